@@ -1,0 +1,1 @@
+"""Exports, project files and measurement import. No Qt."""

@@ -1,0 +1,1 @@
+"""Frozen settings in, result table out. No Qt."""

@@ -1,0 +1,40 @@
+"""Long work as plain generators, which know nothing of threads."""
+
+from collections.abc import Generator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+
+
+class Progress(NamedTuple):
+    fraction: float
+    # A rough result that is worth drawing while the work goes on.
+    preview: Any = None
+
+
+Job: TypeAlias = Generator[Progress, None, T]
+
+# Columns of equal length by name. A single text or number stands for a constant column;
+# None and NaN are empty cells.
+Table: TypeAlias = Mapping[str, Sequence[Any] | NDArray[Any] | str | float | None]
+
+
+def finish(job: Job[T]) -> T:
+    """Runs a job to its end and returns its result."""
+    while True:
+        try:
+            next(job)
+        except StopIteration as end:
+            return end.value
+
+
+def part_of(job: Job[T], start: float, stop: float) -> Job[T]:
+    """Runs `job` as the stretch of a larger job from `start` to `stop`."""
+    while True:
+        try:
+            progress = next(job)
+        except StopIteration as end:
+            return end.value
+        yield Progress(start + (stop - start) * progress.fraction)

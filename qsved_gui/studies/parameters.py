@@ -1,0 +1,133 @@
+"""Descriptions of what users enter. The forms, the commands and the project file all read these."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from qsved_gui import units
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One input: its label, its help text and the values it may take."""
+
+    label: str
+    help: str
+
+    def check(self, value: Any) -> Any:
+        """`value` in its stored form. Raises ValueError with the reason, without the label."""
+        raise NotImplementedError
+
+    def parse(self, text: str) -> Any:
+        """The checked value of what a user typed."""
+        return self.check(text)
+
+    def format(self, value: Any) -> str:
+        return str(value)
+
+    def to_plain(self, value: Any) -> Any:
+        """`value` as JSON data."""
+        return value
+
+    def from_plain(self, data: Any) -> Any:
+        return self.check(data)
+
+
+@dataclass(frozen=True)
+class Number(Parameter):
+    """A number in the SI unit of its dimension."""
+
+    dimension: units.Dimension
+    low: float
+    high: float
+    _: KW_ONLY
+    # What an empty entry (None) means, such as "automatic". Without it a value is required.
+    blank: str = ""
+    integer: bool = False
+    # Arrow keys add this. Without it they multiply, and sliders are logarithmic.
+    step: float | None = None
+    # Where a logarithmic slider starts when `low` is 0.
+    least_positive: float | None = None
+    digits: int = 6
+
+    def check(self, value: Any) -> Any:
+        if value is None and self.blank:
+            return None
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise ValueError("must be a number")
+        if not self.low <= value <= self.high:
+            raise ValueError(f"must be from {self.range_text}")
+        if self.integer and value != math.floor(value):
+            raise ValueError("must be a whole number")
+        return int(value) if self.integer else float(value)
+
+    def parse(self, text: str) -> Any:
+        return self.check(None if self.blank and not text.strip() else units.parse(text, self.dimension))
+
+    def format(self, value: Any) -> str:
+        return "" if value is None else units.format_value(value, self.dimension, self.digits)
+
+    @property
+    def range_text(self) -> str:
+        return " to ".join(units.format_value(end, self.dimension, 7) for end in (self.low, self.high))
+
+
+@dataclass(frozen=True)
+class NumberList(Parameter):
+    item: Number
+    most: int
+
+    def check(self, value: Any) -> tuple[float, ...]:
+        if not isinstance(value, list | tuple):
+            raise ValueError("must be a list of numbers")
+        if len(value) > self.most:
+            raise ValueError(f"takes at most {self.most} values")
+        return tuple(self.item.check(item) for item in value)
+
+    def parse(self, text: str) -> tuple[float, ...]:
+        return self.check(units.parse_list(text, self.item.dimension))
+
+    def format(self, value: Any) -> str:
+        return "; ".join(self.item.format(item) for item in value)
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    """One of several keys; `options` gives each key's label."""
+
+    options: Mapping[str, str]
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str) or value not in self.options:
+            raise ValueError(f"must be one of {', '.join(self.options)}")
+        return value
+
+    def parse(self, text: str) -> str:
+        return self.check(text if text in self.options else text.strip().lower())
+
+    def format(self, value: Any) -> str:
+        return self.options[value]
+
+
+@dataclass(frozen=True)
+class Flag(Parameter):
+    def check(self, value: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValueError("must be true or false")
+        return value
+
+    def format(self, value: Any) -> str:
+        return "yes" if value else "no"
+
+
+@dataclass(frozen=True)
+class Text(Parameter):
+    longest: int = 200
+
+    def check(self, value: Any) -> str:
+        if not isinstance(value, str) or any("\ud800" <= letter <= "\udfff" for letter in value):
+            raise ValueError("must be text")
+        if len(value) > self.longest:
+            raise ValueError(f"takes at most {self.longest} characters")
+        return value

@@ -1,0 +1,98 @@
+"""The ground, the source and the geometry: entered once, used by every study."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qsved_gui import units
+from qsved_gui.physics import limits
+from qsved_gui.studies.parameters import Number
+from qsved_gui.studies.settings import Group, GroupList, Settings, described, naming
+from qsved_gui.studies.transmitter import Transmitter
+
+FREQUENCY = Number("Frequency", "Frequency of the transmitter.", units.FREQUENCY, *limits.FREQUENCY)
+DISTANCE = Number(
+    "Distance",
+    "Horizontal distance ρ from the source to the receiver. Below 0.1 m the two heights must differ.",
+    units.LENGTH,
+    0.0,
+    limits.DISTANCE[1],
+    least_positive=limits.DISTANCE[0],
+)
+CONDUCTIVITY = Number(
+    "Conductivity",
+    "Conductivity σ of the ground, below any cover layers. A resistivity such as 300 Ω·m is understood too.",
+    units.CONDUCTIVITY,
+    *limits.CONDUCTIVITY,
+    least_positive=1e-7,
+)
+PERMITTIVITY = Number(
+    "Permittivity",
+    "Relative permittivity εr of the ground, below any cover layers.",
+    units.NUMBER,
+    *limits.PERMITTIVITY,
+)
+
+
+def _height(label: str, subject: str) -> Number:
+    help_text = f"Height of the {subject} above the surface. 0 is on the surface, on the air side."
+    return Number(label, help_text, units.LENGTH, *limits.HEIGHT, least_positive=0.01)
+
+
+@dataclass(frozen=True)
+class CoverLayer(Settings):
+    conductivity: float = described(
+        Number(
+            "Conductivity",
+            "Conductivity σ of the layer. A resistivity such as 300 Ω·m is understood too.",
+            units.CONDUCTIVITY,
+            *limits.CONDUCTIVITY,
+            least_positive=CONDUCTIVITY.least_positive,
+        ),
+        1e-2,
+    )
+    permittivity: float = described(
+        Number("Permittivity", "Relative permittivity εr of the layer.", units.NUMBER, *limits.PERMITTIVITY),
+        15.0,
+    )
+    thickness: float = described(
+        Number("Thickness", "Thickness of the layer.", units.LENGTH, *limits.THICKNESS, least_positive=0.01),
+        1.0,
+    )
+
+    @classmethod
+    def parse(cls, text: str) -> "CoverLayer":
+        """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`."""
+        parts = text.split(":")
+        if len(parts) != len(cls.names()):
+            raise ValueError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
+        values: dict[str, Any] = {}
+        for name, part in zip(cls.names(), parts, strict=True):
+            with naming(name):
+                values[name] = cls.declared(name).parse(part)
+        return cls(**values)
+
+    def __str__(self) -> str:
+        thickness = units.format_value(self.thickness, units.LENGTH)
+        return f"{thickness} of {describe_medium(self.conductivity, self.permittivity)}"
+
+
+def describe_medium(conductivity: float, permittivity: float) -> str:
+    return f"σ = {units.format_value(conductivity, units.CONDUCTIVITY)}, εr = {units.format_number(permittivity)}"
+
+
+@dataclass(frozen=True)
+class Site(Settings):
+    frequency: float = described(FREQUENCY, 100e3)
+    distance: float = described(DISTANCE, 30.0)
+    conductivity: float = described(CONDUCTIVITY, 1e-3)
+    permittivity: float = described(PERMITTIVITY, 10.0)
+    cover: tuple[CoverLayer, ...] = described(
+        GroupList("Cover layers", "Layers above the ground, top first.", CoverLayer, limits.MAX_LAYERS), ()
+    )
+    source_height: float = described(_height("Source height", "dipole"), 0.0)
+    receiver_height: float = described(_height("Receiver height", "receiver"), 0.0)
+    transmitter: Transmitter = described(Group("Source", "The transmitter.", Transmitter), Transmitter())
+
+    def check_together(self) -> None:
+        if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:
+            raise ValueError("Distance: must be from 0.1 m to 100 km unless the two heights differ")

@@ -1,0 +1,271 @@
+"""Text to SI and back, the same under every locale."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Literal
+
+MAX_TEXT_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How a number in this unit becomes SI. The scale is a decimal string, so 0.01 mS/m is exactly 1e-5."""
+
+    scale: str = "1"
+    law: Literal["linear", "reciprocal", "amplitude dB", "power dB"] = "linear"
+
+    def to_si(self, number: float) -> float:
+        if self.law in ("amplitude dB", "power dB"):
+            decades = number / (20 if self.law == "amplitude dB" else 10)
+            return float(self.scale) * 10**decades if decades < 300 else math.inf
+        scaled = Decimal(repr(float(number))) * Decimal(self.scale)
+        if self.law == "reciprocal":
+            return float(1 / scaled) if scaled else math.inf
+        return float(scaled)
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A kind of quantity: its SI symbol, the units people type, and the ones it is shown in."""
+
+    name: str
+    symbol: str
+    column_suffix: str
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    # (least magnitude, unit), largest first; smaller values use the SI symbol.
+    shown_as: tuple[tuple[float, str], ...] = ()
+    # Settles spellings that differ only in case, such as mhz.
+    caseless: Mapping[str, str] = field(default_factory=dict)
+
+    def unit(self, text: str) -> Unit:
+        """The unit that `text` names; an empty text is the SI unit."""
+        wanted = _canonical_unit(text)
+        if not wanted:
+            return Unit()
+        known = {_canonical_unit(name): unit for name, unit in self.units.items()}
+        if wanted in known:
+            return known[wanted]
+        if wanted.lower() in self.caseless:
+            return self.units[self.caseless[wanted.lower()]]
+        alike = {unit: name for name, unit in known.items() if name.lower() == wanted.lower()}
+        if len(alike) == 1:
+            return next(iter(alike))
+        if alike:
+            raise ValueError(f"“{text}” is ambiguous: write {' or '.join(alike.values())}")
+        examples = ", ".join(name for _, name in reversed(self.shown_as)) or self.symbol
+        advice = f"use {examples}" if examples else "write the number alone"
+        raise ValueError(f"“{text}” is not a unit of {self.name}; {advice}")
+
+
+_PREFIXES = {
+    "p": "1e-12",
+    "n": "1e-9",
+    "µ": "1e-6",
+    "m": "1e-3",
+    "c": "1e-2",
+    "k": "1e3",
+    "M": "1e6",
+    "G": "1e9",
+}
+
+
+def _prefixed(symbol: str, prefixes: str, *, bare: bool = True) -> dict[str, Unit]:
+    units = {symbol: Unit()} | {prefix + symbol: Unit(_PREFIXES[prefix]) for prefix in prefixes}
+    return {prefix: Unit(_PREFIXES[prefix]) for prefix in prefixes if bare} | units
+
+
+def _named(scale: str, names: str) -> dict[str, Unit]:
+    return dict.fromkeys(names.split(), Unit(scale))
+
+
+def _ladder(symbol: str, prefixes: str) -> tuple[tuple[float, str], ...]:
+    steps = [(1.0, symbol)] + [(float(_PREFIXES[prefix]), prefix + symbol) for prefix in prefixes]
+    return tuple(sorted(steps, reverse=True))
+
+
+def _canonical_unit(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("Μ", "u")
+    text = re.sub(r"(?i)ohms?|ω", "Ω", text)
+    return re.sub(r"[\s·⋅*.()\-]", "", text) if re.search(r"[^\W\d]", text) else text.strip()
+
+
+_RESISTIVITY_UNITS = _prefixed("Ω·m", "kM", bare=False)
+
+NUMBER = Dimension("a plain number", "", "")
+FREQUENCY = Dimension(
+    "frequency", "Hz", "hz", _prefixed("Hz", "mkMG"), _ladder("Hz", "kM"), caseless={"mhz": "MHz"}
+)
+LENGTH = Dimension(
+    "length",
+    "m",
+    "m",
+    _prefixed("m", "mck", bare=False)
+    | _named("1", "meter meters metre metres")
+    | _named("1e3", "k kilometer kilometers kilometre kilometres")
+    | _named("0.3048", "ft foot feet '")
+    | _named("0.0254", "in inch inches")
+    | _named("0.9144", "yd yard yards")
+    | _named("1609.344", "mi mile miles")
+    | _named("1852", "nmi"),
+    _ladder("m", "k"),
+)
+CONDUCTIVITY = Dimension(
+    "conductivity",
+    "S/m",
+    "s_per_m",
+    _prefixed("S/m", "nµm")
+    | _named("1", "S mho/m")
+    | _named("1e-3", "mS mmho/m")
+    | {"µS": Unit("1e-6"), "µS/cm": Unit("1e-4"), "mS/cm": Unit("0.1"), "dS/m": Unit("0.1")}
+    | {name: Unit(unit.scale, "reciprocal") for name, unit in _RESISTIVITY_UNITS.items()},
+    ((1.0, "S/m"), (1e-6, "mS/m")),
+)
+RESISTIVITY = Dimension("resistivity", "Ω·m", "ohm_m", _prefixed("Ω·m", "kM"), _ladder("Ω·m", "kM"))
+MOMENT = Dimension(
+    "dipole moment", "A·m", "a_m", _prefixed("A·m", "µmkM"), _ladder("A·m", "mk"), caseless={"mam": "mA·m"}
+)
+CURRENT = Dimension("current", "A", "a", _prefixed("A", "µmk"), _ladder("A", "mk"))
+POWER = Dimension(
+    "power",
+    "W",
+    "w",
+    _prefixed("W", "pnµmkM") | {"dBW": Unit("1", "power dB"), "dBm": Unit("1e-3", "power dB")},
+    _ladder("W", "pnµmkM"),
+)
+ELECTRIC_FIELD = Dimension(
+    "field strength",
+    "V/m",
+    "v_per_m",
+    _prefixed("V/m", "pnµmk")
+    | dict.fromkeys(("dBµV/m", "dBµ"), Unit("1e-6", "amplitude dB"))
+    | {"dBmV/m": Unit("1e-3", "amplitude dB"), "dBV/m": Unit("1", "amplitude dB")},
+    _ladder("V/m", "pnµmk"),
+)
+MAGNETIC_FIELD = Dimension(
+    "magnetic field",
+    "A/m",
+    "a_per_m",
+    _prefixed("A/m", "pnµm") | {"dBµA/m": Unit("1e-6", "amplitude dB"), "dBA/m": Unit("1", "amplitude dB")},
+    _ladder("A/m", "pnµm"),
+)
+PERCENT = Dimension("percentage", "%", "percent", _named("1", "% percent"))
+DECIBEL = Dimension("level", "dB", "db", _named("1", "dB"))
+ANGLE = Dimension("angle", "°", "deg", _named("1", "° º deg degree degrees"))
+LATITUDE = Dimension("latitude", "°", "deg", ANGLE.units)
+LONGITUDE = Dimension("longitude", "°", "deg", ANGLE.units)
+
+_HEMISPHERES = {LATITUDE: {"N": 1, "S": -1}, LONGITUDE: {"E": 1, "W": -1}}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_NUMBER_THEN_UNIT = re.compile(
+    r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '’_](?=[0-9]{3}))*)(?:[eE]([+-]?[0-9]{1,4}))? ?([^0-9]*)"
+)
+
+
+def _tidy(text: str) -> str:
+    if len(text) > MAX_TEXT_LENGTH:
+        raise ValueError(f"the entry is longer than {MAX_TEXT_LENGTH} characters")
+    # Before NFKC, which would turn 10³ into 103.
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    text = " ".join(re.sub("[\u200b\ufeff]", "", re.sub("[−–]", "-", text)).split())
+    return re.sub(r"^10\^", "1e", re.sub(r" ?[x×*·] ?10\^", "e", text))
+
+
+def _plain_digits(digits: str) -> str:
+    """`digits` with a decimal point and no group marks."""
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        raise ValueError(
+            f"“{digits}” is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}"
+        )
+    if re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):
+        return digits.replace(",", ".")
+    grouped = re.fullmatch(
+        r"([1-9][0-9]{0,2}([ '’_.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?", digits
+    )
+    if not grouped:
+        raise ValueError(f"“{digits}” is not a number")
+    return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}"
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number in `text` and the unit after it, as typed. Both 1.5 and 1,5 are 1.5; 1,500 is refused."""
+    text = _tidy(text)
+    if not text:
+        raise ValueError("a number is needed")
+    match = _NUMBER_THEN_UNIT.fullmatch(text)
+    if not match:
+        raise ValueError(f"“{text}” is not a number")
+    sign, digits, exponent, unit = match.groups()
+    # Nobody groups thousands in front of an exponent, so there a comma is the decimal mark.
+    plain = _plain_digits(digits.replace(",", ".") if exponent and "." not in digits else digits)
+    number = float(f"{sign}{plain}e{exponent or 0}")
+    if math.isinf(number):
+        raise ValueError(f"“{text}” is too large")
+    return number, unit
+
+
+def parse(text: str, dimension: Dimension) -> float:
+    """The SI value of `text`, such as `100k`, `1,5 mS/m` or `300 ft`. A bare number is in the SI unit."""
+    if dimension in _HEMISPHERES:
+        return _parse_coordinate(text, dimension)
+    number, unit = split_quantity(text)
+    value = dimension.unit(unit).to_si(number)
+    if not math.isfinite(value):
+        raise ValueError(f"“{text.strip()}” is not a finite {dimension.name}")
+    return value + 0.0  # no negative zero
+
+
+def _parse_coordinate(text: str, dimension: Dimension) -> float:
+    """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere letter."""
+    tidy = _tidy(text).upper().replace(",", ".")
+    part = r"([0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?![0-9.])"
+    match = re.fullmatch(
+        rf"([NSEW+-]?) ?{part} ?(?:°|DEG|:)? ?(?:{part} ?['′’:]? ?(?:{part} ?(?:\"|′′|''|”)?)?)? ?([NSEW]?)",
+        tidy,
+    )
+    signs = {"": 1, "+": 1, "-": -1} | _HEMISPHERES[dimension]
+    if match and (mark := match[1] + match[5]) in signs:
+        degrees, minutes, seconds = (float(number or 0) for number in match.group(2, 3, 4))
+        if max(minutes, seconds) < 60 and not (match[3] and degrees % 1):
+            return signs[mark] * (degrees + minutes / 60 + seconds / 3600) + 0.0
+    letter = next(iter(_HEMISPHERES[dimension]))
+    raise ValueError(f"“{text.strip()}” is not a {dimension.name}; write 47.5 or 47°30′ {letter}")
+
+
+def parse_list(text: str, dimension: Dimension) -> tuple[float, ...]:
+    """Values apart by semicolons, commas or spaces. A unit on the last one alone serves them all."""
+    text = text.strip()
+    for separator in (r"[;\n\t]", r",\s+", r"\s+(?=[-+.0-9])"):
+        if re.search(separator, text):
+            items = re.split(separator, text)
+            break
+    else:
+        items = text.split(",") if text.count(",") > 1 or re.search(r"[^0-9],|\.[0-9]*,", text) else [text]
+    items = [item.strip(" ,") for item in items if item.strip(" ,")]
+    units = [split_quantity(item)[1] for item in items]
+    if units and not any(units[:-1]):
+        items[:-1] = [f"{item} {units[-1]}" for item in items[:-1]]
+    elif not all(units) and any(dimension.unit(unit) != Unit() for unit in units):
+        raise ValueError("give a unit with every value, or with the last one alone")
+    return tuple(parse(item, dimension) for item in items)
+
+
+def format_number(value: float, digits: int = 4) -> str:
+    """`value` to so many significant digits, with an exponent only where it is very large or small."""
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0 or 1e-4 <= abs(rounded) < 1e6:
+        return f"{rounded + 0.0:.15g}"
+    return re.sub(r"\.?0*e\+?(-?)0*(?=[0-9])", r"e\1", f"{rounded:.{digits - 1}e}")
+
+
+def format_value(value: float, dimension: Dimension, digits: int = 4) -> str:
+    """`value` in a handy unit, such as `100 kHz`. `parse` reads it back."""
+    size = abs(float(f"{value:.{digits}g}"))
+    symbol = next((name for least, name in dimension.shown_as if least <= size < math.inf), dimension.symbol)
+    scale = float(dimension.units[symbol].scale) if symbol else 1.0
+    gap = "" if symbol in ("", "°") else " "
+    return f"{format_number(value / scale, digits)}{gap}{symbol}"
