@@ -38,6 +38,12 @@ def _height(label: str, subject: str) -> Number:
     return Number(label, help_text, units.LENGTH, *limits.HEIGHT, least_positive=0.01)
 
 
+def _coordinate(dimension: units.Dimension, limit: float, examples: str) -> Number:
+    help_text = f"WGS84 {dimension.name} of the transmitter, such as {examples}."
+    label = dimension.name.capitalize()
+    return Number(label, help_text, dimension, -limit, limit, blank="not known", step=0.001, digits=10)
+
+
 @dataclass(frozen=True)
 class CoverLayer(Settings):
     conductivity: float = described(
@@ -92,6 +98,13 @@ class Site(Settings):
     source_height: float = described(_height("Source height", "dipole"), 0.0)
     receiver_height: float = described(_height("Receiver height", "receiver"), 0.0)
     transmitter: Transmitter = described(Group("Source", "The transmitter.", Transmitter), Transmitter())
+    latitude: float | None = described(_coordinate(units.LATITUDE, 90.0, "47.5 or 47°30′ N"), None)
+    longitude: float | None = described(_coordinate(units.LONGITUDE, 180.0, "-8.25 or 8°15′ W"), None)
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """The transmitter's latitude and longitude, when both are known."""
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
     def check_together(self) -> None:
         if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:

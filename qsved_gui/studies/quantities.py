@@ -1,0 +1,59 @@
+"""What a meter can read from the fields."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qsved_gui import units
+from qsved_gui.physics import Fields
+from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
+
+
+def ratio(top: ArrayLike, bottom: ArrayLike) -> NDArray[np.complex128]:
+    """`top / bottom`, and NaN where that has no value."""
+    with np.errstate(all="ignore"):
+        quotient = np.true_divide(top, bottom)
+    return np.where(np.isfinite(quotient), quotient, np.nan)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    label: str
+    dimension: units.Dimension
+    of: Callable[[Fields], NDArray[np.complex128]]
+    # The amplitude of 0 dB, the name of that level's unit, and the same as the end of a column name.
+    reference: float
+    level_unit: str
+    level_suffix: str
+
+    def level(self, amplitude: ArrayLike) -> NDArray[np.float64]:
+        """Amplitudes in dB over the reference; zero gives minus infinity."""
+        with np.errstate(divide="ignore"):
+            return 20 * np.log10(np.abs(amplitude) / self.reference)
+
+
+def _electric(label: str, of: Callable[[Fields], NDArray[np.complex128]]) -> Quantity:
+    return Quantity(label, units.ELECTRIC_FIELD, of, 1e-6, "dBµV/m", "dbuv_per_m")
+
+
+QUANTITIES = {
+    "e_rho": _electric("Eρ", lambda field: field.e_rho),
+    "e_z": _electric("Ez", lambda field: field.e_z),
+    "h_phi": Quantity("Hφ", units.MAGNETIC_FIELD, lambda field: field.h_phi, 1e-6, "dBµA/m", "dbua_per_m"),
+    "loop": _electric("η0·Hφ (loop meter)", lambda field: ETA0 * field.h_phi),
+    "wave_tilt": Quantity(
+        "Wave tilt", units.NUMBER, lambda field: ratio(field.e_rho, field.e_z), 1.0, "dB", "db"
+    ),
+}
+COMPONENTS = ("e_rho", "e_z", "h_phi")
+
+
+def wavelength(frequency: float) -> float:
+    return SPEED_OF_LIGHT / frequency
+
+
+def flat_earth_limit(frequency: ArrayLike) -> NDArray[np.float64]:
+    """The distance in m up to which the earth may be taken as flat: 80 km / f_MHz^(1/3), 47 CFR 73.184."""
+    return 80e3 / np.cbrt(np.divide(frequency, 1e6))
