@@ -1,0 +1,9 @@
+"""The field of a vertical electric dipole over lossy ground. SI in, SI out.
+
+The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/theory.md.
+"""
+
+from .ground import Ground, Layer
+from .models import MODELS, Fields, fields
+
+__all__ = ["MODELS", "Fields", "Ground", "Layer", "fields"]

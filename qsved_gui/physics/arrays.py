@@ -1,0 +1,31 @@
+"""Array types and the index helpers that the solvers share."""
+
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .interrupt import checkpoint
+
+Real = NDArray[np.float64]
+Complex = NDArray[Any]  # complex128; NumPy's stubs lose the type in mixed real and complex arithmetic
+Index = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+ROUNDING = sys.float_info.epsilon
+
+
+def blocks(count: int, size: int) -> Iterator[slice]:
+    """Cut range(count) into equal slices of at most `size`, with a checkpoint before each."""
+    pieces = -(-count // size)
+    for piece in range(pieces):
+        checkpoint()
+        yield slice(piece * count // pieces, (piece + 1) * count // pieces)
+
+
+def ragged(counts: Index) -> tuple[Index, Index]:
+    """Lay rows of the given lengths end to end; return each element's row and its place in that row."""
+    row = np.repeat(np.arange(counts.size), counts)
+    return row, np.arange(row.size) - (np.cumsum(counts) - counts)[row]

@@ -1,0 +1,87 @@
+"""Complex elementary functions built from real ones.
+
+NumPy vectorises the real exp, tan, log and arctan2 but not their complex forms, nor sin and cos, so these are
+several times faster on long arrays and as accurate.
+"""
+
+import numpy as np
+
+from .arrays import Complex, Real
+
+_SHORT = 400  # below this many elements one NumPy call beats ten
+
+
+def _join(real: Real, imag: Real) -> Complex:
+    result = np.empty(real.shape, dtype=complex)
+    result.real = real
+    result.imag = imag
+    return result
+
+
+def exp(z: Complex) -> Complex:
+    """exp(z), by the tangent of the half angle."""
+    if z.size < _SHORT:
+        return np.exp(z)
+    tangent = np.tan(0.5 * z.imag)
+    square = tangent * tangent
+    scale = np.exp(z.real.copy())
+    scale /= 1 + square
+    tangent += tangent
+    return _join((1 - square) * scale, tangent * scale)
+
+
+def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
+    """exp(z) and exp(z) − 1, each to full relative accuracy."""
+    if z.size < _SHORT:
+        return np.exp(z), np.expm1(z)
+    real = z.real.copy()
+    tangent = np.tan(0.5 * z.imag)
+    size = np.exp(real)
+    sine = 2 * tangent / (1 + tangent * tangent)
+    sine *= size
+    drop = sine * tangent  # exp(x)·(1 − cos y)
+    return _join(size - drop, sine), _join(np.expm1(real) - drop, sine)
+
+
+def sqrt(z: Complex) -> Complex:
+    """The principal square root."""
+    if z.size < _SHORT:
+        return np.sqrt(z)
+    large = np.abs(z)
+    large += np.abs(z.real)
+    large *= 0.5
+    np.sqrt(large, out=large)
+    small = z.imag / np.maximum(large + large, 1e-300)
+    left = z.real < 0
+    if not left.any():
+        return _join(large, small)
+    return _join(np.where(left, np.abs(small), large), np.where(left, np.copysign(large, small), small))
+
+
+def log(z: Complex) -> Complex:
+    """The principal logarithm, to an absolute accuracy of one rounding."""
+    return _join(np.log(np.abs(z)), np.arctan2(z.imag.copy(), z.real.copy()))
+
+
+def powers(z: Complex, count: int) -> Complex:
+    """z⁰ … z^(count − 1), along a new first axis."""
+    table = np.empty((count, *z.shape), dtype=z.dtype)
+    table[0] = 1
+    table[1] = z
+    known = 2
+    while known < count:
+        more = min(known - 1, count - known)
+        np.multiply(table[1 : more + 1], table[known - 1], out=table[known : known + more])
+        known += more
+    return table
+
+
+def real_matmul(matrix: Real, table: Complex) -> Complex:
+    """A real matrix times the first axis of a complex array, at half the cost of a complex product."""
+    flat = np.ascontiguousarray(table).reshape(len(table), -1).view(np.float64)
+    return (matrix @ flat).view(complex).reshape(len(matrix), *table.shape[1:])
+
+
+def polynomials(coefficients: Real, z: Complex) -> Complex:
+    """Several polynomials at once: one row of `coefficients` each, lowest power first."""
+    return real_matmul(coefficients, powers(z, coefficients.shape[1]))

@@ -1,0 +1,30 @@
+"""Finds the points that differ only in distance, and so share a kernel."""
+
+import numpy as np
+
+from ..arrays import Index, Real
+from ..interrupt import checkpoint
+from ..points import Points
+
+
+def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:
+    """An order that makes neighbours of points with the same kernel and keys, and the size of each group."""
+    keys = [
+        *more_keys,
+        points.k0,
+        points.height,
+        *points.contrast.real,
+        *points.contrast.imag,
+        *points.thickness,
+    ]
+    keys = [key for key in keys if (key != key[0]).any()]
+    order = np.arange(len(points))
+    for key in keys:
+        checkpoint()
+        order = order[np.argsort(key[order], kind="stable")]
+    edge = np.zeros(len(points) + 1, dtype=bool)
+    edge[0] = edge[-1] = True
+    for key in keys:
+        ordered = key[order]
+        edge[1:-1] |= ordered[1:] != ordered[:-1]
+    return order, np.diff(np.flatnonzero(edge))

@@ -1,0 +1,60 @@
+"""The spectral kernel of layered ground, with its large-λ limit taken out."""
+
+import numpy as np
+
+from ..arrays import Complex
+from ..elementary import exp, exp_and_expm1, sqrt
+from ..points import Points
+
+
+def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[Complex, Complex]:
+    """Z, and its excess Z − u0/(1 + reference), at the wavenumbers whose air root is u0.
+
+    The excess has a recurrence of its own, because at low frequency it is far below the rounding of Z.
+    """
+    square = u0 * u0
+    tau2 = 1 / (1 + media.contrast)
+    shift = media.k0**2 * media.contrast
+    mismatch = (reference - media.contrast) * tau2 / (1 + reference)
+
+    def half_space(n: int) -> tuple[Complex, Complex, Complex]:
+        u = sqrt(square - shift[n])
+        return u, tau2[n] * u, mismatch[n] * u0 - (tau2[n] * shift[n]) / (u + u0)
+
+    _, impedance, excess = half_space(-1)
+    for n in reversed(range(len(media.thickness))):
+        u, own, own_excess = half_space(n)
+        echo, echo_less_1 = exp_and_expm1(u * (-2 * media.thickness[n]))
+        echo_plus_1 = echo + 1
+        scale = 1 / (own * echo_plus_1 - impedance * echo_less_1)
+        excess = (2 * echo * own * excess - echo_less_1 * own_excess * (own + impedance)) * scale
+        impedance = own * (impedance * echo_plus_1 - own * echo_less_1) * scale
+    return impedance, excess
+
+
+def reference_contrast(media: Points, wavenumber: Complex) -> Complex:
+    """The contrast of the half-space whose static image reflects most like the ground at `wavenumber`."""
+    u0 = sqrt(wavenumber * wavenumber - media.k0**2)
+    apparent = u0 / surface_impedance(media, u0, media.contrast[0])[0] - 1
+    # One of the real media is better still, since it cancels without rounding.
+    gap = np.abs(media.contrast - apparent)
+    nearest = np.take_along_axis(media.contrast, gap.argmin(axis=0)[None], axis=0)[0]
+    return np.where(gap.min(axis=0) < 0.3 * np.abs(1 + apparent), nearest, apparent)
+
+
+def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
+    """What multiplies J1, J0 and J1 in the integrals for the three reduced fields, less the image.
+
+    `past_k0` is λ − k0, given apart so that u0 keeps its digits beside the branch point.
+    """
+    u0 = sqrt(past_k0 * (wavenumber + media.k0))
+    impedance, excess = surface_impedance(media, u0, reference)
+    result = np.empty((3, *wavenumber.shape), dtype=complex)
+    excess *= -2 * (1 + reference) / (2 + reference)
+    excess *= wavenumber * wavenumber
+    if (height := media.height).any():
+        excess *= exp(u0 * -height)
+    np.divide(excess, u0 * (u0 + impedance), out=result[2])
+    np.multiply(result[2], u0, out=result[0])
+    np.multiply(result[2], -wavenumber, out=result[1])
+    return result

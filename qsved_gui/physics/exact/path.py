@@ -1,0 +1,110 @@
+"""The integration path in the λ plane, as straight panels.
+
+    Im λ      ↗ H⁽¹⁾
+     η    ┌──●──────────────────╮        J up to ●, then H⁽²⁾ along the top and down
+     0   ╱      k0    poles  kn  ╲
+                                  ↘
+
+No passive ground has a pole or a branch point in the first quadrant, nor in the wedge right of the last leg.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex, Index, Mask, Real, ragged
+from ..points import Points
+
+BAND_RATIO = 3.0  # one path serves the distances from ρ/BAND_RATIO to ρ
+BESSEL, OUTGOING, INCOMING = 0, -1, 1  # J, H⁽²⁾ and H⁽¹⁾: the sign of the exponent in exp(±jλρ)
+
+_LIFT = 2.0  # η·ρ: a higher path is smoother, but J grows as exp(ηρ)
+_SPLIT = 2.0 * BAND_RATIO  # λρ where J parts into Hankel functions, which need |λρ| ≥ 2
+_LEG_DECAY = 44.0  # e-foldings after which a leg ends
+_HEIGHT_DECAY = 56.0  # the same for exp(−u0·(h + d))
+_UP, _DOWN = 1 + 1j, 1 - 1j
+_QUARTERS = np.linspace(0.0, 1.0, 5)
+_TOWARDS_ORIGIN = np.array([0.0, 1 / 64, 1 / 16, 1 / 4, 1.0])
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Straight pieces of many paths."""
+
+    start: Complex
+    stop: Complex
+    wave: Index  # BESSEL, OUTGOING or INCOMING
+    path: Index
+
+    def __len__(self) -> int:
+        return self.start.size
+
+    def __getitem__(self, which: Index | Mask | slice) -> "Panels":
+        return Panels(self.start[which], self.stop[which], self.wave[which], self.path[which])
+
+    def split(self, badly: Mask) -> "Panels":
+        """Halve each panel, or quarter it where it is `badly` resolved or touches the origin."""
+        origin = self.start == 0
+        stride = np.where(badly | origin, 1, 2)
+        parent, place = ragged(4 // stride)
+        edges = np.where(origin[:, None], _TOWARDS_ORIGIN, _QUARTERS) * (self.stop - self.start)[:, None]
+        edges += self.start[:, None]
+        edges[:, -1] = self.stop  # neighbours must share their edge to the last bit
+        first = place * stride[parent]
+        start, stop = edges[parent, first], edges[parent, first + stride[parent]]
+        return Panels(start, stop, self.wave[parent], self.path[parent])
+
+
+def lay_paths(media: Points) -> tuple[Panels, Real]:
+    """First panels of one path for each of `media`, and the Re λ up to which each integrand matters.
+
+    `media.distance` is the longest distance that the path must serve.
+    """
+    k0, rho, height = media.k0, media.distance, media.height
+    damping = _HEIGHT_DECAY / np.maximum(height, 1e-30)  # the Re u0 beyond which nothing is left
+    ray_limit = np.sqrt(damping * np.hypot(damping, k0))
+    lift = np.minimum(_LIFT / rho, ray_limit)
+    limit = np.where(lift < ray_limit, damping * np.sqrt(1 + k0**2 / (damping**2 + lift**2)), lift)
+
+    largest = k0 * np.sqrt(np.abs(1 + media.contrast).max(axis=0))
+    split = np.minimum(_SPLIT / rho, limit)
+    turn = np.minimum(np.maximum(1.3 * largest + 2 * lift, split), limit)
+    middle, branch = np.clip(k0 / 2, split, turn), np.clip(k0, split, turn)
+    inner = np.clip(k0 / 4, lift / 4**6, lift / 4)
+    up = np.where(split < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
+    down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height), 0.0)
+
+    top, zero = 1j * lift, np.zeros_like(lift)
+    fork, corner = split + top, turn + top
+    # Each stretch is graded geometrically, by at most `ratio`, from a focus where the integrand is singular.
+    start, stop, focus, ratio, wave = zip(
+        (zero, inner * _UP, -inner * _UP, 4.1, BESSEL),
+        (inner * _UP, lift * _UP, zero, 4.1, BESSEL),
+        (lift * _UP, fork, top, 4.1, BESSEL),
+        (fork, fork + up * _UP, fork - 0.8 * split * _UP, 3.1, INCOMING),
+        (fork, middle + top, top, 2.7, OUTGOING),
+        (middle + top, branch + top, branch + lift + top, 2.7, OUTGOING),
+        (branch + top, corner, np.maximum(k0 - lift, 0) + top, 2.7, OUTGOING),
+        (
+            corner,
+            corner + down * _DOWN,
+            corner - 0.8 * np.maximum(turn - largest, lift) * _DOWN,
+            3.1,
+            OUTGOING,
+        ),
+        strict=True,
+    )
+    stretch, first, last = _graded(*map(np.concatenate, (start, stop, focus)), np.repeat(ratio, k0.size))
+    panels = Panels(first, last, np.array(wave)[stretch // k0.size], stretch % k0.size)
+    return panels, np.minimum(turn, np.hypot(k0, damping / 16))
+
+
+def _graded(start: Complex, stop: Complex, focus: Complex, ratio: Real) -> tuple[Index, Complex, Complex]:
+    growth = np.where(start == stop, 0.0, np.log(np.abs(stop - focus) / np.abs(start - focus)))
+    counts = np.maximum(np.ceil(np.abs(growth) / np.log(ratio)).astype(np.intp), start != stop)
+    stretch, place = ragged(counts)
+    first = start[stretch] + (start - focus)[stretch] * np.expm1(growth[stretch] * place / counts[stretch])
+    last = np.empty_like(first)
+    last[:-1] = first[1:]
+    last[np.cumsum(counts[counts > 0]) - 1] = stop[counts > 0]
+    return stretch, first, last

@@ -1,0 +1,74 @@
+"""The ground: a half-space under optional cover layers, none of them magnetic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .arrays import Complex, Real
+from .constants import EPS0, SPEED_OF_LIGHT
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A cover layer: conductivity in S/m, relative permittivity, thickness in m. Arrays broadcast."""
+
+    conductivity: ArrayLike
+    permittivity: ArrayLike
+    thickness: ArrayLike
+
+    def __post_init__(self) -> None:
+        self.arrays()
+
+    def arrays(self) -> list[Real]:
+        """The three values as range-checked arrays."""
+        return [
+            limits.checked("layer conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
+            limits.checked("layer permittivity", self.permittivity, limits.PERMITTIVITY),
+            limits.checked("layer thickness", self.thickness, limits.THICKNESS, "m"),
+        ]
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A half-space (conductivity in S/m, relative permittivity) under `cover`, top layer first."""
+
+    conductivity: ArrayLike
+    permittivity: ArrayLike
+    cover: Sequence[Layer] = ()
+
+    def __post_init__(self) -> None:
+        expected = f"cover must be a list of 0 to {limits.MAX_LAYERS} Layer objects"
+        try:
+            cover = tuple(self.cover)
+        except TypeError:
+            raise ValueError(expected) from None
+        if len(cover) > limits.MAX_LAYERS or not all(isinstance(layer, Layer) for layer in cover):
+            raise ValueError(expected)
+        object.__setattr__(self, "cover", cover)
+        self.arrays()
+
+    def arrays(self) -> list[Real]:
+        """Conductivity and permittivity of the half-space, as range-checked arrays."""
+        return [
+            limits.checked("conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
+            limits.checked("permittivity", self.permittivity, limits.PERMITTIVITY),
+        ]
+
+
+def air_wavenumber(frequency: ArrayLike) -> Real:
+    """k0 = ω/c in rad/m, for a frequency in Hz."""
+    return np.asarray(frequency, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
+
+
+def contrast(frequency: ArrayLike, conductivity: ArrayLike, permittivity: ArrayLike) -> Complex:
+    """χ = k²/k0² − 1 = εr − 1 − jσ/(ωε0). Unlike k², it keeps its digits on ground that is almost air."""
+    loss = np.asarray(conductivity, dtype=float) / (np.asarray(frequency, dtype=float) * (2 * np.pi * EPS0))
+    return (np.asarray(permittivity, dtype=float) - 1.0) - 1j * loss
+
+
+def wavenumber(frequency: ArrayLike, conductivity: ArrayLike, permittivity: ArrayLike) -> Complex:
+    """k = √(ω²μ0ε − jωμ0σ) in rad/m with Im k ≤ 0: the paper's equation (7), its sign corrected."""
+    return air_wavenumber(frequency) * np.sqrt(1.0 + contrast(frequency, conductivity, permittivity))

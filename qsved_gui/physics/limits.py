@@ -1,0 +1,37 @@
+"""The supported range of every input, as (low, high) in SI units, both ends included."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Real
+
+FREQUENCY = (0.01, 1e8)
+DISTANCE = (0.1, 1e5)  # down to 0 when the two heights differ
+CONDUCTIVITY = (0.0, 10.0)
+PERMITTIVITY = (1.0, 100.0)
+HEIGHT = (0.0, 1e3)
+THICKNESS = (0.0, 1e4)
+MOMENT = (-1e30, 1e30)  # wide, but no field can overflow
+MAX_LAYERS = 10
+MIN_HEIGHT_DIFFERENCE = 1e-9  # heights closer than this count as equal: the field at the source is infinite
+
+
+def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Real:
+    """Return `value` as a float array, or raise ValueError naming the argument and its range."""
+    low, high = limits
+    if isinstance(value, float) and low <= value <= high:
+        return np.array(value)
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.array(None)
+    if array.dtype.kind not in "fiu" or np.ma.is_masked(value):
+        found = "a complex number" if array.dtype.kind == "c" else f"{value!r:.40}"
+    else:
+        array = array.astype(np.float64, copy=False)
+        if array.size == 0 or (low <= array.min() and array.max() <= high):
+            return array
+        found = f"{array[~((array >= low) & (array <= high))].flat[0]:.15g}"
+    raise ValueError(
+        f"{name} must be a real number from {low:g} to {high:g} {unit}".rstrip() + f", not {found}"
+    )
