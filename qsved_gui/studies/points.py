@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qsved_gui import units
 from qsved_gui.physics import Fields, Ground, Layer, fields, limits
 from qsved_gui.studies.parameters import Number
 from qsved_gui.studies.site import CoverLayer, Site
@@ -47,6 +48,17 @@ def site_values(site: Site) -> dict[str, float]:
     }
 
 
+def _no_such_layer(key: str) -> ValueError:
+    return ValueError(f"{VARIABLES[key].label} cannot be varied: the ground has no such layer")
+
+
+def site_value(site: Site, key: str) -> float:
+    try:
+        return site_values(site)[key]
+    except KeyError:
+        raise _no_such_layer(key) from None
+
+
 def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
     """Values by variable key as arguments for `Site.changed`."""
     merged = Points(site, values).values
@@ -55,6 +67,10 @@ def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
         for number in range(1, len(site.cover) + 1)
     )
     return {name: float(merged[name]) for name in _SITE_VARIABLES} | {"cover": cover}
+
+
+def format_variable(key: str, value: float, digits: int = 4) -> str:
+    return units.format_value(value, VARIABLES[key].dimension, digits)
 
 
 def column_name(key: str) -> str:
@@ -70,7 +86,7 @@ class Points:
         self.values: dict[str, Any] = dict(site_values(site))
         for key, value in (varied or {}).items():
             if key not in self.values:
-                raise ValueError(f"{VARIABLES[key].label} cannot be varied: the ground has no such layer")
+                raise _no_such_layer(key)
             self.values[key] = value
 
     @property
@@ -80,6 +96,29 @@ class Points:
     @property
     def moment(self) -> Any:
         return self.site.transmitter.moment_at(self.values["frequency"])
+
+    def blocks(self) -> list[tuple[slice, slice]]:
+        """Splits two-dimensional points into blocks of a few hundredths of a second each."""
+        rows, columns = self.shape
+        raised = np.any(self.values["source_height"]) or np.any(self.values["receiver_height"])
+        size = 100 if self.site.cover else 600 if raised else 2000
+        # Points that differ only in distance share their work, so they stay together.
+        width = min(columns, 2000 if np.shape(self.values["distance"])[-1:] == (columns,) else size)
+        height = max(1, size // width)
+        return [
+            (slice(row, row + height), slice(column, column + width))
+            for row in range(0, rows, height)
+            for column in range(0, columns, width)
+        ]
+
+    def part(self, block: tuple[slice, slice]) -> "Points":
+        def cut(value: Any) -> Any:
+            grid = np.atleast_2d(value)
+            return grid[
+                tuple(span if size > 1 else slice(None) for span, size in zip(block, grid.shape, strict=True))
+            ]
+
+        return Points(self.site, {key: cut(value) for key, value in self.values.items() if np.ndim(value)})
 
     def exact(self) -> Fields:
         values = self.values

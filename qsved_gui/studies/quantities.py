@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from qsved_gui import units
 from qsved_gui.physics import Fields
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
+
+
+class Phasors(NamedTuple):
+    e_rho: NDArray[np.complex128]
+    e_z: NDArray[np.complex128]
+    h_phi: NDArray[np.complex128]
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> NDArray[np.complex128]:
@@ -22,7 +29,7 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> NDArray[np.complex128]:
 class Quantity:
     label: str
     dimension: units.Dimension
-    of: Callable[[Fields], NDArray[np.complex128]]
+    of: Callable[[Fields | Phasors], NDArray[np.complex128]]
     # The amplitude of 0 dB, the name of that level's unit, and the same as the end of a column name.
     reference: float
     level_unit: str
@@ -34,7 +41,7 @@ class Quantity:
             return 20 * np.log10(np.abs(amplitude) / self.reference)
 
 
-def _electric(label: str, of: Callable[[Fields], NDArray[np.complex128]]) -> Quantity:
+def _electric(label: str, of: Callable[[Fields | Phasors], NDArray[np.complex128]]) -> Quantity:
     return Quantity(label, units.ELECTRIC_FIELD, of, 1e-6, "dBµV/m", "dbuv_per_m")
 
 

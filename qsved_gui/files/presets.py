@@ -1,0 +1,92 @@
+"""The named grounds, the paper's figures and the example projects."""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qsved_gui.paths import shipped
+from qsved_gui.physics.constants import SPEED_OF_LIGHT
+from qsved_gui.studies.comparison import ComparisonSettings
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.studies.site import CoverLayer
+from qsved_gui.studies.sweep import SweepSettings
+from qsved_gui.studies.transmitter import Transmitter
+
+
+class Preset(NamedTuple):
+    label: str
+    help: str
+    # For `Project.updated`.
+    changes: dict[str, Any]
+
+
+@cache
+def grounds() -> dict[str, Preset]:
+    entries = json.loads((shipped("resources") / "presets.json").read_text(encoding="utf-8"))["grounds"]
+    return {
+        entry["key"]: Preset(
+            entry["label"],
+            entry["source"],
+            {
+                "site.conductivity": entry["conductivity"],
+                "site.permittivity": entry["permittivity"],
+                "site.cover": tuple(CoverLayer.parse(layer) for layer in entry.get("cover", ())),
+            },
+        )
+        for entry in entries
+    }
+
+
+def _paper_case(distance: float, conductivity: float, permittivity: float, **family: Any) -> dict[str, Any]:
+    per_k0_rho = SPEED_OF_LIGHT / (2 * math.pi * distance)
+    return {
+        "site.frequency": 100e3,
+        "site.distance": distance,
+        "site.conductivity": conductivity,
+        "site.permittivity": permittivity,
+        "site.cover": (),
+        "site.source_height": 0.0,
+        "site.receiver_height": 0.0,
+        "site.transmitter": Transmitter(),
+        "sweep": SweepSettings(start=0.001 * per_k0_rho, stop=0.36 * per_k0_rho, **family),
+    }
+
+
+@cache
+def figures() -> dict[str, Preset]:
+    """Parise (2013), Figures 2 to 7: each three together, and one by one as printed."""
+    cases = {
+        2: (
+            "σ = 0.01, 0.1 and 1 mS/m",
+            _paper_case(90 / math.pi, 1e-5, 10.0, family="conductivity", family_values=(1e-4, 1e-3)),
+        ),
+        5: (
+            "εr = 5, 10 and 20 (our choice; the paper's text gives none)",
+            _paper_case(135 / math.pi, 1e-3, 5.0, family="permittivity", family_values=(10.0, 20.0)),
+        ),
+    }
+    presets = {}
+    for first, (family, case) in cases.items():
+        presets[f"figures-{first}-{first + 2}"] = Preset(
+            f"Figures {first} to {first + 2}: all components",
+            family,
+            case | {"comparison": ComparisonSettings()},
+        )
+        for number, component in enumerate(COMPONENTS, first):
+            presets[f"figure-{number}"] = Preset(
+                f"Figure {number}: {QUANTITIES[component].label}",
+                family,
+                case | {"comparison": ComparisonSettings(component=component, norton=False)},
+            )
+    return presets
+
+
+def new_project() -> Project:
+    return Project().updated(figures()["figures-2-4"].changes)
+
+
+def examples() -> list[Path]:
+    return sorted((shipped("resources") / "examples").glob("*.qsved"))

@@ -1,0 +1,29 @@
+"""All that the user has entered, in every tab."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qsved_gui.studies.comparison import ComparisonSettings
+from qsved_gui.studies.field_curves import FieldSettings
+from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.settings import Group, Settings, described
+from qsved_gui.studies.site import Site
+from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
+from qsved_gui.studies.sweep import SweepSettings
+from qsved_gui.studies.validity_map import MapSettings
+
+
+def _section(label: str, kind: type[Settings]) -> Any:
+    return described(Group(label, "", kind), kind())
+
+
+@dataclass(frozen=True)
+class Project(Settings):
+    site: Site = _section("Site", Site)
+    sweep: SweepSettings = _section("Sweep", SweepSettings)
+    comparison: ComparisonSettings = _section("Comparison", ComparisonSettings)
+    map: MapSettings = _section("Validity map", MapSettings)
+    fields: FieldSettings = _section("Fields", FieldSettings)
+    survey: SurveySettings = _section("Survey", SurveySettings)
+    fit: FitSettings = _section("Fit", FitSettings)
+    report: ReportSettings = _section("Report", ReportSettings)

@@ -1,0 +1,24 @@
+"""The stretches of an axis over which a sampled condition holds."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Span = tuple[float, float]
+
+
+def runs(holds: NDArray[np.bool_]) -> list[tuple[int, int]]:
+    """First and last index of each run of True."""
+    edges = np.flatnonzero(np.diff(np.concatenate(([False], holds, [False]))))
+    return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
+
+
+def spans_where(x: NDArray[np.float64], margin: NDArray[np.float64]) -> list[Span]:
+    """Where `margin` ≥ 0, with each end interpolated between the samples around it."""
+
+    def end(inside: int, outside: int) -> float:
+        if not 0 <= outside < len(x) or not np.isfinite(margin[[inside, outside]]).all():
+            return float(x[inside])
+        share = margin[inside] / (margin[inside] - margin[outside])
+        return float(x[inside] + share * (x[outside] - x[inside]))
+
+    return [(end(first, first - 1), end(last, last + 1)) for first, last in runs(margin >= 0)]

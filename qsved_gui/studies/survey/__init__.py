@@ -1,0 +1,1 @@
+"""Survey planning: range, choice of frequency and stations."""

@@ -1,0 +1,154 @@
+"""Which frequency and which span of distances tell most about the ground."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.physics import limits
+from qsved_gui.studies.jobs import Job, Progress, Table
+from qsved_gui.studies.site import Site
+from qsved_gui.studies.spans import Span, runs
+from qsved_gui.studies.survey.coverage import NEAREST, format_distance, survey_record
+from qsved_gui.studies.survey.precision import describe_precision, is_meaningful, log_deviation
+from qsved_gui.studies.survey.prediction import Array, Prediction, nearest_station, predict
+from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.spacing import round_inwards, spread_out
+
+_FREQUENCIES = 31
+_POINTS_PER_DECADE = 16
+_BAND_SAMPLES = 3
+# Fine enough to see, while the band of a fixed station is a single frequency.
+_LEAST_MAP_WIDTH = 4.0
+
+
+def allowed_band(site: Site, settings: SurveySettings) -> Span:
+    low = settings.lowest_frequency or max(site.frequency / 10, limits.FREQUENCY[0])
+    high = settings.highest_frequency or min(site.frequency * 10, limits.FREQUENCY[1])
+    # An end that was typed wins over an automatic one.
+    return (min(low, high), high) if settings.lowest_frequency is None else (low, max(low, high))
+
+
+def _frequencies(band: Span) -> Array:
+    """Round frequencies in the band, with its ends; a narrow band gets some context on both sides."""
+    low, high = band
+    pad = math.sqrt(max(_LEAST_MAP_WIDTH * low / high, 1.0))
+    spread = np.geomspace(low / pad, high * pad, _FREQUENCIES)[slice(None) if pad > 1 else slice(1, -1)]
+    rounded = [float(f"{frequency:.3g}") for frequency in spread]
+    return np.unique(np.clip([low, *rounded, high], *limits.FREQUENCY))
+
+
+class Recommendation(NamedTuple):
+    frequency: float
+    span: Span
+    deviation: float
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyChoice:
+    site: Site
+    settings: SurveySettings
+    # One for each frequency, all on the same distances.
+    predictions: list[Prediction]
+    recommendation: Recommendation | None
+
+    def gathered(self, name: str) -> Array:
+        return np.array([getattr(prediction, name) for prediction in self.predictions])
+
+    @property
+    def contrast(self) -> Array:
+        """Change of the reading per doubling of the unknown, in standard deviations of one reading."""
+        return np.abs(self.gathered("sensitivity")) * math.log(2) / self.gathered("scatter")
+
+    def sentences(self) -> list[str]:
+        low, high = (
+            units.format_value(end, units.FREQUENCY) for end in allowed_band(self.site, self.settings)
+        )
+        band = f"at {low}" if low == high else f"from {low} to {high}"
+        if self.recommendation is None:
+            return [f"No frequency {band} gives usable readings within reach that depend on the ground."]
+        frequency, (near, far), deviation = self.recommendation
+        stations = self.settings.stations
+        return [
+            f"{'Recommended' if is_meaningful(deviation) else 'The best on offer'} (allowed: {band}): "
+            f"{units.format_value(frequency, units.FREQUENCY)}, from {format_distance(near)} to "
+            f"{format_distance(far)}. There, {stations.count} log-spaced stations on each radial "
+            f"{describe_precision(self.settings, deviation)}."
+        ]
+
+    def warnings(self) -> list[str]:
+        found = []
+        if np.isnan(self.settings.receiver.noise_level(allowed_band(self.site, self.settings)[0])):
+            found.append("Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there.")
+        if self.recommendation and self.recommendation.frequency != self.site.frequency:
+            too_long = self.site.transmitter.length_warning(self.recommendation.frequency)
+            found += [f"At the recommended frequency: {too_long}"] if too_long else []
+        return found
+
+    def table(self) -> Table:
+        distance, frequency = self.predictions[0].distance, self.gathered("frequency")
+        per_frequency = {
+            "noise_floor_dbuv_per_m": self.gathered("noise_level"),
+            "moment_a_m": np.broadcast_to(self.site.transmitter.moment_at(frequency), frequency.shape),
+        }
+        return {
+            "frequency_hz": np.repeat(frequency, distance.size),
+            "distance_m": np.tile(distance, frequency.size),
+            "change_per_doubling_db": self.gathered("sensitivity").ravel() * math.log(2),
+            "reading_scatter_db": self.gathered("scatter").ravel(),
+            "change_over_scatter": self.contrast.ravel(),
+            "usable": self.gathered("usable").ravel(),
+            "converged": self.gathered("converged").ravel(),
+            **{name: np.repeat(values, distance.size) for name, values in per_frequency.items()},
+            "unknown": self.settings.unknown,
+        } | survey_record(self.site, self.settings, "frequency")
+
+
+def _best_span(site: Site, prediction: Prediction) -> Recommendation | None:
+    """Of the usable spans at least a decade wide (or as wide as they come), the one that fits best."""
+    settings, distance = prediction.settings, prediction.distance
+    readings = settings.stations.count * len(settings.stations.bearings)
+    allowed = prediction.usable & (distance >= nearest_station(site)) & (distance <= settings.reach)
+    options = []
+    for first, last in runs(allowed):
+        width = min(_POINTS_PER_DECADE, last - first)
+        for start in range(first, last - width + 1 if width else first, 2):
+            for stop in range(last, start + width - 1, -4):
+                part = slice(start, stop + 1)
+                repeats = readings / (stop + 1 - start)
+                deviation = log_deviation(
+                    settings, prediction.sensitivity[part], prediction.scatter[part], repeats
+                )
+                options.append(
+                    Recommendation(prediction.frequency, (distance[start], distance[stop]), deviation)
+                )
+    return min(options, key=lambda option: option.deviation, default=None)
+
+
+def _confirmed(site: Site, settings: SurveySettings, option: Recommendation) -> Recommendation | None:
+    """The option as it works out at its real stations, or None if one of them is unusable."""
+    span = round_inwards((float(option.span[0]), float(option.span[1])))
+    stations = predict(site, settings, option.frequency, spread_out(span, settings.stations.count, "log"))
+    deviation = log_deviation(
+        settings, stations.sensitivity, stations.scatter, len(settings.stations.bearings)
+    )
+    return Recommendation(option.frequency, span, deviation) if stations.usable.all() else None
+
+
+def choose_frequency(site: Site, settings: SurveySettings) -> Job[FrequencyChoice]:
+    low, high = allowed_band(site, settings)
+    frequencies = _frequencies((low, high))
+    count = round(math.log10(limits.DISTANCE[1] / NEAREST) * _POINTS_PER_DECADE) + 1
+    grid = [float(f"{step:.6g}") for step in np.geomspace(NEAREST, limits.DISTANCE[1], count)]
+    distance = np.union1d(grid, [settings.reach, nearest_station(site)])
+    predictions, options = [], []
+    for done, frequency in enumerate(frequencies.tolist(), 1):
+        predictions.append(predict(site, settings, frequency, distance, _BAND_SAMPLES))
+        option = _best_span(site, predictions[-1]) if low <= frequency <= high else None
+        if option and math.isfinite(option.deviation):
+            options.append(option)
+        yield Progress(done / frequencies.size)
+    confirmed = (_confirmed(site, settings, option) for option in sorted(options, key=lambda o: o.deviation))
+    return FrequencyChoice(site, settings, predictions, next(filter(None, confirmed), None))

@@ -1,0 +1,121 @@
+"""What the meter will read over the grounds the user expects, and what a reading says about the ground."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsved_gui.physics import limits
+from qsved_gui.studies.points import Points, site_value
+from qsved_gui.studies.quantities import flat_earth_limit
+from qsved_gui.studies.site import Site
+from qsved_gui.studies.survey.settings import SurveySettings
+
+Array = NDArray[np.float64]
+
+# The field is not monotonic in conductivity, so the worst case may lie inside the band.
+_BAND_SAMPLES = 7
+_LOG_STEP = 1e-3
+_CLEAR_ANTENNA_HEIGHTS = 5
+_NEAREST_AUTOMATIC = 10.0
+
+
+def conductivity_band(site: Site, settings: SurveySettings) -> tuple[float, float]:
+    """Lowest and highest conductivity, widened if need be to hold the expected one."""
+    expected, low, high = site.conductivity, settings.low_conductivity, settings.high_conductivity
+    return (
+        expected / 3 if low is None else min(low, expected),
+        min(expected * 3, limits.CONDUCTIVITY[1]) if high is None else max(high, expected),
+    )
+
+
+def antenna_clearance(site: Site) -> float:
+    """Nearer than this the antenna is no point dipole; 0 when its height is not known."""
+    transmitter = site.transmitter
+    return _CLEAR_ANTENNA_HEIGHTS * transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
+
+
+def nearest_station(site: Site) -> float:
+    """The least distance at which the planner places a station by itself."""
+    return max(antenna_clearance(site), _NEAREST_AUTOMATIC)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Readings at one frequency along `distance`. Row 0 of a per-ground array is the expected ground."""
+
+    settings: SurveySettings
+    frequency: float
+    distance: Array
+    conductivities: Array
+    # Per ground, in the meter's own dB unit.
+    readings: Array
+    # Per signal and ground, in dBµV/m.
+    signals: Array
+    # Change of the expected reading in dB per unit of ln(unknown).
+    sensitivity: Array
+    converged: NDArray[np.bool_]
+
+    @cached_property
+    def noise_level(self) -> float:
+        return float(self.settings.receiver.noise_level(self.frequency))
+
+    @cached_property
+    def weakest(self) -> Array:
+        return self.signals.min(axis=(0, 1))
+
+    @cached_property
+    def strongest(self) -> Array:
+        return self.signals.max(axis=(0, 1))
+
+    def headroom(self, grounds: slice = slice(None)) -> Array:
+        """dB to spare before too weak or too strong, over `grounds`. A reading is usable where it is ≥ 0."""
+        receiver, signals = self.settings.receiver, self.signals[:, grounds]
+        return np.minimum(
+            signals.min(axis=(0, 1)) - self.noise_level - receiver.required_snr,
+            receiver.overload_level - signals.max(axis=(0, 1)),
+        )
+
+    @cached_property
+    def usable(self) -> NDArray[np.bool_]:
+        """In the worst case, on flat earth, and computed reliably."""
+        return (self.headroom() >= 0) & (self.distance <= flat_earth_limit(self.frequency)) & self.converged
+
+    @cached_property
+    def scatter(self) -> Array:
+        return self.settings.receiver.scatter(self.signals[:, 0], self.frequency)
+
+
+def _band_samples(low: float, high: float, count: int) -> list[float]:
+    if low == high:
+        return []
+    return [low, *np.geomspace(max(low, high * 1e-6), high, count)[1:]]
+
+
+def predict(
+    site: Site, settings: SurveySettings, frequency: float, distance: Array, band_samples: int = _BAND_SAMPLES
+) -> Prediction:
+    receiver, unknown = settings.receiver, settings.unknown
+    grounds = [site.conductivity, *_band_samples(*conductivity_band(site, settings), band_samples)]
+    # One more row, with the unknown a little smaller (never out of range), gives the derivative.
+    rows: dict[str, Any] = {"conductivity": np.array([*grounds, site.conductivity])}
+    if unknown not in rows:
+        rows[unknown] = np.full(len(grounds) + 1, site_value(site, unknown))
+    rows[unknown][-1] *= np.exp(-_LOG_STEP)
+    varied = {key: row[:, np.newaxis] for key, row in rows.items()}
+    field = Points(site, varied | {"frequency": frequency, "distance": distance}).exact()
+    readings = receiver.quantity.level(receiver.quantity.of(field))
+    with np.errstate(invalid="ignore"):  # a field that is zero has no level
+        sensitivity = np.nan_to_num((readings[0] - readings[-1]) / _LOG_STEP, posinf=0.0, neginf=0.0)
+    return Prediction(
+        settings,
+        frequency,
+        distance,
+        np.array(grounds),
+        readings[:-1],
+        receiver.signal_levels(field)[:, :-1],
+        sensitivity,
+        field.converged.all(axis=0),
+    )

@@ -1,0 +1,133 @@
+"""The meter and the noise it works in."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsved_gui import units
+from qsved_gui.physics import Fields
+from qsved_gui.physics.constants import ETA0
+from qsved_gui.studies.parameters import Choice, Number
+from qsved_gui.studies.quantities import QUANTITIES, Quantity
+from qsved_gui.studies.settings import Settings, described
+
+DB_PER_NEPER = 20 / np.log(10)
+P372_LOWEST_FREQUENCY = 0.3e6
+# ITU-R P.372 man-made noise figure, Fa = c − d·log10(f/MHz): (c, d).
+_P372 = {
+    "city": (76.8, 27.7),
+    "residential": (72.5, 27.7),
+    "rural": (67.2, 27.7),
+    "quiet-rural": (53.6, 28.6),
+}
+
+_as_level = QUANTITIES["e_z"].level
+
+
+@dataclass(frozen=True)
+class Receiver(Settings):
+    """Noise and overload are electric fields; a magnetic field is compared with them as η0·Hφ."""
+
+    measures: str = described(
+        Choice(
+            "Measures",
+            "What the meter reads. A field-strength meter with a loop antenna reads η0·Hφ. Wave tilt is Eρ/Ez.",
+            {key: quantity.label for key, quantity in QUANTITIES.items()},
+        ),
+        "e_z",
+    )
+    noise: str = described(
+        Choice(
+            "Noise",
+            "A noise floor you know, or the man-made noise of ITU-R P.372, which holds from 0.3 MHz up and "
+            "leaves out atmospheric noise.",
+            {"typed": "Typed in"} | {key: f"P.372 {key.replace('-', ' ')}" for key in _P372},
+        ),
+        "typed",
+    )
+    noise_floor: float = described(
+        Number(
+            "Noise floor",
+            "Noise field in the receiver's bandwidth, rms, such as 3 µV/m or 10 dBµV/m.",
+            units.ELECTRIC_FIELD,
+            1e-15,
+            100.0,
+        ),
+        3e-6,
+    )
+    bandwidth: float = described(
+        Number(
+            "Bandwidth",
+            "Noise bandwidth of the receiver. It scales P.372 noise; a typed floor includes it.",
+            units.FREQUENCY,
+            1e-3,
+            1e7,
+        ),
+        1000.0,
+    )
+    required_snr: float = described(
+        Number(
+            "Required SNR",
+            "Least signal-to-noise ratio for a usable reading.",
+            units.DECIBEL,
+            0.0,
+            80.0,
+            step=1.0,
+        ),
+        20.0,
+    )
+    accuracy: float = described(
+        Number(
+            "Accuracy",
+            "Scatter of one reading without noise: one standard deviation.",
+            units.DECIBEL,
+            0.001,
+            10.0,
+        ),
+        1.0,
+    )
+    overload: float = described(
+        Number(
+            "Overload level", "Strongest field the meter reads correctly.", units.ELECTRIC_FIELD, 1e-9, 1e6
+        ),
+        10.0,
+    )
+
+    def applies(self, name: str) -> bool:
+        return name != "noise_floor" or self.noise == "typed"
+
+    @property
+    def quantity(self) -> Quantity:
+        return QUANTITIES[self.measures]
+
+    def noise_level(self, frequency: Any) -> Any:
+        """The noise floor in dBµV/m; NaN where the P.372 curves do not hold."""
+        if self.noise == "typed":
+            return _as_level(self.noise_floor) + np.zeros_like(frequency, dtype=float)
+        c, d = _P372[self.noise]
+        decades = np.log10(np.divide(frequency, 1e6))
+        level = c - d * decades + 20 * decades + 10 * np.log10(self.bandwidth) - 95.5
+        return np.where(np.greater_equal(frequency, P372_LOWEST_FREQUENCY), level, np.nan)
+
+    @property
+    def overload_level(self) -> float:
+        return float(_as_level(self.overload))
+
+    @property
+    def level_offset(self) -> float:
+        """What turns a level in dBµV/m into the unit the meter shows, in dB."""
+        return float(-20 * np.log10(ETA0)) if self.measures == "h_phi" else 0.0
+
+    def signal_levels(self, field: Fields) -> NDArray[np.float64]:
+        """In dBµV/m, along a new first axis, each signal that must be received: two for wave tilt."""
+        keys = {"wave_tilt": ("e_rho", "e_z"), "h_phi": ("loop",)}.get(self.measures, (self.measures,))
+        return np.array([_as_level(QUANTITIES[key].of(field)) for key in keys])
+
+    def scatter(self, signal_levels: NDArray[np.float64], frequency: Any) -> NDArray[np.float64]:
+        """One reading's standard deviation in dB. Half the noise power is in phase with the signal."""
+        noise_over_signal = np.minimum(self.noise_level(frequency) - signal_levels, 600.0)
+        return np.sqrt(
+            self.accuracy**2 + DB_PER_NEPER**2 / 2 * np.sum(10 ** (noise_over_signal / 10), axis=0)
+        )

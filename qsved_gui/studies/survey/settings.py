@@ -1,0 +1,151 @@
+"""What the user enters to plan a survey."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qsved_gui import units
+from qsved_gui.physics import limits
+from qsved_gui.studies.parameters import Choice, Flag, Number, NumberList, Text
+from qsved_gui.studies.points import VARIABLES
+from qsved_gui.studies.settings import Group, Settings, described
+from qsved_gui.studies.site import CONDUCTIVITY, FREQUENCY
+from qsved_gui.studies.survey.receiver import Receiver
+
+
+def _optional(base: Number, label: str, help_text: str, blank: str) -> Any:
+    return described(replace(base, label=label, help=help_text, blank=blank), None)
+
+
+def _check_order(low: float | None, high: float | None, message: str) -> None:
+    if low is not None and high is not None and low > high:
+        raise ValueError(message)
+
+
+_STATION_DISTANCE = Number("", "", units.LENGTH, *limits.DISTANCE)
+
+
+@dataclass(frozen=True)
+class StationSettings(Settings):
+    bearings: tuple[float, ...] = described(
+        NumberList(
+            "Bearings",
+            "One radial for each bearing, clockwise from true north, apart by semicolons.",
+            Number("", "", units.ANGLE, 0.0, 360.0),
+            36,
+        ),
+        (0.0, 60.0, 120.0, 180.0, 240.0, 300.0),
+    )
+    spacing: str = described(
+        Choice(
+            "Spacing",
+            "FCC 73.186 starts a wavelength out, with steps of 0.2 km to 3 km, 1 km to 5 km, then 2 km.",
+            {"log": "Logarithmic", "linear": "Linear", "fcc": "FCC 73.186", "typed": "Typed in"},
+        ),
+        "log",
+    )
+    first: float | None = _optional(
+        _STATION_DISTANCE,
+        "First",
+        "Distance of the first station. Leave it empty to start where readings become usable.",
+        "automatic",
+    )
+    last: float | None = _optional(
+        _STATION_DISTANCE,
+        "Last",
+        "Distance of the last station. Leave it empty to go as far as readings are usable (FCC: 15 km).",
+        "automatic",
+    )
+    count: int = described(
+        Number(
+            "Per radial", "Number of stations on each radial.", units.NUMBER, 2, 100, integer=True, step=1
+        ),
+        12,
+    )
+    distances: tuple[float, ...] = described(
+        NumberList(
+            "Distances",
+            "The stations' distances on each radial, apart by semicolons.",
+            _STATION_DISTANCE,
+            100,
+        ),
+        (100.0, 200.0, 500.0, 1000.0),
+    )
+
+    def applies(self, name: str) -> bool:
+        if name == "count":
+            return self.spacing in ("log", "linear")
+        if name in ("first", "last"):
+            return self.spacing != "typed"
+        return name != "distances" or self.spacing == "typed"
+
+    def check_together(self) -> None:
+        if not self.bearings or not self.distances:
+            raise ValueError("A survey needs at least one bearing and one distance")
+        if len({bearing % 360 for bearing in self.bearings}) < len(self.bearings):
+            raise ValueError("Two radials have the same bearing")
+        _check_order(self.first, self.last, "The last station must lie beyond the first")
+
+
+@dataclass(frozen=True)
+class ReportSettings(Settings):
+    title: str = described(Text("Title", "Name of the survey, on the report and in GPX and KML files."), "")
+    client: str = described(Text("Client", "Whom the report is for."), "")
+    author: str = described(Text("Prepared by", "Who planned the survey."), "")
+    notes: str = described(Text("Notes", "Remarks to print in the report.", 2000), "")
+
+
+@dataclass(frozen=True)
+class SurveySettings(Settings):
+    receiver: Receiver = described(Group("Receiver", "The meter.", Receiver), Receiver())
+    stations: StationSettings = described(
+        Group("Stations", "Where to read.", StationSettings), StationSettings()
+    )
+    low_conductivity: float | None = _optional(
+        CONDUCTIVITY,
+        "Lowest σ",
+        "The lowest conductivity the ground (below any cover) may have.",
+        "expected ÷ 3",
+    )
+    high_conductivity: float | None = _optional(
+        CONDUCTIVITY,
+        "Highest σ",
+        "The highest conductivity the ground (below any cover) may have.",
+        "expected × 3",
+    )
+    unknown: str = described(
+        Choice(
+            "To find",
+            "What the survey is to measure. The frequency is chosen to find it best.",
+            {key: VARIABLES[key].label for key in VARIABLES if key.endswith(("conductivity", "thickness"))},
+        ),
+        "conductivity",
+    )
+    lowest_frequency: float | None = _optional(
+        FREQUENCY, "Band from", "The lowest frequency you may transmit on.", "frequency ÷ 10"
+    )
+    highest_frequency: float | None = _optional(
+        FREQUENCY, "Band to", "The highest frequency you may transmit on.", "frequency × 10"
+    )
+    reach: float = described(
+        Number(
+            "Reach",
+            "How far from the transmitter you can go. It caps automatic and recommended spans.",
+            units.LENGTH,
+            20.0,
+            limits.DISTANCE[1],
+        ),
+        10e3,
+    )
+    known_source: bool = described(
+        Flag(
+            "Source is calibrated",
+            "The source strength is known, so the readings need not also determine it. That sharpens the result.",
+        ),
+        False,
+    )
+
+    def check_together(self) -> None:
+        _check_order(
+            self.low_conductivity, self.high_conductivity, "The lowest conductivity is above the highest"
+        )
+        _check_order(self.lowest_frequency, self.highest_frequency, "The band must end above its start")
