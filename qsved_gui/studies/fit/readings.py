@@ -34,26 +34,26 @@ _PLAIN_KEYS = {
 }
 
 
-def _no_numbers() -> Any:
-    return field(default_factory=lambda: np.empty(0))
+def _nothing() -> Any:
+    return np.empty(0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Readings:
     """One entry per reading in each column. A column left out is filled with NaN or empty texts."""
 
-    distance: NDArray[np.float64] = _no_numbers()  # m
-    value: NDArray[np.float64] = _no_numbers()  # V/m, A/m or a ratio
+    distance: NDArray[np.float64] = field(default_factory=_nothing)  # m
+    value: NDArray[np.float64] = field(default_factory=_nothing)  # V/m, A/m or a ratio
     # A key of QUANTITIES. Empty for a reading in V/m whose file does not say which field it is.
     quantity: tuple[str, ...] = ()
-    frequency: NDArray[np.float64] = _no_numbers()  # Hz
-    bearing: NDArray[np.float64] = _no_numbers()  # degrees clockwise from north
+    frequency: NDArray[np.float64] = field(default_factory=_nothing)  # Hz
+    bearing: NDArray[np.float64] = field(default_factory=_nothing)  # degrees clockwise from north
     radial: tuple[str, ...] = ()
-    uncertainty: NDArray[np.float64] = _no_numbers()  # one standard deviation, in dB
+    uncertainty: NDArray[np.float64] = field(default_factory=_nothing)  # one standard deviation, in dB
     point: tuple[str, ...] = ()
     date: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    line: NDArray[np.int64] = _no_numbers()  # in the source; counts from 1 when left out
+    line: NDArray[np.int64] = field(default_factory=_nothing)  # in the source; counts from 1 when left out
     source: str = ""
 
     def __post_init__(self) -> None:

@@ -1,0 +1,72 @@
+"""Bytes to text."""
+
+import codecs
+import contextlib
+import re
+from typing import NamedTuple
+
+# What to offer the user. Any other text encoding that Python knows is accepted too.
+ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European (Windows)",
+    "cp1250": "Central European (Windows)",
+    "cp1251": "Cyrillic (Windows)",
+    "cp1253": "Greek (Windows)",
+    "cp850": "Western European (DOS)",
+    "mac-roman": "Western European (Mac)",
+    "cp932": "Japanese (Windows)",
+    "gbk": "Chinese (Windows)",
+}
+
+# UTF-32 first: its mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SAMPLE = 65536
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    is_guess: bool = False
+
+
+def decode(content: bytes, encoding: str | None = None) -> Decoded:
+    """The text of a file. Without `encoding`, a code page is chosen only where the file is not Unicode."""
+    encoding = encoding or _unicode_form(content)
+    if encoding:
+        try:
+            return Decoded(content.decode(encoding), encoding)
+        except UnicodeError:
+            raise ValueError(f"the file is damaged, or its encoding is not {encoding}") from None
+        except (LookupError, ValueError):
+            raise ValueError(f"“{encoding}” is not a known text encoding") from None
+    with contextlib.suppress(UnicodeError):
+        return Decoded(content.decode("utf-8"), "utf-8")
+    page = _code_page(content[:_SAMPLE])
+    return Decoded(content.decode(page, "replace"), page, is_guess=True)
+
+
+def _unicode_form(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    sample = content[:_SAMPLE]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    # Digits and Latin letters leave every other byte of UTF-16 zero.
+    if max(even, odd) > len(sample) / 4 + 4 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(sample: bytes) -> str:
+    """Numbers are the same in every code page, so the one that matters is the one that shows a unit's µ."""
+    for page in ("cp1252", "cp850", "cp932", "gbk", "cp1253"):
+        if re.search("[µμ][VA]", sample.decode(page, "replace")):
+            return page
+    return "cp1252"

@@ -1,0 +1,153 @@
+"""Text to rows of cells, whatever parts the cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from qsved_gui.files.readings import limits
+from qsved_gui.files.readings.cells import is_number, starts_as_number
+from qsved_gui.files.readings.grid import SPACES, Row, RowCollector
+from qsved_gui.files.readings.header import find_header, is_data, key_columns
+from qsved_gui.files.readings.roles import find_unit
+from qsved_gui.files.readings.titles import read_title
+from qsved_gui.studies.jobs import Job, Progress
+
+# Between those that fit equally well, the first wins.
+_DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_LONGEST_LINE = 100_000
+_SAMPLE_CHARACTERS = 200_000
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+
+Records = Iterator[tuple[int, tuple[str, ...]]]
+
+
+def split_text(text: str) -> Job[tuple[tuple[Row, ...], str]]:
+    """The rows of `text` and its delimiter."""
+    lines = _lines(text)
+    yield Progress(0.0)
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
+        lines[0] = ""
+        delimiter = declared[1] if declared[1] in _DELIMITERS else _choose_delimiter(lines)
+    else:
+        delimiter = _choose_delimiter(lines)
+    if delimiter != SPACES and text.count(delimiter) > limits.MAX_CELLS:
+        raise ValueError(limits.TOO_MANY_CELLS)
+    collector = RowCollector()
+    for count, (line, cells) in enumerate(_records(lines, delimiter)):
+        collector.add(line, cells)
+        if count % 250 == 0:
+            yield Progress(line / len(lines))
+    return tuple(collector.rows), delimiter
+
+
+def _lines(text: str) -> list[str]:
+    if _CONTROL.search(text[:_SAMPLE_CHARACTERS].rstrip("\0")):
+        raise ValueError("this is not a CSV, TSV, text or xlsx file")
+    if max(text.count("\n"), text.count("\r")) > limits.MAX_LINES:
+        raise ValueError(limits.TOO_MANY_LINES)
+    text = text.rstrip("\0\x1a")
+    if not text.isascii():
+        text = _INVISIBLE.sub("", text).encode(errors="replace").decode()
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise ValueError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters")
+    return lines
+
+
+def _records(lines: Sequence[str], delimiter: str) -> Records:
+    if delimiter == SPACES:
+        return ((number, _split_at_spaces(line)) for number, line in enumerate(lines, 1))
+    return _quoted_records(lines, delimiter)
+
+
+def _quoted_records(lines: Sequence[str], delimiter: str) -> Records:
+    place = 0
+    while place < len(lines):
+        line, length = lines[place], 1
+        if '"' not in line:
+            cells = line.split(delimiter)
+        else:
+            cells, length = _quoted_cells(lines[place : place + 20], delimiter)
+            # A spreadsheet that expected another delimiter saves each line as one quoted cell.
+            if length == 1 and not any(cells[1:]) and cells[0].count(delimiter) > 1 and line[0] == '"':
+                cells, _ = _quoted_cells(cells[:1], delimiter)
+        yield place + 1, tuple(map(str.strip, cells))
+        place += length
+
+
+def _quoted_cells(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
+    """The first record of `lines`, and how many of them it takes."""
+    reader = csv.reader(
+        (f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    try:
+        cells = next(reader)
+        # A quote that is never closed must not swallow the rows below it.
+        if not any(is_data(Row(0, tuple(line.split(delimiter)[:2]))) for line in lines[1 : reader.line_num]):
+            return cells, reader.line_num
+    except csv.Error:
+        pass
+    return next(csv.reader(lines[:1], delimiter=delimiter, skipinitialspace=True)), 1
+
+
+def _split_at_spaces(line: str) -> tuple[str, ...]:
+    """Words, with a unit or the rest of a title joined to the word before: `Field strength (mV/m)`."""
+    words = re.findall(r'"[^"]*"|\([^()]{0,40}\)+(?!\S)|\S+', re.sub(r"^\s*[#%]\s+(?=[^\W\d])", "", line))
+    if len(words) > limits.MAX_COLUMNS or all(map(is_number, words)):
+        return tuple(words)
+    if not any(map(starts_as_number, words)):
+        if all(find_unit(word) or not word.strip("-") for word in words):
+            return tuple(words)
+        wide = re.split(r"\s{2,}|\t", line.strip().removeprefix("# ").strip())
+        if len(wide) > 1 and len(key_columns(wide)) == 2:
+            return tuple(cell.strip('"') for cell in wide)
+    cells: list[str] = []
+    for word in words:
+        if cells and _continues(cells[-1], word):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word.strip('"'))
+    return tuple(cells)
+
+
+def _continues(cell: str, word: str) -> bool:
+    if starts_as_number(cell):
+        return find_unit(word) is not None or word in ("N", "S", "E", "W")
+    if starts_as_number(word) or word[0] == '"':
+        return False
+    before, title = read_title(cell), read_title(word)
+    return not before.unit and bool(
+        word[0] in "([" or word == "in" or find_unit(word) or (title.role and title.role == before.role)
+    )
+
+
+def _choose_delimiter(lines: Sequence[str]) -> str:
+    sample, size = [], 0
+    for line in islice(filter(lambda line: line.strip(" \t,;"), lines), limits.HEAD_ROWS):
+        sample.append(line)
+        size += len(line)
+        if size > _SAMPLE_CHARACTERS:
+            break
+    present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
+    best, best_score = ",", (False, 0, 0.0)
+    for delimiter in present:
+        if (score := _score(sample, delimiter)) > best_score:
+            best, best_score = delimiter, score
+        if best_score[:2] == (True, 2):
+            break
+    return best
+
+
+def _score(sample: Sequence[str], delimiter: str) -> tuple[bool, int, float]:
+    """Whether numbers stand under the key titles, how many of those there are, and how clean the rows are."""
+    rows = [Row(line, cells) for line, cells in _records(sample, delimiter) if any(cells)]
+    header = find_header(rows)
+    keys = key_columns(header.titles)
+    data = [row for row in rows[header.start :] if is_data(row)]
+    filled = len(keys) == 2 and any(
+        all(any(starts_as_number(row.cell(column)) for column in columns) for columns in keys) for row in data
+    )
+    cleanness = sum(sum(map(is_number, row.cells)) / sum(map(bool, row.cells)) + 1 for row in data)
+    return filled, len(keys) if data else 0, cleanness

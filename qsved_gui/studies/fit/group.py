@@ -1,0 +1,168 @@
+"""The fit of one set of readings: a radial, or all of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsved_gui import units
+from qsved_gui.studies.fit import wording
+from qsved_gui.studies.fit.curves import Curves, draw_curves
+from qsved_gui.studies.fit.diagnostics import counted, diagnose
+from qsved_gui.studies.fit.estimates import Estimate, SecondMinimum
+from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
+from qsved_gui.studies.fit.model import GroundModel, Stations
+from qsved_gui.studies.fit.observations import Observations
+from qsved_gui.studies.fit.profile import Profile
+from qsved_gui.studies.fit.rivals import find_rivals
+from qsved_gui.studies.fit.search import find_minima
+from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.jobs import Job, Progress, part_of
+from qsved_gui.studies.points import VARIABLES
+from qsved_gui.studies.transmitter import field_at_1km
+
+MOST_FITTED_SOURCES = 50
+
+
+class TooFewReadingsError(ValueError):
+    """The readings cannot settle as many unknowns as there are."""
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFit:
+    name: str
+    # By variable key: conductivity, and where fitted permittivity, layer1_conductivity, layer1_thickness.
+    estimates: dict[str, Estimate]
+    # The unattenuated field at 1 km by frequency, fitted or given. Wave tilts have none.
+    fields_at_1km: dict[float, float]
+    # The same with intervals; empty for a known source.
+    sources: dict[float, Estimate]
+    points_used: int
+    rms_db: float
+    second_minima: tuple[SecondMinimum, ...]
+    summary: tuple[str, ...]
+    # Sentences by kind: second_minimum, flat_earth, unconverged, trend, radials_differ, offset,
+    # outliers, poor_fit, scatter.
+    warnings: dict[str, str]
+    # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
+    # reading minus model. Both are NaN at a frequency whose readings are all excluded.
+    rows: NDArray[np.intp]
+    model_level: Vector
+    residual: Vector
+    curves: tuple[Curves, ...]
+    # Arguments for `Site.changed` that adopt the best-fitting ground.
+    site_changes: dict[str, Any]
+
+    @property
+    def conductivity(self) -> Estimate:
+        return self.estimates["conductivity"]
+
+    @property
+    def determined(self) -> bool:
+        """False where `site_changes` is only one of many grounds that fit."""
+        return all(estimate.determined for estimate in self.estimates.values())
+
+
+def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSettings) -> Job[GroupFit]:
+    misfit = _checked_misfit(model, data[data.used])
+    minima = yield from part_of(find_minima(misfit, robust=settings.robust), 0.0, 0.5)
+    profile = Profile(misfit)
+    yield from part_of(profile.explore(), 0.5, 0.88)
+    rivals = yield from part_of(find_rivals(misfit, profile, minima), 0.88, 0.93)
+
+    best = profile.best
+    estimates = {
+        key: Estimate(VARIABLES[key].label, VARIABLES[key].dimension, value, *profile.interval(axis))
+        for axis, (key, value) in enumerate(model.values(best.guess).items())
+    }
+    sources = dict(_sources(misfit, profile))
+    second_minima = tuple(
+        SecondMinimum(
+            model.values(rival.guess),
+            _rms(misfit, rival),
+            rival.cost <= profile.threshold,
+            model.ground(rival.guess),
+        )
+        for rival in rivals
+    )
+    offsets = _offsets(misfit, best, data)
+    levels, converged = Stations.of(model, data).predict(best.guess[None])
+    model_level = levels[0] + offsets
+    residual = data.level - model_level
+    yield Progress(0.94)
+
+    rms, used = _rms(misfit, best), data.used
+    warnings = {"second_minimum": wording.second_minima(second_minima, rms)} if rivals else {}
+    warnings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
+    drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
+    curves = yield from part_of(drawing, 0.95, 1.0)
+    return GroupFit(
+        name=name,
+        estimates=estimates,
+        fields_at_1km=_given_fields(misfit) | {key: source.value for key, source in sources.items()},
+        sources=sources,
+        points_used=len(misfit.data),
+        rms_db=rms,
+        second_minima=second_minima,
+        summary=tuple(wording.summary(model, data, estimates, sources, rms)),
+        warnings=warnings,
+        rows=data.row,
+        model_level=model_level,
+        residual=residual,
+        curves=curves,
+        site_changes=model.ground(best.guess),
+    )
+
+
+def _checked_misfit(model: GroundModel, data: Observations) -> Misfit:
+    if not len(data):
+        raise TooFewReadingsError("all readings are excluded")
+    misfit = Misfit(model, data)
+    sources = len(misfit.source_frequencies)
+    if sources > MOST_FITTED_SOURCES:
+        raise ValueError(
+            f"the readings have {sources:,} frequencies, and a source strength can be fitted for at most "
+            f"{MOST_FITTED_SOURCES}; give the source strength"
+        )
+    unknowns = counted(misfit.unknowns, "unknown")
+    if sources > 1:
+        unknowns += ", with a source strength for each frequency,"
+    if misfit.degrees_of_freedom < 1:
+        raise TooFewReadingsError(
+            f"a fit of {unknowns} needs at least {misfit.unknowns + 1} readings, but has {len(data)}"
+        )
+    if (different := len(np.unique(data.series() + 1j * data.distance))) < misfit.unknowns:
+        raise TooFewReadingsError(
+            f"a fit of {unknowns} needs readings at {misfit.unknowns} or more different distances, "
+            f"but has {different}"
+        )
+    return misfit
+
+
+def _rms(misfit: Misfit, trial: Trial) -> float:
+    return float(np.sqrt(np.mean(misfit.residuals(trial) ** 2)))
+
+
+def _sources(misfit: Misfit, profile: Profile) -> Iterator[tuple[float, Estimate]]:
+    for source, frequency in enumerate(misfit.source_frequencies.tolist()):
+        levels = (float(profile.best.offsets[source]), *profile.source_interval(source))
+        value, low, high = (10 ** min(level / 20, 300) for level in levels)
+        yield frequency, Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
+
+
+def _given_fields(misfit: Misfit) -> dict[float, float]:
+    if not misfit.model.known_source:
+        return {}
+    transmitter = misfit.model.site.transmitter
+    frequencies = np.unique(misfit.data.frequency[misfit.data.scales_with_source()]).tolist()
+    return {each: float(field_at_1km(transmitter.moment_at(each), each)) for each in frequencies}
+
+
+def _offsets(misfit: Misfit, best: Trial, data: Observations) -> Vector:
+    """The fitted level of the source for each of `data`."""
+    offsets = np.where(data.scales_with_source() & (not misfit.model.known_source), np.nan, 0.0)
+    for frequency, offset in zip(misfit.source_frequencies, best.offsets, strict=True):
+        offsets[(data.frequency == frequency) & np.isnan(offsets)] = offset
+    return offsets

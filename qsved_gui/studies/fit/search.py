@@ -1,0 +1,85 @@
+"""The global search: a grid over the whole range, then a descent from each of its hollows."""
+
+import itertools
+import math
+
+import numpy as np
+
+from qsved_gui.studies.fit.descent import descend
+from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
+from qsved_gui.studies.jobs import Job, Progress, part_of
+
+# By the number of unknowns.
+_NODES_PER_DECADE = {1: 6.0, 2: 3.0, 3: 1.0, 4: 0.8}
+_MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
+_POINTS_PER_CALL = 2000
+
+# Huber's corner in standard deviations: 95 % as efficient as least squares on Gaussian noise.
+_CORNER = 1.345
+_MAD_TO_DEVIATION = 1.4826
+_LEAST_SCATTER_DB = 0.1
+
+
+def find_minima(misfit: Misfit, *, robust: bool) -> Job[list[Trial]]:
+    """Local minima of the misfit, best first. Several may lie in one valley."""
+    if not robust:
+        return (yield from _search(misfit))
+    minima = yield from part_of(_search(misfit), 0.0, 0.6)
+    yield from part_of(_choose_corner(misfit, minima[0]), 0.6, 0.7)
+    return (yield from part_of(_search(misfit), 0.7, 1.0))
+
+
+def _search(misfit: Misfit) -> Job[list[Trial]]:
+    grid = _grid(misfit)
+    nodes = list(grid.reshape(-1, grid.shape[-1]))
+    size = max(1, _POINTS_PER_CALL // len(misfit.data))
+    for first in range(0, len(nodes), size):
+        yield Progress(0.6 * first / len(nodes))
+        misfit.terms(nodes[first : first + size])
+    costs = np.array([misfit.trial(node).cost for node in nodes]).reshape(grid.shape[:-1])
+    starts = _hollows(costs)[: _MOST_DESCENTS[costs.ndim]]
+    minima = []
+    for count, start in enumerate(starts):
+        yield Progress(0.6 + 0.4 * count / len(starts))
+        minima.append(descend(misfit, nodes[start], tolerance=1e-6))
+    return sorted(minima, key=lambda trial: trial.cost)
+
+
+def _grid(misfit: Misfit) -> Vector:
+    model = misfit.model
+    density = _NODES_PER_DECADE[len(model.keys)] / math.log(10)
+    axes = [
+        np.linspace(low, high, max(4, 1 + round((high - low) * density)))
+        for low, high in zip(model.lower, model.upper, strict=True)
+    ]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+
+
+def _hollows(costs: Vector) -> list[int]:
+    """Nodes no higher than their neighbours along each axis, lowest first, and one for each level plain."""
+    padded = np.pad(costs, 1, constant_values=np.inf)
+    inside = (slice(1, -1),) * costs.ndim
+    is_hollow = np.ones(costs.shape, dtype=bool)
+    for axis, shift in itertools.product(range(costs.ndim), (-1, 1)):
+        is_hollow &= costs <= np.roll(padded, shift, axis)[inside]
+    flat = costs.ravel()
+    chosen: list[int] = []
+    for node in sorted(np.flatnonzero(is_hollow).tolist(), key=flat.__getitem__):
+        if not chosen or flat[node] > flat[chosen[-1]] * (1 + 1e-4):
+            chosen.append(node)
+    return chosen
+
+
+def _choose_corner(misfit: Misfit, best: Trial) -> Job[None]:
+    """Sets the corner from the scatter of the readings, which shrinks as the outliers lose their pull."""
+    root_weights = np.sqrt(misfit.weights)
+    least = 1.0 if misfit.data.has_uncertainties else _LEAST_SCATTER_DB
+    for count in range(12):
+        yield Progress(count / 12)
+        # A fit can pass through as many readings as it has unknowns, so those say nothing of the scatter.
+        sizes = np.sort(np.abs(misfit.residuals(best)) * root_weights)[misfit.unknowns - 1 :]
+        corner = _CORNER * max(least, _MAD_TO_DEVIATION * float(np.median(sizes)))
+        if abs(corner / misfit.corner - 1) < 0.05:
+            return
+        misfit.use_corner(corner)
+        best = descend(misfit, best.guess)
