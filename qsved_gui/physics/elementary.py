@@ -78,10 +78,30 @@ def powers(z: Complex, count: int) -> Complex:
 
 def real_matmul(matrix: Real, table: Complex) -> Complex:
     """A real matrix times the first axis of a complex array, at half the cost of a complex product."""
-    flat = np.ascontiguousarray(table).reshape(len(table), -1).view(np.float64)
+    flat = np.ascontiguousarray(table).reshape(len(table), table[0].size).view(np.float64)
     return (matrix @ flat).view(complex).reshape(len(matrix), *table.shape[1:])
 
 
 def polynomials(coefficients: Real, z: Complex) -> Complex:
     """Several polynomials at once: one row of `coefficients` each, lowest power first."""
     return real_matmul(coefficients, powers(z, coefficients.shape[1]))
+
+
+def log_slope(z: Complex) -> Complex:
+    """log(z)/(z − 1), which keeps its digits as z tends to 1 even though z − 1 does not."""
+    return np.divide(np.log(z), z - 1, out=np.ones_like(z), where=np.abs(z - 1) > 1e-100)
+
+
+def exp_j_product(a: Real, b: Real) -> Complex:
+    """exp(j·a·b) without the rounding of the product, which at a million radians would cost ten digits."""
+    product = a * b
+    a_high, b_high = _upper_half(a), _upper_half(b)
+    a_low, b_low = a - a_high, b - b_high
+    lost = (a_high * b_high - product) + a_high * b_low + a_low * b_high + a_low * b_low
+    return exp(1j * product) * (1 + 1j * lost)
+
+
+def _upper_half(x: Real) -> Real:
+    """The leading 26 bits of x, so that products of the halves are exact (Dekker's splitting)."""
+    spread = x * (2.0**27 + 1)
+    return spread - (spread - x)

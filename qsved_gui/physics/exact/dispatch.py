@@ -1,17 +1,43 @@
 """Chooses a method for each point."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Real
-from ..elementary import exp
+from ..arrays import ROUNDING, Complex, Mask, Real, blocks
+from ..elementary import exp, sqrt
 from ..points import Points
-from .contour import contour
+from . import finite, series
+from .cuts import cuts
+from .interpolation import along_distance
+from .saddle import saddle
+
+Method = Callable[[Points], tuple[Complex, Real]]
 
 
 def exact(points: Points) -> tuple[Complex, Real]:
     """Reduced fields, and the estimated relative error of the worst component."""
-    field, error = contour(points)
-    relative = np.where(error == 0, 0.0, error / np.abs(field)).max(axis=0)
+    field, error = np.empty((3, len(points)), dtype=complex), np.full(len(points), np.inf)
     phase = points.k0 * points.distance
-    relative += ROUNDING * (2 + phase)
-    return field * exp(-1j * phase), np.where(np.isnan(relative), np.inf, relative)
+
+    def solve(method: Method, chosen: Mask, size: int) -> None:
+        positions = np.flatnonzero(chosen)
+        for block in blocks(positions.size, size):
+            i = block if positions.size == len(points) else positions[block]
+            values, spread = method(points[i])
+            field[:, i] = values * exp(-1j * phase[i])
+            error[i] = np.where(spread == 0, 0.0, spread / np.abs(values)).max(axis=0)
+
+    if not len(points.thickness):
+        raised = points.height > 0
+        index = sqrt(1 + points.contrast[0])
+        near = phase * np.abs(index) <= series.REACH
+        in_step = phase * np.abs(index - 1) <= finite.REACH
+        solve(series.series, ~raised & near, 2048)
+        solve(finite.finite, ~raised & ~near & in_step, 400)
+        solve(cuts, ~raised & ~near & ~in_step, 2048)
+        solve(saddle, raised & (points.k0 * np.abs(index) * (points.distance + points.height) > 3), 2048)
+    solve(along_distance, ~np.isfinite(error), len(points))
+    # k0 itself is rounded, which shifts the phase.
+    error += ROUNDING * (2 + phase)
+    return field, np.where(np.isnan(error), np.inf, error)

@@ -53,8 +53,7 @@ def gauss_weights(exponent: Complex, at_start: Complex) -> Complex:
 def filon_weights(exponent: Complex, at_start: Complex, at_stop: Complex) -> Complex:
     """The same for larger exponents: the polynomial through the samples is integrated by parts, exactly.
 
-    The caller gives the exponential at both ends. Its phase may be thousands of turns, and the rounding of
-    that phase cancels between neighbouring panels only if both use the same number.
+    That leaves one term for each end of the panel, proportional to the exponential there.
     """
     inverse = 1 / exponent
     ends = real_matmul(_AT_ENDS, powers(inverse, ORDER))

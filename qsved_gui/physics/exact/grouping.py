@@ -5,6 +5,17 @@ import numpy as np
 from ..arrays import Index, Real
 from ..interrupt import checkpoint
 from ..points import Points
+from .path import BAND_RATIO
+
+
+def path_distance(points: Points) -> Real:
+    """The distance that shapes a point's path. Close to the axis the path no longer depends on it."""
+    return np.maximum(points.distance, 1e-5 * points.height)
+
+
+def distance_band(points: Points) -> Real:
+    """A number shared by distances that can use one path."""
+    return np.ceil(np.log(path_distance(points)) / np.log(BAND_RATIO))
 
 
 def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:

@@ -15,6 +15,8 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
     That R is the static reflection coefficient of a half-space of contrast χ.
     """
     k0, rho, height = points.k0, points.distance, points.height
+    if not height.any():
+        return _on_surface(k0, rho, contrast)
     source, receiver = points.source_height, points.receiver_height
     offset = receiver - source
     near, far = np.sqrt(rho * rho + offset * offset), np.sqrt(rho * rho + height * height)
@@ -23,24 +25,31 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
     # exp(−j·k0·r)/rⁿ for n = 2 … 5: at the source, at the image, and the change between the two.
     direct = exp(-1j * lag) * near**-_ORDERS
     ratio, change = exp_and_expm1(-1j * (k0 * extra) - _ORDERS * np.log1p(extra / near))
-    waves = np.array([direct, direct * ratio, direct * change]).swapaxes(0, 1)
+    waves = np.array([direct, direct * change, direct * ratio]).swapaxes(0, 1)
     first = waves[1] + 1j * k0 * waves[0]
     second = 3 * waves[3] + 3j * k0 * waves[2] - k0 * k0 * waves[1]
 
-    reflection = contrast / (2 + contrast)
-    # Over a good conductor the two radial fields almost cancel, so there they are summed analytically.
-    radial = np.where(
-        (np.abs(contrast) > 2) & (extra < near),
-        [receiver * (second[0] + second[1]), source * second[2], -2 / (2 + contrast) * height * second[1]],
-        [offset * second[0], reflection * height * second[1], np.zeros_like(reflection)],
-    )
-    first[1] *= reflection
-    second[1] *= reflection
-    first_sum, first_size = first[0] + first[1], np.abs(first[:2]).sum(axis=0)
-    field = [rho * radial.sum(axis=0), rho * rho * (second[0] + second[1]) - 2 * first_sum, rho * first_sum]
-    size = [
-        rho * np.abs(radial).sum(axis=0),
-        rho * rho * np.abs(second[:2]).sum(axis=0) + 2 * first_size,
-        rho * first_size,
-    ]
-    return np.array(field), ROUNDING * (4 + lag + k0 * extra) * np.array(size)
+    # With R near ±1 the source and its image almost cancel in some component, so R is split into the nearest
+    # of −1, 0 and 1, whose image is merged with the source analytically, and a remainder.
+    whole = np.where(extra < near, np.clip(np.round((contrast / (2 + contrast)).real), -1, 1), 0.0)
+    rest = (contrast * (1 - whole) - 2 * whole) / (2 + contrast)
+    weights = np.array([1 + whole, whole, rest])
+    radial = weights * height
+    radial[0] = receiver * (1 + whole) - source * (1 - whole)
+    radial *= rho * second
+    first *= weights
+    second *= rho * rho * weights
+    terms = np.array([radial, second, first])
+    field, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+    field[1] -= 2 * field[2]
+    size[1] += 2 * size[2]
+    field[2] *= rho
+    size[2] *= rho
+    return field, ROUNDING * (4 + lag + k0 * extra) * size
+
+
+def _on_surface(k0: Real, rho: Real, contrast: Complex) -> tuple[Complex, Real]:
+    x = 1j * k0 * rho
+    scale = 2 * (1 + contrast) / ((2 + contrast) * rho * rho)
+    field = np.array([np.zeros_like(x), scale / rho * (1 + x + x * x), scale * (1 + x)])
+    return field, 4 * ROUNDING * np.abs(field)

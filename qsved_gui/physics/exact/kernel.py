@@ -32,9 +32,15 @@ def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[C
     return impedance, excess
 
 
-def reference_contrast(media: Points, wavenumber: Complex) -> Complex:
-    """The contrast of the half-space whose static image reflects most like the ground at `wavenumber`."""
-    u0 = sqrt(wavenumber * wavenumber - media.k0**2)
+def reference_contrast(media: Points) -> Complex:
+    """The contrast of the half-space whose static image reflects most like this ground.
+
+    They are compared where the integrand weighs most: a little past the wavenumber of the specular ray.
+    """
+    k0, height = media.k0, media.height
+    slant = np.hypot(media.distance, height)
+    beyond = 1 / (media.distance / 10 + height / 3)
+    u0 = 1j * k0 * height / slant + (0.9 + 0.4j) * np.sqrt(beyond * (beyond + k0))
     apparent = u0 / surface_impedance(media, u0, media.contrast[0])[0] - 1
     # One of the real media is better still, since it cancels without rounding.
     gap = np.abs(media.contrast - apparent)

@@ -42,6 +42,28 @@ class Panels:
     def __getitem__(self, which: Index | Mask | slice) -> "Panels":
         return Panels(self.start[which], self.stop[which], self.wave[which], self.path[which])
 
+    @staticmethod
+    def joined(parts: list["Panels"]) -> "Panels":
+        if len(parts) == 1:
+            return parts[0]
+        columns = zip(*((part.start, part.stop, part.wave, part.path) for part in parts), strict=True)
+        return Panels(*map(np.concatenate, columns))
+
+    @property
+    def width(self) -> Real:
+        return np.abs(self.stop - self.start)
+
+    def junction_widths(self) -> Real:
+        """(2, n): the smaller width of the two panels that meet at each start and stop; 0 at a loose end."""
+        order = np.lexsort((self.start.real, self.wave, self.path))
+        left, right = order[:-1], order[1:]
+        meet = (self.stop[left] == self.start[right]) & (self.wave[left] == self.wave[right])
+        meet &= self.path[left] == self.path[right]
+        width = self.width
+        junctions = np.zeros((2, len(self)))
+        junctions[0, right] = junctions[1, left] = np.minimum(width[left], width[right]) * meet
+        return junctions
+
     def split(self, badly: Mask) -> "Panels":
         """Halve each panel, or quarter it where it is `badly` resolved or touches the origin."""
         origin = self.start == 0
@@ -55,8 +77,8 @@ class Panels:
         return Panels(start, stop, self.wave[parent], self.path[parent])
 
 
-def lay_paths(media: Points) -> tuple[Panels, Real]:
-    """First panels of one path for each of `media`, and the Re λ up to which each integrand matters.
+def lay_paths(media: Points) -> Panels:
+    """First panels of one path for each of `media`.
 
     `media.distance` is the longest distance that the path must serve.
     """
@@ -94,9 +116,9 @@ def lay_paths(media: Points) -> tuple[Panels, Real]:
         ),
         strict=True,
     )
-    stretch, first, last = _graded(*map(np.concatenate, (start, stop, focus)), np.repeat(ratio, k0.size))
-    panels = Panels(first, last, np.array(wave)[stretch // k0.size], stretch % k0.size)
-    return panels, np.minimum(turn, np.hypot(k0, damping / 16))
+    by_path = np.array([start, stop, focus]).swapaxes(1, 2).reshape(3, -1)
+    stretch, first, last = _graded(by_path[0], by_path[1], by_path[2], np.tile(ratio, k0.size))
+    return Panels(first, last, np.array(wave)[stretch % len(wave)], stretch // len(wave))
 
 
 def _graded(start: Complex, stop: Complex, focus: Complex, ratio: Real) -> tuple[Index, Complex, Complex]:

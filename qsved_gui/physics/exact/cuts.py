@@ -1,0 +1,100 @@
+"""Surface points on homogeneous ground, far from the source: integrals around the two branch cuts.
+
+From each branch point k a cut runs down along λ = k − j·s²·exp(j·tilt), on which the Hankel function decays
+like a Gaussian. The air cut carries the ground wave; the other carries the wave through the ground.
+Wavenumbers are in units of 1/ρ throughout.
+"""
+
+import numpy as np
+
+from ..arrays import ROUNDING, Complex, Index, Real
+from ..bessel import scaled_k
+from ..elementary import exp, sqrt
+from ..points import Points
+from . import trapezoid
+
+
+def cuts(points: Points) -> tuple[Complex, Real]:
+    """Reduced fields times exp(j·k0·ρ), and their absolute error."""
+    rho, contrast = points.distance, points.contrast[0]
+    k0 = points.k0 * rho
+    gap = k0 * contrast / (1 + sqrt(1 + contrast))  # k1 − k0
+    ratio = -1 / (2 + contrast)  # kp²/k0² − 1
+    pole = k0 * ratio / (1 + sqrt(1 + ratio))  # kp − k0
+
+    field, size = _air_cut(k0, gap, pole)
+    alive = np.flatnonzero(gap.imag > -trapezoid.DIGITS - 6)
+    if alive.size:
+        lateral, lateral_size = _ground_cut(k0[alive], gap[alive], pole[alive], contrast[alive])
+        field[:, alive] += lateral
+        size[:, alive] += lateral_size * (1 + 0.1 * np.abs(gap[alive]))
+
+    scale = -8 / np.pi * (1 + contrast) ** 2 / (contrast * (2 + contrast) * rho * rho)
+    factors = np.array([-scale / (rho * (1 + contrast)), scale / rho, scale])
+    return field * factors, 8 * ROUNDING * size * np.abs(factors)
+
+
+def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Complex:
+    """The three integrands, given the factor they share and the root that belongs to the other cut."""
+    order_0, order_1 = scaled_k(1j * wavenumber)
+    result = np.empty((3, *common.shape), dtype=complex)
+    common *= wavenumber * wavenumber
+    np.multiply(common, order_1, out=result[2])
+    np.multiply(result[2], other_root, out=result[0])
+    np.multiply(common * order_0, 1j * wavenumber, out=result[1])
+    return result
+
+
+def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
+    # Turning the cut away from k1 lets the step stay long.
+    tilt = np.where(gap.imag > -trapezoid.DIGITS, np.angle(gap) / 2, 0.0)
+    half_turn = exp(1j * (tilt / 2 - np.pi / 4))
+    direction = half_turn * half_turn
+    scale = trapezoid.scale_for(np.minimum(k0, np.abs(gap)))
+    step = trapezoid.step_for(scale, np.array([-k0, gap]) / direction, tilt)
+
+    def numerators(s: Real | Complex, i: Index | slice) -> tuple[Complex, Complex]:
+        """The integrands times (λ − kp), and λ − k0."""
+        offset = (s * s) * direction[i]
+        wavenumber = k0[i] + offset
+        both = wavenumber + k0[i]
+        common = exp(-1j * offset) * sqrt(both) * (offset * half_turn[i]) / (both + pole[i])
+        return _shapes(wavenumber, 1j * sqrt((gap[i] - offset) * (both + gap[i])), common), offset
+
+    # The Sommerfeld pole can lie right on the cut. Its effect on the rule is known and is added exactly;
+    # the nodes only have to keep clear of it.
+    s_pole = sqrt(pole / direction)
+    v_pole = trapezoid.to_v(s_pole, scale)
+    first = np.where(np.abs(v_pole.real / step % 1 - 0.5) < 0.25, 1.0, 0.5) * step
+    weight = trapezoid.pole_weight(v_pole, step, first) / (2 * s_pole * direction)
+    # A turned cut may have swept past the pole, whose residue then belongs to the integral.
+    weight -= np.where(v_pole.imag > 0, 1j * np.pi / (s_pole * direction), 0.0)
+    field = numerators(s_pole, slice(None))[0] * weight
+    size = np.abs(field) * (1 + np.abs(pole))
+
+    for i, count in trapezoid.batches(trapezoid.count_for(scale, step, tilt)):
+        s, weights = trapezoid.nodes(first[i] + np.arange(count)[:, None] * step[i], scale[i], step[i])
+        terms, offset = numerators(s, i)
+        terms *= weights / (offset - pole[i])
+        field[:, i] += terms.sum(axis=1)
+        size[:, i] += np.abs(terms).sum(axis=1)
+    return field, size
+
+
+def _ground_cut(k0: Real, gap: Complex, pole: Complex, contrast: Complex) -> tuple[Complex, Real]:
+    scale = trapezoid.scale_for(np.abs(gap))
+    step = trapezoid.step_for(scale, -1j * np.array([gap, gap - pole]))
+    field, size = np.empty((3, k0.size), dtype=complex), np.empty((3, k0.size))
+    for i, count in trapezoid.batches(trapezoid.count_for(scale, step)):
+        s, weights = trapezoid.nodes((np.arange(count)[:, None] + 0.5) * step[i], scale[i], step[i])
+        square = s * s
+        offset = gap[i] - 1j * square  # λ − k0
+        both = offset + 2 * k0[i]
+        common = (weights * square * np.exp(-square)) * sqrt(both + gap[i])
+        common /= (offset - pole[i]) * (both + pole[i])
+        terms = _shapes(k0[i] + offset, sqrt(offset) * sqrt(both), common)
+        field[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+    wave = exp(-1j * gap - 0.75j * np.pi)
+    through = -wave / (1 + contrast)
+    factors = np.array([wave, through, through])
+    return field * factors, size * np.abs(factors)

@@ -1,0 +1,169 @@
+"""Raised points over homogeneous ground: the path of steepest descent.
+
+With λ = k0·sin β, the reflected wave is exp(−j·k0·r·cos(β − θ)) times a slowly varying factor, where r and θ
+are the length and the angle from the vertical of the ray from the image. On the path
+cos(β − θ) = 1 − j·s²/(k0·r) that is a Gaussian in s, whatever k0·r may be.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import ROUNDING, Complex, Index, Mask, Real
+from ..bessel import scaled_k
+from ..elementary import exp, sqrt
+from ..points import Points
+from . import trapezoid
+from .images import source_and_image
+
+_MAX_NODES = 120  # on each side; beyond this the general method is quicker
+_EIGHTH_TURN = (1 + 1j) / np.sqrt(2)
+
+
+@dataclass(frozen=True)
+class _Rays:
+    phase: Real  # k0·r
+    sin: Real
+    cos: Real
+    contrast: Complex
+
+    def __getitem__(self, which: Index) -> "_Rays":
+        return _Rays(self.phase[which], self.sin[which], self.cos[which], self.contrast[which])
+
+    def s_squared(self, sine_less_1: Complex | float, cosine: Complex | float) -> Complex:
+        """s² at the angle β with the given sin β − 1 and cos β."""
+        return 1j * self.phase * (sine_less_1 * self.sin + (cosine - self.cos / (1 + self.sin)) * self.cos)
+
+    def angle(self, s: Real | Complex) -> tuple[Complex, Complex, Complex]:
+        """sin β, cos β and dβ/ds."""
+        rate = _EIGHTH_TURN * np.sqrt(2 / self.phase)
+        chord = s * rate  # 2·sin((β − θ)/2)
+        cosine = 1 - 0.5 * chord * chord
+        half_cosine = sqrt(0.5 + 0.5 * cosine)
+        sine = chord * half_cosine
+        return self.sin * cosine + self.cos * sine, self.cos * cosine - self.sin * sine, rate / half_cosine
+
+    def integrands(self, sine: Complex, cosine: Complex, common: Complex) -> Complex:
+        order_0, order_1 = scaled_k(sine * (1j * self.phase * self.sin))
+        common = common * sine * sine
+        magnetic = common * order_1
+        return np.array([magnetic * cosine, common * sine * order_0, magnetic])
+
+
+def saddle(points: Points) -> tuple[Complex, Real]:
+    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method does not apply."""
+    k0, contrast, height = points.k0, points.contrast[0], points.height
+    slant = np.hypot(points.distance, height)
+    rays = _Rays(k0 * slant, points.distance / slant, height / slant, contrast)
+
+    index, branch_cosine = sqrt(1 + contrast), -1j * sqrt(contrast)
+    branch = rays.s_squared(contrast / (1 + index), branch_cosine)
+    pole_cosine = -1 / sqrt(2 + contrast)
+    pole_sine = -index * pole_cosine
+    pole = rays.s_squared(pole_sine - 1, pole_cosine)
+    origin = rays.s_squared(-1.0, 1.0)
+    singular = [
+        origin,
+        branch,
+        rays.s_squared(contrast / (1 + index), -branch_cosine),
+        rays.s_squared(-index - 1, branch_cosine),
+        rays.s_squared(-pole_sine - 1, pole_cosine),
+        np.where(np.abs(pole) < np.abs(branch), origin, pole),  # a near pole is corrected for instead
+    ]
+    scale = trapezoid.scale_for(np.minimum(np.abs(origin), np.abs(branch)))
+    step = trapezoid.step_for(scale, np.array(singular))
+    counts = trapezoid.count_for(scale, step)
+    # Steep rays pass too close to λ = 0, and near the source the lateral wave cancels most of the rest.
+    usable = (rays.sin > 0.7) | (rays.phase * rays.sin**2 > 16)
+    usable &= (counts <= _MAX_NODES) & (np.abs(branch) > 3) & (step > 0)
+
+    field, error = np.zeros((3, len(points)), dtype=complex), np.full((3, len(points)), np.inf)
+    i = np.flatnonzero(usable)
+    if i.size == 0:
+        return field, error
+    rays, branch, pole, k0 = rays[i], branch[i], pole[i], k0[i]
+    # At grazing incidence the ground reflects like R = −1 rather than like its static image.
+    grazing = np.abs(1 + rays.contrast) * (rays.cos + rays.phase**-0.5) < np.abs(branch_cosine[i])
+    total, size = _through_saddle(rays, scale[i], step[i], grazing, np.abs(pole) < np.abs(branch))
+    passed = np.flatnonzero((branch.imag > 0) & (branch.real < trapezoid.DIGITS + 6))
+    if passed.size:
+        others = np.array(
+            [np.zeros_like(pole), origin[i], pole, rays.s_squared(pole_sine[i] - 1, -pole_cosine[i])]
+        )
+        lateral, lateral_size = _lateral_wave(rays[passed], branch[passed], others[:, passed])
+        total[:, passed] += lateral
+        size[:, passed] += lateral_size
+
+    lag = rays.phase * rays.cos**2 / (1 + rays.sin)  # k0·(r − ρ)
+    factors = exp(-1j * lag) * (k0 * k0 / np.pi) * np.array([-k0, -k0, np.full(k0.shape, 1j)])
+    closed, closed_error = source_and_image(points[i], np.where(grazing, -1.0, rays.contrast))
+    field[:, i] = closed + factors * total
+    error[:, i] = closed_error + ROUNDING * (8 + lag) * np.abs(factors) * size
+    return field, error
+
+
+def _through_saddle(
+    rays: _Rays, scale: Real, step: Real, grazing: Mask, near_pole: Mask
+) -> tuple[Complex, Real]:
+    contrast = rays.contrast
+    cosine = -1 / sqrt(2 + contrast)
+    sine = -sqrt(1 + contrast) * cosine
+    s_pole = (sine * rays.cos - cosine * rays.sin) * sqrt(
+        rays.phase / (1 + sine * rays.sin + cosine * rays.cos)
+    )
+    s_pole /= _EIGHTH_TURN
+    v_pole = trapezoid.to_v(s_pole, scale)
+    first = (v_pole.real / step + 0.5) % 1 * step  # puts the pole halfway between two nodes
+    residue = -2 * (1 + contrast) ** 2 * cosine / (sine * contrast * (2 + contrast))
+    weight = residue * exp(-s_pole * s_pole) * trapezoid.pole_weight(v_pole, step, first)
+    total = rays.integrands(sine, cosine, np.where(near_pole, weight, 0.0))
+    size = np.abs(total) * (1 + np.abs(s_pole) ** 2)
+
+    for i, count in trapezoid.batches(trapezoid.count_for(scale, step), sides=2):
+        local = rays[i]
+        s, weights = trapezoid.nodes(
+            first[i] + np.arange(-count, count)[:, None] * step[i], scale[i], step[i]
+        )
+        sine, cosine, slope = local.angle(s)
+        permittivity = 1 + local.contrast
+        root = _continued_root(local.contrast + cosine * cosine, sqrt(local.contrast + local.cos**2), count)
+        # R less its constant part, times (ε·cos β + root)/2ε
+        reflection = np.where(grazing[i], cosine, (-local.contrast / (1 + permittivity)) / (cosine + root))
+        reflection *= slope * (weights * np.exp(-s * s))
+        terms = local.integrands(
+            sine, cosine, reflection * (2 * permittivity) / (permittivity * cosine + root)
+        )
+        total[:, i] += terms.sum(axis=1)
+        size[:, i] += np.abs(terms).sum(axis=1)
+    return total, size
+
+
+def _continued_root(square: Complex, anchor: Complex, row: int) -> Complex:
+    """The square root that is continuous along the first axis and close to `anchor` in the given row."""
+    root = sqrt(square)
+    flipped = np.zeros(root.shape, dtype=bool)
+    np.logical_xor.accumulate((root[1:] * root[:-1].conj()).real < 0, axis=0, out=flipped[1:])
+    flipped ^= flipped[row] ^ ((root[row] * anchor.conj()).real < 0)
+    return np.negative(root, out=root, where=flipped)
+
+
+def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Complex, Real]:
+    """The integral around the cut s² = branch + t², once the path has swept past the branch point k1."""
+    singular = singular - branch
+    scale = trapezoid.scale_for(np.abs(singular).min(axis=0))
+    step = trapezoid.step_for(scale, singular)
+    counts = trapezoid.count_for(scale, step)
+    total, size = np.empty((3, branch.size), dtype=complex), np.empty((3, branch.size))
+    for i, count in trapezoid.batches(np.minimum(counts, _MAX_NODES)):
+        local = rays[i]
+        t, weights = trapezoid.nodes((np.arange(count)[:, None] + 0.5) * step[i], scale[i], step[i])
+        s = sqrt(branch[i] + t * t)
+        sine, cosine, slope = local.angle(s)
+        index = sqrt(1 + local.contrast)
+        root = sqrt(sine - index) * sqrt(sine + index)
+        jump = cosine * root / ((2 + local.contrast) * cosine * cosine - 1)
+        terms = local.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
+        total[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+    factor = 4j * (1 + rays.contrast) / rays.contrast * exp(-branch)
+    phase_noise = 1 + 0.2 * (np.abs(branch) + rays.phase)
+    return total * factor, np.where(counts > _MAX_NODES, np.inf, size * np.abs(factor) * phase_noise)

@@ -1,0 +1,67 @@
+"""The trapezoidal rule for ∫ f(s)·exp(−s²) ds over the real line, in the variable v of s = scale·sinh v.
+
+The map crowds the nodes where f changes quickly and costs only the logarithm of the range of scales. A
+singularity at v_k leaves an error of about exp(−Re s_k² − 2π·|Im v_k|/step).
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Complex, Index, Real
+from ..elementary import exp, log, sqrt
+from ..interrupt import checkpoint
+
+DIGITS = 40.0  # the error aimed for, in e-foldings
+_BLOCK = 8000  # nodes at a time
+
+
+def scale_for(nearest: Real) -> Real:
+    """A good scale for an integrand whose nearest singularity has |s²| = `nearest`."""
+    return np.minimum(np.sqrt(nearest) / 1.5, 5.0)
+
+
+def to_v(s: Complex, scale: Real) -> Complex:
+    """arsinh(s/scale), for Re s ≥ 0."""
+    ratio = s / scale
+    return log(ratio + sqrt(ratio * ratio + 1))
+
+
+def step_for(scale: Real, singular: Complex, tilt: Real | float = 0.0) -> Real:
+    """The longest step, given s² at each singularity (one row each) for the weight exp(−s²·exp(j·tilt))."""
+    strip = np.pi / 4 - np.abs(tilt) / 2 - 0.07  # the weight stops decaying at the edge of this strip
+    weight_limit = strip / (DIGITS + 0.5 * scale * scale)
+    decay = singular.real * np.cos(tilt) - singular.imag * np.sin(tilt)
+    wanted = DIGITS - np.maximum(decay, 0.0)
+    limits = np.where(wanted > 0, np.abs(to_v(sqrt(singular), scale).imag) / wanted, np.inf)
+    return 2 * np.pi * np.minimum(weight_limit, limits.min(axis=0))
+
+
+def count_for(scale: Real, step: Real, tilt: Real | float = 0.0) -> Index:
+    """How many nodes reach, on one side, to where the weight has died away."""
+    # Where the scale is small the integrands still grow as a power of s, so they need a little further.
+    end = np.sqrt((DIGITS - 2 + 8 / (1 + scale)) / np.cos(tilt))
+    return np.ceil(np.minimum(np.arcsinh(end / scale) / step, 1e6)).astype(np.intp)
+
+
+def batches(counts: Index, sides: int = 1) -> Iterator[tuple[Index, int]]:
+    """Points of similar node count, a block at a time, with the count that serves them all."""
+    order = np.argsort(counts)
+    while order.size:
+        checkpoint()
+        count = int(counts[order[-1]])
+        size = max(_BLOCK // (sides * count), 1)
+        yield order[-size:], count
+        order = order[:-size]
+
+
+def nodes(v: Real, scale: Real, step: Real) -> tuple[Real, Real]:
+    """s and its quadrature weight at each v."""
+    return scale * np.sinh(v), (scale * step) * np.cosh(v)
+
+
+def pole_weight(v: Complex, step: Real, first: Real) -> Complex:
+    """What to add to the sum for each unit of residue at v, when one of the nodes is at v = `first`."""
+    side = np.where(v.imag > 0, 2j * np.pi, -2j * np.pi)
+    alias = exp(side * ((v - first) / step))
+    return side * alias / (alias - 1)
