@@ -38,17 +38,17 @@ class Decoded(NamedTuple):
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
     """The text of a file. Without `encoding`, a code page is chosen only where the file is not Unicode."""
-    encoding = encoding or _unicode_form(content)
-    if encoding:
+    given = bool(encoding)
+    if encoding := encoding or _unicode_form(content):
         try:
-            return Decoded(content.decode(encoding), encoding)
+            return Decoded(content.decode(encoding, "strict" if given else "replace"), encoding)
         except UnicodeError:
             raise ValueError(f"the file is damaged, or its encoding is not {encoding}") from None
         except (LookupError, ValueError):
             raise ValueError(f"“{encoding}” is not a known text encoding") from None
     with contextlib.suppress(UnicodeError):
         return Decoded(content.decode("utf-8"), "utf-8")
-    page = _code_page(content[:_SAMPLE])
+    page = "utf-8" if _is_damaged_utf8(content[:_SAMPLE]) else _code_page(content[:_SAMPLE])
     return Decoded(content.decode(page, "replace"), page, is_guess=True)
 
 
@@ -62,6 +62,12 @@ def _unicode_form(content: bytes) -> str | None:
     if max(even, odd) > len(sample) / 4 + 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """Text in a Western code page hardly ever forms valid UTF-8 sequences."""
+    text = sample.decode("utf-8", "replace")
+    return len(re.findall("[\xa0-\xffμρφ]", text)) >= max(1, text.count("\ufffd"))
 
 
 def _code_page(sample: bytes) -> str:

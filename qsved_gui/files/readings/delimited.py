@@ -43,7 +43,8 @@ def split_text(text: str) -> Job[tuple[tuple[Row, ...], str]]:
 
 
 def _lines(text: str) -> list[str]:
-    if _CONTROL.search(text[:_SAMPLE_CHARACTERS].rstrip("\0")):
+    sample = text[:_SAMPLE_CHARACTERS].rstrip("\0")
+    if len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
         raise ValueError("this is not a CSV, TSV, text or xlsx file")
     if max(text.count("\n"), text.count("\r")) > limits.MAX_LINES:
         raise ValueError(limits.TOO_MANY_LINES)
@@ -150,4 +151,4 @@ def _score(sample: Sequence[str], delimiter: str) -> tuple[bool, int, float]:
         all(any(starts_as_number(row.cell(column)) for column in columns) for columns in keys) for row in data
     )
     cleanness = sum(sum(map(is_number, row.cells)) / sum(map(bool, row.cells)) + 1 for row in data)
-    return filled, len(keys) if data else 0, cleanness
+    return filled, len(keys) if data or len(keys) == 2 else 0, cleanness

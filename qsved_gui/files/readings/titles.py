@@ -41,7 +41,7 @@ _OTHER_THINGS = _words(
     "predicted prediction expected model modelled modeled fit fitted theory theoretical calculated calc "
     "computed simulated residual noise floor background margin limit threshold overload min max minimum "
     "maximum unattenuated inverse reference ref normalised normalized log log10 ln × * "
-    "tx transmitter source"
+    "tx transmitter source moment"
 )
 _ROLE_OF_UNIT = {"length": "distance", "frequency": "frequency", "electric": "reading", "magnetic": "reading"}
 _QUANTITIES = {
@@ -73,7 +73,9 @@ def read_title(text: str) -> Title:
     fits = unit_for(role, unit, tilt=quantity == "wave_tilt") is not None
     if unit and not fits and not _may_lack(role, unit):
         role = ""
-    return Title(role, unit, quantity, (4 if fits else 0) + (named if role != "reading" or not fits else 0))
+    if role == "reading" and fits:  # "Day (mV/m)" has as good a claim as "Field (mV/m)"
+        named = 2 if words[:1] in (["reading"], ["measured"]) else 1
+    return Title(role, unit, quantity, (4 if fits else 0) + named)
 
 
 @functools.lru_cache(maxsize=256)
@@ -114,7 +116,7 @@ def _role(words: list[str], unit: NamedUnit | None, quantity: str) -> tuple[str,
     if roles:
         return roles[0], 2 if len(head) == 1 else 1
     for role, titles in _WHOLE_TITLES.items():
-        if "".join(head) in titles:
+        if "".join(word for word in head if word not in ("db", "dbm", "mv", "uv")) in titles:
             return role, 1
     return ("reading" if quantity else "" if words else by_unit), 1
 
@@ -131,8 +133,8 @@ def _name_and_unit(text: str) -> tuple[list[str], NamedUnit | None]:
             rest = words_of(f"{text[: match.start()]} {text[match.end() :]}")
             parts = (match[1].removeprefix("in "), *re.split("[,;]", match[1]))
             unit = next(filter(None, map(find_unit, parts)), None)
-            if unit and not any(re.fullmatch(r"db|x|x?10+", word) for word in rest):
-                return rest, unit
+            if unit:
+                return rest, None if any(re.fullmatch(r"db|x|x?10+", word) for word in rest) else unit
     words = words_of(text)
     if "?" in text or "\ufffd" in text:
         return words, None

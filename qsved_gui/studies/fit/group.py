@@ -1,7 +1,7 @@
 """The fit of one set of readings: a radial, or all of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from qsved_gui import units
 from qsved_gui.studies.fit import wording
 from qsved_gui.studies.fit.curves import Curves, draw_curves
-from qsved_gui.studies.fit.diagnostics import counted, diagnose
+from qsved_gui.studies.fit.diagnostics import counted, diagnose, doubt_lower_limit
 from qsved_gui.studies.fit.estimates import Estimate, SecondMinimum
 from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
 from qsved_gui.studies.fit.model import GroundModel, Stations
@@ -44,7 +44,7 @@ class GroupFit:
     second_minima: tuple[SecondMinimum, ...]
     summary: tuple[str, ...]
     # Sentences by kind: second_minimum, flat_earth, unconverged, trend, radials_differ, offset,
-    # outliers, poor_fit, scatter.
+    # low_loss, outliers, poor_fit, scatter.
     warnings: dict[str, str]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
@@ -78,6 +78,11 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
         for axis, (key, value) in enumerate(model.values(best.guess).items())
     }
     sources = dict(_sources(misfit, profile))
+    doubted = doubt_lower_limit(
+        estimates["conductivity"], model.ground(best.guess)["permittivity"], misfit.data
+    )
+    if doubted:
+        estimates["conductivity"] = replace(estimates["conductivity"], low=None)
     second_minima = tuple(
         SecondMinimum(
             model.values(rival.guess),
@@ -95,6 +100,8 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
 
     rms, used = _rms(misfit, best), data.used
     warnings = {"second_minimum": wording.second_minima(second_minima, rms)} if rivals else {}
+    if doubted:
+        warnings["low_loss"] = doubted
     warnings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
     drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
     curves = yield from part_of(drawing, 0.95, 1.0)

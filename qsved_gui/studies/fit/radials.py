@@ -1,5 +1,6 @@
 """Which readings lie on the same radial."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -20,9 +21,9 @@ def find_radials(labels: Sequence[str], bearings: NDArray[np.float64]) -> Radial
     """Groups readings by their label, and those without one by their bearing."""
     spellings: dict[str, str] = {}
     for label in filter(None, dict.fromkeys(labels)):
-        spellings.setdefault(label.casefold(), label)
+        spellings.setdefault(_key(label), label)
     places = {key: place for place, key in enumerate(spellings)}
-    place_of = {label: places.get(label.casefold(), -1) for label in set(labels)}
+    place_of = {label: places[_key(label)] if label else -1 for label in set(labels)}
     index = np.fromiter(map(place_of.__getitem__, labels), np.intp, len(labels))
     names = [label if "radial" in key else f"Radial {label}" for key, label in spellings.items()]
 
@@ -36,6 +37,11 @@ def find_radials(labels: Sequence[str], bearings: NDArray[np.float64]) -> Radial
         index[index < 0] = len(names)
         names.append("No radial")
     return Radials(tuple(names), index)
+
+
+def _key(label: str) -> str:
+    """The same for the ways in which one label gets typed: `North`, `north.`, `NORTH`."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".°")
 
 
 def _clusters(bearings: NDArray[np.float64]) -> list[NDArray[np.intp]]:
