@@ -262,10 +262,14 @@ def format_number(value: float, digits: int = 4) -> str:
     return re.sub(r"\.?0*e\+?(-?)0*(?=[0-9])", r"e\1", f"{rounded:.{digits - 1}e}")
 
 
+def handy_unit(size: float, dimension: Dimension) -> tuple[str, float]:
+    """The unit in which to show values of this size, and that unit in SI."""
+    symbol = next((name for least, name in dimension.shown_as if least <= size < math.inf), dimension.symbol)
+    return symbol, float(dimension.units[symbol].scale) if symbol else 1.0
+
+
 def format_value(value: float, dimension: Dimension, digits: int = 4) -> str:
     """`value` in a handy unit, such as `100 kHz`. `parse` reads it back."""
-    size = abs(float(f"{value:.{digits}g}"))
-    symbol = next((name for least, name in dimension.shown_as if least <= size < math.inf), dimension.symbol)
-    scale = float(dimension.units[symbol].scale) if symbol else 1.0
+    symbol, scale = handy_unit(abs(float(f"{value:.{digits}g}")), dimension)
     gap = "" if symbol in ("", "°") else " "
     return f"{format_number(value / scale, digits)}{gap}{symbol}"

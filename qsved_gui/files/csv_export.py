@@ -3,45 +3,36 @@
 import csv
 import io
 import math
-from collections.abc import Iterable
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from qsved_gui.files.atomic import write_atomically
-from qsved_gui.studies.jobs import Table
+from qsved_gui.studies.jobs import Table, column_values, row_count
 
 # A spreadsheet would run text that starts with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+def guard_text(text: str) -> str:
+    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(FORMULA_STARTS) else value
+        return guard_text(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value))
     return value
 
 
-def _is_constant(column: Any) -> bool:
-    return column is None or np.isscalar(column)
-
-
-def _cells(column: Any, rows: int) -> Iterable[Any]:
-    if _is_constant(column):
-        return repeat(_cell(column), rows)
-    return map(_cell, column.tolist() if isinstance(column, np.ndarray) else column)
-
-
 def csv_text(table: Table) -> str:
-    columns: list[Any] = list(table.values())
-    rows = next((len(column) for column in columns if not _is_constant(column)), 1)
+    rows = row_count(table)
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(table)
-    writer.writerows(zip(*(_cells(column, rows) for column in columns), strict=True))
+    writer.writerows(
+        zip(*(map(_cell, column_values(column, rows)) for column in table.values()), strict=True)
+    )
     return stream.getvalue()
 
 

@@ -24,8 +24,12 @@ class Preset(NamedTuple):
 
 
 @cache
+def _catalogue() -> dict[str, Any]:
+    return json.loads((shipped("resources") / "presets.json").read_text(encoding="utf-8"))
+
+
+@cache
 def grounds() -> dict[str, Preset]:
-    entries = json.loads((shipped("resources") / "presets.json").read_text(encoding="utf-8"))["grounds"]
     return {
         entry["key"]: Preset(
             entry["label"],
@@ -36,7 +40,7 @@ def grounds() -> dict[str, Preset]:
                 "site.cover": tuple(CoverLayer.parse(layer) for layer in entry.get("cover", ())),
             },
         )
-        for entry in entries
+        for entry in _catalogue()["grounds"]
     }
 
 
@@ -88,5 +92,8 @@ def new_project() -> Project:
     return Project().updated(figures()["figures-2-4"].changes)
 
 
-def examples() -> list[Path]:
-    return sorted((shipped("resources") / "examples").glob("*.qsved"))
+def examples() -> dict[Path, str]:
+    """The title of each example project and file of readings."""
+    return {
+        shipped("resources") / "examples" / name: title for name, title in _catalogue()["examples"].items()
+    }

@@ -121,6 +121,9 @@ class Points:
         return Points(self.site, {key: cut(value) for key, value in self.values.items() if np.ndim(value)})
 
     def exact(self) -> Fields:
+        return self.solve("exact")
+
+    def solve(self, model: str) -> Fields:
         values = self.values
         cover = [
             Layer(*(values[layer_variable(number, name)] for name in CoverLayer.names()))
@@ -130,6 +133,7 @@ class Points:
             values["frequency"],
             values["distance"],
             Ground(values["conductivity"], values["permittivity"], cover=cover),
+            model=model,
             moment=self.moment,
             source_height=values["source_height"],
             receiver_height=values["receiver_height"],

@@ -136,6 +136,9 @@ class GroupList(Parameter):
             raise ValueError(f"must be a list of {self.kind.__name__}")
         return tuple(value)
 
+    def format(self, value: Any) -> str:
+        return "; ".join(map(str, value)) or "none"
+
     def to_plain(self, value: Any) -> Any:
         return [item.to_plain() for item in value]
 

@@ -25,6 +25,13 @@ CONDUCTIVITY = Number(
     *limits.CONDUCTIVITY,
     least_positive=1e-7,
 )
+RESISTIVITY = Number(
+    "Resistivity",
+    "The reciprocal of the conductivity; enter whichever you know.",
+    units.RESISTIVITY,
+    1 / CONDUCTIVITY.high,
+    1e15,
+)
 PERMITTIVITY = Number(
     "Permittivity",
     "Relative permittivity εr of the ground, below any cover layers.",

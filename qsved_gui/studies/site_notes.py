@@ -66,3 +66,16 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     if with_source:
         parts += [f"{label.lower()} {value}" for label, value in listed(site.transmitter)[1:]]
     return "; ".join(parts)
+
+
+def differences(old: Settings, new: Settings) -> list[str]:
+    """Label and old value of each setting that has changed."""
+    found = []
+    for name in old.names():
+        before, after = getattr(old, name), getattr(new, name)
+        if isinstance(before, Settings):
+            found += differences(before, after) if before != after else []
+        elif before != after:
+            parameter = old.parameter(name)
+            found.append(f"{parameter.label.lower()} {parameter.format(before) or 'empty'}")
+    return found

@@ -9,7 +9,7 @@ from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 from qsved_gui.studies.parameters import Choice, Number
 from qsved_gui.studies.settings import Settings, described
 
-_INPUTS = {
+INPUTS = {
     "moment": ("moment",),
     "antenna": ("antenna_height", "base_current", "top_loading"),
     "power": ("power",),
@@ -85,7 +85,7 @@ class Transmitter(Settings):
     )
 
     def applies(self, name: str) -> bool:
-        return name == "given_as" or name in _INPUTS[self.given_as]
+        return name == "given_as" or name in INPUTS[self.given_as]
 
     def moment_at(self, frequency: Any) -> Any:
         """The rms moment in A·m at one frequency or an array of them."""

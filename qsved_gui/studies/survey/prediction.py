@@ -79,9 +79,14 @@ class Prediction:
         )
 
     @cached_property
+    def slack(self) -> Array:
+        """≥ 0 where a reading is usable in the worst case and on flat earth; NaN where that is not known."""
+        flatness = 20 * np.log10(flat_earth_limit(self.frequency) / self.distance)
+        return np.where(self.converged, np.maximum(np.minimum(self.headroom(), flatness), -1e3), np.nan)
+
+    @property
     def usable(self) -> NDArray[np.bool_]:
-        """In the worst case, on flat earth, and computed reliably."""
-        return (self.headroom() >= 0) & (self.distance <= flat_earth_limit(self.frequency)) & self.converged
+        return self.slack >= 0
 
     @cached_property
     def scatter(self) -> Array:

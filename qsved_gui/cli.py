@@ -1,0 +1,116 @@
+"""The `qsved` command. It imports only what the chosen command needs."""
+
+import argparse
+import importlib
+import io
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from qsved_gui import __version__
+
+COMMANDS = {
+    "field": "the field at one point",
+    "sweep": "errors of the formulas, or the fields, along frequency, distance or another variable",
+    "map": "where each formula holds, over frequency and distance or conductivity",
+    "plan": "range, frequency and stations of a survey, from a project file",
+    "fit": "the ground that explains a file of readings",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, epilog: str = "", usage: str | None = None) -> None:
+        # No abbreviations: a new option must never change the meaning of an old script.
+        super().__init__(
+            prog,
+            usage,
+            description,
+            epilog,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _with_negative_values(arguments: Sequence[str]) -> list[str]:
+    """Joins `--height -2m` into one argument, since argparse would take -2m for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if re.match(r"-[0-9.]", argument) and joined and re.fullmatch(r"--[a-z0-9-]+", joined[-1]):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _run_command(name: str, arguments: Sequence[str]) -> int:
+    command = importlib.import_module(f"qsved_gui.commands.{name}")
+    parser = _Parser(f"qsved {name}", f"Computes {COMMANDS[name]}.", command.EXAMPLES)
+    command.add_options(parser)
+    command.run(parser.parse_args(_with_negative_values(arguments)))
+    return 0
+
+
+def _run_window(arguments: Sequence[str]) -> int:
+    listing = "\n".join(f"  {name:<7}{text}" for name, text in COMMANDS.items())
+    parser = _Parser(
+        "qsved",
+        "The field of a vertical electric dipole over lossy ground. Without a command, opens the window.",
+        f"commands, which need no display (each has its own --help):\n{listing}",
+        "qsved [PROJECT] | qsved COMMAND [options] | qsved --self-test | qsved --version",
+    )
+    parser.add_argument("project", nargs="?", type=Path, metavar="PROJECT", help="a .qsved file to open")
+    parser.add_argument(
+        "--self-test", action="store_true", help="check the solver, the window and the exports"
+    )
+    parser.add_argument("--version", action="version", version=f"QSVED {__version__}")
+    options, unknown = parser.parse_known_args(arguments)
+    if options.project and not options.project.exists():
+        raise ValueError(
+            f"“{options.project}” is neither a file nor one of the commands {', '.join(COMMANDS)}"
+        )
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    if options.self_test:
+        from qsved_gui.ui.self_test import run_self_test
+
+        return run_self_test()
+    from qsved_gui.ui.application import run_window
+
+    return run_window(options.project)
+
+
+def _guard_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # a windowed Windows program has none
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):  # no legacy code page has both σ and ρ
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    _guard_streams()
+    # The matrices are small: more threads would only spin beside the window.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        if arguments and arguments[0] in COMMANDS:
+            status = _run_command(arguments[0], arguments[1:])
+        else:
+            status = _run_window(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        print(f"qsved: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,74 @@
+"""`qsved field`."""
+
+import argparse
+import cmath
+import json
+import math
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands.outputs import print_rows, print_words
+from qsved_gui.physics import MODELS
+from qsved_gui.studies.points import CONVENTION, Points
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.quantities import COMPONENTS, QUANTITIES, flat_earth_limit
+from qsved_gui.studies.site_notes import caption, derived_figures
+
+EXAMPLES = """examples:
+  qsved field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10
+  qsved field --frequency 1MHz --distance 5km --ground ice-on-sea --receiver-height 2m --power 1kW --json"""
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--model",
+        default="exact",
+        choices=MODELS,
+        help="Default: exact. The others take neither heights nor layers; `qsved sweep` shows what ignoring those costs.",
+    )
+    parser.add_argument("--json", action="store_true", help="Print JSON, with each component as [re, im].")
+    flags.add_site_options(parser)
+
+
+def run(options: argparse.Namespace) -> None:
+    site = flags.apply_site(Project(), options).site
+    ground = (
+        () if options.ground else ("--conductivity",) * (options.resistivity is None) + ("--permittivity",)
+    )
+    flags.require(options, "--frequency", "--distance", *ground)
+    points = Points(site)
+    result = points.solve(options.model)
+    phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
+    error = float(result.error) if options.model == "exact" else None
+    warnings = [site.transmitter.length_warning(site.frequency)]
+    if not result.converged:
+        warnings.append("The exact solver did not converge here. Do not rely on this result.")
+    if site.distance > flat_earth_limit(site.frequency):
+        warnings.append("This distance lies beyond flat earth; the real field is weaker.")
+    warnings = [warning for warning in warnings if warning]
+    if options.json:
+        data = {name: [value.real, value.imag] for name, value in phasors.items()}
+        record = {
+            "model": options.model,
+            "error": error,
+            "converged": bool(result.converged),
+            "warnings": warnings,
+        }
+        print(json.dumps(data | record | points.columns() | {"convention": CONVENTION}, indent=2))
+        return
+    print(f"Model {options.model}; {caption(site, with_source=True)}")
+    print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))
+    print_rows([("", "Real", "Imaginary", "Amplitude", "Level", "Phase"), *map(_row, phasors.items())])
+    print_words([] if error is None else [f"Estimated relative error: {error:.0e}"], warnings)
+    print(f"Convention: {CONVENTION}")
+
+
+def _row(component: tuple[str, complex]) -> tuple[str, ...]:
+    quantity, value = QUANTITIES[component[0]], component[1]
+    return (
+        f"{quantity.label} ({quantity.dimension.symbol})",
+        f"{value.real: .10e}",
+        f"{value.imag: .10e}",
+        f"{abs(value):.10e}",
+        f"{quantity.level(value):.2f} {quantity.level_unit}" if value else "–",
+        f"{math.degrees(cmath.phase(value)):.3f}°" if value else "–",
+    )

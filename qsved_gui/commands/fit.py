@@ -1,0 +1,172 @@
+"""`qsved fit`."""
+
+import argparse
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands import outputs
+from qsved_gui.files.project_file import SUFFIX, load_project
+from qsved_gui.files.readings.detect import detect
+from qsved_gui.files.readings.importer import Imported, import_readings
+from qsved_gui.files.readings.mapping import Overrides, Question
+from qsved_gui.files.readings.roles import ROLES
+from qsved_gui.files.readings.sheet import read_sheet
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.settings import naming
+from qsved_gui.studies.site import Site
+from qsved_gui.ui.views.fit import fit_report, fit_request
+
+EXAMPLES = """A station sheet from `qsved plan` carries its frequency, permittivity, heights and layers; flags win over it.
+
+examples:
+  qsved fit readings.csv --frequency 1MHz --permittivity 15
+  qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf"""
+
+_FIT = flags.flags_for(
+    "fit", "meter", "known_source", "free_permittivity", "cover_layer", "by_radial", "robust"
+)
+_FLAG_FOR_TOPIC = {
+    "role": "--{role}-column",
+    "unit": "--{role}-unit",
+    "decimal_mark": "--decimal-mark",
+    "encoding": "--encoding",
+    "worksheet": "--worksheet",
+    "origin": "--latitude and --longitude",
+    "frequency": "--frequency",
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "readings",
+        type=Path,
+        metavar="READINGS",
+        help="A CSV, TSV, text or xlsx file, or a project that holds readings.",
+    )
+    group = outputs.add_outputs(parser, "each reading with its residual, and the result", "the report")
+    group.add_argument("--json", action="store_true", help="Print the result as JSON.")
+    group = flags.add_flags(parser, "fit", _FIT)
+    group.add_argument(
+        "--exclude",
+        action="append",
+        type=int,
+        default=[],
+        metavar="LINE",
+        help="Leave out the reading on this line of the file. Repeat it for more.",
+    )
+    flags.add_site_options(parser, without=("--distance", "--conductivity"))
+    flags.add_flags(parser, "for readings with positions", flags.POSITION)
+    group = parser.add_argument_group(
+        "where the file is not clear (a column is given by its title, or its number from 1)"
+    )
+    for key, role in ROLES.items():
+        group.add_argument(f"--{key}-column", metavar="COLUMN", help=f"The column “{role.label}”.")
+        if role.units:
+            group.add_argument(
+                f"--{key}-unit", metavar="UNIT", help=f"Its unit: {', '.join(role.units)}.".replace("%", "%%")
+            )
+    group.add_argument(
+        "--ignore-column", action="append", default=[], metavar="COLUMN", help="A column to pass over."
+    )
+    group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help="The decimal mark: . or ,")
+    group.add_argument(
+        "--header-line", type=int, metavar="LINE", help="The line of the column titles; 0 if there are none."
+    )
+    group.add_argument("--encoding", metavar="NAME", help="The text encoding, such as cp1252.")
+    group.add_argument("--worksheet", metavar="NAME", help="The worksheet to read.")
+
+
+def _with_flag(question: Question) -> str:
+    flag = _FLAG_FOR_TOPIC[question.topic].format(role=question.role)
+    choices = f" ({' | '.join(question.choices)})" if question.topic in ("unit", "decimal_mark") else ""
+    return f"{question.text}; give {flag}{choices}"
+
+
+def _import(options: argparse.Namespace, site: Site) -> Imported:
+    def by_role(ending: str) -> dict[str, str]:
+        return {role: value for role in ROLES if (value := flags.given(options, f"{role}_{ending}"))}
+
+    columns = by_role("column")
+    if len(set(columns.values())) < len(columns):
+        raise ValueError("one column is given two roles")
+    overrides = Overrides(
+        {**dict.fromkeys(options.ignore_column, ""), **{column: role for role, column in columns.items()}},
+        dict(by_role("unit").items()),
+        options.decimal_mark,
+        options.header_line,
+        site.frequency if flags.given(options, "site.frequency") else None,
+        site.position,
+    )
+    with naming(str(options.readings)):
+        sheet = read_sheet(options.readings, options.encoding, options.worksheet)
+        mapping = detect(sheet, overrides)
+        if mapping.required_questions:
+            raise ValueError(". ".join(map(_with_flag, mapping.required_questions)))
+        imported = finish(import_readings(sheet, mapping, site.position))
+    guesses = (f"{_with_flag(question)} if that is wrong." for question in mapping.questions)
+    return replace(imported, notices=(*imported.notices, *guesses))
+
+
+def _check_frequency(options: argparse.Namespace, site: Site, imported: Imported) -> None:
+    """Rows keep their own frequency, so a flag that contradicts all of them would be silently void."""
+    own = imported.site_hints.get("frequency")
+    if own and flags.given(options, "site.frequency") and abs(own / site.frequency - 1) > 1e-6:
+        frequency = Site.declared("frequency").format
+        raise ValueError(
+            f"--frequency is {frequency(site.frequency)}, but the file says {frequency(own)}; "
+            "drop the flag, or pass over the file's column with --ignore-column"
+        )
+
+
+def _project(options: argparse.Namespace) -> tuple[Project, Imported | None]:
+    if options.readings.suffix.lower() == SUFFIX:
+        return load_project(options.readings), None
+    site = flags.apply_site(Project(), options).site
+    imported = _import(options, site)
+    _check_frequency(options, site, imported)
+    if (
+        "permittivity" not in imported.site_hints
+        and not flags.given(options, "fit.free_permittivity")
+        and flags.given(options, "site.permittivity") is None
+    ):
+        raise ValueError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
+    changes = {f"site.{name}": value for name, value in imported.site_hints.items()}
+    return Project().updated(
+        changes | {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
+    ), imported
+
+
+def _excluding(project: Project, lines: list[int]) -> Project:
+    line_of = project.fit.readings.line.tolist()
+    if unknown := set(lines) - set(line_of):
+        raise ValueError(f"--exclude: there is no reading on line {min(unknown)}")
+    rows = [row for row, line in enumerate(line_of) if line in lines]
+    return project.updated({"fit.excluded": (*project.fit.excluded, *rows)})
+
+
+def run(options: argparse.Namespace) -> None:
+    outputs.check_outputs(options)
+    project, imported = _project(options)
+    source_given = any(flags.given(options, path) is not None for path in flags.SOURCE.values())
+    project = flags.apply_flags(
+        flags.apply_site(project, options), options, _FIT, {"fit.known_source": True} if source_given else {}
+    )
+    if imported and project.fit.known_source and not source_given:
+        raise ValueError(
+            "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
+        )
+    project = _excluding(project, options.exclude)
+    shown = finish(fit_request(project.site, project.fit).job())
+    outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
+    skipped, notices = (imported.skipped, imported.notices) if imported else ((), ())
+    for notice in (*skipped, *notices):
+        print(notice, file=sys.stderr)
+    if options.json:
+        rows = [{"line": row.line, "reason": row.reason} for row in skipped]
+        print(json.dumps(shown.result.to_json() | {"skipped_rows": rows}, indent=2))
+    else:
+        outputs.print_words(shown.summary, shown.warnings)

@@ -1,0 +1,36 @@
+"""`qsved map`."""
+
+import argparse
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands import outputs
+from qsved_gui.commands.sweep import refuse_if_varied, show
+from qsved_gui.ui.views.sweeps import map_request
+
+EXAMPLES = """Settings that are not given come from the project; without one they are 100 Hz to 10 MHz and
+1 m to 10 km over 1 mS/m and permittivity 10. The output repeats them.
+
+examples:
+  qsved map --ground dry-ground --tolerance 1 --png map.png --csv map.csv
+  qsved map --show second-order --variable conductivity --distance 30m --png map.png"""
+
+_VARIABLE = flags.flags_for("map", "variable")
+_VALUES = (
+    flags.flags_for("map", "show", "lowest_frequency", "highest_frequency", "points")
+    | {"--from": "map.start", "--to": "map.stop"}
+    | flags.flags_for("comparison", "component", "error", "tolerance", "formula_ground")
+)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    flags.add_project_argument(parser)
+    outputs.add_outputs(parser, "every formula's error at every point")
+    flags.add_flags(parser, "map", _VARIABLE | _VALUES)
+    flags.add_site_options(parser, without=("--frequency",))
+
+
+def run(options: argparse.Namespace) -> None:
+    project = flags.apply_site(flags.starting_project(options), options)
+    project = flags.apply_flags(flags.apply_flags(project, options, _VARIABLE), options, _VALUES)
+    refuse_if_varied(options, project.map.variable)
+    show(options, map_request(project))

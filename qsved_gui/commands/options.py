@@ -1,0 +1,139 @@
+"""Command-line options made from the parameter descriptions."""
+
+import argparse
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from qsved_gui.files import presets
+from qsved_gui.files.project_file import load_project
+from qsved_gui.studies.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.settings import naming
+from qsved_gui.studies.site import RESISTIVITY, CoverLayer
+from qsved_gui.studies.transmitter import INPUTS
+
+# The path in the project that each flag sets. Each group's flags are read in this order.
+Flags: TypeAlias = Mapping[str, str]
+
+
+def flags_for(group: str, *names: str) -> dict[str, str]:
+    return {f"--{name.replace('_', '-')}": f"{group}.{name}" for name in names}
+
+
+SITE = flags_for(
+    "site", "frequency", "distance", "conductivity", "permittivity", "source_height", "receiver_height"
+)
+SOURCE = flags_for("site.transmitter", *(name for names in INPUTS.values() for name in names))
+POSITION = flags_for("site", "latitude", "longitude")
+
+
+def _short_keys(parameter: Choice) -> list[str]:
+    return [
+        key.replace("layer1_", "layerN_")
+        for key in parameter.options
+        if not key.startswith("layer") or key.startswith("layer1_")
+    ]
+
+
+def _help(parameter: Parameter) -> str:
+    text = parameter.help
+    if isinstance(parameter, Choice):
+        text += f" One of: {', '.join(_short_keys(parameter))}."
+    elif isinstance(parameter, Number) and parameter.high < 1e100:
+        text += f" Range: {parameter.range_text}."
+    return text.replace("%", "%%")
+
+
+def add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> Any:
+    group, defaults = parser.add_argument_group(title), Project()
+    for flag, path in flags.items():
+        owner, name = defaults.locate(path)
+        parameter = owner.declared(name)
+        if isinstance(parameter, Flag):
+            group.add_argument(flag, dest=path, action=argparse.BooleanOptionalAction, help=_help(parameter))
+        else:
+            metavar = "NAME" if isinstance(parameter, Choice) else "VALUE"
+            # A map's axis changes its unit with the variable, so no one range can be given.
+            text = parameter.help if name in ("start", "stop") else _help(parameter)
+            group.add_argument(flag, dest=path, metavar=metavar, help=text)
+    return group
+
+
+def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+    flags = {flag: path for flag, path in SITE.items() if flag not in without}
+    group = add_flags(
+        parser, "ground and geometry (values take units, as in 100kHz, 1,5mS/m or 300ft)", flags
+    )
+    if "--conductivity" in flags:
+        group.add_argument(
+            "--resistivity", metavar="VALUE", help="Resistivity of the ground, in place of --conductivity."
+        )
+        group.add_argument(
+            "--ground", metavar="NAME", help=f"A named ground: {', '.join(presets.grounds())}."
+        )
+    group.add_argument(
+        "--layer",
+        action="append",
+        metavar="SIGMA:EPS:THICKNESS",
+        help="A cover layer, such as 10mS/m:25:1m. Repeat it for more, top first.",
+    )
+    add_flags(parser, "source (give it in one way)", SOURCE)
+
+
+def add_project_argument(parser: argparse.ArgumentParser) -> None:
+    help_text = "A project file whose settings to start from."
+    parser.add_argument("project", nargs="?", type=Path, metavar="PROJECT", help=help_text)
+
+
+def starting_project(options: argparse.Namespace) -> Project:
+    return load_project(options.project) if options.project else Project()
+
+
+def given(options: argparse.Namespace, key: str) -> Any:
+    return vars(options).get(key)
+
+
+def apply_flags(
+    project: Project, options: argparse.Namespace, flags: Flags, changes: dict[str, Any] | None = None
+) -> Project:
+    """`project` with `changes` and then the given flags, all set at once."""
+    changes = dict(changes or {})
+    for flag, path in flags.items():
+        if (value := given(options, path)) is not None:
+            with naming(flag):
+                changes[path] = value if isinstance(value, bool) else project.describe(path).parse(value)
+    return project.updated(changes)
+
+
+def apply_site(project: Project, options: argparse.Namespace) -> Project:
+    changes: dict[str, Any] = {}
+    if name := given(options, "ground"):
+        with naming("--ground"):
+            changes |= presets.grounds()[
+                Choice("", "", dict.fromkeys(presets.grounds(), "")).parse(name)
+            ].changes
+    if (resistivity := given(options, "resistivity")) is not None:
+        if given(options, "site.conductivity") is not None:
+            raise ValueError("give --conductivity or --resistivity, not both")
+        with naming("--resistivity"):
+            changes["site.conductivity"] = 1 / RESISTIVITY.parse(resistivity)
+    if layers := given(options, "layer"):
+        with naming("--layer"):
+            changes["site.cover"] = tuple(map(CoverLayer.parse, layers))
+    ways = [
+        way
+        for way, names in INPUTS.items()
+        if any(given(options, f"site.transmitter.{name}") is not None for name in names)
+    ]
+    if len(ways) > 1:
+        raise ValueError(f"the source is given in more than one way: as {' and as '.join(ways)}")
+    if ways == ["antenna"] and project.site.transmitter.given_as != "antenna":
+        require(options, "--antenna-height", "--base-current")
+    changes |= {"site.transmitter.given_as": way for way in ways}
+    return apply_flags(project, options, SITE | SOURCE | POSITION, changes)
+
+
+def require(options: argparse.Namespace, *flags: str) -> None:
+    if missing := [flag for flag in flags if given(options, (SITE | SOURCE)[flag]) is None]:
+        raise ValueError(f"{', '.join(missing)} must be given")

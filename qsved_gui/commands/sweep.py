@@ -1,0 +1,78 @@
+"""`qsved sweep`."""
+
+import argparse
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands import outputs
+from qsved_gui.files import presets
+from qsved_gui.studies.comparison import ComparisonSettings
+from qsved_gui.studies.jobs import finish
+from qsved_gui.ui.presentation import Request
+from qsved_gui.ui.views.sweeps import accuracy_request, fields_request
+
+EXAMPLES = """Settings that are not given come from the preset or the project; without either they are 1 kHz to
+1 MHz at 30 m over 1 mS/m and permittivity 10. The output repeats them.
+
+examples:
+  qsved sweep --preset figure-2 --csv out.csv --png out.png
+  qsved sweep --view fields --variable distance --from 10m --to 20km --frequency 1MHz --ground land --csv out.csv
+  qsved sweep --ground thawed-permafrost --variable layer1_thickness --family frequency --family-values "10k; 1M"
+"""
+
+COMPARISON = flags.flags_for("comparison", *ComparisonSettings.names())
+# A variable decides the unit of the values that follow, so it is set first.
+_VARIABLES = flags.flags_for("sweep", "variable", "family")
+_VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
+    "sweep", "spacing", "points", "family_values"
+)
+_FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--preset",
+        choices=presets.figures(),
+        metavar="NAME",
+        help=f"A figure of the paper: {', '.join(presets.figures())}.",
+    )
+    flags.add_project_argument(parser)
+    parser.add_argument(
+        "--view", choices=("accuracy", "fields"), default="accuracy", help="What to show (default: accuracy)."
+    )
+    outputs.add_outputs(parser, "what the chart shows, and the complex fields")
+    flags.add_flags(parser, "sweep", _VARIABLES | _VALUES)
+    flags.add_site_options(parser)
+    flags.add_flags(parser, "formulas and their errors", COMPARISON)
+    flags.add_flags(parser, "with --view fields", _FIELDS)
+
+
+def run(options: argparse.Namespace) -> None:
+    project = flags.starting_project(options)
+    if options.preset:
+        project = project.updated(presets.figures()[options.preset].changes)
+    project = flags.apply_flags(flags.apply_site(project, options), options, _VARIABLES)
+    if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
+        raise ValueError("--family-values needs --family")
+    project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
+    refuse_if_varied(options, project.sweep.variable)
+    show(options, (accuracy_request if options.view == "accuracy" else fields_request)(project))
+
+
+def refuse_if_varied(options: argparse.Namespace, *variables: str) -> None:
+    for variable in variables:
+        if flags.given(options, f"site.{variable}") is not None:
+            flag = f"--{variable.replace('_', '-')}"
+            raise ValueError(
+                f"{flag} would have no effect, since that is an axis here; set the axis's ends instead"
+            )
+
+
+def show(options: argparse.Namespace, request: Request) -> None:
+    outputs.check_outputs(options)
+    shown = finish(request.job())
+    outputs.write_outputs(options, shown)
+    assert shown.chart is not None
+    x = shown.chart.x
+    print(f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; {shown.chart.caption[0]}")
+    outputs.print_words(shown.summary, shown.warnings)
+    outputs.print_listing(shown.listing)

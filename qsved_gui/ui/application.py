@@ -1,0 +1,73 @@
+"""Starts Qt, for the window or only to draw."""
+
+import gc
+import os
+import signal
+import sys
+from pathlib import Path
+
+# Before pyqtgraph, which would take PyQt6 if it found it.
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from qsved_gui import __version__
+from qsved_gui.paths import shipped
+
+
+def has_display() -> bool:
+    on_desktop = sys.platform in ("win32", "darwin")
+    return on_desktop or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
+
+
+def start_qt(*, windowless: bool = False) -> QApplication:
+    if isinstance(running := QApplication.instance(), QApplication):
+        return running
+    # Only on Linux: elsewhere the native platform needs no display server, and the offscreen one has no fonts.
+    offscreen = windowless and sys.platform not in ("win32", "darwin")
+    application = QApplication(["qsved", *("-platform", "offscreen") * offscreen])
+    application.setApplicationName("QSVED")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("qsved")
+    return application
+
+
+def _collect_garbage() -> None:
+    young, middle, old = gc.get_count()
+    if young > 700:
+        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+
+
+def tune_for_window(application: QApplication) -> None:
+    application.setStyle("Fusion")  # the one style that takes our palette on every platform
+    application.setWindowIcon(QIcon(str(shipped("resources") / "icon.png")))
+    # Python's default lets a busy worker keep the GUI thread waiting for 5 ms at every call.
+    sys.setswitchinterval(2e-4)
+    # A collection that happened to start in a worker would destroy Qt objects in the wrong thread.
+    gc.disable()
+    gc.freeze()
+    timer = QTimer(application, interval=500)
+    timer.timeout.connect(_collect_garbage)
+    timer.start()
+
+
+def run_window(path: Path | None) -> int:
+    if not has_display():
+        raise ValueError(
+            "there is no display to open the window on; see `qsved --help` for the commands that need none"
+        )
+    gc.disable()  # collections during the imports would find nothing
+    application = start_qt()
+    from qsved_gui.ui.crash_guard import CrashGuard
+    from qsved_gui.ui.main_window import MainWindow
+
+    tune_for_window(application)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends the program; unsaved work is recovered
+    window = MainWindow()
+    CrashGuard(window, window.projects.save_as)
+    window.show()
+    if path:
+        window.open_path(path)
+    window.projects.resume_work()
+    application.aboutToQuit.connect(window.shut_down)
+    return application.exec()

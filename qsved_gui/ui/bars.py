@@ -1,0 +1,70 @@
+"""The notice above the tabs, and the progress display under them."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMessageBox, QProgressBar, QToolButton, QWidget
+
+from qsved_gui.ui import dialogs
+from qsved_gui.ui.forms.editors import plain_label
+
+# Work that ends sooner shows no bar, which would only flicker.
+_PATIENCE_MS = 250
+
+
+class NoticeBar(QFrame):
+    """News that stays until it is dismissed, but does not block the window."""
+
+    def __init__(self) -> None:
+        super().__init__(frameShape=QFrame.Shape.StyledPanel, autoFillBackground=True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.label = plain_label(wrap=True)
+        self._details = ""
+        self._more = QToolButton(text="Details", accessibleName="Details")
+        self._more.clicked.connect(self._show_details)
+        close = QToolButton(text="×", toolTip="Dismiss", accessibleName="Dismiss the notice", autoRaise=True)
+        close.clicked.connect(self.hide)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(6, 2, 2, 2)
+        layout.addWidget(self.label, 1)
+        layout.addWidget(self._more)
+        layout.addWidget(close)
+
+    def post(self, text: str, details: str = "") -> None:
+        self.label.setText(text)
+        self._details = details
+        self._more.setVisible(bool(details))
+        self.show()
+
+    def _show_details(self) -> None:
+        dialogs.tell(self, self.label.text(), QMessageBox.Icon.Information, self._details)
+
+
+class ProgressBar(QWidget):
+    cancel_wanted = Signal()
+    became_slow = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._bar = QProgressBar(accessibleName="Progress", maximum=100)
+        self._bar.setFixedSize(150, self.fontMetrics().height() + 2)
+        cancel = QToolButton(text="Cancel", toolTip="Stop this work (Esc)", accessibleName="Cancel")
+        cancel.setFixedHeight(self._bar.height() + 2)
+        cancel.clicked.connect(self.cancel_wanted)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self._bar)
+        layout.addWidget(cancel)
+        self._timer = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._timer.timeout.connect(self.show)
+        self._timer.timeout.connect(self.became_slow)
+
+    def start(self) -> None:
+        self._bar.setValue(0)
+        self._timer.start()
+
+    def advance(self, fraction: float) -> None:
+        self._bar.setValue(round(100 * fraction))
+
+    def stop(self) -> None:
+        self._timer.stop()
+        self.hide()

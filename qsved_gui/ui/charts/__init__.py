@@ -1,0 +1,1 @@
+"""Turns results into chart descriptions. No Qt, so this runs in the worker."""

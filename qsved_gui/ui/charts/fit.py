@@ -1,0 +1,136 @@
+"""Readings over the fitted curve, with their residuals."""
+
+from functools import partial
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.studies.fit.curves import Curves
+from qsved_gui.studies.fit.group import GroupFit
+from qsved_gui.studies.fit.observations import QUANTITY_KEYS
+from qsved_gui.studies.fit.result import FitResult
+from qsved_gui.studies.points import format_variable
+from qsved_gui.studies.quantities import QUANTITIES, Quantity, flat_earth_limit
+from qsved_gui.ui.charts.description import (
+    Array,
+    Axis,
+    Chart,
+    Curve,
+    Key,
+    Markers,
+    Panel,
+    Rule,
+    Shade,
+    enclosing,
+)
+from qsved_gui.ui.charts.sweep_parts import variable_axis
+
+_MOST_KEYS = 6
+
+
+def quantity_of(result: FitResult, reading: int) -> Quantity:
+    return QUANTITIES[QUANTITY_KEYS[result.data.quantity[reading]]]
+
+
+def _readout(result: FitResult, residual: Array, reading: int) -> str:
+    readings, data, quantity = result.settings.readings, result.data, quantity_of(result, reading)
+    names = (
+        ("line", readings.line[reading]),
+        ("radial", readings.radial[reading]),
+        ("point", readings.point[reading]),
+    )
+    lines = [
+        ", ".join(f"{label} {str(name)[:40]}" for label, name in names if name).replace("line", "Line", 1),
+        f"{format_variable('distance', data.distance[reading])}: {data.level[reading]:.2f} {quantity.level_unit}",
+        "" if np.isnan(residual[reading]) else f"Residual {residual[reading]:+.2f} dB",
+        readings.notes[reading][:80],
+        "Click to exclude it" if data.used[reading] else "Excluded; click to take it back",
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def _series_name(series: Curves, mixed: bool) -> str:
+    return (
+        format_variable("frequency", series.frequency, 6) + f", {QUANTITIES[series.quantity].label}" * mixed
+    )
+
+
+def _lines(group: GroupFit, mixed: bool) -> list[Curve]:
+    """The family of conductivities is drawn for the series with most readings only: more would be a thicket."""
+    main = max(group.curves, key=lambda series: series.rows.size)
+    family = [
+        Curve(main.distance, levels, label, "muted", width=0.9, tag=label)
+        for conductivity, levels in main.family.items()
+        if (label := format_variable("conductivity", conductivity))
+    ]
+    return family + [
+        Curve(series.distance, series.fitted, f"Fit, {_series_name(series, mixed)}", index, width=2.0)
+        for index, series in enumerate(group.curves)
+    ]
+
+
+def fit_chart(result: FitResult, group: GroupFit) -> Chart:
+    data = result.data
+    residual, colour = np.full(len(data), np.nan), np.full(len(data), -1)
+    residual[group.rows] = group.residual
+    for index, series in enumerate(group.curves):
+        colour[series.rows] = index
+    used, excluded = (group.rows[among] for among in (data.used[group.rows], ~data.used[group.rows]))
+    describe = partial(_readout, result, residual)
+
+    def markers(values: Array) -> list[Markers]:
+        sets = [(used[colour[used] == index], int(index)) for index in np.unique(colour[used])]
+        found = [
+            Markers(
+                data.distance[rows],
+                values[rows],
+                "Readings",
+                "ink" if index < 0 else index,
+                "disc",
+                rows,
+                describe,
+            )
+            for rows, index in sets
+        ]
+        return [
+            *found,
+            Markers(
+                data.distance[excluded], values[excluded], "Excluded", "warning", "cross", excluded, describe
+            ),
+        ]
+
+    quantities = [QUANTITIES[QUANTITY_KEYS[kind]] for kind in np.unique(data.quantity[group.rows])]
+    mixed = len(quantities) > 1
+    distance = data.distance[group.rows]
+    x = variable_axis(
+        "distance", (distance.min() / 1.25, distance.max() * 1.25 * (distance.max() / distance.min()) ** 0.13)
+    )
+    horizon = float(flat_earth_limit(data.frequency[group.rows].max()))
+    shades = [Shade(horizon, x.limits[1], "muted")] * (horizon < distance.max())
+    level = Axis(
+        "Reading" if mixed else quantities[0].label,
+        enclosing([data.level[group.rows], *(series.fitted for series in group.curves)], least=2.0),
+        unit=", ".join(dict.fromkeys(quantity.level_unit for quantity in quantities)),
+    )
+    spread = Axis("Residual", enclosing([group.residual, -group.residual], least=0.2), units.DECIBEL)
+    legend = [
+        *(
+            Key(f"Fit, {_series_name(series, mixed)}", index)
+            for index, series in enumerate(group.curves[:_MOST_KEYS])
+        ),
+        Key("Readings", 0 if len(group.curves) == 1 else "ink", "disc"),
+        *[Key("Excluded", "warning", "cross")] * bool(excluded.size),
+        Key("Other conductivities", "muted"),
+        *[Key("Beyond flat earth", "muted", "tint")] * len(shades),
+    ]
+    return Chart(
+        f"Readings and the fitted ground: {group.name[:60]}",
+        x,
+        [
+            [Panel(level, _lines(group, mixed), markers(data.level), shades=shades)],
+            [Panel(spread, markers=markers(residual), rules=[Rule("y", 0.0, "muted")], shades=shades)],
+        ],
+        legend,
+        [" ".join(group.summary)[:900], *list(group.warnings.values())[:3]],
+        row_weights=(3, 1.2),
+    )

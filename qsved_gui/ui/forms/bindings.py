@@ -1,0 +1,107 @@
+"""How a form's field reads and changes the project."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from qsved_gui.files.presets import Preset
+from qsved_gui.studies.parameters import Choice, Parameter
+from qsved_gui.studies.points import VARIABLES, layer_variable, site_changes, site_values
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.site import RESISTIVITY
+
+
+@dataclass(frozen=True)
+class Binding:
+    """A field for the setting at `path`."""
+
+    path: str
+
+    def parameter(self, project: Project) -> Parameter:
+        parameter = project.describe(self.path)
+        if isinstance(parameter, Choice) and any(key.startswith("layer") for key in parameter.options):
+            # Offer only the layers that exist.
+            missing = VARIABLES.keys() - site_values(project.site).keys() - {self.value(project)}
+            return replace(
+                parameter,
+                options={key: label for key, label in parameter.options.items() if key not in missing},
+            )
+        return parameter
+
+    def value(self, project: Project) -> Any:
+        return project.get(self.path)
+
+    def applies(self, project: Project) -> bool:
+        owner, name = project.locate(self.path)
+        return owner.applies(name)
+
+    def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        return {self.path: value}
+
+
+class LayeredOnly(Binding):
+    def applies(self, project: Project) -> bool:
+        return bool(project.site.cover)
+
+
+class Resistivity(Binding):
+    """The conductivity at `path`, as its reciprocal."""
+
+    _PARAMETER = replace(RESISTIVITY, blank="infinite")
+
+    def parameter(self, project: Project) -> Parameter:
+        return self._PARAMETER
+
+    def value(self, project: Project) -> Any:
+        conductivity = super().value(project)
+        return 1 / conductivity if conductivity and math.isfinite(1 / conductivity) else None
+
+    def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        return {self.path: 1 / value if value else 0.0}
+
+
+@dataclass(frozen=True)
+class LayerValue(Binding):
+    """The value `path` of cover layer `number`."""
+
+    number: int
+
+    def parameter(self, project: Project) -> Parameter:
+        return VARIABLES[layer_variable(self.number, self.path)]
+
+    def applies(self, project: Project) -> bool:
+        return self.number <= len(project.site.cover)
+
+    def value(self, project: Project) -> Any:
+        return getattr(project.site.cover[self.number - 1], self.path)
+
+    def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        return {
+            "site.cover": site_changes(project.site, {layer_variable(self.number, self.path): value})["cover"]
+        }
+
+
+class PresetChoice(Binding):
+    """Shows which preset the project matches, and applies the one chosen."""
+
+    def __init__(self, label: str, help_text: str, presets: dict[str, Preset]) -> None:
+        super().__init__("")
+        self._presets = presets
+        self._choice = Choice(
+            label, help_text, {"": "Custom"} | {key: preset.label for key, preset in presets.items()}
+        )
+
+    def parameter(self, project: Project) -> Parameter:
+        return self._choice
+
+    def applies(self, project: Project) -> bool:
+        return True
+
+    def value(self, project: Project) -> Any:
+        for key, preset in self._presets.items():
+            if all(project.get(path) == value for path, value in preset.changes.items()):
+                return key
+        return ""
+
+    def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        return self._presets[value].changes if value else {}

@@ -1,0 +1,241 @@
+"""One parameter's widgets, kept in step with the document."""
+
+import html
+from typing import Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
+
+from qsved_gui.studies.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms import scrubbing
+from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.editors import Entry, Picker, Slider, plain_label, problem_label
+
+
+def tooltip(parameter: Parameter) -> str:
+    text = parameter.help
+    if isinstance(parameter, Number):
+        text += f" Range: {parameter.range_text}. The arrow and page keys step the value."
+    return f"<p>{html.escape(text)}</p>"  # as markup, so that Qt wraps it
+
+
+class Field(QObject):
+    """Its form must place `label`, `editor`, `extras` and `problem` before it calls `refresh`."""
+
+    def __init__(self, document: Document, binding: Binding, editor: QWidget, form: QWidget) -> None:
+        super().__init__(form)
+        self.document, self.binding, self.editor = document, binding, editor
+        self.parameter = binding.parameter(document.project)
+        self.label: QLabel | None = None
+        self.extras: list[QWidget] = []
+        self.problem = problem_label()
+        self._shown: tuple[Any, ...] | None = None
+        editor.setObjectName(binding.path)
+        document.changed.connect(self.refresh)
+        document.replaced.connect(self.forget)
+
+    @property
+    def widgets(self) -> list[QWidget]:
+        return [*([self.label] if self.label else []), self.editor, *self.extras]
+
+    def make_label(self) -> QLabel:
+        self.label = plain_label()
+        self.label.setBuddy(self.editor)
+        return self.label
+
+    def forget(self) -> None:
+        self._shown = None
+
+    def revert(self) -> None:
+        self.forget()
+        self.refresh()
+
+    def refresh(self) -> None:
+        project, before = self.document.project, self._shown
+        applies = self.binding.applies(project)
+        self._shown = (self.binding.parameter(project), self.binding.value(project)) if applies else ()
+        if self._shown == before:
+            return
+        self.complain("")
+        if before is None or bool(before) != applies:
+            for widget in self.widgets:
+                widget.setVisible(applies)
+        if applies:
+            self.parameter, value = self._shown
+            if not before or before[0] != self.parameter:
+                self._describe()
+            self._show(value)
+
+    def _describe(self) -> None:
+        if self.label:
+            self.label.setText(self.parameter.label)
+        for widget in self.widgets:
+            widget.setToolTip(tooltip(self.parameter))
+            widget.setAccessibleName(self.parameter.label)
+
+    def _show(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def complain(self, problem: str) -> None:
+        problem = problem.removeprefix(f"{self.parameter.label}: ")
+        self.problem.setText(problem[:1].upper() + problem[1:])
+        self.problem.setVisible(bool(problem))
+
+    def _choose(self, value: Any) -> None:
+        """Takes a value that was clicked. A refused one springs back, with the reason."""
+        problem = ""
+        try:
+            self.document.edit(self.binding.changes(self.document.project, value), self.parameter.label)
+        except ValueError as error:
+            problem = str(error)
+        self.revert()
+        self.complain(problem)
+
+
+class ChoiceField(Field):
+    editor: Picker
+
+    def __init__(self, document: Document, binding: Binding, form: QWidget) -> None:
+        super().__init__(document, binding, Picker(), form)
+        self.editor.activated.connect(self._picked)
+
+    def _describe(self) -> None:
+        super()._describe()
+        assert isinstance(self.parameter, Choice)
+        self.editor.offer(dict(self.parameter.options))
+
+    def _show(self, value: Any) -> None:
+        self.editor.choose(value)
+
+    def _picked(self) -> None:
+        self._choose(self.editor.currentData())
+
+
+class FlagField(Field):
+    editor: QCheckBox
+
+    def __init__(self, document: Document, binding: Binding, form: QWidget) -> None:
+        super().__init__(document, binding, QCheckBox(), form)
+        self.editor.setText(self.parameter.label)
+        self.editor.clicked.connect(self._clicked)
+
+    def _show(self, value: Any) -> None:
+        self.editor.setChecked(value)
+
+    def _clicked(self) -> None:
+        self._choose(self.editor.isChecked())
+
+
+class TypedField(Field):
+    """A typed value counts on Enter or on leaving the field. An invalid one stays, marked, with its reason."""
+
+    editor: Entry
+
+    def __init__(self, document: Document, binding: Binding, form: QWidget, characters: float = 10) -> None:
+        super().__init__(document, binding, Entry(characters), form)
+        self._gesture = object()
+        self._slider: Slider | None = None
+        self.editor.editingFinished.connect(self.commit)
+        self.editor.escaped.connect(self.revert)
+        self.editor.stepped.connect(self._step)
+        self.editor.stepping_ended.connect(self._end_gesture)
+
+    def make_slider(self) -> Slider:
+        self._slider = Slider()
+        self._slider.valueChanged.connect(self._slide)
+        self._slider.sliderReleased.connect(self._end_gesture)
+        self.extras.append(self._slider)
+        return self._slider
+
+    def _describe(self) -> None:
+        super()._describe()
+        self.editor.setPlaceholderText(getattr(self.parameter, "blank", ""))
+
+    def _show(self, value: Any) -> None:
+        self.editor.show_text(self.parameter.format(value))
+        if self._slider and isinstance(self.parameter, Number) and not self._slider.isSliderDown():
+            self._slider.blockSignals(True)
+            self._slider.setValue(scrubbing.slider_position(self.parameter, value))
+            self._slider.blockSignals(False)
+
+    def complain(self, problem: str) -> None:
+        super().complain(problem)
+        self.editor.mark(self.problem.text())
+
+    def _typed_changes(self) -> dict[str, Any]:
+        return self.binding.changes(self.document.project, self.parameter.parse(self.editor.text()))
+
+    def commit(self) -> None:
+        # Text that was only looked at must not round the value to the digits shown.
+        if not self._shown or (
+            self.editor.text() == self.parameter.format(self._shown[1]) and not self.editor.isModified()
+        ):
+            self.complain("")
+            return
+        try:
+            changes = self._typed_changes()
+            if not self._commit_with_refused(changes):
+                self.document.edit(changes, self.parameter.label)
+        except ValueError as error:
+            self.complain(str(error))
+        else:
+            self.revert()
+
+    def _commit_with_refused(self, changes: dict[str, Any]) -> bool:
+        """A neighbour's refused entry may fit now: a new start and a new end are typed one after the other."""
+        form = self.parent()
+        for other in form.findChildren(TypedField) if form else ():
+            if other is not self and other.editor.invalid:
+                try:
+                    self.document.edit(other._typed_changes() | changes, self.parameter.label)
+                except ValueError:
+                    continue
+                return True
+        return False
+
+    def _scrub(self, value: float) -> None:
+        self.editor.show_text(self.parameter.format(value))
+        try:
+            changes = self.binding.changes(self.document.project, value)
+            self.document.scrub(changes, self.parameter.label, self._gesture)
+        except ValueError as error:
+            self.complain(str(error))
+        else:
+            self.complain("")
+
+    def _slide(self, position: int) -> None:
+        assert isinstance(self.parameter, Number) and self._slider
+        self._scrub(scrubbing.slider_value(self.parameter, position))
+        if not self._slider.isSliderDown():
+            self._end_gesture()
+
+    def _step(self, direction: int, large: bool) -> None:
+        if isinstance(self.parameter, Number):
+            try:
+                value = self.parameter.parse(self.editor.text())
+            except ValueError:
+                value = self.binding.value(self.document.project)
+            if value is not None:
+                self._scrub(scrubbing.stepped(self.parameter, value, direction, large=large))
+
+    def _end_gesture(self) -> None:
+        self.document.settle()
+        self._gesture = object()
+
+
+def make_field(document: Document, binding: Binding | str, form: QWidget, characters: float = 10) -> Field:
+    binding = Binding(binding) if isinstance(binding, str) else binding
+    parameter = binding.parameter(document.project)
+    if isinstance(parameter, Choice):
+        return ChoiceField(document, binding, form)
+    if isinstance(parameter, Flag):
+        return FlagField(document, binding, form)
+    return TypedField(document, binding, form, characters)
+
+
+def commit_typing(window: QWidget) -> None:
+    """Takes in a half-typed value. A shortcut such as Ctrl+S does not move the focus, which would."""
+    entry = window.focusWidget()
+    if isinstance(entry, Entry) and entry.isModified():
+        entry.editingFinished.emit()

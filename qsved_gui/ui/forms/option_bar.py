@@ -1,0 +1,82 @@
+"""A row of small controls that wraps when the window is narrow."""
+
+from PySide6.QtCore import QPoint, QRect, QSize
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLayout, QLayoutItem, QWidget
+
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.fields import FlagField, make_field
+
+_GAP = QSize(10, 3)
+
+
+class _Flow(QLayout):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._items: list[QLayoutItem] = []
+
+    def addItem(self, item: QLayoutItem) -> None:
+        self._items.append(item)
+
+    def count(self) -> int:
+        return len(self._items)
+
+    def itemAt(self, index: int) -> QLayoutItem | None:
+        return self._items[index] if 0 <= index < len(self._items) else None
+
+    def takeAt(self, index: int) -> QLayoutItem | None:
+        return self._items.pop(index) if 0 <= index < len(self._items) else None
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        return max((box.bottom() + 1 for _, box in self._boxes(width)), default=0)
+
+    def sizeHint(self) -> QSize:
+        return QSize(max((item.sizeHint().width() for item in self._items), default=0), 0)
+
+    def setGeometry(self, area: QRect) -> None:
+        super().setGeometry(area)
+        for item, box in self._boxes(area.width()):
+            item.setGeometry(box.translated(area.topLeft()))
+
+    def _boxes(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
+        sizes = [(item, size) for item in self._items if (size := item.sizeHint()).width() > 0]
+        height = max((size.height() for _, size in sizes), default=0)
+        boxes, at = [], QPoint()
+        for item, size in sizes:
+            if at.x() and at.x() + size.width() > width:
+                at = QPoint(0, at.y() + height + _GAP.height())
+            boxes.append((item, QRect(at, QSize(size.width(), height))))
+            at = at + QPoint(size.width() + _GAP.width(), 0)
+        return boxes
+
+
+class OptionBar(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._flow = _Flow(self)
+
+    def add_widgets(self, *widgets: QWidget) -> QWidget:
+        """Adds widgets that stay together on one line, and returns their holder."""
+        holder = QWidget(self)
+        row = QHBoxLayout(holder)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        for widget in widgets:
+            row.addWidget(widget)
+        self._flow.addWidget(holder)
+        return holder
+
+    def add(self, binding: Binding | str, *, labelled: bool = True) -> QWidget:
+        field = make_field(self._document, binding, self, characters=6)
+        field.problem.setWordWrap(False)
+        field.problem.setSizePolicy(field.editor.sizePolicy())
+        if isinstance(field.editor, QComboBox):
+            field.editor.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        label = [field.make_label()] if labelled and not isinstance(field, FlagField) else []
+        holder = self.add_widgets(*label, field.editor, field.problem)
+        field.refresh()
+        return holder

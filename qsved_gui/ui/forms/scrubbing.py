@@ -1,0 +1,48 @@
+"""The values that sliders and arrow keys move through."""
+
+import math
+
+from qsved_gui.studies.parameters import Number
+
+SLIDER_STEPS = 1000
+_KEY_STEPS_PER_DECADE = 24
+
+
+def _least(number: Number) -> float:
+    return number.least_positive or number.low
+
+
+def _tidy(number: Number, value: float, digits: int) -> float:
+    value = float(f"{value:.{digits}g}")
+    return min(max(round(value) if number.integer else value, number.low), number.high)
+
+
+def slider_value(number: Number, position: int) -> float:
+    share = position / SLIDER_STEPS
+    if number.step or position == 0:
+        return _tidy(number, number.low + share * (number.high - number.low), 3)
+    return _tidy(number, _least(number) * (number.high / _least(number)) ** share, 3)
+
+
+def slider_position(number: Number, value: float) -> int:
+    if number.step:
+        return round(SLIDER_STEPS * (value - number.low) / (number.high - number.low))
+    least = _least(number)
+    return round(SLIDER_STEPS * math.log(max(value, least) / least) / math.log(number.high / least))
+
+
+def stepped(number: Number, value: float, direction: int, *, large: bool = False) -> float:
+    """One arrow key on from `value`: about 10 %, or with `large` a factor of 10."""
+    if number.step:
+        return _tidy(number, value + direction * number.step * (10 if large else 1), 12)
+    if value < _least(number):
+        return _least(number) if direction > 0 else number.low
+    if large:
+        moved = _tidy(number, value * 10.0**direction, 12)
+    else:
+        # On a fixed ladder, so that up and then down returns to the same value.
+        rung = round(math.log10(value) * _KEY_STEPS_PER_DECADE) + direction
+        moved = _tidy(number, 10 ** (rung / _KEY_STEPS_PER_DECADE), 2)
+    if number.integer and moved == value:
+        return _tidy(number, value + direction, 12)
+    return number.low if moved < _least(number) else moved

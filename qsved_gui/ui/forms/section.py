@@ -1,0 +1,94 @@
+"""A titled group of fields that folds away."""
+
+from collections.abc import Callable, Collection
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from qsved_gui.studies.project import Project
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.fields import FlagField, TypedField, make_field
+
+
+class Note(QLabel):
+    """Text that follows from the project; hidden while empty."""
+
+    def __init__(self, document: Document, text: Callable[[Project], str], role: QPalette.ColorRole) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setForegroundRole(role)
+        self._document, self._text = document, text
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        self.setText(self._text(self._document.project))
+        self.setVisible(bool(self.text()))
+
+
+class Section(QWidget):
+    def __init__(self, document: Document, title: str, *, folded: bool = False) -> None:
+        super().__init__()
+        self._document = document
+        self._header = QToolButton(self, text=title, checkable=True, checked=not folded, autoRaise=True)
+        self._header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._header.setToolTip("Fold or unfold these inputs")
+        self._header.setAccessibleName(title)
+        font = self._header.font()
+        font.setBold(True)
+        self._header.setFont(font)
+        self._header.toggled.connect(self._unfold)
+        self._body = QWidget(self)
+        self._grid = QGridLayout(self._body)
+        self._grid.setContentsMargins(4, 0, 2, 4)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(2, 1)
+        self._grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Receiver height "))
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self._header)
+        layout.addWidget(self._body)
+        self._unfold(not folded)
+
+    def _unfold(self, shown: bool) -> None:
+        self._header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self._body.setVisible(shown)
+
+    def add(self, *bindings: Binding | str, sliders: bool = False) -> "Section":
+        for binding in bindings:
+            field, row = make_field(self._document, binding, self._body), self._grid.rowCount()
+            if isinstance(field, FlagField):
+                self._grid.addWidget(field.editor, row, 0, 1, 3)
+            else:
+                self._grid.addWidget(field.make_label(), row, 0)
+                if sliders and isinstance(field, TypedField):
+                    self._grid.addWidget(field.editor, row, 1)
+                    self._grid.addWidget(field.make_slider(), row, 2)
+                else:
+                    self._grid.addWidget(field.editor, row, 1, 1, 2)
+            if isinstance(field.editor, QComboBox):
+                field.editor.setSizeAdjustPolicy(
+                    QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+                )
+            self.add_widget(field.problem)
+            field.refresh()
+        return self
+
+    def add_group(self, path: str, without: Collection[str] = ()) -> "Section":
+        """A field for each setting in the group at `path`."""
+        names = self._document.project.get(path).names()
+        return self.add(*(f"{path}.{name}" for name in names if name not in without))
+
+    def add_widget(self, widget: QWidget) -> "Section":
+        self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 3)
+        return self
+
+    def add_note(self, text: Callable[[Project], str], tip: str = "", *, warning: bool = False) -> "Section":
+        role = QPalette.ColorRole.BrightText if warning else QPalette.ColorRole.PlaceholderText
+        note = Note(self._document, text, role)
+        note.setToolTip(tip)
+        self.add_widget(note)
+        note.refresh()
+        return self

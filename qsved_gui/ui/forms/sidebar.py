@@ -1,0 +1,94 @@
+"""The inputs: the site, which serves every tab, and under it those of the open tab."""
+
+from collections.abc import Iterable, Sequence
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from qsved_gui.files import presets
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.site_notes import derived_figures
+from qsved_gui.studies.transmitter import Transmitter
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
+from qsved_gui.ui.forms.cross_section import CrossSection
+from qsved_gui.ui.forms.layer_table import LayerTable
+from qsved_gui.ui.forms.section import Section
+
+
+def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
+    """Label and value pairs that wrap only between pairs."""
+    return ",  ".join(
+        f"{label} {value}".replace(" ", "\u00a0").replace("/", "/\u2060") for label, value in pairs
+    )
+
+
+def _equivalents(project: Project) -> str:
+    transmitter = project.site.transmitter
+    given = {transmitter.parameter(name).label for name in transmitter.names() if transmitter.applies(name)}
+    return _run_on(pair for pair in transmitter.equivalents(project.site.frequency) if pair[0] not in given)
+
+
+def _ground_section(document: Document) -> Section:
+    grounds = PresetChoice(
+        "Preset", "Grounds of ITU-R P.368, and typical ones. Real sites vary widely.", presets.grounds()
+    )
+    sketch = CrossSection(document)
+    section = (
+        Section(document, "Ground")
+        .add(grounds)
+        .add("site.conductivity", sliders=True)
+        .add(Resistivity("site.conductivity"))
+        .add("site.permittivity", sliders=True)
+        .add_widget(LayerTable(document))
+        .add_widget(sketch)
+    )
+    sketch.refresh()
+    return section
+
+
+def _source_section(document: Document) -> Section:
+    return (
+        Section(document, "Source and receiver")
+        .add("site.frequency", "site.distance", sliders=True)
+        .add_note(
+            lambda project: _run_on(derived_figures(project.site).items()),
+            "At the frequency and distance above. τ = k0/k1 and the skin depth are those of the ground below any cover.",
+        )
+        .add("site.source_height", "site.receiver_height", sliders=True)
+        .add(*(f"site.transmitter.{name}" for name in Transmitter.names()), sliders=True)
+        .add_note(
+            _equivalents, "The same source in other terms, at the frequency above and over perfect ground."
+        )
+        .add_note(
+            lambda project: project.site.transmitter.length_warning(project.site.frequency), warning=True
+        )
+    )
+
+
+class Sidebar(QScrollArea):
+    def __init__(self, document: Document) -> None:
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Inputs")
+        self.setWidget(QWidget())
+        self._column = QVBoxLayout(self.widget())
+        self._column.setContentsMargins(6, 4, 4, 4)
+        self._column.setSpacing(4)
+        self._column.addWidget(_ground_section(document))
+        self._column.addWidget(_source_section(document))
+        self._column.addStretch()
+        self._of_tab: Sequence[QWidget] = ()
+
+    def show_sections(self, sections: Sequence[QWidget]) -> None:
+        for section in self._of_tab:
+            section.setVisible(section in sections)
+        for section in sections:
+            if self._column.indexOf(section) < 0:
+                self._column.insertWidget(self._column.count() - 1, section)
+            section.show()
+        self._of_tab = sections
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0") * 42, 400)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self.sizeHint().width(), 60)

@@ -1,0 +1,20 @@
+"""The size of an exported picture, for the window and the command line alike. No Qt."""
+
+import re
+
+PICTURE_KINDS = ("png", "svg", "pdf")
+DEFAULT_SIZE = (1920, 1200)
+LEAST_PIXELS, MOST_PIXELS = 200, 8000
+
+
+def parse_size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*([0-9]{1,6})\s*[xX×*,]\s*([0-9]{1,6})\s*(px)?\s*", text)
+    if not match or not all(LEAST_PIXELS <= int(side) <= MOST_PIXELS for side in match.group(1, 2)):
+        raise ValueError(
+            f"must be width x height, each from {LEAST_PIXELS} to {MOST_PIXELS} pixels, such as 1920x1200"
+        )
+    return int(match[1]), int(match[2])
+
+
+def format_size(size: tuple[int, int]) -> str:
+    return f"{size[0]}x{size[1]}"

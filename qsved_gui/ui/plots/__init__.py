@@ -1,0 +1,1 @@
+"""Draws any chart description, on screen and into files."""

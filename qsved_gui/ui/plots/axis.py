@@ -1,0 +1,115 @@
+"""An axis that writes its own ticks: pyqtgraph's logarithmic labels have one digit and overlap."""
+
+import math
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter
+
+from qsved_gui.ui.charts.description import Axis
+from qsved_gui.ui.plots.strokes import line_pen
+from qsved_gui.ui.plots.ticks import Ticks, find_ticks
+from qsved_gui.ui.theme import LIGHT
+
+_TICK = 4.0
+
+
+def draw_upright(painter: QPainter, area: QRectF, text: str) -> None:
+    """Centres `text` in `area`, reading upwards, in a smaller font if it would not fit."""
+    painter.save()
+    font = painter.font()
+    excess = QFontMetricsF(font).horizontalAdvance(text) / max(area.height(), 1.0)
+    if excess > 1:
+        font.setPixelSize(max(8, int(font.pixelSize() / excess)))
+        painter.setFont(font)
+    painter.translate(area.center())
+    painter.rotate(-90)
+    painter.drawText(QRectF(-500, -area.width() / 2, 1000, area.width()), Qt.AlignmentFlag.AlignCenter, text)
+    painter.restore()
+
+
+class Scale(pg.AxisItem):
+    def __init__(self, side: str, font: QFont) -> None:
+        self._font, self._metrics = font, QFontMetricsF(font)
+        super().__init__(side)
+        self.theme = LIGHT
+        self._axis = self._plotted = Axis("", (0.0, 1.0))
+        self._labelled = True
+        self._cached: tuple[Any, Ticks] = (None, Ticks([], []))
+
+    def describe(self, axis: Axis, plotted: Axis, *, labelled: bool = True) -> None:
+        """Shows `axis` along a direction whose coordinates are those of `plotted`."""
+        self._axis, self._plotted, self._labelled = axis, plotted, labelled
+        line = self._metrics.height()
+        if self.orientation == "left":
+            size = line + _TICK + 6 + self._metrics.horizontalAdvance("0.0055")
+            if size != self.fixedWidth:
+                self.setWidth(size)
+        elif (size := 2 * line + _TICK + 2 if labelled else _TICK + line / 2) != self.fixedHeight:
+            self.setHeight(size)
+
+    def ticks(self) -> Ticks:
+        """With places as shares of the axis's length."""
+        key = (self._axis, self._plotted, *self.range, self._length)
+        if key != self._cached[0]:
+            self._cached = (key, self._find_ticks())
+        return self._cached[1]
+
+    @property
+    def _length(self) -> float:
+        return self.size().height() if self.orientation == "left" else self.size().width()
+
+    def _find_ticks(self) -> Ticks:
+        axis = self._axis
+        factor = axis.limits[1] / self._plotted.limits[1] if axis != self._plotted else 1.0
+        factor /= axis.tick_unit[1]
+        low, high = (end + math.log10(factor) if axis.log else end * factor for end in self.range)
+        if not low < high:
+            return Ticks([], [])
+        found = find_ticks(low, high, axis.log, self._length, self._room)
+        return Ticks(
+            [((place - low) / (high - low), label) for place, label in found.labelled],
+            [(place - low) / (high - low) for place in found.minor],
+        )
+
+    def _room(self, label: str) -> float:
+        line = self._metrics.height()
+        return 1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + line
+
+    def boundingRect(self) -> QRectF:
+        reach = 2 * self._metrics.height()
+        across = (0, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
+        return self.rect().adjusted(*across)
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        ticks, area, line = self.ticks(), self.rect(), self._metrics.height()
+        painter.setPen(line_pen(self.theme.colour("muted")))
+        marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
+        painter.drawLines(marks + [self._mark(share, _TICK / 2) for share in ticks.minor])
+        if not self._labelled:
+            return
+        painter.setFont(self._font)
+        painter.setPen(self.theme.colour("ink"))
+        centred = Qt.AlignmentFlag.AlignCenter
+        if self.orientation == "left":
+            for mark, (_, label) in zip(marks, ticks.labelled, strict=True):
+                box = QRectF(-50, mark.y1() - line, area.width() + 48 - _TICK, 2 * line)
+                painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label)
+            widest = max((self._metrics.horizontalAdvance(label) for _, label in ticks.labelled), default=0.0)
+            left = area.width() - _TICK - widest - line - 6
+            draw_upright(
+                painter, QRectF(max(left, -2.0), -line / 2, line, area.height() + line), self._axis.title
+            )
+            return
+        label_top, title_top = (_TICK, _TICK + line) if self.orientation == "bottom" else (line + 1, 1)
+        for mark, (_, label) in zip(marks, ticks.labelled, strict=True):
+            painter.drawText(QRectF(mark.x1() - 100, label_top, 200, line), centred, label)
+        painter.drawText(QRectF(-100, title_top, area.width() + 200, line), centred, self._axis.title)
+
+    def _mark(self, share: float, size: float) -> QLineF:
+        width, height = self.size().width(), self.size().height()
+        if self.orientation == "left":
+            return QLineF(width, (1 - share) * height, width - size, (1 - share) * height)
+        edge, size = (0.0, size) if self.orientation == "bottom" else (height, -size)
+        return QLineF(share * width, edge, share * width, edge + size)

@@ -1,0 +1,190 @@
+"""`qsved --self-test`: proves that an installation works, through the real window. Each feature has a step."""
+
+import csv
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QFontDatabase, QImage
+from PySide6.QtWidgets import QMessageBox
+
+from qsved_gui.files import presets
+from qsved_gui.paths import shipped
+from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.ui.application import has_display, start_qt, tune_for_window
+from qsved_gui.ui.preferences import HOME_VARIABLE
+
+if TYPE_CHECKING:
+    from qsved_gui.ui.main_window import MainWindow
+
+_PATIENCE_S = 120
+# From the reference tables of the tests, integrated in 400-bit arithmetic:
+# frequency, distance, ground, receiver height, Ez.
+_REFERENCE = (
+    (16655.136555555557, 28.64788975654116, Ground(1e-5, 10), 0.0, 0.3319418671715091 + 6.966699554184323j),
+    (10e6, 500.0, Ground(1e-4, 1), 0.0, 0.0013728513427308524 + 0.00015830825678460943j),
+    (72570.0, 24.95, Ground(4.329e-6, 80.84), 3.337, -0.0001429516978949548 + 2.3091634171226825j),
+    (
+        1e6,
+        3000.0,
+        Ground(1e-4, 6, cover=[Layer(1e-2, 15, 3)]),
+        2.0,
+        -0.00017653683395782077 - 0.0002211761818229101j,
+    ),
+)
+
+
+class SelfTestError(Exception):
+    pass
+
+
+def _expect(holds: object, failure: str) -> None:
+    if not holds:
+        raise SelfTestError(failure)
+
+
+def _check_solver() -> None:
+    for frequency, distance, ground, height, expected in _REFERENCE:
+        found = complex(fields(frequency, distance, ground, receiver_height=height).e_z)
+        _expect(
+            abs(found / expected - 1) < 1e-9, f"Ez at {frequency} Hz, {distance} m is {found}, not {expected}"
+        )
+
+
+class _Drive:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._faults: list[BaseException] = []
+        self.window: MainWindow
+        sys.excepthook = lambda _, error, __: self._faults.append(error)
+
+    def _wait(self, reached: Callable[[], object]) -> None:
+        deadline = time.monotonic() + _PATIENCE_S
+        while True:
+            loop = QEventLoop()
+            QTimer.singleShot(5, loop.quit)
+            loop.exec()
+            _expect(not self._faults, repr(self._faults))
+            if box := self.window.findChild(QMessageBox):
+                raise SelfTestError(box.text())
+            _expect(not self.window.computation.failure, self.window.computation.failure)
+            if reached():
+                return
+            _expect(time.monotonic() < deadline, f"nothing happened for {_PATIENCE_S} s")
+
+    def _settle(self) -> None:
+        self._wait(lambda: self.window.computation.current)
+
+    def _export(self, kind: str, name: str) -> Path:
+        path = self._folder / name
+        self.window.exporter.export(kind, path)
+        self._wait(path.exists)
+        return path
+
+    def _rows(self) -> list[dict[str, str]]:
+        path = self._export("csv", "data.csv")
+        rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+        path.unlink()
+        return rows
+
+    def open_window(self) -> None:
+        from qsved_gui.ui.main_window import MainWindow
+
+        self.window = MainWindow()
+        self.window.show()
+        self._settle()
+        _expect(QFontDatabase.families(), "no font is installed, so no text can be shown")
+        _expect(not self.window.windowIcon().pixmap(16).isNull(), "the icon is missing")
+        _expect((shipped("docs") / "user-guide.md").is_file(), "the help is missing")
+
+    def change_and_export_csv(self) -> None:
+        before = self._rows()
+        self.window.document.edit({"site.conductivity": 3e-5}, "Conductivity")
+        after = self._rows()
+        column = "e_rho_exact_re_v_per_m"
+        _expect(
+            float(after[0]["conductivity_s_per_m"]) == 3e-5, "the CSV does not record the new conductivity"
+        )
+        _expect(after[0][column] != before[0][column], "the field did not change with the conductivity")
+
+    def export_pictures(self) -> None:
+        image = QImage(str(self._export("png", "chart.png")))
+        colours = {image.pixel(x, y) for x in range(0, image.width(), 7) for y in range(0, image.height(), 7)}
+        _expect(len(colours) > 20, "the PNG is blank or unreadable")
+        _expect(b"<svg" in self._export("svg", "chart.svg").read_bytes(), "the SVG is not one")
+
+    def draw_map_and_fields(self) -> None:
+        self.window.workspace.page().show_view("map")
+        self._settle()
+        self.window.workspace.show_tab("Fields")
+        self._settle()
+
+    def plan_survey(self) -> None:
+        self.window.projects.save_to(self._folder / "before.qsved")
+        self.window.open_path(next(iter(presets.examples())))
+        self._settle()
+        _expect(self._export("report", "plan.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
+        _expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
+
+    def fit_readings(self) -> None:
+        import openpyxl
+
+        document, workbook = self.window.document, openpyxl.Workbook()
+        sheet = workbook.create_sheet()
+        sheet.append(["Distance (m)", "Frequency (Hz)", "Field (V/m)"])
+        for distance in range(1000, 10_001, 1000):
+            sheet.append(
+                [distance, 1e6, abs(complex(fields(1e6, distance, Ground(4e-3, 10), moment=200).e_z))]
+            )
+        workbook.save(self._folder / "synthetic.xlsx")
+        self.window.projects.new()
+        self.window.open_path(self._folder / "synthetic.xlsx")
+        self._wait(lambda: document.project.fit.readings)
+        found = float(self._rows()[0]["fitted_conductivity_s_per_m"])
+        _expect(
+            abs(found / 4e-3 - 1) < 1e-3, f"synthetic readings over 0.004 S/m were fitted with {found} S/m"
+        )
+
+    def save_and_open(self) -> None:
+        project, path = self.window.document.project, self._folder / "project.qsved"
+        self.window.projects.save_to(path)
+        self.window.projects.new()
+        self.window.open_path(path)
+        _expect(self.window.document.project == project, "the project came back changed")
+
+
+def run_self_test() -> int:
+    # The user's own preferences and unsaved work stay untouched.
+    with tempfile.TemporaryDirectory(prefix="qsved-", ignore_cleanup_errors=True) as folder:
+        os.environ[HOME_VARIABLE] = folder
+        application = start_qt(windowless=not has_display())
+        tune_for_window(application)
+        drive = _Drive(Path(folder))
+        steps = {
+            "solver against reference values": _check_solver,
+            f"window ({application.platformName()})": drive.open_window,
+            "a change through the worker, and CSV export": drive.change_and_export_csv,
+            "PNG and SVG export": drive.export_pictures,
+            "validity map and fields": drive.draw_map_and_fields,
+            "survey plan, report and GPX": drive.plan_survey,
+            "import and fit": drive.fit_readings,
+            "project file": drive.save_and_open,
+        }
+        try:
+            for name, step in steps.items():
+                step()
+                print(f"ok  {name}", flush=True)
+        except Exception as error:
+            reason = error if isinstance(error, SelfTestError) else repr(error)
+            print(f"Self-test failed: {name}: {reason}", file=sys.stderr)
+            return 1
+        finally:
+            if hasattr(drive, "window"):
+                drive.window.shut_down()
+    print("Self-test passed.")
+    return 0

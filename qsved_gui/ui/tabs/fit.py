@@ -1,0 +1,130 @@
+"""The Fit tab."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from qsved_gui.studies.fit.group import GroupFit
+from qsved_gui.studies.fit.result import FitResult
+from qsved_gui.studies.project import Project
+from qsved_gui.ui import dialogs
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.editors import Picker
+from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.presentation import Presentation, Request
+from qsved_gui.ui.tabs.page import Page, tool_button
+from qsved_gui.ui.tabs.survey import position_and_report_sections
+from qsved_gui.ui.views.fit import fit_report, fit_request, place_of
+from qsved_gui.ui.views.report import Report
+
+_INVITATION = (
+    "No readings yet. Import a CSV, text or Excel file, drop it on this window, or paste cells from a "
+    "spreadsheet. File > Examples has synthetic readings to try."
+)
+
+
+class FitTab(Page):
+    # The name of a method of the importer.
+    import_wanted = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._sections = [
+            Section(document, "Fit").add_group("fit", without=("readings", "excluded")),
+            *position_and_report_sections(document),
+        ]
+        sources = {
+            "choose_file": tool_button(
+                "Import…", "Read measurements from a CSV, text or Excel file (Ctrl+I)"
+            ),
+            "paste": tool_button("Paste", "Read measurements from the clipboard"),
+            "review": tool_button(
+                "Columns…", "See or change how the columns of the last import were understood"
+            ),
+        }
+        for name, button in sources.items():
+            button.clicked.connect(lambda _=False, name=name: self.import_wanted.emit(name))
+        self.options.add_widgets(*sources.values())
+        self._groups = Picker()
+        self._groups.setAccessibleName("Radial")
+        self._groups.setToolTip("The fit to show")
+        self._groups.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._groups.setMinimumContentsLength(11)
+        self._groups.activated.connect(self._show_group)
+        self._group = ""
+        self.options.add_widgets(self._groups)
+        self._adopt = tool_button("Adopt ground", "Use the fitted ground in the other tabs")
+        self._adopt.clicked.connect(self._adopt_ground)
+        self._include = tool_button("Include all", "Take every excluded reading back into the fit")
+        self._include.clicked.connect(self._include_all)
+        self._report = self.add_export("Report…", "report", "Save the fit as a PDF report")
+        self.options.add_widgets(self._adopt, self._include, self._report)
+        self.finish_options()
+        self.table.setToolTip("Double-click a row, or press Enter, to exclude the reading or take it back")
+        self.chart.marker_picked.connect(self._toggle_reading)
+        self.table.row_activated.connect(self._toggle_row)
+        document.changed.connect(self._offer_inclusion)
+        self._offer_inclusion()
+
+    def sections(self) -> Sequence[QWidget]:
+        return self._sections
+
+    def request(self, project: Project) -> Request | None:
+        return fit_request(project.site, project.fit, self._group) if project.fit.readings else None
+
+    def report(self, presentation: Presentation) -> Report:
+        return fit_report(presentation.result, self.document.project.report)
+
+    def show_nothing(self) -> None:
+        super().show_nothing()
+        self.chart.veil(_INVITATION)
+
+    def present(self, presentation: Presentation | None) -> None:
+        super().present(presentation)
+        for button in (self._adopt, self._report):
+            button.setEnabled(presentation is not None)
+        groups = presentation.result.groups if presentation else ()
+        self._groups.setVisible(len(groups) > 1)
+        self._groups.offer({group.name if place else "": group.name for place, group in enumerate(groups)})
+        if presentation:
+            self._groups.setCurrentIndex(place_of(presentation.result, self._group))
+
+    def _show_group(self) -> None:
+        self._group = self._groups.currentData()
+        self.view_changed.emit()
+
+    def _result(self) -> FitResult | None:
+        """The result shown, if it is one for the present readings."""
+        result = self.shown and self.shown.result
+        return result if result and result.settings.readings == self.document.project.fit.readings else None
+
+    def _shown_group(self, result: FitResult) -> GroupFit:
+        return result.groups[place_of(result, self._group)]
+
+    def _toggle_reading(self, reading: int) -> None:
+        if self._result():
+            self.document.edit(
+                {"fit": self.document.project.fit.toggled(reading)}, "Exclude or include a reading"
+            )
+
+    def _toggle_row(self, row: int) -> None:
+        if result := self._result():
+            self._toggle_reading(int(self._shown_group(result).rows[row]))
+
+    def _offer_inclusion(self) -> None:
+        self._include.setEnabled(bool(self.document.project.fit.excluded))
+
+    def _include_all(self) -> None:
+        self.document.edit({"fit.excluded": ()}, "Include all readings")
+
+    def _adopt_ground(self) -> None:
+        result, project = self._result(), self.document.project
+        if result is None or (result.site, result.settings) != (project.site, project.fit):
+            return
+        group = self._shown_group(result)
+        doubt = "The readings do not pin this ground down: it is one of many that fit. Adopt it all the same?"
+        if group.determined or dialogs.confirm(self, doubt):
+            self.document.edit(
+                {"site": project.site.changed(**group.site_changes)}, "Adopt the fitted ground"
+            )

@@ -1,0 +1,94 @@
+"""A read-only table of any length."""
+
+import html
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QTableView
+
+from qsved_gui.files.csv_export import guard_text
+from qsved_gui.ui.presentation import Listing
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_EMPTY = Listing((), 0, lambda _: [])
+_DISPLAY, _TOOLTIP = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)
+_MEASURED_ROWS = 12
+
+
+class _Model(QAbstractTableModel):
+    listing = _EMPTY
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self.listing.length
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.listing.headers)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _TOOLTIP):
+            return None
+        text = self.listing.row(index.row())[index.column()]
+        return text if role == _DISPLAY else f"<p>{html.escape(text)}</p>" * (len(text) > 20)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        across = orientation == Qt.Orientation.Horizontal
+        return self.listing.headers[section] if across and role == _DISPLAY else None
+
+
+class ListingView(QTableView):
+    row_activated = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        self.setAccessibleName("Table")
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.activated.connect(self._activate)
+
+    def show_listing(self, listing: Listing | None) -> None:
+        old, new = self._model.listing, listing or _EMPTY
+        new = new._replace(row=lru_cache(maxsize=256)(new.row))
+        if (old.length, old.headers) == (new.length, new.headers):  # keeps the scroll position and selection
+            self._model.listing = new
+            self.viewport().update()
+            return
+        self._model.beginResetModel()
+        self._model.listing = new
+        self._model.endResetModel()
+        rows = [new.headers, *map(new.row, range(0, new.length, new.length // _MEASURED_ROWS + 1))]
+        measure = self.fontMetrics().horizontalAdvance
+        for column, cells in enumerate(zip(*rows, strict=True)):
+            self.setColumnWidth(column, min(max(map(measure, cells)), 260) + measure("000"))
+
+    def _activate(self, index: QModelIndex) -> None:
+        self.row_activated.emit(index.row())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            listing = self._model.listing
+            chosen = sorted(
+                row
+                for span in self.selectionModel().selection()
+                for row in range(span.top(), span.bottom() + 1)
+            )
+            rows = [listing.headers, *map(listing.row, chosen)]
+            QGuiApplication.clipboard().setText("\n".join("\t".join(map(_as_text, row)) for row in rows))
+        else:
+            super().keyPressEvent(event)
+
+
+def _as_text(cell: str) -> str:
+    """Keeps a note from running as a formula when it is pasted into a spreadsheet."""
+    cell = " ".join(cell.split())
+    is_number = cell[1:].replace(".", "", 1).isdigit()
+    return cell if is_number else guard_text(cell)

@@ -1,0 +1,186 @@
+"""What every tab is made of: options, a chart, a summary and a table."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QButtonGroup, QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
+
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.site_notes import differences
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.option_bar import OptionBar
+from qsved_gui.ui.plots.view import ChartView
+from qsved_gui.ui.presentation import Presentation, Request
+from qsved_gui.ui.tabs.listing import ListingView
+from qsved_gui.ui.tabs.summary import Summary
+from qsved_gui.ui.views.pinned import Pin, pinnable_curves, with_pin
+from qsved_gui.ui.views.report import Report
+
+# In lines of text: a page this tall has room for its table unasked.
+_ROOMY = 42
+
+
+def tool_button(text: str, tip: str, *, checkable: bool = False) -> QToolButton:
+    return QToolButton(text=text, toolTip=tip, accessibleName=text, checkable=checkable)
+
+
+class Page(QScrollArea):
+    """A subclass fills `options`, and says which sections of the form it needs and what to compute."""
+
+    # Something outside the project has changed what `request` or `sections` returns.
+    view_changed = Signal()
+    export_wanted = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(
+            widgetResizable=True, frameShape=QFrame.Shape.NoFrame, focusPolicy=Qt.FocusPolicy.NoFocus
+        )
+        self.document = document
+        self.view = ""
+        # With any pinned curves: what the chart shows, and so what is exported.
+        self.shown: Presentation | None = None
+        self._unpinned: Presentation | None = None
+        self._pinned: tuple[Presentation, Project] | None = None
+        self._table_wanted: dict[str, bool] = {}
+        self._view_buttons: dict[str, QToolButton] = {}
+        self.options, self.chart, self.summary, self.table = (
+            OptionBar(document),
+            ChartView(),
+            Summary(),
+            ListingView(),
+        )
+        line = self.fontMetrics().height()
+        self.chart.setMinimumSize(27 * line, 13 * line)
+        self.table.setMinimumHeight(6 * line)
+        upper = QWidget()
+        self._stack(upper, 0, self.chart, self.summary)
+        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._splitter.addWidget(upper)
+        self._splitter.addWidget(self.table)
+        self._splitter.setSizes([7500, 2500])
+        self.table.hide()
+        self.setWidget(QWidget())
+        self._stack(self.widget(), 4, self.options, self._splitter).setStretch(1, 1)
+        self._pin_button = tool_button(
+            "Pin", "Keep these curves in the chart, to compare them with the next (Ctrl+K)", checkable=True
+        )
+        self._pin_button.clicked.connect(self.toggle_pin)
+        self._table_button = tool_button("Table", "Show the numbers in a table", checkable=True)
+        self._table_button.clicked.connect(self._want_table)
+        document.replaced.connect(self._drop_pin)
+
+    @staticmethod
+    def _stack(parent: QWidget | None, gap: int, *widgets: QWidget) -> QVBoxLayout:
+        layout = QVBoxLayout(parent)
+        layout.setContentsMargins(gap, gap, gap, gap)
+        layout.setSpacing(gap)
+        for widget in widgets:
+            layout.addWidget(widget)
+        return layout
+
+    def request(self, project: Project) -> Request | None:
+        raise NotImplementedError
+
+    def sections(self) -> Sequence[QWidget]:
+        raise NotImplementedError
+
+    def report(self, presentation: Presentation) -> Report:
+        raise NotImplementedError
+
+    def show_nothing(self) -> None:
+        """Called instead of computing when `request` is None."""
+        self.present(None)
+
+    def add_views(self, views: Mapping[str, str]) -> None:
+        group = QButtonGroup(self)
+        for key, label in views.items():
+            self._view_buttons[key] = button = tool_button(label, f"Show the view “{label}”", checkable=True)
+            group.addButton(button)
+        self.view = next(iter(views))
+        self._view_buttons[self.view].setChecked(True)
+        group.buttonToggled.connect(self._view_toggled)
+        self.options.add_widgets(*self._view_buttons.values())
+
+    def show_view(self, view: str) -> None:
+        self._view_buttons[view].setChecked(True)
+
+    def _view_toggled(self, button: QToolButton, checked: bool) -> None:
+        if checked:
+            self.view = next(key for key, each in self._view_buttons.items() if each is button)
+            self.view_changed.emit()
+
+    def add_export(self, text: str, kind: str, tip: str) -> QToolButton:
+        button = tool_button(text, tip)
+        button.clicked.connect(lambda: self.export_wanted.emit(kind))
+        return button
+
+    def finish_options(self) -> None:
+        self.options.add_widgets(self._pin_button, self._table_button)
+        self._table_button.hide()
+
+    def present(self, presentation: Presentation | None) -> None:
+        first, self._unpinned = self.shown is None, presentation
+        self.shown = presentation and with_pin(presentation, self._pin())
+        self.chart.show_chart(self.shown and self.shown.chart)
+        self.summary.show_words(
+            *((presentation.summary, presentation.warnings) if presentation else ((), ()))
+        )
+        if presentation:
+            chart = presentation.chart
+            self._pin_button.setEnabled(bool(self._pinned or (chart and pinnable_curves(chart.panels[0]))))
+            self._table_button.setVisible(presentation.listing is not None)
+            if first:
+                self.summary.allow(self._summary_room())
+        self._show_table()
+
+    def show_failure(self, message: str) -> None:
+        self.mark_outdated("No result for these settings")
+        self.summary.show_words((), (), message)
+
+    def mark_outdated(self, text: str) -> None:
+        self.chart.veil(text)
+        self.table.setEnabled(False)
+
+    def _pin(self) -> Pin | None:
+        if self._pinned is None:
+            return None
+        changed = differences(self._pinned[1], self.document.project)
+        label = ", ".join(changed[:3]) + "…" * (len(changed) > 3)
+        return Pin(self._pinned[0], label[:70] or "the same settings")
+
+    def toggle_pin(self) -> None:
+        can_pin = self._unpinned and self._pin_button.isEnabled() and not self.chart.veiled
+        self._pinned = (
+            (self._unpinned, self.document.project)
+            if self._unpinned and can_pin and not self._pinned
+            else None
+        )
+        self._pin_button.setChecked(self._pinned is not None)
+        if not self.chart.veiled:
+            self.present(self._unpinned)
+
+    def _drop_pin(self) -> None:
+        self._pinned = None
+        self._pin_button.setChecked(False)
+
+    def _want_table(self, wanted: bool) -> None:
+        self._table_wanted[self.view] = wanted
+        self._show_table()
+
+    def _show_table(self) -> None:
+        listing = self.shown and self.shown.listing
+        roomy = self.height() > _ROOMY * self.fontMetrics().height()
+        wanted = self._table_wanted.get(self.view, roomy)
+        self._table_button.setChecked(wanted)
+        self.table.setVisible(wanted and listing is not None)
+        self.table.setEnabled(not self.chart.veiled)
+        self.table.show_listing(listing if wanted else None)
+
+    def _summary_room(self) -> int:
+        return max(self.height() * 3 // 10, 5 * self.fontMetrics().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.summary.allow(self._summary_room())
+        self._show_table()

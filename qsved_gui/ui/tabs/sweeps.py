@@ -1,0 +1,87 @@
+"""The Accuracy and Fields tabs, which show the same sweep."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QWidget
+
+from qsved_gui.files import presets
+from qsved_gui.studies.comparison import FORMULAS, identifier
+from qsved_gui.studies.project import Project
+from qsved_gui.ui.charts.maps import nearest
+from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.bindings import LayeredOnly, PresetChoice
+from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.presentation import Request
+from qsved_gui.ui.tabs.page import Page
+from qsved_gui.ui.views.sweeps import accuracy_request, fields_request, map_request
+
+
+def sweep_section(document: Document) -> Section:
+    figures = PresetChoice(
+        "Paper figure", "The settings of a figure in Parise (2013), ground included.", presets.figures()
+    )
+    return Section(document, "Sweep").add(figures).add_group("sweep")
+
+
+def _add_formulas(page: Page) -> list[QWidget]:
+    flags = [page.options.add(f"comparison.{identifier(model)}") for model in FORMULAS]
+    page.options.add(LayeredOnly("comparison.formula_ground"))
+    return flags
+
+
+class AccuracyTab(Page):
+    def __init__(self, document: Document, sweep: Section) -> None:
+        super().__init__(document)
+        self._sections = {"curves": sweep}
+        self.add_views({"curves": "Curves", "map": "Validity map"})
+        self._of_map = [self.options.add("map.show", labelled=False)]
+        self.options.add("comparison.component", labelled=False)
+        self.options.add("comparison.error")
+        self.options.add("comparison.tolerance")
+        self._of_curves = [*_add_formulas(self), self.options.add("comparison.log_scale")]
+        self.finish_options()
+        self.view_changed.connect(self._show_options)
+        self.chart.point_picked.connect(self._take_point)
+        self._show_options()
+
+    def _show_options(self) -> None:
+        for option in self._of_map + self._of_curves:
+            option.setVisible((option in self._of_map) == (self.view == "map"))
+
+    def sections(self) -> Sequence[QWidget]:
+        if self.view not in self._sections:
+            self._sections[self.view] = Section(self.document, "Map").add_group("map", without=("show",))
+        return [self._sections[self.view]]
+
+    def request(self, project: Project) -> Request:
+        return map_request(project) if self.view == "map" else accuracy_request(project)
+
+    def _take_point(self, frequency: float, y: float) -> None:
+        assert self.shown is not None
+        grid = self.shown.result
+        # The very point that the readout describes.
+        point = {
+            "frequency": grid.frequency[nearest(grid.frequency, frequency)],
+            grid.variable: grid.y[nearest(grid.y, y)],
+        }
+        changes = {f"site.{key}": float(f"{value:.4g}") for key, value in point.items()}
+        try:
+            self.document.edit(changes, "Point from the map")
+        except ValueError as error:
+            self.summary.show_words(self.shown.summary, self.shown.warnings, str(error))
+
+
+class FieldsTab(Page):
+    def __init__(self, document: Document, sweep: Section) -> None:
+        super().__init__(document)
+        self._sweep = sweep
+        for name in document.project.fields.names():
+            self.options.add(f"fields.{name}")
+        _add_formulas(self)
+        self.finish_options()
+
+    def sections(self) -> Sequence[QWidget]:
+        return [self._sweep]
+
+    def request(self, project: Project) -> Request:
+        return fields_request(project)

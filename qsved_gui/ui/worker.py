@@ -1,0 +1,124 @@
+"""The thread that runs every computation. The newest job wins."""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, Signal, Slot
+
+from qsved_gui.physics.interrupt import interruptible
+from qsved_gui.studies.jobs import Job
+
+_log = logging.getLogger(__name__)
+_drawing = threading.RLock()
+_PROGRESS_STEP = 0.01
+
+
+@contextmanager
+def right_of_way() -> Iterator[None]:
+    """Makes workers wait at their next checkpoint. Drawing would otherwise queue for Python's lock at each call."""
+    with _drawing:
+        yield
+
+
+def explain(error: Exception) -> str:
+    """A failure as a sentence for the user. One that no input explains is logged too."""
+    if isinstance(error, ValueError | OSError):
+        text = str(error)
+        return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+    _log.error("Unexpected error", exc_info=error)
+    return f"Unexpected error: {type(error).__name__}: {error}"
+
+
+class _Superseded(BaseException):
+    """Not an Exception, so that no handler on the way up can swallow it."""
+
+
+class _JobThread(QThread):
+    # Ticket, name of the Worker's signal, payload.
+    reported = Signal(int, str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ticket = 0
+        self._waiting: Job[Any] | None = None
+        self._stopping = False
+        self._wake = threading.Condition()
+
+    def replace(self, job: Job[Any] | None, *, stop: bool = False) -> None:
+        with self._wake:
+            self.ticket += 1
+            self._waiting, self._stopping = job, self._stopping or stop
+            self._wake.notify()
+
+    def run(self) -> None:
+        while True:
+            with self._wake:
+                self._wake.wait_for(lambda: self._waiting is not None or self._stopping)
+                job, ticket, self._waiting = self._waiting, self.ticket, None
+            if job is None:
+                return
+            try:
+                self._drive(job, ticket)
+            except _Superseded:
+                job.close()
+            except StopIteration as end:
+                self.reported.emit(ticket, "finished", end.value)
+            except Exception as error:
+                self.reported.emit(ticket, "failed", explain(error))
+
+    def _drive(self, job: Job[Any], ticket: int) -> None:
+        def checkpoint() -> None:
+            with _drawing:
+                if ticket != self.ticket:
+                    raise _Superseded
+
+        reported = 0.0
+        with interruptible(checkpoint):
+            while True:
+                checkpoint()
+                fraction, preview = next(job)
+                if preview is not None:
+                    self.reported.emit(ticket, "previewed", preview)
+                if abs(fraction - reported) >= _PROGRESS_STEP:
+                    reported = float(fraction)
+                    self.reported.emit(ticket, "progressed", reported)
+
+
+class Worker(QObject):
+    """Its signals arrive in the GUI thread, and only ever for the job submitted last."""
+
+    progressed = Signal(float)
+    previewed = Signal(object)
+    finished = Signal(object)
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.busy = False
+        self._thread = _JobThread()
+        self._thread.reported.connect(self._relay)
+        self._thread.start()
+
+    def submit(self, job: Job[Any]) -> None:
+        self.busy = True
+        self._thread.replace(job)
+
+    def cancel(self) -> None:
+        self.busy = False
+        self._thread.replace(None)
+
+    def stop(self) -> None:
+        """Must come before the worker is destroyed: Qt aborts on a thread that still runs."""
+        self.busy = False
+        self._thread.replace(None, stop=True)
+        self._thread.wait()
+
+    @Slot(int, str, object)
+    def _relay(self, ticket: int, signal: str, payload: object) -> None:
+        if ticket == self._thread.ticket:
+            self.busy = signal in ("progressed", "previewed")
+            with right_of_way():
+                getattr(self, signal).emit(payload)
