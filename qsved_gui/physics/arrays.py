@@ -16,6 +16,10 @@ Mask = NDArray[np.bool_]
 
 ROUNDING = sys.float_info.epsilon
 
+# glibc returns freed arrays to the system, and faults them in again for the next block of work, until it has
+# seen one larger than they are. Showing it one, never touched, saves up to a third of the solver's time.
+np.empty(2**21)
+
 
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Cut range(count) into equal slices of at most `size`, with a checkpoint before each."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .arrays import Complex, blocks
-from .elementary import exp, log, polynomials, sqrt
+from .elementary import exp, log, polynomials, sqrt_right
 
 SERIES_REACH = 2.0  # K comes from its power series below this |z|, and from the rational function above
 
@@ -39,17 +39,10 @@ _TERMS = 21
 _ORDER_0 = np.array([1 / math.factorial(n) ** 2 for n in range(_TERMS)])
 _ORDER_1 = _ORDER_0 / np.arange(1, _TERMS + 1)
 _DIGAMMA = special.digamma(np.arange(1.0, _TERMS + 2))
-_I_SERIES = np.array([_ORDER_0, _ORDER_1])
 # The power series in z²/4 of I0, 2·I1/z, and of what K0 and 2·K1/z hold besides their singular terms.
-K_SERIES = np.array([*_I_SERIES, _ORDER_0 * _DIGAMMA[:-1], _ORDER_1 * (_DIGAMMA[:-1] + _DIGAMMA[1:]) / 2])
-
-
-def j0_j1(z: Complex) -> Complex:
-    """J0(z) and J1(z) for |z| ≤ 6.5."""
-    half = 0.5 * z
-    result = polynomials(_I_SERIES, -half * half)
-    result[1] *= half
-    return result
+K_SERIES = np.array(
+    [_ORDER_0, _ORDER_1, _ORDER_0 * _DIGAMMA[:-1], _ORDER_1 * (_DIGAMMA[:-1] + _DIGAMMA[1:]) / 2]
+)
 
 
 def k_amplitudes(inverse: Complex) -> Complex:
@@ -76,7 +69,7 @@ def scaled_k(z: Complex) -> Complex:
 def _scaled_k_rational(z: Complex) -> Complex:
     inverse = np.reciprocal(z)
     result = k_amplitudes(inverse)
-    result *= sqrt(inverse * (np.pi / 2))
+    result *= sqrt_right(inverse * (np.pi / 2))
     return result
 
 

@@ -11,6 +11,10 @@ from .arrays import Complex, Real
 _SHORT = 400  # below this many elements one NumPy call beats ten
 
 
+def _leave_to_numpy(z: Complex) -> bool:
+    return z.size < _SHORT or z.dtype != np.complex128
+
+
 def _join(real: Real, imag: Real) -> Complex:
     result = np.empty(real.shape, dtype=complex)
     result.real = real
@@ -20,7 +24,7 @@ def _join(real: Real, imag: Real) -> Complex:
 
 def exp(z: Complex) -> Complex:
     """exp(z), by the tangent of the half angle."""
-    if z.size < _SHORT:
+    if _leave_to_numpy(z):
         return np.exp(z)
     tangent = np.tan(0.5 * z.imag)
     square = tangent * tangent
@@ -32,7 +36,7 @@ def exp(z: Complex) -> Complex:
 
 def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
     """exp(z) and exp(z) − 1, each to full relative accuracy."""
-    if z.size < _SHORT:
+    if _leave_to_numpy(z):
         return np.exp(z), np.expm1(z)
     real = z.real.copy()
     tangent = np.tan(0.5 * z.imag)
@@ -45,17 +49,29 @@ def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
 
 def sqrt(z: Complex) -> Complex:
     """The principal square root."""
-    if z.size < _SHORT:
+    if _leave_to_numpy(z):
         return np.sqrt(z)
-    large = np.abs(z)
-    large += np.abs(z.real)
-    large *= 0.5
-    np.sqrt(large, out=large)
-    small = z.imag / np.maximum(large + large, 1e-300)
     left = z.real < 0
-    if not left.any():
-        return _join(large, small)
+    if not left.any() and z.all():
+        return sqrt_right(z)
+    large = np.sqrt(0.5 * (np.abs(z) + np.abs(z.real)))
+    small = z.imag / np.maximum(large + large, 1e-300)
     return _join(np.where(left, np.abs(small), large), np.where(left, np.copysign(large, small), small))
+
+
+def sqrt_right(z: Complex) -> Complex:
+    """The same, twice as fast, for z ≠ 0 with |arg z| up to about 140°."""
+    if _leave_to_numpy(z):
+        return np.sqrt(z)
+    real = np.abs(z)
+    real += z.real
+    real *= 0.5
+    np.sqrt(real, out=real)
+    root = np.empty_like(z)
+    root.real = real
+    real += real
+    np.divide(z.imag, real, out=root.imag)
+    return root
 
 
 def log(z: Complex) -> Complex:

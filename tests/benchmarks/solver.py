@@ -66,7 +66,7 @@ def with_empymod(case):
         "freqtime": case.frequency,
     }
     with warnings.catch_warnings(action="ignore"):
-        return np.array([empymod.dipole(**model, ab=ab, xdirect=True, verb=0) for ab in (13, 33, 53)])
+        return np.array([empymod.dipole(**model, ab=ab, verb=0) for ab in (13, 33, 53)])
 
 
 def compare(name, case, swept, target):
@@ -79,9 +79,8 @@ def compare(name, case, swept, target):
         seconds.append(best_time(work))
         error = relative_error(work()[:, probes], expected)
         per_point = 1e6 * seconds[-1] / values.size
-        print(
-            f"  {code:8}{per_point:9.2f} µs/point   error: median {np.median(error):.0e}, largest {error.max():.0e}"
-        )
+        errors = f"median {np.median(error):.0e}, largest {error.max():.0e}"
+        print(f"  {code:8}{per_point:9.2f} µs/point   error: {errors}")
     print(f"  {seconds[1] / seconds[0]:.0f} times faster; the target is {target}")
 
 
@@ -96,7 +95,7 @@ def beside_empymod():
 
 
 def scaling():
-    print("\nRandom surface points over the whole range")
+    print("\nRandom surface points over the whole range; the memory includes the result")
     random = np.random.default_rng(0)
     for count in (10_000, 100_000, 1_000_000):
         ranges = ((0.01, 1e8), (0.1, 1e5), (1e-6, 10), (1, 100))
@@ -106,9 +105,7 @@ def scaling():
         case.solve()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        print(
-            f"  {count:9,} points {1e6 * seconds / count:6.2f} µs/point, peak {peak / 1e6:.0f} MB with the result"
-        )
+        print(f"  {count:9,} points {1e6 * seconds / count:6.2f} µs/point, peak {peak / 1e6:.0f} MB")
 
     print("\nµs/point against k0·ρ, for 1,000 frequencies near 90 MHz")
     phases = (1, 10, 100, 1e3, 1e4, 1e5)
@@ -168,9 +165,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts, help="run one part")
     only = parser.parse_args().only
-    print(
-        f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
-    )
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
     for name, part in parts.items():
         if only in (None, name):
             part()

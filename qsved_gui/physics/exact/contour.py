@@ -2,59 +2,98 @@
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real, blocks
+from ..arrays import ROUNDING, Complex, Index, Real, blocks
 from ..elementary import exp_j_product
 from ..points import Points
+from .bessel_panels import BesselMoments
 from .grouping import distance_band, group_by_kernel, path_distance
+from .hankel_panels import hankel_integrals
 from .images import source_and_image
 from .kernel import reference_contrast
-from .panel_integrals import PanelIntegrals
-from .path import lay_paths
-from .sampling import sample
+from .path import BESSEL, lay_paths
+from .resolution import ground_wavenumbers
+from .sampling import Samples, sample
 
-_PAIRS = 8192  # (panel, distance) pairs at a time
+_PAIRS = 5000  # (panel, distance) pairs at a time
 _POINTS = 1024
+_RETRY_ABOVE = 5e-9
+_HAS_EXTENDED_PRECISION = bool(np.finfo(np.longdouble).eps < ROUNDING)
 
 
 def contour(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
-    order, counts = group_by_kernel(points, distance_band(points))
-    field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
-    path = np.repeat(np.arange(counts.size), counts)
-    for block in blocks(len(points), _POINTS):
-        which = order[block]
-        field[:, which], error[:, which] = _along_paths(points[which], path[block] - path[block.start])
+    field, error, unseen = _solve(points, extended=False)
+    # Guided waves that die out just short of the receiver leave only their rounding errors, which can be
+    # large beside the weak wave in the air.
+    noisy = np.flatnonzero(((error > _RETRY_ABOVE * np.abs(field)) & np.isfinite(unseen)).any(axis=0))
+    error += unseen
+    if _HAS_EXTENDED_PRECISION and noisy.size:
+        second, second_error, unseen = _solve(points[noisy], extended=True)
+        second_error += unseen
+        better = second_error < error[:, noisy]
+        field[:, noisy] = np.where(better, second, field[:, noisy])
+        error[:, noisy] = np.where(better, second_error, error[:, noisy])
+    error += ROUNDING * _ground_phase(points) * np.abs(field)
+    error[::2, points.distance == 0] = 0.0  # on the axis these two components vanish identically
     return field, error
 
 
-def _along_paths(points: Points, path: Index) -> tuple[Complex, Real]:
+def _ground_phase(points: Points) -> Real:
+    """The phase gathered inside the ground, which the rounding of its wavenumbers makes uncertain."""
+    wavenumber = ground_wavenumbers(points)
+    travel = points.distance + 2 * np.vstack([points.thickness, np.zeros(len(points))])
+    return (wavenumber.real * travel * np.exp(0.1 * wavenumber.imag * travel)).max(axis=0)
+
+
+def _solve(points: Points, extended: bool) -> tuple[Complex, Real, Real]:
+    """The fields, the error of their quadrature, and a bound on the waves that it may have missed."""
+    order, counts = group_by_kernel(points, distance_band(points))
+    field = np.empty((3, len(points)), dtype=complex)
+    error, unseen = np.empty((2, 3, len(points)))
+    path = np.repeat(np.arange(counts.size), counts)
+    for block in blocks(len(points), _POINTS):
+        i = order[block]
+        own_path = path[block] - path[block.start]
+        field[:, i], error[:, i], unseen[:, i] = _along_paths(points[i], own_path, extended)
+    return field, error, unseen
+
+
+def _along_paths(points: Points, path: Index, extended: bool) -> tuple[Complex, Real, Real]:
     """`path` numbers the path that each point uses, in rising order."""
     counts = np.bincount(path)
-    after = np.cumsum(counts)
-    media = points[after - 1]
-    media.distance[:] = np.maximum.reduceat(path_distance(points), after - counts)
+    first = np.cumsum(counts) - counts
+    media = points[first]
+    media.distance[:] = np.maximum.reduceat(path_distance(points), first)
     reference = reference_contrast(media)
     closed, error = source_and_image(points, reference[path])
-    field = np.zeros_like(closed)
-    variance = error * error
-    unseen = np.zeros((3, len(media)))
-    for samples in sample(media, reference, lay_paths(media)):
-        owner = samples.panels.path
-        _add(unseen, owner, samples.unseen**2)
-        integrals = PanelIntegrals(samples)
-        # Every panel is paired with every distance on its path.
-        ends = np.cumsum(counts[owner])
-        for block in blocks(int(ends[-1]), _PAIRS):
-            pair = np.arange(block.start, block.stop)
-            panel = np.searchsorted(ends, pair, side="right")
-            point = after[owner[panel]] + pair - ends[panel]
-            for i, value, spread in integrals(panel, points.distance[point]):
-                _add(field, point[i], value)
-                _add(variance, point[i], spread * spread)
-    # On the axis the radial and magnetic integrands vanish identically.
-    variance += unseen[:, path]
-    variance[::2, points.distance == 0] = 0.0
-    return closed + field * exp_j_product(points.k0, points.distance), np.sqrt(variance)
+
+    integral, variance = np.zeros_like(closed), error * error
+    near, unseen = BesselMoments(media.distance), np.zeros((3, len(media)))
+    for samples in sample(media, reference, lay_paths(media), extended):
+        _add(unseen, samples.panels.path, samples.unseen**2)
+        near.add(samples[np.flatnonzero(samples.panels.wave == BESSEL)])
+        _add_hankel_panels(samples, points.distance, first, counts, integral, variance)
+    value, spread = near.at(path, points.distance)
+    integral += value
+    field = closed + integral * exp_j_product(points.k0, points.distance)
+    return field, np.sqrt(variance + spread * spread), np.sqrt(unseen[:, path])
+
+
+def _add_hankel_panels(
+    samples: Samples, distance: Real, first: Index, counts: Index, integral: Complex, variance: Real
+) -> None:
+    """Pair every Hankel panel with the `counts` distances, from `first` on, that share its path."""
+    hankel = np.flatnonzero(samples.panels.wave != BESSEL)
+    owner = samples.panels.path[hankel]
+    pairs, junctions = counts[owner], samples.panels.junction_widths()
+    starts = np.cumsum(pairs) - pairs
+    for block in blocks(int(pairs.sum()), _PAIRS):
+        pair = np.arange(block.start, block.stop)
+        place = np.searchsorted(starts, pair, side="right") - 1
+        point = first[owner[place]] + pair - starts[place]
+        i, value, spread = hankel_integrals(samples, junctions, hankel[place], distance[point])
+        _add(integral, point[i], value)
+        _add(variance, point[i], spread * spread)
 
 
 def _add(totals: Complex, where: Index, values: Complex) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import ROUNDING, Complex, Index, Real
 from ..bessel import scaled_k
-from ..elementary import exp, sqrt
+from ..elementary import exp, sqrt, sqrt_right
 from ..points import Points
 from . import trapezoid
 
@@ -58,8 +58,8 @@ def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
         offset = (s * s) * direction[i]
         wavenumber = k0[i] + offset
         both = wavenumber + k0[i]
-        common = exp(-1j * offset) * sqrt(both) * (offset * half_turn[i]) / (both + pole[i])
-        return _shapes(wavenumber, 1j * sqrt((gap[i] - offset) * (both + gap[i])), common), offset
+        common = exp(-1j * offset) * sqrt_right(both) * (offset * half_turn[i]) / (both + pole[i])
+        return _shapes(wavenumber, 1j * sqrt_right((gap[i] - offset) * (both + gap[i])), common), offset
 
     # The Sommerfeld pole can lie right on the cut. Its effect on the rule is known and is added exactly;
     # the nodes only have to keep clear of it.
@@ -90,9 +90,9 @@ def _ground_cut(k0: Real, gap: Complex, pole: Complex, contrast: Complex) -> tup
         square = s * s
         offset = gap[i] - 1j * square  # λ − k0
         both = offset + 2 * k0[i]
-        common = (weights * square * np.exp(-square)) * sqrt(both + gap[i])
+        common = (weights * square * np.exp(-square)) * sqrt_right(both + gap[i])
         common /= (offset - pole[i]) * (both + pole[i])
-        terms = _shapes(k0[i] + offset, sqrt(offset) * sqrt(both), common)
+        terms = _shapes(k0[i] + offset, sqrt_right(offset) * sqrt_right(both), common)
         field[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
     wave = exp(-1j * gap - 0.75j * np.pi)
     through = -wave / (1 + contrast)

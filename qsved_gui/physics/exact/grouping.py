@@ -13,9 +13,9 @@ def path_distance(points: Points) -> Real:
     return np.maximum(points.distance, 1e-5 * points.height)
 
 
-def distance_band(points: Points) -> Real:
-    """A number shared by distances that can use one path."""
-    return np.ceil(np.log(path_distance(points)) / np.log(BAND_RATIO))
+def distance_band(points: Points, parts: int = 1) -> Real:
+    """A number shared by distances that can use one path, or by one of `parts` slices of such a band."""
+    return np.ceil(np.log(path_distance(points)) * (parts / np.log(BAND_RATIO)))
 
 
 def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:

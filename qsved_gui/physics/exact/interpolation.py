@@ -17,11 +17,14 @@ _TO_CHEBYSHEV = np.cos(np.arange(_ORDER)[:, None] * _ANGLES) * (2 / _ORDER)
 _BARYCENTRIC = (-1.0) ** np.arange(_ORDER) * np.sin(_ANGLES)
 
 
-def along_distance(points: Points) -> tuple[Complex, Real]:
-    """The same as `contour`, which it calls for the nodes and for all points it cannot interpolate."""
+def along_distance(points: Points, parts: int = 1) -> tuple[Complex, Real]:
+    """The same as `contour`, which it calls for the nodes and for all points it cannot interpolate.
+
+    Each band of distances is cut into `parts` intervals. Those that fail the check are cut finer.
+    """
     if len(points) < _WORTHWHILE:
         return contour(points)
-    band = np.where(points.distance > 1e-5 * points.height, distance_band(points), np.nan)
+    band = np.where(points.distance > 1e-5 * points.height, distance_band(points, parts), np.nan)
     order, counts = group_by_kernel(points, band, points.source_height)
     starts = np.cumsum(counts) - counts
     low, high = (ufunc.reduceat(points.distance[order], starts) for ufunc in (np.minimum, np.maximum))
@@ -55,7 +58,7 @@ def along_distance(points: Points) -> tuple[Complex, Real]:
     field[:, good] *= carrier
     error[:, good] = (tail + noise)[:, group[passed[group]]] * np.abs(carrier)
     if failed.size:
-        field[:, failed], error[:, failed] = contour(points[failed])
+        field[:, failed], error[:, failed] = along_distance(points[failed], 3 * parts)
     return field, error
 
 

@@ -3,8 +3,17 @@
 import numpy as np
 
 from ..arrays import Complex
-from ..elementary import exp, exp_and_expm1, sqrt
+from ..elementary import exp, exp_and_expm1, sqrt_right
 from ..points import Points
+
+# On every path −90° < arg u² ≤ 180°. Turned by −45°, that range suits the quick square root.
+_TURN, _TURN_BACK = np.exp(-0.25j * np.pi), np.exp(0.125j * np.pi)
+
+
+def _root(turned_square: Complex) -> Complex:
+    root = sqrt_right(turned_square)
+    root *= _TURN_BACK
+    return root
 
 
 def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[Complex, Complex]:
@@ -12,23 +21,28 @@ def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[C
 
     The excess has a recurrence of its own, because at low frequency it is far below the rounding of Z.
     """
-    square = u0 * u0
+    square = u0 * u0 * _TURN
     tau2 = 1 / (1 + media.contrast)
     shift = media.k0**2 * media.contrast
     mismatch = (reference - media.contrast) * tau2 / (1 + reference)
 
     def half_space(n: int) -> tuple[Complex, Complex, Complex]:
-        u = sqrt(square - shift[n])
-        return u, tau2[n] * u, mismatch[n] * u0 - (tau2[n] * shift[n]) / (u + u0)
+        u = _root(square - shift[n] * _TURN)
+        excess = mismatch[n] * u0
+        excess -= (tau2[n] * shift[n]) / (u + u0)
+        return u, tau2[n] * u, excess
 
     _, impedance, excess = half_space(-1)
     for n in reversed(range(len(media.thickness))):
         u, own, own_excess = half_space(n)
         echo, echo_less_1 = exp_and_expm1(u * (-2 * media.thickness[n]))
-        echo_plus_1 = echo + 1
-        scale = 1 / (own * echo_plus_1 - impedance * echo_less_1)
-        excess = (2 * echo * own * excess - echo_less_1 * own_excess * (own + impedance)) * scale
-        impedance = own * (impedance * echo_plus_1 - own * echo_less_1) * scale
+        # Both pass through the layer as the same weighted mean of their value below and the layer's own.
+        below, inside = 2 * echo * own, -echo_less_1 * (own + impedance)
+        scale = np.reciprocal(below + inside)
+        below *= scale
+        inside *= scale
+        excess = below * excess + inside * own_excess
+        impedance = below * impedance + inside * own
     return impedance, excess
 
 
@@ -53,9 +67,9 @@ def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: 
 
     `past_k0` is λ − k0, given apart so that u0 keeps its digits beside the branch point.
     """
-    u0 = sqrt(past_k0 * (wavenumber + media.k0))
+    u0 = _root(past_k0 * (wavenumber + media.k0) * _TURN)
     impedance, excess = surface_impedance(media, u0, reference)
-    result = np.empty((3, *wavenumber.shape), dtype=complex)
+    result = np.empty((3, *wavenumber.shape), dtype=u0.dtype)
     excess *= -2 * (1 + reference) / (2 + reference)
     excess *= wavenumber * wavenumber
     if (height := media.height).any():

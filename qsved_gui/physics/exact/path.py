@@ -90,30 +90,26 @@ def lay_paths(media: Points) -> Panels:
 
     largest = k0 * np.sqrt(np.abs(1 + media.contrast).max(axis=0))
     split = np.minimum(_SPLIT / rho, limit)
-    turn = np.minimum(np.maximum(1.3 * largest + 2 * lift, split), limit)
-    middle, branch = np.clip(k0 / 2, split, turn), np.clip(k0, split, turn)
-    inner = np.clip(k0 / 4, lift / 4**6, lift / 4)
+    turn = np.minimum(np.maximum(1.6 * largest + 2.5 * lift, split), limit)
+    middle, branch = (np.minimum(np.maximum(x, split), turn) for x in (k0 / 2, k0))
+    inner = np.minimum(np.maximum(0.4 * k0, 2.5e-5 / (rho + height)), lift / 4)
     up = np.where(split < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
     down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height), 0.0)
 
     top, zero = 1j * lift, np.zeros_like(lift)
     fork, corner = split + top, turn + top
-    # Each stretch is graded geometrically, by at most `ratio`, from a focus where the integrand is singular.
+    clearance = 0.55 * np.maximum(turn - largest, lift)
+    # Each stretch is graded geometrically, by at most `ratio`, from a focus near a singularity. The ratios
+    # resolve the Hankel functions, which refinement does not look at. The rest is tuned to need few splits.
     start, stop, focus, ratio, wave = zip(
-        (zero, inner * _UP, -inner * _UP, 4.1, BESSEL),
-        (inner * _UP, lift * _UP, zero, 4.1, BESSEL),
-        (lift * _UP, fork, top, 4.1, BESSEL),
-        (fork, fork + up * _UP, fork - 0.8 * split * _UP, 3.1, INCOMING),
+        (zero, inner * _UP, -inner * _UP, 5.2, BESSEL),
+        (inner * _UP, lift * _UP, zero, 5.2, BESSEL),
+        (lift * _UP, fork, top, 5.2, BESSEL),
+        (fork, fork + up * _UP, fork - 0.75 * split * _UP, 2.8, INCOMING),
         (fork, middle + top, top, 2.7, OUTGOING),
-        (middle + top, branch + top, branch + lift + top, 2.7, OUTGOING),
-        (branch + top, corner, np.maximum(k0 - lift, 0) + top, 2.7, OUTGOING),
-        (
-            corner,
-            corner + down * _DOWN,
-            corner - 0.8 * np.maximum(turn - largest, lift) * _DOWN,
-            3.1,
-            OUTGOING,
-        ),
+        (middle + top, branch + top, branch + 1.4 * lift + top, 2.2, OUTGOING),
+        (branch + top, corner, np.maximum(k0 - 1.5 * lift, 0) + top, 2.6, OUTGOING),
+        (corner, corner + down * _DOWN, corner - clearance * _DOWN, 3.1, OUTGOING),
         strict=True,
     )
     by_path = np.array([start, stop, focus]).swapaxes(1, 2).reshape(3, -1)

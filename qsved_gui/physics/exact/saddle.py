@@ -22,6 +22,8 @@ _EIGHTH_TURN = (1 + 1j) / np.sqrt(2)
 
 @dataclass(frozen=True)
 class _Rays:
+    """The ray from the image to the receiver, for each point; `sin` and `cos` are those of θ."""
+
     phase: Real  # k0·r
     sin: Real
     cos: Real
@@ -34,6 +36,11 @@ class _Rays:
         """s² at the angle β with the given sin β − 1 and cos β."""
         return 1j * self.phase * (sine_less_1 * self.sin + (cosine - self.cos / (1 + self.sin)) * self.cos)
 
+    def pole(self) -> tuple[Complex, Complex]:
+        """sin β and cos β at the Sommerfeld pole."""
+        cosine = -1 / sqrt(2 + self.contrast)
+        return -sqrt(1 + self.contrast) * cosine, cosine
+
     def angle(self, s: Real | Complex) -> tuple[Complex, Complex, Complex]:
         """sin β, cos β and dβ/ds."""
         rate = _EIGHTH_TURN * np.sqrt(2 / self.phase)
@@ -44,6 +51,7 @@ class _Rays:
         return self.sin * cosine + self.cos * sine, self.cos * cosine - self.sin * sine, rate / half_cosine
 
     def integrands(self, sine: Complex, cosine: Complex, common: Complex) -> Complex:
+        """`common` times what is particular to each component, the scaled Hankel function included."""
         order_0, order_1 = scaled_k(sine * (1j * self.phase * self.sin))
         common = common * sine * sine
         magnetic = common * order_1
@@ -51,17 +59,17 @@ class _Rays:
 
 
 def saddle(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method does not apply."""
+    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method is unfit."""
     k0, contrast, height = points.k0, points.contrast[0], points.height
     slant = np.hypot(points.distance, height)
     rays = _Rays(k0 * slant, points.distance / slant, height / slant, contrast)
 
     index, branch_cosine = sqrt(1 + contrast), -1j * sqrt(contrast)
     branch = rays.s_squared(contrast / (1 + index), branch_cosine)
-    pole_cosine = -1 / sqrt(2 + contrast)
-    pole_sine = -index * pole_cosine
+    pole_sine, pole_cosine = rays.pole()
     pole = rays.s_squared(pole_sine - 1, pole_cosine)
     origin = rays.s_squared(-1.0, 1.0)
+    # λ = 0, k1 on both sheets of u0, −k1, −kp and kp
     singular = [
         origin,
         branch,
@@ -87,9 +95,8 @@ def saddle(points: Points) -> tuple[Complex, Real]:
     total, size = _through_saddle(rays, scale[i], step[i], grazing, np.abs(pole) < np.abs(branch))
     passed = np.flatnonzero((branch.imag > 0) & (branch.real < trapezoid.DIGITS + 6))
     if passed.size:
-        others = np.array(
-            [np.zeros_like(pole), origin[i], pole, rays.s_squared(pole_sine[i] - 1, -pole_cosine[i])]
-        )
+        brewster = rays.s_squared(pole_sine[i] - 1, -pole_cosine[i])
+        others = np.array([np.zeros_like(pole), origin[i], pole, brewster])
         lateral, lateral_size = _lateral_wave(rays[passed], branch[passed], others[:, passed])
         total[:, passed] += lateral
         size[:, passed] += lateral_size
@@ -105,13 +112,11 @@ def saddle(points: Points) -> tuple[Complex, Real]:
 def _through_saddle(
     rays: _Rays, scale: Real, step: Real, grazing: Mask, near_pole: Mask
 ) -> tuple[Complex, Real]:
+    """The three integrals along the path, and the sums of the magnitudes of their terms."""
     contrast = rays.contrast
-    cosine = -1 / sqrt(2 + contrast)
-    sine = -sqrt(1 + contrast) * cosine
-    s_pole = (sine * rays.cos - cosine * rays.sin) * sqrt(
-        rays.phase / (1 + sine * rays.sin + cosine * rays.cos)
-    )
-    s_pole /= _EIGHTH_TURN
+    sine, cosine = rays.pole()
+    turn_sine, turn_cosine = sine * rays.cos - cosine * rays.sin, sine * rays.sin + cosine * rays.cos
+    s_pole = turn_sine * sqrt(rays.phase / (1 + turn_cosine)) / _EIGHTH_TURN
     v_pole = trapezoid.to_v(s_pole, scale)
     first = (v_pole.real / step + 0.5) % 1 * step  # puts the pole halfway between two nodes
     residue = -2 * (1 + contrast) ** 2 * cosine / (sine * contrast * (2 + contrast))

@@ -13,7 +13,7 @@ from ..elementary import exp, log, sqrt
 from ..interrupt import checkpoint
 
 DIGITS = 40.0  # the error aimed for, in e-foldings
-_BLOCK = 8000  # nodes at a time
+_BLOCK = 10000  # nodes at a time
 
 
 def scale_for(nearest: Real) -> Real:

@@ -1,0 +1,69 @@
+"""The rest of the path: the sampled kernel times a Hankel function, over one panel at one distance.
+
+Half of H0(z) is exp(±j(z − π/4))/√(2πz) times an amplitude close to 1; H1 has a further factor ∓j. The
+exponential goes into the quadrature weights, so a panel may span any number of its turns.
+"""
+
+import numpy as np
+
+from ..arrays import ROUNDING, Complex, Index, Real, blocks
+from ..bessel import k_amplitudes
+from ..elementary import exp_j_product, sqrt_right
+from .filon import GAUSS_REACH, NODES, filon_weights, gauss_weights
+from .sampling import Samples
+
+# Where two panels meet that each span this much phase, the kernel is analytic so far below the path that
+# their end terms cancel. Leaving both out saves the work and, more importantly, their rounding errors.
+_WIDE = 52.0
+_BLOCK = 600
+
+
+def hankel_integrals(
+    samples: Samples, junctions: Real, panel: Index, distance: Real
+) -> tuple[Index, Complex, Real]:
+    """The positions in `panel` that contribute, the integrals there, and their errors."""
+    kept_ends = junctions[:, panel] * distance < _WIDE
+    needed = np.flatnonzero(kept_ends[0] | kept_ends[1])
+    panel, distance = panel[needed], distance[needed]
+    panels = samples.panels[panel]
+    rate = panels.wave * distance
+    exponent = 1j * rate * (panels.stop - panels.start)
+    edges = np.array([panels.start, panels.stop])
+    # Neighbouring panels largely cancel, so the phase at their common edge must be exact.
+    ends = exp_j_product(edges.real, rate) * (np.exp(-edges.imag * rate) * kept_ends[:, needed])
+    factor = (panels.stop - panels.start) * (1 - 1j * panels.wave) / np.sqrt(4 * np.pi * distance)
+    inverse_rate = 1j / rate
+
+    phase = np.abs(exponent)
+    short = phase <= GAUSS_REACH
+    # About the sum of the magnitudes of the weights.
+    mass = np.abs(ends).sum(axis=0) * np.where(short, 0.5 / (1 + 0.5 * np.abs(exponent.real)), 5 / phase)
+    mass *= np.abs(factor) / np.sqrt(np.abs(panels.start))
+    error = mass * (samples.error + 4 * ROUNDING * samples.size)[:, panel]
+
+    value = np.empty((3, panel.size), dtype=complex)
+    for chosen, gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
+        for block in blocks(chosen.size, _BLOCK):
+            i = chosen[block]
+            weights = (
+                gauss_weights(exponent[i], ends[0, i]) if gauss else filon_weights(exponent[i], *ends[:, i])
+            )
+            value[:, i] = _weighted_sum(samples, panel[i], inverse_rate[i], weights)
+    value *= factor
+    value[::2] *= -1j * panels.wave
+    return needed, value, error
+
+
+def _weighted_sum(samples: Samples, panel: Index, inverse_rate: Complex, weights: Complex) -> Complex:
+    # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
+    new = np.concatenate([[True], panel[1:] != panel[:-1]])
+    own, which = panel[new], np.cumsum(new) - 1
+    start, stop = samples.panels.start[own], samples.panels.stop[own]
+    inverse = np.reciprocal(start + NODES[:, None] * (stop - start))
+    weights *= sqrt_right(inverse).take(which, axis=1)
+    amplitudes = k_amplitudes(inverse.take(which, axis=1) * inverse_rate)
+    amplitudes *= weights
+    terms = samples.values.take(panel, axis=2)
+    terms[1] *= amplitudes[0]
+    terms[::2] *= amplitudes[1]
+    return terms.sum(axis=1)

@@ -1,0 +1,62 @@
+"""Judges how well the samples on a panel describe the kernel, and what that means for the field."""
+
+import numpy as np
+
+from ..arrays import Complex, Real
+from ..points import Points
+from .filon import GAUSS_REACH, ORDER
+from .path import BAND_RATIO, BESSEL, Panels
+
+
+def gauss_gain(panels: Panels, distance: Real, roughness: Real) -> Real:
+    """How much smaller the quadrature error is than the interpolation error.
+
+    Gauss's rule doubles the degree, but that can be counted on only within an ellipse around the panel that
+    is known to be free of poles: the one that touches the real axis.
+    """
+    width = panels.width
+    major = np.minimum(np.abs(panels.stop - panels.start.conj()) / width, 1.4)
+    minor = np.sqrt(np.maximum(major * major - 1, 0.0))
+    phase = width * distance
+    decay = (major + minor) ** -ORDER
+    # An echo that is faint on the path is strong on the real axis, so a small roughness alone proves nothing.
+    gain = np.maximum(np.maximum(decay, roughness), decay * decay / (roughness + 1e-300))
+    gain *= np.exp(0.5 * phase * minor)
+    return np.where((phase <= GAUSS_REACH) & (panels.stop.imag > 0), np.minimum(10 * gain, 1.0), 1.0)
+
+
+def bessel_envelope(panels: Panels, distance: Real) -> Real:
+    """The rough size of J1, J0 and J1, or of the Hankel functions, on each panel."""
+    argument = np.abs(panels.stop) * distance
+    decay = np.where(panels.wave == BESSEL, 0.0, np.maximum(panels.wave * panels.start.imag, 0.0))
+    order_0 = np.exp(-decay * distance / BAND_RATIO) / np.sqrt(1 + argument)
+    order_1 = order_0 * np.minimum(argument, 1.0)
+    return np.array([order_1, order_0, order_1])
+
+
+def echo_phase(panels: Panels, media: Points) -> Real:
+    """The vertical phase of the waves that come back from the ground, weighted by their strength."""
+    phase = media.k0 * media.height
+    if len(media.thickness):
+        across = 2 * media.thickness * np.sqrt(panels.start**2 - media.k0**2 * (1 + media.contrast[:-1]))
+        phase = phase + (np.abs(across) * np.exp(-across.real.cumsum(axis=0))).sum(axis=0)
+    return phase
+
+
+def ground_wavenumbers(media: Points) -> Complex:
+    return media.k0 * np.sqrt(1 + media.contrast)
+
+
+def hidden_waves(panels: Panels, media: Points) -> tuple[Real, Real]:
+    """How much of a wave that starts below each panel could reach the receiver: any wave, and a guided one.
+
+    Such a wave can hardly show in the kernel and still matter, because it outlasts the wave in the air.
+    """
+    if not len(media.thickness):
+        return np.zeros(len(panels)), np.zeros(len(panels))
+    wavenumber = ground_wavenumbers(media)
+    survival = np.exp(wavenumber.imag * (media.distance / BAND_RATIO))
+    survival *= (wavenumber.real > panels.start.real) & (panels.width * media.distance > GAUSS_REACH)
+    guided = survival[:-1] * (panels.stop.real > media.k0)
+    guided[0] *= wavenumber[0].real * media.thickness[0] > 3  # a thin top layer hides nothing
+    return survival.max(axis=0), guided.max(axis=0)
