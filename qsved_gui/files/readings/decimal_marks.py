@@ -7,7 +7,7 @@ from dataclasses import replace
 from qsved_gui.files.readings.cells import AMBIGUOUS
 from qsved_gui.files.readings.grid import Row, StoredNumber
 from qsved_gui.files.readings.limits import HEAD_ROWS
-from qsved_gui.files.readings.mapping import Column, Question
+from qsved_gui.files.readings.mapping import Column, Question, is_own_table
 from qsved_gui.files.readings.roles import ROLES, find_unit
 from qsved_gui.studies.fit.readings import RANGES
 
@@ -25,6 +25,8 @@ def _proof(mark: str, other: str) -> re.Pattern[str]:
 
 
 _PROOFS = {".": _proof(".", ","), ",": _proof(",", ".")}
+_AMBIGUOUS_ALONE = re.compile(AMBIGUOUS.pattern + "$", re.MULTILINE)
+_AMBIGUOUS_WITH_UNIT = re.compile(AMBIGUOUS.pattern + "(?!$| ?dB)", re.MULTILINE)
 
 
 def settle_decimal_marks(
@@ -36,21 +38,26 @@ def settle_decimal_marks(
     measured = [index for index, column in enumerate(columns) if column.role and ROLES[column.role].units]
     texts = {index: _column_text(rows, index) for index in measured}
 
+    # Dates and point numbers have marks of their own, and coordinates are often pasted from elsewhere.
+    others = [index for index, column in enumerate(columns) if not column.role]
+
     def evidence(index: int, found: set[str]) -> Iterator[set[str]]:
         """The marks that each source of evidence speaks for, the best source first."""
         if given:
             yield {given}
         unit = find_unit(columns[index].unit)
-        if unit and unit.is_level:  # no level has thousands of dB
+        # No level has thousands of dB, and QSVED writes no thousands marks.
+        if (is_own_table(columns) or (unit and unit.is_level)) and not _AMBIGUOUS_WITH_UNIT.search(
+            texts[index]
+        ):
             yield found
         yield _proven_marks(texts[index])
-        yield _proven_marks("\n".join(texts.values()))
-        # Dates and point numbers have marks of their own, and coordinates are often pasted from elsewhere.
-        others = [other for other, column in enumerate(columns) if not column.role]
-        yield _proven_marks("\n".join(_column_text(rows[:HEAD_ROWS], other) for other in others))
+        yield _proven_marks(
+            "\n".join([*texts.values(), *(_column_text(rows[:HEAD_ROWS], i) for i in others)])
+        )
         for other in measured:
             if _cannot_be_thousands(columns[other]):
-                yield set(AMBIGUOUS.findall(texts[other]))
+                yield set(_AMBIGUOUS_ALONE.findall(texts[other]))
         if delimiter == "," and found == {"."}:
             yield found
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsved_gui.files.readings.cells import is_blank, number_and_unit
 from qsved_gui.files.readings.grid import Row
-from qsved_gui.files.readings.mapping import ColumnMapping, column_label
+from qsved_gui.files.readings.mapping import ColumnMapping, column_label, is_own_table
 from qsved_gui.files.readings.roles import unit_for, words_of
 from qsved_gui.files.readings.titles import read_title
 from qsved_gui.physics import limits
@@ -55,8 +55,7 @@ def site_hints(
             break
         layers.append(CoverLayer(*(values[key] for key in keys)))
     # QSVED's own tables list every layer, so one without any says that there are none.
-    is_own_table = any(column.title.lower() == "convention" for column in mapping.columns)
-    if layers or (is_own_table and not any(key.startswith("layer") for key in values)):
+    if layers or (is_own_table(mapping.columns) and not any(key.startswith("layer") for key in values)):
         hints["cover"] = tuple(layers)
     return hints, notices
 

@@ -1,6 +1,6 @@
 """What each column means, what the user has said about that, and what is still open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -64,6 +64,11 @@ class ColumnMapping:
 
     def having(self, role: str) -> list[int]:
         return [index for index, column in enumerate(self.columns) if column.role == role]
+
+
+def is_own_table(columns: Sequence[Column]) -> bool:
+    """Whether QSVED wrote the table: a station sheet, or the export of a fit."""
+    return {"distance_m", "convention"} <= {column.title.lower() for column in columns}
 
 
 def column_label(title: str, index: int) -> str:

@@ -19,8 +19,15 @@ _SUMMARY = re.compile(
 
 def heads_blocks(rows: Sequence[Row], column: int) -> bool:
     """Whether each value stands once, at the top of the rows it is meant for, as in merged cells."""
-    values = [cell for row in rows if (cell := row.cell(column))]
-    return bool(rows[0].cell(column)) and len(set(values)) == len(values) <= len(rows) / 2
+    values = set()
+    for row in rows:
+        if cell := row.cell(column):
+            if cell in values:
+                return False
+            values.add(cell)
+        elif not values:
+            return False
+    return len(values) <= len(rows) / 2
 
 
 class RowChecks:

@@ -41,8 +41,9 @@ _OTHER_THINGS = _words(
     "predicted prediction expected model modelled modeled fit fitted theory theoretical calculated calc "
     "computed simulated residual noise floor background margin limit threshold overload min max minimum "
     "maximum unattenuated inverse reference ref normalised normalized log log10 ln × * "
-    "tx transmitter source moment"
+    "moment wind"
 )
+_TRANSMITTER = _words("tx transmitter source")
 _ROLE_OF_UNIT = {"length": "distance", "frequency": "frequency", "electric": "reading", "magnetic": "reading"}
 _QUANTITIES = {
     "wave_tilt": r"\b(wave)?tilt\b",
@@ -105,7 +106,10 @@ def _role(words: list[str], unit: NamedUnit | None, quantity: str) -> tuple[str,
         return "", 0
     by_unit = role_of_unit(unit)
     roles = [role for role, keywords in _KEYWORDS.items() if keywords.intersection(head)]
-    if roles[:1] == ["uncertainty"] and {"distance", "frequency", "bearing", "latitude"}.intersection(roles):
+    if _TRANSMITTER.intersection(head) and roles[:1] not in (["distance"], ["frequency"]):
+        return "", 0
+    of_place = "gps" in head or {"distance", "frequency", "bearing", "latitude"}.intersection(roles)
+    if roles[:1] == ["uncertainty"] and of_place:
         return "", 0
     if "distance" in roles and "reading" in roles:
         return "", 0

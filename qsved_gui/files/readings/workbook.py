@@ -13,11 +13,20 @@ from typing import Any
 from qsved_gui.files.readings import limits
 from qsved_gui.files.readings.grid import Row, RowCollector, Sheet, StoredNumber
 from qsved_gui.files.readings.header import find_header, is_data, key_columns
+from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.jobs import Job, Progress
 
 _MOST_WORKSHEETS = 100
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")
 _VALUE_END = re.compile(rb"</(?:\w+:)?(?:v|is)>")
+
+
+class _InterruptibleBytes(io.BytesIO):
+    """openpyxl can take seconds to open a workbook, and all that it calls meanwhile is `read`."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        checkpoint()
+        return super().read(size)
 
 
 def read_workbook(content: bytes, name: str, wanted: str | None) -> Job[Sheet]:
@@ -27,7 +36,9 @@ def read_workbook(content: bytes, name: str, wanted: str | None) -> Job[Sheet]:
     with _failures_explained():
         import openpyxl
 
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        book = openpyxl.load_workbook(
+            _InterruptibleBytes(content), read_only=True, data_only=True, keep_links=False
+        )
     try:
         promise = {}
         for worksheet in book.worksheets[:_MOST_WORKSHEETS]:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from qsved_gui import units
 from qsved_gui.physics.constants import EPS0, SPEED_OF_LIGHT
+from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.fit.estimates import Estimate
 from qsved_gui.studies.fit.misfit import Misfit, Vector
 from qsved_gui.studies.fit.observations import Observations
@@ -39,7 +40,8 @@ def doubt_lower_limit(conductivity: Estimate, permittivity: float, data: Observa
     low = units.format_value(conductivity.low, units.CONDUCTIVITY, 3)
     return (
         f"No lower limit is given for the conductivity. The model finds one, {low}, but it rests on a wave "
-        "through the ground, which only very deep and uniform ground carries. A lower frequency would tell more."
+        "through the ground, which only very deep and uniform ground carries. A lower frequency would "
+        "tell more."
     )
 
 
@@ -129,6 +131,7 @@ def _patterns(misfit: Misfit, residuals: Vector) -> Iterator[tuple[str, str]]:
 
 
 def _means(values: Vector, weights: Vector, groups: NDArray[np.intp]) -> Vector:
+    checkpoint()
     return (np.bincount(groups, weights * values) / np.bincount(groups, weights))[groups]
 
 

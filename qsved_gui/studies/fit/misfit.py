@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.fit.model import GroundModel, Stations
 from qsved_gui.studies.fit.observations import Observations
 
@@ -66,6 +67,7 @@ class Misfit:
         """For each guess, numbers whose squares add up to the cost. `pinned` holds one source at a level."""
         all_terms = []
         for guess, gap in zip(guesses, self._unshifted(guesses), strict=True):
+            checkpoint()  # remembered levels pass the solver by
             offsets, stiffness = self._best_offsets(gap)
             terms = self._terms(gap, offsets)
             self.trials[guess.tobytes()] = Trial(guess, float(terms @ terms), offsets, stiffness)
