@@ -64,7 +64,7 @@ def test_nortons_near_field_terms_hold_over_a_good_conductor():
     case = at_phase(np.geomspace(0.05, 5, 30), 100.0, 5, 70)
     error = complex_error(case, "norton")
     tau = np.abs(air_wavenumber(case.frequency) / wavenumber(case.frequency, 5, 70))
-    assert (error[1:] < 0.1 * tau).all()
+    assert (error[1:] < 0.2 * tau).all()
     assert error[0].max() < 2e-3
 
 

@@ -23,7 +23,7 @@ def cuts(points: Points) -> tuple[Complex, Real]:
     pole = k0 * ratio / (1 + sqrt(1 + ratio))  # kp − k0
 
     field, size = _air_cut(k0, gap, pole)
-    alive = np.flatnonzero(gap.imag > -trapezoid.DIGITS - 6)
+    alive = np.flatnonzero(gap.imag > -trapezoid.OUT_OF_REACH)
     if alive.size:
         lateral, lateral_size = _ground_cut(k0[alive], gap[alive], pole[alive], contrast[alive])
         field[:, alive] += lateral
@@ -47,7 +47,7 @@ def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Comple
 
 def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
     # Turning the cut away from k1 lets the step stay long.
-    tilt = np.where(gap.imag > -trapezoid.DIGITS, np.angle(gap) / 2, 0.0)
+    tilt = np.where(gap.imag > -trapezoid.OUT_OF_REACH, np.angle(gap) / 2, 0.0)
     half_turn = exp(1j * (tilt / 2 - np.pi / 4))
     direction = half_turn * half_turn
     scale = trapezoid.scale_for(np.minimum(k0, np.abs(gap)))

@@ -93,7 +93,7 @@ def saddle(points: Points) -> tuple[Complex, Real]:
     # At grazing incidence the ground reflects like R = −1 rather than like its static image.
     grazing = np.abs(1 + rays.contrast) * (rays.cos + rays.phase**-0.5) < np.abs(branch_cosine[i])
     total, size = _through_saddle(rays, scale[i], step[i], grazing, np.abs(pole) < np.abs(branch))
-    passed = np.flatnonzero((branch.imag > 0) & (branch.real < trapezoid.DIGITS + 6))
+    passed = np.flatnonzero((branch.imag > 0) & (branch.real < trapezoid.OUT_OF_REACH))
     if passed.size:
         brewster = rays.s_squared(pole_sine[i] - 1, -pole_cosine[i])
         others = np.array([np.zeros_like(pole), origin[i], pole, brewster])
@@ -164,11 +164,11 @@ def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Comp
         t, weights = trapezoid.nodes((np.arange(count)[:, None] + 0.5) * step[i], scale[i], step[i])
         s = sqrt(branch[i] + t * t)
         sine, cosine, slope = local.angle(s)
-        index = sqrt(1 + local.contrast)
-        root = sqrt(sine - index) * sqrt(sine + index)
+        both = sine + sqrt(1 + local.contrast)
+        root = sqrt(-(local.contrast + cosine * cosine) / both) * sqrt(both)  # √(λ − k1)·√(λ + k1)/k0
         jump = cosine * root / ((2 + local.contrast) * cosine * cosine - 1)
         terms = local.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
         total[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
     factor = 4j * (1 + rays.contrast) / rays.contrast * exp(-branch)
-    phase_noise = 1 + 0.2 * (np.abs(branch) + rays.phase)
+    phase_noise = 1 + 0.3 * np.abs(branch)
     return total * factor, np.where(counts > _MAX_NODES, np.inf, size * np.abs(factor) * phase_noise)

@@ -13,6 +13,7 @@ from ..elementary import exp, log, sqrt
 from ..interrupt import checkpoint
 
 DIGITS = 40.0  # the error aimed for, in e-foldings
+OUT_OF_REACH = DIGITS + 7  # the Re s² beyond which a singularity, or the wave from it, is ignored
 _BLOCK = 10000  # nodes at a time
 
 
@@ -32,7 +33,7 @@ def step_for(scale: Real, singular: Complex, tilt: Real | float = 0.0) -> Real:
     strip = np.pi / 4 - np.abs(tilt) / 2 - 0.07  # the weight stops decaying at the edge of this strip
     weight_limit = strip / (DIGITS + 0.5 * scale * scale)
     decay = singular.real * np.cos(tilt) - singular.imag * np.sin(tilt)
-    wanted = DIGITS - np.maximum(decay, 0.0)
+    wanted = DIGITS - 0.85 * np.maximum(decay, 0.0)  # the integrands grow as a power of s meanwhile
     limits = np.where(wanted > 0, np.abs(to_v(sqrt(singular), scale).imag) / wanted, np.inf)
     return 2 * np.pi * np.minimum(weight_limit, limits.min(axis=0))
 
