@@ -23,7 +23,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--model",
         default="exact",
         choices=MODELS,
-        help="Default: exact. The others take neither heights nor layers; `qsved sweep` shows what ignoring those costs.",
+        help="Default: exact. The others take neither heights nor layers; "
+        "`qsved sweep` shows what ignoring those costs.",
     )
     parser.add_argument("--json", action="store_true", help="Print JSON, with each component as [re, im].")
     flags.add_site_options(parser)

@@ -20,7 +20,9 @@ from qsved_gui.studies.settings import naming
 from qsved_gui.studies.site import Site
 from qsved_gui.ui.views.fit import fit_report, fit_request
 
-EXAMPLES = """A station sheet from `qsved plan` carries its frequency, permittivity, heights and layers; flags win over it.
+EXAMPLES = """\
+A station sheet from `qsved plan` carries its frequency, permittivity, heights and layers.
+Flags win over the last three.
 
 examples:
   qsved fit readings.csv --frequency 1MHz --permittivity 15

@@ -130,7 +130,8 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
         raise ValueError(f"the source is given in more than one way: as {' and as '.join(ways)}")
     if ways == ["antenna"] and project.site.transmitter.given_as != "antenna":
         require(options, "--antenna-height", "--base-current")
-    changes |= {"site.transmitter.given_as": way for way in ways}
+    if ways:
+        changes["site.transmitter.given_as"] = ways[0]
     return apply_flags(project, options, SITE | SOURCE | POSITION, changes)
 
 

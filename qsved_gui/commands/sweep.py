@@ -10,13 +10,14 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.ui.presentation import Request
 from qsved_gui.ui.views.sweeps import accuracy_request, fields_request
 
-EXAMPLES = """Settings that are not given come from the preset or the project; without either they are 1 kHz to
-1 MHz at 30 m over 1 mS/m and permittivity 10. The output repeats them.
+EXAMPLES = """\
+Settings that are not given come from the preset or the project. Without either they
+are 1 kHz to 1 MHz, at 30 m, over 1 mS/m and permittivity 10. The output repeats them.
 
 examples:
   qsved sweep --preset figure-2 --csv out.csv --png out.png
-  qsved sweep --view fields --variable distance --from 10m --to 20km --frequency 1MHz --ground land --csv out.csv
-  qsved sweep --ground thawed-permafrost --variable layer1_thickness --family frequency --family-values "10k; 1M"
+  qsved sweep --view fields --variable distance --to 20km --frequency 1MHz --ground land --csv out.csv
+  qsved sweep --ground ice-on-sea --variable layer1_thickness --family frequency --family-values "10k; 1M"
 """
 
 COMPARISON = flags.flags_for("comparison", *ComparisonSettings.names())

@@ -103,9 +103,8 @@ class Comparison:
         values, broken, given = self.points.values, [], []
         raised = [name for name in ("source", "receiver") if np.any(values[f"{name}_height"])]
         if raised:
-            broken.append(
-                f"both points on the surface, but the {' and the '.join(raised)} stand{'s' * (len(raised) == 1)} above it"
-            )
+            subject = "both stand" if len(raised) == 2 else f"the {raised[0]} stands"
+            broken.append(f"both points on the surface, but {subject} above it")
             given.append("heights of 0")
         if self.points.site.cover:
             broken.append("homogeneous ground, but this ground is layered")

@@ -109,7 +109,8 @@ class FieldCurves:
     def sentences(self) -> list[str]:
         error = units.format_number(float(self.sweep.comparison.solver_error.max()), 1)
         return [
-            f"Convention: exp(+jωt), z pointing down, rms. The exact model's estimated relative error is at most {error}."
+            f"Convention: exp(+jωt), z pointing down, rms. "
+            f"The exact model's estimated relative error is at most {error}."
         ]
 
     def warnings(self) -> list[str]:
@@ -118,7 +119,7 @@ class FieldCurves:
         found = comparison.warnings(formulas_shown=len(self.models) > 1)
         if np.any(values["distance"] > flat_earth_limit(values["frequency"])):
             found.append(
-                "Part of this sweep lies beyond 80 km / f(MHz)^⅓, where the earth is no longer flat. "
+                "Part of this sweep lies beyond 80 km / f(MHz)^(1/3), where the earth is no longer flat. "
                 "The real field is weaker there."
             )
         turns_too_fast = np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2)

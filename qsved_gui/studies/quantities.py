@@ -49,7 +49,7 @@ QUANTITIES = {
     "e_rho": _electric("Eρ", lambda field: field.e_rho),
     "e_z": _electric("Ez", lambda field: field.e_z),
     "h_phi": Quantity("Hφ", units.MAGNETIC_FIELD, lambda field: field.h_phi, 1e-6, "dBµA/m", "dbua_per_m"),
-    "loop": _electric("η0·Hφ (loop meter)", lambda field: ETA0 * field.h_phi),
+    "loop": _electric("η0·Hφ (loop meter)", lambda field: np.multiply(ETA0, field.h_phi)),
     "wave_tilt": Quantity(
         "Wave tilt", units.NUMBER, lambda field: ratio(field.e_rho, field.e_z), 1.0, "dB", "db"
     ),

@@ -90,7 +90,8 @@ class CoverLayer(Settings):
 
 
 def describe_medium(conductivity: float, permittivity: float) -> str:
-    return f"σ = {units.format_value(conductivity, units.CONDUCTIVITY)}, εr = {units.format_number(permittivity)}"
+    sigma = units.format_value(conductivity, units.CONDUCTIVITY)
+    return f"σ = {sigma}, εr = {units.format_number(permittivity)}"
 
 
 @dataclass(frozen=True)

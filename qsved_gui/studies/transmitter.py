@@ -31,7 +31,7 @@ def radiated_power(moment: Any, frequency: Any) -> Any:
 class Transmitter(Settings):
     given_as: str = described(
         Choice(
-            "Given as",
+            "Source",
             "The terms in which you know the transmitter. The chosen quantity stays fixed when the "
             "frequency changes.",
             {
@@ -55,7 +55,7 @@ class Transmitter(Settings):
     top_loading: float = described(
         Number(
             "Top loading",
-            "Current at the top as a share of the base current: 0 % for a bare mast, 100 % when fully loaded.",
+            "Current at the top as a share of the base current: 0 % for a bare mast, 100 % fully loaded.",
             units.PERCENT,
             0.0,
             100.0,

@@ -37,7 +37,7 @@ class MapSettings(Settings):
         "simplest",
     )
     lowest_frequency: float = described(
-        replace(FREQUENCY, label="Frequency from", help="Left edge of the map."), 100.0
+        replace(FREQUENCY, label="Frequency from", help="Left edge of the map."), 1e3
     )
     highest_frequency: float = described(
         replace(FREQUENCY, label="Frequency to", help="Right edge of the map."), 10e6

@@ -23,7 +23,7 @@ def has_display() -> bool:
 def start_qt(*, windowless: bool = False) -> QApplication:
     if isinstance(running := QApplication.instance(), QApplication):
         return running
-    # Only on Linux: elsewhere the native platform needs no display server, and the offscreen one has no fonts.
+    # Only on Linux: elsewhere no display server is needed, and the offscreen platform has no fonts.
     offscreen = windowless and sys.platform not in ("win32", "darwin")
     application = QApplication(["qsved", *("-platform", "offscreen") * offscreen])
     application.setApplicationName("QSVED")

@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMessageBox, QProgressBar, QToolButton, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMessageBox, QProgressBar, QWidget
 
 from qsved_gui.ui import dialogs
-from qsved_gui.ui.forms.editors import plain_label
+from qsved_gui.ui.forms.editors import plain_label, tool_button
 
 # Work that ends sooner shows no bar, which would only flicker.
 _PATIENCE_MS = 250
@@ -15,13 +15,14 @@ class NoticeBar(QFrame):
     """News that stays until it is dismissed, but does not block the window."""
 
     def __init__(self) -> None:
-        super().__init__(frameShape=QFrame.Shape.StyledPanel, autoFillBackground=True)
+        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.label = plain_label(wrap=True)
         self._details = ""
-        self._more = QToolButton(text="Details", accessibleName="Details")
+        self._more = tool_button("Details", "List them all")
         self._more.clicked.connect(self._show_details)
-        close = QToolButton(text="×", toolTip="Dismiss", accessibleName="Dismiss the notice", autoRaise=True)
+        close = tool_button("×", "Dismiss this notice", name="Dismiss")
         close.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(6, 2, 2, 2)
@@ -45,9 +46,10 @@ class ProgressBar(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._bar = QProgressBar(accessibleName="Progress", maximum=100)
+        self._bar = QProgressBar(maximum=100)
+        self._bar.setAccessibleName("Progress")
         self._bar.setFixedSize(150, self.fontMetrics().height() + 2)
-        cancel = QToolButton(text="Cancel", toolTip="Stop this work (Esc)", accessibleName="Cancel")
+        cancel = tool_button("Cancel", "Stop this work (Esc)")
         cancel.setFixedHeight(self._bar.height() + 2)
         cancel.clicked.connect(self.cancel_wanted)
         layout = QHBoxLayout(self)

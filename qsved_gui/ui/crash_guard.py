@@ -44,7 +44,10 @@ class CrashGuard(QObject):
     def _show(self, summary: str, details: str) -> None:
         if self._box:  # one fault may repeat with every repaint
             return
-        text = f"QSVED met an unexpected error. Your work is still here, and you can save it.\n\n{summary}\n\nIt is logged in {self._log_file}."
+        text = (
+            "QSVED met an unexpected error. Your work is still here, and you can save it.\n\n"
+            f"{summary}\n\nIt is logged in {self._log_file}."
+        )
         self._box = message_box(self._window, QMessageBox.Icon.Critical, text, Button.Save | Button.Close)
         self._box.setDetailedText(details)
         self._box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

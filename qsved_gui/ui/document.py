@@ -78,7 +78,7 @@ class Document(QObject):
         self.saved.emit()
 
     def edit(self, changes: Mapping[str, Any], label: str) -> None:
-        """Changes values by path as one undo step. Raises ValueError, and changes nothing, if they are invalid."""
+        """Changes values by path as one undo step. Invalid ones raise ValueError and change nothing."""
         self.settle()
         self._push(self.project.updated(changes), label, None)
 

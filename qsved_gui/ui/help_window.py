@@ -27,7 +27,7 @@ class HelpWindow(QTextBrowser):
         self.document().setDocumentMargin(16)
         self.resize(min(900, parent.width()), parent.height())
 
-    def loadResource(self, kind: int, url: QUrl) -> object:
+    def loadResource(self, kind: int, url: QUrl | str) -> object:
         """Shrinks screenshots to the window, which Qt would not."""
         resource = super().loadResource(kind, url)
         if kind != QTextDocument.ResourceType.ImageResource.value or resource is None:
@@ -54,8 +54,8 @@ def show_convention(window: QWidget) -> None:
 
 def show_about(window: QWidget) -> None:
     text = (
-        f"QSVED {__version__}\n\nThe field of a vertical electric dipole over lossy ground: exact, and by the "
-        "quasi-static formulas of M. Parise, PIER 136, 509–521, 2013.\n\n"
+        f"QSVED {__version__}\n\nThe field of a vertical electric dipole over lossy ground: "
+        "exact, and by the quasi-static formulas of M. Parise, PIER 136, 509–521, 2013.\n\n"
         f"It uses Qt {qVersion()} and PySide6 under the LGPL 3, and pyqtgraph, NumPy and SciPy."
     )
     dialogs.tell(window, text, QMessageBox.Icon.Information)

@@ -31,7 +31,7 @@ _MARK_OPTIONS = {"": "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}
 
 
 class ImportPreview(QDialog):
-    """Shows a mapping and reports the user's answers; its owner then detects again and calls `show_mapping`."""
+    """Reports the user's answers. Its owner then detects again and calls `show_mapping`."""
 
     answered = Signal(object)
     # Encoding and worksheet.
@@ -41,11 +41,10 @@ class ImportPreview(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Import Readings")
         self._overrides = Overrides()
-        self._mapping: ColumnMapping | None = None
         self._status = plain_label(wrap=True)
-        self.table = QTableWidget(
-            editTriggers=QAbstractItemView.EditTrigger.NoEditTriggers, tabKeyNavigation=False
-        )
+        self.table = QTableWidget()
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.setTabKeyNavigation(False)
         self.table.setAccessibleName("Preview of the file")
         self._form = QFormLayout()
         self._worksheet, self._encoding = (
@@ -54,7 +53,9 @@ class ImportPreview(QDialog):
         self._encoding.offer(ENCODINGS)
         self.mark = self._picker("Decimal mark", self._answer_mark)
         self.mark.offer(_MARK_OPTIONS)
-        self._header = QSpinBox(maximum=9999, specialValueText="No header", keyboardTracking=False)
+        self._header = QSpinBox(maximum=9999)
+        self._header.setSpecialValueText("No header")
+        self._header.setKeyboardTracking(False)
         self._header.valueChanged.connect(self._answer_header)
         self._form.addRow("Header on line", self._header)
         self.entries = {name: self._entry(site, name) for name in ("frequency", "latitude", "longitude")}
@@ -88,14 +89,12 @@ class ImportPreview(QDialog):
         return entry
 
     def show_mapping(self, sheet: Sheet, mapping: ColumnMapping, overrides: Overrides) -> None:
-        before, self._mapping, self._overrides = self._mapping, mapping, overrides
+        self._overrides = overrides
         self._worksheet.offer({name: name for name in sheet.worksheets})
         self._worksheet.choose("" if sheet.worksheet_is_guess else sheet.worksheet)
         self._form.setRowVisible(self._worksheet, len(sheet.worksheets) > 1)
         self._encoding.choose(sheet.encoding)
-        self._form.setRowVisible(
-            self._encoding, sheet.encoding_is_guess or self._encoding.isVisibleTo(self) and before is not None
-        )
+        self._form.setRowVisible(self._encoding, bool(sheet.encoding))
         self.mark.choose(overrides.decimal_mark or "")
         self._header.blockSignals(True)
         self._header.setValue(mapping.header_line)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from qsved_gui.files import presets
@@ -17,6 +17,7 @@ from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.menus import build_menus
 from qsved_gui.ui.preferences import Preferences
 from qsved_gui.ui.project_actions import ProjectActions
+from qsved_gui.ui.tab_order import order_tab_stops
 from qsved_gui.ui.theme import ThemeSwitch
 from qsved_gui.ui.workspace import Workspace
 
@@ -30,7 +31,8 @@ _STATUS_MS = 8000
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self._preferences = Preferences()
         self.theme = ThemeSwitch(self._preferences.get("theme", "system"), self)
         self.document = Document(presets.new_project(), self)
@@ -40,7 +42,7 @@ class MainWindow(QMainWindow):
         self.projects = ProjectActions(self.document, self)
         self.exporter = Exporter(self.computation, self.workspace.page, self)
         self.notice, self.progress = NoticeBar(), ProgressBar()
-        self.show_inputs = QAction("&Inputs", self, checkable=True, checked=True, shortcut="F9")
+        self.show_inputs = QAction("&Inputs", self, checkable=True, checked=True, shortcut=QKeySequence("F9"))
         self._narrow = False
         self._closed = False
         self._lay_out()
@@ -55,8 +57,9 @@ class MainWindow(QMainWindow):
         self._splitter.addWidget(self.sidebar)
         self._splitter.addWidget(self.workspace)
         self._splitter.setStretchFactor(1, 1)
-        self.setCentralWidget(QWidget())
-        layout = QVBoxLayout(self.centralWidget())
+        content = QWidget()
+        self.setCentralWidget(content)
+        layout = QVBoxLayout(content)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.notice)
@@ -65,9 +68,9 @@ class MainWindow(QMainWindow):
         self.statusBar().setMinimumHeight(self.fontMetrics().height() + 10)
         self.notice.hide()
         self.progress.hide()
-        switch = QToolButton(
-            autoRaise=True, accessibleName="Show or hide the inputs", focusPolicy=Qt.FocusPolicy.NoFocus
-        )
+        self.show_inputs.setToolTip("Show or hide the inputs (F9)")
+        switch = QToolButton(self, autoRaise=True)
+        switch.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         switch.setDefaultAction(self.show_inputs)
         self.menuBar().setCornerWidget(switch)
         self.setMinimumSize(480, 240)
@@ -147,6 +150,10 @@ class MainWindow(QMainWindow):
             room = self.screen().availableSize()
             self.resize(QSize(1440, 900).boundedTo(room - QSize(0, 30)))
         self._splitter.restoreState(self._preferences.get("splitter", QByteArray()))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tab_stops(self)
+        return super().focusNextPrevChild(forward)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -53,5 +53,7 @@ class Request(NamedTuple):
             try:
                 fraction, preview = next(study)
             except StopIteration as end:
-                return self.present(end.value)
+                result = end.value
+                break
             yield Progress(fraction, None if preview is None else self.present(preview))
+        return self.present(result)

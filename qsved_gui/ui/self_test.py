@@ -1,4 +1,4 @@
-"""`qsved --self-test`: proves that an installation works, through the real window. Each feature has a step."""
+"""`qsved --self-test`: tries an installation through the real window. Each feature has a step."""
 
 import csv
 import os

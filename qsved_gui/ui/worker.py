@@ -18,7 +18,7 @@ _PROGRESS_STEP = 0.01
 
 @contextmanager
 def right_of_way() -> Iterator[None]:
-    """Makes workers wait at their next checkpoint. Drawing would otherwise queue for Python's lock at each call."""
+    """Holds workers at their next checkpoint, or drawing would queue for Python's lock at each call."""
     with _drawing:
         yield
 

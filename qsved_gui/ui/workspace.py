@@ -23,7 +23,11 @@ class Workspace(QTabWidget):
     import_wanted = Signal(str)
 
     def __init__(self, document: Document, sidebar: Sidebar) -> None:
-        super().__init__(documentMode=True, accessibleName="Studies")
+        super().__init__(documentMode=True)
+        self.tabBar().setAccessibleName("Studies")
+        # Otherwise the tab bar is a stop twice, and Tab never gets back to the form.
+        self.setFocusProxy(None)  # type: ignore[arg-type]
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._document, self._sidebar = document, sidebar
         self._sweep_section = sweep_section(document)
         self._pages: dict[str, Page] = {}

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,10 +32,10 @@ def allowed_band(site: Site, settings: SurveySettings) -> Span:
 
 
 def _frequencies(band: Span) -> Array:
-    """Round frequencies in the band, with its ends; a narrow band gets some context on both sides."""
+    """Round frequencies in the band, with its ends and some context on both sides."""
     low, high = band
-    pad = math.sqrt(max(_LEAST_MAP_WIDTH * low / high, 1.0))
-    spread = np.geomspace(low / pad, high * pad, _FREQUENCIES)[slice(None) if pad > 1 else slice(1, -1)]
+    pad = max(math.sqrt(_LEAST_MAP_WIDTH * low / high), (high / low) ** 0.04)
+    spread = np.geomspace(low / pad, high * pad, _FREQUENCIES)
     rounded = [float(f"{frequency:.3g}") for frequency in spread]
     return np.unique(np.clip([low, *rounded, high], *limits.FREQUENCY))
 
@@ -43,6 +43,7 @@ def _frequencies(band: Span) -> Array:
 class Recommendation(NamedTuple):
     frequency: float
     span: Span
+    per_radial: int
     deviation: float
 
 
@@ -60,7 +61,7 @@ class FrequencyChoice:
     @property
     def contrast(self) -> Array:
         """Change of the reading per doubling of the unknown, in standard deviations of one reading."""
-        return np.abs(self.gathered("sensitivity")) * math.log(2) / self.gathered("scatter")
+        return self.gathered("sensitivity") * math.log(2) / self.gathered("scatter")
 
     def sentences(self) -> list[str]:
         low, high = (
@@ -69,12 +70,11 @@ class FrequencyChoice:
         band = f"at {low}" if low == high else f"from {low} to {high}"
         if self.recommendation is None:
             return [f"No frequency {band} gives usable readings within reach that depend on the ground."]
-        frequency, (near, far), deviation = self.recommendation
-        stations = self.settings.stations
+        frequency, (near, far), per_radial, deviation = self.recommendation
         return [
             f"{'Recommended' if is_meaningful(deviation) else 'The best on offer'} (allowed: {band}): "
             f"{units.format_value(frequency, units.FREQUENCY)}, from {format_distance(near)} to "
-            f"{format_distance(far)}. There, {stations.count} log-spaced stations on each radial "
+            f"{format_distance(far)}. There, {per_radial} log-spaced stations on each radial "
             f"{describe_precision(self.settings, deviation)}."
         ]
 
@@ -93,23 +93,24 @@ class FrequencyChoice:
             "noise_floor_dbuv_per_m": self.gathered("noise_level"),
             "moment_a_m": np.broadcast_to(self.site.transmitter.moment_at(frequency), frequency.shape),
         }
-        return {
+        columns: dict[str, Any] = {
             "frequency_hz": np.repeat(frequency, distance.size),
             "distance_m": np.tile(distance, frequency.size),
             "change_per_doubling_db": self.gathered("sensitivity").ravel() * math.log(2),
             "reading_scatter_db": self.gathered("scatter").ravel(),
-            "change_over_scatter": self.contrast.ravel(),
+            "change_over_scatter": np.abs(self.contrast).ravel(),
             "usable": self.gathered("usable").ravel(),
             "converged": self.gathered("converged").ravel(),
             **{name: np.repeat(values, distance.size) for name, values in per_frequency.items()},
             "unknown": self.settings.unknown,
-        } | survey_record(self.site, self.settings, "frequency")
+        }
+        return columns | survey_record(self.site, self.settings, "frequency")
 
 
-def _best_span(site: Site, prediction: Prediction) -> Recommendation | None:
+def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommendation | None:
     """Of the usable spans at least a decade wide (or as wide as they come), the one that fits best."""
     settings, distance = prediction.settings, prediction.distance
-    readings = settings.stations.count * len(settings.stations.bearings)
+    readings = per_radial * len(settings.stations.bearings)
     allowed = prediction.usable & (distance >= nearest_station(site)) & (distance <= settings.reach)
     options = []
     for first, last in runs(allowed):
@@ -122,7 +123,9 @@ def _best_span(site: Site, prediction: Prediction) -> Recommendation | None:
                     settings, prediction.sensitivity[part], prediction.scatter[part], repeats
                 )
                 options.append(
-                    Recommendation(prediction.frequency, (distance[start], distance[stop]), deviation)
+                    Recommendation(
+                        prediction.frequency, (distance[start], distance[stop]), per_radial, deviation
+                    )
                 )
     return min(options, key=lambda option: option.deviation, default=None)
 
@@ -130,14 +133,14 @@ def _best_span(site: Site, prediction: Prediction) -> Recommendation | None:
 def _confirmed(site: Site, settings: SurveySettings, option: Recommendation) -> Recommendation | None:
     """The option as it works out at its real stations, or None if one of them is unusable."""
     span = round_inwards((float(option.span[0]), float(option.span[1])))
-    stations = predict(site, settings, option.frequency, spread_out(span, settings.stations.count, "log"))
+    stations = predict(site, settings, option.frequency, spread_out(span, option.per_radial, "log"))
     deviation = log_deviation(
         settings, stations.sensitivity, stations.scatter, len(settings.stations.bearings)
     )
-    return Recommendation(option.frequency, span, deviation) if stations.usable.all() else None
+    return option._replace(span=span, deviation=deviation) if stations.usable.all() else None
 
 
-def choose_frequency(site: Site, settings: SurveySettings) -> Job[FrequencyChoice]:
+def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> Job[FrequencyChoice]:
     low, high = allowed_band(site, settings)
     frequencies = _frequencies((low, high))
     count = round(math.log10(limits.DISTANCE[1] / NEAREST) * _POINTS_PER_DECADE) + 1
@@ -146,7 +149,7 @@ def choose_frequency(site: Site, settings: SurveySettings) -> Job[FrequencyChoic
     predictions, options = [], []
     for done, frequency in enumerate(frequencies.tolist(), 1):
         predictions.append(predict(site, settings, frequency, distance, _BAND_SAMPLES))
-        option = _best_span(site, predictions[-1]) if low <= frequency <= high else None
+        option = _best_span(site, predictions[-1], per_radial) if low <= frequency <= high else None
         if option and math.isfinite(option.deviation):
             options.append(option)
         yield Progress(done / frequencies.size)

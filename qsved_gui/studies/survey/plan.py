@@ -48,8 +48,8 @@ class Plan:
             f"Distances are planned up to {format_distance(self.coverage.horizon)} and no further.",
             f"The noise floor is {noise}, as entered, and the same at every frequency."
             if receiver.noise == "typed"
-            else f"The noise floor is {noise}: median man-made noise of ITU-R P.372, for the vertical electric "
-            "field. Atmospheric noise is left out, and is often larger at LF and MF.",
+            else f"The noise floor is {noise}: median man-made noise of ITU-R P.372, for the "
+            "vertical electric field. Atmospheric noise is left out, and is often larger at LF and MF.",
             "The precision assumes independent reading errors, the same ground on every radial, and that all "
             "else about the ground is known. Ground that varies will widen it.",
         ]
@@ -71,5 +71,6 @@ def run_plan(site: Site, settings: SurveySettings) -> Job[Plan]:
     coverage = yield from part_of(find_coverage(site, settings), 0.0, 0.2)
     plan = Plan(site, settings, coverage, place_stations(coverage))
     yield Progress(0.2, plan)
-    choice = yield from part_of(choose_frequency(site, settings), 0.2, 1.0)
+    per_radial = max(plan.stations.prediction.distance.size, 2)  # the same effort as planned
+    choice = yield from part_of(choose_frequency(site, settings, per_radial), 0.2, 1.0)
     return replace(plan, choice=choice)

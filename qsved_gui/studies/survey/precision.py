@@ -36,6 +36,7 @@ def describe_precision(settings: SurveySettings, deviation: float) -> str:
     """The end of a sentence whose subject is the stations."""
     unknown = VARIABLES[settings.unknown].label.lower()
     if not is_meaningful(deviation):
-        return f"will not find the {unknown} within a factor of {_LARGEST_MEANINGFUL_FACTOR:.0f}; expect only a bound"
+        factor = f"a factor of {_LARGEST_MEANINGFUL_FACTOR:.0f}"
+        return f"will not find the {unknown} within {factor}; expect only a bound"
     percent = 100 * math.expm1(_COVERAGE_95 * deviation)
     return f"should find the {unknown} within {float(f'{percent:.2g}'):g} % (95 % confidence)"

@@ -122,5 +122,5 @@ def predict(
         readings[:-1],
         receiver.signal_levels(field)[:, :-1],
         sensitivity,
-        field.converged.all(axis=0),
+        np.logical_and.reduce(field.converged),
     )

@@ -33,7 +33,7 @@ class Receiver(Settings):
     measures: str = described(
         Choice(
             "Measures",
-            "What the meter reads. A field-strength meter with a loop antenna reads η0·Hφ. Wave tilt is Eρ/Ez.",
+            "What the meter reads. A meter with a loop antenna reads η0·Hφ. Wave tilt is Eρ/Ez.",
             {key: quantity.label for key, quantity in QUANTITIES.items()},
         ),
         "e_z",

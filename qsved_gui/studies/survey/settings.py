@@ -139,7 +139,7 @@ class SurveySettings(Settings):
     known_source: bool = described(
         Flag(
             "Source is calibrated",
-            "The source strength is known, so the readings need not also determine it. That sharpens the result.",
+            "The source strength is known, so the readings need not determine it too.",
         ),
         False,
     )

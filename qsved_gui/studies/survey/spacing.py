@@ -27,7 +27,7 @@ def round_inwards(span: Span) -> Span:
 
 
 def _automatic_span(coverage: Coverage) -> Span:
-    """The widest span within reach that is usable in the worst case, or failing that on the expected ground."""
+    """The widest span within reach that is usable in the worst case, or else on the expected ground."""
     near, far = nearest_station(coverage.site), min(coverage.prediction.settings.reach, coverage.horizon)
     for spans in (coverage.worst_spans, coverage.expected_spans):
         clipped = [(max(start, near), min(stop, far)) for start, stop in spans if start < far and stop > near]

@@ -190,7 +190,7 @@ class StationPlan:
             return 10 ** (np.array(column(name)) / 20) if self._reads_ratio else np.array(column(name))
 
         latitude, longitude = zip(*(station.position or (None, None) for station in stations), strict=True)
-        return {
+        columns: dict[str, Any] = {
             "radial": column("radial"),
             "bearing_deg": column("bearing"),
             "point": column("point"),
@@ -210,7 +210,8 @@ class StationPlan:
             "notes": None,
             "noise_floor_dbuv_per_m": prediction.noise_level,
             "converged": np.tile(prediction.converged, len(prediction.settings.stations.bearings)),
-        } | survey_record(self.site, prediction.settings)
+        }
+        return columns | survey_record(self.site, prediction.settings)
 
 
 def place_stations(coverage: Coverage) -> StationPlan:

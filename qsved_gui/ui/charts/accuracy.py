@@ -1,5 +1,7 @@
 """Error curves."""
 
+import math
+
 import numpy as np
 
 from qsved_gui import units
@@ -17,15 +19,17 @@ from qsved_gui.ui.charts.sweep_parts import (
 
 
 def _limits(accuracy: Accuracy, errors: list[Array]) -> tuple[float, float]:
+    """Beyond 100 % a formula is simply wrong, and may leave the chart rather than flatten all the others."""
     tolerance = accuracy.settings.tolerance
-    peaks = np.array([np.fmax.reduce(error, axis=-1) for error in errors]).ravel()
-    if not accuracy.settings.log_scale:
-        # Beyond 100 % a formula is simply wrong, and would flatten all the others.
-        return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, 100.0)])[1]
-    # Deep enough for the tolerance and the top of every curve, but not for the dips where an error changes sign.
-    return enclosing(
-        [tolerance / 300, tolerance * 2, np.minimum(peaks, 1e4), np.minimum(peaks / 3, 1.0)], log=True
+    peaks, troughs = (
+        np.ravel([pick.reduce(error, axis=-1) for error in errors]) for pick in (np.fmax, np.fmin)
     )
+    if not accuracy.settings.log_scale:
+        return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, 100.0)])[1]
+    # A part of every curve, but not the dips where an error changes sign.
+    low = np.fmin.reduce(peaks / 3, initial=tolerance / 300)
+    high = np.fmax.reduce([*np.minimum(peaks, 100.0), *np.minimum(troughs, 1e4), tolerance])
+    return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)
 
 
 def accuracy_chart(accuracy: Accuracy) -> Chart:

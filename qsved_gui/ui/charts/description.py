@@ -43,12 +43,14 @@ class Axis:
     @property
     def tick_unit(self) -> tuple[str, float]:
         """The unit of the tick labels and its size in SI, chosen to keep them short."""
+        if self.unit:
+            return self.unit, 1.0
         low, high = self.limits
-        if self.unit or self.dimension in (units.ELECTRIC_FIELD, units.MAGNETIC_FIELD, units.RESISTIVITY):
-            return self.unit or self.dimension.symbol, 1.0
-        return units.handy_unit(
-            3 * math.sqrt(low * high) if self.log else max(-low, high) / 2, self.dimension
-        )
+        if not self.log:
+            return units.handy_unit(max(-low, high) / 2, self.dimension)
+        if high > 1e7 * low:  # no prefix would help
+            return units.handy_unit(1.0, self.dimension)
+        return units.handy_unit(4 * math.sqrt(low * high), self.dimension)
 
     @property
     def title(self) -> str:
@@ -190,6 +192,8 @@ class Chart:
     row_weights: Sequence[float] = ()
     equal_aspect: bool = False
     shared_y: bool = False
+    # Where the form's own values lie: x, and y on a map. It is marked on screen only.
+    spot: tuple[float, ...] = ()
 
     @property
     def panels(self) -> list[Panel]:

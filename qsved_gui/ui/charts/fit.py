@@ -39,9 +39,10 @@ def _readout(result: FitResult, residual: Array, reading: int) -> str:
         ("radial", readings.radial[reading]),
         ("point", readings.point[reading]),
     )
+    distance = format_variable("distance", data.distance[reading])
     lines = [
         ", ".join(f"{label} {str(name)[:40]}" for label, name in names if name).replace("line", "Line", 1),
-        f"{format_variable('distance', data.distance[reading])}: {data.level[reading]:.2f} {quantity.level_unit}",
+        f"{distance}: {data.level[reading]:.2f} {quantity.level_unit}",
         "" if np.isnan(residual[reading]) else f"Residual {residual[reading]:+.2f} dB",
         readings.notes[reading][:80],
         "Click to exclude it" if data.used[reading] else "Excluded; click to take it back",
@@ -56,7 +57,7 @@ def _series_name(series: Curves, mixed: bool) -> str:
 
 
 def _lines(group: GroupFit, mixed: bool) -> list[Curve]:
-    """The family of conductivities is drawn for the series with most readings only: more would be a thicket."""
+    """Only the series with most readings gets a family of conductivities: more would be a thicket."""
     main = max(group.curves, key=lambda series: series.rows.size)
     family = [
         Curve(main.distance, levels, label, "muted", width=0.9, tag=label)
@@ -106,7 +107,7 @@ def fit_chart(result: FitResult, group: GroupFit) -> Chart:
         "distance", (distance.min() / 1.25, distance.max() * 1.25 * (distance.max() / distance.min()) ** 0.13)
     )
     horizon = float(flat_earth_limit(data.frequency[group.rows].max()))
-    shades = [Shade(horizon, x.limits[1], "muted")] * (horizon < distance.max())
+    shades = [Shade(horizon, x.limits[1], "muted")] if horizon < distance.max() else []
     level = Axis(
         "Reading" if mixed else quantities[0].label,
         enclosing([data.level[group.rows], *(series.fitted for series in group.curves)], least=2.0),

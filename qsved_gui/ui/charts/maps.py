@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsved_gui import units
 from qsved_gui.ui.charts.description import Array, Contour
@@ -25,19 +26,30 @@ def logarithm(values: Array) -> Array:
     return np.log10(np.maximum(values, 1e-30))
 
 
-def _stretch(grid: Array, values: Array) -> Array:
-    """Interpolates along the first axis onto even steps in log(grid)."""
+def _cells(grid: Array) -> tuple[NDArray[np.intp], Array]:
+    """For each pixel along an axis, the cell it lies in and how far into it."""
     places = np.log(grid)
     centres = places[0] + (np.arange(_PIXELS) + 0.5) / _PIXELS * (places[-1] - places[0])
     position = np.interp(centres, places, np.arange(grid.size))
-    below = np.minimum(position.astype(int), grid.size - 2)
-    share = (position - below)[:, np.newaxis].astype(np.float32)
-    return values[below] * (1 - share) + values[below + 1] * share
+    cell = np.minimum(position.astype(int), grid.size - 2)
+    return cell, (position - cell).astype(np.float32)
 
 
 def as_image(x: Array, y: Array, values: Array) -> Array:
-    """`values[x, y]` as an even picture with rows along y."""
-    return _stretch(y, _stretch(x, values.astype(np.float32)).T)
+    """`values[x, y]` as an even picture with rows along y.
+
+    Like `contour`, it splits each cell along the falling diagonal, the way lines of equal k0·ρ run.
+    """
+    (column, across), (row, up) = _cells(x), _cells(y)
+    left, right = (values[column + step].T.astype(np.float32) for step in (0, 1))
+    up = up[:, np.newaxis]
+    beyond = across + up - 1
+    corner = np.where(beyond > 0, right[row + 1], left[row])
+    return (
+        corner * np.abs(beyond)
+        + right[row] * np.minimum(across, 1 - up)
+        + left[row + 1] * np.minimum(up, 1 - across)
+    )
 
 
 def nearest(grid: Array, value: float) -> int:
@@ -57,7 +69,7 @@ def contour(
         4, -1, 3
     )
     cells = cells[:, (cells[..., 2].min(axis=0) <= 0) & (cells[..., 2].max(axis=0) > 0)]
-    start = np.concatenate([cells[[0, 1, 2]], cells[[0, 2, 3]]], axis=1).swapaxes(0, 1)
+    start = np.concatenate([cells[[0, 1, 3]], cells[[1, 2, 3]]], axis=1).swapaxes(0, 1)
     end = np.roll(start, -1, axis=1)
     # A line that enters a triangle leaves it, so the crossed edges come in pairs.
     crossed = (start[..., 2] > 0) != (end[..., 2] > 0)

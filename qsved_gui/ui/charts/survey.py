@@ -71,7 +71,7 @@ def range_chart(plan: Plan) -> Chart:
         Key(f"σ = {band}", 0, "tint"),
         Key("Noise floor", "ink", "dot"),
         Key(f"Noise + {receiver.required_snr:g} dB", "ink", "long-dash"),
-        *[Key("Overload", "warning", "dash-dot")] * (overload <= panel.y.limits[1]),
+        *[Key("Overload", "warning", "dash-dot")] * bool(overload <= panel.y.limits[1]),
         Key("Usable in the worst case", "good", "tint"),
         *(Key(f"Beyond flat earth ({format_distance(shade.start)})", "muted", "tint") for shade in beyond),
         *[NOT_CONVERGED] * bool(failed.any()),
@@ -104,11 +104,11 @@ def _contrast_readout(choice: FrequencyChoice, frequency: float, distance: float
 
 def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
     frequency, distance = choice.gathered("frequency"), choice.predictions[0].distance
-    contrast = maps.logarithm(choice.contrast)
+    contrast = choice.contrast
     slack = np.array([prediction.slack for prediction in choice.predictions])
     shown = maps.as_image(frequency, distance, slack) >= 0
     classes = np.where(
-        shown, np.digitize(maps.as_image(frequency, distance, contrast), np.log10(_CONTRAST_LEVELS)), -1
+        shown, np.digitize(np.abs(maps.as_image(frequency, distance, contrast)), _CONTRAST_LEVELS), -1
     )
     usable_contrast = np.where(slack >= 0, contrast, np.nan)
     unknown = VARIABLES[plan.settings.unknown].label.lower()
@@ -119,8 +119,8 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
         maps.level_labels(_CONTRAST_LEVELS),
         partial(_contrast_readout, choice),
         [
-            maps.contour(frequency, distance, usable_contrast, np.log10(level), f"{level:g}")
-            for level in (1, 0.1, 10)
+            maps.contour(frequency, distance, usable_contrast, level, f"{abs(level):g}")
+            for level in (1, -1, 10, -10)
         ],
     )
     legend = [

@@ -22,7 +22,9 @@ def _readout(validity: ValidityMap, frequency: float, y: float) -> list[str]:
     grid = validity.grid
     place = maps.nearest(grid.frequency, frequency), maps.nearest(grid.y, y)
     return [
-        f"{format_variable('frequency', grid.frequency[place[0]])}, {format_variable(grid.variable, grid.y[place[1]])}",
+        format_variable("frequency", grid.frequency[place[0]])
+        + ", "
+        + format_variable(grid.variable, grid.y[place[1]]),
         *(
             f"{MODEL_LABELS[model]}: {format_percent(error[place])}"
             for model, error in validity.errors.items()
@@ -36,7 +38,8 @@ def _heatmap(validity: ValidityMap) -> Heatmap:
     grid, tolerance = validity.grid, np.log10(validity.settings.tolerance)
     describe = partial(_readout, validity)
     errors = {model: maps.logarithm(error) for model, error in validity.errors.items()}
-    image, contour = (partial(make, grid.frequency, grid.y) for make in (maps.as_image, maps.contour))
+    image = partial(maps.as_image, grid.frequency, grid.y)
+    contour = partial(maps.contour, grid.frequency, grid.y)
     if validity.show == "simplest":
         classes = simplest_within([image(error) for error in errors.values()], tolerance)
         # The edge of all that the first one, two and three formulas cover.

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QSlider, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolButton, QWidget
 
 from qsved_gui.ui.forms.scrubbing import SLIDER_STEPS
 
@@ -24,6 +24,16 @@ def plain_label(text: str = "", *, wrap: bool = False, role: QPalette.ColorRole 
         policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
         label.setSizePolicy(policy)
     return label
+
+
+def tool_button(text: str, tip: str, *, name: str = "", checkable: bool = False) -> QToolButton:
+    """`name` is what a screen reader says, where the text is only a symbol."""
+    button = QToolButton()
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setAccessibleName(name or text)
+    button.setCheckable(checkable)
+    return button
 
 
 def problem_label() -> QLabel:
@@ -84,7 +94,10 @@ class Entry(QLineEdit):
 
 class Slider(QSlider):
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Horizontal, maximum=SLIDER_STEPS, singleStep=5, pageStep=50)
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setMaximum(SLIDER_STEPS)
+        self.setSingleStep(SLIDER_STEPS // 200)
+        self.setPageStep(SLIDER_STEPS // 20)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # its entry takes the arrow keys, so Tab skips it
         self.setMinimumWidth(50)
 

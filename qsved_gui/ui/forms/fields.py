@@ -54,15 +54,18 @@ class Field(QObject):
     def refresh(self) -> None:
         project, before = self.document.project, self._shown
         applies = self.binding.applies(project)
-        self._shown = (self.binding.parameter(project), self.binding.value(project)) if applies else ()
-        if self._shown == before:
+        shown: tuple[Any, ...] = (
+            (self.binding.parameter(project), self.binding.value(project)) if applies else ()
+        )
+        self._shown = shown
+        if shown == before:
             return
         self.complain("")
         if before is None or bool(before) != applies:
             for widget in self.widgets:
                 widget.setVisible(applies)
         if applies:
-            self.parameter, value = self._shown
+            self.parameter, value = shown
             if not before or before[0] != self.parameter:
                 self._describe()
             self._show(value)
@@ -128,7 +131,7 @@ class FlagField(Field):
 
 
 class TypedField(Field):
-    """A typed value counts on Enter or on leaving the field. An invalid one stays, marked, with its reason."""
+    """A typed value counts on Enter or on leaving the field. An invalid one stays, marked."""
 
     editor: Entry
 
@@ -183,7 +186,7 @@ class TypedField(Field):
             self.revert()
 
     def _commit_with_refused(self, changes: dict[str, Any]) -> bool:
-        """A neighbour's refused entry may fit now: a new start and a new end are typed one after the other."""
+        """A neighbour's refused entry may fit now, as when a new start was typed before its end."""
         form = self.parent()
         for other in form.findChildren(TypedField) if form else ():
             if other is not self and other.editor.invalid:

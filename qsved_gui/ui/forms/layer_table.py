@@ -3,13 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from qsved_gui.physics.limits import MAX_LAYERS
 from qsved_gui.studies.site import CoverLayer
 from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import LayerValue
-from qsved_gui.ui.forms.editors import plain_label
+from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.fields import make_field
 
 _COLUMNS = {"conductivity": ("σ", 9), "permittivity": ("εr", 4), "thickness": ("Thickness", 7)}
@@ -32,13 +32,13 @@ class LayerTable(QWidget):
         for column, (_, characters) in enumerate(_COLUMNS.values(), 1):
             self._grid.setColumnStretch(column, characters)
         self._row_ends: list[tuple[QWidget, QWidget]] = []
-        self._add = QPushButton("Add cover layer", self, objectName="add-layer")
+        self._add = QPushButton("Add cover layer", self)
+        self._add.setObjectName("add-layer")
         self._add.setToolTip(
             f"Add a layer under the others, on top of the ground. There can be {MAX_LAYERS}."
         )
         self._add.clicked.connect(self._add_layer)
         self._grid.addWidget(self._add, 1 + MAX_LAYERS * _ROWS_PER_LAYER, 0, 1, 5)
-        self._last_stop: QWidget = self._add
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -57,23 +57,16 @@ class LayerTable(QWidget):
         row = 1 + (number - 1) * _ROWS_PER_LAYER
         label = plain_label(str(number))
         self._grid.addWidget(label, row, 0, Qt.AlignmentFlag.AlignCenter)
-        stops = []
         for column, (name, (_, characters)) in enumerate(_COLUMNS.items(), 1):
             field = make_field(self._document, LayerValue(name, number), self, characters)
             field.editor.setObjectName(f"layer{number}_{name}")
             self._grid.addWidget(field.editor, row, column)
             self._grid.addWidget(field.problem, row + column, 0, 1, 5)
             field.refresh()
-            stops.append(field.editor)
-        remove = QToolButton(
-            text="×", toolTip=f"Remove layer {number}", accessibleName=f"Remove layer {number}"
-        )
+        remove = tool_button("×", "Remove this layer", name=f"Remove layer {number}")
         remove.clicked.connect(partial(self._remove_layer, number))
         self._grid.addWidget(remove, row, 4)
         self._row_ends.append((label, remove))
-        for stop in (*stops, remove):
-            self.setTabOrder(self._last_stop, stop)
-            self._last_stop = stop
 
     def _add_layer(self) -> None:
         self._document.edit({"site.cover": (*self._document.project.site.cover, CoverLayer())}, "Add layer")

@@ -4,11 +4,12 @@ from collections.abc import Callable, Collection
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.fields import FlagField, TypedField, make_field
 
 
@@ -30,11 +31,11 @@ class Section(QWidget):
     def __init__(self, document: Document, title: str, *, folded: bool = False) -> None:
         super().__init__()
         self._document = document
-        self._header = QToolButton(self, text=title, checkable=True, checked=not folded, autoRaise=True)
+        self._header = tool_button(title, "Fold or unfold these inputs", checkable=True)
+        self._header.setChecked(not folded)
+        self._header.setAutoRaise(True)
         self._header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self._header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self._header.setToolTip("Fold or unfold these inputs")
-        self._header.setAccessibleName(title)
         font = self._header.font()
         font.setBold(True)
         self._header.setFont(font)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from qsved_gui.files import presets
@@ -18,8 +18,8 @@ from qsved_gui.ui.forms.section import Section
 
 def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
     """Label and value pairs that wrap only between pairs."""
-    return ",  ".join(
-        f"{label} {value}".replace(" ", "\u00a0").replace("/", "/\u2060") for label, value in pairs
+    return ";  ".join(
+        f"{label} = {value}".replace(" ", "\u00a0").replace("/", "/\u2060") for label, value in pairs
     )
 
 
@@ -53,7 +53,8 @@ def _source_section(document: Document) -> Section:
         .add("site.frequency", "site.distance", sliders=True)
         .add_note(
             lambda project: _run_on(derived_figures(project.site).items()),
-            "At the frequency and distance above. τ = k0/k1 and the skin depth are those of the ground below any cover.",
+            "At the frequency and distance above. "
+            "τ = k0/k1 and the skin depth are those of the ground below any cover.",
         )
         .add("site.source_height", "site.receiver_height", sliders=True)
         .add(*(f"site.transmitter.{name}" for name in Transmitter.names()), sliders=True)
@@ -68,9 +69,13 @@ def _source_section(document: Document) -> Section:
 
 class Sidebar(QScrollArea):
     def __init__(self, document: Document) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Inputs")
-        self.setWidget(QWidget())
-        self._column = QVBoxLayout(self.widget())
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAccessibleName("Inputs")
+        content = QWidget()
+        self.setWidget(content)
+        self._column = QVBoxLayout(content)
         self._column.setContentsMargins(6, 4, 4, 4)
         self._column.setSpacing(4)
         self._column.addWidget(_ground_section(document))

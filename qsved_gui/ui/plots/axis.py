@@ -42,32 +42,37 @@ class Scale(pg.AxisItem):
         """Shows `axis` along a direction whose coordinates are those of `plotted`."""
         self._axis, self._plotted, self._labelled = axis, plotted, labelled
         line = self._metrics.height()
-        if self.orientation == "left":
-            size = line + _TICK + 6 + self._metrics.horizontalAdvance("0.0055")
-            if size != self.fixedWidth:
-                self.setWidth(size)
-        elif (size := 2 * line + _TICK + 2 if labelled else _TICK + line / 2) != self.fixedHeight:
-            self.setHeight(size)
+        height = 2 * line + _TICK + 2 if labelled else _TICK + line / 2
+        if self.orientation != "left" and height != self.fixedHeight:
+            self.setHeight(height)
 
-    def ticks(self) -> Ticks:
+    def needed_width(self, length: float) -> float:
+        """For a left axis. Never less than four digits need, so that it seldom changes during a drag."""
+        labels = ["0000", *(label for _, label in self.ticks(length).labelled)]
+        return math.ceil(
+            self._metrics.height() + _TICK + 6 + max(map(self._metrics.horizontalAdvance, labels))
+        )
+
+    def ticks(self, length: float | None = None) -> Ticks:
         """With places as shares of the axis's length."""
-        key = (self._axis, self._plotted, *self.range, self._length)
+        length = length or self._length
+        key = (self._axis, self._plotted, *self.range, length)
         if key != self._cached[0]:
-            self._cached = (key, self._find_ticks())
+            self._cached = (key, self._find_ticks(length))
         return self._cached[1]
 
     @property
     def _length(self) -> float:
         return self.size().height() if self.orientation == "left" else self.size().width()
 
-    def _find_ticks(self) -> Ticks:
+    def _find_ticks(self, length: float) -> Ticks:
         axis = self._axis
         factor = axis.limits[1] / self._plotted.limits[1] if axis != self._plotted else 1.0
         factor /= axis.tick_unit[1]
         low, high = (end + math.log10(factor) if axis.log else end * factor for end in self.range)
         if not low < high:
             return Ticks([], [])
-        found = find_ticks(low, high, axis.log, self._length, self._room)
+        found = find_ticks(low, high, axis.log, length, self._room)
         return Ticks(
             [((place - low) / (high - low), label) for place, label in found.labelled],
             [(place - low) / (high - low) for place in found.minor],
@@ -82,7 +87,7 @@ class Scale(pg.AxisItem):
         across = (0, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
         return self.rect().adjusted(*across)
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, *ignored: Any) -> None:
         ticks, area, line = self.ticks(), self.rect(), self._metrics.height()
         painter.setPen(line_pen(self.theme.colour("muted")))
         marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]

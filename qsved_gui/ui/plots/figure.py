@@ -9,7 +9,9 @@ from qsved_gui.ui.plots.margins import Margins
 from qsved_gui.ui.plots.panel import Painted, PanelPlot, Ranges
 from qsved_gui.ui.theme import LIGHT, Theme
 
-_COLUMN_GAP = 12.0
+_COLUMN_GAP = 10.0
+# Room for the half of a tick label that overhangs its axis.
+_LAST_LABEL = 16.0
 
 
 def _axes_of(chart: Chart) -> object:
@@ -50,13 +52,14 @@ class Figure(QObject):
         if chart:
             for plot, panel in zip(self.plots, panels, strict=True):
                 plot.show_panel(chart, panel, theme)
+                plot.spot = () if self._titled else chart.spot
         self._show_ranges()
         self.arrange(self._area)
 
     def set_zoom(self, zoom: list[Ranges] | None) -> None:
         self.zoom = zoom
         self._show_ranges()
-        self._scene.update()
+        self.arrange(self._area)
         self.zoom_changed.emit()
 
     def _show_ranges(self) -> None:
@@ -75,30 +78,37 @@ class Figure(QObject):
         self._area, chart = area, self.chart
         self._margins = Margins(chart, area, self._font, titled=self._titled) if chart else None
         if chart and self._margins:
-            self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_COLUMN_GAP, 0))
+            self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_LAST_LABEL, 0))
         self._scene.update()
 
     def _place_panels(self, chart: Chart, area: QRectF) -> None:
         columns = len(chart.rows[0])
-        leaders = self.plots[::columns]
-        axes = [sum(plot.scales[side].maximumHeight() for side in ("top", "bottom")) for plot in leaders]
-        weights = chart.row_weights or [1.0] * len(leaders)
-        unit = max(area.height() - sum(axes), 10.0) / sum(weights)
-        width = max(area.width() - (columns - 1) * _COLUMN_GAP, 10.0) / columns
+        axes = [
+            sum(plot.scales[side].maximumHeight() for side in ("top", "bottom"))
+            for plot in self.plots[::columns]
+        ]
+        weights = chart.row_weights or [1.0] * len(axes)
+        unit = max(area.height() - sum(axes), 30.0) / sum(weights)
+        heights = [round(unit * weight) for weight in weights]
+        needs = [
+            plot.scales["left"].needed_width(heights[index // columns])
+            for index, plot in enumerate(self.plots)
+        ]
+        beside = [max(needs[column::columns]) for column in range(columns)]
+        width = round(max(area.width() - sum(beside) - (columns - 1) * _COLUMN_GAP, 30.0) / columns)
         left, top = area.left(), area.top()
         if chart.equal_aspect:
-            beside = leaders[0].scales["left"].maximumWidth()
-            unit = max(min(unit, width - beside), 10.0)
-            left, top = left + (width - unit - beside) / 2, top + (area.height() - unit - axes[0]) / 2
-            width = unit + beside
-        for row, (weight, room) in enumerate(zip(weights, axes, strict=True)):
-            height = round(unit * weight + room)
-            for column, plot in enumerate(self.plots[row * columns : (row + 1) * columns]):
-                plot.setGeometry(
-                    QRectF(round(left + column * (width + _COLUMN_GAP)), round(top), round(width), height)
-                )
-                plot.layout.activate()
-            top += height
+            side = min(width, heights[0])
+            left, top = left + (width - side) // 2, top + (heights[0] - side) // 2
+            width, heights = side, [side]
+        for index, plot in enumerate(self.plots):
+            row, column = divmod(index, columns)
+            if plot.scales["left"].fixedWidth != beside[column]:
+                plot.scales["left"].setWidth(beside[column])
+            x = left + column * (width + _COLUMN_GAP) + sum(beside[:column])
+            y = top + sum(heights[:row]) + sum(axes[:row])
+            plot.setGeometry(QRectF(round(x), round(y), width + beside[column], heights[row] + axes[row]))
+            plot.layout.activate()
 
     def _paint_margins(self, painter: QPainter) -> None:
         if self._margins:

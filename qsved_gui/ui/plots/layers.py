@@ -45,6 +45,14 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
     painter.drawRect(frame.area.adjusted(0.5, 0.5, -0.5, -0.5))
 
 
+def paint_spot(painter: QPainter, spot: tuple[float, ...], frame: Frame, theme: Theme) -> None:
+    x, y = frame.pixels(spot[:1], spot[-1:])
+    if len(spot) == 1:
+        y = np.array([frame.height - 4])
+    if np.isfinite(x + y).all():
+        draw_symbols(painter, x, y, "triangle", theme.colour("muted" if len(spot) == 1 else 1))
+
+
 def _paint_band(painter: QPainter, band: Band, frame: Frame, theme: Theme) -> None:
     x, y = frame.pixels(np.concatenate([band.x, band.x[::-1]]), np.concatenate([band.low, band.high[::-1]]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -127,7 +135,7 @@ def _paint_contours(painter: QPainter, contours: Sequence[Contour], frame: Frame
         np.stack(frame.from_places(*np.moveaxis(contour.pieces, -1, 0)), axis=-1) for contour in contours
     ]
     for contour, pieces in zip(contours, lines, strict=True):
-        pen = line_pen(QColor(0, 0, 0, 255 if contour.bold else 150), width=1.8 if contour.bold else 0.9)
+        pen = line_pen(QColor(0, 0, 0, 255 if contour.bold else 150), width=1.5 if contour.bold else 0.7)
         painter.strokePath(segments(pieces), pen)
     taken: list[QRectF] = []
     for contour, pieces in zip(contours, lines, strict=True):

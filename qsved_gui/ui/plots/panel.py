@@ -29,7 +29,8 @@ class Painted(QGraphicsItem):
         super().__init__()
         self._paint = paint
         self.setZValue(z)
-        self.setParentItem(parent)
+        if parent is not None:
+            self.setParentItem(parent)
 
     def boundingRect(self) -> QRectF:
         return _EVERYWHERE
@@ -47,6 +48,7 @@ class PanelPlot(pg.PlotItem):
         self.layout.setContentsMargins(0, 0, 0, 0)
         self.panel = Panel(Axis("", (0.0, 1.0)))
         self._x = self.panel.y
+        self.spot: tuple[float, ...] = ()
         self._theme, self._font = LIGHT, font
         self._frame: Frame | None = None
         self._lines: list[Line] = []
@@ -77,7 +79,7 @@ class PanelPlot(pg.PlotItem):
     def show_ranges(self, ranges: Ranges | None) -> None:
         """Shows the given stretch in plot coordinates, or else the axes' own limits."""
         whole = self._x.extent, self.panel.y.extent
-        bounds = {}
+        bounds: dict[str, float] = {}
         for name, (low, high) in zip("xy", whole, strict=True):
             width = high - low
             # Zooming far in or out would overflow the tick arithmetic.
@@ -112,3 +114,5 @@ class PanelPlot(pg.PlotItem):
     def _paint_overlay(self, painter: QPainter) -> None:
         painter.setFont(self._font)
         layers.paint_overlay(painter, self.panel, self.frame(), self._theme)
+        if self.spot:
+            layers.paint_spot(painter, self.spot, self.frame(), self._theme)

@@ -1,4 +1,4 @@
-"""Pens and symbols. All are drawn in pixels with ordinary pens, so they scale with the screen and the export."""
+"""Pens and symbols. None is cosmetic, so all scale with the screen and the export."""
 
 import numpy as np
 import pyqtgraph as pg

@@ -1,7 +1,7 @@
 """A chart on screen, with zoom and a cursor readout for mouse and keyboard."""
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QFocusEvent,
     QFont,
@@ -12,9 +12,10 @@ from PySide6.QtGui import (
     QPalette,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel, QToolButton
+from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel
 
 from qsved_gui.ui.charts.description import Chart
+from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.plots.figure import Figure
 from qsved_gui.ui.plots.panel import PanelPlot
 from qsved_gui.ui.plots.readout import Finding, look_at
@@ -55,14 +56,21 @@ class ChartView(pg.GraphicsView):
         self._veil.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._veil.setWordWrap(True)
         self._veil.setMargin(40)
-        self._reset = QToolButton(self, text="Reset zoom", visible=False, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._reset = tool_button("Reset zoom", "Show the whole chart again (Ctrl+0)")
+        self._reset.setParent(self)
+        self._reset.hide()
         self._reset.clicked.connect(self.reset_zoom)
         self.figure.zoom_changed.connect(self._offer_reset)
 
     def _overlay(self) -> QLabel:
-        label = QLabel(self, textFormat=Qt.TextFormat.PlainText, autoFillBackground=True, visible=False)
+        label = QLabel(self, textFormat=Qt.TextFormat.PlainText)
+        label.setAutoFillBackground(True)
+        label.hide()
         label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         return label
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()  # a scrolling page would otherwise scroll to give it more
 
     def show_chart(self, chart: Chart | None) -> None:
         self._veil.hide()

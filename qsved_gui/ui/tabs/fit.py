@@ -10,10 +10,10 @@ from qsved_gui.studies.fit.result import FitResult
 from qsved_gui.studies.project import Project
 from qsved_gui.ui import dialogs
 from qsved_gui.ui.document import Document
-from qsved_gui.ui.forms.editors import Picker
+from qsved_gui.ui.forms.editors import Picker, tool_button
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.presentation import Presentation, Request
-from qsved_gui.ui.tabs.page import Page, tool_button
+from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.survey import position_and_report_sections
 from qsved_gui.ui.views.fit import fit_report, fit_request, place_of
 from qsved_gui.ui.views.report import Report

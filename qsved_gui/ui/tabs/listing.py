@@ -4,7 +4,7 @@ import html
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
@@ -42,7 +42,9 @@ class ListingView(QTableView):
     row_activated = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self.setAccessibleName("Table")
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
@@ -54,6 +56,9 @@ class ListingView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.activated.connect(self._activate)
+
+    def sizeHint(self) -> QSize:
+        return self.minimumSize()
 
     def show_listing(self, listing: Listing | None) -> None:
         old, new = self._model.listing, listing or _EMPTY
@@ -76,11 +81,7 @@ class ListingView(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             listing = self._model.listing
-            chosen = sorted(
-                row
-                for span in self.selectionModel().selection()
-                for row in range(span.top(), span.bottom() + 1)
-            )
+            chosen = sorted(index.row() for index in self.selectionModel().selectedRows())
             rows = [listing.headers, *map(listing.row, chosen)]
             QGuiApplication.clipboard().setText("\n".join("\t".join(map(_as_text, row)) for row in rows))
         else:

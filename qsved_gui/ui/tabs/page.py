@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QButtonGroup, QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.site_notes import differences
 from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.option_bar import OptionBar
 from qsved_gui.ui.plots.view import ChartView
 from qsved_gui.ui.presentation import Presentation, Request
@@ -21,10 +22,6 @@ from qsved_gui.ui.views.report import Report
 _ROOMY = 42
 
 
-def tool_button(text: str, tip: str, *, checkable: bool = False) -> QToolButton:
-    return QToolButton(text=text, toolTip=tip, accessibleName=text, checkable=checkable)
-
-
 class Page(QScrollArea):
     """A subclass fills `options`, and says which sections of the form it needs and what to compute."""
 
@@ -33,9 +30,9 @@ class Page(QScrollArea):
     export_wanted = Signal(str)
 
     def __init__(self, document: Document) -> None:
-        super().__init__(
-            widgetResizable=True, frameShape=QFrame.Shape.NoFrame, focusPolicy=Qt.FocusPolicy.NoFocus
-        )
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.document = document
         self.view = ""
         # With any pinned curves: what the chart shows, and so what is exported.
@@ -60,8 +57,9 @@ class Page(QScrollArea):
         self._splitter.addWidget(self.table)
         self._splitter.setSizes([7500, 2500])
         self.table.hide()
-        self.setWidget(QWidget())
-        self._stack(self.widget(), 4, self.options, self._splitter).setStretch(1, 1)
+        content = QWidget()
+        self.setWidget(content)
+        self._stack(content, 4, self.options, self._splitter).setStretch(1, 1)
         self._pin_button = tool_button(
             "Pin", "Keep these curves in the chart, to compare them with the next (Ctrl+K)", checkable=True
         )
@@ -71,7 +69,7 @@ class Page(QScrollArea):
         document.replaced.connect(self._drop_pin)
 
     @staticmethod
-    def _stack(parent: QWidget | None, gap: int, *widgets: QWidget) -> QVBoxLayout:
+    def _stack(parent: QWidget, gap: int, *widgets: QWidget) -> QVBoxLayout:
         layout = QVBoxLayout(parent)
         layout.setContentsMargins(gap, gap, gap, gap)
         layout.setSpacing(gap)
@@ -93,21 +91,18 @@ class Page(QScrollArea):
         self.present(None)
 
     def add_views(self, views: Mapping[str, str]) -> None:
-        group = QButtonGroup(self)
+        # Not a QButtonGroup, whose unchecked buttons the Tab key would skip.
         for key, label in views.items():
-            self._view_buttons[key] = button = tool_button(label, f"Show the view “{label}”", checkable=True)
-            group.addButton(button)
-        self.view = next(iter(views))
-        self._view_buttons[self.view].setChecked(True)
-        group.buttonToggled.connect(self._view_toggled)
+            self._view_buttons[key] = tool_button(label, f"Show the view “{label}”", checkable=True)
+            self._view_buttons[key].clicked.connect(lambda _=False, key=key: self.show_view(key))
         self.options.add_widgets(*self._view_buttons.values())
+        self.show_view(next(iter(views)))
 
     def show_view(self, view: str) -> None:
-        self._view_buttons[view].setChecked(True)
-
-    def _view_toggled(self, button: QToolButton, checked: bool) -> None:
-        if checked:
-            self.view = next(key for key, each in self._view_buttons.items() if each is button)
+        for key, button in self._view_buttons.items():
+            button.setChecked(key == view)
+        if view != self.view:
+            self.view = view
             self.view_changed.emit()
 
     def add_export(self, text: str, kind: str, tip: str) -> QToolButton:
@@ -122,13 +117,13 @@ class Page(QScrollArea):
     def present(self, presentation: Presentation | None) -> None:
         first, self._unpinned = self.shown is None, presentation
         self.shown = presentation and with_pin(presentation, self._pin())
-        self.chart.show_chart(self.shown and self.shown.chart)
+        self.chart.show_chart(self.shown.chart if self.shown else None)
         self.summary.show_words(
             *((presentation.summary, presentation.warnings) if presentation else ((), ()))
         )
+        chart = presentation.chart if presentation else None
+        self._pin_button.setEnabled(bool(self._pinned or (chart and pinnable_curves(chart.panels[0]))))
         if presentation:
-            chart = presentation.chart
-            self._pin_button.setEnabled(bool(self._pinned or (chart and pinnable_curves(chart.panels[0]))))
             self._table_button.setVisible(presentation.listing is not None)
             if first:
                 self.summary.allow(self._summary_room())
@@ -169,7 +164,7 @@ class Page(QScrollArea):
         self._show_table()
 
     def _show_table(self) -> None:
-        listing = self.shown and self.shown.listing
+        listing = self.shown.listing if self.shown else None
         roomy = self.height() > _ROOMY * self.fontMetrics().height()
         wanted = self._table_wanted.get(self.view, roomy)
         self._table_button.setChecked(wanted)

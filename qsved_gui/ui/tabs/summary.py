@@ -13,9 +13,8 @@ class Summary(QTextEdit):
     """Grows with its text, but does not shrink back during a drag: the chart above would jitter."""
 
     def __init__(self) -> None:
-        super().__init__(
-            readOnly=True, undoRedoEnabled=False, frameShape=QFrame.Shape.NoFrame, tabChangesFocus=True
-        )
+        super().__init__(readOnly=True, undoRedoEnabled=False, tabChangesFocus=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Summary")
         self.setAcceptDrops(False)
         self.setTextInteractionFlags(

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QWidget
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
 from qsved_gui.ui.document import Document
+from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.presentation import Presentation, Request
-from qsved_gui.ui.tabs.page import Page, tool_button
+from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.views.report import Report
 from qsved_gui.ui.views.survey import SURVEY_VIEWS, survey_report, survey_request
 
@@ -89,6 +90,7 @@ class SurveyTab(Page):
                 "survey.lowest_frequency": low,
                 "survey.highest_frequency": high,
                 "survey.stations.spacing": "log",
+                "survey.stations.count": best.per_radial,
                 "survey.stations.first": best.span[0],
                 "survey.stations.last": best.span[1],
             }

@@ -79,8 +79,8 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
         inputs,
         [
             *MODEL_ASSUMPTIONS,
-            "Readings are fitted in dB. Intervals are 95 % profile-likelihood intervals and assume independent "
-            "errors; an error in what was held fixed is not in them.",
+            "Readings are fitted in dB. Intervals are 95 % profile-likelihood intervals and assume "
+            "independent errors; an error in what was held fixed is not in them.",
         ],
         list(map(partial(fit_chart, result), result.groups[:_MOST_REPORTED_CHARTS])),
         {

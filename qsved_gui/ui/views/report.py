@@ -8,10 +8,10 @@ from qsved_gui.ui.charts.description import Chart
 from qsved_gui.ui.presentation import Listing
 
 MODEL_ASSUMPTIONS = (
-    "Fields are the exact (Sommerfeld) solution for a vertical electric dipole over flat ground that does not "
-    "change along the path. All levels are rms.",
-    "A flat earth holds to 80 km / f(MHz)^⅓ (47 CFR 73.184). The sky wave, terrain, buildings and power lines "
-    "are not modelled.",
+    "Fields are the exact (Sommerfeld) solution for a vertical electric dipole over flat ground that "
+    "does not change along the path. All levels are rms.",
+    "A flat earth holds to 80 km / f(MHz)^(1/3) (47 CFR 73.184). The sky wave, terrain, buildings and "
+    "power lines are not modelled.",
 )
 
 

@@ -29,7 +29,11 @@ def _present(plan: Plan, view: str) -> Presentation:
         return Presentation(view, plan, range_chart(plan), plan.coverage.table, *words)
     choice = plan.choice
     return Presentation(
-        view, plan, choice and frequency_chart(plan, choice), choice.table if choice else dict, *words
+        view,
+        plan,
+        frequency_chart(plan, choice) if choice else None,
+        choice.table if choice else dict,
+        *words,
     )
 
 

@@ -1,0 +1,209 @@
+import numpy as np
+import pytest
+from scipy.optimize import brentq, minimize_scalar
+
+from qsved_gui.files import presets
+from qsved_gui.files.project_file import load_project
+from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.fit.study import run_fit
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.site import Site
+from qsved_gui.studies.survey.coverage import find_coverage
+from qsved_gui.studies.survey.plan import run_plan
+from qsved_gui.studies.survey.receiver import Receiver
+from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
+from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.transmitter import Transmitter
+
+KILOWATT = Site(1e6, conductivity=5e-3, permittivity=15, transmitter=Transmitter("power", power=1000))
+
+
+def example(name):
+    return load_project(next(path for path in presets.examples() if path.stem == name))
+
+
+def coverage(site, **settings):
+    return finish(find_coverage(site, SurveySettings(**settings)))
+
+
+def stations(site, **settings):
+    return place_stations(coverage(site, **settings))
+
+
+def test_one_source_in_all_four_terms():
+    assert Transmitter("power", power=1000).moment_at(1e6) == pytest.approx(0.796 * 299.79, rel=2e-4)
+    assert Transmitter("field", field_at_1km=0.29985).moment_at(1e6) == pytest.approx(
+        0.796 * 299.79, rel=2e-4
+    )
+    assert [
+        Transmitter("antenna", antenna_height=10, base_current=2, top_loading=share).moment_at(1e5)
+        for share in (0, 100)
+    ] == [10, 20]
+    assert dict(Transmitter(moment=238.65).equivalents(1e6))["Radiated power"] == "1 kW"
+
+
+def test_a_tall_antenna_and_a_near_station_are_warned_of():
+    site = KILOWATT.changed(transmitter=Transmitter("antenna", antenna_height=75))
+    plan = finish(
+        run_plan(site, SurveySettings(stations=StationSettings((0,), "typed", distances=(200, 1000))))
+    )
+    assert "0.25 wavelengths tall" in plan.warnings()[0]
+    assert ["antenna heights" in station.warnings for station in plan.stations.stations] == [True, False]
+
+
+def test_p372_noise_holds_only_in_its_range():
+    # 67.2 − 27.7·log10(2) + 20·log10(2) + 40 − 95.5
+    assert Receiver(noise="rural", bandwidth=1e4).noise_level(2e6) == pytest.approx(9.382, abs=1e-3)
+    settings = SurveySettings(receiver=Receiver(noise="city"))
+    with pytest.raises(ValueError, match=r"0\.3 to 250 MHz"):
+        finish(run_plan(KILOWATT.changed(frequency=2e5), settings))
+    plan = finish(run_plan(KILOWATT.changed(frequency=4e5, conductivity=1e-5), settings))
+    assert plan.choice.recommendation.frequency >= 3e5
+    assert "below 0.3 MHz were left out" in " ".join(plan.warnings())
+
+
+@pytest.mark.parametrize(
+    ("name", "moment", "needed", "signal"),
+    [
+        ("permafrost", 0.5 * 12 * 0.75, 5e-5, lambda field: 376.7303 * abs(field.h_phi)),
+        (
+            "am-broadcast",
+            0.796 * 299.79,
+            1e-6 * 10 ** ((72.5 + 39.542 - 95.5 + 26) / 20),
+            lambda field: 376.7303 * abs(field.h_phi),
+        ),
+        ("resistive-rock", 15 * 0.9, 2e-5, lambda field: abs(field.e_rho)),
+    ],
+)
+def test_each_example_states_the_range_that_root_finding_gives(name, moment, needed, signal):
+    project = example(name)
+    site, survey = project.site, project.survey
+    cover = [Layer(layer.conductivity, layer.permittivity, layer.thickness) for layer in site.cover]
+    band = Ground(
+        np.geomspace(survey.low_conductivity, survey.high_conductivity, 25), site.permittivity, cover=cover
+    )
+
+    def spare(distance):
+        return (
+            signal(
+                fields(site.frequency, distance, band, moment=moment, receiver_height=site.receiver_height)
+            ).min()
+            - needed
+        )
+
+    assert finish(find_coverage(site, survey)).worst_range == pytest.approx(brentq(spare, 500, 8e4), rel=3e-3)
+
+
+def test_the_range_agrees_with_the_ntia_model():
+    from ITS.Propagation import LFMF
+
+    found = coverage(KILOWATT, low_conductivity=2e-3, receiver=Receiver(noise_floor=1e-3)).worst_range
+    level = LFMF.LFMF(0, 0, 1.0, 1000, 315, found / 1e3, 15, 2e-3, LFMF.Polarization.Vertical).E__dBuVm
+    assert level == pytest.approx(80, abs=0.2)
+
+
+def test_no_range_is_quoted_beyond_flat_earth():
+    found = coverage(KILOWATT.changed(frequency=8e6, conductivity=4))
+    assert found.worst_range == pytest.approx(40e3)
+    assert "40 km (where flat earth ends)" in found.sentences()[0]
+
+
+def test_interference_splits_the_usable_span():
+    site = Site(30e6, conductivity=5, permittivity=70, source_height=20, receiver_height=20)
+    found = coverage(site, receiver=Receiver(noise_floor=3e-3, overload=1e3))
+    assert len(found.worst_spans) > 1 and "and again from" in found.sentences()[0]
+    gap = (found.worst_spans[0][1] + found.worst_spans[1][0]) / 2
+    band = Ground(np.array([5 / 3, 5, 10]), 70)
+    assert np.abs(fields(30e6, gap, band, source_height=20, receiver_height=20).e_z).min() < 3e-2
+
+
+def test_a_signal_that_is_never_strong_enough_says_so():
+    plan = finish(
+        run_plan(
+            Site(transmitter=Transmitter(moment=1e-9)), SurveySettings(receiver=Receiver(noise_floor=1.0))
+        )
+    )
+    assert "at no distance" in plan.sentences()[0] and "None of the" in plan.sentences()[1]
+    assert plan.choice.recommendation is None
+
+
+def test_fcc_spacing():
+    plan = stations(KILOWATT.changed(frequency=6e5), stations=StationSettings((0, 90), "fcc"))
+    assert plan.prediction.distance.tolist() == [*range(600, 3001, 200), 4000, *range(5000, 15001, 2000)]
+    assert "6 or more radials" in plan.warnings()[-1]
+
+
+def test_positions_on_the_ellipsoid():
+    plan = stations(
+        KILOWATT.changed(latitude=0, longitude=0),
+        stations=StationSettings((0, 90), "typed", distances=(1e4,)),
+    )
+    # On the equator a degree is 110,574.3 m northwards and 111,319.5 m eastwards.
+    np.testing.assert_allclose(
+        [each.position for each in plan.stations], [(1e4 / 110574.3, 0), (0, 1e4 / 111319.5)], atol=1e-7
+    )
+
+
+def test_the_recommendation_beats_other_frequencies_in_the_band():
+    project = example("resistive-rock")
+    best = finish(run_plan(project.site, project.survey)).choice.recommendation
+    assert 10e3 <= best.frequency <= 150e3 and best.span[1] <= project.survey.reach
+    for frequency in (10e3, 30e3, 150e3):
+        assert (
+            best.deviation
+            < place_stations(
+                finish(find_coverage(project.site.changed(frequency=frequency), project.survey))
+            ).deviation
+        )
+
+
+def noisy(phasors, receiver, random):
+    """Synthetic readings: complex noise of the stated rms, then the meter's own scatter."""
+    noise = (
+        receiver.noise_floor
+        / np.sqrt(2)
+        * (random.normal(size=phasors.shape) + 1j * random.normal(size=phasors.shape))
+    )
+    return np.abs(phasors + noise) * 10 ** (random.normal(0, receiver.accuracy, phasors.shape) / 20)
+
+
+@pytest.mark.parametrize("known_source", [False, True])
+def test_the_predicted_precision_is_that_of_monte_carlo_fits(known_source):
+    receiver = Receiver(noise_floor=5e-4, accuracy=0.7, required_snr=10)
+    plan = stations(
+        KILOWATT,
+        receiver=receiver,
+        known_source=known_source,
+        stations=StationSettings((0, 120, 240), first=500, last=15e3),
+    )
+    distance = np.tile(plan.prediction.distance, 3)
+    true = fields(1e6, distance, Ground(5e-3, 15), moment=KILOWATT.transmitter.moment_at(1e6)).e_z
+    random = np.random.default_rng(5)
+    surveys = (
+        FitSettings(Readings(distance, noisy(true, receiver, random)), known_source=known_source)
+        for _ in range(150)
+    )
+    found = [finish(run_fit(KILOWATT, survey)).overall.conductivity.value for survey in surveys]
+    assert np.std(np.log(found)) == pytest.approx(plan.deviation, rel=0.15)
+
+
+def test_the_predicted_precision_of_a_thickness_is_that_of_monte_carlo_fits():
+    project = example("permafrost")
+    site, receiver = project.site.changed(frequency=1e6), project.survey.receiver
+    plan = place_stations(finish(find_coverage(site, project.survey)))
+    thickness = np.geomspace(0.6, 1.6, 41)
+    ground = Ground(2e-4, 5, cover=[Layer(1e-2, 25, np.append(thickness, 1.0)[:, None])])
+    *trials, true = np.tile(
+        376.7303 * fields(1e6, plan.prediction.distance, ground, moment=4.5, receiver_height=1).h_phi, 4
+    )
+    random = np.random.default_rng(6)
+
+    def fitted():
+        cost = np.var(np.log(noisy(true, receiver, random) / np.abs(trials)), axis=1)
+        return minimize_scalar(
+            np.polynomial.Polynomial.fit(np.log(thickness), cost, 6), bounds=(-0.5, 0.47)
+        ).x
+
+    assert np.std([fitted() for _ in range(300)]) == pytest.approx(plan.deviation, rel=0.15)

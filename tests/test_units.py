@@ -1,0 +1,120 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qsved_gui import units
+from qsved_gui.units import CONDUCTIVITY, FREQUENCY, LATITUDE, LENGTH, LONGITUDE, NUMBER
+
+DIMENSIONS = [value for value in vars(units).values() if isinstance(value, units.Dimension)]
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "value"),
+    [
+        ("100k", FREQUENCY, 1e5),
+        ("5 mHz", FREQUENCY, 5e-3),
+        ("5 MHz", FREQUENCY, 5e6),
+        ("5 mhz", FREQUENCY, 5e6),
+        ("5MHZ", FREQUENCY, 5e6),
+        ("100 khz", FREQUENCY, 1e5),
+        ("１００\u00a0kHz", FREQUENCY, 1e5),
+        ("1,5 mS/m", CONDUCTIVITY, 1.5e-3),
+        ("1 MS/M", CONDUCTIVITY, 1e-3),
+        ("0.01 mS/m", CONDUCTIVITY, 1e-5),
+        ("1e-5", CONDUCTIVITY, 1e-5),
+        ("2×10⁻⁵ S/m", CONDUCTIVITY, 2e-5),
+        ("10 uS/m", CONDUCTIVITY, 1e-5),
+        ("500 μS/cm", CONDUCTIVITY, 0.05),
+        ("250 ohm-m", CONDUCTIVITY, 4e-3),
+        ("2 kΩ·m", CONDUCTIVITY, 5e-4),
+        ("2 km", LENGTH, 2000),
+        ("300 ft", LENGTH, 91.44),
+        ("2 mi", LENGTH, 3218.688),
+        ("5m", LENGTH, 5),
+        ("−2 m", LENGTH, -2),
+        ("60 dBuV/m", units.ELECTRIC_FIELD, 1e-3),
+        ("30 dBm", units.POWER, 1),
+        ("3 Am", units.MOMENT, 3),
+        ("10³", NUMBER, 1000),
+        ("0,500", NUMBER, 0.5),
+        (".5", NUMBER, 0.5),
+        ("1,500.5", NUMBER, 1500.5),
+        ("1.500,5", NUMBER, 1500.5),
+        ("1 500", NUMBER, 1500),
+        ("1,000,000", NUMBER, 1e6),
+        ("47°30′ N", LATITUDE, 47.5),
+        ("S 12 15 36", LATITUDE, -12.26),
+        ("-0°30'", LATITUDE, -0.5),
+        ("8,250 W", LONGITUDE, -8.25),
+    ],
+)
+def test_reads_what_people_type(text, dimension, value):
+    assert units.parse(text, dimension) == pytest.approx(value, rel=4e-16)
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "reason"),
+    [
+        ("1,500", NUMBER, "ambiguous: write 1500 or 1.500"),
+        ("1 mw", units.POWER, "ambiguous"),
+        ("5 kHz", LENGTH, "not a unit of length"),
+        ("", LENGTH, "a number is needed"),
+        ("nan", LENGTH, "not a number"),
+        ("1.2.3", LENGTH, "not a number"),
+        ("1 5", LENGTH, "not a number"),
+        ("4k7", FREQUENCY, "not a number"),
+        ("1e999", LENGTH, "too large"),
+        ("0 ohm m", CONDUCTIVITY, "not a finite"),
+        ("47 E", LATITUDE, "not a latitude"),
+        ("-47 S", LATITUDE, "not a latitude"),
+        ("47 61", LATITUDE, "not a latitude"),
+        ("9" * 5000, NUMBER, "longer than"),
+    ],
+)
+def test_refuses_with_the_cause(text, dimension, reason):
+    with pytest.raises(ValueError, match=reason):
+        units.parse(text, dimension)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("1 km; 2 km", (1000, 2000)),
+        ("0,5; 1,5 km", (500, 1500)),
+        ("1, 2, 3 km", (1000, 2000, 3000)),
+        ("1,2,3", (1, 2, 3)),
+        ("0.5,1.5", (0.5, 1.5)),
+        ("500m 1km", (500, 1000)),
+        ("1,5 km", (1500,)),
+        ("", ()),
+    ],
+)
+def test_lists(text, values):
+    assert units.parse_list(text, LENGTH) == values
+
+
+def test_a_list_with_some_units_missing_is_refused():
+    with pytest.raises(ValueError, match="with every value"):
+        units.parse_list("1 km; 2; 3 km", LENGTH)
+
+
+@given(
+    st.text(max_size=30) | st.text("0123456789.,eE+- kMmHzS/µΩ°'dB^×³", max_size=14),
+    st.sampled_from(DIMENSIONS),
+)
+def test_any_text_gives_a_value_or_a_clear_error(text, dimension):
+    for read in (lambda: [units.parse(text, dimension)], lambda: units.parse_list(text, dimension)):
+        try:
+            assert all(math.isfinite(value) for value in read())
+        except ValueError as error:
+            assert "float" not in str(error) and len(str(error)) > 10
+
+
+@given(
+    st.floats(1e-15, 1e15),
+    st.sampled_from([each for each in DIMENSIONS if each not in (LATITUDE, LONGITUDE)]),
+)
+def test_what_is_shown_reads_back(value, dimension):
+    assert units.parse(units.format_value(value, dimension, 6), dimension) == pytest.approx(value, rel=6e-6)

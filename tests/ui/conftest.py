@@ -1,0 +1,58 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QEvent
+
+from qsved_gui.ui import dialogs
+from qsved_gui.ui.application import tune_for_window
+from qsved_gui.ui.main_window import MainWindow
+from tests.ui.driver import Driver
+
+
+def pytest_collection_modifyitems(items):
+    # The offscreen platform's remarks on itself; any other Qt warning fails a test.
+    for item in items:
+        item.add_marker(pytest.mark.qt_log_ignore("This plugin does not support"))
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    tune_for_window(qapp)
+    yield qapp
+    gc.enable()
+
+
+@pytest.fixture
+def launch(application, qtbot):
+    """Opens a main window with its real worker thread."""
+    windows = []
+
+    def open_window():
+        windows.append(window := MainWindow())
+        window.resize(1280, 860)
+        window.show()
+        driver = Driver(window)
+        driver.activate()
+        driver.settle()
+        return driver
+
+    yield open_window
+    for window in windows:
+        window.shut_down()
+        window.close()
+        window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def app(launch):
+    return launch()
+
+
+@pytest.fixture
+def answers(monkeypatch):
+    """Buttons to press in the coming questions. A question without one fails the test."""
+    queue = []
+    monkeypatch.setattr(dialogs, "ask", lambda *_: queue.pop(0))
+    yield queue
+    assert not queue, "an expected question was not asked"
