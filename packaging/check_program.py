@@ -1,0 +1,82 @@
+"""Tries an installed or frozen `qsved` as a user would meet it: from another folder, with no environment.
+
+python3 packaging/check_program.py PROGRAM
+"""
+
+import contextlib
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+EXAMPLES = Path(__file__).resolve().parent.parent / "resources" / "examples"
+FIELD = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10 --json"
+# Command → the files it must write.
+COMMANDS = {
+    "sweep --preset figure-2": ("sweep.csv", "sweep.png"),
+    "map --ground dry-ground": ("map.csv", "map.png"),
+    "plan permafrost.qsved": ("plan.csv", "plan.gpx", "plan.pdf"),
+    "fit synthetic-readings.csv --frequency 1MHz --permittivity 15": ("fit.pdf",),
+}
+# What only a file with real content holds. A PDF drawn without any font embeds none.
+SIGNS = {".csv": b"_per_m", ".png": b"IDAT", ".gpx": b"<wpt", ".pdf": b"/FontFile"}
+# Windows cannot do without these.
+ESSENTIAL = ("SYSTEMROOT", "TEMP", "TMP") if sys.platform == "win32" else ()
+
+
+def expect(holds: object, failure: str) -> None:
+    if not holds:
+        sys.exit(f"FAILED: {failure}")
+
+
+def run(program: Path, arguments: str, status: int = 0, **variables: str) -> subprocess.CompletedProcess[str]:
+    environment = {name: os.environ[name] for name in ESSENTIAL} | variables
+    done = subprocess.run(
+        [program, *arguments.split()], env=environment, capture_output=True, encoding="utf-8", timeout=900
+    )
+    expect(
+        done.returncode == status, f"qsved {arguments}: status {done.returncode}\n{done.stdout}{done.stderr}"
+    )
+    print(f"ok  qsved {arguments}", flush=True)
+    return done
+
+
+def check_window(program: Path) -> None:
+    display = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
+    report = run(program, "--self-test", **display).stdout
+    expect(re.search(r"window \((xcb|windows|cocoa)\)", report), f"no real window was opened:\n{report}")
+
+
+def check_field_loads_no_qt(program: Path) -> None:
+    # Linux's loader lists every library that it opens, in a frozen program too.
+    done = run(program, FIELD, LD_DEBUG="files")
+    expect("e_z" in json.loads(done.stdout), f"qsved field printed {done.stdout}")
+    if sys.platform == "linux":
+        expect("_multiarray_umath" in done.stderr, "the loader did not list its libraries")
+        expect("libQt6" not in done.stderr, "qsved field loads Qt")
+
+
+def check_commands(program: Path) -> None:
+    for example in EXAMPLES.iterdir():
+        Path(example.name).write_bytes(example.read_bytes())
+    for command, names in COMMANDS.items():
+        outputs = [Path(name) for name in names]
+        run(program, " ".join([command, *(f"--{path.suffix[1:]} {path}" for path in outputs)]))
+        for path in outputs:
+            expect(SIGNS[path.suffix] in path.read_bytes(), f"{path} lacks {SIGNS[path.suffix]!r}")
+    complaint = run(program, "field --frequency nonsense", status=2).stderr
+    expect(len(complaint.splitlines()) == 1, f"bad input was answered with:\n{complaint}")
+
+
+def main(program: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        check_window(program)
+        check_field_loads_no_qt(program)
+        check_commands(program)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).absolute())

@@ -1,0 +1,40 @@
+"""The entry point of the standalone program: adapts the process to the bundle, then runs `qsved`."""
+
+import os
+import sys
+from pathlib import Path
+
+from qsved_gui.cli import main
+
+BUNDLE = Path(__file__).parent
+
+
+def _adapt_linux() -> None:
+    # The loader has read its path by now. Left set, it would force our libraries on the browser we open.
+    os.environ.pop("LD_LIBRARY_PATH", None)
+    if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
+        os.environ["LD_LIBRARY_PATH"] = original
+    # Plugins of the desktop's own Qt do not fit ours, which PySide6 finds unaided.
+    for name in ("QT_PLUGIN_PATH", "QT_QPA_PLATFORM_PLUGIN_PATH"):
+        os.environ.pop(name, None)
+    os.environ.setdefault("FONTCONFIG_FILE", str(BUNDLE / "fonts" / "fonts.conf"))
+
+
+def _borrow_console() -> None:
+    """Lets the windowed qsved.exe print when it is given a command in a terminal."""
+    if sys.platform == "win32" and sys.stdout is None and sys.argv[1:]:
+        import ctypes
+
+        parent_process = -1
+        if ctypes.windll.kernel32.AttachConsole(parent_process):
+            sys.stdout = sys.stderr = open("CONOUT$", "w", encoding="utf-8")  # noqa: PTH123, SIM115
+
+
+if __name__ == "__main__":
+    if sys.platform == "linux":
+        _adapt_linux()
+    else:
+        qt_folder = "PySide6" if sys.platform == "win32" else "PySide6/Qt"
+        os.environ["QT_PLUGIN_PATH"] = str(BUNDLE / qt_folder / "plugins")
+    _borrow_console()
+    sys.exit(main())
