@@ -100,23 +100,23 @@ class Comparison:
 
     def broken_assumptions(self) -> str:
         """What the formulas assume that does not hold here, and what they were given; else empty."""
-        values, broken, given = self.points.values, [], []
+        values, sentences = self.points.values, []
         raised = [name for name in ("source", "receiver") if np.any(values[f"{name}_height"])]
         if raised:
             subject = "both stand" if len(raised) == 2 else f"the {raised[0]} stands"
-            broken.append(f"both points on the surface, but {subject} above it")
-            given.append("heights of 0")
+            sentences.append(
+                f"The formulas assume both points on the surface, but {subject} above it; "
+                "they were given heights of 0."
+            )
         if self.points.site.cover:
-            broken.append("homogeneous ground, but this ground is layered")
             medium = _formula_medium(self.points, self.formula_ground)
             place = "the top layer" if self.formula_ground == "top-layer" else "the ground below the layers"
-            varied = any(np.ndim(value) for value in medium)
-            given.append(
-                f"σ and εr of {place}, as varied" if varied else f"{place} ({describe_medium(*medium)})"
+            given = "as varied" if any(np.ndim(value) for value in medium) else describe_medium(*medium)
+            sentences.append(
+                f"The formulas assume homogeneous ground, but this is layered; "
+                f"they were given {place} ({given})."
             )
-        if not broken:
-            return ""
-        return f"The formulas assume {', and '.join(broken)}. They were given {' and '.join(given)}."
+        return " ".join(sentences)
 
     def warnings(self, *, formulas_shown: bool = True) -> list[str]:
         found = [self.broken_assumptions() if formulas_shown else "", convergence_warning(self.converged)]

@@ -71,7 +71,9 @@ def main(width, height, scale, folder=None):
                         if area.isVisible():
                             check_controls(window, area)
                     if folder:
-                        name = f"{width}-{scale}-{theme}-{tab}-{view or ''}{'' if app.page.isVisible() else '-inputs'}"
+                        name = "-".join(
+                            (width, scale, theme, tab, view or "", "" if app.page.isVisible() else "inputs")
+                        )
                         window.grab().save(f"{folder}/{name}.png")
 
 

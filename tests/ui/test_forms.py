@@ -74,7 +74,8 @@ def test_resistivity_preset_and_conductivity_follow_each_other(app):
     )
     app.type("layer1_thickness", "3 ft")
     assert (
-        app.project.site.cover[0].thickness == 0.9144 and app.field("Preset").editor.currentText() == "Custom"
+        app.project.site.cover[0].thickness == 0.9144
+        and app.field("Preset").editor.currentText() == "Custom ground"
     )
 
 

@@ -84,11 +84,11 @@ class LayerValue(Binding):
 class PresetChoice(Binding):
     """Shows which preset the project matches, and applies the one chosen."""
 
-    def __init__(self, label: str, help_text: str, presets: dict[str, Preset]) -> None:
+    def __init__(self, label: str, help_text: str, custom: str, presets: dict[str, Preset]) -> None:
         super().__init__("")
         self._presets = presets
         self._choice = Choice(
-            label, help_text, {"": "Custom"} | {key: preset.label for key, preset in presets.items()}
+            label, help_text, {"": custom} | {key: preset.label for key, preset in presets.items()}
         )
 
     def parameter(self, project: Project) -> Parameter:

@@ -24,9 +24,7 @@ class LayerTable(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
-        self._headers = [
-            plain_label(title) for title in ("Layer", *(title for title, _ in _COLUMNS.values()))
-        ]
+        self._headers = [plain_label(title) for title in ("No.", *(title for title, _ in _COLUMNS.values()))]
         for column, header in enumerate(self._headers):
             self._grid.addWidget(header, 0, column)
         for column, (_, characters) in enumerate(_COLUMNS.values(), 1):

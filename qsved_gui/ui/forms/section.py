@@ -57,10 +57,10 @@ class Section(QWidget):
         self._header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self._body.setVisible(shown)
 
-    def add(self, *bindings: Binding | str, sliders: bool = False) -> "Section":
+    def add(self, *bindings: Binding | str, sliders: bool = False, labelled: bool = True) -> "Section":
         for binding in bindings:
             field, row = make_field(self._document, binding, self._body), self._grid.rowCount()
-            if isinstance(field, FlagField):
+            if isinstance(field, FlagField) or not labelled:
                 self._grid.addWidget(field.editor, row, 0, 1, 3)
             else:
                 self._grid.addWidget(field.make_label(), row, 0)

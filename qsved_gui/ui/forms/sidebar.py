@@ -31,12 +31,15 @@ def _equivalents(project: Project) -> str:
 
 def _ground_section(document: Document) -> Section:
     grounds = PresetChoice(
-        "Preset", "Grounds of ITU-R P.368, and typical ones. Real sites vary widely.", presets.grounds()
+        "Preset",
+        "Grounds of ITU-R P.368, and typical ones. Real sites vary widely.",
+        "Custom ground",
+        presets.grounds(),
     )
     sketch = CrossSection(document)
     section = (
         Section(document, "Ground")
-        .add(grounds)
+        .add(grounds, labelled=False)
         .add("site.conductivity", sliders=True)
         .add(Resistivity("site.conductivity"))
         .add("site.permittivity", sliders=True)

@@ -80,7 +80,9 @@ class Scale(pg.AxisItem):
 
     def _room(self, label: str) -> float:
         line = self._metrics.height()
-        return 1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + line
+        return (
+            1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + 0.7 * line
+        )
 
     def boundingRect(self) -> QRectF:
         reach = 2 * self._metrics.height()

@@ -46,7 +46,10 @@ def find_ticks(low: float, high: float, log: bool, length: float, room: Callable
     minor: list[float] = []
     if log and high - low > 0.7:
         candidates = [_in_decades(low, high, (1, 2, 5))] if high - low < 2.6 else []
-        candidates += [_multiples(low, high, stride) for stride in (1, 2, 3, 4, 5, 10, 20, 50, 100)]
+        decades = _multiples(low, high, 1)
+        for stride in (1, 2, 3, 4, 5, 10, 20, 50, 100):
+            round_ones = _multiples(low, high, stride)
+            candidates.append(round_ones if len(round_ones) > 1 else decades[::stride])
         minor = _in_decades(low, high, range(1, 10) if pixels > 45 else (1,))
         if len(candidates[1]) < 2 and high - low < 2.6:  # too few whole decades to read a scale from
             candidates[1:1] = [_in_decades(low, high, (1, 3))]

@@ -18,7 +18,10 @@ from qsved_gui.ui.views.sweeps import accuracy_request, fields_request, map_requ
 
 def sweep_section(document: Document) -> Section:
     figures = PresetChoice(
-        "Paper figure", "The settings of a figure in Parise (2013), ground included.", presets.figures()
+        "Paper figure",
+        "The settings of a figure in Parise (2013), ground included.",
+        "None",
+        presets.figures(),
     )
     return Section(document, "Sweep").add(figures).add_group("sweep")
 
