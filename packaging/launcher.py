@@ -18,6 +18,9 @@ def _adapt_linux() -> None:
     for name in ("QT_PLUGIN_PATH", "QT_QPA_PLATFORM_PLUGIN_PATH"):
         os.environ.pop(name, None)
     os.environ.setdefault("FONTCONFIG_FILE", str(BUNDLE / "fonts" / "fonts.conf"))
+    # As an ordinary Python does; in the C locale Qt prints a warning at every start.
+    if os.environ.get("LC_CTYPE", os.environ.get("LANG", "")) in ("", "C", "POSIX"):
+        os.environ["LC_CTYPE"] = "C.UTF-8"
 
 
 def _borrow_console() -> None:

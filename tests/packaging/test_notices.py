@@ -1,0 +1,28 @@
+import shutil
+from pathlib import Path
+
+import numpy
+import PySide6
+import pytest
+
+import notices
+
+pytestmark = pytest.mark.skipif(not shutil.which("dpkg-query"), reason="Linux builds need dpkg")
+
+
+@pytest.fixture(autouse=True)
+def _without_build_tools(monkeypatch):
+    monkeypatch.setattr(notices, "_standard_text", lambda identifier: (identifier, ""))
+
+
+def test_notices_cover_what_is_bundled_and_no_more(tmp_path):
+    library = next(Path("/usr/lib").glob("*/libfontconfig.so.1"))
+    text = notices.collect([numpy.__file__, PySide6.__file__, str(library)], tmp_path)
+    for holder in ("Python Software Foundation", "NumPy Developers", "The Qt Company", "Keith Packard"):
+        assert holder in text
+    assert "pytest" not in text
+
+
+def test_a_library_of_unknown_origin_stops_the_build(tmp_path):
+    with pytest.raises(LookupError, match="libstray"):
+        notices.collect([str(tmp_path / "libstray.so.1")], tmp_path / "project")

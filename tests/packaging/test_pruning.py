@@ -1,0 +1,37 @@
+import pytest
+
+import pruning
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("PySide6/Qt/plugins/platforms/libqxcb.so", True),
+        ("PySide6/Qt/plugins/platforms/libqwayland.so", True),
+        ("PySide6/Qt/plugins/platforms/libqcocoa.dylib", True),
+        ("PySide6/plugins/platforms/qwindows.dll", True),
+        ("PySide6/Qt/plugins/platformthemes/libqxdgdesktopportal.so", True),
+        ("PySide6/Qt6Core.dll", True),
+        ("PySide6/Qt/plugins/platformthemes/libqgtk3.so", False),
+        ("PySide6/Qt/plugins/xcbglintegrations/libqxcb-glx-integration.so", False),
+        ("PySide6/translations/qtbase_de.qm", False),
+        ("PySide6/opengl32sw.dll", False),
+    ],
+)
+def test_qt_files_of_every_platform(name, kept):
+    assert pruning.is_used((name, "source", "BINARY")) == kept
+
+
+def test_libraries_follow_what_links_to_them():
+    extension = ("numpy/core.so", "/env/core.so", "EXTENSION")
+    twins = [(f"{owner}.libs/libf.so.5", f"/env/{owner}/libf.so.5", "BINARY") for owner in ("numpy", "scipy")]
+    orphan = ("libgtk-3.so.0", "/lib/libgtk-3.so.0", "BINARY")
+    links = [(name, f"/lib/{name}") for name in ("libf.so.5", "libxcb.so.1", "libc.so.6", "libstdc++.so.6")]
+    kept = pruning.linked_closure([extension, *twins, orphan], lambda source: links)
+    assert set(kept) == {extension, *twins, ("libxcb.so.1", "/lib/libxcb.so.1", "BINARY")}
+
+
+def test_a_library_missing_from_the_build_machine_stops_the_build():
+    plugin = ("PySide6/Qt/plugins/platforms/libqxcb.so", "/env/libqxcb.so", "BINARY")
+    with pytest.raises(FileNotFoundError, match="libxcb-cursor"):
+        pruning.linked_closure([plugin], lambda source: [("libxcb-cursor.so.0", None)])
