@@ -32,8 +32,10 @@ def expect(holds: object, failure: str) -> None:
         sys.exit(f"FAILED: {failure}")
 
 
-def run(program: Path, arguments: str, status: int = 0, **variables: str) -> subprocess.CompletedProcess[str]:
-    environment = {name: os.environ[name] for name in ESSENTIAL} | variables
+def run(
+    program: Path, arguments: str, variables: dict[str, str] | None = None, status: int = 0
+) -> subprocess.CompletedProcess[str]:
+    environment = {name: os.environ[name] for name in ESSENTIAL} | (variables or {})
     done = subprocess.run(
         [program, *arguments.split()], env=environment, capture_output=True, encoding="utf-8", timeout=900
     )
@@ -46,13 +48,13 @@ def run(program: Path, arguments: str, status: int = 0, **variables: str) -> sub
 
 def check_window(program: Path) -> None:
     display = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
-    report = run(program, "--self-test", **display).stdout
+    report = run(program, "--self-test", display).stdout
     expect(re.search(r"window \((xcb|windows|cocoa)\)", report), f"no real window was opened:\n{report}")
 
 
 def check_field_loads_no_qt(program: Path) -> None:
     # Linux's loader lists every library that it opens, in a frozen program too.
-    done = run(program, FIELD, LD_DEBUG="files")
+    done = run(program, FIELD, {"LD_DEBUG": "files"})
     expect("e_z" in json.loads(done.stdout), f"qsved field printed {done.stdout}")
     if sys.platform == "linux":
         expect("_multiarray_umath" in done.stderr, "the loader did not list its libraries")
