@@ -86,11 +86,12 @@ def import_cost():
 
 def coverage(name, surveys, truths, ground, distances, frequency=1e6, noise=1.0, outliers=0, **options):
     rng = np.random.default_rng(7)
+    site = SITE.changed(permittivity=float(ground.permittivity))
     hits, closed = dict.fromkeys(truths, 0), 0
     start = time.perf_counter()
     for _ in range(surveys):
         readings = survey(rng, ground, distances, frequency, noise, outliers)
-        group = finish(run_fit(SITE, FitSettings(readings, **options))).overall
+        group = finish(run_fit(site, FitSettings(readings, **options))).overall
         closed += group.determined
         for key, truth in truths.items():
             estimate = group.estimates[key]
@@ -111,7 +112,9 @@ def validate():
     near = np.geomspace(30, 3000, 20)
     both = truth | {"permittivity": 15.0}
     met.append(coverage("Free permittivity", 200, both, land, near, 5e6, 0.3, free_permittivity=True))
-    # Too few surveys to hold to a target.
+    # Shown without a target: one-sided bounds, and too few surveys.
+    coverage("Sea water", 200, {"conductivity": 5.0}, Ground(5.0, 70.0), radial)
+    coverage("Ice", 200, {"conductivity": 1e-5}, Ground(1e-5, 3.0), radial)
     layered = {"conductivity": 1e-3, "layer1_conductivity": 1e-2, "layer1_thickness": 3.0}
     covered = Ground(1e-3, 15.0, [Layer(1e-2, 15.0, 3.0)])
     distances, frequencies = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)

@@ -127,6 +127,12 @@ def test_sea_and_ice_give_a_bound_and_no_number(conductivity, permittivity, side
     assert np.isnan(result.table()["fitted_conductivity_s_per_m"]).all()
 
 
+def test_noise_that_mimics_the_ripple_over_ice_gives_no_false_bound():
+    distances = np.arange(1e3, 11e3, 1e3)
+    values = noisy(e_z(3e-5, distances, permittivity=3.0), 3)
+    assert covers(fit(Readings(distances, values), SITE.changed(permittivity=3.0)).overall.conductivity, 3e-5)
+
+
 @pytest.mark.parametrize(("noise", "acceptable"), [(0.2, False), (1.0, True)])
 def test_second_minimum_is_reported(noise, acceptable):
     # Far out, the field falls fastest over middling ground, so grounds to either side of that look alike.

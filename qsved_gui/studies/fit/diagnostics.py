@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsved_gui import units
-from qsved_gui.physics.constants import EPS0, SPEED_OF_LIGHT
 from qsved_gui.physics.interrupt import checkpoint
-from qsved_gui.studies.fit.estimates import Estimate
 from qsved_gui.studies.fit.misfit import Misfit, Vector
 from qsved_gui.studies.fit.observations import Observations
 from qsved_gui.studies.quantities import flat_earth_limit
@@ -19,30 +17,10 @@ _LEAST_PATTERN_DB = 0.15
 _LARGE_SCATTER_DB = 4.0
 _OUTLIER_DEVIATIONS = 5.0
 _LEAST_OUTLIER_DB = 3.0
-# σ/ωε. Up to here, σ changes the size of the complex permittivity by 3 % at most.
-_LOW_LOSS_TANGENT = 0.25
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def doubt_lower_limit(conductivity: Estimate, permittivity: float, data: Observations) -> str:
-    """Why the lower limit of the conductivity is not to be claimed; empty if it may be.
-
-    Where σ ≪ ωε, the wave along the surface hardly depends on σ. What the model then goes by is the ripple
-    from a second wave that travels through the ground, and real ground scatters that wave.
-    """
-    if conductivity.low is None or not (data.distance > SPEED_OF_LIGHT / data.frequency).any():
-        return ""
-    if conductivity.low > _LOW_LOSS_TANGENT * 2 * np.pi * data.frequency.min() * EPS0 * permittivity:
-        return ""
-    low = units.format_value(conductivity.low, units.CONDUCTIVITY, 3)
-    return (
-        f"No lower limit is given for the conductivity. The model finds one, {low}, but it rests on a wave "
-        "through the ground, which only very deep and uniform ground carries. A lower frequency would "
-        "tell more."
-    )
 
 
 def diagnose(

@@ -1,7 +1,7 @@
 """The fit of one set of readings: a radial, or all of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from qsved_gui import units
 from qsved_gui.studies.fit import wording
 from qsved_gui.studies.fit.curves import Curves, draw_curves
-from qsved_gui.studies.fit.diagnostics import counted, diagnose, doubt_lower_limit
+from qsved_gui.studies.fit.diagnostics import counted, diagnose
 from qsved_gui.studies.fit.estimates import Estimate, SecondMinimum
+from qsved_gui.studies.fit.low_loss import widen_over_low_loss
 from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
 from qsved_gui.studies.fit.model import GroundModel, Stations
 from qsved_gui.studies.fit.observations import Observations
@@ -78,11 +79,10 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
         for axis, (key, value) in enumerate(model.values(best.guess).items())
     }
     sources = dict(_sources(misfit, profile))
-    doubted = doubt_lower_limit(
-        estimates["conductivity"], model.ground(best.guess)["permittivity"], misfit.data
+    ground = model.ground(best.guess)
+    estimates["conductivity"], widened = widen_over_low_loss(
+        estimates["conductivity"], ground["permittivity"], misfit.data
     )
-    if doubted:
-        estimates["conductivity"] = replace(estimates["conductivity"], low=None)
     second_minima = tuple(
         SecondMinimum(
             model.values(rival.guess),
@@ -100,8 +100,8 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
 
     rms, used = _rms(misfit, best), data.used
     warnings = {"second_minimum": wording.second_minima(second_minima, rms)} if rivals else {}
-    if doubted:
-        warnings["low_loss"] = doubted
+    if widened:
+        warnings["low_loss"] = widened
     warnings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
     drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
     curves = yield from part_of(drawing, 0.95, 1.0)
@@ -119,7 +119,7 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
         model_level=model_level,
         residual=residual,
         curves=curves,
-        site_changes=model.ground(best.guess),
+        site_changes=ground,
     )
 
 
