@@ -12,7 +12,6 @@ import time
 import tracemalloc
 import warnings
 from dataclasses import replace
-from itertools import pairwise
 
 # Both codes get one thread. This must precede the import of NumPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -116,6 +115,7 @@ def scaling():
         ("surface, lossless", Case(frequency, 0, 0.0, 10.0)),
         ("0.3 m receiver, lossless", Case(frequency, 0, 0.0, 10.0, 0.0, 0.3)),
         ("heights 10 m and 300 m, 1 mS/m", Case(frequency, 0, 1e-3, 10.0, 10.0, 300.0)),
+        ("0.3 m receiver, εr = 1.000001", Case(frequency, 0, 0.0, 1.000001, 0.0, 0.3)),
     ):
         times = [best_time(replace(case, distance=phase / 1.886).solve, 0.2) for phase in phases]
         print(f"  {name:32}" + "".join(f"{1e3 * seconds:8.1f}" for seconds in times))
@@ -141,14 +141,14 @@ def typical_cases():
 
 
 def longest_pause(work):
-    """The longest time between two calls of the interrupt callback, in the best of three runs."""
+    """The longest time between two calls of the interrupt callback, each at its best of three runs."""
     pauses = []
     for _ in range(3):
         stamps = [time.perf_counter()]
         with interruptible(lambda stamps=stamps: stamps.append(time.perf_counter())):
             work()
-        pauses.append(max(b - a for a, b in pairwise([*stamps, time.perf_counter()])))
-    return min(pauses)
+        pauses.append(np.diff([*stamps, time.perf_counter()]))
+    return np.min(pauses, axis=0).max()
 
 
 def typical_calls():

@@ -25,7 +25,7 @@ def along_distance(points: Points, parts: int = 1) -> tuple[Complex, Real]:
     if len(points) < _WORTHWHILE:
         return contour(points)
     band = np.where(points.distance > 1e-5 * points.height, distance_band(points, parts), np.nan)
-    order, counts = group_by_kernel(points, band, points.source_height)
+    order, counts = group_by_kernel(points, band, points.source_height, points.receiver_height)
     starts = np.cumsum(counts) - counts
     low, high = (ufunc.reduceat(points.distance[order], starts) for ufunc in (np.minimum, np.maximum))
     crowded = np.flatnonzero((counts >= _WORTHWHILE) & (high > 1.001 * low))
