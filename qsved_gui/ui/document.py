@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from qsved_gui.studies.project import Project
+from qsved_gui.ui.worker import right_of_way
 
 UNDO_STEPS = 1000
 # A drag moves on after this long, even if its last value was never drawn.
@@ -61,7 +62,8 @@ class Document(QObject):
         """Sets the project past the undo history."""
         self._held = None
         self.project = project
-        self.changed.emit()
+        with right_of_way():
+            self.changed.emit()
 
     def replace(
         self, project: Project, path: Path | None = None, name: str = "", *, stored: bool = True

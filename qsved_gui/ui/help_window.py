@@ -1,7 +1,7 @@
 """The manual, offline."""
 
 from PySide6.QtCore import Qt, QUrl, qVersion
-from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextFormat
 from PySide6.QtWidgets import QMessageBox, QTextBrowser, QWidget
 
 from qsved_gui import __version__
@@ -25,7 +25,22 @@ class HelpWindow(QTextBrowser):
         self.setWindowTitle("QSVED Help (Alt+Left goes back)")
         self.setAccessibleName("Help")
         self.document().setDocumentMargin(16)
+        self.sourceChanged.connect(self._space_out)
         self.resize(min(900, parent.width()), parent.height())
+
+    def _space_out(self) -> None:
+        """Qt's Markdown leaves no room above headings or between paragraphs."""
+        cursor, block = QTextCursor(self.document()), self.document().begin()
+        cursor.beginEditBlock()
+        while block.isValid():
+            cursor.setPosition(block.position())
+            style = block.blockFormat()
+            if not cursor.currentTable() and not style.hasProperty(QTextFormat.Property.BlockCodeLanguage):
+                style.setTopMargin(22 if style.headingLevel() else 8)
+                style.setBottomMargin(8)
+                cursor.setBlockFormat(style)
+            block = block.next()
+        cursor.endEditBlock()
 
     def loadResource(self, kind: int, url: QUrl | str) -> object:
         """Shrinks screenshots to the window, which Qt would not."""

@@ -44,6 +44,7 @@ class ImportPreview(QDialog):
         self._status = plain_label(wrap=True)
         self.table = QTableWidget()
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.table.setTabKeyNavigation(False)
         self.table.setAccessibleName("Preview of the file")
         self._form = QFormLayout()

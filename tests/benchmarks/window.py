@@ -49,7 +49,7 @@ class BarePlot:
 
 
 def time_until_drawn(driver, action):
-    from PySide6.QtCore import QEventLoop
+    from PySide6.QtCore import QEventLoop, QTimer
 
     loop, chart, drawn = QEventLoop(), driver.page.chart, []
 
@@ -59,6 +59,7 @@ def time_until_drawn(driver, action):
             loop.quit()
 
     chart.painted.connect(note)
+    QTimer.singleShot(120_000, loop, loop.quit)
     start = time.perf_counter()
     action()
     loop.exec()
@@ -112,7 +113,7 @@ def edit_latency(driver):
     curves = []
     for index in range(REPEATS):
         times.append(
-            time_until_drawn(driver, lambda index=index: driver.type(field, f"{10 + index / 5} µS/m"))
+            time_until_drawn(driver, lambda index=index: driver.type(field, f"{11 + index / 5} µS/m"))
         )
         curves.append(driver.drawn())
         spin(15)
@@ -140,13 +141,13 @@ def heavy_work(driver):
 
     def fit():
         driver.open_example("synthetic-readings")
-        driver.edit(fit__cover_layer=True)
+        driver.edit(fit__by_radial=True, site__cover=(CoverLayer(1e-2, 25, 0.3),))
 
     return {
         "validity map, layered": lambda: layered("Accuracy", "map"),
         "sweep of 3,000 points, layered": lambda: layered("Accuracy", "curves"),
         "survey plan, layered": lambda: layered("Survey", "frequency"),
-        "fit with a cover layer": fit,
+        "fit by radial, layered": fit,
     }
 
 

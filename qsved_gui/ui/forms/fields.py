@@ -48,8 +48,10 @@ class Field(QObject):
         self._shown = None
 
     def revert(self) -> None:
-        self.forget()
-        self.refresh()
+        """Shows the document's value again, whatever was typed."""
+        if self._shown:
+            self.complain("")
+            self._show(self._shown[1])
 
     def refresh(self) -> None:
         project, before = self.document.project, self._shown

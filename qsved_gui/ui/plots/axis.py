@@ -13,6 +13,7 @@ from qsved_gui.ui.plots.ticks import Ticks, find_ticks
 from qsved_gui.ui.theme import LIGHT
 
 _TICK = 4.0
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
 
 def draw_upright(painter: QPainter, area: QRectF, text: str) -> None:
@@ -36,6 +37,7 @@ class Scale(pg.AxisItem):
         self.theme = LIGHT
         self._axis = self._plotted = Axis("", (0.0, 1.0))
         self._labelled = True
+        self._drawing: tuple[Any, list[QLineF], list[tuple[QRectF, str]]] = (None, [], [])
         self._cached: tuple[Any, Ticks] = (None, Ticks([], []))
 
     def describe(self, axis: Axis, plotted: Axis, *, labelled: bool = True) -> None:
@@ -90,29 +92,39 @@ class Scale(pg.AxisItem):
         return self.rect().adjusted(*across)
 
     def paint(self, painter: QPainter, *ignored: Any) -> None:
-        ticks, area, line = self.ticks(), self.rect(), self._metrics.height()
+        ticks = self.ticks()
+        key = (ticks, self.size())
+        if key != self._drawing[0]:  # during a drag the axes seldom change
+            marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
+            labels = [
+                (self._label_box(mark, label), label)
+                for mark, (_, label) in zip(marks, ticks.labelled, strict=True)
+            ]
+            self._drawing = (key, marks + [self._mark(share, _TICK / 2) for share in ticks.minor], labels)
+        _, marks, labels = self._drawing
         painter.setPen(line_pen(self.theme.colour("muted")))
-        marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
-        painter.drawLines(marks + [self._mark(share, _TICK / 2) for share in ticks.minor])
+        painter.drawLines(marks)
         if not self._labelled:
             return
         painter.setFont(self._font)
         painter.setPen(self.theme.colour("ink"))
-        centred = Qt.AlignmentFlag.AlignCenter
+        for box, label in labels:
+            painter.drawText(box, _CENTRED, label)
+        area, line = self.rect(), self._metrics.height()
         if self.orientation == "left":
-            for mark, (_, label) in zip(marks, ticks.labelled, strict=True):
-                box = QRectF(-50, mark.y1() - line, area.width() + 48 - _TICK, 2 * line)
-                painter.drawText(box, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, label)
-            widest = max((self._metrics.horizontalAdvance(label) for _, label in ticks.labelled), default=0.0)
-            left = area.width() - _TICK - widest - line - 6
+            left = min((box.left() for box, _ in labels), default=area.width()) - line - 2
             draw_upright(
                 painter, QRectF(max(left, -2.0), -line / 2, line, area.height() + line), self._axis.title
             )
-            return
-        label_top, title_top = (_TICK, _TICK + line) if self.orientation == "bottom" else (line + 1, 1)
-        for mark, (_, label) in zip(marks, ticks.labelled, strict=True):
-            painter.drawText(QRectF(mark.x1() - 100, label_top, 200, line), centred, label)
-        painter.drawText(QRectF(-100, title_top, area.width() + 200, line), centred, self._axis.title)
+        else:
+            top = _TICK + line if self.orientation == "bottom" else 1
+            painter.drawText(QRectF(-100, top, area.width() + 200, line), _CENTRED, self._axis.title)
+
+    def _label_box(self, mark: QLineF, label: str) -> QRectF:
+        width, line = self._metrics.horizontalAdvance(label) + 2, self._metrics.height()
+        if self.orientation == "left":
+            return QRectF(mark.x2() - width - 1, mark.y1() - line / 2, width, line)
+        return QRectF(mark.x1() - width / 2, _TICK if self.orientation == "bottom" else line + 1, width, line)
 
     def _mark(self, share: float, size: float) -> QLineF:
         width, height = self.size().width(), self.size().height()

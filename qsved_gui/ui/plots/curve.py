@@ -7,9 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPainterPath, QPen
+from PySide6.QtWidgets import QWidget
 
 from qsved_gui.ui.charts.description import Array
 from qsved_gui.ui.plots.frame import Frame
+from qsved_gui.ui.plots.strokes import path_through, stroke
 
 
 def thinned(x: Array, y: Array, width: float) -> tuple[Array, Array]:
@@ -44,13 +46,14 @@ class Line(pg.PlotCurveItem):
         box = self.getViewBox()
         return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
 
-    def paint(self, painter: QPainter, *_: Any) -> None:
+    def paint(self, painter: QPainter, _: Any, widget: QWidget | None = None) -> None:
         frame = self._frame()
         if self._outline[0] is not frame:
             x, y = frame.from_places(self.xData, self.yData)
             if x.size > 2 * frame.width and np.all(np.diff(x) >= 0):
                 x, y = thinned(x, y, frame.width)
-            self._outline = (frame, pg.arrayToQPath(x, y, connect="finite"))
+            self._outline = (frame, path_through(x, y))
         painter.setWorldTransform(self.parentItem().transform().inverted()[0], True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.strokePath(self._outline[1], self._stroke)
+        on_plain_screen = widget is not None and widget.devicePixelRatioF() == 1
+        stroke(painter, self._outline[1], self._stroke, quickly=on_plain_screen)

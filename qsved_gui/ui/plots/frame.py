@@ -29,8 +29,8 @@ class Frame:
     def from_places(self, x: Any, y: Any) -> tuple[Array, Array]:
         (left, right), (bottom, top) = self.x_range, self.y_range
         return (
-            np.clip((x - left) * (self.width / (right - left)), -_OUTSIDE, _OUTSIDE),
-            np.clip((top - y) * (self.height / (top - bottom)), -_OUTSIDE, _OUTSIDE),
+            np.maximum(np.minimum((x - left) * (self.width / (right - left)), _OUTSIDE), -_OUTSIDE),
+            np.maximum(np.minimum((top - y) * (self.height / (top - bottom)), _OUTSIDE), -_OUTSIDE),
         )
 
     def pixels(self, x: Any, y: Any) -> tuple[Array, Array]:

@@ -72,9 +72,11 @@ class PanelPlot(pg.PlotItem):
             self.addItem(self._lines[-1], ignoreBounds=True)
         while len(self._lines) > len(panel.curves):
             self.removeItem(self._lines.pop())
+        across = {id(curve.x): curve.x for curve in panel.curves}  # most curves share theirs
+        places = {key: chart.x.place(x) for key, x in across.items()}
         for line, curve in zip(self._lines, panel.curves, strict=True):
             pen = line_pen(theme.colour(curve.colour, curve.opacity), curve.style, curve.width)
-            line.show_points(chart.x.place(curve.x), panel.y.place(curve.y), pen)
+            line.show_points(places[id(curve.x)], panel.y.place(curve.y), pen)
 
     def show_ranges(self, ranges: Ranges | None) -> None:
         """Shows the given stretch in plot coordinates, or else the axes' own limits."""

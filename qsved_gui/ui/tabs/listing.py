@@ -4,7 +4,7 @@ import html
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
@@ -55,6 +55,9 @@ class ListingView(QTableView):
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        # The curves are drawn first, and a drag does not pay for the table at every step.
+        self._repaint = QTimer(self, singleShot=True, interval=40)
+        self._repaint.timeout.connect(self.viewport().update)
         self.activated.connect(self._activate)
 
     def sizeHint(self) -> QSize:
@@ -65,7 +68,8 @@ class ListingView(QTableView):
         new = new._replace(row=lru_cache(maxsize=256)(new.row))
         if (old.length, old.headers) == (new.length, new.headers):  # keeps the scroll position and selection
             self._model.listing = new
-            self.viewport().update()
+            if not self._repaint.isActive():
+                self._repaint.start()
             return
         self._model.beginResetModel()
         self._model.listing = new
