@@ -134,11 +134,21 @@ def _choose_delimiter(lines: Sequence[str]) -> str:
     present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]
     best, best_score = ",", (False, 0, 0.0)
     for delimiter in present:
+        if delimiter == SPACES and best != "," and _is_regular(sample, best):
+            break  # the spaces are inside the titles
         if (score := _score(sample, delimiter)) > best_score:
             best, best_score = delimiter, score
         if best_score[:2] == (True, 2):
             break
     return best
+
+
+def _is_regular(sample: Sequence[str], delimiter: str) -> bool:
+    """Whether `delimiter` cuts the header and every row of data into as many cells, two or more."""
+    rows = [Row(line, cells) for line, cells in _records(sample, delimiter) if any(cells)]
+    header = find_header(rows)
+    widths = {len(row.cells) for row in rows[header.start :] if is_data(row)}
+    return len(header.titles) > 1 and widths == {len(header.titles)}
 
 
 def _score(sample: Sequence[str], delimiter: str) -> tuple[bool, int, float]:
