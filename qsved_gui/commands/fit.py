@@ -29,7 +29,14 @@ examples:
   qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf"""
 
 _FIT = flags.flags_for(
-    "fit", "meter", "known_source", "free_permittivity", "cover_layer", "by_radial", "robust"
+    "fit",
+    "meter",
+    "known_source",
+    "free_permittivity",
+    "cover_layer",
+    "layer_thickness",
+    "by_radial",
+    "robust",
 )
 _FLAG_FOR_TOPIC = {
     "role": "--{role}-column",

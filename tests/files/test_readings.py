@@ -285,6 +285,10 @@ def test_second_table_with_other_units_is_refused(second):
         load(f"d (km),E (V/m)\n1,2\n{second}\n1,2")
 
 
+def test_spaces_in_unknown_titles_do_not_outvote_tabs():
+    assert sheet_from_text("Distance\tValue 2\n1\t5.5\n2\t3.1\n").rows[0].cells == ("Distance", "Value 2")
+
+
 def test_unclear_columns_are_asked():
     twice = "d (km),Day (mV/m),Night (mV/m)\n1,2,3"
     assert asked(twice) == [("role", "reading")]

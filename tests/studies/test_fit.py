@@ -225,6 +225,20 @@ def test_cover_layer_is_fitted_and_adopted():
     assert found == pytest.approx((1e-3, 3e-2, 25.0, 3.0), rel=1e-3)
 
 
+def test_thickness_alone_keeps_the_layers_of_the_site():
+    distances = np.geomspace(60, 3e3, 8)
+    readings = Readings(
+        distances, e_z(2e-4, distances, cover=[Layer(1e-2, 25.0, 0.7), Layer(1e-3, 8.0, 2.0)])
+    )
+    site = SITE.changed(cover=(CoverLayer(1e-2, 25.0, 2.0), CoverLayer(1e-3, 8.0, 2.0)))
+    group = fit(readings, site, layer_thickness=True).overall
+    top, second = group.site_changes["cover"]
+    assert (top.conductivity, top.thickness) == pytest.approx((1e-2, 0.7), rel=1e-3)
+    assert second == site.cover[1] and "a cover of 10 mS/m" in group.summary[-1]
+    with pytest.raises(ValueError, match="no cover layer"):
+        fit(readings, layer_thickness=True)
+
+
 def test_cover_of_the_site_is_held():
     cover = (CoverLayer(1e-4, 4.0, 2.0),)
     values = e_z(1e-2, cover=[Layer(1e-4, 4.0, 2.0)])

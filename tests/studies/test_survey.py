@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy.optimize import brentq, minimize_scalar
+from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
@@ -29,7 +30,7 @@ def coverage(site, **settings):
 
 
 def stations(site, **settings):
-    return place_stations(coverage(site, **settings))
+    return finish(place_stations(coverage(site, **settings)).simulated())
 
 
 def test_one_source_in_all_four_terms():
@@ -67,7 +68,7 @@ def test_p372_noise_holds_only_in_its_range():
 @pytest.mark.parametrize(
     ("name", "moment", "needed", "signal"),
     [
-        ("permafrost", 0.5 * 12 * 0.75, 5e-5, lambda field: 376.7303 * abs(field.h_phi)),
+        ("permafrost", 0.75 * 8 * 0.75, 5e-5, lambda field: 376.7303 * abs(field.h_phi)),
         (
             "am-broadcast",
             0.796 * 299.79,
@@ -151,12 +152,10 @@ def test_the_recommendation_beats_other_frequencies_in_the_band():
     best = finish(run_plan(project.site, project.survey)).choice.recommendation
     assert 10e3 <= best.frequency <= 150e3 and best.span[1] <= project.survey.reach
     for frequency in (10e3, 30e3, 150e3):
-        assert (
-            best.deviation
-            < place_stations(
-                finish(find_coverage(project.site.changed(frequency=frequency), project.survey))
-            ).deviation
+        other = place_stations(
+            finish(find_coverage(project.site.changed(frequency=frequency), project.survey))
         )
+        assert best.deviation < finish(other.simulated()).deviation
 
 
 def noisy(phasors, receiver, random):
@@ -190,20 +189,22 @@ def test_the_predicted_precision_is_that_of_monte_carlo_fits(known_source):
 
 
 def test_the_predicted_precision_of_a_thickness_is_that_of_monte_carlo_fits():
+    """The ground below is fitted too. Here a straight-line estimate would be far too hopeful."""
     project = example("permafrost")
-    site, receiver = project.site.changed(frequency=1e6), project.survey.receiver
-    plan = place_stations(finish(find_coverage(site, project.survey)))
-    thickness = np.geomspace(0.6, 1.6, 41)
-    ground = Ground(2e-4, 5, cover=[Layer(1e-2, 25, np.append(thickness, 1.0)[:, None])])
-    *trials, true = np.tile(
-        376.7303 * fields(1e6, plan.prediction.distance, ground, moment=4.5, receiver_height=1).h_phi, 4
+    site, receiver = project.site.changed(frequency=2e6), project.survey.receiver
+    plan = finish(place_stations(finish(find_coverage(site, project.survey))).simulated())
+    logs = np.linspace(-0.7, 0.7, 141)
+    below = np.geomspace(1e-6, 1e-1, 51)[:, None, None]
+
+    def loop_meter(conductivity, thickness):
+        ground = Ground(conductivity, 5, cover=[Layer(1e-2, 25, thickness)])
+        return 376.7303 * fields(2e6, plan.prediction.distance, ground, moment=4.5, receiver_height=1).h_phi
+
+    coarse = np.log(np.abs(loop_meter(below, np.exp(logs[::20, None]))))
+    trials = CubicSpline(logs[::20], coarse, axis=1)(logs)
+    true, random = np.tile(loop_meter(2e-4, 1.0), (4, 1)), np.random.default_rng(6)
+    costs = (
+        np.var(np.log(noisy(true, receiver, random)).mean(axis=0) - trials, axis=-1) for _ in range(1000)
     )
-    random = np.random.default_rng(6)
-
-    def fitted():
-        cost = np.var(np.log(noisy(true, receiver, random) / np.abs(trials)), axis=1)
-        return minimize_scalar(
-            np.polynomial.Polynomial.fit(np.log(thickness), cost, 6), bounds=(-0.5, 0.47)
-        ).x
-
-    assert np.std([fitted() for _ in range(300)]) == pytest.approx(plan.deviation, rel=0.15)
+    errors = np.abs([logs[cost.min(axis=0).argmin()] for cost in costs])
+    assert np.mean(errors <= 1.96 * plan.deviation) == pytest.approx(0.95, abs=0.025)

@@ -44,6 +44,10 @@ class GroundModel:
             self.keys += [LAYER_CONDUCTIVITY, LAYER_THICKNESS]
             permittivity = site.cover[0].permittivity if site.cover else site.permittivity
             self.site = self.site.changed(cover=(CoverLayer(permittivity=permittivity),))
+        elif settings.layer_thickness:
+            if not site.cover:
+                raise ValueError("the top layer's thickness cannot be fitted: the ground has no cover layer")
+            self.keys.append(LAYER_THICKNESS)
         self._ranges = np.array([SEARCH_RANGES[key] for key in self.keys]).T
         self.lower, self.upper = np.log(self._ranges)
 

@@ -111,7 +111,7 @@ class FitResult:
         held = {
             column_name(key): value for key, value in site_values(model.site).items() if key not in left_out
         }
-        flags = ("known_source", "free_permittivity", "cover_layer", "by_radial", "robust")
+        flags = ("known_source", "free_permittivity", "cover_layer", "layer_thickness", "by_radial", "robust")
         return held | {name: getattr(self.settings, name) for name in flags}
 
     def to_json(self) -> dict[str, Any]:

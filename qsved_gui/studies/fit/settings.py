@@ -65,6 +65,13 @@ class FitSettings(Settings):
         ),
         False,
     )
+    layer_thickness: bool = described(
+        Flag(
+            "Fit the top layer's thickness",
+            "Fit the thickness of the site's top cover layer, and hold its conductivity as entered.",
+        ),
+        False,
+    )
     by_radial: bool = described(
         Flag(
             "Fit each radial on its own",
@@ -87,6 +94,8 @@ class FitSettings(Settings):
 
     def applies(self, name: str) -> bool:
         readings = self.readings
+        if name == "layer_thickness":
+            return not self.cover_layer
         if not readings:
             return True
         if name == "meter":

@@ -68,12 +68,15 @@ def _held(model: GroundModel, data: Observations) -> Iterator[str]:
     site = model.site
     if "permittivity" not in model.keys:
         yield f"relative permittivity {units.format_number(site.permittivity)}"
+    layers = site.cover
     if LAYER_THICKNESS in model.keys:
-        permittivity = units.format_number(site.cover[0].permittivity)
+        top, layers = layers[0], layers[1:]
+        medium = f"relative permittivity {units.format_number(top.permittivity)}"
+        if LAYER_CONDUCTIVITY not in model.keys:
+            medium = f"{units.format_value(top.conductivity, units.CONDUCTIVITY)} and {medium}"
         thin, thick = (units.format_value(end, units.LENGTH) for end in SEARCH_RANGES[LAYER_THICKNESS])
-        yield f"a cover of relative permittivity {permittivity}, from {thin} to {thick} thick"
-    else:
-        yield from (f"a cover layer, {layer}" for layer in site.cover)
+        yield f"a cover of {medium}, from {thin} to {thick} thick"
+    yield from (f"a cover layer, {layer}" for layer in layers)
     for name, height in (("source", site.source_height), ("receiver", site.receiver_height)):
         if height:
             yield f"{name} height {units.format_value(height, units.LENGTH)}"

@@ -8,18 +8,20 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.physics import limits
-from qsved_gui.studies.jobs import Job, Progress, Table
+from qsved_gui.studies.jobs import Job, Progress, Table, part_of
 from qsved_gui.studies.site import Site
 from qsved_gui.studies.spans import Span, runs
 from qsved_gui.studies.survey.coverage import NEAREST, format_distance, survey_record
 from qsved_gui.studies.survey.precision import describe_precision, is_meaningful, log_deviation
 from qsved_gui.studies.survey.prediction import Array, Prediction, nearest_station, predict
 from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.simulation import simulated_deviation
 from qsved_gui.studies.survey.spacing import round_inwards, spread_out
 
 _FREQUENCIES = 31
 _POINTS_PER_DECADE = 16
 _BAND_SAMPLES = 3
+_FINALISTS = 3
 # Fine enough to see, while the band of a fixed station is a single frequency.
 _LEAST_MAP_WIDTH = 4.0
 
@@ -114,14 +116,13 @@ def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommend
     allowed = prediction.usable & (distance >= nearest_station(site)) & (distance <= settings.reach)
     options = []
     for first, last in runs(allowed):
-        width = min(_POINTS_PER_DECADE, last - first)
+        # With two unknowns the straight-line estimate is too rough to trade any span away.
+        width = min(_POINTS_PER_DECADE, last - first) if settings.unknown == "conductivity" else last - first
         for start in range(first, last - width + 1 if width else first, 2):
             for stop in range(last, start + width - 1, -4):
                 part = slice(start, stop + 1)
                 repeats = readings / (stop + 1 - start)
-                deviation = log_deviation(
-                    settings, prediction.sensitivity[part], prediction.scatter[part], repeats
-                )
+                deviation = log_deviation(prediction, part, repeats)
                 options.append(
                     Recommendation(
                         prediction.frequency, (distance[start], distance[stop]), per_radial, deviation
@@ -130,14 +131,23 @@ def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommend
     return min(options, key=lambda option: option.deviation, default=None)
 
 
-def _confirmed(site: Site, settings: SurveySettings, option: Recommendation) -> Recommendation | None:
-    """The option as it works out at its real stations, or None if one of them is unusable."""
-    span = round_inwards((float(option.span[0]), float(option.span[1])))
-    stations = predict(site, settings, option.frequency, spread_out(span, option.per_radial, "log"))
-    deviation = log_deviation(
-        settings, stations.sensitivity, stations.scatter, len(settings.stations.bearings)
-    )
-    return option._replace(span=span, deviation=deviation) if stations.usable.all() else None
+def _finalists(
+    site: Site, settings: SurveySettings, options: list[Recommendation]
+) -> Job[list[Recommendation]]:
+    """The most promising options, well apart in frequency, as they work out at their real stations."""
+    found: list[Recommendation] = []
+    for option in sorted(options, key=lambda each: each.deviation):
+        if len(found) == _FINALISTS:
+            break
+        if any(abs(math.log(option.frequency / other.frequency)) < 0.25 for other in found):
+            continue
+        span = round_inwards((float(option.span[0]), float(option.span[1])))
+        stations = predict(site, settings, option.frequency, spread_out(span, option.per_radial, "log"))
+        if stations.usable.all():
+            simulation = simulated_deviation(site, stations, stations.usable)
+            deviation = yield from part_of(simulation, len(found) / _FINALISTS, (len(found) + 1) / _FINALISTS)
+            found.append(option._replace(span=span, deviation=deviation))
+    return found
 
 
 def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> Job[FrequencyChoice]:
@@ -152,6 +162,7 @@ def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> J
         option = _best_span(site, predictions[-1], per_radial) if low <= frequency <= high else None
         if option and math.isfinite(option.deviation):
             options.append(option)
-        yield Progress(done / frequencies.size)
-    confirmed = (_confirmed(site, settings, option) for option in sorted(options, key=lambda o: o.deviation))
-    return FrequencyChoice(site, settings, predictions, next(filter(None, confirmed), None))
+        yield Progress(0.7 * done / frequencies.size)
+    finalists = yield from part_of(_finalists(site, settings, options), 0.7, 1.0)
+    best = min(finalists, key=lambda option: option.deviation, default=None)
+    return FrequencyChoice(site, settings, predictions, best)

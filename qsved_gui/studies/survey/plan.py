@@ -9,6 +9,7 @@ from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.site import Site
 from qsved_gui.studies.survey.coverage import Coverage, find_coverage, format_distance
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
+from qsved_gui.studies.survey.precision import is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan, place_stations
@@ -25,6 +26,9 @@ class Plan:
 
     def sentences(self) -> list[str]:
         recommendation = self.choice.sentences() if self.choice else ["Looking for the best frequency…"]
+        best, planned = self.choice.recommendation if self.choice else None, self.stations.deviation
+        if best and planned is not None and is_meaningful(planned) and planned <= 1.02 * best.deviation:
+            recommendation[-1] += " The present plan is as good."
         return self.coverage.sentences() + self.stations.sentences() + recommendation
 
     def warnings(self) -> list[str]:
@@ -50,8 +54,8 @@ class Plan:
             if receiver.noise == "typed"
             else f"The noise floor is {noise}: median man-made noise of ITU-R P.372, for the "
             "vertical electric field. Atmospheric noise is left out, and is often larger at LF and MF.",
-            "The precision assumes independent reading errors, the same ground on every radial, and that all "
-            "else about the ground is known. Ground that varies will widen it.",
+            "The precision assumes independent reading errors and the same ground on every radial. Other "
+            "than the unknown and the conductivity below any cover, the ground is taken as known.",
         ]
         if receiver.measures == "wave_tilt":
             found.append("Wave tilt needs both Eρ and Ez above the noise and below the overload level.")
@@ -71,6 +75,7 @@ def run_plan(site: Site, settings: SurveySettings) -> Job[Plan]:
     coverage = yield from part_of(find_coverage(site, settings), 0.0, 0.2)
     plan = Plan(site, settings, coverage, place_stations(coverage))
     yield Progress(0.2, plan)
+    plan = replace(plan, stations=(yield from part_of(plan.stations.simulated(), 0.2, 0.3)))
     per_radial = max(plan.stations.prediction.distance.size, 2)  # the same effort as planned
-    choice = yield from part_of(choose_frequency(site, settings, per_radial), 0.2, 1.0)
+    choice = yield from part_of(choose_frequency(site, settings, per_radial), 0.3, 1.0)
     return replace(plan, choice=choice)

@@ -1,35 +1,46 @@
-"""How closely a least-squares fit of the readings, in dB, will find the unknown."""
+"""How closely a least-squares fit in dB will find the unknown: a quick straight-line estimate."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsved_gui.studies.points import VARIABLES
-from qsved_gui.studies.survey.prediction import Array
+from qsved_gui.studies.survey.prediction import Array, Prediction
 from qsved_gui.studies.survey.settings import SurveySettings
 
-_COVERAGE_95 = 1.96
-# Beyond this factor the straight-line estimate says little, and a fit may give only a bound.
+COVERAGE_95 = 1.96
+# In ln(conductivity): about the spread of all natural ground.
+_SIDE_SPREAD = 5.0
+# Beyond this factor a fit may give only a bound.
 _LARGEST_MEANINGFUL_FACTOR = 2.0
 
 
-def log_deviation(
-    settings: SurveySettings, sensitivity: Array, scatter: Array, repeats: float = 1.0
-) -> float:
-    """Standard deviation of ln(unknown) when each reading is taken `repeats` times."""
-    if not sensitivity.size:
+def without_common_level(settings: SurveySettings, levels: Array) -> Array:
+    """An unknown source strength takes up what all readings, along the last axis, share. A ratio has none."""
+    is_fixed = settings.known_source or settings.receiver.measures == "wave_tilt"
+    return levels if is_fixed else levels - levels.mean(axis=-1, keepdims=True)
+
+
+def log_deviation(prediction: Prediction, among: slice | NDArray[np.bool_], repeats: float) -> float:
+    """Standard deviation of ln(unknown) from the readings `among`, each taken `repeats` times."""
+    settings, scatter = prediction.settings, prediction.scatter[among]
+    main, side = prediction.sensitivity[among], prediction.side_sensitivity[among]
+    if not main.size:
         return math.inf
-    # An unknown source strength takes up whatever all readings have in common. A ratio has none.
-    level_is_free = not settings.known_source and settings.receiver.measures != "wave_tilt"
-    leverage = sensitivity - sensitivity.mean() if level_is_free else sensitivity
-    information = float(np.sum(leverage**2))
+    main, side = without_common_level(settings, np.array([main, side]))
+    # The ground below takes up what it can mimic, unless the readings hardly see it.
+    noise = float(scatter @ scatter) / scatter.size / repeats
+    leverage = main - side * (main @ side) / (side @ side + noise / _SIDE_SPREAD**2)
+    information = float(leverage @ main)
     if information < 1e-12:
         return math.inf
-    return math.sqrt(np.sum((leverage * scatter) ** 2) / repeats) / information
+    weighted = leverage * scatter
+    return math.sqrt(weighted @ weighted / repeats + (leverage @ side * _SIDE_SPREAD) ** 2) / information
 
 
 def is_meaningful(deviation: float) -> bool:
-    return _COVERAGE_95 * deviation <= math.log(_LARGEST_MEANINGFUL_FACTOR)
+    return COVERAGE_95 * deviation <= math.log(_LARGEST_MEANINGFUL_FACTOR)
 
 
 def describe_precision(settings: SurveySettings, deviation: float) -> str:
@@ -38,5 +49,5 @@ def describe_precision(settings: SurveySettings, deviation: float) -> str:
     if not is_meaningful(deviation):
         factor = f"a factor of {_LARGEST_MEANINGFUL_FACTOR:.0f}"
         return f"will not find the {unknown} within {factor}; expect only a bound"
-    percent = 100 * math.expm1(_COVERAGE_95 * deviation)
+    percent = 100 * math.expm1(COVERAGE_95 * deviation)
     return f"should find the {unknown} within {float(f'{percent:.2g}'):g} % (95 % confidence)"

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,13 +48,14 @@ class Prediction:
     settings: SurveySettings
     frequency: float
     distance: Array
-    conductivities: Array
     # Per ground, in the meter's own dB unit.
     readings: Array
     # Per signal and ground, in dBµV/m.
     signals: Array
     # Change of the expected reading in dB per unit of ln(unknown).
     sensitivity: Array
+    # The same for the ground's conductivity, which a fit must find too; zero where that is the unknown.
+    side_sensitivity: Array
     converged: NDArray[np.bool_]
 
     @cached_property
@@ -104,23 +104,23 @@ def predict(
 ) -> Prediction:
     receiver, unknown = settings.receiver, settings.unknown
     grounds = [site.conductivity, *_band_samples(*conductivity_band(site, settings), band_samples)]
-    # One more row, with the unknown a little smaller (never out of range), gives the derivative.
-    rows: dict[str, Any] = {"conductivity": np.array([*grounds, site.conductivity])}
-    if unknown not in rows:
-        rows[unknown] = np.full(len(grounds) + 1, site_value(site, unknown))
-    rows[unknown][-1] *= np.exp(-_LOG_STEP)
-    varied = {key: row[:, np.newaxis] for key, row in rows.items()}
-    field = Points(site, varied | {"frequency": frequency, "distance": distance}).exact()
+    # One more row for each derivative, with that value a little smaller (and so never out of range).
+    stepped = list(dict.fromkeys((unknown, "conductivity")))
+    varied = {key: np.full((len(grounds) + len(stepped), 1), site_value(site, key)) for key in stepped}
+    varied["conductivity"][: len(grounds), 0] = grounds
+    for row, key in enumerate(stepped, len(grounds)):
+        varied[key][row] *= np.exp(-_LOG_STEP)
+    field = Points(site, {**varied, "frequency": frequency, "distance": distance}).exact()
     readings = receiver.quantity.level(receiver.quantity.of(field))
     with np.errstate(invalid="ignore"):  # a field that is zero has no level
-        sensitivity = np.nan_to_num((readings[0] - readings[-1]) / _LOG_STEP, posinf=0.0, neginf=0.0)
+        slopes = np.nan_to_num((readings[0] - readings[len(grounds) :]) / _LOG_STEP, posinf=0.0, neginf=0.0)
     return Prediction(
         settings,
         frequency,
         distance,
-        np.array(grounds),
-        readings[:-1],
-        receiver.signal_levels(field)[:, :-1],
-        sensitivity,
+        readings[: len(grounds)],
+        receiver.signal_levels(field)[:, : len(grounds)],
+        slopes[0],
+        slopes[1:].sum(axis=0),
         np.logical_and.reduce(field.converged),
     )

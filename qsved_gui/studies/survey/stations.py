@@ -1,7 +1,7 @@
 """Where the stations stand, and what to expect at each."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 
 from qsved_gui import units
 from qsved_gui.studies.geodesy import position_at
-from qsved_gui.studies.jobs import Table
+from qsved_gui.studies.jobs import Job, Table
 from qsved_gui.studies.quantities import flat_earth_limit
 from qsved_gui.studies.site import Site
 from qsved_gui.studies.survey.coverage import Coverage, format_distance, survey_record
-from qsved_gui.studies.survey.precision import describe_precision, log_deviation
+from qsved_gui.studies.survey.precision import describe_precision
 from qsved_gui.studies.survey.prediction import (
     Array,
     Prediction,
     antenna_clearance,
     predict,
 )
+from qsved_gui.studies.survey.simulation import simulated_deviation
 from qsved_gui.studies.survey.spacing import station_distances
 
 FCC_RADIALS = 6
@@ -51,6 +52,8 @@ class StationPlan:
     site: Site
     # Along one radial; all are alike.
     prediction: Prediction
+    # Of ln(unknown), when all radials are fitted together; None until it is `simulated`.
+    deviation: float | None = None
 
     @cached_property
     def cautions(self) -> dict[str, NDArray[np.bool_]]:
@@ -97,14 +100,9 @@ class StationPlan:
         faults = [where for caution, where in self.cautions.items() if caution not in _WORST_CASE_CAUTIONS]
         return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
 
-    @property
-    def deviation(self) -> float:
-        """Standard deviation of ln(unknown) when all radials are fitted together."""
-        prediction, readable = self.prediction, self._readable
-        settings = prediction.settings
-        radials = len(settings.stations.bearings)
-        return log_deviation(
-            settings, prediction.sensitivity[readable], prediction.scatter[readable], radials
+    def simulated(self) -> Job["StationPlan"]:
+        return replace(
+            self, deviation=(yield from simulated_deviation(self.site, self.prediction, self._readable))
         )
 
     def sentences(self) -> list[str]:
@@ -114,6 +112,8 @@ class StationPlan:
         span = " to ".join(format_distance(end) for end in prediction.distance[[0, -1]])
         if not readable:
             return [f"None of the {total} planned stations ({span}) will give a sound reading."]
+        if self.deviation is None:
+            return [f"{total} stations are planned ({span}). Simulating their fit…"]
         subject = (
             f"The {total} planned stations"
             if readable == total
