@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import os
 import platform
 import runpy
 import shutil
@@ -17,12 +18,15 @@ HERE, DIST, WORK = ROOT / "packaging", ROOT / "dist", ROOT / "build"
 SYSTEM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
 
 
-def freeze(single_file: bool) -> None:
+def freeze(*, single_file: bool) -> None:
     python = prepare(ROOT / ".venv-build", ["build"], ["qt", "build"])
     options = ["--noconfirm", "--clean", "--log-level=WARN", f"--distpath={DIST}", f"--workpath={WORK}"]
     for_spec = ["--", "--single-file"] if single_file else []
+    # Modules in the folder stay uncompressed: they load sooner, and the archive packs them better.
+    variables = {**os.environ, "PYINSTALLER_ZLIB_COMPRESSION_LEVEL": "9" if single_file else "0"}
     print("Running PyInstaller", flush=True)
-    if subprocess.call([python, "-P", "-m", "PyInstaller", *options, HERE / "qsved.spec", *for_spec]):
+    command: list[str | Path] = [python, "-P", "-m", "PyInstaller", *options, HERE / "qsved.spec", *for_spec]
+    if subprocess.call(command, env=variables):
         sys.exit("PyInstaller failed.")
 
 
@@ -72,11 +76,15 @@ def main() -> None:
     single_file = parser.parse_args().single_file
     version = runpy.run_path(str(ROOT / "qsved_gui" / "__init__.py"))["__version__"]
     stem = DIST / f"qsved-{version}-{SYSTEM}-{platform.machine().lower()}"
-    freeze(single_file)
+    freeze(single_file=False)
     finish_folder(DIST / "qsved")
     print("Packing the archive", flush=True)
-    archive = pack(DIST / ("QSVED.app" if SYSTEM == "macos" else "qsved"), stem)
-    for download in [archive, *(name_single_files(stem) if single_file else [])]:
+    downloads = [pack(DIST / ("QSVED.app" if SYSTEM == "macos" else "qsved"), stem)]
+    if single_file:
+        freeze(single_file=True)
+        downloads += name_single_files(stem)
+        shutil.copy(WORK / "qsved" / notices.FILE_NAME, DIST)
+    for download in downloads:
         write_checksum(download)
         print(f"{download}  {download.stat().st_size / 1e6:.1f} MB")
 

@@ -32,6 +32,7 @@ found = Analysis(
     # The commands are imported by name, and so is OpenGL by pyqtgraph.
     hiddenimports=[*collect_submodules("qsved_gui"), "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
     excludes=pruning.UNUSED_MODULES,
+    optimize=2,  # without docstrings, which SciPy otherwise parses and rewrites at every start
 )
 # PyInstaller's start-up hooks would load Qt and more before every command; launcher.py does what is needed.
 scripts = [script for script in found.scripts if script[0] in ("pyi_rth_inspect", "launcher")]
@@ -54,27 +55,20 @@ icon = {"win32": ROOT / "resources" / "icon.ico", "darwin": ROOT / "resources" /
 )
 # Name → whether it has a console. A Windows program either always opens one or never has one, hence the twin.
 programs = {"qsved": False, "qsved-console": True} if sys.platform == "win32" else {"qsved": False}
+flags = [("O", None, "OPTION")] * 2  # so that sys.flags agrees with the bytecode
+common = {"icon": icon, "upx": False}
 
-folder = COLLECT(
-    *(
-        EXE(modules, scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
-        for name, console in programs.items()
-    ),
-    binaries,
-    files,
-    name="qsved",
-    upx=False,
-)
-if sys.platform == "darwin":
-    BUNDLE(
-        folder,
-        name="QSVED.app",
-        icon=icon,
-        version=__version__,
-        info_plist={"NSHighResolutionCapable": True, "NSPrincipalClass": "NSApplication"},
-    )
 if "--single-file" in sys.argv:
     for name, console in programs.items():
         # On macOS a single file cannot be an application bundle, so it is a terminal program.
         console = console or sys.platform == "darwin"
-        EXE(modules, scripts, binaries, files, name=f"{name}-single", console=console, icon=icon, upx=False)
+        EXE(modules, scripts, flags, binaries, files, name=f"{name}-single", console=console, **common)
+else:
+    executables = [
+        EXE(modules, scripts, flags, exclude_binaries=True, name=name, console=console, **common)
+        for name, console in programs.items()
+    ]
+    folder = COLLECT(*executables, binaries, files, name="qsved", upx=False)
+    if sys.platform == "darwin":
+        plist = {"NSHighResolutionCapable": True, "NSPrincipalClass": "NSApplication"}
+        BUNDLE(folder, name="QSVED.app", icon=icon, version=__version__, info_plist=plist)
