@@ -24,9 +24,9 @@ from qsved_gui.ui.theme import LIGHT
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = 1.3
 WIDTH, HEIGHT = 1600, 1000
-CURVE_COLOUR = LIGHT.series[0]
-# Far more than a legend's sample or any widget has in that colour.
-CURVE_PIXELS = 300
+# The third curve's green, which no widget has. The legend's sample alone is too few pixels to count.
+CURVE_COLOUR = LIGHT.series[2]
+CURVE_PIXELS = 500
 BARE_WINDOW = f"""
 from PySide6.QtWidgets import QApplication
 import pyqtgraph as pg
@@ -56,23 +56,26 @@ def virtual_screen(folder):
             server.terminate()
 
 
-def shows_curve(pixels):
-    stride = 7  # looking at every pixel would take processor time from the program
-    matches = pixels[::stride] & 0xFFFFFF == int(CURVE_COLOUR[1:], 16)
-    return stride * np.count_nonzero(matches) >= CURVE_PIXELS
+def curve_pixels(pixels):
+    stride = 13  # looking at every pixel would take processor time from the program
+    sample = np.array(pixels[::stride])
+    red, green, blue = ((sample >> shift & 0xFF).astype(np.int16) for shift in (16, 8, 0))
+    # By hue, since antialiasing leaves few pixels of a thin line in its exact colour.
+    return stride * np.count_nonzero((green - red > 60) & (green - blue > 10))
 
 
 def seconds_to_curve(command, display, pixels):
-    while shows_curve(pixels):  # the previous window is still going
+    while curve_pixels(pixels):  # the previous window is still going
         time.sleep(0.01)
     with tempfile.TemporaryDirectory() as home:
         # QSVED starts with one BLAS thread, which is quicker, so the bare window gets the same.
         environment = {**os.environ, "DISPLAY": display, "QSVED_HOME": home, "OPENBLAS_NUM_THREADS": "1"}
-        environment["QT_QPA_PLATFORM"] = "xcb"
+        # The user's desktop would bring its own platform, and perhaps the dark theme's colours.
+        environment.update(QT_QPA_PLATFORM="xcb", QT_QPA_PLATFORMTHEME="generic")
         start = time.perf_counter()
         with subprocess.Popen(command, env=environment, cwd=ROOT) as process:
             try:
-                while not shows_curve(pixels):
+                while curve_pixels(pixels) < CURVE_PIXELS:
                     if process.poll() is not None or time.perf_counter() - start > 60:
                         sys.exit(f"{command[0]} drew no curve")
                     time.sleep(0.005)
