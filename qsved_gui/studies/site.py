@@ -114,6 +114,11 @@ class Site(Settings):
         """The transmitter's latitude and longitude, when both are known."""
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
+    def ignoring(self, *names: str) -> "Site":
+        """With defaults for values that a study does not use, so that editing them needs no new solution."""
+        unused = {"frequency", "distance", "conductivity"}.intersection(names)
+        return self.changed(**{name: getattr(Site, name) for name in unused})
+
     def check_together(self) -> None:
         if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:
             raise ValueError("Distance: must be from 0.1 m to 100 km unless the two heights differ")

@@ -68,14 +68,14 @@ def _ask_size(parent: QWidget) -> bool:
 
 
 class Exporter(QObject):
-    done = Signal(str)
+    status = Signal(str)
 
     def __init__(self, computation: Computation, page: Callable[[], Page], window: QWidget) -> None:
         super().__init__(window)
         self._computation, self._page, self._window = computation, page, window
         self._waiting: list[tuple[object, Callable[[], None]]] = []
         self.queue = FileQueue(self)
-        self.queue.written.connect(self.done)
+        self.queue.written.connect(self.status)
         self.queue.failed.connect(self._complain)
         computation.ended.connect(self._serve)
 
@@ -97,7 +97,11 @@ class Exporter(QObject):
                 self.export(kind, path)
 
     def export(self, kind: str, path: Path) -> None:
-        self._when_finished(lambda: self.queue.add(self._prepare(kind, path), f"Exported {path}"))
+        self._when_finished(partial(self._write, kind, path))
+
+    def _write(self, kind: str, path: Path) -> None:
+        self.status.emit(f"Writing {path}…")
+        self.queue.add(self._prepare(kind, path), f"Exported {path}")
 
     def copy_picture(self) -> None:
         self._when_finished(self._copy_picture)
@@ -106,7 +110,7 @@ class Exporter(QObject):
         self._take_in_edits()
         self._waiting.append((self._computation.request, action))
         if self._computation.busy:
-            self.done.emit("The export waits for the computation to finish…")
+            self.status.emit("The export waits for the computation to finish…")
         else:
             self._serve()
 
@@ -137,7 +141,7 @@ class Exporter(QObject):
         figure = self._page().chart.figure
         assert figure.chart is not None
         QGuiApplication.clipboard().setImage(chart_image(figure.chart, QSize(*_last_size()), figure.zoom))
-        self.done.emit("Copied the chart to the clipboard")
+        self.status.emit("Copied the chart to the clipboard")
 
     def _prepare(self, kind: str, path: Path) -> Callable[[], object]:
         """Does the drawing, which must be done in this thread, and returns the rest of the work."""

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, 
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
+from qsved_gui.ui import dialogs
 from qsved_gui.ui.bars import NoticeBar, ProgressBar
 from qsved_gui.ui.document import Document
 from qsved_gui.ui.exporter import Exporter
@@ -85,7 +86,7 @@ class MainWindow(QMainWindow):
         self.progress.became_slow.connect(self.workspace.mark_waiting)
         self.progress.cancel_wanted.connect(self.cancel)
         self.projects.noticed.connect(self.notice.post)
-        self.exporter.done.connect(self._show_status)
+        self.exporter.status.connect(self._show_status)
         self.workspace.export_wanted.connect(self.exporter.ask_and_export)
         self.workspace.import_wanted.connect(self.start_import)
         self.show_inputs.toggled.connect(self._arrange)
@@ -114,13 +115,25 @@ class MainWindow(QMainWindow):
         self.workspace.show_tab("Fit")
 
     def open_path(self, path: Path) -> None:
-        """Opens a project on the tab it was most likely made for, or imports readings."""
-        if path.suffix.lower() != SUFFIX:
+        """Opens a project or imports readings, as the file's name suggests."""
+        if path.suffix.lower() == SUFFIX:
+            self.open_project(path)
+        else:
             self.importer.read(path)
-        elif self.projects.open(path):
-            self.show_fitting_tab()
 
-    def show_fitting_tab(self) -> None:
+    def choose_project(self) -> None:
+        if path := dialogs.choose_existing(self, "Open Project", f"QSVED projects (*{SUFFIX})"):
+            self.open_project(path)
+
+    def open_example(self, path: Path) -> None:
+        """Example readings get a new project, so that no earlier layer or option colours the fit."""
+        if path.suffix == SUFFIX or self.projects.new():
+            self.open_path(path)
+
+    def open_project(self, path: Path) -> None:
+        """Opens it on the tab it was most likely made for."""
+        if not self.projects.open(path):
+            return
         project = self.document.project
         if project.fit.readings:
             self.workspace.show_tab("Fit")

@@ -69,10 +69,10 @@ def build_menus(window: "MainWindow") -> None:
 def _fill_file_menu(menu: QMenu, window: "MainWindow") -> None:
     projects = window.projects
     _add(menu, "&New", projects.new, Standard.New)
-    _add(menu, "&Open…", projects.choose_and_open, Standard.Open)
+    _add(menu, "&Open…", window.choose_project, Standard.Open)
     recent, examples = menu.addMenu("Open &Recent"), menu.addMenu("E&xamples")
     for path, title in presets.examples().items():
-        _add(examples, title, partial(window.open_path, path))
+        _add(examples, title, partial(window.open_example, path))
     recover = _add(menu, "Recover &Unsaved Work", projects.recover)
     menu.addSeparator()
     _add(menu, "&Save", projects.save, Standard.Save)
@@ -90,7 +90,7 @@ def _fill_file_menu(menu: QMenu, window: "MainWindow") -> None:
     def list_files() -> None:
         recent.clear()
         for path in Preferences().recent_files:
-            _add(recent, str(path).replace("&", "&&"), partial(projects.open, path))
+            _add(recent, str(path).replace("&", "&&"), partial(window.open_project, path))
         recent.setEnabled(not recent.isEmpty())
         recover.setEnabled(bool(projects.recovery.orphans()))
 

@@ -41,13 +41,10 @@ class ProjectActions(QObject):
         )
         return self.save() if answer == Button.Save else answer == Button.Discard
 
-    def new(self) -> None:
-        if self.may_discard():
+    def new(self) -> bool:
+        if agreed := self.may_discard():
             self._document.replace(presets.new_project())
-
-    def choose_and_open(self) -> None:
-        if path := dialogs.choose_existing(self._window, "Open Project", f"QSVED projects (*{SUFFIX})"):
-            self.open(path)
+        return agreed
 
     def open(self, path: Path) -> bool:
         """An example opens as a new project, so that saving never writes into the installation."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from qsved_gui.files.readings.detect import detect
 from qsved_gui.files.readings.importer import import_readings
-from qsved_gui.files.readings.sheet import sheet_from_text
+from qsved_gui.files.readings.sheet import load_text
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.studies.fit.readings import Readings
 from qsved_gui.studies.fit.settings import FitSettings
@@ -79,7 +79,7 @@ def import_cost():
     rows = (f"{row % 8};{1 + row / 1e4:.4f};{100 - row / 2e3:.2f}" for row in range(100_000))
     text = "Radial;Distance (km);E dBuV/m\n" + "\n".join(rows).replace(".", ",")
     start = time.perf_counter()
-    sheet = sheet_from_text(text)
+    sheet = finish(load_text(text))
     finish(import_readings(sheet, detect(sheet)))
     print(f"Import of 100,000 rows: {time.perf_counter() - start:.1f} s")
 

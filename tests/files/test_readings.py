@@ -18,7 +18,7 @@ from qsved_gui.files.readings.detect import detect
 from qsved_gui.files.readings.importer import import_readings
 from qsved_gui.files.readings.mapping import Overrides
 from qsved_gui.files.readings.roles import ROLES
-from qsved_gui.files.readings.sheet import read_sheet, sheet_from_text
+from qsved_gui.files.readings.sheet import load_text, read_sheet
 from qsved_gui.studies.fit.readings import Readings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
@@ -29,6 +29,10 @@ from qsved_gui.studies.site import CoverLayer, Site
 EXAMPLE = Path(__file__).parents[2] / "resources" / "examples" / "synthetic-readings.csv"
 CLEAN = "Distance (km),Field (µV/m),Notes\n0.5,1250.5,café\n1.5,300,\n12,4.25,\n"
 seeded = settings(derandomize=True, max_examples=300, deadline=None, database=None)
+
+
+def sheet_from_text(text):
+    return finish(load_text(text))
 
 
 def as_sheet(source):

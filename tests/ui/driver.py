@@ -67,7 +67,7 @@ class Driver:
 
     def open_example(self, name):
         self.document.replace(presets.new_project())
-        self.window.open_path(example(name))
+        self.window.open_example(example(name))
         return self.settle()
 
     def fields(self):

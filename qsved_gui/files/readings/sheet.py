@@ -21,10 +21,6 @@ def read_sheet(path: str | Path, encoding: str | None = None, worksheet: str | N
     return finish(load_sheet(path, encoding, worksheet))
 
 
-def sheet_from_text(text: str, name: str = "pasted text") -> Sheet:
-    return finish(load_text(text, name))
-
-
 def load_sheet(path: str | Path, encoding: str | None = None, worksheet: str | None = None) -> Job[Sheet]:
     """`read_sheet` as a job, for files that take seconds."""
     content = _content(Path(path))
@@ -39,7 +35,7 @@ def load_sheet(path: str | Path, encoding: str | None = None, worksheet: str | N
 
 
 def load_text(text: str, name: str = "pasted text") -> Job[Sheet]:
-    """`sheet_from_text` as a job."""
+    """The cells of pasted text."""
     if len(text) > limits.MAX_BYTES:
         raise ValueError(limits.TOO_LARGE)
     rows, delimiter = yield from split_text(text)

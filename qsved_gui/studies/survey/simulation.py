@@ -27,7 +27,8 @@ def _axis(site: Site, key: str, deviation: float) -> tuple[Array, Array, Array]:
     nodes = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])
     nodes = nodes[value * np.exp(nodes) <= VARIABLES[key].high]
     scale = min(deviation, 1.0)
-    trials = scale * np.sinh(np.linspace(*np.arcsinh(nodes[[0, -1]] / scale), _TRIAL_VALUES))
+    first, last = np.arcsinh(nodes[[0, -1]] / scale)
+    trials = scale * np.sinh(np.linspace(first, last, _TRIAL_VALUES))
     # Cubic interpolation through the four nearest nodes.
     near = np.clip(np.searchsorted(nodes, trials) - 2, 0, nodes.size - 4)[:, np.newaxis] + np.arange(4)
     powers = (nodes[near] - trials[:, np.newaxis])[..., np.newaxis] ** np.arange(4)

@@ -90,6 +90,10 @@ class FitTab(Page):
         if presentation:
             self._groups.setCurrentIndex(place_of(presentation.result, self._group))
 
+    def mark_outdated(self, text: str) -> None:
+        super().mark_outdated(text)
+        self._adopt.setEnabled(False)
+
     def _show_group(self) -> None:
         self._group = self._groups.currentData()
         self.view_changed.emit()
@@ -120,7 +124,8 @@ class FitTab(Page):
 
     def _adopt_ground(self) -> None:
         result, project = self._result(), self.document.project
-        if result is None or (result.site, result.settings) != (project.site, project.fit):
+        wanted = fit_request(project.site, project.fit).study.arguments
+        if result is None or (result.site, result.settings) != wanted:
             return
         group = self._shown_group(result)
         doubt = "The readings do not pin this ground down: it is one of many that fit. Adopt it all the same?"

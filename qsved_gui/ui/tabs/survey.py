@@ -73,12 +73,16 @@ class SurveyTab(Page):
     def _recommendation(self) -> Recommendation | None:
         """Only that of the present settings."""
         plan, project = self.shown and self.shown.result, self.document.project
-        current = plan and plan.choice and (plan.site, plan.settings) == (project.site, project.survey)
+        current = plan and plan.choice and (plan.site, plan.settings) == self.request(project).study.arguments
         return plan.choice.recommendation if plan and current else None
 
     def present(self, presentation: Presentation | None) -> None:
         super().present(presentation)
         self._adopt.setEnabled(self._recommendation() is not None)
+
+    def mark_outdated(self, text: str) -> None:
+        super().mark_outdated(text)
+        self._adopt.setEnabled(False)
 
     def _adopt_recommendation(self) -> None:
         if best := self._recommendation():

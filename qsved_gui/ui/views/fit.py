@@ -21,7 +21,9 @@ _MOST_REPORTED_CHARTS = 25
 
 def fit_request(site: Site, settings: FitSettings, group: str = "") -> Request:
     """`group` names the radial to show; any other name shows all readings together."""
-    return Request(Call(run_fit, (site, settings)), Call(_present, (group,)))
+    return Request(
+        Call(run_fit, (site.ignoring("distance", "conductivity"), settings)), Call(_present, (group,))
+    )
 
 
 def _listing(result: FitResult, place: int, most: int | None = None) -> Listing:

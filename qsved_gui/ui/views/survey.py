@@ -12,7 +12,9 @@ SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "S
 
 
 def survey_request(project: Project, view: str) -> Request:
-    return Request(Call(run_plan, (project.site, project.survey)), Call(_present, (view,)))
+    return Request(
+        Call(run_plan, (project.site.ignoring("distance"), project.survey)), Call(_present, (view,))
+    )
 
 
 def _station_listing(plan: Plan) -> Listing:

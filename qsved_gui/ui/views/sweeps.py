@@ -16,17 +16,9 @@ from qsved_gui.ui.charts.fields import fields_chart
 from qsved_gui.ui.charts.validity import validity_chart
 from qsved_gui.ui.presentation import Call, Listing, Presentation, Request
 
-_ANY_SITE = Site()
-_AXIS_VARIABLES = ("frequency", "distance", "conductivity")
-
-
-def _without(site: Site, *variables: str) -> Site:
-    """`site` with fixed values for those on an axis, so that changing them needs no new solution."""
-    return site.changed(**{name: getattr(_ANY_SITE, name) for name in variables if name in _AXIS_VARIABLES})
-
 
 def _sweep(project: Project) -> Call:
-    site = _without(project.site, project.sweep.variable)
+    site = project.site.ignoring(project.sweep.variable)
     return Call(run_sweep, (site, project.sweep, project.comparison.formula_ground))
 
 
@@ -64,7 +56,7 @@ def _present_fields(
 def map_request(project: Project) -> Request:
     axes = "frequency", project.map.variable
     grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
-    study = Call(run_map, (_without(project.site, *axes), grid, project.comparison.formula_ground))
+    study = Call(run_map, (project.site.ignoring(*axes), grid, project.comparison.formula_ground))
     return Request(
         study, Call(_present_map, (project.comparison, project.map.show, _spot(project.site, *axes)))
     )
