@@ -20,16 +20,6 @@ class _Edit(QUndoCommand):
         super().__init__(label)
         self._document, self._before, self.after, self.gesture = document, document.project, after, gesture
 
-    def id(self) -> int:
-        return -1 if self.gesture is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Edit) or other.gesture is not self.gesture:
-            return False
-        self.after = other.after
-        self.setObsolete(self.after == self._before)
-        return True
-
     def redo(self) -> None:
         self._document.become(self.after)
 
@@ -50,6 +40,7 @@ class Document(QObject):
         self.name = "Untitled"
         self._stored: Project | None = project
         self.history = QUndoStack(self, undoLimit=UNDO_STEPS)
+        self._last_edit: _Edit | None = None
         self._held: tuple[Project, str, object] | None = None
         self._hold = QTimer(self, singleShot=True, interval=_LONGEST_HOLD_MS)
         self._hold.timeout.connect(self.resume)
@@ -69,6 +60,7 @@ class Document(QObject):
         self, project: Project, path: Path | None = None, name: str = "", *, stored: bool = True
     ) -> None:
         self.history.clear()
+        self._last_edit = None
         self.path, self.name = path, name or (path.stem if path else "Untitled")
         self._stored = project if stored else None
         self.project = project
@@ -110,5 +102,13 @@ class Document(QObject):
             self._push(*held)
 
     def _push(self, project: Project, label: str, gesture: object) -> None:
-        if project != self.project:
-            self.history.push(_Edit(self, project, label, gesture))
+        if project == self.project:
+            return
+        # Not QUndoCommand.mergeWith: PySide never frees a command that was merged.
+        last = self._last_edit
+        if gesture is not None and last and last.gesture is gesture and last.after is self.project:
+            last.after = project
+            self.become(project)
+        else:
+            self._last_edit = _Edit(self, project, label, gesture)
+            self.history.push(self._last_edit)

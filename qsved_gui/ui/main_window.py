@@ -193,10 +193,10 @@ class MainWindow(QMainWindow):
         if not self._closed and not self.projects.may_discard():
             event.ignore()
             return
-        self.shut_down()
+        self.shut_down(keep_unsaved=False)
 
-    def shut_down(self) -> None:
-        """Stops every thread. Unsaved work is given up."""
+    def shut_down(self, *, keep_unsaved: bool = True) -> None:
+        """Stops every thread. At a log-off nobody is asked, so unsaved work is kept for the next start."""
         if self._closed:
             return
         self._closed = True
@@ -208,7 +208,7 @@ class MainWindow(QMainWindow):
         if "importer" in vars(self):
             self.importer.worker.stop()
         self.exporter.queue.stop()
-        self.projects.recovery.stop()
+        self.projects.recovery.stop(keep_unsaved=keep_unsaved)
 
 
 def _dropped_file(data: QMimeData) -> Path | None:

@@ -108,7 +108,7 @@ class ProjectActions(QObject):
         except ValueError as error:
             self.noticed.emit(f"Unsaved work from an earlier run could not be recovered. {explain(error)}")
         else:
-            self.noticed.emit("QSVED did not close properly. This is your unsaved work; save it to keep it.")
+            self.noticed.emit("This is the unsaved work of the last run. Save it to keep it.")
 
     def _recovery_failed(self, reason: str) -> None:
         if not self._warned_of_recovery:

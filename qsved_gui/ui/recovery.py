@@ -98,9 +98,11 @@ class Recovery(QObject):
         self._write(project, orphan.origin)
         _remove(orphan.copy)
 
-    def stop(self) -> None:
-        """For an orderly exit, when the work is saved or given up."""
+    def stop(self, *, keep_unsaved: bool) -> None:
         self._timer.stop()
+        if keep_unsaved:
+            self._keep()
+        else:
+            self.queue.add(partial(_remove, self._copy))
         self.queue.stop()
-        _remove(self._copy)
         self._lock.unlock()

@@ -194,6 +194,22 @@ def test_the_survey_report_has_the_plan_and_keeps_text_as_text(app, tmp_path):
         assert words in text
 
 
+def test_copy_takes_what_has_the_focus(app):
+    page, clipboard, control = app.page, QGuiApplication.clipboard(), Qt.KeyboardModifier.ControlModifier
+    for widget, words in (
+        (page.table, "Zeroth order\t0.01 mS/m\tEρ\t32.6 %"),
+        (page.summary, "largest error"),
+    ):
+        widget.setFocus()
+        widget.selectAll()
+        QTest.keyClick(widget, Qt.Key.Key_C, control)
+        assert words in clipboard.text()
+    page.chart.setFocus()
+    QTest.keyClick(page.chart, Qt.Key.Key_C, control)
+    assert clipboard.image().width() == 1920
+    clipboard.clear()
+
+
 def test_a_failed_export_says_why(app, tmp_path):
     app.export("png", tmp_path / "missing" / "a.png")
     [message] = app.messages()

@@ -80,6 +80,15 @@ def test_the_unsaved_work_of_a_window_that_still_runs_is_left_alone(launch, home
     wait_for(lambda: not list(home.glob("unsaved/*.qsved")))
 
 
+def test_a_log_off_keeps_unsaved_work(launch):
+    first = launch()
+    first.edit(site__permittivity=17.0)
+    first.window.shut_down()  # what Qt's aboutToQuit calls, with no chance to ask
+    second = launch()
+    second.window.projects.resume_work()
+    assert second.project.site.permittivity == 17 and second.document.modified
+
+
 def test_left_over_work_does_not_displace_the_project_asked_for(app, home, tmp_path):
     (home / "unsaved").mkdir()
     save_project(home / "unsaved" / "a.qsved", app.project.updated({"site.permittivity": 17.0}))

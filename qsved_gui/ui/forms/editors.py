@@ -1,7 +1,7 @@
 """Input widgets with the keyboard and wheel habits that a scrolling form needs."""
 
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolButton, QWidget
 
 from qsved_gui.ui.forms.scrubbing import SLIDER_STEPS
@@ -26,14 +26,30 @@ def plain_label(text: str = "", *, wrap: bool = False, role: QPalette.ColorRole 
     return label
 
 
+class _ToolButton(QToolButton):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked() and not self.autoRaise():  # the style's own shading is too faint in the dark
+            with QPainter(self) as painter:
+                painter.fillRect(2, self.height() - 3, self.width() - 4, 2, self.palette().highlight())
+
+
 def tool_button(text: str, tip: str, *, name: str = "", checkable: bool = False) -> QToolButton:
     """`name` is what a screen reader says, where the text is only a symbol."""
-    button = QToolButton()
+    button = _ToolButton()
     button.setText(text)
     button.setToolTip(tip)
     button.setAccessibleName(name or text)
     button.setCheckable(checkable)
     return button
+
+
+def claims_copy(event: QEvent) -> bool:
+    """Accepts `event` if it offers Ctrl+C to the focused widget, before the menu takes it for the chart."""
+    offered = event.type() == QEvent.Type.ShortcutOverride
+    if claimed := offered and isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
+        event.accept()
+    return claimed
 
 
 def problem_label() -> QLabel:

@@ -4,11 +4,21 @@ import html
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, QTimer, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QEvent,
+    QModelIndex,
+    QPersistentModelIndex,
+    QSize,
+    Qt,
+    QTimer,
+    Signal,
+)
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from qsved_gui.files.csv_export import guard_text
+from qsved_gui.ui.forms.editors import claims_copy
 from qsved_gui.ui.presentation import Listing
 
 Index = QModelIndex | QPersistentModelIndex
@@ -81,6 +91,9 @@ class ListingView(QTableView):
 
     def _activate(self, index: QModelIndex) -> None:
         self.row_activated.emit(index.row())
+
+    def event(self, event: QEvent) -> bool:
+        return claims_copy(event) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

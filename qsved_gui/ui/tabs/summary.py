@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFont, QResizeEvent, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextEdit
 
+from qsved_gui.ui.forms.editors import claims_copy
 from qsved_gui.ui.theme import theme_of
 
 
@@ -58,6 +59,9 @@ class Summary(QTextEdit):
         shrinks_much = needed < self._needed - 2.5 * self.fontMetrics().height()
         self._needed = needed if shrinks_much else max(self._needed, needed)
         self.setFixedHeight(min(self._needed, self._room))
+
+    def event(self, event: QEvent) -> bool:
+        return claims_copy(event) or super().event(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
