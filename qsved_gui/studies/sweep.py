@@ -1,6 +1,7 @@
 """All four models along one variable, for a family of values of another."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -122,7 +123,7 @@ class Sweep:
     def varied(self) -> tuple[str, ...]:
         return tuple(key for key in (self.settings.variable, self.settings.family) if key != "none")
 
-    @property
+    @cached_property
     def members(self) -> list[str]:
         """Each row's family value as text; one empty text without a family."""
         family = self.settings.family
@@ -130,7 +131,7 @@ class Sweep:
             return [""]
         return [format_variable(family, value) for value in self.comparison.points.values[family].ravel()]
 
-    @property
+    @cached_property
     def k0_rho(self) -> NDArray[np.float64]:
         points = self.comparison.points
         return np.broadcast_to(

@@ -13,7 +13,7 @@ from statistics import median
 
 from tests.real_window import real_window
 
-REPEATS = 60
+ROUNDS = 10
 
 
 class BarePlot:
@@ -109,21 +109,23 @@ def edit_latency(driver):
     from tests.ui.driver import spin
 
     plain, alike = (BarePlot(driver, same_pens=same) for same in (False, True))
-    field, times = driver.field("site.conductivity"), []
-    curves = []
-    for index in range(REPEATS):
-        times.append(
-            time_until_drawn(driver, lambda index=index: driver.type(field, f"{11 + index / 5} µS/m"))
-        )
-        curves.append(driver.drawn())
-        spin(15)
-    bare = []
-    for plot in (plain, alike):
-        plot.widget.show()
-        spin(200)
-        bare.append(median(plot.redraw(each) for each in curves))
-        plot.widget.close()
-    return median(times), *bare
+    field, values = driver.field("site.conductivity"), iter(range(110, 1000, 2))
+    edits, redraws = [], {plain: [], alike: []}
+    for _ in range(ROUNDS):  # in turns, since the machine's speed drifts
+        curves = []
+        for _ in range(10):
+            edits.append(time_until_drawn(driver, lambda: driver.type(field, f"{next(values) / 10} µS/m")))
+            curves.append(driver.drawn())
+            spin(15)
+        for plot, times in redraws.items():
+            plot.widget.show()
+            spin(150)
+            for each in curves:
+                times.append(plot.redraw(each))
+                spin(15)
+            plot.widget.hide()
+        spin(150)
+    return median(edits), *map(median, redraws.values())
 
 
 def heavy_work(driver):

@@ -37,8 +37,8 @@ class Axis:
 
     @property
     def extent(self) -> tuple[float, float]:
-        low, high = self.place(self.limits)
-        return float(low), float(high)
+        low, high = map(math.log10 if self.log else float, self.limits)
+        return low, high
 
     @property
     def tick_unit(self) -> tuple[str, float]:

@@ -1,6 +1,7 @@
 """An axis that writes its own ticks: pyqtgraph's logarithmic labels have one digit and overlap."""
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import pyqtgraph as pg
@@ -38,7 +39,7 @@ class Scale(pg.AxisItem):
         self._axis = self._plotted = Axis("", (0.0, 1.0))
         self._labelled = True
         self._drawing: tuple[Any, list[QLineF], list[tuple[QRectF, str]]] = (None, [], [])
-        self._cached: tuple[Any, Ticks] = (None, Ticks([], []))
+        self._cached_ticks = lru_cache(maxsize=4)(self._find_ticks)
 
     def describe(self, axis: Axis, plotted: Axis, *, labelled: bool = True) -> None:
         """Shows `axis` along a direction whose coordinates are those of `plotted`."""
@@ -57,21 +58,16 @@ class Scale(pg.AxisItem):
 
     def ticks(self, length: float | None = None) -> Ticks:
         """With places as shares of the axis's length."""
-        length = length or self._length
-        key = (self._axis, self._plotted, *self.range, length)
-        if key != self._cached[0]:
-            self._cached = (key, self._find_ticks(length))
-        return self._cached[1]
+        return self._cached_ticks(self._axis, self._plotted, tuple(self.range), length or self._length)
 
     @property
     def _length(self) -> float:
         return self.size().height() if self.orientation == "left" else self.size().width()
 
-    def _find_ticks(self, length: float) -> Ticks:
-        axis = self._axis
-        factor = axis.limits[1] / self._plotted.limits[1] if axis != self._plotted else 1.0
+    def _find_ticks(self, axis: Axis, plotted: Axis, visible: tuple[float, ...], length: float) -> Ticks:
+        factor = axis.limits[1] / plotted.limits[1] if axis != plotted else 1.0
         factor /= axis.tick_unit[1]
-        low, high = (end + math.log10(factor) if axis.log else end * factor for end in self.range)
+        low, high = (end + math.log10(factor) if axis.log else end * factor for end in visible)
         if not low < high:
             return Ticks([], [])
         found = find_ticks(low, high, axis.log, length, self._room)

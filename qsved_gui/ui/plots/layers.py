@@ -21,10 +21,11 @@ def paint_backdrop(
     if panel.heatmap:
         _paint_heatmap(painter, panel.heatmap, frame, theme)
         return
+    faint = theme.colour("grid")
     for share, _ in grid[0].labelled:
-        painter.fillRect(QRectF(round(share * frame.width), 0, 1, frame.height), theme.colour("grid"))
+        painter.fillRect(QRectF(round(share * frame.width), 0, 1, frame.height), faint)
     for share, _ in grid[1].labelled:
-        painter.fillRect(QRectF(0, round((1 - share) * frame.height), frame.width, 1), theme.colour("grid"))
+        painter.fillRect(QRectF(0, round((1 - share) * frame.height), frame.width, 1), faint)
     for shade in panel.shades:
         (left, right), _ = frame.pixels([shade.start, shade.stop], frame.y.limits)
         painter.fillRect(QRectF(left, 0, right - left, frame.height), theme.colour(shade.colour, TINT * 0.7))

@@ -1,14 +1,15 @@
 """One pair of axes with all that is drawn between them."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QFont, QPainter
+from PySide6.QtGui import QFont, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsItem
 
-from qsved_gui.ui.charts.description import Axis, Chart, Panel
+from qsved_gui.ui.charts.description import Axis, Chart, Colour, LineStyle, Panel
 from qsved_gui.ui.plots import layers
 from qsved_gui.ui.plots.axis import Scale
 from qsved_gui.ui.plots.curve import Line
@@ -18,6 +19,11 @@ from qsved_gui.ui.theme import LIGHT, Theme
 
 Ranges = tuple[tuple[float, float], tuple[float, float]]
 _EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
+
+
+@lru_cache(maxsize=256)
+def _curve_pen(theme: Theme, colour: Colour, opacity: float, style: LineStyle, width: float) -> QPen:
+    return line_pen(theme.colour(colour, opacity), style, width)
 
 
 class Painted(QGraphicsItem):
@@ -51,6 +57,7 @@ class PanelPlot(pg.PlotItem):
         self.spot: tuple[float, ...] = ()
         self._theme, self._font = LIGHT, font
         self._frame: Frame | None = None
+        self._whole: Ranges | None = None
         self._lines: list[Line] = []
         self._layers = (
             Painted(self._paint_backdrop, -200, self.vb),
@@ -75,12 +82,20 @@ class PanelPlot(pg.PlotItem):
         across = {id(curve.x): curve.x for curve in panel.curves}  # most curves share theirs
         places = {key: chart.x.place(x) for key, x in across.items()}
         for line, curve in zip(self._lines, panel.curves, strict=True):
-            pen = line_pen(theme.colour(curve.colour, curve.opacity), curve.style, curve.width)
+            pen = _curve_pen(theme, curve.colour, curve.opacity, curve.style, curve.width)
             line.show_points(places[id(curve.x)], panel.y.place(curve.y), pen)
 
     def show_ranges(self, ranges: Ranges | None) -> None:
         """Shows the given stretch in plot coordinates, or else the axes' own limits."""
         whole = self._x.extent, self.panel.y.extent
+        if whole != self._whole:
+            self._whole = whole
+            self._limit_zoom(whole)
+        x, y = ranges or whole
+        if (x, y) != self.ranges:
+            self.vb.setRange(xRange=x, yRange=y, padding=0)
+
+    def _limit_zoom(self, whole: Ranges) -> None:
         bounds: dict[str, float] = {}
         for name, (low, high) in zip("xy", whole, strict=True):
             width = high - low
@@ -91,9 +106,6 @@ class PanelPlot(pg.PlotItem):
                 f"min{name.upper()}Range": width / 1e4,
             }
         self.vb.setLimits(**bounds)
-        x, y = ranges or whole
-        if (x, y) != self.ranges:
-            self.vb.setRange(xRange=x, yRange=y, padding=0)
 
     @property
     def ranges(self) -> Ranges:

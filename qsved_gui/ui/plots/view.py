@@ -87,7 +87,8 @@ class ChartView(pg.GraphicsView):
         """Greys out a chart that no longer belongs to the settings, until the next is shown."""
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.Window, theme_of(self.palette()).colour("paper", 0.8))
-        self._veil.setPalette(palette)
+        if self._veil.palette().window() != palette.window():
+            self._veil.setPalette(palette)
         self._veil.setBackgroundRole(QPalette.ColorRole.Window)
         self._veil.setText(text)
         self._veil.setGeometry(self.rect())

@@ -66,8 +66,9 @@ class ListingView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         # The curves are drawn first, and a drag does not pay for the table at every step.
-        self._repaint = QTimer(self, singleShot=True, interval=40)
-        self._repaint.timeout.connect(self.viewport().update)
+        self._repaint = QTimer(self, singleShot=True, interval=120)
+        self._repaint.timeout.connect(self._catch_up)
+        self._outdated = False
         self.activated.connect(self._activate)
 
     def sizeHint(self) -> QSize:
@@ -78,8 +79,7 @@ class ListingView(QTableView):
         new = new._replace(row=lru_cache(maxsize=256)(new.row))
         if (old.length, old.headers) == (new.length, new.headers):  # keeps the scroll position and selection
             self._model.listing = new
-            if not self._repaint.isActive():
-                self._repaint.start()
+            self.mark_outdated(self._outdated)
             return
         self._model.beginResetModel()
         self._model.listing = new
@@ -88,6 +88,15 @@ class ListingView(QTableView):
         measure = self.fontMetrics().horizontalAdvance
         for column, cells in enumerate(zip(*rows, strict=True)):
             self.setColumnWidth(column, min(max(map(measure, cells)), 260) + measure("000"))
+
+    def mark_outdated(self, outdated: bool) -> None:
+        self._outdated = outdated
+        if not self._repaint.isActive():
+            self._repaint.start()
+
+    def _catch_up(self) -> None:
+        self.setEnabled(not self._outdated)
+        self.viewport().update()
 
     def _activate(self, index: QModelIndex) -> None:
         self.row_activated.emit(index.row())

@@ -135,7 +135,7 @@ class Page(QScrollArea):
 
     def mark_outdated(self, text: str) -> None:
         self.chart.veil(text)
-        self.table.setEnabled(False)
+        self.table.mark_outdated(True)
 
     def _pin(self) -> Pin | None:
         if self._pinned is None:
@@ -169,7 +169,7 @@ class Page(QScrollArea):
         wanted = self._table_wanted.get(self.view, roomy)
         self._table_button.setChecked(wanted)
         self.table.setVisible(wanted and listing is not None)
-        self.table.setEnabled(not self.chart.veiled)
+        self.table.mark_outdated(self.chart.veiled)
         self.table.show_listing(listing if wanted else None)
 
     def _summary_room(self) -> int:
