@@ -100,6 +100,8 @@ class FieldCurves:
         centre = 90 * np.round(np.angle(usual, deg=True) / 90)
         phase = np.angle(phasor, deg=True)
         phase = np.where(amplitude > 0, phase - 360 * np.round((phase - centre) / 360), np.nan)
+        if self.delay_removed and model.endswith("-order"):  # these have no delay, and would only spin
+            phase = np.where(self._travel_phase < np.pi, phase, np.nan)
         if key == APPARENT_RESISTIVITY:
             amplitude = amplitude**2 / (2 * np.pi * comparison.points.values["frequency"] * MU0)
         elif self.in_decibels:

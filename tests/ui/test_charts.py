@@ -179,6 +179,14 @@ def test_every_chart_exports_as_svg_pdf_and_csv(app, tmp_path, tab, view, title)
     assert "exp(+j" in pd.read_csv(app.export("csv", tmp_path / "a.csv"))["convention"][0]
 
 
+def test_the_axes_of_an_svg_are_not_clipped_away_with_the_curves(app, tmp_path):
+    groups = ElementTree.parse(app.export("svg", tmp_path / "a.svg")).iterfind(".//{*}g[@clip-path]")
+    clips = [(group.get("clip-path"), ElementTree.tostring(group, encoding="unicode")) for group in groups]
+    of_axes = {clip for clip, content in clips if "Frequency (kHz)" in content}
+    of_curves = {clip for clip, content in clips if "#d55e00" in content and "dasharray" in content}
+    assert of_axes and of_curves and not of_axes & of_curves
+
+
 def test_the_survey_report_has_the_plan_and_keeps_text_as_text(app, tmp_path):
     plan = app.open_example("am-broadcast").result
     app.edit(report__client="<b>Acme</b> & Sons", report__notes="word" * 400)

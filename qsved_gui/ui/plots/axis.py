@@ -88,6 +88,8 @@ class Scale(pg.AxisItem):
         return self.rect().adjusted(*across)
 
     def paint(self, painter: QPainter, *ignored: Any) -> None:
+        # Qt's SVG writer would otherwise keep the clip of the panel before, and the axis would vanish.
+        painter.setClipRect(self.boundingRect().adjusted(-20, -20, 20, 20))
         ticks = self.ticks()
         key = (ticks, self.size())
         if key != self._drawing[0]:  # during a drag the axes seldom change
