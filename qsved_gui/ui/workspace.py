@@ -21,6 +21,8 @@ TABS = {
 class Workspace(QTabWidget):
     export_wanted = Signal(str)
     import_wanted = Signal(str)
+    # The chart was painted, or will not be.
+    _at_rest = Signal()
 
     def __init__(self, document: Document, sidebar: Sidebar) -> None:
         super().__init__(documentMode=True)
@@ -41,6 +43,7 @@ class Workspace(QTabWidget):
         self.computation.previewed.connect(self._present)
         self.computation.finished.connect(self._present)
         self.computation.failed.connect(self._show_failure)
+        self._at_rest.connect(self._caught_up, Qt.ConnectionType.QueuedConnection)
         self.currentChanged.connect(self.enter)
         document.changed.connect(self.refresh)
         document.replaced.connect(self._clear)
@@ -61,7 +64,7 @@ class Workspace(QTabWidget):
             layout.addWidget(page)
             page.view_changed.connect(self.enter)
             page.export_wanted.connect(self.export_wanted)
-            page.chart.painted.connect(self._caught_up, Qt.ConnectionType.QueuedConnection)
+            page.chart.painted.connect(self._at_rest)
         return self._pages[name]
 
     def _build(self, name: str) -> Page:
@@ -97,7 +100,7 @@ class Workspace(QTabWidget):
         if request is None or request != self.computation.request:
             self.recompute()
         if not self.computation.busy:  # nothing will be drawn for a drag to wait for
-            self.page().chart.painted.emit()
+            self._at_rest.emit()
 
     def recompute(self) -> None:
         page = self.page()
@@ -123,7 +126,7 @@ class Workspace(QTabWidget):
     def _show_failure(self, message: str) -> None:
         self._showing[self.page()] = None
         self.page().show_failure(message)
-        self.page().chart.painted.emit()
+        self._at_rest.emit()
 
     def _caught_up(self) -> None:
         if self.up_to_date or not self.computation.busy:

@@ -30,8 +30,14 @@ def curves_match_a_fresh_computation(app):
 
 def test_two_thousand_random_actions(app, tmp_path):
     """Any Qt warning, and any exception in a slot or a paint event, fails this through pytest-qt."""
-    monkey, compared = Monkey(app, tmp_path, seed=2013), 0
+    monkey = Monkey(app, tmp_path, seed=2013)
     for _ in range(10):
         monkey.run(200)
-        compared += curves_match_a_fresh_computation(app)
-    assert compared > 20 and list(tmp_path.glob("export.*"))
+        curves_match_a_fresh_computation(app)
+    assert list(tmp_path.glob("export.*"))
+    # Where the run stops depends on timing, and may have nothing to draw. So it ends on a case that has.
+    app.show("Accuracy", "curves")
+    app.pick("Paper figure", "figures-5-7")
+    for permittivity in ("3", "30", "7"):
+        app.type("site.permittivity", permittivity)
+    assert curves_match_a_fresh_computation(app) == 27
