@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def virtual_screen(width=1920, height=1080):
+def virtual_screen(width=1920, height=1080, *options):
     """Starts Xvfb on a free display and yields that display's name."""
     read, write = os.pipe()
     command = [
@@ -19,6 +19,7 @@ def virtual_screen(width=1920, height=1080):
         "-nolisten",
         "tcp",
         "-noreset",
+        *options,
     ]
     with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
         os.close(write)

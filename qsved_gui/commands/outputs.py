@@ -8,7 +8,7 @@ from typing import Any
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
 from qsved_gui.studies.settings import naming
-from qsved_gui.ui.picture_size import DEFAULT_SIZE, format_size, parse_size
+from qsved_gui.ui.picture_size import DEFAULT_SIZE, PICTURE_KINDS, format_size, parse_size
 from qsved_gui.ui.presentation import Listing, Presentation
 from qsved_gui.ui.views.report import Report
 
@@ -41,7 +41,7 @@ def write_outputs(
 ) -> None:
     if options.csv:
         write_csv(options.csv, shown.table())
-    pictures = {kind: path for kind in ("png", "svg", "pdf") if (path := getattr(options, kind))}
+    pictures = {kind: path for kind in PICTURE_KINDS if (path := getattr(options, kind))}
     if not pictures:
         return
     from qsved_gui.ui.application import start_qt

@@ -14,7 +14,7 @@ from qsved_gui.files.csv_export import write_csv
 from qsved_gui.ui import dialogs
 from qsved_gui.ui.computation import Computation
 from qsved_gui.ui.file_queue import FileQueue
-from qsved_gui.ui.forms.fields import commit_typing
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.picture_size import (
     DEFAULT_SIZE,
     LEAST_PIXELS,
@@ -79,12 +79,8 @@ class Exporter(QObject):
         self.queue.failed.connect(self._complain)
         computation.ended.connect(self._serve)
 
-    def _take_in_edits(self) -> None:
-        commit_typing(self._window)
-        self._page().document.settle()
-
     def ask_and_export(self, kind: str) -> None:
-        self._take_in_edits()
+        take_in_edits(self._window, self._page().document)
         page = self._page()
         if not (self._computation.busy or self._computation.current):
             self._complain(self._why_not())
@@ -107,7 +103,7 @@ class Exporter(QObject):
         self._when_finished(self._copy_picture)
 
     def _when_finished(self, action: Callable[[], None]) -> None:
-        self._take_in_edits()
+        take_in_edits(self._window, self._page().document)
         self._waiting.append((self._computation.request, action))
         if self._computation.busy:
             self.status.emit("The export waits for the computation to finish…")

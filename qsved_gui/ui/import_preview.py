@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from qsved_gui.files.readings.decimal_marks import DECIMAL_MARKS
 from qsved_gui.files.readings.decoding import ENCODINGS
 from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.mapping import ColumnMapping, Overrides
@@ -27,7 +28,7 @@ from qsved_gui.ui.forms.editors import Entry, Picker, plain_label
 
 _PREVIEW_ROWS = 40
 _ROLE_OPTIONS = {"": "Ignore"} | {key: role.label for key, role in ROLES.items()}
-_MARK_OPTIONS = {"": "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}
+_MARK_OPTIONS = {"": "From the file"} | DECIMAL_MARKS
 
 
 class ImportPreview(QDialog):

@@ -10,7 +10,7 @@ from qsved_gui.files.project_file import SUFFIX, load_project, save_project
 from qsved_gui.ui import dialogs
 from qsved_gui.ui.dialogs import Button
 from qsved_gui.ui.document import Document
-from qsved_gui.ui.forms.fields import commit_typing
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.preferences import Preferences
 from qsved_gui.ui.recovery import Orphan, Recovery
 from qsved_gui.ui.worker import explain
@@ -26,13 +26,9 @@ class ProjectActions(QObject):
         self._warned_of_recovery = False
         self.recovery.queue.failed.connect(self._recovery_failed)
 
-    def _take_in_edits(self) -> None:
-        commit_typing(self._window)
-        self._document.settle()
-
     def may_discard(self) -> bool:
         """Offers to save unsaved changes. False if the user would rather stay."""
-        self._take_in_edits()
+        take_in_edits(self._window, self._document)
         if not self._document.modified:
             return True
         question = f"Save the changes to “{self._document.name}”?"
@@ -73,7 +69,7 @@ class ProjectActions(QObject):
         return path is not None and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
-        self._take_in_edits()
+        take_in_edits(self._window, self._document)
         try:
             save_project(path, self._document.project)
         except OSError as error:

@@ -20,6 +20,7 @@ from pathlib import Path
 import numpy as np
 
 from qsved_gui.ui.theme import LIGHT
+from tests.display import virtual_screen
 
 ROOT = Path(__file__).resolve().parents[2]
 TARGET = 1.3
@@ -41,19 +42,13 @@ application.exec()
 
 
 @contextmanager
-def virtual_screen(folder):
+def watched_screen(folder):
     """Yields the display's name and its live pixels."""
-    size = f"{WIDTH}x{HEIGHT}x24"
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-fbdir", folder, "-screen", "0", size]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        try:
-            display = f":{int(server.stdout.readline())}"
-            dump = Path(folder, "Xvfb_screen0")
-            # An XWD file: a header, a colour table of 12 bytes an entry, then the pixels.
-            header = struct.unpack_from(">20I", dump.read_bytes())
-            yield display, np.memmap(dump, np.uint32, "r", header[0] + 12 * header[19], WIDTH * HEIGHT)
-        finally:
-            server.terminate()
+    with virtual_screen(WIDTH, HEIGHT, "-fbdir", folder) as display:
+        dump = Path(folder, "Xvfb_screen0")
+        # An XWD file: a header, a colour table of 12 bytes an entry, then the pixels.
+        header = struct.unpack_from(">20I", dump.read_bytes())
+        yield display, np.memmap(dump, np.uint32, "r", header[0] + 12 * header[19], WIDTH * HEIGHT)
 
 
 def curve_pixels(pixels):
@@ -99,7 +94,7 @@ def main():
         "from source": [sys.executable, "-m", "qsved_gui"],
         **{os.path.relpath(program): [program.absolute()] for program in options.programs},
     }
-    with tempfile.TemporaryDirectory() as folder, virtual_screen(folder) as screen:
+    with tempfile.TemporaryDirectory() as folder, watched_screen(folder) as screen:
         rounds = [
             [seconds_to_curve(command, *screen) for command in commands.values()]
             for _ in range(options.rounds + 1)

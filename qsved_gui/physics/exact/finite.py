@@ -7,7 +7,7 @@ to V = −2·ln τ².
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Real, blocks
+from ..arrays import ROUNDING, Complex, Real
 from ..bessel import scaled_k
 from ..elementary import exp, exp_and_expm1, log_slope, sqrt
 from ..points import Points
@@ -23,38 +23,37 @@ _RADIAL_WEIGHTS = np.sin(_ANGLES) ** 2 / _ANGLES.size
 def finite(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
     field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
-    for block in blocks(len(points), 400):
-        rho, contrast = points.distance[block], points.contrast[0, block]
-        phase = points.k0[block] * rho
-        slope = log_slope(1 + contrast)
-        span = 2 * slope * contrast  # V
-        scale = 2 * slope * (1 + contrast) ** 2 / ((2 + contrast) * rho * rho)
+    rho, contrast = points.distance, points.contrast[0]
+    phase = points.k0 * rho
+    slope = log_slope(1 + contrast)
+    span = 2 * slope * contrast  # V
+    scale = 2 * slope * (1 + contrast) ** 2 / ((2 + contrast) * rho * rho)
 
-        v = NODES[:, None] * span
-        x, lag, _ = _along_stretch(v, contrast, phase)
-        wave = exp(-0.5 * v - lag)
-        magnetic = (1 + x) * wave
-        vertical = magnetic + x * x * wave
+    v = NODES[:, None] * span
+    x, lag, _ = _along_stretch(v, contrast, phase)
+    wave = exp(-0.5 * v - lag)
+    magnetic = (1 + x) * wave
+    vertical = magnetic + x * x * wave
 
-        v = _RADIAL_NODES * span
-        x, lag, rise = _along_stretch(v, contrast, phase)
-        # The nodes are symmetric, so reversing them gives the same function of V − v.
-        growth = np.divide(rise, v, out=np.ones_like(v), where=np.abs(v) > 1e-100)
-        radial = sqrt(growth * growth[::-1]) * exp(0.5 * v - lag) * x * scaled_k(x)[1]
+    v = _RADIAL_NODES * span
+    x, lag, rise = _along_stretch(v, contrast, phase)
+    # The nodes are symmetric, so reversing them gives the same function of V − v.
+    growth = np.divide(rise, v, out=np.ones_like(v), where=np.abs(v) > 1e-100)
+    radial = sqrt(growth * growth[::-1]) * exp(0.5 * v - lag) * x * scaled_k(x)[1]
 
-        for component, (weights, values, factor) in enumerate(
+    for component, (weights, values, factor) in enumerate(
+        (
             (
-                (
-                    _RADIAL_WEIGHTS,
-                    radial,
-                    scale * phase**2 * span / (2 * rho * (1 + contrast) * (2 + contrast)),
-                ),
-                (WEIGHTS, vertical, scale / rho),
-                (WEIGHTS, magnetic, scale),
-            )
-        ):
-            field[component, block] = factor * (weights @ values)
-            error[component, block] = np.abs(factor) * (weights @ np.abs(values))
+                _RADIAL_WEIGHTS,
+                radial,
+                scale * phase**2 * span / (2 * rho * (1 + contrast) * (2 + contrast)),
+            ),
+            (WEIGHTS, vertical, scale / rho),
+            (WEIGHTS, magnetic, scale),
+        )
+    ):
+        field[component] = factor * (weights @ values)
+        error[component] = np.abs(factor) * (weights @ np.abs(values))
     return field, 16 * ROUNDING * error
 
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Real, blocks
+from ..arrays import ROUNDING, Complex, Real
 from ..bessel import K_SERIES
 from ..elementary import exp, log, log_slope, sqrt
 from ..points import Points
@@ -29,21 +29,20 @@ _RADIAL_SERIES = np.array([-2 * K_SERIES[3] * _QUARTERS, K_SERIES[1] * _QUARTERS
 def series(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
     field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
-    for block in blocks(len(points), 2048):
-        rho, contrast = points.distance[block], points.contrast[0, block]
-        k0 = points.k0[block] * rho
-        index = sqrt(1 + contrast)
-        reach = k0 * np.abs(index)
-        terms = _terms_needed(float(reach.max()))
-        scale = 2 * (1 + contrast) / ((2 + contrast) * rho * rho)
-        size, growth = np.abs(scale), np.exp(reach)
-        scale *= exp(1j * k0)
-        field[0, block] = _radial(k0, contrast, index, terms) * (scale / rho)
-        field[1:, block] = _vertical_and_magnetic(k0, contrast, index, terms) * scale
-        field[1, block] /= rho
-        error[0, block] = np.abs(field[0, block]) * (8 + growth)
-        error[2, block] = size * (4 + growth * (1 + reach) / np.abs(1 + contrast))
-        error[1, block] = error[2, block] * (1 + reach) / rho
+    rho, contrast = points.distance, points.contrast[0]
+    k0 = points.k0 * rho
+    index = sqrt(1 + contrast)
+    reach = k0 * np.abs(index)
+    terms = _terms_needed(float(reach.max()))
+    scale = 2 * (1 + contrast) / ((2 + contrast) * rho * rho)
+    size, growth = np.abs(scale), np.exp(reach)
+    scale *= exp(1j * k0)
+    field[0] = _radial(k0, contrast, index, terms) * (scale / rho)
+    field[1:] = _vertical_and_magnetic(k0, contrast, index, terms) * scale
+    field[1] /= rho
+    error[0] = np.abs(field[0]) * (8 + growth)
+    error[2] = size * (4 + growth * (1 + reach) / np.abs(1 + contrast))
+    error[1] = error[2] * (1 + reach) / rho
     return field, ROUNDING * error
 
 

@@ -239,8 +239,9 @@ def make_field(document: Document, binding: Binding | str, form: QWidget, charac
     return TypedField(document, binding, form, characters)
 
 
-def commit_typing(window: QWidget) -> None:
-    """Takes in a half-typed value. A shortcut such as Ctrl+S does not move the focus, which would."""
+def take_in_edits(window: QWidget, document: Document) -> None:
+    """Applies a half-typed or held-back value. A shortcut such as Ctrl+S leaves the focus where it is."""
     entry = window.focusWidget()
     if isinstance(entry, Entry) and entry.isModified():
         entry.editingFinished.emit()
+    document.settle()

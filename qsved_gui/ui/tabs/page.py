@@ -145,12 +145,10 @@ class Page(QScrollArea):
         return Pin(self._pinned[0], label[:70] or "the same settings")
 
     def toggle_pin(self) -> None:
-        can_pin = self._unpinned and self._pin_button.isEnabled() and not self.chart.veiled
-        self._pinned = (
-            (self._unpinned, self.document.project)
-            if self._unpinned and can_pin and not self._pinned
-            else None
-        )
+        if self._pinned:
+            self._pinned = None
+        elif self._unpinned and self._pin_button.isEnabled() and not self.chart.veiled:
+            self._pinned = (self._unpinned, self.document.project)
         self._pin_button.setChecked(self._pinned is not None)
         if not self.chart.veiled:
             self.present(self._unpinned)
