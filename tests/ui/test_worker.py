@@ -84,11 +84,12 @@ def test_long_work_shows_progress_and_can_be_cancelled(app, monkeypatch, tmp_pat
     _, released = stall_solver(monkeypatch)
     app.edit(site__permittivity=33.0)
     wait_for(app.window.progress.isVisible)
-    assert app.page.chart.veiled
+    assert app.page.chart.veiled and not app.page.summary.isEnabled()
     QTest.keyClick(app.window, Qt.Key.Key_Escape)
     assert (
         not app.busy and not app.window.progress.isVisible() and "Cancelled" in app.page.summary.toPlainText()
     )
+    assert app.page.summary.isEnabled()
     assert not app.export("csv", tmp_path / "a.csv").exists()
     assert "no result to export" in app.messages()[0]
     released.set()

@@ -121,6 +121,7 @@ class Page(QScrollArea):
         self.summary.show_words(
             *((presentation.summary, presentation.warnings) if presentation else ((), ()))
         )
+        self.summary.setEnabled(True)
         chart = presentation.chart if presentation else None
         self._pin_button.setEnabled(bool(self._pinned or (chart and pinnable_curves(chart.panels[0]))))
         if presentation:
@@ -132,9 +133,11 @@ class Page(QScrollArea):
     def show_failure(self, message: str) -> None:
         self.mark_outdated("No result for these settings")
         self.summary.show_words((), (), message)
+        self.summary.setEnabled(True)
 
     def mark_outdated(self, text: str) -> None:
         self.chart.veil(text)
+        self.summary.setEnabled(False)
         self.table.mark_outdated(True)
 
     def _pin(self) -> Pin | None:
