@@ -3,7 +3,8 @@
 The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/theory.md.
 """
 
+from .flat import MODELS, Fields
 from .ground import Ground, Layer
-from .models import MODELS, Fields, fields
+from .models import fields
 
 __all__ = ["MODELS", "Fields", "Ground", "Layer", "fields"]

@@ -306,7 +306,7 @@ def test_flat_earth_warning_counts_only_used_readings():
 
 def test_unconverged_points_are_reported(monkeypatch):
     readings = Readings(RADIAL, e_z(5e-3))
-    monkeypatch.setattr("qsved_gui.physics.models.CONVERGED_BELOW", -1.0)
+    monkeypatch.setattr("qsved_gui.physics.flat.CONVERGED_BELOW", -1.0)
     assert "at 12 readings" in fit(readings).overall.warnings["unconverged"]
 
 

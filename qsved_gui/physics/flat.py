@@ -1,0 +1,124 @@
+"""Flat, uniform earth: checks and broadcasts the input, and runs a model on it in chunks."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import limits
+from .arrays import Complex, Mask, Real, blocks
+from .constants import ETA0
+from .exact import exact
+from .ground import Ground, air_wavenumber, contrast
+from .norton import norton
+from .points import Points
+from .quasistatic import second_order, zeroth_order
+
+_CLOSED_FORMS = {"second-order": second_order, "zeroth-order": zeroth_order, "norton": norton}
+MODELS = ("exact", *_CLOSED_FORMS)
+CONVERGED_BELOW = 1e-6
+_CHUNK = 16384
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Complex fields at the receiver. Every array has the broadcast shape of the input."""
+
+    e_rho: Complex  # V/m
+    e_z: Complex  # V/m
+    h_phi: Complex  # A/m
+    error: Real  # exact model: estimated relative error of the worst component; closed forms: 0
+    converged: Mask  # error ≤ CONVERGED_BELOW
+
+
+def flat_fields(
+    frequency: ArrayLike,
+    distance: ArrayLike,
+    ground: Ground,
+    model: str = "exact",
+    moment: ArrayLike = 1.0,
+    source_height: ArrayLike = 0.0,
+    receiver_height: ArrayLike = 0.0,
+) -> Fields:
+    """`models.fields` for flat earth that is the same along the path."""
+    if not isinstance(model, str) or model not in MODELS:
+        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
+    if not isinstance(ground, Ground):
+        raise ValueError(f"ground must be a Ground, not {type(ground).__name__}")
+    source = limits.checked("source_height", source_height, limits.HEIGHT, "m")
+    receiver = limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m")
+    if model != "exact":
+        _require_bare_surface(model, ground, source, receiver)
+    inputs = [
+        limits.checked("moment", moment, limits.MOMENT, "A·m"),
+        limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
+        _checked_distance(distance, source, receiver),
+        source,
+        receiver,
+        *(array for layer in ground.cover for array in layer.arrays()),
+        *ground.arrays(),
+    ]
+    shape = _common_shape(*inputs)
+    count = math.prod(shape)
+    field = np.empty((3, count), dtype=complex)
+    error = np.zeros(count)
+    # Underflow is routine in the decaying integrands, and anything worse shows in `error`.
+    with np.errstate(all="ignore"):
+        for chunk in blocks(count, _CHUNK):
+            strength, points = _flatten(inputs, shape, chunk)
+            if model == "exact":
+                reduced, error[chunk] = exact(points)
+            else:
+                reduced = _CLOSED_FORMS[model](points)
+            strength = strength / (4 * np.pi)
+            np.multiply(reduced[:2], 1j * (ETA0 * strength / points.k0), out=field[:2, chunk])
+            np.multiply(reduced[2], strength, out=field[2, chunk])
+    e_rho, e_z, h_phi = (component.reshape(shape) for component in field)
+    return Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= CONVERGED_BELOW).reshape(shape))
+
+
+def _require_bare_surface(model: str, ground: Ground, source: Real, receiver: Real) -> None:
+    if ground.cover:
+        raise ValueError(f"the {model} model needs homogeneous ground: cover must be empty")
+    for name, height in (("source_height", source), ("receiver_height", receiver)):
+        if height.any():
+            raise ValueError(f"the {model} model needs both points on the surface: {name} must be 0")
+
+
+def _checked_distance(distance: ArrayLike, source: Real, receiver: Real) -> Real:
+    try:
+        return limits.checked("distance", distance, limits.DISTANCE, "m")
+    except ValueError:
+        _common_shape(source, receiver)
+        apart = np.abs(source - receiver) >= limits.MIN_HEIGHT_DIFFERENCE
+        if not apart.any():
+            raise
+    array = limits.checked("distance", distance, (0.0, limits.DISTANCE[1]), "m")
+    _common_shape(array, apart)
+    level = np.where(apart, limits.DISTANCE[0], array)
+    limits.checked("distance", level, limits.DISTANCE, "m where the heights are equal")
+    return array
+
+
+def _common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
+    shapes = [array.shape for array in arrays if array.ndim]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(f"the arguments must broadcast together, but have shapes {shapes}") from None
+
+
+def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[Real, Points]:
+    """The moments and the points of one chunk, without ever expanding the whole input."""
+    table = np.empty((len(inputs), chunk.stop - chunk.start))
+    for row, array in zip(table, inputs, strict=True):
+        if array.size == 1:
+            row[:] = array.item()
+        elif row.size == math.prod(shape):
+            row.reshape(shape)[...] = array
+        else:
+            row[:] = np.broadcast_to(array, shape).flat[chunk]
+    moment, frequency, distance, source, receiver = table[:5]
+    media = contrast(frequency, table[5::3], table[6::3])
+    return moment, Points(air_wavenumber(frequency), distance, source, receiver, media, table[7::3])
