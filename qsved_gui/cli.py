@@ -2,15 +2,16 @@
 
 import argparse
 import importlib
-import io
 import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
 from qsved_gui import __version__
+from qsved_gui.streams import guarded_streams
 
 COMMANDS = {
     "field": "the field at one point",
@@ -85,32 +86,26 @@ def _run_window(arguments: Sequence[str]) -> int:
     return run_window(options.project)
 
 
-def _guard_streams() -> None:
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:  # a windowed Windows program has none
-            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
-        elif isinstance(stream, io.TextIOWrapper):  # no legacy code page has both σ and ρ
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+def _run(arguments: Sequence[str]) -> int:
+    try:
+        if arguments and arguments[0] in COMMANDS:
+            return _run_command(arguments[0], arguments[1:])
+        return _run_window(arguments)
+    finally:  # after --help too, which leaves by SystemExit
+        sys.stdout.flush()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    _guard_streams()
     # The matrices are small: more threads would only spin beside the window.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    try:
-        if arguments and arguments[0] in COMMANDS:
-            status = _run_command(arguments[0], arguments[1:])
-        else:
-            status = _run_window(arguments)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
-    except (ValueError, OSError) as error:
-        print(f"qsved: {' '.join(str(error).splitlines())}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    with guarded_streams():
+        try:
+            return _run(sys.argv[1:] if arguments is None else arguments)
+        except BrokenPipeError:  # as after `| head`
+            return 141
+        except (ValueError, OSError) as error:
+            with suppress(OSError):  # with nobody to read the reason, the status still tells
+                print(f"qsved: {' '.join(str(error).splitlines())}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            return 130
