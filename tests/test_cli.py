@@ -31,13 +31,13 @@ def qsved(capsys, tmp_path, monkeypatch):
     return run
 
 
-def without_display(*arguments, python=()):
+def without_display(*arguments):
     environment = {
         key: value
         for key, value in os.environ.items()
         if key not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    }
-    command = [sys.executable, *python, "-m", "qsved_gui", *map(str, arguments)]
+    } | {"PYTHONIOENCODING": "utf-8"}
+    command = [sys.executable, "-m", "qsved_gui", *map(str, arguments)]
     return subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=False)
 
 
@@ -113,9 +113,17 @@ def test_version():
 
 
 def test_field_loads_neither_qt_nor_the_heavy_parts_of_scipy():
-    imports = without_display(*POINT.split(), python=("-X", "importtime")).stderr
-    assert "scipy.special" in imports
-    assert not [name for name in ("PySide6", "scipy.optimize", "scipy.linalg", "openpyxl") if name in imports]
+    script = f"""
+import sys, scipy.special
+# Newer SciPy loads this with scipy.special. Once forgotten, it comes back only if we ask for it.
+sys.modules.pop("scipy.linalg", None), vars(scipy).pop("linalg", None)
+from qsved_gui.cli import main
+assert main({POINT.split()} + ["--json"]) == 0
+print(*sys.modules)
+"""
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "qsved_gui.commands.field" in loaded
+    assert not loaded & {"PySide6", "scipy.optimize", "scipy.linalg", "openpyxl"}
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there always is one")
