@@ -23,8 +23,18 @@ COMMANDS = {
 }
 # What only a file with real content holds. A PDF drawn without any font embeds none.
 SIGNS = {".csv": b"_per_m", ".png": b"IDAT", ".gpx": b"<wpt", ".pdf": b"/FontFile"}
-# Windows cannot do without these.
-ESSENTIAL = ("SYSTEMROOT", "TEMP", "TMP") if sys.platform == "win32" else ()
+# Windows cannot do without these, nor find the user's home.
+WINDOWS_ESSENTIALS = ("SYSTEMROOT", "TEMP", "TMP", "USERPROFILE")
+
+
+def bare_environment() -> dict[str, str]:
+    if sys.platform != "win32":
+        return {}
+    return {name: os.environ[name] for name in WINDOWS_ESSENTIALS} | {
+        # PySide6 reads PATH at import. Ours would lend the program libraries that it fails to bring.
+        "PATH": os.environ["SYSTEMROOT"] + r"\System32",
+        "PYTHONIOENCODING": "utf-8",  # as `run` decodes it; a pipe otherwise gets the console's code page
+    }
 
 
 def expect(holds: object, failure: str) -> None:
@@ -35,7 +45,7 @@ def expect(holds: object, failure: str) -> None:
 def run(
     program: Path, arguments: str, variables: dict[str, str] | None = None, status: int = 0
 ) -> subprocess.CompletedProcess[str]:
-    environment = {name: os.environ[name] for name in ESSENTIAL} | (variables or {})
+    environment = bare_environment() | (variables or {})
     done = subprocess.run(
         [program, *arguments.split()], env=environment, capture_output=True, encoding="utf-8", timeout=900
     )
@@ -61,6 +71,13 @@ def check_field_loads_no_qt(program: Path) -> None:
         expect("libQt6" not in done.stderr, "qsved field loads Qt")
 
 
+def check_encoding(program: Path) -> None:
+    words = FIELD.removesuffix(" --json")
+    expect("ρ" in run(program, words).stdout, "qsved field does not print UTF-8")
+    plain = run(program, words, {"PYTHONIOENCODING": "ascii"}).stdout
+    expect(plain.isascii() and "rho" in plain, f"PYTHONIOENCODING=ascii gave:\n{plain}")
+
+
 def check_commands(program: Path) -> None:
     for example in EXAMPLES.iterdir():
         Path(example.name).write_bytes(example.read_bytes())
@@ -77,6 +94,7 @@ def main(program: Path) -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         check_window(program)
         check_field_loads_no_qt(program)
+        check_encoding(program)
         check_commands(program)
 
 

@@ -23,6 +23,22 @@ def _adapt_linux() -> None:
         os.environ["LC_CTYPE"] = "C.UTF-8"
 
 
+def _adapt_windows() -> None:
+    # PySide6 fails at import without a PATH, and Qt's plugins look along it for the bundled libraries.
+    os.environ["PATH"] = os.pathsep.join(filter(None, [str(BUNDLE), os.environ.get("PATH")]))
+    os.environ["QT_PLUGIN_PATH"] = str(BUNDLE / "PySide6" / "plugins")
+
+
+def adapt_environment() -> None:
+    """Does the work of PyInstaller's start-up hook for PySide6, which qsved.spec leaves out."""
+    if sys.platform == "linux":
+        _adapt_linux()
+    elif sys.platform == "win32":
+        _adapt_windows()
+    else:
+        os.environ["QT_PLUGIN_PATH"] = str(BUNDLE / "PySide6" / "Qt" / "plugins")
+
+
 def _borrow_console() -> None:
     """Lets the windowed qsved.exe print when it is given a command in a terminal."""
     if sys.platform == "win32" and sys.stdout is None and sys.argv[1:]:
@@ -34,10 +50,6 @@ def _borrow_console() -> None:
 
 
 if __name__ == "__main__":
-    if sys.platform == "linux":
-        _adapt_linux()
-    else:
-        qt_folder = "PySide6" if sys.platform == "win32" else "PySide6/Qt"
-        os.environ["QT_PLUGIN_PATH"] = str(BUNDLE / qt_folder / "plugins")
+    adapt_environment()
     _borrow_console()
     sys.exit(main())
