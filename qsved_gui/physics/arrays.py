@@ -15,6 +15,7 @@ Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 ROUNDING = sys.float_info.epsilon
+CACHED_POINTS = 4096  # a block of this many points keeps a formula's arrays in the processor's cache
 
 # glibc returns freed arrays to the system, and faults them in again for the next block of work, until it has
 # seen one larger than they are. Showing it one, never touched, saves up to a third of the solver's time.

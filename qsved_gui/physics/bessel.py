@@ -1,6 +1,6 @@
-"""Bessel functions of complex argument, orders 0 and 1 together.
+"""Bessel functions of complex argument, orders 0 and 1 together along a new first axis.
 
-Each is a few polynomials, which NumPy evaluates some thirty times faster than SciPy's general routines.
+Each is a few polynomials, far quicker than SciPy's general routines; docs/performance.md has the gains.
 """
 
 import math
@@ -8,38 +8,41 @@ import math
 import numpy as np
 from scipy import special
 
-from .arrays import Complex, blocks
+from .arrays import CACHED_POINTS, Complex, blocks
 from .elementary import exp, log, polynomials, sqrt_right
 
 SERIES_REACH = 2.0  # K comes from its power series below this |z|, and from the rational function above
 
-# √(2z/π)·exp(z)·K_ν(z) = 1 + P_ν(1/z)/Q(1/z). Columns: P_0, P_1 and Q, lowest power first. They are a
-# least-squares fit to 50-digit values on the boundary of the region |z| ≥ 2, |arg z| ≤ 112°.
-_RATIONAL = np.array(
+# √(2z/π)·exp(z)·K_ν(z) = 1 + P_ν(1/z)/Q(1/z) to 3e-15, for |z| ≥ 2 and |arg z| ≤ 112°. Columns: P_0, P_1 and
+# Q, lowest power first. Made by tests/physics/bessel_coefficients.py.
+RATIONAL = np.array(
     [
         (0.0, 0.0, 1.0),
-        (-0.12499999999997337, 0.37499999999996886, 33.34232461535207),
-        (-4.097478076919861, 12.386184230757905, 472.58222397363977),
-        (-56.80163798466222, 173.4135693867266, 3752.643543154784),
-        (-438.181917963327, 1355.1352944627074, 18522.587408519248),
-        (-2082.566329073615, 6550.1352625594145, 59604.48216279525),
-        (-6377.04138401735, 20506.29184466572, 127564.86874341122),
-        (-12780.402809387908, 42320.71180225641, 181886.06470006352),
-        (-16687.802674385937, 57480.66406494466, 170392.99382048004),
-        (-13865.207200992687, 50410.53346635402, 101688.64264774845),
-        (-6993.78980245796, 27448.753072850726, 36640.39167562259),
-        (-1971.5703849281726, 8668.539896358094, 7285.627518730157),
-        (-267.4421657676061, 1411.2783628654695, 682.2013841886888),
-        (-12.802629783774654, 94.82931108684339, 21.774591490553462),
-        (-0.08432634032182096, 1.5575214266833095, 0.08970246219854554),
+        (-0.12499999999996886, 0.3749999999999636, 33.119913997359035),
+        (-4.069676749670877, 12.302780249010668, 466.18097423822434),
+        (-56.017120014309135, 171.03916448023796, 3675.2316184374877),
+        (-428.939225405579, 1326.8331633709113, 18005.31196458186),
+        (-2022.9060268212083, 6364.604373485482, 57491.63340061089),
+        (-6144.303802078853, 19767.515324587257, 122053.70190233769),
+        (-12209.535712754385, 40458.1188625953, 172572.36917245004),
+        (-15800.058109665393, 54474.20732794228, 160258.65445456307),
+        (-13003.726822376926, 47338.721190117765, 94770.13968870425),
+        (-6493.490018453521, 25528.790844514166, 33822.23618827894),
+        (-1810.9158225435992, 7980.393196764555, 6658.033479520341),
+        (-242.81324885945511, 1285.2550467137974, 616.8821554510745),
+        (-11.477938219401333, 85.37341776959934, 19.47231240218404),
+        (-0.0745762986677516, 1.3853535026262904, 0.07930260986753979),
     ]
 ).T
 
-_TERMS = 21
+_TERMS = 21  # of the power series: (z/2)^2n/n!² is below rounding by then, up to |z| = 6.4
+_TERMS_WITHIN_REACH = 13  # the same up to SERIES_REACH
 _ORDER_0 = np.array([1 / math.factorial(n) ** 2 for n in range(_TERMS)])
 _ORDER_1 = _ORDER_0 / np.arange(1, _TERMS + 1)
 _DIGAMMA = special.digamma(np.arange(1.0, _TERMS + 2))
-# The power series in z²/4 of I0, 2·I1/z, and of what K0 and 2·K1/z hold besides their singular terms.
+# Rows: the power series i0, i1, rest0 and rest1 in z²/4, where
+#     I0 = i0             K0 = rest0 − ln(z/2)·i0
+#     I1 = (z/2)·i1       K1 = 1/z + (z/2)·(ln(z/2)·i1 − rest1)
 K_SERIES = np.array(
     [_ORDER_0, _ORDER_1, _ORDER_0 * _DIGAMMA[:-1], _ORDER_1 * (_DIGAMMA[:-1] + _DIGAMMA[1:]) / 2]
 )
@@ -47,7 +50,7 @@ K_SERIES = np.array(
 
 def k_amplitudes(inverse: Complex) -> Complex:
     """√(2z/π)·exp(z)·K(z) of orders 0 and 1, given 1/z, for |z| ≥ 2 and |arg z| ≤ 112°."""
-    parts = polynomials(_RATIONAL, inverse)
+    parts = polynomials(RATIONAL, inverse)
     result = parts[:2]
     result *= np.reciprocal(parts[2], out=parts[2])
     result += 1
@@ -75,7 +78,7 @@ def _scaled_k_rational(z: Complex) -> Complex:
 
 def _scaled_k_series(z: Complex) -> Complex:
     half = 0.5 * z
-    i0, i1, rest0, rest1 = polynomials(K_SERIES[:, :13], half * half)
+    i0, i1, rest0, rest1 = polynomials(K_SERIES[:, :_TERMS_WITHIN_REACH], half * half)
     logarithm, scale = log(half), exp(z)
     return np.array([(rest0 - logarithm * i0) * scale, (1 / z + half * (logarithm * i1 - rest1)) * scale])
 
@@ -83,11 +86,11 @@ def _scaled_k_series(z: Complex) -> Complex:
 def k1_times_i1(z: Complex) -> Complex:
     """K1(z)·I1(z) for a flat array with 45° ≤ arg z ≤ 90°."""
     result = np.empty_like(z)
-    for block in blocks(z.size, 4096):
+    for block in blocks(z.size, CACHED_POINTS):
         part, product = z[block], result[block]
         small = np.abs(part) < SERIES_REACH
         quarter = 0.25 * part[small] ** 2
-        i1, rest = polynomials(K_SERIES[1::2, :13], quarter)
+        i1, rest = polynomials(K_SERIES[1::2, :_TERMS_WITHIN_REACH], quarter)
         product[small] = i1 * (0.5 + quarter * (log(0.5 * part[small]) * i1 - rest))
         if not small.all():
             large = part[~small]

@@ -18,7 +18,7 @@ from .quasistatic import second_order, zeroth_order
 _CLOSED_FORMS = {"second-order": second_order, "zeroth-order": zeroth_order, "norton": norton}
 MODELS = ("exact", *_CLOSED_FORMS)
 CONVERGED_BELOW = 1e-6
-_CHUNK = 16384
+_CHUNK = 16384  # points at a time, which bounds the memory beside the result to some MB
 
 
 @dataclass(frozen=True)

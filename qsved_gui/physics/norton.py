@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import wofz
 
-from .arrays import Complex, blocks
+from .arrays import CACHED_POINTS, Complex, blocks
 from .elementary import exp, sqrt
 from .points import Points
 
@@ -16,7 +16,7 @@ def norton(points: Points) -> Complex:
     E_ρ = η0·Δ·H_φ
     """
     reduced = np.empty((3, len(points)), dtype=complex)
-    for block in blocks(len(points), 4096):
+    for block in blocks(len(points), CACHED_POINTS):
         k0, distance, contrast = points.k0[block], points.distance[block], points.contrast[0, block]
         impedance = sqrt(contrast) / (1 + contrast)
         x = 1j * (k0 * distance)

@@ -37,15 +37,20 @@ def radial(count):
     return np.geomspace(10.0, 2e4, count)
 
 
+def in_turns(*works, seconds=1.0):
+    """The shortest time of each work, all run in turns for `seconds`, after one round to warm up."""
+    rounds = []
+    while len(rounds) < 4 or np.sum(rounds[1:]) < seconds:
+        rounds.append([])
+        for work in works:
+            start = time.process_time()
+            work()
+            rounds[-1].append(time.process_time() - start)
+    return np.min(rounds[1:], axis=0)
+
+
 def best_time(work, seconds=1.0):
-    """The shortest of the runs that fit in `seconds`, after one to warm up."""
-    work()
-    times = []
-    while len(times) < 3 or sum(times) < seconds:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    return in_turns(work, seconds=seconds)[0]
 
 
 def with_empymod(case):

@@ -6,6 +6,7 @@ import pytest
 
 from qsved_gui.physics import bessel, elementary
 from qsved_gui.physics.exact import filon
+from tests.physics import bessel_coefficients
 from tests.physics.draws import log_uniform
 
 
@@ -57,6 +58,10 @@ def test_the_phase_of_a_product_is_not_rounded():
 def test_scaled_k(order, low, high, degrees):
     z = polar(low, high, (-degrees, degrees), 40 if low < 16 else 8)
     assert_matches(bessel.scaled_k(z)[order], lambda z: mpmath.besselk(order, z) * mpmath.exp(z), z, 1e-14)
+
+
+def test_the_script_makes_the_coefficients():
+    np.testing.assert_allclose(bessel_coefficients.coefficients().T, bessel.RATIONAL, rtol=1e-9)
 
 
 def test_k1_times_i1():

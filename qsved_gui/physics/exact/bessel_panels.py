@@ -1,4 +1,10 @@
-"""The start of the path, where λρ is small: J is a power series, so all distances share a few moments."""
+"""The start of the path, where λρ is small: J is a power series, so all distances share a few moments.
+
+With half = λ·longest/2, ratio = ρ/longest and the series c of I_ν in bessel.py, for an integrand f of
+kernel.py:
+
+    ∫ f·J_ν(λρ) dλ = ratio^ν·Σ c_m·moment_m·ratio^(2m)          moment_m = ∫ f·half^ν·(−half²)ᵐ dλ
+"""
 
 import numpy as np
 
@@ -11,6 +17,8 @@ from .sampling import Samples
 _ORDERS = np.array([[1], [0], [1]])  # of the Bessel function in each component
 _SERIES = K_SERIES[_ORDERS[:, 0]]
 _TERMS = _SERIES.shape[1]
+_BLOCK = 500  # panels at a time, whose powers then stay in the processor's cache
+_SERIES_NOISE = 0.2  # roundings per |λρ|²: the terms alternate, and lose a digit towards the fork
 
 
 class BesselMoments:
@@ -22,7 +30,7 @@ class BesselMoments:
         self._variance = np.zeros((longest.size, 3))
 
     def add(self, samples: Samples) -> None:
-        for block in blocks(len(samples.panels), 500):
+        for block in blocks(len(samples.panels), _BLOCK):
             panels = samples.panels[block]
             step, longest = panels.stop - panels.start, self._longest[panels.path]
             half = (panels.start + NODES[:, None] * step) * (longest / 2)
@@ -35,12 +43,12 @@ class BesselMoments:
 
             reach = np.abs(panels.stop) * longest
             size = np.exp(0.5 * panels.stop.imag * longest) * np.minimum(reach / 2, 1.0) ** _ORDERS
-            # The series loses a digit towards the end of its range.
-            spread = samples.error[:, block] + ROUNDING * (4 + 0.2 * reach * reach) * samples.size[:, block]
+            noise = ROUNDING * (4 + _SERIES_NOISE * reach * reach)
+            spread = samples.error[:, block] + noise * samples.size[:, block]
             np.add.at(self._variance, panels.path, (spread * size * np.abs(step)).T ** 2)
 
     def at(self, path: Index, distance: Real) -> tuple[Complex, Real]:
-        """The integrals over all panels added, and their errors."""
+        """(3, n): the integrals over all panels added, and their errors."""
         ratio = distance / self._longest[path]
         value = (self._moments[path] * _SERIES * powers(ratio * ratio, _TERMS).T[:, None]).sum(axis=2)
         scale = ratio**_ORDERS

@@ -1,4 +1,10 @@
-"""The general method: any cover and any heights, by quadrature along a path above the real axis."""
+"""The general method: any cover and any heights, by quadrature along a path above the real axis.
+
+    (S_ρ, S_z, S_φ) = source and image + ∫ f·(J1, J0, J1)(λρ) dλ
+
+images.py has the first part, kernel.py the integrands f and path.py the path. sampling.py refines the path
+until polynomials describe f, and bessel_panels.py and hankel_panels.py integrate those.
+"""
 
 import numpy as np
 
@@ -14,9 +20,10 @@ from .path import BESSEL, lay_paths
 from .resolution import ground_wavenumbers
 from .sampling import Samples, sample
 
-_PAIRS = 5000  # (panel, distance) pairs at a time
-_POINTS = 1024
-_RETRY_ABOVE = 5e-9
+_PAIRS = 5000  # (panel, distance) pairs at a time: a few ms between checkpoints
+_POINTS = 1024  # at a time, which bounds the memory of their paths
+_RETRY_ABOVE = 5e-9  # relative error; half of the 1e-8 that layered ground is held to
+_SLOW_DECAY = 0.1  # a wave in the ground counts until it has decayed ten times over, as it may start strong
 _HAS_EXTENDED_PRECISION = bool(np.finfo(np.longdouble).eps < ROUNDING)
 
 
@@ -42,7 +49,7 @@ def _ground_phase(points: Points) -> Real:
     """The phase gathered inside the ground, which the rounding of its wavenumbers makes uncertain."""
     wavenumber = ground_wavenumbers(points)
     travel = points.distance + 2 * np.vstack([points.thickness, np.zeros(len(points))])
-    return (wavenumber.real * travel * np.exp(0.1 * wavenumber.imag * travel)).max(axis=0)
+    return (wavenumber.real * travel * np.exp(_SLOW_DECAY * wavenumber.imag * travel)).max(axis=0)
 
 
 def _solve(points: Points, extended: bool) -> tuple[Complex, Real, Real]:

@@ -1,8 +1,15 @@
 """Surface points on homogeneous ground, far from the source: integrals around the two branch cuts.
 
-From each branch point k a cut runs down along λ = k − j·s²·exp(j·tilt), on which the Hankel function decays
-like a Gaussian. The air cut carries the ground wave; the other carries the wave through the ground.
-Wavenumbers are in units of 1/ρ throughout.
+J is written as K of argument ±jλρ and the path is folded into the lower half-plane. The jump across each cut
+is elementary, since (u0 + τ²·u1)·(u0 − τ²·u1) = (1 − τ⁴)·(λ² − kp²). With wavenumbers in units of 1/ρ, K at
+jλ, and scale = −8/(π·(1 − τ⁴)·ρ²):
+
+    (ρ·S_ρ, ρ·S_z, S_φ) = scale/2·∫ u0·(−τ²·u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ         down from k0
+                        + scale/2·∫ −τ²·u1·(u0·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ         down from k1
+
+A cut from k runs along λ = k − j·s²·exp(j·tilt) for s ≥ 0, on which K decays like a Gaussian, and the
+integrand is even in s: see trapezoid.py. The air cut carries the ground wave; the other carries the wave
+through the ground. Arrays are (n,), or (nodes, n) where they depend on s.
 """
 
 import numpy as np
@@ -12,6 +19,8 @@ from ..bessel import scaled_k
 from ..elementary import exp, sqrt, sqrt_right
 from ..points import Points
 from . import trapezoid
+
+_PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
 
 
 def cuts(points: Points) -> tuple[Complex, Real]:
@@ -27,7 +36,7 @@ def cuts(points: Points) -> tuple[Complex, Real]:
     if alive.size:
         lateral, lateral_size = _ground_cut(k0[alive], gap[alive], pole[alive], contrast[alive])
         field[:, alive] += lateral
-        size[:, alive] += lateral_size * (1 + 0.1 * np.abs(gap[alive]))
+        size[:, alive] += lateral_size * (1 + _PHASE_NOISE * np.abs(gap[alive]))
 
     scale = -8 / np.pi * (1 + contrast) ** 2 / (contrast * (2 + contrast) * rho * rho)
     factors = np.array([-scale / (rho * (1 + contrast)), scale / rho, scale])
@@ -35,7 +44,7 @@ def cuts(points: Points) -> tuple[Complex, Real]:
 
 
 def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Complex:
-    """The three integrands, given the factor they share and the root that belongs to the other cut."""
+    """(3, …): common·λ²·(other_root·K1, jλ·K0, K1), each K times exp(jλ)."""
     order_0, order_1 = scaled_k(1j * wavenumber)
     result = np.empty((3, *common.shape), dtype=complex)
     common *= wavenumber * wavenumber
@@ -47,6 +56,10 @@ def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Comple
 
 def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
     # Turning the cut away from k1 lets the step stay long.
+    """(3, n): exp(j·k0)/2·∫ u0·(u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ, and its size.
+
+    On the cut λ − k0 = offset = s²·direction, u0 = s·half_turn·√(λ + k0) and u1 = j·√(k1² − λ²).
+    """
     tilt = np.where(gap.imag > -trapezoid.OUT_OF_REACH, np.angle(gap) / 2, 0.0)
     half_turn = exp(1j * (tilt / 2 - np.pi / 4))
     direction = half_turn * half_turn
@@ -82,6 +95,10 @@ def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
 
 
 def _ground_cut(k0: Real, gap: Complex, pole: Complex, contrast: Complex) -> tuple[Complex, Real]:
+    """(3, n): exp(j·k0)/2·∫ u1·(u0·K1, −τ²·jλ·K0, −τ²·K1)·λ²/(λ² − kp²) dλ, and its size.
+
+    On the cut λ = k1 − j·s², so u1·dλ/2 = exp(−3jπ/4)·s²·√(λ + k1) ds.
+    """
     scale = trapezoid.scale_for(np.abs(gap))
     step = trapezoid.step_for(scale, -1j * np.array([gap, gap - pole]))
     field, size = np.empty((3, k0.size), dtype=complex), np.empty((3, k0.size))

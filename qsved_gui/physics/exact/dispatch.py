@@ -14,6 +14,11 @@ from .saddle import saddle
 
 Method = Callable[[Points], tuple[Complex, Real]]
 
+# Points at a time: enough to hide NumPy's overhead, few enough for the cache and a checkpoint every few ms.
+_BLOCK = 2048
+_FINITE_BLOCK = 400  # each of these points has 44 nodes
+_SADDLE_FROM = 3.0  # |k1|·(ρ + h + d); nearer to the source the saddle point would decline anyway
+
 
 def exact(points: Points) -> tuple[Complex, Real]:
     """Reduced fields, and the estimated relative error of the worst component."""
@@ -33,10 +38,11 @@ def exact(points: Points) -> tuple[Complex, Real]:
         index = sqrt(1 + points.contrast[0])
         near = phase * np.abs(index) <= series.REACH
         in_step = phase * np.abs(index - 1) <= finite.REACH
-        solve(series.series, ~raised & near, 2048)
-        solve(finite.finite, ~raised & ~near & in_step, 400)
-        solve(cuts, ~raised & ~near & ~in_step, 2048)
-        solve(saddle, raised & (points.k0 * np.abs(index) * (points.distance + points.height) > 3), 2048)
+        solve(series.series, ~raised & near, _BLOCK)
+        solve(finite.finite, ~raised & ~near & in_step, _FINITE_BLOCK)
+        solve(cuts, ~raised & ~near & ~in_step, _BLOCK)
+        far = points.k0 * np.abs(index) * (points.distance + points.height) > _SADDLE_FROM
+        solve(saddle, raised & far, _BLOCK)
     solve(along_distance, ~np.isfinite(error), len(points))
     # k0 itself is rounded, which shifts the phase.
     error += ROUNDING * (2 + phase)

@@ -1,37 +1,31 @@
-"""Quadrature weights for a smooth function times an exponential, on one panel mapped to 0 ≤ t ≤ 1."""
+"""Quadrature weights for a smooth function times an exponential, on one panel mapped to 0 ≤ t ≤ 1.
+
+∫ f(t)·at_start·exp(exponent·t) dt = Σ weights·f(NODES)          weights: (ORDER, n) for n panels
+"""
 
 import math
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss, legvander
 
 from ..arrays import Complex, Real
 from ..elementary import exp, powers, real_matmul
 
-ORDER = 24
+ORDER = 24  # nodes on a panel: rounding accuracy for a singularity about half a width beyond its end
 GAUSS_REACH = 26.0  # the largest |exponent| across a panel that plain Gauss-Legendre resolves
 
 
-def _legendre(x: Real, count: int) -> Real:
-    table = np.ones((count, x.size))
-    table[1] = x
-    for n in range(1, count - 1):
-        table[n + 1] = ((2 * n + 1) * x * table[n] - n * table[n - 1]) / (n + 1)
-    return table
-
-
-def gauss_legendre(order: int) -> tuple[Real, Real]:
-    """Nodes and weights on (0, 1), by Newton's method."""
-    x = -np.cos(np.pi * (np.arange(order) + 0.75) / (order + 0.5)) * (1 - 1 / (8 * order**2))
-    for _ in range(4):
-        below, value = _legendre(x, order + 1)[-2:]
-        slope = order * (below - x * value) / ((1 - x) * (1 + x))
-        x = x - value / slope
+def _gauss_legendre() -> tuple[Real, Real]:
+    """Nodes and weights on (0, 1). NumPy's own weights are off by 1e-13, so they are computed anew."""
+    x = leggauss(ORDER)[0]
+    below, value = legvander(x, ORDER).T[-2:]
+    slope = ORDER * (below - x * value) / ((1 - x) * (1 + x))
     return (1 + x) / 2, 1 / ((1 - x) * (1 + x) * slope**2)
 
 
-NODES, WEIGHTS = gauss_legendre(ORDER)
+NODES, WEIGHTS = _gauss_legendre()
 _DEGREES = np.arange(ORDER)
-_POLYNOMIALS = _legendre(2 * NODES - 1, ORDER)
+_POLYNOMIALS = legvander(2 * NODES - 1, ORDER - 1).T
 # From samples to Legendre coefficients. One Newton step on the inverse removes the rounding of the nodes.
 TO_LEGENDRE = (2 * _DEGREES[:, None] + 1) * _POLYNOMIALS * WEIGHTS
 TO_LEGENDRE = 2 * TO_LEGENDRE - TO_LEGENDRE @ _POLYNOMIALS.T @ TO_LEGENDRE
@@ -43,7 +37,7 @@ _AT_ENDS = np.vstack([_AT_STOP * (-1.0) ** _DEGREES, _AT_STOP * (-1.0) ** _DEGRE
 
 
 def gauss_weights(exponent: Complex, at_start: Complex) -> Complex:
-    """Weights (ORDER, n) for ∫ f(t)·at_start·exp(exponent·t) dt, where |exponent| ≤ GAUSS_REACH."""
+    """WEIGHTS·at_start·exp(exponent·NODES), for |exponent| ≤ GAUSS_REACH."""
     weights = exp(NODES[:, None] * exponent)
     weights *= at_start
     weights *= WEIGHTS[:, None]
@@ -51,9 +45,11 @@ def gauss_weights(exponent: Complex, at_start: Complex) -> Complex:
 
 
 def filon_weights(exponent: Complex, at_start: Complex, at_stop: Complex) -> Complex:
-    """The same for larger exponents: the polynomial through the samples is integrated by parts, exactly.
+    """For larger exponents the polynomial P through the samples is integrated by parts, exactly:
 
-    That leaves one term for each end of the panel, proportional to the exponential there.
+        Σ (−1)ᵐ·[P⁽ᵐ⁾(1)·at_stop − P⁽ᵐ⁾(0)·at_start]/exponent^(m+1)          at_stop = at_start·exp(exponent)
+
+    Passing 0 for `at_start` or `at_stop` leaves out the term of that end.
     """
     inverse = 1 / exponent
     ends = real_matmul(_AT_ENDS, powers(inverse, ORDER))

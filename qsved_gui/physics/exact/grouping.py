@@ -7,10 +7,12 @@ from ..interrupt import checkpoint
 from ..points import Points
 from .path import BAND_RATIO
 
+NEAR_AXIS = 1e-5  # ρ over the height, below which the height alone ends the path
+
 
 def path_distance(points: Points) -> Real:
     """The distance that shapes a point's path. Close to the axis the path no longer depends on it."""
-    return np.maximum(points.distance, 1e-5 * points.height)
+    return np.maximum(points.distance, NEAR_AXIS * points.height)
 
 
 def distance_band(points: Points, parts: int = 1) -> Real:

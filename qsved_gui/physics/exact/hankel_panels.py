@@ -1,7 +1,12 @@
 """The rest of the path: the sampled kernel times a Hankel function, over one panel at one distance.
 
-Half of H0(z) is exp(±j(z − π/4))/√(2πz) times an amplitude close to 1; H1 has a further factor ∓j. The
-exponential goes into the quadrature weights, so a panel may span any number of its turns.
+With wave = +1 for H⁽¹⁾ and −1 for H⁽²⁾, rate = wave·ρ, and the amplitudes a_ν of bessel.py, which are close
+to 1:
+
+    H_0(λρ)/2 = (1 − j·wave)/√(4πρ)·exp(j·rate·λ)·a_0(j/(rate·λ))/√λ
+    H_1(λρ)/2 = the same with a_1, times −j·wave
+
+The exponential goes into the weights of filon.py, so a panel may span any number of its turns.
 """
 
 import numpy as np
@@ -15,13 +20,14 @@ from .sampling import Samples
 # Where two panels meet that each span this much phase, the kernel is analytic so far below the path that
 # their end terms cancel. Leaving both out saves the work and, more importantly, their rounding errors.
 _WIDE = 52.0
-_BLOCK = 600
+_BLOCK = 600  # pairs at a time, which stay in the processor's cache
+_FILON_MASS = 5.0  # Σ|weights| of Filon's rule, over the size of its two end terms
 
 
 def hankel_integrals(
     samples: Samples, junctions: Real, panel: Index, distance: Real
 ) -> tuple[Index, Complex, Real]:
-    """The positions in `panel` that contribute, the integrals there, and their errors."""
+    """For pairs of a panel and a distance: the m that contribute, their (3, m) integrals, and the errors."""
     kept_ends = junctions[:, panel] * distance < _WIDE
     needed = np.flatnonzero(kept_ends[0] | kept_ends[1])
     panel, distance = panel[needed], distance[needed]
@@ -37,7 +43,9 @@ def hankel_integrals(
     phase = np.abs(exponent)
     short = phase <= GAUSS_REACH
     # About the sum of the magnitudes of the weights.
-    mass = np.abs(ends).sum(axis=0) * np.where(short, 0.5 / (1 + 0.5 * np.abs(exponent.real)), 5 / phase)
+    mass = np.abs(ends).sum(axis=0) * np.where(
+        short, 0.5 / (1 + 0.5 * np.abs(exponent.real)), _FILON_MASS / phase
+    )
     mass *= np.abs(factor) / np.sqrt(np.abs(panels.start))
     error = mass * (samples.error + 4 * ROUNDING * samples.size)[:, panel]
 
@@ -56,6 +64,7 @@ def hankel_integrals(
 
 def _weighted_sum(samples: Samples, panel: Index, inverse_rate: Complex, weights: Complex) -> Complex:
     # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
+    """(3, m): Σ weights·f·a_ν/√λ over the nodes."""
     new = np.concatenate([[True], panel[1:] != panel[:-1]])
     own, which = panel[new], np.cumsum(new) - 1
     start, stop = samples.panels.start[own], samples.panels.stop[own]

@@ -1,4 +1,14 @@
-"""The part of the field that has a closed form: the source and one weighted image."""
+"""The part of the field that has a closed form: the source, and one image weighted by a constant R.
+
+A point source at the distance r = √(ρ² + ζ²) has G = exp(−j·k0·r)/r, and so
+
+    first  = (1 + j·k0·r)·exp(−j·k0·r)/r³                   1/m³
+    second = (3 + 3j·k0·r − k0²·r²)·exp(−j·k0·r)/r⁵         1/m⁵
+
+    S_ρ = ρ·ζ·second        S_z = ρ²·second − 2·first        S_φ = ρ·first
+
+The source has ζ = d − h and r = `near`; the image has ζ = d + h and r = `far`.
+"""
 
 import numpy as np
 
@@ -33,6 +43,7 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
     # of −1, 0 and 1, whose image is merged with the source analytically, and a remainder.
     whole = np.where(extra < near, np.clip(np.round((contrast / (2 + contrast)).real), -1, 1), 0.0)
     rest = (contrast * (1 - whole) - 2 * whole) / (2 + contrast)
+    # source + R·image = (1 + whole)·source + whole·(image − source) + rest·image, one row each
     weights = np.array([1 + whole, whole, rest])
     radial = weights * height
     radial[0] = receiver * (1 + whole) - source * (1 - whole)
@@ -49,6 +60,7 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
 
 
 def _on_surface(k0: Real, rho: Real, contrast: Complex) -> tuple[Complex, Real]:
+    """With h = d = 0 and x = j·k0·ρ: (1 + R)·(0, (1 + x + x²)/ρ³, (1 + x)/ρ²)."""
     x = 1j * k0 * rho
     scale = 2 * (1 + contrast) / ((2 + contrast) * rho * rho)
     field = np.array([np.zeros_like(x), scale / rho * (1 + x + x * x), scale * (1 + x)])

@@ -1,4 +1,14 @@
-"""The spectral kernel of layered ground, with its large-λ limit taken out."""
+"""The spectral kernel of layered ground, with the reflection of a static image taken out.
+
+    R = (u0 − Z)/(u0 + Z)
+
+Z, in 1/m, is jωε0·E_ρ/H_φ looking down; a half-space has Z = own = τ²·u. A layer of
+thickness t over an impedance Z turns it into own·(Z + own·tanh(ut))/(own + Z·tanh(ut)), which is
+
+    (below·Z + inside·own)/(below + inside)       below = 2·echo·own,  inside = (1 − echo)·(own + Z)
+
+with echo = exp(−2ut). `media` holds one ground for each of n panels; λ and all that follows are (nodes, n).
+"""
 
 import numpy as np
 
@@ -8,6 +18,11 @@ from ..points import Points
 
 # On every path −90° < arg u² ≤ 180°. Turned by −45°, that range suits the quick square root.
 _TURN, _TURN_BACK = np.exp(-0.25j * np.pi), np.exp(0.125j * np.pi)
+# The reference is chosen at u0 about 1/(_PROBE_DISTANCE·ρ + _PROBE_HEIGHT·(h + d)) past the specular ray:
+# where the integrand has grown, but the path has not yet left the axis nor exp(−u0·(h + d)) cut it off.
+_PROBE_DISTANCE, _PROBE_HEIGHT = 1 / 10, 1 / 3
+_PROBE_DIRECTION = 0.9 + 0.4j  # off the real axis, clear of the poles of guided waves
+_ALIKE = 0.3  # a real medium whose ε is this close to the apparent one cancels about as much
 
 
 def _root(turned_square: Complex) -> Complex:
@@ -17,9 +32,11 @@ def _root(turned_square: Complex) -> Complex:
 
 
 def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[Complex, Complex]:
-    """Z, and its excess Z − u0/(1 + reference), at the wavenumbers whose air root is u0.
+    """Z, and excess = Z − u0/(1 + reference), at the wavenumbers whose air root is u0.
 
-    The excess has a recurrence of its own, because at low frequency it is far below the rounding of Z.
+    At low frequency the excess is far below the rounding of Z, so it has a recurrence of its own. A
+    half-space has mismatch·u0 − τ²·shift/(u + u0), with mismatch = τ² − 1/(1 + reference) and shift = k0²·χ =
+    u0² − u².
     """
     square = u0 * u0 * _TURN
     tau2 = 1 / (1 + media.contrast)
@@ -53,17 +70,20 @@ def reference_contrast(media: Points) -> Complex:
     """
     k0, height = media.k0, media.height
     slant = np.hypot(media.distance, height)
-    beyond = 1 / (media.distance / 10 + height / 3)
-    u0 = 1j * k0 * height / slant + (0.9 + 0.4j) * np.sqrt(beyond * (beyond + k0))
+    beyond = 1 / (_PROBE_DISTANCE * media.distance + _PROBE_HEIGHT * height)
+    u0 = 1j * k0 * height / slant + _PROBE_DIRECTION * np.sqrt(beyond * (beyond + k0))
     apparent = u0 / surface_impedance(media, u0, media.contrast[0])[0] - 1
     # One of the real media is better still, since it cancels without rounding.
     gap = np.abs(media.contrast - apparent)
     nearest = np.take_along_axis(media.contrast, gap.argmin(axis=0)[None], axis=0)[0]
-    return np.where(gap.min(axis=0) < 0.3 * np.abs(1 + apparent), nearest, apparent)
+    return np.where(gap.min(axis=0) < _ALIKE * np.abs(1 + apparent), nearest, apparent)
 
 
 def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
-    """What multiplies J1, J0 and J1 in the integrals for the three reduced fields, less the image.
+    """(3, nodes, n): what multiplies J1, J0 and J1 in the integrals for S_ρ, S_z and S_φ, less the image.
+
+        (R − R0)·exp(−u0·(h + d))·(λ², −λ³/u0, λ²/u0)          R0 = reference/(2 + reference)
+        R − R0 = −2·(1 + reference)/(2 + reference)·excess/(u0 + Z)
 
     `past_k0` is λ − k0, given apart so that u0 keeps its digits beside the branch point.
     """

@@ -1,11 +1,13 @@
-"""The integration path in the λ plane, as straight panels.
+"""The integration path in the λ plane, as straight panels. All positions are in rad/m.
 
-    Im λ      ↗ H⁽¹⁾
-     η    ┌──●──────────────────╮        J up to ●, then H⁽²⁾ along the top and down
-     0   ╱      k0    poles  kn  ╲
-                                  ↘
+    Im λ          ↗ H⁽¹⁾/2
+    lift    ┌────●───────────────────────●       ∫ f·J dλ from 0 to the fork
+           ╱   fork                 corner ╲     + ∫ f·H⁽¹⁾/2 dλ up from the fork
+     0    ╱          k0    poles    kn      ↘    + ∫ f·H⁽²⁾/2 dλ along the top and down from the corner
 
-No passive ground has a pole or a branch point in the first quadrant, nor in the wedge right of the last leg.
+That equals ∫ f·J dλ along the real axis, since J = (H⁽¹⁾ + H⁽²⁾)/2, and no passive ground has a pole or a
+branch point in the first quadrant, nor in the wedge right of the last leg. Under antennas at a height the
+path ends early, at Re λ = `limit`, where exp(−u0·(h + d)) has died away.
 """
 
 from dataclasses import dataclass
@@ -15,14 +17,25 @@ import numpy as np
 from ..arrays import Complex, Index, Mask, Real, ragged
 from ..points import Points
 
-BAND_RATIO = 3.0  # one path serves the distances from ρ/BAND_RATIO to ρ
+BAND_RATIO = 3.0  # one path serves the distances from ρ/BAND_RATIO to ρ; a wider band lengthens the legs
 BESSEL, OUTGOING, INCOMING = 0, -1, 1  # J, H⁽²⁾ and H⁽¹⁾: the sign of the exponent in exp(±jλρ)
 
-_LIFT = 2.0  # η·ρ: a higher path is smoother, but J grows as exp(ηρ)
+_LIFT = 2.0  # lift·ρ: a higher path is smoother, but J grows as exp(lift·ρ)
 _SPLIT = 2.0 * BAND_RATIO  # λρ where J parts into Hankel functions, which need |λρ| ≥ 2
-_LEG_DECAY = 44.0  # e-foldings after which a leg ends
-_HEIGHT_DECAY = 56.0  # the same for exp(−u0·(h + d))
+_LEG_DECAY = 44.0  # e-foldings after which a leg ends: rounding, and a margin for the growth of the kernel
+_HEIGHT_DECAY = 56.0  # the same for exp(−u0·(h + d)), which has the growth of λ³ to overcome too
+_PAST_GROUND, _PAST_LIFT = 1.6, 2.5  # the corner is this many of the largest |k| plus this many lifts out
+_CORNER_CLEARANCE = 0.55  # how near a singularity may be to the last leg, as a share of the corner's lead
+_INNER = 0.4  # of k0: the kernel is smooth from the origin to there, so one panel does
+_FAINT_INNER = 2.5e-5  # λ·(ρ + h + d) below which the integral, growing as λ³, has gathered only rounding
 _UP, _DOWN = 1 + 1j, 1 - 1j
+# The grading of the stretches. The ratios must resolve the Bessel and Hankel functions, which
+# refinement does not look at, and should seldom need a split beside k0.
+_RATIO_BESSEL, _RATIO_UP, _RATIO_MIDDLE, _RATIO_DOWN = 5.2, 2.8, 2.7, 3.1
+_RATIO_TO_K0, _RATIO_FROM_K0 = 2.2, 2.6
+# A focus lies on the line of its stretch, and stands in for a singularity that lies beside that line.
+_FOCUS_UP = 0.75  # of the fork's distance from λ = 0
+_FOCUS_TO_K0, _FOCUS_FROM_K0 = 1.4, 1.5  # lifts beyond k0
 _QUARTERS = np.linspace(0.0, 1.0, 5)
 _TOWARDS_ORIGIN = np.array([0.0, 1 / 64, 1 / 16, 1 / 4, 1.0])
 
@@ -84,32 +97,32 @@ def lay_paths(media: Points) -> Panels:
     """
     k0, rho, height = media.k0, media.distance, media.height
     damping = _HEIGHT_DECAY / np.maximum(height, 1e-30)  # the Re u0 beyond which nothing is left
+    # Re u0 reaches it at λ = ray_limit·(1 + j) on the first stretch, or else at λ = limit + j·lift.
     ray_limit = np.sqrt(damping * np.hypot(damping, k0))
     lift = np.minimum(_LIFT / rho, ray_limit)
     limit = np.where(lift < ray_limit, damping * np.sqrt(1 + k0**2 / (damping**2 + lift**2)), lift)
 
     largest = k0 * np.sqrt(np.abs(1 + media.contrast).max(axis=0))
     split = np.minimum(_SPLIT / rho, limit)
-    turn = np.minimum(np.maximum(1.6 * largest + 2.5 * lift, split), limit)
+    turn = np.minimum(np.maximum(_PAST_GROUND * largest + _PAST_LIFT * lift, split), limit)
     middle, branch = (np.minimum(np.maximum(x, split), turn) for x in (k0 / 2, k0))
-    inner = np.minimum(np.maximum(0.4 * k0, 2.5e-5 / (rho + height)), lift / 4)
+    inner = np.minimum(np.maximum(_INNER * k0, _FAINT_INNER / (rho + height)), lift / 4)
     up = np.where(split < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
     down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height), 0.0)
 
     top, zero = 1j * lift, np.zeros_like(lift)
     fork, corner = split + top, turn + top
-    clearance = 0.55 * np.maximum(turn - largest, lift)
-    # Each stretch is graded geometrically, by at most `ratio`, from a focus near a singularity. The ratios
-    # resolve the Hankel functions, which refinement does not look at. The rest is tuned to need few splits.
+    clearance = _CORNER_CLEARANCE * np.maximum(turn - largest, lift)
+    # Each stretch is graded geometrically, by at most `ratio`, from a focus near a singularity.
     start, stop, focus, ratio, wave = zip(
-        (zero, inner * _UP, -inner * _UP, 5.2, BESSEL),
-        (inner * _UP, lift * _UP, zero, 5.2, BESSEL),
-        (lift * _UP, fork, top, 5.2, BESSEL),
-        (fork, fork + up * _UP, fork - 0.75 * split * _UP, 2.8, INCOMING),
-        (fork, middle + top, top, 2.7, OUTGOING),
-        (middle + top, branch + top, branch + 1.4 * lift + top, 2.2, OUTGOING),
-        (branch + top, corner, np.maximum(k0 - 1.5 * lift, 0) + top, 2.6, OUTGOING),
-        (corner, corner + down * _DOWN, corner - clearance * _DOWN, 3.1, OUTGOING),
+        (zero, inner * _UP, -inner * _UP, _RATIO_BESSEL, BESSEL),
+        (inner * _UP, lift * _UP, zero, _RATIO_BESSEL, BESSEL),
+        (lift * _UP, fork, top, _RATIO_BESSEL, BESSEL),
+        (fork, fork + up * _UP, fork - _FOCUS_UP * split * _UP, _RATIO_UP, INCOMING),
+        (fork, middle + top, top, _RATIO_MIDDLE, OUTGOING),
+        (middle + top, branch + top, branch + _FOCUS_TO_K0 * lift + top, _RATIO_TO_K0, OUTGOING),
+        (branch + top, corner, np.maximum(k0 - _FOCUS_FROM_K0 * lift, 0) + top, _RATIO_FROM_K0, OUTGOING),
+        (corner, corner + down * _DOWN, corner - clearance * _DOWN, _RATIO_DOWN, OUTGOING),
         strict=True,
     )
     by_path = np.array([start, stop, focus]).swapaxes(1, 2).reshape(3, -1)
@@ -118,6 +131,10 @@ def lay_paths(media: Points) -> Panels:
 
 
 def _graded(start: Complex, stop: Complex, focus: Complex, ratio: Real) -> tuple[Index, Complex, Complex]:
+    """Cut each stretch into panels whose distances from its focus differ by one factor, at most `ratio`.
+
+    Returns the stretch, the start and the stop of every panel.
+    """
     growth = np.where(start == stop, 0.0, np.log(np.abs(stop - focus) / np.abs(start - focus)))
     counts = np.maximum(np.ceil(np.abs(growth) / np.log(ratio)).astype(np.intp), start != stop)
     stretch, place = ragged(counts)

@@ -1,4 +1,7 @@
-"""Judges how well the samples on a panel describe the kernel, and what that means for the field."""
+"""Judges how well the samples on a panel describe the kernel, and what that means for the field.
+
+`media` holds the ground of each of n panels, with the longest distance that its path serves.
+"""
 
 import numpy as np
 
@@ -7,22 +10,29 @@ from ..points import Points
 from .filon import GAUSS_REACH, ORDER
 from .path import BAND_RATIO, BESSEL, Panels
 
+_WIDEST_ELLIPSE = 1.4  # major axis over the width; in a larger one the Bessel function grows too much
+_GAIN_MARGIN = 10.0  # for the constant factors that the estimate of the gain leaves out
+_THIN_PHASE = 3.0  # rad across a top layer, about half a wave: a thinner one hides no guided wave
+
 
 def gauss_gain(panels: Panels, distance: Real, roughness: Real) -> Real:
     """How much smaller the quadrature error is than the interpolation error.
 
     Gauss's rule doubles the degree, but that can be counted on only within an ellipse around the panel that
-    is known to be free of poles: the one that touches the real axis.
+    is known to be free of poles: the one that touches the real axis. With its axes in units of the width,
+    Legendre coefficients fall by decay = (major + minor)^−ORDER, and the wave grows by exp(phase·minor/2).
     """
     width = panels.width
-    major = np.minimum(np.abs(panels.stop - panels.start.conj()) / width, 1.4)
+    major = np.minimum(np.abs(panels.stop - panels.start.conj()) / width, _WIDEST_ELLIPSE)
     minor = np.sqrt(np.maximum(major * major - 1, 0.0))
     phase = width * distance
     decay = (major + minor) ** -ORDER
     # An echo that is faint on the path is strong on the real axis, so a small roughness alone proves nothing.
     gain = np.maximum(np.maximum(decay, roughness), decay * decay / (roughness + 1e-300))
     gain *= np.exp(0.5 * phase * minor)
-    return np.where((phase <= GAUSS_REACH) & (panels.stop.imag > 0), np.minimum(10 * gain, 1.0), 1.0)
+    return np.where(
+        (phase <= GAUSS_REACH) & (panels.stop.imag > 0), np.minimum(_GAIN_MARGIN * gain, 1.0), 1.0
+    )
 
 
 def bessel_envelope(panels: Panels, distance: Real) -> Real:
@@ -44,6 +54,7 @@ def echo_phase(panels: Panels, media: Points) -> Real:
 
 
 def ground_wavenumbers(media: Points) -> Complex:
+    """(layers + 1, n): k = k0·√ε of every medium, in rad/m."""
     return media.k0 * np.sqrt(1 + media.contrast)
 
 
@@ -58,5 +69,5 @@ def hidden_waves(panels: Panels, media: Points) -> tuple[Real, Real]:
     survival = np.exp(wavenumber.imag * (media.distance / BAND_RATIO))
     survival *= (wavenumber.real > panels.start.real) & (panels.width * media.distance > GAUSS_REACH)
     guided = survival[:-1] * (panels.stop.real > media.k0)
-    guided[0] *= wavenumber[0].real * media.thickness[0] > 3  # a thin top layer hides nothing
+    guided[0] *= wavenumber[0].real * media.thickness[0] > _THIN_PHASE
     return survival.max(axis=0), guided.max(axis=0)

@@ -1,8 +1,14 @@
 """Raised points over homogeneous ground: the path of steepest descent.
 
-With λ = k0·sin β, the reflected wave is exp(−j·k0·r·cos(β − θ)) times a slowly varying factor, where r and θ
-are the length and the angle from the vertical of the ray from the image. On the path
-cos(β − θ) = 1 − j·s²/(k0·r) that is a Gaussian in s, whatever k0·r may be.
+Let r and θ be the length and the angle from the vertical of the ray from the image, and λ = k0·sin β. Then
+u0 = j·k0·cos β, and with root = √(χ + cos²β) the ground reflects with R = (ε·cos β − root)/(ε·cos β + root).
+images.py gives the source and the image of a constant R0. What remains is
+
+    (S_ρ, S_z, S_φ) = (k0²/π)·exp(−j·k0·r)·(−k0, −k0, j)·total
+    total = ∫ (R − R0)·sin²β·(cos β·K1, sin β·K0, K1)·exp(−s²)·(dβ/ds) ds          s over the real line
+
+where each K is exp(z)·K(z) at z = j·k0·ρ·sin β, and the path is cos(β − θ) = 1 − j·s²/(k0·r). The weight is a
+Gaussian whatever k0·r may be: see trapezoid.py. Arrays are (n,), or (nodes, n) where they depend on s.
 """
 
 from dataclasses import dataclass
@@ -17,6 +23,12 @@ from . import trapezoid
 from .images import source_and_image
 
 _MAX_NODES = 120  # on each side; beyond this the general method is quicker
+# A steep ray takes the path so near λ = 0 that z leaves the sector of bessel.py, unless the Gaussian has
+# died.
+_STEEPEST_SINE = 0.7  # of θ
+_STEEP_CLEARANCE = 16.0  # k0·r·sin²θ, which is |z| at the saddle point
+_BRANCH_CLEARANCE = 3.0  # |s²| at k1; any nearer and the lateral wave cancels most of the rest
+_PHASE_NOISE = 0.3  # of the lateral wave, for each radian that it lags, in units of its rounding
 _EIGHTH_TURN = (1 + 1j) / np.sqrt(2)
 
 
@@ -33,11 +45,11 @@ class _Rays:
         return _Rays(self.phase[which], self.sin[which], self.cos[which], self.contrast[which])
 
     def s_squared(self, sine_less_1: Complex | float, cosine: Complex | float) -> Complex:
-        """s² at the angle β with the given sin β − 1 and cos β."""
+        """s² = j·k0·r·(cos(β − θ) − 1) at the angle β with the given sin β − 1 and cos β."""
         return 1j * self.phase * (sine_less_1 * self.sin + (cosine - self.cos / (1 + self.sin)) * self.cos)
 
     def pole(self) -> tuple[Complex, Complex]:
-        """sin β and cos β at the Sommerfeld pole."""
+        """sin β and cos β at the Sommerfeld pole, where ε·cos β + root = 0."""
         cosine = -1 / sqrt(2 + self.contrast)
         return -sqrt(1 + self.contrast) * cosine, cosine
 
@@ -51,7 +63,7 @@ class _Rays:
         return self.sin * cosine + self.cos * sine, self.cos * cosine - self.sin * sine, rate / half_cosine
 
     def integrands(self, sine: Complex, cosine: Complex, common: Complex) -> Complex:
-        """`common` times what is particular to each component, the scaled Hankel function included."""
+        """(3, …): common·sin²β·(cos β·K1, sin β·K0, K1)."""
         order_0, order_1 = scaled_k(sine * (1j * self.phase * self.sin))
         common = common * sine * sine
         magnetic = common * order_1
@@ -81,9 +93,8 @@ def saddle(points: Points) -> tuple[Complex, Real]:
     scale = trapezoid.scale_for(np.minimum(np.abs(origin), np.abs(branch)))
     step = trapezoid.step_for(scale, np.array(singular))
     counts = trapezoid.count_for(scale, step)
-    # Steep rays pass too close to λ = 0, and near the source the lateral wave cancels most of the rest.
-    usable = (rays.sin > 0.7) | (rays.phase * rays.sin**2 > 16)
-    usable &= (counts <= _MAX_NODES) & (np.abs(branch) > 3) & (step > 0)
+    usable = (rays.sin > _STEEPEST_SINE) | (rays.phase * rays.sin**2 > _STEEP_CLEARANCE)
+    usable &= (counts <= _MAX_NODES) & (np.abs(branch) > _BRANCH_CLEARANCE) & (step > 0)
 
     field, error = np.zeros((3, len(points)), dtype=complex), np.full((3, len(points)), np.inf)
     i = np.flatnonzero(usable)
@@ -112,7 +123,13 @@ def saddle(points: Points) -> tuple[Complex, Real]:
 def _through_saddle(
     rays: _Rays, scale: Real, step: Real, grazing: Mask, near_pole: Mask
 ) -> tuple[Complex, Real]:
-    """The three integrals along the path, and the sums of the magnitudes of their terms."""
+    """(3, n): `total` along the path, and its size.
+
+        R − R0 = 2ε/(ε·cos β + root)·cos β                             where `grazing`: R0 = −1
+        R − R0 = 2ε/(ε·cos β + root)·(−χ)/((1 + ε)·(cos β + root))     elsewhere: R0 = χ/(2 + χ)
+
+    `residue` is that of R in β at the pole, whose effect on the rule is added where it is `near_pole`.
+    """
     contrast = rays.contrast
     sine, cosine = rays.pole()
     turn_sine, turn_cosine = sine * rays.cos - cosine * rays.sin, sine * rays.sin + cosine * rays.cos
@@ -132,7 +149,6 @@ def _through_saddle(
         sine, cosine, slope = local.angle(s)
         permittivity = 1 + local.contrast
         root = _continued_root(local.contrast + cosine * cosine, sqrt(local.contrast + local.cos**2), count)
-        # R less its constant part, times (ε·cos β + root)/2ε
         reflection = np.where(grazing[i], cosine, (-local.contrast / (1 + permittivity)) / (cosine + root))
         reflection *= slope * (weights * np.exp(-s * s))
         terms = local.integrands(
@@ -153,7 +169,12 @@ def _continued_root(square: Complex, anchor: Complex, row: int) -> Complex:
 
 
 def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Complex, Real]:
-    """The integral around the cut s² = branch + t², once the path has swept past the branch point k1."""
+    """(3, n): what the cut from k1 adds to `total` once the path has swept past it, and its size.
+
+    The cut is s² = branch + t² for t ≥ 0, so ds = t·dt/s. In place of R − R0 stands the jump of R across it,
+    4j·(ε/χ)·cos β·√(sin²β − ε)/((2 + χ)·cos²β − 1). `singular` holds s² at the other singularities, one row
+    each.
+    """
     singular = singular - branch
     scale = trapezoid.scale_for(np.abs(singular).min(axis=0))
     step = trapezoid.step_for(scale, singular)
@@ -170,5 +191,5 @@ def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Comp
         terms = local.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
         total[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
     factor = 4j * (1 + rays.contrast) / rays.contrast * exp(-branch)
-    phase_noise = 1 + 0.3 * np.abs(branch)
+    phase_noise = 1 + _PHASE_NOISE * np.abs(branch)
     return total * factor, np.where(counts > _MAX_NODES, np.inf, size * np.abs(factor) * phase_noise)

@@ -1,4 +1,10 @@
-"""Samples the kernel along the paths, splitting panels until a polynomial describes it on each."""
+"""Samples the kernel along the paths, splitting panels until a polynomial describes it on each.
+
+With c_m the Legendre coefficients of an integrand on a panel, tail = |c_22| + |c_23| measures what the
+polynomial misses, and change = |c_1| + |c_2| how much the rounding of λ matters. A panel is done when its
+error, the tail times the gain of Gauss's rule, is within _TOLERANCE of its values or near their noise, or
+when all that it could add to the field is negligible.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -16,10 +22,14 @@ from .path import Panels
 
 # For one path, which bounds a point to seconds. Only kilometres of lossless cover at VHF come near it.
 MAX_BLOCKS = 2500
-_TOLERANCE = 2e-13  # of the integrand on the same panel
+_TOLERANCE = 2e-13  # of the integrand on the same panel; a hundred times the rounding in the tail itself
 _NEGLIGIBLE = 1e-15  # of the largest contribution of any panel
-_BLOCK = 600  # panels evaluated at a time, over bare ground
-_BATCH = 1200  # first panels refined together
+_NOISE_MARGIN = 10.0  # a tail within this factor of the estimated noise may be all noise
+_HIDDEN_STRICTNESS = 20.0  # how much tighter the tolerance is where a faint wave could outlast the rest
+_HIDDEN_PHASE = 100.0  # rad: a wave that is not guided adds up in phase over at most this much of a panel
+_BADLY = 1e-6  # halving would not bring a tail above this down to the tolerance, so the panel is quartered
+_BLOCK = 600  # panels evaluated at a time, over bare ground, which stay in the processor's cache
+_BATCH = 1200  # first panels refined together, which bounds the memory
 _BUFFER = 3000  # resolved panels held back, so that neighbours are handed on together
 _EXTENDED_COST = 8  # how much slower a panel is in extended precision
 _FIRST_AND_LAST = TO_LEGENDRE[[1, 2, -2, -1]]
@@ -72,7 +82,7 @@ def sample(media: Points, reference: Complex, panels: Panels, extended: bool) ->
             samples.unseen[:, given_up] = np.inf
             done |= given_up
             if not done.all():
-                pending.append(some[~done].split(roughness[~done] > 1e-6))
+                pending.append(some[~done].split(roughness[~done] > _BADLY))
                 samples = samples[np.flatnonzero(done)]
             resolved.append(samples)
             held += len(samples.panels)
@@ -102,7 +112,7 @@ def _evaluate(
     noise = 2 * change * (position / width) + 0.5 * size * resolution.echo_phase(panels, media)
     noise *= float(np.finfo(precision).eps)
     any_wave, guided_wave = resolution.hidden_waves(panels, media)
-    smooth = error <= _TOLERANCE / (1 + 20 * any_wave) * size + 10 * noise
+    smooth = error <= _TOLERANCE / (1 + _HIDDEN_STRICTNESS * any_wave) * size + _NOISE_MARGIN * noise
 
     envelope = resolution.bessel_envelope(panels, media.distance)
     for row, new in zip(largest, size * envelope * np.minimum(width, 1 / media.distance), strict=True):
@@ -110,7 +120,7 @@ def _evaluate(
     # A narrow resonance adds up in phase over the whole width of the panel.
     bound = error * envelope * width
     done = (smooth | (bound <= _NEGLIGIBLE * largest[:, panels.path])).all(axis=0)
-    share = np.maximum(guided_wave, any_wave * np.minimum(100 / (width * media.distance), 1.0))
+    share = np.maximum(guided_wave, any_wave * np.minimum(_HIDDEN_PHASE / (width * media.distance), 1.0))
     return Samples(panels, values, size, error + noise, bound * np.where(smooth, share, 1.0)), done, roughness
 
 
