@@ -3,8 +3,9 @@
 The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/theory.md.
 """
 
+from .earth import max_distance
 from .flat import MODELS, Fields
 from .ground import Ground, Layer
 from .models import fields
 
-__all__ = ["MODELS", "Fields", "Ground", "Layer", "fields"]
+__all__ = ["MODELS", "Fields", "Ground", "Layer", "fields", "max_distance"]

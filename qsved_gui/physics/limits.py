@@ -7,12 +7,21 @@ from .arrays import Real
 
 FREQUENCY = (0.01, 1e8)
 DISTANCE = (0.1, 1e5)  # down to 0 when the two heights differ
+ROUND_DISTANCE = (
+    0.1,
+    1e7,
+)  # on round earth and along a path; `max_distance` tells where the model ends sooner
+EARTH_RADIUS = (1e6, 1e15)  # effective
+REFRACTIVITY = (200.0, 450.0)  # at the surface, in N-units
 CONDUCTIVITY = (0.0, 10.0)
 PERMITTIVITY = (1.0, 100.0)
 HEIGHT = (0.0, 1e3)
 THICKNESS = (0.0, 1e4)
 MOMENT = (-1e30, 1e30)  # wide, but no field can overflow
+ELEVATION = (-1e5, 1e5)  # wide enough to draw the earth's bulge as terrain
 MAX_LAYERS = 10
+MAX_SECTIONS = 500
+MAX_TERRAIN_POINTS = 100_000
 MIN_HEIGHT_DIFFERENCE = 1e-9  # heights closer than this count as equal: the field at the source is infinite
 
 

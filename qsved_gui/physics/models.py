@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from .earth import earth_fields
 from .flat import Fields, flat_fields
 from .ground import Ground
 
@@ -14,6 +15,7 @@ def fields(
     moment: ArrayLike = 1.0,
     source_height: ArrayLike = 0.0,
     receiver_height: ArrayLike = 0.0,
+    earth_radius: ArrayLike | None = None,
 ) -> Fields:
     """The field of a vertical electric dipole, for the time factor exp(+jωt) and z pointing down.
 
@@ -26,13 +28,18 @@ def fields(
         model: one of MODELS. All but "exact" need both heights 0 and no cover.
         moment: current times length, in A·m.
         source_height, receiver_height: m above the surface.
+        earth_radius: the effective radius in m, or None for flat earth.
 
     Raises:
-        ValueError: for input outside the ranges in `limits`.
+        ValueError: for input outside the ranges in `limits`, or a distance beyond `max_distance`.
 
     Example:
         >>> result = fields(1e5, [30.0, 300.0], Ground(conductivity=1e-3, permittivity=10))
         >>> result.e_z.shape
         (2,)
     """
-    return flat_fields(frequency, distance, ground, model, moment, source_height, receiver_height)
+    if earth_radius is None:
+        return flat_fields(frequency, distance, ground, model, moment, source_height, receiver_height)
+    if not isinstance(model, str) or model != "exact":
+        raise ValueError(f"round earth needs the exact model, not {model!r}")
+    return earth_fields(frequency, distance, ground, moment, source_height, receiver_height, earth_radius)

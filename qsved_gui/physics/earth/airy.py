@@ -1,0 +1,50 @@
+"""Fock's Airy function w(t) = Bi(t) − j·Ai(t), as ratios that stay finite."""
+
+import numpy as np
+from scipy.special import airye
+
+from ..arrays import Complex
+
+OUTGOING = np.exp(-2j * np.pi / 3)  # w(t) is a multiple of Ai(OUTGOING·t)
+
+# Beyond this |z|, and this far from the negative axis, twelve terms of Ai's expansion give 15 digits.
+_ASYMPTOTIC_FROM = 14.0
+_ASYMPTOTIC_ANGLE = 0.88 * np.pi
+_ORDER = np.arange(1, 12)
+_VALUE_TERMS = np.cumprod([1.0, *(-(6 * _ORDER - 5) * (6 * _ORDER - 1) / (72 * _ORDER))])
+_SLOPE_TERMS = _VALUE_TERMS * [1.0, *((6 * _ORDER + 1) / (1 - 6 * _ORDER))]
+_LARGEST_EXPONENT = 300.0  # the product of two ratios must not overflow
+
+
+def log_derivative(t: Complex, turn: Complex | complex = OUTGOING) -> Complex:
+    """f′(t)/f(t) for f(t) = Ai(turn·t)."""
+    value, slope = _scaled(turn * t)
+    return turn * slope / value
+
+
+def height_gain(t: Complex, y: float, turn: Complex | complex = OUTGOING) -> Complex:
+    """f(t − y)/f(t) and its derivative in y, shape (2, n), for f(t) = Ai(turn·t)."""
+    a, b = turn * (t - y), turn * t
+    (value, slope), (base, _) = _scaled(a), _scaled(b)
+    root_a, root_b = np.sqrt(a), np.sqrt(b)
+    # a^(3/2) − b^(3/2), without cancellation where both roots are on one side of the cut.
+    close = np.abs(root_a + root_b) > np.abs(root_a - root_b)
+    quotient = -turn * y * (a + root_a * root_b + b) / np.where(close, root_a + root_b, 1.0)
+    exponent = -2 / 3 * np.where(close, quotient, a * root_a - b * root_b)
+    growth = np.exp(np.minimum(exponent.real, _LARGEST_EXPONENT) + 1j * exponent.imag)
+    return np.array([value, -turn * slope]) * (growth / base)
+
+
+def _scaled(z: Complex) -> tuple[Complex, Complex]:
+    """Ai(z) and Ai′(z), both times exp(⅔·z^(3/2))."""
+    value, slope = np.empty_like(z), np.empty_like(z)
+    angle = np.abs(np.angle(z))
+    far = (np.abs(z) > _ASYMPTOTIC_FROM) & (angle < _ASYMPTOTIC_ANGLE)
+    far |= (np.abs(z) > _ASYMPTOTIC_FROM**2) & (angle < 0.99 * np.pi)
+    value[~far], slope[~far] = airye(z[~far])[:2]
+    if far.any():
+        root = np.sqrt(z[far])
+        powers = np.vander(1.5 / (z[far] * root), _VALUE_TERMS.size, increasing=True)
+        value[far] = powers @ _VALUE_TERMS / (2 * np.sqrt(np.pi * root))
+        slope[far] = powers @ _SLOPE_TERMS * np.sqrt(root / np.pi) / -2
+    return value, slope

@@ -1,0 +1,183 @@
+"""The attenuation function W of the ground wave, in Fock's variables; see docs/real-earth.md.
+
+    W = √(πx/j) · Σ exp(−j·x·t)/(t − q²) · w(t − y1)/w(t) · w(t − y2)/w(t)    over the roots of w′ = q·w
+
+Every function returns W and ∂W/∂y2, which gives E_ρ, as an array of shape (2, points).
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import wofz
+
+from ..arrays import Complex, Index, Real, blocks
+from ..interrupt import checkpoint
+from .airy import OUTGOING, height_gain, log_derivative
+from .media import Media, groups
+from .modes import roots
+
+FLAT_BELOW = 1e-5  # x under which curvature changes W by less than 3e-8
+ACCURACY = 5e-8  # of W, relative; the tests hold it against an integral along another path
+
+_SHADOW = 3.0  # x beyond the horizon from which the sum over roots needs only a dozen
+# The contour is t = _APEX·sinh(s − j·_TILT), half-way between the real axis and the row of roots.
+_APEX, _TILT, _STEP = 0.5, math.radians(18), 0.06
+_PARAMETER = _STEP * np.arange(-294, 295) - 1j * _TILT  # long enough for x = FLAT_BELOW
+_CONTOUR = _APEX * np.sinh(_PARAMETER)
+_INDUCTIVE = math.radians(-43)  # arg q above which a root may come near the contour, or cross it
+_PANEL, _TERMS = 0.25, 13  # W is a polynomial on each panel of ln x
+_EIGHTH_TURN = np.exp(0.25j * np.pi)
+
+
+def over_plane(media: Media, medium: Index, x: Real) -> Complex:
+    """W without curvature: the direct wave, its image, and Norton's surface wave."""
+    q, root = media.q[medium], np.sqrt(x)
+    numerical = _EIGHTH_TURN * root * q
+    if not media.raised:
+        value = 1 - 1j * math.sqrt(math.pi) * numerical * wofz(-numerical)
+        result = np.array([value, -q * value])
+    else:
+        y1, y2 = media.y1[medium], media.y2[medium]
+        down, up = (y2 - y1) / (2 * x), (y2 + y1) / (2 * x)
+        direct, image = np.exp(-1j * x * down**2), np.exp(-1j * x * up**2)
+        wave = -1j * math.sqrt(math.pi) * numerical * image * wofz(-numerical - root * up / _EIGHTH_TURN)
+        slope = -0.5j * (down * direct + up * image) - q * (wave + image)
+        result = np.array([(direct + image) / 2 + wave, slope])
+    i = np.flatnonzero(media.drift[medium])
+    if i.size:
+        q, own = q[i], medium[i]
+        wave = 2 * np.sqrt(np.pi * x[i]) / _EIGHTH_TURN * q * np.exp(-q * (media.y1 + media.y2)[own])
+        wave *= np.exp(-1j * x[i] * (q * q + media.drift[own])) - np.exp(-1j * x[i] * q * q)
+        result[:, i] += wave, -q * wave
+    return result
+
+
+def over_sphere(media: Media, medium: Index, x: Real) -> Complex:
+    """W for x ≥ FLAT_BELOW, outside the region of steep rays: (y1 + y2)²/(4x) must be under about 100."""
+    result = np.zeros((2, x.size), dtype=complex)
+    shadow = x > (_SHADOW + np.sqrt(media.y1) + np.sqrt(media.y2))[medium]
+    lit = np.flatnonzero(~shadow)
+    heights = media.y1 + 1j * media.y2
+    for pair, i in groups(heights[medium[lit]] if media.raised else np.zeros(lit.size), lit):
+        result[:, i] = _integral(media.q, medium[i], x[i], pair.real, pair.imag)
+    with_roots = np.flatnonzero(shadow | (np.angle(media.q) > _INDUCTIVE)[medium])
+    for own, i in groups(medium[with_roots], with_roots):
+        t, residues = _residues(complex(media.q[own]), float(media.y1[own]), float(media.y2[own]))
+        far, near = i[shadow[i]], i[~shadow[i]]
+        result[:, far] = _root_sum(t, residues, x[far])
+        if near.size and np.angle(media.q[own]) > _INDUCTIVE:
+            # What the trapezoidal rule misses of a pole: nothing well inside the contour, all well outside.
+            turn = 2j * np.pi / _STEP * (np.arcsinh(t / _APEX) + 1j * _TILT)
+            missed = turn.real < 36
+            result[:, near] += _root_sum(t[missed], residues[:, missed] / -np.expm1(turn[missed]), x[near])
+        if media.drift[own]:
+            trapped = np.argmin(np.abs(t - media.q[own] ** 2))
+            moved = t[trapped] + np.array([media.drift[own], 0])
+            moved = moved.real + 1j * np.minimum(moved.imag, 0.0)
+            result[:, i] += _root_sum(moved, residues[:, trapped, None] * [1, -1], x[i])
+    return result * (np.sqrt(np.pi * x) / _EIGHTH_TURN)
+
+
+@lru_cache(maxsize=4096)
+def _residues(q: complex, y1: float, y2: float) -> tuple[Complex, Complex]:
+    t = roots(q)
+    # Far out, t − q² of the trapped root is lost in rounding, and its expansion is not.
+    gap = np.where(
+        (abs(q) > 50) & (np.abs(t - q * q) < 0.1), 0.5 / (q or 1) + 0.125 / (q or 1) ** 4, t - q * q
+    )
+    source = height_gain(t, y1)[0] if y1 else 1.0
+    receiver = height_gain(t, y2) if y2 else np.array([[1], [-q]])
+    return t, source * receiver / gap
+
+
+def _root_sum(t: Complex, residues: Complex, x: Real) -> Complex:
+    total = np.empty((2, x.size), dtype=complex)
+    for block in blocks(x.size, 4096):
+        total[:, block] = residues @ np.exp(-1j * t[:, None] * x[block])
+    return total
+
+
+def _integral(q: Complex, medium: Index, x: Real, y1: float, y2: float) -> Complex:
+    """The sum over roots as a contour integral, taken at the nodes of panels in ln x and interpolated."""
+    # Between raised ends the direct and reflected waves beat, up to (y1 + y2)²/(4x) radians for each e-fold.
+    # A trapped wave near the contour turns quickly too.
+    least = 2.0 if (np.angle(q) > _INDUCTIVE).any() else 1.0
+    split = 2 ** math.ceil(math.log2(max(least, (y1 + y2) ** 2 / (16 * x.min()), y1 + y2)))
+    position = np.log(x) * (split / _PANEL)
+    panel = np.floor(position).astype(int)
+    local = 2 * (position - panel) - 1
+    rows = 2 if y2 else 1
+    result = np.empty((2, x.size), dtype=complex)
+    for _, chosen in groups(medium // 64, np.arange(x.size)):  # bounds the memory for many media
+        used, row = _compact(medium[chosen])
+        panels, column = _compact(panel[chosen])
+        kernel = _kernel(q[used, None], y1, y2)[:rows].reshape(-1, _CONTOUR.size)
+        table = np.empty((_TERMS, kernel.shape[0], panels.size), dtype=complex)
+        for k, number in enumerate(panels.tolist()):
+            nodes, weights = _panel_weights(number, split)
+            table[:, :, k] = weights @ kernel[:, nodes].T
+        table = table.reshape(_TERMS, rows, -1)
+        cell = row * panels.size + column
+        for block in blocks(chosen.size, 8192):
+            terms, u = table.take(cell[block], axis=2), local[chosen[block]].astype(complex)
+            value = terms[0]
+            for term in terms[1:]:
+                value *= u
+                value += term
+            result[:rows, chosen[block]] = value
+    if not y2:
+        result[1] = -q[medium] * result[0]
+    return result
+
+
+def _compact(numbers: Index) -> tuple[Index, Index]:
+    """np.unique with the inverse, for integers of a narrow range."""
+    low = numbers.min()
+    present = np.bincount(numbers - low) > 0
+    return np.flatnonzero(present) + low, (np.cumsum(present) - 1)[numbers - low]
+
+
+def _kernel(q: Complex, y1: float, y2: float) -> Complex:
+    """The height Green's function on the contour, and its derivative in y2: shape (2, media, nodes).
+
+    With the outgoing solution w, a second one v, their logarithmic derivatives L and height gains R, it is
+    Rw(high)·[Rv(low) − Rw(low)·(Lv − q)/(Lw − q)]/(Lw − Lv). Its residues are the terms of W.
+    """
+    outgoing, other = _log_derivatives()
+    if not y1 and not y2:
+        return (1 / (outgoing - q))[None]
+    high = _gains(max(y1, y2))[0]
+    if not y1 or not y2:
+        return (high if y2 else high[:1])[:, None] / (outgoing - q)
+    low_outgoing, low_other = _gains(min(y1, y2))
+    low = (low_other[:, None] - low_outgoing[:, None] * ((other - q) / (outgoing - q))) / (outgoing - other)
+    return np.array([high[0] * low[0], high[1] * low[0] if y2 >= y1 else high[0] * low[1]])
+
+
+def _second_solution() -> Complex:
+    """The turn that makes Ai(turn·t) small where w is large, on each arm of the contour."""
+    return np.where(_CONTOUR.real >= 0, 1.0, np.conj(OUTGOING))
+
+
+@lru_cache(maxsize=1)
+def _log_derivatives() -> tuple[Complex, Complex]:
+    return log_derivative(_CONTOUR), log_derivative(_CONTOUR, _second_solution())
+
+
+@lru_cache(maxsize=128)
+def _gains(y: float) -> tuple[Complex, Complex]:
+    return height_gain(_CONTOUR, y), height_gain(_CONTOUR, y, _second_solution())
+
+
+@lru_cache(maxsize=256)  # up to 120 kB each
+def _panel_weights(number: int, split: int) -> tuple[slice, Complex]:
+    """The nodes that matter on a panel, and the matrix from the kernel there to the panel's polynomial."""
+    checkpoint()
+    local = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
+    x = np.exp((number + (local + 1) / 2) * (_PANEL / split))
+    # Raised ends make the kernel grow along the left arm, so they need more of it.
+    alive = np.flatnonzero(x.min() * _CONTOUR.imag > -50 - 10 * min(split, 16))
+    nodes = slice(alive[0], alive[-1] + 1)
+    rule = np.exp(-1j * x[:, None] * _CONTOUR[nodes]) * np.cosh(_PARAMETER[nodes])
+    return nodes, np.linalg.solve(np.vander(local), rule * (_APEX * _STEP / (-2j * np.pi)))

@@ -1,0 +1,164 @@
+"""Frequency, ground, heights and radius, reduced to the few numbers on which the ground wave depends."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Complex, Index, Real
+from ..ground import Ground, Layer, air_wavenumber, contrast
+from ..interrupt import checkpoint
+
+
+@dataclass(frozen=True)
+class Media:
+    """One column of `table` for each medium.
+
+    Its rows are frequency, radius, source height, receiver height, then those of `ground_rows`.
+    """
+
+    table: Real
+
+    @property
+    def frequency(self) -> Real:
+        return self.table[0]
+
+    @property
+    def radius(self) -> Real:
+        return self.table[1]
+
+    @property
+    def heights(self) -> Real:
+        return self.table[2:4]
+
+    @property
+    def thickness(self) -> Real:
+        return self.table[6::3]
+
+    @cached_property
+    def contrast(self) -> Complex:
+        """ε − 1 of each layer and of the half-space, shape (layers + 1, media)."""
+        return contrast(self.frequency, self.table[4::3], self.table[5::3])
+
+    @cached_property
+    def k0(self) -> Real:
+        return air_wavenumber(self.frequency)
+
+    @cached_property
+    def m(self) -> Real:
+        """Fock's large parameter (k0·a/2)^(1/3)."""
+        return np.cbrt(self.k0 * self.radius / 2)
+
+    @cached_property
+    def x_per_metre(self) -> Real:
+        return self.m / self.radius
+
+    @cached_property
+    def y1(self) -> Real:
+        return self.k0 * self.heights[0] / self.m
+
+    @cached_property
+    def y2(self) -> Real:
+        return self.k0 * self.heights[1] / self.m
+
+    @cached_property
+    def raised(self) -> bool:
+        return bool(self.heights.any())
+
+    @cached_property
+    def q(self) -> Complex:
+        return -1j * self.m * self.impedance()
+
+    def impedance(self, excess: Complex | float = 0.0) -> Complex:
+        """Δ, the surface impedance over η0, for a wave with λ² = k0²·(1 + excess). Grazing is 0.
+
+        With n = √(ε − λ²/k0²) and T = tan(k0·n·thickness), a layer turns Δ into (Δ + j·T·n/ε)/(1 +
+        j·T·Δ·ε/n).
+        """
+        normal = np.sqrt(self.contrast - excess)
+        normal = np.where(normal.imag > normal.real, -normal, normal)  # the wave that decays downwards
+        permittivity = 1 + self.contrast
+        impedance = normal[-1] / permittivity[-1]
+        for i in reversed(range(len(self.thickness))):
+            depth = self.k0 * self.thickness[i]
+            phase = depth * normal[i]
+            length = 1j * depth * np.where(phase == 0, 1.0, np.tan(phase) / np.where(phase == 0, 1.0, phase))
+            impedance = (impedance + length * normal[i] ** 2 / permittivity[i]) / (
+                1 + length * impedance * permittivity[i]
+            )
+        return impedance
+
+    @cached_property
+    def drift(self) -> Complex:
+        """What to add to the root t ≈ q² of a trapped wave, so that it runs at its true speed.
+
+        W takes λ = k0·(1 − Δ²/2) with the grazing Δ. The true wave has λ = k0·√(1 + κ²) with κ + j·Δ(κ²) = 0.
+        The shift fades out where the wave is no longer apart from the other roots, or dies too soon to
+        matter.
+        """
+        share = ramp(np.abs(self.q), 1.5, 3.0) * ramp(np.angle(self.q, deg=True), -20.0, -12.0)
+        if not share.any():
+            return np.zeros_like(self.q)
+        kappa: Complex = self.q / self.m
+        for _ in range(8):
+            miss = kappa + 1j * self.impedance(kappa**2)
+            nudged = kappa * (1 + 1e-6)
+            step = miss * 1e-6 * kappa / (nudged + 1j * self.impedance(nudged**2) - miss)
+            kappa = kappa - step
+        root = 2 * (self.m * kappa) ** 2 / (1 + np.sqrt(1 + kappa**2))
+        found = (np.abs(step) < 1e-8 * np.abs(kappa)) & (kappa.real > 0) & (root.imag <= 1e-9 * root.real)
+        return np.where(found, share * (root - self.q**2), 0.0)
+
+    def ground(self, medium: Index | int) -> Ground:
+        """The ground of the given media."""
+        *cover, conductivity, permittivity = self.table[4:, medium]
+        return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
+
+
+def ground_rows(ground: Ground, layers: int = 0) -> list[Real]:
+    """Conductivity, permittivity and thickness of each layer, then the first two of the half-space.
+
+    Layers of no thickness make up the number to `layers`.
+    """
+    below = ground.arrays()
+    padding = [*below, np.zeros(())] * (layers - len(ground.cover))
+    return [*(array for layer in ground.cover for array in layer.arrays()), *padding, *below]
+
+
+def distinct(rows: Sequence[Real], shape: tuple[int, ...]) -> tuple[Real, Index]:
+    """The distinct columns among arrays that broadcast to `shape`, and the column of each flattened point."""
+    varying = [i for i, row in enumerate(rows) if row.size != 1]
+    table = np.array([row.item() if row.size == 1 else 0.0 for row in rows])[:, None]
+    if not varying:
+        return table, np.zeros(shape, dtype=np.intp).ravel()
+    spread = np.broadcast_arrays(*(rows[i] for i in varying))
+    values = np.array(spread).reshape(len(varying), -1)
+    order = np.lexsort(values)
+    first = np.append(True, np.diff(values[:, order]).any(axis=0))
+    column = np.empty_like(order)
+    column[order] = np.cumsum(first) - 1
+    table = np.repeat(table, first.sum(), axis=1)
+    table[varying] = values[:, order[first]]
+    return table, np.broadcast_to(column.reshape(spread[0].shape), shape).ravel()
+
+
+def groups(keys: NDArray[Any], members: Index) -> Iterator[tuple[Any, Index]]:
+    """Each distinct key with the members that have it, and a checkpoint before each."""
+    if keys.size and (keys == keys[0]).all():
+        checkpoint()
+        yield keys[0], members
+    elif keys.size:
+        order = np.argsort(keys, kind="stable")
+        ordered = keys[order]
+        for part in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
+            checkpoint()
+            yield keys[part[0]], members[part]
+
+
+def ramp(value: Real, start: float, end: float) -> Real:
+    """0 up to `start` and 1 from `end` on, with no step in value or slope between."""
+    part = np.clip((value - start) / (end - start), 0.0, 1.0)
+    return part * part * (3 - 2 * part)

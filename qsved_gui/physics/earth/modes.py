@@ -1,0 +1,135 @@
+"""The modes of the air above ground of impedance q, in a basis of some sixty functions of height.
+
+Over a perfect conductor the modes have eigenvalues t_k on the ray arg t = −60°, and
+
+    w(t)/w′(t) = Σ v_k²/(t − t_k)        with v_k² = 1/t_k; on a plane, the integral for 1/√t
+
+A Gauss rule in ln|t| replaces all but the first terms by a few dozen. Any other ground is then the matrix
+A = diag(t_k) + q·v·vᵀ, whose eigenvalues solve w′ = q·w. A matrix cannot lose one, so the trapped wave is
+among them.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ai_zeros
+
+from ..arrays import Complex, Real
+from .airy import log_derivative
+
+RAY = np.exp(-1j * np.pi / 3)
+
+_KEPT_MODES = 12  # of the sphere, unchanged: they alone carry the field in the shadow
+_SUMMED_MODES = 1500  # the later ones lie so close that they count as a continuum
+_NODES_PER_E_FOLD = 3.6  # of |t|; gives W to about 1e-6
+_PLANE_FLOOR = 0.004  # the smallest |t| resolved on a plane: 1/x at the longest distance
+_ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the sum over roots is used
+_ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The modes over a perfect conductor: eigenvalues t_k and values v_k at the surface."""
+
+    eigenvalues: Complex
+    surface: Complex
+    curved: bool
+
+
+@lru_cache(maxsize=16)
+def basis(curved: bool, decades: int) -> Basis:
+    """A basis that resolves distances down to about x = 10^−decades."""
+    ceiling = 10.0**decades
+    if curved:
+        zeros = -ai_zeros(_SUMMED_MODES)[1]
+        start = (1.5 * np.pi * (_SUMMED_MODES - 0.25)) ** (2 / 3)  # half-way to the next zero
+        kept, summed, floor = zeros[:_KEPT_MODES], zeros[_KEPT_MODES:], 0.0
+    else:
+        kept, summed, start, floor = np.empty(0), np.empty(0), 1e-30, _PLANE_FLOOR
+    # The continuum has the density 1/(π·√z) in z = |t|.
+    edges = np.linspace(math.log(start), math.log(ceiling) + 60, 241)
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    half = (edges[1] - edges[0]) / 2
+    continuum = np.exp(edges[:-1, None] + half * (nodes + 1))
+    z = np.concatenate([summed, continuum.ravel()])
+    mass = np.concatenate([1 / summed, (half / np.pi * weights * np.sqrt(continuum)).ravel()])
+
+    def balance(z: Real) -> Real:
+        return np.sqrt((z + floor) * (1 + z / ceiling))
+
+    position = np.log((z + floor) / (1 + z / ceiling))
+    position, mass = _gauss_rule(position, mass / balance(z), round(_NODES_PER_E_FOLD * np.ptp(position)))
+    z = (np.exp(position) - floor) / (1 - np.exp(position) / ceiling)
+    mass = np.concatenate([1 / kept, mass * balance(z)])
+    return Basis(RAY * np.concatenate([kept, z]), np.sqrt(mass / RAY), curved)
+
+
+def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
+    """Nodes and weights of the Gauss rule for point masses, by Lanczos' recurrence."""
+    vectors = np.zeros((count, position.size))
+    vectors[0] = np.sqrt(mass / mass.sum())
+    for i in range(1, count):
+        vector = position * vectors[i - 1]
+        for _ in range(2):
+            vector -= (vectors[:i] @ vector) @ vectors[:i]
+        vectors[i] = vector / np.linalg.norm(vector)
+    nodes, rotation = np.linalg.eigh((vectors * position) @ vectors.T)
+    return nodes, mass.sum() * rotation[0] ** 2
+
+
+@lru_cache(maxsize=256)  # 60 to 130 kB each
+def modes(space: Basis, q: complex) -> tuple[Complex, Complex]:
+    """Eigenvalues of A, and its eigenvectors as the rows of a matrix whose transpose is its inverse."""
+    poles = space.eigenvalues
+    if abs(q) < 1e-30:
+        return poles, np.eye(poles.size, dtype=complex)
+    gaps = poles[:, None] - poles
+    shift = _shifts(space, q, gaps)
+    vectors = space.surface * (shift[:, None] / (gaps + shift[:, None]))
+    return poles + shift, vectors / np.sqrt((vectors * vectors).sum(axis=1))[:, None]
+
+
+def _shifts(space: Basis, q: complex, gaps: Complex) -> Complex:
+    """Solve q·Σ v_k²/(t − t_k) = 1 for every t − t_k at once, by Aberth's iteration."""
+    poles, mass = space.eigenvalues, q * space.surface**2
+    # Each mode moves towards the next by the phase of its reflection at the ground.
+    tangent = 1j * q / np.sqrt(poles)
+    shift = mass * np.arctan(tangent * (1 + 1e-3j)) / tangent
+    active = np.arange(poles.size)
+    for _ in range(200):
+        own = np.arange(active.size), active
+        inverse = 1 / (gaps[active] + shift[active, None])
+        inverse[own] = 0
+        others = gaps[active] + (shift[active, None] - shift)
+        others[own] = np.inf
+        # The equation times its own t − t_k, which keeps the digits of a small shift.
+        rest = 1 - inverse @ mass
+        value = shift[active] * rest - mass[active]
+        slope = rest + shift[active] * ((inverse * inverse) @ mass)
+        step = value / (slope + value * (inverse - 1 / others).sum(axis=1))
+        shift[active] -= step
+        active = active[~(np.abs(step) <= 1e-8 * np.abs(shift[active]))]
+        if not active.size:
+            return shift
+    raise ArithmeticError(f"the modes over ground with q = {q} did not converge")
+
+
+@lru_cache(maxsize=4096)
+def roots(q: complex) -> Complex:
+    """The roots of w′(t) = q·w(t) that are near the real axis, to full precision, least damped first."""
+    t = modes(basis(True, 4), q)[0]
+    t = t[np.abs(t) < 2 * _ROOT_DEPTH]
+    if abs(q) ** 2 > _ROOT_DEPTH and np.angle(q) > -_ROOT_ANGLE / 2:
+        trapped = q * q + 0.5 / q
+        t = np.append(t[np.abs(t - trapped) > 0.5], trapped)
+    t = t[(t.imag > -_ROOT_DEPTH) | (np.angle(t) > -_ROOT_ANGLE)]
+    for _ in range(12):
+        ratio = log_derivative(t)
+        step = (ratio - q) / (t - q * ratio)  # Newton's, for w′ − q·w
+        t = t - step
+        if np.all(np.abs(step) < 1e-9 * np.abs(t)):
+            break
+    t = t.real + 1j * np.minimum(t.imag, 0.0)
+    return t[np.argsort(-t.imag)]

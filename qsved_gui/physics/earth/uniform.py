@@ -1,0 +1,119 @@
+"""The field over ground that is the same along the path: the exact flat field, carried over to the sphere."""
+
+import numpy as np
+
+from .. import limits
+from ..arrays import ROUNDING, Complex, Index, Real
+from ..flat import flat_fields
+from . import attenuation
+from .media import Media, ramp
+from .waves import carried_share, dipole, ground_wave, spreading
+
+_FLAT_END = limits.DISTANCE[1]
+# m times the grazing angle over which rays take over from W. Their error falls as its cube, to 0.2 % at 5.
+_STEEP = (3.0, 5.0)
+_RAYS_END = (0.7 * _FLAT_END, 0.95 * _FLAT_END)  # rays need the flat solver, so they hand back before it ends
+_RAY_PHASE = (1e-5, 1e-4)  # radians that curvature adds to a ray, over which it starts to be counted
+
+
+def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
+    """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error."""
+    if not (curved and media.raised):
+        return _by_attenuation(media, medium, distance, curved, np.ones(distance.size))
+    radius, heights = media.radius[medium], media.heights[:, medium]
+    _, lifted, span = _tangent_plane(distance, heights, radius)
+    steep = ramp(media.m[medium] * lifted.sum(axis=0) / np.maximum(span, 1e-300), *_STEEP)
+    steep *= 1 - ramp(distance, *_RAYS_END)
+    rays = steep * ramp(media.k0[medium] * distance * heights.sum(axis=0) / (2 * radius), *_RAY_PHASE)
+    rays[distance < 2 * limits.DISTANCE[0]] = 0.0
+    field, error = np.zeros((3, distance.size), dtype=complex), np.zeros(distance.size)
+    i = np.flatnonzero(rays < 1)
+    if i.size:
+        bent = (1 - steep[i]) / (1 - rays[i])
+        field[:, i], error[i] = _by_attenuation(media, medium[i], distance[i], curved, bent)
+    i = np.flatnonzero(rays > 0)
+    if i.size:
+        values, spread = _by_rays(media, medium[i], distance[i])
+        field[:, i] += rays[i] * (values - field[:, i])
+        error[i] = np.maximum(error[i], spread)
+    return field, error
+
+
+def _flat(media: Media, medium: Index, distance: Real, heights: Real | None = None) -> tuple[Complex, Real]:
+    own = medium if media.frequency.size > 1 else 0
+    source, receiver = media.heights[:, own] if heights is None else heights
+    result = flat_fields(media.frequency[own], distance, media.ground(own), "exact", 1.0, source, receiver)
+    return np.array([result.e_rho, result.e_z, result.h_phi]), result.error
+
+
+def _by_attenuation(
+    media: Media, medium: Index, distance: Real, curved: bool, bent: Real
+) -> tuple[Complex, Real]:
+    """The flat field, changed by the share `bent` of what curvature does to W.
+
+    Where the flat solver ends, the field differs from the ground wave by terms of the order 1/(k0·d). Beyond,
+    that difference is taken from the end and falls as 1/d.
+    """
+    count = distance.size
+    inside, beyond = np.flatnonzero(distance <= _FLAT_END), np.flatnonzero(distance > _FLAT_END)
+    ends, end = np.unique(medium[beyond], return_inverse=True)
+    inside = np.append(inside, count + np.arange(ends.size))
+    medium, distance = np.append(medium, ends), np.append(distance, np.full(ends.size, _FLAT_END))
+    bent = np.append(bent, np.ones(ends.size))
+    field, error = np.zeros((3, distance.size), dtype=complex), np.zeros(distance.size)
+    field[:, inside], error[inside] = _flat(media, medium[inside], distance[inside])
+
+    x = distance * media.x_per_metre[medium]
+    bends = (x >= attenuation.FLAT_BELOW) & (bent > 0) & curved
+    i = np.flatnonzero(bends | (distance >= _FLAT_END))
+    if not i.size:
+        return field, error
+    own, reach, bends = medium[i], distance[i], bends[i]
+    plane = attenuation.over_plane(media, own, x[i])
+    sphere = plane.copy()
+    if bends.any():
+        sphere[:, bends] = attenuation.over_sphere(media, own[bends], x[i[bends]])
+    share = np.where(reach > _FLAT_END, 0.0, carried_share(plane[0], sphere[0]))
+    k0, m = media.k0[own], media.m[own]
+    values = share * field[:, i] + ground_wave(k0, m, reach, sphere - share * plane)
+    if ends.size:
+        last = slice(-ends.size, None)
+        wave = ground_wave(k0[last], m[last], reach[last], sphere[:, last])
+        excess = np.where(np.abs(wave) > 1e-290, values[:, last] / wave - 1, 0.0)
+        values[:, reach > _FLAT_END] *= 1 + excess[:, end] * (_FLAT_END / distance[beyond])
+        error[beyond] = error[count + end] + ROUNDING * media.k0[medium[beyond]] * distance[beyond]
+    if curved:
+        values *= spreading(reach, media.radius[own])
+    partly = bent[i] < 1
+    values[:, partly] += (1 - bent[i[partly]]) * (field[:, i[partly]] - values[:, partly])
+    field[:, i] = values
+    error[i] += attenuation.ACCURACY
+    return field[:, :count], error[:count]
+
+
+def _tangent_plane(distance: Real, heights: Real, radius: Real) -> tuple[Real, Real, Real]:
+    """The arcs from the point of reflection to both ends, and their heights and distance on its plane.
+
+    Beyond the horizon the heights are negative.
+    """
+    scale = np.sqrt((4 * radius * heights.sum(axis=0) + distance**2) / 3)
+    sine = np.clip(2 * radius * distance * (heights[0] - heights[1]) / scale**3, -1.0, 1.0)
+    first = np.clip(distance / 2 + scale * np.sin(np.arcsin(sine) / 3), 0.0, distance)
+    first = np.where(heights[0] == 0, 0.0, np.where(heights[1] == 0, distance, first))
+    arcs = np.array([first, distance - first])
+    angles = arcs / radius
+    lifted = heights * np.cos(angles) - 2 * radius * np.sin(angles / 2) ** 2
+    return arcs, lifted, ((radius + heights) * np.sin(angles)).sum(axis=0)
+
+
+def _by_rays(media: Media, medium: Index, distance: Real) -> tuple[Complex, Real]:
+    """The exact field over the tangent plane, with the reflected part weakened by the sphere's divergence."""
+    radius = media.radius[medium]
+    arcs, lifted, span = _tangent_plane(distance, media.heights[:, medium], radius)
+    lifted = np.maximum(lifted, 0.0)
+    field, error = _flat(media, medium, span, lifted)
+    divergence = 1 / np.sqrt(1 + 2 * arcs[0] * arcs[1] / (radius * lifted.sum(axis=0)))
+    field += (1 - divergence) * (dipole(media.k0[medium], span, lifted[0] - lifted[1]) - field)
+    cosine, sine = np.cos(arcs[1] / radius), np.sin(arcs[1] / radius)
+    field[:2] = cosine * field[0] + sine * field[1], cosine * field[1] - sine * field[0]
+    return field, error
