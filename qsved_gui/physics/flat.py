@@ -14,9 +14,11 @@ from .ground import Ground, air_wavenumber, contrast
 from .norton import norton
 from .points import Points
 from .quasistatic import second_order, zeroth_order
+from .rational_fit import rational_fit
 
 _CLOSED_FORMS = {"second-order": second_order, "zeroth-order": zeroth_order, "norton": norton}
-MODELS = ("exact", *_CLOSED_FORMS)
+_SOLVERS = {"exact": exact, "rational-fit": rational_fit}  # these also estimate their error
+MODELS = ("exact", *_CLOSED_FORMS, "rational-fit")
 CONVERGED_BELOW = 1e-6
 _CHUNK = 16384  # points at a time, which bounds the memory beside the result to some MB
 
@@ -28,7 +30,7 @@ class Fields:
     e_rho: Complex  # V/m
     e_z: Complex  # V/m
     h_phi: Complex  # A/m
-    error: Real  # exact model: estimated relative error of the worst component; closed forms: 0
+    error: Real  # estimated relative error of the worst component; 0 for the closed formulas
     converged: Mask  # error ≤ CONVERGED_BELOW
 
 
@@ -67,8 +69,8 @@ def flat_fields(
     with np.errstate(all="ignore"):
         for chunk in blocks(count, _CHUNK):
             strength, points = _flatten(inputs, shape, chunk)
-            if model == "exact":
-                reduced, error[chunk] = exact(points)
+            if model in _SOLVERS:
+                reduced, error[chunk] = _SOLVERS[model](points)
             else:
                 reduced = _CLOSED_FORMS[model](points)
             strength = strength / (4 * np.pi)

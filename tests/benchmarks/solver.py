@@ -159,7 +159,7 @@ def longest_pause(work):
 def typical_calls():
     print(f"\n{'Typical calls':38}{'ms':>8}   longest stretch without a callback, ms")
     live = Case(paper_frequencies(200), PAPER_DISTANCE, np.array([[1e-5], [1e-4], [1e-3]]), 10.0)
-    calls = {"3 × 200 points, all four models": lambda: [live.solve(model) for model in MODELS]}
+    calls = {"3 × 200 points, exact and formulas": lambda: [live.solve(model) for model in MODELS[:4]]}
     calls |= {name: case.solve for name, case in typical_cases().items()}
     for name, work in calls.items():
         print(f"  {name:36}{1e3 * best_time(work, 0.5):8.2f}{1e3 * longest_pause(work):8.1f}")

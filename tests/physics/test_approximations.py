@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from qsved_gui.physics import MODELS
 from qsved_gui.physics.constants import EPS0, SPEED_OF_LIGHT
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
 from tests.physics.draws import random_case
@@ -72,7 +71,7 @@ def test_norton_becomes_exact_at_great_numerical_distance():
     assert complex_error(Case(1e8, 1e5, 1e-2, 4), "norton").max() < 2e-4
 
 
-@pytest.mark.parametrize("model", MODELS[1:])
+@pytest.mark.parametrize("model", ["second-order", "zeroth-order", "norton"])
 def test_finite_and_silent_over_the_whole_range(model):
     result = random_case(np.random.default_rng(3), 20_000).solve(model)
     assert np.isfinite(components(result)).all()

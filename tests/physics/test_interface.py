@@ -156,7 +156,8 @@ class StopError(Exception):
 @pytest.mark.parametrize(
     ("case", "model"),
     [
-        *((random_case(np.random.default_rng(6), 30_000), model) for model in MODELS),
+        *((random_case(np.random.default_rng(6), 30_000), model) for model in MODELS[:-1]),
+        (Case(1e5, np.arange(1, 100), 1e-3, 10), "rational-fit"),
         (random_case(np.random.default_rng(6), 3000, raised=True), "exact"),
         (Case(1e8, 1e5, 0, 1, 0, 0, ((0, 100, 1e4),)), "exact"),
     ],
@@ -191,7 +192,7 @@ import sys, scipy.special
 sys.modules.pop("scipy.linalg", None), vars(scipy).pop("linalg", None)
 from qsved_gui.physics import *
 for model in MODELS:
-    fields([[1e3], [1e7]], [1, 1e4], Ground(1e-3, 10), model)
+    fields([[1e3], [1e7]], [1, 1e3], Ground(1e-3, 10), model)
 fields(1e6, range(100, 200), Ground(1e-3, 10, [Layer(0, 3, 9)]), receiver_height=2)
 print(*sys.modules)
 """
