@@ -37,7 +37,6 @@ GROUPS = {
     },
     "test": {
         "fonts-dejavu-core": FONT_FILE,
-        "poppler-utils": "pdftotext",
         "xauth": "xauth",
         "xdotool": "xdotool",
         "xvfb": "Xvfb",

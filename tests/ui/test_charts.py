@@ -1,4 +1,3 @@
-import subprocess
 from dataclasses import replace
 from itertools import pairwise
 from xml.etree import ElementTree
@@ -16,6 +15,7 @@ from qsved_gui.ui.charts import maps
 from qsved_gui.ui.plots.curve import thinned
 from qsved_gui.ui.plots.ticks import find_ticks
 from qsved_gui.ui.preferences import Preferences
+from tests.pdf import pdf_text
 from tests.ui.driver import spin
 
 
@@ -147,14 +147,6 @@ def test_pictures_are_on_white_in_the_dark_theme_and_scale_as_a_whole(app, tmp_p
     app.window.exporter.copy_picture()
     assert share_of(QGuiApplication.clipboard().image(), (0xD5, 0x5E, 0x00)) > 1e-3
     QGuiApplication.clipboard().clear()
-
-
-def pdf_text(path):
-    return " ".join(
-        subprocess.run(
-            ["pdftotext", path, "-"], capture_output=True, check=True, encoding="utf-8"
-        ).stdout.split()
-    )
 
 
 @pytest.mark.parametrize(

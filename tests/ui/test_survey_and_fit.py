@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
@@ -56,6 +56,8 @@ def test_gpx_without_a_position_says_what_to_enter(app):
     assert "latitude and longitude" in app.messages()[0]
 
 
+# PySide6 6.10 takes only a QPoint here, which 6.12 deprecates.
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent.*deprecated:DeprecationWarning")
 def test_a_dropped_file_is_fitted_and_a_click_excludes_a_reading(app):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(example("synthetic-readings"))])
@@ -63,7 +65,7 @@ def test_a_dropped_file_is_fitted_and_a_click_excludes_a_reading(app):
         QApplication.sendEvent(
             app.window,
             kind(
-                QPointF(9, 9),
+                QPoint(9, 9),
                 Qt.DropAction.CopyAction,
                 data,
                 Qt.MouseButton.LeftButton,
