@@ -262,6 +262,10 @@ def format_number(value: float, digits: int = 4) -> str:
     return re.sub(r"\.?0*e\+?(-?)0*(?=[0-9])", r"e\1", f"{rounded:.{digits - 1}e}")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def handy_unit(size: float, dimension: Dimension) -> tuple[str, float]:
     """The unit in which to show values of this size, and that unit in SI."""
     symbol = next((name for least, name in dimension.shown_as if least <= size < math.inf), dimension.symbol)

@@ -15,10 +15,11 @@ def real_window(screen=(1920, 1080)):
         os.environ["QSVED_HOME"] = stack.enter_context(tempfile.TemporaryDirectory())
         if sys.platform == "linux":
             os.environ.update(DISPLAY=stack.enter_context(virtual_screen(*screen)), QT_QPA_PLATFORM="xcb")
-        from qsved_gui.ui.application import start_qt, tune_for_window
+        from qsved_gui.drawing.qt import start_qt
+        from qsved_gui.ui.application import tune_for_window
 
         application = start_qt()
-        from qsved_gui.ui.main_window import MainWindow
+        from qsved_gui.ui.window.main_window import MainWindow
         from tests.ui.driver import Driver, spin
 
         tune_for_window(application)

@@ -7,11 +7,11 @@ import math
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.outputs import print_rows, print_words
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics import MODELS
-from qsved_gui.studies.points import CONVENTION, Points
+from qsved_gui.presentation.site import CONVENTION, caption, derived_figures, input_columns, length_warning
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.quantities import COMPONENTS, QUANTITIES, flat_earth_limit
-from qsved_gui.studies.site_notes import caption, derived_figures
 
 EXAMPLES = """examples:
   qsved field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10
@@ -36,14 +36,14 @@ def run(options: argparse.Namespace) -> None:
         () if options.ground else ("--conductivity",) * (options.resistivity is None) + ("--permittivity",)
     )
     flags.require(options, "--frequency", "--distance", *ground)
-    points = Points(site)
-    result = points.solve(options.model)
+    cases = Cases(site)
+    result = cases.solve(options.model)
     phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
     error = float(result.error) if options.model == "exact" else None
-    warnings = [site.transmitter.length_warning(site.frequency)]
+    warnings = [length_warning(site)]
     if not result.converged:
         warnings.append("The exact solver did not converge here. Do not rely on this result.")
-    if site.distance > flat_earth_limit(site.frequency):
+    if cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
     warnings = [warning for warning in warnings if warning]
     if options.json:
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
             "converged": bool(result.converged),
             "warnings": warnings,
         }
-        print(json.dumps(data | record | points.columns() | {"convention": CONVENTION}, indent=2))
+        print(json.dumps(data | record | input_columns(cases) | {"convention": CONVENTION}, indent=2))
         return
     print(f"Model {options.model}; {caption(site, with_source=True)}")
     print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))

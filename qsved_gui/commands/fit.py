@@ -14,11 +14,12 @@ from qsved_gui.files.readings.importer import Imported, import_readings
 from qsved_gui.files.readings.mapping import Overrides, Question
 from qsved_gui.files.readings.roles import ROLES
 from qsved_gui.files.readings.sheet import read_sheet
+from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.site import Site
+from qsved_gui.presentation.fit.tables import fit_json
+from qsved_gui.presentation.fit.view import fit_report, fit_request
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.settings import naming
-from qsved_gui.studies.site import Site
-from qsved_gui.ui.views.fit import fit_report, fit_request
 
 EXAMPLES = """\
 A station sheet from `qsved plan` carries its frequency, permittivity, heights and layers.
@@ -176,6 +177,6 @@ def run(options: argparse.Namespace) -> None:
         print(notice, file=sys.stderr)
     if options.json:
         rows = [{"line": row.line, "reason": row.reason} for row in skipped]
-        print(json.dumps(shown.result.to_json() | {"skipped_rows": rows}, indent=2))
+        print(json.dumps(fit_json(shown.result) | {"skipped_rows": rows}, indent=2))
     else:
         outputs.print_words(shown.summary, shown.warnings)

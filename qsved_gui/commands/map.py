@@ -5,7 +5,7 @@ import argparse
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.commands.sweep import refuse_if_varied, show
-from qsved_gui.ui.views.sweeps import map_request
+from qsved_gui.presentation.accuracy.validity_map import map_request
 
 EXAMPLES = """Settings that are not given come from the project; without one they are 1 kHz to 10 MHz and
 1 m to 10 km over 1 mS/m and permittivity 10. The output repeats them.

@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
-from qsved_gui.studies.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.site import RESISTIVITY, CoverLayer
+from qsved_gui.inputs.transmitter import INPUTS
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.settings import naming
-from qsved_gui.studies.site import RESISTIVITY, CoverLayer
-from qsved_gui.studies.transmitter import INPUTS
 
 # The path in the project that each flag sets. Each group's flags are read in this order.
 Flags: TypeAlias = Mapping[str, str]

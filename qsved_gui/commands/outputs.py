@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from qsved_gui.drawing.picture_size import DEFAULT_SIZE, PICTURE_KINDS, format_size, parse_size
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
-from qsved_gui.studies.settings import naming
-from qsved_gui.ui.picture_size import DEFAULT_SIZE, PICTURE_KINDS, format_size, parse_size
-from qsved_gui.ui.presentation import Listing, Presentation
-from qsved_gui.ui.views.report import Report
+from qsved_gui.inputs.settings import naming
+from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.request import Listing, Presentation
 
 
 def add_outputs(parser: argparse.ArgumentParser, csv_help: str, pdf_help: str = "the chart") -> Any:
@@ -44,11 +44,11 @@ def write_outputs(
     pictures = {kind: path for kind in PICTURE_KINDS if (path := getattr(options, kind))}
     if not pictures:
         return
-    from qsved_gui.ui.application import start_qt
+    from qsved_gui.drawing.qt import start_qt
 
     start_qt(windowless=True)
-    from qsved_gui.ui.plots.pictures import prepare_picture
-    from qsved_gui.ui.report_pdf import report_bytes
+    from qsved_gui.drawing.pictures import prepare_picture
+    from qsved_gui.drawing.report_pdf import report_bytes
 
     assert shown.chart is not None
     for kind, path in pictures.items():

@@ -2,13 +2,15 @@
 
 import argparse
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.files.waypoints import write_gpx, write_kml
+from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
 from qsved_gui.studies.jobs import finish
-from qsved_gui.ui.views.survey import SURVEY_VIEWS, survey_report, survey_request
 
 EXAMPLES = """example:
   qsved plan site.qsved --csv stations.csv --gpx stations.gpx --pdf plan.pdf"""
@@ -40,9 +42,11 @@ def run(options: argparse.Namespace) -> None:
     shown = finish(survey_request(project, options.view).job())
     plan = shown.result
     outputs.write_outputs(
-        options, replace(shown, table=plan.stations.table), lambda: survey_report(plan, project.report)
+        options,
+        replace(shown, table=partial(station_sheet, plan.stations)),
+        lambda: survey_report(plan, project.report),
     )
     for path, write in ((options.gpx, write_gpx), (options.kml, write_kml)):
         if path:
-            write(path, plan.stations, project.report.title)
+            write(path, station_waypoints(plan.stations), project.report.title)
     outputs.print_words(shown.summary, shown.warnings)

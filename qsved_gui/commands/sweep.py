@@ -5,10 +5,11 @@ import argparse
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.files import presets
-from qsved_gui.studies.comparison import ComparisonSettings
+from qsved_gui.presentation.accuracy.curves import accuracy_request
+from qsved_gui.presentation.fields.curves import fields_request
+from qsved_gui.presentation.request import Request
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.jobs import finish
-from qsved_gui.ui.presentation import Request
-from qsved_gui.ui.views.sweeps import accuracy_request, fields_request
 
 EXAMPLES = """\
 Settings that are not given come from the preset or the project. Without either they

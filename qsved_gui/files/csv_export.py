@@ -3,11 +3,35 @@
 import csv
 import io
 import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import repeat
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qsved_gui.files.atomic import write_atomically
-from qsved_gui.studies.jobs import Table, column_values, row_count
+
+# Columns of equal length by name. A single text or number stands for a constant column;
+# None and NaN are empty cells.
+Table: TypeAlias = Mapping[str, Sequence[Any] | NDArray[Any] | str | float | None]
+
+
+def _is_constant(column: Any) -> bool:
+    return column is None or np.isscalar(column)
+
+
+def row_count(table: Table) -> int:
+    columns: Iterable[Any] = table.values()
+    return next((len(column) for column in columns if not _is_constant(column)), 1)
+
+
+def column_values(column: Any, rows: int) -> Iterable[Any]:
+    if _is_constant(column):
+        return repeat(column, rows)
+    return column.tolist() if isinstance(column, np.ndarray) else column
+
 
 # A spreadsheet would run text that starts with one of these as a formula.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -6,14 +6,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.inputs.site import CoverLayer
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
-from qsved_gui.studies.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.sweep import SweepSettings
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.quantities import COMPONENTS, QUANTITIES
-from qsved_gui.studies.site import CoverLayer
-from qsved_gui.studies.sweep import SweepSettings
-from qsved_gui.studies.transmitter import Transmitter
 
 
 class Preset(NamedTuple):

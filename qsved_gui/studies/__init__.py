@@ -1,1 +1,1 @@
-"""Frozen settings in, result table out. No Qt."""
+"""Settings in, numbers out. No words and no Qt."""

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
-from qsved_gui.studies.comparison import ComparisonSettings
-from qsved_gui.studies.field_curves import FieldSettings
+from qsved_gui.inputs.settings import Group, Settings, described
+from qsved_gui.inputs.site import Site
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.sweep import SweepSettings
+from qsved_gui.studies.accuracy.validity_map import MapSettings
+from qsved_gui.studies.fields.curves import FieldSettings
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.settings import Group, Settings, described
-from qsved_gui.studies.site import Site
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
-from qsved_gui.studies.sweep import SweepSettings
-from qsved_gui.studies.validity_map import MapSettings
 
 
 def _section(label: str, kind: type[Settings]) -> Any:

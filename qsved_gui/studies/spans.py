@@ -1,18 +1,19 @@
 """The stretches of an axis over which a sampled condition holds."""
 
 import numpy as np
-from numpy.typing import NDArray
+
+from qsved_gui.physics.arrays import Mask, Real
 
 Span = tuple[float, float]
 
 
-def runs(holds: NDArray[np.bool_]) -> list[tuple[int, int]]:
+def runs(holds: Mask) -> list[tuple[int, int]]:
     """First and last index of each run of True."""
     edges = np.flatnonzero(np.diff(np.concatenate(([False], holds, [False]))))
     return list(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True))
 
 
-def spans_where(x: NDArray[np.float64], margin: NDArray[np.float64]) -> list[Span]:
+def spans_where(x: Real, margin: Real) -> list[Span]:
     """Where `margin` ≥ 0, with each end interpolated between the samples around it."""
 
     def end(inside: int, outside: int) -> float:

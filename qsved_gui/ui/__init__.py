@@ -1,1 +1,1 @@
-"""The window, and everything that draws."""
+"""The window."""

@@ -1,35 +1,16 @@
-"""Starts Qt, for the window or only to draw."""
+"""Opens the window."""
 
 import gc
-import os
 import signal
 import sys
 from pathlib import Path
 
-# Before pyqtgraph, which would take PyQt6 if it found it.
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from qsved_gui import __version__
+from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.paths import shipped
-
-
-def has_display() -> bool:
-    on_desktop = sys.platform in ("win32", "darwin")
-    return on_desktop or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
-
-
-def start_qt(*, windowless: bool = False) -> QApplication:
-    if isinstance(running := QApplication.instance(), QApplication):
-        return running
-    # Only on Linux: elsewhere no display server is needed, and the offscreen platform has no fonts.
-    offscreen = windowless and sys.platform not in ("win32", "darwin")
-    application = QApplication(["qsved", *("-platform", "offscreen") * offscreen])
-    application.setApplicationName("QSVED")
-    application.setApplicationVersion(__version__)
-    application.setDesktopFileName("qsved")
-    return application
 
 
 def _collect_garbage() -> None:
@@ -58,8 +39,8 @@ def run_window(path: Path | None) -> int:
         )
     gc.disable()  # collections during the imports would find nothing
     application = start_qt()
-    from qsved_gui.ui.crash_guard import CrashGuard
-    from qsved_gui.ui.main_window import MainWindow
+    from qsved_gui.ui.dialogs.crash_guard import CrashGuard
+    from qsved_gui.ui.window.main_window import MainWindow
 
     tune_for_window(application)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C ends the program; unsaved work is recovered

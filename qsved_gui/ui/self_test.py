@@ -13,14 +13,15 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QFontDatabase, QImage
 from PySide6.QtWidgets import QMessageBox
 
+from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.files import presets
 from qsved_gui.paths import shipped
 from qsved_gui.physics import Ground, Layer, fields
-from qsved_gui.ui.application import has_display, start_qt, tune_for_window
-from qsved_gui.ui.preferences import HOME_VARIABLE
+from qsved_gui.ui.application import tune_for_window
+from qsved_gui.ui.state.preferences import HOME_VARIABLE
 
 if TYPE_CHECKING:
-    from qsved_gui.ui.main_window import MainWindow
+    from qsved_gui.ui.window.main_window import MainWindow
 
 _PATIENCE_S = 120
 # From the reference tables of the tests, integrated in 400-bit arithmetic:
@@ -93,7 +94,7 @@ class _Drive:
         return rows
 
     def open_window(self) -> None:
-        from qsved_gui.ui.main_window import MainWindow
+        from qsved_gui.ui.window.main_window import MainWindow
 
         self.window = MainWindow()
         self.window.show()

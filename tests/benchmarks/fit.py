@@ -14,13 +14,13 @@ import numpy as np
 from qsved_gui.files.readings.detect import detect
 from qsved_gui.files.readings.importer import import_readings
 from qsved_gui.files.readings.sheet import load_text
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, Layer, fields
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.points import Points
-from qsved_gui.studies.site import Site
 
 SITE = Site(frequency=1e6, permittivity=15.0)
 MOST_EVALUATIONS = 300
@@ -45,7 +45,7 @@ def fastest(work, repeats):
 
 def solver_use(settings):
     """Calls of the solver and the points in them, for one whole fit."""
-    with mock.patch.object(Points, "exact", autospec=True, side_effect=Points.exact) as exact:
+    with mock.patch.object(Cases, "solve", autospec=True, side_effect=Cases.solve) as exact:
         finish(run_fit(SITE, settings))
     return exact.call_count, sum(math.prod(call.args[0].shape) for call in exact.call_args_list)
 

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qsved_gui.ui.theme import LIGHT
+from qsved_gui.drawing.theme import LIGHT
 from tests.display import virtual_screen
 
 ROOT = Path(__file__).resolve().parents[2]

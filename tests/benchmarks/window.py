@@ -22,8 +22,8 @@ class BarePlot:
     def __init__(self, driver, *, same_pens):
         import pyqtgraph as pg
 
-        from qsved_gui.ui.plots.strokes import DASHES
-        from qsved_gui.ui.theme import LIGHT
+        from qsved_gui.drawing.strokes import DASHES
+        from qsved_gui.drawing.theme import LIGHT
 
         self.widget = pg.GraphicsLayoutWidget()
         self.widget.resize(driver.page.chart.size())
@@ -85,7 +85,7 @@ def cancel_time(driver, action, after):
     """Until the window has answered and the worker is free for another job."""
     from PySide6.QtCore import QEventLoop
 
-    from qsved_gui.ui.presentation import Call, Request
+    from qsved_gui.presentation.request import Call, Request
     from tests.ui.driver import spin
 
     action()
@@ -129,8 +129,8 @@ def edit_latency(driver):
 
 
 def heavy_work(driver):
+    from qsved_gui.inputs.site import CoverLayer
     from qsved_gui.studies.project import Project
-    from qsved_gui.studies.site import CoverLayer
 
     def layered(tab, view):
         driver.document.replace(Project())

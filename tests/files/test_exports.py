@@ -13,8 +13,9 @@ import pytest
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
 from qsved_gui.files.waypoints import write_gpx, write_kml
+from qsved_gui.inputs.site import Site
+from qsved_gui.presentation.survey.tables import station_waypoints
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.site import Site
 from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
@@ -75,7 +76,7 @@ def plan():
 
 
 def test_gpx_has_each_station_at_its_distance(plan, tmp_path):
-    write_gpx(tmp_path / "a.gpx", plan, TITLE)
+    write_gpx(tmp_path / "a.gpx", station_waypoints(plan), TITLE)
     gpx = gpxpy.parse((tmp_path / "a.gpx").read_text(encoding="utf-8"))
     transmitter, *points = gpx.waypoints
     assert gpx.name == "Süd <b>&</b>  ]]>"
@@ -88,7 +89,7 @@ def test_gpx_has_each_station_at_its_distance(plan, tmp_path):
 
 
 def test_kml_puts_the_longitude_first(plan, tmp_path):
-    write_kml(tmp_path / "a.kml", plan, TITLE)
+    write_kml(tmp_path / "a.kml", station_waypoints(plan), TITLE)
     root = ElementTree.parse(tmp_path / "a.kml")
     coordinates = [
         element.text for element in root.iterfind(".//{http://www.opengis.net/kml/2.2}coordinates")

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from qsved_gui.files import presets, project_file
 from qsved_gui.files.project_file import load_project, project_from_bytes, project_to_bytes, save_project
+from qsved_gui.inputs.site import CoverLayer
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.site import CoverLayer
 
 # Never regenerate this file: it stands for what users saved in format 1.
 SAMPLE = Path(__file__).parents[1] / "data" / "format-1.qsved"

@@ -19,12 +19,14 @@ from qsved_gui.files.readings.importer import import_readings
 from qsved_gui.files.readings.mapping import Overrides
 from qsved_gui.files.readings.roles import ROLES
 from qsved_gui.files.readings.sheet import load_text, read_sheet
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.presentation.fit.tables import fit_table
+from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
+from qsved_gui.presentation.site import CONVENTION
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.points import CONVENTION
-from qsved_gui.studies.site import CoverLayer, Site
 
 EXAMPLE = Path(__file__).parents[2] / "resources" / "examples" / "synthetic-readings.csv"
 CLEAN = "Distance (km),Field (µV/m),Notes\n0.5,1250.5,café\n1.5,300,\n12,4.25,\n"
@@ -427,13 +429,13 @@ def test_export_of_a_fit_imports_again():
     )
     site = Site(frequency=1e6, receiver_height=1.5)
     result = finish(run_fit(site, FitSettings(readings, (3,))))
-    imported = load(csv_text(result.table()))
+    imported = load(csv_text(fit_table(result)))
     again = finish(
         run_fit(Site().changed(**imported.site_hints), FitSettings(imported.readings, imported.excluded))
     )
     assert imported.readings.value == pytest.approx(readings.value, rel=1e-12)
     assert (imported.readings.radial, imported.readings.notes) == (readings.radial, readings.notes)
-    assert again.summary == result.summary
+    assert fit_sentences(again) == fit_sentences(result)
 
 
 def test_example_file():
@@ -442,7 +444,7 @@ def test_example_file():
     result = finish(run_fit(site, FitSettings(imported.readings, robust=True)))
     assert result.overall.conductivity.low < 5e-3 < result.overall.conductivity.high
     line = imported.readings.line[imported.readings.notes.index("synthetic outlier")]
-    assert result.warnings == (f"Far off the curve: line {line}.",)
+    assert fit_warnings(result) == [f"Far off the curve: line {line}."]
 
 
 def test_workbook(tmp_path):

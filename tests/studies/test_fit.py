@@ -8,14 +8,16 @@ import pytest
 from ITS.Propagation.LFMF import LFMF, Polarization
 from scipy import optimize, stats
 
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.interrupt import interruptible
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.presentation.fit.tables import fit_json, fit_table
+from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_warnings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.site import CoverLayer, Site
-from qsved_gui.studies.transmitter import Transmitter
 
 SITE = Site(frequency=1e6, permittivity=15.0)
 RADIAL = np.geomspace(1e3, 1e4, 12)
@@ -63,7 +65,7 @@ def test_lfmf_radials_come_back_within_12_percent(conductivity):
     assert result.overall.conductivity.value == pytest.approx(conductivity, rel=0.12)
     # The LF/MF model is asymptotic, and itself up to 0.7 dB from the exact field.
     assert abs(decibels(result.overall.fields_at_1km[1e6] / 0.29985)) < 1
-    assert not result.warnings
+    assert not fit_warnings(result)
 
 
 def test_interval_covers_the_truth_in_200_surveys():
@@ -75,7 +77,7 @@ def test_interval_covers_the_truth_in_200_surveys():
         hits += covers(group.conductivity, truth)
         source_hits += covers(group.sources[1e6], 0.3)
         closed += None not in (group.conductivity.low, group.conductivity.high)
-        trends += "trend" in group.warnings
+        trends += "trend" in group.findings
     assert 180 <= hits <= 198
     assert 180 <= source_hits <= 198
     assert closed > 120  # the coverage does not come from open ends
@@ -101,7 +103,7 @@ def test_intervals_match_a_brute_force_scan(weighted):
     ):
         expected = (axis[place], axis[inside][0], axis[inside][-1])
         assert (estimate.value, estimate.low, estimate.high) == pytest.approx(expected, rel=0.005)
-    assert ("scatter" in group.warnings) == weighted
+    assert ("scatter" in group.findings) == weighted
 
 
 def test_stated_uncertainty_holds_when_the_readings_scatter_less():
@@ -119,12 +121,12 @@ def test_sea_and_ice_give_a_bound_and_no_number(conductivity, permittivity, side
     estimate = result.overall.conductivity
     assert covers(estimate, conductivity)
     assert not estimate.determined
-    assert result.summary[0].startswith("The readings only bound the conductivity")
+    assert fit_sentences(result)[0].startswith("The readings only bound the conductivity")
     assert [estimate.low is None, estimate.high is None] == [side == "most", side == "least"]
-    assert f"at {side}" in result.summary[0]
-    assert result.summary[0].count("S/m") == 1
-    assert ("low_loss" in result.overall.warnings) == (side == "most")
-    assert np.isnan(result.table()["fitted_conductivity_s_per_m"]).all()
+    assert f"at {side}" in fit_sentences(result)[0]
+    assert fit_sentences(result)[0].count("S/m") == 1
+    assert ("low_loss" in result.overall.findings) == (side == "most")
+    assert np.isnan(fit_table(result)["fitted_conductivity_s_per_m"]).all()
 
 
 def test_noise_that_mimics_the_ripple_over_ice_gives_no_false_bound():
@@ -147,7 +149,7 @@ def test_second_minimum_is_reported(noise, acceptable):
     assert group.conductivity.value == pytest.approx(first, rel=0.05)
     assert group.second_minima[0].values["conductivity"] == pytest.approx(second, rel=0.05)
     assert group.second_minima[0].acceptable == covers(group.conductivity, second) == acceptable
-    assert "second minimum" in group.warnings["second_minimum"]
+    assert "second minimum" in group_warnings(group)[0]
 
 
 def test_known_source_is_taken_from_the_site():
@@ -158,7 +160,7 @@ def test_known_source_is_taken_from_the_site():
     assert group.conductivity.high / group.conductivity.low < free.high / free.low
     assert group.fields_at_1km == {1e6: pytest.approx(0.29985, rel=1e-3)}
     assert not group.sources
-    assert "poor_fit" in fit(readings, known_source=True).overall.warnings  # the site's 1 A·m
+    assert "poor_fit" in fit(readings, known_source=True).overall.findings  # the site's 1 A·m
 
 
 def test_each_frequency_has_its_own_source():
@@ -166,8 +168,8 @@ def test_each_frequency_has_its_own_source():
     result = fit(Readings(np.tile(RADIAL, 2), values, frequency=np.repeat([5e5, np.nan], 12)))
     assert result.overall.conductivity.value == pytest.approx(3e-3, rel=1e-4)
     assert result.overall.fields_at_1km == pytest.approx({5e5: 0.1, 1e6: 0.4}, rel=1e-4)
-    assert result.to_json()["field_at_1km_v_per_m"] == pytest.approx(0.4, rel=1e-4)
-    assert "12 readings without one" in result.warnings[0]
+    assert fit_json(result)["field_at_1km_v_per_m"] == pytest.approx(0.4, rel=1e-4)
+    assert "12 readings without one" in fit_warnings(result)[0]
     assert [curves.frequency for curves in result.overall.curves] == [5e5, 1e6]
 
 
@@ -188,7 +190,7 @@ def test_quantities_and_heights(quantity, meter, read):
     result = fit(Readings(distances, values, (quantity,) * 6), site, meter=meter)
     assert result.overall.conductivity.value == pytest.approx(2e-3, rel=1e-3)
     expected = None if quantity == "wave_tilt" else pytest.approx(0.3, rel=1e-3)
-    assert result.to_json()["field_at_1km_v_per_m"] == expected
+    assert fit_json(result)["field_at_1km_v_per_m"] == expected
 
 
 def test_free_permittivity_matches_a_direct_profile():
@@ -248,7 +250,7 @@ def test_cover_of_the_site_is_held():
         "permittivity": 15.0,
         "cover": cover,
     }
-    assert "below the cover" in result.summary[0]
+    assert "below the cover" in fit_sentences(result)[0]
 
 
 def test_radials_one_by_one():
@@ -257,10 +259,10 @@ def test_radials_one_by_one():
     result = fit(Readings([*RADIAL, *RADIAL, 2000.0], values, bearing=bearings), by_radial=True)
     assert [group.name for group in result.groups] == ["All readings", "Radial 0°", "Radial 90°"]
     assert [group.conductivity.value for group in result.groups[1:]] == pytest.approx([2e-3, 1e-2], rel=1e-3)
-    assert "radials_differ" in result.overall.warnings
-    assert result.warnings[0].startswith("Radial 200° has no fit of its own")
+    assert "radials_differ" in result.overall.findings
+    assert fit_warnings(result)[0].startswith("Radial 200° has no fit of its own")
     assert result.residual[:24] == pytest.approx(0, abs=1e-3)
-    plain = json.loads(json.dumps(result.to_json(), allow_nan=False))
+    plain = json.loads(json.dumps(fit_json(result), allow_nan=False))
     assert plain["points_used"] == 25
     assert [radial["field_at_1km_v_per_m"] for radial in plain["radials"]] == pytest.approx([0.3, 0.1], 1e-3)
 
@@ -272,7 +274,7 @@ def test_outlier_is_named_resisted_or_excluded():
     assert fit(readings).overall.conductivity.value < 3e-3
     robust = fit(readings, robust=True).overall
     assert robust.conductivity.value == pytest.approx(5e-3, rel=0.1)
-    assert "line 15." in robust.warnings["outliers"]
+    assert "line 15." in " ".join(group_warnings(robust))
     result = fit(readings, excluded=[10])
     without = fit(Readings(np.delete(RADIAL, 10), np.delete(values, 10)))
     assert result.overall.conductivity == without.overall.conductivity
@@ -294,20 +296,20 @@ def test_change_of_ground_shows_as_a_trend():
     forward = e_z(2e-3, coast) / e_z(5.0, coast) * e_z(5.0, beyond)
     backward = e_z(5.0, beyond - coast) / e_z(2e-3, beyond - coast) * e_z(2e-3, beyond)
     values = np.concatenate([e_z(2e-3, distances[distances <= coast]), np.sqrt(forward * backward)])
-    assert "trend" in fit(Readings(distances, noisy(values, 6, 0.5))).overall.warnings
+    assert "trend" in fit(Readings(distances, noisy(values, 6, 0.5))).overall.findings
 
 
 def test_flat_earth_warning_counts_only_used_readings():
     distances = np.array([5e3, 2e4, 5e4, 7.9e4, 8.1e4])
     readings = Readings(distances, e_z(1e-2, distances))
-    assert "80 km, with 1 reading beyond" in fit(readings).overall.warnings["flat_earth"]
-    assert "flat_earth" not in fit(readings, excluded=[4]).overall.warnings
+    assert "80 km, with 1 reading beyond" in " ".join(group_warnings(fit(readings).overall))
+    assert "flat_earth" not in fit(readings, excluded=[4]).overall.findings
 
 
 def test_unconverged_points_are_reported(monkeypatch):
     readings = Readings(RADIAL, e_z(5e-3))
     monkeypatch.setattr("qsved_gui.physics.flat.CONVERGED_BELOW", -1.0)
-    assert "at 12 readings" in fit(readings).overall.warnings["unconverged"]
+    assert "at 12 readings" in " ".join(group_warnings(fit(readings).overall))
 
 
 def test_curves_are_the_model_with_the_fitted_source():
@@ -342,9 +344,9 @@ def test_nonsense_readings_give_a_well_formed_result(seed):
     readings = Readings(10 ** rng.uniform(-1, 4, 4), 10 ** rng.uniform(-30, 9, 4))
     site = Site(frequency=10 ** rng.uniform(-2, 7), permittivity=[1.0, 100.0][seed % 2])
     result = fit(readings, site, robust=seed > 2, meter=["e_z", "e_rho", "loop"][seed % 3])
-    json.dumps(result.to_json(), allow_nan=False)
+    json.dumps(fit_json(result), allow_nan=False)
     assert covers(result.overall.conductivity, result.overall.conductivity.value)
-    assert result.warnings
+    assert fit_warnings(result)
 
 
 def test_progress_never_goes_back():

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.studies.fit.settings import FitSettings
 
 READINGS = Readings(

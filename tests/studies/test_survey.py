@@ -5,18 +5,25 @@ from scipy.optimize import brentq
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.presentation.site import source_equivalents
+from qsved_gui.presentation.survey.words import (
+    plan_sentences,
+    plan_warnings,
+    range_sentence,
+    station_warnings,
+)
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.site import Site
 from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.plan import run_plan
 from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
-from qsved_gui.studies.transmitter import Transmitter
 
 KILOWATT = Site(1e6, conductivity=5e-3, permittivity=15, transmitter=Transmitter("power", power=1000))
 
@@ -42,7 +49,10 @@ def test_one_source_in_all_four_terms():
         Transmitter("antenna", antenna_height=10, base_current=2, top_loading=share).moment_at(1e5)
         for share in (0, 100)
     ] == [10, 20]
-    assert dict(Transmitter(moment=238.65).equivalents(1e6))["Radiated power"] == "1 kW"
+    assert (
+        dict(source_equivalents(Site(1e6, transmitter=Transmitter(moment=238.65))))["Radiated power"]
+        == "1 kW"
+    )
 
 
 def test_a_tall_antenna_and_a_near_station_are_warned_of():
@@ -50,7 +60,7 @@ def test_a_tall_antenna_and_a_near_station_are_warned_of():
     plan = finish(
         run_plan(site, SurveySettings(stations=StationSettings((0,), "typed", distances=(200, 1000))))
     )
-    assert "0.25 wavelengths tall" in plan.warnings()[0]
+    assert "0.25 wavelengths tall" in plan_warnings(plan)[0]
     assert ["antenna heights" in station.warnings for station in plan.stations.stations] == [True, False]
 
 
@@ -62,7 +72,7 @@ def test_p372_noise_holds_only_in_its_range():
         finish(run_plan(KILOWATT.changed(frequency=2e5), settings))
     plan = finish(run_plan(KILOWATT.changed(frequency=4e5, conductivity=1e-5), settings))
     assert plan.choice.recommendation.frequency >= 3e5
-    assert "below 0.3 MHz were left out" in " ".join(plan.warnings())
+    assert "below 0.3 MHz were left out" in " ".join(plan_warnings(plan))
 
 
 @pytest.mark.parametrize(
@@ -108,13 +118,13 @@ def test_the_range_agrees_with_the_ntia_model():
 def test_no_range_is_quoted_beyond_flat_earth():
     found = coverage(KILOWATT.changed(frequency=8e6, conductivity=4))
     assert found.worst_range == pytest.approx(40e3)
-    assert "40 km (where flat earth ends)" in found.sentences()[0]
+    assert "40 km (where flat earth ends)" in range_sentence(found)
 
 
 def test_interference_splits_the_usable_span():
     site = Site(30e6, conductivity=5, permittivity=70, source_height=20, receiver_height=20)
     found = coverage(site, receiver=Receiver(noise_floor=3e-3, overload=1e3))
-    assert len(found.worst_spans) > 1 and "and again from" in found.sentences()[0]
+    assert len(found.worst_spans) > 1 and "and again from" in range_sentence(found)
     gap = (found.worst_spans[0][1] + found.worst_spans[1][0]) / 2
     band = Ground(np.array([5 / 3, 5, 10]), 70)
     assert np.abs(fields(30e6, gap, band, source_height=20, receiver_height=20).e_z).min() < 3e-2
@@ -126,14 +136,14 @@ def test_a_signal_that_is_never_strong_enough_says_so():
             Site(transmitter=Transmitter(moment=1e-9)), SurveySettings(receiver=Receiver(noise_floor=1.0))
         )
     )
-    assert "at no distance" in plan.sentences()[0] and "None of the" in plan.sentences()[1]
+    assert "at no distance" in plan_sentences(plan)[0] and "None of the" in plan_sentences(plan)[1]
     assert plan.choice.recommendation is None
 
 
 def test_fcc_spacing():
     plan = stations(KILOWATT.changed(frequency=6e5), stations=StationSettings((0, 90), "fcc"))
     assert plan.prediction.distance.tolist() == [*range(600, 3001, 200), 4000, *range(5000, 15001, 2000)]
-    assert "6 or more radials" in plan.warnings()[-1]
+    assert "6 or more radials" in " ".join(station_warnings(plan))
 
 
 def test_positions_on_the_ellipsoid():

@@ -2,16 +2,19 @@ import numpy as np
 import pytest
 
 from qsved_gui.files import presets
+from qsved_gui.inputs.site import CoverLayer, Site
 from qsved_gui.physics import Ground, Layer, fields
-from qsved_gui.studies.accuracy import Accuracy
-from qsved_gui.studies.comparison import ComparisonSettings
-from qsved_gui.studies.field_curves import FieldCurves, FieldSettings
+from qsved_gui.presentation.accuracy.words import accuracy_sentences, verdicts
+from qsved_gui.presentation.fields.curves import fields_warnings
+from qsved_gui.presentation.site import derived_figures
+from qsved_gui.presentation.sweep import comparison_warnings
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.errors import Accuracy
+from qsved_gui.studies.accuracy.sweep import SweepSettings, run_sweep
+from qsved_gui.studies.accuracy.validity_map import MapSettings, ValidityMap, run_map
+from qsved_gui.studies.fields.curves import FieldCurves, FieldSettings
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.site import CoverLayer, Site
-from qsved_gui.studies.site_notes import derived_figures
 from qsved_gui.studies.spans import spans_where
-from qsved_gui.studies.sweep import SweepSettings, run_sweep
-from qsved_gui.studies.validity_map import MapSettings, ValidityMap, run_map
 
 LAYERED = Site(cover=(CoverLayer(1e-2, 25, 1),), receiver_height=2)
 
@@ -24,14 +27,14 @@ def accuracy(site, sweep, **comparison):
 def test_the_opening_case_gives_the_largest_errors_measured_for_the_paper():
     project = presets.new_project()
     result = accuracy(project.site, project.sweep)
-    shown = [float(result.verdict(curve)[4].split()[0]) for curve in range(6)]
+    shown = [float(verdicts(result).row(curve)[4].split()[0]) for curve in range(6)]
     assert shown == pytest.approx([32.6, 15.2, 9.3, 7.3, 0.85, 2.85], rel=0.006)
     assert result.sweep.k0_rho[0, [0, -1]] == pytest.approx([0.001, 0.36])
 
 
 def test_the_stated_end_of_validity_is_where_the_error_reaches_the_tolerance():
     result = accuracy(Site(conductivity=1e-5), SweepSettings(), component="e_z", tolerance=2.0)
-    words = result.verdict(0)[-1]
+    words = verdicts(result).row(0)[-1]
     assert words.startswith("up to") and words.endswith("kHz")
     exact, formula = (
         abs(fields(float(words.split()[2]) * 1e3, 30, Ground(1e-5, 10), model).e_z)
@@ -66,7 +69,7 @@ def test_broken_assumptions_are_named_with_the_ground_the_formulas_got(
     choice, conductivity, permittivity, words
 ):
     comparison = accuracy(LAYERED, SweepSettings(points=3), formula_ground=choice).sweep.comparison
-    [warning] = comparison.warnings()
+    [warning] = comparison_warnings(comparison)
     assert "receiver stands above" in warning and "layered" in warning and words in warning
     assert comparison.models["norton"].e_z[0, 0] == pytest.approx(
         fields(1e3, 30, Ground(conductivity, permittivity), "norton").e_z
@@ -76,7 +79,7 @@ def test_broken_assumptions_are_named_with_the_ground_the_formulas_got(
 def test_straight_above_the_source_no_error_is_made_up():
     result = accuracy(Site(distance=0, receiver_height=5), SweepSettings(points=4))
     assert all(np.isnan(errors).all() for errors in result.errors.values())
-    assert "no error can be given" in result.sentences()[0]
+    assert "no error can be given" in accuracy_sentences(result)[0]
 
 
 def test_a_missing_layer_is_named():
@@ -105,7 +108,7 @@ def test_without_its_delay_the_radiated_field_has_a_steady_phase():
         FieldCurves(sweep, FieldSettings("e_z", remove_delay=flag), ("exact",)) for flag in (False, True)
     )
     assert np.abs(steady.values["e_z", "exact"][1] + 90).max() < 3
-    assert "turns faster" in plain.warnings()[0] and not steady.warnings()
+    assert "turns faster" in fields_warnings(plain)[0] and not fields_warnings(steady)
 
 
 def test_derived_figures():

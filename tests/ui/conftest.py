@@ -3,9 +3,9 @@ import gc
 import pytest
 from PySide6.QtCore import QEvent
 
-from qsved_gui.ui import dialogs
 from qsved_gui.ui.application import tune_for_window
-from qsved_gui.ui.main_window import MainWindow
+from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.window.main_window import MainWindow
 from tests.ui.driver import Driver
 
 
@@ -53,6 +53,6 @@ def app(launch):
 def answers(monkeypatch):
     """Buttons to press in the coming questions. A question without one fails the test."""
     queue = []
-    monkeypatch.setattr(dialogs, "ask", lambda *_: queue.pop(0))
+    monkeypatch.setattr(messages, "ask", lambda *_: queue.pop(0))
     yield queue
     assert not queue, "an expected question was not asked"

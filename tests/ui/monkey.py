@@ -6,10 +6,10 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QToolButton
 
-from qsved_gui.studies.parameters import Number, NumberList
+from qsved_gui.inputs.parameters import Number, NumberList
 from qsved_gui.ui.forms import scrubbing
 from qsved_gui.ui.forms.fields import ChoiceField, FlagField
-from qsved_gui.ui.workspace import TABS
+from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui.driver import example, spin
 
 NONSENSE = ("", "0", "-1", "1,500", "abc", "1e999", "nan", "<b>x</b>", "=1+1", "5 parsec", "1e-300", "1;2")

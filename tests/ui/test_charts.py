@@ -10,11 +10,11 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtTest import QTest
 
-from qsved_gui.studies.points import Points
-from qsved_gui.ui.charts import maps
-from qsved_gui.ui.plots.curve import thinned
-from qsved_gui.ui.plots.ticks import find_ticks
-from qsved_gui.ui.preferences import Preferences
+from qsved_gui.drawing.curve import thinned
+from qsved_gui.drawing.ticks import find_ticks
+from qsved_gui.presentation import heatmaps
+from qsved_gui.studies.cases import Cases
+from qsved_gui.ui.state.preferences import Preferences
 from tests.pdf import pdf_text
 from tests.ui.driver import spin
 
@@ -82,13 +82,13 @@ def test_round_off_is_not_drawn(app):
 
 
 def test_unconverged_points_are_marked_in_the_chart_and_the_csv(app, monkeypatch, tmp_path):
-    exact = Points.exact
+    exact = Cases.solve
 
     def doubtful(points):
         result = exact(points)
         return replace(result, converged=np.broadcast_to(points.values["frequency"] < 5.9e5, points.shape))
 
-    monkeypatch.setattr(Points, "exact", doubtful)
+    monkeypatch.setattr(Cases, "solve", doubtful)
     app.edit(site__permittivity=11.0)
     for tab in ("Accuracy", "Fields"):
         app.show(tab)
@@ -242,8 +242,8 @@ def test_thinning_keeps_a_single_spike():
 def test_contours_and_colours_follow_a_known_surface():
     x, y = np.geomspace(1, 1e3, 7), np.geomspace(1, 1e2, 5)
     plane = 2 * np.log10(x)[:, None] + np.log10(y)
-    ends = maps.contour(x, y, plane, 3.3).pieces.reshape(-1, 2)
+    ends = heatmaps.contour(x, y, plane, 3.3).pieces.reshape(-1, 2)
     np.testing.assert_allclose(2 * ends[:, 0] + ends[:, 1], 3.3)
-    image = maps.as_image(x, y, plane)
+    image = heatmaps.as_image(x, y, plane)
     centres = (np.arange(len(image)) + 0.5) / len(image)
     np.testing.assert_allclose(image, 6 * centres + 2 * centres[:, None], atol=1e-5)

@@ -1,7 +1,7 @@
 import numpy as np
 
 from qsved_gui.studies.jobs import finish
-from qsved_gui.ui.computation import CANCELLED
+from qsved_gui.ui.state.computation import CANCELLED
 from tests.ui.monkey import Monkey
 
 

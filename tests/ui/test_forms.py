@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QScrollBar, QWidget
 
 from qsved_gui.files import presets
-from qsved_gui.ui.workspace import TABS
+from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui.driver import spin, wait_for
 
 Key, Control = Qt.Key, Qt.KeyboardModifier.ControlModifier
@@ -128,7 +128,7 @@ def test_curves_move_during_a_drag_which_is_one_undo_step(app):
     for signal in (computation.previewed, computation.finished):
         signal.connect(
             lambda shown: drawn.append(
-                (shown.result.comparison.points.site.conductivity, app.project.site.conductivity)
+                (shown.result.comparison.cases.site.conductivity, app.project.site.conductivity)
             )
         )
     [slider] = app.field("Conductivity").extras
@@ -141,7 +141,7 @@ def test_curves_move_during_a_drag_which_is_one_undo_step(app):
     wait_for(move)
     slider.setSliderDown(False)
     assert all(computed == wanted for computed, wanted in drawn)
-    assert app.settle().result.comparison.points.site.conductivity == app.field(
+    assert app.settle().result.comparison.cases.site.conductivity == app.field(
         "Conductivity"
     ).parameter.parse(app.field("Conductivity").editor.text())
     app.document.history.undo()

@@ -7,13 +7,13 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from qsved_gui.drawing.theme import DARK, LIGHT, theme_of
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project, save_project
-from qsved_gui.ui.crash_guard import CrashGuard
-from qsved_gui.ui.dialogs import Button
-from qsved_gui.ui.help_window import HelpWindow
-from qsved_gui.ui.preferences import Preferences
-from qsved_gui.ui.theme import DARK, LIGHT, theme_of
+from qsved_gui.ui.dialogs.crash_guard import CrashGuard
+from qsved_gui.ui.dialogs.help_window import HelpWindow
+from qsved_gui.ui.dialogs.messages import Button
+from qsved_gui.ui.state.preferences import Preferences
 from tests.ui.driver import spin, wait_for
 
 

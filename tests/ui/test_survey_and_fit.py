@@ -6,7 +6,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from qsved_gui.physics import Ground, fields
-from qsved_gui.ui.dialogs import Button
+from qsved_gui.presentation.survey.words import plan_warnings, station_warnings
+from qsved_gui.ui.dialogs.messages import Button
 from tests.ui.driver import example
 
 
@@ -39,7 +40,7 @@ def paste(app):
 def test_the_defaults_give_a_plan_at_once(app):
     app.show("Survey")
     plan = app.settle().result
-    assert plan.coverage.worst_range > 100 and plan.choice.recommendation and not plan.warnings()
+    assert plan.coverage.worst_range > 100 and plan.choice.recommendation and not plan_warnings(plan)
 
 
 def test_using_the_recommendation_gives_the_precision_it_promised(app):
@@ -47,7 +48,9 @@ def test_using_the_recommendation_gives_the_precision_it_promised(app):
     assert app.window.workspace.tab_name == "Survey"
     plan = press(app, "Use recommendation").result
     assert app.project.site.frequency == best.frequency
-    assert plan.stations.deviation == pytest.approx(best.deviation) and not plan.stations.warnings()
+    assert plan.stations.deviation == pytest.approx(best.deviation) and not list(
+        station_warnings(plan.stations)
+    )
 
 
 def test_gpx_without_a_position_says_what_to_enter(app):

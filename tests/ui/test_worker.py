@@ -5,25 +5,25 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from qsved_gui.physics.interrupt import checkpoint
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Progress
-from qsved_gui.studies.points import Points
-from qsved_gui.ui.dialogs import Button
-from qsved_gui.ui.worker import Worker
+from qsved_gui.ui.dialogs.messages import Button
+from qsved_gui.ui.state.worker import Worker
 from tests.ui.driver import spin, wait_for
 
 
 def stall_solver(monkeypatch):
     """Makes the solver run until it is interrupted or released."""
     entered, released = threading.Event(), threading.Event()
-    solve = Points.solve
+    solve = Cases.solve
 
-    def stalled(points, model):
+    def stalled(points, model="exact"):
         entered.set()
         while not released.wait(0.001):
             checkpoint()
         return solve(points, model)
 
-    monkeypatch.setattr(Points, "solve", stalled)
+    monkeypatch.setattr(Cases, "solve", stalled)
     return entered, released
 
 
@@ -36,11 +36,11 @@ def test_the_solver_runs_off_the_gui_thread_and_only_for_the_visible_tab(app, mo
     for tab in ("Survey", "Fit", "Fields", "Accuracy"):
         app.show(tab)
     app.settle()
-    calls, solve = [], Points.solve
+    calls, solve = [], Cases.solve
     monkeypatch.setattr(
-        Points,
+        Cases,
         "solve",
-        lambda points, model: (
+        lambda points, model="exact": (
             calls.append((threading.current_thread(), points.shape)) or solve(points, model)
         ),
     )
@@ -95,7 +95,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(app, monkeypatch, tmp_pat
     released.set()
     app.activate()
     QTest.keyClick(app.window, Qt.Key.Key_F5)
-    assert app.settle().result.comparison.points.site.permittivity == 33 and not app.page.chart.veiled
+    assert app.settle().result.comparison.cases.site.permittivity == 33 and not app.page.chart.veiled
 
 
 def test_a_solver_error_reaches_the_user(app):

@@ -9,7 +9,7 @@ from qsved_gui.files.readings.grid import Row, StoredNumber
 from qsved_gui.files.readings.limits import HEAD_ROWS
 from qsved_gui.files.readings.mapping import Column, Question, is_own_table
 from qsved_gui.files.readings.roles import ROLES, find_unit
-from qsved_gui.studies.fit.readings import RANGES
+from qsved_gui.inputs.readings import RANGES
 
 DECIMAL_MARKS = {".": "Point (1.500 is one and a half)", ",": "Comma (1,500 is one and a half)"}
 

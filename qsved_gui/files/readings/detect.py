@@ -15,7 +15,7 @@ from qsved_gui.files.readings.mapping import Column, ColumnMapping, Overrides, Q
 from qsved_gui.files.readings.roles import ROLES, find_unit, unit_for
 from qsved_gui.files.readings.row_checks import heads_blocks
 from qsved_gui.files.readings.titles import read_title
-from qsved_gui.studies.fit.readings import MAX_READINGS
+from qsved_gui.inputs.readings import MAX_READINGS
 
 
 def detect(sheet: Sheet, overrides: Overrides | None = None) -> ColumnMapping:

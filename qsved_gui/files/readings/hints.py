@@ -11,11 +11,11 @@ from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.mapping import ColumnMapping, column_label, is_own_table
 from qsved_gui.files.readings.roles import unit_for, words_of
 from qsved_gui.files.readings.titles import read_title
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import CoverLayer
+from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
-from qsved_gui.studies.fit.readings import Readings
 from qsved_gui.studies.jobs import Job, Progress
-from qsved_gui.studies.points import VARIABLES, column_name, layer_variable
-from qsved_gui.studies.site import CoverLayer
 
 _HEIGHTS = {
     "source_height": r"(source|transmitter|tx) height\b",

@@ -9,7 +9,7 @@ from qsved_gui.files.readings.hints import site_hints
 from qsved_gui.files.readings.mapping import ColumnMapping
 from qsved_gui.files.readings.row_checks import RowChecks, heads_blocks
 from qsved_gui.files.readings.row_reader import Entry, RowReader
-from qsved_gui.studies.fit.readings import Readings
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 

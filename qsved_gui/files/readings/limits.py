@@ -1,6 +1,6 @@
 """How much the importer takes."""
 
-from qsved_gui.studies.fit.readings import MAX_READINGS
+from qsved_gui.inputs.readings import MAX_READINGS
 
 MAX_BYTES = 50 * 2**20
 # The header is looked for among this many rows that are not empty.

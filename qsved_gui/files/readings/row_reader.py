@@ -10,8 +10,8 @@ from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.mapping import ColumnMapping
 from qsved_gui.files.readings.roles import ROLES, NamedUnit, find_unit, unit_for
 from qsved_gui.files.readings.titles import quantity_named
-from qsved_gui.studies.fit.readings import RANGES
-from qsved_gui.studies.geodesy import distance_and_bearing
+from qsved_gui.inputs.geodesy import distance_and_bearing
+from qsved_gui.inputs.readings import RANGES
 
 _DB_PER_NEPER = 20 / math.log(10)
 _YES = frozenset(("1", "x", "y", "yes", "true", "ja", "wahr", "vrai", "verdadero", "vero", "waar"))

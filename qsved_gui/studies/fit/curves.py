@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsved_gui.physics import limits
-from qsved_gui.studies.fit.estimates import Estimate
-from qsved_gui.studies.fit.misfit import Vector
-from qsved_gui.studies.fit.model import GroundModel, Stations
-from qsved_gui.studies.fit.observations import QUANTITY_KEYS, Observations
+from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.studies.fit.intervals import Estimate
+from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations, Stations
 from qsved_gui.studies.jobs import Job, Progress
 
 MOST_SERIES = 24
@@ -26,15 +24,15 @@ class Curves:
     frequency: float
     quantity: str
     # Those readings, excluded ones too, as places in `Readings`.
-    rows: NDArray[np.intp]
-    distance: Vector
-    fitted: Vector
+    rows: Index
+    distance: Real
+    fitted: Real
     # By conductivity, with the source and the rest of the ground as fitted.
-    family: dict[float, Vector]
+    family: dict[float, Real]
 
 
 def draw_curves(
-    model: GroundModel, guess: Vector, conductivity: Estimate, data: Observations, offsets: Vector
+    model: GroundModel, guess: Real, conductivity: Estimate, data: Observations, offsets: Real
 ) -> Job[tuple[Curves, ...]]:
     """`offsets` is the level of the source for each reading; NaN where there is none to draw with."""
     family = _family(conductivity)

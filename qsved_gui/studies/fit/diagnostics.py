@@ -1,15 +1,16 @@
 """Signs in the readings and their residuals that the fit should not be taken at its word."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qsved_gui import units
+from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.interrupt import checkpoint
-from qsved_gui.studies.fit.misfit import Misfit, Vector
-from qsved_gui.studies.fit.observations import Observations
-from qsved_gui.studies.quantities import flat_earth_limit
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.misfit import Misfit
+from qsved_gui.studies.fit.model import Observations
 
 # A pattern is reported when chance gives one as strong this rarely, and it is this large, rms.
 _CHANCE = 0.01
@@ -19,31 +20,21 @@ _OUTLIER_DEVIATIONS = 5.0
 _LEAST_OUTLIER_DB = 3.0
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def diagnose(
-    misfit: Misfit, residuals: Vector, converged: NDArray[np.bool_], lines: NDArray[np.int64]
-) -> Iterator[tuple[str, str]]:
-    """(kind, sentence) for each warning. The arrays hold the readings that were fitted."""
+    misfit: Misfit, residuals: Real, converged: Mask, lines: NDArray[np.int64]
+) -> Iterator[tuple[str, Any]]:
+    """The kind of each finding, and its figures. The arrays hold the readings that were fitted."""
     data = misfit.data
-    limit = flat_earth_limit(data.frequency)
-    if (beyond := data.distance > limit).any():
-        where = units.format_value(float(limit[beyond].min()), units.LENGTH, 3)
-        text = (
-            f"Flat earth ends at {where}, with {counted(beyond.sum(), 'reading')} beyond it. The curved "
-            "earth weakens the field there, which biases the fit; exclude what lies beyond."
-        )
-        yield "flat_earth", text
+    horizon = Cases(misfit.model.site, {"frequency": data.frequency}).horizon
+    if (beyond := data.distance > horizon).any():
+        yield "flat_earth", (float(horizon[beyond].min()), int(beyond.sum()))
     if not converged.all():
-        count = counted(int((~converged).sum()), "reading")
-        yield "unconverged", f"The solver did not reach its usual accuracy at {count}."
-    yield from _patterns(misfit, residuals)
+        yield "unconverged", int((~converged).sum())
+    yield from ((kind, None) for kind in _patterns(misfit, residuals))
     yield from _scatter(misfit, residuals, lines)
 
 
-def _scatter(misfit: Misfit, residuals: Vector, lines: NDArray[np.int64]) -> Iterator[tuple[str, str]]:
+def _scatter(misfit: Misfit, residuals: Real, lines: NDArray[np.int64]) -> Iterator[tuple[str, Any]]:
     from scipy.special import chdtrc
 
     scaled = np.abs(residuals) * np.sqrt(misfit.weights)
@@ -51,25 +42,15 @@ def _scatter(misfit: Misfit, residuals: Vector, lines: NDArray[np.int64]) -> Ite
         np.abs(residuals) > _LEAST_OUTLIER_DB
     )
     if far.any() and misfit.degrees_of_freedom >= 5:
-        listed = ", ".join(map(str, lines[far][:8])) + (" and more" if far.sum() > 8 else "")
-        advice = "" if misfit.corner < np.inf else " Check, exclude, or use the robust loss."
-        yield "outliers", f"Far off the curve: line{'s' if far.sum() > 1 else ''} {listed}.{advice}"
+        yield "outliers", (lines[far].tolist(), misfit.corner < np.inf)
     if (typical := float(np.sqrt(np.mean(residuals[~far] ** 2)))) > _LARGE_SCATTER_DB:
-        text = (
-            f"The readings miss the curve by {typical:.1f} dB rms, so the model describes them poorly. "
-            "Check the units, the frequency, the source and what the meter reads."
-        )
-        yield "poor_fit", text
+        yield "poor_fit", typical
     chi_square, freedom = float(scaled @ scaled), misfit.degrees_of_freedom
     if misfit.data.has_uncertainties and chi_square > 2 * freedom and chdtrc(freedom, chi_square) < _CHANCE:
-        text = (
-            f"The readings scatter {(chi_square / freedom) ** 0.5:.1f} times as much as their stated "
-            "uncertainty. The intervals follow the scatter."
-        )
-        yield "scatter", text
+        yield "scatter", (chi_square / freedom) ** 0.5
 
 
-def _patterns(misfit: Misfit, residuals: Vector) -> Iterator[tuple[str, str]]:
+def _patterns(misfit: Misfit, residuals: Real) -> Iterator[str]:
     """Two F tests: for a level of its own on each radial, and for a cubic in log distance on top of that."""
     from scipy.special import fdtrc
 
@@ -82,7 +63,7 @@ def _patterns(misfit: Misfit, residuals: Vector) -> Iterator[tuple[str, str]]:
     about_paths = residuals - _means(residuals, weights, paths)
     rest, bends = _without_cubics(about_paths, weights, paths, data)
 
-    def is_real(before: Vector, after: Vector, terms: int, freedom: int) -> bool:
+    def is_real(before: Real, after: Real, terms: int, freedom: int) -> bool:
         left = float(weights @ after**2)
         explained = float(weights @ before**2) - left
         if terms < 1 or freedom < 1 or explained < _LEAST_PATTERN_DB**2 * weights.sum():
@@ -92,30 +73,19 @@ def _patterns(misfit: Misfit, residuals: Vector) -> Iterator[tuple[str, str]]:
     freedom = len(data) - int(paths.max() + 1)
     # Each unknown of the ground has already taken one bend out of the residuals.
     if is_real(about_paths, rest, max(bends - len(misfit.model.keys), min(bends, 1)), freedom - bends):
-        text = (
-            "The residuals have a trend with distance, which suggests that the ground changes along the "
-            "path. The fitted ground is then an average, and its interval is too narrow."
-        )
-        yield "trend", text
+        yield "trend"
     if is_real(about_series, about_paths, int(paths.max() - series.max()), freedom):
-        text = "The radials differ by more than their scatter: one ground and one source do not suit all."
-        yield "radials_differ", text
+        yield "radials_differ"
     elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.source_frequencies), freedom):
-        text = (
-            "The readings of a frequency or quantity lie to one side of their curve. Check the source "
-            "strength and the meter's calibration; the ground may also be layered."
-        )
-        yield "offset", text
+        yield "offset"
 
 
-def _means(values: Vector, weights: Vector, groups: NDArray[np.intp]) -> Vector:
+def _means(values: Real, weights: Real, groups: Index) -> Real:
     checkpoint()
     return (np.bincount(groups, weights * values) / np.bincount(groups, weights))[groups]
 
 
-def _without_cubics(
-    values: Vector, weights: Vector, groups: NDArray[np.intp], data: Observations
-) -> tuple[Vector, int]:
+def _without_cubics(values: Real, weights: Real, groups: Index, data: Observations) -> tuple[Real, int]:
     """`values` less a polynomial in each group, by Gram-Schmidt, and the number of terms this took."""
     position = np.log(data.distance)
     position -= _means(position, weights, groups)

@@ -5,30 +5,39 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsved_gui import units
-from qsved_gui.studies.fit import wording
+from qsved_gui.inputs.transmitter import field_at_1km
+from qsved_gui.inputs.variables import VARIABLES
+from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.studies.fit.curves import Curves, draw_curves
-from qsved_gui.studies.fit.diagnostics import counted, diagnose
-from qsved_gui.studies.fit.estimates import Estimate, SecondMinimum
-from qsved_gui.studies.fit.low_loss import widen_over_low_loss
-from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
-from qsved_gui.studies.fit.model import GroundModel, Stations
-from qsved_gui.studies.fit.observations import Observations
-from qsved_gui.studies.fit.profile import Profile
-from qsved_gui.studies.fit.rivals import find_rivals
-from qsved_gui.studies.fit.search import find_minima
+from qsved_gui.studies.fit.diagnostics import diagnose
+from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
+from qsved_gui.studies.fit.misfit import Misfit, Trial
+from qsved_gui.studies.fit.model import GroundModel, Observations, Stations
+from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
-from qsved_gui.studies.points import VARIABLES
-from qsved_gui.studies.transmitter import field_at_1km
+from qsved_gui.units import counted
 
 MOST_FITTED_SOURCES = 50
 
 
 class TooFewReadingsError(ValueError):
     """The readings cannot settle as many unknowns as there are."""
+
+
+@dataclass(frozen=True)
+class SecondMinimum:
+    """Another ground that fits nearly as well, with worse ones in between."""
+
+    # By variable key, as in `GroupFit.estimates`.
+    values: dict[str, float]
+    rms_db: float
+    # Whether the readings fail to rule it out at 95 %. The intervals then span both minima.
+    acceptable: bool
+    # Arguments for `Site.changed`.
+    site_changes: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +52,14 @@ class GroupFit:
     points_used: int
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
-    summary: tuple[str, ...]
-    # Sentences by kind: second_minimum, flat_earth, unconverged, trend, radials_differ, offset,
-    # low_loss, outliers, poor_fit, scatter.
-    warnings: dict[str, str]
+    # Reasons for doubt by kind, each with the figures that `diagnose` gives it: second_minimum, low_loss,
+    # flat_earth, unconverged, trend, radials_differ, offset, outliers, poor_fit, scatter.
+    findings: dict[str, Any]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
-    rows: NDArray[np.intp]
-    model_level: Vector
-    residual: Vector
+    rows: Index
+    model_level: Real
+    residual: Real
     curves: tuple[Curves, ...]
     # Arguments for `Site.changed` that adopt the best-fitting ground.
     site_changes: dict[str, Any]
@@ -80,9 +88,8 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     }
     sources = dict(_sources(misfit, profile))
     ground = model.ground(best.guess)
-    estimates["conductivity"], widened = widen_over_low_loss(
-        estimates["conductivity"], ground["permittivity"], misfit.data
-    )
+    narrow = estimates["conductivity"]
+    estimates["conductivity"] = widen_over_low_loss(narrow, ground["permittivity"], misfit.data)
     second_minima = tuple(
         SecondMinimum(
             model.values(rival.guess),
@@ -99,10 +106,10 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     yield Progress(0.94)
 
     rms, used = _rms(misfit, best), data.used
-    warnings = {"second_minimum": wording.second_minima(second_minima, rms)} if rivals else {}
-    if widened:
-        warnings["low_loss"] = widened
-    warnings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
+    findings: dict[str, Any] = {"second_minimum": None} if rivals else {}
+    if estimates["conductivity"] is not narrow:
+        findings["low_loss"] = None
+    findings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
     drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
     curves = yield from part_of(drawing, 0.95, 1.0)
     return GroupFit(
@@ -113,8 +120,7 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
         points_used=len(misfit.data),
         rms_db=rms,
         second_minima=second_minima,
-        summary=tuple(wording.summary(model, data, estimates, sources, rms)),
-        warnings=warnings,
+        findings=findings,
         rows=data.row,
         model_level=model_level,
         residual=residual,
@@ -167,7 +173,7 @@ def _given_fields(misfit: Misfit) -> dict[float, float]:
     return {each: float(field_at_1km(transmitter.moment_at(each), each)) for each in frequencies}
 
 
-def _offsets(misfit: Misfit, best: Trial, data: Observations) -> Vector:
+def _offsets(misfit: Misfit, best: Trial, data: Observations) -> Real:
     """The fitted level of the source for each of `data`."""
     offsets = np.where(data.scales_with_source() & (not misfit.model.known_source), np.nan, 0.0)
     for frequency, offset in zip(misfit.source_frequencies, best.offsets, strict=True):

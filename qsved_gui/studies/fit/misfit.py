@@ -1,27 +1,24 @@
-"""How badly a guess at the ground fits, once each source has the strength that suits it best."""
+"""How badly a guess at the ground fits, with each source at its best strength, and the way downhill."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.interrupt import checkpoint
-from qsved_gui.studies.fit.model import GroundModel, Stations
-from qsved_gui.studies.fit.observations import Observations
-
-Vector = NDArray[np.float64]
+from qsved_gui.studies.fit.model import GroundModel, Observations, Stations
 
 _KEPT_LEVELS = 4_000_000
 
 
 class Trial(NamedTuple):
-    guess: Vector
+    guess: Real
     cost: float
     # Of each source: its level in dB, and how fast the cost grows with the square of a change in that.
-    offsets: Vector
-    stiffness: Vector
+    offsets: Real
+    stiffness: Real
 
 
 class Misfit:
@@ -45,7 +42,7 @@ class Misfit:
         self.degrees_of_freedom = len(data) - self.unknowns
         self.corner = math.inf
         self.trials: dict[bytes, Trial] = {}
-        self._gaps: dict[bytes, Vector] = {}
+        self._gaps: dict[bytes, Real] = {}
 
     def use_corner(self, corner: float) -> None:
         """Changes the loss, which makes all earlier costs void."""
@@ -54,16 +51,16 @@ class Misfit:
     def best(self) -> Trial:
         return min(self.trials.values(), key=lambda trial: trial.cost)
 
-    def trial(self, guess: Vector) -> Trial:
+    def trial(self, guess: Real) -> Trial:
         if guess.tobytes() not in self.trials:
             self.terms([guess])
         return self.trials[guess.tobytes()]
 
-    def residuals(self, trial: Trial) -> Vector:
+    def residuals(self, trial: Trial) -> Real:
         """Reading minus model, in dB."""
         return self._shifted(self._unshifted([trial.guess])[0], trial.offsets)
 
-    def terms(self, guesses: Sequence[Vector], pinned: tuple[int, float] | None = None) -> list[Vector]:
+    def terms(self, guesses: Sequence[Real], pinned: tuple[int, float] | None = None) -> list[Real]:
         """For each guess, numbers whose squares add up to the cost. `pinned` holds one source at a level."""
         all_terms = []
         for guess, gap in zip(guesses, self._unshifted(guesses), strict=True):
@@ -78,7 +75,7 @@ class Misfit:
             all_terms.append(terms)
         return all_terms
 
-    def _unshifted(self, guesses: Sequence[Vector]) -> list[Vector]:
+    def _unshifted(self, guesses: Sequence[Real]) -> list[Real]:
         if len(self._gaps) * len(self.data) > _KEPT_LEVELS:
             self._gaps.clear()
         if new := [guess for guess in guesses if guess.tobytes() not in self._gaps]:
@@ -87,21 +84,21 @@ class Misfit:
                 self._gaps[guess.tobytes()] = gap
         return [self._gaps[guess.tobytes()] for guess in guesses]
 
-    def _sums(self, values: Vector) -> Vector:
+    def _sums(self, values: Real) -> Real:
         count = len(self.source_frequencies)
         return np.bincount(self._source, values, count + 1)[:count].astype(float)
 
-    def _shifted(self, gap: Vector, offsets: Vector) -> Vector:
+    def _shifted(self, gap: Real, offsets: Real) -> Real:
         return gap - np.concatenate((offsets, [0.0]))[self._source]
 
-    def _terms(self, gap: Vector, offsets: Vector) -> Vector:
+    def _terms(self, gap: Real, offsets: Real) -> Real:
         scaled = self._shifted(gap, offsets) * self._root_weights
         if self.corner == math.inf:
             return scaled
         inner = np.clip(scaled, -self.corner, self.corner)
         return np.copysign(np.sqrt(inner * (2 * scaled - inner)), scaled)
 
-    def _best_offsets(self, gap: Vector) -> tuple[Vector, Vector]:
+    def _best_offsets(self, gap: Real) -> tuple[Real, Real]:
         offsets = self._sums(self.weights * gap) / self._total_weights
         if self.corner == math.inf or not offsets.size:
             return offsets, self._total_weights
@@ -121,3 +118,57 @@ class Misfit:
             newton = offsets + step
             offsets = np.where(done | ((low < newton) & (newton < high)), newton, (low + high) / 2)
         return offsets, stiffness
+
+
+# In the logarithm of an unknown: far above the solver's error, far below any interval.
+_DIFFERENCE_STEP = 1e-4
+_MOST_STEPS = 60
+
+
+def descend(
+    misfit: Misfit,
+    start: Real,
+    *,
+    held: int | None = None,
+    pinned: tuple[int, float] | None = None,
+    tolerance: float = 1e-4,
+) -> Trial:
+    """Minimises over all unknowns but number `held`. `pinned` is as in `Misfit.terms`."""
+    from scipy.optimize import least_squares
+
+    free = [axis for axis in range(len(start)) if axis != held]
+    if not free:
+        return misfit.trial(start)
+    lower, upper = misfit.model.lower[free], misfit.model.upper[free]
+
+    # SciPy takes the size of its first step from the size of the start, so the start is moved to 1.
+    def guess_at(moved: Real) -> Real:
+        guess = start.copy()
+        guess[free] = np.clip(guess[free] + (moved - 1), lower, upper)
+        return guess
+
+    def terms(moved: Real) -> Real:
+        return misfit.terms([guess_at(moved)], pinned)[0]
+
+    def slopes(moved: Real) -> Real:
+        guess = guess_at(moved)
+        steps = np.where(guess[free] + _DIFFERENCE_STEP > upper, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+        probes = guess + np.eye(len(guess))[free] * steps[:, None]
+        here, *there = misfit.terms([guess, *probes], pinned)
+        return (np.array(there) - here).T / steps
+
+    bounds = (1 + (lower - start[free]), 1 + (upper - start[free]))
+    with np.errstate(
+        all="ignore"
+    ):  # SciPy divides by the slopes, which vanish where an unknown has no effect
+        solution = least_squares(
+            terms,
+            np.ones(len(free)),
+            slopes,
+            bounds,
+            ftol=tolerance,
+            xtol=1e-5,
+            gtol=1e-10,
+            max_nfev=_MOST_STEPS,
+        )
+    return misfit.trial(guess_at(solution.x))

@@ -1,18 +1,76 @@
-"""What is unknown about the ground, and the levels that a guess at it predicts."""
+"""The readings as the fit sees them, what is unknown, and the levels that a guess predicts."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.inputs.variables import layer_variable, site_changes
 from qsved_gui.physics import limits
-from qsved_gui.studies.fit.observations import QUANTITY_KEYS, Observations
+from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.points import Points, layer_variable, site_changes
-from qsved_gui.studies.quantities import QUANTITIES
-from qsved_gui.studies.site import CoverLayer, Site
-from qsved_gui.studies.transmitter import Transmitter
+
+QUANTITY_KEYS = tuple(QUANTITIES)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    row: Index  # place in the readings
+    frequency: Real
+    distance: Real
+    quantity: Index  # place in QUANTITY_KEYS
+    level: Real
+    uncertainty: Real  # dB, or NaN
+    radial: Index
+    used: Mask
+
+    @classmethod
+    def of(cls, site: Site, settings: FitSettings) -> Self:
+        readings = settings.readings
+        places = {key: QUANTITY_KEYS.index(key or settings.meter) for key in readings.quantities}
+        quantity = np.fromiter(map(places.__getitem__, readings.quantity), np.intp, len(readings))
+        references = np.array([QUANTITIES[key].reference for key in QUANTITY_KEYS])
+        used = np.ones(len(readings), dtype=bool)
+        used[list(settings.excluded)] = False
+        return cls(
+            np.arange(len(readings)),
+            np.where(np.isnan(readings.frequency), site.frequency, readings.frequency),
+            readings.distance,
+            quantity,
+            20 * np.log10(readings.value / references[quantity]),
+            readings.uncertainty,
+            readings.radials.of_reading,
+            used,
+        )
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+    def __getitem__(self, selection: Any) -> Self:
+        return type(self)(*(getattr(self, column.name)[selection] for column in fields(self)))
+
+    @property
+    def has_uncertainties(self) -> bool:
+        return not np.isnan(self.uncertainty).all()
+
+    def weights(self) -> Real:
+        """One over the variance in dB². A reading without an uncertainty gets the median of the others."""
+        if not self.has_uncertainties:
+            return np.ones(len(self))
+        return np.nan_to_num(self.uncertainty, nan=float(np.nanmedian(self.uncertainty))) ** -2.0
+
+    def scales_with_source(self) -> Mask:
+        return self.quantity != QUANTITY_KEYS.index("wave_tilt")
+
+    def series(self) -> Index:
+        """A number for each reading, shared by those of the same frequency and quantity."""
+        return np.unique(self.frequency, return_inverse=True)[1] * len(QUANTITY_KEYS) + self.quantity
+
 
 LAYER_CONDUCTIVITY = layer_variable(1, "conductivity")
 LAYER_THICKNESS = layer_variable(1, "thickness")
@@ -51,13 +109,13 @@ class GroundModel:
         self._ranges = np.array([SEARCH_RANGES[key] for key in self.keys]).T
         self.lower, self.upper = np.log(self._ranges)
 
-    def amounts(self, guesses: NDArray[np.float64]) -> NDArray[np.float64]:
+    def amounts(self, guesses: Real) -> Real:
         return np.clip(np.exp(guesses), *self._ranges)
 
-    def values(self, guess: NDArray[np.float64]) -> dict[str, float]:
+    def values(self, guess: Real) -> dict[str, float]:
         return dict(zip(self.keys, self.amounts(guess).tolist(), strict=True))
 
-    def ground(self, guess: NDArray[np.float64]) -> dict[str, Any]:
+    def ground(self, guess: Real) -> dict[str, Any]:
         """The whole ground of a guess, as arguments for `Site.changed`."""
         changes = site_changes(self.site, self.values(guess))
         return {name: changes[name] for name in ("conductivity", "permittivity", "cover")}
@@ -69,9 +127,9 @@ class Stations:
     def __init__(
         self,
         model: GroundModel,
-        frequency: NDArray[np.float64],
-        distance: NDArray[np.float64],
-        quantity: NDArray[np.intp],
+        frequency: Real,
+        distance: Real,
+        quantity: Index,
     ) -> None:
         self._model = model
         points, self._point = np.unique(frequency + 1j * distance, return_inverse=True)
@@ -83,11 +141,11 @@ class Stations:
     def of(cls, model: GroundModel, data: Observations) -> "Stations":
         return cls(model, data.frequency, data.distance, data.quantity)
 
-    def predict(self, guesses: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    def predict(self, guesses: Real) -> tuple[Real, Mask]:
         """Levels in dB and whether the solver converged, with one row for each guess."""
         amounts = self._model.amounts(guesses)
         varied = {key: amounts[:, place, None] for place, key in enumerate(self._model.keys)}
-        field = Points(self._model.site, {**self._where, **varied}).exact()
+        field = Cases(self._model.site, {**self._where, **varied}).solve()
         quantities = (QUANTITIES[QUANTITY_KEYS[kind]] for kind in self._kinds)
         levels = np.stack([quantity.level(quantity.of(field)) for quantity in quantities], axis=1)
         return np.fmax(levels[:, self._kind, self._point], _NO_FIELD_DB), field.converged[:, self._point]

@@ -1,12 +1,17 @@
-"""The global search: a grid over the whole range, then a descent from each of its hollows."""
+"""The global search: a grid over the whole range, then a descent from each of its hollows.
+
+Minima that fit nearly as well as the best are its rivals, which the user should hear of.
+"""
 
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from qsved_gui.studies.fit.descent import descend
-from qsved_gui.studies.fit.misfit import Misfit, Trial, Vector
+from qsved_gui.physics.arrays import Real
+from qsved_gui.studies.fit.intervals import Profile, margin
+from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 # By the number of unknowns.
@@ -45,7 +50,7 @@ def _search(misfit: Misfit) -> Job[list[Trial]]:
     return sorted(minima, key=lambda trial: trial.cost)
 
 
-def _grid(misfit: Misfit) -> Vector:
+def _grid(misfit: Misfit) -> Real:
     model = misfit.model
     density = _NODES_PER_DECADE[len(model.keys)] / math.log(10)
     axes = [
@@ -55,7 +60,7 @@ def _grid(misfit: Misfit) -> Vector:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-def _hollows(costs: Vector) -> list[int]:
+def _hollows(costs: Real) -> list[int]:
     """Nodes no higher than their neighbours along each axis, lowest first, and one for each level plain."""
     padded = np.pad(costs, 1, constant_values=np.inf)
     inside = (slice(1, -1),) * costs.ndim
@@ -83,3 +88,40 @@ def _choose_corner(misfit: Misfit, best: Trial) -> Job[None]:
             return
         misfit.use_corner(corner)
         best = descend(misfit, best.guess)
+
+
+# A calibration or the terrain can bend a real survey by this much, rms, whatever its statistics say.
+_SYSTEMATIC_DB = 0.5
+# In the logarithm of an unknown.
+_LEAST_SEPARATION = 0.2
+_MOST_RIVALS = 3
+
+
+def find_rivals(misfit: Misfit, profile: Profile, minima: Sequence[Trial]) -> Job[list[Trial]]:
+    """Those of `minima` that fit nearly as well as the best, and lie behind a ridge from it."""
+    best = profile.best
+    allowance = max(margin(misfit, best, 0.999), _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
+    # A quarter of the 95 % margin is one standard deviation.
+    ridge = profile.margin / 4
+    valleys, seen = [best], [best]
+    for count, trial in enumerate(minima):
+        yield Progress(count / len(minima))
+        is_new = all(np.abs(trial.guess - other.guess).max() > _LEAST_SEPARATION for other in seen)
+        if is_new and trial.cost <= best.cost + allowance and len(valleys) <= _MOST_RIVALS:
+            seen.append(trial)
+            if all(_rises_between(misfit, valley, trial, trial.cost + ridge) for valley in valleys):
+                valleys.append(trial)
+    return valleys[1:]
+
+
+def _rises_between(misfit: Misfit, first: Trial, second: Trial, height: float) -> bool:
+    """Whether the lowest way from one minimum to the other passes `height`."""
+    span = second.guess - first.guess
+    if len(span) == 1:  # the grid has been there already
+        low, high = sorted((first.guess[0], second.guess[0]))
+        return any(low < trial.guess[0] < high and trial.cost > height for trial in misfit.trials.values())
+    axis = int(np.abs(span).argmax())
+    return any(
+        descend(misfit, first.guess + share * span, held=axis).cost > height
+        for share in (0.5, 0.25, 0.75, 0.1, 0.9)
+    )

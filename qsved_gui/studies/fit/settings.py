@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from qsved_gui.studies.fit.readings import MAX_READINGS, Readings, ReadingsParameter
-from qsved_gui.studies.parameters import Choice, Flag, Parameter
-from qsved_gui.studies.quantities import QUANTITIES
-from qsved_gui.studies.settings import Settings, described
+from qsved_gui.inputs.parameters import Choice, Flag, Parameter
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.readings import MAX_READINGS, Readings, ReadingsParameter
+from qsved_gui.inputs.settings import Settings, described
 
 
 @dataclass(frozen=True)

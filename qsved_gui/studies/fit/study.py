@@ -1,20 +1,50 @@
 """Fits the ground to the readings: all together, and on request each radial on its own."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from qsved_gui import units
-from qsved_gui.studies.fit.diagnostics import counted
-from qsved_gui.studies.fit.group import TooFewReadingsError, fit_group
-from qsved_gui.studies.fit.model import GroundModel
-from qsved_gui.studies.fit.observations import Observations
-from qsved_gui.studies.fit.result import FitResult
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.studies.fit.group import GroupFit, TooFewReadingsError, fit_group
+from qsved_gui.studies.fit.model import GroundModel, Observations
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
-from qsved_gui.studies.site import Site
 
 MOST_RADIALS = 360
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult:
+    site: Site
+    settings: FitSettings
+    # All readings together first; then each radial, if they were fitted one by one.
+    groups: tuple[GroupFit, ...]
+    # For each reading: its `level` in dB, `frequency`, `distance` and whether it is `used`.
+    data: Observations
+    model: GroundModel
+    # By the name of a radial, why it has no fit of its own.
+    unfitted: dict[str, str]
+
+    @property
+    def overall(self) -> GroupFit:
+        return self.groups[0]
+
+    @property
+    def group_of_reading(self) -> Index:
+        """For each reading, the place in `groups` of its radial's own fit, or else 0."""
+        places = np.zeros(len(self.data), dtype=np.intp)
+        for place, group in enumerate(self.groups):
+            places[group.rows] = place
+        return places
+
+    @property
+    def residual(self) -> Real:
+        """For each reading, its level minus the model of its group, in dB."""
+        residual = np.empty(len(self.data))
+        for group in self.groups:
+            residual[group.rows] = group.residual
+        return residual
 
 
 def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
@@ -25,7 +55,7 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     if len(names) > MOST_RADIALS:
         raise ValueError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
     model, data = GroundModel(site, settings), Observations.of(site, settings)
-    remarks = list(_remarks(site, settings, data))
+    unfitted = {}
     yield Progress(0.0)
 
     done = 0.5 if names else 1.0
@@ -36,15 +66,5 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
         try:
             groups.append((yield from part_of(fit_group(name, model, radial, settings), start, done)))
         except TooFewReadingsError as error:
-            remarks.append(f"{name} has no fit of its own: {error}.")
-    return FitResult(site, settings, tuple(groups), data, tuple(remarks))
-
-
-def _remarks(site: Site, settings: FitSettings, data: Observations) -> Iterator[str]:
-    unstated = int(np.isnan(settings.readings.frequency[data.used]).sum())
-    if 0 < unstated < data.used.sum():
-        frequency = units.format_value(site.frequency, units.FREQUENCY, 6)
-        yield f"The site's frequency, {frequency}, is taken for {counted(unstated, 'reading')} without one."
-    uses_source = settings.known_source and settings.applies("known_source")
-    if uses_source and (warning := site.transmitter.length_warning(float(data.frequency.max()))):
-        yield warning
+            unfitted[name] = str(error)
+    return FitResult(site, settings, tuple(groups), data, model, unfitted)

@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui import units
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
-from qsved_gui.studies.jobs import Job, Progress, Table, part_of
-from qsved_gui.studies.site import Site
+from qsved_gui.physics.arrays import Real
+from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span, runs
-from qsved_gui.studies.survey.coverage import NEAREST, format_distance, survey_record
-from qsved_gui.studies.survey.precision import describe_precision, is_meaningful, log_deviation
-from qsved_gui.studies.survey.prediction import Array, Prediction, nearest_station, predict
+from qsved_gui.studies.survey.coverage import NEAREST
+from qsved_gui.studies.survey.precision import log_deviation, simulated_deviation
+from qsved_gui.studies.survey.prediction import Prediction, nearest_station, predict
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.simulation import simulated_deviation
 from qsved_gui.studies.survey.spacing import round_inwards, spread_out
 
 _FREQUENCIES = 31
@@ -33,7 +32,7 @@ def allowed_band(site: Site, settings: SurveySettings) -> Span:
     return (min(low, high), high) if settings.lowest_frequency is None else (low, max(low, high))
 
 
-def _frequencies(band: Span) -> Array:
+def _frequencies(band: Span) -> Real:
     """Round frequencies in the band, with its ends and some context on both sides."""
     low, high = band
     pad = max(math.sqrt(_LEAST_MAP_WIDTH * low / high), (high / low) ** 0.04)
@@ -57,56 +56,13 @@ class FrequencyChoice:
     predictions: list[Prediction]
     recommendation: Recommendation | None
 
-    def gathered(self, name: str) -> Array:
+    def gathered(self, name: str) -> Real:
         return np.array([getattr(prediction, name) for prediction in self.predictions])
 
     @property
-    def contrast(self) -> Array:
+    def contrast(self) -> Real:
         """Change of the reading per doubling of the unknown, in standard deviations of one reading."""
         return self.gathered("sensitivity") * math.log(2) / self.gathered("scatter")
-
-    def sentences(self) -> list[str]:
-        low, high = (
-            units.format_value(end, units.FREQUENCY) for end in allowed_band(self.site, self.settings)
-        )
-        band = f"at {low}" if low == high else f"from {low} to {high}"
-        if self.recommendation is None:
-            return [f"No frequency {band} gives usable readings within reach that depend on the ground."]
-        frequency, (near, far), per_radial, deviation = self.recommendation
-        return [
-            f"{'Recommended' if is_meaningful(deviation) else 'The best on offer'} (allowed: {band}): "
-            f"{units.format_value(frequency, units.FREQUENCY)}, from {format_distance(near)} to "
-            f"{format_distance(far)}. There, {per_radial} log-spaced stations on each radial "
-            f"{describe_precision(self.settings, deviation)}."
-        ]
-
-    def warnings(self) -> list[str]:
-        found = []
-        if np.isnan(self.settings.receiver.noise_level(allowed_band(self.site, self.settings)[0])):
-            found.append("Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there.")
-        if self.recommendation and self.recommendation.frequency != self.site.frequency:
-            too_long = self.site.transmitter.length_warning(self.recommendation.frequency)
-            found += [f"At the recommended frequency: {too_long}"] if too_long else []
-        return found
-
-    def table(self) -> Table:
-        distance, frequency = self.predictions[0].distance, self.gathered("frequency")
-        per_frequency = {
-            "noise_floor_dbuv_per_m": self.gathered("noise_level"),
-            "moment_a_m": np.broadcast_to(self.site.transmitter.moment_at(frequency), frequency.shape),
-        }
-        columns: dict[str, Any] = {
-            "frequency_hz": np.repeat(frequency, distance.size),
-            "distance_m": np.tile(distance, frequency.size),
-            "change_per_doubling_db": self.gathered("sensitivity").ravel() * math.log(2),
-            "reading_scatter_db": self.gathered("scatter").ravel(),
-            "change_over_scatter": np.abs(self.contrast).ravel(),
-            "usable": self.gathered("usable").ravel(),
-            "converged": self.gathered("converged").ravel(),
-            **{name: np.repeat(values, distance.size) for name, values in per_frequency.items()},
-            "unknown": self.settings.unknown,
-        }
-        return columns | survey_record(self.site, self.settings, "frequency")
 
 
 def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommendation | None:

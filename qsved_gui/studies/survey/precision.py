@@ -1,28 +1,36 @@
-"""How closely a least-squares fit in dB will find the unknown: a quick straight-line estimate."""
+"""How closely a least-squares fit in dB will find the unknown.
+
+A straight-line estimate is quick, but can be four times too hopeful where a layer and the ground below trade
+off. So the figure that is quoted comes from fits to simulated readings.
+"""
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qsved_gui.studies.points import VARIABLES
-from qsved_gui.studies.survey.prediction import Array, Prediction
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import VARIABLES, site_value
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.jobs import Job, Progress
+from qsved_gui.studies.survey.prediction import Prediction
 from qsved_gui.studies.survey.settings import SurveySettings
 
 COVERAGE_95 = 1.96
 # In ln(conductivity): about the spread of all natural ground.
 _SIDE_SPREAD = 5.0
 # Beyond this factor a fit may give only a bound.
-_LARGEST_MEANINGFUL_FACTOR = 2.0
+LARGEST_MEANINGFUL_FACTOR = 2.0
 
 
-def without_common_level(settings: SurveySettings, levels: Array) -> Array:
+def without_common_level(settings: SurveySettings, levels: Real) -> Real:
     """An unknown source strength takes up what all readings, along the last axis, share. A ratio has none."""
     is_fixed = settings.known_source or settings.receiver.measures == "wave_tilt"
     return levels if is_fixed else levels - levels.mean(axis=-1, keepdims=True)
 
 
-def log_deviation(prediction: Prediction, among: slice | NDArray[np.bool_], repeats: float) -> float:
+def log_deviation(prediction: Prediction, among: slice | Mask, repeats: float) -> float:
     """Standard deviation of ln(unknown) from the readings `among`, each taken `repeats` times."""
     settings, scatter = prediction.settings, prediction.scatter[among]
     main, side = prediction.sensitivity[among], prediction.side_sensitivity[among]
@@ -40,14 +48,63 @@ def log_deviation(prediction: Prediction, among: slice | NDArray[np.bool_], repe
 
 
 def is_meaningful(deviation: float) -> bool:
-    return COVERAGE_95 * deviation <= math.log(_LARGEST_MEANINGFUL_FACTOR)
+    return COVERAGE_95 * deviation <= math.log(LARGEST_MEANINGFUL_FACTOR)
 
 
-def describe_precision(settings: SurveySettings, deviation: float) -> str:
-    """The end of a sentence whose subject is the stations."""
-    unknown = VARIABLES[settings.unknown].label.lower()
-    if not is_meaningful(deviation):
-        factor = f"a factor of {_LARGEST_MEANINGFUL_FACTOR:.0f}"
-        return f"will not find the {unknown} within {factor}; expect only a bound"
-    percent = 100 * math.expm1(COVERAGE_95 * deviation)
-    return f"should find the {unknown} within {float(f'{percent:.2g}'):g} % (95 % confidence)"
+# Steps in the logarithm of a value at which the field is solved; between them it is interpolated.
+_STEPS = np.array([0.35, 0.8, 1.4, 2.2, 3.2, 4.5, 6.5])
+_TRIAL_VALUES = 161
+_SURVEYS = 1000
+_COSTS_AT_ONCE = 600_000
+
+
+def _axis(site: Site, key: str, deviation: float) -> tuple[Real, Real, Real]:
+    """Values to solve at, trial steps densest near the truth, and the matrix from one to the other."""
+    value = site_value(site, key)
+    nodes = np.concatenate([-_STEPS[::-1], [0.0], _STEPS])
+    nodes = nodes[value * np.exp(nodes) <= VARIABLES[key].high]
+    scale = min(deviation, 1.0)
+    first, last = np.arcsinh(nodes[[0, -1]] / scale)
+    trials = scale * np.sinh(np.linspace(first, last, _TRIAL_VALUES))
+    # Cubic interpolation through the four nearest nodes.
+    near = np.clip(np.searchsorted(nodes, trials) - 2, 0, nodes.size - 4)[:, np.newaxis] + np.arange(4)
+    powers = (nodes[near] - trials[:, np.newaxis])[..., np.newaxis] ** np.arange(4)
+    matrix = np.zeros((trials.size, nodes.size))
+    np.put_along_axis(matrix, near, np.linalg.inv(powers)[:, 0], axis=1)
+    return value * np.exp(nodes), trials, matrix
+
+
+def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[float]:
+    """The error in ln(unknown) that 95 % of fits stay within, over 1.96: a standard deviation, if normal."""
+    settings = prediction.settings
+    radials, quantity = len(settings.stations.bearings), settings.receiver.quantity
+    linear = log_deviation(prediction, among, radials)
+    if linear > 1:
+        return linear
+    values, errors, spread = _axis(site, settings.unknown, linear)
+    varied = {settings.unknown: values[:, None, None]}
+    side_spread = np.ones((1, 1))
+    if settings.unknown != "conductivity" and site.conductivity > 0:
+        swapped = replace(
+            prediction, sensitivity=prediction.side_sensitivity, side_sensitivity=prediction.sensitivity
+        )
+        side_values, _, side_spread = _axis(site, "conductivity", log_deviation(swapped, among, radials))
+        varied["conductivity"] = side_values[None, :, None]
+    field = Cases(
+        site, {**varied, "frequency": prediction.frequency, "distance": prediction.distance[among]}
+    ).solve()
+    shifts = np.nan_to_num(
+        quantity.level(quantity.of(field)) - prediction.readings[0, among], posinf=1e3, neginf=-1e3
+    )
+    shifts = side_spread @ np.tensordot(spread, without_common_level(settings, shifts), 1)
+    shifts = shifts.reshape(-1, shifts.shape[-1]).astype(np.float32)
+    # The same draws every time, so that the figure moves smoothly with the settings.
+    draws = np.random.default_rng(0).standard_normal((shifts.shape[1], _SURVEYS)).T
+    noise = (2 * draws * prediction.scatter[among] / np.sqrt(radials)).astype(np.float32)
+    own, best = np.sum(shifts**2, axis=1), []
+    size = max(_COSTS_AT_ONCE // len(shifts), 1)
+    for first in range(0, _SURVEYS, size):
+        yield Progress(first / _SURVEYS)
+        best.append((own - noise[first : first + size] @ shifts.T).argmin(axis=1))
+    found = errors[np.concatenate(best) // len(side_spread)]
+    return max(float(np.quantile(np.abs(found), 0.95)) / COVERAGE_95, linear)

@@ -4,20 +4,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import site_value
 from qsved_gui.physics import limits
-from qsved_gui.studies.points import Points, site_value
-from qsved_gui.studies.quantities import flat_earth_limit
-from qsved_gui.studies.site import Site
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.survey.settings import SurveySettings
-
-Array = NDArray[np.float64]
 
 # The field is not monotonic in conductivity, so the worst case may lie inside the band.
 _BAND_SAMPLES = 7
 _LOG_STEP = 1e-3
-_CLEAR_ANTENNA_HEIGHTS = 5
 _NEAREST_AUTOMATIC = 10.0
 
 
@@ -31,9 +29,7 @@ def conductivity_band(site: Site, settings: SurveySettings) -> tuple[float, floa
 
 
 def antenna_clearance(site: Site) -> float:
-    """Nearer than this the antenna is no point dipole; 0 when its height is not known."""
-    transmitter = site.transmitter
-    return _CLEAR_ANTENNA_HEIGHTS * transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
+    return gateway.clearance(Cases(site).source)
 
 
 def nearest_station(site: Site) -> float:
@@ -47,30 +43,32 @@ class Prediction:
 
     settings: SurveySettings
     frequency: float
-    distance: Array
+    distance: Real
     # Per ground, in the meter's own dB unit.
-    readings: Array
+    readings: Real
     # Per signal and ground, in dBµV/m.
-    signals: Array
+    signals: Real
     # Change of the expected reading in dB per unit of ln(unknown).
-    sensitivity: Array
+    sensitivity: Real
     # The same for the ground's conductivity, which a fit must find too; zero where that is the unknown.
-    side_sensitivity: Array
-    converged: NDArray[np.bool_]
+    side_sensitivity: Real
+    converged: Mask
+    # The distance up to which the model holds on all those grounds.
+    horizon: float
 
     @cached_property
     def noise_level(self) -> float:
         return float(self.settings.receiver.noise_level(self.frequency))
 
     @cached_property
-    def weakest(self) -> Array:
+    def weakest(self) -> Real:
         return self.signals.min(axis=(0, 1))
 
     @cached_property
-    def strongest(self) -> Array:
+    def strongest(self) -> Real:
         return self.signals.max(axis=(0, 1))
 
-    def headroom(self, grounds: slice = slice(None)) -> Array:
+    def headroom(self, grounds: slice = slice(None)) -> Real:
         """dB to spare before too weak or too strong, over `grounds`. A reading is usable where it is ≥ 0."""
         receiver, signals = self.settings.receiver, self.signals[:, grounds]
         return np.minimum(
@@ -79,17 +77,17 @@ class Prediction:
         )
 
     @cached_property
-    def slack(self) -> Array:
+    def slack(self) -> Real:
         """≥ 0 where a reading is usable in the worst case and on flat earth; NaN where that is not known."""
-        flatness = 20 * np.log10(flat_earth_limit(self.frequency) / self.distance)
+        flatness = 20 * np.log10(self.horizon / self.distance)
         return np.where(self.converged, np.maximum(np.minimum(self.headroom(), flatness), -1e3), np.nan)
 
     @property
-    def usable(self) -> NDArray[np.bool_]:
+    def usable(self) -> Mask:
         return self.slack >= 0
 
     @cached_property
-    def scatter(self) -> Array:
+    def scatter(self) -> Real:
         return self.settings.receiver.scatter(self.signals[:, 0], self.frequency)
 
 
@@ -100,7 +98,7 @@ def _band_samples(low: float, high: float, count: int) -> list[float]:
 
 
 def predict(
-    site: Site, settings: SurveySettings, frequency: float, distance: Array, band_samples: int = _BAND_SAMPLES
+    site: Site, settings: SurveySettings, frequency: float, distance: Real, band_samples: int = _BAND_SAMPLES
 ) -> Prediction:
     receiver, unknown = settings.receiver, settings.unknown
     grounds = [site.conductivity, *_band_samples(*conductivity_band(site, settings), band_samples)]
@@ -110,7 +108,8 @@ def predict(
     varied["conductivity"][: len(grounds), 0] = grounds
     for row, key in enumerate(stepped, len(grounds)):
         varied[key][row] *= np.exp(-_LOG_STEP)
-    field = Points(site, {**varied, "frequency": frequency, "distance": distance}).exact()
+    cases = Cases(site, {**varied, "frequency": frequency, "distance": distance})
+    field = cases.solve()
     readings = receiver.quantity.level(receiver.quantity.of(field))
     with np.errstate(invalid="ignore"):  # a field that is zero has no level
         slopes = np.nan_to_num((readings[0] - readings[len(grounds) :]) / _LOG_STEP, posinf=0.0, neginf=0.0)
@@ -123,4 +122,5 @@ def predict(
         slopes[0],
         slopes[1:].sum(axis=0),
         np.logical_and.reduce(field.converged),
+        float(cases.horizon.min()),
     )

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Number
+from qsved_gui.inputs.quantities import QUANTITIES, Quantity
+from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.physics import Fields
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import ETA0
-from qsved_gui.studies.parameters import Choice, Number
-from qsved_gui.studies.quantities import QUANTITIES, Quantity
-from qsved_gui.studies.settings import Settings, described
 
 DB_PER_NEPER = 20 / np.log(10)
 P372_LOWEST_FREQUENCY = 0.3e6
@@ -120,12 +120,12 @@ class Receiver(Settings):
         """What turns a level in dBµV/m into the unit the meter shows, in dB."""
         return float(-20 * np.log10(ETA0)) if self.measures == "h_phi" else 0.0
 
-    def signal_levels(self, field: Fields) -> NDArray[np.float64]:
+    def signal_levels(self, field: Fields) -> Real:
         """In dBµV/m, along a new first axis, each signal that must be received: two for wave tilt."""
         keys = {"wave_tilt": ("e_rho", "e_z"), "h_phi": ("loop",)}.get(self.measures, (self.measures,))
         return np.array([_as_level(QUANTITIES[key].of(field)) for key in keys])
 
-    def scatter(self, signal_levels: NDArray[np.float64], frequency: Any) -> NDArray[np.float64]:
+    def scatter(self, signal_levels: Real, frequency: Any) -> Real:
         """One reading's standard deviation in dB. Half the noise power is in phase with the signal."""
         noise_over_signal = np.minimum(self.noise_level(frequency) - signal_levels, 600.0)
         return np.sqrt(

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Flag, Number, NumberList, Text
+from qsved_gui.inputs.settings import Group, Settings, described
+from qsved_gui.inputs.site import CONDUCTIVITY, FREQUENCY
+from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics import limits
-from qsved_gui.studies.parameters import Choice, Flag, Number, NumberList, Text
-from qsved_gui.studies.points import VARIABLES
-from qsved_gui.studies.settings import Group, Settings, described
-from qsved_gui.studies.site import CONDUCTIVITY, FREQUENCY
 from qsved_gui.studies.survey.receiver import Receiver
 
 

@@ -5,10 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qsved_gui.studies.quantities import wavelength
+from qsved_gui.inputs.quantities import wavelength
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.spans import Span
-from qsved_gui.studies.survey.coverage import Coverage, format_distance
-from qsved_gui.studies.survey.prediction import Array, nearest_station
+from qsved_gui.studies.survey.coverage import Coverage
+from qsved_gui.studies.survey.prediction import nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
 
 _FCC_LAST = 15e3
@@ -36,7 +38,7 @@ def _automatic_span(coverage: Coverage) -> Span:
     return near, max(far, 2 * near)
 
 
-def _fcc_distances(settings: StationSettings, frequency: float) -> Array:
+def _fcc_distances(settings: StationSettings, frequency: float) -> Real:
     first, last = max(settings.first or 0.0, wavelength(frequency)), settings.last or _FCC_LAST
     distances = _FCC_DISTANCES[(first <= _FCC_DISTANCES) & (last >= _FCC_DISTANCES)]
     if not distances.size:
@@ -47,7 +49,7 @@ def _fcc_distances(settings: StationSettings, frequency: float) -> Array:
     return distances
 
 
-def station_distances(coverage: Coverage) -> Array:
+def station_distances(coverage: Coverage) -> Real:
     settings = coverage.prediction.settings.stations
     if settings.spacing == "typed":
         return np.unique(settings.distances)
@@ -63,7 +65,7 @@ def station_distances(coverage: Coverage) -> Array:
     return spread_out((first, last), settings.count, settings.spacing)
 
 
-def spread_out(span: Span, count: int, spacing: str) -> Array:
+def spread_out(span: Span, count: int, spacing: str) -> Real:
     """`count` distances over `span`, rounded to three digits where that keeps them apart."""
     first, last = span
     exact = (np.geomspace if spacing == "log" else np.linspace)(first, last, count)

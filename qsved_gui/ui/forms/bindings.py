@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qsved_gui.files.presets import Preset
-from qsved_gui.studies.parameters import Choice, Parameter
-from qsved_gui.studies.points import VARIABLES, layer_variable, site_changes, site_values
+from qsved_gui.inputs.parameters import Choice, Parameter
+from qsved_gui.inputs.site import RESISTIVITY
+from qsved_gui.inputs.variables import VARIABLES, layer_variable, site_changes, site_values
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.site import RESISTIVITY
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from qsved_gui import units
-from qsved_gui.studies.site import Site, describe_medium
-from qsved_gui.ui.document import Document
-from qsved_gui.ui.theme import theme_of
+from qsved_gui.drawing.theme import theme_of
+from qsved_gui.inputs.site import Site, describe_medium
+from qsved_gui.ui.state.document import Document
 
 
 def _soil_colour(conductivity: float) -> QColor:

@@ -6,11 +6,11 @@ from typing import Any
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 
-from qsved_gui.studies.parameters import Choice, Flag, Number, Parameter
-from qsved_gui.ui.document import Document
+from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.ui.forms import scrubbing
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import Entry, Picker, Slider, plain_label, problem_label
+from qsved_gui.ui.state.document import Document
 
 
 def tooltip(parameter: Parameter) -> str:

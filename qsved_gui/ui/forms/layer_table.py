@@ -5,12 +5,12 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
+from qsved_gui.inputs.site import CoverLayer
 from qsved_gui.physics.limits import MAX_LAYERS
-from qsved_gui.studies.site import CoverLayer
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import LayerValue
 from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.fields import make_field
+from qsved_gui.ui.state.document import Document
 
 _COLUMNS = {"conductivity": ("σ", 9), "permittivity": ("εr", 4), "thickness": ("Thickness", 7)}
 # Each layer has a row of entries, and one for each entry's complaint.

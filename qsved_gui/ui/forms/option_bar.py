@@ -3,9 +3,9 @@
 from PySide6.QtCore import QPoint, QRect, QSize
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLayout, QLayoutItem, QWidget
 
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.fields import FlagField, make_field
+from qsved_gui.ui.state.document import Document
 
 _GAP = QSize(10, 3)
 

@@ -2,7 +2,7 @@
 
 import math
 
-from qsved_gui.studies.parameters import Number
+from qsved_gui.inputs.parameters import Number
 
 SLIDER_STEPS = 1000
 _KEY_STEPS_PER_DECADE = 24

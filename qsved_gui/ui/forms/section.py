@@ -7,10 +7,10 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.fields import FlagField, TypedField, make_field
+from qsved_gui.ui.state.document import Document
 
 
 class Note(QLabel):

@@ -6,14 +6,14 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from qsved_gui.files import presets
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.presentation.site import derived_figures, length_warning, source_equivalents
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.site_notes import derived_figures
-from qsved_gui.studies.transmitter import Transmitter
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
 from qsved_gui.ui.forms.cross_section import CrossSection
 from qsved_gui.ui.forms.layer_table import LayerTable
 from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.state.document import Document
 
 
 def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
@@ -26,7 +26,7 @@ def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
 def _equivalents(project: Project) -> str:
     transmitter = project.site.transmitter
     given = {transmitter.parameter(name).label for name in transmitter.names() if transmitter.applies(name)}
-    return _run_on(pair for pair in transmitter.equivalents(project.site.frequency) if pair[0] not in given)
+    return _run_on(pair for pair in source_equivalents(project.site) if pair[0] not in given)
 
 
 def _ground_section(document: Document) -> Section:
@@ -64,9 +64,7 @@ def _source_section(document: Document) -> Section:
         .add_note(
             _equivalents, "The same source in other terms, at the frequency above and over perfect ground."
         )
-        .add_note(
-            lambda project: project.site.transmitter.length_warning(project.site.frequency), warning=True
-        )
+        .add_note(lambda project: length_warning(project.site), warning=True)
     )
 
 

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from qsved_gui.presentation.fit.view import fit_report, fit_request, place_of
+from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.fit.group import GroupFit
-from qsved_gui.studies.fit.result import FitResult
+from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.project import Project
-from qsved_gui.ui import dialogs
-from qsved_gui.ui.document import Document
+from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.editors import Picker, tool_button
 from qsved_gui.ui.forms.section import Section
-from qsved_gui.ui.presentation import Presentation, Request
+from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.survey import position_and_report_sections
-from qsved_gui.ui.views.fit import fit_report, fit_request, place_of
-from qsved_gui.ui.views.report import Report
 
 _INVITATION = (
     "No readings yet. Import a CSV, text or Excel file, drop it on this window, or paste cells from a "
@@ -129,7 +129,7 @@ class FitTab(Page):
             return
         group = self._shown_group(result)
         doubt = "The readings do not pin this ground down: it is one of many that fit. Adopt it all the same?"
-        if group.determined or dialogs.confirm(self, doubt):
+        if group.determined or messages.confirm(self, doubt):
             self.document.edit(
                 {"site": project.site.changed(**group.site_changes)}, "Adopt the fitted ground"
             )

@@ -18,10 +18,10 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from qsved_gui.files.csv_export import guard_text
+from qsved_gui.presentation.request import Listing
 from qsved_gui.ui.forms.editors import claims_copy
-from qsved_gui.ui.presentation import Listing
 
-Index = QModelIndex | QPersistentModelIndex
+ModelIndex = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _EMPTY = Listing((), 0, lambda _: [])
 _DISPLAY, _TOOLTIP = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)
@@ -31,13 +31,13 @@ _MEASURED_ROWS = 12
 class _Model(QAbstractTableModel):
     listing = _EMPTY
 
-    def rowCount(self, parent: Index = _ROOT) -> int:
+    def rowCount(self, parent: ModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else self.listing.length
 
-    def columnCount(self, parent: Index = _ROOT) -> int:
+    def columnCount(self, parent: ModelIndex = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.listing.headers)
 
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+    def data(self, index: ModelIndex, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _TOOLTIP):
             return None
         text = self.listing.row(index.row())[index.column()]

@@ -6,17 +6,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
 
+from qsved_gui.presentation.pinned import Pin, pinnable_curves, with_pin
+from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.presentation.site import differences
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.site_notes import differences
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.option_bar import OptionBar
-from qsved_gui.ui.plots.view import ChartView
-from qsved_gui.ui.presentation import Presentation, Request
+from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.tabs.chart_view import ChartView
 from qsved_gui.ui.tabs.listing import ListingView
 from qsved_gui.ui.tabs.summary import Summary
-from qsved_gui.ui.views.pinned import Pin, pinnable_curves, with_pin
-from qsved_gui.ui.views.report import Report
 
 # In lines of text: a page this tall has room for its table unasked.
 _ROOMY = 42

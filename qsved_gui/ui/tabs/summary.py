@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFont, QResizeEvent, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextEdit
 
+from qsved_gui.drawing.theme import theme_of
 from qsved_gui.ui.forms.editors import claims_copy
-from qsved_gui.ui.theme import theme_of
 
 
 class Summary(QTextEdit):

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
+from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.section import Section
-from qsved_gui.ui.presentation import Presentation, Request
+from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
-from qsved_gui.ui.views.report import Report
-from qsved_gui.ui.views.survey import SURVEY_VIEWS, survey_report, survey_request
 
 _RARE_RECEIVER = ("bandwidth", "required_snr", "overload")
 

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files import presets
-from qsved_gui.studies.comparison import FORMULAS, identifier
+from qsved_gui.presentation.accuracy.curves import accuracy_request
+from qsved_gui.presentation.accuracy.validity_map import map_request
+from qsved_gui.presentation.fields.curves import fields_request
+from qsved_gui.presentation.heatmaps import nearest
+from qsved_gui.presentation.request import Request
+from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.charts.maps import nearest
-from qsved_gui.ui.document import Document
 from qsved_gui.ui.forms.bindings import LayeredOnly, PresetChoice
 from qsved_gui.ui.forms.section import Section
-from qsved_gui.ui.presentation import Request
+from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
-from qsved_gui.ui.views.sweeps import accuracy_request, fields_request, map_request
 
 
 def sweep_section(document: Document) -> Section:

@@ -1,0 +1,132 @@
+"""An axis that writes its own ticks: pyqtgraph's logarithmic labels have one digit and overlap."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter
+
+from qsved_gui.drawing.strokes import line_pen
+from qsved_gui.drawing.theme import LIGHT
+from qsved_gui.drawing.ticks import Ticks, find_ticks
+from qsved_gui.presentation.chart import Axis
+
+_TICK = 4.0
+_CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+
+
+def draw_upright(painter: QPainter, area: QRectF, text: str) -> None:
+    """Centres `text` in `area`, reading upwards, in a smaller font if it would not fit."""
+    painter.save()
+    font = painter.font()
+    excess = QFontMetricsF(font).horizontalAdvance(text) / max(area.height(), 1.0)
+    if excess > 1:
+        font.setPixelSize(max(8, int(font.pixelSize() / excess)))
+        painter.setFont(font)
+    painter.translate(area.center())
+    painter.rotate(-90)
+    painter.drawText(QRectF(-500, -area.width() / 2, 1000, area.width()), Qt.AlignmentFlag.AlignCenter, text)
+    painter.restore()
+
+
+class Scale(pg.AxisItem):
+    def __init__(self, side: str, font: QFont) -> None:
+        self._font, self._metrics = font, QFontMetricsF(font)
+        super().__init__(side)
+        self.theme = LIGHT
+        self._axis = self._plotted = Axis("", (0.0, 1.0))
+        self._labelled = True
+        self._drawing: tuple[Any, list[QLineF], list[tuple[QRectF, str]]] = (None, [], [])
+        self._cached_ticks = lru_cache(maxsize=4)(self._find_ticks)
+
+    def describe(self, axis: Axis, plotted: Axis, *, labelled: bool = True) -> None:
+        """Shows `axis` along a direction whose coordinates are those of `plotted`."""
+        self._axis, self._plotted, self._labelled = axis, plotted, labelled
+        line = self._metrics.height()
+        height = 2 * line + _TICK + 2 if labelled else _TICK + line / 2
+        if self.orientation != "left" and height != self.fixedHeight:
+            self.setHeight(height)
+
+    def needed_width(self, length: float) -> float:
+        """For a left axis. Never less than four digits need, so that it seldom changes during a drag."""
+        labels = ["0000", *(label for _, label in self.ticks(length).labelled)]
+        return math.ceil(
+            self._metrics.height() + _TICK + 6 + max(map(self._metrics.horizontalAdvance, labels))
+        )
+
+    def ticks(self, length: float | None = None) -> Ticks:
+        """With places as shares of the axis's length."""
+        return self._cached_ticks(self._axis, self._plotted, tuple(self.range), length or self._length)
+
+    @property
+    def _length(self) -> float:
+        return self.size().height() if self.orientation == "left" else self.size().width()
+
+    def _find_ticks(self, axis: Axis, plotted: Axis, visible: tuple[float, ...], length: float) -> Ticks:
+        factor = axis.limits[1] / plotted.limits[1] if axis != plotted else 1.0
+        factor /= axis.tick_unit[1]
+        low, high = (end + math.log10(factor) if axis.log else end * factor for end in visible)
+        if not low < high:
+            return Ticks([], [])
+        found = find_ticks(low, high, axis.log, length, self._room)
+        return Ticks(
+            [((place - low) / (high - low), label) for place, label in found.labelled],
+            [(place - low) / (high - low) for place in found.minor],
+        )
+
+    def _room(self, label: str) -> float:
+        line = self._metrics.height()
+        return (
+            1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + 0.7 * line
+        )
+
+    def boundingRect(self) -> QRectF:
+        reach = 2 * self._metrics.height()
+        across = (0, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
+        return self.rect().adjusted(*across)
+
+    def paint(self, painter: QPainter, *ignored: Any) -> None:
+        # Qt's SVG writer would otherwise keep the clip of the panel before, and the axis would vanish.
+        painter.setClipRect(self.boundingRect().adjusted(-20, -20, 20, 20))
+        ticks = self.ticks()
+        key = (ticks, self.size())
+        if key != self._drawing[0]:  # during a drag the axes seldom change
+            marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
+            labels = [
+                (self._label_box(mark, label), label)
+                for mark, (_, label) in zip(marks, ticks.labelled, strict=True)
+            ]
+            self._drawing = (key, marks + [self._mark(share, _TICK / 2) for share in ticks.minor], labels)
+        _, marks, labels = self._drawing
+        painter.setPen(line_pen(self.theme.colour("muted")))
+        painter.drawLines(marks)
+        if not self._labelled:
+            return
+        painter.setFont(self._font)
+        painter.setPen(self.theme.colour("ink"))
+        for box, label in labels:
+            painter.drawText(box, _CENTRED, label)
+        area, line = self.rect(), self._metrics.height()
+        if self.orientation == "left":
+            left = min((box.left() for box, _ in labels), default=area.width()) - line - 2
+            draw_upright(
+                painter, QRectF(max(left, -2.0), -line / 2, line, area.height() + line), self._axis.title
+            )
+        else:
+            top = _TICK + line if self.orientation == "bottom" else 1
+            painter.drawText(QRectF(-100, top, area.width() + 200, line), _CENTRED, self._axis.title)
+
+    def _label_box(self, mark: QLineF, label: str) -> QRectF:
+        width, line = self._metrics.horizontalAdvance(label) + 2, self._metrics.height()
+        if self.orientation == "left":
+            return QRectF(mark.x2() - width - 1, mark.y1() - line / 2, width, line)
+        return QRectF(mark.x1() - width / 2, _TICK if self.orientation == "bottom" else line + 1, width, line)
+
+    def _mark(self, share: float, size: float) -> QLineF:
+        width, height = self.size().width(), self.size().height()
+        if self.orientation == "left":
+            return QLineF(width, (1 - share) * height, width - size, (1 - share) * height)
+        edge, size = (0.0, size) if self.orientation == "bottom" else (height, -size)
+        return QLineF(share * width, edge, share * width, edge + size)

@@ -1,0 +1,115 @@
+"""A whole chart in a graphics scene. The window and every export draw through this."""
+
+from PySide6.QtCore import QObject, QRectF, Signal
+from PySide6.QtGui import QFont, QPainter
+from PySide6.QtWidgets import QGraphicsScene
+
+from qsved_gui.drawing.margins import Margins
+from qsved_gui.drawing.panel import Painted, PanelPlot, Ranges
+from qsved_gui.drawing.theme import LIGHT, Theme
+from qsved_gui.presentation.chart import Chart
+
+_COLUMN_GAP = 10.0
+# Room for the half of a tick label that overhangs its axis.
+_LAST_LABEL = 16.0
+
+
+def _axes_of(chart: Chart) -> object:
+    """What must stay the same for a zoom to stay meaningful."""
+    return chart.x, [(panel.y.label, panel.y.log, panel.y.unit) for panel in chart.panels]
+
+
+class Figure(QObject):
+    zoom_changed = Signal()
+
+    def __init__(self, scene: QGraphicsScene, font: QFont, *, titled: bool) -> None:
+        super().__init__(scene)
+        self._scene, self._font, self._titled = scene, font, titled
+        self.chart: Chart | None = None
+        self.plots: list[PanelPlot] = []
+        # Each panel's visible stretch once the user has zoomed or panned.
+        self.zoom: list[Ranges] | None = None
+        self._pool: list[PanelPlot] = []
+        self._theme = LIGHT
+        self._area = QRectF(0, 0, 600, 400)
+        self._margins: Margins | None = None
+        self._margin_item = Painted(self._paint_margins, -1)
+        scene.addItem(self._margin_item)
+
+    def show(self, chart: Chart | None, theme: Theme) -> None:
+        if not (chart and self.chart and _axes_of(chart) == _axes_of(self.chart)):
+            self.zoom = None
+            self.zoom_changed.emit()
+        self.chart, self._theme = chart, theme
+        panels = chart.panels if chart else []
+        while len(self._pool) < len(panels):
+            self._pool.append(PanelPlot(self._font))
+            self._scene.addItem(self._pool[-1])
+            self._pool[-1].vb.sigRangeChangedManually.connect(self._follow)
+        self.plots = self._pool[: len(panels)]
+        for index, plot in enumerate(self._pool):
+            plot.setVisible(index < len(panels))
+        if chart:
+            for plot, panel in zip(self.plots, panels, strict=True):
+                plot.show_panel(chart, panel, theme)
+                plot.spot = () if self._titled else chart.spot
+        self._show_ranges()
+        self.arrange(self._area)
+
+    def set_zoom(self, zoom: list[Ranges] | None) -> None:
+        self.zoom = zoom
+        self._show_ranges()
+        self.arrange(self._area)
+        self.zoom_changed.emit()
+
+    def _show_ranges(self) -> None:
+        for index, plot in enumerate(self.plots):
+            plot.show_ranges(self.zoom[index] if self.zoom else None)
+
+    def _follow(self) -> None:
+        self.link_to(next(plot for plot in self.plots if plot.vb is self.sender()))
+
+    def link_to(self, leader: PanelPlot) -> None:
+        x, y = leader.ranges
+        shared = self.chart is not None and self.chart.shared_y
+        self.set_zoom([(x, y if shared else plot.ranges[1]) for plot in self.plots])
+
+    def arrange(self, area: QRectF) -> None:
+        self._area, chart = area, self.chart
+        self._margins = Margins(chart, area, self._font, titled=self._titled) if chart else None
+        if chart and self._margins:
+            self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_LAST_LABEL, 0))
+        self._scene.update()
+
+    def _place_panels(self, chart: Chart, area: QRectF) -> None:
+        columns = len(chart.rows[0])
+        axes = [
+            sum(plot.scales[side].maximumHeight() for side in ("top", "bottom"))
+            for plot in self.plots[::columns]
+        ]
+        weights = chart.row_weights or [1.0] * len(axes)
+        unit = max(area.height() - sum(axes), 30.0) / sum(weights)
+        heights = [round(unit * weight) for weight in weights]
+        needs = [
+            plot.scales["left"].needed_width(heights[index // columns])
+            for index, plot in enumerate(self.plots)
+        ]
+        beside = [max(needs[column::columns]) for column in range(columns)]
+        width = round(max(area.width() - sum(beside) - (columns - 1) * _COLUMN_GAP, 30.0) / columns)
+        left, top = area.left(), area.top()
+        if chart.equal_aspect:
+            side = min(width, heights[0])
+            left, top = left + (width - side) // 2, top + (heights[0] - side) // 2
+            width, heights = side, [side]
+        for index, plot in enumerate(self.plots):
+            row, column = divmod(index, columns)
+            if plot.scales["left"].fixedWidth != beside[column]:
+                plot.scales["left"].setWidth(beside[column])
+            x = left + column * (width + _COLUMN_GAP) + sum(beside[:column])
+            y = top + sum(heights[:row]) + sum(axes[:row])
+            plot.setGeometry(QRectF(round(x), round(y), width + beside[column], heights[row] + axes[row]))
+            plot.layout.activate()
+
+    def _paint_margins(self, painter: QPainter) -> None:
+        if self._margins:
+            self._margins.paint(painter, self._theme, self.plots[0].vb.sceneBoundingRect())

@@ -1,0 +1,148 @@
+"""What a panel paints under and over its curves, in pixels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
+
+from qsved_gui.drawing.frame import Frame
+from qsved_gui.drawing.strokes import draw_symbols, line_pen, polygon, segments
+from qsved_gui.drawing.theme import LIGHT, Theme
+from qsved_gui.drawing.ticks import Ticks
+from qsved_gui.presentation.chart import Band, Contour, Curve, Heatmap, Markers, Panel, Rule
+
+TINT = 0.2
+
+
+def paint_backdrop(
+    painter: QPainter, panel: Panel, frame: Frame, theme: Theme, grid: tuple[Ticks, Ticks]
+) -> None:
+    if panel.heatmap:
+        _paint_heatmap(painter, panel.heatmap, frame, theme)
+        return
+    faint = theme.colour("grid")
+    for share, _ in grid[0].labelled:
+        painter.fillRect(QRectF(round(share * frame.width), 0, 1, frame.height), faint)
+    for share, _ in grid[1].labelled:
+        painter.fillRect(QRectF(0, round((1 - share) * frame.height), frame.width, 1), faint)
+    for shade in panel.shades:
+        (left, right), _ = frame.pixels([shade.start, shade.stop], frame.y.limits)
+        painter.fillRect(QRectF(left, 0, right - left, frame.height), theme.colour(shade.colour, TINT * 0.7))
+    for band in panel.bands:
+        _paint_band(painter, band, frame, theme)
+
+
+def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for rule in panel.rules:
+        _paint_rule(painter, rule, frame, theme)
+    for markers in panel.markers:
+        _paint_markers(painter, markers, frame, theme)
+    _paint_tags(painter, panel.curves, frame, theme)
+    painter.setPen(line_pen(theme.colour("muted")))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.drawRect(frame.area.adjusted(0.5, 0.5, -0.5, -0.5))
+
+
+def paint_spot(painter: QPainter, spot: tuple[float, ...], frame: Frame, theme: Theme) -> None:
+    x, y = frame.pixels(spot[:1], spot[-1:])
+    if len(spot) == 1:
+        y = np.array([frame.height - 4])
+    if np.isfinite(x + y).all():
+        draw_symbols(painter, x, y, "triangle", theme.colour("muted" if len(spot) == 1 else 1))
+
+
+def _paint_band(painter: QPainter, band: Band, frame: Frame, theme: Theme) -> None:
+    x, y = frame.pixels(np.concatenate([band.x, band.x[::-1]]), np.concatenate([band.low, band.high[::-1]]))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.colour(band.colour, TINT * 1.3))
+    painter.drawPolygon(polygon(x, np.nan_to_num(y, nan=frame.height)))
+
+
+def _paint_rule(painter: QPainter, rule: Rule, frame: Frame, theme: Theme) -> None:
+    x, y = map(float, frame.pixels(rule.value, rule.value))
+    line = QLineF(x, 0, x, frame.height) if rule.axis == "x" else QLineF(0, y, frame.width, y)
+    if np.isfinite(line.length()):
+        painter.setPen(line_pen(theme.colour(rule.colour), rule.style, 1.3))
+        painter.drawLine(line)
+
+
+def _paint_markers(painter: QPainter, markers: Markers, frame: Frame, theme: Theme) -> None:
+    x, y = frame.pixels(markers.x, markers.y)
+    inside = (x >= -1) & (x <= frame.width + 1) & (y >= -1) & (y <= frame.height + 1)
+    x, y = x[inside], y[inside]
+    if x.size > 5000:  # one marker for every few pixels looks the same
+        taken = np.zeros((int(frame.width) // 2 + 2, int(frame.height) // 2 + 2), bool)
+        taken[(x / 2).astype(int), (y / 2).astype(int)] = True
+        x, y = (2.0 * index + 1 for index in np.nonzero(taken))
+    if x.size:
+        draw_symbols(painter, x, y, markers.shape, theme.colour(markers.colour))
+
+
+def _paint_label(
+    painter: QPainter, frame: Frame, at: QPointF, text: str, theme: Theme, taken: list[QRectF]
+) -> bool:
+    """Prints `text` on a patch of paper, unless that would cover an earlier label."""
+    metrics = QFontMetricsF(painter.font())
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, metrics.height())
+    if box.width() > frame.width or not frame.area.adjusted(-2, -2, 2, 2).contains(at):
+        return False
+    box.moveLeft(min(max(at.x() - box.width() / 2, 2), frame.width - box.width() - 2))
+    box.moveTop(min(max(at.y() - box.height() / 2, 2), frame.height - box.height() - 2))
+    if any(box.intersects(other) for other in taken):
+        return False
+    taken.append(box)
+    painter.fillRect(box, theme.colour("paper", 0.85))
+    painter.setPen(theme.colour("ink"))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    return True
+
+
+def _paint_tags(painter: QPainter, curves: Sequence[Curve], frame: Frame, theme: Theme) -> None:
+    taken: list[QRectF] = []
+    for curve in curves:
+        if curve.tag:
+            x, y = frame.pixels(curve.x, curve.y)
+            inside = np.flatnonzero((x <= frame.width + 1) & (y <= frame.height) & (y >= 0))
+            if inside.size and inside[-1]:
+                end, before = (np.array([x[index], y[index]]) for index in (inside[-1], inside[-1] - 1))
+                beyond = end + 16 * (end - before) / max(float(np.hypot(*(end - before))), 1e-9)
+                _paint_label(
+                    painter,
+                    frame,
+                    QPointF(*np.clip(beyond, 0, (frame.width, frame.height))),
+                    curve.tag,
+                    theme,
+                    taken,
+                )
+
+
+def _paint_heatmap(painter: QPainter, heatmap: Heatmap, frame: Frame, theme: Theme) -> None:
+    colours = np.array([theme.colour(colour).rgb() for colour in (*heatmap.colours, "blank")], np.uint32)
+    pixels = np.ascontiguousarray(colours[heatmap.classes[::-1]])
+    image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGB32).copy()
+    (left, right), (bottom, top) = frame.pixels(frame.x.limits, frame.y.limits)
+    painter.drawImage(QRectF(left, top, right - left, bottom - top), image)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    _paint_contours(painter, [contour for contour in heatmap.contours if contour.pieces.size], frame)
+
+
+def _paint_contours(painter: QPainter, contours: Sequence[Contour], frame: Frame) -> None:
+    """The colours under them are the same in both themes, so these are too."""
+    lines = [
+        np.stack(frame.from_places(*np.moveaxis(contour.pieces, -1, 0)), axis=-1) for contour in contours
+    ]
+    for contour, pieces in zip(contours, lines, strict=True):
+        pen = line_pen(QColor(0, 0, 0, 255 if contour.bold else 150), width=1.5 if contour.bold else 0.7)
+        painter.strokePath(segments(pieces), pen)
+    taken: list[QRectF] = []
+    for contour, pieces in zip(contours, lines, strict=True):
+        spots = pieces[np.argsort(pieces[:, 0, 1]), 0]
+        for share in (0.5, 0.35, 0.65, 0.2, 0.8) if contour.label else ():
+            if _paint_label(
+                painter, frame, QPointF(*spots[int(share * len(spots))]), contour.label, LIGHT, taken
+            ):
+                break

@@ -1,0 +1,132 @@
+"""One pair of axes with all that is drawn between them."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QPainter, QPen
+from PySide6.QtWidgets import QGraphicsItem
+
+from qsved_gui.drawing import layers
+from qsved_gui.drawing.axis import Scale
+from qsved_gui.drawing.curve import Line
+from qsved_gui.drawing.frame import Frame
+from qsved_gui.drawing.strokes import line_pen
+from qsved_gui.drawing.theme import LIGHT, Theme
+from qsved_gui.presentation.chart import Axis, Chart, Colour, LineStyle, Panel
+
+Ranges = tuple[tuple[float, float], tuple[float, float]]
+_EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
+
+
+@lru_cache(maxsize=256)
+def _curve_pen(theme: Theme, colour: Colour, opacity: float, style: LineStyle, width: float) -> QPen:
+    return line_pen(theme.colour(colour, opacity), style, width)
+
+
+class Painted(QGraphicsItem):
+    """An item that leaves its painting to a function."""
+
+    def __init__(
+        self, paint: Callable[[QPainter], None], z: float, parent: QGraphicsItem | None = None
+    ) -> None:
+        super().__init__()
+        self._paint = paint
+        self.setZValue(z)
+        if parent is not None:
+            self.setParentItem(parent)
+
+    def boundingRect(self) -> QRectF:
+        return _EVERYWHERE
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        self._paint(painter)
+
+
+class PanelPlot(pg.PlotItem):
+    def __init__(self, font: QFont) -> None:
+        self.scales = {side: Scale(side, font) for side in ("left", "bottom", "top")}
+        super().__init__(axisItems=self.scales, enableMenu=False)
+        self.hideButtons()
+        self.vb.disableAutoRange()
+        self.layout.setContentsMargins(0, 0, 0, 0)
+        self.panel = Panel(Axis("", (0.0, 1.0)))
+        self._x = self.panel.y
+        self.spot: tuple[float, ...] = ()
+        self._theme, self._font = LIGHT, font
+        self._frame: Frame | None = None
+        self._whole: Ranges | None = None
+        self._lines: list[Line] = []
+        self._layers = (
+            Painted(self._paint_backdrop, -200, self.vb),
+            Painted(self._paint_overlay, 100, self.vb),
+        )
+
+    def show_panel(self, chart: Chart, panel: Panel, theme: Theme) -> None:
+        self.panel, self._x, self._theme = panel, chart.x, theme
+        self.scales["left"].describe(panel.y, panel.y)
+        self.scales["bottom"].describe(chart.x, chart.x, labelled=panel in chart.rows[-1])
+        has_top = chart.top is not None and panel in chart.rows[0]
+        self.scales["top"].describe(chart.top or chart.x, chart.x)
+        if self.scales["top"].isVisible() != has_top:
+            self.showAxis("top", has_top)
+        for scale in self.scales.values():
+            scale.theme = theme
+        while len(self._lines) < len(panel.curves):
+            self._lines.append(Line(self.frame))
+            self.addItem(self._lines[-1], ignoreBounds=True)
+        while len(self._lines) > len(panel.curves):
+            self.removeItem(self._lines.pop())
+        across = {id(curve.x): curve.x for curve in panel.curves}  # most curves share theirs
+        places = {key: chart.x.place(x) for key, x in across.items()}
+        for line, curve in zip(self._lines, panel.curves, strict=True):
+            pen = _curve_pen(theme, curve.colour, curve.opacity, curve.style, curve.width)
+            line.show_points(places[id(curve.x)], panel.y.place(curve.y), pen)
+
+    def show_ranges(self, ranges: Ranges | None) -> None:
+        """Shows the given stretch in plot coordinates, or else the axes' own limits."""
+        whole = self._x.extent, self.panel.y.extent
+        if whole != self._whole:
+            self._whole = whole
+            self._limit_zoom(whole)
+        x, y = ranges or whole
+        if (x, y) != self.ranges:
+            self.vb.setRange(xRange=x, yRange=y, padding=0)
+
+    def _limit_zoom(self, whole: Ranges) -> None:
+        bounds: dict[str, float] = {}
+        for name, (low, high) in zip("xy", whole, strict=True):
+            width = high - low
+            # Zooming far in or out would overflow the tick arithmetic.
+            bounds |= {
+                f"{name}Min": low - 2 * width,
+                f"{name}Max": high + 2 * width,
+                f"min{name.upper()}Range": width / 1e4,
+            }
+        self.vb.setLimits(**bounds)
+
+    @property
+    def ranges(self) -> Ranges:
+        (left, right), (bottom, top) = self.vb.state["viewRange"]
+        return (left, right), (bottom, top)
+
+    def frame(self) -> Frame:
+        """The same object for as long as nothing has moved, so that lines can keep their outlines."""
+        size = self.vb.size()
+        frame = Frame(self._x, self.panel.y, *self.ranges, max(size.width(), 1.0), max(size.height(), 1.0))
+        if self._frame is None or frame != self._frame:
+            self._frame = frame
+        return self._frame
+
+    def _paint_backdrop(self, painter: QPainter) -> None:
+        painter.setFont(self._font)
+        grid = self.scales["bottom"].ticks(), self.scales["left"].ticks()
+        layers.paint_backdrop(painter, self.panel, self.frame(), self._theme, grid)
+
+    def _paint_overlay(self, painter: QPainter) -> None:
+        painter.setFont(self._font)
+        layers.paint_overlay(painter, self.panel, self.frame(), self._theme)
+        if self.spot:
+            layers.paint_spot(painter, self.spot, self.frame(), self._theme)

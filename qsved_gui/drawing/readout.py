@@ -1,0 +1,69 @@
+"""What lies under the cursor."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from qsved_gui.drawing.frame import Frame
+from qsved_gui.presentation.chart import Curve, Panel
+
+_REACH = 9.0
+_MOST_LINES = 24
+
+
+class Finding(NamedTuple):
+    lines: list[str]
+    # In the panel's pixels, snapped to the data.
+    x: float
+    marker: int | None = None
+
+
+def _nearest_marker(panel: Panel, frame: Frame, point: QPointF) -> Finding | None:
+    best, reach = None, _REACH
+    for markers in panel.markers:
+        if markers.ids is None or markers.describe is None or not markers.ids.size:
+            continue
+        x, y = frame.pixels(markers.x, markers.y)
+        gaps = np.nan_to_num(np.hypot(x - point.x(), y - point.y()), nan=np.inf)
+        index = int(gaps.argmin())
+        if gaps[index] < reach:
+            reach, marker = gaps[index], int(markers.ids[index])
+            best = Finding(markers.describe(marker).splitlines(), x[index], marker)
+    return best
+
+
+def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
+    def nearest(curve: Curve, pixel: float) -> tuple[int, float]:
+        across = frame.pixels(curve.x, 1.0)[0]
+        index = int(np.nanargmin(np.abs(across - pixel)))
+        return index, float(across[index])
+
+    index, pixel = nearest(curves[0], point.x())
+    x = curves[0].x[index]
+    lines = [f"{frame.x.label} {frame.x.format(x)}", frame.y.label]
+    for curve in curves[:_MOST_LINES]:
+        own, _ = nearest(curve, pixel)
+        if curve.x[0] <= x <= curve.x[-1]:
+            # A pinned curve may have other points; say so rather than pass its value off as this one's.
+            elsewhere = (
+                ""
+                if np.isclose(curve.x[own], x, rtol=1e-9, atol=0)
+                else f" at {frame.x.format(curve.x[own])}"
+            )
+            lines.append(f"{curve.label}: {frame.y.format(curve.y[own])}{elsewhere}")
+    return Finding(lines, pixel)
+
+
+def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
+    x, y = frame.values_at(point)
+    if panel.heatmap:
+        inside = frame.x.limits[0] <= x <= frame.x.limits[1] and frame.y.limits[0] <= y <= frame.y.limits[1]
+        return Finding(panel.heatmap.describe(x, y) if inside else [], point.x())
+    if marker := _nearest_marker(panel, frame, point):
+        return marker
+    if curves := [curve for curve in panel.curves if curve.label]:
+        return _curve_values(curves, frame, point)
+    return Finding(
+        [f"{frame.x.label} {frame.x.format(x)}", f"{frame.y.label} {frame.y.format(y)}"], point.x()
+    )

@@ -1,0 +1,84 @@
+"""Pens and symbols. They scale with the screen and with the export."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.chart import LineStyle, Shape
+
+DASHES: dict[str, list[float]] = {
+    "solid": [],
+    "long-dash": [8, 1.8],
+    "dot": [1.2, 1.6],
+    "dash-dot": [4.5, 1.8, 1.2, 1.8],
+}
+_CROWD = 1500
+# From the true line to each corner of a small triangle around it, in turn.
+_HAIRLINE_STEPS = ((0.0, -0.4), (0.35, 0.6), (-0.7, 0.0))
+
+
+def line_pen(colour: QColor, style: LineStyle = "solid", width: float = 1.0) -> QPen:
+    pen = QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.BevelJoin)
+    if DASHES[style]:
+        pen.setDashPattern(DASHES[style])
+    return pen
+
+
+def polygon(x: Real, y: Real) -> QPolygonF:
+    points = pg.functions.create_qpolygonf(x.size)
+    pg.functions.ndarray_from_qpolygonf(points)[:] = np.column_stack([x, y])
+    return points
+
+
+def path_through(x: Real, y: Real) -> QPainterPath:
+    """A line that is lifted at each NaN."""
+    if np.isnan(x + y).any():
+        return pg.arrayToQPath(x, y, connect="finite")
+    path = QPainterPath()
+    path.addPolygon(polygon(x, y))
+    return path
+
+
+def stroke(painter: QPainter, path: QPainterPath, pen: QPen, *, quickly: bool) -> None:
+    """`quickly` draws three hairlines side by side, which looks the same and takes Qt a third of the time."""
+    width = pen.widthF()
+    if not (quickly and 1.5 < width <= 2 and pen.color().alpha() == 255):
+        painter.strokePath(path, pen)
+        return
+    hairline = QPen(pen)
+    hairline.setWidth(0)
+    if dashes := pen.dashPattern():
+        hairline.setDashPattern([length * width for length in dashes])
+    for step in _HAIRLINE_STEPS:
+        painter.translate(*step)
+        painter.strokePath(path, hairline)
+
+
+def segments(pieces: Real) -> QPainterPath:
+    """Separate straight pieces, given with the shape (pieces, 2 ends, x and y)."""
+    return pg.arrayToQPath(pieces[..., 0].ravel(), pieces[..., 1].ravel(), connect="pairs")
+
+
+def draw_symbols(painter: QPainter, x: Real, y: Real, shape: Shape, colour: QColor) -> None:
+    crowded = x.size > _CROWD
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
+    if shape == "disc" or crowded:
+        cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap
+        painter.setPen(QPen(colour, 2.0 if crowded else 6.5, Qt.PenStyle.SolidLine, cap))
+        painter.drawPoints(polygon(x, y))
+    elif shape == "cross":
+        arms = 3.5 * np.array([[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]])
+        painter.strokePath(
+            segments(np.column_stack([x, y])[:, None, None] + arms), line_pen(colour, width=1.7)
+        )
+    else:
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        for left, top in zip(x.tolist(), y.tolist(), strict=True):
+            painter.drawPolygon(
+                [QPointF(left, top - 7), QPointF(left + 6, top + 4), QPointF(left - 6, top + 4)]
+            )
+    painter.restore()

@@ -1,0 +1,79 @@
+"""Light and dark colours, for widgets and plots alike."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QPalette
+
+from qsved_gui.presentation.chart import Colour
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: str
+    paper: str
+    ink: str
+    muted: str
+    grid: str
+    blank: str
+    warning: str
+    good: str
+    accent: str
+    # After Okabe and Ito, so that they stay apart with any colour vision.
+    series: tuple[str, ...]
+
+    def colour(self, colour: Colour, opacity: float = 1.0) -> QColor:
+        name = (
+            self.series[colour % len(self.series)]
+            if isinstance(colour, int)
+            else getattr(self, colour, colour)
+        )
+        result = QColor(name)
+        result.setAlphaF(opacity)
+        return result
+
+    def palette(self) -> QPalette:
+        palette = QPalette(QColor(self.window), QColor(self.window))
+        role = QPalette.ColorRole
+        for colour, roles in (
+            (self.paper, (role.Base, role.ToolTipBase, role.HighlightedText)),
+            (self.ink, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+            (self.muted, (role.PlaceholderText,)),
+            (self.window, (role.AlternateBase,)),
+            (self.accent, (role.Highlight, role.Accent, role.Link)),
+            (self.warning, (role.BrightText,)),
+        ):
+            for each in roles:
+                palette.setColor(each, QColor(colour))
+        for each in (role.WindowText, role.Text, role.ButtonText):
+            palette.setColor(QPalette.ColorGroup.Disabled, each, self.colour("muted", 0.7))
+        return palette
+
+
+LIGHT = Theme(
+    window="#f1f2f4",
+    paper="#ffffff",
+    ink="#1b1e23",
+    muted="#686f7a",
+    grid="#e4e6ea",
+    blank="#d5d7db",
+    warning="#b3261e",
+    good="#009e73",
+    accent="#1668b0",
+    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+)
+DARK = Theme(
+    window="#30343b",
+    paper="#1c1f24",
+    ink="#e8eaed",
+    muted="#a0a7b2",
+    grid="#33373f",
+    blank="#44484f",
+    warning="#ff948a",
+    good="#2cc497",
+    accent="#6db7f2",
+    series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
+)
+
+
+def theme_of(palette: QPalette) -> Theme:
+    return DARK if palette.color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT

@@ -1,0 +1,1 @@
+"""What the user enters, each parameter described once."""

@@ -1,0 +1,55 @@
+"""Which readings lie on the same radial."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.physics.arrays import Index, Real
+
+# Stations found by GPS scatter about their radial; a wider gap in bearing starts the next one.
+BEARING_GAP = 4.0
+
+
+class Radials(NamedTuple):
+    names: tuple[str, ...]
+    # For each reading, its place in `names`.
+    of_reading: Index
+
+
+def find_radials(labels: Sequence[str], bearings: Real) -> Radials:
+    """Groups readings by their label, and those without one by their bearing."""
+    spellings: dict[str, str] = {}
+    for label in filter(None, dict.fromkeys(labels)):
+        spellings.setdefault(_key(label), label)
+    places = {key: place for place, key in enumerate(spellings)}
+    place_of = {label: places[_key(label)] if label else -1 for label in set(labels)}
+    index = np.fromiter(map(place_of.__getitem__, labels), np.intp, len(labels))
+    names = [label if "radial" in key else f"Radial {label}" for key, label in spellings.items()]
+
+    unlabelled = np.flatnonzero((index < 0) & ~np.isnan(bearings))
+    for members in _clusters(bearings[unlabelled]):
+        rows = unlabelled[members]
+        index[rows] = len(names)
+        mean = np.angle(np.exp(1j * np.radians(bearings[rows])).sum(), deg=True)
+        names.append(f"Radial {round(float(mean), 1) % 360:g}°")
+    if (index < 0).any():
+        index[index < 0] = len(names)
+        names.append("No radial")
+    return Radials(tuple(names), index)
+
+
+def _key(label: str) -> str:
+    """The same for the ways in which one label gets typed: `North`, `north.`, `NORTH`."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".°")
+
+
+def _clusters(bearings: Real) -> list[Index]:
+    if not bearings.size:
+        return []
+    order = np.argsort(bearings)
+    clusters = np.split(order, np.flatnonzero(np.diff(bearings[order]) > BEARING_GAP) + 1)
+    if len(clusters) > 1 and bearings.min() + 360 - bearings.max() <= BEARING_GAP:
+        return [np.concatenate([clusters[-1], clusters[0]]), *clusters[1:-1]]
+    return clusters

@@ -1,0 +1,167 @@
+"""Survey readings as frozen columns, and their form in the project file."""
+
+import math
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsved_gui.inputs.parameters import Parameter
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.radials import Radials, find_radials
+from qsved_gui.physics import limits
+from qsved_gui.physics.arrays import Real
+
+MAX_READINGS = 100_000
+
+# The least and the greatest value of each column of numbers.
+RANGES = {
+    "distance": limits.DISTANCE,
+    "value": (1e-30, 1e9),
+    "frequency": limits.FREQUENCY,
+    "bearing": (0.0, 360.0),
+    "uncertainty": (1e-4, 100.0),
+    "line": (1, 1e9),
+}
+_REQUIRED = ("distance", "value")
+_TEXTS = ("quantity", "radial", "point", "date", "notes")
+_PLAIN_KEYS = {
+    "distance": "distance_m",
+    "frequency": "frequency_hz",
+    "bearing": "bearing_deg",
+    "uncertainty": "uncertainty_db",
+}
+
+
+def _nothing() -> Any:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Readings:
+    """One entry per reading in each column. A column left out is filled with NaN or empty texts."""
+
+    distance: Real = field(default_factory=_nothing)  # m
+    value: Real = field(default_factory=_nothing)  # V/m, A/m or a ratio
+    # A key of QUANTITIES. Empty for a reading in V/m whose file does not say which field it is.
+    quantity: tuple[str, ...] = ()
+    frequency: Real = field(default_factory=_nothing)  # Hz
+    bearing: Real = field(default_factory=_nothing)  # degrees clockwise from north
+    radial: tuple[str, ...] = ()
+    uncertainty: Real = field(default_factory=_nothing)  # one standard deviation, in dB
+    point: tuple[str, ...] = ()
+    date: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    line: NDArray[np.int64] = field(default_factory=_nothing)  # in the source; counts from 1 when left out
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        count = len(self.distance)
+        if count > MAX_READINGS:
+            raise ValueError(f"there are more than {MAX_READINGS:,} readings")
+        for name in RANGES:
+            object.__setattr__(self, name, _checked_numbers(name, getattr(self, name), count))
+        for name in _TEXTS:
+            object.__setattr__(self, name, _checked_texts(name, getattr(self, name), count))
+        _checked_texts("source", [self.source], 1)
+        if not self.quantities <= {"", *QUANTITIES}:
+            raise ValueError(f"quantity: must be empty or one of {', '.join(QUANTITIES)}")
+
+    def __len__(self) -> int:
+        return len(self.distance)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} readings from {self.source!r}>"
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Readings)
+            and all(getattr(self, name).tobytes() == getattr(other, name).tobytes() for name in RANGES)
+            and all(getattr(self, name) == getattr(other, name) for name in (*_TEXTS, "source"))
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.source, len(self), self.value[:100].tobytes()))
+
+    @cached_property
+    def quantities(self) -> frozenset[str]:
+        return frozenset(self.quantity)
+
+    @cached_property
+    def radials(self) -> Radials:
+        return find_radials(self.radial, self.bearing)
+
+
+def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
+    values = np.array(column, dtype=float)
+    if values.size == 0 and name not in _REQUIRED:
+        values = np.arange(1.0, count + 1) if name == "line" else np.full(count, np.nan)
+    if values.shape != (count,):
+        raise ValueError(f"{name}: must have one entry per reading")
+    low, high = RANGES[name]
+    valid = (low <= values) & (values <= high)
+    if name == "line":
+        valid &= values == np.floor(values)
+    elif name not in _REQUIRED:
+        valid |= np.isnan(values)
+    if not valid.all():
+        raise ValueError(f"{name}: entry {valid.argmin() + 1} must be from {low:g} to {high:g}")
+    # One bit pattern for NaN and for zero, so that equal columns have equal bytes.
+    stored = values.astype(np.int64) if name == "line" else np.where(np.isnan(values), np.nan, values + 0.0)
+    stored.flags.writeable = False
+    return stored
+
+
+def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
+    texts = tuple(column) or ("",) * count
+    if len(texts) != count:
+        raise ValueError(f"{name}: must have one entry per reading")
+    try:
+        "".join(texts).encode()
+    except (TypeError, UnicodeError):
+        raise ValueError(f"{name}: must be text") from None
+    return texts
+
+
+@dataclass(frozen=True)
+class ReadingsParameter(Parameter):
+    """Readings as one list per column. A column with nothing in it is an empty list."""
+
+    def check(self, value: Any) -> Readings:
+        if not isinstance(value, Readings):
+            raise ValueError("must be imported from a file")
+        return value
+
+    def format(self, value: Any) -> str:
+        if not value:
+            return "none"
+        return f"{len(value):,} from {value.source}" if value.source else f"{len(value):,}"
+
+    def to_plain(self, value: Any) -> dict[str, Any]:
+        plain: dict[str, Any] = {"source": value.source}
+        for name in RANGES:
+            column = getattr(value, name)
+            missing = np.isnan(column)
+            numbers = [] if missing.all() else column.tolist()
+            if missing.any():
+                numbers = [None if math.isnan(number) else number for number in numbers]
+            plain[_PLAIN_KEYS.get(name, name)] = numbers
+        for name in _TEXTS:
+            plain[name] = list(getattr(value, name)) if any(getattr(value, name)) else []
+        return plain
+
+    def from_plain(self, data: Any) -> Readings:
+        names = {_PLAIN_KEYS.get(column.name, column.name): column.name for column in fields(Readings)}
+        if not isinstance(data, dict) or set(data) != set(names):
+            raise ValueError(f"must hold exactly {', '.join(names)}")
+        for key, name in names.items():
+            if name != "source" and not isinstance(data[key], list):
+                raise ValueError(f"{key}: must be a list")
+            if name in RANGES and not set(map(type, data[key])) <= {int, float, type(None)}:
+                raise ValueError(f"{key}: must be a list of numbers")
+        try:
+            return Readings(**{name: data[key] for key, name in names.items()})
+        except OverflowError:
+            raise ValueError("a number is too large") from None

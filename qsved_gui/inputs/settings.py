@@ -1,0 +1,153 @@
+"""Frozen, self-checking groups of parameters, addressed by dotted paths such as `site.frequency`."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Self
+
+from qsved_gui.inputs.parameters import Parameter
+
+
+def described(parameter: Parameter, default: Any) -> Any:
+    """A field of a `Settings` dataclass."""
+    return dataclasses.field(default=default, metadata={"parameter": parameter})
+
+
+@contextmanager
+def naming(subject: str) -> Iterator[None]:
+    """Puts `subject` in front of the reason of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{subject}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Base of all settings. An instance that exists is valid."""
+
+    def __post_init__(self) -> None:
+        for name in self.names():
+            parameter = self.parameter(name)
+            with naming(parameter.label):
+                object.__setattr__(self, name, parameter.check(getattr(self, name)))
+        self.check_together()
+
+    def check_together(self) -> None:
+        """Raises ValueError where values that are each in range do not fit together."""
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return list(cls.__dataclass_fields__)
+
+    @classmethod
+    def declared(cls, name: str) -> Any:
+        """The description that field `name` was declared with."""
+        return cls.__dataclass_fields__[name].metadata["parameter"]
+
+    def parameter(self, name: str) -> Parameter:
+        """The description of a field. Override it where the description depends on an earlier field."""
+        return self.declared(name)
+
+    def applies(self, name: str) -> bool:
+        """Whether a field has any effect, given the others. Forms and reports leave out those that do not."""
+        return True
+
+    def changed(self, **values: Any) -> Self:
+        """A copy with new values. Override it where one change should bring others with it."""
+        return dataclasses.replace(self, **values)
+
+    def locate(self, path: str) -> tuple["Settings", str]:
+        """The settings that hold the field at `path`, and its name there."""
+        *parents, name = path.split(".")
+        owner = self
+        for parent in parents:
+            owner = getattr(owner, parent)
+        return owner, name
+
+    def get(self, path: str) -> Any:
+        return getattr(*self.locate(path))
+
+    def describe(self, path: str) -> Parameter:
+        owner, name = self.locate(path)
+        return owner.parameter(name)
+
+    def updated(self, values: Mapping[str, Any]) -> Self:
+        """A copy with new values by path, all set at once."""
+        own: dict[str, Any] = {}
+        nested: dict[str, dict[str, Any]] = {}
+        for path, value in values.items():
+            name, _, rest = path.partition(".")
+            if rest:
+                nested.setdefault(name, {})[rest] = value
+            else:
+                own[name] = value
+        for name, inner in nested.items():
+            own[name] = own.get(name, getattr(self, name)).updated(inner)
+        return self.changed(**own)
+
+    def to_plain(self) -> dict[str, Any]:
+        return {name: self.parameter(name).to_plain(getattr(self, name)) for name in self.names()}
+
+    @classmethod
+    def from_plain(cls, data: Any) -> Self:
+        """Reads `to_plain` data. A missing or unknown key is refused, since a default would be a guess."""
+        if not isinstance(data, dict):
+            raise ValueError("must be a group of named values")
+        for name in data:
+            if name not in cls.names():
+                raise ValueError(f"“{name[:40]}” is not a known setting")
+        values = {}
+        for name in cls.names():
+            if name not in data:
+                raise ValueError(f"“{name}” is missing")
+            with naming(name):
+                values[name] = cls.declared(name).from_plain(data[name])
+        return cls(**values)
+
+
+@dataclass(frozen=True)
+class Group(Parameter):
+    """Settings inside settings."""
+
+    kind: type[Settings]
+
+    def check(self, value: Any) -> Settings:
+        if not isinstance(value, self.kind):
+            raise ValueError(f"must be a {self.kind.__name__}")
+        return value
+
+    def to_plain(self, value: Any) -> Any:
+        return value.to_plain()
+
+    def from_plain(self, data: Any) -> Settings:
+        return self.kind.from_plain(data)
+
+
+@dataclass(frozen=True)
+class GroupList(Parameter):
+    kind: type[Settings]
+    most: int
+
+    def check(self, value: Any) -> tuple[Settings, ...]:
+        self._check_length(value)
+        if not all(isinstance(item, self.kind) for item in value):
+            raise ValueError(f"must be a list of {self.kind.__name__}")
+        return tuple(value)
+
+    def format(self, value: Any) -> str:
+        return "; ".join(map(str, value)) or "none"
+
+    def to_plain(self, value: Any) -> Any:
+        return [item.to_plain() for item in value]
+
+    def from_plain(self, data: Any) -> tuple[Settings, ...]:
+        self._check_length(data)
+        return tuple(self.kind.from_plain(item) for item in data)
+
+    def _check_length(self, value: Any) -> None:
+        if not isinstance(value, list | tuple):
+            raise ValueError("must be a list")
+        if len(value) > self.most:
+            raise ValueError(f"takes at most {self.most} entries")

@@ -1,0 +1,83 @@
+"""The values of a site that a study can vary, by key."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Number
+from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.physics import limits
+
+
+def layer_variable(number: int, name: str) -> str:
+    """The key of a cover layer's value, counted from the top: `layer1_thickness`."""
+    return f"layer{number}_{name}"
+
+
+_SITE_VARIABLES = (
+    "frequency",
+    "distance",
+    "conductivity",
+    "permittivity",
+    "source_height",
+    "receiver_height",
+)
+
+# Everything that a study can vary, by key.
+VARIABLES: dict[str, Number] = {name: Site.declared(name) for name in _SITE_VARIABLES} | {
+    layer_variable(number, name): replace(CoverLayer.declared(name), label=f"Layer {number} {name}")
+    for number in range(1, limits.MAX_LAYERS + 1)
+    for name in CoverLayer.names()
+}
+
+
+def site_values(site: Site) -> dict[str, float]:
+    """The value of each variable that `site` has."""
+    return {name: getattr(site, name) for name in _SITE_VARIABLES} | {
+        layer_variable(number, name): getattr(layer, name)
+        for number, layer in enumerate(site.cover, 1)
+        for name in CoverLayer.names()
+    }
+
+
+def _no_such_layer(key: str) -> ValueError:
+    return ValueError(f"{VARIABLES[key].label} cannot be varied: the ground has no such layer")
+
+
+def site_value(site: Site, key: str) -> float:
+    try:
+        return site_values(site)[key]
+    except KeyError:
+        raise _no_such_layer(key) from None
+
+
+def values_with(site: Site, varied: Mapping[str, Any]) -> dict[str, Any]:
+    """The site's values with some of them replaced, by numbers or arrays."""
+    values = site_values(site)
+    for key in varied.keys() - values.keys():
+        raise _no_such_layer(key)
+    return {**values, **varied}
+
+
+def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
+    """Values by variable key as arguments for `Site.changed`."""
+    merged = values_with(site, values)
+    cover = tuple(
+        CoverLayer(*(float(merged[layer_variable(number, name)]) for name in CoverLayer.names()))
+        for number in range(1, len(site.cover) + 1)
+    )
+    return {name: float(merged[name]) for name in _SITE_VARIABLES} | {"cover": cover}
+
+
+def format_variable(key: str, value: float, digits: int = 4) -> str:
+    return units.format_value(value, VARIABLES[key].dimension, digits)
+
+
+def format_distance(distance: float) -> str:
+    return units.format_value(distance, units.LENGTH, 3)
+
+
+def column_name(key: str) -> str:
+    """A variable's name in a table, with its unit: `frequency_hz`."""
+    return "_".join(filter(None, (key, VARIABLES[key].dimension.column_suffix)))

@@ -1,0 +1,1 @@
+"""Numbers as chart descriptions, words, tables and reports. No Qt, so this runs in the worker."""

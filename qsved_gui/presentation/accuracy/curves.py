@@ -1,0 +1,110 @@
+"""Error curves."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.accuracy.words import accuracy_sentences, verdicts
+from qsved_gui.presentation.chart import Axis, Chart, Key, Panel, Rule, enclosing
+from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.sweep import (
+    comparison_table,
+    comparison_warnings,
+    k0_rho_axis,
+    marked_spot,
+    model_curves,
+    phasor_columns,
+    sweep_axis,
+    sweep_call,
+    sweep_legend,
+    unconverged_markers,
+)
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings, identifier
+from qsved_gui.studies.accuracy.errors import Accuracy
+from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.project import Project
+
+
+def _limits(accuracy: Accuracy, errors: list[Real]) -> tuple[float, float]:
+    """Beyond 100 % a formula is simply wrong, and may leave the chart rather than flatten all the others."""
+    tolerance = accuracy.settings.tolerance
+    peaks, troughs = (
+        np.ravel([pick.reduce(error, axis=-1) for error in errors]) for pick in (np.fmax, np.fmin)
+    )
+    if not accuracy.settings.log_scale:
+        return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, 100.0)])[1]
+    # A part of every curve, but not the dips where an error changes sign.
+    low = np.fmin.reduce(peaks / 3, initial=tolerance / 300)
+    high = np.fmax.reduce([*np.minimum(peaks, 100.0), *np.minimum(troughs, 1e4), tolerance])
+    return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)
+
+
+def accuracy_chart(accuracy: Accuracy) -> Chart:
+    sweep, settings = accuracy.sweep, accuracy.settings
+    comparison = sweep.comparison
+    errors = accuracy.errors
+    if settings.log_scale:  # round-off would be drawn as a feature
+        errors = {
+            model: np.where(error > comparison.resolution, error, np.nan) for model, error in errors.items()
+        }
+    limits = _limits(accuracy, list(errors.values()))
+    on_edge = np.full(comparison.converged.shape, limits[1])
+    panels = [
+        Panel(
+            Axis(
+                f"{QUANTITIES[component].label} {settings.error} error",
+                limits,
+                units.PERCENT,
+                settings.log_scale,
+            ),
+            model_curves(sweep, {model: error[index] for model, error in errors.items()}),
+            unconverged_markers(sweep, [np.fmin(error[index], on_edge) for error in errors.values()]),
+            rules=[Rule("y", settings.tolerance, "muted")],
+        )
+        for index, component in enumerate(settings.components)
+    ]
+    tolerance = Key(f"Tolerance {units.format_value(settings.tolerance, units.PERCENT)}", "muted")
+    return Chart(
+        f"{settings.error.capitalize()} error of the closed formulas against the exact field",
+        sweep_axis(sweep),
+        [panels],
+        [*sweep_legend(sweep, settings.formulas), tolerance],
+        [caption(comparison.cases.site, sweep.varied), *comparison_warnings(comparison)],
+        top=k0_rho_axis(sweep),
+        shared_y=True,
+    )
+
+
+def _table(accuracy: Accuracy) -> Table:
+    settings, comparison = accuracy.settings, accuracy.sweep.comparison
+    errors = {
+        f"{component}_{identifier(model)}_{settings.error}_error_percent": accuracy.errors[model][index]
+        for index, component in enumerate(settings.components)
+        for model in accuracy.errors
+    }
+    return comparison_table(
+        comparison,
+        {"k0_rho": accuracy.sweep.k0_rho}
+        | errors
+        | phasor_columns(comparison, ("exact", *settings.formulas))
+        | {"tolerance_percent": settings.tolerance},
+    )
+
+
+def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]) -> Presentation:
+    accuracy = Accuracy(sweep, settings)
+    chart = replace(accuracy_chart(accuracy), spot=spot)
+    words = accuracy_sentences(accuracy), comparison_warnings(sweep.comparison)
+    return Presentation("accuracy", sweep, chart, partial(_table, accuracy), *words, verdicts(accuracy))
+
+
+def accuracy_request(project: Project) -> Request:
+    spot = marked_spot(project.site, project.sweep.variable)
+    return Request(sweep_call(project), Call(_present, (project.comparison, spot)))

@@ -1,0 +1,139 @@
+"""The validity map."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.site import POSITION_NAMES
+from qsved_gui.inputs.variables import format_variable
+from qsved_gui.presentation import heatmaps
+from qsved_gui.presentation.accuracy.words import format_percent
+from qsved_gui.presentation.chart import Chart, Heatmap, Key, Markers, Panel
+from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.sweep import (
+    NOT_CONVERGED,
+    comparison_table,
+    comparison_warnings,
+    marked_spot,
+    variable_axis,
+)
+from qsved_gui.studies.accuracy.comparison import FORMULAS, MODEL_LABELS, ComparisonSettings, identifier
+from qsved_gui.studies.accuracy.validity_map import MapGrid, ValidityMap, run_map, simplest_within
+from qsved_gui.studies.project import Project
+
+_LEVELS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
+
+
+def _readout(validity: ValidityMap, frequency: float, y: float) -> list[str]:
+    grid = validity.grid
+    place = heatmaps.nearest(grid.frequency, frequency), heatmaps.nearest(grid.y, y)
+    return [
+        format_variable("frequency", grid.frequency[place[0]])
+        + ", "
+        + format_variable(grid.variable, grid.y[place[1]]),
+        *(
+            f"{MODEL_LABELS[model]}: {format_percent(error[place])}"
+            for model, error in validity.errors.items()
+        ),
+        f"Simplest within the tolerance: {MODEL_LABELS[validity.simplest[place]]}",
+        "Click to take this point to the form",
+    ]
+
+
+def _heatmap(validity: ValidityMap) -> Heatmap:
+    grid, tolerance = validity.grid, np.log10(validity.settings.tolerance)
+    describe = partial(_readout, validity)
+    errors = {model: heatmaps.logarithm(error) for model, error in validity.errors.items()}
+    image = partial(heatmaps.as_image, grid.frequency, grid.y)
+    contour = partial(heatmaps.contour, grid.frequency, grid.y)
+    if validity.show == "simplest":
+        classes = simplest_within([image(error) for error in errors.values()], tolerance)
+        # The edge of all that the first one, two and three formulas cover.
+        edges = [contour(best, tolerance, bold=True) for best in np.fmin.accumulate(list(errors.values()))]
+        labels = [MODEL_LABELS[model] for model in (*FORMULAS, "exact")]
+        return Heatmap(
+            classes,
+            heatmaps.ramp(len(labels)),
+            "Simplest model within the tolerance",
+            labels,
+            describe,
+            edges,
+        )
+    error = errors[validity.show]
+    picture = image(error)
+    classes = np.where(np.isnan(picture), -1, np.digitize(picture, np.log10(_LEVELS)))
+    lines = [contour(error, np.log10(level), format_percent(level)) for level in _LEVELS[::2]]
+    lines.insert(0, contour(error, tolerance, format_percent(validity.settings.tolerance), bold=True))
+    title = f"{MODEL_LABELS[validity.show]} error (%)"
+    return Heatmap(
+        classes, heatmaps.ramp(len(_LEVELS) + 1), title, heatmaps.level_labels(_LEVELS), describe, lines
+    )
+
+
+def validity_chart(validity: ValidityMap) -> Chart:
+    grid, settings = validity.grid, validity.settings
+    comparison = grid.comparison
+    columns, rows = np.nonzero(~comparison.converged)
+    failed = [Markers(grid.frequency[columns], grid.y[rows], NOT_CONVERGED.label, "warning", "cross")] * bool(
+        rows.size
+    )
+    judged = (
+        "largest of Eρ, Ez and Hφ" if settings.component == "all" else QUANTITIES[settings.component].label
+    )
+    y = variable_axis(grid.variable, (grid.y[0], grid.y[-1]))
+    return Chart(
+        f"Where the closed formulas hold: {settings.error} error, {judged}",
+        variable_axis("frequency", (grid.frequency[0], grid.frequency[-1])),
+        [[Panel(y, markers=failed, heatmap=_heatmap(validity))]],
+        [Key(f"Tolerance {units.format_value(settings.tolerance, units.PERCENT)}", "ink")]
+        + [NOT_CONVERGED] * len(failed),
+        [caption(comparison.cases.site, ("frequency", grid.variable)), *comparison_warnings(comparison)],
+    )
+
+
+def _sentences(validity: ValidityMap) -> list[str]:
+    tolerance = validity.settings.tolerance
+    shares = [
+        f"{MODEL_LABELS[model]} {100 * np.mean(error <= tolerance):.0f} %"
+        for model, error in validity.errors.items()
+    ]
+    return [
+        f"Share of the map within {units.format_value(tolerance, units.PERCENT)}: {', '.join(shares)}. "
+        f"On {100 * np.mean(validity.simplest == 'exact'):.0f} % only the exact model will do."
+    ]
+
+
+def _table(validity: ValidityMap) -> Table:
+    settings = validity.settings
+    stem = "largest" if settings.component == "all" else settings.component
+    errors = {
+        f"{stem}_{identifier(model)}_{settings.error}_error_percent": error
+        for model, error in validity.errors.items()
+    }
+    return comparison_table(
+        validity.grid.comparison,
+        errors | {"simplest_model": validity.simplest, "tolerance_percent": settings.tolerance},
+    )
+
+
+def _present(grid: MapGrid, settings: ComparisonSettings, show: str, spot: tuple[float, ...]) -> Presentation:
+    validity = ValidityMap(grid, settings, show)
+    chart = replace(validity_chart(validity), spot=spot)
+    words = _sentences(validity), comparison_warnings(grid.comparison)
+    return Presentation("validity-map", grid, chart, partial(_table, validity), *words)
+
+
+def map_request(project: Project) -> Request:
+    axes = "frequency", project.map.variable
+    grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
+    study = Call(
+        run_map, (project.site.ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground)
+    )
+    return Request(
+        study, Call(_present, (project.comparison, project.map.show, marked_spot(project.site, *axes)))
+    )

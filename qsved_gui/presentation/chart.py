@@ -1,0 +1,199 @@
+"""What a chart shows, as plain data in the units of its axes' dimensions."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.physics.arrays import Index, Real
+
+# A place in the palette of series, a role of the theme such as "ink", or "#rrggbb".
+Colour = int | str
+LineStyle = Literal["solid", "long-dash", "dot", "dash-dot"]
+Shape = Literal["disc", "cross", "triangle"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: tuple[float, float]
+    dimension: units.Dimension = units.NUMBER
+    log: bool = False
+    # For units that are not a dimension's own, such as dBµV/m.
+    unit: str = ""
+
+    def place(self, values: Any) -> Any:
+        """Values as plot coordinates: log10 on a logarithmic axis. NaN where a value has no place."""
+        with np.errstate(all="ignore"):
+            placed = np.log10(values) if self.log else np.asarray(values, float)
+        return np.where(np.isfinite(placed), placed, np.nan)
+
+    def value_at(self, place: float) -> float:
+        return 10.0**place if self.log else place
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        low, high = map(math.log10 if self.log else float, self.limits)
+        return low, high
+
+    @property
+    def tick_unit(self) -> tuple[str, float]:
+        """The unit of the tick labels and its size in SI, chosen to keep them short."""
+        if self.unit:
+            return self.unit, 1.0
+        low, high = self.limits
+        if not self.log:
+            return units.handy_unit(max(-low, high) / 2, self.dimension)
+        if high > 1e7 * low:  # no prefix would help
+            return units.handy_unit(1.0, self.dimension)
+        return units.handy_unit(4 * math.sqrt(low * high), self.dimension)
+
+    @property
+    def title(self) -> str:
+        unit = self.tick_unit[0]
+        return f"{self.label} ({unit})" if unit else self.label
+
+    def format(self, value: float) -> str:
+        if not math.isfinite(value):
+            return "–"
+        return (
+            f"{units.format_number(value)} {self.unit}"
+            if self.unit
+            else units.format_value(value, self.dimension)
+        )
+
+
+def enclosing(
+    arrays: Iterable[Any], *, log: bool = False, most: float = math.inf, least: float = 0.0
+) -> tuple[float, float]:
+    """Round limits around the finite values. `most` and `least` bound the width, in decades if `log`."""
+    values = np.concatenate([np.ravel(array) for array in arrays] or [np.empty(0)]).astype(float)
+    values = np.log10(values[values > 0]) if log else values
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    low = max(low, high - most)
+    width = max(high - low, least, 1e-9 * abs(high)) or 1.0
+    step = 10.0 ** math.floor(math.log10(width / 2))
+    step = min(step, 1.0) if log else step
+    middle, half = (low + high) / 2, width * 0.51
+    low, high = step * math.floor((middle - half) / step), step * math.ceil((middle + half) / step)
+    return (10.0**low, 10.0**high) if log else (low, high)
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    x: Real
+    y: Real
+    label: str
+    colour: Colour
+    style: LineStyle = "solid"
+    width: float = 1.7
+    opacity: float = 1.0
+    # Text to print beside the curve's end.
+    tag: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Markers:
+    x: Real
+    y: Real
+    label: str
+    colour: Colour
+    shape: Shape = "disc"
+    # What a click on each marker reports, and the readout for such a number.
+    ids: Index | None = None
+    describe: Callable[[int], str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    x: Real
+    low: Real
+    high: Real
+    colour: Colour
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A straight line across the panel at one value of an axis."""
+
+    axis: Literal["x", "y"]
+    value: float
+    colour: Colour = "ink"
+    style: LineStyle = "solid"
+
+
+@dataclass(frozen=True)
+class Shade:
+    """A tinted stretch of the x axis."""
+
+    start: float
+    stop: float
+    colour: Colour
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """Separate straight pieces, in plot coordinates: shape (pieces, 2 ends, x and y)."""
+
+    pieces: Real
+    label: str
+    bold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    """Classes on an even grid that fills the limits of both axes; rows run upwards, and −1 is blank."""
+
+    classes: Index
+    colours: Sequence[str]
+    title: str
+    # One for each colour, or one for each border between two.
+    labels: Sequence[str]
+    describe: Callable[[float, float], list[str]]
+    contours: Sequence[Contour] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    y: Axis
+    curves: Sequence[Curve] = ()
+    markers: Sequence[Markers] = ()
+    bands: Sequence[Band] = ()
+    rules: Sequence[Rule] = ()
+    shades: Sequence[Shade] = ()
+    heatmap: Heatmap | None = None
+
+
+@dataclass(frozen=True)
+class Key:
+    """One entry of the legend."""
+
+    label: str
+    colour: Colour
+    sample: LineStyle | Shape | Literal["block", "tint"] = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    x: Axis
+    # Rows of panels. All share the x axis.
+    rows: Sequence[Sequence[Panel]]
+    legend: Sequence[Key] = ()
+    # Printed under an exported picture: the parameters, and any warnings.
+    caption: Sequence[str] = field(default_factory=tuple)
+    # A second scale along the top; its limits correspond to those of `x`.
+    top: Axis | None = None
+    row_weights: Sequence[float] = ()
+    equal_aspect: bool = False
+    shared_y: bool = False
+    # Where the form's own values lie: x, and y on a map. It is marked on screen only.
+    spot: tuple[float, ...] = ()
+
+    @property
+    def panels(self) -> list[Panel]:
+        return [panel for row in self.rows for panel in row]

@@ -1,0 +1,143 @@
+"""Amplitude over phase."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.csv_export import Table
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel, Shade, enclosing
+from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.sweep import (
+    comparison_table,
+    comparison_warnings,
+    k0_rho_axis,
+    marked_spot,
+    model_curves,
+    phasor_columns,
+    sweep_axis,
+    sweep_call,
+    sweep_legend,
+    unconverged_markers,
+)
+from qsved_gui.studies.accuracy.comparison import identifier
+from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.fields.curves import APPARENT_RESISTIVITY, PLOTTED, FieldCurves, FieldSettings
+from qsved_gui.studies.project import Project
+
+_MOST_DECADES = 16
+
+
+def _amplitude_axis(curves: FieldCurves, key: str, amplitudes: dict[str, Real]) -> Axis:
+    """Follows the exact field, and a formula only as far as a factor of three from it."""
+    quantity, exact = PLOTTED[key], amplitudes["exact"]
+    label = quantity.label if key in (APPARENT_RESISTIVITY, "wave_tilt", "loop") else f"|{quantity.label}|"
+    if curves.in_decibels:
+        near = [np.clip(values, exact - 10, exact + 10) for values in amplitudes.values()]
+        return Axis(label, enclosing(near, most=20 * _MOST_DECADES, least=1.0), unit=quantity.level_unit)
+    near = [np.clip(values, exact / 3, exact * 3) for values in amplitudes.values()]
+    return Axis(
+        label, enclosing(near, log=True, most=_MOST_DECADES, least=0.05), quantity.dimension, log=True
+    )
+
+
+def _without_jumps(curve: Curve) -> Curve:
+    """Lifts the pen where the phase wraps round."""
+    jumps = np.flatnonzero(np.abs(np.diff(curve.y)) > 180) + 1
+    between = (curve.x[jumps - 1] + curve.x[jumps]) / 2
+    return replace(curve, x=np.insert(curve.x, jumps, between), y=np.insert(curve.y, jumps, np.nan))
+
+
+def _beyond_flat_earth(curves: FieldCurves) -> list[Shade]:
+    x = curves.sweep.x[curves.sweep.comparison.cases.beyond_horizon.any(axis=0)]
+    return [Shade(x[0], x[-1], "muted")] if x.size else []
+
+
+def fields_chart(curves: FieldCurves) -> Chart:
+    sweep = curves.sweep
+    shades = _beyond_flat_earth(curves)
+    upper, lower = [], []
+    for key in curves.quantities:
+        amplitudes, phases = (
+            {model: curves.values[key, model][part] for model in curves.models} for part in (0, 1)
+        )
+        failed = unconverged_markers(sweep, [amplitudes["exact"]])
+        upper.append(
+            Panel(
+                _amplitude_axis(curves, key, amplitudes),
+                model_curves(sweep, amplitudes),
+                failed,
+                shades=shades,
+            )
+        )
+        angle = Axis(
+            "Phase + k0·r" if curves.delay_removed else "Phase",
+            enclosing(phases.values(), least=1.0),
+            units.ANGLE,
+        )
+        lines = [_without_jumps(curve) for curve in model_curves(sweep, phases)]
+        lower.append(Panel(angle, lines, unconverged_markers(sweep, [phases["exact"]]), shades=shades))
+    subject = "Field" if len(upper) > 1 else PLOTTED[curves.quantities[0]].label
+    return Chart(
+        f"{subject} of a vertical electric dipole over lossy ground",
+        sweep_axis(sweep),
+        [upper, lower],
+        sweep_legend(sweep, curves.models) + [Key("Beyond flat earth", "muted", "tint") for _ in shades],
+        [
+            caption(sweep.comparison.cases.site, sweep.varied, with_source=True) + "; exp(+jωt), z down",
+            *fields_warnings(curves),
+        ],
+        top=k0_rho_axis(sweep),
+        row_weights=(3, 2),
+    )
+
+
+def _sentences(curves: FieldCurves) -> list[str]:
+    error = units.format_number(float(curves.sweep.comparison.solver_error.max()), 1)
+    return [
+        f"Convention: exp(+jωt), z pointing down, rms. "
+        f"The exact model's estimated relative error is at most {error}."
+    ]
+
+
+def fields_warnings(curves: FieldCurves) -> list[str]:
+    comparison = curves.sweep.comparison
+    found = comparison_warnings(comparison, formulas_shown=len(curves.models) > 1)
+    if comparison.cases.beyond_horizon.any():
+        found.append(
+            "Part of this sweep lies beyond 80 km / f(MHz)^(1/3), where the earth is no longer flat. "
+            "The real field is weaker there."
+        )
+    if curves.phase_outruns_points:
+        found.append("The phase turns faster than these points can follow. Remove the delay from it.")
+    return found
+
+
+def _table(curves: FieldCurves) -> Table:
+    columns: dict[str, Any] = {"k0_rho": curves.sweep.k0_rho}
+    for (key, model), (amplitude, phase) in curves.values.items():
+        quantity, stem = PLOTTED[key], f"{key}_{identifier(model)}"
+        unit = quantity.level_suffix if curves.in_decibels else quantity.dimension.column_suffix or "ratio"
+        angle = "phase_plus_k0r" if curves.delay_removed else "phase"
+        columns |= {f"{stem}_amplitude_{unit}": amplitude, f"{stem}_{angle}_deg": phase}
+    comparison = curves.sweep.comparison
+    return comparison_table(comparison, columns | phasor_columns(comparison, curves.models))
+
+
+def _present(
+    sweep: Sweep, settings: FieldSettings, models: tuple[str, ...], spot: tuple[float, ...]
+) -> Presentation:
+    curves = FieldCurves(sweep, settings, models)
+    chart = replace(fields_chart(curves), spot=spot)
+    return Presentation(
+        "fields", sweep, chart, partial(_table, curves), _sentences(curves), fields_warnings(curves)
+    )
+
+
+def fields_request(project: Project) -> Request:
+    models, spot = ("exact", *project.comparison.formulas), marked_spot(project.site, project.sweep.variable)
+    return Request(sweep_call(project), Call(_present, (project.fields, models, spot)))

@@ -1,0 +1,206 @@
+"""Range, choice of frequency and plan view."""
+
+from functools import partial
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.variables import VARIABLES, format_distance, format_variable
+from qsved_gui.presentation import heatmaps
+from qsved_gui.presentation.chart import (
+    Axis,
+    Band,
+    Chart,
+    Curve,
+    Heatmap,
+    Key,
+    Markers,
+    Panel,
+    Rule,
+    Shade,
+    enclosing,
+)
+from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.survey.tables import station_listing
+from qsved_gui.presentation.sweep import NOT_CONVERGED, variable_axis
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
+from qsved_gui.studies.survey.plan import Plan
+from qsved_gui.studies.survey.prediction import conductivity_band
+
+_CONTRAST_LEVELS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)
+
+
+def _caption(plan: Plan, *varied: str) -> list[str]:
+    return [caption(plan.site, ("distance", *varied), with_source=True)]
+
+
+def range_chart(plan: Plan) -> Chart:
+    coverage, receiver = plan.coverage, plan.settings.receiver
+    prediction, offset = coverage.prediction, receiver.level_offset
+    distance, signals = prediction.distance, prediction.signals + offset
+    tilt = receiver.measures == "wave_tilt"
+    names = ("Eρ", "Ez") if tilt else (receiver.quantity.label,)
+    noise, overload = prediction.noise_level + offset, receiver.overload_level + offset
+    needed = noise + receiver.required_snr
+    levels = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
+    failed = ~prediction.converged
+    beyond = [Shade(coverage.horizon, distance[-1], "muted")] if coverage.horizon < distance[-1] else []
+    panel = Panel(
+        Axis("Field", enclosing(levels), unit="dBµV/m" if tilt else receiver.quantity.level_unit),
+        curves=[
+            Curve(distance, signal[0], names[index], index, width=2.0) for index, signal in enumerate(signals)
+        ],
+        markers=[Markers(distance[failed], signals[0, 0, failed], NOT_CONVERGED.label, "warning", "cross")],
+        bands=[
+            Band(distance, signal.min(axis=0), signal.max(axis=0), index)
+            for index, signal in enumerate(signals)
+        ],
+        rules=[
+            Rule("y", noise, "ink", "dot"),
+            Rule("y", needed, "ink", "long-dash"),
+            Rule("y", overload, "warning", "dash-dot"),
+        ],
+        shades=[*(Shade(*span, "good") for span in coverage.worst_spans), *beyond],
+    )
+    band = " to ".join(
+        format_variable("conductivity", end, 3) for end in conductivity_band(plan.site, plan.settings)
+    )
+    legend = [
+        *(Key(f"{name}, expected ground", index) for index, name in enumerate(names)),
+        Key(f"σ = {band}", 0, "tint"),
+        Key("Noise floor", "ink", "dot"),
+        Key(f"Noise + {receiver.required_snr:g} dB", "ink", "long-dash"),
+        *[Key("Overload", "warning", "dash-dot")] * bool(overload <= panel.y.limits[1]),
+        Key("Usable in the worst case", "good", "tint"),
+        *(Key(f"Beyond flat earth ({format_distance(shade.start)})", "muted", "tint") for shade in beyond),
+        *[NOT_CONVERGED] * bool(failed.any()),
+    ]
+    return Chart(
+        "Field against distance",
+        variable_axis("distance", (distance[0], distance[-1])),
+        [[panel]],
+        legend,
+        _caption(plan),
+    )
+
+
+def _contrast_readout(choice: FrequencyChoice, frequency: float, distance: float) -> list[str]:
+    prediction = choice.predictions[heatmaps.nearest(choice.gathered("frequency"), frequency)]
+    index = heatmaps.nearest(prediction.distance, distance)
+    place = (
+        f"{format_variable('frequency', prediction.frequency)}, {format_distance(prediction.distance[index])}"
+    )
+    if np.isnan(prediction.noise_level):
+        return [place, "The P.372 noise curves do not hold here"]
+    return [
+        place,
+        f"Change per doubling: {prediction.sensitivity[index] * np.log(2):+.2f} dB",
+        f"Scatter of a reading: {units.format_value(prediction.scatter[index], units.DECIBEL, 3)}",
+        f"Worst-case margin over noise: {prediction.weakest[index] - prediction.noise_level:.0f} dB",
+        *([] if prediction.usable[index] else ["Not usable"]),
+    ]
+
+
+def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
+    frequency, distance = choice.gathered("frequency"), choice.predictions[0].distance
+    contrast = choice.contrast
+    slack = np.array([prediction.slack for prediction in choice.predictions])
+    shown = heatmaps.as_image(frequency, distance, slack) >= 0
+    classes = np.where(
+        shown, np.digitize(np.abs(heatmaps.as_image(frequency, distance, contrast)), _CONTRAST_LEVELS), -1
+    )
+    usable_contrast = np.where(slack >= 0, contrast, np.nan)
+    unknown = VARIABLES[plan.settings.unknown].label.lower()
+    heatmap = Heatmap(
+        classes,
+        heatmaps.ramp(len(_CONTRAST_LEVELS) + 1),
+        "Change ÷ scatter of a reading",
+        heatmaps.level_labels(_CONTRAST_LEVELS),
+        partial(_contrast_readout, choice),
+        [
+            heatmaps.contour(frequency, distance, usable_contrast, level, f"{abs(level):g}")
+            for level in (1, -1, 10, -10)
+        ],
+    )
+    legend = [
+        Key("Too weak, too strong or beyond flat earth", "blank", "block"),
+        Key("Reach", "muted", "long-dash"),
+    ]
+    rules = [Rule("y", plan.settings.reach, "muted", "long-dash")]
+    band = allowed_band(plan.site, plan.settings)
+    if band != (frequency[0], frequency[-1]):
+        rules += [Rule("x", end, "muted", "dot") for end in band]
+        legend.append(Key("Allowed band", "muted", "dot"))
+    curves = []
+    if best := choice.recommendation:
+        curves = [Curve(np.full(2, best.frequency), np.array(best.span), "Recommended", 1, width=5.0)]
+        legend.append(Key("Recommended", 1))
+    return Chart(
+        f"How much a reading changes when the {unknown} doubles",
+        variable_axis("frequency", (frequency[0], frequency[-1])),
+        [
+            [
+                Panel(
+                    variable_axis("distance", (distance[0], distance[-1])),
+                    curves,
+                    rules=rules,
+                    heatmap=heatmap,
+                )
+            ]
+        ],
+        legend,
+        _caption(plan, "frequency"),
+    )
+
+
+def _station_readout(stations: Listing, index: int) -> str:
+    cells = zip(stations.headers, stations.row(index), strict=True)
+    return "\n".join(f"{header}: {cell}" for header, cell in cells if cell)
+
+
+def plan_view_chart(plan: Plan) -> Chart:
+    stations = plan.stations.stations
+    bearing = np.radians([station.bearing for station in stations])
+    distance = np.array([station.distance for station in stations])
+    east, north = distance * np.sin(bearing), distance * np.cos(bearing)
+    farthest = distance.max()
+    curves = [
+        Curve(np.array([0, x]), np.array([0, y]), "", "muted", width=1.0, tag=f"R{station.radial}")
+        for station, x, y in zip(stations, east, north, strict=True)
+        if station.distance == farthest
+    ]
+    warned = np.array([bool(station.warnings) for station in stations])
+    describe = partial(_station_readout, station_listing(plan.stations))
+    kinds = [
+        (Key("Station", 0, "disc"), ~warned),
+        (Key("Station with a warning", "warning", "cross"), warned),
+    ]
+    markers = [
+        Markers(
+            east[among],
+            north[among],
+            key.label,
+            key.colour,
+            "cross" if among is warned else "disc",
+            np.flatnonzero(among),
+            describe,
+        )
+        for key, among in kinds
+    ]
+    markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
+    legend = [Key("Transmitter", "ink", "triangle"), *(key for key, among in kinds if among.any())]
+    radius = plan.coverage.worst_range
+    if radius and radius < min(1.1 * farthest, plan.coverage.horizon):
+        turn = np.linspace(0, 2 * np.pi, 181)
+        curves.append(Curve(radius * np.sin(turn), radius * np.cos(turn), "", "good", "long-dash"))
+        legend.append(Key(f"Worst-case range, {format_distance(radius)}", "good", "long-dash"))
+    limits = (-1.15 * farthest, 1.15 * farthest)
+    return Chart(
+        "Plan view of the stations",
+        Axis("East", limits, units.LENGTH),
+        [[Panel(Axis("North", limits, units.LENGTH), curves, markers)]],
+        legend,
+        _caption(plan),
+        equal_aspect=True,
+    )

@@ -1,0 +1,167 @@
+"""A survey plan as CSV tables, as a listing and as waypoints."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.csv_export import Table
+from qsved_gui.files.waypoints import Waypoint
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import column_name
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.site import CONVENTION, input_columns
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.survey.coverage import Coverage
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
+from qsved_gui.studies.survey.prediction import conductivity_band
+from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.stations import StationPlan
+
+
+def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
+    """The constant columns that close every survey table."""
+    receiver = settings.receiver
+    record: dict[str, Any] = input_columns(Cases(site))
+    for key in ("distance", *varied):
+        del record[column_name(key)]
+    if "frequency" in varied:
+        del record["moment_a_m"]
+    low, high = conductivity_band(site, settings)
+    return record | {
+        "lowest_conductivity_s_per_m": low,
+        "highest_conductivity_s_per_m": high,
+        "quantity": receiver.measures,
+        "required_snr_db": receiver.required_snr,
+        "convention": CONVENTION,
+    }
+
+
+def range_table(coverage: Coverage) -> Table:
+    prediction = coverage.prediction
+    receiver = prediction.settings.receiver
+    suffix = receiver.quantity.level_suffix
+    return {
+        "distance_m": prediction.distance,
+        f"expected_{suffix}": prediction.readings[0],
+        f"lowest_{suffix}": prediction.readings.min(axis=0),
+        f"highest_{suffix}": prediction.readings.max(axis=0),
+        "expected_signal_dbuv_per_m": prediction.signals[:, 0].min(axis=0),
+        "weakest_signal_dbuv_per_m": prediction.weakest,
+        "strongest_signal_dbuv_per_m": prediction.strongest,
+        "noise_floor_dbuv_per_m": prediction.noise_level,
+        "overload_dbuv_per_m": receiver.overload_level,
+        "usable": prediction.usable,
+        "flat_earth": prediction.distance <= coverage.horizon,
+        "converged": prediction.converged,
+    } | _record(coverage.site, prediction.settings)
+
+
+def frequency_table(choice: FrequencyChoice) -> Table:
+    distance, frequency = choice.predictions[0].distance, choice.gathered("frequency")
+    per_frequency = {
+        "noise_floor_dbuv_per_m": choice.gathered("noise_level"),
+        "moment_a_m": np.broadcast_to(choice.site.transmitter.moment_at(frequency), frequency.shape),
+    }
+    columns: dict[str, Any] = {
+        "frequency_hz": np.repeat(frequency, distance.size),
+        "distance_m": np.tile(distance, frequency.size),
+        "change_per_doubling_db": choice.gathered("sensitivity").ravel() * math.log(2),
+        "reading_scatter_db": choice.gathered("scatter").ravel(),
+        "change_over_scatter": np.abs(choice.contrast).ravel(),
+        "usable": choice.gathered("usable").ravel(),
+        "converged": choice.gathered("converged").ravel(),
+        **{name: np.repeat(values, distance.size) for name, values in per_frequency.items()},
+        "unknown": choice.settings.unknown,
+    }
+    return columns | _record(choice.site, choice.settings, "frequency")
+
+
+def _reads_ratio(plan: StationPlan) -> bool:
+    return plan.prediction.settings.receiver.measures == "wave_tilt"
+
+
+def _reading(plan: StationPlan, level: float) -> str:
+    """A level as the meter shows it: a ratio for wave tilt, else dB."""
+    if not math.isfinite(level):
+        return "–"
+    return units.format_number(10 ** (level / 20), 3) if _reads_ratio(plan) else f"{level:.1f}"
+
+
+def _reading_unit(plan: StationPlan) -> str:
+    return "ratio" if _reads_ratio(plan) else plan.prediction.settings.receiver.quantity.level_unit
+
+
+def station_listing(plan: StationPlan) -> Listing:
+    position, unit = ["Latitude", "Longitude"] if plan.site.position else [], _reading_unit(plan)
+    headers = ["Station", "Bearing", "Distance", *position]
+    headers += [f"Predicted ({unit})", f"Band ({unit})", "Margin (dB)", "Warnings"]
+
+    def row(index: int) -> list[str]:
+        station = plan.stations[index]
+        return [
+            station.name,
+            units.format_value(station.bearing, units.ANGLE, 6),
+            units.format_value(station.distance, units.LENGTH, 6),
+            *(f"{degrees:.6f}" for degrees in station.position or ()),
+            _reading(plan, station.expected),
+            f"{_reading(plan, station.lowest)} to {_reading(plan, station.highest)}",
+            f"{station.margin:.1f}" if math.isfinite(station.margin) else "–",
+            station.warnings,
+        ]
+
+    return Listing(headers, len(plan.stations), row)
+
+
+def station_sheet(plan: StationPlan) -> Table:
+    """With its reading column filled in, it is the input of a fit."""
+    prediction, stations = plan.prediction, plan.stations
+    receiver = prediction.settings.receiver
+    suffix = "wave_tilt" if _reads_ratio(plan) else receiver.quantity.level_suffix
+
+    def column(name: str) -> list[Any]:
+        return [getattr(station, name) for station in stations]
+
+    def readings(name: str) -> Real:
+        return 10 ** (np.array(column(name)) / 20) if _reads_ratio(plan) else np.array(column(name))
+
+    latitude, longitude = zip(*(station.position or (None, None) for station in stations), strict=True)
+    columns: dict[str, Any] = {
+        "radial": column("radial"),
+        "bearing_deg": column("bearing"),
+        "point": column("point"),
+        "distance_m": column("distance"),
+        "latitude_deg": latitude,
+        "longitude_deg": longitude,
+        "frequency_hz": prediction.frequency,
+        "quantity": receiver.measures,
+        f"predicted_{suffix}": readings("expected"),
+        f"predicted_min_{suffix}": readings("lowest"),
+        f"predicted_max_{suffix}": readings("highest"),
+        "margin_db": column("margin"),
+        "warnings": column("warnings"),
+        f"reading_{suffix}": None,
+        "date": None,
+        "time": None,
+        "notes": None,
+        "noise_floor_dbuv_per_m": prediction.noise_level,
+        "converged": np.tile(prediction.converged, len(prediction.settings.stations.bearings)),
+    }
+    return columns | _record(plan.site, prediction.settings)
+
+
+def station_waypoints(plan: StationPlan) -> list[Waypoint]:
+    """The transmitter, then the stations."""
+    origin = plan.site.position
+    if origin is None:
+        raise ValueError("GPX and KML files need the transmitter's latitude and longitude")
+    waypoints = [Waypoint("TX", "Transmitter", origin)]
+    for station in plan.stations:
+        place = f"{units.format_value(station.distance, units.LENGTH, 6)} at {station.bearing:g}°"
+        reading = f"predicted {_reading(plan, station.expected)} {_reading_unit(plan)}"
+        description = "; ".join(filter(None, (place, reading, station.warnings)))
+        folder = f"Radial {station.radial}, {station.bearing:g}°"
+        waypoints.append(Waypoint(station.name, description, station.position or origin, folder))
+    return waypoints

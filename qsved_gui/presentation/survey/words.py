@@ -1,0 +1,143 @@
+"""A survey plan in sentences."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.variables import VARIABLES, format_distance
+from qsved_gui.presentation.site import convergence_warning, length_warning
+from qsved_gui.studies.spans import Span
+from qsved_gui.studies.survey.coverage import NEAREST, Coverage
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
+from qsved_gui.studies.survey.plan import Plan
+from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
+from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
+from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.stations import FCC_RADIALS, StationPlan
+
+
+def _precision(settings: SurveySettings, deviation: float) -> str:
+    """The end of a sentence whose subject is the stations."""
+    unknown = VARIABLES[settings.unknown].label.lower()
+    if not is_meaningful(deviation):
+        factor = f"a factor of {LARGEST_MEANINGFUL_FACTOR:.0f}"
+        return f"will not find the {unknown} within {factor}; expect only a bound"
+    percent = 100 * math.expm1(COVERAGE_95 * deviation)
+    return f"should find the {unknown} within {float(f'{percent:.2g}'):g} % (95 % confidence)"
+
+
+def _span_end(coverage: Coverage, distance: float) -> str:
+    if distance < coverage.horizon:
+        return format_distance(distance)
+    ends_early = coverage.horizon < coverage.prediction.distance[-1]
+    reason = "where flat earth ends" if ends_early else "the largest distance computed"
+    return f"{format_distance(distance)} ({reason})"
+
+
+def _spans(coverage: Coverage, spans: list[Span]) -> str:
+    if not spans:
+        return f"at no distance from {format_distance(NEAREST)} to {format_distance(coverage.horizon)}"
+    words = [f"from {format_distance(start)} to {_span_end(coverage, stop)}" for start, stop in spans[:3]]
+    more = f", and in {len(spans) - 3} more spans beyond" if len(spans) > 3 else ""
+    return ", and again ".join(words) + more
+
+
+def range_sentence(coverage: Coverage) -> str:
+    settings = coverage.prediction.settings
+    label = settings.receiver.quantity.label.replace("Wave", "wave")
+    low, high = (
+        units.format_value(end, units.CONDUCTIVITY, 3) for end in conductivity_band(coverage.site, settings)
+    )
+    band = low if low == high else f"{low} to {high}"
+    return (
+        f"In the worst case (σ = {band}), {label} can be read {_spans(coverage, coverage.worst_spans)}. "
+        f"On the expected ground it can be read {_spans(coverage, coverage.expected_spans)}."
+    )
+
+
+def _stations_sentence(plan: StationPlan) -> str:
+    prediction, total = plan.prediction, len(plan.stations)
+    readable = np.count_nonzero(plan.readable) * len(prediction.settings.stations.bearings)
+    span = " to ".join(format_distance(end) for end in prediction.distance[[0, -1]])
+    if not readable:
+        return f"None of the {total} planned stations ({span}) will give a sound reading."
+    if plan.deviation is None:
+        return f"{total} stations are planned ({span}). Simulating their fit…"
+    subject = (
+        f"The {total} planned stations"
+        if readable == total
+        else f"The {readable} sound stations of the {total} planned"
+    )
+    return f"{subject} ({span}), fitted together, {_precision(prediction.settings, plan.deviation)}."
+
+
+def _recommendation(plan: Plan) -> str:
+    if plan.choice is None:
+        return "Looking for the best frequency…"
+    low, high = (units.format_value(end, units.FREQUENCY) for end in allowed_band(plan.site, plan.settings))
+    band = f"at {low}" if low == high else f"from {low} to {high}"
+    if plan.choice.recommendation is None:
+        return f"No frequency {band} gives usable readings within reach that depend on the ground."
+    frequency, (near, far), per_radial, deviation = plan.choice.recommendation
+    planned = plan.stations.deviation
+    as_good = planned is not None and is_meaningful(planned) and planned <= 1.02 * deviation
+    return (
+        f"{'Recommended' if is_meaningful(deviation) else 'The best on offer'} (allowed: {band}): "
+        f"{units.format_value(frequency, units.FREQUENCY)}, from {format_distance(near)} to "
+        f"{format_distance(far)}. There, {per_radial} log-spaced stations on each radial "
+        f"{_precision(plan.settings, deviation)}.{' The present plan is as good.' * as_good}"
+    )
+
+
+def plan_sentences(plan: Plan) -> list[str]:
+    return [range_sentence(plan.coverage), _stations_sentence(plan.stations), _recommendation(plan)]
+
+
+def station_warnings(plan: StationPlan) -> Iterator[str]:
+    settings = plan.prediction.settings.stations
+    radials = len(settings.bearings)
+    for caution, where in plan.cautions.items():
+        if count := np.count_nonzero(where) * radials:
+            yield f"{caution.capitalize()}: {count} of {len(plan.stations)} stations."
+    if settings.spacing == "fcc" and radials < FCC_RADIALS:
+        yield f"47 CFR 73.186 asks for {FCC_RADIALS} or more radials; this plan has {radials}."
+
+
+def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
+    site, settings, best = choice.site, choice.settings, choice.recommendation
+    if np.isnan(settings.receiver.noise_level(allowed_band(site, settings)[0])):
+        yield "Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there."
+    if best and best.frequency != site.frequency and (too_long := length_warning(site, best.frequency)):
+        yield f"At the recommended frequency: {too_long}"
+
+
+def plan_warnings(plan: Plan) -> list[str]:
+    site, settings = plan.site, plan.settings
+    found = [length_warning(site), convergence_warning(plan.coverage.prediction.converged)]
+    low, high = settings.low_conductivity, settings.high_conductivity
+    if not (low or 0.0) <= site.conductivity <= (math.inf if high is None else high):
+        found.append("The expected conductivity lies outside your lowest and highest; the band was widened.")
+    found += station_warnings(plan.stations)
+    found += _choice_warnings(plan.choice) if plan.choice else ()
+    return [warning for warning in found if warning]
+
+
+def plan_assumptions(plan: Plan) -> list[str]:
+    receiver = plan.settings.receiver
+    noise = f"{plan.coverage.prediction.noise_level:.1f} dBµV/m"
+    found = [
+        f"Distances are planned up to {format_distance(plan.coverage.horizon)} and no further.",
+        f"The noise floor is {noise}, as entered, and the same at every frequency."
+        if receiver.noise == "typed"
+        else f"The noise floor is {noise}: median man-made noise of ITU-R P.372, for the "
+        "vertical electric field. Atmospheric noise is left out, and is often larger at LF and MF.",
+        "The precision assumes independent reading errors and the same ground on every radial. Other "
+        "than the unknown and the conductivity below any cover, the ground is taken as known.",
+    ]
+    if receiver.measures == "wave_tilt":
+        found.append("Wave tilt needs both Eρ and Ez above the noise and below the overload level.")
+    if clearance := antenna_clearance(plan.site):
+        found.append(f"Within {format_distance(clearance)} the antenna is too near to act as a point source.")
+    return found

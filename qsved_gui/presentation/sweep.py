@@ -1,0 +1,151 @@
+"""What the charts, words and tables of a sweep have in common."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.inputs.site import POSITION_NAMES, Site, describe_medium
+from qsved_gui.inputs.variables import VARIABLES, format_variable, site_values
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.chart import Axis, Curve, Key, LineStyle, Markers
+from qsved_gui.presentation.request import Call
+from qsved_gui.presentation.site import CONVENTION, convergence_warning, input_columns
+from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison, formula_medium, identifier
+from qsved_gui.studies.accuracy.sweep import Sweep, run_sweep
+from qsved_gui.studies.project import Project
+
+MODEL_STYLES: dict[str, LineStyle] = {
+    "exact": "solid",
+    "second-order": "long-dash",
+    "zeroth-order": "dot",
+    "norton": "dash-dot",
+}
+NOT_CONVERGED = Key("Not converged", "warning", "cross")
+
+
+def variable_axis(key: str, limits: tuple[float, float], *, log: bool = True) -> Axis:
+    return Axis(VARIABLES[key].label, limits, VARIABLES[key].dimension, log)
+
+
+def member_labels(sweep: Sweep) -> list[str]:
+    """Each row's family value as text; one empty text without a family."""
+    family = sweep.settings.family
+    if family == "none":
+        return [""]
+    return [format_variable(family, value) for value in sweep.comparison.cases.values[family].ravel()]
+
+
+def sweep_axis(sweep: Sweep) -> Axis:
+    settings = sweep.settings
+    return variable_axis(settings.variable, (settings.start, settings.stop), log=settings.spacing == "log")
+
+
+def k0_rho_axis(sweep: Sweep) -> Axis | None:
+    k0_rho = sweep.k0_rho
+    if k0_rho[0, 0] == k0_rho[0, -1]:
+        return None
+    label = "k0·ρ" if np.all(k0_rho[:, -1] == k0_rho[0, -1]) else f"k0·ρ at {member_labels(sweep)[0]}"
+    return Axis(label, (float(k0_rho[0, 0]), float(k0_rho[0, -1])), log=sweep.settings.spacing == "log")
+
+
+def model_curves(sweep: Sweep, values: dict[str, Real]) -> list[Curve]:
+    """One curve for each family member and model: colour tells the member, line style the model."""
+    return [
+        Curve(
+            sweep.x,
+            rows[index],
+            ", ".join(filter(None, (member, MODEL_LABELS[model]))),
+            index,
+            MODEL_STYLES[model],
+        )
+        for index, member in enumerate(member_labels(sweep))
+        for model, rows in values.items()
+    ]
+
+
+def unconverged_markers(sweep: Sweep, values: list[Real]) -> list[Markers]:
+    failed = ~sweep.comparison.converged
+    if not failed.any() or not values:
+        return []
+    x = np.tile(np.broadcast_to(sweep.x, failed.shape)[failed], len(values))
+    y = np.concatenate([rows[failed] for rows in values])
+    return [Markers(x, y, NOT_CONVERGED.label, NOT_CONVERGED.colour, "cross")]
+
+
+def sweep_legend(sweep: Sweep, models: tuple[str, ...]) -> list[Key]:
+    family = sweep.settings.family
+    keys = []
+    if family != "none":
+        keys = [
+            Key(f"{VARIABLES[family].label} {member}", index, "block")
+            for index, member in enumerate(member_labels(sweep))
+        ]
+    keys += [Key(MODEL_LABELS[model], "ink" if keys else 0, MODEL_STYLES[model]) for model in models]
+    return keys + ([] if sweep.comparison.converged.all() else [NOT_CONVERGED])
+
+
+def _broken_assumptions(comparison: Comparison) -> str:
+    """What the formulas assume that does not hold here, and what they were given; else empty."""
+    cases, sentences = comparison.cases, []
+    raised = [name for name in ("source", "receiver") if np.any(cases.values[f"{name}_height"])]
+    if raised:
+        subject = "both stand" if len(raised) == 2 else f"the {raised[0]} stands"
+        sentences.append(
+            f"The formulas assume both points on the surface, but {subject} above it; "
+            "they were given heights of 0."
+        )
+    if cases.site.cover:
+        medium = formula_medium(cases, comparison.formula_ground)
+        place = "the top layer" if comparison.formula_ground == "top-layer" else "the ground below the layers"
+        given = "as varied" if any(np.ndim(value) for value in medium) else describe_medium(*medium)
+        sentences.append(
+            f"The formulas assume homogeneous ground, but this is layered; they were given {place} ({given})."
+        )
+    return " ".join(sentences)
+
+
+def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) -> list[str]:
+    found = [
+        _broken_assumptions(comparison) if formulas_shown else "",
+        convergence_warning(comparison.converged),
+    ]
+    return [warning for warning in found if warning]
+
+
+def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str, Any]:
+    """`values`, given per point, between the inputs and the record of how they were computed."""
+    columns = input_columns(comparison.cases)
+    # What varies comes first, so that a spreadsheet opens on the data.
+    varying = {name: column for name, column in columns.items() if np.ndim(column)}
+    return (
+        varying
+        | {name: np.ravel(value) if np.ndim(value) else value for name, value in values.items()}
+        | {"exact_relative_error": comparison.solver_error.ravel(), "converged": comparison.converged.ravel()}
+        | columns
+        | ({"formula_ground": comparison.formula_ground} if comparison.cases.site.cover else {})
+        | {"convention": CONVENTION}
+    )
+
+
+def phasor_columns(comparison: Comparison, models: Sequence[str]) -> dict[str, Any]:
+    return {
+        f"{name}_{identifier(model)}_{part}_{QUANTITIES[name].dimension.column_suffix}": take(
+            getattr(comparison.models[model], name)
+        )
+        for name in COMPONENTS
+        for model in models
+        for part, take in (("re", np.real), ("im", np.imag))
+    }
+
+
+def marked_spot(site: Site, *variables: str) -> tuple[float, ...]:
+    """Where the form's own values lie on the axes of `variables`."""
+    return tuple(site_values(site).get(variable, math.nan) for variable in variables)
+
+
+def sweep_call(project: Project) -> Call:
+    site = project.site.ignoring(project.sweep.variable, *POSITION_NAMES)
+    return Call(run_sweep, (site, project.sweep, project.comparison.formula_ground))

@@ -1,0 +1,1 @@
+"""How wrong each closed formula is, along a sweep and over a map."""

@@ -1,0 +1,137 @@
+"""The exact field beside the closed formulas, and how wrong each formula is."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Flag, Number
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Phasors, ratio
+from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.variables import layer_variable
+from qsved_gui.physics import Ground, limits
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.jobs import Job, Progress
+
+MODEL_LABELS = {
+    "exact": "Exact",
+    "zeroth-order": "Zeroth order",
+    "second-order": "Second order",
+    "norton": "Norton",
+}
+# Simplest first.
+FORMULAS = ("zeroth-order", "second-order", "norton")
+ROUND_OFF = 1e-13
+
+
+def identifier(model: str) -> str:
+    """A model's name as it stands in field and column names."""
+    return model.replace("-", "_")
+
+
+def _formula_flag(model: str, help_text: str) -> Any:
+    return described(Flag(MODEL_LABELS[model], help_text), True)
+
+
+@dataclass(frozen=True)
+class ComparisonSettings(Settings):
+    zeroth_order: bool = _formula_flag("zeroth-order", "Show the classic quasi-static formulas (τ = 0).")
+    second_order: bool = _formula_flag("second-order", "Show the formulas (38) to (40) of Parise (2013).")
+    norton: bool = _formula_flag("norton", "Show Norton's ground wave with its near-field terms.")
+    component: str = described(
+        Choice(
+            "Component",
+            "The field components whose error is judged.",
+            {"all": "All three"} | {name: QUANTITIES[name].label for name in COMPONENTS},
+        ),
+        "all",
+    )
+    error: str = described(
+        Choice(
+            "Error",
+            "Amplitude error compares magnitudes, as the paper does. Complex error counts the phase too.",
+            {"amplitude": "Amplitude", "complex": "Complex"},
+        ),
+        "amplitude",
+    )
+    tolerance: float = described(
+        Number("Tolerance", "The largest error you accept.", units.PERCENT, 1e-6, 100.0), 5.0
+    )
+    log_scale: bool = described(Flag("Log scale", "Draw errors on a logarithmic axis."), True)
+    formula_ground: str = described(
+        Choice(
+            "Formulas use",
+            "The formulas know only homogeneous ground. With cover layers they are given these values.",
+            {"top-layer": "Top layer", "half-space": "Ground below"},
+        ),
+        "top-layer",
+    )
+
+    @property
+    def formulas(self) -> tuple[str, ...]:
+        return tuple(model for model in FORMULAS if getattr(self, identifier(model)))
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        return COMPONENTS if self.component == "all" else (self.component,)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    cases: Cases
+    formula_ground: str
+    models: dict[str, Phasors]
+    solver_error: Real
+    converged: Mask
+
+    def error(self, model: str, component: str, kind: str) -> Real:
+        """A formula's error in percent; NaN where the exact field is zero or the formula has no value."""
+        exact, formula = (getattr(self.models[name], component) for name in ("exact", model))
+        miss = np.abs(formula - exact) if kind == "complex" else np.abs(np.abs(formula) - np.abs(exact))
+        return 100 * ratio(miss, np.abs(exact)).real
+
+    @property
+    def resolution(self) -> Real:
+        """The least error, in percent, that stands out from the exact solver's own."""
+        return 100 * np.maximum(10 * self.solver_error, ROUND_OFF)
+
+
+def formula_medium(cases: Cases, formula_ground: str) -> tuple[Any, Any]:
+    on_top = cases.site.cover and formula_ground == "top-layer"
+    keys = [layer_variable(1, name) if on_top else name for name in ("conductivity", "permittivity")]
+    return cases.values[keys[0]], cases.values[keys[1]]
+
+
+def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
+    distance = np.broadcast_to(cases.values["distance"], cases.shape)
+    nearest, source = limits.DISTANCE[0], cases.source
+    result = gateway.fields_at(
+        gateway.Source(source.frequency, source.moment),
+        gateway.Earth(Ground(*formula_medium(cases, formula_ground))),
+        gateway.Receivers(np.maximum(distance, nearest)),
+        model,
+    )
+    # Straight above the source, two points on the surface would coincide.
+    nothing = complex(np.nan, np.nan)
+    return Phasors(*(np.where(distance < nearest, nothing, getattr(result, name)) for name in COMPONENTS))
+
+
+def compare(cases: Cases, formula_ground: str) -> Job[Comparison]:
+    """Computes every model on two-dimensional `cases`, block by block."""
+    shape = cases.shape
+    models = {model: Phasors(*np.empty((3, *shape), complex)) for model in MODEL_LABELS}
+    solver_error, converged = np.empty(shape), np.empty(shape, bool)
+    blocks = cases.blocks()
+    for done, block in enumerate(blocks, 1):
+        part = cases.part(block)
+        exact = part.solve()
+        solver_error[block], converged[block] = exact.error, exact.converged
+        for model, whole in models.items():
+            result = exact if model == "exact" else _formula_fields(part, model, formula_ground)
+            for name in COMPONENTS:
+                getattr(whole, name)[block] = getattr(result, name)
+        yield Progress(done / len(blocks))
+    return Comparison(cases, formula_ground, models, solver_error, converged)

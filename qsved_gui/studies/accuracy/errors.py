@@ -1,0 +1,44 @@
+"""How wrong each formula is along a sweep."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qsved_gui.physics.arrays import Real
+from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.spans import Span, spans_where
+
+# The paper quotes its errors for k0·ρ up to this.
+QUASI_STATIC_LIMIT = 0.24
+
+
+def largest(errors: Real) -> float:
+    return float(np.fmax.reduce(errors, axis=None, initial=np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    sweep: Sweep
+    settings: ComparisonSettings
+
+    @cached_property
+    def errors(self) -> dict[str, Real]:
+        """By formula, in percent, with the axes component, family member and x."""
+        error, settings = self.sweep.comparison.error, self.settings
+        return {
+            model: np.array([error(model, component, settings.error) for component in settings.components])
+            for model in settings.formulas
+        }
+
+    def spans_within(self, errors: Real) -> list[Span]:
+        """Where along the sweep `errors` stay within the tolerance."""
+        return spans_where(self.sweep.x, self.settings.tolerance - errors)
+
+    def largest_quasi_static(self, member: int, errors: Real) -> float:
+        k0_rho = self.sweep.k0_rho[member]
+        inside = errors[k0_rho <= QUASI_STATIC_LIMIT]
+        if k0_rho[0] < QUASI_STATIC_LIMIT < k0_rho[-1]:  # the limit falls between two points
+            inside = np.append(inside, np.interp(QUASI_STATIC_LIMIT, k0_rho, errors))
+        return largest(inside)

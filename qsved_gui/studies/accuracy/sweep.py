@@ -1,0 +1,148 @@
+"""All four models along one variable, for a family of values of another."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Number, NumberList, Parameter
+from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import VARIABLES, format_variable, site_value
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.ground import air_wavenumber
+from qsved_gui.studies.accuracy.comparison import Comparison, compare
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.jobs import Job, Progress, finish
+
+_VARIABLE_LABELS = {key: parameter.label for key, parameter in VARIABLES.items()}
+_PREVIEW_POINTS = 24
+
+# By the last word of a variable's key: the range a sweep starts with, and a family to start with.
+_STARTING_VALUES = {
+    "frequency": ((1e3, 1e6), (10e3, 1e6)),
+    "distance": ((1.0, 10e3), (100.0, 1000.0)),
+    "conductivity": ((1e-5, 1.0), (1e-4, 1e-2)),
+    "permittivity": ((1.0, 100.0), (5.0, 20.0)),
+    "height": ((0.01, 100.0), (2.0, 10.0)),
+    "thickness": ((0.01, 100.0), (3.0, 10.0)),
+}
+
+
+def starting_range(variable: str) -> tuple[float, float]:
+    return _STARTING_VALUES[variable.split("_")[-1]][0]
+
+
+def _any_number(label: str, help_text: str) -> Number:
+    return Number(label, help_text, units.NUMBER, 0.0, 1e300)
+
+
+@dataclass(frozen=True)
+class SweepSettings(Settings):
+    variable: str = described(
+        Choice("Sweep", "The variable along the x axis.", _VARIABLE_LABELS), "frequency"
+    )
+    start: float = described(_any_number("From", "First value of the swept variable."), 1e3)
+    stop: float = described(_any_number("To", "Last value of the swept variable."), 1e6)
+    spacing: str = described(
+        Choice(
+            "Spacing", "How the points are spread along the axis.", {"log": "Logarithmic", "linear": "Linear"}
+        ),
+        "log",
+    )
+    points: int = described(
+        Number("Points", "Number of points on each curve.", units.NUMBER, 2, 20_000, integer=True), 200
+    )
+    family: str = described(
+        Choice(
+            "Family",
+            "Draw more curves, for other values of this parameter.",
+            {"none": "None"} | _VARIABLE_LABELS,
+        ),
+        "none",
+    )
+    family_values: tuple[float, ...] = described(
+        NumberList(
+            "Also at",
+            "Up to five values, apart by semicolons, drawn beside the parameter's own value.",
+            _any_number("", ""),
+            5,
+        ),
+        (),
+    )
+
+    def parameter(self, name: str) -> Parameter:
+        declared = self.declared(name)
+        if name in ("start", "stop"):
+            return replace(VARIABLES[self.variable], label=declared.label, help=declared.help)
+        if name == "family_values" and self.family != "none":
+            return replace(declared, item=VARIABLES[self.family])
+        return declared
+
+    def applies(self, name: str) -> bool:
+        return name != "family_values" or self.family != "none"
+
+    def check_together(self) -> None:
+        if self.start >= self.stop:
+            start, stop = (format_variable(self.variable, end) for end in (self.start, self.stop))
+            raise ValueError(f"The sweep must end above its start, but runs from {start} to {stop}")
+        if self.spacing == "log" and self.start == 0:
+            raise ValueError("A logarithmic sweep cannot start at 0; choose linear spacing")
+        if self.family == self.variable:
+            raise ValueError("The family must vary another parameter than the sweep")
+
+    def changed(self, **values: Any) -> Self:
+        """A new variable brings values in its own unit, unless they are given."""
+        if (variable := values.get("variable", self.variable)) != self.variable:
+            start, stop = starting_range(variable)
+            values = (
+                {"start": start, "stop": stop}
+                | ({"family": "none"} if variable == self.family else {})
+                | values
+            )
+        if (family := values.get("family", self.family)) != self.family:
+            starting = () if family == "none" else _STARTING_VALUES[family.split("_")[-1]][1]
+            values = {"family_values": starting} | values
+        return super().changed(**values)
+
+    def axis(self) -> Real:
+        spread = np.geomspace if self.spacing == "log" else np.linspace
+        return np.clip(spread(self.start, self.stop, self.points), self.start, self.stop)
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The arrays of `comparison` have a row for each family member and a column for each `x`."""
+
+    settings: SweepSettings
+    x: Real
+    comparison: Comparison
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        return tuple(key for key in (self.settings.variable, self.settings.family) if key != "none")
+
+    @cached_property
+    def k0_rho(self) -> Real:
+        cases = self.comparison.cases
+        return np.broadcast_to(
+            air_wavenumber(cases.values["frequency"]) * cases.values["distance"], cases.shape
+        )
+
+
+def _sweep_cases(site: Site, settings: SweepSettings) -> Cases:
+    varied = {settings.variable: settings.axis()[np.newaxis, :]}
+    if settings.family != "none":
+        own = site_value(site, settings.family)
+        varied[settings.family] = np.array(list(dict.fromkeys((own, *settings.family_values))))[:, np.newaxis]
+    return Cases(site, varied)
+
+
+def run_sweep(site: Site, settings: SweepSettings, formula_ground: str = "top-layer") -> Job[Sweep]:
+    cases = _sweep_cases(site, settings)
+    if len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS and settings.variable != "distance":
+        yield Progress(0.0, finish(run_sweep(site, settings.changed(points=_PREVIEW_POINTS), formula_ground)))
+    comparison = yield from compare(cases, formula_ground)
+    return Sweep(settings, settings.axis(), comparison)

@@ -1,0 +1,1 @@
+"""The field above and in the ground."""

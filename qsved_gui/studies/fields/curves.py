@@ -1,0 +1,112 @@
+"""Amplitude and phase of each model along a sweep."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Flag
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity, ratio
+from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.physics.arrays import Complex, Real
+from qsved_gui.physics.constants import MU0
+from qsved_gui.physics.ground import air_wavenumber
+from qsved_gui.studies.accuracy.sweep import Sweep
+
+APPARENT_RESISTIVITY = "apparent_resistivity"
+# Its amplitude is derived from the surface impedance Eρ/Hφ, whose phase it keeps.
+PLOTTED = QUANTITIES | {
+    APPARENT_RESISTIVITY: Quantity(
+        "Apparent resistivity", units.RESISTIVITY, lambda field: ratio(field.e_rho, field.h_phi), 1.0, "", ""
+    )
+}
+
+
+@dataclass(frozen=True)
+class FieldSettings(Settings):
+    quantity: str = described(
+        Choice(
+            "Show",
+            "Wave tilt is Eρ/Ez. Apparent resistivity is |Eρ/Hφ|²/(ωμ0), with the phase of Eρ/Hφ.",
+            {"all": "Eρ, Ez and Hφ"} | {key: quantity.label for key, quantity in PLOTTED.items()},
+        ),
+        "all",
+    )
+    scale: str = described(
+        Choice(
+            "Amplitude", "SI units on a logarithmic axis, or a level in dB.", {"si": "SI units", "db": "dB"}
+        ),
+        "si",
+    )
+
+    remove_delay: bool = described(
+        Flag(
+            "Remove delay from phase",
+            "Add k0·r to the phase. Far out, the travel time alone turns it faster than a plot can show.",
+        ),
+        False,
+    )
+
+    def applies(self, name: str) -> bool:
+        if name == "remove_delay":
+            return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY)
+        return name != "scale" or self.quantity != APPARENT_RESISTIVITY
+
+
+@dataclass(frozen=True, eq=False)
+class FieldCurves:
+    sweep: Sweep
+    settings: FieldSettings
+    models: tuple[str, ...]
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return COMPONENTS if self.settings.quantity == "all" else (self.settings.quantity,)
+
+    @property
+    def in_decibels(self) -> bool:
+        return self.settings.applies("scale") and self.settings.scale == "db"
+
+    @property
+    def delay_removed(self) -> bool:
+        return self.settings.applies("remove_delay") and self.settings.remove_delay
+
+    @cached_property
+    def _travel_phase(self) -> Real:
+        cases = self.sweep.comparison.cases
+        values = cases.values
+        direct = np.hypot(values["distance"], values["source_height"] - values["receiver_height"])
+        return np.broadcast_to(air_wavenumber(values["frequency"]) * direct, cases.shape)
+
+    @cached_property
+    def values(self) -> dict[tuple[str, str], tuple[Real, Real]]:
+        """Amplitude and phase in degrees by (quantity, model). A zero has no level and no phase: NaN."""
+        return {(key, model): self._values(key, model) for key in self.quantities for model in self.models}
+
+    def _phasor(self, key: str, model: str) -> Complex:
+        phasor = PLOTTED[key].of(self.sweep.comparison.models[model])
+        return phasor * np.exp(1j * self._travel_phase) if self.delay_removed else phasor
+
+    def _values(self, key: str, model: str) -> tuple[Real, Real]:
+        comparison = self.sweep.comparison
+        phasor = self._phasor(key, model)
+        amplitude = np.abs(phasor)
+        # The jump of 360° goes opposite the usual phase, so that one near 180° does not flicker.
+        usual = np.nansum(np.exp(1j * np.angle(self._phasor(key, "exact"))))
+        centre = 90 * np.round(np.angle(usual, deg=True) / 90)
+        phase = np.angle(phasor, deg=True)
+        phase = np.where(amplitude > 0, phase - 360 * np.round((phase - centre) / 360), np.nan)
+        if self.delay_removed and model.endswith("-order"):  # these have no delay, and would only spin
+            phase = np.where(self._travel_phase < np.pi, phase, np.nan)
+        if key == APPARENT_RESISTIVITY:
+            amplitude = amplitude**2 / (2 * np.pi * comparison.cases.values["frequency"] * MU0)
+        elif self.in_decibels:
+            amplitude = np.where(amplitude > 0, PLOTTED[key].level(amplitude), np.nan)
+        return amplitude, phase
+
+    @property
+    def phase_outruns_points(self) -> bool:
+        """Whether the travel time turns the phase shown by more than 90° from point to point."""
+        shows_delay = self.settings.applies("remove_delay") and not self.delay_removed
+        return shows_delay and bool(np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2))

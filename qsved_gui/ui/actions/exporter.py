@@ -1,0 +1,165 @@
+"""Exports from the window. Only a finished result for the present settings is ever written."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSize, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+
+from qsved_gui.drawing.picture_size import (
+    DEFAULT_SIZE,
+    LEAST_PIXELS,
+    MOST_PIXELS,
+    PICTURE_KINDS,
+    format_size,
+    parse_size,
+)
+from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.csv_export import write_csv
+from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.forms.fields import take_in_edits
+from qsved_gui.ui.state.computation import Computation
+from qsved_gui.ui.state.file_queue import FileQueue
+from qsved_gui.ui.state.preferences import Preferences
+from qsved_gui.ui.state.worker import explain
+from qsved_gui.ui.tabs.page import Page
+
+# Each kind's suffix, and its name in a proposed file name if that is not the view's.
+_KINDS = {
+    "csv": (".csv", ""),
+    "png": (".png", ""),
+    "svg": (".svg", ""),
+    "pdf": (".pdf", ""),
+    "report": (".pdf", "report"),
+    "sheet": (".csv", "stations"),
+    "gpx": (".gpx", "stations"),
+    "kml": (".kml", "stations"),
+}
+
+
+def _last_size() -> tuple[int, int]:
+    with suppress(ValueError):
+        return parse_size(Preferences().get("picture_size", ""))
+    return DEFAULT_SIZE
+
+
+def _ask_size(parent: QWidget) -> bool:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Picture Size")
+    form = QFormLayout(dialog)
+    boxes = [
+        QSpinBox(minimum=LEAST_PIXELS, maximum=MOST_PIXELS, singleStep=100, value=side, suffix=" px")
+        for side in _last_size()
+    ]
+    for label, box in zip(("&Width", "&Height"), boxes, strict=True):
+        form.addRow(label, box)
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    form.addRow(buttons)
+    accepted = bool(dialog.exec())
+    if accepted:
+        Preferences().set("picture_size", format_size((boxes[0].value(), boxes[1].value())))
+    dialog.deleteLater()
+    return accepted
+
+
+class Exporter(QObject):
+    status = Signal(str)
+
+    def __init__(self, computation: Computation, page: Callable[[], Page], window: QWidget) -> None:
+        super().__init__(window)
+        self._computation, self._page, self._window = computation, page, window
+        self._waiting: list[tuple[object, Callable[[], None]]] = []
+        self.queue = FileQueue(self)
+        self.queue.written.connect(self.status)
+        self.queue.failed.connect(self._complain)
+        computation.ended.connect(self._serve)
+
+    def ask_and_export(self, kind: str) -> None:
+        take_in_edits(self._window, self._page().document)
+        page = self._page()
+        if not (self._computation.busy or self._computation.current):
+            self._complain(self._why_not())
+        elif kind in ("gpx", "kml") and page.document.project.site.position is None:
+            self._complain("Enter the latitude and longitude under “Transmitter position” first.")
+        elif kind != "png" or _ask_size(self._window):
+            suffix, name = _KINDS[kind]
+            stem = f"{page.document.name}-{name or (page.shown.name if page.shown else 'chart')}"
+            if path := messages.choose_target(self._window, "Export", stem.removeprefix("Untitled-"), suffix):
+                self.export(kind, path)
+
+    def export(self, kind: str, path: Path) -> None:
+        self._when_finished(partial(self._write, kind, path))
+
+    def _write(self, kind: str, path: Path) -> None:
+        self.status.emit(f"Writing {path}…")
+        self.queue.add(self._prepare(kind, path), f"Exported {path}")
+
+    def copy_picture(self) -> None:
+        self._when_finished(self._copy_picture)
+
+    def _when_finished(self, action: Callable[[], None]) -> None:
+        take_in_edits(self._window, self._page().document)
+        self._waiting.append((self._computation.request, action))
+        if self._computation.busy:
+            self.status.emit("The export waits for the computation to finish…")
+        else:
+            self._serve()
+
+    def _serve(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for request, action in waiting:
+            if request != self._computation.request:
+                self._complain(
+                    "Nothing was exported: the settings or the view changed before the result was ready."
+                )
+            elif self._computation.current is None:
+                self._complain(self._why_not())
+            else:
+                try:
+                    action()
+                except ValueError as error:
+                    self._complain(explain(error))
+
+    def _why_not(self) -> str:
+        return f"There is no result to export. {self._computation.failure}".strip()
+
+    def _complain(self, message: str) -> None:
+        messages.tell(self._window, message)
+
+    def _copy_picture(self) -> None:
+        from qsved_gui.drawing.pictures import chart_image
+
+        figure = self._page().chart.figure
+        assert figure.chart is not None
+        QGuiApplication.clipboard().setImage(chart_image(figure.chart, QSize(*_last_size()), figure.zoom))
+        self.status.emit("Copied the chart to the clipboard")
+
+    def _prepare(self, kind: str, path: Path) -> Callable[[], object]:
+        """Does the drawing, which must be done in this thread, and returns the rest of the work."""
+        # Imported here, since the first plot should not wait for them.
+        from qsved_gui.drawing.pictures import prepare_picture
+        from qsved_gui.drawing.report_pdf import report_bytes
+        from qsved_gui.files.waypoints import write_gpx, write_kml
+        from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
+
+        page = self._page()
+        shown, title = page.shown, page.document.project.report.title
+        assert shown is not None and shown.chart is not None
+        if kind in PICTURE_KINDS:
+            return prepare_picture(path, shown.chart, kind, _last_size(), page.chart.figure.zoom)
+        if kind == "report":
+            return partial(write_atomically, path, report_bytes(page.report(shown)))
+        if kind in ("gpx", "kml"):
+            return partial(
+                write_gpx if kind == "gpx" else write_kml,
+                path,
+                station_waypoints(shown.result.stations),
+                title,
+            )
+        table = partial(station_sheet, shown.result.stations) if kind == "sheet" else shown.table
+        return lambda: write_csv(path, table())

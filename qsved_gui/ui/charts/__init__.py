@@ -1,1 +1,0 @@
-"""Turns results into chart descriptions. No Qt, so this runs in the worker."""

@@ -1,0 +1,69 @@
+"""Questions and messages. Their text is never taken for markup."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from qsved_gui.ui.state.preferences import Preferences
+
+Button = QMessageBox.StandardButton
+
+
+def message_box(
+    parent: QWidget | None, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok
+) -> QMessageBox:
+    box = QMessageBox(icon, "QSVED", "", buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def tell(
+    parent: QWidget, text: str, icon: QMessageBox.Icon = QMessageBox.Icon.Warning, details: str = ""
+) -> None:
+    """Shows a message and returns at once."""
+    box = message_box(parent, icon, text)
+    box.setDetailedText(details)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
+    box = message_box(parent, QMessageBox.Icon.Question, text, buttons)
+    box.setDefaultButton(default)
+    answer = Button(box.exec())
+    box.deleteLater()
+    return answer
+
+
+def confirm(parent: QWidget, text: str) -> bool:
+    return ask(parent, text, Button.Yes | Button.No, Button.No) == Button.Yes
+
+
+def choose_existing(parent: QWidget, title: str, name_filter: str) -> Path | None:
+    preferences = Preferences()
+    name, _ = QFileDialog.getOpenFileName(
+        parent, title, str(preferences.folder), f"{name_filter};;All files (*)"
+    )
+    if name:
+        preferences.folder = Path(name).parent
+    return Path(name) if name else None
+
+
+def choose_target(parent: QWidget, title: str, stem: str, suffix: str) -> Path | None:
+    preferences = Preferences()
+    proposal = preferences.folder / (re.sub(r'[<>:"/\\|?*]', "-", stem) + suffix)
+    name, _ = QFileDialog.getSaveFileName(
+        parent, title, str(proposal), f"{suffix[1:].upper()} files (*{suffix})"
+    )
+    if not name:
+        return None
+    path = Path(name)
+    preferences.folder = path.parent
+    if path.suffix.lower() == suffix:
+        return path
+    # The dialog asked about overwriting the name as typed, not this one.
+    path = path.with_name(path.name + suffix)
+    return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?") else None

@@ -1,1 +1,0 @@
-"""Draws any chart description, on screen and into files."""

@@ -1,0 +1,114 @@
+"""The open project: the one place where it changes, with undo."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from qsved_gui.studies.project import Project
+from qsved_gui.ui.state.worker import right_of_way
+
+UNDO_STEPS = 1000
+# A drag moves on after this long, even if its last value was never drawn.
+_LONGEST_HOLD_MS = 1000
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, document: "Document", after: Project, label: str, gesture: object) -> None:
+        super().__init__(label)
+        self._document, self._before, self.after, self.gesture = document, document.project, after, gesture
+
+    def redo(self) -> None:
+        self._document.become(self.after)
+
+    def undo(self) -> None:
+        self._document.become(self._before)
+
+
+class Document(QObject):
+    changed = Signal()
+    # Another project has taken this one's place; `changed` follows.
+    replaced = Signal()
+    saved = Signal()
+
+    def __init__(self, project: Project, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project = project
+        self.path: Path | None = None
+        self.name = "Untitled"
+        self._stored: Project | None = project
+        self.history = QUndoStack(self, undoLimit=UNDO_STEPS)
+        self._last_edit: _Edit | None = None
+        self._held: tuple[Project, str, object] | None = None
+        self._hold = QTimer(self, singleShot=True, interval=_LONGEST_HOLD_MS)
+        self._hold.timeout.connect(self.resume)
+
+    @property
+    def modified(self) -> bool:
+        return self.project != self._stored
+
+    def become(self, project: Project) -> None:
+        """Sets the project past the undo history."""
+        self._held = None
+        self.project = project
+        with right_of_way():
+            self.changed.emit()
+
+    def replace(
+        self, project: Project, path: Path | None = None, name: str = "", *, stored: bool = True
+    ) -> None:
+        self.history.clear()
+        self._last_edit = None
+        self.path, self.name = path, name or (path.stem if path else "Untitled")
+        self._stored = project if stored else None
+        self.project = project
+        self.replaced.emit()
+        self.become(project)
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self.name, self._stored = path, path.stem, self.project
+        self.saved.emit()
+
+    def edit(self, changes: Mapping[str, Any], label: str) -> None:
+        """Changes values by path as one undo step. Invalid ones raise ValueError and change nothing."""
+        self.settle()
+        self._push(self.project.updated(changes), label, None)
+
+    def scrub(self, changes: Mapping[str, Any], label: str, gesture: object) -> None:
+        """An edit from a drag; all with one `gesture` are one undo step.
+
+        A value waits until the one before it is drawn. So the curves keep moving however slow the
+        solver is, and yet no result is drawn for settings that have been superseded.
+        """
+        if self._held and self._held[2] is not gesture:
+            self.settle()
+        self._held = (self.project.updated(changes), label, gesture)
+        if not self._hold.isActive():
+            self.resume()
+
+    def resume(self) -> None:
+        """Lets a drag go on: the plot has caught up."""
+        self._hold.stop()
+        if self._held and self._held[0] != self.project:
+            self._hold.start()
+        self.settle()
+
+    def settle(self) -> None:
+        """Applies the value that a drag holds back."""
+        held, self._held = self._held, None
+        if held:
+            self._push(*held)
+
+    def _push(self, project: Project, label: str, gesture: object) -> None:
+        if project == self.project:
+            return
+        # Not QUndoCommand.mergeWith: PySide never frees a command that was merged.
+        last = self._last_edit
+        if gesture is not None and last and last.gesture is gesture and last.after is self.project:
+            last.after = project
+            self.become(project)
+        else:
+            self._last_edit = _Edit(self, project, label, gesture)
+            self.history.push(self._last_edit)

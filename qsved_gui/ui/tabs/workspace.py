@@ -1,0 +1,133 @@
+"""The four tabs. Only the visible one computes, and each is built when it is first opened."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.ui.forms.sidebar import Sidebar
+from qsved_gui.ui.state.computation import Computation
+from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.tabs.page import Page
+from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_section
+
+TABS = {
+    "Accuracy": "How wrong is each simple formula here, and where is it good enough?",
+    "Fields": "What field will I get, against frequency or distance?",
+    "Survey": "How far can I measure, at which frequency, and where do I put the stations?",
+    "Fit": "What ground explains my readings, and how sure is that?",
+}
+
+
+class Workspace(QTabWidget):
+    export_wanted = Signal(str)
+    import_wanted = Signal(str)
+    # The chart was painted, or will not be.
+    _at_rest = Signal()
+
+    def __init__(self, document: Document, sidebar: Sidebar) -> None:
+        super().__init__(documentMode=True)
+        self.tabBar().setAccessibleName("Studies")
+        # Otherwise the tab bar is a stop twice, and Tab never gets back to the form.
+        self.setFocusProxy(None)  # type: ignore[arg-type]
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._document, self._sidebar = document, sidebar
+        self._sweep_section = sweep_section(document)
+        self._pages: dict[str, Page] = {}
+        # The request whose result each page is showing.
+        self._showing: dict[Page, Request | None] = {}
+        for name, question in TABS.items():
+            holder = QWidget()
+            QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
+            self.setTabToolTip(self.addTab(holder, name), question)
+        self.computation = Computation(self)
+        self.computation.previewed.connect(self._present)
+        self.computation.finished.connect(self._present)
+        self.computation.failed.connect(self._show_failure)
+        self._at_rest.connect(self._caught_up, Qt.ConnectionType.QueuedConnection)
+        self.currentChanged.connect(self.enter)
+        document.changed.connect(self.refresh)
+        document.replaced.connect(self._clear)
+
+    @property
+    def tab_name(self) -> str:
+        return list(TABS)[self.currentIndex()]
+
+    def show_tab(self, name: str) -> None:
+        self.setCurrentIndex(list(TABS).index(name))
+
+    def page(self) -> Page:
+        name = self.tab_name
+        if name not in self._pages:
+            self._pages[name] = page = self._build(name)
+            layout = self.currentWidget().layout()
+            assert layout is not None
+            layout.addWidget(page)
+            page.view_changed.connect(self.enter)
+            page.export_wanted.connect(self.export_wanted)
+            page.chart.painted.connect(self._at_rest)
+        return self._pages[name]
+
+    def _build(self, name: str) -> Page:
+        if name == "Survey":
+            from qsved_gui.ui.tabs.survey import SurveyTab
+
+            return SurveyTab(self._document)
+        if name == "Fit":
+            from qsved_gui.ui.tabs.fit import FitTab
+
+            tab = FitTab(self._document)
+            tab.import_wanted.connect(self.import_wanted)
+            return tab
+        return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_section)
+
+    def enter(self) -> None:
+        """Brings up the current tab or view. What it showed for earlier settings is taken down first."""
+        page = self.page()
+        self._sidebar.show_sections(page.sections())
+        if self._showing.get(page) != page.request(self._document.project):
+            self._showing[page] = None
+            page.present(None)
+        self.recompute()
+
+    def _clear(self) -> None:
+        self.computation.start(None)
+        self._showing.clear()
+        for page in self._pages.values():
+            page.present(None)
+
+    def refresh(self) -> None:
+        request = self.page().request(self._document.project)
+        if request is None or request != self.computation.request:
+            self.recompute()
+        if not self.computation.busy:  # nothing will be drawn for a drag to wait for
+            self._at_rest.emit()
+
+    def recompute(self) -> None:
+        page = self.page()
+        request = page.request(self._document.project)
+        self.computation.start(request)
+        if request is None:
+            self._showing[page] = None
+            page.show_nothing()
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether the chart, if only as a preview, belongs to the present settings."""
+        return self._showing.get(self.page()) == self.computation.request
+
+    def mark_waiting(self) -> None:
+        if not self.up_to_date or self.page().chart.figure.chart is None:
+            self.page().mark_outdated("Computing…")
+
+    def _present(self, presentation: Presentation) -> None:
+        self._showing[self.page()] = self.computation.request
+        self.page().present(presentation)
+
+    def _show_failure(self, message: str) -> None:
+        self._showing[self.page()] = None
+        self.page().show_failure(message)
+        self._at_rest.emit()
+
+    def _caught_up(self) -> None:
+        if self.up_to_date or not self.computation.busy:
+            self._document.resume()

@@ -1,1 +1,0 @@
-"""For each tab, the request for a project and the presentation of its result. No Qt."""

@@ -1,0 +1,215 @@
+"""The main window: it puts the parts together and remembers their layout."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
+
+from qsved_gui.files import presets
+from qsved_gui.files.project_file import SUFFIX
+from qsved_gui.ui.actions.exporter import Exporter
+from qsved_gui.ui.actions.projects import ProjectActions
+from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.forms.sidebar import Sidebar
+from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.state.preferences import Preferences
+from qsved_gui.ui.tabs.workspace import Workspace
+from qsved_gui.ui.window.bars import NoticeBar, ProgressBar
+from qsved_gui.ui.window.menus import build_menus
+from qsved_gui.ui.window.tab_order import order_tab_stops
+from qsved_gui.ui.window.theme_switch import ThemeSwitch
+
+if TYPE_CHECKING:
+    from qsved_gui.ui.actions.import_flow import ImportFlow
+
+# Narrower than this, the inputs and the tabs take turns.
+_SIDE_BY_SIDE_WIDTH = 760
+_STATUS_MS = 8000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self._preferences = Preferences()
+        self.theme = ThemeSwitch(self._preferences.get("theme", "system"), self)
+        self.document = Document(presets.new_project(), self)
+        self.sidebar = Sidebar(self.document)
+        self.workspace = Workspace(self.document, self.sidebar)
+        self.computation = self.workspace.computation
+        self.projects = ProjectActions(self.document, self)
+        self.exporter = Exporter(self.computation, self.workspace.page, self)
+        self.notice, self.progress = NoticeBar(), ProgressBar()
+        self.show_inputs = QAction("&Inputs", self, checkable=True, checked=True, shortcut=QKeySequence("F9"))
+        self._narrow = False
+        self._closed = False
+        self._lay_out()
+        self._connect()
+        build_menus(self.menuBar(), self)
+        self._show_title()
+        self._restore_layout()
+        self.workspace.enter()
+
+    def _lay_out(self) -> None:
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self.sidebar)
+        self._splitter.addWidget(self.workspace)
+        self._splitter.setStretchFactor(1, 1)
+        content = QWidget()
+        self.setCentralWidget(content)
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.notice)
+        layout.addWidget(self._splitter, 1)
+        self.statusBar().addPermanentWidget(self.progress)
+        self.statusBar().setMinimumHeight(self.fontMetrics().height() + 10)
+        self.notice.hide()
+        self.progress.hide()
+        self.show_inputs.setToolTip("Show or hide the inputs (F9)")
+        switch = QToolButton(self, autoRaise=True)
+        switch.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        switch.setDefaultAction(self.show_inputs)
+        self.menuBar().setCornerWidget(switch)
+        self.setMinimumSize(480, 240)
+
+    def _connect(self) -> None:
+        self.document.changed.connect(self._show_title)
+        self.document.saved.connect(self._show_title)
+        self.document.replaced.connect(self.notice.hide)
+        self.computation.started.connect(self.progress.start)
+        self.computation.progressed.connect(self.progress.advance)
+        self.computation.ended.connect(self.progress.stop)
+        self.progress.became_slow.connect(self.workspace.mark_waiting)
+        self.progress.cancel_wanted.connect(self.cancel)
+        self.projects.noticed.connect(self.notice.post)
+        self.exporter.status.connect(self._show_status)
+        self.workspace.export_wanted.connect(self.exporter.ask_and_export)
+        self.workspace.import_wanted.connect(self.start_import)
+        self.show_inputs.toggled.connect(self._arrange)
+
+    @cached_property
+    def importer(self) -> "ImportFlow":
+        """Built on first use, so that the first plot does not wait for the file readers."""
+        from qsved_gui.ui.actions.import_flow import ImportFlow
+
+        flow = ImportFlow(self.document, self)
+        flow.started.connect(self.progress.start)
+        flow.worker.progressed.connect(self.progress.advance)
+        flow.ended.connect(self._import_ended)
+        flow.imported.connect(self._show_import)
+        return flow
+
+    def start_import(self, way: str) -> None:
+        getattr(self.importer, way)()
+
+    def _import_ended(self) -> None:
+        if not self.computation.busy:
+            self.progress.stop()
+
+    def _show_import(self, text: str, details: str) -> None:
+        self.notice.post(text, details)
+        self.workspace.show_tab("Fit")
+
+    def open_path(self, path: Path) -> None:
+        """Opens a project or imports readings, as the file's name suggests."""
+        if path.suffix.lower() == SUFFIX:
+            self.open_project(path)
+        else:
+            self.importer.read(path)
+
+    def choose_project(self) -> None:
+        if path := messages.choose_existing(self, "Open Project", f"QSVED projects (*{SUFFIX})"):
+            self.open_project(path)
+
+    def open_example(self, path: Path) -> None:
+        """Example readings get a new project, so that no earlier layer or option colours the fit."""
+        if path.suffix == SUFFIX or self.projects.new():
+            self.open_path(path)
+
+    def open_project(self, path: Path) -> None:
+        """Opens it on the tab it was most likely made for."""
+        if not self.projects.open(path):
+            return
+        project = self.document.project
+        if project.fit.readings:
+            self.workspace.show_tab("Fit")
+        elif project.survey != presets.new_project().survey:
+            self.workspace.show_tab("Survey")
+
+    def cancel(self) -> None:
+        if "importer" in vars(self):
+            self.importer.cancel()
+        self.computation.cancel()
+
+    def _show_status(self, text: str) -> None:
+        self.statusBar().showMessage(text, _STATUS_MS)
+
+    def _show_title(self) -> None:
+        # A doubled placeholder stands for itself.
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – QSVED")
+        self.setWindowModified(self.document.modified)
+
+    def _arrange(self) -> None:
+        inputs = self.show_inputs.isChecked()
+        self.sidebar.setVisible(inputs)
+        self.workspace.setVisible(not (inputs and self._narrow))
+
+    def _restore_layout(self) -> None:
+        if not self.restoreGeometry(self._preferences.get("geometry", QByteArray())):
+            room = self.screen().availableSize()
+            self.resize(QSize(1440, 900).boundedTo(room - QSize(0, 30)))
+        self._splitter.restoreState(self._preferences.get("splitter", QByteArray()))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        order_tab_stops(self)
+        return super().focusNextPrevChild(forward)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        narrow = event.size().width() < _SIDE_BY_SIDE_WIDTH
+        if narrow != self._narrow:
+            self._narrow = narrow
+            self.show_inputs.setChecked(not narrow)
+            self._arrange()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()) or "\n" in event.mimeData().text().strip():
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        if path := _dropped_file(event.mimeData()):
+            self.open_path(path)
+        else:
+            self.importer.take(event.mimeData())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._closed and not self.projects.may_discard():
+            event.ignore()
+            return
+        self.shut_down(keep_unsaved=False)
+
+    def shut_down(self, *, keep_unsaved: bool = True) -> None:
+        """Stops every thread. At a log-off nobody is asked, so unsaved work is kept for the next start."""
+        if self._closed:
+            return
+        self._closed = True
+        self._preferences.set("geometry", self.saveGeometry())
+        self._preferences.set("splitter", self._splitter.saveState())
+        self.document.blockSignals(True)  # a field that loses the focus now must not start new work
+        self.progress.stop()
+        self.computation.stop()
+        if "importer" in vars(self):
+            self.importer.worker.stop()
+        self.exporter.queue.stop()
+        self.projects.recovery.stop(keep_unsaved=keep_unsaved)
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)

@@ -1,0 +1,26 @@
+"""The choice between light and dark."""
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QApplication
+
+from qsved_gui.drawing.theme import DARK, LIGHT
+
+THEME_CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
+
+
+class ThemeSwitch(QObject):
+    """Applies the user's choice, and follows the system while that is the choice."""
+
+    def __init__(self, choice: str, parent: QObject) -> None:
+        super().__init__(parent)
+        self.choose(choice)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
+
+    def choose(self, choice: str) -> None:
+        self.choice = choice if choice in THEME_CHOICES else "system"
+        self._apply(QGuiApplication.styleHints().colorScheme())
+
+    def _apply(self, system: Qt.ColorScheme) -> None:
+        dark = system == Qt.ColorScheme.Dark if self.choice == "system" else self.choice == "dark"
+        QApplication.setPalette((DARK if dark else LIGHT).palette())
