@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from qsved_gui import __version__
+from qsved_gui.physics.errors import InputError
 from qsved_gui.streams import guarded_streams
 
 COMMANDS = {
@@ -35,7 +36,7 @@ class _Parser(argparse.ArgumentParser):
         )
 
     def error(self, message: str) -> NoReturn:
-        raise ValueError(f"{message} (see {self.prog} --help)")
+        raise InputError(f"{message} (see {self.prog} --help)")
 
 
 def _with_negative_values(arguments: Sequence[str]) -> list[str]:
@@ -72,12 +73,14 @@ def _run_window(arguments: Sequence[str]) -> int:
     parser.add_argument("--version", action="version", version=f"QSVED {__version__}")
     options, unknown = parser.parse_known_args(arguments)
     if options.project and not options.project.exists():
-        raise ValueError(
+        raise InputError(
             f"“{options.project}” is neither a file nor one of the commands {', '.join(COMMANDS)}"
         )
     if unknown:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     if options.self_test:
+        if options.project:
+            parser.error("--self-test takes no project")
         from qsved_gui.ui.self_test import run_self_test
 
         return run_self_test()
@@ -103,7 +106,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _run(sys.argv[1:] if arguments is None else arguments)
         except BrokenPipeError:  # as after `| head`
             return 141
-        except (ValueError, OSError) as error:
+        except (InputError, OSError) as error:
             with suppress(OSError):  # with nobody to read the reason, the status still tells
                 print(f"qsved: {' '.join(str(error).splitlines())}", file=sys.stderr)
             return 2

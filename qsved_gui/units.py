@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+from qsved_gui.physics.errors import InputError
+
 MAX_TEXT_LENGTH = 200
 
 
@@ -38,7 +40,7 @@ class Dimension:
     units: Mapping[str, Unit] = field(default_factory=dict)
     # (least magnitude, unit), largest first; smaller values use the SI symbol.
     shown_as: tuple[tuple[float, str], ...] = ()
-    # Settles spellings that differ only in case, such as mhz.
+    # Settles spellings that are no correct unit and could be milli or mega, such as mhz.
     caseless: Mapping[str, str] = field(default_factory=dict)
 
     def unit(self, text: str) -> Unit:
@@ -55,10 +57,10 @@ class Dimension:
         if len(alike) == 1:
             return next(iter(alike))
         if alike:
-            raise ValueError(f"“{text}” is ambiguous: write {' or '.join(alike.values())}")
+            raise InputError(f"“{text}” is ambiguous: write {' or '.join(alike.values())}")
         examples = ", ".join(name for _, name in reversed(self.shown_as)) or self.symbol
         advice = f"use {examples}" if examples else "write the number alone"
-        raise ValueError(f"“{text}” is not a unit of {self.name}; {advice}")
+        raise InputError(f"“{text}” is not a unit of {self.name}; {advice}")
 
 
 _PREFIXES = {
@@ -74,6 +76,8 @@ _PREFIXES = {
 
 
 def _prefixed(symbol: str, prefixes: str, *, bare: bool = True) -> dict[str, Unit]:
+    """Milli and mega are always both known, so that neither is ever taken for a slip of the other."""
+    prefixes += "mM"
     units = {symbol: Unit()} | {prefix + symbol: Unit(_PREFIXES[prefix]) for prefix in prefixes}
     return {prefix: Unit(_PREFIXES[prefix]) for prefix in prefixes if bare} | units
 
@@ -93,17 +97,17 @@ def _canonical_unit(text: str) -> str:
     return re.sub(r"[\s·⋅*.()\-]", "", text) if re.search(r"[^\W\d]", text) else text.strip()
 
 
-_RESISTIVITY_UNITS = _prefixed("Ω·m", "kM", bare=False)
+_RESISTIVITY_UNITS = _prefixed("Ω·m", "k", bare=False)
 
 NUMBER = Dimension("a plain number", "", "")
 FREQUENCY = Dimension(
-    "frequency", "Hz", "hz", _prefixed("Hz", "mkMG"), _ladder("Hz", "kM"), caseless={"mhz": "MHz"}
+    "frequency", "Hz", "hz", _prefixed("Hz", "kG"), _ladder("Hz", "kM"), caseless={"mhz": "MHz"}
 )
 LENGTH = Dimension(
     "length",
     "m",
     "m",
-    _prefixed("m", "mck", bare=False)
+    _prefixed("m", "ck", bare=False)
     | _named("1", "meter meters metre metres")
     | _named("1e3", "k kilometer kilometers kilometre kilometres")
     | _named("0.3048", "ft foot feet '")
@@ -112,45 +116,49 @@ LENGTH = Dimension(
     | _named("1609.344", "mi mile miles")
     | _named("1852", "nmi"),
     _ladder("m", "k"),
+    caseless={"mm": "mm"},
 )
 CONDUCTIVITY = Dimension(
     "conductivity",
     "S/m",
     "s_per_m",
-    _prefixed("S/m", "nµm")
+    _prefixed("S/m", "nµ")
     | _named("1", "S mho/m")
     | _named("1e-3", "mS mmho/m")
     | {"µS": Unit("1e-6"), "µS/cm": Unit("1e-4"), "mS/cm": Unit("0.1"), "dS/m": Unit("0.1")}
     | {name: Unit(unit.scale, "reciprocal") for name, unit in _RESISTIVITY_UNITS.items()},
     ((1.0, "S/m"), (1e-6, "mS/m")),
+    caseless={"ms/m": "mS/m"},
 )
-RESISTIVITY = Dimension("resistivity", "Ω·m", "ohm_m", _prefixed("Ω·m", "kM"), _ladder("Ω·m", "kM"))
+RESISTIVITY = Dimension("resistivity", "Ω·m", "ohm_m", _prefixed("Ω·m", "k"), _ladder("Ω·m", "kM"))
 MOMENT = Dimension(
-    "dipole moment", "A·m", "a_m", _prefixed("A·m", "µmkM"), _ladder("A·m", "mk"), caseless={"mam": "mA·m"}
+    "dipole moment", "A·m", "a_m", _prefixed("A·m", "µk") | _named("1e-3", "mam"), _ladder("A·m", "mk")
 )
-CURRENT = Dimension("current", "A", "a", _prefixed("A", "µmk"), _ladder("A", "mk"))
+CURRENT = Dimension("current", "A", "a", _prefixed("A", "µk"), _ladder("A", "mk"), caseless={"ma": "mA"})
 POWER = Dimension(
     "power",
     "W",
     "w",
-    _prefixed("W", "pnµmkM") | {"dBW": Unit("1", "power dB"), "dBm": Unit("1e-3", "power dB")},
+    _prefixed("W", "pnµk") | {"dBW": Unit("1", "power dB"), "dBm": Unit("1e-3", "power dB")},
     _ladder("W", "pnµmkM"),
 )
 ELECTRIC_FIELD = Dimension(
     "field strength",
     "V/m",
     "v_per_m",
-    _prefixed("V/m", "pnµmk")
+    _prefixed("V/m", "pnµk")
     | dict.fromkeys(("dBµV/m", "dBµ"), Unit("1e-6", "amplitude dB"))
     | {"dBmV/m": Unit("1e-3", "amplitude dB"), "dBV/m": Unit("1", "amplitude dB")},
     _ladder("V/m", "pnµmk"),
+    caseless={"mv/m": "mV/m"},
 )
 MAGNETIC_FIELD = Dimension(
     "magnetic field",
     "A/m",
     "a_per_m",
-    _prefixed("A/m", "pnµm") | {"dBµA/m": Unit("1e-6", "amplitude dB"), "dBA/m": Unit("1", "amplitude dB")},
+    _prefixed("A/m", "pnµ") | {"dBµA/m": Unit("1e-6", "amplitude dB"), "dBA/m": Unit("1", "amplitude dB")},
     _ladder("A/m", "pnµm"),
+    caseless={"ma/m": "mA/m"},
 )
 PERCENT = Dimension("percentage", "%", "percent", _named("1", "% percent"))
 DECIBEL = Dimension("level", "dB", "db", _named("1", "dB"))
@@ -167,7 +175,7 @@ _NUMBER_THEN_UNIT = re.compile(
 
 def _tidy(text: str) -> str:
     if len(text) > MAX_TEXT_LENGTH:
-        raise ValueError(f"the entry is longer than {MAX_TEXT_LENGTH} characters")
+        raise InputError(f"the entry is longer than {MAX_TEXT_LENGTH} characters")
     # Before NFKC, which would turn 10³ into 103.
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
@@ -178,7 +186,7 @@ def _tidy(text: str) -> str:
 def _plain_digits(digits: str) -> str:
     """`digits` with a decimal point and no group marks."""
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
-        raise ValueError(
+        raise InputError(
             f"“{digits}” is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}"
         )
     if re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):
@@ -187,7 +195,7 @@ def _plain_digits(digits: str) -> str:
         r"([1-9][0-9]{0,2}([ '’_.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?", digits
     )
     if not grouped:
-        raise ValueError(f"“{digits}” is not a number")
+        raise InputError(f"“{digits}” is not a number")
     return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}"
 
 
@@ -195,16 +203,16 @@ def split_quantity(text: str) -> tuple[float, str]:
     """The number in `text` and the unit after it, as typed. Both 1.5 and 1,5 are 1.5; 1,500 is refused."""
     text = _tidy(text)
     if not text:
-        raise ValueError("a number is needed")
+        raise InputError("a number is needed")
     match = _NUMBER_THEN_UNIT.fullmatch(text)
     if not match:
-        raise ValueError(f"“{text}” is not a number")
+        raise InputError(f"“{text}” is not a number")
     sign, digits, exponent, unit = match.groups()
     # Nobody groups thousands in front of an exponent, so there a comma is the decimal mark.
     plain = _plain_digits(digits.replace(",", ".") if exponent and "." not in digits else digits)
     number = float(f"{sign}{plain}e{exponent or 0}")
     if math.isinf(number):
-        raise ValueError(f"“{text}” is too large")
+        raise InputError(f"“{text}” is too large")
     return number, unit
 
 
@@ -215,7 +223,7 @@ def parse(text: str, dimension: Dimension) -> float:
     number, unit = split_quantity(text)
     value = dimension.unit(unit).to_si(number)
     if not math.isfinite(value):
-        raise ValueError(f"“{text.strip()}” is not a finite {dimension.name}")
+        raise InputError(f"“{text.strip()}” is not a finite {dimension.name}")
     return value + 0.0  # no negative zero
 
 
@@ -233,7 +241,20 @@ def _parse_coordinate(text: str, dimension: Dimension) -> float:
         if max(minutes, seconds) < 60 and not (match[3] and degrees % 1):
             return signs[mark] * (degrees + minutes / 60 + seconds / 3600) + 0.0
     letter = next(iter(_HEMISPHERES[dimension]))
-    raise ValueError(f"“{text.strip()}” is not a {dimension.name}; write 47.5 or 47°30′ {letter}")
+    raise InputError(f"“{text.strip()}” is not a {dimension.name}; write 47.5 or 47°30′ {letter}")
+
+
+def _at_lone_comma(item: str, dimension: Dimension) -> list[str]:
+    """In a list, 1,5 and 0,25 are one value each and the bearings 0,180 are two; 5,20 could be either."""
+    match = re.fullmatch(r"([0-9]+),([1-9][0-9]+)([^0-9,.]*)", item)
+    if not match or (match[1] == "0" and dimension is not ANGLE):
+        return [item]
+    first, second, unit = match.groups()
+    if dimension is ANGLE and (len(second) == 3 or second.endswith("0")):  # no bearing has such decimals
+        return [first, second + unit]
+    raise InputError(
+        f"“{item}” is ambiguous: write {first}; {second} for two values or {first}.{second} for one"
+    )
 
 
 def parse_list(text: str, dimension: Dimension) -> tuple[float, ...]:
@@ -246,11 +267,13 @@ def parse_list(text: str, dimension: Dimension) -> tuple[float, ...]:
     else:
         items = text.split(",") if text.count(",") > 1 or re.search(r"[^0-9],|\.[0-9]*,", text) else [text]
     items = [item.strip(" ,") for item in items if item.strip(" ,")]
+    if ";" not in text:
+        items = [part for item in items for part in _at_lone_comma(item, dimension)]
     units = [split_quantity(item)[1] for item in items]
     if units and not any(units[:-1]):
         items[:-1] = [f"{item} {units[-1]}" for item in items[:-1]]
     elif not all(units) and any(dimension.unit(unit) != Unit() for unit in units):
-        raise ValueError("give a unit with every value, or with the last one alone")
+        raise InputError("give a unit with every value, or with the last one alone")
     return tuple(parse(item, dimension) for item in items)
 
 

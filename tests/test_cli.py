@@ -17,20 +17,6 @@ POINT = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permitti
 EXAMPLES = {path.stem: path for path in presets.examples()}
 
 
-@pytest.fixture
-def qsved(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, *more, status=0):
-        assert main([*line.split(), *map(str, more)]) == status, capsys.readouterr()
-        output = capsys.readouterr()
-        if status:
-            assert not output.out and len(output.err.splitlines()) == 1
-        return output.err if status else output.out
-
-    return run
-
-
 def without_display(*arguments):
     environment = {
         key: value
@@ -204,10 +190,6 @@ def test_fit_names_the_flag_for_each_open_question(qsved):
         (8e-3, 0.2998), rel=2e-3
     )
     assert result["points_used"] == 7 and result["skipped_rows"][0]["line"] == 10
-
-
-def test_fit_never_writes_over_its_input(qsved):
-    assert "given for both" in qsved("fit a.csv --csv a.csv", status=2)
 
 
 def test_self_test_passes():

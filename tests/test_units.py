@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qsved_gui import units
+from qsved_gui.physics.errors import InputError
 from qsved_gui.units import CONDUCTIVITY, FREQUENCY, LATITUDE, LENGTH, LONGITUDE, NUMBER
 
 DIMENSIONS = [value for value in vars(units).values() if isinstance(value, units.Dimension)]
@@ -29,6 +30,13 @@ DIMENSIONS = [value for value in vars(units).values() if isinstance(value, units
         ("500 μS/cm", CONDUCTIVITY, 0.05),
         ("250 ohm-m", CONDUCTIVITY, 4e-3),
         ("2 kΩ·m", CONDUCTIVITY, 5e-4),
+        ("250 mΩ·m", CONDUCTIVITY, 4),
+        ("250 mohm-m", units.RESISTIVITY, 0.25),
+        ("250m", units.RESISTIVITY, 0.25),
+        ("250 MΩ·m", units.RESISTIVITY, 250e6),
+        ("1 MV/m", units.ELECTRIC_FIELD, 1e6),
+        ("1 MV/M", units.ELECTRIC_FIELD, 1e-3),
+        ("2 MM", LENGTH, 2e-3),
         ("2 km", LENGTH, 2000),
         ("300 ft", LENGTH, 91.44),
         ("2 mi", LENGTH, 3218.688),
@@ -59,6 +67,8 @@ def test_reads_what_people_type(text, dimension, value):
     [
         ("1,500", NUMBER, "ambiguous: write 1500 or 1.500"),
         ("1 mw", units.POWER, "ambiguous"),
+        ("1 MAM", units.MOMENT, "ambiguous"),
+        ("1 MOHM-M", CONDUCTIVITY, "ambiguous"),
         ("5 kHz", LENGTH, "not a unit of length"),
         ("", LENGTH, "a number is needed"),
         ("nan", LENGTH, "not a number"),
@@ -88,11 +98,34 @@ def test_refuses_with_the_cause(text, dimension, reason):
         ("0.5,1.5", (0.5, 1.5)),
         ("500m 1km", (500, 1000)),
         ("1,5 km", (1500,)),
+        ("0,25 km", (250,)),
+        ("2,75; 3,25", (2.75, 3.25)),
         ("", ()),
     ],
 )
 def test_lists(text, values):
     assert units.parse_list(text, LENGTH) == values
+
+
+@pytest.mark.parametrize("dimension", [each for each in DIMENSIONS if f"m{each.symbol}" in each.units])
+def test_milli_and_mega_are_never_taken_for_each_other(dimension):
+    assert [units.parse(f"2 {prefix}{dimension.symbol}", dimension) for prefix in "mM"] == [2e-3, 2e6]
+
+
+@pytest.mark.parametrize(
+    ("text", "bearings"),
+    [("0,180", (0, 180)), ("90,270", (90, 270)), ("0,90, 180", (0, 90, 180)), ("22,5", (22.5,))],
+)
+def test_two_bearings_with_a_bare_comma_are_two(text, bearings):
+    assert units.parse_list(text, units.ANGLE) == bearings
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension"), [("0,45", units.ANGLE), ("5,20", NUMBER), ("100,200", LENGTH)]
+)
+def test_a_comma_that_could_part_two_values_is_refused(text, dimension):
+    with pytest.raises(InputError, match=text.replace(",", "; ")):
+        units.parse_list(text, dimension)
 
 
 def test_a_list_with_some_units_missing_is_refused():
@@ -108,7 +141,7 @@ def test_any_text_gives_a_value_or_a_clear_error(text, dimension):
     for read in (lambda: [units.parse(text, dimension)], lambda: units.parse_list(text, dimension)):
         try:
             assert all(math.isfinite(value) for value in read())
-        except ValueError as error:
+        except InputError as error:
             assert "float" not in str(error) and len(str(error)) > 10
 
 

@@ -6,6 +6,8 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.files.project_file import SUFFIX, load_project
@@ -16,6 +18,7 @@ from qsved_gui.files.readings.roles import ROLES
 from qsved_gui.files.readings.sheet import read_sheet
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.tables import fit_json
 from qsved_gui.presentation.fit.view import fit_report, fit_request
 from qsved_gui.studies.jobs import finish
@@ -38,7 +41,15 @@ _FIT = flags.flags_for(
     "layer_thickness",
     "by_radial",
     "robust",
+    "by_position",
 )
+_IMPORT = {
+    f"--{key.replace('_', '-')}": key
+    for key in (
+        *(f"{role}_{ending}" for role in ROLES for ending in ("column", "unit")),
+        *("ignore_column", "decimal_mark", "header_line", "encoding", "worksheet"),
+    )
+}
 _FLAG_FOR_TOPIC = {
     "role": "--{role}-column",
     "unit": "--{role}-unit",
@@ -102,7 +113,7 @@ def _import(options: argparse.Namespace, site: Site) -> Imported:
 
     columns = by_role("column")
     if len(set(columns.values())) < len(columns):
-        raise ValueError("one column is given two roles")
+        raise InputError("one column is given two roles")
     overrides = Overrides(
         {**dict.fromkeys(options.ignore_column, ""), **{column: role for role, column in columns.items()}},
         dict(by_role("unit").items()),
@@ -113,37 +124,50 @@ def _import(options: argparse.Namespace, site: Site) -> Imported:
     )
     with naming(str(options.readings)):
         sheet = read_sheet(options.readings, options.encoding, options.worksheet)
+        if sheet.worksheets:
+            flags.refuse(options, {"--encoding": "encoding"}, "this is a workbook")
+        else:
+            flags.refuse(options, {"--worksheet": "worksheet"}, "this is no workbook")
         mapping = detect(sheet, overrides)
         if mapping.required_questions:
-            raise ValueError(". ".join(map(_with_flag, mapping.required_questions)))
+            raise InputError(". ".join(map(_with_flag, mapping.required_questions)))
         imported = finish(import_readings(sheet, mapping, site.position))
     guesses = (f"{_with_flag(question)} if that is wrong." for question in mapping.questions)
     return replace(imported, notices=(*imported.notices, *guesses))
 
 
-def _check_frequency(options: argparse.Namespace, site: Site, imported: Imported) -> None:
-    """Rows keep their own frequency, so a flag that contradicts all of them would be silently void."""
-    own = imported.site_hints.get("frequency")
-    if own and flags.given(options, "site.frequency") and abs(own / site.frequency - 1) > 1e-6:
-        frequency = Site.declared("frequency").format
-        raise ValueError(
-            f"--frequency is {frequency(site.frequency)}, but the file says {frequency(own)}; "
-            "drop the flag, or pass over the file's column with --ignore-column"
-        )
+def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
+    """Readings keep their own frequency and quantity, and some choices of the fit leave others no say."""
+    site, fit, readings = project.site, project.fit, project.fit.readings
+    own = np.unique(readings.frequency)
+    if readings and not np.isnan(own).any() and not np.isclose(own, site.frequency, rtol=1e-6, atol=0).any():
+        stated = " and ".join(map(Site.declared("frequency").format, own[:3].tolist()))
+        reason = f"the readings say {stated}; drop the flag, or import them with --ignore-column"
+        flags.refuse(options, flags.flags_for("site", "frequency"), reason)
+    if readings and not {"", fit.meter} & readings.quantities:
+        flags.refuse(options, flags.flags_for("fit", "meter"), "the readings say what they are")
+    if not fit.known_source:
+        flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
+    if not fit.applies("known_source"):
+        flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
+    if fit.by_position and not readings.has_position.any():
+        flags.refuse(options, flags.flags_for("fit", "by_position"), "the readings have no positions")
+    if fit.cover_layer and len(options.layer or ()) > 1:
+        raise InputError("--cover-layer fits one layer in place of the cover, so only one --layer can count")
 
 
 def _project(options: argparse.Namespace) -> tuple[Project, Imported | None]:
     if options.readings.suffix.lower() == SUFFIX:
+        flags.refuse(options, _IMPORT, "a project's readings are imported already")
         return load_project(options.readings), None
     site = flags.apply_site(Project(), options).site
     imported = _import(options, site)
-    _check_frequency(options, site, imported)
     if (
         "permittivity" not in imported.site_hints
         and not flags.given(options, "fit.free_permittivity")
         and flags.given(options, "site.permittivity") is None
     ):
-        raise ValueError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
+        raise InputError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
     changes = {f"site.{name}": value for name, value in imported.site_hints.items()}
     return Project().updated(
         changes | {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
@@ -153,30 +177,30 @@ def _project(options: argparse.Namespace) -> tuple[Project, Imported | None]:
 def _excluding(project: Project, lines: list[int]) -> Project:
     line_of = project.fit.readings.line.tolist()
     if unknown := set(lines) - set(line_of):
-        raise ValueError(f"--exclude: there is no reading on line {min(unknown)}")
+        raise InputError(f"--exclude: there is no reading on line {min(unknown)}")
     rows = [row for row, line in enumerate(line_of) if line in lines]
     return project.updated({"fit.excluded": (*project.fit.excluded, *rows)})
 
 
 def run(options: argparse.Namespace) -> None:
-    outputs.check_outputs(options)
     project, imported = _project(options)
-    source_given = any(flags.given(options, path) is not None for path in flags.SOURCE.values())
+    source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(
         flags.apply_site(project, options), options, _FIT, {"fit.known_source": True} if source_given else {}
     )
     if imported and project.fit.known_source and not source_given:
-        raise ValueError(
+        raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )
+    _refuse_void_flags(options, project)
     project = _excluding(project, options.exclude)
+    outputs.check_outputs(options, project.fit.readings)
     shown = finish(fit_request(project.site, project.fit).job())
     outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
-    skipped, notices = (imported.skipped, imported.notices) if imported else ((), ())
-    for notice in (*skipped, *notices):
+    outputs.note_without_picture(options, {}, ("png", "svg"))
+    for notice in (*project.fit.readings.skipped, *(imported.notices if imported else ())):
         print(notice, file=sys.stderr)
     if options.json:
-        rows = [{"line": row.line, "reason": row.reason} for row in skipped]
-        print(json.dumps(fit_json(shown.result) | {"skipped_rows": rows}, indent=2))
+        print(json.dumps(fit_json(shown.result), indent=2))
     else:
         outputs.print_words(shown.summary, shown.warnings)

@@ -11,6 +11,7 @@ from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import RESISTIVITY, CoverLayer
 from qsved_gui.inputs.transmitter import INPUTS
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
 # The path in the project that each flag sets. Each group's flags are read in this order.
@@ -115,7 +116,7 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
             ].changes
     if (resistivity := given(options, "resistivity")) is not None:
         if given(options, "site.conductivity") is not None:
-            raise ValueError("give --conductivity or --resistivity, not both")
+            raise InputError("give --conductivity or --resistivity, not both")
         with naming("--resistivity"):
             changes["site.conductivity"] = 1 / RESISTIVITY.parse(resistivity)
     if layers := given(options, "layer"):
@@ -127,14 +128,27 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
         if any(given(options, f"site.transmitter.{name}") is not None for name in names)
     ]
     if len(ways) > 1:
-        raise ValueError(f"the source is given in more than one way: as {' and as '.join(ways)}")
+        raise InputError(f"the source is given in more than one way: as {' and as '.join(ways)}")
     if ways == ["antenna"] and project.site.transmitter.given_as != "antenna":
         require(options, "--antenna-height", "--base-current")
     if ways:
         changes["site.transmitter.given_as"] = ways[0]
-    return apply_flags(project, options, SITE | SOURCE | POSITION, changes)
+    project = apply_flags(project, options, SITE | SOURCE | POSITION, changes)
+    if project.site.position is None and among_given(options, POSITION):
+        require(options, *POSITION)
+    return project
+
+
+def among_given(options: argparse.Namespace, flags: Flags) -> list[str]:
+    return [flag for flag, key in flags.items() if given(options, key) not in (None, [])]
+
+
+def refuse(options: argparse.Namespace, flags: Flags, reason: str) -> None:
+    """A flag is obeyed or refused. `flags` cannot be obeyed, and `reason` completes “since …”."""
+    if found := among_given(options, flags):
+        raise InputError(f"{', '.join(found)} would have no effect, since {reason}")
 
 
 def require(options: argparse.Namespace, *flags: str) -> None:
-    if missing := [flag for flag in flags if given(options, (SITE | SOURCE)[flag]) is None]:
-        raise ValueError(f"{', '.join(missing)} must be given")
+    if missing := [flag for flag in flags if given(options, (SITE | SOURCE | POSITION)[flag]) is None]:
+        raise InputError(f"{', '.join(missing)} must be given")

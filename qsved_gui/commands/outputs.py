@@ -1,39 +1,89 @@
 """What the commands print and write."""
 
 import argparse
-from collections.abc import Callable, Iterable, Sequence
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from qsved_gui.drawing.picture_size import DEFAULT_SIZE, PICTURE_KINDS, format_size, parse_size
-from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.atomic import check_target, write_atomically
 from qsved_gui.files.csv_export import write_csv
+from qsved_gui.files.overwriting import holds_readings
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.settings import naming
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, Presentation
 
 
+class _Target(str):
+    """The name of an output file as typed. A `Path` would lose the slash that makes it a folder's."""
+
+    __slots__ = ()
+
+
+def add_output(group: Any, flag: str, help_text: str) -> None:
+    group.add_argument(flag, type=_Target, metavar="FILE", help=help_text)
+
+
 def add_outputs(parser: argparse.ArgumentParser, csv_help: str, pdf_help: str = "the chart") -> Any:
     group = parser.add_argument_group("output")
-    group.add_argument("--csv", type=Path, metavar="FILE", help=f"Write {csv_help}.")
-    group.add_argument("--png", type=Path, metavar="FILE", help="Write the chart as PNG.")
-    group.add_argument("--svg", type=Path, metavar="FILE", help="Write the chart as SVG.")
-    group.add_argument("--pdf", type=Path, metavar="FILE", help=f"Write {pdf_help} as PDF.")
-    default = format_size(DEFAULT_SIZE)
+    add_output(group, "--csv", f"Write {csv_help}.")
+    add_output(group, "--png", "Write the chart as PNG.")
+    add_output(group, "--svg", "Write the chart as SVG.")
+    add_output(group, "--pdf", f"Write {pdf_help} as PDF.")
     group.add_argument(
-        "--size", default=default, metavar="WxH", help=f"Size of the chart in pixels (default {default})."
+        "--size", metavar="WxH", help=f"Size of the chart in pixels (default {format_size(DEFAULT_SIZE)})."
+    )
+    group.add_argument(
+        "--force", action="store_true", help="Replace an output file even if it holds readings."
     )
     return group
 
 
-def check_outputs(options: argparse.Namespace) -> None:
-    """Before the work starts: no file may be written twice, nor over an input."""
+def _picture_size(options: argparse.Namespace) -> tuple[int, int]:
     with naming("--size"):
-        parse_size(options.size)
-    seen: dict[Path, str] = {}
-    for name, path in vars(options).items():
-        if isinstance(path, Path) and (other := seen.setdefault(path.resolve(), name)) != name:
-            raise ValueError(f"{path} is given for both {other} and {name}")
+        return DEFAULT_SIZE if options.size is None else parse_size(options.size)
+
+
+def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> None:
+    """Before the work starts: no file may be written twice, over an input, or unasked over readings.
+
+    `kept` are the readings that the CSV will hold.
+    """
+    _picture_size(options)
+    files = {name: value for name, value in vars(options).items() if isinstance(value, Path | _Target)}
+    seen: dict[str, str] = {}
+    for name, file in files.items():
+        if (other := seen.setdefault(os.path.normcase(os.path.realpath(file)), name)) != name:
+            raise InputError(f"{file} is given for both {other} and {name}")
+    for name, file in files.items():
+        if isinstance(file, _Target):
+            if re.split(r"[/\\]" if os.altsep else "/", file)[-1] in ("", ".", ".."):
+                raise InputError(f"--{name}: “{file}” names a folder; give the name of a file")
+            check_target(Path(file))
+            if not options.force and holds_readings(Path(file), kept if name == "csv" else None):
+                raise InputError(
+                    f"--{name}: {file} holds readings, which would be lost; "
+                    "choose another name, or give --force"
+                )
+
+
+def note_without_picture(
+    options: argparse.Namespace, styles: Mapping[str, str], kinds: Sequence[str]
+) -> None:
+    """`styles` are flags, with their keys, that only shape a picture of one of `kinds`. No number is amiss
+    without one, so a script that gives them keeps working, and is told.
+    """
+    if not any(getattr(options, kind) for kind in kinds):
+        for flag, key in {"--size": "size", **styles}.items():
+            if vars(options).get(key) is not None:
+                print(
+                    f"{flag} shapes the chart, but none of --{', --'.join(kinds)} is given.", file=sys.stderr
+                )
 
 
 def write_outputs(
@@ -55,7 +105,7 @@ def write_outputs(
         if kind == "pdf" and report:
             write_atomically(path, report_bytes(report()))
         else:
-            prepare_picture(path, shown.chart, kind, parse_size(options.size))()
+            prepare_picture(path, shown.chart, kind, _picture_size(options))()
 
 
 def print_words(sentences: Iterable[str], warnings: Iterable[str]) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.files.waypoints import write_gpx, write_kml
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
 from qsved_gui.studies.jobs import finish
@@ -21,12 +22,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "project", type=Path, metavar="PROJECT", help="A project file, as saved by the window."
     )
     group = outputs.add_outputs(parser, "the stations, with an empty column for the readings", "the report")
-    group.add_argument("--gpx", type=Path, metavar="FILE", help="Write the stations as GPX waypoints.")
-    group.add_argument("--kml", type=Path, metavar="FILE", help="Write the stations as KML.")
+    outputs.add_output(group, "--gpx", "Write the stations as GPX waypoints.")
+    outputs.add_output(group, "--kml", "Write the stations as KML.")
     group.add_argument(
         "--view",
         choices=SURVEY_VIEWS,
-        default="range",
         help="The chart for --png and --svg (default: range).",
     )
     flags.add_flags(
@@ -38,9 +38,10 @@ def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
     outputs.check_outputs(options)
     if (options.gpx or options.kml) and project.site.position is None:
-        raise ValueError("GPX and KML need the transmitter's position: give --latitude and --longitude")
-    shown = finish(survey_request(project, options.view).job())
+        raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")
+    shown = finish(survey_request(project, options.view or "range").job())
     plan = shown.result
+    outputs.note_without_picture(options, {"--view": "view"}, ("png", "svg"))
     outputs.write_outputs(
         options,
         replace(shown, table=partial(station_sheet, plan.stations)),

@@ -4,7 +4,9 @@ import argparse
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files import presets
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.request import Request
@@ -27,6 +29,7 @@ _VARIABLES = flags.flags_for("sweep", "variable", "family")
 _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
     "sweep", "spacing", "points", "family_values"
 )
+_ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay")
 
 
@@ -54,25 +57,33 @@ def run(options: argparse.Namespace) -> None:
         project = project.updated(presets.figures()[options.preset].changes)
     project = flags.apply_flags(flags.apply_site(project, options), options, _VARIABLES)
     if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
-        raise ValueError("--family-values needs --family")
+        raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
     refuse_if_varied(options, project.sweep.variable)
+    if options.view == "accuracy":
+        flags.refuse(options, _FIELDS, "that needs --view fields")
+    else:
+        flags.refuse(options, _ERRORS, "--view fields shows no errors")
+    if not project.fields.applies("scale"):
+        flags.refuse(
+            options, flags.flags_for("fields", "scale"), "an apparent resistivity has no level in dB"
+        )
     show(options, (accuracy_request if options.view == "accuracy" else fields_request)(project))
 
 
-def refuse_if_varied(options: argparse.Namespace, *variables: str) -> None:
-    for variable in variables:
-        if flags.given(options, f"site.{variable}") is not None:
-            flag = f"--{variable.replace('_', '-')}"
-            raise ValueError(
-                f"{flag} would have no effect, since that is an axis here; set the axis's ends instead"
-            )
+def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
+    varied = flags.flags_for("site", variable) | (
+        {"--resistivity": "resistivity"} if variable == "conductivity" else {}
+    )
+    flags.refuse(options, varied, "that is an axis here; set the axis's ends instead")
 
 
 def show(options: argparse.Namespace, request: Request) -> None:
     outputs.check_outputs(options)
     shown = finish(request.job())
     outputs.write_outputs(options, shown)
+    styles = flags.flags_for("comparison", "log_scale") | flags.flags_for("map", "show")
+    outputs.note_without_picture(options, styles, PICTURE_KINDS)
     assert shown.chart is not None
     x = shown.chart.x
     print(f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; {shown.chart.caption[0]}")

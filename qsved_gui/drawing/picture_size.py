@@ -2,6 +2,8 @@
 
 import re
 
+from qsved_gui.physics.errors import InputError
+
 PICTURE_KINDS = ("png", "svg", "pdf")
 DEFAULT_SIZE = (1920, 1200)
 LEAST_PIXELS, MOST_PIXELS = 200, 8000
@@ -10,7 +12,7 @@ LEAST_PIXELS, MOST_PIXELS = 200, 8000
 def parse_size(text: str) -> tuple[int, int]:
     match = re.fullmatch(r"\s*([0-9]{1,6})\s*[xX×*,]\s*([0-9]{1,6})\s*(px)?\s*", text)
     if not match or not all(LEAST_PIXELS <= int(side) <= MOST_PIXELS for side in match.group(1, 2)):
-        raise ValueError(
+        raise InputError(
             f"must be width x height, each from {LEAST_PIXELS} to {MOST_PIXELS} pixels, such as 1920x1200"
         )
     return int(match[1]), int(match[2])

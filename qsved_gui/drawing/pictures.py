@@ -24,6 +24,7 @@ from qsved_gui.drawing.figure import Figure
 from qsved_gui.drawing.panel import Ranges
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.files.atomic import write_atomically
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Chart
 
 # Every picture is laid out on about this many points and then scaled, so text keeps its share of it.
@@ -69,7 +70,7 @@ def _paint_on(
 def chart_image(chart: Chart, size: QSize, zoom: list[Ranges] | None = None) -> QImage:
     image = QImage(size, QImage.Format.Format_RGB32)
     if image.isNull():
-        raise ValueError(
+        raise InputError(
             f"There is not enough memory for a picture of {size.width()} × {size.height()} pixels"
         )
     _paint_on(image, chart, QSizeF(size), _layout_size(size), zoom)
@@ -90,7 +91,7 @@ def png_bytes(image: QImage) -> bytes:
     """Slow for a large picture, and safe in any thread."""
     buffer = open_buffer()
     if not QImageWriter(buffer, b"png").write(image):
-        raise ValueError("Qt could not encode the picture")
+        raise InputError("Qt could not encode the picture")
     return content_of(buffer)
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.migrations import FORMAT_VERSION, migrate
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
 SUFFIX = ".qsved"
 FORMAT_NAME = "qsved-project"
-# Raise this with any change to the keys, and migrate older files in `project_from_bytes`.
-FORMAT_VERSION = 1
 MAX_BYTES = 200_000_000
 
 
@@ -35,7 +35,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
-            raise ValueError(f"“{key[:40]}” is given twice")
+            raise InputError(f"“{key[:40]}” is given twice")
         data[key] = value
     return data
 
@@ -45,33 +45,36 @@ def _decode(content: bytes) -> Any:
         # json takes UTF-8, 16 and 32, with or without a byte-order mark.
         return json.loads(content, object_pairs_hook=_without_repeats)
     except UnicodeDecodeError:
-        raise ValueError("it is not UTF-8 text; if you edited it, save it as UTF-8") from None
+        raise InputError("it is not UTF-8 text; if you edited it, save it as UTF-8") from None
     except json.JSONDecodeError as error:
         if FORMAT_NAME not in error.doc[:1000]:
-            raise ValueError("it is not a QSVED project" if error.doc.strip() else "it is empty") from None
-        raise ValueError(
+            raise InputError("it is not a QSVED project" if error.doc.strip() else "it is empty") from None
+        raise InputError(
             f"it is damaged at line {error.lineno}, column {error.colno} ({error.msg})"
         ) from None
-    except RecursionError:
-        raise ValueError("it is not a QSVED project") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):  # nested too deeply, or a number of thousands of digits
+        raise InputError("it is not a QSVED project") from None
 
 
 def project_from_bytes(content: bytes) -> Project:
     data = _decode(content)
     if not isinstance(data, dict) or data.pop("format", None) != FORMAT_NAME:
-        raise ValueError("it is not a QSVED project")
+        raise InputError("it is not a QSVED project")
     version = data.pop("version", None)
     if isinstance(version, bool) or not isinstance(version, int | float) or not version >= 1 or version % 1:
-        raise ValueError("it is damaged: its format version is missing or not a whole number")
+        raise InputError("it is damaged: its format version is missing or not a whole number")
     if version > FORMAT_VERSION:
-        raise ValueError(
+        raise InputError(
             f"a newer QSVED saved it, in format {version}; this one reads up to format {FORMAT_VERSION}. "
             "Update QSVED to open it"
         )
+    migrate(data, int(version))
     try:
         return Project.from_plain(data)
-    except ValueError as error:
-        raise ValueError(f"it is damaged: {error}") from None
+    except InputError as error:
+        raise InputError(f"it is damaged: {error}") from None
 
 
 def save_project(path: str | Path, project: Project) -> None:
@@ -79,11 +82,13 @@ def save_project(path: str | Path, project: Project) -> None:
 
 
 def load_project(path: str | Path) -> Project:
-    """Raises ValueError, naming the file and the cause, if it cannot be read whole."""
+    """Raises InputError, naming the file and the cause, if it cannot be read whole."""
     try:
+        if "\0" in str(path):
+            raise InputError("a file's name cannot hold a null character")
         if Path(path).stat().st_size > MAX_BYTES:
-            raise ValueError(f"it is larger than {MAX_BYTES // 1_000_000} MB")
+            raise InputError(f"it is larger than {MAX_BYTES // 1_000_000} MB")
         with Path(path).open("rb") as stream:
             return project_from_bytes(stream.read(MAX_BYTES))
-    except (OSError, ValueError) as error:
-        raise ValueError(f"Cannot open {path}: {getattr(error, 'strerror', None) or error}") from None
+    except (OSError, InputError) as error:
+        raise InputError(f"Cannot open {path}: {getattr(error, 'strerror', None) or error}") from None

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from qsved_gui import units
+from qsved_gui.physics.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Parameter:
     help: str
 
     def check(self, value: Any) -> Any:
-        """`value` in its stored form. Raises ValueError with the reason, without the label."""
+        """`value` in its stored form. Raises InputError with the reason, without the label."""
         raise NotImplementedError
 
     def parse(self, text: str) -> Any:
@@ -55,11 +56,11 @@ class Number(Parameter):
         if value is None and self.blank:
             return None
         if isinstance(value, bool) or not isinstance(value, int | float):
-            raise ValueError("must be a number")
+            raise InputError("must be a number")
         if not self.low <= value <= self.high:
-            raise ValueError(f"must be from {self.range_text}")
+            raise InputError(f"must be from {self.range_text}")
         if self.integer and value != math.floor(value):
-            raise ValueError("must be a whole number")
+            raise InputError("must be a whole number")
         return int(value) if self.integer else float(value)
 
     def parse(self, text: str) -> Any:
@@ -80,9 +81,9 @@ class NumberList(Parameter):
 
     def check(self, value: Any) -> tuple[float, ...]:
         if not isinstance(value, list | tuple):
-            raise ValueError("must be a list of numbers")
+            raise InputError("must be a list of numbers")
         if len(value) > self.most:
-            raise ValueError(f"takes at most {self.most} values")
+            raise InputError(f"takes at most {self.most} values")
         return tuple(self.item.check(item) for item in value)
 
     def parse(self, text: str) -> tuple[float, ...]:
@@ -100,7 +101,7 @@ class Choice(Parameter):
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or value not in self.options:
-            raise ValueError(f"must be one of {', '.join(self.options)}")
+            raise InputError(f"must be one of {', '.join(self.options)}")
         return value
 
     def parse(self, text: str) -> str:
@@ -114,7 +115,7 @@ class Choice(Parameter):
 class Flag(Parameter):
     def check(self, value: Any) -> bool:
         if not isinstance(value, bool):
-            raise ValueError("must be true or false")
+            raise InputError("must be true or false")
         return value
 
     def format(self, value: Any) -> str:
@@ -127,7 +128,7 @@ class Text(Parameter):
 
     def check(self, value: Any) -> str:
         if not isinstance(value, str) or any("\ud800" <= letter <= "\udfff" for letter in value):
-            raise ValueError("must be text")
+            raise InputError("must be text")
         if len(value) > self.longest:
-            raise ValueError(f"takes at most {self.longest} characters")
+            raise InputError(f"takes at most {self.longest} characters")
         return value

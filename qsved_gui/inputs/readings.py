@@ -1,18 +1,21 @@
 """Survey readings as frozen columns, and their form in the project file."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qsved_gui import units
+from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.parameters import Parameter
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.radials import Radials, find_radials
 from qsved_gui.physics import limits
-from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.errors import InputError
 
 MAX_READINGS = 100_000
 
@@ -24,15 +27,27 @@ RANGES = {
     "bearing": (0.0, 360.0),
     "uncertainty": (1e-4, 100.0),
     "line": (1, 1e9),
+    "latitude": (-90.0, 90.0),
+    "longitude": (-360.0, 360.0),
 }
-_REQUIRED = ("distance", "value")
+_REQUIRED = ("value",)
 _TEXTS = ("quantity", "radial", "point", "date", "notes")
 _PLAIN_KEYS = {
     "distance": "distance_m",
     "frequency": "frequency_hz",
     "bearing": "bearing_deg",
     "uncertainty": "uncertainty_db",
+    "latitude": "latitude_deg",
+    "longitude": "longitude_deg",
 }
+
+
+class Skipped(NamedTuple):
+    line: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"Line {self.line} is skipped: {self.reason}."
 
 
 def _nothing() -> Any:
@@ -41,7 +56,11 @@ def _nothing() -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Readings:
-    """One entry per reading in each column. A column left out is filled with NaN or empty texts."""
+    """One entry per reading in each column. A column left out is filled with NaN or empty texts.
+
+    Distance and bearing are those that the file states. A reading may have a position instead, or as well;
+    see `located`.
+    """
 
     distance: Real = field(default_factory=_nothing)  # m
     value: Real = field(default_factory=_nothing)  # V/m, A/m or a ratio
@@ -56,21 +75,28 @@ class Readings:
     notes: tuple[str, ...] = ()
     line: NDArray[np.int64] = field(default_factory=_nothing)  # in the source; counts from 1 when left out
     source: str = ""
+    latitude: Real = field(default_factory=_nothing)  # degrees, WGS84
+    longitude: Real = field(default_factory=_nothing)
+    # The rows of the source that gave no reading.
+    skipped: tuple[Skipped, ...] = ()
 
     def __post_init__(self) -> None:
-        count = len(self.distance)
+        count = len(self.distance) or len(self.value)
         if count > MAX_READINGS:
-            raise ValueError(f"there are more than {MAX_READINGS:,} readings")
+            raise InputError(f"there are more than {MAX_READINGS:,} readings")
         for name in RANGES:
             object.__setattr__(self, name, _checked_numbers(name, getattr(self, name), count))
         for name in _TEXTS:
             object.__setattr__(self, name, _checked_texts(name, getattr(self, name), count))
         _checked_texts("source", [self.source], 1)
+        object.__setattr__(self, "skipped", _checked_skipped(self.skipped))
+        if (nowhere := np.isnan(self.distance) & ~self.has_position).any():
+            raise InputError(f"distance: entry {nowhere.argmax() + 1} has neither a distance nor a position")
         if not self.quantities <= {"", *QUANTITIES}:
-            raise ValueError(f"quantity: must be empty or one of {', '.join(QUANTITIES)}")
+            raise InputError(f"quantity: must be empty or one of {', '.join(QUANTITIES)}")
 
     def __len__(self) -> int:
-        return len(self.distance)
+        return len(self.value)
 
     def __repr__(self) -> str:
         return f"<{len(self)} readings from {self.source!r}>"
@@ -79,7 +105,7 @@ class Readings:
         return self is other or (
             isinstance(other, Readings)
             and all(getattr(self, name).tobytes() == getattr(other, name).tobytes() for name in RANGES)
-            and all(getattr(self, name) == getattr(other, name) for name in (*_TEXTS, "source"))
+            and all(getattr(self, name) == getattr(other, name) for name in (*_TEXTS, "source", "skipped"))
         )
 
     def __hash__(self) -> int:
@@ -93,13 +119,43 @@ class Readings:
     def radials(self) -> Radials:
         return find_radials(self.radial, self.bearing)
 
+    @cached_property
+    def has_position(self) -> Mask:
+        return ~np.isnan(self.latitude + self.longitude)
+
+    def located(self, origin: tuple[float, float] | None, *, by_position: bool = False) -> "Readings":
+        """With a distance for every reading: the stated one, or else that from the transmitter at `origin`.
+
+        A bearing that is not stated comes with such a distance. With `by_position`, positions win over both.
+        """
+        derived = self.has_position & (by_position | np.isnan(self.distance))
+        if not derived.any():
+            return self
+        if origin is None:
+            raise InputError("the readings are given by their positions, so the transmitter's is needed")
+        distance, bearing = distance_and_bearing(origin, self.latitude, self.longitude)
+        low, high = RANGES["distance"]
+        if (outside := derived & ((distance < low) | (distance > high))).any():
+            here, *ends = (
+                units.format_value(each, units.LENGTH) for each in (distance[outside][0], low, high)
+            )
+            raise InputError(
+                f"the reading on line {self.line[outside][0]} lies {here} from the transmitter, outside "
+                f"{' to '.join(ends)}; check the transmitter's position"
+            )
+        return replace(
+            self,
+            distance=np.where(derived, distance, self.distance),
+            bearing=np.where(derived & (by_position | np.isnan(self.bearing)), bearing, self.bearing),
+        )
+
 
 def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
     values = np.array(column, dtype=float)
     if values.size == 0 and name not in _REQUIRED:
         values = np.arange(1.0, count + 1) if name == "line" else np.full(count, np.nan)
     if values.shape != (count,):
-        raise ValueError(f"{name}: must have one entry per reading")
+        raise InputError(f"{name}: must have one entry per reading")
     low, high = RANGES[name]
     valid = (low <= values) & (values <= high)
     if name == "line":
@@ -107,21 +163,28 @@ def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
     elif name not in _REQUIRED:
         valid |= np.isnan(values)
     if not valid.all():
-        raise ValueError(f"{name}: entry {valid.argmin() + 1} must be from {low:g} to {high:g}")
+        raise InputError(f"{name}: entry {valid.argmin() + 1} must be from {low:g} to {high:g}")
     # One bit pattern for NaN and for zero, so that equal columns have equal bytes.
     stored = values.astype(np.int64) if name == "line" else np.where(np.isnan(values), np.nan, values + 0.0)
     stored.flags.writeable = False
     return stored
 
 
+def _checked_skipped(rows: Any) -> tuple[Skipped, ...]:
+    if not all(isinstance(row, list | tuple) and list(map(type, row)) == [int, str] for row in rows):
+        raise InputError("skipped: must be a list of line numbers, each with a reason")
+    _checked_texts("skipped", [reason for _, reason in rows], len(rows))
+    return tuple(Skipped(*row) for row in rows)
+
+
 def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
     texts = tuple(column) or ("",) * count
     if len(texts) != count:
-        raise ValueError(f"{name}: must have one entry per reading")
+        raise InputError(f"{name}: must have one entry per reading")
     try:
         "".join(texts).encode()
     except (TypeError, UnicodeError):
-        raise ValueError(f"{name}: must be text") from None
+        raise InputError(f"{name}: must be text") from None
     return texts
 
 
@@ -131,7 +194,7 @@ class ReadingsParameter(Parameter):
 
     def check(self, value: Any) -> Readings:
         if not isinstance(value, Readings):
-            raise ValueError("must be imported from a file")
+            raise InputError("must be imported from a file")
         return value
 
     def format(self, value: Any) -> str:
@@ -150,18 +213,18 @@ class ReadingsParameter(Parameter):
             plain[_PLAIN_KEYS.get(name, name)] = numbers
         for name in _TEXTS:
             plain[name] = list(getattr(value, name)) if any(getattr(value, name)) else []
-        return plain
+        return plain | {"skipped": [list(row) for row in value.skipped]}
 
     def from_plain(self, data: Any) -> Readings:
         names = {_PLAIN_KEYS.get(column.name, column.name): column.name for column in fields(Readings)}
         if not isinstance(data, dict) or set(data) != set(names):
-            raise ValueError(f"must hold exactly {', '.join(names)}")
+            raise InputError(f"must hold exactly {', '.join(names)}")
         for key, name in names.items():
             if name != "source" and not isinstance(data[key], list):
-                raise ValueError(f"{key}: must be a list")
+                raise InputError(f"{key}: must be a list")
             if name in RANGES and not set(map(type, data[key])) <= {int, float, type(None)}:
-                raise ValueError(f"{key}: must be a list of numbers")
+                raise InputError(f"{key}: must be a list of numbers")
         try:
             return Readings(**{name: data[key] for key, name in names.items()})
         except OverflowError:
-            raise ValueError("a number is too large") from None
+            raise InputError("a number is too large") from None

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from qsved_gui.inputs.parameters import Parameter
+from qsved_gui.physics.errors import InputError
 
 
 def described(parameter: Parameter, default: Any) -> Any:
@@ -16,11 +17,11 @@ def described(parameter: Parameter, default: Any) -> Any:
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Puts `subject` in front of the reason of a ValueError."""
+    """Puts `subject` in front of the reason of a InputError."""
     try:
         yield
-    except ValueError as error:
-        raise ValueError(f"{subject}: {error}") from None
+    except InputError as error:
+        raise InputError(f"{subject}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Settings:
         self.check_together()
 
     def check_together(self) -> None:
-        """Raises ValueError where values that are each in range do not fit together."""
+        """Raises InputError where values that are each in range do not fit together."""
 
     @classmethod
     def names(cls) -> list[str]:
@@ -94,14 +95,14 @@ class Settings:
     def from_plain(cls, data: Any) -> Self:
         """Reads `to_plain` data. A missing or unknown key is refused, since a default would be a guess."""
         if not isinstance(data, dict):
-            raise ValueError("must be a group of named values")
+            raise InputError("must be a group of named values")
         for name in data:
             if name not in cls.names():
-                raise ValueError(f"“{name[:40]}” is not a known setting")
+                raise InputError(f"“{name[:40]}” is not a known setting")
         values = {}
         for name in cls.names():
             if name not in data:
-                raise ValueError(f"“{name}” is missing")
+                raise InputError(f"“{name}” is missing")
             with naming(name):
                 values[name] = cls.declared(name).from_plain(data[name])
         return cls(**values)
@@ -115,7 +116,7 @@ class Group(Parameter):
 
     def check(self, value: Any) -> Settings:
         if not isinstance(value, self.kind):
-            raise ValueError(f"must be a {self.kind.__name__}")
+            raise InputError(f"must be a {self.kind.__name__}")
         return value
 
     def to_plain(self, value: Any) -> Any:
@@ -133,7 +134,7 @@ class GroupList(Parameter):
     def check(self, value: Any) -> tuple[Settings, ...]:
         self._check_length(value)
         if not all(isinstance(item, self.kind) for item in value):
-            raise ValueError(f"must be a list of {self.kind.__name__}")
+            raise InputError(f"must be a list of {self.kind.__name__}")
         return tuple(value)
 
     def format(self, value: Any) -> str:
@@ -148,6 +149,6 @@ class GroupList(Parameter):
 
     def _check_length(self, value: Any) -> None:
         if not isinstance(value, list | tuple):
-            raise ValueError("must be a list")
+            raise InputError("must be a list")
         if len(value) > self.most:
-            raise ValueError(f"takes at most {self.most} entries")
+            raise InputError(f"takes at most {self.most} entries")

@@ -8,6 +8,7 @@ from qsved_gui.inputs.parameters import Number
 from qsved_gui.inputs.settings import Group, GroupList, Settings, described, naming
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import limits
+from qsved_gui.physics.errors import InputError
 
 POSITION_NAMES = ("latitude", "longitude")
 
@@ -79,7 +80,7 @@ class CoverLayer(Settings):
         """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`."""
         parts = text.split(":")
         if len(parts) != len(cls.names()):
-            raise ValueError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
+            raise InputError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
         values: dict[str, Any] = {}
         for name, part in zip(cls.names(), parts, strict=True):
             with naming(name):
@@ -123,4 +124,4 @@ class Site(Settings):
 
     def check_together(self) -> None:
         if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:
-            raise ValueError("Distance: must be from 0.1 m to 100 km unless the two heights differ")
+            raise InputError("Distance: must be from 0.1 m to 100 km unless the two heights differ")

@@ -8,6 +8,7 @@ from qsved_gui import units
 from qsved_gui.inputs.parameters import Number
 from qsved_gui.inputs.site import CoverLayer, Site
 from qsved_gui.physics import limits
+from qsved_gui.physics.errors import InputError
 
 
 def layer_variable(number: int, name: str) -> str:
@@ -41,8 +42,8 @@ def site_values(site: Site) -> dict[str, float]:
     }
 
 
-def _no_such_layer(key: str) -> ValueError:
-    return ValueError(f"{VARIABLES[key].label} cannot be varied: the ground has no such layer")
+def _no_such_layer(key: str) -> InputError:
+    return InputError(f"{VARIABLES[key].label} cannot be varied: the ground has no such layer")
 
 
 def site_value(site: Site, key: str) -> float:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from qsved_gui.physics import Fields, Ground, fields, limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
+from qsved_gui.physics.errors import InputError
 
 # Nearer than this many of its heights, an antenna is no point dipole.
 _CLEAR_HEIGHTS = 5
@@ -38,9 +39,12 @@ class Receivers(NamedTuple):
 
 def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
     distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
-    return fields(
-        source.frequency, distance, earth.ground, model, source.moment, source.height, receivers.height
-    )
+    try:
+        return fields(
+            source.frequency, distance, earth.ground, model, source.moment, source.height, receivers.height
+        )
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 def farthest_computed(earth: Earth) -> float:

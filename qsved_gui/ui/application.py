@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.paths import shipped
+from qsved_gui.physics.errors import InputError
 
 
 def _collect_garbage() -> None:
@@ -34,7 +35,7 @@ def tune_for_window(application: QApplication) -> None:
 
 def run_window(path: Path | None) -> int:
     if not has_display():
-        raise ValueError(
+        raise InputError(
             "there is no display to open the window on; see `qsved --help` for the commands that need none"
         )
     gc.disable()  # collections during the imports would find nothing
@@ -47,8 +48,6 @@ def run_window(path: Path | None) -> int:
     window = MainWindow()
     CrashGuard(window, window.projects.save_as)
     window.show()
-    if path:
-        window.open_path(path)
-    window.projects.resume_work()
     application.aboutToQuit.connect(window.shut_down)
+    window.start_on(path)
     return application.exec()

@@ -6,12 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qsved_gui.files import presets, project_file
+from qsved_gui.files.migrations import FORMAT_VERSION, STEPS
 from qsved_gui.files.project_file import load_project, project_from_bytes, project_to_bytes, save_project
 from qsved_gui.inputs.site import CoverLayer
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
 # Never regenerate this file: it stands for what users saved in format 1.
 SAMPLE = Path(__file__).parents[1] / "data" / "format-1.qsved"
+SAMPLE_2 = SAMPLE.with_name("format-2.qsved")
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
@@ -19,6 +22,17 @@ def leaves(data, path=()):
     if isinstance(data, dict):
         return [leaf for key, value in data.items() for leaf in leaves(value, (*path, key))]
     return [(path, data)]
+
+
+def test_format_2_opens_whole():
+    stored = json.loads(SAMPLE_2.read_bytes())
+    rewritten = leaves(json.loads(project_to_bytes(load_project(SAMPLE_2))))
+    assert [leaf for leaf in leaves(stored) if leaf not in rewritten and leaf[0] != ("version",)] == []
+
+
+def test_every_format_has_a_sample_and_a_step_to_the_next():
+    samples = {json.loads(path.read_bytes())["version"] for path in SAMPLE.parent.glob("format-*.qsved")}
+    assert samples == set(range(1, FORMAT_VERSION + 1)) == {*STEPS, FORMAT_VERSION}
 
 
 def test_format_1_opens_whole():
@@ -31,7 +45,9 @@ def test_format_1_opens_whole():
     assert [leaf for leaf in stored if leaf not in rewritten] == []
 
 
-@pytest.mark.parametrize("project", [Project(), presets.new_project(), load_project(SAMPLE)])
+@pytest.mark.parametrize(
+    "project", [Project(), presets.new_project(), load_project(SAMPLE), load_project(SAMPLE_2)]
+)
 def test_saving_loses_nothing(project, tmp_path):
     save_project(tmp_path / "a.qsved", project)
     assert load_project(tmp_path / "a.qsved") == project
@@ -47,9 +63,10 @@ def test_a_file_that_notepad_saved_reads_the_same(encoding):
     [
         ("", "it is empty"),
         ("distance,field\n1,2", "not a QSVED project"),
+        ('{"format": "qsved-project", "version": ' + "1" * 5000 + "}", "not a QSVED project"),
         ("[" * 100_000, "not a QSVED project"),
         (TEXT[:700], r"damaged at line \d+"),
-        (TEXT.replace('"version": 1', '"version": 2'), "newer QSVED.*format 2"),
+        (TEXT.replace('"version": 1', '"version": 3'), "newer QSVED.*format 3"),
         (TEXT.replace('"version": 1', '"version": "x"'), "format version"),
         (
             TEXT.replace('"permittivity": 25.0', '"permittivity": NaN'),
@@ -58,7 +75,7 @@ def test_a_file_that_notepad_saved_reads_the_same(encoding):
         (TEXT.replace('"reach"', '"raech"'), "“raech” is not a known setting"),
         (TEXT.replace('"thickness": 1.25', '"thickness": 1.25, "thickness": 2'), "given twice"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(text, reason, tmp_path):
     path = tmp_path / "bad.qsved"
@@ -77,7 +94,7 @@ def test_a_file_past_the_limit_is_not_read(tmp_path):
 def opens_or_is_refused(content):
     try:
         project = project_from_bytes(content)
-    except ValueError as error:
+    except InputError as error:
         assert str(error).startswith(("it is", "a newer")), error
     else:
         assert project_from_bytes(project_to_bytes(project)) == project

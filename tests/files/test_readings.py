@@ -21,6 +21,7 @@ from qsved_gui.files.readings.roles import ROLES
 from qsved_gui.files.readings.sheet import load_text, read_sheet
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.tables import fit_table
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
 from qsved_gui.presentation.site import CONVENTION
@@ -276,13 +277,13 @@ def test_skipped_rows_have_line_and_reason():
         "unit",
         "more cells",
     ]
-    assert [line for line, _ in imported.skipped] == list(range(6, 14))
-    assert all(cause in reason for cause, (_, reason) in zip(causes, imported.skipped, strict=True))
+    assert [line for line, _ in imported.readings.skipped] == list(range(6, 14))
+    assert all(cause in reason for cause, (_, reason) in zip(causes, imported.readings.skipped, strict=True))
 
 
 def test_gap_in_a_table_of_blanks_does_not_shift_cells():
     imported = load("dist_km  E_mV/m  temp\n1  50  20\n2      21\n1 500  30  22")
-    assert (imported.readings.value.tolist(), len(imported.skipped)) == ([0.05], 2)
+    assert (imported.readings.value.tolist(), len(imported.readings.skipped)) == ([0.05], 2)
 
 
 @pytest.mark.parametrize("second", ["d (mi),E (V/m)", "mi,V/m"])
@@ -306,7 +307,7 @@ def test_unclear_columns_are_asked():
         imported = load(
             text, roles={"2": "distance", "1": "reading"}, units={"distance": "km", "reading": "V/m"}
         )
-        assert (imported.readings.distance.tolist(), imported.skipped) == ([2000, 4000], ())
+        assert (imported.readings.distance.tolist(), imported.readings.skipped) == ([2000, 4000], ())
     with pytest.raises(ValueError, match="no column “x”; the columns are 1 d"):
         load(twice, roles={"x": "reading"})
 
@@ -317,10 +318,44 @@ def test_positions():
     imported = load(text, origin=(0.0, 0.0))
     # A tenth of a degree on WGS84: along the meridian a(1 − e²), along the equator a.
     expected = np.radians(0.1) * 6378137 * np.array([1 - 0.00669438, 1])
-    assert imported.readings.distance == pytest.approx(expected, rel=1e-7)
-    assert imported.readings.bearing == pytest.approx([0, 270])
-    assert "beyond 90°" in imported.skipped[0].reason
-    assert load("Lat (°N),Lon (°W),E (V/m)\n0,0.1,1", origin=(0.0, 0.0)).readings.bearing[0] == 270
+    located = imported.readings.located((0.0, 0.0))
+    assert located.distance == pytest.approx(expected, rel=1e-7)
+    assert located.bearing == pytest.approx([0, 270])
+    assert "beyond 90°" in imported.readings.skipped[0].reason
+    assert load("Lat (°N),Lon (°W),E (V/m)\n0,0.1,1", origin=(0.0, 0.0)).readings.longitude[0] == -0.1
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "hertz"),
+    [
+        ("f (mHz)", "50", 0.05),
+        ("f", "50 mHz", 0.05),
+        ("Frequency (millihertz)", "50", 0.05),
+        ("f (MHz)", "50 mHz", 0.05),
+        ("f (mhz)", "50", 50e6),
+        ("FREQUENCY (MHZ)", "50", 50e6),
+        ("Frequency (megahertz)", "50", 50e6),
+    ],
+)
+def test_millihertz_and_megahertz_are_kept_apart(title, cell, hertz):
+    assert load(f"d (m),E (MV/M),{title}\n10,2,{cell}").readings.frequency[0] == hertz
+
+
+def test_millimetres_and_megametres_are_kept_apart():
+    assert load("d (m),E (mV/m)\n500 mm,2\n0.05 Mm,1\n600 MM,1").readings.distance.tolist() == [0.5, 5e4, 0.6]
+
+
+@pytest.mark.parametrize(
+    ("style", "value", "decibels"),
+    [("0.0_%", 5, 5), ("0.0*%", 5, 5), ('0.0"%"', 5, 5), ("[$%-409]0.0", 5, 5), ("0.0%_)", 0.05, 0.4343)],
+)
+def test_only_a_real_percent_format_scales_a_cell(tmp_path, style, value, decibels):
+    book = openpyxl.Workbook()
+    book.active.append(["d (m)", "E (V/m)", "Uncertainty (dB)"])
+    book.active.append([10, 1, value])
+    book.active["C2"].number_format = style
+    book.save(tmp_path / "a.xlsx")
+    assert load(read_sheet(tmp_path / "a.xlsx")).readings.uncertainty[0] == pytest.approx(decibels, rel=1e-4)
 
 
 def test_optional_columns():
@@ -403,7 +438,7 @@ def test_own_station_sheet(trip, quantity, suffix, typed, values):
     assert imported.readings.quantity == (quantity,) * 2
     expected = [distance for distance, cell in zip([464.159, 1000, 464.159], typed, strict=True) if cell]
     assert imported.readings.distance.tolist() == expected
-    assert [reason for _, reason in imported.skipped] == ["it has no reading"]
+    assert [reason for _, reason in imported.readings.skipped] == ["it has no reading"]
     assert imported.site_hints == {
         "frequency": 1e6,
         "permittivity": 12.125,
@@ -571,7 +606,7 @@ def assert_value_or_clear_error(read):
     try:
         imported = load(read(), origin=(1.0, 1.0))
     except ValueError as error:
-        assert type(error) is ValueError
+        assert type(error) is InputError
         assert len(str(error)) > 15
     else:
         plain = FitSettings(imported.readings, imported.excluded).to_plain()

@@ -2,22 +2,25 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
 from ITS.Propagation.LFMF import LFMF, Polarization
 from scipy import optimize, stats
 
-from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.readings import Readings, Skipped
 from qsved_gui.inputs.site import CoverLayer, Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.interrupt import interruptible
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
+from qsved_gui.presentation.fit.view import fit_report
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_warnings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.survey.settings import ReportSettings
 
 SITE = Site(frequency=1e6, permittivity=15.0)
 RADIAL = np.geomspace(1e3, 1e4, 12)
@@ -233,10 +236,10 @@ def test_thickness_alone_keeps_the_layers_of_the_site():
         distances, e_z(2e-4, distances, cover=[Layer(1e-2, 25.0, 0.7), Layer(1e-3, 8.0, 2.0)])
     )
     site = SITE.changed(cover=(CoverLayer(1e-2, 25.0, 2.0), CoverLayer(1e-3, 8.0, 2.0)))
-    group = fit(readings, site, layer_thickness=True).overall
-    top, second = group.site_changes["cover"]
+    result = fit(readings, site, layer_thickness=True)
+    top, second = result.overall.site_changes["cover"]
     assert (top.conductivity, top.thickness) == pytest.approx((1e-2, 0.7), rel=1e-3)
-    assert second == site.cover[1] and "a cover of 10 mS/m" in group.summary[-1]
+    assert second == site.cover[1] and "a cover of 10 mS/m" in fit_sentences(result)[-1]
     with pytest.raises(ValueError, match="no cover layer"):
         fit(readings, layer_thickness=True)
 
@@ -370,3 +373,22 @@ def test_cancel_from_inside_the_solver_ends_the_fit():
     readings = Readings(RADIAL, e_z(5e-3))
     with pytest.raises(Cancelled), interruptible(cancel_soon):
         fit(readings)
+
+
+def test_one_fit_prints_one_rms_figure():
+    values = noisy(e_z(5e-3, np.geomspace(1e3, 1e4, 30)), 1, 5.0)
+    values[3] = 1e-6  # a 0 among readings in dBµV/m
+    result = fit(Readings(np.geomspace(1e3, 1e4, 30), values))
+    figures = re.findall(
+        r"([0-9.]+) dB rms (?!against)|by ([0-9.]+) dB rms",
+        " ".join(fit_sentences(result) + fit_warnings(result)),
+    )
+    assert {"poor_fit", "outliers"} <= result.overall.findings.keys()
+    assert ["".join(figure) for figure in figures] == [f"{np.sqrt(np.mean(result.residual**2)):.2f}"] * 2
+
+
+def test_the_report_lists_the_rows_that_the_import_skipped():
+    result = fit(Readings(RADIAL, e_z(5e-3), skipped=(Skipped(7, "it has no reading"),)))
+    report = fit_report(result, ReportSettings())
+    assert "skipped 1 row" in report.warnings[0]
+    assert report.tables["Skipped rows"].row(0) == ["7", "it has no reading"]

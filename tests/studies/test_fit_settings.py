@@ -1,5 +1,6 @@
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -58,10 +59,12 @@ def test_damaged_data_is_valid_or_a_value_error(key, damage):
         ("notes", ["", "", "\ud800"]),
         ("line", [1, 2, 2.5]),
         ("source", 3),
+        ("skipped", [[1, 2]]),
+        ("latitude_deg", [1, 2, 91]),
     ],
 )
 def test_damage_is_refused(key, damage):
-    with pytest.raises(ValueError, match=key.removesuffix("_m")):
+    with pytest.raises(ValueError, match=key.removesuffix("_m").removesuffix("_deg")):
         FitSettings.from_plain(PLAIN | {"readings": PLAIN["readings"] | {key: damage}})
 
 
@@ -88,8 +91,10 @@ def test_options_without_effect_do_not_apply():
         "meter",
         "known_source",
         "by_radial",
+        "by_position",
     ]
-    assert all(map(FitSettings(READINGS).applies, FitSettings.names()))
+    placed = replace(READINGS, latitude=[1, 2, 3], longitude=[1, 2, 3])
+    assert all(map(FitSettings(placed).applies, FitSettings.names()))
 
 
 def test_radials_by_label_then_by_bearing():

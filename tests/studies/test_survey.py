@@ -218,3 +218,35 @@ def test_the_predicted_precision_of_a_thickness_is_that_of_monte_carlo_fits():
     )
     errors = np.abs([logs[cost.min(axis=0).argmin()] for cost in costs])
     assert np.mean(errors <= 1.96 * plan.deviation) == pytest.approx(0.95, abs=0.025)
+
+
+def test_fcc_spacing_starts_at_five_antenna_heights_if_that_is_more():
+    site = KILOWATT.changed(transmitter=Transmitter("antenna", antenna_height=150, base_current=3))
+    plan = stations(site, stations=StationSettings(spacing="fcc"))
+    assert plan.prediction.distance[0] == 800 and not list(station_warnings(plan))
+
+
+@pytest.mark.parametrize(
+    ("limits", "shortfalls"),
+    [
+        ({"first": 1800.0}, {"points": (15, 14)}),
+        ({"first": 1800.0, "last": 17e3}, {}),
+        ({"first": 2000.0, "last": 25e3}, {"near_points": (7, 6)}),
+        ({"last": 3000.0}, {"points": (15, 14)}),
+    ],
+)
+def test_fcc_spacing_counts_the_points_of_a_radial(limits, shortfalls):
+    plan = place_stations(coverage(KILOWATT, stations=StationSettings(spacing="fcc", **limits)))
+    assert plan.fcc_shortfalls == shortfalls and len(list(station_warnings(plan))) == len(shortfalls)
+
+
+def test_galactic_and_atmospheric_noise_add_in_power():
+    quiet = Receiver(noise="quiet-rural", bandwidth=1e4)
+    # At 30 MHz Fa is 11.35 dB man-made and 18.03 dB galactic, together 18.87.
+    # 20·log10(30) + 40 − 95.5 = −25.96.
+    assert quiet.noise_level(30e6) == pytest.approx(18.87 - 25.96, abs=0.01)
+    # At 1 MHz, 53.6 dB man-made and as much atmospheric are 56.61 dB. The ionosphere stops the galaxy's.
+    assert quiet.changed(atmospheric_noise=53.6).noise_level(1e6) == pytest.approx(56.61 - 55.5, abs=0.01)
+    assert Receiver(atmospheric_noise=100.0).noise_level(1e6) == pytest.approx(
+        9.54, abs=0.01
+    )  # 3 µV/m, typed

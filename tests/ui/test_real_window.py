@@ -45,9 +45,9 @@ def running(display, *arguments):
         try:
             window = eventually(
                 lambda: xdotool(f"search --onlyvisible --all --pid {process.pid} --name QSVED")
-            )
+            ).split()[0]
             xdotool(f"windowfocus --sync {window}")
-            yield process, lambda line: xdotool(line.format(window=window))
+            yield process, xdotool
         finally:
             process.kill()
 
@@ -61,7 +61,10 @@ def test_unsaved_work_comes_back_after_a_kill(display, home, tmp_path):
         eventually(lambda: list(home.glob("unsaved/*.qsved")))
     assert load_project(path).site.conductivity == 1e-5
     with running(display) as (process, send):
-        eventually(lambda: send("getwindowname {window}").startswith("site*"))
+        question = eventually(lambda: send("search --onlyvisible --name ^QSVED$"))
+        send(f"windowfocus --sync {question} key Return")  # the newer of the two is the default
+        window = eventually(lambda: send(r"search --onlyvisible --name ^site\*"))
+        send(f"windowfocus --sync {window}")
         send("key ctrl+s")
         eventually(lambda: load_project(path).site.conductivity == 7e-3)
         send("key F5 ctrl+3 ctrl+q")  # quits while the plan is being computed

@@ -1,8 +1,11 @@
 import threading
 
+import numpy as np
 import pandas as pd
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QToolButton
 
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
@@ -107,7 +110,7 @@ def test_a_solver_error_reaches_the_user(app):
         sweep__spacing="linear",
     )
     app.settle()
-    assert "istance" in app.page.summary.toPlainText() and app.page.chart.veiled
+    assert app.page.summary.toPlainText().startswith("Distance must") and app.page.chart.veiled
     app.document.history.undo()
     app.settle()
     assert not app.page.chart.veiled
@@ -120,3 +123,62 @@ def test_closing_in_mid_computation_stops_the_thread(app, monkeypatch, answers):
     answers.append(Button.Discard)
     assert app.window.close()
     assert app.window.computation._worker._thread.isFinished()
+
+
+def test_an_export_is_dropped_if_the_settings_change_while_it_waits(app, monkeypatch, tmp_path):
+    _, released = stall_solver(monkeypatch)
+    app.edit(site__permittivity=33.0)
+    app.window.exporter.export("csv", tmp_path / "a.csv")
+    app.edit(site__permittivity=44.0)
+    released.set()
+    app.settle()
+    app.window.exporter.queue.wait()
+    assert "Nothing was exported" in app.messages()[0] and not (tmp_path / "a.csv").exists()
+
+
+def test_a_fit_of_earlier_settings_is_not_adopted(app, monkeypatch):
+    app.open_example("synthetic-readings")
+    before = app.project.site.conductivity
+    stall_solver(monkeypatch)
+    app.edit(site__permittivity=33.0)
+    next(each for each in app.page.findChildren(QToolButton) if each.text() == "Adopt ground").click()
+    assert app.project.site.conductivity == before
+
+
+@pytest.mark.parametrize("during_preview", [False, True])
+def test_pin_waits_for_the_finished_curves_of_the_present_settings(app, monkeypatch, during_preview):
+    released, solve = threading.Event(), Cases.solve
+
+    def stalled_after_the_preview(cases, model="exact"):
+        while (cases.shape[1] > 24 or not during_preview) and not released.wait(0.001):
+            checkpoint()
+        return solve(cases, model)
+
+    monkeypatch.setattr(Cases, "solve", stalled_after_the_preview)
+    app.edit(site__permittivity=33.0, sweep__points=1000)
+    if during_preview:
+        wait_for(lambda: app.page.shown.result.x.size == 24)
+    app.page.toggle_pin()
+    released.set()
+    app.settle()
+    app.edit(site__permittivity=44.0)
+    shown = app.settle()
+    pinned = pd.DataFrame(shown.table()).query("pinned")
+    assert set(pinned["permittivity"]) == {33} and len(pinned) == 3000
+    assert shown.chart.legend[-1].label.endswith("permittivity 33")
+
+
+def test_a_fault_of_the_program_is_logged_and_not_shown_as_advice(app, monkeypatch, caplog):
+    monkeypatch.setattr(Cases, "solve", lambda *_: np.ones(2) + np.ones(3))
+    app.edit(site__permittivity=33.0)
+    app.settle()
+    assert app.page.summary.toPlainText().startswith("Unexpected error: ValueError")
+    assert "broadcast" in caplog.text
+
+
+def test_an_edit_that_does_not_concern_the_tab_computes_nothing(app):
+    for view in ("curves", "map"):
+        app.show("Accuracy", view)
+        app.settle()
+        app.edit(site__latitude=12.0 + len(view), report__title=view, survey__reach=100.0 * len(view))
+        assert not app.busy

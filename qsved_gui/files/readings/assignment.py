@@ -8,6 +8,7 @@ from qsved_gui.files.readings.limits import HEAD_ROWS
 from qsved_gui.files.readings.mapping import Question, column_label
 from qsved_gui.files.readings.roles import REPEATABLE, ROLES, find_unit
 from qsved_gui.files.readings.titles import Title, quantity_named, read_title, role_of_unit
+from qsved_gui.physics.errors import InputError
 
 # A wrong choice between two columns for one of these would change the fit; of the others the first is taken.
 _DECISIVE = ("distance", "reading", "latitude", "longitude", "frequency", "uncertainty")
@@ -82,12 +83,12 @@ def _never_together(rows: Sequence[Row], columns: Sequence[int]) -> bool:
 def _chosen_roles(titles: Sequence[str], chosen: Mapping[int | str, str]) -> dict[int, str]:
     fixed = {_find_column(titles, key): role for key, role in chosen.items()}
     if len(fixed) < len(chosen):
-        raise ValueError("one column is given two roles")
+        raise InputError("one column is given two roles")
     for role in filter(None, fixed.values()):
         if role not in ROLES:
-            raise ValueError(f"“{role}” is not a role; use one of {', '.join(ROLES)}")
+            raise InputError(f"“{role}” is not a role; use one of {', '.join(ROLES)}")
         if role not in REPEATABLE and list(fixed.values()).count(role) > 1:
-            raise ValueError(f"only one column can hold the {role}")
+            raise InputError(f"only one column can hold the {role}")
     return fixed
 
 
@@ -103,8 +104,8 @@ def _find_column(titles: Sequence[str], key: int | str) -> int:
         if not found and wanted.isdecimal() and len(wanted) < 9:
             found = [int(wanted) - 1]
     if len(found) > 1:
-        raise ValueError(f"several columns are called “{key}”; give the column's number")
+        raise InputError(f"several columns are called “{key}”; give the column's number")
     if not found or not 0 <= found[0] < len(titles):
         known = ", ".join(f"{column} {title[:30]}".strip() for column, title in enumerate(titles[:30], 1))
-        raise ValueError(f"there is no column “{key}”; the columns are {known}")
+        raise InputError(f"there is no column “{key}”; the columns are {known}")
     return found[0]

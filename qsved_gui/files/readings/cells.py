@@ -4,6 +4,7 @@ import re
 
 from qsved_gui import units
 from qsved_gui.files.readings.grid import StoredNumber
+from qsved_gui.physics.errors import InputError
 
 _PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(r"'?[+\-−–±]? ?[.,]?[0-9]")
@@ -36,6 +37,6 @@ def number_and_unit(cell: str, decimal_mark: str) -> tuple[float, str]:
         return float(cell), ""
     if not isinstance(cell, StoredNumber) and (match := AMBIGUOUS.match(cell)):
         if not decimal_mark:
-            raise ValueError(f"“{cell[:40]}” is ambiguous without knowing the decimal mark")
+            raise InputError(f"“{cell[:40]}” is ambiguous without knowing the decimal mark")
         cell = cell.replace(match[1], "." if match[1] == decimal_mark else "", 1)
     return units.split_quantity(re.sub(r"^(?:'|± ?|\+/- ?)", "", cell))

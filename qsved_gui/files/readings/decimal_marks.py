@@ -10,6 +10,7 @@ from qsved_gui.files.readings.limits import HEAD_ROWS
 from qsved_gui.files.readings.mapping import Column, Question, is_own_table
 from qsved_gui.files.readings.roles import ROLES, find_unit
 from qsved_gui.inputs.readings import RANGES
+from qsved_gui.physics.errors import InputError
 
 DECIMAL_MARKS = {".": "Point (1.500 is one and a half)", ",": "Comma (1,500 is one and a half)"}
 
@@ -34,7 +35,7 @@ def settle_decimal_marks(
 ) -> tuple[list[Column], list[Question]]:
     """Gives a decimal mark to each column that needs one, or asks for it."""
     if given is not None and given not in DECIMAL_MARKS:
-        raise ValueError(f"“{given}” is not a decimal mark; use a point or a comma")
+        raise InputError(f"“{given}” is not a decimal mark; use a point or a comma")
     measured = [index for index, column in enumerate(columns) if column.role and ROLES[column.role].units]
     texts = {index: _column_text(rows, index) for index in measured}
 

@@ -5,6 +5,8 @@ import contextlib
 import re
 from typing import NamedTuple
 
+from qsved_gui.physics.errors import InputError
+
 # What to offer the user. Any other text encoding that Python knows is accepted too.
 ENCODINGS = {
     "utf-8": "Unicode (UTF-8)",
@@ -43,9 +45,9 @@ def decode(content: bytes, encoding: str | None = None) -> Decoded:
         try:
             return Decoded(content.decode(encoding, "strict" if given else "replace"), encoding)
         except UnicodeError:
-            raise ValueError(f"the file is damaged, or its encoding is not {encoding}") from None
+            raise InputError(f"the file is damaged, or its encoding is not {encoding}") from None
         except (LookupError, ValueError):
-            raise ValueError(f"“{encoding}” is not a known text encoding") from None
+            raise InputError(f"“{encoding}” is not a known text encoding") from None
     with contextlib.suppress(UnicodeError):
         return Decoded(content.decode("utf-8"), "utf-8")
     page = "utf-8" if _is_damaged_utf8(content[:_SAMPLE]) else _code_page(content[:_SAMPLE])

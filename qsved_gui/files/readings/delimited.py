@@ -11,6 +11,7 @@ from qsved_gui.files.readings.grid import SPACES, Row, RowCollector
 from qsved_gui.files.readings.header import find_header, is_data, key_columns
 from qsved_gui.files.readings.roles import find_unit
 from qsved_gui.files.readings.titles import read_title
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
 
 # Between those that fit equally well, the first wins.
@@ -33,7 +34,7 @@ def split_text(text: str) -> Job[tuple[tuple[Row, ...], str]]:
     else:
         delimiter = _choose_delimiter(lines)
     if delimiter != SPACES and text.count(delimiter) > limits.MAX_CELLS:
-        raise ValueError(limits.TOO_MANY_CELLS)
+        raise InputError(limits.TOO_MANY_CELLS)
     collector = RowCollector()
     for count, (line, cells) in enumerate(_records(lines, delimiter)):
         collector.add(line, cells)
@@ -45,15 +46,15 @@ def split_text(text: str) -> Job[tuple[tuple[Row, ...], str]]:
 def _lines(text: str) -> list[str]:
     sample = text[:_SAMPLE_CHARACTERS].rstrip("\0")
     if len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
-        raise ValueError("this is not a CSV, TSV, text or xlsx file")
+        raise InputError("this is not a CSV, TSV, text or xlsx file")
     if max(text.count("\n"), text.count("\r")) > limits.MAX_LINES:
-        raise ValueError(limits.TOO_MANY_LINES)
+        raise InputError(limits.TOO_MANY_LINES)
     text = text.rstrip("\0\x1a")
     if not text.isascii():
         text = _INVISIBLE.sub("", text).encode(errors="replace").decode()
     lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if max(map(len, lines)) > _LONGEST_LINE:
-        raise ValueError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters")
+        raise InputError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters")
     return lines
 
 

@@ -16,6 +16,7 @@ from qsved_gui.files.readings.roles import ROLES, find_unit, unit_for
 from qsved_gui.files.readings.row_checks import heads_blocks
 from qsved_gui.files.readings.titles import read_title
 from qsved_gui.inputs.readings import MAX_READINGS
+from qsved_gui.physics.errors import InputError
 
 
 def detect(sheet: Sheet, overrides: Overrides | None = None) -> ColumnMapping:
@@ -24,9 +25,9 @@ def detect(sheet: Sheet, overrides: Overrides | None = None) -> ColumnMapping:
     header = find_header(sheet.rows, overrides.header_line)
     rows = sheet.rows[header.start :]
     if len(rows) > MAX_READINGS:
-        raise ValueError(limits.TOO_MANY_ROWS)
+        raise InputError(limits.TOO_MANY_ROWS)
     if not rows:
-        raise ValueError("there are no rows below the header")
+        raise InputError("there are no rows below the header")
     width = max(len(header.titles), *(_width(row) for row in rows[: limits.HEAD_ROWS]))
     titles = header.titles + ("",) * (width - len(header.titles))
 
@@ -62,7 +63,7 @@ def _width(row: Row) -> int:
 def _check_unit_keys(overrides: Overrides, roles: Sequence[str], questions: Sequence[Question]) -> None:
     for key in overrides.units:
         if isinstance(key, str) and key not in {*roles, *(question.role for question in questions)}:
-            raise ValueError(f"a unit is given for the {key}, but no column holds that")
+            raise InputError(f"a unit is given for the {key}, but no column holds that")
 
 
 def _column(text: str, role: str, index: int, overrides: Overrides) -> Column:
@@ -73,7 +74,7 @@ def _column(text: str, role: str, index: int, overrides: Overrides) -> Column:
     given = overrides.units.get(index) or overrides.units.get(role)
     unit = unit_for(role, find_unit(given) if given else title.unit, tilt=quantity == "wave_tilt")
     if given and not unit:
-        raise ValueError(f"“{given}” is not a unit of the {role}; use one of {', '.join(ROLES[role].units)}")
+        raise InputError(f"“{given}” is not a unit of the {role}; use one of {', '.join(ROLES[role].units)}")
     if not unit:
         return Column(text, role, quantity=quantity)
     offered = (name for name in ROLES[role].units if (other := find_unit(name)) and other[1:] == unit[1:])

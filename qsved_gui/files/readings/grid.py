@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from qsved_gui.files.readings import limits
+from qsved_gui.physics.errors import InputError
 
 SPACES = " "
 
@@ -48,10 +49,10 @@ class RowCollector:
     def add(self, line: int, cells: tuple[str, ...]) -> None:
         self._cells += len(cells)
         if self._cells > limits.MAX_CELLS or any(cells[limits.MAX_COLUMNS :]):
-            raise ValueError(limits.TOO_MANY_CELLS)
+            raise InputError(limits.TOO_MANY_CELLS)
         if line > limits.MAX_LINES:
-            raise ValueError(limits.TOO_MANY_LINES)
+            raise InputError(limits.TOO_MANY_LINES)
         if any(cells):
             self.rows.append(Row(line, cells[: limits.MAX_COLUMNS]))
             if len(self.rows) > limits.MAX_ROWS:
-                raise ValueError(limits.TOO_MANY_ROWS)
+                raise InputError(limits.TOO_MANY_ROWS)

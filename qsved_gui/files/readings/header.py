@@ -10,6 +10,7 @@ from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.limits import HEAD_ROWS
 from qsved_gui.files.readings.roles import find_unit
 from qsved_gui.files.readings.titles import read_title
+from qsved_gui.physics.errors import InputError
 
 
 class Header(NamedTuple):
@@ -45,7 +46,7 @@ def find_header(rows: Sequence[Row], line: int | None = None) -> Header:
         for place, row in enumerate(rows):
             if row.line == line:
                 return _header_at(rows, place)
-        raise ValueError(f"line {line} is empty, so it cannot be the header")
+        raise InputError(f"line {line} is empty, so it cannot be the header")
 
     head = rows[:HEAD_ROWS]
     first_data = next((place for place, row in enumerate(head) if is_data(row)), len(head))
@@ -84,7 +85,7 @@ def _with_unit(title: str, cell: str) -> str:
     if not re.search(r"[\w%°]", cell) or (unit and unit == stated):
         return title
     if unit and stated:
-        raise ValueError(f"the column “{title}” has another unit, {cell}, in the row below its title")
+        raise InputError(f"the column “{title}” has another unit, {cell}, in the row below its title")
     if not unit and read_title(title).role in ("point", "radial", "date", "time", "notes"):
         return title  # a hint such as yyyy-mm-dd
     return f"{title} {cell}".strip() if cell[0] in "([" else f"{title} ({cell})".strip()

@@ -15,6 +15,7 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import CoverLayer
 from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
 
 _HEIGHTS = {
@@ -40,7 +41,7 @@ def site_hints(
             try:
                 if cells:
                     values[key] = _constant(cells, key, column.title)
-            except ValueError as error:
+            except InputError as error:
                 label = column_label(column.title, index)
                 notices.append(f"The {label} is not used ({error}); the fit takes that from the site.")
 
@@ -69,7 +70,7 @@ def _variable(title: str) -> str | None:
 
 def _constant(cells: set[str], key: str, title: str) -> float:
     if len(cells) > 10 or len(values := {_value(cell, key, title) for cell in cells}) > 1:
-        raise ValueError("its value varies")
+        raise InputError("its value varies")
     return VARIABLES[key].check(values.pop())
 
 
@@ -82,5 +83,5 @@ def _value(cell: str, key: str, title: str) -> float:
         return number
     unit = unit_for("distance", read_title(title).unit)
     if unit is None:
-        raise ValueError("it has no unit")
+        raise InputError("it has no unit")
     return unit.unit.to_si(number)

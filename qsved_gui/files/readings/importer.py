@@ -2,23 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from qsved_gui.files.readings.grid import Row, Sheet
 from qsved_gui.files.readings.hints import site_hints
 from qsved_gui.files.readings.mapping import ColumnMapping
 from qsved_gui.files.readings.row_checks import RowChecks, heads_blocks
 from qsved_gui.files.readings.row_reader import Entry, RowReader
-from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.readings import Readings, Skipped
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress, part_of
-
-
-class Skipped(NamedTuple):
-    line: int
-    reason: str
-
-    def __str__(self) -> str:
-        return f"Line {self.line} is skipped: {self.reason}."
 
 
 @dataclass(frozen=True)
@@ -26,7 +19,6 @@ class Imported:
     readings: Readings
     # Places in `readings` that the file marks as excluded, for `FitSettings.excluded`.
     excluded: tuple[int, ...]
-    skipped: tuple[Skipped, ...]
     # Arguments for `Site.changed`: any of frequency, source_height, receiver_height, permittivity, cover.
     site_hints: dict[str, Any]
     notices: tuple[str, ...]
@@ -39,7 +31,7 @@ def import_readings(
     for question in mapping.required_questions:
         # The frequency can still be set afterwards, and the origin may be given just now.
         if question.topic != "frequency" and not (question.topic == "origin" and origin):
-            raise ValueError(question.text)
+            raise InputError(question.text)
     rows = sheet.rows[mapping.start :]
     in_blocks = _columns_in_blocks(rows, mapping)
     checks, reader = RowChecks(sheet, mapping), RowReader(mapping, origin)
@@ -52,7 +44,7 @@ def import_readings(
         try:
             checks.check(row)
             entries = reader.entries(row)
-        except ValueError as error:
+        except InputError as error:
             checks.refuse_other_header(rows[count])
             skipped.append(Skipped(row.line, str(error)))
             continue
@@ -63,16 +55,16 @@ def import_readings(
             for column, value in zip(columns, entry, strict=True):
                 column.append(value)
     if not used:
-        raise ValueError(f"no row can be used; line {skipped[0].line} is skipped because {skipped[0].reason}")
+        raise InputError(f"no row can be used; line {skipped[0].line} is skipped because {skipped[0].reason}")
 
     named: dict[str, Any] = dict(zip(Entry._fields, columns, strict=True))
-    readings = Readings(**named, source=sheet.name)
+    readings = Readings(**named, source=sheet.name, skipped=tuple(skipped))
     hints, notices = yield from part_of(site_hints(used, mapping, readings), 0.95, 1.0)
     notices += [
         f"Each {mapping.columns[index].role} is taken to hold for the empty cells below it."
         for index in in_blocks
     ]
-    return Imported(readings, tuple(excluded), tuple(skipped), hints, (*mapping.notices, *notices))
+    return Imported(readings, tuple(excluded), hints, (*mapping.notices, *notices))
 
 
 def _columns_in_blocks(rows: Sequence[Row], mapping: ColumnMapping) -> list[int]:

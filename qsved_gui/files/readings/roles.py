@@ -61,6 +61,8 @@ _RELATIVE = {"ratio": units.Unit(), "%": units.Unit("0.01"), "dB": units.Unit("1
 
 def words_of(text: str) -> list[str]:
     """The words of a header or a unit in plain lower case: `E [dBµV/m]` gives e, dbuv, m."""
+    # The two units whose case must outlive the folding. Elsewhere capitals are a slip: no meter reads MV/m.
+    text = re.sub(r"(?<![A-Za-z])Mm(?![A-Za-z])", "megam", text.replace("mHz", "millihz"))
     text = re.sub("[µμΜ]", "u", text).replace("º", "°").replace("+/-", "±").replace("+-", "±")
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=m)\^?[-−]1\b", "", text.casefold())
@@ -78,7 +80,7 @@ def _all_units() -> Iterator[NamedUnit]:
     for kind, dimension in dimensions.items():
         for name, unit in dimension.units.items():
             # A form takes a bare prefix, as in 100k. In a file of unknown columns it would be a guess.
-            if (len(name) > 1 and name != "mHz") or name == dimension.symbol:
+            if (len(name) > 1 and name not in ("MV/m", "MA/m")) or name == dimension.symbol:
                 yield NamedUnit(name, kind, unit)
     for name, unit in _RELATIVE.items():
         yield NamedUnit(name, name, unit)
@@ -87,7 +89,16 @@ def _all_units() -> Iterator[NamedUnit]:
 
 _UNITS = {"".join(words_of(named.name)): named for named in _all_units()}
 _UNITS |= {"percent": _UNITS["%"], "pct": _UNITS["%"], "grad": _UNITS["°"], "tilt": _UNITS["wavetilt"]}
-_SPELLED_OUT = (("micro", "u"), ("milli", "m"), ("volts?", "v"), ("amp(ere)?s?", "a"), ("met(er|re)s?", "m"))
+_SPELLED_OUT = {
+    "hertz": "hz",
+    "met(er|re)s?": "m",
+    "volts?": "v",
+    "amp(ere)?s?": "a",
+    "micro": "u",
+    "milli(?!hz)": "m",
+    "kilo": "k",
+    "mega(?=hz)": "m",
+}
 
 
 def unit_of_words(words: list[str]) -> NamedUnit | None:
@@ -97,7 +108,7 @@ def unit_of_words(words: list[str]) -> NamedUnit | None:
         return None
     key = "".join(words).removesuffix("rms")
     if key not in _UNITS:
-        for long, short in (*_SPELLED_OUT, ("kilo", "k"), ("mega", "m"), ("hertz", "hz")):
+        for long, short in _SPELLED_OUT.items():
             key = re.sub(long, short, key)
     return _UNITS.get(key)
 

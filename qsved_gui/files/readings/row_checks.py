@@ -11,6 +11,7 @@ from qsved_gui.files.readings.header import is_data, is_units_row, key_columns
 from qsved_gui.files.readings.limits import HEAD_ROWS
 from qsved_gui.files.readings.mapping import ColumnMapping
 from qsved_gui.files.readings.roles import ROLES
+from qsved_gui.physics.errors import InputError
 
 _SUMMARY = re.compile(
     r"(?i)((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?):?"
@@ -48,16 +49,16 @@ class RowChecks:
         self._has_comments = not all(row.cells[0].startswith("#") for row in sample)
 
     def check(self, row: Row) -> None:
-        """Raises ValueError with the reason to skip `row`."""
+        """Raises InputError with the reason to skip `row`."""
         cells = row.cells
         if self._has_comments and cells[0].startswith("#"):
-            raise ValueError("it is a comment")
+            raise InputError("it is a comment")
         if any(_SUMMARY.fullmatch(row.cell(place)) for place in self._labels):
-            raise ValueError("it sums up other rows")
+            raise InputError("it sums up other rows")
         if self._delimiter == "," and self._may_be_split(cells):
-            raise ValueError("it has more cells than the header; a comma in a number needs quotes here")
+            raise InputError("it has more cells than the header; a comma in a number needs quotes here")
         if self._delimiter == SPACES and self._may_be_shifted(cells):
-            raise ValueError(f"it has {len(cells)} cells, but the table has {self._width} columns")
+            raise InputError(f"it has {len(cells)} cells, but the table has {self._width} columns")
 
     def _may_be_split(self, cells: tuple[str, ...]) -> bool:
         too_long = any(cells[self._width :]) or len(cells) > max(self._width, self._usual_width)
@@ -77,7 +78,7 @@ class RowChecks:
             return
         is_header = len(key_columns(row.cells)) == 2 or is_units_row(row)
         if is_header and _spelling(row) not in map(_spelling, self._head):
-            raise ValueError(
+            raise InputError(
                 f"line {row.line} starts a table with other columns or units; import it on its own"
             )
 

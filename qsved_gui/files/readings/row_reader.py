@@ -12,6 +12,7 @@ from qsved_gui.files.readings.roles import ROLES, NamedUnit, find_unit, unit_for
 from qsved_gui.files.readings.titles import quantity_named
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.readings import RANGES
+from qsved_gui.physics.errors import InputError
 
 _DB_PER_NEPER = 20 / math.log(10)
 _YES = frozenset(("1", "x", "y", "yes", "true", "ja", "wahr", "vrai", "verdadero", "vero", "waar"))
@@ -31,10 +32,12 @@ class Entry(NamedTuple):
     date: str
     notes: str
     line: int
+    latitude: float
+    longitude: float
 
 
 class RowReader:
-    """Its methods raise ValueError with the reason why a row cannot be used."""
+    """Its methods raise InputError with the reason why a row cannot be used."""
 
     def __init__(self, mapping: ColumnMapping, origin: tuple[float, float] | None) -> None:
         self._columns = mapping.columns
@@ -44,11 +47,12 @@ class RowReader:
     def entries(self, row: Row) -> list[Entry]:
         filled = [place for place in self._places["reading"] if not is_blank(row.cell(place))]
         if not filled:
-            raise ValueError("it has no reading")
+            raise InputError("it has no reading")
         distance, bearing, radial = self._location(row)
+        position = self._position(row, needed=math.isnan(distance))
         frequency = self._measure(row, "frequency", units.FREQUENCY)
         date = f"{self._text(row, 'date')} {self._text(row, 'time')}".strip()
-        labels = (self._text(row, "point"), date, self._text(row, "notes"), row.line)
+        labels = (self._text(row, "point"), date, self._text(row, "notes"), row.line, *position)
         entries = []
         for place in filled:
             value, quantity, unit = self._reading(row, place)
@@ -73,14 +77,14 @@ class RowReader:
         column, cell = self._columns[place], row.cell(place)
         try:
             number, typed = number_and_unit(cell, column.decimal_mark)
-        except ValueError:
-            raise ValueError(f"the {column.role} “{cell[:40]}” is not a number") from None
+        except InputError:
+            raise InputError(f"the {column.role} “{cell[:40]}” is not a number") from None
         unit = find_unit(column.unit)
         # "54 dB" under dBµV/m is short for the column's unit.
         if typed and not (unit and unit.is_level and typed.lower() == "db"):
             unit = unit_for(column.role, find_unit(typed), tilt=tilt)
         if unit is None:
-            raise ValueError(f"the {column.role} “{cell[:40]}” is in no unit of a {column.role}")
+            raise InputError(f"the {column.role} “{cell[:40]}” is in no unit of a {column.role}")
         return number, unit
 
     def _measure(self, row: Row, role: str, dimension: units.Dimension) -> float:
@@ -97,23 +101,27 @@ class RowReader:
         bearing = _bearing(direction)
         if math.isnan(bearing):
             radial = radial or str(direction)  # such as NE
-        if math.isnan(distance):
-            distance, seen = self._from_position(row)
-            bearing = seen if math.isnan(bearing) else bearing
         return distance, bearing, radial
 
-    def _from_position(self, row: Row) -> tuple[float, float]:
+    def _position(self, row: Row, *, needed: bool) -> tuple[float, float]:
+        """Beside a distance, a position that cannot be read costs the row nothing."""
         latitude, longitude = self._cell(row, "latitude"), self._cell(row, "longitude")
-        if not latitude or not longitude:
-            raise ValueError("it has no distance" if self._places["distance"] else "it has no position")
-        if self._origin is None:
-            raise ValueError("it has no distance, and the transmitter's position is not known")
-        position = (
-            self._coordinate(latitude, "latitude", units.LATITUDE, 90),
-            self._coordinate(longitude, "longitude", units.LONGITUDE, 360),
-        )
-        distance, bearing = distance_and_bearing(self._origin, position)
-        return _in_range(distance, "distance", units.LENGTH), bearing
+        try:
+            if not latitude or not longitude:
+                raise InputError("it has no distance" if self._places["distance"] else "it has no position")
+            position = (
+                self._coordinate(latitude, "latitude", units.LATITUDE, 90),
+                self._coordinate(longitude, "longitude", units.LONGITUDE, 360),
+            )
+        except InputError:
+            if needed:
+                raise
+            return math.nan, math.nan
+        if needed:
+            if self._origin is None:
+                raise InputError("it has no distance, and the transmitter's position is not known")
+            _in_range(float(distance_and_bearing(self._origin, *position)[0]), "distance", units.LENGTH)
+        return position
 
     def _coordinate(self, cell: str, role: str, dimension: units.Dimension, limit: float) -> float:
         cell = plain_text(cell)
@@ -121,7 +129,7 @@ class RowReader:
         tiny = is_number(cell) and "e" in cell.lower()
         degrees = units.parse(cell, units.ANGLE if tiny else dimension)
         if abs(degrees) > limit:
-            raise ValueError(f"the {role} “{cell}” is beyond {limit}°")
+            raise InputError(f"the {role} “{cell}” is beyond {limit}°")
         title = self._columns[self._places[role][0]].title
         if re.search(r"(?i)(?<![a-z/])(s|south|w|west)(?![a-z/])\W*$", title) and is_number(cell):
             return -abs(degrees)
@@ -131,16 +139,16 @@ class RowReader:
         column, stated = self._columns[place], self._cell(row, "quantity")
         quantity = quantity_named(stated) if stated else column.quantity
         if stated and not quantity:
-            raise ValueError(f"“{stated[:40]}” is not a quantity")
+            raise InputError(f"“{stated[:40]}” is not a quantity")
         number, unit = self._number(row, place, tilt=quantity == "wave_tilt" or "tilt" in column.unit)
         value = unit.unit.to_si(number)
         if number <= 0 and not unit.is_level:
-            raise ValueError(f"the reading “{row.cell(place)}” is not above zero")
+            raise InputError(f"the reading “{row.cell(place)}” is not above zero")
         if not RANGES["value"][0] <= value <= RANGES["value"][1]:
-            raise ValueError(f"the reading “{row.cell(place)}” is outside any range of measurement")
+            raise InputError(f"the reading “{row.cell(place)}” is outside any range of measurement")
         implied = {"magnetic": "h_phi", "tilt": "wave_tilt"}.get(unit.kind)
         if not implied and quantity in ("h_phi", "wave_tilt"):
-            raise ValueError(f"the reading is in {unit.name}, which does not fit the quantity {quantity}")
+            raise InputError(f"the reading is in {unit.name}, which does not fit the quantity {quantity}")
         return value, implied or quantity, unit
 
     def _uncertainty(self, row: Row, value: float, reading_unit: NamedUnit) -> float:
@@ -154,10 +162,10 @@ class RowReader:
         elif unit.kind == reading_unit.kind or (unit.kind, reading_unit.kind) == ("ratio", "tilt"):
             level = _DB_PER_NEPER * unit.unit.to_si(number) / value
         else:
-            raise ValueError(f"the uncertainty is in {unit.name}, but the reading in {reading_unit.name}")
+            raise InputError(f"the uncertainty is in {unit.name}, but the reading in {reading_unit.name}")
         low, high = RANGES["uncertainty"]
         if not low <= level <= high:
-            raise ValueError(f"the uncertainty “{cell}” is outside {low:g} to {high:g} dB")
+            raise InputError(f"the uncertainty “{cell}” is outside {low:g} to {high:g} dB")
         return level
 
 
@@ -165,7 +173,7 @@ def _in_range(value: float, role: str, dimension: units.Dimension) -> float:
     low, high = RANGES[role]
     if not low <= value <= high:
         ends = " to ".join(units.format_value(end, dimension) for end in (low, high))
-        raise ValueError(f"the {role} of {value:.7g} {dimension.symbol} is outside {ends}")
+        raise InputError(f"the {role} of {value:.7g} {dimension.symbol} is outside {ends}")
     return value
 
 

@@ -8,6 +8,7 @@ from qsved_gui.files.readings.decoding import decode
 from qsved_gui.files.readings.delimited import split_text
 from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.workbook import read_workbook
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, finish
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
@@ -28,7 +29,7 @@ def load_sheet(path: str | Path, encoding: str | None = None, worksheet: str | N
     if content.startswith(_ZIP):
         return (yield from read_workbook(content, name, worksheet))
     if content.startswith(_OLD_OFFICE):
-        raise ValueError("this is an xls workbook or one with a password; save it as plain xlsx or CSV")
+        raise InputError("this is an xls workbook or one with a password; save it as plain xlsx or CSV")
     decoded = decode(content, encoding)
     sheet = yield from load_text(decoded.text, name)
     return replace(sheet, encoding=decoded.encoding, encoding_is_guess=decoded.is_guess)
@@ -37,10 +38,10 @@ def load_sheet(path: str | Path, encoding: str | None = None, worksheet: str | N
 def load_text(text: str, name: str = "pasted text") -> Job[Sheet]:
     """The cells of pasted text."""
     if len(text) > limits.MAX_BYTES:
-        raise ValueError(limits.TOO_LARGE)
+        raise InputError(limits.TOO_LARGE)
     rows, delimiter = yield from split_text(text)
     if not rows:
-        raise ValueError("there is nothing to import: all rows are empty")
+        raise InputError("there is nothing to import: all rows are empty")
     return Sheet(name, rows, delimiter)
 
 
@@ -51,7 +52,7 @@ def _content(path: Path) -> bytes:
             too_large = path.stat().st_size > limits.MAX_BYTES
             content = b"" if too_large else stream.read(limits.MAX_BYTES + 1)
     except OSError as error:
-        raise ValueError(f"the file cannot be read: {error.strerror or error}") from None
+        raise InputError(f"the file cannot be read: {error.strerror or error}") from None
     if too_large or len(content) > limits.MAX_BYTES:
-        raise ValueError(limits.TOO_LARGE)
+        raise InputError(limits.TOO_LARGE)
     return content

@@ -13,6 +13,7 @@ from typing import Any
 from qsved_gui.files.readings import limits
 from qsved_gui.files.readings.grid import Row, RowCollector, Sheet, StoredNumber
 from qsved_gui.files.readings.header import find_header, is_data, key_columns
+from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.jobs import Job, Progress
 
@@ -60,7 +61,7 @@ def _failures_explained() -> Iterator[None]:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             yield
     except Exception:  # zipfile, the XML parser and openpyxl each raise many kinds for a damaged file
-        raise ValueError("the file is damaged or is not an xlsx workbook; save it as xlsx or CSV") from None
+        raise InputError("the file is damaged or is not an xlsx workbook; save it as xlsx or CSV") from None
 
 
 def _check_size(content: bytes) -> int:
@@ -69,14 +70,14 @@ def _check_size(content: bytes) -> int:
         archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile never unpacks more than the stated size.
     if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-        raise ValueError(f"unpacked, {limits.TOO_LARGE}")
+        raise InputError(f"unpacked, {limits.TOO_LARGE}")
     longest = 1
     for member in archive.infolist():
         if member.filename.endswith(".xml"):
             with _failures_explained(), archive.open(member) as stream:
                 rows = _ROW_END.split(stream.read(member.file_size), limits.MAX_LINES)
             if len(rows) > limits.MAX_ROWS and sum(map(bool, map(_VALUE_END.search, rows))) > limits.MAX_ROWS:
-                raise ValueError(limits.TOO_MANY_ROWS)
+                raise InputError(limits.TOO_MANY_ROWS)
             longest = max(longest, len(rows))
     return longest
 
@@ -88,13 +89,13 @@ def _promise(head: tuple[Row, ...]) -> tuple[bool, int]:
 
 def _choose(promise: dict[str, tuple[bool, int]], wanted: str | None) -> str:
     if not promise:
-        raise ValueError("the workbook is empty")
+        raise InputError("the workbook is empty")
     if wanted is None:
         return max(promise, key=promise.__getitem__)
     for title in (wanted, *promise):
         if title in promise and title.strip().casefold() == wanted.strip().casefold():
             return title
-    raise ValueError(f"there is no worksheet “{wanted}” with anything in it; there is {', '.join(promise)}")
+    raise InputError(f"there is no worksheet “{wanted}” with anything in it; there is {', '.join(promise)}")
 
 
 def _rows(worksheet: Any, most: int | None, expected: int) -> Job[tuple[Row, ...]]:
@@ -117,8 +118,8 @@ def _text(cell: Any) -> str:
     if value is None:
         return ""
     if type(value) in (int, float):
-        # A cell that shows 5 % holds 0.05.
-        is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+        # A cell that shows 5 % holds 0.05. A % that is quoted, escaped, a spacer or a fill scales nothing.
+        is_percent = "%" in re.sub(r'"[^"]*"|\[[^]]*]|[\\_*].', "", cell.number_format or "")
         return StoredNumber(f"{value * 100:.15g} %" if is_percent else repr(value))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00").removesuffix(":00")

@@ -25,7 +25,7 @@ def quantity_of(result: FitResult, reading: int) -> Quantity:
 
 
 def _readout(result: FitResult, residual: Real, reading: int) -> str:
-    readings, data, quantity = result.settings.readings, result.data, quantity_of(result, reading)
+    readings, data, quantity = result.readings, result.data, quantity_of(result, reading)
     names = (
         ("line", readings.line[reading]),
         ("radial", readings.radial[reading]),

@@ -18,8 +18,8 @@ from qsved_gui.studies.fit.study import FitResult
 
 def fit_table(result: FitResult) -> Table:
     """One row for each reading. The importer reads it back."""
-    readings, data, places = result.settings.readings, result.data, result.group_of_reading
-    residual = result.residual
+    readings, data, places = result.readings, result.data, result.group_of_reading
+    residual, located = result.residual, readings.has_position.any()
     columns: dict[str, Any] = {
         "line": readings.line,
         "radial": readings.radial,
@@ -34,6 +34,7 @@ def fit_table(result: FitResult) -> Table:
         "excluded": (~data.used).astype(int),
         "date": readings.date,
         "notes": readings.notes,
+        **({"latitude_deg": readings.latitude, "longitude_deg": readings.longitude} if located else {}),
         "fit_group": np.array([group.name for group in result.groups], dtype=object)[places],
     }
     for key in result.overall.estimates:
@@ -75,6 +76,7 @@ def fit_json(result: FitResult) -> dict[str, Any]:
         "warnings": fit_warnings(result),
         "radials": [{"name": group.name} | _group_json(result, group) for group in result.groups[1:]],
         "settings": _settings_columns(result) | {"meter": result.settings.meter},
+        "skipped_rows": [row._asdict() for row in result.readings.skipped],
     }
 
 

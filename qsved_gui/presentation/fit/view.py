@@ -20,6 +20,7 @@ from qsved_gui.presentation.site import listed
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitResult, run_fit
 from qsved_gui.studies.survey.settings import ReportSettings
+from qsved_gui.units import counted
 
 _HEADERS = ("Line", "Radial", "Point", "Distance", "Frequency", "Reading", "Residual (dB)", "Used", "Notes")
 _MOST_REPORTED_READINGS = 2000
@@ -34,7 +35,7 @@ def fit_request(site: Site, settings: FitSettings, group: str = "") -> Request:
 
 
 def _listing(result: FitResult, place: int, most: int | None = None) -> Listing:
-    group, readings, data = result.groups[place], result.settings.readings, result.data
+    group, readings, data = result.groups[place], result.readings, result.data
 
     def row(index: int) -> list[str]:
         reading, residual = int(group.rows[index]), group.residual[index]
@@ -83,11 +84,21 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
     }
     if settings.known_source and settings.applies("known_source"):
         inputs["Transmitter"] = listed(site.transmitter)
+    tables = {
+        "Readings, against the fit of all"
+        + f" (the CSV export has {left_out:,} more)" * bool(left_out): readings
+    }
+    warnings, skipped = fit_warnings(result), settings.readings.skipped
+    if skipped:
+        warnings.append(f"The import skipped {counted(len(skipped), 'row')} of the file, listed at the end.")
+        shown = skipped[:_MOST_REPORTED_READINGS]
+        heading = "Skipped rows" + f" (the first {len(shown):,})" * (len(shown) < len(skipped))
+        tables[heading] = Listing(("Line", "Reason"), len(shown), lambda row: list(map(str, shown[row])))
     return Report(
         "Ground fitted to survey readings",
         about,
         fit_sentences(result),
-        fit_warnings(result),
+        warnings,
         inputs,
         [
             *MODEL_ASSUMPTIONS,
@@ -95,8 +106,5 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
             "independent errors; an error in what was held fixed is not in them.",
         ],
         list(map(partial(fit_chart, result), result.groups[:_MOST_REPORTED_CHARTS])),
-        {
-            "Readings, against the fit of all"
-            + f" (the CSV export has {left_out:,} more)" * bool(left_out): readings
-        },
+        tables,
     )

@@ -69,6 +69,12 @@ def common_warnings(result: FitResult) -> Iterator[str]:
     uses_source = settings.known_source and settings.applies("known_source")
     if uses_source and (warning := length_warning(site, float(data.frequency.max()))):
         yield warning
+    if (misplaced := result.misplaced).size:
+        yield (
+            f"The stated distances of {counted(misplaced.size, 'reading')}, the first on line "
+            f"{result.readings.line[misplaced[0]]}, do not fit their positions and the transmitter's. The "
+            "stated ones are used; check the transmitter's position, or take the distances from positions."
+        )
     for name, reason in result.unfitted.items():
         yield f"{name} has no fit of its own: {reason}."
 
@@ -96,8 +102,8 @@ def _warning(group: GroupFit, kind: str, figures: Any) -> str:
             return f"Far off the curve: line{'s' * (len(lines) > 1)} {numbers}.{advice}"
         case "poor_fit":
             return (
-                f"The readings miss the curve by {figures:.1f} dB rms, so the model describes them poorly. "
-                "Check the units, the frequency, the source and what the meter reads."
+                f"The readings miss the curve by {group.rms_db:.2f} dB rms, so the model describes them "
+                "poorly. Check the units, the frequency, the source and what the meter reads."
             )
         case "scatter":
             return (

@@ -11,6 +11,7 @@ from qsved_gui.files.waypoints import Waypoint
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import column_name
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns
 from qsved_gui.studies.cases import Cases
@@ -156,7 +157,7 @@ def station_waypoints(plan: StationPlan) -> list[Waypoint]:
     """The transmitter, then the stations."""
     origin = plan.site.position
     if origin is None:
-        raise ValueError("GPX and KML files need the transmitter's latitude and longitude")
+        raise InputError("GPX and KML files need the transmitter's latitude and longitude")
     waypoints = [Waypoint("TX", "Transmitter", origin)]
     for station in plan.stations:
         place = f"{units.format_value(station.distance, units.LENGTH, 6)} at {station.bearing:g}°"

@@ -14,8 +14,15 @@ from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_b
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
+from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import FCC_RADIALS, StationPlan
+from qsved_gui.studies.survey.stations import StationPlan
+
+_FCC_COUNTS = {
+    "radials": "radials",
+    "points": "readable points on a radial",
+    "near_points": "readable points within 3 km",
+}
 
 
 def _precision(settings: SurveySettings, deviation: float) -> str:
@@ -99,10 +106,10 @@ def station_warnings(plan: StationPlan) -> Iterator[str]:
     settings = plan.prediction.settings.stations
     radials = len(settings.bearings)
     for caution, where in plan.cautions.items():
-        if count := np.count_nonzero(where) * radials:
+        if count := int(where.sum()) * radials:
             yield f"{caution.capitalize()}: {count} of {len(plan.stations)} stations."
-    if settings.spacing == "fcc" and radials < FCC_RADIALS:
-        yield f"47 CFR 73.186 asks for {FCC_RADIALS} or more radials; this plan has {radials}."
+    for key, (least, count) in plan.fcc_shortfalls.items():
+        yield f"47 CFR 73.186 asks for {least} or more {_FCC_COUNTS[key]}; this plan has {count}."
 
 
 def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
@@ -124,15 +131,25 @@ def plan_warnings(plan: Plan) -> list[str]:
     return [warning for warning in found if warning]
 
 
+def _noise_assumption(receiver: Receiver, level: float) -> str:
+    if receiver.noise == "typed":
+        return f"The noise floor is {level:.1f} dBµV/m, as entered, and the same at every frequency."
+    atmospheric = (
+        "Atmospheric noise is left out, and is often larger at LF and MF."
+        if receiver.atmospheric_noise is None
+        else f"It includes atmospheric noise of Fa = {receiver.atmospheric_noise:g} dB, at every frequency."
+    )
+    return (
+        f"The noise floor is {level:.1f} dBµV/m: median man-made noise of ITU-R P.372 and, from 10 MHz up, "
+        f"galactic noise, for the vertical electric field. {atmospheric}"
+    )
+
+
 def plan_assumptions(plan: Plan) -> list[str]:
     receiver = plan.settings.receiver
-    noise = f"{plan.coverage.prediction.noise_level:.1f} dBµV/m"
     found = [
         f"Distances are planned up to {format_distance(plan.coverage.horizon)} and no further.",
-        f"The noise floor is {noise}, as entered, and the same at every frequency."
-        if receiver.noise == "typed"
-        else f"The noise floor is {noise}: median man-made noise of ITU-R P.372, for the "
-        "vertical electric field. Atmospheric noise is left out, and is often larger at LF and MF.",
+        _noise_assumption(receiver, plan.coverage.prediction.noise_level),
         "The precision assumes independent reading errors and the same ground on every radial. Other "
         "than the unknown and the conductivity below any cover, the ground is taken as known.",
     ]

@@ -12,6 +12,7 @@ from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable, site_value
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import air_wavenumber
 from qsved_gui.studies.accuracy.comparison import Comparison, compare
 from qsved_gui.studies.cases import Cases
@@ -87,11 +88,11 @@ class SweepSettings(Settings):
     def check_together(self) -> None:
         if self.start >= self.stop:
             start, stop = (format_variable(self.variable, end) for end in (self.start, self.stop))
-            raise ValueError(f"The sweep must end above its start, but runs from {start} to {stop}")
+            raise InputError(f"The sweep must end above its start, but runs from {start} to {stop}")
         if self.spacing == "log" and self.start == 0:
-            raise ValueError("A logarithmic sweep cannot start at 0; choose linear spacing")
+            raise InputError("A logarithmic sweep cannot start at 0; choose linear spacing")
         if self.family == self.variable:
-            raise ValueError("The family must vary another parameter than the sweep")
+            raise InputError("The family must vary another parameter than the sweep")
 
     def changed(self, **values: Any) -> Self:
         """A new variable brings values in its own unit, unless they are given."""

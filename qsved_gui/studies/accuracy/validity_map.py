@@ -13,6 +13,7 @@ from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import DISTANCE, FREQUENCY, Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.accuracy.comparison import (
     FORMULAS,
     MODEL_LABELS,
@@ -65,9 +66,9 @@ class MapSettings(Settings):
 
     def check_together(self) -> None:
         if self.lowest_frequency >= self.highest_frequency or self.start >= self.stop:
-            raise ValueError("Each axis of the map must end above its start")
+            raise InputError("Each axis of the map must end above its start")
         if self.start == 0:
-            raise ValueError("The map's axes are logarithmic and cannot start at 0")
+            raise InputError("The map's axes are logarithmic and cannot start at 0")
 
     def changed(self, **values: Any) -> Self:
         if (variable := values.get("variable", self.variable)) != self.variable:

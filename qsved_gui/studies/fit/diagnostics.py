@@ -43,8 +43,8 @@ def _scatter(misfit: Misfit, residuals: Real, lines: NDArray[np.int64]) -> Itera
     )
     if far.any() and misfit.degrees_of_freedom >= 5:
         yield "outliers", (lines[far].tolist(), misfit.corner < np.inf)
-    if (typical := float(np.sqrt(np.mean(residuals[~far] ** 2)))) > _LARGE_SCATTER_DB:
-        yield "poor_fit", typical
+    if np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB:
+        yield "poor_fit", None
     chi_square, freedom = float(scaled @ scaled), misfit.degrees_of_freedom
     if misfit.data.has_uncertainties and chi_square > 2 * freedom and chdtrc(freedom, chi_square) < _CHANCE:
         yield "scatter", (chi_square / freedom) ** 0.5

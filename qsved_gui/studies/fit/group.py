@@ -10,6 +10,7 @@ from qsved_gui import units
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
@@ -23,7 +24,7 @@ from qsved_gui.units import counted
 MOST_FITTED_SOURCES = 50
 
 
-class TooFewReadingsError(ValueError):
+class TooFewReadingsError(InputError):
     """The readings cannot settle as many unknowns as there are."""
 
 
@@ -135,7 +136,7 @@ def _checked_misfit(model: GroundModel, data: Observations) -> Misfit:
     misfit = Misfit(model, data)
     sources = len(misfit.source_frequencies)
     if sources > MOST_FITTED_SOURCES:
-        raise ValueError(
+        raise InputError(
             f"the readings have {sources:,} frequencies, and a source strength can be fitted for at most "
             f"{MOST_FITTED_SOURCES}; give the source strength"
         )

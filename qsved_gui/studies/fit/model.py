@@ -7,11 +7,13 @@ from typing import Any, Self
 import numpy as np
 
 from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import CoverLayer, Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.inputs.variables import layer_variable, site_changes
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 
@@ -30,8 +32,8 @@ class Observations:
     used: Mask
 
     @classmethod
-    def of(cls, site: Site, settings: FitSettings) -> Self:
-        readings = settings.readings
+    def of(cls, site: Site, settings: FitSettings, readings: Readings) -> Self:
+        """`readings` are those of `settings`, located."""
         places = {key: QUANTITY_KEYS.index(key or settings.meter) for key in readings.quantities}
         quantity = np.fromiter(map(places.__getitem__, readings.quantity), np.intp, len(readings))
         references = np.array([QUANTITIES[key].reference for key in QUANTITY_KEYS])
@@ -104,7 +106,7 @@ class GroundModel:
             self.site = self.site.changed(cover=(CoverLayer(permittivity=permittivity),))
         elif settings.layer_thickness:
             if not site.cover:
-                raise ValueError("the top layer's thickness cannot be fitted: the ground has no cover layer")
+                raise InputError("the top layer's thickness cannot be fitted: the ground has no cover layer")
             self.keys.append(LAYER_THICKNESS)
         self._ranges = np.array([SEARCH_RANGES[key] for key in self.keys]).T
         self.lower, self.upper = np.log(self._ranges)

@@ -42,11 +42,14 @@ def _search(misfit: Misfit) -> Job[list[Trial]]:
         yield Progress(0.6 * first / len(nodes))
         misfit.terms(nodes[first : first + size])
     costs = np.array([misfit.trial(node).cost for node in nodes]).reshape(grid.shape[:-1])
-    starts = _hollows(costs)[: _MOST_DESCENTS[costs.ndim]]
+    starts = [nodes[node] for node in _hollows(costs)[: _MOST_DESCENTS[costs.ndim]]]
+    if "permittivity" in misfit.model.keys:
+        starts.append(starts[0].copy())
+        starts[-1][misfit.model.keys.index("permittivity")] = math.log(misfit.model.site.permittivity)
     minima = []
     for count, start in enumerate(starts):
         yield Progress(0.6 + 0.4 * count / len(starts))
-        minima.append(descend(misfit, nodes[start], tolerance=1e-6))
+        minima.append(descend(misfit, start, tolerance=1e-6))
     return sorted(minima, key=lambda trial: trial.cost)
 
 

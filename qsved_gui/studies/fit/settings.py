@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
 from qsved_gui.inputs.parameters import Choice, Flag, Parameter
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.readings import MAX_READINGS, Readings, ReadingsParameter
 from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.physics.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -15,10 +18,10 @@ class RowSet(Parameter):
 
     def check(self, value: Any) -> tuple[int, ...]:
         if not isinstance(value, list | tuple | set | frozenset) or not set(map(type, value)) <= {int}:
-            raise ValueError("must be a list of whole numbers")
+            raise InputError("must be a list of whole numbers")
         rows = tuple(sorted(set(value)))
         if rows and not (rows[0] >= 0 and rows[-1] < MAX_READINGS):
-            raise ValueError(f"must be from 0 to {MAX_READINGS - 1}")
+            raise InputError(f"must be from 0 to {MAX_READINGS - 1}")
         return rows
 
     def format(self, value: Any) -> str:
@@ -54,7 +57,10 @@ class FitSettings(Settings):
         False,
     )
     free_permittivity: bool = described(
-        Flag("Fit the permittivity", "Fit the ground's permittivity too, instead of holding the site's."),
+        Flag(
+            "Fit the permittivity",
+            "Fit the ground's permittivity too. The site's is then only where one search starts.",
+        ),
         False,
     )
     cover_layer: bool = described(
@@ -88,14 +94,25 @@ class FitSettings(Settings):
         False,
     )
 
+    by_position: bool = described(
+        Flag(
+            "Distances from positions",
+            "Where a reading has both, take its distance and bearing from its position and the "
+            "transmitter's, instead of as stated.",
+        ),
+        False,
+    )
+
     def check_together(self) -> None:
         if self.excluded and self.excluded[-1] >= len(self.readings):
-            raise ValueError(f"Excluded readings: there are only {len(self.readings):,} readings")
+            raise InputError(f"Excluded readings: there are only {len(self.readings):,} readings")
 
     def applies(self, name: str) -> bool:
         readings = self.readings
         if name == "layer_thickness":
             return not self.cover_layer
+        if name == "by_position":
+            return bool(np.any(readings.has_position & ~np.isnan(readings.distance)))
         if not readings:
             return True
         if name == "meter":
@@ -103,7 +120,7 @@ class FitSettings(Settings):
         if name == "known_source":
             return readings.quantities != {"wave_tilt"}
         if name == "by_radial":
-            return len(readings.radials.names) > 1
+            return len(readings.radials.names) > 1 or bool(readings.has_position.any())
         return True
 
     def changed(self, **values: Any) -> Self:

@@ -4,20 +4,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qsved_gui.inputs.geodesy import distance_and_bearing
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.group import GroupFit, TooFewReadingsError, fit_group
 from qsved_gui.studies.fit.model import GroundModel, Observations
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 MOST_RADIALS = 360
+# What a hand-held GPS receiver may be off, in m, and a distance scaled from a map, as a share.
+_POSITION_SLACK, _DISTANCE_SLACK = 60.0, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class FitResult:
     site: Site
     settings: FitSettings
+    # Those of `settings`, each with its distance from the transmitter.
+    readings: Readings
     # All readings together first; then each radial, if they were fitted one by one.
     groups: tuple[GroupFit, ...]
     # For each reading: its `level` in dB, `frequency`, `distance` and whether it is `used`.
@@ -29,6 +36,16 @@ class FitResult:
     @property
     def overall(self) -> GroupFit:
         return self.groups[0]
+
+    @property
+    def misplaced(self) -> Index:
+        """The readings in use whose stated distance is not that of their position."""
+        readings = self.readings
+        if self.site.position is None:
+            return np.empty(0, np.intp)
+        true = distance_and_bearing(self.site.position, readings.latitude, readings.longitude)[0]
+        allowed = _POSITION_SLACK + _DISTANCE_SLACK * readings.distance
+        return np.flatnonzero(self.data.used & (np.abs(true - readings.distance) > allowed))
 
     @property
     def group_of_reading(self) -> Index:
@@ -48,13 +65,14 @@ class FitResult:
 
 
 def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
-    """Raises ValueError with the cause where the readings cannot be fitted."""
+    """Raises InputError with the cause where the readings cannot be fitted."""
     if not settings.readings:
-        raise ValueError("there are no readings to fit")
-    names = settings.readings.radials.names if settings.by_radial and settings.applies("by_radial") else ()
+        raise InputError("there are no readings to fit")
+    readings = settings.readings.located(site.position, by_position=settings.by_position)
+    names = readings.radials.names if settings.by_radial and len(readings.radials.names) > 1 else ()
     if len(names) > MOST_RADIALS:
-        raise ValueError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
-    model, data = GroundModel(site, settings), Observations.of(site, settings)
+        raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
+    model, data = GroundModel(site, settings), Observations.of(site, settings, readings)
     unfitted = {}
     yield Progress(0.0)
 
@@ -67,4 +85,4 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
             groups.append((yield from part_of(fit_group(name, model, radial, settings), start, done)))
         except TooFewReadingsError as error:
             unfitted[name] = str(error)
-    return FitResult(site, settings, tuple(groups), data, model, unfitted)
+    return FitResult(site, settings, readings, tuple(groups), data, model, unfitted)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from qsved_gui import units
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.survey.coverage import Coverage, find_coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
@@ -24,7 +25,7 @@ class Plan:
 
 def run_plan(site: Site, settings: SurveySettings) -> Job[Plan]:
     if math.isnan(settings.receiver.noise_level(site.frequency)):
-        raise ValueError(
+        raise InputError(
             "The P.372 noise curves hold from 0.3 to 250 MHz only. "
             f"At {units.format_value(site.frequency, units.FREQUENCY)}, type in the noise floor."
         )

@@ -22,6 +22,8 @@ _P372 = {
     "rural": (67.2, 27.7),
     "quiet-rural": (53.6, 28.6),
 }
+# Galactic noise, in the same form. Below about this frequency the ionosphere keeps it out.
+_GALACTIC, GALACTIC_LOWEST_FREQUENCY = (52.0, 23.0), 10e6
 
 _as_level = QUANTITIES["e_z"].level
 
@@ -41,8 +43,8 @@ class Receiver(Settings):
     noise: str = described(
         Choice(
             "Noise",
-            "A noise floor you know, or the man-made noise of ITU-R P.372, which holds from 0.3 MHz up and "
-            "leaves out atmospheric noise.",
+            "A noise floor you know, or the man-made and galactic noise of ITU-R P.372, which holds from "
+            "0.3 MHz up.",
             {"typed": "Typed in"} | {key: f"P.372 {key.replace('-', ' ')}" for key in _P372},
         ),
         "typed",
@@ -56,6 +58,19 @@ class Receiver(Settings):
             100.0,
         ),
         3e-6,
+    )
+    atmospheric_noise: float | None = described(
+        Number(
+            "Atmospheric Fa",
+            "Atmospheric noise figure in dB over kT0b, from the maps of ITU-R P.372 for your place, season, "
+            "hour and frequency. It adds in power, and is often the largest part at LF and MF.",
+            units.DECIBEL,
+            0.0,
+            180.0,
+            blank="left out",
+            step=1.0,
+        ),
+        None,
     )
     bandwidth: float = described(
         Number(
@@ -96,6 +111,8 @@ class Receiver(Settings):
     )
 
     def applies(self, name: str) -> bool:
+        if name == "atmospheric_noise":
+            return self.noise != "typed"
         return name != "noise_floor" or self.noise == "typed"
 
     @property
@@ -106,9 +123,11 @@ class Receiver(Settings):
         """The noise floor in dBµV/m; NaN where the P.372 curves do not hold."""
         if self.noise == "typed":
             return _as_level(self.noise_floor) + np.zeros_like(frequency, dtype=float)
-        c, d = _P372[self.noise]
         decades = np.log10(np.divide(frequency, 1e6))
-        level = c - d * decades + 20 * decades + 10 * np.log10(self.bandwidth) - 95.5
+        man_made, galactic = (10 ** ((c - d * decades) / 10) for c, d in (_P372[self.noise], _GALACTIC))
+        atmospheric = 0.0 if self.atmospheric_noise is None else 10 ** (self.atmospheric_noise / 10)
+        factor = man_made + galactic * np.greater_equal(frequency, GALACTIC_LOWEST_FREQUENCY) + atmospheric
+        level = 10 * np.log10(factor) + 20 * decades + 10 * np.log10(self.bandwidth) - 95.5
         return np.where(np.greater_equal(frequency, P372_LOWEST_FREQUENCY), level, np.nan)
 
     @property

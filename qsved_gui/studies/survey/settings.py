@@ -9,6 +9,7 @@ from qsved_gui.inputs.settings import Group, Settings, described
 from qsved_gui.inputs.site import CONDUCTIVITY, FREQUENCY
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics import limits
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.survey.receiver import Receiver
 
 
@@ -18,7 +19,7 @@ def _optional(base: Number, label: str, help_text: str, blank: str) -> Any:
 
 def _check_order(low: float | None, high: float | None, message: str) -> None:
     if low is not None and high is not None and low > high:
-        raise ValueError(message)
+        raise InputError(message)
 
 
 _STATION_DISTANCE = Number("", "", units.LENGTH, *limits.DISTANCE)
@@ -38,7 +39,8 @@ class StationSettings(Settings):
     spacing: str = described(
         Choice(
             "Spacing",
-            "FCC 73.186 starts a wavelength out, with steps of 0.2 km to 3 km, 1 km to 5 km, then 2 km.",
+            "FCC 73.186 starts a wavelength or five antenna heights out, whichever is more, with steps of "
+            "0.2 km to 3 km, 1 km to 5 km, then 2 km.",
             {"log": "Logarithmic", "linear": "Linear", "fcc": "FCC 73.186", "typed": "Typed in"},
         ),
         "log",
@@ -80,9 +82,9 @@ class StationSettings(Settings):
 
     def check_together(self) -> None:
         if not self.bearings or not self.distances:
-            raise ValueError("A survey needs at least one bearing and one distance")
+            raise InputError("A survey needs at least one bearing and one distance")
         if len({bearing % 360 for bearing in self.bearings}) < len(self.bearings):
-            raise ValueError("Two radials have the same bearing")
+            raise InputError("Two radials have the same bearing")
         _check_order(self.first, self.last, "The last station must lie beyond the first")
 
 

@@ -6,11 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from qsved_gui.inputs.quantities import wavelength
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.coverage import Coverage
-from qsved_gui.studies.survey.prediction import nearest_station
+from qsved_gui.studies.survey.prediction import antenna_clearance, nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
 
 _FCC_LAST = 15e3
@@ -38,13 +40,15 @@ def _automatic_span(coverage: Coverage) -> Span:
     return near, max(far, 2 * near)
 
 
-def _fcc_distances(settings: StationSettings, frequency: float) -> Real:
-    first, last = max(settings.first or 0.0, wavelength(frequency)), settings.last or _FCC_LAST
+def _fcc_distances(settings: StationSettings, site: Site) -> Real:
+    first = max(settings.first or 0.0, wavelength(site.frequency), antenna_clearance(site))
+    last = settings.last or _FCC_LAST
     distances = _FCC_DISTANCES[(first <= _FCC_DISTANCES) & (last >= _FCC_DISTANCES)]
     if not distances.size:
-        raise ValueError(
-            f"FCC spacing has no station between {format_distance(first)} (at least a wavelength out) and "
-            f"{format_distance(last)}. Choose another spacing or move the last station."
+        raise InputError(
+            f"FCC spacing has no station between {format_distance(first)} (at least a wavelength and five "
+            f"antenna heights out) and {format_distance(last)}. Choose another spacing or move "
+            "the last station."
         )
     return distances
 
@@ -54,11 +58,11 @@ def station_distances(coverage: Coverage) -> Real:
     if settings.spacing == "typed":
         return np.unique(settings.distances)
     if settings.spacing == "fcc":
-        return _fcc_distances(settings, coverage.site.frequency)
+        return _fcc_distances(settings, coverage.site)
     near, far = _automatic_span(coverage)
     first, last = settings.first or near, settings.last or far
     if first > last:
-        raise ValueError(
+        raise InputError(
             f"The first station ({format_distance(first)}) lies beyond the last ({format_distance(last)}). "
             "Enter both, or leave both empty."
         )

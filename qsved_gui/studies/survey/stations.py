@@ -15,7 +15,8 @@ from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict
 from qsved_gui.studies.survey.spacing import station_distances
 
-FCC_RADIALS = 6
+# The least that 47 CFR 73.186 asks for on a rural site.
+_FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
 _WORST_CASE_CAUTIONS = ("weak signal", "overload")
 
 
@@ -90,6 +91,17 @@ class StationPlan:
         """Points that give a sound reading on the expected ground."""
         faults = [where for caution, where in self.cautions.items() if caution not in _WORST_CASE_CAUTIONS]
         return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
+
+    @property
+    def fcc_shortfalls(self) -> dict[str, tuple[int, int]]:
+        """With FCC spacing, what there is too little of: the number asked for, and that in this plan."""
+        settings, distance = self.prediction.settings.stations, self.prediction.distance[self.readable]
+        counts = {
+            "radials": (_FCC_RADIALS, len(settings.bearings)),
+            "points": (_FCC_POINTS, distance.size),
+            "near_points": (_FCC_NEAR_POINTS, int(np.count_nonzero(distance <= _FCC_NEAR))),
+        }
+        return {key: pair for key, pair in counts.items() if settings.spacing == "fcc" and pair[1] < pair[0]}
 
     def simulated(self) -> Job["StationPlan"]:
         return replace(

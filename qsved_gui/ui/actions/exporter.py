@@ -19,6 +19,7 @@ from qsved_gui.drawing.picture_size import (
 )
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
+from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.computation import Computation
@@ -41,7 +42,7 @@ _KINDS = {
 
 
 def _last_size() -> tuple[int, int]:
-    with suppress(ValueError):
+    with suppress(InputError):
         return parse_size(Preferences().get("picture_size", ""))
     return DEFAULT_SIZE
 
@@ -93,7 +94,10 @@ class Exporter(QObject):
                 self.export(kind, path)
 
     def export(self, kind: str, path: Path) -> None:
-        self._when_finished(partial(self._write, kind, path))
+        page = self._page()
+        kept = page.kept_readings() if kind == "csv" else None
+        if messages.may_replace(self._window, path, kept):
+            self._when_finished(partial(self._write, kind, path))
 
     def _write(self, kind: str, path: Path) -> None:
         self.status.emit(f"Writing {path}…")
@@ -122,7 +126,7 @@ class Exporter(QObject):
             else:
                 try:
                     action()
-                except ValueError as error:
+                except Exception as error:  # the other exports that wait must still be served
                     self._complain(explain(error))
 
     def _why_not(self) -> str:

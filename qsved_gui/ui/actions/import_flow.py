@@ -12,7 +12,9 @@ from qsved_gui.files.readings.detect import detect
 from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.importer import Imported, import_readings
 from qsved_gui.files.readings.mapping import ColumnMapping, Overrides
+from qsved_gui.files.readings.reimport import carried_exclusions
 from qsved_gui.files.readings.sheet import SUFFIXES, load_sheet, load_text
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.site import differences
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.ui.dialogs import messages
@@ -49,6 +51,8 @@ class ImportFlow(QObject):
         self.preview: ImportPreview | None = None
         self._path: Path | None = None
         self._state: _Understood | None = None
+        # What these cells gave the last time, and the values for the site that came with it.
+        self._earlier: tuple[Imported, dict[str, Any]] | None = None
         document.replaced.connect(self._forget)
 
     def choose_file(self) -> None:
@@ -75,6 +79,9 @@ class ImportFlow(QObject):
 
     def review(self) -> None:
         if self._state:
+            # The transmitter's position may have been corrected since.
+            origin = self._document.project.site.position or self._state.overrides.origin
+            self._state = self._state._replace(overrides=replace(self._state.overrides, origin=origin))
             self._show_preview(self._state)
         else:
             messages.tell(self._window, "Import a file first. Its columns can then be reviewed here.")
@@ -84,11 +91,11 @@ class ImportFlow(QObject):
         self.ended.emit()
 
     def _forget(self) -> None:
-        self._state = None
+        self._state = self._earlier = None
         self.cancel()
 
     def _begin(self, path: Path | None, sheet: Job[Sheet]) -> None:
-        self._path, self._state = path, None
+        self._path, self._state, self._earlier = path, None, None
         self._run(_understand(sheet, Overrides(origin=self._document.project.site.position)))
 
     def _run(self, job: Job[Any]) -> None:
@@ -155,14 +162,23 @@ class ImportFlow(QObject):
         overrides, site = self._state.overrides, self._document.project.site
         told = dict(zip(("latitude", "longitude"), overrides.origin or (), strict=False))
         told |= {"frequency": overrides.frequency} if overrides.frequency else {}
+        told |= imported.site_hints
+        fit = self._document.project.fit
+        # A second look at the same cells must not undo what the user has done since the first.
+        earlier, told_earlier = self._earlier or (None, {})
+        if earlier is None or earlier.readings != fit.readings:
+            earlier, told_earlier = None, {}
+        news = {name: value for name, value in told.items() if told_earlier.get(name) != value}
         try:
-            new_site = site.changed(**told | imported.site_hints)
-            changes = {"site": new_site, "fit.readings": imported.readings, "fit.excluded": imported.excluded}
+            new_site = site.changed(**news)
+            excluded = carried_exclusions(fit, imported, earlier)
+            changes = {"site": new_site, "fit.readings": imported.readings, "fit.excluded": excluded}
             self._document.edit(changes, "Import readings")
-        except ValueError as error:
+        except InputError as error:
             self._fail(str(error))
             return
-        skipped = [str(row) for row in imported.skipped]
+        self._earlier = (imported, told)
+        skipped = [str(row) for row in imported.readings.skipped]
         guesses = [f"{question.text}." for question in self._state.mapping.questions if not question.required]
         sentences = [f"Imported {len(imported.readings):,} readings from {imported.readings.source}."]
         if adopted := differences(new_site, site):

@@ -1,5 +1,7 @@
 """New, Open, Save and their kin."""
 
+import contextlib
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -7,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX, load_project, save_project
+from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.messages import Button
 from qsved_gui.ui.forms.fields import take_in_edits
@@ -14,6 +17,19 @@ from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
 from qsved_gui.ui.state.recovery import Orphan, Recovery
 from qsved_gui.ui.state.worker import explain
+
+LEFT_OVER = "An earlier run left unsaved work. File > Recover Unsaved Work opens it."
+
+
+def _written(path: Path | None) -> float | None:
+    """When a file was last written; None if there is none."""
+    with contextlib.suppress(OSError):
+        return path.stat().st_mtime if path else None
+    return None
+
+
+def _when(time: float) -> str:
+    return datetime.fromtimestamp(time).strftime("%Y-%m-%d %H:%M:%S")
 
 
 class ProjectActions(QObject):
@@ -24,6 +40,8 @@ class ProjectActions(QObject):
         self._document, self._window = document, window
         self.recovery = Recovery(document, self)
         self._warned_of_recovery = False
+        # When the project's file was written, as far as the open project takes account of it.
+        self._known_as_of: float | None = None
         self.recovery.queue.failed.connect(self._recovery_failed)
 
     def may_discard(self) -> bool:
@@ -51,22 +69,41 @@ class ProjectActions(QObject):
                 return False
             if path == self._document.path:  # the prompt may just have saved over it
                 project = load_project(path)
-        except ValueError as error:
+        except InputError as error:
             messages.tell(self._window, explain(error))
             return False
         if path.resolve() in presets.examples():
             self._document.replace(project, name=path.stem)
         else:
             self._document.replace(project, path)
+            self._known_as_of = _written(path)
             Preferences().remember_file(path)
+            for orphan in self.recovery.orphans():
+                if orphan.belongs_to(path) and self._prefers(orphan):
+                    self._restore(orphan)
+                    break
         return True
 
     def save(self) -> bool:
-        return self.save_to(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        written = _written(path)
+        if written is not None and written != self._known_as_of:
+            question = (
+                f"{path.name} was saved on {_when(written)} with changes that are not here. Replace it?"
+            )
+            if not messages.confirm(self._window, question):
+                return self.save_as()
+        return self.save_to(path)
 
     def save_as(self) -> bool:
         path = messages.choose_target(self._window, "Save Project", self._document.name, SUFFIX)
-        return path is not None and self.save_to(path)
+        if path is None:
+            return False
+        is_own = path.absolute() == self._document.path and _written(path) == self._known_as_of
+        kept = self._document.project.fit.readings
+        return (is_own or messages.may_replace(self._window, path, kept)) and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
         take_in_edits(self._window, self._document)
@@ -76,35 +113,54 @@ class ProjectActions(QObject):
             messages.tell(self._window, explain(error))
             return False
         self._document.mark_saved(path.absolute())
+        self._known_as_of = _written(path)
         Preferences().remember_file(path.absolute())
         return True
 
-    def resume_work(self) -> None:
-        """At the start: brings back unsaved work, unless another project was asked for."""
+    def resume_work(self, *, importing: bool = False) -> None:
+        """At the start: brings back unsaved work, unless a project or readings were asked for."""
         orphans, document = self.recovery.orphans(), self._document
-        asked_for_one = document.path or document.name != "Untitled"
-        wanted = [
-            orphan
-            for orphan in orphans
-            if not asked_for_one or (orphan.origin and orphan.origin == document.path)
-        ]
-        if wanted:
-            self._restore(wanted[0])
+        if importing or document.path or document.name != "Untitled":
+            if any(not orphan.belongs_to(document.path) for orphan in orphans):
+                self.noticed.emit(LEFT_OVER)
         elif orphans:
-            self.noticed.emit("An earlier run left unsaved work. File > Recover Unsaved Work opens it.")
+            self._recover(orphans[0])
 
     def recover(self) -> None:
         orphans = self.recovery.orphans()
         if orphans and self.may_discard():
-            self._restore(orphans[0])
+            self._recover(orphans[0])
+
+    def _recover(self, orphan: Orphan) -> None:
+        if self._prefers(orphan):
+            self._restore(orphan)
+
+    def _prefers(self, orphan: Orphan) -> bool:
+        """Whether to open unsaved work. Where its project's file exists too, the user decides."""
+        saved, unsaved = _written(orphan.origin), _written(orphan.copy)
+        if orphan.origin is None or saved is None or unsaved is None:
+            return True
+        is_newer = unsaved >= saved
+        question = (
+            f"An earlier run left unsaved work on {orphan.origin.name}, from {_when(unsaved)}. The file was "
+            f"saved on {_when(saved)}, so the {'unsaved work' if is_newer else 'saved file'} is newer.\n\n"
+            "Open the unsaved work? No keeps it for later, and Discard deletes it."
+        )
+        buttons = Button.Yes | Button.No | Button.Discard
+        answer = messages.ask(self._window, question, buttons, Button.Yes if is_newer else Button.No)
+        if answer == Button.Discard:
+            self.recovery.discard(orphan)
+        return answer == Button.Yes
 
     def _restore(self, orphan: Orphan) -> None:
+        saved, unsaved = _written(orphan.origin), _written(orphan.copy)
         try:
             self.recovery.restore(orphan)
-        except ValueError as error:
+        except InputError as error:
             self.noticed.emit(f"Unsaved work from an earlier run could not be recovered. {explain(error)}")
         else:
-            self.noticed.emit("This is the unsaved work of the last run. Save it to keep it.")
+            self._known_as_of = saved if saved and unsaved and unsaved >= saved else None
+            self.noticed.emit("This is the unsaved work of an earlier run. Save it to keep it.")
 
     def _recovery_failed(self, reason: str) -> None:
         if not self._warned_of_recovery:

@@ -24,6 +24,7 @@ from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.mapping import ColumnMapping, Overrides
 from qsved_gui.files.readings.roles import REPEATABLE, ROLES
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms.editors import Entry, Picker, plain_label
 
 _PREVIEW_ROWS = 40
@@ -189,7 +190,7 @@ class ImportPreview(QDialog):
             try:
                 values[name] = Site.declared(name).parse(entry.text()) if entry.text().strip() else None
                 entry.mark("")
-            except ValueError as error:
+            except InputError as error:
                 entry.mark(problem := f"{Site.declared(name).label}: {error}.")
         if problem:
             self.answered.emit(None)

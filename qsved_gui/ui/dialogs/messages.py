@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.ui.state.preferences import Preferences
 
 Button = QMessageBox.StandardButton
@@ -40,6 +41,14 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
 
 def confirm(parent: QWidget, text: str) -> bool:
     return ask(parent, text, Button.Yes | Button.No, Button.No) == Button.Yes
+
+
+def may_replace(parent: QWidget, path: Path, kept: Readings | None = None) -> bool:
+    """The file dialog asks about any file. One with readings other than `kept` is asked about again."""
+    from qsved_gui.files.overwriting import holds_readings  # the first plot should not wait for the readers
+
+    question = f"{path.name} holds readings, which would be lost. Replace it all the same?"
+    return not holds_readings(path, kept) or confirm(parent, question)
 
 
 def choose_existing(parent: QWidget, title: str, name_filter: str) -> Path | None:

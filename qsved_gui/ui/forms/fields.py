@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms import scrubbing
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import Entry, Picker, Slider, plain_label, problem_label
@@ -92,7 +93,7 @@ class Field(QObject):
         problem = ""
         try:
             self.document.edit(self.binding.changes(self.document.project, value), self.parameter.label)
-        except ValueError as error:
+        except InputError as error:
             problem = str(error)
         self.revert()
         self.complain(problem)
@@ -182,7 +183,7 @@ class TypedField(Field):
             changes = self._typed_changes()
             if not self._commit_with_refused(changes):
                 self.document.edit(changes, self.parameter.label)
-        except ValueError as error:
+        except InputError as error:
             self.complain(str(error))
         else:
             self.revert()
@@ -194,7 +195,7 @@ class TypedField(Field):
             if other is not self and other.editor.invalid:
                 try:
                     self.document.edit(other._typed_changes() | changes, self.parameter.label)
-                except ValueError:
+                except InputError:
                     continue
                 return True
         return False
@@ -204,7 +205,7 @@ class TypedField(Field):
         try:
             changes = self.binding.changes(self.document.project, value)
             self.document.scrub(changes, self.parameter.label, self._gesture)
-        except ValueError as error:
+        except InputError as error:
             self.complain(str(error))
         else:
             self.complain("")
@@ -219,7 +220,7 @@ class TypedField(Field):
         if isinstance(self.parameter, Number):
             try:
                 value = self.parameter.parse(self.editor.text())
-            except ValueError:
+            except InputError:
                 value = self.binding.value(self.document.project)
             if value is not None:
                 self._scrub(scrubbing.stepped(self.parameter, value, direction, large=large))

@@ -72,7 +72,7 @@ class Document(QObject):
         self.saved.emit()
 
     def edit(self, changes: Mapping[str, Any], label: str) -> None:
-        """Changes values by path as one undo step. Invalid ones raise ValueError and change nothing."""
+        """Changes values by path as one undo step. Invalid ones raise InputError and change nothing."""
         self.settle()
         self._push(self.project.updated(changes), label, None)
 

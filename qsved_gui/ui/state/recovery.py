@@ -11,6 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.project_file import SUFFIX, load_project, save_project
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.file_queue import FileQueue
@@ -25,6 +26,11 @@ class Orphan(NamedTuple):
     copy: Path
     # The project's own file, if it had one.
     origin: Path | None
+
+    def belongs_to(self, path: Path | None) -> bool:
+        if self.origin is None or path is None:
+            return False
+        return os.path.realpath(self.origin) == os.path.realpath(path)
 
 
 def _lock_of(copy: Path) -> QLockFile:
@@ -83,16 +89,19 @@ class Recovery(QObject):
         return found
 
     def restore(self, orphan: Orphan) -> None:
-        """Raises ValueError if the copy is damaged; it is then set aside, so that it is offered only once."""
+        """Raises InputError if the copy is damaged; it is then set aside, so that it is offered only once."""
         try:
             project = load_project(orphan.copy)
-        except ValueError as error:
+        except InputError as error:
             aside = orphan.copy.with_suffix(".damaged")
             with contextlib.suppress(OSError):
                 orphan.copy.replace(aside)
-            raise ValueError(f"{error}. It is kept as {aside.name}") from None
+            raise InputError(f"{error}. It is kept as {aside.name}") from None
         self._document.replace(project, orphan.origin, "" if orphan.origin else "Recovered", stored=False)
         self.queue.add(partial(self._take_over, project, orphan))
+
+    def discard(self, orphan: Orphan) -> None:
+        _remove(orphan.copy)
 
     def _take_over(self, project: Project, orphan: Orphan) -> None:
         self._write(project, orphan.origin)

@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal, Slot
 
+from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import interruptible
 from qsved_gui.studies.jobs import Job
 
@@ -24,8 +25,8 @@ def right_of_way() -> Iterator[None]:
 
 
 def explain(error: Exception) -> str:
-    """A failure as a sentence for the user. One that no input explains is logged too."""
-    if isinstance(error, ValueError | OSError):
+    """A failure as a sentence for the user. One that no input explains is logged, and called unexpected."""
+    if isinstance(error, InputError | OSError):
         text = str(error)
         return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
     _log.error("Unexpected error", exc_info=error)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.presentation.fit.view import fit_report, fit_request, place_of
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
@@ -75,6 +76,9 @@ class FitTab(Page):
 
     def report(self, presentation: Presentation) -> Report:
         return fit_report(presentation.result, self.document.project.report)
+
+    def kept_readings(self) -> Readings:
+        return self.document.project.fit.readings
 
     def show_nothing(self) -> None:
         super().show_nothing()

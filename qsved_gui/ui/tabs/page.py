@@ -6,12 +6,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
 
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.presentation.pinned import Pin, pinnable_curves, with_pin
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.presentation.site import differences
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.option_bar import OptionBar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.chart_view import ChartView
@@ -38,7 +40,10 @@ class Page(QScrollArea):
         # With any pinned curves: what the chart shows, and so what is exported.
         self.shown: Presentation | None = None
         self._unpinned: Presentation | None = None
+        # The request of which that is the finished result; None for a preview.
+        self._finished: Request | None = None
         self._pinned: tuple[Presentation, Project] | None = None
+        self._pin_wanted = False
         self._table_wanted: dict[str, bool] = {}
         self._view_buttons: dict[str, QToolButton] = {}
         self.options, self.chart, self.summary, self.table = (
@@ -86,9 +91,13 @@ class Page(QScrollArea):
     def report(self, presentation: Presentation) -> Report:
         raise NotImplementedError
 
+    def kept_readings(self) -> Readings | None:
+        """The readings that this tab's CSV holds."""
+        return None
+
     def show_nothing(self) -> None:
         """Called instead of computing when `request` is None."""
-        self.present(None)
+        self.receive(None)
 
     def add_views(self, views: Mapping[str, str]) -> None:
         # Not a QButtonGroup, whose unchecked buttons the Tab key would skip.
@@ -114,8 +123,14 @@ class Page(QScrollArea):
         self.options.add_widgets(self._pin_button, self._table_button)
         self._table_button.hide()
 
+    def receive(self, presentation: Presentation | None, finished: Request | None = None) -> None:
+        """Shows a preview, the result of the request `finished`, or nothing."""
+        self._finished = finished
+        self.present(presentation)
+
     def present(self, presentation: Presentation | None) -> None:
         first, self._unpinned = self.shown is None, presentation
+        self._take_pin()
         self.shown = presentation and with_pin(presentation, self._pin())
         self.chart.show_chart(self.shown.chart if self.shown else None)
         self.summary.show_words(
@@ -123,7 +138,7 @@ class Page(QScrollArea):
         )
         self.summary.setEnabled(True)
         chart = presentation.chart if presentation else None
-        self._pin_button.setEnabled(bool(self._pinned or (chart and pinnable_curves(chart.panels[0]))))
+        self._pin_button.setEnabled(self._pin_wanted or bool(chart and pinnable_curves(chart.panels[0])))
         if presentation:
             self._table_button.setVisible(presentation.listing is not None)
             if first:
@@ -148,16 +163,25 @@ class Page(QScrollArea):
         return Pin(self._pinned[0], label[:70] or "the same settings")
 
     def toggle_pin(self) -> None:
-        if self._pinned:
-            self._pinned = None
-        elif self._unpinned and self._pin_button.isEnabled() and not self.chart.veiled:
-            self._pinned = (self._unpinned, self.document.project)
-        self._pin_button.setChecked(self._pinned is not None)
+        """Pins the finished curves of the present settings; if they are still to come, once they do."""
+        take_in_edits(self.window(), self.document)
+        self._pinned, self._pin_wanted = None, not self._pin_wanted and self._pin_button.isEnabled()
+        self._pin_button.setChecked(self._pin_wanted)
         if not self.chart.veiled:
             self.present(self._unpinned)
 
+    def _take_pin(self) -> None:
+        project = self.document.project
+        if (
+            self._pin_wanted
+            and not self._pinned
+            and self._unpinned
+            and self._finished == self.request(project)
+        ):
+            self._pinned = (self._unpinned, project)
+
     def _drop_pin(self) -> None:
-        self._pinned = None
+        self._pinned, self._pin_wanted = None, False
         self._pin_button.setChecked(False)
 
     def _want_table(self, wanted: bool) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files import presets
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.accuracy.validity_map import map_request
 from qsved_gui.presentation.fields.curves import fields_request
@@ -72,7 +73,7 @@ class AccuracyTab(Page):
         changes = {f"site.{key}": float(f"{value:.4g}") for key, value in point.items()}
         try:
             self.document.edit(changes, "Point from the map")
-        except ValueError as error:
+        except InputError as error:
             self.summary.show_words(self.shown.summary, self.shown.warnings, str(error))
 
 

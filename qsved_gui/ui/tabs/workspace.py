@@ -86,14 +86,14 @@ class Workspace(QTabWidget):
         self._sidebar.show_sections(page.sections())
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None
-            page.present(None)
+            page.receive(None)
         self.recompute()
 
     def _clear(self) -> None:
         self.computation.start(None)
         self._showing.clear()
         for page in self._pages.values():
-            page.present(None)
+            page.receive(None)
 
     def refresh(self) -> None:
         request = self.page().request(self._document.project)
@@ -121,7 +121,8 @@ class Workspace(QTabWidget):
 
     def _present(self, presentation: Presentation) -> None:
         self._showing[self.page()] = self.computation.request
-        self.page().present(presentation)
+        finished = presentation is self.computation.current
+        self.page().receive(presentation, self.computation.request if finished else None)
 
     def _show_failure(self, message: str) -> None:
         self._showing[self.page()] = None

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.ui.actions.exporter import Exporter
-from qsved_gui.ui.actions.projects import ProjectActions
+from qsved_gui.ui.actions.projects import LEFT_OVER, ProjectActions
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.document import Document
@@ -111,8 +111,14 @@ class MainWindow(QMainWindow):
             self.progress.stop()
 
     def _show_import(self, text: str, details: str) -> None:
-        self.notice.post(text, details)
+        self.notice.post(text + f" {LEFT_OVER}" * bool(self.projects.recovery.orphans()), details)
         self.workspace.show_tab("Fit")
+
+    def start_on(self, path: Path | None) -> None:
+        """Opens the file that the program was started with, or else the unsaved work of an earlier run."""
+        if path:
+            self.open_path(path)
+        self.projects.resume_work(importing=path is not None and path.suffix.lower() != SUFFIX)
 
     def open_path(self, path: Path) -> None:
         """Opens a project or imports readings, as the file's name suggests."""

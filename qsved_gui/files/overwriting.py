@@ -1,0 +1,88 @@
+"""Whether replacing a file would lose readings. In doubt, it would."""
+
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from qsved_gui.files.project_file import FORMAT_NAME, load_project
+from qsved_gui.files.readings.grid import Row
+from qsved_gui.files.readings.sheet import read_sheet
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.physics.errors import InputError
+
+_HEAD_BYTES = 2**16
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PICTURES = (b"\x89PNG", b"%PDF")
+_NUMBER = r"(?<![\w.])[0-9]+(?:\.[0-9]+)?"
+_FIELD_UNIT = r"(?i)[VA]/m|_per_m|dB"
+# What the user fills in on a station sheet.
+_FILLED_IN = ("reading_", "date", "time", "notes")
+
+
+def holds_readings(path: Path, kept: Readings | None = None) -> bool:
+    """`kept` are readings that the new file will hold too, so that a fit can replace its own last export."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
+        if not head.strip() or head.startswith(_PICTURES):
+            return False
+        if head.startswith(_WORKBOOKS):
+            return True
+        return _text_holds_readings(path, _text(head), kept)
+    except (OSError, InputError):
+        return True
+
+
+def _text(head: bytes) -> str:
+    """Only ASCII is looked for, so dropping the zeros of UTF-16 is decoding enough."""
+    return head.replace(b"\0", b"").decode("utf-8", "replace").lstrip("\ufeff\ufffd")
+
+
+def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
+    if FORMAT_NAME in text[:1000]:
+        readings = load_project(path).fit.readings
+        return bool(readings) and readings != kept
+    if text.lstrip().startswith("<"):
+        return "<gpx" in text and 'creator="QSVED' not in text
+    lines = text.splitlines()
+    titles = re.findall(r"\w+", lines[0])
+    if "convention" not in titles:  # not one of ours
+        rows = sum(len(re.findall(_NUMBER, line)) >= 2 for line in lines)
+        return rows >= 3 or (rows > 0 and re.search(_FIELD_UNIT, text) is not None)
+    if not any(title.startswith("reading_") for title in titles):
+        # A station sheet whose reading column was renamed, or any table with the user's own columns.
+        return "margin_db" in titles or (titles[-1] != "convention" and "pinned" not in titles)
+    header, *rows_of_cells = read_sheet(path).rows
+    if "residual_db" in titles:
+        return kept is None or not _is_export_of(header, rows_of_cells, kept)
+    ours = header.cells.index("convention") if "convention" in header.cells else -1
+    return any(
+        cell and (place > ours or header.cells[place].startswith(_FILLED_IN))
+        for row in rows_of_cells
+        for place, cell in enumerate(row.cells)
+    )
+
+
+def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
+    """Whether the rows hold `readings` and their notes, and nothing else that was measured."""
+    if len(rows) != len(readings) or "notes" not in header.cells:
+        return False
+    places = [place for place, title in enumerate(header.cells) if title.startswith("reading_")]
+    notes = header.cells.index("notes")
+    for row, value, note in zip(rows, readings.value.tolist(), readings.notes, strict=True):
+        cells = [row.cell(place) for place in places if row.cell(place)]
+        if len(cells) != 1 or row.cell(notes).lstrip("'") != note.strip().lstrip("'"):
+            return False
+        try:
+            written = float(cells[0])
+        except ValueError:
+            return False
+        # A ratio, or a level in dB over 1 µV/m or 1 µA/m.
+        if not any(
+            math.isclose(written, each, abs_tol=1e-9) for each in (value, 20 * math.log10(value / 1e-6))
+        ):
+            return False
+    return True
