@@ -206,3 +206,11 @@ def test_self_test_says_what_failed():
         [sys.executable, "-c", script], capture_output=True, encoding="utf-8", check=False
     )
     assert result.returncode == 1 and "CSV export: Unexpected error: ZeroDivisionError" in result.stderr
+
+
+def test_the_papers_reference_method_agrees_with_the_exact_field_and_states_its_error(qsved):
+    exact, fitted = (
+        json.loads(qsved(f"{POINT} --model {model} --json")) for model in ("exact", "rational-fit")
+    )
+    assert 0 < fitted["error"] < 1e-8
+    assert complex(*fitted["e_rho"]) == pytest.approx(complex(*exact["e_rho"]), rel=1e-8)

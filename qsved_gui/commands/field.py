@@ -10,6 +10,7 @@ from qsved_gui.commands.outputs import print_rows, print_words
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics import MODELS
 from qsved_gui.presentation.site import CONVENTION, caption, derived_figures, input_columns, length_warning
+from qsved_gui.studies.accuracy.comparison import FORMULAS
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 
@@ -23,7 +24,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--model",
         default="exact",
         choices=MODELS,
-        help="Default: exact. The others take neither heights nor layers; "
+        help="Default: exact. rational-fit is the paper's own reference method. "
+        "All but exact take neither heights nor layers; "
         "`qsved sweep` shows what ignoring those costs.",
     )
     parser.add_argument("--json", action="store_true", help="Print JSON, with each component as [re, im].")
@@ -39,10 +41,10 @@ def run(options: argparse.Namespace) -> None:
     cases = Cases(site)
     result = cases.solve(options.model)
     phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
-    error = float(result.error) if options.model == "exact" else None
+    error = None if options.model in FORMULAS else float(result.error)
     warnings = [length_warning(site)]
     if not result.converged:
-        warnings.append("The exact solver did not converge here. Do not rely on this result.")
+        warnings.append("The solver did not converge here. Do not rely on this result.")
     if cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
     warnings = [warning for warning in warnings if warning]

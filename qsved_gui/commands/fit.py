@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from qsved_gui.commands import options as flags
-from qsved_gui.commands import outputs
+from qsved_gui.commands import importing, outputs
 from qsved_gui.files.project_file import SUFFIX, load_project
 from qsved_gui.files.readings.detect import detect
 from qsved_gui.files.readings.importer import Imported, import_readings
@@ -62,12 +62,6 @@ _FLAG_FOR_TOPIC = {
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "readings",
-        type=Path,
-        metavar="READINGS",
-        help="A CSV, TSV, text or xlsx file, or a project that holds readings.",
-    )
     group = outputs.add_outputs(parser, "each reading with its residual, and the result", "the report")
     group.add_argument("--json", action="store_true", help="Print the result as JSON.")
     group = flags.add_flags(parser, "fit", _FIT)
@@ -80,25 +74,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="Leave out the reading on this line of the file. Repeat it for more.",
     )
     flags.add_site_options(parser, without=("--distance", "--conductivity"))
-    flags.add_flags(parser, "for readings with positions", flags.POSITION)
-    group = parser.add_argument_group(
-        "where the file is not clear (a column is given by its title, or its number from 1)"
-    )
-    for key, role in ROLES.items():
-        group.add_argument(f"--{key}-column", metavar="COLUMN", help=f"The column “{role.label}”.")
-        if role.units:
-            group.add_argument(
-                f"--{key}-unit", metavar="UNIT", help=f"Its unit: {', '.join(role.units)}.".replace("%", "%%")
-            )
-    group.add_argument(
-        "--ignore-column", action="append", default=[], metavar="COLUMN", help="A column to pass over."
-    )
-    group.add_argument("--decimal-mark", choices=(".", ","), metavar="MARK", help="The decimal mark: . or ,")
-    group.add_argument(
-        "--header-line", type=int, metavar="LINE", help="The line of the column titles; 0 if there are none."
-    )
-    group.add_argument("--encoding", metavar="NAME", help="The text encoding, such as cp1252.")
-    group.add_argument("--worksheet", metavar="NAME", help="The worksheet to read.")
+    importing.add_options(parser)
 
 
 def _with_flag(question: Question) -> str:
@@ -174,7 +150,7 @@ def _project(options: argparse.Namespace) -> tuple[Project, Imported | None]:
     ), imported
 
 
-def _excluding(project: Project, lines: list[int]) -> Project:
+def importing.excluding(project: Project, lines: list[int]) -> Project:
     line_of = project.fit.readings.line.tolist()
     if unknown := set(lines) - set(line_of):
         raise InputError(f"--exclude: there is no reading on line {min(unknown)}")
@@ -183,7 +159,7 @@ def _excluding(project: Project, lines: list[int]) -> Project:
 
 
 def run(options: argparse.Namespace) -> None:
-    project, imported = _project(options)
+    project, imported = importing.project_with_readings(options)
     source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(
         flags.apply_site(project, options), options, _FIT, {"fit.known_source": True} if source_given else {}
@@ -193,13 +169,12 @@ def run(options: argparse.Namespace) -> None:
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )
     _refuse_void_flags(options, project)
-    project = _excluding(project, options.exclude)
+    project = importing.excluding(project, options.exclude)
     outputs.check_outputs(options, project.fit.readings)
     shown = finish(fit_request(project.site, project.fit).job())
     outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
     outputs.note_without_picture(options, {}, ("png", "svg"))
-    for notice in (*project.fit.readings.skipped, *(imported.notices if imported else ())):
-        print(notice, file=sys.stderr)
+    importing.print_record(options, project, imported)
     if options.json:
         print(json.dumps(fit_json(shown.result), indent=2))
     else:

@@ -17,6 +17,7 @@ from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, Presentation
+from qsved_gui.streams import spelled
 
 
 class _Target(str):
@@ -114,6 +115,7 @@ def print_words(sentences: Iterable[str], warnings: Iterable[str]) -> None:
 
 
 def print_rows(rows: Sequence[Sequence[str]]) -> None:
+    rows = [[spelled(cell, sys.stdout.encoding or "utf-8") for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

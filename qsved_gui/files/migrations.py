@@ -7,12 +7,20 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from qsved_gui.files.new_fit_settings import FIT_SETTINGS
+from qsved_gui.files.new_map_settings import MAP_SETTINGS
+
 # By dotted path, the settings that format 2 added, with the values at which they have no effect.
 _NEW_IN_2: dict[str, Any] = {
     "survey.receiver.atmospheric_noise": None,
     "fit.readings.latitude_deg": [],
     "fit.readings.longitude_deg": [],
     "fit.readings.skipped": [],
+    "fit.readings.pattern": [],
+    "fit.readings.power_w": [],
+    "fit.readings.relative": False,
+    "fit.readings.columns": [],
+    "fit.readings.notices": [],
     "fit.by_position": False,
 }
 
@@ -28,10 +36,10 @@ def _add(data: dict[str, Any], settings: Mapping[str, Any]) -> None:
 
 
 # By version, the step to the next. Each changes the data in place.
-STEPS: dict[int, Callable[[dict[str, Any]], None]] = {1: lambda data: _add(data, _NEW_IN_2)}
+STEPS: dict[int, Callable[[dict[str, Any]], None]] = {1: lambda data: _add(data, _NEW_IN_2 | FIT_SETTINGS | MAP_SETTINGS)}
 FORMAT_VERSION = max(STEPS) + 1
 
 
 def migrate(data: dict[str, Any], version: int) -> None:
-    for step in range(version, FORMAT_VERSION):
+    for step in range(min(version, 1), FORMAT_VERSION):
         STEPS[step](data)

@@ -29,9 +29,10 @@ RANGES = {
     "line": (1, 1e9),
     "latitude": (-90.0, 90.0),
     "longitude": (-360.0, 360.0),
+    "power": (1e-12, 1e7),
 }
 _REQUIRED = ("value",)
-_TEXTS = ("quantity", "radial", "point", "date", "notes")
+_TEXTS = ("quantity", "radial", "point", "date", "notes", "pattern")
 _PLAIN_KEYS = {
     "distance": "distance_m",
     "frequency": "frequency_hz",
@@ -39,6 +40,7 @@ _PLAIN_KEYS = {
     "uncertainty": "uncertainty_db",
     "latitude": "latitude_deg",
     "longitude": "longitude_deg",
+    "power": "power_w",
 }
 
 
@@ -48,6 +50,22 @@ class Skipped(NamedTuple):
 
     def __str__(self) -> str:
         return f"Line {self.line} is skipped: {self.reason}."
+
+
+class ColumnUse(NamedTuple):
+    """What an import made of one column."""
+
+    # The file, worksheet or block that it stands in; empty if there is only one.
+    table: str
+    title: str
+    # Empty for a column that was left out.
+    role: str
+    unit: str
+
+
+_RECORDS = {"skipped": Skipped, "columns": ColumnUse}
+# Of all readings together.
+_WHOLE = ("source", "relative", "notices")
 
 
 def _nothing() -> Any:
@@ -79,6 +97,14 @@ class Readings:
     longitude: Real = field(default_factory=_nothing)
     # The rows of the source that gave no reading.
     skipped: tuple[Skipped, ...] = ()
+    # Names the state of the transmitter, such as Day or DA. Each has a source strength of its own.
+    pattern: tuple[str, ...] = ()
+    power: Real = field(default_factory=_nothing)  # W into the antenna
+    # The values share an unknown factor, as levels in dBm do. They say nothing of the source strength.
+    relative: bool = False
+    # What the import took and left out, and what it had to say.
+    columns: tuple[ColumnUse, ...] = ()
+    notices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         count = len(self.distance) or len(self.value)
@@ -89,7 +115,11 @@ class Readings:
         for name in _TEXTS:
             object.__setattr__(self, name, _checked_texts(name, getattr(self, name), count))
         _checked_texts("source", [self.source], 1)
-        object.__setattr__(self, "skipped", _checked_skipped(self.skipped))
+        object.__setattr__(self, "notices", _checked_texts("notices", self.notices, len(self.notices)))
+        for name, kind in _RECORDS.items():
+            object.__setattr__(self, name, _checked_records(name, getattr(self, name), kind))
+        if not isinstance(self.relative, bool):
+            raise InputError("relative: must be true or false")
         if (nowhere := np.isnan(self.distance) & ~self.has_position).any():
             raise InputError(f"distance: entry {nowhere.argmax() + 1} has neither a distance nor a position")
         if not self.quantities <= {"", *QUANTITIES}:
@@ -105,7 +135,7 @@ class Readings:
         return self is other or (
             isinstance(other, Readings)
             and all(getattr(self, name).tobytes() == getattr(other, name).tobytes() for name in RANGES)
-            and all(getattr(self, name) == getattr(other, name) for name in (*_TEXTS, "source", "skipped"))
+            and all(getattr(self, name) == getattr(other, name) for name in (*_TEXTS, *_RECORDS, *_WHOLE))
         )
 
     def __hash__(self) -> int:
@@ -170,11 +200,12 @@ def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
     return stored
 
 
-def _checked_skipped(rows: Any) -> tuple[Skipped, ...]:
-    if not all(isinstance(row, list | tuple) and list(map(type, row)) == [int, str] for row in rows):
-        raise InputError("skipped: must be a list of line numbers, each with a reason")
-    _checked_texts("skipped", [reason for _, reason in rows], len(rows))
-    return tuple(Skipped(*row) for row in rows)
+def _checked_records(name: str, rows: Any, kind: Any) -> tuple[Any, ...]:
+    types = list(kind.__annotations__.values())
+    if not all(isinstance(row, list | tuple) and list(map(type, row)) == types for row in rows):
+        raise InputError(f"{name}: each entry must be a list of {', '.join(kind._fields)}")
+    _checked_texts(name, ["".join(str(cell) for row in rows for cell in row)], 1)
+    return tuple(kind(*row) for row in rows)
 
 
 def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
@@ -203,7 +234,7 @@ class ReadingsParameter(Parameter):
         return f"{len(value):,} from {value.source}" if value.source else f"{len(value):,}"
 
     def to_plain(self, value: Any) -> dict[str, Any]:
-        plain: dict[str, Any] = {"source": value.source}
+        plain: dict[str, Any] = {"source": value.source, "relative": value.relative}
         for name in RANGES:
             column = getattr(value, name)
             missing = np.isnan(column)
@@ -213,14 +244,14 @@ class ReadingsParameter(Parameter):
             plain[_PLAIN_KEYS.get(name, name)] = numbers
         for name in _TEXTS:
             plain[name] = list(getattr(value, name)) if any(getattr(value, name)) else []
-        return plain | {"skipped": [list(row) for row in value.skipped]}
+        return plain | {name: list(map(list, getattr(value, name))) for name in _RECORDS} | {"notices": list(value.notices)}
 
     def from_plain(self, data: Any) -> Readings:
         names = {_PLAIN_KEYS.get(column.name, column.name): column.name for column in fields(Readings)}
         if not isinstance(data, dict) or set(data) != set(names):
             raise InputError(f"must hold exactly {', '.join(names)}")
         for key, name in names.items():
-            if name != "source" and not isinstance(data[key], list):
+            if name not in ("source", "relative") and not isinstance(data[key], list):
                 raise InputError(f"{key}: must be a list")
             if name in RANGES and not set(map(type, data[key])) <= {int, float, type(None)}:
                 raise InputError(f"{key}: must be a list of numbers")

@@ -180,6 +180,8 @@ def run_self_test() -> int:
             for name, step in steps.items():
                 step()
                 print(f"ok  {name}", flush=True)
+        except BrokenPipeError:
+            raise
         except Exception as error:
             reason = error if isinstance(error, SelfTestError) else repr(error)
             print(f"Self-test failed: {name}: {reason}", file=sys.stderr)

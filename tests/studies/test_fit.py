@@ -392,3 +392,19 @@ def test_the_report_lists_the_rows_that_the_import_skipped():
     report = fit_report(result, ReportSettings())
     assert "skipped 1 row" in report.warnings[0]
     assert report.tables["Skipped rows"].row(0) == ["7", "it has no reading"]
+
+
+def test_robust_intervals_are_those_of_least_squares_on_clean_noise():
+    distances = np.geomspace(1e3, 1e4, 200)
+    readings = Readings(distances, noisy(e_z(3e-3, distances), 4, 0.5))
+    plain, robust = (fit(readings, robust=flag).overall.conductivity for flag in (False, True))
+    assert math.log(robust.high / robust.low) == pytest.approx(math.log(plain.high / plain.low), rel=0.15)
+
+
+def test_a_reading_without_an_uncertainty_gets_the_median_of_the_others():
+    values, stated = noisy(e_z(4e-3), 2), np.array([0.2, 0.5, 0.5, 0.5, 1, 1, 1, 2, 2, 2, 9])
+    missing, median = (
+        fit(Readings(RADIAL, values, uncertainty=[*stated, last])).overall.conductivity
+        for last in (np.nan, 1)
+    )
+    assert missing == median

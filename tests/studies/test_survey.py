@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
@@ -10,6 +12,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.presentation.site import source_equivalents
+from qsved_gui.presentation.survey.charts import range_chart
 from qsved_gui.presentation.survey.words import (
     plan_sentences,
     plan_warnings,
@@ -20,7 +23,7 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.survey.coverage import find_coverage
-from qsved_gui.studies.survey.plan import run_plan
+from qsved_gui.studies.survey.plan import Plan, run_plan
 from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
@@ -250,3 +253,33 @@ def test_galactic_and_atmospheric_noise_add_in_power():
     assert Receiver(atmospheric_noise=100.0).noise_level(1e6) == pytest.approx(
         9.54, abs=0.01
     )  # 3 µV/m, typed
+
+
+@pytest.mark.parametrize(
+    ("deviation", "words"), [(0.05, "within 10 %"), (0.35, "within 99 %"), (0.36, "only a bound")]
+)
+def test_the_stated_precision_is_196_deviations(deviation, words):
+    found = coverage(KILOWATT)
+    plan = Plan(KILOWATT, SurveySettings(), found, replace(place_stations(found), deviation=deviation))
+    assert words in plan_sentences(plan)[1]
+
+
+def test_the_range_starts_where_the_meter_is_no_longer_overloaded():
+    # Over the sea 1 kW gives 300 mV/m at 1 km, and so 100 mV/m at 3 km.
+    found = coverage(KILOWATT.changed(conductivity=5), receiver=Receiver(overload=0.1))
+    assert found.worst_spans[0][0] == pytest.approx(3e3, rel=0.01)
+    assert place_stations(found).prediction.distance[0] == pytest.approx(3e3, abs=100)
+
+
+def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
+    # 376.73 µV/m is 1 µA/m, or 0 dB; 1 kW gives 299.85 mV/m at 1 km, or 58.02 dBµA/m.
+    found = coverage(KILOWATT.changed(conductivity=5), receiver=Receiver("h_phi", noise_floor=376.73e-6))
+    [panel] = range_chart(Plan(found.site, found.prediction.settings, found, place_stations(found))).panels
+    assert panel.rules[0].value == pytest.approx(0, abs=1e-3)
+    assert np.interp(1e3, panel.curves[0].x, panel.curves[0].y) == pytest.approx(58.02, abs=0.03)
+
+
+def test_the_scatter_of_a_weak_reading_is_that_of_simulated_noise():
+    receiver = Receiver(noise_floor=1e-6, accuracy=0.2)
+    levels = 20 * np.log10(noisy(np.full(40_000, 10e-6), receiver, np.random.default_rng(1)))
+    assert receiver.scatter(np.array([20.0]), 1e6) == pytest.approx(levels.std(), rel=0.02)

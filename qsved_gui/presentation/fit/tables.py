@@ -76,7 +76,7 @@ def fit_json(result: FitResult) -> dict[str, Any]:
         "warnings": fit_warnings(result),
         "radials": [{"name": group.name} | _group_json(result, group) for group in result.groups[1:]],
         "settings": _settings_columns(result) | {"meter": result.settings.meter},
-        "skipped_rows": [row._asdict() for row in result.readings.skipped],
+        **import_json(result.readings),
     }
 
 

@@ -88,17 +88,11 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
         "Readings, against the fit of all"
         + f" (the CSV export has {left_out:,} more)" * bool(left_out): readings
     }
-    warnings, skipped = fit_warnings(result), settings.readings.skipped
-    if skipped:
-        warnings.append(f"The import skipped {counted(len(skipped), 'row')} of the file, listed at the end.")
-        shown = skipped[:_MOST_REPORTED_READINGS]
-        heading = "Skipped rows" + f" (the first {len(shown):,})" * (len(shown) < len(skipped))
-        tables[heading] = Listing(("Line", "Reason"), len(shown), lambda row: list(map(str, shown[row])))
     return Report(
         "Ground fitted to survey readings",
         about,
         fit_sentences(result),
-        warnings,
+        fit_warnings(result) + import_warnings(settings.readings),
         inputs,
         [
             *MODEL_ASSUMPTIONS,
@@ -106,5 +100,5 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
             "independent errors; an error in what was held fixed is not in them.",
         ],
         list(map(partial(fit_chart, result), result.groups[:_MOST_REPORTED_CHARTS])),
-        tables,
+        tables | import_tables(settings.readings),
     )
