@@ -36,7 +36,9 @@ def _add(data: dict[str, Any], settings: Mapping[str, Any]) -> None:
 
 
 # By version, the step to the next. Each changes the data in place.
-STEPS: dict[int, Callable[[dict[str, Any]], None]] = {1: lambda data: _add(data, _NEW_IN_2 | FIT_SETTINGS | MAP_SETTINGS)}
+STEPS: dict[int, Callable[[dict[str, Any]], None]] = {
+    1: lambda data: _add(data, _NEW_IN_2 | FIT_SETTINGS | MAP_SETTINGS)
+}
 FORMAT_VERSION = max(STEPS) + 1
 
 

@@ -244,7 +244,11 @@ class ReadingsParameter(Parameter):
             plain[_PLAIN_KEYS.get(name, name)] = numbers
         for name in _TEXTS:
             plain[name] = list(getattr(value, name)) if any(getattr(value, name)) else []
-        return plain | {name: list(map(list, getattr(value, name))) for name in _RECORDS} | {"notices": list(value.notices)}
+        return (
+            plain
+            | {name: list(map(list, getattr(value, name))) for name in _RECORDS}
+            | {"notices": list(value.notices)}
+        )
 
     def from_plain(self, data: Any) -> Readings:
         names = {_PLAIN_KEYS.get(column.name, column.name): column.name for column in fields(Readings)}

@@ -1,12 +1,20 @@
 """What an import took and left out."""
 
+from typing import Any
+
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.presentation.request import Listing
+from qsved_gui.units import counted
+
 _MOST_REPORTED_ROWS = 2000
 
 
 def import_warnings(readings: Readings) -> list[str]:
     """For a report, which ends in the `import_tables`."""
     skipped = len(readings.skipped)
-    return [f"The import skipped {counted(skipped, 'row')} of the file, listed at the end."] if skipped else []
+    return (
+        [f"The import skipped {counted(skipped, 'row')} of the file, listed at the end."] if skipped else []
+    )
 
 
 def import_tables(readings: Readings) -> dict[str, Listing]:

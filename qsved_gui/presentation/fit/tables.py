@@ -9,6 +9,7 @@ from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences, group_warnings
+from qsved_gui.presentation.imports import import_json
 from qsved_gui.presentation.site import CONVENTION
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate

@@ -14,13 +14,13 @@ from qsved_gui.presentation.fit.words import (
     group_sentences,
     group_warnings,
 )
+from qsved_gui.presentation.imports import import_tables, import_warnings
 from qsved_gui.presentation.report import MODEL_ASSUMPTIONS, Report
 from qsved_gui.presentation.request import Call, Listing, Presentation, Request
 from qsved_gui.presentation.site import listed
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitResult, run_fit
 from qsved_gui.studies.survey.settings import ReportSettings
-from qsved_gui.units import counted
 
 _HEADERS = ("Line", "Radial", "Point", "Distance", "Frequency", "Reading", "Residual (dB)", "Used", "Notes")
 _MOST_REPORTED_READINGS = 2000
