@@ -3,9 +3,9 @@
 The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/theory.md.
 """
 
-from .earth import max_distance
+from .earth import MixedPath, max_distance
 from .flat import MODELS, Fields
 from .ground import Ground, Layer
 from .models import fields
 
-__all__ = ["MODELS", "Fields", "Ground", "Layer", "fields", "max_distance"]
+__all__ = ["MODELS", "Fields", "Ground", "Layer", "MixedPath", "fields", "max_distance"]

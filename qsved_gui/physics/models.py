@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from .earth import earth_fields
+from .earth import MixedPath, earth_fields
 from .flat import Fields, flat_fields
 from .ground import Ground
 
@@ -10,7 +10,7 @@ from .ground import Ground
 def fields(
     frequency: ArrayLike,
     distance: ArrayLike,
-    ground: Ground,
+    ground: Ground | MixedPath,
     model: str = "exact",
     moment: ArrayLike = 1.0,
     source_height: ArrayLike = 0.0,
@@ -24,8 +24,8 @@ def fields(
     Args:
         frequency: Hz.
         distance: horizontal distance in m. It may go down to 0 where the two heights differ.
-        ground: the half-space and its cover.
-        model: one of MODELS. All but "exact" need both heights 0 and no cover.
+        ground: the half-space and its cover, or a path of several.
+        model: one of MODELS. All but "exact" need flat, uniform earth, both heights 0 and no cover.
         moment: current times length, in A·m.
         source_height, receiver_height: m above the surface.
         earth_radius: the effective radius in m, or None for flat earth.
@@ -38,8 +38,8 @@ def fields(
         >>> result.e_z.shape
         (2,)
     """
-    if earth_radius is None:
+    if earth_radius is None and not isinstance(ground, MixedPath):
         return flat_fields(frequency, distance, ground, model, moment, source_height, receiver_height)
     if not isinstance(model, str) or model != "exact":
-        raise ValueError(f"round earth needs the exact model, not {model!r}")
+        raise ValueError(f"round earth and paths need the exact model, not {model!r}")
     return earth_fields(frequency, distance, ground, moment, source_height, receiver_height, earth_radius)

@@ -212,6 +212,16 @@ def test_everything_broadcasts():
     assert solve(1e6, [], LAND).e_z.shape == (0,)
 
 
+@pytest.mark.parametrize(("ground", "height"), [(Ground([[5], [1e-3], [1e-6]], 9), 0), (SEA_ICE, 200)])
+def test_a_dense_sweep_equals_a_sparse_one(ground, height):
+    distance = np.random.default_rng(1).permutation(
+        np.append(np.geomspace(0.1, 2e4, 3000), 0 if height else 1)
+    )
+    dense, sparse = (solve(3e6, part, ground, height) for part in (distance, distance[::50]))
+    assert relative_error(components(dense)[..., ::50], components(sparse)).max() < 2e-8
+    assert dense.converged.all()
+
+
 def test_a_field_too_weak_for_a_double_is_zero():
     result = solve(1e8, [2e6, 2.5e6, 1e7], LAND, radius=[1e6, 1e6, 4e6])
     assert np.all(np.abs(components(result)) < 1e-170) and result.e_z[2] == 0

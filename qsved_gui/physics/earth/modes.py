@@ -17,13 +17,15 @@ import numpy as np
 from scipy.special import ai_zeros
 
 from ..arrays import Complex, Real
+from ..interrupt import checkpoint
 from .airy import log_derivative
 
 RAY = np.exp(-1j * np.pi / 3)
 
 _KEPT_MODES = 12  # of the sphere, unchanged: they alone carry the field in the shadow
 _SUMMED_MODES = 1500  # the later ones lie so close that they count as a continuum
-_NODES_PER_E_FOLD = 3.6  # of |t|; gives W to about 1e-6
+# Nodes for each e-fold of |t|. The first gives W to 1e-5; raised ends and trapped waves need the second.
+_COARSE, _FINE = 3.6, 6.5
 _PLANE_FLOOR = 0.004  # the smallest |t| resolved on a plane: 1/x at the longest distance
 _ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the sum over roots is used
 _ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
@@ -39,7 +41,7 @@ class Basis:
 
 
 @lru_cache(maxsize=16)
-def basis(curved: bool, decades: int) -> Basis:
+def basis(curved: bool, decades: int, fine: bool = False) -> Basis:
     """A basis that resolves distances down to about x = 10^−decades."""
     ceiling = 10.0**decades
     if curved:
@@ -60,7 +62,8 @@ def basis(curved: bool, decades: int) -> Basis:
         return np.sqrt((z + floor) * (1 + z / ceiling))
 
     position = np.log((z + floor) / (1 + z / ceiling))
-    position, mass = _gauss_rule(position, mass / balance(z), round(_NODES_PER_E_FOLD * np.ptp(position)))
+    count = round((_FINE if fine else _COARSE) * np.ptp(position))
+    position, mass = _gauss_rule(position, mass / balance(z), count)
     z = (np.exp(position) - floor) / (1 - np.exp(position) / ceiling)
     mass = np.concatenate([1 / kept, mass * balance(z)])
     return Basis(RAY * np.concatenate([kept, z]), np.sqrt(mass / RAY), curved)
@@ -79,9 +82,10 @@ def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
     return nodes, mass.sum() * rotation[0] ** 2
 
 
-@lru_cache(maxsize=256)  # 60 to 130 kB each
+@lru_cache(maxsize=256)  # 60 kB each, or up to 500 kB in a fine basis
 def modes(space: Basis, q: complex) -> tuple[Complex, Complex]:
     """Eigenvalues of A, and its eigenvectors as the rows of a matrix whose transpose is its inverse."""
+    checkpoint()
     poles = space.eigenvalues
     if abs(q) < 1e-30:
         return poles, np.eye(poles.size, dtype=complex)

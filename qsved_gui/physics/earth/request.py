@@ -1,17 +1,19 @@
-"""Checks and broadcasts the input of a call on round earth."""
+"""Checks and broadcasts the input of a call on round earth or along a path."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
-from ..arrays import Real, blocks
-from ..flat import CONVERGED_BELOW, Fields
+from .. import flat, limits
+from ..arrays import Index, Real, blocks
 from ..ground import Ground
-from .media import Media, distinct, ground_rows
+from . import mixed
+from .media import Media, distinct, ground_rows, groups
+from .path import MixedPath
+from .radius import STANDARD_RADIUS
 from .uniform import uniform_field
-from .validity import CAUSES, uniform_reach
+from .validity import CAUSES, path_reach, uniform_reach
 
 _CHUNK = 16384
 
@@ -19,76 +21,109 @@ _CHUNK = 16384
 def earth_fields(
     frequency: ArrayLike,
     distance: ArrayLike,
-    ground: Ground,
+    ground: Ground | MixedPath,
     moment: ArrayLike,
     source_height: ArrayLike,
     receiver_height: ArrayLike,
-    earth_radius: ArrayLike,
-) -> Fields:
-    """`models.fields` for round earth."""
-    rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
+    earth_radius: ArrayLike | None,
+) -> flat.Fields:
+    """`models.fields` for round earth, a path, or both."""
+    rows, curved = (
+        _rows(frequency, ground, source_height, receiver_height, earth_radius),
+        earth_radius is not None,
+    )
     strength = limits.checked("moment", moment, limits.MOMENT, "A·m")
-    reach = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
-    shape = _common_shape(strength, reach, *rows)
+    span = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
+    shape = _common_shape(strength, span, *rows)
     level = np.abs(rows[2] - rows[3]) < limits.MIN_HEIGHT_DIFFERENCE
     limits.checked(
-        "distance", np.where(level, reach, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
+        "distance", np.where(level, span, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
     )
     count = math.prod(shape)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if count:
-        table, medium = distinct(rows, shape)
-        media, reach = Media(table), np.broadcast_to(reach, shape).ravel()
+        table, case = distinct(rows, shape)
+        span = np.broadcast_to(span, shape).ravel()
+        # Underflow is routine in decaying waves, and anything worse shows in `error`.
         with np.errstate(all="ignore"):
-            limit, cause = uniform_reach(media, True)
-            for i in np.flatnonzero(reach > limit[medium])[:1]:
-                raise ValueError(
-                    f"distance must be at most {limit[medium[i]]:.6g} m "
-                    f"at {media.frequency[medium[i]]:g} Hz, "
-                    f"not {reach[i]:.6g}: {CAUSES[cause[medium[i]]]}"
-                )
-            for chunk in blocks(count, _CHUNK):
-                field[:, chunk], error[chunk] = uniform_field(media, medium[chunk], reach[chunk], True)
+            media = _media(ground, table)
+            _require_reach(table[0], *_reach(ground, media, curved), case, span)
+            if isinstance(ground, MixedPath):
+                columns = media.table.reshape(-1, len(ground.grounds), table.shape[1])
+                for own, i in groups(case, np.arange(count)):
+                    field[:, i], error[i] = mixed.path_field(ground, columns[..., own], span[i], curved)
+            else:
+                for chunk in blocks(count, _CHUNK):
+                    field[:, chunk], error[chunk] = uniform_field(media, case[chunk], span[chunk], curved)
+        error[np.isnan(error) | ~np.isfinite(field).all(axis=0)] = np.inf
     e_rho, e_z, h_phi = (np.asarray(row.reshape(shape) * strength) for row in field)
-    return Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= CONVERGED_BELOW).reshape(shape))
+    threshold = mixed.CONVERGED_BELOW if isinstance(ground, MixedPath) else flat.CONVERGED_BELOW
+    return flat.Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= threshold).reshape(shape))
 
 
 def max_distance(
     frequency: ArrayLike,
-    ground: Ground,
+    ground: Ground | MixedPath,
     source_height: ArrayLike = 0.0,
     receiver_height: ArrayLike = 0.0,
     earth_radius: ArrayLike | None = None,
 ) -> Real:
     """The largest distance in m that `fields` accepts with these arguments, in their broadcast shape."""
-    rows = _rows(
-        frequency, ground, source_height, receiver_height, 1e7 if earth_radius is None else earth_radius
-    )
+    rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
     shape = _common_shape(*rows)
-    if earth_radius is None or not math.prod(shape):
+    if (earth_radius is None and isinstance(ground, Ground)) or not math.prod(shape):
         return np.full(shape, limits.DISTANCE[1])
-    table, medium = distinct(rows, shape)
+    table, case = distinct(rows, shape)
     with np.errstate(all="ignore"):
-        return uniform_reach(Media(table), True)[0][medium].reshape(shape)
+        return _reach(ground, _media(ground, table), earth_radius is not None)[0][case].reshape(shape)
 
 
 def _rows(
-    frequency: ArrayLike, ground: Ground, source: ArrayLike, receiver: ArrayLike, radius: ArrayLike
+    frequency: ArrayLike,
+    ground: Ground | MixedPath,
+    source: ArrayLike,
+    receiver: ArrayLike,
+    radius: ArrayLike | None,
 ) -> list[Real]:
-    if not isinstance(ground, Ground):
-        raise ValueError(f"ground must be a Ground, not {type(ground).__name__}")
+    """The checked input in the order of `Media`. On flat earth the radius only scales x, y and q."""
+    if not isinstance(ground, Ground | MixedPath):
+        raise ValueError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
     return [
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
-        limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
+        limits.checked(
+            "earth_radius", STANDARD_RADIUS if radius is None else radius, limits.EARTH_RADIUS, "m"
+        ),
         limits.checked("source_height", source, limits.HEIGHT, "m"),
         limits.checked("receiver_height", receiver, limits.HEIGHT, "m"),
-        *ground_rows(ground),
+        *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
     ]
 
 
+def _media(ground: Ground | MixedPath, table: Real) -> Media:
+    """The media of every case; for a path, all cases of one section after the other."""
+    if isinstance(ground, Ground):
+        return Media(table)
+    sections = len(ground.grounds)
+    grounds = table[4:].reshape(sections, -1, table.shape[1]).swapaxes(0, 1)
+    return Media(np.vstack([np.tile(table[:4], sections), grounds.reshape(len(grounds), -1)]))
+
+
+def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
+    return uniform_reach(media, curved) if isinstance(ground, Ground) else path_reach(ground, media, curved)
+
+
+def _require_reach(frequency: Real, reach: Real, cause: Index, case: Index, distance: Real) -> None:
+    # The last point of a terrain and the receiver meant to stand there may differ by rounding.
+    for i in np.flatnonzero(distance > reach[case] * (1 + 1e-12))[:1]:
+        raise ValueError(
+            f"distance must be at most {reach[case[i]]:.6g} m at {frequency[case[i]]:g} Hz, "
+            f"not {distance[i]:.6g}: {CAUSES[cause[case[i]]]}"
+        )
+
+
 def _common_shape(*arrays: Real) -> tuple[int, ...]:
-    shapes = [array.shape for array in arrays if array.ndim]
+    shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
     try:
-        return np.broadcast_shapes(*set(shapes))
+        return np.broadcast_shapes(*shapes)
     except ValueError:
         raise ValueError(f"the arguments must broadcast together, but have shapes {shapes}") from None

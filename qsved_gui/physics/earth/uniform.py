@@ -7,6 +7,7 @@ from ..arrays import ROUNDING, Complex, Index, Real
 from ..flat import flat_fields
 from . import attenuation
 from .media import Media, ramp
+from .sampling import sampled
 from .waves import carried_share, dipole, ground_wave, spreading
 
 _FLAT_END = limits.DISTANCE[1]
@@ -18,6 +19,10 @@ _RAY_PHASE = (1e-5, 1e-4)  # radians that curvature adds to a ray, over which it
 
 def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
     """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error."""
+    return sampled(lambda own, reach: _point_by_point(media, own, reach, curved), media.k0, medium, distance)
+
+
+def _point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
     if not (curved and media.raised):
         return _by_attenuation(media, medium, distance, curved, np.ones(distance.size))
     radius, heights = media.radius[medium], media.heights[:, medium]

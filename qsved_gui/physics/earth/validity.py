@@ -3,8 +3,9 @@
 import numpy as np
 
 from .. import limits
-from ..arrays import Index, Real
+from ..arrays import Index, Mask, Real
 from .media import Media
+from .path import MixedPath
 
 LOWEST_FREQUENCY = 1e4  # Hz
 CAUSES = (
@@ -12,12 +13,16 @@ CAUSES = (
     f"below {LOWEST_FREQUENCY / 1e3:g} kHz the far field is guided by the ionosphere, which is left out",
     "the ground is too much like air, or its cover too thick and clear, to act as a surface impedance",
     "the ground has so little loss that waves inside it reach the receiver",
+    "the terrain ends there",
+    "so deep in the earth's shadow the field over terrain is lost in rounding; leave out the terrain",
 )
+_ANTIPODE, _IONOSPHERE, _AIR_LIKE, _CLEAR, _TERRAIN_END, _SHADOW = range(len(CAUSES))
 
 _NEARLY_FLAT = 0.2  # x up to which curvature changes the field by about half a decibel at most
 _LARGEST_ANGLE = 2.6  # radians of arc; the wave from the other side is then 60 dB down at 10 kHz
 _STEADY_IMPEDANCE = 0.02  # the change in q allowed over the angles that make up the ground wave
 _DEAD = 3.0  # nepers that a wave inside the ground must lose before curvature matters
+_TERRAIN_SHADOW = 7.0  # x at which curvature alone has taken up to 120 dB
 _GUIDING = 0.8  # radians across clear cover, from which it guides waves that W does not know
 
 
@@ -25,19 +30,41 @@ def uniform_reach(media: Media, curved: bool) -> tuple[Real, Index]:
     """For each medium the largest distance in m, and the index of its cause in CAUSES."""
     near = np.minimum(_NEARLY_FLAT / media.x_per_metre if curved else np.inf, limits.DISTANCE[1])
     far = np.minimum(_LARGEST_ANGLE * media.radius if curved else np.inf, limits.ROUND_DISTANCE[1])
-    change = media.m * np.abs(media.impedance(-1j / media.m**2) - media.impedance())
-    unsteady = ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(media.q), 1.0))
-    cause = np.where(media.frequency < LOWEST_FREQUENCY, 1, np.where(unsteady, 2, 3 * _clear(media, near)))
-    low = cause == 1
-    return np.where(low, limits.DISTANCE[1], np.where(cause > 0, near, far)), cause
+    cause = np.where(_air_like(media), _AIR_LIKE, np.where(_clear(media, near), _CLEAR, _ANTIPODE))
+    low = media.frequency < LOWEST_FREQUENCY
+    reach = np.where(low, limits.DISTANCE[1], np.where(cause == _ANTIPODE, far, near))
+    return reach, np.where(low, _IONOSPHERE, cause)
 
 
-def _clear(media: Media, distance: Real | float) -> Index:
-    """1 where a wave in the half-space, or one guided by the cover, lives to the given distance."""
+def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
+    """The same for each case of a path. `media` has all cases of one section after the other."""
+    sections = path.starts.size
+    reach, cause = (array.reshape(sections, -1) for array in uniform_reach(media, curved))
+    # Ground like air has no surface impedance. Only the exact field, before anything changes, describes it.
+    unchanged = 0.0 if path.profile is not None else np.append(path.starts, np.inf)[1]
+    air_like = _air_like(media).reshape(sections, -1) & (reach > unchanged)
+    reach = np.maximum(np.where(air_like, unchanged, reach), path.starts[:, None])
+    cause = np.where(air_like, _AIR_LIKE, cause)
+    if path.profile is not None:
+        cases = reach.shape[1]
+        shadow = _TERRAIN_SHADOW / media.x_per_metre[:cases] if curved else np.full(cases, np.inf)
+        reach = np.vstack([np.full(cases, path.profile[0, -1]), shadow, reach])
+        cause = np.vstack([np.full(cases, _TERRAIN_END), np.full(cases, _SHADOW), cause])
+    return reach.min(axis=0), np.take_along_axis(cause, reach.argmin(axis=0)[None], axis=0)[0]
+
+
+def _air_like(media: Media) -> Mask:
+    """Whether the impedance changes over the small angles, about 1/m, that make up the ground wave."""
+    change = media.m * np.abs(media.impedance(-1j / np.maximum(media.m, 10.0) ** 2) - media.impedance())
+    return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(media.q), np.minimum(media.m / 10, 1.0)))
+
+
+def _clear(media: Media, distance: Real | float) -> Mask:
+    """Whether a wave in the half-space, or one guided by the cover, lives to the given distance."""
     index = np.sqrt(1 + media.contrast)
     loss = -media.k0 * index.imag  # Np/m
     if not len(media.thickness):
-        return (loss[0] * distance < _DEAD).astype(np.intp)
+        return loss[0] * distance < _DEAD
     crossing = 2 * loss[:-1] * media.thickness
     total = loss * distance + np.cumsum(np.insert(crossing, 0, 0.0, axis=0), axis=0)
     # A guided wave also loses to the half-space: less in a thick guide, which it crosses at a low angle.
@@ -47,4 +74,4 @@ def _clear(media: Media, distance: Real | float) -> Index:
     )
     width = media.k0 * media.thickness * np.sqrt(media.contrast[:-1].real)
     guiding = (width * (total[:-1] + leak * distance < _DEAD)).sum(axis=0) > _GUIDING
-    return ((total[-1] < _DEAD) | guiding).astype(np.intp)
+    return (total[-1] < _DEAD) | guiding

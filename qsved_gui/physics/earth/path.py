@@ -1,0 +1,110 @@
+"""Ground that changes along the path, and the terrain over which the path runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..arrays import Real
+from ..ground import Ground
+from .media import ground_rows
+
+METHODS = ("integral-equation", "millington", "equivalent-distance")
+STEEPEST_SLOPE = 0.25  # 14°. The method drops terms of half the slope squared, here 3 % or 0.27 dB
+
+
+@dataclass(frozen=True)
+class MixedPath:
+    """Sections of ground from the source outwards.
+
+    Attributes:
+        grounds: one for each section. Their arrays broadcast, as those of a single Ground do.
+        boundaries: where each section but the last ends, in m from the source.
+        terrain: (distances, elevations) in m, from distance 0 to the farthest receiver at least, joined by
+            straight lines. Only the integral equation takes it.
+        method: one of METHODS.
+    """
+
+    grounds: Sequence[Ground]
+    boundaries: ArrayLike = ()
+    terrain: tuple[ArrayLike, ArrayLike] | None = None
+    method: str = METHODS[0]
+
+    def __post_init__(self) -> None:
+        expected = f"grounds must be a list of 1 to {limits.MAX_SECTIONS} Ground objects"
+        try:
+            grounds = tuple(self.grounds)
+        except TypeError:
+            raise ValueError(expected) from None
+        if not 1 <= len(grounds) <= limits.MAX_SECTIONS or not all(isinstance(g, Ground) for g in grounds):
+            raise ValueError(expected)
+        if not isinstance(self.method, str) or self.method not in METHODS:
+            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
+        boundaries = _ascending("boundaries", self.boundaries, limits.ROUND_DISTANCE)
+        if boundaries.size != len(grounds) - 1:
+            raise ValueError(
+                f"there must be one boundary fewer than grounds, not {boundaries.size} for {len(grounds)}"
+            )
+        # Tuples, so that equal paths compare equal and no caller can change one.
+        object.__setattr__(self, "grounds", grounds)
+        object.__setattr__(self, "boundaries", tuple(boundaries.tolist()))
+        if self.terrain is not None:
+            if self.method != METHODS[0]:
+                raise ValueError(
+                    f"the {self.method} method knows no terrain: use {METHODS[0]}, or leave it out"
+                )
+            object.__setattr__(self, "terrain", tuple(map(tuple, _checked_terrain(self.terrain).tolist())))
+
+    @cached_property
+    def starts(self) -> Real:
+        """Where each section starts, in m."""
+        return np.append(0.0, self.boundaries)
+
+    @cached_property
+    def profile(self) -> Real | None:
+        """The terrain as an array of shape (2, points)."""
+        return None if self.terrain is None else np.array(self.terrain)
+
+    @cached_property
+    def rows(self) -> list[Real]:
+        """`ground_rows` of one section after the other, equally many for each."""
+        layers = max(len(ground.cover) for ground in self.grounds)
+        return [row for ground in self.grounds for row in ground_rows(ground, layers)]
+
+
+def steep_stretches(terrain: tuple[ArrayLike, ArrayLike]) -> list[tuple[float, float, float]]:
+    """Where a terrain is steeper than STEEPEST_SLOPE: each stretch's start and end in m, and top slope."""
+    distance, elevation = _checked_terrain(terrain)
+    slope = np.abs(np.diff(elevation) / np.diff(distance))
+    edges = np.flatnonzero(np.diff(slope > STEEPEST_SLOPE, prepend=False, append=False)).reshape(-1, 2)
+    return [(float(distance[a]), float(distance[b]), float(slope[a:b].max())) for a, b in edges]
+
+
+def _checked_terrain(terrain: tuple[ArrayLike, ArrayLike]) -> Real:
+    try:
+        distances, elevations = terrain
+    except (TypeError, ValueError):
+        raise ValueError("terrain must be a pair: (distances, elevations)") from None
+    distance = _ascending("terrain distances", distances, (0.0, limits.ROUND_DISTANCE[1]))
+    elevation = limits.checked("terrain elevations", elevations, limits.ELEVATION, "m")
+    if elevation.shape != distance.shape:
+        raise ValueError(
+            f"terrain needs one elevation for each distance, not {elevation.size} for {distance.size}"
+        )
+    if not 2 <= distance.size <= limits.MAX_TERRAIN_POINTS:
+        raise ValueError(f"terrain needs 2 to {limits.MAX_TERRAIN_POINTS} points, not {distance.size}")
+    if distance[0] != 0:
+        raise ValueError(f"terrain must start at the source, at distance 0, not {distance[0]:g} m")
+    return np.array([distance, elevation])
+
+
+def _ascending(name: str, values: ArrayLike, span: tuple[float, float]) -> Real:
+    array = limits.checked(name, values, span, "m")
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be a plain list of distances")
+    for i in np.flatnonzero(np.diff(array) <= 0)[:1]:
+        raise ValueError(f"{name} must increase, but {array[i + 1]:g} m follows {array[i]:g} m")
+    return array

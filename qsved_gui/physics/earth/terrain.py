@@ -1,0 +1,200 @@
+"""Hufford's integral equation for the ground wave over terrain of small slope.
+
+With the profile ζ(s) = elevation − s²/(2a), the chord's slope c = (ζ(x) − ζ(s))/(x − s), and V = W/√x,
+
+    V(x) = K(x, 0) − √(j·k0/2π) · ∫ V(s) · [Δ(s) + ζ′(s) − c] · K(x, s) ds        s from 0 to x
+    K(x, s) = exp(−j·k0·c²·(x − s)/2)/√(x − s)
+
+On each panel, W without the phase of the way along the ground is a polynomial in τ = √(s − origin). The
+equation is met at the Gauss nodes of τ. Distant panels are summed by that rule, near ones by a finer one.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Complex, Index, Real, blocks, ragged
+from .mesh import Mesh, panels
+
+_ORDERS = (3, 4, 6, 8)  # nodes on a panel, tried in turn; each is checked against the one before
+_GAIN = 0.5  # the error of one order over its change from the last; measured ratios are 0.02 to 0.2
+_MOST_NODES = 16_000  # a few seconds of work
+_NEAR = 2.5  # panel lengths within which the Gauss rule does not resolve the kernel
+_ROWS = 48  # nodes solved at a time
+_TILE = 12_000  # entries of the kernel that stay in the processor's cache
+
+
+def over_terrain(
+    profile: Real, starts: Real, impedances: Complex, k0: float, curvature: float, distance: Real, goal: float
+) -> tuple[Complex, Real]:
+    """W on the ground and its relative error, which is brought below `goal` if the work allows."""
+    mesh = panels(profile, starts, impedances, k0, curvature, float(distance.max()))
+    value = _Equation(mesh, k0, curvature, _ORDERS[0]).solve(distance)
+    for order in _ORDERS[1:]:
+        before, value = value, _Equation(mesh, k0, curvature, order).solve(distance)
+        error = _GAIN * np.abs(before / value - 1)
+        if error.max() <= goal or 1.4 * order * mesh.start.size > _MOST_NODES:
+            break
+    return value, error
+
+
+def height_error(profile: Real, k0: float, heights: Real, distance: Real) -> Real:
+    """The relative error of giving raised ends the height gain of level ground.
+
+    That is ½·(k0·h·ψ)² for each end, with ψ the largest angle between its slope and a line to the terrain.
+    """
+    corner, elevation = profile
+    slopes = np.diff(elevation) / np.diff(corner)
+    segment = np.clip(np.searchsorted(corner, distance) - 1, 0, slopes.size - 1)
+    own = np.interp(distance, corner, elevation)
+    angles = np.empty((2, distance.size))
+    from_source = np.maximum.accumulate(np.abs((elevation[1:] - elevation[0]) / corner[1:] - slopes[0]))
+    angles[0] = np.maximum(
+        np.append(0.0, from_source)[segment], np.abs((own - elevation[0]) / distance - slopes[0])
+    )
+    for block in blocks(distance.size, 1 + 200_000 // corner.size):
+        gap = distance[block, None] - corner
+        chords = (own[block, None] - elevation) / np.maximum(gap, 1 / k0) - slopes[segment[block], None]
+        angles[1, block] = np.abs(chords).max(axis=1, where=gap > 1 / k0, initial=0.0)
+    return ((k0 * heights[:, None] * angles) ** 2).sum(axis=0) / 2
+
+
+@lru_cache(maxsize=16)
+def _gauss(count: int) -> tuple[Real, Real, Real]:
+    """Nodes and weights on (0, 1), and the matrix from values there to a polynomial in 2·u − 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2, np.linalg.inv(np.vander(nodes, increasing=True)).astype(float)
+
+
+class _Equation:
+    """The equation on one mesh with `order` nodes on each panel."""
+
+    def __init__(self, mesh: Mesh, k0: float, curvature: float, order: int) -> None:
+        self.mesh, self.k0, self.curvature, self.order = mesh, k0, curvature, order
+        self.low = np.sqrt(mesh.start - mesh.origin)
+        self.width = np.sqrt(mesh.end - mesh.origin) - self.low
+        nodes, weights, self.to_polynomial = _gauss(order)
+        self.panel = np.repeat(np.arange(mesh.start.size), order)
+        tau = (self.low[:, None] + self.width[:, None] * nodes).ravel()
+        self.x, self.height, self.bracket, self.lag = self._ground(self.panel, tau**2)
+        self.factor = np.sqrt(0.5j * k0 / np.pi)
+        # From the unknown at a node to V, and to its share of the integral.
+        self.to_v = np.exp(-1j * self.lag) / np.sqrt(self.x)
+        self.weight = self.factor * self.to_v * 2 * tau * np.outer(self.width, weights).ravel()
+
+    def _ground(self, panel: Index, run: Real) -> tuple[Real, Real, Complex, Real]:
+        """s, ζ, Δ + ζ′, and the phase k0/2·∫ζ′² of the way so far, `run` metres after the origin."""
+        mesh, bend = self.mesh, self.curvature
+        origin, slope, base = mesh.origin[panel], mesh.slope[panel], mesh.elevation[panel]
+        s = origin + run
+        # ∫ slope·s ds over the straight pieces before the origin, and then over this one.
+        pieces = mesh.slope * (mesh.end**2 - mesh.start**2) / 2
+        moment = (np.cumsum(pieces) - pieces - mesh.slope * mesh.start**2 / 2)[panel] + slope * s * s / 2
+        detour = mesh.detour[panel] + slope**2 / 2 * run + bend * (bend / 6 * s * s * s - moment)
+        height = base + slope * run - bend / 2 * s * s
+        return s, height, mesh.impedance[panel] + (slope - bend * s), self.k0 * detour
+
+    def solve(self, distance: Real) -> Complex:
+        """W at the given distances."""
+        mesh, order, x = self.mesh, self.order, self.x
+        target, source, near = self._near_weights()
+        incident = np.exp(-0.5j * self.k0 * self.height**2 / x) / np.sqrt(x)
+        unknown = np.empty(x.size, dtype=complex)
+        for group in blocks(mesh.start.size, _ROWS // order):
+            rows = slice(group.start * order, group.stop * order)
+            pairs = slice(*np.searchsorted(target, [rows.start, rows.stop]))
+            local = slice(source[pairs].min() * order, rows.stop)
+            chord, cosine, sine = self._kernel(rows, local)
+            matrix = (cosine + 1j * sine) * (self.bracket[local] - chord) * self.weight[local]
+            matrix[self.panel[rows, None] < self.panel[local]] = 0
+            columns = source[pairs, None] * order + np.arange(order) - local.start
+            matrix[target[pairs, None] - rows.start, columns] = near[pairs]
+            known = rows.start - local.start
+            right = incident[rows] - self._history(rows, unknown[: local.start])
+            right -= matrix[:, :known] @ unknown[local.start : rows.start]
+            unknown[rows] = np.linalg.solve(matrix[:, known:] + np.diag(self.to_v[rows]), right)
+        panel = np.maximum(np.searchsorted(mesh.start, distance) - 1, 0)
+        run = distance - mesh.origin[panel]
+        terms = (self.to_polynomial @ unknown.reshape(-1, order).T)[:, panel]
+        position = 2 * (np.sqrt(run) - self.low[panel]) / self.width[panel] - 1
+        detour = mesh.detour[panel] + mesh.slope[panel] ** 2 / 2 * run
+        return np.polynomial.polynomial.polyval(position, terms, tensor=False) * np.exp(
+            -1j * self.k0 * detour
+        )
+
+    def _kernel(self, rows: slice, columns: slice) -> tuple[Real, Real, Real]:
+        """c, and the real and imaginary part of K. One tangent costs less than a sine and a cosine."""
+        inverse = 1 / (self.x[rows, None] - self.x[columns])
+        tangent = self.height[rows, None] - self.height[columns]
+        chord = tangent * inverse
+        tangent *= chord
+        tangent *= -self.k0 / 4
+        np.tan(tangent, out=tangent)
+        size = np.sqrt(inverse, out=inverse)
+        twice = tangent * tangent
+        twice *= 0.5
+        twice += 0.5
+        np.divide(size, twice, out=twice)
+        tangent *= twice
+        twice -= size
+        return chord, twice, tangent
+
+    def _history(self, rows: slice, unknown: Complex) -> Complex:
+        """The integral over the distant panels, on which the solution is known."""
+        strength = self.weight[: unknown.size] * unknown
+        plain, sloped = (
+            part.view(float).reshape(-1, 2) for part in (strength * self.bracket[: unknown.size], strength)
+        )
+        total = np.zeros((2, rows.stop - rows.start, 2))
+        for columns in blocks(unknown.size, _TILE // _ROWS):
+            chord, *parts = self._kernel(rows, columns)
+            for subtotal, part in zip(total, parts, strict=True):
+                subtotal += part @ plain[columns]
+                part *= chord
+                subtotal -= part @ sloped[columns]
+        real, imaginary = total.view(complex)[..., 0]
+        return real + 1j * imaginary
+
+    def _near_weights(self) -> tuple[Index, Index, Complex]:
+        """Each pair of a node and a near panel, sorted by node, with the weights of that panel's unknowns.
+
+        τ = √(x − origin)·cos φ removes the singularity of K.
+        """
+        mesh, order = self.mesh, self.order
+        own = np.arange(mesh.start.size) * order
+        reach = mesh.end + _NEAR * (mesh.end - mesh.start)
+        source, place = ragged(np.searchsorted(self.x, reach) - own)
+        by_node = np.argsort(own[source] + place, kind="stable")
+        targets, sources = (own[source] + place)[by_node], source[by_node]
+        nodes, weights, _ = _gauss(order + 4)
+        result = np.empty((targets.size, order), dtype=complex)
+        for block in blocks(targets.size, 1024):
+            target, panel = targets[block], sources[block]
+            span = self.x[target] - mesh.origin[panel]
+            nearest = np.arctan2(
+                np.sqrt(np.maximum(self.x[target] - mesh.end[panel], 0.0)), (self.low + self.width)[panel]
+            )
+            farthest = np.arctan2(np.sqrt(self.x[target] - mesh.start[panel]), self.low[panel])
+            # Past a corner the chord turns quickly near the end of the panel, so the nodes crowd there.
+            crowding = np.where(nearest > 0, 1 - np.sqrt(nearest / farthest), 0.0)
+            extent = farthest - nearest
+            angle = nearest + extent * (nodes[:, None] * (1 + crowding * (nodes[:, None] - 1)))
+            step = extent * weights[:, None] * (1 + crowding * (2 * nodes[:, None] - 1))
+            tangent = np.tan(angle) ** 2
+            run = span / (1 + tangent)
+            s, height, bracket, lag = self._ground(panel, run)
+            gap = run * tangent
+            # On the node's own straight piece the chord is known without cancellation.
+            straight = mesh.slope[panel] - self.curvature * (s + gap / 2)
+            same = mesh.origin[panel] == mesh.origin[self.panel[target]]
+            chord = np.where(same, straight, (self.height[target] - height) / gap)
+            turn = np.tan(-0.25 * self.k0 * chord * chord * gap - lag / 2)
+            tau = np.sqrt(run)
+            term = (
+                (bracket - chord) * (1 + 1j * turn) ** 2 * (2 * step * tau / (np.sqrt(s) * (1 + turn * turn)))
+            )
+            position = 2 * (tau - self.low[panel]) / self.width[panel] - 1
+            for power in range(order):
+                result[block, power] = term.sum(axis=0)
+                term *= position
+        return targets, sources, self.factor * result @ self.to_polynomial
