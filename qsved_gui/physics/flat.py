@@ -1,6 +1,7 @@
 """Flat, uniform earth: checks and broadcasts the input, and runs a model on it in chunks."""
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from . import limits
 from .arrays import Complex, Mask, Real, blocks
 from .constants import ETA0
 from .exact import exact
-from .ground import Ground, air_wavenumber, contrast
+from .ground import DEPTH, Ground, air_wavenumber, contrast
 from .norton import norton
 from .points import Points
 from .quasistatic import second_order, zeroth_order
@@ -42,22 +43,38 @@ def flat_fields(
     moment: ArrayLike = 1.0,
     source_height: ArrayLike = 0.0,
     receiver_height: ArrayLike = 0.0,
+    receiver_depth: ArrayLike = 0.0,
 ) -> Fields:
-    """`models.fields` for flat earth that is the same along the path."""
+    """`models.fields` for flat earth that is the same along the path.
+
+    `receiver_depth` is in m below the surface, and 0 where the receiver is not buried. A depth exactly on an
+    interface belongs to the medium above it.
+    """
     if not isinstance(model, str) or model not in MODELS:
         raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
     if not isinstance(ground, Ground):
         raise ValueError(f"ground must be a Ground, not {type(ground).__name__}")
     source = limits.checked("source_height", source_height, limits.HEIGHT, "m")
     receiver = limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m")
+    depth = limits.checked("receiver_depth", receiver_depth, DEPTH, "m")
     if model != "exact":
-        _require_bare_surface(model, ground, source, receiver)
+        _require_bare_surface(
+            model, ground, source_height=source, receiver_height=receiver, receiver_depth=depth
+        )
+    buried = bool(depth.any())
+    if buried:
+        _common_shape(receiver, depth)
+        if ((receiver > 0) & (depth > 0)).any():
+            raise ValueError(
+                "a receiver is either raised or buried: receiver_height or receiver_depth must be 0"
+            )
     inputs = [
         limits.checked("moment", moment, limits.MOMENT, "A·m"),
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
-        _checked_distance(distance, source, receiver),
+        _checked_distance(distance, source, receiver, depth),
         source,
         receiver,
+        depth,
         *(array for layer in ground.cover for array in layer.arrays()),
         *ground.arrays(),
     ]
@@ -76,24 +93,36 @@ def flat_fields(
             strength = strength / (4 * np.pi)
             np.multiply(reduced[:2], 1j * (ETA0 * strength / points.k0), out=field[:2, chunk])
             np.multiply(reduced[2], strength, out=field[2, chunk])
+            if buried:
+                _attenuate(field[:, chunk], error[chunk], points)
     e_rho, e_z, h_phi = (component.reshape(shape) for component in field)
     return Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= CONVERGED_BELOW).reshape(shape))
 
 
-def _require_bare_surface(model: str, ground: Ground, source: Real, receiver: Real) -> None:
+def _attenuate(field: Complex, error: Real, points: Points) -> None:
+    """Apply, in place, the attenuation that the solver leaves out. What a double cannot hold becomes 0."""
+    half = np.exp(-0.5 * points.attenuation)  # the whole factor can underflow where the product does not
+    field *= half
+    field *= half
+    lost = (np.abs(field) < sys.float_info.min) & (points.depth > 0)
+    field[lost] = 0.0
+    error[lost.all(axis=0)] = 0.0
+
+
+def _require_bare_surface(model: str, ground: Ground, **heights: Real) -> None:
     if ground.cover:
         raise ValueError(f"the {model} model needs homogeneous ground: cover must be empty")
-    for name, height in (("source_height", source), ("receiver_height", receiver)):
+    for name, height in heights.items():
         if height.any():
             raise ValueError(f"the {model} model needs both points on the surface: {name} must be 0")
 
 
-def _checked_distance(distance: ArrayLike, source: Real, receiver: Real) -> Real:
+def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: Real) -> Real:
     try:
         return limits.checked("distance", distance, limits.DISTANCE, "m")
     except ValueError:
-        _common_shape(source, receiver)
-        apart = np.abs(source - receiver) >= limits.MIN_HEIGHT_DIFFERENCE
+        _common_shape(source, receiver, depth)
+        apart = np.abs(source - receiver + depth) >= limits.MIN_HEIGHT_DIFFERENCE
         if not apart.any():
             raise
     array = limits.checked("distance", distance, (0.0, limits.DISTANCE[1]), "m")
@@ -121,6 +150,6 @@ def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[
             row.reshape(shape)[...] = array
         else:
             row[:] = np.broadcast_to(array, shape).flat[chunk]
-    moment, frequency, distance, source, receiver = table[:5]
-    media = contrast(frequency, table[5::3], table[6::3])
-    return moment, Points(air_wavenumber(frequency), distance, source, receiver, media, table[7::3])
+    moment, frequency, distance, source, receiver, depth = table[:6]
+    media = contrast(frequency, table[6::3], table[7::3])
+    return moment, Points(air_wavenumber(frequency), distance, source, receiver, depth, media, table[8::3])

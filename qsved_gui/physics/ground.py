@@ -1,14 +1,17 @@
 """The ground: a half-space under optional cover layers, none of them magnetic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import limits
-from .arrays import Complex, Real
+from .arrays import ROUNDING, Complex, Index, Real
 from .constants import EPS0, SPEED_OF_LIGHT
+
+DEPTH = (0.0, 1e4)  # m below the surface
+WIDE_PERMITTIVITY = (1.0, 1e6)  # soil reaches such values at low frequency
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Layer:
         """The three values as range-checked arrays."""
         return [
             limits.checked("layer conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
-            limits.checked("layer permittivity", self.permittivity, limits.PERMITTIVITY),
+            limits.checked("layer permittivity", self.permittivity, WIDE_PERMITTIVITY),
             limits.checked("layer thickness", self.thickness, limits.THICKNESS, "m"),
         ]
 
@@ -54,8 +57,30 @@ class Ground:
         """Conductivity and permittivity of the half-space, as range-checked arrays."""
         return [
             limits.checked("conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
-            limits.checked("permittivity", self.permittivity, limits.PERMITTIVITY),
+            limits.checked("permittivity", self.permittivity, WIDE_PERMITTIVITY),
         ]
+
+
+def medium_at(ground: Ground, depth: ArrayLike) -> tuple[Real, Real]:
+    """Conductivity in S/m and relative permittivity at `depth` m below the surface. Arrays broadcast.
+
+    A depth exactly on an interface belongs to the medium above it, so depth 0 is in the air.
+    """
+    layers = [layer.arrays() for layer in ground.cover]
+    depth = limits.checked("depth", depth, DEPTH, "m")
+    number = (depth > 0) + layers_above(depth, [thickness for _, _, thickness in layers])
+    conductivity, permittivity, *_ = zip((0.0, 1.0), *layers, ground.arrays(), strict=False)
+    found = np.broadcast_arrays(np.choose(number, conductivity), np.choose(number, permittivity))
+    return found[0].copy(), found[1].copy()
+
+
+def layers_above(depth: Real, thicknesses: Iterable[Real]) -> Index:
+    """How many layers lie wholly above `depth`. A layer that ends exactly there still holds it."""
+    count, bottom = np.zeros(depth.shape, dtype=np.intp), np.zeros(())
+    for sums, thickness in enumerate(thicknesses):
+        bottom = bottom + thickness
+        count = count + (depth > bottom * (1 + sums * ROUNDING))  # 0.8 m is on the interface at 0.7 m + 0.1 m
+    return count
 
 
 def air_wavenumber(frequency: ArrayLike) -> Real:

@@ -66,6 +66,46 @@ def path(rho, smallest, largest):
             yield start, stop, lambda z, sign=sign: half_hankel(z, sign)
 
 
+def transmitted(lam, k0, media, depth):
+    """H_φ and jωε0·E_ρ at `depth` for a wave of unit H_φ that meets the surface, and ε there.
+
+    Both are continuous, and are carried up from the half-space by each slab's matrix of cosh and sinh.
+    """
+    top, slabs = 0, []
+    for eps, thickness in media[:-1]:
+        slabs.append((eps, top, top + thickness))
+        top += thickness
+    slabs.append((media[-1][0], top, max(top, depth)))
+    magnetic, electric = 1, mp.sqrt(lam * lam - k0 * k0 * media[-1][0]) / media[-1][0]
+
+    def up(eps, length):
+        u = mp.sqrt(lam * lam - k0 * k0 * eps)
+        cosh, sinh = mp.cosh(u * length), mp.sinh(u * length)
+        return cosh * magnetic + sinh * electric * eps / u, cosh * electric + sinh * magnetic * u / eps
+
+    for eps, top, bottom in reversed(slabs):
+        if top < depth <= bottom:
+            found = (*up(eps, bottom - depth), eps)
+        magnetic, electric = up(eps, bottom - top)
+    incident = (magnetic + electric / mp.sqrt(lam * lam - k0 * k0)) / 2
+    return found[0] / incident, found[1] / incident, found[2]
+
+
+def integrands(lam, k0, media, static, depth):
+    """What multiplies exp(−u0·height) and J1, J0 and J1. In the air the `static` image is left out."""
+    u0 = mp.sqrt(lam * lam - k0 * k0)
+    if depth:
+        magnetic, electric, eps = transmitted(lam, k0, media, depth)
+        return -electric * lam**2 / u0, -magnetic * lam**3 / (u0 * eps), magnetic * lam**2 / u0
+    impedance = None
+    for eps, thickness in reversed(media):
+        u = mp.sqrt(lam * lam - k0 * k0 * eps)
+        own, tanh = u / eps, mp.tanh(u * thickness)
+        impedance = own if impedance is None else own * (impedance + own * tanh) / (own + impedance * tanh)
+    common = ((u0 - impedance) / (u0 + impedance) - static) * lam * lam
+    return common, -common * lam / u0, common / u0
+
+
 def integrate(case):
     """E_ρ, E_z and H_φ of a unit dipole for a `tables.Case`."""
     omega, rho = 2 * mp.pi * case.frequency, mp.mpf(case.distance)
@@ -76,31 +116,28 @@ def integrate(case):
     source, receiver = mp.mpf(case.source_height), mp.mpf(case.receiver_height)
     height = source + receiver
     static = (media[0][0] - 1) / (media[0][0] + 1)
-    direct, image = free_space(k0, rho, receiver - source), free_space(k0, rho, height)
-    total = [a + static * b for a, b in zip(direct, image, strict=True)]
+    depth, total = mp.mpf(case.receiver_depth), [0, 0, 0]
+    if not depth:
+        direct, image = free_space(k0, rho, receiver - source), free_space(k0, rho, height)
+        total = [a + static * b for a, b in zip(direct, image, strict=True)]
 
-    depth = height + sum(t for _, t in media)
     largest = max(float(k0 * mp.sqrt(abs(eps))) for eps, _ in media)
-    smallest = 0.02 * float(k0 / (1 + k0 * depth))
-    for start, stop, function in path(mp.mpf(max(case.distance, 1e-3 * float(height))), smallest, largest):
-        if (mp.sqrt(start * start - k0 * k0) * height).real > 100:
+    smallest = 0.02 * float(k0 / (1 + k0 * (height + depth + sum(t for _, t in media))))
+    # Panels must also follow the phase on the way down to a buried receiver.
+    scale = mp.mpf(max(case.distance, 1e-3 * float(height), float(depth)))
+    # Close to the axis of a buried receiver the Hankel functions would hardly decay, but exp(−λ·depth) does.
+    reach = largest + 80 / float(depth) if depth > rho else largest
+    for start, stop, function in path(scale, smallest, reach):
+        if (mp.sqrt(start * start - k0 * k0) * height).real > 100 or (depth > rho and function is not bessel):
             break
         for node, weight in gauss_rule():
             lam = start + node * (stop - start)
-            u0 = mp.sqrt(lam * lam - k0 * k0)
-            impedance = None
-            for eps, thickness in reversed(media):
-                u = mp.sqrt(lam * lam - k0 * k0 * eps)
-                own, tanh = u / eps, mp.tanh(u * thickness)
-                impedance = (
-                    own if impedance is None else own * (impedance + own * tanh) / (own + impedance * tanh)
-                )
-            reflection = (u0 - impedance) / (u0 + impedance) - static
-            common = weight * (stop - start) * reflection * mp.exp(-u0 * height) * lam * lam
+            common = weight * (stop - start) * mp.exp(-mp.sqrt(lam * lam - k0 * k0) * height)
             order_0, order_1 = function(lam * rho)
-            total[0] += common * order_1
-            total[1] -= common * order_0 * lam / u0
-            total[2] += common * order_1 / u0
+            parts = zip(
+                total, integrands(lam, k0, media, static, depth), (order_1, order_0, order_1), strict=True
+            )
+            total = [so_far + common * integrand * wave for so_far, integrand, wave in parts]
     electric = 1j / (4 * mp.pi * omega * eps0)
     return np.array(
         [complex(electric * total[0]), complex(electric * total[1]), complex(total[2] / (4 * mp.pi))]

@@ -103,7 +103,7 @@ def test_bad_arguments_are_named(name, bad):
         ),
         (lambda: fields(1e5, 30, Ground(1, 1, [LAYER]), "second-order"), "cover must be empty"),
         (lambda: Ground(-1e-3, 10), "conductivity .* 0 to 10 S/m"),
-        (lambda: Ground(1e-3, 0.9), "permittivity .* 1 to 100"),
+        (lambda: Ground(1e-3, 0.9), r"permittivity .* 1 to 1e\+06"),
         (lambda: Ground(1e-3, 10, [LAYER] * 11), "cover .* 0 to 10 Layer"),
         (lambda: Ground(1e-3, 10, LAYER), "cover"),
         (lambda: Ground(1e-3, 10, [(1e-2, 25, 1)]), "cover"),

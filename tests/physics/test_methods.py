@@ -61,7 +61,7 @@ def test_many_distances_cost_few_integrations(monkeypatch):
         return contour.contour(points)
 
     monkeypatch.setattr(interpolation, "contour", counting)
-    Case(1e6, np.geomspace(10, 2e4, 10_000), 1e-3, 10, 0, 2, ((1e-2, 25, 1),)).solve()
+    Case(1e6, np.geomspace(10, 2e4, 10_000), 1e-3, 10, 0, 0, ((1e-2, 25, 1),), 2).solve()
     assert 0 < sum(integrated) < 600
 
 

@@ -3,22 +3,19 @@
 import numpy as np
 import pytest
 
-from qsved_gui.physics.ground import wavenumber
-from tests.physics.draws import random_case
+from tests.physics.draws import random_case, within_oracle_reach
 from tests.physics.oracle import integrate
-from tests.physics.tables import Case, components, read_table, relative_error
+from tests.physics.tables import Case, assert_accurate_and_honest, components, read_table, relative_error
 
 # Tighter than the accuracy promised in docs/theory.md, so that a loss of digits shows early.
-TABLES = {"paper": 1e-14, "surface": 1e-11, "airlike": 1e-13, "raised": 1e-11, "layered": 1e-9}
-
-
-def assert_accurate_and_honest(case, expected, tolerance):
-    result = case.solve()
-    error = relative_error(components(result), expected)
-    assert error <= tolerance, case
-    assert error <= max(10 * result.error, 1e-13), case
-    assert result.error <= 100 * tolerance, case
-    assert result.converged
+TABLES = {
+    "paper": 1e-14,
+    "surface": 1e-11,
+    "airlike": 1e-13,
+    "raised": 1e-11,
+    "layered": 1e-9,
+    "buried": 1e-9,
+}
 
 
 @pytest.mark.parametrize(("name", "tolerance"), TABLES.items())
@@ -35,10 +32,18 @@ def test_a_whole_table_in_one_call(name, tolerance):
     padded = np.array([[*case.cover, *[(1.0, 5.0, 0.0)] * (depth - len(case.cover))] for case in cases])
     cover = padded.reshape(len(cases), depth, 3).transpose(1, 2, 0)
     columns = np.array([list(vars(case).values())[:6] for case in cases]).T
-    assert relative_error(components(Case(*columns, cover).solve()), expected).max() <= tolerance
+    assert (
+        relative_error(
+            components(Case(*columns, cover, np.array([case.receiver_depth for case in cases])).solve()),
+            expected,
+        ).max()
+        <= tolerance
+    )
 
 
-@pytest.mark.parametrize(("name", "row"), [("surface", 1), ("raised", 0), ("layered", 0)])
+@pytest.mark.parametrize(
+    ("name", "row"), [("surface", 1), ("raised", 0), ("layered", 0), ("buried", 0), ("buried", 16)]
+)
 def test_the_oracle_reproduces_the_tables(name, row):
     cases, expected = read_table(name)
     assert relative_error(integrate(cases[row]), expected[:, row]) < 1e-14
@@ -69,11 +74,6 @@ def test_hard_cases(case):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_random_cases(seed):
-    random = np.random.default_rng(seed)
-    while True:
-        case = random_case(random, raised=seed % 3 > 0, layers=(0, 1, 2, 4)[seed % 4], lowest_frequency=1)
-        media = [*case.cover, (case.conductivity, case.permittivity)]
-        # The oracle's cost grows with |k|·ρ.
-        if 0.01 < max(abs(wavenumber(case.frequency, *m[:2])) for m in media) * case.distance < 200:
-            break
+    options = {"raised": seed % 3 > 0, "layers": (0, 1, 2, 4)[seed % 4], "lowest_frequency": 1}
+    case = within_oracle_reach(random_case, np.random.default_rng(seed), **options)
     assert_accurate_and_honest(case, integrate(case), 1e-9)

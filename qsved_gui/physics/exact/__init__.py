@@ -4,6 +4,7 @@ Symbols, for the time factor exp(+jωt), with the names that the code gives them
 
     ρ    distance, rho      m      horizontal
     h, d source_height, receiver_height, in m;  height = h + d
+    z    depth              m      of a buried receiver, for which see buried.py
     k0   k0                 rad/m  wavenumber of the air
     χ    contrast                  ε − 1, with ε = εr − jσ/(ωε0) the `permittivity` and √ε the `index`
     k1   k0·index           rad/m  wavenumber of a half-space; τ² = 1/ε is `tau2`

@@ -1,8 +1,8 @@
-"""The general method: any cover and any heights, by quadrature along a path above the real axis.
+"""The general method: any cover, heights and depth, by quadrature along a path above the real axis.
 
-    (S_ρ, S_z, S_φ) = source and image + ∫ f·(J1, J0, J1)(λρ) dλ
+    (S_ρ, S_z, S_φ) = closed part + ∫ f·(J1, J0, J1)(λρ) dλ
 
-images.py has the first part, kernel.py the integrands f and path.py the path. sampling.py refines the path
+integrand.py has the first part and the integrands f, and path.py the path. sampling.py refines the path
 until polynomials describe f, and bessel_panels.py and hankel_panels.py integrate those.
 """
 
@@ -14,16 +14,13 @@ from ..points import Points
 from .bessel_panels import BesselMoments
 from .grouping import distance_band, group_by_kernel, path_distance
 from .hankel_panels import hankel_integrals
-from .images import source_and_image
-from .kernel import reference_contrast
+from .integrand import closed_part, reference_for, shaping_path, with_phase_noise
 from .path import BESSEL, lay_paths
-from .resolution import ground_wavenumbers
 from .sampling import Samples, sample
 
 _PAIRS = 5000  # (panel, distance) pairs at a time: a few ms between checkpoints
 _POINTS = 1024  # at a time, which bounds the memory of their paths
 _RETRY_ABOVE = 5e-9  # relative error; half of the 1e-8 that layered ground is held to
-_SLOW_DECAY = 0.1  # a wave in the ground counts until it has decayed ten times over, as it may start strong
 _HAS_EXTENDED_PRECISION = bool(np.finfo(np.longdouble).eps < ROUNDING)
 
 
@@ -40,16 +37,7 @@ def contour(points: Points) -> tuple[Complex, Real]:
         better = second_error < error[:, noisy]
         field[:, noisy] = np.where(better, second, field[:, noisy])
         error[:, noisy] = np.where(better, second_error, error[:, noisy])
-    error += ROUNDING * _ground_phase(points) * np.abs(field)
-    error[::2, points.distance == 0] = 0.0  # on the axis these two components vanish identically
-    return field, error
-
-
-def _ground_phase(points: Points) -> Real:
-    """The phase gathered inside the ground, which the rounding of its wavenumbers makes uncertain."""
-    wavenumber = ground_wavenumbers(points)
-    travel = points.distance + 2 * np.vstack([points.thickness, np.zeros(len(points))])
-    return (wavenumber.real * travel * np.exp(_SLOW_DECAY * wavenumber.imag * travel)).max(axis=0)
+    return field, with_phase_noise(points, field, error)
 
 
 def _solve(points: Points, extended: bool) -> tuple[Complex, Real, Real]:
@@ -71,12 +59,12 @@ def _along_paths(points: Points, path: Index, extended: bool) -> tuple[Complex, 
     first = np.cumsum(counts) - counts
     media = points[first]
     media.distance[:] = np.maximum.reduceat(path_distance(points), first)
-    reference = reference_contrast(media)
-    closed, error = source_and_image(points, reference[path])
+    reference = reference_for(media)
+    closed, error = closed_part(points, reference[path])
 
     integral, variance = np.zeros_like(closed), error * error
     near, unseen = BesselMoments(media.distance), np.zeros((3, len(media)))
-    for samples in sample(media, reference, lay_paths(media), extended):
+    for samples in sample(media, reference, lay_paths(shaping_path(media, reference)), extended):
         _add(unseen, samples.panels.path, samples.unseen**2)
         near.add(samples[np.flatnonzero(samples.panels.wave == BESSEL)])
         _add_hankel_panels(samples, points.distance, first, counts, integral, variance)

@@ -9,38 +9,70 @@ jλ, and scale = −8/(π·(1 − τ⁴)·ρ²):
 
 A cut from k runs along λ = k − j·s²·exp(j·tilt) for s ≥ 0, on which K decays like a Gaussian, and the
 integrand is even in s: see trapezoid.py. The air cut carries the ground wave; the other carries the wave
-through the ground. Arrays are (n,), or (nodes, n) where they depend on s.
+through the ground. Arrays are (n,), or hold the nodes of all points end to end.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Index, Real
+from ..arrays import ROUNDING, Complex, Index, Mask, Real, blocks, ragged
 from ..bessel import scaled_k
 from ..elementary import exp, sqrt, sqrt_right
 from ..points import Points
 from . import trapezoid
 
-_PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
+# For some points: how many nodes each has, and at every node the three arguments of `_shapes`.
+_Nodes = tuple[Index, Complex, Complex, Complex]
+_Rule = Callable[[Index], _Nodes]
+
+_BLOCK = 160  # points at a time, whose nodes then stay in the processor's cache
+PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
 
 
 def cuts(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
+    contrast = points.contrast[0]
+    gap = points.k0 * points.distance * contrast / (1 + sqrt(1 + contrast))
+    (air, ground), (air_error, ground_error) = two_waves(points, gap.imag > -trapezoid.OUT_OF_REACH)
+    ground_error *= np.exp(gap.imag) * (1 + PHASE_NOISE * np.abs(gap))
+    return air + ground * exp(-1j * gap), air_error + ground_error
+
+
+def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
+    """(2, 3, n): the air cut's share times exp(j·k0·ρ), the ground cut's times exp(j·k1·ρ); and errors.
+
+    The second is computed only where it is `alive`.
+    """
     rho, contrast = points.distance, points.contrast[0]
     k0 = points.k0 * rho
     gap = k0 * contrast / (1 + sqrt(1 + contrast))  # k1 − k0
     ratio = -1 / (2 + contrast)  # kp²/k0² − 1
     pole = k0 * ratio / (1 + sqrt(1 + ratio))  # kp − k0
 
-    field, size = _air_cut(k0, gap, pole)
-    alive = np.flatnonzero(gap.imag > -trapezoid.OUT_OF_REACH)
-    if alive.size:
-        lateral, lateral_size = _ground_cut(k0[alive], gap[alive], pole[alive], contrast[alive])
-        field[:, alive] += lateral
-        size[:, alive] += lateral_size * (1 + _PHASE_NOISE * np.abs(gap[alive]))
+    waves, size = np.zeros((2, 3, k0.size), dtype=complex), np.zeros((2, 3, k0.size))
+    air, ground = _air_cut(k0, gap, pole), _ground_cut(k0, gap, pole)
+    for block in blocks(k0.size, _BLOCK):
+        # The nodes of all points and of both cuts lie end to end, so that none is wasted.
+        own = np.arange(block.start, block.stop)
+        live = own[alive[block]]
+        parts = zip(air(own), ground(live), strict=True) if live.size else zip(air(own))
+        counts, wavenumber, other_root, common = (np.concatenate(part) for part in parts)
+        terms, starts = _shapes(wavenumber, other_root, common), np.cumsum(counts) - counts
+        sizes = np.abs(terms)
+        sizes[:, starts[: own.size]] *= 1 + np.abs(pole[block])  # the phase of the pole's wave is rounded
+        for result, sums in (
+            (waves, np.add.reduceat(terms, starts, 1)),
+            (size, np.add.reduceat(sizes, starts, 1)),
+        ):
+            result[0][:, block], result[1][:, live] = sums[:, : own.size], sums[:, own.size :]
 
     scale = -8 / np.pi * (1 + contrast) ** 2 / (contrast * (2 + contrast) * rho * rho)
-    factors = np.array([-scale / (rho * (1 + contrast)), scale / rho, scale])
-    return field * factors, 8 * ROUNDING * size * np.abs(factors)
+    factors = np.empty(waves.shape, dtype=complex)
+    factors[0, 1], factors[0, 2] = scale / rho, scale
+    factors[1] = factors[0, [1, 1, 2]] / -(1 + contrast)
+    factors[0, 0] = factors[1, 0]
+    return waves * factors, size * (8 * ROUNDING * np.abs(factors))
 
 
 def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Complex:
@@ -54,9 +86,9 @@ def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Comple
     return result
 
 
-def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
+def _air_cut(k0: Real, gap: Complex, pole: Complex) -> _Rule:
     # Turning the cut away from k1 lets the step stay long.
-    """(3, n): exp(j·k0)/2·∫ u0·(u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ, and its size.
+    """The rule for exp(j·k0)/2·∫ u0·(u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ.
 
     On the cut λ − k0 = offset = s²·direction, u0 = s·half_turn·√(λ + k0) and u1 = j·√(k1² − λ²).
     """
@@ -66,14 +98,6 @@ def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
     scale = trapezoid.scale_for(np.minimum(k0, np.abs(gap)))
     step = trapezoid.step_for(scale, np.array([-k0, gap]) / direction, tilt)
 
-    def numerators(s: Real | Complex, i: Index | slice) -> tuple[Complex, Complex]:
-        """The integrands times (λ − kp), and λ − k0."""
-        offset = (s * s) * direction[i]
-        wavenumber = k0[i] + offset
-        both = wavenumber + k0[i]
-        common = exp(-1j * offset) * sqrt_right(both) * (offset * half_turn[i]) / (both + pole[i])
-        return _shapes(wavenumber, 1j * sqrt_right((gap[i] - offset) * (both + gap[i])), common), offset
-
     # The Sommerfeld pole can lie right on the cut. Its effect on the rule is known and is added exactly;
     # the nodes only have to keep clear of it.
     s_pole = sqrt(pole / direction)
@@ -82,36 +106,44 @@ def _air_cut(k0: Real, gap: Complex, pole: Complex) -> tuple[Complex, Real]:
     weight = trapezoid.pole_weight(v_pole, step, first) / (2 * s_pole * direction)
     # A turned cut may have swept past the pole, whose residue then belongs to the integral.
     weight -= np.where(v_pole.imag > 0, 1j * np.pi / (s_pole * direction), 0.0)
-    field = numerators(s_pole, slice(None))[0] * weight
-    size = np.abs(field) * (1 + np.abs(pole))
 
-    for i, count in trapezoid.batches(trapezoid.count_for(scale, step, tilt)):
-        s, weights = trapezoid.nodes(first[i] + np.arange(count)[:, None] * step[i], scale[i], step[i])
-        terms, offset = numerators(s, i)
-        terms *= weights / (offset - pole[i])
-        field[:, i] += terms.sum(axis=1)
-        size[:, i] += np.abs(terms).sum(axis=1)
-    return field, size
+    counts = trapezoid.count_for(scale, step, tilt) + 1  # the pole goes first, as one more node
+
+    def rule(chosen: Index) -> _Nodes:
+        i, place = ragged(counts[chosen])
+        i, at_pole = i + chosen[0], place == 0
+        own_step, own_k0, own_gap, own_pole = step[i], k0[i], gap[i], pole[i]
+        s, weights = trapezoid.nodes(first[i] + (place - 1) * own_step, scale[i], own_step)
+        offset = (s * s) * direction[i]  # λ − k0
+        common = weights / (offset - own_pole)
+        offset[at_pole], common[at_pole] = pole[chosen], weight[chosen]
+        wavenumber = own_k0 + offset
+        both = wavenumber + own_k0
+        common *= exp(-1j * offset) * sqrt_right(both) * (offset * half_turn[i]) / (both + own_pole)
+        return counts[chosen], wavenumber, 1j * sqrt_right((own_gap - offset) * (both + own_gap)), common
+
+    return rule
 
 
-def _ground_cut(k0: Real, gap: Complex, pole: Complex, contrast: Complex) -> tuple[Complex, Real]:
-    """(3, n): exp(j·k0)/2·∫ u1·(u0·K1, −τ²·jλ·K0, −τ²·K1)·λ²/(λ² − kp²) dλ, and its size.
+def _ground_cut(k0: Real, gap: Complex, pole: Complex) -> _Rule:
+    """The rule for exp(j·k1)/2·∫ u1·(u0·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ.
 
     On the cut λ = k1 − j·s², so u1·dλ/2 = exp(−3jπ/4)·s²·√(λ + k1) ds.
     """
     scale = trapezoid.scale_for(np.abs(gap))
     step = trapezoid.step_for(scale, -1j * np.array([gap, gap - pole]))
-    field, size = np.empty((3, k0.size), dtype=complex), np.empty((3, k0.size))
-    for i, count in trapezoid.batches(trapezoid.count_for(scale, step)):
-        s, weights = trapezoid.nodes((np.arange(count)[:, None] + 0.5) * step[i], scale[i], step[i])
+    counts = trapezoid.count_for(scale, step)
+
+    def rule(chosen: Index) -> _Nodes:
+        i, place = ragged(counts[chosen])
+        i = chosen[i]
+        own_step, own_k0, own_gap, own_pole = step[i], k0[i], gap[i], pole[i]
+        s, weights = trapezoid.nodes((place + 0.5) * own_step, scale[i], own_step)
         square = s * s
-        offset = gap[i] - 1j * square  # λ − k0
-        both = offset + 2 * k0[i]
-        common = (weights * square * np.exp(-square)) * sqrt_right(both + gap[i])
-        common /= (offset - pole[i]) * (both + pole[i])
-        terms = _shapes(k0[i] + offset, sqrt_right(offset) * sqrt_right(both), common)
-        field[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
-    wave = exp(-1j * gap - 0.75j * np.pi)
-    through = -wave / (1 + contrast)
-    factors = np.array([wave, through, through])
-    return field * factors, size * np.abs(factors)
+        offset = own_gap - 1j * square  # λ − k0
+        both = offset + 2 * own_k0
+        common = (weights * square * np.exp(-square)) * np.exp(-0.75j * np.pi) * sqrt_right(both + own_gap)
+        common /= (offset - own_pole) * (both + own_pole)
+        return counts[chosen], own_k0 + offset, sqrt_right(offset) * sqrt_right(both), common
+
+    return rule

@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Mask, Real, blocks
+from ..arrays import ROUNDING, Complex, Index, Mask, Real, blocks
 from ..elementary import exp, sqrt
 from ..points import Points
-from . import finite, series
+from . import finite, radial, series
 from .cuts import cuts
 from .interpolation import along_distance
 from .saddle import saddle
+from .shared_path import shared_path
 
 Method = Callable[[Points], tuple[Complex, Real]]
 
@@ -18,32 +19,50 @@ Method = Callable[[Points], tuple[Complex, Real]]
 _BLOCK = 2048
 _FINITE_BLOCK = 400  # each of these points has 44 nodes
 _SADDLE_FROM = 3.0  # |k1|·(ρ + h + d); nearer to the source the saddle point would decline anyway
+_PICTURE = 4096  # points from which a grid of heights and distances is quicker on a shared path
+_LOST_BEYOND = 900.0  # nepers; no moment within the limits brings such a field back into a double's range
 
 
 def exact(points: Points) -> tuple[Complex, Real]:
     """Reduced fields, and the estimated relative error of the worst component."""
     field, error = np.empty((3, len(points)), dtype=complex), np.full(len(points), np.inf)
-    phase = points.k0 * points.distance
 
-    def solve(method: Method, chosen: Mask, size: int) -> None:
-        positions = np.flatnonzero(chosen)
+    def solve(method: Method, chosen: Mask | Index, size: int = len(points)) -> None:
+        """Run `method` on those of `chosen` that have no result yet. It declines with an infinite error."""
+        positions = np.flatnonzero(chosen & ~np.isfinite(error)) if chosen.dtype == bool else chosen
+        whole = positions.size == len(points)
         for block in blocks(positions.size, size):
-            i = block if positions.size == len(points) else positions[block]
-            values, spread = method(points[i])
-            field[:, i] = values * exp(-1j * phase[i])
-            error[i] = np.where(spread == 0, 0.0, spread / np.abs(values)).max(axis=0)
+            i = block if whole else positions[block]
+            field[:, i], spread = method(points if whole and size >= len(points) else points[i])
+            error[i] = np.where(spread == 0, 0.0, spread / np.abs(field[:, i])).max(axis=0)
 
-    if not len(points.thickness):
-        raised = points.height > 0
-        index = sqrt(1 + points.contrast[0])
-        near = phase * np.abs(index) <= series.REACH
-        in_step = phase * np.abs(index - 1) <= finite.REACH
-        solve(series.series, ~raised & near, _BLOCK)
-        solve(finite.finite, ~raised & ~near & in_step, _FINITE_BLOCK)
-        solve(cuts, ~raised & ~near & ~in_step, _BLOCK)
-        far = points.k0 * np.abs(index) * (points.distance + points.height) > _SADDLE_FROM
-        solve(saddle, raised & far, _BLOCK)
-    solve(along_distance, ~np.isfinite(error), len(points))
-    # k0 itself is rounded, which shifts the phase.
-    error += ROUNDING * (2 + phase)
-    return field, np.where(np.isnan(error), np.inf, error)
+    in_air = points.depth == 0
+    covered, surface = len(points.thickness) > 0, in_air & (points.height == 0)
+    if len(points) >= radial.FEWEST:
+        for run in radial.long_runs(points, in_air if covered else surface):
+            solve(radial.radial, run)
+    if covered:
+        solve(shared_path, in_air)
+    else:
+        if len(points) >= _PICTURE:
+            solve(shared_path, in_air & ~surface)
+        if not np.isfinite(error).all():
+            index = sqrt(1 + points.contrast[0])
+            ground_wavenumber, gap = points.k0 * np.abs(index), points.k0 * np.abs(index - 1)
+            solve(series.series, surface & (ground_wavenumber * points.distance <= series.REACH), _BLOCK)
+            solve(finite.finite, surface & (gap * points.distance <= finite.REACH), _FINITE_BLOCK)
+            solve(cuts, surface, _BLOCK)
+            far = ground_wavenumber * (points.distance + points.height) > _SADDLE_FROM
+            solve(saddle, in_air & ~surface & far, _BLOCK)
+    solve(along_distance, in_air)
+    if not in_air.all():
+        lost = points.attenuation > _LOST_BEYOND
+        field[:, lost], error[lost] = 0.0, 0.0
+        solve(shared_path, ~in_air)
+        solve(along_distance, ~in_air)
+
+    phase = points.k0 * points.distance
+    field *= exp(-1j * phase)
+    error += ROUNDING * (2 + phase)  # k0 itself is rounded, which shifts the phase
+    error[np.isnan(error)] = np.inf
+    return field, error

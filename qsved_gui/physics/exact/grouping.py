@@ -7,12 +7,12 @@ from ..interrupt import checkpoint
 from ..points import Points
 from .path import BAND_RATIO
 
-NEAR_AXIS = 1e-5  # ρ over the height, below which the height alone ends the path
+NEAR_AXIS = 1e-5  # ρ over height and depth, below which these alone end the path
 
 
 def path_distance(points: Points) -> Real:
     """The distance that shapes a point's path. Close to the axis the path no longer depends on it."""
-    return np.maximum(points.distance, NEAR_AXIS * points.height)
+    return np.maximum(points.distance, NEAR_AXIS * (points.height + points.depth))
 
 
 def distance_band(points: Points, parts: int = 1) -> Real:
@@ -24,11 +24,12 @@ def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:
     """An order that makes neighbours of points with the same kernel and keys, and the size of each group."""
     keys = [
         *more_keys,
-        points.k0,
         points.height,
+        points.depth,
         *points.contrast.real,
         *points.contrast.imag,
         *points.thickness,
+        points.k0,
     ]
     keys = [key for key in keys if (key != key[0]).any()]
     order = np.arange(len(points))

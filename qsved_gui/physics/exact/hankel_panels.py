@@ -19,7 +19,7 @@ from .sampling import Samples
 
 # Where two panels meet that each span this much phase, the kernel is analytic so far below the path that
 # their end terms cancel. Leaving both out saves the work and, more importantly, their rounding errors.
-_WIDE = 52.0
+WIDE = 52.0
 _BLOCK = 600  # pairs at a time, which stay in the processor's cache
 _FILON_MASS = 5.0  # Σ|weights| of Filon's rule, over the size of its two end terms
 
@@ -28,7 +28,7 @@ def hankel_integrals(
     samples: Samples, junctions: Real, panel: Index, distance: Real
 ) -> tuple[Index, Complex, Real]:
     """For pairs of a panel and a distance: the m that contribute, their (3, m) integrals, and the errors."""
-    kept_ends = junctions[:, panel] * distance < _WIDE
+    kept_ends = junctions[:, panel] * distance < WIDE
     needed = np.flatnonzero(kept_ends[0] | kept_ends[1])
     panel, distance = panel[needed], distance[needed]
     panels = samples.panels[panel]

@@ -12,12 +12,12 @@ with echo = exp(−2ut). `media` holds one ground for each of n panels; λ and a
 
 import numpy as np
 
-from ..arrays import Complex
+from ..arrays import Complex, Real
 from ..elementary import exp, exp_and_expm1, sqrt_right
 from ..points import Points
 
 # On every path −90° < arg u² ≤ 180°. Turned by −45°, that range suits the quick square root.
-_TURN, _TURN_BACK = np.exp(-0.25j * np.pi), np.exp(0.125j * np.pi)
+TURN, _TURN_BACK = np.exp(-0.25j * np.pi), np.exp(0.125j * np.pi)
 # The reference is chosen at u0 about 1/(_PROBE_DISTANCE·ρ + _PROBE_HEIGHT·(h + d)) past the specular ray:
 # where the integrand has grown, but the path has not yet left the axis nor exp(−u0·(h + d)) cut it off.
 _PROBE_DISTANCE, _PROBE_HEIGHT = 1 / 10, 1 / 3
@@ -25,10 +25,23 @@ _PROBE_DIRECTION = 0.9 + 0.4j  # off the real axis, clear of the poles of guided
 _ALIKE = 0.3  # a real medium whose ε is this close to the apparent one cancels about as much
 
 
-def _root(turned_square: Complex) -> Complex:
-    root = sqrt_right(turned_square)
-    root *= _TURN_BACK
-    return root
+def root(turned_square: Complex) -> Complex:
+    """u, given u²·TURN."""
+    u = sqrt_right(turned_square)
+    u *= _TURN_BACK
+    return u
+
+
+def blend(u: Complex, own: Complex, thickness: Real, impedance: Complex) -> tuple[Complex, Complex]:
+    """`below` and `inside` for a layer over `impedance`, each divided by their sum."""
+    below, inside = exp_and_expm1(u * (-2 * thickness))
+    below *= own
+    below *= -2  # both change their sign, which the division undoes
+    inside *= own + impedance
+    scale = np.reciprocal(below + inside)
+    below *= scale
+    inside *= scale
+    return below, inside
 
 
 def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[Complex, Complex]:
@@ -38,13 +51,13 @@ def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[C
     half-space has mismatch·u0 − τ²·shift/(u + u0), with mismatch = τ² − 1/(1 + reference) and shift = k0²·χ =
     u0² − u².
     """
-    square = u0 * u0 * _TURN
+    square = u0 * u0 * TURN
     tau2 = 1 / (1 + media.contrast)
     shift = media.k0**2 * media.contrast
     mismatch = (reference - media.contrast) * tau2 / (1 + reference)
 
     def half_space(n: int) -> tuple[Complex, Complex, Complex]:
-        u = _root(square - shift[n] * _TURN)
+        u = root(square - shift[n] * TURN)
         excess = mismatch[n] * u0
         excess -= (tau2[n] * shift[n]) / (u + u0)
         return u, tau2[n] * u, excess
@@ -52,26 +65,24 @@ def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[C
     _, impedance, excess = half_space(-1)
     for n in reversed(range(len(media.thickness))):
         u, own, own_excess = half_space(n)
-        echo, echo_less_1 = exp_and_expm1(u * (-2 * media.thickness[n]))
-        # Both pass through the layer as the same weighted mean of their value below and the layer's own.
-        below, inside = 2 * echo * own, -echo_less_1 * (own + impedance)
-        scale = np.reciprocal(below + inside)
-        below *= scale
-        inside *= scale
+        below, inside = blend(u, own, media.thickness[n], impedance)
         excess = below * excess + inside * own_excess
         impedance = below * impedance + inside * own
     return impedance, excess
 
 
-def reference_contrast(media: Points) -> Complex:
-    """The contrast of the half-space whose static image reflects most like this ground.
-
-    They are compared where the integrand weighs most: a little past the wavenumber of the specular ray.
-    """
+def probe(media: Points) -> Complex:
+    """u0 where the integrand weighs most: a little past the wavenumber of the specular ray."""
     k0, height = media.k0, media.height
-    slant = np.hypot(media.distance, height)
     beyond = 1 / (_PROBE_DISTANCE * media.distance + _PROBE_HEIGHT * height)
-    u0 = 1j * k0 * height / slant + _PROBE_DIRECTION * np.sqrt(beyond * (beyond + k0))
+    return 1j * k0 * height / np.hypot(media.distance, height) + _PROBE_DIRECTION * np.sqrt(
+        beyond * (beyond + k0)
+    )
+
+
+def reference_contrast(media: Points) -> Complex:
+    """The contrast of the half-space whose static image reflects most like this ground, at the probe."""
+    u0 = probe(media)
     apparent = u0 / surface_impedance(media, u0, media.contrast[0])[0] - 1
     # One of the real media is better still, since it cancels without rounding.
     gap = np.abs(media.contrast - apparent)
@@ -87,7 +98,7 @@ def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: 
 
     `past_k0` is λ − k0, given apart so that u0 keeps its digits beside the branch point.
     """
-    u0 = _root(past_k0 * (wavenumber + media.k0) * _TURN)
+    u0 = root(past_k0 * (wavenumber + media.k0) * TURN)
     impedance, excess = surface_impedance(media, u0, reference)
     result = np.empty((3, *wavenumber.shape), dtype=u0.dtype)
     excess *= -2 * (1 + reference) / (2 + reference)

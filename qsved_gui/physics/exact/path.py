@@ -7,7 +7,7 @@
 
 That equals ∫ f·J dλ along the real axis, since J = (H⁽¹⁾ + H⁽²⁾)/2, and no passive ground has a pole or a
 branch point in the first quadrant, nor in the wedge right of the last leg. Under antennas at a height the
-path ends early, at Re λ = `limit`, where exp(−u0·(h + d)) has died away.
+path ends early, at Re λ = `limit`, where exp(−u0·(h + d)) has died away; likewise over a buried receiver.
 """
 
 from dataclasses import dataclass
@@ -20,14 +20,15 @@ from ..points import Points
 BAND_RATIO = 3.0  # one path serves the distances from ρ/BAND_RATIO to ρ; a wider band lengthens the legs
 BESSEL, OUTGOING, INCOMING = 0, -1, 1  # J, H⁽²⁾ and H⁽¹⁾: the sign of the exponent in exp(±jλρ)
 
-_LIFT = 2.0  # lift·ρ: a higher path is smoother, but J grows as exp(lift·ρ)
+LIFT = 2.0  # lift·ρ: a higher path is smoother, but J grows as exp(lift·ρ)
 _SPLIT = 2.0 * BAND_RATIO  # λρ where J parts into Hankel functions, which need |λρ| ≥ 2
 _LEG_DECAY = 44.0  # e-foldings after which a leg ends: rounding, and a margin for the growth of the kernel
 _HEIGHT_DECAY = 56.0  # the same for exp(−u0·(h + d)), which has the growth of λ³ to overcome too
 _PAST_GROUND, _PAST_LIFT = 1.6, 2.5  # the corner is this many of the largest |k| plus this many lifts out
 _CORNER_CLEARANCE = 0.55  # how near a singularity may be to the last leg, as a share of the corner's lead
-_INNER = 0.4  # of k0: the kernel is smooth from the origin to there, so one panel does
-_FAINT_INNER = 2.5e-5  # λ·(ρ + h + d) below which the integral, growing as λ³, has gathered only rounding
+INNER = 0.4  # of k0: the kernel is smooth from the origin to there, so one panel does
+_FAINT_INNER = 2.5e-5  # λ·(ρ + h + d + z) below which the integral, growing as λ³, has gathered only rounding
+_DEPTH_LEAD = 1.5  # once λ is this many |k| past a value, Re u has gained at least that value over λ = 0
 _UP, _DOWN = 1 + 1j, 1 - 1j
 # The grading of the stretches. The ratios must resolve the Bessel and Hankel functions, which
 # refinement does not look at, and should seldom need a split beside k0.
@@ -90,25 +91,42 @@ class Panels:
         return Panels(start, stop, self.wave[parent], self.path[parent])
 
 
+def lift_and_limit(media: Points, lift: Real) -> tuple[Real, Real]:
+    """Where the kernel dies on a path that rises at 45° to `lift`: the height reached by then, and Re λ."""
+    k0 = media.k0
+    damping = _HEIGHT_DECAY / np.maximum(media.height, 1e-30)  # the Re u0 beyond which nothing is left
+    on_rise = np.sqrt(damping * np.hypot(damping, k0))
+    on_top = damping * np.sqrt(1 + k0**2 / (damping**2 + lift**2))
+    if media.depth.any():
+        crossed = (np.abs(media.ground_wavenumbers) * (media.overburden > 0)).max(axis=0)
+        buried = _HEIGHT_DECAY / np.maximum(media.depth, 1e-30) + _DEPTH_LEAD * crossed
+        on_rise, on_top = np.minimum(on_rise, buried), np.minimum(on_top, buried)
+    return np.minimum(lift, on_rise), np.where(lift < on_rise, on_top, on_rise)
+
+
+def largest_wavenumber(media: Points) -> Real:
+    return media.k0 * np.sqrt(np.abs(1 + media.contrast).max(axis=0))
+
+
+def past_singularities(largest: Real, lift: Real) -> Real:
+    """The Re λ from which the kernel is smooth below the path too."""
+    return _PAST_GROUND * largest + _PAST_LIFT * lift
+
+
 def lay_paths(media: Points) -> Panels:
     """First panels of one path for each of `media`.
 
     `media.distance` is the longest distance that the path must serve.
     """
     k0, rho, height = media.k0, media.distance, media.height
-    damping = _HEIGHT_DECAY / np.maximum(height, 1e-30)  # the Re u0 beyond which nothing is left
-    # Re u0 reaches it at λ = ray_limit·(1 + j) on the first stretch, or else at λ = limit + j·lift.
-    ray_limit = np.sqrt(damping * np.hypot(damping, k0))
-    lift = np.minimum(_LIFT / rho, ray_limit)
-    limit = np.where(lift < ray_limit, damping * np.sqrt(1 + k0**2 / (damping**2 + lift**2)), lift)
-
-    largest = k0 * np.sqrt(np.abs(1 + media.contrast).max(axis=0))
+    lift, limit = lift_and_limit(media, LIFT / rho)
+    largest = largest_wavenumber(media)
     split = np.minimum(_SPLIT / rho, limit)
-    turn = np.minimum(np.maximum(_PAST_GROUND * largest + _PAST_LIFT * lift, split), limit)
+    turn = np.minimum(np.maximum(past_singularities(largest, lift), split), limit)
     middle, branch = (np.minimum(np.maximum(x, split), turn) for x in (k0 / 2, k0))
-    inner = np.minimum(np.maximum(_INNER * k0, _FAINT_INNER / (rho + height)), lift / 4)
+    inner = np.minimum(np.maximum(INNER * k0, _FAINT_INNER / (rho + height + media.depth)), lift / 4)
     up = np.where(split < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
-    down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height), 0.0)
+    down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height + media.depth / 2), 0.0)
 
     top, zero = 1j * lift, np.zeros_like(lift)
     fork, corner = split + top, turn + top

@@ -1,9 +1,7 @@
 """Samples the kernel along the paths, splitting panels until a polynomial describes it on each.
 
-With c_m the Legendre coefficients of an integrand on a panel, tail = |c_22| + |c_23| measures what the
-polynomial misses, and change = |c_1| + |c_2| how much the rounding of λ matters. A panel is done when its
-error, the tail times the gain of Gauss's rule, is within _TOLERANCE of its values or near their noise, or
-when all that it could add to the field is negligible.
+A panel is done when its error, the tail of resolution.py times the gain of Gauss's rule, is within _TOLERANCE
+of its values or near their noise, or when all that it could add to the field is negligible.
 """
 
 from collections.abc import Iterator
@@ -16,23 +14,20 @@ from ..arrays import Complex, Index, Mask, Real
 from ..interrupt import checkpoint
 from ..points import Points
 from . import resolution
-from .filon import NODES, TO_LEGENDRE
-from .kernel import integrands
+from .filon import NODES
+from .integrand import integrands
 from .path import Panels
 
 # For one path, which bounds a point to seconds. Only kilometres of lossless cover at VHF come near it.
 MAX_BLOCKS = 2500
 _TOLERANCE = 2e-13  # of the integrand on the same panel; a hundred times the rounding in the tail itself
 _NEGLIGIBLE = 1e-15  # of the largest contribution of any panel
-_NOISE_MARGIN = 10.0  # a tail within this factor of the estimated noise may be all noise
 _HIDDEN_STRICTNESS = 20.0  # how much tighter the tolerance is where a faint wave could outlast the rest
-_HIDDEN_PHASE = 100.0  # rad: a wave that is not guided adds up in phase over at most this much of a panel
 _BADLY = 1e-6  # halving would not bring a tail above this down to the tolerance, so the panel is quartered
 _BLOCK = 600  # panels evaluated at a time, over bare ground, which stay in the processor's cache
 _BATCH = 1200  # first panels refined together, which bounds the memory
 _BUFFER = 3000  # resolved panels held back, so that neighbours are handed on together
 _EXTENDED_COST = 8  # how much slower a panel is in extended precision
-_FIRST_AND_LAST = TO_LEGENDRE[[1, 2, -2, -1]]
 
 
 @dataclass(frozen=True)
@@ -102,25 +97,25 @@ def _evaluate(
     cast = replace(media, contrast=media.contrast.astype(precision)), reference.astype(precision)
     values = integrands(*cast, start + step, (start - media.k0) + step).astype(complex, copy=False)
 
-    width, size = panels.width, np.abs(values).max(axis=1)
-    coefficients = np.abs((_FIRST_AND_LAST @ values.view(np.float64)).view(complex))
-    change, tail = coefficients[:, 0] + coefficients[:, 1], coefficients[:, 2] + coefficients[:, 3]
+    width = panels.width
+    size, tail, noise = resolution.measure(values, panels.start, panels.stop, media)
     roughness = (tail / (size + 1e-300)).max(axis=0)
-    error = tail * resolution.gauss_gain(panels, media.distance, roughness)
-    # No splitting gets below the effect of rounding λ and the vertical phases.
-    position = np.minimum(np.abs(panels.stop), np.abs(panels.stop - media.k0))
-    noise = 2 * change * (position / width) + 0.5 * size * resolution.echo_phase(panels, media)
+    error = tail * resolution.gauss_gain(panels.start, panels.stop, media.distance, roughness)
     noise *= float(np.finfo(precision).eps)
     any_wave, guided_wave = resolution.hidden_waves(panels, media)
-    smooth = error <= _TOLERANCE / (1 + _HIDDEN_STRICTNESS * any_wave) * size + _NOISE_MARGIN * noise
+    smooth = (
+        error <= _TOLERANCE / (1 + _HIDDEN_STRICTNESS * any_wave) * size + resolution.NOISE_MARGIN * noise
+    )
 
     envelope = resolution.bessel_envelope(panels, media.distance)
     for row, new in zip(largest, size * envelope * np.minimum(width, 1 / media.distance), strict=True):
         np.maximum.at(row, panels.path, new)
     # A narrow resonance adds up in phase over the whole width of the panel.
     bound = error * envelope * width
-    done = (smooth | (bound <= _NEGLIGIBLE * largest[:, panels.path])).all(axis=0)
-    share = np.maximum(guided_wave, any_wave * np.minimum(_HIDDEN_PHASE / (width * media.distance), 1.0))
+    done = np.asarray((smooth | (bound <= _NEGLIGIBLE * largest[:, panels.path])).all(axis=0))
+    share = np.maximum(
+        guided_wave, any_wave * np.minimum(resolution.HIDDEN_PHASE / (width * media.distance), 1.0)
+    )
     return Samples(panels, values, size, error + noise, bound * np.where(smooth, share, 1.0)), done, roughness
 
 

@@ -1,0 +1,105 @@
+"""The spectral kernel for a receiver at the depth z inside the ground.
+
+Each wave has H_φ ∝ I and jωε0·E_ρ ∝ V = Z·I, both continuous from medium to medium, with Z as in kernel.py.
+At the surface I = 1 + R = 2·u0/(u0 + Z). Across a slab of thickness s, with Z below it and decay = exp(−us):
+
+    I_bottom/I_top = 2·own·decay/(below + inside)
+    (V_bottom − V_top)/I_top = −own·(Z·(1 − decay)² + own·(1 − decay²))/(below + inside)
+
+The layer that holds the receiver counts as two slabs. With `transfer` = I(z)/I(0), `local` = Z(z) and ε at z:
+
+    (S_ρ, S_z, S_φ) = ∫ 2·λ²/(u0 + Z)·exp(−u0·h)·transfer·(−local·J1, −λ·J0/ε, J1) dλ
+
+Just below the surface, at low frequency, S_ρ is far smaller than its integrand. There it is taken as its
+value on the surface, which kernel.py and images.py keep exact, plus the integral of the change in V.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Complex
+from ..elementary import exp, exp_and_expm1
+from ..ground import layers_above
+from ..points import Points
+from . import kernel
+from .kernel import TURN, root
+
+NO_IMAGE = np.nan  # as a reference: S_ρ is integrated as it stands
+_SHALLOW = 1e-2  # (h + z)/ρ; at more than this the plain integral for S_ρ loses under two digits
+_SMALL_CHANGE = 0.5  # of V; after a larger one the sum of surface value and change could itself cancel
+
+
+@dataclass(frozen=True)
+class _Descent:
+    """The way down from the surface to the receiver, in the shape of λ."""
+
+    surface: Complex  # Z(0), 1/m
+    local: Complex  # Z(z), 1/m
+    transfer: Complex  # I(z)/I(0), times exp(attenuation)
+    change: Complex  # (V(z) − V(0))/I(0), 1/m
+
+
+def _descend(media: Points, u0: Complex, with_change: bool) -> _Descent:
+    square, shift = u0 * u0 * TURN, media.k0**2 * media.contrast * TURN
+    roots = [root(square - medium) for medium in shift]
+    tau2, above, loss = 1 / (1 + media.contrast), media.overburden, -media.ground_wavenumbers.imag
+
+    impedance = tau2[-1] * roots[-1]
+    for n in reversed(range(len(media.thickness))):
+        if (beneath := media.thickness[n] - above[n]).any():
+            below, inside = kernel.blend(roots[n], own := tau2[n] * roots[n], beneath, impedance)
+            impedance = below * impedance + inside * own
+
+    local, transfer, change = impedance, np.ones_like(u0), np.zeros_like(u0)
+    for n in reversed(np.flatnonzero(above.any(axis=1))):
+        own, nepers = tau2[n] * roots[n], loss[n] * above[n]
+        # `raised` is the decay without the loss of a plane wave, which could underflow.
+        raised, raised_less_1 = exp_and_expm1((loss[n] - roots[n]) * above[n])
+        fading = np.exp(-nepers)
+        decay, decay_less_1 = raised * fading, raised_less_1 * fading + np.expm1(-nepers)
+        echo_less_1 = decay_less_1 * (decay + 1)
+        below, inside = 2 * decay * decay * own, -echo_less_1 * (own + impedance)
+        scale = np.reciprocal(below + inside)
+        step = 2 * own * raised * scale
+        transfer *= step
+        if with_change:
+            change = change * step * fading - own * scale * (impedance * decay_less_1**2 - own * echo_less_1)
+        impedance = (below * impedance + inside * own) * scale
+    return _Descent(impedance, local, transfer, change)
+
+
+def reference_contrast(media: Points) -> Complex:
+    """That of kernel.py where S_ρ is best taken from its value on the surface, and NO_IMAGE elsewhere."""
+    reference = np.full(len(media), NO_IMAGE, dtype=complex)
+    shallow = np.flatnonzero(
+        (media.height + media.depth < _SHALLOW * media.distance) & (media.attenuation < 1)
+    )
+    if shallow.size:
+        media = media[shallow]
+        descent = _descend(media, kernel.probe(media), with_change=True)
+        close = np.abs(descent.change) < _SMALL_CHANGE * np.abs(descent.surface)
+        reference[shallow] = np.where(close, kernel.reference_contrast(media), NO_IMAGE)
+    return reference
+
+
+def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
+    """(3, nodes, n): what multiplies J1, J0 and J1, times exp(attenuation). Arguments as in kernel.py."""
+    shallow = np.flatnonzero(~np.isnan(reference))
+    u0 = root(past_k0 * (wavenumber + media.k0) * TURN)
+    descent = _descend(media, u0, with_change=shallow.size > 0)
+    common = 2 * wavenumber * wavenumber / (u0 + descent.surface)
+    if (height := media.height).any():
+        common *= exp(u0 * -height)
+    holder = layers_above(media.depth, media.thickness)
+    tau2 = 1 / (1 + media.contrast[holder, np.arange(len(media))])
+
+    result = np.empty((3, *wavenumber.shape), dtype=u0.dtype)
+    np.multiply(common, descent.transfer, out=result[2])
+    np.multiply(result[2], -descent.local, out=result[0])
+    np.multiply(result[2], wavenumber * -tau2, out=result[1])
+    if shallow.size:
+        media, columns = media[shallow], np.s_[:, shallow]
+        surface = kernel.integrands(media, reference[shallow], wavenumber[columns], past_k0[columns])[0]
+        result[0][columns] = (surface - common[columns] * descent.change[columns]) * np.exp(media.attenuation)
+    return result

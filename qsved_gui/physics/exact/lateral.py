@@ -1,0 +1,49 @@
+"""The wave that travels through the half-space under a cover: the integral around the cut from its k.
+
+On the cut λ = k − j·s²/ρ the root of the half-space is ±u, with u = √(−j/ρ)·s·√(λ + k). The two signs give
+two surface impedances Z₊ and Z₋, as in kernel.py, and R jumps by ΔR = −2·u0·ΔZ/((u0 + Z₊)·(u0 + Z₋)). With K
+at jλρ:
+
+    (S_ρ, S_z, S_φ) = −(1/π)·∫ ΔR·exp(−u0·(h + d))·λ²·(K1, jλ·K0/u0, K1/u0) dλ          down from k
+
+ΔZ starts as 2·τ²·u, and each layer multiplies it by 4·own²·echo/((below + inside)₊·(below + inside)₋).
+
+The step takes no account of the poles of the cover. This is therefore a forecast of the beats along a radial,
+for radial.py to subtract and check, and never a result by itself.
+"""
+
+import numpy as np
+
+from ..arrays import Complex
+from ..bessel import scaled_k
+from ..elementary import exp, exp_and_expm1, sqrt
+from ..points import Points
+from . import trapezoid
+
+# One rule for all distances, which keeps the wave smooth in ρ: s = sinh v in steps that keep
+# trapezoid.DIGITS.
+_S, _WEIGHTS = trapezoid.nodes((np.arange(24)[:, None] + 0.5) * 0.108, np.ones(1), np.full(1, 0.108))
+
+
+def lateral_wave(points: Points) -> Complex:
+    """(3, n): the reduced fields of that wave times exp(j·k·ρ)."""
+    rho, k0, k = points.distance, points.k0, points.ground_wavenumbers[-1]
+    tau2, shift = 1 / (1 + points.contrast), k0 * k0 * points.contrast
+    offset = -1j * _S * _S / rho
+    wavenumber = k + offset
+    square = offset * (wavenumber + k) + shift[-1]  # u0²
+    own = tau2[-1] * np.sqrt(-1j / rho) * _S * sqrt(wavenumber + k)
+    impedance, jump = np.array([own, -own]), 2 * own
+    for n in reversed(range(len(points.thickness))):
+        u = sqrt(square - shift[n])
+        own, (echo, echo_less_1) = tau2[n] * u, exp_and_expm1(u * (-2 * points.thickness[n]))
+        below, inside = 2 * echo * own, -echo_less_1 * (own + impedance)
+        scale = np.reciprocal(below + inside)
+        jump *= 2 * own * below * scale[0] * scale[1]
+        impedance = (below * impedance + inside * own) * scale
+    u0 = sqrt(square)
+    common = jump * exp(u0 * -points.height) * wavenumber**2 / ((u0 + impedance[0]) * (u0 + impedance[1]))
+    common *= _WEIGHTS * _S * np.exp(-_S * _S)
+    order_0, order_1 = scaled_k(wavenumber * (1j * rho)) * common
+    sums = [(order_1 * u0).sum(axis=0), 1j * (order_0 * wavenumber).sum(axis=0), order_1.sum(axis=0)]
+    return np.array(sums) * (-4j / (np.pi * rho))
