@@ -160,6 +160,7 @@ MAGNETIC_FIELD = Dimension(
     _ladder("A/m", "pnµm"),
     caseless={"ma/m": "mA/m"},
 )
+TIME = Dimension("time", "s", "s", _prefixed("s", "nµ", bare=False), _ladder("s", "nµm"))
 PERCENT = Dimension("percentage", "%", "percent", _named("1", "% percent"))
 DECIBEL = Dimension("level", "dB", "db", _named("1", "dB"))
 ANGLE = Dimension("angle", "°", "deg", _named("1", "° º deg degree degrees"))

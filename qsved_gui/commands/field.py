@@ -9,6 +9,7 @@ from qsved_gui.commands import options as flags
 from qsved_gui.commands.outputs import print_rows, print_words
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics import MODELS
+from qsved_gui.presentation.earth import earth_columns, field_warnings
 from qsved_gui.presentation.site import CONVENTION, caption, derived_figures, input_columns, length_warning
 from qsved_gui.studies.accuracy.comparison import FORMULAS
 from qsved_gui.studies.cases import Cases
@@ -39,13 +40,16 @@ def run(options: argparse.Namespace) -> None:
     )
     flags.require(options, "--frequency", "--distance", *ground)
     cases = Cases(site)
+    cases.require_reach()
     result = cases.solve(options.model)
     phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
     error = None if options.model in FORMULAS else float(result.error)
     warnings = [length_warning(site)]
     if not result.converged:
         warnings.append("The solver did not converge here. Do not rely on this result.")
-    if cases.beyond_horizon:
+    if options.model == "exact":
+        warnings += field_warnings(cases, result.e_z)
+    elif cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
     warnings = [warning for warning in warnings if warning]
     if options.json:
@@ -56,7 +60,12 @@ def run(options: argparse.Namespace) -> None:
             "converged": bool(result.converged),
             "warnings": warnings,
         }
-        print(json.dumps(data | record | input_columns(cases) | {"convention": CONVENTION}, indent=2))
+        print(
+            json.dumps(
+                data | record | input_columns(cases) | earth_columns(site) | {"convention": CONVENTION},
+                indent=2,
+            )
+        )
         return
     print(f"Model {options.model}; {caption(site, with_source=True)}")
     print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))

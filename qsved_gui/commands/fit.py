@@ -73,6 +73,8 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 
 def run(options: argparse.Namespace) -> None:
     project, imported = importing.project_with_readings(options)
+    if imported and "earth" not in imported.site_hints:
+        project = project.updated({"site.earth.shape": "round"})
     source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(
         flags.apply_site(project, options), options, _FIT, {"fit.known_source": True} if source_given else {}

@@ -33,4 +33,4 @@ def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
     project = flags.apply_flags(flags.apply_flags(project, options, _VARIABLE), options, _VALUES)
     refuse_if_varied(options, project.map.variable)
-    show(options, map_request(project))
+    show(options, project, map_request(project))

@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
+from qsved_gui.inputs.earth import PathSection
+from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.inputs.settings import naming
-from qsved_gui.inputs.site import RESISTIVITY, CoverLayer
 from qsved_gui.inputs.transmitter import INPUTS
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
@@ -27,6 +28,9 @@ SITE = flags_for(
 )
 SOURCE = flags_for("site.transmitter", *(name for names in INPUTS.values() for name in names))
 POSITION = flags_for("site", "latitude", "longitude")
+EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
+_METHOD = {"--path-method": "site.path.method"}
+REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from", "--terrain": "terrain"}
 
 
 def _short_keys(parameter: Choice) -> list[str]:
@@ -80,6 +84,18 @@ def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] =
         help="A cover layer, such as 10mS/m:25:1m. Repeat it for more, top first.",
     )
     add_flags(parser, "source (give it in one way)", SOURCE)
+    add_earth_options(parser)
+
+
+def add_earth_options(parser: argparse.ArgumentParser) -> None:
+    group = add_flags(parser, "earth and path", EARTH | _METHOD)
+    group.add_argument(
+        "--ground-from",
+        action="append",
+        metavar="FROM:SIGMA:EPS",
+        help="Another ground from this distance on, such as 20km:5S/m:70 or 20km:sea. Repeat it for more.",
+    )
+    group.add_argument("--terrain", type=Path, metavar="FILE", help="A profile of elevations, as CSV or GPX.")
 
 
 def add_project_argument(parser: argparse.ArgumentParser) -> None:
@@ -107,13 +123,47 @@ def apply_flags(
     return project.updated(changes)
 
 
+def _named_ground(name: str) -> presets.Preset:
+    return presets.grounds()[Choice("", "", dict.fromkeys(presets.grounds(), "")).parse(name)]
+
+
+def _section(text: str) -> PathSection:
+    if text.count(":") != 1:
+        return PathSection.parse(text)
+    start, name = text.split(":")
+    return PathSection(**PathSection.parse_each(["start"], [start]), **_named_ground(name).ground)
+
+
+def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
+    changes: dict[str, Any] = {}
+    refraction = flags_for("site.earth", "k_factor", "refractivity")
+    if len(chosen := among_given(options, refraction)) > 1:
+        raise InputError("give --k-factor or --refractivity, not both")
+    if chosen:
+        changes |= {"site.earth.shape": "round", "site.earth.refractivity": None}
+    if sections := given(options, "ground_from"):
+        with naming("--ground-from"):
+            changes["site.path.sections"] = tuple(map(_section, sections))
+    if path := given(options, "terrain"):
+        from qsved_gui.files.terrain import read_terrain
+
+        with naming(str(path)):
+            changes["site.path.terrain"] = read_terrain(path, project.site.position)
+    project = apply_flags(project, options, EARTH | _METHOD, changes)
+    if not project.site.earth.is_round:
+        refuse(options, refraction, "the earth is flat")
+    if not project.site.path.sections:
+        refuse(options, _METHOD, "the ground does not change along the path")
+    if not project.site.path.follows_terrain:
+        refuse(options, {"--terrain": "terrain"}, "only the integral equation knows terrain")
+    return project
+
+
 def apply_site(project: Project, options: argparse.Namespace) -> Project:
     changes: dict[str, Any] = {}
     if name := given(options, "ground"):
         with naming("--ground"):
-            changes |= presets.grounds()[
-                Choice("", "", dict.fromkeys(presets.grounds(), "")).parse(name)
-            ].changes
+            changes |= _named_ground(name).changes
     if (resistivity := given(options, "resistivity")) is not None:
         if given(options, "site.conductivity") is not None:
             raise InputError("give --conductivity or --resistivity, not both")
@@ -136,7 +186,7 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
     project = apply_flags(project, options, SITE | SOURCE | POSITION, changes)
     if project.site.position is None and among_given(options, POSITION):
         require(options, *POSITION)
-    return project
+    return _apply_earth(project, options)
 
 
 def among_given(options: argparse.Namespace, flags: Flags) -> list[str]:

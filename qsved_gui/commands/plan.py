@@ -32,6 +32,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(
         parser, "in place of the project's", flags.POSITION | flags.flags_for("site", "frequency")
     )
+    flags.add_earth_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """`qsved sweep`."""
 
 import argparse
+import sys
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
@@ -12,6 +13,7 @@ from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
 
 EXAMPLES = """\
 Settings that are not given come from the preset or the project. Without either they
@@ -30,7 +32,7 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
     "sweep", "spacing", "points", "family_values"
 )
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
-_FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay")
+_FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -68,7 +70,11 @@ def run(options: argparse.Namespace) -> None:
         flags.refuse(
             options, flags.flags_for("fields", "scale"), "an apparent resistivity has no level in dB"
         )
-    show(options, (accuracy_request if options.view == "accuracy" else fields_request)(project))
+    if project.sweep.variable != "distance" or not project.fields.applies("time_delay"):
+        flags.refuse(options, flags.flags_for("fields", "time_delay"), "it needs a field against distance")
+    if not project.site.path.sections:
+        flags.refuse(options, flags.flags_for("fields", "all_methods"), "the ground does not change")
+    show(options, project, (accuracy_request if options.view == "accuracy" else fields_request)(project))
 
 
 def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
@@ -78,9 +84,18 @@ def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
     flags.refuse(options, varied, "that is an axis here; set the axis's ends instead")
 
 
-def show(options: argparse.Namespace, request: Request) -> None:
+def show(options: argparse.Namespace, project: Project, request: Request) -> None:
     outputs.check_outputs(options)
     shown = finish(request.job())
+    cases = shown.result.comparison.cases
+    if project.site.is_plain:
+        cases.require_reach()
+    elif cases.site.is_plain and (real := flags.among_given(options, flags.REAL_EARTH)):
+        print(
+            f"The errors are for flat, uniform ground. {', '.join(real)} only decides whether that is warned "
+            "of.",
+            file=sys.stderr,
+        )
     outputs.write_outputs(options, shown)
     styles = flags.flags_for("comparison", "log_scale") | flags.flags_for("map", "show")
     outputs.note_without_picture(options, styles, PICTURE_KINDS)

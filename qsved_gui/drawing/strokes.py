@@ -13,6 +13,9 @@ DASHES: dict[str, list[float]] = {
     "long-dash": [8, 1.8],
     "dot": [1.2, 1.6],
     "dash-dot": [4.5, 1.8, 1.2, 1.8],
+    "short-dash": [3, 2],
+    "dash-dot-dot": [6, 1.6, 1.2, 1.6, 1.2, 1.6],
+    "sparse-dot": [1.6, 3],
 }
 _CROWD = 1500
 # From the true line to each corner of a small triangle around it, in turn.

@@ -12,6 +12,14 @@ from qsved_gui.files.new_map_settings import MAP_SETTINGS
 
 # By dotted path, the settings that format 2 added, with the values at which they have no effect.
 _NEW_IN_2: dict[str, Any] = {
+    "site.earth": {"shape": "flat", "k_factor": 4 / 3, "refractivity": None},
+    "site.path": {
+        "sections": [],
+        "method": "integral-equation",
+        "terrain": {"distance_m": [], "elevation_m": []},
+    },
+    "fields.time_delay": False,
+    "fields.all_methods": False,
     "survey.receiver.atmospheric_noise": None,
     "fit.readings.latitude_deg": [],
     "fit.readings.longitude_deg": [],

@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
-from qsved_gui.inputs.site import CoverLayer
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
@@ -21,6 +21,11 @@ class Preset(NamedTuple):
     help: str
     # For `Project.updated`.
     changes: dict[str, Any]
+
+    @property
+    def ground(self) -> dict[str, Any]:
+        """The values of a named ground, by their names in a site or a section."""
+        return {path.removeprefix("site."): value for path, value in self.changes.items()}
 
 
 @cache
@@ -89,7 +94,7 @@ def figures() -> dict[str, Preset]:
 
 
 def new_project() -> Project:
-    return Project().updated(figures()["figures-2-4"].changes)
+    return Project().updated(figures()["figures-2-4"].changes | {"site.earth.shape": "round"})
 
 
 def examples() -> dict[Path, str]:

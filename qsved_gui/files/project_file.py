@@ -35,7 +35,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
-            raise InputError(f"“{key[:40]}” is given twice")
+            raise InputError(f"it is damaged: “{key[:40]}” is given twice")
         data[key] = value
     return data
 

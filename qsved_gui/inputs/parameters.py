@@ -27,6 +27,10 @@ class Parameter:
     def format(self, value: Any) -> str:
         return str(value)
 
+    def typed(self, value: Any) -> str:
+        """The text that `parse` reads back, where `format` is more for reading."""
+        return self.format(value)
+
     def to_plain(self, value: Any) -> Any:
         """`value` as JSON data."""
         return value

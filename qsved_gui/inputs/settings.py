@@ -1,7 +1,7 @@
 """Frozen, self-checking groups of parameters, addressed by dotted paths such as `site.frequency`."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Self
@@ -46,6 +46,15 @@ class Settings:
     def declared(cls, name: str) -> Any:
         """The description that field `name` was declared with."""
         return cls.__dataclass_fields__[name].metadata["parameter"]
+
+    @classmethod
+    def parse_each(cls, names: Sequence[str], texts: Sequence[str]) -> dict[str, Any]:
+        """The values of the named fields, as typed."""
+        values = {}
+        for name, text in zip(names, texts, strict=True):
+            with naming(name):
+                values[name] = cls.declared(name).parse(text)
+        return values
 
     def parameter(self, name: str) -> Parameter:
         """The description of a field. Override it where the description depends on an earlier field."""

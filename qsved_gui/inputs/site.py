@@ -1,11 +1,12 @@
 """The ground, the source and the geometry: entered once, used by every study."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from qsved_gui import units
+from qsved_gui.inputs.earth import EarthModel, GroundPath
+from qsved_gui.inputs.ground import CONDUCTIVITY, COVER, PERMITTIVITY, CoverLayer
 from qsved_gui.inputs.parameters import Number
-from qsved_gui.inputs.settings import Group, GroupList, Settings, described, naming
+from qsved_gui.inputs.settings import Group, Settings, described
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
@@ -15,31 +16,12 @@ POSITION_NAMES = ("latitude", "longitude")
 FREQUENCY = Number("Frequency", "Frequency of the transmitter.", units.FREQUENCY, *limits.FREQUENCY)
 DISTANCE = Number(
     "Distance",
-    "Horizontal distance ρ from the source to the receiver. Below 0.1 m the two heights must differ.",
+    "Horizontal distance ρ from the source to the receiver. Below 0.1 m the two heights must differ. "
+    "Flat earth ends at 100 km.",
     units.LENGTH,
     0.0,
-    limits.DISTANCE[1],
+    limits.ROUND_DISTANCE[1],
     least_positive=limits.DISTANCE[0],
-)
-CONDUCTIVITY = Number(
-    "Conductivity",
-    "Conductivity σ of the ground, below any cover layers. A resistivity such as 300 Ω·m is understood too.",
-    units.CONDUCTIVITY,
-    *limits.CONDUCTIVITY,
-    least_positive=1e-7,
-)
-RESISTIVITY = Number(
-    "Resistivity",
-    "The reciprocal of the conductivity; enter whichever you know.",
-    units.RESISTIVITY,
-    1 / CONDUCTIVITY.high,
-    1e15,
-)
-PERMITTIVITY = Number(
-    "Permittivity",
-    "Relative permittivity εr of the ground, below any cover layers.",
-    units.NUMBER,
-    *limits.PERMITTIVITY,
 )
 
 
@@ -55,62 +37,30 @@ def _coordinate(dimension: units.Dimension, limit: float, examples: str) -> Numb
 
 
 @dataclass(frozen=True)
-class CoverLayer(Settings):
-    conductivity: float = described(
-        Number(
-            "Conductivity",
-            "Conductivity σ of the layer. A resistivity such as 300 Ω·m is understood too.",
-            units.CONDUCTIVITY,
-            *limits.CONDUCTIVITY,
-            least_positive=CONDUCTIVITY.least_positive,
-        ),
-        1e-2,
-    )
-    permittivity: float = described(
-        Number("Permittivity", "Relative permittivity εr of the layer.", units.NUMBER, *limits.PERMITTIVITY),
-        15.0,
-    )
-    thickness: float = described(
-        Number("Thickness", "Thickness of the layer.", units.LENGTH, *limits.THICKNESS, least_positive=0.01),
-        1.0,
-    )
-
-    @classmethod
-    def parse(cls, text: str) -> "CoverLayer":
-        """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`."""
-        parts = text.split(":")
-        if len(parts) != len(cls.names()):
-            raise InputError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
-        values: dict[str, Any] = {}
-        for name, part in zip(cls.names(), parts, strict=True):
-            with naming(name):
-                values[name] = cls.declared(name).parse(part)
-        return cls(**values)
-
-    def __str__(self) -> str:
-        thickness = units.format_value(self.thickness, units.LENGTH)
-        return f"{thickness} of {describe_medium(self.conductivity, self.permittivity)}"
-
-
-def describe_medium(conductivity: float, permittivity: float) -> str:
-    sigma = units.format_value(conductivity, units.CONDUCTIVITY)
-    return f"σ = {sigma}, εr = {units.format_number(permittivity)}"
-
-
-@dataclass(frozen=True)
 class Site(Settings):
     frequency: float = described(FREQUENCY, 100e3)
     distance: float = described(DISTANCE, 30.0)
     conductivity: float = described(CONDUCTIVITY, 1e-3)
     permittivity: float = described(PERMITTIVITY, 10.0)
-    cover: tuple[CoverLayer, ...] = described(
-        GroupList("Cover layers", "Layers above the ground, top first.", CoverLayer, limits.MAX_LAYERS), ()
-    )
+    cover: tuple[CoverLayer, ...] = described(COVER, ())
     source_height: float = described(_height("Source height", "dipole"), 0.0)
     receiver_height: float = described(_height("Receiver height", "receiver"), 0.0)
     transmitter: Transmitter = described(Group("Source", "The transmitter.", Transmitter), Transmitter())
     latitude: float | None = described(_coordinate(units.LATITUDE, 90.0, "47.5 or 47°30′ N"), None)
     longitude: float | None = described(_coordinate(units.LONGITUDE, 180.0, "-8.25 or 8°15′ W"), None)
+    earth: EarthModel = described(Group("Earth", "Flat or round.", EarthModel), EarthModel())
+    path: GroundPath = described(Group("Path", "What changes along the path.", GroundPath), GroundPath())
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the paper's earth: flat, and the same along the path."""
+        return not (self.earth.is_round or self.path)
+
+    def plain(self) -> "Site":
+        return self.changed(earth=EarthModel(), path=GroundPath())
+
+    def rounded(self) -> "Site":
+        return self.changed(earth=self.earth.changed(shape="round"))
 
     @property
     def position(self) -> tuple[float, float] | None:
@@ -124,4 +74,4 @@ class Site(Settings):
 
     def check_together(self) -> None:
         if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:
-            raise InputError("Distance: must be from 0.1 m to 100 km unless the two heights differ")
+            raise InputError("Distance: must be 0.1 m or more unless the two heights differ")

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from qsved_gui import units
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.parameters import Number
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
 

@@ -12,7 +12,7 @@ from qsved_gui.physics.arrays import Index, Real
 
 # A place in the palette of series, a role of the theme such as "ink", or "#rrggbb".
 Colour = int | str
-LineStyle = Literal["solid", "long-dash", "dot", "dash-dot"]
+LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
 Shape = Literal["disc", "cross", "triangle"]
 
 

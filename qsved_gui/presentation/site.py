@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from qsved_gui import units
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.settings import Settings
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import field_at_1km, radiated_power
 from qsved_gui.inputs.variables import VARIABLES, column_name, format_variable, layer_variable, site_values
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
+from qsved_gui.presentation.earth import earth_words
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 
@@ -53,7 +55,12 @@ def site_inputs(site: Site) -> list[tuple[str, str]]:
     ground = listed(
         site, ("conductivity", "permittivity", "source_height", "receiver_height", "latitude", "longitude")
     )
-    return listed(site, ("frequency",)) + layers + ground
+    return listed(site, ("frequency",)) + layers + ground + earth_inputs(site)
+
+
+def earth_inputs(site: Site) -> list[tuple[str, str]]:
+    sections = [(f"Section {number}", str(section)) for number, section in enumerate(site.path.sections, 2)]
+    return listed(site.earth) + sections + listed(site.path, ("method", "terrain"))
 
 
 def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = False) -> str:
@@ -76,7 +83,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
         parts += [f"{VARIABLES[key].label.lower()} {fixed[key]}" for key in heights]
     if with_source:
         parts += [f"{label.lower()} {value}" for label, value in listed(site.transmitter)[1:]]
-    return "; ".join(parts)
+    return "; ".join(parts + earth_words(site))
 
 
 def differences(old: Settings, new: Settings) -> list[str]:

@@ -6,14 +6,23 @@ from typing import Any
 
 import numpy as np
 
+from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.ground import describe_medium
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
-from qsved_gui.inputs.site import POSITION_NAMES, Site, describe_medium
+from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable, site_values
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Curve, Key, LineStyle, Markers
+from qsved_gui.presentation.earth import earth_columns, reach_warning
 from qsved_gui.presentation.request import Call
 from qsved_gui.presentation.site import CONVENTION, convergence_warning, input_columns
-from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison, formula_medium, identifier
+from qsved_gui.studies.accuracy.comparison import (
+    MODEL_LABELS,
+    Comparison,
+    formula_medium,
+    identifier,
+    other_methods,
+)
 from qsved_gui.studies.accuracy.sweep import Sweep, run_sweep
 from qsved_gui.studies.project import Project
 
@@ -22,6 +31,9 @@ MODEL_STYLES: dict[str, LineStyle] = {
     "second-order": "long-dash",
     "zeroth-order": "dot",
     "norton": "dash-dot",
+    "integral-equation": "short-dash",
+    "millington": "dash-dot-dot",
+    "equivalent-distance": "sparse-dot",
 }
 NOT_CONVERGED = Key("Not converged", "warning", "cross")
 
@@ -51,14 +63,33 @@ def k0_rho_axis(sweep: Sweep) -> Axis | None:
     return Axis(label, (float(k0_rho[0, 0]), float(k0_rho[0, -1])), log=sweep.settings.spacing == "log")
 
 
+def model_label(site: Site, model: str) -> str:
+    """On any earth but the paper's, "exact" would claim too much."""
+    if model == "exact" and not site.is_plain:
+        return (
+            PATH_METHODS[site.path.method]
+            if site.path.sections
+            else "Terrain"
+            if site.path
+            else "Round earth"
+        )
+    return (MODEL_LABELS | PATH_METHODS)[model]
+
+
+def _colour(sweep: Sweep, member: int, model: str) -> int:
+    """The colour tells the family member; without a family it is free to tell the methods apart."""
+    has_own = sweep.settings.family == "none" and model in PATH_METHODS
+    return 1 + other_methods(sweep.comparison.cases.site).index(model) if has_own else member
+
+
 def model_curves(sweep: Sweep, values: dict[str, Real]) -> list[Curve]:
     """One curve for each family member and model: colour tells the member, line style the model."""
     return [
         Curve(
             sweep.x,
             rows[index],
-            ", ".join(filter(None, (member, MODEL_LABELS[model]))),
-            index,
+            ", ".join(filter(None, (member, model_label(sweep.comparison.cases.site, model)))),
+            _colour(sweep, index, model),
             MODEL_STYLES[model],
         )
         for index, member in enumerate(member_labels(sweep))
@@ -83,7 +114,14 @@ def sweep_legend(sweep: Sweep, models: tuple[str, ...]) -> list[Key]:
             Key(f"{VARIABLES[family].label} {member}", index, "block")
             for index, member in enumerate(member_labels(sweep))
         ]
-    keys += [Key(MODEL_LABELS[model], "ink" if keys else 0, MODEL_STYLES[model]) for model in models]
+    keys += [
+        Key(
+            model_label(sweep.comparison.cases.site, model),
+            "ink" if keys else _colour(sweep, 0, model),
+            MODEL_STYLES[model],
+        )
+        for model in models
+    ]
     return keys + ([] if sweep.comparison.converged.all() else [NOT_CONVERGED])
 
 
@@ -104,6 +142,8 @@ def _broken_assumptions(comparison: Comparison) -> str:
         sentences.append(
             f"The formulas assume homogeneous ground, but this is layered; they were given {place} ({given})."
         )
+    if cases.site.path:
+        sentences.append("The formulas know no path; they were given the ground at the source.")
     return " ".join(sentences)
 
 
@@ -111,6 +151,7 @@ def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) 
     found = [
         _broken_assumptions(comparison) if formulas_shown else "",
         convergence_warning(comparison.converged),
+        reach_warning(comparison.cases),
     ]
     return [warning for warning in found if warning]
 
@@ -125,6 +166,7 @@ def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str
         | {name: np.ravel(value) if np.ndim(value) else value for name, value in values.items()}
         | {"exact_relative_error": comparison.solver_error.ravel(), "converged": comparison.converged.ravel()}
         | columns
+        | earth_columns(comparison.cases.site)
         | ({"formula_ground": comparison.formula_ground} if comparison.cases.site.cover else {})
         | {"convention": CONVENTION}
     )
@@ -146,6 +188,6 @@ def marked_spot(site: Site, *variables: str) -> tuple[float, ...]:
     return tuple(site_values(site).get(variable, math.nan) for variable in variables)
 
 
-def sweep_call(project: Project) -> Call:
-    site = project.site.ignoring(project.sweep.variable, *POSITION_NAMES)
-    return Call(run_sweep, (site, project.sweep, project.comparison.formula_ground))
+def sweep_call(project: Project, site: Site, methods: tuple[str, ...] = ()) -> Call:
+    site = site.ignoring(project.sweep.variable, *POSITION_NAMES)
+    return Call(run_sweep, (site, project.sweep, project.comparison.formula_ground, methods))

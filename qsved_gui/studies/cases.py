@@ -1,15 +1,33 @@
 """A site with some of its values replaced by arrays, in the terms of the gateway."""
 
 from collections.abc import Mapping
+from dataclasses import astuple
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qsved_gui.inputs.site import CoverLayer, Site
-from qsved_gui.inputs.variables import layer_variable, values_with
-from qsved_gui.physics import Fields, Ground, Layer
-from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.inputs.earth import GroundPath
+from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import format_distance, layer_variable, values_with
+from qsved_gui.physics import Fields, Ground, Layer, MixedPath
+from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import gateway
+
+
+def _along(first: Ground, path: GroundPath) -> MixedPath:
+    others = (
+        Ground(each.conductivity, each.permittivity, [Layer(*astuple(layer)) for layer in each.cover])
+        for each in path.sections
+    )
+    return MixedPath(
+        [first, *others],
+        [section.start for section in path.sections],
+        (path.terrain.distance, path.terrain.elevation) if path.follows_terrain else None,
+        path.method if path.sections else "integral-equation",
+    )
 
 
 class Cases:
@@ -27,7 +45,7 @@ class Cases:
         """Splits two-dimensional cases into blocks of a few hundredths of a second each."""
         rows, columns = self.shape
         raised = np.any(self.values["source_height"]) or np.any(self.values["receiver_height"])
-        size = 100 if self.site.cover else 600 if raised else 2000
+        size = 20 if self.site.path else 100 if self.site.cover else 600 if raised else 2000
         # Cases that differ only in distance share their work, so they stay together.
         width = min(columns, 2000 if np.shape(self.values["distance"])[-1:] == (columns,) else size)
         height = max(1, size // width)
@@ -37,12 +55,13 @@ class Cases:
             for column in range(0, columns, width)
         ]
 
-    def part(self, block: tuple[slice, slice]) -> "Cases":
+    def part(self, block: tuple[slice | Index, slice | Index]) -> "Cases":
         def cut(value: Any) -> Any:
             grid = np.atleast_2d(value)
-            return grid[
-                tuple(span if size > 1 else slice(None) for span, size in zip(block, grid.shape, strict=True))
-            ]
+            rows, columns = (
+                span if size > 1 else slice(None) for span, size in zip(block, grid.shape, strict=True)
+            )
+            return grid[rows][:, columns]
 
         varied = {key: cut(value) for key, value in self.values.items() if np.ndim(value)}
         return Cases(self.site, varied, cut(self.bearing))
@@ -55,21 +74,69 @@ class Cases:
             frequency, transmitter.moment_at(frequency), self.values["source_height"], length
         )
 
-    @property
+    @cached_property
     def earth(self) -> gateway.Earth:
         values = self.values
         cover = [
             Layer(*(values[layer_variable(number, name)] for name in CoverLayer.names()))
             for number in range(1, len(self.site.cover) + 1)
         ]
-        return gateway.Earth(Ground(values["conductivity"], values["permittivity"], cover=cover))
+        own, path = Ground(values["conductivity"], values["permittivity"], cover=cover), self.site.path
+        return gateway.Earth(_along(own, path) if path else own, self.site.earth.radius)
 
     @property
     def receivers(self) -> gateway.Receivers:
         return gateway.Receivers(self.values["distance"], self.bearing, self.values["receiver_height"])
 
     def solve(self, model: str = "exact") -> Fields:
-        return gateway.fields_at(self.source, self.earth, self.receivers, model)
+        """NaN for the cases that are `out_of_reach`."""
+        return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
+
+    def on(self, site: Site) -> "Cases":
+        """The same values on another earth."""
+        return Cases(site, self.values, self.bearing)
+
+    def thinned(self, most: int) -> "Cases":
+        """Of two-dimensional cases, at most so many along each axis, the first and last among them."""
+        rows, columns = (np.unique(np.linspace(0, size - 1, most).round().astype(int)) for size in self.shape)
+        return self.part((rows, columns))
+
+    def change_on(self, site: Site) -> float:
+        """The most, in dB, by which Ez is another on `site`, where both earths reach."""
+        own, other = (np.abs(cases.solve().e_z) for cases in (self, self.on(site)))
+        with np.errstate(all="ignore"):
+            return float(np.fmax.reduce(np.abs(20 * np.log10(other / own)), axis=None, initial=0.0))
+
+    def curvature_db(self) -> float:
+        """On flat earth, the most by which round earth would change Ez, if that is noticeable; else 0."""
+        if self.site.earth.is_round or not gateway.may_feel_curvature(self.source, self.receivers):
+            return 0.0
+        change = self.change_on(self.site.rounded())
+        return change if change > gateway.NOTICEABLE_DB else 0.0
+
+    def sky_wave_may_matter(self) -> Mask:
+        distance = np.broadcast_to(self.values["distance"], self.shape)
+        if distance.max() < gateway.NEAREST_SKY:  # saves the solution
+            return np.zeros(self.shape, bool)
+        return gateway.sky_wave_may_matter(self.source, distance, self.solve().e_z)
+
+    @cached_property
+    def farthest(self) -> Real:
+        """For each case, the largest distance that can be computed."""
+        return np.broadcast_to(gateway.farthest(self.source, self.earth, self.receivers), self.shape)
+
+    @property
+    def out_of_reach(self) -> Mask:
+        return self.values["distance"] > self.farthest
+
+    @property
+    def why_no_farther(self) -> str:
+        return gateway.why_no_farther(self.source, self.earth, self.receivers)
+
+    def require_reach(self) -> None:
+        if self.out_of_reach.any():
+            end = format_distance(float(self.farthest[self.out_of_reach].min()))
+            raise InputError(f"the distance must be at most {end}: {self.why_no_farther}")
 
     @property
     def horizon(self) -> Real:

@@ -129,7 +129,7 @@ def edit_latency(driver):
 
 
 def heavy_work(driver):
-    from qsved_gui.inputs.site import CoverLayer
+    from qsved_gui.inputs.ground import CoverLayer
     from qsved_gui.studies.project import Project
 
     def layered(tab, view):

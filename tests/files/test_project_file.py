@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from qsved_gui.files import presets, project_file
 from qsved_gui.files.migrations import FORMAT_VERSION, STEPS
 from qsved_gui.files.project_file import load_project, project_from_bytes, project_to_bytes, save_project
-from qsved_gui.inputs.site import CoverLayer
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 

@@ -19,8 +19,9 @@ from qsved_gui.files.readings.importer import import_readings
 from qsved_gui.files.readings.mapping import Overrides
 from qsved_gui.files.readings.roles import ROLES
 from qsved_gui.files.readings.sheet import load_text, read_sheet
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.tables import fit_table
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings

@@ -9,8 +9,9 @@ import pytest
 from ITS.Propagation.LFMF import LFMF, Polarization
 from scipy import optimize, stats
 
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings, Skipped
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.interrupt import interruptible

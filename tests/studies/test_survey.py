@@ -100,12 +100,10 @@ def test_each_example_states_the_range_that_root_finding_gives(name, moment, nee
     )
 
     def spare(distance):
-        return (
-            signal(
-                fields(site.frequency, distance, band, moment=moment, receiver_height=site.receiver_height)
-            ).min()
-            - needed
+        field = fields(
+            site.frequency, distance, band, "exact", moment, 0, site.receiver_height, 4 / 3 * 6371e3
         )
+        return signal(field).min() - needed
 
     assert finish(find_coverage(site, survey)).worst_range == pytest.approx(brentq(spare, 500, 8e4), rel=3e-3)
 

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 from qsved_gui.files import presets
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.presentation.accuracy.words import accuracy_sentences, verdicts
-from qsved_gui.presentation.fields.curves import fields_warnings
+from qsved_gui.presentation.fields.curves import sweep_warnings
 from qsved_gui.presentation.site import derived_figures
 from qsved_gui.presentation.sweep import comparison_warnings
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
@@ -108,7 +109,7 @@ def test_without_its_delay_the_radiated_field_has_a_steady_phase():
         FieldCurves(sweep, FieldSettings("e_z", remove_delay=flag), ("exact",)) for flag in (False, True)
     )
     assert np.abs(steady.values["e_z", "exact"][1] + 90).max() < 3
-    assert "turns faster" in fields_warnings(plain)[0] and not fields_warnings(steady)
+    assert "turns faster" in sweep_warnings(plain)[0] and not sweep_warnings(steady)
 
 
 def test_derived_figures():

@@ -11,8 +11,8 @@ from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.mapping import ColumnMapping, column_label, is_own_table
 from qsved_gui.files.readings.roles import unit_for, words_of
 from qsved_gui.files.readings.titles import read_title
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.inputs.site import CoverLayer
 from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError

@@ -1,6 +1,7 @@
 """Error curves."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -8,15 +9,15 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.accuracy.words import accuracy_sentences, verdicts
+from qsved_gui.presentation.accuracy.words import accuracy_sentences, accuracy_warnings, verdicts
 from qsved_gui.presentation.chart import Axis, Chart, Key, Panel, Rule, enclosing
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.sweep import (
     comparison_table,
-    comparison_warnings,
     k0_rho_axis,
     marked_spot,
     model_curves,
@@ -46,7 +47,7 @@ def _limits(accuracy: Accuracy, errors: list[Real]) -> tuple[float, float]:
     return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)
 
 
-def accuracy_chart(accuracy: Accuracy) -> Chart:
+def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
     sweep, settings = accuracy.sweep, accuracy.settings
     comparison = sweep.comparison
     errors = accuracy.errors
@@ -76,7 +77,7 @@ def accuracy_chart(accuracy: Accuracy) -> Chart:
         sweep_axis(sweep),
         [panels],
         [*sweep_legend(sweep, settings.formulas), tolerance],
-        [caption(comparison.cases.site, sweep.varied), *comparison_warnings(comparison)],
+        [caption(comparison.cases.site, sweep.varied), *warnings],
         top=k0_rho_axis(sweep),
         shared_y=True,
     )
@@ -98,13 +99,19 @@ def _table(accuracy: Accuracy) -> Table:
     )
 
 
-def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]) -> Presentation:
+def _present(
+    sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...], earth: EarthModel, path: GroundPath
+) -> Presentation:
     accuracy = Accuracy(sweep, settings)
-    chart = replace(accuracy_chart(accuracy), spot=spot)
-    words = accuracy_sentences(accuracy), comparison_warnings(sweep.comparison)
+    warnings = accuracy_warnings(sweep.comparison, settings.tolerance, earth, path)
+    chart = replace(accuracy_chart(accuracy, warnings), spot=spot)
+    words = accuracy_sentences(accuracy), warnings
     return Presentation("accuracy", sweep, chart, partial(_table, accuracy), *words, verdicts(accuracy))
 
 
 def accuracy_request(project: Project) -> Request:
-    spot = marked_spot(project.site, project.sweep.variable)
-    return Request(sweep_call(project), Call(_present, (project.comparison, spot)))
+    site = project.site
+    spot = marked_spot(site, project.sweep.variable)
+    return Request(
+        sweep_call(project, site.plain()), Call(_present, (project.comparison, spot, site.earth, site.path))
+    )

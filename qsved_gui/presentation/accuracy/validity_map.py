@@ -1,5 +1,6 @@
 """The validity map."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -7,18 +8,18 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.site import POSITION_NAMES
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.presentation import heatmaps
-from qsved_gui.presentation.accuracy.words import format_percent
+from qsved_gui.presentation.accuracy.words import accuracy_warnings, format_percent
 from qsved_gui.presentation.chart import Chart, Heatmap, Key, Markers, Panel
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.sweep import (
     NOT_CONVERGED,
     comparison_table,
-    comparison_warnings,
     marked_spot,
     variable_axis,
 )
@@ -75,7 +76,7 @@ def _heatmap(validity: ValidityMap) -> Heatmap:
     )
 
 
-def validity_chart(validity: ValidityMap) -> Chart:
+def validity_chart(validity: ValidityMap, warnings: Sequence[str]) -> Chart:
     grid, settings = validity.grid, validity.settings
     comparison = grid.comparison
     columns, rows = np.nonzero(~comparison.converged)
@@ -92,7 +93,7 @@ def validity_chart(validity: ValidityMap) -> Chart:
         [[Panel(y, markers=failed, heatmap=_heatmap(validity))]],
         [Key(f"Tolerance {units.format_value(settings.tolerance, units.PERCENT)}", "ink")]
         + [NOT_CONVERGED] * len(failed),
-        [caption(comparison.cases.site, ("frequency", grid.variable)), *comparison_warnings(comparison)],
+        [caption(comparison.cases.site, ("frequency", grid.variable)), *warnings],
     )
 
 
@@ -121,10 +122,18 @@ def _table(validity: ValidityMap) -> Table:
     )
 
 
-def _present(grid: MapGrid, settings: ComparisonSettings, show: str, spot: tuple[float, ...]) -> Presentation:
+def _present(
+    grid: MapGrid,
+    settings: ComparisonSettings,
+    show: str,
+    spot: tuple[float, ...],
+    earth: EarthModel,
+    path: GroundPath,
+) -> Presentation:
     validity = ValidityMap(grid, settings, show)
-    chart = replace(validity_chart(validity), spot=spot)
-    words = _sentences(validity), comparison_warnings(grid.comparison)
+    warnings = accuracy_warnings(grid.comparison, settings.tolerance, earth, path)
+    chart = replace(validity_chart(validity, warnings), spot=spot)
+    words = _sentences(validity), warnings
     return Presentation("validity-map", grid, chart, partial(_table, validity), *words)
 
 
@@ -132,8 +141,19 @@ def map_request(project: Project) -> Request:
     axes = "frequency", project.map.variable
     grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
     study = Call(
-        run_map, (project.site.ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground)
+        run_map,
+        (project.site.plain().ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground),
     )
     return Request(
-        study, Call(_present, (project.comparison, project.map.show, marked_spot(project.site, *axes)))
+        study,
+        Call(
+            _present,
+            (
+                project.comparison,
+                project.map.show,
+                marked_spot(project.site, *axes),
+                project.site.earth,
+                project.site.path,
+            ),
+        ),
     )

@@ -5,13 +5,17 @@ import itertools
 import numpy as np
 
 from qsved_gui import units
+from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.request import Listing
-from qsved_gui.presentation.sweep import member_labels
-from qsved_gui.studies.accuracy.comparison import MODEL_LABELS
-from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, largest
+from qsved_gui.presentation.sweep import comparison_warnings, member_labels
+from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison
+from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, departure, largest
+
+# Of the tolerance.
+_SHARE_THAT_MATTERS = 0.2
 
 
 def format_percent(error: float) -> str:
@@ -87,3 +91,17 @@ def verdicts(accuracy: Accuracy) -> Listing:
         ]
 
     return Listing(headers, len(curves), row)
+
+
+def accuracy_warnings(
+    comparison: Comparison, tolerance: float, earth: EarthModel, path: GroundPath
+) -> list[str]:
+    """`earth` and `path` are the site's, which the comparison leaves out."""
+    found = comparison_warnings(comparison)
+    if (change := departure(comparison, earth, path)) > _SHARE_THAT_MATTERS * tolerance:
+        real = " and ".join(["round earth"] * earth.is_round + ["path"] * bool(path))
+        found.append(
+            f"These errors are for flat, uniform ground. The site's {real} would change Ez by up to "
+            f"{format_percent(change)} here; the Fields tab shows that."
+        )
+    return found

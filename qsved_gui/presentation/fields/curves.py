@@ -1,5 +1,6 @@
 """Amplitude over phase."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,8 +9,11 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel, Shade, enclosing
+from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.sweep import (
@@ -24,7 +28,8 @@ from qsved_gui.presentation.sweep import (
     sweep_legend,
     unconverged_markers,
 )
-from qsved_gui.studies.accuracy.comparison import identifier
+from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier, other_methods
+from qsved_gui.studies.accuracy.errors import largest
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.fields.curves import APPARENT_RESISTIVITY, PLOTTED, FieldCurves, FieldSettings
 from qsved_gui.studies.project import Project
@@ -52,14 +57,16 @@ def _without_jumps(curve: Curve) -> Curve:
     return replace(curve, x=np.insert(curve.x, jumps, between), y=np.insert(curve.y, jumps, np.nan))
 
 
-def _beyond_flat_earth(curves: FieldCurves) -> list[Shade]:
+def _beyond_the_model(curves: FieldCurves) -> list[Shade]:
     x = curves.sweep.x[curves.sweep.comparison.cases.beyond_horizon.any(axis=0)]
     return [Shade(x[0], x[-1], "muted")] if x.size else []
 
 
-def fields_chart(curves: FieldCurves) -> Chart:
+def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
     sweep = curves.sweep
-    shades = _beyond_flat_earth(curves)
+    site, x = sweep.comparison.cases.site, sweep_axis(sweep)
+    shades = _beyond_the_model(curves)
+    rules = boundary_rules(site, x.limits) if sweep.settings.variable == "distance" else []
     upper, lower = [], []
     for key in curves.quantities:
         amplitudes, phases = (
@@ -71,6 +78,7 @@ def fields_chart(curves: FieldCurves) -> Chart:
                 _amplitude_axis(curves, key, amplitudes),
                 model_curves(sweep, amplitudes),
                 failed,
+                rules=rules,
                 shades=shades,
             )
         )
@@ -79,17 +87,26 @@ def fields_chart(curves: FieldCurves) -> Chart:
             enclosing(phases.values(), least=1.0),
             units.ANGLE,
         )
+        if curves.shows_delay:
+            angle = Axis("Delay over free space", enclosing(phases.values()), units.TIME)
         lines = [_without_jumps(curve) for curve in model_curves(sweep, phases)]
-        lower.append(Panel(angle, lines, unconverged_markers(sweep, [phases["exact"]]), shades=shades))
+        lower.append(
+            Panel(angle, lines, unconverged_markers(sweep, [phases["exact"]]), rules=rules, shades=shades)
+        )
     subject = "Field" if len(upper) > 1 else PLOTTED[curves.quantities[0]].label
     return Chart(
         f"{subject} of a vertical electric dipole over lossy ground",
-        sweep_axis(sweep),
+        x,
         [upper, lower],
-        sweep_legend(sweep, curves.models) + [Key("Beyond flat earth", "muted", "tint") for _ in shades],
+        sweep_legend(sweep, curves.models)
+        + [
+            Key("Beyond the model" if site.earth.is_round else "Beyond flat earth", "muted", "tint")
+            for _ in shades
+        ]
+        + [BOUNDARY] * bool(rules),
         [
-            caption(sweep.comparison.cases.site, sweep.varied, with_source=True) + "; exp(+jωt), z down",
-            *fields_warnings(curves),
+            caption(site, sweep.varied, with_source=True) + "; exp(+jωt), z down",
+            *warnings,
         ],
         top=k0_rho_axis(sweep),
         row_weights=(3, 2),
@@ -97,21 +114,22 @@ def fields_chart(curves: FieldCurves) -> Chart:
 
 
 def _sentences(curves: FieldCurves) -> list[str]:
-    error = units.format_number(float(curves.sweep.comparison.solver_error.max()), 1)
-    return [
-        f"Convention: exp(+jωt), z pointing down, rms. "
-        f"The exact model's estimated relative error is at most {error}."
-    ]
-
-
-def fields_warnings(curves: FieldCurves) -> list[str]:
     comparison = curves.sweep.comparison
-    found = comparison_warnings(comparison, formulas_shown=len(curves.models) > 1)
-    if comparison.cases.beyond_horizon.any():
-        found.append(
-            "Part of this sweep lies beyond 80 km / f(MHz)^(1/3), where the earth is no longer flat. "
-            "The real field is weaker there."
-        )
+    site, error = comparison.cases.site, units.format_number(float(comparison.solver_error.max()), 1)
+    own = "exact model's estimated relative" if site.is_plain else "estimated relative numerical"
+    found = [f"Convention: exp(+jωt), z pointing down, rms. The {own} error is at most {error}."]
+    level = QUANTITIES["e_z"].level
+    for method in (model for model in curves.models if model in PATH_METHODS):
+        with np.errstate(invalid="ignore"):  # two zeros
+            gap = np.abs(level(comparison.models[method].e_z) - level(comparison.models["exact"].e_z))
+        found.append(f"{PATH_METHODS[method]}: Ez is up to {largest(gap):.2f} dB off the solid curve.")
+    return found
+
+
+def sweep_warnings(curves: FieldCurves) -> list[str]:
+    comparison = curves.sweep.comparison
+    found = comparison_warnings(comparison, formulas_shown=not set(FORMULAS).isdisjoint(curves.models))
+    found += field_warnings(comparison.cases, comparison.models["exact"].e_z)
     if curves.phase_outruns_points:
         found.append("The phase turns faster than these points can follow. Remove the delay from it.")
     return found
@@ -122,8 +140,10 @@ def _table(curves: FieldCurves) -> Table:
     for (key, model), (amplitude, phase) in curves.values.items():
         quantity, stem = PLOTTED[key], f"{key}_{identifier(model)}"
         unit = quantity.level_suffix if curves.in_decibels else quantity.dimension.column_suffix or "ratio"
-        angle = "phase_plus_k0r" if curves.delay_removed else "phase"
-        columns |= {f"{stem}_amplitude_{unit}": amplitude, f"{stem}_{angle}_deg": phase}
+        angle = (
+            "delay_s" if curves.shows_delay else "phase_plus_k0r_deg" if curves.delay_removed else "phase_deg"
+        )
+        columns |= {f"{stem}_amplitude_{unit}": amplitude, f"{stem}_{angle}": phase}
     comparison = curves.sweep.comparison
     return comparison_table(comparison, columns | phasor_columns(comparison, curves.models))
 
@@ -132,12 +152,16 @@ def _present(
     sweep: Sweep, settings: FieldSettings, models: tuple[str, ...], spot: tuple[float, ...]
 ) -> Presentation:
     curves = FieldCurves(sweep, settings, models)
-    chart = replace(fields_chart(curves), spot=spot)
-    return Presentation(
-        "fields", sweep, chart, partial(_table, curves), _sentences(curves), fields_warnings(curves)
-    )
+    warnings = sweep_warnings(curves)
+    chart = replace(fields_chart(curves, warnings), spot=spot)
+    return Presentation("fields", sweep, chart, partial(_table, curves), _sentences(curves), warnings)
 
 
 def fields_request(project: Project) -> Request:
-    models, spot = ("exact", *project.comparison.formulas), marked_spot(project.site, project.sweep.variable)
-    return Request(sweep_call(project), Call(_present, (project.fields, models, spot)))
+    site = project.site
+    methods = other_methods(site) if project.fields.all_methods else ()
+    models, spot = (
+        ("exact", *methods, *project.comparison.formulas),
+        marked_spot(site, project.sweep.variable),
+    )
+    return Request(sweep_call(project, site, methods), Call(_present, (project.fields, models, spot)))

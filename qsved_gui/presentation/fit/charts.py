@@ -9,6 +9,7 @@ from qsved_gui.inputs.quantities import QUANTITIES, Quantity
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Markers, Panel, Rule, Shade, enclosing
+from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
 from qsved_gui.presentation.fit.words import group_sentences, group_warnings
 from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies.cases import Cases
@@ -99,7 +100,12 @@ def fit_chart(result: FitResult, group: GroupFit) -> Chart:
         "distance", (distance.min() / 1.25, distance.max() * 1.25 * (distance.max() / distance.min()) ** 0.13)
     )
     horizon = float(Cases(result.site, {"frequency": data.frequency[group.rows].max()}).horizon)
-    shades = [Shade(horizon, x.limits[1], "muted")] if horizon < distance.max() else []
+    shades = (
+        [Shade(horizon, x.limits[1], "muted")]
+        if horizon < distance.max() and not result.site.earth.is_round
+        else []
+    )
+    rules = boundary_rules(result.site, x.limits)
     level = Axis(
         "Reading" if mixed else quantities[0].label,
         enclosing([data.level[group.rows], *(series.fitted for series in group.curves)], least=2.0),
@@ -115,13 +121,18 @@ def fit_chart(result: FitResult, group: GroupFit) -> Chart:
         *[Key("Excluded", "warning", "cross")] * bool(excluded.size),
         Key("Other conductivities", "muted"),
         *[Key("Beyond flat earth", "muted", "tint")] * len(shades),
+        *[BOUNDARY] * bool(rules),
     ]
     return Chart(
         f"Readings and the fitted ground: {group.name[:60]}",
         x,
         [
-            [Panel(level, _lines(group, mixed), markers(data.level), shades=shades)],
-            [Panel(spread, markers=markers(residual), rules=[Rule("y", 0.0, "muted")], shades=shades)],
+            [Panel(level, _lines(group, mixed), markers(data.level), rules=rules, shades=shades)],
+            [
+                Panel(
+                    spread, markers=markers(residual), rules=[Rule("y", 0.0, "muted"), *rules], shades=shades
+                )
+            ],
         ],
         legend,
         [" ".join(group_sentences(result, group))[:900], *group_warnings(group)[:3]],

@@ -8,6 +8,7 @@ from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
 from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation.earth import earth_columns
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences, group_warnings
 from qsved_gui.presentation.imports import import_json
 from qsved_gui.presentation.site import CONVENTION
@@ -67,7 +68,7 @@ def _settings_columns(result: FitResult) -> dict[str, Any]:
     left_out = {"frequency", "distance", *model.keys}
     held = {column_name(key): value for key, value in site_values(model.site).items() if key not in left_out}
     flags = ("known_source", "free_permittivity", "cover_layer", "layer_thickness", "by_radial", "robust")
-    return held | {name: getattr(result.settings, name) for name in flags}
+    return held | earth_columns(result.site) | {name: getattr(result.settings, name) for name in flags}
 
 
 def fit_json(result: FitResult) -> dict[str, Any]:

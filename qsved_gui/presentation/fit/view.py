@@ -5,6 +5,7 @@ from functools import partial
 
 from qsved_gui import units
 from qsved_gui.inputs.site import Site
+from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.fit.charts import fit_chart, quantity_of
 from qsved_gui.presentation.fit.tables import fit_table
 from qsved_gui.presentation.fit.words import (
@@ -15,9 +16,9 @@ from qsved_gui.presentation.fit.words import (
     group_warnings,
 )
 from qsved_gui.presentation.imports import import_tables, import_warnings
-from qsved_gui.presentation.report import MODEL_ASSUMPTIONS, Report
+from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Call, Listing, Presentation, Request
-from qsved_gui.presentation.site import listed
+from qsved_gui.presentation.site import earth_inputs, listed
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitResult, run_fit
 from qsved_gui.studies.survey.settings import ReportSettings
@@ -80,7 +81,8 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
     left_out = len(settings.readings) - readings.length
     inputs = {
         "Readings and options": listed(settings),
-        "Geometry": listed(site, ("source_height", "receiver_height", "latitude", "longitude")),
+        "Geometry": listed(site, ("source_height", "receiver_height", "latitude", "longitude"))
+        + earth_inputs(site),
     }
     if settings.known_source and settings.applies("known_source"):
         inputs["Transmitter"] = listed(site.transmitter)
@@ -95,7 +97,7 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
         fit_warnings(result) + import_warnings(settings.readings),
         inputs,
         [
-            *MODEL_ASSUMPTIONS,
+            *earth_assumptions(site),
             "Readings are fitted in dB. Intervals are 95 % profile-likelihood intervals and assume "
             "independent errors; an error in what was held fixed is not in them.",
         ],

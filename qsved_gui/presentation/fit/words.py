@@ -9,6 +9,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, format_distance
+from qsved_gui.presentation.earth import earth_words, sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.site import length_warning
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.intervals import Estimate
@@ -75,6 +76,7 @@ def common_warnings(result: FitResult) -> Iterator[str]:
             f"{result.readings.line[misplaced[0]]}, do not fit their positions and the transmitter's. The "
             "stated ones are used; check the transmitter's position, or take the distances from positions."
         )
+    yield from terrain_warnings(site, float(data.distance.max()))
     for name, reason in result.unfitted.items():
         yield f"{name} has no fit of its own: {reason}."
 
@@ -91,8 +93,16 @@ def _warning(group: GroupFit, kind: str, figures: Any) -> str:
             horizon, count = figures
             return (
                 f"Flat earth ends at {format_distance(horizon)}, with {counted(count, 'reading')} beyond it. "
-                "The curved earth weakens the field there, which biases the fit; exclude what lies beyond."
+                "The curved earth weakens the field there, which biases the fit; choose round earth."
             )
+        case "curvature":
+            ground = ", ".join(f"{_NAMES[key]} {_amount(key, value)}" for key, value in figures.items())
+            return (
+                "The earth is taken as flat, and its curvature would move the result outside its interval. "
+                f"Round earth gives {ground}."
+            )
+        case "sky_wave":
+            return f"{sky_wave_warning(figures)} Readings taken by day are safer."
         case "unconverged":
             return f"The solver did not reach its usual accuracy at {counted(figures, 'reading')}."
         case "outliers":
@@ -180,6 +190,7 @@ def _held(model: GroundModel, data: Observations) -> Iterator[str]:
         thin, thick = (units.format_value(end, units.LENGTH) for end in SEARCH_RANGES[LAYER_THICKNESS])
         yield f"a cover of {medium}, from {thin} to {thick} thick"
     yield from (f"a cover layer, {layer}" for layer in layers)
+    yield from earth_words(site)
     for name, height in (("source", site.source_height), ("receiver", site.receiver_height)):
         if height:
             yield f"{name} height {units.format_value(height, units.LENGTH)}"

@@ -20,6 +20,7 @@ from qsved_gui.presentation.chart import (
     Shade,
     enclosing,
 )
+from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.survey.tables import station_listing
@@ -44,7 +45,7 @@ def range_chart(plan: Plan) -> Chart:
     noise, overload = prediction.noise_level + offset, receiver.overload_level + offset
     needed = noise + receiver.required_snr
     levels = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
-    failed = ~prediction.converged
+    failed, boundaries = ~prediction.converged, boundary_rules(plan.site, (distance[0], distance[-1]))
     beyond = [Shade(coverage.horizon, distance[-1], "muted")] if coverage.horizon < distance[-1] else []
     panel = Panel(
         Axis("Field", enclosing(levels), unit="dBµV/m" if tilt else receiver.quantity.level_unit),
@@ -60,6 +61,7 @@ def range_chart(plan: Plan) -> Chart:
             Rule("y", noise, "ink", "dot"),
             Rule("y", needed, "ink", "long-dash"),
             Rule("y", overload, "warning", "dash-dot"),
+            *boundaries,
         ],
         shades=[*(Shade(*span, "good") for span in coverage.worst_spans), *beyond],
     )
@@ -74,6 +76,7 @@ def range_chart(plan: Plan) -> Chart:
         *[Key("Overload", "warning", "dash-dot")] * bool(overload <= panel.y.limits[1]),
         Key("Usable in the worst case", "good", "tint"),
         *(Key(f"Beyond flat earth ({format_distance(shade.start)})", "muted", "tint") for shade in beyond),
+        *[BOUNDARY] * bool(boundaries),
         *[NOT_CONVERGED] * bool(failed.any()),
     ]
     return Chart(
@@ -124,7 +127,7 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
         ],
     )
     legend = [
-        Key("Too weak, too strong or beyond flat earth", "blank", "block"),
+        Key("Too weak, too strong or beyond the model", "blank", "block"),
         Key("Reach", "muted", "long-dash"),
     ]
     rules = [Rule("y", plan.settings.reach, "muted", "long-dash")]

@@ -12,6 +12,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import column_name
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.earth import earth_columns
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns
 from qsved_gui.studies.cases import Cases
@@ -36,6 +37,7 @@ def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any
         "highest_conductivity_s_per_m": high,
         "quantity": receiver.measures,
         "required_snr_db": receiver.required_snr,
+        **earth_columns(site),
         "convention": CONVENTION,
     }
 
@@ -55,7 +57,8 @@ def range_table(coverage: Coverage) -> Table:
         "noise_floor_dbuv_per_m": prediction.noise_level,
         "overload_dbuv_per_m": receiver.overload_level,
         "usable": prediction.usable,
-        "flat_earth": prediction.distance <= coverage.horizon,
+        "flat_earth": prediction.distance <= Cases(coverage.site.plain()).horizon,
+        "sky_wave": prediction.sky_wave,
         "converged": prediction.converged,
     } | _record(coverage.site, prediction.settings)
 

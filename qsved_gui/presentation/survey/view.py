@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from qsved_gui.presentation.report import MODEL_ASSUMPTIONS, Report
+from qsved_gui.presentation.earth import earth_assumptions
+from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.site import listed, site_inputs, source_equivalents
 from qsved_gui.presentation.survey.charts import frequency_chart, plan_view_chart, range_chart
@@ -66,7 +67,7 @@ def survey_report(plan: Plan, about: ReportSettings) -> Report:
             ),
             "Stations": listed(settings.stations),
         },
-        [*MODEL_ASSUMPTIONS, *plan_assumptions(plan)],
+        [*earth_assumptions(site), *plan_assumptions(plan)],
         charts,
         {"Stations": station_listing(plan.stations)},
     )

@@ -7,7 +7,9 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
+from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.site import convergence_warning, length_warning
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.coverage import NEAREST, Coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
@@ -40,7 +42,7 @@ def _span_end(coverage: Coverage, distance: float) -> str:
         return format_distance(distance)
     ends_early = coverage.horizon < coverage.prediction.distance[-1]
     reason = "where flat earth ends" if ends_early else "the largest distance computed"
-    return f"{format_distance(distance)} ({reason})"
+    return f"{format_distance(distance)} ({'where the model ends' if coverage.limit else reason})"
 
 
 def _spans(coverage: Coverage, spans: list[Span]) -> str:
@@ -120,13 +122,37 @@ def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
         yield f"At the recommended frequency: {too_long}"
 
 
+def _earth_warnings(plan: Plan) -> Iterator[str]:
+    coverage, site = plan.coverage, plan.site
+    prediction, farthest = coverage.prediction, max(coverage.ends)
+    if coverage.limit and farthest >= coverage.horizon:
+        yield (
+            f"The signal goes on beyond {format_distance(coverage.horizon)}, but the model does not: "
+            f"{coverage.limit}."
+        )
+    if plan.if_round:
+        worst, expected = (format_distance(end) for end in plan.if_round.ends)
+        yield (
+            f"The earth is taken as flat. On round earth the signal ends at {worst} in the worst case, and "
+            f"at {expected} on the expected ground."
+        )
+    elif change := Cases(site, {"distance": plan.stations.prediction.distance}).curvature_db():
+        yield (
+            "The earth is taken as flat. Its curvature would change the stations' readings by up to "
+            f"{change:.2f} dB."
+        )
+    if (sky := prediction.distance[prediction.sky_wave & (prediction.distance <= farthest)]).size:
+        yield sky_wave_warning(sky[0])
+    yield from terrain_warnings(site, max(farthest, plan.stations.prediction.distance[-1]))
+
+
 def plan_warnings(plan: Plan) -> list[str]:
     site, settings = plan.site, plan.settings
     found = [length_warning(site), convergence_warning(plan.coverage.prediction.converged)]
     low, high = settings.low_conductivity, settings.high_conductivity
     if not (low or 0.0) <= site.conductivity <= (math.inf if high is None else high):
         found.append("The expected conductivity lies outside your lowest and highest; the band was widened.")
-    found += station_warnings(plan.stations)
+    found += (*_earth_warnings(plan), *station_warnings(plan.stations))
     found += _choice_warnings(plan.choice) if plan.choice else ()
     return [warning for warning in found if warning]
 

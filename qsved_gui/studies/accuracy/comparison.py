@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from qsved_gui import units
+from qsved_gui.inputs.earth import PATH_METHODS
 from qsved_gui.inputs.parameters import Choice, Flag, Number
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Phasors, ratio
 from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import layer_variable
-from qsved_gui.physics import Ground, limits
+from qsved_gui.physics import Fields, Ground, limits
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -108,7 +110,7 @@ def formula_medium(cases: Cases, formula_ground: str) -> tuple[Any, Any]:
 def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     nearest, source = limits.DISTANCE[0], cases.source
-    result = gateway.fields_at(
+    result = gateway.fields_within_reach(
         gateway.Source(source.frequency, source.moment),
         gateway.Earth(Ground(*formula_medium(cases, formula_ground))),
         gateway.Receivers(np.maximum(distance, nearest)),
@@ -119,10 +121,15 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     return Phasors(*(np.where(distance < nearest, nothing, getattr(result, name)) for name in COMPONENTS))
 
 
-def compare(cases: Cases, formula_ground: str) -> Job[Comparison]:
-    """Computes every model on two-dimensional `cases`, block by block."""
+def other_methods(site: Site) -> tuple[str, ...]:
+    """The methods for a path with sections, but for the site's own."""
+    return tuple(method for method in PATH_METHODS if site.path.sections and method != site.path.method)
+
+
+def compare(cases: Cases, formula_ground: str, methods: tuple[str, ...] = ()) -> Job[Comparison]:
+    """Computes every model, and the path by each of `methods`, on two-dimensional `cases`, block by block."""
     shape = cases.shape
-    models = {model: Phasors(*np.empty((3, *shape), complex)) for model in MODEL_LABELS}
+    models = {model: Phasors(*np.empty((3, *shape), complex)) for model in (*MODEL_LABELS, *methods)}
     solver_error, converged = np.empty(shape), np.empty(shape, bool)
     blocks = cases.blocks()
     for done, block in enumerate(blocks, 1):
@@ -130,7 +137,11 @@ def compare(cases: Cases, formula_ground: str) -> Job[Comparison]:
         exact = part.solve()
         solver_error[block], converged[block] = exact.error, exact.converged
         for model, whole in models.items():
-            result = exact if model == "exact" else _formula_fields(part, model, formula_ground)
+            result: Fields | Phasors = exact
+            if model in FORMULAS:
+                result = _formula_fields(part, model, formula_ground)
+            elif model in methods:
+                result = part.on(part.site.updated({"path.method": model})).solve()
             for name in COMPONENTS:
                 getattr(whole, name)[block] = getattr(result, name)
         yield Progress(done / len(blocks))

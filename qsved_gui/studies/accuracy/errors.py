@@ -5,13 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.physics.arrays import Real
-from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies import gateway
+from qsved_gui.studies.accuracy.comparison import Comparison, ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.spans import Span, spans_where
 
 # The paper quotes its errors for k0·ρ up to this.
 QUASI_STATIC_LIMIT = 0.24
+# Along each axis. What the real earth changes grows towards the ends, so a few find it.
+_PROBES = 4
 
 
 def largest(errors: Real) -> float:
@@ -42,3 +46,16 @@ class Accuracy:
         if k0_rho[0] < QUASI_STATIC_LIMIT < k0_rho[-1]:  # the limit falls between two points
             inside = np.append(inside, np.interp(QUASI_STATIC_LIMIT, k0_rho, errors))
         return largest(inside)
+
+
+def departure(comparison: Comparison, earth: EarthModel, path: GroundPath) -> float:
+    """By how many percent, at most, Ez on the real earth and path differs from that in `comparison`."""
+    cases = comparison.cases
+    changes_within = bool(path) and (
+        bool(path.terrain) or np.any(cases.values["distance"] > path.sections[0].start)
+    )
+    if not (changes_within or (earth.is_round and gateway.may_feel_curvature(cases.source, cases.receivers))):
+        return 0.0
+    return 100 * (
+        10 ** (cases.thinned(_PROBES).change_on(cases.site.changed(earth=earth, path=path)) / 20) - 1
+    )

@@ -141,9 +141,12 @@ def _sweep_cases(site: Site, settings: SweepSettings) -> Cases:
     return Cases(site, varied)
 
 
-def run_sweep(site: Site, settings: SweepSettings, formula_ground: str = "top-layer") -> Job[Sweep]:
+def run_sweep(
+    site: Site, settings: SweepSettings, formula_ground: str = "top-layer", methods: tuple[str, ...] = ()
+) -> Job[Sweep]:
     cases = _sweep_cases(site, settings)
     if len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS and settings.variable != "distance":
-        yield Progress(0.0, finish(run_sweep(site, settings.changed(points=_PREVIEW_POINTS), formula_ground)))
-    comparison = yield from compare(cases, formula_ground)
+        coarse = settings.changed(points=_PREVIEW_POINTS)
+        yield Progress(0.0, finish(run_sweep(site, coarse, formula_ground, methods)))
+    comparison = yield from compare(cases, formula_ground, methods)
     return Sweep(settings, settings.axis(), comparison)

@@ -9,10 +9,12 @@ from qsved_gui import units
 from qsved_gui.inputs.parameters import Choice, Flag
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity, ratio
 from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.physics import Fields, limits
 from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.physics.constants import MU0
 from qsved_gui.physics.ground import air_wavenumber
 from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.cases import Cases
 
 APPARENT_RESISTIVITY = "apparent_resistivity"
 # Its amplitude is derived from the surface impedance Eρ/Hφ, whose phase it keeps.
@@ -21,6 +23,16 @@ PLOTTED = QUANTITIES | {
         "Apparent resistivity", units.RESISTIVITY, lambda field: ratio(field.e_rho, field.h_phi), 1.0, "", ""
     )
 }
+
+
+_WAY_POINTS = 600
+
+
+def _travel_phase(cases: Cases) -> Real:
+    """k0·r, with r the straight distance."""
+    values = cases.values
+    direct = np.hypot(values["distance"], values["source_height"] - values["receiver_height"])
+    return np.broadcast_to(air_wavenumber(values["frequency"]) * direct, cases.shape)
 
 
 @dataclass(frozen=True)
@@ -48,8 +60,24 @@ class FieldSettings(Settings):
         False,
     )
 
+    time_delay: bool = described(
+        Flag(
+            "Lag as delay",
+            "Against distance, show in place of the phase how much later the wave arrives than one in free "
+            "space: the secondary phase of radio navigation, as a time.",
+        ),
+        False,
+    )
+    all_methods: bool = described(
+        Flag(
+            "All methods",
+            "Draw the path by the integral equation, Millington's rule and the equivalent distance.",
+        ),
+        False,
+    )
+
     def applies(self, name: str) -> bool:
-        if name == "remove_delay":
+        if name in ("remove_delay", "time_delay"):
             return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY)
         return name != "scale" or self.quantity != APPARENT_RESISTIVITY
 
@@ -69,20 +97,53 @@ class FieldCurves:
         return self.settings.applies("scale") and self.settings.scale == "db"
 
     @property
+    def shows_delay(self) -> bool:
+        wanted = self.settings.applies("time_delay") and self.settings.time_delay
+        return wanted and self.sweep.settings.variable == "distance"
+
+    @property
     def delay_removed(self) -> bool:
-        return self.settings.applies("remove_delay") and self.settings.remove_delay
+        return self.settings.applies("remove_delay") and self.settings.remove_delay and not self.shows_delay
 
     @cached_property
     def _travel_phase(self) -> Real:
-        cases = self.sweep.comparison.cases
-        values = cases.values
-        direct = np.hypot(values["distance"], values["source_height"] - values["receiver_height"])
-        return np.broadcast_to(air_wavenumber(values["frequency"]) * direct, cases.shape)
+        return _travel_phase(self.sweep.comparison.cases)
 
     @cached_property
     def values(self) -> dict[tuple[str, str], tuple[Real, Real]]:
-        """Amplitude and phase in degrees by (quantity, model). A zero has no level and no phase: NaN."""
+        """Amplitude, and phase in degrees or delay in s, by (quantity, model). A zero has neither: NaN."""
         return {(key, model): self._values(key, model) for key in self.quantities for model in self.models}
+
+    @cached_property
+    def _dense(self) -> tuple[Cases, Fields]:
+        """The field on the way from the source, so densely that no whole turn of its phase goes unseen."""
+        cases, x = self.sweep.comparison.cases, self.sweep.x
+        nearest = limits.DISTANCE[0]
+        way = (
+            np.geomspace(nearest, max(x[-1], nearest), _WAY_POINTS),
+            np.linspace(nearest, x[-1], _WAY_POINTS),
+        )
+        dense = Cases(
+            cases.site,
+            cases.values | {"distance": np.unique(np.concatenate([x, *way]))[np.newaxis]},
+            cases.bearing,
+        )
+        return dense, dense.solve()
+
+    def _delay(self, key: str, model: str) -> Real:
+        """The lag behind the far field over perfect ground, over ω. All models share its whole turns."""
+        dense, field = self._dense
+        far_phase = -1j if key == "e_z" else 1j
+        phasor = PLOTTED[key].of(field) * np.exp(1j * _travel_phase(dense)) / far_phase
+        # Close in, the lag is between 0 and 180°.
+        way = np.unwrap(np.nan_to_num(np.pi / 2 - np.angle(phasor * 1j)))
+        exact = way[:, np.searchsorted(dense.values["distance"][0], self.sweep.x)]
+        own = (
+            PLOTTED[key].of(self.sweep.comparison.models[model]) * np.exp(1j * self._travel_phase) / far_phase
+        )
+        lag = exact - np.angle(own * np.exp(1j * exact))
+        known = (np.abs(own) > 0) & (not model.endswith("-order"))  # those do not travel
+        return np.where(known, lag, np.nan) / (2 * np.pi * dense.values["frequency"])
 
     def _phasor(self, key: str, model: str) -> Complex:
         phasor = PLOTTED[key].of(self.sweep.comparison.models[model])
@@ -99,6 +160,8 @@ class FieldCurves:
         phase = np.where(amplitude > 0, phase - 360 * np.round((phase - centre) / 360), np.nan)
         if self.delay_removed and model.endswith("-order"):  # these have no delay, and would only spin
             phase = np.where(self._travel_phase < np.pi, phase, np.nan)
+        if self.shows_delay:
+            phase = self._delay(key, model)
         if key == APPARENT_RESISTIVITY:
             amplitude = amplitude**2 / (2 * np.pi * comparison.cases.values["frequency"] * MU0)
         elif self.in_decibels:
@@ -108,5 +171,5 @@ class FieldCurves:
     @property
     def phase_outruns_points(self) -> bool:
         """Whether the travel time turns the phase shown by more than 90° from point to point."""
-        shows_delay = self.settings.applies("remove_delay") and not self.delay_removed
-        return shows_delay and bool(np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2))
+        turns = self.settings.applies("remove_delay") and not (self.delay_removed or self.shows_delay)
+        return turns and bool(np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2))

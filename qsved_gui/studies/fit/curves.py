@@ -8,7 +8,7 @@ import numpy as np
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.studies.fit.intervals import Estimate
-from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations, Stations
+from qsved_gui.studies.fit.model import NO_FIELD_DB, QUANTITY_KEYS, GroundModel, Observations, Stations
 from qsved_gui.studies.jobs import Job, Progress
 
 MOST_SERIES = 24
@@ -46,13 +46,14 @@ def draw_curves(
         yield Progress(count / len(chosen))
         members = np.flatnonzero(series == number)
         part = data[members]
-        ends = np.clip([part.distance.min() / 1.25, part.distance.max() * 1.25], *limits.DISTANCE)
+        ends = np.clip([part.distance.min() / 1.25, part.distance.max() * 1.25], *limits.ROUND_DISTANCE)
         distance = np.geomspace(ends[0], ends[1], _POINTS)
         frequency, quantity = float(part.frequency[0]), int(part.quantity[0])
         stations = Stations(model, np.full(_POINTS, frequency), distance, np.full(_POINTS, quantity))
-        fitted, *others = stations.predict(guesses)[0] + offsets[members[0]]
-        levels = dict(zip(family, others, strict=True))
-        curves.append(Curves(frequency, QUANTITY_KEYS[quantity], part.row, distance, fitted, levels))
+        levels = stations.predict(guesses)[0]
+        fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[members[0]]
+        named = dict(zip(family, others, strict=True))
+        curves.append(Curves(frequency, QUANTITY_KEYS[quantity], part.row, distance, fitted, named))
     return tuple(curves)
 
 

@@ -25,8 +25,8 @@ def diagnose(
 ) -> Iterator[tuple[str, Any]]:
     """The kind of each finding, and its figures. The arrays hold the readings that were fitted."""
     data = misfit.data
-    horizon = Cases(misfit.model.site, {"frequency": data.frequency}).horizon
-    if (beyond := data.distance > horizon).any():
+    horizon = Cases(misfit.model.site.plain(), {"frequency": data.frequency}).horizon
+    if not misfit.model.site.earth.is_round and (beyond := data.distance > horizon).any():
         yield "flat_earth", (float(horizon[beyond].min()), int(beyond.sum()))
     if not converged.all():
         yield "unconverged", int((~converged).sum())

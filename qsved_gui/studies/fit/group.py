@@ -1,21 +1,26 @@
 """The fit of one set of readings: a radial, or all of them."""
 
+import copy
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsved_gui import units
+from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
-from qsved_gui.studies.fit.misfit import Misfit, Trial
-from qsved_gui.studies.fit.model import GroundModel, Observations, Stations
+from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
+from qsved_gui.studies.fit.model import NO_FIELD_DB, GroundModel, Observations, Stations
 from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
@@ -54,7 +59,8 @@ class GroupFit:
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
     # Reasons for doubt by kind, each with the figures that `diagnose` gives it: second_minimum, low_loss,
-    # flat_earth, unconverged, trend, radials_differ, offset, outliers, poor_fit, scatter.
+    # flat_earth, curvature, sky_wave, unconverged, trend, radials_differ, offset, outliers, poor_fit,
+    # scatter.
     findings: dict[str, Any]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
@@ -76,7 +82,7 @@ class GroupFit:
 
 
 def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSettings) -> Job[GroupFit]:
-    misfit = _checked_misfit(model, data[data.used])
+    misfit = _checked_misfit(model, data[data.used], settings.readings.line)
     minima = yield from part_of(find_minima(misfit, robust=settings.robust), 0.0, 0.5)
     profile = Profile(misfit)
     yield from part_of(profile.explore(), 0.5, 0.88)
@@ -102,7 +108,7 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     )
     offsets = _offsets(misfit, best, data)
     levels, converged = Stations.of(model, data).predict(best.guess[None])
-    model_level = levels[0] + offsets
+    model_level = np.where(data.used | (levels[0] > NO_FIELD_DB), levels[0], np.nan) + offsets
     residual = data.level - model_level
     yield Progress(0.94)
 
@@ -111,6 +117,13 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     if estimates["conductivity"] is not narrow:
         findings["low_loss"] = None
     findings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
+    fitted = Cases(
+        model.site.changed(**ground), {"frequency": misfit.data.frequency, "distance": misfit.data.distance}
+    )
+    if (sky := misfit.data.distance[fitted.sky_wave_may_matter()]).size:
+        findings["sky_wave"] = float(sky.min())
+    if curved := _if_round(misfit, best, [*estimates.values(), *sources.values()]):
+        findings["curvature"] = curved
     drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
     curves = yield from part_of(drawing, 0.95, 1.0)
     return GroupFit(
@@ -130,9 +143,14 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     )
 
 
-def _checked_misfit(model: GroundModel, data: Observations) -> Misfit:
+def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:
     if not len(data):
         raise TooFewReadingsError("all readings are excluded")
+    best_case = Cases(
+        model.site, {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0}
+    )
+    with naming(f"line {lines[data.row[best_case.out_of_reach.argmax()]]}"):
+        best_case.require_reach()
     misfit = Misfit(model, data)
     sources = len(misfit.source_frequencies)
     if sources > MOST_FITTED_SOURCES:
@@ -153,6 +171,27 @@ def _checked_misfit(model: GroundModel, data: Observations) -> Misfit:
             f"but has {different}"
         )
     return misfit
+
+
+def _if_round(flat: Misfit, best: Trial, estimates: list[Estimate]) -> dict[str, float]:
+    """The ground that fits on round earth, if it or its source lies outside the intervals of flat earth."""
+    data, model = flat.data, copy.copy(flat.model)
+    ground = model.site.changed(**model.ground(best.guess))
+    farthest = data.distance.argmax()
+    if not Cases(
+        ground, {"frequency": data.frequency.max(), "distance": data.distance[farthest]}
+    ).curvature_db():
+        return {}
+    model.site = model.site.rounded()
+    misfit = Misfit(model, data)
+    misfit.use_corner(flat.corner)
+    curved = descend(misfit, best.guess)
+    found = [*model.values(curved.guess).values(), *10 ** (curved.offsets / 20)]
+    inside = (
+        (estimate.low or 0.0) <= value <= (estimate.high or math.inf)
+        for estimate, value in zip(estimates, found, strict=True)
+    )
+    return {} if all(inside) else model.values(curved.guess)
 
 
 def _rms(misfit: Misfit, trial: Trial) -> float:

@@ -6,9 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.inputs.site import CoverLayer, Site
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.inputs.variables import layer_variable, site_changes
 from qsved_gui.physics import limits
@@ -87,8 +88,8 @@ SEARCH_RANGES = {
 
 # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
 _UNIT_SOURCE = Transmitter(given_as="field", field_at_1km=1.0)
-# Stands in for the level of a field that is exactly zero.
-_NO_FIELD_DB = -1000.0
+# Stands in for the level of a field that is exactly zero, or that the model cannot reach on this ground.
+NO_FIELD_DB = -1000.0
 
 
 class GroundModel:
@@ -150,4 +151,4 @@ class Stations:
         field = Cases(self._model.site, {**self._where, **varied}).solve()
         quantities = (QUANTITIES[QUANTITY_KEYS[kind]] for kind in self._kinds)
         levels = np.stack([quantity.level(quantity.of(field)) for quantity in quantities], axis=1)
-        return np.fmax(levels[:, self._kind, self._point], _NO_FIELD_DB), field.converged[:, self._point]
+        return np.fmax(levels[:, self._kind, self._point], NO_FIELD_DB), field.converged[:, self._point]

@@ -5,43 +5,87 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics import limits
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.spans import Span, spans_where
-from qsved_gui.studies.survey.prediction import Prediction, predict
+from qsved_gui.studies.survey.prediction import Prediction, band_grounds, predict
 from qsved_gui.studies.survey.settings import SurveySettings
 
 NEAREST = 1.0
 _POINTS_PER_DECADE = 200
+# The search goes on while the signal is no more than this far below the noise: it may recover over the sea.
+_LOST_DB = 10.0
+# A range is stated to three digits.
+_RANGE_PRECISION = 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class Coverage:
     site: Site
     prediction: Prediction
-    # Where the model ends: at the edge of flat earth, or at the largest distance computed.
+    # Where the model ends, or the largest distance computed.
     horizon: float
     worst_spans: list[Span]
     expected_spans: list[Span]
+    # Why the model goes no farther; empty where the signal ends first, and at the edge of flat earth.
+    limit: str = ""
 
     @property
     def worst_range(self) -> float | None:
         """The end of the first unbroken span that is usable in the worst case."""
         return self.worst_spans[0][1] if self.worst_spans else None
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The farthest usable distance in the worst case and on the expected ground; 0 for none."""
+        worst, expected = (
+            spans[-1][1] if spans else 0.0 for spans in (self.worst_spans, self.expected_spans)
+        )
+        return worst, expected
+
+
+def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
+    """100 km, or as many times √10 more as it takes to lose the signal and pass the last change of ground."""
+    end, last = (
+        min(limits.DISTANCE[1], farthest),
+        max((each.start for each in site.path.sections), default=0.0),
+    )
+    while end < farthest and site.earth.is_round:
+        there = predict(site, settings, site.frequency, np.array([end]))
+        if end > last and there.signals.min(axis=0).max() < there.noise_level - _LOST_DB:
+            break
+        end = min(end * 10**0.5, farthest)
+    return end
+
 
 def find_coverage(site: Site, settings: SurveySettings) -> Job[Coverage]:
-    farthest = gateway.farthest_computed(Cases(site).earth)
-    horizon = min(float(Cases(site).horizon), farthest)
-    count = round(np.log10(farthest / NEAREST) * _POINTS_PER_DECADE) + 1
-    distance = np.union1d(np.geomspace(NEAREST, farthest, count), [horizon])
+    # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
+    band = Cases(site, {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))})
+    farthest = float(band.farthest.min())
+    end = _search_end(site, settings, farthest)
+    horizon = min(float(band.horizon.min()), end)
+    count = max(round(np.log10(end / NEAREST) * _POINTS_PER_DECADE), 1) + 1
+    starts = [section.start for section in site.path.sections if NEAREST < section.start < end]
+    distance = np.union1d(np.geomspace(min(NEAREST, end / 2), end, count), [horizon, *starts])
     yield Progress(0.0)
     prediction = predict(site, settings, site.frequency, distance)
-    flat = distance <= horizon
+    inside = distance <= horizon
 
     def spans(grounds: slice) -> list[Span]:
         headroom = np.where(prediction.converged, prediction.headroom(grounds), np.nan)
-        return spans_where(distance[flat], headroom[flat])
+        return spans_where(distance[inside], headroom[inside])
 
-    return Coverage(site, prediction, horizon, spans(slice(None)), spans(slice(1)))
+    limit = band.why_no_farther if horizon == farthest and not site.is_plain else ""
+    return Coverage(site, prediction, horizon, spans(slice(None)), spans(slice(1)), limit)
+
+
+def coverage_if_round(flat: Coverage) -> Job[Coverage | None]:
+    """The coverage of a flat site on round earth, if that has noticeably other ranges."""
+    site, ends = flat.site, flat.ends
+    there = Cases(site, {"distance": np.array(ends)})
+    if site.earth.is_round or not any(ends) or not gateway.may_feel_curvature(there.source, there.receivers):
+        return None
+    curved = yield from find_coverage(site.rounded(), flat.prediction.settings)
+    return None if np.allclose(curved.ends, ends, rtol=_RANGE_PRECISION) else curved

@@ -109,8 +109,9 @@ def _finalists(
 def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> Job[FrequencyChoice]:
     low, high = allowed_band(site, settings)
     frequencies = _frequencies((low, high))
-    count = round(math.log10(limits.DISTANCE[1] / NEAREST) * _POINTS_PER_DECADE) + 1
-    grid = [float(f"{step:.6g}") for step in np.geomspace(NEAREST, limits.DISTANCE[1], count)]
+    end = max(limits.DISTANCE[1], settings.reach)
+    count = round(math.log10(end / NEAREST) * _POINTS_PER_DECADE) + 1
+    grid = [float(f"{step:.6g}") for step in np.geomspace(NEAREST, end, count)]
     distance = np.union1d(grid, [settings.reach, nearest_station(site)])
     predictions, options = [], []
     for done, frequency in enumerate(frequencies.tolist(), 1):

@@ -7,7 +7,7 @@ from qsved_gui import units
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress, part_of
-from qsved_gui.studies.survey.coverage import Coverage, find_coverage
+from qsved_gui.studies.survey.coverage import Coverage, coverage_if_round, find_coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan, place_stations
@@ -21,6 +21,8 @@ class Plan:
     stations: StationPlan
     # Missing only from a preview.
     choice: FrequencyChoice | None = None
+    # For flat earth, where curvature would change the ranges.
+    if_round: Coverage | None = None
 
 
 def run_plan(site: Site, settings: SurveySettings) -> Job[Plan]:
@@ -34,5 +36,5 @@ def run_plan(site: Site, settings: SurveySettings) -> Job[Plan]:
     yield Progress(0.2, plan)
     plan = replace(plan, stations=(yield from part_of(plan.stations.simulated(), 0.2, 0.3)))
     per_radial = max(plan.stations.prediction.distance.size, 2)  # the same effort as planned
-    choice = yield from part_of(choose_frequency(site, settings, per_radial), 0.3, 1.0)
-    return replace(plan, choice=choice)
+    choice = yield from part_of(choose_frequency(site, settings, per_radial), 0.3, 0.9)
+    return replace(plan, choice=choice, if_round=(yield from part_of(coverage_if_round(coverage), 0.9, 1.0)))

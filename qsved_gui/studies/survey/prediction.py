@@ -55,6 +55,8 @@ class Prediction:
     converged: Mask
     # The distance up to which the model holds on all those grounds.
     horizon: float
+    # Where the sky wave may matter, on the ground that is worst for that.
+    sky_wave: Mask
 
     @cached_property
     def noise_level(self) -> float:
@@ -78,9 +80,9 @@ class Prediction:
 
     @cached_property
     def slack(self) -> Real:
-        """≥ 0 where a reading is usable in the worst case and on flat earth; NaN where that is not known."""
+        """≥ 0 where a reading is usable in the worst case and the model holds; NaN if not known."""
         flatness = 20 * np.log10(self.horizon / self.distance)
-        return np.where(self.converged, np.maximum(np.minimum(self.headroom(), flatness), -1e3), np.nan)
+        return np.where(self.converged, np.maximum(np.fmin(self.headroom(), flatness), -1e3), np.nan)
 
     @property
     def usable(self) -> Mask:
@@ -97,11 +99,16 @@ def _band_samples(low: float, high: float, count: int) -> list[float]:
     return [low, *np.geomspace(max(low, high * 1e-6), high, count)[1:]]
 
 
+def band_grounds(site: Site, settings: SurveySettings, count: int = _BAND_SAMPLES) -> list[float]:
+    """The expected conductivity, then samples of the band."""
+    return [site.conductivity, *_band_samples(*conductivity_band(site, settings), count)]
+
+
 def predict(
     site: Site, settings: SurveySettings, frequency: float, distance: Real, band_samples: int = _BAND_SAMPLES
 ) -> Prediction:
     receiver, unknown = settings.receiver, settings.unknown
-    grounds = [site.conductivity, *_band_samples(*conductivity_band(site, settings), band_samples)]
+    grounds = band_grounds(site, settings, band_samples)
     # One more row for each derivative, with that value a little smaller (and so never out of range).
     stepped = list(dict.fromkeys((unknown, "conductivity")))
     varied = {key: np.full((len(grounds) + len(stepped), 1), site_value(site, key)) for key in stepped}
@@ -123,4 +130,5 @@ def predict(
         slopes[1:].sum(axis=0),
         np.logical_and.reduce(field.converged),
         float(cases.horizon.min()),
+        np.logical_or.reduce(gateway.sky_wave_may_matter(cases.source, distance, field.e_z)),
     )

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qsved_gui import units
+from qsved_gui.inputs.ground import CONDUCTIVITY
 from qsved_gui.inputs.parameters import Choice, Flag, Number, NumberList, Text
 from qsved_gui.inputs.settings import Group, Settings, described
-from qsved_gui.inputs.site import CONDUCTIVITY, FREQUENCY
+from qsved_gui.inputs.site import FREQUENCY
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
@@ -22,7 +23,7 @@ def _check_order(low: float | None, high: float | None, message: str) -> None:
         raise InputError(message)
 
 
-_STATION_DISTANCE = Number("", "", units.LENGTH, *limits.DISTANCE)
+_STATION_DISTANCE = Number("", "", units.LENGTH, *limits.ROUND_DISTANCE)
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ class SurveySettings(Settings):
             "How far from the transmitter you can go. It caps automatic and recommended spans.",
             units.LENGTH,
             20.0,
-            limits.DISTANCE[1],
+            limits.ROUND_DISTANCE[1],
         ),
         10e3,
     )

@@ -16,7 +16,7 @@ from qsved_gui.studies.survey.prediction import antenna_clearance, nearest_stati
 from qsved_gui.studies.survey.settings import StationSettings
 
 _FCC_LAST = 15e3
-_FCC_DISTANCES = np.concatenate([np.arange(200.0, 3000, 200), [3000, 4000], np.arange(5000.0, 100e3, 2000)])
+_FCC_DISTANCES = np.concatenate([np.arange(200.0, 3000, 200), [3000, 4000], np.arange(5000.0, 1000e3, 2000)])
 
 
 def _round(distance: float, digits: int, direction: Callable[[float], int] = round) -> float:

@@ -17,7 +17,8 @@ from qsved_gui.studies.survey.spacing import station_distances
 
 # The least that 47 CFR 73.186 asks for on a rural site.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
-_WORST_CASE_CAUTIONS = ("weak signal", "overload")
+# These do not spoil a reading on the expected ground, by day.
+_MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night")
 
 
 class Station(NamedTuple):
@@ -56,7 +57,9 @@ class StationPlan:
             "weak signal": prediction.weakest < prediction.noise_level + receiver.required_snr,
             "overload": prediction.strongest > receiver.overload_level,
             "within five antenna heights": prediction.distance < antenna_clearance(self.site),
-            "beyond flat earth": prediction.distance > prediction.horizon,
+            "beyond the model" if self.site.earth.is_round else "beyond flat earth": prediction.distance
+            > prediction.horizon,
+            "sky wave at night": prediction.sky_wave,
             "solver did not converge": ~prediction.converged,
         }
 
@@ -89,7 +92,7 @@ class StationPlan:
     @cached_property
     def readable(self) -> Mask:
         """Points that give a sound reading on the expected ground."""
-        faults = [where for caution, where in self.cautions.items() if caution not in _WORST_CASE_CAUTIONS]
+        faults = [where for caution, where in self.cautions.items() if caution not in _MILD_CAUTIONS]
         return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
 
     @property

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qsved_gui.files.presets import Preset
+from qsved_gui.inputs.ground import RESISTIVITY
 from qsved_gui.inputs.parameters import Choice, Parameter
-from qsved_gui.inputs.site import RESISTIVITY
 from qsved_gui.inputs.variables import VARIABLES, layer_variable, site_changes, site_values
 from qsved_gui.studies.project import Project
 
@@ -42,6 +42,22 @@ class Binding:
 class LayeredOnly(Binding):
     def applies(self, project: Project) -> bool:
         return bool(project.site.cover)
+
+
+class AgainstDistance(Binding):
+    def applies(self, project: Project) -> bool:
+        return project.sweep.variable == "distance" and super().applies(project)
+
+
+class PhaseShown(Binding):
+    def applies(self, project: Project) -> bool:
+        replaced = project.fields.time_delay and project.sweep.variable == "distance"
+        return not replaced and super().applies(project)
+
+
+class SectionsOnly(Binding):
+    def applies(self, project: Project) -> bool:
+        return bool(project.site.path.sections)
 
 
 class Resistivity(Binding):

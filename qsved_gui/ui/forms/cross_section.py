@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QWidget
 
 from qsved_gui import units
 from qsved_gui.drawing.theme import theme_of
-from qsved_gui.inputs.site import Site, describe_medium
+from qsved_gui.inputs.ground import describe_medium
+from qsved_gui.inputs.site import Site
 from qsved_gui.ui.state.document import Document
 
 
-def _soil_colour(conductivity: float) -> QColor:
+def soil_colour(conductivity: float) -> QColor:
     """From pale sand for an insulator to slate blue for sea water."""
     share = min(max((math.log10(max(conductivity, 1e-6)) + 6) / 7, 0.0), 1.0)
     return QColor(*(round(dry + share * (wet - dry)) for dry, wet in ((250, 128), (236, 168), (200, 205))))
@@ -47,7 +48,7 @@ class CrossSection(QWidget):
             painter.fillRect(self.rect(), theme.colour("paper"))
             for index, (conductivity, text) in enumerate(media):
                 box = QRectF(0, surface + index * line, self.width(), line)
-                painter.fillRect(box, _soil_colour(conductivity))
+                painter.fillRect(box, soil_colour(conductivity))
                 painter.setPen(QColor("#1b1e23"))
                 painter.drawLine(box.topLeft(), box.topRight())
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)

@@ -1,6 +1,6 @@
 """Input widgets with the keyboard and wheel habits that a scrolling form needs."""
 
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolButton, QWidget
 
@@ -12,6 +12,9 @@ _STEP_KEYS = {
     Qt.Key.Key_PageUp: (1, True),
     Qt.Key.Key_PageDown: (-1, True),
 }
+
+
+ModelIndex = QModelIndex | QPersistentModelIndex
 
 
 def plain_label(text: str = "", *, wrap: bool = False, role: QPalette.ColorRole | None = None) -> QLabel:

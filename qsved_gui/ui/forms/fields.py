@@ -14,10 +14,10 @@ from qsved_gui.ui.forms.editors import Entry, Picker, Slider, plain_label, probl
 from qsved_gui.ui.state.document import Document
 
 
-def tooltip(parameter: Parameter) -> str:
+def tooltip(parameter: Parameter, *, steps: bool = True) -> str:
     text = parameter.help
     if isinstance(parameter, Number):
-        text += f" Range: {parameter.range_text}. The arrow and page keys step the value."
+        text += f" Range: {parameter.range_text}." + " The arrow and page keys step the value." * steps
     return f"<p>{html.escape(text)}</p>"  # as markup, so that Qt wraps it
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from qsved_gui.inputs.site import CoverLayer
+from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.physics.limits import MAX_LAYERS
 from qsved_gui.ui.forms.bindings import LayerValue
 from qsved_gui.ui.forms.editors import plain_label, tool_button

@@ -53,6 +53,16 @@ class Section(QWidget):
         layout.addWidget(self._body)
         self._unfold(not folded)
 
+    def titled(self, title: Callable[[Project], str]) -> "Section":
+        """Has the title follow the project, so that a folded section still shows what counts in it."""
+        self._title = title
+        self._document.changed.connect(self._retitle)
+        self._retitle()
+        return self
+
+    def _retitle(self) -> None:
+        self._header.setText(self._title(self._document.project))
+
     def _unfold(self, shown: bool) -> None:
         self._header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self._body.setVisible(shown)

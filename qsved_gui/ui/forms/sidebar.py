@@ -81,15 +81,16 @@ class Sidebar(QScrollArea):
         self._column.setSpacing(4)
         self._column.addWidget(_ground_section(document))
         self._column.addWidget(_source_section(document))
+        self._fixed = self._column.count()
         self._column.addStretch()
         self._of_tab: Sequence[QWidget] = ()
 
     def show_sections(self, sections: Sequence[QWidget]) -> None:
         for section in self._of_tab:
             section.setVisible(section in sections)
-        for section in sections:
-            if self._column.indexOf(section) < 0:
-                self._column.insertWidget(self._column.count() - 1, section)
+        for place, section in enumerate(sections, self._fixed):
+            if self._column.indexOf(section) != place:
+                self._column.insertWidget(place, section)
             section.show()
         self._of_tab = sections
 

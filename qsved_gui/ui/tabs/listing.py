@@ -8,7 +8,6 @@ from PySide6.QtCore import (
     QAbstractTableModel,
     QEvent,
     QModelIndex,
-    QPersistentModelIndex,
     QSize,
     Qt,
     QTimer,
@@ -19,9 +18,8 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from qsved_gui.files.csv_export import guard_text
 from qsved_gui.presentation.request import Listing
-from qsved_gui.ui.forms.editors import claims_copy
+from qsved_gui.ui.forms.editors import ModelIndex, claims_copy
 
-ModelIndex = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _EMPTY = Listing((), 0, lambda _: [])
 _DISPLAY, _TOOLTIP = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)

@@ -13,7 +13,7 @@ from qsved_gui.presentation.heatmaps import nearest
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.forms.bindings import LayeredOnly, PresetChoice
+from qsved_gui.ui.forms.bindings import AgainstDistance, LayeredOnly, PhaseShown, PresetChoice, SectionsOnly
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
@@ -81,8 +81,11 @@ class FieldsTab(Page):
     def __init__(self, document: Document, sweep: Section) -> None:
         super().__init__(document)
         self._sweep = sweep
-        for name in document.project.fields.names():
+        for name in ("quantity", "scale"):
             self.options.add(f"fields.{name}")
+        self.options.add(PhaseShown("fields.remove_delay"))
+        self.options.add(AgainstDistance("fields.time_delay"))
+        self.options.add(SectionsOnly("fields.all_methods"))
         _add_formulas(self)
         self.finish_options()
 

@@ -1,9 +1,12 @@
 """The four tabs. Only the visible one computes, and each is built when it is first opened."""
 
+from functools import cached_property
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
 from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.computation import Computation
 from qsved_gui.ui.state.document import Document
@@ -80,10 +83,24 @@ class Workspace(QTabWidget):
             return tab
         return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_section)
 
+    @cached_property
+    def _earth_sections(self) -> list[Section]:
+        """Accuracy asks the paper's question, on flat and uniform ground, and so has none of these."""
+        from qsved_gui.ui.forms.path_editor import earth_sections
+
+        return earth_sections(self._document, self._edit_terrain)
+
+    def _edit_terrain(self) -> None:
+        from qsved_gui.ui.dialogs.terrain import TerrainDialog
+
+        TerrainDialog(self._document, self.window()).open()
+
     def enter(self) -> None:
         """Brings up the current tab or view. What it showed for earlier settings is taken down first."""
         page = self.page()
-        self._sidebar.show_sections(page.sections())
+        self._sidebar.show_sections(
+            [*(() if self.tab_name == "Accuracy" else self._earth_sections), *page.sections()]
+        )
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None
             page.receive(None)

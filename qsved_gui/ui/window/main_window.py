@@ -143,6 +143,8 @@ class MainWindow(QMainWindow):
         project = self.document.project
         if project.fit.readings:
             self.workspace.show_tab("Fit")
+        elif project.site.path:
+            self.workspace.show_tab("Fields")
         elif project.survey != presets.new_project().survey:
             self.workspace.show_tab("Survey")
 

@@ -1,0 +1,118 @@
+"""The earth and the path in words, columns and chart marks, and what a result on them leaves out."""
+
+from typing import Any
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.physics.arrays import Complex
+from qsved_gui.presentation.chart import Key, Rule
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
+from qsved_gui.units import counted
+
+BOUNDARY = Key("Change of ground", "muted", "long-dash")
+# More lines than this would hide the curves.
+_MOST_BOUNDARIES = 40
+
+
+def earth_words(site: Site) -> list[str]:
+    """For a caption. The paper's earth goes without saying."""
+    earth, path = site.earth, site.path
+    words = [f"round earth, k = {units.format_number(earth.factor)}"] if earth.is_round else []
+    if path.sections:
+        listed = len(path.sections) <= 3
+        words += map(str, path.sections) if listed else [f"{len(path.sections) + 1} sections of ground"]
+        words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
+    return words + ["with terrain"] * path.follows_terrain
+
+
+def earth_columns(site: Site) -> dict[str, Any]:
+    earth, path = site.earth, site.path
+    columns: dict[str, Any] = {"earth": earth.shape} | ({"k_factor": earth.factor} if earth.is_round else {})
+    if path.sections:
+        columns |= {
+            "path": "; ".join(section.typed() for section in path.sections),
+            "path_method": path.method,
+        }
+    return columns | (
+        {"terrain": path.declared("terrain").format(path.terrain)} if path.follows_terrain else {}
+    )
+
+
+def earth_assumptions(site: Site) -> list[str]:
+    """For a report."""
+    earth, path = site.earth, site.path
+    if earth.is_round:
+        found = [
+            "Fields are those of vertical current over a smooth, round earth of "
+            f"{units.format_number(earth.factor)} times the true radius: the exact (Sommerfeld) solution "
+            "close in, and the ground wave of a sphere far out. All levels are rms."
+        ]
+    else:
+        found = [
+            "Fields are the exact (Sommerfeld) solution for vertical current over flat ground. All levels "
+            "are rms.",
+            "Flat earth is used to 80 km / f(MHz)^(1/3) (47 CFR 73.184), where it is 0.5 to 1.4 dB too "
+            "strong.",
+        ]
+    if path.sections:
+        found.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
+    left_out = "The sky wave, " + "terrain, " * (not path.follows_terrain)
+    return [*found, f"{left_out}buildings and power lines are not modelled."]
+
+
+def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
+    """Marks for a distance axis with these limits."""
+    starts = [section.start for section in site.path.sections if limits[0] < section.start < limits[1]]
+    return [Rule("x", start, "muted", "long-dash") for start in starts] * (len(starts) <= _MOST_BOUNDARIES)
+
+
+def reach_warning(cases: Cases) -> str:
+    beyond = cases.out_of_reach
+    if not beyond.any():
+        return ""
+    end = format_distance(float(cases.farthest[beyond].min()))
+    return f"{counted(int(beyond.sum()), 'point')} beyond {end} cannot be computed: {cases.why_no_farther}."
+
+
+def curvature_warning(cases: Cases) -> str:
+    change = cases.curvature_db()
+    if not change:
+        return ""
+    return f"The earth is taken as flat. Its curvature would change the field by up to {change:.2f} dB here."
+
+
+def sky_wave_warning(distance: float, *, onwards: bool = True) -> str:
+    place = f"From {format_distance(distance)} on" if onwards else "Here"
+    return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave at night."
+
+
+def terrain_warnings(site: Site, farthest: float) -> list[str]:
+    """Of the terrain between the source and `farthest`."""
+    path = site.path
+    if path.terrain and not path.follows_terrain:
+        return [f"The terrain is left out: the method “{PATH_METHODS[path.method]}” knows none."]
+    steep = gateway.steep_terrain(Cases(site).earth, farthest)
+    if not steep:
+        return []
+    more = f" and in {len(steep) - 1} more places" * (len(steep) > 1)
+    return [
+        f"The terrain is too steep for the method at {format_distance(steep[0][0])}{more}, with slopes of up "
+        "to "
+        f"{100 * max(slope for _, _, slope in steep):.0f} %. From there on the field is only an estimate."
+    ]
+
+
+def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
+    """What the fields of `cases`, among them `e_z`, leave out."""
+    distance = np.broadcast_to(cases.values["distance"], cases.shape)
+    found = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
+    if (cases.beyond_horizon & ~cases.out_of_reach).any():
+        found.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
+    if (sky := gateway.sky_wave_may_matter(cases.source, distance, e_z)).any():
+        found.append(sky_wave_warning(float(distance[sky].min()), onwards=distance.size > 1))
+    return [*filter(None, found), *terrain_warnings(cases.site, float(distance.max()))]

@@ -1,0 +1,135 @@
+"""The earth, and the sections and terrain of the path."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QMenu, QToolButton, QWidget
+
+from qsved_gui.drawing.strokes import line_pen, polygon
+from qsved_gui.drawing.theme import theme_of
+from qsved_gui.files import presets
+from qsved_gui.files.presets import Preset
+from qsved_gui.inputs.earth import PathSection
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.physics import limits
+from qsved_gui.presentation.earth import terrain_warnings
+from qsved_gui.studies.project import Project
+from qsved_gui.ui.forms.cross_section import soil_colour
+from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.record_table import RecordTable
+from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.state.document import Document
+
+_COLUMNS = {"start": "From", "conductivity": "σ", "permittivity": "εr", "cover": "Cover"}
+_FIRST_CHANGE = 10e3
+
+
+class PathStrip(QWidget):
+    """The ground and the terrain from the source outwards. Distances are to scale, elevations stretched."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._site: Site | None = None
+        self.setAccessibleName("Path")
+        self.setToolTip("The path from the source. The bluer the ground, the better it conducts.")
+        self.setFixedHeight(4 * self.fontMetrics().height())
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        if (site := self._document.project.site) != self._site:
+            self._site = site
+            self.setVisible(bool(site.path))
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        site, theme, line = self._document.project.site, theme_of(self.palette()), self.fontMetrics().height()
+        path, floor = site.path, self.height() - line - 1
+        starts = [0.0, *(section.start for section in path.sections)]
+        end = max(1.25 * starts[-1], *path.terrain.distance[-1:], 1.0)
+        x = np.arange(self.width() + 1.0)
+        elevation = np.interp(x * end / self.width(), *path.terrain.profile) if path.terrain else 0 * x
+        relief = float(np.ptp(elevation))
+        top = floor - line * (0.8 + 1.4 * (elevation - elevation.min()) / (relief or 1.0))
+        ground = polygon(np.append(x, [x[-1], 0]), np.append(top, [floor, floor]))
+        with QPainter(self) as painter:
+            painter.fillRect(0, 0, self.width(), floor, theme.colour("paper"))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(theme.colour("muted"))
+            media: tuple[Any, ...] = (site, *path.sections)
+            for start, medium in zip(starts, media, strict=True):
+                painter.setClipRect(QRectF(start / end * self.width(), 0, self.width(), floor))
+                painter.setBrush(soil_colour((medium.cover or (medium,))[0].conductivity))
+                painter.drawPolygon(ground)
+            painter.setClipping(False)
+            painter.setPen(line_pen(theme.colour(1), width=2.5))
+            painter.drawLine(QLineF(QPointF(2, top[2]), QPointF(2, top[2] - 0.7 * line)))
+            painter.setPen(theme.colour("ink"))
+            self._paint_distances(painter, [*starts, end], floor)
+
+    def _paint_distances(self, painter: QPainter, distances: list[float], floor: int) -> None:
+        free = 0.0
+        for distance in distances:
+            text, x = format_distance(distance) if distance else "0", distance / distances[-1] * self.width()
+            width = self.fontMetrics().horizontalAdvance(text)
+            left = min(max(x - width / 2, 0), self.width() - width)
+            if left >= free:
+                painter.drawLine(QLineF(x, floor - 3, x, floor + 2))
+                painter.drawText(QRectF(left, floor + 1, width + 1, self.height()), text)
+                free = left + width + 6
+
+
+class PathEditor(Section):
+    def __init__(self, document: Document, edit_terrain: Callable[[], None]) -> None:
+        super().__init__(document, "Path", folded=True)
+        add = tool_button("Add ground", "Add a section of other ground beyond the last")
+        add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        add.setMenu(menu := QMenu(add))
+        for preset in presets.grounds().values():
+            menu.addAction(preset.label, partial(self._add_section, preset))
+        self.table, strip = RecordTable(document, "site.path.sections", _COLUMNS, add), PathStrip(document)
+        self.terrain = tool_button("Terrain…", "Type, paste or import a profile of elevations")
+        self.terrain.clicked.connect(edit_terrain)
+        self.table.buttons.addWidget(self.terrain)
+        self.titled(_path_title).add_widget(strip).add_note(_first_section).add_widget(self.table)
+        self.add("site.path.method").add_note(_terrain_words).add_note(_terrain_warning, warning=True)
+        strip.refresh()
+
+    def _add_section(self, preset: Preset) -> None:
+        sections = self._document.project.site.path.sections
+        start = min(2 * sections[-1].start, limits.ROUND_DISTANCE[1]) if sections else _FIRST_CHANGE
+        self.table.append(PathSection(start, **preset.ground))
+
+
+def _path_title(project: Project) -> str:
+    path = project.site.path
+    parts = [f"{len(path.sections) + 1} sections"] * bool(path.sections) + ["terrain"] * bool(path.terrain)
+    return f"Path: {', '.join(parts) or 'uniform'}"
+
+
+def _first_section(project: Project) -> str:
+    sections = project.site.path.sections
+    return f"The ground above reaches to {format_distance(sections[0].start)}. Then:" if sections else ""
+
+
+def _terrain_words(project: Project) -> str:
+    path = project.site.path
+    return f"Terrain: {path.declared('terrain').format(path.terrain)}" if path.terrain else ""
+
+
+def _terrain_warning(project: Project) -> str:
+    return " ".join(terrain_warnings(project.site, math.inf))
+
+
+def earth_sections(document: Document, edit_terrain: Callable[[], None]) -> list[Section]:
+    earth = Section(document, "Earth", folded=True).add_group("site.earth")
+    return [
+        earth.titled(lambda project: f"Earth: {project.site.earth.shape}"),
+        PathEditor(document, edit_terrain),
+    ]
