@@ -185,7 +185,7 @@ def test_fit_names_the_flag_for_each_open_question(qsved):
     assert all(flag in refusal for flag in ("--distance-unit", "--reading-unit", "--frequency"))
     line = "fit a.csv --distance-unit mi --reading-unit mV/m --frequency 1MHz"
     assert "--permittivity" in qsved(line, status=2)
-    result = json.loads(qsved(f"{line} --permittivity 15 --exclude 3 --json"))
+    result = json.loads(qsved(f"{line} --permittivity 15 --earth flat --exclude 3 --json"))
     assert (result["conductivity_s_per_m"], result["field_at_1km_v_per_m"]) == pytest.approx(
         (8e-3, 0.2998), rel=2e-3
     )

@@ -123,7 +123,10 @@ class Terrain:
 
     def __post_init__(self) -> None:
         if self.distance or self.elevation:
-            MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # checks it
+            try:
+                MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # checks it
+            except ValueError as error:
+                raise InputError(str(error)) from None
 
     def __bool__(self) -> bool:
         return bool(self.distance)

@@ -200,9 +200,11 @@ def test_the_delay_counts_every_turn_from_the_source_on():
         table = shown(fields_request(project.updated({"fields.time_delay": True}))).table()
         return table["e_z_exact_delay_s"], table["h_phi_exact_delay_s"]
 
-    # The secondary phase of Loran-C over sea water (NBS Circular 573) is about 1.84 µs at 1,000 km.
-    sea = Site(1e5, conductivity=5, permittivity=80, earth=EarthModel("round"))
-    assert delay(sea, 900e3, 1e6)[0][1] == pytest.approx(1.84e-6, rel=0.03)
+    # Far over a perfect sphere one mode is left, whose root is the first zero of Ai′, turned by −60°.
+    sea = Site(1e5, conductivity=10, permittivity=80, earth=EarthModel("round"))
+    x = 5e6 / RADIUS * np.cbrt(np.pi * 1e4 / 299792458 * RADIUS)
+    lag = x * 1.01879 / 2 - np.pi / 12
+    assert delay(sea.changed(frequency=1e4), 4e6, 5e6)[0][1] == pytest.approx(lag / (2e4 * np.pi), rel=0.01)
     # Over perfect ground, Ez lags 90° at k0·ρ = 1 and Hφ 45°.
     near = 299792458 / (2 * np.pi * 1e5)
     assert [each[0] for each in delay(sea, near, 1e3)] == pytest.approx([2.5e-6, 1.25e-6], rel=5e-3)

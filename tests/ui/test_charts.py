@@ -185,7 +185,7 @@ def test_the_survey_report_has_the_plan_and_keeps_text_as_text(app, tmp_path):
     text = pdf_text(app.export("report", tmp_path / "a.pdf"))
     for words in (
         "<b>Acme</b> & Sons",
-        "67.4 km",
+        "64.9 km",
         "sky wave",
         "P.372 residential",
         "Plan view",
