@@ -65,13 +65,16 @@ def panels(
     middle = breaks + spans / 2
     slopes = np.diff(profile[1]) / np.diff(profile[0])
     slope = slopes[np.minimum(np.searchsorted(profile[0], middle) - 1, slopes.size - 1)]
-    impedance = impedances[np.searchsorted(starts, middle) - 1]
+    section = np.searchsorted(starts, middle) - 1
+    impedance, since = impedances[section], breaks - starts[section]
 
     # After a change W settles within a numerical distance. A small change needs less resolving.
     kink = np.abs(np.diff(slope, prepend=slope[0]))
     change = np.abs(np.diff(impedance, prepend=0)) + kink + 1e-30
     size = np.abs(impedance) + kink + 1e-30
     first = 2 / (k0 * size**2) * np.maximum(1.0, 0.3 * size / change)
+    # Soon after a boundary W still changes quickly, whatever the corner.
+    first = np.where(since > 1e-4 * spans, np.minimum(first, since), first)
     typical = math.sqrt(np.sum(slope**2 * spans) / length)
     longest = 2 * _TURN / (k0 * (np.abs(slope) + typical + curvature * length / 2 + 1e-30) ** 2)
     if curvature:

@@ -122,4 +122,4 @@ def _unseen(
     if path.profile is None:
         return error
     k0 = float(media.k0[0])
-    return error + height_error(simplified(path.profile, k0)[0], k0, media.heights[:, 0], distance)
+    return error + height_error(simplified(path.profile, k0)[0], k0, media.heights[:, 0], np.maximum(distance, 1e-3))

@@ -11,7 +11,7 @@ among them.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import ai_zeros
@@ -27,6 +27,7 @@ _SUMMED_MODES = 1500  # the later ones lie so close that they count as a continu
 # Nodes for each e-fold of |t|. The first gives W to 1e-5; raised ends and trapped waves need the second.
 _COARSE, _FINE = 3.6, 6.5
 _PLANE_FLOOR = 0.004  # the smallest |t| resolved on a plane: 1/x at the longest distance
+_NO_IMPEDANCE = 1e-30
 _ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the sum over roots is used
 _ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
 
@@ -38,6 +39,10 @@ class Basis:
     eigenvalues: Complex
     surface: Complex
     curved: bool
+
+    @cached_property
+    def gaps(self) -> Complex:
+        return self.eigenvalues[:, None] - self.eigenvalues
 
 
 @lru_cache(maxsize=16)
@@ -87,17 +92,16 @@ def modes(space: Basis, q: complex) -> tuple[Complex, Complex]:
     """Eigenvalues of A, and its eigenvectors as the rows of a matrix whose transpose is its inverse."""
     checkpoint()
     poles = space.eigenvalues
-    if abs(q) < 1e-30:
+    if abs(q) <= _NO_IMPEDANCE:
         return poles, np.eye(poles.size, dtype=complex)
-    gaps = poles[:, None] - poles
-    shift = _shifts(space, q, gaps)
-    vectors = space.surface * (shift[:, None] / (gaps + shift[:, None]))
+    shift = _shifts(space, q)
+    vectors = space.surface * (shift[:, None] / (space.gaps + shift[:, None]))
     return poles + shift, vectors / np.sqrt((vectors * vectors).sum(axis=1))[:, None]
 
 
-def _shifts(space: Basis, q: complex, gaps: Complex) -> Complex:
+def _shifts(space: Basis, q: complex) -> Complex:
     """Solve q·Σ v_k²/(t − t_k) = 1 for every t − t_k at once, by Aberth's iteration."""
-    poles, mass = space.eigenvalues, q * space.surface**2
+    poles, gaps, mass = space.eigenvalues, space.gaps, q * space.surface**2
     # Each mode moves towards the next by the phase of its reflection at the ground.
     tangent = 1j * q / np.sqrt(poles)
     shift = mass * np.arctan(tangent * (1 + 1e-3j)) / tangent
@@ -114,7 +118,7 @@ def _shifts(space: Basis, q: complex, gaps: Complex) -> Complex:
         slope = rest + shift[active] * ((inverse * inverse) @ mass)
         step = value / (slope + value * (inverse - 1 / others).sum(axis=1))
         shift[active] -= step
-        active = active[~(np.abs(step) <= 1e-8 * np.abs(shift[active]))]
+        active = active[~(np.abs(step) <= 1e-6 * np.abs(shift[active]))]
         if not active.size:
             return shift
     raise ArithmeticError(f"the modes over ground with q = {q} did not converge")
@@ -123,7 +127,8 @@ def _shifts(space: Basis, q: complex, gaps: Complex) -> Complex:
 @lru_cache(maxsize=4096)
 def roots(q: complex) -> Complex:
     """The roots of w′(t) = q·w(t) that are near the real axis, to full precision, least damped first."""
-    t = modes(basis(True, 4), q)[0]
+    space = basis(True, 3)
+    t = space.eigenvalues + (_shifts(space, q) if abs(q) > _NO_IMPEDANCE else 0.0)
     t = t[np.abs(t) < 2 * _ROOT_DEPTH]
     if abs(q) ** 2 > _ROOT_DEPTH and np.angle(q) > -_ROOT_ANGLE / 2:
         trapped = q * q + 0.5 / q
@@ -133,7 +138,7 @@ def roots(q: complex) -> Complex:
         ratio = log_derivative(t)
         step = (ratio - q) / (t - q * ratio)  # Newton's, for w′ − q·w
         t = t - step
-        if np.all(np.abs(step) < 1e-9 * np.abs(t)):
+        if np.all(np.abs(step) < 1e-8 * np.abs(t)):
             break
     t = t.real + 1j * np.minimum(t.imag, 0.0)
     return t[np.argsort(-t.imag)]
