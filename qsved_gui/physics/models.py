@@ -16,6 +16,7 @@ def fields(
     source_height: ArrayLike = 0.0,
     receiver_height: ArrayLike = 0.0,
     earth_radius: ArrayLike | None = None,
+    receiver_depth: ArrayLike = 0.0,
 ) -> Fields:
     """The field of a vertical electric dipole, for the time factor exp(+jωt) and z pointing down.
 
@@ -25,10 +26,12 @@ def fields(
         frequency: Hz.
         distance: horizontal distance in m. It may go down to 0 where the two heights differ.
         ground: the half-space and its cover, or a path of several.
-        model: one of MODELS. All but "exact" need flat, uniform earth, both heights 0 and no cover.
+        model: one of MODELS. All but "exact" need flat, uniform, bare ground, and both points on it.
         moment: current times length, in A·m.
         source_height, receiver_height: m above the surface.
         earth_radius: the effective radius in m, or None for flat earth.
+        receiver_depth: m below the surface, for a receiver that is not raised. A depth exactly on an
+            interface belongs to the medium above it.
 
     Raises:
         ValueError: for input outside the ranges in `limits`, or a distance beyond `max_distance`.
@@ -39,7 +42,11 @@ def fields(
         (2,)
     """
     if earth_radius is None and not isinstance(ground, MixedPath):
-        return flat_fields(frequency, distance, ground, model, moment, source_height, receiver_height)
+        return flat_fields(
+            frequency, distance, ground, model, moment, source_height, receiver_height, receiver_depth
+        )
     if not isinstance(model, str) or model != "exact":
         raise ValueError(f"round earth and paths need the exact model, not {model!r}")
-    return earth_fields(frequency, distance, ground, moment, source_height, receiver_height, earth_radius)
+    return earth_fields(
+        frequency, distance, ground, moment, source_height, receiver_height, earth_radius, receiver_depth
+    )

@@ -306,3 +306,12 @@ def test_steep_stretches_are_found():
     terrain = [0, 100, 200, 300, 400, 500], [0, 30, -20, -20, -10, 16]
     assert steep_stretches(terrain) == [(0, 200, 0.5), (400, 500, 0.26)]
     assert steep_stretches(([0, 1e3], [0, 100])) == []
+
+
+@pytest.mark.parametrize("frequency", [1e5, 2e7])
+def test_level_terrain_changes_nothing_even_deep_in_the_shadow(frequency):
+    level = MixedPath(COAST.grounds, COAST.boundaries, ([0, 1e7], [300, 300]))
+    distance = np.linspace(0.01, 1, 40) * max_distance(frequency, level, earth_radius=RADIUS)
+    result = solve(frequency, distance, level)
+    assert np.all(np.abs(result.e_z / solve(frequency, distance, COAST).e_z - 1) < result.error)
+    assert result.converged.all()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from ITS.Propagation import LFMF
 
-from qsved_gui.physics import Ground, Layer, fields, max_distance
+from qsved_gui.physics import Ground, Layer, MixedPath, fields, max_distance
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 from qsved_gui.physics.earth import EARTH_RADIUS, STANDARD_RADIUS, attenuation, k_factor, uniform
 from qsved_gui.physics.earth.media import Media, ground_rows
@@ -222,6 +222,23 @@ def test_a_dense_sweep_equals_a_sparse_one(ground, height):
     assert dense.converged.all()
 
 
+def test_a_buried_receiver_close_in_has_the_flat_field():
+    distance, depth = [0.0, 0.05, 40.0], [[1.0], [6.0]]
+    flat, result = (
+        fields(1e6, distance, SEA_ICE, earth_radius=a, receiver_depth=depth) for a in (None, RADIUS)
+    )
+    assert relative_error(components(result), components(flat)).max() < 1e-4 and result.converged.all()
+
+
+@pytest.mark.parametrize("ground", [LAND, MixedPath([SEA, LAND], [3e4])])
+def test_far_out_the_wave_enters_the_ground_as_a_plane_wave(ground):
+    field = components(fields(1e6, [8e4, 7e5], ground, earth_radius=RADIUS, receiver_depth=[[0.0], [12.0]]))
+    k0 = 2e6 * np.pi / SPEED_OF_LIGHT
+    permittivity = 22 - 3e-3j * ETA0 / k0
+    expected = np.exp(-12j * k0 * np.sqrt(permittivity - 1)) * np.array([[1], [1 / permittivity], [1]])
+    assert np.allclose(field[:, 1] / field[:, 0], expected, rtol=1e-3, atol=0)
+
+
 def test_a_field_too_weak_for_a_double_is_zero():
     result = solve(1e8, [2e6, 2.5e6, 1e7], LAND, radius=[1e6, 1e6, 4e6])
     assert np.all(np.abs(components(result)) < 1e-170) and result.e_z[2] == 0
@@ -259,6 +276,8 @@ def test_real_grounds_reach_all_the_way():
         ({"distance": 1.1e7}, "distance"),
         ({"distance": 0.0}, "heights are equal"),
         ({"distance": [1, 2, 3], "moment": [1, 2]}, "broadcast"),
+        ({"receiver_depth": -1}, "receiver_depth"),
+        ({"receiver_depth": 1, "receiver_height": 1}, "raised or buried"),
         ({"model": "norton"}, "exact model"),
         ({"ground": 0.01}, "must be a Ground"),
     ],

@@ -6,12 +6,10 @@ from ..arrays import Complex, Index, Real, blocks
 from . import rules, sections
 from .media import Media, distinct, ramp
 from .mesh import simplified
-from .path import MixedPath
+from .path import CONVERGED_BELOW, MixedPath
 from .terrain import height_error, over_terrain
 from .uniform import uniform_field
 from .waves import carried_share, ground_wave, spreading
-
-CONVERGED_BELOW = 1e-2  # 0.09 dB and 0.6°, well inside what the model itself is good for
 
 # The share of the path that raised ends are blind to, over which the field becomes that of one reflection.
 _STEEP = (0.6, 1.0)
@@ -122,4 +120,6 @@ def _unseen(
     if path.profile is None:
         return error
     k0 = float(media.k0[0])
-    return error + height_error(simplified(path.profile, k0)[0], k0, media.heights[:, 0], np.maximum(distance, 1e-3))
+    return error + height_error(
+        simplified(path.profile, k0)[0], k0, media.heights[:, 0], np.maximum(distance, 1e-3)
+    )

@@ -128,7 +128,7 @@ def _shifts(space: Basis, q: complex) -> Complex:
 def roots(q: complex) -> Complex:
     """The roots of w′(t) = q·w(t) that are near the real axis, to full precision, least damped first."""
     space = basis(True, 3)
-    t = space.eigenvalues + (_shifts(space, q) if abs(q) > _NO_IMPEDANCE else 0.0)
+    t: Complex = space.eigenvalues + (_shifts(space, q) if abs(q) > _NO_IMPEDANCE else 0.0)
     t = t[np.abs(t) < 2 * _ROOT_DEPTH]
     if abs(q) ** 2 > _ROOT_DEPTH and np.angle(q) > -_ROOT_ANGLE / 2:
         trapped = q * q + 0.5 / q

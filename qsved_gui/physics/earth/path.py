@@ -13,6 +13,7 @@ from ..ground import Ground
 from .media import ground_rows
 
 METHODS = ("integral-equation", "millington", "equivalent-distance")
+CONVERGED_BELOW = 1e-2  # 0.09 dB and 0.6°, well inside what the model itself is good for
 STEEPEST_SLOPE = 0.25  # 14°. The method drops terms of half the slope squared, here 3 % or 0.27 dB
 
 

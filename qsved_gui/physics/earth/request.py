@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import flat, limits
-from ..arrays import Index, Real, blocks
-from ..ground import Ground
-from . import mixed
+from ..arrays import Complex, Index, Real, blocks
+from ..ground import DEPTH, Ground
 from .media import Media, distinct, ground_rows, groups
-from .path import MixedPath
+from .path import CONVERGED_BELOW, MixedPath
 from .radius import STANDARD_RADIUS
-from .uniform import uniform_field
 from .validity import CAUSES, path_reach, uniform_reach
 
 _CHUNK = 16384
@@ -26,38 +24,29 @@ def earth_fields(
     source_height: ArrayLike,
     receiver_height: ArrayLike,
     earth_radius: ArrayLike | None,
+    receiver_depth: ArrayLike,
 ) -> flat.Fields:
     """`models.fields` for round earth, a path, or both."""
-    rows, curved = (
-        _rows(frequency, ground, source_height, receiver_height, earth_radius),
-        earth_radius is not None,
-    )
+    rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
+    curved = earth_radius is not None
     strength = limits.checked("moment", moment, limits.MOMENT, "A·m")
     span = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
-    shape = _common_shape(strength, span, *rows)
-    level = np.abs(rows[2] - rows[3]) < limits.MIN_HEIGHT_DIFFERENCE
+    depth = limits.checked("receiver_depth", receiver_depth, DEPTH, "m")
+    shape = _common_shape(strength, span, depth, *rows)
+    if ((rows[3] > 0) & (depth > 0)).any():
+        raise ValueError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
+    level = np.abs(rows[2] - rows[3] + depth) < limits.MIN_HEIGHT_DIFFERENCE
     limits.checked(
         "distance", np.where(level, span, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
     )
-    count = math.prod(shape)
-    field, error = np.empty((3, count), dtype=complex), np.empty(count)
-    if count:
-        table, case = distinct(rows, shape)
-        span = np.broadcast_to(span, shape).ravel()
+    field, error = np.empty((3, 0), dtype=complex), np.empty(0)
+    if math.prod(shape):
+        span, depth = (np.broadcast_to(array, shape).ravel() for array in (span, depth))
         # Underflow is routine in decaying waves, and anything worse shows in `error`.
         with np.errstate(all="ignore"):
-            media = _media(ground, table)
-            _require_reach(table[0], *_reach(ground, media, curved), case, span)
-            if isinstance(ground, MixedPath):
-                columns = media.table.reshape(-1, len(ground.grounds), table.shape[1])
-                for own, i in groups(case, np.arange(count)):
-                    field[:, i], error[i] = mixed.path_field(ground, columns[..., own], span[i], curved)
-            else:
-                for chunk in blocks(count, _CHUNK):
-                    field[:, chunk], error[chunk] = uniform_field(media, case[chunk], span[chunk], curved)
-        error[np.isnan(error) | ~np.isfinite(field).all(axis=0)] = np.inf
+            field, error = _solve(ground, *distinct(rows, shape), span, depth, curved)
     e_rho, e_z, h_phi = (np.asarray(row.reshape(shape) * strength) for row in field)
-    threshold = mixed.CONVERGED_BELOW if isinstance(ground, MixedPath) else flat.CONVERGED_BELOW
+    threshold = CONVERGED_BELOW if isinstance(ground, MixedPath) else flat.CONVERGED_BELOW
     return flat.Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= threshold).reshape(shape))
 
 
@@ -76,6 +65,37 @@ def max_distance(
     table, case = distinct(rows, shape)
     with np.errstate(all="ignore"):
         return _reach(ground, _media(ground, table), earth_radius is not None)[0][case].reshape(shape)
+
+
+def _solve(
+    ground: Ground | MixedPath, table: Real, case: Index, distance: Real, depth: Real, curved: bool
+) -> tuple[Complex, Real]:
+    """The field of a unit moment and its error, for points that each have a column of `table`."""
+    # The solvers load on first use, so that a program on flat earth starts without them.
+    from .mixed import path_field
+    from .sections import section_of
+    from .uniform import carried_down, uniform_field
+
+    media, count = _media(ground, table), distance.size
+    _require_reach(table[0], *_reach(ground, media, curved), case, distance)
+    surface = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
+    field, error = np.empty((3, count), dtype=complex), np.empty(count)
+    if isinstance(ground, MixedPath):
+        columns = media.table.reshape(-1, len(ground.grounds), table.shape[1])
+        for own, i in groups(case, np.arange(count)):
+            field[:, i], error[i] = path_field(ground, columns[..., own], surface[i], curved)
+        local = case + table.shape[1] * section_of(ground.starts, distance)
+    else:
+        for chunk in blocks(count, _CHUNK):
+            field[:, chunk], error[chunk] = uniform_field(media, case[chunk], surface[chunk], curved)
+        local = case
+    buried = np.flatnonzero(depth)
+    for chunk in blocks(buried.size, _CHUNK):
+        i = buried[chunk]
+        field[:, i], spread = carried_down(field[:, i], media, local[i], distance[i], depth[i])
+        error[i] += spread
+    error[np.isnan(error) | ~np.isfinite(field).all(axis=0)] = np.inf
+    return field, error
 
 
 def _rows(

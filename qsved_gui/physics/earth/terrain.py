@@ -16,7 +16,7 @@ import numpy as np
 from ..arrays import Complex, Index, Real, blocks, ragged
 from .mesh import Mesh, panels
 
-_ORDERS = (3, 4, 6, 8)  # nodes on a panel, tried in turn; each is checked against the one before
+_ORDERS = (3, 4, 6, 8, 10)  # nodes on a panel, tried in turn; each is checked against the one before
 _GAIN = 0.5  # the error of one order over its change from the last; measured ratios are 0.02 to 0.2
 _MOST_NODES = 16_000  # a few seconds of work
 _NEAR = 2.5  # panel lengths within which the Gauss rule does not resolve the kernel

@@ -44,10 +44,27 @@ def _point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -
     return field, error
 
 
-def _flat(media: Media, medium: Index, distance: Real, heights: Real | None = None) -> tuple[Complex, Real]:
+def carried_down(
+    field: Complex, media: Media, medium: Index, distance: Real, depth: Real
+) -> tuple[Complex, Real]:
+    """The field at a depth under the given one at the surface, and the error that this adds.
+
+    Every mode runs at nearly k0 and enters the ground alike, so the ratio is that of flat earth.
+    """
+    distance = np.minimum(distance, _FLAT_END)
+    above, error_above = _flat(media, medium, np.maximum(distance, limits.DISTANCE[0]))
+    below, error_below = _flat(media, medium, distance, depth=depth)
+    return below * np.where(above == 0, 1.0, field / above), error_above + error_below
+
+
+def _flat(
+    media: Media, medium: Index, distance: Real, heights: Real | None = None, depth: Real | float = 0.0
+) -> tuple[Complex, Real]:
     own = medium if media.frequency.size > 1 else 0
     source, receiver = media.heights[:, own] if heights is None else heights
-    result = flat_fields(media.frequency[own], distance, media.ground(own), "exact", 1.0, source, receiver)
+    result = flat_fields(
+        media.frequency[own], distance, media.ground(own), "exact", 1.0, source, receiver, depth
+    )
     return np.array([result.e_rho, result.e_z, result.h_phi]), result.error
 
 
