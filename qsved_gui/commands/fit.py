@@ -32,6 +32,8 @@ _FIT = flags.flags_for(
     "by_radial",
     "robust",
     "by_position",
+    "reference_pattern",
+    "input_power",
 )
 
 
@@ -63,7 +65,13 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
         flags.refuse(options, flags.flags_for("fit", "meter"), "the readings say what they are")
     if not fit.known_source:
         flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
-    if not fit.applies("known_source"):
+    if readings.relative:
+        strengths = flags.SOURCE | flags.flags_for("fit", "input_power")
+        flags.refuse(options, strengths, "the levels are relative")
+    if readings.quantities == {"wave_tilt"}:
+        flags.refuse(
+            options, flags.flags_for("fit", "input_power"), "a wave tilt does not depend on the source"
+        )
         flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
     if fit.by_position and not readings.has_position.any():
         flags.refuse(options, flags.flags_for("fit", "by_position"), "the readings have no positions")

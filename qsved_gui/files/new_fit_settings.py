@@ -2,4 +2,7 @@
 
 from typing import Any
 
-FIT_SETTINGS: dict[str, Any] = {}
+FIT_SETTINGS: dict[str, Any] = {
+    "fit.reference_pattern": "",
+    "fit.input_power": None,
+}

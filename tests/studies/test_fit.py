@@ -68,7 +68,7 @@ def test_lfmf_radials_come_back_within_12_percent(conductivity):
     result = fit(Readings(RADIAL, lfmf(conductivity)))
     assert result.overall.conductivity.value == pytest.approx(conductivity, rel=0.12)
     # The LF/MF model is asymptotic, and itself up to 0.7 dB from the exact field.
-    assert abs(decibels(result.overall.fields_at_1km[1e6] / 0.29985)) < 1
+    assert abs(decibels(result.overall.fields_at_1km[1e6, ""] / 0.29985)) < 1
     assert not fit_warnings(result)
 
 
@@ -79,7 +79,7 @@ def test_interval_covers_the_truth_in_200_surveys():
         truth = math.exp(rng.uniform(math.log(1e-3), math.log(1e-2)))
         group = fit(Readings(RADIAL, noisy(e_z(truth), seed))).overall
         hits += covers(group.conductivity, truth)
-        source_hits += covers(group.sources[1e6], 0.3)
+        source_hits += covers(group.sources[1e6, ""], 0.3)
         closed += None not in (group.conductivity.low, group.conductivity.high)
         trends += "trend" in group.findings
     assert 180 <= hits <= 198
@@ -103,7 +103,7 @@ def test_intervals_match_a_brute_force_scan(weighted):
     best = np.unravel_index(costs.argmin(), costs.shape)
     for estimate, axis, place, inside in (
         (group.conductivity, conductivities, best[0], acceptable.any(axis=1)),
-        (group.sources[1e6], sources, best[1], acceptable.any(axis=0)),
+        (group.sources[1e6, ""], sources, best[1], acceptable.any(axis=0)),
     ):
         expected = (axis[place], axis[inside][0], axis[inside][-1])
         assert (estimate.value, estimate.low, estimate.high) == pytest.approx(expected, rel=0.005)
@@ -162,7 +162,7 @@ def test_known_source_is_taken_from_the_site():
     group = fit(readings, SITE.changed(transmitter=KILOWATT), known_source=True).overall
     assert covers(group.conductivity, 1e-2)
     assert group.conductivity.high / group.conductivity.low < free.high / free.low
-    assert group.fields_at_1km == {1e6: pytest.approx(0.29985, rel=1e-3)}
+    assert group.fields_at_1km == {(1e6, ""): pytest.approx(0.29985, rel=1e-3)}
     assert not group.sources
     assert "poor_fit" in fit(readings, known_source=True).overall.findings  # the site's 1 A·m
 
@@ -171,7 +171,7 @@ def test_each_frequency_has_its_own_source():
     values = np.concatenate([e_z(3e-3, frequency=5e5, at_1km=0.1), e_z(3e-3, at_1km=0.4)])
     result = fit(Readings(np.tile(RADIAL, 2), values, frequency=np.repeat([5e5, np.nan], 12)))
     assert result.overall.conductivity.value == pytest.approx(3e-3, rel=1e-4)
-    assert result.overall.fields_at_1km == pytest.approx({5e5: 0.1, 1e6: 0.4}, rel=1e-4)
+    assert result.overall.fields_at_1km == pytest.approx({(5e5, ""): 0.1, (1e6, ""): 0.4}, rel=1e-4)
     assert fit_json(result)["field_at_1km_v_per_m"] == pytest.approx(0.4, rel=1e-4)
     assert "12 readings without one" in fit_warnings(result)[0]
     assert [curves.frequency for curves in result.overall.curves] == [5e5, 1e6]

@@ -92,8 +92,10 @@ def test_options_without_effect_do_not_apply():
         "known_source",
         "by_radial",
         "by_position",
+        "reference_pattern",
+        "input_power",
     ]
-    placed = replace(READINGS, latitude=[1, 2, 3], longitude=[1, 2, 3])
+    placed = replace(READINGS, latitude=[1, 2, 3], longitude=[1, 2, 3], pattern="aab")
     assert all(map(FitSettings(placed).applies, FitSettings.names()))
 
 

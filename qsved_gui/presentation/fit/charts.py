@@ -1,5 +1,6 @@
 """Readings over the fitted curve, with their residuals."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,7 +23,8 @@ _MOST_KEYS = 6
 
 
 def quantity_of(result: FitResult, reading: int) -> Quantity:
-    return QUANTITIES[QUANTITY_KEYS[result.data.quantity[reading]]]
+    quantity = QUANTITIES[QUANTITY_KEYS[result.data.quantity[reading]]]
+    return replace(quantity, level_unit="relative dB") if result.readings.relative else quantity
 
 
 def _readout(result: FitResult, residual: Real, reading: int) -> str:
@@ -44,9 +46,8 @@ def _readout(result: FitResult, residual: Real, reading: int) -> str:
 
 
 def _series_name(series: Curves, mixed: bool) -> str:
-    return (
-        format_variable("frequency", series.frequency, 6) + f", {QUANTITIES[series.quantity].label}" * mixed
-    )
+    names = (series.pattern[:30], format_variable("frequency", series.frequency, 6))
+    return ", ".join(filter(None, (*names, QUANTITIES[series.quantity].label * mixed)))
 
 
 def _lines(group: GroupFit, mixed: bool) -> list[Curve]:
@@ -93,7 +94,8 @@ def fit_chart(result: FitResult, group: GroupFit) -> Chart:
             ),
         ]
 
-    quantities = [QUANTITIES[QUANTITY_KEYS[kind]] for kind in np.unique(data.quantity[group.rows])]
+    firsts = np.unique(data.quantity[group.rows], return_index=True)[1]
+    quantities = [quantity_of(result, reading) for reading in group.rows[firsts]]
     mixed = len(quantities) > 1
     distance = data.distance[group.rows]
     x = variable_axis(

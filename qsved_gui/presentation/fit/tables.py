@@ -14,7 +14,7 @@ from qsved_gui.presentation.imports import import_json
 from qsved_gui.presentation.site import CONVENTION
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
-from qsved_gui.studies.fit.model import QUANTITY_KEYS
+from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.study import FitResult
 
 
@@ -29,6 +29,8 @@ def fit_table(result: FitResult) -> Table:
         "point": readings.point,
         "distance_m": readings.distance,
         "frequency_hz": data.frequency,
+        **({"pattern": readings.pattern} if any(readings.pattern) else {}),
+        **({} if np.isnan(readings.power).all() else {"power_w": readings.power}),
         "quantity": np.array(QUANTITY_KEYS)[data.quantity],
         **_level_columns(result, data.level - residual),
         "residual_db": residual,
@@ -45,8 +47,8 @@ def fit_table(result: FitResult) -> Table:
         triples = [(each.value if each.determined else None, each.low, each.high) for each in estimates]
         for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
             columns[_named(f"fitted_{key}{end}", key)] = values[places]
-    pairs = zip(places.tolist(), data.frequency.tolist(), strict=True)
-    columns["unattenuated_field_at_1km_v_per_m"] = [result.groups[at].fields_at_1km.get(f) for at, f in pairs]
+    fields = [[group.fields_at_1km.get(each) for each in result.model.emissions] for group in result.groups]
+    columns["unattenuated_field_at_1km_v_per_m"] = np.array(fields, dtype=float)[places, data.emission]
     return columns | _settings_columns(result) | {"convention": CONVENTION}
 
 
@@ -57,7 +59,8 @@ def _level_columns(result: FitResult, model_level: Real) -> dict[str, Real]:
         key, rows = QUANTITY_KEYS[kind], result.data.quantity == kind
         is_ratio = key == "wave_tilt"
         for name, level in (("reading", result.data.level), ("model", model_level)):
-            title = f"{name}_{key if is_ratio else QUANTITIES[key].level_suffix}"
+            suffix = "relative_db" if result.readings.relative else QUANTITIES[key].level_suffix
+            title = f"{name}_{key if is_ratio else suffix}"
             column = columns.setdefault(title, np.full(len(rows), np.nan))
             column[rows] = 10 ** (level[rows] / 20) if is_ratio else level[rows]
     return columns
@@ -88,10 +91,9 @@ def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
         plain[column_name(key)] = estimate.value
         plain[_named(f"{key}_interval", key)] = _interval(estimate)
         plain[f"{key}_determined"] = estimate.determined
-    sources = {frequency: _source_json(group, frequency) for frequency in group.fields_at_1km}
-    main = result.site.frequency if result.site.frequency in sources else min(sources, default=None)
+    sources = {emission: _source_json(result, group, emission) for emission in group.fields_at_1km}
     return plain | {
-        **_source_json(group, main),
+        **_source_json(result, group, result.main_emission(group)),
         "points_used": group.points_used,
         "rms_residual_db": group.rms_db,
         "sources": list(sources.values()),
@@ -113,9 +115,18 @@ def _interval(estimate: Estimate | None) -> list[float | None] | None:
     return [estimate.low, estimate.high] if estimate else None
 
 
-def _source_json(group: GroupFit, frequency: float | None) -> dict[str, Any]:
-    return {
-        "frequency_hz": frequency,
-        "field_at_1km_v_per_m": group.fields_at_1km[frequency] if frequency else None,
-        "field_at_1km_interval_v_per_m": _interval(group.sources.get(frequency)) if frequency else None,
+def _source_json(result: FitResult, group: GroupFit, emission: Emission | None) -> dict[str, Any]:
+    known = emission if emission in group.fields_at_1km else None
+    power, fitted = result.power(group, known) if known else None, known in group.sources
+    plain = {
+        "frequency_hz": emission.frequency if emission else None,
+        "pattern": emission.pattern if emission else None,
+        "field_at_1km_v_per_m": group.fields_at_1km[known] if known else None,
+        "field_at_1km_interval_v_per_m": _interval(group.sources.get(known)) if known else None,
+        "input_power_w": power.input if power else None,
     }
+    for name, unit in (("emrp", "w"), ("erp", "w"), ("efficiency", "percent")):
+        estimate = getattr(power, name, None)
+        plain[f"{name}_{unit}"] = estimate.value if estimate else None
+        plain[f"{name}_interval_{unit}"] = _interval(estimate) if fitted else None
+    return plain

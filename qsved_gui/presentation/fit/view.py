@@ -23,7 +23,18 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitResult, run_fit
 from qsved_gui.studies.survey.settings import ReportSettings
 
-_HEADERS = ("Line", "Radial", "Point", "Distance", "Frequency", "Reading", "Residual (dB)", "Used", "Notes")
+_HEADERS = (
+    "Line",
+    "Radial",
+    "Point",
+    "Distance",
+    "Frequency",
+    "Pattern",
+    "Reading",
+    "Residual (dB)",
+    "Used",
+    "Notes",
+)
 _MOST_REPORTED_READINGS = 2000
 _MOST_REPORTED_CHARTS = 25
 
@@ -48,7 +59,10 @@ def _listing(result: FitResult, place: int, most: int | None = None) -> Listing:
             readings.point[reading],
             units.format_value(data.distance[reading], units.LENGTH),
             units.format_value(data.frequency[reading], units.FREQUENCY, 6),
-            units.format_value(readings.value[reading], quantity_of(result, reading).dimension),
+            readings.pattern[reading],
+            f"{data.level[reading]:.2f} dB"
+            if readings.relative
+            else units.format_value(readings.value[reading], quantity_of(result, reading).dimension),
             "–" if math.isnan(residual) else f"{residual:+.2f}",
             "yes" if data.used[reading] else "excluded",
             readings.notes[reading],

@@ -18,12 +18,14 @@ from qsved_gui.studies.fit.model import (
     LAYER_THICKNESS,
     QUANTITY_KEYS,
     SEARCH_RANGES,
+    Emission,
     GroundModel,
     Observations,
 )
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.units import counted
 
+MOST_WORDED_SOURCES = 6
 _NAMES = {
     "conductivity": "conductivity",
     "permittivity": "relative permittivity",
@@ -75,6 +77,11 @@ def common_warnings(result: FitResult) -> Iterator[str]:
             f"The stated distances of {counted(misplaced.size, 'reading')}, the first on line "
             f"{result.readings.line[misplaced[0]]}, do not fit their positions and the transmitter's. The "
             "stated ones are used; check the transmitter's position, or take the distances from positions."
+        )
+    if result.unsteady:
+        yield (
+            "The readings state different powers, but are fitted with one source strength. Give each power "
+            "its own label in a pattern column."
         )
     yield from terrain_warnings(site, float(data.distance.max()))
     for name, reason in result.unfitted.items():
@@ -129,6 +136,8 @@ def estimate_text(estimate: Estimate) -> str:
         "" if number is None else units.format_value(number, estimate.dimension, 3)
         for number in (estimate.value, estimate.low, estimate.high)
     )
+    if estimate.low == estimate.value == estimate.high:
+        return value
     if estimate.determined:
         return f"{value} (95 % interval {low} to {high})"
     if low and high:
@@ -144,9 +153,12 @@ def _summary(result: FitResult, group: GroupFit) -> Iterator[str]:
     for key, estimate in estimates.items():
         below = " below the cover" if model.site.cover and not key.startswith("layer") else ""
         yield _finding(_NAMES[key] + below, estimate)
-    for frequency, source in sources.items():
-        at = f" for {_hertz(frequency)}" if len(sources) > 1 else ""
-        yield _finding(f"unattenuated field at 1 km{at}", source)
+    for emission, source in sources.items():
+        yield _finding(f"unattenuated field at 1 km{_for(model, emission)}", source)
+    for emission in list(group.fields_at_1km)[:MOST_WORDED_SOURCES]:
+        yield from _power(result, group, emission)
+    if model.relative:
+        yield "The levels are relative, so they say nothing of the strength of the source."
     used = data[data.used]
     quantities = " and ".join(QUANTITIES[QUANTITY_KEYS[kind]].label for kind in np.unique(used.quantity))
     excluded = f", with {len(data) - len(used):,} excluded" if len(used) < len(data) else ""
@@ -156,6 +168,32 @@ def _summary(result: FitResult, group: GroupFit) -> Iterator[str]:
     )
     if held := list(_held(model, used)):
         yield f"Held fixed: {'; '.join(held)}."
+
+
+def emission_name(model: GroundModel, emission: Emission) -> str:
+    """What tells it from the others; empty if there are none."""
+    several = model.emissions[0].frequency != model.emissions[-1].frequency
+    patterned = any(each.pattern for each in model.emissions)
+    pattern = emission.pattern[:40] or "no pattern" * patterned
+    return " at ".join(filter(None, (pattern, _hertz(emission.frequency) * several)))
+
+
+def _for(model: GroundModel, emission: Emission) -> str:
+    return f" for {name}" if (name := emission_name(model, emission)) else ""
+
+
+def _power(result: FitResult, group: GroupFit, emission: Emission) -> Iterator[str]:
+    power, which = result.power(group, emission), _for(result.model, emission)
+    if emission in group.sources and group.sources[emission].determined:
+        towards = "" if group is result.overall else " on this bearing"
+        erp = units.format_value(power.erp.value, units.POWER, 3) if power.erp.determined else ""
+        as_erp = f", or {erp} ERP" * bool(erp)
+        yield f"The radiated power (EMRP){which}{towards} is {estimate_text(power.emrp)}{as_erp}."
+    if power.efficiency and power.input:
+        yield (
+            f"With {units.format_value(power.input, units.POWER)} in, the efficiency{which} is "
+            f"{estimate_text(power.efficiency)}, against a lossless short monopole."
+        )
 
 
 def _finding(name: str, estimate: Estimate) -> str:
@@ -194,10 +232,12 @@ def _held(model: GroundModel, data: Observations) -> Iterator[str]:
     for name, height in (("source", site.source_height), ("receiver", site.receiver_height)):
         if height:
             yield f"{name} height {units.format_value(height, units.LENGTH)}"
-    if model.known_source and data.scales_with_source().any():
-        frequency = float(data.frequency[data.scales_with_source()].min())
+    if (known := data.scales_with_source() & ~data.source_is_fitted).any():
+        frequency = float(data.frequency[known].min())
         moment = units.format_value(site.transmitter.moment_at(frequency), units.MOMENT)
-        yield f"the site's source, {moment} at {_hertz(frequency)}"
+        yield f"the site's source, {moment} at {_hertz(frequency)}" + f" for {model.reference}" * bool(
+            model.reference
+        )
 
 
 def _second_minima(minima: Sequence[SecondMinimum], best_rms_db: float) -> str:

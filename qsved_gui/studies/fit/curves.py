@@ -19,9 +19,10 @@ _ROUND_CONDUCTIVITIES = [float(f"{digit}e{power}") for power in range(-8, 1) for
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Levels in dB for the readings of one frequency and quantity."""
+    """Levels in dB for the readings of one emission and quantity."""
 
     frequency: float
+    pattern: str
     quantity: str
     # Those readings, excluded ones too, as places in `Readings`.
     rows: Index
@@ -53,7 +54,8 @@ def draw_curves(
         levels = stations.predict(guesses)[0]
         fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[members[0]]
         named = dict(zip(family, others, strict=True))
-        curves.append(Curves(frequency, QUANTITY_KEYS[quantity], part.row, distance, fitted, named))
+        pattern = model.emissions[part.emission[0]].pattern
+        curves.append(Curves(frequency, pattern, QUANTITY_KEYS[quantity], part.row, distance, fitted, named))
     return tuple(curves)
 
 

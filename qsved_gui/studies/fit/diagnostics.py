@@ -76,7 +76,7 @@ def _patterns(misfit: Misfit, residuals: Real) -> Iterator[str]:
         yield "trend"
     if is_real(about_series, about_paths, int(paths.max() - series.max()), freedom):
         yield "radials_differ"
-    elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.source_frequencies), freedom):
+    elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.sources), freedom):
         yield "offset"
 
 

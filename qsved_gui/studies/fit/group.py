@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from qsved_gui import units
 from qsved_gui.inputs.settings import naming
-from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
@@ -20,7 +19,7 @@ from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
 from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
-from qsved_gui.studies.fit.model import NO_FIELD_DB, GroundModel, Observations, Stations
+from qsved_gui.studies.fit.model import NO_FIELD_DB, Emission, GroundModel, Observations, Stations
 from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
@@ -51,10 +50,10 @@ class GroupFit:
     name: str
     # By variable key: conductivity, and where fitted permittivity, layer1_conductivity, layer1_thickness.
     estimates: dict[str, Estimate]
-    # The unattenuated field at 1 km by frequency, fitted or given. Wave tilts have none.
-    fields_at_1km: dict[float, float]
-    # The same with intervals; empty for a known source.
-    sources: dict[float, Estimate]
+    # The unattenuated field at 1 km, fitted or given. Wave tilts and relative levels have none.
+    fields_at_1km: dict[Emission, float]
+    # Those that are fitted, with intervals.
+    sources: dict[Emission, Estimate]
     points_used: int
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
@@ -129,8 +128,8 @@ def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSe
     return GroupFit(
         name=name,
         estimates=estimates,
-        fields_at_1km=_given_fields(misfit) | {key: source.value for key, source in sources.items()},
-        sources=sources,
+        fields_at_1km={} if model.relative else _fields(misfit, best),
+        sources={} if model.relative else sources,
         points_used=len(misfit.data),
         rms_db=rms,
         second_minima=second_minima,
@@ -152,15 +151,15 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
     with naming(f"line {lines[data.row[best_case.out_of_reach.argmax()]]}"):
         best_case.require_reach()
     misfit = Misfit(model, data)
-    sources = len(misfit.source_frequencies)
+    sources = len(misfit.sources)
     if sources > MOST_FITTED_SOURCES:
         raise InputError(
-            f"the readings have {sources:,} frequencies, and a source strength can be fitted for at most "
-            f"{MOST_FITTED_SOURCES}; give the source strength"
+            f"the readings have {sources:,} frequencies and patterns, and a source strength can be fitted "
+            f"for at most {MOST_FITTED_SOURCES}; give the source strength"
         )
     unknowns = counted(misfit.unknowns, "unknown")
     if sources > 1:
-        unknowns += ", with a source strength for each frequency,"
+        unknowns += ", with a source strength for each frequency and pattern,"
     if misfit.degrees_of_freedom < 1:
         raise TooFewReadingsError(
             f"a fit of {unknowns} needs at least {misfit.unknowns + 1} readings, but has {len(data)}"
@@ -186,7 +185,13 @@ def _if_round(flat: Misfit, best: Trial, estimates: list[Estimate]) -> dict[str,
     misfit = Misfit(model, data)
     misfit.use_corner(flat.corner)
     curved = descend(misfit, best.guess)
-    found = [*model.values(curved.guess).values(), *10 ** (curved.offsets / 20)]
+    found = [
+        *model.values(curved.guess).values(),
+        *(
+            model.field_at_1km(model.emissions[place], offset)
+            for place, offset in zip(misfit.sources, curved.offsets.tolist(), strict=True)
+        ),
+    ]
     inside = (
         (estimate.low or 0.0) <= value <= (estimate.high or math.inf)
         for estimate, value in zip(estimates, found, strict=True)
@@ -198,24 +203,25 @@ def _rms(misfit: Misfit, trial: Trial) -> float:
     return float(np.sqrt(np.mean(misfit.residuals(trial) ** 2)))
 
 
-def _sources(misfit: Misfit, profile: Profile) -> Iterator[tuple[float, Estimate]]:
-    for source, frequency in enumerate(misfit.source_frequencies.tolist()):
+def _sources(misfit: Misfit, profile: Profile) -> Iterator[tuple[Emission, Estimate]]:
+    for source, place in enumerate(misfit.sources):
+        emission = misfit.model.emissions[place]
         levels = (float(profile.best.offsets[source]), *profile.source_interval(source))
-        value, low, high = (10 ** min(level / 20, 300) for level in levels)
-        yield frequency, Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
+        value, low, high = (misfit.model.field_at_1km(emission, level) for level in levels)
+        yield emission, Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
 
 
-def _given_fields(misfit: Misfit) -> dict[float, float]:
-    if not misfit.model.known_source:
-        return {}
-    transmitter = misfit.model.site.transmitter
-    frequencies = np.unique(misfit.data.frequency[misfit.data.scales_with_source()]).tolist()
-    return {each: float(field_at_1km(transmitter.moment_at(each), each)) for each in frequencies}
+def _fields(misfit: Misfit, best: Trial) -> dict[Emission, float]:
+    model, data = misfit.model, misfit.data
+    offsets = dict(zip(misfit.sources.tolist(), best.offsets.tolist(), strict=True))
+    return {
+        model.emissions[place]: model.field_at_1km(model.emissions[place], offsets.get(place, 0.0))
+        for place in np.unique(data.emission[data.scales_with_source()]).tolist()
+    }
 
 
 def _offsets(misfit: Misfit, best: Trial, data: Observations) -> Real:
     """The fitted level of the source for each of `data`."""
-    offsets = np.where(data.scales_with_source() & (not misfit.model.known_source), np.nan, 0.0)
-    for frequency, offset in zip(misfit.source_frequencies, best.offsets, strict=True):
-        offsets[(data.frequency == frequency) & np.isnan(offsets)] = offset
-    return offsets
+    offsets = np.full(len(misfit.model.emissions), np.nan)
+    offsets[misfit.sources] = best.offsets
+    return np.where(data.source_is_fitted, offsets[data.emission], 0.0)

@@ -40,6 +40,10 @@ class Estimate:
     high: float | None
 
     @property
+    def triple(self) -> tuple[float, float | None, float | None]:
+        return self.value, self.low, self.high
+
+    @property
     def determined(self) -> bool:
         return self.low is not None and self.high is not None and self.high <= _WIDEST_USEFUL * self.low
 

@@ -32,11 +32,12 @@ class Misfit:
         self.stations = Stations.of(model, data)
         self.weights = data.weights()
         self._root_weights = np.sqrt(self.weights)
-        free = data.scales_with_source() & (not model.known_source)
-        self.source_frequencies = np.unique(data.frequency[free])
-        sources = len(self.source_frequencies)
+        free = data.source_is_fitted
+        # The emissions whose strength is fitted, as places in those of the model.
+        self.sources = np.unique(data.emission[free])
+        sources = len(self.sources)
         # Readings that need no source strength are counted to one more source, which stays at 0 dB.
-        self._source = np.where(free, np.searchsorted(self.source_frequencies, data.frequency), sources)
+        self._source = np.where(free, np.searchsorted(self.sources, data.emission), sources)
         self._total_weights = self._sums(self.weights)
         self.unknowns = len(model.keys) + sources
         self.degrees_of_freedom = len(data) - self.unknowns
@@ -85,7 +86,7 @@ class Misfit:
         return [self._gaps[guess.tobytes()] for guess in guesses]
 
     def _sums(self, values: Real) -> Real:
-        count = len(self.source_frequencies)
+        count = len(self.sources)
         return np.bincount(self._source, values, count + 1)[:count].astype(float)
 
     def _shifted(self, gap: Real, offsets: Real) -> Real:

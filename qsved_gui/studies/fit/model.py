@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import layer_variable, site_changes
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Mask, Real
@@ -19,6 +19,14 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 
 QUANTITY_KEYS = tuple(QUANTITIES)
+_NON_DIRECTIONAL = {"nd", "nda", "nond", "nonda", "nondirectional", "omni", "omnidirectional"}
+
+
+class Emission(NamedTuple):
+    """One state of the transmitter, which has a strength of its own."""
+
+    frequency: float
+    pattern: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,24 +39,33 @@ class Observations:
     uncertainty: Real  # dB, or NaN
     radial: Index
     used: Mask
+    bearing: Real  # degrees, or NaN
+    emission: Index  # place in `GroundModel.emissions`
+    source_is_fitted: Mask
 
     @classmethod
-    def of(cls, site: Site, settings: FitSettings, readings: Readings) -> Self:
+    def of(cls, model: "GroundModel", settings: FitSettings, readings: Readings) -> Self:
         """`readings` are those of `settings`, located."""
         places = {key: QUANTITY_KEYS.index(key or settings.meter) for key in readings.quantities}
         quantity = np.fromiter(map(places.__getitem__, readings.quantity), np.intp, len(readings))
         references = np.array([QUANTITIES[key].reference for key in QUANTITY_KEYS])
+        if readings.relative:
+            references[:] = 1.0
+        is_known = np.array(list(map(model.knows, model.emissions)))[model.emission_of_reading]
         used = np.ones(len(readings), dtype=bool)
         used[list(settings.excluded)] = False
         return cls(
             np.arange(len(readings)),
-            np.where(np.isnan(readings.frequency), site.frequency, readings.frequency),
+            _frequencies(model.site, readings),
             readings.distance,
             quantity,
             20 * np.log10(readings.value / references[quantity]),
             readings.uncertainty,
             readings.radials.of_reading,
             used,
+            readings.bearing,
+            model.emission_of_reading,
+            (quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
         )
 
     def __len__(self) -> int:
@@ -71,8 +88,36 @@ class Observations:
         return self.quantity != QUANTITY_KEYS.index("wave_tilt")
 
     def series(self) -> Index:
-        """A number for each reading, shared by those of the same frequency and quantity."""
-        return np.unique(self.frequency, return_inverse=True)[1] * len(QUANTITY_KEYS) + self.quantity
+        """A number for each reading, shared by those of the same emission and quantity."""
+        return self.emission * len(QUANTITY_KEYS) + self.quantity
+
+
+def _frequencies(site: Site, readings: Readings) -> Real:
+    return np.where(np.isnan(readings.frequency), site.frequency, readings.frequency)
+
+
+def _patterns(readings: Readings) -> tuple[list[str], Index]:
+    """The labels as first spelled, and the place of each reading's among them."""
+    places: dict[str, int] = {}
+    labels: list[str] = []
+    place_of = {}
+    for label in dict.fromkeys(readings.pattern):
+        place_of[label] = places.setdefault(_spelling(label), len(places))
+        labels += [label.strip()] * (len(labels) < len(places))
+    return labels, np.fromiter(map(place_of.__getitem__, readings.pattern), np.intp, len(readings))
+
+
+def _spelling(label: str) -> str:
+    return "".join(label.casefold().split())
+
+
+def _reference(labels: list[str], typed: str) -> str | None:
+    named = [label for label in labels if _spelling(label) == _spelling(typed)]
+    if typed.strip() and not named:
+        have = ", ".join(f"“{label[:30]}”" for label in labels[:8] if label) or "none"
+        raise InputError(f"there is no pattern “{typed}” to be the reference; the readings have {have}")
+    plain = [label for label in labels if "".join(filter(str.isalnum, label.casefold())) in _NON_DIRECTIONAL]
+    return next(iter(named if typed.strip() else labels if len(labels) == 1 else plain), None)
 
 
 LAYER_CONDUCTIVITY = layer_variable(1, "conductivity")
@@ -86,8 +131,6 @@ SEARCH_RANGES = {
     LAYER_THICKNESS: (0.01, 1000.0),
 }
 
-# With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
-_UNIT_SOURCE = Transmitter(given_as="field", field_at_1km=1.0)
 # Stands in for the level of a field that is exactly zero, or that the model cannot reach on this ground.
 NO_FIELD_DB = -1000.0
 
@@ -98,7 +141,18 @@ class GroundModel:
     def __init__(self, site: Site, settings: FitSettings) -> None:
         self.keys = ["conductivity"]
         self.known_source = settings.known_source
-        self.site = site if settings.known_source else site.changed(transmitter=_UNIT_SOURCE)
+        self.relative = settings.readings.relative
+        # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
+        unit = site.transmitter.changed(given_as="field", field_at_1km=1.0)
+        self.site = site if settings.known_source else site.changed(transmitter=unit)
+        labels, pattern = _patterns(settings.readings)
+        pairs, self.emission_of_reading = np.unique(
+            _frequencies(site, settings.readings) + 1j * pattern, return_inverse=True
+        )
+        self.emissions = [Emission(pair.real, labels[int(pair.imag)]) for pair in pairs.tolist()]
+        # The pattern that a known source and the input power describe; None if nothing says which.
+        self.reference = _reference(labels, settings.reference_pattern)
+        self._check_source(settings)
         if settings.free_permittivity:
             self.keys.append("permittivity")
         if settings.cover_layer:
@@ -111,6 +165,27 @@ class GroundModel:
             self.keys.append(LAYER_THICKNESS)
         self._ranges = np.array([SEARCH_RANGES[key] for key in self.keys]).T
         self.lower, self.upper = np.log(self._ranges)
+
+    def _check_source(self, settings: FitSettings) -> None:
+        if settings.readings.quantities == {"wave_tilt"}:
+            return
+        if self.relative and self.known_source:
+            raise InputError("the levels are relative, so a known source strength cannot be used")
+        if self.reference is None and (self.known_source or (settings.input_power and not self.relative)):
+            given = "known source" if self.known_source else "input power"
+            labels = list(dict.fromkeys(f"“{each.pattern[:30]}”" for each in self.emissions))
+            raise InputError(
+                f"the readings have the patterns {', '.join(labels[:8])}; name the one that the {given} "
+                "describes as the reference pattern"
+            )
+
+    def knows(self, emission: Emission) -> bool:
+        return self.known_source and emission.pattern == self.reference
+
+    def field_at_1km(self, emission: Emission, offset: float = 0.0) -> float:
+        """In V/m, of a source that is `offset` dB above the model's own."""
+        own = field_at_1km(self.site.transmitter.moment_at(emission.frequency), emission.frequency)
+        return float(own) * 10 ** min(offset / 20, 290)
 
     def amounts(self, guesses: Real) -> Real:
         return np.clip(np.exp(guesses), *self._ranges)

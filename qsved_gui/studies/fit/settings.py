@@ -5,9 +5,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from qsved_gui.inputs.parameters import Choice, Flag, Parameter
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter, Text
 from qsved_gui.inputs.quantities import QUANTITIES
-from qsved_gui.inputs.readings import MAX_READINGS, Readings, ReadingsParameter
+from qsved_gui.inputs.readings import MAX_READINGS, RANGES, Readings, ReadingsParameter
 from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.physics.errors import InputError
 
@@ -52,7 +53,7 @@ class FitSettings(Settings):
         Flag(
             "Source strength is known",
             "Take the source as entered for the site. Otherwise the unattenuated field at 1 km is fitted, "
-            "once for each frequency.",
+            "once for each frequency and pattern.",
         ),
         False,
     )
@@ -102,6 +103,24 @@ class FitSettings(Settings):
         ),
         False,
     )
+    reference_pattern: str = described(
+        Text(
+            "Reference pattern",
+            "Where the readings have several patterns, the one that a known source and the input power "
+            "describe, and that the others are compared with. Left empty, it is the one called ND.",
+        ),
+        "",
+    )
+    input_power: float | None = described(
+        Number(
+            "Input power",
+            "Power into the antenna, for its efficiency. Left empty, it is what the readings state.",
+            units.POWER,
+            *RANGES["power"],
+            blank="from the readings",
+        ),
+        None,
+    )
 
     def check_together(self) -> None:
         if self.excluded and self.excluded[-1] >= len(self.readings):
@@ -113,12 +132,16 @@ class FitSettings(Settings):
             return not self.cover_layer
         if name == "by_position":
             return bool(np.any(readings.has_position & ~np.isnan(readings.distance)))
+        if name == "reference_pattern":
+            return bool(self.reference_pattern) or len(set(readings.pattern)) > 1
         if not readings:
             return True
         if name == "meter":
             return "" in readings.quantities
         if name == "known_source":
-            return readings.quantities != {"wave_tilt"}
+            return readings.quantities != {"wave_tilt"} and (self.known_source or not readings.relative)
+        if name == "input_power":
+            return readings.quantities != {"wave_tilt"} and not readings.relative
         if name == "by_radial":
             return len(readings.radials.names) > 1 or bool(readings.has_position.any())
         return True
@@ -126,6 +149,8 @@ class FitSettings(Settings):
     def changed(self, **values: Any) -> Self:
         if values.get("readings", self.readings) != self.readings:
             values.setdefault("excluded", ())
+            if self.reference_pattern not in getattr(values["readings"], "pattern", ()):
+                values.setdefault("reference_pattern", "")
         return super().changed(**values)
 
     def toggled(self, row: int) -> Self:

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qsved_gui import units
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.group import GroupFit, TooFewReadingsError, fit_group
-from qsved_gui.studies.fit.model import GroundModel, Observations
+from qsved_gui.studies.fit.intervals import Estimate
+from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
+from qsved_gui.studies.fit.power import Power, is_steady, power_of, steady_power
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
@@ -36,6 +39,40 @@ class FitResult:
     @property
     def overall(self) -> GroupFit:
         return self.groups[0]
+
+    def main_emission(self, group: GroupFit) -> Emission | None:
+        """The one at the site's frequency and of the reference pattern, or else the first."""
+        data = self.data[group.rows]
+        places = np.unique(data.emission[data.used & data.scales_with_source()])
+        return min(
+            (self.model.emissions[place] for place in places),
+            key=lambda each: (each.frequency != self.site.frequency, each.pattern != self.model.reference),
+            default=None,
+        )
+
+    def logged_power(self, emission: Emission) -> Real:
+        """In W or NaN, for each reading of an emission that is in use."""
+        return self.readings.power[
+            self.data.used & (self.data.emission == self.model.emissions.index(emission))
+        ]
+
+    @property
+    def unsteady(self) -> list[Emission]:
+        """The emissions whose readings state different powers."""
+        if np.isnan(self.readings.power).all():
+            return []
+        return [
+            each for each in self.model.emissions[:MOST_RADIALS] if not is_steady(self.logged_power(each))
+        ]
+
+    def power(self, group: GroupFit, emission: Emission) -> Power:
+        """For one of `group.fields_at_1km`. One radial says nothing of the efficiency."""
+        given = group.fields_at_1km[emission]
+        field = group.sources.get(emission, Estimate("", units.ELECTRIC_FIELD, given, given, given))
+        typed = self.settings.input_power if emission.pattern == self.model.reference else None
+        return power_of(
+            field, (typed or steady_power(self.logged_power(emission))) if group is self.overall else None
+        )
 
     @property
     def misplaced(self) -> Index:
@@ -72,7 +109,8 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     names = readings.radials.names if settings.by_radial and len(readings.radials.names) > 1 else ()
     if len(names) > MOST_RADIALS:
         raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
-    model, data = GroundModel(site, settings), Observations.of(site, settings, readings)
+    model = GroundModel(site, settings)
+    data = Observations.of(model, settings, readings)
     unfitted = {}
     yield Progress(0.0)
 
