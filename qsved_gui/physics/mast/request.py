@@ -1,22 +1,30 @@
 """Checks and broadcasts the input of a call for a mast."""
 
 import math
+import sys
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import flat, limits
-from ..arrays import Real
+from ..arrays import Complex, Index, Real, blocks
 from ..constants import SPEED_OF_LIGHT
-from ..earth import MixedPath, path
-from ..earth.media import ground_rows
+from ..earth import METHODS, STANDARD_RADIUS, MixedPath, max_distance, path
+from ..earth.media import distinct, ground_rows
 from ..errors import InputError
 from ..ground import DEPTH, Ground
 from ..models import fields
-from .current import Masts
+from .earths import on_flat_earth, on_path, on_round_earth
+from .masts import Masts, Method, relative
 
-_SHORTEST = 1e-6  # m
+ROUND_CONVERGED_BELOW = 1e-3  # 0.009 dB; earths.py says why round earth gets less than flat
+
+_LENGTH = (1e-6, limits.HEIGHT[1])  # m
 _CURRENT = (-1e20, 1e20)  # A; wide, but no field can overflow
+_LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees terrain that its middle looks over
+_CHUNK = 200_000  # points at a time, which bounds the memory beside the result
 
 
 def mast_fields(
@@ -47,88 +55,106 @@ def mast_fields(
     """
     if not isinstance(ground, Ground | MixedPath):
         raise InputError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
+    curved, plane = earth_radius is not None, earth_radius is None and isinstance(ground, Ground)
+    radius = STANDARD_RADIUS if earth_radius is None else earth_radius
     try:
         amplitude = limits.checked("current", current, _CURRENT, "A")
+        span = limits.checked(
+            "distance", distance, (0.0, (limits.DISTANCE if plane else limits.ROUND_DISTANCE)[1]), "m"
+        )
         rows = [
             limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
-            limits.checked("mast length", length, (_SHORTEST, limits.HEIGHT[1]), "m"),
+            limits.checked("mast length", length, _LENGTH, "m"),
             limits.checked("loading", loading, (0.0, math.pi / 2), "radians"),
             limits.checked("base_height", base_height, limits.HEIGHT, "m"),
-            limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m"),
             limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m"),
             limits.checked("receiver_depth", receiver_depth, DEPTH, "m"),
+            limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
+            *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
         ]
-        radius = (
-            []
-            if earth_radius is None
-            else [limits.checked("earth_radius", earth_radius, limits.EARTH_RADIUS, "m")]
-        )
-        site = [*radius, *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground))]
-        shape = np.broadcast_shapes(*{array.shape for array in (amplitude, *rows, *site)})
-        masts = Masts(*(np.broadcast_to(row, shape) for row in rows))
-        _require_possible(masts)
-        sums = []
-        for order in (12, 18):
-            x, w = (array.reshape(-1, *[1] * len(shape)) for array in np.polynomial.legendre.leggauss(order))
-            level = masts.receiver_height - masts.depth - masts.base
-            nearest = np.clip(level, 0, masts.length)
-            scale = np.minimum(np.hypot(masts.distance, level - nearest), masts.length)
-            scale = 4 ** np.floor(np.log(scale / masts.length) / np.log(4)) * masts.length
-            nearest = np.where(masts.distance > masts.length, 0.0, nearest)
-            total, noise = 0.0, 0.0
-            for side in (-nearest, masts.length - nearest):
-                if side.any():
-                    end = np.arcsinh(side / scale)
-                    cuts = int(np.ceil(np.abs(end).max() / 2))
-                    for cut in range(cuts):
-                        t = end * (cut + (1 + x) / 2) / cuts
-                        s = np.clip(nearest + scale * np.sinh(t), 0, masts.length)
-                        weight = masts.current(s) * w * scale * np.cosh(t) * np.abs(end) / (2 * cuts)
-                        part = fields(
-                            frequency,
-                            distance,
-                            ground,
-                            "exact",
-                            weight,
-                            masts.base + s,
-                            receiver_height,
-                            earth_radius,
-                            receiver_depth,
-                        )
-                        terms = np.array([part.e_rho, part.e_z, part.h_phi])
-                        total, noise = (
-                            total + terms.sum(axis=1),
-                            noise + (np.abs(terms) * part.error).sum(axis=1),
-                        )
-            sums.append(np.asarray(total))
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    error_ = np.asarray(
-        ((np.abs(sums[1] - sums[0]) + noise) / np.maximum(np.abs(sums[1]), 1e-300)).max(axis=0)
+        shape = _common_shape(amplitude, span, *rows)
+        if not plane and (span > max_distance(frequency, ground, earth_radius=earth_radius)).any():
+            fields(frequency, span, ground, source_height=1.0, earth_radius=earth_radius)  # names the cause
+    except ValueError as refusal:
+        raise InputError(str(refusal)) from None
+
+    field, error = np.empty((3, 0), dtype=complex), np.empty(0)
+    # Underflow is routine in decaying waves, and anything worse shows in `error`.
+    with np.errstate(all="ignore"):
+        if math.prod(shape):
+            table, case = distinct(rows, shape)
+            masts = Masts(table[0], table[1], table[2], table[3], table[4], table[5], table[6], table[7:])
+            each = np.broadcast_to(span, shape).ravel()
+            _require_possible(masts, case, each)
+            field, error = _solve(_method(ground, curved), masts, case, each)
+        field, error = field.reshape(3, *shape), error.reshape(shape)
+        if error.size and isinstance(ground, MixedPath) and (ground.terrain or ground.method != METHODS[0]):
+            middle = rows[3] + rows[1] / 2
+            change, spread = _change_from_smooth(ground, rows[0], span, middle, rows[4], earth_radius)
+            field, error = field * change, np.maximum(error + spread, _LEAST_ERROR_OF_CHANGE)
+        field = field * amplitude
+    field[np.abs(field) < sys.float_info.min] = 0.0
+    threshold = ROUND_CONVERGED_BELOW if curved else flat.CONVERGED_BELOW
+    converged = error <= (path.CONVERGED_BELOW if isinstance(ground, MixedPath) else threshold)
+    e_rho, e_z, h_phi = (np.asarray(row) for row in field)
+    return flat.Fields(e_rho, e_z, h_phi, np.asarray(error), np.asarray(converged))
+
+
+def _method(ground: Ground | MixedPath, curved: bool) -> Method:
+    if isinstance(ground, MixedPath):
+        return partial(on_path, ground, curved)
+    return on_round_earth if curved else on_flat_earth
+
+
+def _solve(method: Method, masts: Masts, case: Index, distance: Real) -> tuple[Complex, Real]:
+    field, error = np.empty((3, case.size), dtype=complex), np.empty(case.size)
+    for chunk in blocks(case.size, _CHUNK):
+        field[:, chunk], spread = method(masts, case[chunk], distance[chunk])
+        error[chunk] = relative(field[:, chunk], spread)
+    return field, error
+
+
+def _change_from_smooth(
+    ground: MixedPath, frequency: Real, distance: Real, height: Real, receiver: Real, radius: ArrayLike | None
+) -> tuple[Complex, Real]:
+    """The factor by which terrain or a rule changes the field of the smooth path, and the error that it adds.
+
+    Both give a raised source the height gain of the smooth path, so one dipole at `height` tells it for all.
+    """
+    distance = np.maximum(distance, limits.DISTANCE[0])
+    wanted, smooth = (
+        fields(frequency, distance, own, "exact", 1.0, height, receiver, radius)
+        for own in (ground, replace(ground, terrain=None, method=METHODS[0]))
     )
-    threshold = path.CONVERGED_BELOW if isinstance(ground, MixedPath) else flat.CONVERGED_BELOW
-    e_rho, e_z, h_phi = (np.asarray(row * amplitude) for row in sums[1])
-    return flat.Fields(e_rho, e_z, h_phi, error_, np.asarray(error_ <= threshold))
+    change = np.where(smooth.h_phi == 0, 1.0, wanted.h_phi / smooth.h_phi)
+    return change, np.maximum(wanted.error - smooth.error, 0.0)
 
 
-def _require_possible(masts: Masts) -> None:
+def _common_shape(*arrays: Real) -> tuple[int, ...]:
+    shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise InputError(f"the arguments must broadcast together, but have shapes {shapes}") from None
+
+
+def _require_possible(masts: Masts, case: Index, distance: Real) -> None:
     wavelength = SPEED_OF_LIGHT / masts.frequency
     if (tall := masts.length > wavelength * (1 + 1e-12)).any():
         raise InputError(
             f"a mast must be at most one wavelength tall, {wavelength[tall][0]:.6g} m at "
             f"{masts.frequency[tall][0]:g} Hz, not {masts.length[tall][0]:.6g} m"
         )
-    top = masts.base + masts.length
+    top = masts.top
     if (top > limits.HEIGHT[1]).any():
         raise InputError(
             f"the top of a mast must be at most {limits.HEIGHT[1]:g} m high, not {top.max():.6g} m"
         )
-    level: Real = masts.receiver_height - masts.depth
-    beside = (level > masts.base - limits.MIN_HEIGHT_DIFFERENCE) & (
-        level < top + limits.MIN_HEIGHT_DIFFERENCE
-    )
-    if (close := beside & (masts.distance < limits.DISTANCE[0])).any():
+    if ((masts.receiver_height > 0) & (masts.depth > 0)).any():
+        raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
+    beside = masts.gap + masts.depth < limits.MIN_HEIGHT_DIFFERENCE
+    if (close := beside[case] & (distance < limits.DISTANCE[0])).any():
         raise InputError(
             f"the receiver is on the mast: beside it, distance must be at least {limits.DISTANCE[0]:g} m, "
-            f"not {masts.distance[close][0]:g}"
+            f"not {distance[close][0]:g}"
         )

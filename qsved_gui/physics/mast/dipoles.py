@@ -1,0 +1,108 @@
+"""A mast on any earth, as a sum of the dipoles of `fields`.
+
+On each panel of the mast, the field F of a dipole is a polynomial in its height through Gauss's nodes, and
+∫ I·F dh is taken for that polynomial. So the nodes need not follow the current, and far away four are enough.
+The error is that of the polynomial, from its last two Legendre coefficients, times ∫ |I| dh. A panel is
+halved while that is too large.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss, legvander
+
+from ..arrays import Complex, Index, Real, blocks
+from ..flat import Fields
+from .masts import Masts, Result, unsolved
+
+# The field of 1 A·m for each point, given the points' cases and distances and the heights, (nodes, points).
+Dipoles = Callable[[Masts, Real, Real], Fields]
+
+_ORDERS = range(4, 13)
+_POLE_STRENGTH = 10.0  # the coefficients of 1/r³ start about this much above its mean
+# What each coefficient counts for. The rule integrates both exactly, so they only stand in for later ones.
+_LAST_TWO = np.array([0.15, 0.5])
+_OF_NOISE = 0.2  # of the dipoles' own error, below which more nodes gain nothing
+_ROUNDS = 24  # halvings; they bring the tallest mast down to 0.06 mm
+_MOST_PANELS = 64  # for one point
+_POINTS = 20_000  # at a time, which bounds the memory
+_FINE, _FINE_WEIGHTS = leggauss(20)  # for the current times a polynomial
+
+
+def summed(dipoles: Dipoles, tolerance: float, masts: Masts, case: Index, distance: Real) -> Result:
+    field, error = unsolved(distance.size)
+    for block in blocks(distance.size, _POINTS):
+        field[:, block], error[:, block] = _refined(dipoles, tolerance, masts[case[block]], distance[block])
+    return field, error
+
+
+def _refined(dipoles: Dipoles, tolerance: float, masts: Masts, distance: Real) -> Result:
+    """`masts` has a case for each point. Panels are in shares of the length, so that points share heights."""
+    count, order = distance.size, _order(masts, distance, tolerance)
+    point, low, width = np.arange(count), np.zeros(count), np.ones(count)
+    value, miss, noise = _on_panels(dipoles, order, masts, distance, low, width)
+    for remaining in reversed(range(_ROUNDS)):
+        field, missed, floor = (_by_point(point, array, count) for array in (value, miss, noise))
+        allowed = np.maximum(tolerance * np.abs(field), _OF_NOISE * floor)
+        panels = np.bincount(point)
+        share = np.where((missed > allowed) & (panels < _MOST_PANELS), allowed / panels, np.inf)
+        rough = (miss > share[:, point]).any(axis=0)
+        if not (remaining and rough.any()):
+            break
+        own, half = np.tile(point[rough], 2), np.tile(width[rough] / 2, 2)
+        new_low = np.append(low[rough], low[rough] + width[rough] / 2)
+        order = _ORDERS[-1] if tolerance < 1e-6 else max(order, 6)
+        new = (own, new_low, half, *_on_panels(dipoles, order, masts[own], distance[own], new_low, half))
+        point, low, width, value, miss, noise = (
+            np.concatenate([old[..., ~rough], added], axis=-1)
+            for old, added in zip((point, low, width, value, miss, noise), new, strict=True)
+        )
+    return field, missed + floor
+
+
+def _by_point(point: Index, values: Complex, count: int) -> Complex:
+    if point.size == count:
+        return values
+    order = np.argsort(point, kind="stable")
+    return np.add.reduceat(values[:, order], np.searchsorted(point[order], np.arange(count)), axis=1)
+
+
+def _order(masts: Masts, distance: Real, tolerance: float) -> int:
+    """The nodes that the hardest point is expected to need, from its nearness and its change of phase."""
+    slant = np.hypot(distance, masts.gap + masts.depth)
+    ellipse = 4 * float((slant / masts.length).min()) + 1
+    height = masts.top + masts.receiver_height
+    turn = float((masts.k0 * masts.length * height / np.hypot(distance, height)).max())
+    for order in _ORDERS:
+        degree = order - 2
+        if (
+            max(_POLE_STRENGTH / ellipse**degree, (turn / 4) ** (degree / 2) / math.factorial(degree) / 4)
+            < tolerance
+        ):
+            break
+    return order
+
+
+def _on_panels(
+    dipoles: Dipoles, order: int, masts: Masts, distance: Real, low: Real, width: Real
+) -> tuple[Complex, Real, Real]:
+    """(3, panels) each: the integral, the error of the rule, and that of the dipoles."""
+    nodes, to_weights, to_last = _rule(order)
+    current = np.sin(masts.phase(masts.length * (low + width * (1 + _FINE[:, None]) / 2)))
+    current *= _FINE_WEIGHTS[:, None] * (masts.length * width / 2)
+    weights = to_weights @ current
+    found = dipoles(masts, distance, masts.base + masts.length * (low + width * nodes[:, None]))
+    values = np.array([found.e_rho, found.e_z, found.h_phi])
+    terms = values * weights
+    miss = (_LAST_TWO @ np.abs(to_last @ values)) * np.abs(current).sum(axis=0)
+    return terms.sum(axis=1), miss, (np.abs(terms) * found.error).sum(axis=1)
+
+
+@cache
+def _rule(order: int) -> tuple[Real, Real, Real]:
+    """The nodes on (0, 1), their Lagrange polynomials at _FINE, and the matrix to the last coefficients."""
+    nodes = leggauss(order)[0]
+    to_legendre = np.linalg.inv(legvander(nodes, order - 1)).astype(float)
+    return (1 + nodes) / 2, (legvander(_FINE, order - 1) @ to_legendre).T, to_legendre[-2:]

@@ -1,0 +1,76 @@
+"""The cases of a call: all that its points differ in, apart from the distance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Complex, Index, Mask, Real
+from ..ground import Ground, Layer, air_wavenumber, contrast
+from ..points import Points
+
+Result = tuple[Complex, Real]
+Method = Callable[["Masts", Index, Real], Result]
+
+
+@dataclass(frozen=True)
+class Masts:
+    """Masts that carry sin(k0·(length − s) + loading) amperes at s metres above the foot.
+
+    The last axis of every array runs over the cases, and lengths are in m.
+    """
+
+    frequency: Real
+    length: Real
+    loading: Real
+    base: Real
+    receiver_height: Real
+    depth: Real
+    radius: Real  # of the earth, where it is round
+    ground: Real  # the `ground_rows` of earth/media.py; for a path, of one section after the other
+
+    def __len__(self) -> int:
+        return self.frequency.size
+
+    def __getitem__(self, which: Index | Mask | slice) -> "Masts":
+        return Masts(*(getattr(self, name)[..., which] for name in self.__dataclass_fields__))
+
+    @cached_property
+    def k0(self) -> Real:
+        return air_wavenumber(self.frequency)
+
+    @property
+    def top(self) -> Real:
+        return self.base + self.length
+
+    @property
+    def gap(self) -> Real:
+        """How far a receiver in the air is above the top or below the foot; for a buried one, the surface."""
+        return np.maximum(np.maximum(self.base - self.receiver_height, self.receiver_height - self.top), 0.0)
+
+    def phase(self, s: Real) -> Real:
+        """The angle whose sine is the current at s."""
+        return self.k0 * (self.length - s) + self.loading
+
+    def media(self) -> Points:
+        """The ground and the depth as the exact solver takes them, with no heights and no distance."""
+        zero = np.zeros(len(self))
+        chi = contrast(self.frequency, self.ground[0::3], self.ground[1::3])
+        return Points(self.k0, zero, zero, zero, self.depth, chi, self.ground[2::3])
+
+
+def ground_of(rows: Real) -> Ground:
+    """The inverse of `ground_rows`."""
+    *cover, conductivity, permittivity = rows
+    return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
+
+
+def relative(field: Complex, error: Real) -> Real:
+    """The relative error of the worst component."""
+    worst = np.where(error == 0, 0.0, error / np.abs(field)).max(axis=0)
+    return np.where(np.isnan(worst), np.inf, worst)
+
+
+def unsolved(count: int) -> Result:
+    return np.zeros((3, count), dtype=complex), np.full((3, count), np.inf)
