@@ -18,6 +18,7 @@ COMMANDS = {
     "field": "the field at one point",
     "sweep": "errors of the formulas, or the fields, along frequency, distance or another variable",
     "map": "where each formula holds, over frequency and distance or conductivity",
+    "section": "a picture of the field over distance, height and depth",
     "plan": "range, frequency and stations of a survey, from a project file",
     "fit": "the ground that explains a file of readings",
 }
@@ -59,7 +60,7 @@ def _run_command(name: str, arguments: Sequence[str]) -> int:
 
 
 def _run_window(arguments: Sequence[str]) -> int:
-    listing = "\n".join(f"  {name:<7}{text}" for name, text in COMMANDS.items())
+    listing = "\n".join(f"  {name:<10}{text}" for name, text in COMMANDS.items())
     parser = _Parser(
         "qsved",
         "The field of a vertical electric dipole over lossy ground. Without a command, opens the window.",

@@ -5,14 +5,25 @@ import cmath
 import json
 import math
 
+from qsved_gui import units
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.outputs import print_rows, print_words
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics import MODELS
-from qsved_gui.presentation.earth import earth_columns, field_warnings
-from qsved_gui.presentation.site import CONVENTION, caption, derived_figures, input_columns, length_warning
+from qsved_gui.presentation.earth import field_warnings
+from qsved_gui.presentation.site import (
+    CONVENTION,
+    caption,
+    case_columns,
+    derived_figures,
+    dispersion_warnings,
+    input_columns,
+    length_warning,
+    present_values,
+)
 from qsved_gui.studies.accuracy.comparison import FORMULAS
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fields.absorption import ABSORPTIONS
 from qsved_gui.studies.project import Project
 
 EXAMPLES = """examples:
@@ -35,16 +46,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     site = flags.apply_site(Project(), options).site
-    ground = (
-        () if options.ground else ("--conductivity",) * (options.resistivity is None) + ("--permittivity",)
-    )
-    flags.require(options, "--frequency", "--distance", *ground)
+    needs_conductivity = options.resistivity is None and site.dispersion.model != "table"
+    ground = ("--conductivity",) * needs_conductivity + ("--permittivity",) * site.applies("permittivity")
+    flags.require(options, "--frequency", "--distance", *(() if options.ground else ground))
+    flags.require(options, *("--bearing",) * site.is_directional)
     cases = Cases(site)
     cases.require_reach()
     result = cases.solve(options.model)
     phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
     error = None if options.model in FORMULAS else float(result.error)
-    warnings = [length_warning(site)]
+    warnings = [length_warning(site), *dispersion_warnings(site, site.frequency)]
     if not result.converged:
         warnings.append("The solver did not converge here. Do not rely on this result.")
     if options.model == "exact":
@@ -52,6 +63,8 @@ def run(options: argparse.Namespace) -> None:
     elif cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
     warnings = [warning for warning in warnings if warning]
+    inside = ABSORPTIONS if site.receiver_depth else {}
+    absorbed = {key: float(each.of(result, cases.conductivity_there())) for key, each in inside.items()}
     if options.json:
         data = {name: [value.real, value.imag] for name, value in phasors.items()}
         record = {
@@ -59,10 +72,10 @@ def run(options: argparse.Namespace) -> None:
             "error": error,
             "converged": bool(result.converged),
             "warnings": warnings,
-        }
+        } | {f"{key}_{inside[key].dimension.column_suffix}": value for key, value in absorbed.items()}
         print(
             json.dumps(
-                data | record | input_columns(cases) | earth_columns(site) | {"convention": CONVENTION},
+                data | record | input_columns(cases) | case_columns(cases) | {"convention": CONVENTION},
                 indent=2,
             )
         )
@@ -70,6 +83,11 @@ def run(options: argparse.Namespace) -> None:
     print(f"Model {options.model}; {caption(site, with_source=True)}")
     print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))
     print_rows([("", "Real", "Imaginary", "Amplitude", "Level", "Phase"), *map(_row, phasors.items())])
+    lines = [
+        f"{inside[key].label}: {units.format_value(value, inside[key].dimension, 6)}"
+        for key, value in absorbed.items()
+    ]
+    print_words(lines + present_values(site), ())
     print_words([] if error is None else [f"Estimated relative error: {error:.0e}"], warnings)
     print(f"Convention: {CONVENTION}")
 

@@ -8,10 +8,11 @@ from typing import Any, TypeAlias
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
 from qsved_gui.inputs.earth import PathSection
-from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer
+from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer, Dispersion
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.inputs.settings import naming
-from qsved_gui.inputs.transmitter import INPUTS
+from qsved_gui.inputs.towers import Tower
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
@@ -24,9 +25,19 @@ def flags_for(group: str, *names: str) -> dict[str, str]:
 
 
 SITE = flags_for(
-    "site", "frequency", "distance", "conductivity", "permittivity", "source_height", "receiver_height"
+    "site",
+    "frequency",
+    "distance",
+    "conductivity",
+    "permittivity",
+    "source_height",
+    "receiver_height",
+    "receiver_depth",
+    "bearing",
 )
-SOURCE = flags_for("site.transmitter", *(name for names in INPUTS.values() for name in names))
+# These set the level of the source, and those its shape.
+SOURCE = flags_for("site.transmitter", "moment", "antenna_height", "base_current", "power", "field_at_1km")
+_SHAPE = flags_for("site.transmitter", "top_loading", "mast_height", "mast_loading")
 POSITION = flags_for("site", "latitude", "longitude")
 EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
 _METHOD = {"--path-method": "site.path.method"}
@@ -66,6 +77,7 @@ def add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> Any:
 
 
 def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+    without += ("--bearing",) * ("--distance" in without)
     flags = {flag: path for flag, path in SITE.items() if flag not in without}
     group = add_flags(
         parser, "ground and geometry (values take units, as in 100kHz, 1,5mS/m or 300ft)", flags
@@ -83,7 +95,19 @@ def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] =
         metavar="SIGMA:EPS:THICKNESS",
         help="A cover layer, such as 10mS/m:25:1m. Repeat it for more, top first.",
     )
-    add_flags(parser, "source (give it in one way)", SOURCE)
+    group.add_argument(
+        "--dispersion",
+        metavar="MODEL",
+        help="How the ground changes with frequency: cigre, longmire-smith, ice:-10, or "
+        "“table 1kHz:1mS/m:300 & 1MHz:2mS/m:20”. For a layer, add it there: 10mS/m:25:1m:cigre.",
+    )
+    group = add_flags(parser, "source (give its level in one way)", SOURCE | _SHAPE)
+    group.add_argument(
+        "--tower",
+        action="append",
+        metavar="RATIO:PHASE:SPACING:ORIENTATION:HEIGHT",
+        help="A tower of an array, such as 1:-90:90deg:0:75m; a loading may follow. Repeat it for more.",
+    )
     add_earth_options(parser)
 
 
@@ -159,6 +183,39 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
     return project
 
 
+def _source_changes(transmitter: Transmitter, options: argparse.Namespace) -> dict[str, Any]:
+    """The way in which the flags give the level, and the towers."""
+    changes: dict[str, Any] = {}
+    if towers := given(options, "tower"):
+        with naming("--tower"):
+            changes["site.transmitter.towers"] = tuple(map(Tower.parse, towers))
+    elif given(options, "site.transmitter.mast_height") is not None:
+        changes["site.transmitter.towers"] = ()
+    new_masts, flags = bool(changes), among_given(options, SOURCE | _SHAPE)
+    has_masts = new_masts or (transmitter.has_masts and "--antenna-height" not in flags)
+    way_of = {
+        "--moment": "moment",
+        "--antenna-height": "antenna",
+        "--power": "power",
+        "--field-at-1km": "field",
+    }
+    way_of |= (
+        {"--base-current": "current"}
+        if has_masts
+        else {"--base-current": "antenna", "--top-loading": "antenna"}
+    )
+    ways = list(dict.fromkeys(way_of[flag] for flag in flags if flag in way_of))
+    if len(ways) > 1:
+        raise InputError(f"the source is given in more than one way: as {' and as '.join(ways)}")
+    if ways == ["antenna"] and transmitter.given_as != "antenna":
+        require(options, "--antenna-height", "--base-current")
+    if new_masts and not ways and "readings" in options:  # a fit finds the level
+        ways = [transmitter.given_as if transmitter.applies("towers") else "field"]
+    if new_masts and (ways or [transmitter.given_as])[0] not in ("current", "power", "field"):
+        raise InputError("a mast takes its level from --base-current, --power or --field-at-1km")
+    return changes | ({"site.transmitter.given_as": ways[0]} if ways else {})
+
+
 def apply_site(project: Project, options: argparse.Namespace) -> Project:
     changes: dict[str, Any] = {}
     if name := given(options, "ground"):
@@ -172,18 +229,18 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
     if layers := given(options, "layer"):
         with naming("--layer"):
             changes["site.cover"] = tuple(map(CoverLayer.parse, layers))
-    ways = [
-        way
-        for way, names in INPUTS.items()
-        if any(given(options, f"site.transmitter.{name}") is not None for name in names)
-    ]
-    if len(ways) > 1:
-        raise InputError(f"the source is given in more than one way: as {' and as '.join(ways)}")
-    if ways == ["antenna"] and project.site.transmitter.given_as != "antenna":
-        require(options, "--antenna-height", "--base-current")
-    if ways:
-        changes["site.transmitter.given_as"] = ways[0]
-    project = apply_flags(project, options, SITE | SOURCE | POSITION, changes)
+    if (model := given(options, "dispersion")) is not None:
+        with naming("--dispersion"):
+            changes["site.dispersion"] = Dispersion.parse(model)
+        if changes["site.dispersion"].model == "table" and given(options, "ground"):
+            raise InputError("give --ground or a table, not both")
+    changes |= _source_changes(project.site.transmitter, options)
+    project = apply_flags(project, options, SITE | SOURCE | _SHAPE | POSITION, changes)
+    for flags, reason in (
+        (_SHAPE, "this source has no such part"),
+        (flags_for("site", "permittivity"), "the dispersion model sets that"),
+    ):
+        refuse(options, {flag: path for flag, path in flags.items() if not project.applies_at(path)}, reason)
     if project.site.position is None and among_given(options, POSITION):
         require(options, *POSITION)
     return _apply_earth(project, options)

@@ -10,6 +10,7 @@ from qsved_gui.files import presets
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
+from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.jobs import finish
@@ -31,6 +32,7 @@ _VARIABLES = flags.flags_for("sweep", "variable", "family")
 _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
     "sweep", "spacing", "points", "family_values"
 )
+_VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
 
@@ -44,7 +46,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_project_argument(parser)
     parser.add_argument(
-        "--view", choices=("accuracy", "fields"), default="accuracy", help="What to show (default: accuracy)."
+        "--view",
+        choices=_VIEWS,
+        default="accuracy",
+        help="What to show (default: accuracy). The pattern is that of the source.",
     )
     outputs.add_outputs(parser, "what the chart shows, and the complex fields")
     flags.add_flags(parser, "sweep", _VARIABLES | _VALUES)
@@ -62,19 +67,19 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
     refuse_if_varied(options, project.sweep.variable)
-    if options.view == "accuracy":
+    if options.view == "pattern":
+        flags.refuse(options, _VARIABLES | _VALUES | COMPARISON | _FIELDS, "a pattern is no sweep")
+    elif options.view == "accuracy":
         flags.refuse(options, _FIELDS, "that needs --view fields")
     else:
         flags.refuse(options, _ERRORS, "--view fields shows no errors")
     if not project.fields.applies("scale"):
-        flags.refuse(
-            options, flags.flags_for("fields", "scale"), "an apparent resistivity has no level in dB"
-        )
+        flags.refuse(options, flags.flags_for("fields", "scale"), "this quantity has no level in dB")
     if project.sweep.variable != "distance" or not project.fields.applies("time_delay"):
         flags.refuse(options, flags.flags_for("fields", "time_delay"), "it needs a field against distance")
     if not project.site.path.sections:
         flags.refuse(options, flags.flags_for("fields", "all_methods"), "the ground does not change")
-    show(options, project, (accuracy_request if options.view == "accuracy" else fields_request)(project))
+    show(options, project, _VIEWS[options.view](project))
 
 
 def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
@@ -87,10 +92,10 @@ def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
 def show(options: argparse.Namespace, project: Project, request: Request) -> None:
     outputs.check_outputs(options)
     shown = finish(request.job())
-    cases = shown.result.comparison.cases
-    if project.site.is_plain:
+    cases = getattr(shown.result, "comparison", None) and shown.result.comparison.cases
+    if cases and project.site.is_plain and not project.site.transmitter.has_masts:
         cases.require_reach()
-    elif cases.site.is_plain and (real := flags.among_given(options, flags.REAL_EARTH)):
+    elif cases and cases.site.is_plain and (real := flags.among_given(options, flags.REAL_EARTH)):
         print(
             f"The errors are for flat, uniform ground. {', '.join(real)} only decides whether that is warned "
             "of.",
@@ -101,6 +106,7 @@ def show(options: argparse.Namespace, project: Project, request: Request) -> Non
     outputs.note_without_picture(options, styles, PICTURE_KINDS)
     assert shown.chart is not None
     x = shown.chart.x
-    print(f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; {shown.chart.caption[0]}")
+    span = f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; " * (not shown.chart.equal_aspect)
+    print(span + shown.chart.caption[0])
     outputs.print_words(shown.summary, shown.warnings)
     outputs.print_listing(shown.listing)

@@ -10,13 +10,31 @@ from typing import Any
 from qsved_gui.files.new_fit_settings import FIT_SETTINGS
 from qsved_gui.files.new_map_settings import MAP_SETTINGS
 
+_NO_DISPERSION = {"model": "fixed", "temperature": -10.0, "table": []}
 # By dotted path, the settings that format 2 added, with the values at which they have no effect.
+# A * stands for each entry of a list.
 _NEW_IN_2: dict[str, Any] = {
     "site.earth": {"shape": "flat", "k_factor": 4 / 3, "refractivity": None},
     "site.path": {
         "sections": [],
         "method": "integral-equation",
         "terrain": {"distance_m": [], "elevation_m": []},
+    },
+    "site.dispersion": _NO_DISPERSION,
+    "site.cover.*.dispersion": _NO_DISPERSION,
+    "site.receiver_depth": 0.0,
+    "site.bearing": 0.0,
+    "site.transmitter.mast_height": None,
+    "site.transmitter.mast_loading": None,
+    "site.transmitter.towers": [],
+    "section": {
+        "quantity": "e",
+        "distance": None,
+        "height": None,
+        "depth": None,
+        "spacing": "linear",
+        "points": 200,
+        "flow": True,
     },
     "fields.time_delay": False,
     "fields.all_methods": False,
@@ -33,14 +51,17 @@ _NEW_IN_2: dict[str, Any] = {
 }
 
 
-def _add(data: dict[str, Any], settings: Mapping[str, Any]) -> None:
+def _add(data: Any, settings: Mapping[str, Any]) -> None:
+    """Passes over what is not there: the file is then damaged, which reading it will name."""
     for path, value in settings.items():
-        *groups, name = path.split(".")
-        holder: Any = data
-        for group in groups:
-            holder = holder.get(group) if isinstance(holder, dict) else None
-        if isinstance(holder, dict):  # else the file is damaged, which reading it will name
-            holder.setdefault(name, copy.deepcopy(value))
+        name, _, rest = path.partition(".")
+        if name == "*":
+            for entry in data if isinstance(data, list) else ():
+                _add(entry, {rest: value})
+        elif isinstance(data, dict) and rest:
+            _add(data.get(name), {rest: value})
+        elif isinstance(data, dict):
+            data.setdefault(name, copy.deepcopy(value))
 
 
 # By version, the step to the next. Each changes the data in place.

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.ground import CoverLayer, Dispersion
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
@@ -24,8 +24,8 @@ class Preset(NamedTuple):
 
     @property
     def ground(self) -> dict[str, Any]:
-        """The values of a named ground, by their names in a site or a section."""
-        return {path.removeprefix("site."): value for path, value in self.changes.items()}
+        """The values of a named ground, for a section of a path."""
+        return {name: self.changes[f"site.{name}"] for name in ("conductivity", "permittivity", "cover")}
 
 
 @cache
@@ -43,6 +43,7 @@ def grounds() -> dict[str, Preset]:
                 "site.conductivity": entry["conductivity"],
                 "site.permittivity": entry["permittivity"],
                 "site.cover": tuple(CoverLayer.parse(layer) for layer in entry.get("cover", ())),
+                "site.dispersion": Dispersion(),
             },
         )
         for entry in _catalogue()["grounds"]
@@ -57,7 +58,9 @@ def _paper_case(distance: float, conductivity: float, permittivity: float, **fam
         "site.conductivity": conductivity,
         "site.permittivity": permittivity,
         "site.cover": (),
+        "site.dispersion": Dispersion(),
         "site.source_height": 0.0,
+        "site.receiver_depth": 0.0,
         "site.receiver_height": 0.0,
         "site.transmitter": Transmitter(),
         "sweep": SweepSettings(start=0.001 * per_k0_rho, stop=0.36 * per_k0_rho, **family),

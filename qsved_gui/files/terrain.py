@@ -24,6 +24,8 @@ Position = tuple[float, float]
 _MAX_BYTES = 50 * 2**20
 # How far from the transmitter, in m, a track may start.
 _START_SLACK = 300.0
+# In m.
+_SMOOTHING = 200.0
 _TITLES = {
     "distance": r"dist|range|chainage|entfernung|abstand|^[dx]\b",
     "elevation": r"elev|\bele\b|alt|height|terrain|h(ö|oe)he|\bcota\b|^[hz]\b",
@@ -102,7 +104,23 @@ def _along(latitude: Real, longitude: Real, elevation: Real, origin: Position | 
             latitude, longitude, elevation = latitude[::-1], longitude[::-1], elevation[::-1]
     distance = distance_and_bearing((latitude[0], longitude[0]), latitude, longitude)[0].round(2)
     onward = np.diff(np.maximum.accumulate(distance), prepend=-1.0) > 0
-    return Terrain(tuple(distance[onward].tolist()), tuple(elevation[onward].tolist()))
+    distance, elevation = distance[onward], elevation[onward]
+    if distance.size > 1 and np.median(np.diff(distance)) < _SMOOTHING / 2:
+        elevation = _smoothed(distance, elevation)
+    return Terrain(tuple(distance.tolist()), tuple(elevation.tolist()))
+
+
+def _smoothed(distance: Real, elevation: Real) -> Real:
+    """Two running means, each over `_SMOOTHING`. The jitter of a dense track would count as rough ground."""
+    reach = _SMOOTHING / 2
+    first, last = (
+        np.searchsorted(distance, distance - reach),
+        np.searchsorted(distance, distance + reach, "right"),
+    )
+    for _ in range(2):
+        sums = np.append(0.0, np.cumsum(elevation))
+        elevation = (sums[last] - sums[first]) / (last - first)
+    return elevation.round(2)
 
 
 def _columns(row: Row) -> dict[str, int]:

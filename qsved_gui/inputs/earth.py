@@ -105,7 +105,7 @@ class PathSection(Settings):
 
     def typed(self) -> str:
         """The text that `parse` reads back."""
-        own = ":".join(self.declared(name).format(getattr(self, name)) for name in self.names()[:3])
+        own = self.typed_fields(self.names()[:3])
         return " + ".join(filter(None, (own, COVER.typed(self.cover))))
 
     def __str__(self) -> str:
@@ -123,10 +123,7 @@ class Terrain:
 
     def __post_init__(self) -> None:
         if self.distance or self.elevation:
-            try:
-                MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # checks it
-            except ValueError as error:
-                raise InputError(str(error)) from None
+            MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # checks it
 
     def __bool__(self) -> bool:
         return bool(self.distance)

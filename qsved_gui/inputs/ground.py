@@ -1,14 +1,18 @@
 """The electrical values of a ground, and its cover layers."""
 
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import astuple, dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.parameters import Number
-from qsved_gui.inputs.settings import GroupList, Settings, described
-from qsved_gui.physics import limits
+from qsved_gui.inputs.parameters import Choice, Number
+from qsved_gui.inputs.settings import Group, GroupList, Settings, described, naming
+from qsved_gui.physics import dispersion, limits
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import WIDE_PERMITTIVITY
 
 CONDUCTIVITY = Number(
     "Conductivity",
@@ -28,13 +32,139 @@ PERMITTIVITY = Number(
     "Permittivity",
     "Relative permittivity εr of the ground, below any cover layers.",
     units.NUMBER,
-    *limits.PERMITTIVITY,
+    *WIDE_PERMITTIVITY,
+    usual_high=100.0,
 )
 
 
-def describe_medium(conductivity: float, permittivity: float) -> str:
+LAYER_VALUES = ("conductivity", "permittivity", "thickness")
+_MODEL_SPANS = {"cigre": (100.0, 4e6), "longmire-smith": (5.0, limits.FREQUENCY[1])}
+COLDEST_ICE = -50.0  # °C
+
+
+def describe_medium(conductivity: float, permittivity: float, model: "Dispersion | None" = None) -> str:
     sigma = units.format_value(conductivity, units.CONDUCTIVITY)
+    if model:
+        return f"σ0 = {sigma}, {model}"
     return f"σ = {sigma}, εr = {units.format_number(permittivity)}"
+
+
+@dataclass(frozen=True)
+class Sample(Settings):
+    """One row of the user's own table."""
+
+    frequency: float = described(
+        Number("Frequency", "The frequency of this row.", units.FREQUENCY, *limits.FREQUENCY), 1e3
+    )
+    conductivity: float = described(replace(CONDUCTIVITY, help="σ at that frequency.", low=1e-12), 1e-3)
+    permittivity: float = described(replace(PERMITTIVITY, help="εr at that frequency."), 10.0)
+
+
+@dataclass(frozen=True)
+class Dispersion(Settings):
+    """How a ground changes with frequency. Its own conductivity is then σ0, that at low frequency."""
+
+    model: str = described(
+        Choice(
+            "Model",
+            "How σ and εr change with frequency. The conductivity entered is then that at low frequency, "
+            "and εr follows from the model.",
+            {
+                "fixed": "Fixed values",
+                "cigre": "Soil (CIGRE TB 781)",
+                "longmire-smith": "Soil (Longmire and Smith)",
+                "ice": "Ice (Debye)",
+                "table": "Own table",
+            },
+        ),
+        "fixed",
+    )
+    temperature: float = described(
+        Number("Temperature (°C)", "Temperature of the ice.", units.NUMBER, -100.0, 0.0, step=1.0), -10.0
+    )
+    table: tuple[Sample, ...] = described(
+        GroupList("Table", "σ and εr at some frequencies, joined by lines on log-log axes.", Sample, 200), ()
+    )
+
+    def __bool__(self) -> bool:
+        return self.model != "fixed"
+
+    def applies(self, name: str) -> bool:
+        return name == "model" or self.model == {"temperature": "ice", "table": "table"}[name]
+
+    def changed(self, **values: Any) -> Self:
+        if "table" in values:
+            rows = self.declared("table").check(values["table"])
+            values["table"] = tuple(sorted(rows, key=lambda row: row.frequency))
+        return super().changed(**values)
+
+    def check_together(self) -> None:
+        if self.model == "table" and not self.table:
+            raise InputError("The table needs at least one row")
+        if any(after.frequency <= before.frequency for before, after in pairwise(self.table)):
+            raise InputError("Each row of the table needs a higher frequency than the one before it")
+
+    @classmethod
+    def parse(cls, text: str) -> "Dispersion":
+        """Reads `cigre`, `ice -20` or `table 1kHz:1mS/m:300 & 1MHz:2mS/m:20`."""
+        name, rest = re.fullmatch(r"\s*([A-Za-z]*(?:-[A-Za-z]+)?)[\s:]*(.*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+        model = cls.declared("model").parse(name)
+        if model == "table":
+            rows = [row.split(":") for row in rest.split("&")]
+            if any(len(row) != len(Sample.names()) for row in rows):
+                raise InputError("a table is written as in “table 1kHz:1mS/m:300 & 1MHz:2mS/m:20”")
+            return cls().changed(
+                model=model, table=[Sample(**Sample.parse_each(Sample.names(), row)) for row in rows]
+            )
+        if rest and model != "ice":
+            raise InputError(f"“{rest[:40]}” is of no use to the model {model}")
+        return (
+            cls(model, **cls.parse_each(["temperature"], [rest.removesuffix("°C")])) if rest else cls(model)
+        )
+
+    def typed(self) -> str:
+        """The text that `parse` reads back."""
+        rows = " & ".join(row.typed_fields(Sample.names()) for row in self.table)
+        return self.model + {"ice": f" {self.temperature:g}", "table": f" {rows}"}.get(self.model, "")
+
+    def __str__(self) -> str:
+        name = {"cigre": "CIGRE soil", "longmire-smith": "Longmire-Smith soil", "table": "own table"}
+        return name.get(self.model) or (f"ice at {self.temperature:g} °C" if self else "fixed")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The frequencies between which the model holds."""
+        if self.model == "table":
+            return self.table[0].frequency, self.table[-1].frequency
+        return _MODEL_SPANS.get(self.model, limits.FREQUENCY)
+
+    @property
+    def is_too_cold(self) -> bool:
+        return self.model == "ice" and self.temperature < COLDEST_ICE
+
+    def at(self, frequency: Any, conductivity: Any, permittivity: Any) -> tuple[Any, Any]:
+        """σ and εr at `frequency`, held within what the solver takes."""
+        if not self:
+            return conductivity, permittivity
+        if self.model == "table":
+            values = dispersion.tabulated(frequency, conductivity, np.array(list(map(astuple, self.table))))
+        elif self.model == "ice":
+            values = dispersion.ice(frequency, conductivity, self.temperature + 273.15)
+        else:
+            soil = dispersion.cigre_soil if self.model == "cigre" else dispersion.longmire_smith_soil
+            values = soil(frequency, conductivity)
+        return np.clip(values[0], *limits.CONDUCTIVITY), np.clip(values[1], *WIDE_PERMITTIVITY)
+
+
+DISPERSION = Group("Dispersion", "How the values change with frequency.", Dispersion)
+
+
+def with_table_in_step(medium: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """New `values` for a site or a layer, completed so that its conductivity is its own table's first."""
+    new = values.get("dispersion")
+    if new is None or new.model != "table" or new == medium.dispersion:
+        return values
+    return {"conductivity": new.table[0].conductivity} | values
 
 
 @dataclass(frozen=True)
@@ -50,7 +180,7 @@ class CoverLayer(Settings):
         1e-2,
     )
     permittivity: float = described(
-        Number("Permittivity", "Relative permittivity εr of the layer.", units.NUMBER, *limits.PERMITTIVITY),
+        replace(PERMITTIVITY, help="Relative permittivity εr of the layer."),
         15.0,
     )
     thickness: float = described(
@@ -58,21 +188,31 @@ class CoverLayer(Settings):
         1.0,
     )
 
+    dispersion: Dispersion = described(DISPERSION, Dispersion())
+
+    def applies(self, name: str) -> bool:
+        return name != "permittivity" or not self.dispersion
+
+    def changed(self, **values: Any) -> Self:
+        return super().changed(**with_table_in_step(self, values))
+
     @classmethod
     def parse(cls, text: str) -> "CoverLayer":
-        """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`."""
-        parts = text.split(":")
-        if len(parts) != len(cls.names()):
+        """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`; a dispersion may follow."""
+        parts = text.split(":", len(LAYER_VALUES))
+        if len(parts) < len(LAYER_VALUES):
             raise InputError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
-        return cls(**cls.parse_each(cls.names(), parts))
+        with naming("dispersion"):
+            model = Dispersion.parse(parts.pop()) if len(parts) > len(LAYER_VALUES) else Dispersion()
+        return cls(**cls.parse_each(LAYER_VALUES, parts), dispersion=model)
 
     def typed(self) -> str:
         """The text that `parse` reads back."""
-        return ":".join(self.declared(name).format(getattr(self, name)) for name in self.names())
+        return self.typed_fields(LAYER_VALUES) + f":{self.dispersion.typed()}" * bool(self.dispersion)
 
     def __str__(self) -> str:
         thickness = units.format_value(self.thickness, units.LENGTH)
-        return f"{thickness} of {describe_medium(self.conductivity, self.permittivity)}"
+        return f"{thickness} of {describe_medium(self.conductivity, self.permittivity, self.dispersion)}"
 
 
 @dataclass(frozen=True)

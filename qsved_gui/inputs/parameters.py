@@ -54,6 +54,8 @@ class Number(Parameter):
     step: float | None = None
     # Where a logarithmic slider starts when `low` is 0.
     least_positive: float | None = None
+    # Where a slider ends, if values up to `high` are rare.
+    usual_high: float | None = None
     digits: int = 6
 
     def check(self, value: Any) -> Any:

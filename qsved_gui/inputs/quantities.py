@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,5 +58,5 @@ QUANTITIES = {
 COMPONENTS = ("e_rho", "e_z", "h_phi")
 
 
-def wavelength(frequency: float) -> float:
+def wavelength(frequency: Any) -> Any:
     return SPEED_OF_LIGHT / frequency

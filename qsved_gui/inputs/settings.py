@@ -56,6 +56,10 @@ class Settings:
                 values[name] = cls.declared(name).parse(text)
         return values
 
+    def typed_fields(self, names: Sequence[str]) -> str:
+        """The named fields as they are typed, apart by colons."""
+        return ":".join(self.declared(name).typed(getattr(self, name)) for name in names)
+
     def parameter(self, name: str) -> Parameter:
         """The description of a field. Override it where the description depends on an earlier field."""
         return self.declared(name)
@@ -71,13 +75,17 @@ class Settings:
     def locate(self, path: str) -> tuple["Settings", str]:
         """The settings that hold the field at `path`, and its name there."""
         *parents, name = path.split(".")
-        owner = self
+        owner: Any = self
         for parent in parents:
-            owner = getattr(owner, parent)
+            owner = owner[int(parent)] if parent.isdigit() else getattr(owner, parent)
         return owner, name
 
     def get(self, path: str) -> Any:
         return getattr(*self.locate(path))
+
+    def applies_at(self, path: str) -> bool:
+        owner, name = self.locate(path)
+        return owner.applies(name)
 
     def describe(self, path: str) -> Parameter:
         owner, name = self.locate(path)
@@ -94,7 +102,7 @@ class Settings:
             else:
                 own[name] = value
         for name, inner in nested.items():
-            own[name] = own.get(name, getattr(self, name)).updated(inner)
+            own[name] = _updated(own.get(name, getattr(self, name)), inner)
         return self.changed(**own)
 
     def to_plain(self) -> dict[str, Any]:
@@ -115,6 +123,17 @@ class Settings:
             with naming(name):
                 values[name] = cls.declared(name).from_plain(data[name])
         return cls(**values)
+
+
+def _updated(group: Any, values: Mapping[str, Any]) -> Any:
+    """In a list of settings, a path starts with a place counted from 0."""
+    if isinstance(group, Settings):
+        return group.updated(values)
+    items = list(group)
+    for path, value in values.items():
+        place, _, rest = path.partition(".")
+        items[int(place)] = items[int(place)].updated({rest: value})
+    return tuple(items)
 
 
 @dataclass(frozen=True)

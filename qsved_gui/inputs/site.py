@@ -1,15 +1,25 @@
 """The ground, the source and the geometry: entered once, used by every study."""
 
 from dataclasses import dataclass
+from typing import Any, Self
 
 from qsved_gui import units
 from qsved_gui.inputs.earth import EarthModel, GroundPath
-from qsved_gui.inputs.ground import CONDUCTIVITY, COVER, PERMITTIVITY, CoverLayer
+from qsved_gui.inputs.ground import (
+    CONDUCTIVITY,
+    COVER,
+    DISPERSION,
+    PERMITTIVITY,
+    CoverLayer,
+    Dispersion,
+    with_table_in_step,
+)
 from qsved_gui.inputs.parameters import Number
 from qsved_gui.inputs.settings import Group, Settings, described
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import DEPTH
 
 POSITION_NAMES = ("latitude", "longitude")
 
@@ -51,6 +61,45 @@ class Site(Settings):
     earth: EarthModel = described(Group("Earth", "Flat or round.", EarthModel), EarthModel())
     path: GroundPath = described(Group("Path", "What changes along the path.", GroundPath), GroundPath())
 
+    dispersion: Dispersion = described(DISPERSION, Dispersion())
+    receiver_depth: float = described(
+        Number(
+            "Receiver depth",
+            "Depth of a buried receiver, in place of a height. On an interface it is in the medium above.",
+            units.LENGTH,
+            *DEPTH,
+            least_positive=0.01,
+        ),
+        0.0,
+    )
+    bearing: float = described(
+        Number(
+            "Bearing",
+            "Bearing of the receiver, clockwise from true north.",
+            units.ANGLE,
+            0.0,
+            360.0,
+            step=5.0,
+        ),
+        0.0,
+    )
+
+    def applies(self, name: str) -> bool:
+        if name == "bearing":
+            return self.is_directional
+        return name != "permittivity" or not self.dispersion
+
+    def changed(self, **values: Any) -> Self:
+        """A height takes the place of a depth, and a depth that of a height."""
+        for own, other in (("receiver_depth", "receiver_height"), ("receiver_height", "receiver_depth")):
+            values = ({other: 0.0} if values.get(own) else {}) | values
+        return super().changed(**with_table_in_step(self, values))
+
+    @property
+    def is_directional(self) -> bool:
+        """Whether the field depends on the bearing."""
+        return self.transmitter.is_array
+
     @property
     def is_plain(self) -> bool:
         """Whether this is the paper's earth: flat, and the same along the path."""
@@ -69,9 +118,16 @@ class Site(Settings):
 
     def ignoring(self, *names: str) -> "Site":
         """With defaults for values that a study does not use, so that editing them needs no new solution."""
-        unused = {"frequency", "distance", "conductivity", *POSITION_NAMES}.intersection(names)
+        unused = {"frequency", "distance", "conductivity", "bearing", *POSITION_NAMES}.intersection(names)
+        if {"receiver_height", "receiver_depth"} <= set(names):
+            unused |= {"receiver_height", "receiver_depth"}
         return self.changed(**{name: getattr(Site, name) for name in unused})
 
     def check_together(self) -> None:
-        if self.distance < limits.DISTANCE[0] and self.source_height == self.receiver_height:
+        if self.receiver_height and self.receiver_depth:
+            raise InputError("The receiver is either raised or buried: its height or its depth must be 0")
+        if (
+            self.distance < limits.DISTANCE[0]
+            and self.source_height == self.receiver_height - self.receiver_depth
+        ):
             raise InputError("Distance: must be 0.1 m or more unless the two heights differ")

@@ -1,20 +1,33 @@
 """The source in the user's terms, and the dipole moment that follows from them."""
 
+import cmath
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.parameters import Choice, Number
-from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.settings import GroupList, Settings, described
+from qsved_gui.inputs.towers import LOADING, MAST_HEIGHT, MAX_TOWERS, Extent, Tower
+from qsved_gui.physics import antenna
+from qsved_gui.physics.antenna import Radiator
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
+from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import air_wavenumber
 
 INPUTS = {
     "moment": ("moment",),
     "antenna": ("antenna_height", "base_current", "top_loading"),
     "power": ("power",),
     "field": ("field_at_1km",),
+    "current": ("base_current",),
 }
+# The base current of a tall mast sets no level where it is less than this share of the largest current.
+_LEAST_BASE_SHARE = 0.1
+# Nor does the field along the ground, where it is less than this share of a quarter-wave mast's.
+_LEAST_FIELD_SHARE = 1e-3
 
 
 def field_at_1km(moment: Any, frequency: Any) -> Any:
@@ -25,6 +38,12 @@ def field_at_1km(moment: Any, frequency: Any) -> Any:
 def radiated_power(moment: Any, frequency: Any) -> Any:
     """What a short monopole radiates over perfect ground, (4π/3)·η0·(p/λ)², in W for an rms moment."""
     return 4 * math.pi / 3 * ETA0 * (moment * frequency / SPEED_OF_LIGHT) ** 2
+
+
+def _ground_wave(frequency: Any, mast: Radiator) -> Any:
+    """The mast's moment; NaN where a mast of about a wavelength sends next to nothing along the ground."""
+    moment, k0 = antenna.moment(frequency, mast), air_wavenumber(frequency)
+    return np.where((k0 * mast.length < np.pi) | (np.abs(k0 * moment) > _LEAST_FIELD_SHARE), moment, np.nan)
 
 
 @dataclass(frozen=True)
@@ -39,6 +58,7 @@ class Transmitter(Settings):
                 "antenna": "Antenna",
                 "power": "Radiated power",
                 "field": "Field at 1 km",
+                "current": "Mast current",
             },
         ),
         "moment",
@@ -47,10 +67,17 @@ class Transmitter(Settings):
         Number("Moment", "Current times effective length, rms.", units.MOMENT, 1e-9, 1e9), 1.0
     )
     antenna_height: float = described(
-        Number("Antenna height", "Length of the vertical mast or wire.", units.LENGTH, 0.01, 1000.0), 10.0
+        Number("Antenna height", "Length of a short vertical mast or wire.", units.LENGTH, 0.01, 1000.0), 10.0
     )
     base_current: float = described(
-        Number("Base current", "Current at the foot of the antenna, rms.", units.CURRENT, 1e-6, 1e4), 1.0
+        Number(
+            "Base current",
+            "Current at the foot of the antenna, rms; in an array, of tower 1.",
+            units.CURRENT,
+            1e-6,
+            1e4,
+        ),
+        1.0,
     )
     top_loading: float = described(
         Number(
@@ -76,7 +103,7 @@ class Transmitter(Settings):
     field_at_1km: float = described(
         Number(
             "Field at 1 km",
-            "Unattenuated (inverse-distance) field at 1 km, rms.",
+            "Unattenuated (inverse-distance) field at 1 km, rms. For an array, the rms over all bearings.",
             units.ELECTRIC_FIELD,
             1e-9,
             100.0,
@@ -84,11 +111,113 @@ class Transmitter(Settings):
         0.3,
     )
 
+    mast_height: Extent | None = described(
+        replace(MAST_HEIGHT, label="Mast height", metres=replace(MAST_HEIGHT.metres, blank="a point dipole")),
+        None,
+    )
+    mast_loading: float | None = described(
+        replace(LOADING, label="Loading angle", blank="from the top loading"), None
+    )
+    towers: tuple[Tower, ...] = described(
+        GroupList("Towers", "The towers of an array, in place of one mast.", Tower, MAX_TOWERS), ()
+    )
+
     def applies(self, name: str) -> bool:
-        return name == "given_as" or name in INPUTS[self.given_as]
+        takes_masts = self.given_as in ("power", "field", "current")
+        one_mast = takes_masts and not self.towers and self.mast_height is not None
+        return {
+            "given_as": True,
+            "towers": takes_masts,
+            "mast_height": takes_masts and not self.towers,
+            "mast_loading": one_mast,
+            "top_loading": self.given_as == "antenna" or (one_mast and self.mast_loading is None),
+        }.get(name, name in INPUTS[self.given_as])
+
+    def changed(self, **values: Any) -> Self:
+        if values.get("given_as", self.given_as) == "current" and not values.get("towers", self.towers):
+            values = {"mast_height": self.mast_height or Extent(90.0, True)} | values
+        return super().changed(**values)
+
+    def check_together(self) -> None:
+        if self.given_as == "current" and not self.has_masts:
+            raise InputError("A mast's current needs the mast's height")
+        if self.towers and not (
+            self.towers[0].ratio if self.given_as == "current" else any(each.ratio for each in self.towers)
+        ):
+            raise InputError("The field ratio of the first tower must be above 0")
+
+    @property
+    def has_masts(self) -> bool:
+        return self.applies("towers") and bool(self.towers or self.mast_height)
+
+    @property
+    def is_array(self) -> bool:
+        return self.has_masts and any(tower.spacing.size for tower in self.towers)
+
+    def at_one_volt(self) -> Self:
+        """The same antenna with 1 V/m at 1 km."""
+        shape = {} if self.has_masts else {"mast_height": None, "towers": ()}
+        return self.changed(given_as="field", field_at_1km=1.0, **shape)
+
+    def _loading(self, angle: Any) -> Any:
+        """B, from the share t = sin B / sin(G + B) of the base current that flows at the top."""
+        if self.mast_loading is not None:
+            return math.radians(self.mast_loading)
+        share = self.top_loading / 100
+        loading = np.arctan2(share * np.sin(angle), 1 - share * np.cos(angle))
+        return np.where((angle < np.pi) | (share == 0), np.abs(loading), np.nan)
+
+    def _shapes(self, frequency: Any) -> list[Radiator]:
+        """The masts with currents in the right proportion."""
+        if not self.towers:
+            assert self.mast_height is not None
+            length = self.mast_height.metres(frequency)
+            return [Radiator(length, self._loading(air_wavenumber(frequency) * length))]
+        masts = []
+        for tower in self.towers:
+            mast = Radiator(
+                tower.height.metres(frequency), math.radians(tower.loading), 1.0, *tower.foot(frequency)
+            )
+            field = cmath.rect(tower.ratio, math.radians(tower.phase))
+            masts.append(mast._replace(current=field / _ground_wave(frequency, mast)))
+        return masts
+
+    def masts_at(self, frequency: Any) -> tuple[Radiator, ...]:
+        """Empty for a dipole. The currents are NaN at a frequency where the level cannot be set this way."""
+        if not self.has_masts:
+            return ()
+        masts = self._shapes(frequency)
+        with np.errstate(all="ignore"):
+            if self.given_as == "power":
+                scale = np.sqrt(self.power / antenna.power(frequency, masts))
+            elif self.given_as == "field":
+                own = (
+                    antenna.rms_moment(frequency, masts) if self.towers else _ground_wave(frequency, masts[0])
+                )
+                scale = self.field_at_1km / np.abs(field_at_1km(own, frequency))
+            else:
+                foot = air_wavenumber(frequency) * masts[0].length + masts[0].loading
+                sets_level = (foot < np.pi / 2) | (np.abs(np.sin(foot)) >= _LEAST_BASE_SHARE)
+                scale = np.where(
+                    sets_level, self.base_current / np.abs(np.sin(foot) * masts[0].current), np.nan
+                )
+            scale = np.where(np.isfinite(scale), scale, np.nan)
+        return tuple(mast._replace(current=mast.current * scale) for mast in masts)
+
+    def power_at(self, frequency: Any) -> Any:
+        """What is radiated over perfect ground, in W."""
+        masts = self.masts_at(frequency)
+        return (
+            antenna.power(frequency, masts) if masts else radiated_power(self.moment_at(frequency), frequency)
+        )
 
     def moment_at(self, frequency: Any) -> Any:
-        """The rms moment in A·m at one frequency or an array of them."""
+        """The rms moment in A·m at one frequency or an array of them.
+
+        For masts, that of the dipole whose field along the ground has the same rms over all bearings.
+        """
+        if masts := self.masts_at(frequency):
+            return antenna.rms_moment(frequency, masts)[()]
         if self.given_as == "antenna":
             return self.base_current * self.antenna_height * (1 + self.top_loading / 100) / 2
         if self.given_as == "power":

@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from qsved_gui import units
-from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer
 from qsved_gui.inputs.parameters import Number
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
@@ -24,13 +26,14 @@ _SITE_VARIABLES = (
     "permittivity",
     "source_height",
     "receiver_height",
+    "receiver_depth",
 )
 
 # Everything that a study can vary, by key.
 VARIABLES: dict[str, Number] = {name: Site.declared(name) for name in _SITE_VARIABLES} | {
     layer_variable(number, name): replace(CoverLayer.declared(name), label=f"Layer {number} {name}")
     for number in range(1, limits.MAX_LAYERS + 1)
-    for name in CoverLayer.names()
+    for name in LAYER_VALUES
 }
 
 
@@ -39,8 +42,13 @@ def site_values(site: Site) -> dict[str, float]:
     return {name: getattr(site, name) for name in _SITE_VARIABLES} | {
         layer_variable(number, name): getattr(layer, name)
         for number, layer in enumerate(site.cover, 1)
-        for name in CoverLayer.names()
+        for name in LAYER_VALUES
     }
+
+
+def media(site: Site) -> dict[str, Site | CoverLayer]:
+    """The layers, top first, and then the ground, each by the start of its variables' keys."""
+    return {**{layer_variable(number, ""): layer for number, layer in enumerate(site.cover, 1)}, "": site}
 
 
 def _no_such_layer(key: str) -> InputError:
@@ -59,6 +67,15 @@ def values_with(site: Site, varied: Mapping[str, Any]) -> dict[str, Any]:
     values = site_values(site)
     for key in varied.keys() - values.keys():
         raise _no_such_layer(key)
+    for prefix, medium in media(site).items():
+        key = f"{prefix}permittivity"
+        if medium.dispersion and np.any(varied.get(key, medium.permittivity) != medium.permittivity):
+            raise InputError(
+                f"{VARIABLES[key].label} cannot be varied: it follows from the model, {medium.dispersion}"
+            )
+    # A receiver is either raised or buried.
+    for own, other in (("receiver_depth", "receiver_height"), ("receiver_height", "receiver_depth")):
+        values |= {other: 0.0} if own in varied else {}
     return {**values, **varied}
 
 
@@ -66,8 +83,8 @@ def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
     """Values by variable key as arguments for `Site.changed`."""
     merged = values_with(site, values)
     cover = tuple(
-        CoverLayer(*(float(merged[layer_variable(number, name)]) for name in CoverLayer.names()))
-        for number in range(1, len(site.cover) + 1)
+        layer.changed(**{name: float(merged[layer_variable(number, name)]) for name in LAYER_VALUES})
+        for number, layer in enumerate(site.cover, 1)
     )
     return {name: float(merged[name]) for name in _SITE_VARIABLES} | {"cover": cover}
 

@@ -4,13 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Real
+from .errors import InputError
 
 FREQUENCY = (0.01, 1e8)
 DISTANCE = (0.1, 1e5)  # down to 0 when the two heights differ
-ROUND_DISTANCE = (
-    0.1,
-    1e7,
-)  # on round earth and along a path; `max_distance` tells where the model ends sooner
+# On round earth and along a path; `max_distance` tells where the model ends sooner.
+ROUND_DISTANCE = (0.1, 1e7)
 EARTH_RADIUS = (1e6, 1e15)  # effective
 REFRACTIVITY = (200.0, 450.0)  # at the surface, in N-units
 CONDUCTIVITY = (0.0, 10.0)
@@ -26,7 +25,7 @@ MIN_HEIGHT_DIFFERENCE = 1e-9  # heights closer than this count as equal: the fie
 
 
 def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Real:
-    """Return `value` as a float array, or raise ValueError naming the argument and its range."""
+    """Return `value` as a float array, or raise InputError naming the argument and its range."""
     low, high = limits
     if isinstance(value, float) and low <= value <= high:
         return np.array(value)
@@ -41,6 +40,6 @@ def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str 
         if array.size == 0 or (low <= array.min() and array.max() <= high):
             return array
         found = f"{array[~((array >= low) & (array <= high))].flat[0]:.15g}"
-    raise ValueError(
+    raise InputError(
         f"{name} must be a real number from {low:g} to {high:g} {unit}".rstrip() + f", not {found}"
     )

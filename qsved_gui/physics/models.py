@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from .earth import MixedPath, earth_fields
+from .errors import InputError
 from .flat import Fields, flat_fields
 from .ground import Ground
 
@@ -46,7 +47,7 @@ def fields(
             frequency, distance, ground, model, moment, source_height, receiver_height, receiver_depth
         )
     if not isinstance(model, str) or model != "exact":
-        raise ValueError(f"round earth and paths need the exact model, not {model!r}")
+        raise InputError(f"round earth and paths need the exact model, not {model!r}")
     return earth_fields(
         frequency, distance, ground, moment, source_height, receiver_height, earth_radius, receiver_depth
     )

@@ -75,8 +75,9 @@ def reach_warning(cases: Cases) -> str:
     beyond = cases.out_of_reach
     if not beyond.any():
         return ""
-    end = format_distance(float(cases.farthest[beyond].min()))
-    return f"{counted(int(beyond.sum()), 'point')} beyond {end} cannot be computed: {cases.why_no_farther}."
+    end = float(cases.farthest[beyond].min())
+    where = f" beyond {format_distance(end)}" * (end >= 0)
+    return f"{counted(int(beyond.sum()), 'point')}{where} cannot be computed: {cases.why_no_farther}."
 
 
 def curvature_warning(cases: Cases) -> str:

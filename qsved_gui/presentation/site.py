@@ -1,21 +1,28 @@
 """A site in words and columns: the figures that follow from it, and its inputs."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.ground import COLDEST_ICE, PERMITTIVITY, CoverLayer, describe_medium
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.settings import Settings
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.transmitter import field_at_1km, radiated_power
-from qsved_gui.inputs.variables import VARIABLES, column_name, format_variable, layer_variable, site_values
+from qsved_gui.inputs.transmitter import Transmitter, field_at_1km
+from qsved_gui.inputs.variables import (
+    VARIABLES,
+    column_name,
+    format_variable,
+    layer_variable,
+    media,
+    site_values,
+)
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
-from qsved_gui.presentation.earth import earth_words
+from qsved_gui.presentation.earth import earth_columns, earth_words
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 
@@ -23,13 +30,12 @@ CONVENTION = (
     "time factor exp(+j*omega*t); z and the dipole point down; heights are positive above the surface; "
     "SI units; fields are rms for an rms moment"
 )
-_SYMBOLS = {"frequency": "f =", "distance": "ρ =", "conductivity": "σ =", "permittivity": "εr ="}
 
 
 def derived_figures(site: Site) -> dict[str, str]:
     """k0·ρ, |τ|, skin depth and wavelength; τ and the skin depth are those of the ground below any cover."""
-    k0 = float(air_wavenumber(site.frequency))
-    k1 = complex(wavenumber(site.frequency, site.conductivity, site.permittivity))
+    k0, ground = float(air_wavenumber(site.frequency)), Cases(site).media[-1]
+    k1 = complex(wavenumber(site.frequency, *ground))
     depth = 1 / abs(k1.imag) if k1.imag else math.inf
     return {
         "k0·ρ": units.format_number(k0 * site.distance, 3),
@@ -37,6 +43,43 @@ def derived_figures(site: Site) -> dict[str, str]:
         "Skin depth": units.format_value(depth, units.LENGTH, 3) if math.isfinite(depth) else "infinite",
         "Wavelength": units.format_value(wavelength(site.frequency), units.LENGTH, 3),
     }
+
+
+def _medium_names(site: Site) -> list[str]:
+    return [*(f"layer {number}" for number in range(1, len(site.cover) + 1)), "the ground"]
+
+
+def present_values(site: Site) -> list[str]:
+    """For each medium that changes with frequency, its σ and εr at the site's."""
+    frequency = format_variable("frequency", site.frequency)
+    return [
+        f"At {frequency}, {name} ({medium.dispersion}) has "
+        f"{describe_medium(float(values[0]), float(values[1]))}."
+        for name, medium, values in zip(
+            _medium_names(site), media(site).values(), Cases(site).media, strict=True
+        )
+        if medium.dispersion
+    ]
+
+
+def dispersion_warnings(site: Site, frequency: Any) -> list[str]:
+    """For each model that is used outside its range at one of these frequencies."""
+    named: list[tuple[str, Any]] = list(zip(_medium_names(site), media(site).values(), strict=True))
+    named += [("a layer on the path", layer) for section in site.path.sections for layer in section.cover]
+    found = []
+    for name, medium in named:
+        model = medium.dispersion
+        if np.min(frequency) < model.span[0] or np.max(frequency) > model.span[1]:
+            span = " to ".join(format_variable("frequency", end) for end in model.span)
+            found.append(f"The model of {name}, {model}, holds from {span} only, and is used beyond that.")
+        if model.is_too_cold:
+            found.append(f"The model of {name}, {model}, holds down to {COLDEST_ICE:g} °C only.")
+        if model and np.max(model.at(frequency, medium.conductivity, 1.0)[1]) >= PERMITTIVITY.high:
+            found.append(
+                f"The model of {name}, {model}, gives an εr above {PERMITTIVITY.high:,.0f}, where it is cut "
+                "off."
+            )
+    return list(dict.fromkeys(found))
 
 
 def listed(settings: Settings, names: Collection[str] | None = None) -> list[tuple[str, str]]:
@@ -55,7 +98,12 @@ def site_inputs(site: Site) -> list[tuple[str, str]]:
     ground = listed(
         site, ("conductivity", "permittivity", "source_height", "receiver_height", "latitude", "longitude")
     )
+    ground += [("Dispersion", site.dispersion.typed())] * bool(site.dispersion) + depth_input(site)
     return listed(site, ("frequency",)) + layers + ground + earth_inputs(site)
+
+
+def depth_input(site: Site) -> list[tuple[str, str]]:
+    return listed(site, ("receiver_depth",) * bool(site.receiver_depth))
 
 
 def earth_inputs(site: Site) -> list[tuple[str, str]]:
@@ -63,27 +111,56 @@ def earth_inputs(site: Site) -> list[tuple[str, str]]:
     return listed(site.earth) + sections + listed(site.path, ("method", "terrain"))
 
 
+def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, str]) -> list[str]:
+    symbols = (
+        {"conductivity": "σ0 ="} if medium.dispersion else {"conductivity": "σ =", "permittivity": "εr ="}
+    )
+    words = [
+        f"{symbol} {fixed[prefix + name]}"
+        for name, symbol in (symbols | {"thickness": "thickness"}).items()
+        if prefix + name in fixed
+    ]
+    return words + [str(medium.dispersion)] * bool(medium.dispersion)
+
+
 def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = False) -> str:
     """The values that a chart holds fixed, on one line."""
     fixed = {
         key: format_variable(key, value) for key, value in site_values(site).items() if key not in varied
     }
-    parts = [f"{symbol} {fixed[key]}" for key, symbol in _SYMBOLS.items() if key in fixed]
-    for number in range(1, len(site.cover) + 1):
-        layer = [
-            f"{_SYMBOLS.get(name, name)} {fixed[key]}"
-            for name in CoverLayer.names()
-            if (key := layer_variable(number, name)) in fixed
-        ]
-        parts.append(f"layer {number}: {', '.join(layer)}")
-    heights = [key for key in ("source_height", "receiver_height") if key in fixed]
-    if len(heights) == 2 and not site.source_height and not site.receiver_height:
+    parts = [
+        f"{symbol} = {fixed[key]}" for key, symbol in (("frequency", "f"), ("distance", "ρ")) if key in fixed
+    ]
+    parts += _medium_words(site, "", fixed)
+    for number, layer in enumerate(site.cover, 1):
+        parts.append(f"layer {number}: {', '.join(_medium_words(layer, layer_variable(number, ''), fixed))}")
+    buried = (site.receiver_depth and "receiver_height" not in varied) or "receiver_depth" in varied
+    heights = [
+        key for key in ("source_height", "receiver_depth" if buried else "receiver_height") if key in fixed
+    ]
+    if len(heights) == 2 and not any(getattr(site, key) for key in heights):
         parts.append("source and receiver on the surface")
     else:
         parts += [f"{VARIABLES[key].label.lower()} {fixed[key]}" for key in heights]
-    if with_source:
-        parts += [f"{label.lower()} {value}" for label, value in listed(site.transmitter)[1:]]
+    if site.is_directional and "bearing" not in varied:
+        parts.append(f"bearing {site.bearing:g}°")
+    if with_source or site.transmitter.has_masts:
+        parts += [
+            f"{label.lower()} {value}"
+            for label, value in source_inputs(site.transmitter, each_tower=False)[1:]
+        ]
     return "; ".join(parts + earth_words(site))
+
+
+def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[tuple[str, str]]:
+    towers = transmitter.towers if transmitter.has_masts else ()
+    rows = listed(transmitter, [name for name in transmitter.names() if name != "towers"])
+    if not each_tower:
+        return rows + [("Towers:", str(len(towers)))] * bool(towers)
+    return rows + [
+        (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
+        for number, tower in enumerate(towers, 1)
+    ]
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
@@ -102,10 +179,12 @@ def differences(old: Settings, new: Settings) -> list[str]:
 def source_equivalents(site: Site) -> list[tuple[str, str]]:
     """(label, value) of the same source as a moment, a power and a field."""
     frequency = site.frequency
-    moment = site.transmitter.moment_at(frequency)
+    moment = float(site.transmitter.moment_at(frequency))
+    if math.isnan(moment):
+        return []
     return [
         ("Moment", units.format_value(moment, units.MOMENT)),
-        ("Radiated power", units.format_value(radiated_power(moment, frequency), units.POWER)),
+        ("Radiated power", units.format_value(float(site.transmitter.power_at(frequency)), units.POWER)),
         ("Field at 1 km", units.format_value(field_at_1km(moment, frequency), units.ELECTRIC_FIELD)),
     ]
 
@@ -117,7 +196,7 @@ def length_warning(site: Site, frequency: float | None = None) -> str:
         return ""
     return (
         f"The antenna is {wavelengths:.2f} wavelengths tall, so it is not short and the moment is only "
-        "an estimate. Give the field at 1 km or the radiated power instead."
+        "an estimate. Give it as a mast instead."
     )
 
 
@@ -128,11 +207,51 @@ def convergence_warning(converged: Mask) -> str:
     return f"The exact solver did not converge at {failed} of {converged.size} points. Do not rely on those."
 
 
-def input_columns(cases: Cases) -> dict[str, Any]:
-    """The inputs of every case, in row-major order, as table columns."""
-    inputs: dict[str, Any] = {column_name(key): value for key, value in cases.values.items()}
-    inputs["moment_a_m"] = cases.source.moment
+def _per_case(cases: Cases, values: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: np.broadcast_to(value, cases.shape).ravel() if np.ndim(value) else float(value)
-        for name, value in inputs.items()
+        for name, value in values.items()
     }
+
+
+def input_columns(cases: Cases) -> dict[str, Any]:
+    """The inputs of every case, in row-major order, as table columns."""
+    inputs = {column_name(key): value for key, value in cases.values.items()}
+    return _per_case(cases, inputs | {"moment_a_m": cases.source.moment})
+
+
+def model_columns(site: Site) -> dict[str, Any]:
+    """What a table needs beside the variables to tell which antenna, ground and earth it is for."""
+    transmitter = site.transmitter
+    columns = {
+        f"{prefix}dispersion": each.dispersion.typed()
+        for prefix, each in media(site).items()
+        if each.dispersion
+    }
+    if transmitter.has_masts:
+        names = ("towers",) if transmitter.towers else ("mast_height", "mast_loading", "top_loading")
+        texts = {name: transmitter.declared(name).typed(getattr(transmitter, name)) for name in names}
+        columns |= {name: text for name, text in texts.items() if text and transmitter.applies(name)}
+    return columns | earth_columns(site)
+
+
+def case_columns(cases: Cases) -> dict[str, Any]:
+    """`model_columns`, with the bearing where it counts, and what each model gives at each frequency."""
+    columns: dict[str, Any] = {"bearing_deg": cases.bearing} if cases.site.is_directional else {}
+    for (prefix, medium), values in zip(media(cases.site).items(), cases.media, strict=True):
+        if medium.dispersion:
+            columns |= zip(
+                (f"{prefix}conductivity_at_f_s_per_m", f"{prefix}permittivity_at_f"), values, strict=True
+            )
+    return _per_case(cases, columns) | model_columns(cases.site)
+
+
+def source_name(site: Site) -> str:
+    transmitter = site.transmitter
+    return (
+        "an array"
+        if transmitter.is_array
+        else "a mast"
+        if transmitter.has_masts
+        else "a vertical electric dipole"
+    )

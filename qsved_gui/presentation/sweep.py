@@ -13,9 +13,15 @@ from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable, site_values
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Curve, Key, LineStyle, Markers
-from qsved_gui.presentation.earth import earth_columns, reach_warning
+from qsved_gui.presentation.earth import reach_warning
 from qsved_gui.presentation.request import Call
-from qsved_gui.presentation.site import CONVENTION, convergence_warning, input_columns
+from qsved_gui.presentation.site import (
+    CONVENTION,
+    case_columns,
+    convergence_warning,
+    dispersion_warnings,
+    input_columns,
+)
 from qsved_gui.studies.accuracy.comparison import (
     MODEL_LABELS,
     Comparison,
@@ -135,6 +141,10 @@ def _broken_assumptions(comparison: Comparison) -> str:
             f"The formulas assume both points on the surface, but {subject} above it; "
             "they were given heights of 0."
         )
+    if np.any(cases.values["receiver_depth"]):
+        sentences.append("The formulas know no buried receiver; they were given one on the surface.")
+    if cases.site.transmitter.has_masts:
+        sentences.append("The formulas know no mast; they were given the dipole with the same far field.")
     if cases.site.cover:
         medium = formula_medium(cases, comparison.formula_ground)
         place = "the top layer" if comparison.formula_ground == "top-layer" else "the ground below the layers"
@@ -152,6 +162,7 @@ def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) 
         _broken_assumptions(comparison) if formulas_shown else "",
         convergence_warning(comparison.converged),
         reach_warning(comparison.cases),
+        *dispersion_warnings(comparison.cases.site, comparison.cases.values["frequency"]),
     ]
     return [warning for warning in found if warning]
 
@@ -166,7 +177,7 @@ def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str
         | {name: np.ravel(value) if np.ndim(value) else value for name, value in values.items()}
         | {"exact_relative_error": comparison.solver_error.ravel(), "converged": comparison.converged.ravel()}
         | columns
-        | earth_columns(comparison.cases.site)
+        | case_columns(comparison.cases)
         | ({"formula_ground": comparison.formula_ground} if comparison.cases.site.cover else {})
         | {"convention": CONVENTION}
     )

@@ -1,29 +1,37 @@
 """A site with some of its values replaced by arrays, in the terms of the gateway."""
 
-from collections.abc import Mapping
-from dataclasses import astuple
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from qsved_gui.inputs.earth import GroundPath
-from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.earth import GroundPath, PathSection
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.variables import format_distance, layer_variable, values_with
+from qsved_gui.inputs.variables import format_distance, layer_variable, media, values_with
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import gateway
 
 
-def _along(first: Ground, path: GroundPath) -> MixedPath:
-    others = (
-        Ground(each.conductivity, each.permittivity, [Layer(*astuple(layer)) for layer in each.cover])
-        for each in path.sections
+def _ground(media: Sequence[tuple[Any, Any]], thicknesses: Sequence[Any]) -> Ground:
+    """`media` are σ and εr of the layers, and last of the ground below."""
+    layers = [Layer(*medium, thickness) for medium, thickness in zip(media[:-1], thicknesses, strict=True)]
+    return Ground(*media[-1], cover=layers)
+
+
+def section_ground(section: PathSection, frequency: Any) -> Ground:
+    cover = section.cover
+    media = [layer.dispersion.at(frequency, layer.conductivity, layer.permittivity) for layer in cover]
+    return _ground(
+        [*media, (section.conductivity, section.permittivity)], [layer.thickness for layer in cover]
     )
+
+
+def _along(first: Ground, path: GroundPath, frequency: Any) -> MixedPath:
     return MixedPath(
-        [first, *others],
+        [first, *(section_ground(section, frequency) for section in path.sections)],
         [section.start for section in path.sections],
         (path.terrain.distance, path.terrain.elevation) if path.follows_terrain else None,
         path.method if path.sections else "integral-equation",
@@ -33,8 +41,8 @@ def _along(first: Ground, path: GroundPath) -> MixedPath:
 class Cases:
     """What to compute. `varied` holds numbers or arrays by variable key; arrays broadcast."""
 
-    def __init__(self, site: Site, varied: Mapping[str, Any] | None = None, bearing: Any = 0.0) -> None:
-        self.site, self.bearing = site, bearing
+    def __init__(self, site: Site, varied: Mapping[str, Any] | None = None, bearing: Any = None) -> None:
+        self.site, self.bearing = site, site.bearing if bearing is None else bearing
         self.values = values_with(site, varied or {})
 
     @property
@@ -44,7 +52,8 @@ class Cases:
     def blocks(self) -> list[tuple[slice, slice]]:
         """Splits two-dimensional cases into blocks of a few hundredths of a second each."""
         rows, columns = self.shape
-        raised = np.any(self.values["source_height"]) or np.any(self.values["receiver_height"])
+        off_surface = ("source_height", "receiver_height", "receiver_depth")
+        raised = self.site.transmitter.has_masts or any(np.any(self.values[key]) for key in off_surface)
         size = 20 if self.site.path else 100 if self.site.cover else 600 if raised else 2000
         # Cases that differ only in distance share their work, so they stay together.
         width = min(columns, 2000 if np.shape(self.values["distance"])[-1:] == (columns,) else size)
@@ -64,33 +73,54 @@ class Cases:
             return grid[rows][:, columns]
 
         varied = {key: cut(value) for key, value in self.values.items() if np.ndim(value)}
-        return Cases(self.site, varied, cut(self.bearing))
+        return Cases(self.site, varied, cut(self.bearing) if np.ndim(self.bearing) else self.bearing)
 
-    @property
+    @cached_property
     def source(self) -> gateway.Source:
         transmitter, frequency = self.site.transmitter, self.values["frequency"]
         length = transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
         return gateway.Source(
-            frequency, transmitter.moment_at(frequency), self.values["source_height"], length
+            frequency,
+            transmitter.moment_at(frequency),
+            self.values["source_height"],
+            length,
+            transmitter.masts_at(frequency),
         )
 
     @cached_property
-    def earth(self) -> gateway.Earth:
+    def media(self) -> list[tuple[Any, Any]]:
+        """σ and εr at each frequency: of the layers, top first, and last of the ground below."""
         values = self.values
-        cover = [
-            Layer(*(values[layer_variable(number, name)] for name in CoverLayer.names()))
-            for number in range(1, len(self.site.cover) + 1)
+        return [
+            medium.dispersion.at(
+                values["frequency"], values[f"{prefix}conductivity"], values[f"{prefix}permittivity"]
+            )
+            for prefix, medium in media(self.site).items()
         ]
-        own, path = Ground(values["conductivity"], values["permittivity"], cover=cover), self.site.path
-        return gateway.Earth(_along(own, path) if path else own, self.site.earth.radius)
+
+    @cached_property
+    def earth(self) -> gateway.Earth:
+        values, path = self.values, self.site.path
+        thicknesses = [values[layer_variable(number, "thickness")] for number in range(1, len(self.media))]
+        own = _ground(self.media, thicknesses)
+        return gateway.Earth(_along(own, path, values["frequency"]) if path else own, self.site.earth.radius)
 
     @property
     def receivers(self) -> gateway.Receivers:
-        return gateway.Receivers(self.values["distance"], self.bearing, self.values["receiver_height"])
+        return gateway.Receivers(
+            self.values["distance"],
+            self.bearing,
+            self.values["receiver_height"],
+            self.values["receiver_depth"],
+        )
 
     def solve(self, model: str = "exact") -> Fields:
         """NaN for the cases that are `out_of_reach`."""
         return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
+
+    def conductivity_there(self) -> Real:
+        """σ at each receiver; 0 in the air."""
+        return gateway.conductivity_at(self.earth, self.receivers)
 
     def on(self, site: Site) -> "Cases":
         """The same values on another earth."""
@@ -131,12 +161,13 @@ class Cases:
 
     @property
     def why_no_farther(self) -> str:
-        return gateway.why_no_farther(self.source, self.earth, self.receivers)
+        return gateway.why_no_farther(self.source, self.earth)
 
     def require_reach(self) -> None:
         if self.out_of_reach.any():
-            end = format_distance(float(self.farthest[self.out_of_reach].min()))
-            raise InputError(f"the distance must be at most {end}: {self.why_no_farther}")
+            end = float(self.farthest[self.out_of_reach].min())
+            limit = f"the distance must be at most {format_distance(end)}: " * (end >= 0)
+            raise InputError(limit + self.why_no_farther)
 
     @property
     def horizon(self) -> Real:

@@ -3,20 +3,24 @@
 Every number may be an array, and all broadcast against each other.
 """
 
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
-from qsved_gui.physics import Fields, Ground, MixedPath, fields, limits
+from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
+from qsved_gui.physics.antenna import Radiator
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
-from qsved_gui.physics.earth import max_distance, steep_stretches
+from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import medium_at
 
-# Nearer than this many of its heights, an antenna is no point dipole.
-_CLEAR_HEIGHTS = 5
+# Nearer than this many of its heights or its spacings, an antenna is no point source.
+_CLEAR_HEIGHTS, _CLEAR_SPACINGS = 5, 10
 # In wavelengths. Up to here the current on an antenna falls off in a straight line.
 _SHORT_ANTENNA = 0.1
 # A change of level below this is neither printed nor measured.
@@ -36,6 +40,8 @@ class Source(NamedTuple):
     height: ArrayLike = 0.0  # m above the surface
     # Of the antenna that the dipole stands for, in m; 0 where that is not known.
     length: float = 0.0
+    # In place of the dipole, with their feet at `height`. `moment` is then the rms of their pattern.
+    masts: tuple[Radiator, ...] = ()
 
 
 class Earth(NamedTuple):
@@ -47,24 +53,74 @@ class Receivers(NamedTuple):
     distance: ArrayLike  # m
     bearing: ArrayLike = 0.0  # degrees clockwise from north
     height: ArrayLike = 0.0  # m above the surface
+    depth: ArrayLike = 0.0  # m below it, where the height is 0
 
 
 def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
-    """Raises InputError, with the cause, for a receiver beyond the `farthest` distance."""
+    """Raises InputError, with the cause, for a receiver beyond the `farthest` distance.
+
+    Eρ and Hφ of an array are the components along and across the bearing from its origin.
+    """
     distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
-    try:
-        return fields(
-            source.frequency,
-            distance,
-            earth.ground,
-            model,
-            source.moment,
-            source.height,
-            receivers.height,
-            earth_radius=earth.radius,
+    where = receivers.height, earth.radius, receivers.depth
+    if not source.masts:
+        try:
+            return fields(
+                source.frequency, distance, earth.ground, model, source.moment, source.height, *where
+            )
+        except ValueError as refusal:
+            raise InputError(str(refusal)) from None
+    if model != "exact":
+        raise InputError(f"the {model} model knows no mast")
+    from qsved_gui.physics.mast import mast_fields  # the first plot should not wait for it
+
+    total: Any = 0.0
+    spread: Any = 0.0
+    converged: Any = True
+    sine, cosine = np.sin(np.radians(receivers.bearing)), np.cos(np.radians(receivers.bearing))
+    for mast in source.masts:
+        along = distance - (mast.east * sine + mast.north * cosine)
+        own = np.maximum(np.hypot(along, mast.east * cosine - mast.north * sine), limits.DISTANCE[0])
+        part = mast_fields(
+            source.frequency, own, earth.ground, mast.length, mast.loading, 1.0, source.height, *where
         )
-    except ValueError as error:
-        raise InputError(str(error)) from None
+        turned = np.array([part.e_rho * along / own, part.e_z, part.h_phi * along / own]) * mast.current
+        total, spread, converged = (
+            total + turned,
+            spread + np.abs(turned) * part.error,
+            converged & part.converged,
+        )
+    with np.errstate(invalid="ignore", divide="ignore"):
+        error = np.where(spread == 0, 0.0, spread / np.abs(total)).max(axis=0)
+    return Fields(total[0], total[1], total[2], error, converged)
+
+
+def pattern(source: Source, bearing: ArrayLike) -> Real:
+    """The far field along the ground on `bearing`, over its rms."""
+    if not source.masts:
+        return np.ones(np.broadcast_shapes(np.shape(source.frequency), np.shape(bearing)))
+    return np.abs(antenna.pattern(source.frequency, source.masts, bearing)) / np.asarray(source.moment)
+
+
+def depends_on_bearing(source: Source) -> bool:
+    return bool(np.any(_spread(source)))
+
+
+def _spread(source: Source) -> Any:
+    """How far the farthest mast stands from the origin, in m."""
+    return reduce(np.maximum, (np.hypot(mast.east, mast.north) for mast in source.masts), 0.0)
+
+
+def _too_tall(source: Source) -> Any:
+    longest = reduce(np.maximum, (mast.length for mast in source.masts), 0.0)
+    return longest > np.minimum(
+        wavelength(np.asarray(source.frequency)) * (1 + 1e-9), limits.HEIGHT[1] - np.asarray(source.height)
+    )
+
+
+def _void(source: Source) -> Any:
+    """Where the masts are beyond the model, or their level cannot be set as it was given."""
+    return _too_tall(source) | np.isnan(source.moment)
 
 
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
@@ -73,31 +129,40 @@ def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, mode
     beyond = np.greater(receivers.distance, reach)
     if not beyond.any():
         return fields_at(source, earth, receivers, model)
-    near = fields_at(source, earth, receivers._replace(distance=np.minimum(receivers.distance, reach)), model)
+    if np.any(void := reach < 0):  # any short mast will do there
+        masts = (
+            mast._replace(length=np.where(void, 0.01, mast.length), loading=np.nan_to_num(mast.loading))
+            for mast in source.masts
+        )
+        source = source._replace(masts=tuple(masts), moment=np.nan_to_num(source.moment))
+    inside = receivers._replace(distance=np.where(void, 1.0, np.minimum(receivers.distance, reach)))
+    near = fields_at(source, earth, inside, model)
     e_rho, e_z, h_phi = (np.where(beyond, _NOTHING, each) for each in (near.e_rho, near.e_z, near.h_phi))
     return Fields(e_rho, e_z, h_phi, np.where(beyond, 0.0, near.error), near.converged | beyond)
 
 
 def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
-    """The largest distance in m that can be computed."""
-    if earth.radius is None and isinstance(earth.ground, Ground):
-        return np.array(limits.DISTANCE[1])
-    return max_distance(source.frequency, earth.ground, source.height, receivers.height, earth.radius)
+    """The largest distance in m that can be computed; negative where none can."""
+    reach = np.array(limits.DISTANCE[1])
+    if earth.radius is not None or isinstance(earth.ground, MixedPath):
+        reach = max_distance(source.frequency, earth.ground, source.height, receivers.height, earth.radius)
+    return np.where(_void(source), -1.0, reach - _spread(source))
 
 
-def why_no_farther(source: Source, earth: Earth, receivers: Receivers) -> str:
+def why_no_farther(source: Source, earth: Earth) -> str:
     """The cause of the least `farthest` distance, as a clause."""
+    if np.any(_too_tall(source)):
+        return "a mast may be a wavelength tall at most, and reach up to 1 km"
+    if np.any(_void(source)):
+        return (
+            "the mast's level cannot be set this way at this height. Near a half wave the base current is "
+            "zero, "
+            "near a full wave the field along the ground, and beyond a half wave the top loading must be an "
+            "angle"
+        )
     if earth.radius is None and isinstance(earth.ground, Ground):
         return _FLAT_END
-    try:
-        fields_at(
-            source,
-            earth,
-            receivers._replace(distance=min(1e7, 1.001 * float(np.min(farthest(source, earth, receivers))))),
-        )
-    except InputError as error:
-        return str(error).split(": ", 1)[-1]
-    return "that is the largest distance computed"
+    return reach_cause(source.frequency, earth.ground, earth.radius)
 
 
 def horizon(source: Source, earth: Earth, receivers: Receivers) -> Real:
@@ -138,7 +203,25 @@ def clearance(source: Source) -> float:
     return _CLEAR_HEIGHTS * source.length
 
 
+def far_zone(source: Source) -> float:
+    """Where 47 CFR 73.186 lets readings start, but for its one wavelength: five heights, ten spacings."""
+    feet = [complex(mast.east, mast.north) for mast in source.masts]
+    heights = [source.length, *(float(mast.length) for mast in source.masts)]
+    return max([_CLEAR_HEIGHTS * max(heights), *(_CLEAR_SPACINGS * abs(a - b) for a in feet for b in feet)])
+
+
 def excess_length(source: Source) -> float:
     """The antenna's length in wavelengths, where that is too long for a point dipole; else 0."""
     wavelengths = source.length * float(np.max(source.frequency)) / SPEED_OF_LIGHT
     return wavelengths if wavelengths > _SHORT_ANTENNA else 0.0
+
+
+def conductivity_at(earth: Earth, receivers: Receivers) -> Real:
+    """σ in S/m at the receivers; 0 in the air."""
+    if isinstance(earth.ground, Ground):
+        return medium_at(earth.ground, receivers.depth)[0]
+    section = np.searchsorted(earth.ground.starts[1:], receivers.distance)
+    grounds = ((number, earth.ground.grounds[number]) for number in np.unique(section))
+    return np.asarray(
+        sum((section == number) * medium_at(ground, receivers.depth)[0] for number, ground in grounds)
+    )

@@ -9,6 +9,7 @@ from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import SweepSettings
 from qsved_gui.studies.accuracy.validity_map import MapSettings
 from qsved_gui.studies.fields.curves import FieldSettings
+from qsved_gui.studies.fields.section import SectionSettings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
@@ -27,3 +28,4 @@ class Project(Settings):
     survey: SurveySettings = _section("Survey", SurveySettings)
     fit: FitSettings = _section("Fit", FitSettings)
     report: ReportSettings = _section("Report", ReportSettings)
+    section: SectionSettings = _section("Section", SectionSettings)

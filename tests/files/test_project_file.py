@@ -21,6 +21,8 @@ TEXT = SAMPLE.read_text(encoding="utf-8")
 def leaves(data, path=()):
     if isinstance(data, dict):
         return [leaf for key, value in data.items() for leaf in leaves(value, (*path, key))]
+    if isinstance(data, list) and data and isinstance(data[0], dict):
+        return leaves(dict(enumerate(data)), path)
     return [(path, data)]
 
 
@@ -70,7 +72,7 @@ def test_a_file_that_notepad_saved_reads_the_same(encoding):
         (TEXT.replace('"version": 1', '"version": "x"'), "format version"),
         (
             TEXT.replace('"permittivity": 25.0', '"permittivity": NaN'),
-            "cover: Permittivity: must be from 1 to 100|permittivity: must be from 1 to 100",
+            "cover: Permittivity: must be from 1 to 1e6|permittivity: must be from 1 to 1e6",
         ),
         (TEXT.replace('"reach"', '"raech"'), "“raech” is not a known setting"),
         (TEXT.replace('"thickness": 1.25', '"thickness": 1.25, "thickness": 2'), "given twice"),

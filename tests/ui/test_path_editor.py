@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QMenu, QToolButton
+from PySide6.QtWidgets import QMenu, QToolButton
 
 from qsved_gui.inputs.earth import Terrain
 from qsved_gui.inputs.ground import CoverLayer
@@ -23,8 +23,9 @@ def type_cell(table, row, column, text):
     table.view.setFocus()
     table.view.setCurrentIndex(table.view.model().index(row, column))
     QTest.keyClick(table.view, Qt.Key.Key_F2)
-    QTest.keyClicks(QApplication.focusWidget(), text)
-    QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    entry = table.view.indexWidget(table.view.currentIndex())
+    QTest.keyClicks(entry, text)
+    QTest.keyClick(entry, Qt.Key.Key_Return)
     spin()
 
 

@@ -11,7 +11,7 @@ from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.mapping import ColumnMapping, column_label, is_own_table
 from qsved_gui.files.readings.roles import unit_for, words_of
 from qsved_gui.files.readings.titles import read_title
-from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
@@ -51,10 +51,12 @@ def site_hints(
         hints["frequency"] = float(frequencies[0])
     layers = []
     for number in range(1, limits.MAX_LAYERS + 1):
-        keys = [layer_variable(number, name) for name in CoverLayer.names()]
+        keys = [layer_variable(number, name) for name in LAYER_VALUES]
         if not all(key in values for key in keys):
             break
-        layers.append(CoverLayer(*(values[key] for key in keys)))
+        layers.append(
+            CoverLayer().changed(**{name: values[key] for name, key in zip(LAYER_VALUES, keys, strict=True)})
+        )
     # QSVED's own tables list every layer, so one without any says that there are none.
     if layers or (is_own_table(mapping.columns) and not any(key.startswith("layer") for key in values)):
         hints["cover"] = tuple(layers)

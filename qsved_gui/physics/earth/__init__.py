@@ -2,7 +2,7 @@
 
 from .path import METHODS, STEEPEST_SLOPE, MixedPath, steep_stretches
 from .radius import EARTH_RADIUS, STANDARD_K_FACTOR, STANDARD_RADIUS, k_factor
-from .request import earth_fields, max_distance
+from .request import earth_fields, max_distance, reach_cause
 
 __all__ = [
     "EARTH_RADIUS",
@@ -14,5 +14,6 @@ __all__ = [
     "earth_fields",
     "k_factor",
     "max_distance",
+    "reach_cause",
     "steep_stretches",
 ]

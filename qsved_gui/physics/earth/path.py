@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import limits
 from ..arrays import Real
+from ..errors import InputError
 from ..ground import Ground
 from .media import ground_rows
 
@@ -39,14 +40,14 @@ class MixedPath:
         try:
             grounds = tuple(self.grounds)
         except TypeError:
-            raise ValueError(expected) from None
+            raise InputError(expected) from None
         if not 1 <= len(grounds) <= limits.MAX_SECTIONS or not all(isinstance(g, Ground) for g in grounds):
-            raise ValueError(expected)
+            raise InputError(expected)
         if not isinstance(self.method, str) or self.method not in METHODS:
-            raise ValueError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
+            raise InputError(f"method must be one of {', '.join(METHODS)}, not {self.method!r}")
         boundaries = _ascending("boundaries", self.boundaries, limits.ROUND_DISTANCE)
         if boundaries.size != len(grounds) - 1:
-            raise ValueError(
+            raise InputError(
                 f"there must be one boundary fewer than grounds, not {boundaries.size} for {len(grounds)}"
             )
         # Tuples, so that equal paths compare equal and no caller can change one.
@@ -54,7 +55,7 @@ class MixedPath:
         object.__setattr__(self, "boundaries", tuple(boundaries.tolist()))
         if self.terrain is not None:
             if self.method != METHODS[0]:
-                raise ValueError(
+                raise InputError(
                     f"the {self.method} method knows no terrain: use {METHODS[0]}, or leave it out"
                 )
             object.__setattr__(self, "terrain", tuple(map(tuple, _checked_terrain(self.terrain).tolist())))
@@ -88,24 +89,24 @@ def _checked_terrain(terrain: tuple[ArrayLike, ArrayLike]) -> Real:
     try:
         distances, elevations = terrain
     except (TypeError, ValueError):
-        raise ValueError("terrain must be a pair: (distances, elevations)") from None
+        raise InputError("terrain must be a pair: (distances, elevations)") from None
     distance = _ascending("terrain distances", distances, (0.0, limits.ROUND_DISTANCE[1]))
     elevation = limits.checked("terrain elevations", elevations, limits.ELEVATION, "m")
     if elevation.shape != distance.shape:
-        raise ValueError(
+        raise InputError(
             f"terrain needs one elevation for each distance, not {elevation.size} for {distance.size}"
         )
     if not 2 <= distance.size <= limits.MAX_TERRAIN_POINTS:
-        raise ValueError(f"terrain needs 2 to {limits.MAX_TERRAIN_POINTS} points, not {distance.size}")
+        raise InputError(f"terrain needs 2 to {limits.MAX_TERRAIN_POINTS} points, not {distance.size}")
     if distance[0] != 0:
-        raise ValueError(f"terrain must start at the source, at distance 0, not {distance[0]:g} m")
+        raise InputError(f"terrain must start at the source, at distance 0, not {distance[0]:g} m")
     return np.array([distance, elevation])
 
 
 def _ascending(name: str, values: ArrayLike, span: tuple[float, float]) -> Real:
     array = limits.checked(name, values, span, "m")
     if array.ndim != 1:
-        raise ValueError(f"{name} must be a plain list of distances")
+        raise InputError(f"{name} must be a plain list of distances")
     for i in np.flatnonzero(np.diff(array) <= 0)[:1]:
-        raise ValueError(f"{name} must increase, but {array[i + 1]:g} m follows {array[i]:g} m")
+        raise InputError(f"{name} must increase, but {array[i + 1]:g} m follows {array[i]:g} m")
     return array

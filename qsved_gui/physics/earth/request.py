@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import flat, limits
 from ..arrays import Complex, Index, Real, blocks
+from ..errors import InputError
 from ..ground import DEPTH, Ground
 from .media import Media, distinct, ground_rows, groups
 from .path import CONVERGED_BELOW, MixedPath
@@ -34,7 +35,7 @@ def earth_fields(
     depth = limits.checked("receiver_depth", receiver_depth, DEPTH, "m")
     shape = _common_shape(strength, span, depth, *rows)
     if ((rows[3] > 0) & (depth > 0)).any():
-        raise ValueError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
+        raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
     level = np.abs(rows[2] - rows[3] + depth) < limits.MIN_HEIGHT_DIFFERENCE
     limits.checked(
         "distance", np.where(level, span, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
@@ -65,6 +66,15 @@ def max_distance(
     table, case = distinct(rows, shape)
     with np.errstate(all="ignore"):
         return _reach(ground, _media(ground, table), earth_radius is not None)[0][case].reshape(shape)
+
+
+def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: ArrayLike | None) -> str:
+    """Why the least `max_distance` on round earth or a path is no larger."""
+    rows = _rows(frequency, ground, 0.0, 0.0, earth_radius)
+    table = distinct(rows, _common_shape(*rows))[0]
+    with np.errstate(all="ignore"):
+        reach, cause = _reach(ground, _media(ground, table), earth_radius is not None)
+    return CAUSES[cause[reach.argmin()]]
 
 
 def _solve(
@@ -107,7 +117,7 @@ def _rows(
 ) -> list[Real]:
     """The checked input in the order of `Media`. On flat earth the radius only scales x, y and q."""
     if not isinstance(ground, Ground | MixedPath):
-        raise ValueError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
+        raise InputError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
     return [
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
         limits.checked(
@@ -135,7 +145,7 @@ def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real
 def _require_reach(frequency: Real, reach: Real, cause: Index, case: Index, distance: Real) -> None:
     # The last point of a terrain and the receiver meant to stand there may differ by rounding.
     for i in np.flatnonzero(distance > reach[case] * (1 + 1e-12))[:1]:
-        raise ValueError(
+        raise InputError(
             f"distance must be at most {reach[case[i]]:.6g} m at {frequency[case[i]]:g} Hz, "
             f"not {distance[i]:.6g}: {CAUSES[cause[case[i]]]}"
         )
@@ -146,4 +156,4 @@ def _common_shape(*arrays: Real) -> tuple[int, ...]:
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:
-        raise ValueError(f"the arguments must broadcast together, but have shapes {shapes}") from None
+        raise InputError(f"the arguments must broadcast together, but have shapes {shapes}") from None

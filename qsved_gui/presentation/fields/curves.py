@@ -10,12 +10,12 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.earth import PATH_METHODS
-from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel, Shade, enclosing
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
 from qsved_gui.presentation.request import Call, Presentation, Request
-from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.site import caption, source_name
 from qsved_gui.presentation.sweep import (
     comparison_table,
     comparison_warnings,
@@ -31,7 +31,8 @@ from qsved_gui.presentation.sweep import (
 from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier, other_methods
 from qsved_gui.studies.accuracy.errors import largest
 from qsved_gui.studies.accuracy.sweep import Sweep
-from qsved_gui.studies.fields.curves import APPARENT_RESISTIVITY, PLOTTED, FieldCurves, FieldSettings
+from qsved_gui.studies.fields.absorption import ABSORPTIONS
+from qsved_gui.studies.fields.curves import DRAWN, PLOTTED, FieldCurves, FieldSettings
 from qsved_gui.studies.project import Project
 
 _MOST_DECADES = 16
@@ -39,11 +40,11 @@ _MOST_DECADES = 16
 
 def _amplitude_axis(curves: FieldCurves, key: str, amplitudes: dict[str, Real]) -> Axis:
     """Follows the exact field, and a formula only as far as a factor of three from it."""
-    quantity, exact = PLOTTED[key], amplitudes["exact"]
-    label = quantity.label if key in (APPARENT_RESISTIVITY, "wave_tilt", "loop") else f"|{quantity.label}|"
+    quantity, exact = DRAWN[key], amplitudes["exact"]
+    label = f"|{quantity.label}|" if key in COMPONENTS else quantity.label
     if curves.in_decibels:
         near = [np.clip(values, exact - 10, exact + 10) for values in amplitudes.values()]
-        return Axis(label, enclosing(near, most=20 * _MOST_DECADES, least=1.0), unit=quantity.level_unit)
+        return Axis(label, enclosing(near, most=20 * _MOST_DECADES, least=1.0), unit=PLOTTED[key].level_unit)
     near = [np.clip(values, exact / 3, exact * 3) for values in amplitudes.values()]
     return Axis(
         label, enclosing(near, log=True, most=_MOST_DECADES, least=0.05), quantity.dimension, log=True
@@ -93,11 +94,12 @@ def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
         lower.append(
             Panel(angle, lines, unconverged_markers(sweep, [phases["exact"]]), rules=rules, shades=shades)
         )
-    subject = "Field" if len(upper) > 1 else PLOTTED[curves.quantities[0]].label
+    has_phase = curves.settings.quantity not in ABSORPTIONS
+    subject = "Field" if len(upper) > 1 else DRAWN[curves.quantities[0]].label
     return Chart(
-        f"{subject} of a vertical electric dipole over lossy ground",
+        f"{subject} of {source_name(site)} over lossy ground",
         x,
-        [upper, lower],
+        [upper, lower] if has_phase else [upper],
         sweep_legend(sweep, curves.models)
         + [
             Key("Beyond the model" if site.earth.is_round else "Beyond flat earth", "muted", "tint")
@@ -109,7 +111,7 @@ def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
             *warnings,
         ],
         top=k0_rho_axis(sweep),
-        row_weights=(3, 2),
+        row_weights=(3, 2) if has_phase else (),
     )
 
 
@@ -130,6 +132,8 @@ def sweep_warnings(curves: FieldCurves) -> list[str]:
     comparison = curves.sweep.comparison
     found = comparison_warnings(comparison, formulas_shown=not set(FORMULAS).isdisjoint(curves.models))
     found += field_warnings(comparison.cases, comparison.models["exact"].e_z)
+    if curves.settings.quantity in ABSORPTIONS and not np.any(comparison.cases.values["receiver_depth"]):
+        found.append("No current flows in the air. Give the receiver a depth, or sweep it.")
     if curves.phase_outruns_points:
         found.append("The phase turns faster than these points can follow. Remove the delay from it.")
     return found
@@ -138,12 +142,16 @@ def sweep_warnings(curves: FieldCurves) -> list[str]:
 def _table(curves: FieldCurves) -> Table:
     columns: dict[str, Any] = {"k0_rho": curves.sweep.k0_rho}
     for (key, model), (amplitude, phase) in curves.values.items():
-        quantity, stem = PLOTTED[key], f"{key}_{identifier(model)}"
-        unit = quantity.level_suffix if curves.in_decibels else quantity.dimension.column_suffix or "ratio"
+        quantity, stem = DRAWN[key], f"{key}_{identifier(model)}"
+        unit = (
+            PLOTTED[key].level_suffix if curves.in_decibels else quantity.dimension.column_suffix or "ratio"
+        )
         angle = (
             "delay_s" if curves.shows_delay else "phase_plus_k0r_deg" if curves.delay_removed else "phase_deg"
         )
-        columns |= {f"{stem}_amplitude_{unit}": amplitude, f"{stem}_{angle}": phase}
+        columns |= {f"{stem}_amplitude_{unit}": amplitude} | (
+            {} if key in ABSORPTIONS else {f"{stem}_{angle}": phase}
+        )
     comparison = curves.sweep.comparison
     return comparison_table(comparison, columns | phasor_columns(comparison, curves.models))
 
@@ -160,8 +168,7 @@ def _present(
 def fields_request(project: Project) -> Request:
     site = project.site
     methods = other_methods(site) if project.fields.all_methods else ()
-    models, spot = (
-        ("exact", *methods, *project.comparison.formulas),
-        marked_spot(site, project.sweep.variable),
-    )
-    return Request(sweep_call(project, site, methods), Call(_present, (project.fields, models, spot)))
+    # The formulas have no field inside the ground.
+    formulas = () if project.fields.quantity in ABSORPTIONS else project.comparison.formulas
+    view = project.fields, ("exact", *methods, *formulas), marked_spot(site, project.sweep.variable)
+    return Request(sweep_call(project, site, methods), Call(_present, view))

@@ -194,7 +194,7 @@ def plan_view_chart(plan: Plan) -> Chart:
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
     legend = [Key("Transmitter", "ink", "triangle"), *(key for key, among in kinds if among.any())]
     radius = plan.coverage.worst_range
-    if radius and radius < min(1.1 * farthest, plan.coverage.horizon):
+    if radius and not plan.site.is_directional and radius < min(1.1 * farthest, plan.coverage.horizon):
         turn = np.linspace(0, 2 * np.pi, 181)
         curves.append(Curve(radius * np.sin(turn), radius * np.cos(turn), "", "good", "long-dash"))
         legend.append(Key(f"Worst-case range, {format_distance(radius)}", "good", "long-dash"))

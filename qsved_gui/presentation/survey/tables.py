@@ -12,9 +12,8 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import column_name
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.earth import earth_columns
 from qsved_gui.presentation.request import Listing
-from qsved_gui.presentation.site import CONVENTION, input_columns
+from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
@@ -37,7 +36,7 @@ def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any
         "highest_conductivity_s_per_m": high,
         "quantity": receiver.measures,
         "required_snr_db": receiver.required_snr,
-        **earth_columns(site),
+        **model_columns(site),
         "convention": CONVENTION,
     }
 
@@ -151,7 +150,7 @@ def station_sheet(plan: StationPlan) -> Table:
         "time": None,
         "notes": None,
         "noise_floor_dbuv_per_m": prediction.noise_level,
-        "converged": np.tile(prediction.converged, len(prediction.settings.stations.bearings)),
+        "converged": prediction.converged[plan.place],
     }
     return columns | _record(plan.site, prediction.settings)
 

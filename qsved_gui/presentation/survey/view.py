@@ -5,7 +5,7 @@ from functools import partial
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Call, Presentation, Request
-from qsved_gui.presentation.site import listed, site_inputs, source_equivalents
+from qsved_gui.presentation.site import listed, site_inputs, source_equivalents, source_inputs
 from qsved_gui.presentation.survey.charts import frequency_chart, plan_view_chart, range_chart
 from qsved_gui.presentation.survey.tables import frequency_table, range_table, station_listing, station_sheet
 from qsved_gui.presentation.survey.words import plan_assumptions, plan_sentences, plan_warnings
@@ -47,7 +47,7 @@ def _present(plan: Plan, view: str) -> Presentation:
 
 def survey_report(plan: Plan, about: ReportSettings) -> Report:
     site, settings = plan.site, plan.settings
-    source = dict(listed(site.transmitter) + source_equivalents(site))
+    source = dict(source_inputs(site.transmitter) + source_equivalents(site))
     charts = [
         range_chart(plan),
         *([frequency_chart(plan, plan.choice)] if plan.choice else []),

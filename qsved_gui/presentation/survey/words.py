@@ -8,7 +8,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
 from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
-from qsved_gui.presentation.site import convergence_warning, length_warning
+from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.coverage import NEAREST, Coverage
@@ -60,16 +60,18 @@ def range_sentence(coverage: Coverage) -> str:
         units.format_value(end, units.CONDUCTIVITY, 3) for end in conductivity_band(coverage.site, settings)
     )
     band = low if low == high else f"{low} to {high}"
+    opening = f"On the bearing {coverage.site.bearing:g}°, in" if coverage.site.is_directional else "In"
     return (
-        f"In the worst case (σ = {band}), {label} can be read {_spans(coverage, coverage.worst_spans)}. "
+        f"{opening} the worst case (σ = {band}), {label} can be read "
+        f"{_spans(coverage, coverage.worst_spans)}. "
         f"On the expected ground it can be read {_spans(coverage, coverage.expected_spans)}."
     )
 
 
 def _stations_sentence(plan: StationPlan) -> str:
     prediction, total = plan.prediction, len(plan.stations)
-    readable = np.count_nonzero(plan.readable) * len(prediction.settings.stations.bearings)
-    span = " to ".join(format_distance(end) for end in prediction.distance[[0, -1]])
+    readable = np.count_nonzero(plan.readable[plan.place])
+    span = " to ".join(format_distance(end) for end in (prediction.distance.min(), prediction.distance.max()))
     if not readable:
         return f"None of the {total} planned stations ({span}) will give a sound reading."
     if plan.deviation is None:
@@ -105,10 +107,8 @@ def plan_sentences(plan: Plan) -> list[str]:
 
 
 def station_warnings(plan: StationPlan) -> Iterator[str]:
-    settings = plan.prediction.settings.stations
-    radials = len(settings.bearings)
     for caution, where in plan.cautions.items():
-        if count := int(where.sum()) * radials:
+        if count := int(where[plan.place].sum()):
             yield f"{caution.capitalize()}: {count} of {len(plan.stations)} stations."
     for key, (least, count) in plan.fcc_shortfalls.items():
         yield f"47 CFR 73.186 asks for {least} or more {_FCC_COUNTS[key]}; this plan has {count}."
@@ -118,8 +118,11 @@ def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
     site, settings, best = choice.site, choice.settings, choice.recommendation
     if np.isnan(settings.receiver.noise_level(allowed_band(site, settings)[0])):
         yield "Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there."
-    if best and best.frequency != site.frequency and (too_long := length_warning(site, best.frequency)):
-        yield f"At the recommended frequency: {too_long}"
+    if best and best.frequency != site.frequency:
+        for warning in filter(
+            None, (length_warning(site, best.frequency), *dispersion_warnings(site, best.frequency))
+        ):
+            yield f"At the recommended frequency: {warning}"
 
 
 def _earth_warnings(plan: Plan) -> Iterator[str]:
@@ -143,7 +146,7 @@ def _earth_warnings(plan: Plan) -> Iterator[str]:
         )
     if (sky := prediction.distance[prediction.sky_wave & (prediction.distance <= farthest)]).size:
         yield sky_wave_warning(sky[0])
-    yield from terrain_warnings(site, max(farthest, plan.stations.prediction.distance[-1]))
+    yield from terrain_warnings(site, max(farthest, plan.stations.prediction.distance.max()))
 
 
 def plan_warnings(plan: Plan) -> list[str]:
@@ -152,6 +155,7 @@ def plan_warnings(plan: Plan) -> list[str]:
     low, high = settings.low_conductivity, settings.high_conductivity
     if not (low or 0.0) <= site.conductivity <= (math.inf if high is None else high):
         found.append("The expected conductivity lies outside your lowest and highest; the band was widened.")
+    found += dispersion_warnings(site, site.frequency)
     found += (*_earth_warnings(plan), *station_warnings(plan.stations))
     found += _choice_warnings(plan.choice) if plan.choice else ()
     return [warning for warning in found if warning]

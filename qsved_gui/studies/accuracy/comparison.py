@@ -11,7 +11,6 @@ from qsved_gui.inputs.parameters import Choice, Flag, Number
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Phasors, ratio
 from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.variables import layer_variable
 from qsved_gui.physics import Fields, Ground, limits
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies import gateway
@@ -102,23 +101,29 @@ class Comparison:
 
 
 def formula_medium(cases: Cases, formula_ground: str) -> tuple[Any, Any]:
-    on_top = cases.site.cover and formula_ground == "top-layer"
-    keys = [layer_variable(1, name) if on_top else name for name in ("conductivity", "permittivity")]
-    return cases.values[keys[0]], cases.values[keys[1]]
+    return cases.media[0 if formula_ground == "top-layer" else -1]
 
 
 def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     nearest, source = limits.DISTANCE[0], cases.source
     result = gateway.fields_within_reach(
-        gateway.Source(source.frequency, source.moment),
+        gateway.Source(
+            source.frequency,
+            np.nan_to_num(np.multiply(source.moment, gateway.pattern(source, cases.bearing))),
+        ),
         gateway.Earth(Ground(*formula_medium(cases, formula_ground))),
         gateway.Receivers(np.maximum(distance, nearest)),
         model,
     )
     # Straight above the source, two points on the surface would coincide.
     nothing = complex(np.nan, np.nan)
-    return Phasors(*(np.where(distance < nearest, nothing, getattr(result, name)) for name in COMPONENTS))
+    return Phasors(
+        *(
+            np.where((distance < nearest) | np.isnan(source.moment), nothing, getattr(result, name))
+            for name in COMPONENTS
+        )
+    )
 
 
 def other_methods(site: Site) -> tuple[str, ...]:

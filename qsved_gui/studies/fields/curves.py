@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from qsved_gui.physics.constants import MU0
 from qsved_gui.physics.ground import air_wavenumber
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fields.absorption import ABSORPTIONS, Absorption
 
 APPARENT_RESISTIVITY = "apparent_resistivity"
 # Its amplitude is derived from the surface impedance Eρ/Hφ, whose phase it keeps.
@@ -24,8 +26,13 @@ PLOTTED = QUANTITIES | {
     )
 }
 
+DRAWN: dict[str, Quantity | Absorption] = {**PLOTTED, **ABSORPTIONS}
 
 _WAY_POINTS = 600
+
+
+def apparent_resistivity(impedance: Real, frequency: Any) -> Real:
+    return impedance**2 / (2 * np.pi * frequency * MU0)
 
 
 def _travel_phase(cases: Cases) -> Real:
@@ -40,8 +47,9 @@ class FieldSettings(Settings):
     quantity: str = described(
         Choice(
             "Show",
-            "Wave tilt is Eρ/Ez. Apparent resistivity is |Eρ/Hφ|²/(ωμ0), with the phase of Eρ/Hφ.",
-            {"all": "Eρ, Ez and Hφ"} | {key: quantity.label for key, quantity in PLOTTED.items()},
+            "Wave tilt is Eρ/Ez. Apparent resistivity is |Eρ/Hφ|²/(ωμ0), with the phase of Eρ/Hφ. "
+            "Current density σ·|E| and absorbed power σ·|E|² need a buried receiver.",
+            {"all": "Eρ, Ez and Hφ"} | {key: each.label for key, each in DRAWN.items()},
         ),
         "all",
     )
@@ -78,8 +86,8 @@ class FieldSettings(Settings):
 
     def applies(self, name: str) -> bool:
         if name in ("remove_delay", "time_delay"):
-            return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY)
-        return name != "scale" or self.quantity != APPARENT_RESISTIVITY
+            return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY, *ABSORPTIONS)
+        return name != "scale" or self.quantity not in (APPARENT_RESISTIVITY, *ABSORPTIONS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +159,9 @@ class FieldCurves:
 
     def _values(self, key: str, model: str) -> tuple[Real, Real]:
         comparison = self.sweep.comparison
+        if key in ABSORPTIONS:
+            amplitude = ABSORPTIONS[key].of(comparison.models[model], comparison.cases.conductivity_there())
+            return amplitude, np.full_like(amplitude, np.nan)
         phasor = self._phasor(key, model)
         amplitude = np.abs(phasor)
         # The jump of 360° goes opposite the usual phase, so that one near 180° does not flicker.
@@ -163,7 +174,7 @@ class FieldCurves:
         if self.shows_delay:
             phase = self._delay(key, model)
         if key == APPARENT_RESISTIVITY:
-            amplitude = amplitude**2 / (2 * np.pi * comparison.cases.values["frequency"] * MU0)
+            amplitude = apparent_resistivity(amplitude, comparison.cases.values["frequency"])
         elif self.in_decibels:
             amplitude = np.where(amplitude > 0, PLOTTED[key].level(amplitude), np.nan)
         return amplitude, phase

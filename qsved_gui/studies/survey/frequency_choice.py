@@ -13,7 +13,7 @@ from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span, runs
 from qsved_gui.studies.survey.coverage import NEAREST
 from qsved_gui.studies.survey.precision import log_deviation, simulated_deviation
-from qsved_gui.studies.survey.prediction import Prediction, nearest_station, predict
+from qsved_gui.studies.survey.prediction import Prediction, nearest_station, predict, predict_radials
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.spacing import round_inwards, spread_out
 
@@ -98,7 +98,9 @@ def _finalists(
         if any(abs(math.log(option.frequency / other.frequency)) < 0.25 for other in found):
             continue
         span = round_inwards((float(option.span[0]), float(option.span[1])))
-        stations = predict(site, settings, option.frequency, spread_out(span, option.per_radial, "log"))
+        stations = predict_radials(
+            site, settings, option.frequency, spread_out(span, option.per_radial, "log")
+        )
         if stations.usable.all():
             simulation = simulated_deviation(site, stations, stations.usable)
             deviation = yield from part_of(simulation, len(found) / _FINALISTS, (len(found) + 1) / _FINALISTS)

@@ -77,7 +77,7 @@ def _axis(site: Site, key: str, deviation: float) -> tuple[Real, Real, Real]:
 def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[float]:
     """The error in ln(unknown) that 95 % of fits stay within, over 1.96: a standard deviation, if normal."""
     settings = prediction.settings
-    radials, quantity = len(settings.stations.bearings), settings.receiver.quantity
+    radials, quantity = prediction.repeats, settings.receiver.quantity
     linear = log_deviation(prediction, among, radials)
     if linear > 1:
         return linear
@@ -91,7 +91,9 @@ def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[
         side_values, _, side_spread = _axis(site, "conductivity", log_deviation(swapped, among, radials))
         varied["conductivity"] = side_values[None, :, None]
     field = Cases(
-        site, {**varied, "frequency": prediction.frequency, "distance": prediction.distance[among]}
+        site,
+        {**varied, "frequency": prediction.frequency, "distance": prediction.distance[among]},
+        np.broadcast_to(prediction.bearing, among.shape)[among],
     ).solve()
     shifts = np.nan_to_num(
         quantity.level(quantity.of(field)) - prediction.readings[0, among], posinf=1e3, neginf=-1e3

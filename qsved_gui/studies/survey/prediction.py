@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def antenna_clearance(site: Site) -> float:
 
 def nearest_station(site: Site) -> float:
     """The least distance at which the planner places a station by itself."""
-    return max(antenna_clearance(site), _NEAREST_AUTOMATIC)
+    return max(gateway.far_zone(Cases(site).source), _NEAREST_AUTOMATIC)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,9 @@ class Prediction:
     horizon: float
     # Where the sky wave may matter, on the ground that is worst for that.
     sky_wave: Mask
+    # One for all points, or one for each; and how many stations read each point.
+    bearing: Any
+    repeats: int
 
     @cached_property
     def noise_level(self) -> float:
@@ -81,7 +85,7 @@ class Prediction:
     @cached_property
     def slack(self) -> Real:
         """≥ 0 where a reading is usable in the worst case and the model holds; NaN if not known."""
-        flatness = 20 * np.log10(self.horizon / self.distance)
+        flatness = 20 * np.log10(max(self.horizon, 1e-9) / self.distance)
         return np.where(self.converged, np.maximum(np.fmin(self.headroom(), flatness), -1e3), np.nan)
 
     @property
@@ -105,8 +109,14 @@ def band_grounds(site: Site, settings: SurveySettings, count: int = _BAND_SAMPLE
 
 
 def predict(
-    site: Site, settings: SurveySettings, frequency: float, distance: Real, band_samples: int = _BAND_SAMPLES
+    site: Site,
+    settings: SurveySettings,
+    frequency: float,
+    distance: Real,
+    band_samples: int = _BAND_SAMPLES,
+    bearing: Real | None = None,
 ) -> Prediction:
+    """Without a `bearing` for each distance, the points lie on the site's, and stand for every radial."""
     receiver, unknown = settings.receiver, settings.unknown
     grounds = band_grounds(site, settings, band_samples)
     # One more row for each derivative, with that value a little smaller (and so never out of range).
@@ -115,7 +125,7 @@ def predict(
     varied["conductivity"][: len(grounds), 0] = grounds
     for row, key in enumerate(stepped, len(grounds)):
         varied[key][row] *= np.exp(-_LOG_STEP)
-    cases = Cases(site, {**varied, "frequency": frequency, "distance": distance})
+    cases = Cases(site, {**varied, "frequency": frequency, "distance": distance}, bearing)
     field = cases.solve()
     readings = receiver.quantity.level(receiver.quantity.of(field))
     with np.errstate(invalid="ignore"):  # a field that is zero has no level
@@ -131,4 +141,20 @@ def predict(
         np.logical_and.reduce(field.converged),
         float(cases.horizon.min()),
         np.logical_or.reduce(gateway.sky_wave_may_matter(cases.source, distance, field.e_z)),
+        cases.bearing,
+        len(settings.stations.bearings) if bearing is None else 1,
+    )
+
+
+def predict_radials(site: Site, settings: SurveySettings, frequency: float, distance: Real) -> Prediction:
+    """At these distances on every radial: once for all where they are alike, else one after the other."""
+    if not site.is_directional:
+        return predict(site, settings, frequency, distance)
+    bearings = settings.stations.bearings
+    return predict(
+        site,
+        settings,
+        frequency,
+        np.tile(distance, len(bearings)),
+        bearing=np.repeat(bearings, distance.size),
     )

@@ -40,7 +40,7 @@ class StationSettings(Settings):
     spacing: str = described(
         Choice(
             "Spacing",
-            "FCC 73.186 starts a wavelength or five antenna heights out, whichever is more, with steps of "
+            "FCC 73.186 starts a wavelength, five antenna heights or ten tower spacings out, with steps of "
             "0.2 km to 3 km, 1 km to 5 km, then 2 km.",
             {"log": "Logarithmic", "linear": "Linear", "fcc": "FCC 73.186", "typed": "Typed in"},
         ),

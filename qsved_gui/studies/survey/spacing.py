@@ -10,9 +10,11 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.coverage import Coverage
-from qsved_gui.studies.survey.prediction import antenna_clearance, nearest_station
+from qsved_gui.studies.survey.prediction import nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
 
 _FCC_LAST = 15e3
@@ -41,13 +43,14 @@ def _automatic_span(coverage: Coverage) -> Span:
 
 
 def _fcc_distances(settings: StationSettings, site: Site) -> Real:
-    first = max(settings.first or 0.0, wavelength(site.frequency), antenna_clearance(site))
+    first = max(settings.first or 0.0, wavelength(site.frequency), gateway.far_zone(Cases(site).source))
     last = settings.last or _FCC_LAST
     distances = _FCC_DISTANCES[(first <= _FCC_DISTANCES) & (last >= _FCC_DISTANCES)]
     if not distances.size:
         raise InputError(
-            f"FCC spacing has no station between {format_distance(first)} (at least a wavelength and five "
-            f"antenna heights out) and {format_distance(last)}. Choose another spacing or move "
+            f"FCC spacing has no station between {format_distance(first)} (at least a wavelength, five "
+            f"antenna heights and ten spacings out) and {format_distance(last)}. Choose another spacing or "
+            "move "
             "the last station."
         )
     return distances

@@ -1,5 +1,6 @@
 """Where the stations stand, and what to expect at each."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,11 +9,11 @@ import numpy as np
 
 from qsved_gui.inputs.geodesy import position_at
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics.arrays import Mask
+from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.precision import simulated_deviation
-from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict
+from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict_radials
 from qsved_gui.studies.survey.spacing import station_distances
 
 # The least that 47 CFR 73.186 asks for on a rural site.
@@ -43,14 +44,18 @@ class Station(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class StationPlan:
     site: Site
-    # Along one radial; all are alike.
     prediction: Prediction
+    # For each station: its radial, counted from 1, its bearing, and its point in the prediction. Radials that
+    # are alike share their points.
+    radial: Index
+    bearing: Real
+    place: Index
     # Of ln(unknown), when all radials are fitted together; None until it is `simulated`.
     deviation: float | None = None
 
     @cached_property
     def cautions(self) -> dict[str, Mask]:
-        """Each warning, and the points of a radial that it concerns."""
+        """Each warning, and the points of the prediction that it concerns."""
         prediction = self.prediction
         receiver = prediction.settings.receiver
         return {
@@ -76,18 +81,16 @@ class StationPlan:
             )
             for index in range(prediction.distance.size)
         ]
-        return [
-            Station(
-                radial,
-                bearing,
-                index + 1,
-                distance,
-                origin and position_at(*origin, bearing, distance),
-                *along[index],
-            )
-            for radial, bearing in enumerate(prediction.settings.stations.bearings, 1)
-            for index, distance in enumerate(prediction.distance.tolist())
-        ]
+        counts: Counter[int] = Counter()
+        stations = []
+        for radial, bearing, place in zip(
+            self.radial.tolist(), self.bearing.tolist(), self.place.tolist(), strict=True
+        ):
+            counts[radial] += 1
+            distance = float(prediction.distance[place])
+            position = origin and position_at(*origin, bearing, distance)
+            stations.append(Station(radial, bearing, counts[radial], distance, position, *along[place]))
+        return stations
 
     @cached_property
     def readable(self) -> Mask:
@@ -98,11 +101,16 @@ class StationPlan:
     @property
     def fcc_shortfalls(self) -> dict[str, tuple[int, int]]:
         """With FCC spacing, what there is too little of: the number asked for, and that in this plan."""
-        settings, distance = self.prediction.settings.stations, self.prediction.distance[self.readable]
+        settings, sound = self.prediction.settings.stations, self.readable[self.place]
+        near = self.prediction.distance[self.place] <= _FCC_NEAR
+        fewest, fewest_near = (
+            int(np.bincount(self.radial, each)[np.unique(self.radial)].min())
+            for each in (sound, sound & near)
+        )
         counts = {
             "radials": (_FCC_RADIALS, len(settings.bearings)),
-            "points": (_FCC_POINTS, distance.size),
-            "near_points": (_FCC_NEAR_POINTS, int(np.count_nonzero(distance <= _FCC_NEAR))),
+            "points": (_FCC_POINTS, fewest),
+            "near_points": (_FCC_NEAR_POINTS, fewest_near),
         }
         return {key: pair for key, pair in counts.items() if settings.spacing == "fcc" and pair[1] < pair[0]}
 
@@ -113,7 +121,11 @@ class StationPlan:
 
 
 def place_stations(coverage: Coverage) -> StationPlan:
-    site = coverage.site
-    return StationPlan(
-        site, predict(site, coverage.prediction.settings, site.frequency, station_distances(coverage))
+    site, settings, distance = coverage.site, coverage.prediction.settings, station_distances(coverage)
+    prediction, bearings = (
+        predict_radials(site, settings, site.frequency, distance),
+        settings.stations.bearings,
     )
+    radial = np.repeat(np.arange(len(bearings)), distance.size)
+    place = np.arange(radial.size) % prediction.distance.size
+    return StationPlan(site, prediction, radial + 1, np.array(bearings)[radial], place)

@@ -32,8 +32,7 @@ class Binding:
         return project.get(self.path)
 
     def applies(self, project: Project) -> bool:
-        owner, name = project.locate(self.path)
-        return owner.applies(name)
+        return project.applies_at(self.path)
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
         return {self.path: value}
@@ -86,7 +85,9 @@ class LayerValue(Binding):
         return VARIABLES[layer_variable(self.number, self.path)]
 
     def applies(self, project: Project) -> bool:
-        return self.number <= len(project.site.cover)
+        return self.number <= len(project.site.cover) and project.site.cover[self.number - 1].applies(
+            self.path
+        )
 
     def value(self, project: Project) -> Any:
         return getattr(project.site.cover[self.number - 1], self.path)

@@ -1,5 +1,6 @@
 """A sketch of the source, the receiver and the layers. It is not to scale."""
 
+import itertools
 import math
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -34,7 +35,9 @@ class CrossSection(QWidget):
         site = self._document.project.site
         if site != self._site:
             self._site = site
-            self.setVisible(bool(site.cover or site.source_height or site.receiver_height))
+            self.setVisible(
+                bool(site.cover or site.source_height or site.receiver_height or site.receiver_depth)
+            )
             self.setFixedHeight((self.fontMetrics().height() + 2) * (len(site.cover) + 3) + 4)
             self.update()
 
@@ -43,7 +46,9 @@ class CrossSection(QWidget):
         line = self.fontMetrics().height() + 2
         surface = 2 * line + 4
         media = [(layer.conductivity, str(layer)) for layer in site.cover]
-        media.append((site.conductivity, describe_medium(site.conductivity, site.permittivity)))
+        media.append(
+            (site.conductivity, describe_medium(site.conductivity, site.permittivity, site.dispersion))
+        )
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.colour("paper"))
             for index, (conductivity, text) in enumerate(media):
@@ -59,6 +64,15 @@ class CrossSection(QWidget):
                 ("Receiver", site.receiver_height, self.width() // 2),
             ):
                 point = QPointF(left, surface - 7 - (surface - 17) * math.sqrt(height / highest))
+                label = f"{name} {units.format_value(height, units.LENGTH, 3)}"
+                label_at = QPointF(point)
+                if name == "Receiver" and site.receiver_depth:
+                    bottoms = itertools.accumulate(layer.thickness for layer in site.cover)
+                    above = sum(site.receiver_depth > bottom for bottom in bottoms)
+                    label = f"Receiver {units.format_value(site.receiver_depth, units.LENGTH, 3)} deep"
+                    left = self.width() - 8
+                    point = QPointF(left, surface + (above + 0.5) * line)
+                    label_at.setX(left - 12 - self.fontMetrics().horizontalAdvance(label))
                 painter.setPen(QPen(theme.colour("muted"), 1, Qt.PenStyle.DotLine))
                 painter.drawLine(QLineF(point, QPointF(left, surface)))
                 painter.setPen(
@@ -71,9 +85,8 @@ class CrossSection(QWidget):
                 )
                 painter.drawPoint(point)
                 painter.setPen(theme.colour("ink"))
-                label = f"{name} {units.format_value(height, units.LENGTH, 3)}"
                 painter.drawText(
-                    QRectF(left + 8, point.y() - line / 2 - 1, self.width(), line),
+                    QRectF(label_at.x() + 8, label_at.y() - line / 2 - 1, self.width(), line),
                     Qt.AlignmentFlag.AlignVCenter,
                     label,
                 )

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QWidget
 
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.physics.limits import MAX_LAYERS
@@ -36,7 +36,13 @@ class LayerTable(QWidget):
             f"Add a layer under the others, on top of the ground. There can be {MAX_LAYERS}."
         )
         self._add.clicked.connect(self._add_layer)
-        self._grid.addWidget(self._add, 1 + MAX_LAYERS * _ROWS_PER_LAYER, 0, 1, 5)
+        self.dispersion = QPushButton("Dispersion…", self)
+        self.dispersion.setToolTip("Let σ and εr of the ground or a layer change with frequency")
+        self.dispersion.clicked.connect(self._edit_dispersion)
+        buttons = QHBoxLayout()
+        buttons.addWidget(self._add)
+        buttons.addWidget(self.dispersion)
+        self._grid.addLayout(buttons, 1 + MAX_LAYERS * _ROWS_PER_LAYER, 0, 1, 5)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -65,6 +71,11 @@ class LayerTable(QWidget):
         remove.clicked.connect(partial(self._remove_layer, number))
         self._grid.addWidget(remove, row, 4)
         self._row_ends.append((label, remove))
+
+    def _edit_dispersion(self) -> None:
+        from qsved_gui.ui.forms.dispersion import DispersionForm
+
+        DispersionForm(self._document, self.window()).open()
 
     def _add_layer(self) -> None:
         self._document.edit({"site.cover": (*self._document.project.site.cover, CoverLayer())}, "Add layer")

@@ -12,6 +12,10 @@ def _least(number: Number) -> float:
     return number.least_positive or number.low
 
 
+def _most(number: Number) -> float:
+    return number.usual_high or number.high
+
+
 def _tidy(number: Number, value: float, digits: int) -> float:
     value = float(f"{value:.{digits}g}")
     return min(max(round(value) if number.integer else value, number.low), number.high)
@@ -21,14 +25,14 @@ def slider_value(number: Number, position: int) -> float:
     share = position / SLIDER_STEPS
     if number.step or position == 0:
         return _tidy(number, number.low + share * (number.high - number.low), 3)
-    return _tidy(number, _least(number) * (number.high / _least(number)) ** share, 3)
+    return _tidy(number, _least(number) * (_most(number) / _least(number)) ** share, 3)
 
 
 def slider_position(number: Number, value: float) -> int:
     if number.step:
         return round(SLIDER_STEPS * (value - number.low) / (number.high - number.low))
     least = _least(number)
-    return round(SLIDER_STEPS * math.log(max(value, least) / least) / math.log(number.high / least))
+    return round(SLIDER_STEPS * math.log(max(value, least) / least) / math.log(_most(number) / least))
 
 
 def stepped(number: Number, value: float, direction: int, *, large: bool = False) -> float:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
 
+from qsved_gui.inputs.parameters import Number
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import tool_button
@@ -74,7 +75,12 @@ class Section(QWidget):
                 self._grid.addWidget(field.editor, row, 0, 1, 3)
             else:
                 self._grid.addWidget(field.make_label(), row, 0)
-                if sliders and isinstance(field, TypedField):
+                if (
+                    sliders
+                    and isinstance(field, TypedField)
+                    and isinstance(field.parameter, Number)
+                    and not field.parameter.blank
+                ):
                     self._grid.addWidget(field.editor, row, 1)
                     self._grid.addWidget(field.make_slider(), row, 2)
                 else:

@@ -6,14 +6,42 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from qsved_gui.files import presets
-from qsved_gui.inputs.transmitter import Transmitter
-from qsved_gui.presentation.site import derived_figures, length_warning, source_equivalents
+from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.site import (
+    derived_figures,
+    dispersion_warnings,
+    length_warning,
+    present_values,
+    source_equivalents,
+)
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
 from qsved_gui.ui.forms.cross_section import CrossSection
 from qsved_gui.ui.forms.layer_table import LayerTable
 from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.tower_table import TowerTable
 from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.state.worker import explain
+
+_SOURCE_FIELDS = (
+    "given_as",
+    "moment",
+    "antenna_height",
+    "base_current",
+    "power",
+    "field_at_1km",
+    "mast_height",
+    "top_loading",
+    "mast_loading",
+)
+
+
+def _source_problem(project: Project) -> str:
+    cases = Cases(project.site)
+    if project.site.transmitter.has_masts and cases.farthest < 0:
+        return explain(InputError(cases.why_no_farther))
+    return length_warning(project.site)
 
 
 def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
@@ -44,6 +72,10 @@ def _ground_section(document: Document) -> Section:
         .add(Resistivity("site.conductivity"))
         .add("site.permittivity", sliders=True)
         .add_widget(LayerTable(document))
+        .add_note(lambda project: " ".join(present_values(project.site)))
+        .add_note(
+            lambda project: " ".join(dispersion_warnings(project.site, project.site.frequency)), warning=True
+        )
         .add_widget(sketch)
     )
     sketch.refresh()
@@ -51,7 +83,8 @@ def _ground_section(document: Document) -> Section:
 
 
 def _source_section(document: Document) -> Section:
-    return (
+    towers = TowerTable(document)
+    section = (
         Section(document, "Source and receiver")
         .add("site.frequency", "site.distance", sliders=True)
         .add_note(
@@ -59,13 +92,18 @@ def _source_section(document: Document) -> Section:
             "At the frequency and distance above. "
             "τ = k0/k1 and the skin depth are those of the ground below any cover.",
         )
-        .add("site.source_height", "site.receiver_height", sliders=True)
-        .add(*(f"site.transmitter.{name}" for name in Transmitter.names()), sliders=True)
+        .add(
+            "site.source_height", "site.receiver_height", "site.receiver_depth", "site.bearing", sliders=True
+        )
+        .add(*(f"site.transmitter.{name}" for name in _SOURCE_FIELDS), sliders=True)
+        .add_widget(towers)
         .add_note(
             _equivalents, "The same source in other terms, at the frequency above and over perfect ground."
         )
-        .add_note(lambda project: length_warning(project.site), warning=True)
+        .add_note(_source_problem, warning=True)
     )
+    towers.refresh()
+    return section
 
 
 class Sidebar(QScrollArea):

@@ -45,6 +45,7 @@ class Page(QScrollArea):
         self._pinned: tuple[Presentation, Project] | None = None
         self._pin_wanted = False
         self._table_wanted: dict[str, bool] = {}
+        self._view_of: dict[QWidget, str] = {}
         self._view_buttons: dict[str, QToolButton] = {}
         self.options, self.chart, self.summary, self.table = (
             OptionBar(document),
@@ -110,9 +111,19 @@ class Page(QScrollArea):
     def show_view(self, view: str) -> None:
         for key, button in self._view_buttons.items():
             button.setChecked(key == view)
+        for option, own in self._view_of.items():
+            option.setVisible(own == view)
         if view != self.view:
             self.view = view
             self.view_changed.emit()
+
+    def show_only_in(self, view: str, *options: QWidget) -> None:
+        self._view_of |= dict.fromkeys(options, view)
+        self.show_view(self.view)
+
+    def offer_view(self, view: str, offered: bool) -> None:
+        """Shows or hides a view's button. The view that is open keeps its own."""
+        self._view_buttons[view].setVisible(offered or view == self.view)
 
     def add_export(self, text: str, kind: str, tip: str) -> QToolButton:
         button = tool_button(text, tip)

@@ -9,11 +9,20 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.accuracy.validity_map import map_request
 from qsved_gui.presentation.fields.curves import fields_request
+from qsved_gui.presentation.fields.pattern import pattern_request
+from qsved_gui.presentation.fields.section import section_request
 from qsved_gui.presentation.heatmaps import nearest
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.forms.bindings import AgainstDistance, LayeredOnly, PhaseShown, PresetChoice, SectionsOnly
+from qsved_gui.ui.forms.bindings import (
+    AgainstDistance,
+    Binding,
+    LayeredOnly,
+    PhaseShown,
+    PresetChoice,
+    SectionsOnly,
+)
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
@@ -30,9 +39,7 @@ def sweep_section(document: Document) -> Section:
 
 
 def _add_formulas(page: Page) -> list[QWidget]:
-    flags = [page.options.add(f"comparison.{identifier(model)}") for model in FORMULAS]
-    page.options.add(LayeredOnly("comparison.formula_ground"))
-    return flags
+    return [page.options.add(f"comparison.{identifier(model)}") for model in FORMULAS]
 
 
 class AccuracyTab(Page):
@@ -40,19 +47,14 @@ class AccuracyTab(Page):
         super().__init__(document)
         self._sections = {"curves": sweep}
         self.add_views({"curves": "Curves", "map": "Validity map"})
-        self._of_map = [self.options.add("map.show", labelled=False)]
+        self.show_only_in("map", self.options.add("map.show", labelled=False))
         self.options.add("comparison.component", labelled=False)
         self.options.add("comparison.error")
         self.options.add("comparison.tolerance")
-        self._of_curves = [*_add_formulas(self), self.options.add("comparison.log_scale")]
+        self.show_only_in("curves", *_add_formulas(self), self.options.add("comparison.log_scale"))
+        self.options.add(LayeredOnly("comparison.formula_ground"))
         self.finish_options()
-        self.view_changed.connect(self._show_options)
         self.chart.point_picked.connect(self._take_point)
-        self._show_options()
-
-    def _show_options(self) -> None:
-        for option in self._of_map + self._of_curves:
-            option.setVisible((option in self._of_map) == (self.view == "map"))
 
     def sections(self) -> Sequence[QWidget]:
         if self.view not in self._sections:
@@ -80,17 +82,37 @@ class AccuracyTab(Page):
 class FieldsTab(Page):
     def __init__(self, document: Document, sweep: Section) -> None:
         super().__init__(document)
-        self._sweep = sweep
-        for name in ("quantity", "scale"):
-            self.options.add(f"fields.{name}")
-        self.options.add(PhaseShown("fields.remove_delay"))
-        self.options.add(AgainstDistance("fields.time_delay"))
-        self.options.add(SectionsOnly("fields.all_methods"))
-        _add_formulas(self)
+        self._sections: dict[str, list[QWidget]] = {"curves": [sweep], "pattern": []}
+        self.add_views({"curves": "Curves", "section": "Section", "pattern": "Pattern"})
+        curves: tuple[Binding | str, ...] = (
+            "fields.quantity",
+            "fields.scale",
+            PhaseShown("fields.remove_delay"),
+            AgainstDistance("fields.time_delay"),
+            SectionsOnly("fields.all_methods"),
+        )
+        self.show_only_in(
+            "curves",
+            *map(self.options.add, curves),
+            *_add_formulas(self),
+            self.options.add(LayeredOnly("comparison.formula_ground")),
+        )
+        self.show_only_in("section", *map(self.options.add, ("section.quantity", "section.flow")))
         self.finish_options()
+        document.changed.connect(self._offer_pattern)
+        self._offer_pattern()
+
+    def _offer_pattern(self) -> None:
+        self.offer_view("pattern", self.document.project.site.transmitter.is_array)
 
     def sections(self) -> Sequence[QWidget]:
-        return [self._sweep]
+        if self.view not in self._sections:
+            self._sections[self.view] = [
+                Section(self.document, "Section").add_group("section", without=("quantity", "flow"))
+            ]
+        return self._sections[self.view]
 
     def request(self, project: Project) -> Request:
-        return fields_request(project)
+        return {"curves": fields_request, "section": section_request, "pattern": pattern_request}[self.view](
+            project
+        )

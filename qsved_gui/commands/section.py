@@ -1,0 +1,32 @@
+"""`qsved section`."""
+
+import argparse
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands import outputs
+from qsved_gui.commands.sweep import show
+from qsved_gui.presentation.fields.section import section_request
+
+EXAMPLES = """Settings that are not given come from the project; without one they are 100 kHz, out to 30 m,
+over 1 mS/m and permittivity 10. The output repeats them.
+
+examples:
+  qsved section --ground soil-on-rock --frequency 1MHz --distance 100m --png section.png
+  qsved section --ground land --frequency 1MHz --distance 300m --mast-height 75m --power 1kW \\
+      --quantity absorbed_power --height 0 --depth 30m --png heat.png --csv heat.csv"""
+
+_SECTION = flags.flags_for("section", "quantity", "height", "depth", "spacing", "points", "flow")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    flags.add_project_argument(parser)
+    outputs.add_outputs(parser, "the quantity, the power flow and the complex fields at every point")
+    flags.add_flags(parser, "section, which ends at --distance", _SECTION)
+    flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth"))
+
+
+def run(options: argparse.Namespace) -> None:
+    project = flags.apply_site(flags.starting_project(options), options)
+    own_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
+    project = flags.apply_flags(project, options, _SECTION, own_end)
+    show(options, project, section_request(project))

@@ -1,0 +1,129 @@
+"""Masts as broadcast engineers give them: lengths in metres or electrical degrees (47 CFR 73.150)."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Number, Parameter
+from qsved_gui.inputs.quantities import wavelength
+from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.physics.errors import InputError
+
+MAX_TOWERS = 12
+
+
+class Extent(NamedTuple):
+    """A length. One in electrical degrees stays that share of a wavelength when the frequency changes."""
+
+    size: float
+    electrical: bool = False
+
+    def metres(self, frequency: Any) -> Any:
+        return self.size / 360 * wavelength(frequency) if self.electrical else self.size
+
+
+@dataclass(frozen=True)
+class ExtentParameter(Parameter):
+    metres: Number
+    most_degrees: float
+    # A bare number is in metres elsewhere, but would as likely be meant as degrees here.
+    needs_unit: bool = False
+
+    @property
+    def blank(self) -> str:
+        return self.metres.blank
+
+    def _number(self, electrical: bool) -> Number:
+        degrees = replace(self.metres, dimension=units.ANGLE, high=self.most_degrees)
+        return degrees if electrical else self.metres
+
+    def check(self, value: Any) -> Extent | None:
+        if not isinstance(value, Extent):
+            value = Extent(value)
+        size = self._number(value.electrical).check(value.size)
+        return None if size is None else Extent(size, value.electrical)
+
+    def parse(self, text: str) -> Extent | None:
+        size, unit = units.split_quantity(text) if text.strip() or not self.blank else (0.0, "")
+        if size and not unit and self.needs_unit:
+            raise InputError(f"write {size:g}° for electrical degrees, or {size:g} m")
+        electrical = unit.lower() in units.ANGLE.units
+        return self.check(Extent(self._number(electrical).parse(text), electrical))
+
+    def format(self, value: Any) -> str:
+        return "" if value is None else self._number(value.electrical).format(value.size)
+
+    def to_plain(self, value: Any) -> Any:
+        return value and ({"degrees": value.size} if value.electrical else value.size)
+
+    def from_plain(self, data: Any) -> Extent | None:
+        is_angle = isinstance(data, dict) and list(data) == ["degrees"]
+        return self.check(Extent(data["degrees"], True) if is_angle else data)
+
+
+MAST_HEIGHT = ExtentParameter(
+    "Height",
+    "Height of the mast, up to a wavelength: a length such as 75 m, or electrical degrees such as 90°.",
+    Number("", "", units.LENGTH, 0.01, 1000.0),
+    360.0,
+)
+LOADING = Number(
+    "Loading",
+    "Top loading as the electrical height that it adds: the angle B of 47 CFR 73.160.",
+    units.ANGLE,
+    0.0,
+    90.0,
+    step=1.0,
+)
+
+
+@dataclass(frozen=True)
+class Tower(Settings):
+    ratio: float = described(
+        Number(
+            "Field ratio",
+            "The tower's field along the ground, relative to the others'.",
+            units.NUMBER,
+            0.0,
+            100.0,
+        ),
+        1.0,
+    )
+    phase: float = described(
+        Number("Phase", "Phase of its field; a positive one leads.", units.ANGLE, -360.0, 360.0), 0.0
+    )
+    spacing: Extent = described(
+        ExtentParameter(
+            "Spacing",
+            "Its distance from the transmitter's position, such as 90° or 75 m.",
+            Number("", "", units.LENGTH, 0.0, 1e4),
+            1800.0,
+            needs_unit=True,
+        ),
+        Extent(0.0, True),
+    )
+    orientation: float = described(
+        Number("Orientation", "Its bearing from there, clockwise from true north.", units.ANGLE, 0.0, 360.0),
+        0.0,
+    )
+    height: Extent = described(replace(MAST_HEIGHT, needs_unit=True), Extent(90.0, True))
+    loading: float = described(LOADING, 0.0)
+
+    @classmethod
+    def parse(cls, text: str) -> "Tower":
+        parts = text.split(":")
+        if len(cls.names()) - len(parts) not in (0, 1):
+            raise InputError(
+                f"“{text}” is not ratio:phase:spacing:orientation:height, such as 1:-90:90deg:0:90deg"
+            )
+        return cls(**cls.parse_each(cls.names()[: len(parts)], parts))
+
+    def __str__(self) -> str:
+        """The text that `parse` reads back."""
+        return self.typed_fields(self.names()[: None if self.loading else -1])
+
+    def foot(self, frequency: Any) -> tuple[Any, Any]:
+        """East and north, in m."""
+        spacing, angle = self.spacing.metres(frequency), math.radians(self.orientation)
+        return spacing * math.sin(angle), spacing * math.cos(angle)

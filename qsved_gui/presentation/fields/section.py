@@ -1,0 +1,192 @@
+"""The section through air and ground."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.csv_export import Table
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity
+from qsved_gui.inputs.site import POSITION_NAMES
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.physics.arrays import Real
+from qsved_gui.presentation import heatmaps
+from qsved_gui.presentation.chart import Axis, Chart, Curve, Heatmap, Key, Panel
+from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
+from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.site import (
+    CONVENTION,
+    caption,
+    case_columns,
+    convergence_warning,
+    dispersion_warnings,
+    input_columns,
+    length_warning,
+    source_name,
+)
+from qsved_gui.presentation.sweep import variable_axis
+from qsved_gui.studies import gateway
+from qsved_gui.studies.fields.absorption import Absorption
+from qsved_gui.studies.fields.section import SHOWN, SectionGrid, run_section
+from qsved_gui.studies.project import Project
+
+_MOST_CLASSES = 12
+# Of the values: the few next to the source would take the whole scale, and the weakest say little.
+_SCALE_ENDS = (2.0, 99.8)
+_MOST_DECADES = 8.0
+_ARROW_COLUMNS, _ARROW_ROWS = 20, 12
+# In widths of the picture; and its usual width over its height, which only shapes the arrows' heads.
+_ARROW_LENGTH, _ASPECT = 0.026, 1.7
+_ARROW_INK, _LAYER_INK = "#20242a", "#000000"
+
+
+def _levels(values: Real, exponent: int) -> Real:
+    """The borders between the colours, as round decades or halves, thirds and tenths of one."""
+    logs = np.log10(values[values > 0])
+    low, high = np.percentile(logs, _SCALE_ENDS)
+    low = max(low, high - _MOST_DECADES * exponent)
+    step = next(step for step in (0.05, 0.1, 0.25, 0.5, 1.0, 2.0) if high - low <= step * _MOST_CLASSES)
+    return step * np.arange(math.ceil(low / step), max(math.floor(high / step), math.ceil(low / step)) + 1)
+
+
+def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: float) -> list[str]:
+    row, column = int(np.abs(grid.level - level).argmin()), int(np.abs(grid.distance - distance).argmin())
+    quantity, value, level = SHOWN[key], float(values[row, column]), float(grid.level[row])
+    outwards, upwards = (float(each[row, column]) for each in grid.flow)
+    shown = units.format_value(value, quantity.dimension) if math.isfinite(value) else "–"
+    if isinstance(quantity, Quantity) and quantity.level_unit and value > 0:
+        shown += f", {quantity.level(value):.1f} {quantity.level_unit}"
+    return [
+        f"{format_distance(grid.distance[column])} out, {format_distance(abs(level))} "
+        f"{'deep' if level < 0 else 'high'}",
+        f"{quantity.label}: {shown}",
+        f"Power flow: {units.format_number(math.hypot(outwards, upwards), 3)} W/m², "
+        f"{abs(math.degrees(math.atan2(upwards, outwards))):.0f}° {'up' if upwards > 0 else 'down'} from "
+        "outwards",
+    ]
+
+
+def _heatmap(grid: SectionGrid, key: str, values: Real) -> Heatmap:
+    quantity = SHOWN[key]
+    exponent = quantity.exponent if isinstance(quantity, Absorption) else 1
+    levels = _levels(values, exponent) if np.any(values > 0) else np.zeros(1)
+    classes = np.where(values > 0, np.digitize(heatmaps.logarithm(values), levels), -1)
+    if isinstance(quantity, Quantity) and quantity.level_unit:
+        unit, labels = quantity.level_unit, [f"{quantity.level(10**level):.0f}" for level in levels]
+    else:
+        unit, labels = quantity.dimension.symbol, [units.format_number(10**level, 2) for level in levels]
+    # Strong is light. The darkest colours are left out, so that the arrows show on all.
+    colours = heatmaps.ramp(round(1.25 * (len(levels) + 1)))[len(levels) :: -1]
+    return Heatmap(
+        classes, colours, f"{quantity.label} ({unit})", labels, partial(_readout, grid, key, values)
+    )
+
+
+def _arrows(grid: SectionGrid, x: Axis) -> Curve:
+    """Each is tangent to its line of flow as the picture shows it, however the axes are stretched."""
+    rows, columns = (
+        ((np.arange(count) + 0.5) / count * size).astype(int)
+        for count, size in ((_ARROW_ROWS, grid.level.size), (_ARROW_COLUMNS, grid.distance.size))
+    )
+    (left, right), tall = x.extent, _ASPECT * (grid.levels[1] - grid.levels[0])
+    outwards, upwards = (each[np.ix_(rows, columns)] for each in grid.flow)
+    per_metre = 1 / (grid.distance[columns] * math.log(10)) if x.log else 1.0
+    direction = np.exp(1j * np.angle(outwards * per_metre / (right - left) + 1j * upwards / tall))
+    direction = np.where(np.hypot(outwards, upwards) > 0, direction, np.nan)
+    centre = x.place(grid.distance[columns]) / (right - left) + 1j * grid.level[rows, np.newaxis] / tall
+    outline = np.array([-0.5, 0.5, 0.2 + 0.15j, np.nan, 0.5, 0.2 - 0.15j, np.nan])
+    points = (centre[..., np.newaxis] + _ARROW_LENGTH * direction[..., np.newaxis] * outline).ravel()
+    across = points.real * (right - left)
+    return Curve(10**across if x.log else across, points.imag * tall, "", _ARROW_INK, width=1.0)
+
+
+def _masts(grid: SectionGrid) -> list[Curve]:
+    source = grid.cases.source
+    if grid.spacing == "log" or gateway.depends_on_bearing(source):
+        return []
+    foot = grid.cases.site.source_height
+    return [
+        Curve(np.zeros(2), foot + np.array([0, mast.length]), "", "warning", width=7.0)
+        for mast in source.masts
+    ]
+
+
+def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
+    """The surface, and under each section of the path the floors of its layers."""
+    site = grid.cases.site
+    starts = np.clip([0.0, *(section.start for section in site.path.sections), math.inf], *x.limits)
+    lines = [Curve(np.array(x.limits), np.zeros(2), "", _LAYER_INK, width=1.5)]
+    for place, cover in enumerate([site.cover, *(section.cover for section in site.path.sections)]):
+        for floor in np.cumsum([layer.thickness for layer in cover]):
+            lines.append(
+                Curve(starts[place : place + 2], np.full(2, -floor), "", _LAYER_INK, "long-dash", 1.0)
+            )
+    return lines
+
+
+def _table(grid: SectionGrid, key: str, values: Real) -> Table:
+    columns, field = input_columns(grid.cases), grid.field
+    data = {f"{key}_amplitude_{SHOWN[key].dimension.column_suffix or 'ratio'}": values}
+    data |= zip(("power_flow_outwards_w_per_m2", "power_flow_upwards_w_per_m2"), grid.flow, strict=True)
+    for name in COMPONENTS:
+        suffix, phasor = QUANTITIES[name].dimension.column_suffix, getattr(field, name)
+        data |= {f"{name}_re_{suffix}": phasor.real, f"{name}_im_{suffix}": phasor.imag}
+    return (
+        {name: column for name, column in columns.items() if np.ndim(column)}
+        | {name: column.ravel() for name, column in data.items()}
+        | {"exact_relative_error": field.error.ravel(), "converged": field.converged.ravel()}
+        | columns
+        | case_columns(grid.cases)
+        | {"convention": CONVENTION}
+    )
+
+
+def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
+    site, values, quantity = grid.cases.site, grid.values(key), SHOWN[key]
+    x = variable_axis("distance", grid.distances, log=grid.spacing == "log")
+    boundaries, lines = boundary_rules(site, x.limits), _layer_lines(grid, x)
+    panel = Panel(
+        Axis("Depth and height", grid.levels, units.LENGTH),
+        [*lines, *_masts(grid), *([_arrows(grid, x)] if flow else [])],
+        rules=boundaries,
+        heatmap=_heatmap(grid, key, values),
+    )
+    surface = grid.cases.part((slice(-1, None), slice(None)))
+    warnings = [
+        *filter(None, [length_warning(site), convergence_warning(grid.field.converged)]),
+        *dispersion_warnings(site, site.frequency),
+        *field_warnings(surface, grid.field.e_z[-1:]),
+    ]
+    if np.any(values > 0):
+        row, column = np.unravel_index(np.nanargmax(values), values.shape)
+        place, value, _ = _readout(grid, key, values, grid.distance[column], grid.level[row])
+        summary = [f"Largest {value}, at {place}. The field grows without bound towards the source."]
+    else:
+        summary = [
+            f"{quantity.label} is zero here: no current flows in the air, or in ground that does not conduct."
+        ]
+    summary += ["Arrows show the direction of the power flow, stretched like the axes."] * flow
+    summary += ["Heights and depths are from the local surface."] * bool(site.path.terrain)
+    legend = [
+        Key("Surface", "ink"),
+        *[Key("Floor of a layer", "ink", "long-dash")] * (len(lines) > 1),
+        *[BOUNDARY] * bool(boundaries),
+    ]
+    about = caption(site, ("distance", "receiver_height", "receiver_depth"), with_source=True)
+    chart = Chart(f"{quantity.label} around {source_name(site)}", x, [[panel]], legend, [about, *warnings])
+    return Presentation("section", grid, chart, partial(_table, grid, key, values), summary, warnings)
+
+
+def section_request(project: Project) -> Request:
+    settings = project.section
+    unused = (
+        "receiver_height",
+        "receiver_depth",
+        *POSITION_NAMES,
+        *("distance",) * (settings.distance is not None),
+    )
+    site = project.site.changed(distance=max(project.site.distance, 1.0)).ignoring(*unused)
+    # What the picture shows is no input of the solver.
+    study = Call(run_section, (site, settings.changed(quantity="e", flow=True)))
+    return Request(study, Call(_present, (settings.quantity, settings.flow)))

@@ -1,0 +1,30 @@
+"""What the field does to the ground it is in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.quantities import Phasors
+from qsved_gui.physics import Fields
+from qsved_gui.physics.arrays import Real
+
+CURRENT_DENSITY = units.Dimension("current density", "A/m²", "a_per_m2", {"A/m²": units.Unit()})
+POWER_DENSITY = units.Dimension("absorbed power", "W/m³", "w_per_m3", {"W/m³": units.Unit()})
+
+
+class Absorption(NamedTuple):
+    """σ·|E|ⁿ, for the rms of the whole electric field. It has no phase."""
+
+    label: str
+    dimension: units.Dimension
+    exponent: int
+
+    def of(self, field: Fields | Phasors, conductivity: Real) -> Real:
+        return conductivity * np.hypot(np.abs(field.e_rho), np.abs(field.e_z)) ** self.exponent
+
+
+ABSORPTIONS = {
+    "current_density": Absorption("Current density", CURRENT_DENSITY, 1),
+    "absorbed_power": Absorption("Absorbed power", POWER_DENSITY, 2),
+}

@@ -1,0 +1,160 @@
+"""The field over distance, height and depth."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Choice, Flag, Number
+from qsved_gui.inputs.quantities import Quantity
+from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.site import DISTANCE, Site
+from qsved_gui.physics import Fields, limits
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import DEPTH, wavenumber
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fields.absorption import Absorption
+from qsved_gui.studies.fields.curves import APPARENT_RESISTIVITY, DRAWN, apparent_resistivity
+from qsved_gui.studies.jobs import Job, Progress, part_of
+from qsved_gui.studies.spans import Span
+
+_COARSE_SIZES = (16, 50)
+_POINTS_AT_ONCE = 5000
+_SKIN_DEPTHS = 4.0
+# A logarithmic axis starts this many times nearer than it ends.
+_LOG_SPAN = 1000.0
+
+WHOLE_FIELD = Quantity(
+    "|E|",
+    units.ELECTRIC_FIELD,
+    lambda field: np.hypot(np.abs(field.e_rho), np.abs(field.e_z)),
+    1e-6,
+    "dBµV/m",
+    "dbuv_per_m",
+)
+SHOWN = {"e": WHOLE_FIELD, **DRAWN}
+
+
+def _extent(base: Number, label: str, help_text: str, blank: str) -> Any:
+    return described(replace(base, label=label, help=help_text, blank=blank), None)
+
+
+@dataclass(frozen=True)
+class SectionSettings(Settings):
+    quantity: str = described(
+        Choice("Show", "|E| is the whole electric field.", {key: each.label for key, each in SHOWN.items()}),
+        "e",
+    )
+    distance: float | None = _extent(
+        replace(DISTANCE, low=1.0), "Out to", "The distance at which the picture ends.", "the distance above"
+    )
+    height: float | None = _extent(
+        Site.declared("receiver_height"), "Up to", "The height at which the picture ends.", "automatic"
+    )
+    depth: float | None = _extent(
+        Site.declared("receiver_depth"), "Down to", "The depth at which the picture ends.", "automatic"
+    )
+    spacing: str = described(
+        Choice(
+            "Distance axis",
+            "A logarithmic one spans three decades.",
+            {"linear": "Linear", "log": "Logarithmic"},
+        ),
+        "linear",
+    )
+    points: int = described(
+        Number("Points", "Number of points along each axis.", units.NUMBER, 5, 600, integer=True), 200
+    )
+    flow: bool = described(Flag("Power flow", "Draw arrows in the direction in which the power flows."), True)
+
+    def check_together(self) -> None:
+        if self.height == 0 and self.depth == 0:
+            raise InputError("The section needs some height or some depth")
+
+
+@dataclass(frozen=True, eq=False)
+class SectionGrid:
+    """The arrays have a row for each `level`, from the bottom up, and a column for each `distance`."""
+
+    cases: Cases
+    # The edges of the picture in m, the lower one negative. The points are the centres of its cells.
+    distances: Span
+    levels: Span
+    spacing: str
+    distance: Real
+    level: Real
+    field: Fields
+
+    def values(self, key: str) -> Real:
+        """The amplitude of the quantity `key` of SHOWN."""
+        quantity = SHOWN[key]
+        if isinstance(quantity, Absorption):
+            return quantity.of(self.field, self.cases.conductivity_there())
+        amplitude = np.abs(quantity.of(self.field))
+        return (
+            apparent_resistivity(amplitude, self.cases.site.frequency)
+            if key == APPARENT_RESISTIVITY
+            else amplitude
+        )
+
+    @cached_property
+    def flow(self) -> tuple[Real, Real]:
+        """Re(E × H*) in W/m², outwards and upwards. With z down, S_ρ = −Ez·Hφ* and S_z = Eρ·Hφ*."""
+        h = np.conj(self.field.h_phi)
+        return -(self.field.e_z * h).real, -(self.field.e_rho * h).real
+
+
+def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
+    """Automatic edges show the antenna, all layers, and the field's fall into the ground."""
+    end, cases = settings.distance or max(site.distance, 1.0), Cases(site)
+    loss = abs(complex(wavenumber(site.frequency, *cases.media[-1])).imag)
+    cover = sum(layer.thickness for layer in site.cover)
+    fall = min(_SKIN_DEPTHS / loss if loss else math.inf, 2 * cover or end / 2)
+    depth = min(cover + fall, DEPTH[1]) if settings.depth is None else settings.depth
+    top = site.source_height + max((float(mast.length) for mast in cases.source.masts), default=0.0)
+    height = (
+        min(max(1.3 * top, depth / 2 or end / 2), limits.HEIGHT[1])
+        if settings.height is None
+        else settings.height
+    )
+    return (max(end / _LOG_SPAN, limits.DISTANCE[0]) if settings.spacing == "log" else 0.0, end), (
+        -depth,
+        height,
+    )
+
+
+def _solve(cases: Cases) -> Job[Fields]:
+    """Whole rows at a time: the points of a row, and neighbouring rows, share most of their work."""
+    rows, columns = cases.shape
+    size, parts = max(_POINTS_AT_ONCE // columns, 1), []
+    for first in range(0, rows, size):
+        parts.append(cases.part((slice(first, first + size), slice(None))).solve())
+        yield Progress(min((first + size) / rows, 1.0))
+    return Fields(
+        *(np.concatenate([getattr(part, name) for part in parts]) for name in Fields.__dataclass_fields__)
+    )
+
+
+def run_section(site: Site, settings: SectionSettings) -> Job[SectionGrid]:
+    """Computes coarse grids first and offers each as a preview."""
+    distances, levels = _edges(site, settings)
+    Cases(site, {"distance": distances[1]}).require_reach()
+    sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
+    shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
+    for size, before, after in zip(sizes, shares, shares[1:], strict=False):
+        spread = np.geomspace if settings.spacing == "log" else np.linspace
+        distance = np.maximum(spread(*distances, 2 * size + 1)[1::2], limits.DISTANCE[0])
+        level = np.linspace(*levels, 2 * size + 1)[1::2]
+        height, depth = (np.maximum(sign * level, 0.0)[:, np.newaxis] for sign in (1, -1))
+        cases = Cases(
+            site, {"distance": distance[np.newaxis], "receiver_height": height, "receiver_depth": depth}
+        )
+        field = yield from part_of(_solve(cases), before, after)
+        grid = SectionGrid(cases, distances, levels, settings.spacing, distance, level, field)
+        if size < settings.points:
+            yield Progress(after, grid)
+    return grid

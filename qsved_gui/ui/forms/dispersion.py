@@ -1,0 +1,99 @@
+"""How the ground and each layer change with frequency."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from qsved_gui.inputs.ground import Dispersion, Sample
+from qsved_gui.physics import limits
+from qsved_gui.presentation.site import present_values
+from qsved_gui.studies.project import Project
+from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.editors import plain_label, tool_button
+from qsved_gui.ui.forms.fields import take_in_edits
+from qsved_gui.ui.forms.record_table import RecordTable
+from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.state.document import Document
+
+_COLUMNS = {"frequency": "Frequency", "conductivity": "σ", "permittivity": "εr"}
+
+
+@dataclass(frozen=True)
+class _Model(Binding):
+    """An empty table starts with the medium's values at the present frequency."""
+
+    medium: str
+
+    def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        table = f"{self.medium}.dispersion.table"
+        if value != "table" or project.get(table):
+            return {self.path: value}
+        conductivity, permittivity = (
+            project.get(f"{self.medium}.{name}") for name in ("conductivity", "permittivity")
+        )
+        row = Sample(
+            project.site.frequency, max(conductivity, Sample.declared("conductivity").low), permittivity
+        )
+        return {
+            f"{self.medium}.dispersion": project.get(f"{self.medium}.dispersion").changed(
+                model=value, table=(row,)
+            )
+        }
+
+
+class _Medium(Section):
+    def __init__(self, document: Document, title: str, path: str) -> None:
+        super().__init__(document, title)
+        self._path = f"{path}.dispersion"
+        add = tool_button("Add row", "Add a row at ten times the highest frequency")
+        add.clicked.connect(self._add_row)
+        self.table = RecordTable(document, f"{self._path}.table", _COLUMNS, add)
+        self.add(_Model(f"{self._path}.model", path), f"{self._path}.temperature").add_widget(self.table)
+        document.changed.connect(self._show_table)
+        self._show_table()
+
+    def _show_table(self) -> None:
+        self.table.setVisible(self._document.project.applies_at(f"{self._path}.table"))
+
+    def _add_row(self) -> None:
+        last = self._document.project.get(self._path).table[-1]
+        self.table.append(last.changed(frequency=min(10 * last.frequency, limits.FREQUENCY[1])))
+
+
+class DispersionForm(QDialog):
+    """Edits take effect at once, as in the main form. It is modal, so the layers stay the same meanwhile."""
+
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Dispersion")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._document = document
+        content = QWidget()
+        column = QVBoxLayout(content)
+        layers = len(document.project.site.cover)
+        for number in range(layers):
+            column.addWidget(_Medium(document, f"Layer {number + 1}", f"site.cover.{number}"))
+        ground = _Medium(document, "Ground below" if layers else "Ground", "site")
+        column.addWidget(ground.add_note(lambda project: " ".join(present_values(project.site))))
+        column.addStretch()
+        area = QScrollArea(widgetResizable=True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setWidget(content)
+        close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        close.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(plain_label(Dispersion.declared("model").help, wrap=True))
+        layout.addWidget(area, 1)
+        layout.addWidget(close)
+        self.resize(420, min(340 + 70 * layers, parent.height()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # those finish an entry
+            super().keyPressEvent(event)
+
+    def done(self, result: int) -> None:
+        take_in_edits(self, self._document)
+        super().done(result)

@@ -1,0 +1,56 @@
+"""The towers of an array."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from qsved_gui.inputs.quantities import wavelength
+from qsved_gui.inputs.towers import MAX_TOWERS, Tower
+from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.record_table import RecordTable
+from qsved_gui.ui.state.document import Document
+
+_COLUMNS = {
+    "ratio": "Ratio",
+    "phase": "Phase",
+    "spacing": "Space",
+    "orientation": "Orient.",
+    "height": "Height",
+    "loading": "Load",
+}
+
+
+class TowerTable(QWidget):
+    """Shown for the kinds of source that can be masts, and built only then."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.table: RecordTable | None = None
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self.add = tool_button("Add tower", f"Make the source an array of up to {MAX_TOWERS} towers")
+        self.add.clicked.connect(self._add_tower)
+        document.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        transmitter = self._document.project.site.transmitter
+        if transmitter.applies("towers") and self.table is None:
+            self.table = RecordTable(self._document, "site.transmitter.towers", _COLUMNS, self.add)
+            self._column.addWidget(self.table)
+        self.setVisible(transmitter.applies("towers"))
+        self.add.setEnabled(len(transmitter.towers) < MAX_TOWERS)
+
+    def _add_tower(self) -> None:
+        """The mast becomes the first tower; each new one stands a quarter wave beyond the last."""
+        transmitter = self._document.project.site.transmitter
+        first = Tower(height=transmitter.mast_height or Tower.height, loading=transmitter.mast_loading or 0.0)
+        last = transmitter.towers[-1] if transmitter.towers else first
+        step = (
+            90.0
+            if last.spacing.electrical
+            else float(f"{wavelength(self._document.project.site.frequency) / 4:.3g}")
+        )
+        size = min(last.spacing.size + step, 1800.0)
+        assert self.table is not None
+        self.table.append(
+            *[first] * (not transmitter.towers), last.changed(spacing=last.spacing._replace(size=size))
+        )
