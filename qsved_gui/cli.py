@@ -55,6 +55,10 @@ def _run_command(name: str, arguments: Sequence[str]) -> int:
     command = importlib.import_module(f"qsved_gui.commands.{name}")
     parser = _Parser(f"qsved {name}", f"Computes {COMMANDS[name]}.", command.EXAMPLES)
     command.add_options(parser)
+    # Usage would otherwise list every flag twice.
+    given = argparse.HelpFormatter("")
+    given.add_usage(None, [action for action in parser._actions if not action.option_strings], [], "")
+    parser.usage = " ".join(["%(prog)s", *given.format_help().split(), "[options]"])
     command.run(parser.parse_args(_with_negative_values(arguments)))
     return 0
 

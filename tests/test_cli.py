@@ -91,7 +91,9 @@ def test_bad_input_exits_2_with_one_line(qsved, line, reason):
 def test_help(command, capsys):
     with pytest.raises(SystemExit, match="0"):
         main([*command.split(), "--help"])
-    assert ("example" if command else "--self-test") in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert ("example" if command else "--self-test") in printed
+    assert printed.splitlines()[1] == "" and len(printed.splitlines()[0]) < 90
 
 
 def test_version():

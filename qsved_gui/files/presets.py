@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from qsved_gui.inputs.ground import CoverLayer, Dispersion
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
@@ -96,8 +97,42 @@ def figures() -> dict[str, Preset]:
     return presets
 
 
+@cache
+def window_figures() -> dict[str, Preset]:
+    """The same with the paper's two formulas alone."""
+    return {
+        key: preset._replace(
+            changes=preset.changes | {"comparison": preset.changes["comparison"].changed(norton=False)}
+        )
+        for key, preset in figures().items()
+    }
+
+
+def is_papers(site: Site, *names: str) -> bool:
+    """Whether the site has the distance of a figure of the paper, and its values for `names`."""
+    return any(
+        all(getattr(site, name) == preset.changes[f"site.{name}"] for name in ("distance", *names))
+        for preset in figures().values()
+    )
+
+
+@cache
+def starting_points() -> list[Preset]:
+    """Typical surveys, to take the place of the paper's case."""
+    entries = json.loads((shipped("resources") / "starting-points.json").read_text(encoding="utf-8"))
+    found = []
+    for entry in entries:
+        project = Project().updated(grounds()[entry["ground"]].changes)
+        for path, text in entry["values"].items():
+            project = project.updated({path: project.describe(path).parse(text)})
+        own = ("frequency", "distance", "receiver_height", "transmitter")
+        changes = {f"site.{name}": getattr(project.site, name) for name in own} | {"survey": project.survey}
+        found.append(Preset(entry["label"], entry["help"], grounds()[entry["ground"]].changes | changes))
+    return found
+
+
 def new_project() -> Project:
-    return Project().updated(figures()["figures-2-4"].changes | {"site.earth.shape": "round"})
+    return Project().updated(window_figures()["figures-2-4"].changes | {"site.earth.shape": "round"})
 
 
 def examples() -> dict[Path, str]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from qsved_gui.files.csv_export import Table
 from qsved_gui.presentation.chart import Chart
-from qsved_gui.studies.jobs import Job, Progress
+from qsved_gui.studies.jobs import Job, part_of
 
 
 class Listing(NamedTuple):
@@ -15,6 +15,10 @@ class Listing(NamedTuple):
     headers: Sequence[str]
     length: int
     row: Callable[[int], list[str]]
+
+
+# What it is, the figure itself, and a few words that qualify it.
+Headline = tuple[str, str, str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,8 @@ class Presentation:
     summary: Sequence[str]
     warnings: Sequence[str]
     listing: Listing | None = None
+    # The two or three figures that answer the tab's question.
+    headlines: Sequence[Headline] = ()
 
 
 class Call(NamedTuple):
@@ -46,15 +52,6 @@ class Request(NamedTuple):
     def present(self, result: Any) -> Presentation:
         return self.view.function(result, *self.view.arguments)
 
-    def job(self, known_result: Any = None) -> Job[Presentation]:
-        if known_result is not None:
-            return self.present(known_result)
-        study = self.study.function(*self.study.arguments)
-        while True:
-            try:
-                fraction, preview = next(study)
-            except StopIteration as end:
-                result = end.value
-                break
-            yield Progress(fraction, None if preview is None else self.present(preview))
-        return self.present(result)
+    def job(self) -> Job[Presentation]:
+        """The whole work, for a caller who shows no previews."""
+        return self.present((yield from part_of(self.study.function(*self.study.arguments), 0.0, 1.0)))

@@ -23,7 +23,9 @@ def test_a_mast_becomes_an_array_whose_pattern_can_be_shown(app):
     first, second = app.project.site.transmitter.towers
     assert first.height == second.height == Extent(120, True) and second.phase == -90
     pattern.click()
-    assert "on 0°, and at least" in app.settle().summary[0] and app.field("Bearing")
+    assert "on 0°, and at least" in app.settle().summary[0]
+    app.show("Fields", "curves")
+    assert app.field("Bearing").editor.isVisible()
 
 
 def test_a_model_chosen_for_a_layer_shows_its_values_in_the_form(app):

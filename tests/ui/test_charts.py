@@ -117,7 +117,7 @@ def test_a_pinned_curve_stays_in_the_chart_and_the_csv(app, tmp_path):
     QTest.keyClick(app.window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
     app.type("site.permittivity", "20")
     assert "permittivity 10" in app.settle().chart.legend[-1].label
-    np.testing.assert_array_equal(app.drawn()[9][1], before)
+    np.testing.assert_array_equal(app.drawn()[6][1], before)
     table = pd.read_csv(app.export("csv", tmp_path / "a.csv"))
     assert table.groupby("pinned")["permittivity"].mean().to_dict() == {False: 20, True: 10}
     app.page.toggle_pin()

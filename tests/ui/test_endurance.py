@@ -40,4 +40,4 @@ def test_two_thousand_random_actions(app, tmp_path):
     app.pick("Paper figure", "figures-5-7")
     for permittivity in ("3", "30", "7"):
         app.type("site.permittivity", permittivity)
-    assert curves_match_a_fresh_computation(app) == 27
+    assert curves_match_a_fresh_computation(app) == 18

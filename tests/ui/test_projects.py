@@ -114,7 +114,7 @@ def test_damaged_settings_do_not_stop_the_start(launch, home, content, tmp_path)
     (home / "unsaved" / "a.qsved").write_bytes(content)
     app = launch()
     app.window.projects.resume_work()
-    assert len(app.drawn()) == 27 and "could not be recovered" in app.window.notice.label.text()
+    assert len(app.drawn()) == 18 and "could not be recovered" in app.window.notice.label.text()
     assert app.export("png", tmp_path / "a.png").exists() and Preferences().folder.is_dir()
 
 

@@ -7,9 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
+from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Progress
+from qsved_gui.studies.survey import plan
 from qsved_gui.ui.dialogs.messages import Button
 from qsved_gui.ui.state.worker import Worker
 from tests.ui.driver import spin, wait_for
@@ -31,14 +33,15 @@ def stall_solver(monkeypatch):
 
 
 def test_it_opens_on_the_papers_case_already_computed(app):
-    assert len(app.drawn()) == 27
+    assert len(app.drawn()) == 18 and "Norton" not in app.page.summary.toPlainText()
+    assert [figure[1] for figure in app.page.headlines.figures] == ["32.6 %", "7.32 %"]
     assert "largest error 32.6 %" in app.page.summary.toPlainText()
 
 
 def test_the_solver_runs_off_the_gui_thread_and_only_for_the_visible_tab(app, monkeypatch):
     for tab in ("Survey", "Fit", "Fields", "Accuracy"):
         app.show(tab)
-    app.settle()
+        app.settle()
     calls, solve = [], Cases.solve
     monkeypatch.setattr(
         Cases,
@@ -122,7 +125,7 @@ def test_closing_in_mid_computation_stops_the_thread(app, monkeypatch, answers):
     assert entered.wait(30)
     answers.append(Button.Discard)
     assert app.window.close()
-    assert app.window.computation._worker._thread.isFinished()
+    assert all(thread.worker._thread.isFinished() for thread in app.window.computation._runs.values())
 
 
 def test_an_export_is_dropped_if_the_settings_change_while_it_waits(app, monkeypatch, tmp_path):
@@ -182,3 +185,43 @@ def test_an_edit_that_does_not_concern_the_tab_computes_nothing(app):
         app.settle()
         app.edit(site__latitude=12.0 + len(view), report__title=view, survey__reach=100.0 * len(view))
         assert not app.busy
+
+
+def test_a_change_of_view_or_tab_never_restarts_a_study(app, monkeypatch):
+    starts, released, choose = [], threading.Event(), plan.choose_frequency
+
+    def stalled(*arguments):
+        starts.append(arguments)
+        while not released.wait(0.001):
+            checkpoint()
+        return choose(*arguments)
+
+    monkeypatch.setattr(plan, "choose_frequency", stalled)
+    app.show("Survey")
+    wait_for(lambda: starts)
+    app.show("Survey", "frequency")
+    wait_for(lambda: app.page.shown)
+    assert app.page.chart.veiled and "planned" in app.page.summary.toPlainText()
+    app.show("Fields")
+    app.settle()
+    app.show("Survey", "range")
+    assert app.busy and app.page.chart.figure.chart and app.window.progress._bar.value() >= 20
+    released.set()
+    assert app.settle().result.choice and len(starts) == 1 and app.page.shown.name == "range"
+
+
+def test_the_progress_bar_stays_while_an_import_runs(app):
+    released = threading.Event()
+
+    def slow_import():
+        while not released.wait(0.001):
+            yield Progress(0.3)
+        raise InputError("only a test")
+
+    app.window.importer.worker.submit(slow_import())
+    app.window.importer.started.emit()
+    app.edit(site__permittivity=33.0)
+    wait_for(lambda: app.window.computation.current and app.window.progress.isVisible(), 20)
+    released.set()
+    wait_for(lambda: not app.window.progress.isVisible())
+    app.messages()

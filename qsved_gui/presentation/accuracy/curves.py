@@ -12,7 +12,12 @@ from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.accuracy.words import accuracy_sentences, accuracy_warnings, verdicts
+from qsved_gui.presentation.accuracy.words import (
+    accuracy_headlines,
+    accuracy_sentences,
+    accuracy_warnings,
+    verdicts,
+)
 from qsved_gui.presentation.chart import Axis, Chart, Key, Panel, Rule, enclosing
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.site import caption
@@ -106,7 +111,15 @@ def _present(
     warnings = accuracy_warnings(sweep.comparison, settings.tolerance, earth, path)
     chart = replace(accuracy_chart(accuracy, warnings), spot=spot)
     words = accuracy_sentences(accuracy), warnings
-    return Presentation("accuracy", sweep, chart, partial(_table, accuracy), *words, verdicts(accuracy))
+    return Presentation(
+        "accuracy",
+        sweep,
+        chart,
+        partial(_table, accuracy),
+        *words,
+        verdicts(accuracy),
+        accuracy_headlines(accuracy),
+    )
 
 
 def accuracy_request(project: Project) -> Request:

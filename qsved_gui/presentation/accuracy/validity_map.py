@@ -15,7 +15,7 @@ from qsved_gui.inputs.variables import format_variable
 from qsved_gui.presentation import heatmaps
 from qsved_gui.presentation.accuracy.words import accuracy_warnings, format_percent
 from qsved_gui.presentation.chart import Chart, Heatmap, Key, Markers, Panel
-from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request
 from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.sweep import (
     NOT_CONVERGED,
@@ -109,6 +109,15 @@ def _sentences(validity: ValidityMap) -> list[str]:
     ]
 
 
+def _headlines(validity: ValidityMap) -> list[Headline]:
+    tolerance = validity.settings.tolerance
+    detail = f"of the map within {units.format_value(tolerance, units.PERCENT)}"
+    return [
+        (MODEL_LABELS[model], f"{100 * np.mean(error <= tolerance):.0f} %", detail)
+        for model, error in validity.errors.items()
+    ]
+
+
 def _table(validity: ValidityMap) -> Table:
     settings = validity.settings
     stem = "largest" if settings.component == "all" else settings.component
@@ -134,7 +143,9 @@ def _present(
     warnings = accuracy_warnings(grid.comparison, settings.tolerance, earth, path)
     chart = replace(validity_chart(validity, warnings), spot=spot)
     words = _sentences(validity), warnings
-    return Presentation("validity-map", grid, chart, partial(_table, validity), *words)
+    return Presentation(
+        "validity-map", grid, chart, partial(_table, validity), *words, None, _headlines(validity)
+    )
 
 
 def map_request(project: Project) -> Request:

@@ -9,7 +9,7 @@ from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.request import Headline, Listing
 from qsved_gui.presentation.sweep import comparison_warnings, member_labels
 from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison
 from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, departure, largest
@@ -54,6 +54,15 @@ def _sentence(accuracy: Accuracy, model: str, errors: Real) -> str:
     )
     worst = format_percent(largest(errors))
     return f"{MODEL_LABELS[model]}: largest error {worst} ({', '.join(place)}). {verdict}."
+
+
+def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
+    tolerance, found = units.format_value(accuracy.settings.tolerance, units.PERCENT), []
+    for model, errors in accuracy.errors.items():
+        within = _within(accuracy, np.fmax.reduce(errors, axis=(0, 1)))
+        detail = f"nowhere within {tolerance}" if within == "nowhere" else f"within {tolerance} {within}"
+        found.append((f"{MODEL_LABELS[model]}, largest error", format_percent(largest(errors)), detail))
+    return found
 
 
 def accuracy_sentences(accuracy: Accuracy) -> list[str]:

@@ -1,5 +1,6 @@
 """Amplitude over phase."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,11 +11,13 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.earth import PATH_METHODS
-from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity
+from qsved_gui.inputs.variables import format_variable
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel, Shade, enclosing
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
-from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request
 from qsved_gui.presentation.site import caption, source_name
 from qsved_gui.presentation.sweep import (
     comparison_table,
@@ -31,8 +34,9 @@ from qsved_gui.presentation.sweep import (
 from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier, other_methods
 from qsved_gui.studies.accuracy.errors import largest
 from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.absorption import ABSORPTIONS
-from qsved_gui.studies.fields.curves import DRAWN, PLOTTED, FieldCurves, FieldSettings
+from qsved_gui.studies.fields.curves import DRAWN, PLOTTED, FieldCurves, FieldSettings, amplitude_of
 from qsved_gui.studies.project import Project
 
 _MOST_DECADES = 16
@@ -139,6 +143,30 @@ def sweep_warnings(curves: FieldCurves) -> list[str]:
     return found
 
 
+def _headlines(curves: FieldCurves, own: float) -> list[Headline]:
+    """Each quantity at the form's own value of the swept variable."""
+    variable, site = curves.sweep.settings.variable, curves.sweep.comparison.cases.site
+    try:
+        cases = Cases(site, {variable: own})
+        field = cases.solve()
+    except InputError:  # such as a receiver on the source
+        return []
+    found = []
+    for key in curves.quantities:
+        quantity, value = DRAWN[key], float(amplitude_of(key, cases, field))
+        if math.isnan(value):
+            continue
+        level = (
+            f"{quantity.level(value):.1f} {quantity.level_unit}"
+            if isinstance(quantity, Quantity) and quantity.level_unit and value
+            else ""
+        )
+        plain = units.format_value(value, quantity.dimension)
+        shown = (level, plain) if curves.in_decibels and level else (plain, level)
+        found.append((f"{quantity.label} at {format_variable(variable, own)}", *shown))
+    return found
+
+
 def _table(curves: FieldCurves) -> Table:
     columns: dict[str, Any] = {"k0_rho": curves.sweep.k0_rho}
     for (key, model), (amplitude, phase) in curves.values.items():
@@ -162,7 +190,16 @@ def _present(
     curves = FieldCurves(sweep, settings, models)
     warnings = sweep_warnings(curves)
     chart = replace(fields_chart(curves, warnings), spot=spot)
-    return Presentation("fields", sweep, chart, partial(_table, curves), _sentences(curves), warnings)
+    return Presentation(
+        "fields",
+        sweep,
+        chart,
+        partial(_table, curves),
+        _sentences(curves),
+        warnings,
+        None,
+        _headlines(curves, spot[0]),
+    )
 
 
 def fields_request(project: Project) -> Request:

@@ -90,6 +90,11 @@ def _present(pattern: Pattern) -> Presentation:
         [summary],
         [],
         listing,
+        [
+            ("Field at 1 km, rms", _format(rms), "over all bearings"),
+            ("Strongest", _format(peak), f"on {field.argmax()}°"),
+            ("Weakest", _format(field.min()), f"on {field.argmin()}°"),
+        ],
     )
 
 

@@ -14,7 +14,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation import heatmaps
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Heatmap, Key, Panel
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
-from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request
 from qsved_gui.presentation.site import (
     CONVENTION,
     caption,
@@ -31,9 +31,9 @@ from qsved_gui.studies.fields.absorption import Absorption
 from qsved_gui.studies.fields.section import SHOWN, SectionGrid, run_section
 from qsved_gui.studies.project import Project
 
-_MOST_CLASSES = 12
+_MOST_CLASSES = 18
 # Of the values: the few next to the source would take the whole scale, and the weakest say little.
-_SCALE_ENDS = (2.0, 99.8)
+_SCALE_ENDS = (2.0, 99.5)
 _MOST_DECADES = 8.0
 _ARROW_COLUMNS, _ARROW_ROWS = 20, 12
 # In widths of the picture; and its usual width over its height, which only shapes the arrows' heads.
@@ -50,6 +50,10 @@ def _levels(values: Real, exponent: int) -> Real:
     return step * np.arange(math.ceil(low / step), max(math.floor(high / step), math.ceil(low / step)) + 1)
 
 
+def _level_words(level: float) -> str:
+    return f"{format_distance(abs(level))} {'deep' if level < 0 else 'high'}"
+
+
 def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: float) -> list[str]:
     row, column = int(np.abs(grid.level - level).argmin()), int(np.abs(grid.distance - distance).argmin())
     quantity, value, level = SHOWN[key], float(values[row, column]), float(grid.level[row])
@@ -58,8 +62,7 @@ def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: 
     if isinstance(quantity, Quantity) and quantity.level_unit and value > 0:
         shown += f", {quantity.level(value):.1f} {quantity.level_unit}"
     return [
-        f"{format_distance(grid.distance[column])} out, {format_distance(abs(level))} "
-        f"{'deep' if level < 0 else 'high'}",
+        f"{format_distance(grid.distance[column])} out, {_level_words(level)}",
         f"{quantity.label}: {shown}",
         f"Power flow: {units.format_number(math.hypot(outwards, upwards), 3)} W/m², "
         f"{abs(math.degrees(math.atan2(upwards, outwards))):.0f}° {'up' if upwards > 0 else 'down'} from "
@@ -125,6 +128,23 @@ def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
     return lines
 
 
+def _headlines(grid: SectionGrid, key: str, values: Real) -> list[Headline]:
+    """At the far edge: just above the surface, just below it, and at the bottom."""
+    below = int(np.searchsorted(grid.level, 0.0))
+    rows = dict.fromkeys(
+        row for row in (below, below - 1, 0) if 0 <= row < grid.level.size and values[row, -1] > 0
+    )
+    quantity, out = SHOWN[key], f"{format_distance(grid.distance[-1])} out"
+    return [
+        (
+            f"{quantity.label}, {_level_words(grid.level[row])}",
+            units.format_value(values[row, -1], quantity.dimension, 3),
+            out,
+        )
+        for row in rows
+    ]
+
+
 def _table(grid: SectionGrid, key: str, values: Real) -> Table:
     columns, field = input_columns(grid.cases), grid.field
     data = {f"{key}_amplitude_{SHOWN[key].dimension.column_suffix or 'ratio'}": values}
@@ -175,7 +195,16 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
     ]
     about = caption(site, ("distance", "receiver_height", "receiver_depth"), with_source=True)
     chart = Chart(f"{quantity.label} around {source_name(site)}", x, [[panel]], legend, [about, *warnings])
-    return Presentation("section", grid, chart, partial(_table, grid, key, values), summary, warnings)
+    return Presentation(
+        "section",
+        grid,
+        chart,
+        partial(_table, grid, key, values),
+        summary,
+        warnings,
+        None,
+        _headlines(grid, key, values),
+    )
 
 
 def section_request(project: Project) -> Request:

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.parameters import Choice, Flag
-from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity, ratio
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Phasors, Quantity, ratio
 from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.physics import Fields, limits
 from qsved_gui.physics.arrays import Complex, Real
@@ -31,8 +30,14 @@ DRAWN: dict[str, Quantity | Absorption] = {**PLOTTED, **ABSORPTIONS}
 _WAY_POINTS = 600
 
 
-def apparent_resistivity(impedance: Real, frequency: Any) -> Real:
-    return impedance**2 / (2 * np.pi * frequency * MU0)
+def amplitude_of(key: str, cases: Cases, field: Fields | Phasors) -> Real:
+    """Of the quantity `key` of DRAWN, in SI units."""
+    if key in ABSORPTIONS:
+        return ABSORPTIONS[key].of(field, cases.conductivity_there())
+    amplitude = np.abs(PLOTTED[key].of(field))
+    if key == APPARENT_RESISTIVITY:
+        return amplitude**2 / (2 * np.pi * cases.values["frequency"] * MU0)
+    return amplitude
 
 
 def _travel_phase(cases: Cases) -> Real:
@@ -159,11 +164,10 @@ class FieldCurves:
 
     def _values(self, key: str, model: str) -> tuple[Real, Real]:
         comparison = self.sweep.comparison
+        amplitude = amplitude_of(key, comparison.cases, comparison.models[model])
         if key in ABSORPTIONS:
-            amplitude = ABSORPTIONS[key].of(comparison.models[model], comparison.cases.conductivity_there())
             return amplitude, np.full_like(amplitude, np.nan)
         phasor = self._phasor(key, model)
-        amplitude = np.abs(phasor)
         # The jump of 360° goes opposite the usual phase, so that one near 180° does not flicker.
         usual = np.nansum(np.exp(1j * np.angle(self._phasor(key, "exact"))))
         centre = 90 * np.round(np.angle(usual, deg=True) / 90)
@@ -173,9 +177,7 @@ class FieldCurves:
             phase = np.where(self._travel_phase < np.pi, phase, np.nan)
         if self.shows_delay:
             phase = self._delay(key, model)
-        if key == APPARENT_RESISTIVITY:
-            amplitude = apparent_resistivity(amplitude, comparison.cases.values["frequency"])
-        elif self.in_decibels:
+        if self.in_decibels:
             amplitude = np.where(amplitude > 0, PLOTTED[key].level(amplitude), np.nan)
         return amplitude, phase
 

@@ -17,8 +17,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import DEPTH, wavenumber
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.fields.absorption import Absorption
-from qsved_gui.studies.fields.curves import APPARENT_RESISTIVITY, DRAWN, apparent_resistivity
+from qsved_gui.studies.fields.curves import DRAWN, amplitude_of
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span
 
@@ -91,15 +90,7 @@ class SectionGrid:
 
     def values(self, key: str) -> Real:
         """The amplitude of the quantity `key` of SHOWN."""
-        quantity = SHOWN[key]
-        if isinstance(quantity, Absorption):
-            return quantity.of(self.field, self.cases.conductivity_there())
-        amplitude = np.abs(quantity.of(self.field))
-        return (
-            apparent_resistivity(amplitude, self.cases.site.frequency)
-            if key == APPARENT_RESISTIVITY
-            else amplitude
-        )
+        return WHOLE_FIELD.of(self.field) if key == "e" else amplitude_of(key, self.cases, self.field)
 
     @cached_property
     def flow(self) -> tuple[Real, Real]:
@@ -114,8 +105,8 @@ def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
     loss = abs(complex(wavenumber(site.frequency, *cases.media[-1])).imag)
     cover = sum(layer.thickness for layer in site.cover)
     fall = min(_SKIN_DEPTHS / loss if loss else math.inf, 2 * cover or end / 2)
-    depth = min(cover + fall, DEPTH[1]) if settings.depth is None else settings.depth
     top = site.source_height + max((float(mast.length) for mast in cases.source.masts), default=0.0)
+    depth = min(max(cover + fall, top / 2), DEPTH[1]) if settings.depth is None else settings.depth
     height = (
         min(max(1.3 * top, depth / 2 or end / 2), limits.HEIGHT[1])
         if settings.height is None

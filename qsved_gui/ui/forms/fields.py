@@ -32,6 +32,8 @@ class Field(QObject):
         self.extras: list[QWidget] = []
         self.problem = problem_label()
         self._shown: tuple[Any, ...] | None = None
+        # Whether the open view has a use for it.
+        self.counts = True
         editor.setObjectName(binding.path)
         document.changed.connect(self.refresh)
         document.replaced.connect(self.forget)
@@ -56,7 +58,7 @@ class Field(QObject):
 
     def refresh(self) -> None:
         project, before = self.document.project, self._shown
-        applies = self.binding.applies(project)
+        applies = self.counts and self.binding.applies(project)
         shown: tuple[Any, ...] = (
             (self.binding.parameter(project), self.binding.value(project)) if applies else ()
         )

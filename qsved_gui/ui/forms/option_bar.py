@@ -1,9 +1,14 @@
-"""A row of small controls that wraps when the window is narrow."""
+"""A row of small controls that wraps when the window is narrow, or on a low screen folds away its end."""
 
-from PySide6.QtCore import QPoint, QRect, QSize
+import itertools
+import math
+from typing import cast
+
+from PySide6.QtCore import QEvent, QPoint, QRect, QSize
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLayout, QLayoutItem, QWidget
 
 from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.fields import FlagField, make_field
 from qsved_gui.ui.state.document import Document
 
@@ -58,6 +63,35 @@ class OptionBar(QWidget):
         super().__init__()
         self._document = document
         self._flow = _Flow(self)
+        self._slots: list[QWidget] = []
+        self._one_row = False
+        self.more = tool_button("More", "Show the rest of the options", checkable=True)
+        self.more.toggled.connect(self._fold)
+        self._flow.addWidget(self.more)
+        self.more.hide()
+
+    def keep_to_one_row(self, wanted: bool) -> None:
+        self._one_row = wanted
+        self._fold()
+
+    def _fold(self) -> None:
+        widths = [
+            width + _GAP.width() * bool(width) for width in (slot.sizeHint().width() for slot in self._slots)
+        ]
+        too_long = self._one_row and sum(widths) - _GAP.width() > self.width()
+        room = (
+            self.width() - self.more.sizeHint().width()
+            if too_long and not self.more.isChecked()
+            else math.inf
+        )
+        for slot, end in zip(self._slots, itertools.accumulate(widths), strict=True):
+            slot.setVisible(end <= room)
+        self.more.setVisible(too_long)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest) and self._one_row:
+            self._fold()
+        return super().event(event)
 
     def add_widgets(self, *widgets: QWidget) -> QWidget:
         """Adds widgets that stay together on one line, and returns their holder."""
@@ -67,7 +101,13 @@ class OptionBar(QWidget):
         row.setSpacing(4)
         for widget in widgets:
             row.addWidget(widget)
-        self._flow.addWidget(holder)
+        # The holder is the caller's to hide, and the slot around it ours.
+        self._slots.append(slot := QWidget(self))
+        QHBoxLayout(slot).setContentsMargins(0, 0, 0, 0)
+        cast(QLayout, slot.layout()).addWidget(holder)
+        self._flow.removeWidget(self.more)
+        self._flow.addWidget(slot)
+        self._flow.addWidget(self.more)
         return holder
 
     def add(self, binding: Binding | str, *, labelled: bool = True) -> QWidget:

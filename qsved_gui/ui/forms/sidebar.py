@@ -1,6 +1,7 @@
 """The inputs: the site, which serves every tab, and under it those of the open tab."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
@@ -18,8 +19,10 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
 from qsved_gui.ui.forms.cross_section import CrossSection
+from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.layer_table import LayerTable
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.relevance import unused_inputs
+from qsved_gui.ui.forms.section import Note, Section
 from qsved_gui.ui.forms.tower_table import TowerTable
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import explain
@@ -51,7 +54,16 @@ def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
     )
 
 
-def _equivalents(project: Project) -> str:
+def _figures(unused: Collection[str], project: Project) -> str:
+    if "site.conductivity" in unused:
+        return ""
+    figures = derived_figures(project.site)
+    return _run_on(pair for pair in figures.items() if pair[0] != "k0·ρ" or "site.distance" not in unused)
+
+
+def _equivalents(unused: Collection[str], project: Project) -> str:
+    if "site.transmitter.moment" in unused:
+        return ""
     transmitter = project.site.transmitter
     given = {transmitter.parameter(name).label for name in transmitter.names() if transmitter.applies(name)}
     return _run_on(pair for pair in source_equivalents(project.site) if pair[0] not in given)
@@ -82,13 +94,13 @@ def _ground_section(document: Document) -> Section:
     return section
 
 
-def _source_section(document: Document) -> Section:
+def _source_section(document: Document, unused: Collection[str]) -> Section:
     towers = TowerTable(document)
     section = (
         Section(document, "Source and receiver")
         .add("site.frequency", "site.distance", sliders=True)
         .add_note(
-            lambda project: _run_on(derived_figures(project.site).items()),
+            partial(_figures, unused),
             "At the frequency and distance above. "
             "τ = k0/k1 and the skin depth are those of the ground below any cover.",
         )
@@ -98,7 +110,8 @@ def _source_section(document: Document) -> Section:
         .add(*(f"site.transmitter.{name}" for name in _SOURCE_FIELDS), sliders=True)
         .add_widget(towers)
         .add_note(
-            _equivalents, "The same source in other terms, at the frequency above and over perfect ground."
+            partial(_equivalents, unused),
+            "The same source in other terms, at the frequency above and over perfect ground.",
         )
         .add_note(_source_problem, warning=True)
     )
@@ -117,11 +130,38 @@ class Sidebar(QScrollArea):
         self._column = QVBoxLayout(content)
         self._column.setContentsMargins(6, 4, 4, 4)
         self._column.setSpacing(4)
-        self._column.addWidget(_ground_section(document))
-        self._column.addWidget(_source_section(document))
+        self._document, self._view = document, ("Accuracy", "")
+        self._unused = set(unused_inputs(document.project, *self._view))
+        # Connected before the fields, which are then shown for the new project.
+        document.changed.connect(self._find_unused)
+        self._fields: list[Field] = []
+        self._own = (_ground_section(document), _source_section(document, self._unused))
+        for section in self._own:
+            self._column.addWidget(section)
+        self._fields = self.findChildren(Field)
+        self._show_what_counts()
         self._fixed = self._column.count()
         self._column.addStretch()
         self._of_tab: Sequence[QWidget] = ()
+
+    def show_inputs_of(self, tab: str, view: str) -> None:
+        self._view = (tab, view)
+        self._find_unused()
+
+    def _find_unused(self) -> None:
+        unused = set(unused_inputs(self._document.project, *self._view))
+        if unused != self._unused:
+            self._unused.clear()  # the notes share this very set
+            self._unused |= unused
+            self._show_what_counts()
+
+    def _show_what_counts(self) -> None:
+        for field in self._fields:
+            field.counts = field.binding.path not in self._unused
+            field.refresh()
+        for note in self._own[1].findChildren(Note):
+            note.refresh()
+        self._own[1].findChildren(TowerTable)[0].offer("site.transmitter.towers" not in self._unused)
 
     def show_sections(self, sections: Sequence[QWidget]) -> None:
         for section in self._of_tab:

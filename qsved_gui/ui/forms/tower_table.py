@@ -24,6 +24,7 @@ class TowerTable(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
+        self._offered = True
         self.table: RecordTable | None = None
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -31,12 +32,16 @@ class TowerTable(QWidget):
         self.add.clicked.connect(self._add_tower)
         document.changed.connect(self.refresh)
 
+    def offer(self, offered: bool) -> None:
+        self._offered = offered
+        self.refresh()
+
     def refresh(self) -> None:
         transmitter = self._document.project.site.transmitter
         if transmitter.applies("towers") and self.table is None:
             self.table = RecordTable(self._document, "site.transmitter.towers", _COLUMNS, self.add)
             self._column.addWidget(self.table)
-        self.setVisible(transmitter.applies("towers"))
+        self.setVisible(self._offered and transmitter.applies("towers"))
         self.add.setEnabled(len(transmitter.towers) < MAX_TOWERS)
 
     def _add_tower(self) -> None:

@@ -1,14 +1,95 @@
-"""Keeps the visible tab's result in step with the project."""
+"""Keeps the visible tab's result in step with the project.
 
-from collections.abc import Callable
-from typing import Any
+Each study of each tab has a thread of its own, and only the visible one runs. The others wait where they are,
+so a change of view or tab never starts a study again.
+"""
+
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.ui.state.worker import Worker
 
 CANCELLED = "Cancelled. Change a value, or press F5, to compute again."
+
+
+class _Shown(NamedTuple):
+    request: Request
+    presentation: Presentation
+
+
+class _Run(QObject):
+    """One study at a time, presented in whichever view is wanted by then."""
+
+    progressed = Signal(object)
+    previewed = Signal(object, object)
+    finished = Signal(object, object)
+    failed = Signal(object, str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.worker = Worker(self)
+        self.fraction = 0.0
+        # The study that ended last, with its result: another view of it needs no new solution.
+        self.done: tuple[Call | None, Any] = (None, None)
+        self._preview: _Shown | None = None
+        # Of the job that runs. The list is shared with it, so that a dropped job never sees a later request.
+        self._wanted: list[Request] = []
+        self.worker.progressed.connect(self._advance)
+        self.worker.previewed.connect(self._take_preview)
+        self.worker.finished.connect(self._finish)
+        self.worker.failed.connect(self._fail)
+
+    def serve(self, request: Request, known: Any) -> None:
+        """`known` is the study's result, or None."""
+        if self.worker.busy and self._wanted[0].study == request.study:
+            self._wanted[0] = request
+            self.worker.pause(False)
+            if self._preview:
+                self._take_preview(self._preview)
+        else:
+            self._wanted, self._preview, self.fraction = [request], None, 0.0
+            self.worker.submit(self._job(self._wanted, known))
+
+    @staticmethod
+    def _job(wanted: list[Request], result: Any) -> Job[_Shown]:
+        def shown(result: Any) -> _Shown:
+            request = wanted[0]
+            return _Shown(request, request.present(result))
+
+        if result is None:
+            study = wanted[0].study.function(*wanted[0].study.arguments)
+            while result is None:
+                try:
+                    fraction, preview = next(study)
+                except StopIteration as end:
+                    result = end.value
+                else:
+                    yield Progress(fraction, None if preview is None else shown(preview))
+        return shown(result)
+
+    def _advance(self, fraction: float) -> None:
+        self.fraction = fraction
+        self.progressed.emit(self)
+
+    def _take_preview(self, shown: _Shown) -> None:
+        request = self._wanted[0]
+        if shown.request != request:  # previews are small, so this is quick
+            shown = _Shown(request, request.present(shown.presentation.result))
+        self._preview = shown
+        self.previewed.emit(self, shown.presentation)
+
+    def _finish(self, shown: _Shown) -> None:
+        self.done, self._preview = (shown.request.study, shown.presentation.result), None
+        if shown.request == self._wanted[0]:
+            self.finished.emit(self, shown.presentation)
+        else:
+            self.serve(self._wanted[0], shown.presentation.result)
+
+    def _fail(self, message: str) -> None:
+        self.failed.emit(self, message)
 
 
 class Computation(QObject):
@@ -26,44 +107,67 @@ class Computation(QObject):
         # The finished result for `request`. Nothing else may be exported.
         self.current: Presentation | None = None
         self.failure = ""
-        # The latest result of each kind of study: another view of it needs no new solution.
-        self._results: dict[Callable[..., Any], tuple[Call, Any]] = {}
-        self._worker = Worker(self)
-        self._worker.progressed.connect(self.progressed)
-        self._worker.previewed.connect(self.previewed)
-        self._worker.finished.connect(self._finish)
-        self._worker.failed.connect(self._fail)
+        self._runs: dict[tuple[str, Any], _Run] = {}
+        self._visible: _Run | None = None
 
     @property
     def busy(self) -> bool:
-        return self._worker.busy
+        return self._visible is not None and self._visible.worker.busy
 
-    def start(self, request: Request | None) -> None:
+    def start(self, request: Request | None, tab: str = "") -> None:
         self.request, self.current, self.failure = request, None, ""
-        if request is None:
-            self._worker.cancel()
+        before, self._visible = self._visible, request and self._run_for(tab, request.study.function)
+        if before is not None and before is not self._visible:
+            before.worker.pause(True)
+        if request is None or self._visible is None:
             self.ended.emit()
             return
-        study, result = self._results.get(request.study.function, (None, None))
+        known = (
+            result for study, result in (run.done for run in self._runs.values()) if study == request.study
+        )
         self.started.emit()
-        self._worker.submit(request.job(result if study == request.study else None))
+        self._visible.serve(request, next(known, None))
+        self._advance(self._visible)
+
+    def _run_for(self, tab: str, study: Any) -> _Run:
+        if (tab, study) not in self._runs:
+            self._runs[tab, study] = run = _Run(self)
+            run.progressed.connect(self._advance)
+            run.previewed.connect(self._preview)
+            run.finished.connect(self._finish)
+            run.failed.connect(self._fail)
+        return self._runs[tab, study]
 
     def cancel(self) -> None:
-        if self.busy:
-            self._worker.cancel()
-            self._fail(CANCELLED)
+        if self._visible and self.busy:
+            self._visible.worker.cancel()
+            self._fail(self._visible, CANCELLED)
+
+    def drop_all(self) -> None:
+        for run in self._runs.values():
+            run.worker.cancel()
+        self.start(None)
 
     def stop(self) -> None:
-        self._worker.stop()
+        for run in self._runs.values():
+            run.worker.stop()
 
-    def _finish(self, presentation: Presentation) -> None:
-        assert self.request is not None
-        self._results[self.request.study.function] = (self.request.study, presentation.result)
-        self.current = presentation
-        self.finished.emit(presentation)
-        self.ended.emit()
+    def _advance(self, run: _Run) -> None:
+        if run is self._visible:
+            self.progressed.emit(run.fraction)
 
-    def _fail(self, message: str) -> None:
-        self.failure = message
-        self.failed.emit(message)
-        self.ended.emit()
+    def _preview(self, run: _Run, presentation: Presentation) -> None:
+        if run is self._visible:
+            self.previewed.emit(presentation)
+
+    def _finish(self, run: _Run, presentation: Presentation) -> None:
+        if run is self._visible:
+            self.current = presentation
+            self.finished.emit(presentation)
+            self.ended.emit()
+
+    def _fail(self, run: _Run, message: str) -> None:
+        if run is self._visible:
+            self.failure = message
+            self.failed.emit(message)
+            self.ended.emit()

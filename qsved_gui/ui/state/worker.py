@@ -46,11 +46,18 @@ class _JobThread(QThread):
         self.ticket = 0
         self._waiting: Job[Any] | None = None
         self._stopping = False
+        self._paused = False
         self._wake = threading.Condition()
+
+    def pause(self, paused: bool) -> None:
+        with self._wake:
+            self._paused = paused
+            self._wake.notify()
 
     def replace(self, job: Job[Any] | None, *, stop: bool = False) -> None:
         with self._wake:
             self.ticket += 1
+            self._paused = False
             self._waiting, self._stopping = job, self._stopping or stop
             self._wake.notify()
 
@@ -72,6 +79,9 @@ class _JobThread(QThread):
 
     def _drive(self, job: Job[Any], ticket: int) -> None:
         def checkpoint() -> None:
+            if self._paused:
+                with self._wake:
+                    self._wake.wait_for(lambda: not self._paused)
             with _drawing:
                 if ticket != self.ticket:
                     raise _Superseded
@@ -106,6 +116,10 @@ class Worker(QObject):
     def submit(self, job: Job[Any]) -> None:
         self.busy = True
         self._thread.replace(job)
+
+    def pause(self, paused: bool) -> None:
+        """Holds the job at its next checkpoint, or lets it go on. A new job is never held."""
+        self._thread.pause(paused)
 
     def cancel(self) -> None:
         self.busy = False

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.presentation.pinned import Pin, pinnable_curves, with_pin
@@ -17,11 +17,13 @@ from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.option_bar import OptionBar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.chart_view import ChartView
+from qsved_gui.ui.tabs.headlines import Headlines
 from qsved_gui.ui.tabs.listing import ListingView
 from qsved_gui.ui.tabs.summary import Summary
 
-# In lines of text: a page this tall has room for its table unasked.
-_ROOMY = 42
+# In lines of text: a page this tall has room for its table unasked, one this low for one row of options, and
+# one this wide for words beside its chart.
+_ROOMY, _LOW, _WIDE = 48, 40, 42
 
 
 class Page(QScrollArea):
@@ -56,13 +58,18 @@ class Page(QScrollArea):
         line = self.fontMetrics().height()
         self.chart.setMinimumSize(27 * line, 13 * line)
         self.table.setMinimumHeight(6 * line)
-        upper = QWidget()
-        self._stack(upper, 0, self.chart, self.summary)
+        self.headlines, self._words, self._beside = Headlines(), QWidget(), False
+        self._stack(self._words, 0, self.headlines, self.summary)
+        self._words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        upper, self._lower = QWidget(), QWidget()
+        self._with_chart = self._stack(upper, 0, self.chart, self._words)
+        self._with_table = self._stack(self._lower, 0, self.table)
+        self._with_table.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(upper)
-        self._splitter.addWidget(self.table)
+        self._splitter.addWidget(self._lower)
         self._splitter.setSizes([7500, 2500])
-        self.table.hide()
+        self._lower.hide()
         content = QWidget()
         self.setWidget(content)
         self._stack(content, 4, self.options, self._splitter).setStretch(1, 1)
@@ -147,8 +154,11 @@ class Page(QScrollArea):
         self.summary.show_words(
             *((presentation.summary, presentation.warnings) if presentation else ((), ()))
         )
-        self.summary.setEnabled(True)
+        self.headlines.show_figures(presentation.headlines if presentation else ())
+        self._words.setEnabled(True)
         chart = presentation.chart if presentation else None
+        if presentation and chart is None:
+            self.chart.veil("This view is still being computed…")
         self._pin_button.setEnabled(self._pin_wanted or bool(chart and pinnable_curves(chart.panels[0])))
         if presentation:
             self._table_button.setVisible(presentation.listing is not None)
@@ -159,11 +169,12 @@ class Page(QScrollArea):
     def show_failure(self, message: str) -> None:
         self.mark_outdated("No result for these settings")
         self.summary.show_words((), (), message)
-        self.summary.setEnabled(True)
+        self.headlines.show_figures(())
+        self._words.setEnabled(True)
 
     def mark_outdated(self, text: str) -> None:
         self.chart.veil(text)
-        self.summary.setEnabled(False)
+        self._words.setEnabled(False)
         self.table.mark_outdated(True)
 
     def _pin(self) -> Pin | None:
@@ -199,19 +210,41 @@ class Page(QScrollArea):
         self._table_wanted[self.view] = wanted
         self._show_table()
 
+    @property
+    def _is_low(self) -> bool:
+        return self.height() < _LOW * self.fontMetrics().height()
+
     def _show_table(self) -> None:
-        listing = self.shown.listing if self.shown else None
-        roomy = self.height() > _ROOMY * self.fontMetrics().height()
-        wanted = self._table_wanted.get(self.view, roomy)
+        listing, chart = (self.shown.listing, self.shown.chart) if self.shown else (None, None)
+        line = self.fontMetrics().height()
+        wanted = self._table_wanted.get(self.view, self.height() > _ROOMY * line) and listing is not None
+        if chart:
+            self._put_words_beside(
+                chart.equal_aspect and self.width() > max(_WIDE * line, 1.15 * self.height())
+            )
         self._table_button.setChecked(wanted)
-        self.table.setVisible(wanted and listing is not None)
+        self.table.setVisible(wanted)
+        self._lower.setVisible(wanted or self._beside)
         self.table.mark_outdated(self.chart.veiled)
         self.table.show_listing(listing if wanted else None)
 
+    def _put_words_beside(self, beside: bool) -> None:
+        """A square chart needs the whole height, and leaves room at its side."""
+        if beside != self._beside:
+            self._beside = beside
+            (self._with_table if beside else self._with_chart).insertWidget(0 if beside else 1, self._words)
+            self.headlines.stack(beside)
+            self._lower.setMinimumWidth(13 * self.fontMetrics().height() * beside)
+            self._splitter.setOrientation(Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical)
+            self._splitter.setSizes([6400, 3600] if beside else [7500, 2500])
+            self.summary.allow(self._summary_room())
+
     def _summary_room(self) -> int:
-        return max(self.height() * 3 // 10, 5 * self.fontMetrics().height())
+        share = 0.3 if self._beside else 0.13 if self._is_low else 0.2
+        return max(round(self.height() * share), 3 * self.fontMetrics().height() + 10)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self.options.keep_to_one_row(self._is_low)
         self.summary.allow(self._summary_room())
         self._show_table()

@@ -33,7 +33,7 @@ def sweep_section(document: Document) -> Section:
         "Paper figure",
         "The settings of a figure in Parise (2013), ground included.",
         "None",
-        presets.figures(),
+        presets.window_figures(),
     )
     return Section(document, "Sweep").add(figures).add_group("sweep")
 
@@ -48,10 +48,11 @@ class AccuracyTab(Page):
         self._sections = {"curves": sweep}
         self.add_views({"curves": "Curves", "map": "Validity map"})
         self.show_only_in("map", self.options.add("map.show", labelled=False))
+        self.show_only_in("curves", *_add_formulas(self))
         self.options.add("comparison.component", labelled=False)
-        self.options.add("comparison.error")
         self.options.add("comparison.tolerance")
-        self.show_only_in("curves", *_add_formulas(self), self.options.add("comparison.log_scale"))
+        self.options.add("comparison.error")
+        self.show_only_in("curves", self.options.add("comparison.log_scale"))
         self.options.add(LayeredOnly("comparison.formula_ground"))
         self.finish_options()
         self.chart.point_picked.connect(self._take_point)

@@ -15,8 +15,8 @@ from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_section
 
 TABS = {
     "Accuracy": "How wrong is each simple formula here, and where is it good enough?",
-    "Fields": "What field will I get, against frequency or distance?",
-    "Survey": "How far can I measure, at which frequency, and where do I put the stations?",
+    "Fields": "What field will I get, above and in the ground?",
+    "Survey": "How far does it reach, at which frequency, and where do I put the stations?",
     "Fit": "What ground explains my readings, and how sure is that?",
 }
 
@@ -24,6 +24,7 @@ TABS = {
 class Workspace(QTabWidget):
     export_wanted = Signal(str)
     import_wanted = Signal(str)
+    example_wanted = Signal(object)
     # The chart was painted, or will not be.
     _at_rest = Signal()
 
@@ -40,7 +41,9 @@ class Workspace(QTabWidget):
         self._showing: dict[Page, Request | None] = {}
         for name, question in TABS.items():
             holder = QWidget()
-            QVBoxLayout(holder).setContentsMargins(0, 0, 0, 0)
+            column = QVBoxLayout(holder)
+            column.setContentsMargins(0, 0, 0, 0)
+            column.setSpacing(0)
             self.setTabToolTip(self.addTab(holder, name), question)
         self.computation = Computation(self)
         self.computation.previewed.connect(self._present)
@@ -64,6 +67,13 @@ class Workspace(QTabWidget):
             self._pages[name] = page = self._build(name)
             layout = self.currentWidget().layout()
             assert layout is not None
+            if name in ("Survey", "Fit"):
+                from qsved_gui.ui.tabs.starting_points import StartingPoints
+
+                offer = StartingPoints(self._document, for_fit=name == "Fit")
+                offer.example_wanted.connect(self.example_wanted)
+                layout.addWidget(offer)
+                offer.refresh()
             layout.addWidget(page)
             page.view_changed.connect(self.enter)
             page.export_wanted.connect(self.export_wanted)
@@ -101,13 +111,14 @@ class Workspace(QTabWidget):
         self._sidebar.show_sections(
             [*(() if self.tab_name == "Accuracy" else self._earth_sections), *page.sections()]
         )
+        self._sidebar.show_inputs_of(self.tab_name, page.view)
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None
             page.receive(None)
         self.recompute()
 
     def _clear(self) -> None:
-        self.computation.start(None)
+        self.computation.drop_all()
         self._showing.clear()
         for page in self._pages.values():
             page.receive(None)
@@ -122,7 +133,7 @@ class Workspace(QTabWidget):
     def recompute(self) -> None:
         page = self.page()
         request = page.request(self._document.project)
-        self.computation.start(request)
+        self.computation.start(request, self.tab_name)
         if request is None:
             self._showing[page] = None
             page.show_nothing()
@@ -133,7 +144,7 @@ class Workspace(QTabWidget):
         return self._showing.get(self.page()) == self.computation.request
 
     def mark_waiting(self) -> None:
-        if not self.up_to_date or self.page().chart.figure.chart is None:
+        if self.computation.busy and not self.up_to_date:
             self.page().mark_outdated("Computing…")
 
     def _present(self, presentation: Presentation) -> None:

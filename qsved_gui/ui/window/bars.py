@@ -9,10 +9,11 @@ from qsved_gui.ui.forms.editors import plain_label, tool_button
 
 # Work that ends sooner shows no bar, which would only flicker.
 _PATIENCE_MS = 250
+COMPUTING, IMPORTING = "computing", "importing"
 
 
 class NoticeBar(QFrame):
-    """News that stays until it is dismissed, but does not block the window."""
+    """News that stays until it is dismissed or the tab is left, but does not block the window."""
 
     def __init__(self) -> None:
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
@@ -20,6 +21,7 @@ class NoticeBar(QFrame):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self.label = plain_label(wrap=True)
         self._details = ""
+        self._new = QTimer(self, singleShot=True, interval=0)
         self._more = tool_button("Details", "List them all")
         self._more.clicked.connect(self._show_details)
         close = tool_button("×", "Dismiss this notice", name="Dismiss")
@@ -33,19 +35,28 @@ class NoticeBar(QFrame):
     def post(self, text: str, details: str = "") -> None:
         self.label.setText(text)
         self._details = details
+        self._new.start()
         self._more.setVisible(bool(details))
         self.show()
+
+    @property
+    def is_new(self) -> bool:
+        """Until the event that posted it has been dealt with."""
+        return self._new.isActive()
 
     def _show_details(self) -> None:
         messages.tell(self, self.label.text(), QMessageBox.Icon.Information, self._details)
 
 
 class ProgressBar(QWidget):
+    """Shown until all work has ended, each piece of which has a name."""
+
     cancel_wanted = Signal()
     became_slow = Signal()
 
     def __init__(self) -> None:
         super().__init__()
+        self._running: dict[str, float] = {}
         self._bar = QProgressBar(maximum=100)
         self._bar.setAccessibleName("Progress")
         self._bar.setFixedSize(150, self.fontMetrics().height() + 2)
@@ -60,13 +71,21 @@ class ProgressBar(QWidget):
         self._timer.timeout.connect(self.show)
         self._timer.timeout.connect(self.became_slow)
 
-    def start(self) -> None:
-        self._bar.setValue(0)
+    def start(self, work: str) -> None:
+        self._running[work] = 0.0
+        self._show_least()
         self._timer.start()
 
-    def advance(self, fraction: float) -> None:
-        self._bar.setValue(round(100 * fraction))
+    def advance(self, work: str, fraction: float) -> None:
+        if work in self._running:
+            self._running[work] = fraction
+            self._show_least()
 
-    def stop(self) -> None:
-        self._timer.stop()
-        self.hide()
+    def _show_least(self) -> None:
+        self._bar.setValue(round(100 * min(self._running.values(), default=0.0)))
+
+    def stop(self, work: str) -> None:
+        self._running.pop(work, None)
+        if not self._running:
+            self._timer.stop()
+            self.hide()

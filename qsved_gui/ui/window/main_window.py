@@ -1,6 +1,6 @@
 """The main window: it puts the parts together and remembers their layout."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
 from qsved_gui.ui.tabs.workspace import Workspace
-from qsved_gui.ui.window.bars import NoticeBar, ProgressBar
+from qsved_gui.ui.window.bars import COMPUTING, IMPORTING, NoticeBar, ProgressBar
 from qsved_gui.ui.window.menus import build_menus
 from qsved_gui.ui.window.tab_order import order_tab_stops
 from qsved_gui.ui.window.theme_switch import ThemeSwitch
@@ -80,9 +80,11 @@ class MainWindow(QMainWindow):
         self.document.changed.connect(self._show_title)
         self.document.saved.connect(self._show_title)
         self.document.replaced.connect(self.notice.hide)
-        self.computation.started.connect(self.progress.start)
-        self.computation.progressed.connect(self.progress.advance)
-        self.computation.ended.connect(self.progress.stop)
+        self.computation.started.connect(partial(self.progress.start, COMPUTING))
+        self.computation.progressed.connect(partial(self.progress.advance, COMPUTING))
+        self.computation.ended.connect(partial(self.progress.stop, COMPUTING))
+        self.workspace.currentChanged.connect(self._leave_notice)
+        self.workspace.example_wanted.connect(self.open_example)
         self.progress.became_slow.connect(self.workspace.mark_waiting)
         self.progress.cancel_wanted.connect(self.cancel)
         self.projects.noticed.connect(self.notice.post)
@@ -97,18 +99,19 @@ class MainWindow(QMainWindow):
         from qsved_gui.ui.actions.import_flow import ImportFlow
 
         flow = ImportFlow(self.document, self)
-        flow.started.connect(self.progress.start)
-        flow.worker.progressed.connect(self.progress.advance)
-        flow.ended.connect(self._import_ended)
+        flow.started.connect(partial(self.progress.start, IMPORTING))
+        flow.worker.progressed.connect(partial(self.progress.advance, IMPORTING))
+        flow.ended.connect(partial(self.progress.stop, IMPORTING))
         flow.imported.connect(self._show_import)
         return flow
 
     def start_import(self, way: str) -> None:
         getattr(self.importer, way)()
 
-    def _import_ended(self) -> None:
-        if not self.computation.busy:
-            self.progress.stop()
+    def _leave_notice(self) -> None:
+        """A notice that has just been posted is about the tab that it brings up."""
+        if not self.notice.is_new:
+            self.notice.hide()
 
     def _show_import(self, text: str, details: str) -> None:
         self.notice.post(text + f" {LEFT_OVER}" * bool(self.projects.recovery.orphans()), details)
@@ -211,7 +214,8 @@ class MainWindow(QMainWindow):
         self._preferences.set("geometry", self.saveGeometry())
         self._preferences.set("splitter", self._splitter.saveState())
         self.document.blockSignals(True)  # a field that loses the focus now must not start new work
-        self.progress.stop()
+        for work in (COMPUTING, IMPORTING):
+            self.progress.stop(work)
         self.computation.stop()
         if "importer" in vars(self):
             self.importer.worker.stop()

@@ -1,0 +1,36 @@
+"""Which of the site's inputs count in each view."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qsved_gui.inputs.transmitter import INPUTS, Transmitter
+from qsved_gui.studies.project import Project
+
+_LEVEL = tuple(
+    f"site.transmitter.{name}" for names in INPUTS.values() for name in names if name != "top_loading"
+)
+_SOURCE = tuple(f"site.transmitter.{name}" for name in Transmitter.names())
+_RECEIVER = ("site.receiver_height", "site.receiver_depth")
+
+
+def unused_inputs(project: Project, tab: str, view: str) -> Iterator[str]:
+    """Paths that the view ignores, or that are at a default which its question takes for granted."""
+    site, transmitter = project.site, project.site.transmitter
+    if tab != "Fields" and not site.receiver_depth and project.sweep.family != "receiver_depth":
+        yield "site.receiver_depth"
+    if tab == "Accuracy" and not transmitter.has_masts:  # an error is a ratio
+        yield from _SOURCE
+    if view == "section":
+        yield from _RECEIVER
+    if view == "pattern":
+        yield from ("site.distance", "site.source_height", "site.bearing", *_RECEIVER)
+    if tab in ("Survey", "Fit"):
+        yield "site.distance"
+    if tab == "Fit":
+        fit = project.fit
+        yield from ("site.conductivity", "site.bearing")
+        if fit.readings and not np.isnan(fit.readings.frequency).any():
+            yield "site.frequency"
+        if not fit.known_source:
+            yield from _LEVEL

@@ -1,0 +1,83 @@
+import pytest
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from qsved_gui import units
+from qsved_gui.files import presets
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.physics import Ground, fields
+from qsved_gui.ui.tabs.starting_points import StartingPoints
+from tests.ui.driver import spin
+
+
+def labels(app):
+    return {field.parameter.label for field in app.fields()}
+
+
+def offer(app):
+    return app.window.workspace.currentWidget().findChild(StartingPoints)
+
+
+def start_from(app, label):
+    next(each for each in offer(app).findChildren(QToolButton) if each.text() == label).click()
+
+
+@pytest.mark.parametrize("start", presets.starting_points(), ids=lambda start: start.label)
+def test_each_starting_point_gives_a_survey_that_finds_its_unknown(app, start):
+    app.show("Survey")
+    assert offer(app).isVisible()
+    start_from(app, start.label)
+    assert not offer(app).isVisible() and "should find" in app.settle().summary[1]
+
+
+def test_readings_take_only_the_ground_of_a_starting_point(app):
+    app.edit(site__frequency=6e5, fit__readings=Readings([1e3, 2e3, 4e3, 8e3], [0.25, 0.11, 0.045, 0.016]))
+    app.show("Fit")
+    assert offer(app).isVisible()
+    start_from(app, "AM station")
+    assert (app.project.site.frequency, app.project.site.permittivity) == (6e5, 22) and not offer(
+        app
+    ).isVisible()
+
+
+def test_the_form_shows_what_counts(app):
+    opening = labels(app)
+    assert "Distance" in opening and not {"Moment", "Receiver depth", "Earth", "Bearing"} & opening
+    app.show("Fields")
+    assert {"Moment", "Receiver depth", "Earth"} <= labels(app)
+    app.show("Survey")
+    assert "Distance" not in labels(app) and "Conductivity" in labels(app)
+    app.show("Fit")
+    assert not {"Distance", "Conductivity", "Moment"} & labels(app)
+    app.edit(fit__known_source=True, site__receiver_depth=1.0)
+    assert {"Moment", "Receiver depth"} <= labels(app)
+
+
+def test_a_notice_stays_with_its_tab(app):
+    app.window.notice.post("News")
+    app.show("Fields")
+    spin()
+    assert app.window.notice.isVisible()
+    app.show("Accuracy")
+    assert not app.window.notice.isVisible()
+
+
+def test_on_a_low_screen_the_options_take_one_row_until_more_are_asked_for(app):
+    app.window.resize(1024, 600)
+    spin(30)
+    options, error = app.page.options, app.page.findChild(QWidget, "comparison.error")
+    one_row = options.height()
+    assert one_row < 1.5 * options.more.height() and not error.isVisible()
+    assert app.field("comparison.norton").editor.isVisible()
+    options.more.click()
+    spin(30)
+    assert options.height() > 1.5 * one_row and error.isVisible()
+
+
+def test_the_headline_of_the_fields_is_the_field_at_the_forms_own_point(app):
+    app.show("Fields")
+    app.edit(site__frequency=123e3, fields__quantity="e_z")
+    [(label, value, _)] = app.settle().headlines
+    expected = abs(fields(123e3, app.project.site.distance, Ground(1e-5, 10)).e_z)
+    assert label == "Ez at 123 kHz" and units.parse(value, units.ELECTRIC_FIELD) == pytest.approx(
+        expected, rel=1e-3
+    )
