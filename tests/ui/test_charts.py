@@ -121,7 +121,7 @@ def test_a_pinned_curve_stays_in_the_chart_and_the_csv(app, tmp_path):
     table = pd.read_csv(app.export("csv", tmp_path / "a.csv"))
     assert table.groupby("pinned")["permittivity"].mean().to_dict() == {False: 20, True: 10}
     app.page.toggle_pin()
-    assert len(app.drawn()) == 27
+    assert len(app.drawn()) == 18
 
 
 def test_a_click_on_the_map_takes_the_point_to_the_form(app):

@@ -66,7 +66,7 @@ class Workspace(QTabWidget):
         if name not in self._pages:
             self._pages[name] = page = self._build(name)
             layout = self.currentWidget().layout()
-            assert layout is not None
+            assert isinstance(layout, QVBoxLayout)
             if name in ("Survey", "Fit"):
                 from qsved_gui.ui.tabs.starting_points import StartingPoints
 
@@ -74,7 +74,7 @@ class Workspace(QTabWidget):
                 offer.example_wanted.connect(self.example_wanted)
                 layout.addWidget(offer)
                 offer.refresh()
-            layout.addWidget(page)
+            layout.addWidget(page, 1)
             page.view_changed.connect(self.enter)
             page.export_wanted.connect(self.export_wanted)
             page.chart.painted.connect(self._at_rest)
