@@ -1,38 +1,49 @@
-"""The readings that `qsved fit` is given: a file to import, or a project."""
+"""The readings that `qsved fit` is given: files to import, or a project."""
 
 import argparse
 import sys
-from dataclasses import replace
+from contextlib import nullcontext
 from pathlib import Path
 
 from qsved_gui.commands import options as flags
 from qsved_gui.files.project_file import SUFFIX, load_project
-from qsved_gui.files.readings.detect import detect
-from qsved_gui.files.readings.importer import Imported, import_readings
-from qsved_gui.files.readings.mapping import Overrides, Question
-from qsved_gui.files.readings.roles import ROLES
-from qsved_gui.files.readings.sheet import read_sheet
+from qsved_gui.files.readings.answers import ROLES, Answers, Question, Settled, recall, remember
+from qsved_gui.files.readings.importer import Imported, Outcome, import_readings
+from qsved_gui.files.readings.sheet import load_files
+from qsved_gui.files.readings.titles import units_of
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.imports import column_sentences
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from qsved_gui.units import counted
+
+
+def _flag(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
 
 _IMPORT = {
-    f"--{key.replace('_', '-')}": key
+    _flag(key): key
     for key in (
         *(f"{role}_{ending}" for role in ROLES for ending in ("column", "unit")),
-        *("ignore_column", "decimal_mark", "header_line", "encoding", "worksheet"),
+        *("ignore_column", "decimal_mark", "header_line", "encoding", "worksheet", "clock_offset"),
+        *("overrule_headings", "remember_answers", "forget_answers"),
     )
 }
-_FLAG_FOR_TOPIC = {
-    "role": "--{role}-column",
-    "unit": "--{role}-unit",
-    "decimal_mark": "--decimal-mark",
-    "encoding": "--encoding",
-    "worksheet": "--worksheet",
-    "origin": "--latitude and --longitude",
-    "frequency": "--frequency",
+_RECALLED = "Remembered answers are used; --forget-answers forgets them"
+_REMEDIES = {
+    "role": "give --{role}-column",
+    "meaning": "give {as_roles} or --ignore-column",
+    "conflict": "give --{role}-column to keep them, or --ignore-column to use the positions",
+    "unit": "give --{role}-unit ({choices})",
+    "decimal_mark": "give --decimal-mark ({choices})",
+    "worksheet": "give --worksheet, once for each to read, or --worksheet all",
+    "origin": "give --latitude and --longitude",
+    "frequency": "give --frequency",
+    "heading": "drop --frequency, or give it with --overrule-headings",
+    "clock": "give --clock-offset",
 }
 
 
@@ -41,18 +52,27 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "readings",
         type=Path,
         metavar="READINGS",
-        help="A CSV, TSV, text or xlsx file, or a project that holds readings.",
+        help="A CSV, TSV, text or GPX file, an xlsx, xls or ods workbook, or a project that holds readings.",
+    )
+    parser.add_argument(
+        "more_readings",
+        type=Path,
+        nargs="*",
+        default=[],
+        metavar="MORE",
+        help="More files to fit with it, or the GPS track of a meter's log.",
     )
     flags.add_flags(parser, "for readings with positions", flags.POSITION)
     group = parser.add_argument_group(
         "where the file is not clear (a column is given by its title, or its number from 1)"
     )
-    for key, role in ROLES.items():
-        group.add_argument(f"--{key}-column", metavar="COLUMN", help=f"The column “{role.label}”.")
-        if role.units:
-            group.add_argument(
-                f"--{key}-unit", metavar="UNIT", help=f"Its unit: {', '.join(role.units)}.".replace("%", "%%")
-            )
+    for key, label in ROLES.items():
+        group.add_argument(
+            _flag(f"{key}_column"), action="append", metavar="COLUMN", help=f"The column “{label}”."
+        )
+        if units := ", ".join(units_of(key)).replace("%", "%%"):
+            what = "Where its numbers count to" if key in ("latitude", "longitude") else "Its unit"
+            group.add_argument(_flag(f"{key}_unit"), metavar="UNIT", help=f"{what}: {units}.")
     group.add_argument(
         "--ignore-column", action="append", default=[], metavar="COLUMN", help="A column to pass over."
     )
@@ -61,46 +81,101 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--header-line", type=int, metavar="LINE", help="The line of the column titles; 0 if there are none."
     )
     group.add_argument("--encoding", metavar="NAME", help="The text encoding, such as cp1252.")
-    group.add_argument("--worksheet", metavar="NAME", help="The worksheet to read.")
+    group.add_argument(
+        "--worksheet",
+        action="append",
+        metavar="NAME",
+        help="A worksheet to read, or all. Repeat it for more.",
+    )
+    group.add_argument(
+        "--clock-offset",
+        type=float,
+        metavar="HOURS",
+        help="How far the meter's clock is ahead of the GPS track's, such as -5.",
+    )
+    switches = {
+        "--overrule-headings": "Let --frequency hold even where a line above a table gives another.",
+        "--remember-answers": "Keep the columns, units and decimal mark given for files with these titles.",
+        "--forget-answers": "Forget what was kept for files with these titles, and read this one without.",
+    }
+    for flag, text in switches.items():
+        group.add_argument(flag, action="store_const", const=True, help=text)
 
 
 def _with_flag(question: Question) -> str:
-    flag = _FLAG_FOR_TOPIC[question.topic].format(role=question.role)
-    choices = f" ({' | '.join(question.choices)})" if question.topic in ("unit", "decimal_mark") else ""
-    return f"{question.text}; give {flag}{choices}"
+    as_roles = ", ".join(_flag(f"{role}_column") for role in question.choices)
+    remedy = _REMEDIES[question.topic].format(
+        role=question.role.replace("_", "-"), as_roles=as_roles, choices=" | ".join(question.choices)
+    )
+    return f"{question.text}; {remedy}"
+
+
+def _answers(options: argparse.Namespace, site: Site) -> Answers:
+    named = [(column, role) for role in ROLES for column in flags.given(options, f"{role}_column") or ()]
+    if len(dict(named)) < len(set(named)) or set(dict(named)) & set(options.ignore_column):
+        raise InputError("one column is given two roles")
+    if options.clock_offset is not None and not abs(options.clock_offset) <= 24:
+        raise InputError("--clock-offset: must be from -24 to 24 hours")
+    has_frequency = flags.given(options, "site.frequency")
+    if not has_frequency:
+        flags.refuse(options, {"--overrule-headings": "overrule_headings"}, "--frequency is not given")
+    return Answers(
+        roles={**dict.fromkeys(options.ignore_column, ""), **dict(named)},
+        units={role: unit for role in ROLES if (unit := flags.given(options, f"{role}_unit"))},
+        decimal_mark=options.decimal_mark,
+        remembered={} if options.forget_answers else recall(),
+        header_line=options.header_line,
+        worksheets=tuple(options.worksheet or ()),
+        clock_offset=options.clock_offset,
+        frequency=site.frequency if has_frequency else None,
+        overrule_headings=bool(options.overrule_headings),
+        origin=site.position,
+        by_position=bool(flags.given(options, "fit.by_position")),
+    )
 
 
 def _import(options: argparse.Namespace, site: Site) -> Imported:
-    def by_role(ending: str) -> dict[str, str]:
-        return {role: value for role in ROLES if (value := flags.given(options, f"{role}_{ending}"))}
-
-    columns = by_role("column")
-    if len(set(columns.values())) < len(columns):
-        raise InputError("one column is given two roles")
-    overrides = Overrides(
-        {**dict.fromkeys(options.ignore_column, ""), **{column: role for role, column in columns.items()}},
-        dict(by_role("unit").items()),
-        options.decimal_mark,
-        options.header_line,
-        site.frequency if flags.given(options, "site.frequency") else None,
-        site.position,
-    )
-    with naming(str(options.readings)):
-        sheet = read_sheet(options.readings, options.encoding, options.worksheet)
-        if sheet.worksheets:
+    paths, answers = [options.readings, *options.more_readings], _answers(options, site)
+    # Among the options, each is kept from being written over.
+    vars(options).update({f"readings {number}": path for number, path in enumerate(paths[1:], 2)})
+    with naming(str(options.readings)) if len(paths) == 1 else nullcontext():
+        sheets = finish(load_files(paths, options.encoding))
+        if all(sheet.worksheet for sheet in sheets):
             flags.refuse(options, {"--encoding": "encoding"}, "this is a workbook")
-        else:
+        if not any(sheet.worksheet for sheet in sheets):
             flags.refuse(options, {"--worksheet": "worksheet"}, "this is no workbook")
-        mapping = detect(sheet, overrides)
-        if mapping.required_questions:
-            raise InputError(". ".join(map(_with_flag, mapping.required_questions)))
-        imported = finish(import_readings(sheet, mapping, site.position))
-    guesses = (f"{_with_flag(question)} if that is wrong." for question in mapping.questions)
-    return replace(imported, notices=(*imported.notices, *guesses))
+        outcome = finish(import_readings(sheets, answers))
+        if options.forget_answers:
+            remember({proposal.layout: Settled() for proposal in outcome.proposals})
+        if outcome.imported is None:
+            recalled = f". {_RECALLED}" * any(proposal.is_recalled for proposal in outcome.proposals)
+            raise InputError(
+                (outcome.problem or ". ".join(map(_with_flag, outcome.required_questions))) + recalled
+            )
+        if not outcome.tracks:
+            flags.refuse(options, {"--clock-offset": "clock_offset"}, "no GPS track is joined to a log")
+        vars(options)["import_remarks"] = _keep_answers(options, outcome)
+    return outcome.imported
+
+
+def _keep_answers(options: argparse.Namespace, outcome: Outcome) -> list[str]:
+    """Returns what only a user of the command needs to be told."""
+    remarks = ["Give --encoding if that is wrong."] * bool(outcome.questions)
+    remarks += ["To forget the remembered answers, give --forget-answers."] * any(
+        proposal.is_recalled for proposal in outcome.proposals
+    )
+    if options.remember_answers:
+        if not remember({proposal.layout: proposal.settled for proposal in outcome.proposals}):
+            reason = "no column, unit or decimal mark is given for a table with titles"
+            flags.refuse(options, {"--remember-answers": "remember_answers"}, reason)
+        remarks.append("These answers are remembered for files with the same titles.")
+    return remarks
 
 
 def project_with_readings(options: argparse.Namespace) -> tuple[Project, Imported | None]:
-    if options.readings.suffix.lower() == SUFFIX:
+    if any(path.suffix.lower() == SUFFIX for path in (options.readings, *options.more_readings)):
+        if options.more_readings:
+            raise InputError("a project is fitted on its own, not together with other files")
         flags.refuse(options, _IMPORT, "a project's readings are imported already")
         return load_project(options.readings), None
     site = flags.apply_site(Project(), options).site
@@ -126,5 +201,12 @@ def excluding(project: Project, lines: list[int]) -> Project:
 
 
 def print_record(options: argparse.Namespace, project: Project, imported: Imported | None) -> None:
-    for notice in (*project.fit.readings.skipped, *(imported.notices if imported else ())):
+    readings = project.fit.readings
+    remarks = flags.given(options, "import_remarks") or []
+    for line in dict.fromkeys(options.exclude):
+        if (count := int((readings.line == line).sum())) > 1:
+            remarks.append(
+                f"--exclude {line} leaves out {counted(count, 'reading')}, which share that line number."
+            )
+    for notice in (*column_sentences(readings), *readings.skipped, *readings.notices, *remarks):
         print(notice, file=sys.stderr)

@@ -8,11 +8,12 @@ from pathlib import Path
 from qsved_gui.files.project_file import FORMAT_NAME, load_project
 from qsved_gui.files.readings.grid import Row
 from qsved_gui.files.readings.sheet import read_sheet
+from qsved_gui.files.readings.titles import read_title
+from qsved_gui.files.readings.workbooks import OLD_OFFICE, ZIP
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
 
 _HEAD_BYTES = 2**16
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PICTURES = (b"\x89PNG", b"%PDF")
 _NUMBER = r"(?<![\w.])[0-9]+(?:\.[0-9]+)?"
 _FIELD_UNIT = r"(?i)[VA]/m|_per_m|dB"
@@ -29,7 +30,7 @@ def holds_readings(path: Path, kept: Readings | None = None) -> bool:
             head = stream.read(_HEAD_BYTES)
         if not head.strip() or head.startswith(_PICTURES):
             return False
-        if head.startswith(_WORKBOOKS):
+        if head.startswith((ZIP, OLD_OFFICE)):
             return True
         return _text_holds_readings(path, _text(head), kept)
     except (OSError, InputError):
@@ -46,7 +47,9 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
         readings = load_project(path).fit.readings
         return bool(readings) and readings != kept
     if text.lstrip().startswith("<"):
-        return "<gpx" in text and 'creator="QSVED' not in text
+        return bool(re.search(r"<(\w+:)?gpx\b", text)) and (
+            'creator="QSVED' not in text or _was_filled_in(path)
+        )
     lines = text.splitlines()
     titles = re.findall(r"\w+", lines[0])
     if "convention" not in titles:  # not one of ours
@@ -66,6 +69,11 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     )
 
 
+def _was_filled_in(path: Path) -> bool:
+    """Whether a point of QSVED's own GPX file has been given a reading."""
+    return any(read_title(title).role == "reading" for title in read_sheet(path).rows[0].cells)
+
+
 def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
     """Whether the rows hold `readings` and their notes, and nothing else that was measured."""
     if len(rows) != len(readings) or "notes" not in header.cells:
@@ -80,9 +88,8 @@ def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
             written = float(cells[0])
         except ValueError:
             return False
-        # A ratio, or a level in dB over 1 µV/m or 1 µA/m.
-        if not any(
-            math.isclose(written, each, abs_tol=1e-9) for each in (value, 20 * math.log10(value / 1e-6))
-        ):
+        # A ratio, a relative level, or a level in dB over 1 µV/m or 1 µA/m.
+        forms = (value, 20 * math.log10(value), 20 * math.log10(value / 1e-6))
+        if not any(math.isclose(written, each, abs_tol=1e-9) for each in forms):
             return False
     return True

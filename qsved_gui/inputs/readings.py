@@ -21,7 +21,7 @@ MAX_READINGS = 100_000
 
 # The least and the greatest value of each column of numbers.
 RANGES = {
-    "distance": limits.DISTANCE,
+    "distance": limits.ROUND_DISTANCE,
     "value": (1e-30, 1e9),
     "frequency": limits.FREQUENCY,
     "bearing": (0.0, 360.0),
@@ -58,7 +58,7 @@ class ColumnUse(NamedTuple):
     # The file, worksheet or block that it stands in; empty if there is only one.
     table: str
     title: str
-    # Empty for a column that was left out.
+    # Empty for a column that was left out; "site" for one that gave a setting of the site.
     role: str
     unit: str
 

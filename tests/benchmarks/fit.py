@@ -1,4 +1,4 @@
-"""Cost of the fit and the importer, and with --validate the coverage of the intervals.
+"""Cost of the fit, and with --validate the coverage of the intervals.
 
 Run as `python -m tests.benchmarks.fit`. All readings are synthetic. A missed target exits with status 1.
 """
@@ -11,9 +11,6 @@ from unittest import mock
 
 import numpy as np
 
-from qsved_gui.files.readings.detect import detect
-from qsved_gui.files.readings.importer import import_readings
-from qsved_gui.files.readings.sheet import load_text
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, Layer, fields
@@ -75,15 +72,6 @@ def costs():
     return worst <= MOST_EVALUATIONS and max(growth) <= MOST_GROWTH
 
 
-def import_cost():
-    rows = (f"{row % 8};{1 + row / 1e4:.4f};{100 - row / 2e3:.2f}" for row in range(100_000))
-    text = "Radial;Distance (km);E dBuV/m\n" + "\n".join(rows).replace(".", ",")
-    start = time.perf_counter()
-    sheet = finish(load_text(text))
-    finish(import_readings(sheet, detect(sheet)))
-    print(f"Import of 100,000 rows: {time.perf_counter() - start:.1f} s")
-
-
 def coverage(name, surveys, truths, ground, distances, frequency=1e6, noise=1.0, outliers=0, **options):
     rng = np.random.default_rng(7)
     site = SITE.changed(permittivity=float(ground.permittivity))
@@ -129,7 +117,6 @@ def main():
     )
     if parser.parse_args().validate:
         return validate()
-    import_cost()
     return costs()
 
 

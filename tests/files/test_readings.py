@@ -14,11 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qsved_gui.files.csv_export import csv_text
-from qsved_gui.files.readings.detect import detect
-from qsved_gui.files.readings.importer import import_readings
-from qsved_gui.files.readings.mapping import Overrides
-from qsved_gui.files.readings.roles import ROLES
-from qsved_gui.files.readings.sheet import load_text, read_sheet
+from qsved_gui.files.readings.titles import units_of
+from qsved_gui.inputs.earth import EarthModel
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
@@ -29,44 +26,16 @@ from qsved_gui.presentation.site import CONVENTION
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
+from tests.files.importing import asked, load, outcome_of, sheets_of, workbook
 
 EXAMPLE = Path(__file__).parents[2] / "resources" / "examples" / "synthetic-readings.csv"
 CLEAN = "Distance (km),Field (µV/m),Notes\n0.5,1250.5,café\n1.5,300,\n12,4.25,\n"
 seeded = settings(derandomize=True, max_examples=300, deadline=None, database=None)
 
 
-def sheet_from_text(text):
-    return finish(load_text(text))
-
-
-def as_sheet(source):
-    return sheet_from_text(source) if isinstance(source, str) else source
-
-
-def load(source, origin=None, **answers):
-    sheet = as_sheet(source)
-    return finish(import_readings(sheet, detect(sheet, Overrides(origin=origin, **answers)), origin))
-
-
-def asked(source, **answers):
-    mapping = detect(as_sheet(source), Overrides(**{"frequency": 1e6} | answers))
-    return [(question.topic, question.role) for question in mapping.required_questions]
-
-
 def assert_clean(imported):
     assert imported.readings.distance.tolist() == [500, 1500, 12000]
     assert imported.readings.value.tolist() == [1250.5e-6, 300e-6, 4.25e-6]
-
-
-def workbook(path, **worksheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in worksheets.items():
-        worksheet = book.create_sheet(title)
-        for row in rows:
-            worksheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(
@@ -128,7 +97,6 @@ def test_reading_titles(title, value, quantity):
     [
         "Field",
         "E (dB)",
-        "Level (dBm)",
         "Field (mV)",
         "Field am",
         "Field (?V/m)",
@@ -136,7 +104,6 @@ def test_reading_titles(title, value, quantity):
         "Field (10 mV/m)",
         "Field x10 (mV/m)",
         "Field 100 mV/m",
-        "Field dB (mV/m)",
         "Wave tilt",
         "Tilt (deg)",
     ],
@@ -149,9 +116,7 @@ def test_unit_of_a_reading_is_never_guessed(title):
     assert load(text, units={"reading": "mV/m" if "ilt" not in title else "%"}).readings.value[0] < 1
 
 
-@pytest.mark.parametrize(
-    "title", ["Distance", "Distance (nm)", "Distance nautical miles", "Distance (100 m)"]
-)
+@pytest.mark.parametrize("title", ["Distance", "Distance (nm)", "Distance (100 m)"])
 def test_unit_of_a_distance_is_never_guessed(title):
     assert asked(f"{title},Field (V/m)\n5,20") == [("unit", "distance")]
 
@@ -165,10 +130,15 @@ def test_other_units_are_never_guessed():
 
 
 def test_every_offered_unit_is_taken():
-    for role in ("distance", "reading", "frequency", "uncertainty"):
-        for unit in ROLES[role].units:
-            mapping = detect(sheet_from_text("1,2"), Overrides(roles={0: role}, units={0: unit}))
-            assert mapping.columns[0].unit == unit
+    for role in ("distance", "reading", "frequency", "uncertainty", "power", "antenna_factor", "correction"):
+        for unit in units_of(role):
+            assert outcome_of("1,2", roles={0: role}, units={0: unit}).proposals[0].columns[0].unit == unit
+
+
+def test_a_question_offers_every_unit_that_is_taken():
+    distance, reading = outcome_of("Distance,Field\n1,2").required_questions
+    assert {"m", "km", "mi", "nmi", "ft", "yd"} <= set(distance.choices)
+    assert {"dBmV/m", "dBV/m", "nV/m", "dBA/m", "dBm", "dBµV", "wave tilt %"} <= set(reading.choices)
 
 
 @pytest.mark.parametrize(
@@ -176,23 +146,23 @@ def test_every_offered_unit_is_taken():
 )
 def test_encodings(encoding, tmp_path):
     (tmp_path / "a.csv").write_bytes(CLEAN.replace("\n", "\r\n").encode(encoding))
-    imported = load(read_sheet(tmp_path / "a.csv"))
+    imported = load(tmp_path / "a.csv")
     assert_clean(imported)
     assert (imported.readings.notes[0], imported.readings.source) == ("café", "a.csv")
 
 
 def test_code_page_can_be_named(tmp_path):
     (tmp_path / "a.csv").write_bytes(CLEAN.replace("café", "мост").encode("cp1251"))
-    assert [question.topic for question in detect(read_sheet(tmp_path / "a.csv")).questions][-1] == "encoding"
-    assert load(read_sheet(tmp_path / "a.csv", "cp1251")).readings.notes[0] == "мост"
+    assert [question.topic for question in outcome_of(tmp_path / "a.csv").questions][-1] == "encoding"
+    assert load(sheets_of(tmp_path / "a.csv", "cp1251")).readings.notes[0] == "мост"
     for encoding in ("klingon", "utf-8", "hex"):
         with pytest.raises(ValueError, match="encoding"):
-            read_sheet(tmp_path / "a.csv", encoding)
+            sheets_of(tmp_path / "a.csv", encoding)
 
 
 def test_stray_byte_in_utf8(tmp_path):
     (tmp_path / "a.csv").write_bytes(CLEAN.encode().replace(b"300,", b"300,\xff\x00"))
-    assert_clean(load(read_sheet(tmp_path / "a.csv")))
+    assert_clean(load(tmp_path / "a.csv"))
 
 
 @pytest.mark.parametrize(
@@ -265,7 +235,7 @@ def test_three_decimals_throughout_need_no_question():
 def test_skipped_rows_have_line_and_reason():
     imported = load(
         'Title\n\nd (km),E (mV/m),Notes\n1,5,"a\nb"\n2,,\n-3,5,'
-        "\n4,0,\n5,<0.1,\n,5,\n500,1,\n6,2 kg,\n1,5,7,2,\n7,1,"
+        "\n4,0,\n5,<0.1,\n,5,\n50000,1,\n6,2 kg,\n1,5,7,2,\n7,1,"
     )
     assert imported.readings.line.tolist() == [4, 14]
     causes = [
@@ -288,19 +258,18 @@ def test_gap_in_a_table_of_blanks_does_not_shift_cells():
 
 
 @pytest.mark.parametrize("second", ["d (mi),E (V/m)", "mi,V/m"])
-def test_second_table_with_other_units_is_refused(second):
-    with pytest.raises(ValueError, match="line 3 starts a table"):
-        load(f"d (km),E (V/m)\n1,2\n{second}\n1,2")
+def test_second_table_has_its_own_units(second):
+    assert load(f"d (km),E (V/m)\n1,2\n{second}\n1,2").readings.distance.tolist() == [1000, 1609.344]
 
 
 def test_spaces_in_unknown_titles_do_not_outvote_tabs():
-    assert sheet_from_text("Distance\tValue 2\n1\t5.5\n2\t3.1\n").rows[0].cells == ("Distance", "Value 2")
+    assert sheets_of("Distance\tValue 2\n1\t5.5\n2\t3.1\n")[0].rows[0].cells == ("Distance", "Value 2")
 
 
 def test_unclear_columns_are_asked():
-    twice = "d (km),Day (mV/m),Night (mV/m)\n1,2,3"
+    twice = "d (km),Old (mV/m),New (mV/m)\n1,2,3"
     assert asked(twice) == [("role", "reading")]
-    assert load(twice, roles={"night (mv/m)": "reading"}).readings.value.tolist() == [0.003]
+    assert load(twice, roles={"new (mv/m)": "reading"}).readings.value.tolist() == [0.003]
     assert load(twice, roles={1: "reading", 2: "reading"}).readings.value.tolist() == [0.002, 0.003]
     assert asked("d (km),Predicted (mV/m)\n1,2") == [("role", "reading")]
     for text in ("1,2\n3,4", "foo,bar\n1,2\n3,4"):
@@ -356,7 +325,7 @@ def test_only_a_real_percent_format_scales_a_cell(tmp_path, style, value, decibe
     book.active.append([10, 1, value])
     book.active["C2"].number_format = style
     book.save(tmp_path / "a.xlsx")
-    assert load(read_sheet(tmp_path / "a.xlsx")).readings.uncertainty[0] == pytest.approx(decibels, rel=1e-4)
+    assert load(tmp_path / "a.xlsx").readings.uncertainty[0] == pytest.approx(decibels, rel=1e-4)
 
 
 def test_optional_columns():
@@ -373,14 +342,14 @@ def test_optional_columns():
 
 def test_extra_columns_are_left_alone():
     titles = "Tx frequency (kHz),Tx latitude,Wind direction,GPS error,Bandwidth (Hz),Field crew,d (m),E (V/m)"
-    mapping = detect(sheet_from_text(f"{titles}\n1,2,3,4,5,6,7,8"))
-    assert [column.role for column in mapping.columns] == ["frequency", *[""] * 5, "distance", "reading"]
+    columns = load(f"{titles}\n1,2,3,4,5,6,7,8").readings.columns
+    assert [column.role for column in columns] == ["frequency", *[""] * 5, "distance", "reading"]
 
 
 def test_varying_height_is_reported():
     imported = load("d (m),E (V/m),receiver_height_m\n1,1,1\n2,1,2")
     assert imported.site_hints == {}
-    assert "varies" in imported.notices[0]
+    assert "varies" in imported.readings.notices[0]
 
 
 def test_frequency_question_and_merged_cells():
@@ -391,7 +360,7 @@ def test_frequency_question_and_merged_cells():
     merged = "Radial,f (kHz),d (m),E (V/m)\nA,100,1,1\n,,2,1\nB,200,1,1\n,,2,1"
     assert asked(merged, frequency=None) == []
     imported = load(merged)
-    assert (imported.readings.radial, len(imported.notices)) == (tuple("AABB"), 2)
+    assert (imported.readings.radial, len(imported.readings.notices)) == (tuple("AABB"), 2)
     assert imported.readings.frequency.tolist() == [1e5, 1e5, 2e5, 2e5]
 
 
@@ -433,7 +402,7 @@ def through_german_excel(text):
 )
 def test_own_station_sheet(trip, quantity, suffix, typed, values):
     text = trip(station_sheet(quantity, suffix, typed))
-    assert detect(sheet_from_text(text)).questions == ()
+    assert outcome_of(text, frequency=None).questions == []
     imported = load(text)
     assert imported.readings.value == pytest.approx(values)
     assert imported.readings.quantity == (quantity,) * 2
@@ -447,6 +416,21 @@ def test_own_station_sheet(trip, quantity, suffix, typed, values):
         "receiver_height": 1.125,
         "cover": (CoverLayer(0.01, 25.0, 2.0),),
     }
+
+
+@pytest.mark.parametrize("trip", [str, through_german_excel])
+def test_own_sheet_gives_its_earth_and_unknown_columns_of_ours_ask_nothing(trip):
+    table = {"distance_m": [1e3, 2e3, 3e3, 4e3], "frequency_hz": 1e6, "reading_dbuv_per_m": [90, 83, 79, 76]}
+    later = {
+        "section": [1, 1, 2, 2],
+        "section_distance_m": 5.0,
+        "mast_dbuv_per_m": 3.0,
+        "valid": [1, 1, 0, 0],
+    }
+    table |= {"notes": None, **later, "earth": "round", "k_factor": 1.125, "convention": CONVENTION}
+    imported = load(trip(csv_text(table)), frequency=None)
+    assert imported.site_hints["earth"] == EarthModel("round", 1.125)
+    assert (len(imported.readings), imported.excluded) == (4, ())
 
 
 def test_station_sheet_without_readings_is_refused():
@@ -475,7 +459,7 @@ def test_export_of_a_fit_imports_again():
 
 
 def test_example_file():
-    imported = load(read_sheet(EXAMPLE))
+    imported = load(EXAMPLE)
     site = Site(permittivity=15).changed(**imported.site_hints)
     result = finish(run_fit(site, FitSettings(imported.readings, robust=True)))
     assert result.overall.conductivity.low < 5e-3 < result.overall.conductivity.high
@@ -495,7 +479,7 @@ def test_workbook(tmp_path):
     book = openpyxl.load_workbook(path)
     book["Data"]["C4"].number_format = "0%"
     book.save(path)
-    readings = load(read_sheet(path)).readings
+    readings = load(path).readings
     assert (readings.distance.tolist(), readings.value.tolist()) == ([1.125, 2000], [2.5, 1e-7])
     assert readings.uncertainty == pytest.approx([0.4343] * 2, rel=1e-4)
     assert (readings.line.tolist(), readings.date) == ([4, 5], ("2024-05-01", "2024-05-01 10:30"))
@@ -503,18 +487,18 @@ def test_workbook(tmp_path):
 
 def test_two_likely_worksheets_are_asked(tmp_path):
     header = ["d (m)", "E (V/m)"]
-    path = workbook(tmp_path / "a.xlsx", North=[header, [1, 2]], South=[header, [3, 4]])
-    assert asked(read_sheet(path)) == [("worksheet", "")]
-    assert load(read_sheet(path, worksheet="south")).readings.distance[0] == 3
-    with pytest.raises(ValueError, match="North, South"):
-        read_sheet(path, worksheet="East")
+    path = workbook(tmp_path / "a.xlsx", Raw=[header, [1, 2]], Final=[header, [3, 4]])
+    assert asked(path) == [("worksheet", "")]
+    assert load(path, worksheets=("final",)).readings.distance[0] == 3
+    with pytest.raises(ValueError, match="Raw, Final"):
+        load(path, worksheets=("East",))
 
 
 def test_row_limit():
-    assert detect(sheet_from_text("d (m),E (V/m)\n" + "1,2\n" * 100_000)).having("reading") == [1]
+    assert len(load("d (m),E (V/m)\n" + "1,2\n" * 100_000).readings) == 100_000
     for rows in (100_001, 500_000):
         with pytest.raises(ValueError, match="limit of 100,000"):
-            detect(sheet_from_text("d (m),E (V/m)\n" + "1,2\n" * rows))
+            load("d (m),E (V/m)\n" + "1,2\n" * rows)
 
 
 @pytest.mark.parametrize(
@@ -526,7 +510,7 @@ def test_workbook_past_a_limit_is_refused_before_it_is_parsed(content, cause, tm
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", content)
     with pytest.raises(ValueError, match=cause):
-        read_sheet(tmp_path / "a.xlsx")
+        sheets_of(tmp_path / "a.xlsx")
 
 
 @pytest.mark.parametrize(
@@ -537,7 +521,7 @@ def test_workbook_past_a_limit_is_refused_before_it_is_parsed(content, cause, tm
         (b"d (m)\tE (V/m)\n", "no rows below the header"),
         (bytes(range(256)), "not a CSV"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0", "xls workbook"),
+        (b"\xd0\xcf\x11\xe0", "damaged"),
         (b"\n" * 2_000_000, "more lines"),
         (b"1," * 2000, "1,000 columns"),
         (b"1" * 200_000, "longer than"),
@@ -549,7 +533,7 @@ def test_bad_files(content, cause, tmp_path):
     if content is not None:
         (tmp_path / "a.csv").write_bytes(content)
     with pytest.raises(ValueError, match=cause):
-        load(read_sheet(tmp_path / "a.csv"))
+        load(tmp_path / "a.csv")
 
 
 @seeded
@@ -623,7 +607,7 @@ def assert_value_or_clear_error(read):
 )
 def test_any_table_gives_readings_or_a_clear_error(titles, rows, delimiter):
     lines = [["d (m)", "E (V/m)", *titles], *(["5", "2", *row] for row in rows), *rows]
-    assert_value_or_clear_error(lambda: sheet_from_text("\n".join(map(delimiter.join, lines))))
+    assert_value_or_clear_error(lambda: "\n".join(map(delimiter.join, lines)))
 
 
 @pytest.fixture(scope="module")
@@ -638,4 +622,4 @@ def test_any_damage_to_a_file_gives_readings_or_a_clear_error(samples, which, wh
     path, contents = samples
     place = int(where * len(contents[which]))
     path.write_bytes(contents[which][:place] + damage + contents[which][place + len(damage) :])
-    assert_value_or_clear_error(lambda: read_sheet(path))
+    assert_value_or_clear_error(lambda: path)

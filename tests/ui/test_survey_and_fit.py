@@ -87,27 +87,6 @@ def test_a_dropped_file_is_fitted_and_a_click_excludes_a_reading(app):
     assert app.project.fit.excluded == ()
 
 
-def test_unclear_columns_are_settled_in_the_preview(app, paste):
-    paste(synthetic("Distance\tValue 2") + "13\tn/a\n")
-    preview = app.window.importer.preview
-    assert preview.isVisible() and not preview.import_button.isEnabled() and not app.project.fit.readings
-    for row, column, key in ((1, 0, "km"), (0, 1, "reading"), (1, 1, "mV/m")):
-        picker = preview.table.cellWidget(row, column)
-        picker.choose(key)
-        picker.activated.emit(picker.currentIndex())
-        app.settle()
-    assert not preview.import_button.isEnabled()  # the form's frequency is not taken on trust
-    QTest.keyClicks(preview.entries["frequency"], "1 MHz")
-    app.settle()
-    preview.import_button.click()
-    app.settle()
-    assert not app.messages()
-    assert app.settle().result.overall.conductivity.value == pytest.approx(6e-3, rel=0.05)
-    assert "Line 14 is skipped" in app.window.notice.label.text()
-    app.document.history.undo()
-    assert not app.project.fit.readings and app.project.site.frequency == 1e5
-
-
 def test_a_ground_that_is_only_bounded_is_not_adopted_unasked(app, paste, answers):
     paste(synthetic("Distance (km)\tField (mV/m)\tFrequency (MHz)", 5.0, "\t1"))
     assert "only bound" in app.page.summary.toPlainText()

@@ -1,21 +1,42 @@
-"""The number and the unit in one cell."""
+"""The number and the unit in one cell, and whether the mark in 1,500 is a decimal mark."""
 
 import re
+from collections.abc import Iterable
 
 from qsved_gui import units
 from qsved_gui.files.readings.grid import StoredNumber
+from qsved_gui.files.readings.vocabulary import BLANKS
 from qsved_gui.physics.errors import InputError
 
-_PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{0,30})?")
+PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:[.,](?![0-9]{3}$)[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(r"'?[+\-−–±]? ?[.,]?[0-9]")
 _BARE_NUMBER = re.compile(r"[+\-−]?[.,]?[0-9](?:[0-9.,]*[0-9])?(?:[eE][+-]?[0-9]+)?")
-_BLANKS = frozenset(("", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"))
+_FOOTNOTE = re.compile(
+    r"^[*†‡]+ ?(?=[-.0-9])|(?<=[0-9m]) ?(?:[*†‡§#]+|[(\[](?:[0-9]|[a-z]|\*+)[)\]])$"
+    r"|(?<=[0-9])(?<!^10)(?<![ x×*·]10) ?[¹²³⁴⁵ᵃᵇᶜ]\)?$|(?<=[0-9]) ?[a-d]\)?$"
+)
 # 1,500 or 1.500: a fraction to some, thousands to others. Matches at the start of any line.
 AMBIGUOUS = re.compile(r"^'?[+\-−–±]? ?[1-9][0-9]{0,2}([.,])[0-9]{3}(?![0-9.,]|[eE][+-]?[0-9])", re.MULTILINE)
+DECIMAL_MARKS = {".": "Point (1.500 is one and a half)", ",": "Comma (1,500 is one and a half)"}
+
+
+def _proof(mark: str, other: str) -> re.Pattern[str]:
+    """Matches a line with a number that makes sense only if `mark` is the decimal mark."""
+    mark, other = re.escape(mark), re.escape(other)
+    fraction = rf"[0-9]*{mark}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0?|[0-9]{{4,}}){mark}[0-9]{{3}}"
+    group = rf"(?:{other}[0-9]{{3}})"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:{group}{{2,}}|(?:{group}|[ '’\xa0\u202f][0-9]{{3}})+{mark}[0-9]+)"
+    exponent = rf"[0-9]+{mark}[0-9]+[eE][+-]?[0-9]+"
+    return re.compile(rf"^[+\-−]?(?:{fraction}|{grouped}|{exponent})[^0-9.,\n]{{0,12}}$", re.MULTILINE)
+
+
+_PROOFS = {".": _proof(".", ","), ",": _proof(",", ".")}
+AMBIGUOUS_ALONE = re.compile(AMBIGUOUS.pattern + "$", re.MULTILINE)
+AMBIGUOUS_WITH_UNIT = re.compile(AMBIGUOUS.pattern + "(?!$| ?dB)", re.MULTILINE)
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in _BLANKS
+    return cell.lower() in BLANKS
 
 
 def is_number(cell: str) -> bool:
@@ -28,15 +49,29 @@ def starts_as_number(cell: str) -> bool:
 
 def plain_text(cell: str) -> str:
     """`cell` without the apostrophe that keeps a spreadsheet from taking it for a formula."""
-    return cell[1:] if re.match("'[=+@-]", cell) else str(cell)
+    return cell[1:] if cell[:1] == "'" and cell[1:2] in ("=", "+", "@", "-") else str(cell)
 
 
 def number_and_unit(cell: str, decimal_mark: str) -> tuple[float, str]:
     """Reads `3.2 mV/m`. `decimal_mark` matters only where the cell alone leaves it open."""
-    if _PLAIN.fullmatch(cell):
-        return float(cell), ""
+    if PLAIN.fullmatch(cell):
+        return float(cell.replace(",", ".")), ""
+    cell = without_footnote(cell)
     if not isinstance(cell, StoredNumber) and (match := AMBIGUOUS.match(cell)):
         if not decimal_mark:
             raise InputError(f"“{cell[:40]}” is ambiguous without knowing the decimal mark")
         cell = cell.replace(match[1], "." if match[1] == decimal_mark else "", 1)
     return units.split_quantity(re.sub(r"^(?:'|± ?|\+/- ?)", "", cell))
+
+
+def without_footnote(cell: str) -> str:
+    return _FOOTNOTE.sub("", cell) if len(cell) < 40 and _FOOTNOTE.search(cell) else cell
+
+
+def typed_text(cells: Iterable[str]) -> str:
+    """The cells that were typed, one a line, so that one search covers them all."""
+    return "\n".join([cell for cell in cells if type(cell) is not StoredNumber])
+
+
+def proven_marks(text: str) -> set[str]:
+    return {mark for mark, proof in _PROOFS.items() if mark in text and proof.search(text)}

@@ -1,6 +1,6 @@
-"""From a file or the clipboard to readings in the project, by way of a preview where something is unclear."""
+"""From files or the clipboard to readings in the project, by way of a preview where something is unclear."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,38 +8,41 @@ from PySide6.QtCore import QMimeData, QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from qsved_gui.files.readings.detect import detect
+from qsved_gui.files.readings.answers import Answers, Settled, recall, remember
 from qsved_gui.files.readings.grid import Sheet
-from qsved_gui.files.readings.importer import Imported, import_readings
-from qsved_gui.files.readings.mapping import ColumnMapping, Overrides
+from qsved_gui.files.readings.importer import Imported, Outcome, import_readings
 from qsved_gui.files.readings.reimport import carried_exclusions
-from qsved_gui.files.readings.sheet import SUFFIXES, load_sheet, load_text
+from qsved_gui.files.readings.sheet import SUFFIXES, load_files, load_text
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.imports import column_sentences
 from qsved_gui.presentation.site import differences
-from qsved_gui.studies.jobs import Job, Progress
+from qsved_gui.studies.jobs import Job, part_of
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.import_preview import ImportPreview
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import Worker
 
+# The notice must leave room for the chart on a small screen. Details has the rest.
+_NOTICE_LENGTH = 480
+
 
 class _Understood(NamedTuple):
-    sheet: Sheet
-    mapping: ColumnMapping
-    overrides: Overrides
+    sheets: Sequence[Sheet]
+    outcome: Outcome
+    answers: Answers
 
 
-def _understand(sheet: Sheet | Job[Sheet], overrides: Overrides) -> Job[_Understood]:
-    if not isinstance(sheet, Sheet):
-        sheet = yield from sheet
-    yield Progress(1.0)
-    return _Understood(sheet, detect(sheet, overrides), overrides)
+def _understand(sheets: Sequence[Sheet] | Job[Any], answers: Answers) -> Job[_Understood]:
+    if not isinstance(sheets, Sequence):
+        loaded = yield from part_of(sheets, 0.0, 0.5)
+        sheets = [loaded] if isinstance(loaded, Sheet) else list(loaded)
+    return _Understood(sheets, (yield from part_of(import_readings(sheets, answers), 0.5, 1.0)), answers)
 
 
 class ImportFlow(QObject):
     started = Signal()
     ended = Signal()
-    # A sentence or two, and the whole list of skipped rows.
+    # A few sentences, and the whole record if they are not all of it.
     imported = Signal(str, str)
 
     def __init__(self, document: Document, window: QWidget) -> None:
@@ -49,7 +52,7 @@ class ImportFlow(QObject):
         self.worker.finished.connect(self._go_on)
         self.worker.failed.connect(self._fail)
         self.preview: ImportPreview | None = None
-        self._path: Path | None = None
+        self._paths: list[Path] = []
         self._state: _Understood | None = None
         # What these cells gave the last time, and the values for the site that came with it.
         self._earlier: tuple[Imported, dict[str, Any]] | None = None
@@ -57,34 +60,36 @@ class ImportFlow(QObject):
 
     def choose_file(self) -> None:
         patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-        if path := messages.choose_existing(self._window, "Import Readings", f"Readings ({patterns})"):
-            self.read(path)
+        if paths := messages.choose_several(self._window, "Import Readings", f"Readings ({patterns})"):
+            self.read(paths)
 
     def paste(self) -> None:
         self.take(QGuiApplication.clipboard().mimeData())
 
     def take(self, data: QMimeData | None) -> None:
-        files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
+        files = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []
         if files:
-            self.read(Path(files[0]))
+            self.read(files)
         elif data and data.text().strip():
-            self._begin(None, load_text(data.text()))
+            self._begin([], load_text(data.text()))
         else:
             messages.tell(
                 self._window, "The clipboard holds no text. Copy the cells in your spreadsheet first."
             )
 
-    def read(self, path: Path) -> None:
-        self._begin(path, load_sheet(path))
+    def read(self, paths: list[Path]) -> None:
+        self._begin(paths, load_files(paths))
 
     def review(self) -> None:
-        if self._state:
-            # The transmitter's position may have been corrected since.
-            origin = self._document.project.site.position or self._state.overrides.origin
-            self._state = self._state._replace(overrides=replace(self._state.overrides, origin=origin))
-            self._show_preview(self._state)
-        else:
+        if not self._state:
             messages.tell(self._window, "Import a file first. Its columns can then be reviewed here.")
+            return
+        self._show_preview(self._state)
+        # The transmitter's position may have been corrected since.
+        origin = self._document.project.site.position or self._state.answers.origin
+        if origin != self._state.answers.origin:
+            assert self.preview
+            self.preview.answer(origin=origin)
 
     def cancel(self) -> None:
         self.worker.cancel()
@@ -94,74 +99,90 @@ class ImportFlow(QObject):
         self._state = self._earlier = None
         self.cancel()
 
-    def _begin(self, path: Path | None, sheet: Job[Sheet]) -> None:
-        self._path, self._state, self._earlier = path, None, None
-        self._run(_understand(sheet, Overrides(origin=self._document.project.site.position)))
+    def _begin(self, paths: list[Path], sheets: Job[Any]) -> None:
+        self._paths, self._state, self._earlier = paths, None, None
+        # A frequency is typed in the preview, in sight of what the headings say.
+        answers = Answers(
+            remembered=recall(), origin=self._document.project.site.position, overrule_headings=True
+        )
+        self._run(_understand(sheets, answers))
 
-    def _run(self, job: Job[Any]) -> None:
+    def _run(self, job: Job[_Understood]) -> None:
         self.worker.submit(job)
         self.started.emit()
 
-    def _go_on(self, outcome: _Understood | Imported) -> None:
+    def _go_on(self, state: _Understood) -> None:
         self.ended.emit()
-        if isinstance(outcome, Imported):
-            self._adopt(outcome)
-            return
-        self._state = outcome
-        if self.preview or outcome.mapping.required_questions:
-            self._show_preview(outcome)
+        self._state = state
+        if self.preview or state.outcome.required_questions:
+            self._show_preview(state)
+        elif state.outcome.imported:
+            self._adopt(state.outcome.imported)
+        elif any(proposal.is_recalled for proposal in state.outcome.proposals):
+            self._show_preview(state)  # where the answers can be forgotten
         else:
-            self._import()
+            self._fail(state.outcome.problem)
 
     def _show_preview(self, state: _Understood) -> None:
         if self.preview is None:
             self.preview = ImportPreview(self._document.project.site, self._window)
             self.preview.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            self.preview.answered.connect(self._detect_again)
+            self.preview.answered.connect(self._understand_again)
             self.preview.reread.connect(self._read_again)
+            self.preview.forget_wanted.connect(self._forget_answers)
             self.preview.finished.connect(self._close_preview)
             self.preview.open()
-        self.preview.show_mapping(*state)
+        self.preview.show_outcome(*state)
 
-    def _detect_again(self, overrides: Overrides | None) -> None:
-        if overrides and self._state:
-            self._run(_understand(self._state.sheet, overrides))
+    def _understand_again(self, answers: Answers | None) -> None:
+        if answers and self._state:
+            self._run(_understand(self._state.sheets, answers))
         else:
             self.cancel()
 
-    def _read_again(self, encoding: str, worksheet: str) -> None:
-        assert self._path and self._state
-        # The columns may be others now.
-        overrides = replace(self._state.overrides, roles={}, units={}, header_line=None)
-        self._run(_understand(load_sheet(self._path, encoding or None, worksheet or None), overrides))
+    def _read_again(self, encoding: str) -> None:
+        assert self._paths and self._state
+        self._run(_understand(load_files(self._paths, encoding), self._state.answers))
+
+    def _forget_answers(self) -> None:
+        assert self._state and self.preview
+        self._keep({proposal.layout: Settled() for proposal in self._state.outcome.proposals})
+        self.preview.answer(layouts={}, remembered=recall())
+
+    def _keep(self, layouts: Any) -> None:
+        try:
+            remember(layouts)
+        except OSError as error:
+            messages.tell(self._window, f"The remembered answers cannot be changed. {error}")
 
     def _close_preview(self, accepted: int) -> None:
-        self.preview = None
-        if accepted:
-            self._import()
+        preview, self.preview = self.preview, None
+        if accepted and preview and self._state and self._state.outcome.imported:
+            if preview.keep.isChecked():
+                self._keep(self._state.answers.layouts)
+            self._adopt(self._state.outcome.imported)
         else:
             self.cancel()
-
-    def _import(self) -> None:
-        assert self._state is not None
-        sheet, mapping, overrides = self._state
-        self._run(import_readings(sheet, mapping, overrides.origin))
 
     def _fail(self, reason: str) -> None:
         self.ended.emit()
         if self.preview:
             self.preview.show_problem(reason)
         else:
-            messages.tell(
-                self._window,
-                f"Cannot import {self._path.name if self._path else 'the pasted text'}. {reason}",
+            what = (
+                self._paths[0].name
+                if len(self._paths) == 1
+                else "the files"
+                if self._paths
+                else "the pasted text"
             )
+            messages.tell(self._window, f"Cannot import {what}. {reason[:1].upper()}{reason[1:]}")
 
     def _adopt(self, imported: Imported) -> None:
         assert self._state is not None
-        overrides, site = self._state.overrides, self._document.project.site
-        told = dict(zip(("latitude", "longitude"), overrides.origin or (), strict=False))
-        told |= {"frequency": overrides.frequency} if overrides.frequency else {}
+        answers, site = self._state.answers, self._document.project.site
+        told = dict(zip(("latitude", "longitude"), answers.origin or (), strict=False))
+        told |= {"frequency": answers.frequency} if answers.frequency else {}
         told |= imported.site_hints
         fit = self._document.project.fit
         # A second look at the same cells must not undo what the user has done since the first.
@@ -178,14 +199,21 @@ class ImportFlow(QObject):
             self._fail(str(error))
             return
         self._earlier = (imported, told)
-        skipped = [str(row) for row in imported.readings.skipped]
-        guesses = [f"{question.text}." for question in self._state.mapping.questions if not question.required]
-        sentences = [f"Imported {len(imported.readings):,} readings from {imported.readings.source}."]
+        readings = imported.readings
+        sentences = [f"Imported {len(readings):,} readings from {readings.source}."]
         if adopted := differences(new_site, site):
             sentences.append(f"The form now has {', '.join(adopted)}.")
-        sentences += (
-            skipped if len(skipped) < 3 else [f"{len(skipped):,} rows are skipped; Details lists them."]
-        )
+        skipped = [str(row) for row in readings.skipped]
+        record = [*column_sentences(readings), *readings.notices, *skipped]
+        news_first = [
+            *readings.notices,
+            *(skipped if len(skipped) < 3 else [f"{len(skipped):,} rows are skipped."]),
+            *column_sentences(readings, briefly=True),
+        ]
+        for sentence in news_first:
+            if len(" ".join([*sentences, sentence])) <= _NOTICE_LENGTH:
+                sentences.append(sentence)
+        is_whole = set(record) <= set(sentences)
         self.imported.emit(
-            " ".join([*sentences, *imported.notices, *guesses]), "\n".join(skipped) * (len(skipped) > 2)
+            " ".join(sentences) + " Details has more." * (not is_whole), "" if is_whole else "\n".join(record)
         )

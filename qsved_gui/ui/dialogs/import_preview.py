@@ -1,6 +1,6 @@
 """The dialog in which the user says what a file's columns mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +8,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QHBoxLayout,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
@@ -18,41 +20,52 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from qsved_gui.files.readings.decimal_marks import DECIMAL_MARKS
-from qsved_gui.files.readings.decoding import ENCODINGS
+from qsved_gui import units
+from qsved_gui.files.readings.answers import ALL_WORKSHEETS, REPEATABLE, ROLES, Answers, Settled
+from qsved_gui.files.readings.cells import DECIMAL_MARKS
 from qsved_gui.files.readings.grid import Sheet
-from qsved_gui.files.readings.mapping import ColumnMapping, Overrides
-from qsved_gui.files.readings.roles import REPEATABLE, ROLES
+from qsved_gui.files.readings.importer import Outcome
+from qsved_gui.files.readings.proposal import Proposal
+from qsved_gui.files.readings.text import ENCODINGS
+from qsved_gui.files.readings.titles import needs_unit, units_of
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms.editors import Entry, Picker, plain_label
 
 _PREVIEW_ROWS = 40
-_ROLE_OPTIONS = {"": "Ignore"} | {key: role.label for key, role in ROLES.items()}
+# More would crowd the table out of a small screen.
+_MOST_SENTENCES = 4
+_OPEN = "?"
+_ROLE_OPTIONS = {"": "Ignore"} | ROLES
 _MARK_OPTIONS = {"": "From the file"} | DECIMAL_MARKS
+_ADVICE = {
+    "meaning": " Choose what it holds, or Ignore.",
+    "conflict": " Choose its role to keep it, or Ignore to use the positions.",
+}
 
 
 class ImportPreview(QDialog):
-    """Reports the user's answers. Its owner then detects again and calls `show_mapping`."""
+    """Reports the user's answers. Its owner then imports again and calls `show_outcome`."""
 
     answered = Signal(object)
-    # Encoding and worksheet.
-    reread = Signal(str, str)
+    # With another encoding.
+    reread = Signal(str)
+    forget_wanted = Signal()
 
     def __init__(self, site: Site, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Import Readings")
-        self._overrides = Overrides()
-        self._status = plain_label(wrap=True)
+        self._answers, self._outcome = Answers(), Outcome()
+        self.status = plain_label(wrap=True)
         self.table = QTableWidget()
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.table.setTabKeyNavigation(False)
         self.table.setAccessibleName("Preview of the file")
-        self._form = QFormLayout()
-        self._worksheet, self._encoding = (
-            self._picker(label, self._read_again) for label in ("Worksheet", "Encoding")
-        )
+        self._file_form, self._site_form = QFormLayout(), QFormLayout()
+        self.worksheet = self._picker("Worksheets to read", self._answer_worksheet)
+        self.shown = self._picker("Table shown", self._show_table)
+        self._encoding = self._picker("Encoding", self._read_again)
         self._encoding.offer(ENCODINGS)
         self.mark = self._picker("Decimal mark", self._answer_mark)
         self.mark.offer(_MARK_OPTIONS)
@@ -60,95 +73,162 @@ class ImportPreview(QDialog):
         self._header.setSpecialValueText("No header")
         self._header.setKeyboardTracking(False)
         self._header.valueChanged.connect(self._answer_header)
-        self._form.addRow("Header on line", self._header)
-        self.entries = {name: self._entry(site, name) for name in ("frequency", "latitude", "longitude")}
+        self._file_form.addRow("Header on line", self._header)
+        self.entries = {
+            "frequency": self._entry("Frequency", "of the readings, such as 1 MHz"),
+            "latitude": self._entry("Latitude", "of the transmitter"),
+            "longitude": self._entry("Longitude", "of the transmitter"),
+            "clock": self._entry("Meter's clock", "hours ahead of the GPS track, such as -5"),
+        }
+        # The site's frequency may be left over from other work, so it is never filled in unasked.
+        for name in ("latitude", "longitude"):
+            self.entries[name].setText(site.parameter(name).format(getattr(site, name)))
+        self.keep = QCheckBox("Remember my answers for files with these titles")
+        self.keep.setChecked(True)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self._buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.forget_button = self._buttons.addButton("Forget answers", QDialogButtonBox.ButtonRole.ResetRole)
+        self.forget_button.setToolTip("Forget what you have answered for files with these titles")
+        self.forget_button.clicked.connect(self.forget_wanted)
         self._buttons.accepted.connect(self.accept)
         self._buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self._status)
-        layout.addWidget(self.table, 1)
-        layout.addLayout(self._form)
-        layout.addWidget(self._buttons)
+        self._lay_out()
         self.resize(parent.window().size().boundedTo(self.screen().availableSize()) * 0.85)
+
+    def _lay_out(self) -> None:
+        forms, last = QHBoxLayout(), QHBoxLayout()
+        forms.setSpacing(18)
+        forms.addLayout(self._file_form, 1)
+        forms.addLayout(self._site_form, 1)
+        last.addWidget(self.keep, 1)
+        last.addWidget(self._buttons)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.status)
+        layout.addWidget(self.table, 1)
+        layout.addLayout(forms)
+        layout.addLayout(last)
 
     def _picker(self, label: str, slot: Callable[[], None]) -> Picker:
         picker = Picker()
+        picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        picker.setMinimumContentsLength(16)
         picker.activated.connect(slot)
-        self._form.addRow(label, picker)
+        self._file_form.addRow(label, picker)
         return picker
 
-    def _entry(self, site: Site, name: str) -> Entry:
-        parameter, entry = site.parameter(name), Entry(16)
-        # The site's frequency may be left over from other work, so it is never filled in unasked.
-        entry.setText("" if name == "frequency" else parameter.format(getattr(site, name)))
-        entry.setPlaceholderText(
-            "of the readings, such as 1 MHz" if name == "frequency" else "of the transmitter"
-        )
+    def _entry(self, label: str, placeholder: str) -> Entry:
+        entry = Entry(16)
+        entry.setPlaceholderText(placeholder)
         entry.textEdited.connect(self._answer_site)
-        self._form.addRow(parameter.label, entry)
-        self._form.setRowVisible(entry, False)
+        self._site_form.addRow(label, entry)
+        self._site_form.setRowVisible(entry, False)
         return entry
 
-    def show_mapping(self, sheet: Sheet, mapping: ColumnMapping, overrides: Overrides) -> None:
-        self._overrides = overrides
-        self._worksheet.offer({name: name for name in sheet.worksheets})
-        self._worksheet.choose("" if sheet.worksheet_is_guess else sheet.worksheet)
-        self._form.setRowVisible(self._worksheet, len(sheet.worksheets) > 1)
-        self._encoding.choose(sheet.encoding)
-        self._form.setRowVisible(self._encoding, bool(sheet.encoding))
-        self.mark.choose(overrides.decimal_mark or "")
-        self._header.blockSignals(True)
-        self._header.setValue(mapping.header_line)
-        self._header.blockSignals(False)
-        topics = {question.topic for question in mapping.questions}
+    @property
+    def _proposal(self) -> Proposal:
+        return self._outcome.proposals[int(self.shown.currentData())]
+
+    def show_outcome(self, sheets: Sequence[Sheet], outcome: Outcome, answers: Answers) -> None:
+        self._answers, self._outcome = answers, outcome
+        self.setWindowTitle(
+            f"Import Readings – {sheets[0].file}{' and more' * (sheets[0].file != sheets[-1].file)}".replace(
+                "[*]", "[*][*]"
+            )
+        )
+        topics = {question.topic for question in outcome.questions}
+        self._offer_worksheets(sheets, is_open="worksheet" in topics)
+        self._offer_tables()
+        encoding = next(filter(None, (sheet.encoding for sheet in sheets)), "")
+        self._encoding.choose(encoding)
+        self._file_form.setRowVisible(self._encoding, bool(encoding))
+        has_positions = any(proposal.has_positions for proposal in outcome.proposals)
+        has_frequency = all(proposal.having("frequency") for proposal in outcome.proposals)
+        wanted = {
+            "frequency": "frequency" in topics or not has_frequency or answers.frequency,
+            "latitude": has_positions,
+            "longitude": has_positions,
+            "clock": outcome.tracks,
+        }
         for name, entry in self.entries.items():
-            if (
-                ("frequency" in topics or overrides.frequency)
-                if name == "frequency"
-                else mapping.having("latitude")
-            ):
-                self._form.setRowVisible(entry, True)
-        self._fill_table(sheet, mapping)
-        open_questions = [f"{question.text}." for question in mapping.required_questions]
-        self.show_problem(" ".join(open_questions))
-        if not open_questions:
-            self._status.setText(" ".join((f"{sheet.name} is understood as shown.", *mapping.notices)))
+            if wanted[name]:
+                self._site_form.setRowVisible(entry, True)
+        if answers.frequency and not self.entries["frequency"].text():
+            self.entries["frequency"].setText(Site.declared("frequency").format(answers.frequency))
+        if outcome.imported and not answers.frequency:
+            self.entries["frequency"].setPlaceholderText("as the file gives it")
+        layouts = {proposal.layout for proposal in outcome.proposals}
+        self.forget_button.setVisible(not layouts.isdisjoint({*answers.remembered, *answers.layouts}))
+        self.keep.setEnabled(any(map(any, layouts)))
+        self._show_table()
+        if outcome.imported:
+            readings = outcome.imported.readings
+            skipped = f", and {units.counted(len(readings.skipped), 'row')} to skip" * bool(readings.skipped)
+            found = f"Understood as shown: {units.counted(len(readings), 'reading')}{skipped}."
+            self.show_problem("")
+            self.status.setText(" ".join((found, *readings.notices[:_MOST_SENTENCES])))
+        else:
+            asked = [f"{each.text}.{_ADVICE.get(each.topic, '')}" for each in outcome.required_questions]
+            self.show_problem("\n".join(asked[:_MOST_SENTENCES]) or f"{outcome.problem}.")
 
     def show_problem(self, problem: str) -> None:
-        self._status.setText(problem)
-        self._status.setForegroundRole(
+        self.status.setText(problem[:1].upper() + problem[1:])
+        self.status.setForegroundRole(
             QPalette.ColorRole.BrightText if problem else QPalette.ColorRole.WindowText
         )
         self.import_button.setEnabled(not problem)
         self.import_button.setDefault(True)
 
-    def _fill_table(self, sheet: Sheet, mapping: ColumnMapping) -> None:
-        rows = sheet.rows[mapping.start : mapping.start + _PREVIEW_ROWS]
-        table = self.table
+    def _offer_worksheets(self, sheets: Sequence[Sheet], *, is_open: bool) -> None:
+        names = {sheet.worksheet: sheet.worksheet for sheet in sheets if sheet.worksheet}
+        first = {_OPEN: "Choose…"} if is_open else {}
+        self.worksheet.offer(first | {ALL_WORKSHEETS: "All that hold readings"} | names)
+        read = {proposal.table.sheet.worksheet for proposal in self._outcome.proposals}
+        self.worksheet.choose(_OPEN if is_open else read.pop() if len(read) == 1 else ALL_WORKSHEETS)
+        self._file_form.setRowVisible(self.worksheet, len(names) > 1)
+
+    def _offer_tables(self) -> None:
+        """Stays with the table that is shown, unless only another has a question."""
+        proposals = self._outcome.proposals
+        current = min(max(self.shown.currentIndex(), 0), len(proposals) - 1)
+        asking = [place for place, proposal in enumerate(proposals) if proposal.questions]
+        self.shown.offer({str(place): proposal.table.name for place, proposal in enumerate(proposals)})
+        self.shown.setCurrentIndex(current if current in asking or not asking else asking[0])
+        self._file_form.setRowVisible(self.shown, len(proposals) > 1)
+
+    def _show_table(self) -> None:
+        proposal, table = self._proposal, self.table
+        self.mark.choose(proposal.settled.decimal_mark)
+        self._header.blockSignals(True)
+        self._header.setValue(proposal.table.header_line)
+        self._header.blockSignals(False)
+        rows = proposal.table.rows[:_PREVIEW_ROWS]
         table.setRowCount(2 + len(rows))
-        table.setColumnCount(len(mapping.columns))
+        table.setColumnCount(len(proposal.columns))
         table.setVerticalHeaderLabels(["Holds", "Unit", *(str(row.line) for row in rows)])
         table.setHorizontalHeaderLabels(
-            [column.title[:40] or f"Column {index}" for index, column in enumerate(mapping.columns, 1)]
+            [column.title[:40] or f"Column {index}" for index, column in enumerate(proposal.columns, 1)]
         )
-        for index, column in enumerate(mapping.columns):
-            units = ROLES[column.role].units if column.role else ()
-            unit_options = {"": "Choose…" if units else ""} | {
-                unit: unit for unit in filter(None, (*units, column.unit))
-            }
-            self._cell_picker(0, index, _ROLE_OPTIONS, column.role, self._answer_role)
-            self._cell_picker(1, index, unit_options, column.unit, self._answer_unit).setEnabled(bool(units))
+        for index, column in enumerate(proposal.columns):
+            topics = {question.topic for question in proposal.questions if index in question.columns}
+            role = column.role if column.role in ROLES else ""
+            is_open = bool(topics & {"role", "meaning", "conflict"})
+            roles = {_OPEN: "Choose…"} | _ROLE_OPTIONS if is_open else _ROLE_OPTIONS
+            self._cell_picker(0, index, roles, _OPEN if is_open else role, self._answer_role)
+            blank = "Choose…" if "unit" in topics else "As in the cells" if units_of(role) else ""
+            options = {"": blank} if not (column.unit and needs_unit(role)) else {}
+            options |= {unit: unit for unit in units_of(role)}
+            self._cell_picker(1, index, options, column.unit, self._answer_unit).setEnabled(len(options) > 1)
             for place, row in enumerate(rows, 2):
                 table.setItem(place, index, QTableWidgetItem(row.cell(index)[:60]))
         table.resizeColumnsToContents()
+        if asked := [index for question in proposal.questions for index in question.columns]:
+            table.scrollTo(table.model().index(0, asked[0]))
 
     def _cell_picker(
         self, row: int, column: int, options: dict[str, str], chosen: str, slot: Callable[[int], None]
     ) -> Picker:
         picker = self.table.cellWidget(row, column)
-        if not isinstance(picker, Picker):  # kept from one mapping to the next, so that the focus stays
+        if not isinstance(picker, Picker):  # kept from one outcome to the next, so that the focus stays
             picker = Picker()
             picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToContents)
             picker.setAccessibleName(f"{'Unit' if row else 'Meaning'} of column {column + 1}")
@@ -156,6 +236,9 @@ class ImportPreview(QDialog):
             self.table.setCellWidget(row, column, picker)
         picker.offer(options)
         picker.choose(chosen)
+        font = picker.font()
+        font.setBold(picker.currentText() == "Choose…")
+        picker.setFont(font)
         return picker
 
     def _picked(self, row: int, column: int) -> str:
@@ -163,44 +246,72 @@ class ImportPreview(QDialog):
         assert isinstance(picker, Picker)
         return picker.currentData()
 
-    def _answer(self, **answers: Any) -> None:
-        self._overrides = replace(self._overrides, **answers)
+    def answer(self, **changes: Any) -> None:
+        self._answers = replace(self._answers, **changes)
         self.import_button.setEnabled(False)  # until the answer has been checked
-        self.answered.emit(self._overrides)
+        self.answered.emit(self._answers)
+
+    @property
+    def _said(self) -> Settled:
+        layout, answers = self._proposal.layout, self._answers
+        return answers.layouts.get(layout) or answers.remembered.get(layout) or Settled()
+
+    def _settle(self, **changes: Any) -> None:
+        self.answer(layouts={**self._answers.layouts, self._proposal.layout: self._said._replace(**changes)})
 
     def _answer_role(self, column: int) -> None:
-        role, overrides = self._picked(0, column), self._overrides
-        taken = role and role not in REPEATABLE
-        roles = {key: "" if taken and held == role else held for key, held in overrides.roles.items()}
-        units = {key: unit for key, unit in overrides.units.items() if key != column}
-        self._answer(roles=roles | {column: role}, units=units)
+        if (role := self._picked(0, column)) == _OPEN:
+            return
+        is_one_table = len({series.places.get("distance", [-1])[0] for series in self._proposal.series}) < 2
+        taken = role and role not in REPEATABLE and is_one_table
+        roles = {key: "" if taken and held == role else held for key, held in self._said.roles.items()}
+        kept = {key: unit for key, unit in self._said.units.items() if key != column}
+        self._settle(roles=roles | {column: role}, units=kept)
 
     def _answer_unit(self, column: int) -> None:
-        self._answer(units={**self._overrides.units, column: self._picked(1, column)})
+        """One answer serves all columns that were asked about together, such as those of several radials."""
+        asked = (
+            each.columns
+            for each in self._proposal.questions
+            if each.topic == "unit" and column in each.columns
+        )
+        given = {**self._said.units, **dict.fromkeys(next(asked, (column,)), self._picked(1, column))}
+        self._settle(units={key: unit for key, unit in given.items() if unit})
 
     def _answer_mark(self) -> None:
-        self._answer(decimal_mark=self.mark.currentData() or None)
+        self._settle(decimal_mark=self.mark.currentData())
 
     def _answer_header(self, line: int) -> None:
-        self._answer(header_line=line)
+        self.answer(header_line=line)
+
+    def _answer_worksheet(self) -> None:
+        if (name := self.worksheet.currentData()) != _OPEN:
+            self.answer(worksheets=(name,), header_line=None)
 
     def _answer_site(self) -> None:
         values, problem = {}, ""
         for name, entry in self.entries.items():
             try:
-                values[name] = Site.declared(name).parse(entry.text()) if entry.text().strip() else None
+                values[name] = _parse(name, entry.text()) if entry.text().strip() else None
                 entry.mark("")
             except InputError as error:
-                entry.mark(problem := f"{Site.declared(name).label}: {error}.")
+                entry.mark(problem := f"{name.capitalize()}: {error}.")
         if problem:
             self.answered.emit(None)
             self.show_problem(problem)
             return
         known = values["latitude"] is not None and values["longitude"] is not None
-        self._answer(
-            frequency=values["frequency"], origin=(values["latitude"], values["longitude"]) if known else None
-        )
+        origin = (values["latitude"], values["longitude"]) if known else None
+        self.answer(frequency=values["frequency"], origin=origin, clock_offset=values["clock"])
 
     def _read_again(self) -> None:
         self.import_button.setEnabled(False)
-        self.reread.emit(self._encoding.currentData() or "", self._worksheet.currentData() or "")
+        self.reread.emit(self._encoding.currentData())
+
+
+def _parse(name: str, text: str) -> float:
+    if name != "clock":
+        return Site.declared(name).parse(text)
+    if abs(hours := units.parse(text.strip().removesuffix("h"), units.NUMBER)) > 24:
+        raise InputError("must be from -24 to 24 hours")
+    return hours

@@ -61,6 +61,16 @@ def choose_existing(parent: QWidget, title: str, name_filter: str) -> Path | Non
     return Path(name) if name else None
 
 
+def choose_several(parent: QWidget, title: str, name_filter: str) -> list[Path]:
+    preferences = Preferences()
+    names, _ = QFileDialog.getOpenFileNames(
+        parent, title, str(preferences.folder), f"{name_filter};;All files (*)"
+    )
+    if names:
+        preferences.folder = Path(names[0]).parent
+    return list(map(Path, names))
+
+
 def choose_target(parent: QWidget, title: str, stem: str, suffix: str) -> Path | None:
     preferences = Preferences()
     proposal = preferences.folder / (re.sub(r'[<>:"/\\|?*]', "-", stem) + suffix)

@@ -128,7 +128,7 @@ class MainWindow(QMainWindow):
         if path.suffix.lower() == SUFFIX:
             self.open_project(path)
         else:
-            self.importer.read(path)
+            self.importer.read([path])
 
     def choose_project(self) -> None:
         if path := messages.choose_existing(self, "Open Project", f"QSVED projects (*{SUFFIX})"):
@@ -188,15 +188,18 @@ class MainWindow(QMainWindow):
             self._arrange()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _dropped_file(event.mimeData()) or "\n" in event.mimeData().text().strip():
+        if _dropped_files(event.mimeData()) or "\n" in event.mimeData().text().strip():
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        if path := _dropped_file(event.mimeData()):
-            self.open_path(path)
+        paths = _dropped_files(event.mimeData())
+        if len(paths) == 1:
+            self.open_path(paths[0])
+        elif any(path.suffix.lower() == SUFFIX for path in paths):
+            messages.tell(self, "Drop one project, or any number of files with readings.")
         else:
             self.importer.take(event.mimeData())
 
@@ -223,5 +226,5 @@ class MainWindow(QMainWindow):
         self.projects.recovery.stop(keep_unsaved=keep_unsaved)
 
 
-def _dropped_file(data: QMimeData) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
+def _dropped_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]

@@ -4,23 +4,19 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from qsved_gui.files.readings.cells import is_blank, number_and_unit
-from qsved_gui.files.readings.grid import Row
-from qsved_gui.files.readings.mapping import ColumnMapping, column_label, is_own_table
-from qsved_gui.files.readings.roles import unit_for, words_of
-from qsved_gui.files.readings.titles import read_title
+from qsved_gui.files.readings.proposal import Proposal
+from qsved_gui.files.readings.titles import read_title, unit_for, words_of
+from qsved_gui.inputs.earth import EarthModel
 from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer
-from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.jobs import Job, Progress
 
 _HEIGHTS = {
     "source_height": r"(source|transmitter|tx) height\b",
     "receiver_height": r"(receiver|meter|rx) height\b",
+    "receiver_depth": r"(receiver|rx) depth\b",
 }
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
@@ -29,26 +25,27 @@ _EXACT_TITLES = {
 }
 
 
-def site_hints(
-    rows: Sequence[Row], mapping: ColumnMapping, readings: Readings
-) -> Job[tuple[dict[str, Any], list[str]]]:
-    """Arguments for `Site.changed` from the rows that were imported, and notices of what was left unused."""
-    values, notices = {}, []
-    for index, column in enumerate(mapping.columns):
+def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
+    """Arguments for `Site.changed` from the `rows` that were imported. Leaves a notice of what is unused."""
+    values = {}
+    for index, column in enumerate(proposal.columns):
         if not column.role and (key := _variable(column.title)):
-            yield Progress(0.0)
-            cells = {cell for cell in {row.cell(index) for row in rows} if not is_blank(cell)}
+            cells = {
+                cell
+                for cell in set(map(proposal.table.columns[index].__getitem__, rows))
+                if not is_blank(cell)
+            }
             try:
                 if cells:
                     values[key] = _constant(cells, key, column.title)
+                    column.role = "site"
             except InputError as error:
-                label = column_label(column.title, index)
-                notices.append(f"The {label} is not used ({error}); the fit takes that from the site.")
+                label = proposal.label(index)
+                proposal.notices.append(
+                    f"The {label} is not used ({error}); the fit takes that from the site."
+                )
 
     hints: dict[str, Any] = {key: value for key, value in values.items() if not key.startswith("layer")}
-    frequencies = readings.frequency
-    if np.all(frequencies == frequencies[0]):
-        hints["frequency"] = float(frequencies[0])
     layers = []
     for number in range(1, limits.MAX_LAYERS + 1):
         keys = [layer_variable(number, name) for name in LAYER_VALUES]
@@ -58,9 +55,33 @@ def site_hints(
             CoverLayer().changed(**{name: values[key] for name, key in zip(LAYER_VALUES, keys, strict=True)})
         )
     # QSVED's own tables list every layer, so one without any says that there are none.
-    if layers or (is_own_table(mapping.columns) and not any(key.startswith("layer") for key in values)):
+    if layers or (proposal.table.is_ours and not any(key.startswith("layer") for key in values)):
         hints["cover"] = tuple(layers)
-    return hints, notices
+    return hints | (_earth(proposal, rows) if proposal.table.is_ours else {})
+
+
+def _earth(proposal: Proposal, rows: Sequence[int]) -> dict[str, EarthModel]:
+    """Tables of release 1.0 do not say."""
+    places = {column.title.lower(): index for index, column in enumerate(proposal.columns)}
+    found = [places[title] for title in ("earth", "k_factor") if title in places]
+    if "earth" not in places:
+        return {}
+    values = {tuple(proposal.table.columns[index][row] for index in found) for row in rows}
+    try:
+        if len(values) != 1:
+            raise InputError("its value varies")
+        shape, *factor = values.pop()
+        earth = EarthModel(shape.lower())
+        if any(factor):
+            earth = earth.changed(k_factor=number_and_unit(factor[0].replace(",", "."), ".")[0])
+    except InputError as error:
+        proposal.notices.append(
+            f"The column “earth” is not used ({error}); the fit takes that from the site."
+        )
+        return {}
+    for index in found:
+        proposal.columns[index].role = "site"
+    return {"earth": earth}
 
 
 def _variable(title: str) -> str | None:

@@ -1,0 +1,201 @@
+"""The words that the importer knows, in English, Spanish, Portuguese, French and German. Data only.
+
+Words are in lower case and without accents, as `titles.words_of` gives them.
+"""
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# What a word in a column's title says, in order of precedence: "Field uncertainty" is an uncertainty, and
+# "Radial distance" a distance. Beside the roles, there are four reasons to leave a column out:
+#   derived     it was computed, or measured on something else
+#   foreign     it has nothing to do with the fit, whatever other word the title has
+#   adjustment  it may have to be applied to the reading, so it is asked about if it varies
+#   aside       it has nothing to do with the fit
+KEYWORDS = {
+    "derived": _words(
+        """predicted prediction pred expected model modelled modeled fit fitted theory theoretical calculated
+        calc computed simulated residual noise floor background ambient margin limit threshold overload min
+        max minimum maximum unattenuated inverse idf reference ref normalised normalized log log10 ln × *
+        moment curve nominal target previsto prevista predicho teorico teorica calculado calculada esperado
+        estimado ruido inverso inversa referencia limite prevu predit theorique calcule attendu bruit seuil
+        berechnet berechnete soll sollwert theoretisch theoretische erwartet prognose rauschen grenzwert"""
+    ),
+    "notes": _words(
+        """note notes comment comments remark remarks description observations observation nota notas obs
+        comentario comentarios observacion observaciones observacao observacoes descripcion descricao
+        remarque remarques commentaire commentaires bemerkung bemerkungen notiz notizen kommentar anmerkung
+        anmerkungen beschreibung"""
+    ),
+    "excluded": _words(
+        """exclude excluded exclusion excl omit omitted reject rejected ignore discard invalid excluir
+        excluido excluida descartar descartado omitir exclure exclu exclue rejete ausschluss ausschliessen
+        ausgeschlossen verwerfen verworfen ungultig"""
+    ),
+    "foreign": _words(
+        """wind viento vento vent crew team engineer technician operator operador operateur bediener offset
+        drift bandwidth bw rbw vbw span bandbreite ablage versatz odometer odo odometro trip travelled
+        traveled driven cumulative recorrida percorrida parcourue gefahren kilometerstand battery batt bateria
+        batterie akku reflected swr vswr snr hdop vdop pdop sinad declination"""
+    ),
+    "antenna_factor": _words("af acf antennenfaktor antennafactor wandlungsmass"),
+    "adjustment": _words(
+        """correction attenuator attenuation atten att gain preamp loss factor multiplier current correccion
+        correcao atenuador atenuacion atenuacao ganancia ganho corriente corrente fator facteur attenuateur
+        courant korrektur korrekturfaktor faktor dampfung verstarkung strom antennenstrom"""
+    ),
+    "scale": _words("scale fsd escala echelle calibre gamme messbereich bereich skala"),
+    "uncertainty": _words(
+        """uncertainty uncert unc error err sigma σ std stdev stddev sd deviation accuracy ± tolerance
+        incertidumbre incerteza erro desviacion desvio incertitude erreur ecart unsicherheit messunsicherheit
+        fehler abweichung standardabweichung"""
+    ),
+    "distance": _words("distance distances dist range distancia distancias entfernung entf abstand distanz"),
+    "frequency": _words("frequency freq frecuencia frec frequencia frequence frequenz sendefrequenz"),
+    "power": _words("power pwr erp emrp potencia puissance leistung sendeleistung"),
+    "easting": _words("easting eastings rechtswert ostwert"),
+    "northing": _words("northing northings hochwert nordwert"),
+    "latitude": _words("latitude lat latitud breite breitengrad"),
+    "longitude": _words("longitude lon long lng longitud lange laenge langengrad laengengrad"),
+    "bearing": _words(
+        """bearing azimuth azimut azimute acimut az brg heading hdg course cog direction rumbo rumo direccion
+        direcao cap gisement relevement richtung peilung kurs"""
+    ),
+    "date": _words("date datetime timestamp fecha data horodatage datum zeitstempel"),
+    "time": _words("time utc gmt hora horario heure zeit uhrzeit"),
+    "reading": _words(
+        """reading readings field fieldstrength efield strength fs tilt wavetilt rssi campo intensidad
+        intensidade lectura leitura champ intensite lecture feldstarke feldstaerke messwert pegel
+        empfangspegel corrected corregido corrigido corrige korrigiert"""
+    ),
+    "pattern": _words("pattern patron padrao diagrama diagramme diagramm"),
+    "radial": _words("radial radials radiale radiales radiais"),
+    "position": _words("position coordinates coords coordenadas coordonnees koordinaten posicion posicao"),
+    "zone": _words("zone zona huso fuso fuseau"),
+    "point": _words(
+        "point pt station stn no nr num number id waypoint wpt punto ponto numero punkt messpunkt #"
+    ),
+    "aside": _words(
+        """elevation elev ele altitude alt height depth speed temperature temp humidity pressure weather sky
+        terrain soil ground surface location place address road street name landmark photo satellites
+        sats sat fix gps quality meter instrument serial observer initials by line index sample record seq
+        phase ratio difference diff delta permittivity conductivity thickness mp monitor altura altitud cota
+        elevacion velocidad velocidade temperatura humedad umidade clima tiempo tempo terreno suelo solo lugar
+        local ubicacion nombre nome satelites hauteur vitesse meteo sol lieu nom hohe hoehe geschwindigkeit
+        temperatur wetter gelande boden ort standort satelliten"""
+    ),
+}
+# Too short or too common to mean anything as part of a longer title.
+WHOLE_TITLES = {
+    "distance": _words("d r rho ρ radius offset separation radio raio rayon"),
+    "frequency": _words("f carrier portadora porteuse trager"),
+    "reading": _words(
+        """e ez er erho eρ h hphi hφ level signal value measured measurement meas amplitude observed actual
+        raw signallevel rxlevel receivedlevel receivedsignal measuredvalue measuredlevel relativelevel nivel
+        senal sinal valor medido medida medicion medicao valormedido niveau valeur mesure gemessen messung
+        wert istwert"""
+    ),
+    "quantity": _words("quantity component"),
+    "excluded": _words("skip bad drop outlier"),
+    "included": _words(
+        """use used include included valid keep ok usar incluir valido utiliser inclure valide verwenden
+        gultig"""
+    ),
+    "easting": _words("x utme utmx xutm eutm east utmeast este leste est ost"),
+    "northing": _words("y n utmn utmy yutm nutm north utmnorth norte nord"),
+    "position": _words("gps utm latlon latlong wgs84 wkt geometry location"),
+    "minutes": _words("min minutes sec seconds seg sek"),
+    "aside": _words("timezone powerline powerlines"),
+}
+# Pairs of words that make one.
+COMPOUNDS = {
+    r"\bantenna (correction )?factor|\bant factor|\bfa[ct]+(or|eur) d[ae]? ant\w+|\bk faktor": "af",
+    r"\b1 (d|r)\b": "inverse",
+    r"\bs n\b": "snr",
+    r"\btime zone": "timezone",
+    r"\bpower line": "powerline",
+    r"\bfull scale": "fsd",
+    r"\b(meter|rx|receiver) range": "scale",
+    r"\b(standard|std) (deviation|dev|error)|\becart type|\bdesvi\w+ (estandar|tipica|padrao)": "stdev",
+    r"\b(e|field|fs) (x|times) (d|r|dist\w*)\b|^e d$|^ed$": "×",
+}
+# What follows one of these only qualifies a title: "Distance from transmitter".
+QUALIFIERS = _words("from to at desde hasta al a ao ate depuis au von vom zum zur bis bei")
+# A distance to one of these is not that from the transmitter.
+LANDMARKS = _words(
+    """line lines powerline powerlines wire wires fence building tree trees obstacle previous last next coast
+    shore car vehicle linea anterior linha ligne precedent leitung freileitung zaun vorigen letzten"""
+)
+# Nor is one to, or along, one of these.
+ROADS = _words("road route driving carretera camino estrada strasse")
+TRANSMITTER = _words("tx transmitter source transmisor transmissor emisor emetteur sender")
+# These may as well be the difference from a prediction.
+DIFFERENCES = _words("error err deviation erro desviacion desvio erreur ecart fehler abweichung")
+# These may as well be the way in which the vehicle was going.
+HEADINGS = _words("heading hdg course cog direction rumbo rumo direccion direcao cap richtung kurs")
+CORRECTED = _words(
+    "corrected corr adjusted final corregido corregida corrigido corrige korrigiert korrigierte"
+)
+RELATIVE = _words("relative rel relativo relativa relatif relativ relativer")
+GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
+HEMISPHERES = (_words("N S NORTH SOUTH"), _words("E W O L EAST WEST"))
+
+# Units in words, as patterns over a unit's words run together, and what each is short for. In order.
+SPELLED_OUT = {
+    "^(n|naut|nautical)(mi|miles?)$|^seemeilen?$|^mil[lh]as?nauticas?$|^milles?(marins?|nautiques?)$": "nmi",
+    "^(mil[lh]as?|meilen?)$": "mi",
+    "^(pies|pes|pieds?|fuss)$": "ft",
+    "^db(re|rel|ref|above|over|relativeto|sobre|uber)?1?(?=[mu]?[va]|micro|milli)": "db",
+    "hertz": "hz",
+    "(por|par|pro)?met(er|re|ro)[sn]?": "m",
+    "volt(io)?s?": "v",
+    "amp(ere)?s?": "a",
+    "watts?": "w",
+    "mi[ck]ro": "u",
+    "mill?i(?!hz)": "m",
+    "kilo|quilo": "k",
+    "mega(?=hz)": "m",
+    "^(percent|pct)$": "%",
+    "^(grad|grados|graus|degres|degt|°t|degtrue|°true|degreestrue)$": "°",
+}
+
+# In the lines above a table, and in the names of columns, worksheets and files.
+RADIAL_WORDS = "radiale?|profile?|perfil|transect|traverse|^(?:route|ruta|rota|strecke)"
+# A row that starts with one of these is a heading, wherever its numbers stand.
+HEADING_WORDS = _words("radial radial: azimuth azimuth: bearing bearing: frequency frequency: power power:")
+BEARING_WORDS = "bearing|azimuth?e?|acimut|az|rumbo|rumo|gisement|richtung|peilung"
+COMPASS = (
+    "(?:north|south|nord|sud|sued|norte|nor|sur|sul)[ -]?(?:east|west|ost|o?este?|ouest)?"
+    "|east|west|ost|este?|leste|oeste|ouest"
+)
+# Abbreviations count in capitals only: "da" is a word in Portuguese.
+PATTERNS = {
+    "ND": r"\bND\b|\bNDA\b|(?i:\b(?:non|no|nao)[ -]?(?:da?\b|direc\w+)|\bomni\w*|\bungerichtet|\brundstrahl)",
+    "DA": r"\bDA(?:\b|(?=[DN12]\b))|(?i:\bdirec[ct]?ion+[ae]l\w*|\bgerichtet|\brichtstrahl)",
+    "Day": r"\bDA-?D\b|(?i:(?<!next )(?<!same )\b(?:day(?:time)?|dia|diurn[oae]|jour|tag(?:betrieb)?)\b"
+    r"(?! ?:? ?\d+\b(?! ?k?W)))",
+    "Night": r"\bDA-?N\b|(?i:\b(?:night(?:time)?|noche|noite|noc?turn[oae]|nuit|nacht(?:betrieb)?)\b)",
+}
+# A frequency or a power after one of these is not the transmitter's.
+NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
+    """range band step filter if tolerance sample sampling rate mains modulation tone resolution cal
+    calibrated calibration spacing ancho largura bande raster per normalised normalized reference near
+    adjacent"""
+)
+# Nor is one that has one of these on either side.
+NOT_THE_SOURCE_AFTER = _words("hum line lines interference qrm interferencia brouillage storung")
+
+SUMMARIES = (
+    "(grand |sub)?tota(l|ls|les|is)|sum|summe|suma|soma|somme|gesamt|mean|average|avg|median|std\\.? ?dev"
+    "|m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|m[eé]dia(na)?|promedio|moyenne|mittel(wert)?|durchschnitt"
+)
+# What may stand beside such a word: "Radial average", but not "Max Road".
+BESIDE_SUMMARIES = (
+    r"radiale?|overall|all|of|for|del?|da|des?|du|der|values?|field|readings?|points|ratio|log|\S*\d\S*"
+)
+NO = _words("0 0.0 0,0 n no non nao não nein false falso faux falsch onwaar nee ☐")
+# In an Exclude column, these too keep the reading.
+KEEP = _words("ok keep use include included good valid")
+BLANKS = frozenset(("", "-", "--", "---", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"))

@@ -1,0 +1,167 @@
+"""Importing in the window. All readings are synthetic."""
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QGuiApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QFileDialog
+
+from qsved_gui.files import home as qt_free
+from qsved_gui.ui.state import preferences
+from tests.files.importing import workbook
+from tests.files.test_layouts import (
+    DA,
+    DB,
+    LOGS,
+    QUESTIONS,
+    SAMPLES,
+    TRKPT,
+    H,
+    cells,
+    fixes,
+    gpx,
+    log_and_track,
+)
+
+
+def pick(app, row, column, key):
+    choose(app, app.window.importer.preview.table.cellWidget(row, column), key)
+
+
+def choose(app, picker, key):
+    picker.choose(key)
+    picker.activated.emit(picker.currentIndex())
+    app.settle()
+
+
+def opened(app, path, text=None):
+    if text:
+        path.write_text(text, encoding="utf-8")
+    app.window.open_path(path)
+    app.settle()
+    return app.window.importer.preview
+
+
+def accept(app, preview):
+    assert preview.import_button.isEnabled(), preview.status.text()
+    preview.import_button.click()
+    app.settle()
+    return app.project.fit.readings
+
+
+def drop(app, paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    app.window.dropEvent(
+        QDropEvent(
+            QPointF(9, 9),
+            Qt.DropAction.CopyAction,
+            data,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    app.settle()
+
+
+def test_unclear_columns_are_settled_in_the_preview(app):
+    QGuiApplication.clipboard().setText("Distance\tFoo\n" + DA.replace(",", "\t") + "17\tn/a\n")
+    app.window.start_import("paste")
+    app.settle()
+    QGuiApplication.clipboard().clear()
+    preview = app.window.importer.preview
+    assert preview.isVisible() and not preview.import_button.isEnabled() and not app.project.fit.readings
+    for answer in ((1, 0, "km"), (0, 1, "reading"), (1, 1, "mV/m")):
+        pick(app, *answer)
+    assert not preview.import_button.isEnabled()  # the form's frequency is not taken on trust
+    QTest.keyClicks(preview.entries["frequency"], "1 MHz")
+    app.settle()
+    accept(app, preview)
+    assert not app.messages()
+    assert app.settle().result.overall.conductivity.value == pytest.approx(5e-3, rel=0.1)
+    notice = app.window.notice.label.text()
+    assert "Line 11 is skipped" in notice and "“Foo” as reading in mV/m" in notice
+    app.document.history.undo()
+    assert not app.project.fit.readings and app.project.site.frequency == 1e5
+
+
+def test_answers_serve_the_next_file_and_the_command_until_they_are_forgotten(app, tmp_path, qsved):
+    text = "1 MHz\n" + QUESTIONS["two readings"][0]
+    preview = opened(app, tmp_path / "a.csv", text)
+    assert [preview.table.cellWidget(0, column).currentText() for column in (1, 2)] == ["Choose…"] * 2
+    pick(app, 0, 2, "reading")
+    assert accept(app, preview).value[0] == 0.597
+    assert opened(app, tmp_path / "b.csv", text.replace("597", "600")) is None
+    assert app.project.fit.readings.value[0] == 0.6 and "remembered" in app.window.notice.label.text()
+    qsved("fit b.csv --permittivity 15")
+    app.window.start_import("review")
+    preview = app.window.importer.preview
+    preview.forget_button.click()
+    app.settle()
+    assert not preview.import_button.isEnabled()
+    qsved("fit b.csv --permittivity 15", status=2)
+
+
+def test_answers_are_not_kept_against_the_users_wish(app, tmp_path):
+    preview = opened(app, tmp_path / "a.csv", "1 MHz\n" + QUESTIONS["a setup"][0])
+    pick(app, 0, 2, "pattern")
+    preview.keep.setChecked(False)
+    assert set(accept(app, preview).pattern) == {"A", "B"}
+    assert opened(app, tmp_path / "a.csv") is not None
+
+
+def test_one_unit_serves_all_radials(app, tmp_path):
+    preview = opened(app, tmp_path / "a.csv", "1 MHz\n" + QUESTIONS["bearings without a unit"][0])
+    pick(app, 1, 2, "mV/m")
+    assert len(accept(app, preview).radials.names) == 3
+
+
+def test_a_contradiction_is_settled_by_leaving_the_column_out(app):
+    app.edit(site__latitude=41.2, site__longitude=-98.4)
+    preview = opened(app, SAMPLES / "odometer.csv")
+    QTest.keyClicks(preview.entries["frequency"], "1 MHz")
+    app.settle()
+    assert "contradict the positions" in preview.status.text()
+    pick(app, 0, 3, "")
+    assert accept(app, preview).located((41.2, -98.4)).distance[0] == pytest.approx(500, abs=1)
+
+
+def test_a_worksheet_is_chosen(app, tmp_path):
+    path = workbook(
+        tmp_path / "a.xlsx", Raw=cells(f"f: 1 MHz\n{H}\n{DA}"), Final=cells(f"f: 1 MHz\n{H}\n{DB}")
+    )
+    preview = opened(app, path)
+    assert not preview.import_button.isEnabled()
+    choose(app, preview.worksheet, "all")
+    assert preview.shown.count() == 2
+    choose(app, preview.worksheet, "Final")
+    assert accept(app, preview).value[0] == 0.521
+
+
+def test_several_files_are_dropped_or_chosen(app, tmp_path, monkeypatch):
+    paths = [tmp_path / "north.csv", tmp_path / "south.csv"]
+    for path, data in zip(paths, (DA, DB), strict=True):
+        path.write_text(f"1 MHz\n{H}\n{data}")
+    drop(app, [*paths, tmp_path / "a.qsved"])
+    assert "one project" in app.messages()[0] and not app.project.fit.readings
+    drop(app, paths)
+    assert app.project.fit.readings.radials.names == ("Radial north", "Radial south")
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([*map(str, paths[::-1])], ""))
+    app.window.start_import("choose_file")
+    app.settle()
+    assert app.project.fit.readings.source == "south.csv and north.csv"
+
+
+def test_the_clock_of_a_log_is_set(app, tmp_path):
+    app.edit(site__latitude=41.2, site__longitude=-98.4)
+    drop(app, log_and_track(tmp_path, "1 MHz\n" + LOGS[1], gpx(fixes(TRKPT, minutes=75))))
+    preview = app.window.importer.preview
+    assert "clock" in preview.status.text()
+    QTest.keyClicks(preview.entries["clock"], "-5")
+    app.settle()
+    assert accept(app, preview).has_position.all()
+
+
+def test_commands_find_the_folder_of_the_window(application, monkeypatch):
+    monkeypatch.delenv("QSVED_HOME")
+    assert qt_free.data_folder() == preferences.data_folder()
