@@ -32,5 +32,5 @@ def blocks(count: int, size: int) -> Iterator[slice]:
 
 def ragged(counts: Index) -> tuple[Index, Index]:
     """Lay rows of the given lengths end to end; return each element's row and its place in that row."""
-    row = np.repeat(np.arange(counts.size), counts)
-    return row, np.arange(row.size) - (np.cumsum(counts) - counts)[row]
+    row = np.arange(counts.size).repeat(counts)
+    return row, np.arange(row.size) - (counts.cumsum() - counts)[row]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from .arrays import CACHED_POINTS, Complex, blocks
-from .elementary import exp, log, polynomials, sqrt_right
+from .elementary import log, polynomials, sqrt_right
 
 SERIES_REACH = 2.0  # K comes from its power series below this |z|, and from the rational function above
 
@@ -79,7 +79,7 @@ def _scaled_k_rational(z: Complex) -> Complex:
 def _scaled_k_series(z: Complex) -> Complex:
     half = 0.5 * z
     i0, i1, rest0, rest1 = polynomials(K_SERIES[:, :_TERMS_WITHIN_REACH], half * half)
-    logarithm, scale = log(half), exp(z)
+    logarithm, scale = log(half), np.exp(z)
     return np.array([(rest0 - logarithm * i0) * scale, (1 / z + half * (logarithm * i1 - rest1)) * scale])
 
 
@@ -94,6 +94,6 @@ def k1_times_i1(z: Complex) -> Complex:
         product[small] = i1 * (0.5 + quarter * (log(0.5 * part[small]) * i1 - rest))
         if not small.all():
             large = part[~small]
-            scaled_i1 = special.ive(1, large) * exp(-1j * large.imag)
+            scaled_i1 = special.ive(1, large) * np.exp(-1j * large.imag)
             product[~small] = _scaled_k_rational(large)[1] * scaled_i1
     return result

@@ -1,14 +1,16 @@
 """Complex elementary functions built from real ones.
 
 NumPy vectorises the real exp, tan, log and arctan2 but not their complex forms, nor sin and cos, so these are
-several times faster on long arrays and as accurate.
+faster on long arrays and as accurate. docs/performance.md has what each gains.
 """
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from .arrays import Complex, Real
 
 _SHORT = 400  # below this many elements one NumPy call beats ten
+_SHORT_LOG = 100  # the same for the logarithm, which NumPy is slower at
 
 
 def _leave_to_numpy(z: Complex) -> bool:
@@ -76,20 +78,14 @@ def sqrt_right(z: Complex) -> Complex:
 
 def log(z: Complex) -> Complex:
     """The principal logarithm, to an absolute accuracy of one rounding."""
+    if z.size < _SHORT_LOG:
+        return np.log(z)
     return _join(np.log(np.abs(z)), np.arctan2(z.imag.copy(), z.real.copy()))
 
 
 def powers(z: Complex, count: int) -> Complex:
     """z⁰ … z^(count − 1), along a new first axis."""
-    table = np.empty((count, *z.shape), dtype=z.dtype)
-    table[0] = 1
-    table[1] = z
-    known = 2
-    while known < count:
-        more = min(known - 1, count - known)
-        np.multiply(table[1 : more + 1], table[known - 1], out=table[known : known + more])
-        known += more
-    return table
+    return polyvander(z, count - 1).transpose(z.ndim, *range(z.ndim))
 
 
 def real_matmul(matrix: Real, table: Complex) -> Complex:
@@ -100,7 +96,14 @@ def real_matmul(matrix: Real, table: Complex) -> Complex:
 
 def polynomials(coefficients: Real, z: Complex) -> Complex:
     """Several polynomials at once: one row of `coefficients` each, lowest power first."""
-    return real_matmul(coefficients, powers(z, coefficients.shape[1]))
+    count, known = coefficients.shape[1], 2
+    table = np.empty((count, *z.shape), dtype=z.dtype)
+    table[0], table[1] = 1, z
+    while known < count:  # each step almost doubles the powers that are known
+        more = min(known - 1, count - known)
+        np.multiply(table[1 : more + 1], table[known - 1], out=table[known : known + more])
+        known += more
+    return real_matmul(coefficients, table)
 
 
 def log_slope(z: Complex) -> Complex:

@@ -90,9 +90,8 @@ def flat_fields(
                 reduced, error[chunk] = _SOLVERS[model](points)
             else:
                 reduced = _CLOSED_FORMS[model](points)
-            strength = strength / (4 * np.pi)
-            np.multiply(reduced[:2], 1j * (ETA0 * strength / points.k0), out=field[:2, chunk])
-            np.multiply(reduced[2], strength, out=field[2, chunk])
+            np.multiply(reduced[2], strength / (4 * np.pi), out=field[2, chunk])
+            np.multiply(reduced[:2], strength / points.k0 * (1j * ETA0 / (4 * np.pi)), out=field[:2, chunk])
             if buried:
                 _attenuate(field[:, chunk], error[chunk], points)
     e_rho, e_z, h_phi = (component.reshape(shape) for component in field)
@@ -134,6 +133,8 @@ def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: 
 
 def _common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
     shapes = [array.shape for array in arrays if array.ndim]
+    if len(set(shapes)) == 1:
+        return shapes[0]
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:
@@ -142,11 +143,12 @@ def _common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
 
 def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[Real, Points]:
     """The moments and the points of one chunk, without ever expanding the whole input."""
-    table = np.empty((len(inputs), chunk.stop - chunk.start))
+    count = chunk.stop - chunk.start
+    table = np.empty((len(inputs), count))
     for row, array in zip(table, inputs, strict=True):
         if array.size == 1:
-            row[:] = array.item()
-        elif row.size == math.prod(shape):
+            row.fill(array.item())
+        elif count == math.prod(shape):
             row.reshape(shape)[...] = array
         else:
             row[:] = np.broadcast_to(array, shape).flat[chunk]

@@ -22,17 +22,12 @@ def scipy_k(z):
     return np.array([special.kve(0, z), special.kve(1, z)])
 
 
-def numpy_powers(z, count):
-    return np.moveaxis(np.polynomial.polynomial.polyvander(z, count - 1), -1, 0)
-
-
 STAND_INS = {
     elementary.exp: np.exp,
     elementary.exp_and_expm1: lambda z: (np.exp(z), np.expm1(z)),
     elementary.sqrt: np.sqrt,
     elementary.sqrt_right: np.sqrt,
     elementary.log: np.log,
-    elementary.powers: numpy_powers,
     elementary.real_matmul: partial(np.tensordot, axes=1),
     elementary.polynomials: lambda coefficients, z: np.polynomial.polynomial.polyval(z, coefficients.T),
     bessel.scaled_k: scipy_k,
@@ -69,7 +64,7 @@ def main():
     }
     print(f"{'':16}" + "".join(f"{name:>9}" for name in calls))
     for ours in STAND_INS:
-        times = [in_turns(work, with_stand_in(ours, work), seconds=0.2) for work in calls.values()]
+        times = [in_turns(work, with_stand_in(ours, work), seconds=0.5) for work in calls.values()]
         print(f"{ours.__name__:16}" + "".join(f"{theirs / own:9.2f}" for own, theirs in times))
 
 

@@ -8,10 +8,14 @@ Run from the repository root, with the `test` and `benchmark` extras installed:
 import argparse
 import os
 import platform
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 # Both codes get one thread. This must precede the import of NumPy.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -21,10 +25,12 @@ import scipy
 
 from qsved_gui.physics import MODELS
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
+from qsved_gui.physics.exact.ladder import forget_ladders
 from qsved_gui.physics.interrupt import interruptible
 from tests.physics.oracle import integrate
 from tests.physics.tables import Case, components, relative_error
 
+ROOT = Path(__file__).parents[2]
 PAPER_DISTANCE = 90 / np.pi
 COVER = ((1e-2, 25.0, 1.0), (1e-4, 6.0, 10.0))
 
@@ -43,6 +49,7 @@ def in_turns(*works, seconds=1.0):
     while len(rounds) < 4 or np.sum(rounds[1:]) < seconds:
         rounds.append([])
         for work in works:
+            forget_ladders()  # no call gains from the one before
             start = time.process_time()
             work()
             rounds[-1].append(time.process_time() - start)
@@ -53,8 +60,8 @@ def best_time(work, seconds=1.0):
     return in_turns(work, seconds=seconds)[0]
 
 
-def with_empymod(case):
-    """E_ρ, E_z and H_φ from empymod's default filter. It too has z down and the time factor exp(+jωt)."""
+def with_empymod(case, **options):
+    """E_ρ, E_z and H_φ from empymod's filter. It too has z down and the time factor exp(+jωt)."""
     import empymod
 
     media = [(1e-30, 1.0, 0.0), *case.cover, (case.conductivity, case.permittivity, 0.0)]
@@ -70,22 +77,21 @@ def with_empymod(case):
         "freqtime": case.frequency,
     }
     with warnings.catch_warnings(action="ignore"):
-        return np.array([empymod.dipole(**model, ab=ab, verb=0) for ab in (13, 33, 53)])
+        return np.array([empymod.dipole(**model, ab=ab, verb=0, **options) for ab in (13, 33, 53)])
 
 
-def compare(name, case, swept, target):
+def compare(name, case, swept, target, **options):
     values = getattr(case, swept)
     probes = np.linspace(0, values.size - 1, 7).astype(int)
     expected = np.array([integrate(replace(case, **{swept: float(values[i])})) for i in probes]).T
     print(name)
-    seconds = []
-    for code, work in (("QSVED", lambda: components(case.solve())), ("empymod", lambda: with_empymod(case))):
-        seconds.append(best_time(work))
+    works = {"QSVED": lambda: components(case.solve()), "empymod": lambda: with_empymod(case, **options)}
+    seconds = in_turns(*works.values(), seconds=3.0)
+    for (code, work), own in zip(works.items(), seconds, strict=True):
         error = relative_error(work()[:, probes], expected)
-        per_point = 1e6 * seconds[-1] / values.size
         errors = f"median {np.median(error):.0e}, largest {error.max():.0e}"
-        print(f"  {code:8}{per_point:9.2f} µs/point   error: {errors}")
-    print(f"  {seconds[1] / seconds[0]:.0f} times faster; the target is {target}")
+        print(f"  {code:8}{1e6 * own / values.size:9.2f} µs/point   error: {errors}")
+    print(f"  {seconds[1] / seconds[0]:.3g} times as fast; the target is {target}")
 
 
 def beside_empymod():
@@ -96,6 +102,58 @@ def beside_empymod():
     compare("1,000 distances, 10 m to 20 km, 1 MHz, on the surface", surface, "distance", 5)
     layered = replace(surface, receiver_height=2.0, cover=COVER)
     compare("The same with a 2 m receiver and two cover layers", layered, "distance", 1)
+    lagged = {"htarg": {"pts_per_dec": -1}}
+    surface, layered = (replace(case, conductivity=1e-4) for case in (surface, layered))
+    compare("On the surface at 0.1 mS/m, against the lagged filter", surface, "distance", 1.5, **lagged)
+    compare("The same with a 2 m receiver and two cover layers", layered, "distance", 0.3, **lagged)
+
+
+def sections():
+    print("\nA section of 200 × 200 points, in radials of 200 points at 5 m depth; the target is at most 100")
+    distance, level = np.linspace(0.5, 500, 200), np.linspace(0.25, 50, 200)[:, None]
+    for name, case in (
+        ("1 MHz, 1 mS/m", Case(1e6, distance, 1e-3, 10.0)),
+        ("1 MHz, two layers", Case(1e6, distance, 1e-3, 10.0, cover=COVER)),
+        ("100 Hz, two layers", Case(100.0, distance, 1e-3, 10.0, cover=COVER)),
+        ("30 MHz, 0.1 mS/m", Case(3e7, distance, 1e-4, 4.0)),
+    ):
+        cases = [
+            replace(case, receiver_depth=5.0),
+            replace(case, receiver_depth=level),
+            replace(case, receiver_height=level),
+        ]
+        one, down, up = in_turns(*(case.solve for case in cases), seconds=2.0)
+        print(f"  {name:22} radial {1e3 * one:4.1f} ms; depths {down / one:4.0f}, heights {up / one:4.0f}")
+
+
+def run_command(checkout, arguments):
+    """Processor seconds of one whole run of the program in `checkout`."""
+    before = os.times()
+    command = [sys.executable, "-B", "-c", "from qsved_gui.cli import main; main()", *arguments]
+    subprocess.run(command, cwd=checkout, check=True, capture_output=True)
+    return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def layered_studies(other):
+    print(f"\nWhole commands, start-up included, beside those in {other}")
+    distance, frequency = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)
+    level = np.abs(Case(frequency, distance, 1e-3, 15.0, cover=((1e-2, 15.0, 3.0),)).solve(moment=238.0).e_z)
+    level *= 10 ** (np.random.default_rng(1).normal(0, 0.3, level.size) / 20)
+    with tempfile.TemporaryDirectory() as folder:
+        readings = Path(folder) / "synthetic.csv"
+        header = "Distance (m),Frequency (Hz),E (V/m)"
+        np.savetxt(
+            readings, np.transpose([distance, frequency, level]), "%.8g", ",", header=header, comments=""
+        )
+        for arguments, target in (
+            (["plan", "resources/examples/permafrost.qsved"], 2.5),
+            (["fit", str(readings), "--cover-layer", "--permittivity", "15"], 4),
+        ):
+            ours, theirs = np.min(
+                [[run_command(place, arguments) for place in (ROOT, other)] for _ in range(3)], axis=0
+            )
+            times = f"{ours:6.2f} s against {theirs:.2f} s: {theirs / ours:.2f} times as fast"
+            print(f"  {arguments[0]:5}{times}; the target is {target}")
 
 
 def scaling():
@@ -149,6 +207,7 @@ def longest_pause(work):
     """The longest time between two calls of the interrupt callback, each at its best of three runs."""
     pauses = []
     for _ in range(3):
+        forget_ladders()
         stamps = [time.perf_counter()]
         with interruptible(lambda stamps=stamps: stamps.append(time.perf_counter())):
             work()
@@ -166,13 +225,16 @@ def typical_calls():
 
 
 def main():
-    parts = {"empymod": beside_empymod, "scaling": scaling, "calls": typical_calls}
+    parts = {"empymod": beside_empymod, "sections": sections, "scaling": scaling, "calls": typical_calls}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", choices=parts, help="run one part")
-    only = parser.parse_args().only
+    parser.add_argument("--beside", type=Path, help="instead, time the layered studies beside this checkout")
+    options = parser.parse_args()
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}")
+    if options.beside:
+        parts = {"studies": lambda: layered_studies(options.beside)}
     for name, part in parts.items():
-        if only in (None, name):
+        if options.only in (None, name):
             part()
 
 

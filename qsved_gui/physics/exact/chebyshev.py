@@ -27,12 +27,11 @@ def tail(values: Complex) -> Real:
     return 2 * np.abs(values @ _tables(values.shape[-1])[2]).max(axis=-1)
 
 
-def interpolate(values: Complex, x: Real) -> Complex:
-    """(m, points) from `values`, (m, order): Σ w·value/(x − x_i) over Σ w/(x − x_i)."""
+def interpolate(values: Complex, x: Real, factor: Real | float = 1.0) -> Complex:
+    """(m, points) from `values`, (m, order): factor·Σ w·value/(x − x_i) over Σ w/(x − x_i)."""
     positions, weights, _ = _tables(values.shape[1])
-    columns = np.ones((positions.size, len(values) + 1), dtype=complex)
-    columns[:, 1:] = values.T
-    columns *= weights[:, None]
+    columns = np.empty((positions.size, len(values) + 1), dtype=complex)
+    columns[:, 0], columns[:, 1:] = weights, (values * weights).T
     result = np.empty((x.size, len(values) + 1), dtype=complex)
     for block in blocks(x.size, _CELLS // positions.size):
         gaps = x[block] - positions[:, None]
@@ -40,4 +39,4 @@ def interpolate(values: Complex, x: Real) -> Complex:
         np.matmul(
             np.reciprocal(gaps, out=gaps).T, columns.view(np.float64), out=result[block].view(np.float64)
         )
-    return result.T[1:] * (1 / result.real[:, 0])
+    return np.multiply(result.T[1:], (factor / result.real[:, 0]).astype(complex), order="C")

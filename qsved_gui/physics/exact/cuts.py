@@ -7,12 +7,10 @@ jλ, and scale = −8/(π·(1 − τ⁴)·ρ²):
     (ρ·S_ρ, ρ·S_z, S_φ) = scale/2·∫ u0·(−τ²·u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ         down from k0
                         + scale/2·∫ −τ²·u1·(u0·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ         down from k1
 
-A cut from k runs along λ = k − j·s²·exp(j·tilt) for s ≥ 0, on which K decays like a Gaussian, and the
-integrand is even in s: see trapezoid.py. The air cut carries the ground wave; the other carries the wave
-through the ground. Arrays are (n,), or hold the nodes of all points end to end.
+A cut from k runs along λ = k + s²·direction for s ≥ 0, with direction = −j·exp(j·tilt). There K decays like a
+Gaussian and the integrand is even in s: see trapezoid.py. The air cut carries the ground wave; the other
+carries the wave through the ground.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -22,12 +20,11 @@ from ..elementary import exp, sqrt, sqrt_right
 from ..points import Points
 from . import trapezoid
 
-# For some points: how many nodes each has, and at every node the three arguments of `_shapes`.
-_Nodes = tuple[Index, Complex, Complex, Complex]
-_Rule = Callable[[Index], _Nodes]
-
-_BLOCK = 160  # points at a time, whose nodes then stay in the processor's cache
 PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
+_BLOCK = 500  # cuts at a time, whose nodes then stay in the processor's cache
+# The other medium's root is j·√(k1² − λ²) on the air cut. On the ground cut it is √(−j·(k0² − λ²)) turned
+# back by 45°, which suits the quick square root.
+_EIGHTH_TURN_BACK = np.exp(-0.25j * np.pi)
 
 
 def cuts(points: Points) -> tuple[Complex, Real]:
@@ -44,106 +41,84 @@ def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
 
     The second is computed only where it is `alive`.
     """
-    rho, contrast = points.distance, points.contrast[0]
-    k0 = points.k0 * rho
-    gap = k0 * contrast / (1 + sqrt(1 + contrast))  # k1 − k0
+    rho, contrast, count = points.distance, points.contrast[0], len(points)
+    permittivity, k0 = 1 + contrast, points.k0 * rho
+    gap = k0 * contrast / (1 + sqrt(permittivity))  # k1 − k0
     ratio = -1 / (2 + contrast)  # kp²/k0² − 1
     pole = k0 * ratio / (1 + sqrt(1 + ratio))  # kp − k0
+    # Turning the air cut away from k1 lets the step stay long.
+    tilt = np.arctan2(gap.imag, gap.real) / 2 * (gap.imag > -trapezoid.OUT_OF_REACH)
 
-    waves, size = np.zeros((2, 3, k0.size), dtype=complex), np.zeros((2, 3, k0.size))
-    air, ground = _air_cut(k0, gap, pole), _ground_cut(k0, gap, pole)
-    for block in blocks(k0.size, _BLOCK):
-        # The nodes of all points and of both cuts lie end to end, so that none is wasted.
-        own = np.arange(block.start, block.stop)
-        live = own[alive[block]]
-        parts = zip(air(own), ground(live), strict=True) if live.size else zip(air(own))
-        counts, wavenumber, other_root, common = (np.concatenate(part) for part in parts)
-        terms, starts = _shapes(wavenumber, other_root, common), np.cumsum(counts) - counts
-        sizes = np.abs(terms)
-        sizes[:, starts[: own.size]] *= 1 + np.abs(pole[block])  # the phase of the pole's wave is rounded
-        for result, sums in (
-            (waves, np.add.reduceat(terms, starts, 1)),
-            (size, np.add.reduceat(sizes, starts, 1)),
-        ):
-            result[0][:, block], result[1][:, live] = sums[:, : own.size], sums[:, own.size :]
+    table = np.hstack([[k0, gap, pole, tilt], np.array([k0 + gap, -gap, pole - gap, 0 * tilt])[:, alive]])
+    on_air_cut = np.arange(table.shape[1]) < count
+    integrals, sizes = _along_cuts(table[0], table[1], table[2], table[3].real, on_air_cut)
+    waves, size = np.zeros((2, 3, count), dtype=complex), np.zeros((2, 3, count))
+    waves[0], waves[1][:, alive] = integrals[:, :count], integrals[:, count:]
+    size[0], size[1][:, alive] = sizes[:, :count], sizes[:, count:]
 
-    scale = -8 / np.pi * (1 + contrast) ** 2 / (contrast * (2 + contrast) * rho * rho)
-    factors = np.empty(waves.shape, dtype=complex)
-    factors[0, 1], factors[0, 2] = scale / rho, scale
-    factors[1] = factors[0, [1, 1, 2]] / -(1 + contrast)
-    factors[0, 0] = factors[1, 0]
+    scale = 8 / np.pi * ratio * permittivity**2 / (contrast * rho * rho)
+    through = scale / -permittivity
+    factors = np.array([[through / rho, scale / rho, scale], [through / rho, through / rho, through]])
     return waves * factors, size * (8 * ROUNDING * np.abs(factors))
 
 
-def _shapes(wavenumber: Complex, other_root: Complex, common: Complex) -> Complex:
-    """(3, …): common·λ²·(other_root·K1, jλ·K0, K1), each K times exp(jλ)."""
-    order_0, order_1 = scaled_k(1j * wavenumber)
-    result = np.empty((3, *common.shape), dtype=complex)
-    common *= wavenumber * wavenumber
-    np.multiply(common, order_1, out=result[2])
-    np.multiply(result[2], other_root, out=result[0])
-    np.multiply(common * order_0, 1j * wavenumber, out=result[1])
-    return result
+def _along_cuts(k: Complex, other: Complex, pole: Complex, tilt: Real, air: Mask) -> tuple[Complex, Real]:
+    """(3, m): exp(jk)/2·∫ u·(u_other·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ down from each k, and its size.
 
+    Arrays are (m,). `other` is the other branch point less k, `pole` is kp − k, and `air` marks the cuts
+    from k0. With offset = λ − k = s²·direction and half_turn² = direction, u is s·half_turn·√(λ + k), so
 
-def _air_cut(k0: Real, gap: Complex, pole: Complex) -> _Rule:
-    # Turning the cut away from k1 lets the step stay long.
-    """The rule for exp(j·k0)/2·∫ u0·(u1·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ.
-
-    On the cut λ − k0 = offset = s²·direction, u0 = s·half_turn·√(λ + k0) and u1 = j·√(k1² − λ²).
+        u·dλ/2 = offset·half_turn·√(λ + k) ds
     """
-    tilt = np.where(gap.imag > -trapezoid.OUT_OF_REACH, np.angle(gap) / 2, 0.0)
-    half_turn = exp(1j * (tilt / 2 - np.pi / 4))
+    half_turn = np.exp(1j * (tilt / 2 - np.pi / 4))
     direction = half_turn * half_turn
-    scale = trapezoid.scale_for(np.minimum(k0, np.abs(gap)))
-    step = trapezoid.step_for(scale, np.array([-k0, gap]) / direction, tilt)
+    singular = np.array([other, np.where(air, -k, pole)]) / direction  # s² there
+    scale = trapezoid.scale_for(np.abs(singular).min(axis=0))
+    step = trapezoid.step_for(scale, singular, tilt)
+    counts = trapezoid.count_for(scale, step, tilt) + 1  # the pole goes first, as one more node
 
-    # The Sommerfeld pole can lie right on the cut. Its effect on the rule is known and is added exactly;
+    # The Sommerfeld pole can lie right on the air cut. Its effect on the rule is known and is added exactly;
     # the nodes only have to keep clear of it.
     s_pole = sqrt(pole / direction)
     v_pole = trapezoid.to_v(s_pole, scale)
-    first = np.where(np.abs(v_pole.real / step % 1 - 0.5) < 0.25, 1.0, 0.5) * step
-    weight = trapezoid.pole_weight(v_pole, step, first) / (2 * s_pole * direction)
+    first = np.where(air & (np.abs(v_pole.real / step % 1 - 0.5) < 0.25), 1.0, 0.5) * step
     # A turned cut may have swept past the pole, whose residue then belongs to the integral.
-    weight -= np.where(v_pole.imag > 0, 1j * np.pi / (s_pole * direction), 0.0)
+    weight = trapezoid.pole_weight(v_pole, step, first) / 2 - 1j * np.pi * (v_pole.imag > 0)
+    weight, at_pole = np.where(air, weight / (s_pole * direction), 0.0), pole * air
 
-    counts = trapezoid.count_for(scale, step, tilt) + 1  # the pole goes first, as one more node
+    spacing = np.array([first - step, scale, step])
+    table = np.array([k, other, pole, direction, np.where(air, 1, -1j)])
+    integrals, sizes = np.empty((3, k.size), dtype=complex), np.empty((3, k.size))
+    for block in blocks(k.size, _BLOCK):
+        # The nodes of all cuts lie end to end, so that none is wasted.
+        own = counts[block]
+        firsts = own.cumsum() - own
+        start, own_scale, own_step = spacing[:, block].repeat(own, axis=1)
+        s, weights = trapezoid.nodes(start + ragged(own)[1] * own_step, own_scale, own_step)
+        terms = _terms(table[:, block].repeat(own, axis=1), s, weights, firsts, at_pole[block], weight[block])
+        integrals[:, block], sizes[:, block] = (np.add.reduceat(x, firsts, 1) for x in (terms, np.abs(terms)))
+        sizes[:, block] += np.abs(
+            terms[:, firsts] * at_pole[block]
+        )  # the phase of the pole's wave is rounded
+    integrals[0] *= np.where(air, 1j, _EIGHTH_TURN_BACK)
+    return integrals * half_turn, sizes
 
-    def rule(chosen: Index) -> _Nodes:
-        i, place = ragged(counts[chosen])
-        i, at_pole = i + chosen[0], place == 0
-        own_step, own_k0, own_gap, own_pole = step[i], k0[i], gap[i], pole[i]
-        s, weights = trapezoid.nodes(first[i] + (place - 1) * own_step, scale[i], own_step)
-        offset = (s * s) * direction[i]  # λ − k0
-        common = weights / (offset - own_pole)
-        offset[at_pole], common[at_pole] = pole[chosen], weight[chosen]
-        wavenumber = own_k0 + offset
-        both = wavenumber + own_k0
-        common *= exp(-1j * offset) * sqrt_right(both) * (offset * half_turn[i]) / (both + own_pole)
-        return counts[chosen], wavenumber, 1j * sqrt_right((own_gap - offset) * (both + own_gap)), common
 
-    return rule
-
-
-def _ground_cut(k0: Real, gap: Complex, pole: Complex) -> _Rule:
-    """The rule for exp(j·k1)/2·∫ u1·(u0·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ.
-
-    On the cut λ = k1 − j·s², so u1·dλ/2 = exp(−3jπ/4)·s²·√(λ + k1) ds.
-    """
-    scale = trapezoid.scale_for(np.abs(gap))
-    step = trapezoid.step_for(scale, -1j * np.array([gap, gap - pole]))
-    counts = trapezoid.count_for(scale, step)
-
-    def rule(chosen: Index) -> _Nodes:
-        i, place = ragged(counts[chosen])
-        i = chosen[i]
-        own_step, own_k0, own_gap, own_pole = step[i], k0[i], gap[i], pole[i]
-        s, weights = trapezoid.nodes((place + 0.5) * own_step, scale[i], own_step)
-        square = s * s
-        offset = own_gap - 1j * square  # λ − k0
-        both = offset + 2 * own_k0
-        common = (weights * square * np.exp(-square)) * np.exp(-0.75j * np.pi) * sqrt_right(both + own_gap)
-        common /= (offset - own_pole) * (both + own_pole)
-        return counts[chosen], own_k0 + offset, sqrt_right(offset) * sqrt_right(both), common
-
-    return rule
+def _terms(
+    table: Complex, s: Real, weights: Real, firsts: Index, at_pole: Complex, weight: Complex
+) -> Complex:
+    """(3, nodes): the weighted integrands, less their constants. The pole replaces the nodes `firsts`."""
+    k, other, pole, direction, turn = table
+    offset = (s * s) * direction
+    from_pole, common = offset - pole, weights.astype(complex)
+    offset[firsts], from_pole[firsts], common[firsts] = at_pole, 1.0, weight
+    wavenumber = k + offset
+    both, argument = wavenumber + k, 1j * wavenumber
+    common *= exp(-1j * offset) * sqrt_right(both) * offset * (wavenumber * wavenumber)
+    common /= from_pole * (both + pole)
+    order_0, order_1 = scaled_k(argument)
+    terms = np.empty((3, s.size), dtype=complex)
+    np.multiply(common, order_1, out=terms[2])
+    np.multiply(terms[2], sqrt_right(turn * (other - offset) * (both + other)), out=terms[0])
+    np.multiply(common * order_0, argument, out=terms[1])
+    return terms

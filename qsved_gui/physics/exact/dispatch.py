@@ -20,6 +20,7 @@ _BLOCK = 2048
 _FINITE_BLOCK = 400  # each of these points has 44 nodes
 _SADDLE_FROM = 3.0  # |k1|·(ρ + h + d); nearer to the source the saddle point would decline anyway
 _PICTURE = 4096  # points from which a grid of heights and distances is quicker on a shared path
+_TINY = 5e-324  # makes the relative error of a component that vanishes identically 0
 _LOST_BEYOND = 900.0  # nepers; no moment within the limits brings such a field back into a double's range
 
 
@@ -29,12 +30,13 @@ def exact(points: Points) -> tuple[Complex, Real]:
 
     def solve(method: Method, chosen: Mask | Index, size: int = len(points)) -> None:
         """Run `method` on those of `chosen` that have no result yet. It declines with an infinite error."""
-        positions = np.flatnonzero(chosen & ~np.isfinite(error)) if chosen.dtype == bool else chosen
+        positions = (chosen & (error == np.inf)).nonzero()[0] if chosen.dtype == bool else chosen
         whole = positions.size == len(points)
         for block in blocks(positions.size, size):
             i = block if whole else positions[block]
-            field[:, i], spread = method(points if whole and size >= len(points) else points[i])
-            error[i] = np.where(spread == 0, 0.0, spread / np.abs(field[:, i])).max(axis=0)
+            values, spread = method(points if whole and size >= len(points) else points[i])
+            relative = (spread / (np.abs(values) + _TINY)).max(axis=0)
+            field[:, i], error[i] = values, np.fmin(relative, np.inf)  # an error that is NaN becomes infinite
 
     in_air = points.depth == 0
     covered, surface = len(points.thickness) > 0, in_air & (points.height == 0)
@@ -46,7 +48,7 @@ def exact(points: Points) -> tuple[Complex, Real]:
     else:
         if len(points) >= _PICTURE:
             solve(shared_path, in_air & ~surface)
-        if not np.isfinite(error).all():
+        if error.max() == np.inf:
             index = sqrt(1 + points.contrast[0])
             ground_wavenumber, gap = points.k0 * np.abs(index), points.k0 * np.abs(index - 1)
             solve(series.series, surface & (ground_wavenumber * points.distance <= series.REACH), _BLOCK)
@@ -64,5 +66,4 @@ def exact(points: Points) -> tuple[Complex, Real]:
     phase = points.k0 * points.distance
     field *= exp(-1j * phase)
     error += ROUNDING * (2 + phase)  # k0 itself is rounded, which shifts the phase
-    error[np.isnan(error)] = np.inf
     return field, error

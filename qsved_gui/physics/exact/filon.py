@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
 from ..arrays import Complex, Real
-from ..elementary import exp, powers, real_matmul
+from ..elementary import exp, polynomials, real_matmul
 
 ORDER = 24  # nodes on a panel: rounding accuracy for a singularity about half a width beyond its end
 GAUSS_REACH = 26.0  # the largest |exponent| across a panel that plain Gauss-Legendre resolves
@@ -52,7 +52,7 @@ def filon_weights(exponent: Complex, at_start: Complex, at_stop: Complex) -> Com
     Passing 0 for `at_start` or `at_stop` leaves out the term of that end.
     """
     inverse = 1 / exponent
-    ends = real_matmul(_AT_ENDS, powers(inverse, ORDER))
+    ends = polynomials(_AT_ENDS, inverse)
     moments = ends[:ORDER] * (at_stop * inverse)
     moments -= ends[ORDER:] * (at_start * inverse)
     return real_matmul(TO_LEGENDRE.T, moments)

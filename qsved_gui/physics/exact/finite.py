@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import ROUNDING, Complex, Real
 from ..bessel import scaled_k
-from ..elementary import exp, exp_and_expm1, log_slope, sqrt
+from ..elementary import exp_and_expm1, log_slope, sqrt
 from ..points import Points
 from .filon import NODES, WEIGHTS
 
@@ -39,7 +39,7 @@ def finite(points: Points) -> tuple[Complex, Real]:
 
     v = NODES[:, None] * span
     x, lag, _ = _along_stretch(v, contrast, phase)
-    wave = exp(-0.5 * v - lag)
+    wave = np.exp(-0.5 * v - lag)
     magnetic = (1 + x) * wave
     vertical = magnetic + x * x * wave
 
@@ -47,7 +47,7 @@ def finite(points: Points) -> tuple[Complex, Real]:
     x, lag, rise = _along_stretch(v, contrast, phase)
     # The nodes are symmetric, so reversing them gives the same function of span − v.
     growth = np.divide(rise, v, out=np.ones_like(v), where=np.abs(v) > 1e-100)
-    radial = sqrt(growth * growth[::-1]) * exp(0.5 * v - lag) * x * scaled_k(x)[1]
+    radial = sqrt(growth * growth[::-1]) * np.exp(0.5 * v - lag) * x * scaled_k(x)[1]
 
     for component, (weights, values, factor) in enumerate(
         (

@@ -21,24 +21,19 @@ def distance_band(points: Points, parts: int = 1) -> Real:
 
 
 def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:
-    """An order that makes neighbours of points with the same kernel and keys, and the size of each group."""
-    keys = [
-        *more_keys,
-        points.height,
-        points.depth,
-        *points.contrast.real,
-        *points.contrast.imag,
-        *points.thickness,
-        points.k0,
-    ]
-    keys = [key for key in keys if (key != key[0]).any()]
+    """An order that makes neighbours of points with the same kernel and keys, and the size of each group.
+
+    The groups come in order of k0.
+    """
+    contrast = points.contrast
+    table = np.vstack(
+        [*more_keys, points.height, points.depth, contrast.real, contrast.imag, points.thickness, points.k0]
+    )
+    keys = table[(table != table[:, :1]).any(axis=1)]
     order = np.arange(len(points))
     for key in keys:
         checkpoint()
-        order = order[np.argsort(key[order], kind="stable")]
-    edge = np.zeros(len(points) + 1, dtype=bool)
-    edge[0] = edge[-1] = True
-    for key in keys:
-        ordered = key[order]
-        edge[1:-1] |= ordered[1:] != ordered[:-1]
-    return order, np.diff(np.flatnonzero(edge))
+        order = order[key[order].argsort(kind="stable")]
+    keys, edge = keys[:, order], np.ones(len(points) + 1, dtype=bool)
+    edge[1:-1] = (keys[:, 1:] != keys[:, :-1]).any(axis=0)
+    return order, np.diff(edge.nonzero()[0])

@@ -13,7 +13,7 @@ The source has ζ = d − h and r = `near`; the image has ζ = d + h and r = `fa
 import numpy as np
 
 from ..arrays import ROUNDING, Complex, Real
-from ..elementary import exp, exp_and_expm1
+from ..elementary import exp_and_expm1
 from ..points import Points
 
 _ORDERS = np.arange(2.0, 6.0)[:, None]
@@ -33,7 +33,7 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
     lag = k0 * offset * offset / (near + rho)  # k0·(r − ρ)
     extra = 4 * source * receiver / (near + far)  # the image's longer path
     # exp(−j·k0·r)/rⁿ for n = 2 … 5: at the source, at the image, and the change between the two.
-    direct = exp(-1j * lag) * near**-_ORDERS
+    direct = np.exp(-1j * lag) * near**-_ORDERS
     ratio, change = exp_and_expm1(-1j * (k0 * extra) - _ORDERS * np.log1p(extra / near))
     waves = np.array([direct, direct * change, direct * ratio]).swapaxes(0, 1)
     first = waves[1] + 1j * k0 * waves[0]

@@ -7,7 +7,6 @@ x = 2·ln(ρ/low)/span − 1. Waves through the ground beat against the carrier 
 import numpy as np
 
 from ..arrays import Complex, Index, Real, ragged
-from ..elementary import exp
 from ..interrupt import checkpoint
 from ..points import Points
 from . import chebyshev
@@ -125,4 +124,4 @@ def _carrier(points: Points) -> Complex:
     """The phase and the spreading of the wave through the air, which interpolation need not follow."""
     rho, height = points.distance, points.height
     lag = points.k0 * height**2 / (np.sqrt(rho * rho + height * height) + rho)
-    return exp(-1j * lag) / (rho * rho + (height + points.depth) ** 2)
+    return np.exp(-1j * lag) / (rho * rho + (height + points.depth) ** 2)

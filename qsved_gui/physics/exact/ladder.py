@@ -49,6 +49,9 @@ class Ladder:
         self.lift = LIFT / self.furthest
         self.edges = np.array([_edges(*pair) for pair in zip(k0.tolist(), self.lift.tolist(), strict=True)])
         self._starts, self._steps = self.edges.ravel(), np.append(np.diff(self.edges.ravel()), 0) / 2**DEPTH
+        self._wide_from = WIDE / (
+            np.abs(self._steps) * np.repeat(self.furthest, RUNGS)
+        )  # places, on each rung
         # Panels in the order in which they were first needed, in arrays with room to spare.
         self._slots: dict[int, int] = {}
         self._weights, self._spreads = (
@@ -65,10 +68,19 @@ class Ladder:
         """(2, n): λ at the start and the stop of each panel."""
         return self.at(np.array([place, place + (1 << level)]))
 
-    @staticmethod
-    def key(place: Index, level: Index, before: Index, after: Index) -> Index:
-        """One number for a panel and the lower of the two levels that meet at each of its ends."""
-        return ((place * _LEVELS + level) * _LEVELS + before) * _LEVELS + after
+    def keys(self, path: Index, place: Index, level: Index) -> Index:
+        """One number for each panel of some paths, which holds all that its weights depend on.
+
+        Besides its place and level, that is the lower of the two levels that meet at each of its ends; but
+        not on a panel so narrow that it keeps its end terms at every distance.
+        """
+        order = np.lexsort((place, path))
+        left, right = order[:-1], order[1:]
+        joined = path[left] == path[right]
+        before, after = level.copy(), level.copy()
+        after[left[joined]] = before[right[joined]] = np.minimum(level[left], level[right])[joined]
+        wide = (1 << level) >= self._wide_from[place >> DEPTH]
+        return (place * _LEVELS + level) * _LEVELS**2 + (before * _LEVELS + after) * wide
 
     def start_of(self, keys: Index) -> Real:
         """Re λ at the start of each panel."""
@@ -86,7 +98,7 @@ class Ladder:
         missing = [key for key in wanted if key not in self._slots]
         used, room = len(self._slots), self._spreads.shape[1]
         if used + len(missing) > room:
-            room = 2 * used + len(missing)
+            room = 3 * used + len(missing)
             weights = np.empty((*self._weights.shape[:2], room, ORDER), dtype=complex)
             spreads = np.empty((4, room, self.distance.shape[1]))
             weights[:, :, :used], spreads[:, :used] = self._weights[:, :, :used], self._spreads[:, :used]

@@ -20,9 +20,10 @@ from ..elementary import exp, exp_and_expm1, sqrt
 from ..points import Points
 from . import trapezoid
 
-# One rule for all distances, which keeps the wave smooth in ρ: s = sinh v in steps that keep
-# trapezoid.DIGITS.
-_S, _WEIGHTS = trapezoid.nodes((np.arange(24)[:, None] + 0.5) * 0.108, np.ones(1), np.full(1, 0.108))
+# One rule for all distances, which keeps the wave smooth in ρ. It reaches s = 6, in steps that suit the
+# Gaussian and a branch point k0 that lags by a few radians or more.
+_SCALE, _STEP, _COUNT = np.array(2.5), np.array(0.102), 16
+_S, _WEIGHTS = trapezoid.nodes((np.arange(_COUNT)[:, None] + 0.5) * _STEP, _SCALE, _STEP)
 
 
 def lateral_wave(points: Points) -> Complex:

@@ -18,13 +18,13 @@ _SERIES = K_SERIES[:2] * (-1.0) ** np.arange(K_SERIES.shape[1])  # of J0 and 2·
 # The amplitudes of bessel.py as N_ν/Q. Rows: the even parts of N_0, N_1 and Q, then their odd parts.
 _AMPLITUDES = np.pad(RATIONAL + RATIONAL[2] * np.array([[1], [1], [0]]), ((0, 0), (0, 1)))
 _EVEN_AND_ODD = np.vstack([_AMPLITUDES[:, ::2], _AMPLITUDES[:, 1::2]])
-_NARROW = 5.0  # width·ρ up to which Taylor's series serves; its terms grow to exp(_NARROW/2) before they fall
-_TAYLOR_TERMS = 26  # by then they are below rounding
+_NARROW = 7.0  # width·ρ up to which Taylor's series serves; its terms grow to exp(_NARROW/2) before they fall
+_TAYLOR_TERMS = 29  # by then they are below rounding
 _TAYLOR_PAIRS = 100  # with fewer narrow pairs, its many small steps cost more than they save
-_DEGREES = np.arange(_TAYLOR_TERMS)[:, None]
-# Gauss weights times tᵐ, and times its derivative, for −1 ≤ t ≤ 1.
-_MONOMIALS = WEIGHTS * np.array([(2 * NODES - 1) ** _DEGREES, _DEGREES * (2 * NODES - 1) ** (_DEGREES - 1)])
-_BLOCK = 200  # pairs of a panel and a distance at a time, which stay in the processor's cache
+_DEGREES, _T = np.arange(_TAYLOR_TERMS), 2 * NODES[:, None] - 1
+# Gauss weights times tᵐ at each node, for −1 ≤ t ≤ 1; below them the same for its derivative.
+_MONOMIALS = np.vstack([WEIGHTS[:, None] * _T**_DEGREES, WEIGHTS[:, None] * _DEGREES * _T ** (_DEGREES - 1)])
+_BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the processor's cache
 
 
 def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> None:
@@ -34,7 +34,8 @@ def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kep
     level.
     """
     near = np.abs(stop)[:, None] * rho <= _SERIES_UP_TO
-    _fill_series(weights, start, stop, rho, near)
+    some = near.any(axis=1)
+    weights[:, some], weights[:, ~some] = _series_weights(start[some], stop[some], rho[some], near[some]), 0
     narrow = ~near & ((stop - start).real[:, None] * rho <= _NARROW)
     panel, column = np.nonzero(narrow)
     if panel.size >= _TAYLOR_PAIRS:
@@ -46,8 +47,8 @@ def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kep
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
 
 
-def _fill_series(weights: Complex, start: Complex, stop: Complex, rho: Real, near: Mask) -> None:
-    """Gauss weights times the series of J0 and J1 where `near`, and 0 elsewhere.
+def _series_weights(start: Complex, stop: Complex, rho: Real, near: Mask) -> Complex:
+    """(2, panels, D, ORDER): Gauss weights times the series of J0 and J1 where `near`, and 0 elsewhere.
 
     Every term is a product, as λρ/2 = half·shape with half = |stop|·ρ/2 and shape = λ/|stop|.
     """
@@ -57,12 +58,14 @@ def _fill_series(weights: Complex, start: Complex, stop: Complex, rho: Real, nea
     of_node = powers(shape * shape, terms) * (WEIGHTS * step)
     of_distance = powers(half * half, terms)
     of_distance[0] = near
+    weights = np.empty((2, *rho.shape, ORDER), dtype=complex)
     for order, series in enumerate(_SERIES):
         if order:
             of_node *= shape
             of_distance *= half
-        columns = (of_node * series[:, None, None]).view(np.float64).swapaxes(0, 1)
-        np.matmul(of_distance.transpose(1, 2, 0), columns, out=weights[order].view(np.float64))
+        rows = (of_distance * series[:, None, None]).transpose(1, 2, 0)
+        np.matmul(rows, of_node.view(np.float64).swapaxes(0, 1), out=weights[order].view(np.float64))
+    return weights
 
 
 def _taylor_weights(start: Complex, stop: Complex, rho: Real) -> Complex:
@@ -75,7 +78,7 @@ def _taylor_weights(start: Complex, stop: Complex, rho: Real) -> Complex:
     width = (stop - start).real
     half = width * rho / 2
     inverse = np.reciprocal(start * rho + half)  # 1/z
-    wave = exp_j_product(start.real, -rho) * exp(start.imag * rho - 1j * half)  # exp(−jz), its phase exact
+    wave = exp_j_product(start.real, -rho) * np.exp(start.imag * rho - 1j * half)  # exp(−jz), its phase exact
     outgoing, incoming = k_amplitudes(inverse * np.array([[-1j], [1j]])).swapaxes(0, 1)
     outgoing *= (1 + 1j) * wave
     incoming *= (1 - 1j) / wave
@@ -84,9 +87,11 @@ def _taylor_weights(start: Complex, stop: Complex, rho: Real) -> Complex:
     c[0], c[1] = envelope * (outgoing[0] + incoming[0]), envelope * (-1j * half) * (outgoing[1] - incoming[1])
     q, square = half * inverse, (half * half).astype(complex)
     for m in range(_TAYLOR_TERMS - 2):
-        c[m + 2] = ((m + 1) ** 2 * q * c[m + 1] + square * (c[m] + q * c[m - 1])) * (-1 / ((m + 1) * (m + 2)))
-    weights = np.array([real_matmul(table.T, c[:-1]) for table in _MONOMIALS])
-    weights[1] *= -1 / half
+        c[m + 2] = (q * ((m + 1) ** 2 * c[m + 1] + square * c[m - 1]) + square * c[m]) * (
+            -1 / ((m + 1) * (m + 2))
+        )
+    weights = real_matmul(_MONOMIALS, c[:-1]).reshape(2, ORDER, -1)
+    weights[1] *= (-1 / half).astype(complex)
     return weights.swapaxes(1, 2)
 
 

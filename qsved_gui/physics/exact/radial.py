@@ -8,6 +8,7 @@ field.
 """
 
 import math
+from functools import reduce
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from ..points import Points
 from . import chebyshev, trapezoid
 from .cuts import PHASE_NOISE, two_waves
 from .lateral import lateral_wave
-from .shared_path import shared_path
+from .shared_path import in_bands
 
-FEWEST = 300  # points in a row over one ground; fewer are quicker by the other methods
+FEWEST = 300  # points in a row over one ground; fewer are quicker by other methods
+_SHARING = 4  # runs at one frequency
 _NEAREST = 0.3  # |gap|·ρ on bare ground; any nearer and the two waves cancel by more than a digit
 _BEATS = 8.0  # |gap|·ρ up to which the nodes can follow the beats themselves
-_ORDER, _ORDER_COVERED = 31, 26  # nodes in an interval
+_ORDER, _ORDER_COVERED = 30, 24  # nodes in an interval
 # The most ln ρ in one interval. The waves of bare ground are analytic to about |Im ln ρ| = 2.5, but the
 # fading modes of a cover only to about 1.
 _SPAN, _SPAN_COVERED = 4.0, 2.0
@@ -31,7 +33,9 @@ _MODES = (
     25.0,
 )  # the |gap|·ρ at which such modes beat but have not yet faded; intervals there are halved
 _LEBESGUE = 2.0  # how much interpolation magnifies the errors at the nodes, which are independent
-_TOLERANCE = 1e-12  # of the field, for the last coefficients; a point above it is left to the other methods
+# Of the field, for the last coefficients, which are some fifty times the true error. An interval above it is
+# left to the other methods.
+_TOLERANCE = 5e-12
 _ACCEPTED, _ACCEPTED_COVERED = (
     1e-12,
     1e-10,
@@ -41,21 +45,21 @@ _ACCEPTED, _ACCEPTED_COVERED = (
 def long_runs(points: Points, chosen: Mask) -> list[Index]:
     """The runs of at least FEWEST neighbours among the `chosen` points that differ only in distance."""
     covered = len(points.thickness) > 0
-    changed = np.ones(len(points) + 1, dtype=bool)
-    changed[1:-1] = (points.k0[1:] != points.k0[:-1]) | (
-        points.contrast[:, 1:] != points.contrast[:, :-1]
-    ).any(axis=0)
-    for key in (points.source_height, points.receiver_height, *points.thickness) if covered else ():
-        changed[1:-1] |= key[1:] != key[:-1]
-    edges, runs = np.flatnonzero(changed), []
-    for run in np.flatnonzero(edges[1:] - edges[:-1] >= FEWEST):
+    keys = [points.k0, *points.contrast]
+    if covered:
+        keys += [points.source_height, points.receiver_height, *points.thickness]
+    changed = reduce(np.logical_or, (key[1:] != key[:-1] for key in keys))
+    edges, runs = np.concatenate([[0], changed.nonzero()[0] + 1, [len(points)]]), []
+    for run in (edges[1:] - edges[:-1] >= FEWEST).nonzero()[0]:
         own = slice(first := edges[run], edges[run + 1])
-        # Within a few heights of the source the field does not follow exp(−j·k0·ρ)/ρ².
+        # Within its height of the source the field does not follow exp(−j·k0·ρ)/ρ².
         rho = points.distance[own]
         far = rho > points.height[first] if covered else abs(_gap(points, first)) * rho >= _NEAREST
-        if (members := np.flatnonzero(chosen[own] & far)).size >= FEWEST:
+        if (members := (chosen[own] & far).nonzero()[0]).size >= FEWEST:
             runs.append(first + members)
-    return runs
+    # Several grounds under cover gain more from a path that they share.
+    shared = covered and len(runs) >= _SHARING and (points.k0 == points.k0[0]).all()
+    return [] if shared else runs
 
 
 def radial(points: Points) -> tuple[Complex, Real]:
@@ -63,42 +67,42 @@ def radial(points: Points) -> tuple[Complex, Real]:
     rho, gap, covered = points.distance, _gap(points, 0), len(points.thickness) > 0
     order, position = _ORDER_COVERED if covered else _ORDER, np.log(rho)
     edges = _edges(position.min(), position.max(), abs(gap), covered)
-    count, edges, position = edges.size - 1, np.exp(edges), np.interp(position, edges, np.arange(edges.size))
-    nodes = points[np.zeros(count * order, dtype=np.intp)]
-    ratios = (edges[1:] / edges[:-1])[:, None]
-    nodes.distance[:] = (edges[:-1, None] * ratios ** (0.5 + 0.5 * chebyshev.nodes(order))).ravel()
+    # The number of each point's interval, plus its place in it.
+    count, position = edges.size - 1, np.interp(position, edges, np.arange(edges.size))
+    places = np.arange(count)[:, None] + (0.5 + 0.5 * chebyshev.nodes(order))
+    nodes = points[np.zeros(places.size, dtype=np.intp)]
+    nodes.distance[:] = np.exp(np.interp(places.ravel(), np.arange(edges.size), edges))
+    edges = np.exp(edges)
     alive = (gap.imag * edges[:-1] > -trapezoid.OUT_OF_REACH) & (
         (abs(gap) * edges[1:] > _BEATS) | (not covered)
     )
-    waves, errors = (
-        (array * nodes.distance**2).reshape(6, count, order)
-        for array in (_waves_under_cover if covered else two_waves)(nodes, np.repeat(alive, order))
-    )
+    live = np.repeat(alive, order)
+    found = _waves_under_cover(nodes, live) if covered else two_waves(nodes, live)
+    waves, errors = ((array * nodes.distance**2).reshape(6, count, order) for array in found)
     tail = chebyshev.tail(waves)
     spread = tail + _LEBESGUE * errors.max(axis=2)
+    spread[3:] += (8 * ROUNDING * PHASE_NOISE * abs(gap)) * edges[1:] * np.abs(waves[3:]).max(axis=2)
 
-    field, error = np.empty((3, rho.size), dtype=complex), np.empty((3, rho.size))
-    interval, scale = position.astype(np.intp), 1 / (rho * rho)
-    for n in range(count):
-        if (inside := np.flatnonzero(interval == n)).size == 0:
+    smallest = np.abs(waves[:3] + waves[3:] * np.exp(-1j * gap * nodes.distance).reshape(count, order)).min(
+        axis=2
+    )
+    faded = spread[:3] + spread[3:] * np.exp(gap.imag * edges[:-1])
+    accepted = _ACCEPTED_COVERED if covered else _ACCEPTED
+    fit = ((faded <= accepted * smallest) & (tail[:3] <= _TOLERANCE * smallest)).all(axis=0)
+
+    field, error = np.zeros((3, rho.size), dtype=complex), np.full((3, rho.size), np.inf)
+    interval = position.astype(np.intp)
+    for n in fit.nonzero()[0].tolist():
+        if (inside := (interval == n).nonzero()[0]).size == 0:
             continue
         i = slice(inside[0], inside[-1] + 1) if inside[-1] - inside[0] < inside.size else inside
-        both = chebyshev.interpolate(waves[: 6 if alive[n] else 3, n], 2 * position[i] - (2 * n + 1))
-        field[:, i], error[:, i] = both[:3], spread[:3, n, None]
+        x, scale = 2 * position[i] - (2 * n + 1), 1 / (rho[i] * rho[i])
+        both, bound = chebyshev.interpolate(waves[: 6 if alive[n] else 3, n], x, scale), spread[:3, n, None]
         if alive[n]:
-            wave = exp(-1j * gap * rho[i])
-            field[:, i] += both[3:] * wave
-            phase_noise = (
-                8 * ROUNDING * PHASE_NOISE * abs(gap) * np.abs(waves[3:, n]).max(axis=1, keepdims=True)
-            )
-            error[:, i] += (spread[3:, n, None] + phase_noise * rho[i]) * np.exp(gap.imag * rho[i])
-    size = np.abs(field)
-    fit = error <= (_ACCEPTED_COVERED if covered else _ACCEPTED) * size
-    if covered:
-        fit &= tail[:3, interval] <= _TOLERANCE * size
-    field *= scale
-    error *= scale
-    error[:, ~fit.all(axis=0)] = np.inf
+            lag = (-1j * gap) * rho[i]
+            both[:3] += both[3:] * exp(lag)
+            bound = bound + spread[3:, n, None] * np.exp(lag.real)
+        field[:, i], error[:, i] = both[:3], bound * scale
     return field, error
 
 
@@ -117,11 +121,11 @@ def _edges(low: float, high: float, gap: float, covered: bool) -> Real:
 def _waves_under_cover(nodes: Points, alive: Mask) -> tuple[Complex, Real]:
     """As `two_waves`. Whatever the second wave gets wrong stays in the first, so it adds no error."""
     waves, errors = np.zeros((2, 3, len(nodes)), dtype=complex), np.zeros((2, 3, len(nodes)))
-    waves[0], errors[0] = shared_path(nodes, for_interpolation=True)
+    waves[0], errors[0] = in_bands(nodes, len(nodes) // _ORDER_COVERED)
     if alive.any():
         beating = nodes[alive]
         waves[1][:, alive] = ground = lateral_wave(beating)
-        waves[0][:, alive] -= ground * exp(-1j * _gap(nodes, 0) * beating.distance)
+        waves[0][:, alive] -= ground * np.exp(-1j * _gap(nodes, 0) * beating.distance)
     return waves, errors
 
 

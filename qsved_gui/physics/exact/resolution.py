@@ -6,6 +6,7 @@
 import numpy as np
 
 from ..arrays import Complex, Real
+from ..elementary import sqrt
 from ..points import Points
 from .filon import GAUSS_REACH, ORDER, TO_LEGENDRE
 from .path import BAND_RATIO, BESSEL, Panels
@@ -63,7 +64,7 @@ def _echo_phase(start: Complex, stop: Complex, media: Points) -> Real:
     """The vertical phase of the echoes from the ground, weighted by their strength, and of the way down."""
     phase = media.k0 * media.height
     if len(media.thickness):
-        across = 2 * media.thickness * np.sqrt(start**2 - media.k0**2 * (1 + media.contrast[:-1]))
+        across = 2 * media.thickness * sqrt(start**2 - media.k0**2 * (1 + media.contrast[:-1]))
         phase = phase + (np.abs(across) * np.exp(-across.real.cumsum(axis=0))).sum(axis=0)
     if media.depth.any():
         down = np.abs(stop**2 - media.k0**2 * (1 + media.contrast))

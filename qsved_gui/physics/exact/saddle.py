@@ -17,7 +17,7 @@ import numpy as np
 
 from ..arrays import ROUNDING, Complex, Index, Mask, Real
 from ..bessel import scaled_k
-from ..elementary import exp, sqrt
+from ..elementary import sqrt
 from ..points import Points
 from . import trapezoid
 from .images import source_and_image
@@ -113,7 +113,7 @@ def saddle(points: Points) -> tuple[Complex, Real]:
         size[:, passed] += lateral_size
 
     lag = rays.phase * rays.cos**2 / (1 + rays.sin)  # k0·(r − ρ)
-    factors = exp(-1j * lag) * (k0 * k0 / np.pi) * np.array([-k0, -k0, np.full(k0.shape, 1j)])
+    factors = np.exp(-1j * lag) * (k0 * k0 / np.pi) * np.array([-k0, -k0, np.full(k0.shape, 1j)])
     closed, closed_error = source_and_image(points[i], np.where(grazing, -1.0, rays.contrast))
     field[:, i] = closed + factors * total
     error[:, i] = closed_error + ROUNDING * (8 + lag) * np.abs(factors) * size
@@ -137,7 +137,7 @@ def _through_saddle(
     v_pole = trapezoid.to_v(s_pole, scale)
     first = (v_pole.real / step + 0.5) % 1 * step  # puts the pole halfway between two nodes
     residue = -2 * (1 + contrast) ** 2 * cosine / (sine * contrast * (2 + contrast))
-    weight = residue * exp(-s_pole * s_pole) * trapezoid.pole_weight(v_pole, step, first)
+    weight = residue * np.exp(-s_pole * s_pole) * trapezoid.pole_weight(v_pole, step, first)
     total = rays.integrands(sine, cosine, np.where(near_pole, weight, 0.0))
     size = np.abs(total) * (1 + np.abs(s_pole) ** 2)
 
@@ -190,6 +190,6 @@ def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Comp
         jump = cosine * root / ((2 + local.contrast) * cosine * cosine - 1)
         terms = local.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
         total[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
-    factor = 4j * (1 + rays.contrast) / rays.contrast * exp(-branch)
+    factor = 4j * (1 + rays.contrast) / rays.contrast * np.exp(-branch)
     phase_noise = 1 + _PHASE_NOISE * np.abs(branch)
     return total * factor, np.where(counts > _MAX_NODES, np.inf, size * np.abs(factor) * phase_noise)

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..arrays import ROUNDING, Complex, Real
 from ..bessel import K_SERIES
-from ..elementary import exp, log, log_slope, sqrt
+from ..elementary import log, log_slope, sqrt
 from ..points import Points
 
 REACH = 5.0  # the largest |k1|·ρ; the terms grow to about exp(REACH) before they fall
@@ -46,7 +46,7 @@ def series(points: Points) -> tuple[Complex, Real]:
     terms = _terms_needed(float(reach.max()))
     scale = 2 * (1 + contrast) / ((2 + contrast) * rho * rho)
     size, growth = np.abs(scale), np.exp(reach)
-    scale *= exp(1j * k0)
+    scale *= np.exp(1j * k0)
     field[0] = _radial(k0, contrast, index, terms) * (scale / rho)
     field[1:] = _vertical_and_magnetic(k0, contrast, index, terms) * scale
     field[1] /= rho

@@ -8,19 +8,18 @@ and splits the panels that it needs finer. A point whose error ends above the li
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Index, Mask, Real, blocks, ragged
+from ..arrays import Complex, Index, Real, blocks
 from ..elementary import exp_j_product
 from ..points import Points
-from . import path, resolution
-from .filon import NODES, ORDER
+from . import resolution
+from .filon import ORDER
 from .grouping import group_by_kernel
-from .hankel_panels import WIDE
-from .integrand import closed_part, integrands, reference_for, shaping_path, with_phase_noise
-from .ladder import DEPTH, RUNGS, Ladder, ladder_for
+from .integrand import closed_part, reference_for, with_phase_noise
+from .ladder import Ladder, ladder_for
+from .ladder_sampling import Samples, sample
 
 # The estimated relative error to which a result is kept. The contour does little better, in the air or
 # buried.
@@ -32,42 +31,18 @@ _KERNELS_PER_FREQUENCY = 4
 _DISTANCES_PER_KERNEL = 48  # with more, interpolation along distance is cheaper
 _SPARSEST = 4  # kernels × distances, over the points wanted
 _COLUMNS = 400  # distances of one ladder, which bounds its memory
-_KERNELS = 48  # refined together, and multiplied as one dense matrix
-_KEYS = 128  # panels in one such matrix
-_BLOCK = 400  # panels evaluated at a time, which stay in the processor's cache
-_MOST_PANELS = 600  # for one kernel; a ground with more guided waves has little to share
-_TOLERANCE = 4e-14  # of the integrand on the same panel; ten times the rounding in the tail itself
-_NEGLIGIBLE = 1e-16  # of the largest value at smaller λ, where the integrand is fading
-# A round of sampling costs as much as a hundred panels, so panels are cut as finely as they will probably
-# need:
-_BADLY = (1e-11, 1e-5)  # in four, and in eight, above these ratios of tail to size
-_CLOSE = (1.5, 2.3)  # in four, and in two, where k lies within an ellipse of this many widths
-_LAST_EDGE = 2.1 * WIDE  # (λ − k0)·ρ beyond which a rung is wide, since it spans half of that
+_KERNELS = 28  # refined together, and multiplied as one dense matrix
+_KEYS = 200  # panels in one such matrix
 
 
-class _Samples(NamedTuple):
-    """The resolved panels of some kernels. The last axis of each array runs over the panels."""
-
-    kernel: Index
-    place: Index
-    level: Index
-    values: Complex  # (3, ORDER, n)
-    error: Real  # (3, n), of the values and the polynomial through them
-
-
-def shared_path(points: Points, for_interpolation: bool = False) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method is unfit.
-
-    Long radials are declined in favour of interpolation, unless these points are its nodes.
-    """
+def shared_path(points: Points) -> tuple[Complex, Real]:
+    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method is unfit."""
     field, error = np.zeros((3, len(points)), dtype=complex), np.full((3, len(points)), np.inf)
     if len(points) < _FEWEST_POINTS:
         return field, error
     order, counts = group_by_kernel(points)
     kernel = np.repeat(np.arange(counts.size), counts)
-    for chosen, ladder, row, column in _ladders(
-        points.k0[order], points.distance[order], kernel, for_interpolation
-    ):
+    for chosen, ladder, row, column in _ladders(points.k0[order], points.distance[order], kernel):
         i = order[chosen]
         some = points[i]
         values, spread = _along_ladder(some, kernel[chosen], ladder, row, column)
@@ -77,9 +52,18 @@ def shared_path(points: Points, for_interpolation: bool = False) -> tuple[Comple
     return field, error
 
 
-def _ladders(
-    k0: Real, distance: Real, kernel: Index, for_interpolation: bool
-) -> Iterator[tuple[Index, Ladder, Index, Index]]:
+def in_bands(points: Points, bands: int) -> tuple[Complex, Real]:
+    """The same, with any error, for one kernel at `bands` equal runs of distances, each on a path of its own.
+
+    A path for a narrow band has few panels, so for a single kernel this is quicker than one path for all.
+    """
+    table = points.distance.reshape(bands, -1)
+    band, column = np.divmod(np.arange(table.size), table.shape[1])
+    field, error = _along_ladder(points, band, Ladder(points.k0[:bands], table), band, column)
+    return field, with_phase_noise(points, field, error)
+
+
+def _ladders(k0: Real, distance: Real, kernel: Index) -> Iterator[tuple[Index, Ladder, Index, Index]]:
     """The points that are worth a ladder, that ladder, and their rows and columns in its table of distances.
 
     The points come in order of k0, and then of kernel.
@@ -92,9 +76,7 @@ def _ladders(
     bounds = np.searchsorted(pairs.real, [*k0[np.searchsorted(row, np.arange(frequencies))], np.inf])
     lengths = np.diff(bounds)
     longest = int(lengths.max())
-    if kernels * longest > _SPARSEST * k0.size or (
-        pairs.size > _DISTANCES_PER_KERNEL * kernels and not for_interpolation
-    ):
+    if kernels * longest > _SPARSEST * k0.size or (pairs.size > _DISTANCES_PER_KERNEL * kernels):
         return
     column = pair - bounds[row]
     if frequencies <= _FEW_FREQUENCIES and longest <= _COLUMNS:
@@ -126,6 +108,7 @@ def _numbered(values: Real | Index) -> Index:
 def _along_ladder(
     points: Points, kernel: Index, ladder: Ladder, row: Index, column: Index
 ) -> tuple[Complex, Real]:
+    """Points in order of `kernel`, at the given rows and columns of the ladder's table of distances."""
     kernel = _numbered(kernel)
     first = np.searchsorted(kernel, np.arange(kernel[-1] + 1))
     nearest, furthest = (ufunc.reduceat(points.distance, first) for ufunc in (np.minimum, np.maximum))
@@ -136,8 +119,7 @@ def _along_ladder(
     variance = np.empty(integral.shape)
     for block in blocks(len(media), _KERNELS):
         some = media[block] if len(media) > _KERNELS else media
-        rungs = _rungs_needed(shaping_path(some, reference[block]), nearest[block], ladder, row[block])
-        samples, failed = _sample(some, reference[block], ladder, row[block], rungs)
+        samples, failed = sample(some, reference[block], nearest[block], ladder, row[block])
         integral[:, block], variance[:, block] = _integrate(samples, some, ladder, row[block])
         variance[:, block][:, failed] = np.inf
 
@@ -146,106 +128,9 @@ def _along_ladder(
     return field, np.sqrt(error * error + variance[:, kernel, column])
 
 
-def _rungs_needed(media: Points, nearest: Real, ladder: Ladder, row: Index) -> Index:
-    """Each kernel ends on a wide rung past its singularities, or where it has faded away."""
-    lift = ladder.lift[row]
-    smooth = np.maximum(
-        path.past_singularities(path.largest_wavenumber(media), lift), media.k0 + _LAST_EDGE / nearest
-    )
-    end = np.minimum(smooth, path.lift_and_limit(media, lift)[1])
-    return (ladder.edges.real[row] < end[:, None]).sum(axis=1)
-
-
-def _sample(
-    media: Points, reference: Complex, ladder: Ladder, row: Index, rungs: Index
-) -> tuple[_Samples, Mask]:
-    """Split panels until each is resolved. Also returns the kernels that were given up."""
-    kernel, place, level = _first_panels(media, ladder, row, rungs)
-    last = (row * RUNGS + rungs - 1) << DEPTH
-    largest, spent = np.zeros((3, len(media), rungs.max())), rungs.copy()
-    failed = np.zeros(len(media), dtype=bool)
-    parts: list[_Samples] = []
-    while kernel.size:
-        pieces = [
-            _evaluate(media[kernel[i]], reference[kernel[i]], ladder, place[i], level[i])
-            for i in blocks(kernel.size, _BLOCK)
-        ]
-        values, size, tail, noise = (_joined(column) for column in zip(*pieces, strict=True))
-        rung = np.minimum((place >> DEPTH) % RUNGS, largest.shape[2] - 1)
-        if not parts:
-            largest[:, kernel, rung] = size
-            np.maximum.accumulate(largest, axis=2, out=largest)
-        allowed = _TOLERANCE * size + resolution.NOISE_MARGIN * noise + _NEGLIGIBLE * largest[:, kernel, rung]
-        if (rough := np.flatnonzero((tail > allowed).any(axis=0))).size:
-            roughness = (tail[:, rough] / (size[:, rough] + 1e-300)).max(axis=0)
-            start, stop = ladder.ends(place[rough], level[rough])
-            tail[:, rough] *= resolution.gauss_gain(
-                start, stop, ladder.furthest[row[kernel[rough]]], roughness
-            )
-            still = (tail[:, rough] > allowed[:, rough]).any(axis=0)
-            rough, roughness = rough[still], roughness[still]
-        samples = _Samples(kernel, place, level, values, tail + noise + 4 * ROUNDING * size)
-        if rough.size == 0:
-            parts.append(samples)
-            break
-        kernel, place, level = kernel[rough], place[rough], level[rough]
-        done = np.ones(samples.kernel.size, dtype=bool)
-        done[rough] = False
-        parts.append(_Samples(*(array.compress(done, axis=-1) for array in samples)))
-
-        cuts = np.minimum(1 + np.searchsorted(_BADLY, roughness), level)
-        spent += np.bincount(kernel, (1 << cuts) - 1, len(media)).astype(np.intp)
-        failed[kernel[cuts == 0]] = True
-        failed |= spent > _MOST_PANELS
-        # The path has to end on a whole rung, so it grows by one where the last is split.
-        longer = kernel[(place >= last[kernel]) & ~failed[kernel]]
-        last[longer] += 2**DEPTH
-        parent, part = ragged((1 << cuts) * ~failed[kernel])
-        level = (level - cuts)[parent]
-        kernel, place = (
-            np.append(kernel[parent], longer),
-            np.append(place[parent] + (part << level), last[longer]),
-        )
-        level = np.append(level, np.full(longer.size, DEPTH))
-    return _Samples(*map(_joined, zip(*parts, strict=True))), failed
-
-
-def _first_panels(media: Points, ladder: Ladder, row: Index, rungs: Index) -> tuple[Index, Index, Index]:
-    """The kernel, place and level of each rung, already cut where it passes close to the half-space's k."""
-    kernel, rung = ragged(rungs)
-    place = (row[kernel] * RUNGS + rung) << DEPTH
-    (start, stop), k = ladder.ends(place, DEPTH), media.ground_wavenumbers[-1, kernel]
-    ellipse = (np.abs(k - start) + np.abs(k - stop)) / np.abs(stop - start)
-    cuts = (len(_CLOSE) - np.searchsorted(_CLOSE, ellipse)) * (rung < rungs[kernel] - 1)
-    parent, part = ragged(1 << cuts)
-    level = DEPTH - cuts[parent]
-    return kernel[parent], place[parent] + (part << level), level
-
-
-def _joined(parts: tuple[Complex, ...]) -> Complex:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
-
-
-def _evaluate(
-    media: Points, reference: Complex, ladder: Ladder, place: Index, level: Index
-) -> tuple[Complex, Real, Real, Real]:
-    """The integrands on some panels, (3, ORDER, n), and their size, tail and noise as in resolution.py."""
-    start, stop = ladder.ends(place, level)
-    step = NODES[:, None] * (stop - start)
-    values = integrands(media, reference, start + step, (start - media.k0) + step)
-    size, tail, noise = resolution.measure(values, start, stop, media)
-    return values, size, tail, ROUNDING * noise
-
-
-def _integrate(samples: _Samples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
+def _integrate(samples: Samples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
     """(3, kernels, D): the integrals at every distance of the ladder, and their squared errors."""
-    order = np.lexsort((samples.place, samples.kernel))
-    kernel, level = samples.kernel[order], samples.level[order]
-    meeting = np.minimum(level[:-1], level[1:])
-    before, after, joined = samples.level.copy(), samples.level.copy(), kernel[:-1] == kernel[1:]
-    after[order[:-1][joined]] = before[order[1:][joined]] = meeting[joined]
-    keys, slot = np.unique(ladder.key(samples.place, samples.level, before, after), return_inverse=True)
-
+    keys, slot = np.unique(ladder.keys(samples.kernel, samples.place, samples.level), return_inverse=True)
     shape = (3, len(media), ladder.distance.shape[1])
     integral, variance = np.zeros(shape, dtype=complex), np.zeros(shape)
     for block in blocks(keys.size, _KEYS):

@@ -10,12 +10,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Complex, Index, Real
-from ..elementary import exp, log, sqrt
+from ..elementary import log, sqrt
 from ..interrupt import checkpoint
 
 DIGITS = 40.0  # the error aimed for, in e-foldings
 OUT_OF_REACH = DIGITS + 7  # the Re s² beyond which a singularity, or the wave from it, is ignored
 _BLOCK = 10000  # nodes at a time, which stay in the processor's cache
+_SHORT = 200  # below this many elements NumPy's slow arsinh beats five calls
 # The next five trade the number of nodes against the certainty of reaching DIGITS.
 _SCALE_BELOW_SINGULARITY = 1.5  # the nodes thin out from a little inside the nearest singularity
 _LARGEST_SCALE = 5.0  # the Gaussian ends near s = 6, so the map is already almost linear
@@ -32,6 +33,8 @@ def scale_for(nearest: Real) -> Real:
 def to_v(s: Complex, scale: Real) -> Complex:
     """arsinh(s/scale), for Re s ≥ 0."""
     ratio = s / scale
+    if ratio.size < _SHORT:
+        return np.arcsinh(ratio)
     return log(ratio + sqrt(ratio * ratio + 1))
 
 
@@ -75,5 +78,5 @@ def pole_weight(v: Complex, step: Real, first: Real) -> Complex:
     That is side·alias/(alias − 1), with alias = exp(side·(v − first)/step) and side = ±2πj as Im v ≷ 0.
     """
     side = np.where(v.imag > 0, 2j * np.pi, -2j * np.pi)
-    alias = exp(side * ((v - first) / step))
+    alias = np.exp(side * ((v - first) / step))
     return side * alias / (alias - 1)
