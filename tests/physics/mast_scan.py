@@ -82,7 +82,7 @@ def random_mast(random, earth):
 def compared(mast):
     """At seven distances: the relative difference, the stated error, `converged`, and the sum's own doubt."""
     result, some = mast_fields(**mast), slice(None, None, mast["distance"].size // 6)
-    orders = (3, 5) if isinstance(mast["ground"], MixedPath) else (6, 9) if mast["earth_radius"] else (10, 14)
+    orders = (4, 6) if isinstance(mast["ground"], MixedPath) else (6, 9) if mast["earth_radius"] else (10, 14)
     (coarse, _), (fine, noise) = (
         plain_sum(n, **{**mast, "distance": mast["distance"][some]}) for n in orders
     )

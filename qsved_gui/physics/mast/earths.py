@@ -10,7 +10,7 @@ from ..arrays import Index, Mask, Real
 from ..constants import ETA0
 from ..earth import MixedPath
 from ..earth.media import distinct, groups
-from ..flat import Fields
+from ..flat import CONVERGED_BELOW, Fields
 from ..models import fields
 from .dipoles import summed
 from .interpolation import Plan, interpolated
@@ -64,7 +64,7 @@ def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
     _, which, counts = np.unique(masts.frequency[case], return_inverse=True, return_counts=True)
     shared = (counts >= _FEWEST_POINTS) | (counts.size <= _FEW_FREQUENCIES)
     _fill(result, shared[which], spectral, masts, case, distance)
-    if (left := np.flatnonzero(relative(*result) > _FLAT)).size:
+    if (left := np.flatnonzero(relative(*result) > CONVERGED_BELOW)).size:
         field, error = summed(partial(_dipoles, curved=False), _FLAT, masts, case[left], distance[left])
         better = relative(field, error) <= relative(*result)[left]
         result[0][:, left[better]], result[1][:, left[better]] = field[:, better], error[:, better]

@@ -15,6 +15,10 @@ from ..elementary import exp
 from .masts import Masts, Method, Result, relative, unsolved
 
 _WORTHWHILE = 1.3  # points for each node
+_BEATS = 9.0  # radians of a wave in the ground, against that in the air, that one panel can follow
+_FEW_BEATS = 20.0  # radians in all its life, which the panels follow as they are
+_STRENGTH = 0.05  # about that of such a wave, beside the one in the air, before it decays
+_GRID = np.arange(-7, 2.1, 0.125)  # log10(ρ/100 km), at which the beats are counted
 _NARROWEST = 1e-6  # in ln ρ; distances closer than this may all be the same
 _LEBESGUE = 2.0  # how much interpolation magnifies the error at a node; it fades as 1/(π·nodes away)
 _TAIL, _ALIASING = 4, 3.0  # a faint wave too quick for the nodes is spread thinly over all the coefficients
@@ -29,9 +33,11 @@ class Plan:
 
 
 def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance: Real) -> Result:
+    if distance.size <= _WORTHWHILE * plan.order:
+        return method(masts, case, distance)
     # One panel ends with the flat solver, where the field on round earth has a slight corner.
     position = np.log10(np.maximum(distance, 1e-30) / limits.DISTANCE[1])
-    panel = np.ceil(position / plan.span).astype(np.intp)
+    panel = np.ceil(position / plan.span + _beats(masts, plan, position) / _BEATS).astype(np.intp)
     cell = case * (np.ptp(panel) + 1) + panel
     order = np.argsort(cell, kind="stable")
     starts = np.flatnonzero(np.append(True, np.diff(cell[order])))
@@ -81,3 +87,19 @@ def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance
 def _carrier(masts: Masts, case: Index, distance: Real) -> Complex:
     slant = np.hypot(distance, np.maximum(masts.base, masts.receiver_height)[case])
     return exp(-1j * (masts.k0[case] * slant)) / slant
+
+
+def _beats(masts: Masts, plan: Plan, position: Real) -> Real:
+    """The radians, counted from 100 km, by which the shortest live wave in ground of low loss has lagged.
+
+    It is one count for all cases, so that they get the same nodes.
+    """
+    wavenumber = masts.media().ground_wavenumbers[-1]
+    gap, life = np.abs(wavenumber - masts.k0), np.log(_STRENGTH / plan.tolerance) / np.abs(wavenumber.imag)
+    slow = gap * life > _FEW_BEATS
+    if not slow.any() or np.ptp(masts.k0):
+        return np.zeros(1)
+    edges = limits.DISTANCE[1] * 10**_GRID
+    rate = (gap[slow, None] * (life[slow, None] > edges[:-1])).max(axis=0)
+    lag = np.append(0.0, np.cumsum(rate * np.diff(edges)))
+    return np.interp(position, _GRID, lag - np.interp(0.0, _GRID, lag))

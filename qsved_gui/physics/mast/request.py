@@ -57,26 +57,23 @@ def mast_fields(
         raise InputError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
     curved, plane = earth_radius is not None, earth_radius is None and isinstance(ground, Ground)
     radius = STANDARD_RADIUS if earth_radius is None else earth_radius
-    try:
-        amplitude = limits.checked("current", current, _CURRENT, "A")
-        span = limits.checked(
-            "distance", distance, (0.0, (limits.DISTANCE if plane else limits.ROUND_DISTANCE)[1]), "m"
-        )
-        rows = [
-            limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
-            limits.checked("mast length", length, _LENGTH, "m"),
-            limits.checked("loading", loading, (0.0, math.pi / 2), "radians"),
-            limits.checked("base_height", base_height, limits.HEIGHT, "m"),
-            limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m"),
-            limits.checked("receiver_depth", receiver_depth, DEPTH, "m"),
-            limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
-            *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
-        ]
-        shape = _common_shape(amplitude, span, *rows)
-        if not plane and (span > max_distance(frequency, ground, earth_radius=earth_radius)).any():
-            fields(frequency, span, ground, source_height=1.0, earth_radius=earth_radius)  # names the cause
-    except ValueError as refusal:
-        raise InputError(str(refusal)) from None
+    amplitude = limits.checked("current", current, _CURRENT, "A")
+    span = limits.checked(
+        "distance", distance, (0.0, (limits.DISTANCE if plane else limits.ROUND_DISTANCE)[1]), "m"
+    )
+    rows = [
+        limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
+        limits.checked("mast length", length, _LENGTH, "m"),
+        limits.checked("loading", loading, (0.0, math.pi / 2), "radians"),
+        limits.checked("base_height", base_height, limits.HEIGHT, "m"),
+        limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m"),
+        limits.checked("receiver_depth", receiver_depth, DEPTH, "m"),
+        limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
+        *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
+    ]
+    shape = _common_shape(amplitude, span, *rows)
+    if not plane and (span > max_distance(frequency, ground, earth_radius=earth_radius)).any():
+        fields(frequency, span, ground, source_height=1.0, earth_radius=earth_radius)  # names the cause
 
     field, error = np.empty((3, 0), dtype=complex), np.empty(0)
     # Underflow is routine in decaying waves, and anything worse shows in `error`.
@@ -90,7 +87,9 @@ def mast_fields(
         field, error = field.reshape(3, *shape), error.reshape(shape)
         if error.size and isinstance(ground, MixedPath) and (ground.terrain or ground.method != METHODS[0]):
             middle = rows[3] + rows[1] / 2
-            change, spread = _change_from_smooth(ground, rows[0], span, middle, rows[4], earth_radius)
+            change, spread = _change_from_smooth(
+                ground, rows[0], np.broadcast_to(span, shape), middle, rows[4], earth_radius
+            )
             field, error = field * change, np.maximum(error + spread, _LEAST_ERROR_OF_CHANGE)
         field = field * amplitude
     field[np.abs(field) < sys.float_info.min] = 0.0
@@ -117,7 +116,7 @@ def _solve(method: Method, masts: Masts, case: Index, distance: Real) -> tuple[C
 def _change_from_smooth(
     ground: MixedPath, frequency: Real, distance: Real, height: Real, receiver: Real, radius: ArrayLike | None
 ) -> tuple[Complex, Real]:
-    """The factor by which terrain or a rule changes the field of the smooth path, and the error that it adds.
+    """The factors by which terrain or a rule changes the fields of the smooth path, and the added error.
 
     Both give a raised source the height gain of the smooth path, so one dipole at `height` tells it for all.
     """
@@ -126,8 +125,8 @@ def _change_from_smooth(
         fields(frequency, distance, own, "exact", 1.0, height, receiver, radius)
         for own in (ground, replace(ground, terrain=None, method=METHODS[0]))
     )
-    change = np.where(smooth.h_phi == 0, 1.0, wanted.h_phi / smooth.h_phi)
-    return change, np.maximum(wanted.error - smooth.error, 0.0)
+    new, old = (np.array([own.e_rho, own.e_z, own.h_phi]) for own in (wanted, smooth))
+    return np.where(old == 0, 1.0, new / old), np.maximum(wanted.error - smooth.error, 0.0)
 
 
 def _common_shape(*arrays: Real) -> tuple[int, ...]:
