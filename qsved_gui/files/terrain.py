@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.files.readings.cells import number_and_unit, starts_as_number
+from qsved_gui.files.readings.cells import is_number, number_and_unit, starts_as_number
 from qsved_gui.files.readings.grid import Row, Sheet
 from qsved_gui.files.readings.sheet import load_text, read_sheet
 from qsved_gui.inputs.earth import Terrain
@@ -140,6 +140,8 @@ def _from_table(sheet: Sheet, origin: Position | None) -> Terrain:
         (at for at, row in enumerate(sheet.rows) if sum(map(starts_as_number, row.cells)) >= 2),
         len(sheet.rows),
     )
+    while start and any(map(is_number, sheet.rows[start - 1].cells[:3])):  # a first row with a bad cell
+        start -= 1
     head, rows = sheet.rows[:start], sheet.rows[start:]
     _check_count(len(rows))
     at = next((at for at in reversed(range(start)) if len(_columns(head[at])) >= 2), None)

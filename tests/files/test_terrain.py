@@ -1,5 +1,6 @@
 """Terrain profiles as people keep them. All are synthetic."""
 
+import numpy as np
 import pytest
 
 from qsved_gui.files.terrain import read_terrain, terrain_from_text, terrain_text
@@ -56,6 +57,7 @@ def test_positions_give_straight_distances_from_the_transmitter(read):
         ("d (km),h (m)\n1,10\n5,20\n", "must start at the source"),
         ("d (km),h (m)\n0,10\n5,20\n4,20\n", "line 4: the distances must increase"),
         ("d (km),h (m)\n0,10\n5,\n", "line 3"),
+        ("d (km),h (m)\n0,n/a\n5,1\n6,2\n", "line 2: “n/a” is not a number"),
         ("d (km);h (m)\n0;10\n1,500;20\n", "ambiguous"),
         ("d (km),Terrain (m),Antenna height (m)\n0,1,2\n1,2,3\n", "could both be"),
         ("d (km),h (m)\n0,10\n", "2 to 100,000 points"),
@@ -72,3 +74,11 @@ def test_a_bad_profile_is_refused_with_the_cause(read, text, reason):
 @pytest.mark.parametrize("terrain", [Terrain(), HILL, Terrain((0.0, 1.125), (-3.0, 2.0))])
 def test_the_text_of_the_editor_reads_back(terrain):
     assert terrain_from_text(terrain_text(terrain)) == terrain
+
+
+def test_the_jitter_of_a_dense_track_is_smoothed_and_its_hill_kept(read):
+    longitude = np.arange(0, 0.05, 0.0002)
+    hill = 100 * np.sin(longitude / 0.05 * np.pi)
+    noisy = hill + np.random.default_rng(1).normal(0, 3, hill.size)
+    terrain = read(gpx(zip(0 * hill, longitude, noisy, strict=True)))
+    assert np.std(terrain.elevation - hill) < 1.2 and np.abs(np.diff(terrain.elevation)).max() < 2.2
