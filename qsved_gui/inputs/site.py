@@ -19,7 +19,6 @@ from qsved_gui.inputs.settings import Group, Settings, described
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.ground import DEPTH
 
 POSITION_NAMES = ("latitude", "longitude")
 
@@ -67,7 +66,7 @@ class Site(Settings):
             "Receiver depth",
             "Depth of a buried receiver, in place of a height. On an interface it is in the medium above.",
             units.LENGTH,
-            *DEPTH,
+            *limits.DEPTH,
             least_positive=0.01,
         ),
         0.0,

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from . import limits
 from .arrays import Complex, Mask, Real, blocks
 from .constants import ETA0
+from .errors import InputError
 from .exact import exact
-from .ground import DEPTH, Ground, air_wavenumber, contrast
+from .ground import Ground, air_wavenumber, contrast
 from .norton import norton
 from .points import Points
 from .quasistatic import second_order, zeroth_order
@@ -51,21 +52,21 @@ def flat_fields(
     interface belongs to the medium above it.
     """
     if not isinstance(model, str) or model not in MODELS:
-        raise ValueError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
+        raise InputError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
     if not isinstance(ground, Ground):
-        raise ValueError(f"ground must be a Ground, not {type(ground).__name__}")
+        raise InputError(f"ground must be a Ground, not {type(ground).__name__}")
     source = limits.checked("source_height", source_height, limits.HEIGHT, "m")
     receiver = limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m")
-    depth = limits.checked("receiver_depth", receiver_depth, DEPTH, "m")
+    depth = limits.checked("receiver_depth", receiver_depth, limits.DEPTH, "m")
     if model != "exact":
         _require_bare_surface(
             model, ground, source_height=source, receiver_height=receiver, receiver_depth=depth
         )
     buried = bool(depth.any())
     if buried:
-        _common_shape(receiver, depth)
+        limits.common_shape(receiver, depth)
         if ((receiver > 0) & (depth > 0)).any():
-            raise ValueError(
+            raise InputError(
                 "a receiver is either raised or buried: receiver_height or receiver_depth must be 0"
             )
     inputs = [
@@ -78,7 +79,7 @@ def flat_fields(
         *(array for layer in ground.cover for array in layer.arrays()),
         *ground.arrays(),
     ]
-    shape = _common_shape(*inputs)
+    shape = limits.common_shape(*inputs)
     count = math.prod(shape)
     field = np.empty((3, count), dtype=complex)
     error = np.zeros(count)
@@ -110,35 +111,25 @@ def _attenuate(field: Complex, error: Real, points: Points) -> None:
 
 def _require_bare_surface(model: str, ground: Ground, **heights: Real) -> None:
     if ground.cover:
-        raise ValueError(f"the {model} model needs homogeneous ground: cover must be empty")
+        raise InputError(f"the {model} model needs homogeneous ground: cover must be empty")
     for name, height in heights.items():
         if height.any():
-            raise ValueError(f"the {model} model needs both points on the surface: {name} must be 0")
+            raise InputError(f"the {model} model needs both points on the surface: {name} must be 0")
 
 
 def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: Real) -> Real:
     try:
         return limits.checked("distance", distance, limits.DISTANCE, "m")
-    except ValueError:
-        _common_shape(source, receiver, depth)
+    except InputError:
+        limits.common_shape(source, receiver, depth)
         apart = np.abs(source - receiver + depth) >= limits.MIN_HEIGHT_DIFFERENCE
         if not apart.any():
             raise
     array = limits.checked("distance", distance, (0.0, limits.DISTANCE[1]), "m")
-    _common_shape(array, apart)
+    limits.common_shape(array, apart)
     level = np.where(apart, limits.DISTANCE[0], array)
     limits.checked("distance", level, limits.DISTANCE, "m where the heights are equal")
     return array
-
-
-def _common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
-    shapes = [array.shape for array in arrays if array.ndim]
-    if len(set(shapes)) == 1:
-        return shapes[0]
-    try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise ValueError(f"the arguments must broadcast together, but have shapes {shapes}") from None
 
 
 def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[Real, Points]:

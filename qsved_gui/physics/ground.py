@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from . import limits
 from .arrays import ROUNDING, Complex, Index, Real
 from .constants import EPS0, SPEED_OF_LIGHT
+from .errors import InputError
 
-DEPTH = (0.0, 1e4)  # m below the surface
 WIDE_PERMITTIVITY = (1.0, 1e6)  # soil reaches such values at low frequency
 
 
@@ -47,9 +47,9 @@ class Ground:
         try:
             cover = tuple(self.cover)
         except TypeError:
-            raise ValueError(expected) from None
+            raise InputError(expected) from None
         if len(cover) > limits.MAX_LAYERS or not all(isinstance(layer, Layer) for layer in cover):
-            raise ValueError(expected)
+            raise InputError(expected)
         object.__setattr__(self, "cover", cover)
         self.arrays()
 
@@ -67,7 +67,7 @@ def medium_at(ground: Ground, depth: ArrayLike) -> tuple[Real, Real]:
     A depth exactly on an interface belongs to the medium above it, so depth 0 is in the air.
     """
     layers = [layer.arrays() for layer in ground.cover]
-    depth = limits.checked("depth", depth, DEPTH, "m")
+    depth = limits.checked("depth", depth, limits.DEPTH, "m")
     number = (depth > 0) + layers_above(depth, [thickness for _, _, thickness in layers])
     conductivity, permittivity, *_ = zip((0.0, 1.0), *layers, ground.arrays(), strict=False)
     found = np.broadcast_arrays(np.choose(number, conductivity), np.choose(number, permittivity))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Real
+from .arrays import Mask, Real
 from .errors import InputError
 
 FREQUENCY = (0.01, 1e8)
@@ -15,6 +15,7 @@ REFRACTIVITY = (200.0, 450.0)  # at the surface, in N-units
 CONDUCTIVITY = (0.0, 10.0)
 PERMITTIVITY = (1.0, 100.0)
 HEIGHT = (0.0, 1e3)
+DEPTH = (0.0, 1e4)
 THICKNESS = (0.0, 1e4)
 MOMENT = (-1e30, 1e30)  # wide, but no field can overflow
 ELEVATION = (-1e5, 1e5)  # wide enough to draw the earth's bulge as terrain
@@ -43,3 +44,13 @@ def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str 
     raise InputError(
         f"{name} must be a real number from {low:g} to {high:g} {unit}".rstrip() + f", not {found}"
     )
+
+
+def common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
+    shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
+    if len(shapes) == 1:
+        return shapes[0]
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise InputError(f"the arguments must broadcast together, but have shapes {shapes}") from None

@@ -19,6 +19,7 @@ import numpy as np
 from scipy import special
 
 from .arrays import ROUNDING, Complex, Real
+from .errors import InputError
 from .interrupt import checkpoint
 from .points import Points
 
@@ -58,7 +59,7 @@ def rational_fit(points: Points) -> tuple[Complex, Real]:
     k1 = k0 * np.sqrt(1 + contrast)
     last_branch = np.where(k1.imag > -_DEAD, k1.real, k0)
     if last_branch.max() > REACH:
-        raise ValueError(
+        raise InputError(
             f"the rational-fit model reaches {REACH / (2 * np.pi):.0f} wavelengths, in the air and in ground "
             f"of low loss, but this distance is {last_branch.max() / (2 * np.pi):.4g}: use the exact model"
         )
@@ -66,7 +67,7 @@ def rational_fit(points: Points) -> tuple[Complex, Real]:
     for i in range(len(points)):
         field[:, i], error[i] = _one_point(k0[i], contrast[i], _lay_path(k0[i], last_branch[i]))
         if not error[i] <= WORST_ERROR:
-            raise ValueError(
+            raise InputError(
                 f"the rational-fit model cannot fit its kernel at {rho[i]:g} m, where k0·ρ is {k0[i]:.3g}: "
                 f"its error would be {error[i]:.1g}. Use the exact model"
             )

@@ -64,12 +64,7 @@ def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "
     distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
     where = receivers.height, earth.radius, receivers.depth
     if not source.masts:
-        try:
-            return fields(
-                source.frequency, distance, earth.ground, model, source.moment, source.height, *where
-            )
-        except ValueError as refusal:
-            raise InputError(str(refusal)) from None
+        return fields(source.frequency, distance, earth.ground, model, source.moment, source.height, *where)
     if model != "exact":
         raise InputError(f"the {model} model knows no mast")
     from qsved_gui.physics.mast import mast_fields  # the first plot should not wait for it

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import flat, limits
 from ..arrays import Complex, Index, Real, blocks
 from ..errors import InputError
-from ..ground import DEPTH, Ground
+from ..ground import Ground
 from .media import Media, distinct, ground_rows, groups
 from .path import CONVERGED_BELOW, MixedPath
 from .radius import STANDARD_RADIUS
@@ -32,8 +32,8 @@ def earth_fields(
     curved = earth_radius is not None
     strength = limits.checked("moment", moment, limits.MOMENT, "A·m")
     span = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
-    depth = limits.checked("receiver_depth", receiver_depth, DEPTH, "m")
-    shape = _common_shape(strength, span, depth, *rows)
+    depth = limits.checked("receiver_depth", receiver_depth, limits.DEPTH, "m")
+    shape = limits.common_shape(strength, span, depth, *rows)
     if ((rows[3] > 0) & (depth > 0)).any():
         raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
     level = np.abs(rows[2] - rows[3] + depth) < limits.MIN_HEIGHT_DIFFERENCE
@@ -60,7 +60,7 @@ def max_distance(
 ) -> Real:
     """The largest distance in m that `fields` accepts with these arguments, in their broadcast shape."""
     rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
-    shape = _common_shape(*rows)
+    shape = limits.common_shape(*rows)
     if (earth_radius is None and isinstance(ground, Ground)) or not math.prod(shape):
         return np.full(shape, limits.DISTANCE[1])
     table, case = distinct(rows, shape)
@@ -71,7 +71,7 @@ def max_distance(
 def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: ArrayLike | None) -> str:
     """Why the least `max_distance` on round earth or a path is no larger."""
     rows = _rows(frequency, ground, 0.0, 0.0, earth_radius)
-    table = distinct(rows, _common_shape(*rows))[0]
+    table = distinct(rows, limits.common_shape(*rows))[0]
     with np.errstate(all="ignore"):
         reach, cause = _reach(ground, _media(ground, table), earth_radius is not None)
     return CAUSES[cause[reach.argmin()]]
@@ -149,11 +149,3 @@ def _require_reach(frequency: Real, reach: Real, cause: Index, case: Index, dist
             f"distance must be at most {reach[case[i]]:.6g} m at {frequency[case[i]]:g} Hz, "
             f"not {distance[i]:.6g}: {CAUSES[cause[case[i]]]}"
         )
-
-
-def _common_shape(*arrays: Real) -> tuple[int, ...]:
-    shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
-    try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise InputError(f"the arguments must broadcast together, but have shapes {shapes}") from None

@@ -14,7 +14,7 @@ from ..constants import SPEED_OF_LIGHT
 from ..earth import METHODS, STANDARD_RADIUS, MixedPath, max_distance, path
 from ..earth.media import distinct, ground_rows
 from ..errors import InputError
-from ..ground import DEPTH, Ground
+from ..ground import Ground
 from ..models import fields
 from .earths import on_flat_earth, on_path, on_round_earth
 from .masts import Masts, Method, relative
@@ -67,11 +67,11 @@ def mast_fields(
         limits.checked("loading", loading, (0.0, math.pi / 2), "radians"),
         limits.checked("base_height", base_height, limits.HEIGHT, "m"),
         limits.checked("receiver_height", receiver_height, limits.HEIGHT, "m"),
-        limits.checked("receiver_depth", receiver_depth, DEPTH, "m"),
+        limits.checked("receiver_depth", receiver_depth, limits.DEPTH, "m"),
         limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
         *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
     ]
-    shape = _common_shape(amplitude, span, *rows)
+    shape = limits.common_shape(amplitude, span, *rows)
     if not plane and (span > max_distance(frequency, ground, earth_radius=earth_radius)).any():
         fields(frequency, span, ground, source_height=1.0, earth_radius=earth_radius)  # names the cause
 
@@ -127,14 +127,6 @@ def _change_from_smooth(
     )
     new, old = (np.array([own.e_rho, own.e_z, own.h_phi]) for own in (wanted, smooth))
     return np.where(old == 0, 1.0, new / old), np.maximum(wanted.error - smooth.error, 0.0)
-
-
-def _common_shape(*arrays: Real) -> tuple[int, ...]:
-    shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
-    try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:
-        raise InputError(f"the arguments must broadcast together, but have shapes {shapes}") from None
 
 
 def _require_possible(masts: Masts, case: Index, distance: Real) -> None:

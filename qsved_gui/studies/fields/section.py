@@ -15,7 +15,7 @@ from qsved_gui.inputs.site import DISTANCE, Site
 from qsved_gui.physics import Fields, limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.ground import DEPTH, wavenumber
+from qsved_gui.physics.ground import wavenumber
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.curves import DRAWN, amplitude_of
 from qsved_gui.studies.jobs import Job, Progress, part_of
@@ -106,7 +106,7 @@ def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
     cover = sum(layer.thickness for layer in site.cover)
     fall = min(_SKIN_DEPTHS / loss if loss else math.inf, 2 * cover or end / 2)
     top = site.source_height + max((float(mast.length) for mast in cases.source.masts), default=0.0)
-    depth = min(max(cover + fall, top / 2), DEPTH[1]) if settings.depth is None else settings.depth
+    depth = min(max(cover + fall, top / 2), limits.DEPTH[1]) if settings.depth is None else settings.depth
     height = (
         min(max(1.3 * top, depth / 2 or end / 2), limits.HEIGHT[1])
         if settings.height is None
