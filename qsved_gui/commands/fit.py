@@ -2,15 +2,17 @@
 
 import argparse
 import json
+from typing import Any
 
 import numpy as np
 
 from qsved_gui.commands import importing, outputs
 from qsved_gui.commands import options as flags
+from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.tables import fit_json
-from qsved_gui.presentation.fit.view import fit_report, fit_request
+from qsved_gui.presentation.fit.view import PATTERN, fit_report, fit_request
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
@@ -20,8 +22,10 @@ Flags win over the last three.
 
 examples:
   qsved fit readings.csv --frequency 1MHz --permittivity 15
-  qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf"""
+  qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf
+  qsved fit readings.csv --permittivity 15 --sections auto --shared-source --contours 0.5mV/m"""
 
+_METHOD = "site.path.method"
 _FIT = flags.flags_for(
     "fit",
     "meter",
@@ -34,12 +38,22 @@ _FIT = flags.flags_for(
     "by_position",
     "reference_pattern",
     "input_power",
+    "correlated",
+    "sections",
+    "boundaries",
+    "shared_source",
+    "contours",
 )
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     group = outputs.add_outputs(parser, "each reading with its residual, and the result", "the report")
     group.add_argument("--json", action="store_true", help="Print the result as JSON.")
+    group.add_argument(
+        "--view",
+        choices=("readings", "pattern"),
+        help="What --png, --svg and --csv hold: the readings (the default), or the field at 1 km by radial.",
+    )
     group = flags.add_flags(parser, "fit", _FIT)
     group.add_argument(
         "--exclude",
@@ -66,27 +80,62 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if not fit.known_source:
         flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
     if readings.relative:
-        strengths = flags.SOURCE | flags.flags_for("fit", "input_power")
+        strengths = flags.SOURCE | flags.flags_for("fit", "input_power", "contours")
         flags.refuse(options, strengths, "the levels are relative")
     if readings.quantities == {"wave_tilt"}:
         flags.refuse(
-            options, flags.flags_for("fit", "input_power"), "a wave tilt does not depend on the source"
+            options,
+            flags.flags_for("fit", "input_power", "contours"),
+            "a wave tilt does not depend on the source",
         )
         flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
     if fit.by_position and not readings.has_position.any():
         flags.refuse(options, flags.flags_for("fit", "by_position"), "the readings have no positions")
+    if not fit.has_sections:
+        flags.refuse(options, flags.flags_for("fit", "boundaries"), "there are no sections")
+    if fit.shared_source and readings and not fit.applies("shared_source"):
+        reason = "the source is known" if fit.known_source else "no radials are fitted one by one"
+        flags.refuse(options, flags.flags_for("fit", "shared_source"), reason)
+    if fit.has_sections and fit.sections != "auto":
+        flags.refuse(
+            options,
+            {"--ground-from": "ground_from"},
+            "the fitted sections take the place of the path; give --boundaries",
+        )
     if fit.cover_layer and len(options.layer or ()) > 1:
         raise InputError("--cover-layer fits one layer in place of the cover, so only one --layer can count")
 
 
+def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
+    """What the flags that are given mean for the settings that are not."""
+    changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, flags.SOURCE) else {}
+    if flags.given(options, "fit.shared_source"):
+        changes["fit.by_radial"] = True
+    if text := flags.given(options, "fit.boundaries"):
+        changes["fit.layouts"] = ()
+        if not project.fit.has_sections:
+            with naming("--boundaries"):
+                changes["fit.sections"] = str(len(set(project.describe("fit.boundaries").parse(text))) + 1)
+    elif flags.given(options, "fit.sections"):
+        changes["fit.layouts"] = ()
+    return changes
+
+
 def run(options: argparse.Namespace) -> None:
+    # The method is that of the fitted sections where there are any, and else that of the site's path.
+    method, vars(options)[_METHOD] = flags.given(options, _METHOD), None
     project, imported = importing.project_with_readings(options)
     if imported and "earth" not in imported.site_hints:
         project = project.updated({"site.earth.shape": "round"})
     source_given = bool(flags.among_given(options, flags.SOURCE))
-    project = flags.apply_flags(
-        flags.apply_site(project, options), options, _FIT, {"fit.known_source": True} if source_given else {}
-    )
+    project = flags.apply_flags(project, options, _FIT, _implied(options, project))
+    if project.fit.has_sections:
+        with naming("--path-method"):
+            chosen = project.describe(_METHOD).parse(method) if method else project.fit.section_method
+        project = project.updated({"fit.section_method": chosen})
+    else:
+        vars(options)[_METHOD] = method
+    project = flags.apply_site(project, options)
     if imported and project.fit.known_source and not source_given:
         raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
@@ -94,7 +143,11 @@ def run(options: argparse.Namespace) -> None:
     _refuse_void_flags(options, project)
     project = importing.excluding(project, options.exclude)
     outputs.check_outputs(options, project.fit.readings)
-    shown = finish(fit_request(project.site, project.fit).job())
+    shown = finish(fit_request(project.site, project.fit, PATTERN * (options.view == "pattern")).job())
+    if options.view == "pattern" and not shown.result.patterns:
+        raise InputError(
+            "--view pattern needs --by-radial and three or more radials with bearings, each with its source"
+        )
     outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
     outputs.note_without_picture(options, {}, ("png", "svg"))
     importing.print_record(options, project, imported)

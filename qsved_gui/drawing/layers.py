@@ -22,9 +22,9 @@ def paint_backdrop(
         _paint_heatmap(painter, panel.heatmap, frame, theme)
         return
     faint = theme.colour("grid")
-    for share, _ in grid[0].labelled:
+    for share, _ in grid[0].labelled * panel.gridded:
         painter.fillRect(QRectF(round(share * frame.width), 0, 1, frame.height), faint)
-    for share, _ in grid[1].labelled:
+    for share, _ in grid[1].labelled * panel.gridded:
         painter.fillRect(QRectF(0, round((1 - share) * frame.height), frame.width, 1), faint)
     for shade in panel.shades:
         (left, right), _ = frame.pixels([shade.start, shade.stop], frame.y.limits)
@@ -39,7 +39,16 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
         _paint_rule(painter, rule, frame, theme)
     for markers in panel.markers:
         _paint_markers(painter, markers, frame, theme)
-    _paint_tags(painter, panel.curves, frame, theme)
+    taken: list[QRectF] = []
+    for note in panel.notes:
+        left, right = np.clip(frame.pixels([note.start, note.stop], frame.y.limits)[0], 0, frame.width)
+        if left < right:  # where it would cover the one before, it goes a line lower
+            heights = (line * painter.fontMetrics().height() for line in (0.5, 1.8))
+            any(
+                _paint_label(painter, frame, QPointF((left + right) / 2, y), note.text, theme, taken)
+                for y in heights
+            )
+    _paint_tags(painter, panel.curves, frame, theme, taken)
     painter.setPen(line_pen(theme.colour("muted")))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
@@ -101,8 +110,9 @@ def _paint_label(
     return True
 
 
-def _paint_tags(painter: QPainter, curves: Sequence[Curve], frame: Frame, theme: Theme) -> None:
-    taken: list[QRectF] = []
+def _paint_tags(
+    painter: QPainter, curves: Sequence[Curve], frame: Frame, theme: Theme, taken: list[QRectF]
+) -> None:
     for curve in curves:
         if curve.tag:
             x, y = frame.pixels(curve.x, curve.y)

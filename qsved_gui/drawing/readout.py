@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from qsved_gui.drawing.frame import Frame
-from qsved_gui.presentation.chart import Curve, Panel
+from qsved_gui.presentation.chart import Curve, Panel, Rule
 
-_REACH = 9.0
+_REACH, _GRIP_REACH = 9.0, 6.0
 _MOST_LINES = 24
 
 
@@ -17,6 +17,16 @@ class Finding(NamedTuple):
     # In the panel's pixels, snapped to the data.
     x: float
     marker: int | None = None
+
+
+def grip_at(panel: Panel, frame: Frame, point: QPointF) -> Rule | None:
+    """The nearest line that can be dragged from here."""
+    gaps = {
+        rule: abs(float(frame.pixels(rule.value, 1.0)[0]) - point.x())
+        for rule in panel.rules
+        if rule.grip is not None
+    }
+    return min((rule for rule in gaps if gaps[rule] < _GRIP_REACH), key=gaps.__getitem__, default=None)
 
 
 def _nearest_marker(panel: Panel, frame: Frame, point: QPointF) -> Finding | None:
@@ -62,6 +72,8 @@ def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
         return Finding(panel.heatmap.describe(x, y) if inside else [], point.x())
     if marker := _nearest_marker(panel, frame, point):
         return marker
+    if rule := grip_at(panel, frame, point):
+        return Finding(rule.hint.splitlines(), float(frame.pixels(rule.value, 1.0)[0]))
     if curves := [curve for curve in panel.curves if curve.label]:
         return _curve_values(curves, frame, point)
     return Finding(

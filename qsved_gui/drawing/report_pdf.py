@@ -19,7 +19,7 @@ from qsved_gui import __version__
 from qsved_gui.drawing.pictures import content_of, open_buffer, paint_chart, pdf_writer
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
-from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.report import Report, Sheet
 from qsved_gui.presentation.request import Listing
 
 # In 1/96 inch.
@@ -118,6 +118,18 @@ class _Pages:
         paint_chart(self._painter, QRectF(_BODY.left(), self._y, _BODY.width(), height), chart, _CHART_LAYOUT)
         self._y += height
 
+    def sheet(self, sheet: Sheet) -> None:
+        self.need(_BODY.height())
+        self.paragraph(sheet.heading[:200], 16, "accent", bold=True)
+        for chart in sheet.charts:
+            self.chart(chart)
+        for sentences, colour in ((sheet.sentences, "ink"), (sheet.warnings, "warning")):
+            if sentences:
+                self.paragraph(" ".join(sentences), 11, colour)
+        for heading, listing in sheet.tables.items():
+            self.heading(heading, 12, keep=60)
+            self.table(listing)
+
     def table(self, listing: Listing) -> None:
         plain, bold = _font(10), _font(10, bold=True)
         rows = [[cell[:400] for cell in listing.row(index)] for index in range(listing.length)]
@@ -191,6 +203,8 @@ def report_bytes(report: Report) -> bytes:
             pages.paragraph(assumption, label="•", indent=14)
         for chart in report.charts:
             pages.chart(chart)
+        for sheet in report.sheets:
+            pages.sheet(sheet)
         for heading, listing in report.tables.items():
             pages.heading(heading, keep=100)
             pages.table(listing)

@@ -124,6 +124,18 @@ class Rule:
     value: float
     colour: Colour = "ink"
     style: LineStyle = "solid"
+    # For a line at an x that the user may drag: what an edit reports, and the readout.
+    grip: int | None = None
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A label at the top of the panel, in the middle of what is seen of a stretch of the x axis."""
+
+    start: float
+    stop: float
+    text: str
 
 
 @dataclass(frozen=True)
@@ -166,6 +178,8 @@ class Panel:
     rules: Sequence[Rule] = ()
     shades: Sequence[Shade] = ()
     heatmap: Heatmap | None = None
+    notes: Sequence[Note] = ()
+    gridded: bool = True
 
 
 @dataclass(frozen=True)
@@ -193,6 +207,8 @@ class Chart:
     shared_y: bool = False
     # Where the form's own values lie: x, and y on a map. It is marked on screen only.
     spot: tuple[float, ...] = ()
+    # The stretch of the x axis in which the user may add a line, or drag one to.
+    editable: tuple[float, float] | None = None
 
     @property
     def panels(self) -> list[Panel]:

@@ -8,6 +8,16 @@ from qsved_gui.presentation.request import Listing
 from qsved_gui.studies.survey.settings import ReportSettings
 
 
+class Sheet(NamedTuple):
+    """A part that starts on a page of its own."""
+
+    heading: str
+    sentences: Sequence[str]
+    warnings: Sequence[str]
+    charts: Sequence[Chart]
+    tables: Mapping[str, Listing]
+
+
 class Report(NamedTuple):
     kind: str
     about: ReportSettings
@@ -18,3 +28,5 @@ class Report(NamedTuple):
     assumptions: Sequence[str]
     charts: Sequence[Chart]
     tables: Mapping[str, Listing]
+    # These stand between the charts and the tables.
+    sheets: Sequence[Sheet] = ()

@@ -81,7 +81,7 @@ def test_interval_covers_the_truth_in_200_surveys():
         hits += covers(group.conductivity, truth)
         source_hits += covers(group.sources[1e6, ""], 0.3)
         closed += None not in (group.conductivity.low, group.conductivity.high)
-        trends += "trend" in group.findings
+        trends += "boundary" in group.findings
     assert 180 <= hits <= 198
     assert 180 <= source_hits <= 198
     assert closed > 120  # the coverage does not come from open ends
@@ -93,7 +93,7 @@ def test_intervals_match_a_brute_force_scan(weighted):
     uncertainty = np.linspace(0.05, 0.2, 12) if weighted else np.full(12, np.nan)
     weights = uncertainty**-2 if weighted else np.ones(12)
     values = noisy(e_z(4e-3), 3, 0.4)
-    group = fit(Readings(RADIAL, values, uncertainty=uncertainty)).overall
+    group = fit(Readings(RADIAL, values, uncertainty=uncertainty), correlated=False).overall
 
     conductivities = np.geomspace(1.5e-3, 1.5e-2, 800)
     sources = np.geomspace(0.2, 0.45, 600)
@@ -200,7 +200,9 @@ def test_quantities_and_heights(quantity, meter, read):
 def test_free_permittivity_matches_a_direct_profile():
     distances = np.geomspace(30, 3000, 10)
     values = noisy(e_z(5e-3, distances, 5e6, 20.0), 4, 0.1)
-    group = fit(Readings(distances, values), SITE.changed(frequency=5e6), free_permittivity=True).overall
+    group = fit(
+        Readings(distances, values), SITE.changed(frequency=5e6), free_permittivity=True, correlated=False
+    ).overall
     permittivity = group.estimates["permittivity"]
     assert permittivity.determined
     assert covers(permittivity, 20.0)
@@ -300,7 +302,8 @@ def test_change_of_ground_shows_as_a_trend():
     forward = e_z(2e-3, coast) / e_z(5.0, coast) * e_z(5.0, beyond)
     backward = e_z(5.0, beyond - coast) / e_z(2e-3, beyond - coast) * e_z(2e-3, beyond)
     values = np.concatenate([e_z(2e-3, distances[distances <= coast]), np.sqrt(forward * backward)])
-    assert "trend" in fit(Readings(distances, noisy(values, 6, 0.5))).overall.findings
+    found = fit(Readings(distances, noisy(values, 6, 0.5))).overall.findings["boundary"]
+    assert found == pytest.approx([coast], rel=0.1)
 
 
 def test_flat_earth_warning_counts_only_used_readings():

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.fit.settings import FitSettings, Layout
 
 READINGS = Readings(
     distance=[0.1 + 0.2, 1e3 / 3, 1e5],
@@ -94,9 +94,15 @@ def test_options_without_effect_do_not_apply():
         "by_position",
         "reference_pattern",
         "input_power",
+        "boundaries",
+        "section_method",
+        "layouts",
+        "shared_source",
+        "contours",
     ]
     placed = replace(READINGS, latitude=[1, 2, 3], longitude=[1, 2, 3], pattern="aab")
-    assert all(map(FitSettings(placed).applies, FitSettings.names()))
+    chosen = FitSettings(placed, by_radial=True).with_layout("", Layout())
+    assert all(map(chosen.applies, FitSettings.names()))
 
 
 def test_radials_by_label_then_by_bearing():

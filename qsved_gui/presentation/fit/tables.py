@@ -1,21 +1,86 @@
-"""A fit as a CSV table and as JSON."""
+"""A fit as a table for people, as a CSV table and as JSON."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
-from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.earth import earth_columns
+from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.presentation.fit.charts import quantity_of
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences, group_warnings
 from qsved_gui.presentation.imports import import_json
-from qsved_gui.presentation.site import CONVENTION
+from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.site import CONVENTION, model_columns
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.study import FitResult
+
+
+def reading_listing(result: FitResult, group: GroupFit, rows: Index) -> Listing:
+    """The readings `rows` of a group."""
+    readings, data = result.readings, result.data
+
+    def radial(reading: int) -> str:
+        bearing = readings.bearing[reading]
+        return readings.radial[reading] or (
+            "" if math.isnan(bearing) else units.format_value(bearing, units.ANGLE)
+        )
+
+    def value(reading: int) -> str:
+        if readings.relative:
+            return f"{data.level[reading]:.2f} dB"
+        return units.format_value(readings.value[reading], quantity_of(result, reading).dimension)
+
+    def residual(reading: int) -> str:
+        gap = group.residual[np.searchsorted(group.rows, reading)]
+        return "–" if math.isnan(gap) else f"{gap:+.2f}"
+
+    columns: dict[str, Callable[[int], str]] = {
+        "Line": lambda reading: str(readings.line[reading]),
+        "Radial": radial,
+        "Point": readings.point.__getitem__,
+        **({"Date": readings.date.__getitem__} if any(readings.date) else {}),
+        "Distance": lambda reading: units.format_value(data.distance[reading], units.LENGTH),
+        "Frequency": lambda reading: units.format_value(data.frequency[reading], units.FREQUENCY, 6),
+        **({"Pattern": readings.pattern.__getitem__} if any(readings.pattern) else {}),
+        "Reading": value,
+        "Residual (dB)": residual,
+        "Used": lambda reading: "yes" if data.used[reading] else "excluded",
+        "Notes": readings.notes.__getitem__,
+    }
+    return Listing(
+        tuple(columns), len(rows), lambda index: [cell(int(rows[index])) for cell in columns.values()]
+    )
+
+
+def pattern_table(result: FitResult) -> Table:
+    """One row for each radial of each pattern."""
+    rows = [
+        (name, bearing, *emission, *field.triple, pattern.rms.value)
+        for emission, pattern in result.patterns.items()
+        for name, bearing, field in zip(pattern.radials, pattern.bearings, pattern.fields, strict=True)
+    ]
+    fields = (
+        f"{name}_v_per_m"
+        for name in ("field_at_1km", "field_at_1km_low", "field_at_1km_high", "rms_field_at_1km")
+    )
+    titles = ("radial", "bearing_deg", "frequency_hz", "pattern", *fields)
+    return dict(zip(titles, map(list, zip(*rows, strict=True)), strict=True))
+
+
+def _section_of_reading(result: FitResult) -> Index:
+    """Counted from 0, in the group that is the reading's own."""
+    section = np.zeros(len(result.data), np.intp)
+    for group in result.groups:
+        starts = [each.start.value for each in group.sections if each.start]
+        section[group.rows] = np.searchsorted(starts, result.data.distance[group.rows])
+    return section
 
 
 def fit_table(result: FitResult) -> Table:
@@ -41,12 +106,21 @@ def fit_table(result: FitResult) -> Table:
         **({"latitude_deg": readings.latitude, "longitude_deg": readings.longitude} if located else {}),
         "fit_group": np.array([group.name for group in result.groups], dtype=object)[places],
     }
+    section = _section_of_reading(result)
+    if result.settings.has_sections:
+        columns["fitted_section"] = section + 1
+    counts = [max(len(group.sections), 1) for group in result.groups]
+    own = (np.cumsum(counts) - counts)[places] + section
     for key in result.overall.estimates:
-        estimates = [group.estimates[key] for group in result.groups]
+        estimates = [
+            estimate
+            for group in result.groups
+            for estimate in [each.conductivity for each in group.sections] or [group.estimates[key]]
+        ]
         # A best fit that the readings only bound would pass for a finding.
         triples = [(each.value if each.determined else None, each.low, each.high) for each in estimates]
         for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
-            columns[_named(f"fitted_{key}{end}", key)] = values[places]
+            columns[_named(f"fitted_{key}{end}", key)] = values[own]
     fields = [[group.fields_at_1km.get(each) for each in result.model.emissions] for group in result.groups]
     columns["unattenuated_field_at_1km_v_per_m"] = np.array(fields, dtype=float)[places, data.emission]
     return columns | _settings_columns(result) | {"convention": CONVENTION}
@@ -70,8 +144,20 @@ def _settings_columns(result: FitResult) -> dict[str, Any]:
     model = result.model
     left_out = {"frequency", "distance", *model.keys}
     held = {column_name(key): value for key, value in site_values(model.site).items() if key not in left_out}
-    flags = ("known_source", "free_permittivity", "cover_layer", "layer_thickness", "by_radial", "robust")
-    return held | earth_columns(result.site) | {name: getattr(result.settings, name) for name in flags}
+    flags: tuple[str, ...] = (
+        "known_source",
+        "free_permittivity",
+        "cover_layer",
+        "layer_thickness",
+        "by_radial",
+        "robust",
+    )
+    if result.settings.has_sections:
+        flags += ("section_method",)
+    if result.shared:
+        flags += ("shared_source",)
+    chosen = {name: getattr(result.settings, name) for name in flags}
+    return held | model_columns(model.site) | chosen
 
 
 def fit_json(result: FitResult) -> dict[str, Any]:
@@ -80,7 +166,25 @@ def fit_json(result: FitResult) -> dict[str, Any]:
         "summary": fit_sentences(result),
         "warnings": fit_warnings(result),
         "radials": [{"name": group.name} | _group_json(result, group) for group in result.groups[1:]],
-        "settings": _settings_columns(result) | {"meter": result.settings.meter},
+        "patterns": [
+            _emission_json(emission)
+            | _estimate_json("rms_field_at_1km", "v_per_m", pattern.rms)
+            | {"all_round": pattern.surrounds}
+            for emission, pattern in result.patterns.items()
+        ],
+        "ratios": [
+            {
+                "radial": each.radial,
+                **_emission_json(each.emission),
+                "reference_pattern": each.reference,
+                "points": each.points,
+            }
+            | _estimate_json("ratio", "", each.ratio)
+            for each in result.ratios
+        ],
+        "correlation_between_radials": result.between_radials,
+        "settings": _settings_columns(result)
+        | {name: getattr(result.settings, name) for name in ("meter", "correlated", "sections")},
         **import_json(result.readings),
     }
 
@@ -94,6 +198,16 @@ def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
     sources = {emission: _source_json(result, group, emission) for emission in group.fields_at_1km}
     return plain | {
         **_source_json(result, group, result.main_emission(group)),
+        "bearing_deg": None if math.isnan(group.bearing) else group.bearing,
+        **({"sections": _sections_json(result, group)} if group.sections else {}),
+        "contours": [
+            {**_emission_json(each.emission), "field_v_per_m": each.field, "extrapolated": each.extrapolated}
+            | _estimate_json("distance", "m", each.distance)
+            for each in group.contours
+        ],
+        "independent_readings": group.scatter.independent_readings,
+        "correlation_probability": group.scatter.probability,
+        "correlation_length_m": group.scatter.length if group.scatter.is_correlated else None,
         "points_used": group.points_used,
         "rms_residual_db": group.rms_db,
         "sources": list(sources.values()),
@@ -104,6 +218,36 @@ def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
         ],
         "summary": group_sentences(result, group),
         "warnings": group_warnings(group),
+    }
+
+
+def _sections_json(result: FitResult, group: GroupFit) -> list[dict[str, Any]]:
+    """The last ends at the last reading."""
+    last = float(result.data.distance[group.rows[result.data.used[group.rows]]].max())
+    ends = [*(section.start for section in group.sections[1:]), None]
+    return [
+        {
+            "from_m": section.start.value if section.start else 0.0,
+            "from_interval_m": _interval(section.start),
+            "from_fixed": section.is_fixed,
+            "to_m": end.value if end else last,
+            "to_interval_m": _interval(end),
+            **_estimate_json("conductivity", "s_per_m", section.conductivity),
+            "conductivity_determined": section.conductivity.determined,
+        }
+        for section, end in zip(group.sections, ends, strict=True)
+    ]
+
+
+def _emission_json(emission: Emission) -> dict[str, Any]:
+    return {"frequency_hz": emission.frequency, "pattern": emission.pattern}
+
+
+def _estimate_json(name: str, unit: str, estimate: Estimate | None) -> dict[str, Any]:
+    suffix = f"_{unit}" * bool(unit)
+    return {
+        name + suffix: estimate.value if estimate else None,
+        f"{name}_interval{suffix}": _interval(estimate),
     }
 
 

@@ -11,17 +11,26 @@ from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.model import Observations
+from qsved_gui.studies.fit.scatter import ScatterModel
+from qsved_gui.studies.fit.solution import Solution
 
 # A pattern is reported when chance gives one as strong this rarely, and it is this large, rms.
 _CHANCE = 0.01
 _LEAST_PATTERN_DB = 0.15
+# The same chance for the second test, which allows for correlation.
+_CHANCE_IF_CORRELATED = 0.05
 _LARGE_SCATTER_DB = 4.0
 _OUTLIER_DEVIATIONS = 5.0
 _LEAST_OUTLIER_DB = 3.0
 
 
 def diagnose(
-    misfit: Misfit, residuals: Real, converged: Mask, lines: NDArray[np.int64]
+    misfit: Misfit,
+    solution: Solution,
+    scatter: ScatterModel,
+    residuals: Real,
+    converged: Mask,
+    lines: NDArray[np.int64],
 ) -> Iterator[tuple[str, Any]]:
     """The kind of each finding, and its figures. The arrays hold the readings that were fitted."""
     data = misfit.data
@@ -30,7 +39,7 @@ def diagnose(
         yield "flat_earth", (float(horizon[beyond].min()), int(beyond.sum()))
     if not converged.all():
         yield "unconverged", int((~converged).sum())
-    yield from ((kind, None) for kind in _patterns(misfit, residuals))
+    yield from ((kind, None) for kind in _patterns(misfit, solution, scatter, residuals))
     yield from _scatter(misfit, residuals, lines)
 
 
@@ -50,12 +59,15 @@ def _scatter(misfit: Misfit, residuals: Real, lines: NDArray[np.int64]) -> Itera
         yield "scatter", (chi_square / freedom) ** 0.5
 
 
-def _patterns(misfit: Misfit, residuals: Real) -> Iterator[str]:
-    """Two F tests: for a level of its own on each radial, and for a cubic in log distance on top of that."""
+def _patterns(misfit: Misfit, solution: Solution, scatter: ScatterModel, residuals: Real) -> Iterator[str]:
+    """Two F tests: for a level of its own on each radial, and for a cubic in log distance on top of that.
+
+    They take the scatter as independent, so levels must also stand out from correlated scatter.
+    """
     from scipy.special import fdtrc
 
     data, weights = misfit.data, misfit.weights
-    reach = misfit.corner / np.sqrt(weights)
+    reach = solution.corner / np.sqrt(weights)
     residuals = np.clip(residuals, -reach, reach)
     series = np.unique(data.series(), return_inverse=True)[1]
     paths = np.unique(series * (data.radial.max() + 1) + data.radial, return_inverse=True)[1]
@@ -70,13 +82,23 @@ def _patterns(misfit: Misfit, residuals: Real) -> Iterator[str]:
             return False
         return fdtrc(terms, freedom, explained / terms / max(left / freedom, 1e-300)) < _CHANCE
 
+    def stand_out(groups: Index) -> bool:
+        return scatter.chance(residuals, solution.slopes, groups) < _CHANCE_IF_CORRELATED
+
     freedom = len(data) - int(paths.max() + 1)
     # Each unknown of the ground has already taken one bend out of the residuals.
-    if is_real(about_paths, rest, max(bends - len(misfit.model.keys), min(bends, 1)), freedom - bends):
+    if is_real(
+        about_paths,
+        rest,
+        max(bends - solution.slopes.shape[1] + len(misfit.sources), min(bends, 1)),
+        freedom - bends,
+    ):
         yield "trend"
-    if is_real(about_series, about_paths, int(paths.max() - series.max()), freedom):
+    if is_real(about_series, about_paths, int(paths.max() - series.max()), freedom) and stand_out(paths):
         yield "radials_differ"
-    elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.sources), freedom):
+    elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.sources), freedom) and stand_out(
+        series
+    ):
         yield "offset"
 
 

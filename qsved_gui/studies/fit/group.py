@@ -2,8 +2,8 @@
 
 import copy
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,25 +11,30 @@ from numpy.typing import NDArray
 
 from qsved_gui import units
 from qsved_gui.inputs.settings import naming
-from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.boundaries import Wanted, find_path
+from qsved_gui.studies.fit.contours import Contour, find_contours
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
-from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
-from qsved_gui.studies.fit.model import NO_FIELD_DB, Emission, GroundModel, Observations, Stations
+from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial, descend
+from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission, GroundModel, Observations
+from qsved_gui.studies.fit.paths import PathMisfit
+from qsved_gui.studies.fit.radials import bearing_of
+from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.fit.solution import Section, Setup, Solution, path_solution, uniform_solution
+from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.units import counted
 
 MOST_FITTED_SOURCES = 50
-
-
-class TooFewReadingsError(InputError):
-    """The readings cannot settle as many unknowns as there are."""
+_MOST_FREQUENCIES_WITH_SECTIONS = 12
+# In dB rms. Interpolation that misses the model by more, as where two waves beat, is given up.
+_INTERPOLATION_ERROR = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,18 +53,26 @@ class SecondMinimum:
 @dataclass(frozen=True, eq=False)
 class GroupFit:
     name: str
+    # In degrees; NaN for several radials, or where it is not known.
+    bearing: float
     # By variable key: conductivity, and where fitted permittivity, layer1_conductivity, layer1_thickness.
     estimates: dict[str, Estimate]
     # The unattenuated field at 1 km, fitted or given. Wave tilts and relative levels have none.
     fields_at_1km: dict[Emission, float]
     # Those that are fitted, with intervals.
     sources: dict[Emission, Estimate]
+    # By place in the model's emissions: the level and its ends, in dB over the model's source.
+    source_levels: dict[int, Real]
+    # Nearest first; empty unless sections were asked for. `estimates` holds the first.
+    sections: tuple[Section, ...]
+    takes_sections: bool
+    contours: tuple[Contour, ...]
+    scatter: Scatter
     points_used: int
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
-    # Reasons for doubt by kind, each with the figures that `diagnose` gives it: second_minimum, low_loss,
-    # flat_earth, curvature, sky_wave, unconverged, trend, radials_differ, offset, outliers, poor_fit,
-    # scatter.
+    # Reasons for doubt by kind, each with its figures: second_minimum, low_loss, flat_earth, curvature,
+    # sky_wave, unconverged, boundary, trend, radials_differ, offset, outliers, poor_fit, scatter.
     findings: dict[str, Any]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
@@ -77,76 +90,151 @@ class GroupFit:
     @property
     def determined(self) -> bool:
         """False where `site_changes` is only one of many grounds that fit."""
-        return all(estimate.determined for estimate in self.estimates.values())
+        of_sections = (each for section in self.sections for each in section if each)
+        return all(estimate.determined for estimate in (*self.estimates.values(), *of_sections))
 
 
-def fit_group(name: str, model: GroundModel, data: Observations, settings: FitSettings) -> Job[GroupFit]:
+def fit_group(
+    name: str, model: GroundModel, data: Observations, settings: FitSettings, wanted: Wanted | None = None
+) -> Job[GroupFit]:
+    """`wanted` are the sections to fit, if any."""
     misfit = _checked_misfit(model, data[data.used], settings.readings.line)
-    minima = yield from part_of(find_minima(misfit, robust=settings.robust), 0.0, 0.5)
-    profile = Profile(misfit)
-    yield from part_of(profile.explore(), 0.5, 0.88)
-    rivals = yield from part_of(find_rivals(misfit, profile, minima), 0.88, 0.93)
+    if wanted and (reason := _why_no_sections(misfit)):
+        raise InputError(f"sections cannot be fitted {reason}")
+    misfit, minima = yield from part_of(_minima(misfit, robust=settings.robust), 0.0, 0.1 if wanted else 0.5)
+    scatter = ScatterModel(misfit.data, correlated=settings.correlated)
+    solution: Solution | None = None
+    second_minima: tuple[SecondMinimum, ...] = ()
+    if wanted:
+        paths = PathMisfit(misfit, minima[0], settings.section_method)
+        path = yield from part_of(find_path(paths, scatter, minima[0], wanted), 0.1, 0.5)
+        solution = path_solution(paths, scatter, path) if path.sections > 1 else None
+    findings: dict[str, Any] = {}
+    if solution is None:
+        solution, second_minima = yield from part_of(_one_ground(misfit, scatter, minima, findings), 0.5, 0.9)
+        solution = replace(solution, sections=(Section(solution.estimates["conductivity"]),) * bool(wanted))
 
-    best = profile.best
-    estimates = {
-        key: Estimate(VARIABLES[key].label, VARIABLES[key].dimension, value, *profile.interval(axis))
-        for axis, (key, value) in enumerate(model.values(best.guess).items())
-    }
-    sources = dict(_sources(misfit, profile))
-    ground = model.ground(best.guess)
-    narrow = estimates["conductivity"]
-    estimates["conductivity"] = widen_over_low_loss(narrow, ground["permittivity"], misfit.data)
-    second_minima = tuple(
-        SecondMinimum(
-            model.values(rival.guess),
-            _rms(misfit, rival),
-            rival.cost <= profile.threshold,
-            model.ground(rival.guess),
-        )
-        for rival in rivals
-    )
+    best, used = solution.best, data.used
+    bearing = bearing_of(name, data.bearing) if not np.ptp(data.radial) else math.nan
     offsets = _offsets(misfit, best, data)
-    levels, converged = Stations.of(model, data).predict(best.guess[None])
-    model_level = np.where(data.used | (levels[0] > NO_FIELD_DB), levels[0], np.nan) + offsets
+    levels, converged = Stations.of(model, data).predict(best.guess[None], best.site)
+    model_level = np.where(used | (levels[0] > NO_FIELD_DB), levels[0], np.nan) + offsets
     residual = data.level - model_level
-    yield Progress(0.94)
+    yield Progress(0.9)
 
-    rms, used = _rms(misfit, best), data.used
-    findings: dict[str, Any] = {"second_minimum": None} if rivals else {}
-    if estimates["conductivity"] is not narrow:
-        findings["low_loss"] = None
-    findings |= diagnose(misfit, residual[used], converged[0][used], settings.readings.line[data.row[used]])
-    fitted = Cases(
-        model.site.changed(**ground), {"frequency": misfit.data.frequency, "distance": misfit.data.distance}
-    )
+    sources, ground = dict(_sources(misfit, solution)), model.ground(best.guess)
+    lines = settings.readings.line[data.row[used]]
+    findings |= diagnose(misfit, solution, scatter, residual[used], converged[0][used], lines)
+    if "trend" in findings and settings.correlated:
+        yield from part_of(
+            _explain_trend(misfit, scatter, minima[0], findings, searched=bool(wanted)), 0.9, 0.95
+        )
+    where = {"frequency": misfit.data.frequency, "distance": misfit.data.distance}
+    fitted = Cases(best.site.changed(**ground), where, np.nan_to_num(misfit.data.bearing))
     if (sky := misfit.data.distance[fitted.sky_wave_may_matter()]).size:
         findings["sky_wave"] = float(sky.min())
-    if curved := _if_round(misfit, best, [*estimates.values(), *sources.values()]):
+    if curved := _if_round(misfit, solution, sources, settings.section_method):
         findings["curvature"] = curved
-    drawing = draw_curves(model, best.guess, estimates["conductivity"], data, offsets)
-    curves = yield from part_of(drawing, 0.95, 1.0)
+    # The curves of several radials are drawn for the bearing of the first.
+    towards = float(np.nan_to_num(data.bearing[0] if math.isnan(bearing) else bearing))
+    curves = yield from part_of(draw_curves(model, solution, data, offsets, towards), 0.95, 1.0)
+    has_contours = settings.contours and not model.relative
     return GroupFit(
         name=name,
-        estimates=estimates,
+        bearing=bearing,
+        estimates=solution.estimates,
         fields_at_1km={} if model.relative else _fields(misfit, best),
         sources={} if model.relative else sources,
+        source_levels=dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True)),
+        sections=solution.sections,
+        takes_sections=not _why_no_sections(misfit),
+        contours=tuple(find_contours(misfit, solution, settings.contours, towards)) if has_contours else (),
+        scatter=solution.scatter,
         points_used=len(misfit.data),
-        rms_db=rms,
+        rms_db=float(np.sqrt(np.mean(residual[used] ** 2))),
         second_minima=second_minima,
         findings=findings,
         rows=data.row,
         model_level=model_level,
         residual=residual,
         curves=curves,
-        site_changes=ground,
+        site_changes=ground | ({"path": best.site.path} if wanted else {}),
     )
+
+
+def _minima(misfit: Misfit, *, robust: bool) -> Job[tuple[Misfit, list[Trial]]]:
+    """Also returns the misfit to go on with."""
+    share = 0.5 if misfit.stations.interpolates else 1.0
+    minima = yield from part_of(find_minima(misfit, robust=robust), 0.0, share)
+    if misfit.stations.interpolates:
+        some, guess = slice(None, None, len(misfit.data) // 200 + 1), minima[0].guess[None]
+        exact = Stations.of(misfit.model, misfit.data[some]).predict(guess)[0]
+        if np.sqrt(np.mean((misfit.stations.predict(guess)[0][:, some] - exact) ** 2)) > _INTERPOLATION_ERROR:
+            misfit = Misfit(misfit.model, misfit.data, interpolate=False)
+            minima = yield from part_of(find_minima(misfit, robust=robust), share, 1.0)
+    return misfit, minima
+
+
+def _one_ground(
+    misfit: Misfit, scatter: ScatterModel, minima: list[Trial], findings: dict[str, Any]
+) -> Job[tuple[Solution, tuple[SecondMinimum, ...]]]:
+    """Adds to `findings`."""
+    model, profile = misfit.model, Profile(misfit, scatter)
+    yield from part_of(profile.explore(), 0.0, 0.9)
+    rivals = yield from part_of(find_rivals(misfit, profile, minima), 0.9, 1.0)
+    solution = uniform_solution(misfit, profile)
+    narrow = solution.estimates["conductivity"]
+    wide = widen_over_low_loss(narrow, model.ground(profile.best.guess)["permittivity"], misfit.data)
+    findings |= {
+        kind: None for kind, found in (("second_minimum", rivals), ("low_loss", wide is not narrow)) if found
+    }
+    return replace(solution, estimates=solution.estimates | {"conductivity": wide}), tuple(
+        SecondMinimum(
+            model.values(rival.guess),
+            float(np.sqrt(np.mean(misfit.residuals(rival) ** 2))),
+            rival.cost <= profile.threshold,
+            model.ground(rival.guess),
+        )
+        for rival in rivals
+    )
+
+
+def _why_no_sections(misfit: Misfit) -> str:
+    if len(misfit.model.keys) > 1:
+        return "together with the permittivity or the cover"
+    if {QUANTITY_KEYS[kind] for kind in np.unique(misfit.data.quantity)} & {"e_rho", "wave_tilt"}:
+        return "to Eρ or the wave tilt, which show the ground under the meter and not that along the path"
+    if misfit.model.site.receiver_depth or misfit.model.site.dispersion:
+        return "for a buried receiver, or to ground that changes with frequency"
+    if len(np.unique(misfit.data.frequency)) > _MOST_FREQUENCIES_WITH_SECTIONS:
+        return f"to more than {_MOST_FREQUENCIES_WITH_SECTIONS} frequencies"
+    return "to readings at one distance" if not np.ptp(misfit.data.distance) else ""
+
+
+def _explain_trend(
+    misfit: Misfit, scatter: ScatterModel, uniform: Trial, findings: dict[str, Any], *, searched: bool
+) -> Job[None]:
+    """Where boundaries can be tried, the trend in `findings` gives way to those found, if any."""
+    if not searched and (_why_no_sections(misfit) or misfit.model.site.path.sections):
+        return
+    del findings["trend"]
+    if not searched:
+        try:
+            paths = PathMisfit(misfit, uniform, "integral-equation")
+        except InputError:
+            return
+        path = yield from find_path(paths, scatter, uniform, Wanted(1, 3))
+        if path.sections > 1:
+            findings["boundary"] = path.boundaries.tolist()
 
 
 def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:
     if not len(data):
         raise TooFewReadingsError("all readings are excluded")
     best_case = Cases(
-        model.site, {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0}
+        model.site,
+        {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0},
+        np.nan_to_num(data.bearing),
     )
     with naming(f"line {lines[data.row[best_case.out_of_reach.argmax()]]}"):
         best_case.require_reach()
@@ -172,56 +260,68 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
     return misfit
 
 
-def _if_round(flat: Misfit, best: Trial, estimates: list[Estimate]) -> dict[str, float]:
-    """The ground that fits on round earth, if it or its source lies outside the intervals of flat earth."""
-    data, model = flat.data, copy.copy(flat.model)
-    ground = model.site.changed(**model.ground(best.guess))
-    farthest = data.distance.argmax()
-    if not Cases(
-        ground, {"frequency": data.frequency.max(), "distance": data.distance[farthest]}
-    ).curvature_db():
-        return {}
+def _if_round(
+    flat: Misfit, solution: Solution, sources: dict[Emission, Estimate], method: str
+) -> list[tuple[str, float]]:
+    """The ground that fits on round earth, by variable key, if it or its source leaves the intervals."""
+    data, model, best = flat.data, copy.copy(flat.model), solution.best
+    farthest = {"frequency": data.frequency.max(), "distance": data.distance.max()}
+    if not Cases(best.site.changed(**model.ground(best.guess)), farthest).curvature_db():
+        return []
     model.site = model.site.rounded()
     misfit = Misfit(model, data)
-    misfit.use_corner(flat.corner)
-    curved = descend(misfit, best.guess)
-    found = [
-        *model.values(curved.guess).values(),
-        *(
-            model.field_at_1km(model.emissions[place], offset)
-            for place, offset in zip(misfit.sources, curved.offsets.tolist(), strict=True)
-        ),
-    ]
-    inside = (
-        (estimate.low or 0.0) <= value <= (estimate.high or math.inf)
-        for estimate, value in zip(estimates, found, strict=True)
+    misfit.use_corner(solution.corner)
+    if len(solution.sections) > 1:
+        paths, later = PathMisfit(misfit, misfit.trial(best.guess), method), solution.sections[1:]
+        starts = [each.start for each in later if each.start]
+        estimates = [*(each.conductivity for each in solution.sections), *starts]
+        guess = np.append(np.log([each.value for each in estimates]), best.offsets)
+        free = np.append(
+            [each.low != each.value or each.high != each.value for each in estimates],
+            np.ones(len(best.offsets), bool),
+        )
+        path = paths.settle(paths.solve(np.clip(guess, *paths.ranges(len(later) + 1)), free))
+        ground = [("conductivity", each) for each in path.conductivities.tolist()]
+        found, offsets = (
+            [*path.conductivities, *np.where(free[len(ground) : len(estimates)], path.boundaries, np.nan)],
+            path.offsets,
+        )
+    else:
+        curved, estimates = descend(misfit, best.guess), list(solution.estimates.values())
+        ground = list(model.values(curved.guess).items())
+        found, offsets = [value for _, value in ground], curved.offsets
+    found += [model.field_at_1km(*pair) for pair in zip(sources, offsets.tolist(), strict=True)]
+    outside = (
+        value < (estimate.low or 0.0) or value > (estimate.high or math.inf)
+        for estimate, value in zip([*estimates, *sources.values()], found, strict=True)
     )
-    return {} if all(inside) else model.values(curved.guess)
+    return ground if any(outside) else []
 
 
-def _rms(misfit: Misfit, trial: Trial) -> float:
-    return float(np.sqrt(np.mean(misfit.residuals(trial) ** 2)))
+def source_estimate(model: GroundModel, emission: Emission, levels: Sequence[float]) -> Estimate:
+    """From the level in dB and the ends of its interval."""
+    value, low, high = (model.field_at_1km(emission, float(level)) for level in levels)
+    return Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
 
 
-def _sources(misfit: Misfit, profile: Profile) -> Iterator[tuple[Emission, Estimate]]:
-    for source, place in enumerate(misfit.sources):
-        emission = misfit.model.emissions[place]
-        levels = (float(profile.best.offsets[source]), *profile.source_interval(source))
-        value, low, high = (misfit.model.field_at_1km(emission, level) for level in levels)
-        yield emission, Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
+def _sources(misfit: Misfit, solution: Solution) -> Iterator[tuple[Emission, Estimate]]:
+    for place, levels in zip(misfit.sources, solution.source_levels, strict=True):
+        yield (
+            misfit.model.emissions[place],
+            source_estimate(misfit.model, misfit.model.emissions[place], levels),
+        )
 
 
-def _fields(misfit: Misfit, best: Trial) -> dict[Emission, float]:
-    model, data = misfit.model, misfit.data
-    offsets = dict(zip(misfit.sources.tolist(), best.offsets.tolist(), strict=True))
-    return {
-        model.emissions[place]: model.field_at_1km(model.emissions[place], offsets.get(place, 0.0))
-        for place in np.unique(data.emission[data.scales_with_source()]).tolist()
-    }
+def _fields(misfit: Misfit, best: Setup) -> dict[Emission, float]:
+    model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
+    places, first = np.unique(data.emission, return_index=True)
+    offsets = _offsets(misfit, best, data[first]).tolist()
+    emissions = (model.emissions[place] for place in places)
+    return {each: model.field_at_1km(each, offset) for each, offset in zip(emissions, offsets, strict=True)}
 
 
-def _offsets(misfit: Misfit, best: Trial, data: Observations) -> Real:
-    """The fitted level of the source for each of `data`."""
+def _offsets(misfit: Misfit, best: Setup, data: Observations) -> Real:
+    """The level of the source for each of `data`."""
     offsets = np.full(len(misfit.model.emissions), np.nan)
     offsets[misfit.sources] = best.offsets
-    return np.where(data.source_is_fitted, offsets[data.emission], 0.0)
+    return np.where(data.source_is_fitted, offsets[data.emission], data.source_level)

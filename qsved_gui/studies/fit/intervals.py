@@ -12,9 +12,11 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.quantities import wavelength
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import EPS0
 from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
 from qsved_gui.studies.fit.model import Observations
+from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 # Curves closer than this, rms, are never told apart: neither a meter nor a flat earth is that good.
@@ -48,31 +50,47 @@ class Estimate:
         return self.low is not None and self.high is not None and self.high <= _WIDEST_USEFUL * self.low
 
 
-def margin(misfit: Misfit, best: Trial, confidence: float = 0.95) -> float:
-    """How far the cost may rise above that of `best` before the readings speak against a guess."""
+def margin(
+    data: Observations,
+    residuals: Real,
+    corner: float,
+    unknowns: int,
+    confidence: float = 0.95,
+    scatter: Scatter | None = None,
+) -> Real:
+    """How far the cost may rise above its least before the readings speak against a guess.
+
+    With `scatter` there is a figure for each unknown, and otherwise one for all.
+    """
     from scipy.special import ndtri, stdtrit
 
-    scaled = misfit.residuals(best) * np.sqrt(misfit.weights)
-    inner = np.clip(scaled, -misfit.corner, misfit.corner)
+    weights, freedom = data.weights(), len(data) - unknowns
+    scaled = residuals * np.sqrt(weights)
+    inner = np.clip(scaled, -corner, corner)
     # With Huber's loss, this is the variance that makes the rise in cost an F statistic.
-    inlying = max(int(np.sum(inner == scaled)) - misfit.unknowns, 1) / misfit.degrees_of_freedom
-    variance = float(inner @ inner) / misfit.degrees_of_freedom / inlying
+    inlying = max(int(np.sum(inner == scaled)) - unknowns, 1) / freedom
     tail = (1 + confidence) / 2
-    return max(
-        float(stdtrit(misfit.degrees_of_freedom, tail)) ** 2 * variance,
-        float(ndtri(tail)) ** 2 if misfit.data.has_uncertainties else 0.0,
-        RESOLUTION_DB**2 * float(misfit.weights.sum()),
-    )
+    independent = float(stdtrit(freedom, tail)) ** 2 * float(inner @ inner) / freedom
+    stated = float(ndtri(tail)) ** 2 if data.has_uncertainties else 0.0
+    of_scatter = scatter.widened(independent) if scatter else np.array([independent])
+    return np.maximum(of_scatter / inlying, max(stated, RESOLUTION_DB**2 * float(weights.sum())))
 
 
 class Profile:
-    def __init__(self, misfit: Misfit) -> None:
-        self._misfit = misfit
+    def __init__(self, misfit: Misfit, scatter_model: ScatterModel) -> None:
+        self._misfit, self._scatter_model = misfit, scatter_model
         self._start_from(misfit.best())
 
     def _start_from(self, best: Trial) -> None:
-        self.best = best
-        self.margin = margin(self._misfit, best)
+        misfit = self._misfit
+        self.best, self.slopes = best, misfit.slopes(best)
+        self.scatter = self._scatter_model.estimate(misfit.clipped(best), self.slopes)
+        margins = margin(
+            misfit.data, misfit.residuals(best), misfit.corner, misfit.unknowns, scatter=self.scatter
+        )
+        # For each unknown of the ground, then for each source: correlated scatter does not widen all alike.
+        self._thresholds = (best.cost + margins).tolist()
+        self.margin = float(margins[: len(best.guess)].min())
         self.threshold = best.cost + self.margin
 
     def explore(self) -> Job[None]:
@@ -107,11 +125,28 @@ class Profile:
         """The ends for the level of a source, in dB."""
         return [self._source_end(source, direction)[0] for direction in _DIRECTIONS]
 
-    def _acceptable(self) -> list[Trial]:
-        return [trial for trial in self._misfit.trials.values() if trial.cost <= self.threshold]
+    def extremes(self) -> list[tuple[Real, Real]]:
+        """Guesses, each with levels of the sources, that lie all round the edge of the acceptable ones."""
+        trials = sorted(self._acceptable(0), key=lambda trial: trial.guess[0])
+        places = np.array([trial.guess[0] for trial in trials])
+        # Most lie near the ends, so the span between is filled in.
+        between = np.linspace(places[0], places[-1], 7)[1:-1]
+        chosen = [self._held_at(value, 0, trials[np.abs(places - value).argmin()]) for value in between]
+        chosen += [self._outermost(axis, way) for axis in range(len(self.best.guess)) for way in _DIRECTIONS]
+        threshold = max(self._thresholds)
+        return [
+            (trial.guess, trial.offsets + way * np.sqrt((threshold - trial.cost) / trial.stiffness))
+            for trial in chosen
+            if trial.cost <= threshold
+            for way in _DIRECTIONS
+        ]
+
+    def _acceptable(self, unknown: int) -> list[Trial]:
+        threshold = self._thresholds[unknown]
+        return [trial for trial in self._misfit.trials.values() if trial.cost <= threshold]
 
     def _outermost(self, axis: int, direction: int) -> Trial:
-        return max(self._acceptable(), key=lambda trial: (direction * trial.guess[axis], -trial.cost))
+        return max(self._acceptable(axis), key=lambda trial: (direction * trial.guess[axis], -trial.cost))
 
     def _range_end(self, axis: int, direction: int) -> float:
         model = self._misfit.model
@@ -131,7 +166,7 @@ class Profile:
         there = [trial for trial in self._misfit.trials.values() if trial.guess[axis] == limit]
         for start in (*sorted(there, key=lambda trial: trial.cost)[:2], self._outermost(axis, direction)):
             yield Progress(0.0)
-            if self._held_at(limit, axis, start).cost <= self.threshold:
+            if self._held_at(limit, axis, start).cost <= self._thresholds[axis]:
                 return
         step, crossed = 0.2, False
         for count in range(60):
@@ -141,7 +176,7 @@ class Profile:
                 return
             here = float(inner.guess[axis])
             target = here + direction * min(step, abs(limit - here))
-            if self._held_at(target, axis, inner).cost <= self.threshold:
+            if self._held_at(target, axis, inner).cost <= self._thresholds[axis]:
                 step, crossed = min(2 * step, 1.5), False
             elif crossed:
                 return
@@ -153,11 +188,13 @@ class Profile:
     def _find_crossing(self, axis: int, direction: int, inside: float, outside: float) -> None:
         from scipy.optimize import brentq
 
+        allowed = math.sqrt(self._thresholds[axis] - self.best.cost)
+
         def excess(value: float) -> float:
             start = self._outermost(axis, direction)
             cost = start.cost if value == inside else self._held_at(value, axis, start).cost
             # The root of the rise in cost is nearly linear, which the root finder likes.
-            return math.sqrt(max(cost - self.best.cost, 0.0)) - math.sqrt(self.threshold - self.best.cost)
+            return math.sqrt(max(cost - self.best.cost, 0.0)) - allowed
 
         ends = {inside: min(excess(inside), 0.0), outside: excess(outside)}
         if ends[outside] > 0:
@@ -167,12 +204,13 @@ class Profile:
 
     def _source_end(self, source: int, direction: int) -> tuple[float, Trial]:
         """The furthest level that any acceptable guess allows a source, and that guess."""
+        unknown = len(self.best.guess) + source
 
         def end(trial: Trial) -> float:
-            slack = math.sqrt((self.threshold - trial.cost) / trial.stiffness[source])
+            slack = math.sqrt((self._thresholds[unknown] - trial.cost) / trial.stiffness[source])
             return float(trial.offsets[source]) + direction * slack
 
-        trial = max(self._acceptable(), key=lambda trial: direction * end(trial))
+        trial = max(self._acceptable(unknown), key=lambda trial: direction * end(trial))
         return end(trial), trial
 
     def _push_source(self, source: int, direction: int) -> None:

@@ -7,10 +7,29 @@ from typing import NamedTuple
 import numpy as np
 
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
-from qsved_gui.studies.fit.model import GroundModel, Observations, Stations
+from qsved_gui.studies.fit.model import GroundModel, Observations
+from qsved_gui.studies.fit.stations import Stations
 
 _KEPT_LEVELS = 4_000_000
+# Huber's corner in standard deviations: 95 % as efficient as least squares on Gaussian noise.
+_CORNER = 1.345
+MAD_TO_DEVIATION = 1.4826
+_LEAST_SCATTER_DB = 0.1
+# In the logarithm of an unknown: about the width of an interval.
+_SECANT_STEP = 0.25
+
+
+class TooFewReadingsError(InputError):
+    """The readings cannot settle as many unknowns as there are."""
+
+
+def huber_corner(residuals: Real, data: Observations, unknowns: int) -> float:
+    # A fit can pass through as many readings as it has unknowns, so those say nothing of the scatter.
+    sizes = np.sort(np.abs(residuals) * np.sqrt(data.weights()))[min(unknowns, len(data)) - 1 :]
+    least = 1.0 if data.has_uncertainties else _LEAST_SCATTER_DB
+    return _CORNER * max(least, MAD_TO_DEVIATION * float(np.median(sizes)))
 
 
 class Trial(NamedTuple):
@@ -27,9 +46,10 @@ class Misfit:
     Every guess is remembered in `trials`, from which the best fit and the intervals are read.
     """
 
-    def __init__(self, model: GroundModel, data: Observations) -> None:
+    def __init__(self, model: GroundModel, data: Observations, *, interpolate: bool = True) -> None:
         self.model, self.data = model, data
-        self.stations = Stations.of(model, data)
+        self.stations = Stations.of(model, data, interpolate=interpolate)
+        self._levels = data.level - data.source_level
         self.weights = data.weights()
         self._root_weights = np.sqrt(self.weights)
         free = data.source_is_fitted
@@ -61,6 +81,18 @@ class Misfit:
         """Reading minus model, in dB."""
         return self._shifted(self._unshifted([trial.guess])[0], trial.offsets)
 
+    def clipped(self, trial: Trial) -> Real:
+        """The residuals, cut back to the corner."""
+        reach = self.corner / self._root_weights
+        return np.clip(self.residuals(trial), -reach, reach)
+
+    def slopes(self, trial: Trial) -> Real:
+        """Columns that show how each unknown, and then each source, changes the levels; of any scale."""
+        steps = _SECANT_STEP * np.eye(len(trial.guess))
+        probes = np.clip(trial.guess + np.vstack([-steps, steps]), self.model.lower, self.model.upper)
+        down, up = np.split(np.array(self._unshifted(list(probes))), 2)
+        return np.column_stack([(down - up).T, np.equal.outer(self._source, np.arange(len(self.sources)))])
+
     def terms(self, guesses: Sequence[Real], pinned: tuple[int, float] | None = None) -> list[Real]:
         """For each guess, numbers whose squares add up to the cost. `pinned` holds one source at a level."""
         all_terms = []
@@ -81,7 +113,7 @@ class Misfit:
             self._gaps.clear()
         if new := [guess for guess in guesses if guess.tobytes() not in self._gaps]:
             levels, _ = self.stations.predict(np.array(new))
-            for guess, gap in zip(new, self.data.level - levels, strict=True):
+            for guess, gap in zip(new, self._levels - levels, strict=True):
                 self._gaps[guess.tobytes()] = gap
         return [self._gaps[guess.tobytes()] for guess in guesses]
 

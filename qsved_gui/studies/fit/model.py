@@ -1,11 +1,11 @@
-"""The readings as the fit sees them, what is unknown, and the levels that a guess predicts."""
+"""The readings as the fit sees them, and what is unknown."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.readings import Readings
@@ -15,7 +15,6 @@ from qsved_gui.inputs.variables import layer_variable, site_changes
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 
 QUANTITY_KEYS = tuple(QUANTITIES)
@@ -42,6 +41,9 @@ class Observations:
     bearing: Real  # degrees, or NaN
     emission: Index  # place in `GroundModel.emissions`
     source_is_fitted: Mask
+    # Of a source that the radials share, in dB: its level, and half the width of its interval. Else 0.
+    source_level: Real
+    source_doubt: Real
 
     @classmethod
     def of(cls, model: "GroundModel", settings: FitSettings, readings: Readings) -> Self:
@@ -66,6 +68,7 @@ class Observations:
             readings.bearing,
             model.emission_of_reading,
             (quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
+            *np.zeros((2, len(readings))),
         )
 
     def __len__(self) -> int:
@@ -83,6 +86,9 @@ class Observations:
         if not self.has_uncertainties:
             return np.ones(len(self))
         return np.nan_to_num(self.uncertainty, nan=float(np.nanmedian(self.uncertainty))) ** -2.0
+
+    def unweighted(self) -> Self:
+        return replace(self, uncertainty=np.full(len(self), np.nan))
 
     def scales_with_source(self) -> Mask:
         return self.quantity != QUANTITY_KEYS.index("wave_tilt")
@@ -131,9 +137,6 @@ SEARCH_RANGES = {
     LAYER_THICKNESS: (0.01, 1000.0),
 }
 
-# Stands in for the level of a field that is exactly zero, or that the model cannot reach on this ground.
-NO_FIELD_DB = -1000.0
-
 
 class GroundModel:
     """A guess is a vector with the natural logarithm of each unknown, in the order of `keys`."""
@@ -143,8 +146,10 @@ class GroundModel:
         self.known_source = settings.known_source
         self.relative = settings.readings.relative
         # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
-        unit = site.transmitter.changed(given_as="field", field_at_1km=1.0)
+        unit = site.transmitter.at_one_volt()
         self.site = site if settings.known_source else site.changed(transmitter=unit)
+        if settings.has_sections:
+            self.site = self.site.changed(path=site.path.changed(sections=()))
         labels, pattern = _patterns(settings.readings)
         pairs, self.emission_of_reading = np.unique(
             _frequencies(site, settings.readings) + 1j * pattern, return_inverse=True
@@ -198,32 +203,12 @@ class GroundModel:
         changes = site_changes(self.site, self.values(guess))
         return {name: changes[name] for name in ("conductivity", "permittivity", "cover")}
 
-
-class Stations:
-    """Places and quantities to predict. Readings at the same frequency and distance share one solution."""
-
-    def __init__(
-        self,
-        model: GroundModel,
-        frequency: Real,
-        distance: Real,
-        quantity: Index,
-    ) -> None:
-        self._model = model
-        points, self._point = np.unique(frequency + 1j * distance, return_inverse=True)
-        self._where: Mapping[str, Any] = {"frequency": points.real.copy(), "distance": points.imag.copy()}
-        self._kinds, self._kind = np.unique(quantity, return_inverse=True)
-        self.count = len(points)
-
-    @classmethod
-    def of(cls, model: GroundModel, data: Observations) -> "Stations":
-        return cls(model, data.frequency, data.distance, data.quantity)
-
-    def predict(self, guesses: Real) -> tuple[Real, Mask]:
-        """Levels in dB and whether the solver converged, with one row for each guess."""
-        amounts = self._model.amounts(guesses)
-        varied = {key: amounts[:, place, None] for place, key in enumerate(self._model.keys)}
-        field = Cases(self._model.site, {**self._where, **varied}).solve()
-        quantities = (QUANTITIES[QUANTITY_KEYS[kind]] for kind in self._kinds)
-        levels = np.stack([quantity.level(quantity.of(field)) for quantity in quantities], axis=1)
-        return np.fmax(levels[:, self._kind, self._point], NO_FIELD_DB), field.converged[:, self._point]
+    def along(self, conductivities: Real, boundaries: Real, method: str) -> Site:
+        """The site with these sections. All have its own permittivity and cover."""
+        site = self.site
+        first, *others = np.minimum(conductivities, limits.CONDUCTIVITY[1]).tolist()
+        sections = tuple(
+            PathSection(float(f"{start:.12g}"), conductivity, site.permittivity, site.cover)
+            for start, conductivity in zip(boundaries, others, strict=True)
+        )
+        return site.changed(conductivity=first, path=site.path.changed(sections=sections, method=method))

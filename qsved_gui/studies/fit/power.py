@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.transmitter import field_at_1km, radiated_power
+from qsved_gui.inputs.transmitter import Transmitter, field_at_1km, radiated_power
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Estimate
 
@@ -22,19 +22,22 @@ class Power(NamedTuple):
     # What a short monopole would have to radiate to give the field, and a half-wave dipole.
     emrp: Estimate
     erp: Estimate
-    # In W, and EMRP as a percentage of it; None where the input is not known.
+    # In W, and the percentage of it that the antenna radiates; None where the input is not known.
     input: float | None
     efficiency: Estimate | None
 
 
-def power_of(field: Estimate, input_power: float | None) -> Power:
+def power_of(field: Estimate, input_power: float | None, antenna: Transmitter, frequency: float) -> Power:
+    """Of `antenna` only the shape counts."""
+
     def scaled(label: str, dimension: units.Dimension, factor: float) -> Estimate:
         value, low, high = (factor * _WATTS * min(each or 0.0, 1e100) ** 2 for each in field.triple)
         return replace(
             field, label=label, dimension=dimension, value=value, low=low or None, high=high or None
         )
 
-    efficiency = scaled("Efficiency", units.PERCENT, 100 / input_power) if input_power else None
+    gain = float(radiated_power(antenna.moment_at(frequency), frequency) / antenna.power_at(frequency))
+    efficiency = scaled("Efficiency", units.PERCENT, 100 / gain / input_power) if input_power else None
     return Power(
         scaled("EMRP", units.POWER, 1.0), scaled("ERP", units.POWER, _ERP_OVER_EMRP), input_power, efficiency
     )

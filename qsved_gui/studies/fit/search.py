@@ -11,18 +11,13 @@ import numpy as np
 
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Profile, margin
-from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
+from qsved_gui.studies.fit.misfit import Misfit, Trial, descend, huber_corner
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 # By the number of unknowns.
 _NODES_PER_DECADE = {1: 6.0, 2: 3.0, 3: 1.0, 4: 0.8}
 _MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
 _POINTS_PER_CALL = 2000
-
-# Huber's corner in standard deviations: 95 % as efficient as least squares on Gaussian noise.
-_CORNER = 1.345
-_MAD_TO_DEVIATION = 1.4826
-_LEAST_SCATTER_DB = 0.1
 
 
 def find_minima(misfit: Misfit, *, robust: bool) -> Job[list[Trial]]:
@@ -80,13 +75,9 @@ def _hollows(costs: Real) -> list[int]:
 
 def _choose_corner(misfit: Misfit, best: Trial) -> Job[None]:
     """Sets the corner from the scatter of the readings, which shrinks as the outliers lose their pull."""
-    root_weights = np.sqrt(misfit.weights)
-    least = 1.0 if misfit.data.has_uncertainties else _LEAST_SCATTER_DB
     for count in range(12):
         yield Progress(count / 12)
-        # A fit can pass through as many readings as it has unknowns, so those say nothing of the scatter.
-        sizes = np.sort(np.abs(misfit.residuals(best)) * root_weights)[misfit.unknowns - 1 :]
-        corner = _CORNER * max(least, _MAD_TO_DEVIATION * float(np.median(sizes)))
+        corner = huber_corner(misfit.residuals(best), misfit.data, misfit.unknowns)
         if abs(corner / misfit.corner - 1) < 0.05:
             return
         misfit.use_corner(corner)
@@ -103,7 +94,8 @@ _MOST_RIVALS = 3
 def find_rivals(misfit: Misfit, profile: Profile, minima: Sequence[Trial]) -> Job[list[Trial]]:
     """Those of `minima` that fit nearly as well as the best, and lie behind a ridge from it."""
     best = profile.best
-    allowance = max(margin(misfit, best, 0.999), _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
+    unlikely = margin(misfit.data, misfit.residuals(best), misfit.corner, misfit.unknowns, 0.999)[0]
+    allowance = max(unlikely, profile.margin, _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
     # A quarter of the 95 % margin is one standard deviation.
     ridge = profile.margin / 4
     valleys, seen = [best], [best]

@@ -6,10 +6,12 @@ from typing import Any, Self
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter, Text
+from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.parameters import Choice, Flag, Number, NumberList, Parameter, Text
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.readings import MAX_READINGS, RANGES, Readings, ReadingsParameter
-from qsved_gui.inputs.settings import Settings, described
+from qsved_gui.inputs.settings import GroupList, Settings, described
+from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
 
 
@@ -30,6 +32,40 @@ class RowSet(Parameter):
 
     def to_plain(self, value: Any) -> list[int]:
         return list(value)
+
+
+MOST_SECTIONS, MOST_RADIALS = 8, 360
+_BOUNDARY = Number("Boundary", "", units.LENGTH, *limits.ROUND_DISTANCE)
+
+
+def _boundaries(label: str, help_text: str) -> Any:
+    return described(NumberList(label, help_text, _BOUNDARY, MOST_SECTIONS - 1), ())
+
+
+@dataclass(frozen=True)
+class Layout(Settings):
+    """The boundaries of one radial as the user has placed them. It has these and no others."""
+
+    radial: str = described(Text("Radial", "Its name; empty for all readings together.", 100_000), "")
+    free: tuple[float, ...] = _boundaries("Free boundaries", "The fit moves these to where they fit best.")
+    fixed: tuple[float, ...] = _boundaries("Fixed boundaries", "These stay where they are.")
+
+    def check_together(self) -> None:
+        if len(self.free) + len(self.fixed) >= MOST_SECTIONS:
+            raise InputError(f"A radial can have at most {MOST_SECTIONS} sections")
+
+    def without(self, boundary: float) -> Self:
+        free, fixed = ([each for each in kind if each != boundary] for kind in (self.free, self.fixed))
+        return self.changed(free=free, fixed=fixed)
+
+    def adding(self, boundary: float, *, fixed: bool) -> Self:
+        name = "fixed" if fixed else "free"
+        return self.changed(**{name: sorted({*getattr(self, name), boundary})})
+
+    def __str__(self) -> str:
+        marked = sorted([*((each, "") for each in self.free), *((each, " fixed") for each in self.fixed)])
+        places = ", ".join(units.format_value(each, units.LENGTH) + mark for each, mark in marked)
+        return f"{self.radial or 'All readings'}: {places or 'none'}"
 
 
 @dataclass(frozen=True)
@@ -121,6 +157,70 @@ class FitSettings(Settings):
         ),
         None,
     )
+    correlated: bool = described(
+        Flag(
+            "Allow for correlated scatter",
+            "Estimate how far neighbouring readings err alike, and widen the intervals to match. Without "
+            "it, they hold only for independent errors.",
+        ),
+        True,
+    )
+    sections: str = described(
+        Choice(
+            "Sections",
+            "Let the ground change along each radial: in as many sections as the readings call for, or in "
+            "a given number. They take the place of the site's path.",
+            {"none": "None", "auto": "Automatic"} | {str(n): str(n) for n in range(1, MOST_SECTIONS + 1)},
+        ),
+        "none",
+    )
+    boundaries: tuple[float, ...] = _boundaries(
+        "Known boundaries",
+        "Distances at which the ground is known to change on every radial, such as 4km;12km.",
+    )
+    section_method: str = described(
+        Choice(
+            "Method",
+            "How the field crosses a boundary. The integral equation is the physics; the equivalent distance "
+            "is the rule of 47 CFR 73.183.",
+            PATH_METHODS,
+        ),
+        "integral-equation",
+    )
+    layouts: tuple[Layout, ...] = described(
+        GroupList("Placed boundaries", "Those placed on the chart.", Layout, MOST_RADIALS + 1), ()
+    )
+    shared_source: bool = described(
+        Flag(
+            "Radials share one source",
+            "For a non-directional antenna: each radial has its own ground, and all have one source "
+            "strength. Of several patterns, only the reference is shared.",
+        ),
+        False,
+    )
+    contours: tuple[float, ...] = described(
+        NumberList(
+            "Contours",
+            "Give the distance at which the fitted field falls to each of these, such as 0.5mV/m.",
+            Number("Contour", "", units.ELECTRIC_FIELD, 1e-9, 100.0),
+            6,
+        ),
+        (),
+    )
+
+    @property
+    def has_sections(self) -> bool:
+        return self.sections != "none"
+
+    def layout_of(self, radial: str) -> Layout | None:
+        return next((layout for layout in self.layouts if layout.radial == radial), None)
+
+    def with_layout(self, radial: str, layout: Layout | None) -> Self:
+        """A copy in which a radial has these boundaries; with None, those that the fit finds."""
+        others = [each for each in self.layouts if each.radial != radial]
+        if layout is None or self.has_sections:
+            return self.changed(layouts=[*others, *filter(None, [layout])])
+        return self.changed(layouts=[layout], sections="1", boundaries=(), by_radial=self.by_radial)
 
     def check_together(self) -> None:
         if self.excluded and self.excluded[-1] >= len(self.readings):
@@ -132,6 +232,12 @@ class FitSettings(Settings):
             return not self.cover_layer
         if name == "by_position":
             return bool(np.any(readings.has_position & ~np.isnan(readings.distance)))
+        if name in ("boundaries", "section_method"):
+            return self.has_sections
+        if name == "layouts":
+            return self.has_sections and bool(self.layouts)
+        if name == "shared_source":
+            return self.by_radial and self.applies("by_radial") and not self.known_source
         if name == "reference_pattern":
             return bool(self.reference_pattern) or len(set(readings.pattern)) > 1
         if not readings:
@@ -140,7 +246,7 @@ class FitSettings(Settings):
             return "" in readings.quantities
         if name == "known_source":
             return readings.quantities != {"wave_tilt"} and (self.known_source or not readings.relative)
-        if name == "input_power":
+        if name in ("input_power", "contours"):
             return readings.quantities != {"wave_tilt"} and not readings.relative
         if name == "by_radial":
             return len(readings.radials.names) > 1 or bool(readings.has_position.any())
@@ -149,8 +255,13 @@ class FitSettings(Settings):
     def changed(self, **values: Any) -> Self:
         if values.get("readings", self.readings) != self.readings:
             values.setdefault("excluded", ())
+            values.setdefault("layouts", ())
             if self.reference_pattern not in getattr(values["readings"], "pattern", ()):
                 values.setdefault("reference_pattern", "")
+        if values.get("sections", self.sections) != self.sections:
+            values.setdefault("layouts", ())
+            if not self.has_sections:  # the ground changes differently on each radial
+                values.setdefault("by_radial", True)
         return super().changed(**values)
 
     def toggled(self, row: int) -> Self:

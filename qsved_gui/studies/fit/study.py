@@ -1,6 +1,8 @@
 """Fits the ground to the readings: all together, and on request each radial on its own."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,14 +12,25 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.fit.group import GroupFit, TooFewReadingsError, fit_group
+from qsved_gui.studies.fit.boundaries import Wanted, starting_boundaries
+from qsved_gui.studies.fit.group import GroupFit, fit_group, source_estimate
 from qsved_gui.studies.fit.intervals import Estimate
+from qsved_gui.studies.fit.misfit import TooFewReadingsError
 from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
 from qsved_gui.studies.fit.power import Power, is_steady, power_of, steady_power
-from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.fit.radials import (
+    Pattern,
+    Ratio,
+    SharedLevel,
+    bearing_of,
+    find_ratios,
+    pattern_of,
+    share_level,
+)
+from qsved_gui.studies.fit.scatter import ScatterModel
+from qsved_gui.studies.fit.settings import MOST_RADIALS, MOST_SECTIONS, FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
-MOST_RADIALS = 360
 # What a hand-held GPS receiver may be off, in m, and a distance scaled from a map, as a share.
 _POSITION_SLACK, _DISTANCE_SLACK = 60.0, 0.05
 
@@ -35,6 +48,13 @@ class FitResult:
     model: GroundModel
     # By the name of a radial, why it has no fit of its own.
     unfitted: dict[str, str]
+    # The sources that the radials share.
+    shared: dict[Emission, SharedLevel]
+    # Where three or more radials with bearings have a source of their own.
+    patterns: dict[Emission, Pattern]
+    ratios: tuple[Ratio, ...]
+    # The correlation between the mean residuals of two radials, each about its own fit if it has one.
+    between_radials: float
 
     @property
     def overall(self) -> GroupFit:
@@ -65,14 +85,22 @@ class FitResult:
             each for each in self.model.emissions[:MOST_RADIALS] if not is_steady(self.logged_power(each))
         ]
 
-    def power(self, group: GroupFit, emission: Emission) -> Power:
-        """For one of `group.fields_at_1km`. One radial says nothing of the efficiency."""
+    def field(self, group: GroupFit, emission: Emission) -> Estimate:
+        """For one of `group.fields_at_1km`. That of a known source has no width."""
         given = group.fields_at_1km[emission]
-        field = group.sources.get(emission, Estimate("", units.ELECTRIC_FIELD, given, given, given))
+        return group.sources.get(emission, Estimate("", units.ELECTRIC_FIELD, given, given, given))
+
+    def power(self, group: GroupFit, emission: Emission) -> Power:
+        """For one of `group.fields_at_1km`. One radial says nothing of the efficiency.
+
+        That of all readings comes from the rms of the pattern, where there is one all round.
+        """
+        field = self.field(group, emission)
+        if group is self.overall and emission in self.patterns and self.patterns[emission].surrounds:
+            field = self.patterns[emission].rms
         typed = self.settings.input_power if emission.pattern == self.model.reference else None
-        return power_of(
-            field, (typed or steady_power(self.logged_power(emission))) if group is self.overall else None
-        )
+        given = (typed or steady_power(self.logged_power(emission))) if group is self.overall else None
+        return power_of(field, given, self.model.site.transmitter, emission.frequency)
 
     @property
     def misplaced(self) -> Index:
@@ -111,16 +139,139 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
         raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
     model = GroundModel(site, settings)
     data = Observations.of(model, settings, readings)
-    unfitted = {}
+    _check_boundaries(settings, data)
     yield Progress(0.0)
 
-    done = 0.5 if names else 1.0
-    groups = [(yield from part_of(fit_group("All readings", model, data, settings), 0.0, done))]
-    for place, name in enumerate(names):
-        radial = data[data.radial == place]
-        start, done = done, min(1.0, done + 0.5 * len(radial) / len(data))
+    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
+    if shares and model.reference is None:
+        raise InputError(
+            "the readings have several patterns; name the one that the radials share as the reference"
+        )
+    parts = {name: data[data.radial == place] for place, name in enumerate(names)}
+    wanted = {name: _wanted(site, settings, name, part) for name, part in ({"": data} | parts).items()}
+    first, second = (0.4, 0.7) if shares else (0.6, 0.6) if names else (0.0, 0.0)
+    unfitted: dict[str, str] = {}
+    radials = yield from part_of(_fit_radials(model, settings, parts, wanted, unfitted), 0.0, first)
+    between = _between_radials(settings, data, radials) if len(radials) > 1 else None
+    shared = dict(_shared_levels(model, radials, between or 0.0)) if shares else {}
+    if shared:
+        data, unfitted = _with_shared(model, data, shared), {}
+        parts = {name: data[data.radial == place] for place, name in enumerate(names)}
+        wanted |= {group.name: _as_found(group) for group in radials if group.sections}
+        radials = yield from part_of(_fit_radials(model, settings, parts, wanted, unfitted), first, second)
+    overall = yield from part_of(fit_group("All readings", model, data, settings, wanted[""]), second, 1.0)
+    if radials and "radials_differ" in overall.findings:  # which explains a poor fit of all
+        overall.findings.pop("poor_fit", None)
+    between = overall.scatter.between_radials if between is None else between
+    patterns = dict(_patterns(radials, between))
+    groups = tuple(_told_of(model, group, shared) for group in (overall, *radials))
+    ratios = tuple(_ratios(model, settings, readings, data))
+    return FitResult(
+        site, settings, readings, groups, data, model, unfitted, shared, patterns, ratios, between
+    )
+
+
+def _check_boundaries(settings: FitSettings, data: Observations) -> None:
+    if not (settings.has_sections and settings.boundaries):
+        return
+    if settings.sections != "auto" and len(set(settings.boundaries)) >= int(settings.sections):
+        count = len(set(settings.boundaries)) + 1
+        raise InputError(f"the known boundaries make {count} sections, not {settings.sections}")
+    if max(settings.boundaries) >= data.distance.max():
+        last = units.format_value(float(data.distance.max()), units.LENGTH)
+        raise InputError(f"a known boundary must lie before the last reading, at {last}")
+
+
+def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) -> Wanted | None:
+    if not settings.has_sections:
+        return None
+    if layout := settings.layout_of(name):
+        return Wanted(1, 1, layout.fixed, layout.free)
+    fewest, most = (1, MOST_SECTIONS) if settings.sections == "auto" else (int(settings.sections),) * 2
+    expected = starting_boundaries(site, float(np.nan_to_num(bearing_of(name, data.bearing))))
+    return Wanted(fewest, most, settings.boundaries, expected=expected)
+
+
+def _as_found(group: GroupFit) -> Wanted:
+    starts = [(each.start.value, each.is_fixed) for each in group.sections if each.start]
+    return Wanted(1, 1, [at for at, fixed in starts if fixed], [at for at, fixed in starts if not fixed])
+
+
+def _fit_radials(
+    model: GroundModel,
+    settings: FitSettings,
+    parts: dict[str, Observations],
+    wanted: dict[str, Wanted | None],
+    unfitted: dict[str, str],
+) -> Job[list[GroupFit]]:
+    """Adds to `unfitted`."""
+    groups = []
+    for place, (name, part) in enumerate(parts.items()):
         try:
-            groups.append((yield from part_of(fit_group(name, model, radial, settings), start, done)))
+            job = fit_group(name, model, part, settings, wanted[name])
+            groups.append((yield from part_of(job, place / len(parts), (place + 1) / len(parts))))
         except TooFewReadingsError as error:
             unfitted[name] = str(error)
-    return FitResult(site, settings, readings, tuple(groups), data, model, unfitted)
+    return groups
+
+
+def _between_radials(settings: FitSettings, data: Observations, radials: Sequence[GroupFit]) -> float:
+    rows, residual = (
+        np.concatenate([getattr(group, name) for group in radials]) for name in ("rows", "residual")
+    )
+    used = data.used[rows]
+    model = ScatterModel(data[rows[used]], correlated=settings.correlated)
+    return model.estimate(residual[used], np.ones((used.sum(), 1))).between_radials
+
+
+def _shared_levels(
+    model: GroundModel, radials: Sequence[GroupFit], between: float
+) -> Iterator[tuple[Emission, SharedLevel]]:
+    for place, emission in enumerate(model.emissions):
+        levels = [group.source_levels[place] for group in radials if place in group.source_levels]
+        if levels and emission.pattern == model.reference:
+            yield emission, share_level(np.array(levels), between)
+
+
+def _with_shared(model: GroundModel, data: Observations, shared: dict[Emission, SharedLevel]) -> Observations:
+    level, doubt = np.array(
+        [shared[each][:2] if each in shared else (0.0, 0.0) for each in model.emissions]
+    ).T
+    given = data.source_is_fitted & (doubt[data.emission] > 0)
+    return replace(
+        data,
+        source_is_fitted=data.source_is_fitted & ~given,
+        source_level=given * level[data.emission],
+        source_doubt=given * doubt[data.emission],
+    )
+
+
+def _told_of(model: GroundModel, group: GroupFit, shared: dict[Emission, SharedLevel]) -> GroupFit:
+    """The group with the intervals of the shared sources, which its own fit took as given."""
+    sources = {
+        emission: source_estimate(model, emission, (level, level - doubt, level + doubt))
+        for emission, (level, doubt, _) in shared.items()
+        if emission in group.fields_at_1km
+    }
+    return replace(group, sources=sources | group.sources) if sources else group
+
+
+def _patterns(radials: Sequence[GroupFit], between: float) -> Iterator[tuple[Emission, Pattern]]:
+    located = [group for group in radials if not math.isnan(group.bearing)]
+    for emission in dict.fromkeys(each for group in located for each in group.sources):
+        own = [
+            (group.bearing, group.name, group.sources[emission])
+            for group in located
+            if emission in group.sources
+        ]
+        if len(own) > 2:
+            yield emission, pattern_of(own, between)
+
+
+def _ratios(
+    model: GroundModel, settings: FitSettings, readings: Readings, data: Observations
+) -> Iterator[Ratio]:
+    if len({each.pattern for each in model.emissions}) > 1:
+        for place, name in enumerate(readings.radials.names[:MOST_RADIALS]):
+            part = data[data.used & (data.radial == place)]
+            yield from find_ratios(model, name, part, correlated=settings.correlated)

@@ -6,6 +6,7 @@ off. So the figure that is quoted comes from fits to simulated readings.
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -30,6 +31,29 @@ def without_common_level(settings: SurveySettings, levels: Real) -> Real:
     return levels if is_fixed else levels - levels.mean(axis=-1, keepdims=True)
 
 
+@lru_cache(maxsize=8)  # every frequency and span that is tried has the same distances
+def _correlation(distances: tuple[float, ...], bearings: tuple[float, ...], length: float) -> Real:
+    """The mean over all pairs of radials of exp(−r/L), for two stations r apart; shape (distances,) · 2."""
+    turns = np.round(np.cos(np.radians(np.subtract.outer(bearings, bearings))), 5)
+    gaps, products = np.subtract.outer(distances, distances) ** 2, 2 * np.outer(distances, distances)
+    total = np.zeros_like(gaps)
+    for cosine, count in zip(*np.unique(turns, return_counts=True), strict=True):
+        total += count * np.exp(-np.sqrt(gaps + products * (1 - cosine)) / length)
+    return total / len(bearings) ** 2
+
+
+def _covariance(prediction: Prediction, among: slice | Mask, repeats: float) -> Real:
+    """Of the mean over the radials at each distance, in dB². The accuracy is correlated, the noise is not."""
+    receiver, bearings = prediction.settings.receiver, prediction.settings.stations.bearings
+    accuracy, radials = receiver.accuracy, len(bearings)
+    correlation = _correlation(tuple(prediction.distance.tolist()), bearings, receiver.correlation_length)
+    shared = accuracy**2 * correlation[among][:, among]
+    noise = np.maximum(prediction.scatter[among] ** 2 - accuracy**2, 0.0) / repeats
+    # Where there are fewer stations than distances here, each stands for its neighbours too.
+    sparse = accuracy**2 * max(1 / repeats - 1 / radials, 0.0)
+    return shared + np.diag(noise + sparse)
+
+
 def log_deviation(prediction: Prediction, among: slice | Mask, repeats: float) -> float:
     """Standard deviation of ln(unknown) from the readings `among`, each taken `repeats` times."""
     settings, scatter = prediction.settings, prediction.scatter[among]
@@ -43,8 +67,10 @@ def log_deviation(prediction: Prediction, among: slice | Mask, repeats: float) -
     information = float(leverage @ main)
     if information < 1e-12:
         return math.inf
-    weighted = leverage * scatter
-    return math.sqrt(weighted @ weighted / repeats + (leverage @ side * _SIDE_SPREAD) ** 2) / information
+    variance = float(np.sum((leverage * scatter) ** 2)) / repeats
+    if settings.receiver.correlation_length:
+        variance = float(leverage @ _covariance(prediction, among, repeats) @ leverage)
+    return math.sqrt(variance + (leverage @ side * _SIDE_SPREAD) ** 2) / information
 
 
 def is_meaningful(deviation: float) -> bool:
@@ -102,7 +128,12 @@ def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[
     shifts = shifts.reshape(-1, shifts.shape[-1]).astype(np.float32)
     # The same draws every time, so that the figure moves smoothly with the settings.
     draws = np.random.default_rng(0).standard_normal((shifts.shape[1], _SURVEYS)).T
-    noise = (2 * draws * prediction.scatter[among] / np.sqrt(radials)).astype(np.float32)
+    if settings.receiver.correlation_length:
+        covariance = _covariance(prediction, among, radials)
+        draws = draws @ np.linalg.cholesky(covariance + 1e-6 * np.diag(np.diag(covariance))).T
+    else:
+        draws = draws * prediction.scatter[among] / np.sqrt(radials)
+    noise = (2 * draws).astype(np.float32)
     own, best = np.sum(shifts**2, axis=1), []
     size = max(_COSTS_AT_ONCE // len(shifts), 1)
     for first in range(0, _SURVEYS, size):

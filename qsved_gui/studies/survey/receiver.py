@@ -110,6 +110,19 @@ class Receiver(Settings):
         10.0,
     )
 
+    correlation_length: float = described(
+        Number(
+            "Correlation length",
+            "Distance over which readings err alike, as terrain and buildings make them do: the correlation "
+            "of their scatter has fallen to 1/e there. 0 is for independent readings.",
+            units.LENGTH,
+            0.0,
+            1e5,
+            least_positive=1.0,
+        ),
+        0.0,
+    )
+
     def applies(self, name: str) -> bool:
         if name == "atmospheric_noise":
             return self.noise != "typed"

@@ -1,8 +1,9 @@
 """A chart on screen, with zoom and a cursor readout for mouse and keyboard."""
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
+    QContextMenuEvent,
     QFocusEvent,
     QFont,
     QFontInfo,
@@ -16,7 +17,7 @@ from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel
 
 from qsved_gui.drawing.figure import Figure
 from qsved_gui.drawing.panel import PanelPlot
-from qsved_gui.drawing.readout import Finding, look_at
+from qsved_gui.drawing.readout import Finding, grip_at, look_at
 from qsved_gui.drawing.theme import theme_of
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.ui.forms.editors import tool_button
@@ -29,12 +30,19 @@ _ARROWS = {
     Qt.Key.Key_Down: (0, 1),
 }
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
+_RULE_KEYS = {Qt.Key.Key_B: "add", Qt.Key.Key_F: "fix", Qt.Key.Key_Delete: "remove"}
+# In pixels. A press that moves less is a click.
+_CLICK = 4
 
 
 class ChartView(pg.GraphicsView):
     point_picked = Signal(float, float)
     marker_picked = Signal(int)
     painted = Signal()
+    # On a chart that is `editable`: add, move, fix or remove; the grip of the line, or −1; and a value of x.
+    rule_edited = Signal(str, int, float)
+    # The same grip and x, and where on the screen.
+    menu_wanted = Signal(int, float, QPoint)
 
     def __init__(self) -> None:
         super().__init__(background=None)
@@ -47,6 +55,7 @@ class ChartView(pg.GraphicsView):
         self.figure = Figure(self.scene(), font, titled=False)
         self._cursor: QPointF | None = None
         self._pressed = QPointF()
+        self._dragged: int | None = None
         self.readout, self._hairline, self._crossbar = self._overlay(), self._overlay(), self._overlay()
         self.readout.setFrameShape(QFrame.Shape.StyledPanel)
         self.readout.setMargin(4)
@@ -74,6 +83,7 @@ class ChartView(pg.GraphicsView):
 
     def show_chart(self, chart: Chart | None) -> None:
         self._veil.hide()
+        self._dragged = None
         self._draw(chart)
 
     def _draw(self, chart: Chart | None) -> None:
@@ -141,22 +151,77 @@ class ChartView(pg.GraphicsView):
             elif plot.panel.heatmap and finding.lines:
                 self.point_picked.emit(*plot.frame().values_at(point))
 
+    def _x_at(self, position: QPointF) -> float:
+        """On an editable chart."""
+        assert self.figure.chart and self.figure.chart.editable
+        plot, (low, high) = self.figure.plots[0], self.figure.chart.editable
+        return min(max(plot.frame().values_at(plot.vb.mapFromScene(position))[0], low), high)
+
+    def _editable_at(self, position: QPointF | None) -> tuple[int, float] | None:
+        """The grip there or −1, and x; None where nothing can be edited."""
+        under = self._under(position)
+        if not (position and under and self.figure.chart and self.figure.chart.editable) or self.veiled:
+            return None
+        rule = grip_at(under[0].panel, under[0].frame(), under[1])
+        return -1 if rule is None or rule.grip is None else rule.grip, self._x_at(position)
+
+    def _show_drag(self, position: QPointF) -> None:
+        plots, x = self.figure.plots, self._x_at(position)
+        frame, top = plots[0].frame(), plots[0].vb.sceneBoundingRect()
+        pixel = round(top.left() + float(frame.pixels(x, 1.0)[0]))
+        self._hairline.setGeometry(
+            pixel - 1, round(top.top()), 2, round(plots[-1].vb.sceneBoundingRect().bottom() - top.top())
+        )
+        self.readout.setText(frame.x.format(x))
+        self.readout.adjustSize()
+        self.readout.move(min(pixel + 10, self.width() - self.readout.width()), round(position.y()))
+        self._crossbar.hide()
+        self._hairline.show()
+        self.readout.show()
+
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._dragged is not None:
+            self._show_drag(event.position())
+            return
         super().mouseMoveEvent(event)
         self._point_at(None if event.buttons() else event.position())
+        if (place := self._editable_at(self._cursor)) and place[0] >= 0:
+            self.viewport().setCursor(Qt.CursorShape.SplitHCursor)
+        else:
+            self.viewport().unsetCursor()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed = event.position()
-        super().mousePressEvent(event)
+        self._pressed, place = event.position(), self._editable_at(event.position())
+        if event.button() == Qt.MouseButton.LeftButton and place and place[0] >= 0:
+            self._dragged = place[0]
+        else:
+            super().mousePressEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
-        if (
-            event.button() == Qt.MouseButton.LeftButton
-            and (event.position() - self._pressed).manhattanLength() < 4
-        ):
-            self._point_at(event.position())
+        position, dragged, self._dragged = event.position(), self._dragged, None
+        if dragged is None:
+            super().mouseReleaseEvent(event)
+        if (position - self._pressed).manhattanLength() >= _CLICK:
+            if dragged is not None:
+                self._point_at(None)
+                self.rule_edited.emit("move", dragged, self._x_at(position))
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._point_at(position)
             self._pick()
+        elif event.button() == Qt.MouseButton.RightButton and (place := self._editable_at(position)):
+            self.menu_wanted.emit(*place, event.globalPosition().toPoint())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        place, under = self._editable_at(event.position()), self._under(event.position())
+        if event.button() == Qt.MouseButton.LeftButton and place and under and under[2].marker is None:
+            self.rule_edited.emit("add" if place[0] < 0 else "fix", *place)
+        super().mouseDoubleClickEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        """The mouse asks on release instead, since a drag with its right button zooms."""
+        by_keyboard = event.reason() == QContextMenuEvent.Reason.Keyboard
+        if by_keyboard and self._cursor and (place := self._editable_at(self._cursor)):
+            self.menu_wanted.emit(*place, self.mapToGlobal(self._cursor.toPoint()))
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
@@ -186,6 +251,8 @@ class ChartView(pg.GraphicsView):
             box.scaleBy((_ZOOM_KEYS[Qt.Key(key)],) * 2, box.mapSceneToView(self._cursor))
             self.figure.link_to(under[0])
             self._point_at(self._cursor)
+        elif key in _RULE_KEYS and not event.modifiers() and (place := self._editable_at(self._cursor)):
+            self.rule_edited.emit(_RULE_KEYS[Qt.Key(key)], *place)
         elif key == Qt.Key.Key_Home:
             self.reset_zoom()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):

@@ -1,0 +1,276 @@
+"""How the scatter of the readings is correlated, and what that does to the intervals.
+
+The residuals, averaged over at most `_MOST_CELLS` cells, are taken as Gaussian with the covariance
+
+    s²·C,    C = I + r·K
+
+K is a kernel of some shape and length, and r the ratio of correlated to independent variance. No one C is
+picked. Each of a grid of them is weighted by its restricted likelihood, with s² and the unknowns integrated
+out, so the doubt about the correlation goes into every result. The cost is linear in the readings.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.interrupt import checkpoint
+from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION
+from qsved_gui.studies.fit.model import Observations
+
+# A track is the readings of one series on one radial. More tracks than this are merged with their neighbours.
+_MOST_TRACKS, _MOST_CELLS, _MOST_CELLS_OF_A_TRACK = 16, 128, 64
+# The prior. It is tuned on synthetic radials for two aims: intervals that hold under correlated scatter, and
+# that are no more than half as wide again under independent scatter.
+_INDEPENDENT = 0.6
+_LENGTHS = np.geomspace(1 / 48, 1, 7)  # as shares of the stretch that the readings cover
+_RATIOS = np.array([0.5, 2.0, 8.0, 30.0, 120.0, 500.0])
+_RATIO_PRIOR = np.array([0.3, 0.7, 1.0, 1.0, 1.0, 1.0])
+# The probabilities of a correlation from which it starts to widen an interval, and counts in full.
+_DOUBT = (0.25, 0.65)
+# Of the correlated variance, the share that all radials have in common where they have any.
+_SHARED = 0.7
+# Independent scatter of this share of the residuals is always allowed for. Without it, very smooth residuals
+# would be judged by details far too small to matter.
+_ROUGHNESS = 0.15
+# In standard deviations.
+_STRAY = 3.5
+
+
+class Scatter(NamedTuple):
+    # For each unknown, how far the weighted sum of squares may rise inside its 95 % interval, if the
+    # scatter is correlated.
+    margins: Real
+    # How many independent readings would fix the mean level as well.
+    independent_readings: float
+    # The probability that the scatter is correlated, and then the likeliest length in m.
+    probability: float
+    length: float | None
+    # The correlation between the mean residuals of two radials.
+    between_radials: float
+
+    @property
+    def is_correlated(self) -> bool:
+        """Whether that is likely enough to widen the intervals noticeably."""
+        return self.probability > (2 * _DOUBT[0] + _DOUBT[1]) / 3
+
+    def widened(self, margin: float) -> Real:
+        """For each unknown, the margin that takes the place of that of independent scatter."""
+        trust = np.interp(self.probability, _DOUBT, (0.0, 1.0))
+        return margin ** (1 - trust) * np.maximum(self.margins, margin) ** trust
+
+
+class _Fits(NamedTuple):
+    """Generalised least squares under each C."""
+
+    squares: Real
+    log_determinant: Real  # of C
+    log_information: Real  # of the unknowns
+    freedom: int
+    # Orthonormal columns that span what the unknowns do to the cells.
+    basis: Real
+
+
+def cells_along(track: Index, distance: Real, most: int) -> Index:
+    """For each reading a cell of neighbours on its track, of which each track has at most `most`."""
+    order = np.lexsort((distance, track))
+    sizes = np.bincount(track)
+    own, counts = track[order], np.minimum(sizes, most)
+    rank = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[own]
+    cell = np.empty_like(order)
+    cell[order] = (np.cumsum(counts) - counts)[own] + rank * counts[own] // sizes[own]
+    return cell
+
+
+def _tracks(data: Observations) -> Index:
+    count = np.bincount(data.radial)
+    bearing = np.bincount(data.radial, np.nan_to_num(data.bearing)) / np.maximum(count, 1)
+    around = np.argsort(np.argsort(bearing, kind="stable"))[data.radial]
+    track = np.unique(data.series() * len(count) + around, return_inverse=True)[1]
+    return track * min(_MOST_TRACKS, track.max() + 1) // (track.max() + 1)
+
+
+def _shapes(lag: Real) -> tuple[Real, Real]:
+    """A rough and a smooth kernel, both 1/e at a lag of 1."""
+    return np.exp(-lag), np.exp(-(lag**2))
+
+
+class ScatterModel:
+    """The grid of covariances for the places of some readings. Unless `correlated`, it holds only I."""
+
+    def __init__(self, data: Observations, *, correlated: bool = True) -> None:
+        self._weights = data.weights()
+        track = _tracks(data)
+        most = min(_MOST_CELLS_OF_A_TRACK, _MOST_CELLS // (track.max() + 1))
+        self._cell = cells_along(track, data.distance, most)
+        self._root = np.sqrt(np.bincount(self._cell, self._weights))
+        first = np.unique(self._cell, return_index=True)[1]
+        self._same_radial = data.radial[first] == data.radial[first, None]
+        self._radials = len(np.unique(data.radial[first]))
+        lengths, kernels = zip(*self._kernels(data, track[first]), strict=True)
+        self._kernel = np.array(kernels) * np.outer(self._root, self._root) / np.mean(self._root**2)
+        spectra = []
+        for kernel in self._kernel:
+            checkpoint()
+            spectra.append(np.linalg.eigh(kernel))
+        values, self._vectors = (np.array(each) for each in zip(*spectra, strict=True))
+        # From here on the first axes are kernel and ratio. A ratio of 0 is independent scatter.
+        self._ratio = np.append(0.0, _RATIOS)
+        self._variances = 1 + self._ratio[:, None] * np.maximum(values, 0.0)[:, None]
+        self._length = np.array(lengths)
+        prior = np.append(_INDEPENDENT, (1 - _INDEPENDENT) * _RATIO_PRIOR / _RATIO_PRIOR.sum())
+        self._log_prior = np.log(prior / len(kernels))
+        if not correlated:
+            self._log_prior[1:] = -np.inf
+
+    def _kernels(self, data: Observations, track: Index) -> Iterator[tuple[float, Real]]:
+        """Each with its length in m, which is infinite for a level of its own on each track."""
+        distance = self._means(data.distance)
+        along, same = np.abs(distance - distance[:, None]), (track == track[:, None]).astype(float)
+        # Without bearings, radials are as far apart as can be and the series of one radial lie together.
+        across = np.where(self._same_radial, along, np.inf)
+        if not np.isnan(data.bearing).any():
+            turn = np.radians(data.bearing)
+            place = self._means(data.distance * np.cos(turn)) + 1j * self._means(data.distance * np.sin(turn))
+            across = np.abs(place - place[:, None])
+        for length in (_LENGTHS * max(float(np.ptp(distance)), 1.0)).tolist():
+            rough, smooth = _shapes(along / length)
+            yield from ((length, kernel * same) for kernel in (rough, smooth))
+            if not same.all():
+                yield length, np.exp(-across / length)
+                yield length, rough * (_SHARED + (1 - _SHARED) * same)
+                yield np.inf, (rough + 1) * same / 2
+        if not same.all():
+            yield np.inf, same
+
+    def _means(self, values: Real) -> Real:
+        return np.bincount(self._cell, self._weights * values) / self._root**2
+
+    def _in_cells(self, columns: Real) -> Real:
+        """Columns of values at the readings as columns of cells, each of unit variance if independent."""
+        cells = [self._means(column) * self._root for column in columns.T]
+        return np.reshape(cells, (-1, len(self._root))).T
+
+    def _fit(self, residual: Real, slopes: Real, floor: float = 0.0) -> _Fits:
+        """`floor` is a scatter in dB that is taken to be there in any case."""
+        left, sizes, _ = np.linalg.svd(_unit_columns(self._in_cells(slopes)), full_matrices=False)
+        basis = left[:, sizes > 1e-6]
+        turned = self._vectors.swapaxes(1, 2) @ np.column_stack([basis, self._in_cells(residual[:, None])])
+        products = (turned.swapaxes(1, 2)[:, None] / self._variances[:, :, None]) @ turned[:, None]
+        least = floor**2 * np.mean(self._root**2) * np.sum(1 / self._variances, axis=-1)
+        products[..., -1, -1] = products[..., -1, -1] * (1 + 1e-9) + least + 1e-30
+        pivots = np.diagonal(np.linalg.cholesky(products), axis1=-2, axis2=-1) ** 2
+        return _Fits(
+            pivots[..., -1],
+            np.log(self._variances).sum(axis=-1),
+            np.log(pivots[..., :-1]).sum(axis=-1),
+            len(self._root) - basis.shape[1],
+            basis,
+        )
+
+    def _tamed(self, residual: Real, floor: float = 0.0) -> Real:
+        """With stray readings cut back. One of them alone would pass for a correlation, or for a section."""
+        root = np.sqrt(self._weights)
+        reach = _STRAY * np.maximum(MAD_TO_DEVIATION * np.median(np.abs(residual) * root) / root, floor)
+        return np.clip(residual, -reach, reach)
+
+    def _roughness(self, residual: Real) -> float:
+        return _ROUGHNESS * float(np.sqrt(np.average(self._means(residual) ** 2, weights=self._root**2)))
+
+    def _posterior(self, fits: _Fits) -> Real:
+        log = (
+            self._log_prior
+            - (fits.log_determinant + fits.log_information + fits.freedom * np.log(fits.squares)) / 2
+        )
+        weights = np.exp(log - log.max())
+        return weights / weights.sum()
+
+    def _spread(self, directions: Real) -> Real:
+        """uᵀ·C·u for each column u, which has unit length; shape (kernel, ratio, column)."""
+        return self._variances @ (self._vectors.swapaxes(1, 2) @ directions) ** 2
+
+    def estimate(self, residual: Real, slopes: Real) -> Scatter:
+        """`slopes` holds a column for each unknown: what it does to the level of each reading.
+
+        The fit is that of ordinary least squares. Under one C its error in an unknown is Student's t, with
+        the variance that independent scatter would give times s²·uᵀ·C·u. The cells enter it by u.
+        """
+        cells, count = self._in_cells(residual[:, None]), len(residual)
+        tamed = self._tamed(residual)
+        fits = self._fit(tamed, slopes, self._roughness(tamed))
+        if fits.freedom < 2:
+            return Scatter(np.zeros(slopes.shape[1]), count, 0.0, None, 0.0)
+        # The likelihood goes by the fine detail. s² must also account for the size of the residuals.
+        left = cells - fits.basis @ (fits.basis.T @ cells)
+        expected = self._variances.sum(axis=-1) - self._spread(fits.basis).sum(axis=-1)
+        posterior, scale = (
+            self._posterior(fits),
+            np.maximum(fits.squares / fits.freedom, np.sum(left**2) / expected),
+        )
+        directions = _unit_columns(
+            np.linalg.pinv(_unit_columns(self._in_cells(slopes)), 1e-6).T.astype(float)
+        )
+        variances = scale[..., None] * self._spread(directions)
+        margins = _squared_quantiles(posterior[:, 1:] + 1e-300, variances[:, 1:], fits.freedom)
+
+        mean = _unit_columns(self._root[:, None])
+        of_mean = self._spread(mean)[..., 0]
+        within = max(self._weights @ residual**2 - np.sum(cells**2), 0.0)
+        worth = (within / scale + self._variances.sum(axis=-1)) / of_mean
+        of_others = (mean.T @ (self._kernel * ~self._same_radial) @ mean)[:, 0] * self._ratio
+        between = of_others / (of_mean - of_others) / max(self._radials - 1, 1)
+        correlated = posterior[:, 1:].sum(axis=1)
+        length = _median(self._length, correlated + 1e-300)
+        found = Scatter(
+            margins,
+            min(count, max(1.0, _median(worth[:, 1:], posterior[:, 1:] + 1e-300))),
+            float(correlated.sum()),
+            length if np.isfinite(length) else None,
+            float(np.clip(np.sum(posterior * between), 0.0, 1.0)),
+        )
+        return found if found.is_correlated else found._replace(independent_readings=count)
+
+    def evidence(self, residual: Real, slopes: Real, floor: float) -> float:
+        """Twice the log likelihood of a model with these residuals, over all C and at its best unknowns."""
+        fits = self._fit(self._tamed(residual, floor), slopes, floor)
+        log = self._log_prior - (fits.log_determinant + len(self._root) * np.log(fits.squares)) / 2
+        return 2 * float(np.logaddexp.reduce(log, axis=None))
+
+    def chance(self, residual: Real, slopes: Real, groups: Index) -> float:
+        """The probability that scatter alone sets the levels of the groups as far apart as they are."""
+        from scipy.special import fdtrc
+
+        merged = groups * min(_MOST_TRACKS, groups.max() + 1) // (groups.max() + 1)
+        levels = np.equal.outer(merged, np.arange(merged.max() + 1))
+        without, fits = self._fit(residual, slopes), self._fit(residual, np.column_stack([slopes, levels]))
+        terms = without.freedom - fits.freedom
+        if terms < 1 or fits.freedom < 1:
+            return 0.0
+        ratio = np.maximum(without.squares / fits.squares - 1, 0.0) * fits.freedom / terms
+        weights = self._posterior(fits) * np.isfinite(self._length)[:, None] + 1e-300
+        return float(np.average(fdtrc(terms, fits.freedom, ratio), weights=weights))
+
+
+def _unit_columns(columns: Real) -> Real:
+    return columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300)
+
+
+def _median(values: Real, weights: Real) -> float:
+    order = np.argsort(values, axis=None)
+    total = np.cumsum(weights.ravel()[order])
+    return float(values.ravel()[order[np.searchsorted(total, total[-1] / 2)]])
+
+
+def _squared_quantiles(weights: Real, variances: Real, freedom: int) -> Real:
+    """For each last index of `variances`, the square of the 97.5 % point of a mixture of Student's t."""
+    from scipy.special import stdtr, stdtrit
+
+    likely = weights > 1e-4 * weights.max()
+    weights, deviations = weights[likely] / weights[likely].sum(), np.sqrt(variances[likely]) + 1e-150
+    low, high = np.log([deviations.min(axis=0), deviations.max(axis=0)]) + np.log(stdtrit(freedom, 0.975))
+    for _ in range(10):
+        middle = (low + high) / 2
+        enough = weights @ stdtr(freedom, np.exp(middle) / deviations) > 0.975
+        low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+    return np.exp(low + high)
