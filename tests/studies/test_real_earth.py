@@ -119,9 +119,7 @@ def test_a_fit_is_round_unless_asked_and_a_flat_one_warns(
     )
     low, high = curved["conductivity_interval_s_per_m"]
     assert low < conductivity < (high or np.inf) and "taken as flat" not in " ".join(curved["warnings"])
-    assert flat["conductivity_interval_s_per_m"][1] < conductivity and "taken as flat" in " ".join(
-        flat["warnings"]
-    )
+    assert flat["conductivity_s_per_m"] < 0.9 * conductivity and "taken as flat" in " ".join(flat["warnings"])
 
 
 def test_a_flat_fit_names_the_reading_that_it_cannot_reach():

@@ -9,6 +9,7 @@ from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing
 from qsved_gui.presentation.fit.tables import fit_table, pattern_table, reading_listing
 from qsved_gui.presentation.fit.words import (
     common_warnings,
+    fit_headlines,
     fit_sentences,
     fit_warnings,
     group_sentences,
@@ -42,7 +43,13 @@ def _present(result: FitResult, name: str) -> Presentation:
         words = list(pattern_sentences(result)), list(common_warnings(result))
         table = partial(pattern_table, result)
         return Presentation(
-            "fitted-pattern", result, pattern_chart(result), table, *words, radial_listing(result)
+            "fitted-pattern",
+            result,
+            pattern_chart(result),
+            table,
+            *words,
+            radial_listing(result),
+            fit_headlines(result, result.overall),
         )
     place = place_of(result, name)
     group = result.groups[place]
@@ -53,4 +60,12 @@ def _present(result: FitResult, name: str) -> Presentation:
             [*common_warnings(result), *group_warnings(group)],
         )
     listing = reading_listing(result, group, group.rows)
-    return Presentation("fit", result, fit_chart(result, group), partial(fit_table, result), *words, listing)
+    return Presentation(
+        "fit",
+        result,
+        fit_chart(result, group),
+        partial(fit_table, result),
+        *words,
+        listing,
+        fit_headlines(result, group),
+    )

@@ -23,6 +23,7 @@ from qsved_gui.presentation.fit.estimates import (
     span,
     with_span,
 )
+from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.contours import Contour
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
@@ -136,7 +137,7 @@ def _warning(group: GroupFit, kind: str, figures: Any) -> str:
         case "curvature":
             ground = ", ".join(f"{_NAMES[key]} {_amount(key, value)}" for key, value in figures)
             return (
-                "The earth is taken as flat, and its curvature would move the result outside its interval. "
+                "The earth is taken as flat, and its curvature would move the result noticeably. "
                 f"Round earth gives {ground}."
             )
         case "boundary":
@@ -167,10 +168,10 @@ def _warning(group: GroupFit, kind: str, figures: Any) -> str:
     return _FIXED_WARNINGS[kind]
 
 
-def fit_headlines(result: FitResult, group: GroupFit) -> list[tuple[str, str, str]]:
+def fit_headlines(result: FitResult, group: GroupFit) -> list[Headline]:
     """Up to three figures to lead with, each as its label, its value and a detail."""
 
-    def headline(label: str, estimate: Estimate) -> tuple[str, str, str]:
+    def headline(label: str, estimate: Estimate) -> Headline:
         known = "as given" if is_exact(estimate) else "95 % bound" if estimate.low or estimate.high else ""
         return label, figure(estimate), f"95 %: {span(estimate)}" if span(estimate) else known
 
@@ -179,6 +180,8 @@ def fit_headlines(result: FitResult, group: GroupFit) -> list[tuple[str, str, st
         places = ", ".join(format_distance(each.start.value) for each in group.sections if each.start)
         grounds = " → ".join(figure(section.conductivity) for section in group.sections[:3])
         found = [("Conductivity", grounds + " …" * (len(group.sections) > 3), f"changes at {places}")]
+    if group is result.overall and len(result.groups) > 1 and "radials_differ" in group.findings:
+        found = [("Conductivity", "Differs by radial", f"as one: {ground_text(group)}")]
     others = (each for key, each in group.estimates.items() if key != "conductivity")
     found += (headline(estimate.label, estimate) for estimate in others)
     if (emission := result.main_emission(group)) and emission in group.fields_at_1km:

@@ -20,9 +20,9 @@ _PLACES = 20
 # Where a descent starts: ln σ of the two halves of a divided section, less that of the whole.
 _CONTRASTS = np.array([(0.7, -1.0), (-0.7, 1.0), (0.0, 4.0), (4.0, 0.0)])
 _FINALISTS = 12
-# What each boundary must add to twice the log likelihood, and a lone first one on top of that. The lower price
-# is for a clear case: grounds that differ by a factor, and readings within some dB rms of the curve. All are
-# set on synthetic uniform ground, so that about 2 % of surveys get a false boundary under correlated scatter.
+# What each boundary must add to twice the log likelihood, and a lone first one on top of that. The lower
+# price is for a clear case: grounds that differ by a factor, and readings within some dB rms of the curve.
+# All are set on synthetic uniform ground, so that about 2 % of surveys with correlated scatter get one.
 _PRICE, _CLEAR_PRICE, _FIRST_PRICE = 18.0, 14.0, 8.0
 _CLEAR_FACTOR, _CLEAR_DB = 3.0, 0.45
 # A boundary must also take this much out of the residuals, in dB rms.
@@ -62,7 +62,9 @@ def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted:
         path = longer
         if len(expected) == path.sections - 1 > 1 and not wanted.fixed:
             path = min(path, _first_path(misfit, uniform, (), expected), key=misfit.cost)
-        if best.sections < wanted.fewest or _is_better(misfit, scatter, path, best, is_first=best.sections == first):
+        if best.sections < wanted.fewest or _is_better(
+            misfit, scatter, path, best, is_first=best.sections == first
+        ):
             best = path
     if best.sections < wanted.fewest or len(best.residual) <= best.free.sum():
         raise TooFewReadingsError(

@@ -1,6 +1,5 @@
 """The fit of one set of readings: a radial, or all of them."""
 
-import copy
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,10 +15,11 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import Wanted, find_path
 from qsved_gui.studies.fit.contours import Contour, find_contours
+from qsved_gui.studies.fit.curvature import ground_if_round
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
-from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial, descend
+from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission, GroundModel, Observations
 from qsved_gui.studies.fit.paths import PathMisfit
 from qsved_gui.studies.fit.radials import bearing_of
@@ -133,7 +133,7 @@ def fit_group(
     fitted = Cases(best.site.changed(**ground), where, np.nan_to_num(misfit.data.bearing))
     if (sky := misfit.data.distance[fitted.sky_wave_may_matter()]).size:
         findings["sky_wave"] = float(sky.min())
-    if curved := _if_round(misfit, solution, sources, settings.section_method):
+    if curved := ground_if_round(misfit, solution, settings.section_method):
         findings["curvature"] = curved
     # The curves of several radials are drawn for the bearing of the first.
     towards = float(np.nan_to_num(data.bearing[0] if math.isnan(bearing) else bearing))
@@ -258,44 +258,6 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
             f"but has {different}"
         )
     return misfit
-
-
-def _if_round(
-    flat: Misfit, solution: Solution, sources: dict[Emission, Estimate], method: str
-) -> list[tuple[str, float]]:
-    """The ground that fits on round earth, by variable key, if it or its source leaves the intervals."""
-    data, model, best = flat.data, copy.copy(flat.model), solution.best
-    farthest = {"frequency": data.frequency.max(), "distance": data.distance.max()}
-    if not Cases(best.site.changed(**model.ground(best.guess)), farthest).curvature_db():
-        return []
-    model.site = model.site.rounded()
-    misfit = Misfit(model, data)
-    misfit.use_corner(solution.corner)
-    if len(solution.sections) > 1:
-        paths, later = PathMisfit(misfit, misfit.trial(best.guess), method), solution.sections[1:]
-        starts = [each.start for each in later if each.start]
-        estimates = [*(each.conductivity for each in solution.sections), *starts]
-        guess = np.append(np.log([each.value for each in estimates]), best.offsets)
-        free = np.append(
-            [each.low != each.value or each.high != each.value for each in estimates],
-            np.ones(len(best.offsets), bool),
-        )
-        path = paths.settle(paths.solve(np.clip(guess, *paths.ranges(len(later) + 1)), free))
-        ground = [("conductivity", each) for each in path.conductivities.tolist()]
-        found, offsets = (
-            [*path.conductivities, *np.where(free[len(ground) : len(estimates)], path.boundaries, np.nan)],
-            path.offsets,
-        )
-    else:
-        curved, estimates = descend(misfit, best.guess), list(solution.estimates.values())
-        ground = list(model.values(curved.guess).items())
-        found, offsets = [value for _, value in ground], curved.offsets
-    found += [model.field_at_1km(*pair) for pair in zip(sources, offsets.tolist(), strict=True)]
-    outside = (
-        value < (estimate.low or 0.0) or value > (estimate.high or math.inf)
-        for estimate, value in zip([*estimates, *sources.values()], found, strict=True)
-    )
-    return ground if any(outside) else []
 
 
 def source_estimate(model: GroundModel, emission: Emission, levels: Sequence[float]) -> Estimate:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
@@ -80,6 +81,13 @@ class Misfit:
     def residuals(self, trial: Trial) -> Real:
         """Reading minus model, in dB."""
         return self._shifted(self._unshifted([trial.guess])[0], trial.offsets)
+
+    def judged(self, guess: Real, site: Site) -> tuple[float, Real]:
+        """The cost and the residuals of a guess on another site. It is no trial."""
+        gap = self._levels - self.stations.predict(guess[None], site)[0][0]
+        offsets = self._best_offsets(gap)[0]
+        terms = self._terms(gap, offsets)
+        return float(terms @ terms), self._shifted(gap, offsets)
 
     def clipped(self, trial: Trial) -> Real:
         """The residuals, cut back to the corner."""
