@@ -49,6 +49,12 @@ def test_answers_are_remembered_on_request_and_never_used_in_silence(qsved):
     qsved(f"{FIT} b.csv", status=2)
 
 
+@pytest.mark.parametrize("name", ["column-per-radial.csv", "side-by-side.csv"])
+def test_a_remembered_choice_of_one_radial_stays_that(qsved, name):
+    first = qsved(f"{FIT} --reading-column 4 --remember-answers", SAMPLES / name)
+    assert qsved(FIT, SAMPLES / name) == first
+
+
 @pytest.mark.parametrize("content", ["", "{", "[1]", '[{"titles": [], "roles": {"9": []}}]'])
 def test_a_damaged_store_of_answers_reads_as_empty(qsved, home, content):
     (home / "import-answers.json").write_text(content)

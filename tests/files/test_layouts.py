@@ -5,12 +5,16 @@
 
 import csv
 import json
+import random
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
+from qsved_gui.files.readings.answers import ROLES
+from qsved_gui.physics.errors import InputError
 from tests.files.importing import asked, load, outcome_of, workbook
 
 SAMPLES = Path(__file__).parents[1] / "data" / "readings"
@@ -162,6 +166,21 @@ ONE_RADIAL = {
     + rows("{i},{d},{a}"),
     "title, rule, three rows": "KXYZ proof,July 2026\n,Distance,Field,Time\nPoint,from,strength,of\nNo.,tower,(mV/m),day\n,(km),,\n---,---,---,---\n"
     + rows("{i},{d},{a},10:0{i}"),
+    "units row under other columns": titled(
+        "Distance,Elevation,Predicted,Measured\nkm,m,mV/m,mV/m", "{d},{600+i*i},{c},{a}"
+    ),
+    "names above equal titles": titled(
+        "Tower,Predicted,Measured\nDistance (km),Field (mV/m),Field (mV/m)", "{d},{c},{a}"
+    ),
+    "a title line with a comma": titled(
+        "Field strength survey, May 2026\nHumidity (%),Field (mV/m),Distance (km)", "{50+i},{a},{d}"
+    ),
+    "lengths that are no distances": beside("Wavelength (m),Mast (m),Gain (dB)", "300,75,0") + "End of data",
+    "fixed, notes to the right": titled(
+        "Lat 41.2 N Lon 98.4 W\nE (mV/m)                 Notes  d (km)",
+        '{a:>8}  {"near the north fence" if i==6 else "":>20}  {d:>6}',
+    ),
+    "units under some titles": titled("Distance,No.,mV/m,Noise,Rain\nkm,,,dBu,mm", "{d},{i},{a},20,0"),
     "digit first": "Distance (km),1000 kHz field (mV/m)\n" + DA,
     "year first": "Distance (km),2026 reading (mV/m)\n" + DA,
     "numbered titles": "1 Point,2 Distance (km),3 Field (mV/m)\n" + rows("{i},{d},{a}"),
@@ -498,14 +517,30 @@ def test_contradictions_are_named():
     assert "on line 5" in load(slip, origin=ORIGIN).readings.notices[0]
     unsigned = "Lat,Lon,Dist (km),E (mV/m)\n" + rows("{lat:.5f},{-lon:.5f},{d},{a}")
     assert "sign of the longitude" in assert_reads(unsigned, A).notices[0]
+    assert (
+        "as 45°, but its column as 135°"
+        in load("Radial 45°\n" + beside("Azimuth", "135")).readings.notices[0]
+    )
     swapped = "Lon,Lat,E (mV/m)\n" + rows("{lat:.5f},{lon:.5f},{a}", origin=(48.0, 11.0))
     assert "swapped" in outcome_of(swapped, origin=(48.0, 11.0)).questions[0].text
     assert_reads(swapped, A, origin=(48.0, 11.0), roles={"lon": "latitude", "lat": "longitude"})
 
 
+def test_each_column_of_readings_has_its_own_time_and_uncertainty():
+    titles = "d (km),ND time,ND (mV/m),ND ± (dB),DA time,DA (mV/m),DA ± (dB)"
+    readings = load(f"{titles}\n1,10:00,250,1,11:00,300,2").readings
+    assert (readings.date, readings.uncertainty.tolist()) == (("10:00", "11:00"), [1, 2])
+
+
 def test_what_the_headings_say_is_kept():
     readings = load(f"KXYZ 1490 kHz,Power: 2.5 kW\nRadial 45 deg T\n{H}\n{DA}", frequency=None).readings
     assert (readings.frequency[0], readings.power[0], readings.bearing[0]) == (1.49e6, 2500, 45)
+    for text in (
+        f"ERP: 5 kW\n{H}\n{DA}",
+        f"5 kW ERP\n{H}\n{DA}",
+        beside("ERP (kW)", "5"),
+    ):  # is no input power
+        assert np.isnan(load(text).readings.power).all()
     assert asked(f"700 kHz and 1490 kHz\n{H}\n{DA}", frequency=None) == [("frequency", "")]
     assert set(load(THREE_GROUPS["power column"]).readings.pattern) == {"500 W", "1 kW", "2 kW"}
     assert set(load(THREE_GROUPS["pattern columns"]).readings.pattern) == {"ND", "DA Day", "DA Night"}
@@ -550,6 +585,7 @@ def test_relative_and_absolute_levels_are_not_mixed():
         ("14T,550308.201,4561132.857", (41.2, -98.4)),
         ("14N,550308.201,4561132.857", (41.2, -98.4)),
         (",550308.201,4561132.857", (41.2, -98.4)),
+        ('14T,"550,308.201","4,561,132.857"', (41.2, -98.4)),
         ("56H,333568.941,6247473.337", (-33.9, 151.2)),
         ("56 S,333568.941,6247473.337", (-33.9, 151.2)),
         ("27,456137.554,7108467.418", (64.1, -21.9)),
@@ -562,7 +598,7 @@ def test_utm(cells, position):
     texts = [f"{titles},E (mV/m)\n{cells},5" for titles in ("Zone,Easting,Northing", "Huso,X (m),Y (m)")]
     zone, rest = cells.split(",", 1)
     texts.append(f"UTM zone {zone}\nUTM E,UTM N,E (mV/m)\n{rest},5")
-    texts += [f"UTM,E (mV/m)\n{cells.replace(',', ' ')},5"] * zone[-1:].isalpha()
+    texts += [f"UTM,E (mV/m)\n{cells.replace(',', ' ')},5"] * (zone[-1:].isalpha() and '"' not in cells)
     for text in texts:
         readings = load(text, origin=origin).readings
         assert (readings.latitude[0], readings.longitude[0]) == pytest.approx(position, abs=3e-8)
@@ -683,3 +719,55 @@ def test_a_clock_that_is_not_plain_is_asked(tmp_path):
     assert "no position for its time" in assert_reads(paths, A, clock_offset=-5).skipped[0].reason
     paths = log_and_track(tmp_path, LOGS[1].replace("7/10", "7/20"), TRACKS["gpx"])
     assert "do not overlap" in outcome_of(paths, origin=ORIGIN).questions[0].text
+
+
+def mutated(rng):
+    """One of the files above with some cells changed, and answers that may suit it or not."""
+    texts = [
+        *ONE_RADIAL.values(),
+        *TWO_GROUPS.values(),
+        *THREE_GROUPS.values(),
+        *(text for text, _ in QUESTIONS.values()),
+    ]
+    parts = re.split(r"([,;\n])", rng.choice(texts))
+    odd = [
+        "",
+        "0",
+        "-1",
+        "1e999",
+        "99999999",
+        "1,500",
+        "N",
+        "W",
+        "²",
+        "٣",
+        "*",
+        "0 kHz",
+        "0 W",
+        "999°",
+        "Radial",
+        ":",
+        "\n",
+    ]
+    for _ in range(rng.randint(1, 4)):
+        other = rng.choice(re.split(r"[,;\n]", rng.choice(texts)[:80]))
+        parts[min(rng.randrange(len(parts)), rng.randrange(len(parts)))] = rng.choice(
+            [other, rng.choice(odd)]
+        )
+    roles = {rng.randrange(4): rng.choice(["", *ROLES]) for _ in range(rng.choice([0, 0, 1, 2]))}
+    return "".join(parts), {
+        "roles": roles,
+        "origin": rng.choice([ORIGIN, ORIGIN, None]),
+        "frequency": rng.choice([1e6, 1e6, None]),
+    }
+
+
+def test_any_change_to_a_layout_gives_readings_a_question_or_a_clear_error():
+    rng, read = random.Random(1), 0
+    for _ in range(300):
+        text, answers = mutated(rng)
+        try:
+            read += bool(load(text, **answers).readings)
+        except InputError as error:
+            assert len(str(error)) > 15
+    assert read > 50

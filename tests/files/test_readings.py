@@ -427,10 +427,18 @@ def test_own_sheet_gives_its_earth_and_unknown_columns_of_ours_ask_nothing(trip)
         "mast_dbuv_per_m": 3.0,
         "valid": [1, 1, 0, 0],
     }
-    table |= {"notes": None, **later, "earth": "round", "k_factor": 1.125, "convention": CONVENTION}
+    table |= {
+        "notes": None,
+        **later,
+        "path": "5 km:4:70",
+        "earth": "round",
+        "k_factor": 1.125,
+        "convention": CONVENTION,
+    }
     imported = load(trip(csv_text(table)), frequency=None)
     assert imported.site_hints["earth"] == EarthModel("round", 1.125)
     assert (len(imported.readings), imported.excluded) == (4, ())
+    assert "not imported (path)" in imported.readings.notices[0]
 
 
 def test_station_sheet_without_readings_is_refused():

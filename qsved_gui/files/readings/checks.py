@@ -275,6 +275,13 @@ def _check_means(entries: Entries) -> None:
 
 
 def _check_headings(proposal: Proposal, entries: Entries) -> None:
+    turn = np.abs((entries["bearing"] - entries["heading_bearing"] + 180) % 360 - 180)
+    if (off := (turn > _BEARING_ERROR_DEG) & (entries["fault"] == "")).any():
+        above, own = entries["heading_bearing"][off][0], entries["bearing"][off][0]
+        proposal.notices.append(
+            f"A heading gives the bearing as {above:g}°, but its column as {own:g}° on "
+            f"{_lines(entries['line'][off])}, which is used."
+        )
     for role, dimension in (("frequency", units.FREQUENCY), ("power", units.POWER)):
         above, own = entries[f"heading_{role}"], entries[role]
         if (rows := np.isfinite(above) & (entries["fault"] == "")).any() and not np.isclose(own, above)[

@@ -71,8 +71,9 @@ def name_lookalikes(proposals: Sequence[Proposal], parts: Sequence[Entries]) -> 
                 entries["radial"][rows], entries["bearing"][rows] = heading or place, np.nan
             if overlap and heading:
                 entries["pattern"][rows] = f"{entries['pattern'][rows[0]]} {heading}".strip()
-        if overlap:
-            yield f"Taken as separate radials: {_listed(names)}."
+    radials = dict.fromkeys(run.entries["radial"][run.rows[0]] for runs in alike.values() for run in runs)
+    if len(radials) > 1:
+        yield f"Radials: {_listed([name or 'no name' for name in radials])}."
 
 
 def name_sources(entries: Entries, *, has_column: bool) -> Iterator[str]:

@@ -364,6 +364,9 @@ def _merged(logs: Sequence[Proposal], parts: Sequence[Entries], outcome: Outcome
     if np.all(columns["frequency"] == columns["frequency"][0]):
         common["frequency"] = float(columns["frequency"][0])
     notices += name_sources(columns, has_column=any(proposal.having("pattern") for proposal in logs))
+    if len(powers := np.unique(columns["power"][columns["power"] == columns["heading_power"]])):
+        stated = " and ".join(units.format_value(each, units.POWER) for each in powers[:4])
+        notices.append(f"The file's headings give the power: {stated}.")
     if hidden:
         notices.append(f"{units.counted(hidden, 'hidden row')} left out; unhide them to have them read.")
     for proposal in outcome.proposals:

@@ -27,6 +27,7 @@ _STANDSTILL_DEG = 3e-4  # about 30 m
 
 def _tidy(cell: str, o_means: str) -> str:
     """With a decimal point, blanks for hyphens and English letters. O is Oeste and Ouest, but also Ost."""
+    cell = re.sub(r"(?<![0-9])([0-9]{1,2})[.,\xa0\u202f]([0-9]{3}[.,][0-9])", r"\1\2", cell)  # 4,112.19
     cell = re.sub(
         r"(?<=[0-9])-(?=[0-9.])|(?<=[0-9])-(?=[A-Z]$)", " ", plain_text(cell).upper().replace(",", ".")
     )

@@ -45,11 +45,14 @@ from qsved_gui.physics.interrupt import checkpoint
 _DECISIVE = ("distance", "frequency", "uncertainty", "power", "antenna_factor")
 # These too, unless there are distances.
 _COORDINATES = ("latitude", "longitude", "position", "easting", "northing")
+# With as many columns for one of these as for readings, each column of readings has its own.
+_PAIRED = ("date", "time", "uncertainty")
 # The columns of QSVED's own tables that are input. The others are results and settings.
 _OURS = re.compile(
     "radial|bearing_deg|point|distance_m|l(at|ong)itude_deg|frequency_hz|quantity|reading_.*|uncertainty_db"
     "|excluded?|date|time|notes|pattern|power_w"
 )
+_SIX_DIGITS = re.compile(r"\d{6}|\d{3}\D\d{3}(?!\d)|\d(\D\d{3}){2}")
 # A column with more different values than this is a measurement, not a label of groups.
 _MOST_GROUPS = 12
 # A column that follows the readings this closely may itself be the reading.
@@ -257,7 +260,7 @@ class _Proposer:
         if not text:  # cells such as 1.5 km speak for themselves
             cell = next(filter(starts_as_number, sample[:10]), "")
             return role_of_unit(find_unit(cell.lstrip("0123456789.,+- ")))
-        is_grid = role in ("easting", "northing") and bool(np.any(self._numbers(index) > 1e5))
+        is_grid = role in ("easting", "northing") and any(map(_SIX_DIGITS.match, sample))
         may_be_label = role in ("", "radial", "bearing", "easting", "northing") and not is_grid
         if may_be_label and is_label(text) and is_numeric and 2 * len(set(sample)) > len(sample):
             return "reading"
@@ -274,7 +277,7 @@ class _Proposer:
         if role == "included" and len(set(map(str.lower, sample))) > 2:
             return ""
         if not role and title.unit and title.unit.kind == "length" and is_numeric:
-            return "length"
+            return "length" if 2 * len(set(sample)) > min(len(sample), 2 * _MOST_GROUPS) else "aside"
         return role
 
     def _names_patterns(self, index: int) -> bool:
@@ -354,7 +357,9 @@ class _Proposer:
                 )
             if (flagged[role] and not is_side_by_side) or (role == "reading" and chosen and flagged[role]):
                 winners = chosen
-            elif role in REPEATABLE:
+            elif role in REPEATABLE or (
+                role in _PAIRED and len(chosen + claims) == len(self._readings_in(group))
+            ):
                 winners = sorted(chosen + claims)
             else:
                 winners = chosen[:1] or self._the_one(role, claims)
@@ -364,6 +369,9 @@ class _Proposer:
             self._leave_out(self.proposal.having("position", "easting", "northing", "zone"))
         elif not (self.proposal.having("easting") and self.proposal.having("northing")):
             self._leave_out(self.proposal.having("easting", "northing", "zone"))
+
+    def _readings_in(self, group: range) -> list[int]:
+        return [index for index in group if self._claims[index] == "reading"]
 
     def _leave_out(self, indices: Sequence[int]) -> None:
         for index in indices:
@@ -435,9 +443,13 @@ class _Proposer:
                 column.unit = "dB/m" if np.all(np.nan_to_num(self._numbers(index)) < 100) else ""
             elif column.role == "reading" and is_label(column.title):
                 column.unit = self._unit_above()
-        self.proposal.settled = Settled(
-            self._chosen, units, self._answers.decimal_mark or self._said.decimal_mark
-        )
+        # A flag also rules out the other columns for its role, and that must be remembered with it.
+        is_flagged = {"distance", "reading"} & set(self._flagged.values())
+        ruled_out = [i for i, claim in enumerate(self._claims) if claim in ("distance", "reading")]
+        roles = {
+            index: "" for index in ruled_out if is_flagged and not self._columns[index].role
+        } | self._chosen
+        self.proposal.settled = Settled(roles, units, self._answers.decimal_mark or self._said.decimal_mark)
 
     def _is_bare_tilt(self, index: int) -> bool:
         """Wave tilt is a ratio by definition, but values of 1 and more suggest degrees or per cent."""
@@ -474,8 +486,16 @@ class _Proposer:
                     places[role] = found
             readings = [index for index in proposal.having("reading") if index in group]
             for index in readings:
+                rivals = self._readings_in(group)
+                own = {
+                    role: [found[rivals.index(index)]]
+                    for role, found in places.items()
+                    if role in _PAIRED and len(found) == len(rivals)
+                }
                 is_alone = len(readings) == 1 and len(groups) > 1
-                proposal.series.append(Series(index, places, group if is_alone else range(index, index + 1)))
+                proposal.series.append(
+                    Series(index, places | own, group if is_alone else range(index, index + 1))
+                )
 
     def _settle_readings(self, groups: Sequence[range]) -> None:
         """Several columns of readings in a group are all taken only if their names tell them apart."""
@@ -564,7 +584,7 @@ class _Proposer:
             checkpoint()
             label = f"The {proposal.label(index)}"
             if (claim == "adjustment" and not is_corrected) or (claim == "scale" and not is_scaled):
-                if len(set(self._cells[index]) - {UNSAVED_FORMULA}) > 1 and self._is_numeric(index):
+                if len(self._beside_readings(self._cells[index])) > 1 and self._is_numeric(index):
                     text = f"{label} varies, and may have to be applied to the readings"
                     proposal.ask("meaning", text, "", [index], ("correction", "pattern"))
             elif not claim and self._follows(index, readings[0]):
@@ -584,12 +604,15 @@ class _Proposer:
             return False
         return bool(np.min(np.corrcoef(pair.argsort().argsort())) > _LIKENESS)
 
+    def _beside_readings(self, cells: Sequence[str]) -> Counter[str]:
+        readings = [self._cells[column] for column in self.proposal.having("reading")]
+        return Counter(
+            cell for cell, *read in zip(cells, *readings, strict=True) if any(map(starts_as_number, read))
+        )
+
     def _groups_of_rows(self, index: int) -> list[str]:
         cells: Sequence[str] = self._cells[index]
-        if heads_blocks(cells):
-            cells = filled_down(cells)
-        readings = [self._cells[column] for column in self.proposal.having("reading")]
-        counts = Counter(cell for cell, *read in zip(cells, *readings, strict=True) if any(read))
+        counts = self._beside_readings(filled_down(cells) if heads_blocks(cells) else cells)
         groups = [cell for cell, count in counts.items() if count > 1 and not SUMMARY.fullmatch(cell)]
         is_few = len(counts) <= max(2, min(_MOST_GROUPS, counts.total() / 3))
         return groups if is_few and len(groups) > 1 else []

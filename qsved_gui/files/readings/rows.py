@@ -40,7 +40,8 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 
 # Columns under the names of those of `Readings`, and these: `excluded`, `relative`, `is_marker` (the number
-# may stand for no signal), `row` and `block` in the table, `series`, and `fault` (the reason to skip it).
+# may stand for no signal), `row` and `block` in the table, `series`, `fault` (the reason to skip it), and
+# `heading_frequency`, `heading_power` and `heading_bearing` (what the lines above the row say).
 Entries: TypeAlias = dict[str, NDArray[Any]]
 
 _DB_PER_NEPER = 20 / math.log(10)
@@ -152,7 +153,7 @@ class TableReader:
     ) -> list[Any]:
         """`read` of each row's cells. An InputError gives `blank`, and a fault if among `rows`."""
         # A typed 1.500 is not the workbook's number 1.500.
-        is_single = len(columns) == 1 and not self._table.sheet.worksheet
+        is_single = len(columns) == 1 and not any(column.decimal_mark for column in self._columns)
         keys: Sequence[Any] = (
             columns[0] if is_single else list(zip(*columns, map(type, columns[0]), strict=True))
         )
@@ -226,6 +227,7 @@ class TableReader:
         cells, proposal = self._cells[series.reading], self._proposal
         self._refuse(np.array(self._each(is_blank, True, cells)), _NO_READING)
         blocks = [block.facts | proposal.facts_of(series, block) for block in self._table.blocks]
+        above = np.array([facts.get("bearing") for facts in blocks], dtype=float)[self._block]
         if {"radial", "bearing"} & set(self._places) and len(proposal.series) == 1:
             blocks = [facts | {"radial": None, "bearing": None} for facts in blocks]
         facts = {
@@ -236,7 +238,7 @@ class TableReader:
             for key in ("radial", "pattern", "zone")
         }
 
-        entries: Entries = {"distance": self._measure("distance")}
+        entries: Entries = {"distance": self._measure("distance"), "heading_bearing": above}
         entries["latitude"], entries["longitude"] = self._positions(np.isnan(entries["distance"]), facts)
         for role in ("frequency", "power"):
             stated = self._measure(role)

@@ -18,6 +18,8 @@ _HEIGHTS = {
     "receiver_height": r"(receiver|meter|rx) height\b",
     "receiver_depth": r"(receiver|rx) depth\b",
 }
+# In our own tables.
+_MODELS = re.compile(r"\w*dispersion|towers|mast_height|path|terrain")
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
     for key in VARIABLES
@@ -57,6 +59,12 @@ def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
     # QSVED's own tables list every layer, so one without any says that there are none.
     if layers or (proposal.table.is_ours and not any(key.startswith("layer") for key in values)):
         hints["cover"] = tuple(layers)
+    titles = [column.title for column in proposal.columns if _MODELS.fullmatch(column.title)]
+    if titles and proposal.table.is_ours:
+        proposal.notices.append(
+            f"The table was made with a model that is not imported ({', '.join(titles)}); "
+            "the fit takes its antenna, soil models and path from the site."
+        )
     return hints | (_earth(proposal, rows) if proposal.table.is_ours else {})
 
 

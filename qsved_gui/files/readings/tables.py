@@ -4,13 +4,19 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import chain, pairwise, zip_longest
 from typing import NamedTuple
 
 from qsved_gui.files.readings.cells import is_number, starts_as_number
 from qsved_gui.files.readings.grid import HEAD_ROWS, Row, Sheet
 from qsved_gui.files.readings.titles import Facts, find_unit, read_facts, read_title, role_of_unit, unit_for
-from qsved_gui.files.readings.vocabulary import BESIDE_SUMMARIES, HEADING_WORDS, SUMMARIES
+from qsved_gui.files.readings.vocabulary import (
+    BEARING_WORDS,
+    BESIDE_SUMMARIES,
+    RADIAL_WORDS,
+    SOURCE_WORDS,
+    SUMMARIES,
+)
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 
@@ -23,7 +29,13 @@ _DATED = re.compile(r"(?i)\d+[-/.]\d+[-/.]\d+|\b(19|20)\d\d\b|\b(page|p[aá]gina
 _HEADER_ROWS = 3
 # So many lines, such as a rule and the name of a radial, may stand between a header and its data.
 _LINES_BELOW = 3
+_MOST_HEADINGS = 30
 _MOST_LAYOUTS = 200
+# A row that starts with such a word alone is a heading, wherever its numbers stand: "Radial, 45".
+_HEADING_START = re.compile(
+    rf"(?i)(?:{RADIAL_WORDS}|{BEARING_WORDS}|{SOURCE_WORDS})"
+    r"(?: no)?\.?(?: ?[(\[].*)? ?[:=]?$"
+)
 # A coordinate may start with its hemisphere. A title may start with a digit: 45° (mV/m), 700 kHz field.
 _VALUE = re.compile(
     r"(?![\d.,]+ ?(?:°|º|deg|[kM]Hz|kW)[ T]*[(\[]?[^\W\d]{2}|[\d.)]+ [^\W\d]{3}[^(\[]*[(\[])"
@@ -119,7 +131,9 @@ def is_data(row: Row) -> bool:
 
 
 def _is_units_row(row: Row) -> bool:
-    return not any(map(starts_as_number, row.cells)) and any(map(find_unit, row.cells))
+    return not any(map(starts_as_number, row.cells)) and any(
+        find_unit(cell) and cell.lower() != "meter" for cell in row.cells
+    )
 
 
 def _is_rule(row: Row) -> bool:
@@ -140,33 +154,57 @@ def find_header(rows: Sequence[Row], line: int | None = None) -> Header:
     first_data = data.index(True) if any(data) else 0
     best, best_score = Header(top=first_data, start=first_data), (0, False, 0, 0, 0)
     for end in range(1, len(head) + 1):
-        if data[end - 1] or _is_rule(head[end - 1]):
+        if data[end - 1] or _is_rule(head[end - 1]) or not (header := _ending_at(head, data, end)):
             continue
-        for top in range(end - 1, max(end - _HEADER_ROWS, 0) - 1, -1):
-            if data[top] or sum(map(bool, head[top].cells)) < 2 or (top < end - 1 and _is_prose(head[top])):
-                if top < end - 1 or not _is_units_row(head[top]):
-                    break
-                continue
-            header = _header(head, top, end)
-            keys = key_columns(header.titles)
-            if len(keys) < 2 and (any(map(is_number, head[top].cells)) or not any(data[end : end + 2])):
-                continue
-            titles = [read_title(header.titles[column]) for columns in keys for column in columns]
-            score = (
-                len(keys),
-                any(data[end : end + 1 + _LINES_BELOW]),
-                sum(bool(unit_for(title.role, title.unit)) for title in titles),
-                sum(bool(title.words) for title in titles),
-                1,
-            )
-            # Of two that are as good, the one with fewer rows, and then the one nearer to the data.
-            nearer = score == best_score and top >= best.start and end <= first_data
+        keys = key_columns(header.titles)
+        if len(keys) == 2 or (any(data[end : end + 2]) and not any(map(is_number, head[header.top].cells))):
+            score = (len(keys), any(data[end : end + 1 + _LINES_BELOW]), *_clarity(header), 1)
+            # Of two that are as good, the one nearer to the data.
+            nearer = score == best_score and header.top >= best.start and end <= first_data
             if (score > best_score and (keys or end <= first_data)) or nearer:
                 best, best_score = header, score
         # A line of prose may hold the key words too, but has neither units nor a run of data below it.
         if best_score[:2] == (2, True) and sum(data[best.start : end + 1]) > (not best_score[2]):
             break
     return _with_rows_below(head, best) if best.line else best
+
+
+def _clarity(header: Header) -> tuple[int, int]:
+    """How many of the key columns have a unit, and how many a name."""
+    titles = [read_title(header.titles[column]) for column in chain(*key_columns(header.titles))]
+    return sum(bool(unit_for(each.role, each.unit)) for each in titles), sum(
+        bool(each.words) for each in titles
+    )
+
+
+def _ending_at(rows: Sequence[Row], data: Sequence[bool], end: int) -> Header | None:
+    """The header whose last row is the one before `end`. Rows above count if they make it clearer."""
+    last = rows[end - 1]
+    best = _header(rows, end - 1, end) if sum(map(bool, last.cells)) > 1 else None
+    for top in range(end - 2, max(end - _HEADER_ROWS, 0) - 1, -1) if best or _is_units_row(last) else ():
+        row = rows[top]
+        if data[top] or sum(map(bool, row.cells)) < 2 or _is_prose(row):
+            break
+        taller = _header(rows, top, end)
+        before, after = key_columns(best.titles) if best else [], key_columns(taller.titles)
+        had, has = set(chain(*before)), set(chain(*after))
+        # Units belong to the titles above them, unless those name groups of columns.
+        has_titles = (
+            top == end - 2 and _is_units_row(last) and not all(map(is_label, filter(None, row.cells)))
+        )
+        if (
+            best is None
+            or len(after) > len(before)
+            or (has_titles and (len(after) == 2 or all(map(row.cell, had))))
+        ):
+            best = taller
+        elif len(after) == len(before):
+            # "Predicted" above "mV/m" takes a column out. A title line that happens to stand there does not.
+            names_all = all(map(row.cell, had)) and has < had
+            adds_labels = has > had and all(is_label(last.cell(column)) for column in has - had)
+            if names_all or adds_labels or (has == had and _clarity(taller) > _clarity(best)):
+                best = taller
+    return best
 
 
 def _is_prose(row: Row) -> bool:
@@ -266,6 +304,8 @@ def _blocks(rows: Sequence[Row], header: Header) -> Iterator[tuple[Header, list[
         if _is_body(rows[place], keys):
             body.append(rows[place])
             place, has_data = place + 1, True
+            if place % 2000 == 0:
+                checkpoint()
             continue
         # The gap may hold headings and another header, whose table may have its numbers in other columns.
         checkpoint()
@@ -274,7 +314,8 @@ def _blocks(rows: Sequence[Row], header: Header) -> Iterator[tuple[Header, list[
             end += 1
         new = _next_header(rows[place : end + _HEADER_ROWS], header, end - place) if has_data else None
         gap, place = (rows[place : place + new.top], place + new.start) if new else (rows[place:end], end)
-        headings = [row for row in gap if _is_heading(row, keys)] if new or place < len(rows) else []
+        leads_rows = new or (place < len(rows) and _is_body(rows[place], keys))
+        headings = list(filter(_is_heading, gap[-_MOST_HEADINGS:])) if leads_rows else []
         body += [row for row in gap if row not in headings]
         if new or (headings and has_data):
             yield header, above, body
@@ -285,42 +326,41 @@ def _blocks(rows: Sequence[Row], header: Header) -> Iterator[tuple[Header, list[
 
 
 def _is_body(row: Row, keys: list[list[int]]) -> bool:
-    if row.cells[0].lower() in HEADING_WORDS:
+    first = row.cells[0] or next(filter(None, row.cells))
+    if first[0].isalpha() and _HEADING_START.match(first):
         return False
     if len(keys) < 2:
         return is_data(row) and not any(cell.endswith(":") for cell in row.cells)
-    place, reading = row.cell(keys[0][0]), row.cell(keys[1][0])
-    if is_number(place) and is_number(reading):
-        return True
-    if _VALUE.match(place) and _VALUE.match(reading):
-        return is_number(place) or not is_label(place)
-    return any(is_number(row.cell(column)) for column in keys[0]) and is_number(next(filter(None, row.cells)))
+    place = row.cell(keys[0][0])
+    if is_number(place):
+        return not first.endswith(":")
+    if _VALUE.match(place) and _VALUE.match(row.cell(keys[1][0])):
+        return not is_label(place)
+    return is_number(first) and any(is_number(row.cell(column)) for column in keys[0])
 
 
-def _is_heading(row: Row, keys: list[list[int]]) -> bool:
+def _is_heading(row: Row) -> bool:
     cells = list(filter(None, row.cells))
     if cells[0][0] in "*†‡(" or is_number(cells[0]) or _is_rule(row) or SUMMARY.fullmatch(cells[0][:50]):
         return False
     if len(cells) == 1 and not starts_as_number(cells[0]) and cells[0][0] != "#":
         return True
-    # "Radial, 45" is a heading, but "NE, 4.5" and "MP 3, 4.5, at night" are stations without a reading.
-    if keys and any(is_number(row.cell(column)) for column in keys[0]):
-        start = cells[: 3 if find_unit("".join(cells[2:3])) else 2]
-        return not is_label(cells[0]) and bool(read_facts(" ".join(start)))
     return bool(read_facts(text_of([row])))
 
 
 def _next_header(window: Sequence[Row], current: Header, gap: int) -> Header | None:
     """The header among the first `gap` rows of `window`, if there is one."""
-    if not any(sum(map(bool, row.cells)) > 1 and not is_data(row) for row in window[:gap]):
+    rows = (row for row in window[:gap] if sum(map(bool, row.cells)) > 1 and not is_data(row))
+    titles = (read_title(cell) for row in rows for cell in row.cells if not _VALUE.match(cell))
+    if not any(title.unit or title.role in (*_PLACES, "reading", "bearing") for title in titles):
         return None
     found = find_header(window)
     if not found.line or found.top >= gap:
         return None
     if all(find_unit(title) or not title for title in found.titles):  # new units under the old titles
         pairs = zip_longest(current.titles, found.titles, fillvalue="")
-        titles = (f"{' '.join(read_title(old).words)} ({new})".strip() if new else old for old, new in pairs)
-        return found._replace(titles=tuple(titles))
+        renewed = (f"{' '.join(read_title(old).words)} ({new})".strip() if new else old for old, new in pairs)
+        return found._replace(titles=tuple(renewed))
     meanings = [read_title(title) for title in found.titles]
     is_titled = sum(bool(title.unit) or title.role in (*_PLACES, "bearing", "derived") for title in meanings)
     if len(key_columns(found.titles)) == 2 or (

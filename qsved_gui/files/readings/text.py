@@ -180,6 +180,8 @@ def _column_cuts(lines: Sequence[str]) -> list[int]:
         body = [line for line, _ in takewhile(itemgetter(1), zip(head[start:], numeric[start:], strict=True))]
         best: tuple[int, list[int]] = (0, [])
         for top in range(start - 1, max(start - 5, -1), -1):
+            if best[1] and any(map(is_number, head[top].split())):  # a title line
+                break
             cuts = _gutters(head[top:start], body)
             rows = [Row(1, _cut(line, cuts)) for line in (*head[top:start], *body)]
             header = find_header(rows) if cuts else None
@@ -190,7 +192,7 @@ def _column_cuts(lines: Sequence[str]) -> list[int]:
                     score = sum(
                         bool(title.role) + bool(title.unit) for title in map(read_title, header.titles)
                     )
-                    best = max(best, (score, cuts), key=itemgetter(0))
+                    best = max((score, cuts), best, key=itemgetter(0))
         if best[1]:
             return best[1]
     return []
@@ -204,13 +206,16 @@ def _gutters(header: Sequence[str], body: Sequence[str]) -> list[int]:
 
     titles, cells = inked([line for line in header if re.search(r"[^\W_]", line)]), inked(body)
     runs = [match.span() for match in re.finditer("x+", inked([titles, cells]))]
-    cuts = []
+    cuts, gaps = [], []
     for before, (start, stop) in pairwise(runs):
-        has_cells = ["x" in cells[slice(*run)] for run in (before, (start, stop))]
-        # Words of one title are one blank apart, and no more than one of them stands over cells.
-        is_one_title = titles[before[1] - 1 : start + 1] == "x x" and not all(has_cells)
-        if "x" in titles[start:stop] and not is_one_title:
-            cuts.append((before[1] + start) // 2)
+        # A long cell may reach beyond its title, so of the gaps between two titles the widest counts.
+        gaps.append((start - before[1], (before[1] + start) // 2))
+        if "x" in titles[start:stop]:
+            has_cells = ["x" in cells[slice(*run)] for run in (before, (start, stop))]
+            # Words of one title are one blank apart, and no more than one of them stands over cells.
+            if titles[before[1] - 1 : start + 1] != "x x" or all(has_cells):
+                cuts += [max(gaps)[1]] * ("x" in titles[:start])
+            gaps = []
     return cuts
 
 

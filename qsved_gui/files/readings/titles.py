@@ -187,10 +187,13 @@ def _amounts(text: str, name: str) -> Iterator[tuple[bool, float]]:
     start = 0
     for match in re.finditer(rf"{_NUMBER}[ \t]?({unit}|kc)\b(?![ \t]*(?:[BR]+W|band))", text):
         before = set(words_of(re.split(r"[;,|]", text[start : match.start()])[-1])[-3:])
-        before |= set(words_of(re.split(r"[;,|]", text[match.end() :])[0])[:2]) & known.NOT_THE_SOURCE_AFTER
+        after = words_of(re.split(r"[;,|]", text[match.end() :])[0])[:2]
+        beside = (
+            known.NOT_THE_SOURCE_AFTER | known.RADIATED if name == "power" else known.NOT_THE_SOURCE_AFTER
+        )
         start = match.end()
         named = unit_for(name, find_unit(match[2].replace("kc", "kHz")))
-        if named and not before & (known.NOT_THE_SOURCE | known.NOT_THE_SOURCE_AFTER):
+        if named and before.isdisjoint(known.NOT_THE_SOURCE) and beside.isdisjoint([*before, *after]):
             digits = match[1].replace(" ", "")
             if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
                 # 1,490 kHz and 1.490 MHz are one frequency, and 1,000 W and 1.000 kW one power.
@@ -329,8 +332,10 @@ def _role(words: tuple[str, ...], unit: NamedUnit | None, quantity: str) -> str:
         return "derived"
     if first == "distance" and (known.ROADS.intersection(words) or known.LANDMARKS.intersection(words[end:])):
         return "foreign"
+    if first == "adjustment" and kind == "voltage" and known.RADIATED.intersection(head):
+        return first
     if first == "power" and kind == "voltage":
-        return "power" if of_transmitter or whole in ("erp", "emrp", "sendeleistung") else "reading"
+        return "power" if of_transmitter or whole == "sendeleistung" else "reading"
     if of_transmitter and first not in ("distance", "frequency", "power", "pattern", "adjustment", "bearing"):
         return "power" if kind in ("power", "voltage") else "" if first in ("", "point") else "aside"
     of_place = {"distance", "frequency", "bearing", "latitude", "longitude", "position"}.intersection(found)

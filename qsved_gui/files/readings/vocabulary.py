@@ -44,7 +44,8 @@ KEYWORDS = {
     "adjustment": _words(
         """correction attenuator attenuation atten att gain preamp loss factor multiplier current correccion
         correcao atenuador atenuacion atenuacao ganancia ganho corriente corrente fator facteur attenuateur
-        courant korrektur korrekturfaktor faktor dampfung verstarkung strom antennenstrom"""
+        courant korrektur korrekturfaktor faktor dampfung verstarkung strom antennenstrom
+        erp emrp eirp radiated"""
     ),
     "scale": _words("scale fsd escala echelle calibre gamme messbereich bereich skala"),
     "uncertainty": _words(
@@ -54,7 +55,7 @@ KEYWORDS = {
     ),
     "distance": _words("distance distances dist range distancia distancias entfernung entf abstand distanz"),
     "frequency": _words("frequency freq frecuencia frec frequencia frequence frequenz sendefrequenz"),
-    "power": _words("power pwr erp emrp potencia puissance leistung sendeleistung"),
+    "power": _words("power pwr potencia puissance leistung sendeleistung"),
     "easting": _words("easting eastings rechtswert ostwert"),
     "northing": _words("northing northings hochwert nordwert"),
     "latitude": _words("latitude lat latitud breite breitengrad"),
@@ -84,6 +85,7 @@ KEYWORDS = {
         phase ratio difference diff delta permittivity conductivity thickness mp monitor altura altitud cota
         elevacion velocidad velocidade temperatura humedad umidade clima tiempo tempo terreno suelo solo lugar
         local ubicacion nombre nome satelites hauteur vitesse meteo sol lieu nom hohe hoehe geschwindigkeit
+        wavelength spacing interval visibility rain snow land vegetation moisture environment topography
         temperatur wetter gelande boden ort standort satelliten"""
     ),
 }
@@ -163,8 +165,7 @@ SPELLED_OUT = {
 
 # In the lines above a table, and in the names of columns, worksheets and files.
 RADIAL_WORDS = "radiale?|profile?|perfil|transect|traverse|^(?:route|ruta|rota|strecke)"
-# A row that starts with one of these is a heading, wherever its numbers stand.
-HEADING_WORDS = _words("radial radial: azimuth azimuth: bearing bearing: frequency frequency: power power:")
+SOURCE_WORDS = r"fr[eé][qc]\w*|(?:tx )?power|pot[eê]ncia|puissance|(?:sende)?leistung"
 BEARING_WORDS = "bearing|azimuth?e?|acimut|az|rumbo|rumo|gisement|richtung|peilung"
 COMPASS = (
     "(?:north|south|nord|sud|sued|norte|nor|sur|sul)[ -]?(?:east|west|ost|o?este?|ouest)?"
@@ -186,6 +187,8 @@ NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
 )
 # Nor is one that has one of these on either side.
 NOT_THE_SOURCE_AFTER = _words("hum line lines interference qrm interferencia brouillage storung")
+# A power beside one of these is not that into the antenna.
+RADIATED = _words("erp emrp eirp radiated radiada rayonnee")
 
 SUMMARIES = (
     "(grand |sub)?tota(l|ls|les|is)|sum|summe|suma|soma|somme|gesamt|mean|average|avg|median|std\\.? ?dev"

@@ -40,7 +40,7 @@ _ROLE_OPTIONS = {"": "Ignore"} | ROLES
 _MARK_OPTIONS = {"": "From the file"} | DECIMAL_MARKS
 _ADVICE = {
     "meaning": " Choose what it holds, or Ignore.",
-    "conflict": " Choose its role to keep it, or Ignore to use the positions.",
+    "conflict": " Choose what the column holds to keep it, or Ignore to use the positions.",
 }
 
 
@@ -61,6 +61,7 @@ class ImportPreview(QDialog):
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
         self.table.setTabKeyNavigation(False)
+        self.table.verticalHeader().setDefaultSectionSize(Picker().sizeHint().height())
         self.table.setAccessibleName("Preview of the file")
         self._file_form, self._site_form = QFormLayout(), QFormLayout()
         self.worksheet = self._picker("Worksheets to read", self._answer_worksheet)
@@ -76,8 +77,8 @@ class ImportPreview(QDialog):
         self._file_form.addRow("Header on line", self._header)
         self.entries = {
             "frequency": self._entry("Frequency", "of the readings, such as 1 MHz"),
-            "latitude": self._entry("Latitude", "of the transmitter"),
-            "longitude": self._entry("Longitude", "of the transmitter"),
+            "latitude": self._entry("Transmitter latitude", "such as 41.2 or 41°12′ N"),
+            "longitude": self._entry("Transmitter longitude", "such as -98.4 or 98°24′ W"),
             "clock": self._entry("Meter's clock", "hours ahead of the GPS track, such as -5"),
         }
         # The site's frequency may be left over from other work, so it is never filled in unasked.
@@ -97,8 +98,8 @@ class ImportPreview(QDialog):
 
     def _lay_out(self) -> None:
         forms, last = QHBoxLayout(), QHBoxLayout()
-        forms.setSpacing(18)
         forms.addLayout(self._file_form, 1)
+        forms.addSpacing(12)
         forms.addLayout(self._site_form, 1)
         last.addWidget(self.keep, 1)
         last.addWidget(self._buttons)
@@ -214,7 +215,7 @@ class ImportPreview(QDialog):
             is_open = bool(topics & {"role", "meaning", "conflict"})
             roles = {_OPEN: "Choose…"} | _ROLE_OPTIONS if is_open else _ROLE_OPTIONS
             self._cell_picker(0, index, roles, _OPEN if is_open else role, self._answer_role)
-            blank = "Choose…" if "unit" in topics else "As in the cells" if units_of(role) else ""
+            blank = "Choose…" if "unit" in topics else "As written" if units_of(role) else ""
             options = {"": blank} if not (column.unit and needs_unit(role)) else {}
             options |= {unit: unit for unit in units_of(role)}
             self._cell_picker(1, index, options, column.unit, self._answer_unit).setEnabled(len(options) > 1)
@@ -230,7 +231,8 @@ class ImportPreview(QDialog):
         picker = self.table.cellWidget(row, column)
         if not isinstance(picker, Picker):  # kept from one outcome to the next, so that the focus stays
             picker = Picker()
-            picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToContents)
+            picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            picker.setMinimumContentsLength(7)
             picker.setAccessibleName(f"{'Unit' if row else 'Meaning'} of column {column + 1}")
             picker.activated.connect(lambda _: slot(column))
             self.table.setCellWidget(row, column, picker)
