@@ -24,13 +24,8 @@ class Unit:
         if self.law in ("amplitude dB", "power dB"):
             decades = number / (20 if self.law == "amplitude dB" else 10)
             return float(self.scale) * 10**decades if decades < 300 else math.inf
-        digits = repr(float(number))
-        if (
-            self.law == "linear"
-            and self.scale.startswith("1e")
-            and digits[-1].isdigit()
-            and "e" not in digits
-        ):
+        digits, is_decade = repr(float(number)), self.scale == "1" or self.scale.startswith("1e")
+        if self.law == "linear" and is_decade and digits[-1].isdigit() and "e" not in digits:
             return float(digits + self.scale[1:])  # the same as below, in a third of the time
         scaled = Decimal(digits) * Decimal(self.scale)
         if self.law == "reciprocal":

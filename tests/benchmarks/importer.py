@@ -27,7 +27,9 @@ def tables():
         for row in range(ROWS)
     )
     spaced = (f"{row:6}  {1 + row / 1e4:9.4f}  {10 ** (level[row] / 20 - 3):10.4f}" for row in range(ROWS))
+    plain = (f"{1 + row / 1e4:.4f},{500 / (1 + row / 1e4):.4f}" for row in range(ROWS))
     return {
+        "two columns": ("Distance (km),Field (mV/m)\n" + "\n".join(plain), ","),
         "radials": ("Radial;Distance (km);E dBuV/m\n" + "\n".join(radials).replace(".", ","), ";"),
         "drive log": ("No,Time,Lat,Lon,Field (dBuV/m),Speed\n" + "\n".join(drive), ","),
         "fixed width": (" Point  Dist (km)    E (mV/m)\n" + "\n".join(spaced), " "),

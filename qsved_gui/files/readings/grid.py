@@ -69,7 +69,7 @@ class RowCollector:
 
     def add(self, line: int, cells: tuple[str, ...]) -> None:
         self._cells += len(cells)
-        if self._cells > MAX_CELLS or any(cells[MAX_COLUMNS:]):
+        if self._cells > MAX_CELLS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
             raise InputError(TOO_MANY_CELLS)
         if line > MAX_LINES:
             raise InputError(TOO_MANY_LINES)

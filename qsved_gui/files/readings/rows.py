@@ -51,6 +51,7 @@ _FILLED_DOWN = ("radial", "bearing", "frequency", "pattern", "power", "antenna_f
 _MARKER = re.compile(
     r"-?([89])\1+(?:[.,]\1*0*)?|(?:0|-1|-[1-9][0-9]*0|-?3276[78]|65535)(?:[.,]0*)?|-12[78](?:[.,]\d)?"
 )
+_IMPLIED_QUANTITY = {"magnetic": "h_phi", "tilt": "wave_tilt"}
 _SPLIT = "it has more cells than the header; a comma in a number needs quotes here"
 _NO_READING = "it has no reading"
 
@@ -132,11 +133,8 @@ class TableReader:
         found = []
         for column, cells in zip(self._columns, self._cells, strict=True):
             checkpoint()
-            words = {
-                cell
-                for cell in set(cells)
-                if cell[:1].isalpha() and len(cell) < 50 and SUMMARY.fullmatch(cell)
-            }
+            worded = {cell for cell in cells if cell[:1].isalpha()}
+            words = {cell for cell in worded if len(cell) < 50 and SUMMARY.fullmatch(cell)}
             if column.role == "notes":  # "Average of three" is a note on a reading
                 words = {word for word in words if " " not in word} & {cells[-1]}
             rows = [place for place, cell in enumerate(cells) if cell in words] if words else []
@@ -225,7 +223,7 @@ class TableReader:
     def _series(self, number: int, series: Series) -> Entries:
         self._places, self._faults = series.places, self._row_faults.copy()
         cells, proposal = self._cells[series.reading], self._proposal
-        self._refuse(np.array(self._each(is_blank, True, cells)), _NO_READING)
+        self._refuse(np.array([cell.lower() in known.BLANKS for cell in cells]), _NO_READING)
         blocks = [block.facts | proposal.facts_of(series, block) for block in self._table.blocks]
         above = np.array([facts.get("bearing") for facts in blocks], dtype=float)[self._block]
         if {"radial", "bearing"} & set(self._places) and len(proposal.series) == 1:
@@ -419,7 +417,7 @@ class TableReader:
         column, cells = self._columns[index], self._cells[index]
 
         def read(cell: str, stated: str = "") -> tuple[float, str, str, bool]:
-            stated = "" if is_blank(stated) else stated
+            stated = "" if stated and is_blank(stated) else stated
             quantity = quantity_named(stated) if stated else column.quantity
             if stated and not quantity:
                 raise InputError(f"“{stated[:40]}” is not a quantity")
@@ -428,16 +426,20 @@ class TableReader:
                 raise InputError(f"the reading “{cell}” is not above zero")
             if not RANGES["value"][0] <= (value := unit.unit.to_si(number)) <= RANGES["value"][1]:
                 raise InputError(f"the reading “{cell}” is outside any range of measurement")
-            implied = {"magnetic": "h_phi", "tilt": "wave_tilt"}.get(unit.kind)
             if unit.kind == "electric" and quantity in ("h_phi", "wave_tilt"):
                 raise InputError(f"the reading is in {unit.name}, which does not fit the quantity {quantity}")
-            return value, implied or quantity, unit.kind, _MARKER.fullmatch(cell) is not None
+            return (
+                value,
+                _IMPLIED_QUANTITY.get(unit.kind, quantity),
+                unit.kind,
+                _MARKER.fullmatch(cell) is not None,
+            )
 
         found = self._each(read, (math.nan, "", "", False), cells, *self._all("quantity"))
         values, quantities, kinds, markers = zip(*found, strict=True)
         value, kind = np.array(values), texts(kinds)
         uncertainty = self._uncertainty(value, kind)
-        if marked := sum(cell != without_footnote(cell) for cell in set(cells) if not is_number(cell)):
+        if marked := sum(cell != without_footnote(cell) for cell in cells if cell.strip("0123456789.,-")):
             self.notices.append(f"A footnote mark is passed over in {units.counted(marked, 'reading')}.")
 
         factor = self._measure("antenna_factor")

@@ -180,7 +180,7 @@ def _column_cuts(lines: Sequence[str]) -> list[int]:
         body = [line for line, _ in takewhile(itemgetter(1), zip(head[start:], numeric[start:], strict=True))]
         best: tuple[int, list[int]] = (0, [])
         for top in range(start - 1, max(start - 5, -1), -1):
-            if best[1] and any(map(is_number, head[top].split())):  # a title line
+            if best[1] and (":" in head[top] or any(map(is_number, head[top].split()))):  # a title line
                 break
             cuts = _gutters(head[top:start], body)
             rows = [Row(1, _cut(line, cuts)) for line in (*head[top:start], *body)]
