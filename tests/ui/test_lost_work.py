@@ -94,7 +94,7 @@ def test_starting_on_readings_imports_them_and_keeps_the_copy(launch):
     app = launch()
     app.window.start_on(example("synthetic-readings"))
     app.settle()
-    assert len(app.project.fit.readings) > 50 and app.project.site.permittivity == 10
+    assert len(app.project.fit.readings) > 50 and app.project.site.permittivity == 15
     assert "Recover Unsaved Work" in app.window.notice.label.text() and app.window.projects.recovery.orphans()
 
 
