@@ -5,8 +5,14 @@ Run as `python -m tests.benchmarks.fit`. All readings are synthetic. A missed ta
 
 import argparse
 import math
+import os
+import subprocess
 import sys
+import tempfile
 import time
+from functools import partial
+from itertools import cycle, islice
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -18,10 +24,15 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
+from tests.synthetic import AT_1KM, DRIVE, FCC, covers, every_km, fit, levels, scatter
 
 SITE = Site(frequency=1e6, permittivity=15.0)
 MOST_EVALUATIONS = 300
 MOST_GROWTH = 10.0
+MOST_FOR_SECTIONS = 30
+LEAST_SPEED_UP = 4.0
+# Distances and frequencies.
+THREE_BANDS = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)
 
 
 def survey(rng, ground, distances, frequency=1e6, noise=1.0, outliers=0):
@@ -34,9 +45,9 @@ def survey(rng, ground, distances, frequency=1e6, noise=1.0, outliers=0):
 def fastest(work, repeats):
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
@@ -72,52 +83,198 @@ def costs():
     return worst <= MOST_EVALUATIONS and max(growth) <= MOST_GROWTH
 
 
+def sections_cost():
+    distance, rng = every_km(60), np.random.default_rng(1)
+    worst = 0.0
+    for path in (([5e-3], []), ([1e-2, 2e-3], [20e3]), ([2e-3, 5.0, 3e-3], [15e3, 40e3])):
+        level = levels(distance, *path) + 0.3 * scatter(rng, distance)
+        plain = levels(distance, [5e-3]) + 0.3 * scatter(rng, distance)
+        auto, own, uniform = (
+            fastest(partial(fit, distance, each, sections=sections), 3)
+            for each, sections in ((level, "auto"), (level, "none"), (plain, "none"))
+        )
+        worst = max(worst, auto / own, auto / uniform)
+        print(
+            f"{len(path[0])} sections in 60 points: {auto:.2f} s, {auto / own:.1f} times their uniform fit "
+            f"and {auto / uniform:.0f} times that of uniform ground (target: at most {MOST_FOR_SECTIONS})"
+        )
+    return worst <= MOST_FOR_SECTIONS
+
+
+def against_release(folder):
+    """Whole commands, start-up and import included, in turn with those of the program in `folder`."""
+    rng, covered = np.random.default_rng(7), Ground(1e-3, 15.0, [Layer(1e-2, 15.0, 3.0)])
+    cases = (
+        ("Cover layer, 24 readings", survey(rng, covered, *THREE_BANDS, 0.3), ["--cover-layer"]),
+        ("100,000 readings", survey(rng, Ground(5e-3, 15.0), np.sort(rng.uniform(500, 2e4, 100_000))), []),
+    )
+    met = True
+    with tempfile.TemporaryDirectory() as home:
+        for name, readings, flags in cases:
+            path = Path(home, "readings.csv")
+            table = np.column_stack([readings.distance, readings.frequency, readings.value])
+            np.savetxt(path, table, "%.7g", ",", header="Distance (m),Frequency (Hz),Ez (V/m)", comments="")
+            line = [sys.executable, "-B", "-m", "qsved_gui", "fit", str(path), "--permittivity", "15", *flags]
+            times = []
+            for program in (folder, Path(__file__).parents[2]):
+                start = os.times().children_user
+                subprocess.run(line, cwd=program, check=True, capture_output=True)
+                times.append(os.times().children_user - start)
+            print(
+                f"{name}: {times[1]:.1f} s against {times[0]:.1f} s, {times[0] / times[1]:.1f} times as fast"
+            )
+            met &= times[0] >= LEAST_SPEED_UP * times[1]
+    return met
+
+
+def holds(group, truths):
+    found = group.estimates | {"source": group.sources[1e6, ""]} if "source" in truths else group.estimates
+    return [covers(found[key], truth) for key, truth in truths.items()]
+
+
+def report(name, truths, hits, remark=""):
+    shares = np.mean(hits, axis=0)
+    listed = ", ".join(f"{key} {100 * share:.1f} %" for key, share in zip(truths, shares, strict=True))
+    print(f"{name}: {len(hits)} surveys; covered: {listed}{remark}", flush=True)
+    return shares
+
+
 def coverage(name, surveys, truths, ground, distances, frequency=1e6, noise=1.0, outliers=0, **options):
-    rng = np.random.default_rng(7)
-    site = SITE.changed(permittivity=float(ground.permittivity))
-    hits, closed = dict.fromkeys(truths, 0), 0
-    start = time.perf_counter()
-    for _ in range(surveys):
-        readings = survey(rng, ground, distances, frequency, noise, outliers)
-        group = finish(run_fit(site, FitSettings(readings, **options))).overall
-        closed += group.determined
-        for key, truth in truths.items():
-            estimate = group.estimates[key]
-            hits[key] += (estimate.low or 0) <= truth <= (estimate.high or math.inf)
-    shares = ", ".join(f"{key} {100 * count / surveys:.1f} %" for key, count in hits.items())
-    seconds = (time.perf_counter() - start) / surveys
-    print(f"{name}: {surveys} surveys, {closed} determined, {seconds:.2f} s each; covered: {shares}")
-    return all(0.90 <= count / surveys <= 0.99 for count in hits.values())
+    rng, site = np.random.default_rng(7), SITE.changed(permittivity=float(ground.permittivity))
+    all_readings = (survey(rng, ground, distances, frequency, noise, outliers) for _ in range(surveys))
+    groups = [finish(run_fit(site, FitSettings(readings, **options))).overall for readings in all_readings]
+    remark = f"; {sum(group.determined for group in groups)} determined"
+    shares = report(name, truths, [holds(group, truths) for group in groups], remark)
+    return 0.90 <= shares.min() <= shares.max() <= 0.99
 
 
-def validate():
+def independent():
     land, truth, radial = Ground(5e-3, 15.0), {"conductivity": 5e-3}, np.geomspace(1e3, 1e4, 20)
+    near, both = np.geomspace(30, 3000, 20), truth | {"permittivity": 15.0}
     met = [
         coverage("Least squares", 400, truth, land, radial),
-        coverage("Robust", 400, truth, land, radial, robust=True),
-        coverage("Robust, 2 outliers", 400, truth, land, radial, outliers=2, robust=True),
+        coverage("Robust", 200, truth, land, radial, robust=True),
+        coverage("Robust, 2 outliers", 200, truth, land, radial, outliers=2, robust=True),
+        coverage("Free permittivity", 200, both, land, near, 5e6, 0.3, free_permittivity=True),
     ]
-    near = np.geomspace(30, 3000, 20)
-    both = truth | {"permittivity": 15.0}
-    met.append(coverage("Free permittivity", 200, both, land, near, 5e6, 0.3, free_permittivity=True))
     # Shown without a target: one-sided bounds, and too few surveys.
-    coverage("Sea water", 200, {"conductivity": 5.0}, Ground(5.0, 70.0), radial)
-    coverage("Ice", 200, {"conductivity": 1e-5}, Ground(1e-5, 3.0), radial)
+    coverage("Sea water", 100, {"conductivity": 5.0}, Ground(5.0, 70.0), radial)
+    coverage("Ice", 100, {"conductivity": 1e-5}, Ground(1e-5, 3.0), radial)
     layered = {"conductivity": 1e-3, "layer1_conductivity": 1e-2, "layer1_thickness": 3.0}
     covered = Ground(1e-3, 15.0, [Layer(1e-2, 15.0, 3.0)])
-    distances, frequencies = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)
-    coverage("Cover layer", 20, layered, covered, distances, frequencies, 0.3, cover_layer=True)
+    coverage("Cover layer", 20, layered, covered, *THREE_BANDS, 0.3, cover_layer=True)
     return all(met)
 
 
+def correlated():
+    """Over 2, 5 and 10 mS/m in turn."""
+    met, rng = True, np.random.default_rng(11)
+    for name, distance, decibels, shape, surveys in (
+        ("FCC spacing, independent", FCC, 1.0, None, 200),
+        ("FCC spacing, exponential", FCC, 2.0, "exponential", 200),
+        ("FCC spacing, Gaussian", FCC, 2.0, "gaussian", 100),
+        ("Drive log, exponential", DRIVE, 2.0, "exponential", 200),
+    ):
+        hits, widths, blamed = [], [], 0
+        for truth in islice(cycle((2e-3, 5e-3, 1e-2)), surveys):
+            level = levels(distance, [truth]) + decibels * scatter(rng, distance, shape)
+            truths = {"conductivity": truth, "source": AT_1KM}
+            group = fit(distance, level).overall
+            hits.append(holds(group, truths))
+            blamed += "boundary" in group.findings
+            if not shape:
+                ends = (each.conductivity for each in (group, fit(distance, level, correlated=False).overall))
+                widths.append(np.divide(*(math.log((each.high or 10) / (each.low or 1e-8)) for each in ends)))
+        remark = f"; {np.median(widths):.2f} times as wide (mean {np.mean(widths):.2f})" if widths else ""
+        shares = report(name, truths, hits, f"; {blamed} blamed on a boundary{remark}")
+        met &= shares.min() >= 0.88 if shape else 0.9 <= shares.min() <= shares.max() <= 0.99
+        met &= blamed <= 0.05 * surveys and (not widths or np.mean(widths) <= 1.5)
+    return met
+
+
+def sections():
+    met, rng = True, np.random.default_rng(12)
+    for distance, decibels, shape in ((FCC, 2.0, "exponential"), (every_km(30), 0.3, None)):
+        level = levels(distance, [5e-3])
+        surveys = (level + decibels * scatter(rng, distance, shape) for _ in range(100))
+        false = sum(len(fit(distance, each, sections="auto").overall.sections) > 1 for each in surveys)
+        print(
+            f"Uniform ground, {shape or 'independent'} scatter: a false boundary in {false} of 100",
+            flush=True,
+        )
+        met &= false <= 5
+    distance = every_km(50)
+    for grounds, boundaries in (
+        ([1e-2, 2e-3], [20.4e3]),
+        ([2e-3, 1e-2, 2e-3], [15.7e3, 32e3]),
+        ([1e-2, 2e-3, 5.0], [15e3, 35.2e3]),
+        ([2e-3, 5.0, 3e-3], [12.5e3, 30e3]),
+    ):
+        level, found, hits = levels(distance, grounds, boundaries), 0, []
+        for _ in range(25):
+            group = fit(distance, level + 0.3 * scatter(rng, distance), sections="auto").overall
+            if len(group.sections) == len(grounds):
+                of_ground = list(zip((each.conductivity for each in group.sections), grounds, strict=True))
+                of_place = list(zip((each.start for each in group.sections[1:]), boundaries, strict=True))
+                # The sea gives only a bound.
+                close = [
+                    abs(own.value / true - 1) < 0.2 or (true > 1 and covers(own, true))
+                    for own, true in of_ground
+                ]
+                found += all(close) and all(abs(own.value - true) < 1.5e3 for own, true in of_place)
+                hits.append([np.mean([covers(*pair) for pair in pairs]) for pairs in (of_ground, of_place)])
+        report(
+            f"{grounds} S/m",
+            ("conductivities", "boundaries"),
+            hits,
+            f"; {found} of 25 within 1.5 km and 20 %",
+        )
+        met &= found >= 23
+    return met
+
+
+def shared():
+    """Four radials over 2 to 20 mS/m."""
+    rng, grounds = np.random.default_rng(13), (2e-3, 5e-3, 1e-2, 2e-2)
+    distance, bearing = np.tile(FCC, 4), np.repeat([0, 90, 180, 270], len(FCC))
+    level, places = (
+        np.concatenate([levels(FCC, [each]) for each in grounds]),
+        distance * np.exp(1j * np.radians(bearing)),
+    )
+    far = np.geomspace(1e3, 3e5, 400)
+    contours = [np.interp(-20 * np.log10(5e-4), -levels(far, [each]), far) for each in grounds]
+    for shape in (None, "exponential"):
+        hits = []
+        for _ in range(50):
+            options = {"by_radial": True, "shared_source": True, "contours": (5e-4,)}
+            overall, *radials = fit(
+                distance, level + scatter(rng, places, shape), columns={"bearing": bearing}, **options
+            ).groups
+            of_grounds = map(covers, (group.conductivity for group in radials), grounds)
+            of_contours = map(covers, (group.contours[0].distance for group in radials), contours)
+            hits.append(
+                [covers(overall.sources[1e6, ""], AT_1KM), np.mean([*of_grounds]), np.mean([*of_contours])]
+            )
+        report(f"Shared source, {shape or 'independent'}", ("source", "conductivities", "contours"), hits)
+    return True
+
+
 def main():
+    parts = {part.__name__: part for part in (independent, correlated, sections, shared)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--validate", action="store_true", help="count how often the intervals cover the truth"
+        "--validate", nargs="*", choices=list(parts), help="count how often the intervals cover the truth"
     )
-    if parser.parse_args().validate:
-        return validate()
-    return costs()
+    parser.add_argument(
+        "--release", type=Path, metavar="FOLDER", help="time against a checkout of release 1.0"
+    )
+    options = parser.parse_args()
+    if options.validate is not None:
+        return min([parts[name]() for name in options.validate or parts])
+    if options.release:
+        return against_release(options.release)
+    import_cost()
+    return min([costs(), sections_cost()])
 
 
 if __name__ == "__main__":

@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.descent import descend
 from qsved_gui.studies.fit.intervals import margin
-from qsved_gui.studies.fit.misfit import Misfit, descend
+from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.paths import PathMisfit
 from qsved_gui.studies.fit.solution import Setup, Solution
 

@@ -14,16 +14,19 @@ from qsved_gui import units
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import EPS0
-from qsved_gui.studies.fit.misfit import Misfit, Trial, descend
+from qsved_gui.studies.fit.descent import Search, descend, descent, together
+from qsved_gui.studies.fit.misfit import Misfit, Trial
 from qsved_gui.studies.fit.model import Observations
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
-from qsved_gui.studies.jobs import Job, Progress, part_of
+from qsved_gui.studies.jobs import Job, finish, part_of
 
 # Curves closer than this, rms, are never told apart: neither a meter nor a flat earth is that good.
 RESOLUTION_DB = 0.05
 # In the logarithm of an unknown.
-_PRECISION = 2e-4
+_PRECISION, _MOVED = 2e-4, 1e-2
 _NEAR_END = 2e-3
+# As a share of the margin.
+_COST_PRECISION = 2e-3
 _DIRECTIONS = (-1, 1)
 
 
@@ -97,19 +100,15 @@ class Profile:
         """Finds both ends of every interval. One walk can open a way for another, so they may be repeated."""
         ends = list(itertools.product(range(len(self.best.guess)), _DIRECTIONS))
         reached = dict.fromkeys(ends, math.inf)
-        for start, stop in itertools.pairwise((0.0, 0.8, 0.9, 0.95, 1.0)):
-            width = (stop - start) / (len(ends) + 1)
-            for count, end in enumerate(ends):
-                if abs(self._outermost(*end).guess[end[0]] - reached[end]) > 10 * _PRECISION:
-                    first = start + count * width
-                    yield from part_of(self._walk(*end), first, first + width)
-                    reached[end] = self._outermost(*end).guess[end[0]]
+        for start, stop in itertools.pairwise((0.0, 0.7, 0.8, 0.85, 0.9)):
+            moved = [end for end in ends if abs(self._outermost(*end).guess[end[0]] - reached[end]) > _MOVED]
+            walks = together(self._misfit, (self._walk(*end) for end in moved))
+            reached |= zip(moved, (yield from part_of(walks, start, stop)), strict=True)
             if self._misfit.best().cost < self.best.cost - self.margin / 100:
                 self._start_from(descend(self._misfit, self._misfit.best().guess, tolerance=1e-6))
                 reached = dict.fromkeys(ends, math.inf)
-        for source, direction in itertools.product(range(len(self.best.offsets)), _DIRECTIONS):
-            yield Progress(1.0)
-            self._push_source(source, direction)
+        sides = itertools.product(range(len(self.best.offsets)), _DIRECTIONS)
+        yield from part_of(together(self._misfit, (self._push_source(*side) for side in sides)), 0.9, 1.0)
 
     def interval(self, axis: int) -> list[float | None]:
         """The ends for an unknown, in its own unit; None where it reaches the end of its range."""
@@ -131,7 +130,8 @@ class Profile:
         places = np.array([trial.guess[0] for trial in trials])
         # Most lie near the ends, so the span between is filled in.
         between = np.linspace(places[0], places[-1], 7)[1:-1]
-        chosen = [self._held_at(value, 0, trials[np.abs(places - value).argmin()]) for value in between]
+        searches = (self._held_at(value, 0, trials[np.abs(places - value).argmin()]) for value in between)
+        chosen = finish(together(self._misfit, searches))
         chosen += [self._outermost(axis, way) for axis in range(len(self.best.guess)) for way in _DIRECTIONS]
         threshold = max(self._thresholds)
         return [
@@ -155,52 +155,63 @@ class Profile:
     def _is_at_end(self, trial: Trial, axis: int, direction: int) -> bool:
         return abs(trial.guess[axis] - self._range_end(axis, direction)) < _NEAR_END
 
-    def _held_at(self, value: float, axis: int, start: Trial) -> Trial:
-        guess = start.guess.copy()
+    def _held_at(self, value: float, axis: int, start: Trial, *, ahead: bool = False) -> Search[Trial]:
+        """With `ahead`, the other unknowns start where the line from the best guess through `start` leads."""
+        model, guess, way = self._misfit.model, start.guess.copy(), start.guess - self.best.guess
+        if ahead and abs(value - guess[axis]) <= 1.5 * abs(way[axis]) != 0:
+            guess = np.clip(guess + way * ((value - guess[axis]) / way[axis]), model.lower, model.upper)
         guess[axis] = value
-        return descend(self._misfit, guess, held=axis)
+        threshold = self._thresholds[axis]
+        tolerance = _COST_PRECISION * (1 - self.best.cost / threshold)
+        return descent(self._misfit, guess, held=axis, tolerance=tolerance, goal=lambda: threshold)
 
-    def _walk(self, axis: int, direction: int) -> Job[None]:
-        limit = self._range_end(axis, direction)
+    def _walk(self, axis: int, direction: int) -> Search[float]:
+        """Returns how far it came."""
+        limit, threshold = self._range_end(axis, direction), self._thresholds[axis]
         # The end of the range may be acceptable although the way there is not.
         there = [trial for trial in self._misfit.trials.values() if trial.guess[axis] == limit]
         for start in (*sorted(there, key=lambda trial: trial.cost)[:2], self._outermost(axis, direction)):
-            yield Progress(0.0)
-            if self._held_at(limit, axis, start).cost <= self._thresholds[axis]:
-                return
+            if (yield from self._held_at(limit, axis, start)).cost <= threshold:
+                return limit
         step, crossed = 0.2, False
-        for count in range(60):
-            yield Progress(count / (count + 4))
+        for _ in range(60):
             inner = self._outermost(axis, direction)
             if self._is_at_end(inner, axis, direction):
-                return
+                break
             here = float(inner.guess[axis])
             target = here + direction * min(step, abs(limit - here))
-            if self._held_at(target, axis, inner).cost <= self._thresholds[axis]:
+            outer = yield from self._held_at(target, axis, inner, ahead=not crossed)
+            if outer.cost <= threshold:
                 step, crossed = min(2 * step, 1.5), False
             elif crossed:
-                return
+                break
             else:
-                self._find_crossing(axis, direction, here, target)
+                yield from self._find_crossing(axis, inner, outer)
                 # A long step may have lost the valley; one more short one shows whether it goes on.
                 step, crossed = 0.02, True
+        return float(self._outermost(axis, direction).guess[axis])
 
-    def _find_crossing(self, axis: int, direction: int, inside: float, outside: float) -> None:
-        from scipy.optimize import brentq
+    def _find_crossing(self, axis: int, inner: Trial, outer: Trial) -> Search[None]:
+        """The Illinois method on the root of the rise in cost, which is nearly linear. It ends inside."""
+        allowed = self._thresholds[axis] - self.best.cost
 
-        allowed = math.sqrt(self._thresholds[axis] - self.best.cost)
+        def excess(trial: Trial) -> float:
+            return math.sqrt(max(trial.cost - self.best.cost, 0.0) / allowed) - (1 - _COST_PRECISION / 2)
 
-        def excess(value: float) -> float:
-            start = self._outermost(axis, direction)
-            cost = start.cost if value == inside else self._held_at(value, axis, start).cost
-            # The root of the rise in cost is nearly linear, which the root finder likes.
-            return math.sqrt(max(cost - self.best.cost, 0.0)) - allowed
-
-        ends = {inside: min(excess(inside), 0.0), outside: excess(outside)}
-        if ends[outside] > 0:
-            brentq(
-                lambda x: ends[x] if x in ends else excess(x), inside, outside, xtol=_PRECISION, disp=False
-            )
+        # Another walk may have left this guess, with the other unknowns not at their best.
+        inner = yield from self._held_at(inner.guess[axis], axis, inner)
+        low, high, side = excess(inner), excess(outer), 0
+        for _ in range(30):
+            width = outer.guess[axis] - inner.guess[axis]
+            if abs(width) < _PRECISION or excess(inner) > -_COST_PRECISION / 2:
+                return
+            share = min(max(low / (low - high), 0.002), 0.998)
+            nearer = outer if share > 0.5 else inner
+            trial = yield from self._held_at(inner.guess[axis] + share * width, axis, nearer, ahead=True)
+            if trial.cost <= self._thresholds[axis]:
+                inner, low, high, side = trial, excess(trial), high / (1 + (side < 0)), -1
+            else:
+                outer, low, high, side = trial, low / (1 + (side > 0)), excess(trial), 1
 
     def _source_end(self, source: int, direction: int) -> tuple[float, Trial]:
         """The furthest level that any acceptable guess allows a source, and that guess."""
@@ -213,11 +224,11 @@ class Profile:
         trial = max(self._acceptable(unknown), key=lambda trial: direction * end(trial))
         return end(trial), trial
 
-    def _push_source(self, source: int, direction: int) -> None:
+    def _push_source(self, source: int, direction: int) -> Search[None]:
         """Holds the source at its present end and refits the ground, which leaves room to go further."""
         level, trial = self._source_end(source, direction)
         for _ in range(10):
-            descend(self._misfit, trial.guess, pinned=(source, level), tolerance=1e-3)
+            yield from descent(self._misfit, trial.guess, pinned=(source, level), tolerance=1e-3)
             before, (level, trial) = level, self._source_end(source, direction)
             if abs(level - before) < 0.02 * abs(level - self.best.offsets[source]):
                 return

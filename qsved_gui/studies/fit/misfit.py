@@ -1,4 +1,4 @@
-"""How badly a guess at the ground fits, with each source at its best strength, and the way downhill."""
+"""How badly a guess at the ground fits, with each source at its best strength."""
 
 import math
 from collections.abc import Sequence
@@ -62,13 +62,13 @@ class Misfit:
         self._total_weights = self._sums(self.weights)
         self.unknowns = len(model.keys) + sources
         self.degrees_of_freedom = len(data) - self.unknowns
-        self.corner = math.inf
+        self.corner = self.least_cost = math.inf
         self.trials: dict[bytes, Trial] = {}
         self._gaps: dict[bytes, Real] = {}
 
     def use_corner(self, corner: float) -> None:
         """Changes the loss, which makes all earlier costs void."""
-        self.corner, self.trials = corner, {}
+        self.corner, self.least_cost, self.trials = corner, math.inf, {}
 
     def best(self) -> Trial:
         return min(self.trials.values(), key=lambda trial: trial.cost)
@@ -80,7 +80,7 @@ class Misfit:
 
     def residuals(self, trial: Trial) -> Real:
         """Reading minus model, in dB."""
-        return self._shifted(self._unshifted([trial.guess])[0], trial.offsets)
+        return self._shifted(self.gaps([trial.guess])[0], trial.offsets)
 
     def judged(self, guess: Real, site: Site) -> tuple[float, Real]:
         """The cost and the residuals of a guess on another site. It is no trial."""
@@ -98,17 +98,18 @@ class Misfit:
         """Columns that show how each unknown, and then each source, changes the levels; of any scale."""
         steps = _SECANT_STEP * np.eye(len(trial.guess))
         probes = np.clip(trial.guess + np.vstack([-steps, steps]), self.model.lower, self.model.upper)
-        down, up = np.split(np.array(self._unshifted(list(probes))), 2)
+        down, up = np.split(np.array(self.gaps(list(probes))), 2)
         return np.column_stack([(down - up).T, np.equal.outer(self._source, np.arange(len(self.sources)))])
 
     def terms(self, guesses: Sequence[Real], pinned: tuple[int, float] | None = None) -> list[Real]:
         """For each guess, numbers whose squares add up to the cost. `pinned` holds one source at a level."""
         all_terms = []
-        for guess, gap in zip(guesses, self._unshifted(guesses), strict=True):
+        for guess, gap in zip(guesses, self.gaps(guesses), strict=True):
             checkpoint()  # remembered levels pass the solver by
             offsets, stiffness = self._best_offsets(gap)
             terms = self._terms(gap, offsets)
             self.trials[guess.tobytes()] = Trial(guess, float(terms @ terms), offsets, stiffness)
+            self.least_cost = min(self.least_cost, float(terms @ terms))
             if pinned:
                 held = offsets.copy()
                 held[pinned[0]] = pinned[1]
@@ -116,10 +117,12 @@ class Misfit:
             all_terms.append(terms)
         return all_terms
 
-    def _unshifted(self, guesses: Sequence[Real]) -> list[Real]:
-        if len(self._gaps) * len(self.data) > _KEPT_LEVELS:
+    def gaps(self, guesses: Sequence[Real]) -> list[Real]:
+        """For each guess, reading minus model before the sources are fitted. Those solved are remembered."""
+        wanted = {guess.tobytes(): guess for guess in guesses}
+        if not wanted.keys() <= self._gaps.keys() and len(self._gaps) * len(self.data) > _KEPT_LEVELS:
             self._gaps.clear()
-        if new := [guess for guess in guesses if guess.tobytes() not in self._gaps]:
+        if new := [guess for key, guess in wanted.items() if key not in self._gaps]:
             levels, _ = self.stations.predict(np.array(new))
             for guess, gap in zip(new, self._levels - levels, strict=True):
                 self._gaps[guess.tobytes()] = gap
@@ -159,57 +162,3 @@ class Misfit:
             newton = offsets + step
             offsets = np.where(done | ((low < newton) & (newton < high)), newton, (low + high) / 2)
         return offsets, stiffness
-
-
-# In the logarithm of an unknown: far above the solver's error, far below any interval.
-_DIFFERENCE_STEP = 1e-4
-_MOST_STEPS = 60
-
-
-def descend(
-    misfit: Misfit,
-    start: Real,
-    *,
-    held: int | None = None,
-    pinned: tuple[int, float] | None = None,
-    tolerance: float = 1e-4,
-) -> Trial:
-    """Minimises over all unknowns but number `held`. `pinned` is as in `Misfit.terms`."""
-    from scipy.optimize import least_squares
-
-    free = [axis for axis in range(len(start)) if axis != held]
-    if not free:
-        return misfit.trial(start)
-    lower, upper = misfit.model.lower[free], misfit.model.upper[free]
-
-    # SciPy takes the size of its first step from the size of the start, so the start is moved to 1.
-    def guess_at(moved: Real) -> Real:
-        guess = start.copy()
-        guess[free] = np.clip(guess[free] + (moved - 1), lower, upper)
-        return guess
-
-    def terms(moved: Real) -> Real:
-        return misfit.terms([guess_at(moved)], pinned)[0]
-
-    def slopes(moved: Real) -> Real:
-        guess = guess_at(moved)
-        steps = np.where(guess[free] + _DIFFERENCE_STEP > upper, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
-        probes = guess + np.eye(len(guess))[free] * steps[:, None]
-        here, *there = misfit.terms([guess, *probes], pinned)
-        return (np.array(there) - here).T / steps
-
-    bounds = (1 + (lower - start[free]), 1 + (upper - start[free]))
-    with np.errstate(
-        all="ignore"
-    ):  # SciPy divides by the slopes, which vanish where an unknown has no effect
-        solution = least_squares(
-            terms,
-            np.ones(len(free)),
-            slopes,
-            bounds,
-            ftol=tolerance,
-            xtol=1e-5,
-            gtol=1e-10,
-            max_nfev=_MOST_STEPS,
-        )
-    return misfit.trial(guess_at(solution.x))

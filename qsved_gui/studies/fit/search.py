@@ -10,14 +10,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.constants import EPS0, MU0
+from qsved_gui.studies.fit.descent import descend, descent, together
 from qsved_gui.studies.fit.intervals import Profile, margin
-from qsved_gui.studies.fit.misfit import Misfit, Trial, descend, huber_corner
+from qsved_gui.studies.fit.misfit import Misfit, Trial, huber_corner
+from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 # By the number of unknowns.
 _NODES_PER_DECADE = {1: 6.0, 2: 3.0, 3: 1.0, 4: 0.8}
 _MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
 _POINTS_PER_CALL = 2000
+# The σ/ωε below which a medium is as good as lossless, and the nepers across a cover that hides the ground.
+_NO_LOSS, _OPAQUE = 0.01, 3.0
 
 
 def find_minima(misfit: Misfit, *, robust: bool) -> Job[list[Trial]]:
@@ -32,19 +37,24 @@ def find_minima(misfit: Misfit, *, robust: bool) -> Job[list[Trial]]:
 def _search(misfit: Misfit) -> Job[list[Trial]]:
     grid = _grid(misfit)
     nodes = list(grid.reshape(-1, grid.shape[-1]))
-    size = max(1, _POINTS_PER_CALL // len(misfit.data))
-    for first in range(0, len(nodes), size):
-        yield Progress(0.6 * first / len(nodes))
-        misfit.terms(nodes[first : first + size])
-    costs = np.array([misfit.trial(node).cost for node in nodes]).reshape(grid.shape[:-1])
+    alike = _stand_ins(misfit, np.array(nodes))
+    solved, size = list(np.unique(alike, axis=0)), max(1, _POINTS_PER_CALL // len(misfit.data))
+    for first in range(0, len(solved), size):
+        yield Progress(0.6 * first / len(solved))
+        misfit.terms(solved[first : first + size])
+    costs = np.array([misfit.trial(node).cost for node in alike]).reshape(grid.shape[:-1])
     starts = [nodes[node] for node in _hollows(costs)[: _MOST_DESCENTS[costs.ndim]]]
     if "permittivity" in misfit.model.keys:
         starts.append(starts[0].copy())
         starts[-1][misfit.model.keys.index("permittivity")] = math.log(misfit.model.site.permittivity)
-    minima = []
-    for count, start in enumerate(starts):
-        yield Progress(0.6 + 0.4 * count / len(starts))
-        minima.append(descend(misfit, start, tolerance=1e-6))
+
+    def goal() -> float:
+        """Generously, what a rival may cost. Only with a cover is it worth giving up on any."""
+        return 2 * misfit.least_cost + 2 * _SYSTEMATIC_DB**2 * total_weight if costs.ndim > 2 else math.inf
+
+    total_weight = float(misfit.weights.sum())
+    descents = (descent(misfit, start, tolerance=1e-7, goal=goal) for start in starts)
+    minima = yield from part_of(together(misfit, descents), 0.6, 1.0)
     return sorted(minima, key=lambda trial: trial.cost)
 
 
@@ -56,6 +66,27 @@ def _grid(misfit: Misfit) -> Real:
         for low, high in zip(model.lower, model.upper, strict=True)
     ]
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+
+
+def _stand_ins(misfit: Misfit, nodes: Real) -> Real:
+    """Where a cover is fitted, for each node one that gives the same field, so that fewer need solving."""
+    model, nodes = misfit.model, nodes.copy()
+    if LAYER_CONDUCTIVITY not in model.keys or model.site.dispersion or model.site.receiver_depth:
+        return nodes
+    layer, thickness = model.keys.index(LAYER_CONDUCTIVITY), model.keys.index(LAYER_THICKNESS)
+    omega = 2 * math.pi * float(misfit.data.frequency.min())
+    least = (
+        1.0
+        if "permittivity" in model.keys
+        else min(model.site.permittivity, model.site.cover[0].permittivity)
+    )
+    for axis in (0, layer):
+        nodes[nodes[:, axis] < math.log(_NO_LOSS * omega * EPS0 * least), axis] = model.lower[axis]
+    permittivity = model.site.cover[0].permittivity * EPS0 - 1j * np.exp(nodes[:, layer]) / omega
+    nepers = -omega * np.sqrt(MU0 * permittivity).imag * np.exp(nodes[:, thickness])
+    hidden = [axis for axis in range(len(model.keys)) if axis != layer]
+    nodes[np.ix_(nepers > _OPAQUE, hidden)] = model.upper[hidden]
+    return nodes
 
 
 def _hollows(costs: Real) -> list[int]:

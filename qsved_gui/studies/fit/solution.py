@@ -11,8 +11,9 @@ from qsved_gui import units
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Real
+from qsved_gui.studies.fit.descent import descend
 from qsved_gui.studies.fit.intervals import Estimate, Profile, margin
-from qsved_gui.studies.fit.misfit import Misfit, descend
+from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.path_intervals import find_ends
 from qsved_gui.studies.fit.paths import Path, PathMisfit
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
