@@ -273,7 +273,6 @@ def main():
         return min([parts[name]() for name in options.validate or parts])
     if options.release:
         return against_release(options.release)
-    import_cost()
     return min([costs(), sections_cost()])
 
 

@@ -184,6 +184,32 @@ def test_the_rms_weights_each_radial_by_its_angle_and_gives_the_power():
     assert not radials([2, 1, 1, 1], (0, 30, 60, 90)).patterns[1e6, ""].surrounds
 
 
+@pytest.mark.parametrize(
+    ("labels", "bearings"), [("0 120 240", [0, 120, 240]), ("1 2 3", [None] * 3), ("5° 7° N", [5, 7, None])]
+)
+def test_a_radial_may_be_named_by_its_bearing(labels, bearings):
+    distance = np.tile(every_km(5), 3)
+    result = fit(
+        distance,
+        noisy(distance, [5e-3]),
+        columns={"radial": np.repeat(labels.split(), 5).tolist()},
+        by_radial=True,
+    )
+    assert [radial["bearing_deg"] for radial in fit_json(result)["radials"]] == bearings
+
+
+def test_a_boundary_placed_on_one_radial_leaves_the_others_as_they_were():
+    before = radials([1] * 4, sections="1")
+    after = radials([1] * 4, sections="1", layouts=[Layout("Radial 90°", fixed=[6e3])])
+    assert [old is new for old, new in zip(before.groups[1:], after.groups[1:], strict=True)] == [
+        True,
+        False,
+        True,
+        True,
+    ]
+    assert starts(after.groups[2]) == [6e3]
+
+
 def test_the_ratio_of_two_patterns_is_taken_at_their_common_points():
     # The terrain's scatter is the same for both, and drops out.
     ground = levels(FCC, [5e-3]) + 2 * scatter(np.random.default_rng(1), FCC, "exponential")

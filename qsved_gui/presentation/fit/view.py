@@ -14,6 +14,7 @@ from qsved_gui.presentation.fit.words import (
     fit_warnings,
     group_sentences,
     group_warnings,
+    pattern_headlines,
     pattern_sentences,
 )
 from qsved_gui.presentation.request import Call, Presentation, Request
@@ -49,7 +50,7 @@ def _present(result: FitResult, name: str) -> Presentation:
             table,
             *words,
             radial_listing(result),
-            fit_headlines(result, result.overall),
+            pattern_headlines(result),
         )
     place = place_of(result, name)
     group = result.groups[place]

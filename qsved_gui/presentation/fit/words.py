@@ -168,35 +168,50 @@ def _warning(group: GroupFit, kind: str, figures: Any) -> str:
     return _FIXED_WARNINGS[kind]
 
 
-def fit_headlines(result: FitResult, group: GroupFit) -> list[Headline]:
-    """Up to three figures to lead with, each as its label, its value and a detail."""
+def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
+    known = "as given" if is_exact(estimate) else "95 % bound" if estimate.low or estimate.high else ""
+    return label, figure(estimate), (f"95 %: {span(estimate)}" if span(estimate) else known) + remark
 
-    def headline(label: str, estimate: Estimate) -> Headline:
-        known = "as given" if is_exact(estimate) else "95 % bound" if estimate.low or estimate.high else ""
-        return label, figure(estimate), f"95 %: {span(estimate)}" if span(estimate) else known
 
-    found = [headline("Conductivity", group.conductivity)]
-    if len(group.sections) > 1:
-        places = ", ".join(format_distance(each.start.value) for each in group.sections if each.start)
-        grounds = " → ".join(figure(section.conductivity) for section in group.sections[:3])
-        found = [("Conductivity", grounds + " …" * (len(group.sections) > 3), f"changes at {places}")]
+def _ground_headline(result: FitResult, group: GroupFit) -> Headline:
     if group is result.overall and len(result.groups) > 1 and "radials_differ" in group.findings:
-        found = [("Conductivity", "Differs by radial", f"as one: {ground_text(group)}")]
-    others = (each for key, each in group.estimates.items() if key != "conductivity")
-    found += (headline(estimate.label, estimate) for estimate in others)
+        return "Conductivity", "Differs by radial", f"{len(result.groups) - 1} fitted one by one"
+    if len(group.sections) < 2:
+        return _headline("Conductivity", group.conductivity)
+    places = ", ".join(format_distance(each.start.value) for each in group.sections if each.start)
+    *nearer, last = (figure(section.conductivity) for section in group.sections[:3])
+    grounds = " → ".join([*(each.removesuffix(f" {last.rpartition(' ')[2]}") for each in nearer), last])
+    return "Conductivity", grounds + " …" * (len(group.sections) > 3), f"changes at {places}"
+
+
+def fit_headlines(result: FitResult, group: GroupFit) -> list[Headline]:
+    """Two or three figures to lead with."""
+    found = [_ground_headline(result, group)]
+    found += (_headline(each.label, each) for key, each in group.estimates.items() if key != "conductivity")
     if (emission := result.main_emission(group)) and emission in group.fields_at_1km:
         which, pattern = for_emission(result.model, emission), result.patterns.get(emission)
         if pattern and group is result.overall:
-            found.append(headline(f"RMS field at 1 km{which}", pattern.rms))
+            found.append(_headline(f"RMS field at 1 km{which}", pattern.rms))
         else:
-            found.append(headline(f"Field at 1 km{which}", result.field(group, emission)))
+            found.append(_headline(f"Field at 1 km{which}", result.field(group, emission)))
         found += (
-            headline(contour_name(result.model, contour), contour.distance)
-            for contour in _own_contours(result, group)
-            if contour.emission == emission and contour.distance
+            _headline(contour_name(result.model, each), each.distance, ", extrapolated" * each.extrapolated)
+            for each in _own_contours(result, group)
+            if each.emission == emission and each.distance
         )
+        if group is result.overall and len(result.groups) > 1:
+            found.append(_headline(f"EMRP{which}", result.power(group, emission).emrp))
     worth = f"{group.points_used:,} readings, worth {group.scatter.independent_readings:,.0f}"
     return [*found, ("Scatter", f"{group.rms_db:.2f} dB rms", worth)][:3]
+
+
+def pattern_headlines(result: FitResult) -> list[Headline]:
+    found = []
+    for emission, pattern in result.patterns.items():
+        which = for_emission(result.model, emission)
+        found.append(_headline(f"RMS field at 1 km{which}", pattern.rms))
+        found += [_headline(f"EMRP{which}", result.power(result.overall, emission).emrp)] * pattern.surrounds
+    return found[:3]
 
 
 def pattern_sentences(result: FitResult) -> Iterator[str]:
@@ -308,7 +323,7 @@ def _summary(result: FitResult, group: GroupFit) -> Iterator[str]:
         yield "No change of ground stands out from the scatter."
     patterns = result.patterns if is_overall else {}
     for emission, source in group.sources.items():
-        if emission not in patterns:
+        if not (emission in patterns and patterns[emission].surrounds):
             shared = ", which the radials share," * (emission in result.shared)
             yield _finding(f"unattenuated field at 1 km{for_emission(model, emission)}{shared}", source)
     yield from pattern_sentences(result) if patterns else ()

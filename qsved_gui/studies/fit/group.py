@@ -22,7 +22,7 @@ from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_lo
 from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission, GroundModel, Observations
 from qsved_gui.studies.fit.paths import PathMisfit
-from qsved_gui.studies.fit.radials import bearing_of
+from qsved_gui.studies.fit.radials import mean_bearing
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
@@ -100,7 +100,8 @@ def fit_group(
     """`wanted` are the sections to fit, if any."""
     misfit = _checked_misfit(model, data[data.used], settings.readings.line)
     if wanted and (reason := _why_no_sections(misfit)):
-        raise InputError(f"sections cannot be fitted {reason}")
+        refusal = InputError if np.ptp(misfit.data.distance) else TooFewReadingsError
+        raise refusal(f"sections cannot be fitted {reason}")
     misfit, minima = yield from part_of(_minima(misfit, robust=settings.robust), 0.0, 0.1 if wanted else 0.5)
     scatter = ScatterModel(misfit.data, correlated=settings.correlated)
     solution: Solution | None = None
@@ -115,7 +116,7 @@ def fit_group(
         solution = replace(solution, sections=(Section(solution.estimates["conductivity"]),) * bool(wanted))
 
     best, used = solution.best, data.used
-    bearing = bearing_of(name, data.bearing) if not np.ptp(data.radial) else math.nan
+    bearing = mean_bearing(data.bearing) if not np.ptp(data.radial) else math.nan
     offsets = _offsets(misfit, best, data)
     levels, converged = Stations.of(model, data).predict(best.guess[None], best.site)
     model_level = np.where(used | (levels[0] > NO_FIELD_DB), levels[0], np.nan) + offsets

@@ -1,5 +1,7 @@
 """The readings as the fit sees them, and what is unknown."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -18,6 +20,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.settings import FitSettings
 
 QUANTITY_KEYS = tuple(QUANTITIES)
+_LEAST_RADIAL_GAP = 5.0  # degrees
 _NON_DIRECTIONAL = {"nd", "nda", "nond", "nonda", "nondirectional", "omni", "omnidirectional"}
 
 
@@ -65,7 +68,11 @@ class Observations:
             readings.uncertainty,
             readings.radials.of_reading,
             used,
-            readings.bearing,
+            np.where(
+                np.isnan(readings.bearing),
+                _named_bearings(readings.radials.names)[readings.radials.of_reading],
+                readings.bearing,
+            ),
             model.emission_of_reading,
             (quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
             *np.zeros((2, len(readings))),
@@ -100,6 +107,18 @@ class Observations:
 
 def _frequencies(site: Site, readings: Readings) -> Real:
     return np.where(np.isnan(readings.frequency), site.frequency, readings.frequency)
+
+
+def _named_bearings(names: Sequence[str]) -> Real:
+    """Of radials called such as 45°, or such as 0, 60 and 120, which is no way to count; else NaN."""
+    found = [
+        re.fullmatch(r"\D*(\d{1,3}(?:\.\d+)?)\s*(°|deg\w*)?\s*T?", name, re.IGNORECASE) for name in names
+    ]
+    numbers = np.array([float(each[1]) if each else np.nan for each in found])
+    apart = (
+        len(names) > 2 and np.diff(np.sort(numbers)).min() >= _LEAST_RADIAL_GAP and 100 < numbers.max() <= 360
+    )
+    return np.where([apart or bool(each and each[2]) for each in found], numbers % 360, np.nan)
 
 
 def _patterns(readings: Readings) -> tuple[list[str], Index]:

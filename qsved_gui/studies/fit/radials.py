@@ -1,7 +1,6 @@
 """What the radials say together: a shared source, the horizontal pattern, and one pattern over another."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -50,12 +49,14 @@ class Ratio(NamedTuple):
     ratio: Estimate
 
 
-def bearing_of(name: str, bearings: Real) -> float:
-    """Of a radial: the mean of its readings', or else what its name says, as in “Radial 45°”; or NaN."""
-    if (known := bearings[~np.isnan(bearings)]).size:
-        return round(float(np.angle(np.exp(1j * np.radians(known)).sum(), deg=True)), 6) % 360
-    named = re.fullmatch(r"\D*(\d{1,3}(?:\.\d+)?)\s*(?:°|deg\w*)\s*T?", name, re.IGNORECASE)
-    return float(named[1]) % 360 if named else math.nan
+def mean_bearing(bearings: Real) -> float:
+    """Of those that are known; NaN if none is."""
+    known = bearings[~np.isnan(bearings)]
+    return (
+        round(float(np.angle(np.exp(1j * np.radians(known)).sum(), deg=True)), 6) % 360
+        if known.size
+        else math.nan
+    )
 
 
 def _combined(parts: Real, correlation: float) -> float:

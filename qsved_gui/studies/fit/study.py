@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,8 +23,8 @@ from qsved_gui.studies.fit.radials import (
     Pattern,
     Ratio,
     SharedLevel,
-    bearing_of,
     find_ratios,
+    mean_bearing,
     pattern_of,
     share_level,
 )
@@ -129,6 +130,27 @@ class FitResult:
         return residual
 
 
+class _Memory:
+    """The latest fits of the groups, so that moving a boundary on one radial does not fit all others anew."""
+
+    def __init__(self, settings: FitSettings) -> None:
+        self._settings = settings
+        self.groups: dict[tuple[str, bool], tuple[object, GroupFit]] = {}
+
+    def fit(self, name: str, model: GroundModel, data: Observations, wanted: Wanted | None) -> Job[GroupFit]:
+        place, question = (name, bool(data.source_doubt.any())), (wanted, data.source_level.tobytes())
+        asked, group = self.groups.get(place, (None, None))
+        if group is None or asked != question:
+            group = yield from fit_group(name, model, data, self._settings, wanted)
+            self.groups[place] = question, group
+        return group
+
+
+@lru_cache(maxsize=1)
+def _memory(site: Site, settings: FitSettings) -> _Memory:
+    return _Memory(settings)
+
+
 def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     """Raises InputError with the cause where the readings cannot be fitted."""
     if not settings.readings:
@@ -151,17 +173,21 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     wanted = {name: _wanted(site, settings, name, part) for name, part in ({"": data} | parts).items()}
     first, second = (0.4, 0.7) if shares else (0.6, 0.6) if names else (0.0, 0.0)
     unfitted: dict[str, str] = {}
-    radials = yield from part_of(_fit_radials(model, settings, parts, wanted, unfitted), 0.0, first)
+    memory = _memory(site, settings.changed(layouts=()))
+    if not settings.layouts:
+        memory.groups.clear()
+    radials = yield from part_of(_fit_radials(model, memory, parts, wanted, unfitted), 0.0, first)
     between = _between_radials(settings, data, radials) if len(radials) > 1 else None
     shared = dict(_shared_levels(model, radials, between or 0.0)) if shares else {}
     if shared:
         data, unfitted = _with_shared(model, data, shared), {}
         parts = {name: data[data.radial == place] for place, name in enumerate(names)}
         wanted |= {group.name: _as_found(group) for group in radials if group.sections}
-        radials = yield from part_of(_fit_radials(model, settings, parts, wanted, unfitted), first, second)
-    overall = yield from part_of(fit_group("All readings", model, data, settings, wanted[""]), second, 1.0)
+        radials = yield from part_of(_fit_radials(model, memory, parts, wanted, unfitted), first, second)
+    overall = yield from part_of(memory.fit("All readings", model, data, wanted[""]), second, 1.0)
     if radials and "radials_differ" in overall.findings:  # which explains a poor fit of all
-        overall.findings.pop("poor_fit", None)
+        kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
+        overall = replace(overall, findings=kept)
     between = overall.scatter.between_radials if between is None else between
     patterns = dict(_patterns(radials, between))
     groups = tuple(_told_of(model, group, shared) for group in (overall, *radials))
@@ -188,7 +214,7 @@ def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) ->
     if layout := settings.layout_of(name):
         return Wanted(1, 1, layout.fixed, layout.free)
     fewest, most = (1, MOST_SECTIONS) if settings.sections == "auto" else (int(settings.sections),) * 2
-    expected = starting_boundaries(site, float(np.nan_to_num(bearing_of(name, data.bearing))))
+    expected = starting_boundaries(site, float(np.nan_to_num(mean_bearing(data.bearing))))
     return Wanted(fewest, most, settings.boundaries, expected=expected)
 
 
@@ -199,7 +225,7 @@ def _as_found(group: GroupFit) -> Wanted:
 
 def _fit_radials(
     model: GroundModel,
-    settings: FitSettings,
+    memory: _Memory,
     parts: dict[str, Observations],
     wanted: dict[str, Wanted | None],
     unfitted: dict[str, str],
@@ -208,7 +234,7 @@ def _fit_radials(
     groups = []
     for place, (name, part) in enumerate(parts.items()):
         try:
-            job = fit_group(name, model, part, settings, wanted[name])
+            job = memory.fit(name, model, part, wanted[name])
             groups.append((yield from part_of(job, place / len(parts), (place + 1) / len(parts))))
         except TooFewReadingsError as error:
             unfitted[name] = str(error)
