@@ -14,6 +14,7 @@ from qsved_gui.inputs.ground import (
     Dispersion,
     with_table_in_step,
 )
+from qsved_gui.inputs.map_ground import MapGround
 from qsved_gui.inputs.parameters import Number
 from qsved_gui.inputs.settings import Group, Settings, described
 from qsved_gui.inputs.transmitter import Transmitter
@@ -82,6 +83,9 @@ class Site(Settings):
         ),
         0.0,
     )
+    map_ground: MapGround = described(
+        Group("Ground on the map", "Coastline and zones.", MapGround), MapGround()
+    )
 
     def applies(self, name: str) -> bool:
         if name == "bearing":
@@ -97,15 +101,36 @@ class Site(Settings):
     @property
     def is_directional(self) -> bool:
         """Whether the field depends on the bearing."""
-        return self.transmitter.is_array
+        return self.transmitter.is_array or self.is_mapped
+
+    @property
+    def is_mapped(self) -> bool:
+        """Whether each bearing takes its ground from the map, which needs the transmitter's position."""
+        return bool(self.map_ground) and self.position is not None
+
+    @property
+    def has_sections(self) -> bool:
+        """Whether the ground may change along the path."""
+        return bool(self.path.sections) or self.is_mapped
+
+    @property
+    def has_path(self) -> bool:
+        return bool(self.path) or self.is_mapped
+
+    @property
+    def follows_terrain(self) -> bool:
+        return bool(self.path.terrain) and (self.path.method == "integral-equation" or not self.has_sections)
 
     @property
     def is_plain(self) -> bool:
         """Whether this is the paper's earth: flat, and the same along the path."""
-        return not (self.earth.is_round or self.path)
+        return not (self.earth.is_round or self.has_path)
 
     def plain(self) -> "Site":
-        return self.changed(earth=EarthModel(), path=GroundPath())
+        return self.changed(earth=EarthModel(), path=GroundPath(), map_ground=MapGround())
+
+    def unmapped(self) -> "Site":
+        return self.changed(map_ground=MapGround())
 
     def rounded(self) -> "Site":
         return self.changed(earth=self.earth.changed(shape="round"))
@@ -118,6 +143,8 @@ class Site(Settings):
     def ignoring(self, *names: str) -> "Site":
         """With defaults for values that a study does not use, so that editing them needs no new solution."""
         unused = {"frequency", "distance", "conductivity", "bearing", *POSITION_NAMES}.intersection(names)
+        if self.is_mapped:
+            unused -= set(POSITION_NAMES)
         if {"receiver_height", "receiver_depth"} <= set(names):
             unused |= {"receiver_height", "receiver_depth"}
         return self.changed(**{name: getattr(Site, name) for name in unused})

@@ -1,12 +1,13 @@
 """A site with some of its values replaced by arrays, in the terms of the gateway."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qsved_gui.inputs.earth import GroundPath, PathSection
+from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance, layer_variable, media, values_with
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
@@ -29,13 +30,24 @@ def section_ground(section: PathSection, frequency: Any) -> Ground:
     )
 
 
-def _along(first: Ground, path: GroundPath, frequency: Any) -> MixedPath:
-    return MixedPath(
-        [first, *(section_ground(section, frequency) for section in path.sections)],
-        [section.start for section in path.sections],
-        (path.terrain.distance, path.terrain.elevation) if path.follows_terrain else None,
-        path.method if path.sections else "integral-equation",
-    )
+class Route(NamedTuple):
+    """The grounds on one bearing, nearest first."""
+
+    starts: tuple[float, ...]
+    # None is the site's own ground, whose values may be varied.
+    media: tuple[PathSection | None, ...]
+    # Beyond it the ground is not known.
+    end: float = np.inf
+
+
+def route_of(site: Site, bearing: float, distance: float) -> Route:
+    """Of the map's ground, it has only the sections that start before `distance`."""
+    if not site.is_mapped:
+        return Route((0.0, *(section.start for section in site.path.sections)), (None, *site.path.sections))
+    from qsved_gui.studies import ground_map  # the first plot should not wait for its libraries
+
+    starts, kinds, end = ground_map.radial_of(site, bearing, distance)
+    return Route(starts, tuple(ground_map.medium_of(site, kind) for kind in kinds), end)
 
 
 class Cases:
@@ -54,7 +66,7 @@ class Cases:
         rows, columns = self.shape
         off_surface = ("source_height", "receiver_height", "receiver_depth")
         raised = self.site.transmitter.has_masts or any(np.any(self.values[key]) for key in off_surface)
-        size = 20 if self.site.path else 100 if self.site.cover else 600 if raised else 2000
+        size = 20 if self.site.has_path else 100 if self.site.cover else 600 if raised else 2000
         # Cases that differ only in distance share their work, so they stay together.
         width = min(columns, 2000 if np.shape(self.values["distance"])[-1:] == (columns,) else size)
         height = max(1, size // width)
@@ -100,10 +112,77 @@ class Cases:
 
     @cached_property
     def earth(self) -> gateway.Earth:
-        values, path = self.values, self.site.path
+        """Where the map gives the ground, that of the first bearing."""
+        return self.earth_along(self.route(float(np.ravel(self.bearing)[0]), np.max(self.values["distance"])))
+
+    def route(self, bearing: float, distance: float) -> Route:
+        """As far as receivers at `distance` need it. An array's towers may lie behind the origin."""
+        if self.site.is_mapped:
+            distance += np.max(gateway.spread(self.source))
+        return route_of(self.site, bearing, distance)
+
+    def earth_along(self, route: Route) -> gateway.Earth:
+        site, values = self.site, self.values
         thicknesses = [values[layer_variable(number, "thickness")] for number in range(1, len(self.media))]
-        own = _ground(self.media, thicknesses)
-        return gateway.Earth(_along(own, path, values["frequency"]) if path else own, self.site.earth.radius)
+        grounds = {None: _ground(self.media, thicknesses)} | {
+            medium: section_ground(medium, values["frequency"]) for medium in set(route.media) if medium
+        }
+        # On flat earth a path reaches farther than one ground does, and all bearings should reach alike.
+        if not (site.has_path and (len(route.starts) > 1 or site.path or not site.earth.is_round)):
+            return gateway.Earth(grounds[route.media[0]], site.earth.radius, route.end)
+        path = MixedPath(
+            [grounds[medium] for medium in route.media],
+            route.starts[1:],
+            (site.path.terrain.distance, site.path.terrain.elevation) if site.follows_terrain else None,
+            site.path.method if site.has_sections else "integral-equation",
+        )
+        return gateway.Earth(path, site.earth.radius, route.end)
+
+    @cached_property
+    def _by_route(self) -> list[tuple[Mask, "Cases"]]:
+        """Where bearings differ in their ground: each set of cases that share theirs. Else empty."""
+        if not (self.site.is_mapped and np.size(self.bearing) > 1):
+            return []
+        bearing, distance = (
+            np.broadcast_to(each, self.shape) for each in (self.bearing, self.values["distance"])
+        )
+        bearings, which = np.unique(bearing, return_inverse=True)
+        ends = np.zeros(bearings.size)
+        np.maximum.at(ends, which.ravel(), distance.ravel())
+        routes: dict[Route, int] = {}
+        numbers = [
+            routes.setdefault(self.route(*each), len(routes)) for each in zip(bearings, ends, strict=True)
+        ]
+        number = np.array(numbers)[which.reshape(self.shape)]
+        parts = []
+        for route, own in routes.items():
+            among = number == own
+            varied = {
+                key: np.broadcast_to(each, self.shape)[among]
+                for key, each in self.values.items()
+                if np.ndim(each)
+            }
+            part = Cases(self.site, self.values | varied, bearing[among])
+            # These are known here, and would cost another look at the map.
+            vars(part).update(earth=part.earth_along(route), _by_route=[])
+            parts.append((among, part))
+        return parts
+
+    def _gathered(self, find: Callable[["Cases"], Sequence[Any]]) -> list[Any]:
+        """The arrays that `find` gives for cases with one earth, for all of these."""
+        if not self._by_route:
+            return list(find(self))
+        wholes: list[Any] = []
+        for among, part in self._by_route:
+            pieces = find(part)
+            wholes = wholes or [np.empty(self.shape, np.asarray(piece).dtype) for piece in pieces]
+            for whole, piece in zip(wholes, pieces, strict=True):
+                whole[among] = piece
+        return wholes
+
+    def _each(self, find: Callable[[gateway.Source, gateway.Earth, gateway.Receivers], Real]) -> Real:
+        found = self._gathered(lambda cases: [find(cases.source, cases.earth, cases.receivers)])[0]
+        return np.broadcast_to(found, self.shape)
 
     @property
     def receivers(self) -> gateway.Receivers:
@@ -116,11 +195,14 @@ class Cases:
 
     def solve(self, model: str = "exact") -> Fields:
         """NaN for the cases that are `out_of_reach`."""
-        return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
+        if not self._by_route:
+            return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
+        arrays = attrgetter("e_rho", "e_z", "h_phi", "error", "converged")
+        return Fields(*self._gathered(lambda cases: arrays(cases.solve(model))))
 
     def conductivity_there(self) -> Real:
         """σ at each receiver; 0 in the air."""
-        return gateway.conductivity_at(self.earth, self.receivers)
+        return self._each(lambda _, earth, receivers: gateway.conductivity_at(earth, receivers))
 
     def on(self, site: Site) -> "Cases":
         """The same values on another earth."""
@@ -152,8 +234,8 @@ class Cases:
 
     @cached_property
     def farthest(self) -> Real:
-        """For each case, the largest distance that can be computed."""
-        return np.broadcast_to(gateway.farthest(self.source, self.earth, self.receivers), self.shape)
+        """For each case, the largest distance that can be computed. The map is read only up to the cases."""
+        return self._each(gateway.farthest)
 
     @property
     def out_of_reach(self) -> Mask:
@@ -161,7 +243,9 @@ class Cases:
 
     @property
     def why_no_farther(self) -> str:
-        return gateway.why_no_farther(self.source, self.earth)
+        parts = [part for _, part in self._by_route]
+        nearest = min(parts, key=lambda part: part.farthest.min(), default=self)
+        return gateway.why_no_farther(nearest.source, nearest.earth)
 
     def require_reach(self) -> None:
         if self.out_of_reach.any():
@@ -172,7 +256,7 @@ class Cases:
     @property
     def horizon(self) -> Real:
         """For each case, the distance up to which the model holds."""
-        return np.broadcast_to(gateway.horizon(self.source, self.earth, self.receivers), self.shape)
+        return self._each(gateway.horizon)
 
     @property
     def beyond_horizon(self) -> Mask:

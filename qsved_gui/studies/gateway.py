@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
@@ -31,6 +32,11 @@ _SURELY_FLAT = 1e3
 # that any layer returns. Nearer than the last distance, in m, the wave comes down too steeply to be read.
 _IONOSPHERE_HEIGHT, _NIGHT_REFLECTION, _HIGHEST_REFLECTED, NEAREST_SKY = 100e3, 0.3, 30e6, 20e3
 _FLAT_END = "flat earth is computed up to 100 km, and round earth goes farther"
+_MAP_END = (
+    f"the map gives the ground for {MAP_REACH / 1e3:,.0f} km and {limits.MAX_SECTIONS} sections at most"
+)
+# In ln(distance): the spacing of the points between which the field of a tower is interpolated.
+_TOWER_STEP = 0.02
 _NOTHING = complex(np.nan, np.nan)
 
 
@@ -47,6 +53,8 @@ class Source(NamedTuple):
 class Earth(NamedTuple):
     ground: Ground | MixedPath
     radius: float | None = None  # effective, in m; None is flat
+    # In m. Beyond it the ground is not known.
+    end: float = np.inf
 
 
 class Receivers(NamedTuple):
@@ -70,24 +78,63 @@ def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "
     from qsved_gui.physics.mast import mast_fields  # the first plot should not wait for it
 
     total: Any = 0.0
-    spread: Any = 0.0
+    doubt: Any = 0.0
     converged: Any = True
-    sine, cosine = np.sin(np.radians(receivers.bearing)), np.cos(np.radians(receivers.bearing))
     for mast in source.masts:
-        along = distance - (mast.east * sine + mast.north * cosine)
-        own = np.maximum(np.hypot(along, mast.east * cosine - mast.north * sine), limits.DISTANCE[0])
+        own, along = _seen_from(mast, distance, receivers.bearing)
         part = mast_fields(
             source.frequency, own, earth.ground, mast.length, mast.loading, 1.0, source.height, *where
         )
         turned = np.array([part.e_rho * along / own, part.e_z, part.h_phi * along / own]) * mast.current
-        total, spread, converged = (
+        total, doubt, converged = (
             total + turned,
-            spread + np.abs(turned) * part.error,
+            doubt + np.abs(turned) * part.error,
             converged & part.converged,
         )
     with np.errstate(invalid="ignore", divide="ignore"):
-        error = np.where(spread == 0, 0.0, spread / np.abs(total)).max(axis=0)
+        error = np.where(doubt == 0, 0.0, doubt / np.abs(total)).max(axis=0)
     return Fields(total[0], total[1], total[2], error, converged)
+
+
+def _seen_from(mast: Radiator, distance: Any, bearing: Any) -> tuple[Real, Real]:
+    """How far receivers are from a mast, and how much of that is along their bearing from the origin."""
+    sine, cosine = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
+    along = distance - (mast.east * sine + mast.north * cosine)
+    return np.maximum(np.hypot(along, mast.east * cosine - mast.north * sine), limits.DISTANCE[0]), along
+
+
+def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
+    """`fields_within_reach` at one frequency, for a column of bearings and a rising row of distances.
+
+    Towers of the same build share one radial, which is interpolated without its delay and its 1/d. Unlike
+    the far-field `pattern`, that holds among the towers and in the nulls.
+    """
+    if not depends_on_bearing(source):
+        return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
+    distance, reach = np.asarray(receivers.distance), float(farthest(source, earth, receivers))
+    near, far = distance[0] - spread(source), min(distance[-1], reach) + spread(source)
+    near, far = max(near, limits.DISTANCE[0]), max(far * (1 - 1e-12), 1.0)
+    nodes = np.geomspace(min(near, far / 2), far, round(np.log(far / min(near, far / 2)) / _TOWER_STEP) + 2)
+    k0 = 2 * np.pi / wavelength(source.frequency)
+    radials: dict[tuple[float, float], Fields] = {}
+    total: Any = 0.0
+    converged: Any = True
+    for mast in source.masts:
+        if (build := (float(mast.length), float(mast.loading))) not in radials:
+            alone = source._replace(masts=(mast._replace(east=0.0, north=0.0, current=1.0),))
+            radials[build] = fields_within_reach(
+                alone, earth, receivers._replace(distance=nodes, bearing=0.0)
+            )
+        radial, (own, along) = radials[build], _seen_from(mast, distance, receivers.bearing)
+        places, wave = (np.log(own), np.log(nodes)), mast.current * np.exp(-1j * k0 * own) / own
+        e_rho, e_z, h_phi = (
+            np.interp(*places, each * nodes * np.exp(1j * k0 * nodes)) * wave
+            for each in (radial.e_rho, radial.e_z, radial.h_phi)
+        )
+        total = total + np.array([e_rho * along / own, e_z, h_phi * along / own])
+        converged = converged & (np.interp(*places, radial.converged) == 1)
+    e_rho, e_z, h_phi = np.where(distance > reach, _NOTHING, total)
+    return Fields(e_rho, e_z, h_phi, np.zeros(e_z.shape), converged)
 
 
 def pattern(source: Source, bearing: ArrayLike) -> Real:
@@ -98,10 +145,10 @@ def pattern(source: Source, bearing: ArrayLike) -> Real:
 
 
 def depends_on_bearing(source: Source) -> bool:
-    return bool(np.any(_spread(source)))
+    return bool(np.any(spread(source)))
 
 
-def _spread(source: Source) -> Any:
+def spread(source: Source) -> Any:
     """How far the farthest mast stands from the origin, in m."""
     return reduce(np.maximum, (np.hypot(mast.east, mast.north) for mast in source.masts), 0.0)
 
@@ -141,7 +188,7 @@ def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
     reach = np.array(limits.DISTANCE[1])
     if earth.radius is not None or isinstance(earth.ground, MixedPath):
         reach = max_distance(source.frequency, earth.ground, source.height, receivers.height, earth.radius)
-    return np.where(_void(source), -1.0, reach - _spread(source))
+    return np.where(_void(source), -1.0, np.minimum(reach, earth.end) - spread(source))
 
 
 def why_no_farther(source: Source, earth: Earth) -> str:
@@ -157,6 +204,8 @@ def why_no_farther(source: Source, earth: Earth) -> str:
         )
     if earth.radius is None and isinstance(earth.ground, Ground):
         return _FLAT_END
+    if earth.end < np.min(max_distance(source.frequency, earth.ground, earth_radius=earth.radius)):
+        return _MAP_END
     return reach_cause(source.frequency, earth.ground, earth.radius)
 
 

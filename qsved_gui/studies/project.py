@@ -11,6 +11,7 @@ from qsved_gui.studies.accuracy.validity_map import MapSettings
 from qsved_gui.studies.fields.curves import FieldSettings
 from qsved_gui.studies.fields.section import SectionSettings
 from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.survey.map_settings import CoverageSettings, MapLayers
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
 
@@ -29,3 +30,5 @@ class Project(Settings):
     fit: FitSettings = _section("Fit", FitSettings)
     report: ReportSettings = _section("Report", ReportSettings)
     section: SectionSettings = _section("Section", SectionSettings)
+    coverage: CoverageSettings = _section("Coverage", CoverageSettings)
+    layers: MapLayers = _section("Map layers", MapLayers)

@@ -11,7 +11,8 @@ from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
-from qsved_gui.studies.survey.coverage import NEAREST, Coverage
+from qsved_gui.studies.survey.area import NEAREST
+from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful

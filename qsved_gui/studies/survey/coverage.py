@@ -7,13 +7,13 @@ import numpy as np
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.studies import gateway
-from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.cases import Cases, route_of
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.spans import Span, spans_where
+from qsved_gui.studies.survey.area import NEAREST, bounding_radius
 from qsved_gui.studies.survey.prediction import Prediction, band_grounds, predict
 from qsved_gui.studies.survey.settings import SurveySettings
 
-NEAREST = 1.0
 _POINTS_PER_DECADE = 200
 # The search goes on while the signal is no more than this far below the noise: it may recover over the sea.
 _LOST_DB = 10.0
@@ -52,6 +52,8 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
         min(limits.DISTANCE[1], farthest),
         max((each.start for each in site.path.sections), default=0.0),
     )
+    if site.is_mapped and site.earth.is_round:  # the map has no last change of ground
+        end = min(max(end, bounding_radius(site, settings.receiver)), farthest)
     while end < farthest and site.earth.is_round:
         there = predict(site, settings, site.frequency, np.array([end]))
         if end > last and there.signals.min(axis=0).max() < there.noise_level - _LOST_DB:
@@ -62,12 +64,14 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
 
 def find_coverage(site: Site, settings: SurveySettings) -> Job[Coverage]:
     # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
-    band = Cases(site, {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))})
+    grounds = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
+    end = _search_end(site, settings, float(Cases(site, grounds).farthest.min()))
+    band = Cases(site, grounds | {"distance": end})  # a zone on the way may end the model sooner
     farthest = float(band.farthest.min())
-    end = _search_end(site, settings, farthest)
+    end = min(end, farthest)
     horizon = min(float(band.horizon.min()), end)
     count = max(round(np.log10(end / NEAREST) * _POINTS_PER_DECADE), 1) + 1
-    starts = [section.start for section in site.path.sections if NEAREST < section.start < end]
+    starts = [start for start in route_of(site, site.bearing, end).starts if NEAREST < start < end]
     distance = np.union1d(np.geomspace(min(NEAREST, end / 2), end, count), [horizon, *starts])
     yield Progress(0.0)
     prediction = predict(site, settings, site.frequency, distance)

@@ -6,8 +6,8 @@ from typing import Any
 from qsved_gui import units
 from qsved_gui.inputs.ground import CONDUCTIVITY
 from qsved_gui.inputs.parameters import Choice, Flag, Number, NumberList, Text
-from qsved_gui.inputs.settings import Group, Settings, described
-from qsved_gui.inputs.site import FREQUENCY
+from qsved_gui.inputs.settings import Group, GroupList, Settings, described
+from qsved_gui.inputs.site import FREQUENCY, Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
@@ -26,13 +26,38 @@ def _check_order(low: float | None, high: float | None, message: str) -> None:
 _STATION_DISTANCE = Number("", "", units.LENGTH, *limits.ROUND_DISTANCE)
 
 
+_BEARING = Number("Bearing", "", units.ANGLE, 0.0, 360.0)
+MOST_STATIONS = 20_000
+
+
+def _count(label: str) -> Any:
+    return described(Number(label, "", units.NUMBER, 1, 1e6, integer=True), 1)
+
+
+@dataclass(frozen=True)
+class PlacedStation(Settings):
+    """With a position it stays there on the earth. Without one it moves with the transmitter."""
+
+    radial: int = _count("Radial")
+    point: int = _count("Point")
+    bearing: float = described(_BEARING, 0.0)
+    distance: float = described(replace(_STATION_DISTANCE, label="Distance"), 1e3)
+    latitude: float | None = described(Site.declared("latitude"), None)
+    longitude: float | None = described(Site.declared("longitude"), None)
+    name: str = described(Text("Name", "In place of the numbers of its radial and point."), "")
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
+
+
 @dataclass(frozen=True)
 class StationSettings(Settings):
     bearings: tuple[float, ...] = described(
         NumberList(
             "Bearings",
             "One radial for each bearing, clockwise from true north, apart by semicolons.",
-            Number("", "", units.ANGLE, 0.0, 360.0),
+            _BEARING,
             36,
         ),
         (0.0, 60.0, 120.0, 180.0, 240.0, 300.0),
@@ -73,8 +98,19 @@ class StationSettings(Settings):
         ),
         (100.0, 200.0, 500.0, 1000.0),
     )
+    placed: tuple[PlacedStation, ...] = described(
+        GroupList(
+            "Placed stations",
+            "The stations as edited on the map. They take the place of the bearings and the spacing.",
+            PlacedStation,
+            MOST_STATIONS,
+        ),
+        (),
+    )
 
     def applies(self, name: str) -> bool:
+        if self.placed or name == "placed":
+            return bool(self.placed) and name == "placed"
         if name == "count":
             return self.spacing in ("log", "linear")
         if name in ("first", "last"):

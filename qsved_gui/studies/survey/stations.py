@@ -1,25 +1,30 @@
 """Where the stations stand, and what to expect at each."""
 
-from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui.inputs.geodesy import position_at
+from qsved_gui.inputs.geodesy import distance_and_bearing, offset, position_at
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics import limits
+from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.precision import simulated_deviation
-from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict_radials
+from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
+from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
 from qsved_gui.studies.survey.spacing import station_distances
 
 # The least that 47 CFR 73.186 asks for on a rural site.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
 # These do not spoil a reading on the expected ground, by day.
 _MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night")
+IN_WATER = "in the water"
+# Of metres and degrees, for a station that is given by its position.
+_DIGITS = 5
 
 
 class Station(NamedTuple):
@@ -35,19 +40,22 @@ class Station(NamedTuple):
     # Worst-case signal over the noise floor, in dB.
     margin: float
     warnings: str
+    # That of an imported waypoint.
+    own_name: str = ""
 
     @property
     def name(self) -> str:
-        return f"R{self.radial}-{self.point:02d}"
+        return self.own_name or f"R{self.radial}-{self.point:02d}"
 
 
 @dataclass(frozen=True, eq=False)
 class StationPlan:
     site: Site
     prediction: Prediction
-    # For each station: its radial, counted from 1, its bearing, and its point in the prediction. Radials that
-    # are alike share their points.
+    # For each station: its radial and its number on that, counted from 1, its bearing, and its point in the
+    # prediction. Radials that are alike share their points.
     radial: Index
+    point: Index
     bearing: Real
     place: Index
     # Of ln(unknown), when all radials are fitted together; None until it is `simulated`.
@@ -68,28 +76,56 @@ class StationPlan:
             "solver did not converge": ~prediction.converged,
         }
 
+    @property
+    def offsets(self) -> Complex:
+        """Where the stations are on the map."""
+        return offset(self.bearing, self.prediction.distance[self.place])
+
+    @cached_property
+    def in_water(self) -> Mask:
+        """For each station. That is no fault of the reading, which may be taken from a boat."""
+        if self.site.position is None:
+            return np.zeros(self.place.size, bool)
+        from qsved_gui.studies.ground_map import in_water  # a plan without a position needs no map
+
+        return in_water(self.site, self.offsets)
+
     @cached_property
     def stations(self) -> list[Station]:
         prediction, origin = self.prediction, self.site.position
-        along = [
-            (
-                float(prediction.readings[0, index]),
-                float(prediction.readings[:, index].min()),
-                float(prediction.readings[:, index].max()),
-                float(prediction.weakest[index] - prediction.noise_level),
-                "; ".join(caution for caution, where in self.cautions.items() if where[index]),
-            )
-            for index in range(prediction.distance.size)
-        ]
-        counts: Counter[int] = Counter()
+        levels = np.array(
+            [
+                prediction.readings[0],
+                prediction.readings.min(axis=0),
+                prediction.readings.max(axis=0),
+                prediction.weakest - prediction.noise_level,
+            ]
+        ).T.tolist()
+        names = [each.name for each in prediction.settings.stations.placed] or [""] * self.place.size
+        columns = (
+            each.tolist() for each in (self.radial, self.point, self.bearing, self.place, self.in_water)
+        )
         stations = []
-        for radial, bearing, place in zip(
-            self.radial.tolist(), self.bearing.tolist(), self.place.tolist(), strict=True
-        ):
-            counts[radial] += 1
+        for radial, point, bearing, place, is_wet, name in zip(*columns, names, strict=True):
             distance = float(prediction.distance[place])
             position = origin and position_at(*origin, bearing, distance)
-            stations.append(Station(radial, bearing, counts[radial], distance, position, *along[place]))
+            cautions = [IN_WATER] * is_wet + [each for each, where in self.cautions.items() if where[place]]
+            expected, lowest, highest, margin = levels[place]
+            stations.append(
+                Station(
+                    radial,
+                    bearing,
+                    point,
+                    distance,
+                    position,
+                    expected,
+                    lowest,
+                    highest,
+                    margin,
+                    "; ".join(cautions),
+                    name,
+                )
+            )
         return stations
 
     @cached_property
@@ -108,7 +144,7 @@ class StationPlan:
             for each in (sound, sound & near)
         )
         counts = {
-            "radials": (_FCC_RADIALS, len(settings.bearings)),
+            "radials": (_FCC_RADIALS, np.unique(self.radial).size),
             "points": (_FCC_POINTS, fewest),
             "near_points": (_FCC_NEAR_POINTS, fewest_near),
         }
@@ -120,12 +156,26 @@ class StationPlan:
         )
 
 
-def place_stations(coverage: Coverage) -> StationPlan:
-    site, settings, distance = coverage.site, coverage.prediction.settings, station_distances(coverage)
-    prediction, bearings = (
-        predict_radials(site, settings, site.frequency, distance),
-        settings.stations.bearings,
-    )
-    radial = np.repeat(np.arange(len(bearings)), distance.size)
+def locate(site: Site, placed: Sequence[PlacedStation]) -> tuple[Real, Real]:
+    """Distance and bearing of each from the transmitter, wherever that stands now."""
+    distance, bearing = np.array([(each.distance, each.bearing) for each in placed]).T
+    fixed = [index for index, each in enumerate(placed) if each.position]
+    if site.position and fixed:
+        positions = np.array([placed[index].position for index in fixed]).T
+        distance[fixed], bearing[fixed] = np.round(distance_and_bearing(site.position, *positions), _DIGITS)
+    return np.clip(distance, *limits.ROUND_DISTANCE), bearing
+
+
+def place_stations(coverage: Coverage, settings: SurveySettings | None = None) -> StationPlan:
+    """`settings` may differ from those of the coverage in their placed stations."""
+    site, settings = coverage.site, settings or coverage.prediction.settings
+    if placed := settings.stations.placed:
+        distance, bearing = locate(site, placed)
+        radial, point = np.array([(each.radial, each.point) for each in placed]).T
+        prediction = predict(site, settings, site.frequency, distance, bearing=bearing)
+        return StationPlan(site, prediction, radial, point, bearing, np.arange(len(placed)))
+    distance, bearings = station_distances(coverage), np.array(settings.stations.bearings)
+    prediction = predict_radials(site, settings, site.frequency, distance)
+    radial, point = np.divmod(np.arange(bearings.size * distance.size), distance.size)
     place = np.arange(radial.size) % prediction.distance.size
-    return StationPlan(site, prediction, radial + 1, np.array(bearings)[radial], place)
+    return StationPlan(site, prediction, radial + 1, point + 1, bearings[radial], place)

@@ -1,0 +1,84 @@
+"""What the user enters for the map: the coverage to find, and what to show with it."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from qsved_gui import units
+from qsved_gui.inputs.map_ground import MAP_REACH
+from qsved_gui.inputs.parameters import Flag, Number, NumberList, Text
+from qsved_gui.inputs.settings import GroupList, Settings, described
+from qsved_gui.inputs.shapes import Shape, ShapeParameter, check_points
+
+MOST_OUTLINES = 5000
+
+
+@dataclass(frozen=True)
+class CoverageSettings(Settings):
+    contours: tuple[float, ...] = described(
+        NumberList(
+            "Contours",
+            "Levels of Ez to draw, apart by semicolons, such as 0.5 mV/m; 60 dBµV/m.",
+            Number("Contour", "", units.ELECTRIC_FIELD, 1e-9, 1e3),
+            12,
+        ),
+        (),
+    )
+    usable: bool = described(
+        Flag("Usable area", "Outline where the receiver can read the signal, on the expected ground."), True
+    )
+    radius: float | None = described(
+        Number(
+            "Radius",
+            "How far out to compute. Leave it empty to go as far as any contour can reach.",
+            units.LENGTH,
+            10.0,
+            MAP_REACH,
+            blank="automatic",
+        ),
+        None,
+    )
+    bearings: int = described(
+        Number(
+            "Bearings",
+            "The number of evenly spaced bearings on which the field is computed.",
+            units.NUMBER,
+            8,
+            1440,
+            integer=True,
+            step=36,
+        ),
+        360,
+    )
+
+    def changed(self, **values: Any) -> Self:
+        if "contours" in values:
+            values["contours"] = tuple(dict.fromkeys(self.declared("contours").check(values["contours"])))
+        return super().changed(**values)
+
+
+@dataclass(frozen=True)
+class Outline(Settings):
+    name: str = described(Text("Name", "What the map calls it."), "")
+    shape: Shape = described(ShapeParameter("Shape", "Its lines, or its one point."), Shape())
+
+
+@dataclass(frozen=True)
+class MapLayers(Settings):
+    """They change the picture, and no number."""
+
+    shading: bool = described(Flag("Shade the field", "Colour the map by the level of Ez."), True)
+    readings: bool = described(
+        Flag("Show the readings", "Mark the readings of the Fit tab, coloured by their residuals."), True
+    )
+    backdrop: str = described(
+        Text(
+            "Backdrop", "An MBTiles file, or a picture with a world file. It stays outside the project.", 4096
+        ),
+        "",
+    )
+    outlines: tuple[Outline, ...] = described(
+        GroupList("Outlines", "Roads, borders and places to plan by.", Outline, MOST_OUTLINES), ()
+    )
+
+    def check_together(self) -> None:
+        check_points((outline.shape for outline in self.outlines), "outlines")
