@@ -13,7 +13,7 @@ UNUSED_MODULES = [
     *("PySide6.QtNetwork", "PySide6.QtTest", "PySide6.QtUiTools"),
     *("scipy.integrate", "scipy.interpolate", "scipy.ndimage", "scipy.signal", "scipy.stats"),
     *("_hashlib", "_ssl", "ssl"),  # OpenSSL; hashlib has its own implementations to fall back on
-    *("curses", "readline", "sqlite3", "tkinter"),
+    *("curses", "readline", "tkinter"),
     *("pip", "pkg_resources", "pydoc_data", "setuptools"),
 ]
 _QT_PLUGINS = re.compile(

@@ -11,6 +11,7 @@ from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import collect_submodules
 
 from qsved_gui import __version__
+from qsved_gui.studies import coast
 
 HERE = Path(CONF["specpath"])
 ROOT = HERE.parent
@@ -21,6 +22,7 @@ import pruning  # noqa: E402
 import system_packages  # noqa: E402
 
 data = [(ROOT / "resources", "qsved_gui/resources"), (ROOT / "docs", "qsved_gui/docs")]
+data += [(coast.data_folder() / name, coast.DATA_FOLDER) for name in coast.DATA_FILES]
 if sys.platform == "linux":
     data.append((HERE / "linux" / "fonts.conf", "fonts"))
     data += [(system_packages.find_font(name), "fonts") for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")]

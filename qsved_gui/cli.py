@@ -20,6 +20,7 @@ COMMANDS = {
     "map": "where each formula holds, over frequency and distance or conductivity",
     "section": "a picture of the field over distance, height and depth",
     "plan": "range, frequency and stations of a survey, from a project file",
+    "coverage": "the field over an area and its contours, on a map with coastlines",
     "fit": "the ground that explains a file of readings",
 }
 

@@ -7,10 +7,15 @@ from pathlib import Path
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.commands.map_options import COVERAGE, LOOKS, add_map_options, apply_site_and_map
+from qsved_gui.files.features import read_features
+from qsved_gui.files.map_imports import with_waypoints
 from qsved_gui.files.waypoints import write_gpx, write_kml
+from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
+from qsved_gui.presentation.survey.words import plan_sentences
 from qsved_gui.studies.jobs import finish
 
 EXAMPLES = """example:
@@ -27,28 +32,39 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--view",
         choices=SURVEY_VIEWS,
-        help="The chart for --png and --svg (default: range).",
+        help="The chart for --png and --svg (default: range). The stations are shown on the map.",
+    )
+    parser.add_argument(
+        "--stations", type=Path, metavar="FILE", help="Plan for these waypoints, from GPX, KML or GeoJSON."
     )
     flags.add_flags(
         parser, "in place of the project's", flags.POSITION | flags.flags_for("site", "frequency")
     )
     flags.add_earth_options(parser)
+    add_map_options(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    project = flags.apply_site(flags.starting_project(options), options)
+    project = apply_site_and_map(flags.starting_project(options), options)
+    if options.stations:
+        with naming(str(options.stations)):
+            placed = with_waypoints(read_features(options.stations), project.site, ())
+        project = project.updated({"survey.stations.placed": placed})
     outputs.check_outputs(options)
     if (options.gpx or options.kml) and project.site.position is None:
         raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")
+    if options.view != "stations" and not options.pdf:
+        only_on_map = COVERAGE | LOOKS | {"--contour": "contour"}
+        flags.refuse(options, only_on_map, "no map is drawn: give --view stations or --pdf")
     shown = finish(survey_request(project, options.view or "range").job())
     plan = shown.result
     outputs.note_without_picture(options, {"--view": "view"}, ("png", "svg"))
     outputs.write_outputs(
         options,
         replace(shown, table=partial(station_sheet, plan.stations)),
-        lambda: survey_report(plan, project.report),
+        lambda: survey_report(plan, project.report, project.layers),
     )
     for path, write in ((options.gpx, write_gpx), (options.kml, write_kml)):
         if path:
             write(path, station_waypoints(plan.stations), project.report.title)
-    outputs.print_words(shown.summary, shown.warnings)
+    outputs.print_words(dict.fromkeys((*plan_sentences(plan), *shown.summary)), shown.warnings)

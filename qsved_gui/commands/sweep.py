@@ -77,7 +77,7 @@ def run(options: argparse.Namespace) -> None:
         flags.refuse(options, flags.flags_for("fields", "scale"), "this quantity has no level in dB")
     if project.sweep.variable != "distance" or not project.fields.applies("time_delay"):
         flags.refuse(options, flags.flags_for("fields", "time_delay"), "it needs a field against distance")
-    if not project.site.path.sections:
+    if not project.site.has_sections:
         flags.refuse(options, flags.flags_for("fields", "all_methods"), "the ground does not change")
     show(options, project, _VIEWS[options.view](project))
 

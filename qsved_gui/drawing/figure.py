@@ -16,6 +16,8 @@ _LAST_LABEL = 16.0
 
 def _axes_of(chart: Chart) -> object:
     """What must stay the same for a zoom to stay meaningful."""
+    if scene := chart.panels[0].map:
+        return "map", scene.plane
     return chart.x, [(panel.y.label, panel.y.log, panel.y.unit) for panel in chart.panels]
 
 
@@ -43,7 +45,7 @@ class Figure(QObject):
         self.chart, self._theme = chart, theme
         panels = chart.panels if chart else []
         while len(self._pool) < len(panels):
-            self._pool.append(PanelPlot(self._font))
+            self._pool.append(PanelPlot(self._font, on_screen=not self._titled))
             self._scene.addItem(self._pool[-1])
             self._pool[-1].vb.sigRangeChangedManually.connect(self._follow)
         self.plots = self._pool[: len(panels)]
@@ -77,9 +79,18 @@ class Figure(QObject):
     def arrange(self, area: QRectF) -> None:
         self._area, chart = area, self.chart
         self._margins = Margins(chart, area, self._font, titled=self._titled) if chart else None
-        if chart and self._margins:
+        if chart and self._margins and chart.panels[0].map:
+            self._place_map(
+                self._margins.inner.adjusted(0, 0, -_COLUMN_GAP * bool(chart.panels[0].map.scale), 0)
+            )
+        elif chart and self._margins:
             self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_LAST_LABEL, 0))
         self._scene.update()
+
+    def _place_map(self, area: QRectF) -> None:
+        self.plots[0].setGeometry(QRectF(area.toRect()))
+        self.plots[0].layout.activate()
+        self._show_ranges()
 
     def _place_panels(self, chart: Chart, area: QRectF) -> None:
         columns = len(chart.rows[0])

@@ -12,6 +12,7 @@ from qsved_gui.drawing.layers import TINT
 from qsved_gui.drawing.strokes import DASHES, draw_symbols, line_pen
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.presentation.chart import Chart, Heatmap, Key, LineStyle, Shape
+from qsved_gui.presentation.map_scene import ColourScale
 
 _EDGE = 6.0
 _GAP = 14.0
@@ -34,7 +35,8 @@ class Margins:
         if titled:
             self._place_title_and_caption(chart)
         self._keys = self._place_legend(chart.legend)
-        self._heatmap = chart.panels[0].heatmap
+        first = chart.panels[0]
+        self._heatmap = first.map.scale if first.map else first.heatmap
         if self._heatmap:
             labels = max(map(self._metrics.horizontalAdvance, self._heatmap.labels))
             self._bar_width = _BAR + labels + 12 + self._metrics.height()
@@ -89,15 +91,21 @@ class Margins:
             area = QRectF(self.inner.right(), plot_area.top(), self._bar_width, plot_area.height())
             self._paint_colour_bar(painter, self._heatmap, area, theme)
 
-    def _paint_colour_bar(self, painter: QPainter, heatmap: Heatmap, area: QRectF, theme: Theme) -> None:
+    def _paint_colour_bar(
+        self, painter: QPainter, heatmap: Heatmap | ColourScale, area: QRectF, theme: Theme
+    ) -> None:
         line, step = self._metrics.height(), area.height() / len(heatmap.colours)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        on_map = isinstance(heatmap, ColourScale)
         for index, colour in enumerate(heatmap.colours, 1):
-            painter.fillRect(
-                QRectF(area.left(), area.bottom() - index * step, _BAR, step + 0.5), theme.colour(colour)
-            )
+            block = QRectF(area.left(), area.bottom() - index * step, _BAR, step + 0.5)
+            opacity = 1.0
+            if isinstance(heatmap, ColourScale):  # as it looks on land
+                opacity = heatmap.opacities[index - 1]
+                painter.fillRect(block, theme.colour("land"))
+            painter.fillRect(block, theme.colour(colour, opacity))
         painter.setPen(theme.colour("ink"))
-        first = 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
+        first = 0.0 if on_map else 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
         for index, label in list(enumerate(heatmap.labels))[:: 1 if step >= line * 0.9 else 2]:
             middle = area.bottom() - (index + first) * step
             painter.drawText(
@@ -114,4 +122,11 @@ def _paint_sample(painter: QPainter, box: QRectF, key: Key, theme: Theme) -> Non
         painter.setPen(line_pen(colour, cast(LineStyle, key.sample), 1.7))
         painter.drawLine(QLineF(box.left(), middle.y(), box.right(), middle.y()))
     else:
-        draw_symbols(painter, np.array([middle.x()]), np.array([middle.y()]), cast(Shape, key.sample), colour)
+        draw_symbols(
+            painter,
+            np.array([middle.x()]),
+            np.array([middle.y()]),
+            cast(Shape, key.sample),
+            colour,
+            theme.colour("ink"),
+        )

@@ -1,9 +1,10 @@
 """One pair of axes with all that is drawn between them."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QFont, QPainter, QPen
@@ -15,8 +16,14 @@ from qsved_gui.drawing.curve import Line
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.strokes import line_pen
 from qsved_gui.drawing.theme import LIGHT, Theme
+from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.presentation.chart import Axis, Chart, Colour, LineStyle, Panel
 
+if TYPE_CHECKING:
+    from qsved_gui.drawing.map_painter import MapPainter
+
+# In m, on a map.
+_FINEST_PIXEL = 0.01
 Ranges = tuple[tuple[float, float], tuple[float, float]]
 _EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
 
@@ -46,7 +53,8 @@ class Painted(QGraphicsItem):
 
 
 class PanelPlot(pg.PlotItem):
-    def __init__(self, font: QFont) -> None:
+    def __init__(self, font: QFont, *, on_screen: bool) -> None:
+        self._on_screen = on_screen
         self.scales = {side: Scale(side, font) for side in ("left", "bottom", "top")}
         super().__init__(axisItems=self.scales, enableMenu=False)
         self.hideButtons()
@@ -57,7 +65,7 @@ class PanelPlot(pg.PlotItem):
         self.spot: tuple[float, ...] = ()
         self._theme, self._font = LIGHT, font
         self._frame: Frame | None = None
-        self._whole: Ranges | None = None
+        self._whole: tuple[Ranges, bool] | None = None
         self._lines: list[Line] = []
         self._layers = (
             Painted(self._paint_backdrop, -200, self.vb),
@@ -70,8 +78,9 @@ class PanelPlot(pg.PlotItem):
         self.scales["bottom"].describe(chart.x, chart.x, labelled=panel in chart.rows[-1])
         has_top = chart.top is not None and panel in chart.rows[0]
         self.scales["top"].describe(chart.top or chart.x, chart.x)
-        if self.scales["top"].isVisible() != has_top:
-            self.showAxis("top", has_top)
+        for side, wanted in (("top", has_top), ("left", not panel.map), ("bottom", not panel.map)):
+            if self.scales[side].isVisible() != wanted:
+                self.showAxis(side, wanted)
         for scale in self.scales.values():
             scale.theme = theme
         while len(self._lines) < len(panel.curves):
@@ -88,12 +97,22 @@ class PanelPlot(pg.PlotItem):
     def show_ranges(self, ranges: Ranges | None) -> None:
         """Shows the given stretch in plot coordinates, or else the axes' own limits."""
         whole = self._x.extent, self.panel.y.extent
-        if whole != self._whole:
-            self._whole = whole
+        if (whole, not self.panel.map) != self._whole:
+            self._whole = whole, not self.panel.map
             self._limit_zoom(whole)
-        x, y = ranges or whole
+        x, y = self._to_scale(ranges or whole) if self.panel.map else ranges or whole
         if (x, y) != self.ranges:
             self.vb.setRange(xRange=x, yRange=y, padding=0)
+
+    def _to_scale(self, ranges: Ranges) -> Ranges:
+        """The least view that holds `ranges` with one scale in both directions, about a place on the map."""
+        sides = np.maximum([self.vb.width(), self.vb.height()], 1.0)
+        pixel = np.clip((np.ptp(ranges, axis=1) / sides).max(), _FINEST_PIXEL, 2.2 * MAP_REACH / sides.min())
+        middle, half = np.clip(np.mean(ranges, axis=1), -MAP_REACH, MAP_REACH), pixel * sides / 2
+        x, y = (
+            (float(centre - reach), float(centre + reach)) for centre, reach in zip(middle, half, strict=True)
+        )
+        return x, y
 
     def _limit_zoom(self, whole: Ranges) -> None:
         bounds: dict[str, float] = {}
@@ -105,7 +124,7 @@ class PanelPlot(pg.PlotItem):
                 f"{name}Max": high + 2 * width,
                 f"min{name.upper()}Range": width / 1e4,
             }
-        self.vb.setLimits(**bounds)
+        self.vb.setLimits(**(dict.fromkeys(bounds) if self.panel.map else bounds))
 
     @property
     def ranges(self) -> Ranges:
@@ -120,13 +139,23 @@ class PanelPlot(pg.PlotItem):
             self._frame = frame
         return self._frame
 
+    @cached_property
+    def _map_painter(self) -> "MapPainter":
+        from qsved_gui.drawing.map_painter import MapPainter  # the first plot should not wait for shapely
+
+        return MapPainter()
+
     def _paint_backdrop(self, painter: QPainter) -> None:
         painter.setFont(self._font)
+        if self.panel.map:
+            self._map_painter.paint(painter, self.panel, self.frame(), self._theme, on_screen=self._on_screen)
+            return
         grid = self.scales["bottom"].ticks(), self.scales["left"].ticks()
         layers.paint_backdrop(painter, self.panel, self.frame(), self._theme, grid)
 
     def _paint_overlay(self, painter: QPainter) -> None:
         painter.setFont(self._font)
-        layers.paint_overlay(painter, self.panel, self.frame(), self._theme)
+        if not self.panel.map:
+            layers.paint_overlay(painter, self.panel, self.frame(), self._theme)
         if self.spot:
             layers.paint_spot(painter, self.spot, self.frame(), self._theme)

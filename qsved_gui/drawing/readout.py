@@ -67,6 +67,8 @@ def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
 
 def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
     x, y = frame.values_at(point)
+    if panel.map:
+        return _nearest_marker(panel, frame, point) or Finding(panel.map.describe(complex(x, y)), point.x())
     if panel.heatmap:
         inside = frame.x.limits[0] <= x <= frame.x.limits[1] and frame.y.limits[0] <= y <= frame.y.limits[1]
         return Finding(panel.heatmap.describe(x, y) if inside else [], point.x())

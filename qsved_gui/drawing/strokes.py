@@ -18,6 +18,11 @@ DASHES: dict[str, list[float]] = {
     "sparse-dot": [1.6, 3],
 }
 _CROWD = 1500
+_RIMMED = {
+    "ring": (),
+    "square": ((-3.5, -3.5), (3.5, -3.5), (3.5, 3.5), (-3.5, 3.5)),
+    "diamond": ((0, -5.5), (5.5, 0), (0, 5.5), (-5.5, 0)),
+}
 # From the true line to each corner of a small triangle around it, in turn.
 _HAIRLINE_STEPS = ((0.0, -0.4), (0.35, 0.6), (-0.7, 0.0))
 
@@ -64,7 +69,10 @@ def segments(pieces: Real) -> QPainterPath:
     return pg.arrayToQPath(pieces[..., 0].ravel(), pieces[..., 1].ravel(), connect="pairs")
 
 
-def draw_symbols(painter: QPainter, x: Real, y: Real, shape: Shape, colour: QColor) -> None:
+def draw_symbols(
+    painter: QPainter, x: Real, y: Real, shape: Shape, colour: QColor, rim: QColor | None = None
+) -> None:
+    """A ring, a square and a diamond have a `rim`, so that they show on any map."""
     crowded = x.size > _CROWD
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
@@ -72,6 +80,14 @@ def draw_symbols(painter: QPainter, x: Real, y: Real, shape: Shape, colour: QCol
         cap = Qt.PenCapStyle.SquareCap if crowded else Qt.PenCapStyle.RoundCap
         painter.setPen(QPen(colour, 2.0 if crowded else 6.5, Qt.PenStyle.SolidLine, cap))
         painter.drawPoints(polygon(x, y))
+    elif shape in _RIMMED:
+        painter.setPen(line_pen(rim or colour, width=1.2))
+        painter.setBrush(colour)
+        for centre in map(QPointF, x.tolist(), y.tolist()):
+            if corners := _RIMMED[shape]:
+                painter.drawPolygon([centre + QPointF(*corner) for corner in corners])
+            else:
+                painter.drawEllipse(centre, 4.0, 4.0)
     elif shape == "cross":
         arms = 3.5 * np.array([[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]])
         painter.strokePath(

@@ -18,6 +18,9 @@ class Theme:
     warning: str
     good: str
     accent: str
+    land: str
+    sea: str
+    shore: str
     # After Okabe and Ito, so that they stay apart with any colour vision.
     series: tuple[str, ...]
 
@@ -59,6 +62,9 @@ LIGHT = Theme(
     warning="#b3261e",
     good="#009e73",
     accent="#1668b0",
+    land="#fbfaf5",
+    sea="#b3d9f5",
+    shore="#3f6f94",
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
 DARK = Theme(
@@ -71,6 +77,9 @@ DARK = Theme(
     warning="#ff948a",
     good="#2cc497",
     accent="#6db7f2",
+    land="#44464a",
+    sea="#06203f",
+    shore="#9cc3e0",
     series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
 )
 

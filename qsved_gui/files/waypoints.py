@@ -22,11 +22,11 @@ class Waypoint(NamedTuple):
     folder: str = ""
 
 
-def _add(parent: Element, tag: str, text: str) -> None:
+def add_text(parent: Element, tag: str, text: str) -> None:
     SubElement(parent, tag).text = _NOT_IN_XML.sub(" ", text)
 
 
-def _write(path: str | Path, root: Element) -> None:
+def write_xml(path: str | Path, root: Element) -> None:
     indent(root)
     write_atomically(path, tostring(root, encoding="UTF-8", xml_declaration=True) + b"\n")
 
@@ -35,27 +35,33 @@ def write_gpx(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> No
     root = Element(
         "gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"QSVED {__version__}"
     )
-    _add(SubElement(root, "metadata"), "name", title or "Survey plan")
+    add_text(SubElement(root, "metadata"), "name", title or "Survey plan")
     for name, description, (latitude, longitude), _ in waypoints:
         # GPX takes longitudes from −180 up to, but not including, 180.
         longitude = (round(longitude, 8) + 180) % 360 - 180
         waypoint = SubElement(root, "wpt", lat=f"{latitude:.8f}", lon=f"{longitude:.8f}")
-        _add(waypoint, "name", name)
-        _add(waypoint, "desc", description)
-    _write(path, root)
+        add_text(waypoint, "name", name)
+        add_text(waypoint, "desc", description)
+    write_xml(path, root)
+
+
+def kml_document(title: str) -> tuple[Element, Element]:
+    """The root, and the document in it."""
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    add_text(document, "name", title)
+    return root, document
 
 
 def write_kml(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> None:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    document = SubElement(root, "Document")
-    _add(document, "name", title or "Survey plan")
+    root, document = kml_document(title or "Survey plan")
     for heading, members in groupby(waypoints, lambda waypoint: waypoint.folder):
         folder = SubElement(document, "Folder") if heading else document
         if heading:
-            _add(folder, "name", heading)
+            add_text(folder, "name", heading)
         for name, description, (latitude, longitude), _ in members:
             placemark = SubElement(folder, "Placemark")
-            _add(placemark, "name", name)
-            _add(placemark, "description", description)
-            _add(SubElement(placemark, "Point"), "coordinates", f"{longitude:.8f},{latitude:.8f}")
-    _write(path, root)
+            add_text(placemark, "name", name)
+            add_text(placemark, "description", description)
+            add_text(SubElement(placemark, "Point"), "coordinates", f"{longitude:.8f},{latitude:.8f}")
+    write_xml(path, root)

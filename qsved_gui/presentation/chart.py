@@ -9,11 +9,12 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.presentation.map_scene import MapScene
 
 # A place in the palette of series, a role of the theme such as "ink", or "#rrggbb".
 Colour = int | str
 LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
-Shape = Literal["disc", "cross", "triangle"]
+Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond"]
 
 
 @dataclass(frozen=True)
@@ -180,6 +181,8 @@ class Panel:
     heatmap: Heatmap | None = None
     notes: Sequence[Note] = ()
     gridded: bool = True
+    # A map fills its panel, has no axes, and keeps one scale in both directions.
+    map: MapScene | None = None
 
 
 @dataclass(frozen=True)

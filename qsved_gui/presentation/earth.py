@@ -6,40 +6,81 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.ground import describe_medium
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex
 from qsved_gui.presentation.chart import Key, Rule
 from qsved_gui.studies import gateway
-from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.cases import Cases, route_of
 from qsved_gui.units import counted
 
 BOUNDARY = Key("Change of ground", "muted", "long-dash")
 # More lines than this would hide the curves.
 _MOST_BOUNDARIES = 40
+# Of a text that a table repeats in every row.
+_LONGEST_CELL = 300
+COAST_ASSUMPTION = (
+    "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
+    "without the smallest islands and lakes, and without tides or sea ice."
+)
+
+
+def format_position(position: Any, decimals: int = 4) -> str:
+    latitude, longitude = position
+    return (
+        f"{abs(latitude):.{decimals}f}° {'S' if latitude < 0 else 'N'}, "
+        f"{abs(longitude):.{decimals}f}° {'W' if longitude < 0 else 'E'}"
+    )
+
+
+def map_ground_words(site: Site) -> str:
+    ground = site.map_ground
+    return " and ".join(
+        ["coastline"] * ground.coastline + [counted(len(ground.zones), "zone")] * bool(ground.zones)
+    )
+
+
+def map_ground_inputs(site: Site) -> list[tuple[str, str]]:
+    """(label, value) of each ground that the map adds."""
+    ground = site.map_ground
+    waters = [
+        ("Sea", describe_medium(ground.sea_conductivity, ground.sea_permittivity)),
+        ("Lakes", describe_medium(ground.lake_conductivity, ground.lake_permittivity)),
+    ]
+    zones = [(f"Zone {number}", str(zone)) for number, zone in enumerate(ground.zones, 1)]
+    return (waters * ground.coastline + zones) * site.is_mapped
 
 
 def earth_words(site: Site) -> list[str]:
     """For a caption. The paper's earth goes without saying."""
     earth, path = site.earth, site.path
     words = [f"round earth, k = {units.format_number(earth.factor)}"] if earth.is_round else []
-    if path.sections:
-        listed = len(path.sections) <= 3
-        words += map(str, path.sections) if listed else [f"{len(path.sections) + 1} sections of ground"]
+    listed = len(path.sections) <= 3
+    words += map(str, path.sections) if listed else [f"{len(path.sections) + 1} sections of ground"]
+    if site.is_mapped:
+        words.append(f"{map_ground_words(site)} about {format_position(site.position)}")
+    if site.has_sections:
         words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
-    return words + ["with terrain"] * path.follows_terrain
+    return words + ["with terrain"] * site.follows_terrain
 
 
 def earth_columns(site: Site) -> dict[str, Any]:
     earth, path = site.earth, site.path
     columns: dict[str, Any] = {"earth": earth.shape} | ({"k_factor": earth.factor} if earth.is_round else {})
     if path.sections:
+        columns["path"] = "; ".join(section.typed() for section in path.sections)
+    if site.is_mapped:
         columns |= {
-            "path": "; ".join(section.typed() for section in path.sections),
-            "path_method": path.method,
+            "map_ground": "; ".join(f"{label}: {value}" for label, value in map_ground_inputs(site))[
+                :_LONGEST_CELL
+            ],
+            "map_origin": format_position(site.position, decimals=6),
         }
+    if site.has_sections:
+        columns["path_method"] = path.method
     return columns | (
-        {"terrain": path.declared("terrain").format(path.terrain)} if path.follows_terrain else {}
+        {"terrain": path.declared("terrain").format(path.terrain)} if site.follows_terrain else {}
     )
 
 
@@ -59,15 +100,23 @@ def earth_assumptions(site: Site) -> list[str]:
             "Flat earth is used to 80 km / f(MHz)^(1/3) (47 CFR 73.184), where it is 0.5 to 1.4 dB too "
             "strong.",
         ]
-    if path.sections:
+    if site.is_mapped:
+        found.append(
+            f"Each bearing has its own ground, from the map's {map_ground_words(site)}, and knows nothing of "
+            f"the ground beside it. Method: {PATH_METHODS[path.method]}."
+        )
+        found += [COAST_ASSUMPTION] * site.map_ground.coastline
+    elif path.sections:
         found.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
-    left_out = "The sky wave, " + "terrain, " * (not path.follows_terrain)
+    left_out = "The sky wave, " + "terrain, " * (not site.follows_terrain)
     return [*found, f"{left_out}buildings and power lines are not modelled."]
 
 
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
     """Marks for a distance axis with these limits."""
-    starts = [section.start for section in site.path.sections if limits[0] < section.start < limits[1]]
+    starts = [
+        start for start in route_of(site, site.bearing, limits[1]).starts[1:] if limits[0] < start < limits[1]
+    ]
     return [Rule("x", start, "muted", "long-dash") for start in starts] * (len(starts) <= _MOST_BOUNDARIES)
 
 
@@ -95,9 +144,9 @@ def sky_wave_warning(distance: float, *, onwards: bool = True) -> str:
 def terrain_warnings(site: Site, farthest: float) -> list[str]:
     """Of the terrain between the source and `farthest`."""
     path = site.path
-    if path.terrain and not path.follows_terrain:
+    if path.terrain and not site.follows_terrain:
         return [f"The terrain is left out: the method “{PATH_METHODS[path.method]}” knows none."]
-    steep = gateway.steep_terrain(Cases(site).earth, farthest)
+    steep = gateway.steep_terrain(Cases(site).earth, farthest) if path.terrain else []
     if not steep:
         return []
     more = f" and in {len(steep) - 1} more places" * (len(steep) > 1)

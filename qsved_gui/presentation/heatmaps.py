@@ -13,10 +13,10 @@ _PIXELS = 480
 _RAMP = np.array([(252, 244, 196), (170, 214, 160), (72, 170, 178), (48, 112, 172), (58, 52, 122)])
 
 
-def ramp(count: int) -> list[str]:
+def ramp(count: int, through: Index = _RAMP) -> list[str]:
     """`count` colours from light to dark."""
-    stops = np.linspace(0, 1, len(_RAMP))
-    channels = [np.interp(np.linspace(0, 1, count), stops, channel) for channel in _RAMP.T]
+    stops = np.linspace(0, 1, len(through))
+    channels = [np.interp(np.linspace(0, 1, count), stops, channel) for channel in through.T]
     return [
         "#" + "".join(f"{round(level):02x}" for level in colour) for colour in zip(*channels, strict=True)
     ]

@@ -73,11 +73,7 @@ def model_label(site: Site, model: str) -> str:
     """On any earth but the paper's, "exact" would claim too much."""
     if model == "exact" and not site.is_plain:
         return (
-            PATH_METHODS[site.path.method]
-            if site.path.sections
-            else "Terrain"
-            if site.path
-            else "Round earth"
+            PATH_METHODS[site.path.method] if site.has_sections else "Terrain" if site.path else "Round earth"
         )
     return (MODEL_LABELS | PATH_METHODS)[model]
 
@@ -152,7 +148,7 @@ def _broken_assumptions(comparison: Comparison) -> str:
         sentences.append(
             f"The formulas assume homogeneous ground, but this is layered; they were given {place} ({given})."
         )
-    if cases.site.path:
+    if cases.site.has_path:
         sentences.append("The formulas know no path; they were given the ground at the source.")
     return " ".join(sentences)
 

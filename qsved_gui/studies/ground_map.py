@@ -1,14 +1,16 @@
 """The ground under a bearing or a place, from the zones, the coast and the site's own sections."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from qsved_gui.inputs.earth import PathSection
-from qsved_gui.inputs.geodesy import Plane, as_places, offset
-from qsved_gui.inputs.map_ground import MAP_REACH, WIDEST_ZONE, MapGround
+from qsved_gui.inputs.geodesy import Plane, as_places, as_rows, offset
+from qsved_gui.inputs.map_ground import MAP_REACH, WIDEST_ZONE, MapGround, Zone
 from qsved_gui.inputs.shapes import Shape, the_short_way
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
@@ -21,6 +23,7 @@ LAND, SEA, LAKE, FIRST_ZONE = range(4)
 _COAST_KINDS = (SEA, LAND, LAKE, LAND)
 # In m. Anything shorter is the seam between two polygons that touch.
 _SHORTEST = 1.0
+_LONGEST_SIDE = 20e3
 
 
 class Radial(NamedTuple):
@@ -56,6 +59,11 @@ def polygons_of(geometry: Any) -> Any:
     """A MultiPolygon, without the lines and points that cutting may leave."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon" and not part.is_empty])
+
+
+def disc(radius: float) -> Any:
+    """About the transmitter."""
+    return shapely.Polygon(as_rows(offset(np.arange(0.0, 360.0, 0.5), radius)))
 
 
 class _Layers(NamedTuple):
@@ -159,3 +167,11 @@ def kinds_at(site: Site, places: Complex) -> Index:
 def in_water(site: Site, places: Complex) -> Mask:
     wet = np.array([False, True, True, *(zone.is_water for zone in site.map_ground.zones)])
     return wet[kinds_at(site, places)]
+
+
+def drawn_zone(plane: Plane, corners: Sequence[complex], others: Sequence[Zone]) -> Zone:
+    """With enough points along its sides that they stay straight on the map."""
+    ring = shapely.segmentize(shapely.LineString(as_rows(np.array([*corners, corners[0]]))), _LONGEST_SIDE)
+    taken = {zone.name for zone in others}
+    name = next(name for number in count(1) if (name := f"Zone {number}") not in taken)
+    return Zone(name, shape=Shape.of([plane.unproject(shapely.get_coordinates(ring))]))

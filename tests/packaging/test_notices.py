@@ -4,8 +4,10 @@ from pathlib import Path
 import numpy
 import PySide6
 import pytest
+import shapely
 
 import notices
+from qsved_gui.studies import coast
 
 pytestmark = pytest.mark.skipif(not shutil.which("dpkg-query"), reason="Linux builds need dpkg")
 
@@ -21,6 +23,13 @@ def test_notices_cover_what_is_bundled_and_no_more(tmp_path):
     for holder in ("Python Software Foundation", "NumPy Developers", "The Qt Company", "Keith Packard"):
         assert holder in text
     assert "pytest" not in text
+
+
+def test_notices_cover_the_coastline_and_the_geometry(tmp_path):
+    text = notices.collect([str(coast.data_folder() / coast.DATA_FILES[0]), shapely.__file__], tmp_path)
+    assert all(
+        words in text for words in ("GSHHG", "Wessel", "Version 3, 29 June 2007", "GEOS", "Version 2.1")
+    )
 
 
 def test_a_library_of_unknown_origin_stops_the_build(tmp_path):

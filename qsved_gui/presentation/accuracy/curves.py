@@ -9,8 +9,8 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
-from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.accuracy.words import (
     accuracy_headlines,
@@ -104,11 +104,9 @@ def _table(accuracy: Accuracy) -> Table:
     )
 
 
-def _present(
-    sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...], earth: EarthModel, path: GroundPath
-) -> Presentation:
+def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...], site: Site) -> Presentation:
     accuracy = Accuracy(sweep, settings)
-    warnings = accuracy_warnings(sweep.comparison, settings.tolerance, earth, path)
+    warnings = accuracy_warnings(sweep.comparison, settings.tolerance, site)
     chart = replace(accuracy_chart(accuracy, warnings), spot=spot)
     words = accuracy_sentences(accuracy), warnings
     return Presentation(
@@ -125,6 +123,4 @@ def _present(
 def accuracy_request(project: Project) -> Request:
     site = project.site
     spot = marked_spot(site, project.sweep.variable)
-    return Request(
-        sweep_call(project, site.plain()), Call(_present, (project.comparison, spot, site.earth, site.path))
-    )
+    return Request(sweep_call(project, site.plain()), Call(_present, (project.comparison, spot, site)))

@@ -8,9 +8,8 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
-from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
-from qsved_gui.inputs.site import POSITION_NAMES
+from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.presentation import heatmaps
 from qsved_gui.presentation.accuracy.words import accuracy_warnings, format_percent
@@ -136,11 +135,10 @@ def _present(
     settings: ComparisonSettings,
     show: str,
     spot: tuple[float, ...],
-    earth: EarthModel,
-    path: GroundPath,
+    site: Site,
 ) -> Presentation:
     validity = ValidityMap(grid, settings, show)
-    warnings = accuracy_warnings(grid.comparison, settings.tolerance, earth, path)
+    warnings = accuracy_warnings(grid.comparison, settings.tolerance, site)
     chart = replace(validity_chart(validity, warnings), spot=spot)
     words = _sentences(validity), warnings
     return Presentation(
@@ -163,8 +161,7 @@ def map_request(project: Project) -> Request:
                 project.comparison,
                 project.map.show,
                 marked_spot(project.site, *axes),
-                project.site.earth,
-                project.site.path,
+                project.site,
             ),
         ),
     )

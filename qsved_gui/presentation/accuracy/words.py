@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.earth import EarthModel, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.request import Headline, Listing
@@ -102,13 +102,11 @@ def verdicts(accuracy: Accuracy) -> Listing:
     return Listing(headers, len(curves), row)
 
 
-def accuracy_warnings(
-    comparison: Comparison, tolerance: float, earth: EarthModel, path: GroundPath
-) -> list[str]:
-    """`earth` and `path` are the site's, which the comparison leaves out."""
+def accuracy_warnings(comparison: Comparison, tolerance: float, site: Site) -> list[str]:
+    """`site` has the earth and the path, which the comparison leaves out."""
     found = comparison_warnings(comparison)
-    if (change := departure(comparison, earth, path)) > _SHARE_THAT_MATTERS * tolerance:
-        real = " and ".join(["round earth"] * earth.is_round + ["path"] * bool(path))
+    if (change := departure(comparison, site)) > _SHARE_THAT_MATTERS * tolerance:
+        real = " and ".join(["round earth"] * site.earth.is_round + ["path"] * site.has_path)
         found.append(
             f"These errors are for flat, uniform ground. The site's {real} would change Ez by up to "
             f"{format_percent(change)} here; the Fields tab shows that."

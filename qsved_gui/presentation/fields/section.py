@@ -27,6 +27,7 @@ from qsved_gui.presentation.site import (
 )
 from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fields.absorption import Absorption
 from qsved_gui.studies.fields.section import SHOWN, SectionGrid, run_section
 from qsved_gui.studies.project import Project
@@ -118,9 +119,10 @@ def _masts(grid: SectionGrid) -> list[Curve]:
 def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
     """The surface, and under each section of the path the floors of its layers."""
     site = grid.cases.site
-    starts = np.clip([0.0, *(section.start for section in site.path.sections), math.inf], *x.limits)
+    route = route_of(site, site.bearing, x.limits[1])
+    starts = np.clip([*route.starts, math.inf], *x.limits)
     lines = [Curve(np.array(x.limits), np.zeros(2), "", _LAYER_INK, width=1.5)]
-    for place, cover in enumerate([site.cover, *(section.cover for section in site.path.sections)]):
+    for place, cover in enumerate((medium or site).cover for medium in route.media):
         for floor in np.cumsum([layer.thickness for layer in cover]):
             lines.append(
                 Curve(starts[place : place + 2], np.full(2, -floor), "", _LAYER_INK, "long-dash", 1.0)

@@ -1,4 +1,4 @@
-"""Range, choice of frequency and plan view."""
+"""Range and choice of frequency."""
 
 from functools import partial
 
@@ -21,9 +21,7 @@ from qsved_gui.presentation.chart import (
     enclosing,
 )
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
-from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import caption
-from qsved_gui.presentation.survey.tables import station_listing
 from qsved_gui.presentation.sweep import NOT_CONVERGED, variable_axis
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.plan import Plan
@@ -154,56 +152,4 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
         ],
         legend,
         _caption(plan, "frequency"),
-    )
-
-
-def _station_readout(stations: Listing, index: int) -> str:
-    cells = zip(stations.headers, stations.row(index), strict=True)
-    return "\n".join(f"{header}: {cell}" for header, cell in cells if cell)
-
-
-def plan_view_chart(plan: Plan) -> Chart:
-    stations = plan.stations.stations
-    bearing = np.radians([station.bearing for station in stations])
-    distance = np.array([station.distance for station in stations])
-    east, north = distance * np.sin(bearing), distance * np.cos(bearing)
-    farthest = distance.max()
-    curves = [
-        Curve(np.array([0, x]), np.array([0, y]), "", "muted", width=1.0, tag=f"R{station.radial}")
-        for station, x, y in zip(stations, east, north, strict=True)
-        if station.distance == farthest
-    ]
-    warned = np.array([bool(station.warnings) for station in stations])
-    describe = partial(_station_readout, station_listing(plan.stations))
-    kinds = [
-        (Key("Station", 0, "disc"), ~warned),
-        (Key("Station with a warning", "warning", "cross"), warned),
-    ]
-    markers = [
-        Markers(
-            east[among],
-            north[among],
-            key.label,
-            key.colour,
-            "cross" if among is warned else "disc",
-            np.flatnonzero(among),
-            describe,
-        )
-        for key, among in kinds
-    ]
-    markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
-    legend = [Key("Transmitter", "ink", "triangle"), *(key for key, among in kinds if among.any())]
-    radius = plan.coverage.worst_range
-    if radius and not plan.site.is_directional and radius < min(1.1 * farthest, plan.coverage.horizon):
-        turn = np.linspace(0, 2 * np.pi, 181)
-        curves.append(Curve(radius * np.sin(turn), radius * np.cos(turn), "", "good", "long-dash"))
-        legend.append(Key(f"Worst-case range, {format_distance(radius)}", "good", "long-dash"))
-    limits = (-1.15 * farthest, 1.15 * farthest)
-    return Chart(
-        "Plan view of the stations",
-        Axis("East", limits, units.LENGTH),
-        [[Panel(Axis("North", limits, units.LENGTH), curves, markers)]],
-        legend,
-        _caption(plan),
-        equal_aspect=True,
     )

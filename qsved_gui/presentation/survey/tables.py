@@ -41,6 +41,10 @@ def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any
     }
 
 
+def _bearing_column(site: Site) -> dict[str, float]:
+    return {"bearing_deg": site.bearing} if site.is_directional else {}
+
+
 def range_table(coverage: Coverage) -> Table:
     prediction = coverage.prediction
     receiver = prediction.settings.receiver
@@ -59,6 +63,7 @@ def range_table(coverage: Coverage) -> Table:
         "flat_earth": prediction.distance <= Cases(coverage.site.plain()).horizon,
         "sky_wave": prediction.sky_wave,
         "converged": prediction.converged,
+        **_bearing_column(coverage.site),
     } | _record(coverage.site, prediction.settings)
 
 
@@ -78,6 +83,7 @@ def frequency_table(choice: FrequencyChoice) -> Table:
         "converged": choice.gathered("converged").ravel(),
         **{name: np.repeat(values, distance.size) for name, values in per_frequency.items()},
         "unknown": choice.settings.unknown,
+        **_bearing_column(choice.site),
     }
     return columns | _record(choice.site, choice.settings, "frequency")
 
@@ -152,6 +158,8 @@ def station_sheet(plan: StationPlan) -> Table:
         "noise_floor_dbuv_per_m": prediction.noise_level,
         "converged": prediction.converged[plan.place],
     }
+    if any(names := column("own_name")):
+        columns["station"] = names
     return columns | _record(plan.site, prediction.settings)
 
 
@@ -161,10 +169,11 @@ def station_waypoints(plan: StationPlan) -> list[Waypoint]:
     if origin is None:
         raise InputError("GPX and KML files need the transmitter's latitude and longitude")
     waypoints = [Waypoint("TX", "Transmitter", origin)]
+    is_placed = bool(plan.prediction.settings.stations.placed)
     for station in plan.stations:
         place = f"{units.format_value(station.distance, units.LENGTH, 6)} at {station.bearing:g}°"
         reading = f"predicted {_reading(plan, station.expected)} {_reading_unit(plan)}"
         description = "; ".join(filter(None, (place, reading, station.warnings)))
-        folder = f"Radial {station.radial}, {station.bearing:g}°"
+        folder = f"Radial {station.radial}" + f", {station.bearing:g}°" * (not is_placed)
         waypoints.append(Waypoint(station.name, description, station.position or origin, folder))
     return waypoints

@@ -8,6 +8,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
 from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
+from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
@@ -19,7 +20,8 @@ from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_F
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
 from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import StationPlan
+from qsved_gui.studies.survey.stations import IN_WATER, StationPlan
+from qsved_gui.units import counted
 
 _FCC_COUNTS = {
     "radials": "radials",
@@ -28,14 +30,17 @@ _FCC_COUNTS = {
 }
 
 
+def _percent(deviation: float) -> str:
+    return f"{float(f'{100 * math.expm1(COVERAGE_95 * deviation):.2g}'):g} %"
+
+
 def _precision(settings: SurveySettings, deviation: float) -> str:
     """The end of a sentence whose subject is the stations."""
     unknown = VARIABLES[settings.unknown].label.lower()
     if not is_meaningful(deviation):
         factor = f"a factor of {LARGEST_MEANINGFUL_FACTOR:.0f}"
         return f"will not find the {unknown} within {factor}; expect only a bound"
-    percent = 100 * math.expm1(COVERAGE_95 * deviation)
-    return f"should find the {unknown} within {float(f'{percent:.2g}'):g} % (95 % confidence)"
+    return f"should find the {unknown} within {_percent(deviation)} (95 % confidence)"
 
 
 def _span_end(coverage: Coverage, distance: float) -> str:
@@ -69,7 +74,7 @@ def range_sentence(coverage: Coverage) -> str:
     )
 
 
-def _stations_sentence(plan: StationPlan) -> str:
+def stations_sentence(plan: StationPlan) -> str:
     prediction, total = plan.prediction, len(plan.stations)
     readable = np.count_nonzero(plan.readable[plan.place])
     span = " to ".join(format_distance(end) for end in (prediction.distance.min(), prediction.distance.max()))
@@ -104,12 +109,47 @@ def _recommendation(plan: Plan) -> str:
 
 
 def plan_sentences(plan: Plan) -> list[str]:
-    return [range_sentence(plan.coverage), _stations_sentence(plan.stations), _recommendation(plan)]
+    return [range_sentence(plan.coverage), stations_sentence(plan.stations), _recommendation(plan)]
+
+
+def _range_headline(coverage: Coverage) -> Headline:
+    worst, expected = (
+        ("≥ " * (end >= coverage.horizon) + format_distance(end) if end else "none") for end in coverage.ends
+    )
+    bearing = f" on {coverage.site.bearing:g}°" * coverage.site.is_directional
+    return f"Range{bearing}", worst, f"in the worst case; {expected} expected"
+
+
+def precision_headline(plan: StationPlan) -> Headline:
+    label = f"{VARIABLES[plan.prediction.settings.unknown].label} to within"
+    detail = f"from {counted(int(plan.readable[plan.place].sum()), 'sound station')}, 95 %"
+    if plan.deviation is None:
+        return label, "…", detail
+    return label, _percent(plan.deviation) if is_meaningful(plan.deviation) else "only a bound", detail
+
+
+def _frequency_headline(choice: FrequencyChoice | None) -> Headline:
+    if choice is None or choice.recommendation is None:
+        return "Best frequency", "none" if choice else "…", ""
+    frequency, (near, far), _, _ = choice.recommendation
+    span = f"{format_distance(near)} to {format_distance(far)}"
+    return "Best frequency", units.format_value(frequency, units.FREQUENCY), span
+
+
+def plan_headlines(plan: Plan) -> list[Headline]:
+    return [
+        _range_headline(plan.coverage),
+        precision_headline(plan.stations),
+        _frequency_headline(plan.choice),
+    ]
 
 
 def station_warnings(plan: StationPlan) -> Iterator[str]:
-    for caution, where in plan.cautions.items():
-        if count := int(where[plan.place].sum()):
+    concerned = {IN_WATER: plan.in_water} | {
+        caution: where[plan.place] for caution, where in plan.cautions.items()
+    }
+    for caution, where in concerned.items():
+        if count := int(where.sum()):
             yield f"{caution.capitalize()}: {count} of {len(plan.stations)} stations."
     for key, (least, count) in plan.fcc_shortfalls.items():
         yield f"47 CFR 73.186 asks for {least} or more {_FCC_COUNTS[key]}; this plan has {count}."
@@ -181,7 +221,7 @@ def plan_assumptions(plan: Plan) -> list[str]:
     found = [
         f"Distances are planned up to {format_distance(plan.coverage.horizon)} and no further.",
         _noise_assumption(receiver, plan.coverage.prediction.noise_level),
-        "The precision assumes independent reading errors and the same ground on every radial. Other "
+        "The precision assumes independent reading errors and the same unknown on every radial. Other "
         "than the unknown and the conductivity below any cover, the ground is taken as known.",
     ]
     if receiver.measures == "wave_tilt":

@@ -128,7 +128,7 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
 
 def other_methods(site: Site) -> tuple[str, ...]:
     """The methods for a path with sections, but for the site's own."""
-    return tuple(method for method in PATH_METHODS if site.path.sections and method != site.path.method)
+    return tuple(method for method in PATH_METHODS if site.has_sections and method != site.path.method)
 
 
 def compare(cases: Cases, formula_ground: str, methods: tuple[str, ...] = ()) -> Job[Comparison]:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from qsved_gui.inputs.earth import EarthModel, GroundPath
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies import gateway
 from qsved_gui.studies.accuracy.comparison import Comparison, ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.spans import Span, spans_where
 
 # The paper quotes its errors for k0·ρ up to this.
@@ -48,14 +49,14 @@ class Accuracy:
         return largest(inside)
 
 
-def departure(comparison: Comparison, earth: EarthModel, path: GroundPath) -> float:
+def departure(comparison: Comparison, real: Site) -> float:
     """By how many percent, at most, Ez on the real earth and path differs from that in `comparison`."""
-    cases = comparison.cases
-    changes_within = bool(path) and (
-        bool(path.terrain) or np.any(cases.values["distance"] > path.sections[0].start)
+    cases, earth = comparison.cases, real.earth
+    end = float(np.max(cases.values["distance"]))
+    route = route_of(real, real.bearing, end)
+    changes_within = bool(real.path.terrain) or any(
+        medium and start < end for start, medium in zip(route.starts, route.media, strict=True)
     )
     if not (changes_within or (earth.is_round and gateway.may_feel_curvature(cases.source, cases.receivers))):
         return 0.0
-    return 100 * (
-        10 ** (cases.thinned(_PROBES).change_on(cases.site.changed(earth=earth, path=path)) / 20) - 1
-    )
+    return 100 * (10 ** (cases.thinned(_PROBES).change_on(real) / 20) - 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB
 from qsved_gui.studies.fit.misfit import TooFewReadingsError, Trial
 from qsved_gui.studies.fit.paths import Path, PathMisfit
@@ -42,9 +43,9 @@ class Wanted(NamedTuple):
     expected: Sequence[float] = ()
 
 
-def starting_boundaries(site: Site, bearing: float) -> list[float]:
-    """Where the site has its ground change on this bearing, in m."""
-    return [section.start for section in site.path.sections]
+def starting_boundaries(site: Site, bearing: float, distance: float) -> list[float]:
+    """Where the site has its ground change, in m. The map counts up to `distance`, on a known bearing."""
+    return list(route_of(site.unmapped() if math.isnan(bearing) else site, bearing, distance).starts[1:])
 
 
 def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted: Wanted) -> Job[Path]:

@@ -70,7 +70,7 @@ class Observations:
             used,
             np.where(
                 np.isnan(readings.bearing),
-                _named_bearings(readings.radials.names)[readings.radials.of_reading],
+                named_bearings(readings.radials.names)[readings.radials.of_reading],
                 readings.bearing,
             ),
             model.emission_of_reading,
@@ -109,7 +109,7 @@ def _frequencies(site: Site, readings: Readings) -> Real:
     return np.where(np.isnan(readings.frequency), site.frequency, readings.frequency)
 
 
-def _named_bearings(names: Sequence[str]) -> Real:
+def named_bearings(names: Sequence[str]) -> Real:
     """Of radials called such as 45°, or such as 0, 60 and 120, which is no way to count; else NaN."""
     found = [
         re.fullmatch(r"\D*(\d{1,3}(?:\.\d+)?)\s*(°|deg\w*)?\s*T?", name, re.IGNORECASE) for name in names
@@ -165,7 +165,7 @@ class GroundModel:
         self.known_source = settings.known_source
         self.relative = settings.readings.relative
         # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
-        unit = site.transmitter.at_one_volt()
+        unit, site = site.transmitter.at_one_volt(), site.unmapped()  # the map only suggests boundaries
         self.site = site if settings.known_source else site.changed(transmitter=unit)
         if settings.has_sections:
             self.site = self.site.changed(path=site.path.changed(sections=()))

@@ -214,7 +214,7 @@ def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) ->
     if layout := settings.layout_of(name):
         return Wanted(1, 1, layout.fixed, layout.free)
     fewest, most = (1, MOST_SECTIONS) if settings.sections == "auto" else (int(settings.sections),) * 2
-    expected = starting_boundaries(site, float(np.nan_to_num(mean_bearing(data.bearing))))
+    expected = starting_boundaries(site, mean_bearing(data.bearing), float(data.distance.max()))
     return Wanted(fewest, most, settings.boundaries, expected=expected)
 
 

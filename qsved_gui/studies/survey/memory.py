@@ -1,25 +1,26 @@
 """Lets a plan keep the parts that an edit does not touch, so that a dragged station answers at once."""
 
 from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from qsved_gui.studies.jobs import Job
 
 T = TypeVar("T")
 
 
-def remembered(function: Callable[..., Job[T]]) -> Callable[..., Job[T]]:
-    """The job ends at once if the last one that was finished had equal arguments."""
-    last: list[tuple[Any, T]] = []
+class Remembered(Generic[T]):
+    """Stands for a function that returns a job, and keeps the result of the last that was finished."""
 
-    @wraps(function)
-    def job(*arguments: Any) -> Job[T]:
-        for known, result in last:
-            if known == arguments:
-                return result
-        result = yield from function(*arguments)
-        last[:] = [(arguments, result)]
+    def __init__(self, function: Callable[..., Job[T]]) -> None:
+        self._function = function
+        self._last: tuple[Any, T | None] = (None, None)
+
+    def known(self, *arguments: Any) -> T | None:
+        given, result = self._last
+        return result if given == arguments else None
+
+    def __call__(self, *arguments: Any) -> Job[T]:
+        if (result := self.known(*arguments)) is None:
+            result = yield from self._function(*arguments)
+            self._last = (arguments, result)
         return result
-
-    return job

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 from qsved_gui import units
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.survey.area import Area, find_area
 from qsved_gui.studies.survey.coverage import Coverage, coverage_if_round, find_coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
 from qsved_gui.studies.survey.map_settings import CoverageSettings
-from qsved_gui.studies.survey.memory import remembered
+from qsved_gui.studies.survey.memory import Remembered
 from qsved_gui.studies.survey.receiver import Receiver
-from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.residuals import MappedReadings, fit_readings, place_readings
+from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan, place_stations
 
 
@@ -24,6 +26,7 @@ class Plan:
     coverage: Coverage
     stations: StationPlan
     area: Area
+    readings: MappedReadings | None = None
     # Missing only from a preview.
     choice: FrequencyChoice | None = None
     # For flat earth, where curvature would change the ranges.
@@ -31,8 +34,10 @@ class Plan:
 
 
 _USABLE_AREA = CoverageSettings()
-_find_area, _find_coverage = remembered(find_area), remembered(find_coverage)
-_coverage_if_round, _choose_frequency = remembered(coverage_if_round), remembered(choose_frequency)
+_find_area, _find_coverage = Remembered(find_area), Remembered(find_coverage)
+_coverage_if_round, _choose_frequency = Remembered(coverage_if_round), Remembered(choose_frequency)
+_fit_readings = Remembered(fit_readings)
+_MOST_PER_RADIAL = StationSettings.declared("count").high
 
 
 def require_noise(site: Site, receiver: Receiver) -> None:
@@ -55,23 +60,41 @@ def _next_picture(job: Job[Area], start: float, stop: float) -> Job[Area]:
         yield Progress(start + (stop - start) * fraction)
 
 
-def run_plan(site: Site, settings: SurveySettings, wanted: CoverageSettings = _USABLE_AREA) -> Job[Plan]:
-    """The previews are plans, but for the first on a mapped site, which is only a rough `Area`."""
+def run_plan(
+    site: Site,
+    settings: SurveySettings,
+    wanted: CoverageSettings = _USABLE_AREA,
+    fit: FitSettings | None = None,
+) -> Job[Plan]:
+    """The previews are plans, but for the first on a mapped site, which is only a rough `Area`.
+
+    `fit` has the readings to show.
+    """
     require_noise(site, settings.receiver)
     pictures = _find_area(site.ignoring("bearing"), settings.receiver, wanted)
     area = yield from _next_picture(pictures, 0.0, 0.0)
     if area.is_rough:
         yield Progress(0.0, area)
-    pattern = settings.updated({"stations.placed": ()})
+    pattern, to_fit = (
+        settings.updated({"stations.placed": ()}),
+        (site.ignoring("conductivity", "bearing"), fit),
+    )
     coverage = yield from part_of(_find_coverage(site, pattern), 0.0, 0.1)
-    plan = Plan(site, settings, coverage, place_stations(coverage, settings), area)
+    readings = (_fit_readings.known(*to_fit) or place_readings(site, fit)) if fit else None
+    stations = place_stations(coverage, settings)
+    plan = Plan(site, settings, coverage, stations, area, readings)
     yield Progress(0.1, plan)
-    mapped = 0.5 if area.is_rough else 0.1
+    done = 0.5 if area.is_rough else 0.1
     while plan.area.is_rough:
-        plan = replace(plan, area=(yield from _next_picture(pictures, 0.1, mapped)))
-        yield Progress(0.1 + (mapped - 0.1) * plan.area.bearing.size / wanted.bearings, plan)
-    plan = replace(plan, stations=(yield from part_of(plan.stations.simulated(), mapped, mapped + 0.1)))
+        plan = replace(plan, area=(yield from _next_picture(pictures, 0.1, done)))
+        yield Progress(0.1 + (done - 0.1) * plan.area.bearing.size / wanted.bearings, plan)
+    if fit and not _fit_readings.known(*to_fit):
+        plan = replace(plan, readings=(yield from part_of(_fit_readings(*to_fit), done, done + 0.1)))
+        yield Progress(done := done + 0.1, plan)
+    plan = replace(plan, stations=(yield from part_of(stations.simulated(), done, done + 0.1)))
+    if settings.stations.placed:  # an edit is answered before the search for a frequency
+        yield Progress(done + 0.1, plan)
     # The same effort as planned.
-    per_radial = max(round(plan.stations.place.size / len(settings.stations.bearings)), 2)
-    choice = yield from part_of(_choose_frequency(site, pattern, per_radial), mapped + 0.1, 0.9)
+    per_radial = min(max(round(stations.place.size / len(settings.stations.bearings)), 2), _MOST_PER_RADIAL)
+    choice = yield from part_of(_choose_frequency(site, pattern, per_radial), done + 0.1, 0.9)
     return replace(plan, choice=choice, if_round=(yield from part_of(_coverage_if_round(coverage), 0.9, 1.0)))

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, site_value
 from qsved_gui.physics.arrays import Mask, Real
@@ -45,9 +46,13 @@ def _correlation(distances: tuple[float, ...], bearings: tuple[float, ...], leng
 def _covariance(prediction: Prediction, among: slice | Mask, repeats: float) -> Real:
     """Of the mean over the radials at each distance, in dB². The accuracy is correlated, the noise is not."""
     receiver, bearings = prediction.settings.receiver, prediction.settings.stations.bearings
-    accuracy, radials = receiver.accuracy, len(bearings)
-    correlation = _correlation(tuple(prediction.distance.tolist()), bearings, receiver.correlation_length)
-    shared = accuracy**2 * correlation[among][:, among]
+    accuracy, length = receiver.accuracy, receiver.correlation_length
+    if np.ndim(prediction.bearing):  # each point is one station, at a place of its own
+        places, radials = offset(prediction.bearing, prediction.distance)[among], 1
+        shared = accuracy**2 * np.exp(-np.abs(np.subtract.outer(places, places)) / length)
+    else:
+        correlation = _correlation(tuple(prediction.distance.tolist()), bearings, length)
+        shared, radials = accuracy**2 * correlation[among][:, among], len(bearings)
     noise = np.maximum(prediction.scatter[among] ** 2 - accuracy**2, 0.0) / repeats
     # Where there are fewer stations than distances here, each stands for its neighbours too.
     sparse = accuracy**2 * max(1 / repeats - 1 / radials, 0.0)

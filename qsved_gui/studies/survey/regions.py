@@ -46,9 +46,9 @@ class Region:
         margin = np.nan_to_num(self._margin, nan=_FAR_BELOW, neginf=_FAR_BELOW)
         margin = np.pad(np.vstack([margin, margin[:1]]), ((0, 0), (0, 1)), constant_values=_FAR_BELOW)
         along = np.log(np.append(area.distance, area.radius * 1.001))
-        pieces = contour_generator(along, np.append(area.bearing, 360.0), margin, line_type="Separate").lines(
-            0.0
-        )
+        pieces: Any = contour_generator(
+            along, np.append(area.bearing, 360.0), margin, line_type="Separate"
+        ).lines(0.0)
         lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
 
         def on_map(points: Real) -> Real:

@@ -27,7 +27,7 @@ _STATION_DISTANCE = Number("", "", units.LENGTH, *limits.ROUND_DISTANCE)
 
 
 _BEARING = Number("Bearing", "", units.ANGLE, 0.0, 360.0)
-MOST_STATIONS = 20_000
+MOST_STATIONS = 5000
 
 
 def _count(label: str) -> Any:

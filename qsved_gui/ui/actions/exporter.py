@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtGui import QGuiApplication
@@ -28,6 +29,9 @@ from qsved_gui.ui.state.preferences import Preferences
 from qsved_gui.ui.state.worker import explain
 from qsved_gui.ui.tabs.page import Page
 
+if TYPE_CHECKING:
+    from qsved_gui.studies.survey.plan import Plan
+
 # Each kind's suffix, and its name in a proposed file name if that is not the view's.
 _KINDS = {
     "csv": (".csv", ""),
@@ -38,6 +42,9 @@ _KINDS = {
     "sheet": (".csv", "stations"),
     "gpx": (".gpx", "stations"),
     "kml": (".kml", "stations"),
+    "geojson": (".geojson", "contours"),
+    "contour-kml": (".kml", "contours"),
+    "contour-csv": (".csv", "contours"),
 }
 
 
@@ -68,6 +75,28 @@ def _ask_size(parent: QWidget) -> bool:
     return accepted
 
 
+def _of_plan(kind: str, path: Path, plan: "Plan", title: str) -> Callable[[], object]:
+    from qsved_gui.files.contours import write_contour_kml, write_geojson
+    from qsved_gui.files.waypoints import write_gpx, write_kml
+    from qsved_gui.presentation.survey.coverage import contour_features, contour_table
+    from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
+
+    if kind in ("gpx", "kml"):
+        return partial(
+            write_gpx if kind == "gpx" else write_kml, path, station_waypoints(plan.stations), title
+        )
+    if kind in ("geojson", "contour-kml"):
+        return partial(
+            write_geojson if kind == "geojson" else write_contour_kml,
+            path,
+            contour_features(plan.area),
+            title,
+        )
+    return partial(
+        write_csv, path, station_sheet(plan.stations) if kind == "sheet" else contour_table(plan.area)
+    )
+
+
 class Exporter(QObject):
     status = Signal(str)
 
@@ -85,7 +114,7 @@ class Exporter(QObject):
         page = self._page()
         if not (self._computation.busy or self._computation.current):
             self._complain(self._why_not())
-        elif kind in ("gpx", "kml") and page.document.project.site.position is None:
+        elif kind in ("gpx", "kml", "geojson", "contour-kml") and page.document.project.site.position is None:
             self._complain("Enter the latitude and longitude under “Transmitter position” first.")
         elif kind != "png" or _ask_size(self._window):
             suffix, name = _KINDS[kind]
@@ -148,8 +177,6 @@ class Exporter(QObject):
         # Imported here, since the first plot should not wait for them.
         from qsved_gui.drawing.pictures import prepare_picture
         from qsved_gui.drawing.report_pdf import report_bytes
-        from qsved_gui.files.waypoints import write_gpx, write_kml
-        from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 
         page = self._page()
         shown, title = page.shown, page.document.project.report.title
@@ -158,12 +185,6 @@ class Exporter(QObject):
             return prepare_picture(path, shown.chart, kind, _last_size(), page.chart.figure.zoom)
         if kind == "report":
             return partial(write_atomically, path, report_bytes(page.report(shown)))
-        if kind in ("gpx", "kml"):
-            return partial(
-                write_gpx if kind == "gpx" else write_kml,
-                path,
-                station_waypoints(shown.result.stations),
-                title,
-            )
-        table = partial(station_sheet, shown.result.stations) if kind == "sheet" else shown.table
-        return lambda: write_csv(path, table())
+        if kind == "csv":
+            return lambda: write_csv(path, shown.table())
+        return _of_plan(kind, path, shown.result, title)

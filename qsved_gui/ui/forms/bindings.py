@@ -56,7 +56,7 @@ class PhaseShown(Binding):
 
 class SectionsOnly(Binding):
     def applies(self, project: Project) -> bool:
-        return bool(project.site.path.sections)
+        return project.site.has_sections
 
 
 class Resistivity(Binding):

@@ -18,8 +18,9 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics import limits
-from qsved_gui.presentation.earth import terrain_warnings
+from qsved_gui.presentation.earth import map_ground_words, terrain_warnings
 from qsved_gui.studies.project import Project
+from qsved_gui.ui.forms.bindings import SectionsOnly
 from qsved_gui.ui.forms.cross_section import soil_colour
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.record_table import RecordTable
@@ -98,7 +99,9 @@ class PathEditor(Section):
         self.terrain.clicked.connect(edit_terrain)
         self.table.buttons.addWidget(self.terrain)
         self.titled(_path_title).add_widget(strip).add_note(_first_section).add_widget(self.table)
-        self.add("site.path.method").add_note(_terrain_words).add_note(_terrain_warning, warning=True)
+        self.add(SectionsOnly("site.path.method")).add_note(_terrain_words).add_note(
+            _terrain_warning, warning=True
+        )
         strip.refresh()
 
     def _add_section(self, preset: Preset) -> None:
@@ -110,12 +113,15 @@ class PathEditor(Section):
 def _path_title(project: Project) -> str:
     path = project.site.path
     parts = [f"{len(path.sections) + 1} sections"] * bool(path.sections) + ["terrain"] * bool(path.terrain)
+    parts += ["from the map"] * project.site.is_mapped
     return f"Path: {', '.join(parts) or 'uniform'}"
 
 
 def _first_section(project: Project) -> str:
-    sections = project.site.path.sections
-    return f"The ground above reaches to {format_distance(sections[0].start)}. Then:" if sections else ""
+    site, sections = project.site, project.site.path.sections
+    words = [f"The Survey tab's map adds its {map_ground_words(site)}, on each bearing."] * site.is_mapped
+    words += [f"The ground above reaches to {format_distance(first.start)}. Then:" for first in sections[:1]]
+    return " ".join(words)
 
 
 def _terrain_words(project: Project) -> str:

@@ -91,7 +91,7 @@ class ChartView(pg.GraphicsView):
         if self.backgroundBrush().color() != theme.colour("paper"):
             self.setBackgroundBrush(theme.colour("paper"))
         self.figure.show(chart, theme)
-        self._point_at(self._cursor)
+        self.point_at(self._cursor)
 
     def veil(self, text: str) -> None:
         """Greys out a chart that no longer belongs to the settings, until the next is shown."""
@@ -103,7 +103,7 @@ class ChartView(pg.GraphicsView):
         self._veil.setText(text)
         self._veil.setGeometry(self.rect())
         self._veil.show()
-        self._point_at(self._cursor)
+        self.point_at(self._cursor)
 
     @property
     def veiled(self) -> bool:
@@ -123,7 +123,7 @@ class ChartView(pg.GraphicsView):
                 return plot, point, look_at(plot.panel, plot.frame(), point)
         return None
 
-    def _point_at(self, position: QPointF | None) -> None:
+    def point_at(self, position: QPointF | None) -> None:
         self._cursor, under = position, None if self.veiled else self._under(position)
         if not (position and under and under[2].lines):
             for overlay in (self.readout, self._hairline, self._crossbar):
@@ -132,7 +132,8 @@ class ChartView(pg.GraphicsView):
         plot, _, finding = under
         area = plot.vb.mapRectToScene(plot.vb.rect()).toRect()
         x, y = area.left() + round(finding.x), round(position.y())
-        self._hairline.setGeometry(x, area.top(), 1, area.height())
+        top, length = (y - 5, 11) if plot.panel.map else (area.top(), area.height())
+        self._hairline.setGeometry(x, top, 1, length)
         self._crossbar.setGeometry(x - 5, y, 11, 1)
         self.readout.setText("\n".join(finding.lines))
         self.readout.adjustSize()
@@ -142,6 +143,15 @@ class ChartView(pg.GraphicsView):
         for overlay in (self._hairline, self._crossbar, self.readout):
             overlay.show()
             overlay.raise_()
+
+    @property
+    def pointer(self) -> QPointF:
+        """Where the readout is, or else the middle of the chart."""
+        return self._cursor or self._home()
+
+    def marker_at(self, position: QPointF) -> int | None:
+        under = None if self.veiled else self._under(position)
+        return under[2].marker if under else None
 
     def _pick(self) -> None:
         if under := self._under(self._cursor):
@@ -184,7 +194,7 @@ class ChartView(pg.GraphicsView):
             self._show_drag(event.position())
             return
         super().mouseMoveEvent(event)
-        self._point_at(None if event.buttons() else event.position())
+        self.point_at(None if event.buttons() else event.position())
         if (place := self._editable_at(self._cursor)) and place[0] >= 0:
             self.viewport().setCursor(Qt.CursorShape.SplitHCursor)
         else:
@@ -203,10 +213,10 @@ class ChartView(pg.GraphicsView):
             super().mouseReleaseEvent(event)
         if (position - self._pressed).manhattanLength() >= _CLICK:
             if dragged is not None:
-                self._point_at(None)
+                self.point_at(None)
                 self.rule_edited.emit("move", dragged, self._x_at(position))
         elif event.button() == Qt.MouseButton.LeftButton:
-            self._point_at(position)
+            self.point_at(position)
             self._pick()
         elif event.button() == Qt.MouseButton.RightButton and (place := self._editable_at(position)):
             self.menu_wanted.emit(*place, event.globalPosition().toPoint())
@@ -225,17 +235,17 @@ class ChartView(pg.GraphicsView):
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
-        self._point_at(None)
+        self.point_at(None)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         super().focusInEvent(event)
         by_keyboard = event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason)
         if by_keyboard and self.figure.plots:
-            self._point_at(self._home())
+            self.point_at(self._home())
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
-        self._point_at(None)
+        self.point_at(None)
 
     def _home(self) -> QPointF:
         return self.figure.plots[0].vb.sceneBoundingRect().center()
@@ -245,12 +255,12 @@ class ChartView(pg.GraphicsView):
         if key in _ARROWS and self.figure.plots:
             step = 1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 8
             moved = (self._cursor or self._home()) + QPointF(*_ARROWS[Qt.Key(key)]) * step
-            self._point_at(moved if self.rect().contains(moved.toPoint()) else self._cursor)
+            self.point_at(moved if self.rect().contains(moved.toPoint()) else self._cursor)
         elif key in _ZOOM_KEYS and (under := self._under(self._cursor)):
             box = under[0].vb
             box.scaleBy((_ZOOM_KEYS[Qt.Key(key)],) * 2, box.mapSceneToView(self._cursor))
             self.figure.link_to(under[0])
-            self._point_at(self._cursor)
+            self.point_at(self._cursor)
         elif key in _RULE_KEYS and not event.modifiers() and (place := self._editable_at(self._cursor)):
             self.rule_edited.emit(_RULE_KEYS[Qt.Key(key)], *place)
         elif key == Qt.Key.Key_Home:

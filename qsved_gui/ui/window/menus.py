@@ -28,6 +28,9 @@ _EXPORTS = {
     "sheet": ("Station S&heet as CSV…", "", ("Survey",)),
     "gpx": ("Stations as &GPX…", "", ("Survey",)),
     "kml": ("Stations as &KML…", "", ("Survey",)),
+    "geojson": ("Contours as Geo&JSON…", "", ("Survey",)),
+    "contour-kml": ("Contours as K&ML…", "", ("Survey",)),
+    "contour-csv": ("Contour Dis&tances as CSV…", "", ("Survey",)),
 }
 
 

@@ -1,0 +1,93 @@
+"""`qsved coverage`."""
+
+import argparse
+
+from qsved_gui.commands import options as flags
+from qsved_gui.commands import outputs
+from qsved_gui.commands.map_options import LOOKS, add_map_options, apply_site_and_map
+from qsved_gui.drawing.picture_size import PICTURE_KINDS
+from qsved_gui.files.contours import write_contour_kml, write_geojson
+from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.survey.area_view import area_presentation, area_report
+from qsved_gui.presentation.survey.coverage import contour_features
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.survey.area import find_area
+from qsved_gui.studies.survey.plan import require_noise
+
+EXAMPLES = """The earth is round, unless --earth or the project says otherwise. With --contour, the usable
+area is left out unless --usable or an option of the receiver asks for it.
+
+examples:
+  qsved coverage --frequency 1MHz --field-at-1km 282mV/m --conductivity 6mS/m --permittivity 15 \\
+      --latitude 41.2 --longitude -98.4 --contour 0.5mV/m --geojson out.geojson
+  qsved coverage --frequency 300kHz --power 100W --ground land --latitude 50.45 --longitude -3.85 \\
+      --coastline --contour 1mV/m --noise-floor 10uV/m --png map.png --csv distances.csv
+  qsved coverage site.qsved --zones soils.geojson --kml out.kml --pdf coverage.pdf"""
+
+_RECEIVER = flags.flags_for("survey.receiver", "measures", "noise_floor", "required_snr", "overload")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    flags.add_project_argument(parser)
+    group = outputs.add_outputs(parser, "the distance of each contour on each bearing", "the report")
+    outputs.add_output(group, "--geojson", "Write the contours as GeoJSON.")
+    outputs.add_output(group, "--kml", "Write the contours as KML.")
+    add_map_options(parser)
+    flags.add_flags(parser, "transmitter position", flags.POSITION)
+    flags.add_flags(parser, "receiver, for the usable area", _RECEIVER)
+    flags.add_site_options(parser, without=("--distance",))
+
+
+def _project(options: argparse.Namespace) -> Project:
+    project = flags.starting_project(options)
+    if not options.project:
+        project = project.changed(site=project.site.rounded())
+    receiver = flags.among_given(options, _RECEIVER)
+    changes: dict[str, object] = {"survey.receiver.noise": "typed"} if "--noise-floor" in receiver else {}
+    if options.contour or receiver:
+        changes["coverage.usable"] = bool(receiver)
+    project = apply_site_and_map(flags.apply_flags(project, options, _RECEIVER, changes), options)
+    if not project.coverage.usable:
+        flags.refuse(options, _RECEIVER, "the usable area is left out")
+    if not options.project:
+        _require_inputs(project, options)
+    if not (project.coverage.contours or project.coverage.usable):
+        raise InputError("there is nothing to outline: give --contour or --usable")
+    return project
+
+
+def _require_inputs(project: Project, options: argparse.Namespace) -> None:
+    """A default would give a plausible map of something else."""
+    site = project.site
+    needs_conductivity = options.resistivity is None and site.dispersion.model != "table"
+    ground = ("--conductivity",) * needs_conductivity + ("--permittivity",) * site.applies("permittivity")
+    flags.require(options, "--frequency", *(() if options.ground else ground))
+    if not flags.among_given(options, flags.SOURCE):
+        raise InputError("the source must be given, as with --power, --field-at-1km or --moment")
+    if project.coverage.usable and not flags.given(options, _RECEIVER["--noise-floor"]):
+        raise InputError(
+            "the usable area needs --noise-floor" if options.contour else "give --contour or --noise-floor"
+        )
+
+
+def run(options: argparse.Namespace) -> None:
+    project = _project(options)
+    site, receiver = project.site, project.survey.receiver
+    outputs.check_outputs(options)
+    if (options.geojson or options.kml) and site.position is None:
+        raise InputError("GeoJSON and KML need the transmitter's position: give --latitude and --longitude")
+    if project.coverage.usable:
+        require_noise(site, receiver)
+    area = finish(find_area(site, receiver, project.coverage))
+    shown = area_presentation(area, project.layers)
+    outputs.note_without_picture(options, LOOKS, PICTURE_KINDS)
+    outputs.write_outputs(options, shown, lambda: area_report(shown, project.report))
+    for path, write in ((options.geojson, write_geojson), (options.kml, write_contour_kml)):
+        if path:
+            write(path, contour_features(area), project.report.title)
+    assert shown.chart is not None
+    print(shown.chart.caption[0])
+    outputs.print_words(shown.summary, shown.warnings)
+    if site.is_directional:
+        outputs.print_listing(shown.listing)

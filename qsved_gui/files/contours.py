@@ -1,0 +1,65 @@
+"""Contours as GeoJSON (RFC 7946) and as KML."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element, SubElement
+
+from qsved_gui import __version__
+from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.waypoints import add_text, kml_document, write_xml
+
+# A polygon is its outer ring and then its holes; a ring is closed, and each point longitude and latitude.
+Polygon = list[list[list[float]]]
+
+
+class ContourFeature(NamedTuple):
+    name: str
+    polygons: list[Polygon]
+    properties: Mapping[str, Any]
+    # As #rrggbb.
+    colour: str
+
+
+def write_geojson(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": name, **properties},
+            "geometry": {"type": "Polygon", "coordinates": polygons[0]}
+            if len(polygons) == 1
+            else {"type": "MultiPolygon", "coordinates": polygons},
+        }
+        for name, polygons, properties, _ in contours
+    ]
+    whole = {"type": "FeatureCollection", "generator": f"QSVED {__version__}", "name": title or "Coverage"}
+    write_atomically(path, json.dumps(whole | {"features": features}, allow_nan=False).encode() + b"\n")
+
+
+def _add_polygon(parent: Element, polygon: Polygon) -> None:
+    element = SubElement(parent, "Polygon")
+    add_text(element, "tessellate", "1")
+    for number, ring in enumerate(polygon):
+        boundary = SubElement(element, "innerBoundaryIs" if number else "outerBoundaryIs")
+        points = " ".join(f"{longitude:.7f},{latitude:.7f}" for longitude, latitude in ring)
+        add_text(SubElement(boundary, "LinearRing"), "coordinates", points)
+
+
+def write_contour_kml(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
+    root, document = kml_document(title or "Coverage")
+    for name, polygons, properties, colour in contours:
+        placemark = SubElement(document, "Placemark")
+        add_text(placemark, "name", name)
+        style, backwards = SubElement(placemark, "Style"), colour[5:7] + colour[3:5] + colour[1:3]
+        line = SubElement(style, "LineStyle")
+        add_text(line, "color", f"ff{backwards}")
+        add_text(line, "width", "2")
+        add_text(SubElement(style, "PolyStyle"), "color", f"30{backwards}")
+        data = SubElement(placemark, "ExtendedData")
+        for key, value in properties.items():
+            add_text(SubElement(data, "Data", name=key), "value", "" if value is None else str(value))
+        parent = SubElement(placemark, "MultiGeometry") if len(polygons) > 1 else placemark
+        for polygon in polygons:
+            _add_polygon(parent, polygon)
+    write_xml(path, root)

@@ -1,0 +1,54 @@
+"""What a map shows. Places are east + j·north and shapes are shapely's, in m from the transmitter."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from qsved_gui.inputs.geodesy import Plane
+
+if TYPE_CHECKING:
+    from qsved_gui.files.backdrops import Backdrop
+
+
+class Patch(NamedTuple):
+    """Colours are those of a chart; None leaves that part out."""
+
+    shapes: Any
+    fill: int | str | None = None
+    opacity: float = 1.0
+    line: int | str | None = None
+    width: float = 1.0
+    dashed: bool = False
+    # Printed on the outline.
+    label: str = ""
+
+
+class Label(NamedTuple):
+    """Printed beside its place, if there is room."""
+
+    place: complex
+    text: str
+
+
+class ColourScale(NamedTuple):
+    colours: Sequence[str]
+    title: str
+    # Where each colour starts.
+    labels: Sequence[str]
+    opacities: Sequence[float]
+
+
+@dataclass(frozen=True, eq=False)
+class MapScene:
+    # None where the transmitter's position is not known.
+    plane: Plane | None
+    # Gives the water, land and shores within a distance: those under the backdrop, and those over the rest.
+    earth: Callable[[float], tuple[Sequence[Patch], Sequence[Patch]]]
+    backdrop: "Backdrop | None"
+    shading: Sequence[Patch]
+    patches: Sequence[Patch]
+    labels: Sequence[Label]
+    scale: ColourScale | None
+    # The lines of the readout for a place.
+    describe: Callable[[complex], list[str]]
+    credit: str = ""

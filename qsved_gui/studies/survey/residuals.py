@@ -1,0 +1,46 @@
+"""The readings of the Fit tab on the map, with their residuals."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.inputs.geodesy import Plane, offset
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Complex, Real
+from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.fit.model import named_bearings
+from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.fit.study import run_fit
+from qsved_gui.studies.jobs import Job, part_of
+
+
+class MappedReadings(NamedTuple):
+    settings: FitSettings
+    # For each reading; NaN where it has neither a position nor a bearing.
+    offsets: Complex
+    # The reading less the fit, in dB; NaN until that is known.
+    residual: Real
+    # Why there is no fit.
+    failure: str = ""
+
+
+def place_readings(site: Site, settings: FitSettings) -> MappedReadings:
+    readings = settings.readings
+    radials = readings.radials
+    of_radial = named_bearings(radials.names)
+    bearing = np.where(np.isnan(readings.bearing), of_radial[radials.of_reading], readings.bearing)
+    offsets = offset(bearing, readings.distance)
+    if site.position and (known := readings.has_position).any():
+        offsets[known] = Plane(*site.position).place(readings.latitude[known], readings.longitude[known])
+    return MappedReadings(settings, offsets, np.full(len(readings), np.nan))
+
+
+def fit_readings(site: Site, settings: FitSettings) -> Job[MappedReadings]:
+    placed = place_readings(site, settings)
+    if np.isnan(placed.offsets).all():
+        return placed
+    try:
+        fit = yield from part_of(run_fit(site, settings), 0.0, 1.0)
+    except InputError as error:
+        return placed._replace(failure=str(error))
+    return placed._replace(residual=fit.residual)
