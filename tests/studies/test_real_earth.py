@@ -158,7 +158,7 @@ def test_the_range_ends_with_the_terrain_and_steep_slopes_are_named():
     terrain = Terrain((0, 2e3, 2.1e3, 8e3), (0, 0, 50, 50))
     site = Site(1e6, conductivity=5e-3, transmitter=Transmitter("power"), path=GroundPath(terrain=terrain))
     coverage = finish(find_coverage(site, SurveySettings()))
-    plan = Plan(site, SurveySettings(), coverage, place_stations(coverage))
+    plan = Plan(site, SurveySettings(), coverage, place_stations(coverage), area=None)
     assert "8 km (where the model ends)" in plan_sentences(plan)[0]
     warnings = " ".join(plan_warnings(plan))
     assert (

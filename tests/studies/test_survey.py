@@ -258,7 +258,9 @@ def test_galactic_and_atmospheric_noise_add_in_power():
 )
 def test_the_stated_precision_is_196_deviations(deviation, words):
     found = coverage(KILOWATT)
-    plan = Plan(KILOWATT, SurveySettings(), found, replace(place_stations(found), deviation=deviation))
+    plan = Plan(
+        KILOWATT, SurveySettings(), found, replace(place_stations(found), deviation=deviation), area=None
+    )
     assert words in plan_sentences(plan)[1]
 
 
@@ -272,7 +274,9 @@ def test_the_range_starts_where_the_meter_is_no_longer_overloaded():
 def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
     # 376.73 µV/m is 1 µA/m, or 0 dB; 1 kW gives 299.85 mV/m at 1 km, or 58.02 dBµA/m.
     found = coverage(KILOWATT.changed(conductivity=5), receiver=Receiver("h_phi", noise_floor=376.73e-6))
-    [panel] = range_chart(Plan(found.site, found.prediction.settings, found, place_stations(found))).panels
+    [panel] = range_chart(
+        Plan(found.site, found.prediction.settings, found, place_stations(found), area=None)
+    ).panels
     assert panel.rules[0].value == pytest.approx(0, abs=1e-3)
     assert np.interp(1e3, panel.curves[0].x, panel.curves[0].y) == pytest.approx(58.02, abs=0.03)
 

@@ -48,9 +48,8 @@ def test_using_the_recommendation_gives_the_precision_it_promised(app):
     assert app.window.workspace.tab_name == "Survey"
     plan = press(app, "Use recommendation").result
     assert app.project.site.frequency == best.frequency
-    assert plan.stations.deviation == pytest.approx(best.deviation) and not list(
-        station_warnings(plan.stations)
-    )
+    assert plan.stations.deviation == pytest.approx(best.deviation)
+    assert list(station_warnings(plan.stations)) == ["In the water: 2 of 32 stations."]  # Finland's lakes
 
 
 def test_gpx_without_a_position_says_what_to_enter(app):
