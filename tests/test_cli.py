@@ -11,7 +11,18 @@ import pytest
 from qsved_gui import __version__
 from qsved_gui.cli import COMMANDS, main
 from qsved_gui.files import presets
+from qsved_gui.files.csv_export import write_csv
+from qsved_gui.inputs.earth import GroundPath, PathSection
+from qsved_gui.inputs.ground import CoverLayer, Dispersion
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.towers import Extent, Tower
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.presentation.survey.tables import station_sheet
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.survey.coverage import find_coverage
+from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
+from qsved_gui.studies.survey.stations import place_stations
 
 POINT = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10"
 EXAMPLES = {path.stem: path for path in presets.examples()}
@@ -216,3 +227,22 @@ def test_the_papers_reference_method_agrees_with_the_exact_field_and_states_its_
     )
     assert 0 < fitted["error"] < 1e-8
     assert complex(*fitted["e_rho"]) == pytest.approx(complex(*exact["e_rho"]), rel=1e-8)
+
+
+def test_a_station_sheet_carries_its_antenna_its_soils_and_its_path_to_the_fit(qsved):
+    towers = (Tower(), Tower(0.7, -90.0, Extent(60.0), 45.0))
+    site = Site(1e6, conductivity=2e-3, transmitter=Transmitter("power", towers=towers)).changed(
+        dispersion=Dispersion("cigre"),
+        cover=(CoverLayer(5e-3, 10, 0.5, Dispersion("longmire-smith")),),
+        path=GroundPath((PathSection(4e3, 4.0, 80.0, (CoverLayer(1e-4, 3.2, 0.5),)),), "millington"),
+    )
+    stations = StationSettings((45.0, 160.0), "typed", distances=(300, 700, 1500, 3e3, 6e3))
+    write_csv(
+        "a.csv", station_sheet(place_stations(finish(find_coverage(site, SurveySettings(stations=stations)))))
+    )
+    sheet = pd.read_csv("a.csv")
+    sheet.assign(reading_dbuv_per_m=sheet["predicted_dbuv_per_m"]).to_csv("a.csv", index=False)
+    result = json.loads(qsved("fit a.csv --json"))
+    assert (
+        result["conductivity_s_per_m"] == pytest.approx(2e-3, rel=3e-3) and result["rms_residual_db"] < 0.01
+    )

@@ -11,8 +11,9 @@ from qsved_gui.commands import options as flags
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json
-from qsved_gui.presentation.fit.view import PATTERN, fit_report, fit_request
+from qsved_gui.presentation.fit.view import PATTERN, fit_request
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 

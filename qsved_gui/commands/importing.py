@@ -10,6 +10,7 @@ from qsved_gui.files.project_file import SUFFIX, load_project
 from qsved_gui.files.readings.answers import ROLES, Answers, Question, Settled, recall, remember
 from qsved_gui.files.readings.importer import Imported, Outcome, import_readings
 from qsved_gui.files.readings.sheet import load_files
+from qsved_gui.files.readings.site_hints import with_hints
 from qsved_gui.files.readings.titles import units_of
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
@@ -184,12 +185,11 @@ def project_with_readings(options: argparse.Namespace) -> tuple[Project, Importe
         "permittivity" not in imported.site_hints
         and not flags.given(options, "fit.free_permittivity")
         and flags.given(options, "site.permittivity") is None
+        and not site.dispersion
     ):
         raise InputError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
-    changes = {f"site.{name}": value for name, value in imported.site_hints.items()}
-    return Project().updated(
-        changes | {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
-    ), imported
+    changes = {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
+    return Project(with_hints(Site(), imported.site_hints)).updated(changes), imported
 
 
 def excluding(project: Project, lines: list[int]) -> Project:

@@ -4,10 +4,12 @@ import os
 import sys
 from pathlib import Path
 
+HOME_VARIABLE = "QSVED_HOME"
+
 
 def data_folder() -> Path:
-    """The same place as Qt's generic data location, found without loading Qt."""
-    if named := os.environ.get("QSVED_HOME"):
+    """Holds the preferences, the log, unsaved work and import answers, in Qt's generic data location."""
+    if named := os.environ.get(HOME_VARIABLE):
         return Path(named)
     home = Path(os.path.expanduser("~"))  # noqa: PTH111 (never raises)
     if sys.platform == "win32":

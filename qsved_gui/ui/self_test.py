@@ -15,10 +15,11 @@ from PySide6.QtWidgets import QMessageBox
 
 from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.files import presets
+from qsved_gui.files.home import HOME_VARIABLE
 from qsved_gui.paths import shipped
 from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.physics.earth import STANDARD_RADIUS
 from qsved_gui.ui.application import tune_for_window
-from qsved_gui.ui.state.preferences import HOME_VARIABLE
 
 if TYPE_CHECKING:
     from qsved_gui.ui.window.main_window import MainWindow
@@ -140,7 +141,17 @@ class _Drive:
         sheet.append(["Distance (m)", "Frequency (Hz)", "Field (V/m)"])
         for distance in range(1000, 10_001, 1000):
             sheet.append(
-                [distance, 1e6, abs(complex(fields(1e6, distance, Ground(4e-3, 10), moment=200).e_z))]
+                [
+                    distance,
+                    1e6,
+                    abs(
+                        complex(
+                            fields(
+                                1e6, distance, Ground(4e-3, 10), moment=200, earth_radius=STANDARD_RADIUS
+                            ).e_z
+                        )
+                    ),
+                ]
             )
         workbook.save(self._folder / "synthetic.xlsx")
         self.window.projects.new()

@@ -14,8 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qsved_gui.files.csv_export import csv_text
+from qsved_gui.files.readings.site_hints import with_hints
 from qsved_gui.files.readings.titles import units_of
-from qsved_gui.inputs.earth import EarthModel
+from qsved_gui.inputs.earth import EarthModel, PathSection
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
@@ -438,7 +439,7 @@ def test_own_sheet_gives_its_earth_and_unknown_columns_of_ours_ask_nothing(trip)
     imported = load(trip(csv_text(table)), frequency=None)
     assert imported.site_hints["earth"] == EarthModel("round", 1.125)
     assert (len(imported.readings), imported.excluded) == (4, ())
-    assert "not imported (path)" in imported.readings.notices[0]
+    assert imported.site_hints["path.sections"] == (PathSection(5e3, 4, 70),)
 
 
 def test_station_sheet_without_readings_is_refused():
@@ -459,7 +460,7 @@ def test_export_of_a_fit_imports_again():
     result = finish(run_fit(site, FitSettings(readings, (3,))))
     imported = load(csv_text(fit_table(result)))
     again = finish(
-        run_fit(Site().changed(**imported.site_hints), FitSettings(imported.readings, imported.excluded))
+        run_fit(with_hints(Site(), imported.site_hints), FitSettings(imported.readings, imported.excluded))
     )
     assert imported.readings.value == pytest.approx(readings.value, rel=1e-12)
     assert (imported.readings.radial, imported.readings.notes) == (readings.radial, readings.notes)
@@ -604,7 +605,7 @@ def assert_value_or_clear_error(read):
     else:
         plain = FitSettings(imported.readings, imported.excluded).to_plain()
         assert FitSettings.from_plain(plain).readings == imported.readings
-        Site().changed(**imported.site_hints)
+        with_hints(Site(), imported.site_hints)
 
 
 @seeded

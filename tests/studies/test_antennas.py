@@ -138,7 +138,6 @@ def test_the_plan_of_an_array_starts_ten_spacings_out_and_depends_on_the_bearing
     assert drop == pytest.approx(20 * np.log10(gain), abs=0.2) and 0 < plan.deviation < 0.2
 
 
-@pytest.mark.xfail
 def test_a_fit_corrects_readings_close_to_an_array():
     distance, bearing = np.tile(np.geomspace(150, 8e3, 10), 3), np.repeat([90.0, 180, 240], 10)
     readings = Readings(

@@ -9,8 +9,8 @@ import pytest
 from qsved_gui.files.presets import examples
 from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
-from qsved_gui.presentation.fit.view import fit_report
 from qsved_gui.presentation.fit.words import fit_headlines, fit_warnings
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import Layout

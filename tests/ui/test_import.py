@@ -1,13 +1,14 @@
 """Importing in the window. All readings are synthetic."""
 
+from pathlib import Path
+
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, QStandardPaths, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from qsved_gui.files import home as qt_free
-from qsved_gui.ui.state import preferences
 from tests.files.importing import workbook
 from tests.files.test_layouts import (
     DA,
@@ -164,4 +165,6 @@ def test_the_clock_of_a_log_is_set(app, tmp_path):
 
 def test_commands_find_the_folder_of_the_window(application, monkeypatch):
     monkeypatch.delenv("QSVED_HOME")
-    assert qt_free.data_folder() == preferences.data_folder()
+    assert qt_free.data_folder() == Path(
+        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "qsved"
+    )

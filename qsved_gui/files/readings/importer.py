@@ -15,7 +15,8 @@ from qsved_gui.files.readings.cells import is_blank, starts_as_number
 from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.groups import MARKS, name_lookalikes, name_sources
 from qsved_gui.files.readings.positions import Track
-from qsved_gui.files.readings.proposal import Proposal, find_column, propose
+from qsved_gui.files.readings.proposal import Proposal, find_column
+from qsved_gui.files.readings.roles import propose
 from qsved_gui.files.readings.rows import Entries, TableReader
 from qsved_gui.files.readings.site_hints import site_hints
 from qsved_gui.files.readings.tables import Table, find_tables, is_data, key_columns, text_of

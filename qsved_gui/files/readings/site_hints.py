@@ -1,14 +1,17 @@
 """What a file says about the site, in columns that have the same value in every row."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from qsved_gui.files.readings.cells import is_blank, number_and_unit
+from qsved_gui.files.readings.cells import is_blank, number_and_unit, plain_text
 from qsved_gui.files.readings.proposal import Proposal
 from qsved_gui.files.readings.titles import read_title, unit_for, words_of
-from qsved_gui.inputs.earth import EarthModel
-from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer
+from qsved_gui.inputs.earth import EarthModel, GroundPath, PathSection
+from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer, Dispersion
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.towers import Tower
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
@@ -18,8 +21,23 @@ _HEIGHTS = {
     "receiver_height": r"(receiver|meter|rx) height\b",
     "receiver_depth": r"(receiver|rx) depth\b",
 }
-# In our own tables.
-_MODELS = re.compile(r"\w*dispersion|towers|mast_height|path|terrain")
+# Columns of our own tables that tell the model: for each, the path in the site and how its text is read.
+_MODELS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "dispersion": ("dispersion", Dispersion.parse),
+    "path": ("path.sections", lambda text: tuple(map(PathSection.parse, text.split(";")))),
+    "path_method": ("path.method", GroundPath.declared("method").parse),
+    "towers": ("transmitter.towers", lambda text: tuple(map(Tower.parse, text.split(";")))),
+    **{
+        name: (f"transmitter.{name}", Transmitter.declared(name).parse)
+        for name in ("mast_height", "mast_loading", "top_loading")
+    },
+    **{
+        layer_variable(place + 1, "dispersion"): (f"cover.{place}.dispersion", Dispersion.parse)
+        for place in range(limits.MAX_LAYERS)
+    },
+}
+# These only name what a table cannot hold.
+_NAMED_ONLY = ("terrain", "map_ground")
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
     for key in VARIABLES
@@ -28,7 +46,7 @@ _EXACT_TITLES = {
 
 
 def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
-    """Arguments for `Site.changed` from the `rows` that were imported. Leaves a notice of what is unused."""
+    """Values for `with_hints` from the `rows` that were imported. Leaves a notice of what is unused."""
     values = {}
     for index, column in enumerate(proposal.columns):
         if not column.role and (key := _variable(column.title)):
@@ -42,10 +60,7 @@ def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
                     values[key] = _constant(cells, key, column.title)
                     column.role = "site"
             except InputError as error:
-                label = proposal.label(index)
-                proposal.notices.append(
-                    f"The {label} is not used ({error}); the fit takes that from the site."
-                )
+                proposal.notices.append(_unused(proposal, index, error))
 
     hints: dict[str, Any] = {key: value for key, value in values.items() if not key.startswith("layer")}
     layers = []
@@ -59,13 +74,42 @@ def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
     # QSVED's own tables list every layer, so one without any says that there are none.
     if layers or (proposal.table.is_ours and not any(key.startswith("layer") for key in values)):
         hints["cover"] = tuple(layers)
-    titles = [column.title for column in proposal.columns if _MODELS.fullmatch(column.title)]
-    if titles and proposal.table.is_ours:
-        proposal.notices.append(
-            f"The table was made with a model that is not imported ({', '.join(titles)}); "
-            "the fit takes its antenna, soil models and path from the site."
-        )
-    return hints | (_earth(proposal, rows) if proposal.table.is_ours else {})
+    if proposal.table.is_ours:
+        hints |= _earth(proposal, rows) | _models(proposal, rows, len(layers))
+    return hints
+
+
+def with_hints(site: Site, hints: Mapping[str, Any]) -> Site:
+    """A site whose source is no mast takes the table's masts with a level that is yet to be fitted."""
+    brings_masts = "transmitter.towers" in hints and not site.transmitter.applies("towers")
+    return site.updated({"transmitter.given_as": "field", **hints} if brings_masts else hints)
+
+
+def _models(proposal: Proposal, rows: Sequence[int], layers: int) -> dict[str, Any]:
+    """The antenna, the soil models and the path that one of our tables was made with."""
+    hints: dict[str, Any] = {}
+    for index, column in enumerate(proposal.columns):
+        if column.title in _NAMED_ONLY:
+            proposal.notices.append(
+                f"The table was made with “{column.title}”, which it does not hold. The fit takes that from "
+                "the site, so import the table into its project."
+            )
+        elif column.title in _MODELS:
+            path, parse = _MODELS[column.title]
+            texts = {plain_text(proposal.table.columns[index][row]) for row in rows} - {""}
+            try:
+                if len(texts) != 1 or (path.startswith("cover") and int(path.split(".")[1]) >= layers):
+                    raise InputError("its value varies, or is missing")
+                Site(cover=(CoverLayer(),) * layers).updated({path: (value := parse(texts.pop()))})
+            except InputError as error:
+                proposal.notices.append(_unused(proposal, index, error))
+            else:
+                hints[path], column.role = value, "site"
+    return {"transmitter.towers": ()} | hints if "transmitter.mast_height" in hints else hints
+
+
+def _unused(proposal: Proposal, index: int, error: InputError) -> str:
+    return f"The {proposal.label(index)} is not used ({error}); the fit takes that from the site."
 
 
 def _earth(proposal: Proposal, rows: Sequence[int]) -> dict[str, EarthModel]:
@@ -83,9 +127,7 @@ def _earth(proposal: Proposal, rows: Sequence[int]) -> dict[str, EarthModel]:
         if any(factor):
             earth = earth.changed(k_factor=number_and_unit(factor[0].replace(",", "."), ".")[0])
     except InputError as error:
-        proposal.notices.append(
-            f"The column “earth” is not used ({error}); the fit takes that from the site."
-        )
+        proposal.notices.append(_unused(proposal, places["earth"], error))
         return {}
     for index in found:
         proposal.columns[index].role = "site"

@@ -13,6 +13,7 @@ from qsved_gui.files.readings.grid import Sheet
 from qsved_gui.files.readings.importer import Imported, Outcome, import_readings
 from qsved_gui.files.readings.reimport import carried_exclusions
 from qsved_gui.files.readings.sheet import SUFFIXES, load_files, load_text
+from qsved_gui.files.readings.site_hints import with_hints
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.imports import column_sentences
 from qsved_gui.presentation.site import differences
@@ -191,7 +192,7 @@ class ImportFlow(QObject):
             earlier, told_earlier = None, {}
         news = {name: value for name, value in told.items() if told_earlier.get(name) != value}
         try:
-            new_site = site.changed(**news)
+            new_site = with_hints(site, news)
             excluded = carried_exclusions(fit, imported, earlier)
             changes = {"site": new_site, "fit.readings": imported.readings, "fit.excluded": excluded}
             self._document.edit(changes, "Import readings")

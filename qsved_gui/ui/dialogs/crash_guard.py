@@ -11,8 +11,8 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from qsved_gui.files.home import data_folder
 from qsved_gui.ui.dialogs.messages import Button, message_box
-from qsved_gui.ui.state.preferences import data_folder
 
 _log = logging.getLogger("qsved_gui")
 

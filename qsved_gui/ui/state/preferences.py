@@ -4,17 +4,12 @@ import os
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QSettings, QStandardPaths
+from PySide6.QtCore import QSettings
+
+from qsved_gui.files.home import data_folder
 
 T = TypeVar("T")
-HOME_VARIABLE = "QSVED_HOME"
 _RECENT_FILES = 8
-
-
-def data_folder() -> Path:
-    """Holds the preferences, the log and unsaved work."""
-    usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(os.environ.get(HOME_VARIABLE) or Path(usual, "qsved"))
 
 
 class Preferences:

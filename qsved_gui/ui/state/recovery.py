@@ -10,12 +10,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.home import data_folder
 from qsved_gui.files.project_file import SUFFIX, load_project, save_project
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.file_queue import FileQueue
-from qsved_gui.ui.state.preferences import data_folder
 
 _DELAY_MS = 400
 

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QComboBox, QMenu, QWidget
 
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.fit.view import PATTERN, fit_report, fit_request, place_of
+from qsved_gui.presentation.fit.proof import fit_report
+from qsved_gui.presentation.fit.view import PATTERN, fit_request, place_of
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.fit.group import GroupFit
