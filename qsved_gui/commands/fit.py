@@ -24,8 +24,9 @@ Flags win over the last three.
 examples:
   qsved fit readings.csv --frequency 1MHz --permittivity 15
   qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf
-  qsved fit readings.csv --permittivity 15 --sections auto --shared-source --contours 0.5mV/m"""
+  qsved fit readings.csv --permittivity 15 --sections auto --shared-source --contour 0.5mV/m"""
 
+_STRENGTH_RESULTS = flags.flags_for("fit", "input_power") | {"--contour": "contour"}
 _METHOD = "site.path.method"
 _FIT = flags.flags_for(
     "fit",
@@ -43,7 +44,6 @@ _FIT = flags.flags_for(
     "sections",
     "boundaries",
     "shared_source",
-    "contours",
 )
 
 
@@ -56,6 +56,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="What --png, --svg and --csv hold: the readings (the default), or the field at 1 km by radial.",
     )
     group = flags.add_flags(parser, "fit", _FIT)
+    group.add_argument(
+        "--contour",
+        action="append",
+        metavar="FIELD",
+        help="Give the distance to this field strength, such as 0.5mV/m. Repeat it for more.",
+    )
     group.add_argument(
         "--exclude",
         action="append",
@@ -81,12 +87,12 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if not fit.known_source:
         flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
     if readings.relative:
-        strengths = flags.SOURCE | flags.flags_for("fit", "input_power", "contours")
+        strengths = flags.SOURCE | _STRENGTH_RESULTS
         flags.refuse(options, strengths, "the levels are relative")
     if readings.quantities == {"wave_tilt"}:
         flags.refuse(
             options,
-            flags.flags_for("fit", "input_power", "contours"),
+            _STRENGTH_RESULTS,
             "a wave tilt does not depend on the source",
         )
         flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
@@ -110,6 +116,9 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
     """What the flags that are given mean for the settings that are not."""
     changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, flags.SOURCE) else {}
+    if options.contour:
+        with naming("--contour"):
+            changes["fit.contours"] = project.describe("fit.contours").parse(";".join(options.contour))
     if flags.given(options, "fit.shared_source"):
         changes["fit.by_radial"] = True
     if text := flags.given(options, "fit.boundaries"):

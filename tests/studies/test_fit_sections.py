@@ -252,7 +252,8 @@ def test_the_command_gives_sections(qsved):
         == pytest.approx(2e-3, rel=0.1)
     )
     assert json.loads(qsved("fit b.csv --boundaries 11km --json"))["sections"][1]["from_m"] == 11e3
-    assert "sections" not in json.loads(qsved(f"{line} --json"))
+    plain = json.loads(qsved(f"{line} --json --contour 0.5mV/m --contour 5mV/m"))
+    assert "sections" not in plain and [each["field_v_per_m"] for each in plain["contours"]] == [5e-4, 5e-3]
     for flags in (
         "--shared-source",
         "--path-method millington",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
-from qsved_gui.studies.fit.solution import Setup, Solution
+from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 
 # In m. Straight lines between these, in dB over log distance, place a contour to about 0.1 %.
@@ -45,20 +46,25 @@ def find_contours(
     misfit: Misfit, solution: Solution, fields: Sequence[float], bearing: float
 ) -> list[Contour]:
     """An interval spans the solution's extremes."""
-    model, data, count = misfit.model, misfit.data, len(_DISTANCES)
-    found, extremes = [], solution.extremes()
-    for place in np.unique(data.emission[data.scales_with_source()])[:_MOST_EMISSIONS]:
-        emission, own = model.emissions[place], data[(data.emission == place) & data.scales_with_source()]
-        constant = (np.full(count, each) for each in (bearing, QUANTITY_KEYS.index("e_z")))
-        stations = Stations(model, np.full(count, emission.frequency), _DISTANCES, *constant)
+    model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
+    found, setups = [], [solution.best, *solution.extremes()]
 
-        def curve(setup: Setup, stations: Stations = stations, place: int = place) -> Real:
-            return (
-                stations.predict(setup.guess[None], setup.site)[0][0]
-                + setup.offsets[misfit.sources == place].sum()
-            )
+    @cache
+    def levels_at(frequency: float) -> list[Real]:
+        frequencies, bearings, kinds = (
+            np.full(len(_DISTANCES), each) for each in (frequency, bearing, QUANTITY_KEYS.index("e_z"))
+        )
+        stations = Stations(model, frequencies, _DISTANCES, bearings, kinds)
+        if len(solution.sections) < 2:  # all on one site
+            return list(stations.predict(np.array([setup.guess for setup in setups]))[0])
+        return [stations.predict(setup.guess[None], setup.site)[0][0] for setup in setups]
 
-        curves = [curve(setup) + own.source_level[0] for setup in (solution.best, *extremes)]
+    for place in np.unique(data.emission)[:_MOST_EMISSIONS]:
+        emission, own = model.emissions[place], data[data.emission == place]
+        curves = [
+            levels + setup.offsets[misfit.sources == place].sum() + own.source_level[0]
+            for levels, setup in zip(levels_at(emission.frequency), setups, strict=True)
+        ]
         doubt = own.source_doubt[0]
         for field in fields:
             level = float(QUANTITIES["e_z"].level(field))

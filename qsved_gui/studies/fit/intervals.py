@@ -22,6 +22,8 @@ from qsved_gui.studies.jobs import Job, finish, part_of
 
 # Curves closer than this, rms, are never told apart: neither a meter nor a flat earth is that good.
 RESOLUTION_DB = 0.05
+# Far out the state of the atmosphere counts for more: 0.1 dB for every 200 km is a modest allowance.
+_RESOLUTION_DB_PER_M = 0.1 / 200e3
 # In the logarithm of an unknown.
 _PRECISION, _MOVED = 2e-4, 1e-2
 _NEAR_END = 2e-3
@@ -75,8 +77,9 @@ def margin(
     tail = (1 + confidence) / 2
     independent = float(stdtrit(freedom, tail)) ** 2 * float(inner @ inner) / freedom
     stated = float(ndtri(tail)) ** 2 if data.has_uncertainties else 0.0
+    resolution = np.maximum(RESOLUTION_DB, _RESOLUTION_DB_PER_M * data.distance)
     of_scatter = scatter.widened(independent) if scatter else np.array([independent])
-    return np.maximum(of_scatter / inlying, max(stated, RESOLUTION_DB**2 * float(weights.sum())))
+    return np.maximum(of_scatter / inlying, max(stated, float(weights @ resolution**2)))
 
 
 class Profile:

@@ -24,11 +24,11 @@ _MOST_TRACKS, _MOST_CELLS, _MOST_CELLS_OF_A_TRACK = 16, 128, 64
 # The prior. It is tuned on synthetic radials for two aims: intervals that hold under correlated scatter, and
 # that are no more than half as wide again under independent scatter.
 _INDEPENDENT = 0.6
-_LENGTHS = np.geomspace(1 / 48, 1, 7)  # as shares of the stretch that the readings cover
+_LENGTHS = np.geomspace(1 / 32, 1, 7)  # as shares of the stretch that the readings cover
 _RATIOS = np.array([0.5, 2.0, 8.0, 30.0, 120.0, 500.0])
-_RATIO_PRIOR = np.array([0.3, 0.7, 1.0, 1.0, 1.0, 1.0])
+_RATIO_PRIOR = np.array([0.1, 1.0, 1.0, 1.0, 0.7, 0.5])
 # The probabilities of a correlation from which it starts to widen an interval, and counts in full.
-_DOUBT = (0.25, 0.65)
+_DOUBT = (0.2, 0.8)
 # Of the correlated variance, the share that all radials have in common where they have any.
 _SHARED = 0.7
 # Independent scatter of this share of the residuals is always allowed for. Without it, very smooth residuals
