@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
 from qsved_gui.drawing.strokes import line_pen
-from qsved_gui.drawing.theme import LIGHT
+from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.drawing.ticks import Ticks, find_ticks
 from qsved_gui.presentation.chart import Axis
 
@@ -38,12 +38,14 @@ class Scale(pg.AxisItem):
         self.theme = LIGHT
         self._axis = self._plotted = Axis("", (0.0, 1.0))
         self._labelled = True
-        self._drawing: tuple[Any, list[QLineF], list[tuple[QRectF, str]]] = (None, [], [])
         self._cached_ticks = lru_cache(maxsize=4)(self._find_ticks)
 
-    def describe(self, axis: Axis, plotted: Axis, *, labelled: bool = True) -> None:
+    def describe(self, axis: Axis, plotted: Axis, theme: Theme, *, labelled: bool = True) -> None:
         """Shows `axis` along a direction whose coordinates are those of `plotted`."""
-        self._axis, self._plotted, self._labelled = axis, plotted, labelled
+        if (axis, plotted, theme, labelled) == (self._axis, self._plotted, self.theme, self._labelled):
+            return
+        self._axis, self._plotted, self.theme, self._labelled = axis, plotted, theme, labelled
+        self.update()
         line = self._metrics.height()
         height = 2 * line + _TICK + 2 if labelled else _TICK + line / 2
         if self.orientation != "left" and height != self.fixedHeight:
@@ -84,22 +86,19 @@ class Scale(pg.AxisItem):
 
     def boundingRect(self) -> QRectF:
         reach = 2 * self._metrics.height()
-        across = (0, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
+        across = (-3, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
         return self.rect().adjusted(*across)
 
     def paint(self, painter: QPainter, *ignored: Any) -> None:
         # Qt's SVG writer would otherwise keep the clip of the panel before, and the axis would vanish.
         painter.setClipRect(self.boundingRect().adjusted(-20, -20, 20, 20))
         ticks = self.ticks()
-        key = (ticks, self.size())
-        if key != self._drawing[0]:  # during a drag the axes seldom change
-            marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
-            labels = [
-                (self._label_box(mark, label), label)
-                for mark, (_, label) in zip(marks, ticks.labelled, strict=True)
-            ]
-            self._drawing = (key, marks + [self._mark(share, _TICK / 2) for share in ticks.minor], labels)
-        _, marks, labels = self._drawing
+        marks = [self._mark(share, _TICK) for share, _ in ticks.labelled]
+        labels = [
+            (self._label_box(mark, label), label)
+            for mark, (_, label) in zip(marks, ticks.labelled, strict=True)
+        ]
+        marks += [self._mark(share, _TICK / 2) for share in ticks.minor]
         painter.setPen(line_pen(self.theme.colour("muted")))
         painter.drawLines(marks)
         if not self._labelled:

@@ -57,6 +57,8 @@ class PanelPlot(pg.PlotItem):
         self._on_screen = on_screen
         self.scales = {side: Scale(side, font) for side in ("left", "bottom", "top")}
         super().__init__(axisItems=self.scales, enableMenu=False)
+        for scale in self.scales.values() if on_screen else ():  # during a drag the axes seldom change
+            scale.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.hideButtons()
         self.vb.disableAutoRange()
         self.layout.setContentsMargins(0, 0, 0, 0)
@@ -74,15 +76,13 @@ class PanelPlot(pg.PlotItem):
 
     def show_panel(self, chart: Chart, panel: Panel, theme: Theme) -> None:
         self.panel, self._x, self._theme = panel, chart.x, theme
-        self.scales["left"].describe(panel.y, panel.y)
-        self.scales["bottom"].describe(chart.x, chart.x, labelled=panel in chart.rows[-1])
+        self.scales["left"].describe(panel.y, panel.y, theme)
+        self.scales["bottom"].describe(chart.x, chart.x, theme, labelled=panel in chart.rows[-1])
         has_top = chart.top is not None and panel in chart.rows[0]
-        self.scales["top"].describe(chart.top or chart.x, chart.x)
+        self.scales["top"].describe(chart.top or chart.x, chart.x, theme)
         for side, wanted in (("top", has_top), ("left", not panel.map), ("bottom", not panel.map)):
             if self.scales[side].isVisible() != wanted:
                 self.showAxis(side, wanted)
-        for scale in self.scales.values():
-            scale.theme = theme
         while len(self._lines) < len(panel.curves):
             self._lines.append(Line(self.frame))
             self.addItem(self._lines[-1], ignoreBounds=True)

@@ -31,8 +31,10 @@ class Settings:
     def __post_init__(self) -> None:
         for name in self.names():
             parameter = self.parameter(name)
-            with naming(parameter.label):
+            try:  # not `naming`, which would take most of the time of an edit
                 object.__setattr__(self, name, parameter.check(getattr(self, name)))
+            except InputError as error:
+                raise InputError(f"{parameter.label}: {error}") from None
         self.check_together()
 
     def check_together(self) -> None:

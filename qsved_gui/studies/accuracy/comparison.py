@@ -11,7 +11,7 @@ from qsved_gui.inputs.parameters import Choice, Flag, Number
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Phasors, ratio
 from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics import Fields, Ground, limits
+from qsved_gui.physics import Ground, limits
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -126,28 +126,35 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     )
 
 
+class _Models(dict[str, Phasors]):
+    """A closed formula is quick, and is computed when it is first asked for."""
+
+    def __init__(self, solved: dict[str, Phasors], cases: Cases, formula_ground: str) -> None:
+        super().__init__(solved)
+        self._cases, self._formula_ground = cases, formula_ground
+
+    def __missing__(self, model: str) -> Phasors:
+        return self.setdefault(model, _formula_fields(self._cases, model, self._formula_ground))
+
+
 def other_methods(site: Site) -> tuple[str, ...]:
     """The methods for a path with sections, but for the site's own."""
     return tuple(method for method in PATH_METHODS if site.has_sections and method != site.path.method)
 
 
 def compare(cases: Cases, formula_ground: str, methods: tuple[str, ...] = ()) -> Job[Comparison]:
-    """Computes every model, and the path by each of `methods`, on two-dimensional `cases`, block by block."""
+    """The exact field, and the path by each of `methods`, on two-dimensional `cases`, block by block."""
     shape = cases.shape
-    models = {model: Phasors(*np.empty((3, *shape), complex)) for model in (*MODEL_LABELS, *methods)}
+    models = {model: Phasors(*np.empty((3, *shape), complex)) for model in ("exact", *methods)}
     solver_error, converged = np.empty(shape), np.empty(shape, bool)
     blocks = cases.blocks()
     for done, block in enumerate(blocks, 1):
-        part = cases.part(block)
+        part = cases.part(block) if len(blocks) > 1 else cases
         exact = part.solve()
         solver_error[block], converged[block] = exact.error, exact.converged
         for model, whole in models.items():
-            result: Fields | Phasors = exact
-            if model in FORMULAS:
-                result = _formula_fields(part, model, formula_ground)
-            elif model in methods:
-                result = part.on(part.site.updated({"path.method": model})).solve()
+            result = exact if model == "exact" else part.on(part.site.updated({"path.method": model})).solve()
             for name in COMPONENTS:
                 getattr(whole, name)[block] = getattr(result, name)
         yield Progress(done / len(blocks))
-    return Comparison(cases, formula_ground, models, solver_error, converged)
+    return Comparison(cases, formula_ground, _Models(models, cases, formula_ground), solver_error, converged)

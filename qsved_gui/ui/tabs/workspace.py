@@ -126,13 +126,15 @@ class Workspace(QTabWidget):
     def refresh(self) -> None:
         request = self.page().request(self._document.project)
         if request is None or request != self.computation.request:
-            self.recompute()
+            self._compute(request)
         if not self.computation.busy:  # nothing will be drawn for a drag to wait for
             self._at_rest.emit()
 
     def recompute(self) -> None:
+        self._compute(self.page().request(self._document.project))
+
+    def _compute(self, request: Request | None) -> None:
         page = self.page()
-        request = page.request(self._document.project)
         self.computation.start(request, self.tab_name)
         if request is None:
             self._showing[page] = None
