@@ -49,6 +49,13 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
                 for y in heights
             )
     _paint_tags(painter, panel.curves, frame, theme, taken)
+    if panel.blank:
+        painter.setPen(theme.colour("ink"))
+        painter.drawText(
+            frame.area.adjusted(8, 0, -8, 0),
+            Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
+            panel.blank,
+        )
     painter.setPen(line_pen(theme.colour("muted")))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

@@ -20,7 +20,7 @@ from qsved_gui.drawing.pictures import content_of, open_buffer, paint_chart, pdf
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.report import Report, Sheet
-from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.request import Headline, Listing
 
 # In 1/96 inch.
 _BODY = QRectF(66, 60, 662, 990)
@@ -111,6 +111,30 @@ class _Pages:
         for label, value in pairs:
             self.paragraph(value, label=label, indent=200)
 
+    def headlines(self, figures: Sequence[Headline]) -> None:
+        if not figures:
+            return
+        width, small = _BODY.width() / len(figures), _font(11)
+        room = width - 6 * _PAD
+        # Label, figure and detail each start at one height in all the boxes.
+        fonts, colours = (small, _font(22, bold=True), small), ("muted", "ink", "muted")
+        parts = [
+            [_wrapped(figure[part], font, room) for figure in figures] for part, font in enumerate(fonts)
+        ]
+        heights = [
+            1.35 * font.pixelSize() * max(map(len, lines)) for lines, font in zip(parts, fonts, strict=True)
+        ]
+        self._y += 12
+        self.need(height := sum(heights) + 4 * _PAD)
+        for place in range(len(figures)):
+            box = QRectF(_BODY.left() + place * width, self._y, width - 2 * _PAD, height)
+            self._painter.fillRect(box, LIGHT.colour("window"))
+            for part, (font, colour) in enumerate(zip(fonts, colours, strict=True)):
+                for number, line in enumerate(parts[part][place]):
+                    top = self._y + 2 * _PAD + sum(heights[:part]) + 1.35 * font.pixelSize() * number
+                    self._print(place * width + 2 * _PAD, top, line, font, colour)
+        self._y += height
+
     def chart(self, chart: Chart) -> None:
         height = _BODY.width() * _CHART_LAYOUT.height() / _CHART_LAYOUT.width()
         self._y += 12
@@ -186,6 +210,7 @@ def report_bytes(report: Report) -> bytes:
             ("Notes", about.notes),
         )
         pages.pairs([pair for pair in front if pair[1]])
+        pages.headlines(report.headlines)
         for heading, sentences, colour in (
             ("Summary", report.summary, "ink"),
             ("Warnings", report.warnings, "warning"),

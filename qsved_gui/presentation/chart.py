@@ -183,6 +183,8 @@ class Panel:
     gridded: bool = True
     # A map fills its panel, has no axes, and keeps one scale in both directions.
     map: MapScene | None = None
+    # Why there is nothing to see, if so.
+    blank: str = ""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from qsved_gui.presentation.chart import Chart
-from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.request import Headline, Listing
 from qsved_gui.studies.survey.settings import ReportSettings
 
 
@@ -30,3 +30,4 @@ class Report(NamedTuple):
     tables: Mapping[str, Listing]
     # These stand between the charts and the tables.
     sheets: Sequence[Sheet] = ()
+    headlines: Sequence[Headline] = ()

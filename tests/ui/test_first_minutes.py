@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QPushButton, QToolButton, QWidget
 
 from qsved_gui import units
 from qsved_gui.files import presets
@@ -81,3 +81,20 @@ def test_the_headline_of_the_fields_is_the_field_at_the_forms_own_point(app):
     assert label == "Ez at 123 kHz" and units.parse(value, units.ELECTRIC_FIELD) == pytest.approx(
         expected, rel=1e-3
     )
+
+
+def test_the_empty_fit_tab_has_buttons_that_lead_to_a_fit(app):
+    app.show("Fit")
+    spin(20)
+    button = next(each for each in app.page.findChildren(QPushButton) if "synthetic" in each.text())
+    assert app.window.childAt(button.mapTo(app.window, button.rect().center())) is button
+    button.click()
+    assert app.settle().headlines and not button.isVisible()
+
+
+def test_an_empty_panel_says_why(app):
+    app.edit(site__distance=0.0, site__receiver_height=5.0, sweep__points=5)
+    assert all("No error can be given" in panel.blank for panel in app.settle().chart.panels)
+    app.show("Fields")
+    reasons = [panel.blank for panel in app.settle().chart.rows[0]]
+    assert reasons == ["Eρ is zero on the source's axis", "", "Hφ is zero on the source's axis"]

@@ -52,6 +52,16 @@ def _limits(accuracy: Accuracy, errors: list[Real]) -> tuple[float, float]:
     return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)
 
 
+def _why_blank(accuracy: Accuracy, component: int, drawn: dict[str, Real]) -> str:
+    if not drawn:
+        return "No formula is ticked"
+    if not all(np.isnan(error[component]).all() for error in drawn.values()):
+        return ""
+    if all(np.isnan(error[component]).all() for error in accuracy.errors.values()):
+        return "No error can be given: the exact field is zero here, or the formulas have no value"
+    return "The errors are too small to tell from round-off"
+
+
 def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
     sweep, settings = accuracy.sweep, accuracy.settings
     comparison = sweep.comparison
@@ -73,6 +83,7 @@ def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
             model_curves(sweep, {model: error[index] for model, error in errors.items()}),
             unconverged_markers(sweep, [np.fmin(error[index], on_edge) for error in errors.values()]),
             rules=[Rule("y", settings.tolerance, "muted")],
+            blank=_why_blank(accuracy, index, errors),
         )
         for index, component in enumerate(settings.components)
     ]

@@ -36,7 +36,14 @@ from qsved_gui.studies.accuracy.errors import largest
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.absorption import ABSORPTIONS
-from qsved_gui.studies.fields.curves import DRAWN, PLOTTED, FieldCurves, FieldSettings, amplitude_of
+from qsved_gui.studies.fields.curves import (
+    APPARENT_RESISTIVITY,
+    DRAWN,
+    PLOTTED,
+    FieldCurves,
+    FieldSettings,
+    amplitude_of,
+)
 from qsved_gui.studies.project import Project
 
 _MOST_DECADES = 16
@@ -53,6 +60,18 @@ def _amplitude_axis(curves: FieldCurves, key: str, amplitudes: dict[str, Real]) 
     return Axis(
         label, enclosing(near, log=True, most=_MOST_DECADES, least=0.05), quantity.dimension, log=True
     )
+
+
+def _why_blank(curves: FieldCurves, key: str) -> str:
+    cases, field = curves.sweep.comparison.cases, curves.sweep.comparison.models["exact"]
+    if np.any(amplitude_of(key, cases, field) > 0):
+        return ""
+    if cases.out_of_reach.all():
+        return f"Nothing can be computed here: {cases.why_no_farther}"
+    if key in ABSORPTIONS and not np.any(cases.conductivity_there()):
+        return "No current flows in the air, or in ground that does not conduct"
+    cause = "too weak for a number here" if np.any(cases.values["distance"]) else "zero on the source's axis"
+    return f"{DRAWN[key].label} is {cause}" if key != APPARENT_RESISTIVITY else f"Hφ is {cause}"
 
 
 def _without_jumps(curve: Curve) -> Curve:
@@ -85,6 +104,7 @@ def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
                 failed,
                 rules=rules,
                 shades=shades,
+                blank=(blank := _why_blank(curves, key)),
             )
         )
         angle = Axis(
@@ -96,7 +116,14 @@ def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
             angle = Axis("Delay over free space", enclosing(phases.values()), units.TIME)
         lines = [_without_jumps(curve) for curve in model_curves(sweep, phases)]
         lower.append(
-            Panel(angle, lines, unconverged_markers(sweep, [phases["exact"]]), rules=rules, shades=shades)
+            Panel(
+                angle,
+                lines,
+                unconverged_markers(sweep, [phases["exact"]]),
+                rules=rules,
+                shades=shades,
+                blank=blank and "No phase",
+            )
         )
     has_phase = curves.settings.quantity not in ABSORPTIONS
     subject = "Field" if len(upper) > 1 else DRAWN[curves.quantities[0]].label

@@ -173,6 +173,7 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
         [*lines, *_masts(grid), *([_arrows(grid, x)] if flow else [])],
         rules=boundaries,
         heatmap=_heatmap(grid, key, values),
+        blank="" if np.any(values > 0) else f"{quantity.label} is zero everywhere in this picture",
     )
     surface = grid.cases.part((slice(-1, None), slice(None)))
     warnings = [

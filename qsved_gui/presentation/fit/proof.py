@@ -11,7 +11,13 @@ from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.fit.charts import fit_chart, proof_chart
 from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing, ratio_listing, result_listing
 from qsved_gui.presentation.fit.tables import reading_listing
-from qsved_gui.presentation.fit.words import fit_warnings, group_sentences, group_warnings, scatter_sentences
+from qsved_gui.presentation.fit.words import (
+    fit_headlines,
+    fit_warnings,
+    group_sentences,
+    group_warnings,
+    scatter_sentences,
+)
 from qsved_gui.presentation.imports import import_tables, import_warnings
 from qsved_gui.presentation.report import Report, Sheet
 from qsved_gui.presentation.request import Listing
@@ -101,4 +107,5 @@ def fit_report(result: FitResult, about: ReportSettings) -> Report:
         [replace(fit_chart(result, result.overall), caption=())],
         import_tables(settings.readings),
         list(_sheets(result)),
+        fit_headlines(result, result.overall),
     )

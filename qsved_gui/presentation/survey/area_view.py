@@ -83,4 +83,5 @@ def area_report(shown: Presentation, about: ReportSettings) -> Report:
         [*earth_assumptions(area.site), area_assumption(area)],
         [shown.chart],
         {"Contour distances": shown.listing},
+        headlines=shown.headlines,
     )

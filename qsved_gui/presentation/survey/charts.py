@@ -147,6 +147,7 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
                     curves,
                     rules=rules,
                     heatmap=heatmap,
+                    blank="" if shown.any() else "No frequency gives a usable reading at any distance",
                 )
             ]
         ],

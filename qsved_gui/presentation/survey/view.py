@@ -114,4 +114,5 @@ def survey_report(plan: Plan, about: ReportSettings, layers: MapLayers = _PLAIN_
         charts,
         {"Stations": station_listing(plan.stations)}
         | ({"Contour distances": contour_listing(area)} if has_contours else {}),
+        headlines=plan_headlines(plan),
     )

@@ -13,7 +13,7 @@ from PySide6.QtGui import (
     QPalette,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel
+from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel, QVBoxLayout, QWidget
 
 from qsved_gui.drawing.figure import Figure
 from qsved_gui.drawing.panel import PanelPlot
@@ -101,9 +101,22 @@ class ChartView(pg.GraphicsView):
             self._veil.setPalette(palette)
         self._veil.setBackgroundRole(QPalette.ColorRole.Window)
         self._veil.setText(text)
+        self._veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        for buttons in self._veil.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            buttons.hide()
         self._veil.setGeometry(self.rect())
         self._veil.show()
         self.point_at(self._cursor)
+
+    def invite(self, text: str, buttons: QWidget) -> None:
+        """In place of a chart: a few words, and under them what the user can do."""
+        self.veil(text + "\n" * 4)
+        if self._veil.layout() is None:
+            column = QVBoxLayout(self._veil)
+            column.setContentsMargins(0, 3 * self.fontMetrics().height(), 0, 0)
+            column.addWidget(buttons, 0, Qt.AlignmentFlag.AlignCenter)
+        self._veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents, False)
+        buttons.show()
 
     @property
     def veiled(self) -> bool:

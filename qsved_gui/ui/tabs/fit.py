@@ -1,11 +1,13 @@
 """The Fit tab."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QMenu, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QPushButton, QWidget
 
+from qsved_gui.files import presets
+from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.proof import fit_report
@@ -23,10 +25,7 @@ from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.survey import position_and_report_sections
 
-_INVITATION = (
-    "No readings yet. Import a CSV, text or Excel file, drop it on this window, or paste cells from a "
-    "spreadsheet. File > Examples has synthetic readings to try."
-)
+_INVITATION = "No readings yet. You can also drop a CSV, text, workbook or GPX file on this window."
 _PLACED_BY_HAND = (
     "readings",
     "excluded",
@@ -43,6 +42,7 @@ _BOUNDARY_HELP = "Double-click the chart to add a boundary. Drag one to fix it t
 class FitTab(Page):
     # The name of a method of the importer.
     import_wanted = Signal(str)
+    example_wanted = Signal(object)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -91,6 +91,20 @@ class FitTab(Page):
         document.changed.connect(self._offer_inclusion)
         self._offer_inclusion()
 
+    @cached_property
+    def _first_steps(self) -> QWidget:
+        holder = QWidget()
+        row = QHBoxLayout(holder)
+        example = next(path for path in presets.examples() if path.suffix != SUFFIX)
+        for text, action in (
+            ("Import a file…", partial(self.import_wanted.emit, "choose_file")),
+            ("Paste cells", partial(self.import_wanted.emit, "paste")),
+            ("Try synthetic readings", partial(self.example_wanted.emit, example)),
+        ):
+            row.addWidget(button := QPushButton(text))
+            button.clicked.connect(lambda _=False, action=action: action())
+        return holder
+
     def sections(self) -> Sequence[QWidget]:
         return self._sections
 
@@ -105,7 +119,7 @@ class FitTab(Page):
 
     def show_nothing(self) -> None:
         super().show_nothing()
-        self.chart.veil(_INVITATION)
+        self.chart.invite(_INVITATION, self._first_steps)
 
     def present(self, presentation: Presentation | None) -> None:
         super().present(presentation)

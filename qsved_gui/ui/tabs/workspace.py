@@ -90,6 +90,7 @@ class Workspace(QTabWidget):
 
             tab = FitTab(self._document)
             tab.import_wanted.connect(self.import_wanted)
+            tab.example_wanted.connect(self.example_wanted)
             return tab
         return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_section)
 
