@@ -5,7 +5,6 @@ faster on long arrays and as accurate. docs/performance.md has what each gains.
 """
 
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
 
 from .arrays import Complex, Real
 
@@ -85,7 +84,13 @@ def log(z: Complex) -> Complex:
 
 def powers(z: Complex, count: int) -> Complex:
     """z⁰ … z^(count − 1), along a new first axis."""
-    return polyvander(z, count - 1).transpose(z.ndim, *range(z.ndim))
+    table, known = np.empty((count, *z.shape), dtype=z.dtype), 2
+    table[0], table[1] = 1, z
+    while known < count:  # each step almost doubles the powers that are known
+        more = min(known - 1, count - known)
+        np.multiply(table[1 : more + 1], table[known - 1], out=table[known : known + more])
+        known += more
+    return table
 
 
 def real_matmul(matrix: Real, table: Complex) -> Complex:
@@ -96,14 +101,7 @@ def real_matmul(matrix: Real, table: Complex) -> Complex:
 
 def polynomials(coefficients: Real, z: Complex) -> Complex:
     """Several polynomials at once: one row of `coefficients` each, lowest power first."""
-    count, known = coefficients.shape[1], 2
-    table = np.empty((count, *z.shape), dtype=z.dtype)
-    table[0], table[1] = 1, z
-    while known < count:  # each step almost doubles the powers that are known
-        more = min(known - 1, count - known)
-        np.multiply(table[1 : more + 1], table[known - 1], out=table[known : known + more])
-        known += more
-    return real_matmul(coefficients, table)
+    return real_matmul(coefficients, powers(z, coefficients.shape[1]))
 
 
 def log_slope(z: Complex) -> Complex:

@@ -66,8 +66,8 @@ def test_grounds_that_share_a_path(seed):
         Case(1e7, 0, 0, 3),
         Case(3e6, 0, 5, 70),
         Case(1e6, 0, 1e-4, 10, 0, 2, COVER),
-        Case(3e5, 0, 2e-4, 5, 3, 0, COVER[:1]),
-        Case(1e6, 0, 1e-2, 30, 0, 0, ((1e-3, 10, 2),)),
+        Case(1e6, 0, 2e-4, 10, 3, 0, ((1e-2, 10, 2),)),
+        Case(3e6, 0, 1e-3, 15, 0, 0, ((1e-2, 10, 0.5),)),
     ],
 )
 def test_a_long_radial_is_interpolated(case):
@@ -81,7 +81,7 @@ def test_a_long_radial_is_interpolated(case):
 
 
 def test_a_radial_with_guided_waves_is_left_to_other_methods():
-    difference, ratio, left = compare(Case(1e6, np.geomspace(10, 2e4, 400), 1e-3, 10, 0, 2, ((0, 9, 100),)))
+    difference, ratio, left = compare(Case(1e6, np.geomspace(10, 2e4, 400), 1e-4, 10, 0, 2, ((0, 9, 100),)))
     assert difference < 1e-10
     assert ratio < 3
     assert left > 0.3

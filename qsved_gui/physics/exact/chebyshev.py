@@ -1,12 +1,16 @@
-"""The polynomial through values at the Chebyshev nodes x_i = cos((i + ½)·π/order), for −1 ≤ x ≤ 1."""
+"""The polynomial through values at the Chebyshev nodes x_i = cos((i + ½)·π/order), for −1 ≤ x ≤ 1.
+
+`interpolate` keeps its digits at any order. A `series` Σ c_n·T_n(x) is for a few dozen nodes on many panels.
+"""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Complex, Real, blocks
+from ..arrays import Complex, Index, Real, blocks
 
-_CELLS = 50_000  # points × nodes at a time, which stay in the processor's cache
+_CELLS = 50_000  # points × terms at a time, which stay in the processor's cache
 _TAIL = 3  # coefficients that are looked at; one alone can vanish by chance
 
 
@@ -27,8 +31,8 @@ def tail(values: Complex) -> Real:
     return 2 * np.abs(values @ _tables(values.shape[-1])[2]).max(axis=-1)
 
 
-def interpolate(values: Complex, x: Real, factor: Real | float = 1.0) -> Complex:
-    """(m, points) from `values`, (m, order): factor·Σ w·value/(x − x_i) over Σ w/(x − x_i)."""
+def interpolate(values: Complex, x: Real) -> Complex:
+    """(m, points) from `values`, (m, order): Σ w·value/(x − x_i) over Σ w/(x − x_i)."""
     positions, weights, _ = _tables(values.shape[1])
     columns = np.empty((positions.size, len(values) + 1), dtype=complex)
     columns[:, 0], columns[:, 1:] = weights, (values * weights).T
@@ -39,4 +43,41 @@ def interpolate(values: Complex, x: Real, factor: Real | float = 1.0) -> Complex
         np.matmul(
             np.reciprocal(gaps, out=gaps).T, columns.view(np.float64), out=result[block].view(np.float64)
         )
-    return np.multiply(result.T[1:], (factor / result.real[:, 0]).astype(complex), order="C")
+    return np.multiply(result.T[1:], (1 / result.real[:, 0]).astype(complex), order="C")
+
+
+def series(values: Complex) -> Complex:
+    """The coefficients, (…, order), from the values at the nodes, (…, order)."""
+    return values @ _to_series(values.shape[-1])
+
+
+@cache
+def _to_series(order: int) -> Complex:
+    return np.linalg.inv(_polynomials(nodes(order), order)).astype(complex)
+
+
+def evaluate(coefficients: Complex, panel: Index, x: Real) -> Complex:
+    """(m, points) from `coefficients`, (m, panels, order), for points that each lie at `x` on a `panel`."""
+    if (panel[1:] < panel[:-1]).any():
+        order = panel.argsort(kind="stable")
+        result = np.empty((len(coefficients), x.size), dtype=complex)
+        result[:, order] = evaluate(coefficients, panel[order], x[order])
+        return result
+    table = np.ascontiguousarray(coefficients.transpose(1, 2, 0)).view(np.float64)
+    sums = np.empty((x.size, table.shape[2]))
+    for block in blocks(x.size, _CELLS // table.shape[1]):
+        own, terms, out = panel[block], _polynomials(x[block], table.shape[1]).T, sums[block]
+        for start, stop in pairwise([0, *((own[1:] != own[:-1]).nonzero()[0] + 1).tolist(), own.size]):
+            np.matmul(terms[start:stop], table[own[start]], out=out[start:stop])
+    return np.ascontiguousarray(sums.view(complex).T)
+
+
+def _polynomials(x: Real, count: int) -> Real:
+    """(count, points): T_0 … T_(count − 1), by T_(n+m) = 2·T_n·T_m − T_(n−m)."""
+    table, n = np.empty((count, x.size)), 1
+    table[0], table[1] = 1, x
+    while more := min(n, count - 1 - n):
+        new = np.multiply(table[1 : more + 1], 2 * table[n], out=table[n + 1 : n + more + 1])
+        new -= table[n - more : n][::-1]
+        n += more
+    return table

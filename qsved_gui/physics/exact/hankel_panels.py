@@ -63,8 +63,8 @@ def hankel_integrals(
 
 
 def _weighted_sum(samples: Samples, panel: Index, inverse_rate: Complex, weights: Complex) -> Complex:
-    # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
     """(3, m): Σ weights·f·a_ν/√λ over the nodes."""
+    # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
     new = np.concatenate([[True], panel[1:] != panel[:-1]])
     own, which = panel[new], np.cumsum(new) - 1
     start, stop = samples.panels.start[own], samples.panels.stop[own]

@@ -17,10 +17,10 @@ from threading import get_ident
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real, blocks
+from ..arrays import Complex, Index, Mask, Real, blocks
 from .filon import GAUSS_REACH, ORDER
 from .hankel_panels import WIDE
-from .panel_weights import fill_weights
+from .panel_weights import fill_weights, panel_integrals
 from .path import INNER, LIFT
 from .resolution import HIDDEN_PHASE
 
@@ -34,6 +34,7 @@ _DOUBLING = 2 / (3 - _ELLIPSE)  # λ/k0 from which a rung that doubles λ is alw
 # An edge lies at Re λ = _SECTOR·lift. Up to it the series reaches at any distance, and beyond it arg λ ≤ 22°,
 # as the amplitudes of bessel.py require.
 _SECTOR = 2.5
+_POWERS_OF_2 = 2.0 ** np.arange(1, RUNGS)
 _PAIRS = 6000  # of a panel and a distance at a time: a few ms between checkpoints
 _KEPT_LADDERS = 2
 _KEPT_BYTES = 16e6  # of weights for each, about those of a section picture; then it starts afresh
@@ -114,23 +115,39 @@ class Ladder:
             return self._weights[:, :, : len(slots)], self._spreads[:, : len(slots)]
         return self._weights.take(slots, axis=2), self._spreads.take(slots, axis=1)
 
+    def integrals(self, keys: Index, values: Complex) -> tuple[Complex, Real]:
+        """For weights that would be used once: their sums with `values`, as in `panel_integrals`.
+
+        The factors are those of `weights`.
+        """
+        start, stop, rho, kept_ends = self._panels(keys)
+        integrals, squares = panel_integrals(values, start, stop, rho, kept_ends)
+        return integrals, np.concatenate([squares, _in_phase(start, stop, rho)])
+
     def _compute(self, keys: Index, weights: Complex, spreads: Real) -> None:
         """Fill `weights`, (2, keys, D, ORDER), and `spreads`."""
+        start, stop, rho, kept_ends = self._panels(keys)
+        fill_weights(weights, start, stop, rho, kept_ends)
+        parts = weights.view(np.float64)
+        np.einsum("vkdn,vkdn->vkd", parts, parts, out=spreads[:2])
+        spreads[2:] = _in_phase(start, stop, rho)
+
+    def _panels(self, keys: Index) -> tuple[Complex, Complex, Real, Mask]:
+        """Their starts and stops, their distances, and the end terms that count at each."""
         place, level, before, after = np.unravel_index(keys, (self.edges.size << DEPTH, *[_LEVELS] * 3))
         ends = np.array([place, place + (1 << level)])
         start, stop = edges = self.at(ends)
         reach = 1 << np.array([before, after])
         junction = np.minimum(*np.abs(self.at(np.array([np.maximum(ends - reach, 0), ends + reach])) - edges))
-        frequency = (place >> DEPTH) // RUNGS
-        rho = self.distance[frequency]
+        rho = self.distance[(place >> DEPTH) // RUNGS]
+        return start, stop, rho, junction[:, :, None] * rho < WIDE
 
-        fill_weights(weights, start, stop, rho, junction[:, :, None] * rho < WIDE)
 
-        parts = weights.view(np.float64)
-        np.einsum("vkdn,vkdn->vkd", parts, parts, out=spreads[:2])
-        width = np.abs(stop - start)[:, None]
-        envelope = (width * rho > GAUSS_REACH) / (1 + np.abs(stop)[:, None] * rho)  # |J|²
-        spreads[2:] = envelope * width**2, envelope * np.minimum(width, HIDDEN_PHASE / rho) ** 2
+def _in_phase(start: Complex, stop: Complex, rho: Real) -> Real:
+    """The last two factors of `Ladder.weights`."""
+    width = np.abs(stop - start)[:, None]
+    envelope = (width * rho > GAUSS_REACH) / (1 + np.abs(stop)[:, None] * rho)  # |J|²
+    return np.array([envelope * width**2, envelope * np.minimum(width, HIDDEN_PHASE / rho) ** 2])
 
 
 def ladder_for(k0: Real, distance: Real) -> Ladder:
@@ -158,4 +175,4 @@ def _edges(k0: float, lift: float) -> Complex:
         clear_of_k0 = 2 * (_ELLIPSE * math.hypot(k0 - x, lift) - (k0 - x)) / (_ELLIPSE**2 - 1)
         x = min(x + clear_of_k0, 2 * x, _SECTOR * lift if x < _SECTOR * lift else math.inf)
         edges.append(complex(x, lift))
-    return np.append(edges, x * 2.0 ** np.arange(1, RUNGS + 1 - len(edges)) + 1j * lift)
+    return np.concatenate([edges, x * _POWERS_OF_2[: RUNGS - len(edges)] + 1j * lift])

@@ -9,8 +9,10 @@ at jλρ:
 ΔZ starts as 2·τ²·u, and each layer multiplies it by 4·own²·echo/((below + inside)₊·(below + inside)₋).
 
 The step takes no account of the poles of the cover. This is therefore a forecast of the beats along a radial,
-for radial.py to subtract and check, and never a result by itself.
+for an interpolation to subtract and check, and never a result by itself.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -26,8 +28,11 @@ _SCALE, _STEP, _COUNT = np.array(2.5), np.array(0.102), 16
 _S, _WEIGHTS = trapezoid.nodes((np.arange(_COUNT)[:, None] + 0.5) * _STEP, _SCALE, _STEP)
 
 
-def lateral_wave(points: Points) -> Complex:
-    """(3, n): the reduced fields of that wave times exp(j·k·ρ)."""
+def lateral_wave(points: Points, image: Callable[[Complex, Complex], Complex] | None = None) -> Complex:
+    """(3, n): the reduced fields of that wave times exp(j·k·ρ).
+
+    For a source other than a dipole, `image(λ, u0)` replaces exp(−u0·(h + d)). All three are (nodes, n).
+    """
     rho, k0, k = points.distance, points.k0, points.ground_wavenumbers[-1]
     tau2, shift = 1 / (1 + points.contrast), k0 * k0 * points.contrast
     offset = -1j * _S * _S / rho
@@ -43,7 +48,8 @@ def lateral_wave(points: Points) -> Complex:
         jump *= 2 * own * below * scale[0] * scale[1]
         impedance = (below * impedance + inside * own) * scale
     u0 = sqrt(square)
-    common = jump * exp(u0 * -points.height) * wavenumber**2 / ((u0 + impedance[0]) * (u0 + impedance[1]))
+    jump *= image(wavenumber, u0) if image else exp(u0 * -points.height)
+    common = jump * wavenumber**2 / ((u0 + impedance[0]) * (u0 + impedance[1]))
     common *= _WEIGHTS * _S * np.exp(-_S * _S)
     order_0, order_1 = scaled_k(wavenumber * (1j * rho)) * common
     sums = [(order_1 * u0).sum(axis=0), 1j * (order_0 * wavenumber).sum(axis=0), order_1.sum(axis=0)]

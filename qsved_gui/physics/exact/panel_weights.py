@@ -3,7 +3,8 @@
     ∫ f·J_ν(λρ) dλ = Σ weights[ν, node]·f(λ_node)          λ from `start` to `stop`, in rad/m
 
 Near 0, J is its power series. Beyond, it is (H⁽¹⁾ + H⁽²⁾)/2, each as in hankel_panels.py; on a narrow
-panel only in the middle, with Taylor's series from there.
+panel only in the middle, with Taylor's series from there. Both series make the weights a product of a matrix
+for the distances and one for the nodes. With only one f on a panel, it is cheaper to apply the second first.
 """
 
 import numpy as np
@@ -24,6 +25,7 @@ _TAYLOR_PAIRS = 100  # with fewer narrow pairs, its many small steps cost more t
 _DEGREES, _T = np.arange(_TAYLOR_TERMS), 2 * NODES[:, None] - 1
 # Gauss weights times tᵐ at each node, for −1 ≤ t ≤ 1; below them the same for its derivative.
 _MONOMIALS = np.vstack([WEIGHTS[:, None] * _T**_DEGREES, WEIGHTS[:, None] * _DEGREES * _T ** (_DEGREES - 1)])
+_ORDERS = [1, 0, 1]  # of the Bessel function in each component
 _BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the processor's cache
 
 
@@ -33,43 +35,84 @@ def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kep
     `kept_ends`, (2, panels, D), says which end terms of Filon's rule count. Beyond the series, panels must be
     level.
     """
-    near = np.abs(stop)[:, None] * rho <= _SERIES_UP_TO
+    near, narrow, wide = _regions(start, stop, rho, kept_ends)
     some = near.any(axis=1)
-    weights[:, some], weights[:, ~some] = _series_weights(start[some], stop[some], rho[some], near[some]), 0
-    narrow = ~near & ((stop - start).real[:, None] * rho <= _NARROW)
+    of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
+    weights[:, some], weights[:, ~some] = (of_distance @ of_node.view(np.float64)).view(complex), 0
     panel, column = np.nonzero(narrow)
-    if panel.size >= _TAYLOR_PAIRS:
-        weights[:, panel, column] = _taylor_weights(start[panel], stop[panel], rho[panel, column])
-        near |= narrow
-    panel, column = np.nonzero(~near & (kept_ends[0] | kept_ends[1]))
+    if panel.size:
+        c, half = _taylor_series(start[panel], stop[panel], rho[panel, column])
+        found = real_matmul(_MONOMIALS, c).reshape(2, ORDER, -1)
+        found[1] *= (-1 / half).astype(complex)
+        weights[:, panel, column] = found.swapaxes(1, 2)
+    panel, column = np.nonzero(wide)
     if panel.size:
         kept = kept_ends[:, panel, column]
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
 
 
-def _series_weights(start: Complex, stop: Complex, rho: Real, near: Mask) -> Complex:
-    """(2, panels, D, ORDER): Gauss weights times the series of J0 and J1 where `near`, and 0 elsewhere.
+def panel_integrals(
+    values: Complex, start: Complex, stop: Complex, rho: Real, kept_ends: Mask
+) -> tuple[Complex, Real]:
+    """∫ f·(J1, J0, J1) dλ, (3, panels, D), for `values` of f, (3, panels, ORDER). The rest is as above.
 
-    Every term is a product, as λρ/2 = half·shape with half = |stop|·ρ/2 and shape = λ/|stop|.
+    Also Σ|weights|², (2, panels, D). Under either series it takes |J(z)| as cosh(Im z)·√(2/π|z|).
+    """
+    near, narrow, wide = _regions(start, stop, rho, kept_ends)
+    middle, width = (start + stop)[:, None] / 2, np.abs(stop - start)[:, None]
+    order_0 = np.cosh(middle.imag * rho) ** 2 / np.maximum(np.pi / 2 * np.abs(middle) * rho, 1.0)
+    order_0 *= (near | narrow) * (width**2 * (WEIGHTS @ WEIGHTS))
+    squares = np.array([order_0, order_0 * np.minimum(np.abs(stop)[:, None] * rho / 2, 1.0) ** 2])
+
+    integrals, some = np.zeros((3, *rho.shape), dtype=complex), near.any(axis=1)
+    of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
+    for component, order in enumerate(_ORDERS):
+        moments = of_node[order] @ values[component, some, :, None]
+        integrals[component, some] = (of_distance[order] @ moments.view(np.float64)).view(complex)[..., 0]
+    panel, column = np.nonzero(narrow)
+    if panel.size:
+        c, half = _taylor_series(start[panel], stop[panel], rho[panel, column])
+        moments = values @ _MONOMIALS.reshape(2, ORDER, -1)[_ORDERS]
+        found = (moments[:, panel, None] @ c.T[:, :, None])[..., 0, 0]
+        found[::2] /= -half
+        integrals[:, panel, column] = found
+    panel, column = np.nonzero(wide)
+    if panel.size:
+        weights = _hankel_weights(start, stop, panel, rho[panel, column], kept_ends[:, panel, column])
+        for component, order in enumerate(_ORDERS):
+            integrals[component, panel, column] = np.einsum(
+                "pn,pn->p", weights[order], values[component, panel]
+            )
+        squares[:, panel, column] = np.einsum("vpn,vpn->vp", *[weights.view(np.float64)] * 2)
+    return integrals, squares
+
+
+def _regions(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Mask, Mask, Mask]:
+    """(panels, D) each: the pairs for the power series, for Taylor's series, and for Hankel functions."""
+    near = np.abs(stop)[:, None] * rho <= _SERIES_UP_TO
+    narrow = ~near & ((stop - start).real[:, None] * rho <= _NARROW)
+    if np.count_nonzero(narrow) < _TAYLOR_PAIRS:
+        narrow[:] = False
+    return near, narrow, ~(near | narrow) & (kept_ends[0] | kept_ends[1])
+
+
+def _series_factors(start: Complex, stop: Complex, rho: Real, near: Mask) -> tuple[Real, Complex]:
+    """(2, panels, D, terms) and (2, panels, terms, ORDER), whose product is 0 but where `near`.
+
+    There it is Gauss weights times the series of J0 and J1. Every term is a product, as λρ/2 = half·shape
+    with half = |stop|·ρ/2 and shape = λ/|stop|.
     """
     step, scale = (stop - start)[:, None], np.abs(stop)[:, None]
     shape, half = (start[:, None] + NODES * step) / scale, scale * rho * near / 2
-    terms = _SERIES.shape[1]
-    of_node = powers(shape * shape, terms) * (WEIGHTS * step)
-    of_distance = powers(half * half, terms)
-    of_distance[0] = near
-    weights = np.empty((2, *rho.shape, ORDER), dtype=complex)
-    for order, series in enumerate(_SERIES):
-        if order:
-            of_node *= shape
-            of_distance *= half
-        rows = (of_distance * series[:, None, None]).transpose(1, 2, 0)
-        np.matmul(rows, of_node.view(np.float64).swapaxes(0, 1), out=weights[order].view(np.float64))
-    return weights
+    terms, weights = _SERIES.shape[1], WEIGHTS * step
+    of_node = powers(shape * shape, terms) * np.array([weights, weights * shape])[:, None]
+    of_distance = powers(half * half, terms) * np.array([near, half])[:, None]
+    of_distance *= _SERIES[:, :, None, None]
+    return of_distance.transpose(0, 2, 3, 1), of_node.swapaxes(1, 2)
 
 
-def _taylor_weights(start: Complex, stop: Complex, rho: Real) -> Complex:
-    """(2, pairs, ORDER), from J0(z + half·t) = Σ c_m·tᵐ and J1 = −J0′.
+def _taylor_series(start: Complex, stop: Complex, rho: Real) -> tuple[Complex, Real]:
+    """c, (terms, pairs), and `half` in width·J0(z + half·t) = Σ c_m·tᵐ; J1 is −J0′.
 
     With q = half/z, Bessel's equation gives
 
@@ -90,9 +133,7 @@ def _taylor_weights(start: Complex, stop: Complex, rho: Real) -> Complex:
         c[m + 2] = (q * ((m + 1) ** 2 * c[m + 1] + square * c[m - 1]) + square * c[m]) * (
             -1 / ((m + 1) * (m + 2))
         )
-    weights = real_matmul(_MONOMIALS, c[:-1]).reshape(2, ORDER, -1)
-    weights[1] *= (-1 / half).astype(complex)
-    return weights.swapaxes(1, 2)
+    return c[:-1], half
 
 
 def _hankel_weights(start: Complex, stop: Complex, panel: Index, rho: Real, kept_ends: Mask) -> Complex:

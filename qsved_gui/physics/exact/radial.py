@@ -23,23 +23,20 @@ from .shared_path import in_bands
 FEWEST = 300  # points in a row over one ground; fewer are quicker by other methods
 _SHARING = 4  # runs at one frequency
 _NEAREST = 0.3  # |gap|·ρ on bare ground; any nearer and the two waves cancel by more than a digit
+_TURNS = 2.0  # radians for each neper; under cover, a wave that fades sooner is not worth taking out
 _BEATS = 8.0  # |gap|·ρ up to which the nodes can follow the beats themselves
 _ORDER, _ORDER_COVERED = 30, 24  # nodes in an interval
 # The most ln ρ in one interval. The waves of bare ground are analytic to about |Im ln ρ| = 2.5, but the
 # fading modes of a cover only to about 1.
 _SPAN, _SPAN_COVERED = 4.0, 2.0
-_MODES = (
-    3.0,
-    25.0,
-)  # the |gap|·ρ at which such modes beat but have not yet faded; intervals there are halved
+# The |gap|·ρ at which such modes beat but have not yet faded; intervals there are halved.
+_MODES = (3.0, 25.0)
 _LEBESGUE = 2.0  # how much interpolation magnifies the errors at the nodes, which are independent
 # Of the field, for the last coefficients, which are some fifty times the true error. An interval above it is
 # left to the other methods.
 _TOLERANCE = 5e-12
-_ACCEPTED, _ACCEPTED_COVERED = (
-    1e-12,
-    1e-10,
-)  # the same for the whole estimate, which the nodes' errors dominate
+# The same for the whole estimate, which the nodes' errors dominate.
+_ACCEPTED, _ACCEPTED_COVERED = 1e-12, 1e-10
 
 
 def long_runs(points: Points, chosen: Mask) -> list[Index]:
@@ -52,9 +49,11 @@ def long_runs(points: Points, chosen: Mask) -> list[Index]:
     edges, runs = np.concatenate([[0], changed.nonzero()[0] + 1, [len(points)]]), []
     for run in (edges[1:] - edges[:-1] >= FEWEST).nonzero()[0]:
         own = slice(first := edges[run], edges[run + 1])
+        rho, gap = points.distance[own], _gap(points, first)
+        if covered and gap.real <= _TURNS * -gap.imag:
+            continue
         # Within its height of the source the field does not follow exp(−j·k0·ρ)/ρ².
-        rho = points.distance[own]
-        far = rho > points.height[first] if covered else abs(_gap(points, first)) * rho >= _NEAREST
+        far = rho > points.height[first] if covered else abs(gap) * rho >= _NEAREST
         if (members := (chosen[own] & far).nonzero()[0]).size >= FEWEST:
             runs.append(first + members)
     # Several grounds under cover gain more from a path that they share.
@@ -69,41 +68,33 @@ def radial(points: Points) -> tuple[Complex, Real]:
     edges = _edges(position.min(), position.max(), abs(gap), covered)
     # The number of each point's interval, plus its place in it.
     count, position = edges.size - 1, np.interp(position, edges, np.arange(edges.size))
-    places = np.arange(count)[:, None] + (0.5 + 0.5 * chebyshev.nodes(order))
-    nodes = points[np.zeros(places.size, dtype=np.intp)]
-    nodes.distance[:] = np.exp(np.interp(places.ravel(), np.arange(edges.size), edges))
-    edges = np.exp(edges)
-    alive = (gap.imag * edges[:-1] > -trapezoid.OUT_OF_REACH) & (
-        (abs(gap) * edges[1:] > _BEATS) | (not covered)
-    )
+    nodes, places = points[np.zeros(count * order, dtype=np.intp)], 0.5 + 0.5 * chebyshev.nodes(order)
+    nodes.distance[:] = np.exp(edges[:-1, None] + (edges[1:] - edges[:-1])[:, None] * places).ravel()
+    nearest, furthest = np.exp(edges[:-1]), np.exp(edges[1:])
+    alive = (gap.imag * nearest > -trapezoid.OUT_OF_REACH) & ((abs(gap) * furthest > _BEATS) | (not covered))
     live = np.repeat(alive, order)
     found = _waves_under_cover(nodes, live) if covered else two_waves(nodes, live)
     waves, errors = ((array * nodes.distance**2).reshape(6, count, order) for array in found)
     tail = chebyshev.tail(waves)
     spread = tail + _LEBESGUE * errors.max(axis=2)
-    spread[3:] += (8 * ROUNDING * PHASE_NOISE * abs(gap)) * edges[1:] * np.abs(waves[3:]).max(axis=2)
+    spread[3:] += (8 * ROUNDING * PHASE_NOISE * abs(gap)) * furthest * np.abs(waves[3:]).max(axis=2)
 
-    smallest = np.abs(waves[:3] + waves[3:] * np.exp(-1j * gap * nodes.distance).reshape(count, order)).min(
-        axis=2
-    )
-    faded = spread[:3] + spread[3:] * np.exp(gap.imag * edges[:-1])
+    at_nodes = waves[:3] + waves[3:] * np.exp(-1j * gap * nodes.distance).reshape(count, order)
+    smallest = np.abs(at_nodes).min(axis=2)
+    faded = spread[:3] + spread[3:] * np.exp(gap.imag * nearest)
     accepted = _ACCEPTED_COVERED if covered else _ACCEPTED
     fit = ((faded <= accepted * smallest) & (tail[:3] <= _TOLERANCE * smallest)).all(axis=0)
 
-    field, error = np.zeros((3, rho.size), dtype=complex), np.full((3, rho.size), np.inf)
-    interval = position.astype(np.intp)
-    for n in fit.nonzero()[0].tolist():
-        if (inside := (interval == n).nonzero()[0]).size == 0:
-            continue
-        i = slice(inside[0], inside[-1] + 1) if inside[-1] - inside[0] < inside.size else inside
-        x, scale = 2 * position[i] - (2 * n + 1), 1 / (rho[i] * rho[i])
-        both, bound = chebyshev.interpolate(waves[: 6 if alive[n] else 3, n], x, scale), spread[:3, n, None]
-        if alive[n]:
-            lag = (-1j * gap) * rho[i]
-            both[:3] += both[3:] * exp(lag)
-            bound = bound + spread[3:, n, None] * np.exp(lag.real)
-        field[:, i], error[:, i] = both[:3], bound * scale
-    return field, error
+    spread[:3, ~fit] = np.inf
+    interval, scale = position.astype(np.intp), 1 / (rho * rho)
+    both = chebyshev.evaluate(chebyshev.series(waves), interval, 2 * (position - interval) - 1)
+    bound = spread.take(interval, axis=1)
+    field, error = both[:3], bound[:3]
+    if alive.any():
+        carrier = exp((-1j * gap) * rho)
+        field += both[3:] * carrier
+        error += bound[3:] * np.abs(carrier)
+    return field * scale.astype(complex), error * scale
 
 
 def _edges(low: float, high: float, gap: float, covered: bool) -> Real:

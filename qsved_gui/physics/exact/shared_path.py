@@ -6,7 +6,7 @@ integrand.py has f and ladder.py the path and its weights. Each kernel is sample
 and splits the panels that it needs finer. A point whose error ends above the limit is left to contour.py.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,8 @@ from .grouping import group_by_kernel
 from .integrand import closed_part, reference_for, with_phase_noise
 from .ladder import Ladder, ladder_for
 from .ladder_sampling import Samples, sample
+
+Integrator = Callable[[Samples, Points, Ladder, Index], tuple[Complex, Real]]
 
 # The estimated relative error to which a result is kept. The contour does little better, in the air or
 # buried.
@@ -45,7 +47,7 @@ def shared_path(points: Points) -> tuple[Complex, Real]:
     for chosen, ladder, row, column in _ladders(points.k0[order], points.distance[order], kernel):
         i = order[chosen]
         some = points[i]
-        values, spread = _along_ladder(some, kernel[chosen], ladder, row, column)
+        values, spread = _along_ladder(some, kernel[chosen], ladder, row, column, _integrate)
         # The rounding of the wavenumbers is the same for any method, so it does not count against this one.
         fit = (spread <= (_ACCEPTED_BURIED if some.depth[0] else _ACCEPTED) * np.abs(values)).all(axis=0)
         field[:, i], error[:, i] = values, np.where(fit, with_phase_noise(some, values, spread), np.inf)
@@ -59,7 +61,9 @@ def in_bands(points: Points, bands: int) -> tuple[Complex, Real]:
     """
     table = points.distance.reshape(bands, -1)
     band, column = np.divmod(np.arange(table.size), table.shape[1])
-    field, error = _along_ladder(points, band, Ladder(points.k0[:bands], table), band, column)
+    field, error = _along_ladder(
+        points, band, Ladder(points.k0[:bands], table), band, column, _integrate_once
+    )
     return field, with_phase_noise(points, field, error)
 
 
@@ -106,7 +110,7 @@ def _numbered(values: Real | Index) -> Index:
 
 
 def _along_ladder(
-    points: Points, kernel: Index, ladder: Ladder, row: Index, column: Index
+    points: Points, kernel: Index, ladder: Ladder, row: Index, column: Index, integrate: Integrator
 ) -> tuple[Complex, Real]:
     """Points in order of `kernel`, at the given rows and columns of the ladder's table of distances."""
     kernel = _numbered(kernel)
@@ -120,7 +124,7 @@ def _along_ladder(
     for block in blocks(len(media), _KERNELS):
         some = media[block] if len(media) > _KERNELS else media
         samples, failed = sample(some, reference[block], nearest[block], ladder, row[block])
-        integral[:, block], variance[:, block] = _integrate(samples, some, ladder, row[block])
+        integral[:, block], variance[:, block] = integrate(samples, some, ladder, row[block])
         variance[:, block][:, failed] = np.inf
 
     closed, error = closed_part(points, reference[kernel])
@@ -153,6 +157,16 @@ def _integrate(samples: Samples, media: Points, ladder: Ladder, row: Index) -> t
                 squares, spreads[2:], ladder.start_of(keys[block]), media, ladder.distance[row]
             )
     return integral, variance
+
+
+def _integrate_once(samples: Samples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
+    """The same for covered grounds that each have a path of their own, and so no use for the weights."""
+    keys = ladder.keys(samples.kernel, samples.place, samples.level)
+    integrals, spreads = ladder.integrals(keys, samples.values.swapaxes(1, 2))
+    owner = (samples.kernel == np.arange(len(media))[:, None]).astype(float)
+    squares = owner * samples.error[:, None] ** 2
+    hidden = _hidden_variance(squares, spreads[2:], ladder.start_of(keys), media, ladder.distance[row])
+    return owner @ integrals, squares @ spreads[[1, 0, 1]] + hidden
 
 
 def _hidden_variance(squares: Real, spreads: Real, start: Real, media: Points, distance: Real) -> Real:
