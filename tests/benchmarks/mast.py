@@ -51,9 +51,9 @@ def radials():
     for (earth, radius, end), count, height in itertools.product(earths, (200, 1000), (0.0, 1.5)):
         name = f"{earth}, {count} distances to {end / 1e3:g} km, receiver at {height:g} m"
         compare(name, np.geomspace(10, end, count), earth_radius=radius, receiver_height=height)
-    for conductivity in 5.0, 1e-3, 3e-4, 1e-4:
-        name = f"flat, 1000 distances to 20 km, over {conductivity:g} S/m"
-        compare(name, np.geomspace(10, 2e4, 1000), lambda own=conductivity: land(own))
+    for (earth, radius, _), conductivity in itertools.product(earths[::2], (5.0, 1e-3, 3e-4, 1e-4, 1e-5)):
+        name = f"{earth}, 1000 distances to 20 km, over {conductivity:g} S/m"
+        compare(name, np.geomspace(10, 2e4, 1000), lambda own=conductivity: land(own), earth_radius=radius)
 
 
 def studies():

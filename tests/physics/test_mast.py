@@ -1,4 +1,5 @@
 import shutil
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from qsved_gui.physics import Ground, Layer, MixedPath, fields, max_distance
 from qsved_gui.physics.constants import EPS0, ETA0, SPEED_OF_LIGHT
 from qsved_gui.physics.earth import STANDARD_RADIUS
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.mast import mast_fields
+from qsved_gui.physics.mast import earths, mast_fields
 from tests.physics import nec
 from tests.physics.mast_scan import compared, components, plain_sum, random_mast
 
@@ -69,6 +70,25 @@ def test_on_the_axis(receiver):
     result = mast_fields(*site, base_height=10.0, **receiver)
     np.testing.assert_allclose(components(result), plain_sum(10, *site, 10.0, **receiver)[0], rtol=1e-7)
     assert result.converged.all()
+
+
+@pytest.mark.parametrize(
+    ("ground", "options"),
+    [
+        (Ground(1e-5, 15), {}),
+        (Ground(0, 4), {"loading": 0.5, "base_height": 3.0, "receiver_height": 10.0}),
+        (Ground(1e-5, 10, [Layer(1e-3, 20, 1.0)]), {}),
+    ],
+)
+def test_a_radial_need_not_follow_the_beats_of_the_ground(ground, options):
+    distance = np.geomspace(10, 2e4, 1000)
+    with mock.patch.object(earths, "spectral", side_effect=earths.spectral) as solver:
+        radial = mast_fields(1e6, distance, ground, 75.0, **options)
+    assert sum(call.args[2].size for call in solver.call_args_list) < 150
+    some = slice(30, None, 80)
+    points = mast_fields(1e6, distance[some], ground, 75.0, **options)
+    difference = np.abs(components(radial)[:, some] / components(points) - 1).max(axis=0)
+    assert (difference <= radial.error[some] + points.error).all() and radial.converged.all()
 
 
 def test_a_sweep_of_frequencies_equals_its_points():

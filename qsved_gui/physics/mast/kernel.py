@@ -35,8 +35,8 @@ def integrands(masts: Masts, wavenumber: Complex, past_k0: Complex) -> Complex:
     u0 = root(past_k0 * (wavenumber + k0) * TURN)
     # Many grounds or depths usually share one mast, and many heights one ground.
     alike = all(np.ptp(row) == 0 for row in (masts.length, masts.loading, masts.base, masts.receiver_height))
-    potential, slope, image = _over_mirror(masts[:1] if alike else masts, wavenumber, u0)
     wavenumber, u0 = wavenumber[:, None], u0[:, None]
+    potential, slope, image = _over_mirror(masts[:1] if alike else masts, wavenumber, u0)
     if masts.depth.any():
         spread = (np.repeat(array, len(masts), axis=1) for array in (wavenumber, past_k0[:, None]))
         return buried.integrands(media, np.full(len(masts), buried.NO_IMAGE, dtype=complex), *spread) * image
@@ -52,39 +52,47 @@ def integrands(masts: Masts, wavenumber: Complex, past_k0: Complex) -> Complex:
     return result
 
 
+def image_of(masts: Masts, wavenumber: Complex, u0: Complex) -> Complex:
+    """`image` alone, at λ and u0 of shape (nodes, cases)."""
+    whole = _transform(masts.phase(np.zeros(1)), -masts.k0, masts.length, wavenumber, u0)
+    return whole * exp(u0 * -(masts.base + masts.receiver_height))
+
+
 def _over_mirror(masts: Masts, wavenumber: Complex, u0: Complex) -> tuple[Complex, Complex, Complex]:
     """`potential` for R = −1, `slope` for R = 1, and `image`, each (nodes, cases).
 
     The first two vanish on the surface, so that nothing cancels there when 1 ± R times the image is added.
     """
-    k0, height, u = float(masts.k0[0]), masts.receiver_height, u0[:, None]
+    k0, height = masts.k0, masts.receiver_height
     level = np.clip(height - masts.base, 0.0, masts.length)
     above = _transform(masts.phase(level), -k0, masts.length - level, wavenumber, u0)
     if masts.base.any():
-        above *= exp(u * -np.maximum(masts.base - height, 0.0))
+        above *= exp(u0 * -np.maximum(masts.base - height, 0.0))
     if not height.any():
         return np.zeros((1, 1)), np.zeros((1, 1)), above
     below = _transform(masts.phase(level), k0, level, wavenumber, u0)
-    below *= exp(u * -np.maximum(height - masts.top, 0.0))
+    below *= exp(u0 * -np.maximum(height - masts.top, 0.0))
     mirrored = _transform(masts.phase(np.zeros(1)), -k0, level, wavenumber, u0)
-    mirrored *= exp(u * -(masts.base + height))
-    echo, echo_less_1 = exp_and_expm1(u * (-2 * height))
+    mirrored *= exp(u0 * -(masts.base + height))
+    echo, echo_less_1 = exp_and_expm1(u0 * (-2 * height))
     upper = above * -echo_less_1
     return upper + below - mirrored, upper - below - mirrored, mirrored + above * echo
 
 
-def _transform(phase: Real, rate: float, span: Real, wavenumber: Complex, u0: Complex) -> Complex:
+def _transform(phase: Real, rate: Real, span: Real, wavenumber: Complex, u0: Complex) -> Complex:
     """(nodes, cases): ∫ I·exp(−u0·t) dt from 0 to `span`, for I = sin(phase + rate·t) and rate = ±k0.
 
     Since u0² + k0² = λ², that is −[(u0·I + I′)·exp(−u0·t)]/λ².
     """
-    u, end = u0[:, None], phase + rate * span
-    result = u * np.sin(phase) + rate * np.cos(phase)
-    result -= (u * np.sin(end) + rate * np.cos(end)) * exp(u * -span)
-    result *= (1 / (wavenumber * wavenumber))[:, None]
+    end = phase + rate * span
+    result = u0 * np.sin(phase) + rate * np.cos(phase)
+    result -= (u0 * np.sin(end) + rate * np.cos(end)) * exp(u0 * -span)
+    result *= 1 / (wavenumber * wavenumber)
     result[:, span == 0] = 0.0
-    node, case = np.nonzero((np.abs(wavenumber)[:, None] * span < _CLOSED_FROM) & (span > 0))
-    t = (1 + _NODES[:, None]) / 2 * span
-    weights = np.sin(phase + rate * t) * _WEIGHTS[:, None] * (span / 2)
-    result[node, case] = (exp(-t[:, case] * u0[node]) * weights[:, case]).sum(axis=0)
+    node, case = np.nonzero((np.abs(wavenumber) * span < _CLOSED_FROM) & (span > 0))
+    if node.size:
+        t = (1 + _NODES[:, None]) / 2 * span
+        weights = np.sin(phase + rate * t) * _WEIGHTS[:, None] * (span / 2)
+        u = np.broadcast_to(u0, result.shape)[node, case]
+        result[node, case] = (exp(-t[:, case] * u) * weights[:, case]).sum(axis=0)
     return result

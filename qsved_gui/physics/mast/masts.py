@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real
+from ..constants import ETA0
 from ..ground import Ground, Layer, air_wavenumber, contrast
 from ..points import Points
 
@@ -48,6 +49,12 @@ class Masts:
     def gap(self) -> Real:
         """How far a receiver in the air is above the top or below the foot; for a buried one, the surface."""
         return np.maximum(np.maximum(self.base - self.receiver_height, self.receiver_height - self.top), 0.0)
+
+    @property
+    def units(self) -> Complex:
+        """(3, cases): from the reduced fields of `Points` to V/m and A/m."""
+        electric = 1j * ETA0 / self.k0
+        return np.array([electric, electric, np.ones(len(self))]) / (4 * np.pi)
 
     def phase(self, s: Real) -> Real:
         """The angle whose sine is the current at s."""

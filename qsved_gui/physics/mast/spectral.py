@@ -10,15 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Index, Real, blocks
-from ..constants import ETA0
+from ..arrays import ROUNDING, Complex, Index, Mask, Real, blocks
 from ..earth.media import groups
 from ..elementary import real_matmul
 from ..exact import path
 from ..exact.filon import NODES, ORDER, TO_LEGENDRE
 from ..exact.hankel_panels import WIDE
 from ..exact.ladder import Ladder
-from ..exact.panel_weights import fill_weights
+from ..exact.panel_weights import fill_weights, panel_integrals
 from .kernel import integrands
 from .masts import Masts, Result, unsolved
 
@@ -26,6 +25,7 @@ _TOLERANCE = 1e-13  # of the kernel on a panel, for its last Legendre coefficien
 _NOISY = 1e-9  # below this, a tail that halving does not shrink by _PROGRESS is rounding
 _PROGRESS = 8.0
 _NEGLIGIBLE = 1e-16  # of the largest value at smaller λ, where the kernel is fading
+_CLOSE = 1.75  # widths of a panel in the major axis of an ellipse around it, within which k would be too near
 _MOST_PANELS = 500  # a ground with more guided waves is left to the sum of dipoles
 _CASES = 64  # on one path; more would each pay for the panels that the others need
 _SPARSEST = 8  # cases × distances, over the points wanted
@@ -76,24 +76,31 @@ def _on_grid(masts: Masts, distance: Real, nearest: Real) -> Result:
     hidden = tail * width * (start.real < inside.real)
     for block in blocks(distance.size, max(_PAIRS // width.size, 1)):
         rho = np.tile(distance[block], (width.size, 1))
-        weights = np.empty((2, *rho.shape, ORDER), dtype=complex)
-        fill_weights(weights, start, stop, rho, junction[:, :, None] * rho < WIDE)
-        parts = weights.view(np.float64)
-        mass = np.sqrt(np.einsum("vkdn,vkdn->vkd", parts, parts))
-        matrices = weights.swapaxes(1, 2).reshape(2, rho.shape[1], -1)
-        for component, order in enumerate((1, 0, 1)):
-            field[component, :, block] = (matrices[order] @ values[component]).T
-            error[component, :, block] = tail[component] @ mass[order]
+        field[..., block], squares = _integrate(values, start, stop, rho, junction[:, :, None] * rho < WIDE)
+        error[..., block] = tail @ np.sqrt(squares)[[1, 0, 1]]
         # A wave in the ground can be too faint to show on a wide panel, and still outlast the one in the air.
         envelope = (width[:, None] * rho > WIDE) / np.sqrt(1 + np.abs(stop)[:, None] * rho)
         error[..., block] += ((hidden @ envelope) * np.exp(inside.imag * distance[block])).sum(axis=0)
     error = _MARGIN * error + (_FLOOR + ROUNDING * masts.k0[0] * distance) * np.abs(field)
 
-    units = np.array([1j * ETA0 / masts.k0[0]] * 2 + [1.0])[:, None, None] / (4 * np.pi)
-    half = np.exp(-0.5 * media.attenuation)[
-        :, None
-    ]  # the whole factor can underflow where the field does not
+    units = masts.units[:, :, None]
+    # The whole factor can underflow where the field does not.
+    half = np.exp(-0.5 * media.attenuation)[:, None]
     return field * (units * half) * half, error * (np.abs(units) * half) * half
+
+
+def _integrate(
+    values: Complex, start: Complex, stop: Complex, rho: Real, kept_ends: Mask
+) -> tuple[Complex, Real]:
+    """The integrals, (3, cases, distances), and Σ|weights|², (2, panels, distances)."""
+    if values.shape[2] == 1:
+        integrals, squares = panel_integrals(values.reshape(3, -1, ORDER), start, stop, rho, kept_ends)
+        return integrals.sum(axis=1, keepdims=True), squares
+    weights = np.empty((2, *rho.shape, ORDER), dtype=complex)
+    fill_weights(weights, start, stop, rho, kept_ends)
+    parts, matrices = weights.view(np.float64), weights.swapaxes(1, 2).reshape(2, rho.shape[1], -1)
+    integrals = np.array([(matrices[order] @ own).T for order, own in zip((1, 0, 1), values, strict=True)])
+    return integrals, np.einsum("vkdn,vkdn->vkd", parts, parts)
 
 
 def _rungs(masts: Masts, nearest: Real, furthest: float) -> Complex:
@@ -108,11 +115,23 @@ def _rungs(masts: Masts, nearest: Real, furthest: float) -> Complex:
     return ladder.edges[0, : np.searchsorted(ladder.edges[0].real, end) + 1]
 
 
+def _graded(edges: Complex, wavenumbers: Complex) -> Complex:
+    """Halve the panels that pass close to the k of a half-space, which saves rounds of sampling."""
+    while edges.size < _MOST_PANELS:
+        reach = np.abs(edges - wavenumbers[:, None])
+        major = (reach[:, :-2] + reach[:, 1:-1]).min(axis=0)  # the last rung has to stay whole
+        if not (close := major < _CLOSE * np.abs(edges[1:-1] - edges[:-2])).any():
+            break
+        edges = np.sort(np.append(edges, (edges[1:-1] + edges[:-2])[close] / 2))
+    return edges
+
+
 def _sample(masts: Masts, edges: Complex) -> tuple[Complex, Complex, Complex, Real] | None:
     """The panels' starts and stops in order, the kernels (3, panels·ORDER, cases), and their errors.
 
     The errors are (3, cases, panels).
     """
+    edges = _graded(edges, masts.media().ground_wavenumbers[-1])
     start, stop = edges[:-1], edges[1:]
     values, size, tail = _evaluate(masts, start, stop)
     floor, before = _NEGLIGIBLE * np.maximum.accumulate(size, axis=1), np.full(size.shape, np.inf)
