@@ -82,6 +82,18 @@ def targets():
     print(f"    grows as the length to the power {power:.2f} (target 2)")
 
 
+def close_by():
+    frequency, column = np.geomspace(1e3, 3e7, 200), np.array([[1e-5], [1e-4], [1e-3]])
+    for height in 0.0, 2.0:
+
+        def sweep(radius, height=height):
+            own = frequency * (1 + 1e-9 * next(CALLS))
+            return fields(own, 30.0, Ground(column, 10), receiver_height=height, earth_radius=radius)
+
+        flat, curved = milliseconds(lambda: sweep(None), lambda: sweep(STANDARD_RADIUS))
+        print(f"3 grounds × 200 frequencies at 30 m, {height:g} m high: {curved:.1f} ms, flat {flat:.1f} ms")
+
+
 def typical_calls():
     column, scattered = (
         np.geomspace(1e-4, 5, 36)[:, None],
@@ -113,4 +125,5 @@ def typical_calls():
 
 if __name__ == "__main__":
     targets()
+    close_by()
     typical_calls()

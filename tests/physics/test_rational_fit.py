@@ -65,4 +65,4 @@ def test_refusals(case, message):
 def test_it_borrows_no_numerics_from_the_exact_solver():
     tree = ast.parse(Path(rational_fit.__file__).read_text(encoding="utf-8"))
     own = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and node.level}
-    assert own == {"arrays", "interrupt", "points"}
+    assert own == {"arrays", "errors", "interrupt", "points"}

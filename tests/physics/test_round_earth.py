@@ -70,6 +70,13 @@ def test_w_meets_an_integral_that_uses_no_roots(inductive):
     assert compared > 25
 
 
+@pytest.mark.parametrize("size", [0.0, 9e-3, 1.1e-2, 1.0, 30.0, 1e3])
+def test_the_series_close_by_meets_the_contour(size):
+    for q in size * np.exp(-1j * np.array([0.8, 1.6, 3.0])):
+        before, after = fock(1e-3 * np.array([1 - 1e-13, 1 + 1e-13]), q, 0.0, 0.0)[0]
+        assert abs(before / after - 1) < 1e-9
+
+
 @pytest.mark.parametrize("inductive", [False, True])
 def test_contour_and_roots_agree_where_they_meet(inductive):
     rng = np.random.default_rng(8)

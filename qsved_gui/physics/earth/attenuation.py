@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import wofz
 
 from ..arrays import Complex, Index, Real, blocks
+from ..elementary import exp
 from ..interrupt import checkpoint
 from .airy import OUTGOING, height_gain, log_derivative
 from .media import Media, groups
@@ -20,6 +21,8 @@ from .modes import roots
 FLAT_BELOW = 1e-5  # x under which curvature changes W by less than 3e-8
 ACCURACY = 5e-8  # of W, relative; the tests hold it against an integral along another path
 
+_CLOSE = 1e-3  # x up to which the first term in x^(3/2) gives W on the surface; the next is below x³
+_SMALL_Q = 0.01  # below this |q| the closed form of that term cancels, and its series has converged
 _SHADOW = 3.0  # x beyond the horizon from which the sum over roots needs only a dozen
 # The contour is t = _APEX·sinh(s − j·_TILT), half-way between the real axis and the row of roots.
 _APEX, _TILT, _STEP = 0.5, math.radians(18), 0.06
@@ -27,6 +30,7 @@ _PARAMETER = _STEP * np.arange(-294, 295) - 1j * _TILT  # long enough for x = FL
 _CONTOUR = _APEX * np.sinh(_PARAMETER)
 _INDUCTIVE = math.radians(-43)  # arg q above which a root may come near the contour, or cross it
 _PANEL, _TERMS = 0.25, 13  # W is a polynomial on each panel of ln x
+_TAYLOR_REACH, _TAYLOR_TERMS = 0.8, 22  # y and y·√|t| up to which these terms give a height gain to rounding
 _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
 
@@ -57,16 +61,18 @@ def over_sphere(media: Media, medium: Index, x: Real) -> Complex:
     """W for x ≥ FLAT_BELOW, outside the region of steep rays: (y1 + y2)²/(4x) must be under about 100."""
     result = np.zeros((2, x.size), dtype=complex)
     shadow = x > (_SHADOW + np.sqrt(media.y1) + np.sqrt(media.y2))[medium]
-    lit = np.flatnonzero(~shadow)
+    inductive = np.angle(media.q) > _INDUCTIVE
+    close = (x < _CLOSE) & (~inductive & (media.y1 + media.y2 == 0))[medium]
+    lit = np.flatnonzero(~shadow & ~close)
     heights = media.y1 + 1j * media.y2
     for pair, i in groups(heights[medium[lit]] if media.raised else np.zeros(lit.size), lit):
         result[:, i] = _integral(media.q, medium[i], x[i], pair.real, pair.imag)
-    with_roots = np.flatnonzero(shadow | (np.angle(media.q) > _INDUCTIVE)[medium])
+    with_roots = np.flatnonzero(shadow | inductive[medium])
     for own, i in groups(medium[with_roots], with_roots):
         t, residues = _residues(complex(media.q[own]), float(media.y1[own]), float(media.y2[own]))
         far, near = i[shadow[i]], i[~shadow[i]]
         result[:, far] = _root_sum(t, residues, x[far])
-        if near.size and np.angle(media.q[own]) > _INDUCTIVE:
+        if near.size and inductive[own]:
             # What the trapezoidal rule misses of a pole: nothing well inside the contour, all well outside.
             turn = 2j * np.pi / _STEP * (np.arcsinh(t / _APEX) + 1j * _TILT)
             missed = turn.real < 36
@@ -76,7 +82,23 @@ def over_sphere(media: Media, medium: Index, x: Real) -> Complex:
             moved = t[trapped] + np.array([media.drift[own], 0])
             moved = moved.real + 1j * np.minimum(moved.imag, 0.0)
             result[:, i] += _root_sum(moved, residues[:, trapped, None] * [1, -1], x[i])
-    return result * (np.sqrt(np.pi * x) / _EIGHTH_TURN)
+    result *= np.sqrt(np.pi * x) / _EIGHTH_TURN
+    if close.any():
+        result[:, close] = _close_by(media.q[medium[close]], x[close])
+    return result
+
+
+def _close_by(q: Complex, x: Real) -> Complex:
+    """W on the surface at small x, where w′/w ≈ √t − 1/(4t). With s = √(x/j), z = q·s and Norton's F:
+
+    W = F + (1 + √π·z − (1 − 2z²)·F)/(4q³) = F + s³·(√π/4 + 2z/3 + …)
+    """
+    s = np.sqrt(x) / _EIGHTH_TURN
+    z = q * s
+    flat = 1 + math.sqrt(math.pi) * z * wofz(-1j * z)
+    closed = (1 + math.sqrt(math.pi) * z - (1 - 2 * z * z) * flat) / (4 * q * q * q)
+    value = flat + np.where(np.abs(q) < _SMALL_Q, s * s * s * (math.sqrt(math.pi) / 4 + 2 / 3 * z), closed)
+    return np.array([value, -q * value])
 
 
 @lru_cache(maxsize=4096)
@@ -147,10 +169,10 @@ def _kernel(q: Complex, y1: float, y2: float) -> Complex:
     outgoing, other = _log_derivatives()
     if not y1 and not y2:
         return (1 / (outgoing - q))[None]
-    high = _gains(max(y1, y2))[0]
+    high = _gain(max(y1, y2), 0)
     if not y1 or not y2:
         return (high if y2 else high[:1])[:, None] / (outgoing - q)
-    low_outgoing, low_other = _gains(min(y1, y2))
+    low_outgoing, low_other = _gain(min(y1, y2), 0), _gain(min(y1, y2), 1)
     low = (low_other[:, None] - low_outgoing[:, None] * ((other - q) / (outgoing - q))) / (outgoing - other)
     return np.array([high[0] * low[0], high[1] * low[0] if y2 >= y1 else high[0] * low[1]])
 
@@ -165,9 +187,28 @@ def _log_derivatives() -> tuple[Complex, Complex]:
     return log_derivative(_CONTOUR), log_derivative(_CONTOUR, _second_solution())
 
 
-@lru_cache(maxsize=128)
-def _gains(y: float) -> tuple[Complex, Complex]:
-    return height_gain(_CONTOUR, y), height_gain(_CONTOUR, y, _second_solution())
+@lru_cache(maxsize=256)
+def _gain(y: float, solution: int) -> Complex:
+    """`height_gain` on the contour, of the outgoing solution (0) or the second (1)."""
+    low = (y * y * np.abs(_CONTOUR) < _TAYLOR_REACH**2) & (y < _TAYLOR_REACH)
+    gain = np.empty((2, _CONTOUR.size), dtype=complex)
+    gain[:, low] = (y ** np.arange(_TAYLOR_TERMS) @ _taylor(solution))[:, low]
+    if not low.all():
+        gain[:, ~low] = height_gain(_CONTOUR[~low], y, _second_solution()[~low] if solution else OUTGOING)
+    return gain
+
+
+@lru_cache(maxsize=2)
+def _taylor(solution: int) -> Complex:
+    """(2, terms, nodes): the height gain Σ c_n·yⁿ and its derivative, which spare low ends the Airy function.
+
+    Airy's equation gives (n + 1)·(n + 2)·c_(n+2) = t·c_n − c_(n−1), from c_0 = 1 and c_1 = −L.
+    """
+    c = np.zeros((_TAYLOR_TERMS + 2, _CONTOUR.size), dtype=complex)  # the spare last row stands for c_(−1)
+    c[0], c[1] = 1, -_log_derivatives()[solution]
+    for n in range(_TAYLOR_TERMS - 1):
+        c[n + 2] = (_CONTOUR * c[n] - c[n - 1]) / ((n + 1) * (n + 2))
+    return np.array([c[:-2], c[1:-1] * np.arange(1, _TAYLOR_TERMS + 1)[:, None]])
 
 
 @lru_cache(maxsize=256)  # up to 120 kB each
@@ -179,5 +220,5 @@ def _panel_weights(number: int, split: int) -> tuple[slice, Complex]:
     # Raised ends make the kernel grow along the left arm, so they need more of it.
     alive = np.flatnonzero(x.min() * _CONTOUR.imag > -50 - 10 * min(split, 16))
     nodes = slice(alive[0], alive[-1] + 1)
-    rule = np.exp(-1j * x[:, None] * _CONTOUR[nodes]) * np.cosh(_PARAMETER[nodes])
+    rule = exp(-1j * x[:, None] * _CONTOUR[nodes]) * np.cosh(_PARAMETER[nodes])
     return nodes, np.linalg.solve(np.vander(local), rule * (_APEX * _STEP / (-2j * np.pi)))

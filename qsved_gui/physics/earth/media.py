@@ -101,7 +101,7 @@ class Media:
         """
         share = ramp(np.abs(self.q), 1.5, 3.0) * ramp(np.angle(self.q, deg=True), -20.0, -12.0)
         if not share.any():
-            return np.zeros_like(self.q)
+            return np.zeros(self.q.shape, dtype=complex)
         kappa: Complex = self.q / self.m
         for _ in range(8):
             miss = kappa + 1j * self.impedance(kappa**2)
@@ -160,5 +160,5 @@ def groups(keys: NDArray[Any], members: Index) -> Iterator[tuple[Any, Index]]:
 
 def ramp(value: Real, start: float, end: float) -> Real:
     """0 up to `start` and 1 from `end` on, with no step in value or slope between."""
-    part = np.clip((value - start) / (end - start), 0.0, 1.0)
+    part = np.minimum(np.maximum((value - start) / (end - start), 0.0), 1.0)
     return part * part * (3 - 2 * part)

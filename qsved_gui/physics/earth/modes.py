@@ -28,6 +28,7 @@ _SUMMED_MODES = 1500  # the later ones lie so close that they count as a continu
 _COARSE, _FINE = 3.6, 6.5
 _PLANE_FLOOR = 0.004  # the smallest |t| resolved on a plane: 1/x at the longest distance
 _NO_IMPEDANCE = 1e-30
+_LAST_STEP = 1e-5  # of a root; it leaves an error of about its cube
 _ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the sum over roots is used
 _ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
 
@@ -134,11 +135,15 @@ def roots(q: complex) -> Complex:
         trapped = q * q + 0.5 / q
         t = np.append(t[np.abs(t - trapped) > 0.5], trapped)
     t = t[(t.imag > -_ROOT_DEPTH) | (np.angle(t) > -_ROOT_ANGLE)]
+    active = np.arange(t.size)
     for _ in range(12):
-        ratio = log_derivative(t)
-        step = (ratio - q) / (t - q * ratio)  # Newton's, for w′ − q·w
-        t = t - step
-        if np.all(np.abs(step) < 1e-8 * np.abs(t)):
+        own = t[active]
+        ratio = log_derivative(own)
+        # Halley's step, from w′ − q·w and its two derivatives, all over w.
+        value, slope, bend = ratio - q, own - q * ratio, 1 + own * (ratio - q)
+        step = value / (slope - value * bend / (2 * slope))
+        t[active] -= step
+        if not (active := active[~(np.abs(step) < _LAST_STEP)]).size:
             break
     t = t.real + 1j * np.minimum(t.imag, 0.0)
     return t[np.argsort(-t.imag)]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real, blocks
+from ..arrays import Complex, Index, Real
+from ..elementary import exp
+from ..exact import chebyshev
 
 Solver = Callable[[Index, Real], tuple[Complex, Real]]
 
 # Panels in ln d. One ends where the flat solver does; beyond, the field falls faster and they are shorter.
 _EDGES = np.log(10) * np.append(np.arange(-1, 5, 0.5), np.arange(5, 7.1, 0.25))
 _NODES = 16
-_ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
-_TO_SERIES = np.linalg.inv(np.cos(np.outer(_ANGLES, np.arange(_NODES))))
 _TOLERANCE = 1e-8  # below the error of W. A panel that misses it, as where waves beat, is solved in full
 _WORTHWHILE = 200  # points saved, which pay for the set-up
 
@@ -26,14 +26,16 @@ def sampled(solve: Solver, k0: Real, medium: Index, distance: Real) -> tuple[Com
         return solve(medium, distance)
     position = np.log(distance)
     panel = np.searchsorted(_EDGES[:-1], position)  # 0 is for all that lies before the first
-    cells, cell, counts = np.unique(medium * _EDGES.size + panel, return_inverse=True, return_counts=True)
-    dense = (counts > 2 * _NODES) & (cells % _EDGES.size > 0)
+    cell = medium * _EDGES.size + panel
+    counts = np.bincount(cell)
+    dense = counts > 2 * _NODES
+    dense[:: _EDGES.size] = False
     if np.sum(counts[dense] - _NODES) < _WORTHWHILE:
         return solve(medium, distance)
 
-    owner, number = np.divmod(cells[dense], _EDGES.size)
+    owner, number = np.divmod(np.flatnonzero(dense), _EDGES.size)
     middle, half = (_EDGES[number] + _EDGES[number - 1]) / 2, (_EDGES[number] - _EDGES[number - 1]) / 2
-    nodes = np.exp(middle[:, None] + half[:, None] * np.cos(_ANGLES))
+    nodes = np.exp(middle[:, None] + half[:, None] * chebyshev.nodes(_NODES))
     sparse, inside = np.flatnonzero(~dense[cell]), np.flatnonzero(dense[cell])
     values, spread = solve(
         np.append(np.repeat(owner, _NODES), medium[sparse]), np.append(nodes, distance[sparse])
@@ -42,7 +44,7 @@ def sampled(solve: Solver, k0: Real, medium: Index, distance: Real) -> tuple[Com
     field[:, sparse], error[sparse] = values[:, nodes.size :], spread[nodes.size :]
 
     values = values[:, : nodes.size].reshape(3, -1, _NODES) * (nodes * np.exp(1j * (k0[owner, None] * nodes)))
-    series = values @ _TO_SERIES.T
+    series = chebyshev.series(values)
     miss = (np.abs(series[..., -2:]).sum(axis=2) / np.abs(values).min(axis=2)).max(axis=0)
     row = (np.cumsum(dense) - 1)[cell[inside]]
     good = miss[row] < _TOLERANCE
@@ -50,10 +52,7 @@ def sampled(solve: Solver, k0: Real, medium: Index, distance: Real) -> tuple[Com
     if rough.size:
         field[:, rough], error[rough] = solve(medium[rough], distance[rough])
     error[inside] = (spread[: nodes.size].reshape(-1, _NODES).max(axis=1) + miss)[row]
-    series = np.ascontiguousarray(series.transpose(1, 2, 0)).view(float)
-    for block in blocks(inside.size, 512):
-        i, own = inside[block], row[block]
-        terms = np.polynomial.chebyshev.chebvander((position[i] - middle[own]) / half[own], _NODES - 1)
-        smooth = (np.ascontiguousarray(terms)[:, None] @ series[own])[:, 0].view(complex).T
-        field[:, i] = smooth * (np.exp(-1j * (k0[medium[i]] * distance[i])) / distance[i])
+    smooth = chebyshev.evaluate(series, row, (position[inside] - middle[row]) / half[row])
+    rho = distance[inside]
+    field[:, inside] = smooth * (exp(-1j * (k0[medium[inside]] * rho)) / rho)
     return field, error
