@@ -66,8 +66,8 @@ def test_grounds_that_share_a_path(seed):
         Case(1e7, 0, 0, 3),
         Case(3e6, 0, 5, 70),
         Case(1e6, 0, 1e-4, 10, 0, 2, COVER),
-        Case(1e6, 0, 2e-4, 10, 3, 0, ((1e-2, 10, 2),)),
-        Case(3e6, 0, 1e-3, 15, 0, 0, ((1e-2, 10, 0.5),)),
+        Case(1e6, 0, 2e-4, 10, 0, 0, ((1e-2, 10, 2),)),
+        Case(3e6, 0, 1e-3, 15, 0.5, 0, ((1e-2, 10, 0.5),)),
     ],
 )
 def test_a_long_radial_is_interpolated(case):

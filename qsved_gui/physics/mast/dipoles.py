@@ -70,17 +70,24 @@ def _by_point(point: Index, values: Complex, count: int) -> Complex:
 
 
 def _order(masts: Masts, distance: Real, tolerance: float) -> int:
-    """The nodes that the hardest point is expected to need, from its nearness and its change of phase."""
+    """The nodes that the hardest point is expected to need, for each way in which its field changes.
+
+    Those are its nearness, its change of phase, and the wave through the ground, which falls with the height
+    of the dipole as exp(−h·√(k² − k0²)).
+    """
     slant = np.hypot(distance, masts.gap + masts.depth)
     ellipse = 4 * float((slant / masts.length).min()) + 1
     height = masts.top + masts.receiver_height
     turn = float((masts.k0 * masts.length * height / np.hypot(distance, height)).max())
+    fall, strength = np.zeros((2, 1))
+    if masts.ground.size:  # a path keeps its grounds to itself
+        media = masts.media()
+        fall = masts.k0 * masts.length * np.sqrt(np.abs(media.contrast[-1]))
+        strength = np.exp(media.ground_wavenumbers[-1].imag * distance - fall / 2)
     for order in _ORDERS:
         degree = order - 2
-        if (
-            max(_POLE_STRENGTH / ellipse**degree, (turn / 4) ** (degree / 2) / math.factorial(degree) / 4)
-            < tolerance
-        ):
+        waves = max((turn / 4) ** (degree / 2) / 4, (strength * (fall / 4) ** degree).max())
+        if max(_POLE_STRENGTH / ellipse**degree, waves / math.factorial(degree)) < tolerance:
             break
     return order
 

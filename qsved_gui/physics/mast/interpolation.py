@@ -30,7 +30,7 @@ _STRENGTH = 0.05  # about that of such a wave, beside the one in the air, before
 _GRID = np.arange(-7, 2.1, 0.125)  # log10(ρ/100 km), at which the beats are counted
 _NARROWEST = 1e-6  # in ln ρ; distances closer than this may all be the same
 _LEBESGUE = 2.0  # how much interpolation magnifies the error at a node; it fades as 1/(π·nodes away)
-_TAIL, _ALIASING = 4, 3.0  # a faint wave too quick for the nodes is spread thinly over all the coefficients
+_TAIL, _ALIASING = 4, 4.0  # a faint wave too quick for the nodes is spread thinly over all the coefficients
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance
     rho, local = distance[inside], (position[inside] - middle[row]) / half[row]
 
     wave, wave_error = unsolved(0)
-    apart = (beating & known)[owner] & (gap[owner] * nodes[:, 0] > _APART) & (nodes[:, -1] < life[owner])
+    lasting = nodes[:, -1] < 2 * life[owner]  # in E_ρ the wave starts much stronger than _STRENGTH
+    apart = (beating & known)[owner] & (gap[owner] * nodes[:, 0] > _APART) & lasting
     if apart.any():
         at_nodes = _through_ground(masts, owner[apart], nodes[apart])
         values[:, apart] -= at_nodes * _ground_carrier(wavenumber[owner[apart], None], nodes[apart])
