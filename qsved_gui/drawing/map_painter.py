@@ -14,8 +14,9 @@ from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPainterPath
 from qsved_gui.drawing.backdrop import backdrop_image
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import graticule
-from qsved_gui.drawing.strokes import draw_symbols, line_pen, path_through
+from qsved_gui.drawing.strokes import draw_symbols, line_pen
 from qsved_gui.drawing.theme import Theme
+from qsved_gui.inputs.geodesy import as_rows
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex, Real
@@ -23,9 +24,10 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import LineStyle, Markers, Panel
 from qsved_gui.presentation.map_scene import MapScene, Patch
 from qsved_gui.studies.ground_map import disc
+from qsved_gui.studies.spans import runs
 
-# In pixels: detail that is dropped, how far shapes run on past the edge, and the room for each grid line.
-_DETAIL, _OVERHANG, _GRID_GAP = 0.3, 8.0, 90.0
+# In pixels: the detail and the shapes that are dropped, and the room for each grid line.
+_DETAIL, _SPECK, _GRID_GAP = 0.3, 1.5, 90.0
 # A label keeps clear of this many marks at most; more are a texture.
 _MOST_OBSTACLES, _MOST_LABELS = 600, 80
 _BESIDE = ((1, -0.5), (-1, -0.5), (0, -1.5), (0, 0.5))
@@ -45,7 +47,7 @@ class _Sheet:
         self._painter, self._scene, self._frame, self._theme = painter, scene, frame, theme
         (left, right), (bottom, top) = frame.x_range, frame.y_range
         self._pixel = (right - left) / frame.width
-        self._box = np.array([left, bottom, right, top]) + np.array([-1, -1, 1, 1]) * _OVERHANG * self._pixel
+        self._box = np.array([left, bottom, right, top])
         self._samples = np.add.outer(np.linspace(left, right, 9), 1j * np.linspace(bottom, top, 9)).ravel()
         self._small = QFont(painter.font())
         self._small.setPixelSize(max(round(painter.font().pixelSize() * 0.85), 9))
@@ -57,34 +59,38 @@ class _Sheet:
     def _pixels(self, places: Complex) -> tuple[Real, Real]:
         return self._frame.from_places(places.real, places.imag)
 
-    def _visible(self, shapes: Any) -> Any:
-        """The lines and rings of what is in view, without detail that would not show."""
+    def _path(self, shapes: Any, *, filled: bool) -> tuple[QPainterPath, Real, Real]:
+        """What is in view, without detail that would not show. It is cut here, since not every viewer of
+        SVG obeys a clip.
+        """
         parts = shapely.get_parts(shapes)
         bounds = shapely.bounds(parts)
         seen = (bounds[:, 2:] > self._box[:2]).all(axis=1) & (bounds[:, :2] < self._box[2:]).all(axis=1)
-        seen &= (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > self._pixel
+        seen &= (bounds[:, 2:] - bounds[:, :2]).max(axis=1) > _SPECK * self._pixel
         parts, bounds = parts[seen], bounds[seen]
         cut = (bounds[:, :2] < self._box[:2]).any(axis=1) | (bounds[:, 2:] > self._box[2:]).any(axis=1)
+        if not filled:
+            parts = np.where(shapely.get_dimensions(parts) == 2, shapely.boundary(parts), parts)
         with suppress(shapely.errors.GEOSException):  # a ring that crosses itself is drawn whole
             parts[cut] = shapely.clip_by_rect(parts[cut], *self._box)
-        parts = shapely.get_parts(parts)
-        lines = np.concatenate([shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]])
-        return shapely.simplify(lines, _DETAIL * self._pixel, preserve_topology=False)
+        lines = shapely.get_rings(shapely.get_parts(parts)) if filled else shapely.get_parts(parts)
+        lines = shapely.simplify(lines, _DETAIL * self._pixel, preserve_topology=False)
+        points, line = shapely.get_coordinates(lines, return_index=True)
+        x, y = self._frame.from_places(*points.T)
+        joined = np.append(np.diff(line) == 0, False)
+        return pg.arrayToQPath(x, y, joined, finiteCheck=False) if line.size else QPainterPath(), x, y
 
     def patches(self, patches: Iterable[Patch]) -> None:
         for patch in patches:
-            points, line = shapely.get_coordinates(self._visible(patch.shapes), return_index=True)
-            if not line.size:
-                continue
-            x, y = self._frame.from_places(*points.T)
-            path = pg.arrayToQPath(x, y, np.append(np.diff(line) == 0, False), finiteCheck=False)
             if patch.fill is not None:
+                path = self._path(patch.shapes, filled=True)[0]
                 self._painter.fillPath(path, self._theme.colour(patch.fill, patch.opacity))
             if patch.line is not None:
+                path, x, y = self._path(patch.shapes, filled=False)
                 style: LineStyle = "long-dash" if patch.dashed else "solid"
                 self._painter.strokePath(path, line_pen(self._theme.colour(patch.line), style, patch.width))
-            if patch.label:
-                self._label_line(x, y, patch.label)
+                if patch.label:
+                    self._label_line(x, y, patch.label)
 
     def ground(self, ratio: float, markers: Sequence[Markers]) -> None:
         """All but the marks and the words."""
@@ -121,7 +127,9 @@ class _Sheet:
             self._scene.plane, self._samples, frame.width / _GRID_GAP, frame.height / _GRID_GAP
         ):
             x, y = self._pixels(line.places)
-            self._painter.strokePath(path_through(x, y), pen)
+            known = runs(np.isfinite(line.places))
+            pieces = [shapely.LineString(as_rows(line.places[a : b + 1])) for a, b in known if b > a]
+            self._painter.strokePath(self._path(pieces, filled=False)[0], pen)
             x, y = (np.interp(np.arange(0, x.size - 1, 0.05), np.arange(x.size), each) for each in (x, y))
             inside = np.flatnonzero((x >= 0) & (x <= frame.width) & (y >= 0) & (y <= frame.height))
             if inside.size:
@@ -176,6 +184,11 @@ class _Sheet:
         for each in markers:
             x, y = frame.from_places(each.x, each.y)
             inside = (x > -5) & (x < frame.width + 5) & (y > -5) & (y < frame.height + 5)
+            if each.shape == "triangle":  # the transmitter, which its nearest stations would crowd out
+                self._painter.setPen(Qt.PenStyle.NoPen)
+                self._painter.setBrush(self._theme.colour("paper"))
+                for centre in map(QPointF, x[inside], y[inside]):
+                    self._painter.drawEllipse(centre, 8.0, 8.0)
             if inside.any():
                 draw_symbols(
                     self._painter,
@@ -198,10 +211,11 @@ class _Sheet:
         marks = self._taken[:, :2] + 5
         for index in inside[:_MOST_LABELS]:
             if np.count_nonzero(np.abs(marks - (x[index], y[index])).max(axis=1) < 1.4 * line) <= 1:
-                self._label(QPointF(x[index], y[index]), self._scene.labels[index].text, "ink", _BESIDE)
+                _, text, centred = self._scene.labels[index]
+                self._label(QPointF(x[index], y[index]), text, "ink", (*[(0, -0.5)] * centred, *_BESIDE))
         painter.setFont(self._small)
         for box, text, colour in self._labels:
-            painter.fillRect(box, theme.colour("paper", 0.7))
+            painter.fillRect(box, theme.colour("paper", 0.85))
             painter.setPen(theme.colour(colour))
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
         self._scale_bar()

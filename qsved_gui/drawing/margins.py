@@ -107,7 +107,7 @@ class Margins:
         painter.setPen(theme.colour("ink"))
         first = 0.0 if on_map else 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
         for index, label in list(enumerate(heatmap.labels))[:: 1 if step >= line * 0.9 else 2]:
-            middle = area.bottom() - (index + first) * step
+            middle = min(area.bottom() - (index + first) * step, area.bottom() - line / 3)
             painter.drawText(
                 QRectF(area.left() + _BAR + 4, middle - line, area.width(), 2 * line), _BESIDE, label
             )

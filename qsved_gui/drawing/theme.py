@@ -78,7 +78,7 @@ DARK = Theme(
     good="#2cc497",
     accent="#6db7f2",
     land="#44464a",
-    sea="#06203f",
+    sea="#0b2c52",
     shore="#9cc3e0",
     series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
 )

@@ -28,6 +28,8 @@ class Label(NamedTuple):
 
     place: complex
     text: str
+    # On its place, that is.
+    centred: bool = False
 
 
 class ColourScale(NamedTuple):

@@ -18,7 +18,7 @@ from qsved_gui.presentation.site import CONVENTION, convergence_warning, input_c
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coast import nearest_shore
-from qsved_gui.studies.ground_map import LAKE, SEA, kinds_at
+from qsved_gui.studies.ground_map import LAKE, SEA, disc, kinds_at
 from qsved_gui.studies.survey.area import Area, level_of
 from qsved_gui.studies.survey.regions import Region, chosen_regions
 from qsved_gui.units import counted
@@ -26,6 +26,8 @@ from qsved_gui.units import counted
 # For a map viewer's own imagery, in turn. The last is for the usable area.
 _EXPORT_COLOURS = ("#d55e00", "#e69f00", "#cc79a7", "#f0e442", "#56b4e9", "#009e73")
 _LISTED_BEARINGS = 36
+# As a share of a contour's reach.
+_FOOT = 0.02
 
 
 def region_name(region: Region) -> str:
@@ -57,17 +59,11 @@ def _sentence(region: Region) -> str:
         return f"{_subject(region)} is empty: the field is {why}."
     extent = _extent(region)
     if " to " in extent:
-        extent += (
-            f" (least on the bearing {bearing[reach.argmin()]:.4g}°, most on {bearing[reach.argmax()]:.4g}°)"
-        )
+        extent += f", farthest on the bearing {bearing[reach.argmax()]:.4g}°,"
     parts = region.shape.geoms
-    # A receiver is always overloaded at the foot of the antenna.
-    holes = [
-        ring
-        for part in parts
-        for ring in part.interiors
-        if not shapely.contains_xy(shapely.Polygon(ring), 0, 0)
-    ]
+    # Those at the foot of the antenna, from overload or between towers, go without saying.
+    foot = disc(max(_FOOT * reach.max(), 2 * gateway.spread(Cases(region.area.site).source)))
+    holes = [ring for part in parts for ring in part.interiors if not shapely.Polygon(ring).intersects(foot)]
     pieces = [
         counted(count, noun)
         for count, noun in ((len(parts) - 1, "island"), (len(holes), "hole"))
@@ -89,7 +85,7 @@ def area_sentences(area: Area) -> list[str]:
 def area_headlines(area: Area) -> list[Headline]:
     return [
         (
-            _subject(region).removeprefix("The ").replace("usable", "Usable"),
+            "Usable out to" if region.level is None else f"{region_name(region)} contour",
             "…"
             if area.is_rough
             else "≥ " * bool(region.cut_short.any()) + _extent(region)

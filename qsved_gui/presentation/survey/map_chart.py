@@ -29,10 +29,10 @@ from qsved_gui.studies.survey.map_settings import MapLayers, Outline
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.regions import chosen_regions, region_of
 
-# From weak to strong. Warm, so that it is not taken for water.
-_RAMP = np.array([(255, 214, 64), (255, 170, 40), (250, 110, 40), (232, 50, 80), (200, 30, 150)])
+# From weak to strong. It is pink on land and violet on water, where a warmer colour would turn grey.
+_RAMP = np.array([(255, 150, 190), (250, 95, 170), (220, 50, 170), (160, 30, 190)])
 # Of the weakest shade and the strongest. Land and sea must show through all.
-_OPACITIES = (0.13, 0.42)
+_OPACITIES = (0.14, 0.5)
 _MOST_SHADES = 9
 # The strongest shade starts at this share of the distance that the map is framed for.
 _INNERMOST = 0.05
@@ -40,7 +40,7 @@ _FRAME_STEPS = (1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2, 10.0
 # How far the corner of a usual window is, in halves of its shorter side.
 _CORNER = 1.6
 _KIND_NAMES = ("Land", "Sea", "Lake")
-_ZONE, _OUTLINE = 0, "muted"
+_ZONE, _OUTLINE = 4, "muted"
 
 
 def stations_extent(plan: Plan) -> float:
@@ -109,8 +109,11 @@ def _zones(site: Site, plane: Plane) -> tuple[list[Patch], list[Label]]:
     areas = [(zone, zone_area(plane, zone.shape)) for zone in site.map_ground.zones]
     shown = [(zone, shape) for zone, shape in areas if not shape.is_empty]
     return (
-        [Patch(shape, _ZONE, 0.12, _ZONE, 1.4) for _, shape in shown],
-        [Label(complex(*shape.point_on_surface().coords[0]), _zone_label(zone)) for zone, shape in shown],
+        [Patch(shape, _ZONE, 0.22, _ZONE, 1.4) for _, shape in shown],
+        [
+            Label(complex(*shape.point_on_surface().coords[0]), _zone_label(zone), centred=True)
+            for zone, shape in shown
+        ],
     )
 
 
@@ -189,7 +192,10 @@ def map_chart(area: Area, plan: Plan | None, layers: MapLayers, *, whole: bool) 
         keys += [Key("Zone", _ZONE, "tint")] * bool(zones) + [Key("Outline", _OUTLINE)] * bool(lines)
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
     credit = "; ".join(
-        filter(None, (backdrop.credit if backdrop else "", "Coast: GSHHG, to about 1 km" * bool(plane)))
+        filter(
+            None,
+            (backdrop.credit if backdrop else "", "Coast: GSHHG, to about 1 km" if plane else "North is up"),
+        )
     )
     scene = MapScene(
         plane,

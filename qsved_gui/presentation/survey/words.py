@@ -121,7 +121,7 @@ def _range_headline(coverage: Coverage) -> Headline:
 
 
 def precision_headline(plan: StationPlan) -> Headline:
-    label = f"{VARIABLES[plan.prediction.settings.unknown].label} to within"
+    label = f"Precision of the {VARIABLES[plan.prediction.settings.unknown].label.lower()}"
     detail = f"from {counted(int(plan.readable[plan.place].sum()), 'sound station')}, 95 %"
     if plan.deviation is None:
         return label, "…", detail
@@ -218,10 +218,13 @@ def _noise_assumption(receiver: Receiver, level: float) -> str:
 
 def plan_assumptions(plan: Plan) -> list[str]:
     receiver = plan.settings.receiver
+    errors = "independent reading errors"
+    if receiver.correlation_length:
+        errors = f"reading errors that are correlated over {format_distance(receiver.correlation_length)}"
     found = [
         f"Distances are planned up to {format_distance(plan.coverage.horizon)} and no further.",
         _noise_assumption(receiver, plan.coverage.prediction.noise_level),
-        "The precision assumes independent reading errors and the same unknown on every radial. Other "
+        f"The precision assumes {errors} and the same unknown on every radial. Other "
         "than the unknown and the conductivity below any cover, the ground is taken as known.",
     ]
     if receiver.measures == "wave_tilt":

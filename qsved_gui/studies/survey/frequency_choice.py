@@ -21,6 +21,7 @@ _FREQUENCIES = 31
 _POINTS_PER_DECADE = 16
 _BAND_SAMPLES = 3
 _FINALISTS = 3
+_LEAST_USABLE = 0.5
 # Fine enough to see, while the band of a fixed station is a single frequency.
 _LEAST_MAP_WIDTH = 4.0
 
@@ -101,7 +102,8 @@ def _finalists(
         stations = predict_radials(
             site, settings, option.frequency, spread_out(span, option.per_radial, "log")
         )
-        if stations.usable.all():
+        # The span was found on one bearing. On others that differ, its far end may be too weak.
+        if stations.usable.all() or (site.is_directional and stations.usable.mean() >= _LEAST_USABLE):
             simulation = simulated_deviation(site, stations, stations.usable)
             deviation = yield from part_of(simulation, len(found) / _FINALISTS, (len(found) + 1) / _FINALISTS)
             found.append(option._replace(span=span, deviation=deviation))

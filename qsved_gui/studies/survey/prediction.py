@@ -86,7 +86,8 @@ class Prediction:
     def slack(self) -> Real:
         """≥ 0 where a reading is usable in the worst case and the model holds; NaN if not known."""
         flatness = 20 * np.log10(max(self.horizon, 1e-9) / self.distance)
-        return np.where(self.converged, np.maximum(np.fmin(self.headroom(), flatness), -1e3), np.nan)
+        known = self.converged & np.isfinite(self.noise_level)
+        return np.where(known, np.maximum(np.fmin(self.headroom(), flatness), -1e3), np.nan)
 
     @property
     def usable(self) -> Mask:

@@ -128,7 +128,13 @@ class MapEditor(QObject):
 
     def _toggle_reading(self, marker: int) -> None:
         row, plan, fit = reading_of(marker), self._plan(), self._document.project.fit
-        if row is not None and plan and plan.readings and plan.readings.settings.readings == fit.readings:
+        if (
+            row is not None
+            and not self._tool
+            and plan
+            and plan.readings
+            and plan.readings.settings.readings == fit.readings
+        ):
             self._document.edit({"fit": fit.toggled(row)}, "Exclude or include a reading")
 
     def _use_tool(self, position: QPointF) -> None:

@@ -25,6 +25,7 @@ from qsved_gui.ui.tabs.map_editor import HELP, MapEditor
 from qsved_gui.ui.tabs.page import Page
 
 _RARE_RECEIVER = ("bandwidth", "required_snr", "overload")
+_HINT, _HINT_MS = "Drag a station to move it, double-click to add one, right-click for more.", 8000
 
 
 def position_and_report_sections(document: Document) -> list[Section]:
@@ -32,6 +33,10 @@ def position_and_report_sections(document: Document) -> list[Section]:
         Section(document, "Transmitter position").add("site.latitude", "site.longitude"),
         Section(document, "Report", folded=True).add_group("report"),
     ]
+
+
+def _position_advice(project: Project) -> str:
+    return "With a position, the map shows land and sea." * (project.site.position is None)
 
 
 def _noise_level(project: Project) -> str:
@@ -59,6 +64,7 @@ class SurveyTab(Page):
         self._ground = map_sections.ground_section(document, self._draw_zone, self._import_zones)
         self.editor.zone_drawn.connect(self._ground.unfold)
         position, report = position_and_report_sections(document)
+        position.add_note(_position_advice)
         self._of_map = map_sections.coverage_sections(document)
         self._sections = [
             Section(document, "Receiver")
@@ -80,7 +86,7 @@ class SurveyTab(Page):
         self._add_map_options()
         self._recommending = self.options.add_widgets(self._adopt)
         self.view_changed.connect(self._enter_view)
-        document.replaced.connect(self._forget_frame)
+        document.replaced.connect(self._open_project)
         self.options.add_widgets(
             self.add_export("Report…", "report", "Save the plan as a PDF report"),
             self.add_export(
@@ -90,6 +96,7 @@ class SurveyTab(Page):
             self.add_export("KML…", "kml", "Save the stations for a map viewer"),
         )
         self.finish_options()
+        self._open_project()
 
     def _add_map_options(self) -> None:
         self._frame = tool_button(
@@ -117,6 +124,7 @@ class SurveyTab(Page):
     def _enter_view(self) -> None:
         self._recommending.setVisible(self.view != "stations")
         self.editor.stop()
+        self._advise(_HINT * (self.view == "stations"), _HINT_MS)
 
     def sections(self) -> Sequence[QWidget]:
         if self.view == "stations":
@@ -143,12 +151,15 @@ class SurveyTab(Page):
         self.chart.reset_zoom()
         self.view_changed.emit()
 
-    def _forget_frame(self) -> None:
-        self._whole = None
+    def _open_project(self) -> None:
+        """One that was made on the map opens on it."""
+        project, self._whole = self.document.project, None
+        if project.site.is_mapped or project.survey.stations.placed:
+            self.show_view("stations")
 
-    def _advise(self, text: str) -> None:
+    def _advise(self, text: str, milliseconds: int = 0) -> None:
         if isinstance(window := self.window(), QMainWindow):
-            window.statusBar().showMessage(text)
+            window.statusBar().showMessage(text, milliseconds)
 
     def _draw_zone(self) -> None:
         if self._files.has_position():
@@ -163,7 +174,7 @@ class SurveyTab(Page):
         placed = self.document.project.survey.stations.placed if keeping else ()
         if keeping and not placed:
             if (plan := self._plan()) is None:
-                self._advise("There are no stations yet to add to.")
+                self._advise("There are no stations yet to add to.", _HINT_MS)
                 return
             placed = as_placed(plan.stations)
         self._files.waypoints(placed)
