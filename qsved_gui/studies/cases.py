@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -163,26 +163,22 @@ class Cases:
                 if np.ndim(each)
             }
             part = Cases(self.site, self.values | varied, bearing[among])
-            # These are known here, and would cost another look at the map.
-            vars(part).update(earth=part.earth_along(route), _by_route=[])
+            part.earth = part.earth_along(route)
             parts.append((among, part))
         return parts
 
-    def _gathered(self, find: Callable[["Cases"], Sequence[Any]]) -> list[Any]:
-        """The arrays that `find` gives for cases with one earth, for all of these."""
-        if not self._by_route:
-            return list(find(self))
+    def _gathered(self, find: Callable[..., Sequence[Any]]) -> list[Any]:
+        """The arrays that `find` gives for each source, earth and receivers, in the shape of all cases."""
         wholes: list[Any] = []
-        for among, part in self._by_route:
-            pieces = find(part)
+        for among, part in self._by_route or [(..., self)]:
+            pieces = find(part.source, part.earth, part.receivers)
             wholes = wholes or [np.empty(self.shape, np.asarray(piece).dtype) for piece in pieces]
             for whole, piece in zip(wholes, pieces, strict=True):
                 whole[among] = piece
         return wholes
 
     def _each(self, find: Callable[[gateway.Source, gateway.Earth, gateway.Receivers], Real]) -> Real:
-        found = self._gathered(lambda cases: [find(cases.source, cases.earth, cases.receivers)])[0]
-        return np.broadcast_to(found, self.shape)
+        return self._gathered(lambda *inputs: [find(*inputs)])[0]
 
     @property
     def receivers(self) -> gateway.Receivers:
@@ -195,10 +191,10 @@ class Cases:
 
     def solve(self, model: str = "exact") -> Fields:
         """NaN for the cases that are `out_of_reach`."""
-        if not self._by_route:
+        if not self.site.is_mapped:
             return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
         arrays = attrgetter("e_rho", "e_z", "h_phi", "error", "converged")
-        return Fields(*self._gathered(lambda cases: arrays(cases.solve(model))))
+        return Fields(*self._gathered(lambda *inputs: arrays(gateway.fields_within_reach(*inputs, model))))
 
     def conductivity_there(self) -> Real:
         """σ at each receiver; 0 in the air."""
@@ -243,8 +239,8 @@ class Cases:
 
     @property
     def why_no_farther(self) -> str:
-        parts = [part for _, part in self._by_route]
-        nearest = min(parts, key=lambda part: part.farthest.min(), default=self)
+        ends = [(self.farthest[among].min(), part) for among, part in self._by_route]
+        nearest = min(ends, key=itemgetter(0))[1] if ends else self
         return gateway.why_no_farther(nearest.source, nearest.earth)
 
     def require_reach(self) -> None:

@@ -8,14 +8,19 @@ from qsved_gui.files.project_file import project_from_bytes, project_to_bytes
 from qsved_gui.inputs.earth import EarthModel, GroundPath, PathSection
 from qsved_gui.inputs.geodesy import Plane, offset
 from qsved_gui.inputs.map_ground import MapGround, Zone
+from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.physics import Ground, MixedPath, fields
 from qsved_gui.physics.earth import STANDARD_RADIUS
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.earth import boundary_rules, earth_assumptions, earth_columns
+from qsved_gui.presentation.fit.view import fit_request
 from qsved_gui.studies.cases import Cases, route_of
+from qsved_gui.studies.fit.boundaries import starting_boundaries
+from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.ground_map import LAKE, LAND, SEA, kinds_at, radial_of
+from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
 
@@ -144,3 +149,22 @@ def test_zones_are_saved_and_checked():
     ):
         with pytest.raises(InputError, match=cause):
             zone(0.1, ring)
+
+
+def test_a_path_that_meets_no_land_is_the_same_for_every_land():
+    varied = {"conductivity": np.array([[1e-3], [1e-2]]), "distance": np.array([1e3, 5e3, 9e3])}
+    found = Cases(site_at(-40, -130, coastline=True), varied).solve().e_z
+    sea = fields(1e6, varied["distance"], Ground(5.0, 70.0), earth_radius=STANDARD_RADIUS).e_z
+    assert found == pytest.approx(np.array([sea, sea]))
+
+
+def test_the_fit_starts_from_the_boundaries_of_the_map_and_says_when_it_leaves_them_out():
+    site = site_at(0, 0, zone(5.0, box(-0.1, 0.2, 0.1, 0.5)))
+    assert starting_boundaries(site, 0.0, 40e3) == pytest.approx([north_to(0.2)], abs=1)
+    assert starting_boundaries(site, 90.0, 40e3) == starting_boundaries(site, np.nan, 40e3) == []
+    distance = np.geomspace(1e3, 40e3, 12)
+    readings = Readings(
+        distance, np.abs(Cases(site, {"distance": distance}).solve().e_z), bearing=0 * distance
+    )
+    shown = finish(fit_request(site, FitSettings(readings)).job())
+    assert "The fit leaves out the map's ground" in " ".join(shown.warnings)

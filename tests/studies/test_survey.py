@@ -24,6 +24,8 @@ from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.plan import Plan, run_plan
+from qsved_gui.studies.survey.precision import log_deviation
+from qsved_gui.studies.survey.prediction import predict
 from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
@@ -285,3 +287,23 @@ def test_the_scatter_of_a_weak_reading_is_that_of_simulated_noise():
     receiver = Receiver(noise_floor=1e-6, accuracy=0.2)
     levels = 20 * np.log10(noisy(np.full(40_000, 10e-6), receiver, np.random.default_rng(1)))
     assert receiver.scatter(np.array([20.0]), 1e6) == pytest.approx(levels.std(), rel=0.02)
+
+
+def test_a_frequency_without_a_noise_curve_is_not_usable():
+    settings = SurveySettings(Receiver(noise="rural"))
+    assert [predict(KILOWATT, settings, each, np.array([1e3])).usable[0] for each in (2e5, 4e5)] == [
+        False,
+        True,
+    ]
+
+
+def test_placed_stations_share_their_errors_by_where_they_stand():
+    def deviation(bearings, length):
+        settings = SurveySettings(Receiver(correlation_length=length), known_source=True)
+        stations = predict(KILOWATT, settings, 1e6, np.full(4, 10e3), bearing=np.array(bearings))
+        return log_deviation(stations, slice(None), 1)
+
+    # Four readings at one place are worth one, and so half as good as four that lie far apart.
+    alone = deviation([0.0, 90, 180, 270], 0.0)
+    assert deviation([0.0, 90, 180, 270], 500.0) == pytest.approx(alone)
+    assert deviation([0.0] * 4, 500.0) == pytest.approx(2 * alone, rel=1e-3)
