@@ -23,6 +23,7 @@ MAX_BYTES = 20 * 2**20
 _TOO_LARGE = "the file is larger than the limit of 20 MB"
 _LONGEST_NAME, _MOST_FEATURES, _DEEPEST = 200, 20_000, 200
 _NAME_KEYS = ("name", "title", "label")
+_NO_LETTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
 _WGS84 = re.compile(r"CRS:?84|\b4326\b")
 
 Kind = Literal["point", "line", "area"]
@@ -87,8 +88,7 @@ def _text(content: bytes) -> str:
 
 def _feature(name: Any, kind: Kind, runs: Any, properties: dict[str, Any]) -> Feature:
     """A name is one line of plain text."""
-    letters = (letter if letter.isprintable() else " " for letter in str(name or "")[: 10 * _LONGEST_NAME])
-    text = " ".join("".join(letters).split())[:_LONGEST_NAME]
+    text = " ".join(_NO_LETTER.sub(" ", str(name or "")).split())[:_LONGEST_NAME]
     with naming(f"“{text[:40]}”" if text else f"a nameless {kind}"):
         try:
             shape = Shape.of([point[:2] for point in run] for run in runs)
@@ -118,7 +118,7 @@ def _from_json(text: str) -> Iterator[Feature]:
 def _from_object(data: Any, properties: dict[str, Any]) -> Iterator[Feature]:
     if data is None:  # a feature without a place
         return
-    kind = str(data.get("type")).lower() if isinstance(data, dict) else ""
+    kind = str(data.get("type")).strip().lower() if isinstance(data, dict) else ""
     if kind == "feature":
         own = data.get("properties")
         own = {key.strip().lower(): value for key, value in own.items()} if isinstance(own, dict) else {}

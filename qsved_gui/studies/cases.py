@@ -1,7 +1,7 @@
 """A site with some of its values replaced by arrays, in the terms of the gateway."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
@@ -170,7 +170,8 @@ class Cases:
     def _gathered(self, find: Callable[..., Sequence[Any]]) -> list[Any]:
         """The arrays that `find` gives for each source, earth and receivers, in the shape of all cases."""
         wholes: list[Any] = []
-        for among, part in self._by_route or [(..., self)]:
+        parts: Sequence[tuple[Any, Cases]] = self._by_route or [(..., self)]
+        for among, part in parts:
             pieces = find(part.source, part.earth, part.receivers)
             wholes = wholes or [np.empty(self.shape, np.asarray(piece).dtype) for piece in pieces]
             for whole, piece in zip(wholes, pieces, strict=True):
@@ -194,7 +195,8 @@ class Cases:
         if not self.site.is_mapped:
             return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
         arrays = attrgetter("e_rho", "e_z", "h_phi", "error", "converged")
-        return Fields(*self._gathered(lambda *inputs: arrays(gateway.fields_within_reach(*inputs, model))))
+        solve = partial(gateway.fields_within_reach, model=model)
+        return Fields(*self._gathered(lambda *inputs: arrays(solve(*inputs))))
 
     def conductivity_there(self) -> Real:
         """σ at each receiver; 0 in the air."""
