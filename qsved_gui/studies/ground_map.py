@@ -41,18 +41,22 @@ def projected_runs(plane: Plane, shape: Shape) -> list[Any]:
     return list(shapely.transform(shapely.segmentize(lines, LONGEST_STEP), plane.project))
 
 
-@lru_cache(maxsize=1024)
-def zone_area(plane: Plane, shape: Shape) -> Any:
+def _zone_area(plane: Plane, shape: Shape) -> Any:
     """Polygons in m east and north; empty for a zone that is far off the map."""
     closed = Shape.of(np.vstack([run, run[:1]]) for run in shape.runs)
     lines = projected_runs(plane, closed)
     if np.abs(as_places(shapely.get_coordinates(lines))).min() > MAP_REACH + WIDEST_ZONE:
         return shapely.MultiPolygon()
-    rings = [shapely.make_valid(shapely.Polygon(line.coords)) for line in lines]
-    area = rings[0]
-    for ring in rings[1:]:
-        area = shapely.symmetric_difference(area, ring)
-    return polygons_of(area)
+    parts = [polygons_of(shapely.make_valid(shapely.Polygon(line.coords))) for line in lines]
+    while len(parts) > 1:  # in pairs, or many rings would take the square of the time
+        half = len(parts) // 2
+        parts = [*shapely.symmetric_difference(parts[:half], parts[half : 2 * half]), *parts[2 * half :]]
+    return polygons_of(parts[0])
+
+
+@lru_cache(maxsize=4)
+def zone_areas(plane: Plane, shapes: tuple[Shape, ...]) -> list[Any]:
+    return [_zone_area(plane, shape) for shape in shapes]
 
 
 def polygons_of(geometry: Any) -> Any:
@@ -80,7 +84,7 @@ class _Layers(NamedTuple):
 @lru_cache(maxsize=8)
 def _layers(plane: Plane, zones: tuple[Shape, ...], coast_radius: float) -> _Layers:
     polygons = list(coast_about(plane, coast_radius).layers) if coast_radius else []
-    polygons += [shapely.get_parts(zone_area(plane, shape)) for shape in zones]
+    polygons += map(shapely.get_parts, zone_areas(plane, zones))
     kinds = [*(_COAST_KINDS if coast_radius else (LAND,)), *range(FIRST_ZONE, FIRST_ZONE + len(zones))]
     rings = [shapely.get_rings(each) for each in polygons]
     points, ring = shapely.get_coordinates(np.concatenate([*rings, []]), return_index=True)

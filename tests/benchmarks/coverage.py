@@ -33,7 +33,7 @@ def bare_redraw(driver):
     """Of the curves that the window opens with, as in the benchmark of the window."""
     from tests.ui.driver import spin
 
-    bare, curves = BarePlot(driver, same_pens=True), driver.drawn()
+    bare, curves = BarePlot(driver, same_pens=False), driver.drawn()
     bare.widget.show()
     spin(200)
     times = [bare.redraw([(x, y * (1 + 0.01 * turn)) for x, y in curves]) for turn in range(15)]
@@ -58,7 +58,7 @@ def whole_against_single_paths(project):
 
 def main():
     with real_window() as driver:
-        driver.window.resize(1280, 860)
+        driver.window.resize(1440, 900)
         redraw = bare_redraw(driver)
         print(f"Bare redraw: {1e3 * redraw:.1f} ms")
         driver.open_example("coastal-beacon")

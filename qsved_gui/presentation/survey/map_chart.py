@@ -23,7 +23,7 @@ from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.survey.coverage import farthest_inside, region_name
 from qsved_gui.presentation.survey.map_marks import reading_marks, station_labels, station_marks
 from qsved_gui.studies.coast import coast_about
-from qsved_gui.studies.ground_map import FIRST_ZONE, disc, kinds_at, projected_runs, zone_area
+from qsved_gui.studies.ground_map import FIRST_ZONE, disc, kinds_at, projected_runs, zone_areas
 from qsved_gui.studies.survey.area import Area, level_of
 from qsved_gui.studies.survey.map_settings import MapLayers, Outline
 from qsved_gui.studies.survey.plan import Plan
@@ -106,7 +106,8 @@ def _contours(area: Area) -> tuple[list[Patch], list[Key]]:
 
 
 def _zones(site: Site, plane: Plane) -> tuple[list[Patch], list[Label]]:
-    areas = [(zone, zone_area(plane, zone.shape)) for zone in site.map_ground.zones]
+    zones = site.map_ground.zones
+    areas = zip(zones, zone_areas(plane, tuple(zone.shape for zone in zones)), strict=True)
     shown = [(zone, shape) for zone, shape in areas if not shape.is_empty]
     return (
         [Patch(shape, _ZONE, 0.22, _ZONE, 1.4) for _, shape in shown],
