@@ -196,7 +196,7 @@ def test_a_change_of_view_or_tab_never_restarts_a_study(app, monkeypatch):
             checkpoint()
         return choose(*arguments)
 
-    monkeypatch.setattr(plan, "choose_frequency", stalled)
+    monkeypatch.setattr(plan, "_choose_frequency", stalled)
     app.show("Survey")
     wait_for(lambda: starts)
     app.show("Survey", "frequency")

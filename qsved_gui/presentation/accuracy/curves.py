@@ -10,7 +10,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.quantities import QUANTITIES
-from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.accuracy.words import (
     accuracy_headlines,
@@ -134,4 +134,7 @@ def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]
 def accuracy_request(project: Project) -> Request:
     site = project.site
     spot = marked_spot(site, project.sweep.variable)
-    return Request(sweep_call(project, site.plain()), Call(_present, (project.comparison, spot, site)))
+    return Request(
+        sweep_call(project, site.plain()),
+        Call(_present, (project.comparison, spot, site.ignoring(*POSITION_NAMES))),
+    )

@@ -161,7 +161,7 @@ def map_request(project: Project) -> Request:
                 project.comparison,
                 project.map.show,
                 marked_spot(project.site, *axes),
-                project.site,
+                project.site.ignoring(*POSITION_NAMES),
             ),
         ),
     )

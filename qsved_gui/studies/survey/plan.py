@@ -79,15 +79,15 @@ def run_plan(
         settings.updated({"stations.placed": ()}),
         (site.ignoring("conductivity", "bearing"), fit),
     )
-    coverage = yield from part_of(_find_coverage(site, pattern), 0.0, 0.1)
+    coverage = yield from part_of(_find_coverage(site, pattern), 0.0, 0.2)
     readings = (_fit_readings.known(*to_fit) or place_readings(site, fit)) if fit else None
     stations = place_stations(coverage, settings)
     plan = Plan(site, settings, coverage, stations, area, readings)
-    yield Progress(0.1, plan)
-    done = 0.5 if area.is_rough else 0.1
+    yield Progress(0.2, plan)
+    done = 0.6 if area.is_rough else 0.2
     while plan.area.is_rough:
-        plan = replace(plan, area=(yield from _next_picture(pictures, 0.1, done)))
-        yield Progress(0.1 + (done - 0.1) * plan.area.bearing.size / wanted.bearings, plan)
+        plan = replace(plan, area=(yield from _next_picture(pictures, 0.2, done)))
+        yield Progress(0.2 + (done - 0.2) * plan.area.bearing.size / wanted.bearings, plan)
     if fit and not _fit_readings.known(*to_fit):
         plan = replace(plan, readings=(yield from part_of(_fit_readings(*to_fit), done, done + 0.1)))
         yield Progress(done := done + 0.1, plan)
