@@ -129,7 +129,8 @@ class SurveyTab(Page):
     def sections(self) -> Sequence[QWidget]:
         if self.view == "stations":
             return [*self._place, *self._of_map, *self._sections]
-        return [*self._sections[:-1], *self._place, self._sections[-1]]
+        place = self._place if self.document.project.site.map_ground else self._place[:1]
+        return [*self._sections[:-1], *place, self._sections[-1]]
 
     def request(self, project: Project) -> Request:
         return survey_request(self._with_backdrop_found(project), self.view, whole=self._is_whole(project))
