@@ -1,16 +1,14 @@
 """The outcome of a fit in plain sentences."""
 
-import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.earth import PATH_METHODS, GroundPath
 from qsved_gui.inputs.quantities import QUANTITIES
-from qsved_gui.inputs.variables import VARIABLES, format_distance
-from qsved_gui.presentation.earth import earth_words, sky_wave_warning, terrain_warnings
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.presentation.earth import earth_words, terrain_warnings
 from qsved_gui.presentation.fit.estimates import (
     contour_name,
     emission_name,
@@ -23,10 +21,11 @@ from qsved_gui.presentation.fit.estimates import (
     span,
     with_span,
 )
+from qsved_gui.presentation.fit.findings import NAMES, group_warnings
 from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.contours import Contour
-from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
+from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB, Estimate
 from qsved_gui.studies.fit.model import (
     LAYER_CONDUCTIVITY,
@@ -44,25 +43,6 @@ from qsved_gui.units import counted
 MOST_WORDED_SOURCES = 6
 # A correlation between radials that is worth naming.
 _NOTABLE_CORRELATION = 0.2
-_NAMES = {
-    "conductivity": "conductivity",
-    "permittivity": "relative permittivity",
-    LAYER_CONDUCTIVITY: "conductivity of the cover",
-    LAYER_THICKNESS: "thickness of the cover",
-}
-
-
-_FIXED_WARNINGS = {
-    "low_loss": "The interval of the conductivity is widened. Where the ground conducts this little, the "
-    "model's limits rest on a wave through the ground, which only very deep and uniform ground carries. "
-    "A lower frequency would tell more.",
-    "trend": "The residuals have a trend with distance. The intervals take it as scatter. If the ground "
-    "changes along the path instead, the fitted ground is an average.",
-    "radials_differ": "The radials differ by more than their scatter: one ground and one source do not "
-    "suit all.",
-    "offset": "The readings of a frequency or quantity lie to one side of their curve. Check the source "
-    "strength and the meter's calibration; the ground may also be layered.",
-}
 
 
 def fit_sentences(result: FitResult) -> list[str]:
@@ -120,54 +100,6 @@ def common_warnings(result: FitResult) -> Iterator[str]:
 
 def _path_in_use(result: FitResult) -> GroundPath:
     return result.overall.site_changes.get("path", result.site.path)
-
-
-def group_warnings(group: GroupFit) -> list[str]:
-    return [_warning(group, kind, figures) for kind, figures in group.findings.items()]
-
-
-def _warning(group: GroupFit, kind: str, figures: Any) -> str:
-    match kind:
-        case "second_minimum":
-            return _second_minima(group.second_minima, group.rms_db)
-        case "flat_earth":
-            horizon, count = figures
-            return (
-                f"Flat earth ends at {format_distance(horizon)}, with {counted(count, 'reading')} beyond it. "
-                "The curved earth weakens the field there, which biases the fit; choose round earth."
-            )
-        case "curvature":
-            ground = ", ".join(f"{_NAMES[key]} {_amount(key, value)}" for key, value in figures)
-            return (
-                "The earth is taken as flat, and its curvature would move the result noticeably. "
-                f"Round earth gives {ground}."
-            )
-        case "boundary":
-            return (
-                f"The residuals have a trend that scatter does not explain: the ground changes near "
-                f"{' and '.join(map(format_distance, figures))}. One ground is then an average, and the "
-                "field at 1 km is biased. Fit sections."
-            )
-        case "sky_wave":
-            return f"{sky_wave_warning(figures)} Readings taken by day are safer."
-        case "unconverged":
-            return f"The solver did not reach its usual accuracy at {counted(figures, 'reading')}."
-        case "outliers":
-            lines, robust = figures
-            numbers = ", ".join(map(str, lines[:8])) + " and more" * (len(lines) > 8)
-            advice = "" if robust else " Check, exclude, or use the robust loss."
-            return f"Far off the curve: line{'s' * (len(lines) > 1)} {numbers}.{advice}"
-        case "poor_fit":
-            return (
-                f"The readings miss the curve by {group.rms_db:.2f} dB rms, so the model describes them "
-                "poorly. Check the units, the frequency, the source and what the meter reads."
-            )
-        case "scatter":
-            return (
-                f"The readings scatter {figures:.1f} times as much as their stated uncertainty. "
-                "The intervals follow the scatter."
-            )
-    return _FIXED_WARNINGS[kind]
 
 
 def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
@@ -273,7 +205,7 @@ def _ground(model: GroundModel, group: GroupFit) -> Iterator[str]:
     below = " below the cover" * bool(model.site.cover)
     if len(group.sections) < 2:
         for key, estimate in group.estimates.items():
-            yield _finding(_NAMES[key] + below * (not key.startswith("layer")), estimate)
+            yield _finding(NAMES[key] + below * (not key.startswith("layer")), estimate)
         return
     for number, section in enumerate(group.sections, 1):
         if section.start and section.is_fixed:
@@ -401,25 +333,3 @@ def _held(model: GroundModel, data: Observations) -> Iterator[str]:
         yield f"the site's source, {moment} at {hertz(frequency)}" + f" for {model.reference}" * bool(
             model.reference
         )
-
-
-def _second_minima(minima: Sequence[SecondMinimum], best_rms_db: float) -> str:
-    sentences: list[str] = []
-    for minimum in minima:
-        ground = ", ".join(f"{_NAMES[key]} {_amount(key, value)}" for key, value in minimum.values.items())
-        verdict = (
-            "The readings cannot rule it out, and the intervals span it."
-            if minimum.acceptable
-            else "It lies outside the 95 % limit, but a systematic error could change that."
-        )
-        sentences.append(
-            f"The misfit has {'another' if sentences else 'a second'} minimum at {ground} "
-            f"({minimum.rms_db:.2f} dB rms against {best_rms_db:.2f} dB). {verdict}"
-        )
-    return " ".join(sentences)
-
-
-def _amount(key: str, value: float) -> str:
-    text = units.format_value(value, VARIABLES[key].dimension, 2)
-    at_end = any(math.isclose(value, end, rel_tol=0.05) for end in SEARCH_RANGES[key])
-    return f"{text} (the end of the range searched)" if at_end else text
