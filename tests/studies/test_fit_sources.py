@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.towers import Tower
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
+from qsved_gui.studies.cases import Cases
 from tests.studies.test_fit import KILOWATT, RADIAL, SITE, decibels, e_z, fit
 
 
@@ -69,3 +72,13 @@ def test_power_and_efficiency():
     assert (
         fit_json(unsteady)["efficiency_percent"] is None and "different powers" in fit_warnings(unsteady)[0]
     )
+
+
+def test_readings_of_an_array_are_fitted_on_their_own_bearings():
+    towers = (Tower.parse("1:0:0deg:0:90deg"), Tower.parse("0.8:90:90deg:0:90deg"))
+    site = SITE.changed(conductivity=5e-3, transmitter=Transmitter("field", field_at_1km=0.4, towers=towers))
+    distance, bearing = np.tile(RADIAL[::2], 2), np.repeat([0.0, 180.0], 6)
+    values = np.abs(Cases(site, {"distance": distance}, bearing).solve().e_z)
+    assert max(values[5] / values[11], values[11] / values[5]) > 3
+    group = fit(Readings(distance, values, bearing=bearing), site).overall
+    assert (group.conductivity.value, group.sources[1e6, ""].value) == pytest.approx((5e-3, 0.4), rel=1e-3)
