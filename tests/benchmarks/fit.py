@@ -243,7 +243,7 @@ def shared():
     )
     far = np.geomspace(1e3, 3e5, 400)
     contours = [np.interp(-20 * np.log10(5e-4), -levels(far, [each]), far) for each in grounds]
-    for shape in (None, "exponential"):
+    for shape in ("exponential", None):
         hits = []
         for _ in range(50):
             options = {"by_radial": True, "shared_source": True, "contours": (5e-4,)}

@@ -173,7 +173,8 @@ class Profile:
         limit, threshold = self._range_end(axis, direction), self._thresholds[axis]
         # The end of the range may be acceptable although the way there is not.
         there = [trial for trial in self._misfit.trials.values() if trial.guess[axis] == limit]
-        for start in (*sorted(there, key=lambda trial: trial.cost)[:2], self._outermost(axis, direction)):
+        lowest = sorted(there, key=lambda trial: trial.cost)[: 1 if len(self.best.guess) > 2 else 2]
+        for start in (*lowest, self._outermost(axis, direction)):
             if (yield from self._held_at(limit, axis, start)).cost <= threshold:
                 return limit
         step, crossed = 0.2, False

@@ -53,7 +53,7 @@ def _search(misfit: Misfit) -> Job[list[Trial]]:
         return 2 * misfit.least_cost + 2 * _SYSTEMATIC_DB**2 * total_weight if costs.ndim > 2 else math.inf
 
     total_weight = float(misfit.weights.sum())
-    descents = (descent(misfit, start, tolerance=1e-7, goal=goal) for start in starts)
+    descents = (descent(misfit, start, tolerance=1e-6, goal=goal) for start in starts)
     minima = yield from part_of(together(misfit, descents), 0.6, 1.0)
     return sorted(minima, key=lambda trial: trial.cost)
 

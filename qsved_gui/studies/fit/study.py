@@ -28,12 +28,15 @@ from qsved_gui.studies.fit.radials import (
     pattern_of,
     share_level,
 )
-from qsved_gui.studies.fit.scatter import ScatterModel
+from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.fit.settings import MOST_RADIALS, MOST_SECTIONS, FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 # What a hand-held GPS receiver may be off, in m, and a distance scaled from a map, as a share.
 _POSITION_SLACK, _DISTANCE_SLACK = 60.0, 0.05
+# The least correlation between the sources of two radials under correlated scatter. They rest on the nearest
+# readings, where all radials lie close together, and the residuals cannot show what they have absorbed.
+_NEAR_THE_MAST = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,8 +180,9 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     if not settings.layouts:
         memory.groups.clear()
     radials = yield from part_of(_fit_radials(model, memory, parts, wanted, unfitted), 0.0, first)
-    between = _between_radials(settings, data, radials) if len(radials) > 1 else None
-    shared = dict(_shared_levels(model, radials, between or 0.0)) if shares else {}
+    scatter = _scatter_about(settings, data, radials) if len(radials) > 1 else None
+    of_sources = max(scatter.between_radials, _NEAR_THE_MAST * scatter.is_correlated) if scatter else 0.0
+    shared = dict(_shared_levels(model, radials, of_sources)) if shares else {}
     if shared:
         data, unfitted = _with_shared(model, data, shared), {}
         parts = {name: data[data.radial == place] for place, name in enumerate(names)}
@@ -188,8 +192,8 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     if radials and "radials_differ" in overall.findings:  # which explains a poor fit of all
         kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
         overall = replace(overall, findings=kept)
-    between = overall.scatter.between_radials if between is None else between
-    patterns = dict(_patterns(radials, between))
+    between = (scatter or overall.scatter).between_radials
+    patterns = dict(_patterns(radials, of_sources))
     groups = tuple(_told_of(model, group, shared) for group in (overall, *radials))
     ratios = tuple(_ratios(model, settings, readings, data))
     return FitResult(
@@ -241,13 +245,13 @@ def _fit_radials(
     return groups
 
 
-def _between_radials(settings: FitSettings, data: Observations, radials: Sequence[GroupFit]) -> float:
+def _scatter_about(settings: FitSettings, data: Observations, radials: Sequence[GroupFit]) -> Scatter:
     rows, residual = (
         np.concatenate([getattr(group, name) for group in radials]) for name in ("rows", "residual")
     )
     used = data.used[rows]
     model = ScatterModel(data[rows[used]], correlated=settings.correlated)
-    return model.estimate(residual[used], np.ones((used.sum(), 1))).between_radials
+    return model.estimate(residual[used], np.ones((used.sum(), 1)))
 
 
 def _shared_levels(
