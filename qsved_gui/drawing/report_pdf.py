@@ -19,7 +19,7 @@ from qsved_gui import __version__
 from qsved_gui.drawing.pictures import content_of, open_buffer, paint_chart, pdf_writer
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
-from qsved_gui.presentation.report import Report, Sheet
+from qsved_gui.presentation.report import Chapter, Report
 from qsved_gui.presentation.request import Headline, Listing
 
 # In 1/96 inch.
@@ -142,7 +142,7 @@ class _Pages:
         paint_chart(self._painter, QRectF(_BODY.left(), self._y, _BODY.width(), height), chart, _CHART_LAYOUT)
         self._y += height
 
-    def sheet(self, sheet: Sheet) -> None:
+    def sheet(self, sheet: Chapter) -> None:
         self.need(_BODY.height())
         self.paragraph(sheet.heading[:200], 16, "accent", bold=True)
         for chart in sheet.charts:

@@ -131,7 +131,7 @@ class Rule:
 
 
 @dataclass(frozen=True)
-class Note:
+class StretchLabel:
     """A label at the top of the panel, in the middle of what is seen of a stretch of the x axis."""
 
     start: float
@@ -179,7 +179,7 @@ class Panel:
     rules: Sequence[Rule] = ()
     shades: Sequence[Shade] = ()
     heatmap: Heatmap | None = None
-    notes: Sequence[Note] = ()
+    notes: Sequence[StretchLabel] = ()
     gridded: bool = True
     # A map fills its panel, has no axes, and keeps one scale in both directions.
     map: MapScene | None = None

@@ -8,7 +8,7 @@ from qsved_gui.presentation.request import Headline, Listing
 from qsved_gui.studies.survey.settings import ReportSettings
 
 
-class Sheet(NamedTuple):
+class Chapter(NamedTuple):
     """A part that starts on a page of its own."""
 
     heading: str
@@ -29,5 +29,5 @@ class Report(NamedTuple):
     charts: Sequence[Chart]
     tables: Mapping[str, Listing]
     # These stand between the charts and the tables.
-    sheets: Sequence[Sheet] = ()
+    sheets: Sequence[Chapter] = ()
     headlines: Sequence[Headline] = ()

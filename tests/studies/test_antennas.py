@@ -10,6 +10,7 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Extent, Tower
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.survey.tables import station_sheet
 from qsved_gui.studies.cases import Cases
@@ -152,3 +153,14 @@ def test_a_fit_corrects_readings_close_to_an_array():
         and known.rms_db < 0.01
         and dipole.rms_db > 3
     )
+
+
+def test_each_radial_of_an_array_gets_the_field_on_its_bearing_and_needs_that_bearing():
+    distance, bearing = np.tile(np.geomspace(800, 8e3, 6), 3), np.repeat([90.0, 180, 330], 6)
+    values = np.abs(Cases(ARRAY, {"distance": distance}, bearing).solve().e_z)
+    result = finish(run_fit(ARRAY, FitSettings(Readings(distance, values, bearing=bearing), by_radial=True)))
+    found = [source.value for group in result.groups for source in group.sources.values()]
+    gains = np.sqrt(2) * np.cos(np.pi / 4 * (np.sin(np.radians([90, 180, 330])) - 1))
+    assert found == pytest.approx(0.3136 * np.array([1, *gains]), rel=3e-3)
+    with pytest.raises(InputError, match="line 1 needs a bearing"):
+        finish(run_fit(ARRAY, FitSettings(Readings(distance, values))))

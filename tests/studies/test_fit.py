@@ -15,9 +15,10 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.interrupt import interruptible
+from qsved_gui.presentation.fit.findings import group_warnings
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
-from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_warnings
+from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish

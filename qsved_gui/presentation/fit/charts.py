@@ -11,10 +11,22 @@ from qsved_gui import units
 from qsved_gui.inputs.quantities import QUANTITIES, Quantity
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.physics.arrays import Index, Real
-from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Markers, Note, Panel, Rule, Shade, enclosing
+from qsved_gui.presentation.chart import (
+    Axis,
+    Chart,
+    Curve,
+    Key,
+    Markers,
+    Panel,
+    Rule,
+    Shade,
+    StretchLabel,
+    enclosing,
+)
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
 from qsved_gui.presentation.fit.estimates import figure, with_span
-from qsved_gui.presentation.fit.words import group_sentences, group_warnings
+from qsved_gui.presentation.fit.findings import group_warnings
+from qsved_gui.presentation.fit.words import group_sentences
 from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.curves import Curves
@@ -97,7 +109,7 @@ def _markers(result: FitResult, group: GroupFit, rows: Index, values: Real) -> l
     ]
 
 
-def _boundaries(group: GroupFit, x: Axis) -> tuple[list[Rule], list[Shade], list[Note], list[Key]]:
+def _boundaries(group: GroupFit, x: Axis) -> tuple[list[Rule], list[Shade], list[StretchLabel], list[Key]]:
     """The marks of the fitted sections."""
     rules, shades, keys = [], [], []
     starts = [(section.start, section.is_fixed) for section in group.sections if section.start]
@@ -111,7 +123,8 @@ def _boundaries(group: GroupFit, x: Axis) -> tuple[list[Rule], list[Shade], list
             keys.append(Key("Its 95 % interval", "accent", "tint"))
     edges = pairwise([x.limits[0], *(start.value for start, _ in starts), x.limits[1]])
     notes = [
-        Note(*ends, figure(each.conductivity)) for ends, each in zip(edges, group.sections, strict=False)
+        StretchLabel(*ends, figure(each.conductivity))
+        for ends, each in zip(edges, group.sections, strict=False)
     ]
     return rules, shades, notes * bool(starts), list(dict.fromkeys(keys))
 

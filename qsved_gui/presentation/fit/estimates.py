@@ -1,7 +1,7 @@
 """Fitted values, and what they belong to, as short texts."""
 
 from qsved_gui import units
-from qsved_gui.studies.fit.contours import Contour
+from qsved_gui.studies.fit.contours import ContourReach
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import Emission, GroundModel
@@ -69,7 +69,7 @@ def for_emission(model: GroundModel, emission: Emission) -> str:
     return f" for {name}" if (name := emission_name(model, emission)) else ""
 
 
-def contour_name(model: GroundModel, contour: Contour) -> str:
+def contour_name(model: GroundModel, contour: ContourReach) -> str:
     # Contours are known by their mV/m.
     field = f"{units.format_number(contour.field * 1e3)} mV/m"
     field = field if 1e-5 <= contour.field <= 1 else units.format_value(contour.field, units.ELECTRIC_FIELD)

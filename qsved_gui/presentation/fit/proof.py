@@ -9,17 +9,12 @@ import numpy as np
 from qsved_gui.physics.arrays import Index
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.fit.charts import fit_chart, proof_chart
+from qsved_gui.presentation.fit.findings import group_warnings
 from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing, ratio_listing, result_listing
 from qsved_gui.presentation.fit.tables import reading_listing
-from qsved_gui.presentation.fit.words import (
-    fit_headlines,
-    fit_warnings,
-    group_sentences,
-    group_warnings,
-    scatter_sentences,
-)
+from qsved_gui.presentation.fit.words import fit_headlines, fit_warnings, group_sentences, scatter_sentences
 from qsved_gui.presentation.imports import import_tables, import_warnings
-from qsved_gui.presentation.report import Report, Sheet
+from qsved_gui.presentation.report import Chapter, Report
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import depth_input, earth_inputs, listed, source_inputs
 from qsved_gui.studies.fit.group import GroupFit
@@ -29,7 +24,7 @@ from qsved_gui.studies.survey.settings import ReportSettings
 _MOST_READINGS, _MOST_SHEETS = 2000, 72
 
 
-def _radial_sheet(result: FitResult, name: str, group: GroupFit, rows: Index, most: int) -> Sheet:
+def _radial_sheet(result: FitResult, name: str, group: GroupFit, rows: Index, most: int) -> Chapter:
     is_own = group is not result.overall
     left_out = max(len(rows) - most, 0)
     tables = {"Results": result_listing(result, group)} if is_own or len(rows) == len(group.rows) else {}
@@ -37,7 +32,7 @@ def _radial_sheet(result: FitResult, name: str, group: GroupFit, rows: Index, mo
     in_order = rows[np.lexsort((result.data.distance[rows], result.data.emission[rows]))]
     tables[heading] = reading_listing(result, group, in_order[:most])
     shared = ["The curve is that of all readings together."] * (len(rows) < len(group.rows))
-    return Sheet(
+    return Chapter(
         name,
         list(scatter_sentences(result, group)) if is_own else shared,
         group_warnings(group) if is_own else [],
@@ -53,7 +48,7 @@ def _stacked(listing: Listing) -> Listing:
     )
 
 
-def _sheets(result: FitResult) -> Iterator[Sheet]:
+def _sheets(result: FitResult) -> Iterator[Chapter]:
     tables = {
         "Fits of the radials, with 95 % intervals": _stacked(radial_listing(result)),
         "Ratios at the same points": ratio_listing(result),
@@ -61,7 +56,7 @@ def _sheets(result: FitResult) -> Iterator[Sheet]:
     if tables := {heading: listing for heading, listing in tables.items() if listing.length}:
         beyond = any(contour.extrapolated for group in result.groups[1:] for contour in group.contours)
         note = ["A contour marked * lies beyond the last reading of its radial."] * beyond
-        yield Sheet("The radials", note, [], [pattern_chart(result)] if result.patterns else [], tables)
+        yield Chapter("The radials", note, [], [pattern_chart(result)] if result.patterns else [], tables)
     names, own = result.readings.radials.names, {group.name: group for group in result.groups[1:]}
     if not 1 < len(names) <= _MOST_SHEETS:
         name = names[0] if len(names) == 1 and names[0] != "No radial" else result.overall.name

@@ -21,7 +21,7 @@ from qsved_gui.presentation.fit.words import pattern_sentences
 from qsved_gui.presentation.request import Listing
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import Emission
-from qsved_gui.studies.fit.radials import Pattern, Ratio
+from qsved_gui.studies.fit.radials import FittedPattern, Ratio
 from qsved_gui.studies.fit.study import FitResult
 
 _MOST_EMISSIONS = 3
@@ -32,7 +32,7 @@ def _east_north(radius: Real | float, bearing: Real) -> tuple[Real, Real]:
     return radius * np.sin(np.radians(bearing)), radius * np.cos(np.radians(bearing))
 
 
-def _marks(name: str, pattern: Pattern, colour: int) -> tuple[list[Curve], Markers]:
+def _marks(name: str, pattern: FittedPattern, colour: int) -> tuple[list[Curve], Markers]:
     value, low, high = np.array([field.triple for field in pattern.fields], dtype=float).T
     bearings = pattern.bearings
     between = np.union1d(_ALL_ROUND, bearings)

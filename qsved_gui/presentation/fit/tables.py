@@ -12,7 +12,8 @@ from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.presentation.fit.charts import quantity_of
-from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences, group_warnings
+from qsved_gui.presentation.fit.findings import group_warnings
+from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences
 from qsved_gui.presentation.imports import import_json
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, model_columns

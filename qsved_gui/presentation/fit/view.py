@@ -4,6 +4,7 @@ from functools import partial
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.presentation.fit.charts import fit_chart
+from qsved_gui.presentation.fit.findings import group_warnings
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing
 from qsved_gui.presentation.fit.tables import fit_table, pattern_table, reading_listing
@@ -13,7 +14,6 @@ from qsved_gui.presentation.fit.words import (
     fit_sentences,
     fit_warnings,
     group_sentences,
-    group_warnings,
     pattern_headlines,
     pattern_sentences,
 )

@@ -24,7 +24,7 @@ from qsved_gui.presentation.fit.estimates import (
 from qsved_gui.presentation.fit.findings import NAMES, group_warnings
 from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
-from qsved_gui.studies.fit.contours import Contour
+from qsved_gui.studies.fit.contours import ContourReach
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB, Estimate
 from qsved_gui.studies.fit.model import (
@@ -161,12 +161,12 @@ def pattern_sentences(result: FitResult) -> Iterator[str]:
         )
 
 
-def _own_contours(result: FitResult, group: GroupFit) -> tuple[Contour, ...]:
+def _own_contours(result: FitResult, group: GroupFit) -> tuple[ContourReach, ...]:
     """Where the radials have contours of their own, that of all together would only mislead."""
     return () if group is result.overall and len(result.groups) > 1 else group.contours
 
 
-def _contour(model: GroundModel, contour: Contour) -> str:
+def _contour(model: GroundModel, contour: ContourReach) -> str:
     if contour.distance is None:
         return f"The {contour_name(model, contour)} lies outside the reach of the model."
     beyond = ", beyond the last reading" * contour.extrapolated
@@ -259,7 +259,8 @@ def _summary(result: FitResult, group: GroupFit) -> Iterator[str]:
     for emission, source in group.sources.items():
         if not (emission in patterns and patterns[emission].surrounds):
             shared = ", which the radials share," * (emission in result.shared)
-            yield _finding(f"unattenuated field at 1 km{for_emission(model, emission)}{shared}", source)
+            rms = "rms of the array's " * (is_overall and model.site.transmitter.is_array)
+            yield _finding(f"{rms}unattenuated field at 1 km{for_emission(model, emission)}{shared}", source)
     yield from pattern_sentences(result) if patterns else ()
     for emission in list(group.fields_at_1km)[:MOST_WORDED_SOURCES]:
         yield from _power(result, group, emission)

@@ -11,7 +11,7 @@ from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB
 from qsved_gui.studies.fit.misfit import TooFewReadingsError, Trial
-from qsved_gui.studies.fit.paths import Path, PathMisfit
+from qsved_gui.studies.fit.paths import FittedPath, PathMisfit
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.jobs import Job, Progress
 
@@ -48,7 +48,7 @@ def starting_boundaries(site: Site, bearing: float, distance: float) -> list[flo
     return list(route_of(site.unmapped() if math.isnan(bearing) else site, bearing, distance).starts[1:])
 
 
-def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted: Wanted) -> Job[Path]:
+def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted: Wanted) -> Job[FittedPath]:
     """Adds one boundary after the other. Unasked, one stays only if it beats any correlated scatter."""
     least = _LEAST_FOUND if wanted.fewest < wanted.most else _LEAST_ASKED
     path = best = _first_path(misfit, uniform, wanted.fixed, wanted.placed)
@@ -74,7 +74,9 @@ def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted:
     return misfit.settle(best, min(least, 1))
 
 
-def _is_better(misfit: PathMisfit, scatter: ScatterModel, path: Path, other: Path, *, is_first: bool) -> bool:
+def _is_better(
+    misfit: PathMisfit, scatter: ScatterModel, path: FittedPath, other: FittedPath, *, is_first: bool
+) -> bool:
     """Whether `path` is worth the boundaries that it has more than `other`."""
     weights, added = misfit.misfit.weights, path.sections - other.sections
     if misfit.cost(other) - misfit.cost(path) < _LEAST_GAIN_DB**2 * weights.sum():
@@ -87,7 +89,9 @@ def _is_better(misfit: PathMisfit, scatter: ScatterModel, path: Path, other: Pat
     return new - old > price
 
 
-def _first_path(misfit: PathMisfit, uniform: Trial, fixed: Sequence[float], placed: Sequence[float]) -> Path:
+def _first_path(
+    misfit: PathMisfit, uniform: Trial, fixed: Sequence[float], placed: Sequence[float]
+) -> FittedPath:
     inside = [each for each in sorted({*fixed, *placed}) if each < misfit.distances[-1]]
     bounds = [each for each, before in zip(inside, [0.0, *inside], strict=False) if each > 1.02 * before]
     count = len(bounds) + 1
@@ -104,7 +108,9 @@ def _first_path(misfit: PathMisfit, uniform: Trial, fixed: Sequence[float], plac
     return misfit.settle(misfit.solve(guesses[costs.argmin()], free))
 
 
-def _with_one_more(misfit: PathMisfit, path: Path, least: int, expected: Sequence[float]) -> Path | None:
+def _with_one_more(
+    misfit: PathMisfit, path: FittedPath, least: int, expected: Sequence[float]
+) -> FittedPath | None:
     """The best path with a further boundary, or None where there is no room for one."""
     if len(path.residual) < path.free.sum() + 3 + (least == _LEAST_FOUND):
         return None

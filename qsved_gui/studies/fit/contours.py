@@ -22,7 +22,7 @@ _DISTANCES = np.union1d(np.geomspace(1.0, 1e3, 40), [*np.geomspace(1e3, 3e6, 105
 _MOST_EMISSIONS = 6
 
 
-class Contour(NamedTuple):
+class ContourReach(NamedTuple):
     emission: Emission
     field: float  # of Ez, in V/m
     # Where the field first falls to that; None if it does so nowhere that the model reaches.
@@ -44,7 +44,7 @@ def _first_fall(levels: Real, contour: float) -> float:
 
 def find_contours(
     misfit: Misfit, solution: Solution, fields: Sequence[float], bearing: float
-) -> list[Contour]:
+) -> list[ContourReach]:
     """An interval spans the solution's extremes."""
     model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
     found, setups = [], [solution.best, *solution.extremes()]
@@ -75,7 +75,7 @@ def find_contours(
                 "Distance", units.LENGTH, best, low or None, high if high < math.inf else None
             )
             found.append(
-                Contour(
+                ContourReach(
                     emission,
                     field,
                     distance if 0 < best < math.inf else None,

@@ -14,7 +14,7 @@ from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import Wanted, find_path
-from qsved_gui.studies.fit.contours import Contour, find_contours
+from qsved_gui.studies.fit.contours import ContourReach, find_contours
 from qsved_gui.studies.fit.curvature import ground_if_round
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import diagnose
@@ -26,7 +26,7 @@ from qsved_gui.studies.fit.radials import mean_bearing
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.fit.search import find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.fit.solution import Section, Setup, Solution, path_solution, uniform_solution
+from qsved_gui.studies.fit.solution import FittedSection, Setup, Solution, path_solution, uniform_solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.units import counted
@@ -64,9 +64,9 @@ class GroupFit:
     # By place in the model's emissions: the level and its ends, in dB over the model's source.
     source_levels: dict[int, Real]
     # Nearest first; empty unless sections were asked for. `estimates` holds the first.
-    sections: tuple[Section, ...]
+    sections: tuple[FittedSection, ...]
     takes_sections: bool
-    contours: tuple[Contour, ...]
+    contours: tuple[ContourReach, ...]
     scatter: Scatter
     points_used: int
     rms_db: float
@@ -113,7 +113,9 @@ def fit_group(
     findings: dict[str, Any] = {}
     if solution is None:
         solution, second_minima = yield from part_of(_one_ground(misfit, scatter, minima, findings), 0.5, 0.9)
-        solution = replace(solution, sections=(Section(solution.estimates["conductivity"]),) * bool(wanted))
+        solution = replace(
+            solution, sections=(FittedSection(solution.estimates["conductivity"]),) * bool(wanted)
+        )
 
     best, used = solution.best, data.used
     bearing = mean_bearing(data.bearing) if not np.ptp(data.radial) else math.nan

@@ -7,6 +7,7 @@ span of the acceptable guesses, so the work here is to push those as far out as 
 import itertools
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -49,6 +50,10 @@ class Estimate:
     @property
     def triple(self) -> tuple[float, float | None, float | None]:
         return self.value, self.low, self.high
+
+    def times(self, factor: float) -> Self:
+        low, high = (end and end * factor for end in (self.low, self.high))
+        return replace(self, value=self.value * factor, low=low, high=high)
 
     @property
     def determined(self) -> bool:

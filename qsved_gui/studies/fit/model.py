@@ -151,7 +151,7 @@ LAYER_THICKNESS = layer_variable(1, "thickness")
 # Where each unknown is searched for, by variable key. An interval that reaches an end is open there.
 SEARCH_RANGES = {
     "conductivity": (1e-8, limits.CONDUCTIVITY[1]),
-    "permittivity": limits.PERMITTIVITY,
+    "permittivity": (1.0, 100.0),  # a larger one belongs to a soil model, which sets it
     LAYER_CONDUCTIVITY: (1e-8, limits.CONDUCTIVITY[1]),
     LAYER_THICKNESS: (0.01, 1000.0),
 }

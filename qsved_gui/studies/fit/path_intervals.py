@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsved_gui.physics.arrays import Mask, Real
-from qsved_gui.studies.fit.paths import Path, PathMisfit
+from qsved_gui.studies.fit.paths import FittedPath, PathMisfit
 
 # The first round of steps, in half-widths of the linear interval; the last reaches the end of any range.
 _LADDER = np.array([0.4, 0.8, 1.2, 1.8, 2.7, 4.0, 7.0, 15.0, 1e9])
@@ -25,7 +25,7 @@ class Ends(NamedTuple):
     guesses: Real
 
 
-def find_ends(misfit: PathMisfit, path: Path, margins: Real) -> Ends:
+def find_ends(misfit: PathMisfit, path: FittedPath, margins: Real) -> Ends:
     """`margins` holds, for each free entry, how far the cost may rise."""
     count, entries = path.sections, np.flatnonzero(path.free)
     slopes = misfit.slopes(path)
@@ -95,7 +95,7 @@ def find_ends(misfit: PathMisfit, path: Path, margins: Real) -> Ends:
     return Ends(values.T, is_open.T, guesses)
 
 
-def _ranges(misfit: PathMisfit, path: Path) -> Real:
+def _ranges(misfit: PathMisfit, path: FittedPath) -> Real:
     """A boundary is walked as far as its neighbours."""
     ranges, count = misfit.ranges(path.sections), path.sections
     bounds = path.guess[count : 2 * count - 1]

@@ -25,7 +25,7 @@ _LONGEST_STEPS, _NARROWEST = (1.5, 0.3), 0.01
 _MOST_CORRECTIONS = 8
 
 
-class Path(NamedTuple):
+class FittedPath(NamedTuple):
     """A guess as the true model sees it."""
 
     guess: Real
@@ -73,17 +73,17 @@ class PathMisfit:
     def count_of(self, guesses: Real) -> int:
         return (guesses.shape[-1] - len(self._sources) + 1) // 2
 
-    def solve(self, guess: Real, free: Mask) -> Path:
-        path = Path(guess, free, np.empty(0), self.count_of(guess))
+    def solve(self, guess: Real, free: Mask) -> FittedPath:
+        path = FittedPath(guess, free, np.empty(0), self.count_of(guess))
         site = self.misfit.model.along(path.conductivities, path.boundaries, self.method)
         levels = self._stations.predict(guess[None, :1], site)[0][0] + path.offsets @ self._sources
         return path._replace(residual=self._levels - levels[self._cell])
 
-    def clipped(self, path: Path) -> Real:
+    def clipped(self, path: FittedPath) -> Real:
         reach = self.corner / np.sqrt(self._weights)
         return np.clip(path.residual, -reach, reach)
 
-    def cost(self, path: Path) -> float:
+    def cost(self, path: FittedPath) -> float:
         inner = self.clipped(path)
         return float(self._weights @ (inner * (2 * path.residual - inner)))
 
@@ -94,18 +94,18 @@ class PathMisfit:
         of_sources = np.broadcast_to(self._sources, (len(guesses), *self._sources.shape))
         return levels + guesses[:, end:] @ self._sources, np.concatenate([slopes, of_sources], axis=1)
 
-    def slopes(self, path: Path) -> Real:
+    def slopes(self, path: FittedPath) -> Real:
         """What each free entry does to the level of each reading; shape (readings, free entries)."""
         return self._sketched(path.guess[None])[1][0][path.free].T[self._cell]
 
-    def target(self, path: Path, shift: Real | float = 0.0) -> Real:
+    def target(self, path: FittedPath, shift: Real | float = 0.0) -> Real:
         """Levels for the sketch to meet, from which it is as far at this path as the true model is.
 
         `shift` is added to the readings, in dB.
         """
         return self._sketched(path.guess[None])[0][0] + self._means(self.clipped(path) + shift)
 
-    def sketched_cost(self, path: Path) -> float:
+    def sketched_cost(self, path: FittedPath) -> float:
         return float(self._totals @ self._means(self.clipped(path)) ** 2)
 
     def ranges(self, count: int) -> Real:
@@ -160,7 +160,7 @@ class PathMisfit:
             rows = rows[(np.abs(gain) > 1e-4 * cost[rows]) & (damping[rows] < 1e4)]
         return guesses, cost
 
-    def settle(self, path: Path, least: int = 0) -> Path:
+    def settle(self, path: FittedPath, least: int = 0) -> FittedPath:
         """The minimum of the true model next to `path`."""
         for _ in range(_MOST_CORRECTIONS * (1 if self.corner == math.inf else 3)):
             if self.corner < math.inf:

@@ -27,7 +27,7 @@ class SharedLevel(NamedTuple):
     disputed: bool
 
 
-class Pattern(NamedTuple):
+class FittedPattern(NamedTuple):
     """The field at 1 km of one emission by radial, in order of bearing."""
 
     radials: tuple[str, ...]
@@ -81,7 +81,7 @@ def share_level(levels: Real, correlation: float) -> SharedLevel:
     return SharedLevel(level, doubt * math.sqrt(max(1.0, chi_square / freedom)), disputed)
 
 
-def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: float) -> Pattern:
+def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: float) -> FittedPattern:
     """From the bearing, name and field of each radial."""
     bearings, names, fields = zip(*sorted(radials, key=lambda radial: radial[0]), strict=True)
     gaps = np.diff(bearings, append=bearings[0] + 360)
@@ -92,7 +92,7 @@ def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: floa
     estimate = Estimate(
         "RMS field at 1 km", units.ELECTRIC_FIELD, rms, rms * math.exp(-down), rms * math.exp(min(up, 50))
     )
-    return Pattern(names, np.array(bearings), fields, estimate, bool(gaps.max() <= _WIDEST_GAP))
+    return FittedPattern(names, np.array(bearings), fields, estimate, bool(gaps.max() <= _WIDEST_GAP))
 
 
 def find_ratios(model: GroundModel, name: str, data: Observations, *, correlated: bool) -> Iterator[Ratio]:

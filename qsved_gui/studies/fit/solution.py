@@ -15,7 +15,7 @@ from qsved_gui.studies.fit.descent import descend
 from qsved_gui.studies.fit.intervals import Estimate, Profile, margin
 from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.path_intervals import find_ends
-from qsved_gui.studies.fit.paths import Path, PathMisfit
+from qsved_gui.studies.fit.paths import FittedPath, PathMisfit
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 
 
@@ -29,7 +29,7 @@ class Setup(NamedTuple):
     offsets: Real
 
 
-class Section(NamedTuple):
+class FittedSection(NamedTuple):
     conductivity: Estimate
     # Where it starts, in m; None for the first. A boundary that is held has no width.
     start: Estimate | None = None
@@ -46,7 +46,7 @@ class Solution:
     extremes: Callable[[], list[Setup]]
     # By variable key. With sections, the conductivity is that of the first.
     estimates: dict[str, Estimate]
-    sections: tuple[Section, ...]
+    sections: tuple[FittedSection, ...]
     # For each fitted source its level and the ends of its interval, in dB.
     source_levels: Real
     scatter: Scatter
@@ -99,7 +99,7 @@ def uniform_solution(misfit: Misfit, profile: Profile) -> Solution:
     )
 
 
-def path_solution(paths: PathMisfit, scatter_model: ScatterModel, path: Path) -> Solution:
+def path_solution(paths: PathMisfit, scatter_model: ScatterModel, path: FittedPath) -> Solution:
     misfit, count = paths.misfit, path.sections
     slopes = paths.slopes(path)
     scatter = scatter_model.estimate(paths.clipped(path), slopes)
@@ -132,7 +132,7 @@ def path_solution(paths: PathMisfit, scatter_model: ScatterModel, path: Path) ->
         )
 
     sections = tuple(
-        Section(estimate("conductivity", each), start(each) if each else None) for each in range(count)
+        FittedSection(estimate("conductivity", each), start(each) if each else None) for each in range(count)
     )
     return Solution(
         setup(path.guess),

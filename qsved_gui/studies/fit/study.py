@@ -13,6 +13,8 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import Wanted, starting_boundaries
 from qsved_gui.studies.fit.group import GroupFit, fit_group, source_estimate
 from qsved_gui.studies.fit.intervals import Estimate
@@ -20,7 +22,7 @@ from qsved_gui.studies.fit.misfit import TooFewReadingsError
 from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
 from qsved_gui.studies.fit.power import Power, is_steady, power_of, steady_power
 from qsved_gui.studies.fit.radials import (
-    Pattern,
+    FittedPattern,
     Ratio,
     SharedLevel,
     find_ratios,
@@ -55,7 +57,7 @@ class FitResult:
     # The sources that the radials share.
     shared: dict[Emission, SharedLevel]
     # Where three or more radials with bearings have a source of their own.
-    patterns: dict[Emission, Pattern]
+    patterns: dict[Emission, FittedPattern]
     ratios: tuple[Ratio, ...]
     # The correlation between the mean residuals of two radials, each about its own fit if it has one.
     between_radials: float
@@ -165,6 +167,11 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
     model = GroundModel(site, settings)
     data = Observations.of(model, settings, readings)
     _check_boundaries(settings, data)
+    if site.transmitter.is_array and (lost := data.used & np.isnan(data.bearing)).any():
+        raise InputError(
+            f"the source is an array, so the reading on line {readings.line[lost][0]} needs a bearing or a "
+            "position"
+        )
     yield Progress(0.0)
 
     shares = bool(names) and settings.shared_source and settings.applies("shared_source")
@@ -193,8 +200,11 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
         kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
         overall = replace(overall, findings=kept)
     between = (scatter or overall.scatter).between_radials
-    patterns = dict(_patterns(radials, of_sources))
-    groups = tuple(_told_of(model, group, shared) for group in (overall, *radials))
+    patterns = dict(_patterns([_on_its_bearing(model, group) for group in radials], of_sources))
+    groups = (
+        _told_of(model, overall, shared),
+        *(_on_its_bearing(model, _told_of(model, group, shared)) for group in radials),
+    )
     ratios = tuple(_ratios(model, settings, readings, data))
     return FitResult(
         site, settings, readings, groups, data, model, unfitted, shared, patterns, ratios, between
@@ -286,7 +296,22 @@ def _told_of(model: GroundModel, group: GroupFit, shared: dict[Emission, SharedL
     return replace(group, sources=sources | group.sources) if sources else group
 
 
-def _patterns(radials: Sequence[GroupFit], between: float) -> Iterator[tuple[Emission, Pattern]]:
+def _on_its_bearing(model: GroundModel, group: GroupFit) -> GroupFit:
+    """The source of an array is the rms of its pattern. A radial's field is that on its own bearing."""
+    if not model.site.transmitter.is_array or math.isnan(group.bearing):
+        return group
+    gain = {
+        each: float(gateway.pattern(Cases(model.site, {"frequency": each.frequency}).source, group.bearing))
+        for each in group.fields_at_1km
+    }
+    return replace(
+        group,
+        fields_at_1km={each: field * gain[each] for each, field in group.fields_at_1km.items()},
+        sources={each: source.times(gain[each]) for each, source in group.sources.items()},
+    )
+
+
+def _patterns(radials: Sequence[GroupFit], between: float) -> Iterator[tuple[Emission, FittedPattern]]:
     located = [group for group in radials if not math.isnan(group.bearing)]
     for emission in dict.fromkeys(each for group in located for each in group.sources):
         own = [
