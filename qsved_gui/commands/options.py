@@ -176,9 +176,9 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
     project = apply_flags(project, options, EARTH | _METHOD, changes)
     if not project.site.earth.is_round:
         refuse(options, refraction, "the earth is flat")
-    if not project.site.path.sections:
+    if not project.site.has_sections:
         refuse(options, _METHOD, "the ground does not change along the path")
-    if not project.site.path.follows_terrain:
+    if not project.site.follows_terrain:
         refuse(options, {"--terrain": "terrain"}, "only the integral equation knows terrain")
     return project
 

@@ -46,6 +46,8 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     if FORMAT_NAME in text[:1000]:
         readings = load_project(path).fit.readings
         return bool(readings) and readings != kept
+    if text.startswith('{"type": "FeatureCollection", "generator": "QSVED'):
+        return False
     if text.lstrip().startswith("<"):
         return bool(re.search(r"<(\w+:)?gpx\b", text)) and (
             'creator="QSVED' not in text or _was_filled_in(path)

@@ -133,6 +133,20 @@ class _Drive:
         _expect(self._export("report", "plan.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
         _expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
 
+    def map_a_coast(self) -> None:
+        import sqlite3  # for MBTiles
+
+        sqlite3.connect(":memory:").close()
+        self.window.projects.new()
+        self.window.open_path(next(path for path in presets.examples() if path.stem == "coastal-beacon"))
+        self.window.document.edit({"coverage.bearings": 12}, "Bearings")
+        contours = self._export("geojson", "contours.geojson").read_bytes()
+        _expect(contours.count(b"Polygon") == 3, "the GeoJSON file lacks a contour")
+        sheet = self._export("sheet", "stations.csv").read_bytes()
+        _expect(sheet.count(b"in the water") == 7, "the coastline is missing or wrong")
+        _expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
+        self.window.projects.save_to(self._folder / "coast.qsved")
+
     def fit_readings(self) -> None:
         import openpyxl
 
@@ -184,6 +198,7 @@ def run_self_test() -> int:
             "PNG and SVG export": drive.export_pictures,
             "validity map and fields": drive.draw_map_and_fields,
             "survey plan, report and GPX": drive.plan_survey,
+            "coastline, contours and map": drive.map_a_coast,
             "import and fit": drive.fit_readings,
             "project file": drive.save_and_open,
         }

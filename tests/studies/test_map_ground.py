@@ -158,13 +158,15 @@ def test_a_path_that_meets_no_land_is_the_same_for_every_land():
     assert found == pytest.approx(np.array([sea, sea]))
 
 
-def test_the_fit_starts_from_the_boundaries_of_the_map_and_says_when_it_leaves_them_out():
+def test_the_fit_starts_from_the_boundaries_of_the_map_or_holds_its_ground():
     site = site_at(0, 0, zone(5.0, box(-0.1, 0.2, 0.1, 0.5)))
     assert starting_boundaries(site, 0.0, 40e3) == pytest.approx([north_to(0.2)], abs=1)
     assert starting_boundaries(site, 90.0, 40e3) == starting_boundaries(site, np.nan, 40e3) == []
     distance = np.geomspace(1e3, 40e3, 12)
-    readings = Readings(
-        distance, np.abs(Cases(site, {"distance": distance}).solve().e_z), bearing=0 * distance
+    value = np.abs(Cases(site, {"distance": distance}).solve().e_z)
+    on_map, nowhere = (
+        finish(fit_request(site, FitSettings(Readings(distance, value, bearing=bearing))).job())
+        for bearing in (0 * distance, [])
     )
-    shown = finish(fit_request(site, FitSettings(readings)).job())
-    assert "The fit leaves out the map's ground" in " ".join(shown.warnings)
+    assert on_map.result.overall.estimates["conductivity"].value == pytest.approx(3e-3, rel=1e-3)
+    assert "The fit leaves out the map's ground" in " ".join(nowhere.warnings)

@@ -88,8 +88,8 @@ def common_warnings(result: FitResult) -> Iterator[str]:
             "The radials' own source strengths differ by more than their intervals, so sharing one biases "
             "their grounds. The antenna may be directional."
         )
-    if site.is_mapped and not settings.has_sections:
-        yield "The fit leaves out the map's ground. With sections, it starts from the map's boundaries."
+    if site.is_mapped and not (settings.has_sections or result.model.site.is_mapped):
+        yield "The fit leaves out the map's ground, since some readings have no bearing."
     yield from dispersion_warnings(site, data.frequency)
     yield from terrain_warnings(
         result.model.site.changed(path=_path_in_use(result)), float(data.distance.max())

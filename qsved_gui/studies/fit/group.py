@@ -218,7 +218,7 @@ def _explain_trend(
     misfit: Misfit, scatter: ScatterModel, uniform: Trial, findings: dict[str, Any], *, searched: bool
 ) -> Job[None]:
     """Where boundaries can be tried, the trend in `findings` gives way to those found, if any."""
-    if not searched and (_why_no_sections(misfit) or misfit.model.site.path.sections):
+    if not searched and (_why_no_sections(misfit) or misfit.model.site.has_sections):
         return
     del findings["trend"]
     if not searched:

@@ -165,7 +165,14 @@ class GroundModel:
         self.known_source = settings.known_source
         self.relative = settings.readings.relative
         # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
-        unit, site = site.transmitter.at_one_volt(), site.unmapped()  # the map only suggests boundaries
+        unit, readings = site.transmitter.at_one_volt(), settings.readings
+        named = named_bearings(readings.radials.names)[readings.radials.of_reading]
+        # Sections take the place of the map's ground, which also needs a bearing for every reading.
+        if (
+            settings.has_sections
+            or (np.isnan(readings.bearing) & np.isnan(named) & ~readings.has_position).any()
+        ):
+            site = site.unmapped()
         self.site = site if settings.known_source else site.changed(transmitter=unit)
         if settings.has_sections:
             self.site = self.site.changed(path=site.path.changed(sections=()))

@@ -36,7 +36,9 @@ class Stations:
     ) -> None:
         self._model = model
         bearing = np.nan_to_num(bearing)
-        if not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
+        if model.site.is_mapped:  # each bearing is a path of its own, and the coast is no finer than this
+            bearing = bearing.round() % 360
+        elif not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
             bearing = np.full_like(bearing, bearing[0])
         rays, ray = np.unique(frequency + 1j * bearing, return_inverse=True)
         self._shares: Real | None = None
