@@ -7,9 +7,6 @@ import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from qsved_gui.files.new_fit_settings import FIT_SETTINGS
-from qsved_gui.files.new_map_settings import MAP_SETTINGS
-
 _NO_DISPERSION = {"model": "fixed", "temperature": -10.0, "table": []}
 # By dotted path, the settings that format 2 added, with the values at which they have no effect.
 # A * stands for each entry of a list.
@@ -48,6 +45,28 @@ _NEW_IN_2: dict[str, Any] = {
     "fit.readings.columns": [],
     "fit.readings.notices": [],
     "fit.by_position": False,
+    "fit.reference_pattern": "",
+    "fit.input_power": None,
+    # Format 1 meant intervals that hold. No best value depends on this.
+    "fit.correlated": True,
+    "fit.sections": "none",
+    "fit.boundaries": [],
+    "fit.section_method": "integral-equation",
+    "fit.layouts": [],
+    "fit.shared_source": False,
+    "fit.contours": [],
+    "survey.receiver.correlation_length": 0.0,
+    "site.map_ground": {
+        "coastline": False,
+        "sea_conductivity": 5.0,
+        "sea_permittivity": 70.0,
+        "lake_conductivity": 3e-3,
+        "lake_permittivity": 80.0,
+        "zones": [],
+    },
+    "survey.stations.placed": [],
+    "coverage": {"contours": [], "usable": True, "radius": None, "bearings": 360},
+    "layers": {"shading": True, "readings": True, "backdrop": "", "outlines": []},
 }
 
 
@@ -65,12 +84,10 @@ def _add(data: Any, settings: Mapping[str, Any]) -> None:
 
 
 # By version, the step to the next. Each changes the data in place.
-STEPS: dict[int, Callable[[dict[str, Any]], None]] = {
-    1: lambda data: _add(data, _NEW_IN_2 | FIT_SETTINGS | MAP_SETTINGS)
-}
+STEPS: dict[int, Callable[[dict[str, Any]], None]] = {1: lambda data: _add(data, _NEW_IN_2)}
 FORMAT_VERSION = max(STEPS) + 1
 
 
 def migrate(data: dict[str, Any], version: int) -> None:
-    for step in range(min(version, 1), FORMAT_VERSION):
+    for step in range(version, FORMAT_VERSION):
         STEPS[step](data)

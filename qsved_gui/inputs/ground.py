@@ -12,7 +12,6 @@ from qsved_gui.inputs.parameters import Choice, Number
 from qsved_gui.inputs.settings import Group, GroupList, Settings, described, naming
 from qsved_gui.physics import dispersion, limits
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.ground import WIDE_PERMITTIVITY
 
 CONDUCTIVITY = Number(
     "Conductivity",
@@ -32,7 +31,7 @@ PERMITTIVITY = Number(
     "Permittivity",
     "Relative permittivity εr of the ground, below any cover layers.",
     units.NUMBER,
-    *WIDE_PERMITTIVITY,
+    *limits.PERMITTIVITY,
     usual_high=100.0,
 )
 
@@ -153,7 +152,7 @@ class Dispersion(Settings):
         else:
             soil = dispersion.cigre_soil if self.model == "cigre" else dispersion.longmire_smith_soil
             values = soil(frequency, conductivity)
-        return np.clip(values[0], *limits.CONDUCTIVITY), np.clip(values[1], *WIDE_PERMITTIVITY)
+        return np.clip(values[0], *limits.CONDUCTIVITY), np.clip(values[1], *limits.PERMITTIVITY)
 
 
 DISPERSION = Group("Dispersion", "How the values change with frequency.", Dispersion)

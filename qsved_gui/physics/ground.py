@@ -11,8 +11,6 @@ from .arrays import ROUNDING, Complex, Index, Real
 from .constants import EPS0, SPEED_OF_LIGHT
 from .errors import InputError
 
-WIDE_PERMITTIVITY = (1.0, 1e6)  # soil reaches such values at low frequency
-
 
 @dataclass(frozen=True)
 class Layer:
@@ -29,7 +27,7 @@ class Layer:
         """The three values as range-checked arrays."""
         return [
             limits.checked("layer conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
-            limits.checked("layer permittivity", self.permittivity, WIDE_PERMITTIVITY),
+            limits.checked("layer permittivity", self.permittivity, limits.PERMITTIVITY),
             limits.checked("layer thickness", self.thickness, limits.THICKNESS, "m"),
         ]
 
@@ -57,7 +55,7 @@ class Ground:
         """Conductivity and permittivity of the half-space, as range-checked arrays."""
         return [
             limits.checked("conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
-            limits.checked("permittivity", self.permittivity, WIDE_PERMITTIVITY),
+            limits.checked("permittivity", self.permittivity, limits.PERMITTIVITY),
         ]
 
 

@@ -27,7 +27,7 @@ _CLOSE = (1.5, 2.3)  # in four, and in two, where k lies within an ellipse of th
 _LAST_EDGE = 2.1 * WIDE  # (λ − k0)·ρ beyond which a rung is wide, since it spans half of that
 
 
-class Samples(NamedTuple):
+class LadderSamples(NamedTuple):
     """The resolved panels of some kernels. The last axis of each array runs over the panels."""
 
     kernel: Index
@@ -49,7 +49,7 @@ def _rungs_needed(media: Points, nearest: Real, ladder: Ladder, row: Index) -> I
 
 def sample(
     media: Points, reference: Complex, nearest: Real, ladder: Ladder, row: Index
-) -> tuple[Samples, Mask]:
+) -> tuple[LadderSamples, Mask]:
     """Split panels until each is resolved. Also returns the kernels that were given up.
 
     Each of `media` is one kernel, on its `row` of the ladder, and needed from the distance `nearest` on.
@@ -59,7 +59,7 @@ def sample(
     last = (row * RUNGS + rungs - 1) << DEPTH
     largest, spent = np.zeros((3, len(media), rungs.max())), rungs.copy()
     failed = np.zeros(len(media), dtype=bool)
-    parts: list[Samples] = []
+    parts: list[LadderSamples] = []
     while kernel.size:
         pieces = [
             _evaluate(media[kernel[i]], reference[kernel[i]], ladder, place[i], level[i])
@@ -79,14 +79,14 @@ def sample(
             )
             still = (tail[:, rough] > allowed[:, rough]).any(axis=0)
             rough, roughness = rough[still], roughness[still]
-        samples = Samples(kernel, place, level, values, tail + noise + 4 * ROUNDING * size)
+        samples = LadderSamples(kernel, place, level, values, tail + noise + 4 * ROUNDING * size)
         if rough.size == 0:
             parts.append(samples)
             break
         kernel, place, level = kernel[rough], place[rough], level[rough]
         done = np.ones(samples.kernel.size, dtype=bool)
         done[rough] = False
-        parts.append(Samples(*(array.compress(done, axis=-1) for array in samples)))
+        parts.append(LadderSamples(*(array.compress(done, axis=-1) for array in samples)))
 
         cuts = np.minimum(1 + np.searchsorted(_BADLY, roughness), level)
         spent += np.bincount(kernel, (1 << cuts) - 1, len(media)).astype(np.intp)
@@ -102,7 +102,7 @@ def sample(
             np.append(place[parent] + (part << level), last[longer]),
         )
         level = np.append(level, np.full(longer.size, DEPTH))
-    return Samples(*map(_joined, zip(*parts, strict=True))), failed
+    return LadderSamples(*map(_joined, zip(*parts, strict=True))), failed
 
 
 def _first_panels(media: Points, ladder: Ladder, row: Index, rungs: Index) -> tuple[Index, Index, Index]:

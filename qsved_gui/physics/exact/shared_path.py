@@ -19,9 +19,9 @@ from .filon import ORDER
 from .grouping import group_by_kernel
 from .integrand import closed_part, reference_for, with_phase_noise
 from .ladder import Ladder, ladder_for
-from .ladder_sampling import Samples, sample
+from .ladder_sampling import LadderSamples, sample
 
-Integrator = Callable[[Samples, Points, Ladder, Index], tuple[Complex, Real]]
+Integrator = Callable[[LadderSamples, Points, Ladder, Index], tuple[Complex, Real]]
 
 # The estimated relative error to which a result is kept. The contour does little better, in the air or
 # buried.
@@ -132,7 +132,7 @@ def _along_ladder(
     return field, np.sqrt(error * error + variance[:, kernel, column])
 
 
-def _integrate(samples: Samples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
+def _integrate(samples: LadderSamples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
     """(3, kernels, D): the integrals at every distance of the ladder, and their squared errors."""
     keys, slot = np.unique(ladder.keys(samples.kernel, samples.place, samples.level), return_inverse=True)
     shape = (3, len(media), ladder.distance.shape[1])
@@ -159,7 +159,9 @@ def _integrate(samples: Samples, media: Points, ladder: Ladder, row: Index) -> t
     return integral, variance
 
 
-def _integrate_once(samples: Samples, media: Points, ladder: Ladder, row: Index) -> tuple[Complex, Real]:
+def _integrate_once(
+    samples: LadderSamples, media: Points, ladder: Ladder, row: Index
+) -> tuple[Complex, Real]:
     """The same for covered grounds that each have a path of their own, and so no use for the weights."""
     keys = ladder.keys(samples.kernel, samples.place, samples.level)
     integrals, spreads = ladder.integrals(keys, samples.values.swapaxes(1, 2))

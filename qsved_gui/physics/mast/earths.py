@@ -13,21 +13,21 @@ from ..earth.media import distinct, groups
 from ..flat import CONVERGED_BELOW, Fields
 from ..models import fields
 from .dipoles import summed
-from .interpolation import Plan, interpolated
+from .interpolation import NodeRule, interpolated
 from .masts import Masts, Method, Result, ground_of, relative, unsolved
 from .spectral import spectral
 
 # Relative tolerances. On round earth the dipoles change from W to rays with height, and leave corners of
 # about this size that only many nodes could follow. On a path they are themselves good to 2e-3.
 _FLAT, _ROUND, _PATH = 3e-8, 1e-4, 5e-4
-_FLAT_PLAN, _ROUND_PLAN = Plan(2 / 3, 20, 10 * _FLAT), Plan(1.0, 14, 8 * _ROUND)
+_FLAT_RULE, _ROUND_RULE = NodeRule(2 / 3, 20, 10 * _FLAT), NodeRule(1.0, 14, 8 * _ROUND)
 _UNBENT = 1.5e-4  # the effect of curvature up to which the earth counts as flat
 _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles partly cancel
 _FEW_FREQUENCIES, _FEWEST_POINTS = 4, 12  # a frequency needs a path of its own, which a sweep cannot afford
 
 
 def on_flat_earth(masts: Masts, case: Index, distance: Real) -> Result:
-    return interpolated(_flat_points, _FLAT_PLAN, masts, case, distance)
+    return interpolated(_flat_points, _FLAT_RULE, masts, case, distance)
 
 
 def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
@@ -37,8 +37,8 @@ def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
     _fill(result, near, on_flat_earth, masts, case, distance)
     error[:, near] += _bending_error(masts[case[near]], distance[near], bend[near] * np.abs(field[:, near]))
     by_dipoles = partial(summed, partial(_dipoles, curved=True), _ROUND)
-    left = ~near | (relative(field, error) > _ROUND_PLAN.tolerance)
-    _fill(result, left, partial(interpolated, by_dipoles, _ROUND_PLAN), masts, case, distance)
+    left = ~near | (relative(field, error) > _ROUND_RULE.tolerance)
+    _fill(result, left, partial(interpolated, by_dipoles, _ROUND_RULE), masts, case, distance)
     return result
 
 

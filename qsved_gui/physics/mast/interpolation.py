@@ -34,22 +34,22 @@ _TAIL, _ALIASING = 4, 4.0  # a faint wave too quick for the nodes is spread thin
 
 
 @dataclass(frozen=True)
-class Plan:
+class NodeRule:
     span: float  # of a panel, in decades
     order: int  # nodes on it
     tolerance: float  # relative
     retries: int = 1
 
 
-def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance: Real) -> Result:
-    if distance.size <= _WORTHWHILE * plan.order:
+def interpolated(method: Method, rule: NodeRule, masts: Masts, case: Index, distance: Real) -> Result:
+    if distance.size <= _WORTHWHILE * rule.order:
         return method(masts, case, distance)
     # One panel ends with the flat solver, where the field on round earth has a slight corner.
     position = np.log10(np.maximum(distance, 1e-30) / limits.DISTANCE[1])
     wavenumber = masts.media().ground_wavenumbers[-1]
-    gap, life = np.abs(wavenumber - masts.k0), np.log(_STRENGTH / plan.tolerance) / np.abs(wavenumber.imag)
+    gap, life = np.abs(wavenumber - masts.k0), np.log(_STRENGTH / rule.tolerance) / np.abs(wavenumber.imag)
     beating, known = gap * life > _FEW_BEATS, masts.depth == 0
-    panel = position / plan.span
+    panel = position / rule.span
     if (followed := beating & ~known).any() and not np.ptp(masts.k0):
         panel += _beats(gap[followed], life[followed], position) / _BEATS
     panel = np.ceil(panel).astype(np.intp)
@@ -58,17 +58,17 @@ def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance
     starts = np.flatnonzero(np.append(True, np.diff(cell[order])))
     counts = np.diff(starts, append=order.size)
     low, high = (ufunc.reduceat(position[order], starts) for ufunc in (np.minimum, np.maximum))
-    dense = (counts > _WORTHWHILE * plan.order) & (high - low > _NARROWEST)
+    dense = (counts > _WORTHWHILE * rule.order) & (high - low > _NARROWEST)
     if not dense.any():
         return method(masts, case, distance)
 
     crowded = np.repeat(dense, counts)
     inside, sparse = order[crowded], order[~crowded]
     owner, middle, half = case[order[starts[dense]]], (high + low)[dense] / 2, (high - low)[dense] / 2
-    x = chebyshev.nodes(plan.order)
+    x = chebyshev.nodes(rule.order)
     nodes = limits.DISTANCE[1] * 10 ** (middle[:, None] + half[:, None] * x)
     values, spread = method(
-        masts, np.append(np.repeat(owner, plan.order), case[sparse]), np.append(nodes, distance[sparse])
+        masts, np.append(np.repeat(owner, rule.order), case[sparse]), np.append(nodes, distance[sparse])
     )
     field, error = unsolved(distance.size)
     field[:, sparse], error[:, sparse] = values[:, nodes.size :], spread[:, nodes.size :]
@@ -90,7 +90,7 @@ def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance
 
     carrier = _carrier(masts, owner[:, None], nodes)
     series = chebyshev.series(values / carrier)
-    steps = np.abs(np.arange(plan.order) - np.arange(plan.order)[:, None])
+    steps = np.abs(np.arange(rule.order) - np.arange(rule.order)[:, None])
     inherited = _LEBESGUE * (np.abs(spread / carrier)[..., None] / (1 + np.pi * steps)).max(axis=2)
     nearest = np.searchsorted(-(x[1:] + x[:-1]) / 2, -local)
     carrier = _carrier(masts, case[inside], rho)
@@ -100,9 +100,9 @@ def interpolated(method: Method, plan: Plan, masts: Masts, case: Index, distance
     bound[:, apart[row]] += wave_error
     field[:, inside], error[:, inside] = smooth, bound
 
-    if (i := inside[relative(smooth, bound) > plan.tolerance]).size:
-        if plan.retries and i.size > _RETRY_FROM * plan.order:
-            finer = replace(plan, span=plan.span / 4, retries=plan.retries - 1)
+    if (i := inside[relative(smooth, bound) > rule.tolerance]).size:
+        if rule.retries and i.size > _RETRY_FROM * rule.order:
+            finer = replace(rule, span=rule.span / 4, retries=rule.retries - 1)
             field[:, i], error[:, i] = interpolated(method, finer, masts, case[i], distance[i])
         else:
             field[:, i], error[:, i] = method(masts, case[i], distance[i])
