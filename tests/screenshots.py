@@ -24,8 +24,10 @@ def main():
         shoot("validity-map")
         app.open_example("permafrost")
         shoot("survey")
+        app.open_example("coastal-beacon")
+        app.show("Survey", "stations")
+        shoot("map")
         app.open_example("synthetic-readings")
-        app.edit(site__permittivity=15.0)
         result = app.settle().result
         app.edit(fit__excluded=(int(abs(result.residual).argmax()),))
         shoot("fit")

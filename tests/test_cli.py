@@ -246,3 +246,10 @@ def test_a_station_sheet_carries_its_antenna_its_soils_and_its_path_to_the_fit(q
     assert (
         result["conductivity_s_per_m"] == pytest.approx(2e-3, rel=3e-3) and result["rms_residual_db"] < 0.01
     )
+
+
+def test_a_pattern_takes_its_frequency_and_refuses_a_ground(qsved):
+    line = "sweep --view pattern --power 1kW --mast-height 75m --frequency 999.3kHz"
+    assert "314 mV/m" in qsved(line)
+    for flag in ("--ground sea", "--distance 1km", "--layer 1mS/m:5:1m", "--earth round"):
+        assert "perfect ground" in qsved(f"{line} {flag}", status=2)

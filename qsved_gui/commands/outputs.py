@@ -11,7 +11,6 @@ from typing import Any
 from qsved_gui.drawing.picture_size import DEFAULT_SIZE, PICTURE_KINDS, format_size, parse_size
 from qsved_gui.files.atomic import check_target, write_atomically
 from qsved_gui.files.csv_export import write_csv
-from qsved_gui.files.overwriting import holds_readings
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
@@ -66,7 +65,11 @@ def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> 
             if re.split(r"[/\\]" if os.altsep else "/", file)[-1] in ("", ".", ".."):
                 raise InputError(f"--{name}: “{file}” names a folder; give the name of a file")
             check_target(Path(file))
-            if not options.force and holds_readings(Path(file), kept if name == "csv" else None):
+            if options.force or not Path(file).exists():
+                continue
+            from qsved_gui.files.overwriting import holds_readings  # it loads the whole importer
+
+            if holds_readings(Path(file), kept if name == "csv" else None):
                 raise InputError(
                     f"--{name}: {file} holds readings, which would be lost; "
                     "choose another name, or give --force"

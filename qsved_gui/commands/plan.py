@@ -13,8 +13,9 @@ from qsved_gui.files.map_imports import with_waypoints
 from qsved_gui.files.waypoints import write_gpx, write_kml
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
-from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
 from qsved_gui.presentation.survey.words import plan_sentences
 from qsved_gui.studies.jobs import finish
 
@@ -59,11 +60,13 @@ def run(options: argparse.Namespace) -> None:
     shown = finish(survey_request(project, options.view or "range").job())
     plan = shown.result
     outputs.note_without_picture(options, {"--view": "view"}, ("png", "svg"))
-    outputs.write_outputs(
-        options,
-        replace(shown, table=partial(station_sheet, plan.stations)),
-        lambda: survey_report(plan, project.report, project.layers),
-    )
+
+    def report() -> Report:
+        from qsved_gui.presentation.survey.report import survey_report  # the map takes 0.1 s to load
+
+        return survey_report(plan, project.report, project.layers)
+
+    outputs.write_outputs(options, replace(shown, table=partial(station_sheet, plan.stations)), report)
     for path, write in ((options.gpx, write_gpx), (options.kml, write_kml)):
         if path:
             write(path, station_waypoints(plan.stations), project.report.title)

@@ -35,6 +35,11 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
 _VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
+_SURROUNDINGS = (
+    {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
+    | {f"--{name}": name for name in ("resistivity", "ground", "layer", "dispersion")}
+    | flags.REAL_EARTH
+)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -66,12 +71,14 @@ def run(options: argparse.Namespace) -> None:
     if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
         raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
-    refuse_if_varied(options, project.sweep.variable)
     if options.view == "pattern":
         flags.refuse(options, _VARIABLES | _VALUES | COMPARISON | _FIELDS, "a pattern is no sweep")
-    elif options.view == "accuracy":
-        flags.refuse(options, _FIELDS, "that needs --view fields")
+        flags.refuse(options, _SURROUNDINGS, "a pattern is the far field over perfect ground")
     else:
+        refuse_if_varied(options, project.sweep.variable)
+    if options.view == "accuracy":
+        flags.refuse(options, _FIELDS, "that needs --view fields")
+    elif options.view == "fields":
         flags.refuse(options, _ERRORS, "--view fields shows no errors")
     if not project.fields.applies("scale"):
         flags.refuse(options, flags.flags_for("fields", "scale"), "this quantity has no level in dB")

@@ -16,6 +16,8 @@ from PySide6.QtWidgets import QMessageBox
 from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.files import presets
 from qsved_gui.files.home import HOME_VARIABLE
+from qsved_gui.inputs.earth import PathSection
+from qsved_gui.inputs.towers import Extent, Tower
 from qsved_gui.paths import shipped
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.earth import STANDARD_RADIUS
@@ -126,6 +128,23 @@ class _Drive:
         self.window.workspace.show_tab("Fields")
         self._settle()
 
+    def draw_mast_and_path(self) -> None:
+        document, page = self.window.document, self.window.workspace.page()
+        before = document.project
+        mast = {"given_as": "power", "power": 1e3, "towers": (Tower(height=Extent(90.0, True)),)}
+        document.edit(
+            {"site.frequency": 1e6} | {f"site.transmitter.{key}": mast[key] for key in mast}, "Mast"
+        )
+        page.show_view("pattern")
+        # A quarter-wave mast gives 314 mV/m at 1 km for 1 kW.
+        found = float(self._rows()[0]["field_at_1km_v_per_m"])
+        _expect(abs(found - 0.314) < 1e-3, f"a quarter-wave mast gives {found} V/m")
+        document.edit({"site.path.sections": (PathSection(20.0, 5.0, 70.0),), "section.points": 12}, "Path")
+        page.show_view("section")
+        _expect(len(self._rows()) >= 12 * 12, "the section lacks points")
+        page.show_view("curves")
+        document.replace(before)
+
     def plan_survey(self) -> None:
         self.window.projects.save_to(self._folder / "before.qsved")
         self.window.open_path(next(iter(presets.examples())))
@@ -149,6 +168,7 @@ class _Drive:
 
     def fit_readings(self) -> None:
         import openpyxl
+        import xlrd  # noqa: F401  (a build that lacks it reads no xls file)
 
         document, workbook = self.window.document, openpyxl.Workbook()
         sheet = workbook.create_sheet()
@@ -197,6 +217,7 @@ def run_self_test() -> int:
             "a change through the worker, and CSV export": drive.change_and_export_csv,
             "PNG and SVG export": drive.export_pictures,
             "validity map and fields": drive.draw_map_and_fields,
+            "a mast, a path and a section": drive.draw_mast_and_path,
             "survey plan, report and GPX": drive.plan_survey,
             "coastline, contours and map": drive.map_a_coast,
             "import and fit": drive.fit_readings,

@@ -6,6 +6,7 @@ Run from the repository root, with the `test` and `benchmark` extras installed:
 """
 
 import argparse
+import compileall
 import os
 import platform
 import subprocess
@@ -130,12 +131,15 @@ def run_command(checkout, arguments):
     """Processor seconds of one whole run of the program in `checkout`."""
     before = os.times()
     command = [sys.executable, "-B", "-c", "from qsved_gui.cli import main; main()", *arguments]
-    subprocess.run(command, cwd=checkout, check=True, capture_output=True)
+    environment = os.environ | {"PYTHONPATH": str(checkout)}
+    subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True)
     return sum(os.times()[2:4]) - sum(before[2:4])
 
 
 def layered_studies(other):
     print(f"\nWhole commands, start-up included, beside those in {other}")
+    for place in (ROOT, other):  # as in an installed program
+        compileall.compile_dir(place / "qsved_gui", quiet=1)
     distance, frequency = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)
     level = np.abs(Case(frequency, distance, 1e-3, 15.0, cover=((1e-2, 15.0, 3.0),)).solve(moment=238.0).e_z)
     level *= 10 ** (np.random.default_rng(1).normal(0, 0.3, level.size) / 20)
@@ -146,7 +150,7 @@ def layered_studies(other):
             readings, np.transpose([distance, frequency, level]), "%.8g", ",", header=header, comments=""
         )
         for arguments, target in (
-            (["plan", "resources/examples/permafrost.qsved"], 2.5),
+            (["plan", str(other.resolve() / "resources/examples/permafrost.qsved")], 2.5),
             (["fit", str(readings), "--cover-layer", "--permittivity", "15"], 4),
         ):
             ours, theirs = np.min(

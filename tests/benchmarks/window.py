@@ -85,6 +85,7 @@ def cancel_time(driver, action, after):
     """Until the window has answered and the worker is free for another job."""
     from PySide6.QtCore import QEventLoop
 
+    from qsved_gui.physics.errors import InputError
     from qsved_gui.presentation.request import Call, Request
     from tests.ui.driver import spin
 
@@ -96,7 +97,7 @@ def cancel_time(driver, action, after):
     driver.window.cancel()
 
     def refuse():
-        raise ValueError("only a probe")
+        raise InputError("only a probe")
 
     computation.ended.connect(loop.quit)
     computation.start(Request(Call(refuse), Call(refuse)))
@@ -157,7 +158,7 @@ def report_speed(driver):
     edit, plain, alike = edit_latency(driver)
     print(f"Bare redraw, default pens {plain * 1e3:6.1f} ms (the unit); with our pens {alike * 1e3:.1f} ms")
     print(
-        f"Edit to redrawn curves    {edit * 1e3:6.1f} ms = {edit / plain:.2f} redraws (target 2); "
+        f"Edit to redrawn curves    {edit * 1e3:6.1f} ms = {edit / plain:.2f} redraws (target 1.5); "
         f"{edit / alike:.2f} with our pens"
     )
     print(f"{'Work':<32}{'Takes':>8}{'Longest stall':>22}{'Cancel':>22}   (target 3 redraws)")

@@ -13,7 +13,9 @@ from tests.real_window import real_window
 VIEWS = [
     ("Accuracy", "curves"),
     ("Accuracy", "map"),
-    ("Fields", None),
+    ("Fields", "curves"),
+    ("Fields", "section"),
+    ("Fields", "pattern"),
     ("Survey", "range"),
     ("Survey", "frequency"),
     ("Survey", "stations"),

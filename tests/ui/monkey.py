@@ -1,20 +1,44 @@
 """A seeded user who does everything at random, without waiting for results."""
 
 import random
+from contextlib import suppress
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QToolButton
 
+from qsved_gui.inputs.earth import PathSection, Terrain
+from qsved_gui.inputs.ground import Dispersion
 from qsved_gui.inputs.parameters import Number, NumberList
+from qsved_gui.inputs.towers import Extent, Tower
+from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms import scrubbing
 from qsved_gui.ui.forms.fields import ChoiceField, FlagField
 from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui.driver import example, spin
 
 NONSENSE = ("", "0", "-1", "1,500", "abc", "1e999", "nan", "<b>x</b>", "=1+1", "5 parsec", "1e-300", "1;2")
-VIEWS = {"Accuracy": ("curves", "map"), "Survey": ("range", "frequency", "stations")}
-EXPORTS = {"Survey": ("report", "sheet", "gpx", "kml"), "Fit": ("report",)}
+VIEWS = {
+    "Accuracy": ("curves", "map"),
+    "Fields": ("curves", "section", "pattern"),
+    "Survey": ("range", "frequency", "stations"),
+}
+EXAMPLES = ("permafrost", "am-broadcast", "resistive-rock", "coastal-beacon")
+# What the form enters through menus and dialogs, each with the way back to a plain site.
+FEATURES = (
+    {"site.path.sections": (PathSection(2e3, 5.0, 70.0), PathSection(9e3, 2e-3, 15.0))},
+    {"site.path.sections": ()},
+    {"site.path.terrain": Terrain((0.0, 3e3, 5e3, 2e4), (10.0, 90.0, 40.0, 0.0))},
+    {"site.path.terrain": Terrain()},
+    {
+        "site.transmitter.given_as": "power",
+        "site.transmitter.towers": (Tower(), Tower(0.8, -90.0, Extent(90.0, True))),
+    },
+    {"site.transmitter.towers": ()},
+    {"site.dispersion": Dispersion("cigre")},
+    {"site.dispersion": Dispersion()},
+)
+EXPORTS = {"Survey": ("report", "sheet", "gpx", "kml", "geojson"), "Fit": ("report",)}
 # Large counts only make a run slow.
 LARGEST_COUNT = 60
 
@@ -31,6 +55,7 @@ class Monkey:
             self.undo: 10,
             self.redo: 4,
             self.change_layers: 3,
+            self.change_features: 3,
             self.use_chart: 5,
             self.pin: 2,
             self.export: 2,
@@ -100,10 +125,16 @@ class Monkey:
         ]
         self.random.choice([sidebar.findChild(QAbstractButton, "add-layer"), *removers, *removers]).click()
 
+    def change_features(self):
+        with suppress(InputError):  # such as towers that are too tall at this frequency
+            self.driver.document.edit(self.random.choice(FEATURES), "Feature")
+
     def use_chart(self):
         chart = self.driver.page.chart
         point = QPoint(self.random.randrange(chart.width()), self.random.randrange(chart.height()))
-        QTest.mouseClick(chart.viewport(), Qt.MouseButton.LeftButton, pos=point)
+        # A double click adds a station to the map, or a boundary to the fit.
+        click = self.random.choice((QTest.mouseClick, QTest.mouseClick, QTest.mouseDClick))
+        click(chart.viewport(), Qt.MouseButton.LeftButton, pos=point)
         QTest.keyClick(
             chart, self.random.choice((Qt.Key.Key_Plus, Qt.Key.Key_Minus, Qt.Key.Key_Home, Qt.Key.Key_Left))
         )
@@ -124,5 +155,5 @@ class Monkey:
 
     def start_afresh(self):
         self.window.projects.save_to(self.folder / "monkey.qsved")
-        self.window.open_path(example(self.random.choice(("permafrost", "am-broadcast", "resistive-rock"))))
+        self.window.open_path(example(self.random.choice(EXAMPLES)))
         self.window.open_path(example("synthetic-readings"))

@@ -140,9 +140,13 @@ def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[
         draws = draws * prediction.scatter[among] / np.sqrt(radials)
     noise = (2 * draws).astype(np.float32)
     own, best = np.sum(shifts**2, axis=1), []
+    # By the triangle inequality, a trial farther out than this loses to the nearest one in every survey.
+    reach = np.sqrt(own.min()) + np.linalg.norm(noise, axis=1).max()
+    rivals = np.flatnonzero(own <= reach**2)
+    own, shifts = own[rivals], shifts[rivals]
     size = max(_COSTS_AT_ONCE // len(shifts), 1)
     for first in range(0, _SURVEYS, size):
         yield Progress(first / _SURVEYS)
         best.append((own - noise[first : first + size] @ shifts.T).argmin(axis=1))
-    found = errors[np.concatenate(best) // len(side_spread)]
+    found = errors[rivals[np.concatenate(best)] // len(side_spread)]
     return max(float(np.quantile(np.abs(found), 0.95)) / COVERAGE_95, linear)

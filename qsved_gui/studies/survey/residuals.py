@@ -10,7 +10,6 @@ from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.model import named_bearings
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import Job, part_of
 
 
@@ -36,6 +35,8 @@ def place_readings(site: Site, settings: FitSettings) -> MappedReadings:
 
 
 def fit_readings(site: Site, settings: FitSettings) -> Job[MappedReadings]:
+    from qsved_gui.studies.fit.study import run_fit  # most plans have no readings, and start sooner without
+
     placed = place_readings(site, settings)
     if np.isnan(placed.offsets).all():
         return placed

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
-from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_report, survey_request
+from qsved_gui.presentation.survey.report import survey_report
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.area import Area
 from qsved_gui.studies.survey.editing import as_placed
