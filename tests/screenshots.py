@@ -18,7 +18,7 @@ def main():
             spin(150)
             assert app.window.grab().save(str(IMAGES / f"{name}.png"))
 
-        app.window.resize(1280, 800)
+        app.window.resize(1366, 800)
         shoot("accuracy")
         app.show("Accuracy", "map")
         shoot("validity-map")

@@ -74,6 +74,15 @@ def test_power_and_efficiency():
     )
 
 
+def test_a_quarter_wave_needs_less_power_than_a_short_antenna():
+    # It gives 313.7 mV/m at 1 km for 1 kW, so 299.85 mV/m takes 914 W.
+    mast = Transmitter("field", field_at_1km=0.29985, towers=(Tower.parse("1:0:0deg:0:90deg"),))
+    site = SITE.changed(conductivity=5e-3, transmitter=mast)
+    values = np.abs(Cases(site, {"distance": RADIAL}).solve().e_z)
+    found = fit_json(fit(Readings(RADIAL, values), site, input_power=2e3))
+    assert found["efficiency_percent"] == pytest.approx(45.7, abs=0.1)
+
+
 def test_readings_of_an_array_are_fitted_on_their_own_bearings():
     towers = (Tower.parse("1:0:0deg:0:90deg"), Tower.parse("0.8:90:90deg:0:90deg"))
     site = SITE.changed(conductivity=5e-3, transmitter=Transmitter("field", field_at_1km=0.4, towers=towers))

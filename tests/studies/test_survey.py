@@ -25,7 +25,7 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.plan import Plan, run_plan
 from qsved_gui.studies.survey.precision import log_deviation
-from qsved_gui.studies.survey.prediction import predict
+from qsved_gui.studies.survey.prediction import conductivity_band, predict
 from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
@@ -281,6 +281,24 @@ def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
     ).panels
     assert panel.rules[0].value == pytest.approx(0, abs=1e-3)
     assert np.interp(1e3, panel.curves[0].x, panel.curves[0].y) == pytest.approx(58.02, abs=0.03)
+    assert Receiver("h_phi").quantity.level(1e-3) == pytest.approx(60)
+
+
+@pytest.mark.parametrize(
+    ("place", "figure"), [("city", 63.58), ("residential", 59.28), ("rural", 53.98), ("quiet-rural", 39.95)]
+)
+def test_man_made_noise_at_3_mhz(place, figure):
+    # In 1 kHz, the field is 9.54 + 30 − 95.5 dB above the noise figure.
+    assert Receiver(noise=place).noise_level(3e6) == pytest.approx(figure - 55.96, abs=0.01)
+
+
+def test_the_band_of_conductivities_is_threefold_unless_typed():
+    site = Site(conductivity=6e-3)
+    assert conductivity_band(site, SurveySettings()) == pytest.approx((2e-3, 18e-3))
+    assert conductivity_band(site, SurveySettings(low_conductivity=1e-2, high_conductivity=0.1)) == (
+        6e-3,
+        0.1,
+    )
 
 
 def test_the_scatter_of_a_weak_reading_is_that_of_simulated_noise():
@@ -307,3 +325,5 @@ def test_placed_stations_share_their_errors_by_where_they_stand():
     alone = deviation([0.0, 90, 180, 270], 0.0)
     assert deviation([0.0, 90, 180, 270], 500.0) == pytest.approx(alone)
     assert deviation([0.0] * 4, 500.0) == pytest.approx(2 * alone, rel=1e-3)
+    # The mean of two pairs, one correlation length apart, has the variance (1 + 1/e)/2 of one reading.
+    assert deviation([0.0, 0, 180, 180], 20e3) == pytest.approx(alone * (2 + 2 / np.e) ** 0.5, rel=1e-3)

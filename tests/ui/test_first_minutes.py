@@ -98,3 +98,10 @@ def test_an_empty_panel_says_why(app):
     app.show("Fields")
     reasons = [panel.blank for panel in app.settle().chart.rows[0]]
     assert reasons == ["Eρ is zero on the source's axis", "", "Hφ is zero on the source's axis"]
+
+
+def test_the_maps_hint_stays_with_the_map(app):
+    app.show("Survey", "stations")
+    assert "station" in app.window.statusBar().currentMessage()
+    app.show("Fit")
+    assert not app.window.statusBar().currentMessage()

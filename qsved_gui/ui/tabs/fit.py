@@ -96,12 +96,20 @@ class FitTab(Page):
         holder = QWidget()
         row = QHBoxLayout(holder)
         example = next(path for path in presets.examples() if path.suffix != SUFFIX)
-        for text, action in (
-            ("Import a file…", partial(self.import_wanted.emit, "choose_file")),
-            ("Paste cells", partial(self.import_wanted.emit, "paste")),
-            ("Try synthetic readings", partial(self.example_wanted.emit, example)),
+        for text, tip, action in (
+            (
+                "Import a file…",
+                "Read measurements from one file or several",
+                partial(self.import_wanted.emit, "choose_file"),
+            ),
+            (
+                "Paste cells",
+                "Read cells copied from a spreadsheet",
+                partial(self.import_wanted.emit, "paste"),
+            ),
+            ("Try synthetic readings", "Open an example", partial(self.example_wanted.emit, example)),
         ):
-            row.addWidget(button := QPushButton(text))
+            row.addWidget(button := QPushButton(text, toolTip=tip))
             button.clicked.connect(lambda _=False, action=action: action())
         return holder
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import PureWindowsPath
 
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
 from qsved_gui.presentation.report import Report
@@ -158,6 +159,10 @@ class SurveyTab(Page):
         project, self._whole = self.document.project, None
         if project.site.is_mapped or project.survey.stations.placed:
             self.show_view("stations")
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._advise("")
+        super().hideEvent(event)
 
     def _advise(self, text: str, milliseconds: int = 0) -> None:
         if isinstance(window := self.window(), QMainWindow):
