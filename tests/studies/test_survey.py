@@ -23,6 +23,7 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.survey.coverage import find_coverage
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
 from qsved_gui.studies.survey.plan import Plan, run_plan
 from qsved_gui.studies.survey.precision import log_deviation
 from qsved_gui.studies.survey.prediction import conductivity_band, predict
@@ -290,6 +291,17 @@ def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
 def test_man_made_noise_at_3_mhz(place, figure):
     # In 1 kHz, the field is 9.54 + 30 − 95.5 dB above the noise figure.
     assert Receiver(noise=place).noise_level(3e6) == pytest.approx(figure - 55.96, abs=0.01)
+
+
+def test_the_contrast_is_the_change_for_a_doubling_over_the_scatter():
+    settings = SurveySettings(Receiver(noise_floor=1e-12, accuracy=0.5))
+    there = predict(KILOWATT, settings, 1e6, np.array([10e3]))
+    low, high = (
+        abs(fields(1e6, 10e3, Ground(KILOWATT.conductivity * factor, KILOWATT.permittivity)).e_z)
+        for factor in (2**-0.5, 2**0.5)
+    )
+    contrast = FrequencyChoice(KILOWATT, settings, [there], None).contrast.item()
+    assert contrast == pytest.approx(20 * np.log10(high / low) / 0.5, rel=0.03)
 
 
 def test_the_band_of_conductivities_is_threefold_unless_typed():

@@ -102,6 +102,7 @@ def test_an_empty_panel_says_why(app):
 
 def test_the_maps_hint_stays_with_the_map(app):
     app.show("Survey", "stations")
+    app.settle()
     assert "station" in app.window.statusBar().currentMessage()
     app.show("Fit")
     assert not app.window.statusBar().currentMessage()
