@@ -1,13 +1,10 @@
 """A curve item that stays quick with many points and looks the same in every export."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPainterPath, QPen
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QGraphicsItem
 
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.strokes import path_through, stroke
@@ -29,31 +26,29 @@ def thinned(x: Real, y: Real, width: float) -> tuple[Real, Real]:
 
 
 class Line(pg.PlotCurveItem):
-    """Strokes in pixels: pyqtgraph's own cosmetic pens turn hairline at 200 % and in large pictures."""
+    """Strokes in pixels: pyqtgraph's own cosmetic pens turn hairline at 200 % and in large pictures.
 
-    def __init__(self, frame: Callable[[], Frame]) -> None:
-        self._frame = frame
+    The panel draws all its lines in one go, since a call from Qt for each costs more than the stroke.
+    """
+
+    def __init__(self) -> None:
         self._stroke = QPen()
         self._outline: tuple[Frame | None, QPainterPath] = (None, QPainterPath())
         super().__init__()
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
 
     def show_points(self, x: Real, y: Real, pen: QPen) -> None:
-        """Takes plot coordinates. The panel repaints itself once for all its lines."""
+        """Takes plot coordinates."""
         self.xData, self.yData, self._stroke = x, y, pen
-        self._outline = (None, QPainterPath())
+        self._outline = (None, self._outline[1])
 
     def boundingRect(self) -> QRectF:
-        box = self.getViewBox()
-        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
+        return QRectF()
 
-    def paint(self, painter: QPainter, _: Any, widget: QWidget | None = None) -> None:
-        frame = self._frame()
+    def draw(self, painter: QPainter, frame: Frame, *, quickly: bool) -> None:
         if self._outline[0] is not frame:
             x, y = frame.from_places(self.xData, self.yData)
             if x.size > 2 * frame.width and np.all(np.diff(x) >= 0):
                 x, y = thinned(x, y, frame.width)
             self._outline = (frame, path_through(x, y))
-        painter.setWorldTransform(self.parentItem().transform().inverted()[0], True)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        on_plain_screen = widget is not None and widget.devicePixelRatioF() == 1
-        stroke(painter, self._outline[1], self._stroke, quickly=on_plain_screen)
+        stroke(painter, self._outline[1], self._stroke, quickly=quickly)

@@ -38,7 +38,8 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
     for rule in panel.rules:
         _paint_rule(painter, rule, frame, theme)
     for markers in panel.markers:
-        _paint_markers(painter, markers, frame, theme)
+        if np.size(markers.x):
+            _paint_markers(painter, markers, frame, theme)
     taken: list[QRectF] = []
     for note in panel.notes:
         left, right = np.clip(frame.pixels([note.start, note.stop], frame.y.limits)[0], 0, frame.width)

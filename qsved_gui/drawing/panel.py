@@ -84,7 +84,7 @@ class PanelPlot(pg.PlotItem):
             if self.scales[side].isVisible() != wanted:
                 self.showAxis(side, wanted)
         while len(self._lines) < len(panel.curves):
-            self._lines.append(Line(self.frame))
+            self._lines.append(Line())
             self.addItem(self._lines[-1], ignoreBounds=True)
         while len(self._lines) > len(panel.curves):
             self.removeItem(self._lines.pop())
@@ -154,8 +154,13 @@ class PanelPlot(pg.PlotItem):
         layers.paint_backdrop(painter, self.panel, self.frame(), self._theme, grid)
 
     def _paint_overlay(self, painter: QPainter) -> None:
+        frame = self.frame()
         painter.setFont(self._font)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        on_plain_screen = self._on_screen and painter.device().devicePixelRatioF() == 1
+        for line in self._lines:
+            line.draw(painter, frame, quickly=on_plain_screen)
         if not self.panel.map:
-            layers.paint_overlay(painter, self.panel, self.frame(), self._theme)
+            layers.paint_overlay(painter, self.panel, frame, self._theme)
         if self.spot:
-            layers.paint_spot(painter, self.spot, self.frame(), self._theme)
+            layers.paint_spot(painter, self.spot, frame, self._theme)

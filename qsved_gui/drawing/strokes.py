@@ -1,5 +1,7 @@
 """Pens and symbols. They scale with the screen and with the export."""
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
@@ -23,8 +25,8 @@ _RIMMED = {
     "square": ((-3.5, -3.5), (3.5, -3.5), (3.5, 3.5), (-3.5, 3.5)),
     "diamond": ((0, -5.5), (5.5, 0), (0, 5.5), (-5.5, 0)),
 }
-# From the true line to each corner of a small triangle around it, in turn.
-_HAIRLINE_STEPS = ((0.0, -0.4), (0.35, 0.6), (-0.7, 0.0))
+# From the true line to each corner of a small triangle around it, in turn, and back.
+_HAIRLINE_STEPS, _STEP_BACK = ((0.0, -0.4), (0.35, 0.6), (-0.7, 0.0)), (0.35, -0.2)
 
 
 def line_pen(colour: QColor, style: LineStyle = "solid", width: float = 1.0) -> QPen:
@@ -36,13 +38,14 @@ def line_pen(colour: QColor, style: LineStyle = "solid", width: float = 1.0) -> 
 
 def polygon(x: Real, y: Real) -> QPolygonF:
     points = pg.functions.create_qpolygonf(x.size)
-    pg.functions.ndarray_from_qpolygonf(points)[:] = np.column_stack([x, y])
+    pairs = pg.functions.ndarray_from_qpolygonf(points)
+    pairs[:, 0], pairs[:, 1] = x, y
     return points
 
 
 def path_through(x: Real, y: Real) -> QPainterPath:
     """A line that is lifted at each NaN."""
-    if np.isnan(x + y).any():
+    if math.isnan(np.dot(x, y)):
         return pg.arrayToQPath(x, y, connect="finite")
     path = QPainterPath()
     path.addPolygon(polygon(x, y))
@@ -62,6 +65,7 @@ def stroke(painter: QPainter, path: QPainterPath, pen: QPen, *, quickly: bool) -
     for step in _HAIRLINE_STEPS:
         painter.translate(*step)
         painter.strokePath(path, hairline)
+    painter.translate(*_STEP_BACK)
 
 
 def segments(pieces: Real) -> QPainterPath:

@@ -1,7 +1,7 @@
 """A chart on screen, with zoom and a cursor readout for mouse and keyboard."""
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QFocusEvent,
@@ -85,6 +85,11 @@ class ChartView(pg.GraphicsView):
         self._veil.hide()
         self._dragged = None
         self._draw(chart)
+
+    def paint_now(self) -> None:
+        """Does the repaint that is due, which `repaint` would do a second time."""
+        QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
+        QCoreApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
 
     def _draw(self, chart: Chart | None) -> None:
         theme = theme_of(self.palette())

@@ -109,7 +109,8 @@ class FitTab(Page):
             ),
             ("Try synthetic readings", "Open an example", partial(self.example_wanted.emit, example)),
         ):
-            row.addWidget(button := QPushButton(text, toolTip=tip))
+            row.addWidget(button := QPushButton(text))
+            button.setToolTip(tip)
             button.clicked.connect(lambda _=False, action=action: action())
         return holder
 

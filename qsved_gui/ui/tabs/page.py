@@ -151,6 +151,10 @@ class Page(QScrollArea):
         self._take_pin()
         self.shown = presentation and with_pin(presentation, self._pin())
         self.chart.show_chart(self.shown.chart if self.shown else None)
+        if (
+            presentation and presentation.chart and not first
+        ):  # the eye is on the curves; the words can follow
+            self.chart.paint_now()
         self.summary.show_words(
             *((presentation.summary, presentation.warnings) if presentation else ((), ()))
         )

@@ -162,7 +162,8 @@ class MainWindow(QMainWindow):
     def _show_title(self) -> None:
         # A doubled placeholder stands for itself.
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – QSVED")
-        self.setWindowModified(self.document.modified)
+        if self.document.modified != self.isWindowModified():  # each call is a trip to the window system
+            self.setWindowModified(self.document.modified)
 
     def _arrange(self) -> None:
         inputs = self.show_inputs.isChecked()
