@@ -32,6 +32,8 @@ class Page(QScrollArea):
     # Something outside the project has changed what `request` or `sections` returns.
     view_changed = Signal()
     export_wanted = Signal(str)
+    # Whether to paint a new chart before its words are set. For a heavy one, both at once would stall.
+    curves_first = False
 
     def __init__(self, document: Document) -> None:
         super().__init__(widgetResizable=True)
@@ -151,9 +153,7 @@ class Page(QScrollArea):
         self._take_pin()
         self.shown = presentation and with_pin(presentation, self._pin())
         self.chart.show_chart(self.shown.chart if self.shown else None)
-        if (
-            presentation and presentation.chart and not first
-        ):  # the eye is on the curves; the words can follow
+        if self.curves_first and presentation and not first:
             self.chart.paint_now()
         self.summary.show_words(
             *((presentation.summary, presentation.warnings) if presentation else ((), ()))

@@ -43,6 +43,8 @@ def _add_formulas(page: Page) -> list[QWidget]:
 
 
 class AccuracyTab(Page):
+    curves_first = True
+
     def __init__(self, document: Document, sweep: Section) -> None:
         super().__init__(document)
         self._sections = {"curves": sweep}
