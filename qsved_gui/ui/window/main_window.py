@@ -4,7 +4,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt
+from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
 
@@ -16,6 +16,7 @@ from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
+from qsved_gui.ui.state.worker import right_of_way
 from qsved_gui.ui.tabs.workspace import Workspace
 from qsved_gui.ui.window.bars import COMPUTING, IMPORTING, NoticeBar, ProgressBar
 from qsved_gui.ui.window.menus import build_menus
@@ -158,6 +159,12 @@ class MainWindow(QMainWindow):
 
     def _show_status(self, text: str) -> None:
         self.statusBar().showMessage(text, _STATUS_MS)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with right_of_way():
+            return super().event(event)
 
     def _show_title(self) -> None:
         # A doubled placeholder stands for itself.
