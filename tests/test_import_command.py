@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from qsved_gui.files import presets
 from tests.files.test_layouts import DA, DB, SAMPLES, H
 from tests.pdf import pdf_text
 
@@ -72,7 +74,7 @@ def test_several_files_are_fitted_together_and_none_is_written_over(qsved):
     assert "leaves out 2 readings" in qsved.remarks
     assert "given for both" in qsved(f"{FIT} north.csv south.csv --csv south.csv --force", status=2)
     assert "missing.csv" in qsved(f"{FIT} north.csv missing.csv", status=2)
-    assert "on its own" in qsved(f"{FIT} north.csv a.qsved", status=2)
+    assert "only the first file" in qsved(f"{FIT} north.csv a.qsved", status=2)
 
 
 @pytest.mark.parametrize(
@@ -102,3 +104,12 @@ def test_the_export_of_a_fit_gives_the_same_fit(qsved, name):
     assert again["conductivity_s_per_m"] == pytest.approx(first["conductivity_s_per_m"], rel=1e-5)
     assert again["summary"] == first["summary"]
     assert (again["field_at_1km_v_per_m"] is None) == (name == "relative-dbm.csv")
+
+
+def test_a_sheet_is_fitted_on_the_map_of_the_project_that_comes_first(qsved):
+    project = next(path for path in presets.examples() if path.stem == "coastal-beacon")
+    qsved("plan --csv sheet.csv", project)
+    sheet = pd.read_csv("sheet.csv")
+    sheet.assign(reading_dbuv_per_m=sheet.predicted_dbuv_per_m).to_csv("sheet.csv", index=False)
+    fit = json.loads(qsved("fit --json", project, "sheet.csv"))
+    assert fit["conductivity_s_per_m"] == pytest.approx(1e-3, rel=0.01)

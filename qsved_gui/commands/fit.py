@@ -135,7 +135,8 @@ def run(options: argparse.Namespace) -> None:
     # The method is that of the fitted sections where there are any, and else that of the site's path.
     method, vars(options)[_METHOD] = flags.given(options, _METHOD), None
     project, imported = importing.project_with_readings(options)
-    if imported and "earth" not in imported.site_hints:
+    has_no_site = not importing.starts_from_project(options)
+    if imported and has_no_site and "earth" not in imported.site_hints:
         project = project.updated({"site.earth.shape": "round"})
     source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(project, options, _FIT, _implied(options, project))
@@ -146,7 +147,7 @@ def run(options: argparse.Namespace) -> None:
     else:
         vars(options)[_METHOD] = method
     project = flags.apply_site(project, options)
-    if imported and project.fit.known_source and not source_given:
+    if has_no_site and project.fit.known_source and not source_given:
         raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )

@@ -61,7 +61,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         default=[],
         metavar="MORE",
-        help="More files to fit with it, or the GPS track of a meter's log.",
+        help="More files to fit with it, the GPS track of a meter's log, or new readings for a project.",
     )
     flags.add_flags(parser, "for readings with positions", flags.POSITION)
     group = parser.add_argument_group(
@@ -139,7 +139,8 @@ def _import(options: argparse.Namespace, site: Site) -> Imported:
     paths, answers = [options.readings, *options.more_readings], _answers(options, site)
     # Among the options, each is kept from being written over.
     vars(options).update({f"readings {number}": path for number, path in enumerate(paths[1:], 2)})
-    with naming(str(options.readings)) if len(paths) == 1 else nullcontext():
+    paths = paths[1:] if starts_from_project(options) else paths
+    with naming(str(paths[0])) if len(paths) == 1 else nullcontext():
         sheets = finish(load_files(paths, options.encoding))
         if all(sheet.worksheet for sheet in sheets):
             flags.refuse(options, {"--encoding": "encoding"}, "this is a workbook")
@@ -173,23 +174,32 @@ def _keep_answers(options: argparse.Namespace, outcome: Outcome) -> list[str]:
     return remarks
 
 
+def starts_from_project(options: argparse.Namespace) -> bool:
+    return bool(options.readings.suffix.lower() == SUFFIX)
+
+
 def project_with_readings(options: argparse.Namespace) -> tuple[Project, Imported | None]:
-    if any(path.suffix.lower() == SUFFIX for path in (options.readings, *options.more_readings)):
-        if options.more_readings:
-            raise InputError("a project is fitted on its own, not together with other files")
+    """A project that comes first gives the site and the settings; any other files replace its readings."""
+    if any(path.suffix.lower() == SUFFIX for path in options.more_readings):
+        raise InputError("only the first file can be a project")
+    is_project = starts_from_project(options)
+    if is_project and not options.more_readings:
         flags.refuse(options, _IMPORT, "a project's readings are imported already")
         return load_project(options.readings), None
-    site = flags.apply_site(Project(), options).site
+    project = load_project(options.readings) if is_project else Project()
+    site = flags.apply_site(project, options).site
     imported = _import(options, site)
     if (
-        "permittivity" not in imported.site_hints
+        not is_project
+        and "permittivity" not in imported.site_hints
         and not flags.given(options, "fit.free_permittivity")
         and flags.given(options, "site.permittivity") is None
         and not site.dispersion
     ):
         raise InputError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
     changes = {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
-    return Project(with_hints(Site(), imported.site_hints)).updated(changes), imported
+    site = with_hints(project.site if is_project else Site(), imported.site_hints)
+    return project.changed(site=site).updated(changes), imported
 
 
 def excluding(project: Project, lines: list[int]) -> Project:

@@ -196,6 +196,10 @@ class _Drive:
             abs(found / 4e-3 - 1) < 1e-3, f"synthetic readings over 0.004 S/m were fitted with {found} S/m"
         )
 
+    def fit_sections(self) -> None:
+        self.window.document.edit({"fit.sections": "2"}, "Sections")
+        _expect(self._export("report", "fit.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
+
     def save_and_open(self) -> None:
         project, path = self.window.document.project, self._folder / "project.qsved"
         self.window.projects.save_to(path)
@@ -221,6 +225,7 @@ def run_self_test() -> int:
             "survey plan, report and GPX": drive.plan_survey,
             "coastline, contours and map": drive.map_a_coast,
             "import and fit": drive.fit_readings,
+            "a fit in sections, and its report": drive.fit_sections,
             "project file": drive.save_and_open,
         }
         try:

@@ -1,6 +1,21 @@
+import ast
+from pathlib import Path
+
 import pytest
 
 import pruning
+import qsved_gui
+
+
+def test_nothing_that_the_source_imports_is_left_out():
+    imported = set()
+    for path in Path(qsved_gui.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                parent = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                imported |= {f"{parent}{alias.name}." for alias in node.names}
+    left_out = tuple(f"{name}." for name in pruning.UNUSED_MODULES)
+    assert "xlrd." in imported and [name for name in imported if name.startswith(left_out)] == []
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 from qsved_gui.files.presets import examples
 from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
@@ -14,7 +15,7 @@ from qsved_gui.presentation.fit.tables import fit_json, fit_table
 from qsved_gui.presentation.fit.words import fit_headlines, fit_warnings
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import Layout
-from qsved_gui.studies.fit.sketch import Sketch
+from qsved_gui.studies.fit.sketch import Sketch, spline_matrix
 from qsved_gui.studies.survey.settings import ReportSettings
 from tests.synthetic import AT_1KM, FCC, SITE, covers, every_km, fit, levels, scatter
 
@@ -274,3 +275,10 @@ def test_the_example_of_readings_needs_no_flag(qsved):
     assert plain["settings"]["permittivity"] == 15 and plain["conductivity_s_per_m"] == pytest.approx(
         5e-3, rel=0.05
     )
+
+
+@pytest.mark.parametrize("count", [4, 5, 60])
+def test_the_spline_is_scipys(count):
+    nodes, at = np.linspace(2, 14, count), np.linspace(2, 14, 97)
+    expected = CubicSpline(nodes, np.cos(nodes))(at)
+    assert spline_matrix(nodes, at) @ np.cos(nodes) == pytest.approx(expected, abs=1e-8)

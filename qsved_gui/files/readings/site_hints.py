@@ -37,7 +37,7 @@ _MODELS: dict[str, tuple[str, Callable[[str], Any]]] = {
     },
 }
 # These only name what a table cannot hold.
-_NAMED_ONLY = ("terrain", "map_ground")
+_NAMED_ONLY = {"terrain": "terrain", "map_ground": "the ground of a map"}
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
     for key in VARIABLES
@@ -91,8 +91,9 @@ def _models(proposal: Proposal, rows: Sequence[int], layers: int) -> dict[str, A
     for index, column in enumerate(proposal.columns):
         if column.title in _NAMED_ONLY:
             proposal.notices.append(
-                f"The table was made with “{column.title}”, which it does not hold. The fit takes that from "
-                "the site, so import the table into its project."
+                f"The table was made with {_NAMED_ONLY[column.title]}, which it does not hold. The fit has "
+                "that only "
+                "from the plan's project: open that first, or give it as the first file."
             )
         elif column.title in _MODELS:
             path, parse = _MODELS[column.title]

@@ -32,6 +32,21 @@ _ROWS, _COLUMNS = 160, 240
 _SLIDE, _LONGEST_SLIDE = 50.0, 1500e3
 
 
+def spline_matrix(nodes: Real, at: Real) -> Real:
+    """(at, nodes): from values at four or more rising nodes to their not-a-knot cubic spline.
+
+    That is a cubic plus Σ c·max(x − knot, 0)³ over all nodes but two at each end. SciPy's would bring its
+    linear algebra and its optimisers into the standalone program.
+    """
+    middle, half = (nodes[0] + nodes[-1]) / 2, (nodes[-1] - nodes[0]) / 2
+
+    def basis(x: Real) -> Real:
+        beyond = np.maximum(np.subtract.outer(x, nodes[2:-2]) / half, 0.0)
+        return np.hstack([np.vander((x - middle) / half, 4), beyond**3])
+
+    return np.asarray(np.linalg.solve(basis(nodes).T, basis(at).T).T, float)
+
+
 class Sketch:
     def __init__(self, site: Site, frequency: Real, distance: Real, method: str) -> None:
         frequencies, self._band = np.unique(frequency, return_inverse=True)
@@ -54,8 +69,6 @@ class Sketch:
         self._table = np.array([self._tabulated(site, each, logs, nodes) for each in frequencies.tolist()])
 
     def _tabulated(self, site: Site, frequency: float, logs: Real, nodes: Real) -> Real:
-        from scipy.interpolate import make_interp_spline
-
         conductivity = np.minimum(np.exp(logs), limits.CONDUCTIVITY[1])[:, None]
         field = Cases(site, {"frequency": frequency, "distance": nodes, "conductivity": conductivity}).solve()
         level = QUANTITIES["e_z"].level(field.e_z)
@@ -63,8 +76,8 @@ class Sketch:
             beyond = ~np.isfinite(level[:, column])
             level[beyond, column] = 2 * level[beyond, column - 1] - level[beyond, column - 2]
         inside = np.maximum(self._columns, nodes[0])
-        level = make_interp_spline(np.log(nodes), level, axis=1)(np.log(inside))
-        level = make_interp_spline(logs, level)(np.linspace(self.lowest, self.highest, _ROWS))
+        level = level @ spline_matrix(np.log(nodes), np.log(inside)).T
+        level = spline_matrix(logs, np.linspace(self.lowest, self.highest, _ROWS)) @ level
         nearness = np.maximum(self._columns / inside, 1e-6)
         attenuation = (level - level[-1]) * np.sqrt(nearness)
         if not self._slides:
