@@ -1,7 +1,7 @@
 """One pair of axes with all that is drawn between them."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.strokes import line_pen
 from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.inputs.map_ground import MAP_REACH
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.chart import Axis, Chart, Colour, LineStyle, Panel
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -16,6 +15,7 @@ from qsved_gui.physics import Ground, MixedPath, limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS, STANDARD_K_FACTOR, k_factor
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 
 PATH_METHODS = {
     "integral-equation": "Integral equation",

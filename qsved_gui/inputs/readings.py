@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from qsved_gui.inputs.radials import Radials, find_radials
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 
 MAX_READINGS = 100_000
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any
 
 _callback: ContextVar[Callable[[], object] | None] = ContextVar("interrupt_callback", default=None)
 
@@ -25,3 +26,24 @@ def checkpoint() -> None:
     callback = _callback.get()
     if callback is not None:
         callback()
+
+
+class _Cached:
+    """`functools.cached_property` without the lock that all instances share before Python 3.12.
+
+    A thread that is paused inside that one keeps every other thread out for good.
+    """
+
+    def __init__(self, compute: Callable[[Any], Any]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+
+
+if TYPE_CHECKING:
+    from functools import cached_property as cached_property
+else:
+    cached_property = _Cached

@@ -1,7 +1,7 @@
 """A site with some of its values replaced by arrays, in the terms of the gateway."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from qsved_gui.inputs.variables import format_distance, layer_variable, media, v
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway
 
 

@@ -8,9 +8,11 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.interrupt import checkpoint
+from qsved_gui.physics.interrupt import checkpoint, interruptible
+from qsved_gui.presentation.accuracy.validity_map import map_request
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.jobs import Progress
+from qsved_gui.studies.jobs import Progress, finish
+from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey import plan
 from qsved_gui.ui.dialogs.messages import Button
 from qsved_gui.ui.state.worker import Worker
@@ -225,3 +227,20 @@ def test_the_progress_bar_stays_while_an_import_runs(app):
     released.set()
     wait_for(lambda: not app.window.progress.isVisible())
     app.messages()
+
+
+def test_a_study_that_is_paused_in_a_lazy_result_holds_up_no_other():
+    request = map_request(Project())
+    paused, other = (finish(request.study.function(*request.study.arguments)) for _ in range(2))
+    thread = threading.Thread(target=request.present, args=(other,), daemon=True)
+    stuck = []
+
+    def pause():
+        if not stuck:
+            thread.start()
+            thread.join(20)
+            stuck.append(thread.is_alive())
+
+    with interruptible(pause):
+        request.present(paused)
+    assert stuck == [False]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import chain, pairwise, zip_longest
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ from qsved_gui.files.readings.vocabulary import (
     SUMMARIES,
 )
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.interrupt import checkpoint
+from qsved_gui.physics.interrupt import cached_property, checkpoint
 
 SUMMARY = re.compile(
     rf"(?i)(?:(?:{BESIDE_SUMMARIES}) ){{0,3}}(?:{SUMMARIES})\.?"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Complex, Index, Real
 from ..ground import Ground, Layer, air_wavenumber, contrast
-from ..interrupt import checkpoint
+from ..interrupt import cached_property, checkpoint
 
 
 @dataclass(frozen=True)

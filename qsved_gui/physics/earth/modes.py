@@ -11,13 +11,13 @@ among them.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import ai_zeros
 
 from ..arrays import Complex, Real
-from ..interrupt import checkpoint
+from ..interrupt import cached_property, checkpoint
 from .airy import log_derivative
 
 RAY = np.exp(-1j * np.pi / 3)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +10,7 @@ from .. import limits
 from ..arrays import Real
 from ..errors import InputError
 from ..ground import Ground
+from ..interrupt import cached_property
 from .media import ground_rows
 
 METHODS = ("integral-equation", "millington", "equivalent-distance")

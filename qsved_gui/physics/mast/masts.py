@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real
 from ..constants import ETA0
 from ..ground import Ground, Layer, air_wavenumber, contrast
+from ..interrupt import cached_property
 from ..points import Points
 
 Result = tuple[Complex, Real]

@@ -1,12 +1,12 @@
 """How wrong each formula is along a sweep."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway
 from qsved_gui.studies.accuracy.comparison import Comparison, ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep

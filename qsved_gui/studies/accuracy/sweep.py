@@ -1,7 +1,6 @@
 """All four models along one variable, for a family of values of another."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from qsved_gui.inputs.variables import VARIABLES, format_variable, site_value
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import air_wavenumber
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.accuracy.comparison import Comparison, compare
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Job, Progress, finish

@@ -1,7 +1,6 @@
 """Where each formula holds, over frequency and a second variable."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -14,6 +13,7 @@ from qsved_gui.inputs.site import DISTANCE, FREQUENCY, Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.accuracy.comparison import (
     FORMULAS,
     MODEL_LABELS,

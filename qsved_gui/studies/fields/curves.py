@@ -1,7 +1,6 @@
 """Amplitude and phase of each model along a sweep."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from qsved_gui.physics import Fields, limits
 from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.physics.constants import MU0
 from qsved_gui.physics.ground import air_wavenumber
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.absorption import ABSORPTIONS, Absorption

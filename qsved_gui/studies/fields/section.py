@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from qsved_gui.physics import Fields, limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import wavenumber
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.curves import DRAWN, amplitude_of
 from qsved_gui.studies.jobs import Job, Progress, part_of

@@ -1,7 +1,6 @@
 """What the meter will read over the grounds the user expects, and what a reading says about the ground."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import site_value
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.survey.settings import SurveySettings

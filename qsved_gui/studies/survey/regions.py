@@ -1,7 +1,7 @@
 """Where the field of an area is above a level: as polygons on the map, and on the earth."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from qsved_gui.inputs.geodesy import Plane, as_places, as_rows, offset
 from qsved_gui.inputs.shapes import the_short_way
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.ground_map import polygons_of
 from qsved_gui.studies.spans import Span, spans_where
 from qsved_gui.studies.survey.area import Area, level_of

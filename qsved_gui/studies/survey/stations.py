@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ from qsved_gui.inputs.geodesy import distance_and_bearing, offset, position_at
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.precision import simulated_deviation

@@ -1,7 +1,7 @@
 """The Fit tab."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QPushButton, QWidget
@@ -10,6 +10,7 @@ from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.view import PATTERN, fit_request, place_of
 from qsved_gui.presentation.report import Report

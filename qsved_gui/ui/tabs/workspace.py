@@ -1,10 +1,9 @@
 """The four tabs. Only the visible one computes, and each is built when it is first opened."""
 
-from functools import cached_property
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.forms.sidebar import Sidebar

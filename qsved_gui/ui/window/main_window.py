@@ -1,6 +1,6 @@
 """The main window: it puts the parts together and remembers their layout."""
 
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, 
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.ui.actions.exporter import Exporter
 from qsved_gui.ui.actions.projects import LEFT_OVER, ProjectActions
 from qsved_gui.ui.dialogs import messages
