@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qsved_gui.physics import MODELS, Ground, Layer
+from qsved_gui.physics import MODELS, Ground, Layer, fields
 from qsved_gui.physics.constants import EPS0
 from qsved_gui.physics.ground import medium_at, wavenumber
 from tests.physics.draws import buried_case, high_permittivity_case, log_uniform, within_oracle_reach
@@ -134,3 +134,13 @@ def test_refusals(changes, message):
 def test_only_the_exact_model_goes_underground(model):
     with pytest.raises(ValueError, match=f"{model} .* receiver_depth must be 0"):
         Case(1e5, 30, 1e-3, 10, receiver_depth=1).solve(model)
+
+
+@pytest.mark.parametrize("level", ["receiver_height", "receiver_depth"])
+@pytest.mark.parametrize("shape", [(200, 1), (20, 10), (1, 1000)])
+def test_a_hair_off_the_axis_is_on_it(level, shape):
+    ground = Ground(np.geomspace(1e-4, 1e-2, shape[0])[:, None], 10, cover=[Layer(1e-2, 20, 1)])
+    on, off = (
+        fields(1e6, rho, ground, **{level: 2.0}) for rho in (0.0, np.geomspace(1e-300, 1e-60, shape[1]))
+    )
+    assert np.abs(off.e_z / on.e_z - 1).max() < 1e-9

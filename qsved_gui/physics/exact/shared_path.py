@@ -34,6 +34,7 @@ _DISTANCES_PER_KERNEL = 48  # with more, interpolation along distance is cheaper
 _SPARSEST = 4  # kernels × distances, over the points wanted
 _COLUMNS = 400  # distances of one ladder, which bounds its memory
 _KERNELS = 28  # refined together, and multiplied as one dense matrix
+_ON_AXIS = 1e-20  # m; the ladder for a smaller distance could run out of rungs
 _KEYS = 200  # panels in one such matrix
 
 
@@ -86,14 +87,14 @@ def _ladders(k0: Real, distance: Real, kernel: Index) -> Iterator[tuple[Index, L
     if frequencies <= _FEW_FREQUENCIES and longest <= _COLUMNS:
         # A short row repeats its last distance.
         table = pairs.imag[bounds[:-1, None] + np.minimum(np.arange(longest), lengths[:, None] - 1)]
-        if table[:, -1].all():
+        if (table[:, -1] > _ON_AXIS).all():
             yield np.arange(k0.size), ladder_for(pairs.real[bounds[:-1]], table), row, column
         return
     for own, (first, length) in enumerate(zip(bounds, lengths, strict=False)):
         members = np.arange(*np.searchsorted(row, [own, own + 1]))
         for block in blocks(length, _COLUMNS):
             chosen = members[(column[members] >= block.start) & (column[members] < block.stop)]
-            if (table := pairs.imag[first:][None, block]).any():
+            if (table := pairs.imag[first:][None, block]).max() > _ON_AXIS:
                 yield (
                     chosen,
                     ladder_for(k0[chosen[:1]], table),
