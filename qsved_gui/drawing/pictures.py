@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import pyqtgraph as pg
+import shiboken6
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import (
     QFont,
@@ -58,6 +59,7 @@ def paint_chart(
         plot.vb.updateMatrix()  # a view would have asked for this
     painter.fillRect(target, LIGHT.colour("paper"))
     scene.render(painter, target, area)
+    shiboken6.delete(scene)  # left to the collector, its items go in any order, which can crash at exit
 
 
 def _paint_on(
