@@ -43,6 +43,10 @@ class _Flow(QLayout):
 
     def setGeometry(self, area: QRect) -> None:
         super().setGeometry(area)
+        # A slot with nothing to show gets no box. Left where it was, it would take the clicks there.
+        for item in self._items:
+            if item.sizeHint().width() <= 0:
+                item.setGeometry(QRect())
         for item, box in self._boxes(area.width()):
             item.setGeometry(box.translated(area.topLeft()))
 
