@@ -69,6 +69,9 @@ _NEW_IN_2: dict[str, Any] = {
     "layers": {"shading": True, "readings": True, "backdrop": "", "outlines": []},
 }
 
+# The same for format 3: each setting that it added, with the value that an older file meant.
+_NEW_IN_3: dict[str, Any] = {}
+
 
 def _add(data: Any, settings: Mapping[str, Any]) -> None:
     """Passes over what is not there: the file is then damaged, which reading it will name."""
@@ -84,7 +87,10 @@ def _add(data: Any, settings: Mapping[str, Any]) -> None:
 
 
 # By version, the step to the next. Each changes the data in place.
-STEPS: dict[int, Callable[[dict[str, Any]], None]] = {1: lambda data: _add(data, _NEW_IN_2)}
+STEPS: dict[int, Callable[[dict[str, Any]], None]] = {
+    1: lambda data: _add(data, _NEW_IN_2),
+    2: lambda data: _add(data, _NEW_IN_3),
+}
 FORMAT_VERSION = max(STEPS) + 1
 
 

@@ -68,7 +68,7 @@ def test_a_file_that_notepad_saved_reads_the_same(encoding):
         ('{"format": "qsved-project", "version": ' + "1" * 5000 + "}", "not a QSVED project"),
         ("[" * 100_000, "not a QSVED project"),
         (TEXT[:700], r"damaged at line \d+"),
-        (TEXT.replace('"version": 1', '"version": 3'), "newer QSVED.*format 3"),
+        (TEXT.replace('"version": 1', '"version": 99'), "newer QSVED.*format 99"),
         (TEXT.replace('"version": 1', '"version": "x"'), "format version"),
         (
             TEXT.replace('"permittivity": 25.0', '"permittivity": NaN'),
