@@ -152,7 +152,8 @@ ELECTRIC_FIELD = Dimension(
     _prefixed("V/m", "pnµk")
     | dict.fromkeys(("dBµV/m", "dBµ"), Unit("1e-6", "amplitude dB"))
     | {"dBmV/m": Unit("1e-3", "amplitude dB"), "dBV/m": Unit("1", "amplitude dB")},
-    _ladder("V/m", "pnµmk"),
+    # Broadcast levels are given in mV/m throughout, from a 0.025 mV/m contour to 3000 mV/m at 1 km.
+    ((1e3, "kV/m"), (10.0, "V/m"), (1e-5, "mV/m"), (1e-6, "µV/m"), (1e-9, "nV/m"), (1e-12, "pV/m")),
     caseless={"mv/m": "mV/m"},
 )
 MAGNETIC_FIELD = Dimension(
