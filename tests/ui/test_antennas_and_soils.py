@@ -4,11 +4,9 @@ from PySide6.QtWidgets import QDialog, QToolButton
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.towers import Extent
 from qsved_gui.ui.forms.editors import Picker
-from qsved_gui.ui.forms.layer_table import LayerTable
 from qsved_gui.ui.forms.record_table import RecordTable
 from qsved_gui.ui.forms.section import Note
 from qsved_gui.ui.forms.tower_table import TowerTable
-from tests.ui.test_path_editor import type_cell
 
 
 def test_a_mast_becomes_an_array_whose_pattern_can_be_shown(app):
@@ -18,11 +16,11 @@ def test_a_mast_becomes_an_array_whose_pattern_can_be_shown(app):
     app.type("Mast height", "120°")
     assert not pattern.isVisible()
     towers = app.window.findChild(TowerTable)
-    towers.add.click()
-    type_cell(towers.table, 1, 1, "-90")
+    app.click("Add tower")
+    app.type_cell(towers.table.view, 1, 1, "-90")
     first, second = app.project.site.transmitter.towers
     assert first.height == second.height == Extent(120, True) and second.phase == -90
-    pattern.click()
+    app.click(pattern)
     assert "on 0°, and at least" in app.settle().summary[0]
     app.show("Fields", "curves")
     assert app.field("Bearing").editor.isVisible()
@@ -30,13 +28,12 @@ def test_a_mast_becomes_an_array_whose_pattern_can_be_shown(app):
 
 def test_a_model_chosen_for_a_layer_shows_its_values_in_the_form(app):
     app.edit(site__cover=(CoverLayer(1e-3, 10, 2),), site__frequency=1e6)
-    app.window.findChild(LayerTable).dispersion.click()
+    app.click("Dispersion…")
     dialog = app.window.findChild(QDialog)
     for picker, model in zip(dialog.findChildren(Picker), ("cigre", "table"), strict=True):
-        picker.choose(model)
-        picker.activated.emit(picker.currentIndex())
-    type_cell(dialog.findChildren(RecordTable)[1], 0, 1, "3 mS/m")
-    dialog.reject()
+        app.pick(picker, model)
+    app.type_cell(dialog.findChildren(RecordTable)[1].view, 0, 1, "3 mS/m")
+    app.click("Close")
     assert app.project.site.conductivity == pytest.approx(3e-3) and app.settle()
     notes = " ".join(note.text() for note in app.window.sidebar.findChildren(Note))
     assert "layer 1 (CIGRE soil) has σ = 2.265 mS/m" in notes and "Permittivity" not in [

@@ -1,13 +1,9 @@
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMenu, QToolButton
 
 from qsved_gui.inputs.earth import Terrain
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from qsved_gui.ui.forms.path_editor import PathEditor
-from tests.ui.driver import spin
 
 
 @pytest.fixture
@@ -15,37 +11,23 @@ def editor(app):
     assert not app.window.findChild(PathEditor)  # the opening form is the paper's
     app.show("Fields")
     editor = app.window.findChild(PathEditor)
-    editor.findChild(QToolButton).click()
+    app.click(editor.header)
     return editor
 
 
-def type_cell(table, row, column, text):
-    table.view.setFocus()
-    table.view.setCurrentIndex(table.view.model().index(row, column))
-    QTest.keyClick(table.view, Qt.Key.Key_F2)
-    entry = table.view.indexWidget(table.view.currentIndex())
-    QTest.keyClicks(entry, text)
-    QTest.keyClick(entry, Qt.Key.Key_Return)
-    spin()
-
-
 def test_sections_are_added_edited_sorted_and_removed_with_undo(app, editor):
-    grounds = {action.text(): action for action in editor.findChild(QMenu).actions()}
     for name in ("Sea, average salinity", "Ice on sea water (typical)"):
-        grounds[name].trigger()
+        app.choose("Add ground", name)
     sea, ice = app.project.site.path.sections
     assert (sea.conductivity, ice.start, ice.cover) == (5, 20e3, (CoverLayer(1e-4, 3.2, 2),))
-    type_cell(editor.table, 0, 0, "30 km")
+    app.type_cell(editor.table.view, 0, 0, "30 km")
     assert app.project.site.path.sections == (ice, sea.changed(start=30e3))
-    type_cell(editor.table, 0, 1, "1,500")
+    app.type_cell(editor.table.view, 0, 1, "1,500")
     assert "ambiguous" in editor.table.problem.text() and app.project.site.path.sections[0] == ice
-    type_cell(editor.table, 1, 3, "1e+1 mS/m:5:1 + 2mS/m:8:3")
+    app.type_cell(editor.table.view, 1, 3, "1e+1 mS/m:5:1 + 2mS/m:8:3")
     assert app.project.site.path.sections[1].cover == (CoverLayer(1e-2, 5, 1), CoverLayer(2e-3, 8, 3))
-    editor.table.remove.click()
-    assert (
-        app.project.site.path.sections == (ice,)
-        and editor.findChild(QToolButton).text() == "Path: 2 sections"
-    )
+    app.click(editor.table.remove)
+    assert app.project.site.path.sections == (ice,) and editor.header.text() == "Path: 2 sections"
     app.document.history.undo()
     assert len(app.project.site.path.sections) == 2 and "Integral equation" in [
         key.label for key in app.settle().chart.legend
@@ -53,7 +35,7 @@ def test_sections_are_added_edited_sorted_and_removed_with_undo(app, editor):
 
 
 def test_a_typed_terrain_is_taken_and_a_bad_one_stays_to_be_mended(app, editor):
-    editor.terrain.click()
+    app.click(editor.terrain)
     dialog = app.window.findChild(TerrainDialog)
     dialog.text.insertPlainText("0\t5\n2 km\tx")
     dialog.accept()

@@ -24,7 +24,7 @@ def test_no_empty_slot_lies_over_a_button(app, tab):
     app.show(tab)
     app.settle()
     assert not covered_buttons(app)
-    for view in app.page._view_buttons:
+    for view in app.view_buttons():
         app.show(tab, view)
         app.settle()
         assert not covered_buttons(app)

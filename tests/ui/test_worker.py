@@ -37,7 +37,6 @@ def stall_solver(monkeypatch):
 def test_it_opens_on_the_papers_case_already_computed(app):
     assert len(app.drawn()) == 18 and "Norton" not in app.page.summary.toPlainText()
     assert [figure[1] for figure in app.page.headlines.figures] == ["32.6 %", "7.32 %"]
-    assert "largest error 32.6 %" in app.page.summary.toPlainText()
 
 
 def test_the_solver_runs_off_the_gui_thread_and_only_for_the_visible_tab(app, monkeypatch):

@@ -32,15 +32,16 @@ class Section(QWidget):
     def __init__(self, document: Document, title: str, *, folded: bool = False) -> None:
         super().__init__()
         self._document = document
-        self._header = tool_button(title, "Fold or unfold these inputs", checkable=True)
-        self._header.setChecked(not folded)
-        self._header.setAutoRaise(True)
-        self._header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        font = self._header.font()
+        self.header = tool_button(title, "Fold or unfold these inputs", checkable=True)
+        self._header = self.header
+        self.header.setChecked(not folded)
+        self.header.setAutoRaise(True)
+        self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.header.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        font = self.header.font()
         font.setBold(True)
-        self._header.setFont(font)
-        self._header.toggled.connect(self._unfold)
+        self.header.setFont(font)
+        self.header.toggled.connect(self._unfold)
         self._body = QWidget(self)
         self._grid = QGridLayout(self._body)
         self._grid.setContentsMargins(4, 0, 2, 4)
@@ -50,7 +51,7 @@ class Section(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
-        layout.addWidget(self._header)
+        layout.addWidget(self.header)
         layout.addWidget(self._body)
         self._unfold(not folded)
 
@@ -62,10 +63,10 @@ class Section(QWidget):
         return self
 
     def _retitle(self) -> None:
-        self._header.setText(self._title(self._document.project))
+        self.header.setText(self._title(self._document.project))
 
     def _unfold(self, shown: bool) -> None:
-        self._header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+        self.header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self._body.setVisible(shown)
 
     def add(self, *bindings: Binding | str, sliders: bool = False, labelled: bool = True) -> "Section":
