@@ -15,7 +15,7 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.report import Report
-from qsved_gui.presentation.request import Listing, Presentation
+from qsved_gui.presentation.request import Listing, Presentation, gravest_first, headline_text
 from qsved_gui.streams import spelled
 
 
@@ -113,8 +113,13 @@ def write_outputs(
 
 
 def print_words(sentences: Iterable[str], warnings: Iterable[str]) -> None:
-    for line in (*sentences, *(f"Warning: {warning}" for warning in warnings)):
+    for line in (*sentences, *(f"Warning: {warning}" for warning in gravest_first(warnings))):
         print(line)
+
+
+def print_result(shown: Presentation) -> None:
+    """Prints what the window shows beside the chart: the headlines, the summary and the warnings."""
+    print_words([*map(headline_text, shown.headlines), *shown.summary], shown.warnings)
 
 
 def print_rows(rows: Sequence[Sequence[str]]) -> None:

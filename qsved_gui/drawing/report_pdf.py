@@ -20,7 +20,7 @@ from qsved_gui.drawing.pictures import content_of, open_buffer, paint_chart, pdf
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.report import Chapter, Report
-from qsved_gui.presentation.request import Headline, Listing
+from qsved_gui.presentation.request import Headline, Listing, gravest_first
 
 # In 1/96 inch.
 _BODY = QRectF(66, 60, 662, 990)
@@ -213,7 +213,7 @@ def report_bytes(report: Report) -> bytes:
         pages.headlines(report.headlines)
         for heading, sentences, colour in (
             ("Summary", report.summary, "ink"),
-            ("Warnings", report.warnings, "warning"),
+            ("Warnings", gravest_first(report.warnings), "warning"),
         ):
             if sentences:
                 pages.heading(heading)

@@ -185,6 +185,8 @@ class Panel:
     map: MapScene | None = None
     # Why there is nothing to see, if so.
     blank: str = ""
+    # The key of the quantity, where the axis does not tell: that of a phase, for instance.
+    subject: str = ""
 
 
 @dataclass(frozen=True)

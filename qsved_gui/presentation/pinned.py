@@ -2,41 +2,103 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qsved_gui.files.csv_export import Table, column_values, row_count
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel
 from qsved_gui.presentation.request import Presentation
+from qsved_gui.presentation.site import differences
+from qsved_gui.studies.project import Project
+
+_PINNED_OPACITY = 0.35
+_MOST_NAMED_CHANGES, _LONGEST_LABEL = 3, 70
 
 
 class Pin(NamedTuple):
+    """A finished result, and the project that it was computed for."""
+
     presentation: Presentation
-    # The settings it was computed for, where they differ from the present ones.
-    label: str
+    project: Project
 
 
-def _meaning(axis: Axis) -> tuple[Any, ...]:
-    return axis.label, axis.dimension, axis.unit
+def can_pin(chart: Chart | None) -> bool:
+    return chart is not None and any(map(_pinnable_curves, chart.panels))
 
 
-def pinnable_curves(panel: Panel) -> list[Curve]:
-    return [] if panel.heatmap else [curve for curve in panel.curves if curve.label and not curve.tag]
+def with_pin(presentation: Presentation, pin: Pin, project: Project) -> Presentation:
+    """Adds the pinned curves to the chart and the CSV table of `presentation`, the result for `project`.
+
+    A curve goes only into a panel that shows the same quantity against the same variable.
+    """
+    chart, pinned = presentation.chart, pin.presentation.chart
+    if chart is None or pinned is None:
+        return presentation
+    twins = {panel: _twin(panel, pinned) for panel in chart.panels if _same_meaning(chart.x, pinned.x)}
+    if not any(twins.values()):
+        note = Key("The pinned curves have other axes, and are hidden", "muted", "tint")
+        return replace(presentation, chart=replace(chart, legend=[*chart.legend, note]))
+    rows = [[_with_curves_of(twins[panel], panel) for panel in row] for row in chart.rows]
+    legend = [*chart.legend, Key(f"Pinned, faint: {_label(pin, project, chart)}", "muted", "tint")]
+    x = _widened(chart.x, pinned.x) if chart.equal_aspect else chart.x
+    return replace(
+        presentation,
+        chart=replace(chart, x=x, rows=rows, legend=legend),
+        table=partial(_stacked_tables, presentation, pin.presentation),
+    )
 
 
-def _with_ghosts(panel: Panel, pinned: Chart) -> Panel:
-    twin = next((other for other in pinned.panels if _meaning(other.y) == _meaning(panel.y)), None)
-    if twin is None or panel.heatmap or not (curves := pinnable_curves(twin)):
+def _pinnable_curves(panel: Panel) -> list[Curve]:
+    if panel.heatmap or panel.map:
+        return []
+    return [curve for curve in panel.curves if curve.label and not curve.tag]
+
+
+def _same_meaning(first: Axis, second: Axis) -> bool:
+    return (first.label, first.dimension, first.unit) == (second.label, second.dimension, second.unit)
+
+
+def _twin(panel: Panel, pinned: Chart) -> Panel | None:
+    """The panel of `pinned` that has curves of the same quantity as `panel`, if any."""
+    alike = (
+        other for other in pinned.panels if other.subject == panel.subject and _same_meaning(other.y, panel.y)
+    )
+    return next(filter(_pinnable_curves, alike), None)
+
+
+def _widened(axis: Axis, other: Axis) -> Axis:
+    """`axis` with room for what `other` shows. A logarithmic one has none for the zero of a linear one."""
+    if axis.log != other.log:
+        return axis
+    lows, highs = zip(axis.limits, other.limits, strict=True)
+    return replace(axis, limits=(min(lows), max(highs)))
+
+
+def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
+    if twin is None:
         return panel
-    ghosts = [replace(curve, label=f"Pinned: {curve.label}", opacity=0.35) for curve in curves]
-    low, high = zip(panel.y.limits, twin.y.limits, strict=True)
-    y = replace(panel.y, limits=(min(low), max(high))) if panel.y.log == twin.y.log else panel.y
-    return replace(panel, y=y, curves=[*panel.curves, *ghosts])
+    faint = [
+        replace(curve, label=f"Pinned: {curve.label}", opacity=_PINNED_OPACITY)
+        for curve in _pinnable_curves(twin)
+    ]
+    return replace(panel, y=_widened(panel.y, twin.y), curves=[*panel.curves, *faint])
 
 
-def _stacked(now: Presentation, pinned: Presentation) -> Table:
-    tables = now.table(), pinned.table()
+def _label(pin: Pin, project: Project, chart: Chart) -> str:
+    """What tells the pinned curves from the present ones."""
+    changes = differences(pin.project, project)
+    if not changes:  # another radial of the same fit, for instance
+        pinned_title = pin.presentation.chart.title if pin.presentation.chart else chart.title
+        return "the same settings" if pinned_title == chart.title else pinned_title[:_LONGEST_LABEL]
+    named = ", ".join(changes[:_MOST_NAMED_CHANGES])
+    is_complete = len(changes) <= _MOST_NAMED_CHANGES and len(named) <= _LONGEST_LABEL
+    return named if is_complete else f"{named[:_LONGEST_LABEL]}…"
+
+
+def _stacked_tables(present: Presentation, pinned: Presentation) -> Table:
+    """The rows of both, told apart by the column `pinned`."""
+    tables = present.table(), pinned.table()
     counts = [row_count(table) for table in tables]
     columns = {
         name: [
@@ -47,16 +109,3 @@ def _stacked(now: Presentation, pinned: Presentation) -> Table:
         for name in {**tables[0], **tables[1]}
     }
     return {"pinned": np.repeat([False, True], counts)} | columns
-
-
-def with_pin(presentation: Presentation, pin: Pin | None) -> Presentation:
-    """`presentation` with the pinned curves in its chart and its table, where the axes mean the same."""
-    chart, pinned = presentation.chart, pin and pin.presentation.chart
-    if not (pin and chart and pinned) or _meaning(chart.x) != _meaning(pinned.x):
-        return presentation
-    rows = [[_with_ghosts(panel, pinned) for panel in row] for row in chart.rows]
-    if rows == [list(row) for row in chart.rows]:
-        return presentation
-    legend = [*chart.legend, Key(f"Pinned, faint: {pin.label}", "muted", "tint")]
-    chart = replace(chart, rows=rows, legend=legend)
-    return replace(presentation, chart=chart, table=partial(_stacked, presentation, pin.presentation))

@@ -1,6 +1,6 @@
 """What a tab shows, and the request that produces it. No Qt."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,23 +17,70 @@ class Listing(NamedTuple):
     row: Callable[[int], list[str]]
 
 
+def listing_of(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Listing:
+    """A listing whose rows are worded already."""
+    return Listing(headers, len(rows), lambda index: list(rows[index]))
+
+
 # What it is, the figure itself, and a few words that qualify it.
 Headline = tuple[str, str, str]
 
 
+def headline_text(headline: Headline) -> str:
+    """A headline on one line, such as `Conductivity: 5.1 mS/m (95 %: 4.8 to 5.4 mS/m)`."""
+    label, value, detail = headline
+    return f"{label}: {value} ({detail})" if detail else f"{label}: {value}"
+
+
+class _Grave(str):
+    __slots__ = ()
+
+
+class _Minor(str):
+    __slots__ = ()
+
+
+def grave(warning: str) -> str:
+    """Marks a warning that the result cannot be relied on. It is listed before the unmarked ones."""
+    return _Grave(warning)
+
+
+def minor(warning: str) -> str:
+    """Marks a warning that is only a remark. It is listed after the unmarked ones."""
+    return _Minor(warning)
+
+
+def reworded(warning: str, text: str) -> str:
+    """`text` as a warning of the same gravity as `warning`."""
+    return type(warning)(text)
+
+
+def gravest_first(warnings: Iterable[str]) -> list[str]:
+    """Sorts warnings by their marks, and drops empty and repeated ones. Equals keep their order."""
+    rank: dict[type, int] = {_Grave: 0, _Minor: 2}
+    return sorted(dict.fromkeys(filter(None, warnings)), key=lambda warning: rank.get(type(warning), 1))
+
+
 @dataclass(frozen=True, eq=False)
 class Presentation:
-    """The chart, the words and the CSV all come from the one `result`, so they cannot disagree."""
+    """One view of a study's `result`. Chart, words and CSV all come from that, so they cannot disagree."""
 
+    # The stem of an exported file's name.
     name: str
     result: Any
+    # None while a preview has nothing to show in this view.
     chart: Chart | None
+    # Makes the CSV table.
     table: Callable[[], Table]
+    # Sentences that add to the headlines and repeat none of them.
     summary: Sequence[str]
     warnings: Sequence[str]
     listing: Listing | None = None
-    # The two or three figures that answer the tab's question.
+    # The two to four figures that answer the tab's question.
     headlines: Sequence[Headline] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", gravest_first(self.warnings))
 
 
 class Call(NamedTuple):
@@ -44,6 +91,8 @@ class Call(NamedTuple):
 
 
 class Request(NamedTuple):
+    """A study and a view of it. Equal requests give equal results, so the window computes one only once."""
+
     # Returns a job.
     study: Call
     # Takes the study's result first, and returns a Presentation.

@@ -123,6 +123,7 @@ def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
                 rules=rules,
                 shades=shades,
                 blank=blank and "No phase",
+                subject=key,
             )
         )
     has_phase = curves.settings.quantity not in ABSORPTIONS

@@ -136,7 +136,7 @@ class FitTab(Page):
         for button in (self._adopt, self._report):
             button.setEnabled(presentation is not None)
         groups = presentation.result.groups if presentation else ()
-        self._groups.setVisible(len(groups) > 1)
+        self._groups.setEnabled(len(groups) > 1)
         names = {group.name if place else "": group.name for place, group in enumerate(groups)}
         if presentation and presentation.result.patterns:
             names[PATTERN] = "Field at 1 km"

@@ -7,77 +7,86 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QWidget
 
-from qsved_gui.presentation.request import Headline
+from qsved_gui.presentation.request import Headline, headline_text
 
+# The size of a figure over that of ordinary text.
 _LARGE = 1.7
+# Text that is too long shrinks to this share of its size, and only then is cut short. A figure never is.
+_SMALLEST_TEXT, _SMALLEST_FIGURE = 0.8, 0.1
+# In pixels.
 _MARGIN, _GAP = 4, 14
+# In heights of a line of text.
+_WIDEST_CELL = 24
 
 
 class Headlines(QWidget):
-    """Painted rather than laid out, since its text changes at every step of a drag."""
+    """A row or a column of headlines. They are painted, since a drag changes them at each step."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Main results")
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
         self.figures: Sequence[Headline] = ()
         self._large = QFont(self.font())
         self._large.setPointSizeF(self._large.pointSizeF() * _LARGE)
         self._large.setBold(True)
-        self._tall = QFontMetrics(self._large).height()
+        self._figure_height = QFontMetrics(self._large).height()
         self._stacked = False
-        self._fit()
+        self._set_height()
 
     def show_figures(self, figures: Sequence[Headline]) -> None:
         if figures != self.figures:
             self.figures = figures
-            text = "\n".join(f"{label}: {value} {detail}" for label, value, detail in figures)
+            text = "\n".join(map(headline_text, figures))
             self.setAccessibleDescription(text)
-            self.setToolTip(f"<p style='white-space:pre'>{html.escape(text)}</p>")
-            self._fit()
+            self.setToolTip(f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else "")
+            self._set_height()
             self.update()
 
     def stack(self, stacked: bool) -> None:
-        """One under the other, for a narrow column."""
+        """Sets them one under the other, for a narrow column, or side by side."""
         self._stacked = stacked
-        self._fit()
+        self._set_height()
 
     @property
     def _cell_height(self) -> int:
-        return self._tall + 2 * self.fontMetrics().height() + _MARGIN
+        return self._figure_height + 2 * self.fontMetrics().height() + _MARGIN
 
-    def _fit(self) -> None:
-        height = self._cell_height * (len(self.figures) if self._stacked else bool(self.figures))
+    def _set_height(self) -> None:
+        """A row keeps its height while it is empty, and a column has room for three at least."""
+        height = self._cell_height * (max(len(self.figures), 3) if self._stacked else 1)
         if height != self.maximumHeight():
             self.setFixedHeight(height)
 
     def _cells(self) -> list[QRect]:
-        """Equal ones, so that no figure moves while another changes."""
+        """One box for each headline. They are equal, so that no figure moves while another changes."""
         count, height = len(self.figures), self._cell_height
         if self._stacked:
             return [QRect(_MARGIN, place * height, self.width() - _MARGIN, height) for place in range(count)]
-        width = min(self.width() // max(count, 1), 24 * self.fontMetrics().height())
+        width = min(self.width() // max(count, 1), _WIDEST_CELL * self.fontMetrics().height())
         return [QRect(_MARGIN + place * width, 0, width - _GAP, height) for place in range(count)]
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        line, palette, right = self.fontMetrics().height(), self.palette(), Qt.TextElideMode.ElideRight
+        line, palette = self.fontMetrics().height(), self.palette()
         with QPainter(self) as painter:
             for cell, (label, value, detail) in zip(self._cells(), self.figures, strict=True):
-                painter.setFont(self.font())
+                label_box = QRect(cell.left(), cell.top() + _MARGIN, cell.width(), line)
+                figure_box = QRect(cell.left(), label_box.top() + line, cell.width(), self._figure_height)
+                detail_box = label_box.translated(0, line + self._figure_height)
                 painter.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
-                for text, top in ((label, _MARGIN), (detail, _MARGIN + line + self._tall)):
-                    painter.drawText(
-                        cell.adjusted(0, top, 0, 0), self.fontMetrics().elidedText(text, right, cell.width())
-                    )
-                font = QFont(self._large)
-                excess = QFontMetrics(font).horizontalAdvance(value) / max(cell.width(), 1)
-                if excess > 1:  # a figure is never cut short
-                    font.setPointSizeF(font.pointSizeF() / excess * 0.95)
-                painter.setFont(font)
+                _draw_fitted(painter, label_box, label, self.font(), _SMALLEST_TEXT)
+                _draw_fitted(painter, detail_box, detail, self.font(), _SMALLEST_TEXT)
                 painter.setPen(palette.color(QPalette.ColorRole.Text))
-                painter.drawText(
-                    QRect(cell.left(), cell.top() + _MARGIN + line, cell.width(), self._tall),
-                    Qt.AlignmentFlag.AlignVCenter,
-                    value,
-                )
+                _draw_fitted(painter, figure_box, value, self._large, _SMALLEST_FIGURE)
+
+
+def _draw_fitted(painter: QPainter, box: QRect, text: str, font: QFont, smallest_share: float) -> None:
+    """Draws `text` on one line, in a smaller font where it is too long for `box`."""
+    least_size = font.pointSizeF() * smallest_share
+    while QFontMetrics(font).horizontalAdvance(text) > box.width():
+        if font.pointSizeF() * 0.95 < least_size:
+            text = QFontMetrics(font).elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+            break
+        font = QFont(font)
+        font.setPointSizeF(font.pointSizeF() * 0.95)
+    painter.setFont(font)
+    painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)

@@ -1,39 +1,43 @@
-"""What every tab is made of: options, a chart, a summary and a table."""
+"""What every tab is made of: options, a chart, its words and a table."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QToolButton, QVBoxLayout, QWidget
 
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.presentation.pinned import Pin, pinnable_curves, with_pin
+from qsved_gui.presentation.pinned import Pin, can_pin, with_pin
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
-from qsved_gui.presentation.site import differences
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.option_bar import OptionBar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.chart_view import ChartView
-from qsved_gui.ui.tabs.headlines import Headlines
 from qsved_gui.ui.tabs.listing import ListingView
-from qsved_gui.ui.tabs.summary import Summary
+from qsved_gui.ui.tabs.words import Words
 
-# In lines of text: a page this tall has room for its table unasked, one this low for one row of options, and
-# one this wide for words beside its chart.
-_ROOMY, _LOW, _WIDE = 48, 40, 42
+# In heights of a line of text. A page this tall has room for a table beside a square chart, one this low for
+# only one row of options, and one this wide for words beside a square chart.
+_TALL, _LOW, _WIDE = 48, 40, 42
 
 
 class Page(QScrollArea):
-    """A subclass fills `options`, and says which sections of the form it needs and what to compute."""
+    """One tab. A subclass fills `options`, and says which sections of the form it needs and what to compute.
+
+    The layout follows the view, the page's size and the user's clicks, and never the result. So nothing
+    moves under the pointer when a result arrives.
+    """
 
     # Something outside the project has changed what `request` or `sections` returns.
     view_changed = Signal()
     export_wanted = Signal(str)
     # Whether to paint a new chart before its words are set. For a heavy one, both at once would stall.
     curves_first = False
+    # The views whose chart needs the whole height, such as a map. Their words stand beside it.
+    square_views: Collection[str] = ()
 
     def __init__(self, document: Document) -> None:
         super().__init__(widgetResizable=True)
@@ -46,56 +50,51 @@ class Page(QScrollArea):
         self._unpinned: Presentation | None = None
         # The request of which that is the finished result; None for a preview.
         self._finished: Request | None = None
-        self._pinned: tuple[Presentation, Project] | None = None
-        self._pin_wanted = False
+        # By view: its pin, which is None while it waits for the curves. A view without a pin has no entry.
+        self._pins: dict[str, Pin | None] = {}
         self._table_wanted: dict[str, bool] = {}
-        self._view_of: dict[QWidget, str] = {}
+        self._view_of_option: dict[QWidget, str] = {}
         self._view_buttons: dict[str, QToolButton] = {}
-        self.options, self.chart, self.summary, self.table = (
-            OptionBar(document),
-            ChartView(),
-            Summary(),
-            ListingView(),
-        )
-        line = self.fontMetrics().height()
-        self.chart.setMinimumSize(27 * line, 13 * line)
-        self.table.setMinimumHeight(6 * line)
-        self.headlines, self._words, self._beside = Headlines(), QWidget(), False
-        self._stack(self._words, 0, self.headlines, self.summary)
-        self._words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        upper, self._lower = QWidget(), QWidget()
-        self._with_chart = self._stack(upper, 0, self.chart, self._words)
-        self._with_table = self._stack(self._lower, 0, self.table)
-        self._with_table.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self._splitter.addWidget(upper)
-        self._splitter.addWidget(self._lower)
-        self._splitter.setSizes([7500, 2500])
-        self._lower.hide()
-        content = QWidget()
-        self.setWidget(content)
-        self._stack(content, 4, self.options, self._splitter).setStretch(1, 1)
+        self.options, self.chart = OptionBar(document), ChartView()
+        self.words, self.table = Words(), ListingView()
+        self.headlines, self.summary = self.words.headlines, self.words.summary
         self._pin_button = tool_button(
             "Pin", "Keep these curves in the chart, to compare them with the next (Ctrl+K)", checkable=True
         )
         self._pin_button.clicked.connect(self.toggle_pin)
         self._table_button = tool_button("Table", "Show the numbers in a table", checkable=True)
         self._table_button.clicked.connect(self._want_table)
-        document.replaced.connect(self._drop_pin)
+        self._words_are_beside = False
+        self._lay_out()
+        document.changed.connect(self._drop_news)
+        document.replaced.connect(self._drop_pins)
 
-    @staticmethod
-    def _stack(parent: QWidget, gap: int, *widgets: QWidget) -> QVBoxLayout:
-        layout = QVBoxLayout(parent)
-        layout.setContentsMargins(gap, gap, gap, gap)
-        layout.setSpacing(gap)
-        for widget in widgets:
-            layout.addWidget(widget)
-        return layout
+    def _lay_out(self) -> None:
+        """The chart is in the first pane and the table in the second. The words join one or the other."""
+        line = self.fontMetrics().height()
+        self.chart.setMinimumSize(27 * line, 13 * line)
+        self.table.setMinimumHeight(6 * line)
+        chart_pane = QWidget()
+        self._chart_column = _column(chart_pane, 0, self.chart, self.words)
+        self._table_pane = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._table_pane.addWidget(self.table)
+        self._panes = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._panes.addWidget(chart_pane)
+        self._panes.addWidget(self._table_pane)
+        self._panes.setSizes([7200, 2800])
+        self._table_pane.hide()
+        content = QWidget()
+        self.setWidget(content)
+        _column(content, 4, self.options, self._panes).setStretch(1, 1)
+
+    # What a subclass provides.
 
     def request(self, project: Project) -> Request | None:
+        """What to compute and show for `project` in the open view; None if there is nothing."""
         raise NotImplementedError
 
     def sections(self) -> Sequence[QWidget]:
+        """The sections of the form that the open view adds to the common ones."""
         raise NotImplementedError
 
     def report(self, presentation: Presentation) -> Report:
@@ -109,7 +108,10 @@ class Page(QScrollArea):
         """Called instead of computing when `request` is None."""
         self.receive(None)
 
+    # Views and options.
+
     def add_views(self, views: Mapping[str, str]) -> None:
+        """Adds a button for each view, given as key and label, and opens the first."""
         # Not a QButtonGroup, whose unchecked buttons the Tab key would skip.
         for key, label in views.items():
             self._view_buttons[key] = tool_button(label, f"Show the view “{label}”", checkable=True)
@@ -120,18 +122,20 @@ class Page(QScrollArea):
     def show_view(self, view: str) -> None:
         for key, button in self._view_buttons.items():
             button.setChecked(key == view)
-        for option, own in self._view_of.items():
-            option.setVisible(own == view)
+        for option, its_view in self._view_of_option.items():
+            option.setVisible(its_view == view)
         if view != self.view:
             self.view = view
+            self._pin_button.setChecked(view in self._pins)
+            self._arrange()
             self.view_changed.emit()
 
     def show_only_in(self, view: str, *options: QWidget) -> None:
-        self._view_of |= dict.fromkeys(options, view)
+        self._view_of_option |= dict.fromkeys(options, view)
         self.show_view(self.view)
 
     def offer_view(self, view: str, offered: bool) -> None:
-        """Shows or hides a view's button. The view that is open keeps its own."""
+        """Shows or hides a view's button. The view that is open keeps its button."""
         self._view_buttons[view].setVisible(offered or view == self.view)
 
     def add_export(self, text: str, kind: str, tip: str) -> QToolButton:
@@ -139,9 +143,14 @@ class Page(QScrollArea):
         button.clicked.connect(lambda: self.export_wanted.emit(kind))
         return button
 
-    def finish_options(self) -> None:
-        self.options.add_widgets(self._pin_button, self._table_button)
-        self._table_button.hide()
+    def finish_options(self, *, pinnable: bool = True) -> None:
+        """Ends the row of options with the buttons Pin and Table."""
+        if pinnable:
+            self.options.add_widgets(self._pin_button, self._table_button)
+        else:
+            self.options.add_widgets(self._table_button)
+
+    # Results.
 
     def receive(self, presentation: Presentation | None, finished: Request | None = None) -> None:
         """Shows a preview, the result of the request `finished`, or nothing."""
@@ -149,106 +158,112 @@ class Page(QScrollArea):
         self.present(presentation)
 
     def present(self, presentation: Presentation | None) -> None:
-        first, self._unpinned = self.shown is None, presentation
+        is_first, self._unpinned = self.shown is None, presentation
         self._take_pin()
-        self.shown = presentation and with_pin(presentation, self._pin())
-        self.chart.show_chart(self.shown.chart if self.shown else None)
-        if self.curves_first and presentation and not first:
-            self.chart.paint_now()
-        self.summary.show_words(
-            *((presentation.summary, presentation.warnings) if presentation else ((), ()))
+        pin = self._pins.get(self.view)
+        self.shown = (
+            with_pin(presentation, pin, self.document.project) if presentation and pin else presentation
         )
-        self.headlines.show_figures(presentation.headlines if presentation else ())
-        self._words.setEnabled(True)
-        chart = presentation.chart if presentation else None
-        if presentation and chart is None:
+        self.chart.show_chart(self.shown.chart if self.shown else None)
+        if self.curves_first and presentation and not is_first:
+            self.chart.paint_now()
+        self.words.show_result(presentation)
+        if presentation and presentation.chart is None:
             self.chart.veil("This view is still being computed…")
-        self._pin_button.setEnabled(self._pin_wanted or bool(chart and pinnable_curves(chart.panels[0])))
         if presentation:
-            self._table_button.setVisible(presentation.listing is not None)
-            if first:
-                self.summary.allow(self._summary_room())
-        self._show_table()
+            self._pin_button.setEnabled(self.view in self._pins or can_pin(presentation.chart))
+        if presentation and self._finished:
+            self._table_button.setEnabled(presentation.listing is not None or self._table_is_open)
+        self._fill_table()
 
     def show_failure(self, message: str) -> None:
         self.mark_outdated("No result for these settings")
-        self.summary.show_words((), (), message)
-        self.headlines.show_figures(())
-        self._words.setEnabled(True)
+        self.words.show_result(None)
+        self.words.show_error(message)
 
     def mark_outdated(self, text: str) -> None:
         self.chart.veil(text)
-        self._words.setEnabled(False)
+        self.words.setEnabled(False)
         self.table.mark_outdated(True)
 
-    def _pin(self) -> Pin | None:
-        if self._pinned is None:
-            return None
-        changed = differences(self._pinned[1], self.document.project)
-        label = ", ".join(changed[:3]) + "…" * (len(changed) > 3)
-        return Pin(self._pinned[0], label[:70] or "the same settings")
+    def announce(self, news: str) -> None:
+        """Shows a line above the warnings, until the project next changes."""
+        self.words.show_news(news)
+
+    def _drop_news(self) -> None:
+        self.words.show_news("")
+
+    # Pinning.
 
     def toggle_pin(self) -> None:
         """Pins the finished curves of the present settings; if they are still to come, once they do."""
         take_in_edits(self.window(), self.document)
-        self._pinned, self._pin_wanted = None, not self._pin_wanted and self._pin_button.isEnabled()
-        self._pin_button.setChecked(self._pin_wanted)
+        if self.view in self._pins:
+            del self._pins[self.view]
+        elif self._pin_button.isEnabled():
+            self._pins[self.view] = None
+        self._pin_button.setChecked(self.view in self._pins)
         if not self.chart.veiled:
             self.present(self._unpinned)
 
     def _take_pin(self) -> None:
-        project = self.document.project
-        if (
-            self._pin_wanted
-            and not self._pinned
-            and self._unpinned
-            and self._finished == self.request(project)
-        ):
-            self._pinned = (self._unpinned, project)
+        is_waiting = self.view in self._pins and self._pins[self.view] is None
+        if is_waiting and self._unpinned and self._finished == self.request(self.document.project):
+            self._pins[self.view] = Pin(self._unpinned, self.document.project)
 
-    def _drop_pin(self) -> None:
-        self._pinned, self._pin_wanted = None, False
+    def _drop_pins(self) -> None:
+        self._pins.clear()
         self._pin_button.setChecked(False)
+
+    # Layout.
+
+    @property
+    def _table_is_open(self) -> bool:
+        has_spare_room = self._words_are_beside and self.height() > _TALL * self.fontMetrics().height()
+        return self._table_wanted.get(self.view, has_spare_room)
 
     def _want_table(self, wanted: bool) -> None:
         self._table_wanted[self.view] = wanted
-        self._show_table()
+        self._arrange()
 
-    @property
-    def _is_low(self) -> bool:
-        return self.height() < _LOW * self.fontMetrics().height()
-
-    def _show_table(self) -> None:
-        listing, chart = (self.shown.listing, self.shown.chart) if self.shown else (None, None)
-        line = self.fontMetrics().height()
-        wanted = self._table_wanted.get(self.view, self.height() > _ROOMY * line) and listing is not None
-        if chart:
-            self._put_words_beside(
-                chart.equal_aspect and self.width() > max(_WIDE * line, 1.15 * self.height())
-            )
-        self._table_button.setChecked(wanted)
-        self.table.setVisible(wanted)
-        self._lower.setVisible(wanted or self._beside)
+    def _fill_table(self) -> None:
         self.table.mark_outdated(self.chart.veiled)
-        self.table.show_listing(listing if wanted else None)
+        self.table.show_listing(self.shown.listing if self.shown and self._table_is_open else None)
 
-    def _put_words_beside(self, beside: bool) -> None:
-        """A square chart needs the whole height, and leaves room at its side."""
-        if beside != self._beside:
-            self._beside = beside
-            (self._with_table if beside else self._with_chart).insertWidget(0 if beside else 1, self._words)
-            self.headlines.stack(beside)
-            self._lower.setMinimumWidth(13 * self.fontMetrics().height() * beside)
-            self._splitter.setOrientation(Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical)
-            self._splitter.setSizes([6400, 3600] if beside else [7500, 2500])
-            self.summary.allow(self._summary_room())
+    def _arrange(self) -> None:
+        is_wide = self.width() > max(_WIDE * self.fontMetrics().height(), 1.15 * self.height())
+        beside = self.view in self.square_views and is_wide
+        if beside != self._words_are_beside:
+            self._move_words(beside=beside)
+        self._table_button.setChecked(self._table_is_open)
+        self.table.setVisible(self._table_is_open)
+        self._table_pane.setVisible(self._table_is_open or beside)
+        self._fill_table()
 
-    def _summary_room(self) -> int:
-        share = 0.3 if self._beside else 0.13 if self._is_low else 0.2
-        return max(round(self.height() * share), 3 * self.fontMetrics().height() + 10)
+    def _move_words(self, *, beside: bool) -> None:
+        self._words_are_beside = beside
+        self.words.stand_beside(beside)
+        if beside:
+            self._table_pane.insertWidget(0, self.words)
+            self._table_pane.setSizes([5500, 4500])
+        else:
+            self._chart_column.addWidget(self.words)
+        self._table_pane.setMinimumWidth(14 * self.fontMetrics().height() if beside else 0)
+        self._panes.setOrientation(Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical)
+        self._panes.setSizes([6800, 3200] if beside else [7200, 2800])
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self.options.keep_to_one_row(self._is_low)
-        self.summary.allow(self._summary_room())
-        self._show_table()
+        self.options.keep_to_one_row(self.height() < _LOW * self.fontMetrics().height())
+        self.words.fit_to(self.height())
+        self._arrange()
+
+
+def _column(parent: QWidget, gap: int, *widgets: QWidget) -> QVBoxLayout:
+    """Stacks `widgets` in `parent`, with `gap` pixels between and around them."""
+    layout = QVBoxLayout(parent)
+    layout.setContentsMargins(gap, gap, gap, gap)
+    layout.setSpacing(gap)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return layout

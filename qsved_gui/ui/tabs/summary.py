@@ -1,17 +1,30 @@
-"""The result in words."""
+"""The text under a chart: an error, news, the warnings and the sentences, each on a line of its own."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QFont, QResizeEvent, QTextCharFormat, QTextCursor
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextEdit
 
 from qsved_gui.drawing.theme import theme_of
 from qsved_gui.ui.forms.editors import claims_copy
 
+_BULLET = "• "
+
+
+class Lines(NamedTuple):
+    """What a `Summary` shows, in this order."""
+
+    error: str = ""
+    # What a button has just changed.
+    news: str = ""
+    warnings: Sequence[str] = ()
+    sentences: Sequence[str] = ()
+
 
 class Summary(QTextEdit):
-    """Grows with its text, but does not shrink back during a drag: the chart above would jitter."""
+    """Read-only plain text. It never asks for room, and scrolls where it is given too little."""
 
     def __init__(self) -> None:
         super().__init__(readOnly=True, undoRedoEnabled=False, tabChangesFocus=True)
@@ -21,54 +34,66 @@ class Summary(QTextEdit):
         self.setTextInteractionFlags(
             Qt.TextInteractionFlag.TextSelectableByMouse | Qt.TextInteractionFlag.TextSelectableByKeyboard
         )
-        self._words: tuple[str, Sequence[str], Sequence[str]] = ("", (), ())
-        self._room = 100
-        self._needed = 0
+        self._lines = Lines()
 
-    def show_words(self, sentences: Sequence[str], warnings: Sequence[str] = (), error: str = "") -> None:
-        if (error, sentences, warnings) != self._words:
-            self._words = (error, sentences, warnings)
+    def show_lines(self, lines: Lines) -> None:
+        if lines != self._lines:
+            self._lines = lines
             self._write()
 
+    def height_of(self, line_count: int) -> int:
+        """In pixels, with the margins."""
+        return line_count * (self.fontMetrics().lineSpacing() + 1) + 2 * round(
+            self.document().documentMargin()
+        )
+
+    @property
+    def text_height(self) -> int:
+        """In pixels, at the present width."""
+        return round(self.document().size().height())
+
+    def _style(self, colour: str, *, bold: bool = False) -> QTextCharFormat:
+        style = QTextCharFormat()
+        style.setForeground(theme_of(self.palette()).colour(colour))
+        if bold:
+            style.setFontWeight(QFont.Weight.Bold)
+        return style
+
     def _write(self) -> None:
-        error, sentences, warnings = self._words
-        plain, warned, bold = QTextCharFormat(), QTextCharFormat(), QTextCharFormat()
-        for style in (warned, bold):
-            style.setForeground(theme_of(self.palette()).colour("warning"))
-        bold.setFontWeight(QFont.Weight.Bold)
-        # Warnings lead, so that a small window cannot hide them below the answer.
-        lines = [(error, bold), (" ".join(warnings), warned), *((sentence, plain) for sentence in sentences)]
+        lines, flush, hanging = self._lines, QTextBlockFormat(), QTextBlockFormat()
+        bullet_width = self.fontMetrics().horizontalAdvance(_BULLET)
+        hanging.setLeftMargin(bullet_width)
+        hanging.setTextIndent(-bullet_width)
+        paragraphs = [
+            (lines.error, flush, self._style("warning", bold=True)),
+            (lines.news, flush, self._style("accent")),
+            *((_BULLET + warning, hanging, self._style("warning")) for warning in lines.warnings),
+            *((sentence, flush, QTextCharFormat()) for sentence in lines.sentences),
+        ]
         cursor = QTextCursor(self.document())
         cursor.beginEditBlock()
         cursor.select(QTextCursor.SelectionType.Document)
         cursor.removeSelectedText()
-        for text, style in lines:
-            if text:
-                cursor.insertText("\n" * bool(cursor.position()) + text, style)
+        for text, shape, style in paragraphs:
+            if not text:
+                continue
+            if cursor.position():
+                cursor.insertBlock()
+            cursor.setBlockFormat(shape)
+            cursor.insertText(text, style)
         cursor.endEditBlock()
         self.moveCursor(QTextCursor.MoveOperation.Start)
-        self._fit()
 
-    def allow(self, room: int) -> None:
-        """Sets the greatest height, and shrinks to the present text."""
-        self._room, self._needed = room, 0
-        self._fit()
+    def sizeHint(self) -> QSize:
+        return self.minimumSizeHint()
 
-    def _fit(self) -> None:
-        needed = round(self.document().size().height()) + 2
-        shrinks_much = needed < self._needed - 2.5 * self.fontMetrics().height()
-        self._needed = needed if shrinks_much else max(self._needed, needed)
-        self.setFixedHeight(min(self._needed, self._room))
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.height_of(2))
 
     def event(self, event: QEvent) -> bool:
         return claims_copy(event) or super().event(event)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        if abs(event.size().width() - event.oldSize().width()) > self.verticalScrollBar().sizeHint().width():
-            self.allow(self._room)
-
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_words"):
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_lines"):
             self._write()

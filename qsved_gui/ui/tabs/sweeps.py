@@ -79,10 +79,12 @@ class AccuracyTab(Page):
         try:
             self.document.edit(changes, "Point from the map")
         except InputError as error:
-            self.summary.show_words(self.shown.summary, self.shown.warnings, str(error))
+            self.words.show_error(str(error))
 
 
 class FieldsTab(Page):
+    square_views = ("pattern",)
+
     def __init__(self, document: Document, sweep: Section) -> None:
         super().__init__(document)
         self._sections: dict[str, list[QWidget]] = {"curves": [sweep], "pattern": []}
