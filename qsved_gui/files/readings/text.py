@@ -1,14 +1,13 @@
 """A text file as rows of cells, whatever its encoding and whatever parts the cells."""
 
-import codecs
-import contextlib
 import csv
 import re
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice, pairwise, takewhile, zip_longest
 from operator import itemgetter
-from typing import NamedTuple
 
+from qsved_gui.files.encodings import ENCODINGS as ENCODINGS
+from qsved_gui.files.encodings import decode as decode
 from qsved_gui.files.readings import grid
 from qsved_gui.files.readings.cells import is_number, starts_as_number
 from qsved_gui.files.readings.grid import SPACES, Row, RowCollector
@@ -16,30 +15,6 @@ from qsved_gui.files.readings.tables import find_header, is_data, key_columns
 from qsved_gui.files.readings.titles import find_unit, read_title
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
-
-# What to offer the user. Any other text encoding that Python knows is accepted too.
-ENCODINGS = {
-    "utf-8": "Unicode (UTF-8)",
-    "utf-16": "Unicode (UTF-16)",
-    "cp1252": "Western European (Windows)",
-    "cp1250": "Central European (Windows)",
-    "cp1251": "Cyrillic (Windows)",
-    "cp1253": "Greek (Windows)",
-    "cp850": "Western European (DOS)",
-    "mac-roman": "Western European (Mac)",
-    "cp932": "Japanese (Windows)",
-    "gbk": "Chinese (Windows)",
-}
-
-# UTF-32 first: its mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_SAMPLE = 65536
 
 # Between those that fit equally well, the first wins.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -49,54 +24,6 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 Records = Iterator[tuple[int, tuple[str, ...]]]
-
-
-class Decoded(NamedTuple):
-    text: str
-    encoding: str
-    is_guess: bool = False
-
-
-def decode(content: bytes, encoding: str | None = None) -> Decoded:
-    """The text of a file. Without `encoding`, a code page is chosen only where the file is not Unicode."""
-    given = bool(encoding)
-    if encoding := encoding or _unicode_form(content):
-        try:
-            return Decoded(content.decode(encoding, "strict" if given else "replace"), encoding)
-        except UnicodeError:
-            raise InputError(f"the file is damaged, or its encoding is not {encoding}") from None
-        except (LookupError, ValueError):
-            raise InputError(f"“{encoding}” is not a known text encoding") from None
-    with contextlib.suppress(UnicodeError):
-        return Decoded(content.decode("utf-8"), "utf-8")
-    page = "utf-8" if _is_damaged_utf8(content[:_SAMPLE]) else _code_page(content[:_SAMPLE])
-    return Decoded(content.decode(page, "replace"), page, is_guess=True)
-
-
-def _unicode_form(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    sample = content[:_SAMPLE]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    # Digits and Latin letters leave every other byte of UTF-16 zero.
-    if max(even, odd) > len(sample) / 4 + 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
-
-
-def _is_damaged_utf8(sample: bytes) -> bool:
-    """Text in a Western code page hardly ever forms valid UTF-8 sequences."""
-    text = sample.decode("utf-8", "replace")
-    return len(re.findall("[\xa0-\xffμρφ]", text)) >= max(1, text.count("\ufffd"))
-
-
-def _code_page(sample: bytes) -> str:
-    """Numbers are the same in every code page, so the one that matters is the one that shows a unit's µ."""
-    for page in ("cp1252", "cp850", "cp932", "gbk", "cp1253"):
-        if re.search("[µμ][VA]", sample.decode(page, "replace")):
-            return page
-    return "cp1252"
 
 
 def split_text(text: str) -> Job[tuple[tuple[Row, ...], str]]:
