@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from qsved_gui.physics.hankel.interpolation import Rule, SecondWave, interpolate
+from qsved_gui.physics.hankel.interpolation import Rule, SecondWave, interpolate, tabulate
 
 K0, K1 = 0.21, 0.37 - 1e-3j  # rad/m, of air and ice at 10 MHz
 DISTANCE = np.random.default_rng(0).uniform(1, 2e4, 50_000)
@@ -48,9 +48,9 @@ def test_smooth_curves_need_few_points(rule):
     assert check(ground_wave, rule, case=np.arange(DISTANCE.size) % 3) < 700
 
 
-@pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-7])
-def test_beats_that_the_carrier_does_not_know_are_followed(tolerance):
-    assert check(beating, Rule(tolerance)) < DISTANCE.size / 2
+@pytest.mark.parametrize("rule", [Rule(1e-2), Rule(1e-4), Rule(1e-7, 32)])
+def test_beats_that_the_carrier_does_not_know_are_followed(rule):
+    assert check(beating, rule) < DISTANCE.size / 2
 
 
 @pytest.mark.parametrize(("forecast", "most"), [(20, 300), (-3, 10_000)])
@@ -91,3 +91,22 @@ def test_the_error_of_the_solver_is_passed_on():
     assert (np.isinf(error) == (DISTANCE > 1e4)).all()
     assert (np.abs(field - ground_wave(ONE_CASE, DISTANCE)) <= error).all()
     assert np.median(error[:, DISTANCE < 1e4] / np.abs(field[:, DISTANCE < 1e4])) < 3e-6
+
+
+@pytest.mark.parametrize("halvings", [0, 10])
+def test_a_table_is_honest_inside_its_range_and_declines_outside(halvings):
+    def curve(case, distance):
+        return beating(case, distance) * (1 + np.sqrt(np.maximum(distance - 500, 0) / distance))
+
+    def solve(case, distance):
+        values = curve(case, distance)
+        return values, 1e-12 * np.abs(values)
+
+    nearest, furthest = np.array([5.0, 500.0]), np.array([1e4, 3e3])
+    table = tabulate(solve, nearest, furthest, in_air, Rule(1e-5), kinks=[500.0], halvings=halvings)
+    case, distance = np.arange(2004) % 2, np.concatenate([nearest, furthest, DISTANCE[:2000]])
+    field, error = table.at(case, distance)
+    inside = (distance >= nearest[case]) & (distance <= furthest[case])
+    assert (np.isfinite(error) == inside).all()
+    assert (np.abs(field - curve(case, distance)) <= error).all()
+    assert ((error / np.abs(field))[:, inside].max() < 1e-4) == (halvings > 0)

@@ -10,6 +10,7 @@ tried again on shorter panels, and in the end is solved itself. So a poor carrie
 """
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +92,9 @@ def interpolate(
         dense = counts > worthwhile * rule.order
         crowded = dense.repeat(counts)
         inside, alone = pending[crowded], pending[~crowded]
-        panels = _Panels(case[inside], distance[inside], counts[dense], kinks, rule.order)
+        counts = counts[dense]
+        first, last = inside[counts.cumsum() - counts], inside[counts.cumsum() - 1]
+        panels = _Panels(case[first], distance[first], distance[last], kinks, rule.order)
 
         # The nodes and the remaining points go in one call, to share its overhead.
         nodes = panels.nodes.size
@@ -103,16 +106,68 @@ def interpolate(
         field[:, alone], error[:, alone] = values[:, nodes:], errors[:, nodes:]
         if not nodes:
             break
-        found, inherited, added = _from_nodes(
-            panels, values[:, :nodes], errors[:, :nodes], carrier, second_wave
-        )
+        table = Table(panels, values[:, :nodes], errors[:, :nodes], carrier, second_wave)
+        found, inherited, added = table.on_panels(np.arange(counts.size).repeat(counts), distance[inside])
         field[:, inside], error[:, inside] = found, inherited + added
-        allowed = rule.tolerance * np.abs(found) + _OF_SOLVER_ERROR * inherited
-        pending = inside[~((added <= allowed) & (allowed < np.inf)).all(axis=0)]
+        pending = inside[_missed(found, inherited, added, rule)]
         density, worthwhile = density * _FINER, _WORTH_RETRYING
         if density > _FINEST:
             worthwhile = np.inf
     return field, error
+
+
+def tabulate(
+    solve: Solver,
+    nearest: Real,
+    furthest: Real,
+    carrier: Carrier,
+    rule: Rule,
+    *,
+    kinks: Sequence[float] | Real = (),
+    halvings: int = 4,
+) -> "Table":
+    """Solves the nodes of a table that can be kept, for distances that are not known yet.
+
+    Case i reaches from `nearest[i]` > 0 to `furthest[i]`, in m. A panel that misses the tolerance is halved,
+    at most `halvings` times; what it still misses shows in the error. The rest is as in `interpolate`.
+    """
+    kinks = np.asarray(kinks, dtype=float)
+    ranges = []
+    for number, (low, high) in enumerate(zip(nearest, furthest, strict=True)):
+        inner = kinks[(kinks >= low) & (kinks < high)]
+        for start, stop in zip([low, *np.nextafter(inner, np.inf)], [*inner, high], strict=True):
+            edges = np.geomspace(start, stop, int(np.log(stop / start) / rule.span) + 2).clip(start, stop)
+            ranges += [(number, *ends) for ends in pairwise(edges)]
+    owner, low, high = np.transpose(ranges)
+    case, finished = owner.astype(np.intp), []
+    for remaining in range(halvings, -1, -1):
+        panels = _Panels(case, low, high, kinks, rule.order)
+        values, errors = solve(panels.node_case, panels.nodes)
+        panel = np.arange(case.size).repeat(rule.order)
+        missed = _missed(*Table(panels, values, errors, carrier).on_panels(panel, panels.nodes), rule)
+        rough = missed.reshape(case.size, -1).any(axis=1) & (remaining > 0)
+        solved = (array.reshape(len(array), case.size, -1).swapaxes(0, 1) for array in (values, errors))
+        finished.append([array[~rough] for array in (case, low, high, *solved)])
+        if not rough.any():
+            break
+        middle = np.sqrt(low * high)[rough]
+        case, low, high = (
+            np.tile(case[rough], 2),
+            np.append(low[rough], middle),
+            np.append(middle, high[rough]),
+        )
+    case, low, high, values, errors = map(np.concatenate, zip(*finished, strict=True))
+    order = _in_order(case, high)
+    panels = _Panels(case[order], low[order], high[order], kinks, rule.order)
+    return Table(
+        panels, np.concatenate(values[order], axis=1), np.concatenate(errors[order], axis=1), carrier
+    )
+
+
+def _missed(field: Complex, inherited: Real, added: Real, rule: Rule) -> Mask:
+    """(n,): the points at which some component is not within the tolerance, or is unknown."""
+    allowed = rule.tolerance * np.abs(field) + _OF_SOLVER_ERROR * inherited
+    return np.logical_not(((added <= allowed) & (allowed < np.inf)).all(axis=0))
 
 
 def _in_order(case: Index, distance: Real) -> Index:
@@ -142,64 +197,77 @@ def _panel_sizes(stretch: Index, position: Real) -> Index:
 
 
 class _Panels:
-    """Runs of points, each with Chebyshev nodes between its first and its last distance.
+    """Ranges of distance, each of one case, with Chebyshev nodes on them. The arguments are (panels,).
 
-    The variable of a series is ln(ρ/first). Beyond a kink it is √ln(ρ/kink), in which the field is smooth.
+    The variable of a series is ln(ρ/nearest). Beyond a kink it is √ln(ρ/kink), in which the field is smooth.
     """
 
-    def __init__(self, case: Index, distance: Real, counts: Index, kinks: Real, order: int) -> None:
-        self.case, self.distance, self.order = case, distance, order  # of the points, (n,)
-        self.panel = np.arange(counts.size).repeat(counts)  # of each point
-        last = counts.cumsum() - 1
-        first = last - counts + 1
-        nearest, furthest = distance[first], distance[last]
-        self.extent = case[first], nearest, furthest  # of the panels
-
+    def __init__(self, case: Index, nearest: Real, furthest: Real, kinks: Real, order: int) -> None:
+        self.case, self.nearest, self.furthest, self.order = case, nearest, furthest, order
         kinks_passed = kinks.searchsorted(nearest)
-        kinked = kinks_passed > 0
-        origin = np.maximum(nearest, _TINY)
-        origin[kinked] = kinks[kinks_passed[kinked] - 1]
-        variable = np.log(np.maximum(distance, _TINY) / origin[self.panel])
-        np.sqrt(variable, out=variable, where=kinked[self.panel])
-        start, half = variable[first], (variable[last] - variable[first]) / 2 + _TINY
-        self.x = (variable - start[self.panel]) / half[self.panel] - 1  # of each point, from −1 to 1
+        self._kinked = kinks_passed > 0
+        self._origin = np.maximum(nearest, _TINY)
+        self._origin[self._kinked] = kinks[kinks_passed[self._kinked] - 1]
+        self._start, stop = self._variable(slice(None), np.array([nearest, furthest]))
+        self._half = (stop - self._start) / 2 + _TINY
 
-        at_nodes = start[:, None] + half[:, None] * (1 + chebyshev.nodes(order))
-        at_nodes[kinked] **= 2
-        nodes = np.maximum(origin[:, None] * np.exp(at_nodes), nearest[:, None])
+        variable = self._start[:, None] + self._half[:, None] * (1 + chebyshev.nodes(order))
+        variable[self._kinked] **= 2
+        nodes = np.maximum(self._origin[:, None] * np.exp(variable), nearest[:, None])
         self.nodes = np.minimum(nodes, furthest[:, None]).ravel()  # (panels·order,) in m
-        self.node_case = case[first].repeat(order)
+        self.node_case = case.repeat(order)
 
-    def evaluate(self, amplitudes: Complex) -> tuple[Complex, Real]:
-        """The series through `amplitudes`, (m, nodes), at the points, and its error: (m, n) each."""
-        series = chebyshev.series(amplitudes.reshape(len(amplitudes), -1, self.order))
-        error = chebyshev.truncation_error(series).take(self.panel, axis=1)
-        return chebyshev.evaluate(series, self.panel, self.x), error
+    def place(self, panel: Index, distance: Real) -> Real:
+        """Where each distance lies on its panel, from −1 to 1."""
+        return (self._variable(panel, distance) - self._start[panel]) / self._half[panel] - 1
 
-    def larger_neighbour(self, at_nodes: Real) -> Real:
-        """(m, n): for each point, the larger of the values at the nodes on either side of it."""
-        table = at_nodes.reshape(len(at_nodes), -1, self.order)
-        between = np.maximum(table[..., 1:], table[..., :-1]).reshape(len(table), -1)
-        gap = (-chebyshev.nodes(self.order)[1:-1]).searchsorted(-self.x)  # the nodes fall from 1 to −1
-        return between.take(self.panel * (self.order - 1) + gap, axis=1)
+    def _variable(self, panel: Index | slice, distance: Real) -> Real:
+        variable = np.log(np.maximum(distance, _TINY) / self._origin[panel])
+        return np.sqrt(variable, out=variable, where=self._kinked[panel])
 
 
-def _from_nodes(
-    panels: _Panels, values: Complex, errors: Real, carrier: Carrier, second_wave: SecondWave | None
-) -> tuple[Complex, Real, Real]:
-    """The field at the points, the error that it inherits from the nodes, and the error that is added."""
-    components, at_nodes = len(values), carrier(panels.node_case, panels.nodes)
-    at_points = carrier(panels.case, panels.distance)
-    strength = np.abs(at_points)
-    inherited = panels.larger_neighbour(errors / np.abs(at_nodes)) * strength
-    if second_wave is None or not (beating := second_wave.matters(*panels.extent)).any():
-        amplitude, missed = panels.evaluate(values / at_nodes)
-        return amplitude * at_points, inherited, missed * strength
+class Table:
+    """The series on some panels, through the solved `values` and `errors` at their nodes."""
 
-    second, chosen = np.zeros_like(values), beating.repeat(panels.order)
-    second[:, chosen] = second_wave.amplitude(panels.node_case[chosen], panels.nodes[chosen])
-    first = (values - second * second_wave.carrier(panels.node_case, panels.nodes)) / at_nodes
-    amplitude, missed = panels.evaluate(np.concatenate([first, second]))
-    second_carrier = second_wave.carrier(panels.case, panels.distance)
-    field = amplitude[:components] * at_points + amplitude[components:] * second_carrier
-    return field, inherited, missed[:components] * strength + missed[components:] * np.abs(second_carrier)
+    def __init__(
+        self, panels: _Panels, values: Complex, errors: Real, carrier: Carrier, wave: SecondWave | None = None
+    ) -> None:
+        self._panels, self._carrier, self._second_carrier = panels, carrier, None
+        case, nodes, order = panels.node_case, panels.nodes, panels.order
+        at_nodes = carrier(case, nodes)
+        if (
+            wave
+            and (chosen := wave.matters(panels.case, panels.nearest, panels.furthest).repeat(order)).any()
+        ):
+            self._second_carrier, second = wave.carrier, np.zeros_like(values)
+            second[:, chosen] = wave.amplitude(case[chosen], nodes[chosen])
+            amplitudes = np.concatenate([(values - second * wave.carrier(case, nodes)) / at_nodes, second])
+        else:
+            amplitudes = values / at_nodes
+        self._series = chebyshev.series(amplitudes.reshape(len(amplitudes), -1, order))
+        self._truncation = chebyshev.truncation_error(self._series)
+        errors = (errors / np.abs(at_nodes)).reshape(len(errors), -1, order)
+        self._between_nodes = np.maximum(errors[..., 1:], errors[..., :-1]).reshape(len(errors), -1)
+
+    def at(self, case: Index, distance: Real) -> tuple[Complex, Real]:
+        """The fields and their absolute errors, (components, n). Outside the table the error is infinite."""
+        panels = self._panels
+        # Complex numbers sort by their real part first.
+        panel = (panels.case + 1j * panels.furthest)[:-1].searchsorted(case + 1j * distance)
+        inside = np.clip(distance, panels.nearest[panel], panels.furthest[panel])
+        field, inherited, added = self.on_panels(panel, inside)
+        return field, np.where((inside == distance) & (panels.case[panel] == case), inherited + added, np.inf)
+
+    def on_panels(self, panel: Index, distance: Real) -> tuple[Complex, Real, Real]:
+        """The fields, the error that they inherit from the nodes on either side, and that of the series."""
+        case, order, x = self._panels.case[panel], self._panels.order, self._panels.place(panel, distance)
+        amplitudes, missed = chebyshev.evaluate(self._series, panel, x), self._truncation.take(panel, axis=1)
+        carrier = self._carrier(case, distance)
+        strength, components = np.abs(carrier), len(self._between_nodes)
+        field, added = amplitudes[:components] * carrier, missed[:components] * strength
+        if self._second_carrier:
+            carrier = self._second_carrier(case, distance)
+            field += amplitudes[components:] * carrier
+            added += missed[components:] * np.abs(carrier)
+        gap = (-chebyshev.nodes(order)[1:-1]).searchsorted(-x)  # the nodes fall from 1 to −1
+        return field, self._between_nodes.take(panel * (order - 1) + gap, axis=1) * strength, added
