@@ -92,8 +92,10 @@ def _is_better(
 def _first_path(
     misfit: PathMisfit, uniform: Trial, fixed: Sequence[float], placed: Sequence[float]
 ) -> FittedPath:
-    inside = [each for each in sorted({*fixed, *placed}) if each < misfit.distances[-1]]
-    bounds = [each for each, before in zip(inside, [0.0, *inside], strict=False) if each > 1.02 * before]
+    bounds = sorted(set(fixed))
+    for start in placed:
+        if start < misfit.distances[-1] and all(abs(math.log(start / other)) > 0.02 for other in bounds):
+            bounds = sorted([*bounds, start])
     count = len(bounds) + 1
     log = np.clip(uniform.guess[0], misfit.sketch.lowest, misfit.sketch.highest)
     guess = np.concatenate([np.full(count, log), np.log(bounds), uniform.offsets])

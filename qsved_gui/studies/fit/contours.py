@@ -1,8 +1,9 @@
 """How far the fitted field reaches before it falls to a given strength."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
+from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 
@@ -23,8 +25,11 @@ _MOST_EMISSIONS = 6
 
 
 class ContourReach(NamedTuple):
+    """The distance to one contour of one emission, on one bearing."""
+
     emission: Emission
     field: float  # of Ez, in V/m
+    bearing: float  # degrees; NaN where the field is the same all round
     # Where the field first falls to that; None if it does so nowhere that the model reaches.
     distance: Estimate | None
     # Whether that lies beyond the last reading, so that the last ground is taken to go on.
@@ -42,44 +47,39 @@ def _first_fall(levels: Real, contour: float) -> float:
     return float(_DISTANCES[below - 1] * (_DISTANCES[below] / _DISTANCES[below - 1]) ** share)
 
 
-def find_contours(
-    misfit: Misfit, solution: Solution, fields: Sequence[float], bearing: float
-) -> list[ContourReach]:
-    """An interval spans the solution's extremes."""
+def find_contours(misfit: Misfit, solution: Solution, fields: Sequence[float]) -> Iterator[ContourReach]:
+    """The distances to `fields`, in V/m, for each emission and on each bearing that has readings of it.
+
+    An interval spans the grounds and sources on the edge of what the readings allow.
+    """
     model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
-    found, setups = [], [solution.best, *solution.extremes()]
+    setups, bearings = [solution.best, *solution.extremes()], line_bearings(model.site, data)
 
     @cache
-    def levels_at(frequency: float) -> list[Real]:
-        frequencies, bearings, kinds = (
-            np.full(len(_DISTANCES), each) for each in (frequency, bearing, QUANTITY_KEYS.index("e_z"))
-        )
-        stations = Stations(model, frequencies, _DISTANCES, bearings, kinds)
+    def levels_at(frequency: float, bearing: float) -> Real:
+        stations = Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z"))
         if len(solution.sections) < 2:  # all on one site
-            return list(stations.predict(np.array([setup.guess for setup in setups]))[0])
-        return [stations.predict(setup.guess[None], setup.site)[0][0] for setup in setups]
+            return stations.predict(np.array([setup.guess for setup in setups]))[0]
+        return np.array([stations.predict(setup.guess[None], setup.site)[0][0] for setup in setups])
 
-    for place in np.unique(data.emission)[:_MOST_EMISSIONS]:
-        emission, own = model.emissions[place], data[data.emission == place]
-        curves = [
-            levels + setup.offsets[misfit.sources == place].sum() + own.source_level[0]
-            for levels, setup in zip(levels_at(emission.frequency), setups, strict=True)
-        ]
-        doubt = own.source_doubt[0]
-        for field in fields:
-            level = float(QUANTITIES["e_z"].level(field))
-            best = _first_fall(curves[0], level)
-            low = min(_first_fall(each - doubt, level) for each in curves)
-            high = max(_first_fall(each + doubt, level) for each in curves)
-            distance = Estimate(
-                "Distance", units.LENGTH, best, low or None, high if high < math.inf else None
+    places = sorted(np.unique(data.emission), key=lambda place: model.precedence(model.emissions[place]))
+    for place in sorted(places[:_MOST_EMISSIONS]):
+        emission, rows = model.emissions[place], np.flatnonzero(data.emission == place)
+        sources = np.array([[setup.offsets[misfit.sources == place].sum()] for setup in setups])
+        for field, bearing in product(fields, np.unique(bearings[rows]).tolist()):
+            curves = levels_at(emission.frequency, np.nan_to_num(bearing)) + sources
+            level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]
+            distance = _distance_to(level, curves, data.source_doubt[rows[0]])
+            last = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
+            is_found = 0 < distance.value < math.inf
+            yield ContourReach(
+                emission, field, bearing, distance if is_found else None, bool(distance.value > last)
             )
-            found.append(
-                ContourReach(
-                    emission,
-                    field,
-                    distance if 0 < best < math.inf else None,
-                    bool(best > own.distance.max()),
-                )
-            )
-    return found
+
+
+def _distance_to(level: float, curves: Real, doubt: float) -> Estimate:
+    """Where the first of `curves` falls to `level`, and the span of all, each `doubt` dB up and down."""
+    low = min(_first_fall(curve - doubt, level) for curve in curves)
+    high = max(_first_fall(curve + doubt, level) for curve in curves)
+    best = _first_fall(curves[0], level)
+    return Estimate("Distance", units.LENGTH, best, low or None, high if high < math.inf else None)

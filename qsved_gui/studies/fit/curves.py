@@ -9,6 +9,7 @@ from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations
+from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 from qsved_gui.studies.jobs import Job, Progress
@@ -23,51 +24,53 @@ _ROUND_CONDUCTIVITIES = [float(f"{digit}e{power}") for power in range(-8, 1) for
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Levels in dB for the readings of one emission and quantity."""
+    """Levels in dB for the readings of one emission and quantity, on one bearing where that matters."""
 
     frequency: float
     pattern: str
     quantity: str
+    bearing: float  # degrees; NaN where the field is the same all round
     # Those readings, excluded ones too, as places in `Readings`.
     rows: Index
     distance: Real
     fitted: Real
     # By conductivity, with no fitted boundary, and with the source and the rest of the ground as fitted.
+    # Only the curves with the most readings have a family.
     family: dict[float, Real]
 
 
 def draw_curves(
-    model: GroundModel, solution: Solution, data: Observations, offsets: Real, bearing: float
+    model: GroundModel, solution: Solution, data: Observations, offsets: Real
 ) -> Job[tuple[Curves, ...]]:
-    """`offsets` is the level of the source for each reading; NaN where there is none to draw with."""
+    """The curves behind `data`. `offsets` is each reading's source in dB; NaN where there is none."""
     family = _family(
-        [each.conductivity for each in solution.sections] or [solution.estimates["conductivity"]]
+        [section.conductivity for section in solution.sections] or [solution.estimates["conductivity"]]
     )
-    best, bounds = solution.best, [each.start.value for each in solution.sections if each.start]
-    guesses = np.tile(best.guess, (1 + len(family), 1))
-    guesses[1:, 0] = np.log(family)
-    series = data.series()
-    numbers, counts = np.unique(series[~np.isnan(offsets)], return_counts=True)
-    chosen = np.sort(numbers[np.argsort(-counts, kind="stable")[:MOST_SERIES]])
-    curves = []
-    for count, number in enumerate(chosen):
-        yield Progress(count / len(chosen))
-        members = np.flatnonzero(series == number)
-        part = data[members]
-        ends = np.clip([part.distance.min() / 1.25, part.distance.max() * 1.25], *limits.ROUND_DISTANCE)
-        distance = np.union1d(np.geomspace(ends[0], ends[1], _POINTS), np.outer(bounds, _BEYOND_BOUNDARY))
-        frequency, quantity = float(part.frequency[0]), int(part.quantity[0])
-        frequencies, bearings, quantities = (
-            np.full(len(distance), each) for each in (frequency, bearing, quantity)
+    best, boundaries = solution.best, [section.start.value for section in solution.sections if section.start]
+    uniform = np.tile(best.guess, (len(family), 1))
+    uniform[:, 0] = np.log(family)
+    bearings = line_bearings(model.site, data)
+    line = data.series() + 1j * np.nan_to_num(bearings)
+    lines, counts = np.unique(line[~np.isnan(offsets)], return_counts=True)
+    fullest = lines[np.argsort(-counts, kind="stable")[:MOST_SERIES]]
+    curves: list[Curves] = []
+    for chosen in np.sort(fullest):
+        yield Progress(len(curves) / len(fullest))
+        members = np.flatnonzero(line == chosen)
+        first, reach = members[0], data.distance[members]
+        near, far = np.clip([reach.min() / 1.25, reach.max() * 1.25], *limits.ROUND_DISTANCE)
+        distance = np.union1d(np.geomspace(near, far, _POINTS), np.outer(boundaries, _BEYOND_BOUNDARY))
+        (frequency, pattern), quantity = model.emissions[data.emission[first]], int(data.quantity[first])
+        stations = Stations.along(model, frequency, distance, chosen.imag, quantity)
+        levels = stations.predict(best.guess[None], best.site)[0]
+        if chosen == fullest[0]:
+            levels = np.vstack([levels, stations.predict(uniform)[0]])
+        fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[first]
+        named = dict(zip(family, others, strict=False))
+        bearing, rows = float(bearings[first]), data.row[members]
+        curves.append(
+            Curves(frequency, pattern, QUANTITY_KEYS[quantity], bearing, rows, distance, fitted, named)
         )
-        stations = Stations(model, frequencies, distance, bearings, quantities)
-        levels = stations.predict(guesses)[0]
-        if bounds:
-            levels[0] = stations.predict(guesses[:1], best.site)[0][0]
-        fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[members[0]]
-        named = dict(zip(family, others, strict=True))
-        pattern = model.emissions[part.emission[0]].pattern
-        curves.append(Curves(frequency, pattern, QUANTITY_KEYS[quantity], part.row, distance, fitted, named))
     return tuple(curves)
 
 

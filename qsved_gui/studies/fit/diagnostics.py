@@ -1,15 +1,14 @@
 """Signs in the readings and their residuals that the fit should not be taken at its word."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.fit.misfit import Misfit
+from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION, Misfit
 from qsved_gui.studies.fit.model import Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
@@ -24,39 +23,65 @@ _OUTLIER_DEVIATIONS = 5.0
 _LEAST_OUTLIER_DB = 3.0
 
 
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """The reasons to doubt one fit. An `Index` holds the readings in question, as places in `Readings`."""
+
+    outliers: Index
+    unconverged: Index
+    # Where a sky wave may disturb the ground wave.
+    sky_wave: Index
+    beyond_flat_earth: Index
+    flat_earth_end: float  # m; infinite on round earth, or with no reading beyond it
+    # How many times their stated uncertainty the readings scatter, where that is too much for chance.
+    excess_scatter: float | None
+    poor_fit: bool
+    # The residuals bend with distance, differ by radial, or lie to one side for a frequency or quantity.
+    trend: bool
+    radials_differ: bool
+    offset: bool
+    # The interval of the conductivity was widened over the range of low loss.
+    low_loss: bool = False
+    # In m, where a change of ground explains a trend.
+    boundaries: tuple[float, ...] = ()
+    # By variable key, what round earth would give where that matters.
+    round_earth_ground: tuple[tuple[str, float], ...] = ()
+
+
 def diagnose(
-    misfit: Misfit,
-    solution: Solution,
-    scatter: ScatterModel,
-    residuals: Real,
-    converged: Mask,
-    lines: NDArray[np.int64],
-) -> Iterator[tuple[str, Any]]:
-    """The kind of each finding, and its figures. The arrays hold the readings that were fitted."""
-    data = misfit.data
-    horizon = Cases(misfit.model.site.plain(), {"frequency": data.frequency}).horizon
-    if not misfit.model.site.earth.is_round and (beyond := data.distance > horizon).any():
-        yield "flat_earth", (float(horizon[beyond].min()), int(beyond.sum()))
-    if not converged.all():
-        yield "unconverged", int((~converged).sum())
-    yield from ((kind, None) for kind in _patterns(misfit, solution, scatter, residuals))
-    yield from _scatter(misfit, residuals, lines)
+    misfit: Misfit, solution: Solution, scatter: ScatterModel, residuals: Real, converged: Mask
+) -> Diagnosis:
+    """Reads the signs in `residuals`, in dB. Both arrays follow `misfit.data`."""
+    data, site, best = misfit.data, misfit.model.site, solution.best
+    where = {"frequency": data.frequency, "distance": data.distance}
+    horizon = Cases(site.plain(), {"frequency": data.frequency}).horizon
+    beyond = (data.distance > horizon) & (not site.earth.is_round)
+    fitted = Cases(best.site.changed(**misfit.model.ground(best.guess)), where, np.nan_to_num(data.bearing))
+    scaled = np.abs(residuals) * np.sqrt(misfit.weights)
+    far = scaled > _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(scaled)
+    far &= np.abs(residuals) > _LEAST_OUTLIER_DB
+    patterns = set(_patterns(misfit, solution, scatter, residuals))
+    return Diagnosis(
+        outliers=np.sort(data.row[far & (misfit.degrees_of_freedom >= 5)]),
+        unconverged=np.sort(data.row[~converged]),
+        sky_wave=np.sort(data.row[fitted.sky_wave_may_matter()]),
+        beyond_flat_earth=np.sort(data.row[beyond]),
+        flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
+        excess_scatter=_excess_scatter(scaled, misfit.degrees_of_freedom) if data.has_uncertainties else None,
+        poor_fit=bool(np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB),
+        trend="trend" in patterns,
+        radials_differ="radials_differ" in patterns,
+        offset="offset" in patterns,
+    )
 
 
-def _scatter(misfit: Misfit, residuals: Real, lines: NDArray[np.int64]) -> Iterator[tuple[str, Any]]:
+def _excess_scatter(scaled: Real, freedom: int) -> float | None:
+    """The rms of residuals in units of their uncertainty, if a χ² test finds it too large."""
     from scipy.special import chdtrc
 
-    scaled = np.abs(residuals) * np.sqrt(misfit.weights)
-    far = (scaled > _OUTLIER_DEVIATIONS * 1.4826 * np.median(scaled)) & (
-        np.abs(residuals) > _LEAST_OUTLIER_DB
-    )
-    if far.any() and misfit.degrees_of_freedom >= 5:
-        yield "outliers", (lines[far].tolist(), misfit.corner < np.inf)
-    if np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB:
-        yield "poor_fit", None
-    chi_square, freedom = float(scaled @ scaled), misfit.degrees_of_freedom
-    if misfit.data.has_uncertainties and chi_square > 2 * freedom and chdtrc(freedom, chi_square) < _CHANCE:
-        yield "scatter", (chi_square / freedom) ** 0.5
+    chi_square = float(scaled @ scaled)
+    is_excessive = chi_square > 2 * freedom and chdtrc(freedom, chi_square) < _CHANCE
+    return (chi_square / freedom) ** 0.5 if is_excessive else None
 
 
 def _patterns(misfit: Misfit, solution: Solution, scatter: ScatterModel, residuals: Real) -> Iterator[str]:

@@ -17,7 +17,7 @@ from qsved_gui.studies.fit.boundaries import Wanted, find_path
 from qsved_gui.studies.fit.contours import ContourReach, find_contours
 from qsved_gui.studies.fit.curvature import ground_if_round
 from qsved_gui.studies.fit.curves import Curves, draw_curves
-from qsved_gui.studies.fit.diagnostics import diagnose
+from qsved_gui.studies.fit.diagnostics import Diagnosis, diagnose
 from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
 from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission, GroundModel, Observations
@@ -71,8 +71,7 @@ class GroupFit:
     points_used: int
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
-    # Reasons for doubt by kind, each with its figures: second_minimum, low_loss, flat_earth, curvature,
-    # sky_wave, unconverged, boundary, trend, radials_differ, offset, outliers, poor_fit, scatter.
+    diagnosis: Diagnosis
     findings: dict[str, Any]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
@@ -98,7 +97,7 @@ def fit_group(
     name: str, model: GroundModel, data: Observations, settings: FitSettings, wanted: Wanted | None = None
 ) -> Job[GroupFit]:
     """`wanted` are the sections to fit, if any."""
-    misfit = _checked_misfit(model, data[data.used], settings.readings.line)
+    misfit = _checked_misfit(model, data[data.used].in_order(), settings.readings.line)
     if wanted and (reason := _why_no_sections(misfit)):
         refusal = InputError if np.ptp(misfit.data.distance) else TooFewReadingsError
         raise refusal(f"sections cannot be fitted {reason}")
@@ -126,21 +125,15 @@ def fit_group(
     yield Progress(0.9)
 
     sources, ground = dict(_sources(misfit, solution)), model.ground(best.guess)
-    lines = settings.readings.line[data.row[used]]
-    findings |= diagnose(misfit, solution, scatter, residual[used], converged[0][used], lines)
-    if "trend" in findings and settings.correlated:
-        yield from part_of(
-            _explain_trend(misfit, scatter, minima[0], findings, searched=bool(wanted)), 0.9, 0.95
-        )
-    where = {"frequency": misfit.data.frequency, "distance": misfit.data.distance}
-    fitted = Cases(best.site.changed(**ground), where, np.nan_to_num(misfit.data.bearing))
-    if (sky := misfit.data.distance[fitted.sky_wave_may_matter()]).size:
-        findings["sky_wave"] = float(sky.min())
-    if curved := ground_if_round(misfit, solution, settings.section_method):
-        findings["curvature"] = curved
-    # The curves of several radials are drawn for the bearing of the first.
-    towards = float(np.nan_to_num(data.bearing[0] if math.isnan(bearing) else bearing))
-    curves = yield from part_of(draw_curves(model, solution, data, offsets, towards), 0.95, 1.0)
+    fitted = np.searchsorted(data.row, misfit.data.row)
+    diagnosis = diagnose(misfit, solution, scatter, residual[fitted], converged[0][fitted])
+    if diagnosis.trend and settings.correlated:
+        explaining = _explain_trend(misfit, scatter, minima[0], diagnosis, searched=bool(wanted))
+        diagnosis = yield from part_of(explaining, 0.9, 0.95)
+    curved = tuple(ground_if_round(misfit, solution, settings.section_method))
+    diagnosis = replace(diagnosis, low_loss="low_loss" in findings, round_earth_ground=curved)
+    findings |= _findings(diagnosis, settings, data)
+    curves = yield from part_of(draw_curves(model, solution, data, offsets), 0.95, 1.0)
     has_contours = settings.contours and not model.relative
     return GroupFit(
         name=name,
@@ -151,11 +144,12 @@ def fit_group(
         source_levels=dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True)),
         sections=solution.sections,
         takes_sections=not _why_no_sections(misfit),
-        contours=tuple(find_contours(misfit, solution, settings.contours, towards)) if has_contours else (),
+        contours=tuple(find_contours(misfit, solution, settings.contours)) if has_contours else (),
         scatter=solution.scatter,
         points_used=len(misfit.data),
         rms_db=float(np.sqrt(np.mean(residual[used] ** 2))),
         second_minima=second_minima,
+        diagnosis=diagnosis,
         findings=findings,
         rows=data.row,
         model_level=model_level,
@@ -214,21 +208,36 @@ def _why_no_sections(misfit: Misfit) -> str:
     return "to readings at one distance" if not np.ptp(misfit.data.distance) else ""
 
 
+def _findings(found: Diagnosis, settings: FitSettings, data: Observations) -> dict[str, Any]:
+    """The diagnosis by kind, each with its figures."""
+    kinds = (
+        ("flat_earth", found.beyond_flat_earth.size, (found.flat_earth_end, found.beyond_flat_earth.size)),
+        ("unconverged", found.unconverged.size, found.unconverged.size),
+        *((kind, getattr(found, kind), None) for kind in ("trend", "radials_differ", "offset")),
+        ("outliers", found.outliers.size, (settings.readings.line[found.outliers].tolist(), settings.robust)),
+        ("poor_fit", found.poor_fit, None),
+        ("scatter", found.excess_scatter, found.excess_scatter),
+        ("boundary", found.boundaries, list(found.boundaries)),
+        ("sky_wave", found.sky_wave.size, data.distance[np.isin(data.row, found.sky_wave)].min(initial=1e9)),
+        ("curvature", found.round_earth_ground, found.round_earth_ground),
+    )
+    return {kind: figures for kind, is_found, figures in kinds if is_found}
+
+
 def _explain_trend(
-    misfit: Misfit, scatter: ScatterModel, uniform: Trial, findings: dict[str, Any], *, searched: bool
-) -> Job[None]:
-    """Where boundaries can be tried, the trend in `findings` gives way to those found, if any."""
-    if not searched and (_why_no_sections(misfit) or misfit.model.site.has_sections):
-        return
-    del findings["trend"]
-    if not searched:
-        try:
-            paths = PathMisfit(misfit, uniform, "integral-equation")
-        except InputError:
-            return
-        path = yield from find_path(paths, scatter, uniform, Wanted(1, 3))
-        if path.sections > 1:
-            findings["boundary"] = path.boundaries.tolist()
+    misfit: Misfit, scatter: ScatterModel, uniform: Trial, diagnosis: Diagnosis, *, searched: bool
+) -> Job[Diagnosis]:
+    """Where boundaries can be tried, the trend gives way to those found, if any."""
+    if searched:
+        return replace(diagnosis, trend=False)
+    if _why_no_sections(misfit) or misfit.model.site.has_sections:
+        return diagnosis
+    try:
+        paths = PathMisfit(misfit, uniform, "integral-equation")
+    except InputError:
+        return diagnosis
+    path = yield from find_path(paths, scatter, uniform, Wanted(1, 3))
+    return replace(diagnosis, trend=False, boundaries=tuple(path.boundaries.tolist()))
 
 
 def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:

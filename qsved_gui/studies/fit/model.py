@@ -84,6 +84,10 @@ class Observations:
     def __getitem__(self, selection: Any) -> Self:
         return type(self)(*(getattr(self, column.name)[selection] for column in fields(self)))
 
+    def in_order(self) -> Self:
+        """The same readings by rising distance, in an order that owes nothing to that of their rows."""
+        return self[np.lexsort((self.bearing, self.quantity, self.frequency, self.level, self.distance))]
+
     @property
     def has_uncertainties(self) -> bool:
         return not np.isnan(self.uncertainty).all()
@@ -209,6 +213,10 @@ class GroundModel:
                 f"the readings have the patterns {', '.join(labels[:8])}; name the one that the {given} "
                 "describes as the reference pattern"
             )
+
+    def precedence(self, emission: Emission) -> tuple[bool, bool, Emission]:
+        """A key that sorts the site's frequency first, and then the reference pattern."""
+        return emission.frequency != self.site.frequency, emission.pattern != self.reference, emission
 
     def knows(self, emission: Emission) -> bool:
         return self.known_source and emission.pattern == self.reference

@@ -133,7 +133,8 @@ class PathMisfit:
             levels, slopes = self._sketched(points)
             gap, weighted = target[rows] - levels, slopes * self._totals
             held = np.diff(np.searchsorted(logs, points[:, inner], "right"), prepend=0, append=len(logs))
-            valid = (held >= needed[rows]).all(axis=1) & (np.diff(points[:, inner]) > _NARROWEST).all(axis=1)
+            apart = (np.diff(points[:, inner]) > _NARROWEST) | ~(loose[rows, 1:-2] | loose[rows, 2:-1])
+            valid = (held >= needed[rows]).all(axis=1) & apart.all(axis=1)
             cost = np.where(valid, gap**2 @ self._totals, np.inf)
             return cost, (weighted @ gap[..., None])[..., 0], weighted @ slopes.swapaxes(1, 2)
 

@@ -1,5 +1,6 @@
 """The power behind a field at 1 km."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,31 +17,41 @@ _WATTS = radiated_power(1 / field_at_1km(1.0, 1.0), 1.0)
 _ERP_OVER_EMRP = 3 / 1.6409
 # Logged powers that differ by more than this factor, 0.4 dB, are not those of one state of the transmitter.
 _STEADY_POWER = 1.1
+# An efficiency of 100 %, with room for rounding.
+_LOSSLESS = 100.0001
 
 
 class Power(NamedTuple):
+    """The radiated power in W, and how it compares with the power that goes in."""
+
     # What a short monopole would have to radiate to give the field, and a half-wave dipole.
     emrp: Estimate
     erp: Estimate
-    # In W, and the percentage of it that the antenna radiates; None where the input is not known.
-    input: float | None
-    efficiency: Estimate | None
+    # In W; None where it is not known.
+    input: float | None = None
+    # In percent, and 100 at most. None without an input, or where the input cannot give the field.
+    efficiency: Estimate | None = None
+    # Whether the readings alone would allow more than 100 %.
+    efficiency_is_capped: bool = False
+    # Where the input cannot give the field: the least that a lossless antenna would need, in W.
+    least_input_needed: float | None = None
 
 
 def power_of(field: Estimate, input_power: float | None, antenna: Transmitter, frequency: float) -> Power:
-    """Of `antenna` only the shape counts."""
-
-    def scaled(label: str, dimension: units.Dimension, factor: float) -> Estimate:
-        value, low, high = (factor * _WATTS * min(each or 0.0, 1e100) ** 2 for each in field.triple)
-        return replace(
-            field, label=label, dimension=dimension, value=value, low=low or None, high=high or None
-        )
-
+    """Radiated power and efficiency from the field at 1 km. Of the antenna, only the gain is used."""
+    value, low, high = (_WATTS * min(amount or 0.0, 1e100) ** 2 for amount in field.triple)
+    emrp = Estimate("EMRP", units.POWER, value, low or None, high or None)
+    power = Power(emrp, replace(emrp.times(_ERP_OVER_EMRP), label="ERP"), input_power)
+    if not input_power:
+        return power
     gain = float(radiated_power(antenna.moment_at(frequency), frequency) / antenna.power_at(frequency))
-    efficiency = scaled("Efficiency", units.PERCENT, 100 / gain / input_power) if input_power else None
-    return Power(
-        scaled("EMRP", units.POWER, 1.0), scaled("ERP", units.POWER, _ERP_OVER_EMRP), input_power, efficiency
+    value, low, high = (100 * watts / gain / input_power for watts in (value, low, high or math.inf))
+    if low > _LOSSLESS:
+        return power._replace(least_input_needed=input_power * low / 100)
+    efficiency = Estimate(
+        "Efficiency", units.PERCENT, min(value, 100.0), min(low, 100.0) or None, min(high, 100.0)
     )
+    return power._replace(efficiency=efficiency, efficiency_is_capped=high > _LOSSLESS)
 
 
 def is_steady(logged: Real) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsved_gui import units
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB, Estimate, margin
 from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
@@ -17,6 +18,10 @@ _Z_95 = 1.96
 _SAME_POINT = 0.01
 # In degrees. With a wider gap between radials, their rms is not that of the antenna.
 _WIDEST_GAP = 120.5
+# What 47 CFR 73.151 asks of a proof.
+LEAST_RADIALS_FOR_RMS = 6
+# In degrees. Readings that scatter more about their mean bearing lie on no one line, and go by sectors.
+_WIDEST_RADIAL, _SECTOR = 10.0, 5.0
 
 
 class SharedLevel(NamedTuple):
@@ -38,6 +43,10 @@ class FittedPattern(NamedTuple):
     # Whether the radials lie all round, so that the rms gives the power.
     surrounds: bool
 
+    @property
+    def has_too_few_radials(self) -> bool:
+        return len(np.unique(self.bearings)) < LEAST_RADIALS_FOR_RMS
+
 
 class Ratio(NamedTuple):
     """The geometric mean, over the points of a radial that have both, of one pattern over the reference."""
@@ -57,6 +66,20 @@ def mean_bearing(bearings: Real) -> float:
         if known.size
         else math.nan
     )
+
+
+def line_bearings(site: Site, data: Observations) -> Real:
+    """For each reading the bearing of its radial, in degrees; NaN if the field is the same all round."""
+    if not site.is_directional:
+        return np.full(len(data), np.nan)
+    _, radial, counts = np.unique(data.radial, return_inverse=True, return_counts=True)
+    bearing = np.nan_to_num(data.bearing)
+    turn, is_known = np.radians(bearing), ~np.isnan(data.bearing)
+    north, east = (np.bincount(radial, is_known * side) for side in (np.cos(turn), np.sin(turn)))
+    is_line = np.hypot(north, east) >= np.bincount(radial, is_known) * math.cos(math.radians(_WIDEST_RADIAL))
+    of_radial = (np.degrees(np.arctan2(east, north)) % 360).round(1)
+    by_radial = is_line[radial] & (len(counts) <= 360 / _SECTOR)
+    return np.where(by_radial, of_radial[radial], _SECTOR * np.round(bearing / _SECTOR)) % 360
 
 
 def _combined(parts: Real, correlation: float) -> float:
@@ -83,7 +106,7 @@ def share_level(levels: Real, correlation: float) -> SharedLevel:
 
 def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: float) -> FittedPattern:
     """From the bearing, name and field of each radial."""
-    bearings, names, fields = zip(*sorted(radials, key=lambda radial: radial[0]), strict=True)
+    bearings, names, fields = zip(*sorted(radials, key=lambda radial: radial[:2]), strict=True)
     gaps = np.diff(bearings, append=bearings[0] + 360)
     value, low, high = np.log(np.array([field.triple for field in fields], dtype=float)).T
     powers = (gaps + np.roll(gaps, 1)) / 720 * np.exp(2 * (value - value.max()))
@@ -97,28 +120,24 @@ def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: floa
 
 def find_ratios(model: GroundModel, name: str, data: Observations, *, correlated: bool) -> Iterator[Ratio]:
     """For the readings in use of one radial."""
-    reference = model.emissions[0].pattern if model.reference is None else model.reference
-    data = data[data.scales_with_source()]
+    reference = min(model.emissions).pattern if model.reference is None else model.reference
+    data = data[data.scales_with_source()].in_order()
     for place in np.unique(data.emission):
         emission = model.emissions[place]
-        if (
-            emission.pattern == reference
-            or (other := emission._replace(pattern=reference)) not in model.emissions
-        ):
+        base_emission = emission._replace(pattern=reference)
+        if emission == base_emission or base_emission not in model.emissions:
             continue
-        own = data[data.emission == place]
-        own = own[own.quantity == own.quantity[0]]
-        base = data[(data.emission == model.emissions.index(other)) & (data.quantity == own.quantity[0])]
+        alike = data.quantity == data.quantity[data.emission == place].min()
+        compared = data[alike & (data.emission == place)]
+        base = data[alike & (data.emission == model.emissions.index(base_emission))]
         if not len(base):
             continue
-        base = base[np.argsort(base.distance)]
-        nearest = np.searchsorted((base.distance[1:] + base.distance[:-1]) / 2, own.distance)
-        paired = np.abs(base.distance[nearest] / own.distance - 1) <= _SAME_POINT
+        nearest = np.searchsorted((base.distance[1:] + base.distance[:-1]) / 2, compared.distance)
+        paired = np.abs(base.distance[nearest] / compared.distance - 1) <= _SAME_POINT
         if paired.any():
-            gaps = (own.level - base.level[nearest])[paired]
-            yield Ratio(
-                name, emission, reference, len(gaps), _mean_ratio(own[paired].unweighted(), gaps, correlated)
-            )
+            gaps = (compared.level - base.level[nearest])[paired]
+            ratio = _mean_ratio(compared[paired].unweighted(), gaps, correlated)
+            yield Ratio(name, emission, reference, len(gaps), ratio)
 
 
 def _mean_ratio(data: Observations, gaps: Real, correlated: bool) -> Estimate:

@@ -84,11 +84,23 @@ def cells_along(track: Index, distance: Real, most: int) -> Index:
 
 
 def _tracks(data: Observations) -> Index:
-    count = np.bincount(data.radial)
-    bearing = np.bincount(data.radial, np.nan_to_num(data.bearing)) / np.maximum(count, 1)
-    around = np.argsort(np.argsort(bearing, kind="stable"))[data.radial]
-    track = np.unique(data.series() * len(count) + around, return_inverse=True)[1]
-    return track * min(_MOST_TRACKS, track.max() + 1) // (track.max() + 1)
+    """For each reading the number of its track. Tracks count by series, then by bearing."""
+    series = _ranks(data.series(), data.frequency, data.quantity, data.level)
+    radial = _ranks(data.radial, np.nan_to_num(data.bearing), data.level)
+    return _merged(np.unique(series * (radial.max() + 1) + radial, return_inverse=True)[1])
+
+
+def _ranks(group: Index, *columns: Real | Index) -> Index:
+    """Numbers the groups anew by their means of the columns, so that the order of the rows has no say."""
+    _, group, sizes = np.unique(group, return_inverse=True, return_counts=True)
+    means = [(np.bincount(group, column) / sizes).astype(np.float32) for column in reversed(columns)]
+    return np.argsort(np.lexsort(means))[group]
+
+
+def _merged(group: Index) -> Index:
+    """Joins neighbouring groups until there are `_MOST_TRACKS` at most."""
+    count = group.max() + 1
+    return group * min(_MOST_TRACKS, count) // count
 
 
 def _shapes(lag: Real) -> tuple[Real, Real]:
@@ -101,7 +113,7 @@ class ScatterModel:
 
     def __init__(self, data: Observations, *, correlated: bool = True) -> None:
         self._weights = data.weights()
-        track = _tracks(data)
+        track = self._track = _tracks(data)
         most = min(_MOST_CELLS_OF_A_TRACK, _MOST_CELLS // (track.max() + 1))
         self._cell = cells_along(track, data.distance, most)
         self._root = np.sqrt(np.bincount(self._cell, self._weights))
@@ -241,7 +253,7 @@ class ScatterModel:
         """The probability that scatter alone sets the levels of the groups as far apart as they are."""
         from scipy.special import fdtrc
 
-        merged = groups * min(_MOST_TRACKS, groups.max() + 1) // (groups.max() + 1)
+        merged = _merged(_ranks(groups, self._track, residual))
         levels = np.equal.outer(merged, np.arange(merged.max() + 1))
         without, fits = self._fit(residual, slopes), self._fit(residual, np.column_stack([slopes, levels]))
         terms = without.freedom - fits.freedom

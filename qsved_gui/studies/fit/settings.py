@@ -1,6 +1,6 @@
 """What the user chooses for a fit. Frequency, permittivity, heights and cover come from the site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -124,7 +124,7 @@ class FitSettings(Settings):
     )
     robust: bool = described(
         Flag(
-            "Robust loss",
+            "Discount outliers",
             "Give less weight to readings far off the curve, such as those taken near power lines "
             "(Huber's loss).",
         ),
@@ -215,12 +215,27 @@ class FitSettings(Settings):
     def layout_of(self, radial: str) -> Layout | None:
         return next((layout for layout in self.layouts if layout.radial == radial), None)
 
+    @property
+    def is_one_fit(self) -> bool:
+        """Whether only all readings together are fitted, and no radial on its own."""
+        return not (self.by_radial and self.applies("by_radial"))
+
+    def sections_of(self, radial: str) -> str:
+        """The choice of `sections` that holds on a radial. Its placed boundaries come before the setting."""
+        layout = self.layout_of(radial) if self.has_sections else None
+        return str(len(layout.free) + len(layout.fixed) + 1) if layout else self.sections
+
     def with_layout(self, radial: str, layout: Layout | None) -> Self:
         """A copy in which a radial has these boundaries; with None, those that the fit finds."""
-        others = [each for each in self.layouts if each.radial != radial]
-        if layout is None or self.has_sections:
-            return self.changed(layouts=[*others, *filter(None, [layout])])
-        return self.changed(layouts=[layout], sections="1", boundaries=(), by_radial=self.by_radial)
+        others = [other for other in self.layouts if other.radial != radial]
+        if layout is None:
+            return self.changed(layouts=others)
+        if not self.has_sections:
+            return replace(self, sections="1", boundaries=(), layouts=()).with_layout(radial, layout)
+        placed = replace(self, layouts=(*others, layout))
+        if self.is_one_fit:  # the layout holds the known boundaries too
+            return replace(placed, sections=placed.sections_of(radial), boundaries=())
+        return placed
 
     def check_together(self) -> None:
         if self.excluded and self.excluded[-1] >= len(self.readings):

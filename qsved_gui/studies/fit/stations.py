@@ -58,6 +58,14 @@ class Stations:
     def of(cls, model: GroundModel, data: Observations, *, interpolate: bool = False) -> "Stations":
         return cls(model, data.frequency, data.distance, data.bearing, data.quantity, interpolate=interpolate)
 
+    @classmethod
+    def along(
+        cls, model: GroundModel, frequency: float, distance: Real, bearing: float, quantity: int
+    ) -> "Stations":
+        """Stations on one line, at `distance`."""
+        frequencies, bearings = np.full(len(distance), frequency), np.full(len(distance), bearing)
+        return cls(model, frequencies, distance, bearings, np.full(len(distance), quantity))
+
     @property
     def interpolates(self) -> bool:
         return self._shares is not None

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +10,8 @@ from qsved_gui import units
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.cache import STORE
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -70,11 +70,7 @@ class FitResult:
         """The one at the site's frequency and of the reference pattern, or else the first."""
         data = self.data[group.rows]
         places = np.unique(data.emission[data.used & data.scales_with_source()])
-        return min(
-            (self.model.emissions[place] for place in places),
-            key=lambda each: (each.frequency != self.site.frequency, each.pattern != self.model.reference),
-            default=None,
-        )
+        return min((self.model.emissions[place] for place in places), key=self.model.precedence, default=None)
 
     def logged_power(self, emission: Emission) -> Real:
         """In W or NaN, for each reading of an emission that is in use."""
@@ -109,6 +105,12 @@ class FitResult:
         return power_of(field, given, self.model.site.transmitter, emission.frequency)
 
     @property
+    def without_frequency(self) -> Index:
+        """The readings in use that take the site's frequency, where others state theirs."""
+        unstated = np.flatnonzero(self.data.used & np.isnan(self.readings.frequency))
+        return unstated if unstated.size < self.data.used.sum() else np.empty(0, np.intp)
+
+    @property
     def misplaced(self) -> Index:
         """The readings in use whose stated distance is not that of their position."""
         readings = self.readings
@@ -135,35 +137,89 @@ class FitResult:
         return residual
 
 
-class _Memory:
-    """The latest fits of the groups, so that moving a boundary on one radial does not fit all others anew."""
+@dataclass(frozen=True, eq=False)
+class FitPreview:
+    """A fit that is under way. The first five fields are those of `FitResult`."""
 
-    def __init__(self, settings: FitSettings) -> None:
-        self._settings = settings
-        self.groups: dict[tuple[str, bool], tuple[object, GroupFit]] = {}
-
-    def fit(self, name: str, model: GroundModel, data: Observations, wanted: Wanted | None) -> Job[GroupFit]:
-        place, question = (name, bool(data.source_doubt.any())), (wanted, data.source_level.tobytes())
-        asked, group = self.groups.get(place, (None, None))
-        if group is None or asked != question:
-            group = yield from fit_group(name, model, data, self._settings, wanted)
-            self.groups[place] = question, group
-        return group
+    site: Site
+    settings: FitSettings
+    readings: Readings
+    data: Observations
+    model: GroundModel
+    # Those that are fitted so far.
+    radials: tuple[GroupFit, ...] = ()
 
 
-@lru_cache(maxsize=1)
-def _memory(site: Site, settings: FitSettings) -> _Memory:
-    return _Memory(settings)
+def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[FitResult]:
+    """Fits the readings in `settings`. Raises InputError with the cause where they cannot be fitted.
 
-
-def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
-    """Raises InputError with the cause where the readings cannot be fitted."""
-    if not settings.readings:
-        raise InputError("there are no readings to fit")
-    readings = settings.readings.located(site.position, by_position=settings.by_position)
+    With `previews`, it offers a `FitPreview` at once, and another after each radial.
+    """
+    state = _prepared(site, settings)
+    yield Progress(0.0, state if previews else None)
+    model, data, readings = state.model, state.data, state.readings
     names = readings.radials.names if settings.by_radial and len(readings.radials.names) > 1 else ()
     if len(names) > MOST_RADIALS:
         raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
+    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
+    if shares and model.reference is None:
+        raise InputError(
+            "the readings have several patterns; name the one that the radials share as the reference"
+        )
+    radials: dict[str, GroupFit] = {}
+    unfitted: dict[str, str] = {}
+
+    def fit_radials(chosen: FitSettings, start: float, stop: float) -> Job[None]:
+        """Fills `radials` and `unfitted`. A radial that was fitted before keeps its sections."""
+        steps = np.linspace(start, stop, len(names) + 1).tolist()
+        for place, name in enumerate(names):
+            on_radial, before = data[data.radial == place], radials.get(name)
+            wanted = _as_found(before) if before else _wanted(site, settings, name, on_radial)
+            try:
+                fitting = _remembered_fit(name, site, model, on_radial, chosen, wanted)
+                radials[name] = yield from part_of(fitting, steps[place], steps[place + 1])
+                unfitted.pop(name, None)
+            except TooFewReadingsError as error:
+                unfitted[name] = str(error)
+            so_far = (_on_its_bearing(model, group) for group in radials.values())
+            yield Progress(steps[place + 1], replace(state, radials=tuple(so_far)) if previews else None)
+
+    # With a shared source, the first round only finds its level.
+    done = 0.4 if shares else 0.6 if names else 0.0
+    shares = shares and bool(np.any(data.source_is_fitted & _is_reference(model)[data.emission]))
+    yield from fit_radials(settings.changed(contours=()) if shares else settings, 0.0, done)
+    scatter = _scatter_about(settings, data, list(radials.values())) if len(radials) > 1 else None
+    of_sources = 0.0
+    if scatter:
+        of_sources = max(scatter.between_radials, _NEAR_THE_MAST if scatter.is_correlated else 0.0)
+    shared = dict(_shared_levels(model, list(radials.values()), of_sources)) if shares else {}
+    if shares:
+        data = _with_shared(model, data, shared)
+        yield from fit_radials(settings, done, 0.7)
+        done = 0.7
+    fitting = _remembered_fit("All readings", site, model, data, settings, _wanted(site, settings, "", data))
+    overall = yield from part_of(fitting, done, 1.0)
+    if radials and overall.diagnosis.radials_differ:  # which explains a poor fit of all
+        kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
+        overall = replace(overall, findings=kept, diagnosis=replace(overall.diagnosis, poor_fit=False))
+    in_order = [radials[name] for name in names if name in radials]
+    groups = (
+        _told_of(model, overall, shared),
+        *(_on_its_bearing(model, _told_of(model, group, shared)) for group in in_order),
+    )
+    patterns = dict(_patterns([_on_its_bearing(model, group) for group in in_order], of_sources))
+    ratios = tuple(_ratios(model, settings, readings, data))
+    between = (scatter or overall.scatter).between_radials
+    return FitResult(
+        site, settings, readings, groups, data, model, unfitted, shared, patterns, ratios, between
+    )
+
+
+def _prepared(site: Site, settings: FitSettings) -> FitPreview:
+    """The readings in the terms of the fit, once they are found usable."""
+    if not settings.readings:
+        raise InputError("there are no readings to fit")
+    readings = settings.readings.located(site.position, by_position=settings.by_position)
     model = GroundModel(site, settings)
     data = Observations.of(model, settings, readings)
     _check_boundaries(settings, data)
@@ -172,43 +228,31 @@ def run_fit(site: Site, settings: FitSettings) -> Job[FitResult]:
             f"the source is an array, so the reading on line {readings.line[lost][0]} needs a bearing or a "
             "position"
         )
-    yield Progress(0.0)
+    return FitPreview(site, settings, readings, data, model)
 
-    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
-    if shares and model.reference is None:
-        raise InputError(
-            "the readings have several patterns; name the one that the radials share as the reference"
-        )
-    parts = {name: data[data.radial == place] for place, name in enumerate(names)}
-    wanted = {name: _wanted(site, settings, name, part) for name, part in ({"": data} | parts).items()}
-    first, second = (0.4, 0.7) if shares else (0.6, 0.6) if names else (0.0, 0.0)
-    unfitted: dict[str, str] = {}
-    memory = _memory(site, settings.changed(layouts=()))
-    if not settings.layouts:
-        memory.groups.clear()
-    radials = yield from part_of(_fit_radials(model, memory, parts, wanted, unfitted), 0.0, first)
-    scatter = _scatter_about(settings, data, radials) if len(radials) > 1 else None
-    of_sources = max(scatter.between_radials, _NEAR_THE_MAST * scatter.is_correlated) if scatter else 0.0
-    shared = dict(_shared_levels(model, radials, of_sources)) if shares else {}
-    if shared:
-        data, unfitted = _with_shared(model, data, shared), {}
-        parts = {name: data[data.radial == place] for place, name in enumerate(names)}
-        wanted |= {group.name: _as_found(group) for group in radials if group.sections}
-        radials = yield from part_of(_fit_radials(model, memory, parts, wanted, unfitted), first, second)
-    overall = yield from part_of(memory.fit("All readings", model, data, wanted[""]), second, 1.0)
-    if radials and "radials_differ" in overall.findings:  # which explains a poor fit of all
-        kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
-        overall = replace(overall, findings=kept)
-    between = (scatter or overall.scatter).between_radials
-    patterns = dict(_patterns([_on_its_bearing(model, group) for group in radials], of_sources))
-    groups = (
-        _told_of(model, overall, shared),
-        *(_on_its_bearing(model, _told_of(model, group, shared)) for group in radials),
-    )
-    ratios = tuple(_ratios(model, settings, readings, data))
-    return FitResult(
-        site, settings, readings, groups, data, model, unfitted, shared, patterns, ratios, between
-    )
+
+def _remembered_fit(
+    name: str,
+    site: Site,
+    model: GroundModel,
+    data: Observations,
+    settings: FitSettings,
+    wanted: Wanted | None,
+) -> Job[GroupFit]:
+    """Fits a group. Fits with sections are stored, so that a boundary moved on one radial refits no other."""
+    if wanted is None:
+        return (yield from fit_group(name, model, data, settings))
+    shared_source = np.unique(np.column_stack([data.emission, data.source_level, data.source_doubt]), axis=0)
+    key = (fit_group, name, site, settings.changed(layouts=()), wanted, shared_source.tobytes())
+    if stored := STORE.find(key):
+        return stored.value
+    group = yield from fit_group(name, model, data, settings, wanted)
+    STORE.keep(key, group)
+    return group
+
+
+def _is_reference(model: GroundModel) -> Mask:
+    return np.array([emission.pattern == model.reference for emission in model.emissions])
 
 
 def _check_boundaries(settings: FitSettings, data: Observations) -> None:
@@ -228,40 +272,28 @@ def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) ->
     if layout := settings.layout_of(name):
         return Wanted(1, 1, layout.fixed, layout.free)
     fewest, most = (1, MOST_SECTIONS) if settings.sections == "auto" else (int(settings.sections),) * 2
+    last = float(data.distance[data.used].max(initial=0.0))
     expected = starting_boundaries(site, mean_bearing(data.bearing), float(data.distance.max()))
-    return Wanted(fewest, most, settings.boundaries, expected=expected)
+    known = tuple(boundary for boundary in settings.boundaries if boundary < last)
+    return Wanted(fewest, most, known, expected=tuple(expected))
 
 
-def _as_found(group: GroupFit) -> Wanted:
-    starts = [(each.start.value, each.is_fixed) for each in group.sections if each.start]
-    return Wanted(1, 1, [at for at, fixed in starts if fixed], [at for at, fixed in starts if not fixed])
-
-
-def _fit_radials(
-    model: GroundModel,
-    memory: _Memory,
-    parts: dict[str, Observations],
-    wanted: dict[str, Wanted | None],
-    unfitted: dict[str, str],
-) -> Job[list[GroupFit]]:
-    """Adds to `unfitted`."""
-    groups = []
-    for place, (name, part) in enumerate(parts.items()):
-        try:
-            job = memory.fit(name, model, part, wanted[name])
-            groups.append((yield from part_of(job, place / len(parts), (place + 1) / len(parts))))
-        except TooFewReadingsError as error:
-            unfitted[name] = str(error)
-    return groups
+def _as_found(group: GroupFit) -> Wanted | None:
+    """Asks for the sections that a group has, if it was fitted with any."""
+    fixed = tuple(section.start.value for section in group.sections if section.start and section.is_fixed)
+    free = tuple(section.start.value for section in group.sections if section.start and not section.is_fixed)
+    return Wanted(1, 1, fixed, free) if group.sections else None
 
 
 def _scatter_about(settings: FitSettings, data: Observations, radials: Sequence[GroupFit]) -> Scatter:
     rows, residual = (
         np.concatenate([getattr(group, name) for group in radials]) for name in ("rows", "residual")
     )
-    used = data.used[rows]
-    model = ScatterModel(data[rows[used]], correlated=settings.correlated)
-    return model.estimate(residual[used], np.ones((used.sum(), 1)))
+    fitted = data[rows[data.used[rows]]].in_order()
+    by_row = np.empty(len(data))
+    by_row[rows] = residual
+    model = ScatterModel(fitted, correlated=settings.correlated)
+    return model.estimate(by_row[fitted.row], np.ones((len(fitted), 1)))
 
 
 def _shared_levels(
