@@ -162,7 +162,7 @@ def test_sweep_of_a_height_over_layers(qsved):
 
 
 def test_map(qsved):
-    assert "Share of the map" in qsved(
+    assert "of the map within 5 %" in qsved(
         "map --variable conductivity --from 1e-5 --to 1 --points 6 --csv a.csv"
     )
     table = pd.read_csv("a.csv")

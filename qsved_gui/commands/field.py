@@ -11,6 +11,7 @@ from qsved_gui.commands.outputs import print_rows, print_words
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.physics import MODELS
 from qsved_gui.presentation.earth import field_warnings
+from qsved_gui.presentation.request import grave, gravest_first
 from qsved_gui.presentation.site import (
     CONVENTION,
     caption,
@@ -57,12 +58,12 @@ def run(options: argparse.Namespace) -> None:
     error = None if options.model in FORMULAS else float(result.error)
     warnings = [length_warning(site), *dispersion_warnings(site, site.frequency)]
     if not result.converged:
-        warnings.append("The solver did not converge here. Do not rely on this result.")
+        warnings.append(grave("The solver did not converge here. Do not rely on this result."))
     if options.model == "exact":
         warnings += field_warnings(cases, result.e_z)
     elif cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
-    warnings = [warning for warning in warnings if warning]
+    warnings = gravest_first(warnings)
     inside = ABSORPTIONS if site.receiver_depth else {}
     absorbed = {key: float(each.of(result, cases.conductivity_there())) for key, each in inside.items()}
     if options.json:

@@ -115,5 +115,5 @@ def show(options: argparse.Namespace, project: Project, request: Request) -> Non
     x = shown.chart.x
     span = f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; " * (not shown.chart.equal_aspect)
     print(span + shown.chart.caption[0])
-    outputs.print_words(shown.summary, shown.warnings)
+    outputs.print_result(shown)
     outputs.print_listing(shown.listing)

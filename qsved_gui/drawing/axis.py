@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
+from qsved_gui.drawing.guard import paint_guarded
 from qsved_gui.drawing.strokes import line_pen
 from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.drawing.ticks import Ticks, find_ticks
@@ -89,7 +90,10 @@ class Scale(pg.AxisItem):
         across = (-3, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
         return self.rect().adjusted(*across)
 
-    def paint(self, painter: QPainter, *ignored: Any) -> None:
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        paint_guarded(self._paint, painter)
+
+    def _paint(self, painter: QPainter) -> None:
         # Qt's SVG writer would otherwise keep the clip of the panel before, and the axis would vanish.
         painter.setClipRect(self.boundingRect().adjusted(-20, -20, 20, 20))
         ticks = self.ticks()

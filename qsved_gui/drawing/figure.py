@@ -102,7 +102,7 @@ class Figure(QObject):
         unit = max(area.height() - sum(axes), 30.0) / sum(weights)
         heights = [round(unit * weight) for weight in weights]
         needs = [
-            plot.scales["left"].needed_width(heights[index // columns])
+            plot.scales["left"].needed_width(heights[index // columns]) if plot.panel.has_axes else 0
             for index, plot in enumerate(self.plots)
         ]
         beside = [max(needs[column::columns]) for column in range(columns)]

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from qsved_gui.drawing.frame import Frame
+from qsved_gui.drawing.polar import paint_polar_grid
 from qsved_gui.drawing.strokes import draw_symbols, line_pen, polygon, segments
 from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.drawing.ticks import Ticks
@@ -21,10 +22,13 @@ def paint_backdrop(
     if panel.heatmap:
         _paint_heatmap(painter, panel.heatmap, frame, theme)
         return
+    if panel.rings:
+        paint_polar_grid(painter, panel.rings, frame, theme)
+        return
     faint = theme.colour("grid")
-    for share, _ in grid[0].labelled * panel.gridded:
+    for share, _ in grid[0].labelled:
         painter.fillRect(QRectF(round(share * frame.width), 0, 1, frame.height), faint)
-    for share, _ in grid[1].labelled * panel.gridded:
+    for share, _ in grid[1].labelled:
         painter.fillRect(QRectF(0, round((1 - share) * frame.height), frame.width, 1), faint)
     for shade in panel.shades:
         (left, right), _ = frame.pixels([shade.start, shade.stop], frame.y.limits)
@@ -57,10 +61,11 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
             Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
             panel.blank,
         )
-    painter.setPen(line_pen(theme.colour("muted")))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    painter.drawRect(frame.area.adjusted(0.5, 0.5, -0.5, -0.5))
+    if panel.has_axes:
+        painter.setPen(line_pen(theme.colour("muted")))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.drawRect(frame.area.adjusted(0.5, 0.5, -0.5, -0.5))
 
 
 def paint_spot(painter: QPainter, spot: tuple[float, ...], frame: Frame, theme: Theme) -> None:

@@ -1,7 +1,6 @@
 """One pair of axes with all that is drawn between them."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,9 +13,11 @@ from qsved_gui.drawing import layers
 from qsved_gui.drawing.axis import Scale
 from qsved_gui.drawing.curve import Line
 from qsved_gui.drawing.frame import Frame
+from qsved_gui.drawing.guard import paint_guarded
 from qsved_gui.drawing.strokes import line_pen
 from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.inputs.map_ground import MAP_REACH
+from qsved_gui.physics.cache import cached
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.chart import Axis, Chart, Colour, LineStyle, Panel
 
@@ -29,7 +30,7 @@ Ranges = tuple[tuple[float, float], tuple[float, float]]
 _EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
 
 
-@lru_cache(maxsize=256)
+@cached
 def _curve_pen(theme: Theme, colour: Colour, opacity: float, style: LineStyle, width: float) -> QPen:
     return line_pen(theme.colour(colour, opacity), style, width)
 
@@ -50,7 +51,7 @@ class Painted(QGraphicsItem):
         return _EVERYWHERE
 
     def paint(self, painter: QPainter, *_: Any) -> None:
-        self._paint(painter)
+        paint_guarded(self._paint, painter)
 
 
 class PanelPlot(pg.PlotItem):
@@ -81,7 +82,7 @@ class PanelPlot(pg.PlotItem):
         self.scales["bottom"].describe(chart.x, chart.x, theme, labelled=panel in chart.rows[-1])
         has_top = chart.top is not None and panel in chart.rows[0]
         self.scales["top"].describe(chart.top or chart.x, chart.x, theme)
-        for side, wanted in (("top", has_top), ("left", not panel.map), ("bottom", not panel.map)):
+        for side, wanted in (("top", has_top), ("left", panel.has_axes), ("bottom", panel.has_axes)):
             if self.scales[side].isVisible() != wanted:
                 self.showAxis(side, wanted)
         while len(self._lines) < len(panel.curves):

@@ -22,6 +22,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from qsved_gui import __version__
 from qsved_gui.drawing.figure import Figure
+from qsved_gui.drawing.guard import collecting_failures
 from qsved_gui.drawing.panel import Ranges
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.files.atomic import write_atomically
@@ -58,8 +59,11 @@ def paint_chart(
     for plot in figure.plots:
         plot.vb.updateMatrix()  # a view would have asked for this
     painter.fillRect(target, LIGHT.colour("paper"))
-    scene.render(painter, target, area)
+    with collecting_failures() as failures:
+        scene.render(painter, target, area)
     shiboken6.delete(scene)  # left to the collector, its items go in any order, which can crash at exit
+    if failures:
+        raise failures[0]
 
 
 def _paint_on(

@@ -1,5 +1,6 @@
 """What lies under the cursor."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,18 @@ def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
     return Finding(lines, pixel)
 
 
+def _on_bearing(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
+    """In a polar plot: the radius of each curve on the whole degree nearest to the cursor's bearing."""
+    east, north = frame.values_at(point)
+    bearing = round(math.degrees(math.atan2(east, north))) % 360
+    lines = [f"Bearing {bearing}°"]
+    for curve in curves[:_MOST_LINES]:
+        bearings, radii = np.degrees(np.arctan2(curve.x, curve.y)), np.hypot(curve.x, curve.y)
+        radius = np.interp(bearing, bearings[radii > 0], radii[radii > 0], period=360)
+        lines.append(f"{curve.label}: {frame.y.format(float(radius))}")
+    return Finding(lines, point.x())
+
+
 def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
     x, y = frame.values_at(point)
     if panel.map:
@@ -76,7 +89,10 @@ def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
         return marker
     if rule := grip_at(panel, frame, point):
         return Finding(rule.hint.splitlines(), float(frame.pixels(rule.value, 1.0)[0]))
-    if curves := [curve for curve in panel.curves if curve.label]:
+    curves = [curve for curve in panel.curves if curve.label]
+    if panel.rings:
+        return _on_bearing(curves, frame, point)
+    if curves:
         return _curve_values(curves, frame, point)
     return Finding(
         [f"{frame.x.label} {frame.x.format(x)}", f"{frame.y.label} {frame.y.format(y)}"], point.x()

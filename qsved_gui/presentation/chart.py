@@ -180,13 +180,18 @@ class Panel:
     shades: Sequence[Shade] = ()
     heatmap: Heatmap | None = None
     notes: Sequence[StretchLabel] = ()
-    gridded: bool = True
+    # The radii of the circles of a polar plot, rising. They take the place of the axes.
+    rings: Sequence[float] = ()
     # A map fills its panel, has no axes, and keeps one scale in both directions.
     map: MapScene | None = None
     # Why there is nothing to see, if so.
     blank: str = ""
     # The key of the quantity, where the axis does not tell: that of a phase, for instance.
     subject: str = ""
+
+    @property
+    def has_axes(self) -> bool:
+        return not (self.map or self.rings)
 
 
 @dataclass(frozen=True)

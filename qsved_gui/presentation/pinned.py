@@ -82,7 +82,8 @@ def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
         replace(curve, label=f"Pinned: {curve.label}", opacity=_PINNED_OPACITY)
         for curve in _pinnable_curves(twin)
     ]
-    return replace(panel, y=_widened(panel.y, twin.y), curves=[*panel.curves, *faint])
+    rings = max(panel.rings, twin.rings, key=lambda radii: max(radii, default=0.0))
+    return replace(panel, y=_widened(panel.y, twin.y), curves=[*panel.curves, *faint], rings=rings)
 
 
 def _label(pin: Pin, project: Project, chart: Chart) -> str:

@@ -1,7 +1,7 @@
 """What the charts, words and tables of a sweep have in common."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from qsved_gui.inputs.variables import VARIABLES, format_variable, site_values
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis, Curve, Key, LineStyle, Markers
 from qsved_gui.presentation.earth import reach_warning
-from qsved_gui.presentation.request import Call
+from qsved_gui.presentation.request import Call, gravest_first, minor
 from qsved_gui.presentation.site import (
     CONVENTION,
     case_columns,
@@ -127,40 +127,35 @@ def sweep_legend(sweep: Sweep, models: tuple[str, ...]) -> list[Key]:
     return keys + ([] if sweep.comparison.converged.all() else [NOT_CONVERGED])
 
 
-def _broken_assumptions(comparison: Comparison) -> str:
-    """What the formulas assume that does not hold here, and what they were given; else empty."""
-    cases, sentences = comparison.cases, []
+def _broken_assumptions(comparison: Comparison) -> Iterator[str]:
+    """A warning for each thing that the formulas assume and that does not hold here."""
+    cases = comparison.cases
     raised = [name for name in ("source", "receiver") if np.any(cases.values[f"{name}_height"])]
     if raised:
-        subject = "both stand" if len(raised) == 2 else f"the {raised[0]} stands"
-        sentences.append(
-            f"The formulas assume both points on the surface, but {subject} above it; "
-            "they were given heights of 0."
-        )
+        yield f"The formulas treat the raised {' and '.join(raised)} as on the surface."
     if np.any(cases.values["receiver_depth"]):
-        sentences.append("The formulas know no buried receiver; they were given one on the surface.")
+        yield "The formulas treat the buried receiver as on the surface."
     if cases.site.transmitter.has_masts:
-        sentences.append("The formulas know no mast; they were given the dipole with the same far field.")
+        antenna = "array" if cases.site.transmitter.is_array else "mast"
+        yield minor(f"The formulas treat the {antenna} as a point dipole with the same far field.")
     if cases.site.cover:
         medium = formula_medium(cases, comparison.formula_ground)
         place = "the top layer" if comparison.formula_ground == "top-layer" else "the ground below the layers"
         given = "as varied" if any(np.ndim(value) for value in medium) else describe_medium(*medium)
-        sentences.append(
-            f"The formulas assume homogeneous ground, but this is layered; they were given {place} ({given})."
-        )
+        yield f"The formulas treat the layered ground as uniform, like {place} ({given})."
     if cases.site.has_path:
-        sentences.append("The formulas know no path; they were given the ground at the source.")
-    return " ".join(sentences)
+        yield "The formulas treat the whole path as the ground at the source."
 
 
 def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) -> list[str]:
-    found = [
-        _broken_assumptions(comparison) if formulas_shown else "",
-        convergence_warning(comparison.converged),
-        reach_warning(comparison.cases),
-        *dispersion_warnings(comparison.cases.site, comparison.cases.values["frequency"]),
-    ]
-    return [warning for warning in found if warning]
+    return gravest_first(
+        [
+            convergence_warning(comparison.converged),
+            reach_warning(comparison.cases),
+            *dispersion_warnings(comparison.cases.site, comparison.cases.values["frequency"]),
+            *(_broken_assumptions(comparison) if formulas_shown else ()),
+        ]
+    )
 
 
 def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str, Any]:

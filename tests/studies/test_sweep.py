@@ -5,7 +5,7 @@ from qsved_gui.files import presets
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, Layer, fields
-from qsved_gui.presentation.accuracy.words import accuracy_sentences, verdicts
+from qsved_gui.presentation.accuracy.words import accuracy_headlines, verdicts
 from qsved_gui.presentation.fields.curves import sweep_warnings
 from qsved_gui.presentation.site import derived_figures
 from qsved_gui.presentation.sweep import comparison_warnings
@@ -28,7 +28,7 @@ def accuracy(site, sweep, **comparison):
 def test_the_opening_case_gives_the_largest_errors_measured_for_the_paper():
     project = presets.new_project()
     result = accuracy(project.site, project.sweep)
-    shown = [float(verdicts(result).row(curve)[4].split()[0]) for curve in range(6)]
+    shown = [float(verdicts(result).row(curve)[5].split()[0]) for curve in range(6)]
     assert shown == pytest.approx([32.6, 15.2, 9.3, 7.3, 0.85, 2.85], rel=0.006)
     assert result.sweep.k0_rho[0, [0, -1]] == pytest.approx([0.001, 0.36])
 
@@ -70,8 +70,8 @@ def test_broken_assumptions_are_named_with_the_ground_the_formulas_got(
     choice, conductivity, permittivity, words
 ):
     comparison = accuracy(LAYERED, SweepSettings(points=3), formula_ground=choice).sweep.comparison
-    [warning] = comparison_warnings(comparison)
-    assert "receiver stands above" in warning and "layered" in warning and words in warning
+    of_height, of_layers = comparison_warnings(comparison)
+    assert "raised receiver" in of_height and "layered" in of_layers and words in of_layers
     assert comparison.models["norton"].e_z[0, 0] == pytest.approx(
         fields(1e3, 30, Ground(conductivity, permittivity), "norton").e_z
     )
@@ -80,7 +80,7 @@ def test_broken_assumptions_are_named_with_the_ground_the_formulas_got(
 def test_straight_above_the_source_no_error_is_made_up():
     result = accuracy(Site(distance=0, receiver_height=5), SweepSettings(points=4))
     assert all(np.isnan(errors).all() for errors in result.errors.values())
-    assert "no error can be given" in accuracy_sentences(result)[0]
+    assert "no error can be given" in accuracy_headlines(result)[0][2]
 
 
 def test_a_missing_layer_is_named():

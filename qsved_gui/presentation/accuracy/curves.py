@@ -14,7 +14,6 @@ from qsved_gui.inputs.site import POSITION_NAMES, Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.accuracy.words import (
     accuracy_headlines,
-    accuracy_sentences,
     accuracy_warnings,
     verdicts,
 )
@@ -119,15 +118,15 @@ def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]
     accuracy = Accuracy(sweep, settings)
     warnings = accuracy_warnings(sweep.comparison, settings.tolerance, site)
     chart = replace(accuracy_chart(accuracy, warnings), spot=spot)
-    words = accuracy_sentences(accuracy), warnings
     return Presentation(
         "accuracy",
         sweep,
         chart,
         partial(_table, accuracy),
-        *words,
-        verdicts(accuracy),
-        accuracy_headlines(accuracy),
+        summary=[] if settings.formulas else ["No formula is selected."],
+        warnings=warnings,
+        listing=verdicts(accuracy),
+        headlines=accuracy_headlines(accuracy),
     )
 
 

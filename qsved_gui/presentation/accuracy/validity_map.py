@@ -96,24 +96,17 @@ def validity_chart(validity: ValidityMap, warnings: Sequence[str]) -> Chart:
     )
 
 
-def _sentences(validity: ValidityMap) -> list[str]:
-    tolerance = validity.settings.tolerance
-    shares = [
-        f"{MODEL_LABELS[model]} {100 * np.mean(error <= tolerance):.0f} %"
-        for model, error in validity.errors.items()
-    ]
-    return [
-        f"Share of the map within {units.format_value(tolerance, units.PERCENT)}: {', '.join(shares)}. "
-        f"On {100 * np.mean(validity.simplest == 'exact'):.0f} % only the exact model will do."
-    ]
-
-
 def _headlines(validity: ValidityMap) -> list[Headline]:
+    """The share of the map on which each formula holds, and that on which none does."""
     tolerance = validity.settings.tolerance
     detail = f"of the map within {units.format_value(tolerance, units.PERCENT)}"
-    return [
+    of_formulas = [
         (MODEL_LABELS[model], f"{100 * np.mean(error <= tolerance):.0f} %", detail)
         for model, error in validity.errors.items()
+    ]
+    return [
+        *of_formulas,
+        ("No formula", f"{100 * np.mean(validity.simplest == 'exact'):.0f} %", "needs the exact model"),
     ]
 
 
@@ -140,9 +133,14 @@ def _present(
     validity = ValidityMap(grid, settings, show)
     warnings = accuracy_warnings(grid.comparison, settings.tolerance, site)
     chart = replace(validity_chart(validity, warnings), spot=spot)
-    words = _sentences(validity), warnings
     return Presentation(
-        "validity-map", grid, chart, partial(_table, validity), *words, None, _headlines(validity)
+        "validity-map",
+        grid,
+        chart,
+        partial(_table, validity),
+        summary=[],
+        warnings=warnings,
+        headlines=_headlines(validity),
     )
 
 

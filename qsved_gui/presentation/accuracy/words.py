@@ -1,4 +1,4 @@
-"""Error curves in sentences and as a listing."""
+"""Error curves as headlines, warnings and a listing."""
 
 import itertools
 
@@ -9,13 +9,16 @@ from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.request import Headline, Listing
+from qsved_gui.presentation.request import Headline, Listing, gravest_first
 from qsved_gui.presentation.sweep import comparison_warnings, member_labels
 from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison
 from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, departure, largest
 
 # Of the tolerance.
 _SHARE_THAT_MATTERS = 0.2
+# A larger error tells only how near a point of the sweep fell to a dip of the exact field, or where it ends.
+_HOPELESS_PERCENT = 1000.0
+_MOST_SPANS = 2
 
 
 def format_percent(error: float) -> str:
@@ -29,45 +32,41 @@ def _at(accuracy: Accuracy, x: float) -> str:
 
 
 def _within(accuracy: Accuracy, errors: Real) -> str:
-    x, spans, words = accuracy.sweep.x, accuracy.spans_within(errors), []
-    for start, stop in spans[:2]:
-        opening = "" if start == x[0] else f"from {_at(accuracy, start)} "
-        closing = "" if stop == x[-1] else f"{'to' if opening else 'up to'} {_at(accuracy, stop)}"
-        words.append(opening + (closing or ("on" if opening else "throughout")))
-    more = f" (and in {len(spans) - 2} more)" if len(spans) > 2 else ""
-    return " and ".join(words) + more if spans else "nowhere"
+    """Where along the sweep `errors` are within the tolerance, such as `up to 12 kHz`."""
+    spans = accuracy.spans_within(errors)
+    if not spans:
+        return "nowhere"
+    # Where an error only passes through zero, the ends of its span may be too close to tell apart.
+    wide = [(start, stop) for start, stop in spans if _at(accuracy, start) != _at(accuracy, stop)]
+    first, last = accuracy.sweep.x[[0, -1]]
+    if spans == [(first, last)]:
+        return "throughout"
+    if not wide:
+        return f"only near {_at(accuracy, spans[0][0])}"
 
+    def words(start: float, stop: float) -> str:
+        if start == first:
+            return f"up to {_at(accuracy, stop)}"
+        return f"from {_at(accuracy, start)} " + ("on" if stop == last else f"to {_at(accuracy, stop)}")
 
-def _sentence(accuracy: Accuracy, model: str, errors: Real) -> str:
-    if np.isnan(errors).all():
-        return f"{MODEL_LABELS[model]}: no error can be given at these points."
-    sweep, settings = accuracy.sweep, accuracy.settings
-    component, member, column = np.unravel_index(np.nanargmax(errors), errors.shape)
-    place = [QUANTITIES[settings.components[component]].label, _at(accuracy, sweep.x[column])]
-    place += filter(None, [member_labels(sweep)[member]])
-    tolerance = units.format_value(settings.tolerance, units.PERCENT)
-    within = _within(accuracy, np.fmax.reduce(errors, axis=(0, 1)))
-    verdict = (
-        f"Nowhere are all its curves within {tolerance}"
-        if within == "nowhere"
-        else f"All its curves are within {tolerance} {within}"
-    )
-    worst = format_percent(largest(errors))
-    return f"{MODEL_LABELS[model]}: largest error {worst} ({', '.join(place)}). {verdict}."
+    named = " and ".join(words(*span) for span in wide[:_MOST_SPANS])
+    return f"{named} (and in {len(wide) - _MOST_SPANS} more)" if len(wide) > _MOST_SPANS else named
 
 
 def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
-    tolerance, found = units.format_value(accuracy.settings.tolerance, units.PERCENT), []
+    """For each formula its largest error, and where all its curves are within the tolerance."""
+    tolerance, headlines = units.format_value(accuracy.settings.tolerance, units.PERCENT), []
     for model, errors in accuracy.errors.items():
-        within = _within(accuracy, np.fmax.reduce(errors, axis=(0, 1)))
-        detail = f"nowhere within {tolerance}" if within == "nowhere" else f"within {tolerance} {within}"
-        found.append((f"{MODEL_LABELS[model]}, largest error", format_percent(largest(errors)), detail))
-    return found
-
-
-def accuracy_sentences(accuracy: Accuracy) -> list[str]:
-    sentences = [_sentence(accuracy, model, errors) for model, errors in accuracy.errors.items()]
-    return sentences or ["No formula is selected."]
+        within, worst = _within(accuracy, np.fmax.reduce(errors, axis=(0, 1))), largest(errors)
+        if np.isnan(worst):
+            detail = "no error can be given at these points"
+        else:
+            detail = f"nowhere within {tolerance}" if within == "nowhere" else f"within {tolerance} {within}"
+        figure = (
+            f"> {format_percent(_HOPELESS_PERCENT)}" if worst > _HOPELESS_PERCENT else format_percent(worst)
+        )
+        headlines.append((f"{MODEL_LABELS[model]}, largest error", figure, detail))
+    return headlines
 
 
 def verdicts(accuracy: Accuracy) -> Listing:
@@ -82,6 +81,7 @@ def verdicts(accuracy: Accuracy) -> Listing:
         *([] if family == "none" else [VARIABLES[family].label]),
         "Component",
         "Largest error",
+        "At",
         f"Largest for k0·ρ ≤ {QUASI_STATIC_LIMIT}",
         f"Within {units.format_value(settings.tolerance, units.PERCENT)}",
     ]
@@ -95,6 +95,7 @@ def verdicts(accuracy: Accuracy) -> Listing:
             *filter(None, [members[member]]),
             QUANTITIES[settings.components[component]].label,
             format_percent(largest(errors)),
+            "–" if np.isnan(errors).all() else _at(accuracy, accuracy.sweep.x[np.nanargmax(errors)]),
             format_percent(accuracy.largest_quasi_static(member, errors)),
             "–" if np.isnan(errors).all() else _within(accuracy, errors),
         ]
@@ -106,9 +107,10 @@ def accuracy_warnings(comparison: Comparison, tolerance: float, site: Site) -> l
     """`site` has the earth and the path, which the comparison leaves out."""
     found = comparison_warnings(comparison)
     if (change := departure(comparison, site)) > _SHARE_THAT_MATTERS * tolerance:
-        real = " and ".join(["round earth"] * site.earth.is_round + ["path"] * site.has_path)
+        causes = {"round earth": site.earth.is_round, "path": site.has_path}
+        real = " and ".join(cause for cause, applies in causes.items() if applies)
         found.append(
             f"These errors are for flat, uniform ground. The site's {real} would change Ez by up to "
             f"{format_percent(change)} here; the Fields tab shows that."
         )
-    return found
+    return gravest_first(found)

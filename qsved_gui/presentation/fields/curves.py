@@ -11,13 +11,14 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.earth import PATH_METHODS
-from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES, Quantity
-from qsved_gui.inputs.variables import format_variable
+from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
+from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel, Shade, enclosing
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
-from qsved_gui.presentation.request import Call, Headline, Presentation, Request
+from qsved_gui.presentation.fields.amplitudes import amplitude_headline
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request, grave, gravest_first, minor
 from qsved_gui.presentation.site import caption, source_name
 from qsved_gui.presentation.sweep import (
     comparison_table,
@@ -165,34 +166,31 @@ def sweep_warnings(curves: FieldCurves) -> list[str]:
     found = comparison_warnings(comparison, formulas_shown=not set(FORMULAS).isdisjoint(curves.models))
     found += field_warnings(comparison.cases, comparison.models["exact"].e_z)
     if curves.settings.quantity in ABSORPTIONS and not np.any(comparison.cases.values["receiver_depth"]):
-        found.append("No current flows in the air. Give the receiver a depth, or sweep it.")
+        found.append(grave("No current flows in the air. Give the receiver a depth, or sweep it."))
     if curves.phase_outruns_points:
-        found.append("The phase turns faster than these points can follow. Remove the delay from it.")
-    return found
+        found.append(minor("The phase turns faster than these points can follow. Remove the delay from it."))
+    return gravest_first(found)
 
 
-def _headlines(curves: FieldCurves, own: float) -> list[Headline]:
-    """Each quantity at the form's own value of the swept variable."""
+def _headlines(curves: FieldCurves, value_in_form: float) -> list[Headline]:
+    """Each quantity at the value that the form has for the swept variable."""
     variable, site = curves.sweep.settings.variable, curves.sweep.comparison.cases.site
     try:
-        cases = Cases(site, {variable: own})
+        cases = Cases(site, {variable: value_in_form})
         field = cases.solve()
     except InputError:  # such as a receiver on the source
         return []
-    found = []
-    for key in curves.quantities:
-        quantity, value = DRAWN[key], float(amplitude_of(key, cases, field))
-        if math.isnan(value):
-            continue
-        level = (
-            f"{quantity.level(value):.1f} {quantity.level_unit}"
-            if isinstance(quantity, Quantity) and quantity.level_unit and value
-            else ""
+    place = format_variable(variable, value_in_form)
+    if variable not in ("frequency", "distance"):  # whose units say what they are
+        place = f"{VARIABLES[variable].label.lower()} {place}"
+    amplitudes = {key: float(amplitude_of(key, cases, field)) for key in curves.quantities}
+    return [
+        amplitude_headline(
+            f"{DRAWN[key].label} at {place}", DRAWN[key], amplitude, in_decibels=curves.in_decibels
         )
-        plain = units.format_value(value, quantity.dimension)
-        shown = (level, plain) if curves.in_decibels and level else (plain, level)
-        found.append((f"{quantity.label} at {format_variable(variable, own)}", *shown))
-    return found
+        for key, amplitude in amplitudes.items()
+        if not math.isnan(amplitude)
+    ]
 
 
 def _table(curves: FieldCurves) -> Table:

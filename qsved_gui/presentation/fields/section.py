@@ -14,7 +14,8 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation import heatmaps
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Heatmap, Key, Panel
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
-from qsved_gui.presentation.request import Call, Headline, Presentation, Request
+from qsved_gui.presentation.fields.amplitudes import amplitude_headline
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request, gravest_first
 from qsved_gui.presentation.site import (
     CONVENTION,
     caption,
@@ -52,6 +53,8 @@ def _levels(values: Real, exponent: int) -> Real:
 
 
 def _level_words(level: float) -> str:
+    if not level:
+        return "on the surface"
     return f"{format_distance(abs(level))} {'deep' if level < 0 else 'high'}"
 
 
@@ -130,21 +133,28 @@ def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
     return lines
 
 
-def _headlines(grid: SectionGrid, key: str, values: Real) -> list[Headline]:
-    """At the far edge: just above the surface, just below it, and at the bottom."""
-    below = int(np.searchsorted(grid.level, 0.0))
-    rows = dict.fromkeys(
-        row for row in (below, below - 1, 0) if 0 <= row < grid.level.size and values[row, -1] > 0
-    )
-    quantity, out = SHOWN[key], f"{format_distance(grid.distance[-1])} out"
+def _headlines(grid: SectionGrid, key: str) -> list[Headline]:
+    """The quantity at round levels on the far edge. One that is zero there, as a current in air, has none."""
+    quantity, out = SHOWN[key], units.format_value(grid.distances[1], units.LENGTH)
     return [
-        (
-            f"{quantity.label}, {_level_words(grid.level[row])}",
-            units.format_value(values[row, -1], quantity.dimension, 3),
-            out,
-        )
-        for row in rows
+        amplitude_headline(f"{quantity.label} at {out}, {_level_words(level)}", quantity, amplitude)
+        for level, amplitude in zip(grid.probes.level.tolist(), grid.probes.values(key).tolist(), strict=True)
+        if amplitude > 0
     ]
+
+
+def _sentences(grid: SectionGrid, key: str, values: Real, *, flow: bool) -> list[str]:
+    sentences = []
+    if not np.any(values > 0):
+        label = SHOWN[key].label
+        sentences.append(
+            f"{label} is zero here: no current flows in the air, or in ground that does not conduct."
+        )
+    if flow:
+        sentences.append("Arrows show the direction of the power flow, stretched like the axes.")
+    if grid.cases.site.path.terrain:
+        sentences.append("Heights and depths are from the local surface.")
+    return sentences
 
 
 def _table(grid: SectionGrid, key: str, values: Real) -> Table:
@@ -176,21 +186,14 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
         blank="" if np.any(values > 0) else f"{quantity.label} is zero everywhere in this picture",
     )
     surface = grid.cases.part((slice(-1, None), slice(None)))
-    warnings = [
-        *filter(None, [length_warning(site), convergence_warning(grid.field.converged)]),
-        *dispersion_warnings(site, site.frequency),
-        *field_warnings(surface, grid.field.e_z[-1:]),
-    ]
-    if np.any(values > 0):
-        row, column = np.unravel_index(np.nanargmax(values), values.shape)
-        place, value, _ = _readout(grid, key, values, grid.distance[column], grid.level[row])
-        summary = [f"Largest {value}, at {place}. The field grows without bound towards the source."]
-    else:
-        summary = [
-            f"{quantity.label} is zero here: no current flows in the air, or in ground that does not conduct."
+    warnings = gravest_first(
+        [
+            length_warning(site),
+            convergence_warning(grid.field.converged),
+            *dispersion_warnings(site, site.frequency),
+            *field_warnings(surface, grid.field.e_z[-1:]),
         ]
-    summary += ["Arrows show the direction of the power flow, stretched like the axes."] * flow
-    summary += ["Heights and depths are from the local surface."] * bool(site.path.terrain)
+    )
     legend = [
         Key("Surface", "ink"),
         *[Key("Floor of a layer", "ink", "long-dash")] * (len(lines) > 1),
@@ -203,10 +206,10 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
         grid,
         chart,
         partial(_table, grid, key, values),
-        summary,
+        _sentences(grid, key, values, flow=flow),
         warnings,
         None,
-        _headlines(grid, key, values),
+        _headlines(grid, key),
     )
 
 

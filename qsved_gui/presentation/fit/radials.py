@@ -88,7 +88,7 @@ def pattern_chart(result: FitResult) -> Chart:
     return Chart(
         "Unattenuated field at 1 km by radial",
         Axis("East", limits, units.ELECTRIC_FIELD),
-        [[Panel(Axis("North", limits, units.ELECTRIC_FIELD), curves, markers, gridded=False)]],
+        [[Panel(Axis("North", limits, units.ELECTRIC_FIELD), curves, markers)]],
         legend,
         list(pattern_sentences(result))[:_MOST_EMISSIONS],
         equal_aspect=True,

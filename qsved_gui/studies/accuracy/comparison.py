@@ -65,7 +65,7 @@ class ComparisonSettings(Settings):
     formula_ground: str = described(
         Choice(
             "Formulas use",
-            "The formulas know only homogeneous ground. With cover layers they are given these values.",
+            "The formulas treat the ground as uniform. With cover layers they are given these values.",
             {"top-layer": "Top layer", "half-space": "Ground below"},
         ),
         "top-layer",

@@ -75,7 +75,7 @@ class FieldSettings(Settings):
 
     time_delay: bool = described(
         Flag(
-            "Lag as delay",
+            "Show time delay",
             "Against distance, show in place of the phase how much later the wave arrives than one in free "
             "space: the secondary phase of radio navigation, as a time.",
         ),

@@ -1,5 +1,6 @@
 """The far field of the source along the ground."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +12,51 @@ from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Job, Progress
 
+# In degrees. Each search looks this far to either side of the best bearing of the one before.
+_SEARCH_WIDTHS = (1.0, 0.05, 0.0025)
+_SEARCH_STEPS = np.linspace(-1.0, 1.0, 41)
+
+
+class Extreme(NamedTuple):
+    bearing: float  # degrees
+    field: float  # V/m
+
 
 class Pattern(NamedTuple):
+    """The unattenuated field at 1 km, in V/m."""
+
     site: Site
-    # Every degree from 0 to 360, and there the unattenuated field at 1 km in V/m.
+    # Every degree from 0 to 360, and the field there.
     bearing: Real
     field: Real
     rms: float
+    # These may lie between two whole degrees, as a sharp null usually does.
+    strongest: Extreme
+    weakest: Extreme
 
 
 def run_pattern(site: Site) -> Job[Pattern]:
+    """Computes the horizontal pattern of the site's transmitter at the site's frequency."""
     cases, bearing = Cases(site), np.arange(361.0)
     cases.require_reach()
     yield Progress(0.0)
     rms = float(field_at_1km(cases.source.moment, site.frequency))
-    return Pattern(site, bearing, rms * gateway.pattern(cases.source, bearing), rms)
+
+    def field_on(bearings: Real) -> Real:
+        return rms * gateway.pattern(cases.source, bearings)
+
+    strongest, weakest = (_extreme(field_on, bearing[:-1], sign, rms) for sign in (1, -1))
+    return Pattern(site, bearing, field_on(bearing), rms, strongest, weakest)
+
+
+def _extreme(field_on: Callable[[Real], Real], bearings: Real, sign: int, rms: float) -> Extreme:
+    """The maximum of `sign` times the field. Of equal ones, as in a symmetric pattern, the first is taken."""
+    height = sign * field_on(bearings)
+    peaks = bearings[(height >= np.roll(height, 1)) & (height >= np.roll(height, -1))]
+    for width in _SEARCH_WIDTHS:
+        around = peaks[:, np.newaxis] + width * _SEARCH_STEPS
+        heights = sign * field_on(around.ravel()).reshape(around.shape)
+        peaks = around[np.arange(len(peaks)), heights.argmax(axis=1)]
+    fields = field_on(peaks)
+    best = np.flatnonzero(sign * fields >= (sign * fields).max() - 1e-5 * rms)[0]
+    return Extreme(float(peaks[best]), float(fields[best]))

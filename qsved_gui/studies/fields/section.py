@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,6 +75,38 @@ class SectionSettings(Settings):
             raise InputError("The section needs some height or some depth")
 
 
+def _amplitude(key: str, cases: Cases, field: Fields) -> Real:
+    return WHOLE_FIELD.of(field) if key == "e" else amplitude_of(key, cases, field)
+
+
+def _cases_at(site: Site, distance: Real | float, level: Real) -> Cases:
+    """`level` is a height in m, or if negative a depth."""
+    height, depth = np.maximum(level, 0.0), np.maximum(-level, 0.0)
+    return Cases(site, {"distance": distance, "receiver_height": height, "receiver_depth": depth})
+
+
+class Probes(NamedTuple):
+    """The field at a few round levels on the far edge of the picture. They do not depend on its grid."""
+
+    level: Real
+    cases: Cases
+    field: Fields
+
+    def values(self, key: str) -> Real:
+        """For each level, the amplitude of the quantity `key` of SHOWN."""
+        return _amplitude(key, self.cases, self.field)
+
+
+def _probe(site: Site, distance: float, levels: Span) -> Probes:
+    """Solves on the surface and at two depths, or at two heights if the picture has no depth."""
+    extent = levels[0] or levels[1]
+    decade = 10.0 ** math.floor(math.log10(abs(extent)) + 1e-9)
+    factor = max(factor for factor in (1, 2, 5) if factor * decade <= abs(extent) * (1 + 1e-6))
+    level = math.copysign(factor * decade, extent) * np.array([0.0, 0.1, 1.0])
+    cases = _cases_at(site, distance, level)
+    return Probes(level, cases, cases.solve())
+
+
 @dataclass(frozen=True, eq=False)
 class SectionGrid:
     """The arrays have a row for each `level`, from the bottom up, and a column for each `distance`."""
@@ -87,10 +119,11 @@ class SectionGrid:
     distance: Real
     level: Real
     field: Fields
+    probes: Probes
 
     def values(self, key: str) -> Real:
         """The amplitude of the quantity `key` of SHOWN."""
-        return WHOLE_FIELD.of(self.field) if key == "e" else amplitude_of(key, self.cases, self.field)
+        return _amplitude(key, self.cases, self.field)
 
     @cached_property
     def flow(self) -> tuple[Real, Real]:
@@ -134,18 +167,16 @@ def run_section(site: Site, settings: SectionSettings) -> Job[SectionGrid]:
     """Computes coarse grids first and offers each as a preview."""
     distances, levels = _edges(site, settings)
     Cases(site, {"distance": distances[1]}).require_reach()
+    probes = _probe(site, distances[1], levels)
     sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
     shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
     for size, before, after in zip(sizes, shares, shares[1:], strict=False):
         spread = np.geomspace if settings.spacing == "log" else np.linspace
         distance = np.maximum(spread(*distances, 2 * size + 1)[1::2], limits.DISTANCE[0])
         level = np.linspace(*levels, 2 * size + 1)[1::2]
-        height, depth = (np.maximum(sign * level, 0.0)[:, np.newaxis] for sign in (1, -1))
-        cases = Cases(
-            site, {"distance": distance[np.newaxis], "receiver_height": height, "receiver_depth": depth}
-        )
+        cases = _cases_at(site, distance[np.newaxis], level[:, np.newaxis])
         field = yield from part_of(_solve(cases), before, after)
-        grid = SectionGrid(cases, distances, levels, settings.spacing, distance, level, field)
+        grid = SectionGrid(cases, distances, levels, settings.spacing, distance, level, field, probes)
         if size < settings.points:
             yield Progress(after, grid)
     return grid

@@ -16,12 +16,13 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QFrame, QGraphicsView, QLabel, QVBoxLayout, QWidget
 
 from qsved_gui.drawing.figure import Figure
+from qsved_gui.drawing.guard import collecting_failures
 from qsved_gui.drawing.panel import PanelPlot
 from qsved_gui.drawing.readout import Finding, grip_at, look_at
 from qsved_gui.drawing.theme import theme_of
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.ui.forms.editors import tool_button
-from qsved_gui.ui.state.worker import right_of_way
+from qsved_gui.ui.state.worker import explain, right_of_way
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -43,6 +44,7 @@ class ChartView(pg.GraphicsView):
     rule_edited = Signal(str, int, float)
     # The same grip and x, and where on the screen.
     menu_wanted = Signal(int, float, QPoint)
+    _paint_failed = Signal(object)
 
     def __init__(self) -> None:
         super().__init__(background=None)
@@ -70,6 +72,8 @@ class ChartView(pg.GraphicsView):
         self._reset.hide()
         self._reset.clicked.connect(self.reset_zoom)
         self.figure.zoom_changed.connect(self._offer_reset)
+        # Queued, since no widget may change during a paint event.
+        self._paint_failed.connect(self._give_up_chart, Qt.ConnectionType.QueuedConnection)
 
     def _overlay(self) -> QLabel:
         label = QLabel(self, textFormat=Qt.TextFormat.PlainText)
@@ -113,6 +117,12 @@ class ChartView(pg.GraphicsView):
         self._veil.show()
         self.point_at(self._cursor)
 
+    def _give_up_chart(self, error: Exception) -> None:
+        """Takes down a chart that could be painted only in part, and says why."""
+        if self.figure.chart:
+            self._draw(None)
+            self.veil(f"This chart cannot be drawn. {explain(error)}")
+
     def invite(self, text: str, buttons: QWidget) -> None:
         """In place of a chart: a few words, and under them what the user can do."""
         self.veil(text + "\n" * 4)
@@ -150,7 +160,7 @@ class ChartView(pg.GraphicsView):
         plot, _, finding = under
         area = plot.vb.mapRectToScene(plot.vb.rect()).toRect()
         x, y = area.left() + round(finding.x), round(position.y())
-        top, length = (y - 5, 11) if plot.panel.map else (area.top(), area.height())
+        top, length = (area.top(), area.height()) if plot.panel.has_axes else (y - 5, 11)
         self._hairline.setGeometry(x, top, 1, length)
         self._crossbar.setGeometry(x - 5, y, 11, 1)
         self.readout.setText("\n".join(finding.lines))
@@ -300,6 +310,8 @@ class ChartView(pg.GraphicsView):
             self._draw(self.figure.chart)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        with right_of_way():
+        with right_of_way(), collecting_failures() as failures:
             super().paintEvent(event)
+        if failures:
+            self._paint_failed.emit(failures[0])
         self.painted.emit()

@@ -61,7 +61,9 @@ class AccuracyTab(Page):
 
     def sections(self) -> Sequence[QWidget]:
         if self.view not in self._sections:
-            self._sections[self.view] = Section(self.document, "Map").add_group("map", without=("show",))
+            self._sections[self.view] = Section(self.document, "Validity map").add_group(
+                "map", without=("show",)
+            )
         return [self._sections[self.view]]
 
     def request(self, project: Project) -> Request:
