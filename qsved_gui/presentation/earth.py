@@ -11,6 +11,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex
 from qsved_gui.presentation.chart import Key, Rule
+from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases, route_of
 from qsved_gui.units import counted
@@ -20,6 +21,8 @@ BOUNDARY = Key("Change of ground", "muted", "long-dash")
 _MOST_BOUNDARIES = 40
 # Of a text that a table repeats in every row.
 _LONGEST_CELL = 300
+# In Hz: about the top of the medium-wave band.
+_HIGHEST_ABSORBED_BY_DAY = 2e6
 COAST_ASSUMPTION = (
     "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
     "without the smallest islands and lakes, and without tides or sea ice."
@@ -102,8 +105,8 @@ def earth_assumptions(site: Site) -> list[str]:
         ]
     if site.is_mapped:
         found.append(
-            f"Each bearing has its own ground, from the map's {map_ground_words(site)}, and knows nothing of "
-            f"the ground beside it. Method: {PATH_METHODS[path.method]}."
+            f"Each bearing has its own ground, from the map's {map_ground_words(site)}. The ground beside "
+            f"the path is ignored. Method: {PATH_METHODS[path.method]}."
         )
         found += [COAST_ASSUMPTION] * site.map_ground.coastline
     elif path.sections:
@@ -125,8 +128,8 @@ def reach_warning(cases: Cases) -> str:
     if not beyond.any():
         return ""
     end = float(cases.farthest[beyond].min())
-    where = f" beyond {format_distance(end)}" * (end >= 0)
-    return f"{counted(int(beyond.sum()), 'point')}{where} cannot be computed: {cases.why_no_farther}."
+    where = f" beyond {format_distance(end)}" if end >= 0 else ""
+    return grave(f"{counted(int(beyond.sum()), 'point')}{where} cannot be computed: {cases.why_no_farther}.")
 
 
 def curvature_warning(cases: Cases) -> str:
@@ -136,16 +139,25 @@ def curvature_warning(cases: Cases) -> str:
     return f"The earth is taken as flat. Its curvature would change the field by up to {change:.2f} dB here."
 
 
-def sky_wave_warning(distance: float, *, onwards: bool = True) -> str:
+def sky_wave_is_nightly(frequency: float) -> bool:
+    """Whether the ionosphere absorbs the sky wave by day. At higher frequencies, day may be the worse."""
+    return frequency <= _HIGHEST_ABSORBED_BY_DAY
+
+
+def sky_wave_warning(distance: float, frequency: float = 0.0, *, onwards: bool = True) -> str:
+    """`distance` is the least, in m, at which the sky wave may matter, and `frequency` the highest, in Hz."""
+    when = "at night" if sky_wave_is_nightly(frequency) else "by day or by night"
     place = f"From {format_distance(distance)} on" if onwards else "Here"
-    return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave at night."
+    return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave {when}."
 
 
 def terrain_warnings(site: Site, farthest: float) -> list[str]:
     """Of the terrain between the source and `farthest`."""
     path = site.path
     if path.terrain and not site.follows_terrain:
-        return [f"The terrain is left out: the method “{PATH_METHODS[path.method]}” knows none."]
+        return [
+            f"The terrain is left out: the method “{PATH_METHODS[path.method]}” treats the ground as level."
+        ]
     steep = gateway.steep_terrain(Cases(site).earth, farthest) if path.terrain else []
     if not steep:
         return []
@@ -164,5 +176,6 @@ def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
     if (cases.beyond_horizon & ~cases.out_of_reach).any():
         found.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
     if (sky := gateway.sky_wave_may_matter(cases.source, distance, e_z)).any():
-        found.append(sky_wave_warning(float(distance[sky].min()), onwards=distance.size > 1))
+        highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
+        found.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=distance.size > 1))
     return [*filter(None, found), *terrain_warnings(cases.site, float(distance.max()))]

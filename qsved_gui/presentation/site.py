@@ -23,6 +23,7 @@ from qsved_gui.inputs.variables import (
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
 from qsved_gui.presentation.earth import earth_columns, earth_words
+from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 
@@ -204,7 +205,9 @@ def convergence_warning(converged: Mask) -> str:
     failed = converged.size - np.count_nonzero(converged)
     if not failed:
         return ""
-    return f"The exact solver did not converge at {failed} of {converged.size} points. Do not rely on those."
+    return grave(
+        f"The exact solver did not converge at {failed} of {converged.size} points. Do not rely on those."
+    )
 
 
 def _per_case(cases: Cases, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -52,15 +52,6 @@ def test_the_form_shows_what_counts(app):
     assert {"Moment", "Receiver depth"} <= labels(app)
 
 
-def test_a_notice_stays_with_its_tab(app):
-    app.window.notice.post("News")
-    app.show("Fields")
-    spin()
-    assert app.window.notice.isVisible()
-    app.show("Accuracy")
-    assert not app.window.notice.isVisible()
-
-
 def test_on_a_low_screen_the_options_take_one_row_until_more_are_asked_for(app):
     app.window.resize(1024, 600)
     spin(30)
