@@ -172,6 +172,8 @@ LATITUDE = Dimension("latitude", "°", "deg", ANGLE.units)
 LONGITUDE = Dimension("longitude", "°", "deg", ANGLE.units)
 
 _HEMISPHERES = {LATITUDE: {"N": 1, "S": -1}, LONGITUDE: {"E": 1, "W": -1}}
+# What may stand between a latitude and a longitude, the surest first.
+_POSITION_GAPS = (r"[;/|]|,(?=[ +-])", " ", ",", r"(?<=[NSEW])|(?=[NSEW])")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _NUMBER_THEN_UNIT = re.compile(
     r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '’_](?=[0-9]{3}))*)(?:[eE]([+-]?[0-9]{1,4}))? ?([^0-9]*)"
@@ -232,21 +234,91 @@ def parse(text: str, dimension: Dimension) -> float:
     return value + 0.0  # no negative zero
 
 
+def with_unit(text: str, unit: str) -> str:
+    """`text` with `unit` after it if it is a bare number, and otherwise as it is."""
+    try:
+        is_bare = not split_quantity(text)[1]
+    except InputError:
+        return text
+    return f"{text.strip()} {unit}".strip() if is_bare else text
+
+
 def _parse_coordinate(text: str, dimension: Dimension) -> float:
-    """Decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere letter."""
+    """Reads decimal degrees, or degrees, minutes and seconds, with a sign or a hemisphere letter."""
     tidy = _tidy(text).upper().replace(",", ".")
-    part = r"([0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?![0-9.])"
+    if re.search("[NSEW]", tidy):  # without a letter, 12-05-21 could as well be a date
+        tidy = re.sub("(?<=[0-9])-(?=[0-9])", " ", tidy)
+    number = r"[0-9]+(?:\.[0-9]*)?(?![0-9.])|\.[0-9]+(?![0-9.])"
     match = re.fullmatch(
-        rf"([NSEW+-]?) ?{part} ?(?:°|DEG|:)? ?(?:{part} ?['′’:]? ?(?:{part} ?(?:\"|′′|''|”)?)?)? ?([NSEW]?)",
+        rf"(?P<before>[NSEW+-]?) ?(?P<degrees>{number}) ?(?:°|DEG|:)? ?"
+        rf"(?:(?P<minutes>{number}) ?['′’:]? ?(?:(?P<seconds>{number}) ?(?:\"|′′|''|’’|”)?)?)?"
+        r" ?(?P<after>[NSEW]?)",
         tidy,
     )
     signs = {"": 1, "+": 1, "-": -1} | _HEMISPHERES[dimension]
-    if match and (mark := match[1] + match[5]) in signs:
-        degrees, minutes, seconds = (float(number or 0) for number in match.group(2, 3, 4))
-        if max(minutes, seconds) < 60 and not (match[3] and degrees % 1):
+    if match and (mark := match["before"] + match["after"]) in signs:
+        degrees, minutes, seconds = (float(match[name] or 0) for name in ("degrees", "minutes", "seconds"))
+        if max(minutes, seconds) < 60 and not (match["minutes"] and degrees % 1):
             return signs[mark] * (degrees + minutes / 60 + seconds / 3600) + 0.0
     letter = next(iter(_HEMISPHERES[dimension]))
-    raise InputError(f"“{text.strip()}” is not a {dimension.name}; write 47.5 or 47°30′ {letter}")
+    raise InputError(
+        f"“{text.strip()}” is not a {dimension.name}; write 47.5, 47°30′ {letter} or 47-30-00 {letter}"
+    )
+
+
+def _coordinate_or_none(text: str, dimension: Dimension) -> float | None:
+    try:
+        return _parse_coordinate(text, dimension)
+    except InputError:
+        return None
+
+
+def _notation(coordinate: str) -> tuple[int, bool]:
+    """How many numbers a coordinate is written with, and whether it has a hemisphere letter."""
+    return len(re.findall("[0-9][0-9.,]*", coordinate)), bool(re.search("[NSW]|E(?!G)", coordinate))
+
+
+def _positions_split_at(gap: str, text: str) -> set[tuple[float, float]]:
+    """Each latitude and longitude that `text` yields if it is cut at one match of the pattern `gap`."""
+    positions = set()
+    for cut in re.finditer(gap, text):
+        first, second = text[: cut.start()], text[cut.end() :]
+        # Otherwise a slip in one coordinate, such as 47 30 75, would pass for two.
+        if gap != _POSITION_GAPS[0] and _notation(first) != _notation(second):
+            continue
+        if re.search("W|E(?!G)", first):
+            first, second = second, first
+        latitude, longitude = _coordinate_or_none(first, LATITUDE), _coordinate_or_none(second, LONGITUDE)
+        if latitude is not None and longitude is not None:
+            positions.add((latitude, longitude))
+    return positions
+
+
+def parse_position(text: str) -> tuple[float, float] | None:
+    """Reads a latitude and a longitude from one text, in degrees. Returns None if it holds no such pair.
+
+    The latitude comes first, unless hemisphere letters or the words “lat” and “lon” say otherwise:
+    `46.17, -123.83`, `46,17; -123,83`, `46°10′ N 123°50′ W`, `lon=-123.83 lat=46.17`.
+    """
+    text = _tidy(re.sub(r"[\t\r\n]+", ";", text.strip())).upper().removeprefix("GEO:").strip("()[] ")
+    label = r"(LAT|LON|LNG)[A-Z]*\.? ?[:=]?"
+    if labelled := re.fullmatch(rf"{label}(.*?)[ ,;]*{label}(.*)", text):
+        values = {
+            labelled[1].replace("LNG", "LON"): labelled[2],
+            labelled[3].replace("LNG", "LON"): labelled[4],
+        }
+        text = f"{values.get('LAT', '')};{values.get('LON', '')}"
+    # 46 10 and 46,17 are one coordinate each. 46.0 10.5 and 46, 10 are two, though they would pass for one.
+    is_single = any(_coordinate_or_none(text, dimension) is not None for dimension in _HEMISPHERES)
+    if is_single and not re.match(r"[+-]?[0-9]+[.,][0-9]* [0-9]", text):
+        return None
+    for gap in _POSITION_GAPS:
+        positions = _positions_split_at(gap, text)
+        if len(positions) > 1:
+            raise InputError(f"“{text}” is ambiguous: put a semicolon between latitude and longitude")
+        if positions:
+            return positions.pop()
+    return None
 
 
 def _at_lone_comma(item: str, dimension: Dimension) -> list[str]:
@@ -262,8 +334,12 @@ def _at_lone_comma(item: str, dimension: Dimension) -> list[str]:
     )
 
 
-def parse_list(text: str, dimension: Dimension) -> tuple[float, ...]:
-    """Values apart by semicolons, commas or spaces. A unit on the last one alone serves them all."""
+def parse_list(text: str, dimension: Dimension, bare_unit: str = "") -> tuple[float, ...]:
+    """Reads values apart by semicolons, commas or spaces, and returns them in SI.
+
+    A unit on the last value alone serves them all. Otherwise a bare number is in `bare_unit`, or else in
+    SI; beside values in another unit it is refused, since it could be meant in either.
+    """
     text = text.strip()
     for separator in (r"[;\n\t]", r",\s+", r"\s+(?=[-+.0-9])"):
         if re.search(separator, text):
@@ -273,13 +349,15 @@ def parse_list(text: str, dimension: Dimension) -> tuple[float, ...]:
         items = text.split(",") if text.count(",") > 1 or re.search(r"[^0-9],|\.[0-9]*,", text) else [text]
     items = [item.strip(" ,") for item in items if item.strip(" ,")]
     if ";" not in text:
-        items = [part for item in items for part in _at_lone_comma(item, dimension)]
-    units = [split_quantity(item)[1] for item in items]
-    if units and not any(units[:-1]):
-        items[:-1] = [f"{item} {units[-1]}" for item in items[:-1]]
-    elif not all(units) and any(dimension.unit(unit) != Unit() for unit in units):
+        items = [value for item in items for value in _at_lone_comma(item, dimension)]
+    typed_units = [split_quantity(item)[1] for item in items]
+    if typed_units and not any(typed_units[:-1]):
+        bare_unit = typed_units[-1] or bare_unit
+    elif not all(typed_units) and any(
+        dimension.unit(unit) != dimension.unit(bare_unit) for unit in typed_units if unit
+    ):
         raise InputError("give a unit with every value, or with the last one alone")
-    return tuple(parse(item, dimension) for item in items)
+    return tuple(parse(with_unit(item, bare_unit), dimension) for item in items)
 
 
 def format_number(value: float, digits: int = 4) -> str:
@@ -300,8 +378,14 @@ def handy_unit(size: float, dimension: Dimension) -> tuple[str, float]:
     return symbol, float(dimension.units[symbol].scale) if symbol else 1.0
 
 
-def format_value(value: float, dimension: Dimension, digits: int = 4) -> str:
-    """`value` in a handy unit, such as `100 kHz`. `parse` reads it back."""
-    symbol, scale = handy_unit(abs(float(f"{value:.{digits}g}")), dimension)
-    gap = "" if symbol in ("", "°") else " "
-    return f"{format_number(value / scale, digits)}{gap}{symbol}"
+def shown_unit(value: float, dimension: Dimension, digits: int = 4) -> str:
+    """The unit in which `format_value` shows `value`."""
+    return handy_unit(abs(float(f"{value:.{digits}g}")), dimension)[0]
+
+
+def format_value(value: float, dimension: Dimension, digits: int = 4, *, unit: str = "") -> str:
+    """Writes an SI value in `unit`, or else in a handy one, such as `100 kHz`. `parse` reads it back."""
+    unit = unit or shown_unit(value, dimension, digits)
+    scale = float(dimension.units[unit].scale) if unit else 1.0
+    gap = "" if unit in ("", "°") else " "
+    return f"{format_number(value / scale, digits)}{gap}{unit}"

@@ -151,3 +151,66 @@ def test_any_text_gives_a_value_or_a_clear_error(text, dimension):
 )
 def test_what_is_shown_reads_back(value, dimension):
     assert units.parse(units.format_value(value, dimension, 6), dimension) == pytest.approx(value, rel=6e-6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "46.17, -123.83",
+        "46.17,-123.83",
+        "46.17 -123.83",
+        "46.17\t-123.83\n",
+        "46,17; -123,83",
+        "46,17 −123,83",
+        "46,17, -123,83",
+        "(46.17, -123.83)",
+        "46.17/-123.83",
+        "geo:46.17,-123.83",
+        "46.17° N, 123.83° W",
+        "46.17N123.83W",
+        "N46.17 W123.83",
+        "123.83 W 46.17 N",
+        "46°10'12\"N 123°49'48\"W",
+        "46° 10′ 12″ N, 123° 49′ 48″ W",
+        "46-10-12.0 N 123-49-48.0 W",
+        "N 46 10.2 W 123 49.8",
+        "46 10 12 -123 49 48",
+        "Lat: 46.17, Long: -123.83",
+        "lng=-123.83 lat=46.17",
+    ],
+)
+def test_a_position_in_one_text(text):
+    assert units.parse_position(text) == pytest.approx((46.17, -123.83), abs=1e-12)
+
+
+@pytest.mark.parametrize(("text", "position"), [("46, 10", (46, 10)), ("46.0 10.5", (46, 10.5))])
+def test_a_pair_is_not_taken_for_degrees_and_minutes(text, position):
+    assert units.parse_position(text) == position
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "46,17", "46 10", "46 10.2 N", "41-12-30.0 N", "47 30 75", "41-12", "1e5", "46 N 47 N", "1;2;3"],
+)
+def test_what_is_no_pair(text):
+    assert units.parse_position(text) is None
+
+
+def test_hyphens_between_degrees_minutes_and_seconds_need_a_hemisphere():
+    assert units.parse("41-12-30.0 N", LATITUDE) == pytest.approx(41.2083333333)
+    assert units.parse("W096-30-00", LONGITUDE) == -96.5
+    with pytest.raises(InputError, match="not a latitude"):
+        units.parse("12-05-21", LATITUDE)
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [(25e-6, "0.025 mV/m"), (5e-4, "0.5 mV/m"), (1.3, "1300 mV/m"), (3e-6, "3 µV/m"), (20, "20 V/m")],
+)
+def test_broadcast_levels_stay_in_millivolts(field, text):
+    assert units.format_value(field, units.ELECTRIC_FIELD) == text
+
+
+def test_bare_numbers_in_a_list_beside_another_unit_are_refused():
+    with pytest.raises(InputError, match="unit with every value"):
+        units.parse_list("1 MHz; 2", FREQUENCY, "kHz")

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import astuple, dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 from typing import Any, Self
 
 import numpy as np
@@ -198,27 +198,52 @@ class CoverLayer(Settings):
     @classmethod
     def parse(cls, text: str) -> "CoverLayer":
         """Reads `conductivity:permittivity:thickness`, such as `10mS/m:25:1m`; a dispersion may follow."""
-        parts = text.split(":", len(LAYER_VALUES))
-        if len(parts) < len(LAYER_VALUES):
+        texts = text.split(":", len(LAYER_VALUES))
+        if len(texts) < len(LAYER_VALUES):
             raise InputError(f"“{text}” is not conductivity:permittivity:thickness, such as 10mS/m:25:1m")
         with naming("dispersion"):
-            model = Dispersion.parse(parts.pop()) if len(parts) > len(LAYER_VALUES) else Dispersion()
-        return cls(**cls.parse_each(LAYER_VALUES, parts), dispersion=model)
+            model = Dispersion.parse(texts.pop()) if len(texts) > len(LAYER_VALUES) else Dispersion()
+        return cls(**cls.parse_each(LAYER_VALUES, texts), dispersion=model)
+
+    def with_shown_units(self, text: str) -> str:
+        """Gives each bare number in a layer's `text` the unit in which this layer shows that value."""
+        texts = text.split(":", len(LAYER_VALUES))
+        for index, name in enumerate(LAYER_VALUES[: len(texts)]):
+            texts[index] = units.with_unit(texts[index], self.declared(name).entry_unit(getattr(self, name)))
+        return ":".join(texts)
 
     def typed(self) -> str:
         """The text that `parse` reads back."""
-        return self.typed_fields(LAYER_VALUES) + f":{self.dispersion.typed()}" * bool(self.dispersion)
+        values = self.typed_fields(LAYER_VALUES)
+        return f"{values}:{self.dispersion.typed()}" if self.dispersion else values
 
     def __str__(self) -> str:
         thickness = units.format_value(self.thickness, units.LENGTH)
         return f"{thickness} of {describe_medium(self.conductivity, self.permittivity, self.dispersion)}"
 
 
+def _layer_texts(text: str) -> list[str]:
+    """Splits at each plus sign that is not an exponent's."""
+    return [layer for layer in re.split(r"(?<![eE])\+", text) if layer.strip()]
+
+
 @dataclass(frozen=True)
 class _Cover(GroupList):
+    """Cover layers in one text, apart by plus signs."""
+
     def parse(self, text: str) -> Any:
-        return self.check(
-            [CoverLayer.parse(layer) for layer in re.split(r"(?<![eE])\+", text) if layer.strip()]
+        return self.check([CoverLayer.parse(layer) for layer in _layer_texts(text)])
+
+    def parse_entry(self, text: str, shown: Any) -> Any:
+        # A further layer takes the units of the last one shown.
+        examples = chain(shown, repeat(shown[-1] if shown else CoverLayer()))
+        layers = zip(examples, _layer_texts(text), strict=False)
+        return self.check([CoverLayer.parse(example.with_shown_units(layer)) for example, layer in layers])
+
+    def placeholder(self, shown: Any) -> str:
+        example = shown[0] if shown else CoverLayer()
+        return ":".join(
+            example.declared(name).entry_unit(getattr(example, name)) or "εr" for name in LAYER_VALUES
         )
 
     def typed(self, value: Any) -> str:

@@ -8,6 +8,11 @@ from typing import Any
 from qsved_gui import units
 from qsved_gui.physics.errors import InputError
 
+# What an empty field takes, where that is not the SI unit.
+_CUSTOMARY_UNITS = {units.FREQUENCY: "kHz", units.CONDUCTIVITY: "mS/m", units.ELECTRIC_FIELD: "mV/m"}
+# An empty field for lengths that may be greater, in m, takes km.
+_LONGEST_IN_METRES = 2e4
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -17,18 +22,32 @@ class Parameter:
     help: str
 
     def check(self, value: Any) -> Any:
-        """`value` in its stored form. Raises InputError with the reason, without the label."""
+        """Returns `value` in its stored form. Raises InputError with the reason, without the label."""
         raise NotImplementedError
 
     def parse(self, text: str) -> Any:
-        """The checked value of what a user typed."""
+        """Reads and checks the text of a flag or a file. A bare number is in SI."""
         return self.check(text)
 
+    def parse_entry(self, text: str, shown: Any) -> Any:
+        """Reads and checks what was typed over the value `shown`. A bare number is in `entry_unit`."""
+        return self.parse(units.with_unit(text, self.entry_unit(shown)))
+
+    def entry_unit(self, shown: Any) -> str:
+        """The unit in which a field shows the value `shown`, or which an empty field takes."""
+        return ""
+
+    def placeholder(self, shown: Any) -> str:
+        """What a field says while it is empty: the meaning of that, and the unit that a number will take."""
+        meaning, unit = getattr(self, "blank", ""), self.entry_unit(shown)
+        return f"{meaning} ({unit})" if meaning and unit else meaning or unit
+
     def format(self, value: Any) -> str:
+        """Writes `value` for reading."""
         return str(value)
 
     def typed(self, value: Any) -> str:
-        """The text that `parse` reads back, where `format` is more for reading."""
+        """Writes `value` as a field shows it, which `parse` reads back."""
         return self.format(value)
 
     def to_plain(self, value: Any) -> Any:
@@ -72,6 +91,22 @@ class Number(Parameter):
     def parse(self, text: str) -> Any:
         return self.check(None if self.blank and not text.strip() else units.parse(text, self.dimension))
 
+    def parse_entry(self, text: str, shown: Any) -> Any:
+        completed = units.with_unit(text, self.entry_unit(shown))
+        try:
+            return self.parse(completed)
+        except InputError as error:
+            if completed == text or self.entry_unit(shown) == self.dimension.symbol:
+                raise
+            raise InputError(f"{error}, not {completed}") from None
+
+    def entry_unit(self, shown: Any) -> str:
+        if shown is not None:
+            return units.shown_unit(shown, self.dimension, self.digits)
+        if self.dimension is units.LENGTH and self.high > _LONGEST_IN_METRES:
+            return "km"
+        return _CUSTOMARY_UNITS.get(self.dimension, self.dimension.symbol)
+
     def format(self, value: Any) -> str:
         return "" if value is None else units.format_value(value, self.dimension, self.digits)
 
@@ -82,6 +117,8 @@ class Number(Parameter):
 
 @dataclass(frozen=True)
 class NumberList(Parameter):
+    """Up to `most` numbers, each of which `item` describes."""
+
     item: Number
     most: int
 
@@ -95,8 +132,21 @@ class NumberList(Parameter):
     def parse(self, text: str) -> tuple[float, ...]:
         return self.check(units.parse_list(text, self.item.dimension))
 
+    def parse_entry(self, text: str, shown: Any) -> tuple[float, ...]:
+        return self.check(units.parse_list(text, self.item.dimension, self.entry_unit(shown)))
+
+    def entry_unit(self, shown: Any) -> str:
+        return self.item.entry_unit(min((abs(number) for number in shown if number), default=None))
+
     def format(self, value: Any) -> str:
-        return "; ".join(self.item.format(item) for item in value)
+        return "; ".join(self.item.format(number) for number in value)
+
+    def typed(self, value: Any) -> str:
+        """Writes all values in one unit, so that it is plain which a bare number takes."""
+        unit, item = self.entry_unit(value), self.item
+        return "; ".join(
+            units.format_value(number, item.dimension, item.digits, unit=unit) for number in value
+        )
 
 
 @dataclass(frozen=True)
@@ -119,6 +169,8 @@ class Choice(Parameter):
 
 @dataclass(frozen=True)
 class Flag(Parameter):
+    """A choice of yes or no."""
+
     def check(self, value: Any) -> bool:
         if not isinstance(value, bool):
             raise InputError("must be true or false")
@@ -130,6 +182,8 @@ class Flag(Parameter):
 
 @dataclass(frozen=True)
 class Text(Parameter):
+    """Free text of up to `longest` characters."""
+
     longest: int = 200
 
     def check(self, value: Any) -> str:

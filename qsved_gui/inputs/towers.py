@@ -51,6 +51,9 @@ class ExtentParameter(Parameter):
         electrical = unit.lower() in units.ANGLE.units
         return self.check(Extent(self._number(electrical).parse(text), electrical))
 
+    def entry_unit(self, shown: Any) -> str:
+        return "m" if shown is None else self._number(shown.electrical).entry_unit(shown.size)
+
     def format(self, value: Any) -> str:
         return "" if value is None else self._number(value.electrical).format(value.size)
 
