@@ -5,35 +5,27 @@ import signal
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.paths import shipped
 from qsved_gui.physics.errors import InputError
-
-
-def _collect_garbage() -> None:
-    young, middle, old = gc.get_count()
-    if young > 700:
-        gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+from qsved_gui.ui.memory import collect_in_this_thread, share_one_heap
 
 
 def tune_for_window(application: QApplication) -> None:
+    """Sets the style, and how Python shares time and memory between the window and its workers."""
     application.setStyle("Fusion")  # the one style that takes our palette on every platform
     application.setWindowIcon(QIcon(str(shipped("resources") / "icon.png")))
     # Python's default lets a busy worker keep the GUI thread waiting for 5 ms at every call.
     sys.setswitchinterval(2e-4)
-    # A collection that happened to start in a worker would destroy Qt objects in the wrong thread.
-    gc.disable()
-    gc.freeze()
-    timer = QTimer(application, interval=500)
-    timer.timeout.connect(_collect_garbage)
-    timer.start()
+    share_one_heap()
+    collect_in_this_thread(application)
 
 
 def run_window(path: Path | None) -> int:
+    """Opens the window on a project or a file of readings, if given, and returns the exit status."""
     if not has_display():
         raise InputError(
             "there is no display to open the window on; see `qsved --help` for the commands that need none"
