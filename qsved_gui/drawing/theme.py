@@ -9,6 +9,8 @@ from qsved_gui.presentation.chart import Colour
 
 @dataclass(frozen=True)
 class Theme:
+    """Named colours, as hex strings."""
+
     window: str
     paper: str
     ink: str
@@ -25,6 +27,7 @@ class Theme:
     series: tuple[str, ...]
 
     def colour(self, colour: Colour, opacity: float = 1.0) -> QColor:
+        """Resolves the index of a series, the name of one of this theme's colours, or a hex string."""
         name = (
             self.series[colour % len(self.series)]
             if isinstance(colour, int)
@@ -45,10 +48,16 @@ class Theme:
             (self.accent, (role.Highlight, role.Accent, role.Link)),
             (self.warning, (role.BrightText,)),
         ):
-            for each in roles:
-                palette.setColor(each, QColor(colour))
-        for each in (role.WindowText, role.Text, role.ButtonText):
-            palette.setColor(QPalette.ColorGroup.Disabled, each, self.colour("muted", 0.7))
+            for coloured in roles:
+                palette.setColor(coloured, QColor(colour))
+        for text in (role.WindowText, role.Text, role.ButtonText):
+            palette.setColor(QPalette.ColorGroup.Disabled, text, self.colour("muted", 0.7))
+        return palette
+
+    def box_palette(self) -> QPalette:
+        """The palette for check boxes. Qt outlines them in a shade of the window colour: too faint."""
+        palette = self.palette()
+        palette.setColor(QPalette.ColorRole.Window, QColor(self.muted))
         return palette
 
 
@@ -85,4 +94,5 @@ DARK = Theme(
 
 
 def theme_of(palette: QPalette) -> Theme:
+    """The theme that a widget with this palette is in."""
     return DARK if palette.color(QPalette.ColorRole.Window).lightness() < 128 else LIGHT

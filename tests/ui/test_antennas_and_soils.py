@@ -21,7 +21,7 @@ def test_a_mast_becomes_an_array_whose_pattern_can_be_shown(app):
     first, second = app.project.site.transmitter.towers
     assert first.height == second.height == Extent(120, True) and second.phase == -90
     app.click(pattern)
-    assert "on 0°, and at least" in app.settle().summary[0]
+    assert app.settle().headlines[1][2] == "on 0°"
     app.show("Fields", "curves")
     assert app.field("Bearing").editor.isVisible()
 

@@ -65,7 +65,7 @@ def test_a_new_range_can_be_typed_start_first(app):
 
 
 def test_resistivity_preset_and_conductivity_follow_each_other(app):
-    app.type("Resistivity", "250")
+    app.type("Resistivity", "250 ohm-m")
     assert app.field("Conductivity").editor.text() == "4 mS/m"
     app.pick("Preset", "ice-on-sea")
     assert (

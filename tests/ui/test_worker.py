@@ -202,7 +202,7 @@ def test_a_change_of_view_or_tab_never_restarts_a_study(app, monkeypatch):
     wait_for(lambda: starts)
     app.show("Survey", "frequency")
     wait_for(lambda: app.page.shown)
-    assert app.page.chart.veiled and "planned" in app.page.summary.toPlainText()
+    assert app.page.chart.veiled and "planned" in " ".join(app.page.shown.summary)
     app.show("Fields")
     app.settle()
     app.show("Survey", "range")

@@ -21,6 +21,7 @@ from qsved_gui.drawing.picture_size import (
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
 from qsved_gui.physics.errors import InputError
+from qsved_gui.ui.actions.open_edits import may_go_on
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.computation import Computation
@@ -110,8 +111,10 @@ class Exporter(QObject):
         computation.ended.connect(self._serve)
 
     def ask_and_export(self, kind: str) -> None:
-        take_in_edits(self._window, self._page().document)
+        """Asks for a file name, and exports what the open tab shows. `kind` is a key of `EXPORTS`."""
         page = self._page()
+        if not may_go_on(self._window, page.document):
+            return
         if not (self._computation.busy or self._computation.current):
             self._complain(self._why_not())
         elif kind in ("gpx", "kml", "geojson", "contour-kml") and page.document.project.site.position is None:

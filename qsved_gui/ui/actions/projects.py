@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX, load_project, save_project
 from qsved_gui.physics.errors import InputError
+from qsved_gui.ui.actions.open_edits import may_go_on
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.messages import Button
 from qsved_gui.ui.forms.fields import take_in_edits
@@ -33,6 +34,8 @@ def _when(time: float) -> str:
 
 
 class ProjectActions(QObject):
+    """Opens, saves and recovers the document's project, and asks before any work would be lost."""
+
     noticed = Signal(str)
 
     def __init__(self, document: Document, window: QWidget) -> None:
@@ -46,7 +49,8 @@ class ProjectActions(QObject):
 
     def may_discard(self) -> bool:
         """Offers to save unsaved changes. False if the user would rather stay."""
-        take_in_edits(self._window, self._document)
+        if not may_go_on(self._window, self._document):
+            return False
         if not self._document.modified:
             return True
         question = f"Save the changes to “{self._document.name}”?"
@@ -61,7 +65,10 @@ class ProjectActions(QObject):
         return agreed
 
     def open(self, path: Path) -> bool:
-        """An example opens as a new project, so that saving never writes into the installation."""
+        """Opens a project file, and returns whether it did.
+
+        An example opens as a new project, so that saving never writes into the installation.
+        """
         path = path.absolute()
         try:
             project = load_project(path)
@@ -85,6 +92,9 @@ class ProjectActions(QObject):
         return True
 
     def save(self) -> bool:
+        """Saves to the project's file, or asks for one. Returns whether the project was saved."""
+        if not may_go_on(self._window, self._document):
+            return False
         path = self._document.path
         if path is None:
             return self.save_as()
@@ -98,12 +108,14 @@ class ProjectActions(QObject):
         return self.save_to(path)
 
     def save_as(self) -> bool:
+        if not may_go_on(self._window, self._document):
+            return False
         path = messages.choose_target(self._window, "Save Project", self._document.name, SUFFIX)
         if path is None:
             return False
-        is_own = path.absolute() == self._document.path and _written(path) == self._known_as_of
+        is_same_file = path.absolute() == self._document.path and _written(path) == self._known_as_of
         kept = self._document.project.fit.readings
-        return (is_own or messages.may_replace(self._window, path, kept)) and self.save_to(path)
+        return (is_same_file or messages.may_replace(self._window, path, kept)) and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
         take_in_edits(self._window, self._document)
@@ -118,7 +130,7 @@ class ProjectActions(QObject):
         return True
 
     def resume_work(self, *, importing: bool = False) -> None:
-        """At the start: brings back unsaved work, unless a project or readings were asked for."""
+        """Brings back unsaved work at the start, unless a project or readings were asked for."""
         orphans, document = self.recovery.orphans(), self._document
         if importing or document.path or document.name != "Untitled":
             if any(not orphan.belongs_to(document.path) for orphan in orphans):

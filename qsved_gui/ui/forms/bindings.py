@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from qsved_gui import units
 from qsved_gui.files.presets import Preset
 from qsved_gui.inputs.ground import RESISTIVITY
 from qsved_gui.inputs.parameters import Choice, Parameter
 from qsved_gui.inputs.variables import VARIABLES, layer_variable, site_changes, site_values
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
 
@@ -35,7 +37,26 @@ class Binding:
         return project.applies_at(self.path)
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
+        """The edit, by path, that gives the field `value`."""
         return {self.path: value}
+
+    def typed_changes(self, project: Project, text: str) -> dict[str, Any]:
+        """The edit that `text` asks for, typed over the present value. Raises InputError."""
+        return self.changes(project, self.parameter(project).parse_entry(text, self.value(project)))
+
+
+class Coordinate(Binding):
+    """The transmitter's latitude or longitude. Either field also takes both at once."""
+
+    PATHS = ("site.latitude", "site.longitude")
+
+    def typed_changes(self, project: Project, text: str) -> dict[str, Any]:
+        position = units.parse_position(text)
+        if position is None:
+            return super().typed_changes(project, text)
+        if abs(position[0]) > 90:
+            raise InputError("the latitude comes first, and is at most 90°")
+        return dict(zip(self.PATHS, position, strict=True))
 
 
 class LayeredOnly(Binding):

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeyEvent, QShowEvent
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from qsved_gui.inputs.ground import Dispersion, Sample
 from qsved_gui.physics import limits
 from qsved_gui.presentation.site import present_values
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
+from qsved_gui.ui.forms.click_guard import ClickGuard
 from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.fields import take_in_edits
+from qsved_gui.ui.forms.pointer import SteadyForm
 from qsved_gui.ui.forms.record_table import RecordTable
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
@@ -23,7 +25,7 @@ _COLUMNS = {"frequency": "Frequency", "conductivity": "σ", "permittivity": "εr
 
 @dataclass(frozen=True)
 class _Model(Binding):
-    """An empty table starts with the medium's values at the present frequency."""
+    """The choice of a medium's model. An empty table starts with its values at the present frequency."""
 
     medium: str
 
@@ -45,6 +47,8 @@ class _Model(Binding):
 
 
 class _Medium(Section):
+    """The dispersion of the ground or the layer at `path`."""
+
     def __init__(self, document: Document, title: str, path: str) -> None:
         super().__init__(document, title)
         self._path = f"{path}.dispersion"
@@ -64,31 +68,36 @@ class _Medium(Section):
 
 
 class DispersionForm(QDialog):
-    """Edits take effect at once, as in the main form. It is modal, so the layers stay the same meanwhile."""
+    """The dialog for the dispersion of the ground and of each layer.
+
+    Edits take effect at once, as in the main form. It is modal, so the layers stay the same meanwhile.
+    """
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Dispersion")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
-        content = QWidget()
-        column = QVBoxLayout(content)
+        self._clicks = ClickGuard(self, document)
+        form = SteadyForm()
+        column = form.column
         layers = len(document.project.site.cover)
         for number in range(layers):
             column.addWidget(_Medium(document, f"Layer {number + 1}", f"site.cover.{number}"))
         ground = _Medium(document, "Ground below" if layers else "Ground", "site")
         column.addWidget(ground.add_note(lambda project: " ".join(present_values(project.site))))
         column.addStretch()
-        area = QScrollArea(widgetResizable=True)
-        area.setFrameShape(QFrame.Shape.NoFrame)
-        area.setWidget(content)
         close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         close.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.addWidget(plain_label(Dispersion.declared("model").help, wrap=True))
-        layout.addWidget(area, 1)
+        layout.addWidget(form, 1)
         layout.addWidget(close)
         self.resize(420, min(340 + 70 * layers, parent.height()))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._clicks.watch()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # those finish an entry

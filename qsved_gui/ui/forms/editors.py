@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QLabel, QLineEdit, QSizePolicy, QSlider, QToolButton, QWidget
 
 from qsved_gui.ui.forms.scrubbing import SLIDER_STEPS
 
@@ -12,7 +12,7 @@ _STEP_KEYS = {
     Qt.Key.Key_PageUp: (1, True),
     Qt.Key.Key_PageDown: (-1, True),
 }
-
+_INVALID_STYLE = "QLineEdit { border: 2px solid #d9453c; border-radius: 2px; }"
 
 ModelIndex = QModelIndex | QPersistentModelIndex
 
@@ -30,6 +30,8 @@ def plain_label(text: str = "", *, wrap: bool = False, role: QPalette.ColorRole 
 
 
 class _ToolButton(QToolButton):
+    """A tool button that is underlined while it is checked."""
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.isChecked() and not self.autoRaise():  # the style's own shading is too faint in the dark
@@ -38,7 +40,7 @@ class _ToolButton(QToolButton):
 
 
 def tool_button(text: str, tip: str, *, name: str = "", checkable: bool = False) -> QToolButton:
-    """`name` is what a screen reader says, where the text is only a symbol."""
+    """A small button. `name` is what a screen reader says, where the text is only a symbol."""
     button = _ToolButton()
     button.setText(text)
     button.setToolTip(tip)
@@ -56,12 +58,47 @@ def claims_copy(event: QEvent) -> bool:
 
 
 def problem_label() -> QLabel:
+    """A red label for the reason that an entry was refused; hidden at first."""
     label = plain_label(wrap=True, role=QPalette.ColorRole.BrightText)
     label.hide()
     return label
 
 
+class FloatingProblem(QLabel):
+    """A complaint that hangs under its editor, over whatever is there, so that nothing has to make room."""
+
+    def __init__(self, editor: QWidget, bar: QWidget) -> None:
+        super().__init__(bar, textFormat=Qt.TextFormat.PlainText, wordWrap=True, margin=3)
+        self._editor, self._bar = editor, bar
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setForegroundRole(QPalette.ColorRole.BrightText)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+
+    def setVisible(self, visible: bool) -> None:
+        if visible and (page := self._bar.parentWidget()):
+            self.setParent(page)
+            self.adjustSize()
+            corner = self._editor.mapTo(page, self._editor.rect().bottomLeft())
+            self.move(max(min(corner.x(), page.width() - self.width()), 0), corner.y() + 2)
+            self.raise_()
+        super().setVisible(visible)
+
+
+class CellEntry(QLineEdit):
+    """The editor of a table's cell."""
+
+    commit_wanted = Signal()
+    # Why its text was refused.
+    problem = ""
+
+
 class Entry(QLineEdit):
+    """A text field about `characters` wide. The arrow and page keys step it, and Esc takes its text back."""
+
+    # The direction, +1 or −1, and whether the step is large.
     stepped = Signal(int, bool)
     stepping_ended = Signal()
     escaped = Signal()
@@ -80,10 +117,11 @@ class Entry(QLineEdit):
         self.home(False)
 
     def mark(self, problem: str) -> None:
+        """Frames the field in red while there is a `problem`."""
         self.setAccessibleDescription(problem)
         if self.invalid != bool(problem):
             self.invalid = bool(problem)
-            self.setStyleSheet("QLineEdit { border: 2px solid #d9453c; border-radius: 2px; }" * self.invalid)
+            self.setStyleSheet(_INVALID_STYLE if self.invalid else "")
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
@@ -112,6 +150,8 @@ class Entry(QLineEdit):
 
 
 class Slider(QSlider):
+    """The slider beside an entry."""
+
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self.setMaximum(SLIDER_STEPS)
@@ -125,6 +165,8 @@ class Slider(QSlider):
 
 
 class Picker(QComboBox):
+    """A drop-down list of labelled keys, which the wheel leaves alone."""
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)

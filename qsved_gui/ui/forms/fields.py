@@ -1,7 +1,8 @@
 """One parameter's widgets, kept in step with the document."""
 
 import html
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
@@ -9,20 +10,31 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms import scrubbing
-from qsved_gui.ui.forms.bindings import Binding
-from qsved_gui.ui.forms.editors import Entry, Picker, Slider, plain_label, problem_label
+from qsved_gui.ui.forms.bindings import Binding, Coordinate
+from qsved_gui.ui.forms.editors import CellEntry, Entry, Picker, Slider, plain_label, problem_label
 from qsved_gui.ui.state.document import Document
 
 
 def tooltip(parameter: Parameter, *, steps: bool = True) -> str:
+    """The help text and the range of an input. `steps` says whether its editor takes the arrow keys."""
     text = parameter.help
     if isinstance(parameter, Number):
-        text += f" Range: {parameter.range_text}." + " The arrow and page keys step the value." * steps
+        text += f" Range: {parameter.range_text}."
+        if steps:
+            text += " The arrow and page keys step the value."
     return f"<p>{html.escape(text)}</p>"  # as markup, so that Qt wraps it
 
 
+class _Shown(NamedTuple):
+    parameter: Parameter
+    value: Any
+
+
 class Field(QObject):
-    """Its form must place `label`, `editor`, `extras` and `problem` before it calls `refresh`."""
+    """The label, editor and complaint of one input, which show the document's value and edit it.
+
+    Its form must place `label`, `editor`, `extras` and `problem` before it calls `refresh`.
+    """
 
     def __init__(self, document: Document, binding: Binding, editor: QWidget, form: QWidget) -> None:
         super().__init__(form)
@@ -31,7 +43,9 @@ class Field(QObject):
         self.label: QLabel | None = None
         self.extras: list[QWidget] = []
         self.problem = problem_label()
-        self._shown: tuple[Any, ...] | None = None
+        # None while the field is hidden.
+        self._shown: _Shown | None = None
+        self._needs_refresh = True
         # Whether the open view has a use for it.
         self.counts = True
         editor.setObjectName(binding.path)
@@ -48,32 +62,32 @@ class Field(QObject):
         return self.label
 
     def forget(self) -> None:
-        self._shown = None
+        """Has the next `refresh` show the value anew, even if it is the same, in place of any typed text."""
+        self._needs_refresh = True
 
     def revert(self) -> None:
         """Shows the document's value again, whatever was typed."""
         if self._shown:
             self.complain("")
-            self._show(self._shown[1])
+            self._show(self._shown.value)
 
     def refresh(self) -> None:
-        project, before = self.document.project, self._shown
+        """Shows the document's value, or hides the field where it has no effect."""
+        project, before, is_new = self.document.project, self._shown, self._needs_refresh
         applies = self.counts and self.binding.applies(project)
-        shown: tuple[Any, ...] = (
-            (self.binding.parameter(project), self.binding.value(project)) if applies else ()
-        )
-        self._shown = shown
-        if shown == before:
+        shown = _Shown(self.binding.parameter(project), self.binding.value(project)) if applies else None
+        self._shown, self._needs_refresh = shown, False
+        if shown == before and not is_new:
             return
         self.complain("")
-        if before is None or bool(before) != applies:
+        if is_new or (before is not None) != applies:
             for widget in self.widgets:
                 widget.setVisible(applies)
-        if applies:
-            self.parameter, value = shown
-            if not before or before[0] != self.parameter:
+        if shown:
+            self.parameter = shown.parameter
+            if before is None or before.parameter != shown.parameter:
                 self._describe()
-            self._show(value)
+            self._show(shown.value)
 
     def _describe(self) -> None:
         if self.label:
@@ -102,6 +116,8 @@ class Field(QObject):
 
 
 class ChoiceField(Field):
+    """A drop-down list."""
+
     editor: Picker
 
     def __init__(self, document: Document, binding: Binding, form: QWidget) -> None:
@@ -121,6 +137,8 @@ class ChoiceField(Field):
 
 
 class FlagField(Field):
+    """A check box."""
+
     editor: QCheckBox
 
     def __init__(self, document: Document, binding: Binding, form: QWidget) -> None:
@@ -136,7 +154,7 @@ class FlagField(Field):
 
 
 class TypedField(Field):
-    """A typed value counts on Enter or on leaving the field. An invalid one stays, marked."""
+    """A text entry. Its value counts on Enter or on leaving the field; an invalid one stays, marked."""
 
     editor: Entry
 
@@ -156,12 +174,9 @@ class TypedField(Field):
         self.extras.append(self._slider)
         return self._slider
 
-    def _describe(self) -> None:
-        super()._describe()
-        self.editor.setPlaceholderText(getattr(self.parameter, "blank", ""))
-
     def _show(self, value: Any) -> None:
-        self.editor.show_text(self.parameter.format(value))
+        self.editor.show_text(self.parameter.typed(value))
+        self.editor.setPlaceholderText(self.parameter.placeholder(value))
         if self._slider and isinstance(self.parameter, Number) and not self._slider.isSliderDown():
             self._slider.blockSignals(True)
             self._slider.setValue(scrubbing.slider_position(self.parameter, value))
@@ -172,12 +187,12 @@ class TypedField(Field):
         self.editor.mark(self.problem.text())
 
     def _typed_changes(self) -> dict[str, Any]:
-        return self.binding.changes(self.document.project, self.parameter.parse(self.editor.text()))
+        return self.binding.typed_changes(self.document.project, self.editor.text())
 
     def commit(self) -> None:
         # Text that was only looked at must not round the value to the digits shown.
         if not self._shown or (
-            self.editor.text() == self.parameter.format(self._shown[1]) and not self.editor.isModified()
+            self.editor.text() == self.parameter.typed(self._shown.value) and not self.editor.isModified()
         ):
             self.complain("")
             return
@@ -191,7 +206,10 @@ class TypedField(Field):
             self.revert()
 
     def _commit_with_refused(self, changes: dict[str, Any]) -> bool:
-        """A neighbour's refused entry may fit now, as when a new start was typed before its end."""
+        """Tries `changes` together with a neighbour's refused entry, and returns whether they were taken.
+
+        The two may fit now, as when a new start was typed before its end.
+        """
         form = self.parent()
         for other in form.findChildren(TypedField) if form else ():
             if other is not self and other.editor.invalid:
@@ -220,10 +238,9 @@ class TypedField(Field):
 
     def _step(self, direction: int, large: bool) -> None:
         if isinstance(self.parameter, Number):
-            try:
-                value = self.parameter.parse(self.editor.text())
-            except InputError:
-                value = self.binding.value(self.document.project)
+            value = self.binding.value(self.document.project)
+            with suppress(InputError):
+                value = self.parameter.parse_entry(self.editor.text(), value)
             if value is not None:
                 self._scrub(scrubbing.stepped(self.parameter, value, direction, large=large))
 
@@ -233,7 +250,9 @@ class TypedField(Field):
 
 
 def make_field(document: Document, binding: Binding | str, form: QWidget, characters: float = 10) -> Field:
-    binding = Binding(binding) if isinstance(binding, str) else binding
+    """Builds the kind of field that suits a binding, or the setting at a path. `characters` is its width."""
+    if isinstance(binding, str):
+        binding = Coordinate(binding) if binding in Coordinate.PATHS else Binding(binding)
     parameter = binding.parameter(document.project)
     if isinstance(parameter, Choice):
         return ChoiceField(document, binding, form)
@@ -242,9 +261,19 @@ def make_field(document: Document, binding: Binding | str, form: QWidget, charac
     return TypedField(document, binding, form, characters)
 
 
-def take_in_edits(window: QWidget, document: Document) -> None:
-    """Applies a half-typed or held-back value. A shortcut such as Ctrl+S leaves the focus where it is."""
-    entry = window.focusWidget()
-    if isinstance(entry, Entry) and entry.isModified():
-        entry.editingFinished.emit()
+def take_in_edits(window: QWidget, document: Document) -> str:
+    """Commits a half-typed field or table cell, and the value that a drag holds back.
+
+    A shortcut such as Ctrl+S leaves the focus where it is, so none of them would commit by itself.
+    Returns the reason if the text was refused, and otherwise an empty string.
+    """
+    editor, problem = window.focusWidget(), ""
+    if isinstance(editor, Entry) and editor.isModified():
+        editor.editingFinished.emit()
+        if editor.invalid:
+            problem = f"{editor.accessibleName()}: {editor.accessibleDescription()}"
+    elif isinstance(editor, CellEntry):
+        editor.commit_wanted.emit()
+        problem = editor.problem
     document.settle()
+    return problem

@@ -1,6 +1,7 @@
 """The cover layers, one row each."""
 
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton, QWidget
@@ -10,14 +11,25 @@ from qsved_gui.physics.limits import MAX_LAYERS
 from qsved_gui.ui.forms.bindings import LayerValue
 from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.fields import make_field
+from qsved_gui.ui.forms.pointer import bring_into_view
 from qsved_gui.ui.state.document import Document
 
+# Each value's title, and its width in characters.
 _COLUMNS = {"conductivity": ("σ", 9), "permittivity": ("εr", 4), "thickness": ("Thickness", 7)}
 # Each layer has a row of entries, and one for each entry's complaint.
 _ROWS_PER_LAYER = 1 + len(_COLUMNS)
 
 
+class _RowEnds(NamedTuple):
+    """The widgets on either side of a layer's fields, which hide themselves."""
+
+    number: QWidget
+    remove: QWidget
+
+
 class LayerTable(QWidget):
+    """A row of fields for each cover layer, and the buttons for a new layer and for dispersion."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -29,7 +41,7 @@ class LayerTable(QWidget):
             self._grid.addWidget(header, 0, column)
         for column, (_, characters) in enumerate(_COLUMNS.values(), 1):
             self._grid.setColumnStretch(column, characters)
-        self._row_ends: list[tuple[QWidget, QWidget]] = []
+        self._row_ends: list[_RowEnds] = []
         self._add = QPushButton("Add cover layer", self)
         self._add.setObjectName("add-layer")
         self._add.setToolTip(
@@ -70,7 +82,7 @@ class LayerTable(QWidget):
         remove = tool_button("×", "Remove this layer", name=f"Remove layer {number}")
         remove.clicked.connect(partial(self._remove_layer, number))
         self._grid.addWidget(remove, row, 4)
-        self._row_ends.append((label, remove))
+        self._row_ends.append(_RowEnds(label, remove))
 
     def _edit_dispersion(self) -> None:
         from qsved_gui.ui.forms.dispersion import DispersionForm
@@ -79,6 +91,7 @@ class LayerTable(QWidget):
 
     def _add_layer(self) -> None:
         self._document.edit({"site.cover": (*self._document.project.site.cover, CoverLayer())}, "Add layer")
+        bring_into_view(self._row_ends[len(self._document.project.site.cover) - 1].remove)
 
     def _remove_layer(self, number: int) -> None:
         cover = self._document.project.site.cover

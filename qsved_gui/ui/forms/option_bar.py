@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QPoint, QRect, QSize
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLayout, QLayoutItem, QWidget
 
 from qsved_gui.ui.forms.bindings import Binding
-from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.editors import FloatingProblem, tool_button
 from qsved_gui.ui.forms.fields import FlagField, make_field
 from qsved_gui.ui.state.document import Document
 
@@ -16,6 +16,8 @@ _GAP = QSize(10, 3)
 
 
 class _Flow(QLayout):
+    """A layout that fills rows from the left, as words fill lines."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self._items: list[QLayoutItem] = []
@@ -53,7 +55,7 @@ class _Flow(QLayout):
     def _boxes(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
         sizes = [(item, size) for item in self._items if (size := item.sizeHint()).width() > 0]
         height = max((size.height() for _, size in sizes), default=0)
-        boxes, at = [], QPoint()
+        boxes, at, width = [], QPoint(), width - self.contentsMargins().right()
         for item, size in sizes:
             if at.x() and at.x() + size.width() > width:
                 at = QPoint(0, at.y() + height + _GAP.height())
@@ -63,15 +65,18 @@ class _Flow(QLayout):
 
 
 class OptionBar(QWidget):
+    """The buttons and small fields above a chart."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
         self._flow = _Flow(self)
         self._slots: list[QWidget] = []
+        self._flow.setContentsMargins(0, 0, 0, 0)
         self._one_row = False
         self.more = tool_button("More", "Show the rest of the options", checkable=True)
         self.more.toggled.connect(self._fold)
-        self._flow.addWidget(self.more)
+        self.more.setParent(self)
         self.more.hide()
 
     def keep_to_one_row(self, wanted: bool) -> None:
@@ -79,17 +84,18 @@ class OptionBar(QWidget):
         self._fold()
 
     def _fold(self) -> None:
-        widths = [
-            width + _GAP.width() * bool(width) for width in (slot.sizeHint().width() for slot in self._slots)
-        ]
+        """Hides the slots that do not fit into one row, behind “More”. That stays at the row's right end."""
+        hints = [slot.sizeHint().width() for slot in self._slots]
+        widths = [hint + _GAP.width() if hint else 0 for hint in hints]
         too_long = self._one_row and sum(widths) - _GAP.width() > self.width()
-        room = (
-            self.width() - self.more.sizeHint().width()
-            if too_long and not self.more.isChecked()
-            else math.inf
-        )
+        button = self.more.sizeHint()
+        room = self.width() - button.width() if too_long and not self.more.isChecked() else math.inf
         for slot, end in zip(self._slots, itertools.accumulate(widths), strict=True):
             slot.setVisible(end <= room)
+        reserved = button.width() + _GAP.width() if too_long else 0
+        if reserved != self._flow.contentsMargins().right():
+            self._flow.setContentsMargins(0, 0, reserved, 0)
+        self.more.setGeometry(QRect(QPoint(self.width() - button.width(), 0), button))
         self.more.setVisible(too_long)
 
     def event(self, event: QEvent) -> bool:
@@ -109,18 +115,16 @@ class OptionBar(QWidget):
         self._slots.append(slot := QWidget(self))
         QHBoxLayout(slot).setContentsMargins(0, 0, 0, 0)
         cast(QLayout, slot.layout()).addWidget(holder)
-        self._flow.removeWidget(self.more)
         self._flow.addWidget(slot)
-        self._flow.addWidget(self.more)
         return holder
 
     def add(self, binding: Binding | str, *, labelled: bool = True) -> QWidget:
+        """Adds the field for a binding or a path, and returns its holder."""
         field = make_field(self._document, binding, self, characters=6)
-        field.problem.setWordWrap(False)
-        field.problem.setSizePolicy(field.editor.sizePolicy())
+        field.problem = FloatingProblem(field.editor, self)
         if isinstance(field.editor, QComboBox):
             field.editor.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         label = [field.make_label()] if labelled and not isinstance(field, FlagField) else []
-        holder = self.add_widgets(*label, field.editor, field.problem)
+        holder = self.add_widgets(*label, field.editor)
         field.refresh()
         return holder

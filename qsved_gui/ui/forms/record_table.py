@@ -1,29 +1,48 @@
 """A table that edits a list of settings, one row each. It stays quick with hundreds of rows."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QSize, Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QHBoxLayout, QHeaderView, QTableView, QVBoxLayout, QWidget
+from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QModelIndex, QSize, Qt, Signal
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHBoxLayout,
+    QHeaderView,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
 
 from qsved_gui.inputs.settings import Settings, naming
 from qsved_gui.physics.errors import InputError
-from qsved_gui.ui.forms.editors import ModelIndex, problem_label, tool_button
+from qsved_gui.ui.forms.editors import CellEntry, ModelIndex, problem_label, tool_button
 from qsved_gui.ui.forms.fields import tooltip
+from qsved_gui.ui.forms.pointer import bring_into_view
 from qsved_gui.ui.state.document import Document
 
 _ROOT = QModelIndex()
 _SHOWN_ROWS = 7
 _Role = Qt.ItemDataRole
+_PLACEHOLDER = _Role.UserRole
 
 
 class _Model(QAbstractTableModel):
+    """The list of settings at `path` as rows of text."""
+
+    # The reason, or an empty string once an edit is taken.
     refused = Signal(str)
 
     def __init__(self, document: Document, path: str, columns: Mapping[str, str], parent: QWidget) -> None:
         super().__init__(parent)
         self._document, self._path, self._columns = document, path, columns
         self.records: tuple[Settings, ...] = ()
+        self.problem = ""
+
+    def _report(self, problem: str) -> None:
+        self.problem = problem
+        self.refused.emit(problem)
 
     def refresh(self) -> None:
         records = self._document.project.get(self._path)
@@ -52,6 +71,8 @@ class _Model(QAbstractTableModel):
         record, name = self.records[index.row()], list(self._columns)[index.column()]
         if role in (_Role.DisplayRole, _Role.EditRole):
             return record.parameter(name).typed(getattr(record, name))
+        if role == _PLACEHOLDER:
+            return record.parameter(name).placeholder(getattr(record, name))
         return tooltip(record.parameter(name), steps=False) if role == _Role.ToolTipRole else None
 
     def setData(self, index: ModelIndex, text: Any, role: int = _Role.EditRole) -> bool:
@@ -61,37 +82,64 @@ class _Model(QAbstractTableModel):
         parameter = records[index.row()].parameter(name)
         try:
             with naming(parameter.label):
-                value = parameter.parse(text)
+                value = parameter.parse_entry(text, getattr(records[index.row()], name))
             records[index.row()] = records[index.row()].changed(**{name: value})
         except InputError as error:
-            self.refused.emit(f"{error}. “{text[:40]}” was not taken.")
+            self._report(f"{error}. “{text[:40]}” was not taken.")
             return False
         return self.store(records, parameter.label)
 
     def store(self, records: Sequence[Settings], label: str) -> bool:
+        """Replaces the list as one undo step called `label`. Returns whether the project took it."""
         try:
             self._document.edit({self._path: tuple(records)}, label)
         except InputError as error:
-            self.refused.emit(f"{error}.")
+            self._report(f"{error}.")
             return False
-        self.refused.emit("")
+        self._report("")
         return True
 
 
+class _Cells(QStyledItemDelegate):
+    """Gives each cell an editor that `take_in_edits` can commit."""
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: ModelIndex) -> QWidget:
+        editor = CellEntry(parent, frame=False, placeholderText=index.data(_PLACEHOLDER))
+        editor.commit_wanted.connect(self._commit)
+        return editor
+
+    def _commit(self) -> None:
+        editor = cast(CellEntry, self.sender())
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: ModelIndex) -> None:
+        assert isinstance(editor, CellEntry) and isinstance(model, _Model)
+        model.problem = ""
+        model.setData(index, editor.text())
+        editor.problem = model.problem
+
+
 class _View(QTableView):
+    """A table as high as its rows, up to `_SHOWN_ROWS`."""
+
     def sizeHint(self) -> QSize:
         rows = min(self.model().rowCount(), _SHOWN_ROWS) * self.verticalHeader().defaultSectionSize()
         return QSize(100, rows + self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth())
 
 
 class RecordTable(QWidget):
-    """`columns` gives the title of each field that is shown. `add` is the owner's button for a new row."""
+    """An editable table of the list of settings at `path`, with buttons under it.
+
+    `columns` gives the title of each field that is shown. `add` is the owner's button for a new row.
+    """
 
     def __init__(self, document: Document, path: str, columns: Mapping[str, str], add: QWidget) -> None:
         super().__init__()
         self._model = _Model(document, path, columns, self)
         self.view = _View(wordWrap=False)
         self.view.setModel(self._model)
+        self.view.setItemDelegate(_Cells(self.view))
         self.view.setObjectName(path)
         self.view.setAccessibleName(document.project.describe(path).label)
         self.view.setTabKeyNavigation(False)
@@ -115,17 +163,34 @@ class RecordTable(QWidget):
         layout.addWidget(self.problem)
         layout.addLayout(self.buttons)
         self._model.refused.connect(self._complain)
+        document.replaced.connect(self._start_afresh)
         document.changed.connect(self._refresh)
         self._refresh()
 
     def append(self, *records: Settings) -> None:
         self._model.store([*self._model.records, *records], "Add a row")
 
+    def _start_afresh(self) -> None:
+        """Takes the rows of another project, which are not new rows to scroll to."""
+        self._model.refresh()
+        self._complain("")
+
     def _refresh(self) -> None:
+        before = self._model.records
         self._model.refresh()
         for widget in (self.view, self.remove):
             widget.setVisible(bool(self._model.records))
         self.view.setFixedHeight(self.view.sizeHint().height())
+        if len(self._model.records) > len(before) and self.window() is not self:
+            self._show_new_row(before)
+
+    def _show_new_row(self, before: Sequence[Settings]) -> None:
+        # Some lists sort themselves, so the new row need not be the last.
+        kept = zip(self._model.records, before, strict=False)
+        row = next((row for row, (new, old) in enumerate(kept) if new != old), len(self._model.records) - 1)
+        self.view.doItemsLayout()  # or it scrolls within the old range
+        self.view.scrollTo(self._model.index(row, 0))
+        bring_into_view(self)
 
     def _complain(self, problem: str) -> None:
         self.problem.setText(problem)

@@ -29,6 +29,8 @@ class Note(QLabel):
 
 
 class Section(QWidget):
+    """A part of the form under a header that folds it. Its `add` methods return it, so that calls chain."""
+
     def __init__(self, document: Document, title: str, *, folded: bool = False) -> None:
         super().__init__()
         self._document = document
@@ -41,7 +43,7 @@ class Section(QWidget):
         font = self.header.font()
         font.setBold(True)
         self.header.setFont(font)
-        self.header.toggled.connect(self._unfold)
+        self.header.toggled.connect(self._show_body)
         self._body = QWidget(self)
         self._grid = QGridLayout(self._body)
         self._grid.setContentsMargins(4, 0, 2, 4)
@@ -53,7 +55,7 @@ class Section(QWidget):
         layout.setSpacing(3)
         layout.addWidget(self.header)
         layout.addWidget(self._body)
-        self._unfold(not folded)
+        self._show_body(not folded)
 
     def titled(self, title: Callable[[Project], str]) -> "Section":
         """Has the title follow the project, so that a folded section still shows what counts in it."""
@@ -62,14 +64,18 @@ class Section(QWidget):
         self._retitle()
         return self
 
+    def unfold(self) -> None:
+        self.header.setChecked(True)
+
     def _retitle(self) -> None:
         self.header.setText(self._title(self._document.project))
 
-    def _unfold(self, shown: bool) -> None:
+    def _show_body(self, shown: bool) -> None:
         self.header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self._body.setVisible(shown)
 
     def add(self, *bindings: Binding | str, sliders: bool = False, labelled: bool = True) -> "Section":
+        """Adds a row for each binding or path. With `sliders`, each number that cannot be empty gets one."""
         for binding in bindings:
             field, row = make_field(self._document, binding, self._body), self._grid.rowCount()
             if isinstance(field, FlagField) or not labelled:
@@ -95,7 +101,7 @@ class Section(QWidget):
         return self
 
     def add_group(self, path: str, without: Collection[str] = ()) -> "Section":
-        """A field for each setting in the group at `path`."""
+        """Adds a field for each setting in the group at `path`."""
         names = self._document.project.get(path).names()
         return self.add(*(f"{path}.{name}" for name in names if name not in without))
 

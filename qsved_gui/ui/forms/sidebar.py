@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files import presets
 from qsved_gui.physics.errors import InputError
@@ -21,6 +21,7 @@ from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
 from qsved_gui.ui.forms.cross_section import CrossSection
 from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.layer_table import LayerTable
+from qsved_gui.ui.forms.pointer import SteadyForm
 from qsved_gui.ui.forms.relevance import unused_inputs
 from qsved_gui.ui.forms.section import Note, Section
 from qsved_gui.ui.forms.tower_table import TowerTable
@@ -119,32 +120,28 @@ def _source_section(document: Document, unused: Collection[str]) -> Section:
     return section
 
 
-class Sidebar(QScrollArea):
+class Sidebar(SteadyForm):
+    """The form at the left of the window."""
+
     def __init__(self, document: Document) -> None:
-        super().__init__(widgetResizable=True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        super().__init__()
         self.setAccessibleName("Inputs")
-        content = QWidget()
-        self.setWidget(content)
-        self._column = QVBoxLayout(content)
-        self._column.setContentsMargins(6, 4, 4, 4)
-        self._column.setSpacing(4)
+        self.column.setContentsMargins(6, 4, 0, 4)
+        self.column.setSpacing(4)
         self._document, self._view = document, ("Accuracy", "")
         self._unused = set(unused_inputs(document.project, *self._view))
         # Connected before the fields, which are then shown for the new project.
         document.changed.connect(self._find_unused)
-        self._fields: list[Field] = []
-        self._own = (_ground_section(document), _source_section(document, self._unused))
-        for section in self._own:
-            self._column.addWidget(section)
-        self._fields = self.findChildren(Field)
+        document.replaced.connect(self.let_go)
+        self._ground, self._source = _ground_section(document), _source_section(document, self._unused)
+        self._sections: Sequence[QWidget] = ()
+        self.column.addStretch()
+        self.show_sections(())
+        self._site_fields = self.findChildren(Field)
         self._show_what_counts()
-        self._fixed = self._column.count()
-        self._column.addStretch()
-        self._of_tab: Sequence[QWidget] = ()
 
     def show_inputs_of(self, tab: str, view: str) -> None:
+        """Hides those of the site's inputs that this view ignores."""
         self._view = (tab, view)
         self._find_unused()
 
@@ -156,24 +153,36 @@ class Sidebar(QScrollArea):
             self._show_what_counts()
 
     def _show_what_counts(self) -> None:
-        for field in self._fields:
+        for field in self._site_fields:
             field.counts = field.binding.path not in self._unused
             field.refresh()
-        for note in self._own[1].findChildren(Note):
+        for note in self._source.findChildren(Note):
             note.refresh()
-        self._own[1].findChildren(TowerTable)[0].offer("site.transmitter.towers" not in self._unused)
+        self._source.findChildren(TowerTable)[0].offer("site.transmitter.towers" not in self._unused)
 
-    def show_sections(self, sections: Sequence[QWidget]) -> None:
-        for section in self._of_tab:
-            section.setVisible(section in sections)
-        for place, section in enumerate(sections, self._fixed):
-            if self._column.indexOf(section) != place:
-                self._column.insertWidget(place, section)
+    def show_sections(self, sections: Sequence[QWidget], leading: Sequence[QWidget] = ()) -> None:
+        """Shows a tab's `sections` under the site's, and its `leading` ones above them.
+
+        A tab with leading sections is about a transmitter, so there the source comes before the ground.
+        """
+        site = (self._source, self._ground) if leading else (self._ground, self._source)
+        wanted = [*leading, *site, *sections]
+        if wanted == self._sections:
+            return
+        self.let_go()
+        if self._sections and wanted[0] is not self._sections[0]:
+            self.verticalScrollBar().setValue(0)
+        for section in self._sections:
+            section.setVisible(section in wanted)
+        for place, section in enumerate(wanted):
+            if self.column.indexOf(section) != place:
+                self.column.removeWidget(section)
+                self.column.insertWidget(place, section)
             section.show()
-        self._of_tab = sections
+        self._sections = wanted
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("0") * 42, 400)
+        return QSize(self.fontMetrics().horizontalAdvance("0") * 44, 400)
 
     def minimumSizeHint(self) -> QSize:
         return QSize(self.sizeHint().width(), 60)

@@ -1,55 +1,82 @@
-"""The notice above the tabs, and the progress display under them."""
+"""The notice and the progress display in the status bar."""
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMessageBox, QProgressBar, QWidget
+import html
+
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QMessageBox, QProgressBar, QWidget
 
 from qsved_gui.ui.dialogs import messages
-from qsved_gui.ui.forms.editors import plain_label, tool_button
+from qsved_gui.ui.forms.editors import tool_button
 
 # Work that ends sooner shows no bar, which would only flicker.
 _PATIENCE_MS = 250
 COMPUTING, IMPORTING = "computing", "importing"
 
 
+class _OneLine(QLabel):
+    """A label that ends in “…” where it has too little room."""
+
+    def _line(self) -> str:
+        return " ".join(self.text().split())
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance(self._line()) + 2, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            line = self.fontMetrics().elidedText(self._line(), Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, line)
+
+
 class NoticeBar(QFrame):
-    """News that stays until it is dismissed or the tab is left, but does not block the window."""
+    """News that stays until it is dismissed or the tab is left.
+
+    It is one line of the status bar, so that its coming and going moves nothing. “Read all” shows all of it.
+    """
 
     def __init__(self) -> None:
-        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+        super().__init__()
         self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.label = plain_label(wrap=True)
+        self.setBackgroundRole(QPalette.ColorRole.Highlight)
+        self.label = _OneLine(textFormat=Qt.TextFormat.PlainText)
+        self.label.setForegroundRole(QPalette.ColorRole.HighlightedText)
         self._details = ""
         self._new = QTimer(self, singleShot=True, interval=0)
-        self._more = tool_button("Details", "List them all")
-        self._more.clicked.connect(self._show_details)
+        more = tool_button("Read all", "Show the whole notice")
+        more.clicked.connect(self._show_details)
         close = tool_button("×", "Dismiss this notice", name="Dismiss")
         close.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
-        layout.setContentsMargins(6, 2, 2, 2)
+        layout.setContentsMargins(6, 0, 0, 0)
+        layout.setSpacing(2)
         layout.addWidget(self.label, 1)
-        layout.addWidget(self._more)
-        layout.addWidget(close)
+        for button in (more, close):
+            button.setBackgroundRole(QPalette.ColorRole.Button)
+            button.setFixedHeight(self.fontMetrics().height() + 4)
+            layout.addWidget(button)
 
     def post(self, text: str, details: str = "") -> None:
         self.label.setText(text)
+        self.label.setToolTip(f"<p>{html.escape(text)}</p>")  # as markup, so that Qt wraps it
         self._details = details
         self._new.start()
-        self._more.setVisible(bool(details))
         self.show()
 
     @property
     def is_new(self) -> bool:
-        """Until the event that posted it has been dealt with."""
+        """Whether the event that posted it is still being dealt with."""
         return self._new.isActive()
 
     def _show_details(self) -> None:
-        messages.tell(self, self.label.text(), QMessageBox.Icon.Information, self._details)
+        messages.tell(self.window(), self.label.text(), QMessageBox.Icon.Information, self._details)
 
 
 class ProgressBar(QWidget):
-    """Shown until all work has ended, each piece of which has a name."""
+    """A bar with a Cancel button. It shows the slowest of the named pieces of work, until all have ended."""
 
     cancel_wanted = Signal()
     became_slow = Signal()

@@ -5,8 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import (
+    QAction,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeySequence,
+    QResizeEvent,
+    QShowEvent,
+)
+from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
@@ -14,6 +22,8 @@ from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.ui.actions.exporter import Exporter
 from qsved_gui.ui.actions.projects import LEFT_OVER, ProjectActions
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.forms.click_guard import ClickGuard
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
@@ -21,7 +31,8 @@ from qsved_gui.ui.state.worker import right_of_way
 from qsved_gui.ui.tabs.workspace import Workspace
 from qsved_gui.ui.window.bars import COMPUTING, IMPORTING, NoticeBar, ProgressBar
 from qsved_gui.ui.window.menus import build_menus
-from qsved_gui.ui.window.tab_order import order_tab_stops
+from qsved_gui.ui.window.shortcuts import ShortcutGuard
+from qsved_gui.ui.window.tab_order import focus_next_pane, order_tab_stops
 from qsved_gui.ui.window.theme_switch import ThemeSwitch
 
 if TYPE_CHECKING:
@@ -33,6 +44,8 @@ _STATUS_MS = 8000
 
 
 class MainWindow(QMainWindow):
+    """The form, the tabs, the menus and the status bar, around one document."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -48,27 +61,25 @@ class MainWindow(QMainWindow):
         self.show_inputs = QAction("&Inputs", self, checkable=True, checked=True, shortcut=QKeySequence("F9"))
         self._narrow = False
         self._closed = False
+        self._clicks = ClickGuard(self, self.document)
+        ShortcutGuard(self)
         self._lay_out()
         self._connect()
         build_menus(self.menuBar(), self)
         self._show_title()
         self._restore_layout()
         self.workspace.enter()
+        self.workspace.tabBar().setFocus()
 
     def _lay_out(self) -> None:
         self._splitter = QSplitter(childrenCollapsible=False)
         self._splitter.addWidget(self.sidebar)
         self._splitter.addWidget(self.workspace)
         self._splitter.setStretchFactor(1, 1)
-        content = QWidget()
-        self.setCentralWidget(content)
-        layout = QVBoxLayout(content)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.notice)
-        layout.addWidget(self._splitter, 1)
+        self.setCentralWidget(self._splitter)
         self.statusBar().addPermanentWidget(self.progress)
-        self.statusBar().setMinimumHeight(self.fontMetrics().height() + 10)
+        self.statusBar().addPermanentWidget(self.notice)
+        self.statusBar().setFixedHeight(self.fontMetrics().height() + 10)
         self.notice.hide()
         self.progress.hide()
         self.show_inputs.setToolTip("Show or hide the inputs (F9)")
@@ -97,7 +108,7 @@ class MainWindow(QMainWindow):
 
     @cached_property
     def importer(self) -> "ImportFlow":
-        """Built on first use, so that the first plot does not wait for the file readers."""
+        """The import of readings, built on first use so that the first plot does not wait for it."""
         from qsved_gui.ui.actions.import_flow import ImportFlow
 
         flow = ImportFlow(self.document, self)
@@ -108,15 +119,17 @@ class MainWindow(QMainWindow):
         return flow
 
     def start_import(self, way: str) -> None:
+        """Calls the importer's method `way`, such as `choose_file` or `paste`."""
+        take_in_edits(self, self.document)
         getattr(self.importer, way)()
 
     def _leave_notice(self) -> None:
-        """A notice that has just been posted is about the tab that it brings up."""
+        """Hides the notice on a change of tab, unless it was just posted and so is about the new tab."""
         if not self.notice.is_new:
             self.notice.hide()
 
     def _show_import(self, text: str, details: str) -> None:
-        self.notice.post(text + f" {LEFT_OVER}" * bool(self.projects.recovery.orphans()), details)
+        self.notice.post(f"{text} {LEFT_OVER}" if self.projects.recovery.orphans() else text, details)
         self.workspace.show_tab("Fit")
 
     def start_on(self, path: Path | None) -> None:
@@ -130,6 +143,7 @@ class MainWindow(QMainWindow):
         if path.suffix.lower() == SUFFIX:
             self.open_project(path)
         else:
+            take_in_edits(self, self.document)
             self.importer.read([path])
 
     def choose_project(self) -> None:
@@ -137,7 +151,7 @@ class MainWindow(QMainWindow):
             self.open_project(path)
 
     def open_example(self, path: Path) -> None:
-        """Example readings get a new project, so that no earlier layer or option colours the fit."""
+        """Opens an example. Readings get a new project, so that no earlier setting colours the fit."""
         if path.suffix == SUFFIX or self.projects.new():
             self.open_path(path)
 
@@ -159,6 +173,7 @@ class MainWindow(QMainWindow):
         self.computation.cancel()
 
     def _show_status(self, text: str) -> None:
+        self.notice.hide()  # it may fill the bar
         self.statusBar().showMessage(text, _STATUS_MS)
 
     def event(self, event: QEvent) -> bool:
@@ -185,8 +200,16 @@ class MainWindow(QMainWindow):
         self._splitter.restoreState(self._preferences.get("splitter", QByteArray()))
 
     def focusNextPrevChild(self, forward: bool) -> bool:
-        order_tab_stops(self)
+        order_tab_stops(self, first=self.workspace.tabBar())
         return super().focusNextPrevChild(forward)
+
+    def focus_next_pane(self) -> None:
+        """Moves the focus on from the tab bar to the inputs, from there to the open page, and back."""
+        focus_next_pane([self.workspace.tabBar(), self.sidebar, self.workspace.currentWidget()])
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._clicks.watch()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -223,6 +246,8 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         self._closed = True
+        if keep_unsaved:
+            take_in_edits(self, self.document)
         self._preferences.set("geometry", self.saveGeometry())
         self._preferences.set("splitter", self._splitter.saveState())
         self.document.blockSignals(True)  # a field that loses the focus now must not start new work

@@ -12,6 +12,7 @@ from qsved_gui.files import presets
 from qsved_gui.ui.actions.exporter import Exporter
 from qsved_gui.ui.actions.projects import ProjectActions
 from qsved_gui.ui.dialogs import help_window
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
 from qsved_gui.ui.tabs.workspace import TABS, Workspace
@@ -48,6 +49,7 @@ class Window(Protocol):
     def open_project(self, path: Path) -> None: ...
     def open_example(self, path: Path) -> None: ...
     def start_import(self, way: str) -> None: ...
+    def focus_next_pane(self) -> None: ...
     def cancel(self) -> None: ...
     def close(self) -> bool: ...
 
@@ -135,14 +137,25 @@ def _fill_edit_menu(menu: QMenu, window: Window) -> None:
 
 def _fill_view_menu(menu: QMenu, window: Window) -> None:
     workspace = window.workspace
+
+    def after_edits(action: Callable[[], object]) -> None:
+        take_in_edits(workspace.window(), window.document)
+        action()
+
     for number, name in enumerate(TABS, 1):
-        _add(menu, f"&{number} {name}", partial(workspace.show_tab, name), f"Ctrl+{number}")
+        _add(
+            menu,
+            f"&{number} {name}",
+            partial(after_edits, partial(workspace.show_tab, name)),
+            f"Ctrl+{number}",
+        )
     menu.addSeparator()
     menu.addAction(window.show_inputs)
+    _add(menu, "&Next Pane", window.focus_next_pane, "F6")
     _add(menu, "&Pin or Unpin Curves", lambda: workspace.page().toggle_pin(), "Ctrl+K")
     _add(menu, "Reset &Zoom", lambda: workspace.page().chart.reset_zoom(), "Ctrl+0")
     menu.addSeparator()
-    _add(menu, "Compute &Again", workspace.recompute, "F5")
+    _add(menu, "Compute &Again", partial(after_edits, workspace.recompute), "F5")
     _add(menu, "&Cancel Computation", window.cancel, "Esc")
     menu.addSeparator()
     themes = menu.addMenu("&Theme")

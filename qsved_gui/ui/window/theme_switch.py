@@ -23,4 +23,7 @@ class ThemeSwitch(QObject):
 
     def _apply(self, system: Qt.ColorScheme) -> None:
         dark = system == Qt.ColorScheme.Dark if self.choice == "system" else self.choice == "dark"
-        QApplication.setPalette((DARK if dark else LIGHT).palette())
+        theme = DARK if dark else LIGHT
+        QApplication.setPalette(theme.palette())
+        for kind in ("QCheckBox", "QRadioButton"):
+            QApplication.setPalette(theme.box_palette(), kind)  # type: ignore[arg-type]
