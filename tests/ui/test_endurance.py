@@ -1,6 +1,5 @@
 import numpy as np
 
-from qsved_gui.physics.exact import ladder
 from qsved_gui.studies.jobs import finish
 from qsved_gui.ui.state.computation import CANCELLED
 from tests.ui.monkey import Monkey
@@ -29,10 +28,8 @@ def curves_match_a_fresh_computation(app):
     return sum(len(panel.curves) for panel in chart.panels)
 
 
-def test_two_thousand_random_actions(app, tmp_path, monkeypatch):
+def test_two_thousand_random_actions(app, tmp_path):
     """Any Qt warning, and any exception in a slot or a paint event, fails this through pytest-qt."""
-    # Kept weights are summed in another order, which would change the last digit.
-    monkeypatch.setattr(ladder, "_kept_ladder", ladder._kept_ladder.__wrapped__)
     monkey = Monkey(app, tmp_path, seed=2013)
     for _ in range(10):
         monkey.run(200)

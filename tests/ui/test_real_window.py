@@ -56,7 +56,7 @@ def test_unsaved_work_comes_back_after_a_kill(display, home, tmp_path):
     path = tmp_path / "site.qsved"
     save_project(path, presets.new_project())
     with running(display, path) as (process, send):
-        send("key Tab Tab type 7mS/m")
+        send("key Tab Tab Tab type 7mS/m")
         send("key Return")
         eventually(lambda: list(home.glob("unsaved/*.qsved")))
     assert load_project(path).site.conductivity == 1e-5
