@@ -1,104 +1,77 @@
-"""Positions on the WGS84 ellipsoid, in degrees and metres."""
+"""Geodesics on the WGS84 ellipsoid, and the flat map about the transmitter. In degrees and metres.
 
+A *position* is a latitude and a longitude. A *place* is a point of the map, as the complex number
+east + j·north from the transmitter. Bearings run clockwise from true north.
+"""
+
+import os
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
-from geographiclib.geodesic import Geodesic
+from numpy.typing import ArrayLike
 
 from qsved_gui.physics.arrays import Complex, Real
 
-# Each round gains two digits, except close to the antipode.
-_MOST_ROUNDS = 20
-_TINY = 1e-300
-# Each gains almost three digits.
-_DIRECT_ROUNDS = 4
+
+def load_pyproj() -> ModuleType:
+    """Imports pyproj with its network access off. All of the program gets it from here.
+
+    It takes 0.1 s to load, which the first plot must not wait for. It reads PROJ_NETWORK as it loads, and
+    from then on ignores the variable and PROJ's own settings file, in every thread.
+
+    Each thread gets a PROJ context that dies with its Python state. So use it in the GUI thread, in Python's
+    threads or within QThread.run, never in a QThreadPool, whose threads lose that state between tasks.
+    """
+    if os.environ.get("PROJ_NETWORK") != "OFF":
+        os.environ["PROJ_NETWORK"] = "OFF"
+    import pyproj
+
+    return pyproj
+
+
+def _flat_arrays(*values: ArrayLike) -> tuple[tuple[int, ...], list[Real]]:
+    """The shape that `values` broadcast to, and each as the flat array of floats that pyproj takes."""
+    arrays = np.broadcast_arrays(*values)
+    return arrays[0].shape, [array.astype(float).ravel() for array in arrays]
+
+
+def distance_and_bearing(
+    start: tuple[float, float], latitude: ArrayLike, longitude: ArrayLike
+) -> tuple[Real, Real]:
+    """The length in m and the first bearing of the geodesics from `start` to the given positions.
+
+    Both have the shape that `latitude` and `longitude` broadcast to. The bearing of `start` itself is 0.
+    """
+    shape, ends = _flat_arrays(start[1], start[0], longitude, latitude)
+    bearing, _, distance = load_pyproj().Geod(ellps="WGS84").inv(*ends)
+    bearing = np.where(distance == 0, 0.0, np.mod(bearing, 360))
+    return np.reshape(distance, shape)[()], bearing.reshape(shape)[()]
+
+
+def positions_at(start: tuple[float, float], bearing: ArrayLike, distance: ArrayLike) -> tuple[Real, Real]:
+    """The latitudes and longitudes reached by setting out from `start` on `bearing`, for `distance` m.
+
+    Both have the shape that `bearing` and `distance` broadcast to. Longitudes are from −180° to 180°.
+    """
+    shape, legs = _flat_arrays(start[1], start[0], bearing, distance)
+    longitude, latitude, _ = load_pyproj().Geod(ellps="WGS84").fwd(*legs)
+    return np.reshape(latitude, shape)[()], np.reshape(longitude, shape)[()]
 
 
 def position_at(latitude: float, longitude: float, bearing: float, distance: float) -> tuple[float, float]:
-    """Latitude and longitude reached by setting out on `bearing`, clockwise from true north."""
-    end = Geodesic.WGS84.Direct(latitude, longitude, bearing, distance)
-    return end["lat2"], end["lon2"]
-
-
-def distance_and_bearing(start: tuple[float, float], latitude: Any, longitude: Any) -> tuple[Real, Real]:
-    """Length and first bearing of the geodesics from `start` to arrays of positions (Vincenty 1975).
-
-    GeographicLib takes one point at a time, which is too slow for a drive log. This agrees with it to 1 mm
-    within 19,000 km. With U the reduced latitudes, L the difference in longitude and σ the arc on the
-    auxiliary sphere, it iterates
-
-        λ = L + (1 − C)·f·sin α·[σ + C·sin σ·(cos 2σm + C·cos σ·(2·cos² 2σm − 1))]
-    """
-    f, minor = Geodesic.WGS84.f, Geodesic.WGS84.a * (1 - Geodesic.WGS84.f)
-    u1, u2 = (np.arctan((1 - f) * np.tan(np.radians(each))) for each in (start[0], latitude))
-    sin1, cos1, sin2, cos2 = np.sin(u1), np.cos(u1), np.sin(u2), np.cos(u2)
-    turn = difference = np.radians((np.subtract(longitude, start[1]) + 180) % 360 - 180)
-    for _ in range(_MOST_ROUNDS):
-        east, north = cos2 * np.sin(turn), cos1 * sin2 - sin1 * cos2 * np.cos(turn)
-        sin_arc, cos_arc = np.hypot(east, north), sin1 * sin2 + cos1 * cos2 * np.cos(turn)
-        arc = np.arctan2(sin_arc, cos_arc)
-        sin_alpha = cos1 * east / np.maximum(sin_arc, _TINY)
-        cos2_alpha = 1 - sin_alpha**2
-        cos_middle = np.clip(cos_arc - 2 * sin1 * sin2 / np.maximum(cos2_alpha, _TINY), -1, 1)
-        before, turn = turn, difference + _extra_turn(sin_alpha, arc, sin_arc, cos_arc, cos_middle)
-        if not np.any(np.abs(turn - before) > 1e-14):
-            break
-    a, b = _series(cos2_alpha)
-    shortening = _shortening(b, sin_arc, cos_arc, cos_middle)
-    return minor * a * (arc - shortening), np.degrees(np.arctan2(east, north)) % 360
-
-
-def positions_at(start: tuple[float, float], bearing: Any, distance: Any) -> tuple[Real, Real]:
-    """`position_at` for arrays (Vincenty 1975). With a, b and Δσ as in the inverse, it iterates
-
-    σ = distance / (minor axis·a) + Δσ(σ)
-    """
-    f, minor = Geodesic.WGS84.f, Geodesic.WGS84.a * (1 - Geodesic.WGS84.f)
-    u1 = np.arctan((1 - f) * np.tan(np.radians(start[0])))
-    sin1, cos1, east, north = np.sin(u1), np.cos(u1), np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
-    from_equator, sin_alpha = np.arctan2(sin1, cos1 * north), cos1 * east
-    cos2_alpha = 1 - sin_alpha**2
-    a, b = _series(cos2_alpha)
-    arc = plain = distance / (minor * a)
-    for _ in range(_DIRECT_ROUNDS):
-        sin_arc, cos_arc, cos_middle = np.sin(arc), np.cos(arc), np.cos(2 * from_equator + arc)
-        arc = plain + _shortening(b, sin_arc, cos_arc, cos_middle)
-    sin_arc, cos_arc = np.sin(arc), np.cos(arc)
-    across = np.hypot(sin_alpha, sin1 * sin_arc - cos1 * cos_arc * north)
-    latitude = np.arctan2(sin1 * cos_arc + cos1 * sin_arc * north, (1 - f) * across)
-    turn = np.arctan2(sin_arc * east, cos1 * cos_arc - sin1 * sin_arc * north)
-    turn = turn - _extra_turn(sin_alpha, arc, sin_arc, cos_arc, cos_middle)
-    return np.degrees(latitude), (start[1] + np.degrees(turn) + 180) % 360 - 180
-
-
-def _series(cos2_alpha: Real) -> tuple[Real, Real]:
-    w = cos2_alpha * ((1 - Geodesic.WGS84.f) ** -2 - 1)
-    return (
-        1 + w / 16384 * (4096 + w * (-768 + w * (320 - 175 * w))),
-        w / 1024 * (256 + w * (-128 + w * (74 - 47 * w))),
-    )
-
-
-def _shortening(b: Real, sin_arc: Real, cos_arc: Real, cos_middle: Real) -> Real:
-    """Δσ, by which the arc on the auxiliary sphere is longer than the geodesic."""
-    third = b / 6 * cos_middle * (4 * sin_arc**2 - 3) * (4 * cos_middle**2 - 3)
-    return b * sin_arc * (cos_middle + b / 4 * (cos_arc * (2 * cos_middle**2 - 1) - third))
-
-
-def _extra_turn(sin_alpha: Real, arc: Real, sin_arc: Real, cos_arc: Real, cos_middle: Real) -> Real:
-    """λ − L."""
-    f, cos2_alpha = Geodesic.WGS84.f, 1 - sin_alpha**2
-    c = f / 16 * cos2_alpha * (4 + f * (4 - 3 * cos2_alpha))
-    bend = cos_middle + c * cos_arc * (2 * cos_middle**2 - 1)
-    return (1 - c) * f * sin_alpha * (arc + c * sin_arc * bend)
+    """`positions_at` for one point, as plain numbers."""
+    end_latitude, end_longitude = positions_at((latitude, longitude), bearing, distance)
+    return float(end_latitude), float(end_longitude)
 
 
 def offset(bearing: Any, distance: Any) -> Complex:
-    """A place on the map, as east + j·north in m from the transmitter."""
+    """The place that lies `distance` m from the transmitter on `bearing`."""
     return distance * 1j * np.exp(-1j * np.radians(bearing))
 
 
 def bearing_of_offset(place: Any) -> Real:
+    """The bearing of a place from the transmitter, from 0 to 360°."""
     return np.degrees(np.arctan2(np.real(place), np.imag(place))) % 360
 
 
@@ -109,23 +82,28 @@ class Plane(NamedTuple):
     longitude: float
 
     def place(self, latitude: Any, longitude: Any) -> Complex:
+        """Where positions lie on the map."""
         distance, bearing = distance_and_bearing(self, latitude, longitude)
         return offset(bearing, distance)
 
     def position(self, place: Any) -> tuple[Real, Real]:
+        """The latitudes and longitudes of places."""
         return positions_at(self, bearing_of_offset(place), np.abs(place))
 
     def project(self, points: Real) -> Real:
-        """Rows of longitude and latitude as rows of east and north."""
+        """Turns rows of longitude and latitude into rows of east and north, for shapely."""
         return as_rows(self.place(points[:, 1], points[:, 0]))
 
     def unproject(self, points: Real) -> Real:
+        """Turns rows of east and north into rows of longitude and latitude."""
         return np.column_stack(self.position(as_places(points))[::-1])
 
 
 def as_rows(places: Complex) -> Real:
+    """Places of shape (n,) as rows of east and north, of shape (n, 2)."""
     return np.column_stack([places.real, places.imag])
 
 
 def as_places(rows: Real) -> Complex:
+    """Rows of east and north as places."""
     return rows[:, 0] + 1j * rows[:, 1]

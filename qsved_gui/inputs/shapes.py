@@ -14,27 +14,30 @@ from qsved_gui.physics.errors import InputError
 MOST_POINTS = 200_000
 # In degrees: about a centimetre.
 _DIGITS = 7
+_POINT_BYTES = 16
 
 
 @dataclass(frozen=True)
 class Shape:
-    """Runs of points. As an area, it is what an odd number of its runs enclose."""
+    """A point, lines or an area, as runs of points. An area is what an odd number of the runs enclose."""
 
     # As bytes, which compare and hash quickly.
     packed: tuple[bytes, ...] = field(default=(), repr=False)
 
     @classmethod
     def of(cls, runs: Iterable[Any]) -> Self:
-        """Each run is rows of longitude and latitude."""
+        """Checks and packs `runs`, each of which is rows of longitude and latitude in degrees."""
         return cls(tuple(_checked(run).tobytes() for run in runs))
 
     @property
     def runs(self) -> list[Real]:
+        """Each of shape (points, 2): longitude and latitude."""
         return [np.frombuffer(run).reshape(-1, 2) for run in self.packed]
 
     @property
     def points(self) -> int:
-        return sum(map(len, self.packed)) // 16
+        """How many points it has in all."""
+        return sum(map(len, self.packed)) // _POINT_BYTES
 
 
 def _checked(run: Any) -> Real:
@@ -44,21 +47,31 @@ def _checked(run: Any) -> Real:
         points = np.empty(0)
     if points.dtype.kind not in "fi" or points.ndim != 2 or points.shape[1] != 2 or not points.size:
         raise InputError("each point must be two numbers, longitude and latitude")
-    for longitude, latitude in points[~(np.abs(points) <= (360, 90)).all(axis=1)][:1]:
+    check_positions(points)
+    return points.astype(float).round(_DIGITS) + 0.0  # no negative zero, whose bytes differ
+
+
+def check_positions(points: Real) -> None:
+    """Raises InputError for the first row of longitude and latitude that lies nowhere on the earth."""
+    is_position = (np.abs(points) <= (360, 90)).all(axis=1)
+    if not is_position.all():
+        longitude, latitude = points[is_position.argmin()]
+        hint = ", so the two may be swapped" if abs(longitude) <= 90 and abs(latitude) <= 180 else ""
         raise InputError(
-            f"longitude {longitude:g} and latitude {latitude:g} are no position; they must be degrees on "
-            "WGS84, longitude first"
+            f"longitude {longitude:.8g} and latitude {latitude:.8g} are no position; they must be degrees on "
+            f"WGS84, longitude first{hint}"
         )
-    return points.astype(float).round(_DIGITS) + 0.0
 
 
 def the_short_way(run: Real) -> Real:
-    """With longitudes that run on past 180°, so that no step goes round the earth."""
+    """Lets the longitudes of a run go on past 180°, so that no step goes round the earth."""
     return np.column_stack([np.unwrap(run[:, 0], period=360), run[:, 1]])
 
 
 @dataclass(frozen=True)
 class ShapeParameter(Parameter):
+    """A setting that holds a Shape. A project file has it as lists of longitude and latitude."""
+
     def check(self, value: Any) -> Shape:
         if not isinstance(value, Shape):
             raise InputError("must be drawn or imported")
@@ -77,5 +90,6 @@ class ShapeParameter(Parameter):
 
 
 def check_points(shapes: Iterable[Shape], subject: str) -> None:
+    """Raises InputError if `shapes` have too many points in all. `subject` names them, such as "zones"."""
     if (count := sum(shape.points for shape in shapes)) > MOST_POINTS:
         raise InputError(f"The {subject} have {count:,} points, and may have {MOST_POINTS:,}; simplify them")

@@ -1,0 +1,143 @@
+"""The points, lines and areas of a map file, in the one form that all its readers give."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Literal, Self
+
+import numpy as np
+
+from qsved_gui.files.account import Account, Items, quoted
+from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.shapes import MOST_POINTS, check_positions
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+
+# The points of a route are places to visit, those of a track are where a receiver was, and a line is drawn.
+Kind = Literal["point", "route", "track", "line", "area"]
+
+TOO_MANY_POINTS = f"the file has more than {MOST_POINTS:,} points; simplify it"
+_LONGEST_NAME = 200
+_LONGEST_DESCRIPTION = 20_000
+_NO_LETTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """One point, line or area of a file, with what the file says about it."""
+
+    # One line of plain text; it may be empty.
+    name: str
+    kind: Kind
+    # The segments of a line, or the rings of an area. Each has the shape (points, 3): longitude and latitude
+    # in degrees on WGS84, and the height in m. The height is NaN where none is stated, and so is the position
+    # of a GPX point that has none.
+    runs: tuple[Real, ...]
+    # By their keys as written.
+    properties: Mapping[str, str] = field(default_factory=dict)
+    # Plain text, in lines.
+    description: str = ""
+    # Empty, or for each point of all runs its texts by their tags, such as "name", "time" and extensions.
+    point_fields: tuple[Mapping[str, str], ...] = ()
+    # Of an area: how many of the runs belong to each of its polygons.
+    rings_per_polygon: tuple[int, ...] = ()
+
+    @classmethod
+    def point(cls, name: str, latitude: float, longitude: float) -> Self:
+        return cls(one_line(name), "point", (np.array([[longitude, latitude, np.nan]]),))
+
+    @property
+    def longitude(self) -> Real:
+        """Of the points of all runs, one after the other. So are `latitude` and `height`."""
+        return self._column(0)
+
+    @property
+    def latitude(self) -> Real:
+        return self._column(1)
+
+    @property
+    def height(self) -> Real:
+        return self._column(2)
+
+    def _column(self, index: int) -> Real:
+        return np.concatenate([np.empty(0), *(run[:, index] for run in self.runs)])
+
+    @property
+    def label(self) -> str:
+        """How messages name it."""
+        return feature_label(self.name, self.kind)
+
+    def located(self) -> Self:
+        """The feature without its points that have no position. It may be left with no runs."""
+        has_position = ~np.isnan(self.latitude)
+        if has_position.all():
+            return self
+        runs = (run[~np.isnan(run[:, 1])] for run in self.runs)
+        return replace(
+            self,
+            runs=tuple(run for run in runs if len(run)),
+            point_fields=tuple(compress(self.point_fields, has_position)),
+        )
+
+
+def feature_label(name: str, kind: Kind) -> str:
+    return quoted(name) if name else f"a nameless {kind}"
+
+
+def one_line(text: str) -> str:
+    """Makes a name of `text`: one line with no control characters, of a length that settings take."""
+    return " ".join(_NO_LETTER.sub(" ", text).split())[:_LONGEST_NAME]
+
+
+def without_markup(text: str) -> str:
+    """Turns HTML into lines of plain text. A table row of two cells becomes "key: value"."""
+    text = text[:_LONGEST_DESCRIPTION]
+    text = re.sub(r"(?is)<(script|style)\b.*?(</\1>|$)", "", text)
+    text = re.sub(r"(?i):?\s{0,40}</t[dh]>\s*<t[dh]\b[^<>]*>\s*", ": ", text)
+    text = re.sub(r"(?i)</?(br|p|div|tr|li|h[1-6])\b[^<>]*>", "\n", text)
+    text = html.unescape(re.sub(r"<[a-zA-Z/!?][^<>]*>", "", text))
+    return "\n".join(
+        filter(None, (" ".join(_NO_LETTER.sub(" ", line).split()) for line in text.splitlines()))
+    )
+
+
+class Findings:
+    """Gathers what a reader finds in a file, and stops it as soon as there are too many points."""
+
+    def __init__(self) -> None:
+        self.features: list[Feature] = []
+        self.notices: list[str] = []
+        # Both by the noun and the remark of an account's Items.
+        self._left_out: Counter[tuple[str, str]] = Counter()
+        self._skipped: Counter[tuple[str, str]] = Counter()
+        self._points = 0
+
+    def add(self, feature: Feature) -> None:
+        self._points += sum(map(len, feature.runs))
+        if self._points > MOST_POINTS:
+            raise InputError(TOO_MANY_POINTS)
+        self.features.append(feature)
+
+    def add_checked(self, feature: Feature) -> None:
+        """Adds a feature of a format in which a point without a position is a fault."""
+        with naming(feature.label):
+            for run in feature.runs:
+                check_positions(run[:, :2])
+        self.add(feature)
+
+    def leave_out(self, noun: str, remark: str = "") -> None:
+        self._left_out[noun, remark] += 1
+
+    def skip(self, noun: str, remark: str) -> None:
+        self._skipped[noun, remark] += 1
+
+    def account(self) -> Account:
+        """What never became a feature. Whoever uses the features adds what was taken."""
+        return Account(
+            left_out=tuple(Items(noun, number, remark) for (noun, remark), number in self._left_out.items()),
+            skipped=tuple(Items(noun, number, remark) for (noun, remark), number in self._skipped.items()),
+            notices=tuple(dict.fromkeys(self.notices)),
+        )

@@ -1,0 +1,178 @@
+"""Reads GeoJSON: RFC 7946, the older form that states a reference system, and one feature to a line."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from qsved_gui.files.geo.features import (
+    TOO_MANY_POINTS,
+    Feature,
+    Findings,
+    Kind,
+    feature_label,
+    one_line,
+    without_markup,
+)
+from qsved_gui.files.geo.reference_systems import ReferenceSystem, reference_system
+from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.shapes import MOST_POINTS
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+
+_DEEPEST = 200
+_KINDS: dict[str, Kind] = {"point": "point", "linestring": "line", "polygon": "area"}
+# The properties that hold a name, the likeliest first, and those that hold a description.
+_NAME_KEYS = ("name", "title", "label")
+_DESCRIPTION_KEYS = ("description", "descriptio", "desc")
+# What may stand between the objects of a sequence (RFC 8142).
+_SEPARATOR = re.compile(r"[\s\x1e]*")
+
+JsonObject = dict[str, Any]
+
+
+def read_geojson(text: str, findings: Findings) -> None:
+    """Adds the features of a GeoJSON text, with their positions on WGS84."""
+    reader = _GeoJsonReader(findings)
+    for member in _objects(text):
+        reader.read(member, {}, None)
+
+
+def _objects(text: str) -> Iterator[Any]:
+    """Parses one JSON object, or several that follow each other."""
+    letters = np.frombuffer(text.encode(errors="replace"), np.uint8) | 0x20  # [ and ] become { and }
+    brackets = letters[(letters == ord("{")) | (letters == ord("}"))]
+    if np.cumsum(np.where(brackets == ord("{"), 1, -1)).max() > _DEEPEST:
+        raise InputError("the JSON is nested too deeply")
+    decoder, end = json.JSONDecoder(strict=False), 0
+    while (gap := _SEPARATOR.match(text, end)) and gap.end() < len(text):
+        try:
+            member, end = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"the JSON is damaged at line {error.lineno}, column {error.colno} ({error.msg})"
+            ) from None
+        except ValueError:
+            raise InputError("the JSON holds a number of thousands of digits") from None
+        yield member
+
+
+class _GeoJsonReader:
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        # By the text that states them. Every geometry may state one, and each takes 40 ms to set up.
+        self._systems: dict[str, ReferenceSystem] = {}
+
+    def read(self, member: Any, properties: dict[str, str], system: ReferenceSystem | None) -> None:
+        """Adds the features of any GeoJSON object. It inherits `properties` and `system` from its parent."""
+        if member is None:
+            self._findings.skip("feature", "with no coordinates")
+            return
+        type_name = str(member.get("type")).strip().lower() if isinstance(member, dict) else ""
+        if type_name and member.get("crs"):
+            system = self._system(member["crs"])
+        if type_name == "feature":
+            self.read(member.get("geometry"), _properties(member), system)
+        elif type_name in ("featurecollection", "geometrycollection"):
+            for child in _listed(member, "features" if type_name == "featurecollection" else "geometries"):
+                self.read(child, properties, system)
+        elif kind := _KINDS.get(type_name.removeprefix("multi")):
+            coordinates = _listed(member, "coordinates")
+            pieces = coordinates if type_name.startswith("multi") else [coordinates]
+            self._add_geometry(kind, [piece for piece in pieces if piece], properties, system)
+        else:
+            raise InputError("the JSON is not GeoJSON: an object has no known “type”")
+
+    def _system(self, crs: Any) -> ReferenceSystem:
+        text = _system_text(crs)
+        if text not in self._systems:
+            self._systems[text] = reference_system(text)
+            if remark := self._systems[text].remark:
+                self._findings.notices.append(remark)
+        return self._systems[text]
+
+    def _add_geometry(
+        self, kind: Kind, pieces: list[Any], properties: dict[str, str], system: ReferenceSystem | None
+    ) -> None:
+        """`pieces` are the coordinates of its points, of its lines or of its polygons."""
+        if not pieces:
+            self._findings.skip("feature", "with no coordinates")
+            return
+        by_lower_key = {key.lower(): value for key, value in properties.items()}
+        name = one_line(next(filter(None, map(by_lower_key.get, _NAME_KEYS)), ""))
+        description = without_markup(next(filter(None, map(by_lower_key.get, _DESCRIPTION_KEYS)), ""))
+        others = {
+            key: one_line(value)
+            for key, value in properties.items()
+            if key.lower() not in _DESCRIPTION_KEYS and one_line(value) != name
+        }
+        with naming(feature_label(name, kind)):
+            try:
+                if kind == "point":
+                    groups = [[_run([point], system)] for point in pieces]
+                elif kind == "line":
+                    groups = [[_run(line, system) for line in pieces]]
+                else:
+                    groups = [[_run(ring, system) for polygon in pieces for ring in polygon]]
+            except (TypeError, KeyError):
+                raise InputError(f"its coordinates are not those of its type, {kind}") from None
+        rings_per_polygon = tuple(map(len, pieces)) if kind == "area" else ()
+        for runs in groups:
+            feature = Feature(name, kind, tuple(runs), others, description, (), rings_per_polygon)
+            self._findings.add_checked(feature)
+
+
+def _listed(member: JsonObject, key: str) -> list[Any]:
+    if not isinstance(member.get(key), list):
+        raise InputError(f"the GeoJSON is damaged: a {member['type']} has no list of “{key}”")
+    return member[key]
+
+
+def _properties(feature: JsonObject) -> dict[str, str]:
+    """Those that have a value, as text."""
+    stated = feature.get("properties")
+    if not isinstance(stated, dict):
+        return {}
+    texts = {
+        one_line(key): value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for key, value in stated.items()
+        if value is not None
+    }
+    return {key: text for key, text in texts.items() if text}
+
+
+def _system_text(crs: Any) -> str:
+    """The name or the code in a "crs" member. An address that it links to is only searched for a code."""
+    stated = crs.get("properties") if isinstance(crs, dict) else None
+    if not isinstance(stated, dict):
+        return str(crs)
+    if "code" in stated:
+        return f"EPSG:{stated['code']}"
+    if code := re.search(r"(?i)/(epsg|esri)/(?:0/)?(\d+)", str(stated.get("href"))):
+        return f"{code[1]}:{code[2]}"
+    return str(stated.get("name") or stated.get("urn") or stated.get("href") or stated)
+
+
+def _run(points: Any, system: ReferenceSystem | None) -> Real:
+    """Rows of longitude, latitude and height, from points of two or more numbers each."""
+    if len(points) > MOST_POINTS:
+        raise InputError(TOO_MANY_POINTS)
+    try:
+        run = np.array([[*point[:2], _height(point)] for point in points])
+    except ValueError:
+        run = np.empty(0)
+    if run.dtype.kind not in "fi" or run.ndim != 2 or run.shape[1] != 3:
+        raise InputError("each point must be two numbers, longitude and latitude")
+    run = run.astype(float)
+    if system:
+        run[:, 0], run[:, 1] = system.to_wgs84(run[:, 0], run[:, 1])
+        run[:, 2] *= system.height_unit
+    if not np.nan_to_num(run[:, 2]).any():  # a layer with heights has 0 wherever none was entered
+        run[:, 2] = np.nan
+    return run
+
+
+def _height(point: Any) -> Any:
+    return point[2] if len(point) > 2 and point[2] is not None else np.nan

@@ -1,0 +1,124 @@
+"""Reads the waypoints, routes and tracks of GPX 1.0 and 1.1."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qsved_gui.files.geo.features import TOO_MANY_POINTS, Feature, Findings, Kind, one_line
+from qsved_gui.files.xml_reader import XmlReader
+from qsved_gui.inputs.shapes import MOST_POINTS
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+
+_KINDS: dict[str, Kind] = {"wpt": "point", "rte": "route", "trk": "track"}
+_POINT_TAGS = ("wpt", "rtept", "trkpt")
+_NOTE_TAGS = ("cmt", "desc")
+# The tags that GPX itself gives a feature. Any other is an extension, and counts as a property.
+_STANDARD_TAGS = {"lat", "lon", "ele", "time", "name", "cmt", "desc", "src", "url", "number", "type", "sym"}
+
+# The texts of the elements inside a point, a route or a track, by their tags.
+Fields = dict[str, str]
+
+
+def read_gpx(text: str, findings: Findings) -> None:
+    """Adds a feature for each waypoint, route and track, in the order of the file."""
+    _GpxReader(findings).read(text)
+
+
+@dataclass
+class _OpenFeature:
+    """A waypoint, route or track whose end tag has not come yet."""
+
+    kind: Kind
+    fields: Fields = field(default_factory=dict)
+    segments: list[list[Fields]] = field(default_factory=lambda: [[]])
+
+
+class _GpxReader(XmlReader):
+    """Builds no tree, since the track of a drive can fill 50 MB."""
+
+    def __init__(self, findings: Findings) -> None:
+        self._findings = findings
+        self._feature: _OpenFeature | None = None
+        self._point: Fields | None = None
+        self._text: list[str] = []
+        self._points = 0
+        # A link has a text and a type of its own.
+        self._in_link = False
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        self._text = []
+        if name in _KINDS and self._feature is None:
+            self._feature = _OpenFeature(_KINDS[name])
+        if self._feature is None:
+            return
+        if name == "trkseg":
+            self._feature.segments.append([])
+        elif name == "link":
+            self._in_link = True
+        elif name in _POINT_TAGS:
+            self._point = {"lat": attributes.get("lat", ""), "lon": attributes.get("lon", "")}
+            self._feature.segments[-1].append(self._point)
+            self._points += 1
+            if self._points > MOST_POINTS:
+                raise InputError(TOO_MANY_POINTS)
+
+    def text(self, text: str) -> None:
+        self._text.append(text)
+
+    def end(self, name: str) -> None:
+        text, self._text = "".join(self._text).strip(), []
+        if self._feature is None:
+            return
+        if _KINDS.get(name) == self._feature.kind:
+            self._add(self._feature)
+            self._feature = self._point = None
+        elif name in _POINT_TAGS:
+            self._point = None
+        elif name == "link":
+            self._in_link = False
+        elif text and not self._in_link:
+            fields = self._feature.fields if self._point is None else self._point
+            fields.setdefault(name, " ".join(text.split()))
+
+    def _add(self, feature: _OpenFeature) -> None:
+        segments = [segment for segment in feature.segments if segment]
+        if not segments:
+            self._findings.skip(feature.kind, "with no points")
+            return
+        points = [point for segment in segments for point in segment]
+        fields = points[0] if feature.kind == "point" else feature.fields
+        # Some programs write "none" for every point that they did not measure themselves.
+        tells_of_fix = feature.kind == "track" and any(point.get("fix") != "none" for point in points)
+        self._findings.add(
+            Feature(
+                one_line(fields.get("name", "")),
+                feature.kind,
+                tuple(_run(segment, tells_of_fix) for segment in segments),
+                {tag: text for tag, text in fields.items() if tag not in _STANDARD_TAGS},
+                "\n".join(dict.fromkeys(fields[tag] for tag in _NOTE_TAGS if tag in fields)),
+                tuple(points),
+            )
+        )
+
+
+def _run(points: list[Fields], tells_of_fix: bool) -> Real:
+    """Rows of longitude, latitude and height. A receiver with no fix says so, or writes 0° N, 0° E."""
+    rows = []
+    for point in points:
+        longitude, latitude = _number(point["lon"]), _number(point["lat"])
+        has_no_fix = longitude == latitude == 0 or (tells_of_fix and point.get("fix") == "none")
+        if has_no_fix or not (abs(longitude) <= 360 and abs(latitude) <= 90):
+            longitude = latitude = math.nan
+        rows.append((longitude, latitude, _number(point.get("ele", ""))))
+    return np.array(rows)
+
+
+def _number(text: str) -> float:
+    """NaN for what is no finite number. Some programs write the decimal comma of their locale."""
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+    return number if math.isfinite(number) else math.nan

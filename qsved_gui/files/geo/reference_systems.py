@@ -1,0 +1,144 @@
+"""Turns coordinates in any stated reference system into positions on WGS84, through pyproj."""
+
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qsved_gui.files.account import quoted
+from qsved_gui.inputs.geodesy import load_pyproj
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+# In m: the semi-axes of WGS84, which those of GRS80 meet to 0.1 mm.
+_WGS84_AXES = (6378137.0, 6356752.314)
+# A code, a URN, an address at opengis.net, well-known text, PROJJSON or a PROJ string. All else is a name.
+_DEFINITION = re.compile(r"(?is)\w+::?\w+(\+\d+)?|urn:.+|https?://www\.opengis\.net/.+|\w+ ?\[.+|\{.+|\+.+")
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceSystem:
+    """A system in which a file gives its coordinates. Any thread may use it."""
+
+    name: str
+    # Whether its coordinates are angles.
+    is_geographic: bool
+    # In m.
+    height_unit: float
+    # A sentence for an import's account; empty if the coordinates are plain WGS84.
+    remark: str
+    _transformer: "Transformer"
+
+    def to_wgs84(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, Real]:
+        """Longitudes and latitudes in degrees, of the shape that `x` and `y` broadcast to.
+
+        `x` is the easting or the longitude, as in GIS files, whatever order the system's definition gives.
+        Raises InputError for coordinates that the system cannot have.
+        """
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        longitude, latitude = self._transformer.transform(x.ravel(), y.ravel())
+        is_position = (np.abs(longitude) <= 361) & (np.abs(latitude) <= 91)
+        if not np.all(is_position):
+            first = np.argmin(is_position)
+            raise InputError(
+                f"{x.flat[first]:.9g}, {y.flat[first]:.9g} is no position in {quoted(self.name)}"
+            )
+        return np.reshape(longitude, x.shape), np.reshape(latitude, x.shape)
+
+
+def reference_system(text: str) -> ReferenceSystem:
+    """The system that `text` states: a code such as EPSG:25832, the text of a .prj file, or an exact name.
+
+    Raises InputError if it is unknown, or if its datum cannot be shifted to WGS84.
+    """
+    pyproj = load_pyproj()
+    crs = _stated_crs(text.strip())
+    name = " ".join(crs.name.split())
+    if not (crs.is_geographic or crs.is_projected):
+        raise InputError(f"the reference system {quoted(name)} gives no positions on a map of the earth")
+    try:
+        # Without a known shift, PROJ would pass an old datum for WGS84, hundreds of metres off.
+        transformer = pyproj.Transformer.from_crs(
+            crs, "EPSG:4326", always_xy=True, allow_ballpark=_needs_no_shift(crs)
+        )
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"no shift to WGS84 is known for the reference system {quoted(name)}; save the file in EPSG:4326"
+        ) from None
+    is_wgs84 = crs.is_geographic and crs.datum is not None and "System 1984" in crs.datum.name
+    heights = [axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"]
+    return ReferenceSystem(
+        name,
+        crs.is_geographic,
+        heights[0] if heights else 1.0,
+        "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
+        transformer,
+    )
+
+
+def _needs_no_shift(crs: "CRS") -> bool:
+    """Datums on the ellipsoid of WGS84 are mostly within 2 m of it, and maps on a sphere take its angles."""
+    if crs.ellipsoid is None:
+        return False
+    axes = (crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre)
+    return axes[0] == axes[1] or bool(np.allclose(axes, _WGS84_AXES, rtol=0, atol=0.01))
+
+
+def _stated_crs(text: str) -> "CRS":
+    """Well-known text that is cut short still counts, if it starts with the name of a known system."""
+    if re.fullmatch(r"(?i)(OGC:)?CRS:?84|WGS ?84", text):
+        text = "OGC:CRS84"
+    elif text.isdecimal():
+        text = f"EPSG:{text}"
+    if _DEFINITION.fullmatch(text) and (crs := _parsed(text)):
+        return crs
+    name = _title(text)
+    crs = _parsed(name)
+    # PROJ answers a name with the nearest that it knows, which may be another country's.
+    if crs and _letters(name) in (_letters(crs.name), _letters(_esri_name(crs))):
+        return crs
+    raise InputError(f"the reference system {quoted(' '.join(name.split()))} is not known")
+
+
+def _parsed(text: str) -> "CRS | None":
+    pyproj = load_pyproj()
+    try:
+        return pyproj.CRS.from_user_input(text)
+    except (pyproj.exceptions.ProjError, ValueError):
+        return None
+
+
+def _esri_name(crs: "CRS") -> str:
+    try:
+        return _title(crs.to_wkt("WKT1_ESRI"))
+    except load_pyproj().exceptions.ProjError:
+        return ""
+
+
+def _title(text: str) -> str:
+    """The name that well-known text starts with. Any other text is its own."""
+    match = re.match(r'\w+ ?\[\s*"([^"]*)"', text)
+    return match[1] if match else text
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).lower()
+
+
+def from_utm(easting: Real, northing: Real, zone: ArrayLike, is_south: ArrayLike) -> tuple[Real, Real]:
+    """Latitudes and longitudes in degrees, from metres on the UTM grid of WGS84.
+
+    `zone` counts from 1 to 60. All four arguments broadcast, so that each point may have its own zone.
+    """
+    easting, northing, zone, is_south = np.broadcast_arrays(easting, northing, zone, is_south)
+    latitude, longitude = np.empty(easting.shape), np.empty(easting.shape)
+    for number, south in set(zip(zone.ravel().tolist(), is_south.ravel().tolist(), strict=True)):
+        inside = (zone == number) & (is_south == south)
+        grid = load_pyproj().Proj(proj="utm", zone=int(number), south=bool(south), ellps="WGS84")
+        longitude[inside], latitude[inside] = grid(easting[inside], northing[inside], inverse=True)
+    return latitude, longitude
