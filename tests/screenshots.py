@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tests.real_window import real_window
 
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
+IMAGES = Path(__file__).parents[1] / "docs" / "manual" / "images"
 
 
 def main():

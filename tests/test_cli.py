@@ -20,9 +20,9 @@ from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.presentation.survey.tables import station_sheet
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
 
 POINT = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10"
 EXAMPLES = {path.stem: path for path in presets.examples()}
@@ -238,7 +238,8 @@ def test_a_station_sheet_carries_its_antenna_its_soils_and_its_path_to_the_fit(q
     )
     stations = StationSettings((45.0, 160.0), "typed", distances=(300, 700, 1500, 3e3, 6e3))
     write_csv(
-        "a.csv", station_sheet(place_stations(finish(find_coverage(site, SurveySettings(stations=stations)))))
+        "a.csv",
+        station_sheet(place_stations(finish(find_usable_range(site, SurveySettings(stations=stations))))),
     )
     sheet = pd.read_csv("a.csv")
     sheet.assign(reading_dbuv_per_m=sheet["predicted_dbuv_per_m"]).to_csv("a.csv", index=False)

@@ -10,9 +10,9 @@ from qsved_gui.files.contours import write_contour_kml, write_geojson
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.survey.area_view import area_presentation, area_report
 from qsved_gui.presentation.survey.coverage import contour_features
+from qsved_gui.studies.coverage.area import find_area
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.area import find_area
 from qsved_gui.studies.survey.plan import require_noise
 
 EXAMPLES = """The earth is round, unless --earth or the project says otherwise. With --contour, the usable

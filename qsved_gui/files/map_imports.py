@@ -12,8 +12,8 @@ from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.coverage.settings import MOST_OUTLINES, Outline
 from qsved_gui.studies.survey.editing import Placed, added
-from qsved_gui.studies.survey.map_settings import MOST_OUTLINES, Outline
 
 MOST_WAYPOINTS = 1000
 # By the key of a property, the unit that it names.

@@ -1,7 +1,9 @@
 """Long work as plain generators, which know nothing of threads."""
 
-from collections.abc import Generator
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from collections.abc import Callable, Generator
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
+
+from qsved_gui.physics.cache import STORE
 
 T = TypeVar("T")
 
@@ -32,3 +34,27 @@ def part_of(job: Job[T], start: float, stop: float) -> Job[T]:
         except StopIteration as end:
             return end.value
         yield Progress(start + (stop - start) * progress.fraction)
+
+
+class CachedJob(Generic[T]):
+    """Stands for a function that returns a job, and keeps each finished result in the program's cache.
+
+    So a study need not repeat the parts that an edit does not touch.
+    """
+
+    def __init__(self, function: Callable[..., Job[T]]) -> None:
+        self._function = function
+
+    def known(self, *arguments: Any) -> T | None:
+        """The result for these arguments if it is in the cache, or else None."""
+        entry = STORE.find((self._function, arguments))
+        return None if entry is None else entry.value
+
+    def __call__(self, *arguments: Any) -> Job[T]:
+        key = (self._function, arguments)
+        entry = STORE.find(key)
+        if entry is not None:
+            return entry.value
+        result = yield from self._function(*arguments)
+        STORE.keep(key, result)
+        return result

@@ -8,10 +8,10 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import SweepSettings
 from qsved_gui.studies.accuracy.validity_map import MapSettings
+from qsved_gui.studies.coverage.settings import CoverageSettings, MapLayers
 from qsved_gui.studies.fields.curves import FieldSettings
 from qsved_gui.studies.fields.section import SectionSettings
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.survey.map_settings import CoverageSettings, MapLayers
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
 

@@ -104,7 +104,7 @@ class _Drive:
         self._settle()
         _expect(QFontDatabase.families(), "no font is installed, so no text can be shown")
         _expect(not self.window.windowIcon().pixmap(16).isNull(), "the icon is missing")
-        _expect((shipped("docs") / "user-guide.md").is_file(), "the help is missing")
+        _expect((shipped("docs") / "manual/index.md").is_file(), "the help is missing")
 
     def change_and_export_csv(self) -> None:
         before = self._rows()

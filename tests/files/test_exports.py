@@ -16,9 +16,9 @@ from qsved_gui.files.waypoints import write_gpx, write_kml
 from qsved_gui.inputs.site import Site
 from qsved_gui.presentation.survey.tables import station_waypoints
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
 
 TITLE = "Süd <b>&</b> \x07]]>"
 
@@ -72,7 +72,7 @@ def test_a_link_and_a_mode_survive_a_save(tmp_path):
 
 @pytest.fixture(scope="module")
 def plan():
-    return place_stations(finish(find_coverage(Site(latitude=-33.5, longitude=179.99), SurveySettings())))
+    return place_stations(finish(find_usable_range(Site(latitude=-33.5, longitude=179.99), SurveySettings())))
 
 
 def test_gpx_has_each_station_at_its_distance(plan, tmp_path):

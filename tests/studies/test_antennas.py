@@ -18,9 +18,9 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.coverage import find_coverage
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
 
 ETA0, K0 = 376.730313412, 2 * np.pi * 1e6 / 299792458
 SEA = "field --frequency 1MHz --conductivity 10 --permittivity 80 --json"
@@ -130,7 +130,7 @@ def test_the_pattern_of_a_cardioid_and_its_power():
 
 def test_the_plan_of_an_array_starts_ten_spacings_out_and_depends_on_the_bearing():
     settings = SurveySettings(stations=StationSettings((90.0, 200.0), "fcc"))
-    plan = finish(place_stations(finish(find_coverage(ARRAY, settings))).simulated())
+    plan = finish(place_stations(finish(find_usable_range(ARRAY, settings))).simulated())
     sheet = pd.DataFrame(station_sheet(plan))
     east, west = (sheet[sheet["radial"] == number] for number in (1, 2))
     assert east["distance_m"].min() == 800 and east["point"].tolist() == west["point"].tolist()

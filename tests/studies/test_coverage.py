@@ -18,12 +18,12 @@ from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.area import find_area
+from qsved_gui.studies.coverage.regions import region_of
+from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.area import find_area
-from qsved_gui.studies.survey.map_settings import CoverageSettings
-from qsved_gui.studies.survey.receiver import Receiver
-from qsved_gui.studies.survey.regions import region_of
+from qsved_gui.studies.receiver import Receiver
 from tests.pdf import pdf_text
 from tests.studies.test_map_ground import box, site_at, zone
 

@@ -26,11 +26,11 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.coverage import find_coverage
+from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.plan import Plan, run_plan
-from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
 
 RADIUS = 4 / 3 * 6371e3
 POINT = "field --frequency 1MHz --ground land --power 1kW --json --distance"
@@ -150,14 +150,14 @@ def test_the_range_runs_on_as_far_as_the_signal_and_a_flat_plan_says_so():
     flat = finish(run_plan(project.site.plain(), project.survey))
     assert "at 99.9 km on the expected ground" in plan_warnings(flat)[0]
     site = project.site.changed(frequency=3e5, conductivity=5, permittivity=70)
-    far = finish(find_coverage(site, SurveySettings(receiver=Receiver(noise_floor=1e-7))))
+    far = finish(find_usable_range(site, SurveySettings(receiver=Receiver(noise_floor=1e-7))))
     assert lfmf(3e5, far.ends[1], 5, 70, height=1.5) == pytest.approx(0, abs=0.3) and far.ends[1] > 1.5e6
 
 
 def test_the_range_ends_with_the_terrain_and_steep_slopes_are_named():
     terrain = Terrain((0, 2e3, 2.1e3, 8e3), (0, 0, 50, 50))
     site = Site(1e6, conductivity=5e-3, transmitter=Transmitter("power"), path=GroundPath(terrain=terrain))
-    coverage = finish(find_coverage(site, SurveySettings()))
+    coverage = finish(find_usable_range(site, SurveySettings()))
     plan = Plan(site, SurveySettings(), coverage, place_stations(coverage), area=None)
     assert "8 km (where the model ends)" in plan_sentences(plan)[0]
     warnings = " ".join(plan_warnings(plan))

@@ -22,14 +22,14 @@ from qsved_gui.presentation.survey.words import (
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
-from qsved_gui.studies.survey.coverage import find_coverage
+from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
 from qsved_gui.studies.survey.plan import Plan, run_plan
 from qsved_gui.studies.survey.precision import log_deviation
 from qsved_gui.studies.survey.prediction import conductivity_band, predict
-from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
 
 KILOWATT = Site(1e6, conductivity=5e-3, permittivity=15, transmitter=Transmitter("power", power=1000))
 
@@ -39,7 +39,7 @@ def example(name):
 
 
 def coverage(site, **settings):
-    return finish(find_coverage(site, SurveySettings(**settings)))
+    return finish(find_usable_range(site, SurveySettings(**settings)))
 
 
 def stations(site, **settings):
@@ -108,7 +108,9 @@ def test_each_example_states_the_range_that_root_finding_gives(name, moment, nee
         )
         return signal(field).min() - needed
 
-    assert finish(find_coverage(site, survey)).worst_range == pytest.approx(brentq(spare, 500, 8e4), rel=3e-3)
+    assert finish(find_usable_range(site, survey)).worst_range == pytest.approx(
+        brentq(spare, 500, 8e4), rel=3e-3
+    )
 
 
 def test_the_range_agrees_with_the_ntia_model():
@@ -167,7 +169,7 @@ def test_the_recommendation_beats_other_frequencies_in_the_band():
     assert 10e3 <= best.frequency <= 150e3 and best.span[1] <= project.survey.reach
     for frequency in (10e3, 30e3, 150e3):
         other = place_stations(
-            finish(find_coverage(project.site.changed(frequency=frequency), project.survey))
+            finish(find_usable_range(project.site.changed(frequency=frequency), project.survey))
         )
         assert best.deviation < finish(other.simulated()).deviation
 
@@ -206,7 +208,7 @@ def test_the_predicted_precision_of_a_thickness_is_that_of_monte_carlo_fits():
     """The ground below is fitted too. Here a straight-line estimate would be far too hopeful."""
     project = example("permafrost")
     site, receiver = project.site.changed(frequency=2e6), project.survey.receiver
-    plan = finish(place_stations(finish(find_coverage(site, project.survey))).simulated())
+    plan = finish(place_stations(finish(find_usable_range(site, project.survey))).simulated())
     logs = np.linspace(-0.7, 0.7, 141)
     below = np.geomspace(1e-6, 1e-1, 51)[:, None, None]
 

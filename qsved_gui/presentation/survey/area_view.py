@@ -31,8 +31,8 @@ from qsved_gui.presentation.survey.coverage import (
 )
 from qsved_gui.presentation.survey.map_chart import backdrop_of, map_chart
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.survey.area import Area
-from qsved_gui.studies.survey.map_settings import MapLayers
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.survey.settings import ReportSettings
 
 

@@ -18,9 +18,9 @@ from qsved_gui.presentation.site import CONVENTION, convergence_warning, input_c
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coast import nearest_shore
+from qsved_gui.studies.coverage.area import Area, level_of
+from qsved_gui.studies.coverage.regions import Region, chosen_regions
 from qsved_gui.studies.ground_map import LAKE, SEA, disc, kinds_at
-from qsved_gui.studies.survey.area import Area, level_of
-from qsved_gui.studies.survey.regions import Region, chosen_regions
 from qsved_gui.units import counted
 
 # For a map viewer's own imagery, in turn. The last is for the usable area.

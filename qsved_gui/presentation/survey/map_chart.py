@@ -23,11 +23,11 @@ from qsved_gui.presentation.site import caption
 from qsved_gui.presentation.survey.coverage import farthest_inside, region_name
 from qsved_gui.presentation.survey.map_marks import reading_marks, station_labels, station_marks
 from qsved_gui.studies.coast import coast_about
+from qsved_gui.studies.coverage.area import Area, level_of
+from qsved_gui.studies.coverage.regions import chosen_regions, region_of
+from qsved_gui.studies.coverage.settings import MapLayers, Outline
 from qsved_gui.studies.ground_map import FIRST_ZONE, disc, kinds_at, projected_runs, zone_areas
-from qsved_gui.studies.survey.area import Area, level_of
-from qsved_gui.studies.survey.map_settings import MapLayers, Outline
 from qsved_gui.studies.survey.plan import Plan
-from qsved_gui.studies.survey.regions import chosen_regions, region_of
 
 # From weak to strong. It is pink on land and violet on water, where a warmer colour would turn grey.
 _RAMP = np.array([(255, 150, 190), (250, 95, 170), (220, 50, 170), (160, 30, 190)])

@@ -28,8 +28,8 @@ from qsved_gui.presentation.survey.words import (
     precision_headline,
     stations_sentence,
 )
-from qsved_gui.studies.survey.area import Area
-from qsved_gui.studies.survey.map_settings import MapLayers
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.settings import ReportSettings
 

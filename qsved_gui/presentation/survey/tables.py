@@ -15,11 +15,11 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
 from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan
+from qsved_gui.studies.survey.usable_range import UsableRange
 
 
 def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def _bearing_column(site: Site) -> dict[str, float]:
     return {"bearing_deg": site.bearing} if site.is_directional else {}
 
 
-def range_table(coverage: Coverage) -> Table:
+def range_table(coverage: UsableRange) -> Table:
     prediction = coverage.prediction
     receiver = prediction.settings.receiver
     suffix = receiver.quantity.level_suffix

@@ -11,9 +11,9 @@ from qsved_gui.presentation.survey.words import (
     plan_sentences,
     plan_warnings,
 )
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.area import Area
-from qsved_gui.studies.survey.map_settings import MapLayers
 from qsved_gui.studies.survey.plan import Plan, run_plan
 
 SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "Map"}

@@ -11,16 +11,16 @@ from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.area import NEAREST
+from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.spans import Span
-from qsved_gui.studies.survey.area import NEAREST
-from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
-from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import IN_WATER, StationPlan
+from qsved_gui.studies.survey.usable_range import UsableRange
 from qsved_gui.units import counted
 
 _FCC_COUNTS = {
@@ -43,7 +43,7 @@ def _precision(settings: SurveySettings, deviation: float) -> str:
     return f"should find the {unknown} within {_percent(deviation)} (95 % confidence)"
 
 
-def _span_end(coverage: Coverage, distance: float) -> str:
+def _span_end(coverage: UsableRange, distance: float) -> str:
     if distance < coverage.horizon:
         return format_distance(distance)
     ends_early = coverage.horizon < coverage.prediction.distance[-1]
@@ -51,7 +51,7 @@ def _span_end(coverage: Coverage, distance: float) -> str:
     return f"{format_distance(distance)} ({'where the model ends' if coverage.limit else reason})"
 
 
-def _spans(coverage: Coverage, spans: list[Span]) -> str:
+def _spans(coverage: UsableRange, spans: list[Span]) -> str:
     if not spans:
         return f"at no distance from {format_distance(NEAREST)} to {format_distance(coverage.horizon)}"
     words = [f"from {format_distance(start)} to {_span_end(coverage, stop)}" for start, stop in spans[:3]]
@@ -59,7 +59,7 @@ def _spans(coverage: Coverage, spans: list[Span]) -> str:
     return ", and again ".join(words) + more
 
 
-def range_sentence(coverage: Coverage) -> str:
+def range_sentence(coverage: UsableRange) -> str:
     settings = coverage.prediction.settings
     label = settings.receiver.quantity.label.replace("Wave", "wave")
     low, high = (
@@ -112,7 +112,7 @@ def plan_sentences(plan: Plan) -> list[str]:
     return [range_sentence(plan.coverage), stations_sentence(plan.stations), _recommendation(plan)]
 
 
-def _range_headline(coverage: Coverage) -> Headline:
+def _range_headline(coverage: UsableRange) -> Headline:
     worst, expected = (
         ("≥ " * (end >= coverage.horizon) + format_distance(end) if end else "none") for end in coverage.ends
     )

@@ -9,9 +9,9 @@ import numpy as np
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Real
+from qsved_gui.studies.coverage.area import NEAREST
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span, runs
-from qsved_gui.studies.survey.area import NEAREST
 from qsved_gui.studies.survey.precision import log_deviation, simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, nearest_station, predict, predict_radials
 from qsved_gui.studies.survey.settings import SurveySettings

@@ -6,37 +6,36 @@ from dataclasses import dataclass, replace
 from qsved_gui import units
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.coverage.area import Area, find_area
+from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.jobs import Job, Progress, part_of
-from qsved_gui.studies.survey.area import Area, find_area
-from qsved_gui.studies.survey.coverage import Coverage, coverage_if_round, find_coverage
+from qsved_gui.studies.jobs import CachedJob, Job, Progress, part_of
+from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
-from qsved_gui.studies.survey.map_settings import CoverageSettings
-from qsved_gui.studies.survey.memory import Remembered
-from qsved_gui.studies.survey.receiver import Receiver
 from qsved_gui.studies.survey.residuals import MappedReadings, fit_readings, place_readings
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan, place_stations
+from qsved_gui.studies.survey.usable_range import UsableRange, find_usable_range, range_if_round
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     site: Site
     settings: SurveySettings
-    coverage: Coverage
+    coverage: UsableRange
     stations: StationPlan
     area: Area
     readings: MappedReadings | None = None
     # Missing only from a preview.
     choice: FrequencyChoice | None = None
     # For flat earth, where curvature would change the ranges.
-    if_round: Coverage | None = None
+    if_round: UsableRange | None = None
 
 
 _USABLE_AREA = CoverageSettings()
-_find_area, _find_coverage = Remembered(find_area), Remembered(find_coverage)
-_coverage_if_round, _choose_frequency = Remembered(coverage_if_round), Remembered(choose_frequency)
-_fit_readings = Remembered(fit_readings)
+_find_area, _find_usable_range = CachedJob(find_area), CachedJob(find_usable_range)
+_range_if_round, _choose_frequency = CachedJob(range_if_round), CachedJob(choose_frequency)
+_fit_readings = CachedJob(fit_readings)
 _MOST_PER_RADIAL = StationSettings.declared("count").high
 
 
@@ -79,7 +78,7 @@ def run_plan(
         settings.updated({"stations.placed": ()}),
         (site.ignoring("conductivity", "bearing"), fit),
     )
-    coverage = yield from part_of(_find_coverage(site, pattern), 0.0, 0.2)
+    coverage = yield from part_of(_find_usable_range(site, pattern), 0.0, 0.2)
     readings = (_fit_readings.known(*to_fit) or place_readings(site, fit)) if fit else None
     stations = place_stations(coverage, settings)
     plan = Plan(site, settings, coverage, stations, area, readings)
@@ -97,4 +96,4 @@ def run_plan(
     # The same effort as planned.
     per_radial = min(max(round(stations.place.size / len(settings.stations.bearings)), 2), _MOST_PER_RADIAL)
     choice = yield from part_of(_choose_frequency(site, pattern, per_radial), done + 0.1, 0.9)
-    return replace(plan, choice=choice, if_round=(yield from part_of(_coverage_if_round(coverage), 0.9, 1.0)))
+    return replace(plan, choice=choice, if_round=(yield from part_of(_range_if_round(coverage), 0.9, 1.0)))

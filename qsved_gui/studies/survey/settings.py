@@ -11,7 +11,7 @@ from qsved_gui.inputs.site import FREQUENCY, Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.survey.receiver import Receiver
+from qsved_gui.studies.receiver import Receiver
 
 
 def _optional(base: Number, label: str, help_text: str, blank: str) -> Any:

@@ -13,9 +13,9 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.spans import Span
-from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.prediction import nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
+from qsved_gui.studies.survey.usable_range import UsableRange
 
 _FCC_LAST = 15e3
 _FCC_DISTANCES = np.concatenate([np.arange(200.0, 3000, 200), [3000, 4000], np.arange(5000.0, 1000e3, 2000)])
@@ -32,7 +32,7 @@ def round_inwards(span: Span) -> Span:
     return (start, stop) if start < stop else span
 
 
-def _automatic_span(coverage: Coverage) -> Span:
+def _automatic_span(coverage: UsableRange) -> Span:
     """The widest span within reach that is usable in the worst case, or else on the expected ground."""
     near, far = nearest_station(coverage.site), min(coverage.prediction.settings.reach, coverage.horizon)
     for spans in (coverage.worst_spans, coverage.expected_spans):
@@ -56,7 +56,7 @@ def _fcc_distances(settings: StationSettings, site: Site) -> Real:
     return distances
 
 
-def station_distances(coverage: Coverage) -> Real:
+def station_distances(coverage: UsableRange) -> Real:
     settings = coverage.prediction.settings.stations
     if settings.spacing == "typed":
         return np.unique(settings.distances)

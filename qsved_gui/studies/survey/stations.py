@@ -12,11 +12,11 @@ from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.jobs import Job
-from qsved_gui.studies.survey.coverage import Coverage
 from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
 from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
 from qsved_gui.studies.survey.spacing import station_distances
+from qsved_gui.studies.survey.usable_range import UsableRange
 
 # The least that 47 CFR 73.186 asks for on a rural site.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
@@ -166,7 +166,7 @@ def locate(site: Site, placed: Sequence[PlacedStation]) -> tuple[Real, Real]:
     return np.clip(distance, *limits.ROUND_DISTANCE), bearing
 
 
-def place_stations(coverage: Coverage, settings: SurveySettings | None = None) -> StationPlan:
+def place_stations(coverage: UsableRange, settings: SurveySettings | None = None) -> StationPlan:
     """`settings` may differ from those of the coverage in their placed stations."""
     site, settings = coverage.site, settings or coverage.prediction.settings
     if placed := settings.stations.placed:

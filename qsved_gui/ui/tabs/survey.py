@@ -13,8 +13,8 @@ from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.presentation.survey.report import survey_report
 from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
+from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.area import Area
 from qsved_gui.studies.survey.editing import as_placed
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
 from qsved_gui.studies.survey.plan import Plan

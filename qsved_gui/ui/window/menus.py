@@ -80,7 +80,7 @@ def build_menus(bar: QMenuBar, window: Window) -> None:
     _add(
         menu,
         "&User Guide",
-        partial(help_window.show_page, bar.window(), "user-guide.md"),
+        partial(help_window.show_page, bar.window(), "manual/index.md"),
         Standard.HelpContents,
         "F1",
     )

@@ -14,9 +14,9 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases, Route
+from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import Job, Progress
-from qsved_gui.studies.survey.map_settings import CoverageSettings
-from qsved_gui.studies.survey.receiver import Receiver
+from qsved_gui.studies.receiver import Receiver
 
 NEAREST = 1.0
 # In ln(distance). The fine step makes square cells with 360 bearings; it serves the outer part of the radius.

@@ -8,9 +8,9 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases, route_of
+from qsved_gui.studies.coverage.area import NEAREST, bounding_radius
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.spans import Span, spans_where
-from qsved_gui.studies.survey.area import NEAREST, bounding_radius
 from qsved_gui.studies.survey.prediction import Prediction, band_grounds, predict
 from qsved_gui.studies.survey.settings import SurveySettings
 
@@ -22,7 +22,7 @@ _RANGE_PRECISION = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Coverage:
+class UsableRange:
     site: Site
     prediction: Prediction
     # Where the model ends, or the largest distance computed.
@@ -62,7 +62,7 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
     return end
 
 
-def find_coverage(site: Site, settings: SurveySettings) -> Job[Coverage]:
+def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
     # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
     grounds = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
     end = _search_end(site, settings, float(Cases(site, grounds).farthest.min()))
@@ -82,14 +82,14 @@ def find_coverage(site: Site, settings: SurveySettings) -> Job[Coverage]:
         return spans_where(distance[inside], headroom[inside])
 
     limit = band.why_no_farther if horizon == farthest and not site.is_plain else ""
-    return Coverage(site, prediction, horizon, spans(slice(None)), spans(slice(1)), limit)
+    return UsableRange(site, prediction, horizon, spans(slice(None)), spans(slice(1)), limit)
 
 
-def coverage_if_round(flat: Coverage) -> Job[Coverage | None]:
+def range_if_round(flat: UsableRange) -> Job[UsableRange | None]:
     """The coverage of a flat site on round earth, if that has noticeably other ranges."""
     site, ends = flat.site, flat.ends
     there = Cases(site, {"distance": np.array(ends)})
     if site.earth.is_round or not any(ends) or not gateway.may_feel_curvature(there.source, there.receivers):
         return None
-    curved = yield from find_coverage(site.rounded(), flat.prediction.settings)
+    curved = yield from find_usable_range(site.rounded(), flat.prediction.settings)
     return None if np.allclose(curved.ends, ends, rtol=_RANGE_PRECISION) else curved

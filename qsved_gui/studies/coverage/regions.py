@@ -14,9 +14,9 @@ from qsved_gui.inputs.shapes import the_short_way
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS
 from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.studies.coverage.area import Area, level_of
 from qsved_gui.studies.ground_map import polygons_of
 from qsved_gui.studies.spans import Span, spans_where
-from qsved_gui.studies.survey.area import Area, level_of
 
 # In dB. It stands for what is not known, and puts the outline on the last point that is.
 _FAR_BELOW = -1e6

@@ -1,0 +1,1 @@
+"""The Coverage tab: the field all round the transmitter, and its contours."""
