@@ -53,14 +53,19 @@ def _with_negative_values(arguments: Sequence[str]) -> list[str]:
 
 
 def _run_command(name: str, arguments: Sequence[str]) -> int:
+    from qsved_gui.commands import options as flags
+
     command = importlib.import_module(f"qsved_gui.commands.{name}")
     parser = _Parser(f"qsved {name}", f"Computes {COMMANDS[name]}.", command.EXAMPLES)
+    flags.prepare(parser)
     command.add_options(parser)
     # Usage would otherwise list every flag twice.
     given = argparse.HelpFormatter("")
     given.add_usage(None, [action for action in parser._actions if not action.option_strings], [], "")
     parser.usage = " ".join(["%(prog)s", *given.format_help().split(), "[options]"])
-    command.run(parser.parse_args(_with_negative_values(arguments)))
+    options = parser.parse_args(_with_negative_values(arguments))
+    command.run(options)
+    flags.print_accounts(options)
     return 0
 
 

@@ -1,5 +1,7 @@
 """A flag is obeyed or refused, never ignored."""
 
+import argparse
+import importlib
 import json
 import shutil
 from pathlib import Path
@@ -8,8 +10,11 @@ import numpy as np
 import openpyxl
 import pytest
 
+from qsved_gui.cli import COMMANDS
+from qsved_gui.commands.options import prepare
 from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.readings import Readings
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 
@@ -58,6 +63,29 @@ def files(qsved):
 )
 def test_a_flag_that_cannot_be_obeyed_is_refused_by_name(qsved, line, flag):
     assert flag.split()[0] in qsved(f"{line} {flag}", status=2)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_flag_with_a_value_adds_or_is_refused_when_repeated(command):
+    parser = argparse.ArgumentParser()
+    prepare(parser)
+    importlib.import_module(f"qsved_gui.commands.{command}").add_options(parser)
+    files = ["a"] * (command in ("plan", "fit"))
+    for action in parser._actions:
+        if action.option_strings and action.nargs != 0:
+            flag, (first, second) = action.option_strings[0], list(action.choices or "12")[:2]
+            try:
+                kept = getattr(parser.parse_args([*files, flag, first, flag, second]), action.dest)
+            except InputError as error:
+                assert f"{flag} is given twice" in str(error)
+            else:
+                assert [str(float(value)) for value in kept] == ["1.0", "2.0"], flag
+
+
+def test_a_repeat_that_drops_nothing_is_taken(qsved):
+    assert qsved(f"{FIT} --permittivity 15 --robust --robust") == qsved(f"{FIT} --robust")
+    assert "both given" in qsved(f"{FIT} --robust --no-robust", status=2)
+    assert "--terrain is given twice" in qsved(f"{FIT} --terrain a.csv --terrain b.csv", status=2)
 
 
 def test_half_a_position_is_refused(qsved):

@@ -56,12 +56,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="What --png, --svg and --csv hold: the readings (the default), or the field at 1 km by radial.",
     )
     group = flags.add_flags(parser, "fit", _FIT)
-    group.add_argument(
-        "--contour",
-        action="append",
-        metavar="FIELD",
-        help="Give the distance to this field strength, such as 0.5mV/m. Repeat it for more.",
-    )
+    flags.add_contour_option(group, "Give the distance to this field strength")
     group.add_argument(
         "--exclude",
         action="append",
@@ -70,7 +65,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="LINE",
         help="Leave out the reading on this line of the file. Repeat it for more.",
     )
-    flags.add_site_options(parser, without=("--distance", "--conductivity"))
+    flags.add_site_options(parser, without=("--distance", "--conductivity"), terrain_prefix="terrain-")
     importing.add_options(parser)
 
 
@@ -116,9 +111,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
     """What the flags that are given mean for the settings that are not."""
     changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, flags.SOURCE) else {}
-    if options.contour:
-        with naming("--contour"):
-            changes["fit.contours"] = project.describe("fit.contours").parse(";".join(options.contour))
+    changes |= flags.contour_changes(project, options, "fit.contours")
     if flags.given(options, "fit.shared_source"):
         changes["fit.by_radial"] = True
     if text := flags.given(options, "fit.boundaries"):
@@ -134,10 +127,7 @@ def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
 def run(options: argparse.Namespace) -> None:
     # The method is that of the fitted sections where there are any, and else that of the site's path.
     method, vars(options)[_METHOD] = flags.given(options, _METHOD), None
-    project, imported = importing.project_with_readings(options)
-    has_no_site = not importing.starts_from_project(options)
-    if imported and has_no_site and "earth" not in imported.site_hints:
-        project = project.updated({"site.earth.shape": "round"})
+    project, from_project = importing.project_with_readings(options)
     source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(project, options, _FIT, _implied(options, project))
     if project.fit.has_sections:
@@ -147,7 +137,7 @@ def run(options: argparse.Namespace) -> None:
     else:
         vars(options)[_METHOD] = method
     project = flags.apply_site(project, options)
-    if has_no_site and project.fit.known_source and not source_given:
+    if not from_project and project.fit.known_source and not source_given:
         raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )
@@ -161,7 +151,7 @@ def run(options: argparse.Namespace) -> None:
         )
     outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
     outputs.note_without_picture(options, {}, ("png", "svg"))
-    importing.print_record(options, project, imported)
+    importing.print_record(options, project)
     if options.json:
         print(json.dumps(fit_json(shown.result), indent=2))
     else:

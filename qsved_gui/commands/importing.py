@@ -4,6 +4,7 @@ import argparse
 import sys
 from contextlib import nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 from qsved_gui.commands import options as flags
 from qsved_gui.files.project_file import SUFFIX, load_project
@@ -135,11 +136,10 @@ def _answers(options: argparse.Namespace, site: Site) -> Answers:
     )
 
 
-def _import(options: argparse.Namespace, site: Site) -> Imported:
-    paths, answers = [options.readings, *options.more_readings], _answers(options, site)
+def _import(options: argparse.Namespace, paths: list[Path], site: Site) -> Imported:
+    answers = _answers(options, site)
     # Among the options, each is kept from being written over.
-    vars(options).update({f"readings {number}": path for number, path in enumerate(paths[1:], 2)})
-    paths = paths[1:] if starts_from_project(options) else paths
+    vars(options).update({f"readings {number}": path for number, path in enumerate(options.more_readings, 2)})
     with naming(str(paths[0])) if len(paths) == 1 else nullcontext():
         sheets = finish(load_files(paths, options.encoding))
         if all(sheet.worksheet for sheet in sheets):
@@ -174,23 +174,34 @@ def _keep_answers(options: argparse.Namespace, outcome: Outcome) -> list[str]:
     return remarks
 
 
-def starts_from_project(options: argparse.Namespace) -> bool:
-    return bool(options.readings.suffix.lower() == SUFFIX)
+class Start(NamedTuple):
+    """What a fit starts from, before its flags are applied."""
+
+    project: Project
+    # Whether the first file was a project, which then gave the site.
+    from_project: bool
 
 
-def project_with_readings(options: argparse.Namespace) -> tuple[Project, Imported | None]:
-    """A project that comes first gives the site and the settings; any other files replace its readings."""
+def project_with_readings(options: argparse.Namespace) -> Start:
+    """Opens the files of `qsved fit`.
+
+    A project that comes first gives the site and the settings; any other files replace its readings.
+    """
     if any(path.suffix.lower() == SUFFIX for path in options.more_readings):
         raise InputError("only the first file can be a project")
-    is_project = starts_from_project(options)
-    if is_project and not options.more_readings:
+    from_project = options.readings.suffix.lower() == SUFFIX
+    if from_project:
+        project, paths = load_project(options.readings), options.more_readings
+    else:
+        project = Project().updated({"site.earth.shape": "round"})
+        paths = [options.readings, *options.more_readings]
+    if not paths:
         flags.refuse(options, _IMPORT, "a project's readings are imported already")
-        return load_project(options.readings), None
-    project = load_project(options.readings) if is_project else Project()
+        return Start(project, from_project)
     site = flags.apply_site(project, options).site
-    imported = _import(options, site)
+    imported = _import(options, paths, site)
     if (
-        not is_project
+        not from_project
         and "permittivity" not in imported.site_hints
         and not flags.given(options, "fit.free_permittivity")
         and flags.given(options, "site.permittivity") is None
@@ -198,8 +209,8 @@ def project_with_readings(options: argparse.Namespace) -> tuple[Project, Importe
     ):
         raise InputError("give --permittivity (15 suits average land), or --free-permittivity to fit it")
     changes = {"fit.readings": imported.readings, "fit.excluded": imported.excluded}
-    site = with_hints(project.site if is_project else Site(), imported.site_hints)
-    return project.changed(site=site).updated(changes), imported
+    project = project.changed(site=with_hints(project.site, imported.site_hints))
+    return Start(project.updated(changes), from_project)
 
 
 def excluding(project: Project, lines: list[int]) -> Project:
@@ -210,7 +221,7 @@ def excluding(project: Project, lines: list[int]) -> Project:
     return project.updated({"fit.excluded": (*project.fit.excluded, *rows)})
 
 
-def print_record(options: argparse.Namespace, project: Project, imported: Imported | None) -> None:
+def print_record(options: argparse.Namespace, project: Project) -> None:
     readings = project.fit.readings
     remarks = flags.given(options, "import_remarks") or []
     for line in dict.fromkeys(options.exclude):

@@ -1,6 +1,7 @@
 """Command-line options made from the parameter descriptions."""
 
 import argparse
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,8 +12,10 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer, Dispersion
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
 
@@ -24,17 +27,7 @@ def flags_for(group: str, *names: str) -> dict[str, str]:
     return {f"--{name.replace('_', '-')}": f"{group}.{name}" for name in names}
 
 
-SITE = flags_for(
-    "site",
-    "frequency",
-    "distance",
-    "conductivity",
-    "permittivity",
-    "source_height",
-    "receiver_height",
-    "receiver_depth",
-    "bearing",
-)
+SITE = flags_for("site", *(name for name in VARIABLES if name in Site.names()), "bearing")
 # These set the level of the source, and those its shape.
 SOURCE = flags_for("site.transmitter", "moment", "antenna_height", "base_current", "power", "field_at_1km")
 _SHAPE = flags_for("site.transmitter", "top_loading", "mast_height", "mast_loading")
@@ -42,6 +35,44 @@ POSITION = flags_for("site", "latitude", "longitude")
 EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
 _METHOD = {"--path-method": "site.path.method"}
 REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from", "--terrain": "terrain"}
+
+
+class _Once(argparse.Action):
+    """Stores a flag's value, and refuses a second one that differs: either would be dropped in silence."""
+
+    _first: Any = None
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if self._first not in (None, values):
+            raise InputError(f"{option_string} is given twice, as {self._first} and {values}; give it once")
+        self._first = values
+        setattr(namespace, self.dest, values)
+
+
+class _Switch(argparse.BooleanOptionalAction):
+    """A flag with a --no- form, which refuses the two together."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        before = getattr(namespace, self.dest)
+        super().__call__(parser, namespace, values, option_string)
+        if before not in (None, getattr(namespace, self.dest)):
+            raise InputError(f"{' and '.join(self.option_strings)} are both given; give one")
+
+
+def prepare(parser: argparse.ArgumentParser) -> None:
+    """Sets up what all commands share. Call it before any flag is added.
+
+    A repeated flag then either adds to a list, or is refused. `options.accounts` collects what the readers
+    of files have to say, for `print_accounts`.
+    """
+    parser.register("action", None, _Once)
+    parser.set_defaults(accounts=[])
+
+
+def print_accounts(options: argparse.Namespace) -> None:
+    """Prints what was taken from each file. It comes last, so that a command that fails prints one line."""
+    for sentence in dict.fromkeys(options.accounts):
+        print(sentence, file=sys.stderr)
 
 
 def _short_keys(parameter: Choice) -> list[str]:
@@ -67,7 +98,7 @@ def add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> Any:
         owner, name = defaults.locate(path)
         parameter = owner.declared(name)
         if isinstance(parameter, Flag):
-            group.add_argument(flag, dest=path, action=argparse.BooleanOptionalAction, help=_help(parameter))
+            group.add_argument(flag, dest=path, action=_Switch, help=_help(parameter))
         else:
             metavar = "NAME" if isinstance(parameter, Choice) else "VALUE"
             # A map's axis changes its unit with the variable, so no one range can be given.
@@ -76,7 +107,25 @@ def add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> Any:
     return group
 
 
-def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] = ()) -> None:
+def add_contour_option(group: Any, purpose: str) -> None:
+    """Adds --contour. `purpose` starts its help, as in "A level of Ez to outline"."""
+    text = f"{purpose}, such as 0.5mV/m or 54dBuV/m. Repeat it for more."
+    group.add_argument("--contour", action="append", metavar="LEVEL", help=text)
+
+
+def contour_changes(project: Project, options: argparse.Namespace, path: str) -> dict[str, Any]:
+    """The levels of every --contour, as a change to the list at `path`. Empty without the flag."""
+    if not options.contour:
+        return {}
+    parameter = project.describe(path)
+    with naming("--contour"):
+        return {path: parameter.check([level for text in options.contour for level in parameter.parse(text)])}
+
+
+def add_site_options(
+    parser: argparse.ArgumentParser, without: tuple[str, ...] = (), terrain_prefix: str = ""
+) -> None:
+    """Adds the flags of the ground, the geometry, the source and the earth, but for those in `without`."""
     without += ("--bearing",) * ("--distance" in without)
     flags = {flag: path for flag, path in SITE.items() if flag not in without}
     group = add_flags(
@@ -108,10 +157,14 @@ def add_site_options(parser: argparse.ArgumentParser, without: tuple[str, ...] =
         metavar="RATIO:PHASE:SPACING:ORIENTATION:HEIGHT",
         help="A tower of an array, such as 1:-90:90deg:0:75m; a loading may follow. Repeat it for more.",
     )
-    add_earth_options(parser)
+    add_earth_options(parser, terrain_prefix)
 
 
-def add_earth_options(parser: argparse.ArgumentParser) -> None:
+def add_earth_options(parser: argparse.ArgumentParser, terrain_prefix: str = "") -> None:
+    """Adds the flags of the earth and the path.
+
+    `terrain_prefix` starts the flags for the columns of the terrain, where another table has the plain ones.
+    """
     group = add_flags(parser, "earth and path", EARTH | _METHOD)
     group.add_argument(
         "--ground-from",
