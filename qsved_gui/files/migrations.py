@@ -70,7 +70,9 @@ _NEW_IN_2: dict[str, Any] = {
 }
 
 # The same for format 3: each setting that it added, with the value that an older file meant.
-_NEW_IN_3: dict[str, Any] = {}
+_NEW_IN_3: dict[str, Any] = {
+    "fit.layouts.*.sections": "placed",
+}
 
 
 def _add(data: Any, settings: Mapping[str, Any]) -> None:

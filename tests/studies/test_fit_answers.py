@@ -9,6 +9,7 @@ from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings, Layout
 from qsved_gui.studies.fit.study import run_fit
+from qsved_gui.studies.jobs import finish
 from tests.synthetic import SITE, every_km, fit, levels, scatter
 
 FLAT = SITE.plain()
@@ -135,3 +136,16 @@ def test_sections_shows_the_number_drawn():
     several = FitSettings(Readings([1, 2], [1, 1], radial="ab"), by_radial=True, sections="auto")
     placed = several.with_layout("Radial a", Layout("Radial a", [1.2], [1.5]))
     assert [placed.sections_of(name) for name in ("Radial a", "Radial b")] == ["3", "auto"]
+
+
+@pytest.mark.parametrize("choice", ["auto", "3"])
+def test_a_fixed_boundary_outlasts_a_choice_of_sections(choice):
+    distance = every_km(30)
+    readings = Readings(distance, 10 ** (levels(distance, [1e-2, 2e-3], [12.5e3]) / 20))
+    chosen = FitSettings(readings).with_layout("", Layout(fixed=[22e3])).with_sections("", choice)
+    _, found, fixed = finish(run_fit(SITE, chosen)).overall.sections
+    assert chosen.sections == choice and found.start.value == pytest.approx(12.5e3, rel=0.02)
+    assert fixed.is_fixed and fixed.start.value == 22e3
+    assert not chosen.with_sections("", "none").layouts
+    with pytest.raises(ValueError, match="make 2 sections"):
+        chosen.with_sections("", "1")

@@ -1,6 +1,6 @@
 """What the user chooses for a fit. Frequency, permittivity, heights and cover come from the site."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -35,6 +35,7 @@ class RowSet(Parameter):
 
 
 MOST_SECTIONS, MOST_RADIALS = 8, 360
+_SECTION_COUNTS = {"auto": "Automatic"} | {str(n): str(n) for n in range(1, MOST_SECTIONS + 1)}
 _BOUNDARY = Number("Boundary", "", units.LENGTH, *limits.ROUND_DISTANCE)
 
 
@@ -44,15 +45,25 @@ def _boundaries(label: str, help_text: str) -> Any:
 
 @dataclass(frozen=True)
 class Layout(Settings):
-    """The boundaries of one radial as the user has placed them. It has these and no others."""
+    """The boundaries of one radial as the user has placed them."""
 
     radial: str = described(Text("Radial", "Its name; empty for all readings together.", 100_000), "")
     free: tuple[float, ...] = _boundaries("Free boundaries", "The fit moves these to where they fit best.")
     fixed: tuple[float, ...] = _boundaries("Fixed boundaries", "These stay where they are.")
+    _: KW_ONLY
+    sections: str = described(
+        Choice("Sections", "How many the radial has.", {"placed": "As placed"} | _SECTION_COUNTS), "placed"
+    )
 
     def check_together(self) -> None:
-        if len(self.free) + len(self.fixed) >= MOST_SECTIONS:
+        if self.placed_sections > MOST_SECTIONS:
             raise InputError(f"A radial can have at most {MOST_SECTIONS} sections")
+        if self.sections.isdigit() and int(self.sections) < self.placed_sections:
+            raise InputError(f"The placed boundaries make {self.placed_sections} sections; remove one first")
+
+    @property
+    def placed_sections(self) -> int:
+        return len(self.free) + len(self.fixed) + 1
 
     def without(self, boundary: float) -> Self:
         free, fixed = ([each for each in kind if each != boundary] for kind in (self.free, self.fixed))
@@ -170,7 +181,7 @@ class FitSettings(Settings):
             "Sections",
             "Let the ground change along each radial: in as many sections as the readings call for, or in "
             "a given number. They take the place of the site's path.",
-            {"none": "None", "auto": "Automatic"} | {str(n): str(n) for n in range(1, MOST_SECTIONS + 1)},
+            {"none": "None"} | _SECTION_COUNTS,
         ),
         "none",
     )
@@ -223,7 +234,21 @@ class FitSettings(Settings):
     def sections_of(self, radial: str) -> str:
         """The choice of `sections` that holds on a radial. Its placed boundaries come before the setting."""
         layout = self.layout_of(radial) if self.has_sections else None
-        return str(len(layout.free) + len(layout.fixed) + 1) if layout else self.sections
+        if layout is None:
+            return self.sections
+        return str(layout.placed_sections) if layout.sections == "placed" else layout.sections
+
+    def with_sections(self, radial: str, choice: str) -> Self:
+        """A copy with a choice of `sections`, made while `radial` is shown.
+
+        Only "none" drops fixed boundaries. A radial that has some takes the choice for itself alone.
+        """
+        if choice == "none" or not self.has_sections:
+            return self.changed(sections=choice)
+        layout = self.layout_of(radial)
+        if layout and layout.fixed:
+            return self.with_layout(radial, Layout(radial, (), layout.fixed, sections=choice))
+        return replace(self.with_layout(radial, None), sections=choice)
 
     def with_layout(self, radial: str, layout: Layout | None) -> Self:
         """A copy in which a radial has these boundaries; with None, those that the fit finds."""

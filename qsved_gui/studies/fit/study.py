@@ -269,9 +269,12 @@ def _check_boundaries(settings: FitSettings, data: Observations) -> None:
 def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) -> Wanted | None:
     if not settings.has_sections:
         return None
-    if layout := settings.layout_of(name):
+    layout, choice = settings.layout_of(name), settings.sections_of(name)
+    fewest, most = (1, MOST_SECTIONS) if choice == "auto" else (int(choice), int(choice))
+    if layout and layout.sections == "placed":
         return Wanted(1, 1, layout.fixed, layout.free)
-    fewest, most = (1, MOST_SECTIONS) if settings.sections == "auto" else (int(settings.sections),) * 2
+    if layout:
+        return Wanted(fewest, most, layout.fixed, layout.free)
     last = float(data.distance[data.used].max(initial=0.0))
     expected = starting_boundaries(site, mean_bearing(data.bearing), float(data.distance.max()))
     known = tuple(boundary for boundary in settings.boundaries if boundary < last)
