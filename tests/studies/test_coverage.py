@@ -136,7 +136,7 @@ def test_a_real_coast_comes_as_rough_pictures_first_and_carries_farther_over_the
         assert abs(there) == pytest.approx(5e-4, rel=0.03)
     assert all(
         words in pdf_text(Path("a.pdf"))
-        for words in ("Contour distances", "Coast: GSHHG", "500 µV/m", "4° W")
+        for words in ("Contour distances", "Coast: GSHHG", "0.5 mV/m", "4° W")
     )
 
 
