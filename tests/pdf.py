@@ -6,7 +6,11 @@ from pathlib import Path
 import pypdfium2
 
 
-def pdf_text(path):
-    """The words of all pages, with single spaces between them."""
+def pdf_pages(path):
+    """The words of each page, with single spaces between them."""
     with closing(pypdfium2.PdfDocument(Path(path).read_bytes())) as document:
-        return " ".join(word for page in document for word in page.get_textpage().get_text_bounded().split())
+        return [" ".join(page.get_textpage().get_text_bounded().split()) for page in document]
+
+
+def pdf_text(path):
+    return " ".join(pdf_pages(path))

@@ -11,9 +11,12 @@ from qsved_gui.commands import options as flags
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.fit.listings import radial_footnotes, radial_listing, ratio_listing, stacked
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json
 from qsved_gui.presentation.fit.view import PATTERN, fit_request
+from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
+from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
@@ -27,6 +30,8 @@ examples:
   qsved fit readings.csv --permittivity 15 --sections auto --shared-source --contour 0.5mV/m"""
 
 _STRENGTH_RESULTS = flags.flags_for("fit", "input_power") | {"--contour": "contour"}
+# In characters.
+_WIDEST_TABLE = 100
 _METHOD = "site.path.method"
 _FIT = flags.flags_for(
     "fit",
@@ -144,7 +149,7 @@ def run(options: argparse.Namespace) -> None:
     _refuse_void_flags(options, project)
     project = importing.excluding(project, options.exclude)
     outputs.check_outputs(options, project.fit.readings)
-    shown = finish(fit_request(project.site, project.fit, PATTERN * (options.view == "pattern")).job())
+    shown = finish(fit_request(project.site, project.fit, PATTERN if options.view == "pattern" else "").job())
     if options.view == "pattern" and not shown.result.patterns:
         raise InputError(
             "--view pattern needs --by-radial and three or more radials with bearings, each with its source"
@@ -155,4 +160,17 @@ def run(options: argparse.Namespace) -> None:
     if options.json:
         print(json.dumps(fit_json(shown.result), indent=2))
     else:
-        outputs.print_words(shown.summary, shown.warnings)
+        _print_fit(shown.result)
+
+
+def _print_fit(result: FitResult) -> None:
+    """The sentences, the radials as tables, and last the warnings, which so stay in sight."""
+    outputs.print_words(fit_sentences(result), ())
+    radials = radial_listing(result)
+    if radials.length:
+        is_wide = max(len("  ".join(radials.row(index))) for index in range(radials.length)) > _WIDEST_TABLE
+        outputs.print_listing(stacked(radials) if is_wide else radials)
+        outputs.print_words(["The 95 % intervals stand in brackets.", *radial_footnotes(result)], ())
+    if len(result.readings.radials.names) > 1:
+        outputs.print_listing(ratio_listing(result))
+    outputs.print_words((), fit_warnings(result))

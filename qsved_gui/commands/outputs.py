@@ -4,7 +4,9 @@ import argparse
 import os
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,9 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, Presentation, gravest_first, headline_text
 from qsved_gui.streams import spelled
+
+# In characters.
+_WIDEST_UNWRAPPED_HEADER = 16
 
 
 class _Target(str):
@@ -123,13 +128,27 @@ def print_result(shown: Presentation) -> None:
 
 
 def print_rows(rows: Sequence[Sequence[str]]) -> None:
-    rows = [[spelled(cell, sys.stdout.encoding or "utf-8") for cell in row] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
+    """Prints cells in aligned columns. A cell may have several lines."""
+    encoding = sys.stdout.encoding or "utf-8"
+    lines = [
+        line
+        for row in rows
+        for line in zip_longest(*(spelled(cell, encoding).split("\n") for cell in row), fillvalue="")
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for row in lines:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
 def print_listing(listing: Listing | None) -> None:
-    if listing and listing.length:
-        print()
-        print_rows([listing.headers, *map(listing.row, range(listing.length))])
+    """Prints a table after an empty line. A header that is much wider than its cells is wrapped."""
+    if not (listing and listing.length):
+        return
+    rows = [listing.row(index) for index in range(listing.length)]
+    widths = [max(map(len, "\n".join(cells).split("\n"))) for cells in zip(*rows, strict=True)]
+    headers = [
+        textwrap.fill(header, max(width, _WIDEST_UNWRAPPED_HEADER))
+        for header, width in zip(listing.headers, widths, strict=True)
+    ]
+    print()
+    print_rows([headers, *rows])

@@ -34,7 +34,7 @@ class Margins:
         self.inner = area.adjusted(_EDGE, _EDGE, -_EDGE, -_EDGE)
         if titled:
             self._place_title_and_caption(chart)
-        self._keys = self._place_legend(chart.legend)
+        self._keys = self._place_legend(chart.legend, 0 if titled else chart.legend_rows)
         first = chart.panels[0]
         self._heatmap = first.map.scale if first.map else first.heatmap
         if self._heatmap:
@@ -57,7 +57,7 @@ class Margins:
         )
         self.inner.adjust(0, title, 0, -below)
 
-    def _place_legend(self, keys: Sequence[Key]) -> list[tuple[QRectF, Key]]:
+    def _place_legend(self, keys: Sequence[Key], least_rows: int) -> list[tuple[QRectF, Key]]:
         line = self._metrics.height() + 2
         rows: list[list[tuple[float, Key]]] = []
         for key in keys:
@@ -65,7 +65,7 @@ class Margins:
             if not rows or sum(taken for taken, _ in rows[-1]) + width - _GAP > self.inner.width():
                 rows.append([])
             rows[-1].append((width, key))
-        self.inner.setBottom(self.inner.bottom() - len(rows) * line - 3)
+        self.inner.setBottom(self.inner.bottom() - max(len(rows), least_rows) * line - 3)
         placed = []
         for number, row in enumerate(rows):
             left = max(self.inner.center().x() - (sum(width for width, _ in row) - _GAP) / 2, _EDGE)

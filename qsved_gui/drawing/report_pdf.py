@@ -1,55 +1,100 @@
 """Sets a report on A4 pages. All text is painted as plain text, and charts stay vectors."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from PySide6.QtCore import QRectF, QSizeF, Qt
-from PySide6.QtGui import (
-    QFont,
-    QFontMetricsF,
-    QGuiApplication,
-    QPageSize,
-    QPainter,
-    QPdfWriter,
-    QTextLayout,
-    QTextOption,
-)
+from PySide6.QtGui import QFont, QFontMetricsF, QPageSize, QPainter, QPdfWriter
 
 from qsved_gui import __version__
 from qsved_gui.drawing.pictures import content_of, open_buffer, paint_chart, pdf_writer
+from qsved_gui.drawing.report_table import (
+    FONT_SIZE,
+    LINE_HEIGHT,
+    PADDING,
+    Row,
+    TableLayout,
+    lay_out_table,
+    row_height,
+)
+from qsved_gui.drawing.report_text import report_font, wrapped
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.report import Chapter, Report
-from qsved_gui.presentation.request import Headline, Listing, gravest_first
+from qsved_gui.presentation.request import Headline, gravest_first
 
-# In 1/96 inch.
+# All lengths are in 1/96 inch.
 _BODY = QRectF(66, 60, 662, 990)
-_CHART_LAYOUT = QSizeF(850, 590)
-_PAD = 4.0
+# A chart is laid out this much larger and then shrunk, which makes its text small.
+_CHART_OVERSIZE = 850 / _BODY.width()
+_CHART_HEIGHT, _LEAST_CHART_HEIGHT, _ABOVE_CHART = 460.0, 220.0, 12.0
+# Of the size of the type: from line to line, and above a heading.
+_LEADING, _ABOVE_HEADING = 1.4, 0.6
+_BELOW_PARAGRAPH = 5.0
+# Sizes of type.
+_HEADING, _SUBHEADING, _TEXT, _SHEET_TEXT = 16, 12, 12, 11
 
 
-def _font(size: int, *, bold: bool = False) -> QFont:
-    font = QFont(QGuiApplication.font())
-    font.setPixelSize(size)
-    font.setBold(bold)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return font
+def report_bytes(report: Report) -> bytes:
+    """The report as the content of a PDF file."""
+    buffer, title = open_buffer(), report.about.title or report.kind
+    pdf = pdf_writer(buffer, title, QPageSize(QPageSize.PageSizeId.A4))
+    with QPainter(pdf) as painter:
+        pages = _Pages(pdf, painter, f"{title} · QSVED {__version__}")
+        _print_front(pages, report, title)
+        for chart in report.charts:
+            pages.chart(chart)
+        for sheet in report.sheets:
+            pages.sheet(sheet)
+        for heading, listing in report.tables.items():
+            pages.heading(heading, keep=100)
+            pages.table(lay_out_table(listing, _BODY.width()))
+    return content_of(buffer)
 
 
-def _wrapped(text: str, font: QFont, width: float) -> list[str]:
-    option = QTextOption()
-    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    lines = []
-    for paragraph in text.splitlines() or [""]:
-        layout, code_units = QTextLayout(paragraph, font), paragraph.encode("utf-16-le")
-        layout.setTextOption(option)
-        layout.beginLayout()
-        while (line := layout.createLine()).isValid():
-            line.setLineWidth(width)
-            start = 2 * line.textStart()
-            lines.append(code_units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
-        layout.endLayout()
-    return lines
+def _print_front(pages: "_Pages", report: Report, title: str) -> None:
+    """All that comes before the charts."""
+    about = report.about
+    pages.paragraph(title, 24, bold=True)
+    if about.title:
+        pages.paragraph(report.kind, 14, "muted")
+    front = {
+        "Client": about.client,
+        "Prepared by": about.author,
+        "Date": date.today().isoformat(),
+        "Notes": about.notes,
+    }
+    pages.pairs([(label, value) for label, value in front.items() if value])
+    if report.headlines:
+        pages.headlines(report.headlines)
+    if report.warnings:
+        pages.heading("Warnings")
+    for warning in gravest_first(report.warnings):
+        pages.paragraph(warning, colour="warning")
+    if report.summary:
+        pages.heading("Summary")
+    for sentence in report.summary:
+        pages.paragraph(sentence)
+    pages.heading("Inputs")
+    for group, pairs in report.inputs.items():
+        pages.heading(group, _SUBHEADING, keep=17 * min(len(pairs), 8))
+        pages.pairs(pairs)
+    pages.heading("Assumptions")
+    for assumption in report.assumptions:
+        pages.paragraph(assumption, label="•", indent=14)
+
+
+def _paragraph_height(text: str, size: int, *, bold: bool = False) -> float:
+    lines = wrapped(text, report_font(size, bold=bold), _BODY.width())
+    return len(lines) * size * _LEADING + _BELOW_PARAGRAPH
+
+
+def _tables_height(tables: Mapping[str, TableLayout]) -> float:
+    """On a sheet, with their headings."""
+    return sum(
+        _SUBHEADING * _ABOVE_HEADING + _paragraph_height(heading, _SUBHEADING, bold=True) + table.height
+        for heading, table in tables.items()
+    )
 
 
 class _Pages:
@@ -61,7 +106,7 @@ class _Pages:
         self._print_footer()
 
     def _print_footer(self) -> None:
-        box, font = QRectF(_BODY.left(), _BODY.bottom() + 18, _BODY.width(), 16), _font(10)
+        box, font = QRectF(_BODY.left(), _BODY.bottom() + 18, _BODY.width(), 16), report_font(10)
         self._painter.setFont(font)
         self._painter.setPen(LIGHT.colour("muted"))
         self._painter.drawText(
@@ -69,8 +114,8 @@ class _Pages:
         )
         self._painter.drawText(box, Qt.AlignmentFlag.AlignRight, f"Page {self._number}")
 
-    def need(self, height: float) -> bool:
-        """Makes room for `height`; True if that took a new page."""
+    def _make_room(self, height: float) -> bool:
+        """Starts a new page unless this one has `height` left, and says whether it did."""
         if self._y + height <= _BODY.bottom():
             return False
         self._pdf.newPage()
@@ -86,151 +131,107 @@ class _Pages:
     def paragraph(
         self,
         text: str,
-        size: int = 12,
+        size: int = _TEXT,
         colour: str = "ink",
         *,
         bold: bool = False,
         label: str = "",
         indent: float = 0,
+        gap_below: float = _BELOW_PARAGRAPH,
     ) -> None:
-        font = _font(size, bold=bold)
-        for index, line in enumerate(_wrapped(text, font, _BODY.width() - indent)):
-            self.need(size * 1.4)
+        """Prints wrapped text. A `label` stands in the `indent` of its first line."""
+        font = report_font(size, bold=bold)
+        for index, line in enumerate(wrapped(text, font, _BODY.width() - indent)):
+            self._make_room(size * _LEADING)
             if label and not index:
                 self._print(0, self._y, label, font, "muted")
             self._print(indent, self._y, line, font, colour)
-            self._y += size * 1.4
-        self._y += 1 if indent > 20 else 5
+            self._y += size * _LEADING
+        self._y += gap_below
 
-    def heading(self, text: str, size: int = 16, keep: float = 60) -> None:
-        self._y += size * 0.6
-        self.need(size * 2 + keep)
-        self.paragraph(text, size, "accent" if size > 12 else "ink", bold=True)
+    def heading(self, text: str, size: int = _HEADING, keep: float = 60) -> None:
+        """Prints a heading, on a page that has the height `keep` left under it."""
+        self._y += size * _ABOVE_HEADING
+        self._make_room(size * 2 + keep)
+        self.paragraph(text, size, "accent" if size == _HEADING else "ink", bold=True)
 
     def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
         for label, value in pairs:
-            self.paragraph(value, label=label, indent=200)
+            self.paragraph(value, label=label, indent=200, gap_below=1)
 
     def headlines(self, figures: Sequence[Headline]) -> None:
-        if not figures:
-            return
-        width, small = _BODY.width() / len(figures), _font(11)
-        room = width - 6 * _PAD
-        # Label, figure and detail each start at one height in all the boxes.
-        fonts, colours = (small, _font(22, bold=True), small), ("muted", "ink", "muted")
-        parts = [
-            [_wrapped(figure[part], font, room) for figure in figures] for part, font in enumerate(fonts)
+        """Prints a row of boxes. Labels, figures and details each start at one height in all of them."""
+        width, small = _BODY.width() / len(figures), report_font(11)
+        fonts = small, report_font(22 if len(figures) < 4 else 16, bold=True), small
+        colours = "muted", "ink", "muted"
+        boxes = [
+            [wrapped(text, font, width - 6 * PADDING) for text, font in zip(figure, fonts, strict=True)]
+            for figure in figures
         ]
-        heights = [
-            1.35 * font.pixelSize() * max(map(len, lines)) for lines, font in zip(parts, fonts, strict=True)
-        ]
+        leadings = [1.35 * font.pixelSize() for font in fonts]
+        heights = [leading * max(len(box[tier]) for box in boxes) for tier, leading in enumerate(leadings)]
         self._y += 12
-        self.need(height := sum(heights) + 4 * _PAD)
-        for place in range(len(figures)):
-            box = QRectF(_BODY.left() + place * width, self._y, width - 2 * _PAD, height)
-            self._painter.fillRect(box, LIGHT.colour("window"))
-            for part, (font, colour) in enumerate(zip(fonts, colours, strict=True)):
-                for number, line in enumerate(parts[part][place]):
-                    top = self._y + 2 * _PAD + sum(heights[:part]) + 1.35 * font.pixelSize() * number
-                    self._print(place * width + 2 * _PAD, top, line, font, colour)
+        self._make_room(height := sum(heights) + 4 * PADDING)
+        for place, box in enumerate(boxes):
+            left = place * width
+            area = QRectF(_BODY.left() + left, self._y, width - 2 * PADDING, height)
+            self._painter.fillRect(area, LIGHT.colour("window"))
+            for tier, lines in enumerate(box):
+                top = self._y + 2 * PADDING + sum(heights[:tier])
+                for number, line in enumerate(lines):
+                    self._print(
+                        left + 2 * PADDING, top + number * leadings[tier], line, fonts[tier], colours[tier]
+                    )
         self._y += height
 
-    def chart(self, chart: Chart) -> None:
-        height = _BODY.width() * _CHART_LAYOUT.height() / _CHART_LAYOUT.width()
-        self._y += 12
-        self.need(height)
-        paint_chart(self._painter, QRectF(_BODY.left(), self._y, _BODY.width(), height), chart, _CHART_LAYOUT)
+    def chart(self, chart: Chart, height: float = _CHART_HEIGHT) -> None:
+        self._y += _ABOVE_CHART
+        self._make_room(height)
+        area = QRectF(_BODY.left(), self._y, _BODY.width(), height)
+        paint_chart(self._painter, area, chart, QSizeF(area.size()) * _CHART_OVERSIZE)
         self._y += height
 
     def sheet(self, sheet: Chapter) -> None:
-        self.need(_BODY.height())
-        self.paragraph(sheet.heading[:200], 16, "accent", bold=True)
+        """Starts a page for `sheet`. To keep it to that page, its chart shrinks and its last table folds."""
+        self._make_room(_BODY.height())
+        self.paragraph(sheet.heading[:200], _HEADING, "accent", bold=True)
+        paragraphs = [(warning, "warning") for warning in gravest_first(sheet.warnings)]
+        if sheet.sentences:
+            paragraphs.append((" ".join(sheet.sentences), "ink"))
+        words_height = sum(_paragraph_height(text, _SHEET_TEXT) for text, _ in paragraphs)
+        room = _BODY.bottom() - self._y - words_height - len(sheet.charts) * _ABOVE_CHART - 1
+        tables = {heading: lay_out_table(listing, _BODY.width()) for heading, listing in sheet.tables.items()}
+        if tables and room - _tables_height(tables) < 0.75 * _CHART_HEIGHT:
+            heading, listing = list(sheet.tables.items())[-1]
+            tables[heading] = lay_out_table(listing, _BODY.width(), in_halves=True)
+        left_for_each = (room - _tables_height(tables)) / max(len(sheet.charts), 1)
         for chart in sheet.charts:
-            self.chart(chart)
-        for sentences, colour in ((sheet.sentences, "ink"), (sheet.warnings, "warning")):
-            if sentences:
-                self.paragraph(" ".join(sentences), 11, colour)
-        for heading, listing in sheet.tables.items():
-            self.heading(heading, 12, keep=60)
-            self.table(listing)
+            self.chart(
+                chart,
+                left_for_each if _LEAST_CHART_HEIGHT <= left_for_each < _CHART_HEIGHT else _CHART_HEIGHT,
+            )
+        for text, colour in paragraphs:
+            self.paragraph(text, _SHEET_TEXT, colour)
+        for heading, table in tables.items():
+            self.heading(heading, _SUBHEADING, keep=min(table.height, 60) - PADDING)
+            self.table(table)
 
-    def table(self, listing: Listing) -> None:
-        plain, bold = _font(10), _font(10, bold=True)
-        rows = [[cell[:400] for cell in listing.row(index)] for index in range(listing.length)]
-        filled = [place for place in range(len(listing.headers)) if any(row[place] for row in rows)]
-        headers, *rows = ([row[place] for place in filled] for row in (listing.headers, *rows))
-        widths = _column_widths(headers, rows, plain, bold)
-        for index, row in enumerate(rows):
-            cells = [_wrapped(cell, plain, width - _PAD) for cell, width in zip(row, widths, strict=True)]
-            if self.need(13 * max(map(len, cells)) + _PAD) or not index:
-                titles = [
-                    _wrapped(title, bold, width - _PAD) for title, width in zip(headers, widths, strict=True)
-                ]
-                self._row(titles, widths, bold, "grid")
-            self._row(cells, widths, plain, "window" if index % 2 else "paper")
+    def table(self, table: TableLayout) -> None:
+        """Prints the rows, with the header at the top of each page."""
+        for index, row in enumerate(table.rows):
+            if self._make_room(row_height(row)) or not index:
+                self._row(table, table.header, "grid", bold=True)
+            self._row(table, row, "window" if index % 2 else "paper")
 
-    def _row(self, cells: list[list[str]], widths: list[float], font: QFont, background: str) -> None:
-        height = 13 * max(map(len, cells)) + _PAD
+    def _row(self, table: TableLayout, row: Row, background: str, *, bold: bool = False) -> None:
+        font, height, left = report_font(FONT_SIZE, bold=bold), row_height(row), PADDING
         self._painter.fillRect(QRectF(_BODY.left(), self._y, _BODY.width(), height), LIGHT.colour(background))
-        left = _PAD
-        for lines, width in zip(cells, widths, strict=True):
+        for lines, width in zip(row, table.widths, strict=True):
             for number, line in enumerate(lines):
-                self._print(left, self._y + _PAD / 2 + 13 * number, line, font)
+                self._print(left, self._y + PADDING / 2 + LINE_HEIGHT * number, line, font)
             left += width
+        if table.is_in_halves:
+            self._painter.fillRect(
+                QRectF(_BODY.center().x() - PADDING, self._y, 0.8, height), LIGHT.colour("muted")
+            )
         self._y += height
-
-
-def _column_widths(headers: list[str], rows: list[list[str]], plain: QFont, bold: QFont) -> list[float]:
-    """Each column as wide as it needs. If they do not fit, the widest give way and wrap."""
-    measure, measure_bold = QFontMetricsF(plain).horizontalAdvance, QFontMetricsF(bold).horizontalAdvance
-    widths = [
-        max(*map(measure_bold, header.split()), *map(measure, set(cells))) + 2 * _PAD
-        for header, *cells in zip(headers, *rows, strict=True)
-    ]
-    room, cap = _BODY.width() - _PAD, max(widths)
-    while sum(min(width, cap) for width in widths) > room:
-        cap *= 0.97
-    spare = (room - sum(min(width, cap) for width in widths)) / len(widths)
-    return [min(width, cap) + spare for width in widths]
-
-
-def report_bytes(report: Report) -> bytes:
-    about, buffer = report.about, open_buffer()
-    title = about.title or report.kind
-    pdf = pdf_writer(buffer, title, QPageSize(QPageSize.PageSizeId.A4))
-    with QPainter(pdf) as painter:
-        pages = _Pages(pdf, painter, f"{title} · QSVED {__version__}")
-        pages.paragraph(title, 24, bold=True)
-        if about.title:
-            pages.paragraph(report.kind, 14, "muted")
-        front = (
-            ("Client", about.client),
-            ("Prepared by", about.author),
-            ("Date", date.today().isoformat()),
-            ("Notes", about.notes),
-        )
-        pages.pairs([pair for pair in front if pair[1]])
-        pages.headlines(report.headlines)
-        for heading, sentences, colour in (
-            ("Summary", report.summary, "ink"),
-            ("Warnings", gravest_first(report.warnings), "warning"),
-        ):
-            if sentences:
-                pages.heading(heading)
-            for sentence in sentences:
-                pages.paragraph(sentence, colour=colour)
-        pages.heading("Inputs")
-        for group, pairs in report.inputs.items():
-            pages.heading(group, 12, keep=17 * min(len(pairs), 8))
-            pages.pairs(pairs)
-        pages.heading("Assumptions")
-        for assumption in report.assumptions:
-            pages.paragraph(assumption, label="•", indent=14)
-        for chart in report.charts:
-            pages.chart(chart)
-        for sheet in report.sheets:
-            pages.sheet(sheet)
-        for heading, listing in report.tables.items():
-            pages.heading(heading, keep=100)
-            pages.table(listing)
-    return content_of(buffer)

@@ -92,6 +92,11 @@ def draw_symbols(
                 painter.drawPolygon([centre + QPointF(*corner) for corner in corners])
             else:
                 painter.drawEllipse(centre, 4.0, 4.0)
+    elif shape == "halo":
+        painter.setPen(line_pen(colour, width=1.5))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for centre in map(QPointF, x.tolist(), y.tolist()):
+            painter.drawEllipse(centre, 6.5, 6.5)
     elif shape == "cross":
         arms = 3.5 * np.array([[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]])
         painter.strokePath(

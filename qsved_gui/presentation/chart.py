@@ -14,7 +14,7 @@ from qsved_gui.presentation.map_scene import MapScene
 # A place in the palette of series, a role of the theme such as "ink", or "#rrggbb".
 Colour = int | str
 LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
-Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond"]
+Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond", "halo"]
 
 
 @dataclass(frozen=True)
@@ -212,6 +212,8 @@ class Chart:
     legend: Sequence[Key] = ()
     # Printed under an exported picture: the parameters, and any warnings.
     caption: Sequence[str] = field(default_factory=tuple)
+    # The least number of rows that the legend takes on screen, so that a new key does not move the panels.
+    legend_rows: int = 0
     # A second scale along the top; its limits correspond to those of `x`.
     top: Axis | None = None
     row_weights: Sequence[float] = ()

@@ -17,7 +17,6 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.ui.state.preferences import Preferences
 from tests.pdf import pdf_text
 from tests.ui.driver import spin
-from tests.ui.test_survey_and_fit import press
 
 
 def pixels(image):
@@ -198,7 +197,7 @@ def test_the_survey_report_has_the_plan_and_keeps_text_as_text(app, tmp_path):
 def test_copy_takes_what_has_the_focus(app):
     page, clipboard, control = app.page, QGuiApplication.clipboard(), Qt.KeyboardModifier.ControlModifier
     app.edit(site__receiver_height=2.0)
-    press(app, "Table")
+    app.click("Table")
     for widget, words in (
         (page.table, "Zeroth order\t0.01 mS/m\tEρ\t"),
         (page.summary, "on the surface"),

@@ -1,9 +1,10 @@
-"""Readings over the fitted curve: in dB with their residuals, or on the log-log axes of a proof."""
+"""Readings over the fitted curves: in dB with their residuals, or on the log-log axes of a proof."""
 
-import textwrap
-from dataclasses import replace
-from functools import partial
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from qsved_gui import units
 from qsved_gui.inputs.quantities import QUANTITIES, Quantity
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.chart import (
     Axis,
     Chart,
     Curve,
     Key,
+    LineStyle,
     Markers,
     Panel,
     Rule,
@@ -24,213 +27,306 @@ from qsved_gui.presentation.chart import (
     enclosing,
 )
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
-from qsved_gui.presentation.fit.estimates import figure, with_span
-from qsved_gui.presentation.fit.findings import group_warnings
-from qsved_gui.presentation.fit.words import group_sentences
+from qsved_gui.presentation.fit.estimates import figure, on_bearing, with_span
+from qsved_gui.presentation.fit.findings import Suspects, is_told_by_radial, suspects_of
 from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.curves import Curves
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
-from qsved_gui.studies.fit.study import FitResult
+from qsved_gui.studies.fit.study import FitPreview, FitResult
 
-_MOST_KEYS = 6
+_MOST_KEYS = 8
 _FITTED_BOUNDARY, _FIXED_BOUNDARY = Key("Boundary", "ink", "long-dash"), Key("Fixed boundary", "ink")
+# Where colour tells the radials apart, these tell their patterns, frequencies and quantities apart.
+_SERIES_STYLES: tuple[LineStyle, ...] = ("solid", "long-dash", "dot", "dash-dot")
+# In dB above and below the readings.
+_LEVEL_MARGIN = 2.0
+_NO_SUSPECTS = Suspects({"": np.empty(0, np.intp)})
 
 
-def quantity_of(result: FitResult, reading: int) -> Quantity:
-    quantity = QUANTITIES[QUANTITY_KEYS[result.data.quantity[reading]]]
-    return replace(quantity, level_unit="relative dB") if result.readings.relative else quantity
+def quantity_of(fit: FitResult | FitPreview, reading: int) -> Quantity:
+    quantity = QUANTITIES[QUANTITY_KEYS[fit.data.quantity[reading]]]
+    return replace(quantity, level_unit="relative dB") if fit.readings.relative else quantity
 
 
-def _readout(result: FitResult, residual: Real, reading: int) -> str:
-    readings, data, quantity = result.readings, result.data, quantity_of(result, reading)
-    names = (
-        ("line", readings.line[reading]),
-        ("radial", readings.radial[reading]),
-        ("point", readings.point[reading]),
-    )
-    distance = format_variable("distance", data.distance[reading])
-    lines = [
-        ", ".join(f"{label} {str(name)[:40]}" for label, name in names if name).replace("line", "Line", 1),
-        f"{distance}: {data.level[reading]:.2f} {quantity.level_unit}",
-        "" if np.isnan(residual[reading]) else f"Residual {residual[reading]:+.2f} dB",
-        readings.notes[reading][:80],
-        "Click to exclude it" if data.used[reading] else "Excluded; click to take it back",
-    ]
-    return "\n".join(filter(None, lines))
+def fit_chart(result: FitResult, group: GroupFit, caption: Sequence[str] = ()) -> Chart:
+    """The readings of a group over its fit, or over those of the radials where no joint fit suits them."""
+    by_radial = is_told_by_radial(result, group)
+    fits = result.groups[1:] if by_radial else (group,)
+    chart = _level_chart(_Plot(result, group.rows, fits, suspects_of(result, group), by_radial), group.name)
+    return replace(chart, caption=caption, editable=chart.editable if group.takes_sections else None)
 
 
-def _series_name(series: Curves, mixed: bool) -> str:
-    names = (series.pattern[:30], format_variable("frequency", series.frequency, 6))
-    return ", ".join(filter(None, (*names, QUANTITIES[series.quantity].label * mixed)))
-
-
-def _lines(group: GroupFit, mixed: bool) -> list[Curve]:
-    """Only the series with most readings gets a family of conductivities: more would be a thicket."""
-    main = max(group.curves, key=lambda series: series.rows.size)
-    family = [
-        Curve(main.distance, levels, label, "muted", width=0.9, tag=label)
-        for conductivity, levels in main.family.items()
-        if (label := format_variable("conductivity", conductivity))
-    ]
-    return family + [
-        Curve(series.distance, series.fitted, f"Fit, {_series_name(series, mixed)}", index, width=2.0)
-        for index, series in enumerate(group.curves)
-    ]
-
-
-def _markers(result: FitResult, group: GroupFit, rows: Index, values: Real) -> list[Markers]:
-    """`values` holds one for every reading."""
-    data = result.data
-    residual, colour = np.full(len(data), np.nan), np.full(len(data), -1)
-    residual[group.rows] = group.residual
-    for index, series in enumerate(group.curves):
-        colour[series.rows] = index
-    used, excluded = rows[data.used[rows]], rows[~data.used[rows]]
-    describe = partial(_readout, result, residual)
-    sets = [(used[colour[used] == index], int(index)) for index in np.unique(colour[used])]
-    return [
-        *(
-            Markers(
-                data.distance[own],
-                values[own],
-                "Readings",
-                "ink" if index < 0 else index,
-                "disc",
-                own,
-                describe,
-            )
-            for own, index in sets
-        ),
-        Markers(
-            data.distance[excluded], values[excluded], "Excluded", "warning", "cross", excluded, describe
-        ),
-    ]
-
-
-def _boundaries(group: GroupFit, x: Axis) -> tuple[list[Rule], list[Shade], list[StretchLabel], list[Key]]:
-    """The marks of the fitted sections."""
-    rules, shades, keys = [], [], []
-    starts = [(section.start, section.is_fixed) for section in group.sections if section.start]
-    for grip, (start, fixed) in enumerate(starts):
-        key = _FIXED_BOUNDARY if fixed else _FITTED_BOUNDARY
-        hint = f"{key.label}: {with_span(start)}\nDrag it, or right-click for more"
-        rules.append(Rule("x", start.value, "ink", "solid" if fixed else "long-dash", grip, hint))
-        keys.append(key)
-        if not fixed:
-            shades.append(Shade(start.low or x.limits[0], start.high or x.limits[1], "accent"))
-            keys.append(Key("Its 95 % interval", "accent", "tint"))
-    edges = pairwise([x.limits[0], *(start.value for start, _ in starts), x.limits[1]])
-    notes = [
-        StretchLabel(*ends, figure(each.conductivity))
-        for ends, each in zip(edges, group.sections, strict=False)
-    ]
-    return rules, shades, notes * bool(starts), list(dict.fromkeys(keys))
-
-
-def _distance_axis(distance: Real) -> Axis:
-    """With room at the far end for the tags of the curves."""
-    near, far = distance.min(), distance.max()
-    return variable_axis("distance", (near / 1.25, far * 1.25 * (far / near) ** 0.13))
-
-
-def _quantities(result: FitResult, rows: Index) -> list[Quantity]:
-    firsts = np.unique(result.data.quantity[rows], return_index=True)[1]
-    return [quantity_of(result, reading) for reading in rows[firsts]]
-
-
-def _legend(result: FitResult, group: GroupFit, rows: Index, mixed: bool) -> list[Key]:
-    return [
-        *(
-            Key(f"Fit, {_series_name(series, mixed)}", index)
-            for index, series in enumerate(group.curves[:_MOST_KEYS])
-        ),
-        Key("Readings", 0 if len(group.curves) == 1 else "ink", "disc"),
-        *[Key("Excluded", "warning", "cross")] * (not result.data.used[rows].all()),
-        Key("Uniform grounds" if len(group.sections) > 1 else "Other conductivities", "muted"),
-    ]
-
-
-def _level_axis(quantities: list[Quantity], levels: list[Real]) -> Axis:
-    return Axis(
-        "Reading" if len(quantities) > 1 else quantities[0].label,
-        enclosing(levels, least=2.0),
-        unit=", ".join(dict.fromkeys(quantity.level_unit for quantity in quantities)),
-    )
-
-
-def fit_chart(result: FitResult, group: GroupFit) -> Chart:
-    data, rows = result.data, group.rows
-    residual = np.full(len(data), np.nan)
-    residual[rows] = group.residual
-    quantities, distance = _quantities(result, rows), data.distance[rows]
-    mixed, x = len(quantities) > 1, _distance_axis(distance)
-    rules, shades, notes, keys = _boundaries(group, x)
-    horizon = float(Cases(result.site, {"frequency": data.frequency[rows].max()}).horizon)
-    if horizon < distance.max() and not result.site.earth.is_round:
-        shades.append(Shade(horizon, x.limits[1], "muted"))
-        keys.append(Key("Beyond flat earth", "muted", "tint"))
-    if held := boundary_rules(result.model.site, x.limits):
-        rules, keys = rules + held, [*keys, BOUNDARY]
-    level = _level_axis(quantities, [data.level[rows], *(series.fitted for series in group.curves)])
-    spread = Axis("Residual", enclosing([group.residual, -group.residual], least=0.2), units.DECIBEL)
-    upper = Panel(
-        level,
-        _lines(group, mixed),
-        _markers(result, group, rows, data.level),
-        rules=rules,
-        shades=shades,
-        notes=notes,
-    )
-    lower = Panel(
-        spread,
-        markers=_markers(result, group, rows, residual),
-        rules=[Rule("y", 0.0, "muted"), *rules],
-        shades=shades,
-    )
-    reach = data.distance[rows[data.used[rows]]]
-    return Chart(
-        f"Readings and the fitted ground: {group.name[:60]}",
-        x,
-        [[upper], [lower]],
-        _legend(result, group, rows, mixed) + keys,
-        [
-            textwrap.shorten(" ".join(group_sentences(result, group)), 900, placeholder=" …"),
-            *group_warnings(group)[:3],
-        ],
-        row_weights=(3, 1.2),
-        editable=(float(reach.min()), 0.99 * float(reach.max())) if group.takes_sections else None,
-    )
+def preview_chart(preview: FitPreview, radial: str) -> Chart:
+    """The readings of a radial, or of all if `radial` names none, with the curves that are ready."""
+    names = preview.readings.radials.names
+    if preview.settings.by_radial and radial in names:
+        rows = np.flatnonzero(preview.data.radial == names.index(radial))
+        fits = [group for group in preview.radials if group.name == radial]
+        return _level_chart(_Plot(preview, rows, fits, _NO_SUSPECTS, by_radial=False), radial)
+    plot = _Plot(preview, np.arange(len(preview.data)), preview.radials, _NO_SUSPECTS, by_radial=True)
+    return _level_chart(plot, "All readings")
 
 
 def proof_chart(result: FitResult, group: GroupFit, name: str, rows: Index) -> Chart:
     """The readings `rows` of a group, over its curves and the inverse-distance line of each source."""
-    data, quantities = result.data, _quantities(result, rows)
-    mixed, x = len(quantities) > 1, _distance_axis(data.distance[group.rows])
-    rules, shades, notes, keys = _boundaries(group, x)
-    curves, values = _lines(group, mixed), data.level
-    y = _level_axis(quantities, [values[rows], *(series.fitted for series in group.curves)])
-    if not result.readings.relative and all(each.dimension is units.ELECTRIC_FIELD for each in quantities):
-        curves = [replace(curve, y=quantities[0].reference * 10 ** (curve.y / 20)) for curve in curves]
-        values, ends = (
-            result.readings.value,
-            np.geomspace(x.limits[0], 1.25 * data.distance[group.rows].max(), 20),
-        )
-        fields = [group.fields_at_1km[Emission(series.frequency, series.pattern)] for series in group.curves]
-        lines = [
-            Curve(ends, field * 1e3 / ends, "Inverse distance", index, "short-dash", 1.2)
-            for index, field in enumerate(fields)
+    plot = _Plot(result, rows, (group,), suspects_of(result, group), by_radial=False)
+    distance = result.data.distance[group.rows]
+    x = _distance_axis(distance)
+    marks = _boundary_marks(group, x)
+    y, curves, values, keys = plot.level_axis(), plot.curves(), result.data.level, marks.keys
+    if not result.readings.relative and all(
+        kind.dimension is units.ELECTRIC_FIELD for kind in plot.quantities
+    ):
+        reference, values = plot.quantities[0].reference, result.readings.value
+        curves = [replace(curve, y=reference * 10 ** (curve.y / 20)) for curve in curves]
+        lines, key = _inverse_distance(group, np.geomspace(x.limits[0], 1.25 * distance.max(), 20))
+        heights = np.concatenate([values[rows], *(curve.y for curve in (*lines, *curves) if not curve.tag)])
+        limits = float(np.nanmin(heights)) / 2, float(np.nanmax(heights)) * 1.5
+        y, curves, keys = Axis(y.label, limits, units.ELECTRIC_FIELD, log=True), curves + lines, [key, *keys]
+    panel = Panel(y, curves, plot.markers(values), rules=marks.rules, shades=marks.shades, notes=marks.labels)
+    return Chart(f"Field strength against distance: {name[:60]}", x, [[panel]], plot.legend() + keys)
+
+
+class _Series(NamedTuple):
+    """One fitted curve, and how it and its readings are drawn."""
+
+    curves: Curves
+    label: str
+    colour: int
+    style: LineStyle = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class _Plot:
+    """The readings `rows` and the `fits` behind them: one group's, or if `by_radial` each radial's."""
+
+    fit: FitResult | FitPreview
+    rows: Index
+    fits: Sequence[GroupFit]
+    suspects: Suspects
+    by_radial: bool
+
+    @cached_property
+    def quantities(self) -> list[Quantity]:
+        firsts = np.unique(self.fit.data.quantity[self.rows], return_index=True)[1]
+        return [quantity_of(self.fit, reading) for reading in self.rows[firsts]]
+
+    @cached_property
+    def residual(self) -> Real:
+        """In dB, for every reading of the fit; NaN for one that has no curve here."""
+        residual = np.full(len(self.fit.data), np.nan)
+        for group in self.fits:
+            residual[group.rows] = group.residual
+        return residual
+
+    def _name(self, curves: Curves) -> str:
+        quantity = QUANTITIES[curves.quantity].label if len(self.quantities) > 1 else ""
+        words = (curves.pattern[:30], format_variable("frequency", curves.frequency, 6), quantity)
+        return ", ".join(filter(None, words))
+
+    @cached_property
+    def _styles(self) -> dict[str, LineStyle]:
+        names = dict.fromkeys(self._name(curves) for group in self.fits for curves in group.curves)
+        return {name: _SERIES_STYLES[place % len(_SERIES_STYLES)] for place, name in enumerate(names)}
+
+    @cached_property
+    def _series(self) -> list[_Series]:
+        if not self.by_radial:
+            return [
+                _Series(curves, f"Fit, {self._name(curves)}{on_bearing(curves.bearing)}", colour)
+                for group in self.fits
+                for colour, curves in enumerate(group.curves)
+            ]
+        return [
+            _Series(
+                curves, f"{group.name[:30]}, {self._name(curves)}", colour, self._styles[self._name(curves)]
+            )
+            for colour, group in enumerate(self.fits)
+            for curves in group.curves
         ]
-        heights = [values[rows], *(curve.y for curve in (*lines, *curves[-len(fields) :]))]
-        low, high = (end(np.concatenate(heights)) for end in (np.nanmin, np.nanmax))
-        y = Axis(y.label, (float(low) / 2, float(high) * 1.5), units.ELECTRIC_FIELD, log=True)
-        curves += lines
-        at_1km = f", {units.format_value(fields[0], units.ELECTRIC_FIELD, 3)} at 1 km" * (len(fields) == 1)
-        keys.insert(0, Key(f"Inverse distance{at_1km}", 0 if len(fields) == 1 else "ink", "short-dash"))
-    return Chart(
-        f"Field strength against distance: {name[:60]}",
-        x,
-        [[Panel(y, curves, _markers(result, group, rows, values), rules=rules, shades=shades, notes=notes)]],
-        _legend(result, group, rows, mixed) + keys,
+
+    def curves(self) -> list[Curve]:
+        """The fitted curves, and under those of one group the curves of other conductivities."""
+        family = [
+            Curve(series.curves.distance, levels, label, "muted", width=0.9, tag=label)
+            for series in self._series
+            for conductivity, levels in series.curves.family.items()
+            if not self.by_radial and (label := format_variable("conductivity", conductivity))
+        ]
+        return family + [
+            Curve(curves.distance, curves.fitted, label, colour, style, width=2.0)
+            for curves, label, colour, style in self._series
+        ]
+
+    def markers(self, heights: Real) -> list[Markers]:
+        """The readings in the colours of their curves. `heights` holds one for every reading of the fit."""
+        data = self.fit.data
+        colour = np.full(len(data), -1)
+        for series in self._series:
+            colour[series.curves.rows] = series.colour
+        used, excluded = self.rows[data.used[self.rows]], self.rows[~data.used[self.rows]]
+
+        def markers_of(rows: Index, label: str, colour: int | str) -> Markers:
+            return Markers(data.distance[rows], heights[rows], label, colour, "disc", rows, self._readout)
+
+        return [
+            *(
+                markers_of(used[colour[used] == index], "Readings", "ink" if index < 0 else index)
+                for index in np.unique(colour[used]).tolist()
+            ),
+            replace(markers_of(excluded, "Excluded", "warning"), shape="cross"),
+            replace(markers_of(self._suspect_rows, "With a warning", "warning"), shape="halo"),
+        ]
+
+    @cached_property
+    def _suspect_rows(self) -> Index:
+        return np.intersect1d(self.suspects.rows, self.rows)
+
+    def _readout(self, reading: int) -> str:
+        readings, data = self.fit.readings, self.fit.data
+        place = [f"Line {readings.line[reading]}"]
+        for label, name in (("radial", readings.radial[reading]), ("point", readings.point[reading])):
+            if name:
+                place.append(f"{label} {name[:40]}")
+        level = f"{data.level[reading]:.2f} {quantity_of(self.fit, reading).level_unit}"
+        residual, reasons = self.residual[reading], self.suspects.reasons(reading)
+        lines = [
+            ", ".join(place),
+            f"{format_variable('distance', data.distance[reading])}: {level}",
+            "" if math.isnan(residual) else f"Residual {residual:+.2f} dB",
+            f"Warning: {reasons}" if reasons else "",
+            readings.notes[reading][:80],
+            "Click to exclude it" if data.used[reading] else "Excluded; click to take it back",
+        ]
+        return "\n".join(filter(None, lines))
+
+    def legend(self) -> list[Key]:
+        if self.by_radial:
+            keys = [Key(group.name[:30], colour) for colour, group in enumerate(self.fits[:_MOST_KEYS])]
+            styles = list(self._styles.items())[: len(_SERIES_STYLES)]
+            keys += [Key(name, "ink", style) for name, style in styles if len(styles) > 1]
+        else:
+            keys = [Key(series.label, series.colour) for series in self._series[:_MOST_KEYS]]
+        keys.append(Key("Readings", 0 if len(self._series) == 1 else "ink", "disc"))
+        if not self.fit.data.used[self.rows].all():
+            keys.append(Key("Excluded", "warning", "cross"))
+        if self._suspect_rows.size:
+            keys.append(Key("With a warning", "warning", "halo"))
+        if self.fits and not self.by_radial:
+            keys.append(
+                Key("Uniform grounds" if len(self.fits[0].sections) > 1 else "Other conductivities", "muted")
+            )
+        return keys
+
+    def level_axis(self) -> Axis:
+        """It follows the readings, so that they stay put while the fit changes, unless a curve is far off."""
+        level, residual = self.fit.data.level[self.rows], self.residual[self.rows]
+        limits = enclosing([level - _LEVEL_MARGIN, level + _LEVEL_MARGIN])
+        fitted = (level - residual)[self.fit.data.used[self.rows]]
+        if np.any((fitted < limits[0]) | (fitted > limits[1])):
+            limits = enclosing([level - _LEVEL_MARGIN, level + _LEVEL_MARGIN, fitted])
+        return Axis(
+            "Reading" if len(self.quantities) > 1 else self.quantities[0].label,
+            limits,
+            unit=", ".join(dict.fromkeys(quantity.level_unit for quantity in self.quantities)),
+        )
+
+
+class _Marks(NamedTuple):
+    """What marks places and stretches of the distance axis."""
+
+    rules: list[Rule]
+    shades: list[Shade]
+    labels: list[StretchLabel]
+    keys: list[Key]
+
+
+def _boundary_marks(group: GroupFit, x: Axis) -> _Marks:
+    """The group's boundaries with their intervals, and the conductivity of each section."""
+    marks, edges = _Marks([], [], [], []), [x.limits[0]]
+    for grip, section in enumerate(group.sections[1:]):
+        start, key = section.start, _FIXED_BOUNDARY if section.is_fixed else _FITTED_BOUNDARY
+        assert start is not None
+        hint = f"{key.label}: {with_span(start)}\nDrag it, or right-click for more"
+        marks.rules.append(
+            Rule("x", start.value, "ink", "solid" if section.is_fixed else "long-dash", grip, hint)
+        )
+        marks.keys.append(key)
+        edges.append(start.value)
+        if not section.is_fixed:
+            marks.shades.append(Shade(start.low or x.limits[0], start.high or x.limits[1], "accent"))
+            marks.keys.append(Key("Its 95 % interval", "accent", "tint"))
+    if marks.rules:
+        for (near, far), section in zip(pairwise([*edges, x.limits[1]]), group.sections, strict=True):
+            marks.labels.append(StretchLabel(near, far, figure(section.conductivity)))
+    return marks._replace(keys=list(dict.fromkeys(marks.keys)))
+
+
+def _add_site_marks(marks: _Marks, plot: _Plot, x: Axis) -> None:
+    """Marks where flat earth ends, and where the site's own path changes its ground."""
+    site, data = plot.fit.site, plot.fit.data[plot.rows]
+    if not site.earth.is_round:
+        horizon = float(Cases(site, {"frequency": data.frequency.max()}).horizon)
+        if horizon < data.distance.max():
+            marks.shades.append(Shade(horizon, x.limits[1], "muted"))
+            marks.keys.append(Key("Beyond flat earth", "muted", "tint"))
+    if held := boundary_rules(plot.fit.model.site, x.limits):
+        marks.rules.extend(held)
+        marks.keys.append(BOUNDARY)
+
+
+def _distance_axis(distance: Real) -> Axis:
+    """A logarithmic axis, with room at the far end for the tags of the curves."""
+    near, far = distance.min(), distance.max()
+    return variable_axis("distance", (near / 1.25, far * 1.25 * (far / near) ** 0.13))
+
+
+def _level_chart(plot: _Plot, name: str) -> Chart:
+    """Levels in dB above, and residuals below."""
+    data = plot.fit.data
+    x = _distance_axis(data.distance[plot.rows])
+    marks = _boundary_marks(plot.fits[0], x) if plot.fits and not plot.by_radial else _Marks([], [], [], [])
+    _add_site_marks(marks, plot, x)
+    upper = Panel(
+        plot.level_axis(),
+        plot.curves(),
+        plot.markers(data.level),
+        rules=marks.rules,
+        shades=marks.shades,
+        notes=marks.labels,
     )
+    residual = plot.residual[plot.rows]
+    lower = Panel(
+        Axis("Residual", enclosing([residual, -residual, [-0.1, 0.1]]), units.DECIBEL),
+        markers=plot.markers(plot.residual),
+        rules=[Rule("y", 0.0, "muted"), *marks.rules],
+        shades=marks.shades,
+    )
+    reach = data.distance[plot.rows[data.used[plot.rows]]]
+    return Chart(
+        f"Readings and the fitted ground: {name[:60]}",
+        x,
+        [[upper], [lower]],
+        plot.legend() + marks.keys,
+        legend_rows=2,
+        row_weights=(3, 1.1),
+        editable=(float(reach.min()), 0.99 * float(reach.max())) if reach.size else None,
+    )
+
+
+def _inverse_distance(group: GroupFit, distance: Real) -> tuple[list[Curve], Key]:
+    """For each emission that has curves, the field in V/m that it would give over perfect ground."""
+    colours: dict[Emission, int] = {}
+    for colour, curves in enumerate(group.curves):
+        colours.setdefault(Emission(curves.frequency, curves.pattern), colour)
+    fields = {colour: group.fields_at_1km[emission] for emission, colour in colours.items()}
+    lines = [
+        Curve(distance, field * 1e3 / distance, "Inverse distance", colour, "short-dash", 1.2)
+        for colour, field in fields.items()
+    ]
+    if len(fields) > 1:
+        return lines, Key("Inverse distance", "ink", "short-dash")
+    at_1km = units.format_value(fields[0], units.ELECTRIC_FIELD, 3)
+    return lines, Key(f"Inverse distance, {at_1km} at 1 km", 0, "short-dash")

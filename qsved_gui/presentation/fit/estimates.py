@@ -1,29 +1,54 @@
 """Fitted values, and what they belong to, as short texts."""
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from qsved_gui import units
 from qsved_gui.studies.fit.contours import ContourReach
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import Emission, GroundModel
 
+# Significant digits. An interval gets more where its ends would otherwise read alike.
+_USUAL_DIGITS, _MOST_DIGITS = 3, 5
 
-def _texts(estimate: Estimate) -> list[str]:
-    return [
-        "" if each is None else units.format_value(each, estimate.dimension, 3) for each in estimate.triple
-    ]
+
+class _Texts(NamedTuple):
+    """An open end is empty."""
+
+    value: str
+    low: str
+    high: str
+
+
+def _texts(estimate: Estimate) -> _Texts:
+    def with_digits(digits: int) -> _Texts:
+        value, low, high = (
+            "" if number is None else units.format_value(number, estimate.dimension, digits)
+            for number in estimate.triple
+        )
+        return _Texts(value, low, high)
+
+    attempts = map(with_digits, range(_USUAL_DIGITS, _MOST_DIGITS + 1))
+    return next((texts for texts in attempts if texts.low != texts.high), with_digits(_USUAL_DIGITS))
+
+
+def _from_to(low: str, high: str) -> str:
+    """Such as `4.2 to 6.3 mS/m`: a unit that both ends share is said once."""
+    return f"{low.removesuffix(' ' + high.rpartition(' ')[2])} to {high}"
 
 
 def is_exact(estimate: Estimate) -> bool:
+    """Whether the value was given, and not fitted."""
     return estimate.low == estimate.value == estimate.high
 
 
 def estimate_text(estimate: Estimate) -> str:
-    """Such as `5.1 mS/m (95 % interval 4.2 mS/m to 6.3 mS/m)` or `at least 80 mS/m (95 % bound)`."""
+    """Such as `5.1 mS/m (95 % interval 4.2 to 6.3 mS/m)` or `at least 80 mS/m (95 % bound)`."""
     value, low, high = _texts(estimate)
-    if is_exact(estimate):
-        return value
     if estimate.determined:
-        return f"{value} (95 % interval {low} to {high})"
+        return f"{value} (95 % interval {span(estimate)})" if span(estimate) else value
     if low and high:
         return f"somewhere from {low} to {high} (95 % interval)"
     if low or high:
@@ -36,22 +61,38 @@ def figure(estimate: Estimate) -> str:
     value, low, high = _texts(estimate)
     if estimate.determined:
         return value
-    return f"{low} to {high}" if low and high else f"≥ {low}" if low else f"≤ {high}" if high else "unknown"
+    if low and high:
+        return _from_to(low, high)
+    if low or high:
+        return f"≥ {low}" if low else f"≤ {high}"
+    return "unknown"
 
 
 def span(estimate: Estimate) -> str:
     """The interval that goes with a `figure`, such as `4.2 to 6.3 mS/m`; empty if it says nothing more."""
     _, low, high = _texts(estimate)
-    if is_exact(estimate) or not estimate.determined:
-        return ""
-    unit = high.partition(" ")[2]
-    return f"{low.removesuffix(f' {unit}')} to {high}"
+    return _from_to(low, high) if estimate.determined and low != high else ""
 
 
-def with_span(estimate: Estimate | None) -> str:
-    if estimate is None:
+def with_span(estimate: Estimate) -> str:
+    """Such as `5.1 mS/m (4.2 to 6.3 mS/m)`."""
+    return f"{figure(estimate)} ({span(estimate)})" if span(estimate) else figure(estimate)
+
+
+def _figure_value(estimate: Estimate) -> float:
+    """The number that `figure` gives first."""
+    return estimate.value if estimate.determined else estimate.low or estimate.high or estimate.value
+
+
+def spread(estimates: Sequence[Estimate]) -> str:
+    """From the least to the greatest of several, such as `2 to 9.5 mS/m`; empty if an end is too vague."""
+    by_value = sorted(estimates, key=_figure_value)
+    least, greatest = by_value[0], by_value[-1]
+    if any(not end.determined and (end.low is None) == (end.high is None) for end in (least, greatest)):
         return ""
-    return figure(estimate) + f" ({span(estimate)})" * bool(span(estimate))
+    if figure(least) == figure(greatest):
+        return figure(least)
+    return _from_to(figure(least), figure(greatest))
 
 
 def hertz(frequency: float) -> str:
@@ -59,28 +100,37 @@ def hertz(frequency: float) -> str:
 
 
 def emission_name(model: GroundModel, emission: Emission) -> str:
-    """What tells it from the others; empty if there are none."""
-    several = model.emissions[0].frequency != model.emissions[-1].frequency
-    pattern = emission.pattern[:40] or "no pattern" * any(each.pattern for each in model.emissions)
-    return " at ".join(filter(None, (pattern, hertz(emission.frequency) * several)))
+    """What tells an emission from the others, such as `DA at 1 MHz`; empty if there are none."""
+    words = []
+    if any(other.pattern for other in model.emissions):
+        words.append(emission.pattern[:40] or "no pattern")
+    if any(other.frequency != emission.frequency for other in model.emissions):
+        words.append(hertz(emission.frequency))
+    return " at ".join(words)
 
 
 def for_emission(model: GroundModel, emission: Emission) -> str:
-    return f" for {name}" if (name := emission_name(model, emission)) else ""
+    name = emission_name(model, emission)
+    return f" for {name}" if name else ""
+
+
+def on_bearing(bearing: float) -> str:
+    """Such as ` on 90°`; empty for NaN, which stands for every bearing."""
+    return "" if math.isnan(bearing) else f" on {bearing:g}°"
 
 
 def contour_name(model: GroundModel, contour: ContourReach) -> str:
-    # Contours are known by their mV/m.
-    field = f"{units.format_number(contour.field * 1e3)} mV/m"
-    field = field if 1e-5 <= contour.field <= 1 else units.format_value(contour.field, units.ELECTRIC_FIELD)
-    return f"{field} contour{for_emission(model, contour.emission)}"
+    """Such as `0.5 mV/m contour for ND`, without the bearing."""
+    level = units.format_value(contour.field, units.ELECTRIC_FIELD)
+    return f"{level} contour{for_emission(model, contour.emission)}"
 
 
 def ground_text(group: GroupFit) -> str:
-    """Such as `10 mS/m to 4 km, then 2 mS/m`, with the interval where there is one ground."""
+    """Such as `10 mS/m to 4 km, then 2 mS/m`, or with the interval where there is one ground."""
     if len(group.sections) < 2:
         return with_span(group.conductivity)
-    ends = [f" to {_texts(section.start)[0]}, then " for section in group.sections if section.start]
-    return "".join(
-        figure(each.conductivity) + end for each, end in zip(group.sections, [*ends, ""], strict=True)
-    )
+    text = figure(group.sections[0].conductivity)
+    for section in group.sections[1:]:
+        assert section.start is not None
+        text += f" to {_texts(section.start).value}, then {figure(section.conductivity)}"
+    return text

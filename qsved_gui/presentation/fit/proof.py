@@ -1,8 +1,6 @@
 """A fit as a report, laid out for a proof: a page for each radial, with its readings on log-log axes."""
 
-import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,62 +8,53 @@ from qsved_gui.physics.arrays import Index
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.fit.charts import fit_chart, proof_chart
 from qsved_gui.presentation.fit.findings import group_warnings
-from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing, ratio_listing, result_listing
-from qsved_gui.presentation.fit.tables import reading_listing
-from qsved_gui.presentation.fit.words import fit_headlines, fit_warnings, group_sentences, scatter_sentences
+from qsved_gui.presentation.fit.listings import (
+    radial_footnotes,
+    radial_listing,
+    ratio_listing,
+    reading_listing,
+    result_listing,
+    stacked,
+)
+from qsved_gui.presentation.fit.pattern import pattern_chart
+from qsved_gui.presentation.fit.words import fit_warnings, group_wording, reading_sentences
 from qsved_gui.presentation.imports import import_tables, import_warnings
 from qsved_gui.presentation.report import Chapter, Report
-from qsved_gui.presentation.request import Listing
+from qsved_gui.presentation.request import Listing, listing_of
 from qsved_gui.presentation.site import depth_input, earth_inputs, listed, source_inputs
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.survey.settings import ReportSettings
 
 _MOST_READINGS, _MOST_SHEETS = 2000, 72
+# Columns that a sheet leaves out if they are the same in every row: its heading and sentences say them.
+_SAID_ELSEWHERE = ("Radial", "Frequency", "Used")
+# Columns that it then says once, above the table.
+_SAID_ONCE = ("Date", "Pattern", "Notes")
 
 
-def _radial_sheet(result: FitResult, name: str, group: GroupFit, rows: Index, most: int) -> Chapter:
-    is_own = group is not result.overall
-    left_out = max(len(rows) - most, 0)
-    tables = {"Results": result_listing(result, group)} if is_own or len(rows) == len(group.rows) else {}
-    heading = "Readings" + f" (the CSV export has {left_out:,} more)" * bool(left_out)
-    in_order = rows[np.lexsort((result.data.distance[rows], result.data.emission[rows]))]
-    tables[heading] = reading_listing(result, group, in_order[:most])
-    shared = ["The curve is that of all readings together."] * (len(rows) < len(group.rows))
-    return Chapter(
-        name,
-        list(scatter_sentences(result, group)) if is_own else shared,
-        group_warnings(group) if is_own else [],
-        [proof_chart(result, group, name, rows)],
-        tables,
-    )
-
-
-def _stacked(listing: Listing) -> Listing:
-    """With each interval and each section on a line of its own, for narrow columns."""
-    return listing._replace(
-        row=lambda index: [re.sub(r" (?=\()|(?<=,) ", "\n", cell) for cell in listing.row(index)]
-    )
-
-
-def _sheets(result: FitResult) -> Iterator[Chapter]:
-    tables = {
-        "Fits of the radials, with 95 % intervals": _stacked(radial_listing(result)),
-        "Ratios at the same points": ratio_listing(result),
+def fit_report(result: FitResult, about: ReportSettings) -> Report:
+    site, settings = result.site, result.settings
+    geometry = listed(site, ("source_height", "receiver_height", "latitude", "longitude"))
+    inputs = {
+        "Readings and options": listed(settings),
+        "Geometry": geometry + depth_input(site) + earth_inputs(result.model.site),
     }
-    if tables := {heading: listing for heading, listing in tables.items() if listing.length}:
-        beyond = any(contour.extrapolated for group in result.groups[1:] for contour in group.contours)
-        note = ["A contour marked * lies beyond the last reading of its radial."] * beyond
-        yield Chapter("The radials", note, [], [pattern_chart(result)] if result.patterns else [], tables)
-    names, own = result.readings.radials.names, {group.name: group for group in result.groups[1:]}
-    if not 1 < len(names) <= _MOST_SHEETS:
-        name = names[0] if len(names) == 1 and names[0] != "No radial" else result.overall.name
-        yield _radial_sheet(result, name, result.overall, result.overall.rows, _MOST_READINGS)
-        return
-    for place, name in enumerate(names):
-        rows = np.flatnonzero(result.data.radial == place)
-        most = len(rows) if len(result.data) <= _MOST_READINGS else _MOST_READINGS // len(names)
-        yield _radial_sheet(result, name, own.get(name, result.overall), rows, most)
+    if settings.known_source and settings.applies("known_source"):
+        inputs["Transmitter"] = source_inputs(site.transmitter)
+    wording = group_wording(result, result.overall)
+    return Report(
+        kind="Ground fitted to survey readings",
+        about=about,
+        headlines=wording.headlines,
+        summary=wording.sentences,
+        warnings=fit_warnings(result) + import_warnings(settings.readings),
+        inputs=inputs,
+        assumptions=list(_assumptions(result)),
+        charts=[fit_chart(result, result.overall)],
+        sheets=[*_overview(result), *_radial_sheets(result)],
+        tables=import_tables(settings.readings),
+    )
 
 
 def _assumptions(result: FitResult) -> Iterator[str]:
@@ -83,24 +72,55 @@ def _assumptions(result: FitResult) -> Iterator[str]:
         yield "The intervals of the sections take their number as known. The last section has no end."
 
 
-def fit_report(result: FitResult, about: ReportSettings) -> Report:
-    site, settings = result.site, result.settings
-    geometry = listed(site, ("source_height", "receiver_height", "latitude", "longitude"))
-    inputs = {
-        "Readings and options": listed(settings),
-        "Geometry": geometry + depth_input(site) + earth_inputs(result.model.site),
+def _overview(result: FitResult) -> Iterator[Chapter]:
+    """The page with the radials side by side, if there is anything to compare."""
+    listings = {
+        "Fits of the radials, with 95 % intervals": stacked(radial_listing(result)),
+        "Ratios at the same points": ratio_listing(result),
     }
-    if settings.known_source and settings.applies("known_source"):
-        inputs["Transmitter"] = source_inputs(site.transmitter)
-    return Report(
-        "Ground fitted to survey readings",
-        about,
-        group_sentences(result, result.overall),
-        fit_warnings(result) + import_warnings(settings.readings),
-        inputs,
-        list(_assumptions(result)),
-        [replace(fit_chart(result, result.overall), caption=())],
-        import_tables(settings.readings),
-        list(_sheets(result)),
-        fit_headlines(result, result.overall),
-    )
+    if tables := {heading: listing for heading, listing in listings.items() if listing.length}:
+        charts = [pattern_chart(result)] if result.patterns else []
+        yield Chapter("The radials", radial_footnotes(result), [], charts, tables)
+
+
+def _radial_sheets(result: FitResult) -> Iterator[Chapter]:
+    """A sheet for each radial, or one for all readings where there is one radial or there are too many."""
+    names, overall = result.readings.radials.names, result.overall
+    if not 1 < len(names) <= _MOST_SHEETS:
+        name = names[0] if len(names) == 1 and names[0] != "No radial" else overall.name
+        yield _sheet(result, name, overall, overall.rows, _MOST_READINGS)
+        return
+    fitted = {group.name: group for group in result.groups[1:]}
+    for place, name in enumerate(names):
+        rows = np.flatnonzero(result.data.radial == place)
+        most = len(rows) if len(result.data) <= _MOST_READINGS else _MOST_READINGS // len(names)
+        yield _sheet(result, name, fitted.get(name, overall), rows, most)
+
+
+def _sheet(result: FitResult, name: str, group: GroupFit, rows: Index, most_listed: int) -> Chapter:
+    """The readings `rows` of `group`, with its results if they are all its readings."""
+    is_whole_group, is_radial = len(rows) == len(group.rows), group is not result.overall
+    tables = {"Results": result_listing(result, group)} if is_whole_group else {}
+    in_order = rows[np.lexsort((result.data.distance[rows], result.data.emission[rows]))]
+    readings, alike = _without_constant_columns(reading_listing(result, group, in_order[:most_listed]))
+    left_out = len(rows) - readings.length
+    tables[f"Readings (the CSV export has {left_out:,} more)" if left_out else "Readings"] = readings
+    sentences = reading_sentences(result, group) if is_radial else []
+    if not is_whole_group:
+        sentences.append("The curve is that of all readings together.")
+    warnings = group_warnings(result, group) if is_radial else []
+    return Chapter(name, sentences + alike, warnings, [proof_chart(result, group, name, rows)], tables)
+
+
+def _without_constant_columns(listing: Listing) -> tuple[Listing, list[str]]:
+    """Narrows a table of readings. Also returns sentences such as `Date of all readings: 3 May.`"""
+    rows = [listing.row(index) for index in range(listing.length)]
+    kept, sentences = [], []
+    for place, header in enumerate(listing.headers):
+        cells = {row[place] for row in rows}
+        if len(cells) != 1 or header not in (*_SAID_ELSEWHERE, *_SAID_ONCE) or cells == {"excluded"}:
+            kept.append(place)
+        elif header in _SAID_ONCE and (cell := cells.pop()):
+            sentences.append(f"{header} of all readings: {cell[:400].rstrip('.')}.")
+    headers = [listing.headers[place] for place in kept]
+    return listing_of(headers, [[row[place] for place in kept] for row in rows]), sentences

@@ -1,63 +1,22 @@
-"""A fit as a table for people, as a CSV table and as JSON."""
+"""A fit as CSV tables and as JSON."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from qsved_gui import units
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
 from qsved_gui.physics.arrays import Index, Real
-from qsved_gui.presentation.fit.charts import quantity_of
 from qsved_gui.presentation.fit.findings import group_warnings
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences
 from qsved_gui.presentation.imports import import_json
-from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, model_columns
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.study import FitResult
-
-
-def reading_listing(result: FitResult, group: GroupFit, rows: Index) -> Listing:
-    """The readings `rows` of a group."""
-    readings, data = result.readings, result.data
-
-    def radial(reading: int) -> str:
-        bearing = readings.bearing[reading]
-        return readings.radial[reading] or (
-            "" if math.isnan(bearing) else units.format_value(bearing, units.ANGLE)
-        )
-
-    def value(reading: int) -> str:
-        if readings.relative:
-            return f"{data.level[reading]:.2f} dB"
-        return units.format_value(readings.value[reading], quantity_of(result, reading).dimension)
-
-    def residual(reading: int) -> str:
-        gap = group.residual[np.searchsorted(group.rows, reading)]
-        return "–" if math.isnan(gap) else f"{gap:+.2f}"
-
-    columns: dict[str, Callable[[int], str]] = {
-        "Line": lambda reading: str(readings.line[reading]),
-        "Radial": radial,
-        "Point": readings.point.__getitem__,
-        **({"Date": readings.date.__getitem__} if any(readings.date) else {}),
-        "Distance": lambda reading: units.format_value(data.distance[reading], units.LENGTH),
-        "Frequency": lambda reading: units.format_value(data.frequency[reading], units.FREQUENCY, 6),
-        **({"Pattern": readings.pattern.__getitem__} if any(readings.pattern) else {}),
-        "Reading": value,
-        "Residual (dB)": residual,
-        "Used": lambda reading: "yes" if data.used[reading] else "excluded",
-        "Notes": readings.notes.__getitem__,
-    }
-    return Listing(
-        tuple(columns), len(rows), lambda index: [cell(int(rows[index])) for cell in columns.values()]
-    )
 
 
 def pattern_table(result: FitResult) -> Table:
@@ -82,6 +41,14 @@ def _section_of_reading(result: FitResult) -> Index:
         starts = [each.start.value for each in group.sections if each.start]
         section[group.rows] = np.searchsorted(starts, result.data.distance[group.rows])
     return section
+
+
+def _by_section(group: GroupFit, key: str) -> list[Estimate]:
+    """The estimate of one unknown in each section. Only the conductivity differs between them."""
+    estimates = [
+        section.conductivity if key == "conductivity" else group.estimates[key] for section in group.sections
+    ]
+    return estimates or [group.estimates[key]]
 
 
 def fit_table(result: FitResult) -> Table:
@@ -113,11 +80,7 @@ def fit_table(result: FitResult) -> Table:
     counts = [max(len(group.sections), 1) for group in result.groups]
     own = (np.cumsum(counts) - counts)[places] + section
     for key in result.overall.estimates:
-        estimates = [
-            estimate
-            for group in result.groups
-            for estimate in [each.conductivity for each in group.sections] or [group.estimates[key]]
-        ]
+        estimates = [estimate for group in result.groups for estimate in _by_section(group, key)]
         # A best fit that the readings only bound would pass for a finding.
         triples = [(each.value if each.determined else None, each.low, each.high) for each in estimates]
         for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
@@ -170,7 +133,11 @@ def fit_json(result: FitResult) -> dict[str, Any]:
         "patterns": [
             _emission_json(emission)
             | _estimate_json("rms_field_at_1km", "v_per_m", pattern.rms)
-            | {"all_round": pattern.surrounds}
+            | {
+                "all_round": pattern.surrounds,
+                "radials": len(pattern.fields),
+                "too_few_radials": pattern.has_too_few_radials,
+            }
             for emission, pattern in result.patterns.items()
         ],
         "ratios": [
@@ -203,6 +170,7 @@ def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
         **({"sections": _sections_json(result, group)} if group.sections else {}),
         "contours": [
             {**_emission_json(each.emission), "field_v_per_m": each.field, "extrapolated": each.extrapolated}
+            | {"bearing_deg": None if math.isnan(each.bearing) else each.bearing}
             | _estimate_json("distance", "m", each.distance)
             for each in group.contours
         ],
@@ -218,7 +186,7 @@ def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
             for minimum in group.second_minima
         ],
         "summary": group_sentences(result, group),
-        "warnings": group_warnings(group),
+        "warnings": group_warnings(result, group),
     }
 
 
@@ -269,6 +237,8 @@ def _source_json(result: FitResult, group: GroupFit, emission: Emission | None) 
         "field_at_1km_v_per_m": group.fields_at_1km[known] if known else None,
         "field_at_1km_interval_v_per_m": _interval(group.sources.get(known)) if known else None,
         "input_power_w": power.input if power else None,
+        "least_input_power_needed_w": power.least_input_needed if power else None,
+        "efficiency_interval_capped": bool(power and power.efficiency_is_capped),
     }
     for name, unit in (("emrp", "w"), ("erp", "w"), ("efficiency", "percent")):
         estimate = getattr(power, name, None)

@@ -1,72 +1,85 @@
-"""A fit on screen."""
+"""A fit on screen: all readings together, one radial, or the pattern of the radials."""
 
 from functools import partial
 
 from qsved_gui.inputs.site import Site
-from qsved_gui.presentation.fit.charts import fit_chart
-from qsved_gui.presentation.fit.findings import group_warnings
-from qsved_gui.presentation.fit.proof import fit_report
-from qsved_gui.presentation.fit.radials import pattern_chart, radial_listing
-from qsved_gui.presentation.fit.tables import fit_table, pattern_table, reading_listing
-from qsved_gui.presentation.fit.words import (
-    common_warnings,
-    fit_headlines,
-    fit_sentences,
-    fit_warnings,
-    group_sentences,
-    pattern_headlines,
-    pattern_sentences,
-)
-from qsved_gui.presentation.request import Call, Presentation, Request
+from qsved_gui.presentation.fit.charts import fit_chart, preview_chart
+from qsved_gui.presentation.fit.findings import warnings_of
+from qsved_gui.presentation.fit.listings import radial_footnotes, radial_listing, reading_listing
+from qsved_gui.presentation.fit.pattern import pattern_chart
+from qsved_gui.presentation.fit.tables import fit_table, pattern_table
+from qsved_gui.presentation.fit.words import group_wording, pattern_wording
+from qsved_gui.presentation.request import Call, Presentation, Request, headline_text
+from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.fit.study import FitResult, run_fit
-
-__all__ = ["PATTERN", "fit_report", "fit_request", "place_of"]
+from qsved_gui.studies.fit.study import FitPreview, FitResult, run_fit
 
 # Stands for the polar plot among the names of the radials, all of which hold the word "radial".
 PATTERN = "Pattern"
+_MOST_WARNINGS_IN_CAPTION = 3
 
 
-def fit_request(site: Site, settings: FitSettings, group: str = "") -> Request:
-    """`group` names the radial to show, or is `PATTERN`; any other name shows all readings together."""
-    return Request(
-        Call(run_fit, (site.ignoring("distance", "conductivity", "bearing"), settings)),
-        Call(_present, (group,)),
+def fit_request(site: Site, settings: FitSettings, shown: str = "") -> Request:
+    """`shown` names the radial to show, or is `PATTERN`; any other name shows all readings together."""
+    study = Call(_run_with_previews, (site.ignoring("distance", "conductivity", "bearing"), settings))
+    return Request(study, Call(_present, (shown,)))
+
+
+_run_with_previews = partial(run_fit, previews=True)
+
+
+def group_named(result: FitResult, name: str) -> GroupFit:
+    """The radial of that name, or else the fit of all readings together."""
+    return next((group for group in result.groups[1:] if group.name == name), result.overall)
+
+
+def lists_radials(result: FitResult, group: GroupFit) -> bool:
+    """Whether the table of the group's view has a row for each radial, and not for each reading."""
+    return group is result.overall and len(result.groups) > 1
+
+
+def _present(result: FitResult | FitPreview, shown: str) -> Presentation:
+    if isinstance(result, FitPreview):
+        return _present_preview(result, shown)
+    if shown == PATTERN and result.patterns:
+        return _present_pattern(result)
+    group = group_named(result, shown)
+    (headlines, sentences), warnings = group_wording(result, group), warnings_of(result, group)
+    caption = ["; ".join(map(headline_text, headlines)), sentences[-1], *warnings[:_MOST_WARNINGS_IN_CAPTION]]
+    if lists_radials(result, group):
+        listing, sentences = radial_listing(result), sentences + radial_footnotes(result)
+    else:
+        listing = reading_listing(result, group, group.rows)
+    chart = fit_chart(result, group, caption)
+    return Presentation(
+        "fit", result, chart, partial(fit_table, result), sentences, warnings, listing, headlines
     )
 
 
-def place_of(result: FitResult, name: str) -> int:
-    return next((place for place, group in enumerate(result.groups) if place and group.name == name), 0)
+def _present_pattern(result: FitResult) -> Presentation:
+    (headlines, sentences), warnings = pattern_wording(result), warnings_of(result, result.overall)
+    caption = ["; ".join(map(headline_text, headlines)), *warnings[:_MOST_WARNINGS_IN_CAPTION]]
+    return Presentation(
+        "fitted-pattern",
+        result,
+        pattern_chart(result, caption),
+        partial(pattern_table, result),
+        sentences + radial_footnotes(result),
+        warnings,
+        radial_listing(result),
+        headlines,
+    )
 
 
-def _present(result: FitResult, name: str) -> Presentation:
-    if name == PATTERN and result.patterns:
-        words = list(pattern_sentences(result)), list(common_warnings(result))
-        table = partial(pattern_table, result)
-        return Presentation(
-            "fitted-pattern",
-            result,
-            pattern_chart(result),
-            table,
-            *words,
-            radial_listing(result),
-            pattern_headlines(result),
-        )
-    place = place_of(result, name)
-    group = result.groups[place]
-    words = (fit_sentences(result), fit_warnings(result))
-    if place:
-        words = (
-            [f"{group.name}:", *group_sentences(result, group)],
-            [*common_warnings(result), *group_warnings(group)],
-        )
-    listing = reading_listing(result, group, group.rows)
+def _present_preview(preview: FitPreview, shown: str) -> Presentation:
+    radials = len(preview.readings.radials.names)
+    progress = f"{len(preview.radials)} of {radials} radials done" if preview.radials else ""
     return Presentation(
         "fit",
-        result,
-        fit_chart(result, group),
-        partial(fit_table, result),
-        *words,
-        listing,
-        fit_headlines(result, group),
+        preview,
+        None if shown == PATTERN else preview_chart(preview, shown),
+        table=dict,  # a preview is never exported
+        summary=[],
+        warnings=[],
+        headlines=[("Conductivity", "Fitting…", progress)],
     )

@@ -1,29 +1,34 @@
-"""The outcome of a fit in plain sentences."""
+"""The outcome of a fit as headlines and plain sentences.
 
-from collections.abc import Iterator
+Each finding is a `Statement`. The window and the report show the first few as headlines and the rest as
+sentences, so that nothing is said twice. The command and its JSON have all of them as sentences.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.earth import PATH_METHODS, GroundPath
+from qsved_gui.inputs.earth import PATH_METHODS
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.presentation.earth import earth_words, terrain_warnings
+from qsved_gui.presentation.earth import earth_words
 from qsved_gui.presentation.fit.estimates import (
     contour_name,
     emission_name,
     estimate_text,
     figure,
     for_emission,
-    ground_text,
     hertz,
     is_exact,
+    on_bearing,
     span,
-    with_span,
+    spread,
 )
-from qsved_gui.presentation.fit.findings import NAMES, group_warnings
+from qsved_gui.presentation.fit.findings import MOST_WORDED_SOURCES, NAMES, is_told_by_radial, warnings_of
 from qsved_gui.presentation.request import Headline
-from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.contours import ContourReach
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB, Estimate
@@ -36,262 +41,90 @@ from qsved_gui.studies.fit.model import (
     GroundModel,
     Observations,
 )
-from qsved_gui.studies.fit.radials import Ratio
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.units import counted
 
-MOST_WORDED_SOURCES = 6
+_MOST_HEADLINES, _MOST_SECTIONS_IN_HEADLINE = 4, 3
 # A correlation between radials that is worth naming.
 _NOTABLE_CORRELATION = 0.2
 
 
-def fit_sentences(result: FitResult) -> list[str]:
-    """Those of the whole fit, then the main results of each radial behind its name."""
-    of_radials = [f"{group.name}: {_of_radial(result, group)}" for group in result.groups[1:]]
-    if len(result.readings.radials.names) > 1:
-        of_radials += [f"{ratio.radial}: {_ratio(result.model, ratio)}" for ratio in result.ratios]
-    return [*_summary(result, result.overall), *of_radials]
+class Statement(NamedTuple):
+    """One finding. A headline without a sentence sums up the sentences that follow."""
+
+    sentence: str = ""
+    headline: Headline | None = None
+
+
+class Wording(NamedTuple):
+    headlines: list[Headline]
+    # What the headlines do not say.
+    sentences: list[str]
+
+
+def group_wording(result: FitResult, group: GroupFit) -> Wording:
+    return _with_headlines(_statements(result, group))
+
+
+def pattern_wording(result: FitResult) -> Wording:
+    """For the view of the field at 1 km by radial."""
+    statements: list[Statement] = []
+    for emission in list(result.patterns)[:MOST_WORDED_SOURCES]:
+        statements.append(_rms(result, emission))
+        statements += _power(result, result.overall, emission) if result.patterns[emission].surrounds else ()
+    return _with_headlines(statements)
 
 
 def group_sentences(result: FitResult, group: GroupFit) -> list[str]:
-    return list(_summary(result, group))
+    """Every finding of one group, for a reader who sees no headlines."""
+    return [statement.sentence for statement in _statements(result, group) if statement.sentence]
+
+
+def fit_sentences(result: FitResult) -> list[str]:
+    return group_sentences(result, result.overall)
 
 
 def fit_warnings(result: FitResult) -> list[str]:
-    of_radials = (f"{group.name}: {text}" for group in result.groups[1:] for text in group_warnings(group))
-    return [*common_warnings(result), *group_warnings(result.overall), *of_radials]
+    return warnings_of(result, result.overall)
 
 
-def common_warnings(result: FitResult) -> Iterator[str]:
-    """Those that belong to no one group."""
-    site, settings, data = result.site, result.settings, result.data
-    unstated = int(np.isnan(settings.readings.frequency[data.used]).sum())
-    if 0 < unstated < data.used.sum():
-        readings = counted(unstated, "reading")
-        yield f"The site's frequency, {hertz(site.frequency)}, is taken for {readings} without one."
-    uses_source = settings.known_source and settings.applies("known_source")
-    if uses_source and (warning := length_warning(site, float(data.frequency.max()))):
-        yield warning
-    if (misplaced := result.misplaced).size:
-        yield (
-            f"The stated distances of {counted(misplaced.size, 'reading')}, the first on line "
-            f"{result.readings.line[misplaced[0]]}, do not fit their positions and the transmitter's. The "
-            "stated ones are used; check the transmitter's position, or take the distances from positions."
-        )
-    if result.unsteady:
-        yield (
-            "The readings state different powers, but are fitted with one source strength. Give each power "
-            "its own label in a pattern column."
-        )
-    if any(level.disputed for level in result.shared.values()):
-        yield (
-            "The radials' own source strengths differ by more than their intervals, so sharing one biases "
-            "their grounds. The antenna may be directional."
-        )
-    if site.is_mapped and not (settings.has_sections or result.model.site.is_mapped):
-        yield "The fit leaves out the map's ground, since some readings have no bearing."
-    yield from dispersion_warnings(site, data.frequency)
-    yield from terrain_warnings(
-        result.model.site.changed(path=_path_in_use(result)), float(data.distance.max())
-    )
-    for name, reason in result.unfitted.items():
-        yield f"{name} has no fit of its own: {reason}."
+def _with_headlines(statements: Iterable[Statement]) -> Wording:
+    wording = Wording([], [])
+    for sentence, headline in statements:
+        if headline and len(wording.headlines) < _MOST_HEADLINES:
+            wording.headlines.append(headline)
+        elif sentence:
+            wording.sentences.append(sentence)
+    return wording
 
 
-def _path_in_use(result: FitResult) -> GroundPath:
-    return result.overall.site_changes.get("path", result.site.path)
+def _statements(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    """The ground first, then the source, what follows from both, the readings and what was held."""
+    yield from _ground(result, group)
+    yield from _sources(result, group)
+    # Where the radials have contours of their own, that of all together would only mislead.
+    if group is not result.overall or len(result.groups) == 1:
+        yield from _contours(result.model, group.contours)
+    for emission in list(group.fields_at_1km)[:MOST_WORDED_SOURCES]:
+        yield from _power(result, group, emission)
+    yield from _ratios(result, group)
+    yield from _readings(result, group)
+    if held := list(_held(result, group)):
+        yield Statement(f"Held fixed: {'; '.join(held)}.")
 
 
 def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
-    known = "as given" if is_exact(estimate) else "95 % bound" if estimate.low or estimate.high else ""
-    return label, figure(estimate), (f"95 %: {span(estimate)}" if span(estimate) else known) + remark
-
-
-def _ground_headline(result: FitResult, group: GroupFit) -> Headline:
-    if group is result.overall and len(result.groups) > 1 and "radials_differ" in group.findings:
-        return "Conductivity", "Differs by radial", f"{len(result.groups) - 1} fitted one by one"
-    if len(group.sections) < 2:
-        return _headline("Conductivity", group.conductivity)
-    places = ", ".join(format_distance(each.start.value) for each in group.sections if each.start)
-    *nearer, last = (figure(section.conductivity) for section in group.sections[:3])
-    grounds = " → ".join([*(each.removesuffix(f" {last.rpartition(' ')[2]}") for each in nearer), last])
-    return "Conductivity", grounds + " …" * (len(group.sections) > 3), f"changes at {places}"
-
-
-def fit_headlines(result: FitResult, group: GroupFit) -> list[Headline]:
-    """Two or three figures to lead with."""
-    found = [_ground_headline(result, group)]
-    found += (_headline(each.label, each) for key, each in group.estimates.items() if key != "conductivity")
-    if (emission := result.main_emission(group)) and emission in group.fields_at_1km:
-        which, pattern = for_emission(result.model, emission), result.patterns.get(emission)
-        if pattern and group is result.overall:
-            found.append(_headline(f"RMS field at 1 km{which}", pattern.rms))
-        else:
-            found.append(_headline(f"Field at 1 km{which}", result.field(group, emission)))
-        found += (
-            _headline(contour_name(result.model, each), each.distance, ", extrapolated" * each.extrapolated)
-            for each in _own_contours(result, group)
-            if each.emission == emission and each.distance
-        )
-        if group is result.overall and len(result.groups) > 1:
-            found.append(_headline(f"EMRP{which}", result.power(group, emission).emrp))
-    worth = f"{group.points_used:,} readings, worth {group.scatter.independent_readings:,.0f}"
-    return [*found, ("Scatter", f"{group.rms_db:.2f} dB rms", worth)][:3]
-
-
-def pattern_headlines(result: FitResult) -> list[Headline]:
-    found = []
-    for emission, pattern in result.patterns.items():
-        which = for_emission(result.model, emission)
-        found.append(_headline(f"RMS field at 1 km{which}", pattern.rms))
-        found += [_headline(f"EMRP{which}", result.power(result.overall, emission).emrp)] * pattern.surrounds
-    return found[:3]
-
-
-def pattern_sentences(result: FitResult) -> Iterator[str]:
-    for emission, pattern in list(result.patterns.items())[:MOST_WORDED_SOURCES]:
-        gaps = (
-            ""
-            if pattern.surrounds
-            else " The radials do not lie all round, so this is not the antenna's rms."
-        )
-        yield (
-            f"The rms of the field at 1 km{for_emission(result.model, emission)} over {len(pattern.fields)} "
-            f"radials is {estimate_text(pattern.rms)}.{gaps}"
-        )
-
-
-def _own_contours(result: FitResult, group: GroupFit) -> tuple[ContourReach, ...]:
-    """Where the radials have contours of their own, that of all together would only mislead."""
-    return () if group is result.overall and len(result.groups) > 1 else group.contours
-
-
-def _contour(model: GroundModel, contour: ContourReach) -> str:
-    if contour.distance is None:
-        return f"The {contour_name(model, contour)} lies outside the reach of the model."
-    beyond = ", beyond the last reading" * contour.extrapolated
-    return f"The distance to the {contour_name(model, contour)} is {estimate_text(contour.distance)}{beyond}."
-
-
-def _of_radial(result: FitResult, group: GroupFit) -> str:
-    parts = [
-        f"The conductivity is {ground_text(group)}."
-        if len(group.sections) > 1
-        else next(_ground(result.model, group))
-    ]
-    parts += [
-        f"Field at 1 km{for_emission(result.model, emission)}: {with_span(source)}."
-        for emission, source in list(group.sources.items())[:2]
-        if emission not in result.shared
-    ]
-    parts += [
-        f"{contour_name(result.model, contour)}: {with_span(contour.distance) or 'out of reach'}"
-        + ", beyond the last reading" * contour.extrapolated
-        + "."
-        for contour in group.contours[:2]
-    ]
-    return " ".join(parts)
-
-
-def _ratio(model: GroundModel, ratio: Ratio) -> str:
-    return (
-        f"The ratio of {emission_name(model, ratio.emission)} to {ratio.reference or 'no pattern'} at "
-        f"{counted(ratio.points, 'common point')} is "
-        f"{estimate_text(ratio.ratio) if ratio.points > 1 else units.format_number(ratio.ratio.value, 3)}."
-    )
-
-
-def _ground(model: GroundModel, group: GroupFit) -> Iterator[str]:
-    below = " below the cover" * bool(model.site.cover)
-    if len(group.sections) < 2:
-        for key, estimate in group.estimates.items():
-            yield _finding(NAMES[key] + below * (not key.startswith("layer")), estimate)
-        return
-    for number, section in enumerate(group.sections, 1):
-        if section.start and section.is_fixed:
-            yield f"The ground is taken to change at {estimate_text(section.start)}."
-        elif section.start:
-            yield _finding(f"distance to boundary {number - 1}", section.start)
-        yield _finding(f"conductivity{below} of section {number}", section.conductivity)
-
-
-def _worth(group: GroupFit) -> str:
-    scatter = group.scatter
-    if not scatter.is_correlated:
-        return (
-            f"Their scatter looks independent, so they count as {group.points_used:,} independent readings."
-        )
-    over = (
-        f" over about {units.format_value(scatter.length, units.LENGTH, 1)}"
-        if scatter.length
-        else " within each radial"
-    )
-    across = " and between the radials" * (scatter.between_radials > _NOTABLE_CORRELATION)
-    count = round(float(f"{scatter.independent_readings:.2g}"))
-    return (
-        f"Their scatter is correlated{over}{across}, so they are worth about "
-        f"{counted(count, 'independent reading')}; the intervals allow for that."
-    )
-
-
-def scatter_sentences(result: FitResult, group: GroupFit) -> Iterator[str]:
-    data = result.data[group.rows]
-    used = data[data.used]
-    quantities = " and ".join(QUANTITIES[QUANTITY_KEYS[kind]].label for kind in np.unique(used.quantity))
-    excluded = f", with {len(data) - len(used):,} excluded" if len(used) < len(data) else ""
-    yield (
-        f"The fit uses {len(used):,} readings of {quantities.replace('Wave', 'wave')} at "
-        f"{_frequencies(used)}{excluded}. They lie {group.rms_db:.2f} dB rms from the curve."
-    )
-    if result.settings.correlated and group.rms_db > RESOLUTION_DB:
-        yield _worth(group)
-
-
-def _summary(result: FitResult, group: GroupFit) -> Iterator[str]:
-    """The ground first, then the source, what follows from both, the readings and what was held."""
-    model, data, is_overall = result.model, result.data[group.rows], group is result.overall
-    yield from _ground(model, group)
-    if is_overall and len(result.groups) > 1:
-        yield "That takes all radials as one; each also has a fit of its own."
-    elif len(group.sections) == 1 and result.settings.sections == "auto" and not result.settings.layouts:
-        yield "No change of ground stands out from the scatter."
-    patterns = result.patterns if is_overall else {}
-    for emission, source in group.sources.items():
-        if not (emission in patterns and patterns[emission].surrounds):
-            shared = ", which the radials share," * (emission in result.shared)
-            rms = "rms of the array's " * (is_overall and model.site.transmitter.is_array)
-            yield _finding(f"{rms}unattenuated field at 1 km{for_emission(model, emission)}{shared}", source)
-    yield from pattern_sentences(result) if patterns else ()
-    for emission in list(group.fields_at_1km)[:MOST_WORDED_SOURCES]:
-        yield from _power(result, group, emission)
-    if model.relative:
-        yield "The levels are relative, so they say nothing of the strength of the source."
-    yield from (_contour(model, contour) for contour in _own_contours(result, group))
-    alone = is_overall and len(result.readings.radials.names) == 1
-    yield from (_ratio(model, ratio) for ratio in result.ratios if alone or ratio.radial == group.name)
-    yield from scatter_sentences(result, group)
-    used = data[data.used]
-    method = f"{PATH_METHODS[result.settings.section_method].lower()} across boundaries".replace(
-        "millington", "Millington's rule"
-    )
-    if held := [*_held(model, used), *[method] * (len(group.sections) > 1)]:
-        yield f"Held fixed: {'; '.join(held)}."
-
-
-def _power(result: FitResult, group: GroupFit, emission: Emission) -> Iterator[str]:
-    power, which = result.power(group, emission), for_emission(result.model, emission)
-    is_own = group is result.overall or emission not in result.shared
-    if emission in group.sources and group.sources[emission].determined and is_own:
-        towards = "" if group is result.overall else " on this bearing"
-        erp = units.format_value(power.erp.value, units.POWER, 3) if power.erp.determined else ""
-        as_erp = f", or {erp} ERP" * bool(erp)
-        yield f"The radiated power (EMRP){which}{towards} is {estimate_text(power.emrp)}{as_erp}."
-    if power.efficiency and power.input:
-        short = "" if result.model.site.transmitter.has_masts else ", against a lossless short monopole"
-        yield (
-            f"With {units.format_value(power.input, units.POWER)} in, the efficiency{which} is "
-            f"{estimate_text(power.efficiency)}{short}."
-        )
+    if span(estimate):
+        certainty = f"95 %: {span(estimate)}"
+    elif is_exact(estimate):
+        certainty = "as given"
+    elif estimate.determined:
+        certainty = ""
+    elif estimate.low and estimate.high:
+        certainty = "95 % interval, with no best value"
+    else:
+        certainty = "95 % bound" if estimate.low or estimate.high else "the readings do not determine it"
+    return label, figure(estimate), ", ".join(filter(None, (certainty, remark)))
 
 
 def _finding(name: str, estimate: Estimate) -> str:
@@ -302,6 +135,192 @@ def _finding(name: str, estimate: Estimate) -> str:
     return f"The readings only bound the {name.rstrip(',')}: it is {estimate_text(estimate)}."
 
 
+def _ground(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    if is_told_by_radial(result, group):
+        yield _ground_by_radial(result.groups[1:])
+        return
+    below_cover = " below the cover" if result.model.site.cover else ""
+    estimates = dict(group.estimates)
+    if group.diagnosis.radials_differ:
+        yield Statement("No one ground and source suit all the radials. What follows is only their average.")
+    if len(group.sections) > 1:
+        del estimates["conductivity"]
+        yield from _sections(group, below_cover)
+    for key, estimate in estimates.items():
+        where = "" if key in (LAYER_CONDUCTIVITY, LAYER_THICKNESS) else below_cover
+        average = ", averaged over unlike radials" if group.diagnosis.radials_differ else ""
+        headline = _headline(f"{estimate.label}{where}{average}", estimate)
+        yield Statement(_finding(NAMES[key] + where, estimate), headline)
+    is_searched = result.settings.sections == "auto" and not result.settings.layouts
+    if group is result.overall and len(result.groups) > 1:
+        yield Statement("All radials are taken as one here; each also has a fit of its own.")
+    elif len(group.sections) == 1 and is_searched:
+        yield Statement("No change of ground stands out from the scatter.")
+
+
+def _ground_by_radial(radials: Sequence[GroupFit]) -> Statement:
+    conductivities = [section.conductivity for radial in radials for section in radial.sections]
+    extent = spread(conductivities or [radial.conductivity for radial in radials])
+    fitted = f"{counted(len(radials), 'radial')}, fitted one by one"
+    sentence = f"Over {fitted}, the conductivity is {extent}." if extent else f"There are {fitted}."
+    return Statement(sentence, ("Conductivity", extent or "Differs by radial", f"over {fitted}"))
+
+
+def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
+    *nearer, last = (figure(section.conductivity) for section in group.sections[:_MOST_SECTIONS_IN_HEADLINE])
+    unit = f" {last.rpartition(' ')[2]}"
+    grounds = " → ".join([*(text.removesuffix(unit) for text in nearer), last])
+    more = " …" if len(group.sections) > _MOST_SECTIONS_IN_HEADLINE else ""
+    places = ", ".join(format_distance(section.start.value) for section in group.sections if section.start)
+    yield Statement(headline=(f"Conductivity{below_cover}", grounds + more, f"changes at {places}"))
+    for number, section in enumerate(group.sections, 1):
+        if section.start and section.is_fixed:
+            yield Statement(f"Boundary {number - 1} is fixed at {estimate_text(section.start)}.")
+        elif section.start:
+            yield Statement(_finding(f"distance to boundary {number - 1}", section.start))
+        yield Statement(_finding(f"conductivity{below_cover} of section {number}", section.conductivity))
+
+
+def _has_strength(result: FitResult, group: GroupFit, emission: Emission) -> bool:
+    """Whether the group's field at 1 km means anything, unlike that of a joint fit that suits no radial."""
+    if not (is_told_by_radial(result, group) and emission in group.sources):
+        return True
+    return emission in result.shared or (emission in result.patterns and result.patterns[emission].surrounds)
+
+
+def _sources(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    model, is_overall, main = result.model, group is result.overall, result.main_emission(group)
+    for emission in group.fields_at_1km:
+        which, field = for_emission(model, emission), result.field(group, emission)
+        if is_overall and emission in result.patterns and emission not in result.shared:
+            yield _rms(result, emission)
+        elif _has_strength(result, group, emission):
+            shared = ", which the radials share," if emission in result.shared else ""
+            rms = "rms of the array's " if is_overall and model.site.transmitter.is_array else ""
+            label = f"RMS field at 1 km{which}" if rms else f"Field at 1 km{which}"
+            name = f"{rms}unattenuated field at 1 km{which}{shared}"
+            yield Statement(
+                _finding(name, field) if emission in group.sources else "",
+                _headline(label, field) if emission == main else None,
+            )
+    if model.relative:
+        yield Statement("The levels are relative, so they say nothing of the strength of the source.")
+
+
+def _rms(result: FitResult, emission: Emission) -> Statement:
+    pattern, which = result.patterns[emission], for_emission(result.model, emission)
+    radials = counted(len(pattern.fields), "radial")
+    return Statement(
+        f"The rms of the field at 1 km{which} over {radials} is {estimate_text(pattern.rms)}.",
+        _headline(f"RMS field at 1 km{which}", pattern.rms, radials),
+    )
+
+
+def _contours(model: GroundModel, contours: Sequence[ContourReach]) -> Iterator[Statement]:
+    """A contour that is answered on several bearings has a sentence for each, and one headline for all."""
+    for name, alike in groupby(contours, key=lambda contour: contour_name(model, contour)):
+        by_bearing = list(alike)
+        distances = [contour.distance for contour in by_bearing if contour.distance]
+        if 1 < len(by_bearing) == len(distances) and (extent := spread(distances)):
+            remark = ", extrapolated" if any(contour.extrapolated for contour in by_bearing) else ""
+            yield Statement(headline=(name, extent, f"over {len(distances)} bearings{remark}"))
+        for contour in by_bearing:
+            statement = _contour(name + on_bearing(contour.bearing), contour)
+            yield statement if len(by_bearing) == 1 else Statement(statement.sentence)
+
+
+def _contour(name: str, contour: ContourReach) -> Statement:
+    if contour.distance is None:
+        return Statement(f"The {name} lies outside the reach of the model.")
+    beyond = ", beyond the last reading" if contour.extrapolated else ""
+    return Statement(
+        f"The distance to the {name} is {estimate_text(contour.distance)}{beyond}.",
+        _headline(name, contour.distance, "extrapolated" if contour.extrapolated else ""),
+    )
+
+
+def _power(result: FitResult, group: GroupFit, emission: Emission) -> Iterator[Statement]:
+    if not _has_strength(result, group, emission):
+        return
+    power, which = result.power(group, emission), for_emission(result.model, emission)
+    is_overall = group is result.overall
+    is_fitted = emission in group.sources and group.sources[emission].determined
+    if is_fitted and (is_overall or emission not in result.shared):
+        towards = "" if is_overall else " on this bearing"
+        yield Statement(
+            f"The radiated power (EMRP){which}{towards} is {estimate_text(power.emrp)}.",
+            _headline(f"EMRP{which}", power.emrp) if is_overall and len(result.groups) > 1 else None,
+        )
+        if power.erp.determined:
+            yield Statement(f"The ERP{which}{towards} is {figure(power.erp)}.")
+    if power.efficiency and power.input:
+        against = "" if result.model.site.transmitter.has_masts else ", against a lossless short monopole"
+        capped = " The readings alone would allow more than 100 %." if power.efficiency_is_capped else ""
+        yield Statement(
+            f"With {units.format_value(power.input, units.POWER)} in, the efficiency{which} is "
+            f"{estimate_text(power.efficiency)}{against}.{capped}"
+        )
+
+
+def _ratios(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    """Those of the group's radial. A table has those of several radials."""
+    is_only_radial = len(result.readings.radials.names) == 1
+    for ratio in result.ratios:
+        if is_only_radial or ratio.radial == group.name:
+            value = (
+                estimate_text(ratio.ratio) if ratio.points > 1 else units.format_number(ratio.ratio.value, 3)
+            )
+            yield Statement(
+                f"The ratio of {emission_name(result.model, ratio.emission)} to "
+                f"{ratio.reference or 'no pattern'} at {counted(ratio.points, 'common point')} is {value}."
+            )
+
+
+def reading_sentences(result: FitResult, group: GroupFit) -> list[str]:
+    """Which readings a group's fit uses, and how they scatter."""
+    return [statement.sentence for statement in _readings(result, group)]
+
+
+def _readings(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    data = result.data[group.rows]
+    used = data[data.used]
+    quantities = " and ".join(QUANTITIES[QUANTITY_KEYS[kind]].label for kind in np.unique(used.quantity))
+    excluded = f", with {len(data) - len(used):,} excluded" if len(used) < len(data) else ""
+    count = counted(len(used), "reading")
+    yield Statement(
+        f"The fit uses {count} of {quantities.replace('Wave', 'wave')} at {_frequencies(used)}{excluded}."
+    )
+    if is_told_by_radial(result, group):
+        rms = f"{np.sqrt(np.mean(result.residual[result.data.used] ** 2)):.2f} dB rms"
+        yield Statement(f"They lie {rms} from the curves of their radials.", ("Scatter", rms, count))
+        return
+    rms, independent = f"{group.rms_db:.2f} dB rms", _independent_count(group)
+    detail = f"{count}, equal to about {independent:,} independent ones" if independent else count
+    yield Statement(f"They lie {rms} from the curve.", ("Scatter", rms, detail))
+    if independent:
+        yield Statement(_correlation(group, independent))
+
+
+def _independent_count(group: GroupFit) -> int | None:
+    """How many independent readings those of the group equal, to two digits; None if as many as they are."""
+    scatter = group.scatter
+    count = max(round(float(f"{scatter.independent_readings:.2g}")), 1)
+    differs = scatter.is_correlated and group.rms_db > RESOLUTION_DB and count < 0.95 * group.points_used
+    return count if differs else None
+
+
+def _correlation(group: GroupFit, independent: int) -> str:
+    scatter, where = group.scatter, "within each radial"
+    if scatter.length:
+        where = f"over about {units.format_value(scatter.length, units.LENGTH, 1)}"
+    if scatter.between_radials > _NOTABLE_CORRELATION:
+        where += " and between the radials"
+    return (
+        f"Their scatter is correlated {where}, so they are equal to about "
+        f"{counted(independent, 'independent reading')}; the intervals allow for that."
+    )
+
+
 def _frequencies(data: Observations) -> str:
     frequencies = np.unique(data.frequency)
     if len(frequencies) > 3:
@@ -309,13 +328,34 @@ def _frequencies(data: Observations) -> str:
     return " and ".join(map(hertz, frequencies))
 
 
-def _held(model: GroundModel, data: Observations) -> Iterator[str]:
-    site = model.site
+def _held(result: FitResult, group: GroupFit) -> Iterator[str]:
+    """What the fit took as given."""
+    model, site = result.model, result.model.site
+    yield from _held_ground(model)
+    yield from earth_words(site)
+    for name, height in (("source", site.source_height), ("receiver", site.receiver_height)):
+        if height:
+            yield f"{name} height {units.format_value(height, units.LENGTH)}"
+    data = result.data[group.rows]
+    of_known_source = data.used & data.scales_with_source() & ~data.source_is_fitted
+    if model.known_source and of_known_source.any():
+        frequency = float(data.frequency[of_known_source].min())
+        moment = units.format_value(site.transmitter.moment_at(frequency), units.MOMENT)
+        pattern = f" for {model.reference}" if model.reference else ""
+        yield f"the site's source, {moment} at {hertz(frequency)}{pattern}"
+    worded = result.groups[1:] if is_told_by_radial(result, group) else (group,)
+    if any(len(fitted.sections) > 1 for fitted in worded):
+        method = result.settings.section_method
+        name = "Millington's rule" if method == "millington" else PATH_METHODS[method].lower()
+        yield f"{name} across boundaries"
+
+
+def _held_ground(model: GroundModel) -> Iterator[str]:
+    site, layers = model.site, model.site.cover
     if site.dispersion:
         yield f"{site.dispersion}, of which the conductivity is σ0"
     elif "permittivity" not in model.keys:
         yield f"relative permittivity {units.format_number(site.permittivity)}"
-    layers = site.cover
     if LAYER_THICKNESS in model.keys:
         top, layers = layers[0], layers[1:]
         medium = f"relative permittivity {units.format_number(top.permittivity)}"
@@ -324,13 +364,3 @@ def _held(model: GroundModel, data: Observations) -> Iterator[str]:
         thin, thick = (units.format_value(end, units.LENGTH) for end in SEARCH_RANGES[LAYER_THICKNESS])
         yield f"a cover of {medium}, from {thin} to {thick} thick"
     yield from (f"a cover layer, {layer}" for layer in layers)
-    yield from earth_words(site)
-    for name, height in (("source", site.source_height), ("receiver", site.receiver_height)):
-        if height:
-            yield f"{name} height {units.format_value(height, units.LENGTH)}"
-    if model.known_source and (known := data.scales_with_source() & ~data.source_is_fitted).any():
-        frequency = float(data.frequency[known].min())
-        moment = units.format_value(site.transmitter.moment_at(frequency), units.MOMENT)
-        yield f"the site's source, {moment} at {hertz(frequency)}" + f" for {model.reference}" * bool(
-            model.reference
-        )

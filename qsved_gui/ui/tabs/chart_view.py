@@ -34,13 +34,17 @@ _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 /
 _RULE_KEYS = {Qt.Key.Key_B: "add", Qt.Key.Key_F: "fix", Qt.Key.Key_Delete: "remove"}
 # In pixels. A press that moves less is a click.
 _CLICK = 4
+# In place of a grip, where the pointer is on no line.
+NO_GRIP = -1
 
 
 class ChartView(pg.GraphicsView):
     point_picked = Signal(float, float)
     marker_picked = Signal(int)
+    # The click that picked a marker turned out to be the first of a double click.
+    pick_withdrawn = Signal()
     painted = Signal()
-    # On a chart that is `editable`: add, move, fix or remove; the grip of the line, or −1; and a value of x.
+    # On a chart that is `editable`: add, move, fix or remove; the line's grip or `NO_GRIP`; and an x.
     rule_edited = Signal(str, int, float)
     # The same grip and x, and where on the screen.
     menu_wanted = Signal(int, float, QPoint)
@@ -58,6 +62,10 @@ class ChartView(pg.GraphicsView):
         self._cursor: QPointF | None = None
         self._pressed = QPointF()
         self._dragged: int | None = None
+        # Of the latest click: what could be edited there, and whether it picked a marker.
+        self._clicked_place: tuple[int, float] | None = None
+        self._click_picked = False
+        self._in_double_click = False
         self.readout, self._hairline, self._crossbar = self._overlay(), self._overlay(), self._overlay()
         self.readout.setFrameShape(QFrame.Shape.StyledPanel)
         self.readout.setMargin(4)
@@ -185,6 +193,7 @@ class ChartView(pg.GraphicsView):
         if under := self._under(self._cursor):
             plot, point, finding = under
             if finding.marker is not None:
+                self._click_picked = True
                 self.marker_picked.emit(finding.marker)
             elif plot.panel.heatmap and finding.lines:
                 self.point_picked.emit(*plot.frame().values_at(point))
@@ -196,12 +205,12 @@ class ChartView(pg.GraphicsView):
         return min(max(plot.frame().values_at(plot.vb.mapFromScene(position))[0], low), high)
 
     def _editable_at(self, position: QPointF | None) -> tuple[int, float] | None:
-        """The grip there or −1, and x; None where nothing can be edited."""
+        """The grip there or `NO_GRIP`, and x; None where nothing can be edited."""
         under = self._under(position)
         if not (position and under and self.figure.chart and self.figure.chart.editable) or self.veiled:
             return None
         rule = grip_at(under[0].panel, under[0].frame(), under[1])
-        return -1 if rule is None or rule.grip is None else rule.grip, self._x_at(position)
+        return NO_GRIP if rule is None or rule.grip is None else rule.grip, self._x_at(position)
 
     def _show_drag(self, position: QPointF) -> None:
         plots, x = self.figure.plots, self._x_at(position)
@@ -230,6 +239,7 @@ class ChartView(pg.GraphicsView):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, place = event.position(), self._editable_at(event.position())
+        self._clicked_place, self._click_picked, self._in_double_click = place, False, False
         if event.button() == Qt.MouseButton.LeftButton and place and place[0] >= 0:
             self._dragged = place[0]
         else:
@@ -245,14 +255,20 @@ class ChartView(pg.GraphicsView):
                 self.rule_edited.emit("move", dragged, self._x_at(position))
         elif event.button() == Qt.MouseButton.LeftButton:
             self.point_at(position)
-            self._pick()
+            if not self._in_double_click:
+                self._pick()
         elif event.button() == Qt.MouseButton.RightButton and (place := self._editable_at(position)):
             self.menu_wanted.emit(*place, event.globalPosition().toPoint())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        place, under = self._editable_at(event.position()), self._under(event.position())
-        if event.button() == Qt.MouseButton.LeftButton and place and under and under[2].marker is None:
-            self.rule_edited.emit("add" if place[0] < 0 else "fix", *place)
+        """Acts on the chart as the first click found it, since that click may have changed it."""
+        self._in_double_click = True
+        if event.button() == Qt.MouseButton.LeftButton:
+            if self._click_picked:
+                self.pick_withdrawn.emit()
+            if place := self._clicked_place:
+                self.rule_edited.emit("add" if place[0] == NO_GRIP else "fix", *place)
+        self._clicked_place, self._click_picked = None, False
         super().mouseDoubleClickEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:

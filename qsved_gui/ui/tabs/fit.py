@@ -2,124 +2,155 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QPushButton, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.inputs.readings import Readings
-from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.presentation.fit.adoption import adoption
+from qsved_gui.presentation.fit.findings import is_told_by_radial
 from qsved_gui.presentation.fit.proof import fit_report
-from qsved_gui.presentation.fit.view import PATTERN, fit_request, place_of
+from qsved_gui.presentation.fit.view import PATTERN, fit_request, group_named, lists_radials
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
-from qsved_gui.studies.fit.group import GroupFit
-from qsved_gui.studies.fit.settings import Layout
-from qsved_gui.studies.fit.study import FitResult
+from qsved_gui.studies.fit.study import FitPreview, FitResult
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.editors import Picker, tool_button
+from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.tabs.adopting import offer_adoption
+from qsved_gui.ui.tabs.boundaries import BOUNDARY_HELP, BoundaryEditor, DrawnFit, SectionsChoice
 from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.survey import position_and_report_sections
 
 _INVITATION = "No readings yet. You can also drop a CSV, text, workbook or GPX file on this window."
-_PLACED_BY_HAND = (
-    "readings",
-    "excluded",
-    "layouts",
-    "sections",
-    "boundaries",
-    "section_method",
-    "by_radial",
-    "shared_source",
-)
-_BOUNDARY_HELP = "Double-click the chart to add a boundary. Drag one to fix it there; right-click for more."
+_SECTION_SETTINGS = ("boundaries", "section_method")
+_RADIAL_SETTINGS = ("by_radial", "shared_source")
+_EDITED_ON_THE_CHART = ("readings", "excluded", "layouts")
+# A fit that ends sooner replaces the one before it directly, with no bare readings in between.
+_PREVIEW_DELAY_MS = 250
+# The page's views. Which radial the first one shows is the tab's own affair.
+_READINGS_VIEW, _PATTERN_VIEW = "", "pattern"
+
+
+class _Click(NamedTuple):
+    """A click that excluded or included a reading, and the project as it left it."""
+
+    reading: int
+    project: Project
 
 
 class FitTab(Page):
+    """Imports readings, shows their fit, and lets the user exclude readings and place boundaries."""
+
     # The name of a method of the importer.
     import_wanted = Signal(str)
     example_wanted = Signal(object)
+    square_views = (_PATTERN_VIEW,)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._sections = [
-            Section(document, "Fit")
-            .add("fit.sections", "fit.boundaries", "fit.section_method")
-            .add_note(lambda project: _BOUNDARY_HELP * project.fit.has_sections)
-            .add("fit.by_radial", "fit.shared_source")
-            .add_group("fit", without=_PLACED_BY_HAND),
-            *position_and_report_sections(document),
-        ]
-        sources = {
-            "choose_file": tool_button(
-                "Import…", "Read measurements from a CSV, text or Excel file (Ctrl+I)"
-            ),
-            "paste": tool_button("Paste", "Read measurements from the clipboard"),
-            "review": tool_button(
-                "Columns…", "See or change how the columns of the last import were understood"
-            ),
-        }
-        for name, button in sources.items():
-            button.clicked.connect(lambda _=False, name=name: self.import_wanted.emit(name))
-        self.options.add_widgets(*sources.values())
-        self._groups = Picker()
-        self._groups.setAccessibleName("Radial")
-        self._groups.setToolTip("The fit to show")
-        self._groups.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self._groups.setMinimumContentsLength(11)
-        self._groups.activated.connect(self._show_group)
-        self._group = ""
-        self.options.add_widgets(self._groups)
-        self._adopt = tool_button(
-            "Adopt ground", "Use the fitted ground, and its sections, in the other tabs"
+        # The name of a radial, `PATTERN`, or empty for all readings.
+        self._chosen = ""
+        self._last_click: _Click | None = None
+        self._held_preview: Presentation | None = None
+        self._preview_delay = QTimer(self, singleShot=True, interval=_PREVIEW_DELAY_MS)
+        self._preview_delay.timeout.connect(self._show_held_preview)
+        self._boundaries = BoundaryEditor(self, self._drawn_fit)
+        self._sections = [self._fit_section(), *position_and_report_sections(document)]
+        self._sections_field = next(
+            field
+            for field in self._sections[0].findChildren(Field)
+            if isinstance(field.binding, SectionsChoice)
         )
-        self._adopt.clicked.connect(self._adopt_ground)
+        self._add_options()
+        self.table.setToolTip("Double-click a reading to exclude it or take it back, or a radial to show it")
+        self.chart.marker_picked.connect(self._click_reading)
+        self.chart.pick_withdrawn.connect(self._withdraw_click)
+        self.table.row_activated.connect(self._activate_row)
+        document.changed.connect(self._offer_inclusion)
+        document.replaced.connect(partial(self._choose, ""))
+        self._offer_inclusion()
+
+    def _fit_section(self) -> Section:
+        placed_here = ("sections", *_SECTION_SETTINGS, *_RADIAL_SETTINGS)
+        return (
+            Section(self.document, "Fit")
+            .add(
+                SectionsChoice("fit.sections", self._drawn_fit),
+                *(f"fit.{name}" for name in _SECTION_SETTINGS),
+            )
+            .add_note(lambda project: BOUNDARY_HELP if project.fit.has_sections else "")
+            .add(*(f"fit.{name}" for name in _RADIAL_SETTINGS))
+            .add_group("fit", without=(*placed_here, *_EDITED_ON_THE_CHART))
+        )
+
+    def _add_options(self) -> None:
+        self.options.add_widgets(
+            self._import_button(
+                "Import…", "Read measurements from a CSV, text or Excel file (Ctrl+I)", "choose_file"
+            ),
+            self._import_button("Paste", "Read measurements from the clipboard", "paste"),
+            self._import_button(
+                "Columns…", "See or change how the last import understood the columns", "review"
+            ),
+        )
+        self._picker = Picker()
+        self._picker.setAccessibleName("Radial")
+        self._picker.setToolTip("The fit to show, once each radial is fitted on its own")
+        self._picker.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self._picker.setMinimumContentsLength(11)
+        self._picker.activated.connect(lambda: self._choose(self._picker.currentData()))
+        self._offered: dict[str, str] = {}
+        self._offer_choices(None)
+        self.options.add_widgets(self._picker)
+        self._adopt = tool_button(
+            "Adopt ground", "Use the fitted ground, and the source if you like, in the other tabs"
+        )
+        self._adopt.clicked.connect(self._offer_adoption)
         self._include = tool_button("Include all", "Take every excluded reading back into the fit")
         self._include.clicked.connect(self._include_all)
         self._report = self.add_export("Report…", "report", "Save the fit as a PDF report")
         self.options.add_widgets(self._adopt, self._include, self._report)
         self.finish_options()
-        self.table.setToolTip("Double-click a row, or press Enter, to exclude the reading or take it back")
-        self.chart.marker_picked.connect(self._toggle_reading)
-        self.chart.rule_edited.connect(self._edit_boundary)
-        self.chart.menu_wanted.connect(self._offer_boundary_edits)
-        self.table.row_activated.connect(self._toggle_row)
-        document.changed.connect(self._offer_inclusion)
-        self._offer_inclusion()
+
+    def _import_button(self, text: str, tip: str, way: str) -> QWidget:
+        button = tool_button(text, tip)
+        button.clicked.connect(lambda: self.import_wanted.emit(way))
+        return button
 
     @cached_property
     def _first_steps(self) -> QWidget:
+        """The buttons that stand in for the chart while there are no readings."""
         holder = QWidget()
         row = QHBoxLayout(holder)
         example = next(path for path in presets.examples() if path.suffix != SUFFIX)
-        for text, tip, action in (
+        for text, tip, signal, argument in (
             (
                 "Import a file…",
                 "Read measurements from one file or several",
-                partial(self.import_wanted.emit, "choose_file"),
+                self.import_wanted,
+                "choose_file",
             ),
-            (
-                "Paste cells",
-                "Read cells copied from a spreadsheet",
-                partial(self.import_wanted.emit, "paste"),
-            ),
-            ("Try synthetic readings", "Open an example", partial(self.example_wanted.emit, example)),
+            ("Paste cells", "Read cells copied from a spreadsheet", self.import_wanted, "paste"),
+            ("Try synthetic readings", "Open an example", self.example_wanted, example),
         ):
-            row.addWidget(button := QPushButton(text))
+            button = QPushButton(text)
             button.setToolTip(tip)
-            button.clicked.connect(lambda _=False, action=action: action())
+            button.clicked.connect(lambda _=False, signal=signal, argument=argument: signal.emit(argument))
+            row.addWidget(button)
         return holder
 
     def sections(self) -> Sequence[QWidget]:
         return self._sections
 
     def request(self, project: Project) -> Request | None:
-        return fit_request(project.site, project.fit, self._group) if project.fit.readings else None
+        return fit_request(project.site, project.fit, self._chosen) if project.fit.readings else None
 
     def report(self, presentation: Presentation) -> Report:
         return fit_report(presentation.result, self.document.project.report)
@@ -127,101 +158,113 @@ class FitTab(Page):
     def kept_readings(self) -> Readings:
         return self.document.project.fit.readings
 
+    # Showing results.
+
     def show_nothing(self) -> None:
         super().show_nothing()
+        self._offer_choices(None)
         self.chart.invite(_INVITATION, self._first_steps)
+
+    def receive(self, presentation: Presentation | None, finished: Request | None = None) -> None:
+        is_preview = presentation is not None and isinstance(presentation.result, FitPreview)
+        if is_preview and isinstance(self._shown_fit(), FitResult):
+            self._held_preview = presentation
+            if not self._preview_delay.isActive():
+                self._preview_delay.start()
+            return
+        self._preview_delay.stop()
+        super().receive(presentation, finished)
+
+    def _show_held_preview(self) -> None:
+        super().receive(self._held_preview)
 
     def present(self, presentation: Presentation | None) -> None:
         super().present(presentation)
-        for button in (self._adopt, self._report):
-            button.setEnabled(presentation is not None)
-        groups = presentation.result.groups if presentation else ()
-        self._groups.setEnabled(len(groups) > 1)
-        names = {group.name if place else "": group.name for place, group in enumerate(groups)}
-        if presentation and presentation.result.patterns:
-            names[PATTERN] = "Field at 1 km"
-        self._groups.offer(names)
-        self._groups.choose(self._group if self._group in names else "")
+        result = presentation.result if presentation else None
+        self._adopt.setEnabled(isinstance(result, FitResult))
+        self._report.setEnabled(result is not None)
+        if isinstance(result, FitResult):
+            self._offer_choices(result)
+        self._sections_field.refresh()
 
     def mark_outdated(self, text: str) -> None:
+        self._preview_delay.stop()
         super().mark_outdated(text)
         self._adopt.setEnabled(False)
 
-    def _show_group(self) -> None:
-        self._group = self._groups.currentData()
-        self.view_changed.emit()
+    def _offer_choices(self, result: FitResult | None) -> None:
+        """Fills the list of what can be shown: all readings, each radial and the pattern."""
+        choices = {"": "All readings"}
+        if result:
+            choices |= {group.name: group.name for group in result.groups[1:]}
+        if result and result.patterns:
+            choices[PATTERN] = "Field at 1 km"
+        if choices != self._offered:
+            self._offered = choices
+            self._picker.offer(choices)
+        self._picker.setEnabled(len(choices) > 1)
+        self._picker.choose(self._chosen if self._chosen in choices else "")
+        if result and self._chosen not in choices:
+            QTimer.singleShot(0, self, partial(self._choose, ""))
 
-    def _result(self) -> FitResult | None:
-        """The result shown, if it is one for the present readings."""
-        result = self.shown and self.shown.result
-        return result if result and result.settings.readings == self.document.project.fit.readings else None
-
-    def _shown_group(self, result: FitResult) -> GroupFit:
-        return result.groups[place_of(result, self._group)]
-
-    def _current(self) -> FitResult | None:
-        """The result shown, if it is that of the present settings."""
-        result, project = self._result(), self.document.project
-        wanted = fit_request(project.site, project.fit).study.arguments
-        return result if result and (result.site, result.settings) == wanted else None
-
-    @property
-    def _shows_readings(self) -> bool:
-        return self._groups.currentData() != PATTERN
-
-    def _edit_boundary(self, action: str, grip: int, distance: float) -> None:
-        """From its first edit on, a radial has just the boundaries that the user leaves it."""
-        result, distance = self._current(), float(f"{distance:.4g}")
-        if result is None or (grip < 0 and action in ("fix", "remove")):
+    def _choose(self, name: str) -> None:
+        """Shows a radial, the pattern, or with an empty name all readings."""
+        if name == self._chosen:
             return
-        radial, sections = self._groups.currentData(), self._shown_group(result).sections[1:]
-        starts = [(section.start.value, section.is_fixed) for section in sections if section.start]
-        layout = Layout(
-            radial, *(tuple(at for at, fixed in starts if fixed == kind) for kind in (False, True))
-        )
-        try:
-            if action == "add":
-                layout = layout.adding(distance, fixed=False)
-            elif action != "reset":
-                at, fixed = starts[grip]
-                layout = layout.without(at)
-                if action != "remove":
-                    layout = layout.adding(
-                        distance if action == "move" else at, fixed=action == "move" or not fixed
-                    )
-        except InputError as error:
-            messages.tell(self, f"{error}.")
-            return
-        edited = self.document.project.fit.with_layout(radial, None if action == "reset" else layout)
-        self.document.edit({"fit": edited}, "Edit the boundaries")
+        self._chosen, view = name, _PATTERN_VIEW if name == PATTERN else _READINGS_VIEW
+        self._picker.choose(name)
+        if view == self.view:
+            self.view_changed.emit()
+        else:
+            self.show_view(view)
 
-    def _offer_boundary_edits(self, grip: int, distance: float, where: QPoint) -> None:
-        if (result := self._current()) is None:
-            return
-        offers = {"add": "&Add a Boundary Here\tB"}
-        if grip >= 0:
-            fixed = self._shown_group(result).sections[grip + 1].is_fixed
-            offers = {
-                "fix": "Let the &Fit Move It\tF" if fixed else "&Fix It Here\tF",
-                "remove": "&Remove It\tDel",
-            }
-        if result.settings.layout_of(self._groups.currentData()):
-            offers["reset"] = "&Discard Placed Boundaries"
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for action, text in offers.items():
-            menu.addAction(text, partial(self._edit_boundary, action, grip, distance))
-        menu.popup(where)
+    def _shown_fit(self) -> FitResult | FitPreview | None:
+        """The fit or preview that is shown, if it is one of the present readings."""
+        fit = self.shown.result if self.shown else None
+        return fit if fit and fit.settings.readings == self.document.project.fit.readings else None
+
+    def _drawn_fit(self) -> DrawnFit:
+        fit, radial = self._shown_fit(), "" if self._chosen == PATTERN else self._chosen
+        settings = self.document.project.fit
+        if not isinstance(fit, FitResult) or fit.settings.layouts != settings.layouts:
+            return DrawnFit(radial, None, is_overview=not radial and not settings.is_one_fit)
+        group = group_named(fit, radial)
+        return DrawnFit(radial, group, is_overview=is_told_by_radial(fit, group))
+
+    # Excluding readings.
 
     def _toggle_reading(self, reading: int) -> None:
-        if self._result() and self._shows_readings:
-            self.document.edit(
-                {"fit": self.document.project.fit.toggled(reading)}, "Exclude or include a reading"
-            )
+        self.document.edit(
+            {"fit": self.document.project.fit.toggled(reading)}, "Exclude or include a reading"
+        )
 
-    def _toggle_row(self, row: int) -> None:
-        if (result := self._result()) and self._shows_readings:
-            self._toggle_reading(int(self._shown_group(result).rows[row]))
+    def _click_reading(self, reading: int) -> None:
+        if self._shown_fit() and self._chosen != PATTERN:
+            self._toggle_reading(reading)
+            self._last_click = _Click(reading, self.document.project)
+
+    def _withdraw_click(self) -> None:
+        """Undoes the first click of a double click, which is about to add a boundary at that reading."""
+        click, fit = self._last_click, self._shown_fit()
+        if click is None or fit is None or click.project is not self.document.project:
+            return
+        is_overview = self._drawn_fit().is_overview
+        self.document.history.undo()
+        radial = fit.readings.radials.names[fit.data.radial[click.reading]]
+        if is_overview and radial in self._offered:
+            group = group_named(fit, radial) if isinstance(fit, FitResult) else None
+            self._boundaries.aim_at(DrawnFit(radial, group, is_overview=False))
+            self._choose(radial)
+
+    def _activate_row(self, row: int) -> None:
+        result = self._shown_fit()
+        if not isinstance(result, FitResult):
+            return
+        group = group_named(result, self._chosen)
+        if lists_radials(result, group):
+            self._choose(result.groups[1 + row].name)
+        else:
+            self._toggle_reading(int(group.rows[row]))
 
     def _offer_inclusion(self) -> None:
         self._include.setEnabled(bool(self.document.project.fit.excluded))
@@ -229,13 +272,8 @@ class FitTab(Page):
     def _include_all(self) -> None:
         self.document.edit({"fit.excluded": ()}, "Include all readings")
 
-    def _adopt_ground(self) -> None:
-        result, project = self._current(), self.document.project
-        if result is None:
-            return
-        group = self._shown_group(result)
-        doubt = "The readings do not pin this ground down: it is one of many that fit. Adopt it all the same?"
-        if group.determined or messages.confirm(self, doubt):
-            self.document.edit(
-                {"site": project.site.changed(**group.site_changes)}, "Adopt the fitted ground"
-            )
+    def _offer_adoption(self) -> None:
+        result, project = self._shown_fit(), self.document.project
+        wanted = fit_request(project.site, project.fit).study.arguments
+        if isinstance(result, FitResult) and (result.site, result.settings) == wanted:
+            offer_adoption(self, adoption(project.site, result, group_named(result, self._chosen)))

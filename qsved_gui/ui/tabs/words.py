@@ -11,7 +11,7 @@ from qsved_gui.ui.tabs.summary import Lines, Summary
 
 _NO_HEIGHT_LIMIT = 2**24 - 1
 # In lines of text. A page lower than the first number has two lines for warnings, any other three.
-_LOW_PAGE, _LEAST_UNFOLDED = 44, 5
+_LOW_PAGE, _LEAST_UNFOLDED = 50, 5
 # Of the page's height: the most that the unfolded text may take from the chart.
 _UNFOLDED_SHARE = 0.4
 

@@ -1,0 +1,83 @@
+"""What a site becomes when it adopts a fit's ground and source, and that change in words."""
+
+import math
+from typing import NamedTuple
+
+from qsved_gui import units
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.transmitter import field_at_1km
+from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.fit.estimates import for_emission, hertz
+from qsved_gui.studies.fit.group import GroupFit
+from qsved_gui.studies.fit.study import FitResult
+
+
+class Change(NamedTuple):
+    """A site with something adopted, and for each value that changed a phrase such as `εr 10 → 15`."""
+
+    site: Site
+    phrases: list[str]
+
+
+class Adoption(NamedTuple):
+    ground: Change
+    # Its site has the ground too. None where no source was fitted, or the site has that one already.
+    source: Change | None
+    # Reasons to think twice, as sentences.
+    doubts: list[str]
+
+
+def adoption(site: Site, result: FitResult, group: GroupFit) -> Adoption:
+    """What `site` can take from the fit of `group`."""
+    doubts = []
+    if not group.determined:
+        doubts.append("The readings do not pin this ground down: it is one of many that fit.")
+    if group.diagnosis.radials_differ:
+        doubts.append("The radials differ, so this ground is only their average.")
+    with_ground = site.changed(**group.site_changes)
+    ground = Change(with_ground, _ground_phrases(site, with_ground))
+    return Adoption(ground, _with_source(with_ground, result, group), doubts)
+
+
+def _ground_phrases(old: Site, new: Site) -> list[str]:
+    def values(site: Site) -> dict[str, str]:
+        return {
+            "conductivity": units.format_value(site.conductivity, units.CONDUCTIVITY, 3),
+            "permittivity": units.format_number(site.permittivity, 3),
+            "cover": "; ".join(map(str, site.cover)) or "none",
+            "path": "; ".join(map(str, site.path.sections)) or "uniform",
+        }
+
+    before, after = values(old), values(new)
+    return [f"{name} {before[name]} → {after[name]}" for name in before if before[name] != after[name]]
+
+
+def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | None:
+    """The site with the fitted field at 1 km and its frequency. The antenna keeps its shape."""
+    if site.transmitter.is_array:  # whose level is the rms of its pattern, and not one radial's field
+        group = result.overall
+    emission = result.main_emission(group)
+    if emission is None or emission not in group.sources:
+        return None
+    field, pattern = group.sources[emission], result.patterns.get(emission)
+    if group is result.overall and pattern and pattern.surrounds:
+        field = pattern.rms
+    if not field.determined:
+        return None
+    try:
+        transmitter = site.transmitter.at_one_volt().changed(field_at_1km=float(f"{field.value:.4g}"))
+        new = site.changed(frequency=emission.frequency, transmitter=transmitter)
+    except InputError:  # a level that no transmitter has
+        return None
+    phrases = []
+    if new.frequency != site.frequency:
+        phrases.append(f"frequency {hertz(site.frequency)} → {hertz(new.frequency)}")
+    before = float(field_at_1km(site.transmitter.moment_at(site.frequency), site.frequency))
+    old_level, new_level = (
+        units.format_value(level, units.ELECTRIC_FIELD, 3) for level in (before, field.value)
+    )
+    if old_level != new_level:
+        step = f" ({20 * math.log10(field.value / before):+.1f} dB)" if before > 0 else ""
+        which = for_emission(result.model, emission)
+        phrases.append(f"field at 1 km{which} {old_level} → {new_level}{step}")
+    return Change(new, phrases) if phrases else None

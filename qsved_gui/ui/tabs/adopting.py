@@ -1,0 +1,51 @@
+"""Asks what to adopt from a fit, adopts it, and says what changed."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox
+
+from qsved_gui.inputs.site import Site
+from qsved_gui.presentation.fit.adoption import Adoption
+from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.tabs.page import Page
+
+
+def offer_adoption(page: Page, adoption: Adoption) -> None:
+    """Asks only where there is a source to offer or a doubt to raise. Returns before the user answers."""
+    ground, source, doubts = adoption
+    adopt_ground = partial(_adopt, page, ground.site, "ground", ground.phrases, source is not None)
+    if not (source or doubts):
+        adopt_ground()
+        return
+    paragraphs = [
+        "Adopt the fitted source too?" if source else "Adopt this ground all the same?",
+        *doubts,
+        f"Ground: {_listed(ground.phrases)}",
+    ]
+    if source:
+        paragraphs.append(f"Source: {_listed(source.phrases)}")
+    icon = QMessageBox.Icon.Warning if doubts else QMessageBox.Icon.Question
+    box = messages.message_box(page, icon, "\n\n".join(paragraphs), messages.Button.Cancel)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    accepts = QMessageBox.ButtonRole.AcceptRole
+    if source:
+        both = box.addButton("Ground and source", accepts)
+        phrases = ground.phrases + source.phrases
+        both.clicked.connect(lambda: _adopt(page, source.site, "ground and source", phrases, False))
+        box.setDefaultButton(both)
+    box.addButton("Ground only" if source else "Adopt", accepts).clicked.connect(lambda: adopt_ground())
+    if doubts:
+        box.setDefaultButton(messages.Button.Cancel)
+    box.open()
+
+
+def _listed(phrases: Sequence[str]) -> str:
+    return f"{', '.join(phrases) or 'no change'}."
+
+
+def _adopt(page: Page, site: Site, what: str, phrases: Sequence[str], source_was_declined: bool) -> None:
+    page.document.edit({"site": site}, f"Adopt the fitted {what}")
+    remark = " The other tabs keep their source, which is not the fitted one." if source_was_declined else ""
+    page.announce(f"Adopted the {what}: {_listed(phrases)}{remark}")
