@@ -32,8 +32,9 @@ def sections_shown(app):
     return app.field("fit.sections").editor.currentText()
 
 
-def choose(app, distance, text):
-    with hands.answering(lambda: app.menu(text)):
+def choose(app, distance, letter):
+    """Right-clicks the chart, and types the underlined letter of an item of its menu."""
+    with hands.answering(lambda: app.keys(letter)):
         app.click(app.page.chart.viewport(), at(app, distance), button=Qt.MouseButton.RightButton)
 
 
@@ -47,7 +48,11 @@ def test_a_placed_boundary_stays_until_it_is_freed(two_grounds):
     app.drag(view, at(app, 9e3), at(app, 17e3))
     placed = boundaries(app)
     assert placed == [(pytest.approx(17e3, rel=0.02), True)] and app.page.chart.figure.zoom is None
-    choose(app, 17e3, "Let the Fit Move It\tF")
+    app.pick("fit.sections", "3")
+    assert len(boundaries(app)) == 2 and placed[0] in boundaries(app) and sections_shown(app) == "3"
+    app.keys("Ctrl+Z")
+    assert boundaries(app) == placed
+    choose(app, 17e3, "F")
     assert boundaries(app) == found
 
     app.click(view, at(app, 12e3))

@@ -49,7 +49,7 @@ class SectionsChoice(Binding):
         return project.fit.sections_of(self.drawn().radial)
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
-        return {"fit": project.fit.changed(sections=value)}
+        return {"fit": project.fit.with_sections(self.drawn().radial, value)}
 
 
 class BoundaryEditor(QObject):
