@@ -8,6 +8,7 @@ from qsved_gui.physics import Ground, Layer, MixedPath, fields, max_distance
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 from qsved_gui.physics.earth import METHODS, STANDARD_RADIUS, attenuation, mesh, sections, steep_stretches
 from qsved_gui.physics.earth.media import Media, ground_rows
+from qsved_gui.physics.earth.sources import Dipoles
 from qsved_gui.physics.interrupt import interruptible
 from tests.physics.sphere import attenuation_of, decibels, degrees, rows_of, triples
 from tests.physics.tables import components, relative_error
@@ -87,9 +88,11 @@ def test_the_modes_give_the_w_of_uniform_ground(curved):
         media = Media(np.array(column)[:, None])
         scale, medium = media.x_per_metre[0], np.zeros(30, int)
         with np.errstate(all="ignore"):
-            modal = sections.Sections(media, curved)
-        distance = np.geomspace(max(1.5 * sum(modal.blind), 2e-5 / scale), 2e6, 30)
-        found = modal.uniform(medium, distance)
+            modal = sections.Sections(media, curved, Dipoles((heights[0],)))
+        distance = np.geomspace(
+            max(1.5 * (modal.source_blind[0] + modal.receiver_blind), 2e-5 / scale), 2e6, 30
+        )
+        found = modal.uniform(medium, distance)[:, 0]
         expected = (attenuation.over_sphere if curved else attenuation.over_plane)(
             media, medium, distance * scale
         )

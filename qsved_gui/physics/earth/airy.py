@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import airye
 
-from ..arrays import Complex
+from ..arrays import Complex, Real
 
 OUTGOING = np.exp(-2j * np.pi / 3)  # w(t) is a multiple of Ai(OUTGOING·t)
 
@@ -22,8 +22,8 @@ def log_derivative(t: Complex, turn: Complex | complex = OUTGOING) -> Complex:
     return turn * slope / value
 
 
-def height_gain(t: Complex, y: float, turn: Complex | complex = OUTGOING) -> Complex:
-    """f(t − y)/f(t) and its derivative in y, shape (2, n), for f(t) = Ai(turn·t)."""
+def height_gain(t: Complex, y: Real | float, turn: Complex | complex = OUTGOING) -> Complex:
+    """f(t − y)/f(t) and its derivative in y, shape (2, …), for f(t) = Ai(turn·t). t and y broadcast."""
     a, b = turn * (t - y), turn * t
     (value, slope), (base, _) = _scaled(a), _scaled(b)
     root_a, root_b = np.sqrt(a), np.sqrt(b)

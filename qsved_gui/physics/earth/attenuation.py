@@ -6,12 +6,12 @@ Every function returns W and ∂W/∂y2, which gives E_ρ, as an array of shape 
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import wofz
 
 from ..arrays import Complex, Index, Real, blocks
+from ..cache import cached
 from ..elementary import exp
 from ..interrupt import checkpoint
 from .airy import OUTGOING, height_gain, log_derivative
@@ -101,7 +101,7 @@ def _close_by(q: Complex, x: Real) -> Complex:
     return np.array([value, -q * value])
 
 
-@lru_cache(maxsize=4096)
+@cached
 def _residues(q: complex, y1: float, y2: float) -> tuple[Complex, Complex]:
     t = roots(q)
     # Far out, t − q² of the trapped root is lost in rounding, and its expansion is not.
@@ -182,12 +182,12 @@ def _second_solution() -> Complex:
     return np.where(_CONTOUR.real >= 0, 1.0, np.conj(OUTGOING))
 
 
-@lru_cache(maxsize=1)
+@cached
 def _log_derivatives() -> tuple[Complex, Complex]:
     return log_derivative(_CONTOUR), log_derivative(_CONTOUR, _second_solution())
 
 
-@lru_cache(maxsize=256)
+@cached
 def _gain(y: float, solution: int) -> Complex:
     """`height_gain` on the contour, of the outgoing solution (0) or the second (1)."""
     low = (y * y * np.abs(_CONTOUR) < _TAYLOR_REACH**2) & (y < _TAYLOR_REACH)
@@ -198,7 +198,7 @@ def _gain(y: float, solution: int) -> Complex:
     return gain
 
 
-@lru_cache(maxsize=2)
+@cached
 def _taylor(solution: int) -> Complex:
     """(2, terms, nodes): the height gain Σ c_n·yⁿ and its derivative, which spare low ends the Airy function.
 
@@ -211,7 +211,7 @@ def _taylor(solution: int) -> Complex:
     return np.array([c[:-2], c[1:-1] * np.arange(1, _TAYLOR_TERMS + 1)[:, None]])
 
 
-@lru_cache(maxsize=256)  # up to 120 kB each
+@cached
 def _panel_weights(number: int, split: int) -> tuple[slice, Complex]:
     """The nodes that matter on a panel, and the matrix from the kernel there to the panel's polynomial."""
     checkpoint()

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Complex, Index, Real
+from ..arrays import Complex, Index, Mask, Real
 from ..ground import Ground, Layer, air_wavenumber, contrast
 from ..interrupt import cached_property, checkpoint
+
+Column = tuple[float, ...]  # one medium, in a form that can be a key of the cache
+
+_STEADY_IMPEDANCE = 0.02  # the change in q allowed over the angles that make up the ground wave
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,19 @@ class Media:
     """
 
     table: Real
+
+    @classmethod
+    def of(cls, column: Column) -> "Media":
+        return cls(np.array(column)[:, None])
+
+    @classmethod
+    def from_rows(
+        cls, frequency: ArrayLike, radius: ArrayLike, source: ArrayLike, receiver: ArrayLike, grounds: Real
+    ) -> "Media":
+        """`grounds` holds `ground_rows`, shape (rows, media). The rest broadcasts against the media."""
+        table = np.empty((4 + len(grounds), grounds.shape[1]))
+        table[0], table[1], table[2], table[3], table[4:] = frequency, radius, source, receiver, grounds
+        return cls(table)
 
     @property
     def frequency(self) -> Real:
@@ -32,6 +49,10 @@ class Media:
     @property
     def heights(self) -> Real:
         return self.table[2:4]
+
+    @property
+    def grounds(self) -> Real:
+        return self.table[4:]
 
     @property
     def thickness(self) -> Real:
@@ -111,6 +132,19 @@ class Media:
         found = (np.abs(step) < 1e-8 * np.abs(kappa)) & (kappa.real > 0) & (root.imag <= 1e-9 * root.real)
         return np.where(found, share * (root - self.q**2), 0.0)
 
+    @cached_property
+    def air_like(self) -> Mask:
+        """Whether the impedance changes over the small angles, about 1/m, that make up the ground wave."""
+        change = np.abs(-1j * self.m * self.impedance(-1j / np.maximum(self.m, 10.0) ** 2) - self.q)
+        return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(self.q), np.minimum(self.m / 10, 1.0)))
+
+    def column(self, medium: int) -> Column:
+        return tuple(self.table[:, medium].tolist())
+
+    def with_heights(self, source: Real | float, receiver: Real | float) -> "Media":
+        """The same media with other heights, in m."""
+        return Media.from_rows(self.frequency, self.radius, source, receiver, self.grounds)
+
     def ground(self, medium: Index | int) -> Ground:
         """The ground of the given media."""
         *cover, conductivity, permittivity = self.table[4:, medium]
@@ -142,6 +176,12 @@ def distinct(rows: Sequence[Real], shape: tuple[int, ...]) -> tuple[Real, Index]
     table = np.repeat(table, first.sum(), axis=1)
     table[varying] = values[:, order[first]]
     return table, np.broadcast_to(column.reshape(spread[0].shape), shape).ravel()
+
+
+def relative(field: Complex, error: Real) -> Real:
+    """The relative error of the worst component, from absolute errors. The components are the first axis."""
+    worst = np.where(error == 0, 0.0, error / np.abs(field)).max(axis=0)
+    return np.where(np.isnan(worst), np.inf, worst)
 
 
 def groups(keys: NDArray[Any], members: Index) -> Iterator[tuple[Any, Index]]:

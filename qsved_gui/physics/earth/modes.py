@@ -11,13 +11,14 @@ among them.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ai_zeros
 
 from ..arrays import Complex, Real
-from ..interrupt import cached_property, checkpoint
+from ..cache import cached
+from ..interrupt import checkpoint
 from .airy import log_derivative
 
 RAY = np.exp(-1j * np.pi / 3)
@@ -33,22 +34,27 @@ _ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the s
 _ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
 
 
+class Resolution(NamedTuple):
+    """Which basis to use."""
+
+    curved: bool
+    decades: int  # it resolves distances down to about x = 10^−decades
+    fine: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Basis:
     """The modes over a perfect conductor: eigenvalues t_k and values v_k at the surface."""
 
     eigenvalues: Complex
     surface: Complex
-    curved: bool
-
-    @cached_property
-    def gaps(self) -> Complex:
-        return self.eigenvalues[:, None] - self.eigenvalues
+    gaps: Complex  # t_i − t_k
 
 
-@lru_cache(maxsize=16)
-def basis(curved: bool, decades: int, fine: bool = False) -> Basis:
-    """A basis that resolves distances down to about x = 10^−decades."""
+@cached
+def basis(resolution: Resolution) -> Basis:
+    """Builds the modes over a perfect conductor, with the later ones replaced by a Gauss rule."""
+    curved, decades, fine = resolution
     ceiling = 10.0**decades
     if curved:
         zeros = -ai_zeros(_SUMMED_MODES)[1]
@@ -72,7 +78,8 @@ def basis(curved: bool, decades: int, fine: bool = False) -> Basis:
     position, mass = _gauss_rule(position, mass / balance(z), count)
     z = (np.exp(position) - floor) / (1 - np.exp(position) / ceiling)
     mass = np.concatenate([1 / kept, mass * balance(z)])
-    return Basis(RAY * np.concatenate([kept, z]), np.sqrt(mass / RAY), curved)
+    eigenvalues = RAY * np.concatenate([kept, z])
+    return Basis(eigenvalues, np.sqrt(mass / RAY), eigenvalues[:, None] - eigenvalues)
 
 
 def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
@@ -88,16 +95,22 @@ def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
     return nodes, mass.sum() * rotation[0] ** 2
 
 
-@lru_cache(maxsize=256)  # 60 kB each, or up to 500 kB in a fine basis
-def modes(space: Basis, q: complex) -> tuple[Complex, Complex]:
-    """Eigenvalues of A, and its eigenvectors as the rows of a matrix whose transpose is its inverse."""
+@cached
+def modes(resolution: Resolution, q: complex) -> tuple[Complex, Complex]:
+    """Eigenvalues of A, least damped first, and its eigenvectors.
+
+    Those are the rows of a matrix whose transpose is its inverse.
+    """
     checkpoint()
+    space = basis(resolution)
     poles = space.eigenvalues
     if abs(q) <= _NO_IMPEDANCE:
         return poles, np.eye(poles.size, dtype=complex)
     shift = _shifts(space, q)
     vectors = space.surface * (shift[:, None] / (space.gaps + shift[:, None]))
-    return poles + shift, vectors / np.sqrt((vectors * vectors).sum(axis=1))[:, None]
+    vectors /= np.sqrt((vectors * vectors).sum(axis=1))[:, None]
+    order = np.argsort(-(poles + shift).imag)
+    return (poles + shift)[order], vectors[order]
 
 
 def _shifts(space: Basis, q: complex) -> Complex:
@@ -108,12 +121,12 @@ def _shifts(space: Basis, q: complex) -> Complex:
     shift = mass * np.arctan(tangent * (1 + 1e-3j)) / tangent
     active = np.arange(poles.size)
     for _ in range(200):
-        own = np.arange(active.size), active
+        diagonal = np.arange(active.size), active
         inverse = 1 / (gaps[active] + shift[active, None])
-        inverse[own] = 0
+        inverse[diagonal] = 0
         others = gaps[active] + (shift[active, None] - shift)
-        others[own] = np.inf
-        # The equation times its own t − t_k, which keeps the digits of a small shift.
+        others[diagonal] = np.inf
+        # The equation times t − t_k of the same root, which keeps the digits of a small shift.
         rest = 1 - inverse @ mass
         value = shift[active] * rest - mass[active]
         slope = rest + shift[active] * ((inverse * inverse) @ mass)
@@ -125,10 +138,10 @@ def _shifts(space: Basis, q: complex) -> Complex:
     raise ArithmeticError(f"the modes over ground with q = {q} did not converge")
 
 
-@lru_cache(maxsize=4096)
+@cached
 def roots(q: complex) -> Complex:
     """The roots of w′(t) = q·w(t) that are near the real axis, to full precision, least damped first."""
-    space = basis(True, 3)
+    space = basis(Resolution(curved=True, decades=3))
     t: Complex = space.eigenvalues + (_shifts(space, q) if abs(q) > _NO_IMPEDANCE else 0.0)
     t = t[np.abs(t) < 2 * _ROOT_DEPTH]
     if abs(q) ** 2 > _ROOT_DEPTH and np.angle(q) > -_ROOT_ANGLE / 2:
@@ -137,10 +150,10 @@ def roots(q: complex) -> Complex:
     t = t[(t.imag > -_ROOT_DEPTH) | (np.angle(t) > -_ROOT_ANGLE)]
     active = np.arange(t.size)
     for _ in range(12):
-        own = t[active]
-        ratio = log_derivative(own)
+        root = t[active]
+        ratio = log_derivative(root)
         # Halley's step, from w′ − q·w and its two derivatives, all over w.
-        value, slope, bend = ratio - q, own - q * ratio, 1 + own * (ratio - q)
+        value, slope, bend = ratio - q, root - q * ratio, 1 + root * (ratio - q)
         step = value / (slope - value * bend / (2 * slope))
         t[active] -= step
         if not (active := active[~(np.abs(step) < _LAST_STEP)]).size:

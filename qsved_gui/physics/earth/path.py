@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..arrays import Real
+from ..arrays import Index, Real
 from ..errors import InputError
 from ..ground import Ground
 from ..interrupt import cached_property
@@ -71,10 +71,21 @@ class MixedPath:
         return None if self.terrain is None else np.array(self.terrain)
 
     @cached_property
+    def distinct_grounds(self) -> list[Ground]:
+        """The grounds in the order of their first section. An object that recurs is listed once."""
+        return list({id(ground): ground for ground in self.grounds}.values())
+
+    @cached_property
+    def ground_numbers(self) -> Index:
+        """The place of each section's ground in `distinct_grounds`."""
+        numbers = {id(ground): number for number, ground in enumerate(self.distinct_grounds)}
+        return np.array([numbers[id(ground)] for ground in self.grounds])
+
+    @cached_property
     def rows(self) -> list[Real]:
-        """`ground_rows` of one section after the other, equally many for each."""
-        layers = max(len(ground.cover) for ground in self.grounds)
-        return [row for ground in self.grounds for row in ground_rows(ground, layers)]
+        """`ground_rows` of the `distinct_grounds`, one after the other and equally many for each."""
+        layers = max(len(ground.cover) for ground in self.distinct_grounds)
+        return [row for ground in self.distinct_grounds for row in ground_rows(ground, layers)]
 
 
 def steep_stretches(terrain: tuple[ArrayLike, ArrayLike]) -> list[tuple[float, float, float]]:
@@ -107,6 +118,8 @@ def _ascending(name: str, values: ArrayLike, span: tuple[float, float]) -> Real:
     array = limits.checked(name, values, span, "m")
     if array.ndim != 1:
         raise InputError(f"{name} must be a plain list of distances")
-    for i in np.flatnonzero(np.diff(array) <= 0)[:1]:
+    falling = array[1:] <= array[:-1]
+    if falling.any():
+        i = falling.argmax()
         raise InputError(f"{name} must increase, but {array[i + 1]:g} m follows {array[i]:g} m")
     return array

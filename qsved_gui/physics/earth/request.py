@@ -82,8 +82,8 @@ def _solve(
 ) -> tuple[Complex, Real]:
     """The field of a unit moment and its error, for points that each have a column of `table`."""
     # The solvers load on first use, so that a program on flat earth starts without them.
-    from .mixed import path_field
-    from .sections import section_of
+    from .layout import Layout, section_of
+    from .mixed import dipole_field
     from .uniform import carried_down, uniform_field
 
     media, count = _media(ground, table), distance.size
@@ -91,10 +91,11 @@ def _solve(
     surface = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if isinstance(ground, MixedPath):
-        columns = media.table.reshape(-1, len(ground.grounds), table.shape[1])
-        for own, i in groups(case, np.arange(count)):
-            field[:, i], error[i] = path_field(ground, columns[..., own], surface[i], curved)
-        local = case + table.shape[1] * section_of(ground.starts, distance)
+        columns = media.table.reshape(-1, len(ground.distinct_grounds), table.shape[1])
+        for number, i in groups(case, np.arange(count)):
+            layout = Layout.of(ground, columns[..., number], surface[i], curved)
+            field[:, i], error[i] = dipole_field(layout, surface[i])
+        local = case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
     else:
         for chunk in blocks(count, _CHUNK):
             field[:, chunk], error[chunk] = uniform_field(media, case[chunk], surface[chunk], curved)
@@ -130,12 +131,12 @@ def _rows(
 
 
 def _media(ground: Ground | MixedPath, table: Real) -> Media:
-    """The media of every case; for a path, all cases of one section after the other."""
+    """The media of every case; for a path, all cases of one distinct ground after the other."""
     if isinstance(ground, Ground):
         return Media(table)
-    sections = len(ground.grounds)
-    grounds = table[4:].reshape(sections, -1, table.shape[1]).swapaxes(0, 1)
-    return Media(np.vstack([np.tile(table[:4], sections), grounds.reshape(len(grounds), -1)]))
+    count = len(ground.distinct_grounds)
+    grounds = table[4:].reshape(count, -1, table.shape[1]).swapaxes(0, 1)
+    return Media(np.vstack([np.tile(table[:4], count), grounds.reshape(len(grounds), -1)]))
 
 
 def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
@@ -144,7 +145,9 @@ def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real
 
 def _require_reach(frequency: Real, reach: Real, cause: Index, case: Index, distance: Real) -> None:
     # The last point of a terrain and the receiver meant to stand there may differ by rounding.
-    for i in np.flatnonzero(distance > reach[case] * (1 + 1e-12))[:1]:
+    beyond = distance > reach[case] * (1 + 1e-12)
+    if beyond.any():
+        i = beyond.argmax()
         raise InputError(
             f"distance must be at most {reach[case[i]]:.6g} m at {frequency[case[i]]:g} Hz, "
             f"not {distance[i]:.6g}: {CAUSES[cause[case[i]]]}"

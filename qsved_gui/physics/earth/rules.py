@@ -1,13 +1,12 @@
 """Two rules that piece a mixed path together from the curves of uniform grounds, at ground level."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..arrays import Complex, Index, Real, blocks
+from ..cache import cached
 from . import attenuation
+from .layout import section_of
 from .media import Media, groups
-from .sections import section_of
 
 # m. An equivalent distance over the sea can be far longer than any path.
 _GRID = np.append(0.0, np.geomspace(1e-3, 1e10, 4096))
@@ -72,7 +71,7 @@ def _key(media: Media, medium: int) -> tuple[float, ...]:
     return frequency, radius, 0.0, 0.0, *ground
 
 
-@lru_cache(maxsize=128)  # 100 kB each
+@cached
 def _curve(column: tuple[float, ...], curved: bool) -> tuple[Complex, Real]:
     """ln W on the grid with a continuous phase, and the error of interpolating it there."""
     media = Media(np.array(column)[:, None])

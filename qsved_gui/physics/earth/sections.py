@@ -4,126 +4,153 @@
 
 In the basis of `modes`, W0(x)/√x is a sum of exponentials. The integral is then a state vector a, with
 da/dx = −j·A(q)·a and W = √(πx/j)·v·a, which each section carries forward exactly. A is symmetric, so the path
-is reciprocal to rounding.
+is reciprocal to rounding. A source of many dipoles, such as a mast, is one height gain for each mode.
 """
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Complex, Index, Real, blocks, ragged
+from ..cache import cached
+from ..elementary import exp
 from .airy import OUTGOING, height_gain, log_derivative
-from .media import Media, ramp
-from .modes import Basis, basis, modes
+from .layout import shares, window_sums
+from .media import Media, groups
+from .modes import Resolution, basis, modes
+from .sources import Sources
 
 ACCURACY = 1e-4  # of W; the tests hold it against the contour integral
 RAISED_ACCURACY = 2e-3  # the same with a raised end
 
 _TRAPPED = math.radians(-35)  # a mode above this angle has left the row
+_DEAD = 100.0  # nepers below the least damped mode, from which a mode is left out
+_SUMMED_POINTS = 1024  # at a time, for one source
 
 
 class Sections:
-    """The modes of each medium of one path. Results are W and ∂W/∂y2, shape (2, points)."""
+    """The modes of each medium of one path, and how strongly the sources and the receiver couple to them.
 
-    def __init__(self, media: Media, curved: bool, raised: bool = True) -> None:
-        self._scale = float(media.x_per_metre[0])
-        heights = [float(y[0]) if raised else 0.0 for y in (media.y1, media.y2)]
-        fine = any(heights) or bool((np.angle(media.q) > _TRAPPED / 2).any())
-        space = basis(curved, math.ceil(math.log10(10 / self._scale)), fine)  # resolves a tenth of a metre
-        self.blind = [_blind(y, curved) / self._scale for y in heights]  # m, at each end
-        impedances = media.q.tolist()
-        solved = [modes(space, q) for q in impedances]
+    Results are W and ∂W/∂y2, shape (2, sources, points). The source's height in `media` is not used.
+    """
+
+    def __init__(self, media: Media, curved: bool, sources: Sources) -> None:
+        self._scale, self._moments = float(media.x_per_metre[0]), sources.moments
+        y_per_metre = float(media.k0[0] / media.m[0])
+        self._y1, y2 = tuple(y_per_metre * height for height in sources.heights), float(media.y2[0])
+        # In m, at each dipole and at the receiver.
+        self.source_blind = blind_stretch(np.array(self._y1), curved) / self._scale
+        self.receiver_blind = float(blind_stretch(media.y2, curved)[0]) / self._scale
+
+        fine = any(self._y1) or y2 > 0 or bool((np.angle(media.q) > _TRAPPED / 2).any())
+        # The basis resolves a tenth of a metre.
+        self._resolution = Resolution(curved, math.ceil(math.log10(10 / self._scale)), fine)
+        self._impedances: list[complex] = media.q.tolist()
+        solved = [modes(self._resolution, q) for q in self._impedances]
         self._vectors = [vectors for _, vectors in solved]
-        self._eigenvalues = np.array([values for values, _ in solved])
+        eigenvalues = np.array([values for values, _ in solved])
         for i in np.flatnonzero(media.drift):
-            self._eigenvalues[i, np.argmin(np.abs(self._eigenvalues[i] - media.q[i] ** 2))] += media.drift[i]
-        self._eigenvalues.imag = np.minimum(self._eigenvalues.imag, 0.0)  # no mode of passive ground grows
-        self._source = np.array([_at_height(space, q, heights[0])[:, 0] for q in impedances])
-        self._receiver = np.array([_at_height(space, q, heights[1]) for q in impedances])
+            eigenvalues[i, np.argmin(np.abs(eigenvalues[i] - media.q[i] ** 2))] += media.drift[i]
+        eigenvalues.imag = np.minimum(eigenvalues.imag, 0.0)  # no mode of passive ground grows
+        self._rates = -1j * self._scale * eigenvalues  # (media, modes), per metre
+        # How much faster than the slowest each mode and all later ones decay, at least, in Np/m.
+        excess = (self._rates.real.max(axis=1, keepdims=True) - self._rates.real).min(axis=0)
+        self._excess_decay = np.minimum.accumulate(excess[::-1])[::-1]
+        # (2, media, modes)
+        self._receiver = np.hstack([_at_heights(self._resolution, q, (y2,)) for q in self._impedances])
 
     def uniform(self, medium: Index, distance: Real) -> Complex:
-        """Over the given medium alone."""
-        return self._sum(self._source, np.arange(len(self._source)), medium, distance, distance)
+        """W of each point over the given medium alone."""
+        used, row = np.unique(medium, return_inverse=True)
+        amplitudes = np.array([self._moments @ self._excitation(number) for number in used])
+        return self._sum(amplitudes, used, row, distance, distance)
 
-    def along(self, starts: Real, media: Index, distance: Real) -> Complex:
-        """Over sections that begin at `starts` and are of the given media, beyond both blind stretches.
+    def along(self, starts: Real, kinds: Index, distance: Real) -> Complex:
+        """W over sections that begin at `starts` and are of the media `kinds`, beyond both blind stretches.
 
         A raised end takes the ground under it to be that in the far half of its blind stretch.
         """
-        rates = -1j * self._scale * self._eigenvalues[media]
-        amplitudes = np.zeros_like(rates)
-        _, first, weight = shares(starts, *np.array([[0.5], [1.0]]) * self.blind[0])
-        amplitudes[first] = (
-            weight[:, None] * self._source[media[first]] * np.exp(rates[first] * starts[first, None])
+        point, last, weight = shares(
+            starts, distance - self.receiver_blind, distance - self.receiver_blind / 2
         )
-        for i, decay in enumerate(np.exp(rates[:-1] * np.diff(starts)[:, None])):
-            amplitudes[i + 1] += self._vectors[media[i + 1]] @ (
-                (amplitudes[i] * decay) @ self._vectors[media[i]]
-            )
-        point, last, weight = shares(starts, distance - self.blind[1], distance - self.blind[1] / 2)
-        parts = self._sum(amplitudes, media, last, distance[point] - starts[last], distance[point])
-        return summed(point, parts * weight)
+        count = last.max() + 1
+        amplitudes = self._amplitudes(starts, kinds, count)
+        terms = self._sum(amplitudes, kinds[:count], last, distance[point] - starts[last], distance[point])
+        return window_sums(point, terms * weight)
 
-    def _sum(self, amplitudes: Complex, media: Index, section: Index, run: Real, distance: Real) -> Complex:
-        """The modes of each point's section, `run` metres after they had these amplitudes."""
-        weights = amplitudes[..., None] * self._receiver[media]
-        total = np.empty((2, distance.size), dtype=complex)
-        for block in blocks(distance.size, 1024):
-            exponent = self._eigenvalues[media[section[block]]] * (-1j * self._scale * run[block, None])
-            alive = exponent.real > exponent.real.max(axis=1, keepdims=True) - 100
-            waves = np.exp(exponent, out=np.zeros_like(exponent), where=alive)
-            total[:, block] = (waves[:, None] @ weights[section[block]])[:, 0].T
-        return total * np.sqrt(-1j * np.pi * self._scale * distance)
+    def _excitation(self, medium: int) -> Complex:
+        """(dipoles, modes): the amplitudes that a unit moment gives the modes of one medium."""
+        return _at_heights(self._resolution, self._impedances[medium], self._y1)[0]
+
+    def _amplitudes(self, starts: Real, kinds: Index, count: int) -> Complex:
+        """(count, sources, modes): the amplitudes at the start of each of the first `count` sections."""
+        rates = self._rates[kinds]
+        amplitudes = np.zeros((starts.size, len(self._moments), rates.shape[1]), dtype=complex)
+        dipole, first, weight = shares(starts, self.source_blind / 2, self.source_blind)
+        for section, i in groups(first, np.arange(first.size)):
+            launched = (self._moments[:, dipole[i]] * weight[i]) @ self._excitation(kinds[section])[dipole[i]]
+            amplitudes[section] = launched * np.exp(rates[section] * starts[section])
+        decays = exp(rates[: count - 1] * np.diff(starts[:count])[:, None])
+        vectors = [self._vectors[kind] for kind in kinds[:count].tolist()]
+        for n, decay in enumerate(decays):
+            amplitudes[n + 1] += (amplitudes[n] * decay) @ vectors[n] @ vectors[n + 1].T
+        return amplitudes[:count]
+
+    def _sum(self, amplitudes: Complex, kinds: Index, section: Index, run: Real, distance: Real) -> Complex:
+        """Adds the modes of each point's section, `run` metres after they had these `amplitudes`."""
+        _, sources, size = amplitudes.shape
+        weights = (self._receiver[:, None, kinds] * amplitudes.swapaxes(0, 1)).reshape(2 * sources, -1)
+        rates = self._rates[kinds].ravel()
+        alive = self._excess_decay.searchsorted(_DEAD / np.abs(run), "right")
+        total = np.empty((2 * sources, distance.size), dtype=complex)
+        for block in blocks(distance.size, _SUMMED_POINTS // sources):
+            point, mode = ragged(alive[block])
+            mode += size * section[block][point]
+            terms = weights.take(mode, axis=1)
+            terms *= exp(rates.take(mode) * run[block][point])
+            total[:, block] = np.add.reduceat(terms, alive[block].cumsum() - alive[block], axis=1)
+        return total.reshape(2, sources, -1) * (np.sqrt(-1j * np.pi * self._scale) * np.sqrt(distance))
 
 
-def section_of(starts: Real, distance: Real) -> Index:
-    """A point on a boundary belongs to the section before it."""
-    return np.maximum(np.searchsorted(starts, distance) - 1, 0)
-
-
-def shares(starts: Real, low: Real, high: Real) -> tuple[Index, Index, Real]:
-    """Each pair of a window from `low` to `high` and a section in it, and that section's smooth share."""
-    first, last = section_of(starts, low), section_of(starts, high)
-    window, place = ragged(last - first + 1)
-    section = first[window] + place
-    before = np.where(place > 0, ramp((starts[section] - low[window]) / (high - low)[window], 0.0, 1.0), 0.0)
-    return window, section, np.where(section < last[window], np.roll(before, -1), 1.0) - before
-
-
-def summed(window: Index, parts: Complex) -> Complex:
-    """The sum over each window of `shares`, along the last axis."""
-    return np.add.reduceat(parts, np.flatnonzero(np.diff(window, prepend=-1)), axis=-1)
-
-
-def _blind(y: float, curved: bool) -> float:
+def blind_stretch(y: Real, curved: bool) -> Real:
     """The x within which an end at height y hardly sees the ground: a Fresnel number of 2, or its horizon."""
-    return min(y * y / 8, 1.5 * math.sqrt(y) if curved else math.inf)
+    return np.minimum(y * y / 8, 1.5 * np.sqrt(y)) if curved else y * y / 8
 
 
-@lru_cache(maxsize=2048)
-def _at_height(space: Basis, q: complex, y: float) -> Complex:
-    """Each mode and its derivative at height y, shape (modes, 2), from f = 1 and f′ = −q at the ground."""
-    t, vectors = modes(space, q)
-    gain = np.array([[1], [-q]])
-    if y:
-        if space.curved:
-            turns = 1.0, np.conj(OUTGOING)
-            (slope_a, slope_b), (a, b) = (
-                [log_derivative(t, u) for u in turns],
-                [height_gain(t, y, u) for u in turns],
-            )
-            trapped = height_gain(t, y)
-        else:
-            slope_a, slope_b = np.sqrt(t), -np.sqrt(t)
-            a, b = (np.exp(-y * rate) * np.array([np.ones_like(t), -rate]) for rate in (slope_a, slope_b))
-            trapped = a
-        gain = np.where(
-            np.angle(t) > _TRAPPED, trapped, ((q - slope_b) * a - (q - slope_a) * b) / (slope_a - slope_b)
+@cached
+def _at_heights(resolution: Resolution, q: complex, heights: tuple[float, ...]) -> Complex:
+    """Each mode and its derivative at the heights y, shape (2, heights, modes)."""
+    t, vectors = modes(resolution, q)
+    at_surface = vectors @ basis(resolution).surface
+    if not any(heights):
+        return np.array([1, -q])[:, None, None] * np.tile(at_surface, (len(heights), 1))
+    y = np.array(heights)[:, None]
+    trapped = np.angle(t) > _TRAPPED
+    # High modes grow with height, but have died half a blind stretch further on.
+    dead = (-t.imag * blind_stretch(y, resolution.curved) / 2 - y * np.sqrt(np.abs(t)) > 20) & ~trapped
+    standing = ~trapped & ~dead.all(axis=0)
+    gain = np.zeros((2, y.size, t.size), dtype=complex)
+    gain[..., standing] = _standing_wave(t[standing], q, y, resolution.curved)
+    if trapped.any():
+        gain[..., trapped] = (
+            height_gain(t[trapped], y) if resolution.curved else _plane(np.sqrt(t[trapped]), y)
         )
-        # High modes grow with height, but have died half a blind stretch further on.
-        gain[
-            :,
-            (-t.imag * _blind(y, space.curved) / 2 - y * np.sqrt(np.abs(t)) > 20) & (np.angle(t) <= _TRAPPED),
-        ] = 0
-    return (gain * (vectors @ space.surface)).T
+    gain[:, dead] = 0
+    return gain * at_surface
+
+
+def _standing_wave(t: Complex, q: complex, y: Real, curved: bool) -> Complex:
+    """f and f′ at the heights y, for the solution of the height equation that starts at f = 1, f′ = −q."""
+    if curved:
+        slope_a, slope_b = (log_derivative(t, turn) for turn in (1.0, np.conj(OUTGOING)))
+        a, b = (height_gain(t, y, turn) for turn in (1.0, np.conj(OUTGOING)))
+    else:
+        slope_a, slope_b = np.sqrt(t), -np.sqrt(t)
+        a, b = _plane(slope_a, y), _plane(slope_b, y)
+    return ((q - slope_b) * a - (q - slope_a) * b) / (slope_a - slope_b)
+
+
+def _plane(rate: Complex, y: Real) -> Complex:
+    """exp(−rate·y) and its derivative in y."""
+    wave = np.exp(-y * rate)
+    return np.array([wave, -rate * wave])

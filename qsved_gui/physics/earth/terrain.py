@@ -9,11 +9,10 @@ On each panel, W without the phase of the way along the ground is a polynomial i
 equation is met at the Gauss nodes of τ. Distant panels are summed by that rule, near ones by a finer one.
 """
 
-from functools import lru_cache
-
 import numpy as np
 
 from ..arrays import Complex, Index, Real, blocks, ragged
+from ..cache import cached
 from .mesh import Mesh, panels
 
 _ORDERS = (3, 4, 6, 8, 10)  # nodes on a panel, tried in turn; each is checked against the one before
@@ -59,7 +58,7 @@ def height_error(profile: Real, k0: float, heights: Real, distance: Real) -> Rea
     return ((k0 * heights[:, None] * angles) ** 2).sum(axis=0) / 2
 
 
-@lru_cache(maxsize=16)
+@cached
 def _gauss(count: int) -> tuple[Real, Real, Real]:
     """Nodes and weights on (0, 1), and the matrix from values there to a polynomial in 2·u − 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)

@@ -4,10 +4,11 @@ import numpy as np
 
 from .. import limits
 from ..arrays import ROUNDING, Complex, Index, Real
+from ..elementary import exp
 from ..flat import flat_fields
+from ..hankel.interpolation import Rule, interpolate
 from . import attenuation
-from .media import Media, ramp
-from .sampling import sampled
+from .media import Media, ramp, relative
 from .waves import carried_share, dipole, ground_wave, spreading
 
 _FLAT_END = limits.DISTANCE[1]
@@ -15,14 +16,28 @@ _FLAT_END = limits.DISTANCE[1]
 _STEEP = (3.0, 5.0)
 _RAYS_END = (0.7 * _FLAT_END, 0.95 * _FLAT_END)  # rays need the flat solver, so they hand back before it ends
 _RAY_PHASE = (1e-5, 1e-4)  # radians that curvature adds to a ray, over which it starts to be counted
+_DENSE_SWEEP = Rule(tolerance=1e-8, order=20, span=1.2)  # below the error of W
+_WORTH_INTERPOLATING = 300  # points, which pay for the set-up
 
 
 def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
     """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error."""
-    return sampled(lambda own, reach: _point_by_point(media, own, reach, curved), media.k0, medium, distance)
+    if distance.size < _WORTH_INTERPOLATING:
+        return point_by_point(media, medium, distance, curved)
+
+    def solve(medium: Index, distance: Real) -> tuple[Complex, Real]:
+        field, error = point_by_point(media, medium, distance, curved)
+        return field, error * np.abs(field)
+
+    def carrier(medium: Index, distance: Real) -> Complex:
+        return exp(-1j * (media.k0[medium] * distance)) / np.maximum(distance, limits.DISTANCE[0])
+
+    field, error = interpolate(solve, medium, distance, carrier, _DENSE_SWEEP, kinks=[_FLAT_END])
+    return field, relative(field, error)
 
 
-def _point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
+def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
+    """`uniform_field` without interpolation."""
     if not (curved and media.raised):
         return _by_attenuation(media, medium, distance, curved, np.ones(distance.size))
     radius, heights = media.radius[medium], media.heights[:, medium]

@@ -20,7 +20,6 @@ _ANTIPODE, _IONOSPHERE, _AIR_LIKE, _CLEAR, _TERRAIN_END, _SHADOW = range(len(CAU
 
 _NEARLY_FLAT = 0.2  # x up to which curvature changes the field by about half a decibel at most
 _LARGEST_ANGLE = 2.6  # radians of arc; the wave from the other side is then 60 dB down at 10 kHz
-_STEADY_IMPEDANCE = 0.02  # the change in q allowed over the angles that make up the ground wave
 _DEAD = 3.0  # nepers that a wave inside the ground must lose before curvature matters
 _TERRAIN_SHADOW = 7.0  # x at which curvature alone has taken up to 120 dB
 _GUIDING = 0.8  # radians across clear cover, from which it guides waves that W does not know
@@ -30,19 +29,19 @@ def uniform_reach(media: Media, curved: bool) -> tuple[Real, Index]:
     """For each medium the largest distance in m, and the index of its cause in CAUSES."""
     near = np.minimum(_NEARLY_FLAT / media.x_per_metre if curved else np.inf, limits.DISTANCE[1])
     far = np.minimum(_LARGEST_ANGLE * media.radius if curved else np.inf, limits.ROUND_DISTANCE[1])
-    cause = np.where(_air_like(media), _AIR_LIKE, np.where(_clear(media, near), _CLEAR, _ANTIPODE))
+    cause = np.where(media.air_like, _AIR_LIKE, np.where(_clear(media, near), _CLEAR, _ANTIPODE))
     low = media.frequency < LOWEST_FREQUENCY
     reach = np.where(low, limits.DISTANCE[1], np.where(cause == _ANTIPODE, far, near))
     return reach, np.where(low, _IONOSPHERE, cause)
 
 
 def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
-    """The same for each case of a path. `media` has all cases of one section after the other."""
-    sections = path.starts.size
-    reach, cause = (array.reshape(sections, -1) for array in uniform_reach(media, curved))
+    """The same for each case of a path. `media` has all cases of one distinct ground after the other."""
+    medium = np.arange(media.frequency.size).reshape(len(path.distinct_grounds), -1)[path.ground_numbers]
+    reach, cause = (array[medium] for array in uniform_reach(media, curved))
     # Ground like air has no surface impedance. Only the exact field, before anything changes, describes it.
     unchanged = 0.0 if path.profile is not None else np.append(path.starts, np.inf)[1]
-    air_like = _air_like(media).reshape(sections, -1) & (reach > unchanged)
+    air_like = media.air_like[medium] & (reach > unchanged)
     reach = np.maximum(np.where(air_like, unchanged, reach), path.starts[:, None])
     cause = np.where(air_like, _AIR_LIKE, cause)
     if path.profile is not None:
@@ -51,12 +50,6 @@ def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index
         reach = np.vstack([np.full(cases, path.profile[0, -1]), shadow, reach])
         cause = np.vstack([np.full(cases, _TERRAIN_END), np.full(cases, _SHADOW), cause])
     return reach.min(axis=0), np.take_along_axis(cause, reach.argmin(axis=0)[None], axis=0)[0]
-
-
-def _air_like(media: Media) -> Mask:
-    """Whether the impedance changes over the small angles, about 1/m, that make up the ground wave."""
-    change = media.m * np.abs(media.impedance(-1j / np.maximum(media.m, 10.0) ** 2) - media.impedance())
-    return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(media.q), np.minimum(media.m / 10, 1.0)))
 
 
 def _clear(media: Media, distance: Real | float) -> Mask:

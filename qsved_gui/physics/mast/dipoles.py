@@ -1,4 +1,4 @@
-"""A mast on any earth, as a sum of the dipoles of `fields`.
+"""A mast over uniform ground, as a sum of the dipoles of `fields`.
 
 On each panel of the mast, the field F of a dipole is a polynomial in its height through Gauss's nodes, and
 ∫ I·F dh is taken for that polynomial. So the nodes need not follow the current, and far away four are enough.
@@ -8,17 +8,17 @@ halved while that is too large.
 
 import math
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
 
 from ..arrays import Complex, Index, Real, blocks
-from ..flat import Fields
+from ..cache import cached
 from .masts import Masts, Result, unsolved
 
 # The field of 1 A·m for each point, given the points' cases and distances and the heights, (nodes, points).
-Dipoles = Callable[[Masts, Real, Real], Fields]
+# It returns shape (3, nodes, points), and the relative error.
+DipoleSolver = Callable[[Masts, Real, Real], tuple[Complex, Real]]
 
 _ORDERS = range(4, 13)
 _POLE_STRENGTH = 10.0  # the coefficients of 1/r³ start about this much above its mean
@@ -31,14 +31,15 @@ _POINTS = 20_000  # at a time, which bounds the memory
 _FINE, _FINE_WEIGHTS = leggauss(20)  # for the current times a polynomial
 
 
-def summed(dipoles: Dipoles, tolerance: float, masts: Masts, case: Index, distance: Real) -> Result:
+def summed(dipoles: DipoleSolver, tolerance: float, masts: Masts, case: Index, distance: Real) -> Result:
+    """Integrates the dipoles along each point's mast, to a relative `tolerance`."""
     field, error = unsolved(distance.size)
     for block in blocks(distance.size, _POINTS):
         field[:, block], error[:, block] = _refined(dipoles, tolerance, masts[case[block]], distance[block])
     return field, error
 
 
-def _refined(dipoles: Dipoles, tolerance: float, masts: Masts, distance: Real) -> Result:
+def _refined(dipoles: DipoleSolver, tolerance: float, masts: Masts, distance: Real) -> Result:
     """`masts` has a case for each point. Panels are in shares of the length, so that points share heights."""
     count, order = distance.size, _order(masts, distance, tolerance)
     point, low, width = np.arange(count), np.zeros(count), np.ones(count)
@@ -79,11 +80,9 @@ def _order(masts: Masts, distance: Real, tolerance: float) -> int:
     ellipse = 4 * float((slant / masts.length).min()) + 1
     height = masts.top + masts.receiver_height
     turn = float((masts.k0 * masts.length * height / np.hypot(distance, height)).max())
-    fall, strength = np.zeros((2, 1))
-    if masts.ground.size:  # a path keeps its grounds to itself
-        media = masts.media()
-        fall = masts.k0 * masts.length * np.sqrt(np.abs(media.contrast[-1]))
-        strength = np.exp(media.ground_wavenumbers[-1].imag * distance - fall / 2)
+    media = masts.media()
+    fall = masts.k0 * masts.length * np.sqrt(np.abs(media.contrast[-1]))
+    strength = np.exp(media.ground_wavenumbers[-1].imag * distance - fall / 2)
     for order in _ORDERS:
         degree = order - 2
         waves = max((turn / 4) ** (degree / 2) / 4, (strength * (fall / 4) ** degree).max())
@@ -93,21 +92,20 @@ def _order(masts: Masts, distance: Real, tolerance: float) -> int:
 
 
 def _on_panels(
-    dipoles: Dipoles, order: int, masts: Masts, distance: Real, low: Real, width: Real
+    dipoles: DipoleSolver, order: int, masts: Masts, distance: Real, low: Real, width: Real
 ) -> tuple[Complex, Real, Real]:
     """(3, panels) each: the integral, the error of the rule, and that of the dipoles."""
     nodes, to_weights, to_last = _rule(order)
     current = np.sin(masts.phase(masts.length * (low + width * (1 + _FINE[:, None]) / 2)))
     current *= _FINE_WEIGHTS[:, None] * (masts.length * width / 2)
     weights = to_weights @ current
-    found = dipoles(masts, distance, masts.base + masts.length * (low + width * nodes[:, None]))
-    values = np.array([found.e_rho, found.e_z, found.h_phi])
+    values, error = dipoles(masts, distance, masts.base + masts.length * (low + width * nodes[:, None]))
     terms = values * weights
     miss = (_LAST_TWO @ np.abs(to_last @ values)) * np.abs(current).sum(axis=0)
-    return terms.sum(axis=1), miss, (np.abs(terms) * found.error).sum(axis=1)
+    return terms.sum(axis=1), miss, (np.abs(terms) * error).sum(axis=1)
 
 
-@cache
+@cached
 def _rule(order: int) -> tuple[Real, Real, Real]:
     """The nodes on (0, 1), their Lagrange polynomials at _FINE, and the matrix to the last coefficients."""
     nodes = leggauss(order)[0]

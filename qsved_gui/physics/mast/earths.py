@@ -1,16 +1,15 @@
-"""Chooses a method for each point, on flat earth, round earth and a smooth path."""
+"""Chooses a method for each point, a mast over uniform ground, flat or round."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .. import limits
-from ..arrays import Index, Mask, Real
+from ..arrays import Complex, Index, Mask, Real
 from ..constants import ETA0
 from ..earth import MixedPath
-from ..earth.media import distinct, groups
-from ..flat import CONVERGED_BELOW, Fields
+from ..flat import CONVERGED_BELOW
+from ..ground import Ground
 from ..models import fields
 from .dipoles import summed
 from .interpolation import NodeRule, interpolated
@@ -18,8 +17,8 @@ from .masts import Masts, Method, Result, ground_of, relative, unsolved
 from .spectral import spectral
 
 # Relative tolerances. On round earth the dipoles change from W to rays with height, and leave corners of
-# about this size that only many nodes could follow. On a path they are themselves good to 2e-3.
-_FLAT, _ROUND, _PATH = 3e-8, 1e-4, 5e-4
+# about this size that only many nodes could follow.
+_FLAT, _ROUND = 3e-8, 1e-4
 _FLAT_RULE, _ROUND_RULE = NodeRule(2 / 3, 20, 10 * _FLAT), NodeRule(1.0, 14, 8 * _ROUND)
 _UNBENT = 1.5e-4  # the effect of curvature up to which the earth counts as flat
 _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles partly cancel
@@ -36,26 +35,19 @@ def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
     near = (bend <= _UNBENT) & (distance <= limits.DISTANCE[1])
     _fill(result, near, on_flat_earth, masts, case, distance)
     error[:, near] += _bending_error(masts[case[near]], distance[near], bend[near] * np.abs(field[:, near]))
-    by_dipoles = partial(summed, partial(_dipoles, curved=True), _ROUND)
+    by_dipoles = partial(summed, _dipoles_on_sphere, _ROUND)
     left = ~near | (relative(field, error) > _ROUND_RULE.tolerance)
     _fill(result, left, partial(interpolated, by_dipoles, _ROUND_RULE), masts, case, distance)
     return result
 
 
-def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
-    """By the integral equation and with no terrain, whatever `path` says. Its grounds are in `masts`."""
-    result = unsolved(distance.size)
-    sections = masts.ground.reshape(len(path.grounds), -1, len(masts))
-    first_end = np.append(path.starts, np.inf)[1]
-    uniform = distance <= (first_end if curved else min(first_end, limits.DISTANCE[1]))
-    first = replace(masts, ground=sections[0, [*range(3 * len(path.grounds[0].cover)), -2, -1]])
-    _fill(result, uniform, on_round_earth if curved else on_flat_earth, first, case, distance)
-    site = distinct(list(masts.ground), (len(masts),))[1]
-    for _, i in groups(site[case[~uniform]], np.flatnonzero(~uniform)):
-        one = MixedPath([ground_of(rows) for rows in sections[..., case[i[0]]]], path.boundaries)
-        by_dipoles = partial(summed, partial(_dipoles, curved=curved, path=one), _PATH)
-        # The path holds the grounds, and 500 of them would be too many to copy for every point.
-        _fill(result, i, by_dipoles, replace(masts, ground=masts.ground[:0]), case, distance)
+def on_uniform_ground(curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
+    """Round earth, or flat earth that goes on beyond the end of the flat solver, as that of a path does."""
+    if curved:
+        return on_round_earth(masts, case, distance)
+    result, near = unsolved(distance.size), distance <= limits.DISTANCE[1]
+    _fill(result, near, on_flat_earth, masts, case, distance)
+    _fill(result, ~near, partial(summed, _dipoles_on_endless_plane, _ROUND), masts, case, distance)
     return result
 
 
@@ -65,7 +57,7 @@ def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
     shared = (counts >= _FEWEST_POINTS) | (counts.size <= _FEW_FREQUENCIES)
     _fill(result, shared[which], spectral, masts, case, distance)
     if (left := np.flatnonzero(relative(*result) > CONVERGED_BELOW)).size:
-        field, error = summed(partial(_dipoles, curved=False), _FLAT, masts, case[left], distance[left])
+        field, error = summed(_dipoles_on_plane, _FLAT, masts, case[left], distance[left])
         better = relative(field, error) <= relative(*result)[left]
         result[0][:, left[better]], result[1][:, left[better]] = field[:, better], error[:, better]
     return result
@@ -78,13 +70,25 @@ def _fill(
         result[0][:, chosen], result[1][:, chosen] = method(masts, own, distance[chosen])
 
 
+def _dipoles_on_plane(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
+    return _dipoles(masts, distance, heights, ground_of(masts.ground), None)
+
+
+def _dipoles_on_endless_plane(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
+    return _dipoles(masts, distance, heights, MixedPath([ground_of(masts.ground)]), None)
+
+
+def _dipoles_on_sphere(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
+    return _dipoles(masts, distance, heights, ground_of(masts.ground), masts.radius)
+
+
 def _dipoles(
-    masts: Masts, distance: Real, heights: Real, curved: bool, path: MixedPath | None = None
-) -> Fields:
-    ground, radius = path or ground_of(masts.ground), masts.radius if curved else None
-    return fields(
+    masts: Masts, distance: Real, heights: Real, ground: Ground | MixedPath, radius: Real | None
+) -> tuple[Complex, Real]:
+    found = fields(
         masts.frequency, distance, ground, "exact", 1.0, heights, masts.receiver_height, radius, masts.depth
     )
+    return np.array([found.e_rho, found.e_z, found.h_phi]), found.error
 
 
 def _curvature(masts: Masts, distance: Real) -> Real:

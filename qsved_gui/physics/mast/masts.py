@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real
 from ..constants import ETA0
+from ..earth.media import relative as relative
 from ..ground import Ground, Layer, air_wavenumber, contrast
 from ..interrupt import cached_property
 from ..points import Points
@@ -29,7 +30,7 @@ class Masts:
     receiver_height: Real
     depth: Real
     radius: Real  # of the earth, where it is round
-    ground: Real  # the `ground_rows` of earth/media.py; for a path, of one section after the other
+    ground: Real  # the `ground_rows` of earth/media.py; for a path, of one distinct ground after the other
 
     def __len__(self) -> int:
         return self.frequency.size
@@ -71,12 +72,6 @@ def ground_of(rows: Real) -> Ground:
     """The inverse of `ground_rows`."""
     *cover, conductivity, permittivity = rows
     return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
-
-
-def relative(field: Complex, error: Real) -> Real:
-    """The relative error of the worst component."""
-    worst = np.where(error == 0, 0.0, error / np.abs(field)).max(axis=0)
-    return np.where(np.isnan(worst), np.inf, worst)
 
 
 def unsolved(count: int) -> Result:

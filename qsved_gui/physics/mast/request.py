@@ -2,7 +2,6 @@
 
 import math
 import sys
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,19 +10,19 @@ from numpy.typing import ArrayLike
 from .. import flat, limits
 from ..arrays import Complex, Index, Real, blocks
 from ..constants import SPEED_OF_LIGHT
-from ..earth import METHODS, STANDARD_RADIUS, MixedPath, max_distance, path
-from ..earth.media import distinct, ground_rows
+from ..earth import STANDARD_RADIUS, MixedPath, max_distance, path
+from ..earth.media import distinct, ground_rows, relative
 from ..errors import InputError
 from ..ground import Ground
 from ..models import fields
-from .earths import on_flat_earth, on_path, on_round_earth
-from .masts import Masts, Method, relative
+from .earths import on_flat_earth, on_round_earth
+from .masts import Masts, Method
+from .paths import on_path
 
 ROUND_CONVERGED_BELOW = 1e-3  # 0.009 dB; earths.py says why round earth gets less than flat
 
 _LENGTH = (1e-6, limits.HEIGHT[1])  # m
 _CURRENT = (-1e20, 1e20)  # A; wide, but no field can overflow
-_LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees terrain that its middle looks over
 _CHUNK = 200_000  # points at a time, which bounds the memory beside the result
 
 
@@ -85,12 +84,6 @@ def mast_fields(
             _require_possible(masts, case, each)
             field, error = _solve(_method(ground, curved), masts, case, each)
         field, error = field.reshape(3, *shape), error.reshape(shape)
-        if error.size and isinstance(ground, MixedPath) and (ground.terrain or ground.method != METHODS[0]):
-            middle = rows[3] + rows[1] / 2
-            change, spread = _change_from_smooth(
-                ground, rows[0], np.broadcast_to(span, shape), middle, rows[4], earth_radius
-            )
-            field, error = field * change, np.maximum(error + spread, _LEAST_ERROR_OF_CHANGE)
         field = field * amplitude
     field[np.abs(field) < sys.float_info.min] = 0.0
     threshold = ROUND_CONVERGED_BELOW if curved else flat.CONVERGED_BELOW
@@ -111,22 +104,6 @@ def _solve(method: Method, masts: Masts, case: Index, distance: Real) -> tuple[C
         field[:, chunk], spread = method(masts, case[chunk], distance[chunk])
         error[chunk] = relative(field[:, chunk], spread)
     return field, error
-
-
-def _change_from_smooth(
-    ground: MixedPath, frequency: Real, distance: Real, height: Real, receiver: Real, radius: ArrayLike | None
-) -> tuple[Complex, Real]:
-    """The factors by which terrain or a rule changes the fields of the smooth path, and the added error.
-
-    Both give a raised source the height gain of the smooth path, so one dipole at `height` tells it for all.
-    """
-    distance = np.maximum(distance, limits.DISTANCE[0])
-    wanted, smooth = (
-        fields(frequency, distance, own, "exact", 1.0, height, receiver, radius)
-        for own in (ground, replace(ground, terrain=None, method=METHODS[0]))
-    )
-    new, old = (np.array([own.e_rho, own.e_z, own.h_phi]) for own in (wanted, smooth))
-    return np.where(old == 0, 1.0, new / old), np.maximum(wanted.error - smooth.error, 0.0)
 
 
 def _require_possible(masts: Masts, case: Index, distance: Real) -> None:
