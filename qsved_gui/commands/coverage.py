@@ -1,4 +1,4 @@
-"""`qsved coverage`."""
+"""`qsved coverage`: a transmitter's contours, as a map and as files for a GIS."""
 
 import argparse
 
@@ -8,12 +8,11 @@ from qsved_gui.commands.map_options import LOOKS, add_map_options, apply_site_an
 from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files.contours import write_contour_kml, write_geojson
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.survey.area_view import area_presentation, area_report
-from qsved_gui.presentation.survey.coverage import contour_features
-from qsved_gui.studies.coverage.area import find_area
+from qsved_gui.presentation.coverage.report import coverage_report
+from qsved_gui.presentation.coverage.tables import contour_features
+from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
-from qsved_gui.studies.survey.plan import require_noise
 
 EXAMPLES = """The earth is round, unless --earth or the project says otherwise. With --contour, the usable
 area is left out unless --usable or an option of the receiver asks for it.
@@ -40,6 +39,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _project(options: argparse.Namespace) -> Project:
+    """The project that the options describe. Refuses those that it cannot obey."""
     project = flags.starting_project(options)
     if not options.project:
         project = project.changed(site=project.site.rounded())
@@ -58,11 +58,13 @@ def _project(options: argparse.Namespace) -> Project:
 
 
 def _require_inputs(project: Project, options: argparse.Namespace) -> None:
-    """A default would give a plausible map of something else."""
-    site = project.site
-    needs_conductivity = options.resistivity is None and site.dispersion.model != "table"
-    ground = ("--conductivity",) * needs_conductivity + ("--permittivity",) * site.applies("permittivity")
-    flags.require(options, "--frequency", *(() if options.ground else ground))
+    """Refuses a command line that lacks an input, since a default would give a map of something else."""
+    site, required = project.site, ["--frequency"]
+    if not options.ground and options.resistivity is None and site.dispersion.model != "table":
+        required.append("--conductivity")
+    if not options.ground and site.applies("permittivity"):
+        required.append("--permittivity")
+    flags.require(options, *required)
     if not flags.among_given(options, flags.SOURCE):
         raise InputError("the source must be given, as with --power, --field-at-1km or --moment")
     if project.coverage.usable and not flags.given(options, _RECEIVER["--noise-floor"]):
@@ -73,21 +75,17 @@ def _require_inputs(project: Project, options: argparse.Namespace) -> None:
 
 def run(options: argparse.Namespace) -> None:
     project = _project(options)
-    site, receiver = project.site, project.survey.receiver
     outputs.check_outputs(options)
-    if (options.geojson or options.kml) and site.position is None:
+    if (options.geojson or options.kml) and project.site.position is None:
         raise InputError("GeoJSON and KML need the transmitter's position: give --latitude and --longitude")
-    if project.coverage.usable:
-        require_noise(site, receiver)
-    area = finish(find_area(site, receiver, project.coverage))
-    shown = area_presentation(area, project.layers)
+    shown = finish(coverage_request(project).job())
     outputs.note_without_picture(options, LOOKS, PICTURE_KINDS)
-    outputs.write_outputs(options, shown, lambda: area_report(shown, project.report))
-    for path, write in ((options.geojson, write_geojson), (options.kml, write_contour_kml)):
-        if path:
-            write(path, contour_features(area), project.report.title)
+    outputs.write_outputs(options, shown, lambda: coverage_report(shown, project.report))
+    if options.geojson:
+        write_geojson(options.geojson, contour_features(shown.result), project.report.title)
+    if options.kml:
+        write_contour_kml(options.kml, contour_features(shown.result), project.report.title)
     assert shown.chart is not None
     print(shown.chart.caption[0])
-    outputs.print_words(shown.summary, shown.warnings)
-    if site.is_directional:
-        outputs.print_listing(shown.listing)
+    outputs.print_result(shown)
+    outputs.print_listing(shown.listing)

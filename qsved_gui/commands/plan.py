@@ -1,4 +1,4 @@
-"""`qsved plan`."""
+"""`qsved plan`: the range, the stations and the best frequency for a project's survey."""
 
 import argparse
 from dataclasses import replace
@@ -15,12 +15,15 @@ from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
-from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
-from qsved_gui.presentation.survey.words import plan_sentences
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, stations_view, survey_request
+from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
 
 EXAMPLES = """example:
   qsved plan site.qsved --csv stations.csv --gpx stations.gpx --pdf plan.pdf"""
+
+_CONTOUR_FLAGS = COVERAGE | {"--contour": "contour"}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +48,19 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_map_options(parser)
 
 
+def _area_under_map(project: Project, options: argparse.Namespace) -> Area | None:
+    """The field to draw under the stations. It is computed only for a map, or if contours are asked for."""
+    draws_map = options.pdf or (options.view == "stations" and (options.png or options.svg))
+    if not (draws_map or flags.among_given(options, _CONTOUR_FLAGS)):
+        return None
+    from qsved_gui.presentation.coverage.view import (
+        coverage_request,
+    )  # the map's libraries take 0.1 s to load
+
+    study = coverage_request(project).study
+    return finish(study.function(*study.arguments))
+
+
 def run(options: argparse.Namespace) -> None:
     project = apply_site_and_map(flags.starting_project(options), options)
     if options.stations:
@@ -55,19 +71,21 @@ def run(options: argparse.Namespace) -> None:
     if (options.gpx or options.kml) and project.site.position is None:
         raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")
     if options.view != "stations" and not options.pdf:
-        only_on_map = COVERAGE | LOOKS | {"--contour": "contour"}
-        flags.refuse(options, only_on_map, "no map is drawn: give --view stations or --pdf")
+        flags.refuse(options, _CONTOUR_FLAGS | LOOKS, "no map is drawn: give --view stations or --pdf")
     shown = finish(survey_request(project, options.view or "range").job())
-    plan = shown.result
+    plan, area = shown.result, _area_under_map(project, options)
+    if area and options.view == "stations":
+        shown = stations_view(plan, project.layers, area)
     outputs.note_without_picture(options, {"--view": "view"}, ("png", "svg"))
 
     def report() -> Report:
-        from qsved_gui.presentation.survey.report import survey_report  # the map takes 0.1 s to load
+        from qsved_gui.presentation.survey.report import survey_report  # it loads the map
 
-        return survey_report(plan, project.report, project.layers)
+        return survey_report(plan, project.report, project.layers, area)
 
     outputs.write_outputs(options, replace(shown, table=partial(station_sheet, plan.stations)), report)
-    for path, write in ((options.gpx, write_gpx), (options.kml, write_kml)):
-        if path:
-            write(path, station_waypoints(plan.stations), project.report.title)
-    outputs.print_words(dict.fromkeys((*plan_sentences(plan), *shown.summary)), shown.warnings)
+    if options.gpx:
+        write_gpx(options.gpx, station_waypoints(plan.stations), project.report.title)
+    if options.kml:
+        write_kml(options.kml, station_waypoints(plan.stations), project.report.title)
+    outputs.print_result(shown)

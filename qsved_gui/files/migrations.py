@@ -72,11 +72,15 @@ _NEW_IN_2: dict[str, Any] = {
 # The same for format 3: each setting that it added, with the value that an older file meant.
 _NEW_IN_3: dict[str, Any] = {
     "fit.layouts.*.sections": "placed",
+    "survey.fixed_frequency": False,
 }
 
 
 def _add(data: Any, settings: Mapping[str, Any]) -> None:
-    """Passes over what is not there: the file is then damaged, which reading it will name."""
+    """Puts each setting, given by its dotted path, into `data`.
+
+    A group that is missing is passed over. The file is then damaged, and reading it will say so.
+    """
     for path, value in settings.items():
         name, _, rest = path.partition(".")
         if name == "*":
@@ -97,5 +101,6 @@ FORMAT_VERSION = max(STEPS) + 1
 
 
 def migrate(data: dict[str, Any], version: int) -> None:
+    """Changes `data`, which is in the format `version`, to the present format."""
     for step in range(version, FORMAT_VERSION):
         STEPS[step](data)

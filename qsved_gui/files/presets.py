@@ -2,15 +2,14 @@
 
 import json
 import math
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qsved_gui.inputs.ground import CoverLayer, Dispersion
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
-from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
+from qsved_gui.physics.cache import cached
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import SweepSettings
@@ -18,6 +17,8 @@ from qsved_gui.studies.project import Project
 
 
 class Preset(NamedTuple):
+    """A named set of values."""
+
     label: str
     help: str
     # For `Project.updated`.
@@ -29,13 +30,14 @@ class Preset(NamedTuple):
         return {name: self.changes[f"site.{name}"] for name in ("conductivity", "permittivity", "cover")}
 
 
-@cache
+@cached
 def _catalogue() -> dict[str, Any]:
     return json.loads((shipped("resources") / "presets.json").read_text(encoding="utf-8"))
 
 
-@cache
+@cached
 def grounds() -> dict[str, Preset]:
+    """The named grounds, by the key that `--ground` takes."""
     return {
         entry["key"]: Preset(
             entry["label"],
@@ -52,6 +54,7 @@ def grounds() -> dict[str, Preset]:
 
 
 def _paper_case(distance: float, conductivity: float, permittivity: float, **family: Any) -> dict[str, Any]:
+    """The settings of one of the paper's sweeps, from k0·ρ = 0.001 to 0.36."""
     per_k0_rho = SPEED_OF_LIGHT / (2 * math.pi * distance)
     return {
         "site.frequency": 100e3,
@@ -68,7 +71,7 @@ def _paper_case(distance: float, conductivity: float, permittivity: float, **fam
     }
 
 
-@cache
+@cached
 def figures() -> dict[str, Preset]:
     """Parise (2013), Figures 2 to 7: each three together, and one by one as printed."""
     cases = {
@@ -97,9 +100,9 @@ def figures() -> dict[str, Preset]:
     return presets
 
 
-@cache
+@cached
 def window_figures() -> dict[str, Preset]:
-    """The same with the paper's two formulas alone."""
+    """The figures as the window offers them: with the paper's two formulas, and without Norton's."""
     return {
         key: preset._replace(
             changes=preset.changes | {"comparison": preset.changes["comparison"].changed(norton=False)}
@@ -108,31 +111,10 @@ def window_figures() -> dict[str, Preset]:
     }
 
 
-def is_papers(site: Site, *names: str) -> bool:
-    """Whether the site has the distance of a figure of the paper, and its values for `names`."""
-    return any(
-        all(getattr(site, name) == preset.changes[f"site.{name}"] for name in ("distance", *names))
-        for preset in figures().values()
-    )
-
-
-@cache
-def starting_points() -> list[Preset]:
-    """Typical surveys, to take the place of the paper's case."""
-    entries = json.loads((shipped("resources") / "starting-points.json").read_text(encoding="utf-8"))
-    found = []
-    for entry in entries:
-        project = Project().updated(grounds()[entry["ground"]].changes)
-        for path, text in entry["values"].items():
-            project = project.updated({path: project.describe(path).parse(text)})
-        own = ("frequency", "distance", "receiver_height", "transmitter")
-        changes = {f"site.{name}": getattr(project.site, name) for name in own} | {"survey": project.survey}
-        found.append(Preset(entry["label"], entry["help"], grounds()[entry["ground"]].changes | changes))
-    return found
-
-
 def new_project() -> Project:
-    return Project().updated(window_figures()["figures-2-4"].changes | {"site.earth.shape": "round"})
+    """The paper's first figures, on a round earth that has its coastline once a position is given."""
+    real_earth = {"site.earth.shape": "round", "site.map_ground.coastline": True}
+    return Project().updated(window_figures()["figures-2-4"].changes | real_earth)
 
 
 def examples() -> dict[Path, str]:

@@ -19,17 +19,19 @@ from qsved_gui.units import counted
 BOUNDARY = Key("Change of ground", "muted", "long-dash")
 # More lines than this would hide the curves.
 _MOST_BOUNDARIES = 40
-# Of a text that a table repeats in every row.
+_MOST_NAMED_SECTIONS = 3
+# In characters, of a text that a table repeats in every row.
 _LONGEST_CELL = 300
 # In Hz: about the top of the medium-wave band.
 _HIGHEST_ABSORBED_BY_DAY = 2e6
-COAST_ASSUMPTION = (
+_COAST_ASSUMPTION = (
     "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
     "without the smallest islands and lakes, and without tides or sea ice."
 )
 
 
 def format_position(position: Any, decimals: int = 4) -> str:
+    """Words a (latitude, longitude) in degrees, such as `46.1700° N, 123.8300° W`."""
     latitude, longitude = position
     return (
         f"{abs(latitude):.{decimals}f}° {'S' if latitude < 0 else 'N'}, "
@@ -38,57 +40,65 @@ def format_position(position: Any, decimals: int = 4) -> str:
 
 
 def map_ground_words(site: Site) -> str:
+    """What the map adds to the ground, such as `coastline and 2 zones`; empty for nothing."""
     ground = site.map_ground
-    return " and ".join(
-        ["coastline"] * ground.coastline + [counted(len(ground.zones), "zone")] * bool(ground.zones)
-    )
+    words = ["coastline"] if ground.coastline else []
+    if ground.zones:
+        words.append(counted(len(ground.zones), "zone"))
+    return " and ".join(words)
 
 
 def map_ground_inputs(site: Site) -> list[tuple[str, str]]:
     """(label, value) of each ground that the map adds."""
+    if not site.is_mapped:
+        return []
     ground = site.map_ground
     waters = [
         ("Sea", describe_medium(ground.sea_conductivity, ground.sea_permittivity)),
         ("Lakes", describe_medium(ground.lake_conductivity, ground.lake_permittivity)),
     ]
     zones = [(f"Zone {number}", str(zone)) for number, zone in enumerate(ground.zones, 1)]
-    return (waters * ground.coastline + zones) * site.is_mapped
+    return waters + zones if ground.coastline else zones
 
 
 def earth_words(site: Site) -> list[str]:
-    """For a caption. The paper's earth goes without saying."""
+    """The earth and the path as phrases for a caption. Flat, uniform earth needs none."""
     earth, path = site.earth, site.path
     words = [f"round earth, k = {units.format_number(earth.factor)}"] if earth.is_round else []
-    listed = len(path.sections) <= 3
-    words += map(str, path.sections) if listed else [f"{len(path.sections) + 1} sections of ground"]
+    if len(path.sections) <= _MOST_NAMED_SECTIONS:
+        words += map(str, path.sections)
+    else:
+        words.append(f"{len(path.sections) + 1} sections of ground")
     if site.is_mapped:
         words.append(f"{map_ground_words(site)} about {format_position(site.position)}")
     if site.has_sections:
         words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
-    return words + ["with terrain"] * site.follows_terrain
+    if site.follows_terrain:
+        words.append("with terrain")
+    return words
 
 
 def earth_columns(site: Site) -> dict[str, Any]:
+    """The earth and the path as constant columns of a table."""
     earth, path = site.earth, site.path
-    columns: dict[str, Any] = {"earth": earth.shape} | ({"k_factor": earth.factor} if earth.is_round else {})
+    columns: dict[str, Any] = {"earth": earth.shape}
+    if earth.is_round:
+        columns["k_factor"] = earth.factor
     if path.sections:
         columns["path"] = "; ".join(section.typed() for section in path.sections)
     if site.is_mapped:
-        columns |= {
-            "map_ground": "; ".join(f"{label}: {value}" for label, value in map_ground_inputs(site))[
-                :_LONGEST_CELL
-            ],
-            "map_origin": format_position(site.position, decimals=6),
-        }
+        grounds = "; ".join(f"{label}: {value}" for label, value in map_ground_inputs(site))
+        columns["map_ground"] = grounds[:_LONGEST_CELL]
+        columns["map_origin"] = format_position(site.position, decimals=6)
     if site.has_sections:
         columns["path_method"] = path.method
-    return columns | (
-        {"terrain": path.declared("terrain").format(path.terrain)} if site.follows_terrain else {}
-    )
+    if site.follows_terrain:
+        columns["terrain"] = path.declared("terrain").format(path.terrain)
+    return columns
 
 
 def earth_assumptions(site: Site) -> list[str]:
-    """For a report."""
+    """What the model of the earth takes for granted, as sentences for a report."""
     earth, path = site.earth, site.path
     if earth.is_round:
         found = [
@@ -108,19 +118,22 @@ def earth_assumptions(site: Site) -> list[str]:
             f"Each bearing has its own ground, from the map's {map_ground_words(site)}. The ground beside "
             f"the path is ignored. Method: {PATH_METHODS[path.method]}."
         )
-        found += [COAST_ASSUMPTION] * site.map_ground.coastline
+        if site.map_ground.coastline:
+            found.append(_COAST_ASSUMPTION)
     elif path.sections:
         found.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
-    left_out = "The sky wave, " + "terrain, " * (not site.follows_terrain)
-    return [*found, f"{left_out}buildings and power lines are not modelled."]
+    left_out = "The sky wave" if site.follows_terrain else "The sky wave, terrain"
+    return [*found, f"{left_out}, buildings and power lines are not modelled."]
 
 
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
-    """Marks for a distance axis with these limits."""
+    """A line at each change of ground, for a distance axis with these limits in m."""
     starts = [
         start for start in route_of(site, site.bearing, limits[1]).starts[1:] if limits[0] < start < limits[1]
     ]
-    return [Rule("x", start, "muted", "long-dash") for start in starts] * (len(starts) <= _MOST_BOUNDARIES)
+    if len(starts) > _MOST_BOUNDARIES:
+        return []
+    return [Rule("x", start, "muted", "long-dash") for start in starts]
 
 
 def reach_warning(cases: Cases) -> str:
@@ -130,6 +143,20 @@ def reach_warning(cases: Cases) -> str:
     end = float(cases.farthest[beyond].min())
     where = f" beyond {format_distance(end)}" if end >= 0 else ""
     return grave(f"{counted(int(beyond.sum()), 'point')}{where} cannot be computed: {cases.why_no_farther}.")
+
+
+def water_warning(site: Site) -> str:
+    """Says so if the coastline is used and puts the transmitter in the water; else empty."""
+    if site.position is None or not site.map_ground.coastline:
+        return ""
+    from qsved_gui.studies.ground_map import LAKE, SEA, kinds_at  # the first plot must not wait for the map
+
+    if kinds_at(site, np.zeros(1, complex))[0] not in (SEA, LAKE):
+        return ""
+    return grave(
+        "By the map, whose coast is good to about 1 km, the transmitter stands in the water. If it does "
+        "not, draw a zone of land around it."
+    )
 
 
 def curvature_warning(cases: Cases) -> str:
@@ -152,7 +179,7 @@ def sky_wave_warning(distance: float, frequency: float = 0.0, *, onwards: bool =
 
 
 def terrain_warnings(site: Site, farthest: float) -> list[str]:
-    """Of the terrain between the source and `farthest`."""
+    """Says if the terrain out to `farthest` m is left out, or is too steep for the method."""
     path = site.path
     if path.terrain and not site.follows_terrain:
         return [
@@ -161,7 +188,7 @@ def terrain_warnings(site: Site, farthest: float) -> list[str]:
     steep = gateway.steep_terrain(Cases(site).earth, farthest) if path.terrain else []
     if not steep:
         return []
-    more = f" and in {len(steep) - 1} more places" * (len(steep) > 1)
+    more = f" and in {counted(len(steep) - 1, 'more place')}" if len(steep) > 1 else ""
     return [
         f"The terrain is too steep for the method at {format_distance(steep[0][0])}{more}, with slopes of up "
         "to "
@@ -170,7 +197,7 @@ def terrain_warnings(site: Site, farthest: float) -> list[str]:
 
 
 def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
-    """What the fields of `cases`, among them `e_z`, leave out."""
+    """Warns of what the model leaves out at `cases`, whose field in V/m is `e_z`."""
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     found = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
     if (cases.beyond_horizon & ~cases.out_of_reach).any():

@@ -22,7 +22,7 @@ from qsved_gui.inputs.variables import (
 )
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
-from qsved_gui.presentation.earth import earth_columns, earth_words
+from qsved_gui.presentation.earth import earth_columns, earth_words, map_ground_inputs
 from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -51,7 +51,7 @@ def _medium_names(site: Site) -> list[str]:
 
 
 def present_values(site: Site) -> list[str]:
-    """For each medium that changes with frequency, its σ and εr at the site's."""
+    """A sentence with σ and εr at the site's frequency, for each medium that changes with frequency."""
     frequency = format_variable("frequency", site.frequency)
     return [
         f"At {frequency}, {name} ({medium.dispersion}) has "
@@ -64,7 +64,7 @@ def present_values(site: Site) -> list[str]:
 
 
 def dispersion_warnings(site: Site, frequency: Any) -> list[str]:
-    """For each model that is used outside its range at one of these frequencies."""
+    """Warns of each ground model that is used outside its range at `frequency`, one or several, in Hz."""
     named: list[tuple[str, Any]] = list(zip(_medium_names(site), media(site).values(), strict=True))
     named += [("a layer on the path", layer) for section in site.path.sections for layer in section.cover]
     found = []
@@ -93,26 +93,36 @@ def listed(settings: Settings, names: Collection[str] | None = None) -> list[tup
     return [row for row in rows if row[1]]
 
 
-def site_inputs(site: Site) -> list[tuple[str, str]]:
-    """What a report says about the ground and the geometry."""
-    layers = [(f"Cover layer {number}", str(layer)) for number, layer in enumerate(site.cover, 1)]
-    ground = listed(
+def site_and_source_inputs(site: Site) -> dict[str, list[tuple[str, str]]]:
+    """The first two groups of a report's inputs, by their headings."""
+    ground = listed(site, ("frequency",))
+    ground += [(f"Cover layer {number}", str(layer)) for number, layer in enumerate(site.cover, 1)]
+    ground += listed(
         site, ("conductivity", "permittivity", "source_height", "receiver_height", "latitude", "longitude")
     )
-    ground += [("Dispersion", site.dispersion.typed())] * bool(site.dispersion) + depth_input(site)
-    return listed(site, ("frequency",)) + layers + ground + earth_inputs(site)
+    if site.dispersion:
+        ground.append(("Dispersion", site.dispersion.typed()))
+    # The term in which the source is given is also among its equivalents.
+    source = dict(source_inputs(site.transmitter) + source_equivalents(site))
+    return {
+        "Ground and geometry": ground + depth_input(site) + earth_inputs(site) + map_ground_inputs(site),
+        "Transmitter": list(source.items()),
+    }
 
 
 def depth_input(site: Site) -> list[tuple[str, str]]:
-    return listed(site, ("receiver_depth",) * bool(site.receiver_depth))
+    """(label, value) of the receiver's depth, if it is buried."""
+    return listed(site, ("receiver_depth",)) if site.receiver_depth else []
 
 
 def earth_inputs(site: Site) -> list[tuple[str, str]]:
+    """(label, value) of the earth's shape, the path's sections, its method and its terrain."""
     sections = [(f"Section {number}", str(section)) for number, section in enumerate(site.path.sections, 2)]
     return listed(site.earth) + sections + listed(site.path, ("method", "terrain"))
 
 
 def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, str]) -> list[str]:
+    """A medium's values for a caption. `fixed` has their texts by key, and its keys start with `prefix`."""
     symbols = (
         {"conductivity": "σ0 ="} if medium.dispersion else {"conductivity": "σ =", "permittivity": "εr ="}
     )
@@ -121,7 +131,7 @@ def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, st
         for name, symbol in (symbols | {"thickness": "thickness"}).items()
         if prefix + name in fixed
     ]
-    return words + [str(medium.dispersion)] * bool(medium.dispersion)
+    return [*words, str(medium.dispersion)] if medium.dispersion else words
 
 
 def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = False) -> str:
@@ -154,10 +164,11 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
 
 
 def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[tuple[str, str]]:
+    """(label, value) of the source as it was entered. Without `each_tower`, the towers are only counted."""
     towers = transmitter.towers if transmitter.has_masts else ()
     rows = listed(transmitter, [name for name in transmitter.names() if name != "towers"])
-    if not each_tower:
-        return rows + [("Towers:", str(len(towers)))] * bool(towers)
+    if towers and not each_tower:
+        return [*rows, ("Towers:", str(len(towers)))]
     return rows + [
         (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
         for number, tower in enumerate(towers, 1)
@@ -211,6 +222,7 @@ def convergence_warning(converged: Mask) -> str:
 
 
 def _per_case(cases: Cases, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Spreads each array over all cases, in row-major order. A single number stays one."""
     return {
         name: np.broadcast_to(value, cases.shape).ravel() if np.ndim(value) else float(value)
         for name, value in values.items()
@@ -224,12 +236,12 @@ def input_columns(cases: Cases) -> dict[str, Any]:
 
 
 def model_columns(site: Site) -> dict[str, Any]:
-    """What a table needs beside the variables to tell which antenna, ground and earth it is for."""
+    """The constant columns that tell which antenna, ground model and earth a table is for."""
     transmitter = site.transmitter
     columns = {
-        f"{prefix}dispersion": each.dispersion.typed()
-        for prefix, each in media(site).items()
-        if each.dispersion
+        f"{prefix}dispersion": medium.dispersion.typed()
+        for prefix, medium in media(site).items()
+        if medium.dispersion
     }
     if transmitter.has_masts:
         names = ("towers",) if transmitter.towers else ("mast_height", "mast_loading", "top_loading")
@@ -250,11 +262,7 @@ def case_columns(cases: Cases) -> dict[str, Any]:
 
 
 def source_name(site: Site) -> str:
-    transmitter = site.transmitter
-    return (
-        "an array"
-        if transmitter.is_array
-        else "a mast"
-        if transmitter.has_masts
-        else "a vertical electric dipole"
-    )
+    """What kind of source it is, for a chart's title."""
+    if site.transmitter.is_array:
+        return "an array"
+    return "a mast" if site.transmitter.has_masts else "a vertical electric dipole"

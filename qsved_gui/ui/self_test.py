@@ -148,6 +148,7 @@ class _Drive:
     def plan_survey(self) -> None:
         self.window.projects.save_to(self._folder / "before.qsved")
         self.window.open_path(next(iter(presets.examples())))
+        self.window.workspace.show_tab("Survey")
         self._settle()
         _expect(self._export("report", "plan.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
         _expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
@@ -159,11 +160,13 @@ class _Drive:
         self.window.projects.new()
         self.window.open_path(next(path for path in presets.examples() if path.stem == "coastal-beacon"))
         self.window.document.edit({"coverage.bearings": 12}, "Bearings")
+        self.window.workspace.show_tab("Coverage")
         contours = self._export("geojson", "contours.geojson").read_bytes()
         _expect(contours.count(b"Polygon") == 3, "the GeoJSON file lacks a contour")
+        _expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
+        self.window.workspace.show_tab("Survey")
         sheet = self._export("sheet", "stations.csv").read_bytes()
         _expect(sheet.count(b"in the water") == 7, "the coastline is missing or wrong")
-        _expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
         self.window.projects.save_to(self._folder / "coast.qsved")
 
     def fit_readings(self) -> None:

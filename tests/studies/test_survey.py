@@ -1,4 +1,6 @@
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,23 +8,30 @@ from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
 from qsved_gui.files import presets
-from qsved_gui.files.project_file import load_project
+from qsved_gui.files.project_file import load_project, save_project
+from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.towers import Extent
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.presentation.site import source_equivalents
 from qsved_gui.presentation.survey.charts import range_chart
+from qsved_gui.presentation.survey.tables import station_listing
 from qsved_gui.presentation.survey.words import (
+    plan_headlines,
     plan_sentences,
     plan_warnings,
     range_sentence,
     station_warnings,
 )
+from qsved_gui.studies.coverage import study as coverage_study
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
 from qsved_gui.studies.receiver import Receiver
+from qsved_gui.studies.survey.editing import snapped
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
 from qsved_gui.studies.survey.plan import Plan, run_plan
 from qsved_gui.studies.survey.precision import log_deviation
@@ -124,7 +133,7 @@ def test_the_range_agrees_with_the_ntia_model():
 def test_no_range_is_quoted_beyond_flat_earth():
     found = coverage(KILOWATT.changed(frequency=8e6, conductivity=4))
     assert found.worst_range == pytest.approx(40e3)
-    assert "40 km (where flat earth ends)" in range_sentence(found)
+    assert "cut off where flat earth ends" in range_sentence(found)
 
 
 def test_interference_splits_the_usable_span():
@@ -142,7 +151,8 @@ def test_a_signal_that_is_never_strong_enough_says_so():
             Site(transmitter=Transmitter(moment=1e-9)), SurveySettings(receiver=Receiver(noise_floor=1.0))
         )
     )
-    assert "at no distance" in plan_sentences(plan)[0] and "None of the" in plan_sentences(plan)[1]
+    assert "at no distance" in plan_sentences(plan)[0]
+    assert [value for _, value, _ in plan_headlines(plan)] == ["none"] * 3
     assert plan.choice.recommendation is None
 
 
@@ -235,10 +245,10 @@ def test_fcc_spacing_starts_at_five_antenna_heights_if_that_is_more():
 @pytest.mark.parametrize(
     ("limits", "shortfalls"),
     [
-        ({"first": 1800.0}, {"points": (15, 14)}),
-        ({"first": 1800.0, "last": 17e3}, {}),
-        ({"first": 2000.0, "last": 25e3}, {"near_points": (7, 6)}),
-        ({"last": 3000.0}, {"points": (15, 14)}),
+        ({"first": 1800.0}, [("usable points on a radial", 15, 14)]),
+        ({"first": 1800.0, "last": 17e3}, []),
+        ({"first": 2000.0, "last": 25e3}, [("usable points within 3 km", 7, 6)]),
+        ({"last": 3000.0}, [("usable points on a radial", 15, 14)]),
     ],
 )
 def test_fcc_spacing_counts_the_points_of_a_radial(limits, shortfalls):
@@ -258,15 +268,11 @@ def test_galactic_and_atmospheric_noise_add_in_power():
     )  # 3 µV/m, typed
 
 
-@pytest.mark.parametrize(
-    ("deviation", "words"), [(0.05, "within 10 %"), (0.35, "within 99 %"), (0.36, "only a bound")]
-)
+@pytest.mark.parametrize(("deviation", "words"), [(0.05, "10 %"), (0.35, "99 %"), (0.36, "only a bound")])
 def test_the_stated_precision_is_196_deviations(deviation, words):
     found = coverage(KILOWATT)
-    plan = Plan(
-        KILOWATT, SurveySettings(), found, replace(place_stations(found), deviation=deviation), area=None
-    )
-    assert words in plan_sentences(plan)[1]
+    plan = Plan(KILOWATT, SurveySettings(), found, replace(place_stations(found), deviation=deviation))
+    assert plan_headlines(plan)[1][1] == words
 
 
 def test_the_range_starts_where_the_meter_is_no_longer_overloaded():
@@ -279,9 +285,7 @@ def test_the_range_starts_where_the_meter_is_no_longer_overloaded():
 def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
     # 376.73 µV/m is 1 µA/m, or 0 dB; 1 kW gives 299.85 mV/m at 1 km, or 58.02 dBµA/m.
     found = coverage(KILOWATT.changed(conductivity=5), receiver=Receiver("h_phi", noise_floor=376.73e-6))
-    [panel] = range_chart(
-        Plan(found.site, found.prediction.settings, found, place_stations(found), area=None)
-    ).panels
+    [panel] = range_chart(Plan(found.site, found.prediction.settings, found, place_stations(found))).panels
     assert panel.rules[0].value == pytest.approx(0, abs=1e-3)
     assert np.interp(1e3, panel.curves[0].x, panel.curves[0].y) == pytest.approx(58.02, abs=0.03)
     assert Receiver("h_phi").quantity.level(1e-3) == pytest.approx(60)
@@ -341,3 +345,52 @@ def test_placed_stations_share_their_errors_by_where_they_stand():
     assert deviation([0.0] * 4, 500.0) == pytest.approx(2 * alone, rel=1e-3)
     # The mean of two pairs, one correlation length apart, has the variance (1 + 1/e)/2 of one reading.
     assert deviation([0.0, 0, 180, 180], 20e3) == pytest.approx(alone * (2 + 2 / np.e) ** 0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"receiver": Receiver(noise_floor=1.0)},  # nowhere usable
+        {"receiver": Receiver(noise_floor=9.8e-4, overload=0.0166)},  # usable over a few hundred metres
+        {"stations": StationSettings(first=10e3, last=11e3, count=30)},
+    ],
+)
+def test_stations_stand_at_distances_that_a_crew_can_find(settings):
+    site = KILOWATT.changed(
+        frequency=1.23e6, transmitter=Transmitter("power", mast_height=Extent(90.0, True))
+    )
+    distances = place_stations(coverage(site, reach=61289.9, **settings)).prediction.distance
+    assert distances.size > 1 and np.all(np.diff(distances) > 0)
+    assert [float(f"{distance:.4g}") for distance in distances] == distances.tolist()
+
+
+def test_a_pointed_place_is_rounded_no_further_than_the_pointer_can_tell():
+    pointed = complex(offset(37.2641, 61289.9))
+    assert snapped(pointed, 600.0) == pytest.approx(complex(offset(37.3, 61.3e3)))
+    assert snapped(pointed, 15.0) == pytest.approx(complex(offset(37.26, 61.29e3)))
+
+
+def test_no_words_hold_a_span_of_zero_length():
+    settings = SurveySettings(
+        stations=StationSettings((0,), "typed", distances=(1000,)),
+        low_conductivity=5e-3,
+        high_conductivity=5e-3,
+        lowest_frequency=2e6,
+        highest_frequency=2e6,
+    )
+    plan = finish(run_plan(KILOWATT, settings))
+    words = [*plan_sentences(plan), *plan_warnings(plan), *station_listing(plan.stations).row(0)]
+    text = " ".join([*words, *(key.label for key in range_chart(plan).legend)])
+    assert not re.search(r"([\d.]+)( \S+)? to \1\b", text)
+    assert "planned at 1 km, on 1 radial" in text and "outside the allowed band (2 MHz)" in text
+
+
+def test_a_plan_computes_the_area_only_for_a_map(qsved, monkeypatch):
+    areas = []
+    find_area = coverage_study.find_area
+    monkeypatch.setattr(coverage_study, "find_area", lambda *inputs: areas.append(1) or find_area(*inputs))
+    save_project("a.qsved", Project(KILOWATT, survey=SurveySettings(fixed_frequency=True)))
+    said = qsved("plan a.qsved --csv a.csv --svg range.svg")
+    assert not areas and said.count("usable station") == 1
+    assert "2 mV/m contour" in qsved("plan a.qsved --view stations --contour 2mV/m --svg map.svg")
+    assert areas and "Contour" in Path("map.svg").read_text(encoding="utf-8")

@@ -1,11 +1,8 @@
 import pytest
-from PySide6.QtWidgets import QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from qsved_gui import units
-from qsved_gui.files import presets
-from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics import Ground, fields
-from qsved_gui.ui.tabs.starting_points import StartingPoints
 from tests.ui.driver import spin
 
 
@@ -13,37 +10,13 @@ def labels(app):
     return {field.parameter.label for field in app.fields()}
 
 
-def offer(app):
-    return app.window.workspace.currentWidget().findChild(StartingPoints)
-
-
-def start_from(app, label):
-    next(each for each in offer(app).findChildren(QToolButton) if each.text() == label).click()
-
-
-@pytest.mark.parametrize("start", presets.starting_points(), ids=lambda start: start.label)
-def test_each_starting_point_gives_a_survey_that_finds_its_unknown(app, start):
-    app.show("Survey")
-    assert offer(app).isVisible()
-    start_from(app, start.label)
-    assert not offer(app).isVisible() and "should find" in app.settle().summary[1]
-
-
-def test_readings_take_only_the_ground_of_a_starting_point(app):
-    app.edit(site__frequency=6e5, fit__readings=Readings([1e3, 2e3, 4e3, 8e3], [0.25, 0.11, 0.045, 0.016]))
-    app.show("Fit")
-    assert offer(app).isVisible()
-    start_from(app, "AM station")
-    assert (app.project.site.frequency, app.project.site.permittivity) == (6e5, 22) and not offer(
-        app
-    ).isVisible()
-
-
 def test_the_form_shows_what_counts(app):
     opening = labels(app)
     assert "Distance" in opening and not {"Moment", "Receiver depth", "Earth", "Bearing"} & opening
     app.show("Fields")
     assert {"Moment", "Receiver depth", "Earth"} <= labels(app)
+    app.show("Coverage")
+    assert not {"Distance", "Bearing", "Accuracy", "Per radial"} & labels(app)
     app.show("Survey")
     assert "Distance" not in labels(app) and "Conductivity" in labels(app)
     app.show("Fit")
@@ -59,7 +32,7 @@ def test_on_a_low_screen_the_options_take_one_row_until_more_are_asked_for(app):
     one_row = options.height()
     assert one_row < 1.5 * options.more.height() and not error.isVisible()
     assert app.field("comparison.norton").editor.isVisible()
-    options.more.click()
+    app.click(options.more)
     spin(30)
     assert options.height() > 1.5 * one_row and error.isVisible()
 
@@ -78,8 +51,7 @@ def test_the_empty_fit_tab_has_buttons_that_lead_to_a_fit(app):
     app.show("Fit")
     spin(20)
     button = next(each for each in app.page.findChildren(QPushButton) if "synthetic" in each.text())
-    assert app.window.childAt(button.mapTo(app.window, button.rect().center())) is button
-    button.click()
+    app.click(button)
     assert app.settle().headlines and not button.isVisible()
 
 

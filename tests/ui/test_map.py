@@ -4,8 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtTest import QTest
+from PySide6.QtCore import QPoint
 
 from qsved_gui.files.project_file import load_project
 from qsved_gui.inputs.geodesy import offset
@@ -15,8 +14,6 @@ from qsved_gui.ui.dialogs import messages
 from tests.files.test_map_files import collection, feature, make_tiles, quartered
 from tests.ui.driver import spin
 
-LEFT, Key = Qt.MouseButton.LeftButton, Qt.Key
-
 
 @pytest.fixture
 def app(launch):
@@ -25,7 +22,7 @@ def app(launch):
     site = {"frequency": 1e6, "latitude": 50.33, "longitude": -3.85, "transmitter.moment": 100.0}
     stations = {"bearings": (0.0, 90.0), "spacing": "typed", "distances": (4e3, 8e3, 14e3)}
     changes = {f"site.{key}": value for key, value in site.items()} | {"coverage.bearings": 24}
-    changes |= {"survey.lowest_frequency": 1e6, "survey.highest_frequency": 1e6}
+    changes |= {"survey.fixed_frequency": True, "site.map_ground.coastline": False, "site.conductivity": 1e-3}
     driver.document.edit(
         changes | {f"survey.stations.{key}": value for key, value in stations.items()}, "Test"
     )
@@ -35,22 +32,17 @@ def app(launch):
 
 
 def pixel(app, place):
-    plot = app.page.chart.figure.plots[0]
-    return plot.vb.mapToScene(*map(float, plot.frame().pixels(place.real, place.imag))).toPoint()
+    return app.chart_point(place.real, place.imag)
 
 
 def drag(app, start, end):
-    view, start, end = app.page.chart.viewport(), pixel(app, start), pixel(app, end)
-    QTest.mousePress(view, LEFT, pos=start)
-    for point in ((start + end) / 2, end):
-        QTest.mouseMove(view, point)
-    QTest.mouseRelease(view, LEFT, pos=end)
+    app.drag_chart((start.real, start.imag), (end.real, end.imag))
     return app.settle().result
 
 
 def press(app, *keys):
-    for key in keys:
-        QTest.keyClick(app.page.chart, key)
+    app.page.chart.setFocus()
+    app.keys(*keys)
     return app.settle().result
 
 
@@ -59,6 +51,7 @@ def test_a_dragged_station_is_predicted_flagged_kept_and_undone(app, tmp_path):
     plan = drag(app, 14e3j, -13e3j)
     moved = plan.stations.stations[2]
     assert moved.name == "R1-03" and (moved.distance, moved.bearing) == pytest.approx((13e3, 180), rel=0.01)
+    assert moved.distance % 10 == 0
     assert moved.warnings == "in the water" and "In the water: 1 of 6 stations." in app.page.shown.warnings
     there = Cases(app.project.site, {"distance": moved.distance}).solve().e_z
     assert moved.expected == pytest.approx(20 * np.log10(abs(there) / 1e-6))
@@ -86,26 +79,20 @@ def test_a_drag_elsewhere_pans_and_the_map_keeps_its_scale(app):
 
 
 def test_stations_are_added_moved_and_removed_by_keyboard_and_double_click(app):
-    QTest.mouseDClick(app.page.chart.viewport(), LEFT, pos=pixel(app, 11e3 + 0j))
+    app.double_click_chart(11e3, 0)
     assert [each.name for each in app.settle().result.stations.stations][-2:] == ["R2-03", "R2-04"]
-    assert press(app, Key.Key_N, Key.Key_N, Key.Key_Delete).stations.point.tolist() == [1, 3, 1, 2, 3, 4]
-    assert press(app, Key.Key_P, Key.Key_Return, *[Key.Key_Left] * 3, Key.Key_Escape).stations.bearing[0] == 0
-    assert (
-        300
-        < press(
-            app, Key.Key_P, Key.Key_N, Key.Key_Return, *[Key.Key_Left] * 3, Key.Key_Return
-        ).stations.bearing[0]
-        < 358
-    )
-    assert press(app, *[Key.Key_Left] * 9, Key.Key_A).stations.stations[-1].name == "R3-01"
+    assert press(app, "N", "N", "Delete").stations.point.tolist() == [1, 3, 1, 2, 3, 4]
+    assert press(app, "P", "Return", *["Left"] * 3, "Escape").stations.bearing[0] == 0
+    assert 300 < press(app, "P", "N", "Return", *["Left"] * 3, "Return").stations.bearing[0] < 358
+    assert press(app, *["Left"] * 9, "A").stations.stations[-1].name == "R3-01"
 
 
 def test_a_drawn_zone_changes_the_paths_in_every_tab(app):
     before = app.settle().result.stations.stations
-    app.page.editor.start("zone")
+    app.choose("Edit", "Draw a Zone")
     for corner in (-2e3 + 5e3j, 2e3 + 5e3j, 2e3 + 10e3j, -2e3 + 10e3j):
-        QTest.mouseClick(app.page.chart.viewport(), LEFT, pos=pixel(app, corner))
-    after = press(app, Key.Key_Return).stations.stations
+        app.click_chart(corner.real, corner.imag)
+    after = press(app, "Return").stations.stations
     assert after[1].expected > before[1].expected + 1 and after[4].expected == pytest.approx(
         before[4].expected
     )
@@ -123,7 +110,7 @@ def test_readings_are_coloured_by_residual_and_a_click_excludes_one(app):
     app.edit(fit__readings=Readings(distance, value, bearing=np.full(12, 300.0)))
     high = [each for each in app.settle().chart.panels[0].markers if each.label.startswith("above")]
     assert complex(high[0].x[0], high[0].y[0]) == pytest.approx(offset(300, 8e3))
-    QTest.mouseClick(app.page.chart.viewport(), LEFT, pos=pixel(app, offset(300, 8e3)) + QPoint(1, 1))
+    app.click(app.page.chart.viewport(), pixel(app, offset(300, 8e3)) + QPoint(1, 1))
     assert app.project.fit.excluded == (7,)
     assert app.settle().result.readings.residual[7] == pytest.approx(20 * np.log10(3), abs=0.01)
 
@@ -132,15 +119,16 @@ def test_files_come_in_and_contours_go_out(app, tmp_path, monkeypatch):
     source = tmp_path / "a.json"
     monkeypatch.setattr(messages, "choose_existing", lambda *_: source)
     source.write_text("{")
-    app.page._files.outlines()
+    app.choose("Edit", "Import Outlines…")
     assert "Nothing was taken from a.json" in app.messages()[0]
     source.write_text(collection(feature("Point", [-3.9, 50.4], name="<b>Gate</b>")))
-    app.page._import_waypoints(keeping=True)
-    app.page._files.outlines()
+    app.choose("Edit", "Add Waypoints as Stations…")
+    app.choose("Edit", "Import Outlines…")
     assert (
         app.settle().result.stations.stations[-1].name == app.project.layers.outlines[0].name == "<b>Gate</b>"
     )
     app.edit(coverage__contours=(1e-3,))
+    app.show("Coverage")
     names = [
         each["properties"]["name"]
         for each in json.loads(app.export("geojson", tmp_path / "b.json").read_text())["features"]
@@ -153,7 +141,7 @@ def test_a_project_whose_backdrop_has_moved_still_opens(app, tmp_path):
     app.window.projects.save_to(tmp_path / "a.qsved")
     app.window.open_path(tmp_path / "a.qsved")
     app.show("Survey", "stations")
-    assert "is not shown: the file is not there" in app.settle().warnings[0]
+    assert "is not shown: the file is not there" in app.settle().warnings[-1]
     make_tiles(tmp_path / "a.mbtiles", (0, 0, 0, quartered()))
     app.window.workspace.recompute()
     assert app.settle().chart.panels[0].map.backdrop is not None

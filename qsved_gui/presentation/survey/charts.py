@@ -1,4 +1,4 @@
-"""Range and choice of frequency."""
+"""The charts of a survey plan: the range, and the choice of frequency."""
 
 from functools import partial
 
@@ -22,6 +22,7 @@ from qsved_gui.presentation.chart import (
 )
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules
 from qsved_gui.presentation.site import caption
+from qsved_gui.presentation.spans import span_words
 from qsved_gui.presentation.sweep import NOT_CONVERGED, variable_axis
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.plan import Plan
@@ -35,18 +36,20 @@ def _caption(plan: Plan, *varied: str) -> list[str]:
 
 
 def range_chart(plan: Plan) -> Chart:
-    coverage, receiver = plan.coverage, plan.settings.receiver
-    prediction, offset = coverage.prediction, receiver.level_offset
+    """The signal against distance over the band of grounds, with the levels between which it can be read."""
+    usable, receiver = plan.usable_range, plan.settings.receiver
+    prediction, offset = usable.prediction, receiver.level_offset
+    # `signals` has the axes: signal, ground, distance.
     distance, signals = prediction.distance, prediction.signals + offset
-    tilt = receiver.measures == "wave_tilt"
-    names = ("Eρ", "Ez") if tilt else (receiver.quantity.label,)
+    is_tilt = receiver.measures == "wave_tilt"
+    names = ("Eρ", "Ez") if is_tilt else (receiver.quantity.label,)
     noise, overload = prediction.noise_level + offset, receiver.overload_level + offset
     needed = noise + receiver.required_snr
     levels = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
     failed, boundaries = ~prediction.converged, boundary_rules(plan.site, (distance[0], distance[-1]))
-    beyond = [Shade(coverage.horizon, distance[-1], "muted")] if coverage.horizon < distance[-1] else []
+    beyond = [Shade(usable.horizon, distance[-1], "muted")] if usable.horizon < distance[-1] else []
     panel = Panel(
-        Axis("Field", enclosing(levels), unit="dBµV/m" if tilt else receiver.quantity.level_unit),
+        Axis("Field", enclosing(levels), unit="dBµV/m" if is_tilt else receiver.quantity.level_unit),
         curves=[
             Curve(distance, signal[0], names[index], index, width=2.0) for index, signal in enumerate(signals)
         ],
@@ -61,29 +64,26 @@ def range_chart(plan: Plan) -> Chart:
             Rule("y", overload, "warning", "dash-dot"),
             *boundaries,
         ],
-        shades=[*(Shade(*span, "good") for span in coverage.worst_spans), *beyond],
+        shades=[*(Shade(*span, "good") for span in usable.worst_spans), *beyond],
     )
-    band = " to ".join(
-        format_variable("conductivity", end, 3) for end in conductivity_band(plan.site, plan.settings)
-    )
+    band = span_words(*conductivity_band(plan.site, plan.settings), units.CONDUCTIVITY)
     legend = [
         *(Key(f"{name}, expected ground", index) for index, name in enumerate(names)),
         Key(f"σ = {band}", 0, "tint"),
         Key("Noise floor", "ink", "dot"),
         Key(f"Noise + {receiver.required_snr:g} dB", "ink", "long-dash"),
-        *[Key("Overload", "warning", "dash-dot")] * bool(overload <= panel.y.limits[1]),
-        Key("Usable in the worst case", "good", "tint"),
-        *(Key(f"Beyond flat earth ({format_distance(shade.start)})", "muted", "tint") for shade in beyond),
-        *[BOUNDARY] * bool(boundaries),
-        *[NOT_CONVERGED] * bool(failed.any()),
     ]
-    return Chart(
-        "Field against distance",
-        variable_axis("distance", (distance[0], distance[-1])),
-        [[panel]],
-        legend,
-        _caption(plan),
-    )
+    if overload <= panel.y.limits[1]:
+        legend.append(Key("Overload", "warning", "dash-dot"))
+    legend.append(Key("Usable in the worst case", "good", "tint"))
+    if beyond:
+        legend.append(Key(f"Beyond flat earth ({format_distance(usable.horizon)})", "muted", "tint"))
+    if boundaries:
+        legend.append(BOUNDARY)
+    if failed.any():
+        legend.append(NOT_CONVERGED)
+    x_axis = variable_axis("distance", (distance[0], distance[-1]))
+    return Chart("Field against distance", x_axis, [[panel]], legend, _caption(plan))
 
 
 def _contrast_readout(choice: FrequencyChoice, frequency: float, distance: float) -> list[str]:
@@ -104,6 +104,7 @@ def _contrast_readout(choice: FrequencyChoice, frequency: float, distance: float
 
 
 def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
+    """How much a reading tells about the unknown, over frequency and distance."""
     frequency, distance = choice.gathered("frequency"), choice.predictions[0].distance
     contrast = choice.contrast
     slack = np.array([prediction.slack for prediction in choice.predictions])
@@ -131,8 +132,8 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
     rules = [Rule("y", plan.settings.reach, "muted", "long-dash")]
     band = allowed_band(plan.site, plan.settings)
     if band != (frequency[0], frequency[-1]):
-        rules += [Rule("x", end, "muted", "dot") for end in band]
-        legend.append(Key("Allowed band", "muted", "dot"))
+        rules += [Rule("x", end, "muted", "dot") for end in set(band)]
+        legend.append(Key("Allowed band" if band[0] < band[1] else "Allowed frequency", "muted", "dot"))
     curves = []
     if best := choice.recommendation:
         curves = [Curve(np.full(2, best.frequency), np.array(best.span), "Recommended", 1, width=5.0)]

@@ -1,92 +1,55 @@
-"""A survey plan on its map, and as a report."""
+"""The report on a survey plan."""
 
-from dataclasses import replace
-from functools import partial
-
+from qsved_gui.presentation.coverage.tables import contour_listing
+from qsved_gui.presentation.coverage.view import area_presentation
+from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.report import Report
-from qsved_gui.presentation.request import Presentation
-from qsved_gui.presentation.site import listed
-from qsved_gui.presentation.survey.area_view import area_presentation, source_and_site
+from qsved_gui.presentation.site import listed, site_and_source_inputs
 from qsved_gui.presentation.survey.charts import frequency_chart, range_chart
-from qsved_gui.presentation.survey.coverage import (
-    area_assumption,
-    area_headlines,
-    area_sentences,
-    area_warnings,
-    contour_listing,
-    farthest_inside,
-)
-from qsved_gui.presentation.survey.map_chart import backdrop_of, map_chart, stations_extent
-from qsved_gui.presentation.survey.map_marks import reading_warnings
-from qsved_gui.presentation.survey.tables import station_listing, station_sheet
-from qsved_gui.presentation.survey.words import (
-    plan_assumptions,
-    plan_headlines,
-    plan_sentences,
-    plan_warnings,
-    precision_headline,
-    stations_sentence,
-)
+from qsved_gui.presentation.survey.station_map import stations_extent
+from qsved_gui.presentation.survey.tables import station_listing
+from qsved_gui.presentation.survey.view import stations_view
+from qsved_gui.presentation.survey.words import plan_assumptions
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.settings import ReportSettings
 
-_PLAIN_MAP = MapLayers()
-# A report gives the coverage a map of its own where that is this much wider than the stations.
+# The contours get a map of their own where they reach this much farther than the stations.
 _WIDER = 1.2
 
 
-def _map_warnings(plan: Plan, layers: MapLayers) -> list[str]:
-    found = [backdrop_of(plan.site, layers)[1], *area_warnings(plan.area), *plan_warnings(plan)]
-    return [*filter(None, found), *(reading_warnings(plan.readings) if plan.readings else ())]
+def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
+    settings, placed = plan.settings, plan.settings.stations.placed
+    aim = [name for name in settings.names() if name not in ("receiver", "stations")]
+    return site_and_source_inputs(plan.site) | {
+        "Receiver": listed(settings.receiver),
+        "Aim": listed(settings, aim),
+        "Stations": [("Placed on the map", str(len(placed)))] if placed else listed(settings.stations),
+    }
 
 
-def present_map(plan: Plan | Area, layers: MapLayers, whole: bool) -> Presentation:
-    if isinstance(plan, Area):
-        return replace(area_presentation(plan, layers), listing=None)
-    return Presentation(
-        "stations",
-        plan,
-        map_chart(plan.area, plan, layers, whole=whole),
-        partial(station_sheet, plan.stations),
-        [*area_sentences(plan.area), stations_sentence(plan.stations)],
-        _map_warnings(plan, layers),
-        station_listing(plan.stations),
-        [*area_headlines(plan.area)[:2], precision_headline(plan.stations)],
-    )
-
-
-def survey_report(plan: Plan, about: ReportSettings, layers: MapLayers = _PLAIN_MAP) -> Report:
-    site, settings, area = plan.site, plan.settings, plan.area
-    is_wider = farthest_inside(area) > _WIDER * stations_extent(plan)
-    charts = [
-        range_chart(plan),
-        *([frequency_chart(plan, plan.choice)] if plan.choice else []),
-        *([map_chart(area, plan, layers, whole=True)] if is_wider else []),
-        map_chart(area, plan, layers, whole=False),
-    ]
-    stations = settings.stations
-    has_contours = bool(area.settings.contours) or (area.settings.usable and site.is_directional)
+def survey_report(plan: Plan, about: ReportSettings, layers: MapLayers, area: Area | None = None) -> Report:
+    """The report for a finished plan. With an `area`, it has the contours too."""
+    on_map = stations_view(plan, layers, area)
+    charts = [range_chart(plan), frequency_chart(plan, plan.choice) if plan.choice else None]
+    assumptions = [*earth_assumptions(plan.site), *plan_assumptions(plan)]
+    tables = {"Stations": station_listing(plan.stations)}
+    if area:
+        assumptions.append(area_assumption(area))
+        if farthest_inside(area) > _WIDER * stations_extent(plan):
+            charts.append(area_presentation(area, layers).chart)
+        if distances := contour_listing(area):
+            tables["Contour distances"] = distances
     return Report(
         "Field survey plan",
         about,
-        [*plan_sentences(plan), *area_sentences(area)],
-        _map_warnings(plan, layers),
-        {
-            **source_and_site(site),
-            "Receiver": listed(settings.receiver),
-            "Aim": listed(
-                settings, [name for name in settings.names() if name not in ("receiver", "stations")]
-            ),
-            "Stations": [("Placed on the map", str(len(stations.placed)))]
-            if stations.placed
-            else listed(stations),
-        },
-        [*earth_assumptions(site), *plan_assumptions(plan), area_assumption(area)],
-        charts,
-        {"Stations": station_listing(plan.stations)}
-        | ({"Contour distances": contour_listing(area)} if has_contours else {}),
-        headlines=plan_headlines(plan),
+        on_map.summary,
+        on_map.warnings,
+        _inputs(plan),
+        assumptions,
+        [chart for chart in (*charts, on_map.chart) if chart],
+        tables,
+        headlines=on_map.headlines,
     )

@@ -18,12 +18,12 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
 from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import StationPlan
+from qsved_gui.studies.survey.stations import Station, StationPlan
 from qsved_gui.studies.survey.usable_range import UsableRange
 
 
-def _record(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
-    """The constant columns that close every survey table."""
+def _constant_columns(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
+    """The constant columns that close every survey table. The `varied` variables are left out."""
     receiver = settings.receiver
     record: dict[str, Any] = input_columns(Cases(site))
     for key in ("distance", *varied):
@@ -45,8 +45,9 @@ def _bearing_column(site: Site) -> dict[str, float]:
     return {"bearing_deg": site.bearing} if site.is_directional else {}
 
 
-def range_table(coverage: UsableRange) -> Table:
-    prediction = coverage.prediction
+def range_table(usable: UsableRange) -> Table:
+    """The CSV of the view Range: a row for each distance."""
+    prediction = usable.prediction
     receiver = prediction.settings.receiver
     suffix = receiver.quantity.level_suffix
     return {
@@ -60,14 +61,15 @@ def range_table(coverage: UsableRange) -> Table:
         "noise_floor_dbuv_per_m": prediction.noise_level,
         "overload_dbuv_per_m": receiver.overload_level,
         "usable": prediction.usable,
-        "flat_earth": prediction.distance <= Cases(coverage.site.plain()).horizon,
+        "flat_earth": prediction.distance <= Cases(usable.site.plain()).horizon,
         "sky_wave": prediction.sky_wave,
         "converged": prediction.converged,
-        **_bearing_column(coverage.site),
-    } | _record(coverage.site, prediction.settings)
+        **_bearing_column(usable.site),
+    } | _constant_columns(usable.site, prediction.settings)
 
 
 def frequency_table(choice: FrequencyChoice) -> Table:
+    """The CSV of the view Which frequency: a row for each frequency and distance."""
     distance, frequency = choice.predictions[0].distance, choice.gathered("frequency")
     per_frequency = {
         "noise_floor_dbuv_per_m": choice.gathered("noise_level"),
@@ -85,7 +87,7 @@ def frequency_table(choice: FrequencyChoice) -> Table:
         "unknown": choice.settings.unknown,
         **_bearing_column(choice.site),
     }
-    return columns | _record(choice.site, choice.settings, "frequency")
+    return columns | _constant_columns(choice.site, choice.settings, "frequency")
 
 
 def _reads_ratio(plan: StationPlan) -> bool:
@@ -103,7 +105,22 @@ def _reading_unit(plan: StationPlan) -> str:
     return "ratio" if _reads_ratio(plan) else plan.prediction.settings.receiver.quantity.level_unit
 
 
+def _band(plan: StationPlan, station: Station) -> str:
+    lowest, highest = _reading(plan, station.lowest), _reading(plan, station.highest)
+    return lowest if lowest == highest else f"{lowest} to {highest}"
+
+
+def _distance(station: Station) -> str:
+    """The distance as finely as a crew can find it. The sheet has all its digits."""
+    return units.format_value(station.distance, units.LENGTH, 4)
+
+
+def _bearing(station: Station) -> str:
+    return f"{round(station.bearing, 1):g}°"
+
+
 def station_listing(plan: StationPlan) -> Listing:
+    """The stations as a table for the screen and the report."""
     position, unit = ["Latitude", "Longitude"] if plan.site.position else [], _reading_unit(plan)
     headers = ["Station", "Bearing", "Distance", *position]
     headers += [f"Predicted ({unit})", f"Band ({unit})", "Margin (dB)", "Warnings"]
@@ -112,11 +129,11 @@ def station_listing(plan: StationPlan) -> Listing:
         station = plan.stations[index]
         return [
             station.name,
-            units.format_value(station.bearing, units.ANGLE, 6),
-            units.format_value(station.distance, units.LENGTH, 6),
-            *(f"{degrees:.6f}" for degrees in station.position or ()),
+            _bearing(station),
+            _distance(station),
+            *(f"{degrees:.5f}" for degrees in station.position or ()),
             _reading(plan, station.expected),
-            f"{_reading(plan, station.lowest)} to {_reading(plan, station.highest)}",
+            _band(plan, station),
             f"{station.margin:.1f}" if math.isfinite(station.margin) else "–",
             station.warnings,
         ]
@@ -125,7 +142,7 @@ def station_listing(plan: StationPlan) -> Listing:
 
 
 def station_sheet(plan: StationPlan) -> Table:
-    """With its reading column filled in, it is the input of a fit."""
+    """The CSV that a crew takes along. With its column for the readings filled in, it is a fit's input."""
     prediction, stations = plan.prediction, plan.stations
     receiver = prediction.settings.receiver
     suffix = "wave_tilt" if _reads_ratio(plan) else receiver.quantity.level_suffix
@@ -158,22 +175,22 @@ def station_sheet(plan: StationPlan) -> Table:
         "noise_floor_dbuv_per_m": prediction.noise_level,
         "converged": prediction.converged[plan.place],
     }
-    if any(names := column("own_name")):
+    if any(names := column("given_name")):
         columns["station"] = names
-    return columns | _record(plan.site, prediction.settings)
+    return columns | _constant_columns(plan.site, prediction.settings)
 
 
 def station_waypoints(plan: StationPlan) -> list[Waypoint]:
-    """The transmitter, then the stations."""
+    """The waypoints for GPX and KML: the transmitter, then the stations."""
     origin = plan.site.position
     if origin is None:
         raise InputError("GPX and KML files need the transmitter's latitude and longitude")
     waypoints = [Waypoint("TX", "Transmitter", origin)]
     is_placed = bool(plan.prediction.settings.stations.placed)
     for station in plan.stations:
-        place = f"{units.format_value(station.distance, units.LENGTH, 6)} at {station.bearing:g}°"
+        place = f"{_distance(station)} at {_bearing(station)}"
         reading = f"predicted {_reading(plan, station.expected)} {_reading_unit(plan)}"
         description = "; ".join(filter(None, (place, reading, station.warnings)))
-        folder = f"Radial {station.radial}" + f", {station.bearing:g}°" * (not is_placed)
+        folder = f"Radial {station.radial}" if is_placed else f"Radial {station.radial}, {_bearing(station)}"
         waypoints.append(Waypoint(station.name, description, station.position or origin, folder))
     return waypoints

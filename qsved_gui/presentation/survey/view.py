@@ -5,12 +5,8 @@ from functools import partial
 
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.presentation.survey.charts import frequency_chart, range_chart
-from qsved_gui.presentation.survey.tables import frequency_table, range_table
-from qsved_gui.presentation.survey.words import (
-    plan_headlines,
-    plan_sentences,
-    plan_warnings,
-)
+from qsved_gui.presentation.survey.tables import frequency_table, range_table, station_listing, station_sheet
+from qsved_gui.presentation.survey.words import plan_headlines, plan_sentences, plan_warnings
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.project import Project
@@ -19,31 +15,43 @@ from qsved_gui.studies.survey.plan import Plan, run_plan
 SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "Map"}
 
 
-def survey_request(project: Project, view: str, *, whole: bool = False) -> Request:
-    """With `whole`, the map frames the contours and not only the stations."""
+def survey_request(project: Project, view: str) -> Request:
+    """The request for one of `SURVEY_VIEWS`. All have the same study, whose result is a `Plan`."""
     fit = project.fit if project.fit.readings and project.layers.readings else None
-    study = Call(run_plan, (project.site.ignoring("distance"), project.survey, project.coverage, fit))
-    return Request(
-        study, Call(_present_map, (project.layers, whole)) if view == "stations" else Call(_present, (view,))
+    study = Call(run_plan, (project.site.ignoring("distance"), project.survey, fit))
+    if view == "stations":
+        return Request(study, Call(stations_view, (project.layers,)))
+    return Request(study, Call(_range_view if view == "range" else _frequency_view))
+
+
+def _words_only(plan: Plan, name: str) -> Presentation:
+    return Presentation(
+        name, plan, None, dict, plan_sentences(plan), plan_warnings(plan), None, plan_headlines(plan)
     )
 
 
-def _present_map(plan: Plan | Area, layers: MapLayers, whole: bool) -> Presentation:
-    from qsved_gui.presentation.survey.report import present_map  # the map takes 0.1 s to load
+def _range_view(plan: Plan) -> Presentation:
+    shown = _words_only(plan, "range")
+    return replace(shown, chart=range_chart(plan), table=partial(range_table, plan.usable_range))
 
-    return present_map(plan, layers, whole)
 
-
-def _present(plan: Plan | Area, view: str) -> Presentation:
-    if isinstance(plan, Area):
-        return Presentation(view, plan, None, dict, (), ())
-    shown = Presentation(
-        view, plan, None, dict, plan_sentences(plan), plan_warnings(plan), None, plan_headlines(plan)
-    )
-    if view == "range":
-        return replace(shown, chart=range_chart(plan), table=partial(range_table, plan.coverage))
-    if plan.choice is None:
+def _frequency_view(plan: Plan) -> Presentation:
+    shown, choice = _words_only(plan, "frequency"), plan.choice
+    if choice is None:
         return shown
+    return replace(shown, chart=frequency_chart(plan, choice), table=partial(frequency_table, choice))
+
+
+def stations_view(plan: Plan, layers: MapLayers, area: Area | None = None) -> Presentation:
+    """Shows the stations on a map. With an `area`, its field and contours lie under them."""
+    from qsved_gui.presentation.survey import station_map  # the map's libraries take 0.1 s to load
+
+    shown = _words_only(plan, "stations")
     return replace(
-        shown, chart=frequency_chart(plan, plan.choice), table=partial(frequency_table, plan.choice)
+        shown,
+        chart=station_map.stations_chart(plan, layers, area),
+        table=partial(station_sheet, plan.stations),
+        summary=[*shown.summary, *(station_map.contour_sentences(area) if area else ())],
+        warnings=[*shown.warnings, *station_map.station_map_warnings(plan, layers, area)],
+        listing=station_listing(plan.stations),
     )

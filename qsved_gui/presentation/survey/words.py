@@ -1,4 +1,4 @@
-"""A survey plan in sentences."""
+"""A survey plan as headlines, as the sentences that add to them, and as warnings and assumptions."""
 
 import math
 from collections.abc import Iterator
@@ -7,9 +7,10 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
-from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
-from qsved_gui.presentation.request import Headline
+from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings, water_warning
+from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
+from qsved_gui.presentation.spans import place_words, span_words
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import NEAREST
 from qsved_gui.studies.receiver import Receiver
@@ -19,187 +20,242 @@ from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import IN_WATER, StationPlan
+from qsved_gui.studies.survey.stations import IN_WATER, MILD_CAUTIONS, SKY_WAVE, StationPlan
 from qsved_gui.studies.survey.usable_range import UsableRange
 from qsved_gui.units import counted
 
-_FCC_COUNTS = {
-    "radials": "radials",
-    "points": "readable points on a radial",
-    "near_points": "readable points within 3 km",
-}
+_MOST_SPANS = 3
+# A plan whose deviation is within this factor of the best one's is as good.
+_AS_GOOD = 1.02
 
 
 def _percent(deviation: float) -> str:
+    """The 95 % error for a standard deviation of the unknown's logarithm."""
     return f"{float(f'{100 * math.expm1(COVERAGE_95 * deviation):.2g}'):g} %"
 
 
-def _precision(settings: SurveySettings, deviation: float) -> str:
-    """The end of a sentence whose subject is the stations."""
-    unknown = VARIABLES[settings.unknown].label.lower()
-    if not is_meaningful(deviation):
-        factor = f"a factor of {LARGEST_MEANINGFUL_FACTOR:.0f}"
-        return f"will not find the {unknown} within {factor}; expect only a bound"
-    return f"should find the {unknown} within {_percent(deviation)} (95 % confidence)"
+def _unknown(settings: SurveySettings) -> str:
+    return VARIABLES[settings.unknown].label.lower()
 
 
-def _span_end(coverage: UsableRange, distance: float) -> str:
-    if distance < coverage.horizon:
-        return format_distance(distance)
-    ends_early = coverage.horizon < coverage.prediction.distance[-1]
-    reason = "where flat earth ends" if ends_early else "the largest distance computed"
-    return f"{format_distance(distance)} ({'where the model ends' if coverage.limit else reason})"
+def _has_one_frequency(plan: Plan) -> bool:
+    """Whether the survey may use only the frequency that the site has."""
+    return allowed_band(plan.site, plan.settings) == (plan.site.frequency, plan.site.frequency)
 
 
-def _spans(coverage: UsableRange, spans: list[Span]) -> str:
-    if not spans:
-        return f"at no distance from {format_distance(NEAREST)} to {format_distance(coverage.horizon)}"
-    words = [f"from {format_distance(start)} to {_span_end(coverage, stop)}" for start, stop in spans[:3]]
-    more = f", and in {len(spans) - 3} more spans beyond" if len(spans) > 3 else ""
-    return ", and again ".join(words) + more
+# Headlines.
 
 
-def range_sentence(coverage: UsableRange) -> str:
-    settings = coverage.prediction.settings
-    label = settings.receiver.quantity.label.replace("Wave", "wave")
-    low, high = (
-        units.format_value(end, units.CONDUCTIVITY, 3) for end in conductivity_band(coverage.site, settings)
-    )
-    band = low if low == high else f"{low} to {high}"
-    opening = f"On the bearing {coverage.site.bearing:g}°, in" if coverage.site.is_directional else "In"
-    return (
-        f"{opening} the worst case (σ = {band}), {label} can be read "
-        f"{_spans(coverage, coverage.worst_spans)}. "
-        f"On the expected ground it can be read {_spans(coverage, coverage.expected_spans)}."
-    )
+def _range_headline(usable: UsableRange) -> Headline:
+    def words(end: float) -> str:
+        if not end:
+            return "none"
+        return f"≥ {format_distance(end)}" if end >= usable.horizon else format_distance(end)
+
+    worst, expected = map(words, usable.ends)
+    label = f"Range on {usable.site.bearing:g}°" if usable.site.is_directional else "Range"
+    case = "in the worst case, with gaps" if len(usable.worst_spans) > 1 else "in the worst case"
+    return label, worst, case if expected == worst else f"{case}; {expected} expected"
 
 
-def stations_sentence(plan: StationPlan) -> str:
-    prediction, total = plan.prediction, len(plan.stations)
-    readable = np.count_nonzero(plan.readable[plan.place])
-    span = " to ".join(format_distance(end) for end in (prediction.distance.min(), prediction.distance.max()))
-    if not readable:
-        return f"None of the {total} planned stations ({span}) will give a sound reading."
-    if plan.deviation is None:
-        return f"{total} stations are planned ({span}). Simulating their fit…"
-    subject = (
-        f"The {total} planned stations"
-        if readable == total
-        else f"The {readable} sound stations of the {total} planned"
-    )
-    return f"{subject} ({span}), fitted together, {_precision(prediction.settings, plan.deviation)}."
+def _precision_headline(stations: StationPlan) -> Headline:
+    label = f"Precision of the {_unknown(stations.prediction.settings)}"
+    if not stations.usable_count:
+        return label, "none", "no station is usable"
+    basis = f"from {counted(stations.usable_count, 'usable station')}"
+    if stations.deviation is None:
+        return label, "…", basis
+    if not is_meaningful(stations.deviation):
+        return label, "only a bound", basis
+    return label, _percent(stations.deviation), f"{basis}, 95 % confidence"
 
 
-def _recommendation(plan: Plan) -> str:
+def _recommendation_headline(plan: Plan) -> Headline:
+    label = "Best distances" if _has_one_frequency(plan) else "Best frequency"
     if plan.choice is None:
-        return "Looking for the best frequency…"
-    low, high = (units.format_value(end, units.FREQUENCY) for end in allowed_band(plan.site, plan.settings))
-    band = f"at {low}" if low == high else f"from {low} to {high}"
-    if plan.choice.recommendation is None:
-        return f"No frequency {band} gives usable readings within reach that depend on the ground."
-    frequency, (near, far), per_radial, deviation = plan.choice.recommendation
-    planned = plan.stations.deviation
-    as_good = planned is not None and is_meaningful(planned) and planned <= 1.02 * deviation
-    return (
-        f"{'Recommended' if is_meaningful(deviation) else 'The best on offer'} (allowed: {band}): "
-        f"{units.format_value(frequency, units.FREQUENCY)}, from {format_distance(near)} to "
-        f"{format_distance(far)}. There, {per_radial} log-spaced stations on each radial "
-        f"{_precision(plan.settings, deviation)}.{' The present plan is as good.' * as_good}"
-    )
-
-
-def plan_sentences(plan: Plan) -> list[str]:
-    return [range_sentence(plan.coverage), stations_sentence(plan.stations), _recommendation(plan)]
-
-
-def _range_headline(coverage: UsableRange) -> Headline:
-    worst, expected = (
-        ("≥ " * (end >= coverage.horizon) + format_distance(end) if end else "none") for end in coverage.ends
-    )
-    bearing = f" on {coverage.site.bearing:g}°" * coverage.site.is_directional
-    return f"Range{bearing}", worst, f"in the worst case; {expected} expected"
-
-
-def precision_headline(plan: StationPlan) -> Headline:
-    label = f"Precision of the {VARIABLES[plan.prediction.settings.unknown].label.lower()}"
-    detail = f"from {counted(int(plan.readable[plan.place].sum()), 'sound station')}, 95 %"
-    if plan.deviation is None:
-        return label, "…", detail
-    return label, _percent(plan.deviation) if is_meaningful(plan.deviation) else "only a bound", detail
-
-
-def _frequency_headline(choice: FrequencyChoice | None) -> Headline:
-    if choice is None or choice.recommendation is None:
-        return "Best frequency", "none" if choice else "…", ""
-    frequency, (near, far), _, _ = choice.recommendation
-    span = f"{format_distance(near)} to {format_distance(far)}"
-    return "Best frequency", units.format_value(frequency, units.FREQUENCY), span
+        return label, "…", ""
+    best = plan.choice.recommendation
+    if best is None:
+        return label, "none", ""
+    frequency = units.format_value(best.frequency, units.FREQUENCY)
+    if _has_one_frequency(plan):
+        return label, span_words(*best.span), f"at {frequency}"
+    return label, frequency, f"with stations {place_words(*best.span)}"
 
 
 def plan_headlines(plan: Plan) -> list[Headline]:
     return [
-        _range_headline(plan.coverage),
-        precision_headline(plan.stations),
-        _frequency_headline(plan.choice),
+        _range_headline(plan.usable_range),
+        _precision_headline(plan.stations),
+        _recommendation_headline(plan),
     ]
 
 
-def station_warnings(plan: StationPlan) -> Iterator[str]:
-    concerned = {IN_WATER: plan.in_water} | {
-        caution: where[plan.place] for caution, where in plan.cautions.items()
-    }
-    for caution, where in concerned.items():
-        if count := int(where.sum()):
-            yield f"{caution.capitalize()}: {count} of {len(plan.stations)} stations."
-    for key, (least, count) in plan.fcc_shortfalls.items():
-        yield f"47 CFR 73.186 asks for {least} or more {_FCC_COUNTS[key]}; this plan has {count}."
+# Sentences.
+
+
+def _usable_stretches(spans: list[Span], horizon: float) -> str:
+    """Where readings are usable. The end of the last span is the headline, and so is left open."""
+    if not spans:
+        return f"at no distance {place_words(NEAREST, horizon)}"
+    *nearer, last = spans
+    words = [place_words(*span) for span in nearer[:_MOST_SPANS]]
+    if len(nearer) > _MOST_SPANS:
+        words.append(f"in {counted(len(spans) - _MOST_SPANS, 'more span')} beyond")
+    else:
+        words.append(f"from {format_distance(last[0])} on")
+    return ", and again ".join(words)
+
+
+def range_sentence(usable: UsableRange) -> str:
+    """Says what the worst case is, where readings begin, and where they have gaps."""
+    settings = usable.prediction.settings
+    quantity = settings.receiver.quantity.label.replace("Wave", "wave")
+    band = span_words(*conductivity_band(usable.site, settings), units.CONDUCTIVITY)
+    worst, expected = (
+        _usable_stretches(spans, usable.horizon) for spans in (usable.worst_spans, usable.expected_spans)
+    )
+    sentences = [f"In the worst case (σ = {band}), {quantity} can be read {worst}."]
+    if expected != worst and not len(usable.worst_spans) == len(usable.expected_spans) == 1:
+        sentences.append(f"On the expected ground it can be read {expected}.")
+    # Where the model itself sets the limit, a warning gives the cause.
+    if max(usable.ends) >= usable.horizon and not usable.limit:
+        is_flat_end = usable.horizon < usable.prediction.distance[-1]
+        end = "where flat earth ends" if is_flat_end else "at the largest distance computed"
+        sentences.append(f"The range is cut off {end}.")
+    return " ".join(sentences)
+
+
+def _stations_sentence(stations: StationPlan) -> str:
+    distance, total = stations.prediction.distance, stations.place.size
+    radials = counted(np.unique(stations.radial).size, "radial")
+    where = f"{place_words(distance.min(), distance.max())}, on {radials}"
+    if stations.usable_count == total:  # the headline has their number
+        return f"Stations are planned {where}."
+    return f"{counted(total, 'station')} {'is' if total == 1 else 'are'} planned {where}."
+
+
+def _recommendation_sentence(plan: Plan) -> str:
+    if plan.choice is None:
+        return ""
+    band = span_words(*allowed_band(plan.site, plan.settings), units.FREQUENCY, 4)
+    best, unknown = plan.choice.recommendation, _unknown(plan.settings)
+    if best is None:
+        return f"At {band}, no reading within reach is usable and depends on the ground."
+    if is_meaningful(best.deviation):
+        outcome = f"should find the {unknown} within {_percent(best.deviation)}"
+    else:
+        outcome = f"will not find the {unknown} within a factor of {LARGEST_MEANINGFUL_FACTOR:.0f}"
+    where = (
+        "At the best distances" if _has_one_frequency(plan) else f"At the best frequency (allowed: {band})"
+    )
+    sentence = f"{where}, {best.per_radial} log-spaced stations on each radial {outcome}."
+    planned = plan.stations.deviation
+    if planned is not None and is_meaningful(planned) and planned <= _AS_GOOD * best.deviation:
+        return f"{sentence} The present plan is as good."
+    return sentence
+
+
+def plan_sentences(plan: Plan) -> list[str]:
+    """What the headlines leave unsaid, about the range, the stations and the recommendation."""
+    sentences = [
+        range_sentence(plan.usable_range),
+        _stations_sentence(plan.stations),
+        _recommendation_sentence(plan),
+    ]
+    return list(filter(None, sentences))
+
+
+# Warnings.
+
+
+def station_warnings(stations: StationPlan) -> Iterator[str]:
+    """Counts the stations that have each caution, and says what an FCC plan lacks."""
+    concerned = {caution: where[stations.place] for caution, where in stations.cautions.items()}
+    del concerned[SKY_WAVE]  # the plan has one warning for that, with its distance
+    for caution, among in (concerned | {IN_WATER: stations.in_water}).items():
+        if among.any():
+            warning = f"{caution.capitalize()}: {among.sum()} of {counted(among.size, 'station')}."
+            if caution == IN_WATER:
+                yield minor(warning)
+            else:
+                yield warning if caution in MILD_CAUTIONS else grave(warning)
+    for subject, least, present in stations.fcc_shortfalls:
+        yield f"47 CFR 73.186 asks for {least} or more {subject}; this plan has {present}."
 
 
 def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
     site, settings, best = choice.site, choice.settings, choice.recommendation
-    if np.isnan(settings.receiver.noise_level(allowed_band(site, settings)[0])):
-        yield "Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there."
-    if best and best.frequency != site.frequency:
-        for warning in filter(
-            None, (length_warning(site, best.frequency), *dispersion_warnings(site, best.frequency))
-        ):
-            yield f"At the recommended frequency: {warning}"
-
-
-def _earth_warnings(plan: Plan) -> Iterator[str]:
-    coverage, site = plan.coverage, plan.site
-    prediction, farthest = coverage.prediction, max(coverage.ends)
-    if coverage.limit and farthest >= coverage.horizon:
+    low, high = allowed_band(site, settings)
+    if not low <= site.frequency <= high:
         yield (
-            f"The signal goes on beyond {format_distance(coverage.horizon)}, but the model does not: "
-            f"{coverage.limit}."
+            f"The frequency lies outside the allowed band ({span_words(low, high, units.FREQUENCY, 4)}), "
+            "so the recommendation is for another."
         )
+    if np.isnan(settings.receiver.noise_level(low)):
+        yield minor("Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there.")
+    if best and best.frequency != site.frequency:
+        warnings = [length_warning(site, best.frequency), *dispersion_warnings(site, best.frequency)]
+        for warning in filter(None, warnings):
+            yield minor(f"At the recommended frequency: {warning}")
+
+
+def _flat_earth_warning(plan: Plan) -> str:
     if plan.if_round:
         worst, expected = (format_distance(end) for end in plan.if_round.ends)
-        yield (
+        return (
             f"The earth is taken as flat. On round earth the signal ends at {worst} in the worst case, and "
             f"at {expected} on the expected ground."
         )
-    elif change := Cases(site, {"distance": plan.stations.prediction.distance}).curvature_db():
-        yield (
+    if change := Cases(plan.site, {"distance": plan.stations.prediction.distance}).curvature_db():
+        return (
             "The earth is taken as flat. Its curvature would change the stations' readings by up to "
             f"{change:.2f} dB."
         )
-    if (sky := prediction.distance[prediction.sky_wave & (prediction.distance <= farthest)]).size:
-        yield sky_wave_warning(sky[0])
-    yield from terrain_warnings(site, max(farthest, plan.stations.prediction.distance.max()))
+    return ""
+
+
+def _sky_wave_warning(plan: Plan) -> str:
+    """Warns from the nearest distance at which the sky wave may matter, within the range or at a station."""
+    radial, stations = plan.usable_range.prediction, plan.stations.prediction
+    in_range = radial.distance <= max(plan.usable_range.ends)
+    distances = [*radial.distance[radial.sky_wave & in_range], *stations.distance[stations.sky_wave]]
+    return sky_wave_warning(min(distances), plan.site.frequency) if distances else ""
+
+
+def _earth_warnings(plan: Plan) -> Iterator[str]:
+    usable, farthest = plan.usable_range, max(plan.usable_range.ends)
+    if usable.limit and farthest >= usable.horizon:
+        yield (
+            f"The signal goes on beyond {format_distance(usable.horizon)}, but the model does not: "
+            f"{usable.limit}."
+        )
+    yield _flat_earth_warning(plan)
+    yield from terrain_warnings(plan.site, max(farthest, plan.stations.prediction.distance.max()))
+    yield _sky_wave_warning(plan)
 
 
 def plan_warnings(plan: Plan) -> list[str]:
     site, settings = plan.site, plan.settings
-    found = [length_warning(site), convergence_warning(plan.coverage.prediction.converged)]
+    warnings = [
+        water_warning(site),
+        length_warning(site),
+        convergence_warning(plan.usable_range.prediction.converged),
+        *dispersion_warnings(site, site.frequency),
+        *_earth_warnings(plan),
+        *station_warnings(plan.stations),
+    ]
     low, high = settings.low_conductivity, settings.high_conductivity
     if not (low or 0.0) <= site.conductivity <= (math.inf if high is None else high):
-        found.append("The expected conductivity lies outside your lowest and highest; the band was widened.")
-    found += dispersion_warnings(site, site.frequency)
-    found += (*_earth_warnings(plan), *station_warnings(plan.stations))
-    found += _choice_warnings(plan.choice) if plan.choice else ()
-    return [warning for warning in found if warning]
+        warnings.append(
+            minor("The expected conductivity lies outside your lowest and highest; the band was widened.")
+        )
+    if plan.choice:
+        warnings += _choice_warnings(plan.choice)
+    return list(filter(None, warnings))
+
+
+# Assumptions.
 
 
 def _noise_assumption(receiver: Receiver, level: float) -> str:
@@ -217,18 +273,21 @@ def _noise_assumption(receiver: Receiver, level: float) -> str:
 
 
 def plan_assumptions(plan: Plan) -> list[str]:
+    """What the plan takes for granted, for its report."""
     receiver = plan.settings.receiver
     errors = "independent reading errors"
     if receiver.correlation_length:
         errors = f"reading errors that are correlated over {format_distance(receiver.correlation_length)}"
-    found = [
-        f"Distances are planned up to {format_distance(plan.coverage.horizon)} and no further.",
-        _noise_assumption(receiver, plan.coverage.prediction.noise_level),
+    assumptions = [
+        f"Distances are planned up to {format_distance(plan.usable_range.horizon)} and no farther.",
+        _noise_assumption(receiver, plan.usable_range.prediction.noise_level),
         f"The precision assumes {errors} and the same unknown on every radial. Other "
         "than the unknown and the conductivity below any cover, the ground is taken as known.",
     ]
     if receiver.measures == "wave_tilt":
-        found.append("Wave tilt needs both Eρ and Ez above the noise and below the overload level.")
+        assumptions.append("Wave tilt needs both Eρ and Ez above the noise and below the overload level.")
     if clearance := antenna_clearance(plan.site):
-        found.append(f"Within {format_distance(clearance)} the antenna is too near to act as a point source.")
-    return found
+        assumptions.append(
+            f"Within {format_distance(clearance)} the antenna is too near to act as a point source."
+        )
+    return assumptions

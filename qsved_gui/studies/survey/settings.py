@@ -15,6 +15,7 @@ from qsved_gui.studies.receiver import Receiver
 
 
 def _optional(base: Number, label: str, help_text: str, blank: str) -> Any:
+    """A field like `base` that may be left empty. `blank` says what that means."""
     return described(replace(base, label=label, help=help_text, blank=blank), None)
 
 
@@ -24,8 +25,6 @@ def _check_order(low: float | None, high: float | None, message: str) -> None:
 
 
 _STATION_DISTANCE = Number("", "", units.LENGTH, *limits.ROUND_DISTANCE)
-
-
 _BEARING = Number("Bearing", "", units.ANGLE, 0.0, 360.0)
 MOST_STATIONS = 5000
 
@@ -36,7 +35,7 @@ def _count(label: str) -> Any:
 
 @dataclass(frozen=True)
 class PlacedStation(Settings):
-    """With a position it stays there on the earth. Without one it moves with the transmitter."""
+    """An edited station. It stays at its position, or without one moves with the transmitter."""
 
     radial: int = _count("Radial")
     point: int = _count("Point")
@@ -53,6 +52,8 @@ class PlacedStation(Settings):
 
 @dataclass(frozen=True)
 class StationSettings(Settings):
+    """Where the stations stand: on radials at some spacing, or as placed one by one."""
+
     bearings: tuple[float, ...] = described(
         NumberList(
             "Bearings",
@@ -127,6 +128,8 @@ class StationSettings(Settings):
 
 @dataclass(frozen=True)
 class ReportSettings(Settings):
+    """The title page of any report."""
+
     title: str = described(Text("Title", "Name of the survey, on the report and in GPX and KML files."), "")
     client: str = described(Text("Client", "Whom the report is for."), "")
     author: str = described(Text("Prepared by", "Who planned the survey."), "")
@@ -135,6 +138,8 @@ class ReportSettings(Settings):
 
 @dataclass(frozen=True)
 class SurveySettings(Settings):
+    """The meter, the stations, what the survey is to find, and the limits it must keep to."""
+
     receiver: Receiver = described(Group("Receiver", "The meter.", Receiver), Receiver())
     stations: StationSettings = described(
         Group("Stations", "Where to read.", StationSettings), StationSettings()
@@ -159,6 +164,13 @@ class SurveySettings(Settings):
         ),
         "conductivity",
     )
+    fixed_frequency: bool = described(
+        Flag(
+            "Frequency is fixed",
+            "The transmitter cannot be retuned, so only the stations' distances are recommended.",
+        ),
+        False,
+    )
     lowest_frequency: float | None = _optional(
         FREQUENCY, "Band from", "The lowest frequency you may transmit on.", "frequency ÷ 10"
     )
@@ -182,6 +194,9 @@ class SurveySettings(Settings):
         ),
         False,
     )
+
+    def applies(self, name: str) -> bool:
+        return not (self.fixed_frequency and name in ("lowest_frequency", "highest_frequency"))
 
     def check_together(self) -> None:
         _check_order(

@@ -17,29 +17,34 @@ from qsved_gui.studies.survey.prediction import nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
 from qsved_gui.studies.survey.usable_range import UsableRange
 
+_MOST_DIGITS = 6
 _FCC_LAST = 15e3
 _FCC_DISTANCES = np.concatenate([np.arange(200.0, 3000, 200), [3000, 4000], np.arange(5000.0, 1000e3, 2000)])
 
 
 def _round(distance: float, digits: int, direction: Callable[[float], int] = round) -> float:
+    """Rounds to so many significant digits. `direction` may also be `math.floor` or `math.ceil`."""
     unit = 10.0 ** (math.floor(math.log10(distance)) - digits + 1)
     return float(f"{direction(round(distance / unit, 9)) * unit:.12g}")
 
 
 def round_inwards(span: Span) -> Span:
-    """A span with ends that are easy to pace out, inside the given one."""
-    start, stop = _round(span[0], 2, math.ceil), _round(span[1], 2, math.floor)
-    return (start, stop) if start < stop else span
+    """A span inside the given one whose ends are easy to pace out: two digits, or as few more as will do."""
+    for digits in range(2, _MOST_DIGITS + 1):
+        start, stop = _round(span[0], digits, math.ceil), _round(span[1], digits, math.floor)
+        if start < stop:
+            return start, stop
+    return span
 
 
-def _automatic_span(coverage: UsableRange) -> Span:
+def _automatic_span(usable: UsableRange) -> Span:
     """The widest span within reach that is usable in the worst case, or else on the expected ground."""
-    near, far = nearest_station(coverage.site), min(coverage.prediction.settings.reach, coverage.horizon)
-    for spans in (coverage.worst_spans, coverage.expected_spans):
+    near, far = nearest_station(usable.site), min(usable.prediction.settings.reach, usable.horizon)
+    for spans in (usable.worst_spans, usable.expected_spans):
         clipped = [(max(start, near), min(stop, far)) for start, stop in spans if start < far and stop > near]
         if clipped and near < far:
             return round_inwards(max(clipped, key=lambda span: span[1] / span[0]))
-    return near, max(far, 2 * near)
+    return round_inwards((near, max(far, 2 * near)))
 
 
 def _fcc_distances(settings: StationSettings, site: Site) -> Real:
@@ -50,19 +55,19 @@ def _fcc_distances(settings: StationSettings, site: Site) -> Real:
         raise InputError(
             f"FCC spacing has no station between {format_distance(first)} (at least a wavelength, five "
             f"antenna heights and ten spacings out) and {format_distance(last)}. Choose another spacing or "
-            "move "
-            "the last station."
+            "move the last station."
         )
     return distances
 
 
-def station_distances(coverage: UsableRange) -> Real:
-    settings = coverage.prediction.settings.stations
+def station_distances(usable: UsableRange) -> Real:
+    """The distances in m that the settings give each radial, ascending."""
+    settings = usable.prediction.settings.stations
     if settings.spacing == "typed":
         return np.unique(settings.distances)
     if settings.spacing == "fcc":
-        return _fcc_distances(settings, coverage.site)
-    near, far = _automatic_span(coverage)
+        return _fcc_distances(settings, usable.site)
+    near, far = _automatic_span(usable)
     first, last = settings.first or near, settings.last or far
     if first > last:
         raise InputError(
@@ -73,8 +78,11 @@ def station_distances(coverage: UsableRange) -> Real:
 
 
 def spread_out(span: Span, count: int, spacing: str) -> Real:
-    """`count` distances over `span`, rounded to three digits where that keeps them apart."""
+    """`count` distances over `span`, rounded to three digits, or to as few more as keep them apart."""
     first, last = span
-    exact = (np.geomspace if spacing == "log" else np.linspace)(first, last, count)
-    rounded = np.array([first, *(_round(distance, 3) for distance in exact[1:-1]), last])
-    return rounded if np.all(np.diff(rounded) > 0) else np.unique(exact)
+    exact = np.geomspace(first, last, count) if spacing == "log" else np.linspace(first, last, count)
+    for digits in range(3, _MOST_DIGITS + 1):
+        rounded = np.array([first, *(_round(distance, digits) for distance in exact[1:-1]), last])
+        if np.all(np.diff(rounded) > 0):
+            return rounded
+    return np.array([first]) if first == last else np.unique(exact)

@@ -20,14 +20,24 @@ from qsved_gui.studies.survey.usable_range import UsableRange
 
 # The least that 47 CFR 73.186 asks for on a rural site.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
-# These do not spoil a reading on the expected ground, by day.
-_MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night")
-IN_WATER = "in the water"
-# Of metres and degrees, for a station that is given by its position.
-_DIGITS = 5
+SKY_WAVE, IN_WATER = "sky wave at night", "in the water"
+# These do not spoil a reading on the expected ground.
+MILD_CAUTIONS = ("weak signal", "overload", SKY_WAVE)
+# Decimals of metres and degrees, for a station that is given by its position.
+_DECIMALS = 5
+
+
+class Shortfall(NamedTuple):
+    """Something of which a plan has less than 47 CFR 73.186 asks for."""
+
+    subject: str
+    least: int
+    present: int
 
 
 class Station(NamedTuple):
+    """One row of the station sheet. Bearing and position are in degrees, and the distance in m."""
+
     radial: int
     bearing: float
     point: int
@@ -40,16 +50,18 @@ class Station(NamedTuple):
     # Worst-case signal over the noise floor, in dB.
     margin: float
     warnings: str
-    # That of an imported waypoint.
-    own_name: str = ""
+    # The name of an imported waypoint; else empty.
+    given_name: str = ""
 
     @property
     def name(self) -> str:
-        return self.own_name or f"R{self.radial}-{self.point:02d}"
+        return self.given_name or f"R{self.radial}-{self.point:02d}"
 
 
 @dataclass(frozen=True, eq=False)
 class StationPlan:
+    """The stations of a survey, with the readings that are predicted for them."""
+
     site: Site
     prediction: Prediction
     # For each station: its radial and its number on that, counted from 1, its bearing, and its point in the
@@ -66,24 +78,24 @@ class StationPlan:
         """Each warning, and the points of the prediction that it concerns."""
         prediction = self.prediction
         receiver = prediction.settings.receiver
+        beyond = "beyond the model" if self.site.earth.is_round else "beyond flat earth"
         return {
             "weak signal": prediction.weakest < prediction.noise_level + receiver.required_snr,
             "overload": prediction.strongest > receiver.overload_level,
             "within five antenna heights": prediction.distance < antenna_clearance(self.site),
-            "beyond the model" if self.site.earth.is_round else "beyond flat earth": prediction.distance
-            > prediction.horizon,
-            "sky wave at night": prediction.sky_wave,
+            beyond: prediction.distance > prediction.horizon,
+            SKY_WAVE: prediction.sky_wave,
             "solver did not converge": ~prediction.converged,
         }
 
     @property
     def offsets(self) -> Complex:
-        """Where the stations are on the map."""
+        """Each station as east + j·north, in m from the transmitter."""
         return offset(self.bearing, self.prediction.distance[self.place])
 
     @cached_property
     def in_water(self) -> Mask:
-        """For each station. That is no fault of the reading, which may be taken from a boat."""
+        """Which stations stand in the water. They are still usable, since a boat can read there."""
         if self.site.position is None:
             return np.zeros(self.place.size, bool)
         from qsved_gui.studies.ground_map import in_water  # a plan without a position needs no map
@@ -92,89 +104,85 @@ class StationPlan:
 
     @cached_property
     def stations(self) -> list[Station]:
-        prediction, origin = self.prediction, self.site.position
-        levels = np.array(
-            [
-                prediction.readings[0],
-                prediction.readings.min(axis=0),
-                prediction.readings.max(axis=0),
-                prediction.weakest - prediction.noise_level,
-            ]
-        ).T.tolist()
-        names = [each.name for each in prediction.settings.stations.placed] or [""] * self.place.size
-        columns = (
-            each.tolist() for each in (self.radial, self.point, self.bearing, self.place, self.in_water)
+        return [self._station(index) for index in range(self.place.size)]
+
+    def _station(self, index: int) -> Station:
+        prediction, origin, place = self.prediction, self.site.position, self.place[index]
+        bearing, distance = float(self.bearing[index]), float(prediction.distance[place])
+        readings, placed = prediction.readings[:, place], prediction.settings.stations.placed
+        cautions = [IN_WATER] if self.in_water[index] else []
+        cautions += [caution for caution, where in self.cautions.items() if where[place]]
+        return Station(
+            radial=int(self.radial[index]),
+            bearing=bearing,
+            point=int(self.point[index]),
+            distance=distance,
+            position=position_at(*origin, bearing, distance) if origin else None,
+            expected=float(readings[0]),
+            lowest=float(readings.min()),
+            highest=float(readings.max()),
+            margin=float(prediction.weakest[place] - prediction.noise_level),
+            warnings="; ".join(cautions),
+            given_name=placed[index].name if placed else "",
         )
-        stations = []
-        for radial, point, bearing, place, is_wet, name in zip(*columns, names, strict=True):
-            distance = float(prediction.distance[place])
-            position = origin and position_at(*origin, bearing, distance)
-            cautions = [IN_WATER] * is_wet + [each for each, where in self.cautions.items() if where[place]]
-            expected, lowest, highest, margin = levels[place]
-            stations.append(
-                Station(
-                    radial,
-                    bearing,
-                    point,
-                    distance,
-                    position,
-                    expected,
-                    lowest,
-                    highest,
-                    margin,
-                    "; ".join(cautions),
-                    name,
-                )
-            )
-        return stations
 
     @cached_property
     def readable(self) -> Mask:
-        """Points that give a sound reading on the expected ground."""
-        faults = [where for caution, where in self.cautions.items() if caution not in _MILD_CAUTIONS]
+        """The points of the prediction that give a usable reading on the expected ground."""
+        faults = [where for caution, where in self.cautions.items() if caution not in MILD_CAUTIONS]
         return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
 
     @property
-    def fcc_shortfalls(self) -> dict[str, tuple[int, int]]:
-        """With FCC spacing, what there is too little of: the number asked for, and that in this plan."""
-        settings, sound = self.prediction.settings.stations, self.readable[self.place]
+    def usable_count(self) -> int:
+        """The number of stations that give a usable reading on the expected ground."""
+        return int(self.readable[self.place].sum())
+
+    @property
+    def fcc_shortfalls(self) -> list[Shortfall]:
+        """What a plan with FCC spacing has too little of. Points are counted on its poorest radial."""
+        if self.prediction.settings.stations.spacing != "fcc":
+            return []
+        radials, usable = np.unique(self.radial), self.readable[self.place]
         near = self.prediction.distance[self.place] <= _FCC_NEAR
-        fewest, fewest_near = (
-            int(np.bincount(self.radial, each)[np.unique(self.radial)].min())
-            for each in (sound, sound & near)
-        )
-        counts = {
-            "radials": (_FCC_RADIALS, np.unique(self.radial).size),
-            "points": (_FCC_POINTS, fewest),
-            "near_points": (_FCC_NEAR_POINTS, fewest_near),
-        }
-        return {key: pair for key, pair in counts.items() if settings.spacing == "fcc" and pair[1] < pair[0]}
+
+        def fewest(among: Mask) -> int:
+            return int(np.bincount(self.radial, among)[radials].min())
+
+        counts = [
+            Shortfall("radials", _FCC_RADIALS, radials.size),
+            Shortfall("usable points on a radial", _FCC_POINTS, fewest(usable)),
+            Shortfall("usable points within 3 km", _FCC_NEAR_POINTS, fewest(usable & near)),
+        ]
+        return [entry for entry in counts if entry.present < entry.least]
 
     def simulated(self) -> Job["StationPlan"]:
-        return replace(
-            self, deviation=(yield from simulated_deviation(self.site, self.prediction, self.readable))
-        )
+        """The same plan with its `deviation`, found by fitting simulated surveys."""
+        deviation = yield from simulated_deviation(self.site, self.prediction, self.readable)
+        return replace(self, deviation=deviation)
 
 
 def locate(site: Site, placed: Sequence[PlacedStation]) -> tuple[Real, Real]:
-    """Distance and bearing of each from the transmitter, wherever that stands now."""
-    distance, bearing = np.array([(each.distance, each.bearing) for each in placed]).T
-    fixed = [index for index, each in enumerate(placed) if each.position]
+    """Each station's distance in m and bearing in degrees from the transmitter, wherever that stands now."""
+    distance, bearing = np.array([(station.distance, station.bearing) for station in placed]).T
+    fixed = [index for index, station in enumerate(placed) if station.position]
     if site.position and fixed:
         positions = np.array([placed[index].position for index in fixed]).T
-        distance[fixed], bearing[fixed] = np.round(distance_and_bearing(site.position, *positions), _DIGITS)
+        distance[fixed], bearing[fixed] = np.round(distance_and_bearing(site.position, *positions), _DECIMALS)
     return np.clip(distance, *limits.ROUND_DISTANCE), bearing
 
 
-def place_stations(coverage: UsableRange, settings: SurveySettings | None = None) -> StationPlan:
-    """`settings` may differ from those of the coverage in their placed stations."""
-    site, settings = coverage.site, settings or coverage.prediction.settings
+def place_stations(usable: UsableRange, settings: SurveySettings | None = None) -> StationPlan:
+    """Lays out the stations and predicts their readings.
+
+    `settings` may differ from those that `usable` was found for, in their placed stations alone.
+    """
+    site, settings = usable.site, settings or usable.prediction.settings
     if placed := settings.stations.placed:
         distance, bearing = locate(site, placed)
-        radial, point = np.array([(each.radial, each.point) for each in placed]).T
+        radial, point = np.array([(station.radial, station.point) for station in placed]).T
         prediction = predict(site, settings, site.frequency, distance, bearing=bearing)
         return StationPlan(site, prediction, radial, point, bearing, np.arange(len(placed)))
-    distance, bearings = station_distances(coverage), np.array(settings.stations.bearings)
+    distance, bearings = station_distances(usable), np.array(settings.stations.bearings)
     prediction = predict_radials(site, settings, site.frequency, distance)
     radial, point = np.divmod(np.arange(bearings.size * distance.size), distance.size)
     place = np.arange(radial.size) % prediction.distance.size

@@ -1,5 +1,6 @@
-"""The inputs of the map."""
+"""The sections of the form for the tabs that have a map: position, map ground, stations and the like."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from qsved_gui.presentation.earth import map_ground_words
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.pointer import bring_into_view
 from qsved_gui.ui.forms.record_table import RecordTable
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
@@ -24,8 +26,8 @@ def _button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
     return button
 
 
-class _Clearer(QWidget):
-    """A button that empties a setting, and is there only while that holds something."""
+class _ClearButton(QWidget):
+    """A button that sets the setting at `path` to `empty`. It is there only while that holds something."""
 
     def __init__(self, document: Document, path: str, empty: Any, text: str, tip: str) -> None:
         super().__init__()
@@ -34,77 +36,94 @@ class _Clearer(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(_button(text, tip, lambda: document.edit({path: empty}, text)))
         row.addStretch()
-        document.changed.connect(self.refresh)
+        document.changed.connect(self._refresh)
 
-    def refresh(self) -> None:
+    def add_to(self, section: Section) -> None:
+        section.add_widget(self)
+        self._refresh()
+
+    def _refresh(self) -> None:
         self.setVisible(bool(self._document.project.get(self._path)))
 
 
-def _add_clearer(section: Section, clearer: _Clearer) -> Section:
-    section.add_widget(clearer)
-    clearer.refresh()
-    return section
+class WithReadings(Binding):
+    """A field that is offered only while the project has readings."""
 
-
-class _WithReadings(Binding):
     def applies(self, project: Project) -> bool:
         return bool(project.fit.readings)
 
 
+def position_section(document: Document) -> Section:
+    # The note never changes, or what lies under it would move as the position is committed by a click there.
+    section = Section(document, "Transmitter position").add("site.latitude", "site.longitude")
+    return section.add_note(lambda _: "Either field takes both: 46.17, -123.83")
+
+
+def report_section(document: Document) -> Section:
+    return Section(document, "Report", folded=True).add_group("report")
+
+
+def noise_words(project: Project) -> str:
+    """The receiver's noise floor; empty at a frequency where that is not known."""
+    level = float(project.survey.receiver.noise_level(project.site.frequency))
+    return "" if math.isnan(level) else f"Noise floor {level:.1f} dBµV/m"
+
+
 def _placed_words(project: Project) -> str:
     placed = project.survey.stations.placed
-    return f"{counted(len(placed), 'station')}, as edited on the map." * bool(placed)
+    return f"{counted(len(placed), 'station')}, as edited on the map." if placed else ""
 
 
 def stations_section(document: Document) -> Section:
     section = Section(document, "Stations").add_group("survey.stations", without=("placed",))
+    section.add_note(_placed_words)
     tip = "Drop the edits, and place the stations by their bearings and spacing again"
-    clearer = _Clearer(document, "survey.stations.placed", (), "Back to the radials", tip)
-    return _add_clearer(section.add_note(_placed_words), clearer)
-
-
-def _ground_title(project: Project) -> str:
-    return f"Map ground: {map_ground_words(project.site) or 'not used'}"
-
-
-def _ground_warning(project: Project) -> str:
-    site = project.site
-    return "The map's ground needs the transmitter's position." * (
-        bool(site.map_ground) and not site.is_mapped
-    )
-
-
-class GroundSection(Section):
-    def unfold(self) -> None:
-        self._header.setChecked(True)
-
-
-def ground_section(
-    document: Document, draw: Callable[[], object], read: Callable[[], object]
-) -> GroundSection:
-    add = _button("Draw zone", "Draw an area of other ground on the map", draw)
-    table = RecordTable(document, "site.map_ground.zones", _ZONE_COLUMNS, add)
-    table.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON or KML", read))
-    section = GroundSection(document, "Map ground", folded=True)
-    section.titled(_ground_title).add_group("site.map_ground", without=("zones",))
-    section.add_widget(table).add_note(_ground_warning, warning=True)
+    _ClearButton(document, "survey.stations.placed", (), "Back to the radials", tip).add_to(section)
     return section
 
 
+def _ground_title(project: Project) -> str:
+    site = project.site
+    if site.map_ground and site.position is None:
+        return "Map ground: needs the position"
+    return f"Map ground: {map_ground_words(site) or 'not used'}"
+
+
+class MapGroundSection(Section):
+    """The coastline and the table of zones. `draw` and `read` are what its buttons for new zones do."""
+
+    def __init__(self, document: Document, draw: Callable[[], object], read: Callable[[], object]) -> None:
+        super().__init__(document, "Map ground", folded=True)
+        draw_button = _button("Draw zone", "Draw an area of other ground on the map", draw)
+        self._zones = RecordTable(document, "site.map_ground.zones", _ZONE_COLUMNS, draw_button)
+        self._zones.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON or KML", read))
+        self.titled(_ground_title).add_group("site.map_ground", without=("zones",)).add_widget(self._zones)
+
+    def show_newest_zone(self) -> None:
+        """Unfolds the section, and brings the last zone's row into view with its conductivity selected."""
+        self.unfold()
+        view, model = self._zones.view, self._zones.view.model()
+        view.setCurrentIndex(model.index(model.rowCount() - 1, list(_ZONE_COLUMNS).index("conductivity")))
+        bring_into_view(self._zones)
+
+
 def _outline_words(project: Project) -> str:
-    return counted(len(project.layers.outlines), "outline") * bool(project.layers.outlines)
+    outlines = project.layers.outlines
+    return counted(len(outlines), "outline") if outlines else ""
 
 
 def _backdrop_words(project: Project) -> str:
-    return f"Backdrop: {Path(project.layers.backdrop).name}" * bool(project.layers.backdrop)
+    backdrop = project.layers.backdrop
+    return f"Backdrop: {Path(backdrop).name}" if backdrop else "No backdrop. Choose one under Edit."
 
 
-def coverage_sections(document: Document) -> list[Section]:
-    details = Section(document, "Map details", folded=True)
-    details.add("coverage.radius", "coverage.bearings", "layers.shading", _WithReadings("layers.readings"))
-    for words, path, empty, text in (
-        (_backdrop_words, "layers.backdrop", "", "Remove the backdrop"),
-        (_outline_words, "layers.outlines", (), "Remove the outlines"),
-    ):
-        _add_clearer(details.add_note(words), _Clearer(document, path, empty, text, f"{text} from the map"))
-    return [Section(document, "Coverage").add("coverage.contours", "coverage.usable"), details]
+def details_section(document: Document, *fields: Binding | str) -> Section:
+    """The folded section with a map's rarer `fields`, its backdrop and its outlines."""
+    section = Section(document, "Map details", folded=True).add(*fields)
+    section.add_note(_backdrop_words)
+    tip = "Draw the map without its backdrop"
+    _ClearButton(document, "layers.backdrop", "", "Remove the backdrop", tip).add_to(section)
+    section.add_note(_outline_words)
+    tip = "Take all imported outlines off the map"
+    _ClearButton(document, "layers.outlines", (), "Remove the outlines", tip).add_to(section)
+    return section

@@ -15,7 +15,7 @@ _RECEIVER = ("site.receiver_height", "site.receiver_depth")
 
 
 def unused_inputs(project: Project, tab: str, view: str) -> Iterator[str]:
-    """Paths that the view ignores, or that are at a default which its question takes for granted."""
+    """The paths of the inputs to hide: those that the view ignores, or takes for granted at their default."""
     site, transmitter = project.site, project.site.transmitter
     if tab != "Fields" and not site.receiver_depth and project.sweep.family != "receiver_depth":
         yield "site.receiver_depth"
@@ -25,8 +25,10 @@ def unused_inputs(project: Project, tab: str, view: str) -> Iterator[str]:
         yield from _RECEIVER
     if view == "pattern":
         yield from ("site.distance", "site.source_height", "site.bearing", *_RECEIVER)
-    if tab in ("Survey", "Fit"):
+    if tab in ("Coverage", "Survey", "Fit"):
         yield "site.distance"
+    if tab == "Coverage":
+        yield "site.bearing"
     if tab == "Fit":
         fit = project.fit
         yield from ("site.conductivity", "site.bearing")

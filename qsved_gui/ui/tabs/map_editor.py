@@ -26,6 +26,8 @@ from qsved_gui.ui.tabs.chart_view import ChartView
 Key, Type, Mouse = Qt.Key, QEvent.Type, Qt.MouseButton
 # In pixels. A press that moves less is a click.
 _CLICK = 4
+# In pixels. A station may end up this far from the pointer, to get a round distance and bearing.
+_SNAP = 3
 # As a share of the map's width: stations nearer than this to each other cannot be told apart.
 _ROOM = 0.02
 _ENTER = (Key.Key_Return, Key.Key_Enter, Key.Key_Space)
@@ -47,9 +49,11 @@ class MapEditor(QObject):
     advised = Signal(str)
     zone_drawn = Signal()
 
-    def __init__(self, chart: ChartView, document: Document, plan: Callable[[], Plan | None]) -> None:
+    def __init__(self, chart: ChartView, document: Document, plan: Callable[[], Plan | None] | None) -> None:
+        """`plan` gives the plan that is shown, while that is current. A map without stations has none."""
         super().__init__(chart)
-        self._chart, self._document, self._plan = chart, document, plan
+        self._chart, self._document = chart, document
+        self._has_stations, self._plan = plan is not None, plan or (lambda: None)
         # "station" or "zone" while one is being placed, "drag" or "carry" while a station is moved.
         self._tool = ""
         self._station, self._visited = 0, -1
@@ -110,17 +114,21 @@ class MapEditor(QObject):
         if plan := self._plan():
             self._edit(label, "survey.stations.placed", lambda: change(editing.as_placed(plan.stations)))
 
-    def _add(self, place: complex) -> None:
-        self._edit_stations(
-            "Add a station", partial(editing.added, self._document.project.site, places=[place])
-        )
+    def _station_place(self, position: QPointF) -> complex:
+        """The place at the roundest distance and bearing that is as good as under the pointer."""
+        place = self._place(position)
+        return editing.snapped(place, abs(self._place(position + QPointF(_SNAP, 0)) - place))
+
+    def _add(self, position: QPointF) -> None:
+        site, place = self._document.project.site, self._station_place(position)
+        self._edit_stations("Add a station", partial(editing.added, site, places=[place]))
 
     def _remove(self, station: int) -> None:
         self._edit_stations("Remove a station", partial(editing.removed, index=station))
 
     def _put_down(self, position: QPointF) -> None:
         if self._is_inside(position):
-            site, place = self._document.project.site, self._place(position)
+            site, place = self._document.project.site, self._station_place(position)
             self._edit_stations(
                 "Move a station", partial(editing.moved, site, index=self._station, place=place)
             )
@@ -141,7 +149,7 @@ class MapEditor(QObject):
         if not self._is_inside(position):
             return
         if self._tool == "station":
-            self._add(self._place(position))
+            self._add(position)
         elif not self._corners or (self._position(self._corners[-1]) - position).manhattanLength() >= _CLICK:
             self._corners.append(self._place(position))
             self._sketch.update()
@@ -159,19 +167,21 @@ class MapEditor(QObject):
         site, place, station = self._document.project.site, self._place(position), self._station_at(position)
         menu = QMenu(self._chart)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        if station is None:
-            menu.addAction("&Add a Station Here", partial(self._add, place)).setEnabled(
-                self._plan() is not None
-            )
-        else:
+        if station is not None:
             menu.addAction("&Remove This Station", partial(self._remove, station))
+        elif self._has_stations:
+            add = menu.addAction("&Add a Station Here", partial(self._add, position))
+            add.setEnabled(self._plan() is not None)
         if site.position:
             menu.addAction("Draw a &Zone", partial(self.start, "zone"))
             if (zone := int(kinds_at(site, np.array([place]))[0]) - FIRST_ZONE) >= 0:
                 others = site.map_ground.zones[:zone] + site.map_ground.zones[zone + 1 :]
                 remove = partial(self._edit, "Remove a zone", "site.map_ground.zones", lambda: others)
                 menu.addAction("Remove This Z&one", remove)
-        menu.popup(self._chart.mapToGlobal(position.toPoint()))
+        if menu.isEmpty():
+            menu.deleteLater()
+        else:
+            menu.popup(self._chart.mapToGlobal(position.toPoint()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent) and watched is not self._chart and self._is_map:
@@ -203,7 +213,7 @@ class MapEditor(QObject):
             if self._tool == "zone":
                 self._close_zone()
             elif self._chart.marker_at(position) is None and self._is_inside(position):
-                self._add(self._place(position))
+                self._add(position)
             self._pressed = QPointF(-1e3, -1e3)  # its release is no click
         elif event.type() == Type.MouseButtonRelease and is_left and self._tool in ("drag", "carry"):
             if not (is_click and self._tool == "drag"):
@@ -230,7 +240,7 @@ class MapEditor(QObject):
             self._visited = (self._visited + (1 if key == Key.Key_N else -1)) % plan.stations.place.size
             self.show_station(self._visited)
         elif key in (Key.Key_A, Key.Key_Insert):
-            self._add(self._place(position))
+            self._add(position)
         elif station is not None and key in (Key.Key_Delete, Key.Key_Backspace):
             self._remove(station)
         elif station is not None and key in _ENTER:

@@ -1,67 +1,116 @@
-"""What Survey and Fit offer while the site is still the paper's test case."""
+"""The banner that offers starting points while the source or the ground is still the paper's test case."""
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QMenu, QToolButton, QVBoxLayout
 
 from qsved_gui.files import presets
-from qsved_gui.files.presets import Preset
+from qsved_gui.files.starting_points import (
+    StartingPoint,
+    has_papers_ground,
+    has_papers_source,
+    starting_points,
+)
+from qsved_gui.inputs.variables import format_variable
+from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.option_bar import OptionBar
-from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.tabs.page import Page
 
-_GROUND = ("conductivity", "permittivity", "cover")
+# In pixels, from the corner of the chart.
+_MARGIN = 6
+# In widths of a digit.
+_WIDTH = 66
+
+
+def _complaint(project: Project, *, for_fit: bool) -> str:
+    """What is still the paper's and bears on the tab's answer; empty if nothing is."""
+    site = project.site
+    if for_fit:
+        matters = project.fit.readings and has_papers_ground(site) and not project.fit.free_permittivity
+        return f"The fit takes the paper's εr = {site.permittivity:g}." if matters else ""
+    leftovers = ["1 A·m source"] if has_papers_source(site) else []
+    if has_papers_ground(site):
+        leftovers.append(f"{format_variable('conductivity', site.conductivity)} ground")
+    return f"This is for the paper's {' and '.join(leftovers)}." if leftovers else ""
 
 
 class StartingPoints(QFrame):
+    """It floats over the corner of a page's chart, so that nothing moves as it comes and goes."""
+
     example_wanted = Signal(object)
 
-    def __init__(self, document: Document, *, for_fit: bool) -> None:
-        super().__init__(frameShape=QFrame.Shape.StyledPanel)
+    def __init__(self, page: Page, *, for_fit: bool) -> None:
+        super().__init__(page.chart, frameShape=QFrame.Shape.StyledPanel)
         self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self._document, self._for_fit, self._dismissed = document, for_fit, False
-        self._text, row = plain_label(wrap=True), OptionBar(document)
-        for start in presets.starting_points():
+        self.setBackgroundRole(QPalette.ColorRole.Window)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self._page, self._for_fit, self._dismissed = page, for_fit, False
+        self._text = plain_label(wrap=True)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(6, 4, 6, 4)
+        self._column.setSpacing(3)
+        self._column.addWidget(self._text)
+        self._column.addWidget(self._buttons())
+        page.chart.installEventFilter(self)
+        page.document.changed.connect(self._refresh)
+        page.document.replaced.connect(partial(self._dismiss, False))
+        self._refresh()
+
+    def _buttons(self) -> OptionBar:
+        row = OptionBar(self._page.document)
+        for start in starting_points():
             button = tool_button(start.label, start.help)
             button.clicked.connect(partial(self._start_from, start))
             row.add_widgets(button)
-        examples = tool_button("Examples", "Open a finished project")
-        examples.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        examples.setMenu(menu := QMenu(examples))
-        for path, title in presets.examples().items():
-            menu.addAction(title, partial(self.example_wanted.emit, path))
-        keep = tool_button("Keep this site", "Go on with the values in the form")
+        if not self._for_fit:
+            examples = tool_button("Examples", "Open a finished project")
+            examples.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            menu = QMenu(examples)
+            examples.setMenu(menu)
+            for path, title in presets.examples().items():
+                menu.addAction(title, partial(self.example_wanted.emit, path))
+            row.add_widgets(examples)
+        keep = tool_button("Keep", "Go on with the values in the form")
         keep.clicked.connect(partial(self._dismiss, True))
-        row.add_widgets(examples)
         row.add_widgets(keep)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 4, 6, 4)
-        layout.setSpacing(3)
-        layout.addWidget(self._text)
-        layout.addWidget(row)
-        document.changed.connect(self.refresh)
-        document.replaced.connect(partial(self._dismiss, False))
+        return row
 
-    def refresh(self) -> None:
-        project = self._document.project
-        if self._for_fit:
-            is_papers = presets.is_papers(project.site, *_GROUND) and not project.fit.free_permittivity
-            text = f"The ground is still the paper's, so a fit takes εr = {project.site.permittivity:g}."
-        else:
-            is_papers = presets.is_papers(project.site, "frequency", "transmitter")
-            text = "The source is still the paper's 1 A·m, which is no real transmitter."
-        self._text.setText(f"{text} Enter your own, or start from:")
-        self.setVisible(is_papers and not self._dismissed)
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False
+
+    def _place(self) -> None:
+        chart, metrics = self._page.chart, self.fontMetrics()
+        width = min(_WIDTH * metrics.horizontalAdvance("0"), chart.width() - 2 * _MARGIN)
+        # The first line is the legend's, and that of the button which resets the zoom.
+        top = 2 * metrics.height()
+        self.setGeometry(chart.width() - width - _MARGIN, top, width, self._column.totalHeightForWidth(width))
+
+    def _refresh(self) -> None:
+        complaint = "" if self._dismissed else _complaint(self._page.document.project, for_fit=self._for_fit)
+        if complaint:
+            offer = "take the ground of" if self._for_fit else "start from"
+            self._text.setText(f"{complaint} Enter your own, or {offer}:")
+        self.setVisible(bool(complaint))
+        self._place()
 
     def _dismiss(self, dismissed: bool, *_: object) -> None:
         self._dismissed = dismissed
-        self.refresh()
+        self._refresh()
 
-    def _start_from(self, start: Preset, *_: object) -> None:
-        """Readings have brought their own frequency and geometry, so they take the ground alone."""
-        ground = {f"site.{name}": value for name, value in start.ground.items()}
-        has_readings = self._for_fit and self._document.project.fit.readings
-        self._document.edit(ground if has_readings else start.changes, f"Start from {start.label}")
+    def _start_from(self, start: StartingPoint, *_: object) -> None:
+        document = self._page.document
+        if self._for_fit:  # the readings have brought their own frequency and geometry
+            document.edit(start.ground_changes(), f"Take the ground of {start.label}")
+            return
+        changes = start.changes(document.project)
+        document.edit(changes, f"Start from {start.label}")
+        names = {"site.frequency": "frequency", "site.transmitter": "source", "site.conductivity": "ground"}
+        kept = [name for path, name in names.items() if path not in changes]
+        if kept:
+            self._page.announce(f"All tabs are set up as “{start.label}”, with your {' and '.join(kept)}.")

@@ -1,94 +1,70 @@
-"""The Survey tab."""
+"""The Survey tab: the range, the best frequency, and the stations on a map."""
 
-import math
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import PureWindowsPath
+from typing import Any
 
-from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QWidget
 
+from qsved_gui import units
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.presentation.spans import place_words
 from qsved_gui.presentation.survey.report import survey_report
 from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
-from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.editing import as_placed
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
 from qsved_gui.studies.survey.plan import Plan
-from qsved_gui.ui.dialogs.map_files import MapFiles
 from qsved_gui.ui.forms import map_sections
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
-from qsved_gui.ui.tabs.map_editor import HELP, MapEditor
-from qsved_gui.ui.tabs.page import Page
+from qsved_gui.ui.tabs.map_editor import HELP
+from qsved_gui.ui.tabs.map_page import MapPage
 
-_RARE_RECEIVER = ("bandwidth", "required_snr", "overload")
+_RECEIVER_DETAILS = ("bandwidth", "required_snr", "overload")
 _HINT, _HINT_MS = "Drag a station to move it, double-click to add one, right-click for more.", 8000
 
 
 def position_and_report_sections(document: Document) -> list[Section]:
-    return [
-        Section(document, "Transmitter position").add("site.latitude", "site.longitude"),
-        Section(document, "Report", folded=True).add_group("report"),
-    ]
+    return [map_sections.position_section(document), map_sections.report_section(document)]
 
 
-def _position_advice(project: Project) -> str:
-    return "With a position, the map shows land and sea." * (project.site.position is None)
+class SurveyTab(MapPage):
+    square_views = ("stations",)
 
-
-def _noise_level(project: Project) -> str:
-    level = float(project.survey.receiver.noise_level(project.site.frequency))
-    return "" if math.isnan(level) else f"Noise floor {level:.1f} dBµV/m"
-
-
-def _menu_button(text: str, tip: str, actions: Mapping[str, Callable[[], object]]) -> QToolButton:
-    button = tool_button(text, tip)
-    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    button.setMenu(menu := QMenu(button))
-    for label, action in actions.items():
-        menu.addAction(label).triggered.connect(lambda _=False, action=action: action())
-    return button
-
-
-class SurveyTab(Page):
     def __init__(self, document: Document) -> None:
-        super().__init__(document)
-        # Whether the map frames the contours; None until the user says, and then it does if there are any.
-        self._whole: bool | None = None
-        self.editor, self._files = MapEditor(self.chart, document, self._plan), MapFiles(document, self)
-        self.editor.advised.connect(self._advise)
+        super().__init__(document, self._current_plan)
         self.table.row_activated.connect(self.editor.show_station)
-        self._ground = map_sections.ground_section(document, self._draw_zone, self._import_zones)
-        self.editor.zone_drawn.connect(self._ground.unfold)
-        position, report = position_and_report_sections(document)
-        position.add_note(_position_advice)
-        self._of_map = map_sections.coverage_sections(document)
-        self._sections = [
-            Section(document, "Receiver")
-            .add_group("survey.receiver", without=_RARE_RECEIVER)
-            .add_note(_noise_level),
-            Section(document, "Receiver details", folded=True).add(
-                *(f"survey.receiver.{name}" for name in _RARE_RECEIVER)
-            ),
+        receiver = Section(document, "Receiver").add_group("survey.receiver", without=_RECEIVER_DETAILS)
+        details = Section(document, "Receiver details", folded=True)
+        self._plan_sections = [
+            receiver.add_note(map_sections.noise_words),
+            details.add(*(f"survey.receiver.{name}" for name in _RECEIVER_DETAILS)),
             Section(document, "Aim and limits").add_group("survey", without=("receiver", "stations")),
             map_sections.stations_section(document),
-            report,
         ]
-        self._place = [position, self._ground]
-        self.add_views(SURVEY_VIEWS)
-        self._adopt = tool_button(
-            "Use recommendation", "Take the recommended frequency and span into the plan"
+        self._place_sections = [map_sections.position_section(document), self.ground_section]
+        self._map_details = map_sections.details_section(
+            document, map_sections.WithReadings("layers.readings")
         )
-        self._adopt.clicked.connect(self._adopt_recommendation)
-        self._add_map_options()
-        self._recommending = self.options.add_widgets(self._adopt)
+        self._report_section = map_sections.report_section(document)
+        self._add_options()
         self.view_changed.connect(self._enter_view)
-        document.replaced.connect(self._open_project)
+        document.replaced.connect(self._choose_first_view)
+        self._choose_first_view()
+
+    def _add_options(self) -> None:
+        self.add_views(SURVEY_VIEWS)
+        station_actions: dict[str, Callable[[], object]] = {
+            "Add a &Station": partial(self.editor.start, "station"),
+            "Add &Waypoints as Stations…": self._add_waypoints,
+            "&Replace the Stations by Waypoints…": partial(self.files.waypoints, ()),
+        }
+        self._adopt = tool_button("Use recommendation", "Take the best frequency and distances into the plan")
+        self._adopt.clicked.connect(self._use_recommendation)
+        self.options.add_widgets(self._adopt)
         self.options.add_widgets(
             self.add_export("Report…", "report", "Save the plan as a PDF report"),
             self.add_export(
@@ -98,135 +74,84 @@ class SurveyTab(Page):
             self.add_export("KML…", "kml", "Save the stations for a map viewer"),
         )
         self.finish_options()
-        self._open_project()
-
-    def _add_map_options(self) -> None:
-        self._frame = tool_button(
-            "Whole area", "Frame the contours, and not only the stations", checkable=True
-        )
-        self._frame.clicked.connect(self._choose_frame)
-        edit = _menu_button(
-            "Edit",
-            HELP,
-            {
-                "Add a &Station": partial(self.editor.start, "station"),
-                "Draw a &Zone": self._draw_zone,
-                "Add &Waypoints as Stations…": partial(self._import_waypoints, keeping=True),
-                "&Replace the Stations by Waypoints…": partial(self._import_waypoints, keeping=False),
-                "&Import Zones…": self._import_zones,
-                "Import &Outlines…": self._files.outlines,
-                "Choose a &Backdrop…": self._files.backdrop,
-            },
-        )
-        kinds = {"As &GeoJSON…": "geojson", "As &KML…": "contour-kml", "&Distances as CSV…": "contour-csv"}
-        export = {text: partial(self.export_wanted.emit, kind) for text, kind in kinds.items()}
-        contours = _menu_button("Contours", "Save the contours and the usable area", export)
-        self.show_only_in("stations", self.options.add_widgets(self._frame, edit, contours))
-
-    def _enter_view(self) -> None:
-        self._recommending.setVisible(self.view != "stations")
-        self.editor.stop()
-        self._advise(_HINT * (self.view == "stations"), _HINT_MS)
+        self.show_only_in("stations", self.options.add_widgets(self.edit_button(HELP, station_actions)))
 
     def sections(self) -> Sequence[QWidget]:
         if self.view == "stations":
-            return [*self._place, *self._of_map, *self._sections]
-        place = self._place if self.document.project.site.map_ground else self._place[:1]
-        return [*self._sections[:-1], *place, self._sections[-1]]
+            return [*self._place_sections, *self._plan_sections, self._map_details, self._report_section]
+        return [*self._plan_sections, *self._place_sections, self._report_section]
 
     def request(self, project: Project) -> Request:
-        return survey_request(self._with_backdrop_found(project), self.view, whole=self._is_whole(project))
-
-    def _with_backdrop_found(self, project: Project) -> Project:
-        """A backdrop that has moved with its project lies beside it."""
-        stated, home = project.layers.backdrop, self.document.path
-        if stated and home and not os.path.isfile(stated):  # noqa: PTH113 (never raises)
-            beside = home.parent / PureWindowsPath(stated).name  # which takes either kind of slash
-            if os.path.isfile(beside):  # noqa: PTH113
-                return project.updated({"layers.backdrop": str(beside)})
-        return project
-
-    def _is_whole(self, project: Project) -> bool:
-        return bool(project.coverage.contours) if self._whole is None else self._whole
-
-    def _choose_frame(self, whole: bool) -> None:
-        self._whole = whole
-        self.chart.reset_zoom()
-        self.view_changed.emit()
-
-    def _open_project(self) -> None:
-        """One that was made on the map opens on it."""
-        project, self._whole = self.document.project, None
-        if project.site.is_mapped or project.survey.stations.placed:
-            self.show_view("stations")
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._advise("")
-        super().hideEvent(event)
-
-    def _advise(self, text: str, milliseconds: int = 0) -> None:
-        if isinstance(window := self.window(), QMainWindow):
-            window.statusBar().showMessage(text, milliseconds)
-
-    def _draw_zone(self) -> None:
-        if self._files.has_position():
-            self.show_view("stations")
-            self.editor.start("zone")
-
-    def _import_zones(self) -> None:
-        if self._files.zones():
-            self._ground.unfold()
-
-    def _import_waypoints(self, *, keeping: bool) -> None:
-        placed = self.document.project.survey.stations.placed if keeping else ()
-        if keeping and not placed:
-            if (plan := self._plan()) is None:
-                self._advise("There are no stations yet to add to.", _HINT_MS)
-                return
-            placed = as_placed(plan.stations)
-        self._files.waypoints(placed)
-
-    def _plan(self) -> Plan | None:
-        """The plan that is shown, if it is for the present site and settings."""
-        plan, wanted = self.shown and self.shown.result, self.request(self.document.project).study.arguments
-        return plan if isinstance(plan, Plan) and (plan.site, plan.settings) == wanted[:2] else None
+        return survey_request(self.with_backdrop_found(project), self.view)
 
     def report(self, presentation: Presentation) -> Report:
-        project = self._with_backdrop_found(self.document.project)
+        project = self.with_backdrop_found(self.document.project)
         return survey_report(presentation.result, project.report, project.layers)
 
-    def _recommendation(self) -> Recommendation | None:
-        plan = self._plan()
-        return plan.choice.recommendation if plan and plan.choice else None
-
     def present(self, presentation: Presentation | None) -> None:
-        if presentation and isinstance(presentation.result, Area) and not presentation.chart and self.shown:
-            return  # the first sketch of the map says nothing in this view, and the curves follow at once
         super().present(presentation)
-        self._frame.setChecked(self._is_whole(self.document.project))
         self._adopt.setEnabled(self._recommendation() is not None)
 
     def mark_outdated(self, text: str) -> None:
         super().mark_outdated(text)
         self._adopt.setEnabled(False)
 
-    def _adopt_recommendation(self) -> None:
-        if best := self._recommendation():
-            project = self.document.project
+    def _enter_view(self) -> None:
+        self.editor.stop()
+        self.advise(_HINT if self.view == "stations" else "", _HINT_MS)
+
+    def _choose_first_view(self) -> None:
+        """Opens a project that was made on the map with the map."""
+        project = self.document.project
+        if project.site.is_mapped or project.survey.stations.placed:
+            self.show_view("stations")
+
+    def _current_plan(self) -> Plan | None:
+        """The plan that is shown, if it is for the present site and settings."""
+        if self.shown is None:
+            return None
+        plan, project = self.shown.result, self.document.project
+        is_current = plan.site == project.site.ignoring("distance") and plan.settings == project.survey
+        return plan if is_current else None
+
+    def _add_waypoints(self) -> None:
+        plan = self._current_plan()
+        placed = as_placed(plan.stations) if plan else self.document.project.survey.stations.placed
+        if placed:
+            self.files.waypoints(placed)
+        else:
+            self.advise("There are no stations yet to add to.", _HINT_MS)
+
+    def _recommendation(self) -> Recommendation | None:
+        plan = self._current_plan()
+        return plan.choice.recommendation if plan and plan.choice else None
+
+    def _use_recommendation(self) -> None:
+        best, project = self._recommendation(), self.document.project
+        if best is None:
+            return
+        changes: dict[str, Any] = {}
+        news = []
+        if best.frequency != project.site.frequency:
             # An automatic band would follow the frequency, and the recommendation would run away.
             low, high = allowed_band(project.site, project.survey)
-            changes = {
+            changes |= {
                 "site.frequency": best.frequency,
                 "survey.lowest_frequency": low,
                 "survey.highest_frequency": high,
             }
-            pattern = {
+            news.append(f"The frequency is now {units.format_value(best.frequency, units.FREQUENCY)}.")
+        if project.survey.stations.placed:
+            news.append("The stations stay where you placed them.")
+        else:
+            changes |= {
                 "survey.stations.spacing": "log",
                 "survey.stations.count": best.per_radial,
                 "survey.stations.first": best.span[0],
                 "survey.stations.last": best.span[1],
             }
-            # Stations that were placed by hand stay.
-            self.document.edit(
-                changes if project.survey.stations.placed else changes | pattern, "Use recommendation"
+            news.append(
+                f"Each radial now has {best.per_radial} log-spaced stations {place_words(*best.span)}."
             )
+        self.document.edit(changes, "Use recommendation")
+        self.announce(" ".join(news))

@@ -1,10 +1,12 @@
-"""The four tabs. Only the visible one computes, and each is built when it is first opened."""
+"""The five tabs. Only the visible one computes, and each is built when it is first opened."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from qsved_gui.files import presets
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.request import Presentation, Request
+from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.computation import Computation
@@ -15,8 +17,9 @@ from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_section
 TABS = {
     "Accuracy": "How wrong is each simple formula here, and where is it good enough?",
     "Fields": "What field will I get, above and in the ground?",
-    "Survey": "How far does it reach, at which frequency, and where do I put the stations?",
-    "Fit": "What ground explains my readings, and how sure is that?",
+    "Coverage": "Where can it be received?",
+    "Survey": "At which frequency do I measure, and where do I put the stations?",
+    "Fit": "What ground and source explain my readings, and how sure is that?",
 }
 
 
@@ -60,26 +63,40 @@ class Workspace(QTabWidget):
     def show_tab(self, name: str) -> None:
         self.setCurrentIndex(list(TABS).index(name))
 
+    def show_tab_for(self, project: Project) -> None:
+        """Opens the tab that `project` was most likely made for, or stays where nothing tells."""
+        if project.fit.readings:
+            self.show_tab("Fit")
+        elif project.coverage.contours and not project.survey.stations.placed:
+            self.show_tab("Coverage")
+        elif project.site.path:
+            self.show_tab("Fields")
+        elif project.survey != presets.new_project().survey:
+            self.show_tab("Survey")
+
     def page(self) -> Page:
+        """The page of the open tab."""
         name = self.tab_name
         if name not in self._pages:
             self._pages[name] = page = self._build(name)
             layout = self.currentWidget().layout()
             assert isinstance(layout, QVBoxLayout)
-            if name in ("Survey", "Fit"):
+            layout.addWidget(page, 1)
+            if name in ("Coverage", "Survey", "Fit"):
                 from qsved_gui.ui.tabs.starting_points import StartingPoints
 
-                offer = StartingPoints(self._document, for_fit=name == "Fit")
-                offer.example_wanted.connect(self.example_wanted)
-                layout.addWidget(offer)
-                offer.refresh()
-            layout.addWidget(page, 1)
+                StartingPoints(page, for_fit=name == "Fit").example_wanted.connect(self.example_wanted)
             page.view_changed.connect(self.enter)
             page.export_wanted.connect(self.export_wanted)
             page.chart.painted.connect(self._at_rest)
         return self._pages[name]
 
     def _build(self, name: str) -> Page:
+        """Loads and builds a tab. The first plot waits for none of the later tabs' modules."""
+        if name == "Coverage":
+            from qsved_gui.ui.tabs.coverage import CoverageTab
+
+            return CoverageTab(self._document)
         if name == "Survey":
             from qsved_gui.ui.tabs.survey import SurveyTab
 
@@ -95,7 +112,7 @@ class Workspace(QTabWidget):
 
     @cached_property
     def _earth_sections(self) -> list[Section]:
-        """Accuracy asks the paper's question, on flat and uniform ground, and so has none of these."""
+        """The inputs of earth and path. Accuracy has none, since its ground is flat and uniform."""
         from qsved_gui.ui.forms.path_editor import earth_sections
 
         return earth_sections(self._document, self._edit_terrain)
@@ -108,9 +125,10 @@ class Workspace(QTabWidget):
     def enter(self) -> None:
         """Brings up the current tab or view. What it showed for earlier settings is taken down first."""
         page = self.page()
-        self._sidebar.show_sections(
-            [*(() if self.tab_name == "Accuracy" else self._earth_sections), *page.sections()]
-        )
+        earth_sections = [] if self.tab_name == "Accuracy" else self._earth_sections
+        # Only Coverage has sections that come before the common ones.
+        leading = getattr(page, "leading_sections", ())
+        self._sidebar.show_sections([*earth_sections, *page.sections()], leading)
         self._sidebar.show_inputs_of(self.tab_name, page.view)
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None
@@ -124,6 +142,7 @@ class Workspace(QTabWidget):
             page.receive(None)
 
     def refresh(self) -> None:
+        """Computes again if the project's last change bears on the open view."""
         request = self.page().request(self._document.project)
         if request is None or request != self.computation.request:
             self._compute(request)
@@ -146,6 +165,7 @@ class Workspace(QTabWidget):
         return self._showing.get(self.page()) == self.computation.request
 
     def mark_waiting(self) -> None:
+        """Greys out a chart whose successor is slow to come."""
         if self.computation.busy and not self.up_to_date:
             self.page().mark_outdated("Computing…")
 
@@ -160,5 +180,6 @@ class Workspace(QTabWidget):
         self._at_rest.emit()
 
     def _caught_up(self) -> None:
+        """Lets a drag go on to its next value once the last is drawn."""
         if self.up_to_date or not self.computation.busy:
             self._document.resume()

@@ -1,0 +1,93 @@
+"""Starting points: typical stations and surveys, which take the place of the paper's test case."""
+
+import json
+from typing import Any, NamedTuple
+
+from qsved_gui.files import presets
+from qsved_gui.inputs.site import Site
+from qsved_gui.paths import shipped
+from qsved_gui.physics.cache import cached
+from qsved_gui.studies.project import Project
+
+# All starting points draw the field against distance, which suits any frequency that is typed later.
+# At such distances Norton's is the only formula worth comparing.
+_COMMON_VALUES = {
+    "sweep.variable": "distance",
+    "comparison.zeroth_order": False,
+    "comparison.second_order": False,
+    "comparison.component": "e_z",
+    "fields.quantity": "e_z",
+    "fields.remove_delay": True,
+}
+_GROUND = ("site.conductivity", "site.permittivity", "site.cover", "site.dispersion")
+_FIT = ("fit.meter", "fit.layer_thickness")
+# What every starting point sets. The position, the path and the map's ground are never touched.
+_SET_UP = (
+    "site.distance",
+    "sweep",
+    "comparison",
+    "map",
+    "fields",
+    "section",
+    "coverage.usable",
+    "survey",
+)
+
+
+def has_papers_source(site: Site) -> bool:
+    """Whether the source is still the dipole of 1 A·m."""
+    return site.transmitter.given_as == "moment" and site.transmitter.moment == 1.0
+
+
+def has_papers_ground(site: Site) -> bool:
+    """Whether the ground is still that of one of the paper's figures."""
+    project = Project(site)
+    return any(
+        all(project.get(path) == figure.changes[path] for path in _GROUND)
+        for figure in presets.figures().values()
+    )
+
+
+class StartingPoint(NamedTuple):
+    label: str
+    help: str
+    # A whole project of this kind, from which values are taken.
+    typical: Project
+
+    def ground_changes(self) -> dict[str, Any]:
+        """The typical ground alone, for `Project.updated`."""
+        return {path: self.typical.get(path) for path in _GROUND}
+
+    def changes(self, project: Project) -> dict[str, Any]:
+        """What sets up every tab of `project`, for `Project.updated`. What the user has entered stays."""
+        site, typical = project.site, self.typical
+        paths = list(_SET_UP)
+        # A survey of a layer makes no sense without one.
+        if has_papers_ground(site) or (typical.site.cover and not site.cover):
+            paths += _GROUND
+        if has_papers_source(site):
+            paths.append("site.transmitter")
+        suits_station = typical.map.lowest_frequency <= site.frequency <= typical.map.highest_frequency
+        if site.frequency == presets.new_project().site.frequency or not suits_station:
+            paths.append("site.frequency")
+        if not (site.receiver_height or site.receiver_depth):
+            paths.append("site.receiver_height")
+        if not project.coverage.contours:
+            paths.append("coverage.contours")
+        if not project.fit.readings:
+            paths += _FIT
+        return {path: typical.get(path) for path in paths} | {
+            "survey.stations.placed": project.survey.stations.placed
+        }
+
+
+@cached
+def starting_points() -> list[StartingPoint]:
+    """Reads resources/starting-points.json, whose values are written as a user would type them."""
+    points = []
+    for entry in json.loads((shipped("resources") / "starting-points.json").read_text(encoding="utf-8")):
+        project = Project().updated(presets.grounds()[entry["ground"]].changes | _COMMON_VALUES)
+        for path, text in entry["values"].items():
+            project = project.updated({path: project.describe(path).parse(text)})
+        points.append(StartingPoint(entry["label"], entry["help"], project))
+    return points

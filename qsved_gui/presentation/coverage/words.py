@@ -1,0 +1,146 @@
+"""The contours of an area as headlines, sentences and warnings."""
+
+import numpy as np
+import shapely
+
+from qsved_gui import units
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.presentation.earth import curvature_warning, sky_wave_warning, terrain_warnings, water_warning
+from qsved_gui.presentation.request import Headline, grave, headline_text
+from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
+from qsved_gui.presentation.spans import span_words
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.regions import Region, chosen_regions
+from qsved_gui.studies.ground_map import disc
+from qsved_gui.units import counted
+
+_MOST_HEADLINES = 4
+# A hole within this share of a contour's reach lies at the foot of the antenna.
+_FOOT = 0.02
+
+
+def region_name(region: Region) -> str:
+    """The region's name on the map and in files: its level, or `Usable area`."""
+    return "Usable area" if region.level is None else units.format_value(region.level, units.ELECTRIC_FIELD)
+
+
+def farthest_inside(area: Area) -> float:
+    """The greatest distance in m inside any contour or the usable area; 0 if all are empty."""
+    return max((float(region.reach.max()) for region in chosen_regions(area)), default=0.0)
+
+
+def _subject(region: Region) -> str:
+    return "The usable area" if region.level is None else f"The {region_name(region)} contour"
+
+
+def _size(region: Region) -> str:
+    if region.square_metres >= 1e4:
+        size, unit = region.square_metres / 1e6, "km²"
+    else:
+        size, unit = region.square_metres, "m²"
+    return f"{float(f'{size:.3g}'):,.10g} {unit}"
+
+
+def _reach(region: Region) -> str:
+    return span_words(float(region.reach.min()), float(region.reach.max()))
+
+
+def _headline(region: Region) -> Headline:
+    label = "Usable out to" if region.level is None else f"{region_name(region)} contour"
+    if region.area.is_rough:
+        return label, "…", ""
+    if not region.reach.any():
+        return label, "none", ""
+    if region.cut_short.any():
+        return label, f"at least {_reach(region)}", f"{_size(region)} or more"
+    return label, _reach(region), _size(region)
+
+
+def area_headlines(area: Area) -> list[Headline]:
+    """The reach and the size of the first few regions. `area_sentences` has those of the rest."""
+    return [_headline(region) for region in chosen_regions(area)[:_MOST_HEADLINES]]
+
+
+def _islands_and_holes(region: Region) -> list[str]:
+    polygons = region.shape.geoms
+    # Holes at the foot of the antenna, from overload or between towers, go without saying.
+    foot = disc(max(_FOOT * region.reach.max(), 2 * gateway.spread(Cases(region.area.site).source)))
+    holes = [
+        ring
+        for polygon in polygons
+        for ring in polygon.interiors
+        if not shapely.Polygon(ring).intersects(foot)
+    ]
+    counts = {"island": len(polygons) - 1, "hole": len(holes)}
+    return [counted(count, noun) for noun, count in counts.items() if count > 0]
+
+
+def _shape_sentence(region: Region) -> str:
+    """Says how the region differs from a disc; empty if it does not."""
+    if not region.reach.any():
+        return ""
+    facts = []
+    # Where it is cut short, the bearing of its greatest reach is not known.
+    if " to " in _reach(region) and not region.cut_short.any():
+        facts.append(f"reaches farthest on the bearing {region.area.bearing[region.reach.argmax()]:.4g}°")
+    if pieces := _islands_and_holes(region):
+        facts.append(f"has {' and '.join(pieces)}")
+    return f"{_subject(region)} {', and '.join(facts)}." if facts else ""
+
+
+def area_sentences(area: Area) -> list[str]:
+    """What the headlines leave unsaid."""
+    if area.is_rough:
+        return [f"The map is rough: {area.bearing.size} of {area.settings.bearings} bearings so far…"]
+    regions = chosen_regions(area)
+    further = [headline_text(_headline(region)) for region in regions[_MOST_HEADLINES:]]
+    return [*further, *filter(None, map(_shape_sentence, regions))]
+
+
+def _region_warning(region: Region) -> str:
+    if not region.reach.any():
+        why = "nowhere usable" if region.level is None else "below it everywhere"
+        return f"{_subject(region)} is empty: the field is {why}."
+    cut = region.cut_short
+    if not cut.any():
+        return ""
+    bearings = "" if cut.all() else f" on {counted(int(cut.sum()), 'bearing')}"
+    return grave(
+        f"{_subject(region)} is cut short at {format_distance(region.reach[cut].min())}{bearings}: "
+        f"{region.area.limit or 'the radius ends there'}."
+    )
+
+
+def contour_warnings(area: Area) -> list[str]:
+    """Says which contours are empty, cut short or unconverged. A warning that does not apply is empty."""
+    return [convergence_warning(area.converged), *map(_region_warning, chosen_regions(area))]
+
+
+def _sky_wave_warning(area: Area) -> str:
+    inside = area.distance <= farthest_inside(area)
+    distance, field = area.distance[inside], 1e-6 * 10 ** (area.level[:, inside] / 20)
+    matters = gateway.sky_wave_may_matter(Cases(area.site).source, distance, field).any(axis=0)
+    return sky_wave_warning(distance[np.argmax(matters)], area.site.frequency) if matters.any() else ""
+
+
+def area_warnings(area: Area) -> list[str]:
+    """`contour_warnings`, and what the model leaves out within the contours."""
+    site, farthest = area.site, farthest_inside(area) or area.radius
+    return [
+        water_warning(site),
+        length_warning(site),
+        *dispersion_warnings(site, site.frequency),
+        *contour_warnings(area),
+        curvature_warning(Cases(site, {"distance": farthest})),
+        *terrain_warnings(site, farthest),
+        _sky_wave_warning(area),
+    ]
+
+
+def area_assumption(area: Area) -> str:
+    return (
+        f"Contours are of Ez on the expected ground, from {area.bearing.size} bearings out to "
+        f"{format_distance(area.radius)}."
+    )

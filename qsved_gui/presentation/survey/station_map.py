@@ -1,0 +1,62 @@
+"""The map of a survey's stations and readings."""
+
+import numpy as np
+
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.presentation.chart import Chart, Key
+from qsved_gui.presentation.coverage.overlay import field_overlay
+from qsved_gui.presentation.coverage.words import (
+    area_headlines,
+    area_sentences,
+    contour_warnings,
+    farthest_inside,
+)
+from qsved_gui.presentation.map_chart import Overlay, map_chart, map_warnings
+from qsved_gui.presentation.map_scene import Patch
+from qsved_gui.presentation.request import headline_text
+from qsved_gui.presentation.survey.map_marks import reading_overlay, reading_warnings, station_overlay
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.settings import MapLayers
+from qsved_gui.studies.ground_map import disc
+from qsved_gui.studies.survey.plan import Plan
+
+
+def stations_extent(plan: Plan) -> float:
+    """The distance in m of the farthest station or reading."""
+    places = np.append(plan.stations.offsets, plan.readings.offsets if plan.readings else ())
+    return float(np.nanmax(np.abs(places)))
+
+
+def _range_overlay(plan: Plan) -> Overlay:
+    """The worst-case range as a circle, where it is the same on all bearings and lies inside the model."""
+    radius = plan.usable_range.worst_range
+    if not radius or plan.site.is_directional or radius >= plan.usable_range.horizon:
+        return Overlay()
+    key = Key(f"Worst-case range, {format_distance(radius)}", "good")
+    return Overlay(patches=[Patch(disc(radius), line="good")], legend=[key])
+
+
+def stations_chart(plan: Plan, layers: MapLayers, area: Area | None) -> Chart:
+    """A map that frames the stations and readings. With an `area`, its field and contours lie under them."""
+    extent = stations_extent(plan)
+    overlays = [field_overlay(area, extent, shaded=layers.shading)] if area else []
+    overlays += [_range_overlay(plan), station_overlay(plan.stations)]
+    if plan.readings:
+        overlays.append(reading_overlay(plan.readings))
+    return map_chart("Plan view of the stations", plan.site, layers, extent, overlays)
+
+
+def contour_sentences(area: Area) -> list[str]:
+    """All that is said of the contours, as sentences, since the headlines are the plan's."""
+    return [*map(headline_text, area_headlines(area)), *area_sentences(area)]
+
+
+def station_map_warnings(plan: Plan, layers: MapLayers, area: Area | None) -> list[str]:
+    """The warnings that the map adds to those of the plan."""
+    extent = max(stations_extent(plan), farthest_inside(area) if area else 0.0)
+    warnings = map_warnings(plan.site, layers, extent)
+    if area:
+        warnings += contour_warnings(area)
+    if plan.readings:
+        warnings += reading_warnings(plan.readings)
+    return warnings

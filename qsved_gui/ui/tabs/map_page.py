@@ -1,0 +1,77 @@
+"""What the tabs with a geographic map share: its editor, its files and its ground."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import PureWindowsPath
+
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton
+
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.survey.plan import Plan
+from qsved_gui.ui.dialogs.map_files import MapFiles
+from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.map_sections import MapGroundSection
+from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.tabs.map_editor import MapEditor
+from qsved_gui.ui.tabs.page import Page
+
+
+class MapPage(Page):
+    """A page with one view, `square_views[0]`, that is a map. Zones can be drawn on it."""
+
+    square_views: tuple[str]
+
+    def __init__(self, document: Document, plan: Callable[[], Plan | None] | None = None) -> None:
+        """A page that has stations to edit gives the `plan` that it shows."""
+        super().__init__(document)
+        self.editor, self.files = MapEditor(self.chart, document, plan), MapFiles(document, self)
+        self.ground_section = MapGroundSection(document, self._draw_zone, self._import_zones)
+        self.editor.advised.connect(self.advise)
+        self.editor.zone_drawn.connect(self.ground_section.show_newest_zone)
+
+    def edit_button(self, tip: str, station_actions: Mapping[str, Callable[[], object]]) -> QToolButton:
+        """The button Edit. Its menu has `station_actions` by label, then those for the map itself."""
+        actions = {
+            **station_actions,
+            "Draw a &Zone": self._draw_zone,
+            "&Import Zones…": self._import_zones,
+            "Import &Outlines…": self.files.outlines,
+            "Choose a &Backdrop…": self.files.backdrop,
+        }
+        button = tool_button("Edit", tip)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu = QMenu(button)
+        button.setMenu(menu)
+        for label, action in actions.items():
+            menu.addAction(label).triggered.connect(lambda _=False, action=action: action())
+        return button
+
+    def with_backdrop_found(self, project: Project) -> Project:
+        """Points the project to a backdrop that has moved with it, and so lies beside it."""
+        stated, project_path = project.layers.backdrop, self.document.path
+        if stated and project_path and not os.path.isfile(stated):  # noqa: PTH113 (never raises)
+            beside = project_path.parent / PureWindowsPath(stated).name  # which takes either kind of slash
+            if os.path.isfile(beside):  # noqa: PTH113
+                return project.updated({"layers.backdrop": str(beside)})
+        return project
+
+    def advise(self, text: str, milliseconds: int = 0) -> None:
+        """Shows `text` in the status bar, for so long or else until the next."""
+        window = self.window()
+        if isinstance(window, QMainWindow):
+            window.statusBar().showMessage(text, milliseconds)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.editor.stop()
+        self.advise("")
+        super().hideEvent(event)
+
+    def _draw_zone(self) -> None:
+        if self.files.has_position():
+            self.show_view(self.square_views[0])
+            self.editor.start("zone")
+
+    def _import_zones(self) -> None:
+        if self.files.zones():
+            self.ground_section.show_newest_zone()
