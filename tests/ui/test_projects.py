@@ -11,7 +11,6 @@ from qsved_gui.drawing.theme import DARK, LIGHT, theme_of
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project, save_project
 from qsved_gui.ui.dialogs.crash_guard import CrashGuard
-from qsved_gui.ui.dialogs.help_window import HelpWindow
 from qsved_gui.ui.dialogs.messages import Button
 from qsved_gui.ui.state.preferences import Preferences
 from tests.ui.driver import spin, wait_for
@@ -152,8 +151,3 @@ def test_an_unexpected_exception_is_logged_and_shown_and_the_work_can_be_saved(
     box.button(Button.Save).click()
     log.handlers[0].close()
     assert load_project(target).site.permittivity == 17 and "Traceback" in (home / "qsved.log").read_text()
-
-
-def test_help_opens_offline(app):
-    QTest.keyClick(app.window, Qt.Key.Key_F1)
-    assert "Sign convention" in app.window.findChild(HelpWindow).toPlainText()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtGui import QGuiApplication
@@ -21,6 +21,7 @@ from qsved_gui.drawing.picture_size import (
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
 from qsved_gui.physics.errors import InputError
+from qsved_gui.ui.actions.export_kinds import EXPORTS
 from qsved_gui.ui.actions.open_edits import may_go_on
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.fields import take_in_edits
@@ -31,22 +32,8 @@ from qsved_gui.ui.state.worker import explain
 from qsved_gui.ui.tabs.page import Page
 
 if TYPE_CHECKING:
+    from qsved_gui.studies.coverage.area import Area
     from qsved_gui.studies.survey.plan import Plan
-
-# Each kind's suffix, and its name in a proposed file name if that is not the view's.
-_KINDS = {
-    "csv": (".csv", ""),
-    "png": (".png", ""),
-    "svg": (".svg", ""),
-    "pdf": (".pdf", ""),
-    "report": (".pdf", "report"),
-    "sheet": (".csv", "stations"),
-    "gpx": (".gpx", "stations"),
-    "kml": (".kml", "stations"),
-    "geojson": (".geojson", "contours"),
-    "contour-kml": (".kml", "contours"),
-    "contour-csv": (".csv", "contours"),
-}
 
 
 def _last_size() -> tuple[int, int]:
@@ -56,6 +43,7 @@ def _last_size() -> tuple[int, int]:
 
 
 def _ask_size(parent: QWidget) -> bool:
+    """Asks for a picture's size, and keeps it in the preferences. False if the user cancels."""
     dialog = QDialog(parent)
     dialog.setWindowTitle("Picture Size")
     form = QFormLayout(dialog)
@@ -76,35 +64,41 @@ def _ask_size(parent: QWidget) -> bool:
     return accepted
 
 
-def _of_plan(kind: str, path: Path, plan: "Plan", title: str) -> Callable[[], object]:
-    from qsved_gui.files.contours import write_contour_kml, write_geojson
+def _station_writer(kind: str, path: Path, plan: "Plan", title: str) -> Callable[[], object]:
     from qsved_gui.files.waypoints import write_gpx, write_kml
-    from qsved_gui.presentation.survey.coverage import contour_features, contour_table
     from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 
-    if kind in ("gpx", "kml"):
-        return partial(
-            write_gpx if kind == "gpx" else write_kml, path, station_waypoints(plan.stations), title
-        )
-    if kind in ("geojson", "contour-kml"):
-        return partial(
-            write_geojson if kind == "geojson" else write_contour_kml,
-            path,
-            contour_features(plan.area),
-            title,
-        )
-    return partial(
-        write_csv, path, station_sheet(plan.stations) if kind == "sheet" else contour_table(plan.area)
-    )
+    if kind == "sheet":
+        return partial(write_csv, path, station_sheet(plan.stations))
+    return partial(write_gpx if kind == "gpx" else write_kml, path, station_waypoints(plan.stations), title)
+
+
+def _contour_writer(kind: str, path: Path, area: "Area", title: str) -> Callable[[], object]:
+    from qsved_gui.files.contours import write_contour_kml, write_geojson
+    from qsved_gui.presentation.coverage.tables import contour_features, contour_table
+
+    if kind == "contour-csv":
+        return partial(write_csv, path, contour_table(area))
+    write = write_geojson if kind == "geojson" else write_contour_kml
+    return partial(write, path, contour_features(area), title)
+
+
+class _Waiting(NamedTuple):
+    """An export that waits for the result of `request`."""
+
+    request: object
+    action: Callable[[], None]
 
 
 class Exporter(QObject):
+    """Writes what the open tab shows to a file, or copies its chart."""
+
     status = Signal(str)
 
     def __init__(self, computation: Computation, page: Callable[[], Page], window: QWidget) -> None:
         super().__init__(window)
         self._computation, self._page, self._window = computation, page, window
-        self._waiting: list[tuple[object, Callable[[], None]]] = []
+        self._waiting: list[_Waiting] = []
         self.queue = FileQueue(self)
         self.queue.written.connect(self.status)
         self.queue.failed.connect(self._complain)
@@ -117,15 +111,16 @@ class Exporter(QObject):
             return
         if not (self._computation.busy or self._computation.current):
             self._complain(self._why_not())
-        elif kind in ("gpx", "kml", "geojson", "contour-kml") and page.document.project.site.position is None:
+        elif EXPORTS[kind].needs_position and page.document.project.site.position is None:
             self._complain("Enter the latitude and longitude under “Transmitter position” first.")
         elif kind != "png" or _ask_size(self._window):
-            suffix, name = _KINDS[kind]
+            suffix, name = EXPORTS[kind].suffix, EXPORTS[kind].subject
             stem = f"{page.document.name}-{name or (page.shown.name if page.shown else 'chart')}"
             if path := messages.choose_target(self._window, "Export", stem.removeprefix("Untitled-"), suffix):
                 self.export(kind, path)
 
     def export(self, kind: str, path: Path) -> None:
+        """Writes to `path`, as soon as the result of the present settings is there."""
         page = self._page()
         kept = page.kept_readings() if kind == "csv" else None
         if messages.may_replace(self._window, path, kept):
@@ -140,7 +135,7 @@ class Exporter(QObject):
 
     def _when_finished(self, action: Callable[[], None]) -> None:
         take_in_edits(self._window, self._page().document)
-        self._waiting.append((self._computation.request, action))
+        self._waiting.append(_Waiting(self._computation.request, action))
         if self._computation.busy:
             self.status.emit("The export waits for the computation to finish…")
         else:
@@ -190,4 +185,6 @@ class Exporter(QObject):
             return partial(write_atomically, path, report_bytes(page.report(shown)))
         if kind == "csv":
             return lambda: write_csv(path, shown.table())
-        return _of_plan(kind, path, shown.result, title)
+        if EXPORTS[kind].subject == "stations":
+            return _station_writer(kind, path, shown.result, title)
+        return _contour_writer(kind, path, shown.result, title)

@@ -118,6 +118,15 @@ class MainWindow(QMainWindow):
         flow.imported.connect(self._show_import)
         return flow
 
+    @property
+    def _importer_exists(self) -> bool:
+        return "importer" in vars(self)
+
+    @property
+    def busy(self) -> bool:
+        """Whether an import or the open tab's computation is running."""
+        return self.computation.busy or (self._importer_exists and self.importer.worker.busy)
+
     def start_import(self, way: str) -> None:
         """Calls the importer's method `way`, such as `choose_file` or `paste`."""
         take_in_edits(self, self.document)
@@ -156,19 +165,12 @@ class MainWindow(QMainWindow):
             self.open_path(path)
 
     def open_project(self, path: Path) -> None:
-        """Opens it on the tab it was most likely made for."""
-        if not self.projects.open(path):
-            return
-        project = self.document.project
-        if project.fit.readings:
-            self.workspace.show_tab("Fit")
-        elif project.site.path:
-            self.workspace.show_tab("Fields")
-        elif project.survey != presets.new_project().survey:
-            self.workspace.show_tab("Survey")
+        """Opens a project on the tab that it was most likely made for."""
+        if self.projects.open(path):
+            self.workspace.show_tab_for(self.document.project)
 
     def cancel(self) -> None:
-        if "importer" in vars(self):
+        if self._importer_exists:
             self.importer.cancel()
         self.computation.cancel()
 
@@ -254,7 +256,7 @@ class MainWindow(QMainWindow):
         for work in (COMPUTING, IMPORTING):
             self.progress.stop(work)
         self.computation.stop()
-        if "importer" in vars(self):
+        if self._importer_exists:
             self.importer.worker.stop()
         self.exporter.queue.stop()
         self.projects.recovery.stop(keep_unsaved=keep_unsaved)

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Protocol
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from qsved_gui.files import presets
+from qsved_gui.ui.actions.export_kinds import EXPORTS
 from qsved_gui.ui.actions.exporter import Exporter
 from qsved_gui.ui.actions.projects import ProjectActions
-from qsved_gui.ui.dialogs import help_window
+from qsved_gui.ui.dialogs import about
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.preferences import Preferences
@@ -19,20 +20,6 @@ from qsved_gui.ui.tabs.workspace import TABS, Workspace
 from qsved_gui.ui.window.theme_switch import THEME_CHOICES, ThemeSwitch
 
 Standard = QKeySequence.StandardKey
-# Text, shortcut, and the tabs that offer it (none: all).
-_EXPORTS = {
-    "csv": ("Data as &CSV…", "Ctrl+E", ()),
-    "png": ("Chart as &PNG…", "Ctrl+Shift+E", ()),
-    "svg": ("Chart as &SVG…", "", ()),
-    "pdf": ("Chart as P&DF…", "", ()),
-    "report": ("PDF &Report…", "Ctrl+P", ("Survey", "Fit")),
-    "sheet": ("Station S&heet as CSV…", "", ("Survey",)),
-    "gpx": ("Stations as &GPX…", "", ("Survey",)),
-    "kml": ("Stations as &KML…", "", ("Survey",)),
-    "geojson": ("Contours as Geo&JSON…", "", ("Survey",)),
-    "contour-kml": ("Contours as K&ML…", "", ("Survey",)),
-    "contour-csv": ("Contour Dis&tances as CSV…", "", ("Survey",)),
-}
 
 
 class Window(Protocol):
@@ -57,10 +44,10 @@ class Window(Protocol):
 def _bind(action: QAction, *keys: Standard | str) -> QAction:
     """Gives `action` the platform's own keys, and the usual ones where a platform has none."""
     sequences = [
-        each
+        sequence
         for key in keys
         if key
-        for each in (QKeySequence.keyBindings(key) if isinstance(key, Standard) else [QKeySequence(key)])
+        for sequence in (QKeySequence.keyBindings(key) if isinstance(key, Standard) else [QKeySequence(key)])
     ]
     action.setShortcuts(list({sequence.toString(): sequence for sequence in sequences}.values()))
     return action
@@ -77,16 +64,15 @@ def build_menus(bar: QMenuBar, window: Window) -> None:
     _fill_edit_menu(bar.addMenu("&Edit"), window)
     _fill_view_menu(bar.addMenu("&View"), window)
     menu = bar.addMenu("&Help")
-    _add(
-        menu,
-        "&User Guide",
-        partial(help_window.show_page, bar.window(), "manual/index.md"),
-        Standard.HelpContents,
-        "F1",
-    )
-    _add(menu, "&Theory and Validation", partial(help_window.show_page, bar.window(), "theory.md"))
-    _add(menu, "&Sign Convention", partial(help_window.show_convention, bar.window()))
-    _add(menu, "&About QSVED", partial(help_window.show_about, bar.window()))
+    _add(menu, "&Manual", partial(_show_manual, bar.window()), Standard.HelpContents, "F1")
+    _add(menu, "&Sign Convention", partial(about.show_convention, bar.window()))
+    _add(menu, "&About QSVED", partial(about.show_about, bar.window()))
+
+
+def _show_manual(window: QWidget) -> None:
+    from qsved_gui.ui.dialogs.help_window import show_manual  # the first plot should not wait for it
+
+    show_manual(window)
 
 
 def _fill_file_menu(menu: QMenu, window: Window) -> None:
@@ -103,10 +89,10 @@ def _fill_file_menu(menu: QMenu, window: Window) -> None:
     menu.addSeparator()
     _add(menu, "&Import Readings…", partial(window.start_import, "choose_file"), "Ctrl+I")
     export = menu.addMenu("&Export")
-    exports = [
-        (_add(export, text, partial(window.exporter.ask_and_export, kind), key), tabs)
-        for kind, (text, key, tabs) in _EXPORTS.items()
-    ]
+    exports = {
+        kind: _add(export, kind.menu_text, partial(window.exporter.ask_and_export, key), kind.shortcut)
+        for key, kind in EXPORTS.items()
+    }
     menu.addSeparator()
     _add(menu, "&Quit", window.close, Standard.Quit, "Ctrl+Q")
 
@@ -118,8 +104,8 @@ def _fill_file_menu(menu: QMenu, window: Window) -> None:
         recover.setEnabled(bool(projects.recovery.orphans()))
 
     def offer_exports() -> None:
-        for action, tabs in exports:
-            action.setEnabled(not tabs or window.workspace.tab_name in tabs)
+        for kind, action in exports.items():
+            action.setEnabled(kind.is_offered_on(window.workspace.tab_name))
 
     menu.aboutToShow.connect(list_files)
     window.workspace.currentChanged.connect(offer_exports)
