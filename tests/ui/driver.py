@@ -11,14 +11,14 @@ from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui import hands
 from tests.ui.hands import spin, wait_for
 
-__all__ = ["Driver", "example", "spin", "wait_for"]
+__all__ = ["Driver", "example", "spin", "unmarked", "wait_for"]
 
 
 def example(name):
     return next(path for path in presets.examples() if path.stem == name)
 
 
-def _unmarked(text):
+def unmarked(text):
     """A label without the mark of its shortcut letter."""
     return text.replace("&&", "\0").replace("&", "").replace("\0", "&")
 
@@ -40,8 +40,7 @@ class Driver:
 
     @property
     def busy(self):
-        importing = "importer" in vars(self.window) and self.window.importer.worker.busy
-        return importing or self.window.computation.busy
+        return self.window.busy
 
     def settle(self):
         self.document.settle()
@@ -70,6 +69,14 @@ class Driver:
     def view_buttons(self):
         """The buttons of the views that the open tab offers, by the view's key."""
         return {view: button for view, button in self.page._view_buttons.items() if not button.isHidden()}
+
+    def every_view(self):
+        """Clicks through all tabs and their views, and yields the names of each."""
+        for tab in TABS:
+            self.show(tab)
+            for view in list(self.view_buttons()) or [""]:
+                self.show(tab, view)
+                yield tab, view
 
     def open_example(self, name):
         self.document.replace(presets.new_project())
@@ -101,16 +108,16 @@ class Driver:
         )
 
     def control(self, target):
-        """The widget that `target` names, in the open dialog or else in the window."""
+        """The widget that `target` names, in the dialog or window that is in front."""
         if isinstance(target, QWidget):
             return target
-        holder = QApplication.activeModalWidget() or self.window
+        holder = QApplication.activeModalWidget() or QApplication.activeWindow() or self.window
         named = [
             widget
             for widget in holder.findChildren(QWidget)
             if (isinstance(widget, QAbstractButton) or widget.focusPolicy() & Qt.FocusPolicy.TabFocus)
             and target
-            in (widget.objectName(), widget.accessibleName(), _unmarked(str(widget.property("text"))))
+            in (widget.objectName(), widget.accessibleName(), unmarked(str(widget.property("text"))))
         ]
         found = [widget for widget in named if widget.isVisible()] or [
             widget for widget in named if self._is_offered(widget, widget.window())
@@ -147,6 +154,13 @@ class Driver:
 
     def drag(self, target, start, *stops):
         hands.drag(self.reveal(target), start, *stops)
+
+    def drag_slider(self, slider, pixels):
+        """Takes a slider by its handle, and moves it `pixels` to the right."""
+        self.reveal(slider)
+        hands.lay_out()
+        start = hands.slider_handle(slider)
+        hands.drag(slider, start, start + QPoint(pixels, 0))
 
     def keys(self, *chords):
         """Presses keys such as "Return" or "Ctrl+S", wherever the focus is."""
@@ -208,10 +222,11 @@ class Driver:
         """Clicks through the open menu, or else from the menu bar: `menu("File", "Examples", …)`."""
         menu = QApplication.activePopupWidget() or self.window.menuBar()
         for label in labels:
-            [action] = [action for action in menu.actions() if _unmarked(action.text()) == label]
+            [action] = [action for action in menu.actions() if unmarked(action.text()) == label]
             assert action.isEnabled(), f"{label} is disabled"
+            submenu = QMenu.menuInAction(action)  # before the click, which may delete the menu
             self.click(menu, menu.actionGeometry(action).center())
-            if submenu := QMenu.menuInAction(action):
+            if submenu:
                 menu = submenu
                 wait_for(menu.isVisible, seconds=20)
 

@@ -11,7 +11,14 @@ from contextlib import contextmanager
 from PySide6.QtCore import QEvent, QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QScrollArea, QStyle, QStyleOptionButton
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QScrollArea,
+    QStyle,
+    QStyleOptionButton,
+    QStyleOptionSlider,
+)
 from shiboken6 import isValid
 
 LEFT, NO_MODIFIER = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -86,6 +93,13 @@ def middle(widget):
     return widget.rect().center()
 
 
+def slider_handle(slider):
+    option = QStyleOptionSlider()
+    slider.initStyleOption(option)
+    control, handle = QStyle.ComplexControl.CC_Slider, QStyle.SubControl.SC_SliderHandle
+    return slider.style().subControlRect(control, option, handle, slider).center()
+
+
 def scroll_to(widget, point):
     for area in ancestors(widget):
         if isinstance(area, QScrollArea) and area.widget().isAncestorOf(widget):
@@ -106,7 +120,8 @@ def _aim(widget, point):
     The caller must hold the top-level widget: PySide drops the QWindow's wrapper with that widget's.
     """
     lay_out()
-    assert widget.isVisible(), f"{name_of(widget)} is not on the screen"
+    hidden = [name_of(holder) for holder in (widget, *ancestors(widget)) if holder.isHidden()]
+    assert not hidden, f"{name_of(widget)} is not on the screen, since {hidden} is hidden"
     point = middle(widget) if point is None else QPointF(point).toPoint()
     scroll_to(widget, point)
     found = widget_under(widget, point)

@@ -10,18 +10,6 @@ from itertools import combinations
 
 from tests.real_window import real_window
 
-VIEWS = [
-    ("Accuracy", "curves"),
-    ("Accuracy", "map"),
-    ("Fields", "curves"),
-    ("Fields", "section"),
-    ("Fields", "pattern"),
-    ("Survey", "range"),
-    ("Survey", "frequency"),
-    ("Survey", "stations"),
-    ("Fit", None),
-]
-
 
 def check_controls(window, area):
     from PySide6.QtCore import QPoint, QRect
@@ -60,8 +48,7 @@ def main(width, height, scale, folder=None):
         window.notice.hide()
         for theme in ("light", "dark") if folder else ("light",):
             window.theme.choose(theme)
-            for tab, view in VIEWS:
-                app.show(tab, view)
+            for tab, view in app.every_view():
                 app.settle()
                 for inputs in (
                     (False, True) if not window.sidebar.isVisible() or not app.page.isVisible() else (True,)
