@@ -1,5 +1,8 @@
 """Two rules that piece a mixed path together from the curves of uniform grounds, at ground level."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Complex, Index, Real, blocks
@@ -7,6 +10,7 @@ from ..cache import cached
 from . import attenuation
 from .layout import section_of
 from .media import Media, groups
+from .piecing import equivalent_entries, millington_terms
 
 # m. An equivalent distance over the sea can be far longer than any path.
 _GRID = np.append(0.0, np.geomspace(1e-3, 1e10, 4096))
@@ -22,47 +26,50 @@ def millington(
     Each section adds what its own curve of ln W gains over its stretch. The sums from both ends
     are averaged.
     """
-    edges = np.array([starts, np.append(starts[1:], np.inf)])
+    ends = np.append(starts[1:], np.inf)
     total, error = np.zeros(distance.size, dtype=complex), np.zeros(distance.size)
-    for medium, own in groups(kinds, np.arange(kinds.size)):
-        curve, spread = _curve(_key(media, medium), curved)
-        for block in blocks(distance.size, 32768 // own.size):
-            passed = np.minimum(edges[:, own, None], distance[block])
-            both_ways = np.array([passed, distance[block] - passed])
-            forward, backward = np.interp(both_ways, _GRID, curve)
-            total[block] += (forward[1] - forward[0] + backward[0] - backward[1]).sum(axis=0)
-            squares = np.interp(both_ways, _GRID, spread) ** 2
-            error[block] += squares.sum(axis=(0, 1, 2), where=passed[0] < passed[1])
-    return np.exp(total / 2), np.sqrt(error)
+    for medium, sections in groups(kinds, np.arange(kinds.size)):
+        curve, spread = (
+            partial(np.interp, xp=_GRID, fp=table) for table in _curve(_key(media, medium), curved)
+        )
+        for block in blocks(distance.size, 32768 // sections.size):
+            stretch = starts[sections, None], ends[sections, None], distance[block]
+            total[block] += millington_terms(curve, *stretch).sum(axis=(0, 1))
+            squares = (2 * millington_terms(spread, *stretch)) ** 2
+            error[block] += squares.sum(axis=(0, 1), where=starts[sections, None] < distance[block])
+    return np.exp(total), np.sqrt(error)
 
 
 def equivalent_distance(
     media: Media, starts: Real, kinds: Index, distance: Real, curved: bool
 ) -> tuple[Complex, Real]:
-    """W by 47 CFR 73.183, and its relative error. The rule knows no phase, which is only kept continuous.
+    """W by 47 CFR 73.183, and its relative error. The rule knows no phase, which is only kept continuous."""
+    curves = [_curve(_key(media, kind), curved) for kind in kinds]
 
-    At each boundary the field moves to the next ground's curve, at the distance where that is equally strong.
-    """
+    def level_at(section: int, reach: Any) -> Any:
+        """ln(W/d) on the curve of a section."""
+        return np.interp(reach, _GRID, curves[section][0]) - np.log(reach)
+
+    # What a curve misses of the arriving level at its entry, phase included, is carried on.
+    carried = [0j]
+
+    def enter(section: int, level: complex) -> Any:
+        """The distance at which a curve has fallen to `level`. A trapped wave has nulls; the first counts."""
+        loss = np.maximum.accumulate(_LOG_GRID - curves[section][0].real[1:])
+        entry = np.exp(np.interp(-(level + carried[-1]).real, loss, _LOG_GRID))
+        carried.append(level + carried[-1] - level_at(section, entry))
+        return entry
+
+    entries = equivalent_entries(level_at, enter, starts.tolist())
     members = dict(groups(section_of(starts, distance), np.arange(distance.size)))
     result, error = np.empty(distance.size, dtype=complex), np.empty(distance.size)
-    arriving, spread_so_far = 0j, 0.0  # ln(W/d) at the boundary
-    for section, (start, end) in enumerate(zip(starts, np.append(starts[1:], starts[-1]), strict=True)):
-        curve, spread = _curve(_key(media, kinds[section]), curved)
-        i = members.get(section, np.empty(0, dtype=np.intp))
-        run, entry = np.append(distance[i], end) - start, 0.0
-        if section:
-            # A curve with a trapped wave has nulls; the first crossing counts.
-            entry = np.exp(
-                np.interp(-arriving.real, np.maximum.accumulate(_LOG_GRID - curve.real[1:]), _LOG_GRID)
-            )
-        level = np.interp(entry + run, _GRID, curve) - np.log(entry + run)
-        if section:
-            level += arriving - np.interp(entry, _GRID, curve) + np.log(entry)
-        spreads = np.hypot(
-            spread_so_far, np.interp(entry + run, _GRID, spread) + np.interp(entry, _GRID, spread)
-        )
-        result[i], error[i] = np.exp(level[:-1]) * distance[i], spreads[:-1]
-        arriving, spread_so_far = level[-1], spreads[-1]
+    spread_so_far = 0.0
+    for section, (entry, end) in enumerate(zip(entries, np.append(starts[1:], starts[-1]), strict=True)):
+        inside, spread = members.get(section, np.empty(0, dtype=np.intp)), curves[section][1]
+        reach = entry + np.append(distance[inside], end) - starts[section]
+        spreads = np.hypot(spread_so_far, np.interp(reach, _GRID, spread) + np.interp(entry, _GRID, spread))
+        result[inside] = np.exp(level_at(section, reach[:-1]) + carried[section]) * distance[inside]
+        error[inside], spread_so_far = spreads[:-1], spreads[-1]
     return result, error
 
 
