@@ -1,4 +1,4 @@
-"""`qsved field`."""
+"""`qsved field`: the field at one point, as text or JSON."""
 
 import argparse
 import cmath
@@ -9,7 +9,8 @@ from qsved_gui import units
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.outputs import print_rows, print_words
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
-from qsved_gui.physics import MODELS
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics import MODELS, Fields
 from qsved_gui.presentation.earth import field_warnings
 from qsved_gui.presentation.request import grave, gravest_first
 from qsved_gui.presentation.site import (
@@ -47,54 +48,84 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     site = flags.apply_site(Project(), options).site
-    needs_conductivity = options.resistivity is None and site.dispersion.model != "table"
-    ground = ("--conductivity",) * needs_conductivity + ("--permittivity",) * site.applies("permittivity")
-    flags.require(options, "--frequency", "--distance", *(() if options.ground else ground))
-    flags.require(options, *("--bearing",) * site.is_directional)
+    _require_inputs(options, site)
     cases = Cases(site)
     cases.require_reach()
     result = cases.solve(options.model)
-    phasors = {name: complex(getattr(result, name)) for name in COMPONENTS}
-    error = None if options.model in FORMULAS else float(result.error)
+    (_print_json if options.json else _print_text)(cases, options.model, result)
+
+
+def _require_inputs(options: argparse.Namespace, site: Site) -> None:
+    """Refuses to let a default stand in for anything that decides the field."""
+    required = ["--frequency", "--distance"]
+    if not options.ground and options.resistivity is None and site.dispersion.model != "table":
+        required.append("--conductivity")
+    if not options.ground and site.applies("permittivity"):
+        required.append("--permittivity")
+    flags.require(options, *required)
+    if site.is_directional:
+        flags.require(options, "--bearing")
+
+
+def _phasors(result: Fields) -> dict[str, complex]:
+    return {name: complex(getattr(result, name)) for name in COMPONENTS}
+
+
+def _absorbed(cases: Cases, result: Fields) -> dict[str, float]:
+    """By key of `ABSORPTIONS`, what the field does to the ground; empty for a receiver in the air."""
+    if not cases.site.receiver_depth:
+        return {}
+    conductivity = cases.conductivity_there()
+    return {key: float(absorption.of(result, conductivity)) for key, absorption in ABSORPTIONS.items()}
+
+
+def _warnings(cases: Cases, model: str, result: Fields) -> list[str]:
+    site = cases.site
     warnings = [length_warning(site), *dispersion_warnings(site, site.frequency)]
     if not result.converged:
         warnings.append(grave("The solver did not converge here. Do not rely on this result."))
-    if options.model == "exact":
+    if model == "exact":
         warnings += field_warnings(cases, result.e_z)
     elif cases.beyond_horizon:
         warnings.append("This distance lies beyond flat earth; the real field is weaker.")
-    warnings = gravest_first(warnings)
-    inside = ABSORPTIONS if site.receiver_depth else {}
-    absorbed = {key: float(each.of(result, cases.conductivity_there())) for key, each in inside.items()}
-    if options.json:
-        data = {name: [value.real, value.imag] for name, value in phasors.items()}
-        record = {
-            "model": options.model,
-            "error": error,
-            "converged": bool(result.converged),
-            "warnings": warnings,
-        } | {f"{key}_{inside[key].dimension.column_suffix}": value for key, value in absorbed.items()}
-        print(
-            json.dumps(
-                data | record | input_columns(cases) | case_columns(cases) | {"convention": CONVENTION},
-                indent=2,
-            )
-        )
-        return
-    print(f"Model {options.model}; {caption(site, with_source=True)}")
+    return gravest_first(warnings)
+
+
+def _print_json(cases: Cases, model: str, result: Fields) -> None:
+    absorbed = _absorbed(cases, result)
+    record = {
+        **{name: [value.real, value.imag] for name, value in _phasors(result).items()},
+        "model": model,
+        "error": None if model in FORMULAS else float(result.error),
+        "converged": bool(result.converged),
+        "warnings": _warnings(cases, model, result),
+        **{f"{key}_{ABSORPTIONS[key].dimension.column_suffix}": value for key, value in absorbed.items()},
+        **input_columns(cases),
+        **case_columns(cases),
+        "convention": CONVENTION,
+    }
+    print(json.dumps(record, indent=2))
+
+
+def _print_text(cases: Cases, model: str, result: Fields) -> None:
+    site = cases.site
+    print(f"Model {model}; {caption(site, with_source=True)}")
     print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))
-    print_rows([("", "Real", "Imaginary", "Amplitude", "Level", "Phase"), *map(_row, phasors.items())])
+    rows = [_row(name, value) for name, value in _phasors(result).items()]
+    print_rows([("", "Real", "Imaginary", "Amplitude", "Level", "Phase"), *rows])
     lines = [
-        f"{inside[key].label}: {units.format_value(value, inside[key].dimension, 6)}"
-        for key, value in absorbed.items()
+        f"{ABSORPTIONS[key].label}: {units.format_value(value, ABSORPTIONS[key].dimension, 6)}"
+        for key, value in _absorbed(cases, result).items()
     ]
-    print_words(lines + present_values(site), ())
-    print_words([] if error is None else [f"Estimated relative error: {error:.0e}"], warnings)
+    lines += present_values(site)
+    if model not in FORMULAS:
+        lines.append(f"Estimated relative error: {float(result.error):.0e}")
+    print_words(lines, _warnings(cases, model, result))
     print(f"Convention: {CONVENTION}")
 
 
-def _row(component: tuple[str, complex]) -> tuple[str, ...]:
-    quantity, value = QUANTITIES[component[0]], component[1]
+def _row(component: str, value: complex) -> tuple[str, ...]:
+    quantity = QUANTITIES[component]
     return (
         f"{quantity.label} ({quantity.dimension.symbol})",
         f"{value.real: .10e}",

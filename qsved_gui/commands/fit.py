@@ -1,4 +1,4 @@
-"""`qsved fit`."""
+"""`qsved fit`: the ground and the source that explain a file of readings."""
 
 import argparse
 import json
@@ -75,11 +75,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
-    """Readings keep their own frequency and quantity, and some choices of the fit leave others no say."""
+    """Refuses each flag that would have no effect, because of the readings or of another flag."""
     site, fit, readings = project.site, project.fit, project.fit.readings
-    own = np.unique(readings.frequency)
-    if readings and not np.isnan(own).any() and not np.isclose(own, site.frequency, rtol=1e-6, atol=0).any():
-        stated = " and ".join(map(Site.declared("frequency").format, own[:3].tolist()))
+    frequencies = np.unique(readings.frequency)
+    uses_site_frequency = np.isnan(frequencies) | np.isclose(frequencies, site.frequency, rtol=1e-6, atol=0)
+    if readings and not uses_site_frequency.any():
+        stated = " and ".join(map(Site.declared("frequency").format, frequencies[:3].tolist()))
         reason = f"the readings say {stated}; drop the flag, or import them with --ignore-column"
         flags.refuse(options, flags.flags_for("site", "frequency"), reason)
     if readings and not {"", fit.meter} & readings.quantities:
@@ -90,11 +91,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
         strengths = flags.SOURCE | _STRENGTH_RESULTS
         flags.refuse(options, strengths, "the levels are relative")
     if readings.quantities == {"wave_tilt"}:
-        flags.refuse(
-            options,
-            _STRENGTH_RESULTS,
-            "a wave tilt does not depend on the source",
-        )
+        flags.refuse(options, _STRENGTH_RESULTS, "a wave tilt does not depend on the source")
         flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
     if fit.by_position and not readings.has_position.any():
         flags.refuse(options, flags.flags_for("fit", "by_position"), "the readings have no positions")
@@ -114,7 +111,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 
 
 def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
-    """What the flags that are given mean for the settings that are not."""
+    """The changes, by path, that the given flags imply for settings that have no flag given."""
     changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, flags.SOURCE) else {}
     changes |= flags.contour_changes(project, options, "fit.contours")
     if flags.given(options, "fit.shared_source"):
@@ -129,7 +126,8 @@ def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
     return changes
 
 
-def run(options: argparse.Namespace) -> None:
+def _project(options: argparse.Namespace) -> Project:
+    """The project to fit: its readings, and the flags applied to its site and its settings."""
     # The method is that of the fitted sections where there are any, and else that of the site's path.
     method, vars(options)[_METHOD] = flags.given(options, _METHOD), None
     project, from_project = importing.project_with_readings(options)
@@ -147,7 +145,11 @@ def run(options: argparse.Namespace) -> None:
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )
     _refuse_void_flags(options, project)
-    project = importing.excluding(project, options.exclude)
+    return importing.excluding(project, options.exclude)
+
+
+def run(options: argparse.Namespace) -> None:
+    project = _project(options)
     outputs.check_outputs(options, project.fit.readings)
     shown = finish(fit_request(project.site, project.fit, PATTERN if options.view == "pattern" else "").job())
     if options.view == "pattern" and not shown.result.patterns:
@@ -164,7 +166,7 @@ def run(options: argparse.Namespace) -> None:
 
 
 def _print_fit(result: FitResult) -> None:
-    """The sentences, the radials as tables, and last the warnings, which so stay in sight."""
+    """Prints the sentences, the radials as tables, and last the warnings, where they stay in sight."""
     outputs.print_words(fit_sentences(result), ())
     radials = radial_listing(result)
     if radials.length:

@@ -1,4 +1,4 @@
-"""`qsved map`."""
+"""`qsved map`: the validity map, which shows where each formula holds."""
 
 import argparse
 

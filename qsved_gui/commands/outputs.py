@@ -35,6 +35,7 @@ def add_output(group: Any, flag: str, help_text: str) -> None:
 
 
 def add_outputs(parser: argparse.ArgumentParser, csv_help: str, pdf_help: str = "the chart") -> Any:
+    """Adds the flags for output files, and returns their group of the help."""
     group = parser.add_argument_group("output")
     add_output(group, "--csv", f"Write {csv_help}.")
     add_output(group, "--png", "Write the chart as PNG.")
@@ -55,7 +56,7 @@ def _picture_size(options: argparse.Namespace) -> tuple[int, int]:
 
 
 def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> None:
-    """Before the work starts: no file may be written twice, over an input, or unasked over readings.
+    """Refuses, before the work starts, to write a file twice, over an input, or unasked over readings.
 
     `kept` are the readings that the CSV will hold.
     """
@@ -84,8 +85,9 @@ def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> 
 def note_without_picture(
     options: argparse.Namespace, styles: Mapping[str, str], kinds: Sequence[str]
 ) -> None:
-    """`styles` are flags, with their keys, that only shape a picture of one of `kinds`. No number is amiss
-    without one, so a script that gives them keeps working, and is told.
+    """Notes each flag that shapes a picture although no picture of one of `kinds` is asked for.
+
+    `styles` holds such flags with their keys. They change no number, so they are not refused.
     """
     if not any(getattr(options, kind) for kind in kinds):
         for flag, key in {"--size": "size", **styles}.items():
@@ -98,6 +100,7 @@ def note_without_picture(
 def write_outputs(
     options: argparse.Namespace, shown: Presentation, report: Callable[[], Report] | None = None
 ) -> None:
+    """Writes the CSV and the pictures that the options name. With a `report`, the PDF is that."""
     if options.csv:
         write_csv(options.csv, shown.table())
     pictures = {kind: path for kind in PICTURE_KINDS if (path := getattr(options, kind))}

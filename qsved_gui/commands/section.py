@@ -1,4 +1,4 @@
-"""`qsved section`."""
+"""`qsved section`: the field in a cross-section through air and ground."""
 
 import argparse
 
@@ -27,6 +27,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
-    own_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
-    project = flags.apply_flags(project, options, _SECTION, own_end)
+    # --distance also overrides the end that a project has stored for its picture.
+    automatic_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
+    project = flags.apply_flags(project, options, _SECTION, automatic_end)
     show(options, project, section_request(project))

@@ -1,4 +1,4 @@
-"""`qsved sweep`."""
+"""`qsved sweep`: errors or fields along one variable, or the pattern of the source."""
 
 import argparse
 import sys
@@ -13,6 +13,9 @@ from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
+from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.accuracy.validity_map import MapGrid
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
@@ -71,6 +74,12 @@ def run(options: argparse.Namespace) -> None:
     if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
         raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
+    _refuse_void_flags(options, project)
+    show(options, project, _VIEWS[options.view](project))
+
+
+def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
+    """Refuses each flag that would have no effect in the chosen view."""
     if options.view == "pattern":
         flags.refuse(options, _VARIABLES | _VALUES | COMPARISON | _FIELDS, "a pattern is no sweep")
         flags.refuse(options, _SURROUNDINGS, "a pattern is the far field over perfect ground")
@@ -86,10 +95,10 @@ def run(options: argparse.Namespace) -> None:
         flags.refuse(options, flags.flags_for("fields", "time_delay"), "it needs a field against distance")
     if not project.site.has_sections:
         flags.refuse(options, flags.flags_for("fields", "all_methods"), "the ground does not change")
-    show(options, project, _VIEWS[options.view](project))
 
 
 def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
+    """Refuses the flags that set one value of `variable`, which is an axis of the chart."""
     varied = flags.flags_for("site", variable) | (
         {"--resistivity": "resistivity"} if variable == "conductivity" else {}
     )
@@ -97,23 +106,31 @@ def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
 
 
 def show(options: argparse.Namespace, project: Project, request: Request) -> None:
+    """Computes `request`, writes the files that the options name, and prints the result."""
     outputs.check_outputs(options)
     shown = finish(request.job())
-    cases = getattr(shown.result, "comparison", None) and shown.result.comparison.cases
-    if cases and project.site.is_plain and not project.site.transmitter.has_masts:
-        cases.require_reach()
-    elif cases and cases.site.is_plain and (real := flags.among_given(options, flags.REAL_EARTH)):
-        print(
-            f"The errors are for flat, uniform ground. {', '.join(real)} only decides whether that is warned "
-            "of.",
-            file=sys.stderr,
-        )
+    if isinstance(shown.result, Sweep | MapGrid):
+        _check_earth(options, project, shown.result.comparison.cases)
     outputs.write_outputs(options, shown)
     styles = flags.flags_for("comparison", "log_scale") | flags.flags_for("map", "show")
     outputs.note_without_picture(options, styles, PICTURE_KINDS)
     assert shown.chart is not None
-    x = shown.chart.x
-    span = f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; " * (not shown.chart.equal_aspect)
-    print(span + shown.chart.caption[0])
+    x, held_fixed = shown.chart.x, shown.chart.caption[0]
+    if shown.chart.panels[0].has_axes:
+        print(f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; {held_fixed}")
+    else:
+        print(held_fixed)
     outputs.print_result(shown)
     outputs.print_listing(shown.listing)
+
+
+def _check_earth(options: argparse.Namespace, project: Project, cases: Cases) -> None:
+    """Refuses a dipole's sweep that runs past flat earth, or notes the flags that the errors ignore."""
+    if project.site.is_plain and not project.site.transmitter.has_masts:
+        cases.require_reach()
+    elif cases.site.is_plain and (ignored := flags.among_given(options, flags.REAL_EARTH)):
+        print(
+            f"The errors are for flat, uniform ground. {', '.join(ignored)} only decides whether that is "
+            "warned of.",
+            file=sys.stderr,
+        )

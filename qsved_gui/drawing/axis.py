@@ -33,12 +33,15 @@ def draw_upright(painter: QPainter, area: QRectF, text: str) -> None:
 
 
 class Scale(pg.AxisItem):
+    """The ticks, labels and title along one side of a panel."""
+
     def __init__(self, side: str, font: QFont) -> None:
         self._font, self._metrics = font, QFontMetricsF(font)
         super().__init__(side)
         self.theme = LIGHT
         self._axis = self._plotted = Axis("", (0.0, 1.0))
         self._labelled = True
+        # Layout, grid and axis all ask at every repaint.
         self._cached_ticks = lru_cache(maxsize=4)(self._find_ticks)
 
     def describe(self, axis: Axis, plotted: Axis, theme: Theme, *, labelled: bool = True) -> None:
@@ -53,14 +56,14 @@ class Scale(pg.AxisItem):
             self.setHeight(height)
 
     def needed_width(self, length: float) -> float:
-        """For a left axis. Never less than four digits need, so that it seldom changes during a drag."""
+        """The width of a left axis `length` pixels long. It is four digits at least, to seldom change."""
         labels = ["0000", *(label for _, label in self.ticks(length).labelled)]
         return math.ceil(
             self._metrics.height() + _TICK + 6 + max(map(self._metrics.horizontalAdvance, labels))
         )
 
     def ticks(self, length: float | None = None) -> Ticks:
-        """With places as shares of the axis's length."""
+        """The ticks, with their places as shares of the axis's length."""
         return self._cached_ticks(self._axis, self._plotted, tuple(self.range), length or self._length)
 
     @property
@@ -73,13 +76,14 @@ class Scale(pg.AxisItem):
         low, high = (end + math.log10(factor) if axis.log else end * factor for end in visible)
         if not low < high:
             return Ticks([], [])
-        found = find_ticks(low, high, axis.log, length, self._room)
+        ticks = find_ticks(low, high, axis.log, length, self._room)
         return Ticks(
-            [((place - low) / (high - low), label) for place, label in found.labelled],
-            [(place - low) / (high - low) for place in found.minor],
+            [((place - low) / (high - low), label) for place, label in ticks.labelled],
+            [(place - low) / (high - low) for place in ticks.minor],
         )
 
     def _room(self, label: str) -> float:
+        """The pixels along the axis that a label needs."""
         line = self._metrics.height()
         return (
             1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + 0.7 * line

@@ -12,7 +12,7 @@ from qsved_gui.physics.arrays import Real
 
 
 def thinned(x: Real, y: Real, width: float) -> tuple[Real, Real]:
-    """Of many points in rising pixel order, those that shape the picture: the extremes of each short run."""
+    """Keeps the points that shape the picture: the extremes of each short run. `x` is in pixels, rising."""
     visible = slice(max(np.searchsorted(x, 0) - 1, 0), np.searchsorted(x, width) + 1)
     x, y = x[visible], y[visible]
     size = int(2 * x.size / max(width, 1.0))
@@ -26,7 +26,7 @@ def thinned(x: Real, y: Real, width: float) -> tuple[Real, Real]:
 
 
 class Line(pg.PlotCurveItem):
-    """Strokes in pixels: pyqtgraph's own cosmetic pens turn hairline at 200 % and in large pictures.
+    """One curve, stroked in pixels, since pyqtgraph's pens turn hairline at 200 % and in large pictures.
 
     The panel draws all its lines in one go, since a call from Qt for each costs more than the stroke.
     """
@@ -38,7 +38,7 @@ class Line(pg.PlotCurveItem):
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
 
     def show_points(self, x: Real, y: Real, pen: QPen) -> None:
-        """Takes plot coordinates."""
+        """Sets the points, in plot coordinates."""
         self.xData, self.yData, self._stroke = x, y, pen
         self._outline = (None, self._outline[1])
 

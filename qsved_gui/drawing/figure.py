@@ -22,6 +22,8 @@ def _axes_of(chart: Chart) -> object:
 
 
 class Figure(QObject):
+    """Places a chart's panels and margins in `scene`. A `titled` one, for export, has title and caption."""
+
     zoom_changed = Signal()
 
     def __init__(self, scene: QGraphicsScene, font: QFont, *, titled: bool) -> None:
@@ -39,6 +41,7 @@ class Figure(QObject):
         scene.addItem(self._margin_item)
 
     def show(self, chart: Chart | None, theme: Theme) -> None:
+        """Shows `chart`, and keeps the zoom if it has the axes of the one before. Panels are reused."""
         if not (chart and self.chart and _axes_of(chart) == _axes_of(self.chart)):
             self.zoom = None
             self.zoom_changed.emit()
@@ -72,17 +75,18 @@ class Figure(QObject):
         self.link_to(next(plot for plot in self.plots if plot.vb is self.sender()))
 
     def link_to(self, leader: PanelPlot) -> None:
+        """Gives all panels the x range of `leader`, and its y range too if they share that axis."""
         x, y = leader.ranges
         shared = self.chart is not None and self.chart.shared_y
         self.set_zoom([(x, y if shared else plot.ranges[1]) for plot in self.plots])
 
     def arrange(self, area: QRectF) -> None:
+        """Lays the chart out in `area` of the scene."""
         self._area, chart = area, self.chart
         self._margins = Margins(chart, area, self._font, titled=self._titled) if chart else None
         if chart and self._margins and chart.panels[0].map:
-            self._place_map(
-                self._margins.inner.adjusted(0, 0, -_COLUMN_GAP * bool(chart.panels[0].map.scale), 0)
-            )
+            gap_to_colour_bar = _COLUMN_GAP if chart.panels[0].map.scale else 0.0
+            self._place_map(self._margins.inner.adjusted(0, 0, -gap_to_colour_bar, 0))
         elif chart and self._margins:
             self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_LAST_LABEL, 0))
         self._scene.update()
@@ -93,20 +97,21 @@ class Figure(QObject):
         self._show_ranges()
 
     def _place_panels(self, chart: Chart, area: QRectF) -> None:
+        """Shares `area` out so that the plotting areas line up, whatever room their axes take."""
         columns = len(chart.rows[0])
-        axes = [
+        axis_heights = [
             sum(plot.scales[side].maximumHeight() for side in ("top", "bottom"))
             for plot in self.plots[::columns]
         ]
-        weights = chart.row_weights or [1.0] * len(axes)
-        unit = max(area.height() - sum(axes), 30.0) / sum(weights)
+        weights = chart.row_weights or [1.0] * len(axis_heights)
+        unit = max(area.height() - sum(axis_heights), 30.0) / sum(weights)
         heights = [round(unit * weight) for weight in weights]
-        needs = [
+        needed_widths = [
             plot.scales["left"].needed_width(heights[index // columns]) if plot.panel.has_axes else 0
             for index, plot in enumerate(self.plots)
         ]
-        beside = [max(needs[column::columns]) for column in range(columns)]
-        width = round(max(area.width() - sum(beside) - (columns - 1) * _COLUMN_GAP, 30.0) / columns)
+        axis_widths = [max(needed_widths[column::columns]) for column in range(columns)]
+        width = round(max(area.width() - sum(axis_widths) - (columns - 1) * _COLUMN_GAP, 30.0) / columns)
         left, top = area.left(), area.top()
         if chart.equal_aspect:
             side = min(width, heights[0])
@@ -114,11 +119,13 @@ class Figure(QObject):
             width, heights = side, [side]
         for index, plot in enumerate(self.plots):
             row, column = divmod(index, columns)
-            if plot.scales["left"].fixedWidth != beside[column]:
-                plot.scales["left"].setWidth(beside[column])
-            x = left + column * (width + _COLUMN_GAP) + sum(beside[:column])
-            y = top + sum(heights[:row]) + sum(axes[:row])
-            plot.setGeometry(QRectF(round(x), round(y), width + beside[column], heights[row] + axes[row]))
+            if plot.scales["left"].fixedWidth != axis_widths[column]:
+                plot.scales["left"].setWidth(axis_widths[column])
+            x = left + column * (width + _COLUMN_GAP) + sum(axis_widths[:column])
+            y = top + sum(heights[:row]) + sum(axis_heights[:row])
+            plot.setGeometry(
+                QRectF(round(x), round(y), width + axis_widths[column], heights[row] + axis_heights[row])
+            )
             plot.layout.activate()
 
     def _paint_margins(self, painter: QPainter) -> None:

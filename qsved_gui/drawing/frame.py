@@ -15,6 +15,8 @@ _OUTSIDE = 2e4
 
 @dataclass(frozen=True)
 class Frame:
+    """A panel's axes and size. Pixels count from its top left; plot coordinates are `Axis.place`."""
+
     x: Axis
     y: Axis
     # The visible stretch of each axis, in plot coordinates.
@@ -28,6 +30,7 @@ class Frame:
         return QRectF(0, 0, self.width, self.height)
 
     def from_places(self, x: Any, y: Any) -> tuple[Real, Real]:
+        """The pixels of plot coordinates."""
         (left, right), (bottom, top) = self.x_range, self.y_range
         return (
             np.maximum(np.minimum((x - left) * (self.width / (right - left)), _OUTSIDE), -_OUTSIDE),
@@ -35,6 +38,7 @@ class Frame:
         )
 
     def pixels(self, x: Any, y: Any) -> tuple[Real, Real]:
+        """The pixels of values in the units of the axes."""
         return self.from_places(self.x.place(x), self.y.place(y))
 
     def values_at(self, point: QPointF) -> tuple[float, float]:

@@ -13,12 +13,14 @@ from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.drawing.ticks import Ticks
 from qsved_gui.presentation.chart import Band, Contour, Curve, Heatmap, Markers, Panel, Rule
 
+# The opacity of a shaded area.
 TINT = 0.2
 
 
 def paint_backdrop(
     painter: QPainter, panel: Panel, frame: Frame, theme: Theme, grid: tuple[Ticks, Ticks]
 ) -> None:
+    """Paints what lies under the curves. `grid` holds the ticks of the x axis and of the y axis."""
     if panel.heatmap:
         _paint_heatmap(painter, panel.heatmap, frame, theme)
         return
@@ -38,6 +40,7 @@ def paint_backdrop(
 
 
 def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -> None:
+    """Paints what lies over the curves: rules, markers, labels and the border."""
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for rule in panel.rules:
         _paint_rule(painter, rule, frame, theme)
@@ -48,11 +51,10 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
     for note in panel.notes:
         left, right = np.clip(frame.pixels([note.start, note.stop], frame.y.limits)[0], 0, frame.width)
         if left < right:  # where it would cover the one before, it goes a line lower
-            heights = (line * painter.fontMetrics().height() for line in (0.5, 1.8))
-            any(
-                _paint_label(painter, frame, QPointF((left + right) / 2, y), note.text, theme, taken)
-                for y in heights
-            )
+            for line in (0.5, 1.8):
+                place = QPointF((left + right) / 2, line * painter.fontMetrics().height())
+                if _paint_label(painter, frame, place, note.text, theme, taken):
+                    break
     _paint_tags(painter, panel.curves, frame, theme, taken)
     if panel.blank:
         painter.setPen(theme.colour("ink"))
@@ -69,6 +71,7 @@ def paint_overlay(painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -
 
 
 def paint_spot(painter: QPainter, spot: tuple[float, ...], frame: Frame, theme: Theme) -> None:
+    """Marks the form's values: an x on the lower edge, or the point (x, y)."""
     x, y = frame.pixels(spot[:1], spot[-1:])
     if len(spot) == 1:
         y = np.array([frame.height - 4])
@@ -107,7 +110,7 @@ def _paint_markers(painter: QPainter, markers: Markers, frame: Frame, theme: The
 def _paint_label(
     painter: QPainter, frame: Frame, at: QPointF, text: str, theme: Theme, taken: list[QRectF]
 ) -> bool:
-    """Prints `text` on a patch of paper, unless that would cover an earlier label."""
+    """Prints `text` on a patch of paper unless that would cover one of `taken`, and says whether it did."""
     metrics = QFontMetricsF(painter.font())
     box = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, metrics.height())
     if box.width() > frame.width or not frame.area.adjusted(-2, -2, 2, 2).contains(at):
@@ -126,6 +129,7 @@ def _paint_label(
 def _paint_tags(
     painter: QPainter, curves: Sequence[Curve], frame: Frame, theme: Theme, taken: list[QRectF]
 ) -> None:
+    """Prints each curve's tag just past the last of its points that is in view."""
     for curve in curves:
         if curve.tag:
             x, y = frame.pixels(curve.x, curve.y)
@@ -154,7 +158,7 @@ def _paint_heatmap(painter: QPainter, heatmap: Heatmap, frame: Frame, theme: The
 
 
 def _paint_contours(painter: QPainter, contours: Sequence[Contour], frame: Frame) -> None:
-    """The colours under them are the same in both themes, so these are too."""
+    """Paints contour lines and their labels, alike in both themes, as the heatmap under them is."""
     lines = [
         np.stack(frame.from_places(*np.moveaxis(contour.pieces, -1, 0)), axis=-1) for contour in contours
     ]
@@ -163,8 +167,10 @@ def _paint_contours(painter: QPainter, contours: Sequence[Contour], frame: Frame
         painter.strokePath(segments(pieces), pen)
     taken: list[QRectF] = []
     for contour, pieces in zip(contours, lines, strict=True):
+        if not contour.label:
+            continue
         spots = pieces[np.argsort(pieces[:, 0, 1]), 0]
-        for share in (0.5, 0.35, 0.65, 0.2, 0.8) if contour.label else ():
+        for share in (0.5, 0.35, 0.65, 0.2, 0.8):
             if _paint_label(
                 painter, frame, QPointF(*spots[int(share * len(spots))]), contour.label, LIGHT, taken
             ):

@@ -58,6 +58,7 @@ class Margins:
         self.inner.adjust(0, title, 0, -below)
 
     def _place_legend(self, keys: Sequence[Key], least_rows: int) -> list[tuple[QRectF, Key]]:
+        """Takes room for the keys from the bottom of `inner`, and returns the box of each."""
         line = self._metrics.height() + 2
         rows: list[list[tuple[float, Key]]] = []
         for key in keys:
@@ -96,7 +97,6 @@ class Margins:
     ) -> None:
         line, step = self._metrics.height(), area.height() / len(heatmap.colours)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        on_map = isinstance(heatmap, ColourScale)
         for index, colour in enumerate(heatmap.colours, 1):
             block = QRectF(area.left(), area.bottom() - index * step, _BAR, step + 0.5)
             opacity = 1.0
@@ -105,9 +105,13 @@ class Margins:
                 painter.fillRect(block, theme.colour("land"))
             painter.fillRect(block, theme.colour(colour, opacity))
         painter.setPen(theme.colour("ink"))
-        first = 0.0 if on_map else 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
-        for index, label in list(enumerate(heatmap.labels))[:: 1 if step >= line * 0.9 else 2]:
-            middle = min(area.bottom() - (index + first) * step, area.bottom() - line / 3)
+        # In blocks from the bottom. Labels name the lower edges, the blocks, or the borders between them.
+        first_label = 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
+        if isinstance(heatmap, ColourScale):
+            first_label = 0.0
+        stride = 1 if step >= line * 0.9 else 2
+        for index, label in list(enumerate(heatmap.labels))[::stride]:
+            middle = min(area.bottom() - (index + first_label) * step, area.bottom() - line / 3)
             painter.drawText(
                 QRectF(area.left() + _BAR + 4, middle - line, area.width(), 2 * line), _BESIDE, label
             )

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # In m, on a map.
 _FINEST_PIXEL = 0.01
+# The visible stretch of x and of y, in plot coordinates.
 Ranges = tuple[tuple[float, float], tuple[float, float]]
 _EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
 
@@ -55,12 +56,15 @@ class Painted(QGraphicsItem):
 
 
 class PanelPlot(pg.PlotItem):
+    """Shows one `Panel`. pyqtgraph gives it zooming and panning; all painting is ours, in pixels."""
+
     def __init__(self, font: QFont, *, on_screen: bool) -> None:
         self._on_screen = on_screen
         self.scales = {side: Scale(side, font) for side in ("left", "bottom", "top")}
         super().__init__(axisItems=self.scales, enableMenu=False)
-        for scale in self.scales.values() if on_screen else ():  # during a drag the axes seldom change
-            scale.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        if on_screen:  # during a drag the axes seldom change
+            for scale in self.scales.values():
+                scale.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.hideButtons()
         self.vb.disableAutoRange()
         self.layout.setContentsMargins(0, 0, 0, 0)
@@ -134,7 +138,7 @@ class PanelPlot(pg.PlotItem):
         return (left, right), (bottom, top)
 
     def frame(self) -> Frame:
-        """The same object for as long as nothing has moved, so that lines can keep their outlines."""
+        """Where values fall in pixels. The object is kept until something moves, so lines can cache by it."""
         size = self.vb.size()
         frame = Frame(self._x, self.panel.y, *self.ranges, max(size.width(), 1.0), max(size.height(), 1.0))
         if self._frame is None or frame != self._frame:

@@ -35,6 +35,7 @@ _LEAST_LAYOUT = QSize(720, 440)
 
 
 def _layout_size(size: QSize) -> QSizeF:
+    """The size at which to lay out a picture of `size` pixels, with the same proportions."""
     scale = min(
         math.sqrt(size.width() * size.height() / _LAYOUT_AREA),
         size.width() / _LEAST_LAYOUT.width(),
@@ -94,7 +95,7 @@ def content_of(buffer: QBuffer) -> bytes:
 
 
 def png_bytes(image: QImage) -> bytes:
-    """Slow for a large picture, and safe in any thread."""
+    """Encodes `image` as PNG. That is slow for a large one, and safe in any thread."""
     buffer = open_buffer()
     if not QImageWriter(buffer, b"png").write(image):
         raise InputError("Qt could not encode the picture")
@@ -102,7 +103,7 @@ def png_bytes(image: QImage) -> bytes:
 
 
 def vector_bytes(chart: Chart, kind: str, size: QSize, zoom: list[Ranges] | None = None) -> bytes:
-    """An `svg` or a `pdf`, for which `size` gives only the proportions."""
+    """The chart as a file of the `kind` svg or pdf. `size` gives only its proportions."""
     buffer, layout = open_buffer(), _layout_size(size)
     if kind == "svg":
         svg = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # 1.2 Tiny cannot clip curves to their axes

@@ -15,11 +15,12 @@ def has_display() -> bool:
 
 
 def start_qt(*, windowless: bool = False) -> QApplication:
+    """Returns the application, and starts it if need be. A `windowless` one needs no display."""
     if isinstance(running := QApplication.instance(), QApplication):
         return running
     # Only on Linux: elsewhere no display server is needed, and the offscreen platform has no fonts.
-    offscreen = windowless and sys.platform not in ("win32", "darwin")
-    application = QApplication(["qsved", *("-platform", "offscreen") * offscreen])
+    is_offscreen = windowless and sys.platform not in ("win32", "darwin")
+    application = QApplication(["qsved", "-platform", "offscreen"] if is_offscreen else ["qsved"])
     application.setApplicationName("QSVED")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("qsved")

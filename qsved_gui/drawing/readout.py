@@ -9,11 +9,14 @@ from PySide6.QtCore import QPointF
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.presentation.chart import Curve, Panel, Rule
 
+# In pixels: how near the cursor must be to a marker, and to a line that can be dragged.
 _REACH, _GRIP_REACH = 9.0, 6.0
 _MOST_LINES = 24
 
 
 class Finding(NamedTuple):
+    """The text of the readout, where its hairline goes, and the id of the marker that it is about."""
+
     lines: list[str]
     # In the panel's pixels, snapped to the data.
     x: float
@@ -45,6 +48,8 @@ def _nearest_marker(panel: Panel, frame: Frame, point: QPointF) -> Finding | Non
 
 
 def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
+    """The value of each curve at the point of the first one that is nearest to the cursor."""
+
     def nearest(curve: Curve, pixel: float) -> tuple[int, float]:
         across = frame.pixels(curve.x, 1.0)[0]
         index = int(np.nanargmin(np.abs(across - pixel)))
@@ -54,15 +59,15 @@ def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
     x = curves[0].x[index]
     lines = [f"{frame.x.label} {frame.x.format(x)}", frame.y.label]
     for curve in curves[:_MOST_LINES]:
-        own, _ = nearest(curve, pixel)
+        closest, _ = nearest(curve, pixel)
         if curve.x[0] <= x <= curve.x[-1]:
             # A pinned curve may have other points; say so rather than pass its value off as this one's.
             elsewhere = (
                 ""
-                if np.isclose(curve.x[own], x, rtol=1e-9, atol=0)
-                else f" at {frame.x.format(curve.x[own])}"
+                if np.isclose(curve.x[closest], x, rtol=1e-9, atol=0)
+                else f" at {frame.x.format(curve.x[closest])}"
             )
-            lines.append(f"{curve.label}: {frame.y.format(curve.y[own])}{elsewhere}")
+            lines.append(f"{curve.label}: {frame.y.format(curve.y[closest])}{elsewhere}")
     return Finding(lines, pixel)
 
 
@@ -79,6 +84,7 @@ def _on_bearing(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
 
 
 def look_at(panel: Panel, frame: Frame, point: QPointF) -> Finding:
+    """Describes what lies at `point`, in the panel's pixels: a marker, or else a line, or else the curves."""
     x, y = frame.values_at(point)
     if panel.map:
         return _nearest_marker(panel, frame, point) or Finding(panel.map.describe(complex(x, y)), point.x())

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import LineStyle, Shape
 
+# Lengths of dashes and gaps, in widths of the line.
 DASHES: dict[str, list[float]] = {
     "solid": [],
     "long-dash": [8, 1.8],
@@ -19,7 +20,9 @@ DASHES: dict[str, list[float]] = {
     "dash-dot-dot": [6, 1.6, 1.2, 1.6, 1.2, 1.6],
     "sparse-dot": [1.6, 3],
 }
+# More symbols than this are drawn as small squares.
 _CROWD = 1500
+# The corners of each shape that has a rim, in pixels. A ring has none.
 _RIMMED = {
     "ring": (),
     "square": ((-3.5, -3.5), (3.5, -3.5), (3.5, 3.5), (-3.5, 3.5)),
@@ -53,7 +56,7 @@ def path_through(x: Real, y: Real) -> QPainterPath:
 
 
 def stroke(painter: QPainter, path: QPainterPath, pen: QPen, *, quickly: bool) -> None:
-    """`quickly` draws three hairlines side by side, which looks the same and takes Qt a third of the time."""
+    """Strokes a path; if `quickly`, as three hairlines, which look the same and take a third of the time."""
     width = pen.widthF()
     if not (quickly and 1.5 < width <= 2 and pen.color().alpha() == 255):
         painter.strokePath(path, pen)
@@ -76,7 +79,7 @@ def segments(pieces: Real) -> QPainterPath:
 def draw_symbols(
     painter: QPainter, x: Real, y: Real, shape: Shape, colour: QColor, rim: QColor | None = None
 ) -> None:
-    """A ring, a square and a diamond have a `rim`, so that they show on any map."""
+    """Draws a symbol at each pixel (x, y). A ring, a square and a diamond have a `rim`, to show on a map."""
     crowded = x.size > _CROWD
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from qsved_gui.units import format_number
 
+# Spans of a logarithmic axis, in decades.
+_ALMOST_A_DECADE, _FEW_DECADES = 0.7, 2.6
+
 
 class Ticks(NamedTuple):
-    """Places in plot coordinates."""
+    """The ticks of an axis, with their places in plot coordinates."""
 
     labelled: list[tuple[float, str]]
     minor: list[float]
@@ -39,33 +42,43 @@ def _labels(values: list[float]) -> list[str]:
     return ["1e-4" if label == "0.0001" else label for label in labels]
 
 
+def _over_decades(low: float, high: float) -> list[list[float]]:
+    """Choices of ticks for a logarithmic axis that spans about a decade or more, densest first."""
+    decades, choices = _multiples(low, high, 1), []
+    if high - low < _FEW_DECADES:
+        choices.append(_in_decades(low, high, (1, 2, 5)))
+        if len(decades) < 2:  # too few to read a scale from
+            choices.append(_in_decades(low, high, (1, 3)))
+    for stride in (1, 2, 3, 4, 5, 10, 20, 50, 100):
+        round_decades = _multiples(low, high, stride)
+        choices.append(round_decades if len(round_decades) > 1 else decades[::stride])
+    return choices
+
+
+def _within_a_decade(low: float, high: float) -> list[list[float]]:
+    """Choices of ticks for a short logarithmic axis: evenly spaced values, densest first."""
+    return [
+        [math.log10(value) for value in _multiples(10**low, 10**high, step) if value > 0]
+        for step in _round_steps(10**high - 10**low)
+    ]
+
+
 def find_ticks(low: float, high: float, log: bool, length: float, room: Callable[[str], float]) -> Ticks:
-    """The densest ticks that fit `length` pixels, when a label needs `room(label)` of them."""
-    pixels = length / (high - low)
-    candidates: list[list[float]] = []
+    """The densest ticks from `low` to `high` that fit `length` pixels, if a label needs `room(label)`."""
+    pixels_per_unit = length / (high - low)
     minor: list[float] = []
-    if log and high - low > 0.7:
-        candidates = [_in_decades(low, high, (1, 2, 5))] if high - low < 2.6 else []
-        decades = _multiples(low, high, 1)
-        for stride in (1, 2, 3, 4, 5, 10, 20, 50, 100):
-            round_ones = _multiples(low, high, stride)
-            candidates.append(round_ones if len(round_ones) > 1 else decades[::stride])
-        minor = _in_decades(low, high, range(1, 10) if pixels > 45 else (1,))
-        if len(candidates[1]) < 2 and high - low < 2.6:  # too few whole decades to read a scale from
-            candidates[1:1] = [_in_decades(low, high, (1, 3))]
+    if log and high - low > _ALMOST_A_DECADE:
+        choices = _over_decades(low, high)
+        minor = _in_decades(low, high, range(1, 10) if pixels_per_unit > 45 else (1,))
     elif log:
-        steps = _round_steps(10**high - 10**low)
-        candidates = [
-            [math.log10(value) for value in _multiples(10**low, 10**high, step) if value > 0]
-            for step in steps
-        ]
+        choices = _within_a_decade(low, high)
     else:
-        candidates = [_multiples(low, high, step) for step in _round_steps(high - low)]
-    for places in map(sorted, candidates):
+        choices = [_multiples(low, high, step) for step in _round_steps(high - low)]
+    for places in map(sorted, choices):
         labelled = list(zip(places, _labels([10**place if log else place for place in places]), strict=True))
         if all(
-            (b - a) * pixels >= (room(first) + room(second)) / 2
-            for (a, first), (b, second) in pairwise(labelled)
+            (next_place - place) * pixels_per_unit >= (room(label) + room(next_label)) / 2
+            for (place, label), (next_place, next_label) in pairwise(labelled)
         ):
             return Ticks(labelled, minor)
     return Ticks([], minor)

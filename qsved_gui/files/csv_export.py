@@ -16,6 +16,8 @@ from qsved_gui.files.atomic import write_atomically
 # Columns of equal length by name. A single text or number stands for a constant column;
 # None and NaN are empty cells.
 Table: TypeAlias = Mapping[str, Sequence[Any] | NDArray[Any] | str | float | None]
+# Some columns of a table, while it is being put together.
+Columns: TypeAlias = dict[str, Any]
 
 
 def _is_constant(column: Any) -> bool:
@@ -23,11 +25,13 @@ def _is_constant(column: Any) -> bool:
 
 
 def row_count(table: Table) -> int:
+    """The length of the table's columns; 1 if all are constant."""
     columns: Iterable[Any] = table.values()
     return next((len(column) for column in columns if not _is_constant(column)), 1)
 
 
 def column_values(column: Any, rows: int) -> Iterable[Any]:
+    """The cells of a column as plain Python values. A constant is repeated `rows` times."""
     if _is_constant(column):
         return repeat(column, rows)
     return column.tolist() if isinstance(column, np.ndarray) else column
@@ -38,6 +42,7 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def guard_text(text: str) -> str:
+    """Puts an apostrophe before text that a spreadsheet would otherwise run."""
     return f"'{text}" if text.startswith(FORMULA_STARTS) else text
 
 
@@ -61,6 +66,7 @@ def csv_text(table: Table) -> str:
 
 
 def write_csv(path: str | Path, table: Table) -> None:
+    """Writes the whole file, or leaves what was there."""
     text = csv_text(table)
     # Excel reads UTF-8 only behind a byte-order mark; plain ASCII needs none.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))

@@ -19,6 +19,8 @@ Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond", "halo"
 
 @dataclass(frozen=True)
 class Axis:
+    """A quantity along one direction of a panel. Its `limits` are in SI units, or in `unit` if it has one."""
+
     label: str
     limits: tuple[float, float]
     dimension: units.Dimension = units.NUMBER
@@ -33,10 +35,12 @@ class Axis:
         return np.where(np.isfinite(placed), placed, np.nan)
 
     def value_at(self, place: float) -> float:
+        """The value at a plot coordinate."""
         return 10.0**place if self.log else place
 
     @property
     def extent(self) -> tuple[float, float]:
+        """The limits in plot coordinates."""
         low, high = map(math.log10 if self.log else float, self.limits)
         return low, high
 
@@ -86,6 +90,8 @@ def enclosing(
 
 @dataclass(frozen=True, eq=False)
 class Curve:
+    """A line, lifted at each NaN. One without a `label` is decoration, with no readout and no pin."""
+
     x: Real
     y: Real
     label: str
@@ -111,6 +117,8 @@ class Markers:
 
 @dataclass(frozen=True, eq=False)
 class Band:
+    """A tinted area between two curves."""
+
     x: Real
     low: Real
     high: Real
@@ -172,6 +180,8 @@ class Heatmap:
 
 @dataclass(frozen=True, eq=False)
 class Panel:
+    """One y axis and all that is drawn against it."""
+
     y: Axis
     curves: Sequence[Curve] = ()
     markers: Sequence[Markers] = ()
@@ -205,6 +215,8 @@ class Key:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
+    """Panels over one x axis, with their legend. Only an exported picture has the title and the caption."""
+
     title: str
     x: Axis
     # Rows of panels. All share the x axis.

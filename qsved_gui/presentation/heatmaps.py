@@ -53,6 +53,7 @@ def as_image(x: Real, y: Real, values: Real) -> Real:
 
 
 def nearest(grid: Real, value: float) -> int:
+    """The index of the point of a logarithmic grid that is nearest to `value`."""
     return int(np.abs(np.log(grid / value)).argmin())
 
 

@@ -9,7 +9,7 @@ from qsved_gui.studies.survey.settings import ReportSettings
 
 
 class Chapter(NamedTuple):
-    """A part that starts on a page of its own."""
+    """A sheet of a report, such as that of one radial. It starts a new page, and keeps to it if it can."""
 
     heading: str
     sentences: Sequence[str]
@@ -19,8 +19,12 @@ class Chapter(NamedTuple):
 
 
 class Report(NamedTuple):
+    """The content of a PDF report. `drawing/report_pdf.py` sets it."""
+
+    # What it reports on. It is the title, unless `about` has one.
     kind: str
     about: ReportSettings
+    # What the headlines do not say.
     summary: Sequence[str]
     warnings: Sequence[str]
     # Groups of (label, value).

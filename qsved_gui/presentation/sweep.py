@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
+from qsved_gui.files.csv_export import Columns
 from qsved_gui.inputs.earth import PATH_METHODS
 from qsved_gui.inputs.ground import describe_medium
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
@@ -62,6 +62,7 @@ def sweep_axis(sweep: Sweep) -> Axis:
 
 
 def k0_rho_axis(sweep: Sweep) -> Axis | None:
+    """A second scale for the sweep's axis; None if k0·ρ does not change along it."""
     k0_rho = sweep.k0_rho
     if k0_rho[0, 0] == k0_rho[0, -1]:
         return None
@@ -70,7 +71,7 @@ def k0_rho_axis(sweep: Sweep) -> Axis | None:
 
 
 def model_label(site: Site, model: str) -> str:
-    """On any earth but the paper's, "exact" would claim too much."""
+    """A model's name in a legend. On any earth but the paper's, "exact" would claim too much."""
     if model == "exact" and not site.is_plain:
         return (
             PATH_METHODS[site.path.method] if site.has_sections else "Terrain" if site.path else "Round earth"
@@ -79,9 +80,10 @@ def model_label(site: Site, model: str) -> str:
 
 
 def _colour(sweep: Sweep, member: int, model: str) -> int:
-    """The colour tells the family member; without a family it is free to tell the methods apart."""
-    has_own = sweep.settings.family == "none" and model in PATH_METHODS
-    return 1 + other_methods(sweep.comparison.cases.site).index(model) if has_own else member
+    """The colour of a curve. It tells the family's members apart, or without a family the path's methods."""
+    if sweep.settings.family == "none" and model in PATH_METHODS:
+        return 1 + other_methods(sweep.comparison.cases.site).index(model)
+    return member
 
 
 def model_curves(sweep: Sweep, values: dict[str, Real]) -> list[Curve]:
@@ -100,6 +102,7 @@ def model_curves(sweep: Sweep, values: dict[str, Real]) -> list[Curve]:
 
 
 def unconverged_markers(sweep: Sweep, values: list[Real]) -> list[Markers]:
+    """Crosses on each of `values`, with the shape (members, x), where the solver did not converge."""
     failed = ~sweep.comparison.converged
     if not failed.any() or not values:
         return []
@@ -158,8 +161,8 @@ def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) 
     )
 
 
-def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str, Any]:
-    """`values`, given per point, between the inputs and the record of how they were computed."""
+def comparison_table(comparison: Comparison, values: Columns) -> Columns:
+    """A CSV table: the inputs, then `values` with one for each point, then how they were computed."""
     columns = input_columns(comparison.cases)
     # What varies comes first, so that a spreadsheet opens on the data.
     varying = {name: column for name, column in columns.items() if np.ndim(column)}
@@ -174,14 +177,15 @@ def comparison_table(comparison: Comparison, values: dict[str, Any]) -> dict[str
     )
 
 
-def phasor_columns(comparison: Comparison, models: Sequence[str]) -> dict[str, Any]:
+def phasor_columns(comparison: Comparison, models: Sequence[str]) -> Columns:
+    """The real and imaginary parts of each component by each of `models`."""
     return {
-        f"{name}_{identifier(model)}_{part}_{QUANTITIES[name].dimension.column_suffix}": take(
+        f"{name}_{identifier(model)}_{component}_{QUANTITIES[name].dimension.column_suffix}": take(
             getattr(comparison.models[model], name)
         )
         for name in COMPONENTS
         for model in models
-        for part, take in (("re", np.real), ("im", np.imag))
+        for component, take in (("re", np.real), ("im", np.imag))
     }
 
 
@@ -191,5 +195,6 @@ def marked_spot(site: Site, *variables: str) -> tuple[float, ...]:
 
 
 def sweep_call(project: Project, site: Site, methods: tuple[str, ...] = ()) -> Call:
+    """The study behind Accuracy and Fields, without the values of `site` that it does not use."""
     site = site.ignoring(project.sweep.variable, *POSITION_NAMES)
     return Call(run_sweep, (site, project.sweep, project.comparison.formula_ground, methods))

@@ -1,4 +1,4 @@
-"""Error curves."""
+"""The error of each formula along a sweep: chart, CSV table and request."""
 
 import math
 from collections.abc import Sequence
@@ -38,14 +38,14 @@ from qsved_gui.studies.project import Project
 
 
 def _limits(accuracy: Accuracy, errors: list[Real]) -> tuple[float, float]:
-    """Beyond 100 % a formula is simply wrong, and may leave the chart rather than flatten all the others."""
+    """The limits of the error axis. A curve may leave it above 100 %, rather than flatten all the others."""
     tolerance = accuracy.settings.tolerance
     peaks, troughs = (
         np.ravel([pick.reduce(error, axis=-1) for error in errors]) for pick in (np.fmax, np.fmin)
     )
     if not accuracy.settings.log_scale:
         return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, 100.0)])[1]
-    # A part of every curve, but not the dips where an error changes sign.
+    # Some of every curve shows, but not the dips where an error changes sign.
     low = np.fmin.reduce(peaks / 3, initial=tolerance / 300)
     high = np.fmax.reduce([*np.minimum(peaks, 100.0), *np.minimum(troughs, 1e4), tolerance])
     return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)

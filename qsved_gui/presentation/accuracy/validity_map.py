@@ -1,4 +1,4 @@
-"""The validity map."""
+"""The validity map: where each formula holds, over frequency and a second variable."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -26,6 +26,7 @@ from qsved_gui.studies.accuracy.comparison import FORMULAS, MODEL_LABELS, Compar
 from qsved_gui.studies.accuracy.validity_map import MapGrid, ValidityMap, run_map, simplest_within
 from qsved_gui.studies.project import Project
 
+# In percent: the borders between the colours of one formula's error.
 _LEVELS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 
 
@@ -79,9 +80,10 @@ def validity_chart(validity: ValidityMap, warnings: Sequence[str]) -> Chart:
     grid, settings = validity.grid, validity.settings
     comparison = grid.comparison
     columns, rows = np.nonzero(~comparison.converged)
-    failed = [Markers(grid.frequency[columns], grid.y[rows], NOT_CONVERGED.label, "warning", "cross")] * bool(
-        rows.size
-    )
+    failed, legend = [], [Key(f"Tolerance {units.format_value(settings.tolerance, units.PERCENT)}", "ink")]
+    if rows.size:
+        failed.append(Markers(grid.frequency[columns], grid.y[rows], NOT_CONVERGED.label, "warning", "cross"))
+        legend.append(NOT_CONVERGED)
     judged = (
         "largest of Eρ, Ez and Hφ" if settings.component == "all" else QUANTITIES[settings.component].label
     )
@@ -90,8 +92,7 @@ def validity_chart(validity: ValidityMap, warnings: Sequence[str]) -> Chart:
         f"Where the closed formulas hold: {settings.error} error, {judged}",
         variable_axis("frequency", (grid.frequency[0], grid.frequency[-1])),
         [[Panel(y, markers=failed, heatmap=_heatmap(validity))]],
-        [Key(f"Tolerance {units.format_value(settings.tolerance, units.PERCENT)}", "ink")]
-        + [NOT_CONVERGED] * len(failed),
+        legend,
         [caption(comparison.cases.site, ("frequency", grid.variable)), *warnings],
     )
 

@@ -70,7 +70,7 @@ def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
 
 
 def verdicts(accuracy: Accuracy) -> Listing:
-    """One row for each curve."""
+    """A table with a row for each curve: its largest error, and where it is within the tolerance."""
     family, settings, members = (
         accuracy.sweep.settings.family,
         accuracy.settings,
@@ -104,13 +104,13 @@ def verdicts(accuracy: Accuracy) -> Listing:
 
 
 def accuracy_warnings(comparison: Comparison, tolerance: float, site: Site) -> list[str]:
-    """`site` has the earth and the path, which the comparison leaves out."""
-    found = comparison_warnings(comparison)
+    """The comparison's warnings, and one if the earth or path of `site`, which it ignores, would matter."""
+    warnings = comparison_warnings(comparison)
     if (change := departure(comparison, site)) > _SHARE_THAT_MATTERS * tolerance:
         causes = {"round earth": site.earth.is_round, "path": site.has_path}
         real = " and ".join(cause for cause, applies in causes.items() if applies)
-        found.append(
+        warnings.append(
             f"These errors are for flat, uniform ground. The site's {real} would change Ez by up to "
             f"{format_percent(change)} here; the Fields tab shows that."
         )
-    return gravest_first(found)
+    return gravest_first(warnings)

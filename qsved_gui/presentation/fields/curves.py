@@ -1,15 +1,14 @@
-"""Amplitude over phase."""
+"""The field along a sweep, amplitude over phase: chart, words, CSV table and request."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.files.csv_export import Table
+from qsved_gui.files.csv_export import Columns, Table
 from qsved_gui.inputs.earth import PATH_METHODS
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, format_variable
@@ -51,7 +50,7 @@ _MOST_DECADES = 16
 
 
 def _amplitude_axis(curves: FieldCurves, key: str, amplitudes: dict[str, Real]) -> Axis:
-    """Follows the exact field, and a formula only as far as a factor of three from it."""
+    """An axis that holds the exact field, and a formula only as far as a factor of three from it."""
     quantity, exact = DRAWN[key], amplitudes["exact"]
     label = f"|{quantity.label}|" if key in COMPONENTS else quantity.label
     if curves.in_decibels:
@@ -88,88 +87,85 @@ def _beyond_the_model(curves: FieldCurves) -> list[Shade]:
 
 
 def fields_chart(curves: FieldCurves, warnings: Sequence[str]) -> Chart:
+    """A column for each quantity, with its amplitude over its phase."""
     sweep = curves.sweep
     site, x = sweep.comparison.cases.site, sweep_axis(sweep)
     shades = _beyond_the_model(curves)
     rules = boundary_rules(site, x.limits) if sweep.settings.variable == "distance" else []
-    upper, lower = [], []
-    for key in curves.quantities:
-        amplitudes, phases = (
-            {model: curves.values[key, model][part] for model in curves.models} for part in (0, 1)
-        )
-        failed = unconverged_markers(sweep, [amplitudes["exact"]])
-        upper.append(
-            Panel(
-                _amplitude_axis(curves, key, amplitudes),
-                model_curves(sweep, amplitudes),
-                failed,
-                rules=rules,
-                shades=shades,
-                blank=(blank := _why_blank(curves, key)),
-            )
-        )
-        angle = Axis(
-            "Phase + k0·r" if curves.delay_removed else "Phase",
-            enclosing(phases.values(), least=1.0),
-            units.ANGLE,
-        )
-        if curves.shows_delay:
-            angle = Axis("Delay over free space", enclosing(phases.values()), units.TIME)
-        lines = [_without_jumps(curve) for curve in model_curves(sweep, phases)]
-        lower.append(
-            Panel(
-                angle,
-                lines,
-                unconverged_markers(sweep, [phases["exact"]]),
-                rules=rules,
-                shades=shades,
-                blank=blank and "No phase",
-                subject=key,
-            )
-        )
     has_phase = curves.settings.quantity not in ABSORPTIONS
-    subject = "Field" if len(upper) > 1 else DRAWN[curves.quantities[0]].label
+    rows = [
+        [replace(panel_of(curves, key), rules=rules, shades=shades) for key in curves.quantities]
+        for panel_of in ((_amplitude_panel, _phase_panel) if has_phase else (_amplitude_panel,))
+    ]
+    legend = sweep_legend(sweep, curves.models)
+    if shades:
+        legend.append(
+            Key("Beyond the model" if site.earth.is_round else "Beyond flat earth", "muted", "tint")
+        )
+    if rules:
+        legend.append(BOUNDARY)
+    subject = "Field" if len(curves.quantities) > 1 else DRAWN[curves.quantities[0]].label
     return Chart(
         f"{subject} of {source_name(site)} over lossy ground",
         x,
-        [upper, lower] if has_phase else [upper],
-        sweep_legend(sweep, curves.models)
-        + [
-            Key("Beyond the model" if site.earth.is_round else "Beyond flat earth", "muted", "tint")
-            for _ in shades
-        ]
-        + [BOUNDARY] * bool(rules),
-        [
-            caption(site, sweep.varied, with_source=True) + "; exp(+jωt), z down",
-            *warnings,
-        ],
+        rows,
+        legend,
+        [caption(site, sweep.varied, with_source=True) + "; exp(+jωt), z down", *warnings],
         top=k0_rho_axis(sweep),
         row_weights=(3, 2) if has_phase else (),
+    )
+
+
+def _amplitude_panel(curves: FieldCurves, key: str) -> Panel:
+    amplitudes = {model: curves.values[key, model].amplitude for model in curves.models}
+    return Panel(
+        _amplitude_axis(curves, key, amplitudes),
+        model_curves(curves.sweep, amplitudes),
+        unconverged_markers(curves.sweep, [amplitudes["exact"]]),
+        blank=_why_blank(curves, key),
+    )
+
+
+def _phase_panel(curves: FieldCurves, key: str) -> Panel:
+    phases = {model: curves.values[key, model].phase for model in curves.models}
+    if curves.shows_delay:
+        axis = Axis("Delay over free space", enclosing(phases.values()), units.TIME)
+    else:
+        label = "Phase + k0·r" if curves.delay_removed else "Phase"
+        axis = Axis(label, enclosing(phases.values(), least=1.0), units.ANGLE)
+    return Panel(
+        axis,
+        [_without_jumps(curve) for curve in model_curves(curves.sweep, phases)],
+        unconverged_markers(curves.sweep, [phases["exact"]]),
+        blank="No phase" if np.isnan(phases["exact"]).all() else "",
+        subject=key,
     )
 
 
 def _sentences(curves: FieldCurves) -> list[str]:
     comparison = curves.sweep.comparison
     site, error = comparison.cases.site, units.format_number(float(comparison.solver_error.max()), 1)
-    own = "exact model's estimated relative" if site.is_plain else "estimated relative numerical"
-    found = [f"Convention: exp(+jωt), z pointing down, rms. The {own} error is at most {error}."]
+    kind = "exact model's estimated relative" if site.is_plain else "estimated relative numerical"
+    sentences = [f"Convention: exp(+jωt), z pointing down, rms. The {kind} error is at most {error}."]
     level = QUANTITIES["e_z"].level
     for method in (model for model in curves.models if model in PATH_METHODS):
         with np.errstate(invalid="ignore"):  # two zeros
             gap = np.abs(level(comparison.models[method].e_z) - level(comparison.models["exact"].e_z))
-        found.append(f"{PATH_METHODS[method]}: Ez is up to {largest(gap):.2f} dB off the solid curve.")
-    return found
+        sentences.append(f"{PATH_METHODS[method]}: Ez is up to {largest(gap):.2f} dB off the solid curve.")
+    return sentences
 
 
 def sweep_warnings(curves: FieldCurves) -> list[str]:
     comparison = curves.sweep.comparison
-    found = comparison_warnings(comparison, formulas_shown=not set(FORMULAS).isdisjoint(curves.models))
-    found += field_warnings(comparison.cases, comparison.models["exact"].e_z)
+    warnings = comparison_warnings(comparison, formulas_shown=not set(FORMULAS).isdisjoint(curves.models))
+    warnings += field_warnings(comparison.cases, comparison.models["exact"].e_z)
     if curves.settings.quantity in ABSORPTIONS and not np.any(comparison.cases.values["receiver_depth"]):
-        found.append(grave("No current flows in the air. Give the receiver a depth, or sweep it."))
+        warnings.append(grave("No current flows in the air. Give the receiver a depth, or sweep it."))
     if curves.phase_outruns_points:
-        found.append(minor("The phase turns faster than these points can follow. Remove the delay from it."))
-    return gravest_first(found)
+        warnings.append(
+            minor("The phase turns faster than these points can follow. Remove the delay from it.")
+        )
+    return gravest_first(warnings)
 
 
 def _headlines(curves: FieldCurves, value_in_form: float) -> list[Headline]:
@@ -194,18 +190,17 @@ def _headlines(curves: FieldCurves, value_in_form: float) -> list[Headline]:
 
 
 def _table(curves: FieldCurves) -> Table:
-    columns: dict[str, Any] = {"k0_rho": curves.sweep.k0_rho}
+    if curves.shows_delay:
+        phase_name = "delay_s"
+    else:
+        phase_name = "phase_plus_k0r_deg" if curves.delay_removed else "phase_deg"
+    columns: Columns = {"k0_rho": curves.sweep.k0_rho}
     for (key, model), (amplitude, phase) in curves.values.items():
-        quantity, stem = DRAWN[key], f"{key}_{identifier(model)}"
-        unit = (
-            PLOTTED[key].level_suffix if curves.in_decibels else quantity.dimension.column_suffix or "ratio"
-        )
-        angle = (
-            "delay_s" if curves.shows_delay else "phase_plus_k0r_deg" if curves.delay_removed else "phase_deg"
-        )
-        columns |= {f"{stem}_amplitude_{unit}": amplitude} | (
-            {} if key in ABSORPTIONS else {f"{stem}_{angle}": phase}
-        )
+        stem = f"{key}_{identifier(model)}"
+        unit = PLOTTED[key].level_suffix if curves.in_decibels else DRAWN[key].dimension.column_suffix
+        columns[f"{stem}_amplitude_{unit or 'ratio'}"] = amplitude
+        if key not in ABSORPTIONS:
+            columns[f"{stem}_{phase_name}"] = phase
     comparison = curves.sweep.comparison
     return comparison_table(comparison, columns | phasor_columns(comparison, curves.models))
 

@@ -1,12 +1,11 @@
 """The pattern of an array along the ground."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.files.csv_export import Table
+from qsved_gui.files.csv_export import Columns, Table
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.presentation.chart import Chart, Curve, Key
@@ -92,7 +91,7 @@ def _listing(pattern: Pattern) -> Listing:
 
 
 def _table(pattern: Pattern) -> Table:
-    columns: dict[str, Any] = {
+    columns: Columns = {
         "bearing_deg": pattern.bearing[:-1],
         "field_at_1km_v_per_m": pattern.field[:-1],
         "rms_field_at_1km_v_per_m": pattern.rms,

@@ -1,4 +1,4 @@
-"""The section through air and ground."""
+"""The field in a cross-section through air and ground: picture, words, CSV table and request."""
 
 import math
 from functools import partial
@@ -44,7 +44,7 @@ _ARROW_INK, _LAYER_INK = "#20242a", "#000000"
 
 
 def _levels(values: Real, exponent: int) -> Real:
-    """The borders between the colours, as round decades or halves, thirds and tenths of one."""
+    """The log10 of the borders between the colours, in round steps. `exponent` is 2 for a power."""
     logs = np.log10(values[values > 0])
     low, high = np.percentile(logs, _SCALE_ENDS)
     low = max(low, high - _MOST_DECADES * exponent)
@@ -61,7 +61,7 @@ def _level_words(level: float) -> str:
 def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: float) -> list[str]:
     row, column = int(np.abs(grid.level - level).argmin()), int(np.abs(grid.distance - distance).argmin())
     quantity, value, level = SHOWN[key], float(values[row, column]), float(grid.level[row])
-    outwards, upwards = (float(each[row, column]) for each in grid.flow)
+    outwards, upwards = (float(component[row, column]) for component in grid.flow)
     shown = units.format_value(value, quantity.dimension) if math.isfinite(value) else "–"
     if isinstance(quantity, Quantity) and quantity.level_unit and value > 0:
         shown += f", {quantity.level(value):.1f} {quantity.level_unit}"
@@ -91,13 +91,17 @@ def _heatmap(grid: SectionGrid, key: str, values: Real) -> Heatmap:
 
 
 def _arrows(grid: SectionGrid, x: Axis) -> Curve:
-    """Each is tangent to its line of flow as the picture shows it, however the axes are stretched."""
+    """The arrows of the power flow, as one curve that is lifted between them.
+
+    Each is tangent to its line of flow as the picture shows it, however the axes are stretched. So they are
+    built as complex numbers in widths of the picture, and only then turned into distances and levels.
+    """
     rows, columns = (
         ((np.arange(count) + 0.5) / count * size).astype(int)
         for count, size in ((_ARROW_ROWS, grid.level.size), (_ARROW_COLUMNS, grid.distance.size))
     )
     (left, right), tall = x.extent, _ASPECT * (grid.levels[1] - grid.levels[0])
-    outwards, upwards = (each[np.ix_(rows, columns)] for each in grid.flow)
+    outwards, upwards = (component[np.ix_(rows, columns)] for component in grid.flow)
     per_metre = 1 / (grid.distance[columns] * math.log(10)) if x.log else 1.0
     direction = np.exp(1j * np.angle(outwards * per_metre / (right - left) + 1j * upwards / tall))
     direction = np.where(np.hypot(outwards, upwards) > 0, direction, np.nan)
@@ -109,6 +113,7 @@ def _arrows(grid: SectionGrid, x: Axis) -> Curve:
 
 
 def _masts(grid: SectionGrid) -> list[Curve]:
+    """A bar for each mast, where it stands on the picture's left edge."""
     source = grid.cases.source
     if grid.spacing == "log" or gateway.depends_on_bearing(source):
         return []
@@ -194,11 +199,11 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
             *field_warnings(surface, grid.field.e_z[-1:]),
         ]
     )
-    legend = [
-        Key("Surface", "ink"),
-        *[Key("Floor of a layer", "ink", "long-dash")] * (len(lines) > 1),
-        *[BOUNDARY] * bool(boundaries),
-    ]
+    legend = [Key("Surface", "ink")]
+    if len(lines) > 1:
+        legend.append(Key("Floor of a layer", "ink", "long-dash"))
+    if boundaries:
+        legend.append(BOUNDARY)
     about = caption(site, ("distance", "receiver_height", "receiver_depth"), with_source=True)
     chart = Chart(f"{quantity.label} around {source_name(site)}", x, [[panel]], legend, [about, *warnings])
     return Presentation(
@@ -215,12 +220,9 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
 
 def section_request(project: Project) -> Request:
     settings = project.section
-    unused = (
-        "receiver_height",
-        "receiver_depth",
-        *POSITION_NAMES,
-        *("distance",) * (settings.distance is not None),
-    )
+    unused = ["receiver_height", "receiver_depth", *POSITION_NAMES]
+    if settings.distance is not None:
+        unused.append("distance")
     site = project.site.changed(distance=max(project.site.distance, 1.0)).ignoring(*unused)
     # What the picture shows is no input of the solver.
     study = Call(run_section, (site, settings.changed(quantity="e", flow=True)))

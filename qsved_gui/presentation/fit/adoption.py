@@ -4,8 +4,10 @@ import math
 from typing import NamedTuple
 
 from qsved_gui import units
+from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import field_at_1km
+from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
 from qsved_gui.studies.fit.group import GroupFit
@@ -13,7 +15,7 @@ from qsved_gui.studies.fit.study import FitResult
 
 
 class Change(NamedTuple):
-    """A site with something adopted, and for each value that changed a phrase such as `εr 10 → 15`."""
+    """A site with something adopted, and for each value that changed a phrase like `permittivity 10 → 15`."""
 
     site: Site
     phrases: list[str]
@@ -40,12 +42,16 @@ def adoption(site: Site, result: FitResult, group: GroupFit) -> Adoption:
 
 
 def _ground_phrases(old: Site, new: Site) -> list[str]:
+    def section_text(section: PathSection) -> str:
+        conductivity = units.format_value(section.conductivity, units.CONDUCTIVITY, 3)
+        return f"{conductivity} from {format_distance(section.start)}"
+
     def values(site: Site) -> dict[str, str]:
         return {
             "conductivity": units.format_value(site.conductivity, units.CONDUCTIVITY, 3),
             "permittivity": units.format_number(site.permittivity, 3),
             "cover": "; ".join(map(str, site.cover)) or "none",
-            "path": "; ".join(map(str, site.path.sections)) or "uniform",
+            "path": ", ".join(map(section_text, site.path.sections)) or "uniform",
         }
 
     before, after = values(old), values(new)

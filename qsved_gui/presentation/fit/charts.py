@@ -34,6 +34,7 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.curves import Curves
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
+from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitPreview, FitResult
 
 _MOST_KEYS = 8
@@ -54,7 +55,8 @@ def fit_chart(result: FitResult, group: GroupFit, caption: Sequence[str] = ()) -
     """The readings of a group over its fit, or over those of the radials where no joint fit suits them."""
     by_radial = is_told_by_radial(result, group)
     fits = result.groups[1:] if by_radial else (group,)
-    chart = _level_chart(_Plot(result, group.rows, fits, suspects_of(result, group), by_radial), group.name)
+    plot = _Plot(result, group.rows, fits, suspects_of(result, group), by_radial)
+    chart = _level_chart(plot, "" if group is result.overall else group.name)
     return replace(chart, caption=caption, editable=chart.editable if group.takes_sections else None)
 
 
@@ -66,7 +68,7 @@ def preview_chart(preview: FitPreview, radial: str) -> Chart:
         fits = [group for group in preview.radials if group.name == radial]
         return _level_chart(_Plot(preview, rows, fits, _NO_SUSPECTS, by_radial=False), radial)
     plot = _Plot(preview, np.arange(len(preview.data)), preview.radials, _NO_SUSPECTS, by_radial=True)
-    return _level_chart(plot, "All readings")
+    return _level_chart(plot, "")
 
 
 def proof_chart(result: FitResult, group: GroupFit, name: str, rows: Index) -> Chart:
@@ -264,6 +266,14 @@ def _boundary_marks(group: GroupFit, x: Axis) -> _Marks:
     return marks._replace(keys=list(dict.fromkeys(marks.keys)))
 
 
+def _add_placed_boundaries(marks: _Marks, settings: FitSettings, radial: str) -> None:
+    """Marks the boundaries that the user has fixed on a radial, while its fit is still under way."""
+    layout = settings.layout_of(radial)
+    if settings.has_sections and layout and layout.fixed:
+        marks.rules.extend(Rule("x", distance) for distance in layout.fixed)
+        marks.keys.append(_FIXED_BOUNDARY)
+
+
 def _add_site_marks(marks: _Marks, plot: _Plot, x: Axis) -> None:
     """Marks where flat earth ends, and where the site's own path changes its ground."""
     site, data = plot.fit.site, plot.fit.data[plot.rows]
@@ -283,11 +293,13 @@ def _distance_axis(distance: Real) -> Axis:
     return variable_axis("distance", (near / 1.25, far * 1.25 * (far / near) ** 0.13))
 
 
-def _level_chart(plot: _Plot, name: str) -> Chart:
-    """Levels in dB above, and residuals below."""
+def _level_chart(plot: _Plot, radial: str) -> Chart:
+    """Levels in dB above, and residuals below. `radial` is empty for all readings."""
     data = plot.fit.data
     x = _distance_axis(data.distance[plot.rows])
     marks = _boundary_marks(plot.fits[0], x) if plot.fits and not plot.by_radial else _Marks([], [], [], [])
+    if not plot.fits:
+        _add_placed_boundaries(marks, plot.fit.settings, radial)
     _add_site_marks(marks, plot, x)
     upper = Panel(
         plot.level_axis(),
@@ -306,7 +318,7 @@ def _level_chart(plot: _Plot, name: str) -> Chart:
     )
     reach = data.distance[plot.rows[data.used[plot.rows]]]
     return Chart(
-        f"Readings and the fitted ground: {name[:60]}",
+        f"Readings and the fitted ground: {radial[:60] or 'All readings'}",
         x,
         [[upper], [lower]],
         plot.legend() + marks.keys,

@@ -169,13 +169,13 @@ def _of_ground(group: GroupFit) -> Iterator[str]:
 
 
 def _second_minimum(which: str, minimum: SecondMinimum, best_rms_db: float) -> str:
-    found = (
+    where = (
         f"The misfit has {which} minimum at {_ground_values(minimum.values)} "
         f"({minimum.rms_db:.2f} dB rms against {best_rms_db:.2f} dB)."
     )
     if minimum.acceptable:
-        return grave(f"{found} The readings cannot rule it out, and the intervals span it.")
-    return f"{found} It lies outside the 95 % limit, but a systematic error could change that."
+        return grave(f"{where} The readings cannot rule it out, and the intervals span it.")
+    return f"{where} It lies outside the 95 % limit, but a systematic error could change that."
 
 
 def _of_residuals(result: FitResult, group: GroupFit) -> Iterator[str]:

@@ -1,46 +1,125 @@
-"""A fit as CSV tables and as JSON."""
+"""A fit as CSV tables and as JSON. Scripts rely on the names of the columns and keys."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from qsved_gui.files.csv_export import Table
+from qsved_gui.files.csv_export import Columns, Table
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.variables import VARIABLES, column_name, site_values
-from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.arrays import Index
 from qsved_gui.presentation.fit.findings import group_warnings
-from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings, group_sentences
+from qsved_gui.presentation.fit.words import fit_warnings, group_sentences
 from qsved_gui.presentation.imports import import_json
 from qsved_gui.presentation.site import CONVENTION, model_columns
-from qsved_gui.studies.fit.group import GroupFit
+from qsved_gui.studies.fit.contours import ContourReach
+from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
+from qsved_gui.studies.fit.radials import FittedPattern, Ratio
 from qsved_gui.studies.fit.study import FitResult
+
+Json: TypeAlias = dict[str, Any]
+
+_OPTIONS = ("known_source", "free_permittivity", "cover_layer", "layer_thickness", "by_radial", "robust")
+_MORE_OPTIONS_IN_JSON = ("meter", "correlated", "sections")
+
+
+def fit_table(result: FitResult) -> Table:
+    """One row for each reading, with the fit of its radial. The importer reads it back."""
+    readings, data = result.readings, result.data
+    columns: Columns = {
+        "line": readings.line,
+        "radial": readings.radial,
+        "bearing_deg": readings.bearing,
+        "point": readings.point,
+        "distance_m": readings.distance,
+        "frequency_hz": data.frequency,
+    }
+    if any(readings.pattern):
+        columns["pattern"] = readings.pattern
+    if not np.isnan(readings.power).all():
+        columns["power_w"] = readings.power
+    columns |= {
+        "quantity": np.array(QUANTITY_KEYS)[data.quantity],
+        **_level_columns(result),
+        "residual_db": result.residual,
+        "uncertainty_db": readings.uncertainty,
+        "excluded": (~data.used).astype(int),
+        "date": readings.date,
+        "notes": readings.notes,
+    }
+    if readings.has_position.any():
+        columns |= {"latitude_deg": readings.latitude, "longitude_deg": readings.longitude}
+    return columns | _fitted_columns(result) | _settings_columns(result) | {"convention": CONVENTION}
 
 
 def pattern_table(result: FitResult) -> Table:
     """One row for each radial of each pattern."""
     rows = [
-        (name, bearing, *emission, *field.triple, pattern.rms.value)
+        {
+            "radial": name,
+            "bearing_deg": bearing,
+            "frequency_hz": emission.frequency,
+            "pattern": emission.pattern,
+            "field_at_1km_v_per_m": field.value,
+            "field_at_1km_low_v_per_m": field.low,
+            "field_at_1km_high_v_per_m": field.high,
+            "rms_field_at_1km_v_per_m": pattern.rms.value,
+        }
         for emission, pattern in result.patterns.items()
         for name, bearing, field in zip(pattern.radials, pattern.bearings, pattern.fields, strict=True)
     ]
-    fields = (
-        f"{name}_v_per_m"
-        for name in ("field_at_1km", "field_at_1km_low", "field_at_1km_high", "rms_field_at_1km")
-    )
-    titles = ("radial", "bearing_deg", "frequency_hz", "pattern", *fields)
-    return dict(zip(titles, map(list, zip(*rows, strict=True)), strict=True))
+    return {title: [row[title] for row in rows] for title in rows[0]}
+
+
+def _level_columns(result: FitResult) -> Columns:
+    """Readings and model under the names of the station sheet, with a pair of columns for each unit."""
+    columns: Columns = {}
+    levels = {"reading": result.data.level, "model": result.data.level - result.residual}
+    for kind in np.unique(result.data.quantity):
+        key, rows = QUANTITY_KEYS[kind], result.data.quantity == kind
+        is_ratio = key == "wave_tilt"
+        suffix = "relative_db" if result.readings.relative else QUANTITIES[key].level_suffix
+        for name, level in levels.items():
+            column = columns.setdefault(f"{name}_{key if is_ratio else suffix}", np.full(len(rows), np.nan))
+            column[rows] = 10 ** (level[rows] / 20) if is_ratio else level[rows]
+    return columns
+
+
+def _fitted_columns(result: FitResult) -> Columns:
+    """For each reading, the ground of its section and the source, from its radial's fit if it has one."""
+    group_of, section_of = result.group_of_reading, _section_of_reading(result)
+    columns: Columns = {
+        "fit_group": np.array([group.name for group in result.groups], dtype=object)[group_of]
+    }
+    if result.settings.has_sections:
+        columns["fitted_section"] = section_of + 1
+    # The sections of all groups are numbered in one sequence.
+    counts = [max(len(group.sections), 1) for group in result.groups]
+    in_sequence = (np.cumsum(counts) - counts)[group_of] + section_of
+    for key in result.overall.estimates:
+        # A best fit that the readings only bound would pass for a finding, and so is left out.
+        triples = [
+            (estimate.value if estimate.determined else None, estimate.low, estimate.high)
+            for group in result.groups
+            for estimate in _by_section(group, key)
+        ]
+        for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
+            columns[_with_unit(f"fitted_{key}{end}", _unit_of(key))] = values[in_sequence]
+    emissions = result.model.emissions
+    fields = np.array([list(map(group.fields_at_1km.get, emissions)) for group in result.groups], dtype=float)
+    return columns | {"unattenuated_field_at_1km_v_per_m": fields[group_of, result.data.emission]}
 
 
 def _section_of_reading(result: FitResult) -> Index:
-    """Counted from 0, in the group that is the reading's own."""
-    section = np.zeros(len(result.data), np.intp)
+    """For each reading, its section in the fit of its radial, counted from 0."""
+    section_of = np.zeros(len(result.data), np.intp)
     for group in result.groups:
-        starts = [each.start.value for each in group.sections if each.start]
-        section[group.rows] = np.searchsorted(starts, result.data.distance[group.rows])
-    return section
+        starts = [section.start.value for section in group.sections if section.start]
+        section_of[group.rows] = np.searchsorted(starts, result.data.distance[group.rows])
+    return section_of
 
 
 def _by_section(group: GroupFit, key: str) -> list[Estimate]:
@@ -51,147 +130,57 @@ def _by_section(group: GroupFit, key: str) -> list[Estimate]:
     return estimates or [group.estimates[key]]
 
 
-def fit_table(result: FitResult) -> Table:
-    """One row for each reading. The importer reads it back."""
-    readings, data, places = result.readings, result.data, result.group_of_reading
-    residual, located = result.residual, readings.has_position.any()
-    columns: dict[str, Any] = {
-        "line": readings.line,
-        "radial": readings.radial,
-        "bearing_deg": readings.bearing,
-        "point": readings.point,
-        "distance_m": readings.distance,
-        "frequency_hz": data.frequency,
-        **({"pattern": readings.pattern} if any(readings.pattern) else {}),
-        **({} if np.isnan(readings.power).all() else {"power_w": readings.power}),
-        "quantity": np.array(QUANTITY_KEYS)[data.quantity],
-        **_level_columns(result, data.level - residual),
-        "residual_db": residual,
-        "uncertainty_db": readings.uncertainty,
-        "excluded": (~data.used).astype(int),
-        "date": readings.date,
-        "notes": readings.notes,
-        **({"latitude_deg": readings.latitude, "longitude_deg": readings.longitude} if located else {}),
-        "fit_group": np.array([group.name for group in result.groups], dtype=object)[places],
-    }
-    section = _section_of_reading(result)
-    if result.settings.has_sections:
-        columns["fitted_section"] = section + 1
-    counts = [max(len(group.sections), 1) for group in result.groups]
-    own = (np.cumsum(counts) - counts)[places] + section
-    for key in result.overall.estimates:
-        estimates = [estimate for group in result.groups for estimate in _by_section(group, key)]
-        # A best fit that the readings only bound would pass for a finding.
-        triples = [(each.value if each.determined else None, each.low, each.high) for each in estimates]
-        for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
-            columns[_named(f"fitted_{key}{end}", key)] = values[own]
-    fields = [[group.fields_at_1km.get(each) for each in result.model.emissions] for group in result.groups]
-    columns["unattenuated_field_at_1km_v_per_m"] = np.array(fields, dtype=float)[places, data.emission]
-    return columns | _settings_columns(result) | {"convention": CONVENTION}
-
-
-def _level_columns(result: FitResult, model_level: Real) -> dict[str, Real]:
-    """Readings and model under the names of the station sheet, with a pair of columns for each unit."""
-    columns: dict[str, Real] = {}
-    for kind in np.unique(result.data.quantity):
-        key, rows = QUANTITY_KEYS[kind], result.data.quantity == kind
-        is_ratio = key == "wave_tilt"
-        for name, level in (("reading", result.data.level), ("model", model_level)):
-            suffix = "relative_db" if result.readings.relative else QUANTITIES[key].level_suffix
-            title = f"{name}_{key if is_ratio else suffix}"
-            column = columns.setdefault(title, np.full(len(rows), np.nan))
-            column[rows] = 10 ** (level[rows] / 20) if is_ratio else level[rows]
-    return columns
-
-
-def _settings_columns(result: FitResult) -> dict[str, Any]:
-    model = result.model
+def _settings_columns(result: FitResult) -> Columns:
+    """What was held fixed, and the options of the fit."""
+    model, settings = result.model, result.settings
     left_out = {"frequency", "distance", *model.keys}
     held = {column_name(key): value for key, value in site_values(model.site).items() if key not in left_out}
-    flags: tuple[str, ...] = (
-        "known_source",
-        "free_permittivity",
-        "cover_layer",
-        "layer_thickness",
-        "by_radial",
-        "robust",
-    )
-    if result.settings.has_sections:
-        flags += ("section_method",)
+    options = {name: getattr(settings, name) for name in _OPTIONS}
+    if settings.has_sections:
+        options["section_method"] = settings.section_method
     if result.shared:
-        flags += ("shared_source",)
-    chosen = {name: getattr(result.settings, name) for name in flags}
-    return held | model_columns(model.site) | chosen
+        options["shared_source"] = settings.shared_source
+    return held | model_columns(model.site) | options
 
 
-def fit_json(result: FitResult) -> dict[str, Any]:
-    """JSON data. The top level is the fit of all readings together."""
+def fit_json(result: FitResult) -> Json:
+    """What `qsved fit --json` prints. The top level is the fit of all readings together."""
+    more_options = {name: getattr(result.settings, name) for name in _MORE_OPTIONS_IN_JSON}
     return _group_json(result, result.overall) | {
-        "summary": fit_sentences(result),
         "warnings": fit_warnings(result),
         "radials": [{"name": group.name} | _group_json(result, group) for group in result.groups[1:]],
-        "patterns": [
-            _emission_json(emission)
-            | _estimate_json("rms_field_at_1km", "v_per_m", pattern.rms)
-            | {
-                "all_round": pattern.surrounds,
-                "radials": len(pattern.fields),
-                "too_few_radials": pattern.has_too_few_radials,
-            }
-            for emission, pattern in result.patterns.items()
-        ],
-        "ratios": [
-            {
-                "radial": each.radial,
-                **_emission_json(each.emission),
-                "reference_pattern": each.reference,
-                "points": each.points,
-            }
-            | _estimate_json("ratio", "", each.ratio)
-            for each in result.ratios
-        ],
+        "patterns": [_pattern_json(emission, pattern) for emission, pattern in result.patterns.items()],
+        "ratios": list(map(_ratio_json, result.ratios)),
         "correlation_between_radials": result.between_radials,
-        "settings": _settings_columns(result)
-        | {name: getattr(result.settings, name) for name in ("meter", "correlated", "sections")},
+        "settings": _settings_columns(result) | more_options,
         **import_json(result.readings),
     }
 
 
-def _group_json(result: FitResult, group: GroupFit) -> dict[str, Any]:
-    plain: dict[str, Any] = {}
+def _group_json(result: FitResult, group: GroupFit) -> Json:
+    ground: Json = {}
     for key, estimate in group.estimates.items():
-        plain[column_name(key)] = estimate.value
-        plain[_named(f"{key}_interval", key)] = _interval(estimate)
-        plain[f"{key}_determined"] = estimate.determined
-    sources = {emission: _source_json(result, group, emission) for emission in group.fields_at_1km}
-    return plain | {
+        ground |= _estimate_json(key, _unit_of(key), estimate) | {f"{key}_determined": estimate.determined}
+    return {
+        **ground,
         **_source_json(result, group, result.main_emission(group)),
-        "bearing_deg": None if math.isnan(group.bearing) else group.bearing,
+        "bearing_deg": _number_or_none(group.bearing),
         **({"sections": _sections_json(result, group)} if group.sections else {}),
-        "contours": [
-            {**_emission_json(each.emission), "field_v_per_m": each.field, "extrapolated": each.extrapolated}
-            | {"bearing_deg": None if math.isnan(each.bearing) else each.bearing}
-            | _estimate_json("distance", "m", each.distance)
-            for each in group.contours
-        ],
+        "contours": list(map(_contour_json, group.contours)),
         "independent_readings": group.scatter.independent_readings,
         "correlation_probability": group.scatter.probability,
         "correlation_length_m": group.scatter.length if group.scatter.is_correlated else None,
         "points_used": group.points_used,
         "rms_residual_db": group.rms_db,
-        "sources": list(sources.values()),
-        "second_minima": [
-            {column_name(key): value for key, value in minimum.values.items()}
-            | {"rms_residual_db": minimum.rms_db, "acceptable": minimum.acceptable}
-            for minimum in group.second_minima
-        ],
+        "sources": [_source_json(result, group, emission) for emission in group.fields_at_1km],
+        "second_minima": list(map(_minimum_json, group.second_minima)),
         "summary": group_sentences(result, group),
         "warnings": group_warnings(result, group),
     }
 
 
-def _sections_json(result: FitResult, group: GroupFit) -> list[dict[str, Any]]:
-    """The last ends at the last reading."""
+def _sections_json(result: FitResult, group: GroupFit) -> list[Json]:
+    """The sections, nearest first. The last one ends at the last reading."""
     last = float(result.data.distance[group.rows[result.data.used[group.rows]]].max())
     ends = [*(section.start for section in group.sections[1:]), None]
     return [
@@ -208,30 +197,11 @@ def _sections_json(result: FitResult, group: GroupFit) -> list[dict[str, Any]]:
     ]
 
 
-def _emission_json(emission: Emission) -> dict[str, Any]:
-    return {"frequency_hz": emission.frequency, "pattern": emission.pattern}
-
-
-def _estimate_json(name: str, unit: str, estimate: Estimate | None) -> dict[str, Any]:
-    suffix = f"_{unit}" * bool(unit)
-    return {
-        name + suffix: estimate.value if estimate else None,
-        f"{name}_interval{suffix}": _interval(estimate),
-    }
-
-
-def _named(name: str, key: str) -> str:
-    return "_".join(filter(None, (name, VARIABLES[key].dimension.column_suffix)))
-
-
-def _interval(estimate: Estimate | None) -> list[float | None] | None:
-    return [estimate.low, estimate.high] if estimate else None
-
-
-def _source_json(result: FitResult, group: GroupFit, emission: Emission | None) -> dict[str, Any]:
+def _source_json(result: FitResult, group: GroupFit, emission: Emission | None) -> Json:
+    """The field at 1 km and the power of an emission. Every key is there, with null for what is not known."""
     known = emission if emission in group.fields_at_1km else None
-    power, fitted = result.power(group, known) if known else None, known in group.sources
-    plain = {
+    power = result.power(group, known) if known else None
+    source = {
         "frequency_hz": emission.frequency if emission else None,
         "pattern": emission.pattern if emission else None,
         "field_at_1km_v_per_m": group.fields_at_1km[known] if known else None,
@@ -242,6 +212,69 @@ def _source_json(result: FitResult, group: GroupFit, emission: Emission | None) 
     }
     for name, unit in (("emrp", "w"), ("erp", "w"), ("efficiency", "percent")):
         estimate = getattr(power, name, None)
-        plain[f"{name}_{unit}"] = estimate.value if estimate else None
-        plain[f"{name}_interval_{unit}"] = _interval(estimate) if fitted else None
-    return plain
+        source[f"{name}_{unit}"] = estimate.value if estimate else None
+        source[f"{name}_interval_{unit}"] = _interval(estimate) if known in group.sources else None
+    return source
+
+
+def _contour_json(contour: ContourReach) -> Json:
+    return {
+        **_emission_json(contour.emission),
+        "field_v_per_m": contour.field,
+        "extrapolated": contour.extrapolated,
+        "bearing_deg": _number_or_none(contour.bearing),
+        **_estimate_json("distance", "m", contour.distance),
+    }
+
+
+def _minimum_json(minimum: SecondMinimum) -> Json:
+    ground = {column_name(key): value for key, value in minimum.values.items()}
+    return ground | {"rms_residual_db": minimum.rms_db, "acceptable": minimum.acceptable}
+
+
+def _pattern_json(emission: Emission, pattern: FittedPattern) -> Json:
+    return {
+        **_emission_json(emission),
+        **_estimate_json("rms_field_at_1km", "v_per_m", pattern.rms),
+        "all_round": pattern.surrounds,
+        "radials": len(pattern.fields),
+        "too_few_radials": pattern.has_too_few_radials,
+    }
+
+
+def _ratio_json(ratio: Ratio) -> Json:
+    return {
+        "radial": ratio.radial,
+        **_emission_json(ratio.emission),
+        "reference_pattern": ratio.reference,
+        "points": ratio.points,
+        **_estimate_json("ratio", "", ratio.ratio),
+    }
+
+
+def _emission_json(emission: Emission) -> Json:
+    return {"frequency_hz": emission.frequency, "pattern": emission.pattern}
+
+
+def _estimate_json(name: str, unit: str, estimate: Estimate | None) -> Json:
+    return {
+        _with_unit(name, unit): estimate.value if estimate else None,
+        _with_unit(f"{name}_interval", unit): _interval(estimate),
+    }
+
+
+def _interval(estimate: Estimate | None) -> list[float | None] | None:
+    return [estimate.low, estimate.high] if estimate else None
+
+
+def _number_or_none(number: float) -> float | None:
+    return None if math.isnan(number) else number
+
+
+def _unit_of(key: str) -> str:
+    """How the unit of a variable ends a name, such as `s_per_m`; empty for a plain number."""
+    return VARIABLES[key].dimension.column_suffix
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name}_{unit}" if unit else name

@@ -25,6 +25,7 @@ MODEL_LABELS = {
 }
 # Simplest first.
 FORMULAS = ("zeroth-order", "second-order", "norton")
+# The relative error of arithmetic in double precision, with a margin.
 ROUND_OFF = 1e-13
 
 
@@ -82,9 +83,12 @@ class ComparisonSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The field by each model on the same cases. Every array has their shape."""
+
     cases: Cases
     formula_ground: str
     models: dict[str, Phasors]
+    # The exact solver's estimate of its relative error.
     solver_error: Real
     converged: Mask
 
@@ -101,10 +105,12 @@ class Comparison:
 
 
 def formula_medium(cases: Cases, formula_ground: str) -> tuple[Any, Any]:
+    """The conductivity and permittivity that the formulas are given in place of layered ground."""
     return cases.media[0 if formula_ground == "top-layer" else -1]
 
 
 def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
+    """A formula's field for a point dipole and a receiver on flat, uniform ground; NaN where it has none."""
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     nearest, source = limits.DISTANCE[0], cases.source
     result = gateway.fields_within_reach(
@@ -127,7 +133,7 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
 
 
 class _Models(dict[str, Phasors]):
-    """A closed formula is quick, and is computed when it is first asked for."""
+    """The fields by model. Those of a closed formula, which is quick, are computed when first asked for."""
 
     def __init__(self, solved: dict[str, Phasors], cases: Cases, formula_ground: str) -> None:
         super().__init__(solved)
@@ -143,17 +149,19 @@ def other_methods(site: Site) -> tuple[str, ...]:
 
 
 def compare(cases: Cases, formula_ground: str, methods: tuple[str, ...] = ()) -> Job[Comparison]:
-    """The exact field, and the path by each of `methods`, on two-dimensional `cases`, block by block."""
+    """Solves two-dimensional `cases` block by block: exactly, and by each of the path's other `methods`."""
     shape = cases.shape
     models = {model: Phasors(*np.empty((3, *shape), complex)) for model in ("exact", *methods)}
     solver_error, converged = np.empty(shape), np.empty(shape, bool)
     blocks = cases.blocks()
     for done, block in enumerate(blocks, 1):
-        part = cases.part(block) if len(blocks) > 1 else cases
-        exact = part.solve()
+        in_block = cases.part(block) if len(blocks) > 1 else cases
+        exact = in_block.solve()
         solver_error[block], converged[block] = exact.error, exact.converged
         for model, whole in models.items():
-            result = exact if model == "exact" else part.on(part.site.updated({"path.method": model})).solve()
+            result = (
+                exact if model == "exact" else in_block.on(cases.site.updated({"path.method": model})).solve()
+            )
             for name in COMPONENTS:
                 getattr(whole, name)[block] = getattr(result, name)
         yield Progress(done / len(blocks))

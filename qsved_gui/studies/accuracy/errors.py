@@ -20,11 +20,14 @@ _PROBES = 4
 
 
 def largest(errors: Real) -> float:
+    """The greatest value that is not NaN; NaN if there is none."""
     return float(np.fmax.reduce(errors, axis=None, initial=np.nan))
 
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
+    """The errors of the formulas along a sweep, judged as `settings` say."""
+
     sweep: Sweep
     settings: ComparisonSettings
 
@@ -42,6 +45,7 @@ class Accuracy:
         return spans_where(self.sweep.x, self.settings.tolerance - errors)
 
     def largest_quasi_static(self, member: int, errors: Real) -> float:
+        """The largest of one family member's `errors` up to the k0·ρ for which the paper quotes them."""
         k0_rho = self.sweep.k0_rho[member]
         inside = errors[k0_rho <= QUASI_STATIC_LIMIT]
         if k0_rho[0] < QUASI_STATIC_LIMIT < k0_rho[-1]:  # the limit falls between two points

@@ -1,7 +1,7 @@
 """All four models along one variable, for a family of values of another."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,20 +21,33 @@ from qsved_gui.studies.jobs import Job, Progress, finish
 _VARIABLE_LABELS = {key: parameter.label for key, parameter in VARIABLES.items()}
 _PREVIEW_POINTS = 24
 
-# By the last word of a variable's key: the range a sweep starts with, and a family to start with.
-_STARTING_VALUES = {
-    "frequency": ((1e3, 1e6), (10e3, 1e6)),
-    "distance": ((1.0, 10e3), (100.0, 1000.0)),
-    "conductivity": ((1e-5, 1.0), (1e-4, 1e-2)),
-    "permittivity": ((1.0, 100.0), (5.0, 20.0)),
-    "height": ((0.01, 100.0), (2.0, 10.0)),
-    "depth": ((0.01, 100.0), (1.0, 10.0)),
-    "thickness": ((0.01, 100.0), (3.0, 10.0)),
+
+class _Defaults(NamedTuple):
+    """What a variable starts with when it is chosen for a sweep or a family, in SI units."""
+
+    sweep: tuple[float, float]
+    family: tuple[float, float]
+
+
+# By the last word of a variable's key.
+_DEFAULTS = {
+    "frequency": _Defaults(sweep=(1e3, 1e6), family=(10e3, 1e6)),
+    "distance": _Defaults(sweep=(1.0, 10e3), family=(100.0, 1000.0)),
+    "conductivity": _Defaults(sweep=(1e-5, 1.0), family=(1e-4, 1e-2)),
+    "permittivity": _Defaults(sweep=(1.0, 100.0), family=(5.0, 20.0)),
+    "height": _Defaults(sweep=(0.01, 100.0), family=(2.0, 10.0)),
+    "depth": _Defaults(sweep=(0.01, 100.0), family=(1.0, 10.0)),
+    "thickness": _Defaults(sweep=(0.01, 100.0), family=(3.0, 10.0)),
 }
 
 
+def _defaults(variable: str) -> _Defaults:
+    return _DEFAULTS[variable.split("_")[-1]]
+
+
 def starting_range(variable: str) -> tuple[float, float]:
-    return _STARTING_VALUES[variable.split("_")[-1]][0]
+    """The ends of an axis that has just been given this variable."""
+    return _defaults(variable).sweep
 
 
 def _any_number(label: str, help_text: str) -> Number:
@@ -96,7 +109,7 @@ class SweepSettings(Settings):
             raise InputError("The family must vary another parameter than the sweep")
 
     def changed(self, **values: Any) -> Self:
-        """A new variable brings values in its own unit, unless they are given."""
+        """A copy with `values`. A new variable brings ends in its own unit, unless they are given too."""
         if (variable := values.get("variable", self.variable)) != self.variable:
             start, stop = starting_range(variable)
             values = (
@@ -105,7 +118,7 @@ class SweepSettings(Settings):
                 | values
             )
         if (family := values.get("family", self.family)) != self.family:
-            starting = () if family == "none" else _STARTING_VALUES[family.split("_")[-1]][1]
+            starting = () if family == "none" else _defaults(family).family
             values = {"family_values": starting} | values
         return super().changed(**values)
 
@@ -116,7 +129,7 @@ class SweepSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The arrays of `comparison` have a row for each family member and a column for each `x`."""
+    """A solved sweep. Its arrays have a row for each family member and a column for each `x`."""
 
     settings: SweepSettings
     x: Real
@@ -137,14 +150,20 @@ class Sweep:
 def _sweep_cases(site: Site, settings: SweepSettings) -> Cases:
     varied = {settings.variable: settings.axis()[np.newaxis, :]}
     if settings.family != "none":
-        own = site_value(site, settings.family)
-        varied[settings.family] = np.array(list(dict.fromkeys((own, *settings.family_values))))[:, np.newaxis]
+        in_form = site_value(site, settings.family)
+        varied[settings.family] = np.array(list(dict.fromkeys((in_form, *settings.family_values))))[
+            :, np.newaxis
+        ]
     return Cases(site, varied)
 
 
 def run_sweep(
     site: Site, settings: SweepSettings, formula_ground: str = "top-layer", methods: tuple[str, ...] = ()
 ) -> Job[Sweep]:
+    """Solves `site` along the sweep, after a coarse preview if that will take long.
+
+    `formula_ground` is the choice of `ComparisonSettings`, and `methods` are more ways to solve the path.
+    """
     cases = _sweep_cases(site, settings)
     if len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS and settings.variable != "distance":
         coarse = settings.changed(points=_PREVIEW_POINTS)

@@ -39,10 +39,10 @@ class MapSettings(Settings):
         "simplest",
     )
     lowest_frequency: float = described(
-        replace(FREQUENCY, label="Frequency from", help="Left edge of the map."), 1e3
+        replace(FREQUENCY, label="Frequency from", help="Left edge of the validity map."), 1e3
     )
     highest_frequency: float = described(
-        replace(FREQUENCY, label="Frequency to", help="Right edge of the map."), 10e6
+        replace(FREQUENCY, label="Frequency to", help="Right edge of the validity map."), 10e6
     )
     variable: str = described(
         Choice(
@@ -52,8 +52,8 @@ class MapSettings(Settings):
         ),
         "distance",
     )
-    start: float = described(replace(DISTANCE, label="From", help="Lower edge of the map."), 1.0)
-    stop: float = described(replace(DISTANCE, label="To", help="Upper edge of the map."), 10e3)
+    start: float = described(replace(DISTANCE, label="From", help="Lower edge of the validity map."), 1.0)
+    stop: float = described(replace(DISTANCE, label="To", help="Upper edge of the validity map."), 10e3)
     points: int = described(
         Number("Points", "Number of points along each axis.", units.NUMBER, 5, 400, integer=True), 100
     )
@@ -78,7 +78,7 @@ class MapSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class MapGrid:
-    """The arrays of `comparison` have a row for each frequency and a column for each `y`."""
+    """The solved points of a validity map, with a row for each frequency and a column for each `y`."""
 
     variable: str
     frequency: Real
@@ -87,7 +87,7 @@ class MapGrid:
 
 
 def run_map(site: Site, settings: MapSettings, formula_ground: str = "top-layer") -> Job[MapGrid]:
-    """Computes coarse grids first and offers each as a preview."""
+    """Solves `site` on the map's grid, and first on coarse ones, which it offers as previews."""
     sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
     shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
     for size, before, after in zip(sizes, shares, shares[1:], strict=False):
@@ -109,6 +109,8 @@ def simplest_within(errors: list[Real], tolerance: float) -> Index:
 
 @dataclass(frozen=True, eq=False)
 class ValidityMap:
+    """The errors on a grid, judged as `settings` say. `show` is "simplest" or the key of a formula."""
+
     grid: MapGrid
     settings: ComparisonSettings
     show: str

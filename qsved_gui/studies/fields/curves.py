@@ -1,6 +1,7 @@
 """Amplitude and phase of each model along a sweep."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.absorption import ABSORPTIONS, Absorption
 
 APPARENT_RESISTIVITY = "apparent_resistivity"
-# Its amplitude is derived from the surface impedance Eρ/Hφ, whose phase it keeps.
+# The quantities that have a phase. The apparent resistivity's amplitude is derived
+# from the surface impedance Eρ/Hφ, whose phase it keeps.
 PLOTTED = QUANTITIES | {
     APPARENT_RESISTIVITY: Quantity(
         "Apparent resistivity", units.RESISTIVITY, lambda field: ratio(field.e_rho, field.h_phi), 1.0, "", ""
@@ -28,10 +30,12 @@ PLOTTED = QUANTITIES | {
 DRAWN: dict[str, Quantity | Absorption] = {**PLOTTED, **ABSORPTIONS}
 
 _WAY_POINTS = 600
+# These formulas describe no travelling wave, and so have no delay.
+_QUASI_STATIC = ("zeroth-order", "second-order")
 
 
 def amplitude_of(key: str, cases: Cases, field: Fields | Phasors) -> Real:
-    """Of the quantity `key` of DRAWN, in SI units."""
+    """The amplitude of the quantity `key` of `DRAWN`, in SI units."""
     if key in ABSORPTIONS:
         return ABSORPTIONS[key].of(field, cases.conductivity_there())
     amplitude = np.abs(PLOTTED[key].of(field))
@@ -54,7 +58,7 @@ class FieldSettings(Settings):
             "Show",
             "Wave tilt is Eρ/Ez. Apparent resistivity is |Eρ/Hφ|²/(ωμ0), with the phase of Eρ/Hφ. "
             "Current density σ·|E| and absorbed power σ·|E|² need a buried receiver.",
-            {"all": "Eρ, Ez and Hφ"} | {key: each.label for key, each in DRAWN.items()},
+            {"all": "Eρ, Ez and Hφ"} | {key: quantity.label for key, quantity in DRAWN.items()},
         ),
         "all",
     )
@@ -95,8 +99,19 @@ class FieldSettings(Settings):
         return name != "scale" or self.quantity not in (APPARENT_RESISTIVITY, *ABSORPTIONS)
 
 
+class Trace(NamedTuple):
+    """One quantity by one model, with the shape (members, x). Where it is zero, it has no level or phase."""
+
+    # In SI units or in dB.
+    amplitude: Real
+    # In degrees, or a delay in s.
+    phase: Real
+
+
 @dataclass(frozen=True, eq=False)
 class FieldCurves:
+    """What the Fields tab draws of a sweep: the quantities that `settings` choose, by each of `models`."""
+
     sweep: Sweep
     settings: FieldSettings
     models: tuple[str, ...]
@@ -123,8 +138,8 @@ class FieldCurves:
         return _travel_phase(self.sweep.comparison.cases)
 
     @cached_property
-    def values(self) -> dict[tuple[str, str], tuple[Real, Real]]:
-        """Amplitude, and phase in degrees or delay in s, by (quantity, model). A zero has neither: NaN."""
+    def values(self) -> dict[tuple[str, str], Trace]:
+        """The traces by (quantity, model)."""
         return {(key, model): self._values(key, model) for key in self.quantities for model in self.models}
 
     @cached_property
@@ -144,42 +159,45 @@ class FieldCurves:
         return dense, dense.solve()
 
     def _delay(self, key: str, model: str) -> Real:
-        """The lag behind the far field over perfect ground, over ω. All models share its whole turns."""
+        """The delay in s: the phase lag behind the far field over perfect ground, divided by ω.
+
+        The whole turns of the lag are counted on the exact field's way out, and serve every model.
+        """
         dense, field = self._dense
         far_phase = -1j if key == "e_z" else 1j
         phasor = PLOTTED[key].of(field) * np.exp(1j * _travel_phase(dense)) / far_phase
         # Close in, the lag is between 0 and 180°.
         way = np.unwrap(np.nan_to_num(np.pi / 2 - np.angle(phasor * 1j)))
         exact = way[:, np.searchsorted(dense.values["distance"][0], self.sweep.x)]
-        own = (
+        by_model = (
             PLOTTED[key].of(self.sweep.comparison.models[model]) * np.exp(1j * self._travel_phase) / far_phase
         )
-        lag = exact - np.angle(own * np.exp(1j * exact))
-        known = (np.abs(own) > 0) & (not model.endswith("-order"))  # those do not travel
+        lag = exact - np.angle(by_model * np.exp(1j * exact))
+        known = (np.abs(by_model) > 0) & (model not in _QUASI_STATIC)
         return np.where(known, lag, np.nan) / (2 * np.pi * dense.values["frequency"])
 
     def _phasor(self, key: str, model: str) -> Complex:
         phasor = PLOTTED[key].of(self.sweep.comparison.models[model])
         return phasor * np.exp(1j * self._travel_phase) if self.delay_removed else phasor
 
-    def _values(self, key: str, model: str) -> tuple[Real, Real]:
+    def _values(self, key: str, model: str) -> Trace:
         comparison = self.sweep.comparison
         amplitude = amplitude_of(key, comparison.cases, comparison.models[model])
         if key in ABSORPTIONS:
-            return amplitude, np.full_like(amplitude, np.nan)
+            return Trace(amplitude, np.full_like(amplitude, np.nan))
         phasor = self._phasor(key, model)
         # The jump of 360° goes opposite the usual phase, so that one near 180° does not flicker.
         usual = np.nansum(np.exp(1j * np.angle(self._phasor(key, "exact"))))
         centre = 90 * np.round(np.angle(usual, deg=True) / 90)
         phase = np.angle(phasor, deg=True)
         phase = np.where(amplitude > 0, phase - 360 * np.round((phase - centre) / 360), np.nan)
-        if self.delay_removed and model.endswith("-order"):  # these have no delay, and would only spin
+        if self.delay_removed and model in _QUASI_STATIC:  # whose phase would only spin
             phase = np.where(self._travel_phase < np.pi, phase, np.nan)
         if self.shows_delay:
             phase = self._delay(key, model)
         if self.in_decibels:
             amplitude = np.where(amplitude > 0, PLOTTED[key].level(amplitude), np.nan)
-        return amplitude, phase
+        return Trace(amplitude, phase)
 
     @property
     def phase_outruns_points(self) -> bool:

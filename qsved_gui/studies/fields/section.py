@@ -1,4 +1,4 @@
-"""The field over distance, height and depth."""
+"""The field in a cross-section: over distance, height and depth."""
 
 import math
 from dataclasses import dataclass, replace
@@ -45,7 +45,11 @@ def _extent(base: Number, label: str, help_text: str, blank: str) -> Any:
 @dataclass(frozen=True)
 class SectionSettings(Settings):
     quantity: str = described(
-        Choice("Show", "|E| is the whole electric field.", {key: each.label for key, each in SHOWN.items()}),
+        Choice(
+            "Show",
+            "|E| is the whole electric field.",
+            {key: quantity.label for key, quantity in SHOWN.items()},
+        ),
         "e",
     )
     distance: float | None = _extent(
@@ -72,7 +76,7 @@ class SectionSettings(Settings):
 
     def check_together(self) -> None:
         if self.height == 0 and self.depth == 0:
-            raise InputError("The section needs some height or some depth")
+            raise InputError("The cross-section needs some height or some depth")
 
 
 def _amplitude(key: str, cases: Cases, field: Fields) -> Real:
@@ -109,7 +113,7 @@ def _probe(site: Site, distance: float, levels: Span) -> Probes:
 
 @dataclass(frozen=True, eq=False)
 class SectionGrid:
-    """The arrays have a row for each `level`, from the bottom up, and a column for each `distance`."""
+    """A solved cross-section. Its arrays have a row for each `level`, rising, and a column per `distance`."""
 
     cases: Cases
     # The edges of the picture in m, the lower one negative. The points are the centres of its cells.
@@ -133,7 +137,10 @@ class SectionGrid:
 
 
 def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
-    """Automatic edges show the antenna, all layers, and the field's fall into the ground."""
+    """The picture's stretch of distance and of level, in m.
+
+    Where the settings leave an edge open, it shows the antenna, all layers and the fall into the ground.
+    """
     end, cases = settings.distance or max(site.distance, 1.0), Cases(site)
     loss = abs(complex(wavenumber(site.frequency, *cases.media[-1])).imag)
     cover = sum(layer.thickness for layer in site.cover)
@@ -145,26 +152,24 @@ def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
         if settings.height is None
         else settings.height
     )
-    return (max(end / _LOG_SPAN, limits.DISTANCE[0]) if settings.spacing == "log" else 0.0, end), (
-        -depth,
-        height,
-    )
+    start = max(end / _LOG_SPAN, limits.DISTANCE[0]) if settings.spacing == "log" else 0.0
+    return (start, end), (-depth, height)
 
 
 def _solve(cases: Cases) -> Job[Fields]:
-    """Whole rows at a time: the points of a row, and neighbouring rows, share most of their work."""
+    """Solves whole rows at a time, since their points share most of the work."""
     rows, columns = cases.shape
-    size, parts = max(_POINTS_AT_ONCE // columns, 1), []
+    size, strips = max(_POINTS_AT_ONCE // columns, 1), []
     for first in range(0, rows, size):
-        parts.append(cases.part((slice(first, first + size), slice(None))).solve())
+        strips.append(cases.part((slice(first, first + size), slice(None))).solve())
         yield Progress(min((first + size) / rows, 1.0))
     return Fields(
-        *(np.concatenate([getattr(part, name) for part in parts]) for name in Fields.__dataclass_fields__)
+        *(np.concatenate([getattr(strip, name) for strip in strips]) for name in Fields.__dataclass_fields__)
     )
 
 
 def run_section(site: Site, settings: SectionSettings) -> Job[SectionGrid]:
-    """Computes coarse grids first and offers each as a preview."""
+    """Solves `site` on the picture's grid, and first on coarse ones, which it offers as previews."""
     distances, levels = _edges(site, settings)
     Cases(site, {"distance": distances[1]}).require_reach()
     probes = _probe(site, distances[1], levels)

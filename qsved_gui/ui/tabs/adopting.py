@@ -42,7 +42,7 @@ def offer_adoption(page: Page, adoption: Adoption) -> None:
 
 
 def _listed(phrases: Sequence[str]) -> str:
-    return f"{', '.join(phrases) or 'no change'}."
+    return f"{'; '.join(phrases) or 'no change'}."
 
 
 def _adopt(page: Page, site: Site, what: str, phrases: Sequence[str], source_was_declined: bool) -> None:

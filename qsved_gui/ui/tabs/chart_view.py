@@ -1,5 +1,7 @@
 """A chart on screen, with zoom and a cursor readout for mouse and keyboard."""
 
+from typing import NamedTuple
+
 import pyqtgraph as pg
 from PySide6.QtCore import QCoreApplication, QEvent, QPoint, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import (
@@ -38,7 +40,27 @@ _CLICK = 4
 NO_GRIP = -1
 
 
+class _Under(NamedTuple):
+    """What lies under a position of the view."""
+
+    plot: PanelPlot
+    # The position in that plot's pixels.
+    point: QPointF
+    finding: Finding
+
+
+class _Place(NamedTuple):
+    """Where on an editable chart the user acts."""
+
+    # That of the line there, or `NO_GRIP`.
+    grip: int
+    x: float
+
+
 class ChartView(pg.GraphicsView):
+    """Shows a `Chart`, and reports what the user picks or edits in it. It changes no project itself."""
+
+    # A point of a heatmap, in the units of its axes; and the id of a marker.
     point_picked = Signal(float, float)
     marker_picked = Signal(int)
     # The click that picked a marker turned out to be the first of a double click.
@@ -61,9 +83,10 @@ class ChartView(pg.GraphicsView):
         self.figure = Figure(self.scene(), font, titled=False)
         self._cursor: QPointF | None = None
         self._pressed = QPointF()
+        # The grip of the line that is being dragged.
         self._dragged: int | None = None
         # Of the latest click: what could be edited there, and whether it picked a marker.
-        self._clicked_place: tuple[int, float] | None = None
+        self._clicked_place: _Place | None = None
         self._click_picked = False
         self._in_double_click = False
         self.readout, self._hairline, self._crossbar = self._overlay(), self._overlay(), self._overlay()
@@ -132,7 +155,7 @@ class ChartView(pg.GraphicsView):
             self.veil(f"This chart cannot be drawn. {explain(error)}")
 
     def invite(self, text: str, buttons: QWidget) -> None:
-        """In place of a chart: a few words, and under them what the user can do."""
+        """Shows a few words in place of a chart, and under them `buttons` with what the user can do."""
         self.veil(text + "\n" * 4)
         if self._veil.layout() is None:
             column = QVBoxLayout(self._veil)
@@ -151,17 +174,18 @@ class ChartView(pg.GraphicsView):
     def _offer_reset(self) -> None:
         self._reset.setVisible(self.figure.zoom is not None)
 
-    def _under(self, position: QPointF | None) -> tuple[PanelPlot, QPointF, Finding] | None:
+    def _under(self, position: QPointF | None) -> _Under | None:
         for plot in self.figure.plots:
             area = plot.vb.mapRectToScene(plot.vb.rect())
             if position is not None and area.contains(position):
                 point = position - area.topLeft()
-                return plot, point, look_at(plot.panel, plot.frame(), point)
+                return _Under(plot, point, look_at(plot.panel, plot.frame(), point))
         return None
 
     def point_at(self, position: QPointF | None) -> None:
+        """Moves the readout to `position`, or hides it."""
         self._cursor, under = position, None if self.veiled else self._under(position)
-        if not (position and under and under[2].lines):
+        if not (position and under and under.finding.lines):
             for overlay in (self.readout, self._hairline, self._crossbar):
                 overlay.hide()
             return
@@ -187,7 +211,7 @@ class ChartView(pg.GraphicsView):
 
     def marker_at(self, position: QPointF) -> int | None:
         under = None if self.veiled else self._under(position)
-        return under[2].marker if under else None
+        return under.finding.marker if under else None
 
     def _pick(self) -> None:
         if under := self._under(self._cursor):
@@ -199,18 +223,18 @@ class ChartView(pg.GraphicsView):
                 self.point_picked.emit(*plot.frame().values_at(point))
 
     def _x_at(self, position: QPointF) -> float:
-        """On an editable chart."""
+        """The x at `position`, kept within the stretch that the chart lets the user edit."""
         assert self.figure.chart and self.figure.chart.editable
         plot, (low, high) = self.figure.plots[0], self.figure.chart.editable
         return min(max(plot.frame().values_at(plot.vb.mapFromScene(position))[0], low), high)
 
-    def _editable_at(self, position: QPointF | None) -> tuple[int, float] | None:
-        """The grip there or `NO_GRIP`, and x; None where nothing can be edited."""
+    def _editable_at(self, position: QPointF | None) -> _Place | None:
+        """What can be edited at `position`; None if nothing can."""
         under = self._under(position)
         if not (position and under and self.figure.chart and self.figure.chart.editable) or self.veiled:
             return None
-        rule = grip_at(under[0].panel, under[0].frame(), under[1])
-        return NO_GRIP if rule is None or rule.grip is None else rule.grip, self._x_at(position)
+        rule = grip_at(under.plot.panel, under.plot.frame(), under.point)
+        return _Place(NO_GRIP if rule is None or rule.grip is None else rule.grip, self._x_at(position))
 
     def _show_drag(self, position: QPointF) -> None:
         plots, x = self.figure.plots, self._x_at(position)
@@ -232,7 +256,7 @@ class ChartView(pg.GraphicsView):
             return
         super().mouseMoveEvent(event)
         self.point_at(None if event.buttons() else event.position())
-        if (place := self._editable_at(self._cursor)) and place[0] >= 0:
+        if (place := self._editable_at(self._cursor)) and place.grip != NO_GRIP:
             self.viewport().setCursor(Qt.CursorShape.SplitHCursor)
         else:
             self.viewport().unsetCursor()
@@ -240,8 +264,8 @@ class ChartView(pg.GraphicsView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed, place = event.position(), self._editable_at(event.position())
         self._clicked_place, self._click_picked, self._in_double_click = place, False, False
-        if event.button() == Qt.MouseButton.LeftButton and place and place[0] >= 0:
-            self._dragged = place[0]
+        if event.button() == Qt.MouseButton.LeftButton and place and place.grip != NO_GRIP:
+            self._dragged = place.grip
         else:
             super().mousePressEvent(event)
 
@@ -267,12 +291,12 @@ class ChartView(pg.GraphicsView):
             if self._click_picked:
                 self.pick_withdrawn.emit()
             if place := self._clicked_place:
-                self.rule_edited.emit("add" if place[0] == NO_GRIP else "fix", *place)
+                self.rule_edited.emit("add" if place.grip == NO_GRIP else "fix", *place)
         self._clicked_place, self._click_picked = None, False
         super().mouseDoubleClickEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        """The mouse asks on release instead, since a drag with its right button zooms."""
+        """Serves the menu key. The mouse asks on release, since a drag with its right button zooms."""
         by_keyboard = event.reason() == QContextMenuEvent.Reason.Keyboard
         if by_keyboard and self._cursor and (place := self._editable_at(self._cursor)):
             self.menu_wanted.emit(*place, self.mapToGlobal(self._cursor.toPoint()))
@@ -292,6 +316,7 @@ class ChartView(pg.GraphicsView):
         self.point_at(None)
 
     def _home(self) -> QPointF:
+        """Where the keyboard's readout starts."""
         return self.figure.plots[0].vb.sceneBoundingRect().center()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -301,9 +326,9 @@ class ChartView(pg.GraphicsView):
             moved = (self._cursor or self._home()) + QPointF(*_ARROWS[Qt.Key(key)]) * step
             self.point_at(moved if self.rect().contains(moved.toPoint()) else self._cursor)
         elif key in _ZOOM_KEYS and (under := self._under(self._cursor)):
-            box = under[0].vb
+            box = under.plot.vb
             box.scaleBy((_ZOOM_KEYS[Qt.Key(key)],) * 2, box.mapSceneToView(self._cursor))
-            self.figure.link_to(under[0])
+            self.figure.link_to(under.plot)
             self.point_at(self._cursor)
         elif key in _RULE_KEYS and not event.modifiers() and (place := self._editable_at(self._cursor)):
             self.rule_edited.emit(_RULE_KEYS[Qt.Key(key)], *place)

@@ -23,7 +23,7 @@ from qsved_gui.ui.forms.editors import ModelIndex, claims_copy
 _ROOT = QModelIndex()
 _EMPTY = Listing((), 0, lambda _: [])
 _DISPLAY, _TOOLTIP = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)
-_MEASURED_ROWS = 12
+_MEASURED_ROWS, _LONGEST_WITHOUT_TOOLTIP = 12, 20
 
 
 class _Model(QAbstractTableModel):
@@ -39,7 +39,9 @@ class _Model(QAbstractTableModel):
         if role not in (_DISPLAY, _TOOLTIP):
             return None
         text = self.listing.row(index.row())[index.column()]
-        return text if role == _DISPLAY else f"<p>{html.escape(text)}</p>" * (len(text) > 20)
+        if role == _DISPLAY:
+            return text
+        return f"<p>{html.escape(text)}</p>" if len(text) > _LONGEST_WITHOUT_TOOLTIP else ""
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         across = orientation == Qt.Orientation.Horizontal
@@ -47,6 +49,8 @@ class _Model(QAbstractTableModel):
 
 
 class ListingView(QTableView):
+    """Shows a `Listing`. Ctrl+C copies the selected rows for a spreadsheet."""
+
     row_activated = Signal(int)
 
     def __init__(self) -> None:
@@ -74,6 +78,7 @@ class ListingView(QTableView):
 
     def show_listing(self, listing: Listing | None) -> None:
         old, new = self._model.listing, listing or _EMPTY
+        # Qt asks for each cell, and a row is worded whole.
         new = new._replace(row=lru_cache(maxsize=256)(new.row))
         if (old.length, old.headers) == (new.length, new.headers):  # keeps the scroll position and selection
             self._model.listing = new

@@ -29,6 +29,7 @@ from qsved_gui.ui.tabs.page import Page
 
 
 def sweep_section(document: Document) -> Section:
+    """The inputs of the sweep, which both tabs show."""
     figures = PresetChoice(
         "Paper figure",
         "The settings of a figure in Parise (2013), ground included.",
@@ -43,6 +44,8 @@ def _add_formulas(page: Page) -> list[QWidget]:
 
 
 class AccuracyTab(Page):
+    """The errors of the formulas, as curves or as a validity map."""
+
     curves_first = True
 
     def __init__(self, document: Document, sweep: Section) -> None:
@@ -70,6 +73,7 @@ class AccuracyTab(Page):
         return map_request(project) if self.view == "map" else accuracy_request(project)
 
     def _take_point(self, frequency: float, y: float) -> None:
+        """Copies the point of the validity map that was clicked into the form."""
         assert self.shown is not None
         grid = self.shown.result
         # The very point that the readout describes.
@@ -85,6 +89,8 @@ class AccuracyTab(Page):
 
 
 class FieldsTab(Page):
+    """The field as curves, in a cross-section, or as the pattern of an array."""
+
     square_views = ("pattern",)
 
     def __init__(self, document: Document, sweep: Section) -> None:
@@ -94,8 +100,8 @@ class FieldsTab(Page):
         curves: tuple[Binding | str, ...] = (
             "fields.quantity",
             "fields.scale",
-            PhaseShown("fields.remove_delay"),
             AgainstDistance("fields.time_delay"),
+            PhaseShown("fields.remove_delay"),
             SectionsOnly("fields.all_methods"),
         )
         self.show_only_in(
