@@ -197,6 +197,7 @@ def test_the_survey_report_has_the_plan_and_keeps_text_as_text(app, tmp_path):
 def test_copy_takes_what_has_the_focus(app):
     page, clipboard, control = app.page, QGuiApplication.clipboard(), Qt.KeyboardModifier.ControlModifier
     app.edit(site__receiver_height=2.0)
+    app.settle()
     app.click("Table")
     for widget, words in (
         (page.table, "Zeroth order\t0.01 mS/m\tEρ\t"),

@@ -21,12 +21,12 @@ from qsved_gui.studies.fit.study import FitPreview, FitResult
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.editors import Picker, tool_button
 from qsved_gui.ui.forms.fields import Field
+from qsved_gui.ui.forms.map_sections import position_section, report_section
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.adopting import offer_adoption
 from qsved_gui.ui.tabs.boundaries import BOUNDARY_HELP, BoundaryEditor, DrawnFit, SectionsChoice
 from qsved_gui.ui.tabs.page import Page
-from qsved_gui.ui.tabs.survey import position_and_report_sections
 
 _INVITATION = "No readings yet. You can also drop a CSV, text, workbook or GPX file on this window."
 _SECTION_SETTINGS = ("boundaries", "section_method")
@@ -62,7 +62,7 @@ class FitTab(Page):
         self._preview_delay = QTimer(self, singleShot=True, interval=_PREVIEW_DELAY_MS)
         self._preview_delay.timeout.connect(self._show_held_preview)
         self._boundaries = BoundaryEditor(self, self._drawn_fit)
-        self._sections = [self._fit_section(), *position_and_report_sections(document)]
+        self._sections = [self._fit_section(), position_section(document), report_section(document)]
         self._sections_field = next(
             field
             for field in self._sections[0].findChildren(Field)

@@ -38,6 +38,8 @@ class Page(QScrollArea):
     curves_first = False
     # The views whose chart needs the whole height, such as a map. Their words stand beside it.
     square_views: Collection[str] = ()
+    # Sections of the form that stand above the common ones.
+    leading_sections: Sequence[QWidget] = ()
 
     def __init__(self, document: Document) -> None:
         super().__init__(widgetResizable=True)
