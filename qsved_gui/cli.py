@@ -10,6 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
+# The matrices are small, so more threads would only spin. NumPy reads this when the imports below load it.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 from qsved_gui import __version__
 from qsved_gui.physics.errors import InputError
 from qsved_gui.streams import guarded_streams
@@ -110,8 +113,6 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # The matrices are small: more threads would only spin beside the window.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with guarded_streams():
         try:
             return _run(sys.argv[1:] if arguments is None else arguments)
