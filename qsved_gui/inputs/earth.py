@@ -190,10 +190,6 @@ class GroundPath(Settings):
     def applies(self, name: str) -> bool:
         return bool(self.terrain if name == "terrain" else self.sections)
 
-    @property
-    def follows_terrain(self) -> bool:
-        return bool(self.terrain) and (self.method == "integral-equation" or not self.sections)
-
     def changed(self, **values: Any) -> Self:
         if "sections" in values:
             sections = self.declared("sections").check(values["sections"])

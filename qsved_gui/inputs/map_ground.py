@@ -21,6 +21,10 @@ MOST_ZONES = 500
 _WATER_PERMITTIVITY = 65.0
 
 
+def is_water(permittivity: float) -> bool:
+    return permittivity >= _WATER_PERMITTIVITY
+
+
 @dataclass(frozen=True)
 class Zone(Settings):
     name: str = described(Text("Name", "What the map calls this zone."), "")
@@ -38,7 +42,7 @@ class Zone(Settings):
 
     @property
     def is_water(self) -> bool:
-        return self.permittivity >= _WATER_PERMITTIVITY
+        return is_water(self.permittivity)
 
     def __str__(self) -> str:
         return f"{self.name or 'Zone'}: {describe_medium(self.conductivity, self.permittivity)}"

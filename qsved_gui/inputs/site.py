@@ -22,6 +22,7 @@ from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
 
 POSITION_NAMES = ("latitude", "longitude")
+_NO_MAP = MapGround()
 
 FREQUENCY = Number("Frequency", "Frequency of the transmitter.", units.FREQUENCY, *limits.FREQUENCY)
 DISTANCE = Number(
@@ -93,32 +94,40 @@ class Site(Settings):
         return name != "permittivity" or not self.dispersion
 
     def changed(self, **values: Any) -> Self:
-        """A height takes the place of a depth, and a depth that of a height."""
-        for own, other in (("receiver_depth", "receiver_height"), ("receiver_height", "receiver_depth")):
-            values = ({other: 0.0} if values.get(own) else {}) | values
+        """A copy with other values. A receiver's height takes the place of its depth, and the reverse."""
+        if values.get("receiver_depth"):
+            values.setdefault("receiver_height", 0.0)
+        if values.get("receiver_height"):
+            values.setdefault("receiver_depth", 0.0)
         return super().changed(**with_table_in_step(self, values))
 
     @property
     def is_directional(self) -> bool:
         """Whether the field depends on the bearing."""
-        return self.transmitter.is_array or self.is_mapped
+        return self.transmitter.is_array or bool(self.map_in_use)
+
+    @property
+    def map_in_use(self) -> MapGround:
+        """The coast and the zones that count. Without the transmitter's position, none do."""
+        return _NO_MAP if self.position is None else self.map_ground
 
     @property
     def is_mapped(self) -> bool:
-        """Whether each bearing takes its ground from the map, which needs the transmitter's position."""
-        return bool(self.map_ground) and self.position is not None
+        return bool(self.map_in_use)
 
     @property
     def has_sections(self) -> bool:
         """Whether the ground may change along the path."""
-        return bool(self.path.sections) or self.is_mapped
+        return bool(self.path.sections or self.map_in_use)
 
     @property
     def has_path(self) -> bool:
-        return bool(self.path) or self.is_mapped
+        """Whether the ground or its elevation may change along the path."""
+        return bool(self.path or self.map_in_use)
 
     @property
     def follows_terrain(self) -> bool:
+        """Whether there is a profile and a method that uses it: the two rules for mixed paths do not."""
         return bool(self.path.terrain) and (self.path.method == "integral-equation" or not self.has_sections)
 
     @property
@@ -127,12 +136,15 @@ class Site(Settings):
         return not (self.earth.is_round or self.has_path)
 
     def plain(self) -> "Site":
+        """This site on the paper's earth."""
         return self.changed(earth=EarthModel(), path=GroundPath(), map_ground=MapGround())
 
     def unmapped(self) -> "Site":
+        """This site without the coast and the zones."""
         return self.changed(map_ground=MapGround())
 
     def rounded(self) -> "Site":
+        """This site on round earth."""
         return self.changed(earth=self.earth.changed(shape="round"))
 
     @property
@@ -141,9 +153,9 @@ class Site(Settings):
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
     def ignoring(self, *names: str) -> "Site":
-        """With defaults for values that a study does not use, so that editing them needs no new solution."""
+        """A copy with defaults for values that a study does not use, so that editing them is free."""
         unused = {"frequency", "distance", "conductivity", "bearing", *POSITION_NAMES}.intersection(names)
-        if self.is_mapped:
+        if self.map_in_use:
             unused -= set(POSITION_NAMES)
         if {"receiver_height", "receiver_depth"} <= set(names):
             unused |= {"receiver_height", "receiver_depth"}

@@ -1,8 +1,7 @@
-"""A site with some of its values replaced by arrays, in the terms of the gateway."""
+"""Turns a site, with some of its values replaced by arrays, into calls of the gateway."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +10,15 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance, layer_variable, media, values_with
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
-from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import gateway
+from qsved_gui.studies import gateway, routes
+from qsved_gui.studies.routes import Route
+from qsved_gui.studies.routes import route_of as route_of
+
+# How many cases take a few hundredths of a second, by what makes them slow.
+_BLOCK_ON_PATH, _BLOCK_WITH_COVER, _BLOCK_OFF_SURFACE, _LARGEST_BLOCK = 20, 100, 600, 2000
 
 
 def _ground(media: Sequence[tuple[Any, Any]], thicknesses: Sequence[Any]) -> Ground:
@@ -24,6 +28,7 @@ def _ground(media: Sequence[tuple[Any, Any]], thicknesses: Sequence[Any]) -> Gro
 
 
 def section_ground(section: PathSection, frequency: Any) -> Ground:
+    """The ground of a section at `frequency`, in Hz."""
     cover = section.cover
     media = [layer.dispersion.at(frequency, layer.conductivity, layer.permittivity) for layer in cover]
     return _ground(
@@ -31,31 +36,30 @@ def section_ground(section: PathSection, frequency: Any) -> Ground:
     )
 
 
-class Route(NamedTuple):
-    """The grounds on one bearing, nearest first."""
+class _Batch(NamedTuple):
+    """Cases that share their route, as the gateway takes them."""
 
-    starts: tuple[float, ...]
-    # None is the site's own ground, whose values may be varied.
-    media: tuple[PathSection | None, ...]
-    # Beyond it the ground is not known.
-    end: float = np.inf
-
-
-def route_of(site: Site, bearing: float, distance: float) -> Route:
-    """Of the map's ground, it has only the sections that start before `distance`."""
-    if not site.is_mapped:
-        return Route((0.0, *(section.start for section in site.path.sections)), (None, *site.path.sections))
-    from qsved_gui.studies import ground_map  # the first plot should not wait for its libraries
-
-    starts, kinds, end = ground_map.radial_of(site, bearing, distance)
-    return Route(starts, tuple(ground_map.medium_of(site, kind) for kind in kinds), end)
+    # Picks these cases out of an array of all cases.
+    where: Any
+    source: gateway.Source
+    earth: gateway.Earth
+    receivers: gateway.Receivers
 
 
 class Cases:
-    """What to compute. `varied` holds numbers or arrays by variable key; arrays broadcast."""
+    """The fields to compute on a site.
+
+    Args:
+        site: gives every value that is not varied.
+        varied: numbers or arrays in SI units, by the keys of inputs/variables.py. Arrays broadcast.
+        bearing: of the receivers in degrees, a number or an array that broadcasts too. None is the site's.
+
+    For example, `Cases(site, {"distance": np.array([1e3, 2e3])}).solve().e_z` has the shape (2,).
+    """
 
     def __init__(self, site: Site, varied: Mapping[str, Any] | None = None, bearing: Any = None) -> None:
-        self.site, self.bearing = site, site.bearing if bearing is None else bearing
+        self.site = site
+        self.bearing = site.bearing if bearing is None else bearing
         self.values = values_with(site, varied or {})
 
     @property
@@ -65,11 +69,10 @@ class Cases:
     def blocks(self) -> list[tuple[slice, slice]]:
         """Splits two-dimensional cases into blocks of a few hundredths of a second each."""
         rows, columns = self.shape
-        off_surface = ("source_height", "receiver_height", "receiver_depth")
-        raised = self.site.transmitter.has_masts or any(np.any(self.values[key]) for key in off_surface)
-        size = 20 if self.site.has_path else 100 if self.site.cover else 600 if raised else 2000
+        size = self._block_size()
         # Cases that differ only in distance share their work, so they stay together.
-        width = min(columns, 2000 if np.shape(self.values["distance"])[-1:] == (columns,) else size)
+        along_distance = np.shape(self.values["distance"])[-1:] == (columns,)
+        width = min(columns, _LARGEST_BLOCK if along_distance else size)
         height = max(1, size // width)
         return [
             (slice(row, row + height), slice(column, column + width))
@@ -77,7 +80,19 @@ class Cases:
             for column in range(0, columns, width)
         ]
 
+    def _block_size(self) -> int:
+        if self.site.has_path:
+            return _BLOCK_ON_PATH
+        if self.site.cover:
+            return _BLOCK_WITH_COVER
+        offsets = (self.values[key] for key in ("source_height", "receiver_height", "receiver_depth"))
+        if self.site.transmitter.has_masts or any(np.any(offset) for offset in offsets):
+            return _BLOCK_OFF_SURFACE
+        return _LARGEST_BLOCK
+
     def part(self, block: tuple[slice | Index, slice | Index]) -> "Cases":
+        """Of two-dimensional cases, those in the given rows and columns."""
+
         def cut(value: Any) -> Any:
             grid = np.atleast_2d(value)
             rows, columns = (
@@ -87,6 +102,11 @@ class Cases:
 
         varied = {key: cut(value) for key, value in self.values.items() if np.ndim(value)}
         return Cases(self.site, varied, cut(self.bearing) if np.ndim(self.bearing) else self.bearing)
+
+    def thinned(self, most: int) -> "Cases":
+        """Of two-dimensional cases, at most so many along each axis, the first and last among them."""
+        rows, columns = (np.unique(np.linspace(0, size - 1, most).round().astype(int)) for size in self.shape)
+        return self.part((rows, columns))
 
     @cached_property
     def source(self) -> gateway.Source:
@@ -98,6 +118,15 @@ class Cases:
             self.values["source_height"],
             length,
             transmitter.masts_at(frequency),
+        )
+
+    @property
+    def receivers(self) -> gateway.Receivers:
+        return gateway.Receivers(
+            self.values["distance"],
+            self.bearing,
+            self.values["receiver_height"],
+            self.values["receiver_depth"],
         )
 
     @cached_property
@@ -112,111 +141,91 @@ class Cases:
         ]
 
     @cached_property
-    def earth(self) -> gateway.Earth:
-        """Where the map gives the ground, that of the first bearing."""
-        return self.earth_along(self.route(float(np.ravel(self.bearing)[0]), np.max(self.values["distance"])))
+    def _site_ground(self) -> Ground:
+        thicknesses = [
+            self.values[layer_variable(number, "thickness")] for number in range(1, len(self.media))
+        ]
+        return _ground(self.media, thicknesses)
 
-    def route(self, bearing: float, distance: float) -> Route:
-        """As far as receivers at `distance` need it. An array's towers may lie behind the origin."""
-        if self.site.is_mapped:
-            distance += np.max(gateway.spread(self.source))
-        return route_of(self.site, bearing, distance)
+    @cached_property
+    def earth(self) -> gateway.Earth:
+        """The earth on the first bearing."""
+        bearing = float(np.ravel(self.bearing)[0])
+        return self.earth_along(routes.route_of(self.site, bearing, float(np.max(self._longest_way))))
+
+    @property
+    def _longest_way(self) -> Any:
+        """How far each receiver may be from a tower, in m: an array's towers may lie behind its origin."""
+        return self.values["distance"] + np.max(gateway.spread(self.source))
 
     def earth_along(self, route: Route) -> gateway.Earth:
-        site, values = self.site, self.values
-        thicknesses = [values[layer_variable(number, "thickness")] for number in range(1, len(self.media))]
-        grounds = {None: _ground(self.media, thicknesses)} | {
-            medium: section_ground(medium, values["frequency"]) for medium in set(route.media) if medium
+        """The earth that a route stands for, with the varied values in the site's ground."""
+        site = self.site
+        grounds = {
+            medium: section_ground(medium, self.values["frequency"]) if medium else self._site_ground
+            for medium in set(route.media)
         }
+        is_uniform = len(route.starts) == 1 and not site.path
         # On flat earth a path reaches farther than one ground does, and all bearings should reach alike.
-        if not (site.has_path and (len(route.starts) > 1 or site.path or not site.earth.is_round)):
+        if is_uniform and (site.earth.is_round or not site.has_path):
             return gateway.Earth(grounds[route.media[0]], site.earth.radius, route.end)
         path = MixedPath(
             [grounds[medium] for medium in route.media],
             route.starts[1:],
-            (site.path.terrain.distance, site.path.terrain.elevation) if site.follows_terrain else None,
+            (route.terrain.distance, route.terrain.elevation) if route.terrain else None,
             site.path.method if site.has_sections else "integral-equation",
         )
         return gateway.Earth(path, site.earth.radius, route.end)
 
     @cached_property
-    def _by_route(self) -> list[tuple[Mask, "Cases"]]:
-        """Where bearings differ in their ground: each set of cases that share theirs. Else empty."""
-        if not (self.site.is_mapped and np.size(self.bearing) > 1):
-            return []
-        bearing, distance = (
-            np.broadcast_to(each, self.shape) for each in (self.bearing, self.values["distance"])
-        )
-        bearings, which = np.unique(bearing, return_inverse=True)
-        ends = np.zeros(bearings.size)
-        np.maximum.at(ends, which.ravel(), distance.ravel())
-        routes: dict[Route, int] = {}
-        numbers = [
-            routes.setdefault(self.route(*each), len(routes)) for each in zip(bearings, ends, strict=True)
-        ]
-        number = np.array(numbers)[which.reshape(self.shape)]
-        parts = []
-        for route, own in routes.items():
-            among = number == own
-            varied = {
-                key: np.broadcast_to(each, self.shape)[among]
-                for key, each in self.values.items()
-                if np.ndim(each)
-            }
-            part = Cases(self.site, self.values | varied, bearing[among])
-            part.earth = part.earth_along(route)
-            parts.append((among, part))
-        return parts
+    def _batches(self) -> list[_Batch]:
+        if np.size(self.bearing) == 1 or not routes.differ_by_bearing(self.site):
+            return [_Batch(..., self.source, self.earth, self.receivers)]
+        shape = self.shape
+        bearing, way = np.broadcast_to(self.bearing, shape), np.broadcast_to(self._longest_way, shape)
+        arrays = {key: np.broadcast_to(value, shape) for key, value in self.values.items() if np.ndim(value)}
+        batches = []
+        for route, on_route in routes.group_by_route(self.site, bearing, way).items():
+            varied = self.values | {key: array[on_route] for key, array in arrays.items()}
+            cases = Cases(self.site, varied, bearing[on_route])
+            batches.append(_Batch(on_route, cases.source, cases.earth_along(route), cases.receivers))
+        return batches
 
-    def _gathered(self, find: Callable[..., Sequence[Any]]) -> list[Any]:
-        """The arrays that `find` gives for each source, earth and receivers, in the shape of all cases."""
-        wholes: list[Any] = []
-        parts: Sequence[tuple[Any, Cases]] = self._by_route or [(..., self)]
-        for among, part in parts:
-            pieces = find(part.source, part.earth, part.receivers)
-            wholes = wholes or [np.empty(self.shape, np.asarray(piece).dtype) for piece in pieces]
-            for whole, piece in zip(wholes, pieces, strict=True):
-                whole[among] = piece
-        return wholes
+    def _joined(self, pieces: Sequence[Any]) -> Any:
+        """One array in the shape of all cases, from one piece for each batch."""
+        whole = np.empty(self.shape, np.asarray(pieces[0]).dtype)
+        for batch, piece in zip(self._batches, pieces, strict=True):
+            whole[batch.where] = piece
+        return whole
 
-    def _each(self, find: Callable[[gateway.Source, gateway.Earth, gateway.Receivers], Real]) -> Real:
-        return self._gathered(lambda *inputs: [find(*inputs)])[0]
-
-    @property
-    def receivers(self) -> gateway.Receivers:
-        return gateway.Receivers(
-            self.values["distance"],
-            self.bearing,
-            self.values["receiver_height"],
-            self.values["receiver_depth"],
-        )
+    def _ask(self, question: Callable[[gateway.Source, gateway.Earth, gateway.Receivers], Real]) -> Real:
+        """The gateway's answer for every case."""
+        return self._joined([question(batch.source, batch.earth, batch.receivers) for batch in self._batches])
 
     def solve(self, model: str = "exact") -> Fields:
-        """NaN for the cases that are `out_of_reach`."""
-        if not self.site.is_mapped:
-            return gateway.fields_within_reach(self.source, self.earth, self.receivers, model)
-        arrays = attrgetter("e_rho", "e_z", "h_phi", "error", "converged")
-        solve = partial(gateway.fields_within_reach, model=model)
-        return Fields(*self._gathered(lambda *inputs: arrays(solve(*inputs))))
+        """The fields, in arrays of `shape`. They are NaN for the cases that are `out_of_reach`."""
+        solved = [
+            gateway.fields_within_reach(batch.source, batch.earth, batch.receivers, model)
+            for batch in self._batches
+        ]
+        if len(solved) == 1 and solved[0].e_z.shape == self.shape:
+            return solved[0]
+        names = ("e_rho", "e_z", "h_phi", "error", "converged")
+        return Fields(*(self._joined([getattr(field, name) for field in solved]) for name in names))
 
     def conductivity_there(self) -> Real:
-        """σ at each receiver; 0 in the air."""
-        return self._each(lambda _, earth, receivers: gateway.conductivity_at(earth, receivers))
+        """σ in S/m at each receiver; 0 in the air."""
+        return self._ask(lambda _, earth, receivers: gateway.conductivity_at(earth, receivers))
 
     def on(self, site: Site) -> "Cases":
         """The same values on another earth."""
         return Cases(site, self.values, self.bearing)
 
-    def thinned(self, most: int) -> "Cases":
-        """Of two-dimensional cases, at most so many along each axis, the first and last among them."""
-        rows, columns = (np.unique(np.linspace(0, size - 1, most).round().astype(int)) for size in self.shape)
-        return self.part((rows, columns))
-
     def change_on(self, site: Site) -> float:
-        """The most, in dB, by which Ez is another on `site`, where both earths reach."""
-        own, other = (np.abs(cases.solve().e_z) for cases in (self, self.on(site)))
+        """The largest change of Ez in dB when `site` takes the place of this one, where both earths reach."""
+        before, after = np.abs(self.solve().e_z), np.abs(self.on(site).solve().e_z)
         with np.errstate(all="ignore"):
-            return float(np.fmax.reduce(np.abs(20 * np.log10(other / own)), axis=None, initial=0.0))
+            return float(np.fmax.reduce(np.abs(20 * np.log10(after / before)), axis=None, initial=0.0))
 
     def curvature_db(self) -> float:
         """On flat earth, the most by which round earth would change Ez, if that is noticeable; else 0."""
@@ -225,16 +234,25 @@ class Cases:
         change = self.change_on(self.site.rounded())
         return change if change > gateway.NOTICEABLE_DB else 0.0
 
-    def sky_wave_may_matter(self) -> Mask:
+    def sky_wave_may_matter(self, e_z: Complex | None = None) -> Mask:
+        """For each case, whether the sky wave may disturb it. Pass `e_z` if the cases are solved already.
+
+        Both waves lose alike on their way into the ground, so a buried receiver is judged at the surface.
+        """
         distance = np.broadcast_to(self.values["distance"], self.shape)
         if distance.max() < gateway.NEAREST_SKY:  # saves the solution
             return np.zeros(self.shape, bool)
-        return gateway.sky_wave_may_matter(self.source, distance, self.solve().e_z)
+        if np.any(self.values["receiver_depth"]):
+            surface = {"receiver_depth": 0.0, "distance": np.maximum(distance, gateway.NEAREST_SKY)}
+            e_z = Cases(self.site, self.values | surface, self.bearing).solve().e_z
+        elif e_z is None:
+            e_z = self.solve().e_z
+        return gateway.sky_wave_may_matter(self.source, distance, e_z)
 
     @cached_property
     def farthest(self) -> Real:
         """For each case, the largest distance that can be computed. The map is read only up to the cases."""
-        return self._each(gateway.farthest)
+        return self._ask(gateway.farthest)
 
     @property
     def out_of_reach(self) -> Mask:
@@ -242,20 +260,24 @@ class Cases:
 
     @property
     def why_no_farther(self) -> str:
-        ends = [(self.farthest[among].min(), part) for among, part in self._by_route]
-        nearest = min(ends, key=itemgetter(0))[1] if ends else self
-        return gateway.why_no_farther(nearest.source, nearest.earth)
+        """The cause of the least `farthest` distance, as a clause."""
+        ends = [(self.farthest[batch.where].min(), batch) for batch in self._batches]
+        _, shortest = min(ends, key=itemgetter(0))
+        return gateway.why_no_farther(shortest.source, shortest.earth)
 
     def require_reach(self) -> None:
-        if self.out_of_reach.any():
-            end = float(self.farthest[self.out_of_reach].min())
-            limit = f"the distance must be at most {format_distance(end)}: " * (end >= 0)
-            raise InputError(limit + self.why_no_farther)
+        """Raises InputError, with the cause, if any case is out of reach."""
+        if not self.out_of_reach.any():
+            return
+        end = float(self.farthest[self.out_of_reach].min())
+        if end < 0:
+            raise InputError(self.why_no_farther)
+        raise InputError(f"the distance must be at most {format_distance(end)}: {self.why_no_farther}")
 
     @property
     def horizon(self) -> Real:
         """For each case, the distance up to which the model holds."""
-        return self._each(gateway.horizon)
+        return self._ask(gateway.horizon)
 
     @property
     def beyond_horizon(self) -> Mask:

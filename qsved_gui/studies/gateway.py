@@ -1,9 +1,12 @@
-"""The one way to the fields: a source, an earth and receivers go in. It alone knows where a model holds.
+"""The studies' one way to the solvers: a source, an earth and receivers go in, and fields come out.
 
-Every number may be an array, and all broadcast against each other.
+It also tells the studies where a model holds. Every number may be an array, and all broadcast against each
+other.
 """
 
-from functools import reduce
+from collections.abc import Callable
+from functools import partial, reduce
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,9 +17,10 @@ from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
 from qsved_gui.physics.antenna import Radiator
-from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
+from qsved_gui.physics.earth.media import ground_rows
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import medium_at
 
@@ -31,12 +35,14 @@ _SURELY_FLAT = 1e3
 # The E layer at night: its height in m, a generous reflection coefficient, and the highest frequency in Hz
 # that any layer returns. Nearer than the last distance, in m, the wave comes down too steeply to be read.
 _IONOSPHERE_HEIGHT, _NIGHT_REFLECTION, _HIGHEST_REFLECTED, NEAREST_SKY = 100e3, 0.3, 30e6, 20e3
+# In Hz: about the top of the medium-wave band.
+_HIGHEST_ABSORBED_BY_DAY = 2e6
 _FLAT_END = "flat earth is computed up to 100 km, and round earth goes farther"
 _MAP_END = (
     f"the map gives the ground for {MAP_REACH / 1e3:,.0f} km and {limits.MAX_SECTIONS} sections at most"
 )
-# In ln(distance): the spacing of the points between which the field of a tower is interpolated.
-_TOWER_STEP = 0.02
+# Relative errors on a map: what interpolation may add to a tower's field, and the most that is trusted.
+_MAP_TOLERANCE, _MAP_CONVERGED_BELOW = 1e-5, 1e-2
 _NOTHING = complex(np.nan, np.nan)
 
 
@@ -65,76 +71,137 @@ class Receivers(NamedTuple):
 
 
 def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
-    """Raises InputError, with the cause, for a receiver beyond the `farthest` distance.
+    """The fields in V/m and A/m, in the broadcast shape of all the numbers given.
 
     Eρ and Hφ of an array are the components along and across the bearing from its origin.
+
+    Raises:
+        InputError: with the cause, for a receiver beyond the `farthest` distance.
     """
-    distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
-    where = receivers.height, earth.radius, receivers.depth
     if not source.masts:
-        return fields(source.frequency, distance, earth.ground, model, source.moment, source.height, *where)
+        distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
+        return fields(
+            source.frequency,
+            distance,
+            earth.ground,
+            model,
+            source.moment,
+            source.height,
+            receivers.height,
+            earth.radius,
+            receivers.depth,
+        )
     if model != "exact":
-        raise InputError(f"the {model} model knows no mast")
+        raise InputError(f"the {model} model is for a point dipole, not a mast")
+    return _sum_of_masts(source, earth, receivers, _mast_radial)
+
+
+def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
+    """The fields of one mast at the origin, with 1 A at the crest of its current."""
     from qsved_gui.physics.mast import mast_fields  # the first plot should not wait for it
 
+    return mast_fields(
+        source.frequency,
+        receivers.distance,
+        earth.ground,
+        mast.length,
+        mast.loading,
+        base_height=source.height,
+        receiver_height=receivers.height,
+        earth_radius=earth.radius,
+        receiver_depth=receivers.depth,
+    )
+
+
+def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
+    """`_mast_radial` for very many distances, where every other input is one number."""
+    from qsved_gui.physics.hankel.interpolation import Rule, interpolate
+
+    k0 = 2 * np.pi / wavelength(source.frequency)
+
+    def solve(_: Index, distance: Real) -> tuple[Complex, Real]:
+        field = _mast_radial(source, earth, receivers._replace(distance=distance), mast)
+        components = np.array([field.e_rho, field.e_z, field.h_phi])
+        return components, np.abs(components) * field.error
+
+    def carrier(_: Index, distance: Real) -> Complex:
+        return np.exp(-1j * k0 * distance) / distance
+
+    boundaries = earth.ground.starts[1:] if isinstance(earth.ground, MixedPath) else np.empty(0)
+    # Round earth hands over from the exact field at the end of flat earth.
+    kinks = np.union1d(boundaries, [limits.DISTANCE[1]])
+    shape, distance = np.shape(receivers.distance), np.ravel(receivers.distance)
+    one_curve = np.zeros(distance.size, np.intp)
+    components, doubt = interpolate(solve, one_curve, distance, carrier, Rule(_MAP_TOLERANCE), kinks=kinks)
+    e_rho, e_z, h_phi = components.reshape(3, *shape)
+    error = _relative(doubt, components).reshape(shape)
+    return Fields(e_rho, e_z, h_phi, error, error <= _MAP_CONVERGED_BELOW)
+
+
+def _sum_of_masts(
+    source: Source,
+    earth: Earth,
+    receivers: Receivers,
+    radial: Callable[[Source, Earth, Receivers, Radiator], Fields],
+) -> Fields:
+    """Adds the masts' fields as phasors. Masts of one build share one call of `radial`.
+
+    Unlike the far-field `pattern`, the sum holds among the towers and in the nulls.
+    """
+    grounds = earth.ground.rows if isinstance(earth.ground, MixedPath) else ground_rows(earth.ground)
+    numbers = (source.frequency, source.height, *receivers, *grounds, *chain(*source.masts))
+    dimensions = max(np.ndim(number) for number in numbers)
     total: Any = 0.0
     doubt: Any = 0.0
     converged: Any = True
-    for mast in source.masts:
-        own, along = _seen_from(mast, distance, receivers.bearing)
-        part = mast_fields(
-            source.frequency, own, earth.ground, mast.length, mast.loading, 1.0, source.height, *where
-        )
-        turned = np.array([part.e_rho * along / own, part.e_z, part.h_phi * along / own]) * mast.current
-        total, doubt, converged = (
-            total + turned,
-            doubt + np.abs(turned) * part.error,
-            converged & part.converged,
-        )
+    for masts in _by_build(source.masts):
+        views = [_seen_from(mast, receivers) for mast in masts]
+        # The masts go along a new first axis, which must come before those of all other inputs.
+        distances = np.array(np.broadcast_arrays(*(distance for distance, _ in views)))
+        distances = np.expand_dims(distances, tuple(range(1, dimensions + 2 - distances.ndim)))
+        field = radial(source, earth, receivers._replace(distance=distances), masts[0])
+        for number, (mast, (_, cosine)) in enumerate(zip(masts, views, strict=True)):
+            turned = (field.e_rho[number] * cosine, field.e_z[number], field.h_phi[number] * cosine)
+            components = np.array(turned) * mast.current
+            total = total + components
+            doubt = doubt + np.abs(components) * field.error[number]
+            converged = converged & field.converged[number]
+    return Fields(total[0], total[1], total[2], _relative(doubt, total), converged)
+
+
+def _by_build(masts: tuple[Radiator, ...]) -> list[list[Radiator]]:
+    """Sorts masts into groups of the same length and loading."""
+    groups: dict[tuple[bytes, bytes], list[Radiator]] = {}
+    for mast in masts:
+        build = (np.asarray(mast.length).tobytes(), np.asarray(mast.loading).tobytes())
+        groups.setdefault(build, []).append(mast)
+    return list(groups.values())
+
+
+def _seen_from(mast: Radiator, receivers: Receivers) -> tuple[Real, Real]:
+    """The receivers' distances from a mast, and the cosine between that direction and their bearing."""
+    angle = np.radians(receivers.bearing)
+    along = np.subtract(receivers.distance, mast.east * np.sin(angle) + mast.north * np.cos(angle))
+    across = mast.east * np.cos(angle) - mast.north * np.sin(angle)
+    distance = np.maximum(np.hypot(along, across), limits.DISTANCE[0])
+    return distance, along / distance
+
+
+def _relative(doubt: Real, components: Complex) -> Real:
+    """The largest relative error among the components, which are on the first axis."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        error = np.where(doubt == 0, 0.0, doubt / np.abs(total)).max(axis=0)
-    return Fields(total[0], total[1], total[2], error, converged)
-
-
-def _seen_from(mast: Radiator, distance: Any, bearing: Any) -> tuple[Real, Real]:
-    """How far receivers are from a mast, and how much of that is along their bearing from the origin."""
-    sine, cosine = np.sin(np.radians(bearing)), np.cos(np.radians(bearing))
-    along = distance - (mast.east * sine + mast.north * cosine)
-    return np.maximum(np.hypot(along, mast.east * cosine - mast.north * sine), limits.DISTANCE[0]), along
+        return np.where(doubt == 0, 0.0, doubt / np.abs(components)).max(axis=0)
 
 
 def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
-    """`fields_within_reach` at one frequency, for a column of bearings and a rising row of distances.
+    """`fields_within_reach` for a map: one frequency and earth, a column of bearings, a row of distances.
 
-    Towers of the same build share one radial, which is interpolated without its delay and its 1/d. Unlike
-    the far-field `pattern`, that holds among the towers and in the nulls.
+    The fields have a row for each bearing, or no such axis if the source is the same all round. The radial
+    of an array's towers is interpolated, and `error` includes what that costs.
     """
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
-    distance, reach = np.asarray(receivers.distance), float(farthest(source, earth, receivers))
-    near, far = distance[0] - spread(source), min(distance[-1], reach) + spread(source)
-    near, far = max(near, limits.DISTANCE[0]), max(far * (1 - 1e-12), 1.0)
-    nodes = np.geomspace(min(near, far / 2), far, round(np.log(far / min(near, far / 2)) / _TOWER_STEP) + 2)
-    k0 = 2 * np.pi / wavelength(source.frequency)
-    radials: dict[tuple[float, float], Fields] = {}
-    total: Any = 0.0
-    converged: Any = True
-    for mast in source.masts:
-        if (build := (float(mast.length), float(mast.loading))) not in radials:
-            alone = source._replace(masts=(mast._replace(east=0.0, north=0.0, current=1.0),))
-            radials[build] = fields_within_reach(
-                alone, earth, receivers._replace(distance=nodes, bearing=0.0)
-            )
-        radial, (own, along) = radials[build], _seen_from(mast, distance, receivers.bearing)
-        places, wave = (np.log(own), np.log(nodes)), mast.current * np.exp(-1j * k0 * own) / own
-        e_rho, e_z, h_phi = (
-            np.interp(*places, each * nodes * np.exp(1j * k0 * nodes)) * wave
-            for each in (radial.e_rho, radial.e_z, radial.h_phi)
-        )
-        total = total + np.array([e_rho * along / own, e_z, h_phi * along / own])
-        converged = converged & (np.interp(*places, radial.converged) == 1)
-    e_rho, e_z, h_phi = np.where(distance > reach, _NOTHING, total)
-    return Fields(e_rho, e_z, h_phi, np.zeros(e_z.shape), converged)
+    return _within_reach(source, earth, receivers, partial(_sum_of_masts, radial=_interpolated_radial))
 
 
 def pattern(source: Source, bearing: ArrayLike) -> Real:
@@ -167,19 +234,26 @@ def _void(source: Source) -> Any:
 
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
     """`fields_at`, but NaN beyond the `farthest` distance. That is no failure to converge."""
+    return _within_reach(source, earth, receivers, partial(fields_at, model=model))
+
+
+def _within_reach(
+    source: Source, earth: Earth, receivers: Receivers, solve: Callable[[Source, Earth, Receivers], Fields]
+) -> Fields:
     reach = farthest(source, earth, receivers)
     beyond = np.greater(receivers.distance, reach)
     if not beyond.any():
-        return fields_at(source, earth, receivers, model)
-    if np.any(void := reach < 0):  # any short mast will do there
+        return solve(source, earth, receivers)
+    void = reach < 0
+    if np.any(void):  # any short mast will do there
         masts = (
             mast._replace(length=np.where(void, 0.01, mast.length), loading=np.nan_to_num(mast.loading))
             for mast in source.masts
         )
         source = source._replace(masts=tuple(masts), moment=np.nan_to_num(source.moment))
     inside = receivers._replace(distance=np.where(void, 1.0, np.minimum(receivers.distance, reach)))
-    near = fields_at(source, earth, inside, model)
-    e_rho, e_z, h_phi = (np.where(beyond, _NOTHING, each) for each in (near.e_rho, near.e_z, near.h_phi))
+    near = solve(source, earth, inside)
+    e_rho, e_z, h_phi = (np.where(beyond, _NOTHING, value) for value in (near.e_rho, near.e_z, near.h_phi))
     return Fields(e_rho, e_z, h_phi, np.where(beyond, 0.0, near.error), near.converged | beyond)
 
 
@@ -198,9 +272,8 @@ def why_no_farther(source: Source, earth: Earth) -> str:
     if np.any(_void(source)):
         return (
             "the mast's level cannot be set this way at this height. Near a half wave the base current is "
-            "zero, "
-            "near a full wave the field along the ground, and beyond a half wave the top loading must be an "
-            "angle"
+            "zero, near a full wave the field along the ground, and beyond a half wave the top loading must "
+            "be an angle"
         )
     if earth.radius is None and isinstance(earth.ground, Ground):
         return _FLAT_END
@@ -222,7 +295,7 @@ def may_feel_curvature(source: Source, receivers: Receivers) -> bool:
 
 
 def sky_wave_may_matter(source: Source, distance: ArrayLike, e_z: ArrayLike) -> Mask:
-    """Where a night-time sky wave may come within 10 dB of a ground wave `e_z`, in V/m.
+    """Where a night-time sky wave may come within 10 dB of a ground wave `e_z` in the air, in V/m.
 
     It is only estimated: one hop of length L at the elevation ψ gives 2·R·cos²ψ·E(1 km)·(1 km)/L.
     """
@@ -234,6 +307,11 @@ def sky_wave_may_matter(source: Source, distance: ArrayLike, e_z: ArrayLike) -> 
         & np.less_equal(source.frequency, _HIGHEST_REFLECTED)
         & (np.greater(distance, NEAREST_SKY))
     )
+
+
+def sky_wave_is_nightly(frequency: float) -> bool:
+    """Whether the ionosphere absorbs the sky wave by day. At higher frequencies, day may be the worse."""
+    return frequency <= _HIGHEST_ABSORBED_BY_DAY
 
 
 def steep_terrain(earth: Earth, within: float) -> list[tuple[float, float, float]]:

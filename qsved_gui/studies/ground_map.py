@@ -1,7 +1,6 @@
 """The ground under a bearing or a place, from the zones, the coast and the site's own sections."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from qsved_gui.inputs.shapes import Shape, the_short_way
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
+from qsved_gui.physics.cache import cached
 from qsved_gui.studies.coast import LONGEST_STEP, coast_about, window_for
 
 # The kinds of ground. The zones follow, in their order, and after them the site's own sections.
@@ -54,7 +54,7 @@ def _zone_area(plane: Plane, shape: Shape) -> Any:
     return polygons_of(parts[0])
 
 
-@lru_cache(maxsize=4)
+@cached
 def zone_areas(plane: Plane, shapes: tuple[Shape, ...]) -> list[Any]:
     return [_zone_area(plane, shape) for shape in shapes]
 
@@ -81,7 +81,7 @@ class _Layers(NamedTuple):
     polygons: list[Any]
 
 
-@lru_cache(maxsize=8)
+@cached
 def _layers(plane: Plane, zones: tuple[Shape, ...], coast_radius: float) -> _Layers:
     polygons = list(coast_about(plane, coast_radius).layers) if coast_radius else []
     polygons += map(shapely.get_parts, zone_areas(plane, zones))
@@ -152,7 +152,6 @@ def _values(ground: MapGround, kind: int) -> tuple[float, float]:
     return ground.lake_conductivity, ground.lake_permittivity
 
 
-@lru_cache(maxsize=1024)
 def _medium(conductivity: float, permittivity: float) -> PathSection:
     return PathSection(conductivity=conductivity, permittivity=permittivity)
 

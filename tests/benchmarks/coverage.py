@@ -42,7 +42,7 @@ def bare_redraw(driver):
 
 
 def whole_against_single_paths(project):
-    from qsved_gui.presentation.survey.area_view import area_presentation
+    from qsved_gui.presentation.coverage.view import area_presentation
     from qsved_gui.studies.cases import Cases
     from qsved_gui.studies.coverage.area import find_area
     from qsved_gui.studies.jobs import finish

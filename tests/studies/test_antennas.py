@@ -73,7 +73,7 @@ def test_the_field_at_1km_is_the_far_field_and_top_loading_keeps_its_meaning(qsv
         ("--mast-height 301m --power 1kW", "a wavelength tall"),
         ("--mast-height 75m", "takes its level from"),
         ("--mast-height 75m --moment 2", "takes its level from"),
-        ("--mast-height 75m --power 1kW --model norton", "knows no mast"),
+        ("--mast-height 75m --power 1kW --model norton", "not a mast"),
         ("--power 1kW --mast-loading 10", "--mast-loading would have no effect"),
         ("--power 1kW --tower 1:0:90:0:90deg", "write 90° for electrical degrees, or 90 m"),
         ("--power 1kW --tower 1:0:0:0:90deg --tower 1:0:9m:0:90deg", "--bearing must be given"),

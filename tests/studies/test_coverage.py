@@ -15,8 +15,10 @@ from scipy.optimize import brentq
 
 from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.geodesy import offset
+from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import find_area
 from qsved_gui.studies.coverage.regions import region_of
@@ -25,7 +27,7 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.receiver import Receiver
 from tests.pdf import pdf_text
-from tests.studies.test_map_ground import box, site_at, zone
+from tests.studies.test_map_ground import box, north_to, site_at, zone
 
 FCC = "coverage --frequency 1MHz --field-at-1km 282mV/m --conductivity 6mS/m --permittivity 15"
 KILOWATT = Transmitter(given_as="power", power=1e3)
@@ -177,3 +179,69 @@ def test_the_method_is_obeyed_on_the_map(qsved):
 )
 def test_what_cannot_be_obeyed_is_refused(qsved, line, cause):
     assert cause in qsved(line, status=2)
+
+
+def test_a_contour_does_not_depend_on_the_others():
+    """On 295° from here the wave crosses fjords, and the contour lies in the dips between them."""
+    site = site_at(55.68, 12.3, coastline=True, transmitter=KILOWATT).changed(
+        conductivity=3e-3, permittivity=22
+    )
+    alone = region_of(area_of(site, 5e-4, bearings=72), 5e-4)
+    for settings in (
+        CoverageSettings((5e-4, 5e-6), False, bearings=72),
+        CoverageSettings((5e-4,), bearings=72),
+    ):
+        beside = region_of(finish(find_area(site, Receiver(), settings)), 5e-4)
+        assert np.concatenate(beside.spans) == pytest.approx(np.concatenate(alone.spans), rel=2e-3)
+    distance = np.arange(20e3, 150e3, 20.0)
+    inside = np.abs(Cases(site, {"distance": distance}, 295.0).solve().e_z) >= 5e-4
+    assert alone.reach[59] == pytest.approx(distance[inside][-1], rel=2e-3)
+    assert len(alone.spans[59]) == np.count_nonzero(np.diff(inside.astype(int)) < 0)
+
+
+def test_an_island_between_two_distances_of_the_grid_is_found_and_drawn():
+    strip = zone(1e-5, box(-0.1, 0.3, 0.1, 0.3005))
+    site = site_at(0, 0, strip, transmitter=KILOWATT).changed(conductivity=0.1, receiver_depth=0.5)
+    middle = north_to(0.30025)
+    level = abs(Cases(site, {"distance": middle}).solve().e_z) / 2
+    region = region_of(area_of(site, level, bearings=72), level)
+    assert region.spans[0][-1] == pytest.approx((north_to(0.3), north_to(0.3005)), abs=1)
+    assert shapely.contains_xy(region.shape, 0.1, [middle - 50, middle, middle + 50]).tolist() == [0, 1, 0]
+
+
+def test_the_radius_holds_a_buried_receiver_in_poor_ground_beyond_good():
+    site = site_at(0, 0, zone(1e-4, box(-1, 1.0, 1, 2)), transmitter=KILOWATT)
+    site = site.changed(conductivity=5.0, receiver_depth=1.0)
+    level = abs(Cases(site, {"distance": north_to(1.02)}).solve().e_z)
+    region = region_of(area_of(site, level, bearings=8), level)
+    assert region.reach[0] == pytest.approx(north_to(1.02), rel=5e-3) and not region.cut_short.any()
+
+
+def test_the_size_of_a_wide_contour_is_that_on_the_earth():
+    site = site_at(0, 0, transmitter=KILOWATT).changed(frequency=20e3, conductivity=5.0)
+    region = region_of(area_of(site, 1e-9, radius=3e6), 1e-9)
+    cap = 2 * np.pi * 6371e3**2 * (1 - np.cos(3e6 / 6371e3))
+    assert region.square_metres == pytest.approx(cap, rel=2e-4)
+
+
+def test_a_buried_receiver_is_warned_of_the_sky_wave_where_one_on_the_surface_is():
+    site = site_at(0, 0, transmitter=KILOWATT)
+    distance = {"distance": np.geomspace(1e3, 3e5, 30)}
+    above, below = site, site.changed(receiver_depth=0.01)
+    expected = Cases(above, distance).sky_wave_may_matter()
+    assert 0 < expected.sum() < 10
+    buried = Cases(below, distance)
+    assert (buried.sky_wave_may_matter(buried.solve().e_z) == expected).all()
+    areas = [area_of(there, 1e-6, radius=3e5, bearings=8) for there in (above, below)]
+    assert (areas[0].sky_wave == areas[1].sky_wave).all() and areas[0].sky_wave.any()
+
+
+def test_the_field_around_an_array_is_within_its_stated_error_where_waves_beat():
+    towers = tuple(map(Tower.parse, ("1:0:0:0:7m", "0.9:100:90deg:30:7m")))
+    site = Site(10e6, conductivity=1e-6, permittivity=3.2, transmitter=KILOWATT.changed(towers=towers))
+    cases = Cases(site, {"distance": np.geomspace(20, 3e3, 300)}, np.arange(0.0, 360, 10)[:, np.newaxis])
+    around = gateway.fields_around(cases.source, cases.earth, cases.receivers)
+    exact = cases.part((slice(None, None, 6), slice(None))).solve()
+    missed = np.abs(around.e_z[::6] / exact.e_z - 1)
+    assert (missed <= around.error[::6] + exact.error).all() and 0 < np.median(around.error) < 1e-4
+    assert missed.max() < 1e-3

@@ -16,12 +16,13 @@ from qsved_gui.physics.earth import STANDARD_RADIUS
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.earth import boundary_rules, earth_assumptions, earth_columns
 from qsved_gui.presentation.fit.view import fit_request
-from qsved_gui.studies.cases import Cases, route_of
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import starting_boundaries
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.ground_map import LAKE, LAND, SEA, kinds_at, radial_of
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.routes import route_of
 
 
 def site_at(latitude, longitude, *zones, coastline=False, **more):

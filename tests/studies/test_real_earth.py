@@ -19,7 +19,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fit.words import fit_sentences
-from qsved_gui.presentation.survey.words import plan_sentences, plan_warnings
+from qsved_gui.presentation.survey.words import plan_warnings
 from qsved_gui.studies import gateway
 from qsved_gui.studies.accuracy.sweep import SweepSettings
 from qsved_gui.studies.fit.settings import FitSettings
@@ -78,12 +78,14 @@ def test_field_stays_flat_unless_asked_and_says_what_that_costs(qsved):
 
 
 def test_a_path_on_the_command_line_is_the_librarys(qsved):
-    Path("hills.csv").write_text("Distance (km);Elevation (ft)\n0;0\n12,5;500\n60;0\n")
+    Path("hills.csv").write_text("Distance (km);Elevation (ft)\n0;0\n12,5;500\n20;0\n60;0\n")
     printed = qsved(
         f"{POINT} 50km --earth round --ground-from 40km:1mS/m:7 --ground-from 20km:sea --terrain hills.csv"
     )
     path = MixedPath(
-        [Ground(3e-3, 22), Ground(5, 70), Ground(1e-3, 7)], [20e3, 40e3], ([0, 12.5e3, 60e3], [0, 152.4, 0])
+        [Ground(3e-3, 22), Ground(5, 70), Ground(1e-3, 7)],
+        [20e3, 40e3],
+        ([0, 12.5e3, 20e3, 60e3], [0, 152.4, 0, 0]),
     )
     expected = fields(1e6, 50e3, path, moment=0.796 * 299.79, earth_radius=RADIUS).e_z
     assert complex(*json.loads(printed)["e_z"]) == pytest.approx(expected, rel=3e-4)
@@ -144,8 +146,8 @@ def test_a_fit_holds_the_rest_of_the_sites_path():
 def test_the_range_runs_on_as_far_as_the_signal_and_a_flat_plan_says_so():
     project = load_project(EXAMPLES["am-broadcast"])
     plan = finish(run_plan(project.site, project.survey))
-    needed = plan.coverage.prediction.noise_level + 26
-    assert lfmf(1e6, plan.coverage.ends[1], 5e-3, 15, height=1.5) == pytest.approx(needed, abs=0.2)
+    needed = plan.usable_range.prediction.noise_level + 26
+    assert lfmf(1e6, plan.usable_range.ends[1], 5e-3, 15, height=1.5) == pytest.approx(needed, abs=0.2)
     assert "sky wave" in plan_warnings(plan)[0]
     flat = finish(run_plan(project.site.plain(), project.survey))
     assert "at 99.9 km on the expected ground" in plan_warnings(flat)[0]
@@ -158,8 +160,8 @@ def test_the_range_ends_with_the_terrain_and_steep_slopes_are_named():
     terrain = Terrain((0, 2e3, 2.1e3, 8e3), (0, 0, 50, 50))
     site = Site(1e6, conductivity=5e-3, transmitter=Transmitter("power"), path=GroundPath(terrain=terrain))
     coverage = finish(find_usable_range(site, SurveySettings()))
-    plan = Plan(site, SurveySettings(), coverage, place_stations(coverage), area=None)
-    assert "8 km (where the model ends)" in plan_sentences(plan)[0]
+    plan = Plan(site, SurveySettings(), coverage, place_stations(coverage))
+    assert coverage.ends[0] == 8e3
     warnings = " ".join(plan_warnings(plan))
     assert (
         "the terrain ends" in warnings

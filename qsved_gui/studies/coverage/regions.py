@@ -1,7 +1,7 @@
 """Where the field of an area is above a level: as polygons on the map, and on the earth."""
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,14 @@ from qsved_gui.inputs.shapes import the_short_way
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies.coverage.area import Area, level_of
+from qsved_gui.studies.coverage.area import Area, Radial, level_of
 from qsved_gui.studies.ground_map import polygons_of
 from qsved_gui.studies.spans import Span, spans_where
 
-# In dB. It stands for what is not known, and puts the outline on the last point that is.
-_FAR_BELOW = -1e6
+# In ln(distance): how far a bearing without any stretch counts as being from one.
+_FAR_OUTSIDE = 1.0
+# In ln(distance): as good as on the outline, but on a definite side of it.
+_HAIR = 1e-9
 # In degrees of bearing: the longest piece of an outline, so that a rough picture has arcs too.
 _LONGEST_ARC = 1.5
 # An exported outline has a point at least this often, as a share of its reach, and this many decimals.
@@ -28,28 +30,38 @@ _LONGEST_STEP, _DECIMALS = 0.01, 7
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """The part of an area where Ez is above `level`, in V/m. With None, where the receiver can read."""
+
     area: Area
-    # In V/m; None for the area that the receiver can use.
     level: float | None
 
+    def _margin(self, samples: Area | Radial) -> Real:
+        """In dB, at each sample: positive inside, and NaN where the model ends."""
+        return samples.headroom if self.level is None else samples.level - level_of(self.level)
+
     @cached_property
-    def _margin(self) -> Real:
-        return self.area.headroom if self.level is None else self.area.level - level_of(self.level)
+    def spans(self) -> list[list[Span]]:
+        """For each bearing, the stretches in m that lie inside."""
+        found = []
+        for row in range(self.area.bearing.size):
+            radial = self.area.radial(row)
+            logarithmic = spans_where(np.log(radial.distance), self._margin(radial))
+            found.append([(math.exp(start), math.exp(stop)) for start, stop in logarithmic])
+        return found
 
     @cached_property
     def shape(self) -> Any:
-        """A MultiPolygon in m east and north, with all islands and holes.
+        """A MultiPolygon in m east and north, with all islands and holes. It passes through `spans`.
 
-        The outlines are traced over bearing and ln(distance) and joined at north. A last column far below
-        the level closes those that reach the edge.
+        The outlines are traced over bearing and ln(distance), and joined at north. One more column, outside
+        the radius, closes those that reach the edge.
         """
         area = self.area
-        margin = np.nan_to_num(self._margin, nan=_FAR_BELOW, neginf=_FAR_BELOW)
-        margin = np.pad(np.vstack([margin, margin[:1]]), ((0, 0), (0, 1)), constant_values=_FAR_BELOW)
-        along = np.log(np.append(area.distance, area.radius * 1.001))
-        pieces: Any = contour_generator(
-            along, np.append(area.bearing, 360.0), margin, line_type="Separate"
-        ).lines(0.0)
+        grid = np.log(np.append(area.distance, area.radius * 1.001))
+        rows = [_depth_inside(grid, spans) for spans in (*self.spans, self.spans[0])]
+        along, depth = np.swapaxes(rows, 0, 1)
+        bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], along.shape)
+        pieces: Any = contour_generator(along, bearing, depth, line_type="Separate").lines(0.0)
         lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
 
         def on_map(points: Real) -> Real:
@@ -59,12 +71,6 @@ class Region:
         return polygons_of(shapely.build_area(shapely.union_all(outlines)))
 
     @cached_property
-    def spans(self) -> list[list[Span]]:
-        """For each bearing, the stretches in m that lie inside."""
-        along = np.log(self.area.distance)
-        return [[(np.exp(a), np.exp(b)) for a, b in spans_where(along, row)] for row in self._margin]
-
-    @cached_property
     def reach(self) -> Real:
         """For each bearing, the farthest distance inside in m; 0 for none."""
         return np.array([spans[-1][1] if spans else 0.0 for spans in self.spans])
@@ -72,12 +78,12 @@ class Region:
     @cached_property
     def cut_short(self) -> Any:
         """For each bearing, whether the radius or the model ends while still inside."""
-        margin = np.pad(self._margin, ((0, 0), (0, 1)), constant_values=np.nan)
+        margin = np.pad(self._margin(self.area), ((0, 0), (0, 1)), constant_values=np.nan)
         return ((margin[:, :-1] >= 0) & np.isnan(margin[:, 1:])).any(axis=1)
 
     @property
     def square_metres(self) -> float:
-        """On a sphere, by drawing each point in to where Lambert's equal-area map has it."""
+        """The size on a sphere: each point is drawn in to where Lambert's equal-area map has it."""
 
         def equal_area(points: Real) -> Real:
             return points * np.sinc(np.abs(as_places(points)) / (2 * np.pi * EARTH_RADIUS))[:, np.newaxis]
@@ -85,7 +91,7 @@ class Region:
         return float(shapely.transform(self.shape, equal_area).area)
 
     def on_earth(self) -> Any:
-        """In longitude and latitude as RFC 7946 wants it: cut at 180°, outer rings counter-clockwise."""
+        """The shape in longitude and latitude, cut at 180° and counter-clockwise, as RFC 7946 wants it."""
         assert self.area.site.position is not None
         plane, parts = Plane(*self.area.site.position), []
         for polygon in shapely.segmentize(
@@ -98,6 +104,7 @@ class Region:
 
 
 def _enclosed(plane: Plane, ring: Any) -> Any:
+    """What a ring on the map encloses, as polygons in longitude and latitude."""
     points = the_short_way(plane.unproject(shapely.get_coordinates(ring))).round(_DECIMALS + 2)
     if abs(points[-1, 0] - points[0, 0]) > 180:  # it goes round the pole: close it there, well past both ends
         turn = np.array([360 * np.sign(points[-1, 0] - points[0, 0]), 0])
@@ -111,11 +118,32 @@ def _enclosed(plane: Plane, ring: Any) -> Any:
     return shapely.union_all(polygons_of(shapely.intersection(copies, shapely.box(-180, -90, 180, 90))))
 
 
-@lru_cache(maxsize=24)
+def _depth_inside(grid: Real, spans: list[Span]) -> tuple[Real, Real]:
+    """Points along one bearing, and how far each lies inside the spans; both in ln(distance).
+
+    The points are those of `grid`, but where a span or a gap lies between two of them, the nearer one moves
+    into it. The depth is negative outside, so its zeros are the ends of the spans.
+    """
+    if not spans:
+        return grid, np.full(grid.size, -_FAR_OUTSIDE)
+    ends, along = np.log(spans).ravel(), grid.copy()
+    if ends[0] <= grid[0] + _HAIR:  # the transmitter is inside
+        ends[0] = -np.inf
+    cell = np.searchsorted(grid, ends)
+    for narrow in np.flatnonzero(cell[1:] == cell[:-1]):
+        middle = ends[narrow : narrow + 2].mean()
+        along[np.abs(grid - middle).argmin()] = middle
+    is_inside = np.searchsorted(ends, along) % 2 == 1
+    to_nearest_end = np.maximum(np.abs(along[:, np.newaxis] - ends).min(axis=1), _HAIR)
+    return along, np.where(is_inside, to_nearest_end, -to_nearest_end)
+
+
 def region_of(area: Area, level: float | None) -> Region:
-    return Region(area, level)
+    """The region of `level`, in V/m. The area keeps it, so that its outline is traced only once."""
+    return area.regions.setdefault(level, Region(area, level))
 
 
 def chosen_regions(area: Area) -> list[Region]:
     """The contours, and the usable area if that is wanted."""
-    return [region_of(area, level) for level in (*area.settings.contours, *[None] * area.settings.usable)]
+    contours = [region_of(area, level) for level in area.settings.contours]
+    return [*contours, region_of(area, None)] if area.settings.usable else contours

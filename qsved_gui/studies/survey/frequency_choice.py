@@ -9,7 +9,7 @@ import numpy as np
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Real
-from qsved_gui.studies.coverage.area import NEAREST
+from qsved_gui.studies.coverage.radius import NEAREST
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span, runs
 from qsved_gui.studies.survey.precision import log_deviation, simulated_deviation
@@ -27,6 +27,9 @@ _LEAST_MAP_WIDTH = 4.0
 
 
 def allowed_band(site: Site, settings: SurveySettings) -> Span:
+    """The lowest and the highest frequency that may be recommended, in Hz."""
+    if settings.fixed_frequency:
+        return site.frequency, site.frequency
     low = settings.lowest_frequency or max(site.frequency / 10, limits.FREQUENCY[0])
     high = settings.highest_frequency or min(site.frequency * 10, limits.FREQUENCY[1])
     # An end that was typed wins over an automatic one.

@@ -141,7 +141,7 @@ def predict(
         slopes[1:].sum(axis=0),
         np.logical_and.reduce(field.converged),
         float(cases.horizon.min()),
-        np.logical_or.reduce(gateway.sky_wave_may_matter(cases.source, distance, field.e_z)),
+        np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z)),
         cases.bearing,
         len(settings.stations.bearings) if bearing is None else 1,
     )

@@ -6,9 +6,9 @@ import numpy as np
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
-from qsved_gui.studies import gateway
-from qsved_gui.studies.cases import Cases, route_of
-from qsved_gui.studies.coverage.area import NEAREST, bounding_radius
+from qsved_gui.studies import gateway, routes
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.radius import NEAREST, bounding_radius
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.spans import Span, spans_where
 from qsved_gui.studies.survey.prediction import Prediction, band_grounds, predict
@@ -52,7 +52,7 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
         min(limits.DISTANCE[1], farthest),
         max((each.start for each in site.path.sections), default=0.0),
     )
-    if site.is_mapped and site.earth.is_round:  # the map has no last change of ground
+    if site.map_in_use and site.earth.is_round:  # the map has no last change of ground
         end = min(max(end, bounding_radius(site, settings.receiver)), farthest)
     while end < farthest and site.earth.is_round:
         there = predict(site, settings, site.frequency, np.array([end]))
@@ -63,6 +63,8 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
 
 
 def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
+    """Predicts the readings on the site's bearing, and finds the stretches where they are usable."""
+    Cases(site, {"distance": NEAREST}).require_reach()
     # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
     grounds = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
     end = _search_end(site, settings, float(Cases(site, grounds).farthest.min()))
@@ -71,7 +73,7 @@ def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
     end = min(end, farthest)
     horizon = min(float(band.horizon.min()), end)
     count = max(round(np.log10(end / NEAREST) * _POINTS_PER_DECADE), 1) + 1
-    starts = [start for start in route_of(site, site.bearing, end).starts if NEAREST < start < end]
+    starts = [start for start in routes.route_of(site, site.bearing, end).starts if NEAREST < start < end]
     distance = np.union1d(np.geomspace(min(NEAREST, end / 2), end, count), [horizon, *starts])
     yield Progress(0.0)
     prediction = predict(site, settings, site.frequency, distance)

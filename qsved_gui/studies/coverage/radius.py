@@ -1,0 +1,89 @@
+"""How far out a map must be computed, so that no contour is cut off."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from qsved_gui.inputs.earth import GroundPath, PathSection
+from qsved_gui.inputs.map_ground import MAP_REACH
+from qsved_gui.inputs.quantities import QUANTITIES
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics import Fields
+from qsved_gui.studies import gateway, routes
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.receiver import Receiver
+
+# In m: the first distance of every map and range.
+NEAREST = 1.0
+# A mixed path, or terrain, may do this much better than its best ground alone.
+_SPARE_DB = 3.0
+_DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
+_BEARING = np.arange(0.0, 360.0, 10.0)[:, np.newaxis]
+
+# From V/m to dBµV/m.
+level_of = QUANTITIES["e_z"].level
+
+
+def weakest_usable(site: Site, receiver: Receiver) -> float:
+    """The least level that the receiver can read, in dBµV/m."""
+    return float(receiver.noise_level(site.frequency)) + receiver.required_snr
+
+
+def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.inf) -> float:
+    """A distance in m beyond which, on every bearing, Ez is below `level` and the receiver reads nothing.
+
+    `level` is in dBµV/m. The bound lets the wave travel all the way over the ground that carries it best,
+    and then meet the ground that is best for the receiver: a buried one gains most from the poorest.
+    """
+    carried, gained = [], []
+    for uniform in _uniform_sites(site):
+        field = _field_around(uniform)
+        margin = level_of(field.e_z) - level if level < math.inf else np.full(field.e_z.shape, -np.inf)
+        if receiver:
+            readable = receiver.signal_levels(field).min(axis=0) - weakest_usable(site, receiver)
+            margin = np.fmax(margin, readable)
+        if site.receiver_height or site.receiver_depth:
+            field = _field_around(uniform.changed(receiver_height=0.0, receiver_depth=0.0))
+        at_surface = np.atleast_2d(level_of(field.e_z)).max(axis=0)
+        carried.append(at_surface)
+        with np.errstate(invalid="ignore"):  # a field that is zero has no level
+            gained.append(np.atleast_2d(margin).max(axis=0) - at_surface)
+    best_gain = np.fmax.reduce(gained)
+    radius = 10 * NEAREST
+    for at_surface in carried:
+        inside = np.flatnonzero(at_surface + best_gain > -_SPARE_DB)
+        if inside.size:
+            beyond = min(inside[-1] + 1, _DISTANCE.size - 1)
+            # Where this ground's model ends first, that of a path may go on.
+            radius = max(radius, MAP_REACH if np.isnan(at_surface[beyond]) else _DISTANCE[beyond])
+    return float(radius)
+
+
+def _field_around(site: Site) -> Fields:
+    cases = Cases(site, {"distance": _DISTANCE}, _BEARING)
+    return gateway.fields_around(cases.source, cases.earth, cases.receivers)
+
+
+def _uniform_sites(site: Site) -> Iterator[Site]:
+    """The site on each of its grounds alone, but for those that lie between two others."""
+    uniform = site.unmapped().changed(path=GroundPath())
+    yield uniform
+    grounds = routes.other_grounds(site)
+    bare = [ground for ground in grounds if not ground.cover]
+    for ground in grounds:
+        has_better = any(_is_denser(other, ground) for other in bare)
+        has_poorer = any(_is_denser(ground, other) for other in bare)
+        if ground.cover or not (has_better and has_poorer):
+            yield uniform.changed(
+                conductivity=ground.conductivity,
+                permittivity=ground.permittivity,
+                cover=ground.cover,
+                dispersion=Site.dispersion,
+            )
+
+
+def _is_denser(ground: PathSection, other: PathSection) -> bool:
+    """Whether neither σ nor εr is less than the other ground's, and one is more."""
+    more = (ground.conductivity - other.conductivity, ground.permittivity - other.permittivity)
+    return min(more) >= 0 and max(more) > 0

@@ -1,0 +1,107 @@
+"""What lies on each bearing from the transmitter: its grounds and its terrain.
+
+All that differs from one bearing to the next, apart from the antenna's pattern, comes from here. The
+sources are the site's own ground, its typed sections and profile, and the map's coast and zones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.inputs.earth import PathSection, Terrain
+from qsved_gui.inputs.map_ground import is_water
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies.spans import runs
+from qsved_gui.studies.water_level import Water, level_over_water
+
+# In S/m. Water that conducts this well is salt.
+_SALT = 0.5
+
+
+class Route(NamedTuple):
+    """The grounds and the terrain on one bearing. Distances are in m from the transmitter."""
+
+    # Where each section starts, the first at 0.
+    starts: tuple[float, ...]
+    # The ground of each section. None is the site's own, whose values a study may vary.
+    media: tuple[PathSection | None, ...]
+    # Beyond it the ground is not known.
+    end: float = np.inf
+    # Level over water. It is empty where the ground is smooth.
+    terrain: Terrain = Terrain()
+
+
+def differ_by_bearing(site: Site) -> bool:
+    """Whether two bearings may have different routes."""
+    return bool(site.map_in_use)
+
+
+def route_of(site: Site, bearing: float, distance: float) -> Route:
+    """The route on `bearing`, in degrees from north, at least as far as `distance` in m."""
+    terrain = site.path.terrain if site.follows_terrain else Terrain()
+    if not terrain:
+        return _grounds_on(site, bearing, distance)
+    # The level of a lake depends on its far shore too, which may lie beyond the distance.
+    whole = _grounds_on(site, bearing, max(distance, terrain.distance[-1]))
+    levelled = level_over_water(terrain, _waters(site, whole))
+    return _grounds_on(site, bearing, distance)._replace(terrain=levelled)
+
+
+def group_by_route(site: Site, bearing: Real, distance: Real) -> dict[Route, Mask]:
+    """Sorts receivers by their routes: for each route, a mask of the receivers on it.
+
+    `bearing`, in degrees, and `distance`, in m, have one shape, which is that of the masks too.
+    """
+    if not differ_by_bearing(site):
+        return {route_of(site, 0.0, float(distance.max())): np.ones(bearing.shape, bool)}
+    bearings, which_bearing = np.unique(bearing, return_inverse=True)
+    farthest = np.zeros(bearings.size)
+    np.maximum.at(farthest, which_bearing.ravel(), distance.ravel())
+    numbers: dict[Route, int] = {}
+    route_numbers = [
+        numbers.setdefault(route_of(site, *ray), len(numbers)) for ray in zip(bearings, farthest, strict=True)
+    ]
+    which_route = np.array(route_numbers)[which_bearing.reshape(bearing.shape)]
+    return {route: which_route == number for route, number in numbers.items()}
+
+
+def other_grounds(site: Site) -> set[PathSection]:
+    """Every ground but the site's own that some route may cross. Their `start` means nothing."""
+    ground = site.map_in_use
+    values = [(zone.conductivity, zone.permittivity) for zone in ground.zones]
+    if ground.coastline:
+        values.append((ground.sea_conductivity, ground.sea_permittivity))
+        values.append((ground.lake_conductivity, ground.lake_permittivity))
+    mapped = {PathSection(conductivity=sigma, permittivity=epsilon) for sigma, epsilon in values}
+    return mapped | set(site.path.sections)
+
+
+def _grounds_on(site: Site, bearing: float, distance: float) -> Route:
+    """The route without its terrain. Of the map's sections, it has those that start before `distance`."""
+    if not site.map_in_use:
+        return Route((0.0, *(section.start for section in site.path.sections)), (None, *site.path.sections))
+    from qsved_gui.studies import ground_map  # the first plot should not wait for its libraries
+
+    radial = ground_map.radial_of(site, bearing, distance)
+    media = {kind: ground_map.medium_of(site, kind) for kind in set(radial.kinds)}
+    return Route(radial.starts, tuple(media[kind] for kind in radial.kinds), radial.end)
+
+
+def _waters(site: Site, route: Route) -> tuple[Water, ...]:
+    """The stretches of water on a route. Sections of water that touch are one stretch."""
+    conductivity = np.array([_water_conductivity(medium or site) for medium in route.media])
+    edges = (*route.starts, np.inf)
+    return tuple(
+        Water(edges[first], edges[last + 1], is_salt=bool(conductivity[first : last + 1].max() >= _SALT))
+        for first, last in runs(~np.isnan(conductivity))
+    )
+
+
+def _water_conductivity(ground: Site | PathSection) -> float:
+    """σ in S/m of the water that a ground is made of, open or under ice. NaN for land."""
+    for medium in (*ground.cover[:1], ground):
+        # With dispersion the permittivity that was typed does not count.
+        if medium.applies("permittivity") and is_water(medium.permittivity):
+            return medium.conductivity
+    return np.nan
