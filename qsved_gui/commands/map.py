@@ -5,7 +5,7 @@ import argparse
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.commands.sweep import refuse_if_varied, show
-from qsved_gui.presentation.accuracy.validity_map import map_request
+from qsved_gui.presentation.accuracy.validity_map import validity_map_request
 
 EXAMPLES = """Settings that are not given come from the project; without one they are 1 kHz to 10 MHz and
 1 m to 10 km over 1 mS/m and permittivity 10. The output repeats them.
@@ -25,7 +25,7 @@ _VALUES = (
 def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "every formula's error at every point")
-    flags.add_flags(parser, "map", _VARIABLE | _VALUES)
+    flags.add_flags(parser, "validity map", _VARIABLE | _VALUES)
     flags.add_site_options(parser, without=("--frequency",))
 
 
@@ -33,4 +33,4 @@ def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
     project = flags.apply_flags(flags.apply_flags(project, options, _VARIABLE), options, _VALUES)
     refuse_if_varied(options, project.map.variable)
-    show(options, project, map_request(project))
+    show(options, project, validity_map_request(project))

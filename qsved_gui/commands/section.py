@@ -5,7 +5,7 @@ import argparse
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.commands.sweep import show
-from qsved_gui.presentation.fields.section import section_request
+from qsved_gui.presentation.fields.cross_section import cross_section_request
 
 EXAMPLES = """Settings that are not given come from the project; without one they are 100 kHz, out to 30 m,
 over 1 mS/m and permittivity 10. The output repeats them.
@@ -21,7 +21,7 @@ _SECTION = flags.flags_for("section", "quantity", "height", "depth", "spacing", 
 def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "the quantity, the power flow and the complex fields at every point")
-    flags.add_flags(parser, "section, which ends at --distance", _SECTION)
+    flags.add_flags(parser, "cross-section, which ends at --distance", _SECTION)
     flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth"))
 
 
@@ -30,4 +30,4 @@ def run(options: argparse.Namespace) -> None:
     # --distance also overrides the end that a project has stored for its picture.
     automatic_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
     project = flags.apply_flags(project, options, _SECTION, automatic_end)
-    show(options, project, section_request(project))
+    show(options, project, cross_section_request(project))

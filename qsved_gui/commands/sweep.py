@@ -14,7 +14,7 @@ from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
-from qsved_gui.studies.accuracy.validity_map import MapGrid
+from qsved_gui.studies.accuracy.validity_map import ValidityGrid
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
@@ -109,7 +109,7 @@ def show(options: argparse.Namespace, project: Project, request: Request) -> Non
     """Computes `request`, writes the files that the options name, and prints the result."""
     outputs.check_outputs(options)
     shown = finish(request.job())
-    if isinstance(shown.result, Sweep | MapGrid):
+    if isinstance(shown.result, Sweep | ValidityGrid):
         _check_earth(options, project, shown.result.comparison.cases)
     outputs.write_outputs(options, shown)
     styles = flags.flags_for("comparison", "log_scale") | flags.flags_for("map", "show")

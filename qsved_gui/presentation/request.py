@@ -22,8 +22,14 @@ def listing_of(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Listing
     return Listing(headers, len(rows), lambda index: list(rows[index]))
 
 
-# What it is, the figure itself, and a few words that qualify it.
-Headline = tuple[str, str, str]
+class Headline(NamedTuple):
+    """A figure that is shown large."""
+
+    # What it is.
+    label: str
+    value: str
+    # A few words that qualify it.
+    detail: str = ""
 
 
 def headline_text(headline: Headline) -> str:

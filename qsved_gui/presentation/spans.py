@@ -6,11 +6,14 @@ from qsved_gui import units
 def span_words(low: float, high: float, dimension: units.Dimension = units.LENGTH, digits: int = 3) -> str:
     """Words a span of SI values, such as `52.7 to 95.9 km`. Ends that read alike give just one value."""
     start, stop = (units.format_value(end, dimension, digits) for end in (low, high))
+    return from_to(start if low or not high else "0", stop)
+
+
+def from_to(start: str, stop: str) -> str:
+    """Joins two worded values. A unit that they share is said once, and so is a value."""
     if start == stop:
         return stop
-    number, _, unit = start.partition(" ")
-    shares_unit = unit == stop.partition(" ")[2]
-    return f"{number if shares_unit or not low else start} to {stop}"
+    return f"{start.removesuffix(' ' + stop.rpartition(' ')[2])} to {stop}"
 
 
 def place_words(low: float, high: float, dimension: units.Dimension = units.LENGTH, digits: int = 3) -> str:

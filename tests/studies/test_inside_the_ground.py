@@ -12,9 +12,9 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.dispersion import longmire_smith_soil
-from qsved_gui.presentation.fields.section import section_request
+from qsved_gui.presentation.fields.cross_section import cross_section_request
 from qsved_gui.studies.accuracy.sweep import SweepSettings, run_sweep
-from qsved_gui.studies.fields.section import SectionSettings, run_section
+from qsved_gui.studies.fields.cross_section import CrossSectionSettings, run_cross_section
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
@@ -55,8 +55,8 @@ def test_depth_is_swept_in_place_of_the_height_and_the_power_falls_by_the_skin_d
 @pytest.fixture(scope="module")
 def section():
     site = Site(1e6, 60.0, 1e-3, 8, (CoverLayer(2e-2, 20, 3),), source_height=5.0)
-    settings = SectionSettings("absorbed_power", height=10.0, depth=10.0, points=80)
-    return finish(section_request(Project(site, section=settings)).job())
+    settings = CrossSectionSettings("absorbed_power", height=10.0, depth=10.0, points=80)
+    return finish(cross_section_request(Project(site, section=settings)).job())
 
 
 def test_a_section_holds_the_field_at_the_centres_of_its_cells(section):
@@ -91,7 +91,7 @@ def test_the_power_that_flows_into_a_stretch_of_ground_is_absorbed_there(section
 
 
 def test_a_section_sharpens_and_is_written_by_the_command(qsved):
-    job = run_section(Site(), SectionSettings(points=100))
+    job = run_cross_section(Site(), CrossSectionSettings(points=100))
     assert [progress.preview.level.size for progress in job if progress.preview] == [16, 50]
     qsved("section --ground ice-on-sea --distance 40m --points 6 --spacing log --csv a.csv --png a.png")
     assert len(pd.read_csv("a.csv")) == 36 and Path("a.png").stat().st_size > 10_000

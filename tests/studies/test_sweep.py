@@ -12,7 +12,7 @@ from qsved_gui.presentation.sweep import comparison_warnings
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.errors import Accuracy
 from qsved_gui.studies.accuracy.sweep import SweepSettings, run_sweep
-from qsved_gui.studies.accuracy.validity_map import MapSettings, ValidityMap, run_map
+from qsved_gui.studies.accuracy.validity_map import ValidityMap, ValidityMapSettings, run_validity_map
 from qsved_gui.studies.fields.curves import FieldCurves, FieldSettings
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.spans import spans_where
@@ -126,7 +126,7 @@ def test_spans_are_found_each_time_the_threshold_is_crossed():
 
 
 def test_the_map_refines_and_names_the_simplest_formula():
-    job = run_map(Site(), MapSettings(points=61))
+    job = run_validity_map(Site(), ValidityMapSettings(points=61))
     sizes = []
     with pytest.raises(StopIteration) as end:
         while True:

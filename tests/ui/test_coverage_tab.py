@@ -12,10 +12,10 @@ from qsved_gui.files.project_file import load_project
 from qsved_gui.files.starting_points import starting_points
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.presentation.accuracy.curves import accuracy_request
-from qsved_gui.presentation.accuracy.validity_map import map_request
+from qsved_gui.presentation.accuracy.validity_map import validity_map_request
 from qsved_gui.presentation.coverage.view import coverage_request
+from qsved_gui.presentation.fields.cross_section import cross_section_request
 from qsved_gui.presentation.fields.curves import fields_request
-from qsved_gui.presentation.fields.section import section_request
 from qsved_gui.presentation.survey.view import survey_request
 from qsved_gui.studies.jobs import finish
 from qsved_gui.ui.dialogs import messages
@@ -80,7 +80,13 @@ def test_a_starting_point_sets_up_every_tab_and_follows_the_frequency(start):
     project = presets.new_project()
     project = project.updated(start.changes(project))
     project = project.updated({"site.frequency": RETUNED[start.label], "map.points": 8, "section.points": 8})
-    for request in (accuracy_request, map_request, fields_request, section_request, coverage_request):
+    for request in (
+        accuracy_request,
+        validity_map_request,
+        fields_request,
+        cross_section_request,
+        coverage_request,
+    ):
         shown = finish(request(project).job())
         assert not [warning for warning in shown.warnings if "cannot be" in warning or "cut short" in warning]
     assert len(shown.result.settings.contours) >= 2 and "none" not in [

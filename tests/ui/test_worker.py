@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QToolButton
 
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint, interruptible
-from qsved_gui.presentation.accuracy.validity_map import map_request
+from qsved_gui.presentation.accuracy.validity_map import validity_map_request
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Progress, finish
 from qsved_gui.studies.project import Project
@@ -229,7 +229,7 @@ def test_the_progress_bar_stays_while_an_import_runs(app):
 
 
 def test_a_study_that_is_paused_in_a_lazy_result_holds_up_no_other():
-    request = map_request(Project())
+    request = validity_map_request(Project())
     paused, other = (finish(request.study.function(*request.study.arguments)) for _ in range(2))
     thread = threading.Thread(target=request.present, args=(other,), daemon=True)
     stuck = []

@@ -23,7 +23,12 @@ from qsved_gui.presentation.sweep import (
     variable_axis,
 )
 from qsved_gui.studies.accuracy.comparison import FORMULAS, MODEL_LABELS, ComparisonSettings, identifier
-from qsved_gui.studies.accuracy.validity_map import MapGrid, ValidityMap, run_map, simplest_within
+from qsved_gui.studies.accuracy.validity_map import (
+    ValidityGrid,
+    ValidityMap,
+    run_validity_map,
+    simplest_within,
+)
 from qsved_gui.studies.project import Project
 
 # In percent: the borders between the colours of one formula's error.
@@ -102,12 +107,14 @@ def _headlines(validity: ValidityMap) -> list[Headline]:
     tolerance = validity.settings.tolerance
     detail = f"of the map within {units.format_value(tolerance, units.PERCENT)}"
     of_formulas = [
-        (MODEL_LABELS[model], f"{100 * np.mean(error <= tolerance):.0f} %", detail)
+        Headline(MODEL_LABELS[model], f"{100 * np.mean(error <= tolerance):.0f} %", detail)
         for model, error in validity.errors.items()
     ]
     return [
         *of_formulas,
-        ("No formula", f"{100 * np.mean(validity.simplest == 'exact'):.0f} %", "needs the exact model"),
+        Headline(
+            "No formula", f"{100 * np.mean(validity.simplest == 'exact'):.0f} %", "needs the exact model"
+        ),
     ]
 
 
@@ -125,7 +132,7 @@ def _table(validity: ValidityMap) -> Table:
 
 
 def _present(
-    grid: MapGrid,
+    grid: ValidityGrid,
     settings: ComparisonSettings,
     show: str,
     spot: tuple[float, ...],
@@ -145,11 +152,11 @@ def _present(
     )
 
 
-def map_request(project: Project) -> Request:
+def validity_map_request(project: Project) -> Request:
     axes = "frequency", project.map.variable
     grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
     study = Call(
-        run_map,
+        run_validity_map,
         (project.site.plain().ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground),
     )
     return Request(

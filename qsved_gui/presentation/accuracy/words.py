@@ -65,7 +65,7 @@ def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
         figure = (
             f"> {format_percent(_HOPELESS_PERCENT)}" if worst > _HOPELESS_PERCENT else format_percent(worst)
         )
-        headlines.append((f"{MODEL_LABELS[model]}, largest error", figure, detail))
+        headlines.append(Headline(f"{MODEL_LABELS[model]}, largest error", figure, detail))
     return headlines
 
 

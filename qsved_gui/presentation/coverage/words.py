@@ -50,12 +50,12 @@ def _reach(region: Region) -> str:
 def _headline(region: Region) -> Headline:
     label = "Usable out to" if region.level is None else f"{region_name(region)} contour"
     if region.area.is_rough:
-        return label, "…", ""
+        return Headline(label, "…", "")
     if not region.reach.any():
-        return label, "none", ""
+        return Headline(label, "none", "")
     if region.cut_short.any():
-        return label, f"at least {_reach(region)}", f"{_size(region)} or more"
-    return label, _reach(region), _size(region)
+        return Headline(label, f"at least {_reach(region)}", f"{_size(region)} or more")
+    return Headline(label, _reach(region), _size(region))
 
 
 def area_headlines(area: Area) -> list[Headline]:

@@ -20,9 +20,11 @@ def amplitude_headline(
 ) -> Headline:
     """`amplitude` is in SI units. Its level in dB, if it has one, is the detail, or else the figure."""
     if 0 < amplitude < _weakest(quantity):
-        return label, f"< {units.format_value(_weakest(quantity), quantity.dimension)}", "too weak to measure"
+        return Headline(
+            label, f"< {units.format_value(_weakest(quantity), quantity.dimension)}", "too weak to measure"
+        )
     plain = units.format_value(amplitude, quantity.dimension)
     if not (isinstance(quantity, Quantity) and quantity.level_unit and amplitude):
-        return label, plain, ""
+        return Headline(label, plain, "")
     level = f"{quantity.level(amplitude):.1f} {quantity.level_unit}"
-    return (label, level, plain) if in_decibels else (label, plain, level)
+    return Headline(label, level, plain) if in_decibels else Headline(label, plain, level)

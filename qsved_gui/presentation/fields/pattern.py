@@ -48,13 +48,13 @@ def _field_text(pattern: Pattern, field: float) -> str:
 def _headlines(pattern: Pattern) -> list[Headline]:
     rms = _field_text(pattern, pattern.rms)
     if pattern.strongest.field - pattern.weakest.field < _NEGLIGIBLE * pattern.rms:
-        return [("Field at 1 km", rms, "on every bearing")]
+        return [Headline("Field at 1 km", rms, "on every bearing")]
 
     def headline(label: str, extreme: Extreme) -> Headline:
-        return label, _field_text(pattern, extreme.field), f"on {round(extreme.bearing) % 360}°"
+        return Headline(label, _field_text(pattern, extreme.field), f"on {round(extreme.bearing) % 360}°")
 
     return [
-        ("Field at 1 km, rms", rms, "over all bearings"),
+        Headline("Field at 1 km, rms", rms, "over all bearings"),
         headline("Strongest", pattern.strongest),
         headline("Weakest", pattern.weakest),
     ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qsved_gui import units
+from qsved_gui.presentation.spans import from_to
 from qsved_gui.studies.fit.contours import ContourReach
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.intervals import Estimate
@@ -34,11 +35,6 @@ def _texts(estimate: Estimate) -> _Texts:
     return next((texts for texts in attempts if texts.low != texts.high), with_digits(_USUAL_DIGITS))
 
 
-def _from_to(low: str, high: str) -> str:
-    """Such as `4.2 to 6.3 mS/m`: a unit that both ends share is said once."""
-    return f"{low.removesuffix(' ' + high.rpartition(' ')[2])} to {high}"
-
-
 def is_exact(estimate: Estimate) -> bool:
     """Whether the value was given, and not fitted."""
     return estimate.low == estimate.value == estimate.high
@@ -62,7 +58,7 @@ def figure(estimate: Estimate) -> str:
     if estimate.determined:
         return value
     if low and high:
-        return _from_to(low, high)
+        return from_to(low, high)
     if low or high:
         return f"≥ {low}" if low else f"≤ {high}"
     return "unknown"
@@ -71,7 +67,7 @@ def figure(estimate: Estimate) -> str:
 def span(estimate: Estimate) -> str:
     """The interval that goes with a `figure`, such as `4.2 to 6.3 mS/m`; empty if it says nothing more."""
     _, low, high = _texts(estimate)
-    return _from_to(low, high) if estimate.determined and low != high else ""
+    return from_to(low, high) if estimate.determined and low != high else ""
 
 
 def with_span(estimate: Estimate) -> str:
@@ -90,9 +86,7 @@ def spread(estimates: Sequence[Estimate]) -> str:
     least, greatest = by_value[0], by_value[-1]
     if any(not end.determined and (end.low is None) == (end.high is None) for end in (least, greatest)):
         return ""
-    if figure(least) == figure(greatest):
-        return figure(least)
-    return _from_to(figure(least), figure(greatest))
+    return from_to(figure(least), figure(greatest))
 
 
 def hertz(frequency: float) -> str:

@@ -9,7 +9,7 @@ from qsved_gui.presentation.fit.listings import radial_footnotes, radial_listing
 from qsved_gui.presentation.fit.pattern import pattern_chart
 from qsved_gui.presentation.fit.tables import fit_table, pattern_table
 from qsved_gui.presentation.fit.words import group_wording, pattern_wording
-from qsved_gui.presentation.request import Call, Presentation, Request, headline_text
+from qsved_gui.presentation.request import Call, Headline, Presentation, Request, headline_text
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitPreview, FitResult, run_fit
@@ -81,5 +81,5 @@ def _present_preview(preview: FitPreview, shown: str) -> Presentation:
         table=dict,  # a preview is never exported
         summary=[],
         warnings=[],
-        headlines=[("Conductivity", "Fitting…", progress)],
+        headlines=[Headline("Conductivity", "Fitting…", progress)],
     )

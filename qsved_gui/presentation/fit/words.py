@@ -124,7 +124,7 @@ def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
         certainty = "95 % interval, with no best value"
     else:
         certainty = "95 % bound" if estimate.low or estimate.high else "the readings do not determine it"
-    return label, figure(estimate), ", ".join(filter(None, (certainty, remark)))
+    return Headline(label, figure(estimate), ", ".join(filter(None, (certainty, remark))))
 
 
 def _finding(name: str, estimate: Estimate) -> str:
@@ -163,7 +163,7 @@ def _ground_by_radial(radials: Sequence[GroupFit]) -> Statement:
     extent = spread(conductivities or [radial.conductivity for radial in radials])
     fitted = f"{counted(len(radials), 'radial')}, fitted one by one"
     sentence = f"Over {fitted}, the conductivity is {extent}." if extent else f"There are {fitted}."
-    return Statement(sentence, ("Conductivity", extent or "Differs by radial", f"over {fitted}"))
+    return Statement(sentence, Headline("Conductivity", extent or "Differs by radial", f"over {fitted}"))
 
 
 def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
@@ -172,7 +172,7 @@ def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
     grounds = " → ".join([*(text.removesuffix(unit) for text in nearer), last])
     more = " …" if len(group.sections) > _MOST_SECTIONS_IN_HEADLINE else ""
     places = ", ".join(format_distance(section.start.value) for section in group.sections if section.start)
-    yield Statement(headline=(f"Conductivity{below_cover}", grounds + more, f"changes at {places}"))
+    yield Statement(headline=Headline(f"Conductivity{below_cover}", grounds + more, f"changes at {places}"))
     for number, section in enumerate(group.sections, 1):
         if section.start and section.is_fixed:
             yield Statement(f"Boundary {number - 1} is fixed at {estimate_text(section.start)}.")
@@ -223,7 +223,7 @@ def _contours(model: GroundModel, contours: Sequence[ContourReach]) -> Iterator[
         distances = [contour.distance for contour in by_bearing if contour.distance]
         if 1 < len(by_bearing) == len(distances) and (extent := spread(distances)):
             remark = ", extrapolated" if any(contour.extrapolated for contour in by_bearing) else ""
-            yield Statement(headline=(name, extent, f"over {len(distances)} bearings{remark}"))
+            yield Statement(headline=Headline(name, extent, f"over {len(distances)} bearings{remark}"))
         for contour in by_bearing:
             statement = _contour(name + on_bearing(contour.bearing), contour)
             yield statement if len(by_bearing) == 1 else Statement(statement.sentence)
@@ -292,11 +292,11 @@ def _readings(result: FitResult, group: GroupFit) -> Iterator[Statement]:
     )
     if is_told_by_radial(result, group):
         rms = f"{np.sqrt(np.mean(result.residual[result.data.used] ** 2)):.2f} dB rms"
-        yield Statement(f"They lie {rms} from the curves of their radials.", ("Scatter", rms, count))
+        yield Statement(f"They lie {rms} from the curves of their radials.", Headline("Scatter", rms, count))
         return
     rms, independent = f"{group.rms_db:.2f} dB rms", _independent_count(group)
     detail = f"{count}, equal to about {independent:,} independent ones" if independent else count
-    yield Statement(f"They lie {rms} from the curve.", ("Scatter", rms, detail))
+    yield Statement(f"They lie {rms} from the curve.", Headline("Scatter", rms, detail))
     if independent:
         yield Statement(_correlation(group, independent))
 

@@ -55,32 +55,32 @@ def _range_headline(usable: UsableRange) -> Headline:
     worst, expected = map(words, usable.ends)
     label = f"Range on {usable.site.bearing:g}°" if usable.site.is_directional else "Range"
     case = "in the worst case, with gaps" if len(usable.worst_spans) > 1 else "in the worst case"
-    return label, worst, case if expected == worst else f"{case}; {expected} expected"
+    return Headline(label, worst, case if expected == worst else f"{case}; {expected} expected")
 
 
 def _precision_headline(stations: StationPlan) -> Headline:
     label = f"Precision of the {_unknown(stations.prediction.settings)}"
     if not stations.usable_count:
-        return label, "none", "no station is usable"
+        return Headline(label, "none", "no station is usable")
     basis = f"from {counted(stations.usable_count, 'usable station')}"
     if stations.deviation is None:
-        return label, "…", basis
+        return Headline(label, "…", basis)
     if not is_meaningful(stations.deviation):
-        return label, "only a bound", basis
-    return label, _percent(stations.deviation), f"{basis}, 95 % confidence"
+        return Headline(label, "only a bound", basis)
+    return Headline(label, _percent(stations.deviation), f"{basis}, 95 % confidence")
 
 
 def _recommendation_headline(plan: Plan) -> Headline:
     label = "Best distances" if _has_one_frequency(plan) else "Best frequency"
     if plan.choice is None:
-        return label, "…", ""
+        return Headline(label, "…", "")
     best = plan.choice.recommendation
     if best is None:
-        return label, "none", ""
+        return Headline(label, "none", "")
     frequency = units.format_value(best.frequency, units.FREQUENCY)
     if _has_one_frequency(plan):
-        return label, span_words(*best.span), f"at {frequency}"
-    return label, frequency, f"with stations {place_words(*best.span)}"
+        return Headline(label, span_words(*best.span), f"at {frequency}")
+    return Headline(label, frequency, f"with stations {place_words(*best.span)}")
 
 
 def plan_headlines(plan: Plan) -> list[Headline]:

@@ -29,7 +29,7 @@ _COARSE_SIZES = (9, 25)
 
 
 @dataclass(frozen=True)
-class MapSettings(Settings):
+class ValidityMapSettings(Settings):
     show: str = described(
         Choice(
             "Map of",
@@ -77,7 +77,7 @@ class MapSettings(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class MapGrid:
+class ValidityGrid:
     """The solved points of a validity map, with a row for each frequency and a column for each `y`."""
 
     variable: str
@@ -86,7 +86,9 @@ class MapGrid:
     comparison: Comparison
 
 
-def run_map(site: Site, settings: MapSettings, formula_ground: str = "top-layer") -> Job[MapGrid]:
+def run_validity_map(
+    site: Site, settings: ValidityMapSettings, formula_ground: str = "top-layer"
+) -> Job[ValidityGrid]:
     """Solves `site` on the map's grid, and first on coarse ones, which it offers as previews."""
     sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
     shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
@@ -95,7 +97,7 @@ def run_map(site: Site, settings: MapSettings, formula_ground: str = "top-layer"
         y = np.geomspace(settings.start, settings.stop, size)
         cases = Cases(site, {"frequency": frequency[:, np.newaxis], settings.variable: y[np.newaxis, :]})
         comparison = yield from part_of(compare(cases, formula_ground), before, after)
-        grid = MapGrid(settings.variable, frequency, y, comparison)
+        grid = ValidityGrid(settings.variable, frequency, y, comparison)
         if size < settings.points:
             yield Progress(after, grid)
     return grid
@@ -111,7 +113,7 @@ def simplest_within(errors: list[Real], tolerance: float) -> Index:
 class ValidityMap:
     """The errors on a grid, judged as `settings` say. `show` is "simplest" or the key of a formula."""
 
-    grid: MapGrid
+    grid: ValidityGrid
     settings: ComparisonSettings
     show: str
 

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QWidget
 from qsved_gui.files import presets
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
-from qsved_gui.presentation.accuracy.validity_map import map_request
+from qsved_gui.presentation.accuracy.validity_map import validity_map_request
+from qsved_gui.presentation.fields.cross_section import cross_section_request
 from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fields.pattern import pattern_request
-from qsved_gui.presentation.fields.section import section_request
 from qsved_gui.presentation.heatmaps import nearest
 from qsved_gui.presentation.request import Request
 from qsved_gui.studies.accuracy.comparison import FORMULAS, identifier
@@ -70,7 +70,7 @@ class AccuracyTab(Page):
         return [self._sections[self.view]]
 
     def request(self, project: Project) -> Request:
-        return map_request(project) if self.view == "map" else accuracy_request(project)
+        return validity_map_request(project) if self.view == "map" else accuracy_request(project)
 
     def _take_point(self, frequency: float, y: float) -> None:
         """Copies the point of the validity map that was clicked into the form."""
@@ -121,11 +121,11 @@ class FieldsTab(Page):
     def sections(self) -> Sequence[QWidget]:
         if self.view not in self._sections:
             self._sections[self.view] = [
-                Section(self.document, "Section").add_group("section", without=("quantity", "flow"))
+                Section(self.document, "Cross-section").add_group("section", without=("quantity", "flow"))
             ]
         return self._sections[self.view]
 
     def request(self, project: Project) -> Request:
-        return {"curves": fields_request, "section": section_request, "pattern": pattern_request}[self.view](
-            project
-        )
+        return {"curves": fields_request, "section": cross_section_request, "pattern": pattern_request}[
+            self.view
+        ](project)

@@ -43,7 +43,7 @@ def _extent(base: Number, label: str, help_text: str, blank: str) -> Any:
 
 
 @dataclass(frozen=True)
-class SectionSettings(Settings):
+class CrossSectionSettings(Settings):
     quantity: str = described(
         Choice(
             "Show",
@@ -112,7 +112,7 @@ def _probe(site: Site, distance: float, levels: Span) -> Probes:
 
 
 @dataclass(frozen=True, eq=False)
-class SectionGrid:
+class CrossSectionGrid:
     """A solved cross-section. Its arrays have a row for each `level`, rising, and a column per `distance`."""
 
     cases: Cases
@@ -136,7 +136,7 @@ class SectionGrid:
         return -(self.field.e_z * h).real, -(self.field.e_rho * h).real
 
 
-def _edges(site: Site, settings: SectionSettings) -> tuple[Span, Span]:
+def _edges(site: Site, settings: CrossSectionSettings) -> tuple[Span, Span]:
     """The picture's stretch of distance and of level, in m.
 
     Where the settings leave an edge open, it shows the antenna, all layers and the fall into the ground.
@@ -168,7 +168,7 @@ def _solve(cases: Cases) -> Job[Fields]:
     )
 
 
-def run_section(site: Site, settings: SectionSettings) -> Job[SectionGrid]:
+def run_cross_section(site: Site, settings: CrossSectionSettings) -> Job[CrossSectionGrid]:
     """Solves `site` on the picture's grid, and first on coarse ones, which it offers as previews."""
     distances, levels = _edges(site, settings)
     Cases(site, {"distance": distances[1]}).require_reach()
@@ -181,7 +181,7 @@ def run_section(site: Site, settings: SectionSettings) -> Job[SectionGrid]:
         level = np.linspace(*levels, 2 * size + 1)[1::2]
         cases = _cases_at(site, distance[np.newaxis], level[:, np.newaxis])
         field = yield from part_of(_solve(cases), before, after)
-        grid = SectionGrid(cases, distances, levels, settings.spacing, distance, level, field, probes)
+        grid = CrossSectionGrid(cases, distances, levels, settings.spacing, distance, level, field, probes)
         if size < settings.points:
             yield Progress(after, grid)
     return grid

@@ -30,7 +30,7 @@ from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fields.absorption import Absorption
-from qsved_gui.studies.fields.section import SHOWN, SectionGrid, run_section
+from qsved_gui.studies.fields.cross_section import SHOWN, CrossSectionGrid, run_cross_section
 from qsved_gui.studies.project import Project
 
 _MOST_CLASSES = 18
@@ -58,7 +58,7 @@ def _level_words(level: float) -> str:
     return f"{format_distance(abs(level))} {'deep' if level < 0 else 'high'}"
 
 
-def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: float) -> list[str]:
+def _readout(grid: CrossSectionGrid, key: str, values: Real, distance: float, level: float) -> list[str]:
     row, column = int(np.abs(grid.level - level).argmin()), int(np.abs(grid.distance - distance).argmin())
     quantity, value, level = SHOWN[key], float(values[row, column]), float(grid.level[row])
     outwards, upwards = (float(component[row, column]) for component in grid.flow)
@@ -74,7 +74,7 @@ def _readout(grid: SectionGrid, key: str, values: Real, distance: float, level: 
     ]
 
 
-def _heatmap(grid: SectionGrid, key: str, values: Real) -> Heatmap:
+def _heatmap(grid: CrossSectionGrid, key: str, values: Real) -> Heatmap:
     quantity = SHOWN[key]
     exponent = quantity.exponent if isinstance(quantity, Absorption) else 1
     levels = _levels(values, exponent) if np.any(values > 0) else np.zeros(1)
@@ -90,7 +90,7 @@ def _heatmap(grid: SectionGrid, key: str, values: Real) -> Heatmap:
     )
 
 
-def _arrows(grid: SectionGrid, x: Axis) -> Curve:
+def _arrows(grid: CrossSectionGrid, x: Axis) -> Curve:
     """The arrows of the power flow, as one curve that is lifted between them.
 
     Each is tangent to its line of flow as the picture shows it, however the axes are stretched. So they are
@@ -112,7 +112,7 @@ def _arrows(grid: SectionGrid, x: Axis) -> Curve:
     return Curve(10**across if x.log else across, points.imag * tall, "", _ARROW_INK, width=1.0)
 
 
-def _masts(grid: SectionGrid) -> list[Curve]:
+def _masts(grid: CrossSectionGrid) -> list[Curve]:
     """A bar for each mast, where it stands on the picture's left edge."""
     source = grid.cases.source
     if grid.spacing == "log" or gateway.depends_on_bearing(source):
@@ -124,7 +124,7 @@ def _masts(grid: SectionGrid) -> list[Curve]:
     ]
 
 
-def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
+def _layer_lines(grid: CrossSectionGrid, x: Axis) -> list[Curve]:
     """The surface, and under each section of the path the floors of its layers."""
     site = grid.cases.site
     route = route_of(site, site.bearing, x.limits[1])
@@ -138,7 +138,7 @@ def _layer_lines(grid: SectionGrid, x: Axis) -> list[Curve]:
     return lines
 
 
-def _headlines(grid: SectionGrid, key: str) -> list[Headline]:
+def _headlines(grid: CrossSectionGrid, key: str) -> list[Headline]:
     """The quantity at round levels on the far edge. One that is zero there, as a current in air, has none."""
     quantity, out = SHOWN[key], units.format_value(grid.distances[1], units.LENGTH)
     return [
@@ -148,7 +148,7 @@ def _headlines(grid: SectionGrid, key: str) -> list[Headline]:
     ]
 
 
-def _sentences(grid: SectionGrid, key: str, values: Real, *, flow: bool) -> list[str]:
+def _sentences(grid: CrossSectionGrid, key: str, values: Real, *, flow: bool) -> list[str]:
     sentences = []
     if not np.any(values > 0):
         label = SHOWN[key].label
@@ -162,7 +162,7 @@ def _sentences(grid: SectionGrid, key: str, values: Real, *, flow: bool) -> list
     return sentences
 
 
-def _table(grid: SectionGrid, key: str, values: Real) -> Table:
+def _table(grid: CrossSectionGrid, key: str, values: Real) -> Table:
     columns, field = input_columns(grid.cases), grid.field
     data = {f"{key}_amplitude_{SHOWN[key].dimension.column_suffix or 'ratio'}": values}
     data |= zip(("power_flow_outwards_w_per_m2", "power_flow_upwards_w_per_m2"), grid.flow, strict=True)
@@ -179,7 +179,7 @@ def _table(grid: SectionGrid, key: str, values: Real) -> Table:
     )
 
 
-def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
+def _present(grid: CrossSectionGrid, key: str, flow: bool) -> Presentation:
     site, values, quantity = grid.cases.site, grid.values(key), SHOWN[key]
     x = variable_axis("distance", grid.distances, log=grid.spacing == "log")
     boundaries, lines = boundary_rules(site, x.limits), _layer_lines(grid, x)
@@ -218,12 +218,12 @@ def _present(grid: SectionGrid, key: str, flow: bool) -> Presentation:
     )
 
 
-def section_request(project: Project) -> Request:
+def cross_section_request(project: Project) -> Request:
     settings = project.section
     unused = ["receiver_height", "receiver_depth", *POSITION_NAMES]
     if settings.distance is not None:
         unused.append("distance")
     site = project.site.changed(distance=max(project.site.distance, 1.0)).ignoring(*unused)
     # What the picture shows is no input of the solver.
-    study = Call(run_section, (site, settings.changed(quantity="e", flow=True)))
+    study = Call(run_cross_section, (site, settings.changed(quantity="e", flow=True)))
     return Request(study, Call(_present, (settings.quantity, settings.flow)))
