@@ -34,3 +34,28 @@ def ragged(counts: Index) -> tuple[Index, Index]:
     """Lay rows of the given lengths end to end; return each element's row and its place in that row."""
     row = np.arange(counts.size).repeat(counts)
     return row, np.arange(row.size) - (counts.cumsum() - counts)[row]
+
+
+def run_numbers(values: Real | Index) -> Index:
+    """Numbers the runs of equal values: 0, 0, 1, 1, 1, 2 …"""
+    number = np.zeros(values.size, dtype=np.intp)
+    np.cumsum(values[1:] != values[:-1], out=number[1:])
+    return number
+
+
+def run_lengths(changes: Mask) -> Index:
+    """The lengths of the runs in n items, given whether a new one starts at the n − 1 places between."""
+    edges = np.concatenate([[0], changes.nonzero()[0] + 1, [changes.size + 1]])
+    return edges[1:] - edges[:-1]
+
+
+def grouped(*keys: Real | Index) -> tuple[Index, Index]:
+    """The order that sorts n items by their keys, the first key first; and the sizes of the equal groups."""
+    table = np.array(keys)
+    table = table[(table != table[:, :1]).any(axis=1)]
+    order = np.arange(table.shape[1])
+    for key in table[::-1]:
+        checkpoint()
+        order = order[key[order].argsort(kind="stable")]
+    table = table.take(order, axis=1)
+    return order, run_lengths((table[:, 1:] != table[:, :-1]).any(axis=0))

@@ -25,8 +25,8 @@ import numpy as np
 import scipy
 
 from qsved_gui.physics import MODELS
+from qsved_gui.physics.cache import STORE
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
-from qsved_gui.physics.exact.ladder import forget_ladders
 from qsved_gui.physics.interrupt import interruptible
 from tests.physics.oracle import integrate
 from tests.physics.tables import Case, components, relative_error
@@ -50,7 +50,7 @@ def in_turns(*works, seconds=1.0):
     while len(rounds) < 4 or np.sum(rounds[1:]) < seconds:
         rounds.append([])
         for work in works:
-            forget_ladders()  # no call gains from the one before
+            STORE.clear()  # no call gains from the one before
             start = time.process_time()
             work()
             rounds[-1].append(time.process_time() - start)
@@ -211,7 +211,7 @@ def longest_pause(work):
     """The longest time between two calls of the interrupt callback, each at its best of three runs."""
     pauses = []
     for _ in range(3):
-        forget_ladders()
+        STORE.clear()
         stamps = [time.perf_counter()]
         with interruptible(lambda stamps=stamps: stamps.append(time.perf_counter())):
             work()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from qsved_gui.physics import bessel, elementary
-from qsved_gui.physics.exact import filon
+from qsved_gui.physics.hankel import filon
 from tests.physics import bessel_coefficients
 from tests.physics.draws import log_uniform
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from qsved_gui.physics.hankel.interpolation import Rule, SecondWave, interpolate, tabulate
+from qsved_gui.physics.hankel.interpolation import Rule, interpolate, tabulate
+from qsved_gui.physics.hankel.table import SecondWave
 
 K0, K1 = 0.21, 0.37 - 1e-3j  # rad/m, of air and ice at 10 MHz
 DISTANCE = np.random.default_rng(0).uniform(1, 2e4, 50_000)
@@ -56,7 +57,7 @@ def test_beats_that_the_carrier_does_not_know_are_followed(rule):
 @pytest.mark.parametrize(("forecast", "most"), [(20, 300), (-3, 10_000)])
 def test_a_second_wave_saves_points_and_a_wrong_one_costs_no_accuracy(forecast, most):
     wave = SecondWave(
-        in_ice, lambda _, nodes: np.full((2, nodes.size), forecast), lambda _, near, far: far > 9
+        in_ice, lambda _, nodes: np.full((2, nodes.size), forecast), lambda _, nearest: nearest > 2
     )
     assert check(beating, Rule(1e-4), second_wave=wave) < most
 

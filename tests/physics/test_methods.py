@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qsved_gui.physics.exact import contour, interpolation, sampling, trapezoid
+from qsved_gui.physics.exact import integrals, radials
 from qsved_gui.physics.ground import air_wavenumber
+from qsved_gui.physics.halfspace import trapezoid
+from qsved_gui.physics.hankel import contour
 from tests.physics.draws import random_case
 from tests.physics.tables import Case, components, relative_error
 
@@ -58,9 +60,9 @@ def test_many_distances_cost_few_integrations(monkeypatch):
 
     def counting(points):
         integrated.append(len(points))
-        return contour.contour(points)
+        return integrals.on_contour(points)
 
-    monkeypatch.setattr(interpolation, "contour", counting)
+    monkeypatch.setattr(radials, "on_contour", counting)
     Case(1e6, np.geomspace(10, 2e4, 10_000), 1e-3, 10, 0, 0, ((1e-2, 25, 1),), 2).solve()
     assert 0 < sum(integrated) < 600
 
@@ -76,7 +78,7 @@ def test_interpolation_keeps_apart_heights_with_the_same_sum():
 def test_work_does_not_grow_with_distance_over_a_half_space(monkeypatch, heights):
     nodes, original = [], trapezoid.nodes
     monkeypatch.setattr(trapezoid, "nodes", lambda v, *rest: nodes.append(v.size) or original(v, *rest))
-    monkeypatch.setattr(interpolation, "contour", None)
+    monkeypatch.setattr(radials, "on_contour", None)
     for distance in (1e2, 1e3, 1e4, 1e5):
         nodes.clear()
         assert Case(1e8, distance, 0, 10, *heights).solve().error < 1e-9
@@ -100,7 +102,7 @@ def test_the_far_corner_of_the_range_converges():
 
 
 def test_a_point_that_runs_out_of_work_is_marked(monkeypatch):
-    monkeypatch.setattr(sampling, "MAX_BLOCKS", 2)
+    monkeypatch.setattr(contour, "MOST_WORK", 3600)
     result = Case(np.array([1e3, 1e8]), 1e4, 0, 1, 0, 0, ((0, 50, 1e3),)).solve()
     assert result.converged.tolist() == [True, False]
     assert np.isfinite(components(result)).all()
@@ -111,5 +113,5 @@ def test_extended_precision_rescues_a_wave_drowned_by_dying_modes(monkeypatch):
     case = Case(1.486e7, 1.22e4, 4.35, 34.8, 0, 0, ((0, 4.116, 19.81),))
     rescued = case.solve()
     assert_agree(rescued, replace(case, cover=((0, 4.116, 9.905),) * 2).solve(), 1e-8)
-    monkeypatch.setattr(contour, "_HAS_EXTENDED_PRECISION", False)
+    monkeypatch.setattr(integrals, "_HAS_EXTENDED_PRECISION", False)
     assert case.solve().error > 2 * rescued.error

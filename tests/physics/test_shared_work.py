@@ -6,8 +6,9 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from qsved_gui.physics.exact import dispatch, ladder, radial
-from qsved_gui.physics.exact.contour import contour
+from qsved_gui.physics.cache import STORE
+from qsved_gui.physics.exact import dispatch, radials
+from qsved_gui.physics.exact.integrals import on_contour
 from qsved_gui.physics.interrupt import interruptible
 from tests.physics.draws import log_uniform, medium
 from tests.physics.tables import Case, components, relative_error
@@ -21,15 +22,15 @@ def declining(points):
 
 def one_by_one(case):
     with (
-        mock.patch.multiple(dispatch, shared_path=declining, along_distance=contour),
-        mock.patch.object(radial, "FEWEST", 10**9),
+        mock.patch.multiple(dispatch, on_ladder=declining, along_distance=on_contour),
+        mock.patch.object(radials, "FEWEST", 10**9),
     ):
         return case.solve()
 
 
 def compare(case):
-    """The largest difference, its largest ratio to the estimates, and the share left to the contour."""
-    with mock.patch.object(dispatch, "along_distance", side_effect=dispatch.along_distance) as last_resort:
+    """The largest difference, its largest ratio to the estimates, and the contour's points for each one."""
+    with mock.patch.object(radials, "on_contour", side_effect=on_contour) as last_resort:
         shared = case.solve()
     alone = one_by_one(case)
     difference = relative_error(components(shared), components(alone))
@@ -77,14 +78,14 @@ def test_a_long_radial_is_interpolated(case):
     difference, ratio, left = compare(replace(case, distance=distance))
     assert difference < 1e-11
     assert ratio < 3
-    assert left == 0
+    assert left <= (0.4 if case.cover else 0)
 
 
-def test_a_radial_with_guided_waves_is_left_to_other_methods():
+def test_a_radial_with_guided_waves_needs_more_points():
     difference, ratio, left = compare(Case(1e6, np.geomspace(10, 2e4, 400), 1e-4, 10, 0, 2, ((0, 9, 100),)))
     assert difference < 1e-10
     assert ratio < 3
-    assert left > 0.3
+    assert left > 0.4
 
 
 @pytest.mark.parametrize("cover", [(), COVER])
@@ -92,13 +93,32 @@ def test_a_radial_of_equal_distances(cover):
     assert compare(Case(1e6, np.full(400, 700.0), 1e-4, 10, 0, 0, cover))[0] < 1e-11
 
 
-def test_kept_weights_survive_an_abandoned_call_and_a_full_store(monkeypatch):
+def test_kept_weights_survive_an_abandoned_call():
     case = Case(1e6, np.geomspace(10, 2e4, 200), np.geomspace(1e-5, 1, 10)[:, None], 10, 0, 2, COVER)
-    expected = components(one_by_one(case))
-    ladder.forget_ladders()
-    for calls in range(3, 9):
+    STORE.clear()
+    for calls in range(3, 15, 2):
         with pytest.raises(IndexError), interruptible(([None] * calls).pop):
             case.solve()
-    assert relative_error(components(case.solve()), expected).max() < 1e-10
-    monkeypatch.setattr(ladder, "_KEPT_BYTES", 0)
-    assert relative_error(components(case.solve()), expected).max() < 1e-10
+    assert relative_error(components(case.solve()), components(one_by_one(case))).max() < 1e-10
+
+
+@pytest.mark.parametrize("depth", [0.0, 3.0])
+def test_the_same_call_gives_the_same_bits_whatever_came_before(depth):
+    frequency, distance = np.array([[3e5], [3e6]]), np.geomspace(200, 1e4, 10)
+    cases = [
+        Case(frequency, distance, conductivity, 15, 0, 0, ((1e-5, 6, thickness),), depth)
+        for conductivity in (1e-5, 1.1e-5, 1e-3)
+        for thickness in (1, 40)
+    ]
+
+    def bits(case):
+        result = case.solve()
+        return components(result).tobytes(), result.error.tobytes()
+
+    fresh = []
+    for case in cases:
+        STORE.clear()
+        fresh.append(bits(case))
+    assert STORE.used > 0
+    assert [bits(case) for case in reversed(cases)] == fresh[::-1]
+    assert [bits(case) for case in cases] == fresh

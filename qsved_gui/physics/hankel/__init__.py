@@ -1,1 +1,9 @@
-"""The Hankel transform of any kernel, and the interpolation of its results along distance."""
+"""The Hankel transform of any kernel, and the interpolation of its results along distance.
+
+    F(ρ) = ∫ f(λ)·J_ν(λρ) dλ          λ from 0 to ∞ in rad/m, ρ in m
+
+kernel.py says what a caller must tell about f. There are two paths through the complex λ plane: contour.py
+suits any kernel at a few distances, and ladder.py many kernels at the same distances. Both hand their first
+panels to sampling.py, which splits them until a polynomial describes f on each, and then integrate those
+polynomials. interpolation.py saves transforms where the distances lie dense.
+"""

@@ -18,9 +18,9 @@ import numpy as np
 from ..arrays import ROUNDING, Complex, Index, Mask, Real
 from ..bessel import scaled_k
 from ..elementary import sqrt
+from ..kernels.images import source_and_image
 from ..points import Points
 from . import trapezoid
-from .images import source_and_image
 
 _MAX_NODES = 120  # on each side; beyond this the general method is quicker
 # A steep ray takes the path so near λ = 0 that z leaves the sector of bessel.py, unless the Gaussian has

@@ -1,33 +1,64 @@
-"""The spectral kernel for a receiver at the depth z inside the ground.
+"""The kernel of a dipole for a receiver at the depth z inside the ground.
 
-Each wave has H_φ ∝ I and jωε0·E_ρ ∝ V = Z·I, both continuous from medium to medium, with Z as in kernel.py.
+Each wave has H_φ ∝ I and jωε0·E_ρ ∝ V = Z·I, both continuous from medium to medium, with Z as in layers.py.
 At the surface I = 1 + R = 2·u0/(u0 + Z). Across a slab of thickness s, with Z below it and decay = exp(−us):
 
-    I_bottom/I_top = 2·own·decay/(below + inside)
-    (V_bottom − V_top)/I_top = −own·(Z·(1 − decay)² + own·(1 − decay²))/(below + inside)
+    I_bottom/I_top = 2·intrinsic·decay/(below + inside)
+    (V_bottom − V_top)/I_top = −intrinsic·(Z·(1 − decay)² + intrinsic·(1 − decay²))/(below + inside)
 
 The layer that holds the receiver counts as two slabs. With `transfer` = I(z)/I(0), `local` = Z(z) and ε at z:
 
     (S_ρ, S_z, S_φ) = ∫ 2·λ²/(u0 + Z)·exp(−u0·h)·transfer·(−local·J1, −λ·J0/ε, J1) dλ
 
 Just below the surface, at low frequency, S_ρ is far smaller than its integrand. There it is taken as its
-value on the surface, which kernel.py and images.py keep exact, plus the integral of the change in V.
+value on the surface, which dipole.py and images.py keep exact, plus the integral of the change in V.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Complex
+from ..arrays import Complex, Index, Real
 from ..elementary import exp, exp_and_expm1
 from ..ground import layers_above
 from ..points import Points
-from . import kernel
-from .kernel import TURN, root
+from . import dipole
+from .images import source_and_image
+from .layers import ORDERS, TURN, air_root, blend, echo_roundings, outline_of, root
 
 NO_IMAGE = np.nan  # as a reference: S_ρ is integrated as it stands
 _SHALLOW = 1e-2  # (h + z)/ρ; at more than this the plain integral for S_ρ loses under two digits
 _SMALL_CHANGE = 0.5  # of V; after a larger one the sum of surface value and change could itself cancel
+
+
+class BuriedKernel:
+    """One kernel for each of `media`, whose `distance` is one that the reference should suit."""
+
+    orders: tuple[int, ...] = ORDERS
+
+    def __init__(self, media: Points) -> None:
+        self.media, self.reference = media, reference_contrast(media)
+        # What is taken from the surface does not fade with the depth.
+        self.outline = outline_of(media, media.height, np.where(np.isnan(self.reference), media.depth, 0.0))
+
+    def values(self, which: Index, wavenumber: Complex, past_k0: Complex) -> Complex:
+        media, reference = dipole.in_precision(self.media[which], self.reference[which], wavenumber)
+        return integrands(media, reference, wavenumber, past_k0)
+
+    def noise(self, which: Index, start: Complex, stop: Complex, size: Real) -> Real:
+        media = self.media[which]
+        return size * echo_roundings(media, media.height, start, stop)
+
+    def closed_part(self, which: Index, points: Points) -> tuple[Complex, Real]:
+        """As for `DipoleKernel`. It is 0, but for S_ρ just below the surface."""
+        field, error = np.zeros((3, len(points)), dtype=complex), np.zeros((3, len(points)))
+        reference = self.reference[which]
+        if (shallow := np.flatnonzero(~np.isnan(reference))).size:
+            points = points[shallow]
+            surface, surface_error = source_and_image(points, reference[shallow])
+            gain = np.exp(points.attenuation)
+            field[0, shallow], error[0, shallow] = surface[0] * gain, surface_error[0] * gain
+        return field, error
 
 
 @dataclass(frozen=True)
@@ -48,45 +79,48 @@ def _descend(media: Points, u0: Complex, with_change: bool) -> _Descent:
     impedance = tau2[-1] * roots[-1]
     for n in reversed(range(len(media.thickness))):
         if (beneath := media.thickness[n] - above[n]).any():
-            below, inside = kernel.blend(roots[n], own := tau2[n] * roots[n], beneath, impedance)
-            impedance = below * impedance + inside * own
+            intrinsic = tau2[n] * roots[n]
+            below, inside = blend(roots[n], intrinsic, beneath, impedance)
+            impedance = below * impedance + inside * intrinsic
 
     local, transfer, change = impedance, np.ones_like(u0), np.zeros_like(u0)
     for n in reversed(np.flatnonzero(above.any(axis=1))):
-        own, nepers = tau2[n] * roots[n], loss[n] * above[n]
+        intrinsic, nepers = tau2[n] * roots[n], loss[n] * above[n]
         # `raised` is the decay without the loss of a plane wave, which could underflow.
         raised, raised_less_1 = exp_and_expm1((loss[n] - roots[n]) * above[n])
         fading = np.exp(-nepers)
         decay, decay_less_1 = raised * fading, raised_less_1 * fading + np.expm1(-nepers)
         echo_less_1 = decay_less_1 * (decay + 1)
-        below, inside = 2 * decay * decay * own, -echo_less_1 * (own + impedance)
+        below, inside = 2 * decay * decay * intrinsic, -echo_less_1 * (intrinsic + impedance)
         scale = np.reciprocal(below + inside)
-        step = 2 * own * raised * scale
+        step = 2 * intrinsic * raised * scale
         transfer *= step
         if with_change:
-            change = change * step * fading - own * scale * (impedance * decay_less_1**2 - own * echo_less_1)
-        impedance = (below * impedance + inside * own) * scale
+            change = change * step * fading - intrinsic * scale * (
+                impedance * decay_less_1**2 - intrinsic * echo_less_1
+            )
+        impedance = (below * impedance + inside * intrinsic) * scale
     return _Descent(impedance, local, transfer, change)
 
 
 def reference_contrast(media: Points) -> Complex:
-    """That of kernel.py where S_ρ is best taken from its value on the surface, and NO_IMAGE elsewhere."""
+    """That of dipole.py where S_ρ is best taken from its value on the surface, and NO_IMAGE elsewhere."""
     reference = np.full(len(media), NO_IMAGE, dtype=complex)
     shallow = np.flatnonzero(
         (media.height + media.depth < _SHALLOW * media.distance) & (media.attenuation < 1)
     )
     if shallow.size:
         media = media[shallow]
-        descent = _descend(media, kernel.probe(media), with_change=True)
+        descent = _descend(media, dipole.probe(media), with_change=True)
         close = np.abs(descent.change) < _SMALL_CHANGE * np.abs(descent.surface)
-        reference[shallow] = np.where(close, kernel.reference_contrast(media), NO_IMAGE)
+        reference[shallow] = np.where(close, dipole.reference_contrast(media), NO_IMAGE)
     return reference
 
 
 def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
-    """(3, nodes, n): what multiplies J1, J0 and J1, times exp(attenuation). Arguments as in kernel.py."""
+    """(3, nodes, n): what multiplies J1, J0 and J1, times exp(attenuation). Arguments as in dipole.py."""
     shallow = np.flatnonzero(~np.isnan(reference))
-    u0 = root(past_k0 * (wavenumber + media.k0) * TURN)
+    u0 = air_root(media.k0, wavenumber, past_k0)
     descent = _descend(media, u0, with_change=shallow.size > 0)
     common = 2 * wavenumber * wavenumber / (u0 + descent.surface)
     if (height := media.height).any():
@@ -100,6 +134,6 @@ def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: 
     np.multiply(result[2], wavenumber * -tau2, out=result[1])
     if shallow.size:
         media, columns = media[shallow], np.s_[:, shallow]
-        surface = kernel.integrands(media, reference[shallow], wavenumber[columns], past_k0[columns])[0]
+        surface = dipole.integrands(media, reference[shallow], wavenumber[columns], past_k0[columns])[0]
         result[0][columns] = (surface - common[columns] * descent.change[columns]) * np.exp(media.attenuation)
     return result

@@ -16,8 +16,8 @@ import numpy as np
 from ..arrays import ROUNDING, Complex, Real
 from ..bessel import scaled_k
 from ..elementary import exp_and_expm1, log_slope, sqrt
+from ..hankel.filon import NODES, WEIGHTS
 from ..points import Points
-from .filon import NODES, WEIGHTS
 
 REACH = 3.0  # the largest |k1 − k0|·ρ; beyond it the two cuts no longer cancel
 

@@ -20,7 +20,7 @@ from ..elementary import exp, sqrt, sqrt_right
 from ..points import Points
 from . import trapezoid
 
-PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
+_PHASE_NOISE = 0.1  # of the wave through the ground, for each radian that it lags, in units of its rounding
 _BLOCK = 500  # cuts at a time, whose nodes then stay in the processor's cache
 # The other medium's root is j·√(k1² − λ²) on the air cut. On the ground cut it is √(−j·(k0² − λ²)) turned
 # back by 45°, which suits the quick square root.
@@ -29,11 +29,24 @@ _EIGHTH_TURN_BACK = np.exp(-0.25j * np.pi)
 
 def cuts(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
-    contrast = points.contrast[0]
-    gap = points.k0 * points.distance * contrast / (1 + sqrt(1 + contrast))
-    (air, ground), (air_error, ground_error) = two_waves(points, gap.imag > -trapezoid.OUT_OF_REACH)
-    ground_error *= np.exp(gap.imag) * (1 + PHASE_NOISE * np.abs(gap))
-    return air + ground * exp(-1j * gap), air_error + ground_error
+    lag = wavenumber_gap(points) * points.distance
+    return added(*two_waves(points, reaches(lag)), lag)
+
+
+def wavenumber_gap(points: Points) -> Complex:
+    """k1 − k0 in rad/m."""
+    return points.k0 * points.contrast[0] / (1 + sqrt(1 + points.contrast[0]))
+
+
+def reaches(lag: Complex) -> Mask:
+    """Whether anything is left of the wave through the ground, given lag = (k1 − k0)·ρ."""
+    return lag.imag > -trapezoid.OUT_OF_REACH
+
+
+def added(waves: Complex, errors: Real, lag: Complex) -> tuple[Complex, Real]:
+    """The sum of the `two_waves` times exp(j·k0·ρ), and its error, given lag = (k1 − k0)·ρ."""
+    ground_error = errors[1] + (8 * ROUNDING * _PHASE_NOISE) * np.abs(lag) * np.abs(waves[1])
+    return waves[0] + waves[1] * exp(-1j * lag), errors[0] + ground_error * np.exp(lag.imag)
 
 
 def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
@@ -47,7 +60,7 @@ def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
     ratio = -1 / (2 + contrast)  # kp²/k0² − 1
     pole = k0 * ratio / (1 + sqrt(1 + ratio))  # kp − k0
     # Turning the air cut away from k1 lets the step stay long.
-    tilt = np.arctan2(gap.imag, gap.real) / 2 * (gap.imag > -trapezoid.OUT_OF_REACH)
+    tilt = np.arctan2(gap.imag, gap.real) / 2 * reaches(gap)
 
     table = np.hstack([[k0, gap, pole, tilt], np.array([k0 + gap, -gap, pole - gap, 0 * tilt])[:, alive]])
     on_air_cut = np.arange(table.shape[1]) < count

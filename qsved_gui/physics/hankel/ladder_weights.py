@@ -4,7 +4,7 @@
 
 Near 0, J is its power series. Beyond, it is (H⁽¹⁾ + H⁽²⁾)/2, each as in hankel_panels.py; on a narrow
 panel only in the middle, with Taylor's series from there. Both series make the weights a product of a matrix
-for the distances and one for the nodes. With only one f on a panel, it is cheaper to apply the second first.
+for the distances and one for the nodes.
 """
 
 import numpy as np
@@ -25,20 +25,23 @@ _TAYLOR_PAIRS = 100  # with fewer narrow pairs, its many small steps cost more t
 _DEGREES, _T = np.arange(_TAYLOR_TERMS), 2 * NODES[:, None] - 1
 # Gauss weights times tᵐ at each node, for −1 ≤ t ≤ 1; below them the same for its derivative.
 _MONOMIALS = np.vstack([WEIGHTS[:, None] * _T**_DEGREES, WEIGHTS[:, None] * _DEGREES * _T ** (_DEGREES - 1)])
-_ORDERS = [1, 0, 1]  # of the Bessel function in each component
 _BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the processor's cache
 
 
-def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> None:
-    """Fill `weights`, (2, panels, D, ORDER), for the distances `rho`, (panels, D) in m.
+def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Complex, Real]:
+    """The weights, (2, D, panels, ORDER), and Σ|weights|² over the nodes, (2, panels, D).
 
-    `kept_ends`, (2, panels, D), says which end terms of Filon's rule count. Beyond the series, panels must be
-    level.
+    Args:
+        start, stop: (panels,) in rad/m. Beyond the reach of the series, panels must be level.
+        rho: (panels, D), the distances in m.
+        kept_ends: (2, panels, D), which end terms of Filon's rule count.
     """
     near, narrow, wide = _regions(start, stop, rho, kept_ends)
+    by_distance = np.zeros((2, rho.shape[1], start.size, ORDER), dtype=complex)
+    weights = by_distance.swapaxes(1, 2)
     some = near.any(axis=1)
     of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
-    weights[:, some], weights[:, ~some] = (of_distance @ of_node.view(np.float64)).view(complex), 0
+    weights[:, some] = (of_distance @ of_node.view(np.float64)).view(complex)
     panel, column = np.nonzero(narrow)
     if panel.size:
         c, half = _taylor_series(start[panel], stop[panel], rho[panel, column])
@@ -49,42 +52,8 @@ def fill_weights(weights: Complex, start: Complex, stop: Complex, rho: Real, kep
     if panel.size:
         kept = kept_ends[:, panel, column]
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
-
-
-def panel_integrals(
-    values: Complex, start: Complex, stop: Complex, rho: Real, kept_ends: Mask
-) -> tuple[Complex, Real]:
-    """∫ f·(J1, J0, J1) dλ, (3, panels, D), for `values` of f, (3, panels, ORDER). The rest is as above.
-
-    Also Σ|weights|², (2, panels, D). Under either series it takes |J(z)| as cosh(Im z)·√(2/π|z|).
-    """
-    near, narrow, wide = _regions(start, stop, rho, kept_ends)
-    middle, width = (start + stop)[:, None] / 2, np.abs(stop - start)[:, None]
-    order_0 = np.cosh(middle.imag * rho) ** 2 / np.maximum(np.pi / 2 * np.abs(middle) * rho, 1.0)
-    order_0 *= (near | narrow) * (width**2 * (WEIGHTS @ WEIGHTS))
-    squares = np.array([order_0, order_0 * np.minimum(np.abs(stop)[:, None] * rho / 2, 1.0) ** 2])
-
-    integrals, some = np.zeros((3, *rho.shape), dtype=complex), near.any(axis=1)
-    of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
-    for component, order in enumerate(_ORDERS):
-        moments = of_node[order] @ values[component, some, :, None]
-        integrals[component, some] = (of_distance[order] @ moments.view(np.float64)).view(complex)[..., 0]
-    panel, column = np.nonzero(narrow)
-    if panel.size:
-        c, half = _taylor_series(start[panel], stop[panel], rho[panel, column])
-        moments = values @ _MONOMIALS.reshape(2, ORDER, -1)[_ORDERS]
-        found = (moments[:, panel, None] @ c.T[:, :, None])[..., 0, 0]
-        found[::2] /= -half
-        integrals[:, panel, column] = found
-    panel, column = np.nonzero(wide)
-    if panel.size:
-        weights = _hankel_weights(start, stop, panel, rho[panel, column], kept_ends[:, panel, column])
-        for component, order in enumerate(_ORDERS):
-            integrals[component, panel, column] = np.einsum(
-                "pn,pn->p", weights[order], values[component, panel]
-            )
-        squares[:, panel, column] = np.einsum("vpn,vpn->vp", *[weights.view(np.float64)] * 2)
-    return integrals, squares
+    parts = by_distance.view(np.float64)
+    return by_distance, np.einsum("vdpn,vdpn->vpd", parts, parts)
 
 
 def _regions(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Mask, Mask, Mask]:

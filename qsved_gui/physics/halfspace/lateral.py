@@ -1,9 +1,9 @@
 """The wave that travels through the half-space under a cover: the integral around the cut from its k.
 
 On the cut λ = k − j·s²/ρ the root of the half-space is ±u, with u = √(−j/ρ)·s·√(λ + k). The two signs give
-two surface impedances Z₊ and Z₋, as in kernel.py, and R jumps by ΔR = −2·u0·ΔZ/((u0 + Z₊)·(u0 + Z₋)). With K
-at jλρ:
+two surface impedances Z₊ and Z₋, as in kernels/layers.py, and R jumps by ΔR. With K at jλρ:
 
+    ΔR = −2·u0·ΔZ/((u0 + Z₊)·(u0 + Z₋))
     (S_ρ, S_z, S_φ) = −(1/π)·∫ ΔR·exp(−u0·(h + d))·λ²·(K1, jλ·K0/u0, K1/u0) dλ          down from k
 
 ΔZ starts as 2·τ²·u, and each layer multiplies it by 4·own²·echo/((below + inside)₊·(below + inside)₋).
@@ -22,13 +22,15 @@ from ..elementary import exp, exp_and_expm1, sqrt
 from ..points import Points
 from . import trapezoid
 
+Image = Callable[[Complex, Complex], Complex]
+
 # One rule for all distances, which keeps the wave smooth in ρ. It reaches s = 6, in steps that suit the
 # Gaussian and a branch point k0 that lags by a few radians or more.
 _SCALE, _STEP, _COUNT = np.array(2.5), np.array(0.102), 16
 _S, _WEIGHTS = trapezoid.nodes((np.arange(_COUNT)[:, None] + 0.5) * _STEP, _SCALE, _STEP)
 
 
-def lateral_wave(points: Points, image: Callable[[Complex, Complex], Complex] | None = None) -> Complex:
+def lateral_wave(points: Points, image: Image | None = None) -> Complex:
     """(3, n): the reduced fields of that wave times exp(j·k·ρ).
 
     For a source other than a dipole, `image(λ, u0)` replaces exp(−u0·(h + d)). All three are (nodes, n).
@@ -38,15 +40,15 @@ def lateral_wave(points: Points, image: Callable[[Complex, Complex], Complex] | 
     offset = -1j * _S * _S / rho
     wavenumber = k + offset
     square = offset * (wavenumber + k) + shift[-1]  # u0²
-    own = tau2[-1] * np.sqrt(-1j / rho) * _S * sqrt(wavenumber + k)
-    impedance, jump = np.array([own, -own]), 2 * own
+    intrinsic = tau2[-1] * np.sqrt(-1j / rho) * _S * sqrt(wavenumber + k)
+    impedance, jump = np.array([intrinsic, -intrinsic]), 2 * intrinsic
     for n in reversed(range(len(points.thickness))):
         u = sqrt(square - shift[n])
-        own, (echo, echo_less_1) = tau2[n] * u, exp_and_expm1(u * (-2 * points.thickness[n]))
-        below, inside = 2 * echo * own, -echo_less_1 * (own + impedance)
+        intrinsic, (echo, echo_less_1) = tau2[n] * u, exp_and_expm1(u * (-2 * points.thickness[n]))
+        below, inside = 2 * echo * intrinsic, -echo_less_1 * (intrinsic + impedance)
         scale = np.reciprocal(below + inside)
-        jump *= 2 * own * below * scale[0] * scale[1]
-        impedance = (below * impedance + inside * own) * scale
+        jump *= 2 * intrinsic * below * scale[0] * scale[1]
+        impedance = (below * impedance + inside * intrinsic) * scale
     u0 = sqrt(square)
     jump *= image(wavenumber, u0) if image else exp(u0 * -points.height)
     common = jump * wavenumber**2 / ((u0 + impedance[0]) * (u0 + impedance[1]))

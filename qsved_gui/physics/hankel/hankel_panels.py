@@ -1,7 +1,6 @@
-"""The rest of the path: the sampled kernel times a Hankel function, over one panel at one distance.
+"""Integrates a sampled kernel times a Hankel function, over one panel of a contour at one distance.
 
-With wave = +1 for H⁽¹⁾ and −1 for H⁽²⁾, rate = wave·ρ, and the amplitudes a_ν of bessel.py, which are close
-to 1:
+With wave = +1 for H⁽¹⁾ and −1 for H⁽²⁾, rate = wave·ρ, and the amplitudes a_ν ≈ 1 of bessel.py:
 
     H_0(λρ)/2 = (1 − j·wave)/√(4πρ)·exp(j·rate·λ)·a_0(j/(rate·λ))/√λ
     H_1(λρ)/2 = the same with a_1, times −j·wave
@@ -15,23 +14,23 @@ from ..arrays import ROUNDING, Complex, Index, Real, blocks
 from ..bessel import k_amplitudes
 from ..elementary import exp_j_product, sqrt_right
 from .filon import GAUSS_REACH, NODES, filon_weights, gauss_weights
-from .sampling import Samples
+from .panels import WIDE, Samples
 
-# Where two panels meet that each span this much phase, the kernel is analytic so far below the path that
-# their end terms cancel. Leaving both out saves the work and, more importantly, their rounding errors.
-WIDE = 52.0
 _BLOCK = 600  # pairs at a time, which stay in the processor's cache
 _FILON_MASS = 5.0  # Σ|weights| of Filon's rule, over the size of its two end terms
 
 
 def hankel_integrals(
-    samples: Samples, junctions: Real, panel: Index, distance: Real
+    samples: Samples, orders: tuple[int, ...], junctions: Real, panel: Index, distance: Real
 ) -> tuple[Index, Complex, Real]:
-    """For pairs of a panel and a distance: the m that contribute, their (3, m) integrals, and the errors."""
+    """For pairs of a panel and a distance: the m that contribute, their integrals, and the errors.
+
+    Those are (components, m). `junctions` are the `junction_widths` of all the panels.
+    """
     kept_ends = junctions[:, panel] * distance < WIDE
     needed = np.flatnonzero(kept_ends[0] | kept_ends[1])
     panel, distance = panel[needed], distance[needed]
-    panels = samples.panels[panel]
+    panels = samples.panels.take(panel)
     rate = panels.wave * distance
     exponent = 1j * rate * (panels.stop - panels.start)
     edges = np.array([panels.start, panels.stop])
@@ -49,30 +48,31 @@ def hankel_integrals(
     mass *= np.abs(factor) / np.sqrt(np.abs(panels.start))
     error = mass * (samples.error + 4 * ROUNDING * samples.size)[:, panel]
 
-    value = np.empty((3, panel.size), dtype=complex)
+    value = np.empty((len(orders), panel.size), dtype=complex)
     for chosen, gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
         for block in blocks(chosen.size, _BLOCK):
             i = chosen[block]
             weights = (
                 gauss_weights(exponent[i], ends[0, i]) if gauss else filon_weights(exponent[i], *ends[:, i])
             )
-            value[:, i] = _weighted_sum(samples, panel[i], inverse_rate[i], weights)
-    value *= factor
-    value[::2] *= -1j * panels.wave
+            value[:, i] = _weighted_sum(samples, orders, panel[i], inverse_rate[i], weights)
+    value *= np.array([factor, factor * (-1j * panels.wave)]).take(orders, axis=0)
     return needed, value, error
 
 
-def _weighted_sum(samples: Samples, panel: Index, inverse_rate: Complex, weights: Complex) -> Complex:
-    """(3, m): Σ weights·f·a_ν/√λ over the nodes."""
+def _weighted_sum(
+    samples: Samples, orders: tuple[int, ...], panel: Index, inverse_rate: Complex, weights: Complex
+) -> Complex:
+    """(components, m): Σ weights·f·a_ν/√λ over the nodes."""
     # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
     new = np.concatenate([[True], panel[1:] != panel[:-1]])
-    own, which = panel[new], np.cumsum(new) - 1
-    start, stop = samples.panels.start[own], samples.panels.stop[own]
+    distinct, which = panel[new], np.cumsum(new) - 1
+    start, stop = samples.panels.start[distinct], samples.panels.stop[distinct]
     inverse = np.reciprocal(start + NODES[:, None] * (stop - start))
     weights *= sqrt_right(inverse).take(which, axis=1)
     amplitudes = k_amplitudes(inverse.take(which, axis=1) * inverse_rate)
     amplitudes *= weights
     terms = samples.values.take(panel, axis=2)
-    terms[1] *= amplitudes[0]
-    terms[::2] *= amplitudes[1]
+    for component, order in enumerate(orders):
+        terms[component] *= amplitudes[order]
     return terms.sum(axis=1)

@@ -1,0 +1,105 @@
+"""The general methods, for any cover, heights and depth: a closed part plus the transform of a kernel.
+
+The points of one call are all in the air or all buried.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import ROUNDING, Complex, Index, Real, blocks, grouped, run_numbers
+from ..elementary import exp_j_product
+from ..hankel import contour, ladder
+from ..hankel.kernel import shaping_distance
+from ..kernels.buried import BuriedKernel
+from ..kernels.dipole import DipoleKernel
+from ..points import Points
+
+# The relative error up to which a result from the ladder is kept. A contour does little better.
+_ACCEPTED, _ACCEPTED_BURIED = 1e-10, 5e-10
+_RETRY_ABOVE = 5e-9  # relative error; half of the 1e-8 that layered ground is held to
+_HAS_EXTENDED_PRECISION = bool(np.finfo(np.longdouble).eps < ROUNDING)
+_SLOW_DECAY = 0.1  # a wave in the ground counts until it has decayed ten times over, as it may start strong
+
+
+def on_ladder(points: Points) -> tuple[Complex, Real]:
+    """The method for many grounds, heights or depths at the same distances. It declines other points."""
+    field, error = np.zeros((3, len(points)), dtype=complex), np.full((3, len(points)), np.inf)
+    order, counts = group_by_kernel(points)
+    which = np.arange(counts.size).repeat(counts)
+    for grid in ladder.grids(points.k0[order], which, points.distance[order]):
+        i, first = order[grid.members], grid.first
+        some = points[i]
+        nearest, furthest = (end.reduceat(some.distance, first) for end in (np.minimum, np.maximum))
+        kernel = _kernel(some[first], np.sqrt(nearest * furthest))
+        values, spread = _with_closed_part(some, kernel, grid.which, *ladder.transform(kernel, grid))
+        # The rounding of the wavenumbers is the same for any method, so it does not count against this one.
+        fit = (spread <= (_ACCEPTED_BURIED if some.depth[0] else _ACCEPTED) * np.abs(values)).all(axis=0)
+        field[:, i], error[:, i] = values, np.where(fit, _with_phase_noise(some, values, spread), np.inf)
+    return field, error
+
+
+def on_contour(points: Points) -> tuple[Complex, Real]:
+    """The method that takes any point."""
+    field, error = _on_contours(points, extended=False)
+    # Guided waves that die out just short of the receiver leave only their rounding errors, which can be
+    # large beside the weak wave in the air.
+    noisy = np.flatnonzero(((error > _RETRY_ABOVE * np.abs(field)) & np.isfinite(error)).any(axis=0))
+    if _HAS_EXTENDED_PRECISION and noisy.size:
+        second, second_error = _on_contours(points[noisy], extended=True)
+        better = second_error < error[:, noisy]
+        field[:, noisy] = np.where(better, second, field[:, noisy])
+        error[:, noisy] = np.where(better, second_error, error[:, noisy])
+    return field, _with_phase_noise(points, field, error)
+
+
+def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:
+    """An order that makes neighbours of points with the same kernel and keys, and the size of each group.
+
+    The groups come in order of k0.
+    """
+    ground = (*points.thickness, *points.contrast.real, *points.contrast.imag)
+    return grouped(points.k0, *ground, points.depth, points.height, *more_keys)
+
+
+def _on_contours(points: Points, extended: bool) -> tuple[Complex, Real]:
+    field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
+    order, counts = group_by_kernel(points, contour.band(points.distance, points.height + points.depth))
+    group = np.arange(counts.size).repeat(counts)
+    for block in blocks(len(points), contour.POINTS):
+        some, which = points[order[block]], run_numbers(group[block])
+        first = which.searchsorted(np.arange(which[-1] + 1))
+        kernel = _kernel(some[first], np.maximum.reduceat(some.distance, first))
+        integral, spread = contour.transform(kernel, which, some.distance, extended=extended)
+        field[:, order[block]], error[:, order[block]] = _with_closed_part(
+            some, kernel, which, integral, spread
+        )
+    return field, error
+
+
+def _kernel(media: Points, distance: Real) -> DipoleKernel | BuriedKernel:
+    """The kernels of `media`, each with the image taken out that suits its `distance`."""
+    media = replace(media, distance=shaping_distance(distance, media.height + media.depth))
+    return BuriedKernel(media) if media.depth[0] else DipoleKernel(media)
+
+
+def _with_closed_part(
+    points: Points, kernel: DipoleKernel | BuriedKernel, which: Index, integral: Complex, error: Real
+) -> tuple[Complex, Real]:
+    closed, closed_error = kernel.closed_part(which, points)
+    field = closed + integral * exp_j_product(points.k0, points.distance)
+    return field, np.sqrt(error * error + closed_error * closed_error)
+
+
+def _with_phase_noise(points: Points, field: Complex, error: Real) -> Real:
+    """`error`, plus the effect of rounding the wavenumbers on the phase gathered inside the ground."""
+    wavenumber = points.ground_wavenumbers
+    travel = np.empty(wavenumber.shape)
+    travel[:] = points.distance
+    travel[:-1] += 2 * points.thickness
+    phase = (wavenumber.real * travel * np.exp(_SLOW_DECAY * wavenumber.imag * travel)).max(axis=0)
+    if points.depth.any():
+        phase += 2 * (np.abs(wavenumber) * points.overburden).sum(axis=0)
+    error = error + ROUNDING * phase * np.abs(field)
+    error[::2, points.distance == 0] = 0.0  # on the axis S_ρ and S_φ vanish identically
+    return error

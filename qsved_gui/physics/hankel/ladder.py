@@ -1,0 +1,193 @@
+"""The transform of many kernels at the same distances: one path, and one matrix product for all of them.
+
+    ∫ f·J_ν(λρ) dλ = Σ values[kernel, panel, node]·weights[ν, distance, panel, node]
+
+The path, a ladder, depends on k0 and the longest distance alone. It rises at 45° to the height `lift`, and
+then runs right in rungs that lengthen away from k0 and 0. Each kernel splits the rungs that it needs finer,
+always at the same places, so most panels are common to many kernels, and so are their weights. A kernel ends
+on a wide rung past its singularities. With no legs, the sum cancels by up to a digit more than on a contour.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import ROUNDING, Complex, Index, Real, blocks, grouped, ragged, run_numbers
+from ..cache import cached
+from .faint_waves import faint_variance
+from .filon import ORDER
+from .kernel import Kernel, Outline, shaping_distance
+from .ladder_weights import panel_weights
+from .panels import BESSEL, INNER, LIFT, WIDE, Panels, Samples
+from .sampling import TOLERANCE, sample
+
+# The ladder pays where weights are used again: by other kernels, or by the next call of a fit.
+_FEWEST_POINTS = 8
+_FEW_FREQUENCIES = 8  # up to here they share a grid; more get one each, and need several kernels each
+_KERNELS_PER_FREQUENCY = 4
+_DISTANCES_PER_KERNEL = 48  # with more, interpolation and a contour are cheaper
+_SPARSEST = 4  # kernels × distances, over the points wanted
+_COLUMNS, _KERNELS = 400, 256  # distances and kernels of one grid, which bound its memory
+_MOST_PANELS = 600  # for one kernel; one with more guided waves has little to share
+_DENSE = 32  # kernels that are multiplied as one matrix, with zeros for the panels that only others have
+_PAIRS = 6000  # of a panel and a distance at a time: a few ms between checkpoints
+
+_RUNGS = 160  # enough to double from the smallest k0 to beyond the largest λ of any path
+# A singularity stays outside the ellipse around a rung whose major axis is this many widths. The Legendre
+# coefficients then fall by 4.6 a degree, to rounding by the last.
+_ELLIPSE = 2.4
+_DOUBLING = 2 / (3 - _ELLIPSE)  # λ/k0 from which a rung that doubles λ is always that clear of k0
+# An edge lies at Re λ = _SECTOR·lift. Up to it the series of J reaches at any distance, and beyond it
+# arg λ ≤ 22°, as the amplitudes of bessel.py require.
+_SECTOR = 2.5
+_CLOSE = np.array([1.5, 2.3])  # a rung starts in four, or in two, where k is within such an ellipse
+_LAST_EDGE = 2.1 * WIDE  # (λ − k0)·ρ beyond which a rung is wide, since it spans half of that
+
+
+class Grid(NamedTuple):
+    """m points that share a table of distances, with one row for each k0."""
+
+    members: Index  # (m,): their places among the points given to `grids`
+    which: Index  # (m,): their kernels, numbered anew from 0
+    row: Index  # (m,)
+    column: Index  # (m,)
+    table: Real  # (rows, columns) in m, rising along each row; a short row repeats its last distance
+
+    @property
+    def first(self) -> Index:
+        """The first point of each kernel, as a place among the m."""
+        return self.which.searchsorted(np.arange(self.which[-1] + 1))
+
+
+def grids(k0: Real, which: Index, distance: Real) -> Iterator[Grid]:
+    """Sorts points into the grids for `transform`, or yields none if they have too little in common.
+
+    The arguments are (m,), in order of k0 and then of the kernel `which`, which counts up from 0.
+    """
+    if distance.size < _FEWEST_POINTS:
+        return
+    row = run_numbers(k0)
+    frequencies, kernels = row[-1] + 1, which[-1] + 1
+    if frequencies > _FEW_FREQUENCIES and kernels < _KERNELS_PER_FREQUENCY * frequencies:
+        return
+    pairs, pair = np.unique(row + 1j * distance, return_inverse=True)
+    bounds = pairs.real.searchsorted(np.arange(frequencies + 1))
+    lengths, column = bounds[1:] - bounds[:-1], pair - bounds[row]
+    longest = int(lengths.max())
+    if kernels * longest > _SPARSEST * distance.size or pairs.size > _DISTANCES_PER_KERNEL * kernels:
+        return
+    table = pairs.imag[bounds[:-1, None] + np.minimum(np.arange(longest), lengths[:, None] - 1)]
+    if frequencies <= _FEW_FREQUENCIES and longest <= _COLUMNS and kernels <= _KERNELS:
+        yield Grid(np.arange(distance.size), which, row, column, table)
+        return
+    order, counts = grouped(row, column // _COLUMNS, (which - which[row.searchsorted(row)]) // _KERNELS)
+    for i in np.split(order, counts.cumsum()[:-1]):
+        start = column[i].min()
+        distances = table[row[i[0]], None, start : column[i].max() + 1]
+        yield Grid(i, run_numbers(which[i]), np.zeros_like(i), column[i] - start, distances)
+
+
+def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple[Complex, Real]:
+    """Returns ∫ f·J_ν(λρ) dλ and its absolute error, (components, m) each, for the points of `grid`.
+
+    `kernel` has one kernel for each of `grid.first`. One that needs too many panels has an infinite error.
+    """
+    outline, first, distance = kernel.outline, grid.first, grid.table[grid.row, grid.column]
+    row = grid.row[first]
+    longest = shaping_distance(grid.table[:, -1], (outline.height + outline.depth).max())
+    panels = _first_panels(outline, row, longest, np.minimum.reduceat(distance, first))
+    samples = Samples.joined(list(sample(kernel, panels, longest[row], tolerance, _MOST_PANELS)))
+    integral, variance = _integrate(samples, kernel.orders, row, grid.table)
+    variance = variance[:, grid.which, grid.column]
+    variance += faint_variance(outline, samples, longest[row], grid.which, distance)
+    return integral[:, grid.which, grid.column], np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
+
+
+def _first_panels(outline: Outline, row: Index, longest: Real, nearest: Real) -> Panels:
+    """The rungs that each kernel needs, already cut where they pass close to its branch point.
+
+    `longest` is the distance that each row serves; `row` and the `nearest` distance are those of each kernel.
+    """
+    k0 = outline.k0[row.searchsorted(np.arange(longest.size))]
+    edges, lift = _edges(tuple(k0.tolist()), tuple(longest.tolist())), LIFT / longest[row]
+    smooth = np.maximum(outline.smooth_from(lift), outline.k0 + _LAST_EDGE / nearest)
+    rungs = (edges.real[row] < np.minimum(smooth, outline.faded_at(lift)[1])[:, None]).sum(axis=1)
+    kernel, rung = ragged(rungs)
+    start, stop, last = edges[row[kernel], rung], edges[row[kernel], rung + 1], rung == rungs[kernel] - 1
+    k = outline.wavenumbers[-1, kernel]
+    ellipse = (np.abs(k - start) + np.abs(k - stop)) / np.abs(stop - start)
+    parts = np.where(last, 1, 4 >> _CLOSE.searchsorted(ellipse))
+    return Panels(start, stop, kernel, np.full(kernel.size, BESSEL), last).split(parts)[0]
+
+
+@cached
+def _edges(k0: tuple[float, ...], longest: tuple[float, ...]) -> Complex:
+    """(rows, _RUNGS): λ between the rungs. One at most doubles λ, which resolves any lossy medium's k."""
+    edges = np.empty((len(k0), _RUNGS), dtype=complex)
+    for ladder, branch_point, distance in zip(edges, k0, longest, strict=True):
+        x = lift = _few_bits(LIFT / distance)
+        halvings = max(math.ceil(math.log2(lift / (INNER * branch_point))), 0)
+        graded = [0j, *(lift * (1 + 1j) / 2**n for n in range(halvings, -1, -1))]
+        sector = _few_bits(_SECTOR * lift)
+        while x < _DOUBLING * branch_point or x < sector:
+            ahead = branch_point - x
+            clear_of_k0 = 2 * (_ELLIPSE * math.hypot(ahead, lift) - ahead) / (_ELLIPSE**2 - 1)
+            x = _few_bits(min(x + clear_of_k0, 2 * x, sector if x < sector else math.inf))
+            graded.append(complex(x, lift))
+        ladder[:] = np.append(graded, x * 2.0 ** np.arange(1, _RUNGS - len(graded) + 1) + 1j * lift)
+    return edges
+
+
+def _few_bits(x: float) -> float:
+    """x to 24 bits, so that a rung is cut without rounding, and equal cuts give equal panels."""
+    return float(np.float32(x))
+
+
+def _integrate(samples: Samples, orders: tuple[int, ...], row: Index, table: Real) -> tuple[Complex, Real]:
+    """(components, kernels, columns): the integrals at every distance of the table, and their variances."""
+    panels = samples.panels
+    # At each end of a panel, the end term counts up to some column. That is a place in the flattened table.
+    places = (np.arange(len(table))[:, None] + 1j * table).ravel()
+    kept_until = places.searchsorted(row[panels.kernel] + 1j * WIDE / (panels.junction_widths() + 1e-200))
+    keys = np.array([row[panels.kernel], panels.start.real, panels.stop.real, *kept_until])
+    order, counts = grouped(*keys)
+    slot, distinct = np.arange(counts.size).repeat(counts), order[counts.cumsum() - counts]
+
+    integral = np.zeros((len(orders), row.size, table.shape[1]), dtype=complex)
+    variance, squares = np.zeros(integral.shape), (samples.error + 4 * ROUNDING * samples.size) ** 2
+    for block in blocks(distinct.size, _PAIRS // table.shape[1]):
+        i = distinct[block]
+        shapes = np.array([panels.start[i], panels.stop[i], keys[0, i], *kept_until[:, i]])
+        weights, weight_squares = _weights(shapes.tobytes(), table.tobytes(), len(table))
+        inside = slice(*slot.searchsorted([block.start, block.stop]))
+        kernel = panels.kernel[order[inside]]
+        for some in blocks(row.size, _DENSE):
+            chosen = (kernel >= some.start) & (kernel < some.stop)
+            i, place = order[inside][chosen], slot[inside][chosen] - block.start
+            used = np.bincount(place, minlength=weights.shape[2]).nonzero()[0]
+            cell = kernel[chosen] - some.start, used.searchsorted(place)
+            matrices = weights if used.size == weights.shape[2] else weights.take(used, axis=2)
+            values = np.zeros((some.stop - some.start, used.size, ORDER), dtype=complex)
+            errors = np.zeros(values.shape[:2])
+            for component, nu in enumerate(orders):
+                values[cell], errors[cell] = samples.values[component].T[i], squares[component, i]
+                integral[component, some] += (
+                    values.reshape(len(values), -1) @ matrices[nu].reshape(table.shape[1], -1).T
+                )
+                variance[component, some] += errors @ weight_squares[nu, used]
+    return integral, variance
+
+
+@cached
+def _weights(shapes: bytes, distances: bytes, rows: int) -> tuple[Complex, Real]:
+    """`panel_weights`, kept because a fit asks for the same points over one ground after another.
+
+    It is kept for a whole set of panels, since the last bit of a weight depends on those computed with it.
+    """
+    start, stop, *places = np.frombuffer(shapes, dtype=complex).reshape(5, -1)
+    row, *kept_until = np.real(places).astype(np.intp)
+    table = np.frombuffer(distances).reshape(rows, -1)
+    flat_place = np.arange(table.size).reshape(table.shape)[row]
+    return panel_weights(start, stop, table[row], flat_place < np.array(kept_until)[:, :, None])
