@@ -66,7 +66,7 @@ def test_a_flag_that_cannot_be_obeyed_is_refused_by_name(qsved, line, flag):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_every_flag_with_a_value_adds_or_is_refused_when_repeated(command):
+def test_no_repeated_flag_drops_a_value_in_silence(command):
     parser = argparse.ArgumentParser()
     prepare(parser)
     importlib.import_module(f"qsved_gui.commands.{command}").add_options(parser)
@@ -75,16 +75,22 @@ def test_every_flag_with_a_value_adds_or_is_refused_when_repeated(command):
         if action.option_strings and action.nargs != 0:
             flag, (first, second) = action.option_strings[0], list(action.choices or "12")[:2]
             try:
-                kept = getattr(parser.parse_args([*files, flag, first, flag, second]), action.dest)
+                options = parser.parse_args([*files, flag, first, flag, second])
             except InputError as error:
                 assert f"{flag} is given twice" in str(error)
+                continue
+            if isinstance(kept := getattr(options, action.dest), list):
+                assert [str(value) for value in kept] == ["1", "2"], flag
             else:
-                assert [str(float(value)) for value in kept] == ["1.0", "2.0"], flag
+                assert action.type is not Path and action.metavar != "FILE", flag
+                assert options.accounts == [f"{flag} is given more than once; the last counts: {kept}."]
 
 
-def test_a_repeat_that_drops_nothing_is_taken(qsved):
-    assert qsved(f"{FIT} --permittivity 15 --robust --robust") == qsved(f"{FIT} --robust")
-    assert "both given" in qsved(f"{FIT} --robust --no-robust", status=2)
+def test_a_script_may_override_a_value_but_not_a_file(qsved):
+    plain = qsved(f"{FIT} --robust")
+    assert qsved(f"{FIT} --permittivity 15 --robust --robust") == plain and "once" not in qsved.remarks
+    assert qsved("fit a.csv --permittivity 4 --no-robust --permittivity 15 --robust") == plain
+    assert "the last counts: 15." in qsved.remarks and "the last counts: --robust." in qsved.remarks
     assert "--terrain is given twice" in qsved(f"{FIT} --terrain a.csv --terrain b.csv", status=2)
 
 

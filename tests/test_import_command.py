@@ -32,7 +32,7 @@ def reading_column(output):
 def test_the_output_the_json_and_the_report_say_what_was_taken(qsved):
     fit = json.loads(qsved(f"{FIT} --json --pdf a.pdf", SAMPLES / "deviation.csv"))
     assert "“Field (mV/m)” as reading in mV/m" in qsved.remarks
-    assert "Left out: “Predicted (mV/m)”, “Deviation (dB)”" in qsved.remarks
+    assert "Left out: columns “Predicted (mV/m)”, “Deviation (dB)”" in qsved.remarks
     assert fit["columns"][0] == {"table": "", "title": "Distance (km)", "role": "distance", "unit": "km"}
     assert fit["columns"][3]["role"] is None
     assert "Deviation (dB) left out" in " ".join(pdf_text("a.pdf").split())
@@ -63,8 +63,8 @@ def test_a_damaged_store_of_answers_reads_as_empty(qsved, home, content):
     assert "--reading-column" in qsved(f"{FIT} a.csv", status=2)
 
 
-def test_remembered_answers_need_no_qt():
-    code = "import sys, qsved_gui.commands.importing as i; i.recall(); sys.exit('PySide6' in sys.modules)"
+def test_an_import_needs_no_qt():
+    code = "import sys, qsved_gui.commands.importing; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[1]).returncode == 0
 
 
@@ -113,3 +113,7 @@ def test_a_sheet_is_fitted_on_the_map_of_the_project_that_comes_first(qsved):
     sheet.assign(reading_dbuv_per_m=sheet.predicted_dbuv_per_m).to_csv("sheet.csv", index=False)
     fit = json.loads(qsved("fit --json", project, "sheet.csv"))
     assert fit["conductivity_s_per_m"] == pytest.approx(1e-3, rel=0.01)
+    assert "plan's project" not in qsved.remarks
+    for other_map in (["sheet.csv"], [project, "sheet.csv", "--latitude", "53.9"]):
+        qsved("fit --json", *other_map)
+        assert qsved.remarks.count("plan's project") == 1

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from qsved_gui.commands.tables import TableFlags, read_terrain
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
+from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer, Dispersion
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
@@ -37,35 +39,44 @@ _METHOD = {"--path-method": "site.path.method"}
 REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from", "--terrain": "terrain"}
 
 
-class _Once(argparse.Action):
-    """Stores a flag's value, and refuses a second one that differs: either would be dropped in silence."""
+class _OneValue(argparse.Action):
+    """Stores a flag's value. Of several the last counts, with a note; but a second file is refused."""
 
-    _first: Any = None
+    _earlier: Any = None
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
-        if self._first not in (None, values):
-            raise InputError(f"{option_string} is given twice, as {self._first} and {values}; give it once")
-        self._first = values
+        if self._earlier not in (None, values):
+            if self.metavar == "FILE":
+                raise InputError(f"{option_string} is given twice, as {self._earlier} and {values}; give one")
+            _note_repeat(namespace, self, str(values))
+        self._earlier = values
         setattr(namespace, self.dest, values)
 
 
 class _Switch(argparse.BooleanOptionalAction):
-    """A flag with a --no- form, which refuses the two together."""
+    """A flag with a --no- form. Of the two together the last counts, with a note."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
-        before = getattr(namespace, self.dest)
+        earlier = getattr(namespace, self.dest)
         super().__call__(parser, namespace, values, option_string)
-        if before not in (None, getattr(namespace, self.dest)):
-            raise InputError(f"{' and '.join(self.option_strings)} are both given; give one")
+        if earlier not in (None, getattr(namespace, self.dest)):
+            _note_repeat(namespace, self, str(option_string))
+
+
+def _note_repeat(options: argparse.Namespace, action: argparse.Action, value: str) -> None:
+    start = f"{action.option_strings[0]} is given more than once;"
+    others = [note for note in options.accounts if not note.startswith(start)]
+    options.accounts = [*others, f"{start} the last counts: {value}."]
 
 
 def prepare(parser: argparse.ArgumentParser) -> None:
     """Sets up what all commands share. Call it before any flag is added.
 
-    A repeated flag then either adds to a list, or is refused. `options.accounts` collects what the readers
-    of files have to say, for `print_accounts`.
+    A repeated flag then never drops a value in silence: it adds to a list, or is refused if it names a file,
+    or overrides with a note, as scripts with common settings need. `options.accounts` collects such notes
+    and what the readers of files have to say, for `print_accounts`.
     """
-    parser.register("action", None, _Once)
+    parser.register("action", None, _OneValue)
     parser.set_defaults(accounts=[])
 
 
@@ -172,7 +183,9 @@ def add_earth_options(parser: argparse.ArgumentParser, terrain_prefix: str = "")
         metavar="FROM:SIGMA:EPS",
         help="Another ground from this distance on, such as 20km:5S/m:70 or 20km:sea. Repeat it for more.",
     )
-    group.add_argument("--terrain", type=Path, metavar="FILE", help="A profile of elevations, as CSV or GPX.")
+    text = "A profile of elevations: a table, an ITU-R SG3 file, or a GPX, KML or NMEA track with heights."
+    group.add_argument("--terrain", type=Path, metavar="FILE", help=text)
+    TableFlags(TERRAIN, terrain_prefix).add_to(parser)
 
 
 def add_project_argument(parser: argparse.ArgumentParser) -> None:
@@ -221,11 +234,8 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
     if sections := given(options, "ground_from"):
         with naming("--ground-from"):
             changes["site.path.sections"] = tuple(map(_section, sections))
-    if path := given(options, "terrain"):
-        from qsved_gui.files.terrain import read_terrain
-
-        with naming(str(path)):
-            changes["site.path.terrain"] = read_terrain(path, project.site.position)
+    if "terrain" in options and (terrain := read_terrain(options, project.site)):
+        changes["site.path.terrain"] = terrain
     project = apply_flags(project, options, EARTH | _METHOD, changes)
     if not project.site.earth.is_round:
         refuse(options, refraction, "the earth is flat")

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from qsved_gui.files.project_file import FORMAT_NAME, load_project
-from qsved_gui.files.readings.grid import Row
-from qsved_gui.files.readings.sheet import read_sheet
-from qsved_gui.files.readings.titles import read_title
-from qsved_gui.files.readings.workbooks import OLD_OFFICE, ZIP
+from qsved_gui.files.tables.grid import Row
+from qsved_gui.files.tables.kinds import READINGS
+from qsved_gui.files.tables.loading import load_files
+from qsved_gui.files.tables.titles import read_title
+from qsved_gui.files.tables.workbooks import OLD_OFFICE, ZIP
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.jobs import finish
 
 _HEAD_BYTES = 2**16
 _PICTURES = (b"\x89PNG", b"%PDF")
@@ -22,7 +24,10 @@ _FILLED_IN = ("reading_", "date", "time", "notes")
 
 
 def holds_readings(path: Path, kept: Readings | None = None) -> bool:
-    """`kept` are readings that the new file will hold too, so that a fit can replace its own last export."""
+    """Whether the file at `path` holds readings.
+
+    `kept` are readings that the new file will hold too, so that a fit can replace its own last export.
+    """
     try:
         if not path.is_file():
             return False
@@ -38,7 +43,7 @@ def holds_readings(path: Path, kept: Readings | None = None) -> bool:
 
 
 def _text(head: bytes) -> str:
-    """Only ASCII is looked for, so dropping the zeros of UTF-16 is decoding enough."""
+    """Decodes roughly. Only ASCII is looked for, so it is enough to drop the zeros of UTF-16."""
     return head.replace(b"\0", b"").decode("utf-8", "replace").lstrip("\ufeff\ufffd")
 
 
@@ -60,7 +65,7 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     if not any(title.startswith("reading_") for title in titles):
         # A station sheet whose reading column was renamed, or any table with the user's own columns.
         return "margin_db" in titles or (titles[-1] != "convention" and "pinned" not in titles)
-    header, *rows_of_cells = read_sheet(path).rows
+    header, *rows_of_cells = _rows(path)
     if "residual_db" in titles:
         return kept is None or not _is_export_of(header, rows_of_cells, kept)
     ours = header.cells.index("convention") if "convention" in header.cells else -1
@@ -71,9 +76,13 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     )
 
 
+def _rows(path: Path) -> Sequence[Row]:
+    return finish(load_files([path], READINGS))[0].rows
+
+
 def _was_filled_in(path: Path) -> bool:
     """Whether a point of QSVED's own GPX file has been given a reading."""
-    return any(read_title(title).role == "reading" for title in read_sheet(path).rows[0].cells)
+    return any(read_title(title).role == "reading" for title in _rows(path)[0].cells)
 
 
 def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
@@ -92,6 +101,6 @@ def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
             return False
         # A ratio, a relative level, or a level in dB over 1 µV/m or 1 µA/m.
         forms = (value, 20 * math.log10(value), 20 * math.log10(value / 1e-6))
-        if not any(math.isclose(written, each, abs_tol=1e-9) for each in forms):
+        if not any(math.isclose(written, form, abs_tol=1e-9) for form in forms):
             return False
     return True

@@ -8,9 +8,10 @@ import time
 
 import numpy as np
 
-from qsved_gui.files.readings.answers import Answers
 from qsved_gui.files.readings.importer import import_readings
-from qsved_gui.files.readings.sheet import load_text
+from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.kinds import READINGS
+from qsved_gui.files.tables.loading import load_text
 from qsved_gui.studies.jobs import finish
 
 ROWS = 100_000
@@ -42,7 +43,9 @@ def read_plainly(text, delimiter):
 
 
 def import_text(text):
-    outcome = finish(import_readings([finish(load_text(text))], Answers(frequency=1e6, origin=ORIGIN)))
+    outcome = finish(
+        import_readings(finish(load_text(text, READINGS)), Answers(frequency=1e6, origin=ORIGIN))
+    )
     assert len(outcome.imported.readings) == ROWS
 
 

@@ -4,20 +4,21 @@ from pathlib import Path
 
 import openpyxl
 
-from qsved_gui.files.readings.answers import Answers
 from qsved_gui.files.readings.importer import import_readings
-from qsved_gui.files.readings.sheet import load_files, load_text
+from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.kinds import READINGS
+from qsved_gui.files.tables.loading import load_files, load_text
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import finish
 
 
-def sheets_of(source, encoding=None):
+def sheets_of(source, encoding=None, kind=READINGS):
     """Of a text, a path, or a list of either."""
     if isinstance(source, Path):
-        return finish(load_files([source], encoding))
+        return finish(load_files([source], kind, encoding))
     if isinstance(source, str):
-        return [finish(load_text(source))]
-    return finish(load_files(source)) if isinstance(source[0], Path) else source
+        return finish(load_text(source, kind))
+    return finish(load_files(source, kind)) if isinstance(source[0], Path) else source
 
 
 def outcome_of(source, **answers):

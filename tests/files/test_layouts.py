@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
-from qsved_gui.files.readings.answers import ROLES
+from qsved_gui.files.tables.kinds import READINGS
 from qsved_gui.physics.errors import InputError
 from tests.files.importing import asked, load, outcome_of, workbook
 
@@ -625,7 +625,7 @@ def test_a_radial_in_each_worksheet(tmp_path, names):
     sheets = {name: cells(f"{H}\n{data}") for name, data in zip(names, (DA, DB, DC), strict=True)}
     path = workbook(tmp_path / "a.xlsx", Cover=[["Frequency (kHz)", 1490], ["Client", "X"]], **sheets)
     readings = assert_reads(path, A, B, C, frequency=None)
-    assert set(readings.frequency) == {1.49e6} and "Worksheets left out: Cover." in readings.notices
+    assert set(readings.frequency) == {1.49e6} and "Left out: worksheet “Cover”." in readings.notices
 
 
 def test_worksheets_that_may_repeat_each_other_are_asked(tmp_path):
@@ -699,6 +699,10 @@ LOGS = [
 ]
 
 
+def long_track():
+    return gpx(f"<trk><trkseg>{fixes(TRKPT, minutes=75)}</trkseg></trk>")
+
+
 def log_and_track(folder, log, track):
     (folder / "log.csv").write_text(log)
     (folder / "track").write_text(track)
@@ -714,7 +718,7 @@ def test_a_track_is_joined_to_a_log(tmp_path, log, track):
 
 
 def test_a_clock_that_is_not_plain_is_asked(tmp_path):
-    paths = log_and_track(tmp_path, LOGS[1] + "7/10/2026,9:00:00 AM,5", gpx(fixes(TRKPT, minutes=75)))
+    paths = log_and_track(tmp_path, LOGS[1] + "7/10/2026,9:00:00 AM,5", long_track())
     assert asked(paths, origin=ORIGIN) == [("clock", "")]
     assert "no position for its time" in assert_reads(paths, A, clock_offset=-5).skipped[0].reason
     paths = log_and_track(tmp_path, LOGS[1].replace("7/10", "7/20"), TRACKS["gpx"])
@@ -754,7 +758,7 @@ def mutated(rng):
         parts[min(rng.randrange(len(parts)), rng.randrange(len(parts)))] = rng.choice(
             [other, rng.choice(odd)]
         )
-    roles = {rng.randrange(4): rng.choice(["", *ROLES]) for _ in range(rng.choice([0, 0, 1, 2]))}
+    roles = {rng.randrange(4): rng.choice(["", *READINGS.roles]) for _ in range(rng.choice([0, 0, 1, 2]))}
     return "".join(parts), {
         "roles": roles,
         "origin": rng.choice([ORIGIN, ORIGIN, None]),

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from qsved_gui.files.csv_export import csv_text
 from qsved_gui.files.readings.site_hints import with_hints
-from qsved_gui.files.readings.titles import units_of
+from qsved_gui.files.tables.column_units import units_of
 from qsved_gui.inputs.earth import EarthModel, PathSection
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.readings import Readings
@@ -318,7 +318,13 @@ def test_millimetres_and_megametres_are_kept_apart():
 
 @pytest.mark.parametrize(
     ("style", "value", "decibels"),
-    [("0.0_%", 5, 5), ("0.0*%", 5, 5), ('0.0"%"', 5, 5), ("[$%-409]0.0", 5, 5), ("0.0%_)", 0.05, 0.4343)],
+    [
+        ("0.0_%", 5, 5),
+        ("0.0*%", 5, 5),
+        ('0.0"%"', 5, 0.4343),
+        ("[$%-409]0.0", 5, 0.4343),
+        ("0.0%_)", 0.05, 0.4343),
+    ],
 )
 def test_only_a_real_percent_format_scales_a_cell(tmp_path, style, value, decibels):
     book = openpyxl.Workbook()

@@ -3,36 +3,34 @@
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, QStandardPaths, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, QStandardPaths, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 from qsved_gui.files import home as qt_free
+from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from tests.files.importing import workbook
-from tests.files.test_layouts import (
-    DA,
-    DB,
-    LOGS,
-    QUESTIONS,
-    SAMPLES,
-    TRKPT,
-    H,
-    cells,
-    fixes,
-    gpx,
-    log_and_track,
-)
+from tests.files.test_layouts import DA, DB, LOGS, QUESTIONS, SAMPLES, H, cells, log_and_track, long_track
+from tests.files.test_terrain import RIDGE, TRACK, assert_ridge, gpx, table
 
 
 def pick(app, row, column, key):
-    choose(app, app.window.importer.preview.table.cellWidget(row, column), key)
-
-
-def choose(app, picker, key):
-    picker.choose(key)
-    picker.activated.emit(picker.currentIndex())
+    app.pick(app.window.importer.preview.table.cellWidget(row, column), key)
     app.settle()
+
+
+def enter(app, entry, text):
+    app.click(entry)
+    app.write(text)
+    app.settle()
+
+
+def places(preview):
+    """Where each control of the preview is, on the screen."""
+    table = preview.table
+    pickers = [table.cellWidget(row, column) for row in (0, 1) for column in range(table.columnCount())]
+    controls = [table, *pickers, *preview.entries.values(), preview.mark, preview.keep, preview.import_button]
+    return [(control.mapToGlobal(QPoint()), control.size()) for control in controls]
 
 
 def opened(app, path, text=None):
@@ -44,8 +42,9 @@ def opened(app, path, text=None):
 
 
 def accept(app, preview):
+    app.settle()
     assert preview.import_button.isEnabled(), preview.status.text()
-    preview.import_button.click()
+    app.click(preview.import_button)
     app.settle()
     return app.project.fit.readings
 
@@ -72,11 +71,13 @@ def test_unclear_columns_are_settled_in_the_preview(app):
     QGuiApplication.clipboard().clear()
     preview = app.window.importer.preview
     assert preview.isVisible() and not preview.import_button.isEnabled() and not app.project.fit.readings
+    before = places(preview)
     for answer in ((1, 0, "km"), (0, 1, "reading"), (1, 1, "mV/m")):
         pick(app, *answer)
+        assert places(preview) == before
     assert not preview.import_button.isEnabled()  # the form's frequency is not taken on trust
-    QTest.keyClicks(preview.entries["frequency"], "1 MHz")
-    app.settle()
+    enter(app, preview.entries["frequency"], "1000")
+    assert places(preview) == before
     accept(app, preview)
     assert not app.messages()
     assert app.settle().result.overall.conductivity.value == pytest.approx(5e-3, rel=0.1)
@@ -97,7 +98,7 @@ def test_answers_serve_the_next_file_and_the_command_until_they_are_forgotten(ap
     qsved("fit b.csv --permittivity 15")
     app.window.start_import("review")
     preview = app.window.importer.preview
-    preview.forget_button.click()
+    app.click(preview.forget_button)
     app.settle()
     assert not preview.import_button.isEnabled()
     qsved("fit b.csv --permittivity 15", status=2)
@@ -106,7 +107,7 @@ def test_answers_serve_the_next_file_and_the_command_until_they_are_forgotten(ap
 def test_answers_are_not_kept_against_the_users_wish(app, tmp_path):
     preview = opened(app, tmp_path / "a.csv", "1 MHz\n" + QUESTIONS["a setup"][0])
     pick(app, 0, 2, "pattern")
-    preview.keep.setChecked(False)
+    app.click(preview.keep)
     assert set(accept(app, preview).pattern) == {"A", "B"}
     assert opened(app, tmp_path / "a.csv") is not None
 
@@ -120,8 +121,7 @@ def test_one_unit_serves_all_radials(app, tmp_path):
 def test_a_contradiction_is_settled_by_leaving_the_column_out(app):
     app.edit(site__latitude=41.2, site__longitude=-98.4)
     preview = opened(app, SAMPLES / "odometer.csv")
-    QTest.keyClicks(preview.entries["frequency"], "1 MHz")
-    app.settle()
+    enter(app, preview.entries["frequency"], "1 MHz")
     assert "contradict the positions" in preview.status.text()
     pick(app, 0, 3, "")
     assert accept(app, preview).located((41.2, -98.4)).distance[0] == pytest.approx(500, abs=1)
@@ -133,9 +133,10 @@ def test_a_worksheet_is_chosen(app, tmp_path):
     )
     preview = opened(app, path)
     assert not preview.import_button.isEnabled()
-    choose(app, preview.worksheet, "all")
+    app.pick(preview.worksheet, "all")
+    app.settle()
     assert preview.shown.count() == 2
-    choose(app, preview.worksheet, "Final")
+    app.pick(preview.worksheet, "Final")
     assert accept(app, preview).value[0] == 0.521
 
 
@@ -155,12 +156,62 @@ def test_several_files_are_dropped_or_chosen(app, tmp_path, monkeypatch):
 
 def test_the_clock_of_a_log_is_set(app, tmp_path):
     app.edit(site__latitude=41.2, site__longitude=-98.4)
-    drop(app, log_and_track(tmp_path, "1 MHz\n" + LOGS[1], gpx(fixes(TRKPT, minutes=75))))
+    drop(app, log_and_track(tmp_path, "1 MHz\n" + LOGS[1], long_track()))
     preview = app.window.importer.preview
     assert "clock" in preview.status.text()
-    QTest.keyClicks(preview.entries["clock"], "-5")
-    app.settle()
+    enter(app, preview.entries["clock"], "-5")
     assert accept(app, preview).has_position.all()
+
+
+def test_a_position_is_pasted_into_the_preview_as_one_text(app):
+    preview = opened(app, SAMPLES / "spanish-positions.csv")
+    enter(app, preview.entries["latitude"], "41.2, -98.4")
+    enter(app, preview.entries["frequency"], "1 MHz")
+    assert "98.4" in preview.entries["longitude"].text()
+    accept(app, preview)
+    assert app.project.site.position == (41.2, -98.4)
+
+
+def terrain_dialog(app, path, text, monkeypatch):
+    """Opens the dialog and imports a file with this text."""
+    path.write_text(text, encoding="utf-8")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    dialog = TerrainDialog(app.document, app.window)
+    dialog.open()
+    app.settle()
+    app.click("Import…")
+    return dialog
+
+
+def test_terrain_has_the_same_preview_and_shows_its_account(app, tmp_path, monkeypatch):
+    text = table("Distance,Surface (m),Ground (m)", "{km},{i%9},{z}", {4: -32768})
+    dialog = terrain_dialog(app, tmp_path / "a.csv", text, monkeypatch)
+    preview = dialog.file_flow.preview
+    app.pick(preview.table.cellWidget(0, 2), "elevation")
+    app.pick(preview.table.cellWidget(1, 0), "km")
+    app.click(preview.import_button)
+    assert "Skipped: 1 point with no elevation (line 6)" in dialog.status.text()
+    app.click("OK")
+    assert_ridge(app.project.site.path.terrain, without=[4])
+
+
+def test_one_of_several_tracks_is_picked(app, tmp_path, monkeypatch):
+    preview = terrain_dialog(app, tmp_path / "a.gpx", gpx(TRACK, RIDGE), monkeypatch).file_flow.preview
+    assert not preview.import_button.isEnabled()
+    app.pick(preview.track, "B")
+    app.click(preview.import_button)
+    app.click("OK")
+    assert_ridge(app.project.site.path.terrain)
+
+
+def test_a_typed_point_is_never_dropped_unseen(app):
+    dialog = TerrainDialog(app.document, app.window)
+    dialog.open()
+    dialog.text.insertPlainText("0\t5\n1000\t4O\n2000\t7")
+    app.click("OK")
+    assert "Line 3 is skipped" in dialog.status.text() and not app.project.site.path.terrain
+    app.click("OK")
+    assert app.project.site.path.terrain.elevation == (5, 7)
 
 
 def test_commands_find_the_folder_of_the_window(application, monkeypatch):

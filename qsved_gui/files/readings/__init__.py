@@ -1,5 +1,6 @@
-"""Survey readings from the files that engineers keep.
+"""Survey readings from the files that engineers keep, on top of the table reader in `files.tables`.
 
-`sheet` gives the cells of a file. `importer` then finds the `tables`, makes a `proposal` for the role of
-each column, reads the `rows`, runs the `checks`, and returns the readings or the questions that are left.
+`importer` runs the steps: `columns` and `corrections` decide what each column holds, `entries` reads the
+rows, `gps_track` gives a log its positions, `checks` tests a table against itself, and `groups` decides
+which readings share a radial and a source.
 """

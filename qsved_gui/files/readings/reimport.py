@@ -23,7 +23,7 @@ def _identities(readings: Readings, *, by_line: bool) -> list[tuple[Hashable, in
 
 
 def carried_exclusions(fit: FitSettings, imported: Imported, earlier: Imported | None) -> tuple[int, ...]:
-    """The places in `imported` to exclude: those that the file marks, with the user's choices in `fit`.
+    """The indices in `imported` to exclude: those that the file marks, with the user's choices in `fit`.
 
     `earlier` is the import that gave the readings of `fit`, if it read the very same cells. Its lines then
     still stand for the same readings, whatever their columns now mean. A file that was read again may have
@@ -31,7 +31,9 @@ def carried_exclusions(fit: FitSettings, imported: Imported, earlier: Imported |
     """
     if fit.readings.source != imported.readings.source:
         return imported.excluded
-    old, new = (_identities(each, by_line=earlier is not None) for each in (fit.readings, imported.readings))
+    old, new = (
+        _identities(readings, by_line=earlier is not None) for readings in (fit.readings, imported.readings)
+    )
     excluded = {old[row] for row in fit.excluded}
     taken_back = {old[row] for row in (earlier.excluded if earlier else ())} - excluded
     excluded |= {new[row] for row in imported.excluded} - taken_back

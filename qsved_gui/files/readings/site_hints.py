@@ -1,12 +1,13 @@
 """What a file says about the site, in columns that have the same value in every row."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from qsved_gui.files.readings.cells import is_blank, number_and_unit, plain_text
-from qsved_gui.files.readings.proposal import Proposal
-from qsved_gui.files.readings.titles import read_title, unit_for, words_of
+from qsved_gui.files.tables.cells import is_blank, number_and_unit, plain_text
+from qsved_gui.files.tables.column_units import unit_for, words_of
+from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.inputs.earth import EarthModel, GroundPath, PathSection
 from qsved_gui.inputs.ground import LAYER_VALUES, CoverLayer, Dispersion
 from qsved_gui.inputs.site import Site
@@ -23,6 +24,8 @@ _HEIGHTS = {
 }
 # Columns of our own tables that tell the model: for each, the path in the site and how its text is read.
 _MODELS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "earth": ("earth.shape", str.lower),
+    "k_factor": ("earth.k_factor", lambda text: _plain_number(text)[0]),
     "dispersion": ("dispersion", Dispersion.parse),
     "path": ("path.sections", lambda text: tuple(map(PathSection.parse, text.split(";")))),
     "path_method": ("path.method", GroundPath.declared("method").parse),
@@ -37,7 +40,7 @@ _MODELS: dict[str, tuple[str, Callable[[str], Any]]] = {
     },
 }
 # These only name what a table cannot hold.
-_NAMED_ONLY = {"terrain": "terrain", "map_ground": "the ground of a map"}
+_NAMED_ONLY = {"terrain": "terrain", "map_ground": "the ground of a map", "map_origin": "the ground of a map"}
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
     for key in VARIABLES
@@ -47,115 +50,107 @@ _EXACT_TITLES = {
 
 def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
     """Values for `with_hints` from the `rows` that were imported. Leaves a notice of what is unused."""
-    values = {}
-    for index, column in enumerate(proposal.columns):
-        if not column.role and (key := _variable(column.title)):
-            cells = {
-                cell
-                for cell in set(map(proposal.table.columns[index].__getitem__, rows))
-                if not is_blank(cell)
-            }
-            try:
-                if cells:
-                    values[key] = _constant(cells, key, column.title)
-                    column.role = "site"
-            except InputError as error:
-                proposal.notices.append(_unused(proposal, index, error))
-
-    hints: dict[str, Any] = {key: value for key, value in values.items() if not key.startswith("layer")}
-    layers = []
-    for number in range(1, limits.MAX_LAYERS + 1):
-        keys = [layer_variable(number, name) for name in LAYER_VALUES]
-        if not all(key in values for key in keys):
-            break
-        layers.append(
-            CoverLayer().changed(**{name: values[key] for name, key in zip(LAYER_VALUES, keys, strict=True)})
-        )
+    hints: dict[str, Any] = {}
+    for column in proposal.having(""):
+        if (key := _variable(column.title)) and (cells := _cells_of(column, rows)):
+            with _as_hint(proposal, column):
+                hints[key] = VARIABLES[key].check(_the_one({_value(cell, key, column) for cell in cells}))
+    has_layers, layers = any(key.startswith("layer") for key in hints), _layers(hints)
+    hints = {key: value for key, value in hints.items() if not key.startswith("layer")}
     # QSVED's own tables list every layer, so one without any says that there are none.
-    if layers or (proposal.table.is_ours and not any(key.startswith("layer") for key in values)):
-        hints["cover"] = tuple(layers)
-    if proposal.table.is_ours:
-        hints |= _earth(proposal, rows) | _models(proposal, rows, len(layers))
-    return hints
+    if layers or (proposal.table.is_ours and not has_layers):
+        hints["cover"] = layers
+    return hints | _models(proposal, rows, len(layers)) if proposal.table.is_ours else hints
 
 
 def with_hints(site: Site, hints: Mapping[str, Any]) -> Site:
-    """A site whose source is no mast takes the table's masts with a level that is yet to be fitted."""
+    """Applies the hints. A site without masts takes the table's with a level that is yet to be fitted."""
     brings_masts = "transmitter.towers" in hints and not site.transmitter.applies("towers")
     return site.updated({"transmitter.given_as": "field", **hints} if brings_masts else hints)
 
 
-def _models(proposal: Proposal, rows: Sequence[int], layers: int) -> dict[str, Any]:
-    """The antenna, the soil models and the path that one of our tables was made with."""
+@contextmanager
+def _as_hint(proposal: Proposal, column: Column) -> Iterator[None]:
+    """Marks `column` as a setting of the site, or leaves a notice if reading it raises an InputError."""
+    try:
+        yield
+        column.role = "site"
+    except InputError as error:
+        proposal.notices.append(
+            f"The {column.label} is not used ({error}); the fit takes that from the site."
+        )
+
+
+def _cells_of(column: Column, rows: Sequence[int]) -> list[str]:
+    """Up to ten of the different cells in these rows."""
+    cells = dict.fromkeys(map(column.cells.__getitem__, rows))
+    return [plain_text(cell) for cell in cells if not is_blank(cell)][:10]
+
+
+def _the_one(values: set[Any]) -> Any:
+    if len(values) != 1:
+        raise InputError("its value varies" if values else "its value is missing")
+    return values.pop()
+
+
+def _layers(values: Mapping[str, float]) -> tuple[CoverLayer, ...]:
+    """The layers from the top down, as far as `values` has all of theirs."""
+    layers = []
+    for number in range(1, limits.MAX_LAYERS + 1):
+        stated = {name: values.get(layer_variable(number, name)) for name in LAYER_VALUES}
+        if None in stated.values():
+            break
+        layers.append(CoverLayer().changed(**stated))
+    return tuple(layers)
+
+
+def _models(proposal: Proposal, rows: Sequence[int], layer_count: int) -> dict[str, Any]:
+    """The earth, the antenna, the soil models and the path that one of our tables was made with."""
     hints: dict[str, Any] = {}
-    for index, column in enumerate(proposal.columns):
-        if column.title in _NAMED_ONLY:
+    for column in proposal.columns:
+        title = column.title.lower()
+        if title in _NAMED_ONLY and _cells_of(column, rows) != [proposal.answers.site_columns.get(title)]:
             proposal.notices.append(
-                f"The table was made with {_NAMED_ONLY[column.title]}, which it does not hold. The fit has "
-                "that only "
-                "from the plan's project: open that first, or give it as the first file."
+                f"The table was made with {_NAMED_ONLY[title]}, which it does not hold and which "
+                "differs from the site's. Open the plan's project, or give it as the first file."
             )
-        elif column.title in _MODELS:
-            path, parse = _MODELS[column.title]
-            texts = {plain_text(proposal.table.columns[index][row]) for row in rows} - {""}
-            try:
-                if len(texts) != 1 or (path.startswith("cover") and int(path.split(".")[1]) >= layers):
-                    raise InputError("its value varies, or is missing")
-                Site(cover=(CoverLayer(),) * layers).updated({path: (value := parse(texts.pop()))})
-            except InputError as error:
-                proposal.notices.append(_unused(proposal, index, error))
-            else:
-                hints[path], column.role = value, "site"
+        elif title in _MODELS:
+            path, parse = _MODELS[title]
+            with _as_hint(proposal, column):
+                if path.startswith("cover") and int(path.split(".")[1]) >= layer_count:
+                    raise InputError("there is no such layer")
+                value = parse(_the_one(set(_cells_of(column, rows))))
+                Site(cover=tuple(CoverLayer() for _ in range(layer_count))).updated(
+                    {path: value}
+                )  # checks it
+                hints[path] = value
+    # The earth is replaced whole, so that the site's refractivity does not overrule the table's k-factor.
+    earth = {name: hints.pop(f"earth.{name}") for name in ("shape", "k_factor") if f"earth.{name}" in hints}
+    if "shape" in earth:
+        hints["earth"] = EarthModel(**earth)
     return {"transmitter.towers": ()} | hints if "transmitter.mast_height" in hints else hints
 
 
-def _unused(proposal: Proposal, index: int, error: InputError) -> str:
-    return f"The {proposal.label(index)} is not used ({error}); the fit takes that from the site."
-
-
-def _earth(proposal: Proposal, rows: Sequence[int]) -> dict[str, EarthModel]:
-    """Tables of release 1.0 do not say."""
-    places = {column.title.lower(): index for index, column in enumerate(proposal.columns)}
-    found = [places[title] for title in ("earth", "k_factor") if title in places]
-    if "earth" not in places:
-        return {}
-    values = {tuple(proposal.table.columns[index][row] for index in found) for row in rows}
-    try:
-        if len(values) != 1:
-            raise InputError("its value varies")
-        shape, *factor = values.pop()
-        earth = EarthModel(shape.lower())
-        if any(factor):
-            earth = earth.changed(k_factor=number_and_unit(factor[0].replace(",", "."), ".")[0])
-    except InputError as error:
-        proposal.notices.append(_unused(proposal, places["earth"], error))
-        return {}
-    for index in found:
-        proposal.columns[index].role = "site"
-    return {"earth": earth}
-
-
 def _variable(title: str) -> str | None:
+    """The key of VARIABLES that a title names."""
     name = " ".join(words_of(title))
     return next(
         (key for key, pattern in _HEIGHTS.items() if re.match(pattern, name)), _EXACT_TITLES.get(name)
     )
 
 
-def _constant(cells: set[str], key: str, title: str) -> float:
-    if len(cells) > 10 or len(values := {_value(cell, key, title) for cell in cells}) > 1:
-        raise InputError("its value varies")
-    return VARIABLES[key].check(values.pop())
+def _plain_number(cell: str) -> tuple[float, str]:
+    """The number and the unit of a setting. None has thousands, so any mark is the decimal mark."""
+    return number_and_unit(cell.replace(",", "."), ".")
 
 
-def _value(cell: str, key: str, title: str) -> float:
-    # None of these settings is ever written with thousands, so any mark is the decimal mark.
-    number, typed = number_and_unit(cell.replace(",", "."), ".")
+def _value(cell: str, key: str, column: Column) -> float:
+    number, typed = _plain_number(cell)
     if typed:
         return VARIABLES[key].dimension.unit(typed).to_si(number)
     if key not in _HEIGHTS:
         return number
-    unit = unit_for("distance", read_title(title).unit)
+    unit = unit_for("distance", column.meaning.unit)
     if unit is None:
         raise InputError("it has no unit")
     return unit.unit.to_si(number)

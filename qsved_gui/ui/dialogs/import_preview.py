@@ -1,10 +1,14 @@
-"""The dialog in which the user says what a file's columns mean."""
+"""The dialog in which the user says what a file's columns mean.
+
+An answer changes what the controls show, but never where they are.
+"""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -12,7 +16,9 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QFrame,
     QHBoxLayout,
+    QScrollArea,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
@@ -21,267 +27,335 @@ from PySide6.QtWidgets import (
 )
 
 from qsved_gui import units
-from qsved_gui.files.readings.answers import ALL_WORKSHEETS, REPEATABLE, ROLES, Answers, Settled
-from qsved_gui.files.readings.cells import DECIMAL_MARKS
-from qsved_gui.files.readings.grid import Sheet
-from qsved_gui.files.readings.importer import Outcome
-from qsved_gui.files.readings.proposal import Proposal
-from qsved_gui.files.readings.text import ENCODINGS
-from qsved_gui.files.readings.titles import needs_unit, units_of
+from qsved_gui.files.encodings import ENCODINGS
+from qsved_gui.files.tables.accounts import role_name
+from qsved_gui.files.tables.answers import ALL_WORKSHEETS, Answers, Settled
+from qsved_gui.files.tables.cells import DECIMAL_MARKS
+from qsved_gui.files.tables.column_units import needs_unit, units_of
+from qsved_gui.files.tables.grid import Sheet
+from qsved_gui.files.tables.kinds import READINGS, REPEATABLE, ROLES
+from qsved_gui.files.tables.outcome import Outcome
+from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms.editors import Entry, Picker, plain_label
 
 _PREVIEW_ROWS = 40
-# More would crowd the table out of a small screen.
-_MOST_SENTENCES = 4
-_OPEN = "?"
-_ROLE_OPTIONS = {"": "Ignore"} | ROLES
-_MARK_OPTIONS = {"": "From the file"} | DECIMAL_MARKS
+_STATUS_LINES = 4
+_MOST_SENTENCES = 30
+# The keys of a picker's entries that are no answer: the question is open, or the importer has its own use.
+_OPEN, _FOUND = "?", "!"
+_CHOOSE = "Choose…"
+_ROLE_ROW, _UNIT_ROW = 0, 1
 _ADVICE = {
     "meaning": " Choose what it holds, or Ignore.",
     "conflict": " Choose what the column holds to keep it, or Ignore to use the positions.",
 }
 
 
-class ImportPreview(QDialog):
-    """Reports the user's answers. Its owner then imports again and calls `show_outcome`."""
+class StatusArea(QScrollArea):
+    """A few lines for what an import says. It keeps its height, and scrolls if there is more."""
 
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self._label = plain_label(wrap=True)
+        self._label.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setWidget(self._label)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFixedHeight(_STATUS_LINES * self.fontMetrics().lineSpacing() + 2)
+
+    def text(self) -> str:
+        return self._label.text()
+
+    def show_news(self, text: str) -> None:
+        self._label.setForegroundRole(QPalette.ColorRole.WindowText)
+        self._label.setText(text)
+
+    def show_problem(self, text: str) -> None:
+        self._label.setForegroundRole(QPalette.ColorRole.BrightText)
+        self._label.setText(text[:1].upper() + text[1:])
+
+
+def _narrow_picker(characters: int) -> Picker:
+    """A picker whose width does not depend on what it offers."""
+    picker = Picker()
+    picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    picker.setMinimumContentsLength(characters)
+    return picker
+
+
+class _ColumnTable(QTableWidget):
+    """The first rows of a table, under pickers for the role and the unit of each column."""
+
+    # With the index of the column, and the answer.
+    role_picked = Signal(int, str)
+    unit_picked = Signal(int, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().setDefaultSectionSize(Picker().sizeHint().height())
+        self.setAccessibleName("Preview of the file")
+        self._titles: list[str] = []
+
+    def show_proposal(self, proposal: Proposal) -> None:
+        rows = proposal.table.rows[:_PREVIEW_ROWS]
+        titles = [column.title[:40] or f"Column {column.index + 1}" for column in proposal.columns]
+        self.setRowCount(2 + len(rows))
+        self.setColumnCount(len(titles))
+        self.setVerticalHeaderLabels(["Holds", "Unit", *(str(row.line) for row in rows)])
+        self.setHorizontalHeaderLabels(titles)
+        for column, cells in zip(proposal.columns, proposal.table.columns, strict=True):
+            self._show_pickers(proposal, column)
+            for row, cell in enumerate(cells[:_PREVIEW_ROWS], 2):
+                self.setItem(row, column.index, QTableWidgetItem(cell[:60]))
+        if titles != self._titles:  # the same table stays as the user has sized and scrolled it
+            self._titles = titles
+            self.resizeColumnsToContents()
+            if asked := [index for question in proposal.questions for index in question.columns]:
+                self.scrollTo(self.model().index(0, asked[0]))
+
+    def _show_pickers(self, proposal: Proposal, column: Column) -> None:
+        topics = {question.topic for question in proposal.questions if column.index in question.columns}
+        roles, role = {"": "Ignore"} | {role: ROLES[role] for role in proposal.kind.roles}, column.role
+        if topics & {"role", "meaning", "conflict"}:
+            self._offer(_ROLE_ROW, column.index, {_OPEN: _CHOOSE} | roles, _OPEN)
+        elif role in roles:
+            self._offer(_ROLE_ROW, column.index, roles, role)
+        else:
+            self._offer(_ROLE_ROW, column.index, {_FOUND: role_name(role).capitalize()} | roles, _FOUND)
+        choices = {unit: unit for unit in (*units_of(role), column.unit) if unit}
+        if not (column.unit and needs_unit(role)):
+            choices = {"": _CHOOSE if "unit" in topics else "As written" if choices else ""} | choices
+        self._offer(_UNIT_ROW, column.index, choices, column.unit).setEnabled(len(choices) > 1)
+
+    def _offer(self, row: int, column: int, options: dict[str, str], chosen: str) -> Picker:
+        picker = self.cellWidget(row, column)
+        if not isinstance(picker, Picker):  # kept from one outcome to the next, so that the focus stays
+            picker = _narrow_picker(8)
+            picker.setAccessibleName(f"{'Unit' if row == _UNIT_ROW else 'Meaning'} of column {column + 1}")
+            picker.activated.connect(lambda _: self._report(row, column))
+            self.setCellWidget(row, column, picker)
+        picker.offer(options)
+        picker.choose(chosen)
+        font = picker.font()
+        font.setBold(picker.currentText() == _CHOOSE)
+        picker.setFont(font)
+        return picker
+
+    def _report(self, row: int, column: int) -> None:
+        picker = self.cellWidget(row, column)
+        assert isinstance(picker, Picker)
+        if picker.currentData() not in (_OPEN, _FOUND):
+            (self.unit_picked if row == _UNIT_ROW else self.role_picked).emit(column, picker.currentData())
+
+
+class ImportPreview(QDialog):
+    """Reports the user's answers. Its owner then imports again and calls `show_outcome`.
+
+    The first outcome decides which controls it has.
+    """
+
+    # With the `Answers`, or None while one that is typed cannot be read.
     answered = Signal(object)
-    # With another encoding.
-    reread = Signal(str)
+    encoding_chosen = Signal(str)
     forget_wanted = Signal()
 
-    def __init__(self, site: Site, parent: QWidget) -> None:
+    def __init__(
+        self, sheets: Sequence[Sheet], outcome: Outcome[Any], answers: Answers, parent: QWidget
+    ) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Import Readings")
-        self._answers, self._outcome = Answers(), Outcome()
-        self.status = plain_label(wrap=True)
-        self.table = QTableWidget()
-        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
-        self.table.setTabKeyNavigation(False)
-        self.table.verticalHeader().setDefaultSectionSize(Picker().sizeHint().height())
-        self.table.setAccessibleName("Preview of the file")
+        self._answers, self._outcome = answers, outcome
+        has_several_files = sheets[0].file != sheets[-1].file
+        files = f"{sheets[0].file} and more" if has_several_files else sheets[0].file
+        # Qt takes [*] for the mark of unsaved changes, unless it is doubled.
+        self.setWindowTitle(f"Import {outcome.kind.name.capitalize()} – {files}".replace("[*]", "[*][*]"))
+        self.status = StatusArea()
+        self.table = _ColumnTable()
+        self.table.role_picked.connect(self._answer_role)
+        self.table.unit_picked.connect(self._answer_unit)
         self._file_form, self._site_form = QFormLayout(), QFormLayout()
-        self.worksheet = self._picker("Worksheets to read", self._answer_worksheet)
-        self.shown = self._picker("Table shown", self._show_table)
-        self._encoding = self._picker("Encoding", self._read_again)
-        self._encoding.offer(ENCODINGS)
-        self.mark = self._picker("Decimal mark", self._answer_mark)
-        self.mark.offer(_MARK_OPTIONS)
+        self._add_file_rows(sheets)
+        self.entries: dict[str, Entry] = {}
+        if outcome.kind is READINGS:
+            self._add_site_rows(has_clock=len(sheets) > 1 or outcome.joins_track)
+        self.keep = QCheckBox("Remember my answers for files with these titles")
+        self.keep.setChecked(True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.forget_button = buttons.addButton("Forget answers", QDialogButtonBox.ButtonRole.ResetRole)
+        self.forget_button.setToolTip("Forget what you have answered for files with these titles")
+        self.forget_button.clicked.connect(self.forget_wanted)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._lay_out(buttons)
+        main_window = parent.parentWidget() or parent
+        self.resize(main_window.window().size().boundedTo(self.screen().availableSize()) * 0.85)
+
+    def _add_file_rows(self, sheets: Sequence[Sheet]) -> None:
+        outcome = self._outcome
+        worksheets = "Worksheets to read" if outcome.kind is READINGS else "Worksheet"
+        self.worksheet = self._picker(worksheets, self._answer_worksheet, len(outcome.worksheet_names) > 1)
+        self.track = self._picker("Track", self._answer_track, len(outcome.track_names) > 1)
+        has_tables = outcome.kind is READINGS and max(len(sheets), len(outcome.proposals)) > 1
+        self.shown = self._picker("Table shown", self._show_table, has_tables)
+        encoding = next(filter(None, (sheet.encoding for sheet in sheets)), "")
+        self._encoding = self._picker("Encoding", self._answer_encoding, bool(encoding))
+        self._encoding.offer(ENCODINGS | {encoding: ENCODINGS.get(encoding, encoding)})
+        self._encoding.choose(encoding)
+        has_titles = not all(sheet.is_track for sheet in sheets)
+        self.mark = self._picker("Decimal mark", self._answer_mark, has_titles)
+        self.mark.offer({"": "From the file"} | DECIMAL_MARKS)
         self._header = QSpinBox(maximum=9999)
         self._header.setSpecialValueText("No header")
         self._header.setKeyboardTracking(False)
         self._header.valueChanged.connect(self._answer_header)
         self._file_form.addRow("Header on line", self._header)
-        self.entries = {
-            "frequency": self._entry("Frequency", "of the readings, such as 1 MHz"),
-            "latitude": self._entry("Transmitter latitude", "such as 41.2 or 41°12′ N"),
-            "longitude": self._entry("Transmitter longitude", "such as -98.4 or 98°24′ W"),
-            "clock": self._entry("Meter's clock", "hours ahead of the GPS track, such as -5"),
-        }
-        # The site's frequency may be left over from other work, so it is never filled in unasked.
-        for name in ("latitude", "longitude"):
-            self.entries[name].setText(site.parameter(name).format(getattr(site, name)))
-        self.keep = QCheckBox("Remember my answers for files with these titles")
-        self.keep.setChecked(True)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = self._buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.forget_button = self._buttons.addButton("Forget answers", QDialogButtonBox.ButtonRole.ResetRole)
-        self.forget_button.setToolTip("Forget what you have answered for files with these titles")
-        self.forget_button.clicked.connect(self.forget_wanted)
-        self._buttons.accepted.connect(self.accept)
-        self._buttons.rejected.connect(self.reject)
-        self._lay_out()
-        self.resize(parent.window().size().boundedTo(self.screen().availableSize()) * 0.85)
+        self._file_form.setRowVisible(self._header, has_titles)
 
-    def _lay_out(self) -> None:
+    def _add_site_rows(self, *, has_clock: bool) -> None:
+        # The site's frequency may be left over from other work, so it is never filled in unasked.
+        self._add_entry("frequency", "Frequency", "", self._answers.frequency)
+        latitude, longitude = self._answers.origin or (None, None)
+        self._add_entry("latitude", "Transmitter latitude", "such as 41.2 or 41°12′ N", latitude)
+        self._add_entry("longitude", "Transmitter longitude", "such as -98.4 or 98°24′ W", longitude)
+        if has_clock:
+            hint = "hours ahead of the GPS track, such as -5"
+            self._add_entry("clock", "Meter's clock", hint, self._answers.clock_offset)
+
+    def _lay_out(self, buttons: QDialogButtonBox) -> None:
         forms, last = QHBoxLayout(), QHBoxLayout()
         forms.addLayout(self._file_form, 1)
         forms.addSpacing(12)
         forms.addLayout(self._site_form, 1)
         last.addWidget(self.keep, 1)
-        last.addWidget(self._buttons)
+        last.addWidget(buttons)
         layout = QVBoxLayout(self)
         layout.addWidget(self.status)
         layout.addWidget(self.table, 1)
         layout.addLayout(forms)
         layout.addLayout(last)
 
-    def _picker(self, label: str, slot: Callable[[], None]) -> Picker:
-        picker = Picker()
-        picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        picker.setMinimumContentsLength(16)
+    def _picker(self, label: str, slot: Callable[[], None], is_needed: bool) -> Picker:
+        picker = _narrow_picker(16)
         picker.activated.connect(slot)
         self._file_form.addRow(label, picker)
+        self._file_form.setRowVisible(picker, is_needed)
         return picker
 
-    def _entry(self, label: str, placeholder: str) -> Entry:
-        entry = Entry(16)
+    def _add_entry(self, name: str, label: str, placeholder: str, value: float | None) -> None:
+        self.entries[name] = entry = Entry(16)
         entry.setPlaceholderText(placeholder)
+        if value is not None:
+            entry.setText(f"{value:g}" if name == "clock" else Site.declared(name).typed(value))
         entry.textEdited.connect(self._answer_site)
+        entry.editingFinished.connect(self._split_position)
         self._site_form.addRow(label, entry)
-        self._site_form.setRowVisible(entry, False)
-        return entry
 
     @property
     def _proposal(self) -> Proposal:
-        return self._outcome.proposals[int(self.shown.currentData())]
+        return self._outcome.proposals[self.shown.currentIndex()]
 
-    def show_outcome(self, sheets: Sequence[Sheet], outcome: Outcome, answers: Answers) -> None:
+    def show_outcome(self, outcome: Outcome[Any], answers: Answers) -> None:
         self._answers, self._outcome = answers, outcome
-        self.setWindowTitle(
-            f"Import Readings – {sheets[0].file}{' and more' * (sheets[0].file != sheets[-1].file)}".replace(
-                "[*]", "[*][*]"
-            )
-        )
-        topics = {question.topic for question in outcome.questions}
-        self._offer_worksheets(sheets, is_open="worksheet" in topics)
+        self._offer_sheets()
         self._offer_tables()
-        encoding = next(filter(None, (sheet.encoding for sheet in sheets)), "")
-        self._encoding.choose(encoding)
-        self._file_form.setRowVisible(self._encoding, bool(encoding))
-        has_positions = any(proposal.has_positions for proposal in outcome.proposals)
-        has_frequency = all(proposal.having("frequency") for proposal in outcome.proposals)
-        wanted = {
-            "frequency": "frequency" in topics or not has_frequency or answers.frequency,
-            "latitude": has_positions,
-            "longitude": has_positions,
-            "clock": outcome.tracks,
-        }
-        for name, entry in self.entries.items():
-            if wanted[name]:
-                self._site_form.setRowVisible(entry, True)
-        if answers.frequency and not self.entries["frequency"].text():
-            self.entries["frequency"].setText(Site.declared("frequency").format(answers.frequency))
-        if outcome.imported and not answers.frequency:
-            self.entries["frequency"].setPlaceholderText("as the file gives it")
-        layouts = {proposal.layout for proposal in outcome.proposals}
-        self.forget_button.setVisible(not layouts.isdisjoint({*answers.remembered, *answers.layouts}))
-        self.keep.setEnabled(any(map(any, layouts)))
         self._show_table()
-        if outcome.imported:
-            readings = outcome.imported.readings
-            skipped = f", and {units.counted(len(readings.skipped), 'row')} to skip" * bool(readings.skipped)
-            found = f"Understood as shown: {units.counted(len(readings), 'reading')}{skipped}."
-            self.show_problem("")
-            self.status.setText(" ".join((found, *readings.notices[:_MOST_SENTENCES])))
-        else:
-            asked = [f"{each.text}.{_ADVICE.get(each.topic, '')}" for each in outcome.required_questions]
+        if "frequency" in self.entries:
+            is_known = outcome.imported is not None and not answers.frequency
+            self.entries["frequency"].setPlaceholderText(
+                "as the file gives it" if is_known else "of the readings (kHz)"
+            )
+        layouts = {proposal.layout for proposal in outcome.proposals}
+        self.forget_button.setEnabled(not layouts.isdisjoint({*answers.remembered, *answers.layouts}))
+        self.keep.setEnabled(any(map(any, layouts)))
+        if outcome.imported is None:
+            asked = [f"{q.text}.{_ADVICE.get(q.topic, '')}" for q in outcome.required_questions]
             self.show_problem("\n".join(asked[:_MOST_SENTENCES]) or f"{outcome.problem}.")
-
-    def show_problem(self, problem: str) -> None:
-        self.status.setText(problem[:1].upper() + problem[1:])
-        self.status.setForegroundRole(
-            QPalette.ColorRole.BrightText if problem else QPalette.ColorRole.WindowText
-        )
-        self.import_button.setEnabled(not problem)
+        else:
+            news = replace(outcome.account, taken=(), left_out=()).sentences()[:_MOST_SENTENCES]
+            self.status.show_news(" ".join(["Understood as shown.", *news]))
+            self.import_button.setEnabled(True)
         self.import_button.setDefault(True)
 
-    def _offer_worksheets(self, sheets: Sequence[Sheet], *, is_open: bool) -> None:
-        names = {sheet.worksheet: sheet.worksheet for sheet in sheets if sheet.worksheet}
-        first = {_OPEN: "Choose…"} if is_open else {}
-        self.worksheet.offer(first | {ALL_WORKSHEETS: "All that hold readings"} | names)
-        read = {proposal.table.sheet.worksheet for proposal in self._outcome.proposals}
-        self.worksheet.choose(_OPEN if is_open else read.pop() if len(read) == 1 else ALL_WORKSHEETS)
-        self._file_form.setRowVisible(self.worksheet, len(names) > 1)
+    def show_problem(self, problem: str) -> None:
+        self.status.show_problem(problem)
+        self.import_button.setEnabled(False)
+
+    def _offer_sheets(self) -> None:
+        """Fills the pickers of the worksheet and the track."""
+        outcome = self._outcome
+        topics = {question.topic for question in outcome.questions}
+        read = {proposal.table.sheet.name for proposal in outcome.proposals}
+        all_of_them = {ALL_WORKSHEETS: "All that hold readings"} if outcome.kind is READINGS else {}
+        for topic, picker, options, chosen in (
+            (
+                "worksheet",
+                self.worksheet,
+                all_of_them | {name: name for name in outcome.worksheet_names},
+                min(read) if len(read) == 1 else ALL_WORKSHEETS,
+            ),
+            (
+                "track",
+                self.track,
+                {name: name for name in outcome.track_names},
+                self._answers.track or min(read),
+            ),
+        ):
+            picker.offer({_OPEN: _CHOOSE} | options if topic in topics else options)
+            picker.choose(_OPEN if topic in topics else chosen)
 
     def _offer_tables(self) -> None:
         """Stays with the table that is shown, unless only another has a question."""
         proposals = self._outcome.proposals
         current = min(max(self.shown.currentIndex(), 0), len(proposals) - 1)
-        asking = [place for place, proposal in enumerate(proposals) if proposal.questions]
-        self.shown.offer({str(place): proposal.table.name for place, proposal in enumerate(proposals)})
+        asking = [index for index, proposal in enumerate(proposals) if proposal.questions]
+        names = (p.table.name or p.table.sheet.name or p.table.sheet.file for p in proposals)
+        self.shown.offer({str(index): name for index, name in enumerate(names)})
         self.shown.setCurrentIndex(current if current in asking or not asking else asking[0])
-        self._file_form.setRowVisible(self.shown, len(proposals) > 1)
+        if len(proposals) > 1:
+            self._file_form.setRowVisible(self.shown, True)
 
     def _show_table(self) -> None:
-        proposal, table = self._proposal, self.table
-        self.mark.choose(proposal.settled.decimal_mark)
+        self.mark.choose(self._proposal.settled.decimal_mark)
         self._header.blockSignals(True)
-        self._header.setValue(proposal.table.header_line)
+        self._header.setValue(self._proposal.table.header_line)
         self._header.blockSignals(False)
-        rows = proposal.table.rows[:_PREVIEW_ROWS]
-        table.setRowCount(2 + len(rows))
-        table.setColumnCount(len(proposal.columns))
-        table.setVerticalHeaderLabels(["Holds", "Unit", *(str(row.line) for row in rows)])
-        table.setHorizontalHeaderLabels(
-            [column.title[:40] or f"Column {index}" for index, column in enumerate(proposal.columns, 1)]
-        )
-        for index, column in enumerate(proposal.columns):
-            topics = {question.topic for question in proposal.questions if index in question.columns}
-            role = column.role if column.role in ROLES else ""
-            is_open = bool(topics & {"role", "meaning", "conflict"})
-            roles = {_OPEN: "Choose…"} | _ROLE_OPTIONS if is_open else _ROLE_OPTIONS
-            self._cell_picker(0, index, roles, _OPEN if is_open else role, self._answer_role)
-            blank = "Choose…" if "unit" in topics else "As written" if units_of(role) else ""
-            options = {"": blank} if not (column.unit and needs_unit(role)) else {}
-            options |= {unit: unit for unit in units_of(role)}
-            self._cell_picker(1, index, options, column.unit, self._answer_unit).setEnabled(len(options) > 1)
-            for place, row in enumerate(rows, 2):
-                table.setItem(place, index, QTableWidgetItem(row.cell(index)[:60]))
-        table.resizeColumnsToContents()
-        if asked := [index for question in proposal.questions for index in question.columns]:
-            table.scrollTo(table.model().index(0, asked[0]))
-
-    def _cell_picker(
-        self, row: int, column: int, options: dict[str, str], chosen: str, slot: Callable[[int], None]
-    ) -> Picker:
-        picker = self.table.cellWidget(row, column)
-        if not isinstance(picker, Picker):  # kept from one outcome to the next, so that the focus stays
-            picker = Picker()
-            picker.setSizeAdjustPolicy(Picker.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            picker.setMinimumContentsLength(7)
-            picker.setAccessibleName(f"{'Unit' if row else 'Meaning'} of column {column + 1}")
-            picker.activated.connect(lambda _: slot(column))
-            self.table.setCellWidget(row, column, picker)
-        picker.offer(options)
-        picker.choose(chosen)
-        font = picker.font()
-        font.setBold(picker.currentText() == "Choose…")
-        picker.setFont(font)
-        return picker
-
-    def _picked(self, row: int, column: int) -> str:
-        picker = self.table.cellWidget(row, column)
-        assert isinstance(picker, Picker)
-        return picker.currentData()
+        self.table.show_proposal(self._proposal)
 
     def answer(self, **changes: Any) -> None:
+        """Reports the answers, with `changes` to their fields."""
         self._answers = replace(self._answers, **changes)
         self.import_button.setEnabled(False)  # until the answer has been checked
         self.answered.emit(self._answers)
 
     @property
     def _said(self) -> Settled:
-        layout, answers = self._proposal.layout, self._answers
-        return answers.layouts.get(layout) or answers.remembered.get(layout) or Settled()
+        return self._answers.for_layout(self._proposal.layout)
 
-    def _settle(self, **changes: Any) -> None:
-        self.answer(layouts={**self._answers.layouts, self._proposal.layout: self._said._replace(**changes)})
+    def _settle(self, said: Settled) -> None:
+        self.answer(layouts={**self._answers.layouts, self._proposal.layout: said})
 
-    def _answer_role(self, column: int) -> None:
-        if (role := self._picked(0, column)) == _OPEN:
-            return
-        is_one_table = len({series.places.get("distance", [-1])[0] for series in self._proposal.series}) < 2
-        taken = role and role not in REPEATABLE and is_one_table
-        roles = {key: "" if taken and held == role else held for key, held in self._said.roles.items()}
-        kept = {key: unit for key, unit in self._said.units.items() if key != column}
-        self._settle(roles=roles | {column: role}, units=kept)
+    def _answer_role(self, column: int, role: str) -> None:
+        """A role that only one column can have is taken from the one that was given it before."""
+        is_single = role and role not in REPEATABLE and len(self._proposal.groups) == 1
+        roles = {
+            index: "" if is_single and held == role else held for index, held in self._said.roles.items()
+        }
+        other_units = {index: unit for index, unit in self._said.units.items() if index != column}
+        self._settle(self._said._replace(roles=roles | {column: role}, units=other_units))
 
-    def _answer_unit(self, column: int) -> None:
+    def _answer_unit(self, column: int, unit: str) -> None:
         """One answer serves all columns that were asked about together, such as those of several radials."""
-        asked = (
-            each.columns
-            for each in self._proposal.questions
-            if each.topic == "unit" and column in each.columns
-        )
-        given = {**self._said.units, **dict.fromkeys(next(asked, (column,)), self._picked(1, column))}
-        self._settle(units={key: unit for key, unit in given.items() if unit})
+        together = (q.columns for q in self._proposal.questions if q.topic == "unit" and column in q.columns)
+        given = {**self._said.units, **dict.fromkeys(next(together, (column,)), unit)}
+        self._settle(self._said._replace(units={index: name for index, name in given.items() if name}))
 
     def _answer_mark(self) -> None:
-        self._settle(decimal_mark=self.mark.currentData())
+        self._settle(self._said._replace(decimal_mark=self.mark.currentData()))
 
     def _answer_header(self, line: int) -> None:
         self.answer(header_line=line)
@@ -290,11 +364,32 @@ class ImportPreview(QDialog):
         if (name := self.worksheet.currentData()) != _OPEN:
             self.answer(worksheets=(name,), header_line=None)
 
+    def _answer_track(self) -> None:
+        if (name := self.track.currentData()) != _OPEN:
+            self.answer(track=name)
+
+    def _answer_encoding(self) -> None:
+        self.import_button.setEnabled(False)
+        self.encoding_chosen.emit(self._encoding.currentData())
+
+    def _typed_pair(self) -> dict[str, float]:
+        """The latitude and the longitude, if one entry holds both."""
+        for name in ("latitude", "longitude"):
+            with suppress(InputError):
+                if pair := units.parse_position(self.entries[name].text()):
+                    return {"latitude": pair[0], "longitude": pair[1]}
+        return {}
+
+    def _split_position(self) -> None:
+        for name, degrees in self._typed_pair().items():
+            self.entries[name].setText(Site.declared(name).typed(degrees))
+
     def _answer_site(self) -> None:
-        values, problem = {}, ""
+        values, problem = self._typed_pair(), ""
         for name, entry in self.entries.items():
             try:
-                values[name] = _parse(name, entry.text()) if entry.text().strip() else None
+                if name not in values and entry.text().strip():
+                    values[name] = _parse(name, entry.text())
                 entry.mark("")
             except InputError as error:
                 entry.mark(problem := f"{name.capitalize()}: {error}.")
@@ -302,18 +397,15 @@ class ImportPreview(QDialog):
             self.answered.emit(None)
             self.show_problem(problem)
             return
-        known = values["latitude"] is not None and values["longitude"] is not None
-        origin = (values["latitude"], values["longitude"]) if known else None
-        self.answer(frequency=values["frequency"], origin=origin, clock_offset=values["clock"])
-
-    def _read_again(self) -> None:
-        self.import_button.setEnabled(False)
-        self.reread.emit(self._encoding.currentData())
+        origin = (
+            (values["latitude"], values["longitude"]) if {"latitude", "longitude"} <= set(values) else None
+        )
+        self.answer(frequency=values.get("frequency"), origin=origin, clock_offset=values.get("clock"))
 
 
 def _parse(name: str, text: str) -> float:
     if name != "clock":
-        return Site.declared(name).parse(text)
+        return Site.declared(name).parse(units.with_unit(text, "kHz") if name == "frequency" else text)
     if abs(hours := units.parse(text.strip().removesuffix("h"), units.NUMBER)) > 24:
         raise InputError("must be from -24 to 24 hours")
     return hours

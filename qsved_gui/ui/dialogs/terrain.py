@@ -1,22 +1,26 @@
 """The dialog in which a terrain profile is typed, pasted or imported."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
-from qsved_gui.files.terrain import read_terrain, terrain_from_text, terrain_text
+from qsved_gui.files.tables.kinds import TERRAIN
+from qsved_gui.files.tables.loading import PATTERNS
+from qsved_gui.files.tables.outcome import Outcome
+from qsved_gui.files.terrain.importer import import_terrain, terrain_text
 from qsved_gui.inputs.earth import Terrain
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.dialogs import messages
-from qsved_gui.ui.forms.editors import plain_label, problem_label
+from qsved_gui.ui.dialogs.import_preview import StatusArea
+from qsved_gui.ui.dialogs.table_flow import TableFlow
+from qsved_gui.ui.forms.editors import plain_label
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import explain
 
 _ADVICE = (
     "One point to a line, from the source at distance 0 outwards. Type them, paste two columns from a "
-    "spreadsheet, or import a CSV or GPX file. The titles give the units."
+    "spreadsheet, or import a table or a track. The titles give the units."
 )
 
 
@@ -30,7 +34,12 @@ class TerrainDialog(QDialog):
         self.text.setAccessibleName("Distances and elevations")
         self.text.setTabStopDistance(self.fontMetrics().horizontalAdvance("0" * 16))
         self.text.moveCursor(self.text.textCursor().MoveOperation.End)
-        self.problem = problem_label()
+        self.status = self.problem = StatusArea()
+        self.file_flow, self.text_flow = (TableFlow(TERRAIN, import_terrain, self) for _ in range(2))
+        self.file_flow.succeeded.connect(self._show)
+        self.text_flow.succeeded.connect(self._take_typed)
+        for flow in (self.file_flow, self.text_flow):
+            flow.failed.connect(self.status.show_problem)
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
@@ -39,29 +48,43 @@ class TerrainDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        for widget in (plain_label(_ADVICE, wrap=True), self.text, self.problem, buttons):
+        for widget in (plain_label(_ADVICE, wrap=True), self.text, self.status, buttons):
             layout.addWidget(widget)
-        self.resize(420, min(460, parent.height()))
+        self.resize(520, min(520, parent.height()))
 
     def _clear(self) -> None:
         self.text.setPlainText(terrain_text(Terrain()))
+        self.status.show_news("")
 
     def _choose(self) -> None:
-        if path := messages.choose_existing(self, "Import Terrain", "Profiles (*.csv *.txt *.xlsx *.gpx)"):
-            with self._complaining(f"{path.name}: "):
-                self.text.setPlainText(terrain_text(read_terrain(path, self._document.project.site.position)))
+        if path := messages.choose_existing(self, "Import Terrain", f"Tables and tracks ({PATTERNS})"):
+            self.file_flow.import_files([path], self._document.project.site.position)
+
+    def _show(self, outcome: Outcome[Terrain]) -> None:
+        """Puts a profile into the editor, with the account of its import."""
+        self.text.setPlainText(terrain_text(outcome.imported or Terrain()))
+        self.status.show_news("\n".join(outcome.account.sentences()))
 
     def accept(self) -> None:
-        with self._complaining():
-            terrain = terrain_from_text(self.text.toPlainText(), self._document.project.site.position)
-            self._document.edit({"site.path.terrain": terrain}, "Terrain")
-            super().accept()
+        if re.search("[0-9]", self.text.toPlainText()):
+            self.text_flow.import_text(self.text.toPlainText(), self._document.project.site.position)
+        else:  # titles alone, or nothing, are no terrain
+            self._store(Terrain())
 
-    @contextmanager
-    def _complaining(self, subject: str = "") -> Iterator[None]:
-        self.problem.hide()
+    def _take_typed(self, outcome: Outcome[Terrain]) -> None:
+        """Stores the profile. If reading it changed anything, shows that first, and waits for another OK."""
+        if outcome.account.needs_a_look:
+            self._show(outcome)
+            self.status.show_news(
+                f"Press OK again to use the profile as it now stands.\n{self.status.text()}"
+            )
+        else:
+            self._store(outcome.imported or Terrain())
+
+    def _store(self, terrain: Terrain) -> None:
         try:
-            yield
+            self._document.edit({"site.path.terrain": terrain}, "Terrain")
         except InputError as error:
-            self.problem.setText(subject + explain(error))
-            self.problem.show()
+            self.status.show_problem(explain(error))
+        else:
+            super().accept()

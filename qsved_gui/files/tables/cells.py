@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 
 from qsved_gui import units
-from qsved_gui.files.readings.grid import StoredNumber
-from qsved_gui.files.readings.vocabulary import BLANKS
+from qsved_gui.files.tables.vocabulary import BLANKS
 from qsved_gui.physics.errors import InputError
 
+# A bare number that means the same with either decimal mark.
 PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:[.,](?![0-9]{3}$)[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(r"'?[+\-−–±]? ?[.,]?[0-9]")
 _BARE_NUMBER = re.compile(r"[+\-−]?[.,]?[0-9](?:[0-9.,]*[0-9])?(?:[eE][+-]?[0-9]+)?")
@@ -18,6 +18,16 @@ _FOOTNOTE = re.compile(
 # 1,500 or 1.500: a fraction to some, thousands to others. Matches at the start of any line.
 AMBIGUOUS = re.compile(r"^'?[+\-−–±]? ?[1-9][0-9]{0,2}([.,])[0-9]{3}(?![0-9.,]|[eE][+-]?[0-9])", re.MULTILINE)
 DECIMAL_MARKS = {".": "Point (1.500 is one and a half)", ",": "Comma (1,500 is one and a half)"}
+
+
+# Stands for a formula whose result the workbook does not hold.
+UNSAVED_FORMULA = "=…"
+
+
+class StoredNumber(str):
+    """A workbook's number, in Python's notation. Its point is never a thousands mark."""
+
+    __slots__ = ()
 
 
 def _proof(mark: str, other: str) -> re.Pattern[str]:
@@ -74,4 +84,5 @@ def typed_text(cells: Iterable[str]) -> str:
 
 
 def proven_marks(text: str) -> set[str]:
+    """The decimal marks that the numbers of a `typed_text` prove, as 2,5 proves the comma."""
     return {mark for mark, proof in _PROOFS.items() if mark in text and proof.search(text)}

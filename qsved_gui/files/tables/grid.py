@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
-from xml.parsers import expat
 
+from qsved_gui.files.account import Account
+from qsved_gui.files.tables.cells import proven_marks, typed_text
 from qsved_gui.inputs.readings import MAX_READINGS
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.interrupt import checkpoint
+from qsved_gui.physics.interrupt import cached_property
 
 MAX_BYTES = 50 * 2**20
 # The header is looked for among this many rows that are not empty.
@@ -22,17 +23,10 @@ TOO_LARGE = "the file is larger than the limit of 50 MB"
 TOO_MANY_ROWS = f"there are more rows than the limit of {MAX_READINGS:,}"
 TOO_MANY_LINES = f"there are more lines than the limit of {MAX_LINES:,}, empty ones included"
 TOO_MANY_CELLS = f"there are more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells, which is the limit"
+TOO_MANY_SHEETS = f"there are more worksheets than the limit of {MAX_SHEETS}"
 HAS_ENTITIES = "the file declares XML entities, which are not expanded"
 
 SPACES = " "
-# Stands for a formula whose result the workbook does not hold.
-UNSAVED_FORMULA = "=…"
-
-
-class StoredNumber(str):
-    """A workbook's number, in Python's notation. Its point is never a thousands mark."""
-
-    __slots__ = ()
 
 
 class Row(NamedTuple):
@@ -42,10 +36,15 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    @property
+    def filled(self) -> list[str]:
+        """The cells that are not empty."""
+        return list(filter(None, self.cells))
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A text file or one worksheet: its rows that are not empty, with their cells trimmed."""
+    """A text file, a worksheet or a track: its rows that are not empty, with their cells trimmed."""
 
     file: str
     # They may differ in length.
@@ -54,10 +53,23 @@ class Sheet:
     delimiter: str = ""
     encoding: str = ""
     encoding_is_guess: bool = False
-    # Of a workbook.
-    worksheet: str = ""
+    # Of a worksheet or a track; empty where a file can hold only one sheet.
+    name: str = ""
+    is_track: bool = False
     is_hidden: bool = False
     hidden_lines: frozenset[int] = frozenset()
+    # What in the file did not become cells.
+    account: Account = field(default_factory=Account)
+
+    @property
+    def noun(self) -> str:
+        return "track" if self.is_track else "worksheet"
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """The mark that the first rows show, or an empty text."""
+        marks = proven_marks(typed_text(cell for row in self.rows[:HEAD_ROWS] for cell in row.cells))
+        return marks.pop() if len(marks) == 1 else ""
 
 
 class RowCollector:
@@ -67,14 +79,15 @@ class RowCollector:
         self.rows: list[Row] = []
         self._cells = 0
 
-    def add(self, line: int, cells: tuple[str, ...]) -> None:
+    def add(self, row: Row) -> None:
+        line, cells = row
         self._cells += len(cells)
         if self._cells > MAX_CELLS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
             raise InputError(TOO_MANY_CELLS)
         if line > MAX_LINES:
             raise InputError(TOO_MANY_LINES)
         if any(cells):
-            self.rows.append(Row(line, cells[:MAX_COLUMNS]))
+            self.rows.append(row if len(cells) <= MAX_COLUMNS else Row(line, cells[:MAX_COLUMNS]))
             if len(self.rows) > MAX_ROWS:
                 raise InputError(TOO_MANY_ROWS)
 
@@ -82,34 +95,3 @@ class RowCollector:
         """The rows of one worksheet. The cells count on, so that many worksheets cannot pass their limit."""
         rows, self.rows = tuple(self.rows), []
         return rows
-
-
-class XmlReader:
-    """Streams XML to `start`, `text` and `end`, with names that have lost their prefixes."""
-
-    def read(self, content: bytes | str) -> None:
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.EntityDeclHandler = self._refuse_entity
-        parser.StartElementHandler = lambda name, attributes: self.start(name.rpartition(":")[2], attributes)
-        parser.EndElementHandler = lambda name: self.end(name.rpartition(":")[2])
-        parser.CharacterDataHandler = self.text
-        try:
-            for start in range(0, len(content), 2**18):
-                checkpoint()
-                parser.Parse(content[start : start + 2**18])
-            parser.Parse(content[:0], True)
-        except expat.ExpatError as error:
-            raise InputError(f"the file is damaged: its XML has a fault ({error})") from None
-
-    def _refuse_entity(self, *_: object) -> None:
-        raise InputError(HAS_ENTITIES)
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        raise NotImplementedError
-
-    def text(self, text: str) -> None:
-        raise NotImplementedError
-
-    def end(self, name: str) -> None:
-        raise NotImplementedError

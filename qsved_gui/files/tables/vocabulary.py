@@ -1,6 +1,6 @@
 """The words that the importer knows, in English, Spanish, Portuguese, French and German. Data only.
 
-Words are in lower case and without accents, as `titles.words_of` gives them.
+Words are in lower case and without accents, as `column_units.words_of` gives them.
 """
 
 
@@ -9,11 +9,13 @@ def _words(text: str) -> frozenset[str]:
 
 
 # What a word in a column's title says, in order of precedence: "Field uncertainty" is an uncertainty, and
-# "Radial distance" a distance. Beside the roles, there are four reasons to leave a column out:
+# "Radial distance" a distance. Beside the roles, there are these reasons to leave a column out:
 #   derived     it was computed, or measured on something else
-#   foreign     it has nothing to do with the fit, whatever other word the title has
-#   adjustment  it may have to be applied to the reading, so it is asked about if it varies
-#   aside       it has nothing to do with the fit
+#   foreign     it has nothing to do with the result, whatever other word the title has
+#   source      it tells the strength of the transmitter, so it is asked about if it varies
+#   adjustment  it may have to be applied to the reading, so it is asked about
+#   scale       it is the range of the meter
+#   aside       it has nothing to do with the result
 KEYWORDS = {
     "derived": _words(
         """predicted prediction pred expected model modelled modeled fit fitted theory theoretical calculated
@@ -38,14 +40,21 @@ KEYWORDS = {
         """wind viento vento vent crew team engineer technician operator operador operateur bediener offset
         drift bandwidth bw rbw vbw span bandbreite ablage versatz odometer odo odometro trip travelled
         traveled driven cumulative recorrida percorrida parcourue gefahren kilometerstand battery batt bateria
+        acumulada acumulado cumulee kumuliert accumulated
         batterie akku reflected swr vswr snr hdop vdop pdop sinad declination"""
     ),
     "antenna_factor": _words("af acf antennenfaktor antennafactor wandlungsmass"),
+    "source": _words("current corriente corrente courant strom antennenstrom erp emrp eirp radiated"),
+    "gain": _words(
+        """gain preamp preamplifier amplifier lna ganancia ganho preamplificador amplificador preampli
+        preamplificateur amplificateur verstarkung gewinn"""
+    ),
+    "loss": _words(
+        """loss losses attenuator attenuation atten att pad cable coax feeder perdida perdidas perda perdas
+        atenuador atenuacion atenuacao cabo perte pertes attenuateur affaiblissement dampfung kabel"""
+    ),
     "adjustment": _words(
-        """correction attenuator attenuation atten att gain preamp loss factor multiplier current correccion
-        correcao atenuador atenuacion atenuacao ganancia ganho corriente corrente fator facteur attenuateur
-        courant korrektur korrekturfaktor faktor dampfung verstarkung strom antennenstrom
-        erp emrp eirp radiated"""
+        "correction factor multiplier correccion correcao fator facteur korrektur korrekturfaktor faktor"
     ),
     "scale": _words("scale fsd escala echelle calibre gamme messbereich bereich skala"),
     "uncertainty": _words(
@@ -116,6 +125,11 @@ COMPOUNDS = {
     r"\bantenna (correction )?factor|\bant factor|\bfa[ct]+(or|eur) d[ae]? ant\w+|\bk faktor": "af",
     r"\b1 (d|r)\b": "inverse",
     r"\bs n\b": "snr",
+    r"\bpre amp\w*|\b\w*versta+e?rk\w+": "preamp",
+    r"\b\w+dae?mpfung|\b\w*verlust\w*": "loss",
+    r"\b\w+hoe?he\b(?<!gelandehohe)(?<!bodenhohe)(?<!gelaendehoehe)(?<!meereshohe)(?<!seehohe)": "clutter",
+    r"\b(gelae?nde|boden|meeres|see)hoe?he": "elevation",
+    r"\b(path|transmission|propagation|basic|return) loss": "calculated",
     r"\btime zone": "timezone",
     r"\bpower line": "powerline",
     r"\bfull scale": "fsd",
@@ -127,11 +141,48 @@ COMPOUNDS = {
 QUALIFIERS = _words("from to at desde hasta al a ao ate depuis au von vom zum zur bis bei")
 # A distance to one of these is not that from the transmitter.
 LANDMARKS = _words(
-    """line lines powerline powerlines wire wires fence building tree trees obstacle previous last next coast
-    shore car vehicle linea anterior linha ligne precedent leitung freileitung zaun vorigen letzten"""
+    """line lines powerline powerlines wire wires fence building tree trees obstacle next coast shore car
+    vehicle linea linha ligne leitung freileitung zaun"""
+)
+# Nor is the step from the point before.
+STEPS = _words(
+    """segment seg leg step interval incremental increment delta δ partial previous prev last between spacing
+    parcial tramo trecho anterior partielle precedent troncon teilstrecke abschnitt vorigen letzten"""
 )
 # Nor is one to, or along, one of these.
 ROADS = _words("road route driving carretera camino estrada strasse")
+# On a profile, the way travelled is the distance.
+ALONG_A_PROFILE = _words(
+    """chainage cumulative accumulated odometer total progresiva acumulada acumulado cumulee abscisse
+    kumuliert kilometrierung stationierung strecke"""
+)
+# The height of the ground, unless the title also has one of the next two sets of words.
+ELEVATIONS = _words(
+    """elevation elevations elev ele altitude alt height heights hgt terrain ground surface dem dtm dsm srtm
+    altura altitud cota elevacion elevacao terreno hauteur cote altimetrie hohe hoehe gelande boden"""
+)
+ABOVE_THE_GROUND = _words(
+    """clutter cover antenna mast tower tx rx transmitter receiver tree trees canopy vegetation building
+    buildings obstacle obstruction agl fresnel los clearance bulge curvature geoid antena antenne torre arbol
+    arboles arbres edificio edificios vegetacion vegetacao batiment batiments sursol bewuchs bebauung"""
+)
+NO_HEIGHTS = _words(
+    """type code class slope angle gain loss change difference diff delta error accuracy depth distance
+    conductivity permittivity speed roughness source tipo pendiente pente typ neigung"""
+)
+# After a unit of length, these say that it counts from the sea: masl, ft AMSL, m ü. NN, msnm.
+SEA_LEVEL = (
+    r"a\.? ?m?\.? ?s\.? ?l|msl|above (?:mean )?sea[ -]level|[üu]e?(?:ber)?\.? ?(?:N\.? ?H?\.? ?N|M|A)|NH?N"
+    r"|s\.? ?[nl]\.? ?m|sobre el nivel del mar|a?od|ngf|nap|ahd|n[ag]vd ?\d*|egm ?\d*"
+)
+# The title of a column that gives each row's unit, and of one that tells several profiles apart.
+UNIT_TITLES = _words("unit units uom unidad unidades unidade unite unites einheit einheiten")
+PROFILE_TITLES = _words("radial track trk profile path route transect perfil profil trace ruta rota")
+# A meter may allow for an attenuator itself. It does where the title also has one of the next words.
+ATTENUATORS = _words("attenuator attenuation atten att atenuador atenuacion atenuacao attenuateur dampfung")
+INSIDE_THE_METER = _words("att atten rf input internal")
+# A gain under one of these is that of an antenna, not of an amplifier behind it.
+ANTENNAS = _words("antenna ant antena antenne dbi dbd")
 TRANSMITTER = _words("tx transmitter source transmisor transmissor emisor emetteur sender")
 # These may as well be the difference from a prediction.
 DIFFERENCES = _words("error err deviation erro desviacion desvio erreur ecart fehler abweichung")
@@ -140,6 +191,13 @@ HEADINGS = _words("heading hdg course cog direction rumbo rumo direccion direcao
 CORRECTED = _words(
     "corrected corr adjusted final corregido corregida corrigido corrige korrigiert korrigierte"
 )
+NAMES = _words("name label site location place nombre nome nom ort standort bezeichnung")
+# The label of a result below a table may have one of these.
+RESULTS = _words(
+    """conductivity permittivity rms efficiency slope result results length conductividad condutividade
+    conductivite leitfahigkeit resultado resultat ergebnis"""
+)
+RATIOS = _words("ratio verhaltnis quotient razon razao relacion relacao rapport")
 RELATIVE = _words("relative rel relativo relativa relatif relativ relativer")
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
 HEMISPHERES = (_words("N S NORTH SOUTH"), _words("E W O L EAST WEST"))
@@ -179,6 +237,11 @@ PATTERNS = {
     r"(?! ?:? ?\d+\b(?! ?k?W)))",
     "Night": r"\bDA-?N\b|(?i:\b(?:night(?:time)?|noche|noite|noc?turn[oae]|nuit|nacht(?:betrieb)?)\b)",
 }
+# With one of these, "day" or "night" in a line between the rows is about the transmitter.
+OPERATION = _words(
+    """pattern mode power operation antenna array radial measurements readings da nd kw w patron diagrama
+    potencia diagramme puissance diagramm betrieb leistung"""
+)
 # A frequency or a power after one of these is not the transmitter's.
 NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
     """range band step filter if tolerance sample sampling rate mains modulation tone resolution cal

@@ -1,0 +1,159 @@
+"""Gives a meter's log the positions that a GPS track has for its times."""
+
+import datetime
+import math
+import re
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.files.readings.entries import Entries
+from qsved_gui.files.tables.positions import read_positions
+from qsved_gui.files.tables.proposal import Proposal
+from qsved_gui.files.tables.rows import RowReader
+from qsved_gui.physics.arrays import Real
+
+_DAY = 86400.0
+# A reading takes its position from the fixes before and after it, if they are so close in time or in place.
+_LONGEST_GAP_S = 60.0
+_STANDSTILL_DEG = 3e-4  # about 30 m
+_CLOCK_OFFSETS_H = np.arange(-12.0, 14.5, 0.5)
+# A clock offset suits a log if the track then places this share of its readings.
+_PLACED = 0.8
+_DATE = re.compile(
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)T?"
+    r"|(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.](?P<last>\d{4}|\d\d)\b"
+)
+# 10:05:30, 100530 or 1005: its first eight groups are the hours, minutes and seconds of those three forms.
+_TIME = re.compile(
+    r"(?i)(?:(\d\d?)[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(\d\d?)(\d\d)(\d\d(?:\.\d+)?)|(\d\d?)(\d\d))"
+    r" ?(?:(?P<half>[AP])\.?M\.?)? ?(?P<zone>Z|UTC|GMT|[+-]\d\d:?\d\d)?"
+)
+
+
+class _Moments(NamedTuple):
+    """Dates and times as far as their texts settle them. NaN where they do not."""
+
+    # Since midnight, less any offset from UTC that is stated.
+    seconds: Real
+    # Days since 1 January 1, of shape (2, moments): with the day written first, and with the month first.
+    days: Real
+    is_utc: bool
+
+
+class Track(NamedTuple):
+    """The fixes of a GPS receiver."""
+
+    moments: _Moments
+    latitude: Real
+    longitude: Real
+
+
+def read_track(proposals: Sequence[Proposal]) -> Track:
+    """The fixes of all these tables as one track."""
+    positions, moments = [], []
+    for proposal in proposals:
+        reader = RowReader(proposal)
+        position = np.array(read_positions(reader, needed=False))
+        rows = np.isfinite(position[0]) & (reader.faults == "")
+        positions.append(position[:, rows])
+        moments.append(_read_moments(proposal, reader.dates()[rows].tolist()))
+    seconds, days, are_utc = zip(*moments, strict=True)
+    return Track(_Moments(np.hstack(seconds), np.hstack(days), all(are_utc)), *np.hstack(positions))
+
+
+def join_track(proposal: Proposal, entries: Entries, track: Track) -> None:
+    """Sets the positions of `entries`, or asks how far the meter's clock is ahead."""
+    log, offset = _read_moments(proposal, entries.date.tolist()), proposal.answers.clock_offset
+    if offset is None and log.is_utc and track.moments.is_utc:
+        offset = 0.0
+    if offset is None:
+        some = np.flatnonzero(entries.usable)[:: 1 + entries.usable.sum() // 500]
+        sample = _Moments(log.seconds[some], log.days[:, some], log.is_utc)
+        placed = np.array([np.isfinite(_positions_at(track, sample, h)[0]).sum() for h in _CLOCK_OFFSETS_H])
+        suited = _CLOCK_OFFSETS_H[placed >= max(1, _PLACED * len(some))]
+        if len(suited) != 1:
+            listed = ", ".join(f"{hours:g}" for hours in suited[:8])
+            why = f"any of {listed} hours would do" if listed else "their times do not overlap"
+            text = f"It is not clear how many hours the meter's clock is ahead of the GPS track's: {why}"
+            proposal.ask("clock", text)
+            return
+        offset = float(suited[0])
+    entries.latitude, entries.longitude = _positions_at(track, log, offset)
+    entries.fault[entries.usable & np.isnan(entries.latitude)] = "the GPS track has no position for its time"
+    side = "ahead" if offset > 0 else "behind"
+    clock = f", with the meter's clock {abs(offset):g} h {side}" if offset else ""
+    proposal.notices.append(f"The positions are those of the GPS track at the time of each reading{clock}.")
+
+
+def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
+    titles = " ".join(column.title for column in proposal.having("date", "time"))
+    is_utc = bool(re.search(r"(?i)(utc|gmt)\b(?! ?[-+−])", titles))
+    seconds, days = np.full(len(texts), np.nan), np.full((2, len(texts)), np.nan)
+    for row, text in enumerate(texts):
+        if date := _DATE.search(text):
+            text = text.replace(date[0], " ")
+            year = int(date["year"] or date["last"]) % 100 + 2000
+            month, day = date["month"] or date["second"], date["day"] or date["first"]
+            days[0, row] = _ordinal(year, month, day)
+            days[1, row] = days[0, row] if date["year"] else _ordinal(year, day, month)
+        if time := _TIME.fullmatch(text.strip(" ,")):
+            hours, minutes, second = [*filter(None, time.groups()[:8]), "0"][:3]
+            hour = int(hours) % 12 + (12 if time["half"] in "Pp" else 0) if time["half"] else int(hours)
+            seconds[row] = 3600 * hour + 60 * int(minutes) + float(second.replace(",", "."))
+            if zone := time["zone"]:
+                is_utc = True
+                if zone[0] in "+-":
+                    seconds[row] -= int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[-2:]))
+    return _Moments(seconds, days, is_utc)
+
+
+def _ordinal(year: int, month: str, day: str) -> float:
+    try:
+        return datetime.date(year, int(month), int(day)).toordinal()
+    except ValueError:
+        return math.nan
+
+
+def _positions_at(track: Track, log: _Moments, offset: float) -> Real:
+    """The latitudes and longitudes, or NaN, at the times of a log whose clock is `offset` hours ahead.
+
+    Of the two orders of day and month, the one that places more readings counts.
+    """
+    best = np.full((2, len(log.seconds)), np.nan)
+    for log_days, track_days in product(log.days, track.moments.days):
+        fixes, times = track.moments.seconds, log.seconds - 3600 * offset
+        if np.isnan(track.moments.days).all():
+            times = times % _DAY
+        elif np.isnan(log.days).all():
+            fixes = fixes + _DAY * track_days
+            if not np.isfinite(fixes).any() or np.nanmax(fixes) - np.nanmin(fixes) > _DAY:
+                continue  # on a longer track, a time without its date has several places
+            first = np.nanmin(fixes) - _LONGEST_GAP_S
+            times = first + (times - first) % _DAY
+        else:
+            fixes, times = fixes + _DAY * track_days, times + _DAY * log_days
+        found = _between_fixes(track, fixes, times)
+        if np.isfinite(found).sum() > np.isfinite(best).sum():
+            best = found
+    return best
+
+
+def _between_fixes(track: Track, fixes: Real, times: Real) -> Real:
+    """Interpolates the track, whose fixes have the times `fixes`, where a fix is near enough."""
+    order = np.argsort(fixes)[: np.isfinite(fixes).sum()]
+    if not order.size:
+        return np.full((2, len(times)), np.nan)
+    fixes = fixes[order]
+    place = np.array([track.latitude[order], np.unwrap(track.longitude[order], period=360)])
+    after = np.clip(np.searchsorted(fixes, times), 0, len(fixes) - 1)
+    before = np.clip(after - 1, 0, None)
+    is_close = (fixes[after] - fixes[before] <= _LONGEST_GAP_S) | (
+        np.abs(place[:, after] - place[:, before]).max(axis=0) < _STANDSTILL_DEG
+    )
+    is_at_fix = np.minimum(np.abs(fixes[after] - times), np.abs(fixes[before] - times)) <= 1
+    is_known = is_at_fix | (is_close & (fixes[0] <= times) & (times <= fixes[-1]))
+    latitude, longitude = (np.interp(times, fixes, degrees) for degrees in place)
+    return np.where(is_known, [latitude, (longitude + 180) % 360 - 180], np.nan)

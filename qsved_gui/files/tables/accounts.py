@@ -1,0 +1,40 @@
+"""The account of a table's columns and rows."""
+
+from collections.abc import Iterable, Sequence
+
+from qsved_gui.files.account import Account, Items
+from qsved_gui.inputs.readings import ColumnUse, Skipped
+
+_ROLE_NAMES = {
+    "": "left out",
+    "site": "a setting of the site",
+    "excluded": "marks to exclude",
+    "included": "marks to include",
+    "minutes": "minutes or seconds",
+    "step": "distance from the point before",
+}
+
+
+def role_name(role: str) -> str:
+    """A role as an account says it."""
+    return _ROLE_NAMES.get(role, role.replace("_", " "))
+
+
+def account_of(
+    uses: Iterable[ColumnUse],
+    skipped: Sequence[Skipped],
+    notices: Iterable[str],
+    most_lines: int | None = None,
+) -> Account:
+    """The account of columns and rows. It gives the reasons for the first `most_lines` skipped rows."""
+    titles: dict[tuple[str, str], dict[str, None]] = {}
+    for use in uses:
+        titles.setdefault((use.role, use.unit), {})[use.title] = None
+    left_out = Items.named("column", titles.pop(("", ""), ()))
+    taken = []
+    for (role, unit), names in titles.items():
+        # The "unit" of a coordinate is the side to which it counts.
+        in_unit = f"in {unit}" if unit and role not in ("latitude", "longitude") else unit
+        taken.append(Items.named("column", names, f"as {role_name(role)} {in_unit}".strip()))
+    reasons = map(str, skipped[:most_lines])
+    return Account(tuple(taken), (left_out,), (Items("row", len(skipped)),), (*notices, *reasons))

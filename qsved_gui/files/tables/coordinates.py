@@ -1,0 +1,110 @@
+"""Reads positions as loggers and people write them: in degrees, as NMEA does, or on the UTM grid."""
+
+import re
+from contextlib import suppress
+
+from qsved_gui import units
+from qsved_gui.files.tables.cells import is_number, plain_text
+from qsved_gui.physics.errors import InputError
+
+_PLAIN_LATITUDE = re.compile(r"[+-]?[0-8]?[0-9](?:\.[0-9]+)?")
+_PLAIN_LONGITUDE = re.compile(r"[+-]?[0-9]{1,2}(?:\.[0-9]+)?|[+-]?1[0-7][0-9]\.[0-9]+")
+_PACKED = re.compile(r"([NSEW+-]?) ?([0-9]{1,7})(\.[0-9]*)? ?([NSEW]?)")
+_LETTERS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "L": "E"}
+
+
+def _tidy(cell: str, o_means: str) -> str:
+    """Gives a coordinate a decimal point, blanks for hyphens, and English letters.
+
+    `o_means` is the letter for O, which is Oeste and Ouest, but also Ost.
+    """
+    cell = re.sub(r"(?<![0-9])([0-9]{1,2})[.,\xa0\u202f]([0-9]{3}[.,][0-9])", r"\1\2", cell)  # 4,112.19
+    cell = re.sub(
+        r"(?<=[0-9])-(?=[0-9.])|(?<=[0-9])-(?=[A-Z]$)", " ", plain_text(cell).upper().replace(",", ".")
+    )
+    cell = re.sub(
+        r"(?<=[0-9])D ?(?=[0-9]+M)|(?<=[0-9])M ?(?=[0-9.]+S ?[NSEWO]$)|(?<=[0-9])S(?= ?[NSEWO]$)", " ", cell
+    )
+    return re.sub("[A-Z]+", lambda word: (_LETTERS | {"O": o_means}).get(word[0], word[0]), cell)
+
+
+def read_position(
+    latitude: str, longitude: str, signs: tuple[int, int] = (1, 1), o_means: str = "W"
+) -> tuple[float, float]:
+    """Degrees north and east. A sign of −1 says that a number without a letter counts south, or west."""
+    if _PLAIN_LATITUDE.fullmatch(latitude) and _PLAIN_LONGITUDE.fullmatch(longitude) and signs == (1, 1):
+        return float(latitude), float(longitude)
+    cells = [_tidy(cell, o_means) for cell in (latitude, longitude)]
+    packed = [match for cell in cells if (match := _PACKED.fullmatch(cell))]
+    # NMEA runs degrees and minutes together, as ddmm.mmm; some loggers add the seconds. A spreadsheet drops
+    # the zeros in front, so it takes both coordinates to tell.
+    if len(packed) == 2 and (digits := max(len(packed[0][2]), len(packed[1][2]) - 1)) > 2:
+        parts = 3 if digits > 4 else 2
+        cells = [_unpacked(match, parts) for match in packed]
+    position = []
+    for cell, typed, sign, dimension, limit in zip(
+        cells, (latitude, longitude), signs, (units.LATITUDE, units.LONGITUDE), (90, 360), strict=True
+    ):
+        # Programs write a coordinate near zero with an exponent.
+        is_tiny = is_number(cell) and "E" in cell
+        try:
+            degrees = units.parse(cell, units.ANGLE if is_tiny else dimension)
+        except InputError:
+            raise InputError(f"“{typed[:40]}” is not a {dimension.name}") from None
+        if abs(degrees) > limit:
+            raise InputError(f"the {dimension.name} “{typed}” is beyond {limit}°")
+        position.append(-abs(degrees) if sign < 0 and (is_tiny or not re.search("[NSEW]", cell)) else degrees)
+    return position[0], position[1]
+
+
+def _unpacked(match: re.Match[str], parts: int) -> str:
+    digits = match[2].zfill(2 * parts + 1)
+    return f"{match[1]}{' '.join([digits[:3], *re.findall('..', digits[3:])])}{match[3] or ''}{match[4]}"
+
+
+def split_position(cell: str, *, longitude_first: bool = False) -> tuple[str, str]:
+    """The latitude and the longitude in one cell."""
+    if point := re.fullmatch(r"(?i)point ?z? ?\((\S+) (\S+)(?: \S+)?\)", cell):
+        return point[2], point[1]
+    cell = plain_text(cell)[:80].strip("()[] ")
+    if lettered := (
+        re.fullmatch(r"([NSEWO] ?\d[^A-Z]*?)[ ,;/]*([NSEWO] ?\d[^A-Z]*)", cell)
+        or re.fullmatch(r"(\d[^A-Z]*[NSEWO])[ ,;/]*(\d[^A-Z]*[NSEWO])", cell)
+    ):
+        first, second = (part.replace(",N", "N").replace(",S", "S") for part in lettered.groups())
+        first, second = (re.sub(",(?=[EWO]$)", "", part) for part in (first, second))
+        return (first, second) if re.search("[NS]", first) else (second, first)
+    for separator in (" ?[;/|] ?", ", ", ",", " +"):
+        if len(parts := re.split(separator, cell)) == 2 and all(re.search("[.,°]", part) for part in parts):
+            return (parts[1], parts[0]) if longitude_first else (parts[0], parts[1])
+    raise InputError(f"“{cell[:40]}” is not a position")
+
+
+def split_grid_position(cell: str) -> tuple[str, str, str] | None:
+    """The zone, easting and northing of a cell such as 14T 550354 4561354."""
+    metres = r"(\d{6,7}(?:\.\d+)?) ?m? ?[EN]?"
+    match = re.fullmatch(rf"(?:UTM )?(\d{{1,2}} ?[C-X])[ ,;]+{metres}[ ,;]+{metres}", cell)
+    return (match[1], match[2], match[3]) if match else None
+
+
+def holds_position(cell: str) -> bool:
+    if split_grid_position(cell):
+        return True
+    for longitude_first in (False, True):
+        with suppress(InputError):
+            latitude, longitude = split_position(cell, longitude_first=longitude_first)
+            return bool(read_position(latitude, longitude))
+    return False
+
+
+def read_zone(text: str, northing: float, origin: tuple[float, float] | None) -> tuple[int, bool]:
+    """The number of a UTM zone and whether it is southern. `origin` tells that where the text does not."""
+    match = re.fullmatch(r"(\d{1,2})(?:\.0)? ?(NORTH|SOUTH|[C-HJ-NP-X]?)", text.upper())
+    if not match or not 1 <= int(match[1]) <= 60:
+        raise InputError(f"“{text[:40]}” is not a UTM zone" if text else "it has no UTM zone")
+    # S is the southern hemisphere to some, and to others the band from 32° to 40° north.
+    if not match[2] or (match[2] == "S" and 3.5e6 < northing < 4.5e6):
+        if origin is None:
+            raise InputError(f"the UTM zone “{text}” leaves the hemisphere open")
+        return int(match[1]), origin[0] < 0
+    return int(match[1]), match[2] in ("S", "SOUTH") or match[2] < "N"

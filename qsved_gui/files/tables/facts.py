@@ -1,0 +1,172 @@
+"""What a heading or a name says of the rows under it, such as "Radial 45°, 1490 kHz, night"."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from qsved_gui.files.tables import vocabulary as known
+from qsved_gui.files.tables.column_units import find_unit, unaccented, unit_for, words_of
+from qsved_gui.files.tables.titles import patterns_in, read_title
+from qsved_gui.physics.cache import cached
+
+
+class Facts(NamedTuple):
+    """What holds for all rows of a table, a block or a column.
+
+    None is what the words do not mention. What they leave unclear is NaN, or an empty text.
+    """
+
+    frequency: float | None = None  # Hz
+    power: float | None = None  # W
+    antenna_factor: float | None = None  # dB/m
+    bearing: float | None = None  # degrees
+    radial: str | None = None
+    pattern: str | None = None
+    zone: str | None = None  # of UTM
+
+    def __bool__(self) -> bool:
+        return any(value is not None for value in self)
+
+    def __or__(self, later: "Facts") -> "Facts":
+        """These facts, with what `later` mentions in their place."""
+        return Facts._make(old if new is None else new for old, new in zip(self, later, strict=True))
+
+    @property
+    def has_frequency(self) -> bool:
+        return self.frequency is not None and self.frequency > 0
+
+
+_NUMBER = r"(?<![\w.,±+/-])(\d+(?:[.,]\d+)?|\d{1,3} \d{3})"
+# Patterns of the unit, and of the words that name it.
+_MEASURES = {
+    "frequency": ("[kKmM]?[hH][zZ]", "|".join(known.KEYWORDS["frequency"])),
+    "power": ("[kK]?[wW](?:atts?)?|[kK]ilowatts?", "|".join(known.KEYWORDS["power"])),
+}
+# Not 25 °C, nor 41°12′.
+_DEGREES = (
+    r"(\d{1,3}(?:[.,]\d+)?) ?(?:°|deg(?:rees?|res)?\b\.?|grad(?:os)?\b|graus\b|(?=T\b))"
+    r"(?! ?[CF\d]\b| ?\d+['′])"
+)
+_RADIAL = re.compile(
+    rf"(?i)\b(?:{known.RADIAL_WORDS})(?: (?:no|nr|number|{known.BEARING_WORDS})\b\.?)?"
+    r"(?: ?\((?:deg|°)\w*\))?[ :=#-]*"
+    r"(\d{1,3}(?:[.,]\d+)?(?![\d.,]| ?(?:k?m|k?W|[kM]Hz)\b)"
+    rf"|(?:{known.COMPASS}|(?-i:[NSEW]{{1,3}}|[A-Z]\d*))\b)"
+)
+_ANTENNA_FACTOR = re.compile(
+    r"(?i)([^\d;,]{2,40}?)[ :=]+([+-]?\d+(?:[.,]\d\d?)?) ?(?:dB(?:/m|\(1/m\))?)?\W*$"
+)
+_BEARING = re.compile(
+    rf"(?i)\b(?:{known.BEARING_WORDS})\b(?: ?\([^)]*\))?[ :=.]*(\d{{1,3}}(?:[.,]\d+)?)(?![\d.,])"
+    rf"|\b(?:{known.RADIAL_WORDS})\b[^°]{{0,12}}?(?<![\d.,]){_DEGREES}|{_DEGREES}\W*(?:T|true|E)?\W*radial"
+)
+_LONE_BEARING = re.compile(rf"(?i)(?<![\w.,-])(?:N ?)?{_DEGREES}|\bN ?(\d{{1,3}}) ?E\b")
+_LONE_RADIAL = re.compile(
+    rf"\b(R ?\d{{1,3}}|[NS][EW]|[NSEW][NS][EW]|(?i:{known.COMPASS}))\b|^([NSW])\b(?![/.°])"
+)
+_ZONE = re.compile(r"(?i)\b(?:utm|zon[ea]|huso|fuso|fuseau)[ :=]*(\d{1,2} ?[C-X]?)\b")
+_WORDS = r"[^\W\d]{2,}(?:[ -][^\W\d]{2,})?"
+_DECIBELS = r"(?<![\w.,])(?P<value>[+-]?\d{1,3}(?:[.,]\d\d?)?)"
+# "Cable loss: 1.5 dB", "Cable loss (dB) 1.5" and "20 dB preamp".
+_CORRECTIONS = (
+    re.compile(rf"(?P<name>{_WORDS})[ :=]+{_DECIBELS} ?dB\b(?!/)"),
+    re.compile(rf"(?P<name>{_WORDS}) ?[(\[]dB[)\]][ :=]+{_DECIBELS}(?![\d.,])"),
+    re.compile(rf"(?:^|[;,] ?|with ){_DECIBELS} ?dB (?P<name>{_WORDS})(?![\w ]*[:=]? ?\d)", re.MULTILINE),
+)
+_AM_BAND_KHZ = (525, 1710)
+
+
+@cached
+def read_facts(text: str, decimal_mark: str = "", *, is_name: bool = False) -> Facts:
+    """Reads lines of text. In a name, as of a column or a worksheet, 45° needs no word beside it.
+
+    `decimal_mark` is that of the file's other numbers, if they show one.
+    """
+    text = unaccented(text[:5000]).replace("_", " ")
+    patterns = patterns_in(text)
+    facts = Facts(
+        frequency=_one_amount(text, "frequency", decimal_mark),
+        power=_one_amount(text, "power", decimal_mark),
+        pattern="" if patterns.are_opposed else patterns.name or None,
+    )
+    for line in text.replace("\t", " ").split("\n"):
+        facts |= _direction(line, is_name)
+        if zone := _ZONE.search(line):
+            facts |= Facts(zone=zone[1])
+        if (factor := _ANTENNA_FACTOR.search(line[-80:])) and read_title(factor[1]).role == "antenna_factor":
+            facts |= Facts(antenna_factor=float(factor[2].replace(",", ".")))
+    return facts
+
+
+def corrections_in(text: str) -> dict[str, str]:
+    """The gains and losses that lines of text state, each as the title of a column and its cell."""
+    matches = (match for pattern in _CORRECTIONS for match in pattern.finditer(text[:5000]))
+    stated = {f"{match['name'].capitalize()} (dB)": match["value"] for match in matches}
+    return {title: cell for title, cell in stated.items() if read_title(title).role in ("gain", "loss")}
+
+
+def is_label(text: str) -> bool:
+    """Whether a title does no more than name a radial, a pattern or a frequency: 45, NE, Night, 700 kHz."""
+    if re.fullmatch(r"[0-9]{1,3}(\.[05])?|E", text):
+        return True
+    return len(text) < 25 and bool(read_facts(text, is_name=True)) and not read_title(text).is_ratio
+
+
+def _direction(line: str, is_name: bool) -> Facts:
+    """The bearing or the radial that a line names."""
+    # A line that is little more than "45°" or "North" is a name too.
+    letters = re.sub(r"(?i)\b(true|deg\w*|k?W|[kM]Hz)\b|[\W\d]", "", line)
+    is_name = is_name or len(letters) <= 2 or bool(_LONE_RADIAL.fullmatch(line.strip(" :#-")))
+    bearing = _BEARING.search(line) or (_LONE_BEARING.search(line) if is_name else None)
+    if bearing and (degrees := float(bearing[bearing.lastindex or 0].replace(",", "."))) <= 360:
+        return Facts(bearing=degrees % 360, radial=f"{degrees:g}°")
+    radial = _RADIAL.search(line) or (_LONE_RADIAL.search(line) if is_name else None)
+    return Facts(bearing=math.nan, radial=radial[radial.lastindex or 0]) if radial else Facts()
+
+
+def _one_amount(text: str, role: str, decimal_mark: str) -> float | None:
+    """The transmitter's frequency or power. Amounts that a word names as such win over bare ones."""
+    found = [amount for line in text.split("\n") for amount in _amounts(line, role, decimal_mark)]
+    values = {value for is_named, value in found if is_named} or {value for _, value in found}
+    if len(values) > 1:
+        return math.nan
+    return values.pop() if values else None
+
+
+def _amounts(line: str, role: str, decimal_mark: str) -> Iterator[tuple[bool, float]]:
+    """For each frequency or power in `line`: whether a word names it as such, and its value in SI."""
+    unit, label = _MEASURES[role]
+    # "Frequency (kHz): 1000" to "Frequency 1000 kHz"
+    line = re.sub(rf"(?i)\b({label})\W*(?:in |en )?\b({unit})\b\W*(\d[\d.,]*\d|\d)", r"\1 \3 \2", line)
+    foreign = known.NOT_THE_SOURCE_AFTER | known.RADIATED if role == "power" else known.NOT_THE_SOURCE_AFTER
+    start = 0
+    for match in re.finditer(rf"{_NUMBER}[ \t]?({unit}|kc)\b(?![ \t]*(?:[BR]+W|band))", line):
+        before = set(words_of(re.split(r"[;,|]", line[start : match.start()])[-1])[-3:])
+        after = words_of(re.split(r"[;,|]", line[match.end() :])[0])[:2]
+        start = match.end()
+        named = unit_for(role, find_unit(match[2].replace("kc", "kHz")))
+        if named and before.isdisjoint(known.NOT_THE_SOURCE) and foreign.isdisjoint([*before, *after]):
+            number = _number(match[1].replace(" ", ""), named.name, decimal_mark)
+            yield (
+                bool(before & known.KEYWORDS[role]),
+                math.nan if number is None else named.unit.to_si(number),
+            )
+
+
+def _number(digits: str, unit: str, decimal_mark: str) -> float | None:
+    """Reads the number of a frequency or a power. None for one such as 77.500 that stays ambiguous."""
+    fraction = float(digits.replace(",", "."))
+    if not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) or unit == "MHz":
+        return fraction
+    thousands, mark = float(re.sub("[.,]", "", digits)), digits[-4]
+    if unit == "W":  # nobody gives a transmitter's power to the milliwatt
+        return thousands
+    if unit == "kW":
+        return thousands if decimal_mark not in ("", mark) else fraction
+    # A broadcaster's 1.490 kHz may stand above a table with decimal points.
+    if unit == "kHz" and _AM_BAND_KHZ[0] <= thousands <= _AM_BAND_KHZ[1]:
+        return None if mark == decimal_mark else thousands
+    if not decimal_mark:
+        return None
+    return fraction if mark == decimal_mark else thousands

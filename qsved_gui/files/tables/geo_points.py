@@ -1,0 +1,110 @@
+"""Lays out the points of a GPX, KML or GeoJSON file as tables, so that they are read like any other."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
+
+from qsved_gui.files.account import Account, Items
+from qsved_gui.files.geo.features import Feature
+from qsved_gui.files.geo.reading import GeoFile
+from qsved_gui.files.tables.cells import StoredNumber, is_number
+from qsved_gui.files.tables.column_units import find_unit, role_of_unit, words_of
+from qsved_gui.files.tables.grid import Row, RowCollector, Sheet
+from qsved_gui.files.tables.titles import read_title
+from qsved_gui.files.tables.vocabulary import KEYWORDS
+from qsved_gui.physics.errors import InputError
+
+_MEASURED = re.compile(r"(?<![\w.,])([-−]?\d+(?:[.,]\d+)*(?:[eE]-?\d+)?) ?([^\s\d,;][^\s,;]*)")
+# The fields of a point that become columns.
+_FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power")
+
+
+def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
+    """A sheet of positions and elevations for each line with heights, or else one for all waypoints."""
+    with_heights = [feature for feature in geo.features if any(map(math.isfinite, feature.height))]
+    lines = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
+    points = [feature for feature in geo.features if feature.kind == "point"]
+    if not lines and not any(feature.kind == "point" for feature in with_heights):
+        raise InputError(f"the {geo.format} file has no track, line or points with heights above sea level")
+    names = [line.name for line in lines]
+    profiles = {
+        line.name if line.name and names.count(line.name) == 1 else f"{line.name} {number}".strip(): [line]
+        for number, line in enumerate(lines, 1)
+    } or {"": points}
+    read = {id(feature) for features in profiles.values() for feature in features}
+    others = Items.named("feature", [feature.name for feature in geo.features if id(feature) not in read])
+    account, collector, sheets = geo.account + Account(left_out=(others,)), RowCollector(), []
+    for name, features in profiles.items():
+        collector.add(Row(1, ("Latitude", "Longitude", "Elevation (m)")))
+        values = (point for f in features for point in zip(f.latitude, f.longitude, f.height, strict=True))
+        for line, point in enumerate(values, 2):
+            collector.add(Row(line, tuple(map(_cell, point))))
+        sheets.append(Sheet(file, collector.take(), name=name, is_track=True, account=account))
+    return sheets
+
+
+def point_sheet(geo: GeoFile, file: str) -> Sheet:
+    """A row for each point, with the reading that its name, its notes or its properties give.
+
+    Points count as lines, since such a file may be written on one. The titles take line 1.
+    """
+    points = [point for feature in geo.features if feature.kind != "area" for point in _points(feature)]
+    if not points:
+        raise InputError(f"the {geo.format} file has no points")
+    titles = list(dict.fromkeys(title for point in points for title, cell in point.items() if cell))
+    readings = [title for title in titles if read_title(title).role == "reading"]
+    collector = RowCollector()
+    collector.add(Row(1, tuple(titles)))
+    for line, point in enumerate(points, 2):
+        # Beside waypoints with readings, the track between them is no table of readings.
+        if not readings or point["Point"] or point["Notes"] or any(map(point.get, readings)):
+            collector.add(Row(line, tuple(point.get(title, "") for title in titles)))
+    rows = collector.take()
+    unread = Items("point", len(points) + 1 - len(rows), "with no reading")
+    return Sheet(file, rows, account=geo.account + Account(left_out=(unread,)))
+
+
+def _cell(value: float) -> str:
+    return StoredNumber(f"{value:.10f}".rstrip("0").rstrip(".")) if math.isfinite(value) else ""
+
+
+def _points(feature: Feature) -> Iterator[dict[str, str]]:
+    """The cells of each point of a feature, by title."""
+    shared = {"name": feature.name, "desc": feature.description, **feature.properties}
+    fields_of_points: Iterable[Mapping[str, str]] = feature.point_fields or repeat(
+        shared if feature.kind == "point" else {}
+    )
+    for latitude, longitude, fields in zip(
+        feature.latitude, feature.longitude, fields_of_points, strict=False
+    ):
+        texts = {key: " ".join(text.split()) for key, text in fields.items()}
+        name, notes = (
+            texts.get("name", ""),
+            list(dict.fromkeys(filter(None, map(texts.get, ("cmt", "desc"))))),
+        )
+        yield {
+            "Latitude": _cell(latitude),
+            "Longitude": _cell(longitude),
+            **{key: text for key, text in texts.items() if read_title(key).role in _FIELD_ROLES},
+            "Point": name,
+            "Time (UTC)": texts.get("time", ""),
+            "Notes": "; ".join(notes),
+            "Reading": "; ".join(_readings_in([*notes, name]) or filter(is_number, notes)),
+        }
+
+
+def _readings_in(texts: Sequence[str]) -> list[str]:
+    """Finds such as "59 mV/m" and "<0.1 mV/m", but not "predicted 59 mV/m"."""
+    found = []
+    for text in texts:
+        start = 0
+        for match in _MEASURED.finditer(text[:500]):
+            before, start = re.split("[;,]", text[start : match.start()])[-1].strip(), match.end()
+            unit = match[2].rstrip(".") if "(" in match[2] else match[2].rstrip(".)")
+            if role_of_unit(find_unit(unit)) == "reading" and KEYWORDS["derived"].isdisjoint(
+                words_of(before)
+            ):
+                bound = before[-1] if before.endswith(("<", ">")) else ""
+                found.append(f"{bound}{match[1]} {unit}")
+    return list(dict.fromkeys(found))

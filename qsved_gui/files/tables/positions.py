@@ -1,0 +1,157 @@
+"""Reads the position of each row of a table, from whichever columns give it."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from qsved_gui.files.geo.reference_systems import from_utm
+from qsved_gui.files.tables import coordinates
+from qsved_gui.files.tables import vocabulary as known
+from qsved_gui.files.tables.cells import is_blank, number_and_unit
+from qsved_gui.files.tables.facts import read_facts
+from qsved_gui.files.tables.grid import HEAD_ROWS
+from qsved_gui.files.tables.proposal import Column
+from qsved_gui.files.tables.rows import RowReader
+from qsved_gui.inputs.geodesy import distance_and_bearing
+from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.errors import InputError
+
+NO_POSITION = "it has no position"
+NO_FIX = "its position is 0, 0: the GPS had no fix"
+# A country may carry one UTM zone this many zones beyond its own.
+_FARTHEST_ZONE = 3
+
+
+def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
+    """The latitude and longitude of each row in degrees, or NaN.
+
+    A position that cannot be read is a fault of its row only where it is `needed`.
+    """
+    columns = reader.columns
+    missing = "it has no distance" if "distance" in columns else NO_POSITION
+    titled = columns.get("longitude") or columns.get("position") or ()
+    is_german = any(column.meaning.has(known.GERMAN_LONGITUDE | {"koordinaten"}) for column in titled)
+    signs = (1, 1)
+
+    def read(latitude: str, longitude: str) -> tuple[float, float]:
+        if is_blank(latitude) or is_blank(longitude):
+            raise InputError(missing)
+        position = coordinates.read_position(latitude, longitude, signs, "E" if is_german else "W")
+        if position == (0, 0):
+            raise InputError(NO_FIX)
+        return position
+
+    def read_pair(cell: str) -> tuple[float, float]:
+        swapped = bool(re.search(r"(?i)(lon|lng).*lat", columns["position"][0].title))
+        return read(*coordinates.split_position(cell, longitude_first=swapped)) if cell else read("", "")
+
+    if "latitude" in columns and "longitude" in columns:
+        west = "w|west|oeste|ouest" if is_german else "w|west|oeste|ouest|o"
+        signs = (_sign(columns["latitude"][0], "s|south|sur|sul|sud"), _sign(columns["longitude"][0], west))
+        cells = _whole_coordinates(reader, "latitude", "NS"), _whole_coordinates(reader, "longitude", "EWOL")
+        found = reader.convert(read, (math.nan, math.nan), *cells, needed=needed)
+    elif "easting" in columns and "northing" in columns:
+        return _from_grid(reader, _zones(reader), reader.cells("easting"), reader.cells("northing"), needed)
+    elif "position" not in columns:
+        if "distance" in columns:
+            reader.refuse(needed, missing)
+        return np.full(reader.count, np.nan), np.full(reader.count, np.nan)
+    elif any(map(coordinates.split_grid_position, reader.cells("position")[:HEAD_ROWS])):
+        parts = [coordinates.split_grid_position(cell) or ("", "", "") for cell in reader.cells("position")]
+        zones, eastings, northings = zip(*parts, strict=True)
+        return _from_grid(reader, zones, eastings, northings, needed)
+    else:
+        found = reader.convert(read_pair, (math.nan, math.nan), reader.cells("position"), needed=needed)
+    latitude, longitude = np.array(found).T
+    return latitude, longitude
+
+
+def _sign(column: Column, negative_words: str) -> int:
+    """−1 if the user or the title says that the bare numbers of a coordinate count south, or west."""
+    if column.unit:
+        return -1 if column.unit in ("south", "west") else 1
+    return (
+        -1 if re.search(rf"(?i)(?<![a-z/])({negative_words})(?![a-z/])\W*(deg\w*\W*)?$", column.title) else 1
+    )
+
+
+def _whole_coordinates(reader: RowReader, role: str, letters: str) -> Sequence[str]:
+    """The cells of a coordinate, joined with its minutes, seconds and hemisphere from other columns."""
+    degrees = reader.columns[role][0]
+    parts = [degrees.cells]
+    for column in reader.columns.get("minutes", ()):
+        if column.index == degrees.index + len(parts):
+            parts.append(column.cells)
+    for column in reader.columns.get("hemisphere", ()):
+        if next(filter(None, column.cells), " ")[0].upper() in letters:
+            # The sign of a number says again what the letter does.
+            signs = ("-+" if letter.upper()[:1] in ("S", "W", "O") else "+" for letter in column.cells)
+            parts[0] = [cell.lstrip(sign) for cell, sign in zip(parts[0], signs, strict=True)]
+            parts.append(column.cells)
+    if len(parts) == 1:
+        return parts[0]
+    return [" ".join(cells) if cells[0] else "" for cells in zip(*parts, strict=True)]
+
+
+def _zones(reader: RowReader) -> list[str]:
+    """Each row's UTM zone as text: from its cell, or else from a title, or else from a heading."""
+    table = reader.proposal.table
+    titles = (reader.columns[role][0].title for role in ("easting", "northing"))
+    titled = next(filter(None, (read_facts(title).zone for title in titles)), "")
+    zones = [
+        cell or titled or table.blocks[block].facts.zone or ""
+        for cell, block in zip(reader.cells("zone"), table.block_of_row, strict=True)
+    ]
+    if "hemisphere" not in reader.columns:
+        return zones
+    sides = ({"N": "north", "S": "south"}.get(cell[:1].upper(), "") for cell in reader.cells("hemisphere"))
+    return [f"{zone} {side}".strip() for zone, side in zip(zones, sides, strict=True)]
+
+
+def _from_grid(
+    reader: RowReader,
+    zones: Sequence[str],
+    eastings: Sequence[str],
+    northings: Sequence[str],
+    needed: Mask | bool,
+) -> tuple[Real, Real]:
+    origin = reader.proposal.answers.origin
+
+    def read(zone: str, easting: str, northing: str) -> tuple[float, float, int, bool]:
+        """The zone is 0 where the file names none."""
+        if is_blank(easting) or is_blank(northing):
+            raise InputError(NO_POSITION)
+        # Six digits and more never have three decimals alone, so a lone mark there groups thousands.
+        east, north = (
+            number_and_unit(re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", cell), "")[0]
+            for cell in (easting, northing)
+        )
+        if 1e7 < east < 6.1e7:  # the zone in front of the easting, as in Germany
+            zone, east = zone or f"{east // 1e6:.0f}", east % 1e6
+        if not (1e5 <= east <= 9e5 and 0 <= north <= 1e7):
+            raise InputError(f"“{easting[:20]}, {northing[:20]}” is not a UTM position")
+        if origin and not zone:
+            return east, north, 0, origin[0] < 0
+        return east, north, *coordinates.read_zone(zone, north, origin)
+
+    found = reader.convert(read, (math.nan, math.nan, -1, False), zones, eastings, northings, needed=needed)
+    east, north, zone, is_south = np.array(found, dtype=float).T
+    if origin and (unnamed := zone == 0).any():
+        zone[unnamed] = nearest = _nearest_zone(np.median(east[unnamed]), np.median(north[unnamed]), origin)
+        reader.proposal.notices.append(
+            f"The file names no zone, so its grid is taken as UTM zone {nearest}, nearest to the transmitter."
+        )
+    latitude, longitude = np.full((2, reader.count), np.nan)
+    rows = zone > 0
+    latitude[rows], longitude[rows] = from_utm(east[rows], north[rows], zone[rows], is_south[rows])
+    return latitude, longitude
+
+
+def _nearest_zone(easting: float, northing: float, origin: tuple[float, float]) -> int:
+    """The UTM zone that puts this point nearest to `origin`. Western Norway uses its neighbour's."""
+    standard = int((origin[1] + 180) % 360 // 6)
+    zones = (standard + np.arange(-_FARTHEST_ZONE, _FARTHEST_ZONE + 1)) % 60 + 1
+    positions = from_utm(np.array(easting), np.array(northing), zones, origin[0] < 0)
+    return int(zones[distance_and_bearing(origin, *positions)[0].argmin()])

@@ -1,0 +1,77 @@
+"""Decides what the columns of a terrain profile hold, beyond what all kinds of table share."""
+
+import numpy as np
+
+from qsved_gui.files.tables import vocabulary as known
+from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.claims import UNKNOWN_LENGTH, make_claims
+from qsved_gui.files.tables.kinds import TERRAIN
+from qsved_gui.files.tables.layout import Table
+from qsved_gui.files.tables.proposal import Column, Proposal
+from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles
+
+# The claim of a column that names the profile of each row.
+PROFILE = "track"
+_ABOVE_THE_GROUND = "above the ground"
+
+
+def propose_terrain(table: Table, answers: Answers) -> Proposal:
+    """Gives each column of `table` a role and a unit, or leaves a question."""
+    proposal = Proposal(table, TERRAIN, answers)
+    make_claims(proposal, _claim)
+    _settle_rivals(proposal)
+    assign_roles(proposal)
+    if proposal.having("distance") or proposal.has_positions:
+        proposal.leave_out(proposal.having("step"))
+    if not (proposal.having("step") or proposal.has_positions or proposal.asks_for("latitude", "longitude")):
+        proposal.require("distance")
+    proposal.require("elevation")
+    ask_about_numbers(proposal)
+    for column in proposal.claiming(_ABOVE_THE_GROUND):
+        proposal.notices.append(f"The {column.label} is not added: the wave follows the ground itself.")
+    return proposal
+
+
+def _claim(column: Column, _: Proposal) -> str | None:
+    """The claim of a column, where a profile differs from other tables."""
+    title = column.meaning
+    is_few = 1 < len(set(column.cells)) <= len(column.cells) / 2
+    if title.has(known.PROFILE_TITLES) and not title.unit and not title.has(known.STEPS) and is_few:
+        return PROFILE
+    if not column.is_numeric or title.unit_kind not in ("", "length") or title.role == "derived":
+        return None
+    if title.is_height or (title.unit and not title.role and title.has(known.ABOVE_THE_GROUND)):
+        return "elevation" if title.is_elevation else _ABOVE_THE_GROUND
+    names_length = title.unit or title.has(known.KEYWORDS["distance"])
+    if title.has(known.STEPS) and names_length and not title.has(known.ELEVATIONS):
+        return "step"
+    if title.has(known.ALONG_A_PROFILE) and not title.has(known.ELEVATIONS):
+        return "distance"
+    if column.claim == "aside" and title.words in (("x",), ("y",)):  # too small for a grid
+        return "distance" if title.words == ("x",) else UNKNOWN_LENGTH
+    return None
+
+
+def _settle_rivals(proposal: Proposal) -> None:
+    """Lets the numbers decide what the titles leave open: only a distance runs one way."""
+    filled = [column for column in proposal.columns if column.is_numeric]
+    if len(filled) == 2 and _runs_one_way(filled[0]):  # nothing else could hold them
+        for column, role in zip(filled, ("distance", "elevation"), strict=True):
+            is_open = column.claim in ("", UNKNOWN_LENGTH) or not column.meaning.words
+            if is_open and not column.is_chosen:
+                column.claim = role
+    distances = [column for column in proposal.claiming("distance") if not column.is_chosen]
+    if any(map(_runs_one_way, distances)):
+        for column in distances:
+            column.claim = "distance" if _runs_one_way(column) else "aside"
+    # An unknown length may be a second height, unless it is the only column that could be the distance.
+    for column in proposal.claiming(UNKNOWN_LENGTH):
+        is_placed = proposal.claiming("distance", "step", "latitude", "northing", "position")
+        column.claim = "elevation" if is_placed or not _runs_one_way(column) else "distance"
+
+
+def _runs_one_way(column: Column) -> bool:
+    """Whether the numbers only rise or only fall, and most of them differ."""
+    numbers = column.rough_numbers
+    steps = np.diff(numbers[np.isfinite(numbers)])
+    return bool((np.all(steps >= 0) or np.all(steps <= 0)) and 2 * np.count_nonzero(steps) >= steps.size)

@@ -1,0 +1,178 @@
+"""An import of a terrain profile from end to end, and the text in which the window lets one be edited."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.account import Account, Items
+from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.choosing import choose_one_table, which_sheet
+from qsved_gui.files.tables.grid import Sheet
+from qsved_gui.files.tables.kinds import TERRAIN
+from qsved_gui.files.tables.outcome import Outcome
+from qsved_gui.files.tables.positions import read_positions
+from qsved_gui.files.tables.proposal import Proposal
+from qsved_gui.files.tables.rows import RowReader, named_lines
+from qsved_gui.files.terrain import track
+from qsved_gui.files.terrain.columns import PROFILE, propose_terrain
+from qsved_gui.files.terrain.voids import find_voids
+from qsved_gui.inputs.earth import Terrain
+from qsved_gui.physics import limits
+from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.jobs import Job, Progress
+
+# A gap is bridged unless it lacks more points than this, and is more than this share of the profile.
+_FEW_POINTS = 3
+_LONGEST_GAP = 1 / 3
+
+
+def import_terrain(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Terrain]]:
+    """Reads one profile from the sheets of one file. One given by positions must touch `answers.origin`."""
+    outcome = Outcome[Terrain](TERRAIN)
+    yield Progress(0.0)
+    proposal = propose_terrain(choose_one_table(sheets, answers, outcome), answers)
+    outcome.proposals.append(proposal)
+    yield Progress(0.5)
+    is_wanted = _choose_profile(proposal, outcome)
+    return outcome.conclude(lambda: _ProfileReader(proposal, is_wanted).read(outcome))
+
+
+def terrain_text(terrain: Terrain) -> str:
+    """A table of the profile that `import_terrain` reads back."""
+    rows = (f"{x:.10g}\t{z:.10g}" for x, z in zip(terrain.distance, terrain.elevation, strict=True))
+    # One digit more, where three after the point could be taken for thousands.
+    unambiguous = (re.sub(r"(\.[0-9]{3})\b", r"\g<1>0", row) for row in rows)
+    return "\n".join(["Distance (m)\tElevation (m)", *unambiguous, ""])
+
+
+def _choose_profile(proposal: Proposal, outcome: Outcome[Terrain]) -> Mask:
+    """Whether each row belongs to the profile that is wanted, where a column names several."""
+    columns = [column for column in proposal.claiming(PROFILE) if not column.is_chosen]
+    if not columns:
+        return np.ones(len(proposal.table.rows), bool)
+    column = columns[0]
+    cells, column.role = column.filled_down(), PROFILE
+    names = list(dict.fromkeys(filter(None, cells)))
+    outcome.track_names = names
+    if proposal.answers.track not in names:
+        outcome.questions.append(which_sheet(TERRAIN, "track", names))
+    outcome.account += Account(
+        left_out=(Items.named("track", (n for n in names if n != proposal.answers.track)),)
+    )
+    return np.array(cells) == proposal.answers.track
+
+
+class _ProfileReader:
+    """Takes the rows of a table step by step to a profile, and counts the points that drop out."""
+
+    def __init__(self, proposal: Proposal, is_wanted: Mask) -> None:
+        self._proposal, self._reader, self._is_wanted = proposal, RowReader(proposal), is_wanted
+        self._is_track = not proposal.having("distance", "step")
+        self._skipped: list[Items] = []
+
+    def read(self, outcome: Outcome[Terrain]) -> Terrain:
+        reader = self._reader
+        rows, distance = self._along_track() if self._is_track else self._along_table()
+        elevation = reader.measure("elevation")[rows]
+        cells = reader.cells("elevation")
+        is_void = find_voids([cells[row] for row in rows], distance, elevation)
+        self._skip(rows[is_void & (reader.faults[rows] == "")], "with no elevation")
+        # Where a track stands still or turns back, the first point at each distance counts.
+        reached = np.maximum.accumulate(np.where(is_void, -np.inf, distance))
+        is_kept = ~is_void & (distance > np.append(-np.inf, reached[:-1]))
+        self._skip(rows[~is_void & ~is_kept], "no farther out than an earlier one")
+        self._check_count(int(is_kept.sum()))
+        self._check_gaps(distance, is_kept, is_void)
+        distance, elevation = distance[is_kept], elevation[is_kept]
+        if distance[0] > 0:
+            self._proposal.notices.append(
+                f"The ground is taken as level for the first {_length(distance[0])}."
+            )
+            distance, elevation = np.append(0.0, distance), np.append(elevation[0], elevation)
+        if self._is_track and track.is_dense(distance):
+            self._proposal.notices.append(
+                "The track is smoothed over about 300 m, against the jitter of a GPS."
+            )
+            elevation = track.smoothed(distance, elevation)
+        taken = Items("point", int(is_kept.sum()), f"over {_length(distance[-1])}")
+        outcome.account += Account(taken=(taken,), skipped=tuple(self._skipped))
+        outcome.account_for_table(reader.skipped(self._is_wanted))
+        return Terrain(tuple(distance.tolist()), tuple(elevation.tolist()))
+
+    def _skip(self, rows: Index, remark: str) -> None:
+        if rows.size:
+            lines = (
+                "" if self._proposal.table.sheet.is_track else f" ({named_lines(self._reader.lines[rows])})"
+            )
+            self._skipped.append(Items("point", rows.size, remark + lines))
+
+    def _usable_rows(self) -> Index:
+        rows = np.flatnonzero(self._is_wanted & (self._reader.faults == ""))
+        self._check_count(rows.size)
+        return rows
+
+    def _check_count(self, count: int) -> None:
+        if not 2 <= count <= limits.MAX_TERRAIN_POINTS:
+            needs = (
+                f"a profile needs 2 to {limits.MAX_TERRAIN_POINTS:,} points with elevations, not {count:,}"
+            )
+            raise InputError(". ".join([needs, *map(str, self._reader.skipped(self._is_wanted)[:1])]))
+
+    def _along_table(self) -> tuple[Index, Real]:
+        """The rows that have a distance, from the transmitter outwards, and those distances in m."""
+        reader, are_steps = self._reader, not self._proposal.having("distance")
+        length = reader.measure("step" if are_steps else "distance")
+        if are_steps:
+            length[0] = np.nan_to_num(length[0])  # the first point has none before it
+        reader.refuse(np.isnan(length), "it has no distance")
+        rows = self._usable_rows()
+        if are_steps and rows.size != rows[-1] - rows[0] + 1:
+            raise InputError(
+                "a step between two points cannot be read, so the distances beyond it are not known"
+            )
+        distance = np.cumsum(length[rows]) if are_steps else length[rows]
+        if distance[0] > distance[-1] and np.all(np.diff(distance) <= 0):
+            rows, distance = rows[::-1], distance[::-1]
+        steps = np.diff(distance)
+        if (steps < 0).any() or 2 * np.count_nonzero(steps) < steps.size:
+            line = reader.lines[rows[1 + steps.argmin()]]
+            raise InputError(
+                f"line {line}: the distances must increase, since they count from the transmitter"
+            )
+        if not 0 <= distance[0] <= track.START_SLACK:
+            raise InputError(
+                f"the profile must start at the source, at distance 0, not at {_length(distance[0])}"
+            )
+        return rows, distance
+
+    def _along_track(self) -> tuple[Index, Real]:
+        """The rows with a sound position, from the transmitter on, and their straight distances in m."""
+        latitude, longitude = read_positions(self._reader, needed=True)
+        rows = self._usable_rows()
+        is_stray = track.find_strays(latitude[rows], longitude[rows])
+        self._skip(rows[is_stray], "far off the track")
+        rows = rows[~is_stray]
+        if track.ends_at(self._proposal.answers.origin, latitude[rows], longitude[rows]):
+            rows = rows[::-1]
+        distance, notices = track.straight_distances(latitude[rows], longitude[rows])
+        self._proposal.notices += notices
+        return rows, distance
+
+    def _check_gaps(self, distance: Real, is_kept: Mask, is_void: Mask) -> None:
+        """Says how long the longest gap is that voids leave, and refuses one that is much of the profile."""
+        edges = np.append(0, np.flatnonzero(is_kept))
+        missing = np.diff(np.cumsum(is_void)[edges])
+        widths = np.where(missing > 0, np.diff(distance[edges]), 0.0)
+        worst = widths.argmax()
+        if widths[worst] > 0:
+            gap = f"{_length(widths[worst])} from {_length(distance[edges[worst]])} on"
+            if missing[worst] > _FEW_POINTS and widths[worst] > _LONGEST_GAP * distance.max():
+                raise InputError(f"there are no elevations for {gap}, which is too long to bridge")
+            self._proposal.notices.append(f"Missing elevations are bridged by straight lines, at most {gap}.")
+
+
+def _length(metres: float) -> str:
+    return units.format_value(float(metres), units.LENGTH, 3)
