@@ -135,3 +135,10 @@ def print_record(options: argparse.Namespace, project: Project) -> None:
             options.accounts.append(
                 f"--exclude {line} leaves out {counted(count, 'reading')}, which share that line number."
             )
+
+
+def without_excluded(project: Project, options: argparse.Namespace) -> Project:
+    """`project` without the readings on the lines of --exclude."""
+    project = excluding(project, options.exclude)
+    print_record(options, project)
+    return project
