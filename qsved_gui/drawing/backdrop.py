@@ -1,6 +1,7 @@
 """Lays the user's own map onto ours, piece by piece."""
 
-from functools import lru_cache
+import math
+from collections.abc import Hashable
 from itertools import product
 
 import numpy as np
@@ -8,70 +9,99 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPolygonF, QTransform
 
 from qsved_gui.drawing.frame import Frame
-from qsved_gui.files.backdrops import Backdrop, Tile
+from qsved_gui.files.backdrops import Backdrop
+from qsved_gui.files.geo.tiles import Tile
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.physics.arrays import Complex
+from qsved_gui.physics.errors import InputError
 
 # In m. Across a piece this wide, the two projections differ by no more than a perspective does.
-_PIECE, _MOST_PIECES = 25e3, 24
-# In bytes. Larger contents are whole pictures, of which few are kept decoded.
-_TILE = 2**17
-_tile_image, _large_image = (lru_cache(maxsize=size)(QImage.fromData) for size in (256, 4))
+_PIECE_WIDTH = 25e3
+# A piece is no narrower than this many pixels, and a tile has at most so many along a side.
+_PIECE_PIXELS, _MOST_PIECES = 40, 24
 
 
-def decoded(content: bytes) -> QImage:
-    return (_tile_image if len(content) <= _TILE else _large_image)(content)
+class BackdropPainter:
+    """Paints backdrops for one map, and keeps the pictures that its last view needed.
+
+    They are not in the program's cache, since one picture can be several times its whole budget.
+    """
+
+    def __init__(self) -> None:
+        # By a tile's key: its picture, by how often that has been halved.
+        self._decoded: dict[Hashable, dict[int, QImage]] = {}
+
+    def forget(self) -> None:
+        self._decoded = {}
+
+    def image(self, backdrop: Backdrop, plane: Plane, frame: Frame, samples: Complex, ratio: float) -> QImage:
+        """The backdrop as `frame` shows it, at `ratio` pixels to each of the frame's.
+
+        `samples` are places all over the view. SVG and PDF know no perspective, so they too get this image.
+        Raises InputError if the file has gone, or if none of the view's pictures can be decoded.
+        """
+        pixel_size = float(np.ptp(frame.x_range)) / frame.width
+        tiles = backdrop.tiles(*plane.position(samples), pixel_size)
+        self._decoded = {
+            tile.key: self._decoded.get(tile.key) or {0: QImage.fromData(tile.content())} for tile in tiles
+        }
+        intact = [tile for tile in tiles if not self._decoded[tile.key][0].isNull()]
+        if tiles and not intact:
+            raise InputError("the picture is damaged, or too large for the memory")
+        image = QImage(
+            round(frame.width * ratio), round(frame.height * ratio), QImage.Format.Format_ARGB32_Premultiplied
+        )
+        if image.isNull():
+            return image
+        image.fill(0)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            painter.scale(ratio, ratio)
+            for tile in intact:
+                width = float(np.abs(np.diff(_mesh(tile, plane, 2))).sum(axis=1).max())
+                pieces = int(np.clip(width / max(_PIECE_WIDTH, _PIECE_PIXELS * pixel_size), 1, _MOST_PIECES))
+                picture = self._reduced(tile, width / pixel_size * ratio)
+                _paint_pieces(painter, picture, _mesh(tile, plane, pieces), frame)
+        return image
+
+    def _reduced(self, tile: Tile, shown_width: float) -> QImage:
+        """The tile's picture, halved until it is under twice `shown_width` pixels: Qt would skip pixels."""
+        sizes = self._decoded[tile.key]
+        halvings = int(math.log2(max(sizes[0].width() / max(shown_width, 1), 1)))
+        if halvings not in sizes:
+            sizes[halvings] = sizes[0].scaled(
+                max(sizes[0].width() >> halvings, 1),
+                max(sizes[0].height() >> halvings, 1),
+                mode=Qt.TransformationMode.SmoothTransformation,
+            )
+        return sizes[halvings]
 
 
-@lru_cache(maxsize=8)
-def _reduced(content: bytes, halvings: int) -> QImage:
-    """Qt skips pixels when it draws a picture at less than half its size."""
-    image = decoded(content)
-    return image.scaledToWidth(max(image.width() >> halvings, 1), Qt.TransformationMode.SmoothTransformation)
+def _mesh(tile: Tile, plane: Plane, pieces: int) -> Complex:
+    """The places of the corners of a tile's pieces, of shape (pieces + 1, pieces + 1) from its top left."""
+    shares = np.linspace(0, 1, pieces + 1)
+    latitude, longitude = tile.locate(*np.meshgrid(shares, shares))
+    return plane.place(np.clip(latitude, -90, 90), longitude)
 
 
-def _paint_tile(painter: QPainter, tile: Tile, plane: Plane, frame: Frame, ratio: float) -> None:
-    def mesh(pieces: int) -> Complex:
-        latitude, longitude = tile.locate(*np.meshgrid(*[np.linspace(0, 1, pieces + 1)] * 2))
-        return plane.place(np.clip(latitude, -90, 90), longitude)
-
-    image, places = decoded(tile.content), mesh(2)
-    if image.isNull():
-        return
-    width, pixel = np.abs(np.diff(places)).sum(axis=1).max(), np.ptp(frame.x_range) / frame.width
-    if (halvings := int(np.log2(max(image.width() * pixel / (width * ratio), 1)))) and len(
-        tile.content
-    ) > _TILE:
-        image = _reduced(tile.content, halvings)
-    pieces = int(np.clip(width / max(_PIECE, 40 * pixel), 1, _MOST_PIECES))
-    places = mesh(pieces)
-    x, y = (places.real - frame.x_range[0]) / pixel, (frame.y_range[1] - places.imag) / pixel
-    whole = painter.transform()
+def _paint_pieces(painter: QPainter, picture: QImage, mesh: Complex, frame: Frame) -> None:
+    """Paints each piece of `picture` in the perspective that puts its corners on those of `mesh`."""
+    pieces = len(mesh) - 1
+    piece_width, piece_height = picture.width() / pieces, picture.height() / pieces
+    # Not frame.from_places, which would pull in a corner that lies far outside.
+    pixel_size = np.ptp(frame.x_range) / frame.width
+    x, y = (mesh.real - frame.x_range[0]) / pixel_size, (frame.y_range[1] - mesh.imag) / pixel_size
+    to_device = painter.transform()
     for row, column in product(range(pieces), repeat=2):
         corners = ([row, row, row + 1, row + 1], [column, column + 1, column + 1, column])
         target = QPolygonF(list(map(QPointF, x[corners], y[corners])))
-        if np.abs(places[corners]).min() > MAP_REACH or not target.boundingRect().intersects(frame.area):
+        if np.abs(mesh[corners]).min() > MAP_REACH or not target.boundingRect().intersects(frame.area):
             continue
-        across, down = image.width() / pieces, image.height() / pieces
-        source, transform = QRectF(column * across, row * down, across, down), QTransform()
+        source = QRectF(column * piece_width, row * piece_height, piece_width, piece_height)
         quad = QPolygonF([source.topLeft(), source.topRight(), source.bottomRight(), source.bottomLeft()])
-        if QTransform.quadToQuad(quad, target, transform):
-            painter.setTransform(transform * whole)
-            painter.drawImage(source, image, source)
-    painter.setTransform(whole)
-
-
-def backdrop_image(backdrop: Backdrop, plane: Plane, frame: Frame, samples: Complex, ratio: float) -> QImage:
-    """At `ratio` pixels to each of the frame's. SVG and PDF know no perspective, so they too get this."""
-    image = QImage(
-        round(frame.width * ratio), round(frame.height * ratio), QImage.Format.Format_ARGB32_Premultiplied
-    )
-    image.fill(0)
-    tiles = backdrop.tiles(*plane.position(samples), float(np.ptp(frame.x_range)) / frame.width)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.scale(ratio, ratio)
-        for tile in tiles:
-            _paint_tile(painter, tile, plane, frame, ratio)
-    return image
+        to_frame = QTransform()
+        if QTransform.quadToQuad(quad, target, to_frame):
+            painter.setTransform(to_frame * to_device)
+            painter.drawImage(source, picture, source)
+    painter.setTransform(to_device)

@@ -11,7 +11,7 @@ import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPainterPath
 
-from qsved_gui.drawing.backdrop import backdrop_image
+from qsved_gui.drawing.backdrop import BackdropPainter
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import graticule
 from qsved_gui.drawing.strokes import draw_symbols, line_pen
@@ -92,7 +92,7 @@ class _Sheet:
                 if patch.label:
                     self._label_line(x, y, patch.label)
 
-    def ground(self, ratio: float, markers: Sequence[Markers]) -> None:
+    def ground(self, ratio: float, markers: Sequence[Markers], backdrops: BackdropPainter) -> None:
         """All but the marks and the words."""
         painter, scene, area = self._painter, self._scene, self._frame.area
         self._keep_clear(markers)
@@ -101,10 +101,16 @@ class _Sheet:
         under, over = scene.earth(farthest)
         self.patches(under)
         if scene.backdrop and scene.plane:
-            with suppress(InputError):  # it has gone since it was opened; the next result will say so
-                painter.drawImage(
-                    area, backdrop_image(scene.backdrop, scene.plane, self._frame, self._samples, ratio)
+            try:
+                image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._samples, ratio)
+                painter.drawImage(area, image)
+            except InputError as error:
+                spot = QPointF(area.center().x(), 0)
+                self._label(
+                    spot, f"The backdrop is not shown: {error}.", "ink", [(0, 1.5), (0, 3)], pushed_in=True
                 )
+        else:
+            backdrops.forget()
         self.patches((*scene.shading, *over))
         self._grid()
         self.patches(scene.patches)
@@ -236,10 +242,12 @@ class _Sheet:
         painter.drawText(text, Qt.AlignmentFlag.AlignCenter, format_distance(length))
 
 
-def _paint(painter: QPainter, panel: Panel, frame: Frame, theme: Theme, ratio: float) -> None:
+def _paint(
+    painter: QPainter, panel: Panel, frame: Frame, theme: Theme, ratio: float, backdrops: BackdropPainter
+) -> None:
     assert panel.map is not None
     sheet = _Sheet(painter, panel.map, frame, theme)
-    sheet.ground(ratio, panel.markers)
+    sheet.ground(ratio, panel.markers, backdrops)
     sheet.marks(panel.markers)
     sheet.words()
 
@@ -249,11 +257,12 @@ class MapPainter:
 
     def __init__(self) -> None:
         self._kept: tuple[Any, QImage] = (None, QImage())
+        self._backdrops = BackdropPainter()
 
     def paint(self, painter: QPainter, panel: Panel, frame: Frame, theme: Theme, *, on_screen: bool) -> None:
         ratio = painter.deviceTransform().m11()
         if not on_screen:
-            _paint(painter, panel, frame, theme, max(ratio, _PRINT_RATIO))
+            _paint(painter, panel, frame, theme, max(ratio, _PRINT_RATIO), self._backdrops)
             return
         if (key := (panel, frame, theme, ratio)) != self._kept[0]:
             image = QImage(
@@ -263,6 +272,6 @@ class MapPainter:
             image.fill(theme.colour("paper"))
             with QPainter(image) as own:
                 own.setFont(painter.font())
-                _paint(own, panel, frame, theme, ratio)
+                _paint(own, panel, frame, theme, ratio, self._backdrops)
             self._kept = (key, image)
         painter.drawImage(QPointF(), self._kept[1])

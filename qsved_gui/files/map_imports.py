@@ -1,100 +1,89 @@
-"""What the features of a file become in a project: zones, outlines or stations."""
+"""Makes outlines and stations from the features of a map file. For zones, see geo/zones.py."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui.files.features import Feature
+from qsved_gui.files.account import Account, Items
+from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, one_line
 from qsved_gui.inputs.geodesy import Plane
-from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
-from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
-from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.coverage.settings import MOST_OUTLINES, Outline
 from qsved_gui.studies.survey.editing import Placed, added
 
 MOST_WAYPOINTS = 1000
-# By the key of a property, the unit that it names.
-_CONDUCTIVITY_KEYS = {
-    "conductivity_s_per_m": "S/m",
-    "conductivity_ms_per_m": "mS/m",
-    "conductivity": "",
-    "sigma": "",
-}
-_PERMITTIVITY_KEYS = ("permittivity", "epsilon")
-# In m. A waypoint this near is the transmitter's own.
-_AT_TRANSMITTER = 0.5
-NEEDS_CONDUCTIVITY = "a property such as “conductivity”: “5 mS/m”, or “conductivity_ms_per_m”: 5"
+# In m. Two points this near are one.
+_SAME_PLACE = 0.5
 
 
-def _given(feature: Feature, keys: Any) -> str | None:
-    return next((key for key in keys if str(feature.properties.get(key)).strip() not in ("None", "")), None)
-
-
-def _conductivity(feature: Feature) -> float | None:
-    if (key := _given(feature, _CONDUCTIVITY_KEYS)) is None:
-        return None
-    text = str(feature.properties[key]).strip()
-    if not (_CONDUCTIVITY_KEYS[key] or "/" in text):
-        raise InputError(
-            f"its conductivity {text[:20]} may be in S/m or in mS/m; it needs {NEEDS_CONDUCTIVITY}"
-        )
-    with naming(key):
-        return CONDUCTIVITY.parse(text if "/" in text else f"{text} {_CONDUCTIVITY_KEYS[key]}")
-
-
-def zones_of(features: Sequence[Feature], site: Site) -> tuple[list[Zone], list[str]]:
-    """With the names of those that state no conductivity. What a zone does not state is the site's."""
-    areas = [each for each in features if each.kind == "area" or _is_loop(each)]
-    if not areas:
-        raise InputError("the file holds no polygon or closed track")
-    if len(areas) > MOST_ZONES:
-        raise InputError(f"the file holds {len(areas):,} polygons, and there may be {MOST_ZONES} zones")
-    zones, unstated = [], []
-    for number, area in enumerate(areas, len(site.map_ground.zones) + 1):
-        name = area.name or f"Zone {number}"
-        with naming(f"“{name[:40]}”"):
-            conductivity, key = _conductivity(area), _given(area, _PERMITTIVITY_KEYS)
-            with naming("permittivity"):
-                permittivity = PERMITTIVITY.parse(str(area.properties[key])) if key else site.permittivity
-            zones.append(
-                Zone(
-                    name,
-                    site.conductivity if conductivity is None else conductivity,
-                    permittivity,
-                    area.shape,
-                )
-            )
-        unstated += [name] * (conductivity is None)
-    return zones, unstated
-
-
-def _is_loop(feature: Feature) -> bool:
-    return feature.kind == "line" and all(
-        len(run) > 3 and (run[0] == run[-1]).all() for run in feature.shape.runs
-    )
-
-
-def outlines_of(features: Sequence[Feature]) -> list[Outline]:
+def outlines_of(features: Sequence[Feature]) -> tuple[list[Outline], Account]:
+    """An outline for each feature, of whatever kind."""
+    features, account = located_features(features)
+    if not features:
+        raise InputError("no point of the file has a position")
     if len(features) > MOST_OUTLINES:
         raise InputError(
             f"the file holds {len(features):,} features, and there may be {MOST_OUTLINES:,} outlines"
         )
-    return [Outline(feature.name, feature.shape) for feature in features]
+    outlines = [Outline(feature.name, Shape.of(run[:, :2] for run in feature.runs)) for feature in features]
+    remark = "as outlines" if len(outlines) > 1 else "as an outline"
+    return outlines, account + Account(taken=items_by_kind(features, remark))
+
+
+class _Stop(NamedTuple):
+    """A waypoint, or a point of a route."""
+
+    name: str
+    # In m east and north of the transmitter.
+    place: complex
+
+
+def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tuple[Placed, Account]:
+    """Adds to `placed` a station at each point, and at each point of a route.
+
+    A point at the transmitter is left out. So is a route's point at which there is a station already, since
+    GPS units write each both in the route and as a waypoint.
+    """
+    if site.position is None:
+        raise InputError("waypoints need the transmitter's position")
+    features, account = located_features(features)
+    points = [feature for feature in features if feature.kind == "point"]
+    routes = [feature for feature in features if feature.kind == "route"]
+    others = [feature for feature in features if feature.kind not in ("point", "route")]
+    count = len(points) + sum(route.latitude.size for route in routes)
+    if count > MOST_WAYPOINTS:
+        raise InputError(f"the file holds {count:,} waypoints, and {MOST_WAYPOINTS:,} can be imported")
+    plane = Plane(*site.position)
+    stops = [stop for point in points for stop in _stops(point, plane)]
+    for stop in (stop for route in routes for stop in _stops(route, plane)):
+        if all(abs(stop.place - known.place) > _SAME_PLACE for known in stops):
+            stops.append(stop)
+    stations = [stop for stop in stops if abs(stop.place) > _SAME_PLACE]
+    if not stations:
+        raise InputError("the file holds no waypoint or route away from the transmitter")
+    names = [stop.name for stop in stations]
+    account += Account(
+        taken=(Items.named("point", names, "as stations" if len(names) > 1 else "as a station"),),
+        left_out=(
+            Items("point", len(stops) - len(stations), "at the transmitter"),
+            Items("point", count - len(stops), "that a route repeats"),
+            *items_by_kind(others),
+        ),
+    )
+    return added(site, placed, [stop.place for stop in stations], names), account
+
+
+def _stops(feature: Feature, plane: Plane) -> list[_Stop]:
+    places = np.atleast_1d(plane.place(feature.latitude, feature.longitude)).tolist()
+    if feature.kind == "point":
+        return [_Stop(feature.name, places[0])]
+    names = (one_line(fields.get("name", "")) for fields in feature.point_fields)
+    return list(map(_Stop, names, places))
 
 
 def with_waypoints(features: Sequence[Feature], site: Site, placed: Placed) -> Placed:
-    """`placed` and a station at each point, but for one at the transmitter."""
-    if site.position is None:
-        raise InputError("waypoints need the transmitter's position")
-    points = [feature for feature in features if feature.kind == "point"]
-    if len(points) > MOST_WAYPOINTS:
-        raise InputError(f"the file holds {len(points):,} waypoints, and {MOST_WAYPOINTS:,} can be imported")
-    longitude, latitude = np.reshape([point.shape.runs[0] for point in points], (-1, 2)).T
-    places = Plane(*site.position).place(latitude, longitude)
-    kept = np.flatnonzero(np.abs(places) > _AT_TRANSMITTER)
-    if not kept.size:
-        raise InputError("the file holds no waypoint away from the transmitter")
-    return added(site, placed, places[kept].tolist(), [points[index].name for index in kept])
+    """A forwarding name for commands/plan.py."""
+    return with_stations(features, site, placed)[0]

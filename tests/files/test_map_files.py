@@ -1,31 +1,22 @@
-"""Outlines, zones, waypoints and backdrops from the user's files."""
+"""The readers of GPX, KML and GeoJSON, and the outlines and stations that their features give."""
 
+import io
 import json
-import sqlite3
 import zipfile
-from contextlib import closing
 from pathlib import Path
 
 import gpxpy
 import numpy as np
 import pytest
-from geographiclib.geodesic import Geodesic
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QColor, QImage, QPainter
 
-from qsved_gui.drawing.backdrop import backdrop_image
-from qsved_gui.drawing.frame import Frame
-from qsved_gui.drawing.pictures import png_bytes
-from qsved_gui.files import features
-from qsved_gui.files.backdrops import open_backdrop
-from qsved_gui.files.features import read_features
-from qsved_gui.files.map_imports import zones_of
+from qsved_gui.files.geo import reading
+from qsved_gui.files.geo.reading import is_geo, parse_geo, read_geo
+from qsved_gui.files.map_imports import outlines_of, with_stations
 from qsved_gui.files.project_file import save_project
-from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.chart import Axis
 from qsved_gui.studies.project import Project
+from tests.files.map_samples import collection, feature, kml, make_tiles, quartered  # noqa: F401
 
 RING = [[8.0, 47.0], [8.5, 47.0], [8.5, 47.5], [8.0, 47.0]]
 KML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -43,18 +34,6 @@ GPX = """<gpx xmlns="http://www.topografix.com/GPX/1/1"><wpt lat="47.1" lon="8.1
 <rte><name>Moor</name>{}</rte></gpx>""".format("".join(f'<rtept lat="{y}" lon="{x}"/>' for x, y in RING))
 
 
-def feature(kind, coordinates, **properties):
-    return {
-        "type": "Feature",
-        "properties": properties,
-        "geometry": {"type": kind, "coordinates": coordinates},
-    }
-
-
-def collection(*members, **more):
-    return json.dumps({"type": "FeatureCollection", "features": members, **more}, ensure_ascii=False)
-
-
 GEOJSON = collection(
     feature("Point", [8.1, 47.1, 400], name="Brücke"),
     feature("LineString", [[8, 47], [8.2, 47.2]], NAME="Road"),
@@ -62,35 +41,143 @@ GEOJSON = collection(
 )
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read_text(text, encoding="utf-8"):
-        (tmp_path / "file").write_bytes(text.encode(encoding))
-        return read_features(tmp_path / "file")
+def zipped(**members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return stream.getvalue()
 
-    return read_text
+
+def point(name):
+    return f"<Placemark><name>{name}</name><Point><coordinates>8,47</coordinates></Point></Placemark>"
+
+
+def link(address):
+    return f"<NetworkLink><Link><href>{address}</href></Link></NetworkLink>"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("text", [GEOJSON, KML, GPX], ids=["geojson", "kml", "gpx"])
-def test_each_format_gives_the_same_shapes(read, text, encoding):
-    found = read(text, encoding)
-    assert {each.name: each.shape.runs[0].tolist() for each in found} == {
+def test_each_format_gives_the_same_shapes(tmp_path, text, encoding):
+    (tmp_path / "file").write_bytes(text.encode(encoding))
+    outlines, _ = outlines_of(read_geo(tmp_path / "file").features)
+    assert {outline.name: outline.shape.runs[0].tolist() for outline in outlines} == {
         "Brücke": [[8.1, 47.1]],
         "Road": [[8, 47], [8.2, 47.2]],
         "Moor": RING,
     }
-    (zone,), unstated = zones_of(found, Site())
-    assert (zone.conductivity, unstated) == ((1e-3, ["Moor"]) if text is GPX else (0.02, []))
 
 
-def test_a_kmz_is_read_and_its_size_is_limited(tmp_path, monkeypatch):
-    with zipfile.ZipFile(tmp_path / "a.kmz", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("doc.kml", KML + " " * 5000)
-    assert len(read_features(tmp_path / "a.kmz")) == 3
-    monkeypatch.setattr(features, "MAX_BYTES", 2000)
+def test_the_content_tells_a_map_file_from_a_table():
+    assert all(map(is_geo, (GPX, f"<?xml version='1.0'?>\n<!-- <kml> -->\n{GPX}", zipped(**{"a.KML": KML}))))
+    assert not any(
+        map(is_geo, (b"lat,lon\n1,2", "<html/>", "{a} {b}", zipped(**{"xl/workbook.xml": ""}), b""))
+    )
+
+
+def test_a_kmz_gives_its_layers_in_the_order_of_its_links():
+    members = {
+        "layers/b c.kml": kml(point("second"), link("../doc.kml")),
+        "layers/a.kml": kml(point("first")),
+        "doc.kml": kml(link("layers/a.kml"), link("./layers/b%20c.kml"), link("soils.kmz")),
+        "__MACOSX/._doc.kml": "\0",
+    }
+    file = parse_geo(zipped(**members))
+    assert [feature.name for feature in file.features] == ["first", "second"]
+    (notice,) = file.account.notices
+    assert "links to “soils.kmz”" in notice
+
+
+def test_the_size_of_a_kmz_is_limited_unpacked(monkeypatch):
+    monkeypatch.setattr(reading, "MAX_BYTES", 2000)
     with pytest.raises(InputError, match="unpacked"):
-        read_features(tmp_path / "a.kmz")
+        parse_geo(zipped(**{"a.kml": KML + " " * 700, "b.kml": KML + " " * 700}))
+
+
+def test_an_empty_coord_is_skipped_with_its_time_and_data():
+    file = parse_geo(
+        kml(
+            "<Placemark><gx:Track><when>a</when><when>b</when><when>c</when>"
+            "<gx:coord>8 47 400</gx:coord><gx:coord/><gx:coord>8.1 47 410</gx:coord>"
+            '<ExtendedData><SchemaData><gx:SimpleArrayData name="level"><gx:value>1</gx:value>'
+            "<gx:value>2</gx:value><gx:value>3</gx:value></gx:SimpleArrayData></SchemaData></ExtendedData>"
+            "</gx:Track></Placemark>"
+        )
+    )
+    (track,) = file.features
+    assert track.runs[0].tolist() == [[8, 47, 400], [8.1, 47, 410]]
+    assert track.point_fields == ({"time": "a", "level": "1"}, {"time": "c", "level": "3"})
+    assert file.account.sentences() == ["Skipped: 1 point with no position."]
+
+
+@pytest.mark.parametrize(
+    ("mode", "heights", "is_terrain"),
+    [("absolute", (0, 5), True), ("clampToGround", (0, 0), False), ("relativeToGround", (2, 2), False)],
+)
+def test_only_heights_above_the_sea_count_in_kml(mode, heights, is_terrain):
+    coordinates = "<coordinates>8,47,{} 8.1,47,{}</coordinates>".format(*heights)
+    line = f"<Placemark><LineString><altitudeMode>{mode}</altitudeMode>{coordinates}</LineString></Placemark>"
+    found = parse_geo(kml(line)).features[0].height
+    assert found.tolist() == list(heights) if is_terrain else np.isnan(found).all()
+
+
+def test_a_gpx_track_keeps_its_segments_times_and_extensions_and_marks_lost_fixes():
+    (track,) = parse_geo(
+        """<gpx><metadata><name>Log</name><time>x</time></metadata><trk><name>Drive</name><trkseg>
+        <trkpt lat="0" lon="0"/><trkpt lat="47" lon="8"><fix>none</fix></trkpt><trkpt lon="8"/></trkseg>
+        <trkseg><trkpt lat="47,5" lon="8,5"><ele>410</ele><time>t</time><link><type>text/html</type></link>
+        <extensions><m:level>59 mV/m</m:level></extensions></trkpt></trkseg></trk></gpx>"""
+    ).features
+    assert (track.name, track.kind, [len(run) for run in track.runs]) == ("Drive", "track", [3, 1])
+    assert track.located().runs[0].tolist() == [[8.5, 47.5, 410]]
+    fields = {"lat": "47,5", "lon": "8,5", "ele": "410", "time": "t", "level": "59 mV/m"}
+    assert track.located().point_fields == (fields,)
+    assert "Skipped: 3 points with no position." in outlines_of([track])[1].sentences()
+
+
+def test_a_track_may_start_at_zero_where_it_goes_on_from_there():
+    text = '<gpx><trk><trkseg><trkpt lat="0" lon="0"/><trkpt lat="0" lon="0.01"/></trkseg></trk></gpx>'
+    assert parse_geo(text).features[0].longitude.tolist() == [0, 0.01]
+
+
+def test_geojson_may_have_one_feature_to_a_line_and_features_without_a_place():
+    members = [
+        feature("Point", [8, 47]),
+        {"type": "Feature", "geometry": None},
+        feature("Point", [9, 48, 5, 0]),
+    ]
+    file = parse_geo("".join(f"\x1e{json.dumps(member)}\n" for member in members).encode())
+    assert [found.latitude[0] for found in file.features] == [47, 48]
+    assert file.account.sentences() == ["Skipped: 1 feature with no coordinates."]
+
+
+def named(name):
+    return {"type": "name", "properties": {"name": name}}
+
+
+@pytest.mark.parametrize(
+    ("crs", "coordinates", "position"),
+    [
+        (named("urn:ogc:def:crs:OGC:1.3:CRS84"), [8, 47], (47, 8)),
+        (named("urn:ogc:def:crs:EPSG::4326"), [8, 47], (47, 8)),
+        (named("urn:ogc:def:crs:EPSG::4269"), [-84, 39], (39, -84)),
+        (named("EPSG:4258"), [8, 47], (47, 8)),
+        # 30° of a meridian are 3,320,113 m, and 0.9996 of that on the grid.
+        ({"type": "EPSG", "properties": {"code": 25832}}, [500000, 3318785], (30, 9)),
+        (named("urn:ogc:def:crs:EPSG::7855"), [500000, 6681215], (-30, 147)),
+        # At Tokyo, WGS84 has 11.7″ more latitude and 11.6″ less longitude than the Tokyo datum.
+        (named("urn:ogc:def:crs:EPSG::4301"), [139.75, 35.68], (35.68325, 139.74678)),
+    ],
+    ids=["CRS84", "WGS84", "NAD83", "ETRS89", "ETRS89 UTM", "MGA", "Tokyo"],
+)
+def test_a_stated_reference_system_is_converted(crs, coordinates, position):
+    file = parse_geo(collection(feature("Point", coordinates), crs=crs))
+    assert (file.features[0].latitude[0], file.features[0].longitude[0]) == pytest.approx(position, abs=3e-5)
+    assert bool(file.account.notices) == ("84" not in str(crs) and "4326" not in str(crs))
+
+
+BESSEL_ONLY = "+proj=longlat +ellps=bessel"
 
 
 @pytest.mark.parametrize(
@@ -99,30 +186,49 @@ def test_a_kmz_is_read_and_its_size_is_limited(tmp_path, monkeypatch):
         ("", "empty"),
         ("lat,lon\n1,2", "not GeoJSON, KML"),
         (GEOJSON[:-9], "damaged at line 1"),
-        (KML[:-9], "XML is damaged"),
+        (KML[:-9], "XML has a fault"),
         ('{"a": 1}', "not GeoJSON"),
         (collection(), "no point"),
+        (kml(link("https://example.org/a.kml")), "no point.*links to"),
+        (kml("<GroundOverlay/>"), "no point.*picture overlay"),
         (collection(feature("Point", [5e5, 52e5])), "degrees on WGS84"),
+        (collection(feature("Point", [41, -98])), "swapped"),
         (collection(feature("Point", ["8", "47"])), "two numbers"),
+        (collection(feature("Point", [8])), "two numbers"),
+        (collection(feature("Point", [10**400, 1])), "two numbers"),
         (collection(feature("Polygon", RING)), "not those of"),
         (collection(feature("MultiPolygon", [1])), "not those of"),
         (collection(feature("Point", [float("nan"), 1])), "no position"),
-        (collection(crs={"properties": {"name": "EPSG:27700"}}), "save it in WGS84"),
+        (collection(crs=named("EPSG:1")), "“EPSG:1” is not known"),
+        (collection(crs=named("Amersfoort grid")), "is not known"),
+        (collection(crs=named("EPSG:4978")), "no positions on a map"),
+        (collection(crs=named(BESSEL_ONLY)), "no shift to WGS84"),
+        (collection(feature("Point", [5e5, 52e5]), crs=named("EPSG:4258")), "no position in “ETRS89”"),
         (KML.replace("8.1,47.1,0", "8,1,47,1"), "decimal marks"),
+        (KML.replace("8.1,47.1,0", "8.1"), "no position"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><kml/>', "entities"),
         ('{"a":' * 50_000, "nested"),
+        ("<kml>" * 50_000, "nested"),
         (collection(feature("LineString", [[0, 0]] * 200_001)), "200,000 points"),
     ],
     ids=lambda value: value[:20],
 )
-def test_a_bad_file_is_refused_with_its_cause(read, text, cause):
+def test_a_bad_file_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
-        read(text)
+        parse_geo(text.encode())
 
 
-def test_a_conductivity_without_a_unit_is_not_guessed(read):
-    with pytest.raises(InputError, match="S/m or in mS/m"):
-        zones_of(read(collection(feature("Polygon", [RING], conductivity=5))), Site())
+def test_a_route_gives_stations_and_repeats_no_waypoint():
+    text = """<gpx><wpt lat="47.01" lon="8"><name>A</name></wpt>
+    <rte><name>Day 1</name><rtept lat="47" lon="8"><name>TX</name></rtept>
+    <rtept lat="47.01" lon="8"><name>A</name></rtept><rtept lat="47.02" lon="8"><name>B</name></rtept></rte>
+    <trk><name>Walk</name><trkseg><trkpt lat="47.03" lon="8"/></trkseg></trk></gpx>"""
+    stations, account = with_stations(parse_geo(text).features, Site(latitude=47.0, longitude=8.0), ())
+    assert [(station.name, station.latitude) for station in stations] == [("A", 47.01), ("B", 47.02)]
+    assert account.sentences() == [
+        "Taken: points “A”, “B” as stations.",
+        "Left out: 1 point at the transmitter; 1 point that a route repeats; track “Walk”.",
+    ]
 
 
 def test_waypoints_become_stations_whose_names_stay_text(qsved):
@@ -132,83 +238,6 @@ def test_waypoints_become_stations_whose_names_stay_text(qsved):
     Path("a.json").write_text(collection(*points, feature("Point", [8, 46.99])))
     qsved("plan a.qsved --stations a.json --gpx a.gpx --csv a.csv")
     found = gpxpy.parse(Path("a.gpx").read_text()).waypoints
-    assert [each.name for each in found] == ["TX", name, "R2-01"]
+    assert [waypoint.name for waypoint in found] == ["TX", name, "R2-01"]
     assert (found[1].latitude, found[1].longitude) == pytest.approx((47.01, 8.01), abs=2e-8)
     assert f"'{name}" in Path("a.csv").read_text()
-
-
-def quartered(side=256):
-    """Red in the north-west, green in the north-east, blue in the south."""
-    image = QImage(QSize(side, side), QImage.Format.Format_RGB32)
-    image.fill(QColor("blue"))
-    with QPainter(image) as painter:
-        painter.fillRect(0, 0, side // 2, side // 2, QColor("red"))
-        painter.fillRect(side // 2, 0, side // 2, side // 2, QColor("lime"))
-    return png_bytes(image)
-
-
-def make_tiles(path, *tiles):
-    with closing(sqlite3.connect(path)) as database, database:
-        database.execute("CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data)")
-        database.executemany("INSERT INTO tiles VALUES (?, ?, ?, ?)", tiles)
-    return path
-
-
-def assert_quarters_meet_at(path, origin, middle, half):
-    """`half` is that of the map's side, in m."""
-    axis, span = Axis("", (-half, half)), np.linspace(-half, half, 9)
-    frame, samples = (
-        Frame(axis, axis, axis.limits, axis.limits, 400, 400),
-        np.add.outer(span, 1j * span).ravel(),
-    )
-    image = backdrop_image(open_backdrop(path), Plane(*origin), frame, samples, 1.0)
-    for bearing, colour in ((315, "#ff0000"), (45, "#00ff00"), (135, "#0000ff"), (225, "#0000ff")):
-        near = Geodesic.WGS84.Direct(*middle, bearing, half / 40)
-        line = Geodesic.WGS84.Inverse(*origin, near["lat2"], near["lon2"])
-        turn, pixels = np.radians(line["azi1"]), 200 * line["s12"] / half
-        assert (
-            image.pixelColor(int(200 + pixels * np.sin(turn)), int(200 - pixels * np.cos(turn))).name()
-            == colour
-        )
-
-
-def test_a_tile_lies_where_it_belongs_across_180_degrees(qapp, tmp_path):
-    # The tile 7/0/31 of the usual numbering, whose middle is at 67.06743° N, 178.59375° W.
-    path = make_tiles(tmp_path / "a ?#.mbtiles", (7, 0, 127 - 31, quartered()))
-    assert_quarters_meet_at(path, (67, 179.5), (67.06743, -178.59375), 150e3)
-
-
-@pytest.mark.parametrize(
-    ("world", "projection", "middle"),
-    [
-        ("0,001\r\n0\r\n0\r\n-0,001\r\n8,0005\r\n47,2555\r\n", None, (47.128, 8.128)),
-        # The equator on the central meridian of zone 32.
-        ("100 0 0 -100 487250 12750", 'PROJCS["WGS_1984_UTM_Zone_32N",GEOGCS["GCS_WGS_1984"]]', (0, 9)),
-        ("100 0 0 -100 1100444.9 8412487.9", 'PROJCS["WGS 84 / Pseudo-Mercator"]', (60, 10)),
-    ],
-)
-def test_a_picture_lies_where_its_world_file_says(qapp, tmp_path, world, projection, middle):
-    (tmp_path / "a.png").write_bytes(quartered())
-    (tmp_path / "a.pgw").write_text(world)
-    if projection:
-        (tmp_path / "a.prj").write_text(projection)
-    assert_quarters_meet_at(tmp_path / "a.png", (middle[0] - 0.03, middle[1] + 0.05), middle, 10e3)
-
-
-def test_a_bad_backdrop_is_refused_with_its_cause(qapp, tmp_path):
-    def refusal(name, **files):
-        for suffix, content in files.items():
-            (tmp_path / name).with_suffix(f".{suffix}").write_bytes(content)
-        with pytest.raises(InputError) as error:
-            open_backdrop(tmp_path / name)
-        return str(error.value)
-
-    assert "not there" in refusal("gone.png")
-    assert "a.pgw" in refusal("a.png", png=quartered())
-    assert "six numbers" in refusal("a.png", pgw=b"1 2 3")
-    assert ".prj" in refusal("a.png", pgw=b"1 0 0 -1 500000 5200000")
-    assert "British" in refusal("a.png", prj=b'PROJCS["British National Grid"]')
-    assert "million pixels" in refusal("b.png", png=quartered()[:16] + b"\0\1\0\0" * 2)
-    assert "GeoTIFF" in refusal("c.tif", tif=b"II*\0")
-    assert "vector" in refusal(make_tiles(tmp_path / "d.mbtiles", (0, 0, 0, b"\x1f\x8b")).name)
-    assert "cannot be read as MBTiles" in refusal("e.mbtiles", mbtiles=b"SQLite format 3\0" + b"x" * 200)

@@ -3,7 +3,7 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Literal, Self
@@ -84,7 +84,27 @@ class Feature:
 
 
 def feature_label(name: str, kind: Kind) -> str:
-    return quoted(name) if name else f"a nameless {kind}"
+    return quoted(name) if name else f"a nameless {_noun(kind)}"
+
+
+def _noun(kind: Kind) -> str:
+    return "polygon" if kind == "area" else kind
+
+
+def items_by_kind(features: Sequence[Feature], remark: str = "") -> tuple[Items, ...]:
+    """`features` for an account: its points, its lines and so on, each with their names."""
+    return tuple(
+        Items.named(_noun(kind), (feature.name for feature in features if feature.kind == kind), remark)
+        for kind in dict.fromkeys(feature.kind for feature in features)
+    )
+
+
+def located_features(features: Sequence[Feature]) -> tuple[list[Feature], Account]:
+    """The features without their points that have no position, and an account of how many those were."""
+    lost = sum(int(np.isnan(feature.latitude).sum()) for feature in features)
+    located = [feature.located() for feature in features] if lost else features
+    account = Account(skipped=(Items("point", lost, "with no position"),))
+    return [feature for feature in located if feature.runs], account
 
 
 def one_line(text: str) -> str:

@@ -62,8 +62,6 @@ def _objects(text: str) -> Iterator[Any]:
 class _GeoJsonReader:
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
-        # By the text that states them. Every geometry may state one, and each takes 40 ms to set up.
-        self._systems: dict[str, ReferenceSystem] = {}
 
     def read(self, member: Any, properties: dict[str, str], system: ReferenceSystem | None) -> None:
         """Adds the features of any GeoJSON object. It inherits `properties` and `system` from its parent."""
@@ -72,7 +70,9 @@ class _GeoJsonReader:
             return
         type_name = str(member.get("type")).strip().lower() if isinstance(member, dict) else ""
         if type_name and member.get("crs"):
-            system = self._system(member["crs"])
+            system = reference_system(_system_text(member["crs"]))
+            if system.remark:
+                self._findings.notices.append(system.remark)
         if type_name == "feature":
             self.read(member.get("geometry"), _properties(member), system)
         elif type_name in ("featurecollection", "geometrycollection"):
@@ -84,14 +84,6 @@ class _GeoJsonReader:
             self._add_geometry(kind, [piece for piece in pieces if piece], properties, system)
         else:
             raise InputError("the JSON is not GeoJSON: an object has no known “type”")
-
-    def _system(self, crs: Any) -> ReferenceSystem:
-        text = _system_text(crs)
-        if text not in self._systems:
-            self._systems[text] = reference_system(text)
-            if remark := self._systems[text].remark:
-                self._findings.notices.append(remark)
-        return self._systems[text]
 
     def _add_geometry(
         self, kind: Kind, pieces: list[Any], properties: dict[str, str], system: ReferenceSystem | None

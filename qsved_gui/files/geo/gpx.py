@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 
 import numpy as np
 
 from qsved_gui.files.geo.features import TOO_MANY_POINTS, Feature, Findings, Kind, one_line
 from qsved_gui.files.xml_reader import XmlReader
 from qsved_gui.inputs.shapes import MOST_POINTS
-from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.errors import InputError
 
 _KINDS: dict[str, Kind] = {"wpt": "point", "rte": "route", "trk": "track"}
@@ -89,13 +90,17 @@ class _GpxReader(XmlReader):
             return
         points = [point for segment in segments for point in segment]
         fields = points[0] if feature.kind == "point" else feature.fields
-        # Some programs write "none" for every point that they did not measure themselves.
-        tells_of_fix = feature.kind == "track" and any(point.get("fix") != "none" for point in points)
+        rows = np.array([[_number(point.get(tag, "")) for tag in ("lon", "lat", "ele")] for point in points])
+        is_lost = ~(np.abs(rows[:, :2]) <= (360, 90)).all(axis=1)
+        if feature.kind == "track":
+            is_lost |= _has_no_fix(points, rows)
+        rows[is_lost, :2] = np.nan
+        segment_ends = list(accumulate(map(len, segments)))
         self._findings.add(
             Feature(
                 one_line(fields.get("name", "")),
                 feature.kind,
-                tuple(_run(segment, tells_of_fix) for segment in segments),
+                tuple(rows[start:end] for start, end in pairwise([0, *segment_ends])),
                 {tag: text for tag, text in fields.items() if tag not in _STANDARD_TAGS},
                 "\n".join(dict.fromkeys(fields[tag] for tag in _NOTE_TAGS if tag in fields)),
                 tuple(points),
@@ -103,16 +108,15 @@ class _GpxReader(XmlReader):
         )
 
 
-def _run(points: list[Fields], tells_of_fix: bool) -> Real:
-    """Rows of longitude, latitude and height. A receiver with no fix says so, or writes 0° N, 0° E."""
-    rows = []
-    for point in points:
-        longitude, latitude = _number(point["lon"]), _number(point["lat"])
-        has_no_fix = longitude == latitude == 0 or (tells_of_fix and point.get("fix") == "none")
-        if has_no_fix or not (abs(longitude) <= 360 and abs(latitude) <= 90):
-            longitude = latitude = math.nan
-        rows.append((longitude, latitude, _number(point.get("ele", ""))))
-    return np.array(rows)
+def _has_no_fix(points: list[Fields], rows: Real) -> Mask:
+    """Marks the points of a track at which the receiver says that it had no fix, or wrote 0° N, 0° E."""
+    says_so = np.array([point.get("fix") == "none" for point in points])
+    if says_so.all():  # a program that drew the track, and measured nothing
+        says_so[:] = False
+    degrees_from_zero = np.abs(rows[:, :2]).max(axis=1)
+    is_zero = degrees_from_zero == 0
+    passes_there = (degrees_from_zero[~is_zero] < 1).any()
+    return says_so if passes_there else says_so | is_zero
 
 
 def _number(text: str) -> float:

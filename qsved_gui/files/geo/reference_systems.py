@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from qsved_gui.files.account import quoted
 from qsved_gui.inputs.geodesy import load_pyproj
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 
 if TYPE_CHECKING:
-    from pyproj import CRS, Transformer
+    from pyproj import CRS, Proj, Transformer
 
 # In m: the semi-axes of WGS84, which those of GRS80 meet to 0.1 mm.
 _WGS84_AXES = (6378137.0, 6356752.314)
@@ -51,6 +52,7 @@ class ReferenceSystem:
         return np.reshape(longitude, x.shape), np.reshape(latitude, x.shape)
 
 
+@cached
 def reference_system(text: str) -> ReferenceSystem:
     """The system that `text` states: a code such as EPSG:25832, the text of a .prj file, or an exact name.
 
@@ -142,3 +144,9 @@ def from_utm(easting: Real, northing: Real, zone: ArrayLike, is_south: ArrayLike
         grid = load_pyproj().Proj(proj="utm", zone=int(number), south=bool(south), ellps="WGS84")
         longitude[inside], latitude[inside] = grid(easting[inside], northing[inside], inverse=True)
     return latitude, longitude
+
+
+@cached
+def web_mercator() -> "Proj":
+    """The projection of map tiles, from longitude and latitude to m. Longitudes may run on past 180°."""
+    return load_pyproj().Proj("+proj=webmerc +ellps=WGS84 +over")

@@ -1,89 +1,150 @@
-"""Brings files onto the map: waypoints, zones, outlines and a backdrop."""
+"""Brings files onto the map: stations, zones, outlines and a backdrop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from qsved_gui.drawing.backdrop import decoded
+from qsved_gui.files.account import Account, Unanswered
 from qsved_gui.files.backdrops import open_backdrop
-from qsved_gui.files.features import read_features
-from qsved_gui.files.map_imports import outlines_of, with_waypoints, zones_of
+from qsved_gui.files.geo.features import Feature
+from qsved_gui.files.geo.reading import read_geo
+from qsved_gui.files.geo.zone_ground import ZoneAnswers
+from qsved_gui.files.geo.zones import ImportedZones, zones_of
+from qsved_gui.files.map_imports import outlines_of, with_stations
+from qsved_gui.inputs.geodesy import Plane
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.idle_zones import idle_zone_warnings
 from qsved_gui.studies.survey.editing import Placed
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.dialogs.choice import choose
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.document import Document
-from qsved_gui.units import counted
 
 NO_POSITION = "Enter the latitude and longitude under “Transmitter position” first."
-_FEATURES = "GeoJSON, KML and GPX (*.geojson *.json *.kml *.kmz *.gpx)"
+_FEATURES = "GeoJSON, KML and GPX (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx)"
 _BACKDROPS = "MBTiles, and pictures with a world file (*.mbtiles *.png *.jpg *.jpeg)"
+_ZONES_TITLE = "Import Zones"
+_PROMPTS = {
+    "conductivity": "Which of them counts?",
+    "permittivity": "Which of them counts?",
+    "unit": "In which unit are the conductivities that state none?",
+    "missing conductivity": "Which one is it?",
+}
+_NO_PROPERTY = "None: I will type the conductivities"
+
+
+class _Read(NamedTuple):
+    """What a file gives: the new value of a setting, and the account of the import."""
+
+    value: Any
+    account: Account = Account()
 
 
 class MapFiles:
-    """Each import is one step of undo. One that fails changes nothing."""
+    """The map's imports. Each is one step of undo, and one that fails or is cancelled changes nothing."""
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
 
-    def has_position(self) -> bool:
-        """Says so if not."""
-        take_in_edits(self._parent.window(), self._document)
-        if self._document.project.site.position is None:
-            messages.tell(self._parent, NO_POSITION)
-        return self._document.project.site.position is not None
+    @property
+    def _site(self) -> Site:
+        return self._document.project.site
 
-    def _import(self, title: str, name_filter: str, path: str, read: Callable[[Path], Any]) -> bool:
-        file = messages.choose_existing(self._parent, title, name_filter) if self.has_position() else None
-        try:
-            if file:
-                self._document.edit({path: read(file)}, title.capitalize())
-        except InputError as error:
-            messages.tell(self._parent, f"Nothing was taken from {file and file.name}: {error}.")
-            return False
-        return file is not None
+    def has_position(self) -> bool:
+        """Whether the transmitter has a position. If not, tells the user to enter one."""
+        take_in_edits(self._parent.window(), self._document)
+        if self._site.position is None:
+            messages.tell(self._parent, NO_POSITION)
+        return self._site.position is not None
 
     def waypoints(self, placed: Placed) -> None:
-        """They join `placed`."""
-        self._import(
-            "Import Waypoints",
-            _FEATURES,
-            "survey.stations.placed",
-            lambda file: with_waypoints(read_features(file), self._document.project.site, placed),
-        )
+        """Adds the waypoints and routes of a file to `placed`, and makes those the survey's stations."""
+
+        def read(path: Path) -> _Read:
+            file = read_geo(path)
+            stations, account = with_stations(file.features, self._site, placed)
+            return _Read(stations, account + file.account)
+
+        self._import("Import Waypoints", _FEATURES, "survey.stations.placed", read)
 
     def zones(self) -> bool:
-        unstated: list[str] = []
-
-        def read(file: Path) -> Any:
-            site = self._document.project.site
-            zones, unstated[:] = zones_of(read_features(file), site)
-            return (*site.map_ground.zones, *zones)
-
-        if (done := self._import("Import Zones", _FEATURES, "site.map_ground.zones", read)) and unstated:
-            messages.tell(
-                self._parent,
-                f"The file states no conductivity for {counted(len(unstated), 'zone')}, such as "
-                f"“{unstated[0][:40]}”. The site's ground stands in, until you type another in the "
-                "table of zones.",
-                QMessageBox.Icon.Information,
-            )
-        return done
+        """Adds the zones of a file to the project's. Returns whether it did."""
+        return self._import(_ZONES_TITLE, _FEATURES, "site.map_ground.zones", self._read_zones)
 
     def outlines(self) -> None:
-        self._import(
-            "Import Outlines",
-            _FEATURES,
-            "layers.outlines",
-            lambda file: (*self._document.project.layers.outlines, *outlines_of(read_features(file))),
-        )
+        """Adds the features of a file to the project's outlines."""
+
+        def read(path: Path) -> _Read:
+            file = read_geo(path)
+            outlines, account = outlines_of(file.features)
+            return _Read((*self._document.project.layers.outlines, *outlines), account + file.account)
+
+        self._import("Import Outlines", _FEATURES, "layers.outlines", read)
 
     def backdrop(self) -> None:
-        def read(file: Path) -> str:
-            if (picture := open_backdrop(file).picture) and decoded(picture).isNull():
-                raise InputError("the picture is damaged")
-            return str(file.absolute())
+        """Makes a file the project's backdrop, if it can be shown."""
+
+        def read(path: Path) -> _Read:
+            assert self._site.position is not None
+            open_backdrop(path, Plane(*self._site.position))
+            return _Read(str(path.absolute()))
 
         self._import("Choose a Backdrop", _BACKDROPS, "layers.backdrop", read)
+
+    def _import(
+        self, title: str, name_filter: str, setting: str, read: Callable[[Path], _Read | None]
+    ) -> bool:
+        """Asks for a file, sets `setting` from it and shows the account. Returns whether it got that far."""
+        path = messages.choose_existing(self._parent, title, name_filter) if self.has_position() else None
+        if path is None:
+            return False
+        try:
+            result = read(path)
+            if result is None:
+                return False
+            self._document.edit({setting: result.value}, title.capitalize())
+        except InputError as error:
+            messages.tell(self._parent, f"Nothing was taken from {path.name}: {error}.")
+            return False
+        if sentences := result.account.sentences(path.name):
+            messages.tell(self._parent, "\n\n".join(sentences), QMessageBox.Icon.Information)
+        return True
+
+    def _read_zones(self, path: Path) -> _Read | None:
+        file = read_geo(path)
+        imported = self._zones_with_answers(file.features)
+        if imported is None:
+            return None
+        zones = (*self._site.map_ground.zones, *imported.zones)
+        notices = idle_zone_warnings(self._document.project.updated({"site.map_ground.zones": zones}).site)
+        if imported.without_conductivity:
+            notices.append("Type the conductivities in the table of zones.")
+        return _Read(zones, imported.account + file.account + Account(notices=tuple(notices)))
+
+    def _zones_with_answers(self, features: Sequence[Feature]) -> ImportedZones | None:
+        """Puts the reader's questions until it has none left. None if the user cancels."""
+        answers, wants_property = ZoneAnswers(), True
+        while True:
+            try:
+                return zones_of(
+                    features,
+                    self._site,
+                    answers,
+                    zones_before=len(self._site.map_ground.zones),
+                    ask_if_none_stated=wants_property,
+                )
+            except Unanswered as unanswered:
+                question = unanswered.questions[0]
+            is_optional = question.topic == "missing conductivity"
+            text = f"{question.text[0].upper()}{question.text[1:]}. {_PROMPTS[question.topic]}"
+            choices = (*question.choices, _NO_PROPERTY) if is_optional else question.choices
+            choice = choose(self._parent, _ZONES_TITLE, text, choices)
+            if choice is None:
+                return None
+            if choice == _NO_PROPERTY:
+                wants_property = False
+            else:
+                answers = answers.answering(question, choice)

@@ -1,0 +1,198 @@
+"""Opens MBTiles: an SQLite file of square pictures in Web Mercator.
+
+At zoom z the earth is 2^z tiles across. Columns count from 180° W. Rows count from the south, though some
+programs count them from the north, as web maps do: that is called XYZ order.
+"""
+
+import math
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui.files.geo.features import one_line, without_markup
+from qsved_gui.files.geo.reference_systems import web_mercator
+from qsved_gui.files.geo.tiles import JPEG, PNG, Tile
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.cache import cached
+from qsved_gui.physics.errors import InputError
+
+# The side of the square map in m, and the latitude at which it ends.
+_WORLD_SIDE, _TOP_LATITUDE = 2 * math.pi * 6378137.0, 85.05
+_TILE_PIXELS, _DEEPEST_ZOOM = 256, 24
+_MOST_TILES_IN_VIEW, _MOST_TILES_MEASURED, _MOST_TILE_BYTES = 200, 20_000, 4 * 2**20
+_LONGEST_CREDIT = 120
+# In millions of SQLite's steps. A view may stand for the table of tiles, and need never end.
+_PATIENCE = 50
+
+
+class Block(NamedTuple):
+    """A rectangle of the square map, in shares of its side from the south-west corner."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    def locate(self, across: Real, down: Real) -> tuple[Real, Real]:
+        """Its `Locator`."""
+        x = self.west + across * (self.east - self.west) - 0.5
+        y = self.north - down * (self.north - self.south) - 0.5
+        longitude, latitude = web_mercator()(_WORLD_SIDE * x, _WORLD_SIDE * y, inverse=True)
+        return latitude, longitude
+
+    def mirrored(self) -> "Block":
+        """Where it lies if the rows count the other way: across the equator."""
+        return Block(self.west, 1 - self.north, self.east, 1 - self.south)
+
+
+def _block(
+    zoom: int, columns: tuple[int, int], rows: tuple[int, int], rows_from_north: bool = False
+) -> Block:
+    """The block from the first to the last of `columns` and `rows`."""
+    side = 2**zoom
+    block = Block(columns[0] / side, rows[0] / side, (columns[1] + 1) / side, (rows[1] + 1) / side)
+    return block.mirrored() if rows_from_north else block
+
+
+def _shares(latitude: Real, longitude: Real) -> tuple[Real, Real]:
+    """Where positions lie on the square map, in shares of its side from the west and from the south."""
+    x, y = web_mercator()(longitude, np.clip(latitude, -_TOP_LATITUDE, _TOP_LATITUDE))
+    return x / _WORLD_SIDE + 0.5, y / _WORLD_SIDE + 0.5
+
+
+@dataclass(frozen=True)
+class TileSet:
+    """An MBTiles file that has been checked. Its tiles are read when a view needs them."""
+
+    path: Path
+    zooms: tuple[int, ...]
+    # What the coarsest zoom covers, and what the finest does of those that were measured.
+    coarse_extent: Block
+    fine_extent: Block
+    rows_from_north: bool
+    # What the file asks to be credited with, as plain text.
+    credit: str
+
+    def tiles(self, latitude: Real, longitude: Real, pixel_size: float) -> list[Tile]:
+        """The tiles of a view that holds these positions, with pixels of `pixel_size` m.
+
+        Those of the zoom that suits the pixels come last, after coarser ones that fill their gaps.
+        """
+        longitude = (longitude - longitude[0] + 180) % 360 - 180 + longitude[0]
+        east, north = _shares(latitude, longitude)
+        if self.rows_from_north:
+            north = 1 - north
+        ground_side = _WORLD_SIDE * math.cos(math.radians(min(abs(latitude.mean()), _TOP_LATITUDE)))
+        matching_zoom = math.log2(ground_side / (_TILE_PIXELS * pixel_size))
+        usable_zooms = [zoom for zoom in self.zooms if zoom < matching_zoom + 0.7] or self.zooms[:1]
+        tiles: list[Tile] = []
+        with _database(self.path) as database:
+            for zoom in reversed(usable_zooms):
+                columns = (math.floor(east.min() * 2**zoom), math.floor(east.max() * 2**zoom))
+                rows = (math.floor(north.min() * 2**zoom), math.floor(north.max() * 2**zoom))
+                found = list(self._tiles_within(database, zoom, columns, rows))
+                tiles = found + tiles
+                fills_view = len(found) >= (columns[1] - columns[0] + 1) * (rows[1] - rows[0] + 1)
+                if fills_view or len(tiles) >= _MOST_TILES_IN_VIEW:
+                    break
+        return tiles
+
+    def _tiles_within(
+        self, database: sqlite3.Connection, zoom: int, columns: tuple[int, int], rows: tuple[int, int]
+    ) -> Iterator[Tile]:
+        query = (
+            "SELECT tile_column, tile_row, tile_data FROM tiles WHERE zoom_level = ? "
+            f"AND tile_column BETWEEN ? AND ? AND tile_row BETWEEN ? AND ? LIMIT {_MOST_TILES_IN_VIEW}"
+        )
+        for turn in (-(2**zoom), 0, 2**zoom):  # a view may reach across 180°
+            for column, row, data in database.execute(
+                query, (zoom, columns[0] + turn, columns[1] + turn, *rows)
+            ):
+                if isinstance(data, bytes):
+                    block = _block(zoom, (column, column), (row, row), self.rows_from_north)
+                    yield Tile(data, partial(bytes, data), block.locate)
+
+
+@cached
+def open_tile_set(path: Path, _stamp: tuple[int, int]) -> TileSet:
+    """Raises InputError with the cause. `_stamp` changes whenever the file does."""
+    with _database(path) as database:
+        query = "SELECT tile_data FROM tiles WHERE zoom_level = ? LIMIT 1"
+        samples = {
+            zoom: row[0] for zoom in range(_DEEPEST_ZOOM + 1) for row in database.execute(query, (zoom,))
+        }
+        if not samples:
+            raise InputError("the MBTiles file holds no tiles")
+        if not all(isinstance(tile, bytes) and tile.startswith((PNG, JPEG)) for tile in samples.values()):
+            raise InputError("its tiles are not PNG or JPEG pictures; vector and WebP tiles cannot be shown")
+        extents = _extents(database, sorted(samples))
+        metadata = _metadata(database)
+    rows_from_north = _counts_from_north(metadata, extents[-1])
+    if rows_from_north:
+        extents = [extent.mirrored() for extent in extents]
+    credit = one_line(without_markup(metadata.get("attribution", "")))[:_LONGEST_CREDIT]
+    return TileSet(path, tuple(sorted(samples)), extents[0], extents[-1], rows_from_north, credit)
+
+
+def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[Block]:
+    """What each zoom covers, as rows from the south. Finer zooms with too many tiles to measure are left."""
+    query = (
+        "SELECT COUNT(*), MIN(x), MAX(x), MIN(y), MAX(y) FROM (SELECT CAST(tile_column AS INTEGER) AS x, "
+        "CAST(tile_row AS INTEGER) AS y FROM tiles WHERE zoom_level = ? LIMIT ?)"
+    )
+    extents: list[Block] = []
+    for zoom in zooms:
+        limit = _MOST_TILES_MEASURED if extents else -1
+        tiles, west, east, south, north = database.execute(query, (zoom, limit)).fetchone()
+        if tiles == limit:
+            break
+        if None in (west, south) or min(south, west) < 0 or max(north, east) > 2**zoom:
+            raise InputError(f"its tiles at zoom {zoom} are not numbered as those of Web Mercator")
+        extents.append(_block(zoom, (west, east), (south, north)))
+    return extents
+
+
+def _metadata(database: sqlite3.Connection) -> dict[str, str]:
+    if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'metadata'").fetchone():
+        return {}
+    query = "SELECT name, value FROM metadata WHERE name IN ('attribution', 'bounds', 'scheme') LIMIT 9"
+    return {name: str(value) for name, value in database.execute(query) if value is not None}
+
+
+def _counts_from_north(metadata: dict[str, str], extent: Block) -> bool:
+    """Whether the rows are in XYZ order. The bounds tell best, since converters keep an old scheme."""
+    try:
+        _, south, _, north = map(float, metadata.get("bounds", "").split(","))
+    except ValueError:
+        south = north = math.nan
+    if math.isfinite(south + north):
+        middle = _shares(np.array([south, north]), np.zeros(2))[1].mean()
+        fits_as_stored, fits_mirrored = (
+            block.south <= middle <= block.north for block in (extent, extent.mirrored())
+        )
+        if fits_as_stored != fits_mirrored:
+            return bool(fits_mirrored)
+    return metadata.get("scheme", "").strip().lower() == "xyz"
+
+
+@contextmanager
+def _database(path: Path) -> Iterator[sqlite3.Connection]:
+    """Opens the file to read only. Any fault of SQLite becomes an InputError."""
+    try:
+        # As a URI without a host part, which SQLite refuses, so that a network path works too.
+        address = re.sub(r"^file://(?=[^/])", "file:////", path.absolute().as_uri())
+        with closing(sqlite3.connect(f"{address}?mode=ro&immutable=1", uri=True)) as database:
+            steps = count()
+            database.set_progress_handler(lambda: next(steps) > _PATIENCE, 10**6)
+            database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MOST_TILE_BYTES)
+            yield database
+    except sqlite3.Error as error:
+        raise InputError(f"the file cannot be read as MBTiles: {error}") from None

@@ -1,0 +1,209 @@
+"""Makes zones of ground from the polygons and closed lines of a map file."""
+
+import re
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from qsved_gui import units
+from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
+from qsved_gui.files.geo.features import Feature, items_by_kind, located_features
+from qsved_gui.files.geo.zone_ground import Statement, ZoneAnswers, stated_value, statements_of
+from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
+from qsved_gui.inputs.settings import naming
+from qsved_gui.inputs.shapes import Shape, the_short_way
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+
+# A line is closed if the gap between its ends is at most this share of its length, as after a walk.
+_WIDEST_GAP = 0.02
+# The keys of numbers that GIS programs add by themselves.
+_BOOKKEEPING = re.compile(
+    r"(?i)\w{0,7}id|(shape_)?(area|leng\w*)|perimeter|tessellate|extrude|visibility|draworder|(stroke|fill).*"
+)
+
+
+class ImportedZones(NamedTuple):
+    zones: tuple[Zone, ...]
+    # The names of those that state no conductivity, and have the site's.
+    without_conductivity: tuple[str, ...]
+    account: Account
+
+
+def zones_of(
+    features: Sequence[Feature],
+    site: Site,
+    answers: ZoneAnswers,
+    *,
+    zones_before: int = 0,
+    ask_if_none_stated: bool = True,
+) -> ImportedZones:
+    """A zone for each polygon and closed line, in the file's order. What it does not state is the site's.
+
+    Zones without a name are numbered on from `zones_before`. Raises Unanswered where the properties are not
+    clear, with the topic "conductivity", "permittivity" or "unit". The topic "missing conductivity" asks
+    whether another number is the conductivity, where no zone states one.
+    """
+    features, account = located_features(features)
+    areas = [feature for feature in features if _encloses_ground(feature)]
+    if not areas:
+        raise InputError("the file holds no polygon or closed track")
+    if len(areas) > MOST_ZONES:
+        raise InputError(f"the file holds {len(areas):,} polygons, and there may be {MOST_ZONES} zones")
+    readings = [
+        _read_zone(area, area.name or f"Zone {number}", site, answers)
+        for number, area in enumerate(areas, zones_before + 1)
+    ]
+    unstated = tuple(reading.zone.name for reading in readings if not reading.conductivity_keys)
+    if ask_if_none_stated and len(unstated) == len(areas):
+        _ask_for_conductivity(readings)
+    others = [feature for feature in features if not _encloses_ground(feature)]
+    account += Account(taken=items_by_kind(areas, "as zones" if len(areas) > 1 else "as a zone"))
+    account += _account_of_properties(areas, readings, site) + _account_of_others(others)
+    return ImportedZones(tuple(reading.zone for reading in readings), unstated, account)
+
+
+class _ZoneReading(NamedTuple):
+    zone: Zone
+    statements: list[Statement]
+    # Of the statements that gave each quantity; empty where the site's value stands in.
+    conductivity_keys: tuple[str, ...]
+    permittivity_keys: tuple[str, ...]
+
+
+def _read_zone(area: Feature, name: str, site: Site, answers: ZoneAnswers) -> _ZoneReading:
+    statements = statements_of(area)
+    conductivity = stated_value("conductivity", statements, answers, quoted(name))
+    permittivity = stated_value("permittivity", statements, answers, quoted(name))
+    with naming(quoted(name)):
+        zone = Zone(
+            name,
+            conductivity.value if conductivity else site.conductivity,
+            permittivity.value if permittivity else site.permittivity,
+            _enclosed_shape(area),
+        )
+    return _ZoneReading(
+        zone, statements, conductivity.keys if conductivity else (), permittivity.keys if permittivity else ()
+    )
+
+
+def _ask_for_conductivity(readings: Sequence[_ZoneReading]) -> None:
+    keys = dict.fromkeys(
+        statement.key
+        for reading in readings
+        for statement in reading.statements
+        if statement.key not in reading.permittivity_keys and not _BOOKKEEPING.fullmatch(statement.key)
+    )
+    if keys:
+        text = "the zones have no conductivity, unless a property of another name holds it"
+        raise Unanswered(Question("missing conductivity", text, tuple(keys)[:20]))
+
+
+def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneReading], site: Site) -> Account:
+    conductivity_keys = dict.fromkeys(key for reading in readings for key in reading.conductivity_keys)
+    permittivity_keys = dict.fromkeys(key for reading in readings for key in reading.permittivity_keys)
+    unused = dict.fromkeys(
+        key
+        for area in areas
+        for key in area.properties
+        if key not in conductivity_keys and key not in permittivity_keys
+    )
+    stand_ins = {
+        f"conductivity, {units.format_value(site.conductivity, units.CONDUCTIVITY)},": [
+            reading.zone.name for reading in readings if not reading.conductivity_keys
+        ],
+        f"permittivity, {units.format_number(site.permittivity)},": [
+            reading.zone.name for reading in readings if not reading.permittivity_keys
+        ],
+    }
+    return Account(
+        taken=(
+            Items.named("property", conductivity_keys, "as conductivity"),
+            Items.named("property", permittivity_keys, "as permittivity"),
+        ),
+        left_out=(Items.named("property", unused),),
+        notices=tuple(
+            f"The site's {value} stands in for {Items.named('zone', names).phrase()}, where none is stated."
+            for value, names in stand_ins.items()
+            if names
+        ),
+    )
+
+
+def _account_of_others(others: Sequence[Feature]) -> Account:
+    """Points and open lines are left out. One that states a conductivity was meant to count."""
+    meant = [
+        feature
+        for feature in others
+        if feature.kind != "point"
+        and any(statement.quantity == "conductivity" for statement in statements_of(feature))
+    ]
+    notices = [
+        f"A conductivity is stated for {items.phrase()}, but a line that is not closed is no zone."
+        for items in items_by_kind(meant)
+    ]
+    return Account(left_out=items_by_kind(others), notices=tuple(notices))
+
+
+def _encloses_ground(feature: Feature) -> bool:
+    return feature.kind == "area" or all(map(_is_closed, feature.runs))
+
+
+def _is_closed(run: Real) -> bool:
+    if len(run) < 4:
+        return False
+    points = the_short_way(run)
+    length = np.hypot(*np.diff(points, axis=0).T).sum()
+    is_there_and_back = shapely.make_valid(shapely.Polygon(points)).area <= 1e-3 * length**2
+    return bool(np.hypot(*(points[-1] - points[0])) <= _WIDEST_GAP * length and not is_there_and_back)
+
+
+def _enclosed_shape(area: Feature) -> Shape:
+    """The rings of the ground that any polygon of `area` covers.
+
+    A Shape is what an odd number of its rings enclose, so polygons or holes that overlap would cancel.
+    Those are merged; rings that are in order stay as the file has them.
+    """
+    as_written = Shape.of(run[:, :2] for run in area.runs)
+    if min(len(np.unique(run, axis=0)) for run in as_written.runs) < 3:
+        raise InputError("a ring has fewer than three corners")
+    rings = [_beside(the_short_way(run), as_written.runs[0][0, 0]) for run in as_written.runs]
+    if any(abs(ring[-1, 0] - ring[0, 0]) > 180 for ring in rings):
+        return as_written  # a ring round a pole encloses nothing in longitude and latitude
+    outlines = [shapely.Polygon(ring) for ring in rings]
+    if area.rings_per_polygon:
+        groups = [outlines[start:end] for start, end in pairwise([0, *accumulate(area.rings_per_polygon)])]
+    else:
+        groups = _nested(outlines)
+    whole = shapely.MultiPolygon([_with_holes(group) for group in groups])
+    if whole.is_valid:
+        return as_written
+    merged = shapely.make_valid(whole, method="structure", keep_collapsed=False)
+    if merged.is_empty:
+        raise InputError("its rings enclose no ground")
+    merged_rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(merged))]
+    return Shape.of(_beside(ring, 0.0) for ring in merged_rings)
+
+
+def _beside(ring: Real, longitude: float) -> Real:
+    """Moves a ring by whole turns of the earth, so that it starts within 180° of `longitude`."""
+    return ring - (360 * round((ring[0, 0] - longitude) / 360), 0)
+
+
+def _nested(loops: list[shapely.Polygon]) -> list[list[shapely.Polygon]]:
+    """Groups closed lines as polygons: one that lies within the largest is a hole in it."""
+    largest = max(loops, key=lambda loop: loop.area)
+    inside = shapely.contains_properly(shapely.make_valid(largest), shapely.get_exterior_ring(loops))
+    holes = [loop for loop, is_inside in zip(loops, inside, strict=True) if is_inside]
+    apart = [loop for loop, is_inside in zip(loops, inside, strict=True) if not is_inside]
+    return [[loop, *holes] if loop is largest else [loop] for loop in apart]
+
+
+def _with_holes(outlines: list[shapely.Polygon]) -> shapely.Polygon:
+    """The largest outline is the outer ring, whichever the file gives first."""
+    outer, *holes = sorted(outlines, key=lambda outline: -outline.envelope.area)
+    return shapely.Polygon(outer.exterior, [hole.exterior for hole in holes])

@@ -1,0 +1,34 @@
+"""Puts one of an import's questions to the user, with its possible answers in a list."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+
+_WIDTH = 440
+
+
+def choose(parent: QWidget, title: str, text: str, choices: Sequence[str]) -> str | None:
+    """The one of `choices` that the user picks, or None on Cancel. None is picked beforehand."""
+    dialog = QDialog(parent)
+    dialog.setWindowTitle(title)
+    dialog.setMinimumWidth(_WIDTH)
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(True)
+    answer = QComboBox()
+    answer.setAccessibleName("Answer")
+    answer.setPlaceholderText("Choose…")
+    answer.addItems(list(choices))
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    ok = buttons.button(QDialogButtonBox.StandardButton.Ok)
+    ok.setEnabled(False)
+    answer.currentIndexChanged.connect(lambda index: ok.setEnabled(index >= 0))
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    layout = QVBoxLayout(dialog)
+    for widget in (label, answer, buttons):
+        layout.addWidget(widget)
+    picked = choices[answer.currentIndex()] if dialog.exec() else None
+    dialog.deleteLater()
+    return picked
