@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
 from qsved_gui.files.account import Account, Unanswered
 from qsved_gui.files.backdrops import open_backdrop
@@ -26,6 +26,7 @@ from qsved_gui.ui.state.document import Document
 NO_POSITION = "Enter the latitude and longitude under “Transmitter position” first."
 _FEATURES = "GeoJSON, KML and GPX (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx)"
 _BACKDROPS = "MBTiles, and pictures with a world file (*.mbtiles *.png *.jpg *.jpeg)"
+_STATUS_MILLISECONDS = 10_000
 _ZONES_TITLE = "Import Zones"
 _PROMPTS = {
     "conductivity": "Which of them counts?",
@@ -109,9 +110,16 @@ class MapFiles:
         except InputError as error:
             messages.tell(self._parent, f"Nothing was taken from {path.name}: {error}.")
             return False
-        if sentences := result.account.sentences(path.name):
-            messages.tell(self._parent, "\n\n".join(sentences), QMessageBox.Icon.Information)
+        self._show(result.account, path.name)
         return True
+
+    def _show(self, account: Account, file_name: str) -> None:
+        """A file that was taken whole gets a line in the status bar; any other gets a message."""
+        sentences, window = account.sentences(file_name), self._parent.window()
+        if len(sentences) > 1:
+            messages.tell(self._parent, "\n\n".join(sentences), QMessageBox.Icon.Information)
+        elif sentences and isinstance(window, QMainWindow):
+            window.statusBar().showMessage(sentences[0], _STATUS_MILLISECONDS)
 
     def _read_zones(self, path: Path) -> _Read | None:
         file = read_geo(path)
