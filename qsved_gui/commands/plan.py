@@ -72,7 +72,8 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")
     if options.view != "stations" and not options.pdf:
         flags.refuse(options, _CONTOUR_FLAGS | LOOKS, "no map is drawn: give --view stations or --pdf")
-    shown = finish(survey_request(project, options.view or "range").job())
+    charts_frequencies = options.view == "frequency" or bool(options.pdf)
+    shown = finish(survey_request(project, options.view or "range", charts_frequencies).job())
     plan, area = shown.result, _area_under_map(project, options)
     if area and options.view == "stations":
         shown = stations_view(plan, project.layers, area)

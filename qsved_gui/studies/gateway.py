@@ -43,6 +43,8 @@ _MAP_END = (
 )
 # Relative errors on a map: what interpolation may add to a tower's field, and the most that is trusted.
 _MAP_TOLERANCE, _MAP_CONVERGED_BELOW = 1e-5, 1e-2
+# Fewer distances than this cost less to solve in one call than to interpolate in several.
+_WORTH_INTERPOLATING = 3000
 _NOTHING = complex(np.nan, np.nan)
 
 
@@ -114,7 +116,9 @@ def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radia
 
 
 def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
-    """`_mast_radial` for very many distances, where every other input is one number."""
+    """`_mast_radial`, interpolated if there are very many distances. Every other input is one number."""
+    if np.size(receivers.distance) < _WORTH_INTERPOLATING:
+        return _mast_radial(source, earth, receivers, mast)
     from qsved_gui.physics.hankel.interpolation import Rule, interpolate
 
     k0 = 2 * np.pi / wavelength(source.frequency)

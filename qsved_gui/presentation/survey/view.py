@@ -15,10 +15,13 @@ from qsved_gui.studies.survey.plan import Plan, run_plan
 SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "Map"}
 
 
-def survey_request(project: Project, view: str) -> Request:
-    """The request for one of `SURVEY_VIEWS`. All have the same study, whose result is a `Plan`."""
+def survey_request(project: Project, view: str, charts_frequencies: bool = True) -> Request:
+    """The request for one of `SURVEY_VIEWS`. All have the same study, whose result is a `Plan`.
+
+    A caller who will draw no chart of the frequencies saves work by saying so.
+    """
     fit = project.fit if project.fit.readings and project.layers.readings else None
-    study = Call(run_plan, (project.site.ignoring("distance"), project.survey, fit))
+    study = Call(run_plan, (project.site.ignoring("distance"), project.survey, fit, charts_frequencies))
     if view == "stations":
         return Request(study, Call(stations_view, (project.layers,)))
     return Request(study, Call(_range_view if view == "range" else _frequency_view))

@@ -1,7 +1,7 @@
 """Which frequency and which span of distances tell most about the ground."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,24 +36,29 @@ def allowed_band(site: Site, settings: SurveySettings) -> Span:
     return (min(low, high), high) if settings.lowest_frequency is None else (low, max(low, high))
 
 
-def _frequencies(band: Span) -> Real:
+def _frequencies(band: Span) -> list[float]:
     """Round frequencies in the band, with its ends and some context on both sides."""
     low, high = band
     pad = max(math.sqrt(_LEAST_MAP_WIDTH * low / high), (high / low) ** 0.04)
     spread = np.geomspace(low / pad, high * pad, _FREQUENCIES)
     rounded = [float(f"{frequency:.3g}") for frequency in spread]
-    return np.unique(np.clip([low, *rounded, high], *limits.FREQUENCY))
+    return np.unique(np.clip([low, *rounded, high], *limits.FREQUENCY)).tolist()
 
 
 class Recommendation(NamedTuple):
+    """A frequency in Hz, and a span in m over which to spread `per_radial` stations on each radial."""
+
     frequency: float
     span: Span
     per_radial: int
+    # The standard deviation of ln(unknown) that a fit would then have.
     deviation: float
 
 
 @dataclass(frozen=True, eq=False)
 class FrequencyChoice:
+    """The frequencies that were tried, and the best of them."""
+
     site: Site
     settings: SurveySettings
     # One for each frequency, all on the same distances.
@@ -61,6 +66,7 @@ class FrequencyChoice:
     recommendation: Recommendation | None
 
     def gathered(self, name: str) -> Real:
+        """One attribute of every prediction, with a row for each frequency."""
         return np.array([getattr(prediction, name) for prediction in self.predictions])
 
     @property
@@ -80,9 +86,9 @@ def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommend
         width = min(_POINTS_PER_DECADE, last - first) if settings.unknown == "conductivity" else last - first
         for start in range(first, last - width + 1 if width else first, 2):
             for stop in range(last, start + width - 1, -4):
-                part = slice(start, stop + 1)
+                stations = slice(start, stop + 1)
                 repeats = readings / (stop + 1 - start)
-                deviation = log_deviation(prediction, part, repeats)
+                deviation = log_deviation(prediction, stations, repeats)
                 options.append(
                     Recommendation(
                         prediction.frequency, (distance[start], distance[stop]), per_radial, deviation
@@ -96,7 +102,7 @@ def _finalists(
 ) -> Job[list[Recommendation]]:
     """The most promising options, well apart in frequency, as they work out at their real stations."""
     found: list[Recommendation] = []
-    for option in sorted(options, key=lambda each: each.deviation):
+    for option in sorted(options, key=lambda option: option.deviation):
         if len(found) == _FINALISTS:
             break
         if any(abs(math.log(option.frequency / other.frequency)) < 0.25 for other in found):
@@ -114,19 +120,38 @@ def _finalists(
 
 
 def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> Job[FrequencyChoice]:
+    """Tries frequencies across the allowed band, for a survey with `per_radial` stations on each radial."""
     low, high = allowed_band(site, settings)
-    frequencies = _frequencies((low, high))
+    frequencies = [frequency for frequency in _frequencies((low, high)) if low <= frequency <= high]
+    predictions = yield from part_of(_predict_each(site, settings, frequencies), 0.0, 0.6)
+    options = []
+    for done, prediction in enumerate(predictions, 1):
+        option = _best_span(site, prediction, per_radial)
+        if option and math.isfinite(option.deviation):
+            options.append(option)
+        yield Progress(0.6 + 0.1 * done / len(predictions))
+    finalists = yield from part_of(_finalists(site, settings, options), 0.7, 1.0)
+    best = min(finalists, key=lambda option: option.deviation, default=None)
+    return FrequencyChoice(site, settings, predictions, best)
+
+
+def widen_for_chart(choice: FrequencyChoice) -> Job[FrequencyChoice]:
+    """Adds the frequencies on both sides of the allowed band, which only the chart and its table show."""
+    site, settings = choice.site, choice.settings
+    tried = {prediction.frequency for prediction in choice.predictions}
+    others = [frequency for frequency in _frequencies(allowed_band(site, settings)) if frequency not in tried]
+    predictions = choice.predictions + (yield from _predict_each(site, settings, others))
+    return replace(choice, predictions=sorted(predictions, key=lambda prediction: prediction.frequency))
+
+
+def _predict_each(site: Site, settings: SurveySettings, frequencies: list[float]) -> Job[list[Prediction]]:
+    """A prediction for each frequency, all at the same distances."""
     end = max(limits.DISTANCE[1], settings.reach)
     count = round(math.log10(end / NEAREST) * _POINTS_PER_DECADE) + 1
     grid = [float(f"{step:.6g}") for step in np.geomspace(NEAREST, end, count)]
     distance = np.union1d(grid, [settings.reach, nearest_station(site)])
-    predictions, options = [], []
-    for done, frequency in enumerate(frequencies.tolist(), 1):
+    predictions = []
+    for frequency in frequencies:
         predictions.append(predict(site, settings, frequency, distance, _BAND_SAMPLES))
-        option = _best_span(site, predictions[-1], per_radial) if low <= frequency <= high else None
-        if option and math.isfinite(option.deviation):
-            options.append(option)
-        yield Progress(0.7 * done / frequencies.size)
-    finalists = yield from part_of(_finalists(site, settings, options), 0.7, 1.0)
-    best = min(finalists, key=lambda option: option.deviation, default=None)
-    return FrequencyChoice(site, settings, predictions, best)
+        yield Progress(len(predictions) / len(frequencies))
+    return predictions

@@ -7,7 +7,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.studies.coverage.study import require_noise
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import CachedJob, Job, Progress, part_of
-from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency, widen_for_chart
 from qsved_gui.studies.survey.residuals import MappedReadings, fit_readings, place_readings
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import StationPlan, place_stations
@@ -35,13 +35,17 @@ class Plan:
 # None of these depends on the placed stations, so a dragged station is answered at once.
 _find_usable_range, _range_if_round = CachedJob(find_usable_range), CachedJob(range_if_round)
 _choose_frequency, _fit_readings = CachedJob(choose_frequency), CachedJob(fit_readings)
+_widen_for_chart = CachedJob(widen_for_chart)
 _MOST_PER_RADIAL = StationSettings.declared("count").high
 
 
-def run_plan(site: Site, settings: SurveySettings, fit: FitSettings | None = None) -> Job[Plan]:
+def run_plan(
+    site: Site, settings: SurveySettings, fit: FitSettings | None = None, charted: bool = True
+) -> Job[Plan]:
     """Plans a survey. The previews are plans that still lack the later parts.
 
-    `fit` holds readings to show beside the stations, and the options for finding their residuals.
+    `fit` holds readings to show beside the stations, and the options for finding their residuals. Unless the
+    choice of frequency is `charted`, it has only the frequencies of the allowed band.
     """
     require_noise(site, settings.receiver)
     on_radials = settings.updated({"stations.placed": ()})
@@ -60,6 +64,9 @@ def run_plan(site: Site, settings: SurveySettings, fit: FitSettings | None = Non
     yield Progress(0.4, plan)
     # The search weighs surveys of the same effort as the planned one.
     per_radial = min(max(round(stations.place.size / len(settings.stations.bearings)), 2), _MOST_PER_RADIAL)
-    choice = yield from part_of(_choose_frequency(site, on_radials, per_radial), 0.4, 0.9)
+    choice = yield from part_of(_choose_frequency(site, on_radials, per_radial), 0.4, 0.7)
+    if charted:
+        yield Progress(0.7, replace(plan, choice=choice))
+        choice = yield from part_of(_widen_for_chart(choice), 0.7, 0.9)
     if_round = yield from part_of(_range_if_round(usable_range), 0.9, 1.0)
     return replace(plan, choice=choice, if_round=if_round)
