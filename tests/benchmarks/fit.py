@@ -181,7 +181,7 @@ def correlated():
             truths = {"conductivity": truth, "source": AT_1KM}
             group = fit(distance, level).overall
             hits.append(holds(group, truths))
-            blamed += "boundary" in group.findings
+            blamed += bool(group.diagnosis.boundaries)
             if not shape:
                 ends = (each.conductivity for each in (group, fit(distance, level, correlated=False).overall))
                 widths.append(np.divide(*(math.log((each.high or 10) / (each.low or 1e-8)) for each in ends)))

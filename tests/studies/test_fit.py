@@ -15,7 +15,6 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.interrupt import interruptible
-from qsved_gui.presentation.fit.findings import group_warnings
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
 from qsved_gui.presentation.fit.words import fit_sentences, fit_warnings
@@ -82,7 +81,7 @@ def test_interval_covers_the_truth_in_200_surveys():
         hits += covers(group.conductivity, truth)
         source_hits += covers(group.sources[1e6, ""], 0.3)
         closed += None not in (group.conductivity.low, group.conductivity.high)
-        trends += "boundary" in group.findings
+        trends += bool(group.diagnosis.boundaries)
     assert 180 <= hits <= 198
     assert 180 <= source_hits <= 198
     assert closed > 120  # the coverage does not come from open ends
@@ -108,7 +107,7 @@ def test_intervals_match_a_brute_force_scan(weighted):
     ):
         expected = (axis[place], axis[inside][0], axis[inside][-1])
         assert (estimate.value, estimate.low, estimate.high) == pytest.approx(expected, rel=0.005)
-    assert ("scatter" in group.findings) == weighted
+    assert bool(group.diagnosis.excess_scatter) == weighted
 
 
 def test_stated_uncertainty_holds_when_the_readings_scatter_less():
@@ -130,7 +129,7 @@ def test_sea_and_ice_give_a_bound_and_no_number(conductivity, permittivity, side
     assert [estimate.low is None, estimate.high is None] == [side == "most", side == "least"]
     assert f"at {side}" in fit_sentences(result)[0]
     assert fit_sentences(result)[0].count("S/m") == 1
-    assert ("low_loss" in result.overall.findings) == (side == "most")
+    assert result.overall.diagnosis.low_loss == (side == "most")
     assert np.isnan(fit_table(result)["fitted_conductivity_s_per_m"]).all()
 
 
@@ -145,7 +144,8 @@ def test_second_minimum_is_reported(noise, acceptable):
     # Far out, the field falls fastest over middling ground, so grounds to either side of that look alike.
     distances = np.geomspace(5e3, 15e3, 12)
     values = noisy(e_z(1.5e-3, distances, permittivity=5.0), 1, noise)
-    group = fit(Readings(distances, values), SITE.changed(permittivity=5.0)).overall
+    result = fit(Readings(distances, values), SITE.changed(permittivity=5.0))
+    group = result.overall
 
     scan = np.geomspace(1e-4, 0.1, 300)
     costs = np.var(decibels(values / e_z(scan[:, None], distances, permittivity=5.0)), axis=1)
@@ -154,7 +154,7 @@ def test_second_minimum_is_reported(noise, acceptable):
     assert group.conductivity.value == pytest.approx(first, rel=0.05)
     assert group.second_minima[0].values["conductivity"] == pytest.approx(second, rel=0.05)
     assert group.second_minima[0].acceptable == covers(group.conductivity, second) == acceptable
-    assert "second minimum" in group_warnings(group)[0]
+    assert "second minimum" in fit_warnings(result)[0]
 
 
 def test_known_source_is_taken_from_the_site():
@@ -165,7 +165,7 @@ def test_known_source_is_taken_from_the_site():
     assert group.conductivity.high / group.conductivity.low < free.high / free.low
     assert group.fields_at_1km == {(1e6, ""): pytest.approx(0.29985, rel=1e-3)}
     assert not group.sources
-    assert "poor_fit" in fit(readings, known_source=True).overall.findings  # the site's 1 A·m
+    assert fit(readings, known_source=True).overall.diagnosis.poor_fit  # the site's 1 A·m
 
 
 def test_each_frequency_has_its_own_source():
@@ -266,7 +266,7 @@ def test_radials_one_by_one():
     result = fit(Readings([*RADIAL, *RADIAL, 2000.0], values, bearing=bearings), by_radial=True)
     assert [group.name for group in result.groups] == ["All readings", "Radial 0°", "Radial 90°"]
     assert [group.conductivity.value for group in result.groups[1:]] == pytest.approx([2e-3, 1e-2], rel=1e-3)
-    assert "radials_differ" in result.overall.findings
+    assert result.overall.diagnosis.radials_differ
     assert fit_warnings(result)[0].startswith("Radial 200° has no fit of its own")
     assert result.residual[:24] == pytest.approx(0, abs=1e-3)
     plain = json.loads(json.dumps(fit_json(result), allow_nan=False))
@@ -279,9 +279,9 @@ def test_outlier_is_named_resisted_or_excluded():
     values[10] /= 10
     readings = Readings(RADIAL, values, line=range(5, 17))
     assert fit(readings).overall.conductivity.value < 3e-3
-    robust = fit(readings, robust=True).overall
-    assert robust.conductivity.value == pytest.approx(5e-3, rel=0.1)
-    assert "line 15." in " ".join(group_warnings(robust))
+    robust = fit(readings, robust=True)
+    assert robust.overall.conductivity.value == pytest.approx(5e-3, rel=0.1)
+    assert "line 15." in " ".join(fit_warnings(robust))
     result = fit(readings, excluded=[10])
     without = fit(Readings(np.delete(RADIAL, 10), np.delete(values, 10)))
     assert result.overall.conductivity == without.overall.conductivity
@@ -303,21 +303,21 @@ def test_change_of_ground_shows_as_a_trend():
     forward = e_z(2e-3, coast) / e_z(5.0, coast) * e_z(5.0, beyond)
     backward = e_z(5.0, beyond - coast) / e_z(2e-3, beyond - coast) * e_z(2e-3, beyond)
     values = np.concatenate([e_z(2e-3, distances[distances <= coast]), np.sqrt(forward * backward)])
-    found = fit(Readings(distances, noisy(values, 6, 0.5))).overall.findings["boundary"]
+    found = fit(Readings(distances, noisy(values, 6, 0.5))).overall.diagnosis.boundaries
     assert found == pytest.approx([coast], rel=0.1)
 
 
 def test_flat_earth_warning_counts_only_used_readings():
     distances = np.array([5e3, 2e4, 5e4, 7.9e4, 8.1e4])
     readings = Readings(distances, e_z(1e-2, distances))
-    assert "80 km, with 1 reading beyond" in " ".join(group_warnings(fit(readings).overall))
-    assert "flat_earth" not in fit(readings, excluded=[4]).overall.findings
+    assert "80 km, with 1 reading beyond" in " ".join(fit_warnings(fit(readings)))
+    assert not fit(readings, excluded=[4]).overall.diagnosis.beyond_flat_earth.size
 
 
 def test_unconverged_points_are_reported(monkeypatch):
     readings = Readings(RADIAL, e_z(5e-3))
     monkeypatch.setattr("qsved_gui.physics.flat.CONVERGED_BELOW", -1.0)
-    assert "at 12 readings" in " ".join(group_warnings(fit(readings).overall))
+    assert "at 12 readings" in " ".join(fit_warnings(fit(readings)))
 
 
 def test_curves_are_the_model_with_the_fitted_source():
@@ -388,7 +388,7 @@ def test_one_fit_prints_one_rms_figure():
         r"([0-9.]+) dB rms (?!against)|by ([0-9.]+) dB rms",
         " ".join(fit_sentences(result) + fit_warnings(result)),
     )
-    assert {"poor_fit", "outliers"} <= result.overall.findings.keys()
+    assert result.overall.diagnosis.poor_fit and result.overall.diagnosis.outliers.tolist() == [3]
     assert ["".join(figure) for figure in figures] == [f"{np.sqrt(np.mean(result.residual**2)):.2f}"] * 2
 
 

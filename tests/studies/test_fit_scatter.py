@@ -67,7 +67,7 @@ def test_a_drive_log_is_worth_few_readings_and_blames_no_ground():
     # A stretch of length D is worth about D/2L readings, here 5.
     assert 2 < result.overall.scatter.independent_readings < 15
     assert "independent readings" in " ".join(fit_sentences(result))
-    assert "trend" not in " ".join(fit_warnings(result)) and "trend" in naive.overall.findings
+    assert "trend" not in " ".join(fit_warnings(result)) and naive.overall.diagnosis.trend
 
 
 def test_one_stray_reading_is_no_correlation():
@@ -83,9 +83,9 @@ def test_one_stray_reading_is_no_correlation():
 @pytest.mark.parametrize("conductivity", [5e-3, 1e-5])  # over the second, two waves beat
 def test_dense_readings_are_interpolated_only_where_that_is_exact(conductivity, monkeypatch):
     distance, site = np.linspace(300, 3e3, 400), SITE.changed(frequency=3e6)
-    sizes, predict = [], Stations.predict
+    sizes, solve = [], Stations.solve
     monkeypatch.setattr(
-        Stations, "predict", lambda own, *more: (sizes.append(own.interpolates), predict(own, *more))[1]
+        Stations, "solve", lambda own, *more: (sizes.append(own.interpolates), solve(own, *more))[1]
     )
     group = fit(distance, levels(distance, [conductivity], frequency=3e6), site).overall
     assert group.conductivity.value == pytest.approx(conductivity, rel=1e-3) and group.rms_db < 1e-3

@@ -5,17 +5,21 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.interpolate import CubicSpline
 
 from qsved_gui.files.presets import examples
 from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.physics import Ground, MixedPath, fields
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.proof import fit_report
 from qsved_gui.presentation.fit.tables import fit_json, fit_table
-from qsved_gui.presentation.fit.words import fit_headlines, fit_warnings
+from qsved_gui.presentation.fit.words import fit_warnings, group_wording
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.fit.settings import Layout
-from qsved_gui.studies.fit.sketch import Sketch, spline_matrix
+from qsved_gui.studies.fit.interpolation import cubic_matrix
+from qsved_gui.studies.fit.model import GroundModel, boundary_entry
+from qsved_gui.studies.fit.settings import FitSettings, Layout
+from qsved_gui.studies.fit.sketch import Sketch
 from qsved_gui.studies.survey.settings import ReportSettings
 from tests.synthetic import AT_1KM, FCC, SITE, covers, every_km, fit, levels, scatter
 
@@ -54,12 +58,11 @@ def test_sections_are_found(conductivities, boundaries, method):
 
 @pytest.mark.parametrize("method", ["millington", "equivalent-distance"])
 def test_the_sketch_follows_the_rule_that_it_stands_for(method):
-    sketch = Sketch(SITE, np.full(40, 1e6), KM_40, method)
-    paths = np.log([[1e-2, 2e-3, 3e-2, 10.5e3, 22.5e3], [4e-3, 4e-3, 4e-3, 10.5e3, 22.5e3]])
-    (mixed, uniform), (slopes, _) = sketch.levels(paths)
+    model = GroundModel(SITE, FitSettings(Readings([1], [1]), sections="3", section_method=method))
+    guesses = np.c_[np.log([[1e-2, 2e-3, 3e-2], [4e-3] * 3]), boundary_entry([[10.5e3, 22.5e3]] * 2)]
+    mixed, uniform = Sketch(model, np.full(40, 1e6), KM_40).levels(guesses)
     true = levels(KM_40, [1e-2, 2e-3, 3e-2], [10.5e3, 22.5e3], method=method) - levels(KM_40, [4e-3])
     assert mixed - uniform == pytest.approx(true, abs=0.3)
-    assert (sketch.levels(paths[0] + 1e-7 * np.eye(5))[0] - mixed) / 1e-7 == pytest.approx(slopes, abs=1e-2)
 
 
 def test_the_interval_of_a_boundary_holds_that_of_a_direct_profile():
@@ -90,10 +93,12 @@ def test_uniform_ground_keeps_one_section_under_correlated_scatter_and_a_stray_r
 
 def test_a_fit_of_one_ground_names_the_boundary_and_a_flat_one_warns():
     level = noisy(KM_40, [1e-2, 2e-3], [12e3])
-    assert fit(KM_40, level).overall.findings["boundary"] == pytest.approx([12e3], abs=1e3)
+    assert fit(KM_40, level).overall.diagnosis.boundaries == pytest.approx([12e3], abs=1e3)
     distance = 2.5 * KM_40[:-1]
     flat = fit(distance, levels(distance, [3e-2, 6e-3], [40e3]), SITE.plain(), sections="2")
-    assert [value for _, value in flat.overall.findings["curvature"]] == pytest.approx([3e-2, 6e-3], rel=0.02)
+    assert [value for _, value in flat.overall.diagnosis.round_earth_ground] == pytest.approx(
+        [3e-2, 6e-3], rel=0.02
+    )
 
 
 def test_a_robust_fit_of_sections_resists_stray_readings():
@@ -135,7 +140,7 @@ def test_adopting_gives_the_site_its_path_and_keeps_its_terrain():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"sections": "2", "free_permittivity": True}, "together with the permittivity"),
+        ({"sections": "2", "cover_layer": True}, "together with the cover"),
         ({"sections": "2", "meter": "e_rho"}, "under the meter"),
         ({"sections": "6"}, "too few distances for 6 sections"),
         ({"sections": "2", "boundaries": [2e3, 4e3]}, "make 3 sections"),
@@ -181,7 +186,7 @@ def test_the_rms_weights_each_radial_by_its_angle_and_gives_the_power():
     rms = AT_1KM * np.sqrt(4 / 3 + 2 / 3)
     assert result.patterns[1e6, ""].rms.value == pytest.approx(rms, rel=0.05)
     assert fit_json(result)["emrp_w"] == pytest.approx(2e3, rel=0.1)
-    assert fit_headlines(result, result.overall)[1][0] == "RMS field at 1 km"
+    assert group_wording(result, result.overall).headlines[1][0] == "RMS field at 1 km"
     assert not radials([2, 1, 1, 1], (0, 30, 60, 90)).patterns[1e6, ""].surrounds
 
 
@@ -277,8 +282,45 @@ def test_the_example_of_readings_needs_no_flag(qsved):
     )
 
 
-@pytest.mark.parametrize("count", [4, 5, 60])
-def test_the_spline_is_scipys(count):
-    nodes, at = np.linspace(2, 14, count), np.linspace(2, 14, 97)
-    expected = CubicSpline(nodes, np.cos(nodes))(at)
-    assert spline_matrix(nodes, at) @ np.cos(nodes) == pytest.approx(expected, abs=1e-8)
+def test_cubic_interpolation_is_exact_for_a_cubic_and_close_for_a_cosine():
+    nodes, at = np.geomspace(2, 14, 60), np.linspace(2, 14, 97)
+    assert cubic_matrix(nodes, at) @ (nodes**3 - nodes) == pytest.approx(at**3 - at, rel=1e-12)
+    assert cubic_matrix(nodes, at) @ np.cos(nodes) == pytest.approx(np.cos(at), abs=1e-3)
+
+
+def test_sections_share_a_free_permittivity():
+    distance, path = np.geomspace(50, 6e3, 40), MixedPath([Ground(2e-3, 25.0), Ground(3e-2, 25.0)], [1.5e3])
+    level = 20 * np.log10(np.abs(fields(5e6, distance, path).e_z))
+    level += 0.1 * scatter(np.random.default_rng(0), distance)
+    site = SITE.plain().changed(frequency=5e6, permittivity=8.0)
+    group = fit(distance, level, site, sections="auto", free_permittivity=True).overall
+    found = (group.estimates["permittivity"], *group.sections[1], group.conductivity)
+    for estimate, truth in zip(found, (25.0, 3e-2, 1.5e3, 2e-3), strict=True):
+        assert covers(estimate, truth) and estimate.high < 4 * estimate.low
+    assert group.site_changes["path"].sections[0].permittivity == group.site_changes["permittivity"]
+
+
+@pytest.mark.parametrize("sections", ["1", "2"])
+def test_the_doubt_about_a_shared_source_widens_the_intervals(sections):
+    distance, path = every_km(16), ([8e-3, 2e-3], [8.5e3]) if sections == "2" else ([8e-3],)
+    level = np.concatenate([noisy(distance, *path, seed=seed) for seed in (1, 2)])
+    options = {"columns": {"bearing": np.repeat([0, 90], 16)}, "by_radial": True, "correlated": False}
+
+    def first_radial(site=SITE, **more):
+        return fit(np.tile(distance, 2), level, site, sections=sections, **options, **more).groups[1]
+
+    shared = first_radial(shared_source=True)
+    # With the source given as known, at its best and at each end of its interval.
+    held, weak, strong = (
+        first_radial(
+            SITE.changed(transmitter=Transmitter("field", field_at_1km=field)), known_source=True
+        ).conductivity
+        for field in shared.sources[1e6, ""].triple
+    )
+    expected = np.hypot(
+        np.log([held.low, held.high]) - np.log(held.value),
+        np.log([strong.value, weak.value]) - np.log(held.value),
+    )
+    found = np.abs(np.log(np.divide(shared.conductivity.triple[1:], shared.conductivity.value)))
+    assert found == pytest.approx(expected, rel=0.15)
+    assert found.sum() > 1.3 * np.log(held.high / held.low)

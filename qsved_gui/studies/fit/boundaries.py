@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,12 @@ import numpy as np
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies.cases import route_of
+from qsved_gui.studies.fit.descent import descend, settle, settle_robustly
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB
-from qsved_gui.studies.fit.misfit import TooFewReadingsError, Trial
-from qsved_gui.studies.fit.paths import FittedPath, PathMisfit
+from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
+from qsved_gui.studies.fit.model import boundary_entry
+from qsved_gui.studies.fit.paths import PathMisfit, with_sections
+from qsved_gui.studies.fit.ranges import NARROWEST
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.jobs import Job, Progress
 
@@ -20,14 +24,19 @@ _LEAST_FOUND, _LEAST_ASKED = 3, 2
 _PLACES = 20
 # Where a descent starts: ln σ of the two halves of a divided section, less that of the whole.
 _CONTRASTS = np.array([(0.7, -1.0), (-0.7, 1.0), (0.0, 4.0), (4.0, 0.0)])
-_FINALISTS = 12
+# The heats of a search: how many steps each descent takes, and how many of the best then go on.
+_HEATS = ((2, 24), (3, 6), (12, 1))
 # What each boundary must add to twice the log likelihood, and a lone first one on top of that. The lower
 # price is for a clear case: grounds that differ by a factor, and readings within some dB rms of the curve.
 # All are set on synthetic uniform ground, so that about 2 % of surveys with correlated scatter get one.
 _PRICE, _CLEAR_PRICE, _FIRST_PRICE = 18.0, 14.0, 8.0
 _CLEAR_FACTOR, _CLEAR_DB = 3.0, 0.45
+# A boundary that gains less than this on the sketch is not worth a solution of the true model.
+_HOPELESS = 7.0
 # A boundary must also take this much out of the residuals, in dB rms.
 _LEAST_GAIN_DB = 0.1
+
+_cost = attrgetter("cost")
 
 
 class Wanted(NamedTuple):
@@ -48,115 +57,132 @@ def starting_boundaries(site: Site, bearing: float, distance: float) -> list[flo
     return list(route_of(site.unmapped() if math.isnan(bearing) else site, bearing, distance).starts[1:])
 
 
-def find_path(misfit: PathMisfit, scatter: ScatterModel, uniform: Trial, wanted: Wanted) -> Job[FittedPath]:
-    """Adds one boundary after the other. Unasked, one stays only if it beats any correlated scatter."""
-    least = _LEAST_FOUND if wanted.fewest < wanted.most else _LEAST_ASKED
-    path = best = _first_path(misfit, uniform, wanted.fixed, wanted.placed)
-    first = path.sections
-    expected = [each for each in wanted.expected if misfit.distances[0] < each < misfit.distances[-1]]
+def find_path(
+    uniform: Misfit, ground: Real, scatter: ScatterModel, wanted: Wanted
+) -> Job[tuple[PathMisfit, Trial]]:
+    """Adds one boundary after the other to `ground`, the best guess of `uniform`.
+
+    Unasked, a boundary stays only if it beats any correlated scatter. Returns the path with its misfit.
+    """
+    misfit, count = with_sections(uniform, wanted.fixed), uniform.model.sections_in
+    least, readings = _LEAST_FOUND if wanted.fewest < wanted.most else _LEAST_ASKED, len(misfit.data)
+    expected = [
+        boundary
+        for boundary in wanted.expected
+        if uniform.data.distance.min() < boundary < uniform.data.distance.max()
+    ]
+    misfit, first = _settled(misfit, _first_path(misfit, ground, wanted.placed))
+    # The best so far, the longest that is solved on the true model, and the longest of all.
+    best = solved = longest = first.guess
     # A strip of other ground shows only once both its boundaries are there, so one failure is not the end.
-    while path.sections < min(wanted.most, max(best.sections + 2, wanted.fewest)):
-        yield Progress(path.sections / (path.sections + 2))
-        longer = _with_one_more(misfit, path, least, expected)
-        if longer is None:
+    while count(longest) < min(wanted.most, max(count(best) + 2, wanted.fewest)):
+        yield Progress(count(longest) / (count(longest) + 2))
+        stand_in = misfit.stand_in(solved, least)
+        has_spare_readings = readings > misfit.unknowns(longest) + least
+        found = _with_one_more(stand_in, longest, boundary_entry(expected)) if has_spare_readings else None
+        if found is None:
             break
-        path = longer
-        if len(expected) == path.sections - 1 > 1 and not wanted.fixed:
-            path = min(path, _first_path(misfit, uniform, (), expected), key=misfit.cost)
-        if best.sections < wanted.fewest or _is_better(
-            misfit, scatter, path, best, is_first=best.sections == first
-        ):
-            best = path
-    if best.sections < wanted.fewest or len(best.residual) <= best.free.sum():
-        raise TooFewReadingsError(
-            f"the readings lie at too few distances for {max(wanted.fewest, best.sections)} sections"
-        )
-    return misfit.settle(best, min(least, 1))
+        longest, is_asked = found.guess, count(best) < wanted.fewest
+        has_all_expected = len(expected) == count(longest) - 1 > 1 and not wanted.fixed
+        hoped = misfit.trial(solved).cost + found.cost - misfit.stand_in(solved).trial(solved).cost
+        needed = misfit.trial(best).cost * math.exp(-_HOPELESS * (count(longest) - count(best)) / readings)
+        if hoped > needed and not (is_asked or has_all_expected):
+            continue
+        misfit, path = _settled(misfit, longest, least)
+        if has_all_expected:
+            path = min(path, settle(misfit, _first_path(misfit, ground, expected)), key=_cost)
+        solved = longest = path.guess
+        if is_asked or _is_better(misfit, scatter, path, misfit.trial(best), is_first=best is first.guess):
+            best = path.guess
+    if count(best) < wanted.fewest or readings <= misfit.unknowns(best):
+        sections = max(wanted.fewest, count(best))
+        raise TooFewReadingsError(f"the readings lie at too few distances for {sections} sections")
+    return _settled(misfit, best, 1)
 
 
-def _is_better(
-    misfit: PathMisfit, scatter: ScatterModel, path: FittedPath, other: FittedPath, *, is_first: bool
-) -> bool:
+def _settled(misfit: PathMisfit, guess: Real, least_readings: int = 0) -> tuple[PathMisfit, Trial]:
+    """The minimum next to `guess`. A robust misfit comes back with the corner that suits it."""
+    path = settle(misfit, guess, least_readings)
+    return (misfit, path) if misfit.corner == math.inf else settle_robustly(misfit, path, least_readings)
+
+
+def _is_better(misfit: Misfit, scatter: ScatterModel, path: Trial, other: Trial, *, is_first: bool) -> bool:
     """Whether `path` is worth the boundaries that it has more than `other`."""
-    weights, added = misfit.misfit.weights, path.sections - other.sections
-    if misfit.cost(other) - misfit.cost(path) < _LEAST_GAIN_DB**2 * weights.sum():
+    weights, count = misfit.weights, misfit.model.sections_in(path.guess)
+    if other.cost - path.cost < _LEAST_GAIN_DB**2 * weights.sum():
         return False
-    variance = misfit.cost(path) / weights.mean() / (len(weights) - path.free.sum())
-    contrast = np.abs(np.diff(path.guess[: path.sections])).min()
-    is_clear = variance <= _CLEAR_DB**2 and contrast >= math.log(_CLEAR_FACTOR)
-    price = added * (_CLEAR_PRICE if is_clear else _PRICE) + _FIRST_PRICE * (is_first and added == 1)
-    new, old = (scatter.evidence(each.residual, misfit.slopes(each), RESOLUTION_DB) for each in (path, other))
+    variance = path.cost / weights.mean() / (len(weights) - misfit.unknowns(path.guess))
+    is_clear = variance <= _CLEAR_DB**2 and np.abs(np.diff(path.guess[:count])).min() >= math.log(
+        _CLEAR_FACTOR
+    )
+    added = count - misfit.model.sections_in(other.guess)
+    price = added * (_CLEAR_PRICE if is_clear else _PRICE) + (
+        _FIRST_PRICE if is_first and added == 1 else 0.0
+    )
+    new, old = (
+        scatter.evidence(misfit.residuals(trial), misfit.slopes(trial.guess), RESOLUTION_DB)
+        for trial in (path, other)
+    )
     return new - old > price
 
 
-def _first_path(
-    misfit: PathMisfit, uniform: Trial, fixed: Sequence[float], placed: Sequence[float]
-) -> FittedPath:
-    bounds = sorted(set(fixed))
-    for start in placed:
-        if start < misfit.distances[-1] and all(abs(math.log(start / other)) > 0.02 for other in bounds):
-            bounds = sorted([*bounds, start])
-    count = len(bounds) + 1
-    log = np.clip(uniform.guess[0], misfit.sketch.lowest, misfit.sketch.highest)
-    guess = np.concatenate([np.full(count, log), np.log(bounds), uniform.offsets])
-    free = np.ones(len(guess), dtype=bool)
-    free[count : 2 * count - 1] = False
-    # The conductivities come first: while they are all alike, nothing holds a boundary in its place.
-    starts = np.tile(guess, (1 + 20 * len(bounds), 1))
+def _first_path(misfit: Misfit, ground: Real, placed: Sequence[float]) -> Real:
+    """A guess with the fixed boundaries and those of `placed` that have room, and conductivities to suit."""
+    boundaries = np.unique(misfit.ranges.fixed)
+    for entry in boundary_entry(placed):
+        if entry < misfit.ranges.readings[-1] and np.all(np.abs(entry - boundaries) > 2 * NARROWEST):
+            boundaries = np.union1d(boundaries, entry)
+    count = len(boundaries) + 1
+    # While the conductivities are all alike, nothing holds a boundary in its place. So they come first.
+    starts = np.tile(
+        np.concatenate([np.full(count, ground[0]), boundaries, ground[1:]]), (20 * count - 19, 1)
+    )
     starts[1:, :count] += np.random.default_rng(0).normal(0.0, 2.0, (len(starts) - 1, count))
-    starts[:, :count] = np.clip(starts[:, :count], misfit.sketch.lowest, misfit.sketch.highest)
-    guesses, costs = misfit.descend(starts, free, misfit.target(misfit.solve(guess, free)), steps=20)
-    free[count : 2 * count - 1] = [each not in fixed for each in bounds]
-    return misfit.settle(misfit.solve(guesses[costs.argmin()], free))
+    starts = np.clip(starts, *misfit.ranges.around(starts))
+    held = np.zeros(starts.shape[1], dtype=bool)
+    held[misfit.model.boundary_entries(starts)] = True
+    return _winner(misfit.stand_in(starts[0]), starts, held).guess
 
 
-def _with_one_more(
-    misfit: PathMisfit, path: FittedPath, least: int, expected: Sequence[float]
-) -> FittedPath | None:
+def _with_one_more(stand_in: Misfit, guess: Real, expected: Real) -> Trial | None:
     """The best path with a further boundary, or None where there is no room for one."""
-    if len(path.residual) < path.free.sum() + 3 + (least == _LEAST_FOUND):
-        return None
-    logs = np.log(misfit.distances)
-    gaps = ((logs[1:] + logs[:-1]) / 2)[least - 1 : len(logs) - least]
+    readings, least = stand_in.ranges.readings, stand_in.ranges.least_readings
+    gaps = ((readings[1:] + readings[:-1]) / 2)[least - 1 : len(readings) - least]
     if not gaps.size:
         return None
-    places = np.union1d(gaps[np.linspace(0, len(gaps) - 1, _PLACES).round().astype(int)], np.log(expected))
-    target = misfit.target(path)
-    found = _best_division(misfit, path.guess, path.free, places, target, least)
-    if found is None:
+    places = np.union1d(gaps[np.linspace(0, len(gaps) - 1, _PLACES).round().astype(int)], expected)
+    best = _winner(stand_in, _divided(stand_in, guess, places))
+    if best.cost == math.inf:
         return None
     # The earlier boundaries were placed for fewer sections, so each may now belong somewhere else.
-    count = path.sections + 1
-    for boundary in np.flatnonzero(found[2][count : 2 * count - 1]) if count > 2 else ():
-        gone = [boundary + 1, count + boundary]
-        other = _best_division(
-            misfit, np.delete(found[1], gone), np.delete(found[2], gone), places[::2], target, least
-        )
-        if other and other[0] < found[0]:
-            found = other
-    return misfit.settle(misfit.solve(*found[1:]), least)
+    count = stand_in.model.sections_in(best.guess)
+    movable = np.flatnonzero(stand_in.ranges.free(best.guess)[count : 2 * count - 1])
+    if len(movable) < 2:
+        return best
+    joined = (np.delete(best.guess, [boundary + 1, count + boundary]) for boundary in movable)
+    starts = np.vstack([_divided(stand_in, shorter, places[::2]) for shorter in joined])
+    return min(best, _winner(stand_in, starts), key=_cost)
 
 
-def _best_division(
-    misfit: PathMisfit, guess: Real, free: Mask, places: Real, target: Real, least: int
-) -> tuple[float, Real, Mask] | None:
-    """Divides a section at each place, and returns the least cost that comes of it, with its guess."""
-    count = misfit.count_of(guess)
-    starts, frees = [], []
+def _divided(stand_in: Misfit, guess: Real, places: Real) -> Real:
+    """Guesses with one more boundary: at each of `places`, with each of the contrasts."""
+    count, (lowest, highest) = stand_in.model.sections_in(guess), stand_in.ranges.conductivity
+    starts = []
     for place in places:
-        section = int(np.searchsorted(guess[count : 2 * count - 1], place))
-        divided = np.tile(
-            np.insert(guess, [section, count + section], [guess[section], place]), (len(_CONTRASTS), 1)
-        )
+        section = int(np.searchsorted(guess[stand_in.model.boundary_entries(guess)], place))
+        divided = np.tile(np.insert(guess, [section, count + section], [0.0, place]), (len(_CONTRASTS), 1))
         # From the sea, or from the poorest ground, no slope leads back.
-        middling = np.clip(guess[section], misfit.sketch.lowest + 2, misfit.sketch.lowest + 6)
-        divided[:, section : section + 2] = np.clip(
-            middling + _CONTRASTS, misfit.sketch.lowest, misfit.sketch.highest
-        )
+        middling = min(max(guess[section], lowest + 2), lowest + 6)
+        divided[:, section : section + 2] = np.clip(middling + _CONTRASTS, lowest, highest)
         starts.append(divided)
-        frees += [np.insert(free, [section, count + section], True)] * len(_CONTRASTS)
-    guesses, costs = misfit.descend(np.vstack(starts), np.array(frees), target, least, 6)
-    chosen = np.argsort(costs)[:_FINALISTS]
-    guesses, costs = misfit.descend(guesses[chosen], np.array(frees)[chosen], target, least, 25)
-    best = int(costs.argmin())
-    return (float(costs[best]), guesses[best], frees[chosen[best]]) if np.isfinite(costs[best]) else None
+    return np.vstack(starts)
+
+
+def _winner(stand_in: Misfit, starts: Real, held: Mask | None = None) -> Trial:
+    """The lowest end of descents from `starts`, of which only the best go on after each heat."""
+    allowed = stand_in.ranges.allows(starts)
+    guesses = starts[allowed] if allowed.any() else starts[:1]
+    for steps, kept in _HEATS:
+        ends = sorted(descend(stand_in, guesses, held=held, most_steps=steps, tolerance=1e-3), key=_cost)
+        guesses = np.array([end.guess for end in ends[:kept]])
+    return ends[0]

@@ -13,7 +13,6 @@ from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Estimate
-from qsved_gui.studies.fit.misfit import Misfit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
@@ -47,25 +46,25 @@ def _first_fall(levels: Real, contour: float) -> float:
     return float(_DISTANCES[below - 1] * (_DISTANCES[below] / _DISTANCES[below - 1]) ** share)
 
 
-def find_contours(misfit: Misfit, solution: Solution, fields: Sequence[float]) -> Iterator[ContourReach]:
+def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[ContourReach]:
     """The distances to `fields`, in V/m, for each emission and on each bearing that has readings of it.
 
     An interval spans the grounds and sources on the edge of what the readings allow.
     """
-    model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
-    setups, bearings = [solution.best, *solution.extremes()], line_bearings(model.site, data)
+    misfit, model = solution.misfit, solution.misfit.model
+    data = misfit.data[misfit.data.scales_with_source()]
+    (guesses, offsets), bearings = solution.profile.extremes(), line_bearings(model.site, data)
 
     @cache
     def levels_at(frequency: float, bearing: float) -> Real:
-        stations = Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z"))
-        if len(solution.sections) < 2:  # all on one site
-            return stations.predict(np.array([setup.guess for setup in setups]))[0]
-        return np.array([stations.predict(setup.guess[None], setup.site)[0][0] for setup in setups])
+        return Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z")).levels(
+            guesses
+        )
 
     places = sorted(np.unique(data.emission), key=lambda place: model.precedence(model.emissions[place]))
     for place in sorted(places[:_MOST_EMISSIONS]):
         emission, rows = model.emissions[place], np.flatnonzero(data.emission == place)
-        sources = np.array([[setup.offsets[misfit.sources == place].sum()] for setup in setups])
+        sources = offsets[:, misfit.sources == place].sum(axis=1, keepdims=True)
         for field, bearing in product(fields, np.unique(bearings[rows]).tolist()):
             curves = levels_at(emission.frequency, np.nan_to_num(bearing)) + sources
             level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]

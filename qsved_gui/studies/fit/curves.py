@@ -43,11 +43,9 @@ def draw_curves(
     model: GroundModel, solution: Solution, data: Observations, offsets: Real
 ) -> Job[tuple[Curves, ...]]:
     """The curves behind `data`. `offsets` is each reading's source in dB; NaN where there is none."""
-    family = _family(
-        [section.conductivity for section in solution.sections] or [solution.estimates["conductivity"]]
-    )
-    best, boundaries = solution.best, [section.start.value for section in solution.sections if section.start]
-    uniform = np.tile(best.guess, (len(family), 1))
+    family = _family([section.conductivity for section in solution.sections])
+    best, boundaries = solution.best, model.boundaries(solution.best.guess)
+    uniform = np.tile(best.guess[len(best.guess) - len(model.keys) :], (len(family), 1))
     uniform[:, 0] = np.log(family)
     bearings = line_bearings(model.site, data)
     line = data.series() + 1j * np.nan_to_num(bearings)
@@ -62,9 +60,9 @@ def draw_curves(
         distance = np.union1d(np.geomspace(near, far, _POINTS), np.outer(boundaries, _BEYOND_BOUNDARY))
         (frequency, pattern), quantity = model.emissions[data.emission[first]], int(data.quantity[first])
         stations = Stations.along(model, frequency, distance, chosen.imag, quantity)
-        levels = stations.predict(best.guess[None], best.site)[0]
+        levels = stations.levels(best.guess[None])
         if chosen == fullest[0]:
-            levels = np.vstack([levels, stations.predict(uniform)[0]])
+            levels = np.vstack([levels, stations.levels(uniform)])
         fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[first]
         named = dict(zip(family, others, strict=False))
         bearing, rows = float(bearings[first]), data.row[members]

@@ -8,7 +8,8 @@ import numpy as np
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION, Misfit
+from qsved_gui.studies.fit.curvature import ground_if_round
+from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION
 from qsved_gui.studies.fit.model import Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
@@ -41,37 +42,38 @@ class Diagnosis:
     radials_differ: bool
     offset: bool
     # The interval of the conductivity was widened over the range of low loss.
-    low_loss: bool = False
+    low_loss: bool
+    # By variable key, what round earth would give where that matters.
+    round_earth_ground: tuple[tuple[str, float], ...]
     # In m, where a change of ground explains a trend.
     boundaries: tuple[float, ...] = ()
-    # By variable key, what round earth would give where that matters.
-    round_earth_ground: tuple[tuple[str, float], ...] = ()
 
 
-def diagnose(
-    misfit: Misfit, solution: Solution, scatter: ScatterModel, residuals: Real, converged: Mask
-) -> Diagnosis:
-    """Reads the signs in `residuals`, in dB. Both arrays follow `misfit.data`."""
-    data, site, best = misfit.data, misfit.model.site, solution.best
+def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converged: Mask) -> Diagnosis:
+    """Reads the signs in `residuals`, in dB. Both arrays follow the readings of the solution's misfit."""
+    misfit, guess = solution.misfit, solution.best.guess
+    data, site, freedom = misfit.data, misfit.model.site, len(residuals) - misfit.unknowns(guess)
     where = {"frequency": data.frequency, "distance": data.distance}
     horizon = Cases(site.plain(), {"frequency": data.frequency}).horizon
     beyond = (data.distance > horizon) & (not site.earth.is_round)
-    fitted = Cases(best.site.changed(**misfit.model.ground(best.guess)), where, np.nan_to_num(data.bearing))
+    fitted = Cases(misfit.model.site_of(guess), where, np.nan_to_num(data.bearing))
     scaled = np.abs(residuals) * np.sqrt(misfit.weights)
     far = scaled > _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(scaled)
     far &= np.abs(residuals) > _LEAST_OUTLIER_DB
-    patterns = set(_patterns(misfit, solution, scatter, residuals))
+    patterns = set(_patterns(solution, scatter, residuals))
     return Diagnosis(
-        outliers=np.sort(data.row[far & (misfit.degrees_of_freedom >= 5)]),
+        outliers=np.sort(data.row[far & (freedom >= 5)]),
         unconverged=np.sort(data.row[~converged]),
         sky_wave=np.sort(data.row[fitted.sky_wave_may_matter()]),
         beyond_flat_earth=np.sort(data.row[beyond]),
         flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
-        excess_scatter=_excess_scatter(scaled, misfit.degrees_of_freedom) if data.has_uncertainties else None,
+        excess_scatter=_excess_scatter(scaled, freedom) if data.has_uncertainties else None,
         poor_fit=bool(np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB),
         trend="trend" in patterns,
         radials_differ="radials_differ" in patterns,
         offset="offset" in patterns,
+        low_loss=solution.is_widened,
+        round_earth_ground=ground_if_round(solution),
     )
 
 
@@ -84,16 +86,15 @@ def _excess_scatter(scaled: Real, freedom: int) -> float | None:
     return (chi_square / freedom) ** 0.5 if is_excessive else None
 
 
-def _patterns(misfit: Misfit, solution: Solution, scatter: ScatterModel, residuals: Real) -> Iterator[str]:
+def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> Iterator[str]:
     """Two F tests: for a level of its own on each radial, and for a cubic in log distance on top of that.
 
     They take the scatter as independent, so levels must also stand out from correlated scatter.
     """
     from scipy.special import fdtrc
 
-    data, weights = misfit.data, misfit.weights
-    reach = solution.corner / np.sqrt(weights)
-    residuals = np.clip(residuals, -reach, reach)
+    misfit = solution.misfit
+    data, weights, residuals = misfit.data, misfit.weights, misfit.clipped(residuals)
     series = np.unique(data.series(), return_inverse=True)[1]
     paths = np.unique(series * (data.radial.max() + 1) + data.radial, return_inverse=True)[1]
     about_series = residuals - _means(residuals, weights, series)

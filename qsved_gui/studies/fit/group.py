@@ -15,19 +15,18 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import Wanted, find_path
 from qsved_gui.studies.fit.contours import ContourReach, find_contours
-from qsved_gui.studies.fit.curvature import ground_if_round
 from qsved_gui.studies.fit.curves import Curves, draw_curves
 from qsved_gui.studies.fit.diagnostics import Diagnosis, diagnose
-from qsved_gui.studies.fit.intervals import Estimate, Profile, widen_over_low_loss
+from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
-from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission, GroundModel, Observations
-from qsved_gui.studies.fit.paths import PathMisfit
+from qsved_gui.studies.fit.model import LAYER_THICKNESS, QUANTITY_KEYS, Emission, GroundModel, Observations
 from qsved_gui.studies.fit.radials import mean_bearing
+from qsved_gui.studies.fit.ranges import Ranges
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
-from qsved_gui.studies.fit.search import find_minima, find_rivals
+from qsved_gui.studies.fit.search import Search, find_minima, find_rivals
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.fit.solution import FittedSection, Setup, Solution, path_solution, uniform_solution
-from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
+from qsved_gui.studies.fit.solution import FittedSection, Solution, find_solution
+from qsved_gui.studies.fit.stations import NO_FIELD_DB, NODES_FOR_ONE_GROUND, Stations
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.units import counted
 
@@ -72,7 +71,6 @@ class GroupFit:
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
     diagnosis: Diagnosis
-    findings: dict[str, Any]
     # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
     # reading minus model. Both are NaN at a frequency whose readings are all excluded.
     rows: Index
@@ -96,109 +94,89 @@ class GroupFit:
 def fit_group(
     name: str, model: GroundModel, data: Observations, settings: FitSettings, wanted: Wanted | None = None
 ) -> Job[GroupFit]:
-    """`wanted` are the sections to fit, if any."""
+    """Fits those of `data` that are in use. `wanted` are the sections to fit, if any."""
     misfit = _checked_misfit(model, data[data.used].in_order(), settings.readings.line)
     if wanted and (reason := _why_no_sections(misfit)):
         refusal = InputError if np.ptp(misfit.data.distance) else TooFewReadingsError
         raise refusal(f"sections cannot be fitted {reason}")
-    misfit, minima = yield from part_of(_minima(misfit, robust=settings.robust), 0.0, 0.1 if wanted else 0.5)
+    search = yield from part_of(_search(misfit, robust=settings.robust), 0.0, 0.1 if wanted else 0.5)
     scatter = ScatterModel(misfit.data, correlated=settings.correlated)
-    solution: Solution | None = None
-    second_minima: tuple[SecondMinimum, ...] = ()
+    misfit, best, known = search.misfit, search.minima[0], search.minima + search.grid
     if wanted:
-        paths = PathMisfit(misfit, minima[0], settings.section_method)
-        path = yield from part_of(find_path(paths, scatter, minima[0], wanted), 0.1, 0.5)
-        solution = path_solution(paths, scatter, path) if path.sections > 1 else None
-    findings: dict[str, Any] = {}
-    if solution is None:
-        solution, second_minima = yield from part_of(_one_ground(misfit, scatter, minima, findings), 0.5, 0.9)
-        solution = replace(
-            solution, sections=(FittedSection(solution.estimates["conductivity"]),) * bool(wanted)
-        )
+        of_paths, path = yield from part_of(find_path(misfit, best.guess, scatter, wanted), 0.1, 0.5)
+        if model.sections_in(path.guess) > 1:
+            misfit, best, known = of_paths, path, []
+    solution = yield from part_of(find_solution(misfit, best, known, scatter), 0.5, 0.9)
+    best = solution.best
 
-    best, used = solution.best, data.used
-    bearing = mean_bearing(data.bearing) if not np.ptp(data.radial) else math.nan
-    offsets = _offsets(misfit, best, data)
-    levels, converged = Stations.of(model, data).predict(best.guess[None], best.site)
-    model_level = np.where(used | (levels[0] > NO_FIELD_DB), levels[0], np.nan) + offsets
-    residual = data.level - model_level
+    offsets = _offsets(solution, data)
+    (levels,), (converged,) = Stations.of(model, data).solve(best.guess[None])
+    model_level = np.where(data.used | (levels > NO_FIELD_DB), levels, np.nan) + offsets
+    residual, fitted = data.level - model_level, np.searchsorted(data.row, misfit.data.row)
     yield Progress(0.9)
-
-    sources, ground = dict(_sources(misfit, solution)), model.ground(best.guess)
-    fitted = np.searchsorted(data.row, misfit.data.row)
-    diagnosis = diagnose(misfit, solution, scatter, residual[fitted], converged[0][fitted])
+    diagnosis = diagnose(solution, scatter, residual[fitted], converged[fitted])
     if diagnosis.trend and settings.correlated:
-        explaining = _explain_trend(misfit, scatter, minima[0], diagnosis, searched=bool(wanted))
+        explaining = _explain_trend(search, scatter, diagnosis, searched=bool(wanted))
         diagnosis = yield from part_of(explaining, 0.9, 0.95)
-    curved = tuple(ground_if_round(misfit, solution, settings.section_method))
-    diagnosis = replace(diagnosis, low_loss="low_loss" in findings, round_earth_ground=curved)
-    findings |= _findings(diagnosis, settings, data)
     curves = yield from part_of(draw_curves(model, solution, data, offsets), 0.95, 1.0)
+    source_levels = dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True))
+    sources = {
+        model.emissions[place]: source_estimate(model, model.emissions[place], ends)
+        for place, ends in source_levels.items()
+    }
     has_contours = settings.contours and not model.relative
+    second_minima = tuple(_second_minima(solution, search.minima)) if len(solution.sections) == 1 else ()
     return GroupFit(
         name=name,
-        bearing=bearing,
+        bearing=mean_bearing(data.bearing) if not np.ptp(data.radial) else math.nan,
         estimates=solution.estimates,
-        fields_at_1km={} if model.relative else _fields(misfit, best),
+        fields_at_1km={} if model.relative else _fields(solution),
         sources={} if model.relative else sources,
-        source_levels=dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True)),
-        sections=solution.sections,
+        source_levels=source_levels,
+        sections=solution.sections if wanted else (),
         takes_sections=not _why_no_sections(misfit),
-        contours=tuple(find_contours(misfit, solution, settings.contours)) if has_contours else (),
+        contours=tuple(find_contours(solution, settings.contours)) if has_contours else (),
         scatter=solution.scatter,
         points_used=len(misfit.data),
-        rms_db=float(np.sqrt(np.mean(residual[used] ** 2))),
+        rms_db=float(np.sqrt(np.mean(residual[fitted] ** 2))),
         second_minima=second_minima,
         diagnosis=diagnosis,
-        findings=findings,
         rows=data.row,
         model_level=model_level,
         residual=residual,
         curves=curves,
-        site_changes=ground | ({"path": best.site.path} if wanted else {}),
+        site_changes=model.ground(best.guess) | ({"path": model.site_of(best.guess).path} if wanted else {}),
     )
 
 
-def _minima(misfit: Misfit, *, robust: bool) -> Job[tuple[Misfit, list[Trial]]]:
-    """Also returns the misfit to go on with."""
-    share = 0.5 if misfit.stations.interpolates else 1.0
-    minima = yield from part_of(find_minima(misfit, robust=robust), 0.0, share)
-    if misfit.stations.interpolates:
-        some, guess = slice(None, None, len(misfit.data) // 200 + 1), minima[0].guess[None]
-        exact = Stations.of(misfit.model, misfit.data[some]).predict(guess)[0]
-        if np.sqrt(np.mean((misfit.stations.predict(guess)[0][:, some] - exact) ** 2)) > _INTERPOLATION_ERROR:
-            misfit = Misfit(misfit.model, misfit.data, interpolate=False)
-            minima = yield from part_of(find_minima(misfit, robust=robust), share, 1.0)
-    return misfit, minima
+def _search(misfit: Misfit, *, robust: bool) -> Job[Search]:
+    """Searches with dense readings interpolated, and anew without if that misses the model."""
+    model, data = misfit.model, misfit.data
+    stations = Stations.of(model, data, NODES_FOR_ONE_GROUND)
+    share = 0.5 if stations.interpolates else 1.0
+    search = yield from part_of(find_minima(replace(misfit, predictor=stations), robust=robust), 0.0, share)
+    if stations.interpolates:
+        some, guess = slice(None, None, len(data) // 200 + 1), search.minima[0].guess[None]
+        error = stations.levels(guess)[:, some] - Stations.of(model, data[some]).levels(guess)
+        if np.sqrt(np.mean(error**2)) > _INTERPOLATION_ERROR:
+            search = yield from part_of(find_minima(misfit, robust=robust), share, 1.0)
+    return search
 
 
-def _one_ground(
-    misfit: Misfit, scatter: ScatterModel, minima: list[Trial], findings: dict[str, Any]
-) -> Job[tuple[Solution, tuple[SecondMinimum, ...]]]:
-    """Adds to `findings`."""
-    model, profile = misfit.model, Profile(misfit, scatter)
-    yield from part_of(profile.explore(), 0.0, 0.9)
-    rivals = yield from part_of(find_rivals(misfit, profile, minima), 0.9, 1.0)
-    solution = uniform_solution(misfit, profile)
-    narrow = solution.estimates["conductivity"]
-    wide = widen_over_low_loss(narrow, model.ground(profile.best.guess)["permittivity"], misfit.data)
-    findings |= {
-        kind: None for kind, found in (("second_minimum", rivals), ("low_loss", wide is not narrow)) if found
-    }
-    return replace(solution, estimates=solution.estimates | {"conductivity": wide}), tuple(
-        SecondMinimum(
-            model.values(rival.guess),
-            float(np.sqrt(np.mean(misfit.residuals(rival) ** 2))),
-            rival.cost <= profile.threshold,
-            model.ground(rival.guess),
+def _second_minima(solution: Solution, minima: Sequence[Trial]) -> Iterator[SecondMinimum]:
+    misfit, margin = solution.misfit, solution.profile.least_margin
+    for rival in find_rivals(misfit, solution.best, margin, minima):
+        rms_db = float(np.sqrt(np.mean(misfit.residuals(rival) ** 2)))
+        acceptable = rival.cost <= solution.best.cost + margin
+        yield SecondMinimum(
+            misfit.model.values(rival.guess), rms_db, acceptable, misfit.model.ground(rival.guess)
         )
-        for rival in rivals
-    )
 
 
 def _why_no_sections(misfit: Misfit) -> str:
-    if len(misfit.model.keys) > 1:
-        return "together with the permittivity or the cover"
+    """The end of a sentence that starts "sections cannot be fitted"; empty if they can."""
+    if LAYER_THICKNESS in misfit.model.keys:
+        return "together with the cover"
     if {QUANTITY_KEYS[kind] for kind in np.unique(misfit.data.quantity)} & {"e_rho", "wave_tilt"}:
         return "to Eρ or the wave tilt, which show the ground under the meter and not that along the path"
     if misfit.model.site.receiver_depth or misfit.model.site.dispersion:
@@ -208,36 +186,20 @@ def _why_no_sections(misfit: Misfit) -> str:
     return "to readings at one distance" if not np.ptp(misfit.data.distance) else ""
 
 
-def _findings(found: Diagnosis, settings: FitSettings, data: Observations) -> dict[str, Any]:
-    """The diagnosis by kind, each with its figures."""
-    kinds = (
-        ("flat_earth", found.beyond_flat_earth.size, (found.flat_earth_end, found.beyond_flat_earth.size)),
-        ("unconverged", found.unconverged.size, found.unconverged.size),
-        *((kind, getattr(found, kind), None) for kind in ("trend", "radials_differ", "offset")),
-        ("outliers", found.outliers.size, (settings.readings.line[found.outliers].tolist(), settings.robust)),
-        ("poor_fit", found.poor_fit, None),
-        ("scatter", found.excess_scatter, found.excess_scatter),
-        ("boundary", found.boundaries, list(found.boundaries)),
-        ("sky_wave", found.sky_wave.size, data.distance[np.isin(data.row, found.sky_wave)].min(initial=1e9)),
-        ("curvature", found.round_earth_ground, found.round_earth_ground),
-    )
-    return {kind: figures for kind, is_found, figures in kinds if is_found}
-
-
 def _explain_trend(
-    misfit: Misfit, scatter: ScatterModel, uniform: Trial, diagnosis: Diagnosis, *, searched: bool
+    search: Search, scatter: ScatterModel, diagnosis: Diagnosis, *, searched: bool
 ) -> Job[Diagnosis]:
     """Where boundaries can be tried, the trend gives way to those found, if any."""
+    misfit = search.misfit
     if searched:
         return replace(diagnosis, trend=False)
     if _why_no_sections(misfit) or misfit.model.site.has_sections:
         return diagnosis
     try:
-        paths = PathMisfit(misfit, uniform, "integral-equation")
+        _, path = yield from find_path(misfit, search.minima[0].guess, scatter, Wanted(1, 3))
     except InputError:
         return diagnosis
-    path = yield from find_path(paths, scatter, uniform, Wanted(1, 3))
-    return replace(diagnosis, trend=False, boundaries=tuple(path.boundaries.tolist()))
+    return replace(diagnosis, trend=False, boundaries=tuple(misfit.model.boundaries(path.guess).tolist()))
 
 
 def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:
@@ -250,24 +212,24 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
     )
     with naming(f"line {lines[data.row[best_case.out_of_reach.argmax()]]}"):
         best_case.require_reach()
-    misfit = Misfit(model, data)
+    misfit = Misfit(model, data, Stations.of(model, data), Ranges(model, (model.lower[0], model.upper[0])))
     sources = len(misfit.sources)
+    count = len(model.keys) + sources
     if sources > MOST_FITTED_SOURCES:
         raise InputError(
             f"the readings have {sources:,} frequencies and patterns, and a source strength can be fitted "
             f"for at most {MOST_FITTED_SOURCES}; give the source strength"
         )
-    unknowns = counted(misfit.unknowns, "unknown")
+    unknowns = counted(count, "unknown")
     if sources > 1:
         unknowns += ", with a source strength for each frequency and pattern,"
-    if misfit.degrees_of_freedom < 1:
+    if len(data) <= count:
         raise TooFewReadingsError(
-            f"a fit of {unknowns} needs at least {misfit.unknowns + 1} readings, but has {len(data)}"
+            f"a fit of {unknowns} needs at least {count + 1} readings, but has {len(data)}"
         )
-    if (different := len(np.unique(data.series() + 1j * data.distance))) < misfit.unknowns:
+    if (different := len(np.unique(data.series() + 1j * data.distance))) < count:
         raise TooFewReadingsError(
-            f"a fit of {unknowns} needs readings at {misfit.unknowns} or more different distances, "
-            f"but has {different}"
+            f"a fit of {unknowns} needs readings at {count} or more different distances, but has {different}"
         )
     return misfit
 
@@ -278,24 +240,19 @@ def source_estimate(model: GroundModel, emission: Emission, levels: Sequence[flo
     return Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
 
 
-def _sources(misfit: Misfit, solution: Solution) -> Iterator[tuple[Emission, Estimate]]:
-    for place, levels in zip(misfit.sources, solution.source_levels, strict=True):
-        yield (
-            misfit.model.emissions[place],
-            source_estimate(misfit.model, misfit.model.emissions[place], levels),
-        )
-
-
-def _fields(misfit: Misfit, best: Setup) -> dict[Emission, float]:
-    model, data = misfit.model, misfit.data[misfit.data.scales_with_source()]
+def _fields(solution: Solution) -> dict[Emission, float]:
+    """The unattenuated field at 1 km of each emission, in V/m."""
+    model, data = solution.misfit.model, solution.misfit.data
+    data = data[data.scales_with_source()]
     places, first = np.unique(data.emission, return_index=True)
-    offsets = _offsets(misfit, best, data[first]).tolist()
-    emissions = (model.emissions[place] for place in places)
-    return {each: model.field_at_1km(each, offset) for each, offset in zip(emissions, offsets, strict=True)}
+    return {
+        model.emissions[place]: model.field_at_1km(model.emissions[place], offset)
+        for place, offset in zip(places, _offsets(solution, data[first]).tolist(), strict=True)
+    }
 
 
-def _offsets(misfit: Misfit, best: Setup, data: Observations) -> Real:
-    """The level of the source for each of `data`."""
-    offsets = np.full(len(misfit.model.emissions), np.nan)
-    offsets[misfit.sources] = best.offsets
+def _offsets(solution: Solution, data: Observations) -> Real:
+    """The level in dB of the source for each of `data`."""
+    offsets = np.full(len(solution.misfit.model.emissions), np.nan)
+    offsets[solution.misfit.sources] = solution.best.offsets
     return np.where(data.source_is_fitted, offsets[data.emission], data.source_level)

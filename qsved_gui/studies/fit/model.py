@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import repeat
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -161,11 +162,26 @@ SEARCH_RANGES = {
 }
 
 
+# A boundary tells on the field about five times as much as a conductivity does, for the same factor.
+BOUNDARY_SCALE = 5.0
+
+
+def boundary_entry(distance: Sequence[float] | Real) -> Real:
+    """Distances in m, in the units of a guess."""
+    return BOUNDARY_SCALE * np.log(np.asarray(distance, dtype=float))
+
+
 class GroundModel:
-    """A guess is a vector with the natural logarithm of each unknown, in the order of `keys`."""
+    """What is unknown about the ground, and the site that a guess at it stands for.
+
+    A guess is a vector. It holds ln σ of each of k sections, then `BOUNDARY_SCALE` times the logarithm of
+    each of their k − 1 boundaries in m, and then the logarithm of each further unknown in `keys`.
+    Uniform ground is a path of one section. Guesses of equal length stack as the rows of an array.
+    """
 
     def __init__(self, site: Site, settings: FitSettings) -> None:
         self.keys = ["conductivity"]
+        self.method = settings.section_method if settings.has_sections else "integral-equation"
         self.known_source = settings.known_source
         self.relative = settings.readings.relative
         # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
@@ -198,8 +214,7 @@ class GroundModel:
             if not site.cover:
                 raise InputError("the top layer's thickness cannot be fitted: the ground has no cover layer")
             self.keys.append(LAYER_THICKNESS)
-        self._ranges = np.array([SEARCH_RANGES[key] for key in self.keys]).T
-        self.lower, self.upper = np.log(self._ranges)
+        self.lower, self.upper = np.log([SEARCH_RANGES[key] for key in self.keys]).T
 
     def _check_source(self, settings: FitSettings) -> None:
         if settings.readings.quantities == {"wave_tilt"}:
@@ -226,23 +241,48 @@ class GroundModel:
         own = field_at_1km(self.site.transmitter.moment_at(emission.frequency), emission.frequency)
         return float(own) * 10 ** min(offset / 20, 290)
 
+    def sections_in(self, guesses: Real) -> int:
+        return (guesses.shape[-1] - len(self.keys)) // 2 + 1
+
+    def boundary_entries(self, guesses: Real) -> slice:
+        count = self.sections_in(guesses)
+        return slice(count, 2 * count - 1)
+
+    def boundaries(self, guesses: Real) -> Real:
+        """The distances in m at which the ground changes."""
+        return np.exp(guesses[..., self.boundary_entries(guesses)] / BOUNDARY_SCALE)
+
+    def entry_keys(self, guess: Real) -> list[str]:
+        """The variable key of each entry."""
+        later = self.sections_in(guess) - 1
+        return [*repeat("conductivity", later + 1), *repeat("distance", later), *self.keys[1:]]
+
     def amounts(self, guesses: Real) -> Real:
-        return np.clip(np.exp(guesses), *self._ranges)
+        """The entries in SI units."""
+        ranges = [SEARCH_RANGES.get(key, (0.0, np.inf)) for key in self.entry_keys(guesses)]
+        amounts = np.clip(np.exp(guesses), *np.transpose(ranges))
+        amounts[..., self.boundary_entries(guesses)] = self.boundaries(guesses)
+        return amounts
 
     def values(self, guess: Real) -> dict[str, float]:
-        return dict(zip(self.keys, self.amounts(guess).tolist(), strict=True))
+        """The unknowns of the first section, by variable key."""
+        amounts = self.amounts(guess).tolist()
+        return dict(zip(self.keys, [amounts[0], *amounts[2 * self.sections_in(guess) - 1 :]], strict=True))
 
     def ground(self, guess: Real) -> dict[str, Any]:
-        """The whole ground of a guess, as arguments for `Site.changed`."""
+        """The whole ground of the first section, as arguments for `Site.changed`."""
         changes = site_changes(self.site, self.values(guess))
         return {name: changes[name] for name in ("conductivity", "permittivity", "cover")}
 
-    def along(self, conductivities: Real, boundaries: Real, method: str) -> Site:
-        """The site with these sections. All have its own permittivity and cover."""
-        site = self.site
-        first, *others = np.minimum(conductivities, limits.CONDUCTIVITY[1]).tolist()
+    def site_of(self, guess: Real) -> Site:
+        """The site with the ground of a guess. All sections have the permittivity and cover of the first."""
+        ground, count = self.ground(guess), self.sections_in(guess)
+        if count == 1:
+            return self.site.changed(**ground)
         sections = tuple(
-            PathSection(float(f"{start:.12g}"), conductivity, site.permittivity, site.cover)
-            for start, conductivity in zip(boundaries, others, strict=True)
+            PathSection(float(f"{start:.12g}"), conductivity, ground["permittivity"], ground["cover"])
+            for start, conductivity in zip(
+                self.boundaries(guess), self.amounts(guess)[1:count].tolist(), strict=True
+            )
         )
-        return site.changed(conductivity=first, path=site.path.changed(sections=sections, method=method))
+        return self.site.changed(**ground, path=self.site.path.changed(sections=sections, method=self.method))

@@ -6,14 +6,15 @@ Minima that fit nearly as well as the best are its rivals, which the user should
 import itertools
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.arrays import Real, blocks
 from qsved_gui.physics.constants import EPS0, MU0
-from qsved_gui.studies.fit.descent import descend, descent, together
-from qsved_gui.studies.fit.intervals import Profile, margin
-from qsved_gui.studies.fit.misfit import Misfit, Trial, huber_corner
+from qsved_gui.studies.fit.descent import descend, settle_robustly
+from qsved_gui.studies.fit.intervals import margin
+from qsved_gui.studies.fit.misfit import Misfit, Trial
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
@@ -23,39 +24,54 @@ _MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
 _POINTS_PER_CALL = 2000
 # The σ/ωε below which a medium is as good as lossless, and the nepers across a cover that hides the ground.
 _NO_LOSS, _OPAQUE = 0.01, 3.0
+# A calibration or the terrain can bend a real survey by this much, rms, whatever its statistics say.
+_SYSTEMATIC_DB = 0.5
+# In the logarithm of an unknown.
+_LEAST_SEPARATION = 0.2
+_MOST_RIVALS = 3
+# The shares of the way between two minima at which a ridge is looked for. Most are found at the first.
+_WAYPOINTS = ((0.5,), (0.1, 0.25, 0.75, 0.9))
 
 
-def find_minima(misfit: Misfit, *, robust: bool) -> Job[list[Trial]]:
-    """Local minima of the misfit, best first. Several may lie in one valley."""
-    if not robust:
-        return (yield from _search(misfit))
-    minima = yield from part_of(_search(misfit), 0.0, 0.6)
-    yield from part_of(_choose_corner(misfit, minima[0]), 0.6, 0.7)
-    return (yield from part_of(_search(misfit), 0.7, 1.0))
+class Search(NamedTuple):
+    """The outcome of the global search."""
+
+    # With the corner that suits the readings, if the fit is robust.
+    misfit: Misfit
+    # The local minima, best first. Several may lie in one valley.
+    minima: list[Trial]
+    grid: list[Trial]
 
 
-def _search(misfit: Misfit) -> Job[list[Trial]]:
+def find_minima(misfit: Misfit, *, robust: bool) -> Job[Search]:
+    """Searches the whole range of the unknowns of one ground."""
+    search = yield from part_of(_search(misfit), 0.0, 0.6 if robust else 1.0)
+    if robust:
+        search = yield from part_of(_search(settle_robustly(misfit, search.minima[0])[0]), 0.7, 1.0)
+    return search
+
+
+def _search(misfit: Misfit) -> Job[Search]:
     grid = _grid(misfit)
-    nodes = list(grid.reshape(-1, grid.shape[-1]))
-    alike = _stand_ins(misfit, np.array(nodes))
-    solved, size = list(np.unique(alike, axis=0)), max(1, _POINTS_PER_CALL // len(misfit.data))
-    for first in range(0, len(solved), size):
-        yield Progress(0.6 * first / len(solved))
-        misfit.terms(solved[first : first + size])
-    costs = np.array([misfit.trial(node).cost for node in alike]).reshape(grid.shape[:-1])
-    starts = [nodes[node] for node in _hollows(costs)[: _MOST_DESCENTS[costs.ndim]]]
+    nodes = grid.reshape(-1, grid.shape[-1])
+    distinct, of_node = np.unique(_equivalents(misfit, nodes), axis=0, return_inverse=True)
+    trials: list[Trial] = []
+    for block in blocks(len(distinct), max(1, _POINTS_PER_CALL // len(misfit.data))):
+        yield Progress(0.6 * len(trials) / len(distinct))
+        trials += misfit.trials(distinct[block])
+    costs = np.array([trial.cost for trial in trials])[of_node].reshape(grid.shape[:-1])
+    starts = nodes[_hollows(costs)[: _MOST_DESCENTS[costs.ndim]]]
     if "permittivity" in misfit.model.keys:
-        starts.append(starts[0].copy())
-        starts[-1][misfit.model.keys.index("permittivity")] = math.log(misfit.model.site.permittivity)
+        starts = np.vstack([starts, starts[0]])
+        starts[-1, misfit.model.keys.index("permittivity")] = math.log(misfit.model.site.permittivity)
 
-    def goal() -> float:
+    def goal(present: Real) -> float:
         """Generously, what a rival may cost. Only with a cover is it worth giving up on any."""
-        return 2 * misfit.least_cost + 2 * _SYSTEMATIC_DB**2 * total_weight if costs.ndim > 2 else math.inf
+        return 2 * (present.min() + _SYSTEMATIC_DB**2 * misfit.weights.sum()) if costs.ndim > 2 else math.inf
 
-    total_weight = float(misfit.weights.sum())
-    descents = (descent(misfit, start, tolerance=1e-6, goal=goal) for start in starts)
-    minima = yield from part_of(together(misfit, descents), 0.6, 1.0)
-    return sorted(minima, key=lambda trial: trial.cost)
+    yield Progress(0.6)
+    minima = descend(misfit, starts, tolerance=1e-6, goal=goal)
+    return Search(misfit, sorted(minima, key=lambda trial: trial.cost), trials)
 
 
 def _grid(misfit: Misfit) -> Real:
@@ -68,7 +84,7 @@ def _grid(misfit: Misfit) -> Real:
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
 
 
-def _stand_ins(misfit: Misfit, nodes: Real) -> Real:
+def _equivalents(misfit: Misfit, nodes: Real) -> Real:
     """Where a cover is fitted, for each node one that gives the same field, so that fewer need solving."""
     model, nodes = misfit.model, nodes.copy()
     if LAYER_CONDUCTIVITY not in model.keys or model.site.dispersion or model.site.receiver_depth:
@@ -104,34 +120,16 @@ def _hollows(costs: Real) -> list[int]:
     return chosen
 
 
-def _choose_corner(misfit: Misfit, best: Trial) -> Job[None]:
-    """Sets the corner from the scatter of the readings, which shrinks as the outliers lose their pull."""
-    for count in range(12):
-        yield Progress(count / 12)
-        corner = huber_corner(misfit.residuals(best), misfit.data, misfit.unknowns)
-        if abs(corner / misfit.corner - 1) < 0.05:
-            return
-        misfit.use_corner(corner)
-        best = descend(misfit, best.guess)
-
-
-# A calibration or the terrain can bend a real survey by this much, rms, whatever its statistics say.
-_SYSTEMATIC_DB = 0.5
-# In the logarithm of an unknown.
-_LEAST_SEPARATION = 0.2
-_MOST_RIVALS = 3
-
-
-def find_rivals(misfit: Misfit, profile: Profile, minima: Sequence[Trial]) -> Job[list[Trial]]:
-    """Those of `minima` that fit nearly as well as the best, and lie behind a ridge from it."""
-    best = profile.best
-    unlikely = margin(misfit.data, misfit.residuals(best), misfit.corner, misfit.unknowns, 0.999)[0]
-    allowance = max(unlikely, profile.margin, _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
+def find_rivals(misfit: Misfit, best: Trial, margin_95: float, minima: Sequence[Trial]) -> list[Trial]:
+    """Those of `minima` that fit nearly as well as `best`, and lie behind a ridge from it."""
+    unlikely = margin(misfit.data, misfit.residuals(best), misfit.corner, misfit.unknowns(best.guess), 0.999)[
+        0
+    ]
+    allowance = max(unlikely, margin_95, _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
     # A quarter of the 95 % margin is one standard deviation.
-    ridge = profile.margin / 4
+    ridge = margin_95 / 4
     valleys, seen = [best], [best]
-    for count, trial in enumerate(minima):
-        yield Progress(count / len(minima))
+    for trial in minima:
         is_new = all(np.abs(trial.guess - other.guess).max() > _LEAST_SEPARATION for other in seen)
         if is_new and trial.cost <= best.cost + allowance and len(valleys) <= _MOST_RIVALS:
             seen.append(trial)
@@ -143,11 +141,6 @@ def find_rivals(misfit: Misfit, profile: Profile, minima: Sequence[Trial]) -> Jo
 def _rises_between(misfit: Misfit, first: Trial, second: Trial, height: float) -> bool:
     """Whether the lowest way from one minimum to the other passes `height`."""
     span = second.guess - first.guess
-    if len(span) == 1:  # the grid has been there already
-        low, high = sorted((first.guess[0], second.guess[0]))
-        return any(low < trial.guess[0] < high and trial.cost > height for trial in misfit.trials.values())
-    axis = int(np.abs(span).argmax())
-    return any(
-        descend(misfit, first.guess + share * span, held=axis).cost > height
-        for share in (0.5, 0.25, 0.75, 0.1, 0.9)
-    )
+    held = np.arange(len(span)) == np.abs(span).argmax()
+    passes = (descend(misfit, first.guess + np.outer(shares, span), held=held) for shares in _WAYPOINTS)
+    return any(trial.cost > height for trials in passes for trial in trials)

@@ -1,37 +1,30 @@
-"""The best ground with its intervals, found in one of two ways: as one ground, or as a path of sections."""
+"""The best ground with its intervals. Uniform ground is a path of one section."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui import units
-from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.arrays import Real
-from qsved_gui.studies.fit.descent import descend
-from qsved_gui.studies.fit.intervals import Estimate, Profile, margin
-from qsved_gui.studies.fit.misfit import Misfit
-from qsved_gui.studies.fit.path_intervals import find_ends
-from qsved_gui.studies.fit.paths import FittedPath, PathMisfit
+from qsved_gui.studies.fit.descent import descend, settle
+from qsved_gui.studies.fit.intervals import Estimate, margin, widen_over_low_loss
+from qsved_gui.studies.fit.misfit import Misfit, Trial
+from qsved_gui.studies.fit.model import BOUNDARY_SCALE
+from qsved_gui.studies.fit.profile import DIRECTIONS, Profile
 from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
+from qsved_gui.studies.jobs import Job, part_of
 
-
-class Setup(NamedTuple):
-    """All that the field follows from."""
-
-    site: Site
-    # As in `GroundModel`.
-    guess: Real
-    # The level in dB of each of `Misfit.sources`.
-    offsets: Real
+# A lower cost that turns up in a profile starts it anew, if it is lower by this share of the margin.
+_NOTABLY_LOWER = 0.01
 
 
 class FittedSection(NamedTuple):
     conductivity: Estimate
-    # Where it starts, in m; None for the first. A boundary that is held has no width.
+    # Where it starts, in m; None for the first. A fixed boundary has no width.
     start: Estimate | None = None
 
     @property
@@ -41,106 +34,94 @@ class FittedSection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    best: Setup
-    # Setups on the edge of what the readings allow.
-    extremes: Callable[[], list[Setup]]
-    # By variable key. With sections, the conductivity is that of the first.
+    misfit: Misfit
+    best: Trial
+    profile: Profile
+    # By variable key. The conductivity is that of the first section.
     estimates: dict[str, Estimate]
     sections: tuple[FittedSection, ...]
-    # For each fitted source its level and the ends of its interval, in dB.
+    # For each fitted source its level and the ends of its interval, in dB; shape (sources, 3).
     source_levels: Real
     scatter: Scatter
-    # Of the readings: what each unknown does to their levels, and Huber's corner.
+    # As from `Misfit.slopes`.
     slopes: Real
-    corner: float
+    # Whether the interval of the conductivity was widened over the range of low loss.
+    is_widened: bool
 
 
-def _estimate(key: str, best: float, ends: Sequence[float | None], shifts: Real) -> Estimate:
-    """`shifts` are what the doubt about a shared source does to the logarithm. They add in squares."""
-    low, high = (
-        None
-        if end is None
-        else best * math.exp(sign * math.hypot(math.log(end / best), max(0.0, *sign * shifts)))
-        for end, sign in zip(ends, (-1, 1), strict=True)
-    )
-    variable = VARIABLES[key]
-    high = None if high is not None and high > variable.high else high
-    return Estimate(variable.label, variable.dimension, best, low, high)
-
-
-def _doubted(misfit: Misfit) -> Iterator[Misfit]:
-    """The misfit with a shared source at each end of its interval; nothing if none is shared."""
-    data = misfit.data
-    for doubt in (data.source_doubt, -data.source_doubt) if data.source_doubt.any() else ():
-        other = Misfit(misfit.model, replace(data, source_level=data.source_level + doubt))
-        other.use_corner(misfit.corner)
-        yield other
-
-
-def uniform_solution(misfit: Misfit, profile: Profile) -> Solution:
-    model, best = misfit.model, profile.best
-    shifts = (
-        np.array([best.guess, *(descend(other, best.guess).guess for other in _doubted(misfit))]) - best.guess
-    )
-    estimates = {
-        key: _estimate(key, value, profile.interval(axis), shifts[:, axis])
-        for axis, (key, value) in enumerate(model.values(best.guess).items())
-    }
-    levels = [(offset, *profile.source_interval(source)) for source, offset in enumerate(best.offsets)]
-    return Solution(
-        Setup(model.site, best.guess, best.offsets),
-        lambda: [Setup(model.site, *each) for each in profile.extremes()],
-        estimates,
-        (),
-        np.reshape(levels, (-1, 3)),
-        profile.scatter,
-        profile.slopes,
-        misfit.corner,
-    )
-
-
-def path_solution(paths: PathMisfit, scatter_model: ScatterModel, path: FittedPath) -> Solution:
-    misfit, count = paths.misfit, path.sections
-    slopes = paths.slopes(path)
-    scatter = scatter_model.estimate(paths.clipped(path), slopes)
-    margins = margin(misfit.data, path.residual, paths.corner, slopes.shape[1], scatter=scatter)
-    ends = find_ends(paths, path, margins)
-    shifts = np.zeros((1, len(path.guess)))
-    for other in _doubted(misfit):
-        doubt = other.data.source_level - misfit.data.source_level
-        moved = paths.descend(path.guess[None], path.free, paths.target(path, -doubt), steps=30)[0]
-        shifts = np.vstack([shifts, moved - path.guess])
-
-    def estimate(key: str, entry: int) -> Estimate:
-        limits = [
-            None if is_open else math.exp(end)
-            for end, is_open in zip(ends.values[entry], ends.open[entry], strict=True)
-        ]
-        return _estimate(key, min(math.exp(path.guess[entry]), VARIABLES[key].high), limits, shifts[:, entry])
-
-    def start(section: int) -> Estimate | None:
-        entry = count + section - 1
-        if path.free[entry]:
-            return estimate("distance", entry)
-        held = float(f"{math.exp(path.guess[entry]):.12g}")
-        return Estimate("Distance", units.LENGTH, held, held, held)
-
-    def setup(guess: Real) -> Setup:
-        each = path._replace(guess=guess)
-        return Setup(
-            misfit.model.along(each.conductivities, each.boundaries, paths.method), guess[:1], each.offsets
+def find_solution(
+    misfit: Misfit, best: Trial, known: Sequence[Trial], scatter_model: ScatterModel
+) -> Job[Solution]:
+    """Finds the intervals round `best`, the least of `misfit` so far. `known` are trials made on the way."""
+    for start, stop in pairwise((0.0, 0.7, 0.9, 1.0)):
+        residuals, slopes = misfit.residuals(best), misfit.slopes(best.guess)
+        scatter = scatter_model.estimate(misfit.clipped(residuals), slopes)
+        of_free = margin(misfit.data, residuals, misfit.corner, slopes.shape[1], scatter=scatter)
+        margins = np.full(len(best.guess) + len(best.offsets), of_free.max())
+        margins[np.append(misfit.ranges.free(best.guess), np.ones(len(best.offsets), bool))] = of_free
+        profile = Profile(misfit.stand_in(best.guess), best.guess, margins, known)
+        yield from part_of(profile.explore(), start, stop)
+        lowest, notably = (
+            min(profile.trials, key=lambda trial: trial.cost),
+            _NOTABLY_LOWER * profile.least_margin,
         )
+        if stop == 1 or lowest.cost > profile.best.cost - notably:
+            break
+        better = settle(misfit, lowest.guess, 1)
+        if better.cost > best.cost - notably or not misfit.stand_in(best.guess, 1).ranges.allows(
+            better.guess[None]
+        ):
+            break
+        best, known = better, profile.trials if profile.misfit is misfit else []
 
-    sections = tuple(
-        FittedSection(estimate("conductivity", each), start(each) if each else None) for each in range(count)
-    )
+    model, count, shifts = misfit.model, misfit.model.sections_in(best.guess), _shifts_by_doubt(profile)
+    found = [_estimate(misfit, profile, entry, shifts[:, entry]) for entry in range(len(best.guess))]
+    narrow = found[0]
+    if count == 1:
+        found[0] = widen_over_low_loss(narrow, model.ground(best.guess)["permittivity"], misfit.data)
+    levels = [
+        (offset, *(profile.end(unknown, direction, misfit) for direction in DIRECTIONS))
+        for unknown, offset in enumerate(best.offsets, len(best.guess))
+    ]
+    estimates = dict(zip(model.keys, [found[0], *found[2 * count - 1 :]], strict=True))
+    sections = tuple(map(FittedSection, found[:count], [None, *found[count:]]))
     return Solution(
-        setup(path.guess),
-        lambda: list(map(setup, ends.guesses)),
-        {"conductivity": sections[0].conductivity},
+        misfit,
+        best,
+        profile,
+        estimates,
         sections,
-        np.column_stack([path.offsets, ends.values[2 * count - 1 :]]),
+        np.reshape(levels, (-1, 3)),
         scatter,
         slopes,
-        paths.corner,
+        found[0] is not narrow,
+    )
+
+
+def _shifts_by_doubt(profile: Profile) -> Real:
+    """How the best guess moves with a shared source at each end of its interval; shape (2, entries)."""
+    misfit, guess, data = profile.misfit, profile.best.guess, profile.misfit.data
+    if not data.source_doubt.any():
+        return np.zeros((2, len(guess)))
+    doubted = (
+        replace(data, source_level=data.source_level + side * data.source_doubt) for side in DIRECTIONS
+    )
+    return np.array([descend(replace(misfit, data=other), guess[None])[0].guess for other in doubted]) - guess
+
+
+def _estimate(misfit: Misfit, profile: Profile, entry: int, shifts: Real) -> Estimate:
+    """One entry of the best guess with its interval, to which its `shifts` add in squares."""
+    guess = profile.best.guess
+    key, value = misfit.model.entry_keys(guess)[entry], float(misfit.model.amounts(guess)[entry])
+    variable, scale = VARIABLES[key], BOUNDARY_SCALE if key == "distance" else 1.0
+    if not misfit.ranges.free(guess)[entry]:
+        fixed = float(f"{value:.12g}")
+        return Estimate(variable.label, variable.dimension, fixed, fixed, fixed)
+    down, up = (
+        math.hypot(profile.end(entry, side, misfit) - guess[entry], max(0.0, *side * shifts))
+        for side in DIRECTIONS
+    )
+    low, high = value * math.exp(-down / scale), value * math.exp(up / scale)
+    return Estimate(
+        variable.label, variable.dimension, value, low or None, high if high <= variable.high else None
     )

@@ -1,27 +1,30 @@
 """The levels that guesses at the ground predict at the places of the readings."""
 
 import math
+from typing import Self
 
 import numpy as np
 
 from qsved_gui.inputs.quantities import QUANTITIES
-from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.interpolation import cubic_shares
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations
 
 # Stands in for the level of a field that is exactly zero, or that the model cannot reach on this ground.
 NO_FIELD_DB = -1000.0
-_NODES_PER_DECADE = 40
-# Interpolating pays once a series has this many readings for each node.
+# Distances a decade between which dense readings are interpolated. The field turns sharply at a boundary.
+NODES_FOR_ONE_GROUND, NODES_FOR_SECTIONS = 40, 120
+# Interpolating pays once a line has this many readings for each node.
 _DENSE = 4
+_KEPT_LEVELS = 4_000_000
 
 
 class Stations:
-    """Places and quantities to predict. Readings at one place share a solution.
+    """Places and quantities to predict, with an entry for each in every array. Equal places are solved once.
 
-    With `interpolate`, dense readings come from a cubic in log distance through four nodes.
+    With `nodes_per_decade`, dense stations come from a cubic in log distance through four solved nodes.
     """
 
     def __init__(
@@ -31,8 +34,7 @@ class Stations:
         distance: Real,
         bearing: Real,
         quantity: Index,
-        *,
-        interpolate: bool = False,
+        nodes_per_decade: int = 0,
     ) -> None:
         self._model = model
         bearing = np.nan_to_num(bearing)
@@ -40,28 +42,32 @@ class Stations:
             bearing = bearing.round() % 360
         elif not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
             bearing = np.full_like(bearing, bearing[0])
-        rays, ray = np.unique(frequency + 1j * bearing, return_inverse=True)
+        # A line is a frequency and a bearing, held as one complex number.
+        lines, line = np.unique(frequency + 1j * bearing, return_inverse=True)
+        nodes = _nodes(distance, len(lines), nodes_per_decade)
         self._shares: Real | None = None
-        if interpolate and (found := _nodes(distance, len(rays))):
-            nodes, near, self._shares = found
-            own, distance = np.repeat(np.arange(len(rays)), len(nodes)), np.tile(nodes, len(rays))
-            self._point = near + ray * len(nodes)
+        if nodes.size:
+            near, self._shares = cubic_shares(np.log(nodes), np.log(distance))
+            self._point = near + line * len(nodes)
+            line, distance = np.repeat(np.arange(len(lines)), len(nodes)), np.tile(nodes, len(lines))
         else:
-            points, self._point = np.unique(ray + 1j * distance, return_inverse=True)
-            own, distance = points.real.astype(np.intp), points.imag.copy()
-        self._where = {"frequency": rays.real[own], "distance": distance}
-        self._bearing = rays.imag[own] if np.ptp(rays.imag) else float(rays.imag[0])
-        self._kinds, kind = np.unique(quantity, return_inverse=True)
+            points, self._point = np.unique(line + 1j * distance, return_inverse=True)
+            line, distance = points.real.astype(np.intp), points.imag.copy()
+        self._where = {"frequency": lines.real[line], "distance": distance}
+        self._bearing = lines.imag[line] if np.ptp(lines.imag) else float(lines.imag[0])
+        kinds, kind = np.unique(quantity, return_inverse=True)
+        self._quantities = [QUANTITIES[QUANTITY_KEYS[place]] for place in kinds]
         self._entry = kind * len(distance) + self._point
+        self._solved: dict[bytes, Real] = {}
 
     @classmethod
-    def of(cls, model: GroundModel, data: Observations, *, interpolate: bool = False) -> "Stations":
-        return cls(model, data.frequency, data.distance, data.bearing, data.quantity, interpolate=interpolate)
+    def of(cls, model: GroundModel, data: Observations, nodes_per_decade: int = 0) -> Self:
+        return cls(model, data.frequency, data.distance, data.bearing, data.quantity, nodes_per_decade)
 
     @classmethod
     def along(
         cls, model: GroundModel, frequency: float, distance: Real, bearing: float, quantity: int
-    ) -> "Stations":
+    ) -> Self:
         """Stations on one line, at `distance`."""
         frequencies, bearings = np.full(len(distance), frequency), np.full(len(distance), bearing)
         return cls(model, frequencies, distance, bearings, np.full(len(distance), quantity))
@@ -70,30 +76,35 @@ class Stations:
     def interpolates(self) -> bool:
         return self._shares is not None
 
-    def predict(self, guesses: Real, site: Site | None = None) -> tuple[Real, Mask]:
-        """Levels in dB and whether the solver converged, with one row for each guess.
+    def levels(self, guesses: Real) -> Real:
+        """The levels in dB, of shape (guesses, stations). No guess is solved twice."""
+        if len(self._solved) * self._entry.shape[-1] > _KEPT_LEVELS:
+            self._solved.clear()
+        new = {guess.tobytes(): guess for guess in guesses if guess.tobytes() not in self._solved}
+        if new:
+            self._solved.update(zip(new, self.solve(np.array(list(new.values())))[0], strict=True))
+        return np.array([self._solved[guess.tobytes()] for guess in guesses])
 
-        `site` stands in for that of the model.
-        """
-        amounts = self._model.amounts(guesses)
-        varied = {key: amounts[:, place, None] for place, key in enumerate(self._model.keys)}
-        field = Cases(site or self._model.site, {**self._where, **varied}, self._bearing).solve()
-        quantities = (QUANTITIES[QUANTITY_KEYS[kind]] for kind in self._kinds)
-        solved = np.hstack([quantity.level(quantity.of(field)) for quantity in quantities])
+    def solve(self, guesses: Real) -> tuple[Real, Mask]:
+        """The levels in dB and whether the solver converged, both of shape (guesses, stations)."""
+        model = self._model
+        if model.sections_in(guesses) == 1:
+            varied = dict(zip(model.keys, model.amounts(guesses).T[..., None], strict=True))
+            batches = [Cases(model.site, self._where | varied, self._bearing)]
+        else:  # the solver takes one path at a time
+            batches = [Cases(model.site_of(guess), self._where, self._bearing) for guess in guesses]
+        fields = [cases.solve() for cases in batches]
+        solved = np.block([[kind.level(kind.of(field)) for kind in self._quantities] for field in fields])
         levels = np.fmax(solved, NO_FIELD_DB).take(self._entry, axis=1)
+        converged = np.vstack([field.converged for field in fields])
         if self._shares is None:
-            return levels, field.converged[:, self._point]
-        return np.einsum("gkn,kn->gn", levels, self._shares), field.converged[:, self._point[1]]
+            return levels, converged[:, self._point]
+        return np.einsum("gkn,kn->gn", levels, self._shares), converged[:, self._point[1]]
 
 
-def _nodes(distance: Real, rays: int) -> tuple[Real, Index, Real] | None:
-    """Nodes in m, and for each reading four of them with their shares; None where that saves too little."""
+def _nodes(distance: Real, lines: int, per_decade: int) -> Real:
+    """The distances in m to interpolate between; none where that saves too little."""
     low, high = float(distance.min()), float(distance.max())
-    count = 4 + math.ceil(_NODES_PER_DECADE * math.log10(high / low))
-    if high == low or len(distance) < _DENSE * count * rays or len(np.unique(distance)) < _DENSE * count:
-        return None
-    place = np.log(distance / low) * ((count - 1) / math.log(high / low))
-    first = np.clip(place.astype(np.intp) - 1, 0, count - 4)
-    a, b, c, d = place - first - np.arange(4)[:, None]
-    shares = np.array([-b * c * d / 6, a * c * d / 2, -a * b * d / 2, a * b * c / 6])
-    return np.geomspace(low, high, count), first + np.arange(4)[:, None], shares
+    count = 4 + math.ceil(per_decade * math.log10(high / low))
+    is_dense = len(distance) >= _DENSE * count * lines and len(np.unique(distance)) >= _DENSE * count
+    return np.geomspace(low, high, count if per_decade and is_dense else 0)

@@ -200,8 +200,7 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
     fitting = _remembered_fit("All readings", site, model, data, settings, _wanted(site, settings, "", data))
     overall = yield from part_of(fitting, done, 1.0)
     if radials and overall.diagnosis.radials_differ:  # which explains a poor fit of all
-        kept = {kind: each for kind, each in overall.findings.items() if kind != "poor_fit"}
-        overall = replace(overall, findings=kept, diagnosis=replace(overall.diagnosis, poor_fit=False))
+        overall = replace(overall, diagnosis=replace(overall.diagnosis, poor_fit=False))
     in_order = [radials[name] for name in names if name in radials]
     groups = (
         _told_of(model, overall, shared),

@@ -15,6 +15,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, site_value
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.interpolation import cubic_matrix
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.survey.prediction import Prediction
 from qsved_gui.studies.survey.settings import SurveySettings
@@ -97,12 +98,7 @@ def _axis(site: Site, key: str, deviation: float) -> tuple[Real, Real, Real]:
     scale = min(deviation, 1.0)
     first, last = np.arcsinh(nodes[[0, -1]] / scale)
     trials = scale * np.sinh(np.linspace(first, last, _TRIAL_VALUES))
-    # Cubic interpolation through the four nearest nodes.
-    near = np.clip(np.searchsorted(nodes, trials) - 2, 0, nodes.size - 4)[:, np.newaxis] + np.arange(4)
-    powers = (nodes[near] - trials[:, np.newaxis])[..., np.newaxis] ** np.arange(4)
-    matrix = np.zeros((trials.size, nodes.size))
-    np.put_along_axis(matrix, near, np.linalg.inv(powers)[:, 0], axis=1)
-    return value * np.exp(nodes), trials, matrix
+    return value * np.exp(nodes), trials, cubic_matrix(nodes, trials)
 
 
 def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[float]:
