@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,17 @@ from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fit.descent import descend, settle, settle_robustly
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB
-from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial
+from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial, by_cost
 from qsved_gui.studies.fit.model import boundary_entry
-from qsved_gui.studies.fit.paths import PathMisfit, with_sections
+from qsved_gui.studies.fit.paths import PathMisfit, path_misfit
 from qsved_gui.studies.fit.ranges import NARROWEST
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.jobs import Job, Progress
 
 # Distances of readings that a section must hold: when it is found unasked, and when it is asked for.
 _LEAST_FOUND, _LEAST_ASKED = 3, 2
-_PLACES = 20
+# The places tried for a new boundary, and the random starts for each one that is given.
+_PLACES, _STARTS_FOR_A_BOUNDARY = 20, 20
 # Where a descent starts: ln σ of the two halves of a divided section, less that of the whole.
 _CONTRASTS = np.array([(0.7, -1.0), (-0.7, 1.0), (0.0, 4.0), (4.0, 0.0)])
 # The heats of a search: how many steps each descent takes, and how many of the best then go on.
@@ -35,8 +35,6 @@ _CLEAR_FACTOR, _CLEAR_DB = 3.0, 0.45
 _HOPELESS = 7.0
 # A boundary must also take this much out of the residuals, in dB rms.
 _LEAST_GAIN_DB = 0.1
-
-_cost = attrgetter("cost")
 
 
 class Wanted(NamedTuple):
@@ -64,13 +62,10 @@ def find_path(
 
     Unasked, a boundary stays only if it beats any correlated scatter. Returns the path with its misfit.
     """
-    misfit, count = with_sections(uniform, wanted.fixed), uniform.model.sections_in
+    misfit, count = path_misfit(uniform, wanted.fixed), uniform.model.sections_in
     least, readings = _LEAST_FOUND if wanted.fewest < wanted.most else _LEAST_ASKED, len(misfit.data)
-    expected = [
-        boundary
-        for boundary in wanted.expected
-        if uniform.data.distance.min() < boundary < uniform.data.distance.max()
-    ]
+    nearest, furthest = uniform.data.distance.min(), uniform.data.distance.max()
+    expected = [boundary for boundary in wanted.expected if nearest < boundary < furthest]
     misfit, first = _settled(misfit, _first_path(misfit, ground, wanted.placed))
     # The best so far, the longest that is solved on the true model, and the longest of all.
     best = solved = longest = first.guess
@@ -84,13 +79,14 @@ def find_path(
             break
         longest, is_asked = found.guess, count(best) < wanted.fewest
         has_all_expected = len(expected) == count(longest) - 1 > 1 and not wanted.fixed
+        # The true cost that the sketch promises, and that which would be worth a closer look.
         hoped = misfit.trial(solved).cost + found.cost - misfit.stand_in(solved).trial(solved).cost
         needed = misfit.trial(best).cost * math.exp(-_HOPELESS * (count(longest) - count(best)) / readings)
         if hoped > needed and not (is_asked or has_all_expected):
             continue
         misfit, path = _settled(misfit, longest, least)
         if has_all_expected:
-            path = min(path, settle(misfit, _first_path(misfit, ground, expected)), key=_cost)
+            path = min(path, settle(misfit, _first_path(misfit, ground, expected)), key=by_cost)
         solved = longest = path.guess
         if is_asked or _is_better(misfit, scatter, path, misfit.trial(best), is_first=best is first.guess):
             best = path.guess
@@ -112,13 +108,12 @@ def _is_better(misfit: Misfit, scatter: ScatterModel, path: Trial, other: Trial,
     if other.cost - path.cost < _LEAST_GAIN_DB**2 * weights.sum():
         return False
     variance = path.cost / weights.mean() / (len(weights) - misfit.unknowns(path.guess))
-    is_clear = variance <= _CLEAR_DB**2 and np.abs(np.diff(path.guess[:count])).min() >= math.log(
-        _CLEAR_FACTOR
-    )
+    contrast = np.abs(np.diff(path.guess[:count])).min()
+    is_clear = variance <= _CLEAR_DB**2 and contrast >= math.log(_CLEAR_FACTOR)
     added = count - misfit.model.sections_in(other.guess)
-    price = added * (_CLEAR_PRICE if is_clear else _PRICE) + (
-        _FIRST_PRICE if is_first and added == 1 else 0.0
-    )
+    price = added * (_CLEAR_PRICE if is_clear else _PRICE)
+    if is_first and added == 1:
+        price += _FIRST_PRICE
     new, old = (
         scatter.evidence(misfit.residuals(trial), misfit.slopes(trial.guess), RESOLUTION_DB)
         for trial in (path, other)
@@ -134,9 +129,8 @@ def _first_path(misfit: Misfit, ground: Real, placed: Sequence[float]) -> Real:
             boundaries = np.union1d(boundaries, entry)
     count = len(boundaries) + 1
     # While the conductivities are all alike, nothing holds a boundary in its place. So they come first.
-    starts = np.tile(
-        np.concatenate([np.full(count, ground[0]), boundaries, ground[1:]]), (20 * count - 19, 1)
-    )
+    uniform = np.concatenate([np.full(count, ground[0]), boundaries, ground[1:]])
+    starts = np.tile(uniform, (1 + _STARTS_FOR_A_BOUNDARY * len(boundaries), 1))
     starts[1:, :count] += np.random.default_rng(0).normal(0.0, 2.0, (len(starts) - 1, count))
     starts = np.clip(starts, *misfit.ranges.around(starts))
     held = np.zeros(starts.shape[1], dtype=bool)
@@ -161,7 +155,7 @@ def _with_one_more(stand_in: Misfit, guess: Real, expected: Real) -> Trial | Non
         return best
     joined = (np.delete(best.guess, [boundary + 1, count + boundary]) for boundary in movable)
     starts = np.vstack([_divided(stand_in, shorter, places[::2]) for shorter in joined])
-    return min(best, _winner(stand_in, starts), key=_cost)
+    return min(best, _winner(stand_in, starts), key=by_cost)
 
 
 def _divided(stand_in: Misfit, guess: Real, places: Real) -> Real:
@@ -183,6 +177,6 @@ def _winner(stand_in: Misfit, starts: Real, held: Mask | None = None) -> Trial:
     allowed = stand_in.ranges.allows(starts)
     guesses = starts[allowed] if allowed.any() else starts[:1]
     for steps, kept in _HEATS:
-        ends = sorted(descend(stand_in, guesses, held=held, most_steps=steps, tolerance=1e-3), key=_cost)
+        ends = sorted(descend(stand_in, guesses, held=held, most_steps=steps, tolerance=1e-3), key=by_cost)
         guesses = np.array([end.guess for end in ends[:kept]])
     return ends[0]

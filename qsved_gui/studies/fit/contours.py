@@ -36,7 +36,7 @@ class ContourReach(NamedTuple):
 
 
 def _first_fall(levels: Real, contour: float) -> float:
-    """In m; 0 before the first distance and infinite beyond the last."""
+    """The distance in m at which `levels` first fall to `contour`; 0 or infinite if outside `_DISTANCES`."""
     below = int((levels < contour).argmax())
     if levels[0] < contour:
         return 0.0
@@ -57,9 +57,8 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
 
     @cache
     def levels_at(frequency: float, bearing: float) -> Real:
-        return Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z")).levels(
-            guesses
-        )
+        stations = Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z"))
+        return stations.levels(guesses)
 
     places = sorted(np.unique(data.emission), key=lambda place: model.precedence(model.emissions[place]))
     for place in sorted(places[:_MOST_EMISSIONS]):
@@ -70,10 +69,8 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
             level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]
             distance = _distance_to(level, curves, data.source_doubt[rows[0]])
             last = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
-            is_found = 0 < distance.value < math.inf
-            yield ContourReach(
-                emission, field, bearing, distance if is_found else None, bool(distance.value > last)
-            )
+            found = distance if 0 < distance.value < math.inf else None
+            yield ContourReach(emission, field, bearing, found, bool(distance.value > last))
 
 
 def _distance_to(level: float, curves: Real, doubt: float) -> Estimate:

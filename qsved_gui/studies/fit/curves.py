@@ -1,6 +1,5 @@
 """Smooth curves to draw behind the readings."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +7,13 @@ import numpy as np
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.studies.fit.intervals import Estimate
-from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations
+from qsved_gui.studies.fit.model import QUANTITY_KEYS, Observations
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 from qsved_gui.studies.jobs import Job, Progress
 
-MOST_SERIES = 24
+_MOST_CURVES = 24
 _POINTS = 80
 # The field turns sharply just past a boundary.
 _BEYOND_BOUNDARY = np.array([1.0, 1.003, 1.01, 1.025])
@@ -39,18 +38,17 @@ class Curves:
     family: dict[float, Real]
 
 
-def draw_curves(
-    model: GroundModel, solution: Solution, data: Observations, offsets: Real
-) -> Job[tuple[Curves, ...]]:
+def draw_curves(solution: Solution, data: Observations, offsets: Real) -> Job[tuple[Curves, ...]]:
     """The curves behind `data`. `offsets` is each reading's source in dB; NaN where there is none."""
     family = _family([section.conductivity for section in solution.sections])
-    best, boundaries = solution.best, model.boundaries(solution.best.guess)
+    model, best = solution.misfit.model, solution.best
+    boundaries = model.boundaries(best.guess)
     uniform = np.tile(best.guess[len(best.guess) - len(model.keys) :], (len(family), 1))
     uniform[:, 0] = np.log(family)
     bearings = line_bearings(model.site, data)
     line = data.series() + 1j * np.nan_to_num(bearings)
     lines, counts = np.unique(line[~np.isnan(offsets)], return_counts=True)
-    fullest = lines[np.argsort(-counts, kind="stable")[:MOST_SERIES]]
+    fullest = lines[np.argsort(-counts, kind="stable")[:_MOST_CURVES]]
     curves: list[Curves] = []
     for chosen in np.sort(fullest):
         yield Progress(len(curves) / len(fullest))
@@ -65,17 +63,15 @@ def draw_curves(
             levels = np.vstack([levels, stations.levels(uniform)])
         fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[first]
         named = dict(zip(family, others, strict=False))
-        bearing, rows = float(bearings[first]), data.row[members]
-        curves.append(
-            Curves(frequency, pattern, QUANTITY_KEYS[quantity], bearing, rows, distance, fitted, named)
-        )
+        bearing, rows, kind = float(bearings[first]), data.row[members], QUANTITY_KEYS[quantity]
+        curves.append(Curves(frequency, pattern, kind, bearing, rows, distance, fitted, named))
     return tuple(curves)
 
 
 def _family(conductivities: list[Estimate]) -> list[float]:
-    """Round values about each fit, or about its bound, where the curves still differ."""
-    centres = [each.value if each.determined else each.low or each.high or 1e-3 for each in conductivities]
-    nearest = sorted(
-        _ROUND_CONDUCTIVITIES, key=lambda value: min(abs(math.log(value / each)) for each in centres)
-    )
-    return sorted(nearest[:_FAMILY_SIZE])
+    """The conductivities to draw for comparison: round values about each fit, or its bound."""
+    centres = [
+        found.value if found.determined else found.low or found.high or 1e-3 for found in conductivities
+    ]
+    gaps = np.abs(np.log(np.divide.outer(_ROUND_CONDUCTIVITIES, centres))).min(axis=1)
+    return [_ROUND_CONDUCTIVITIES[place] for place in np.sort(gaps.argsort(kind="stable")[:_FAMILY_SIZE])]

@@ -77,6 +77,7 @@ def descend(
         better, moved = gain > 0, rows[gain > 0]
         guesses[moved] = there[better]
         cost[moved], pull[moved], curvature[moved] = (values[better] for values in found)
+        # The least cost that each descent may yet hope for.
         within_reach = np.full(count, -np.inf)
         within_reach[moved] = cost[moved] - _PATIENCE * (last_gain[moved] + gain[better]) / 2
         last_gain[moved] = gain[better]
@@ -87,15 +88,14 @@ def descend(
 
 
 def _parabolas(misfit: Misfit, guesses: Real, free: Mask, pinned: Real | None) -> _Parabola:
-    """Takes the slopes by forward differences, in the same call as the guesses themselves."""
+    """The parabola at each guess. Its slopes are forward differences, solved in the same call."""
     count, (row, entry) = len(guesses), np.nonzero(free)
     probes = guesses[row]
     at_end = (guesses + _DIFFERENCE_STEP > misfit.ranges.around(guesses)[1])[free]
     steps = np.where(at_end, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
     probes[np.arange(len(row)), entry] += steps
-    terms = misfit.terms(
-        np.vstack([guesses, probes]), None if pinned is None else np.vstack([pinned, pinned[row]])
-    )
+    all_pinned = None if pinned is None else np.vstack([pinned, pinned[row]])
+    terms = misfit.terms(np.vstack([guesses, probes]), all_pinned)
     here, slopes = terms[:count], np.zeros((*guesses.shape, terms.shape[1]))
     slopes[free] = (terms[count:] - here[row]) / steps[:, None]
     cost = np.where(misfit.ranges.allows(guesses), np.sum(here**2, axis=1), np.inf)
@@ -107,9 +107,8 @@ def _steps(pull: Real, curvature: Real, moving: Mask, radius: Real) -> Real:
     pull = pull * moving
     values, directions = np.linalg.eigh(curvature * (moving[:, None] & moving[..., None]))
     scale = np.maximum(values[:, -1], np.abs(pull).max(axis=1) / radius) + 1e-290
-    steps = (pull[:, None] @ directions) / (
-        np.maximum(values, 0.0)[:, None] + scale[:, None, None] * _DAMPINGS
-    )
+    damped = np.maximum(values, 0.0)[:, None] + scale[:, None, None] * _DAMPINGS
+    steps = (pull[:, None] @ directions) / damped
     least_damped = (np.sum(steps**2, axis=2) <= radius[:, None] ** 2).argmax(axis=1)
     return (directions @ steps[np.arange(len(steps)), least_damped, :, None])[..., 0] * moving
 

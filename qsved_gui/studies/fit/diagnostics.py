@@ -1,18 +1,20 @@
 """Signs in the readings and their residuals that the fit should not be taken at its word."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.fit.curvature import ground_if_round
+from qsved_gui.studies.fit.descent import settle
+from qsved_gui.studies.fit.intervals import margin
 from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION
 from qsved_gui.studies.fit.model import Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
+from qsved_gui.studies.fit.stations import NODES_FOR_SECTIONS, Stations
 
 # A pattern is reported when chance gives one as strong this rarely, and it is this large, rms.
 _CHANCE = 0.01
@@ -60,7 +62,7 @@ def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converg
     scaled = np.abs(residuals) * np.sqrt(misfit.weights)
     far = scaled > _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(scaled)
     far &= np.abs(residuals) > _LEAST_OUTLIER_DB
-    patterns = set(_patterns(solution, scatter, residuals))
+    trend, radials_differ, offset = _patterns(solution, scatter, residuals)
     return Diagnosis(
         outliers=np.sort(data.row[far & (freedom >= 5)]),
         unconverged=np.sort(data.row[~converged]),
@@ -69,12 +71,35 @@ def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converg
         flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
         excess_scatter=_excess_scatter(scaled, freedom) if data.has_uncertainties else None,
         poor_fit=bool(np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB),
-        trend="trend" in patterns,
-        radials_differ="radials_differ" in patterns,
-        offset="offset" in patterns,
+        trend=trend,
+        radials_differ=radials_differ,
+        offset=offset,
         low_loss=solution.is_widened,
-        round_earth_ground=ground_if_round(solution),
+        round_earth_ground=_ground_if_round(solution),
     )
+
+
+def _ground_if_round(solution: Solution) -> tuple[tuple[str, float], ...]:
+    """The ground that round earth gives, as pairs of variable key and value; nothing unless that matters.
+
+    It matters if it or its source lies outside the intervals. The misfit of flat earth widens those, as if it
+    were correlated scatter, so it is enough to lie outside the intervals of independent scatter.
+    """
+    flat, best = solution.misfit, solution.best
+    data, model = flat.data, copy.copy(flat.model)
+    farthest = {"frequency": data.frequency.max(), "distance": data.distance.max()}
+    if not Cases(model.site_of(best.guess), farthest).curvature_db():
+        return ()
+    model.site = model.site.rounded()
+    stations = Stations.of(model, data, NODES_FOR_SECTIONS)
+    curved = settle(replace(flat, model=model, predictor=stations), best.guess)
+    _, low, high = solution.source_levels.T
+    allowed = margin(data, flat.residuals(best), flat.corner, flat.unknowns(best.guess))[0]
+    source_moves = np.any((curved.offsets < low) | (curved.offsets > high))
+    if not source_moves and flat.trial(curved.guess).cost - best.cost <= allowed:
+        return ()
+    ground = zip(model.entry_keys(curved.guess), model.amounts(curved.guess).tolist(), strict=True)
+    return tuple((key, amount) for key, amount in ground if key != "distance")
 
 
 def _excess_scatter(scaled: Real, freedom: int) -> float | None:
@@ -86,9 +111,10 @@ def _excess_scatter(scaled: Real, freedom: int) -> float | None:
     return (chi_square / freedom) ** 0.5 if is_excessive else None
 
 
-def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> Iterator[str]:
-    """Two F tests: for a level of its own on each radial, and for a cubic in log distance on top of that.
+def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> tuple[bool, bool, bool]:
+    """Whether the residuals have a trend, differ by radial, and lie to one side for a series.
 
+    F tests try a level for each series, then for each radial, and then a cubic in log distance.
     They take the scatter as independent, so levels must also stand out from correlated scatter.
     """
     from scipy.special import fdtrc
@@ -96,36 +122,28 @@ def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> Ite
     misfit = solution.misfit
     data, weights, residuals = misfit.data, misfit.weights, misfit.clipped(residuals)
     series = np.unique(data.series(), return_inverse=True)[1]
-    paths = np.unique(series * (data.radial.max() + 1) + data.radial, return_inverse=True)[1]
+    tracks = np.unique(series * (data.radial.max() + 1) + data.radial, return_inverse=True)[1]
     about_series = residuals - _means(residuals, weights, series)
-    about_paths = residuals - _means(residuals, weights, paths)
-    rest, bends = _without_cubics(about_paths, weights, paths, data)
+    about_tracks = residuals - _means(residuals, weights, tracks)
+    rest, bends = _without_cubics(about_tracks, weights, tracks, data)
 
     def is_real(before: Real, after: Real, terms: int, freedom: int) -> bool:
         left = float(weights @ after**2)
         explained = float(weights @ before**2) - left
         if terms < 1 or freedom < 1 or explained < _LEAST_PATTERN_DB**2 * weights.sum():
             return False
-        return fdtrc(terms, freedom, explained / terms / max(left / freedom, 1e-300)) < _CHANCE
+        return bool(fdtrc(terms, freedom, explained / terms / max(left / freedom, 1e-300)) < _CHANCE)
 
     def stand_out(groups: Index) -> bool:
         return scatter.chance(residuals, solution.slopes, groups) < _CHANCE_IF_CORRELATED
 
-    freedom = len(data) - int(paths.max() + 1)
+    series_count, track_count, sources = int(series.max() + 1), int(tracks.max() + 1), len(misfit.sources)
+    freedom = len(data) - track_count
     # Each unknown of the ground has already taken one bend out of the residuals.
-    if is_real(
-        about_paths,
-        rest,
-        max(bends - solution.slopes.shape[1] + len(misfit.sources), min(bends, 1)),
-        freedom - bends,
-    ):
-        yield "trend"
-    if is_real(about_series, about_paths, int(paths.max() - series.max()), freedom) and stand_out(paths):
-        yield "radials_differ"
-    elif is_real(residuals, about_series, int(series.max() + 1) - len(misfit.sources), freedom) and stand_out(
-        series
-    ):
-        yield "offset"
+    new_bends = max(bends - (solution.slopes.shape[1] - sources), min(bends, 1))
+    differ = is_real(about_series, about_tracks, track_count - series_count, freedom) and stand_out(tracks)
+    offset = is_real(residuals, about_series, series_count - sources, freedom) and stand_out(series)
+    return is_real(about_tracks, rest, new_bends, freedom - bends), differ, offset and not differ
 
 
 def _means(values: Real, weights: Real, groups: Index) -> Real:

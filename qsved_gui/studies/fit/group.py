@@ -51,6 +51,8 @@ class SecondMinimum:
 
 @dataclass(frozen=True, eq=False)
 class GroupFit:
+    """The ground and the sources that one set of readings gives."""
+
     name: str
     # In degrees; NaN for several radials, or where it is not known.
     bearing: float
@@ -58,10 +60,10 @@ class GroupFit:
     estimates: dict[str, Estimate]
     # The unattenuated field at 1 km, fitted or given. Wave tilts and relative levels have none.
     fields_at_1km: dict[Emission, float]
-    # Those that are fitted, with intervals.
+    # Those that are fitted or shared, with intervals.
     sources: dict[Emission, Estimate]
-    # By place in the model's emissions: the level and its ends, in dB over the model's source.
-    source_levels: dict[int, Real]
+    # The same as a level and its ends, in dB over the model's source. Relative levels have these too.
+    source_levels: dict[Emission, Real]
     # Nearest first; empty unless sections were asked for. `estimates` holds the first.
     sections: tuple[FittedSection, ...]
     takes_sections: bool
@@ -71,10 +73,9 @@ class GroupFit:
     rms_db: float
     second_minima: tuple[SecondMinimum, ...]
     diagnosis: Diagnosis
-    # The group's readings, excluded ones too, as places in `Readings`; and for each, in dB, the model and
-    # reading minus model. Both are NaN at a frequency whose readings are all excluded.
+    # The group's readings, excluded ones too, as places in `Readings`; and for each, reading minus model in
+    # dB. That is NaN at a frequency whose readings are all excluded.
     rows: Index
-    model_level: Real
     residual: Real
     curves: tuple[Curves, ...]
     # Arguments for `Site.changed` that adopt the best-fitting ground.
@@ -86,8 +87,8 @@ class GroupFit:
 
     @property
     def determined(self) -> bool:
-        """False where `site_changes` is only one of many grounds that fit."""
-        of_sections = (each for section in self.sections for each in section if each)
+        """Whether the readings pin the ground down. If not, `site_changes` is one of many that fit."""
+        of_sections = (estimate for section in self.sections for estimate in section if estimate)
         return all(estimate.determined for estimate in (*self.estimates.values(), *of_sections))
 
 
@@ -118,31 +119,29 @@ def fit_group(
     if diagnosis.trend and settings.correlated:
         explaining = _explain_trend(search, scatter, diagnosis, searched=bool(wanted))
         diagnosis = yield from part_of(explaining, 0.9, 0.95)
-    curves = yield from part_of(draw_curves(model, solution, data, offsets), 0.95, 1.0)
-    source_levels = dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True))
-    sources = {
-        model.emissions[place]: source_estimate(model, model.emissions[place], ends)
-        for place, ends in source_levels.items()
+    curves = yield from part_of(draw_curves(solution, data, offsets), 0.95, 1.0)
+    of_sources = dict(_source_levels(solution))
+    fields = {
+        source: _field(model, source, ends) for source, ends in of_sources.items() if not model.relative
     }
-    has_contours = settings.contours and not model.relative
+    source_levels = {source: ends for source, ends in of_sources.items() if not model.knows(source)}
     second_minima = tuple(_second_minima(solution, search.minima)) if len(solution.sections) == 1 else ()
     return GroupFit(
         name=name,
         bearing=mean_bearing(data.bearing) if not np.ptp(data.radial) else math.nan,
         estimates=solution.estimates,
-        fields_at_1km={} if model.relative else _fields(solution),
-        sources={} if model.relative else sources,
+        fields_at_1km={emission: field.value for emission, field in fields.items()},
+        sources={emission: field for emission, field in fields.items() if emission in source_levels},
         source_levels=source_levels,
         sections=solution.sections if wanted else (),
         takes_sections=not _why_no_sections(misfit),
-        contours=tuple(find_contours(solution, settings.contours)) if has_contours else (),
+        contours=tuple(find_contours(solution, settings.contours)) if fields and settings.contours else (),
         scatter=solution.scatter,
         points_used=len(misfit.data),
         rms_db=float(np.sqrt(np.mean(residual[fitted] ** 2))),
         second_minima=second_minima,
         diagnosis=diagnosis,
         rows=data.row,
-        model_level=model_level,
         residual=residual,
         curves=curves,
         site_changes=model.ground(best.guess) | ({"path": model.site_of(best.guess).path} if wanted else {}),
@@ -167,10 +166,8 @@ def _second_minima(solution: Solution, minima: Sequence[Trial]) -> Iterator[Seco
     misfit, margin = solution.misfit, solution.profile.least_margin
     for rival in find_rivals(misfit, solution.best, margin, minima):
         rms_db = float(np.sqrt(np.mean(misfit.residuals(rival) ** 2)))
-        acceptable = rival.cost <= solution.best.cost + margin
-        yield SecondMinimum(
-            misfit.model.values(rival.guess), rms_db, acceptable, misfit.model.ground(rival.guess)
-        )
+        values, acceptable = misfit.model.values(rival.guess), rival.cost <= solution.best.cost + margin
+        yield SecondMinimum(values, rms_db, acceptable, misfit.model.ground(rival.guess))
 
 
 def _why_no_sections(misfit: Misfit) -> str:
@@ -203,13 +200,11 @@ def _explain_trend(
 
 
 def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:
+    """The misfit of one ground, if the model reaches the readings and they are enough. `lines` name them."""
     if not len(data):
         raise TooFewReadingsError("all readings are excluded")
-    best_case = Cases(
-        model.site,
-        {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0},
-        np.nan_to_num(data.bearing),
-    )
+    where = {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0}
+    best_case = Cases(model.site, where, np.nan_to_num(data.bearing))
     with naming(f"line {lines[data.row[best_case.out_of_reach.argmax()]]}"):
         best_case.require_reach()
     misfit = Misfit(model, data, Stations.of(model, data), Ranges(model, (model.lower[0], model.upper[0])))
@@ -234,21 +229,20 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
     return misfit
 
 
-def source_estimate(model: GroundModel, emission: Emission, levels: Sequence[float]) -> Estimate:
-    """From the level in dB and the ends of its interval."""
-    value, low, high = (model.field_at_1km(emission, float(level)) for level in levels)
+def _source_levels(solution: Solution) -> Iterator[tuple[Emission, Real]]:
+    """Each emission with the level of its source and the ends of that level's interval, in dB."""
+    misfit = solution.misfit
+    data = misfit.data[misfit.data.scales_with_source()]
+    fitted = dict(zip(misfit.sources.tolist(), solution.source_levels, strict=True))
+    for place, row in zip(*np.unique(data.emission, return_index=True), strict=True):
+        given = data.source_level[row] + data.source_doubt[row] * np.array([0.0, -1.0, 1.0])
+        yield misfit.model.emissions[place], fitted.get(place, given)
+
+
+def _field(model: GroundModel, emission: Emission, levels: Real) -> Estimate:
+    """The field at 1 km for a level in dB and the ends of its interval."""
+    value, low, high = (model.field_at_1km(emission, level) for level in levels.tolist())
     return Estimate("Unattenuated field at 1 km", units.ELECTRIC_FIELD, value, low, high)
-
-
-def _fields(solution: Solution) -> dict[Emission, float]:
-    """The unattenuated field at 1 km of each emission, in V/m."""
-    model, data = solution.misfit.model, solution.misfit.data
-    data = data[data.scales_with_source()]
-    places, first = np.unique(data.emission, return_index=True)
-    return {
-        model.emissions[place]: model.field_at_1km(model.emissions[place], offset)
-        for place, offset in zip(places, _offsets(solution, data[first]).tolist(), strict=True)
-    }
 
 
 def _offsets(solution: Solution, data: Observations) -> Real:

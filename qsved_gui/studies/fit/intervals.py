@@ -23,6 +23,8 @@ _WIDEST_USEFUL = 30.0
 
 @dataclass(frozen=True)
 class Estimate:
+    """A fitted value with its interval, in SI units."""
+
     label: str
     dimension: units.Dimension
     # The best fit. Show it only if `determined`.
@@ -76,7 +78,7 @@ _LOW_LOSS_TANGENT = 0.25
 
 
 def widen_over_low_loss(conductivity: Estimate, permittivity: float, data: Observations) -> Estimate:
-    """The estimate with no limit left where σ ≪ ωε, as for ice at 1 MHz; else the very same estimate.
+    """Opens an interval that ends where σ ≪ ωε, as for ice at 1 MHz. Returns any other as it is.
 
     The wave along the surface hardly depends on σ there. What the model then goes by is the ripple from a
     second wave that travels through the ground, and real ground scatters that wave.

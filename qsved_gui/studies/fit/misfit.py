@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
@@ -37,6 +38,9 @@ class Trial(NamedTuple):
     # Of each source: its level in dB, and how fast the cost grows with the square of a change in that.
     offsets: Real
     stiffness: Real
+
+
+by_cost = attrgetter("cost")
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,6 +22,7 @@ from qsved_gui.studies.fit.settings import FitSettings
 
 QUANTITY_KEYS = tuple(QUANTITIES)
 _LEAST_RADIAL_GAP = 5.0  # degrees
+_NUMBERED = re.compile(r"\D*(?P<number>\d{1,3}(?:\.\d+)?)\s*(?P<unit>°|deg\w*)?\s*T?", re.IGNORECASE)
 _NON_DIRECTIONAL = {"nd", "nda", "nond", "nonda", "nondirectional", "omni", "omnidirectional"}
 
 
@@ -34,6 +35,8 @@ class Emission(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Observations:
+    """The readings as columns, with an entry for each. Levels are in dB, and all else in SI units."""
+
     row: Index  # place in the readings
     frequency: Real
     distance: Real
@@ -51,7 +54,7 @@ class Observations:
 
     @classmethod
     def of(cls, model: "GroundModel", settings: FitSettings, readings: Readings) -> Self:
-        """`readings` are those of `settings`, located."""
+        """The columns of `readings`, which are those of `settings` with their distances."""
         places = {key: QUANTITY_KEYS.index(key or settings.meter) for key in readings.quantities}
         quantity = np.fromiter(map(places.__getitem__, readings.quantity), np.intp, len(readings))
         references = np.array([QUANTITIES[key].reference for key in QUANTITY_KEYS])
@@ -69,11 +72,7 @@ class Observations:
             readings.uncertainty,
             readings.radials.of_reading,
             used,
-            np.where(
-                np.isnan(readings.bearing),
-                named_bearings(readings.radials.names)[readings.radials.of_reading],
-                readings.bearing,
-            ),
+            _bearings(readings),
             model.emission_of_reading,
             (quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
             *np.zeros((2, len(readings))),
@@ -114,27 +113,32 @@ def _frequencies(site: Site, readings: Readings) -> Real:
     return np.where(np.isnan(readings.frequency), site.frequency, readings.frequency)
 
 
+def _bearings(readings: Readings) -> Real:
+    """The stated bearing of each reading, or else that in the name of its radial; else NaN."""
+    named = named_bearings(readings.radials.names)[readings.radials.of_reading]
+    return np.where(np.isnan(readings.bearing), named, readings.bearing)
+
+
 def named_bearings(names: Sequence[str]) -> Real:
-    """Of radials called such as 45°, or such as 0, 60 and 120, which is no way to count; else NaN."""
-    found = [
-        re.fullmatch(r"\D*(\d{1,3}(?:\.\d+)?)\s*(°|deg\w*)?\s*T?", name, re.IGNORECASE) for name in names
-    ]
-    numbers = np.array([float(each[1]) if each else np.nan for each in found])
-    apart = (
-        len(names) > 2 and np.diff(np.sort(numbers)).min() >= _LEAST_RADIAL_GAP and 100 < numbers.max() <= 360
-    )
-    return np.where([apart or bool(each and each[2]) for each in found], numbers % 360, np.nan)
+    """The bearings in degrees that names of radials stand for, or NaN.
+
+    A name such as 45° is one. So are bare numbers such as 0, 60 and 120, which is no way to count.
+    """
+    matches = [_NUMBERED.fullmatch(name) for name in names]
+    numbers = np.array([float(match["number"]) if match else np.nan for match in matches])
+    has_unit = np.array([bool(match and match["unit"]) for match in matches])
+    are_apart = len(names) > 2 and np.diff(np.sort(numbers)).min() >= _LEAST_RADIAL_GAP
+    return np.where(has_unit | (are_apart and 100 < numbers.max() <= 360), numbers % 360, np.nan)
 
 
 def _patterns(readings: Readings) -> tuple[list[str], Index]:
-    """The labels as first spelled, and the place of each reading's among them."""
-    places: dict[str, int] = {}
-    labels: list[str] = []
-    place_of = {}
+    """The labels of the patterns as first spelled, and the place of each reading's among them."""
+    labels: dict[str, str] = {}
     for label in dict.fromkeys(readings.pattern):
-        place_of[label] = places.setdefault(_spelling(label), len(places))
-        labels += [label.strip()] * (len(labels) < len(places))
-    return labels, np.fromiter(map(place_of.__getitem__, readings.pattern), np.intp, len(readings))
+        labels.setdefault(_spelling(label), label.strip())
+    places = {spelling: place for place, spelling in enumerate(labels)}
+    place_of = {label: places[_spelling(label)] for label in set(readings.pattern)}
+    return list(labels.values()), np.array([place_of[label] for label in readings.pattern], np.intp)
 
 
 def _spelling(label: str) -> str:
@@ -142,12 +146,14 @@ def _spelling(label: str) -> str:
 
 
 def _reference(labels: list[str], typed: str) -> str | None:
-    named = [label for label in labels if _spelling(label) == _spelling(typed)]
-    if typed.strip() and not named:
+    """The reference among the patterns: the one `typed`, the only one, or the one called ND."""
+    if typed.strip():
+        if named := [label for label in labels if _spelling(label) == _spelling(typed)]:
+            return named[0]
         have = ", ".join(f"“{label[:30]}”" for label in labels[:8] if label) or "none"
         raise InputError(f"there is no pattern “{typed}” to be the reference; the readings have {have}")
     plain = [label for label in labels if "".join(filter(str.isalnum, label.casefold())) in _NON_DIRECTIONAL]
-    return next(iter(named if typed.strip() else labels if len(labels) == 1 else plain), None)
+    return labels[0] if len(labels) == 1 else min(plain, default=None)
 
 
 LAYER_CONDUCTIVITY = layer_variable(1, "conductivity")
@@ -186,20 +192,15 @@ class GroundModel:
         self.relative = settings.readings.relative
         # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
         unit, readings = site.transmitter.at_one_volt(), settings.readings
-        named = named_bearings(readings.radials.names)[readings.radials.of_reading]
         # Sections take the place of the map's ground, which also needs a bearing for every reading.
-        if (
-            settings.has_sections
-            or (np.isnan(readings.bearing) & np.isnan(named) & ~readings.has_position).any()
-        ):
+        if settings.has_sections or (np.isnan(_bearings(readings)) & ~readings.has_position).any():
             site = site.unmapped()
         self.site = site if settings.known_source else site.changed(transmitter=unit)
         if settings.has_sections:
             self.site = self.site.changed(path=site.path.changed(sections=()))
         labels, pattern = _patterns(settings.readings)
-        pairs, self.emission_of_reading = np.unique(
-            _frequencies(site, settings.readings) + 1j * pattern, return_inverse=True
-        )
+        of_reading = _frequencies(site, readings) + 1j * pattern
+        pairs, self.emission_of_reading = np.unique(of_reading, return_inverse=True)
         self.emissions = [Emission(pair.real, labels[int(pair.imag)]) for pair in pairs.tolist()]
         # The pattern that a known source and the input power describe; None if nothing says which.
         self.reference = _reference(labels, settings.reference_pattern)
@@ -223,7 +224,7 @@ class GroundModel:
             raise InputError("the levels are relative, so a known source strength cannot be used")
         if self.reference is None and (self.known_source or (settings.input_power and not self.relative)):
             given = "known source" if self.known_source else "input power"
-            labels = list(dict.fromkeys(f"“{each.pattern[:30]}”" for each in self.emissions))
+            labels = list(dict.fromkeys(f"“{emission.pattern[:30]}”" for emission in self.emissions))
             raise InputError(
                 f"the readings have the patterns {', '.join(labels[:8])}; name the one that the {given} "
                 "describes as the reference pattern"
@@ -234,12 +235,13 @@ class GroundModel:
         return emission.frequency != self.site.frequency, emission.pattern != self.reference, emission
 
     def knows(self, emission: Emission) -> bool:
+        """Whether the strength of an emission is given, and not to be fitted."""
         return self.known_source and emission.pattern == self.reference
 
     def field_at_1km(self, emission: Emission, offset: float = 0.0) -> float:
-        """In V/m, of a source that is `offset` dB above the model's own."""
-        own = field_at_1km(self.site.transmitter.moment_at(emission.frequency), emission.frequency)
-        return float(own) * 10 ** min(offset / 20, 290)
+        """The field at 1 km in V/m, of a source that is `offset` dB above that of the model."""
+        field = field_at_1km(self.site.transmitter.moment_at(emission.frequency), emission.frequency)
+        return float(field) * 10 ** min(offset / 20, 290)
 
     def sections_in(self, guesses: Real) -> int:
         return (guesses.shape[-1] - len(self.keys)) // 2 + 1
@@ -279,10 +281,9 @@ class GroundModel:
         ground, count = self.ground(guess), self.sections_in(guess)
         if count == 1:
             return self.site.changed(**ground)
+        starts = (float(f"{start:.12g}") for start in self.boundaries(guess))
         sections = tuple(
-            PathSection(float(f"{start:.12g}"), conductivity, ground["permittivity"], ground["cover"])
-            for start, conductivity in zip(
-                self.boundaries(guess), self.amounts(guess)[1:count].tolist(), strict=True
-            )
+            PathSection(start, conductivity, ground["permittivity"], ground["cover"])
+            for start, conductivity in zip(starts, self.amounts(guess)[1:count].tolist(), strict=True)
         )
         return self.site.changed(**ground, path=self.site.path.changed(sections=sections, method=self.method))

@@ -38,7 +38,7 @@ class PathMisfit(Misfit):
         return self.sketched.slopes(guess)[self.cell]
 
 
-def with_sections(uniform: Misfit, fixed: Sequence[float] = ()) -> PathMisfit:
+def path_misfit(uniform: Misfit, fixed: Sequence[float] = ()) -> PathMisfit:
     """The misfit of paths to the readings of `uniform`. Boundaries at `fixed`, in m, may not move."""
     model, data = uniform.model, uniform.data
     series = np.unique(data.series(), return_inverse=True)[1]
@@ -46,25 +46,14 @@ def with_sections(uniform: Misfit, fixed: Sequence[float] = ()) -> PathMisfit:
     if len(places) > _MOST_CELLS:
         cell = cells_along(series, data.distance, max(_MOST_CELLS // (series.max() + 1), 10))
     totals = np.bincount(cell, uniform.weights)
+    # Single precision makes the means of equal distances equal.
     means = (np.bincount(cell, uniform.weights * data.distance) / totals).astype(np.float32)
-    first = np.unique(cell, return_index=True)[1]
-    cells = replace(
-        data[first],
-        distance=np.minimum(means, data.distance.max(), dtype=float),
-        uncertainty=1 / np.sqrt(totals),
-    )
-    sketch = Sketch(model, cells.frequency, cells.distance)
-    ranges = Ranges(
-        model, sketch.conductivity, boundary_entry(np.unique(cells.distance)), boundary_entry(fixed)
-    )
+    distance = np.minimum(means, data.distance.max(), dtype=float)
+    firsts = data[np.unique(cell, return_index=True)[1]]
+    cells = replace(firsts, distance=distance, uncertainty=1 / np.sqrt(totals))
+    sketch = Sketch(model, cells.frequency, distance)
+    ranges = Ranges(model, sketch.conductivity, boundary_entry(np.unique(distance)), boundary_entry(fixed))
     is_smooth = isinstance(uniform.predictor, Stations) and uniform.predictor.interpolates
     stations = Stations.of(model, data, NODES_FOR_SECTIONS if is_smooth else 0)
-    return PathMisfit(
-        model,
-        data,
-        stations,
-        ranges,
-        uniform.corner,
-        sketched=Misfit(model, cells, sketch, ranges),
-        cell=cell,
-    )
+    sketched = Misfit(model, cells, sketch, ranges)
+    return PathMisfit(model, data, stations, ranges, uniform.corner, sketched=sketched, cell=cell)

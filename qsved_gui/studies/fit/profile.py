@@ -6,6 +6,7 @@ generator that yields the descent it needs next, so that those of all ends can b
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise, product, repeat
@@ -15,7 +16,7 @@ import numpy as np
 
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.descent import descend
-from qsved_gui.studies.fit.misfit import Misfit, Trial
+from qsved_gui.studies.fit.misfit import Misfit, Trial, by_cost
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
 DIRECTIONS = (-1, 1)
@@ -46,10 +47,11 @@ class Profile:
 
     def __init__(self, misfit: Misfit, guess: Real, margins: Real, known: Sequence[Trial]) -> None:
         self.misfit, self.best, self._margins = misfit, misfit.trial(guess), margins
-        self.trials = [self.best, *known]
+        # All that were made, best first. Those acceptable for some unknown are `_inside`.
+        self.trials: list[Trial] = []
         self.least_margin = float(margins[: len(guess)].min())
         self._thresholds = (self.best.cost + margins).tolist()
-        self._inside = [trial for trial in self.trials if trial.cost <= max(self._thresholds)]
+        self._keep([self.best, *known])
         self._limits = dict(zip(DIRECTIONS, misfit.ranges.around(guess), strict=True))
         self._sides = list(product(np.flatnonzero(misfit.ranges.free(guess)).tolist(), DIRECTIONS))
         self._source_sides = list(product(range(len(guess), len(margins)), DIRECTIONS))
@@ -89,6 +91,7 @@ class Profile:
         is_checked = true is not self.misfit and not self._is_at_limit(end, unknown, direction)
         if is_checked and (near := log_rise(1.0)) < -0.1:
             stretch = min(math.exp(-near / 2), _MOST_WIDENING)
+            # That logarithm is taken to run straight between the two.
             end += way[unknown] * (stretch - 1) * near / (near - max(log_rise(stretch), 0.0))
         return direction * math.inf if self._is_at_limit(end, unknown, direction) else float(end)
 
@@ -97,15 +100,17 @@ class Profile:
         chosen = [self._outermost(*side) for side in self._sides + self._source_sides]
         if self.misfit.model.sections_in(self.best.guess) == 1:  # its few ends leave a gap between them
             between = np.linspace(chosen[0].guess[0], chosen[1].guess[0], 7)[1:-1]
-            guesses = np.array([trial.guess for trial in self._inside])
-            nearest = np.abs(guesses[:, 0] - between[:, None]).argmin(axis=1)
-            chosen += self._descend(list(map(_Probe, repeat(0), between, guesses[nearest])))
+            inside = np.array([trial.guess for trial in self._inside])
+            nearest = np.abs(inside[:, 0] - between[:, None]).argmin(axis=1)
+            chosen += self._descend(list(map(_Probe, repeat(0), between, inside[nearest])))
         threshold = max(self._thresholds)
-        edge = [(self.best, 0), *product((trial for trial in chosen if trial.cost <= threshold), DIRECTIONS)]
-        offsets = [
-            trial.offsets + side * np.sqrt((threshold - trial.cost) / trial.stiffness) for trial, side in edge
-        ]
-        return np.array([trial.guess for trial, _ in edge]), np.array(offsets)
+        guesses, offsets = [self.best.guess], [self.best.offsets]
+        for trial in chosen:
+            if trial.cost <= threshold:
+                slack = np.sqrt((threshold - trial.cost) / trial.stiffness)
+                guesses += [trial.guess, trial.guess]
+                offsets += [trial.offsets - slack, trial.offsets + slack]
+        return np.array(guesses), np.array(offsets)
 
     def _together(self, walks: Iterable[_Walk]) -> Job[None]:
         """Runs the walks to their ends, and keeps every trial that they make."""
@@ -114,13 +119,16 @@ class Profile:
         while waiting:
             served, waiting = waiting[:most], waiting[most:]
             trials = self._descend([probe for _, probe in served])
-            self.trials += trials
-            self._inside += [trial for trial in trials if trial.cost <= max(self._thresholds)]
+            self._keep(trials)
             for (walk, _), trial in zip(served, trials, strict=True):
                 with suppress(StopIteration):
                     waiting.append((walk, walk.send(trial)))
             rounds += 1
             yield Progress(rounds / (rounds + 10))
+
+    def _keep(self, trials: list[Trial]) -> None:
+        self.trials = sorted(self.trials + trials, key=by_cost)
+        self._inside = self.trials[: bisect_right(self.trials, max(self._thresholds), key=by_cost)]
 
     def _descend(self, probes: Sequence[_Probe]) -> list[Trial]:
         unknowns, values, starts = map(np.array, zip(*probes, strict=True))
@@ -144,10 +152,9 @@ class Profile:
         return float(trial.offsets[source]) + direction * slack
 
     def _outermost(self, unknown: int, direction: int) -> Trial:
-        acceptable = (trial for trial in self._inside if trial.cost <= self._thresholds[unknown])
-        return max(
-            acceptable, key=lambda trial: (direction * self._reach(trial, unknown, direction), -trial.cost)
-        )
+        """The acceptable trial that takes an unknown furthest, and of equals the best."""
+        acceptable = [trial for trial in self._inside if trial.cost <= self._thresholds[unknown]]
+        return max(acceptable, key=lambda trial: direction * self._reach(trial, unknown, direction))
 
     def _is_at_limit(self, value: float, unknown: int, direction: int) -> bool:
         limits = self._limits[direction]
@@ -157,18 +164,15 @@ class Profile:
         """A probe whose other entries start where the line from the best guess through `start` leads."""
         guess, way = start.guess, start.guess - self.best.guess
         if way[entry] and abs(value - guess[entry]) <= 1.5 * abs(way[entry]):
-            guess = np.clip(
-                guess + way * ((value - guess[entry]) / way[entry]), *self.misfit.ranges.around(guess)
-            )
+            further = guess + way * ((value - guess[entry]) / way[entry])
+            guess = np.clip(further, *self.misfit.ranges.around(guess))
         return _Probe(entry, value, guess)
 
     def _walk(self, entry: int, direction: int) -> _Walk:
         """Steps outwards until the cost passes the threshold, and stays beyond it a step further on."""
         limit, threshold = float(self._limits[direction][entry]), self._thresholds[entry]
         # The end of the range may be acceptable although the way there is not.
-        there = sorted(
-            (trial for trial in self.trials if trial.guess[entry] == limit), key=lambda trial: trial.cost
-        )
+        there = [trial for trial in self.trials if trial.guess[entry] == limit]
         for start in (*there[: 1 if len(self.best.guess) > 2 else 2], self._outermost(entry, direction)):
             if (yield _Probe(entry, limit, start.guess)).cost <= threshold:
                 return
@@ -198,15 +202,14 @@ class Profile:
 
         # Another walk may have left this guess, with the other entries not at their best.
         inner = yield _Probe(entry, inner.guess[entry], inner.guess)
-        low, high, side = excess(inner), excess(outer), 0
+        low, high, side = excess(inner), excess(outer), 0  # the side that moved last
         for _ in range(30):
             width = outer.guess[entry] - inner.guess[entry]
             if abs(width) < _PRECISION or excess(inner) > -_COST_PRECISION / 2:
                 return
             share = min(max(low / (low - high), 0.002), 0.998)
-            trial = yield self._ahead(
-                entry, inner.guess[entry] + share * width, outer if share > 0.5 else inner
-            )
+            nearer = outer if share > 0.5 else inner
+            trial = yield self._ahead(entry, inner.guess[entry] + share * width, nearer)
             if trial.cost <= self._thresholds[entry]:
                 inner, low, high, side = trial, excess(trial), high / 2 if side < 0 else high, -1
             else:

@@ -25,6 +25,8 @@ _WIDEST_RADIAL, _SECTOR = 10.0, 5.0
 
 
 class SharedLevel(NamedTuple):
+    """The strength of a source that all radials share."""
+
     # In dB, with half the width of the 95 % interval.
     level: float
     doubt: float
@@ -59,13 +61,9 @@ class Ratio(NamedTuple):
 
 
 def mean_bearing(bearings: Real) -> float:
-    """Of those that are known; NaN if none is."""
-    known = bearings[~np.isnan(bearings)]
-    return (
-        round(float(np.angle(np.exp(1j * np.radians(known)).sum(), deg=True)), 6) % 360
-        if known.size
-        else math.nan
-    )
+    """The mean direction in degrees of the bearings that are known; NaN if none is."""
+    directions = np.exp(1j * np.radians(bearings[~np.isnan(bearings)]))
+    return round(float(np.angle(directions.sum(), deg=True)), 6) % 360 if directions.size else math.nan
 
 
 def line_bearings(site: Site, data: Observations) -> Real:
@@ -82,44 +80,45 @@ def line_bearings(site: Site, data: Observations) -> Real:
     return np.where(by_radial, of_radial[radial], _SECTOR * np.round(bearing / _SECTOR)) % 360
 
 
-def _combined(parts: Real, correlation: float) -> float:
-    """The size of a sum of errors of these sizes, any two of which are so correlated."""
-    return math.sqrt((1 - correlation) * parts @ parts + correlation * parts.sum() ** 2)
+def _combined(errors: Real, correlation: float) -> float:
+    """The size of the sum of `errors`, any two of which have this `correlation`."""
+    return math.sqrt((1 - correlation) * errors @ errors + correlation * errors.sum() ** 2)
 
 
 def share_level(levels: Real, correlation: float) -> SharedLevel:
-    """One level from rows of (level, low end, high end) in dB. Each pulls by the side of its interval that
-    faces the others, since over good ground a source can be much stronger than the best fit but not weaker.
+    """Joins the radials' levels of one source into one. A row holds a level and its two ends, in dB.
+
+    A radial pulls by the side of its interval that faces the others, since over good ground a source can
+    be much stronger than the best fit but not weaker.
     """
     from scipy.special import chdtrc
 
-    own, level = levels[:, 0], float(np.median(levels[:, 0]))
-    below, above = np.maximum(np.abs(levels[:, 1:] - own[:, None]).T, RESOLUTION_DB)
+    found, level = levels[:, 0], float(np.median(levels[:, 0]))
+    below, above = np.maximum(np.abs(levels[:, 1:] - found[:, None]).T, RESOLUTION_DB)
     for _ in range(30):
-        weights = np.where(level > own, above, below) ** -2.0
-        level = float(np.average(own, weights=weights))
-    chi_square, freedom = _Z_95**2 * float(weights @ (own - level) ** 2), max(len(own) - 1, 1)
+        weights = np.where(level > found, above, below) ** -2.0
+        level = float(np.average(found, weights=weights))
+    chi_square, freedom = _Z_95**2 * float(weights @ (found - level) ** 2), max(len(found) - 1, 1)
     doubt = _combined(np.maximum(below, above) * weights / weights.sum(), correlation)
     disputed = bool(chdtrc(freedom, chi_square) < 0.01)
     return SharedLevel(level, doubt * math.sqrt(max(1.0, chi_square / freedom)), disputed)
 
 
 def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: float) -> FittedPattern:
-    """From the bearing, name and field of each radial."""
+    """The pattern and its rms, from the bearing, name and field of each radial."""
     bearings, names, fields = zip(*sorted(radials, key=lambda radial: radial[:2]), strict=True)
     gaps = np.diff(bearings, append=bearings[0] + 360)
     value, low, high = np.log(np.array([field.triple for field in fields], dtype=float)).T
     powers = (gaps + np.roll(gaps, 1)) / 720 * np.exp(2 * (value - value.max()))
     rms = math.exp(value.max()) * math.sqrt(powers.sum())
     down, up = (_combined(powers / powers.sum() * np.abs(end - value), correlation) for end in (low, high))
-    estimate = Estimate(
-        "RMS field at 1 km", units.ELECTRIC_FIELD, rms, rms * math.exp(-down), rms * math.exp(min(up, 50))
-    )
+    ends = rms * math.exp(-down), rms * math.exp(min(up, 50))
+    estimate = Estimate("RMS field at 1 km", units.ELECTRIC_FIELD, rms, *ends)
     return FittedPattern(names, np.array(bearings), fields, estimate, bool(gaps.max() <= _WIDEST_GAP))
 
 
 def find_ratios(model: GroundModel, name: str, data: Observations, *, correlated: bool) -> Iterator[Ratio]:
-    """For the readings in use of one radial."""
+    """The ratio of each pattern to the reference, from the readings in use of one radial."""
     reference = min(model.emissions).pattern if model.reference is None else model.reference
     data = data[data.scales_with_source()].in_order()
     for place in np.unique(data.emission):
@@ -146,6 +145,5 @@ def _mean_ratio(data: Observations, gaps: Real, correlated: bool) -> Estimate:
         return Estimate("Ratio", units.NUMBER, 10 ** (mean / 20), None, None)
     scatter = ScatterModel(data, correlated=correlated).estimate(gaps - mean, np.ones((len(gaps), 1)))
     doubt = min(math.sqrt(margin(data, gaps - mean, math.inf, 1, scatter=scatter)[0] / len(gaps)), 1000.0)
-    return Estimate(
-        "Ratio", units.NUMBER, *(10 ** (level / 20) for level in (mean, mean - doubt, mean + doubt))
-    )
+    ratio, spread = 10 ** (mean / 20), 10 ** (doubt / 20)
+    return Estimate("Ratio", units.NUMBER, ratio, ratio / spread, ratio * spread)

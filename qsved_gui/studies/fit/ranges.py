@@ -13,7 +13,7 @@ NARROWEST = 0.01 * BOUNDARY_SCALE
 
 @dataclass(frozen=True, eq=False)
 class Ranges:
-    """All numbers are in the units of a guess. One ground needs only the first two fields."""
+    """The limits of a search, in the units of a guess. One ground needs only the first two fields."""
 
     model: GroundModel
     # The least and the greatest ln σ.

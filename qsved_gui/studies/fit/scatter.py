@@ -39,6 +39,8 @@ _STRAY = 3.5
 
 
 class Scatter(NamedTuple):
+    """How the residuals of one fit are correlated."""
+
     # For each unknown, how far the weighted sum of squares may rise inside its 95 % interval, if the
     # scatter is correlated.
     margins: Real
@@ -76,10 +78,12 @@ def cells_along(track: Index, distance: Real, most: int) -> Index:
     """For each reading a cell of neighbours on its track, of which each track has at most `most`."""
     order = np.lexsort((distance, track))
     sizes = np.bincount(track)
-    own, counts = track[order], np.minimum(sizes, most)
-    rank = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[own]
+    sorted_track, counts = track[order], np.minimum(sizes, most)
+    rank = np.arange(len(order)) - (np.cumsum(sizes) - sizes)[sorted_track]
     cell = np.empty_like(order)
-    cell[order] = (np.cumsum(counts) - counts)[own] + rank * counts[own] // sizes[own]
+    cell[order] = (np.cumsum(counts) - counts)[sorted_track] + rank * counts[sorted_track] // sizes[
+        sorted_track
+    ]
     return cell
 
 
@@ -126,7 +130,7 @@ class ScatterModel:
         for kernel in self._kernel:
             checkpoint()
             spectra.append(np.linalg.eigh(kernel))
-        values, self._vectors = (np.array(each) for each in zip(*spectra, strict=True))
+        values, self._vectors = map(np.array, zip(*spectra, strict=True))
         # From here on the first axes are kernel and ratio. A ratio of 0 is independent scatter.
         self._ratio = np.append(0.0, _RATIOS)
         self._variances = 1 + self._ratio[:, None] * np.maximum(values, 0.0)[:, None]
@@ -137,7 +141,7 @@ class ScatterModel:
             self._log_prior[1:] = -np.inf
 
     def _kernels(self, data: Observations, track: Index) -> Iterator[tuple[float, Real]]:
-        """Each with its length in m, which is infinite for a level of its own on each track."""
+        """The kernels K between cells, with their lengths in m; infinite for a level on each track."""
         distance = self._means(data.distance)
         along, same = np.abs(distance - distance[:, None]), (track == track[:, None]).astype(float)
         # Without bearings, radials are as far apart as can be and the series of one radial lie together.
@@ -165,7 +169,7 @@ class ScatterModel:
         return np.reshape(cells, (-1, len(self._root))).T
 
     def _fit(self, residual: Real, slopes: Real, floor: float = 0.0) -> _Fits:
-        """`floor` is a scatter in dB that is taken to be there in any case."""
+        """Fits `slopes` to `residual` under each C. A scatter of `floor` dB is there in any case."""
         left, sizes, _ = np.linalg.svd(_unit_columns(self._in_cells(slopes)), full_matrices=False)
         basis = left[:, sizes > 1e-6]
         turned = self._vectors.swapaxes(1, 2) @ np.column_stack([basis, self._in_cells(residual[:, None])])
@@ -182,7 +186,7 @@ class ScatterModel:
         )
 
     def _tamed(self, residual: Real, floor: float = 0.0) -> Real:
-        """With stray readings cut back. One of them alone would pass for a correlation, or for a section."""
+        """The residuals with strays cut back. One alone would pass for a correlation, or a section."""
         root = np.sqrt(self._weights)
         reach = _STRAY * np.maximum(MAD_TO_DEVIATION * np.median(np.abs(residual) * root) / root, floor)
         return np.clip(residual, -reach, reach)
@@ -203,7 +207,7 @@ class ScatterModel:
         return self._variances @ (self._vectors.swapaxes(1, 2) @ directions) ** 2
 
     def estimate(self, residual: Real, slopes: Real) -> Scatter:
-        """`slopes` holds a column for each unknown: what it does to the level of each reading.
+        """Judges the scatter of `residual`, in dB. `slopes`, (readings, unknowns), is what those unknowns do.
 
         The fit is that of ordinary least squares. Under one C its error in an unknown is Student's t, with
         the variance that independent scatter would give times s²·uᵀ·C·u. The cells enter it by u.

@@ -14,7 +14,7 @@ from qsved_gui.physics.arrays import Real, blocks
 from qsved_gui.physics.constants import EPS0, MU0
 from qsved_gui.studies.fit.descent import descend, settle_robustly
 from qsved_gui.studies.fit.intervals import margin
-from qsved_gui.studies.fit.misfit import Misfit, Trial
+from qsved_gui.studies.fit.misfit import Misfit, Trial, by_cost
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
@@ -71,7 +71,7 @@ def _search(misfit: Misfit) -> Job[Search]:
 
     yield Progress(0.6)
     minima = descend(misfit, starts, tolerance=1e-6, goal=goal)
-    return Search(misfit, sorted(minima, key=lambda trial: trial.cost), trials)
+    return Search(misfit, sorted(minima, key=by_cost), trials)
 
 
 def _grid(misfit: Misfit) -> Real:
@@ -91,11 +91,8 @@ def _equivalents(misfit: Misfit, nodes: Real) -> Real:
         return nodes
     layer, thickness = model.keys.index(LAYER_CONDUCTIVITY), model.keys.index(LAYER_THICKNESS)
     omega = 2 * math.pi * float(misfit.data.frequency.min())
-    least = (
-        1.0
-        if "permittivity" in model.keys
-        else min(model.site.permittivity, model.site.cover[0].permittivity)
-    )
+    entered = min(model.site.permittivity, model.site.cover[0].permittivity)
+    least = 1.0 if "permittivity" in model.keys else entered
     for axis in (0, layer):
         nodes[nodes[:, axis] < math.log(_NO_LOSS * omega * EPS0 * least), axis] = model.lower[axis]
     permittivity = model.site.cover[0].permittivity * EPS0 - 1j * np.exp(nodes[:, layer]) / omega

@@ -66,7 +66,7 @@ class Layout(Settings):
         return len(self.free) + len(self.fixed) + 1
 
     def without(self, boundary: float) -> Self:
-        free, fixed = ([each for each in kind if each != boundary] for kind in (self.free, self.fixed))
+        free, fixed = ([other for other in kind if other != boundary] for kind in (self.free, self.fixed))
         return self.changed(free=free, fixed=fixed)
 
     def adding(self, boundary: float, *, fixed: bool) -> Self:
@@ -74,8 +74,8 @@ class Layout(Settings):
         return self.changed(**{name: sorted({*getattr(self, name), boundary})})
 
     def __str__(self) -> str:
-        marked = sorted([*((each, "") for each in self.free), *((each, " fixed") for each in self.fixed)])
-        places = ", ".join(units.format_value(each, units.LENGTH) + mark for each, mark in marked)
+        marked = sorted([*((at, "") for at in self.free), *((at, " fixed") for at in self.fixed)])
+        places = ", ".join(units.format_value(at, units.LENGTH) + mark for at, mark in marked)
         return f"{self.radial or 'All readings'}: {places or 'none'}"
 
 

@@ -5,6 +5,7 @@ equivalent distance. `paths` adds back what that misses of the true model, so on
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -52,24 +53,20 @@ class Sketch:
         points, self._point = np.unique(band + 1j * distance, return_inverse=True)
         self._band, self._distance = points.real.astype(np.intp), points.imag.copy()
         self._model, self._slides = model, model.method == "equivalent-distance"
-        self._table = _tabulate(
-            model.site.changed(path=GroundPath(), transmitter=Transmitter()),
-            tuple(frequencies.tolist()),
-            (float(distance.min()), float(distance.max())),
-            slides=self._slides,
-            by_permittivity="permittivity" in model.keys,
-        )
+        site = model.site.changed(path=GroundPath(), transmitter=Transmitter())
+        span, by_permittivity = (float(distance.min()), float(distance.max())), "permittivity" in model.keys
+        self._table = _tabulate(site, tuple(frequencies.tolist()), span, self._slides, by_permittivity)
         # The least and the greatest ln σ.
         self.conductivity = self._table.conductivity
 
     def levels(self, guesses: Real) -> Real:
         """The levels in dB, of shape (guesses, readings), each but for a constant of its own."""
         size = _LOOK_UPS_AT_ONCE // (self._model.sections_in(guesses) * len(self._distance)) + 1
-        return np.vstack([self._levels(guesses[block]) for block in blocks(len(guesses), size)])[
-            :, self._point
-        ]
+        levels = [self._levels(guesses[block]) for block in blocks(len(guesses), size)]
+        return np.vstack(levels)[:, self._point]
 
     def _levels(self, guesses: Real) -> Real:
+        """The levels at the distinct points, between two sheets of the table if it has several."""
         count, (lowest, highest) = self._model.sections_in(guesses), self.conductivity
         edges = np.zeros((len(guesses), count + 1, 1))
         edges[:, 1:-1, 0], edges[:, -1] = self._model.boundaries(guesses), np.inf
@@ -87,25 +84,22 @@ class Sketch:
         below = np.minimum(row.astype(np.intp), _ROWS - 2)
         # For each guess, section and band: the curve next below the section's, and the share of that above.
         curve, share = (np.arange(bands) * sheets + sheet) * _ROWS + below, row - below
-        if not self._slides:
-            terms = millington_terms(
-                lambda distance: self._look_up(curve[..., self._band], share, distance),
-                edges[:, :-1],
-                edges[:, 1:],
-                self._distance,
-            )
-            return terms.sum(axis=(0, 2))
-        starts = [np.repeat(edges[:, section], bands, axis=1) for section in range(row.shape[1])]
+        if self._slides:
+            return self._by_sliding(curve, share, edges)
+        look_up = partial(self._look_up, curve[..., self._band], share)
+        return millington_terms(look_up, edges[:, :-1], edges[:, 1:], self._distance).sum(axis=(0, 2))
+
+    def _by_sliding(self, curve: Index, share: Real, edges: Real) -> Real:
+        """Reads each point off the curve of its section, at the equivalent distance."""
+        starts = list(np.broadcast_to(edges[:, :-1], curve.shape).swapaxes(0, 1))
         entries = equivalent_entries(
             lambda section, distance: self._look_up(curve[:, section], share[:, section], distance),
             lambda section, level: self._distance_at(curve[:, section], share[:, section], level),
             starts,
         )
-        guess, section = np.arange(len(row))[:, None], np.sum(self._distance > edges[:, 1:], axis=1)
-        shift = (np.array(entries) - np.array(starts))[section, guess, self._band]
-        return self._look_up(
-            curve[guess, section, self._band], share[guess, section, 0], self._distance + shift
-        )
+        guess, section = np.arange(len(curve))[:, None], np.sum(self._distance > edges[:, 1:], axis=1)
+        equivalent = self._distance + np.subtract(entries, starts)[section, guess, self._band]
+        return self._look_up(curve[guess, section, self._band], share[guess, section, 0], equivalent)
 
     def _look_up(self, curve: Index, share: Real, distance: Real) -> Real:
         """The level at `distance`, between a curve of the table and the next, which has `share`."""
@@ -131,12 +125,7 @@ class Sketch:
 
 @cached
 def _tabulate(
-    site: Site,
-    frequencies: tuple[float, ...],
-    span: tuple[float, float],
-    *,
-    slides: bool,
-    by_permittivity: bool,
+    site: Site, frequencies: tuple[float, ...], span: tuple[float, float], slides: bool, by_permittivity: bool
 ) -> _Table:
     """The levels over uniform grounds, for readings within `span`, in m.
 
@@ -147,10 +136,12 @@ def _tabulate(
     end = max(far, min(_SLIDE * far, _LONGEST_SLIDE)) if slides else far
     nodes = np.geomspace(near, end, 4 + round(_SOLVED_DISTANCES * math.log10(end / near)))
     conductivities = _conductivities(site, frequencies, far)
-    varied = {"distance": nodes, "conductivity": conductivities[:, None]}
-    varied["permittivity"] = (_SOLVED_PERMITTIVITIES if by_permittivity else np.array([site.permittivity]))[
-        :, None, None
-    ]
+    sheets = _SOLVED_PERMITTIVITIES if by_permittivity else np.array([site.permittivity])
+    varied = {
+        "distance": nodes,
+        "conductivity": conductivities[:, None],
+        "permittivity": sheets[:, None, None],
+    }
     fields = [Cases(site, varied | {"frequency": frequency}).solve().e_z for frequency in frequencies]
     levels = QUANTITIES["e_z"].level(np.array(fields))
     for node in range(2, len(nodes)):  # out of reach: a straight line on
@@ -162,25 +153,21 @@ def _tabulate(
     levels = cubic_matrix(logs, np.linspace(logs[0], logs[-1], _ROWS)) @ levels
     if by_permittivity:
         solved = np.log(_SOLVED_PERMITTIVITIES)
-        levels = np.einsum(
-            "se,ferc->fsrc", cubic_matrix(solved, np.linspace(0.0, solved[-1], _SHEETS)), levels
-        )
+        to_sheets = cubic_matrix(solved, np.linspace(0.0, solved[-1], _SHEETS))
+        levels = np.einsum("se,ferc->fsrc", to_sheets, levels)
     # Nearer than the first node, the attenuation grows with the root of the distance.
     nearness, best = np.maximum(columns / inside, 1e-9), levels[:, :, -1:]
     levels = (levels - best) * np.sqrt(nearness)
     if slides:
-        levels = np.minimum.accumulate(levels + best - 20 * np.log10(nearness), axis=-1) - 1e-6 * np.arange(
-            _COLUMNS
-        )
+        levels = np.minimum.accumulate(levels + best - 20 * np.log10(nearness), axis=-1)
+        levels -= 1e-6 * np.arange(_COLUMNS)  # strictly, so that it has an inverse
     return _Table(np.ascontiguousarray(levels), (float(logs[0]), float(logs[-1])), end)
 
 
 def _conductivities(site: Site, frequencies: tuple[float, ...], far: float) -> Real:
     """The nodes in S/m: from the least that tells on the field, and over which the model reaches `far`."""
-    least = max(
-        _LEAST_LOSS_TANGENT * 2 * math.pi * frequencies[0] * EPS0 * site.permittivity, _LEAST_CONDUCTIVITY
-    )
-    most = limits.CONDUCTIVITY[1]
+    lossless = _LEAST_LOSS_TANGENT * 2 * math.pi * frequencies[0] * EPS0 * site.permittivity
+    least, most = max(lossless, _LEAST_CONDUCTIVITY), limits.CONDUCTIVITY[1]
     nodes = np.geomspace(least, most, 4 + round(_SOLVED_CONDUCTIVITIES * math.log10(most / least)))
     where = {"frequency": np.array(frequencies), "distance": far, "conductivity": nodes[:, None]}
     short = np.flatnonzero(Cases(site, where).out_of_reach.any(axis=1))

@@ -23,6 +23,8 @@ _NOTABLY_LOWER = 0.01
 
 
 class FittedSection(NamedTuple):
+    """One stretch of ground along a path."""
+
     conductivity: Estimate
     # Where it starts, in m; None for the first. A fixed boundary has no width.
     start: Estimate | None = None
@@ -34,6 +36,8 @@ class FittedSection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The minimum of a misfit, and what the readings allow round it."""
+
     misfit: Misfit
     best: Trial
     profile: Profile
@@ -61,41 +65,25 @@ def find_solution(
         margins[np.append(misfit.ranges.free(best.guess), np.ones(len(best.offsets), bool))] = of_free
         profile = Profile(misfit.stand_in(best.guess), best.guess, margins, known)
         yield from part_of(profile.explore(), start, stop)
-        lowest, notably = (
-            min(profile.trials, key=lambda trial: trial.cost),
-            _NOTABLY_LOWER * profile.least_margin,
-        )
-        if stop == 1 or lowest.cost > profile.best.cost - notably:
+        lowest, notably = profile.trials[0], _NOTABLY_LOWER * profile.least_margin
+        has_no_empty_section = replace(misfit.ranges, least_readings=1).allows(lowest.guess[None])[0]
+        if stop == 1 or lowest.cost > profile.best.cost - notably or not has_no_empty_section:
             break
-        better = settle(misfit, lowest.guess, 1)
-        if better.cost > best.cost - notably or not misfit.stand_in(best.guess, 1).ranges.allows(
-            better.guess[None]
-        ):
+        if (better := settle(misfit, lowest.guess, 1)).cost > best.cost - notably:
             break
         best, known = better, profile.trials if profile.misfit is misfit else []
 
     model, count, shifts = misfit.model, misfit.model.sections_in(best.guess), _shifts_by_doubt(profile)
-    found = [_estimate(misfit, profile, entry, shifts[:, entry]) for entry in range(len(best.guess))]
-    narrow = found[0]
-    if count == 1:
-        found[0] = widen_over_low_loss(narrow, model.ground(best.guess)["permittivity"], misfit.data)
-    levels = [
-        (offset, *(profile.end(unknown, direction, misfit) for direction in DIRECTIONS))
-        for unknown, offset in enumerate(best.offsets, len(best.guess))
-    ]
+    narrow, *others = (_estimate(misfit, profile, entry, shift) for entry, shift in enumerate(shifts.T))
+    permittivity = model.ground(best.guess)["permittivity"]
+    found = [widen_over_low_loss(narrow, permittivity, misfit.data) if count == 1 else narrow, *others]
     estimates = dict(zip(model.keys, [found[0], *found[2 * count - 1 :]], strict=True))
     sections = tuple(map(FittedSection, found[:count], [None, *found[count:]]))
-    return Solution(
-        misfit,
-        best,
-        profile,
-        estimates,
-        sections,
-        np.reshape(levels, (-1, 3)),
-        scatter,
-        slopes,
-        found[0] is not narrow,
-    )
+    levels = np.tile(best.offsets[:, None], 3)
+    for source in range(len(levels)):
+        levels[source, 1:] = [profile.end(len(best.guess) + source, side, misfit) for side in DIRECTIONS]
+    is_widened = found[0] is not narrow
+    return Solution(misfit, best, profile, estimates, sections, levels, scatter, slopes, is_widened)
 
 
 def _shifts_by_doubt(profile: Profile) -> Real:
@@ -103,10 +91,9 @@ def _shifts_by_doubt(profile: Profile) -> Real:
     misfit, guess, data = profile.misfit, profile.best.guess, profile.misfit.data
     if not data.source_doubt.any():
         return np.zeros((2, len(guess)))
-    doubted = (
-        replace(data, source_level=data.source_level + side * data.source_doubt) for side in DIRECTIONS
-    )
-    return np.array([descend(replace(misfit, data=other), guess[None])[0].guess for other in doubted]) - guess
+    levels = (data.source_level + side * data.source_doubt for side in DIRECTIONS)
+    doubted = (replace(misfit, data=replace(data, source_level=level)) for level in levels)
+    return np.array([descend(other, guess[None])[0].guess for other in doubted]) - guess
 
 
 def _estimate(misfit: Misfit, profile: Profile, entry: int, shifts: Real) -> Estimate:
@@ -122,6 +109,5 @@ def _estimate(misfit: Misfit, profile: Profile, entry: int, shifts: Real) -> Est
         for side in DIRECTIONS
     )
     low, high = value * math.exp(-down / scale), value * math.exp(up / scale)
-    return Estimate(
-        variable.label, variable.dimension, value, low or None, high if high <= variable.high else None
-    )
+    is_bounded = high <= variable.high
+    return Estimate(variable.label, variable.dimension, value, low or None, high if is_bounded else None)

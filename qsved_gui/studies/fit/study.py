@@ -1,7 +1,7 @@
 """Fits the ground to the readings: all together, and on request each radial on its own."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,13 +10,13 @@ from qsved_gui import units
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics.arrays import Index, Mask, Real
+from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.cache import STORE
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import Wanted, starting_boundaries
-from qsved_gui.studies.fit.group import GroupFit, fit_group, source_estimate
+from qsved_gui.studies.fit.group import GroupFit, fit_group
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.misfit import TooFewReadingsError
 from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
@@ -42,16 +42,30 @@ _NEAR_THE_MAST = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class FitResult:
+class Problem:
+    """What is to be fitted."""
+
     site: Site
     settings: FitSettings
-    # Those of `settings`, each with its distance from the transmitter.
+    # Those of `settings`, with their distances from the transmitter; and the same as the fit sees them.
     readings: Readings
-    # All readings together first; then each radial, if they were fitted one by one.
-    groups: tuple[GroupFit, ...]
-    # For each reading: its `level` in dB, `frequency`, `distance` and whether it is `used`.
     data: Observations
     model: GroundModel
+
+
+@dataclass(frozen=True, eq=False)
+class FitPreview(Problem):
+    """A fit that is under way, with the radials that are fitted so far."""
+
+    radials: tuple[GroupFit, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class FitResult(Problem):
+    """A finished fit."""
+
+    # All readings together first; then each radial, if they were fitted one by one.
+    groups: tuple[GroupFit, ...]
     # By the name of a radial, why it has no fit of its own.
     unfitted: dict[str, str]
     # The sources that the radials share.
@@ -67,41 +81,38 @@ class FitResult:
         return self.groups[0]
 
     def main_emission(self, group: GroupFit) -> Emission | None:
-        """The one at the site's frequency and of the reference pattern, or else the first."""
+        """The emission to lead with: at the site's frequency and of the reference pattern, if any."""
         data = self.data[group.rows]
         places = np.unique(data.emission[data.used & data.scales_with_source()])
         return min((self.model.emissions[place] for place in places), key=self.model.precedence, default=None)
 
-    def logged_power(self, emission: Emission) -> Real:
-        """In W or NaN, for each reading of an emission that is in use."""
-        return self.readings.power[
-            self.data.used & (self.data.emission == self.model.emissions.index(emission))
-        ]
+    def _logged_power(self, emission: Emission) -> Real:
+        """The power in W, or NaN, that each reading of an emission states."""
+        is_of_emission = self.data.emission == self.model.emissions.index(emission)
+        return self.readings.power[self.data.used & is_of_emission]
 
     @property
     def unsteady(self) -> list[Emission]:
         """The emissions whose readings state different powers."""
-        if np.isnan(self.readings.power).all():
-            return []
-        return [
-            each for each in self.model.emissions[:MOST_RADIALS] if not is_steady(self.logged_power(each))
-        ]
+        emissions = [] if np.isnan(self.readings.power).all() else self.model.emissions[:MOST_RADIALS]
+        return [emission for emission in emissions if not is_steady(self._logged_power(emission))]
 
     def field(self, group: GroupFit, emission: Emission) -> Estimate:
-        """For one of `group.fields_at_1km`. That of a known source has no width."""
+        """The field at 1 km for one of `group.fields_at_1km`. That of a known source has no width."""
         given = group.fields_at_1km[emission]
         return group.sources.get(emission, Estimate("", units.ELECTRIC_FIELD, given, given, given))
 
     def power(self, group: GroupFit, emission: Emission) -> Power:
-        """For one of `group.fields_at_1km`. One radial says nothing of the efficiency.
+        """The power behind one of `group.fields_at_1km`. One radial says nothing of the efficiency.
 
         That of all readings comes from the rms of the pattern, where there is one all round.
         """
-        field = self.field(group, emission)
-        if group is self.overall and emission in self.patterns and self.patterns[emission].surrounds:
-            field = self.patterns[emission].rms
-        typed = self.settings.input_power if emission.pattern == self.model.reference else None
-        given = (typed or steady_power(self.logged_power(emission))) if group is self.overall else None
+        field, given = self.field(group, emission), None
+        if group is self.overall:
+            if emission in self.patterns and self.patterns[emission].surrounds:
+                field = self.patterns[emission].rms
+            typed = self.settings.input_power if emission.pattern == self.model.reference else None
+            given = typed or steady_power(self._logged_power(emission))
         return power_of(field, given, self.model.site.transmitter, emission.frequency)
 
     @property
@@ -131,23 +142,7 @@ class FitResult:
     @property
     def residual(self) -> Real:
         """For each reading, its level minus the model of its group, in dB."""
-        residual = np.empty(len(self.data))
-        for group in self.groups:
-            residual[group.rows] = group.residual
-        return residual
-
-
-@dataclass(frozen=True, eq=False)
-class FitPreview:
-    """A fit that is under way. The first five fields are those of `FitResult`."""
-
-    site: Site
-    settings: FitSettings
-    readings: Readings
-    data: Observations
-    model: GroundModel
-    # Those that are fitted so far.
-    radials: tuple[GroupFit, ...] = ()
+        return _residuals(self.data, self.groups)
 
 
 def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[FitResult]:
@@ -155,66 +150,61 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
 
     With `previews`, it offers a `FitPreview` at once, and another after each radial.
     """
-    state = _prepared(site, settings)
-    yield Progress(0.0, state if previews else None)
-    model, data, readings = state.model, state.data, state.readings
-    names = readings.radials.names if settings.by_radial and len(readings.radials.names) > 1 else ()
-    if len(names) > MOST_RADIALS:
-        raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
-    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
-    if shares and model.reference is None:
-        raise InputError(
-            "the readings have several patterns; name the one that the radials share as the reference"
-        )
+    problem = _checked_problem(site, settings)
+    yield Progress(0.0, problem if previews else None)
+    model, names = problem.model, _radial_names(problem)
     radials: dict[str, GroupFit] = {}
     unfitted: dict[str, str] = {}
 
-    def fit_radials(chosen: FitSettings, start: float, stop: float) -> Job[None]:
+    def fit_radials(task: FitPreview, start: float, stop: float) -> Job[None]:
         """Fills `radials` and `unfitted`. A radial that was fitted before keeps its sections."""
         steps = np.linspace(start, stop, len(names) + 1).tolist()
         for place, name in enumerate(names):
-            on_radial, before = data[data.radial == place], radials.get(name)
-            wanted = _as_found(before) if before else _wanted(site, settings, name, on_radial)
+            data = task.data[task.data.radial == place]
+            wanted = _as_found(radials[name]) if name in radials else _wanted(task, name, data)
             try:
-                fitting = _remembered_fit(name, site, model, on_radial, chosen, wanted)
-                radials[name] = yield from part_of(fitting, steps[place], steps[place + 1])
+                group = yield from part_of(_fit(task, name, data, wanted), steps[place], steps[place + 1])
+                radials[name] = _on_its_bearing(model, group)
                 unfitted.pop(name, None)
             except TooFewReadingsError as error:
                 unfitted[name] = str(error)
-            so_far = (_on_its_bearing(model, group) for group in radials.values())
-            yield Progress(steps[place + 1], replace(state, radials=tuple(so_far)) if previews else None)
+            preview = replace(problem, radials=tuple(radials.values()))
+            yield Progress(steps[place + 1], preview if previews else None)
 
-    # With a shared source, the first round only finds its level.
-    done = 0.4 if shares else 0.6 if names else 0.0
-    shares = shares and bool(np.any(data.source_is_fitted & _is_reference(model)[data.emission]))
-    yield from fit_radials(settings.changed(contours=()) if shares else settings, 0.0, done)
-    scatter = _scatter_about(settings, data, list(radials.values())) if len(radials) > 1 else None
+    # With a shared source there are two rounds, of which the first only finds its level.
+    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
+    radials_done = 0.7 if names else 0.0
+    first = replace(problem, settings=settings.changed(contours=())) if shares else problem
+    yield from fit_radials(first, 0.0, 0.4 if shares else radials_done)
+    scatter = _scatter_about(problem, [*radials.values()]) if len(radials) > 1 else None
     of_sources = 0.0
     if scatter:
         of_sources = max(scatter.between_radials, _NEAR_THE_MAST if scatter.is_correlated else 0.0)
-    shared = dict(_shared_levels(model, list(radials.values()), of_sources)) if shares else {}
+    shared = dict(_shared_levels(model, [*radials.values()], of_sources)) if shares else {}
     if shares:
-        data = _with_shared(model, data, shared)
-        yield from fit_radials(settings, done, 0.7)
-        done = 0.7
-    fitting = _remembered_fit("All readings", site, model, data, settings, _wanted(site, settings, "", data))
-    overall = yield from part_of(fitting, done, 1.0)
+        problem = replace(problem, data=_with_shared(problem, shared))
+        yield from fit_radials(problem, 0.4, radials_done)
+    fitting = _fit(problem, "All readings", problem.data, _wanted(problem, "", problem.data))
+    overall = yield from part_of(fitting, radials_done, 1.0)
     if radials and overall.diagnosis.radials_differ:  # which explains a poor fit of all
         overall = replace(overall, diagnosis=replace(overall.diagnosis, poor_fit=False))
-    in_order = [radials[name] for name in names if name in radials]
-    groups = (
-        _told_of(model, overall, shared),
-        *(_on_its_bearing(model, _told_of(model, group, shared)) for group in in_order),
-    )
-    patterns = dict(_patterns([_on_its_bearing(model, group) for group in in_order], of_sources))
-    ratios = tuple(_ratios(model, settings, readings, data))
-    between = (scatter or overall.scatter).between_radials
+    groups = [radials[name] for name in names if name in radials]
     return FitResult(
-        site, settings, readings, groups, data, model, unfitted, shared, patterns, ratios, between
+        site,
+        settings,
+        problem.readings,
+        problem.data,
+        model,
+        groups=(overall, *groups),
+        unfitted=unfitted,
+        shared=shared,
+        patterns=dict(_patterns(groups, shared, of_sources)),
+        ratios=tuple(_ratios(problem)),
+        between_radials=(scatter or overall.scatter).between_radials,
     )
 
 
-def _prepared(site: Site, settings: FitSettings) -> FitPreview:
+def _checked_problem(site: Site, settings: FitSettings) -> FitPreview:
     """The readings in the terms of the fit, once they are found usable."""
     if not settings.readings:
         raise InputError("there are no readings to fit")
@@ -223,35 +213,39 @@ def _prepared(site: Site, settings: FitSettings) -> FitPreview:
     data = Observations.of(model, settings, readings)
     _check_boundaries(settings, data)
     if site.transmitter.is_array and (lost := data.used & np.isnan(data.bearing)).any():
+        line = readings.line[lost][0]
         raise InputError(
-            f"the source is an array, so the reading on line {readings.line[lost][0]} needs a bearing or a "
-            "position"
+            f"the source is an array, so the reading on line {line} needs a bearing or a position"
         )
     return FitPreview(site, settings, readings, data, model)
 
 
-def _remembered_fit(
-    name: str,
-    site: Site,
-    model: GroundModel,
-    data: Observations,
-    settings: FitSettings,
-    wanted: Wanted | None,
-) -> Job[GroupFit]:
+def _radial_names(problem: Problem) -> tuple[str, ...]:
+    """The radials to fit one by one, if any."""
+    settings, names = problem.settings, problem.readings.radials.names
+    if not settings.by_radial or len(names) < 2:
+        return ()
+    if len(names) > MOST_RADIALS:
+        raise InputError(f"there are {len(names):,} radials; at most {MOST_RADIALS} can be fitted one by one")
+    if settings.shared_source and settings.applies("shared_source") and problem.model.reference is None:
+        raise InputError(
+            "the readings have several patterns; name the one that the radials share as the reference"
+        )
+    return names
+
+
+def _fit(problem: Problem, name: str, data: Observations, wanted: Wanted | None) -> Job[GroupFit]:
     """Fits a group. Fits with sections are stored, so that a boundary moved on one radial refits no other."""
+    fitting = fit_group(name, problem.model, data, problem.settings, wanted)
     if wanted is None:
-        return (yield from fit_group(name, model, data, settings))
-    shared_source = np.unique(np.column_stack([data.emission, data.source_level, data.source_doubt]), axis=0)
-    key = (fit_group, name, site, settings.changed(layouts=()), wanted, shared_source.tobytes())
+        return (yield from fitting)
+    shared_source = data.source_level.tobytes(), data.source_doubt.tobytes()
+    key = (fit_group, name, problem.site, problem.settings.changed(layouts=()), wanted, shared_source)
     if stored := STORE.find(key):
         return stored.value
-    group = yield from fit_group(name, model, data, settings, wanted)
+    group = yield from fitting
     STORE.keep(key, group)
     return group
-
-
-def _is_reference(model: GroundModel) -> Mask:
-    return np.array([emission.pattern == model.reference for emission in model.emissions])
 
 
 def _check_boundaries(settings: FitSettings, data: Observations) -> None:
@@ -265,7 +259,9 @@ def _check_boundaries(settings: FitSettings, data: Observations) -> None:
         raise InputError(f"a known boundary must lie before the last reading, at {last}")
 
 
-def _wanted(site: Site, settings: FitSettings, name: str, data: Observations) -> Wanted | None:
+def _wanted(problem: Problem, name: str, data: Observations) -> Wanted | None:
+    """The sections that the settings ask for on a radial, if any. `data` are its readings."""
+    site, settings = problem.site, problem.settings
     if not settings.has_sections:
         return None
     layout, choice = settings.layout_of(name), settings.sections_of(name)
@@ -287,80 +283,76 @@ def _as_found(group: GroupFit) -> Wanted | None:
     return Wanted(1, 1, fixed, free) if group.sections else None
 
 
-def _scatter_about(settings: FitSettings, data: Observations, radials: Sequence[GroupFit]) -> Scatter:
-    rows, residual = (
-        np.concatenate([getattr(group, name) for group in radials]) for name in ("rows", "residual")
-    )
-    fitted = data[rows[data.used[rows]]].in_order()
-    by_row = np.empty(len(data))
-    by_row[rows] = residual
-    model = ScatterModel(fitted, correlated=settings.correlated)
-    return model.estimate(by_row[fitted.row], np.ones((len(fitted), 1)))
+def _residuals(data: Observations, groups: Sequence[GroupFit]) -> Real:
+    """For each reading its residual in the last of `groups` that has it; NaN if none has."""
+    residual = np.full(len(data), np.nan)
+    for group in groups:
+        residual[group.rows] = group.residual
+    return residual
+
+
+def _scatter_about(problem: Problem, radials: Sequence[GroupFit]) -> Scatter:
+    """The scatter of all readings, each about the fit of its radial."""
+    residual = _residuals(problem.data, radials)
+    data = problem.data[problem.data.used & ~np.isnan(residual)].in_order()
+    model = ScatterModel(data, correlated=problem.settings.correlated)
+    return model.estimate(residual[data.row], np.ones((len(data), 1)))
 
 
 def _shared_levels(
-    model: GroundModel, radials: Sequence[GroupFit], between: float
+    model: GroundModel, radials: Sequence[GroupFit], correlation: float
 ) -> Iterator[tuple[Emission, SharedLevel]]:
-    for place, emission in enumerate(model.emissions):
-        levels = [group.source_levels[place] for group in radials if place in group.source_levels]
+    """One level for each frequency of the reference pattern, from those that the radials found."""
+    for emission in model.emissions:
+        levels = [group.source_levels[emission] for group in radials if emission in group.source_levels]
         if levels and emission.pattern == model.reference:
-            yield emission, share_level(np.array(levels), between)
+            yield emission, share_level(np.array(levels), correlation)
 
 
-def _with_shared(model: GroundModel, data: Observations, shared: dict[Emission, SharedLevel]) -> Observations:
-    level, doubt = np.array(
-        [shared[each][:2] if each in shared else (0.0, 0.0) for each in model.emissions]
-    ).T
-    given = data.source_is_fitted & (doubt[data.emission] > 0)
+def _with_shared(problem: Problem, shared: dict[Emission, SharedLevel]) -> Observations:
+    """The readings with their shared sources given, and no longer to be fitted."""
+    data = problem.data
+    level, doubt = np.zeros((2, len(data)))
+    for emission, source in shared.items():
+        rows = data.source_is_fitted & (data.emission == problem.model.emissions.index(emission))
+        level[rows], doubt[rows] = source.level, source.doubt
     return replace(
-        data,
-        source_is_fitted=data.source_is_fitted & ~given,
-        source_level=given * level[data.emission],
-        source_doubt=given * doubt[data.emission],
+        data, source_is_fitted=data.source_is_fitted & (doubt == 0), source_level=level, source_doubt=doubt
     )
-
-
-def _told_of(model: GroundModel, group: GroupFit, shared: dict[Emission, SharedLevel]) -> GroupFit:
-    """The group with the intervals of the shared sources, which its own fit took as given."""
-    sources = {
-        emission: source_estimate(model, emission, (level, level - doubt, level + doubt))
-        for emission, (level, doubt, _) in shared.items()
-        if emission in group.fields_at_1km
-    }
-    return replace(group, sources=sources | group.sources) if sources else group
 
 
 def _on_its_bearing(model: GroundModel, group: GroupFit) -> GroupFit:
-    """The source of an array is the rms of its pattern. A radial's field is that on its own bearing."""
+    """A radial's fit with the fields at 1 km on its bearing. For an array, the fit finds their rms."""
     if not model.site.transmitter.is_array or math.isnan(group.bearing):
         return group
-    gain = {
-        each: float(gateway.pattern(Cases(model.site, {"frequency": each.frequency}).source, group.bearing))
-        for each in group.fields_at_1km
-    }
+
+    def gain(emission: Emission) -> float:
+        return float(
+            gateway.pattern(Cases(model.site, {"frequency": emission.frequency}).source, group.bearing)
+        )
+
     return replace(
         group,
-        fields_at_1km={each: field * gain[each] for each, field in group.fields_at_1km.items()},
-        sources={each: source.times(gain[each]) for each, source in group.sources.items()},
+        fields_at_1km={emission: field * gain(emission) for emission, field in group.fields_at_1km.items()},
+        sources={emission: source.times(gain(emission)) for emission, source in group.sources.items()},
     )
 
 
-def _patterns(radials: Sequence[GroupFit], between: float) -> Iterator[tuple[Emission, FittedPattern]]:
+def _patterns(
+    radials: Sequence[GroupFit], shared: Container[Emission], correlation: float
+) -> Iterator[tuple[Emission, FittedPattern]]:
+    """The pattern of each emission that is fitted on three or more radials with bearings."""
     located = [group for group in radials if not math.isnan(group.bearing)]
-    for emission in dict.fromkeys(each for group in located for each in group.sources):
-        own = [
-            (group.bearing, group.name, group.sources[emission])
-            for group in located
-            if emission in group.sources
-        ]
-        if len(own) > 2:
-            yield emission, pattern_of(own, between)
+    for emission in dict.fromkeys(emission for group in located for emission in group.sources):
+        having = [group for group in located if emission in group.sources]
+        if len(having) > 2 and emission not in shared:
+            fields = [(group.bearing, group.name, group.sources[emission]) for group in having]
+            yield emission, pattern_of(fields, correlation)
 
 
-def _ratios(
-    model: GroundModel, settings: FitSettings, readings: Readings, data: Observations
-) -> Iterator[Ratio]:
-    if len({each.pattern for each in model.emissions}) > 1:
-        for place, name in enumerate(readings.radials.names[:MOST_RADIALS]):
-            part = data[data.used & (data.radial == place)]
-            yield from find_ratios(model, name, part, correlated=settings.correlated)
+def _ratios(problem: Problem) -> Iterator[Ratio]:
+    model, data = problem.model, problem.data
+    if len({emission.pattern for emission in model.emissions}) > 1:
+        for place, name in enumerate(problem.readings.radials.names[:MOST_RADIALS]):
+            on_radial = data[data.used & (data.radial == place)]
+            yield from find_ratios(model, name, on_radial, correlated=problem.settings.correlated)

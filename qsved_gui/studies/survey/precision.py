@@ -6,7 +6,6 @@ off. So the figure that is quoted comes from fits to simulated readings.
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, site_value
 from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.cache import cached
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.interpolation import cubic_matrix
 from qsved_gui.studies.jobs import Job, Progress
@@ -28,14 +28,14 @@ LARGEST_MEANINGFUL_FACTOR = 2.0
 
 
 def without_common_level(settings: SurveySettings, levels: Real) -> Real:
-    """An unknown source strength takes up what all readings, along the last axis, share. A ratio has none."""
+    """The levels less their mean along the last axis, if an unknown source strength takes that up."""
     is_fixed = settings.known_source or settings.receiver.measures == "wave_tilt"
     return levels if is_fixed else levels - levels.mean(axis=-1, keepdims=True)
 
 
-@lru_cache(maxsize=8)  # every frequency and span that is tried has the same distances
+@cached  # every frequency and span that is tried has the same distances
 def _correlation(distances: tuple[float, ...], bearings: tuple[float, ...], length: float) -> Real:
-    """The mean over all pairs of radials of exp(−r/L), for two stations r apart; shape (distances,) · 2."""
+    """The mean over all pairs of radials of exp(−r/L), for two stations r apart; a square matrix."""
     turns = np.round(np.cos(np.radians(np.subtract.outer(bearings, bearings))), 5)
     gaps, products = np.subtract.outer(distances, distances) ** 2, 2 * np.outer(distances, distances)
     total = np.zeros_like(gaps)
@@ -45,7 +45,7 @@ def _correlation(distances: tuple[float, ...], bearings: tuple[float, ...], leng
 
 
 def _covariance(prediction: Prediction, among: slice | Mask, repeats: float) -> Real:
-    """Of the mean over the radials at each distance, in dB². The accuracy is correlated, the noise is not."""
+    """The covariance in dB² of the radials' mean at each distance. Only the accuracy is correlated."""
     receiver, bearings = prediction.settings.receiver, prediction.settings.stations.bearings
     accuracy, length = receiver.accuracy, receiver.correlation_length
     if np.ndim(prediction.bearing):  # each point is one station, at a place of its own
@@ -135,14 +135,14 @@ def simulated_deviation(site: Site, prediction: Prediction, among: Mask) -> Job[
     else:
         draws = draws * prediction.scatter[among] / np.sqrt(radials)
     noise = (2 * draws).astype(np.float32)
-    own, best = np.sum(shifts**2, axis=1), []
+    squares, best = np.sum(shifts**2, axis=1), []
     # By the triangle inequality, a trial farther out than this loses to the nearest one in every survey.
-    reach = np.sqrt(own.min()) + np.linalg.norm(noise, axis=1).max()
-    rivals = np.flatnonzero(own <= reach**2)
-    own, shifts = own[rivals], shifts[rivals]
+    reach = np.sqrt(squares.min()) + np.linalg.norm(noise, axis=1).max()
+    rivals = np.flatnonzero(squares <= reach**2)
+    squares, shifts = squares[rivals], shifts[rivals]
     size = max(_COSTS_AT_ONCE // len(shifts), 1)
     for first in range(0, _SURVEYS, size):
         yield Progress(first / _SURVEYS)
-        best.append((own - noise[first : first + size] @ shifts.T).argmin(axis=1))
+        best.append((squares - noise[first : first + size] @ shifts.T).argmin(axis=1))
     found = errors[rivals[np.concatenate(best)] // len(side_spread)]
     return max(float(np.quantile(np.abs(found), 0.95)) / COVERAGE_95, linear)
