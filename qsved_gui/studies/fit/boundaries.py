@@ -8,7 +8,6 @@ import numpy as np
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Mask, Real
-from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fit.descent import descend, settle, settle_robustly
 from qsved_gui.studies.fit.intervals import RESOLUTION_DB
 from qsved_gui.studies.fit.misfit import Misfit, TooFewReadingsError, Trial, by_cost
@@ -17,6 +16,7 @@ from qsved_gui.studies.fit.paths import PathMisfit, path_misfit
 from qsved_gui.studies.fit.ranges import NARROWEST
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.jobs import Job, Progress
+from qsved_gui.studies.routes import route_of
 
 # Distances of readings that a section must hold: when it is found unasked, and when it is asked for.
 _LEAST_FOUND, _LEAST_ASKED = 3, 2

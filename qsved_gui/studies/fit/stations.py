@@ -11,6 +11,7 @@ from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.interpolation import cubic_shares
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, GroundModel, Observations
+from qsved_gui.studies.routes import differ_by_bearing
 
 # Stands in for the level of a field that is exactly zero, or that the model cannot reach on this ground.
 NO_FIELD_DB = -1000.0
@@ -38,7 +39,7 @@ class Stations:
     ) -> None:
         self._model = model
         bearing = np.nan_to_num(bearing)
-        if model.site.is_mapped:  # each bearing is a path of its own, and the coast is no finer than this
+        if differ_by_bearing(model.site):  # a route is solved for each, and the coast is no finer than this
             bearing = bearing.round() % 360
         elif not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
             bearing = np.full_like(bearing, bearing[0])
