@@ -21,7 +21,7 @@ import notices  # noqa: E402
 import pruning  # noqa: E402
 import system_packages  # noqa: E402
 
-data = [(ROOT / "resources", "qsved_gui/resources"), (ROOT / "docs", "qsved_gui/docs")]
+data = [(ROOT / "resources", "qsved_gui/resources"), (ROOT / "docs" / "manual", "qsved_gui/docs/manual")]
 data += [(coast.data_folder() / name, coast.DATA_FOLDER) for name in coast.DATA_FILES]
 if sys.platform == "linux":
     data.append((HERE / "linux" / "fonts.conf", "fonts"))

@@ -1,15 +1,17 @@
 """Brings files onto the map: stations, zones, outlines and a backdrop."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
 from qsved_gui.files.account import Account, Unanswered
 from qsved_gui.files.backdrops import open_backdrop
 from qsved_gui.files.geo.features import Feature
-from qsved_gui.files.geo.reading import read_geo
+from qsved_gui.files.geo.reading import file_content, is_geo, parse_geo, read_geo
 from qsved_gui.files.geo.zone_ground import ZoneAnswers
 from qsved_gui.files.geo.zones import ImportedZones, zones_of
 from qsved_gui.files.map_imports import outlines_of, with_stations
@@ -27,7 +29,8 @@ NO_POSITION = "Enter the latitude and longitude under “Transmitter position”
 _FEATURES = "GeoJSON, KML and GPX (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx)"
 _BACKDROPS = "MBTiles, and pictures with a world file (*.mbtiles *.png *.jpg *.jpeg)"
 _STATUS_MILLISECONDS = 10_000
-_ZONES_TITLE = "Import Zones"
+_ZONES_TITLE, _STATIONS_TITLE = "Import Zones", "Import Waypoints"
+_STATIONS = "survey.stations.placed"
 _PROMPTS = {
     "conductivity": "Which of them counts?",
     "permittivity": "Which of them counts?",
@@ -49,6 +52,7 @@ class MapFiles:
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
+        self._table_flow: QObject | None = None
 
     @property
     def _site(self) -> Site:
@@ -62,14 +66,42 @@ class MapFiles:
         return self._site.position is not None
 
     def waypoints(self, placed: Placed) -> None:
-        """Adds the waypoints and routes of a file to `placed`, and makes those the survey's stations."""
+        """Adds the waypoints, routes or rows of a file to `placed`, and makes those the survey's stations."""
+        from qsved_gui.files.tables.loading import PATTERNS  # the table reader is loaded when it is wanted
 
-        def read(path: Path) -> _Read:
-            file = read_geo(path)
-            stations, account = with_stations(file.features, self._site, placed)
-            return _Read(stations, account + file.account)
+        def read(path: Path) -> _Read | None:
+            content = file_content(path)
+            if not is_geo(content):
+                self._import_station_table(path, placed)
+                return None
+            file = parse_geo(content)
+            return self._stations(file.features, file.account, placed)
 
-        self._import("Import Waypoints", _FEATURES, "survey.stations.placed", read)
+        self._import(_STATIONS_TITLE, f"Waypoints and tables ({PATTERNS} *.json)", _STATIONS, read)
+
+    def _stations(self, features: Sequence[Feature], account_of_file: Account, placed: Placed) -> _Read:
+        stations, account = with_stations(features, self._site, placed)
+        return _Read(stations, account + account_of_file)
+
+    def _import_station_table(self, path: Path, placed: Placed) -> None:
+        """Returns at once if the table needs a preview, and takes the stations when the user accepts that."""
+        from qsved_gui.files.stations import import_stations
+        from qsved_gui.files.tables.kinds import STATIONS
+        from qsved_gui.ui.dialogs.table_flow import TableFlow
+
+        if self._table_flow:
+            self._table_flow.deleteLater()
+        self._table_flow = flow = TableFlow(STATIONS, import_stations, self._parent)
+        flow.failed.connect(partial(messages.tell, self._parent))
+        flow.succeeded.connect(
+            lambda outcome: self._take(
+                path,
+                _STATIONS_TITLE,
+                _STATIONS,
+                lambda _: self._stations(outcome.imported, outcome.account, placed),
+            )
+        )
+        flow.import_files([path], self._site.position)
 
     def zones(self) -> bool:
         """Adds the zones of a file to the project's. Returns whether it did."""
@@ -98,10 +130,12 @@ class MapFiles:
     def _import(
         self, title: str, name_filter: str, setting: str, read: Callable[[Path], _Read | None]
     ) -> bool:
-        """Asks for a file, sets `setting` from it and shows the account. Returns whether it got that far."""
+        """Asks for a file, and takes it. Returns whether the project was given its content."""
         path = messages.choose_existing(self._parent, title, name_filter) if self.has_position() else None
-        if path is None:
-            return False
+        return path is not None and self._take(path, title, setting, read)
+
+    def _take(self, path: Path, title: str, setting: str, read: Callable[[Path], _Read | None]) -> bool:
+        """Sets `setting` to what `read` gives, and shows the account or the reason for failing."""
         try:
             result = read(path)
             if result is None:
