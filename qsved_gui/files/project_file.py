@@ -15,7 +15,7 @@ MAX_BYTES = 200_000_000
 
 
 def _readable(data: Any, depth: int = 0) -> str:
-    """JSON with one setting to a line, and lists of plain values on one line."""
+    """Writes JSON with one setting to a line, and lists of plain values on one line."""
     inner, outer = "\n" + "  " * (depth + 1), "\n" + "  " * depth
     if isinstance(data, dict) and data:
         lines = (f"{json.dumps(key)}: {_readable(value, depth + 1)}" for key, value in data.items())
@@ -26,12 +26,14 @@ def _readable(data: Any, depth: int = 0) -> str:
 
 
 def project_to_bytes(project: Project) -> bytes:
+    """The content of a project file, in the present format."""
     return (
         _readable({"format": FORMAT_NAME, "version": FORMAT_VERSION} | project.to_plain()) + "\n"
     ).encode()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Makes a JSON object, and refuses a repeated key, of which `json` would silently keep the last."""
     data: dict[str, Any] = {}
     for key, value in pairs:
         if key in data:
@@ -59,6 +61,7 @@ def _decode(content: bytes) -> Any:
 
 
 def project_from_bytes(content: bytes) -> Project:
+    """Reads a project of any released format. An InputError gives the cause as a clause about “it”."""
     data = _decode(content)
     if not isinstance(data, dict) or data.pop("format", None) != FORMAT_NAME:
         raise InputError("it is not a QSVED project")
@@ -82,7 +85,7 @@ def save_project(path: str | Path, project: Project) -> None:
 
 
 def load_project(path: str | Path) -> Project:
-    """Raises InputError, naming the file and the cause, if it cannot be read whole."""
+    """Reads a project file. Raises InputError, naming the file and the cause, if it cannot be read whole."""
     try:
         if "\0" in str(path):
             raise InputError("a file's name cannot hold a null character")

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class Patch(NamedTuple):
-    """Colours are those of a chart; None leaves that part out."""
+    """Shapes that are filled, outlined or both. The colours are a chart's, and None leaves one out."""
 
     shapes: Any
     fill: int | str | None = None
@@ -24,15 +24,17 @@ class Patch(NamedTuple):
 
 
 class Label(NamedTuple):
-    """Printed beside its place, if there is room."""
+    """Text that is printed beside its place, if there is room."""
 
     place: complex
     text: str
-    # On its place, that is.
+    # Whether it is printed on its place instead.
     centred: bool = False
 
 
 class ColourScale(NamedTuple):
+    """The colour bar of the shading, from weak to strong."""
+
     colours: Sequence[str]
     title: str
     # Where each colour starts.
@@ -42,6 +44,8 @@ class ColourScale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MapScene:
+    """The layers of a map, from the bottom up."""
+
     # None where the transmitter's position is not known.
     plane: Plane | None
     # Gives the water, land and shores within a distance: those under the backdrop, and those over the rest.

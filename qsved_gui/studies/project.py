@@ -15,20 +15,23 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
 
-def _section(label: str, kind: type[Settings]) -> Any:
+def _group(label: str, kind: type[Settings]) -> Any:
     return described(Group(label, "", kind), kind())
 
 
 @dataclass(frozen=True)
 class Project(Settings):
-    site: Site = _section("Site", Site)
-    sweep: SweepSettings = _section("Sweep", SweepSettings)
-    comparison: ComparisonSettings = _section("Comparison", ComparisonSettings)
-    map: ValidityMapSettings = _section("Validity map", ValidityMapSettings)
-    fields: FieldSettings = _section("Fields", FieldSettings)
-    survey: SurveySettings = _section("Survey", SurveySettings)
-    fit: FitSettings = _section("Fit", FitSettings)
-    report: ReportSettings = _section("Report", ReportSettings)
-    section: CrossSectionSettings = _section("Section", CrossSectionSettings)
-    coverage: CoverageSettings = _section("Coverage", CoverageSettings)
-    layers: MapLayers = _section("Map layers", MapLayers)
+    """One group of settings for each job. The names of the fields are the keys of a project file."""
+
+    site: Site = _group("Site", Site)
+    sweep: SweepSettings = _group("Sweep", SweepSettings)
+    comparison: ComparisonSettings = _group("Comparison", ComparisonSettings)
+    # The validity map of the Accuracy tab. The geographic map has `coverage` and `layers`.
+    map: ValidityMapSettings = _group("Validity map", ValidityMapSettings)
+    fields: FieldSettings = _group("Fields", FieldSettings)
+    survey: SurveySettings = _group("Survey", SurveySettings)
+    fit: FitSettings = _group("Fit", FitSettings)
+    report: ReportSettings = _group("Report", ReportSettings)
+    section: CrossSectionSettings = _group("Section", CrossSectionSettings)
+    coverage: CoverageSettings = _group("Coverage", CoverageSettings)
+    layers: MapLayers = _group("Map layers", MapLayers)

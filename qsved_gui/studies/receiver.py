@@ -30,7 +30,10 @@ _as_level = QUANTITIES["e_z"].level
 
 @dataclass(frozen=True)
 class Receiver(Settings):
-    """Noise and overload are electric fields; a magnetic field is compared with them as η0·Hφ."""
+    """What the meter reads, how well, and between which levels.
+
+    Noise and overload are electric fields. A magnetic field is compared with them as η0·Hφ.
+    """
 
     measures: str = described(
         Choice(
@@ -133,18 +136,23 @@ class Receiver(Settings):
         return QUANTITIES[self.measures]
 
     def noise_level(self, frequency: Any) -> Any:
-        """The noise floor in dBµV/m; NaN where the P.372 curves do not hold."""
+        """The noise floor in dBµV/m at `frequency`, one or an array, in Hz; NaN where P.372 does not hold.
+
+        The noise figures Fa add in power. In b Hz the field is Fa + 20·log10(f/MHz) + 10·log10(b) − 95.5.
+        """
         if self.noise == "typed":
             return _as_level(self.noise_floor) + np.zeros_like(frequency, dtype=float)
         decades = np.log10(np.divide(frequency, 1e6))
         man_made, galactic = (10 ** ((c - d * decades) / 10) for c, d in (_P372[self.noise], _GALACTIC))
         atmospheric = 0.0 if self.atmospheric_noise is None else 10 ** (self.atmospheric_noise / 10)
-        factor = man_made + galactic * np.greater_equal(frequency, GALACTIC_LOWEST_FREQUENCY) + atmospheric
+        galactic = np.where(np.greater_equal(frequency, GALACTIC_LOWEST_FREQUENCY), galactic, 0.0)
+        factor = man_made + galactic + atmospheric
         level = 10 * np.log10(factor) + 20 * decades + 10 * np.log10(self.bandwidth) - 95.5
         return np.where(np.greater_equal(frequency, P372_LOWEST_FREQUENCY), level, np.nan)
 
     @property
     def overload_level(self) -> float:
+        """The overload in dBµV/m."""
         return float(_as_level(self.overload))
 
     @property
@@ -153,7 +161,7 @@ class Receiver(Settings):
         return float(-20 * np.log10(ETA0)) if self.measures == "h_phi" else 0.0
 
     def signal_levels(self, field: Fields) -> Real:
-        """In dBµV/m, along a new first axis, each signal that must be received: two for wave tilt."""
+        """The level in dBµV/m of each signal that must be received, along a new first axis. Tilt has two."""
         keys = {"wave_tilt": ("e_rho", "e_z"), "h_phi": ("loop",)}.get(self.measures, (self.measures,))
         return np.array([_as_level(QUANTITIES[key].of(field)) for key in keys])
 

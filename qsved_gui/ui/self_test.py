@@ -7,7 +7,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QFontDatabase, QImage
@@ -18,6 +18,7 @@ from qsved_gui.files import presets
 from qsved_gui.files.home import HOME_VARIABLE
 from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.towers import Extent, Tower
+from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
 from qsved_gui.physics import Ground, Layer, fields
 from qsved_gui.physics.earth import STANDARD_RADIUS
@@ -27,13 +28,26 @@ if TYPE_CHECKING:
     from qsved_gui.ui.window.main_window import MainWindow
 
 _PATIENCE_S = 120
-# From the reference tables of the tests, integrated in 400-bit arithmetic:
-# frequency, distance, ground, receiver height, Ez.
+
+
+class _Reference(NamedTuple):
+    """Ez of a dipole of 1 A·m on the ground, in SI units."""
+
+    frequency: float
+    distance: float
+    ground: Ground
+    receiver_height: float
+    e_z: complex
+
+
+# From the reference tables of the tests, integrated in 400-bit arithmetic.
 _REFERENCE = (
-    (16655.136555555557, 28.64788975654116, Ground(1e-5, 10), 0.0, 0.3319418671715091 + 6.966699554184323j),
-    (10e6, 500.0, Ground(1e-4, 1), 0.0, 0.0013728513427308524 + 0.00015830825678460943j),
-    (72570.0, 24.95, Ground(4.329e-6, 80.84), 3.337, -0.0001429516978949548 + 2.3091634171226825j),
-    (
+    _Reference(
+        16655.136555555557, 28.64788975654116, Ground(1e-5, 10), 0.0, 0.3319418671715091 + 6.966699554184323j
+    ),
+    _Reference(10e6, 500.0, Ground(1e-4, 1), 0.0, 0.0013728513427308524 + 0.00015830825678460943j),
+    _Reference(72570.0, 24.95, Ground(4.329e-6, 80.84), 3.337, -0.0001429516978949548 + 2.3091634171226825j),
+    _Reference(
         1e6,
         3000.0,
         Ground(1e-4, 6, cover=[Layer(1e-2, 15, 3)]),
@@ -61,6 +75,8 @@ def _check_solver() -> None:
 
 
 class _Drive:
+    """The steps that need the window. They run in order, and write their files to `folder`."""
+
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._faults: list[BaseException] = []
@@ -68,6 +84,7 @@ class _Drive:
         sys.excepthook = lambda _, error, __: self._faults.append(error)
 
     def _wait(self, reached: Callable[[], object]) -> None:
+        """Runs the event loop until `reached`. An exception, a message box or a failed study ends it."""
         deadline = time.monotonic() + _PATIENCE_S
         while True:
             loop = QEventLoop()
@@ -90,7 +107,7 @@ class _Drive:
         self._wait(path.exists)
         return path
 
-    def _rows(self) -> list[dict[str, str]]:
+    def _csv_rows(self) -> list[dict[str, str]]:
         path = self._export("csv", "data.csv")
         rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
         path.unlink()
@@ -107,9 +124,9 @@ class _Drive:
         _expect((shipped("docs") / "manual/index.md").is_file(), "the help is missing")
 
     def change_and_export_csv(self) -> None:
-        before = self._rows()
+        before = self._csv_rows()
         self.window.document.edit({"site.conductivity": 3e-5}, "Conductivity")
-        after = self._rows()
+        after = self._csv_rows()
         column = "e_rho_exact_re_v_per_m"
         _expect(
             float(after[0]["conductivity_s_per_m"]) == 3e-5, "the CSV does not record the new conductivity"
@@ -122,7 +139,7 @@ class _Drive:
         _expect(len(colours) > 20, "the PNG is blank or unreadable")
         _expect(b"<svg" in self._export("svg", "chart.svg").read_bytes(), "the SVG is not one")
 
-    def draw_map_and_fields(self) -> None:
+    def draw_validity_map_and_fields(self) -> None:
         self.window.workspace.page().show_view("map")
         self._settle()
         self.window.workspace.show_tab("Fields")
@@ -131,17 +148,15 @@ class _Drive:
     def draw_mast_and_path(self) -> None:
         document, page = self.window.document, self.window.workspace.page()
         before = document.project
-        mast = {"given_as": "power", "power": 1e3, "towers": (Tower(height=Extent(90.0, True)),)}
-        document.edit(
-            {"site.frequency": 1e6} | {f"site.transmitter.{key}": mast[key] for key in mast}, "Mast"
-        )
+        mast = Transmitter("power", power=1e3, towers=(Tower(height=Extent(90.0, True)),))
+        document.edit({"site.frequency": 1e6, "site.transmitter": mast}, "Mast")
         page.show_view("pattern")
         # A quarter-wave mast gives 314 mV/m at 1 km for 1 kW.
-        found = float(self._rows()[0]["field_at_1km_v_per_m"])
+        found = float(self._csv_rows()[0]["field_at_1km_v_per_m"])
         _expect(abs(found - 0.314) < 1e-3, f"a quarter-wave mast gives {found} V/m")
         document.edit({"site.path.sections": (PathSection(20.0, 5.0, 70.0),), "section.points": 12}, "Path")
         page.show_view("section")
-        _expect(len(self._rows()) >= 12 * 12, "the section lacks points")
+        _expect(len(self._csv_rows()) >= 12 * 12, "the section lacks points")
         page.show_view("curves")
         document.replace(before)
 
@@ -177,24 +192,13 @@ class _Drive:
         sheet = workbook.create_sheet()
         sheet.append(["Distance (m)", "Frequency (Hz)", "Field (V/m)"])
         for distance in range(1000, 10_001, 1000):
-            sheet.append(
-                [
-                    distance,
-                    1e6,
-                    abs(
-                        complex(
-                            fields(
-                                1e6, distance, Ground(4e-3, 10), moment=200, earth_radius=STANDARD_RADIUS
-                            ).e_z
-                        )
-                    ),
-                ]
-            )
+            field = fields(1e6, distance, Ground(4e-3, 10), moment=200, earth_radius=STANDARD_RADIUS)
+            sheet.append([distance, 1e6, abs(complex(field.e_z))])
         workbook.save(self._folder / "synthetic.xlsx")
         self.window.projects.new()
         self.window.open_path(self._folder / "synthetic.xlsx")
         self._wait(lambda: document.project.fit.readings)
-        found = float(self._rows()[0]["fitted_conductivity_s_per_m"])
+        found = float(self._csv_rows()[0]["fitted_conductivity_s_per_m"])
         _expect(
             abs(found / 4e-3 - 1) < 1e-3, f"synthetic readings over 0.004 S/m were fitted with {found} S/m"
         )
@@ -212,6 +216,7 @@ class _Drive:
 
 
 def run_self_test() -> int:
+    """Runs all steps, prints a line for each, and returns the exit status."""
     # The user's own preferences and unsaved work stay untouched.
     with tempfile.TemporaryDirectory(prefix="qsved-", ignore_cleanup_errors=True) as folder:
         os.environ[HOME_VARIABLE] = folder
@@ -223,7 +228,7 @@ def run_self_test() -> int:
             f"window ({application.platformName()})": drive.open_window,
             "a change through the worker, and CSV export": drive.change_and_export_csv,
             "PNG and SVG export": drive.export_pictures,
-            "validity map and fields": drive.draw_map_and_fields,
+            "validity map and fields": drive.draw_validity_map_and_fields,
             "a mast, a path and a section": drive.draw_mast_and_path,
             "survey plan, report and GPX": drive.plan_survey,
             "coastline, contours and map": drive.map_a_coast,

@@ -394,3 +394,11 @@ def test_a_plan_computes_the_area_only_for_a_map(qsved, monkeypatch):
     assert not areas and said.count("usable station") == 1
     assert "2 mV/m contour" in qsved("plan a.qsved --view stations --contour 2mV/m --svg map.svg")
     assert areas and "Contour" in Path("map.svg").read_text(encoding="utf-8")
+
+
+def test_a_broadcast_proof_lists_its_levels_in_millivolts():
+    # Over the sea 1 kW gives 300 mV/m at 1 km.
+    plan = place_stations(coverage(KILOWATT.changed(conductivity=5), stations=StationSettings((0,), "fcc")))
+    listing = station_listing(plan)
+    row = dict(zip(listing.headers, listing.row(3), strict=True))
+    assert row["Distance"] == "1 km" and float(row["Predicted (mV/m)"]) == pytest.approx(300, abs=1)

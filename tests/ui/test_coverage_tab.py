@@ -52,11 +52,12 @@ def test_a_starting_point_a_position_a_frequency_and_a_power_give_contours_and_t
     app, tmp_path, monkeypatch
 ):
     app.click("AM station")
-    entries = {"Latitude": "46.10, -123.70", "site.frequency": "1230 kHz", "site.transmitter.power": "5 kW"}
+    entries = {"Latitude": "46.10, -123.70", "site.frequency": "1230", "site.transmitter.power": "5"}
     for name, text in entries.items():
         assert is_in_view(app, app.field(name).editor), name
         app.type(name, text)
     shown = app.settle()
+    assert (app.project.site.frequency, app.project.site.transmitter.power) == (1230e3, 5e3)
     assert [label for label, _, _ in shown.headlines] == [f"{level} mV/m contour" for level in (5, 2, 0.5)]
     # The Pacific lies to the west, and the Coast Range to the east.
     reach = shown.table()["farthest_distance_m"][-24:]
@@ -93,9 +94,16 @@ def test_a_starting_point_sets_up_every_tab_and_follows_the_frequency(start):
         value for _, value, _ in shown.headlines
     ]
     survey = finish(survey_request(project, "range").job())
-    assert survey.headlines[1][1].endswith("%") or start.label == "Permafrost"
     best = survey.result.choice.recommendation
     assert (best.frequency == RETUNED[start.label]) == (start.label != "Permafrost")
+
+
+@pytest.mark.parametrize("start", starting_points(), ids=lambda start: start.label)
+def test_a_starting_point_gives_a_survey_that_finds_its_unknown(start):
+    project = presets.new_project()
+    shown = finish(survey_request(project.updated(start.changes(project)), "range").job())
+    label, precision, _ = shown.headlines[1]
+    assert label.startswith("Precision") and precision.endswith("%")
 
 
 def test_using_the_recommendation_does_not_retune_a_station(app):

@@ -19,6 +19,8 @@ _RAMP = np.array([(255, 150, 190), (250, 95, 170), (220, 50, 170), (160, 30, 190
 # Of the weakest shade and the strongest. Land and sea must show through all.
 _OPACITIES = (0.14, 0.5)
 _MOST_SHADES = 9
+# No shade starts nearer to a contour than this ratio of fields.
+_LEAST_SHADE_RATIO = 1.9
 # The strongest shade starts at this share of the distance that the map is framed for.
 _INNERMOST = 0.05
 
@@ -37,10 +39,12 @@ def field_overlay(area: Area, extent: float, *, shaded: bool) -> Overlay:
     if not levels:
         return contours
     colours, opacities = heatmaps.ramp(len(levels), _RAMP), np.linspace(*_OPACITIES, len(levels)).tolist()
-    shapes = [region_of(area, _field_of(level)).shape for level in levels]
+    shapes = [region_of(area, level).shape for level in levels]
     # A patch fills what an odd number of its shapes cover, so each band ends where the next begins.
     bands = [Patch(shapes[band : band + 2], colour, opacities[band]) for band, colour in enumerate(colours)]
-    scale = ColourScale(colours, "Ez (dBµV/m)", [str(level) for level in levels], opacities)
+    unit, unit_size = units.handy_unit(levels[len(levels) // 2], units.ELECTRIC_FIELD)
+    labels = [units.format_number(level / unit_size, 3) for level in levels]
+    scale = ColourScale(colours, f"Ez ({unit})", labels, opacities)
     return contours._replace(shading=bands, scale=scale)
 
 
@@ -55,22 +59,26 @@ def _outline(region: Region) -> Patch:
     return Patch(region.shape, line="ink", width=1.5, label=region_name(region))
 
 
-def _shade_levels(area: Area, extent: float) -> list[int]:
-    """The level in dBµV/m at which each shade starts, weakest first.
-
-    An automatic radius is no edge of anything, so the weakest shade then ends inside it.
-    """
+def _shade_levels(area: Area, extent: float) -> list[float]:
+    """The field in V/m at which each shade starts, weakest first: the contours, and round levels beyond."""
     known = np.where(np.isfinite(area.level), area.level, -np.inf)
     innermost = min(int(np.searchsorted(area.distance, _INNERMOST * extent)), area.distance.size - 1)
     strongest, at_radius = known[:, innermost].max(), known[:, -1].max()
     if not np.isfinite(strongest):
         return []
+    # An automatic radius is no edge of anything, so the weakest shade then ends inside it.
     has_edge = bool(area.limit or area.settings.radius) or not np.isfinite(at_radius)
     weakest = known[np.isfinite(known)].min() if has_edge else at_radius
     step = 10 if strongest - weakest < 10 * _MOST_SHADES else 20
     first = math.floor(weakest / step) + (0 if has_edge else 1)
     last = max(math.floor(strongest / step), first)
-    return list(range(first * step, last * step + 1, step))[-_MOST_SHADES:]
+    # Steps of 10 dB come out as 1, 3, 10 and so on.
+    ladder = [float(f"{_field_of(count * step):.1g}") for count in range(first, last + 1)][-_MOST_SHADES:]
+    contours = area.settings.contours
+    if not contours:
+        return ladder
+    low, high = min(contours) / _LEAST_SHADE_RATIO, max(contours) * _LEAST_SHADE_RATIO
+    return sorted([*contours, *(level for level in ladder if not low < level < high)])
 
 
 def _readout(area: Area, place: complex) -> list[str]:

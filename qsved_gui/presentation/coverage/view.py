@@ -10,6 +10,7 @@ from qsved_gui.presentation.coverage.words import (
     area_warnings,
     farthest_inside,
 )
+from qsved_gui.presentation.earth import water_warning
 from qsved_gui.presentation.map_chart import map_chart, map_warnings
 from qsved_gui.presentation.request import Call, Presentation, Request
 from qsved_gui.studies.coverage.area import Area
@@ -29,11 +30,14 @@ def coverage_request(project: Project) -> Request:
 
 
 def area_presentation(area: Area, layers: MapLayers) -> Presentation:
+    """Shows an area, rough or finished, on a map that frames its contours."""
     extent = farthest_inside(area) or area.radius
     chart = map_chart(
         "Coverage", area.site, layers, extent, [field_overlay(area, extent, shaded=layers.shading)]
     )
-    warnings = [] if area.is_rough else [*area_warnings(area), *map_warnings(area.site, layers, extent)]
+    warnings = [water_warning(area.site)]
+    if not area.is_rough:
+        warnings += [*area_warnings(area), *map_warnings(area.site, layers, extent)]
     return Presentation(
         "coverage",
         area,

@@ -5,7 +5,7 @@ import shapely
 
 from qsved_gui import units
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.presentation.earth import curvature_warning, sky_wave_warning, terrain_warnings, water_warning
+from qsved_gui.presentation.earth import curvature_warning, sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.request import Headline, grave, headline_text
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import span_words
@@ -43,24 +43,32 @@ def _size(region: Region) -> str:
     return f"{float(f'{size:.3g}'):,.10g} {unit}"
 
 
-def _reach(region: Region) -> str:
-    return span_words(float(region.reach.min()), float(region.reach.max()))
-
-
 def _headline(region: Region) -> Headline:
+    area, reach = region.area, region.reach
     label = "Usable out to" if region.level is None else f"{region_name(region)} contour"
-    if region.area.is_rough:
-        return Headline(label, "…", "")
-    if not region.reach.any():
+    if area.is_rough:
+        return Headline(label, "…", f"{area.bearing.size} of {area.settings.bearings} bearings so far")
+    if not reach.any():
         return Headline(label, "none", "")
+    extent = span_words(float(reach.min()), float(reach.max()))
     if region.cut_short.any():
-        return Headline(label, f"at least {_reach(region)}", f"{_size(region)} or more")
-    return Headline(label, _reach(region), _size(region))
+        return Headline(label, f"at least {extent}", f"{_size(region)} or more")
+    if format_distance(reach.min()) == format_distance(reach.max()):
+        return Headline(label, extent, _size(region))
+    return Headline(label, extent, f"{_size(region)}; farthest on {area.bearing[reach.argmax()]:.4g}°")
 
 
 def area_headlines(area: Area) -> list[Headline]:
     """The reach and the size of the first few regions. `area_sentences` has those of the rest."""
     return [_headline(region) for region in chosen_regions(area)[:_MOST_HEADLINES]]
+
+
+def region_sentences(region: Region, *, has_headline: bool) -> list[str]:
+    """The region's islands and holes, if any, and before them its figures unless it has a headline."""
+    sentences = [] if has_headline else [headline_text(_headline(region))]
+    if region.reach.any() and (pieces := _islands_and_holes(region)):
+        sentences.append(f"{_subject(region)} has {' and '.join(pieces)}.")
+    return sentences
 
 
 def _islands_and_holes(region: Region) -> list[str]:
@@ -77,26 +85,15 @@ def _islands_and_holes(region: Region) -> list[str]:
     return [counted(count, noun) for noun, count in counts.items() if count > 0]
 
 
-def _shape_sentence(region: Region) -> str:
-    """Says how the region differs from a disc; empty if it does not."""
-    if not region.reach.any():
-        return ""
-    facts = []
-    # Where it is cut short, the bearing of its greatest reach is not known.
-    if " to " in _reach(region) and not region.cut_short.any():
-        facts.append(f"reaches farthest on the bearing {region.area.bearing[region.reach.argmax()]:.4g}°")
-    if pieces := _islands_and_holes(region):
-        facts.append(f"has {' and '.join(pieces)}")
-    return f"{_subject(region)} {', and '.join(facts)}." if facts else ""
-
-
 def area_sentences(area: Area) -> list[str]:
     """What the headlines leave unsaid."""
     if area.is_rough:
-        return [f"The map is rough: {area.bearing.size} of {area.settings.bearings} bearings so far…"]
-    regions = chosen_regions(area)
-    further = [headline_text(_headline(region)) for region in regions[_MOST_HEADLINES:]]
-    return [*further, *filter(None, map(_shape_sentence, regions))]
+        return []
+    return [
+        sentence
+        for number, region in enumerate(chosen_regions(area))
+        for sentence in region_sentences(region, has_headline=number < _MOST_HEADLINES)
+    ]
 
 
 def _region_warning(region: Region) -> str:
@@ -129,7 +126,6 @@ def area_warnings(area: Area) -> list[str]:
     """`contour_warnings`, and what the model leaves out within the contours."""
     site, farthest = area.site, farthest_inside(area) or area.radius
     return [
-        water_warning(site),
         length_warning(site),
         *dispersion_warnings(site, site.frequency),
         *contour_warnings(area),

@@ -58,7 +58,7 @@ def _station_readout(stations: Listing, index: int) -> str:
 def station_overlay(plan: StationPlan) -> Overlay:
     """Marks and names each station."""
     offsets, in_water = plan.offsets, plan.in_water
-    warned = np.any(list(plan.cautions.values()), axis=0)[plan.place]
+    warned = np.any(list(plan.cautions.values()), axis=0)[plan.sample]
     kinds = [
         _MarkKind("Station", "paper", "ring", ~warned & ~in_water),
         _MarkKind("With a warning", "warning", "ring", warned & ~in_water),

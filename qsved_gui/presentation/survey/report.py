@@ -1,11 +1,13 @@
 """The report on a survey plan."""
 
+from qsved_gui import units
 from qsved_gui.presentation.coverage.tables import contour_listing
 from qsved_gui.presentation.coverage.view import area_presentation
 from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.site import listed, site_and_source_inputs
+from qsved_gui.presentation.spans import span_words
 from qsved_gui.presentation.survey.charts import frequency_chart, range_chart
 from qsved_gui.presentation.survey.station_map import stations_extent
 from qsved_gui.presentation.survey.tables import station_listing
@@ -13,7 +15,9 @@ from qsved_gui.presentation.survey.view import stations_view
 from qsved_gui.presentation.survey.words import plan_assumptions
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.settings import MapLayers
+from qsved_gui.studies.survey.frequency_choice import allowed_band
 from qsved_gui.studies.survey.plan import Plan
+from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import ReportSettings
 
 # The contours get a map of their own where they reach this much farther than the stations.
@@ -22,10 +26,14 @@ _WIDER = 1.2
 
 def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
     settings, placed = plan.settings, plan.settings.stations.placed
-    aim = [name for name in settings.names() if name not in ("receiver", "stations")]
+    aim = [
+        ("Conductivity may be", span_words(*conductivity_band(plan.site, settings), units.CONDUCTIVITY)),
+        ("Frequency may be", span_words(*allowed_band(plan.site, settings), units.FREQUENCY, 4)),
+        *listed(settings, ("unknown", "reach", "known_source")),
+    ]
     return site_and_source_inputs(plan.site) | {
         "Receiver": listed(settings.receiver),
-        "Aim": listed(settings, aim),
+        "Aim": aim,
         "Stations": [("Placed on the map", str(len(placed)))] if placed else listed(settings.stations),
     }
 

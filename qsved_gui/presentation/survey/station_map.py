@@ -5,17 +5,12 @@ import numpy as np
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.presentation.chart import Chart, Key
 from qsved_gui.presentation.coverage.overlay import field_overlay
-from qsved_gui.presentation.coverage.words import (
-    area_headlines,
-    area_sentences,
-    contour_warnings,
-    farthest_inside,
-)
+from qsved_gui.presentation.coverage.words import contour_warnings, farthest_inside, region_sentences
 from qsved_gui.presentation.map_chart import Overlay, map_chart, map_warnings
 from qsved_gui.presentation.map_scene import Patch
-from qsved_gui.presentation.request import headline_text
 from qsved_gui.presentation.survey.map_marks import reading_overlay, reading_warnings, station_overlay
 from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.regions import chosen_regions
 from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.ground_map import disc
 from qsved_gui.studies.survey.plan import Plan
@@ -48,7 +43,12 @@ def stations_chart(plan: Plan, layers: MapLayers, area: Area | None) -> Chart:
 
 def contour_sentences(area: Area) -> list[str]:
     """All that is said of the contours, as sentences, since the headlines are the plan's."""
-    return [*map(headline_text, area_headlines(area)), *area_sentences(area)]
+    sentences = []
+    for region in chosen_regions(area):
+        # A usable area that is alike on all bearings ends at the plan's expected range.
+        is_the_range = region.level is None and not area.site.is_directional
+        sentences += region_sentences(region, has_headline=is_the_range)
+    return sentences
 
 
 def station_map_warnings(plan: Plan, layers: MapLayers, area: Area | None) -> list[str]:

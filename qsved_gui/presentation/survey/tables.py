@@ -91,18 +91,32 @@ def frequency_table(choice: FrequencyChoice) -> Table:
 
 
 def _reads_ratio(plan: StationPlan) -> bool:
+    """Whether the meter reads wave tilt, which has no unit."""
     return plan.prediction.settings.receiver.measures == "wave_tilt"
 
 
+def _reads_millivolts(plan: StationPlan) -> bool:
+    """Whether this is a broadcast proof, whose meters show mV/m."""
+    settings = plan.prediction.settings
+    is_electric = settings.receiver.quantity.dimension == units.ELECTRIC_FIELD
+    return is_electric and settings.stations.spacing == "fcc"
+
+
 def _reading(plan: StationPlan, level: float) -> str:
-    """A level as the meter shows it: a ratio for wave tilt, else dB."""
+    """Words a level in dB as the meter shows it, in the unit `_reading_unit`."""
     if not math.isfinite(level):
         return "–"
-    return units.format_number(10 ** (level / 20), 3) if _reads_ratio(plan) else f"{level:.1f}"
+    if _reads_ratio(plan):
+        return units.format_number(10 ** (level / 20), 3)
+    if _reads_millivolts(plan):
+        return units.format_number(10 ** (level / 20) / 1000, 3)
+    return f"{level:.1f}"
 
 
 def _reading_unit(plan: StationPlan) -> str:
-    return "ratio" if _reads_ratio(plan) else plan.prediction.settings.receiver.quantity.level_unit
+    if _reads_ratio(plan):
+        return "ratio"
+    return "mV/m" if _reads_millivolts(plan) else plan.prediction.settings.receiver.quantity.level_unit
 
 
 def _band(plan: StationPlan, station: Station) -> str:
@@ -173,7 +187,7 @@ def station_sheet(plan: StationPlan) -> Table:
         "time": None,
         "notes": None,
         "noise_floor_dbuv_per_m": prediction.noise_level,
-        "converged": prediction.converged[plan.place],
+        "converged": prediction.converged[plan.sample],
     }
     if any(names := column("given_name")):
         columns["station"] = names

@@ -12,7 +12,7 @@ from qsved_gui.studies.coverage.settings import MapLayers
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.plan import Plan, run_plan
 
-SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "Map"}
+SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "Station map"}
 
 
 def survey_request(project: Project, view: str, charts_frequencies: bool = True) -> Request:

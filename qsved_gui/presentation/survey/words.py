@@ -127,7 +127,7 @@ def range_sentence(usable: UsableRange) -> str:
 
 
 def _stations_sentence(stations: StationPlan) -> str:
-    distance, total = stations.prediction.distance, stations.place.size
+    distance, total = stations.prediction.distance, stations.count
     radials = counted(np.unique(stations.radial).size, "radial")
     where = f"{place_words(distance.min(), distance.max())}, on {radials}"
     if stations.usable_count == total:  # the headline has their number
@@ -171,7 +171,7 @@ def plan_sentences(plan: Plan) -> list[str]:
 
 def station_warnings(stations: StationPlan) -> Iterator[str]:
     """Counts the stations that have each caution, and says what an FCC plan lacks."""
-    concerned = {caution: where[stations.place] for caution, where in stations.cautions.items()}
+    concerned = {caution: where[stations.sample] for caution, where in stations.cautions.items()}
     del concerned[SKY_WAVE]  # the plan has one warning for that, with its distance
     for caution, among in (concerned | {IN_WATER: stations.in_water}).items():
         if among.any():

@@ -14,10 +14,12 @@ MOST_OUTLINES = 5000
 
 @dataclass(frozen=True)
 class CoverageSettings(Settings):
+    """Which contours to find, and how far out and how finely to compute."""
+
     contours: tuple[float, ...] = described(
         NumberList(
             "Contours",
-            "Levels of Ez to draw, apart by semicolons, such as 0.5 mV/m; 60 dBµV/m.",
+            "Levels of Ez to draw, apart by semicolons, such as 2 mV/m; 0.5 mV/m or 60 dBµV/m.",
             Number("Contour", "", units.ELECTRIC_FIELD, 1e-9, 1e3),
             12,
         ),
@@ -51,6 +53,7 @@ class CoverageSettings(Settings):
     )
 
     def changed(self, **values: Any) -> Self:
+        """A copy with new values. A contour that is given twice counts once."""
         if "contours" in values:
             values["contours"] = tuple(dict.fromkeys(self.declared("contours").check(values["contours"])))
         return super().changed(**values)
@@ -58,13 +61,15 @@ class CoverageSettings(Settings):
 
 @dataclass(frozen=True)
 class Outline(Settings):
+    """An imported line or place, which is only drawn."""
+
     name: str = described(Text("Name", "What the map calls it."), "")
     shape: Shape = described(ShapeParameter("Shape", "Its lines, or its one point."), Shape())
 
 
 @dataclass(frozen=True)
 class MapLayers(Settings):
-    """They change the picture, and no number."""
+    """What a geographic map shows beside its results. These change the picture, and no number."""
 
     shading: bool = described(Flag("Shade the field", "Colour the map by the level of Ez."), True)
     readings: bool = described(

@@ -5,7 +5,6 @@ A place is east + j·north, in m from the transmitter.
 
 import math
 from collections.abc import Sequence
-from itertools import zip_longest
 
 import numpy as np
 
@@ -71,6 +70,7 @@ def moved(site: Site, placed: Placed, index: int, place: complex) -> Placed:
 
 
 def removed(placed: Placed, index: int) -> Placed:
+    """Removes the station at `index`. The others keep their names."""
     if len(placed) == 1:
         raise InputError("a survey needs at least one station")
     return (*placed[:index], *placed[index + 1 :])
@@ -80,8 +80,8 @@ def added(site: Site, placed: Placed, places: Sequence[complex], names: Sequence
     """Adds a station at each place. It joins the radial that is nearest in bearing, or starts a new one."""
     stations = list(placed)
     bearings = locate(site, placed)[1].tolist() if placed else []
-    for place, name in zip_longest(places, names, fillvalue=""):
-        new = _at(site, PlacedStation(name=str(name)), complex(place))
+    for place, name in zip(places, names or [""] * len(places), strict=True):
+        new = _at(site, PlacedStation(name=name), complex(place))
         gaps = np.abs((np.array(bearings) - new.bearing + 180) % 360 - 180)
         if gaps.size and gaps.min() <= BEARING_GAP:
             radial = stations[int(gaps.argmin())].radial

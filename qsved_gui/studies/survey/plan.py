@@ -63,7 +63,7 @@ def run_plan(
     plan = replace(plan, stations=(yield from part_of(stations.simulated(), 0.3, 0.4)))
     yield Progress(0.4, plan)
     # The search weighs surveys of the same effort as the planned one.
-    per_radial = min(max(round(stations.place.size / len(settings.stations.bearings)), 2), _MOST_PER_RADIAL)
+    per_radial = min(max(round(stations.count / len(settings.stations.bearings)), 2), _MOST_PER_RADIAL)
     choice = yield from part_of(_choose_frequency(site, on_radials, per_radial), 0.4, 0.7)
     if charted:
         yield Progress(0.7, replace(plan, choice=choice))

@@ -14,8 +14,10 @@ from qsved_gui.studies.jobs import Job, part_of
 
 
 class MappedReadings(NamedTuple):
+    """Where each reading lies, and how far it is off the fit."""
+
     settings: FitSettings
-    # For each reading; NaN where it has neither a position nor a bearing.
+    # Each reading as east + j·north in m from the transmitter; NaN without a position or a bearing.
     offsets: Complex
     # The reading less the fit, in dB; NaN until that is known.
     residual: Real
@@ -24,10 +26,11 @@ class MappedReadings(NamedTuple):
 
 
 def place_readings(site: Site, settings: FitSettings) -> MappedReadings:
+    """Places each reading by its position, or else by its distance and its own or its radial's bearing."""
     readings = settings.readings
     radials = readings.radials
-    of_radial = named_bearings(radials.names)
-    bearing = np.where(np.isnan(readings.bearing), of_radial[radials.of_reading], readings.bearing)
+    radial_bearing = named_bearings(radials.names)
+    bearing = np.where(np.isnan(readings.bearing), radial_bearing[radials.of_reading], readings.bearing)
     offsets = offset(bearing, readings.distance)
     if site.position and (known := readings.has_position).any():
         offsets[known] = Plane(*site.position).place(readings.latitude[known], readings.longitude[known])
@@ -35,6 +38,7 @@ def place_readings(site: Site, settings: FitSettings) -> MappedReadings:
 
 
 def fit_readings(site: Site, settings: FitSettings) -> Job[MappedReadings]:
+    """Places the readings, and fits them as the Fit tab would to find their residuals."""
     from qsved_gui.studies.fit.study import run_fit  # most plans have no readings, and start sooner without
 
     placed = place_readings(site, settings)

@@ -49,6 +49,7 @@ class Station(NamedTuple):
     highest: float
     # Worst-case signal over the noise floor, in dB.
     margin: float
+    # Its cautions, apart by semicolons.
     warnings: str
     # The name of an imported waypoint; else empty.
     given_name: str = ""
@@ -64,18 +65,22 @@ class StationPlan:
 
     site: Site
     prediction: Prediction
-    # For each station: its radial and its number on that, counted from 1, its bearing, and its point in the
-    # prediction. Radials that are alike share their points.
+    # These four have an entry for each station. Its radial and its point on that are counted from 1.
     radial: Index
     point: Index
     bearing: Real
-    place: Index
-    # Of ln(unknown), when all radials are fitted together; None until it is `simulated`.
+    # Its index into the arrays of the prediction. Radials that are alike share their samples.
+    sample: Index
+    # The standard deviation of ln(unknown) in a fit of all radials together; None until `simulated`.
     deviation: float | None = None
+
+    @property
+    def count(self) -> int:
+        return self.sample.size
 
     @cached_property
     def cautions(self) -> dict[str, Mask]:
-        """Each warning, and the points of the prediction that it concerns."""
+        """Each warning, and the samples of the prediction that it concerns."""
         prediction = self.prediction
         receiver = prediction.settings.receiver
         beyond = "beyond the model" if self.site.earth.is_round else "beyond flat earth"
@@ -91,27 +96,27 @@ class StationPlan:
     @property
     def offsets(self) -> Complex:
         """Each station as east + j·north, in m from the transmitter."""
-        return offset(self.bearing, self.prediction.distance[self.place])
+        return offset(self.bearing, self.prediction.distance[self.sample])
 
     @cached_property
     def in_water(self) -> Mask:
         """Which stations stand in the water. They are still usable, since a boat can read there."""
         if self.site.position is None:
-            return np.zeros(self.place.size, bool)
+            return np.zeros(self.count, bool)
         from qsved_gui.studies.ground_map import in_water  # a plan without a position needs no map
 
         return in_water(self.site, self.offsets)
 
     @cached_property
     def stations(self) -> list[Station]:
-        return [self._station(index) for index in range(self.place.size)]
+        return [self._station(index) for index in range(self.count)]
 
     def _station(self, index: int) -> Station:
-        prediction, origin, place = self.prediction, self.site.position, self.place[index]
-        bearing, distance = float(self.bearing[index]), float(prediction.distance[place])
-        readings, placed = prediction.readings[:, place], prediction.settings.stations.placed
+        prediction, origin, sample = self.prediction, self.site.position, self.sample[index]
+        bearing, distance = float(self.bearing[index]), float(prediction.distance[sample])
+        readings, placed = prediction.readings[:, sample], prediction.settings.stations.placed
         cautions = [IN_WATER] if self.in_water[index] else []
-        cautions += [caution for caution, where in self.cautions.items() if where[place]]
+        cautions += [caution for caution, where in self.cautions.items() if where[sample]]
         return Station(
             radial=int(self.radial[index]),
             bearing=bearing,
@@ -121,29 +126,29 @@ class StationPlan:
             expected=float(readings[0]),
             lowest=float(readings.min()),
             highest=float(readings.max()),
-            margin=float(prediction.weakest[place] - prediction.noise_level),
+            margin=float(prediction.weakest[sample] - prediction.noise_level),
             warnings="; ".join(cautions),
             given_name=placed[index].name if placed else "",
         )
 
     @cached_property
     def readable(self) -> Mask:
-        """The points of the prediction that give a usable reading on the expected ground."""
+        """The samples of the prediction that give a usable reading on the expected ground."""
         faults = [where for caution, where in self.cautions.items() if caution not in MILD_CAUTIONS]
         return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
 
     @property
     def usable_count(self) -> int:
         """The number of stations that give a usable reading on the expected ground."""
-        return int(self.readable[self.place].sum())
+        return int(self.readable[self.sample].sum())
 
     @property
     def fcc_shortfalls(self) -> list[Shortfall]:
         """What a plan with FCC spacing has too little of. Points are counted on its poorest radial."""
         if self.prediction.settings.stations.spacing != "fcc":
             return []
-        radials, usable = np.unique(self.radial), self.readable[self.place]
-        near = self.prediction.distance[self.place] <= _FCC_NEAR
+        radials, usable = np.unique(self.radial), self.readable[self.sample]
+        near = self.prediction.distance[self.sample] <= _FCC_NEAR
 
         def fewest(among: Mask) -> int:
             return int(np.bincount(self.radial, among)[radials].min())
@@ -185,5 +190,5 @@ def place_stations(usable: UsableRange, settings: SurveySettings | None = None) 
     distance, bearings = station_distances(usable), np.array(settings.stations.bearings)
     prediction = predict_radials(site, settings, site.frequency, distance)
     radial, point = np.divmod(np.arange(bearings.size * distance.size), distance.size)
-    place = np.arange(radial.size) % prediction.distance.size
-    return StationPlan(site, prediction, radial + 1, point + 1, bearings[radial], place)
+    sample = np.arange(radial.size) % prediction.distance.size
+    return StationPlan(site, prediction, radial + 1, point + 1, bearings[radial], sample)

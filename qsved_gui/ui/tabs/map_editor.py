@@ -1,6 +1,10 @@
-"""Editing on the map, by mouse and by keyboard: stations, readings and zones."""
+"""Editing on the map, by mouse and by keyboard: stations, readings and zones.
+
+A position is in the pixels of the chart's view. A place is east + j·north, in m from the transmitter.
+"""
 
 from collections.abc import Callable
+from enum import Enum, auto
 from functools import partial
 from typing import Any
 
@@ -35,15 +39,34 @@ HELP = (
     "Drag a station to move it, and double-click to add one. With the keyboard, N and P go from station to "
     "station, Enter takes one up and puts it down, A adds and Delete removes."
 )
+
+
+class Tool(Enum):
+    """What the user is in the middle of."""
+
+    ADD_STATION = auto()
+    DRAW_ZONE = auto()
+    # Moving a station with the mouse button held, or after taking it up with Enter.
+    DRAG = auto()
+    CARRY = auto()
+
+
+_MOVING = (Tool.DRAG, Tool.CARRY)
 _ADVICE = {
-    "station": "Click where the station is to be, or press Enter there. Esc cancels.",
-    "zone": "Click each corner, or press Space there. Double-click or Enter ends. Backspace takes one back.",
-    "carry": "The arrow keys move the station. Enter puts it down; Esc cancels.",
+    Tool.ADD_STATION: "Click where the station is to be, or press Enter there. Esc cancels.",
+    Tool.DRAW_ZONE: (
+        "Click each corner, or press Space there. Double-click or Enter ends. Backspace takes one back."
+    ),
+    Tool.CARRY: "The arrow keys move the station. Enter puts it down; Esc cancels.",
 }
 
 
+def _are_close(first: QPointF, second: QPointF) -> bool:
+    return (first - second).manhattanLength() < _CLICK
+
+
 class MapEditor(QObject):
-    """It watches a chart view, and is idle unless that shows a map."""
+    """Turns the mouse and the keys on a chart view into edits of the project, while it shows a map."""
 
     # What to do next, or nothing.
     advised = Signal(str)
@@ -54,11 +77,14 @@ class MapEditor(QObject):
         super().__init__(chart)
         self._chart, self._document = chart, document
         self._has_stations, self._plan = plan is not None, plan or (lambda: None)
-        # "station" or "zone" while one is being placed, "drag" or "carry" while a station is moved.
-        self._tool = ""
-        self._station, self._visited = 0, -1
+        self._tool: Tool | None = None
+        # The index of the station that is being moved, and of the one that N or P went to last.
+        self._moved, self._visited = 0, -1
+        # The places of the corners of the zone that is being drawn.
         self._corners: list[complex] = []
-        self._pressed = self._pointer = QPointF()
+        # Where a button went down, if its release may still be a click, and where the pointer is.
+        self._pressed: QPointF | None = None
+        self._pointer = QPointF()
         self._sketch = Painted(self._paint, 1000)
         chart.scene().addItem(self._sketch)
         chart.installEventFilter(self)
@@ -66,23 +92,25 @@ class MapEditor(QObject):
         chart.marker_picked.connect(self._toggle_reading)
         document.changed.connect(self.stop)
 
-    def start(self, tool: str) -> None:
+    def start(self, tool: Tool) -> None:
+        """Takes up a tool, which the next clicks and keys then work."""
         self._tool, self._corners = tool, []
         self._chart.setFocus()
         self._chart.setCursor(
-            Qt.CursorShape.ClosedHandCursor if tool == "drag" else Qt.CursorShape.CrossCursor
+            Qt.CursorShape.ClosedHandCursor if tool is Tool.DRAG else Qt.CursorShape.CrossCursor
         )
         self.advised.emit(_ADVICE.get(tool, ""))
 
     def stop(self) -> None:
+        """Puts the tool away, and drops what was not finished with it."""
         if self._tool:
-            self._tool, self._corners = "", []
+            self._tool, self._corners = None, []
             self._chart.unsetCursor()
             self._sketch.update()
             self.advised.emit("")
 
     @property
-    def _is_map(self) -> bool:
+    def _shows_map(self) -> bool:
         chart = self._chart.figure.chart
         return chart is not None and chart.panels[0].map is not None
 
@@ -98,15 +126,16 @@ class MapEditor(QObject):
         return self._chart.figure.plots[0].vb.sceneBoundingRect().contains(position)
 
     def _station_at(self, position: QPointF) -> int | None:
+        """The index of the station there, if the stations that are shown are current."""
         marker = self._chart.marker_at(position)
         return marker if marker is not None and reading_of(marker) is None and self._plan() else None
 
-    def _edit(self, label: str, path: str, value: Callable[[], Any]) -> None:
-        """The map stays as it is, even if the edit changes what it should frame."""
+    def _edit(self, label: str, path: str, new_value: Callable[[], Any]) -> None:
+        """Sets the setting at `path` as one undo step, or tells why not. The map keeps its frame."""
         self.stop()
         try:
             self._chart.figure.set_zoom([self._chart.figure.plots[0].ranges])
-            self._document.edit({path: value()}, label)
+            self._document.edit({path: new_value()}, label)
         except InputError as error:
             messages.tell(self._chart, explain(error))
 
@@ -130,27 +159,24 @@ class MapEditor(QObject):
         if self._is_inside(position):
             site, place = self._document.project.site, self._station_place(position)
             self._edit_stations(
-                "Move a station", partial(editing.moved, site, index=self._station, place=place)
+                "Move a station", partial(editing.moved, site, index=self._moved, place=place)
             )
         self.stop()
 
     def _toggle_reading(self, marker: int) -> None:
         row, plan, fit = reading_of(marker), self._plan(), self._document.project.fit
-        if (
-            row is not None
-            and not self._tool
-            and plan
-            and plan.readings
-            and plan.readings.settings.readings == fit.readings
-        ):
+        if row is None or self._tool or plan is None or plan.readings is None:
+            return
+        if plan.readings.settings.readings == fit.readings:  # or the row would be another reading's
             self._document.edit({"fit": fit.toggled(row)}, "Exclude or include a reading")
 
     def _use_tool(self, position: QPointF) -> None:
+        """Adds the station, or the zone's next corner."""
         if not self._is_inside(position):
             return
-        if self._tool == "station":
+        if self._tool is Tool.ADD_STATION:
             self._add(position)
-        elif not self._corners or (self._position(self._corners[-1]) - position).manhattanLength() >= _CLICK:
+        elif not self._corners or not _are_close(self._position(self._corners[-1]), position):
             self._corners.append(self._place(position))
             self._sketch.update()
 
@@ -173,7 +199,7 @@ class MapEditor(QObject):
             add = menu.addAction("&Add a Station Here", partial(self._add, position))
             add.setEnabled(self._plan() is not None)
         if site.position:
-            menu.addAction("Draw a &Zone", partial(self.start, "zone"))
+            menu.addAction("Draw a &Zone", partial(self.start, Tool.DRAW_ZONE))
             if (zone := int(kinds_at(site, np.array([place]))[0]) - FIRST_ZONE) >= 0:
                 others = site.map_ground.zones[:zone] + site.map_ground.zones[zone + 1 :]
                 remove = partial(self._edit, "Remove a zone", "site.map_ground.zones", lambda: others)
@@ -184,52 +210,64 @@ class MapEditor(QObject):
             menu.popup(self._chart.mapToGlobal(position.toPoint()))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if isinstance(event, QMouseEvent) and watched is not self._chart and self._is_map:
-            return self._take_mouse(event)
-        if isinstance(event, QKeyEvent) and watched is self._chart and self._is_map:
+        """Takes the mouse from the chart's viewport and the keys from the chart, where they edit."""
+        if not (isinstance(event, QMouseEvent | QKeyEvent | QContextMenuEvent) and self._shows_map):
+            return False
+        if isinstance(event, QMouseEvent):
+            return watched is not self._chart and self._take_mouse(event)
+        if isinstance(event, QKeyEvent):
+            if watched is not self._chart:
+                return False
             if event.type() == Type.ShortcutOverride and event.key() == Key.Key_Escape and self._tool:
-                event.accept()  # or the menu would take it
+                event.accept()  # or the menu bar would take it
             return event.type() == Type.KeyPress and self._take_key(event)
-        by_keyboard = isinstance(event, QContextMenuEvent) and event.reason() == event.Reason.Keyboard
-        if by_keyboard and self._is_map and not self._chart.veiled:
+        # The right button opens the menu in `_release`, once it is known to be no drag.
+        by_keyboard = event.reason() == event.Reason.Keyboard
+        if by_keyboard and not self._chart.veiled:
             self._offer_menu(self._chart.pointer)
-        return by_keyboard and self._is_map
+        return by_keyboard
 
     def _take_mouse(self, event: QMouseEvent) -> bool:
-        """Whether the event is used up. The others go on to pan, zoom and read out."""
+        """Handles a mouse event, and returns whether it is used up. The others pan, zoom and read out."""
         self._pointer = position = event.position()
-        is_left, is_click = (
-            event.button() == Mouse.LeftButton,
-            (position - self._pressed).manhattanLength() < _CLICK,
-        )
+        is_left = event.button() == Mouse.LeftButton
         if self._tool:
             self._sketch.update()
+        if event.type() == Type.MouseButtonRelease:
+            return self._release(event.button(), position)
         if event.type() == Type.MouseButtonPress:
             self._pressed = position
             if is_left and not self._tool and (station := self._station_at(position)) is not None:
-                self._station = station
-                self.start("drag")
+                self._moved = station
+                self.start(Tool.DRAG)
         elif event.type() == Type.MouseButtonDblClick and is_left:
-            if self._tool == "zone":
+            self._pressed = None
+            if self._tool is Tool.DRAW_ZONE:
                 self._close_zone()
             elif self._chart.marker_at(position) is None and self._is_inside(position):
                 self._add(position)
-            self._pressed = QPointF(-1e3, -1e3)  # its release is no click
-        elif event.type() == Type.MouseButtonRelease and is_left and self._tool in ("drag", "carry"):
-            if not (is_click and self._tool == "drag"):
+        elif event.type() == Type.MouseMove and self._tool is Tool.DRAG:
+            self._chart.point_at(position)
+        return self._tool in _MOVING
+
+    def _release(self, button: Qt.MouseButton, position: QPointF) -> bool:
+        """Handles the release of a button, and returns whether it is used up."""
+        is_click = self._pressed is not None and _are_close(position, self._pressed)
+        if button == Mouse.LeftButton and self._tool in _MOVING:
+            # A double-click on a station leaves it where it is.
+            was_dragged = self._pressed is not None and not is_click
+            if self._tool is Tool.CARRY or was_dragged:
                 self._put_down(position)
             self.stop()
             return True
-        elif event.type() == Type.MouseButtonRelease and is_click and is_left and self._tool:
+        if is_click and button == Mouse.LeftButton and self._tool:
             self._use_tool(position)
-        elif event.type() == Type.MouseButtonRelease and is_click and event.button() == Mouse.RightButton:
-            if not self._tool and self._is_inside(position):
-                self._offer_menu(position)
-        elif event.type() == Type.MouseMove and self._tool == "drag":
-            self._chart.point_at(position)
-        return self._tool in ("drag", "carry") and event.type() != Type.MouseButtonRelease
+        elif is_click and button == Mouse.RightButton and not self._tool and self._is_inside(position):
+            self._offer_menu(position)
+        return False
 
     def _take_key(self, event: QKeyEvent) -> bool:
+        """Handles a key, and returns whether it is used up."""
         key, position = event.key(), self._chart.pointer
         if self._tool:
             return self._take_key_for_tool(event, position)
@@ -237,15 +275,14 @@ class MapEditor(QObject):
         if plan is None or event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
             return False
         if key in (Key.Key_N, Key.Key_P):
-            self._visited = (self._visited + (1 if key == Key.Key_N else -1)) % plan.stations.place.size
-            self.show_station(self._visited)
+            self.show_station((self._visited + (1 if key == Key.Key_N else -1)) % plan.stations.count)
         elif key in (Key.Key_A, Key.Key_Insert):
             self._add(position)
         elif station is not None and key in (Key.Key_Delete, Key.Key_Backspace):
             self._remove(station)
         elif station is not None and key in _ENTER:
-            self._station, self._pointer = station, position
-            self.start("carry")
+            self._moved, self._pointer = station, position
+            self.start(Tool.CARRY)
         else:
             return False
         return True
@@ -256,13 +293,13 @@ class MapEditor(QObject):
             self.stop()
         elif key == Key.Key_Backspace:
             self._corners = self._corners[:-1]
-        elif key in _ENTER and self._tool == "carry":
+        elif key in _ENTER and self._tool is Tool.CARRY:
             self._put_down(position)
-        elif key in _ENTER and self._tool == "zone" and key != Key.Key_Space:
+        elif key in _ENTER and self._tool is Tool.DRAW_ZONE and key != Key.Key_Space:
             self._close_zone()
-        elif key in _ENTER and self._tool != "drag":
+        elif key in _ENTER and self._tool is not Tool.DRAG:
             self._use_tool(position)
-        else:
+        else:  # the arrow keys move the chart's pointer, and the sketch follows it
             self._chart.keyPressEvent(event)
             self._pointer = self._chart.pointer
         self._sketch.update()
@@ -270,7 +307,7 @@ class MapEditor(QObject):
 
     def show_station(self, index: int) -> None:
         """Puts the readout on a station, and brings that into view, apart from its neighbours."""
-        if not (self._is_map and (plan := self._plan())):
+        if not (self._shows_map and (plan := self._plan())):
             return
         offsets, self._visited = plan.stations.offsets, index
         place, gaps = complex(offsets[index]), np.abs(np.delete(offsets, index) - offsets[index])
@@ -285,17 +322,18 @@ class MapEditor(QObject):
         self._chart.point_at(self._position(place))
 
     def _paint(self, painter: QPainter) -> None:
-        if not (self._tool and self._is_map):
+        """Sketches the zone that is being drawn, or the way of the station that is being moved."""
+        if not (self._tool and self._shows_map):
             return
         theme, pointer, plan = theme_of(self._chart.palette()), self._pointer, self._plan()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(self._chart.figure.plots[0].vb.sceneBoundingRect())
         painter.setPen(line_pen(theme.colour("accent"), "short-dash", 1.6))
         points = [*map(self._position, self._corners), pointer]
-        if self._tool == "zone":
+        if self._tool is Tool.DRAW_ZONE:
             painter.setBrush(theme.colour("accent", 0.15))
             painter.drawPolygon(QPolygonF(points))
-        elif self._tool != "station" and plan:
-            painter.drawLine(self._position(complex(plan.stations.offsets[self._station])), pointer)
+        elif self._tool in _MOVING and plan:
+            painter.drawLine(self._position(complex(plan.stations.offsets[self._moved])), pointer)
         x, y = np.array([(point.x(), point.y()) for point in points]).T
         draw_symbols(painter, x, y, "ring", theme.colour("accent"), theme.colour("ink"))

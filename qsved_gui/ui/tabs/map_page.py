@@ -13,7 +13,7 @@ from qsved_gui.ui.dialogs.map_files import MapFiles
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.map_sections import MapGroundSection
 from qsved_gui.ui.state.document import Document
-from qsved_gui.ui.tabs.map_editor import MapEditor
+from qsved_gui.ui.tabs.map_editor import MapEditor, Tool
 from qsved_gui.ui.tabs.page import Page
 
 
@@ -70,7 +70,7 @@ class MapPage(Page):
     def _draw_zone(self) -> None:
         if self.files.has_position():
             self.show_view(self.square_views[0])
-            self.editor.start("zone")
+            self.editor.start(Tool.DRAW_ZONE)
 
     def _import_zones(self) -> None:
         if self.files.zones():

@@ -34,7 +34,7 @@ def _complaint(project: Project, *, for_fit: bool) -> str:
     leftovers = ["1 A·m source"] if has_papers_source(site) else []
     if has_papers_ground(site):
         leftovers.append(f"{format_variable('conductivity', site.conductivity)} ground")
-    return f"This is for the paper's {' and '.join(leftovers)}." if leftovers else ""
+    return f"Still the paper's {' and '.join(leftovers)}." if leftovers else ""
 
 
 class StartingPoints(QFrame):
@@ -87,7 +87,7 @@ class StartingPoints(QFrame):
     def _place(self) -> None:
         chart, metrics = self._page.chart, self.fontMetrics()
         width = min(_WIDTH * metrics.horizontalAdvance("0"), chart.width() - 2 * _MARGIN)
-        # The first line is the legend's, and that of the button which resets the zoom.
+        # Above it there is room for the button that resets the zoom.
         top = 2 * metrics.height()
         self.setGeometry(chart.width() - width - _MARGIN, top, width, self._column.totalHeightForWidth(width))
 
@@ -95,7 +95,7 @@ class StartingPoints(QFrame):
         complaint = "" if self._dismissed else _complaint(self._page.document.project, for_fit=self._for_fit)
         if complaint:
             offer = "take the ground of" if self._for_fit else "start from"
-            self._text.setText(f"{complaint} Enter your own, or {offer}:")
+            self._text.setText(f"{complaint} Type yours, or {offer}:")
         self.setVisible(bool(complaint))
         self._place()
 

@@ -20,15 +20,11 @@ from qsved_gui.ui.forms import map_sections
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
-from qsved_gui.ui.tabs.map_editor import HELP
+from qsved_gui.ui.tabs.map_editor import HELP, Tool
 from qsved_gui.ui.tabs.map_page import MapPage
 
 _RECEIVER_DETAILS = ("bandwidth", "required_snr", "overload")
 _HINT, _HINT_MS = "Drag a station to move it, double-click to add one, right-click for more.", 8000
-
-
-def position_and_report_sections(document: Document) -> list[Section]:
-    return [map_sections.position_section(document), map_sections.report_section(document)]
 
 
 class SurveyTab(MapPage):
@@ -58,7 +54,7 @@ class SurveyTab(MapPage):
     def _add_options(self) -> None:
         self.add_views(SURVEY_VIEWS)
         station_actions: dict[str, Callable[[], object]] = {
-            "Add a &Station": partial(self.editor.start, "station"),
+            "Add a &Station": partial(self.editor.start, Tool.ADD_STATION),
             "Add &Waypoints as Stations…": self._add_waypoints,
             "&Replace the Stations by Waypoints…": partial(self.files.waypoints, ()),
         }

@@ -126,9 +126,7 @@ class Workspace(QTabWidget):
         """Brings up the current tab or view. What it showed for earlier settings is taken down first."""
         page = self.page()
         earth_sections = [] if self.tab_name == "Accuracy" else self._earth_sections
-        # Only Coverage has sections that come before the common ones.
-        leading = getattr(page, "leading_sections", ())
-        self._sidebar.show_sections([*earth_sections, *page.sections()], leading)
+        self._sidebar.show_sections([*earth_sections, *page.sections()], page.leading_sections)
         self._sidebar.show_inputs_of(self.tab_name, page.view)
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None
