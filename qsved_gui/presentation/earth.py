@@ -1,5 +1,6 @@
 """The earth and the path in words, columns and chart marks, and what a result on them leaves out."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex
 from qsved_gui.presentation.chart import Key, Rule
-from qsved_gui.presentation.request import grave
+from qsved_gui.presentation.request import grave, minor
 from qsved_gui.studies import gateway
-from qsved_gui.studies.cases import Cases, route_of
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.gateway import sky_wave_is_nightly as sky_wave_is_nightly
+from qsved_gui.studies.routes import route_of
 from qsved_gui.units import counted
 
 BOUNDARY = Key("Change of ground", "muted", "long-dash")
@@ -22,8 +25,8 @@ _MOST_BOUNDARIES = 40
 _MOST_NAMED_SECTIONS = 3
 # In characters, of a text that a table repeats in every row.
 _LONGEST_CELL = 300
-# In Hz: about the top of the medium-wave band.
-_HIGHEST_ABSORBED_BY_DAY = 2e6
+# In m. A profile that the water changes by less was level there already.
+_NOTABLE_LEVELLING = 1.0
 _COAST_ASSUMPTION = (
     "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
     "without the smallest islands and lakes, and without tides or sea ice."
@@ -50,7 +53,7 @@ def map_ground_words(site: Site) -> str:
 
 def map_ground_inputs(site: Site) -> list[tuple[str, str]]:
     """(label, value) of each ground that the map adds."""
-    if not site.is_mapped:
+    if not site.map_in_use:
         return []
     ground = site.map_ground
     waters = [
@@ -69,7 +72,7 @@ def earth_words(site: Site) -> list[str]:
         words += map(str, path.sections)
     else:
         words.append(f"{len(path.sections) + 1} sections of ground")
-    if site.is_mapped:
+    if site.map_in_use:
         words.append(f"{map_ground_words(site)} about {format_position(site.position)}")
     if site.has_sections:
         words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
@@ -86,7 +89,7 @@ def earth_columns(site: Site) -> dict[str, Any]:
         columns["k_factor"] = earth.factor
     if path.sections:
         columns["path"] = "; ".join(section.typed() for section in path.sections)
-    if site.is_mapped:
+    if site.map_in_use:
         grounds = "; ".join(f"{label}: {value}" for label, value in map_ground_inputs(site))
         columns["map_ground"] = grounds[:_LONGEST_CELL]
         columns["map_origin"] = format_position(site.position, decimals=6)
@@ -113,7 +116,7 @@ def earth_assumptions(site: Site) -> list[str]:
             "Flat earth is used to 80 km / f(MHz)^(1/3) (47 CFR 73.184), where it is 0.5 to 1.4 dB too "
             "strong.",
         ]
-    if site.is_mapped:
+    if site.map_in_use:
         found.append(
             f"Each bearing has its own ground, from the map's {map_ground_words(site)}. The ground beside "
             f"the path is ignored. Method: {PATH_METHODS[path.method]}."
@@ -166,34 +169,48 @@ def curvature_warning(cases: Cases) -> str:
     return f"The earth is taken as flat. Its curvature would change the field by up to {change:.2f} dB here."
 
 
-def sky_wave_is_nightly(frequency: float) -> bool:
-    """Whether the ionosphere absorbs the sky wave by day. At higher frequencies, day may be the worse."""
-    return frequency <= _HIGHEST_ABSORBED_BY_DAY
-
-
-def sky_wave_warning(distance: float, frequency: float = 0.0, *, onwards: bool = True) -> str:
-    """`distance` is the least, in m, at which the sky wave may matter, and `frequency` the highest, in Hz."""
-    when = "at night" if sky_wave_is_nightly(frequency) else "by day or by night"
+def sky_wave_warning(distance: float, frequency: float, *, onwards: bool = True) -> str:
+    """Warns that the sky wave may matter from `distance`, in m, at up to `frequency`, in Hz."""
+    when = "at night" if gateway.sky_wave_is_nightly(frequency) else "by day or by night"
     place = f"From {format_distance(distance)} on" if onwards else "Here"
     return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave {when}."
 
 
-def terrain_warnings(site: Site, farthest: float) -> list[str]:
-    """Says if the terrain out to `farthest` m is left out, or is too steep for the method."""
+def terrain_warnings(site: Site, farthest: float, bearings: Iterable[float] | None = None) -> list[str]:
+    """Says if the terrain out to `farthest` m is left out, levelled over water, or too steep.
+
+    That is judged on `bearings`, in degrees, or else on the site's.
+    """
     path = site.path
-    if path.terrain and not site.follows_terrain:
-        return [
-            f"The terrain is left out: the method “{PATH_METHODS[path.method]}” treats the ground as level."
-        ]
-    steep = gateway.steep_terrain(Cases(site).earth, farthest) if path.terrain else []
-    if not steep:
+    if not path.terrain:
         return []
-    more = f" and in {counted(len(steep) - 1, 'more place')}" if len(steep) > 1 else ""
-    return [
-        f"The terrain is too steep for the method at {format_distance(steep[0][0])}{more}, with slopes of up "
-        "to "
-        f"{100 * max(slope for _, _, slope in steep):.0f} %. From there on the field is only an estimate."
-    ]
+    if not site.follows_terrain:
+        method = PATH_METHODS[path.method]
+        return [f"The terrain is left out: the method “{method}” treats the ground as level."]
+    routes = {
+        route_of(site, bearing, farthest) for bearing in ([site.bearing] if bearings is None else bearings)
+    }
+    cases = Cases(site)
+    steep = sorted(
+        {stretch for route in routes for stretch in gateway.steep_terrain(cases.earth_along(route), farthest)}
+    )
+    warnings = [_steepness_warning(steep)] if steep else []
+    distance, elevation = path.terrain.profile[:, path.terrain.profile[0] <= farthest]
+    changes = (np.abs(np.interp(distance, *route.terrain.profile) - elevation) for route in routes)
+    if any((change > _NOTABLE_LEVELLING).any() for change in changes):
+        warnings.append(minor("The terrain is taken as level over water."))
+    return warnings
+
+
+def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:
+    """Words the steep stretches, nearest first. Each has its start and end in m, and its top slope."""
+    starts, _, slopes = zip(*stretches, strict=True)
+    others = len(set(starts)) - 1
+    more = f" and in {counted(others, 'more place')}" if others else ""
+    return (
+        f"The terrain is too steep for the method at {format_distance(starts[0])}{more}, with slopes of up "
+        f"to {100 * max(slopes):.0f} %. From there on the field is only an estimate."
+    )
 
 
 def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
@@ -202,7 +219,7 @@ def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
     found = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
     if (cases.beyond_horizon & ~cases.out_of_reach).any():
         found.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
-    if (sky := gateway.sky_wave_may_matter(cases.source, distance, e_z)).any():
+    if (sky := cases.sky_wave_may_matter(e_z)).any():
         highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
         found.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=distance.size > 1))
     return [*filter(None, found), *terrain_warnings(cases.site, float(distance.max()))]

@@ -94,7 +94,7 @@ def map_warnings(site: Site, layers: MapLayers, extent: float) -> list[str]:
 
 def _caption(site: Site) -> str:
     inputs = caption(site, ("distance", "bearing"), with_source=True)
-    if site.position and not site.is_mapped:  # the words for the map's ground hold the position
+    if site.position and not site.map_in_use:  # the words for the map's ground hold the position
         return f"{inputs}; transmitter at {format_position(site.position)}"
     return inputs
 

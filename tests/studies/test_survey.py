@@ -9,12 +9,14 @@ from scipy.optimize import brentq
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project, save_project
+from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
 from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Extent
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.presentation.earth import terrain_warnings
 from qsved_gui.presentation.site import source_equivalents
 from qsved_gui.presentation.survey.charts import range_chart
 from qsved_gui.presentation.survey.tables import station_listing
@@ -402,3 +404,18 @@ def test_a_broadcast_proof_lists_its_levels_in_millivolts():
     listing = station_listing(plan)
     row = dict(zip(listing.headers, listing.row(3), strict=True))
     assert row["Distance"] == "1 km" and float(row["Predicted (mV/m)"]) == pytest.approx(300, abs=1)
+
+
+@pytest.mark.parametrize(("frequency", "caution"), [(1e6, "sky wave at night"), (7e6, "sky wave")])
+def test_only_the_medium_waves_sky_wave_is_a_matter_of_the_night(frequency, caution):
+    site = KILOWATT.changed(frequency=frequency).rounded()
+    plan = place_stations(coverage(site, stations=StationSettings((0,), "typed", distances=(90e3,))))
+    assert plan.stations[0].warnings.split("; ")[-1] == caution
+
+
+def test_terrain_that_the_water_levels_is_remarked_on_only_as_far_as_the_result_goes():
+    sea_bed = Terrain((0, 5e3, 6e3, 9e3, 10e3, 20e3), (0, 0, -40, -40, 0, 0))
+    sections = (PathSection(5e3, 5.0, 70.0), PathSection(10e3, 5e-3, 15.0))
+    site = KILOWATT.changed(path=GroundPath(sections=sections, terrain=sea_bed))
+    assert terrain_warnings(site, 15e3) == ["The terrain is taken as level over water."]
+    assert terrain_warnings(site, 4e3) == []

@@ -16,7 +16,8 @@ from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
 from qsved_gui.presentation.spans import place_words
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.area import Area, level_of
+from qsved_gui.studies.coverage.area import Area
+from qsved_gui.studies.coverage.radius import level_of
 from qsved_gui.studies.coverage.regions import Region, chosen_regions
 
 # These stand out on a map viewer's imagery. The contours take them in turn.

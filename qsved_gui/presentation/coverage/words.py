@@ -1,6 +1,5 @@
 """The contours of an area as headlines, sentences and warnings."""
 
-import numpy as np
 import shapely
 
 from qsved_gui import units
@@ -17,6 +16,8 @@ from qsved_gui.studies.ground_map import disc
 from qsved_gui.units import counted
 
 _MOST_HEADLINES = 4
+# In degrees, between the bearings on which the terrain is judged.
+_TERRAIN_STEP = 10
 # A hole within this share of a contour's reach lies at the foot of the antenna.
 _FOOT = 0.02
 
@@ -116,10 +117,8 @@ def contour_warnings(area: Area) -> list[str]:
 
 
 def _sky_wave_warning(area: Area) -> str:
-    inside = area.distance <= farthest_inside(area)
-    distance, field = area.distance[inside], 1e-6 * 10 ** (area.level[:, inside] / 20)
-    matters = gateway.sky_wave_may_matter(Cases(area.site).source, distance, field).any(axis=0)
-    return sky_wave_warning(distance[np.argmax(matters)], area.site.frequency) if matters.any() else ""
+    distances = area.distance[area.sky_wave.any(axis=0) & (area.distance <= farthest_inside(area))]
+    return sky_wave_warning(distances[0], area.site.frequency) if distances.size else ""
 
 
 def area_warnings(area: Area) -> list[str]:
@@ -130,7 +129,7 @@ def area_warnings(area: Area) -> list[str]:
         *dispersion_warnings(site, site.frequency),
         *contour_warnings(area),
         curvature_warning(Cases(site, {"distance": farthest})),
-        *terrain_warnings(site, farthest),
+        *terrain_warnings(site, farthest, range(0, 360, _TERRAIN_STEP)),
         _sky_wave_warning(area),
     ]
 

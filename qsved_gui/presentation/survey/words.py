@@ -12,7 +12,7 @@ from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import place_words, span_words
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.area import NEAREST
+from qsved_gui.studies.coverage.radius import NEAREST
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
@@ -20,7 +20,7 @@ from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import IN_WATER, MILD_CAUTIONS, SKY_WAVE, StationPlan
+from qsved_gui.studies.survey.stations import IN_WATER, MILD_CAUTIONS, StationPlan
 from qsved_gui.studies.survey.usable_range import UsableRange
 from qsved_gui.units import counted
 
@@ -172,7 +172,7 @@ def plan_sentences(plan: Plan) -> list[str]:
 def station_warnings(stations: StationPlan) -> Iterator[str]:
     """Counts the stations that have each caution, and says what an FCC plan lacks."""
     concerned = {caution: where[stations.sample] for caution, where in stations.cautions.items()}
-    del concerned[SKY_WAVE]  # the plan has one warning for that, with its distance
+    del concerned[stations.sky_wave_caution]  # the plan has one warning for that, with its distance
     for caution, among in (concerned | {IN_WATER: stations.in_water}).items():
         if among.any():
             warning = f"{caution.capitalize()}: {among.sum()} of {counted(among.size, 'station')}."
@@ -231,7 +231,8 @@ def _earth_warnings(plan: Plan) -> Iterator[str]:
             f"{usable.limit}."
         )
     yield _flat_earth_warning(plan)
-    yield from terrain_warnings(plan.site, max(farthest, plan.stations.prediction.distance.max()))
+    bearings = {plan.site.bearing, *plan.stations.bearing.round().tolist()}
+    yield from terrain_warnings(plan.site, max(farthest, plan.stations.prediction.distance.max()), bearings)
     yield _sky_wave_warning(plan)
 
 

@@ -1,7 +1,6 @@
 """The whole survey plan: the usable range, the stations, their precision and the best frequency."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from qsved_gui.inputs.site import Site
 from qsved_gui.studies.coverage.study import require_noise
@@ -25,11 +24,6 @@ class Plan:
     choice: FrequencyChoice | None = None
     # The range on round earth, where the site is flat and curvature would change it.
     if_round: UsableRange | None = None
-    area: Any = None
-
-    @property
-    def coverage(self) -> UsableRange:
-        return self.usable_range
 
 
 # None of these depends on the placed stations, so a dragged station is answered at once.

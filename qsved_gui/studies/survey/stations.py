@@ -11,6 +11,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.studies import gateway
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
@@ -20,9 +21,9 @@ from qsved_gui.studies.survey.usable_range import UsableRange
 
 # The least that 47 CFR 73.186 asks for on a rural site.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
-SKY_WAVE, IN_WATER = "sky wave at night", "in the water"
+IN_WATER = "in the water"
 # These do not spoil a reading on the expected ground.
-MILD_CAUTIONS = ("weak signal", "overload", SKY_WAVE)
+MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night", "sky wave")
 # Decimals of metres and degrees, for a station that is given by its position.
 _DECIMALS = 5
 
@@ -78,6 +79,10 @@ class StationPlan:
     def count(self) -> int:
         return self.sample.size
 
+    @property
+    def sky_wave_caution(self) -> str:
+        return "sky wave at night" if gateway.sky_wave_is_nightly(self.site.frequency) else "sky wave"
+
     @cached_property
     def cautions(self) -> dict[str, Mask]:
         """Each warning, and the samples of the prediction that it concerns."""
@@ -89,7 +94,7 @@ class StationPlan:
             "overload": prediction.strongest > receiver.overload_level,
             "within five antenna heights": prediction.distance < antenna_clearance(self.site),
             beyond: prediction.distance > prediction.horizon,
-            SKY_WAVE: prediction.sky_wave,
+            self.sky_wave_caution: prediction.sky_wave,
             "solver did not converge": ~prediction.converged,
         }
 

@@ -99,7 +99,7 @@ class SurveyTab(MapPage):
     def _choose_first_view(self) -> None:
         """Opens a project that was made on the map with the map."""
         project = self.document.project
-        if project.site.is_mapped or project.survey.stations.placed:
+        if project.site.map_in_use or project.survey.stations.placed:
             self.show_view("stations")
 
     def _current_plan(self) -> Plan | None:
