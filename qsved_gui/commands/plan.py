@@ -6,10 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from qsved_gui.commands import options as flags
-from qsved_gui.commands import outputs
+from qsved_gui.commands import outputs, tables
 from qsved_gui.commands.map_options import COVERAGE, LOOKS, add_map_options, apply_site_and_map
-from qsved_gui.files.features import read_features
-from qsved_gui.files.map_imports import with_waypoints
+from qsved_gui.files.map_imports import with_stations
 from qsved_gui.files.waypoints import write_gpx, write_kml
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
@@ -39,8 +38,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="The chart for --png and --svg (default: range). The stations are shown on the map.",
     )
     parser.add_argument(
-        "--stations", type=Path, metavar="FILE", help="Plan for these waypoints, from GPX, KML or GeoJSON."
+        "--stations",
+        type=Path,
+        metavar="FILE",
+        help="Plan for these stations: a table, or the waypoints and routes of GPX, KML or GeoJSON.",
     )
+    tables.add_station_options(parser)
     flags.add_flags(
         parser, "in place of the project's", flags.POSITION | flags.flags_for("site", "frequency")
     )
@@ -48,14 +51,24 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_map_options(parser)
 
 
+def _with_given_stations(project: Project, options: argparse.Namespace) -> Project:
+    """The project with the stations of --stations in place of its own, if that is given."""
+    features = tables.read_stations(options, project.site)
+    if features is None:
+        return project
+    with naming(str(options.stations)):
+        placed, account = with_stations(features, project.site, ())
+    options.accounts += account.sentences(options.stations.name)
+    return project.updated({"survey.stations.placed": placed})
+
+
 def _area_under_map(project: Project, options: argparse.Namespace) -> Area | None:
     """The field to draw under the stations. It is computed only for a map, or if contours are asked for."""
     draws_map = options.pdf or (options.view == "stations" and (options.png or options.svg))
     if not (draws_map or flags.among_given(options, _CONTOUR_FLAGS)):
         return None
-    from qsved_gui.presentation.coverage.view import (
-        coverage_request,
-    )  # the map's libraries take 0.1 s to load
+    # The map's libraries take 0.1 s to load.
+    from qsved_gui.presentation.coverage.view import coverage_request
 
     study = coverage_request(project).study
     return finish(study.function(*study.arguments))
@@ -63,10 +76,7 @@ def _area_under_map(project: Project, options: argparse.Namespace) -> Area | Non
 
 def run(options: argparse.Namespace) -> None:
     project = apply_site_and_map(flags.starting_project(options), options)
-    if options.stations:
-        with naming(str(options.stations)):
-            placed = with_waypoints(read_features(options.stations), project.site, ())
-        project = project.updated({"survey.stations.placed": placed})
+    project = _with_given_stations(project, options)
     outputs.check_outputs(options)
     if (options.gpx or options.kml) and project.site.position is None:
         raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")

@@ -82,7 +82,8 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
 
 def map_warnings(site: Site, layers: MapLayers, extent: float) -> list[str]:
     """Says where the map misleads: a backdrop is missing, or water within `extent` m is only drawn."""
-    warnings = [_backdrop(site, layers).problem]
+    picture, problem = _backdrop(site, layers)
+    warnings = [*map(minor, picture.warnings(_CORNER * _half_side(extent)))] if picture else [problem]
     if site.position and not site.map_ground.coastline:
         stands_in_water = kinds_at(site, np.zeros(1, complex))[0] in (SEA, LAKE)
         if stands_in_water or nearest_shore(Plane(*site.position), extent) < extent:
@@ -168,7 +169,7 @@ def _backdrop(site: Site, layers: MapLayers) -> _OpenedBackdrop:
     if not (layers.backdrop and site.position):
         return _OpenedBackdrop()
     try:
-        return _OpenedBackdrop(open_backdrop(Path(layers.backdrop)))
+        return _OpenedBackdrop(open_backdrop(Path(layers.backdrop), Plane(*site.position)))
     except InputError as error:
         return _OpenedBackdrop(problem=minor(f"The backdrop {layers.backdrop} is not shown: {error}."))
 

@@ -74,6 +74,16 @@ def _check_solver() -> None:
         )
 
 
+def _check_projections() -> None:
+    """A standalone program that lacks the database of reference systems fails here."""
+    from qsved_gui.files.geo.reference_systems import reference_system
+
+    longitude, latitude = reference_system("EPSG:4301").to_wgs84(139.75, 35.68)
+    _expect(abs(longitude - 139.74677) + abs(latitude - 35.68324) < 1e-4, "the Tokyo datum is not shifted")
+    longitude, latitude = reference_system("EPSG:32755").to_wgs84(500_000, 6_681_215)
+    _expect(abs(longitude - 147) + abs(latitude + 30) < 1e-4, "a southern UTM position is wrong")
+
+
 class _Drive:
     """The steps that need the window. They run in order, and write their files to `folder`."""
 
@@ -225,6 +235,7 @@ def run_self_test() -> int:
         drive = _Drive(Path(folder))
         steps = {
             "solver against reference values": _check_solver,
+            "a projection and a datum shift": _check_projections,
             f"window ({application.platformName()})": drive.open_window,
             "a change through the worker, and CSV export": drive.change_and_export_csv,
             "PNG and SVG export": drive.export_pictures,

@@ -3,6 +3,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
@@ -419,3 +420,25 @@ def test_terrain_that_the_water_levels_is_remarked_on_only_as_far_as_the_result_
     site = KILOWATT.changed(path=GroundPath(sections=sections, terrain=sea_bed))
     assert terrain_warnings(site, 15e3) == ["The terrain is taken as level over water."]
     assert terrain_warnings(site, 4e3) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "Name,Latitude,Longitude,Battery\nGate,41.25,-98.4,80\nBarn,41.2,-98.3,79\n"),
+        (
+            "a.gpx",
+            '<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1"><rte>'
+            '<rtept lat="41.25" lon="-98.4"><name>Gate</name></rtept>'
+            '<rtept lat="41.2" lon="-98.3"><name>Barn</name></rtept></rte></gpx>',
+        ),
+    ],
+)
+def test_a_table_or_a_route_gives_the_stations(qsved, name, text):
+    Path(name).write_text(text, encoding="utf-8")
+    site = KILOWATT.changed(latitude=41.2, longitude=-98.4)
+    save_project("a.qsved", Project(site, survey=SurveySettings(fixed_frequency=True)))
+    assert "from 2 usable stations" in qsved(f"plan a.qsved --stations {name} --csv out.csv")
+    sheet = pd.read_csv("out.csv").set_index("station")
+    # At 41° N a degree is 111.06 km northwards and 83.88 km eastwards.
+    assert sheet["distance_m"].to_dict() == pytest.approx({"Gate": 5553, "Barn": 8388}, abs=3)

@@ -11,7 +11,7 @@ from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.studies.cases import Cases
 from qsved_gui.ui.dialogs import messages
-from tests.files.test_map_files import collection, feature, make_tiles, quartered
+from tests.files.map_samples import collection, feature, make_tiles, quartered
 from tests.ui.driver import spin
 
 

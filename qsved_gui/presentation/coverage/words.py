@@ -13,6 +13,7 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.regions import Region, chosen_regions
 from qsved_gui.studies.ground_map import disc
+from qsved_gui.studies.idle_zones import idle_zone_warnings
 from qsved_gui.units import counted
 
 _MOST_HEADLINES = 4
@@ -128,6 +129,7 @@ def area_warnings(area: Area) -> list[str]:
         length_warning(site),
         *dispersion_warnings(site, site.frequency),
         *contour_warnings(area),
+        *idle_zone_warnings(site, area.radius, area.bearing.tolist()),
         curvature_warning(Cases(site, {"distance": farthest})),
         *terrain_warnings(site, farthest, range(0, 360, _TERRAIN_STEP)),
         _sky_wave_warning(area),

@@ -251,6 +251,11 @@ def plan_warnings(plan: Plan) -> list[str]:
         warnings.append(
             minor("The expected conductivity lies outside your lowest and highest; the band was widened.")
         )
+    if site.map_in_use.zones:
+        from qsved_gui.studies.idle_zones import idle_zone_warnings  # a plan without zones needs no map
+
+        reach = max(plan.usable_range.horizon, plan.stations.prediction.distance.max())
+        warnings += idle_zone_warnings(site, reach)
     if plan.choice:
         warnings += _choice_warnings(plan.choice)
     return list(filter(None, warnings))

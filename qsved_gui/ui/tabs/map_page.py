@@ -12,6 +12,7 @@ from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.ui.dialogs.map_files import MapFiles
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.map_sections import MapGroundSection
+from qsved_gui.ui.state.backdrop_watcher import BackdropWatcher
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_editor import MapEditor, Tool
 from qsved_gui.ui.tabs.page import Page
@@ -29,6 +30,7 @@ class MapPage(Page):
         self.ground_section = MapGroundSection(document, self._draw_zone, self._import_zones)
         self.editor.advised.connect(self.advise)
         self.editor.zone_drawn.connect(self.ground_section.show_newest_zone)
+        BackdropWatcher(document, self).changed.connect(self._redraw)
 
     def edit_button(self, tip: str, station_actions: Mapping[str, Callable[[], object]]) -> QToolButton:
         """The button Edit. Its menu has `station_actions` by label, then those for the map itself."""
@@ -66,6 +68,10 @@ class MapPage(Page):
         self.editor.stop()
         self.advise("")
         super().hideEvent(event)
+
+    def _redraw(self) -> None:
+        if self.isVisible():  # a hidden page is drawn anew when it is opened
+            self.view_changed.emit()
 
     def _draw_zone(self) -> None:
         if self.files.has_position():
