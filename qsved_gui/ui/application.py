@@ -1,6 +1,7 @@
 """Opens the window."""
 
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -41,5 +42,9 @@ def run_window(path: Path | None) -> int:
     CrashGuard(window, window.projects.save_as)
     window.show()
     application.aboutToQuit.connect(window.shut_down)
+    if control_file := os.environ.get("QSVED_CONTROL_MAP"):
+        from qsved_gui.ui.control_map import ControlMap
+
+        ControlMap(window, Path(control_file), lambda: window.busy)
     window.start_on(path)
     return application.exec()
