@@ -79,22 +79,28 @@ _PREFIXES = {
 
 
 def _prefixed(symbol: str, prefixes: str, *, bare: bool = True) -> dict[str, Unit]:
-    """Milli and mega are always both known, so that neither is ever taken for a slip of the other."""
+    """The units made of `symbol` and each of `prefixes`. With `bare`, a prefix alone is one too, as in 100k.
+
+    Milli and mega are always both known, so that neither is ever taken for a slip of the other.
+    """
     prefixes += "mM"
     units = {symbol: Unit()} | {prefix + symbol: Unit(_PREFIXES[prefix]) for prefix in prefixes}
     return {prefix: Unit(_PREFIXES[prefix]) for prefix in prefixes if bare} | units
 
 
 def _named(scale: str, names: str) -> dict[str, Unit]:
+    """The units of one `scale`, from their `names` apart by spaces."""
     return dict.fromkeys(names.split(), Unit(scale))
 
 
 def _ladder(symbol: str, prefixes: str) -> tuple[tuple[float, str], ...]:
+    """The `shown_as` of a dimension that is shown with each of `prefixes` in turn."""
     steps = [(1.0, symbol)] + [(float(_PREFIXES[prefix]), prefix + symbol) for prefix in prefixes]
     return tuple(sorted(steps, reverse=True))
 
 
 def _canonical_unit(text: str) -> str:
+    """One spelling for the many ways to type a unit, such as Ω·m, ohm-m and Ohm m."""
     text = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("Μ", "u")
     text = re.sub(r"(?i)ohms?|ω", "Ω", text)
     return re.sub(r"[\s·⋅*.()\-]", "", text) if re.search(r"[^\W\d]", text) else text.strip()
@@ -181,6 +187,7 @@ _NUMBER_THEN_UNIT = re.compile(
 
 
 def _tidy(text: str) -> str:
+    """Makes spaces, minus signs and powers of ten plain. Refuses a text that is too long."""
     if len(text) > MAX_TEXT_LENGTH:
         raise InputError(f"the entry is longer than {MAX_TEXT_LENGTH} characters")
     # Before NFKC, which would turn 10³ into 103.
@@ -191,7 +198,7 @@ def _tidy(text: str) -> str:
 
 
 def _plain_digits(digits: str) -> str:
-    """`digits` with a decimal point and no group marks."""
+    """Rewrites `digits` with a decimal point and no group marks."""
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise InputError(
             f"“{digits}” is ambiguous: write {digits.replace(',', '')} or {digits.replace(',', '.')}"
@@ -207,7 +214,7 @@ def _plain_digits(digits: str) -> str:
 
 
 def split_quantity(text: str) -> tuple[float, str]:
-    """The number in `text` and the unit after it, as typed. Both 1.5 and 1,5 are 1.5; 1,500 is refused."""
+    """Splits `text` into its number and the unit as typed. Both 1.5 and 1,5 are 1.5; 1,500 is refused."""
     text = _tidy(text)
     if not text:
         raise InputError("a number is needed")
@@ -322,7 +329,10 @@ def parse_position(text: str) -> tuple[float, float] | None:
 
 
 def _at_lone_comma(item: str, dimension: Dimension) -> list[str]:
-    """In a list, 1,5 and 0,25 are one value each and the bearings 0,180 are two; 5,20 could be either."""
+    """Splits an item of a list at a comma that cannot be a decimal mark.
+
+    1,5 and 0,25 are one value each, and the bearings 0,180 are two. 5,20 could be either, and is refused.
+    """
     match = re.fullmatch(r"([0-9]+),([1-9][0-9]+)([^0-9,.]*)", item)
     if not match or (match[1] == "0" and dimension is not ANGLE):
         return [item]
@@ -361,7 +371,7 @@ def parse_list(text: str, dimension: Dimension, bare_unit: str = "") -> tuple[fl
 
 
 def format_number(value: float, digits: int = 4) -> str:
-    """`value` to so many significant digits, with an exponent only where it is very large or small."""
+    """Writes `value` to significant `digits`, with an exponent only where it is very large or small."""
     rounded = float(f"{value:.{digits}g}")
     if rounded == 0 or 1e-4 <= abs(rounded) < 1e6:
         return f"{rounded + 0.0:.15g}"
@@ -369,6 +379,7 @@ def format_number(value: float, digits: int = 4) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Writes a count with its noun: “1 reading”, “1,200 readings”."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -37,11 +37,13 @@ PERMITTIVITY = Number(
 
 
 LAYER_VALUES = ("conductivity", "permittivity", "thickness")
+# The frequencies, in Hz, between which a model holds.
 _MODEL_SPANS = {"cigre": (100.0, 4e6), "longmire-smith": (5.0, limits.FREQUENCY[1])}
 COLDEST_ICE = -50.0  # °C
 
 
 def describe_medium(conductivity: float, permittivity: float, model: "Dispersion | None" = None) -> str:
+    """Words a ground's values, such as “σ = 3 mS/m, εr = 22”."""
     sigma = units.format_value(conductivity, units.CONDUCTIVITY)
     if model:
         return f"σ0 = {sigma}, {model}"
@@ -50,7 +52,7 @@ def describe_medium(conductivity: float, permittivity: float, model: "Dispersion
 
 @dataclass(frozen=True)
 class Sample(Settings):
-    """One row of the user's own table."""
+    """One row of a table of σ and εr against frequency."""
 
     frequency: float = described(
         Number("Frequency", "The frequency of this row.", units.FREQUENCY, *limits.FREQUENCY), 1e3
@@ -61,7 +63,7 @@ class Sample(Settings):
 
 @dataclass(frozen=True)
 class Dispersion(Settings):
-    """How a ground changes with frequency. Its own conductivity is then σ0, that at low frequency."""
+    """How a ground changes with frequency. The conductivity entered is then σ0, that at low frequency."""
 
     model: str = described(
         Choice(
@@ -73,7 +75,7 @@ class Dispersion(Settings):
                 "cigre": "Soil (CIGRE TB 781)",
                 "longmire-smith": "Soil (Longmire and Smith)",
                 "ice": "Ice (Debye)",
-                "table": "Own table",
+                "table": "Table of values",
             },
         ),
         "fixed",
@@ -142,7 +144,7 @@ class Dispersion(Settings):
         return self.model == "ice" and self.temperature < COLDEST_ICE
 
     def at(self, frequency: Any, conductivity: Any, permittivity: Any) -> tuple[Any, Any]:
-        """σ and εr at `frequency`, held within what the solver takes."""
+        """σ in S/m and εr at `frequency` in Hz, held within the solver's range. The arguments broadcast."""
         if not self:
             return conductivity, permittivity
         if self.model == "table":
@@ -159,7 +161,7 @@ DISPERSION = Group("Dispersion", "How the values change with frequency.", Disper
 
 
 def with_table_in_step(medium: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """New `values` for a site or a layer, completed so that its conductivity is its own table's first."""
+    """Completes new `values` for a site or a layer: with a new table, its conductivity is the first row's."""
     new = values.get("dispersion")
     if new is None or new.model != "table" or new == medium.dispersion:
         return values
@@ -168,6 +170,8 @@ def with_table_in_step(medium: Any, values: dict[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class CoverLayer(Settings):
+    """One layer above the ground."""
+
     conductivity: float = described(
         Number(
             "Conductivity",

@@ -14,6 +14,8 @@ from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 
 
 class Phasors(NamedTuple):
+    """The three complex components, in V/m and A/m, as arrays of one shape."""
+
     e_rho: Complex
     e_z: Complex
     h_phi: Complex
@@ -28,6 +30,8 @@ def ratio(top: ArrayLike, bottom: ArrayLike) -> Complex:
 
 @dataclass(frozen=True)
 class Quantity:
+    """Something that a meter reads. `of` takes it from the fields, as a complex array in SI."""
+
     label: str
     dimension: units.Dimension
     of: Callable[[Fields | Phasors], Complex]
@@ -59,4 +63,5 @@ COMPONENTS = ("e_rho", "e_z", "h_phi")
 
 
 def wavelength(frequency: Any) -> Any:
+    """The wavelength in air, in m, for a frequency in Hz or an array of them."""
     return SPEED_OF_LIGHT / frequency

@@ -11,13 +11,13 @@ from qsved_gui.physics.errors import InputError
 
 
 def described(parameter: Parameter, default: Any) -> Any:
-    """A field of a `Settings` dataclass."""
+    """Declares a field of a `Settings` dataclass, with its description and its default."""
     return dataclasses.field(default=default, metadata={"parameter": parameter})
 
 
 @contextmanager
 def naming(subject: str) -> Iterator[None]:
-    """Puts `subject` in front of the reason of a InputError."""
+    """Puts `subject` in front of the reason of an InputError."""
     try:
         yield
     except InputError as error:
@@ -51,7 +51,7 @@ class Settings:
 
     @classmethod
     def parse_each(cls, names: Sequence[str], texts: Sequence[str]) -> dict[str, Any]:
-        """The values of the named fields, as typed."""
+        """Reads one text for each named field, and returns the values by name."""
         values = {}
         for name, text in zip(names, texts, strict=True):
             with naming(name):
@@ -86,28 +86,31 @@ class Settings:
         return getattr(*self.locate(path))
 
     def applies_at(self, path: str) -> bool:
+        """Whether the field at a dotted `path` has any effect."""
         owner, name = self.locate(path)
         return owner.applies(name)
 
     def describe(self, path: str) -> Parameter:
+        """The description of the field at a dotted `path`."""
         owner, name = self.locate(path)
         return owner.parameter(name)
 
     def updated(self, values: Mapping[str, Any]) -> Self:
-        """A copy with new values by path, all set at once."""
-        own: dict[str, Any] = {}
+        """A copy with new values by dotted path. All are set at once, and only then checked together."""
+        direct: dict[str, Any] = {}
         nested: dict[str, dict[str, Any]] = {}
         for path, value in values.items():
             name, _, rest = path.partition(".")
             if rest:
                 nested.setdefault(name, {})[rest] = value
             else:
-                own[name] = value
+                direct[name] = value
         for name, inner in nested.items():
-            own[name] = _updated(own.get(name, getattr(self, name)), inner)
-        return self.changed(**own)
+            direct[name] = _updated(direct.get(name, getattr(self, name)), inner)
+        return self.changed(**direct)
 
     def to_plain(self) -> dict[str, Any]:
+        """The settings as JSON data."""
         return {name: self.parameter(name).to_plain(getattr(self, name)) for name in self.names()}
 
     @classmethod
@@ -128,7 +131,7 @@ class Settings:
 
 
 def _updated(group: Any, values: Mapping[str, Any]) -> Any:
-    """In a list of settings, a path starts with a place counted from 0."""
+    """Updates settings, or a list of them. In a list, a path starts with a place counted from 0."""
     if isinstance(group, Settings):
         return group.updated(values)
     items = list(group)
@@ -158,6 +161,8 @@ class Group(Parameter):
 
 @dataclass(frozen=True)
 class GroupList(Parameter):
+    """A list of up to `most` settings of one `kind`."""
+
     kind: type[Settings]
     most: int
 

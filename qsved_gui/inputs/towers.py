@@ -20,14 +20,17 @@ class Extent(NamedTuple):
     electrical: bool = False
 
     def metres(self, frequency: Any) -> Any:
+        """The length in m at a frequency in Hz, or at an array of them."""
         return self.size / 360 * wavelength(frequency) if self.electrical else self.size
 
 
 @dataclass(frozen=True)
 class ExtentParameter(Parameter):
+    """A length that is given in metres, or in electrical degrees up to `most_degrees`."""
+
     metres: Number
     most_degrees: float
-    # A bare number is in metres elsewhere, but would as likely be meant as degrees here.
+    # Whether a flag's bare number is refused, since it would as likely be meant in degrees as in metres.
     needs_unit: bool = False
 
     @property
@@ -83,6 +86,8 @@ LOADING = Number(
 
 @dataclass(frozen=True)
 class Tower(Settings):
+    """One tower of an array, as a licence lists it. Its angles are in degrees."""
+
     ratio: float = described(
         Number(
             "Field ratio",
@@ -115,18 +120,19 @@ class Tower(Settings):
 
     @classmethod
     def parse(cls, text: str) -> "Tower":
-        parts = text.split(":")
-        if len(cls.names()) - len(parts) not in (0, 1):
+        """Reads `ratio:phase:spacing:orientation:height`, with `:loading` after it if there is any."""
+        texts = text.split(":")
+        if len(cls.names()) - len(texts) not in (0, 1):
             raise InputError(
                 f"“{text}” is not ratio:phase:spacing:orientation:height, such as 1:-90:90deg:0:90deg"
             )
-        return cls(**cls.parse_each(cls.names()[: len(parts)], parts))
+        return cls(**cls.parse_each(cls.names()[: len(texts)], texts))
 
     def __str__(self) -> str:
         """The text that `parse` reads back."""
-        return self.typed_fields(self.names()[: None if self.loading else -1])
+        return self.typed_fields([name for name in self.names() if name != "loading" or self.loading])
 
     def foot(self, frequency: Any) -> tuple[Any, Any]:
-        """East and north, in m."""
+        """Where the tower stands from the transmitter's position: east and north, in m."""
         spacing, angle = self.spacing.metres(frequency), math.radians(self.orientation)
         return spacing * math.sin(angle), spacing * math.cos(angle)

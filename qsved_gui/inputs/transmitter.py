@@ -17,6 +17,7 @@ from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import air_wavenumber
 
+# For each way of giving the source, the fields that set its level.
 INPUTS = {
     "moment": ("moment",),
     "antenna": ("antenna_height", "base_current", "top_loading"),
@@ -48,6 +49,8 @@ def _ground_wave(frequency: Any, mast: Radiator) -> Any:
 
 @dataclass(frozen=True)
 class Transmitter(Settings):
+    """The source: its level, in the terms that `given_as` names, and its mast or towers if it has any."""
+
     given_as: str = described(
         Choice(
             "Source",
@@ -134,6 +137,7 @@ class Transmitter(Settings):
         }.get(name, name in INPUTS[self.given_as])
 
     def changed(self, **values: Any) -> Self:
+        """A copy with new values. A source given by its current gets a quarter-wave mast if it has none."""
         if values.get("given_as", self.given_as) == "current" and not values.get("towers", self.towers):
             values = {"mast_height": self.mast_height or Extent(90.0, True)} | values
         return super().changed(**values)
@@ -141,9 +145,9 @@ class Transmitter(Settings):
     def check_together(self) -> None:
         if self.given_as == "current" and not self.has_masts:
             raise InputError("A mast's current needs the mast's height")
-        if self.towers and not (
-            self.towers[0].ratio if self.given_as == "current" else any(each.ratio for each in self.towers)
-        ):
+        # A base current is that of the first tower; any other level is that of all together.
+        setting_level = self.towers[:1] if self.given_as == "current" else self.towers
+        if self.towers and not any(tower.ratio for tower in setting_level):
             raise InputError("The field ratio of the first tower must be above 0")
 
     @property
@@ -160,7 +164,10 @@ class Transmitter(Settings):
         return self.changed(given_as="field", field_at_1km=1.0, **shape)
 
     def _loading(self, angle: Any) -> Any:
-        """B, from the share t = sin B / sin(G + B) of the base current that flows at the top."""
+        """The loading angle B in radians, of a mast whose electrical height G is `angle`.
+
+        Unless it is given, it follows from the share t = sin B / sin(G + B) of the base current at the top.
+        """
         if self.mast_loading is not None:
             return math.radians(self.mast_loading)
         share = self.top_loading / 100
@@ -183,7 +190,10 @@ class Transmitter(Settings):
         return masts
 
     def masts_at(self, frequency: Any) -> tuple[Radiator, ...]:
-        """Empty for a dipole. The currents are NaN at a frequency where the level cannot be set this way."""
+        """The masts with their currents in A, at a frequency in Hz or an array of them. A dipole has none.
+
+        The currents are NaN at a frequency where the level cannot be set in the chosen way.
+        """
         if not self.has_masts:
             return ()
         masts = self._shapes(frequency)
@@ -191,11 +201,13 @@ class Transmitter(Settings):
             if self.given_as == "power":
                 scale = np.sqrt(self.power / antenna.power(frequency, masts))
             elif self.given_as == "field":
-                own = (
-                    antenna.rms_moment(frequency, masts) if self.towers else _ground_wave(frequency, masts[0])
-                )
-                scale = self.field_at_1km / np.abs(field_at_1km(own, frequency))
+                if self.towers:
+                    moment = antenna.rms_moment(frequency, masts)
+                else:
+                    moment = _ground_wave(frequency, masts[0])
+                scale = self.field_at_1km / np.abs(field_at_1km(moment, frequency))
             else:
+                # The current along a mast is sinusoidal; this is its phase angle at the foot.
                 foot = air_wavenumber(frequency) * masts[0].length + masts[0].loading
                 sets_level = (foot < np.pi / 2) | (np.abs(np.sin(foot)) >= _LEAST_BASE_SHARE)
                 scale = np.where(
@@ -205,7 +217,7 @@ class Transmitter(Settings):
         return tuple(mast._replace(current=mast.current * scale) for mast in masts)
 
     def power_at(self, frequency: Any) -> Any:
-        """What is radiated over perfect ground, in W."""
+        """The power radiated over perfect ground, in W, at a frequency in Hz or an array of them."""
         masts = self.masts_at(frequency)
         return (
             antenna.power(frequency, masts) if masts else radiated_power(self.moment_at(frequency), frequency)

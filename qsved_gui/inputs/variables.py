@@ -56,6 +56,7 @@ def _no_such_layer(key: str) -> InputError:
 
 
 def site_value(site: Site, key: str) -> float:
+    """The value of the variable `key`, in SI. Raises InputError for a layer that `site` lacks."""
     try:
         return site_values(site)[key]
     except KeyError:
@@ -63,10 +64,10 @@ def site_value(site: Site, key: str) -> float:
 
 
 def values_with(site: Site, varied: Mapping[str, Any]) -> dict[str, Any]:
-    """The site's values with some of them replaced, by numbers or arrays."""
+    """The site's variables by key, in SI, with those in `varied` replaced by its numbers or arrays."""
     values = site_values(site)
-    for key in varied.keys() - values.keys():
-        raise _no_such_layer(key)
+    if missing := varied.keys() - values.keys():
+        raise _no_such_layer(min(missing))
     for prefix, medium in media(site).items():
         key = f"{prefix}permittivity"
         if medium.dispersion and np.any(varied.get(key, medium.permittivity) != medium.permittivity):
@@ -74,13 +75,15 @@ def values_with(site: Site, varied: Mapping[str, Any]) -> dict[str, Any]:
                 f"{VARIABLES[key].label} cannot be varied: it follows from the model, {medium.dispersion}"
             )
     # A receiver is either raised or buried.
-    for own, other in (("receiver_depth", "receiver_height"), ("receiver_height", "receiver_depth")):
-        values |= {other: 0.0} if own in varied else {}
+    if "receiver_depth" in varied:
+        values["receiver_height"] = 0.0
+    if "receiver_height" in varied:
+        values["receiver_depth"] = 0.0
     return {**values, **varied}
 
 
 def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
-    """Values by variable key as arguments for `Site.changed`."""
+    """Turns values by variable key into arguments for `Site.changed`."""
     merged = values_with(site, values)
     cover = tuple(
         layer.changed(**{name: float(merged[layer_variable(number, name)]) for name in LAYER_VALUES})
@@ -94,6 +97,7 @@ def format_variable(key: str, value: float, digits: int = 4) -> str:
 
 
 def format_distance(distance: float) -> str:
+    """Writes a distance in m to three digits, in a handy unit."""
     return units.format_value(distance, units.LENGTH, 3)
 
 

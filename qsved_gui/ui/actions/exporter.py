@@ -142,6 +142,7 @@ class Exporter(QObject):
             self._serve()
 
     def _serve(self) -> None:
+        """Carries out the waiting exports, now that the computation has ended."""
         waiting, self._waiting = self._waiting, []
         for request, action in waiting:
             if request != self._computation.request:

@@ -139,6 +139,7 @@ class ProjectActions(QObject):
             self._recover(orphans[0])
 
     def recover(self) -> None:
+        """Opens the newest unsaved work of an earlier run."""
         orphans = self.recovery.orphans()
         if orphans and self.may_discard():
             self._recover(orphans[0])

@@ -18,6 +18,8 @@ _log = logging.getLogger("qsved_gui")
 
 
 class CrashGuard(QObject):
+    """Takes over `sys.excepthook`. `save` is called if the user chooses Save in its message."""
+
     _caught = Signal(str, str)
 
     def __init__(self, window: QWidget, save: Callable[[], object]) -> None:

@@ -15,6 +15,7 @@ Button = QMessageBox.StandardButton
 def message_box(
     parent: QWidget | None, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok
 ) -> QMessageBox:
+    """Builds a box with plain text, for the caller to show."""
     box = QMessageBox(icon, "QSVED", "", buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
@@ -32,6 +33,7 @@ def tell(
 
 
 def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
+    """Shows a question, waits, and returns the button that was chosen."""
     box = message_box(parent, QMessageBox.Icon.Question, text, buttons)
     box.setDefaultButton(default)
     answer = Button(box.exec())
@@ -44,7 +46,7 @@ def confirm(parent: QWidget, text: str) -> bool:
 
 
 def may_replace(parent: QWidget, path: Path, kept: Readings | None = None) -> bool:
-    """The file dialog asks about any file. One with readings other than `kept` is asked about again."""
+    """Asks before a file that holds readings other than `kept` is replaced. Returns whether it may be."""
     from qsved_gui.files.overwriting import holds_readings  # the first plot should not wait for the readers
 
     question = f"{path.name} holds readings, which would be lost. Replace it all the same?"
@@ -52,6 +54,7 @@ def may_replace(parent: QWidget, path: Path, kept: Readings | None = None) -> bo
 
 
 def choose_existing(parent: QWidget, title: str, name_filter: str) -> Path | None:
+    """Asks for a file to open. None if the user cancels."""
     preferences = Preferences()
     name, _ = QFileDialog.getOpenFileName(
         parent, title, str(preferences.folder), f"{name_filter};;All files (*)"
@@ -62,6 +65,7 @@ def choose_existing(parent: QWidget, title: str, name_filter: str) -> Path | Non
 
 
 def choose_several(parent: QWidget, title: str, name_filter: str) -> list[Path]:
+    """Asks for files to open."""
     preferences = Preferences()
     names, _ = QFileDialog.getOpenFileNames(
         parent, title, str(preferences.folder), f"{name_filter};;All files (*)"
@@ -72,6 +76,7 @@ def choose_several(parent: QWidget, title: str, name_filter: str) -> list[Path]:
 
 
 def choose_target(parent: QWidget, title: str, stem: str, suffix: str) -> Path | None:
+    """Asks for a file to write, proposing `stem` + `suffix`. None if the user cancels."""
     preferences = Preferences()
     proposal = preferences.folder / (re.sub(r'[<>:"/\\|?*]', "-", stem) + suffix)
     name, _ = QFileDialog.getSaveFileName(

@@ -15,11 +15,12 @@ from qsved_gui.studies.project import Project
 
 @dataclass(frozen=True)
 class Binding:
-    """A field for the setting at `path`."""
+    """Ties a field to the setting at `path`. A subclass changes when it shows, or what it reads and edits."""
 
     path: str
 
     def parameter(self, project: Project) -> Parameter:
+        """The label, help and range of the field."""
         parameter = project.describe(self.path)
         if isinstance(parameter, Choice) and any(key.startswith("layer") for key in parameter.options):
             # Offer only the layers that exist.
@@ -34,6 +35,7 @@ class Binding:
         return project.get(self.path)
 
     def applies(self, project: Project) -> bool:
+        """Whether the field shows."""
         return project.applies_at(self.path)
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
@@ -60,22 +62,30 @@ class Coordinate(Binding):
 
 
 class LayeredOnly(Binding):
+    """Shows only where the ground has cover layers."""
+
     def applies(self, project: Project) -> bool:
         return bool(project.site.cover)
 
 
 class AgainstDistance(Binding):
+    """Shows only while the sweep is over distance."""
+
     def applies(self, project: Project) -> bool:
         return project.sweep.variable == "distance" and super().applies(project)
 
 
 class PhaseShown(Binding):
+    """Shows only while the chart has the phase, and not the time delay in its place."""
+
     def applies(self, project: Project) -> bool:
         replaced = project.fields.time_delay and project.sweep.variable == "distance"
         return not replaced and super().applies(project)
 
 
 class SectionsOnly(Binding):
+    """Shows only where the ground may change along the path."""
+
     def applies(self, project: Project) -> bool:
         return project.site.has_sections
 
@@ -106,9 +116,8 @@ class LayerValue(Binding):
         return VARIABLES[layer_variable(self.number, self.path)]
 
     def applies(self, project: Project) -> bool:
-        return self.number <= len(project.site.cover) and project.site.cover[self.number - 1].applies(
-            self.path
-        )
+        cover = project.site.cover
+        return self.number <= len(cover) and cover[self.number - 1].applies(self.path)
 
     def value(self, project: Project) -> Any:
         return getattr(project.site.cover[self.number - 1], self.path)

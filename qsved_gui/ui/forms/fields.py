@@ -100,6 +100,7 @@ class Field(QObject):
         raise NotImplementedError
 
     def complain(self, problem: str) -> None:
+        """Shows why the entry was refused, or with an empty `problem` takes that down."""
         problem = problem.removeprefix(f"{self.parameter.label}: ")
         self.problem.setText(problem[:1].upper() + problem[1:])
         self.problem.setVisible(bool(problem))
@@ -190,6 +191,7 @@ class TypedField(Field):
         return self.binding.typed_changes(self.document.project, self.editor.text())
 
     def commit(self) -> None:
+        """Takes the typed text into the project, or marks it with the reason why not."""
         # Text that was only looked at must not round the value to the digits shown.
         if not self._shown or (
             self.editor.text() == self.parameter.typed(self._shown.value) and not self.editor.isModified()
@@ -221,6 +223,7 @@ class TypedField(Field):
         return False
 
     def _scrub(self, value: float) -> None:
+        """Takes a value from the slider or the arrow keys. One gesture of these is one undo step."""
         self.editor.show_text(self.parameter.format(value))
         try:
             changes = self.binding.changes(self.document.project, value)

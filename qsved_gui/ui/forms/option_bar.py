@@ -53,6 +53,7 @@ class _Flow(QLayout):
             item.setGeometry(box.translated(area.topLeft()))
 
     def _boxes(self, width: int) -> list[tuple[QLayoutItem, QRect]]:
+        """The place of each item that has something to show, in rows of this `width`."""
         sizes = [(item, size) for item in self._items if (size := item.sizeHint()).width() > 0]
         height = max((size.height() for _, size in sizes), default=0)
         boxes, at, width = [], QPoint(), width - self.contentsMargins().right()
@@ -80,6 +81,7 @@ class OptionBar(QWidget):
         self.more.hide()
 
     def keep_to_one_row(self, wanted: bool) -> None:
+        """Folds what does not fit behind “More”, in place of wrapping it."""
         self._one_row = wanted
         self._fold()
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
@@ -21,18 +20,19 @@ from qsved_gui.physics import limits
 from qsved_gui.presentation.earth import map_ground_words, terrain_warnings
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import SectionsOnly
-from qsved_gui.ui.forms.cross_section import soil_colour
 from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.ground_sketch import soil_colour
 from qsved_gui.ui.forms.record_table import RecordTable
 from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 
 _COLUMNS = {"start": "From", "conductivity": "σ", "permittivity": "εr", "cover": "Cover"}
+# In m: where the first added section starts.
 _FIRST_CHANGE = 10e3
 
 
 class PathStrip(QWidget):
-    """The ground and the terrain from the source outwards. Distances are to scale, elevations stretched."""
+    """A picture of the ground and the terrain from the source outwards, with elevations stretched."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -63,7 +63,7 @@ class PathStrip(QWidget):
             painter.fillRect(0, 0, self.width(), floor, theme.colour("paper"))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(theme.colour("muted"))
-            media: tuple[Any, ...] = (site, *path.sections)
+            media: tuple[Site | PathSection, ...] = (site, *path.sections)
             for start, medium in zip(starts, media, strict=True):
                 painter.setClipRect(QRectF(start / end * self.width(), 0, self.width(), floor))
                 painter.setBrush(soil_colour((medium.cover or (medium,))[0].conductivity))
@@ -75,6 +75,7 @@ class PathStrip(QWidget):
             self._paint_distances(painter, [*starts, end], floor)
 
     def _paint_distances(self, painter: QPainter, distances: list[float], floor: int) -> None:
+        """Labels the distances under the strip, leaving out any that would touch the one before."""
         free = 0.0
         for distance in distances:
             text, x = format_distance(distance) if distance else "0", distance / distances[-1] * self.width()
@@ -87,6 +88,8 @@ class PathStrip(QWidget):
 
 
 class PathEditor(Section):
+    """The form's “Path”: a strip that draws it, the table of its sections, and the terrain's button."""
+
     def __init__(self, document: Document, edit_terrain: Callable[[], None]) -> None:
         super().__init__(document, "Path", folded=True)
         add = tool_button("Add ground", "Add a section of other ground beyond the last")
@@ -111,17 +114,24 @@ class PathEditor(Section):
 
 
 def _path_title(project: Project) -> str:
-    path = project.site.path
-    parts = [f"{len(path.sections) + 1} sections"] * bool(path.sections) + ["terrain"] * bool(path.terrain)
-    parts += ["from the map"] * project.site.is_mapped
-    return f"Path: {', '.join(parts) or 'uniform'}"
+    path, features = project.site.path, []
+    if path.sections:
+        features.append(f"{len(path.sections) + 1} sections")
+    if path.terrain:
+        features.append("terrain")
+    if project.site.map_in_use:
+        features.append("from the map")
+    return f"Path: {', '.join(features) or 'uniform'}"
 
 
 def _first_section(project: Project) -> str:
-    site, sections = project.site, project.site.path.sections
-    words = [f"The Survey tab's map adds its {map_ground_words(site)}, on each bearing."] * site.is_mapped
-    words += [f"The ground above reaches to {format_distance(first.start)}. Then:" for first in sections[:1]]
-    return " ".join(words)
+    """The note above the table: what the map adds, and how far the site's ground reaches."""
+    site, sentences = project.site, []
+    if site.map_in_use:
+        sentences.append(f"The map adds its {map_ground_words(site)}, on each bearing.")
+    if site.path.sections:
+        sentences.append(f"The ground above reaches to {format_distance(site.path.sections[0].start)}. Then:")
+    return " ".join(sentences)
 
 
 def _terrain_words(project: Project) -> str:
@@ -134,6 +144,7 @@ def _terrain_warning(project: Project) -> str:
 
 
 def earth_sections(document: Document, edit_terrain: Callable[[], None]) -> list[Section]:
+    """Builds the form's “Earth” and “Path”. `edit_terrain` opens the terrain's dialog."""
     earth = Section(document, "Earth", folded=True).add_group("site.earth")
     return [
         earth.titled(lambda project: f"Earth: {project.site.earth.shape}"),

@@ -17,11 +17,13 @@ def _most(number: Number) -> float:
 
 
 def _tidy(number: Number, value: float, digits: int) -> float:
+    """Rounds `value` to significant `digits`, and holds it in the range of `number`."""
     value = float(f"{value:.{digits}g}")
     return min(max(round(value) if number.integer else value, number.low), number.high)
 
 
 def slider_value(number: Number, position: int) -> float:
+    """The SI value at a slider's `position`, from 0 to `SLIDER_STEPS`."""
     share = position / SLIDER_STEPS
     if number.step or position == 0:
         return _tidy(number, number.low + share * (number.high - number.low), 3)
@@ -29,6 +31,7 @@ def slider_value(number: Number, position: int) -> float:
 
 
 def slider_position(number: Number, value: float) -> int:
+    """The position of a slider at an SI `value`; the inverse of `slider_value`."""
     if number.step:
         return round(SLIDER_STEPS * (value - number.low) / (number.high - number.low))
     least = _least(number)
@@ -36,7 +39,7 @@ def slider_position(number: Number, value: float) -> int:
 
 
 def stepped(number: Number, value: float, direction: int, *, large: bool = False) -> float:
-    """One arrow key on from `value`: about 10 %, or with `large` a factor of 10."""
+    """The value one key press up (`direction` +1) or down (−1): about 10 %, or if `large` a factor of 10."""
     if number.step:
         return _tidy(number, value + direction * number.step * (10 if large else 1), 12)
     if value < _least(number):

@@ -35,7 +35,6 @@ class Section(QWidget):
         super().__init__()
         self._document = document
         self.header = tool_button(title, "Fold or unfold these inputs", checkable=True)
-        self._header = self.header
         self.header.setChecked(not folded)
         self.header.setAutoRaise(True)
         self.header.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -110,6 +109,7 @@ class Section(QWidget):
         return self
 
     def add_note(self, text: Callable[[Project], str], tip: str = "", *, warning: bool = False) -> "Section":
+        """Adds a line of `text` that follows the project: grey, or red for a `warning`."""
         role = QPalette.ColorRole.BrightText if warning else QPalette.ColorRole.PlaceholderText
         note = Note(self._document, text, role)
         note.setToolTip(tip)

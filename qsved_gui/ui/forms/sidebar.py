@@ -18,8 +18,8 @@ from qsved_gui.presentation.site import (
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
-from qsved_gui.ui.forms.cross_section import CrossSection
 from qsved_gui.ui.forms.fields import Field
+from qsved_gui.ui.forms.ground_sketch import GroundSketch
 from qsved_gui.ui.forms.layer_table import LayerTable
 from qsved_gui.ui.forms.pointer import SteadyForm
 from qsved_gui.ui.forms.relevance import unused_inputs
@@ -42,6 +42,7 @@ _SOURCE_FIELDS = (
 
 
 def _source_problem(project: Project) -> str:
+    """Why the source cannot be computed, or is doubtful as a point; empty if all is well."""
     cases = Cases(project.site)
     if project.site.transmitter.has_masts and cases.farthest < 0:
         return explain(InputError(cases.why_no_farther))
@@ -49,25 +50,29 @@ def _source_problem(project: Project) -> str:
 
 
 def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
-    """Label and value pairs that wrap only between pairs."""
+    """Joins labels and their values into one text that wraps only between the pairs."""
     return ";  ".join(
         f"{label} = {value}".replace(" ", "\u00a0").replace("/", "/\u2060") for label, value in pairs
     )
 
 
 def _figures(unused: Collection[str], project: Project) -> str:
+    """The note of wavelength, skin depth and the like. `unused` holds the paths of the hidden inputs."""
     if "site.conductivity" in unused:
         return ""
     figures = derived_figures(project.site)
-    return _run_on(pair for pair in figures.items() if pair[0] != "k0·ρ" or "site.distance" not in unused)
+    if "site.distance" in unused:
+        figures.pop("k0·ρ", None)
+    return _run_on(figures.items())
 
 
 def _equivalents(unused: Collection[str], project: Project) -> str:
+    """The note of the source in other terms than those that it was given in."""
     if "site.transmitter.moment" in unused:
         return ""
     transmitter = project.site.transmitter
     given = {transmitter.parameter(name).label for name in transmitter.names() if transmitter.applies(name)}
-    return _run_on(pair for pair in source_equivalents(project.site) if pair[0] not in given)
+    return _run_on((label, value) for label, value in source_equivalents(project.site) if label not in given)
 
 
 def _ground_section(document: Document) -> Section:
@@ -77,7 +82,7 @@ def _ground_section(document: Document) -> Section:
         "Custom ground",
         presets.grounds(),
     )
-    sketch = CrossSection(document)
+    sketch = GroundSketch(document)
     section = (
         Section(document, "Ground")
         .add(grounds, labelled=False)
@@ -126,7 +131,7 @@ class Sidebar(SteadyForm):
     def __init__(self, document: Document) -> None:
         super().__init__()
         self.setAccessibleName("Inputs")
-        self.column.setContentsMargins(6, 4, 0, 4)
+        self.column.setContentsMargins(6, 4, 3, 4)
         self.column.setSpacing(4)
         self._document, self._view = document, ("Accuracy", "")
         self._unused = set(unused_inputs(document.project, *self._view))

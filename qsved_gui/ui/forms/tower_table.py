@@ -11,15 +11,15 @@ from qsved_gui.ui.state.document import Document
 _COLUMNS = {
     "ratio": "Ratio",
     "phase": "Phase",
-    "spacing": "Space",
+    "spacing": "Spacing",
     "orientation": "Orient.",
     "height": "Height",
-    "loading": "Load",
+    "loading": "Loading",
 }
 
 
 class TowerTable(QWidget):
-    """Shown for the kinds of source that can be masts, and built only then."""
+    """The table of towers. It is built and shown only for the kinds of source that can be masts."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -33,6 +33,7 @@ class TowerTable(QWidget):
         document.changed.connect(self.refresh)
 
     def offer(self, offered: bool) -> None:
+        """Says whether the open view has a use for towers."""
         self._offered = offered
         self.refresh()
 
@@ -45,7 +46,7 @@ class TowerTable(QWidget):
         self.add.setEnabled(len(transmitter.towers) < MAX_TOWERS)
 
     def _add_tower(self) -> None:
-        """The mast becomes the first tower; each new one stands a quarter wave beyond the last."""
+        """Adds a tower a quarter wave beyond the last. A single mast becomes the first tower."""
         transmitter = self._document.project.site.transmitter
         first = Tower(height=transmitter.mast_height or Tower.height, loading=transmitter.mast_loading or 0.0)
         last = transmitter.towers[-1] if transmitter.towers else first
@@ -56,6 +57,5 @@ class TowerTable(QWidget):
         )
         size = min(last.spacing.size + step, 1800.0)
         assert self.table is not None
-        self.table.append(
-            *[first] * (not transmitter.towers), last.changed(spacing=last.spacing._replace(size=size))
-        )
+        new = last.changed(spacing=last.spacing._replace(size=size))
+        self.table.append(*((new,) if transmitter.towers else (first, new)))

@@ -4,6 +4,7 @@ Each study of each tab has a thread of its own, and only the visible one runs. T
 so a change of view or tab never starts a study again.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -20,9 +21,22 @@ class _Shown(NamedTuple):
     presentation: Presentation
 
 
-class _Run(QObject):
-    """One study at a time, presented in whichever view is wanted by then."""
+class _Solved(NamedTuple):
+    study: Call
+    result: Any
 
+
+@dataclass
+class _Wanted:
+    """The request that a job is to present. The window changes it while the job runs."""
+
+    request: Request
+
+
+class _Run(QObject):
+    """The thread of one study of one tab. It presents the result in whichever view is wanted by then."""
+
+    # Each sends this run first; then the presentation, or the message.
     progressed = Signal(object)
     previewed = Signal(object, object)
     finished = Signal(object, object)
@@ -33,34 +47,36 @@ class _Run(QObject):
         self.worker = Worker(self)
         self.fraction = 0.0
         # The study that ended last, with its result: another view of it needs no new solution.
-        self.done: tuple[Call | None, Any] = (None, None)
+        self.solved: _Solved | None = None
         self._preview: _Shown | None = None
-        # Of the job that runs. The list is shared with it, so that a dropped job never sees a later request.
-        self._wanted: list[Request] = []
+        # Each job has its own, so that a dropped job never sees a later request.
+        self._wanted: _Wanted
         self.worker.progressed.connect(self._advance)
         self.worker.previewed.connect(self._take_preview)
         self.worker.finished.connect(self._finish)
         self.worker.failed.connect(self._fail)
 
     def serve(self, request: Request, known: Any) -> None:
-        """`known` is the study's result, or None."""
-        if self.worker.busy and self._wanted[0].study == request.study:
-            self._wanted[0] = request
+        """Starts `request`, or joins the job that runs the same study. `known` is its result, or None."""
+        if self.worker.busy and self._wanted.request.study == request.study:
+            self._wanted.request = request
             self.worker.pause(False)
             if self._preview:
                 self._take_preview(self._preview)
         else:
-            self._wanted, self._preview, self.fraction = [request], None, 0.0
+            self._wanted, self._preview, self.fraction = _Wanted(request), None, 0.0
             self.worker.submit(self._job(self._wanted, known))
 
     @staticmethod
-    def _job(wanted: list[Request], result: Any) -> Job[_Shown]:
+    def _job(wanted: _Wanted, result: Any) -> Job[_Shown]:
+        """Runs the study unless its `result` is given, and presents each preview and the result."""
+
         def shown(result: Any) -> _Shown:
-            request = wanted[0]
+            request = wanted.request
             return _Shown(request, request.present(result))
 
         if result is None:
-            study = wanted[0].study.function(*wanted[0].study.arguments)
+            study = wanted.request.study.function(*wanted.request.study.arguments)
             while result is None:
                 try:
                     fraction, preview = next(study)
@@ -75,24 +91,26 @@ class _Run(QObject):
         self.progressed.emit(self)
 
     def _take_preview(self, shown: _Shown) -> None:
-        request = self._wanted[0]
+        request = self._wanted.request
         if shown.request != request:  # previews are small, so this is quick
             shown = _Shown(request, request.present(shown.presentation.result))
         self._preview = shown
         self.previewed.emit(self, shown.presentation)
 
     def _finish(self, shown: _Shown) -> None:
-        self.done, self._preview = (shown.request.study, shown.presentation.result), None
-        if shown.request == self._wanted[0]:
+        self.solved, self._preview = _Solved(shown.request.study, shown.presentation.result), None
+        if shown.request == self._wanted.request:
             self.finished.emit(self, shown.presentation)
         else:
-            self.serve(self._wanted[0], shown.presentation.result)
+            self.serve(self._wanted.request, shown.presentation.result)
 
     def _fail(self, message: str) -> None:
         self.failed.emit(self, message)
 
 
 class Computation(QObject):
+    """Computes the visible tab's request off the GUI thread, and signals its previews and its result."""
+
     started = Signal()
     progressed = Signal(float)
     previewed = Signal(object)
@@ -115,6 +133,7 @@ class Computation(QObject):
         return self._visible is not None and self._visible.worker.busy
 
     def start(self, request: Request | None, tab: str = "") -> None:
+        """Makes `request` of `tab` the visible one, and pauses the one before. None computes nothing."""
         self.request, self.current, self.failure = request, None, ""
         before, self._visible = self._visible, request and self._run_for(tab, request.study.function)
         if before is not None and before is not self._visible:
@@ -123,7 +142,9 @@ class Computation(QObject):
             self.ended.emit()
             return
         known = (
-            result for study, result in (run.done for run in self._runs.values()) if study == request.study
+            run.solved.result
+            for run in self._runs.values()
+            if run.solved and run.solved.study == request.study
         )
         self.started.emit()
         self._visible.serve(request, next(known, None))
@@ -144,11 +165,13 @@ class Computation(QObject):
             self._fail(self._visible, CANCELLED)
 
     def drop_all(self) -> None:
+        """Cancels the paused studies too, as when another project is opened."""
         for run in self._runs.values():
             run.worker.cancel()
         self.start(None)
 
     def stop(self) -> None:
+        """Ends all threads, before the window closes."""
         for run in self._runs.values():
             run.worker.stop()
 

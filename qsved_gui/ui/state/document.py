@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -15,7 +15,17 @@ UNDO_STEPS = 1000
 _LONGEST_HOLD_MS = 1000
 
 
+class _Held(NamedTuple):
+    """A drag's latest value, which waits until the one before it is drawn."""
+
+    project: Project
+    label: str
+    gesture: object
+
+
 class _Edit(QUndoCommand):
+    """One undo step: the whole project before and after."""
+
     def __init__(self, document: "Document", after: Project, label: str, gesture: object) -> None:
         super().__init__(label)
         self._document, self._before, self.after, self.gesture = document, document.project, after, gesture
@@ -28,6 +38,8 @@ class _Edit(QUndoCommand):
 
 
 class Document(QObject):
+    """Holds the open project, its file and its undo history. Every edit makes a new frozen `Project`."""
+
     changed = Signal()
     # Another project has taken this one's place; `changed` follows.
     replaced = Signal()
@@ -41,7 +53,7 @@ class Document(QObject):
         self._stored: Project | None = project
         self.history = QUndoStack(self, undoLimit=UNDO_STEPS)
         self._last_edit: _Edit | None = None
-        self._held: tuple[Project, str, object] | None = None
+        self._held: _Held | None = None
         self._hold = QTimer(self, singleShot=True, interval=_LONGEST_HOLD_MS)
         self._hold.timeout.connect(self.resume)
 
@@ -50,7 +62,7 @@ class Document(QObject):
         return self.project != self._stored
 
     def become(self, project: Project) -> None:
-        """Sets the project past the undo history."""
+        """Sets the project without an undo step."""
         self._held = None
         self.project = project
         with right_of_way():
@@ -59,6 +71,7 @@ class Document(QObject):
     def replace(
         self, project: Project, path: Path | None = None, name: str = "", *, stored: bool = True
     ) -> None:
+        """Opens another project, and forgets the history. `stored=False` marks it as unsaved work."""
         self.history.clear()
         self._last_edit = None
         self.path, self.name = path, name or (path.stem if path else "Untitled")
@@ -77,21 +90,21 @@ class Document(QObject):
         self._push(self.project.updated(changes), label, None)
 
     def scrub(self, changes: Mapping[str, Any], label: str, gesture: object) -> None:
-        """An edit from a drag; all with one `gesture` are one undo step.
+        """Makes an edit from a drag. All with one `gesture` are one undo step.
 
         A value waits until the one before it is drawn. So the curves keep moving however slow the
         solver is, and yet no result is drawn for settings that have been superseded.
         """
-        if self._held and self._held[2] is not gesture:
+        if self._held and self._held.gesture is not gesture:
             self.settle()
-        self._held = (self.project.updated(changes), label, gesture)
+        self._held = _Held(self.project.updated(changes), label, gesture)
         if not self._hold.isActive():
             self.resume()
 
     def resume(self) -> None:
         """Lets a drag go on: the plot has caught up."""
         self._hold.stop()
-        if self._held and self._held[0] != self.project:
+        if self._held and self._held.project != self.project:
             self._hold.start()
         self.settle()
 

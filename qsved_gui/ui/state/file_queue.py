@@ -9,6 +9,8 @@ from qsved_gui.ui.state.worker import explain
 
 
 class FileQueue(QObject):
+    """Runs writes one after another, and signals how each ended."""
+
     written = Signal(str)
     failed = Signal(str)
 
@@ -17,6 +19,7 @@ class FileQueue(QObject):
         self._thread = ThreadPoolExecutor(max_workers=1)
 
     def add(self, write: Callable[[], object], message: str = "") -> None:
+        """Queues `write`. On success, `written` sends `message`."""
         self._thread.submit(self._run, write, message)
 
     def _run(self, write: Callable[[], object], message: str) -> None:
@@ -28,6 +31,7 @@ class FileQueue(QObject):
             self.written.emit(message)
 
     def wait(self) -> None:
+        """Returns once all queued writes are done."""
         self._thread.submit(int).result()
 
     def stop(self) -> None:

@@ -13,10 +13,13 @@ _RECENT_FILES = 8
 
 
 class Preferences:
+    """The file `preferences.ini`, by key."""
+
     def __init__(self) -> None:
         self._store = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
 
     def get(self, key: str, default: T) -> T:
+        """The stored value, or `default` if there is none of its type."""
         try:
             value = self._store.value(key)
         except (TypeError, ValueError, RuntimeError, EOFError):
@@ -42,5 +45,5 @@ class Preferences:
         return [Path(name) for index in range(_RECENT_FILES) if (name := self.get(f"recent/{index}", ""))]
 
     def remember_file(self, path: Path) -> None:
-        for index, each in enumerate(list(dict.fromkeys([path, *self.recent_files]))[:_RECENT_FILES]):
-            self.set(f"recent/{index}", str(each))
+        for index, recent in enumerate(list(dict.fromkeys([path, *self.recent_files]))[:_RECENT_FILES]):
+            self.set(f"recent/{index}", str(recent))

@@ -46,6 +46,12 @@ def _remove(copy: Path) -> None:
 
 
 class Recovery(QObject):
+    """Keeps a copy of the document while it has unsaved changes, and finds the copies of dead runs.
+
+    Each run has a copy under a random name, a `.lock` file that tells if it is alive, and an `.origin` file
+    with the path of the project.
+    """
+
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
         self._document = document
@@ -58,7 +64,7 @@ class Recovery(QObject):
         document.saved.connect(self._keep)
 
     def _schedule(self) -> None:
-        # Not restarted: an hour of steady editing must be kept too.
+        # Not restarted: an hour of steady editing must be kept too. Many readings take longer to write.
         if not self._timer.isActive():
             self._timer.start(_DELAY_MS + len(self._document.project.fit.readings) // 30)
 
@@ -77,7 +83,7 @@ class Recovery(QObject):
         save_project(self._copy, project)
 
     def orphans(self) -> list[Orphan]:
-        """Newest first."""
+        """The copies that dead runs have left, newest first."""
         found = []
         with contextlib.suppress(OSError):
             for copy in sorted(self._copy.parent.glob(f"*{SUFFIX}"), key=os.path.getmtime, reverse=True):
@@ -89,7 +95,7 @@ class Recovery(QObject):
         return found
 
     def restore(self, orphan: Orphan) -> None:
-        """Raises InputError if the copy is damaged; it is then set aside, so that it is offered only once."""
+        """Opens an orphan. A damaged one raises InputError, and is set aside to be offered only once."""
         try:
             project = load_project(orphan.copy)
         except InputError as error:
@@ -108,6 +114,7 @@ class Recovery(QObject):
         _remove(orphan.copy)
 
     def stop(self, *, keep_unsaved: bool) -> None:
+        """Writes or removes the copy for the last time, and waits for that."""
         self._timer.stop()
         if keep_unsaved:
             self._keep()

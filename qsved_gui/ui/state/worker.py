@@ -1,4 +1,4 @@
-"""The thread that runs every computation. The newest job wins."""
+"""A thread that runs one job at a time. A new job replaces the one before."""
 
 import logging
 import threading
@@ -25,19 +25,21 @@ def right_of_way() -> Iterator[None]:
 
 
 def explain(error: Exception) -> str:
-    """A failure as a sentence for the user. One that no input explains is logged, and called unexpected."""
+    """Words a failure as a sentence for the user. One that no input explains is logged as unexpected."""
     if isinstance(error, InputError | OSError):
         text = str(error)
-        return text[:1].upper() + text[1:] + "." * (not text.endswith("."))
+        return text[:1].upper() + text[1:].removesuffix(".") + "."
     _log.error("Unexpected error", exc_info=error)
     return f"Unexpected error: {type(error).__name__}: {error}"
 
 
 class _Superseded(BaseException):
-    """Not an Exception, so that no handler on the way up can swallow it."""
+    """Ends a job that a newer one has replaced. It is no Exception, so that no handler can swallow it."""
 
 
 class _JobThread(QThread):
+    """The thread behind a `Worker`. Each job gets the next `ticket`, by which stale reports are known."""
+
     # Ticket, name of the Worker's signal, payload.
     reported = Signal(int, str, object)
 
@@ -99,7 +101,7 @@ class _JobThread(QThread):
 
 
 class Worker(QObject):
-    """Its signals arrive in the GUI thread, and only ever for the job submitted last."""
+    """Runs jobs in a thread. Its signals arrive in the GUI thread, and only for the job submitted last."""
 
     progressed = Signal(float)
     previewed = Signal(object)
@@ -126,7 +128,7 @@ class Worker(QObject):
         self._thread.replace(None)
 
     def stop(self) -> None:
-        """Must come before the worker is destroyed: Qt aborts on a thread that still runs."""
+        """Ends the thread. It must come before the worker is destroyed: Qt aborts on a running thread."""
         self.busy = False
         self._thread.replace(None, stop=True)
         self._thread.wait()

@@ -60,6 +60,7 @@ def _add(menu: QMenu, text: str, slot: Callable[[], object], *keys: Standard | s
 
 
 def build_menus(bar: QMenuBar, window: Window) -> None:
+    """Fills `bar` with File, Edit, View and Help."""
     _fill_file_menu(bar.addMenu("&File"), window)
     _fill_edit_menu(bar.addMenu("&Edit"), window)
     _fill_view_menu(bar.addMenu("&View"), window)
