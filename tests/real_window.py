@@ -5,12 +5,12 @@ import sys
 import tempfile
 from contextlib import ExitStack, contextmanager
 
+import qsved_gui.cli  # noqa: F401 (starts the process as `qsved` does)
 from tests.display import virtual_screen
 
 
 @contextmanager
 def real_window(screen=(1920, 1080)):
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `qsved` does
     with ExitStack() as stack:
         os.environ["QSVED_HOME"] = stack.enter_context(tempfile.TemporaryDirectory())
         if sys.platform == "linux":
@@ -28,5 +28,6 @@ def real_window(screen=(1920, 1080)):
         stack.callback(driver.window.shut_down)
         driver.window.show()
         spin(200)
+        driver.activate()
         driver.settle()
         yield driver

@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QComboBox, QLineEdit, QScrollBar, QWidget
 
 from qsved_gui.files import presets
 from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui.driver import spin, wait_for
-
-Key, Control = Qt.Key, Qt.KeyboardModifier.ControlModifier
 
 
 @pytest.fixture(params=["en_US", "de_DE"])
@@ -48,12 +45,13 @@ def test_an_invalid_entry_is_marked_and_the_plot_stays(app, path, text, reason):
     assert reason in field.problem.text() and field.problem.isVisible()
     assert field.problem.textFormat() == Qt.TextFormat.PlainText
     assert app.project is project and app.settle() is shown
-    QTest.keyClick(field.editor, Key.Key_Escape)
+    app.keys("Esc")
     assert not field.editor.invalid and not field.problem.isVisible()
 
 
 def test_passing_through_a_field_does_not_round_its_value(app):
-    QTest.keyClick(app.field("site.distance").editor, Key.Key_Return)
+    app.click("site.distance")
+    app.keys("Return")
     assert app.project.site.distance == 90 / np.pi and not app.document.modified
 
 
@@ -81,21 +79,18 @@ def test_resistivity_preset_and_conductivity_follow_each_other(app):
 
 def test_layers_stop_at_ten_and_can_be_removed(app):
     app.edit(sweep__points=2)
-    add = app.window.findChild(QAbstractButton, "add-layer")
     for _ in range(12):
-        add.click()
+        app.click("Add cover layer")
     app.type("layer2_thickness", "7")
-    next(
-        each for each in app.window.findChildren(QAbstractButton) if each.accessibleName() == "Remove layer 1"
-    ).click()
+    app.click("Remove layer 1")
     assert [layer.thickness for layer in app.project.site.cover] == [7] + [1] * 8
 
 
 def test_arrow_keys_step_and_return(app):
-    editor = app.field("site.frequency").editor
+    app.click("site.frequency")
     values = []
-    for key in (Key.Key_Up, Key.Key_Down, Key.Key_PageUp):
-        QTest.keyClick(editor, key)
+    for key in ("Up", "Down", "PgUp"):
+        app.keys(key)
         values.append(app.project.site.frequency)
     assert values == [110e3, 100e3, 1e6]
 
@@ -105,18 +100,18 @@ def test_every_edit_can_be_undone_and_redone_from_the_keyboard(app):
     for act in (
         lambda: app.type("site.conductivity", "2 mS/m"),
         lambda: app.pick("sweep.variable", "distance"),
-        lambda: app.field("comparison.norton").editor.click(),
+        lambda: app.click("Norton"),
         lambda: app.pick("Paper figure", "figure-6"),
     ):
         act()
         history.append(app.project)
-    focused = app.field("site.conductivity").editor
+    focused = app.click(app.field("Conductivity").editor)
     for project in history[-2::-1]:
-        QTest.keyClick(focused, Key.Key_Z, Control)
+        app.keys("Ctrl+Z")
         assert app.project == project
     assert focused.text() == "0.01 mS/m" and not app.window.isWindowModified()
     for project in history[1:]:
-        QTest.keyClick(focused, Key.Key_Y, Control)
+        app.keys("Ctrl+Y")
         assert app.project == project
 
 
@@ -174,11 +169,12 @@ def test_controls_are_named_explained_and_reached_by_tab_in_order(app, tab):
     assert [
         widget for widget in controls if not (widget.toolTip() and (widget.accessibleName() or widget.text()))
     ] == []
-    app.field("Preset").editor.setFocus()
+    app.window.workspace.tabBar().setFocus()
+    app.keys("Tab")
     visited = []
     while app.window.focusWidget() not in visited:
         visited.append(app.window.focusWidget())
-        QTest.keyClick(app.window.focusWidget(), Key.Key_Tab)
+        app.keys("Tab")
     spin()
     assert [
         widget for widget in controls if widget not in visited and not isinstance(widget, QAbstractSlider)
@@ -190,4 +186,4 @@ def test_controls_are_named_explained_and_reached_by_tab_in_order(app, tab):
     ]
     in_form = places[: places.index(False)]
     assert in_form == sorted(in_form) and len(in_form) > 15
-    assert len([place for place in places if place]) - len(in_form) <= 2
+    assert not any(places[len(in_form) :])

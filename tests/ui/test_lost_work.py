@@ -106,7 +106,7 @@ def test_importing_again_keeps_the_exclusions_and_the_edits(app, tmp_path):
     app.settle()
     app.edit(fit__excluded=(3, 5), site__receiver_height=1.0)
     app.window.start_import("review")
-    app.window.importer.preview.import_button.click()
+    app.click(app.window.importer.preview.import_button)
     app.settle()
     assert app.project.fit.excluded == (3, 5) and app.project.site.receiver_height == 1
     path.write_text(header + "0.5,540,1,2,\n" + "".join(rows))

@@ -39,7 +39,7 @@ def test_a_typed_terrain_is_taken_and_a_bad_one_stays_to_be_mended(app, editor):
     dialog = app.window.findChild(TerrainDialog)
     dialog.text.insertPlainText("0\t5\n2 km\tx")
     dialog.accept()
-    assert dialog.isVisible() and "Line 3" in dialog.problem.text()
+    assert dialog.isVisible() and "Line 3" in dialog.status.text()
     dialog.text.textCursor().deletePreviousChar()
     dialog.text.insertPlainText("40")
     dialog.accept()

@@ -4,7 +4,6 @@ import sys
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from qsved_gui.drawing.theme import DARK, LIGHT, theme_of
@@ -25,11 +24,7 @@ def target(monkeypatch, tmp_path):
 
 def test_saving_takes_in_a_half_typed_value_and_the_readings(app, target):
     app.open_example("synthetic-readings")
-    editor = app.field("site.permittivity").editor
-    editor.setFocus()
-    editor.selectAll()
-    QTest.keyClicks(editor, "17")
-    QTest.keyClick(editor, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+    app.type("site.permittivity", "17", then="Ctrl+S")
     saved = load_project(target)
     assert saved == app.project and saved.site.permittivity == 17 and len(saved.fit.readings) > 50
     assert not app.window.isWindowModified() and Preferences().recent_files == [target]

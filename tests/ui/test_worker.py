@@ -3,9 +3,6 @@ import threading
 import numpy as np
 import pandas as pd
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QToolButton
 
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint, interruptible
@@ -92,7 +89,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(app, monkeypatch, tmp_pat
     app.edit(site__permittivity=33.0)
     wait_for(app.window.progress.isVisible)
     assert app.page.chart.veiled and not app.page.summary.isEnabled()
-    QTest.keyClick(app.window, Qt.Key.Key_Escape)
+    app.keys("Esc")
     assert (
         not app.busy and not app.window.progress.isVisible() and "Cancelled" in app.page.summary.toPlainText()
     )
@@ -101,7 +98,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(app, monkeypatch, tmp_pat
     assert "no result to export" in app.messages()[0]
     released.set()
     app.activate()
-    QTest.keyClick(app.window, Qt.Key.Key_F5)
+    app.keys("F5")
     assert app.settle().result.comparison.cases.site.permittivity == 33 and not app.page.chart.veiled
 
 
@@ -145,7 +142,7 @@ def test_a_fit_of_earlier_settings_is_not_adopted(app, monkeypatch):
     before = app.project.site.conductivity
     stall_solver(monkeypatch)
     app.edit(site__permittivity=33.0)
-    next(each for each in app.page.findChildren(QToolButton) if each.text() == "Adopt ground").click()
+    app.click("Adopt ground")
     assert app.project.site.conductivity == before
 
 
