@@ -1,4 +1,4 @@
-"""The map on a real coast, against a bare redraw and single paths: `python -m tests.benchmarks.coverage`."""
+"""The window's map on a real coast, against a bare redraw: `python -m tests.benchmarks.coverage`."""
 
 import resource
 import time
@@ -41,21 +41,6 @@ def bare_redraw(driver):
     return median(times)
 
 
-def whole_against_single_paths(project):
-    from qsved_gui.presentation.coverage.view import area_presentation
-    from qsved_gui.studies.cases import Cases
-    from qsved_gui.studies.coverage.area import find_area
-    from qsved_gui.studies.jobs import finish
-
-    start = time.process_time()
-    area = finish(find_area(project.site, project.survey.receiver, project.coverage))
-    area_presentation(area, project.layers)
-    middle = time.process_time()
-    for bearing in area.bearing[::4]:
-        Cases(project.site, {"distance": area.distance}, bearing).solve()
-    return middle - start, (time.process_time() - middle) / area.bearing[::4].size
-
-
 def main():
     with real_window() as driver:
         driver.window.resize(1440, 900)
@@ -63,7 +48,7 @@ def main():
         print(f"Bare redraw: {1e3 * redraw:.1f} ms")
         driver.open_example("coastal-beacon")
         driver.edit(coverage__radius=300e3, coverage__bearings=360)
-        driver.show("Survey", "stations")
+        driver.show("Coverage")
         driver.settle()
         for label, path, step in (
             ("ground", "site__conductivity", 1e-4),
@@ -72,16 +57,11 @@ def main():
             value = driver.project.get(path.replace("__", "."))
             edits = ({path: value + step * turn} for turn in range(1, ROUNDS + 1))
             first = min(first_picture(driver, lambda edit=edit: driver.edit(**edit)) for edit in edits)
-            print(
-                f"First picture, new {label}: {1e3 * first:.0f} ms, {first / redraw:.1f} redraws (target 20)"
-            )
+            print(f"First picture, new {label}: {1e3 * first:.0f} ms, {first / redraw:.1f} redraws")
         cancel = cancel_time(driver, lambda: driver.edit(site__conductivity=2e-3), 0.5)
         print(f"Cancel: {1e3 * cancel:.0f} ms")
-        print(f"The plan with its map: {time_until_drawn(driver, driver.window.workspace.recompute):.1f} s")
-        rounds = [whole_against_single_paths(driver.project) for _ in range(3)]
-        whole, single = map(min, zip(*rounds, strict=True))
-        print(f"360 bearings and contours: {whole:.2f} s, {whole / single:.0f} single paths (target 360)")
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB (target 500)")
+        print(f"The whole map: {time_until_drawn(driver, driver.window.workspace.recompute):.1f} s")
+    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 
 if __name__ == "__main__":
