@@ -13,7 +13,7 @@ import pytest
 
 from qsved_gui import physics
 from qsved_gui.files.project_file import load_project
-from qsved_gui.units import ELECTRIC_FIELD, parse_value
+from qsved_gui.units import ELECTRIC_FIELD, parse
 
 DATA = Path(__file__).parent / "data"
 RELEASES = {
@@ -99,7 +99,7 @@ def test_each_command_keeps_its_keys_its_columns_and_its_results(qsved, version,
         expected, row = run["middle_row"], rows[len(rows) // 2]
         assert len(rows) == run["rows"] and [name for name in row if name in expected] == list(expected)
         if "contour" in expected:  # a label for people, whose prefix may change
-            assert len({parse_value(cells["contour"], ELECTRIC_FIELD) for cells in (row, expected)}) == 1
+            assert len({parse(cells["contour"], ELECTRIC_FIELD) for cells in (row, expected)}) == 1
         for name in expected.keys() - {"exact_relative_error", "contour"}:
             assert agree(row[name], expected[name], tolerance), (name, row[name], expected[name])
 
