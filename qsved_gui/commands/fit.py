@@ -145,7 +145,7 @@ def _project(options: argparse.Namespace) -> Project:
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"
         )
     _refuse_void_flags(options, project)
-    return importing.excluding(project, options.exclude)
+    return importing.without_excluded(project, options)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -158,7 +158,6 @@ def run(options: argparse.Namespace) -> None:
         )
     outputs.write_outputs(options, shown, lambda: fit_report(shown.result, project.report))
     outputs.note_without_picture(options, {}, ("png", "svg"))
-    importing.print_record(options, project)
     if options.json:
         print(json.dumps(fit_json(shown.result), indent=2))
     else:

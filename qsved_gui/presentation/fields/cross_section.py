@@ -28,10 +28,10 @@ from qsved_gui.presentation.site import (
 )
 from qsved_gui.presentation.sweep import variable_axis
 from qsved_gui.studies import gateway
-from qsved_gui.studies.cases import route_of
 from qsved_gui.studies.fields.absorption import Absorption
 from qsved_gui.studies.fields.cross_section import SHOWN, CrossSectionGrid, run_cross_section
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.routes import route_of
 
 _MOST_CLASSES = 18
 # Of the values: the few next to the source would take the whole scale, and the weakest say little.

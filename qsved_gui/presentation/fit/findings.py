@@ -9,13 +9,14 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
 from qsved_gui.physics.arrays import Index
-from qsved_gui.presentation.earth import sky_wave_is_nightly, sky_wave_warning, terrain_warnings
+from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
 from qsved_gui.presentation.request import grave, gravest_first, minor, reworded
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEARCH_RANGES
 from qsved_gui.studies.fit.study import FitResult
+from qsved_gui.studies.gateway import sky_wave_is_nightly
 from qsved_gui.units import counted
 
 # What sentences call each unknown of the ground.
@@ -102,7 +103,7 @@ def _of_site(result: FitResult) -> Iterator[str]:
     site, settings, data = result.site, result.settings, result.data
     if settings.known_source and settings.applies("known_source"):
         yield length_warning(site, float(data.frequency.max()))
-    if site.is_mapped and not (settings.has_sections or result.model.site.is_mapped):
+    if site.map_in_use and not (settings.has_sections or result.model.site.map_in_use):
         yield "The fit leaves out the map's ground, since some readings have no bearing."
     yield from dispersion_warnings(site, data.frequency)
     path_in_use = result.overall.site_changes.get("path", site.path)

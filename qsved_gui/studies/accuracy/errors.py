@@ -10,7 +10,7 @@ from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway
 from qsved_gui.studies.accuracy.comparison import Comparison, ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
-from qsved_gui.studies.cases import route_of
+from qsved_gui.studies.routes import route_of
 from qsved_gui.studies.spans import Span, spans_where
 
 # The paper quotes its errors for k0·ρ up to this.
@@ -58,7 +58,7 @@ def departure(comparison: Comparison, real: Site) -> float:
     cases, earth = comparison.cases, real.earth
     end = float(np.max(cases.values["distance"]))
     route = route_of(real, real.bearing, end)
-    changes_within = bool(real.path.terrain) or any(
+    changes_within = bool(route.terrain) or any(
         medium and start < end for start, medium in zip(route.starts, route.media, strict=True)
     )
     if not (changes_within or (earth.is_round and gateway.may_feel_curvature(cases.source, cases.receivers))):
