@@ -1,6 +1,6 @@
 """Cost of the fit, and with --validate the coverage of the intervals.
 
-Run as `python -m tests.benchmarks.fit`. All readings are synthetic. A missed target exits with status 1.
+Run as `python -m tests.benchmarks.fit`. All readings are synthetic. A figure past its limit gives status 1.
 """
 
 import argparse
@@ -19,7 +19,8 @@ import numpy as np
 
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.physics import Ground, Layer, MixedPath, fields
+from qsved_gui.physics.cache import STORE
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
@@ -30,7 +31,7 @@ SITE = Site(frequency=1e6, permittivity=15.0)
 MOST_EVALUATIONS = 300
 MOST_GROWTH = 10.0
 MOST_FOR_SECTIONS = 30
-LEAST_SPEED_UP = 4.0
+ROOT = Path(__file__).parents[2]
 # Distances and frequencies.
 THREE_BANDS = np.tile(np.geomspace(200, 1e4, 8), 3), np.repeat([3e5, 1e6, 3e6], 8)
 
@@ -45,6 +46,7 @@ def survey(rng, ground, distances, frequency=1e6, noise=1.0, outliers=0):
 def fastest(work, repeats):
     times = []
     for _ in range(repeats):
+        STORE.clear()
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -78,8 +80,8 @@ def costs():
     ratios = [fit_cost(conductivity, 100, 5)[1] for conductivity in (1e-3, 3e-2)]
     (small, ratio), (middle, _), (large, _) = (fit_cost(5e-3, 10**power, 7 - power) for power in (2, 3, 4))
     worst, growth = max(*ratios, ratio), (middle / small, large / middle)
-    print(f"100 points cost up to {worst:.0f} evaluations (target: at most {MOST_EVALUATIONS})")
-    print(f"10 times the rows take {growth[0]:.1f} and {growth[1]:.1f} times as long (target: at most 10)")
+    print(f"100 points cost up to {worst:.0f} evaluations (at most {MOST_EVALUATIONS})")
+    print(f"10 times the rows take {growth[0]:.1f} and {growth[1]:.1f} times as long (at most 10)")
     return worst <= MOST_EVALUATIONS and max(growth) <= MOST_GROWTH
 
 
@@ -96,34 +98,41 @@ def sections_cost():
         worst = max(worst, auto / own, auto / uniform)
         print(
             f"{len(path[0])} sections in 60 points: {auto:.2f} s, {auto / own:.1f} times their uniform fit "
-            f"and {auto / uniform:.0f} times that of uniform ground (target: at most {MOST_FOR_SECTIONS})"
+            f"and {auto / uniform:.0f} times that of uniform ground (at most {MOST_FOR_SECTIONS})"
         )
     return worst <= MOST_FOR_SECTIONS
+
+
+def command_time(program, arguments):
+    start = os.times().children_user
+    line = [sys.executable, "-B", "-m", "qsved_gui", "fit", *arguments]
+    subprocess.run(line, cwd=program, check=True, capture_output=True)
+    return os.times().children_user - start
 
 
 def against_release(folder):
     """Whole commands, start-up and import included, in turn with those of the program in `folder`."""
     rng, covered = np.random.default_rng(7), Ground(1e-3, 15.0, [Layer(1e-2, 15.0, 3.0)])
-    cases = (
-        ("Cover layer, 24 readings", survey(rng, covered, *THREE_BANDS, 0.3), ["--cover-layer"]),
-        ("100,000 readings", survey(rng, Ground(5e-3, 15.0), np.sort(rng.uniform(500, 2e4, 100_000))), []),
-    )
     met = True
     with tempfile.TemporaryDirectory() as home:
-        for name, readings, flags in cases:
-            path = Path(home, "readings.csv")
+
+        def written(name, readings):
+            path = Path(home, name)
             table = np.column_stack([readings.distance, readings.frequency, readings.value])
             np.savetxt(path, table, "%.7g", ",", header="Distance (m),Frequency (Hz),Ez (V/m)", comments="")
-            line = [sys.executable, "-B", "-m", "qsved_gui", "fit", str(path), "--permittivity", "15", *flags]
-            times = []
-            for program in (folder, Path(__file__).parents[2]):
-                start = os.times().children_user
-                subprocess.run(line, cwd=program, check=True, capture_output=True)
-                times.append(os.times().children_user - start)
-            print(
-                f"{name}: {times[1]:.1f} s against {times[0]:.1f} s, {times[0] / times[1]:.1f} times as fast"
-            )
-            met &= times[0] >= LEAST_SPEED_UP * times[1]
+            return [str(path), "--permittivity", "15"]
+
+        layered = written("layered.csv", survey(rng, covered, *THREE_BANDS, 0.3))
+        dense = written("dense.csv", survey(rng, Ground(5e-3, 15.0), np.sort(rng.uniform(500, 2e4, 100_000))))
+        for name, arguments, least in (
+            ("Example with sections", ["resources/examples/synthetic-sections.qsved"], 1.5),
+            ("Cover layer, 24 readings", [*layered, "--cover-layer"], 1.0),
+            ("100,000 readings", dense, 1.0),
+        ):
+            times = [[command_time(program, arguments) for program in (folder, ROOT)] for _ in range(3)]
+            before, now = np.min(times, axis=0)
+            print(f"{name}: {now:.1f} s against {before:.1f} s, {before / now:.2f} times as fast", flush=True)
+            met &= before >= least * now
     return met
 
 
@@ -157,7 +166,7 @@ def independent():
         coverage("Robust, 2 outliers", 200, truth, land, radial, outliers=2, robust=True),
         coverage("Free permittivity", 200, both, land, near, 5e6, 0.3, free_permittivity=True),
     ]
-    # Shown without a target: one-sided bounds, and too few surveys.
+    # Shown without a limit: one-sided bounds, and too few surveys.
     coverage("Sea water", 100, {"conductivity": 5.0}, Ground(5.0, 70.0), radial)
     coverage("Ice", 100, {"conductivity": 1e-5}, Ground(1e-5, 3.0), radial)
     layered = {"conductivity": 1e-3, "layer1_conductivity": 1e-2, "layer1_thickness": 3.0}
@@ -233,6 +242,20 @@ def sections():
     return met
 
 
+def permittivity():
+    """Two sections that share a free permittivity, at 5 MHz."""
+    rng, distance, hits = np.random.default_rng(14), np.geomspace(50, 6e3, 40), []
+    path = MixedPath([Ground(4e-3, 25.0), Ground(3e-2, 25.0)], [1.5e3])
+    level, site = 20 * np.log10(np.abs(fields(5e6, distance, path).e_z)), SITE.changed(frequency=5e6)
+    truths = {"permittivity": 25.0, "first conductivity": 4e-3, "second": 3e-2, "boundary": 1.5e3}
+    for _ in range(40):
+        noisy = level + 0.3 * scatter(rng, distance)
+        group = fit(distance, noisy, site, sections="2", free_permittivity=True).overall
+        found = (group.estimates["permittivity"], group.conductivity, *group.sections[1])
+        hits.append(list(map(covers, found, truths.values())))
+    return report("Sections with a free permittivity", truths, hits).min() >= 0.85
+
+
 def shared():
     """Four radials over 2 to 20 mS/m."""
     rng, grounds = np.random.default_rng(13), (2e-3, 5e-3, 1e-2, 2e-2)
@@ -260,13 +283,13 @@ def shared():
 
 
 def main():
-    parts = {part.__name__: part for part in (independent, correlated, sections, shared)}
+    parts = {part.__name__: part for part in (independent, correlated, sections, permittivity, shared)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--validate", nargs="*", choices=list(parts), help="count how often the intervals cover the truth"
     )
     parser.add_argument(
-        "--release", type=Path, metavar="FOLDER", help="time against a checkout of release 1.0"
+        "--release", type=Path, metavar="FOLDER", help="time against a checkout of release 1.1"
     )
     options = parser.parse_args()
     if options.validate is not None:
