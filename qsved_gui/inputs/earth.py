@@ -26,6 +26,8 @@ PATH_METHODS = {
 
 @dataclass(frozen=True)
 class EarthModel(Settings):
+    """Whether the earth is flat or round, and how the air bends waves."""
+
     shape: str = described(
         Choice(
             "Earth",
@@ -97,16 +99,16 @@ class PathSection(Settings):
     @classmethod
     def parse(cls, text: str) -> "PathSection":
         """Reads `from:conductivity:permittivity`, and after each further `+` a cover layer."""
-        own, *layers = re.split(r"(?<![eE])\+", text, maxsplit=1)
+        values, *layers = re.split(r"(?<![eE])\+", text, maxsplit=1)
         names = cls.names()[:3]
-        if own.count(":") != len(names) - 1:
+        if values.count(":") != len(names) - 1:
             raise InputError(f"“{text}” is not from:conductivity:permittivity, such as 20km:5S/m:70")
-        return cls(**cls.parse_each(names, own.split(":")), cover=COVER.parse("".join(layers)))
+        return cls(**cls.parse_each(names, values.split(":")), cover=COVER.parse("".join(layers)))
 
     def typed(self) -> str:
         """The text that `parse` reads back."""
-        own = self.typed_fields(self.names()[:3])
-        return " + ".join(filter(None, (own, COVER.typed(self.cover))))
+        values = self.typed_fields(self.names()[:3])
+        return " + ".join(filter(None, (values, COVER.typed(self.cover))))
 
     def __str__(self) -> str:
         cover = "".join(f" under {layer}" for layer in reversed(self.cover))
@@ -130,12 +132,14 @@ class Terrain:
 
     @cached_property
     def profile(self) -> Real:
-        """Both as one array, of shape (2, points)."""
+        """Distances and elevations as one array, of shape (2, points)."""
         return np.array([self.distance, self.elevation])
 
 
 @dataclass(frozen=True)
 class TerrainParameter(Parameter):
+    """A setting that holds a Terrain."""
+
     def check(self, value: Any) -> Terrain:
         if not isinstance(value, Terrain):
             raise InputError("must be a profile")
@@ -145,8 +149,8 @@ class TerrainParameter(Parameter):
         if not value:
             return "none"
         end, low, high = (
-            units.format_value(each, units.LENGTH)
-            for each in (value.distance[-1], *np.percentile(value.profile[1], [0, 100]))
+            units.format_value(length, units.LENGTH)
+            for length in (value.distance[-1], *np.percentile(value.profile[1], [0, 100]))
         )
         return f"{len(value.distance):,} points to {end}, {low} to {high} high"
 

@@ -27,6 +27,8 @@ def is_water(permittivity: float) -> bool:
 
 @dataclass(frozen=True)
 class Zone(Settings):
+    """An area of the map with its own ground."""
+
     name: str = described(Text("Name", "What the map calls this zone."), "")
     conductivity: float = described(CONDUCTIVITY, 1e-2)
     permittivity: float = described(PERMITTIVITY, 30.0)
@@ -54,7 +56,7 @@ def _water(base: Number, label: str, help_text: str, default: float) -> Any:
 
 @dataclass(frozen=True)
 class MapGround(Settings):
-    """Zones lie over the water, and the water over the site's own ground and its sections."""
+    """The coast and the zones. Zones lie over the water, and the water over the site's ground."""
 
     coastline: bool = described(
         Flag(

@@ -49,6 +49,8 @@ def _coordinate(dimension: units.Dimension, limit: float, examples: str) -> Numb
 
 @dataclass(frozen=True)
 class Site(Settings):
+    """Where and from what the field is computed. Values are in SI units, and angles in degrees."""
+
     frequency: float = described(FREQUENCY, 100e3)
     distance: float = described(DISTANCE, 30.0)
     conductivity: float = described(CONDUCTIVITY, 1e-3)
@@ -110,10 +112,6 @@ class Site(Settings):
     def map_in_use(self) -> MapGround:
         """The coast and the zones that count. Without the transmitter's position, none do."""
         return _NO_MAP if self.position is None else self.map_ground
-
-    @property
-    def is_mapped(self) -> bool:
-        return bool(self.map_in_use)
 
     @property
     def has_sections(self) -> bool:

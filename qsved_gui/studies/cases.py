@@ -15,7 +15,6 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway, routes
 from qsved_gui.studies.routes import Route
-from qsved_gui.studies.routes import route_of as route_of
 
 # How many cases take a few hundredths of a second, by what makes them slow.
 _BLOCK_ON_PATH, _BLOCK_WITH_COVER, _BLOCK_OFF_SURFACE, _LARGEST_BLOCK = 20, 100, 600, 2000

@@ -83,9 +83,9 @@ def _grounds_on(site: Site, bearing: float, distance: float) -> Route:
         return Route((0.0, *(section.start for section in site.path.sections)), (None, *site.path.sections))
     from qsved_gui.studies import ground_map  # the first plot should not wait for its libraries
 
-    radial = ground_map.radial_of(site, bearing, distance)
-    media = {kind: ground_map.medium_of(site, kind) for kind in set(radial.kinds)}
-    return Route(radial.starts, tuple(media[kind] for kind in radial.kinds), radial.end)
+    crossed = ground_map.crossings_on(site, bearing, distance)
+    media = {kind: ground_map.medium_of(site, kind) for kind in set(crossed.kinds)}
+    return Route(crossed.starts, tuple(media[kind] for kind in crossed.kinds), crossed.end)
 
 
 def _waters(site: Site, route: Route) -> tuple[Water, ...]:

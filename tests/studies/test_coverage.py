@@ -245,3 +245,16 @@ def test_the_field_around_an_array_is_within_its_stated_error_where_waves_beat()
     missed = np.abs(around.e_z[::6] / exact.e_z - 1)
     assert (missed <= around.error[::6] + exact.error).all() and 0 < np.median(around.error) < 1e-4
     assert missed.max() < 1e-3
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_more_contour_or_the_usable_area_moves_no_contour(seed):
+    random = np.random.default_rng(seed)
+    edges = np.sort(random.uniform(0.01, 0.8, 12)).reshape(-1, 2)
+    strips = [zone(10 ** random.uniform(-4, 0.7), box(-1, south, 1, north)) for south, north in edges]
+    site = site_at(0, 0, *strips, transmitter=KILOWATT, receiver_depth=random.choice([0.0, 0.5]))
+    level = abs(Cases(site, {"distance": random.uniform(20e3, 60e3)}).solve().e_z)
+    alone = region_of(area_of(site, level, bearings=8), level)
+    more = CoverageSettings((level, level * 10 ** random.uniform(-3, 1)), usable=seed % 2 == 1, bearings=8)
+    beside = region_of(finish(find_area(site, Receiver(), more)), level)
+    assert np.concatenate(beside.spans) == pytest.approx(np.concatenate(alone.spans), rel=1e-3)

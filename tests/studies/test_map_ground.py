@@ -19,7 +19,7 @@ from qsved_gui.presentation.fit.view import fit_request
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.boundaries import starting_boundaries
 from qsved_gui.studies.fit.settings import FitSettings
-from qsved_gui.studies.ground_map import LAKE, LAND, SEA, kinds_at, radial_of
+from qsved_gui.studies.ground_map import LAKE, LAND, SEA, crossings_on, kinds_at
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.routes import route_of
@@ -71,21 +71,21 @@ def test_known_places_and_the_paths_to_them_agree_with_the_atlas(origin, places)
     for position, kind in places.items():
         line = Geodesic.WGS84.Inverse(*origin, *position)
         assert kinds_at(site, np.array([offset(line["azi1"], line["s12"])]))[0] == kind, position
-        assert radial_of(site, line["azi1"] % 360, line["s12"]).kinds[-1] == kind, position
+        assert crossings_on(site, line["azi1"] % 360, line["s12"]).kinds[-1] == kind, position
 
 
 def test_the_strait_of_dover_has_its_width():
     """From inland of South Foreland to Cap Gris-Nez, 33 km of water."""
     line = Geodesic.WGS84.Inverse(51.14, 1.37, 50.87, 1.585)
     start = Geodesic.WGS84.Direct(51.14, 1.37, line["azi1"], -8e3)
-    starts, kinds, _ = radial_of(site_at(start["lat2"], start["lon2"], coastline=True), line["azi1"], 44e3)
+    starts, kinds, _ = crossings_on(site_at(start["lat2"], start["lon2"], coastline=True), line["azi1"], 44e3)
     assert kinds == (LAND, SEA, LAND) and starts[2] - starts[1] == pytest.approx(33.3e3, abs=2e3)
 
 
 def test_the_cuts_of_the_data_are_no_boundaries():
-    assert radial_of(site_at(67, 179, coastline=True), 90, 100e3).kinds == (LAND,)
+    assert crossings_on(site_at(67, 179, coastline=True), 90, 100e3).kinds == (LAND,)
     assert {
-        radial_of(site_at(-89, 100, coastline=True), each, 400e3).kinds for each in range(0, 360, 30)
+        crossings_on(site_at(-89, 100, coastline=True), each, 400e3).kinds for each in range(0, 360, 30)
     } == {(LAND,)}
 
 

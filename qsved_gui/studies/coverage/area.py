@@ -15,9 +15,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.studies import gateway, routes
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.radius import NEAREST as NEAREST
-from qsved_gui.studies.coverage.radius import bounding_radius, weakest_usable
-from qsved_gui.studies.coverage.radius import level_of as level_of
+from qsved_gui.studies.coverage.radius import NEAREST, bounding_radius, level_of, weakest_usable
 from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver

@@ -14,7 +14,8 @@ from qsved_gui.inputs.shapes import the_short_way
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies.coverage.area import Area, Radial, level_of
+from qsved_gui.studies.coverage.area import Area, Radial
+from qsved_gui.studies.coverage.radius import level_of
 from qsved_gui.studies.ground_map import polygons_of
 from qsved_gui.studies.spans import Span, spans_where
 

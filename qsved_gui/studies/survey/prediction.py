@@ -30,6 +30,7 @@ def conductivity_band(site: Site, settings: SurveySettings) -> tuple[float, floa
 
 
 def antenna_clearance(site: Site) -> float:
+    """The distance in m from which the antenna may be taken for a point."""
     return gateway.clearance(Cases(site).source)
 
 
@@ -117,7 +118,10 @@ def predict(
     band_samples: int = _BAND_SAMPLES,
     bearing: Real | None = None,
 ) -> Prediction:
-    """Without a `bearing` for each distance, the points lie on the site's, and stand for every radial."""
+    """Predicts the readings at `distance`, in m, on the expected ground and across the band of conductivity.
+
+    Without a `bearing` for each distance, the points lie on the site's, and stand for every radial.
+    """
     receiver, unknown = settings.receiver, settings.unknown
     grounds = band_grounds(site, settings, band_samples)
     # One more row for each derivative, with that value a little smaller (and so never out of range).
@@ -148,7 +152,7 @@ def predict(
 
 
 def predict_radials(site: Site, settings: SurveySettings, frequency: float, distance: Real) -> Prediction:
-    """At these distances on every radial: once for all where they are alike, else one after the other."""
+    """Predicts at these distances on every radial: once for all if they are alike, else each in turn."""
     if not site.is_directional:
         return predict(site, settings, frequency, distance)
     bearings = settings.stations.bearings

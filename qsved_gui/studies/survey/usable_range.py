@@ -23,10 +23,13 @@ _RANGE_PRECISION = 0.005
 
 @dataclass(frozen=True, eq=False)
 class UsableRange:
+    """The stretches of one bearing, in m, on which the meter can read the signal."""
+
     site: Site
     prediction: Prediction
     # Where the model ends, or the largest distance computed.
     horizon: float
+    # On every ground of the band, and on the expected one.
     worst_spans: list[Span]
     expected_spans: list[Span]
     # Why the model goes no farther; empty where the signal ends first, and at the edge of flat earth.
@@ -47,16 +50,17 @@ class UsableRange:
 
 
 def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
-    """100 km, or as many times √10 more as it takes to lose the signal and pass the last change of ground."""
-    end, last = (
-        min(limits.DISTANCE[1], farthest),
-        max((each.start for each in site.path.sections), default=0.0),
-    )
+    """How far to search, in m.
+
+    That is 100 km, times √10 as often as it takes to lose the signal and pass the last change of ground.
+    """
+    end = min(limits.DISTANCE[1], farthest)
+    last_change = max((section.start for section in site.path.sections), default=0.0)
     if site.map_in_use and site.earth.is_round:  # the map has no last change of ground
         end = min(max(end, bounding_radius(site, settings.receiver)), farthest)
     while end < farthest and site.earth.is_round:
         there = predict(site, settings, site.frequency, np.array([end]))
-        if end > last and there.signals.min(axis=0).max() < there.noise_level - _LOST_DB:
+        if end > last_change and there.signals.min(axis=0).max() < there.noise_level - _LOST_DB:
             break
         end = min(end * 10**0.5, farthest)
     return end
@@ -88,7 +92,7 @@ def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
 
 
 def range_if_round(flat: UsableRange) -> Job[UsableRange | None]:
-    """The coverage of a flat site on round earth, if that has noticeably other ranges."""
+    """The range of a flat site on round earth, if that has noticeably other ranges."""
     site, ends = flat.site, flat.ends
     there = Cases(site, {"distance": np.array(ends)})
     if site.earth.is_round or not any(ends) or not gateway.may_feel_curvature(there.source, there.receivers):
