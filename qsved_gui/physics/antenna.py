@@ -13,6 +13,7 @@ from scipy.special import j0
 
 from .arrays import Complex, Real
 from .constants import ETA0
+from .earth.quadrature import gauss_rule
 from .ground import air_wavenumber
 
 # Along the mast, exact to rounding for one wavelength; in elevation, for towers 10 wavelengths apart.
@@ -26,11 +27,6 @@ class Radiator(NamedTuple):
     # Of its foot, in m from the origin of distances.
     east: Any = 0.0
     north: Any = 0.0
-
-
-def _unit_interval(count: int) -> tuple[Real, Real]:
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 def moment(frequency: ArrayLike, mast: Radiator) -> Any:
@@ -74,8 +70,8 @@ def power(frequency: ArrayLike, masts: Sequence[Radiator]) -> Real:
     """
     k0 = air_wavenumber(frequency)
     # The nodes run along new first axes: (mast node, elevation node, *frequency).
-    along, along_weights = _unit_interval(_MAST_NODES)
-    sine, sine_weights = _unit_interval(_ELEVATION_NODES)
+    along, along_weights = gauss_rule(_MAST_NODES)
+    sine, sine_weights = gauss_rule(_ELEVATION_NODES)
     sine = sine.reshape(-1, *(1,) * k0.ndim)
     along = along.reshape(-1, *(1,) * sine.ndim)
     strengths = []

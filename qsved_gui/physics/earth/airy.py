@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.special import airye
 
-from ..arrays import Complex, Real
+from ..arrays import Complex, Mask, Real
+from ..elementary import polynomials
 
 OUTGOING = np.exp(-2j * np.pi / 3)  # w(t) is a multiple of Ai(OUTGOING·t)
 
@@ -13,6 +14,8 @@ _ASYMPTOTIC_ANGLE = 0.88 * np.pi
 _ORDER = np.arange(1, 12)
 _VALUE_TERMS = np.cumprod([1.0, *(-(6 * _ORDER - 5) * (6 * _ORDER - 1) / (72 * _ORDER))])
 _SLOPE_TERMS = _VALUE_TERMS * [1.0, *((6 * _ORDER + 1) / (1 - 6 * _ORDER))]
+_TERMS = np.array([_VALUE_TERMS, _SLOPE_TERMS])
+_SERIES_REACH, _SERIES_TERMS = 0.8, 22  # y and y·√|t| up to which these terms suffice
 _LARGEST_EXPONENT = 300.0  # the product of two ratios must not overflow
 
 
@@ -35,6 +38,28 @@ def height_gain(t: Complex, y: Real | float, turn: Complex | complex = OUTGOING)
     return np.array([value, -turn * slope]) * (growth / base)
 
 
+def series_converges(t: Complex, y: float) -> Mask:
+    """Where `gain_series` gives the height gain at y to rounding."""
+    return (y * y * np.abs(t) < _SERIES_REACH**2) & (y < _SERIES_REACH)
+
+
+def gain_series(t: Complex, slope: Complex | complex) -> Complex:
+    """Taylor's series in y of f(t − y)/f(t) and of its derivative, shape (2, terms, n), given f′(t)/f(t).
+
+    Airy's equation gives (n + 1)·(n + 2)·c_(n+2) = t·c_n − c_(n−1), from c_0 = 1 and c_1 = −slope.
+    """
+    c = np.zeros((_SERIES_TERMS + 2, t.size), dtype=complex)  # the spare last row stands for c_(−1)
+    c[0], c[1] = 1, -slope
+    for n in range(_SERIES_TERMS - 1):
+        c[n + 2] = (t * c[n] - c[n - 1]) / ((n + 1) * (n + 2))
+    return np.array([c[:-2], c[1:-1] * np.arange(1, _SERIES_TERMS + 1)[:, None]])
+
+
+def gain_from_series(series: Complex, y: Real | float) -> Complex:
+    """`height_gain` at a low y, or at a column of them, at a small part of its cost."""
+    return y ** np.arange(_SERIES_TERMS) @ series
+
+
 def _scaled(z: Complex) -> tuple[Complex, Complex]:
     """Ai(z) and Ai′(z), both times exp(⅔·z^(3/2))."""
     value, slope = np.empty_like(z), np.empty_like(z)
@@ -44,7 +69,8 @@ def _scaled(z: Complex) -> tuple[Complex, Complex]:
     value[~far], slope[~far] = airye(z[~far])[:2]
     if far.any():
         root = np.sqrt(z[far])
-        powers = np.vander(1.5 / (z[far] * root), _VALUE_TERMS.size, increasing=True)
-        value[far] = powers @ _VALUE_TERMS / (2 * np.sqrt(np.pi * root))
-        slope[far] = powers @ _SLOPE_TERMS * np.sqrt(root / np.pi) / -2
+        value_sum, slope_sum = polynomials(_TERMS, 1.5 / (z[far] * root))
+        fourth_root = np.sqrt(root)
+        value[far] = value_sum / fourth_root * (0.5 / np.sqrt(np.pi))
+        slope[far] = slope_sum * fourth_root * (-0.5 / np.sqrt(np.pi))
     return value, slope

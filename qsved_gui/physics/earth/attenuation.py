@@ -14,7 +14,7 @@ from ..arrays import Complex, Index, Real, blocks
 from ..cache import cached
 from ..elementary import exp
 from ..interrupt import checkpoint
-from .airy import OUTGOING, height_gain, log_derivative
+from .airy import OUTGOING, gain_from_series, gain_series, height_gain, log_derivative, series_converges
 from .media import Media, groups
 from .modes import roots
 
@@ -30,7 +30,6 @@ _PARAMETER = _STEP * np.arange(-294, 295) - 1j * _TILT  # long enough for x = FL
 _CONTOUR = _APEX * np.sinh(_PARAMETER)
 _INDUCTIVE = math.radians(-43)  # arg q above which a root may come near the contour, or cross it
 _PANEL, _TERMS = 0.25, 13  # W is a polynomial on each panel of ln x
-_TAYLOR_REACH, _TAYLOR_TERMS = 0.8, 22  # y and y·√|t| up to which these terms give a height gain to rounding
 _EIGHTH_TURN = np.exp(0.25j * np.pi)
 
 
@@ -190,25 +189,17 @@ def _log_derivatives() -> tuple[Complex, Complex]:
 @cached
 def _gain(y: float, solution: int) -> Complex:
     """`height_gain` on the contour, of the outgoing solution (0) or the second (1)."""
-    low = (y * y * np.abs(_CONTOUR) < _TAYLOR_REACH**2) & (y < _TAYLOR_REACH)
+    low = series_converges(_CONTOUR, y)
     gain = np.empty((2, _CONTOUR.size), dtype=complex)
-    gain[:, low] = (y ** np.arange(_TAYLOR_TERMS) @ _taylor(solution))[:, low]
+    gain[:, low] = gain_from_series(_series(solution), y)[:, low]
     if not low.all():
         gain[:, ~low] = height_gain(_CONTOUR[~low], y, _second_solution()[~low] if solution else OUTGOING)
     return gain
 
 
 @cached
-def _taylor(solution: int) -> Complex:
-    """(2, terms, nodes): the height gain Σ c_n·yⁿ and its derivative, which spare low ends the Airy function.
-
-    Airy's equation gives (n + 1)·(n + 2)·c_(n+2) = t·c_n − c_(n−1), from c_0 = 1 and c_1 = −L.
-    """
-    c = np.zeros((_TAYLOR_TERMS + 2, _CONTOUR.size), dtype=complex)  # the spare last row stands for c_(−1)
-    c[0], c[1] = 1, -_log_derivatives()[solution]
-    for n in range(_TAYLOR_TERMS - 1):
-        c[n + 2] = (_CONTOUR * c[n] - c[n - 1]) / ((n + 1) * (n + 2))
-    return np.array([c[:-2], c[1:-1] * np.arange(1, _TAYLOR_TERMS + 1)[:, None]])
+def _series(solution: int) -> Complex:
+    return gain_series(_CONTOUR, _log_derivatives()[solution])
 
 
 @cached

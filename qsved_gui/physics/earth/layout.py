@@ -1,14 +1,26 @@
 """One case of a path as the solvers take it, and the sections that a point or a stretch lies in."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real, ragged
 from ..interrupt import cached_property
-from .media import Media, ramp
+from .media import Column, Media, groups, ramp
 from .mesh import simplified
 from .path import METHODS, MixedPath
+
+_CALL_POINTS = 32  # what a call of the solver costs, in points solved
+
+
+class Family(NamedTuple):
+    """The cases of a call that differ in their grounds alone, and so solve their near fields together."""
+
+    media: tuple[Column, ...]  # all that they reach, sorted
+    points: int  # the work of solving them one case at a time
+    span: tuple[float, float]  # their least and greatest distance in m
 
 
 @dataclass(frozen=True)
@@ -21,27 +33,7 @@ class Layout:
     curved: bool
     method: str
     profile: Real | None  # the terrain, shape (2, points)
-    receivers: int  # how many the case has
-
-    @classmethod
-    def of(cls, path: MixedPath, table: Real, distance: Real, curved: bool) -> "Layout":
-        """`table` has a column of `Media` for each of the path's `distinct_grounds`."""
-        reached = max(1, int(path.starts.searchsorted(distance.max())))
-        grounds = path.ground_numbers[:reached]
-        numbers: dict[tuple[float, ...], int] = {}
-        columns = table[:, : grounds.max() + 1].T.tolist()
-        kinds = np.array([numbers.setdefault(tuple(column), len(numbers)) for column in columns])[grounds]
-        changes = np.append(True, kinds[1:] != kinds[:-1])
-        media = Media(np.array(list(numbers)).T)
-        return cls(
-            media,
-            path.starts[:reached][changes],
-            kinds[changes],
-            curved,
-            path.method,
-            path.profile,
-            distance.size,
-        )
+    family: Family
 
     @property
     def is_smooth(self) -> bool:
@@ -69,6 +61,41 @@ class Layout:
     def changes_field(self, distance: Real) -> Mask:
         """Where the field is no longer that over the first ground alone."""
         return distance > (self.first_boundary if self.profile is None else 0.0)
+
+
+def layouts(
+    path: MixedPath, media: Media, case: Index, distance: Real, curved: bool
+) -> list[tuple[Layout, Index]]:
+    """The layout of each case, with the indices of its points.
+
+    `media` has all the cases of one of the path's `distinct_grounds` after the other.
+    """
+    columns = media.columns()
+    cases = len(columns) // len(path.distinct_grounds)
+    related: defaultdict[Column, list[tuple[list[Column], Index]]] = defaultdict(list)
+    for number, points in groups(case, np.arange(distance.size)):
+        reached = max(1, int(path.starts.searchsorted(distance[points].max())))
+        along = [columns[number + cases * ground] for ground in path.ground_numbers[:reached].tolist()]
+        related[along[0][:4]].append((along, points))
+    result = []
+    for members in related.values():
+        distances = distance[np.concatenate([points for _, points in members])]
+        family = Family(
+            media=tuple(sorted({column for along, _ in members for column in along})),
+            points=distances.size + _CALL_POINTS * (len(members) - 1),
+            span=(float(distances.min()), float(distances.max())),
+        )
+        result += [(_layout(path, along, curved, family), points) for along, points in members]
+    return result
+
+
+def _layout(path: MixedPath, along: list[Column], curved: bool, family: Family) -> Layout:
+    """The layout of the first sections of `path`, given the medium of each."""
+    numbers: dict[Column, int] = {}
+    kinds = np.array([numbers.setdefault(column, len(numbers)) for column in along])
+    changes = np.append(True, kinds[1:] != kinds[:-1])
+    starts = path.starts[: kinds.size][changes]
+    return Layout(Media.of(list(numbers)), starts, kinds[changes], curved, path.method, path.profile, family)
 
 
 def section_of(starts: Real, distance: Real) -> Index:

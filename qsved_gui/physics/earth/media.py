@@ -26,8 +26,8 @@ class Media:
     table: Real
 
     @classmethod
-    def of(cls, column: Column) -> "Media":
-        return cls(np.array(column)[:, None])
+    def of(cls, columns: Sequence[Column]) -> "Media":
+        return cls(np.array(columns).T)
 
     @classmethod
     def from_rows(
@@ -138,17 +138,22 @@ class Media:
         change = np.abs(-1j * self.m * self.impedance(-1j / np.maximum(self.m, 10.0) ** 2) - self.q)
         return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(self.q), np.minimum(self.m / 10, 1.0)))
 
-    def column(self, medium: int) -> Column:
-        return tuple(self.table[:, medium].tolist())
+    def columns(self) -> list[Column]:
+        return [tuple(column) for column in self.table.T.tolist()]
 
     def with_heights(self, source: Real | float, receiver: Real | float) -> "Media":
         """The same media with other heights, in m."""
         return Media.from_rows(self.frequency, self.radius, source, receiver, self.grounds)
 
+    def for_heights(self, heights: Real) -> "Media":
+        """Each medium once for each of its source `heights` in m, shape (media, n) or (n,)."""
+        table = self.table.repeat(heights.shape[-1], axis=1)
+        table[2].reshape(-1, heights.shape[-1])[:] = heights
+        return Media(table)
+
     def ground(self, medium: Index | int) -> Ground:
         """The ground of the given media."""
-        *cover, conductivity, permittivity = self.table[4:, medium]
-        return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
+        return ground_of(self.table[4:, medium])
 
 
 def ground_rows(ground: Ground, layers: int = 0) -> list[Real]:
@@ -159,6 +164,12 @@ def ground_rows(ground: Ground, layers: int = 0) -> list[Real]:
     below = ground.arrays()
     padding = [*below, np.zeros(())] * (layers - len(ground.cover))
     return [*(array for layer in ground.cover for array in layer.arrays()), *padding, *below]
+
+
+def ground_of(rows: Real) -> Ground:
+    """The inverse of `ground_rows`."""
+    *cover, conductivity, permittivity = rows
+    return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
 
 
 def distinct(rows: Sequence[Real], shape: tuple[int, ...]) -> tuple[Real, Index]:

@@ -8,10 +8,10 @@ from .layout import Layout, section_of, shares, window_sums
 from .media import ramp
 from .path import CONVERGED_BELOW
 from .sections import ACCURACY, RAISED_ACCURACY, Sections, blind_stretch
-from .sources import Dipoles, Sources, uniform_fields
+from .sources import Dipoles, Sources
 from .terrain import height_error, over_terrain
 from .uniform import uniform_field
-from .waves import carried_share, ground_wave, spreading
+from .waves import carried_share, dipole_weights, ground_wave, spreading
 
 # The share of the path that raised ends are blind to, over which the field becomes that of one reflection.
 _STEEP = (0.6, 1.0)
@@ -38,22 +38,19 @@ def modal_error(layout: Layout) -> float:
     return RAISED_ACCURACY if layout.media.raised else ACCURACY
 
 
-def blind_share(layout: Layout, source_height: float, distance: Real) -> Real:
+def blind_share(layout: Layout, source_height: Real | float, distance: Real) -> Real:
     """The share of each distance that a source at this height in m and the receiver are blind to."""
     media = layout.media
-    y = np.array([source_height, media.heights[1, 0]]) * (media.k0[0] / media.m[0])
-    return blind_stretch(y, layout.curved).sum() / media.x_per_metre[0] / np.maximum(distance, 1e-3)
+    y1 = np.asarray(source_height * (media.k0[0] / media.m[0]))
+    blind = blind_stretch(y1, layout.curved) + blind_stretch(media.y2[:1], layout.curved)
+    return blind / media.x_per_metre[0] / np.maximum(distance, 1e-3)
 
 
-def ground_wave_shares(layout: Layout, sources: Sources) -> Complex:
-    """(sources, dipoles): each dipole's share of its source's far field, with the height gain 1 − q·y.
-
-    Their sizes add up to more than 1 where the dipoles cancel.
-    """
+def weights_at_source(layout: Layout, sources: Sources) -> Real:
+    """The `dipole_weights` over the first ground, shape (sources, dipoles)."""
     media = layout.media
     y = np.array(sources.heights) * (media.k0[0] / media.m[0])
-    terms = sources.moments * (1 - media.q[layout.kinds[0]] * y)
-    return terms / terms.sum(axis=1, keepdims=True)
+    return dipole_weights(sources.moments, media.q[layout.kinds[0]] * y)
 
 
 def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Complex, Real]:
@@ -62,10 +59,11 @@ def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Compl
     The error leaves out `modal_error`, which does not grow where the fields of several sources cancel.
     A source of several dipoles must stay below a `blind_share` of GRAZING_BELOW beyond the first boundary.
     """
-    modal = Sections(layout.media, layout.curved, sources)
-    blind = np.where(sources.moments != 0, modal.source_blind, 0.0).max(axis=1) + modal.receiver_blind
-    crowding = blind[:, None] / np.maximum(distance, 1e-3)
+    tops = np.where(sources.moments != 0, sources.heights, 0.0).max(axis=1)
+    crowding = blind_share(layout, tops[:, None], distance)
     steep, changed = ramp(crowding, *_STEEP), layout.changes_field(distance)
+    grazing = bool((crowding[:, changed] <= GRAZING_BELOW).all())
+    modal = Sections(layout.media, layout.curved, sources, grazing)
     wanted, error = np.zeros((2, *steep.shape), dtype=complex), np.zeros(steep.shape)
     if layout.media.raised:
         error += np.where(changed, _unseen_boundaries(layout, sources, modal, distance, steep), 0.0)
@@ -79,8 +77,9 @@ def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Compl
     field = np.empty((3, *steep.shape), dtype=complex)
     for block in blocks(distance.size, _POINTS // len(steep)):
         carried = np.where(changed[block], 1 - steep[:, block], 0.0)
+        window = _window(layout, tops, distance[block], crowding[:, block])
         field[..., block], spread = _carried(
-            layout, sources, modal, distance[block], crowding[:, block], wanted[..., block], carried
+            layout, sources, modal, distance[block], window, wanted[..., block], carried
         )
         error[:, block] += spread
     return field, error
@@ -91,20 +90,18 @@ def _carried(
     sources: Sources,
     modal: Sections,
     distance: Real,
-    crowding: Real,
+    stretch: tuple[Real, Real],
     wanted: Complex,
     carried: Real,
 ) -> tuple[Complex, Real]:
-    """The fields over the ground in each point's `_window`, changed from its W to the `wanted` one.
+    """The fields over the ground in each point's `stretch`, changed from its W to the `wanted` one.
 
-    `crowding` is the blind share and `carried` the share of the change that applies, (sources, points) each.
+    `carried` is the share of the change that applies. It and both ends of `stretch` are (sources, points).
     """
-    media, shape = layout.media, crowding.shape
-    tops = np.where(sources.moments != 0, sources.heights, 0.0).max(axis=1)
-    low, high = _window(layout, tops, distance, crowding)
+    media, shape, (low, high) = layout.media, carried.shape, stretch
     window, section, weight = shares(layout.starts, low.ravel(), high.ravel())
     (source, point), medium = np.divmod(window, distance.size), layout.kinds[section]
-    field, error = uniform_fields(layout, sources, medium, source, distance[point])
+    field, error = sources.over_uniform(layout, medium, source, distance[point])
     i = np.flatnonzero(carried[source, point])
     if i.size:
         source, point = source[i], point[i]
@@ -124,6 +121,8 @@ def _uniform_attenuation(
     modal: Sections, medium: Index, source: Index, point: Index, distance: Real
 ) -> Complex:
     """W and ∂W/∂y2 for each triple of a medium, a source and a point. The sources share their modes."""
+    if not source.any():
+        return modal.uniform(medium, distance[point])[:, 0]
     pairs, pair = np.unique(medium * distance.size + point, return_inverse=True)
     return modal.uniform(pairs // distance.size, distance[pairs % distance.size])[:, source, pair]
 
@@ -154,7 +153,7 @@ def _on_the_ground(layout: Layout, distance: Real) -> tuple[Complex, Real]:
 
 def _over_smooth(layout: Layout, distance: Real, value: Complex) -> Complex:
     """`value` over W of the smooth path, with both ends on the ground."""
-    modal = Sections(layout.media.with_heights(0.0, 0.0), layout.curved, _ON_THE_GROUND)
+    modal = Sections(layout.media.with_heights(0.0, 0.0), layout.curved, _ON_THE_GROUND, grazing=True)
     smooth = modal.along(layout.starts, layout.kinds, distance)[0, 0]
     return np.where(np.abs(smooth) > 1e-290, value / smooth, 0.0)
 
@@ -180,7 +179,7 @@ def _unseen_boundaries(
     at_dipoles, at_receiver = (
         np.minimum(_EDGE_WAVE * layout.contrast * y, _LARGEST_EDGE_WAVE) for y in (y1, media.y2[0])
     )
-    weights = np.abs(ground_wave_shares(layout, sources)) * at_dipoles
+    weights = weights_at_source(layout, sources) * at_dipoles
     when_grazing = weights @ (layout.first_boundary < modal.source_blind)
     error = np.where(steep > 0, weights.sum(axis=1)[:, None], when_grazing[:, None])
     error += np.where(

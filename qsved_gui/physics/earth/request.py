@@ -9,7 +9,7 @@ from .. import flat, limits
 from ..arrays import Complex, Index, Real, blocks
 from ..errors import InputError
 from ..ground import Ground
-from .media import Media, distinct, ground_rows, groups
+from .media import Media, distinct, ground_rows
 from .path import CONVERGED_BELOW, MixedPath
 from .radius import STANDARD_RADIUS
 from .validity import CAUSES, path_reach, uniform_reach
@@ -65,7 +65,7 @@ def max_distance(
         return np.full(shape, limits.DISTANCE[1])
     table, case = distinct(rows, shape)
     with np.errstate(all="ignore"):
-        return _reach(ground, _media(ground, table), earth_radius is not None)[0][case].reshape(shape)
+        return _reach(ground, media_of(ground, table), earth_radius is not None)[0][case].reshape(shape)
 
 
 def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: ArrayLike | None) -> str:
@@ -73,7 +73,7 @@ def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: 
     rows = _rows(frequency, ground, 0.0, 0.0, earth_radius)
     table = distinct(rows, limits.common_shape(*rows))[0]
     with np.errstate(all="ignore"):
-        reach, cause = _reach(ground, _media(ground, table), earth_radius is not None)
+        reach, cause = _reach(ground, media_of(ground, table), earth_radius is not None)
     return CAUSES[cause[reach.argmin()]]
 
 
@@ -82,18 +82,16 @@ def _solve(
 ) -> tuple[Complex, Real]:
     """The field of a unit moment and its error, for points that each have a column of `table`."""
     # The solvers load on first use, so that a program on flat earth starts without them.
-    from .layout import Layout, section_of
+    from .layout import layouts, section_of
     from .mixed import dipole_field
     from .uniform import carried_down, uniform_field
 
-    media, count = _media(ground, table), distance.size
+    media, count = media_of(ground, table), distance.size
     _require_reach(table[0], *_reach(ground, media, curved), case, distance)
     surface = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if isinstance(ground, MixedPath):
-        columns = media.table.reshape(-1, len(ground.distinct_grounds), table.shape[1])
-        for number, i in groups(case, np.arange(count)):
-            layout = Layout.of(ground, columns[..., number], surface[i], curved)
+        for layout, i in layouts(ground, media, case, surface, curved):
             field[:, i], error[i] = dipole_field(layout, surface[i])
         local = case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
     else:
@@ -130,7 +128,7 @@ def _rows(
     ]
 
 
-def _media(ground: Ground | MixedPath, table: Real) -> Media:
+def media_of(ground: Ground | MixedPath, table: Real) -> Media:
     """The media of every case; for a path, all cases of one distinct ground after the other."""
     if isinstance(ground, Ground):
         return Media(table)

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Complex, Index, Real, blocks, ragged
 from ..cache import cached
 from ..elementary import exp
-from .airy import OUTGOING, height_gain, log_derivative
+from .airy import OUTGOING, gain_from_series, gain_series, height_gain, log_derivative, series_converges
 from .layout import shares, window_sums
 from .media import Media, groups
 from .modes import Resolution, basis, modes
@@ -34,7 +34,8 @@ class Sections:
     Results are W and ∂W/∂y2, shape (2, sources, points). The source's height in `media` is not used.
     """
 
-    def __init__(self, media: Media, curved: bool, sources: Sources) -> None:
+    def __init__(self, media: Media, curved: bool, sources: Sources, grazing: bool = False) -> None:
+        """`grazing` promises distances of over three blind stretches, which spares raised sources modes."""
         self._scale, self._moments = float(media.x_per_metre[0]), sources.moments
         y_per_metre = float(media.k0[0] / media.m[0])
         self._y1, y2 = tuple(y_per_metre * height for height in sources.heights), float(media.y2[0])
@@ -42,7 +43,7 @@ class Sections:
         self.source_blind = blind_stretch(np.array(self._y1), curved) / self._scale
         self.receiver_blind = float(blind_stretch(media.y2, curved)[0]) / self._scale
 
-        fine = any(self._y1) or y2 > 0 or bool((np.angle(media.q) > _TRAPPED / 2).any())
+        fine = (any(self._y1) and not grazing) or y2 > 0 or bool((np.angle(media.q) > _TRAPPED / 2).any())
         # The basis resolves a tenth of a metre.
         self._resolution = Resolution(curved, math.ceil(math.log10(10 / self._scale)), fine)
         self._impedances: list[complex] = media.q.tolist()
@@ -61,8 +62,9 @@ class Sections:
 
     def uniform(self, medium: Index, distance: Real) -> Complex:
         """W of each point over the given medium alone."""
-        used, row = np.unique(medium, return_inverse=True)
-        amplitudes = np.array([self._moments @ self._excitation(number) for number in used])
+        present = np.bincount(medium) > 0
+        used, row = np.flatnonzero(present), (present.cumsum() - 1)[medium]
+        amplitudes = np.array([self._moments @ self._excitation(number) for number in used.tolist()])
         return self._sum(amplitudes, used, row, distance, distance)
 
     def along(self, starts: Real, kinds: Index, distance: Real) -> Complex:
@@ -128,8 +130,10 @@ def _at_heights(resolution: Resolution, q: complex, heights: tuple[float, ...]) 
     trapped = np.angle(t) > _TRAPPED
     # High modes grow with height, but have died half a blind stretch further on.
     dead = (-t.imag * blind_stretch(y, resolution.curved) / 2 - y * np.sqrt(np.abs(t)) > 20) & ~trapped
-    standing = ~trapped & ~dead.all(axis=0)
+    low = series_converges(t, max(heights)) & resolution.curved & ~trapped
+    standing = ~low & ~trapped & ~dead.all(axis=0)
     gain = np.zeros((2, y.size, t.size), dtype=complex)
+    gain[..., low] = gain_from_series(gain_series(t[low], q), y)
     gain[..., standing] = _standing_wave(t[standing], q, y, resolution.curved)
     if trapped.any():
         gain[..., trapped] = (

@@ -1,5 +1,9 @@
 """The field over ground that is the same along the path: the exact flat field, carried over to the sphere."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from .. import limits
@@ -20,6 +24,23 @@ _DENSE_SWEEP = Rule(tolerance=1e-8, order=20, span=1.2)  # below the error of W
 _WORTH_INTERPOLATING = 300  # points, which pay for the set-up
 
 
+class Antennas(NamedTuple):
+    """A vertical antenna over each medium: its exact field on flat earth, and the dipoles that make its W."""
+
+    media: Media
+    # From the medium and the distance of some points to their fields, (3, points), and relative errors.
+    over_flat: Callable[[Index, Real], tuple[Complex, Real]]
+    dipoles: Media  # equally many for each medium, one medium after the other
+    moments: Real  # (media, dipoles of each), in A·m
+
+    def summed(self, function: Callable[[Media, Index, Real], Complex], medium: Index, x: Real) -> Complex:
+        """A `function` of attenuation.py, summed over the dipoles of each point's antenna."""
+        count = self.moments.shape[1]
+        dipole = (medium * count + np.arange(count)[:, None]).ravel()
+        terms = function(self.dipoles, dipole, np.tile(x, count)) * self.moments.take(dipole)
+        return terms.reshape(2, count, -1).sum(axis=1)
+
+
 def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
     """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error."""
     if distance.size < _WORTH_INTERPOLATING:
@@ -38,8 +59,9 @@ def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> 
 
 def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
     """`uniform_field` without interpolation."""
+    dipoles = Antennas(media, partial(_flat, media), media, np.ones((media.frequency.size, 1)))
     if not (curved and media.raised):
-        return _by_attenuation(media, medium, distance, curved, np.ones(distance.size))
+        return by_attenuation(dipoles, medium, distance, curved, np.ones(distance.size))
     radius, heights = media.radius[medium], media.heights[:, medium]
     _, lifted, span = _tangent_plane(distance, heights, radius)
     steep = ramp(media.m[medium] * lifted.sum(axis=0) / np.maximum(span, 1e-300), *_STEEP)
@@ -50,7 +72,7 @@ def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) ->
     i = np.flatnonzero(rays < 1)
     if i.size:
         bent = (1 - steep[i]) / (1 - rays[i])
-        field[:, i], error[i] = _by_attenuation(media, medium[i], distance[i], curved, bent)
+        field[:, i], error[i] = by_attenuation(dipoles, medium[i], distance[i], curved, bent)
     i = np.flatnonzero(rays > 0)
     if i.size:
         values, spread = _by_rays(media, medium[i], distance[i])
@@ -75,22 +97,23 @@ def carried_down(
 def _flat(
     media: Media, medium: Index, distance: Real, heights: Real | None = None, depth: Real | float = 0.0
 ) -> tuple[Complex, Real]:
-    own = medium if media.frequency.size > 1 else 0
-    source, receiver = media.heights[:, own] if heights is None else heights
+    column = medium if media.frequency.size > 1 else 0
+    source, receiver = media.heights[:, column] if heights is None else heights
     result = flat_fields(
-        media.frequency[own], distance, media.ground(own), "exact", 1.0, source, receiver, depth
+        media.frequency[column], distance, media.ground(column), "exact", 1.0, source, receiver, depth
     )
     return np.array([result.e_rho, result.e_z, result.h_phi]), result.error
 
 
-def _by_attenuation(
-    media: Media, medium: Index, distance: Real, curved: bool, bent: Real
+def by_attenuation(
+    antennas: Antennas, medium: Index, distance: Real, curved: bool, bent: Real
 ) -> tuple[Complex, Real]:
-    """The flat field, changed by the share `bent` of what curvature does to W.
+    """The flat field, changed by the share `bent` of what curvature does to W, and its relative error.
 
     Where the flat solver ends, the field differs from the ground wave by terms of the order 1/(k0·d). Beyond,
     that difference is taken from the end and falls as 1/d.
     """
+    media = antennas.media
     count = distance.size
     inside, beyond = np.flatnonzero(distance <= _FLAT_END), np.flatnonzero(distance > _FLAT_END)
     ends, end = np.unique(medium[beyond], return_inverse=True)
@@ -98,20 +121,20 @@ def _by_attenuation(
     medium, distance = np.append(medium, ends), np.append(distance, np.full(ends.size, _FLAT_END))
     bent = np.append(bent, np.ones(ends.size))
     field, error = np.zeros((3, distance.size), dtype=complex), np.zeros(distance.size)
-    field[:, inside], error[inside] = _flat(media, medium[inside], distance[inside])
+    field[:, inside], error[inside] = antennas.over_flat(medium[inside], distance[inside])
 
     x = distance * media.x_per_metre[medium]
     bends = (x >= attenuation.FLAT_BELOW) & (bent > 0) & curved
     i = np.flatnonzero(bends | (distance >= _FLAT_END))
     if not i.size:
         return field, error
-    own, reach, bends = medium[i], distance[i], bends[i]
-    plane = attenuation.over_plane(media, own, x[i])
+    chosen, reach, bends = medium[i], distance[i], bends[i]
+    plane = antennas.summed(attenuation.over_plane, chosen, x[i])
     sphere = plane.copy()
     if bends.any():
-        sphere[:, bends] = attenuation.over_sphere(media, own[bends], x[i[bends]])
+        sphere[:, bends] = antennas.summed(attenuation.over_sphere, chosen[bends], x[i[bends]])
     share = np.where(reach > _FLAT_END, 0.0, carried_share(plane[0], sphere[0]))
-    k0, m = media.k0[own], media.m[own]
+    k0, m = media.k0[chosen], media.m[chosen]
     values = share * field[:, i] + ground_wave(k0, m, reach, sphere - share * plane)
     if ends.size:
         last = slice(-ends.size, None)
@@ -120,7 +143,7 @@ def _by_attenuation(
         values[:, reach > _FLAT_END] *= 1 + excess[:, end] * (_FLAT_END / distance[beyond])
         error[beyond] = error[count + end] + ROUNDING * media.k0[medium[beyond]] * distance[beyond]
     if curved:
-        values *= spreading(reach, media.radius[own])
+        values *= spreading(reach, media.radius[chosen])
     partly = bent[i] < 1
     values[:, partly] += (1 - bent[i[partly]]) * (field[:, i[partly]] - values[:, partly])
     field[:, i] = values

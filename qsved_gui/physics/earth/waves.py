@@ -38,6 +38,15 @@ def carried_share(known: Complex, wanted: Complex) -> Complex:
     return wanted * known.conj() + np.maximum(np.abs(wanted) ** 2 - np.abs(known) ** 2, 0.0)
 
 
+def dipole_weights(moments: Real, q_y: Complex) -> Real:
+    """The size of each dipole's far field over that of their sum, with the height gain 1 − q·y.
+
+    The dipoles are the last axis. Their weights add up to 1, or to more where they cancel.
+    """
+    terms = moments * (1 - q_y)
+    return np.abs(terms / terms.sum(axis=-1, keepdims=True))
+
+
 def spreading(distance: Real, radius: Real) -> Real:
     """√(θ/sin θ): on a sphere the wave front is shorter than on a plane."""
     return 1 / np.sqrt(np.sinc(distance / (np.pi * radius)))

@@ -1,5 +1,6 @@
-"""Chooses a method for each point, a mast over uniform ground, flat or round."""
+"""Chooses a method for each point of a mast over uniform ground, flat or round."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,22 +8,28 @@ import numpy as np
 from .. import limits
 from ..arrays import Complex, Index, Mask, Real
 from ..constants import ETA0
-from ..earth import MixedPath
+from ..earth.media import Media, ground_of, ramp, relative
+from ..earth.uniform import Antennas, by_attenuation
+from ..earth.waves import dipole_weights
 from ..flat import CONVERGED_BELOW
-from ..ground import Ground
 from ..models import fields
 from .dipoles import summed
 from .interpolation import NodeRule, interpolated
-from .masts import Masts, Method, Result, ground_of, relative, unsolved
+from .masts import Masts, Method, Result, unsolved
 from .spectral import spectral
 
 # Relative tolerances. On round earth the dipoles change from W to rays with height, and leave corners of
 # about this size that only many nodes could follow.
 _FLAT, _ROUND = 3e-8, 1e-4
 _FLAT_RULE, _ROUND_RULE = NodeRule(2 / 3, 20, 10 * _FLAT), NodeRule(1.0, 14, 8 * _ROUND)
+_CARRIED = 6e-4  # up to which a mast is carried over to the sphere as a whole
 _UNBENT = 1.5e-4  # the effect of curvature up to which the earth counts as flat
 _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles partly cancel
-_FEW_FREQUENCIES, _FEWEST_POINTS = 4, 12  # a frequency needs a path of its own, which a sweep cannot afford
+# W fades out over these elevations of the reflected ray, and over these radians by which it lags.
+_PARAXIAL, _RAY_LAG = (0.5, 1.0), (20.0, 40.0)
+# Over these values of m times that elevation, W comes to miss this share of the bound on curvature.
+_STEEP, _MISSED_OF_STEEP = (1.5, 3.0), 0.25
+_LARGEST_CHANGE = 0.1  # beyond it curvature changes all the dipoles of a mast alike
 
 
 def on_flat_earth(masts: Masts, case: Index, distance: Real) -> Result:
@@ -30,61 +37,107 @@ def on_flat_earth(masts: Masts, case: Index, distance: Real) -> Result:
 
 
 def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
+    """Flat earth close by, and `point_by_point` between interpolated distances beyond."""
     result = field, error = unsolved(distance.size)
     bend = _curvature(masts[case], distance)
     near = (bend <= _UNBENT) & (distance <= limits.DISTANCE[1])
     _fill(result, near, on_flat_earth, masts, case, distance)
     error[:, near] += _bending_error(masts[case[near]], distance[near], bend[near] * np.abs(field[:, near]))
-    by_dipoles = partial(summed, _dipoles_on_sphere, _ROUND)
     left = ~near | (relative(field, error) > _ROUND_RULE.tolerance)
-    _fill(result, left, partial(interpolated, by_dipoles, _ROUND_RULE), masts, case, distance)
+    method = partial(point_by_point, True, _CARRIED)
+    _fill(result, left, partial(interpolated, method, _ROUND_RULE), masts, case, distance)
     return result
 
 
-def on_uniform_ground(curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
-    """Round earth, or flat earth that goes on beyond the end of the flat solver, as that of a path does."""
+def point_by_point(curved: bool, tolerance: float, masts: Masts, case: Index, distance: Real) -> Result:
+    """On round earth, or on flat earth that goes on beyond the flat solver, as that of a path does.
+
+    The mast's exact flat field is carried over by its W. Where that adds a relative error above
+    `tolerance`, the mast is summed from dipoles.
+    """
+    media = Media.from_rows(masts.frequency, masts.radius, masts.top, masts.receiver_height, masts.ground)
+    heights, moments = masts.dipoles()
+    on_surface = replace(masts, depth=np.zeros(len(masts)))
+
+    def over_flat(case: Index, distance: Real) -> tuple[Complex, Real]:
+        field, error = on_flat_earth(on_surface, case, distance)
+        return field, relative(field, error)
+
+    buried = masts.depth[case] > 0
+    reach = np.where(buried, np.maximum(distance, limits.DISTANCE[0]), distance)
+    bent = _bent_share(media, case, reach) if curved else np.ones(case.size)
+    antennas = Antennas(media, over_flat, media.for_heights(heights), moments)
+    field, spread = by_attenuation(antennas, case, reach, curved, bent)
+    if buried.any():
+        factor, added = into_the_ground(masts, case[buried], distance[buried])
+        field[:, buried] *= factor
+        spread[buried] += added
+    error = spread * np.abs(field)
     if curved:
-        return on_round_earth(masts, case, distance)
-    result, near = unsolved(distance.size), distance <= limits.DISTANCE[1]
-    _fill(result, near, on_flat_earth, masts, case, distance)
-    _fill(result, ~near, partial(summed, _dipoles_on_endless_plane, _ROUND), masts, case, distance)
-    return result
+        doubt = _carrying_error(masts, antennas, case, reach, bent, np.abs(field))
+        error += doubt
+        left = relative(field, doubt) > tolerance
+        _fill((field, error), left, partial(summed, partial(_dipoles, True), _ROUND), masts, case, distance)
+    return field, error
+
+
+def into_the_ground(masts: Masts, case: Index, distance: Real) -> tuple[Complex, Real]:
+    """The fields at the receivers' depths over those at the surface, (3, points), and their relative error.
+
+    Every mode runs at nearly k0 and enters the ground alike, so the ratio is that of flat earth.
+    """
+    on_surface = replace(masts, depth=np.zeros(len(masts)))
+    above, above_error = on_flat_earth(on_surface, case, np.clip(distance, *limits.DISTANCE))
+    below, below_error = on_flat_earth(masts, case, np.minimum(distance, limits.DISTANCE[1]))
+    return below / above, relative(above, above_error) + relative(below, below_error)
+
+
+def _bent_share(media: Media, case: Index, distance: Real) -> Real:
+    """The share of the effect of curvature that is taken from W, which holds for low rays only."""
+    heights = media.heights.sum(axis=0)[case]
+    elevation = heights / distance
+    lag = media.k0[case] * heights * elevation / 2
+    return (1 - ramp(elevation, *_PARAXIAL)) * (1 - ramp(lag, *_RAY_LAG))
+
+
+def _carrying_error(
+    masts: Masts, antennas: Antennas, case: Index, distance: Real, bent: Real, size: Real
+) -> Real:
+    """The absolute error of carrying the whole mast over to the sphere, for fields of the given `size`.
+
+    W misses part of what curvature does to steep rays, and to the near fields of dipoles that cancel.
+    """
+    media, at_points = antennas.media, masts[case]
+    change = np.minimum(_curvature(at_points, distance), _LARGEST_CHANGE) * size
+    steep = ramp(media.m[case] * media.heights.sum(axis=0)[case] / distance, *_STEEP)
+    gains = (antennas.dipoles.q * antennas.dipoles.y1).reshape(antennas.moments.shape)
+    cancelling = dipole_weights(antennas.moments, gains).sum(axis=1)[case]
+    missed = np.maximum(1 - bent, np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) * steep + _ROUND)
+    return missed * _bending_error(at_points, distance, change) + (cancelling - 1) * change / (
+        at_points.k0 * distance
+    )
 
 
 def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
-    result = unsolved(distance.size)
-    _, which, counts = np.unique(masts.frequency[case], return_inverse=True, return_counts=True)
-    shared = (counts >= _FEWEST_POINTS) | (counts.size <= _FEW_FREQUENCIES)
-    _fill(result, shared[which], spectral, masts, case, distance)
-    if (left := np.flatnonzero(relative(*result) > CONVERGED_BELOW)).size:
-        field, error = summed(_dipoles_on_plane, _FLAT, masts, case[left], distance[left])
-        better = relative(field, error) <= relative(*result)[left]
-        result[0][:, left[better]], result[1][:, left[better]] = field[:, better], error[:, better]
-    return result
+    """The mast's own integral, or a sum of dipoles where that does better."""
+    field, error = spectral(masts, case, distance)
+    i = np.flatnonzero(relative(field, error) > CONVERGED_BELOW)
+    if i.size:
+        values, spread = summed(partial(_dipoles, False), _FLAT, masts, case[i], distance[i])
+        better = relative(values, spread) <= relative(field[:, i], error[:, i])
+        field[:, i[better]], error[:, i[better]] = values[:, better], spread[:, better]
+    return field, error
 
 
-def _fill(
-    result: Result, chosen: Index | Mask, method: Method, masts: Masts, case: Index, distance: Real
-) -> None:
-    if (own := case[chosen]).size:
-        result[0][:, chosen], result[1][:, chosen] = method(masts, own, distance[chosen])
+def _fill(result: Result, chosen: Mask, method: Method, masts: Masts, case: Index, distance: Real) -> None:
+    """Solves the `chosen` points by `method`, into `result`."""
+    field, error = result
+    if chosen.any():
+        field[:, chosen], error[:, chosen] = method(masts, case[chosen], distance[chosen])
 
 
-def _dipoles_on_plane(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
-    return _dipoles(masts, distance, heights, ground_of(masts.ground), None)
-
-
-def _dipoles_on_endless_plane(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
-    return _dipoles(masts, distance, heights, MixedPath([ground_of(masts.ground)]), None)
-
-
-def _dipoles_on_sphere(masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
-    return _dipoles(masts, distance, heights, ground_of(masts.ground), masts.radius)
-
-
-def _dipoles(
-    masts: Masts, distance: Real, heights: Real, ground: Ground | MixedPath, radius: Real | None
-) -> tuple[Complex, Real]:
+def _dipoles(curved: bool, masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
+    ground, radius = ground_of(masts.ground), masts.radius if curved else None
     found = fields(
         masts.frequency, distance, ground, "exact", 1.0, heights, masts.receiver_height, radius, masts.depth
     )

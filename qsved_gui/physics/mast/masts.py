@@ -1,14 +1,16 @@
 """The cases of a call: all that its points differ in, apart from the distance."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Complex, Index, Mask, Real
 from ..constants import ETA0
-from ..earth.media import relative as relative
-from ..ground import Ground, Layer, air_wavenumber, contrast
+from ..earth.quadrature import gauss_rule
+from ..ground import air_wavenumber, contrast
 from ..interrupt import cached_property
 from ..points import Points
 
@@ -61,6 +63,12 @@ class Masts:
         """The angle whose sine is the current at s."""
         return self.k0 * (self.length - s) + self.loading
 
+    def dipoles(self) -> tuple[Real, Real]:
+        """The heights in m and moments in A·m, (cases, nodes), of a few dipoles with the same ground wave."""
+        return gauss_dipoles(
+            self.k0, self.length, self.loading, self.base, far_nodes(float((self.k0 * self.length).max()))
+        )
+
     def media(self) -> Points:
         """The ground and the depth as the exact solver takes them, with no heights and no distance."""
         zero = np.zeros(len(self))
@@ -68,10 +76,18 @@ class Masts:
         return Points(self.k0, zero, zero, zero, self.depth, chi, self.ground[2::3])
 
 
-def ground_of(rows: Real) -> Ground:
-    """The inverse of `ground_rows`."""
-    *cover, conductivity, permittivity = rows
-    return Ground(conductivity, permittivity, [Layer(*cover[i : i + 3]) for i in range(0, len(cover), 3)])
+def far_nodes(radians: float) -> int:
+    """How many of Gauss's nodes integrate the ground wave of a mast of this electrical length to 1e-6."""
+    return 3 + math.ceil(radians / 1.6)
+
+
+def gauss_dipoles(
+    k0: ArrayLike, length: ArrayLike, loading: ArrayLike, base: ArrayLike, count: int
+) -> tuple[Real, Real]:
+    """The heights in m and moments in A·m of `count` dipoles at Gauss's nodes, along a new last axis."""
+    k0, length, loading, base = (np.asarray(value)[..., None] for value in (k0, length, loading, base))
+    nodes, weights = gauss_rule(count)
+    return base + length * nodes, np.sin(k0 * length * (1 - nodes) + loading) * weights * length
 
 
 def unsolved(count: int) -> Result:

@@ -1,22 +1,20 @@
 """A mast as the `Sources` of a path: as one source, or in pieces that each see the path from their height."""
 
-import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 
-from ..arrays import Index, Real
-from ..cache import cached
-from ..earth.media import Media
+from ..arrays import Complex, Index, Real
+from ..earth.layout import Layout
+from ..earth.media import Media, relative
+from ..earth.near_field import looked_up
 from ..earth.sources import Dipoles
-from ..hankel.interpolation import Rule
-from .earths import on_uniform_ground
-from .masts import Masts, Result
+from ..interrupt import cached_property
+from .earths import point_by_point
+from .masts import Masts, Result, far_nodes, gauss_dipoles
 
-# Gauss's nodes along a mast are three and one for each such angle. They integrate its ground wave to 1e-6.
-_RADIANS_PER_NODE = 1.6
+_CARRIED = 1.5e-3  # the error allowed for curvature; the modes of a path leave more
 
 
 @dataclass(frozen=True)
@@ -27,23 +25,26 @@ class WholeMast:
     length: float
     loading: float
     base: float
-    rule: ClassVar[Rule] = Rule(tolerance=2e-4, order=14, span=2.4)
+    worth_a_table: ClassVar[int] = 16
 
     @property
     def top(self) -> float:
         return self.base + self.length
 
+    @cached_property
+    def heights(self) -> tuple[float, ...]:
+        return tuple(self.dipoles(self.nodes)[0].tolist())
+
+    @cached_property
+    def moments(self) -> Real:
+        return self.dipoles(self.nodes)[1][None]
+
     @property
     def nodes(self) -> int:
-        return 3 + math.ceil(self.k0 * self.length / _RADIANS_PER_NODE)
+        return far_nodes(self.k0 * self.length)
 
-    @property
-    def heights(self) -> tuple[float, ...]:
-        return _dipoles_of(self, self.nodes)[0]
-
-    @property
-    def moments(self) -> Real:
-        return _dipoles_of(self, self.nodes)[1][None]
+    def dipoles(self, count: int) -> tuple[Real, Real]:
+        return gauss_dipoles(self.k0, self.length, self.loading, self.base, count)
 
     def over(self, media: Media, depth: float = 0.0) -> Masts:
         """This mast with a case for each medium. The receiver is at their height, or `depth` m down."""
@@ -60,9 +61,13 @@ class WholeMast:
         )
 
     def over_uniform(
-        self, media: Media, curved: bool, medium: Index, source: Index, distance: Real
-    ) -> Result:
-        return on_uniform_ground(curved, self.over(media), medium, distance)
+        self, layout: Layout, medium: Index, source: Index, distance: Real
+    ) -> tuple[Complex, Real]:
+        # One table for all the distances of the call, which the pieces of the mast use too.
+        return looked_up(self, layout, layout.family.span, medium, source, distance)
+
+    def solve(self, media: Media, curved: bool, medium: Index, source: Index, distance: Real) -> Result:
+        return point_by_point(curved, _CARRIED, self.over(media), medium, distance)
 
 
 @dataclass(frozen=True)
@@ -75,43 +80,29 @@ class SplitMast:
 
     whole: WholeMast
     nodes: int
-    rule: ClassVar[Rule] = WholeMast.rule
 
-    @property
+    @cached_property
     def heights(self) -> tuple[float, ...]:
-        return _dipoles_of(self.whole, self.nodes)[0]
+        return tuple(self.whole.dipoles(self.nodes)[0].tolist())
 
-    @property
+    @cached_property
     def moments(self) -> Real:
-        return np.diag(_dipoles_of(self.whole, self.nodes)[1])
+        return np.diag(self.whole.dipoles(self.nodes)[1])
 
     def over_uniform(
-        self, media: Media, curved: bool, medium: Index, source: Index, distance: Real
-    ) -> Result:
-        # Complex numbers pair each medium with its distance.
+        self, layout: Layout, medium: Index, source: Index, distance: Real
+    ) -> tuple[Complex, Real]:
+        # Every piece is needed at every place, which is a medium and a distance in one complex number.
         places, place = np.unique(medium + 1j * distance, return_inverse=True)
         medium, distance = places.real.astype(np.intp), places.imag
-        nearest = np.abs(np.array(self.heights) - media.heights[1, 0]).argmin()
-        others = np.delete(np.arange(self.nodes), nearest)
-        dipoles = Dipoles(self.heights).over_uniform(
-            media,
-            curved,
-            np.tile(medium, others.size),
-            others.repeat(places.size),
-            np.tile(distance, others.size),
-        )
-        values, spread = (array.reshape(3, others.size, -1) for array in dipoles)
-        moments = self.moments[others, others, None]
-        whole, whole_error = self.whole.over_uniform(media, curved, medium, np.zeros_like(medium), distance)
-        field = np.insert(values * moments, nearest, whole - (values * moments).sum(axis=1), axis=1)
-        error = np.insert(spread * np.abs(moments), nearest, whole_error, axis=1)
-        return field[:, source, place], error[:, source, place]
-
-
-@cached
-def _dipoles_of(mast: WholeMast, count: int) -> tuple[tuple[float, ...], Real]:
-    """The heights in m and the moments in A·m of the dipoles that have the mast's ground wave."""
-    nodes, weights = leggauss(count)
-    along = mast.length * (1 + nodes) / 2
-    current = np.sin(mast.k0 * (mast.length - along) + mast.loading)
-    return tuple((mast.base + along).tolist()), current * weights * mast.length / 2
+        nearest = int(np.abs(np.array(self.heights) - layout.media.heights[1, 0]).argmin())
+        dipoles = Dipoles(self.heights[:nearest] + self.heights[nearest + 1 :])
+        dipole, i = np.divmod(np.arange((self.nodes - 1) * places.size), places.size)
+        values, spread = dipoles.over_uniform(layout, medium[i], dipole, distance[i])
+        values = values.reshape(3, -1, places.size) * np.delete(self.moments.diagonal(), nearest)[:, None]
+        whole, whole_error = self.whole.over_uniform(layout, medium, np.zeros_like(medium), distance)
+        field = np.insert(values, nearest, whole - values.sum(axis=1), axis=1)
+        # The pieces share the mast's error. Theirs cancels in the sum, but for what the path changes.
+        error = np.insert(spread.reshape(-1, places.size), nearest, 0.0, axis=0)
+        error += relative(np.abs(field).sum(axis=1), np.abs(whole) * whole_error)
+        return field[:, source, place], error[source, place]

@@ -1,0 +1,95 @@
+"""The field of a source over each of a path's grounds alone, which supplies the near field on the path.
+
+It does not depend on where the boundaries are. So it is tabulated along distance and kept, and all the
+bearings of a map share it.
+"""
+
+import math
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from .. import limits
+from ..arrays import Complex, Index, Real
+from ..cache import cached
+from ..elementary import exp
+from ..hankel.interpolation import Rule, Table, tabulate
+from .layout import Layout
+from .media import Column, Media, relative
+from .modes import roots
+from .validity import uniform_reach
+
+# Both are below the error of the modes. A raised end leaves corners where rays take over from W.
+_ON_THE_GROUND, _RAISED = Rule(tolerance=1e-5), Rule(tolerance=4e-4)
+_HALVINGS = 2  # of a table's panels; waves that beat faster are solved at each point
+_MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
+_LAST_X = 200.0  # the carrier stops decaying here, before it underflows
+
+
+class UniformSolver(Protocol):
+    """Solves some sources over uniform ground. It is a key of the cache, so equal ones must hash alike."""
+
+    # The points for each medium from which a table is made; fewer cost less to solve.
+    worth_a_table: ClassVar[int]
+
+    @property
+    def moments(self) -> Real:
+        """One row for each source."""
+
+    def solve(
+        self, media: Media, curved: bool, medium: Index, source: Index, distance: Real
+    ) -> tuple[Complex, Real]:
+        """E_ρ, E_z and H_φ of each point's source over its medium, and their absolute errors: (3, points)."""
+
+
+def looked_up(
+    solver: UniformSolver,
+    layout: Layout,
+    span: tuple[float, float],
+    medium: Index,
+    source: Index,
+    distance: Real,
+) -> tuple[Complex, Real]:
+    """The field of each point's source over its medium alone, shape (3, points), and the relative error.
+
+    A table serves the distances in `span`, in m.
+    """
+    family, rule = layout.family, _RAISED if layout.media.raised else _ON_THE_GROUND
+    if family.points >= solver.worth_a_table * max(len(family.media), 2):
+        # Whole decades, so that calls with similar distances find the same table.
+        low, high = (math.log10(max(end, limits.DISTANCE[0])) for end in span)
+        decades = math.floor(low), max(math.ceil(high), math.floor(low) + 1)
+        table = _table(solver, family.media, layout.curved, decades, rule)
+        place = np.array([family.media.index(column) for column in layout.media.columns()])
+        field, spread = table.at(place[medium] * len(solver.moments) + source, distance)
+        error = relative(field, spread)
+    else:
+        field, error = np.empty((3, distance.size), dtype=complex), np.full(distance.size, np.inf)
+    i = np.flatnonzero(error > _MISSED * rule.tolerance)
+    if i.size:
+        values, spread = solver.solve(layout.media, layout.curved, medium[i], source[i], distance[i])
+        field[:, i], error[i] = values, relative(values, spread)
+    return field, error
+
+
+@cached
+def _table(
+    solver: UniformSolver, columns: tuple[Column, ...], curved: bool, decades: tuple[int, int], rule: Rule
+) -> Table:
+    """The fields between two powers of ten in m, with a curve for each medium and within that each source."""
+    media, count = Media.of(columns), len(solver.moments)
+    furthest = np.minimum(10.0 ** decades[1], uniform_reach(media, curved)[0]).repeat(count)
+    nearest = np.minimum(10.0 ** decades[0], furthest / 2)
+    k0, x_per_metre = float(media.k0[0]), float(media.x_per_metre[0])
+    # In the earth's shadow the field is that of the least damped mode.
+    shadowed = curved and furthest.max() * x_per_metre > 1
+    root = np.array([roots(q)[0] if shadowed else 0j for q in media.q.tolist()]).repeat(count)
+
+    def solve(curve: Index, distance: Real) -> tuple[Complex, Real]:
+        return solver.solve(media, curved, curve // count, curve % count, distance)
+
+    def carrier(curve: Index, distance: Real) -> Complex:
+        x = np.minimum(x_per_metre * distance, _LAST_X)
+        return exp(-1j * (k0 * distance + root[curve] * x)) / distance
+
+    return tabulate(solve, nearest, furthest, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)
