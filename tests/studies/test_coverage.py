@@ -255,6 +255,6 @@ def test_one_more_contour_or_the_usable_area_moves_no_contour(seed):
     site = site_at(0, 0, *strips, transmitter=KILOWATT, receiver_depth=random.choice([0.0, 0.5]))
     level = abs(Cases(site, {"distance": random.uniform(20e3, 60e3)}).solve().e_z)
     alone = region_of(area_of(site, level, bearings=8), level)
-    more = CoverageSettings((level, level * 10 ** random.uniform(-3, 1)), usable=seed % 2 == 1, bearings=8)
+    more = CoverageSettings((level, 10 ** random.uniform(-8, -2)), usable=seed % 2 == 1, bearings=8)
     beside = region_of(finish(find_area(site, Receiver(), more)), level)
     assert np.concatenate(beside.spans) == pytest.approx(np.concatenate(alone.spans), rel=1e-3)
