@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsved_gui import units
 from qsved_gui.files.csv_export import Table, column_values, row_count
 from qsved_gui.presentation.chart import Axis, Chart, Curve, Key, Panel
 from qsved_gui.presentation.request import Presentation
@@ -75,9 +76,19 @@ def _widened(axis: Axis, other: Axis) -> Axis:
     return replace(axis, limits=(min(lows), max(highs)))
 
 
+def _on_same_turn(twin: Panel, panel: Panel) -> Panel:
+    """Shifts the phases of `twin` by whole turns, to where they are nearest to those of `panel`."""
+    shift = 360.0 * round((sum(panel.y.limits) - sum(twin.y.limits)) / 2 / 360)
+    low, high = twin.y.limits
+    curves = [replace(curve, y=curve.y + shift) for curve in twin.curves]
+    return replace(twin, y=replace(twin.y, limits=(low + shift, high + shift)), curves=curves)
+
+
 def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
     if twin is None:
         return panel
+    if panel.y.dimension is units.ANGLE:
+        twin = _on_same_turn(twin, panel)
     faint = [
         replace(curve, label=f"Pinned: {curve.label}", opacity=_PINNED_OPACITY)
         for curve in _pinnable_curves(twin)

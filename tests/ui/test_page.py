@@ -6,12 +6,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QRect
 
+from qsved_gui import units
 from qsved_gui.drawing import layers
 from qsved_gui.drawing.axis import Scale
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.towers import Extent, Tower
 from qsved_gui.inputs.transmitter import Transmitter
-from qsved_gui.presentation.request import grave, minor
+from qsved_gui.presentation.chart import Axis, Chart, Curve, Panel
+from qsved_gui.presentation.pinned import Pin, with_pin
+from qsved_gui.presentation.request import Presentation, grave, minor
+from qsved_gui.studies.project import Project
 from tests.ui import hands
 
 ARRAY = Transmitter("power", towers=(Tower(), Tower(1.0, -90.0, Extent(90.0, True), 45.0)))
@@ -122,3 +126,13 @@ def test_a_chart_that_cannot_be_painted_says_so_and_is_not_exported(app, monkeyp
     app.edit(site__permittivity=12.0)
     app.settle()
     assert not app.page.chart.veiled and app.drawn()
+
+
+def test_a_pinned_phase_is_drawn_on_the_turn_of_the_present_one():
+    def phase_chart(degrees):
+        axis = Axis("Phase", (degrees - 10, degrees + 10), units.ANGLE)
+        panel = Panel(axis, [Curve(np.arange(2.0), np.full(2, degrees), "Exact", 0)])
+        return Presentation("", None, Chart("", Axis("x", (0, 1)), [[panel]]), dict, [], [])
+
+    [panel] = with_pin(phase_chart(200.0), Pin(phase_chart(-150.0), Project()), Project()).chart.panels
+    assert pinned_curves(panel)[0].y[0] == 210 and panel.y.limits == (190, 220)

@@ -49,7 +49,8 @@ class Headlines(QWidget):
 
     @property
     def _cell_height(self) -> int:
-        return self._figure_height + 2 * self.fontMetrics().height() + _MARGIN
+        gap_below = _GAP // 2 if self._stacked else 0
+        return _MARGIN + self._figure_height + 2 * self.fontMetrics().height() + gap_below
 
     def _set_height(self) -> None:
         """A row keeps its height while it is empty, and a column has room for three at least."""
