@@ -39,13 +39,21 @@ def has_papers_source(site: Site) -> bool:
     return site.transmitter.given_as == "moment" and site.transmitter.moment == 1.0
 
 
-def has_papers_ground(site: Site) -> bool:
-    """Whether the ground is still that of one of the paper's figures."""
+def _has_ground_of(site: Site, preset: presets.Preset) -> bool:
     project = Project(site)
-    return any(
-        all(project.get(path) == figure.changes[path] for path in _GROUND)
-        for figure in presets.figures().values()
-    )
+    return all(project.get(path) == preset.changes[path] for path in _GROUND)
+
+
+def has_papers_ground(site: Site) -> bool:
+    """Whether the whole ground is still that of one of the paper's figures."""
+    return any(_has_ground_of(site, figure) for figure in presets.figures().values())
+
+
+def has_papers_conductivity(site: Site) -> bool:
+    """Whether no conductivity has been entered. Imported readings may have brought a permittivity alone."""
+    is_named = any(_has_ground_of(site, ground) for ground in presets.grounds().values())
+    is_as_new = site.conductivity == presets.new_project().site.conductivity
+    return has_papers_ground(site) or (is_as_new and not (is_named or site.cover or site.dispersion))
 
 
 class StartingPoint(NamedTuple):
@@ -63,7 +71,7 @@ class StartingPoint(NamedTuple):
         site, typical = project.site, self.typical
         paths = list(_SET_UP)
         # A survey of a layer makes no sense without one.
-        if has_papers_ground(site) or (typical.site.cover and not site.cover):
+        if has_papers_conductivity(site) or (typical.site.cover and not site.cover):
             paths += _GROUND
         if has_papers_source(site):
             paths.append("site.transmitter")

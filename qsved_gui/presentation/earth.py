@@ -15,7 +15,6 @@ from qsved_gui.presentation.chart import Key, Rule
 from qsved_gui.presentation.request import grave, minor
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.gateway import sky_wave_is_nightly as sky_wave_is_nightly
 from qsved_gui.studies.routes import route_of
 from qsved_gui.units import counted
 
@@ -104,29 +103,29 @@ def earth_assumptions(site: Site) -> list[str]:
     """What the model of the earth takes for granted, as sentences for a report."""
     earth, path = site.earth, site.path
     if earth.is_round:
-        found = [
+        assumptions = [
             "Fields are those of vertical current over a smooth, round earth of "
             f"{units.format_number(earth.factor)} times the true radius: the exact (Sommerfeld) solution "
             "close in, and the ground wave of a sphere far out. All levels are rms."
         ]
     else:
-        found = [
+        assumptions = [
             "Fields are the exact (Sommerfeld) solution for vertical current over flat ground. All levels "
             "are rms.",
             "Flat earth is used to 80 km / f(MHz)^(1/3) (47 CFR 73.184), where it is 0.5 to 1.4 dB too "
             "strong.",
         ]
     if site.map_in_use:
-        found.append(
+        assumptions.append(
             f"Each bearing has its own ground, from the map's {map_ground_words(site)}. The ground beside "
             f"the path is ignored. Method: {PATH_METHODS[path.method]}."
         )
         if site.map_ground.coastline:
-            found.append(_COAST_ASSUMPTION)
+            assumptions.append(_COAST_ASSUMPTION)
     elif path.sections:
-        found.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
+        assumptions.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
     left_out = "The sky wave" if site.follows_terrain else "The sky wave, terrain"
-    return [*found, f"{left_out}, buildings and power lines are not modelled."]
+    return [*assumptions, f"{left_out}, buildings and power lines are not modelled."]
 
 
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
@@ -216,10 +215,10 @@ def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:
 def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
     """Warns of what the model leaves out at `cases`, whose field in V/m is `e_z`."""
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
-    found = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
+    warnings = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
     if (cases.beyond_horizon & ~cases.out_of_reach).any():
-        found.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
+        warnings.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
     if (sky := cases.sky_wave_may_matter(e_z)).any():
         highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
-        found.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=distance.size > 1))
-    return [*filter(None, found), *terrain_warnings(cases.site, float(distance.max()))]
+        warnings.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=distance.size > 1))
+    return [*filter(None, warnings), *terrain_warnings(cases.site, float(distance.max()))]

@@ -67,20 +67,20 @@ def dispersion_warnings(site: Site, frequency: Any) -> list[str]:
     """Warns of each ground model that is used outside its range at `frequency`, one or several, in Hz."""
     named: list[tuple[str, Any]] = list(zip(_medium_names(site), media(site).values(), strict=True))
     named += [("a layer on the path", layer) for section in site.path.sections for layer in section.cover]
-    found = []
+    warnings = []
     for name, medium in named:
         model = medium.dispersion
         if np.min(frequency) < model.span[0] or np.max(frequency) > model.span[1]:
             span = " to ".join(format_variable("frequency", end) for end in model.span)
-            found.append(f"The model of {name}, {model}, holds from {span} only, and is used beyond that.")
+            warnings.append(f"The model of {name}, {model}, holds from {span} only, and is used beyond that.")
         if model.is_too_cold:
-            found.append(f"The model of {name}, {model}, holds down to {COLDEST_ICE:g} °C only.")
+            warnings.append(f"The model of {name}, {model}, holds down to {COLDEST_ICE:g} °C only.")
         if model and np.max(model.at(frequency, medium.conductivity, 1.0)[1]) >= PERMITTIVITY.high:
-            found.append(
+            warnings.append(
                 f"The model of {name}, {model}, gives an εr above {PERMITTIVITY.high:,.0f}, where it is cut "
                 "off."
             )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(warnings))
 
 
 def listed(settings: Settings, names: Collection[str] | None = None) -> list[tuple[str, str]]:
@@ -139,28 +139,30 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     fixed = {
         key: format_variable(key, value) for key, value in site_values(site).items() if key not in varied
     }
-    parts = [
+    phrases = [
         f"{symbol} = {fixed[key]}" for key, symbol in (("frequency", "f"), ("distance", "ρ")) if key in fixed
     ]
-    parts += _medium_words(site, "", fixed)
+    phrases += _medium_words(site, "", fixed)
     for number, layer in enumerate(site.cover, 1):
-        parts.append(f"layer {number}: {', '.join(_medium_words(layer, layer_variable(number, ''), fixed))}")
+        phrases.append(
+            f"layer {number}: {', '.join(_medium_words(layer, layer_variable(number, ''), fixed))}"
+        )
     buried = (site.receiver_depth and "receiver_height" not in varied) or "receiver_depth" in varied
     heights = [
         key for key in ("source_height", "receiver_depth" if buried else "receiver_height") if key in fixed
     ]
     if len(heights) == 2 and not any(getattr(site, key) for key in heights):
-        parts.append("source and receiver on the surface")
+        phrases.append("source and receiver on the surface")
     else:
-        parts += [f"{VARIABLES[key].label.lower()} {fixed[key]}" for key in heights]
+        phrases += [f"{VARIABLES[key].label.lower()} {fixed[key]}" for key in heights]
     if site.is_directional and "bearing" not in varied:
-        parts.append(f"bearing {site.bearing:g}°")
+        phrases.append(f"bearing {site.bearing:g}°")
     if with_source or site.transmitter.has_masts:
-        parts += [
+        phrases += [
             f"{label.lower()} {value}"
             for label, value in source_inputs(site.transmitter, each_tower=False)[1:]
         ]
-    return "; ".join(parts + earth_words(site))
+    return "; ".join(phrases + earth_words(site))
 
 
 def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[tuple[str, str]]:
@@ -177,15 +179,15 @@ def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[
 
 def differences(old: Settings, new: Settings) -> list[str]:
     """Label and old value of each setting that has changed."""
-    found = []
+    changes = []
     for name in old.names():
         before, after = getattr(old, name), getattr(new, name)
         if isinstance(before, Settings):
-            found += differences(before, after) if before != after else []
+            changes += differences(before, after) if before != after else []
         elif before != after:
             parameter = old.parameter(name)
-            found.append(f"{parameter.label.lower()} {parameter.format(before) or 'empty'}")
-    return found
+            changes.append(f"{parameter.label.lower()} {parameter.format(before) or 'empty'}")
+    return changes
 
 
 def source_equivalents(site: Site) -> list[tuple[str, str]]:

@@ -68,9 +68,9 @@ def _expect(holds: object, failure: str) -> None:
 
 def _check_solver() -> None:
     for frequency, distance, ground, height, expected in _REFERENCE:
-        found = complex(fields(frequency, distance, ground, receiver_height=height).e_z)
+        e_z = complex(fields(frequency, distance, ground, receiver_height=height).e_z)
         _expect(
-            abs(found / expected - 1) < 1e-9, f"Ez at {frequency} Hz, {distance} m is {found}, not {expected}"
+            abs(e_z / expected - 1) < 1e-9, f"Ez at {frequency} Hz, {distance} m is {e_z}, not {expected}"
         )
 
 
@@ -162,8 +162,8 @@ class _Drive:
         document.edit({"site.frequency": 1e6, "site.transmitter": mast}, "Mast")
         page.show_view("pattern")
         # A quarter-wave mast gives 314 mV/m at 1 km for 1 kW.
-        found = float(self._csv_rows()[0]["field_at_1km_v_per_m"])
-        _expect(abs(found - 0.314) < 1e-3, f"a quarter-wave mast gives {found} V/m")
+        field_at_1km = float(self._csv_rows()[0]["field_at_1km_v_per_m"])
+        _expect(abs(field_at_1km - 0.314) < 1e-3, f"a quarter-wave mast gives {field_at_1km} V/m")
         document.edit({"site.path.sections": (PathSection(20.0, 5.0, 70.0),), "section.points": 12}, "Path")
         page.show_view("section")
         _expect(len(self._csv_rows()) >= 12 * 12, "the section lacks points")
@@ -208,9 +208,10 @@ class _Drive:
         self.window.projects.new()
         self.window.open_path(self._folder / "synthetic.xlsx")
         self._wait(lambda: document.project.fit.readings)
-        found = float(self._csv_rows()[0]["fitted_conductivity_s_per_m"])
+        conductivity = float(self._csv_rows()[0]["fitted_conductivity_s_per_m"])
         _expect(
-            abs(found / 4e-3 - 1) < 1e-3, f"synthetic readings over 0.004 S/m were fitted with {found} S/m"
+            abs(conductivity / 4e-3 - 1) < 1e-3,
+            f"synthetic readings over 0.004 S/m were fitted with {conductivity} S/m",
         )
 
     def fit_sections(self) -> None:

@@ -15,6 +15,7 @@ from qsved_gui.studies.project import Project
 # Never regenerate this file: it stands for what users saved in format 1.
 SAMPLE = Path(__file__).parents[1] / "data" / "format-1.qsved"
 SAMPLE_2 = SAMPLE.with_name("format-2.qsved")
+SAMPLE_3 = SAMPLE.with_name("format-3.qsved")
 TEXT = SAMPLE.read_text(encoding="utf-8")
 
 
@@ -26,10 +27,21 @@ def leaves(data, path=()):
     return [(path, data)]
 
 
-def test_format_2_opens_whole():
-    stored = json.loads(SAMPLE_2.read_bytes())
-    rewritten = leaves(json.loads(project_to_bytes(load_project(SAMPLE_2))))
+@pytest.mark.parametrize("sample", [SAMPLE_2, SAMPLE_3], ids=lambda sample: sample.stem)
+def test_a_later_format_opens_whole(sample):
+    stored = json.loads(sample.read_bytes())
+    rewritten = leaves(json.loads(project_to_bytes(load_project(sample))))
     assert [leaf for leaf in leaves(stored) if leaf not in rewritten and leaf[0] != ("version",)] == []
+
+
+def test_an_older_file_gets_each_later_setting_at_the_value_that_has_no_effect():
+    project = load_project(SAMPLE)
+    assert project.survey.receiver.correlation_length == 0 and not project.survey.fixed_frequency
+    assert project.site.is_plain and not load_project(SAMPLE_2).survey.fixed_frequency
+    # The steps spell their values out. Today these are also the defaults of the settings' classes.
+    stored, defaults = dict(leaves(json.loads(TEXT))), dict(leaves(Project().to_plain()))
+    added = {path: value for path, value in leaves(project.to_plain()) if path in defaults.keys() - stored}
+    assert len(added) > 40 and added == {path: defaults[path] for path in added}
 
 
 def test_every_format_has_a_sample_and_a_step_to_the_next():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QPoint, QRect
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
@@ -122,7 +122,7 @@ def test_the_banner_stays_until_both_source_and_ground_are_real_and_moves_nothin
     before = [box(app, control) for control in controls]
     app.edit(site__frequency=1230e3, site__distance=5e3, site__conductivity=4e-3)
     assert banner(app).isVisible()
-    app.edit(site__transmitter__given_as="power", site__conductivity=1e-5)
+    app.edit(site__transmitter__given_as="power", site__conductivity=1e-5, site__permittivity=15.0)
     assert banner(app).isVisible()
     app.edit(site__conductivity=4e-3)
     spin(20)
@@ -167,6 +167,17 @@ def test_the_coastline_takes_a_click_while_a_longitude_is_half_typed(app):
     app.type("Longitude", "-3.85", then=None)
     app.click("Use the coastline")
     assert app.project.site.position == (50.45, -3.85) and not app.project.site.map_ground.coastline
+
+
+def test_after_adopting_only_the_ground_of_a_fit_the_map_still_says_that_its_source_is_the_papers(app):
+    app.open_example("synthetic-readings")
+    app.click("Adopt ground")
+    app.click("Ground only")
+    fitted = app.project.site.conductivity
+    app.show("Coverage")
+    assert fitted > 1e-3 and "1 A·m source." in banner(app).findChild(QLabel).text()
+    app.click("AM station")
+    assert app.project.site.conductivity == fitted and not banner(app).isVisible()
 
 
 def test_only_new_projects_use_the_coastline_unasked():

@@ -62,13 +62,15 @@ def _outline(region: Region) -> Patch:
 def _shade_levels(area: Area, extent: float) -> list[float]:
     """The field in V/m at which each shade starts, weakest first: the contours, and round levels beyond."""
     known = np.where(np.isfinite(area.level), area.level, -np.inf)
-    innermost = min(int(np.searchsorted(area.distance, _INNERMOST * extent)), area.distance.size - 1)
-    strongest, at_radius = known[:, innermost].max(), known[:, -1].max()
+    columns = np.searchsorted(area.distance, [_INNERMOST * extent, extent]).clip(max=area.distance.size - 1)
+    strongest, at_frame = known[:, columns].max(axis=0)
+    at_radius = known[:, -1].max()
     if not np.isfinite(strongest):
         return []
-    # An automatic radius is no edge of anything, so the weakest shade then ends inside it.
     has_edge = bool(area.limit or area.settings.radius) or not np.isfinite(at_radius)
-    weakest = known[np.isfinite(known)].min() if has_edge else at_radius
+    # An automatic radius is no edge of anything, and may lie far outside the frame. The weakest shade then
+    # ends inside it, and near the frame.
+    weakest = known[np.isfinite(known)].min() if has_edge else max(at_radius, at_frame - 10)
     step = 10 if strongest - weakest < 10 * _MOST_SHADES else 20
     first = math.floor(weakest / step) + (0 if has_edge else 1)
     last = max(math.floor(strongest / step), first)
@@ -77,7 +79,9 @@ def _shade_levels(area: Area, extent: float) -> list[float]:
     contours = area.settings.contours
     if not contours:
         return ladder
-    low, high = min(contours) / _LEAST_SHADE_RATIO, max(contours) * _LEAST_SHADE_RATIO
+    # Outside the last contour the map stays clear, unless the usable area may reach there.
+    low = min(contours) / _LEAST_SHADE_RATIO if area.settings.usable else 0.0
+    high = max(contours) * _LEAST_SHADE_RATIO
     return sorted([*contours, *(level for level in ladder if not low < level < high)])
 
 

@@ -131,16 +131,17 @@ class MapEditor(QObject):
         return marker if marker is not None and reading_of(marker) is None and self._plan() else None
 
     def _edit(self, label: str, path: str, new_value: Callable[[], Any]) -> None:
-        """Sets the setting at `path` as one undo step, or tells why not. The map keeps its frame."""
+        """Sets the setting at `path` as one undo step, or tells why not."""
         self.stop()
         try:
-            self._chart.figure.set_zoom([self._chart.figure.plots[0].ranges])
             self._document.edit({path: new_value()}, label)
         except InputError as error:
             messages.tell(self._chart, explain(error))
 
     def _edit_stations(self, label: str, change: Callable[[editing.Placed], editing.Placed]) -> None:
         if plan := self._plan():
+            # The map would otherwise frame the stations anew, and jump under the pointer.
+            self._chart.figure.set_zoom([self._chart.figure.plots[0].ranges])
             self._edit(label, "survey.stations.placed", lambda: change(editing.as_placed(plan.stations)))
 
     def _station_place(self, position: QPointF) -> complex:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolButton, QVBoxLayout
 from qsved_gui.files import presets
 from qsved_gui.files.starting_points import (
     StartingPoint,
+    has_papers_conductivity,
     has_papers_ground,
     has_papers_source,
     starting_points,
@@ -32,7 +33,7 @@ def _complaint(project: Project, *, for_fit: bool) -> str:
         matters = project.fit.readings and has_papers_ground(site) and not project.fit.free_permittivity
         return f"The fit takes the paper's εr = {site.permittivity:g}." if matters else ""
     leftovers = ["1 A·m source"] if has_papers_source(site) else []
-    if has_papers_ground(site):
+    if has_papers_conductivity(site):
         leftovers.append(f"{format_variable('conductivity', site.conductivity)} ground")
     return f"Still the paper's {' and '.join(leftovers)}." if leftovers else ""
 
