@@ -119,26 +119,14 @@ def _import(options: argparse.Namespace, paths: list[Path], site: Site) -> Impor
     return outcome.imported
 
 
-def excluding(project: Project, lines: list[int]) -> Project:
-    """`project` without the readings on these lines."""
-    line_of = project.fit.readings.line.tolist()
-    if unknown := set(lines) - set(line_of):
-        raise InputError(f"--exclude: there is no reading on line {min(unknown)}")
-    rows = [row for row, line in enumerate(line_of) if line in lines]
-    return project.updated({"fit.excluded": (*project.fit.excluded, *rows)})
-
-
-def print_record(options: argparse.Namespace, project: Project) -> None:
-    """Adds to the account that the command prints where one --exclude has taken several readings."""
-    for line in dict.fromkeys(options.exclude):
-        if (count := int((project.fit.readings.line == line).sum())) > 1:
-            options.accounts.append(
-                f"--exclude {line} leaves out {counted(count, 'reading')}, which share that line number."
-            )
-
-
 def without_excluded(project: Project, options: argparse.Namespace) -> Project:
     """`project` without the readings on the lines of --exclude."""
-    project = excluding(project, options.exclude)
-    print_record(options, project)
-    return project
+    line_of = project.fit.readings.line.tolist()
+    for line in dict.fromkeys(options.exclude):
+        if not (count := line_of.count(line)):
+            raise InputError(f"--exclude: there is no reading on line {line}")
+        if count > 1:
+            readings = counted(count, "reading")
+            options.accounts.append(f"--exclude {line} leaves out {readings}, which share that line number.")
+    rows = [row for row, line in enumerate(line_of) if line in options.exclude]
+    return project.updated({"fit.excluded": (*project.fit.excluded, *rows)})

@@ -1,4 +1,7 @@
-"""Command-line options made from the parameter descriptions."""
+"""Makes the flags of the commands from the descriptions of the settings, and applies them to a project.
+
+Each `add_…` function declares flags, and an `apply_…` function reads them. A flag is obeyed or refused.
+"""
 
 import argparse
 import sys
@@ -26,6 +29,7 @@ Flags: TypeAlias = Mapping[str, str]
 
 
 def flags_for(group: str, *names: str) -> dict[str, str]:
+    """A flag for each named setting of a group, such as {"--distance": "site.distance"}."""
     return {f"--{name.replace('_', '-')}": f"{group}.{name}" for name in names}
 
 
@@ -87,6 +91,7 @@ def print_accounts(options: argparse.Namespace) -> None:
 
 
 def _short_keys(parameter: Choice) -> list[str]:
+    """The choices, with those of all layers written once, as layerN_thickness."""
     return [
         key.replace("layer1_", "layerN_")
         for key in parameter.options
@@ -104,6 +109,7 @@ def _help(parameter: Parameter) -> str:
 
 
 def add_flags(parser: argparse.ArgumentParser, title: str, flags: Flags) -> Any:
+    """Adds `flags` under a title of the help. Returns their group, which can take more."""
     group, defaults = parser.add_argument_group(title), Project()
     for flag, path in flags.items():
         owner, name = defaults.locate(path)
@@ -137,7 +143,8 @@ def add_site_options(
     parser: argparse.ArgumentParser, without: tuple[str, ...] = (), terrain_prefix: str = ""
 ) -> None:
     """Adds the flags of the ground, the geometry, the source and the earth, but for those in `without`."""
-    without += ("--bearing",) * ("--distance" in without)
+    if "--distance" in without:
+        without += ("--bearing",)
     flags = {flag: path for flag, path in SITE.items() if flag not in without}
     group = add_flags(
         parser, "ground and geometry (values take units, as in 100kHz, 1,5mS/m or 300ft)", flags
@@ -198,13 +205,14 @@ def starting_project(options: argparse.Namespace) -> Project:
 
 
 def given(options: argparse.Namespace, key: str) -> Any:
+    """The value of a flag by its path or its name. None if it is not given, or not the command's."""
     return vars(options).get(key)
 
 
 def apply_flags(
     project: Project, options: argparse.Namespace, flags: Flags, changes: dict[str, Any] | None = None
 ) -> Project:
-    """`project` with `changes` and then the given flags, all set at once."""
+    """Returns `project` with `changes` and then the given flags, all set at once."""
     changes = dict(changes or {})
     for flag, path in flags.items():
         if (value := given(options, path)) is not None:
@@ -218,6 +226,7 @@ def _named_ground(name: str) -> presets.Preset:
 
 
 def _section(text: str) -> PathSection:
+    """Reads 20km:5S/m:70, or with a named ground 20km:sea."""
     if text.count(":") != 1:
         return PathSection.parse(text)
     start, name = text.split(":")
@@ -247,39 +256,47 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
 
 
 def _source_changes(transmitter: Transmitter, options: argparse.Namespace) -> dict[str, Any]:
-    """The way in which the flags give the level, and the towers."""
+    """The changes to the towers, and to the way in which the level of the source is given."""
     changes: dict[str, Any] = {}
     if towers := given(options, "tower"):
         with naming("--tower"):
             changes["site.transmitter.towers"] = tuple(map(Tower.parse, towers))
     elif given(options, "site.transmitter.mast_height") is not None:
         changes["site.transmitter.towers"] = ()
-    new_masts, flags = bool(changes), among_given(options, SOURCE | _SHAPE)
-    has_masts = new_masts or (transmitter.has_masts and "--antenna-height" not in flags)
+    has_new_masts = bool(changes)
+    way = _way_of_level(transmitter, options, has_new_masts)
+    if has_new_masts and way is None and "readings" in options:  # a fit finds the level
+        way = transmitter.given_as if transmitter.applies("towers") else "field"
+    if has_new_masts and (way or transmitter.given_as) not in ("current", "power", "field"):
+        raise InputError("a mast takes its level from --base-current, --power or --field-at-1km")
+    if way:
+        changes["site.transmitter.given_as"] = way
+    return changes
+
+
+def _way_of_level(transmitter: Transmitter, options: argparse.Namespace, has_new_masts: bool) -> str | None:
+    """The `Transmitter.given_as` that the flags imply. None if they give no level."""
+    flags = among_given(options, SOURCE | _SHAPE)
     way_of = {
         "--moment": "moment",
         "--antenna-height": "antenna",
         "--power": "power",
         "--field-at-1km": "field",
     }
-    way_of |= (
-        {"--base-current": "current"}
-        if has_masts
-        else {"--base-current": "antenna", "--top-loading": "antenna"}
-    )
+    if has_new_masts or (transmitter.has_masts and "--antenna-height" not in flags):
+        way_of["--base-current"] = "current"
+    else:
+        way_of |= {"--base-current": "antenna", "--top-loading": "antenna"}
     ways = list(dict.fromkeys(way_of[flag] for flag in flags if flag in way_of))
     if len(ways) > 1:
         raise InputError(f"the source is given in more than one way: as {' and as '.join(ways)}")
     if ways == ["antenna"] and transmitter.given_as != "antenna":
         require(options, "--antenna-height", "--base-current")
-    if new_masts and not ways and "readings" in options:  # a fit finds the level
-        ways = [transmitter.given_as if transmitter.applies("towers") else "field"]
-    if new_masts and (ways or [transmitter.given_as])[0] not in ("current", "power", "field"):
-        raise InputError("a mast takes its level from --base-current, --power or --field-at-1km")
-    return changes | ({"site.transmitter.given_as": ways[0]} if ways else {})
+    return ways[0] if ways else None
 
 
 def apply_site(project: Project, options: argparse.Namespace) -> Project:
+    """`project` with the flags of `add_site_options` and of the position, as far as the command has them."""
     changes: dict[str, Any] = {}
     if name := given(options, "ground"):
         with naming("--ground"):
@@ -299,26 +316,27 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
             raise InputError("give --ground or a table, not both")
     changes |= _source_changes(project.site.transmitter, options)
     project = apply_flags(project, options, SITE | SOURCE | _SHAPE | POSITION, changes)
-    for flags, reason in (
-        (_SHAPE, "this source has no such part"),
-        (flags_for("site", "permittivity"), "the dispersion model sets that"),
-    ):
-        refuse(options, {flag: path for flag, path in flags.items() if not project.applies_at(path)}, reason)
+    void_shapes = {flag: path for flag, path in _SHAPE.items() if not project.applies_at(path)}
+    refuse(options, void_shapes, "this source has no such part")
+    if not project.applies_at("site.permittivity"):
+        refuse(options, flags_for("site", "permittivity"), "the dispersion model sets that")
     if project.site.position is None and among_given(options, POSITION):
         require(options, *POSITION)
     return _apply_earth(project, options)
 
 
 def among_given(options: argparse.Namespace, flags: Flags) -> list[str]:
+    """Those of `flags` that are given."""
     return [flag for flag, key in flags.items() if given(options, key) not in (None, [])]
 
 
 def refuse(options: argparse.Namespace, flags: Flags, reason: str) -> None:
-    """A flag is obeyed or refused. `flags` cannot be obeyed, and `reason` completes “since …”."""
+    """Raises InputError if any of `flags` is given, which cannot be obeyed. `reason` completes “since …”."""
     if found := among_given(options, flags):
         raise InputError(f"{', '.join(found)} would have no effect, since {reason}")
 
 
 def require(options: argparse.Namespace, *flags: str) -> None:
+    """Raises InputError unless all these flags of the site are given."""
     if missing := [flag for flag in flags if given(options, (SITE | SOURCE | POSITION)[flag]) is None]:
         raise InputError(f"{', '.join(missing)} must be given")

@@ -121,7 +121,7 @@ class TableFlags:
                 raise InputError(self._complaint(outcome))
             if not outcome.track_names:
                 self.refuse(options, "the file names no tracks", "track")
-            settled = {proposal.layout: proposal.settled for proposal in outcome.proposals}
+            settled = {p.layout: p.settled for p in outcome.proposals if p.can_remember}
             if "remember_answers" in given and not remember(self.kind, settled):
                 reason = "no column, unit or decimal mark is given for a table with titles"
                 self.refuse(options, reason, "remember_answers")

@@ -1,4 +1,4 @@
-"""Whether replacing a file would lose readings. In doubt, it would."""
+"""Tells whether replacing a file would lose readings. In doubt, it says that it would."""
 
 import math
 import re
@@ -48,6 +48,7 @@ def _text(head: bytes) -> str:
 
 
 def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
+    """Decides by `text`, the start of the file, whether it is a project, a map file or a table."""
     if FORMAT_NAME in text[:1000]:
         readings = load_project(path).fit.readings
         return bool(readings) and readings != kept
@@ -57,6 +58,10 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
         return bool(re.search(r"<(\w+:)?gpx\b", text)) and (
             'creator="QSVED' not in text or _was_filled_in(path)
         )
+    return _table_holds_readings(path, text, kept)
+
+
+def _table_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     lines = text.splitlines()
     titles = re.findall(r"\w+", lines[0])
     if "convention" not in titles:  # not one of ours
@@ -68,9 +73,9 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     header, *rows_of_cells = _rows(path)
     if "residual_db" in titles:
         return kept is None or not _is_export_of(header, rows_of_cells, kept)
-    ours = header.cells.index("convention") if "convention" in header.cells else -1
+    last_of_ours = header.cells.index("convention") if "convention" in header.cells else -1
     return any(
-        cell and (place > ours or header.cells[place].startswith(_FILLED_IN))
+        cell and (place > last_of_ours or header.cells[place].startswith(_FILLED_IN))
         for row in rows_of_cells
         for place, cell in enumerate(row.cells)
     )

@@ -21,6 +21,7 @@ from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
+from qsved_gui.units import counted
 
 
 def import_stations(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[list[Feature]]]:
@@ -57,7 +58,7 @@ def _claim(column: Column, proposal: Proposal) -> str | None:
     is_number = column.claim == "point" and any(other.meaning.has(NAMES) for other in proposal.columns)
     if is_number and not column.meaning.has(NAMES):  # a name says more
         return "aside"
-    return "bearing" if column.claim == "radial" and column.meaning.unit_kind == "angle" else None
+    return "bearing" if column.claim == "radial" and all("°" in cell for cell in column.sample) else None
 
 
 def _is_polar(proposal: Proposal) -> bool:
@@ -71,6 +72,7 @@ def _points(proposal: Proposal, outcome: Outcome[list[Feature]]) -> list[Feature
     rows = np.flatnonzero(reader.faults == "")
     if not rows.size:
         raise InputError(f"no row can be used; line {skipped[0].line} is skipped because {skipped[0].reason}")
+    outcome.size = counted(rows.size, "station")
     outcome.account_for_table(skipped)
     return [Feature.point(names[row], float(latitude[row]), float(longitude[row])) for row in rows]
 

@@ -13,13 +13,15 @@ BEARING_GAP = 4.0
 
 
 class Radials(NamedTuple):
+    """The radials of a set of readings."""
+
     names: tuple[str, ...]
-    # For each reading, its place in `names`.
+    # For each reading, its index in `names`.
     of_reading: Index
 
 
 def find_radials(labels: Sequence[str], bearings: Real) -> Radials:
-    """Groups readings by their label, and those without one by their bearing."""
+    """Groups readings by their label, and those without one by their bearing in degrees."""
     spellings: dict[str, str] = {}
     for label in filter(None, dict.fromkeys(labels)):
         spellings.setdefault(_key(label), label)
@@ -41,11 +43,12 @@ def find_radials(labels: Sequence[str], bearings: Real) -> Radials:
 
 
 def _key(label: str) -> str:
-    """The same for the ways in which one label gets typed: `North`, `north.`, `NORTH`."""
+    """One spelling for all the ways in which a label gets typed: `North`, `north.`, `NORTH`."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".°")
 
 
 def _clusters(bearings: Real) -> list[Index]:
+    """Groups the indices of bearings that no gap of over BEARING_GAP parts, across north too."""
     if not bearings.size:
         return []
     order = np.argsort(bearings)

@@ -45,6 +45,8 @@ _PLAIN_KEYS = {
 
 
 class Skipped(NamedTuple):
+    """A row of a file that gave nothing, and why."""
+
     line: int
     reason: str
 
@@ -64,7 +66,7 @@ class ColumnUse(NamedTuple):
 
 
 _RECORDS = {"skipped": Skipped, "columns": ColumnUse}
-# Of all readings together.
+# The fields that describe all readings together.
 _WHOLE = ("source", "relative", "notices")
 
 
@@ -74,10 +76,10 @@ def _nothing() -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Readings:
-    """One entry per reading in each column. A column left out is filled with NaN or empty texts.
+    """The readings of a survey, as columns with one entry per reading.
 
-    Distance and bearing are those that the file states. A reading may have a position instead, or as well;
-    see `located`.
+    A column that is left out is filled with NaN or empty texts. Distance and bearing are those that the
+    file states. A reading may have a position instead, or as well; see `located`.
     """
 
     distance: Real = field(default_factory=_nothing)  # m
@@ -154,7 +156,7 @@ class Readings:
         return ~np.isnan(self.latitude + self.longitude)
 
     def located(self, origin: tuple[float, float] | None, *, by_position: bool = False) -> "Readings":
-        """With a distance for every reading: the stated one, or else that from the transmitter at `origin`.
+        """Gives every reading a distance: the stated one, or else that from the transmitter at `origin`.
 
         A bearing that is not stated comes with such a distance. With `by_position`, positions win over both.
         """
@@ -167,7 +169,7 @@ class Readings:
         low, high = RANGES["distance"]
         if (outside := derived & ((distance < low) | (distance > high))).any():
             here, *ends = (
-                units.format_value(each, units.LENGTH) for each in (distance[outside][0], low, high)
+                units.format_value(metres, units.LENGTH) for metres in (distance[outside][0], low, high)
             )
             raise InputError(
                 f"the reading on line {self.line[outside][0]} lies {here} from the transmitter, outside "
@@ -181,6 +183,7 @@ class Readings:
 
 
 def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
+    """A column of numbers as a frozen array of `count` entries within the range for `name`."""
     values = np.array(column, dtype=float)
     if values.size == 0 and name not in _REQUIRED:
         values = np.arange(1.0, count + 1) if name == "line" else np.full(count, np.nan)
@@ -209,7 +212,7 @@ def _checked_records(name: str, rows: Any, kind: Any) -> tuple[Any, ...]:
 
 
 def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
-    texts = tuple(column) or ("",) * count
+    texts = tuple(column) or tuple("" for _ in range(count))
     if len(texts) != count:
         raise InputError(f"{name}: must have one entry per reading")
     try:
@@ -221,7 +224,7 @@ def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class ReadingsParameter(Parameter):
-    """Readings as one list per column. A column with nothing in it is an empty list."""
+    """The setting that holds readings. A project file has a list for each column, empty if that is unused."""
 
     def check(self, value: Any) -> Readings:
         if not isinstance(value, Readings):

@@ -125,7 +125,8 @@ SAME_RIDGE = {
     "units by row": table("Distance,Unit,Elevation,Unit", '{km if i>1 else 1e3*km},{"km" if i>1 else "m"},{z},m'),
     "a footer": table(PLAIN, "{km},{z}") + "\nMax elevation,240\nTotal,6\nSource: synthetic",
     "a remark": table(PLAIN, '{km},{z}{chr(10)+"river crossing" if i==4 else ""}'),
-    "from the far end": "\n".join([PLAIN, *table("", "{km},{z}").split()[::-1]]),
+    "stretches with names": table("Path," + PLAIN, '{"land" if i<7 else "marsh"},{km},{z}'),
+    "under the receiver": table("Distance (km),Rx ground elevation (m),Rx height (m)", "{km},{z},2"),
     "fixed width": table("PT   DIST (KM)   ELEV (M)   REMARKS", '{i:<5}{km:>8}   {z:>8}   {"old mill" if i==3 else ""}'),
     "positions": table("lat,lon,altitude (m),Speed", "0,{lon:.8f},{z},40"),
     "distances beside positions": table("Lat,Lon,Distance (km),Elevation (m)", "0,{lon:.2f},{km},{z}"),
@@ -169,6 +170,11 @@ def test_a_void_is_bridged_and_counted(mark):
     assert "Skipped: 2 " in said(text) and "bridged by straight lines, at most 1.5 km from 1.5 km on" in said(
         text
     )
+
+
+def test_a_sheer_spike_is_a_void_and_a_lone_hill_is_not():
+    assert_ridge(read(table(PLAIN, "{km},{z}", {4: 2400})), without=[4])
+    assert read(table(PLAIN, "{km},{z}", {4: 500})).elevation[4] == 500
 
 
 def test_a_void_in_feet_or_at_an_end_is_one_too():
@@ -223,6 +229,7 @@ def test_a_profile_may_start_beside_the_mast():
             {"roles": {"B": "elevation"}, "units": {"elevation": "m"}},
         ),
         (table("d (m);h (m)", "{1e3*km:,.0f};{z:.0f}"), "decimal_mark", {"decimal_mark": "."}),
+        (table("Distance (km),Land (m),Height (m)", "{km},{z},10"), "role", {"roles": {"land": "elevation"}}),
         (gpx(TRACK, RIDGE), "track", {"track": "B"}),
         (table("Radial," + PLAIN, "45,{km},{z-50}") + table("", "90,{km},{z}"), "track", {"track": "90"}),
     ],
@@ -303,6 +310,7 @@ def test_what_is_not_taken_is_said():
         ("d (km),h (m)\n1,10\n5,20\n", "must start at the source"),
         ("d (km),h (m)\n0,10\n5,20\n4,20\n", "line 4: the distances must increase"),
         (table(PLAIN, "{0.5*(i>0)},{z}"), "distances must increase"),
+        (table("Distance to Rx (km),h (m)", "{6-km},{z}"), "distances must increase"),
         ("d (km),h (m)\n0,10\n5,\n", "2 to 100,000 points"),
         ("d (km),h (m)\n0,10\n", "2 to 100,000 points"),
         (table(PLAIN, "{km},{z}", dict.fromkeys(range(2, 10), -32768)), "too long to bridge"),

@@ -8,6 +8,8 @@ from PySide6.QtGui import QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QFileDialog
 
 from qsved_gui.files import home as qt_free
+from qsved_gui.files.tables.answers import Settled, remember
+from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from tests.files.importing import workbook
 from tests.files.test_layouts import DA, DB, LOGS, QUESTIONS, SAMPLES, H, cells, log_and_track, long_track
@@ -202,6 +204,16 @@ def test_one_of_several_tracks_is_picked(app, tmp_path, monkeypatch):
     app.click(preview.import_button)
     app.click("OK")
     assert_ridge(app.project.site.path.terrain)
+
+
+def test_a_remembered_unit_is_applied_once(app, tmp_path, monkeypatch):
+    remember(TERRAIN, {("Distance (m)", "Elevation (m)"): Settled(units={1: "ft"})})
+    dialog = terrain_dialog(
+        app, tmp_path / "a.csv", "Distance (m),Elevation (m)\n0,100\n900,200", monkeypatch
+    )
+    dialog.text.appendPlainText("2000\t50")
+    app.click("OK")
+    assert app.project.site.path.terrain.elevation == (30.48, 60.96, 50)
 
 
 def test_a_typed_point_is_never_dropped_unseen(app):

@@ -62,12 +62,13 @@ def _positions_make_sense(
     """Looks for a flipped sign, swapped coordinates and a grid that is not UTM. `nearest` is in metres."""
     latitude, longitude = placed.latitude, placed.longitude
     are_needed = proposal.answers.by_position or np.isnan(placed.distance).any()
-    far = f"he positions lie {_length(nearest)} and more from the transmitter"
+    far = f"positions lie {_length(nearest)} and more from the transmitter"
+    # By the coordinates whose sign is flipped. Where none is, the two are swapped.
     other_ways = {
         ("longitude",): (latitude, -longitude),
         ("latitude",): (-latitude, longitude),
         ("latitude", "longitude"): (-latitude, -longitude),
-        (): (np.clip(longitude, -90, 90), latitude),  # no sign is flipped, but the two are swapped
+        (): (np.clip(longitude, -90, 90), latitude),
     }
     for flipped, position in other_ways.items():
         columns = proposal.having(*(flipped or ("latitude", "longitude")))
@@ -80,7 +81,7 @@ def _positions_make_sense(
             if flipped
             else "latitude and longitude swapped"
         )
-        text = f"T{far}, and make sense only with {how}"
+        text = f"The {far}, and make sense only with {how}"
         here = f"{text}, here or in the transmitter's position"
         if not are_needed:
             proposal.notices.append(f"{here}. The distances are used.")
@@ -91,7 +92,7 @@ def _positions_make_sense(
                 proposal.ask("unit", words, role, proposal.having(role), units_of(role))
         return False
     if are_needed and proposal.having("easting") and not proposal.having("zone") and nearest > _NEAR_M:
-        text = f"Read as UTM, t{far}; they may be in another grid"
+        text = f"Read as UTM, the {far}; they may be in another grid"
         proposal.ask("role", text, "distance", proposal.having("easting", "northing"))
         return False
     return True

@@ -60,7 +60,8 @@ def _claim(column: Column, proposal: Proposal) -> str | None:
     if title.role in ("", "aside", "notes", "time", "date") and _names_patterns(column):
         return "pattern"
     # "NE" and "Radial 45" may title the readings of a radial, and so may "E" and "N" unless they hold a grid.
-    may_be_label = title.role in ("", "radial", "bearing") or column.claim == "aside" != title.role
+    is_no_grid = title.role in ("easting", "northing") and column.claim == "aside"
+    may_be_label = is_no_grid or title.role in ("", "radial", "bearing")
     is_varied = column.is_numeric and 2 * len(set(sample)) > len(sample)
     if may_be_label and column.claim != "position" and is_varied and is_label(column.title):
         return "reading"
@@ -199,6 +200,7 @@ def _ask_meanings(proposal: Proposal) -> None:
 
 
 def _move_together(column: Column, reading: Column) -> bool:
+    """Whether a column rises and falls with the readings, and is no mere count of the rows."""
     pair = np.array([column.rough_numbers, reading.rough_numbers])
     pair = pair[:, np.isfinite(pair).all(axis=0)]
     is_count = len(set(np.diff(np.sort(pair[0])))) == 1

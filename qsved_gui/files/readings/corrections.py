@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qsved_gui.files.tables import vocabulary as known
 from qsved_gui.files.tables.cells import is_blank, starts_as_number
@@ -9,52 +10,82 @@ from qsved_gui.files.tables.column_units import find_unit
 from qsved_gui.files.tables.kinds import CORRECTIONS
 from qsved_gui.files.tables.proposal import Column, Proposal
 
+_MAY_APPLY = ("gain", "loss", "adjustment", "source", "scale")
 # A column of dB under an unknown title may be a gain if it has no more values than this.
 _MOST_SETTINGS = 3
 
 
+class _Scale(NamedTuple):
+    """What the readings of a table are, as far as corrections care."""
+
+    # A receiver's levels in dBm or dBµV, and not yet field strengths.
+    are_levels: bool
+    # They share an unknown factor, so another constant one changes nothing.
+    are_relative: bool
+    are_corrected: bool
+    have_units: bool
+
+
 def settle_corrections(proposal: Proposal) -> None:
     """Leaves only those corrections their role that plainly apply, and asks about any other that matters."""
-    readings = proposal.having("reading")
-    kinds = {kind for column in readings for kind in _unit_kinds(column)}
-    are_levels = kinds == {"voltage"}
-    if "voltage" not in kinds:
+    if "voltage" not in _unit_kinds(*proposal.having("reading")):
         proposal.leave_out(proposal.having("antenna_factor"))
-    has_factor = proposal.having("antenna_factor") or any(
-        block.facts.antenna_factor is not None for block in proposal.table.blocks
-    )
-    are_relative = kinds <= {"relative"} or (are_levels and not has_factor)
+    scale = _scale_of(proposal)
+    for column in proposal.columns:
+        if column.role == "correction" and column.meaning.role == "gain" and not _is_correction(column):
+            column.role = "gain"
+        if not column.is_chosen and (column.claim in _MAY_APPLY or _is_unknown_setting(column)):
+            _settle(proposal, column, scale)
+        if column.role in CORRECTIONS:
+            how = "subtracted from" if column.role == "gain" else "added to"
+            proposal.notices.append(f"The {column.role} in {column.label} is {how} the readings, in dB.")
+        elif column.meaning.role in ("gain", "loss") and known.SWITCHED_ON & set(
+            map(str.lower, column.sample)
+        ):
+            proposal.notices.append(f"The {column.label} gives no number of dB, so it is not applied.")
+
+
+def _scale_of(proposal: Proposal) -> _Scale:
+    readings = proposal.having("reading")
+    kinds = _unit_kinds(*readings)
+    has_factor_above = any(block.facts.antenna_factor is not None for block in proposal.table.blocks)
+    has_factor = has_factor_above or bool(proposal.having("antenna_factor"))
     # A field strength beside the receiver's level was worked out from it.
-    has_level = any(_unit_kinds(column) == {"voltage"} for column in proposal.claiming("reading"))
-    are_corrected = any(c.meaning.has(known.CORRECTED) for c in readings) or (
-        has_level and "voltage" not in kinds
+    is_worked_out = "voltage" in _unit_kinds(*proposal.claiming("reading")) - kinds
+    return _Scale(
+        are_levels=kinds == {"voltage"},
+        are_relative=kinds <= {"relative"} or (kinds == {"voltage"} and not has_factor),
+        are_corrected=is_worked_out or any(column.meaning.has(known.CORRECTED) for column in readings),
+        have_units=all(column.meaning.unit for column in readings),
     )
 
-    for column in proposal.columns:
-        if column.role == "correction" and column.meaning.role == "gain":
-            column.role = "gain"
-        is_unknown = not column.claim and column.meaning.unit_kind == "dB"
-        may_apply = is_unknown or column.claim in ("gain", "loss", "adjustment", "source", "scale")
-        if column.is_chosen or not may_apply:
-            continue
-        values = set(cells_beside_readings(proposal, column.cells))
-        matters = column.is_numeric and not (are_corrected or all(_is_neutral(v, column) for v in values))
-        if matters and are_levels and _is_plain(column, values):
-            continue
+
+def _settle(proposal: Proposal, column: Column, scale: _Scale) -> None:
+    """Applies one column, or leaves it out, or asks. The first rule that fits decides."""
+    values = set(cells_beside_readings(proposal, column.cells))
+    is_neutral = not column.is_numeric or all(_is_neutral(value, column) for value in values)
+    if is_neutral or scale.are_corrected or proposal.table.is_ours:
         proposal.leave_out([column])
-        if not matters or proposal.table.is_ours or (is_unknown and len(values) > _MOST_SETTINGS):
-            continue
-        if column.claim == "scale" and all(reading.meaning.unit for reading in readings):
-            continue  # readings with a unit have the meter's range in them
-        if len(values) > 1:
-            _ask(proposal, column, "varies")
-        elif column.claim == "loss" and column.meaning.has(known.INSIDE_THE_METER):
-            proposal.notices.append(f"The meter is taken to allow for its attenuator in {column.label}.")
-        elif not are_relative and column.claim not in ("source", "scale"):
-            _ask(proposal, column, f"is {values.pop()[:20]} throughout")
-    for column in proposal.having(*CORRECTIONS):
-        how = "subtracted from" if column.role == "gain" else "added to"
-        proposal.notices.append(f"The {column.role} in {column.label} is {how} the readings, in dB.")
+    elif scale.are_levels and _is_plain(column, values):
+        pass  # it keeps its role
+    elif column.claim == "scale" and scale.have_units:
+        pass  # readings with a unit have the meter's range in them
+    elif len(values) > 1:
+        _ask(proposal, column, "varies")
+    elif scale.are_relative or column.claim in ("source", "scale"):
+        proposal.leave_out([column])
+    elif not scale.are_levels and _is_in_the_meter(column):
+        proposal.leave_out([column])
+        proposal.notices.append(f"The meter is taken to allow for its attenuator in {column.label}.")
+    else:
+        _ask(proposal, column, f"is {values.pop()[:20]} throughout")
+
+
+def _is_unknown_setting(column: Column) -> bool:
+    """Whether it has a few values of dB under a title that is at most partly known: "Ref level offset"."""
+    has_hint = column.meaning.has(known.KEYWORDS["gain"] | known.KEYWORDS["loss"] | {"offset"})
+    is_unknown = not column.claim or (column.claim == "derived" and has_hint)
+    return is_unknown and column.meaning.unit_kind == "dB" and len(set(column.sample)) <= _MOST_SETTINGS
 
 
 def cells_beside_readings(proposal: Proposal, cells: Sequence[str]) -> list[str]:
@@ -63,10 +94,10 @@ def cells_beside_readings(proposal: Proposal, cells: Sequence[str]) -> list[str]
     return [cell for cell, *readings in rows if any(map(starts_as_number, readings))]
 
 
-def _unit_kinds(column: Column) -> set[str]:
-    """The kinds of unit that a column's title and its first cells have."""
-    typed = {cell.lstrip("0123456789.,+-− ") for cell in column.sample} - {"", "dB"}
-    units = [find_unit(column.unit) or column.meaning.unit, *map(find_unit, typed)]
+def _unit_kinds(*columns: Column) -> set[str]:
+    """The kinds of unit that the titles and the first cells of these columns have."""
+    typed = {cell.lstrip("0123456789.,+-− ") for column in columns for cell in column.sample} - {"", "dB"}
+    units = [*(find_unit(column.unit) or column.meaning.unit for column in columns), *map(find_unit, typed)]
     return {unit.kind for unit in units if unit}
 
 
@@ -85,11 +116,27 @@ def _is_plain(column: Column, values: set[str]) -> bool:
         column.role in ("gain", "loss")
         and _unit_kinds(column) | {"dB" for value in values if value.endswith("dB")} == {"dB"}
         and not column.meaning.has(known.ATTENUATORS | known.ANTENNAS)
+        and not _is_correction(column)
         and all(re.match(r"\+?[\d.,]", value) for value in values)
     )
 
 
+def _is_correction(column: Column) -> bool:
+    """Whether the title is such as "Gain correction", which leaves open whether it is added."""
+    return column.meaning.role == "gain" and column.meaning.has(known.KEYWORDS["adjustment"])
+
+
+def _is_in_the_meter(column: Column) -> bool:
+    title = column.meaning
+    return (
+        column.claim == "loss"
+        and title.has(known.INSIDE_THE_METER)
+        and not title.has(known.OUTSIDE_THE_METER)
+    )
+
+
 def _ask(proposal: Proposal, column: Column, observation: str) -> None:
+    proposal.leave_out([column])
     text = f"The {column.label} {observation}, and may have to be applied to the readings"
-    roles = {"gain": ("gain",), "loss": ("loss",), "": ("gain", "loss")}.get(column.claim, ())
+    roles = {"gain": ("gain",), "loss": ("loss",), "source": ()}.get(column.claim, ("gain", "loss"))
     proposal.ask("meaning", text, "", [column], (*roles, "correction", "pattern"))

@@ -197,6 +197,7 @@ def _merged(logs: Mapping[Proposal, Entries], outcome: Outcome[Imported], source
         # A project keeps the columns and the rows of the account, and all else of it as sentences.
         notices=tuple((outcome.account + Account(notices=tuple(outcome.notices()))).sentences()),
     )
+    outcome.size = units.counted(len(readings), "reading")
     outcome.account = account_of(readings.columns, readings.skipped, readings.notices)
     return Imported(readings, tuple(np.flatnonzero(merged.excluded).tolist()), hints)
 

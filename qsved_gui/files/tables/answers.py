@@ -123,12 +123,9 @@ def recall(kind: TableKind) -> dict[Layout, Settled]:
 
 
 def remember(kind: TableKind, layouts: Mapping[Layout, Settled]) -> int:
-    """Keeps the answers, and forgets a layout that has none. Returns for how many layouts any were kept.
-
-    Columns without titles say nothing of the next file, so their answers are not kept.
-    """
+    """Keeps the answers, and forgets a layout that has none. Returns for how many layouts any were kept."""
     before = _stored()
-    given = {(kind.name, layout): settled for layout, settled in layouts.items() if any(layout)}
+    given = {(kind.name, layout): settled for layout, settled in layouts.items()}
     new = {key: settled for key, settled in given.items() if any(settled)}
     kept = {key: settled for key, settled in before.items() if key not in given} | new
     if kept != before:

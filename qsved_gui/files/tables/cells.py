@@ -3,14 +3,18 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from qsved_gui import units
 from qsved_gui.files.tables.vocabulary import BLANKS
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
 # A bare number that means the same with either decimal mark.
 PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:[.,](?![0-9]{3}$)[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(r"'?[+\-−–±]? ?[.,]?[0-9]")
 _BARE_NUMBER = re.compile(r"[+\-−]?[.,]?[0-9](?:[0-9.,]*[0-9])?(?:[eE][+-]?[0-9]+)?")
+_ROUGH = re.compile(r"-?[0-9]{1,12}(?:[.,][0-9]*)?")
 _FOOTNOTE = re.compile(
     r"^[*†‡]+ ?(?=[-.0-9])|(?<=[0-9m]) ?(?:[*†‡§#]+|[(\[](?:[0-9]|[a-z]|\*+)[)\]])$"
     r"|(?<=[0-9])(?<!^10)(?<![ x×*·]10) ?[¹²³⁴⁵ᵃᵇᶜ]\)?$|(?<=[0-9]) ?[a-d]\)?$"
@@ -72,6 +76,11 @@ def number_and_unit(cell: str, decimal_mark: str) -> tuple[float, str]:
             raise InputError(f"“{cell[:40]}” is ambiguous without knowing the decimal mark")
         cell = cell.replace(match[1], "." if match[1] == decimal_mark else "", 1)
     return units.split_quantity(re.sub(r"^(?:'|± ?|\+/- ?)", "", cell))
+
+
+def rough_numbers(cells: Iterable[str]) -> Real:
+    """Bare numbers or NaN, with any mark taken as the decimal mark. Never to be imported."""
+    return np.array([float(cell.replace(",", ".")) if _ROUGH.fullmatch(cell) else np.nan for cell in cells])
 
 
 def without_footnote(cell: str) -> str:

@@ -31,7 +31,10 @@ def _tidy(cell: str, o_means: str) -> str:
 def read_position(
     latitude: str, longitude: str, signs: tuple[int, int] = (1, 1), o_means: str = "W"
 ) -> tuple[float, float]:
-    """Degrees north and east. A sign of −1 says that a number without a letter counts south, or west."""
+    """Reads two cells as degrees north and east.
+
+    A sign of −1 says that a number without a letter counts south, or west.
+    """
     if _PLAIN_LATITUDE.fullmatch(latitude) and _PLAIN_LONGITUDE.fullmatch(longitude) and signs == (1, 1):
         return float(latitude), float(longitude)
     cells = [_tidy(cell, o_means) for cell in (latitude, longitude)]
@@ -58,6 +61,7 @@ def read_position(
 
 
 def _unpacked(match: re.Match[str], parts: int) -> str:
+    """Puts blanks between degrees, minutes and seconds that run together: 4112.19N gives 041 12.19N."""
     digits = match[2].zfill(2 * parts + 1)
     return f"{match[1]}{' '.join([digits[:3], *re.findall('..', digits[3:])])}{match[3] or ''}{match[4]}"
 
@@ -88,6 +92,7 @@ def split_grid_position(cell: str) -> tuple[str, str, str] | None:
 
 
 def holds_position(cell: str) -> bool:
+    """Whether one cell has a whole position, in any form."""
     if split_grid_position(cell):
         return True
     for longitude_first in (False, True):

@@ -139,10 +139,12 @@ def find_tables(
         corrections = corrections | corrections_in(text_of(above))
         tables[key].blocks.append(Block(len(tables[key].rows), above, facts, corrections))
         tables[key].rows += rows
-    # A frequency may be noted only below the table.
+    # A frequency or a gain may be noted only below the table.
     below = [row for row in rows[-5:] if read_title(row.cells[0].partition(":")[0]).role == "frequency"]
+    noted = corrections_in(text_of([row for row in rows[-5:] if len(row.filled) < 3 and not is_data(row)]))
     for table in tables.values():
         table.take_frequency(below)
+        table.blocks = [block._replace(corrections=noted | block.corrections) for block in table.blocks]
     return list(tables.values())
 
 

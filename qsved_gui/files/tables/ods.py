@@ -38,14 +38,14 @@ class _OdsReader(XmlReader):
         self._line = self._blanks = 0
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
-        self._open[name] = about = {key.rpartition(":")[2]: value for key, value in attributes.items()}
+        self._open[name] = stated = {key.rpartition(":")[2]: value for key, value in attributes.items()}
         if name == "table":
             self._line, self._hidden = 0, set()
         elif name in ("table-cell", "covered-table-cell"):
             self._text = []
         elif name in ("p", "s", "tab", "line-break"):
             self.text(" ")
-        elif name == "table-properties" and about.get("display") == "false":
+        elif name == "table-properties" and stated.get("display") == "false":
             self._hidden_styles.add(self._open.get("style", {}).get("name", ""))
 
     def text(self, text: str) -> None:
@@ -53,11 +53,11 @@ class _OdsReader(XmlReader):
             self._text.append(text)
 
     def end(self, name: str) -> None:
-        about = self._open.pop(name, {})
+        stated = self._open.pop(name, {})
         if name in ("table-cell", "covered-table-cell"):
             # A merged cell covers others, whose old values nobody sees.
-            cell = self._cell(about) if name == "table-cell" else ""
-            count = _count(about, "number-columns-repeated")
+            cell = self._cell(stated) if name == "table-cell" else ""
+            count = _count(stated, "number-columns-repeated")
             if not cell:
                 self._blanks += count
             elif len(self._cells) + self._blanks + count > grid.MAX_COLUMNS:
@@ -66,10 +66,10 @@ class _OdsReader(XmlReader):
                 self._cells += [*repeat("", self._blanks), *repeat(cell, count)]
                 self._blanks = 0
         elif name == "table-row":
-            lines = range(self._line + 1, self._line + 1 + _count(about, "number-rows-repeated"))
+            lines = range(self._line + 1, self._line + 1 + _count(stated, "number-rows-repeated"))
             for line in lines if self._cells else ():
                 self._collector.add(Row(line, tuple(self._cells)))
-                if about.get("visibility", "visible") != "visible":
+                if stated.get("visibility", "visible") != "visible":
                     self._hidden.add(line)
             self._line, self._cells, self._blanks = lines.stop - 1, [], 0
         elif name == "table":
@@ -79,29 +79,31 @@ class _OdsReader(XmlReader):
                 Sheet(
                     self._file,
                     self._collector.take(),
-                    name=about.get("name") or f"Sheet{len(self.sheets) + 1}",
-                    is_hidden=about.get("style-name") in self._hidden_styles,
+                    name=stated.get("name") or f"Sheet{len(self.sheets) + 1}",
+                    is_hidden=stated.get("style-name") in self._hidden_styles,
                     hidden_lines=frozenset(self._hidden),
                 )
             )
 
-    def _cell(self, about: dict[str, str]) -> str:
-        kind, shown = about.get("value-type"), text_cell("".join(self._text))
-        if kind == "percentage" and "value" in about:
-            return formatted_cell(float(about["value"]), "0%")
-        if kind in ("float", "currency") and "value" in about:
+    def _cell(self, stated: dict[str, str]) -> str:
+        """The text of the cell that has just ended, whose attributes are `stated`."""
+        kind, shown = stated.get("value-type"), text_cell("".join(self._text))
+        if kind == "percentage" and "value" in stated:
+            return formatted_cell(float(stated["value"]), "0%")
+        if kind in ("float", "currency") and "value" in stated:
             shown_unit = re.sub(r".*\d[.,]?", "", shown[:80]).strip() if self._takes_shown_units else ""
-            return number_cell(float(about["value"]), shown_unit)
+            return number_cell(float(stated["value"]), shown_unit)
         if kind == "date":
-            return text_cell(datetime.datetime.fromisoformat(about["date-value"]))
-        time = re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", about.get("time-value", ""))
+            return text_cell(datetime.datetime.fromisoformat(stated["date-value"]))
+        time = re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", stated.get("time-value", ""))
         if kind == "time" and time:
             return ":".join(part.zfill(2) for part in time.groups()).removesuffix(":00")
         if kind == "boolean":
-            return about.get("boolean-value", shown)
-        return shown or (UNSAVED_FORMULA if "formula" in about and not kind and not self._text else "")
+            return stated.get("boolean-value", shown)
+        return shown or (UNSAVED_FORMULA if "formula" in stated and not kind and not self._text else "")
 
 
-def _count(about: dict[str, str], key: str) -> int:
-    text = about.get(key, "1")
+def _count(stated: dict[str, str], key: str) -> int:
+    """How often an element with the attributes `stated` is repeated."""
+    text = stated.get(key, "1")
     return int(text) if text.isdecimal() and len(text) < 10 else 1

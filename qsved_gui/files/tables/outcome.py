@@ -35,6 +35,8 @@ class Outcome(Generic[T]):
     joins_track: bool = False
     # None while a required question is open, or if there is a `problem`.
     imported: T | None = None
+    # Of the result, such as "18 readings".
+    size: str = ""
     # Complete only once there is a result.
     account: Account = field(default_factory=Account)
     # Why the tables, understood in this way, give no result.

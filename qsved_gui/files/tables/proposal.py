@@ -1,14 +1,11 @@
 """What each column of a table is taken for, and the questions that are still open."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from qsved_gui.files.account import quoted
 from qsved_gui.files.tables.answers import Answers, Layout, Settled, TableQuestion, layout_of
-from qsved_gui.files.tables.cells import UNSAVED_FORMULA, is_blank, starts_as_number
+from qsved_gui.files.tables.cells import UNSAVED_FORMULA, is_blank, rough_numbers, starts_as_number
 from qsved_gui.files.tables.grid import HEAD_ROWS
 from qsved_gui.files.tables.kinds import REPEATABLE, ROLES, TableKind
 from qsved_gui.files.tables.layout import Table
@@ -59,11 +56,8 @@ class Column:
 
     @property
     def rough_numbers(self) -> Real:
-        """Its first rows as numbers or NaN: enough to compare columns, never to be imported."""
-        cells = (cell.replace(",", ".") for cell in self.cells[:HEAD_ROWS])
-        return np.array(
-            [float(cell) if re.fullmatch(r"-?\d{1,12}(\.\d*)?", cell) else np.nan for cell in cells]
-        )
+        """Its first rows as numbers, to compare it with other columns."""
+        return rough_numbers(self.cells[:HEAD_ROWS])
 
     @property
     def heads_blocks(self) -> bool:
@@ -107,6 +101,11 @@ class Proposal:
         self.settled = Settled(self.chosen, {}, answers.decimal_mark or self.said.decimal_mark)
         # Whether it follows any answer that was remembered.
         self.is_recalled = self.recalls and bool(kept)
+
+    @property
+    def can_remember(self) -> bool:
+        """Whether its titles are the user's, and so say something of the next file that has them."""
+        return any(self.layout) and not self.table.sheet.is_track
 
     @property
     def recalls(self) -> bool:

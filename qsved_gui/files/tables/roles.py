@@ -43,6 +43,7 @@ def assign_roles(proposal: Proposal) -> None:
 
 
 def _assign_in(proposal: Proposal, group: Sequence[Column]) -> None:
+    """Hands out the roles within one group of columns, which is most often the whole table."""
     flagged = set(proposal.flagged.values())
     flagged_here = {proposal.flagged.get(column.index) for column in group}
     reading_count = sum(column.claim == "reading" for column in group)

@@ -265,24 +265,29 @@ def _summary_rows(proposal: Proposal) -> list[int]:
 def _footer_start(proposal: Proposal) -> int:
     """The index of the first of the last rows that give results, such as "Inverse distance field, 1, 300".
 
-    Such a row starts with words where the rows above have none, or after an empty line. The words must
-    name a quantity, since a last point may well be called "Old mill".
+    Such a row has words in a column where the rows above have none, or follows an empty line. A last point
+    may well be called "Old mill", so unless both hold, the words must also name a quantity.
     """
     rows, start = proposal.table.rows, len(proposal.table.rows)
     for index in reversed(range(max(len(rows) - _LONGEST_FOOTER, 1), len(rows))):
         row = rows[index]
-        label = row.filled[0]
-        column = row.cells.index(label)
         if not is_data(row):
             continue
-        is_note = column < len(proposal.columns) and proposal.columns[column].role == "notes"
-        if is_note or not (label[0].isalpha() and _names_a_result(label)):
+        # A row that lacks its point's number may have its label further right.
+        first = row.cells.index(row.filled[0])
+        label = row.cells[first] if row.cells[0] or not rows[0].cells[0] else row.filled[-1]
+        usual = [above.cell(row.cells.index(label)) for above in rows[: min(index, 3)]]
+        is_set_off = row.line > rows[index - 1].line + 1
+        if not label[0].isalpha() or _names_a_result(usual[0]):
             break
-        usual = [above.cell(column) for above in rows[: min(index, 3)]]
-        if _names_a_result(usual[0]):
+        if _names_a_result(label):
+            is_note = proposal.having("notes") and row.cells.index(label) == proposal.having("notes")[0].index
+            is_footer = is_set_off or not (is_note or re.search(r"[^\W\d]{3}", " ".join(usual)))
+        elif all(map(is_number, usual)) and not re.search(r"\d", label):
+            is_footer = is_set_off
+        else:
             break
-        if not re.search(r"[^\W\d]{3}", " ".join(usual)) or row.line > rows[index - 1].line + 1:
-            start = index
+        start = index if is_footer else start
     return start
 
 

@@ -36,7 +36,8 @@ def read_sg3(text: str, file: str) -> Sheet | None:
     if re.search(r"(?i)First Point TX or RX:?\s*,\s*R", text):
         length = _kilometres(rows[-1])
         rows = [
-            Row(row.line, (StoredNumber(f"{length - _kilometres(row):.9g}"), *row.cells[1:])) for row in rows
+            Row(row.line, (StoredNumber(f"{length - _kilometres(row):.9g}"), *row.cells[1:]))
+            for row in rows[::-1]
         ]
         notices.append("The profile starts at the receiver, so it is turned round.")
     if wet := [_kilometres(row) for row in rows if _WATER in (row.cell(2), row.cell(4))]:

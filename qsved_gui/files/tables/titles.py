@@ -35,7 +35,8 @@ _TOLERATED = {
 # These stand whatever the unit, since they leave the column out or ask about it.
 _ANY_UNIT = ("derived", "notes", "foreign", "source", "adjustment", "scale", "aside", "antenna_factor")
 _ABOVE_SEA_LEVEL = re.compile(
-    rf"(?i)(?<![^\W_])(m(?=a|s)|m\b|m_|ft|feet|met(?:er|re|ro)s?)\.?[ _]?(?:{known.SEA_LEVEL})\.?(?![^\W_])"
+    r"(?i)(?<![^\W_])(m(?=[asüo])|m\b|m_|ft|feet|met(?:er|re|ro)s?)"
+    rf"\.?[ _]?(?:{known.SEA_LEVEL})\.?(?![^\W_])"
 )
 _NAMES_A_RADIAL = re.compile(rf"\b(?:{known.RADIAL_WORDS}|{known.BEARING_WORDS})\b")
 
@@ -70,6 +71,7 @@ class Title(NamedTuple):
     def is_elevation(self) -> bool:
         """Whether it names the height of the ground."""
         is_above = self.has(known.ABOVE_THE_GROUND) or "above ground" in " ".join(self.words)
+        is_above |= self.has(known.RECEIVER) and not self.has(known.ELEVATIONS - known.HEIGHT_ALONE)
         return self.is_height and not is_above
 
 
@@ -201,18 +203,27 @@ def _name_and_unit(text: str) -> tuple[tuple[str, ...], NamedUnit | None]:
         return (), unit
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text)  # DistanceKm
     text = re.sub(r"(?i)\bdB ?[(\[]([^()\[\]]{1,8})[)\]]", r"(dB \1)", text)
+    return _with_unit_in_brackets(text) or _with_bare_unit(text)
+
+
+def _with_unit_in_brackets(text: str) -> tuple[tuple[str, ...], NamedUnit | None] | None:
+    """Splits such as "Field (mV/m)". None if no brackets hold a unit."""
     # The outermost brackets first, for "(dB(µV/m))". Of several units the last counts: "Day (1 kW) (mV/m)".
     for pattern in (r"[(\[{](.*)[)\]}]", r"[(\[{]([^(\[{]*?)[)\]}]"):
         for match in reversed(list(re.finditer(pattern, text))):
-            rest = words_of(f"{text[: match.start()]} {text[match.end() :]}")
-            parts = (re.sub("^(in|en|em) ", "", match[1]), *re.split("[,;]", match[1]))
-            if unit := next(filter(None, map(find_unit, parts)), None):
-                # "Field x10" and "Field 100" make another unit of it, and so does "dB".
+            candidates = (re.sub("^(in|en|em) ", "", match[1]), *re.split("[,;]", match[1]))
+            if unit := next(filter(None, map(find_unit, candidates)), None):
+                name = words_of(f"{text[: match.start()]} {text[match.end() :]}")
                 before = " ".join(words_of(text[: match.start()]))
-                is_scaled = re.search(r"\bx ?10+\b", " ".join(rest)) or re.search(r"\w 10+( \d)?$", before)
-                if (is_scaled and not _NAMES_A_RADIAL.search(before)) or ("db" in rest and not unit.is_level):
-                    return rest, None
-                return rest, unit
+                # "Field x10" and "Field 100" make another unit of it, as "dB" does. "Radial 100" does not.
+                has_scale = re.search(r"\bx ?10+\b", " ".join(name)) or re.search(r"\w 10+( \d)?$", before)
+                is_scaled = has_scale and not _NAMES_A_RADIAL.search(before)
+                return name, None if is_scaled or ("db" in name and not unit.is_level) else unit
+    return None
+
+
+def _with_bare_unit(text: str) -> tuple[tuple[str, ...], NamedUnit | None]:
+    """Splits such as "dist_km" and "Miles from TX"."""
     words = words_of(text)
     if "?" in text or "\ufffd" in text:
         return words, None
@@ -222,9 +233,8 @@ def _name_and_unit(text: str) -> tuple[tuple[str, ...], NamedUnit | None]:
             if _SCALES.fullmatch(name[-1]) and not re.fullmatch("[eh]?[ρφσ±]", name[-1]):
                 break
             return (name[:-1] if name[-1] in ("in", "en", "em") else name), unit
-    # "Miles from TX", but not "Meter reading".
     for end in range(1, min(len(words), 4)):
         unit = unit_of_words(words[:end])
-        if unit and unit.kind == "length" and words[end] in known.QUALIFIERS | {"out", "away", "along"}:
+        if unit and unit.kind == "length" and words[end] in known.AFTER_A_LENGTH:
             return ("distance", *words[end:]), unit
     return words, None

@@ -139,6 +139,8 @@ COMPOUNDS = {
 }
 # What follows one of these only qualifies a title: "Distance from transmitter".
 QUALIFIERS = _words("from to at desde hasta al a ao ate depuis au von vom zum zur bis bei")
+# With one of these next, a unit is the title of a distance: "Miles from TX", but not "Meter reading".
+AFTER_A_LENGTH = QUALIFIERS | _words("out away along tx")
 # A distance to one of these is not that from the transmitter.
 LANDMARKS = _words(
     """line lines powerline powerlines wire wires fence building tree trees obstacle next coast shore car
@@ -159,28 +161,34 @@ ALONG_A_PROFILE = _words(
 # The height of the ground, unless the title also has one of the next two sets of words.
 ELEVATIONS = _words(
     """elevation elevations elev ele altitude alt height heights hgt terrain ground surface dem dtm dsm srtm
-    altura altitud cota elevacion elevacao terreno hauteur cote altimetrie hohe hoehe gelande boden"""
+    altura altitud cota elevacion elevacao terreno hauteur cote altimetrie hohe hoehe gelande
+    boden sol suelo solo"""
 )
 ABOVE_THE_GROUND = _words(
-    """clutter cover antenna mast tower tx rx transmitter receiver tree trees canopy vegetation building
+    """clutter cover antenna mast tower tx transmitter tree trees canopy vegetation building
     buildings obstacle obstruction agl fresnel los clearance bulge curvature geoid antena antenne torre arbol
     arboles arbres edificio edificios vegetacion vegetacao batiment batiments sursol bewuchs bebauung"""
 )
+# The height of a receiver is above the ground, but not its elevation or its ground.
+RECEIVER = _words("rx receiver")
+HEIGHT_ALONE = _words("height heights hgt altura hauteur hohe hoehe")
 NO_HEIGHTS = _words(
     """type code class slope angle gain loss change difference diff delta error accuracy depth distance
-    conductivity permittivity speed roughness source tipo pendiente pente typ neigung"""
+    conductivity permittivity speed roughness source wavelength thickness visibility snow
+    tipo pendiente pente typ neigung"""
 )
 # After a unit of length, these say that it counts from the sea: masl, ft AMSL, m ü. NN, msnm.
 SEA_LEVEL = (
     r"a\.? ?m?\.? ?s\.? ?l|msl|above (?:mean )?sea[ -]level|[üu]e?(?:ber)?\.? ?(?:N\.? ?H?\.? ?N|M|A)|NH?N"
-    r"|s\.? ?[nl]\.? ?m|sobre el nivel del mar|a?od|ngf|nap|ahd|n[ag]vd ?\d*|egm ?\d*"
+    r"|s\.? ?[nl]\.? ?m|sobre el nivel del mar|a?od|ngf|nap|[oö]\.? ?h|ahd|n[ag]vd ?\d*|egm ?\d*"
 )
 # The title of a column that gives each row's unit, and of one that tells several profiles apart.
 UNIT_TITLES = _words("unit units uom unidad unidades unidade unite unites einheit einheiten")
 PROFILE_TITLES = _words("radial track trk profile path route transect perfil profil trace ruta rota")
-# A meter may allow for an attenuator itself. It does where the title also has one of the next words.
+# A meter may allow for an attenuator itself. It does where the title says that it is inside.
 ATTENUATORS = _words("attenuator attenuation atten att atenuador atenuacion atenuacao attenuateur dampfung")
-INSIDE_THE_METER = _words("att atten rf input internal")
+INSIDE_THE_METER = _words("att rf input internal")
+OUTSIDE_THE_METER = _words("ext external extern externo externe inline")
 # A gain under one of these is that of an antenna, not of an amplifier behind it.
 ANTENNAS = _words("antenna ant antena antenne dbi dbd")
 TRANSMITTER = _words("tx transmitter source transmisor transmissor emisor emetteur sender")
@@ -245,7 +253,8 @@ OPERATION = _words(
 # A frequency or a power after one of these is not the transmitter's.
 NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
     """range band step filter if tolerance sample sampling rate mains modulation tone resolution cal
-    calibrated calibration spacing ancho largura bande raster per normalised normalized reference near
+    calibrated recalibrated calibration checked
+    spacing ancho largura bande raster per normalised normalized reference near
     adjacent"""
 )
 # Nor is one that has one of these on either side.
@@ -261,6 +270,7 @@ SUMMARIES = (
 BESIDE_SUMMARIES = (
     r"radiale?|overall|all|of|for|del?|da|des?|du|der|values?|field|readings?|points|ratio|log|\S*\d\S*"
 )
+SWITCHED_ON = _words("on in yes y true si sim oui ja ein an")
 NO = _words("0 0.0 0,0 n no non nao não nein false falso faux falsch onwaar nee ☐")
 # In an Exclude column, these too keep the reading.
 KEEP = _words("ok keep use include included good valid")

@@ -47,7 +47,7 @@ class _Merged(NamedTuple):
 
 
 class _InterruptibleBytes(io.BytesIO):
-    """openpyxl can take seconds to open a workbook, and all that it calls meanwhile is `read`."""
+    """Bytes whose reading a worker can stop. openpyxl may take seconds, and calls only `read`."""
 
     def read(self, size: int | None = -1) -> bytes:
         checkpoint()
@@ -72,6 +72,7 @@ def read_workbook(content: bytes, file: str) -> Job[list[Sheet]]:
 
 @contextmanager
 def _failures_explained() -> Iterator[None]:
+    """Turns whatever a library raises for a damaged workbook into an InputError."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             yield
@@ -209,7 +210,7 @@ def _read_xls(content: bytes, file: str) -> Job[list[Sheet]]:
                 checkpoint()
                 collector.add(Row(row + 1, tuple(map(text, worksheet.row(row)))))
             book.unload_sheet(number)
-        hidden = frozenset(row + 1 for row, about in worksheet.rowinfo_map.items() if about.hidden)
+        hidden = frozenset(row + 1 for row, layout in worksheet.rowinfo_map.items() if layout.hidden)
         is_hidden = bool(worksheet.visibility)
         corners = worksheet.merged_cells
         merged = [

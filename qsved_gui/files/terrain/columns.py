@@ -4,6 +4,7 @@ import numpy as np
 
 from qsved_gui.files.tables import vocabulary as known
 from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.cells import rough_numbers
 from qsved_gui.files.tables.claims import UNKNOWN_LENGTH, make_claims
 from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.layout import Table
@@ -49,6 +50,13 @@ def _claim(column: Column, _: Proposal) -> str | None:
         return "distance"
     if column.claim == "aside" and title.words in (("x",), ("y",)):  # too small for a grid
         return "distance" if title.words == ("x",) else UNKNOWN_LENGTH
+    if (
+        title.role == "aside"
+        and title.unit
+        and not title.has(known.NO_HEIGHTS)
+        and len(set(column.sample)) > 3
+    ):
+        return UNKNOWN_LENGTH  # "Land (m)" is nothing to readings, but may be the elevation
     return None
 
 
@@ -64,6 +72,10 @@ def _settle_rivals(proposal: Proposal) -> None:
     if any(map(_runs_one_way, distances)):
         for column in distances:
             column.claim = "distance" if _runs_one_way(column) else "aside"
+    # Distances that never start again make one profile, whatever names its stretches have.
+    if any(map(_runs_one_way, proposal.claiming("distance"))):
+        for column in proposal.claiming(PROFILE):
+            column.claim = "aside"
     # An unknown length may be a second height, unless it is the only column that could be the distance.
     for column in proposal.claiming(UNKNOWN_LENGTH):
         is_placed = proposal.claiming("distance", "step", "latitude", "northing", "position")
@@ -72,6 +84,6 @@ def _settle_rivals(proposal: Proposal) -> None:
 
 def _runs_one_way(column: Column) -> bool:
     """Whether the numbers only rise or only fall, and most of them differ."""
-    numbers = column.rough_numbers
+    numbers = rough_numbers(column.cells)
     steps = np.diff(numbers[np.isfinite(numbers)])
     return bool((np.all(steps >= 0) or np.all(steps <= 0)) and 2 * np.count_nonzero(steps) >= steps.size)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -98,6 +99,7 @@ class _ProfileReader:
             )
             elevation = track.smoothed(distance, elevation)
         taken = Items("point", int(is_kept.sum()), f"over {_length(distance[-1])}")
+        outcome.size = taken.phrase()
         outcome.account += Account(taken=(taken,), skipped=tuple(self._skipped))
         outcome.account_for_table(reader.skipped(self._is_wanted))
         return Terrain(tuple(distance.tolist()), tuple(elevation.tolist()))
@@ -116,10 +118,13 @@ class _ProfileReader:
 
     def _check_count(self, count: int) -> None:
         if not 2 <= count <= limits.MAX_TERRAIN_POINTS:
-            needs = (
+            self._refuse(
                 f"a profile needs 2 to {limits.MAX_TERRAIN_POINTS:,} points with elevations, not {count:,}"
             )
-            raise InputError(". ".join([needs, *map(str, self._reader.skipped(self._is_wanted)[:1])]))
+
+    def _refuse(self, problem: str) -> NoReturn:
+        """Raises an InputError, with the first skipped row, which is the likely cause."""
+        raise InputError(". ".join([problem, *map(str, self._reader.skipped(self._is_wanted)[:1])]))
 
     def _along_table(self) -> tuple[Index, Real]:
         """The rows that have a distance, from the transmitter outwards, and those distances in m."""
@@ -134,8 +139,6 @@ class _ProfileReader:
                 "a step between two points cannot be read, so the distances beyond it are not known"
             )
         distance = np.cumsum(length[rows]) if are_steps else length[rows]
-        if distance[0] > distance[-1] and np.all(np.diff(distance) <= 0):
-            rows, distance = rows[::-1], distance[::-1]
         steps = np.diff(distance)
         if (steps < 0).any() or 2 * np.count_nonzero(steps) < steps.size:
             line = reader.lines[rows[1 + steps.argmin()]]
@@ -143,7 +146,7 @@ class _ProfileReader:
                 f"line {line}: the distances must increase, since they count from the transmitter"
             )
         if not 0 <= distance[0] <= track.START_SLACK:
-            raise InputError(
+            self._refuse(
                 f"the profile must start at the source, at distance 0, not at {_length(distance[0])}"
             )
         return rows, distance

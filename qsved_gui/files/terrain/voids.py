@@ -10,11 +10,11 @@ from qsved_gui.physics.arrays import Mask, Real
 
 # What height models and loggers write for no data: nines, the ends of an integer, −500, or 0 and −1.
 _MARK = re.compile(
-    r"(?:-?9{3,}|-99|-?8888|-?3276[678]|65535|-500|-10{3,}|-1|-?0)(?:[.,](?:9*|0*))?(?: ?[a-z]+)?"
+    r"(?:-?9{3,}|-99|-?8888|-?3276[678]|65535|-500|-10{2,}|-1|-?0)(?:[.,](?:9*|0*))?(?: ?[a-z]+)?"
 )
 # Such a number may be a true height, unless the ground jumps to it by this much, in m,
 _LEAST_JUMP = 30.0
-# and by this many times its steepest steps elsewhere.
+# and by this many times the steep fifth of its other steps.
 _STEEPER = 4.0
 # A longer run of zeros, in m, may be water under a cliff.
 _LONGEST_RUN_OF_ZEROS = 1000.0
@@ -32,7 +32,11 @@ def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
     is_mark: Mask = np.fromiter((bool(_MARK.fullmatch(cells[index])) for index in kept.tolist()), np.bool_)
     steps = np.abs(np.diff(height))
     plain_steps = steps[~is_mark[1:] & ~is_mark[:-1]]
-    is_jump = steps > max(_LEAST_JUMP, _STEEPER * np.percentile(plain_steps, 95) if plain_steps.size else 0)
+    is_jump = steps > max(_LEAST_JUMP, _STEEPER * np.percentile(plain_steps, 80) if plain_steps.size else 0)
+    # A lone spike is a void whatever its number: no ground rises and falls again by more than 45°.
+    is_sheer = is_jump & (steps > np.abs(np.diff(distance[kept])))
+    turns = np.diff(np.sign(np.diff(height))) != 0
+    is_void[kept[1:-1][is_sheer[:-1] & is_sheer[1:] & turns]] = True
     for run in np.split(np.arange(kept.size), np.flatnonzero(steps) + 1):  # of equal heights
         if not (run.size and is_mark[run[0]] and run.size < kept.size):
             continue
@@ -41,5 +45,5 @@ def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
             if is_long or plain_steps.size < 3:  # a few points by hand may well fall to the sea
                 continue
         edges = [edge for edge in (run[0] - 1, run[-1]) if 0 <= edge < steps.size]
-        is_void[kept[run]] = is_jump[edges].all()
+        is_void[kept[run]] |= is_jump[edges].all()
     return is_void

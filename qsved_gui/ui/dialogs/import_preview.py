@@ -48,6 +48,8 @@ _OPEN, _FOUND = "?", "!"
 _CHOOSE = "Choose…"
 _ROLE_ROW, _UNIT_ROW = 0, 1
 _ADVICE = {
+    "track": " Choose one below.",
+    "worksheet": " Choose below.",
     "meaning": " Choose what it holds, or Ignore.",
     "conflict": " Choose what the column holds to keep it, or Ignore to use the positions.",
 }
@@ -119,10 +121,13 @@ class _ColumnTable(QTableWidget):
                 self.scrollTo(self.model().index(0, asked[0]))
 
     def _show_pickers(self, proposal: Proposal, column: Column) -> None:
-        topics = {question.topic for question in proposal.questions if column.index in question.columns}
+        questions = [question for question in proposal.questions if column.index in question.columns]
+        topics = {question.topic for question in questions}
         roles, role = {"": "Ignore"} | {role: ROLES[role] for role in proposal.kind.roles}, column.role
         if topics & {"role", "meaning", "conflict"}:
-            self._offer(_ROLE_ROW, column.index, {_OPEN: _CHOOSE} | roles, _OPEN)
+            likely = (key for question in questions for key in (question.role, *question.choices))
+            first = {_OPEN: _CHOOSE} | {key: roles[key] for key in likely if key in roles}
+            self._offer(_ROLE_ROW, column.index, first | roles, _OPEN)
         elif role in roles:
             self._offer(_ROLE_ROW, column.index, roles, role)
         else:
@@ -252,7 +257,7 @@ class ImportPreview(QDialog):
         if value is not None:
             entry.setText(f"{value:g}" if name == "clock" else Site.declared(name).typed(value))
         entry.textEdited.connect(self._answer_site)
-        entry.editingFinished.connect(self._split_position)
+        entry.editingFinished.connect(self._show_as_understood)
         self._site_form.addRow(label, entry)
 
     @property
@@ -271,13 +276,13 @@ class ImportPreview(QDialog):
             )
         layouts = {proposal.layout for proposal in outcome.proposals}
         self.forget_button.setEnabled(not layouts.isdisjoint({*answers.remembered, *answers.layouts}))
-        self.keep.setEnabled(any(map(any, layouts)))
+        self.keep.setEnabled(any(proposal.can_remember for proposal in outcome.proposals))
         if outcome.imported is None:
             asked = [f"{q.text}.{_ADVICE.get(q.topic, '')}" for q in outcome.required_questions]
             self.show_problem("\n".join(asked[:_MOST_SENTENCES]) or f"{outcome.problem}.")
         else:
             news = replace(outcome.account, taken=(), left_out=()).sentences()[:_MOST_SENTENCES]
-            self.status.show_news(" ".join(["Understood as shown.", *news]))
+            self.status.show_news(" ".join([f"Understood as shown: {outcome.size}.", *news]))
             self.import_button.setEnabled(True)
         self.import_button.setDefault(True)
 
@@ -380,9 +385,13 @@ class ImportPreview(QDialog):
                     return {"latitude": pair[0], "longitude": pair[1]}
         return {}
 
-    def _split_position(self) -> None:
-        for name, degrees in self._typed_pair().items():
-            self.entries[name].setText(Site.declared(name).typed(degrees))
+    def _show_as_understood(self) -> None:
+        """Spreads a pasted position over its two entries, and gives the frequency its unit."""
+        values = self._typed_pair()
+        if self._answers.frequency and not self.entries["frequency"].invalid:
+            values["frequency"] = self._answers.frequency
+        for name, value in values.items():
+            self.entries[name].setText(Site.declared(name).typed(value))
 
     def _answer_site(self) -> None:
         values, problem = self._typed_pair(), ""

@@ -1,6 +1,7 @@
 """Imports a table of any kind in the window, by way of a preview where something is unclear."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, finish, part_of
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.import_preview import ImportPreview
+from qsved_gui.ui.state.worker import explain
 
 
 class Attempt(NamedTuple):
@@ -47,19 +49,19 @@ class TableFlow(QObject):
 
     def import_files(self, paths: Sequence[Path], origin: tuple[float, float] | None) -> None:
         """`origin` is the transmitter's position."""
-        self._begin(paths, load_files(paths, self._kind), origin)
+        self._begin(paths, load_files(paths, self._kind), self._first_answers(origin))
 
-    def import_text(self, text: str, origin: tuple[float, float] | None) -> None:
-        self._begin((), load_text(text, self._kind), origin)
+    def import_text(self, text: str, origin: tuple[float, float] | None, *, recalls: bool = True) -> None:
+        """`recalls` says whether remembered answers apply."""
+        answers = self._first_answers(origin)
+        self._begin((), load_text(text, self._kind), answers if recalls else replace(answers, remembered={}))
 
     def cancel(self) -> None:
         """Drops the work in progress, of which there is none in the GUI thread."""
 
-    def _begin(
-        self, paths: Sequence[Path], loading: Job[list[Sheet]], origin: tuple[float, float] | None
-    ) -> None:
+    def _begin(self, paths: Sequence[Path], loading: Job[list[Sheet]], answers: Answers) -> None:
         self._paths, self._attempt = paths, None
-        self._run(self._load_and_import(loading, self._first_answers(origin)))
+        self._run(self._load_and_import(loading, answers))
 
     def _first_answers(self, origin: tuple[float, float] | None) -> Answers:
         return Answers(remembered=recall(self._kind), origin=origin)
@@ -93,10 +95,8 @@ class TableFlow(QObject):
         if self.preview:
             self.preview.show_problem(reason)
             return
-        subject = {0: "the text", 1: "".join(path.name for path in self._paths[:1])}.get(
-            len(self._paths), "the files"
-        )
-        self.failed.emit(f"Cannot import {subject}. {reason[:1].upper()}{reason[1:].removesuffix('.')}.")
+        subject = " and ".join(path.name for path in self._paths) if len(self._paths) < 3 else "the files"
+        self.failed.emit(f"Cannot import {subject or 'the text'}. {explain(InputError(reason))}")
 
     def _show_preview(self, attempt: Attempt) -> ImportPreview:
         if self.preview is None:
@@ -135,7 +135,14 @@ class TableFlow(QObject):
         preview, self.preview = self.preview, None
         if accepted and preview and self._attempt and self._attempt.outcome.imported is not None:
             if preview.keep.isChecked():
-                self._keep(self._attempt.answers.layouts)
+                proposals, answered = self._attempt.outcome.proposals, self._attempt.answers.layouts
+                self._keep(
+                    {
+                        p.layout: answered[p.layout]
+                        for p in proposals
+                        if p.can_remember and p.layout in answered
+                    }
+                )
             self.succeeded.emit(self._attempt.outcome)
         else:
             self.cancel()

@@ -30,11 +30,13 @@ class TerrainDialog(QDialog):
         self.setWindowTitle("Terrain")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document = document
-        self.text = QPlainTextEdit(terrain_text(document.project.site.path.terrain))
+        # The profile that was last put into the editor.
+        self._shown = document.project.site.path.terrain
+        self.text = QPlainTextEdit(terrain_text(self._shown))
         self.text.setAccessibleName("Distances and elevations")
         self.text.setTabStopDistance(self.fontMetrics().horizontalAdvance("0" * 16))
         self.text.moveCursor(self.text.textCursor().MoveOperation.End)
-        self.status = self.problem = StatusArea()
+        self.status = StatusArea()
         self.file_flow, self.text_flow = (TableFlow(TERRAIN, import_terrain, self) for _ in range(2))
         self.file_flow.succeeded.connect(self._show)
         self.text_flow.succeeded.connect(self._take_typed)
@@ -62,12 +64,17 @@ class TerrainDialog(QDialog):
 
     def _show(self, outcome: Outcome[Terrain]) -> None:
         """Puts a profile into the editor, with the account of its import."""
-        self.text.setPlainText(terrain_text(outcome.imported or Terrain()))
+        self._shown = outcome.imported or Terrain()
+        self.text.setPlainText(terrain_text(self._shown))
         self.status.show_news("\n".join(outcome.account.sentences()))
 
     def accept(self) -> None:
-        if re.search("[0-9]", self.text.toPlainText()):
-            self.text_flow.import_text(self.text.toPlainText(), self._document.project.site.position)
+        text = self.text.toPlainText()
+        if text == terrain_text(self._shown):
+            self._store(self._shown)
+        elif re.search("[0-9]", text):
+            # What was answered for a file with these titles has been applied to the numbers already.
+            self.text_flow.import_text(text, self._document.project.site.position, recalls=False)
         else:  # titles alone, or nothing, are no terrain
             self._store(Terrain())
 
