@@ -19,6 +19,7 @@ SYSTEM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, sys.platform)
 
 
 def freeze(*, single_file: bool) -> None:
+    """Runs PyInstaller, which writes the folder dist/qsved or the single file."""
     python = prepare(ROOT / ".venv-build", ["build"], ["qt", "build"])
     options = ["--noconfirm", "--clean", "--log-level=WARN", f"--distpath={DIST}", f"--workpath={WORK}"]
     for_spec = ["--", "--single-file"] if single_file else []
@@ -31,6 +32,7 @@ def freeze(*, single_file: bool) -> None:
 
 
 def finish_folder(folder: Path) -> None:
+    """Adds the notices to the program's folder, and what its platform needs beside the executable."""
     shutil.copy(WORK / "qsved" / notices.FILE_NAME, folder)
     if SYSTEM == "linux":
         shutil.copy(HERE / "linux" / "qsved.desktop", folder)
@@ -47,6 +49,7 @@ def _without_owner(member: tarfile.TarInfo) -> tarfile.TarInfo:
 
 
 def pack(folder: Path, stem: Path) -> Path:
+    """Writes the archive of `folder`, named `stem` and the platform's suffix, and returns its path."""
     if SYSTEM == "windows":
         return Path(shutil.make_archive(str(stem), "zip", folder.parent, folder.name))
     path = Path(f"{stem}.tar.xz")
@@ -57,6 +60,7 @@ def pack(folder: Path, stem: Path) -> Path:
 
 
 def name_single_files(stem: Path) -> list[Path]:
+    """Gives the single files their final names, and returns those."""
     suffix = ".exe" if SYSTEM == "windows" else ""
     names = {f"qsved-single{suffix}": f"{stem}{suffix}"}
     if SYSTEM == "windows":
@@ -65,7 +69,7 @@ def name_single_files(stem: Path) -> list[Path]:
 
 
 def write_checksum(path: Path) -> None:
-    """In the format that `sha256sum --check` reads."""
+    """Writes the checksum beside `path`, in the format that `sha256sum --check` reads."""
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
     Path(f"{path}.sha256").write_bytes(f"{digest}  {path.name}\n".encode())
 

@@ -1,4 +1,4 @@
-"""A virtual environment with the checkout installed in it. Standard library only."""
+"""Sets up a virtual environment with the checkout installed in it, using only the standard library."""
 
 import hashlib
 import subprocess
@@ -30,7 +30,11 @@ def _has_pip(python: Path) -> bool:
 
 
 def prepare(folder: Path, extras: Sequence[str] = (), system_groups: Sequence[str] = ()) -> Path:
-    """Returns the environment's Python. Does nothing, and needs no network, once all is in place."""
+    """Installs the checkout into the environment `folder`, and returns the path of its Python.
+
+    `extras` are those of pyproject.toml, and `system_groups` keys of `system_packages.GROUPS`. Once all is in
+    place it does nothing, and needs no network.
+    """
     require_recent_python()
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     # A moved checkout or an edited pyproject.toml calls for installing again.

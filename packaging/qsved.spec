@@ -38,8 +38,8 @@ found = Analysis(
 )
 # PyInstaller's start-up hooks would load Qt and more before every command; launcher.py does what is needed.
 scripts = [script for script in found.scripts if script[0] in ("pyi_rth_inspect", "launcher")]
-binaries = list(filter(pruning.is_used, found.binaries))
-files = list(filter(pruning.is_used, found.datas))
+binaries = list(filter(pruning.is_used, map(pruning.Entry._make, found.binaries)))
+files = list(filter(pruning.is_used, map(pruning.Entry._make, found.datas)))
 if sys.platform == "linux":
     binaries = pruning.linked_closure(binaries, get_imports)
     files = pruning.without_dangling_links(files, binaries)
@@ -47,7 +47,7 @@ if sys.platform == "linux":
 notice_file = Path(CONF["workpath"], notices.FILE_NAME)
 sources = [source for _, source, _ in (*scripts, *found.pure, *binaries, *files) if source]
 notice_file.write_text(notices.collect(sources, ROOT), encoding="utf-8")
-files.append((notices.FILE_NAME, str(notice_file), "DATA"))
+files.append(pruning.Entry(notices.FILE_NAME, str(notice_file), "DATA"))
 if sys.platform == "linux":  # only now, since the notices go by where each file came from
     binaries = [pruning.without_debug_data(entry, Path(CONF["workpath"])) for entry in binaries]
 
@@ -57,7 +57,7 @@ icon = {"win32": ROOT / "resources" / "icon.ico", "darwin": ROOT / "resources" /
 )
 # Name → whether it has a console. A Windows program either always opens one or never has one, hence the twin.
 programs = {"qsved": False, "qsved-console": True} if sys.platform == "win32" else {"qsved": False}
-flags = [("O", None, "OPTION")] * 2  # so that sys.flags agrees with the bytecode
+flags = [("O", None, "OPTION"), ("O", None, "OPTION")]  # -OO, so that sys.flags agrees with the bytecode
 common = {"icon": icon, "upx": False}
 
 if "--single-file" in sys.argv:

@@ -23,7 +23,7 @@ def png(size: int) -> bytes:
 
 
 def ico() -> bytes:
-    """Qt's own writers store one size per file, which blurs at all the others."""
+    """The Windows icon, in all its sizes. Qt's own writers store one, which blurs at all the others."""
     directory, pictures = struct.pack("<3H", 0, 1, len(WINDOWS_SIZES)), b""
     for size in WINDOWS_SIZES:
         picture, offset = png(size), 6 + 16 * len(WINDOWS_SIZES) + len(pictures)
@@ -33,6 +33,8 @@ def ico() -> bytes:
 
 
 def icns() -> bytes:
+    """The macOS icon, in all its sizes."""
+
     def chunk(kind: bytes, content: bytes) -> bytes:
         return kind + struct.pack(">I", 8 + len(content)) + content
 

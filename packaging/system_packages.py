@@ -1,4 +1,4 @@
-"""What Linux must provide beyond Python, and getting it. Standard library only."""
+"""Lists and installs what Linux must provide beyond Python, using only the standard library."""
 
 import ctypes
 import importlib.util
@@ -54,6 +54,7 @@ def find_font(name: str) -> "Path | None":
 
 
 def is_present(sign: str) -> bool:
+    """Whether the library, program, module or font that stands for a package in GROUPS is there."""
     if sign == "ensurepip":
         return importlib.util.find_spec(sign) is not None
     if sign.endswith(".ttf"):
@@ -68,6 +69,7 @@ def is_present(sign: str) -> bool:
 
 
 def _install(commands: list[list[str]]) -> bool:
+    """Runs `commands` as root, and returns whether that worked."""
     as_root: list[str] = []
     if sys.platform != "win32" and os.geteuid() != 0:
         if not shutil.which("sudo"):

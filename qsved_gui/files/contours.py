@@ -1,4 +1,4 @@
-"""Contours as GeoJSON (RFC 7946) and as KML."""
+"""Writes contours as GeoJSON (RFC 7946) and as KML."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -15,14 +15,18 @@ Polygon = list[list[list[float]]]
 
 
 class ContourFeature(NamedTuple):
+    """The area within one contour."""
+
     name: str
     polygons: list[Polygon]
+    # Numbers, texts or None, by the keys that the file gives them.
     properties: Mapping[str, Any]
     # As #rrggbb.
     colour: str
 
 
 def write_geojson(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
+    """Writes a feature for each contour. `title` names the collection, and may be empty."""
     features = [
         {
             "type": "Feature",
@@ -33,8 +37,8 @@ def write_geojson(path: str | Path, contours: Sequence[ContourFeature], title: s
         }
         for name, polygons, properties, _ in contours
     ]
-    whole = {"type": "FeatureCollection", "generator": f"QSVED {__version__}", "name": title or "Coverage"}
-    write_atomically(path, json.dumps(whole | {"features": features}, allow_nan=False).encode() + b"\n")
+    header = {"type": "FeatureCollection", "generator": f"QSVED {__version__}", "name": title or "Coverage"}
+    write_atomically(path, json.dumps(header | {"features": features}, allow_nan=False).encode() + b"\n")
 
 
 def _add_polygon(parent: Element, polygon: Polygon) -> None:
@@ -47,15 +51,18 @@ def _add_polygon(parent: Element, polygon: Polygon) -> None:
 
 
 def write_contour_kml(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
+    """Writes a placemark in its colour for each contour. `title` names the document, and may be empty."""
     root, document = kml_document(title or "Coverage")
     for name, polygons, properties, colour in contours:
         placemark = SubElement(document, "Placemark")
         add_text(placemark, "name", name)
-        style, backwards = SubElement(placemark, "Style"), colour[5:7] + colour[3:5] + colour[1:3]
+        # KML writes a colour as opacity, blue, green, red.
+        blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
+        style = SubElement(placemark, "Style")
         line = SubElement(style, "LineStyle")
-        add_text(line, "color", f"ff{backwards}")
+        add_text(line, "color", f"ff{blue_green_red}")
         add_text(line, "width", "2")
-        add_text(SubElement(style, "PolyStyle"), "color", f"30{backwards}")
+        add_text(SubElement(style, "PolyStyle"), "color", f"30{blue_green_red}")
         data = SubElement(placemark, "ExtendedData")
         for key, value in properties.items():
             add_text(SubElement(data, "Data", name=key), "value", "" if value is None else str(value))

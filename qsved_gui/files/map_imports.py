@@ -82,8 +82,3 @@ def _stops(feature: Feature, plane: Plane) -> list[_Stop]:
         return [_Stop(feature.name, places[0])]
     names = (one_line(fields.get("name", "")) for fields in feature.point_fields)
     return list(map(_Stop, names, places))
-
-
-def with_waypoints(features: Sequence[Feature], site: Site, placed: Placed) -> Placed:
-    """A forwarding name for commands/plan.py."""
-    return with_stations(features, site, placed)[0]

@@ -1,4 +1,4 @@
-"""Stations as GPX 1.1 waypoints and as KML placemarks."""
+"""Writes stations as GPX 1.1 waypoints and as KML placemarks."""
 
 import re
 from collections.abc import Sequence
@@ -14,15 +14,18 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 class Waypoint(NamedTuple):
+    """A station, as a GPS receiver or a map viewer shows it."""
+
     name: str
     description: str
-    # Latitude and longitude.
+    # Latitude and longitude in degrees.
     position: tuple[float, float]
     # Neighbours with the same one are grouped in KML.
     folder: str = ""
 
 
 def add_text(parent: Element, tag: str, text: str) -> None:
+    """Adds an element that holds `text`, with blanks for the characters that XML cannot hold."""
     SubElement(parent, tag).text = _NOT_IN_XML.sub(" ", text)
 
 
@@ -32,6 +35,7 @@ def write_xml(path: str | Path, root: Element) -> None:
 
 
 def write_gpx(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> None:
+    """Writes `waypoints` in their order. `title` names the file's content, and may be empty."""
     root = Element(
         "gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"QSVED {__version__}"
     )
@@ -46,7 +50,7 @@ def write_gpx(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> No
 
 
 def kml_document(title: str) -> tuple[Element, Element]:
-    """The root, and the document in it."""
+    """Starts a KML file. Returns its root, and the document in that."""
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     add_text(document, "name", title)
@@ -54,6 +58,7 @@ def kml_document(title: str) -> tuple[Element, Element]:
 
 
 def write_kml(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> None:
+    """Writes `waypoints` in their folders. `title` names the document, and may be empty."""
     root, document = kml_document(title or "Survey plan")
     for heading, members in groupby(waypoints, lambda waypoint: waypoint.folder):
         folder = SubElement(document, "Folder") if heading else document

@@ -16,7 +16,7 @@ from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
-from tests.files.map_samples import collection, feature, kml, make_tiles, quartered  # noqa: F401
+from tests.files.map_samples import collection, feature, kml
 
 RING = [[8.0, 47.0], [8.5, 47.0], [8.5, 47.5], [8.0, 47.0]]
 KML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -143,7 +143,7 @@ def test_a_track_may_start_at_zero_where_it_goes_on_from_there():
 
 def test_geojson_may_have_one_feature_to_a_line_and_features_without_a_place():
     members = [
-        feature("Point", [8, 47]),
+        feature("Point", ["8", "47"]),
         {"type": "Feature", "geometry": None},
         feature("Point", [9, 48, 5, 0]),
     ]
@@ -193,7 +193,7 @@ BESSEL_ONLY = "+proj=longlat +ellps=bessel"
         (kml("<GroundOverlay/>"), "no point.*picture overlay"),
         (collection(feature("Point", [5e5, 52e5])), "degrees on WGS84"),
         (collection(feature("Point", [41, -98])), "swapped"),
-        (collection(feature("Point", ["8", "47"])), "two numbers"),
+        (collection(feature("Point", ["8 E", "47 N"])), "two numbers"),
         (collection(feature("Point", [8])), "two numbers"),
         (collection(feature("Point", [10**400, 1])), "two numbers"),
         (collection(feature("Polygon", RING)), "not those of"),

@@ -1,7 +1,9 @@
+import re
 import shutil
 from pathlib import Path
 
 import numpy
+import pyproj
 import PySide6
 import pytest
 import shapely
@@ -30,6 +32,14 @@ def test_notices_cover_the_coastline_and_the_geometry(tmp_path):
     assert all(
         words in text for words in ("GSHHG", "Wessel", "Version 3, 29 June 2007", "GEOS", "Version 2.1")
     )
+
+
+def test_notices_cover_proj_its_libraries_and_its_database(tmp_path):
+    text = notices.collect([pyproj.__file__], tmp_path)
+    assert all(words in text for words in ("Frank Warmerdam", "IOGP", "OpenSSL", "\nlibtiff\n", "\ncurl\n"))
+    # A library that a later wheel brings along needs its notice too.
+    libraries = Path(pyproj.__file__).parent.with_suffix(".libs").glob("lib*")
+    assert all(re.match(r"lib([a-z]+)", library.name)[1] in text.lower() for library in libraries)
 
 
 def test_a_library_of_unknown_origin_stops_the_build(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 import pruning
 import qsved_gui
+from pruning import Entry
 
 
 def test_nothing_that_the_source_imports_is_left_out():
@@ -31,22 +32,28 @@ def test_nothing_that_the_source_imports_is_left_out():
         ("PySide6/Qt/plugins/xcbglintegrations/libqxcb-glx-integration.so", False),
         ("PySide6/translations/qtbase_de.qm", False),
         ("PySide6/opengl32sw.dll", False),
+        ("pyproj/proj_dir/share/proj/proj.db", True),
+        ("pyproj/_crs.cpython-311-x86_64-linux-gnu.so", True),
+        ("pyproj/_crs.pyx", False),
+        ("pyproj/proj_dir/share/proj/projjson.schema.json", False),
     ],
 )
-def test_qt_files_of_every_platform(name, kept):
-    assert pruning.is_used((name, "source", "BINARY")) == kept
+def test_files_of_every_platform(name, kept):
+    assert pruning.is_used(Entry(name, "source", "BINARY")) == kept
 
 
 def test_libraries_follow_what_links_to_them():
-    extension = ("numpy/core.so", "/env/core.so", "EXTENSION")
-    twins = [(f"{owner}.libs/libf.so.5", f"/env/{owner}/libf.so.5", "BINARY") for owner in ("numpy", "scipy")]
-    orphan = ("libgtk-3.so.0", "/lib/libgtk-3.so.0", "BINARY")
+    extension = Entry("numpy/core.so", "/env/core.so", "EXTENSION")
+    twins = [
+        Entry(f"{owner}.libs/libf.so.5", f"/env/{owner}/libf.so.5", "BINARY") for owner in ("numpy", "scipy")
+    ]
+    orphan = Entry("libgtk-3.so.0", "/lib/libgtk-3.so.0", "BINARY")
     links = [(name, f"/lib/{name}") for name in ("libf.so.5", "libxcb.so.1", "libc.so.6", "libstdc++.so.6")]
     kept = pruning.linked_closure([extension, *twins, orphan], lambda source: links)
     assert set(kept) == {extension, *twins, ("libxcb.so.1", "/lib/libxcb.so.1", "BINARY")}
 
 
 def test_a_library_missing_from_the_build_machine_stops_the_build():
-    plugin = ("PySide6/Qt/plugins/platforms/libqxcb.so", "/env/libqxcb.so", "BINARY")
+    plugin = Entry("PySide6/Qt/plugins/platforms/libqxcb.so", "/env/libqxcb.so", "BINARY")
     with pytest.raises(FileNotFoundError, match="libxcb-cursor"):
         pruning.linked_closure([plugin], lambda source: [("libxcb-cursor.so.0", None)])

@@ -152,12 +152,11 @@ def _run(points: Any, system: ReferenceSystem | None) -> Real:
     if len(points) > MOST_POINTS:
         raise InputError(TOO_MANY_POINTS)
     try:
-        run = np.array([[*point[:2], _height(point)] for point in points])
-    except ValueError:
+        run = np.array([_numbers(point) for point in points], float)
+    except (ValueError, OverflowError):
         run = np.empty(0)
-    if run.dtype.kind not in "fi" or run.ndim != 2 or run.shape[1] != 3:
+    if run.ndim != 2 or run.shape[1] != 3:
         raise InputError("each point must be two numbers, longitude and latitude")
-    run = run.astype(float)
     if system:
         run[:, 0], run[:, 1] = system.to_wgs84(run[:, 0], run[:, 1])
         run[:, 2] *= system.height_unit
@@ -166,5 +165,8 @@ def _run(points: Any, system: ReferenceSystem | None) -> Real:
     return run
 
 
-def _height(point: Any) -> Any:
-    return point[2] if len(point) > 2 and point[2] is not None else np.nan
+def _numbers(point: Any) -> list[Any]:
+    """Longitude, latitude and height, with None for a missing height. Web scripts write them as text."""
+    if not isinstance(point, list):
+        raise TypeError
+    return [*point, None][:3]
