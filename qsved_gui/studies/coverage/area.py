@@ -21,11 +21,11 @@ from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.routes import Route
 
-# In ln(distance). This step makes square cells with 360 bearings. Up to _FINE_FROM, in m, it is doubled.
-_STEP, _FINE_FROM = 0.0175, 1e3
+# In ln(distance). Levels in dB are so straight over this step that it places a contour to 0.02 %.
+_STEP = 0.035
 # The samples at a boundary, as its distance times these factors: on it, just beyond it, where a buried
-# receiver's field has jumped, and a quarter of a step on, since the field first changes as a square root.
-_AT_BOUNDARY = np.array([1.0, 1 + 1e-6, 1 + _STEP / 4])
+# receiver's field has jumped, and at parts of a step on, since the field first changes as a square root.
+_AT_BOUNDARY = 1 + np.array([0.0, 1e-6, _STEP / 20, _STEP / 5, _STEP / 2])
 # So many bearings at least are in each rough picture.
 _PREVIEWS = (6, 45)
 _FLAT_END = "flat earth holds to 80 km / f(MHz)^(1/3) only, and round earth goes farther"
@@ -108,8 +108,7 @@ def find_area(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job
 
 def _grid_distances(radius: float) -> Real:
     """The distances of one fixed grid that lie within the radius, and the radius itself."""
-    near = np.arange(math.log(NEAREST), math.log(_FINE_FROM) - _STEP, 2 * _STEP)
-    grid = np.exp(np.append(near, np.arange(math.log(_FINE_FROM), math.log(radius), _STEP)))
+    grid = np.exp(np.arange(math.log(NEAREST), math.log(radius), _STEP))
     return np.append(grid[grid < radius * (1 - 1e-9)], radius)
 
 
