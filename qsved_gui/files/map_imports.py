@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsved_gui.files.account import Account, Items
-from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, one_line
+from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, one_line, taken_as
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import Site
@@ -29,8 +29,7 @@ def outlines_of(features: Sequence[Feature]) -> tuple[list[Outline], Account]:
             f"the file holds {len(features):,} features, and there may be {MOST_OUTLINES:,} outlines"
         )
     outlines = [Outline(feature.name, Shape.of(run[:, :2] for run in feature.runs)) for feature in features]
-    remark = "as outlines" if len(outlines) > 1 else "as an outline"
-    return outlines, account + Account(taken=items_by_kind(features, remark))
+    return outlines, account + taken_as(items_by_kind(features), "an outline", "outlines")
 
 
 class _Stop(NamedTuple):
@@ -65,8 +64,8 @@ def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tu
     if not stations:
         raise InputError("the file holds no waypoint or route away from the transmitter")
     names = [stop.name for stop in stations]
+    account += taken_as([Items.named("point", names)], "a station", "stations")
     account += Account(
-        taken=(Items.named("point", names, "as stations" if len(names) > 1 else "as a station"),),
         left_out=(
             Items("point", len(stops) - len(stations), "at the transmitter"),
             Items("point", count - len(stops), "that a route repeats"),

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.startup [--rounds N] [PROGRAM ...]
 
 The programs take turns on one Xvfb screen, whose pixels are watched from outside. PROGRAM defaults to
-dist/qsved/qsved. Exits with status 1 if the first PROGRAM misses the target.
+dist/qsved/qsved. Exits with status 1 if the first PROGRAM takes over 1.3 times as long as the bare window.
 """
 
 import argparse
@@ -23,7 +23,7 @@ from qsved_gui.drawing.theme import LIGHT
 from tests.display import virtual_screen
 
 ROOT = Path(__file__).resolve().parents[2]
-TARGET = 1.3
+MOST_RATIO = 1.3
 WIDTH, HEIGHT = 1600, 1000
 # The third curve's green, which no widget has. The legend's sample alone is too few pixels to count.
 CURVE_COLOUR = LIGHT.series[2]
@@ -102,14 +102,15 @@ def main():
     ratios = []
     print(f"{'median':>8} {'fastest':>8} {'slowest':>8} {'ratio':>6}")
     for index, name in enumerate(commands):
-        times = [each[index] for each in rounds]
+        times = [seconds[index] for seconds in rounds]
         # Within a round, so that a change in the machine's load cancels.
-        ratios.append(statistics.median(each[index] / each[0] for each in rounds))
+        ratios.append(statistics.median(seconds[index] / seconds[0] for seconds in rounds))
         spread = " ".join(f"{pick(times):6.3f} s" for pick in (statistics.median, min, max))
         print(f"{spread} {ratios[-1]:6.2f}  {name}")
-    met = ratios[2] <= TARGET
-    print(f"Target of {TARGET} for {list(commands)[2]}: {'met' if met else 'MISSED'}")
-    return 0 if met else 1
+    if ratios[2] > MOST_RATIO:
+        print(f"{list(commands)[2]} takes over {MOST_RATIO} times as long as the bare window")
+        return 1
+    return 0
 
 
 if __name__ == "__main__":

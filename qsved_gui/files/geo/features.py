@@ -91,11 +91,18 @@ def _noun(kind: Kind) -> str:
     return "polygon" if kind == "area" else kind
 
 
-def items_by_kind(features: Sequence[Feature], remark: str = "") -> tuple[Items, ...]:
+def items_by_kind(features: Sequence[Feature]) -> tuple[Items, ...]:
     """`features` for an account: its points, its lines and so on, each with their names."""
     return tuple(
-        Items.named(_noun(kind), (feature.name for feature in features if feature.kind == kind), remark)
+        Items.named(_noun(kind), (feature.name for feature in features if feature.kind == kind))
         for kind in dict.fromkeys(feature.kind for feature in features)
+    )
+
+
+def taken_as(listed: Sequence[Items], one: str, several: str) -> Account:
+    """An account that has `listed` taken as `one` or as `several`, such as "a zone" and "zones"."""
+    return Account(
+        taken=tuple(replace(items, remark=f"as {one if items.number == 1 else several}") for items in listed)
     )
 
 

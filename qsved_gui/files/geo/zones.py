@@ -10,7 +10,7 @@ import shapely
 
 from qsved_gui import units
 from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
-from qsved_gui.files.geo.features import Feature, items_by_kind, located_features
+from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, taken_as
 from qsved_gui.files.geo.zone_ground import Statement, ZoneAnswers, stated_value, statements_of
 from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
 from qsved_gui.inputs.settings import naming
@@ -62,7 +62,7 @@ def zones_of(
     if ask_if_none_stated and len(unstated) == len(areas):
         _ask_for_conductivity(readings)
     others = [feature for feature in features if not _encloses_ground(feature)]
-    account += Account(taken=items_by_kind(areas, "as zones" if len(areas) > 1 else "as a zone"))
+    account += taken_as(items_by_kind(areas), "a zone", "zones")
     account += _account_of_properties(areas, readings, site) + _account_of_others(others)
     return ImportedZones(tuple(reading.zone for reading in readings), unstated, account)
 
