@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from qsved_gui.inputs.earth import GroundPath, PathSection
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
@@ -149,3 +150,15 @@ def test_a_fixed_boundary_outlasts_a_choice_of_sections(choice):
     assert not chosen.with_sections("", "none").layouts
     with pytest.raises(ValueError, match="make 2 sections"):
         chosen.with_sections("", "1")
+
+
+@pytest.mark.parametrize("is_fitted", [False, True])
+def test_a_contour_ends_in_the_dip_at_a_coast(is_fitted):
+    # The field recovers over the sea, and falls to the same level again only much further out.
+    distance, coast = every_km(24), 12.3e3
+    at_coast = levels(np.array([coast]), [1e-3])[0]
+    options = {"sections": "2"} if is_fitted else {}
+    site = SITE.changed(path=GroundPath((PathSection(coast, 5.0, 70.0),)))
+    contours = (10 ** ((at_coast + 0.15) / 20),)
+    group = fit(distance, levels(distance, [1e-3, 5.0], [coast]), site, contours=contours, **options).overall
+    assert group.contours[0].distance.value == pytest.approx(coast, rel=0.02)

@@ -17,6 +17,7 @@ from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
+from qsved_gui.studies.routes import route_of
 
 # In m. Straight lines between these, in dB over log distance, place a contour to about 0.1 %.
 _DISTANCES = np.union1d(np.geomspace(1.0, 1e3, 40), [*np.geomspace(1e3, 3e6, 105), limits.DISTANCE[1]])
@@ -35,15 +36,15 @@ class ContourReach(NamedTuple):
     extrapolated: bool
 
 
-def _first_fall(levels: Real, contour: float) -> float:
-    """The distance in m at which `levels` first fall to `contour`; 0 or infinite if outside `_DISTANCES`."""
+def _first_fall(distances: Real, levels: Real, contour: float) -> float:
+    """The distance in m at which `levels` first fall to `contour`; 0 or infinite if outside `distances`."""
     below = int((levels < contour).argmax())
     if levels[0] < contour:
         return 0.0
     if not below or levels[below] <= NO_FIELD_DB / 2:
         return math.inf
     share = (levels[below - 1] - contour) / (levels[below - 1] - levels[below])
-    return float(_DISTANCES[below - 1] * (_DISTANCES[below] / _DISTANCES[below - 1]) ** share)
+    return float(distances[below - 1] * (distances[below] / distances[below - 1]) ** share)
 
 
 def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[ContourReach]:
@@ -56,26 +57,29 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
     (guesses, offsets), bearings = solution.profile.extremes(), line_bearings(model.site, data)
 
     @cache
-    def levels_at(frequency: float, bearing: float) -> Real:
-        stations = Stations.along(model, frequency, _DISTANCES, bearing, QUANTITY_KEYS.index("e_z"))
-        return stations.levels(guesses)
+    def radial_at(frequency: float, bearing: float) -> tuple[Real, Real]:
+        """Distances, and the levels of all guesses there. They take in the boundaries, where dips are."""
+        of_site = route_of(model.site, bearing, _DISTANCES[-1]).starts[1:]
+        distances = np.union1d(_DISTANCES, np.append(of_site, model.boundaries(guesses)).clip(_DISTANCES[0]))
+        stations = Stations.along(model, frequency, distances, bearing, QUANTITY_KEYS.index("e_z"))
+        return distances, stations.levels(guesses)
 
     places = sorted(np.unique(data.emission), key=lambda place: model.precedence(model.emissions[place]))
     for place in sorted(places[:_MOST_EMISSIONS]):
         emission, rows = model.emissions[place], np.flatnonzero(data.emission == place)
         sources = offsets[:, misfit.sources == place].sum(axis=1, keepdims=True)
         for field, bearing in product(fields, np.unique(bearings[rows]).tolist()):
-            curves = levels_at(emission.frequency, np.nan_to_num(bearing)) + sources
+            distances, curves = radial_at(emission.frequency, np.nan_to_num(bearing))
             level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]
-            distance = _distance_to(level, curves, data.source_doubt[rows[0]])
+            distance = _distance_to(level, distances, curves + sources, data.source_doubt[rows[0]])
             last = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
             found = distance if 0 < distance.value < math.inf else None
             yield ContourReach(emission, field, bearing, found, bool(distance.value > last))
 
 
-def _distance_to(level: float, curves: Real, doubt: float) -> Estimate:
+def _distance_to(level: float, distances: Real, curves: Real, doubt: float) -> Estimate:
     """Where the first of `curves` falls to `level`, and the span of all, each `doubt` dB up and down."""
-    low = min(_first_fall(curve - doubt, level) for curve in curves)
-    high = max(_first_fall(curve + doubt, level) for curve in curves)
-    best = _first_fall(curves[0], level)
+    low = min(_first_fall(distances, curve - doubt, level) for curve in curves)
+    high = max(_first_fall(distances, curve + doubt, level) for curve in curves)
+    best = _first_fall(distances, curves[0], level)
     return Estimate("Distance", units.LENGTH, best, low or None, high if high < math.inf else None)
