@@ -276,6 +276,25 @@ def test_a_stray_first_fix_does_not_move_the_start():
     assert_ridge(read(gpx([(0.2, 9.1, 150), *RIDGE]), origin=(0.0, 9.0)))
 
 
+def test_two_radials_in_one_track_are_not_joined():
+    north = [(0.02 * i, 9, 50) for i in range(6)]
+    segments = gpx(north, RIDGE).replace("</trk><trk><name>B</name>", "")
+    assert outcome_of(segments).questions[0].choices == ("A 1", "A 2")
+    assert_ridge(read(segments, track="A 2"))
+    assert_ridge(read(gpx(RIDGE[:5], RIDGE[5:]).replace("</trk><trk><name>B</name>", "")))
+    with pytest.raises(InputError, match="goes out on 90° and again on 0°"):
+        read(gpx([*RIDGE, *RIDGE[::-1], *((0.005 * i, 9, 50) for i in range(20))]))
+
+
+def test_a_long_way_without_a_fix_is_no_sea():
+    assert (
+        read(
+            gpx([(a, b, z + 400 if i > 3 else 0) for i, (a, b, z) in enumerate(RIDGE)] + [(0, 9.06, 612)])
+        ).elevation[0]
+        == 640
+    )
+
+
 def test_uneven_steps_are_no_strays():
     km = [0, 0.2, 0.4, 0.6, 0.8, 1.0, 9.0, 9.2, 9.4, 9.6, 30.0]
     assert read(gpx([(0, 9 + 1e3 * x / DEGREE, 5) for x in km])).distance == pytest.approx(

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import repeat
 
 from qsved_gui.files.account import Account, Items
@@ -13,9 +14,11 @@ from qsved_gui.files.tables.column_units import find_unit, role_of_unit, words_o
 from qsved_gui.files.tables.grid import Row, RowCollector, Sheet
 from qsved_gui.files.tables.titles import read_title
 from qsved_gui.files.tables.vocabulary import KEYWORDS
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
 _MEASURED = re.compile(r"(?<![\w.,])([-−]?\d+(?:[.,]\d+)*(?:[eE]-?\d+)?) ?([^\s\d,;][^\s,;]*)")
+_SHORTEST_LINE_DEG = 0.01
 # The fields of a point that become columns.
 _FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power")
 
@@ -23,7 +26,8 @@ _FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power
 def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     """A sheet of positions and elevations for each line with heights, or else one for all waypoints."""
     with_heights = [feature for feature in geo.features if any(map(math.isfinite, feature.height))]
-    lines = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
+    read = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
+    lines = [line for feature in read for line in _outward_lines(feature)]
     points = [feature for feature in geo.features if feature.kind == "point"]
     if not lines and not any(feature.kind == "point" for feature in with_heights):
         raise InputError(f"the {geo.format} file has no track, line or points with heights above sea level")
@@ -32,8 +36,8 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
         line.name if line.name and names.count(line.name) == 1 else f"{line.name} {number}".strip(): [line]
         for number, line in enumerate(lines, 1)
     } or {"": points}
-    read = {id(feature) for features in profiles.values() for feature in features}
-    others = Items.named("feature", [feature.name for feature in geo.features if id(feature) not in read])
+    taken = set(read or points)
+    others = Items.named("feature", [feature.name for feature in geo.features if feature not in taken])
     account, collector, sheets = geo.account + Account(left_out=(others,)), RowCollector(), []
     for name, features in profiles.items():
         collector.add(Row(1, ("Latitude", "Longitude", "Elevation (m)")))
@@ -42,6 +46,22 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
             collector.add(Row(line, tuple(map(_cell, point))))
         sheets.append(Sheet(file, collector.take(), name=name, is_track=True, account=account))
     return sheets
+
+
+def _outward_lines(feature: Feature) -> list[Feature]:
+    """Splits a line where one of its segments starts again, as the next radial would."""
+    lines: list[list[Real]] = []
+    for run in feature.located().runs:
+        if not lines or _starts_again(run[0], lines[-1][0][0], lines[-1][-1][-1]):
+            lines.append([])
+        lines[-1].append(run)
+    return [replace(feature, runs=tuple(runs)) for runs in lines] if len(lines) > 1 else [feature]
+
+
+def _starts_again(point: Real, start: Real, end: Real) -> bool:
+    """Whether `point` is back at the start of a line of some length. All are longitude, latitude, height."""
+    to_start, to_end = math.dist(point[:2], start[:2]), math.dist(point[:2], end[:2])
+    return to_end > max(to_start, _SHORTEST_LINE_DEG)
 
 
 def point_sheet(geo: GeoFile, file: str) -> Sheet:

@@ -78,6 +78,15 @@ def straight_distances(latitude: Real, longitude: Real) -> tuple[Real, list[str]
     """The distance of each point from the first, in m, and a notice if they do not lie along one bearing."""
     east, north = _places(latitude, longitude)
     distance = np.hypot(east, north)
+    # A track may come back and go out again, but a profile cannot carry on along another radial.
+    onward = np.flatnonzero((distance == np.maximum.accumulate(distance)) & (distance > 3 * START_SLACK))
+    bearing = np.degrees(np.arctan2(east[onward], north[onward]))
+    turns = np.abs((np.diff(bearing) + 180) % 360 - 180) > 2 * _WIDEST_TURN_DEG
+    if (turns := turns & (np.diff(onward) > 1)).any():
+        first, second = bearing[turns.argmax() + np.arange(2)].round() % 360
+        raise InputError(
+            f"the track goes out on {first:g}° and again on {second:g}°; save each radial as a track"
+        )
     farthest = distance.argmax()
     aside = np.abs(east * north[farthest] - north * east[farthest]) / max(distance[farthest], 1.0)
     if np.all(aside <= START_SLACK + np.sin(np.radians(_WIDEST_TURN_DEG)) * distance):

@@ -13,11 +13,12 @@ _MARK = re.compile(
     r"(?:-?9{3,}|-99|-?8888|-?3276[678]|65535|-500|-10{2,}|-1|-?0)(?:[.,](?:9*|0*))?(?: ?[a-z]+)?"
 )
 # Such a number may be a true height, unless the ground jumps to it by this much, in m,
-_LEAST_JUMP = 30.0
+_LEAST_JUMP = 15.0
 # and by this many times the steep fifth of its other steps.
 _STEEPER = 4.0
-# A longer run of zeros, in m, may be water under a cliff.
+# A longer run of zeros may be water, under a cliff of up to this height. Both are in m.
 _LONGEST_RUN_OF_ZEROS = 1000.0
+_HIGHEST_CLIFF = 200.0
 
 
 def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
@@ -40,10 +41,10 @@ def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
     for run in np.split(np.arange(kept.size), np.flatnonzero(steps) + 1):  # of equal heights
         if not (run.size and is_mark[run[0]] and run.size < kept.size):
             continue
-        if abs(height[run[0]]) <= 1:
-            is_long = abs(distance[kept[run[-1]]] - distance[kept[run[0]]]) > _LONGEST_RUN_OF_ZEROS
-            if is_long or plain_steps.size < 3:  # a few points by hand may well fall to the sea
-                continue
         edges = [edge for edge in (run[0] - 1, run[-1]) if 0 <= edge < steps.size]
-        is_void[kept[run]] |= is_jump[edges].all()
+        is_long = abs(distance[kept[run[-1]]] - distance[kept[run[0]]]) > _LONGEST_RUN_OF_ZEROS
+        # A few points that were typed by hand may well fall straight to the sea.
+        may_be_sea = plain_steps.size < 3 or (is_long and steps[edges].max() <= _HIGHEST_CLIFF)
+        if not (abs(height[run[0]]) <= 1 and may_be_sea):
+            is_void[kept[run]] |= is_jump[edges].all()
     return is_void
