@@ -9,9 +9,17 @@ import pytest
 
 from qsved_gui import units
 from qsved_gui.files import presets
+from qsved_gui.inputs.earth import EarthModel
+from qsved_gui.inputs.map_ground import MapGround
+from qsved_gui.inputs.readings import Readings
+from qsved_gui.inputs.site import Site
 from qsved_gui.physics import Ground, fields
 from qsved_gui.presentation.fit.estimates import estimate_text, span
+from qsved_gui.presentation.fit.view import fit_request
 from qsved_gui.studies.fit.intervals import Estimate
+from qsved_gui.studies.fit.settings import FitSettings
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.routes import route_of
 from tests.pdf import pdf_pages
 
 READINGS = next(path for path in presets.examples() if path.stem == "synthetic-readings")
@@ -110,3 +118,19 @@ def test_a_null_between_two_whole_degrees_is_found(qsved):
     [bearing] = re.findall(r"Weakest: 0 mV/m \(on (\d+)°\)", qsved(line))
     assert abs(np.cos(np.radians(float(bearing) - 20.4))) == pytest.approx(150 / 180, abs=0.01)
     assert "on every bearing" in qsved("sweep --view pattern --power 1kW")
+
+
+def test_the_chart_of_a_radial_marks_the_coast_on_its_own_bearing():
+    site = Site(
+        1e6,
+        latitude=46.17,
+        longitude=-123.83,
+        map_ground=MapGround(coastline=True),
+        earth=EarthModel("round"),
+    )
+    distance = np.geomspace(1e3, 20e3, 6)
+    readings = Readings(distance, 300 / distance, bearing=np.full(6, 270.0))
+    chart = finish(fit_request(site, FitSettings(readings)).job()).chart
+    near, far = chart.x.limits
+    coast = [start for start in route_of(site, 270.0, far).starts if near < start < far]
+    assert coast and [rule.value for rule in chart.panels[0].rules] == coast

@@ -21,7 +21,7 @@ from qsved_gui.drawing.report_text import report_font, wrapped
 from qsved_gui.drawing.theme import LIGHT
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.report import Chapter, Report
-from qsved_gui.presentation.request import Headline, gravest_first
+from qsved_gui.presentation.request import Headline, gravest_first, is_minor
 
 # All lengths are in 1/96 inch.
 _BODY = QRectF(66, 60, 662, 990)
@@ -70,7 +70,7 @@ def _print_front(pages: "_Pages", report: Report, title: str) -> None:
     if report.warnings:
         pages.heading("Warnings")
     for warning in gravest_first(report.warnings):
-        pages.paragraph(warning, colour="warning")
+        pages.paragraph(warning, colour=_colour_of(warning))
     if report.summary:
         pages.heading("Summary")
     for sentence in report.summary:
@@ -82,6 +82,10 @@ def _print_front(pages: "_Pages", report: Report, title: str) -> None:
     pages.heading("Assumptions")
     for assumption in report.assumptions:
         pages.paragraph(assumption, label="•", indent=14)
+
+
+def _colour_of(warning: str) -> str:
+    return "ink" if is_minor(warning) else "warning"
 
 
 def _paragraph_height(text: str, size: int, *, bold: bool = False) -> float:
@@ -195,7 +199,7 @@ class _Pages:
         """Starts a page for `sheet`. To keep it to that page, its chart shrinks and its last table folds."""
         self._make_room(_BODY.height())
         self.paragraph(sheet.heading[:200], _HEADING, "accent", bold=True)
-        paragraphs = [(warning, "warning") for warning in gravest_first(sheet.warnings)]
+        paragraphs = [(warning, _colour_of(warning)) for warning in gravest_first(sheet.warnings)]
         if sheet.sentences:
             paragraphs.append((" ".join(sheet.sentences), "ink"))
         words_height = sum(_paragraph_height(text, _SHEET_TEXT) for text, _ in paragraphs)

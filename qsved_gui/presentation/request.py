@@ -56,6 +56,10 @@ def minor(warning: str) -> str:
     return _Minor(warning)
 
 
+def is_minor(warning: str) -> bool:
+    return isinstance(warning, _Minor)
+
+
 def reworded(warning: str, text: str) -> str:
     """`text` as a warning of the same gravity as `warning`."""
     return type(warning)(text)

@@ -140,14 +140,14 @@ def _broken_assumptions(comparison: Comparison) -> Iterator[str]:
         yield "The formulas treat the buried receiver as on the surface."
     if cases.site.transmitter.has_masts:
         antenna = "array" if cases.site.transmitter.is_array else "mast"
-        yield minor(f"The formulas treat the {antenna} as a point dipole with the same far field.")
+        yield f"The formulas treat the {antenna} as a point dipole with the same far field."
     if cases.site.cover:
         medium = formula_medium(cases, comparison.formula_ground)
         place = "the top layer" if comparison.formula_ground == "top-layer" else "the ground below the layers"
         given = "as varied" if any(np.ndim(value) for value in medium) else describe_medium(*medium)
         yield f"The formulas treat the layered ground as uniform, like {place} ({given})."
     if cases.site.has_path:
-        yield "The formulas treat the whole path as the ground at the source."
+        yield "The formulas take the ground in the form for the whole path, and ignore its changes and hills."
 
 
 def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) -> list[str]:
@@ -156,7 +156,7 @@ def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) 
             convergence_warning(comparison.converged),
             reach_warning(comparison.cases),
             *dispersion_warnings(comparison.cases.site, comparison.cases.values["frequency"]),
-            *(_broken_assumptions(comparison) if formulas_shown else ()),
+            *map(minor, _broken_assumptions(comparison) if formulas_shown else ()),
         ]
     )
 

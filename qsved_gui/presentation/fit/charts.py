@@ -34,8 +34,10 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.curves import Curves
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
+from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitPreview, FitResult
+from qsved_gui.studies.routes import differ_by_bearing
 
 _MOST_KEYS = 8
 _FITTED_BOUNDARY, _FIXED_BOUNDARY = Key("Boundary", "ink", "long-dash"), Key("Fixed boundary", "ink")
@@ -282,7 +284,13 @@ def _add_site_marks(marks: _Marks, plot: _Plot, x: Axis) -> None:
         if horizon < data.distance.max():
             marks.shades.append(Shade(horizon, x.limits[1], "muted"))
             marks.keys.append(Key("Beyond flat earth", "muted", "tint"))
-    if held := boundary_rules(plot.fit.model.site, x.limits):
+    site = plot.fit.model.site
+    if differ_by_bearing(site):
+        bearings = np.unique(line_bearings(site, data))
+        if len(bearings) > 1:  # each has its own changes of ground
+            return
+        site = site.changed(bearing=float(bearings[0]))
+    if held := boundary_rules(site, x.limits):
         marks.rules.extend(held)
         marks.keys.append(BOUNDARY)
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextEdit
 
 from qsved_gui.drawing.theme import theme_of
+from qsved_gui.presentation.request import is_minor
 from qsved_gui.ui.forms.editors import claims_copy
 
 _BULLET = "• "
@@ -67,7 +68,10 @@ class Summary(QTextEdit):
         paragraphs = [
             (lines.error, flush, self._style("warning", bold=True)),
             (lines.news, flush, self._style("accent")),
-            *((_BULLET + warning, hanging, self._style("warning")) for warning in lines.warnings),
+            *(
+                (_BULLET + warning, hanging, self._style("ink" if is_minor(warning) else "warning"))
+                for warning in lines.warnings
+            ),
             *((sentence, flush, QTextCharFormat()) for sentence in lines.sentences),
         ]
         cursor = QTextCursor(self.document())
