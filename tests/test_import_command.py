@@ -63,6 +63,13 @@ def test_a_damaged_store_of_answers_reads_as_empty(qsved, home, content):
     assert "--reading-column" in qsved(f"{FIT} a.csv", status=2)
 
 
+def test_answers_that_release_1_1_stored_still_serve(qsved, home):
+    titles = Path("a.csv").read_text(encoding="utf-8").splitlines()[0].split(",")
+    entry = {"titles": titles, "roles": {"1": "", "3": "reading"}, "units": {}, "decimal_mark": ""}
+    (home / "import-answers.json").write_text(json.dumps([entry]))
+    assert reading_column(qsved(f"{FIT} a.csv --json")).startswith("Corrected")
+
+
 def test_an_import_needs_no_qt():
     code = "import sys, qsved_gui.commands.importing; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[1]).returncode == 0

@@ -1,11 +1,11 @@
 """The flags that say how to read a table of any kind, and the import of one by a command."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from qsved_gui.files.tables.column_units import units_of
 from qsved_gui.files.tables.kinds import READINGS, ROLES, STATIONS, TERRAIN, TableKind
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from qsved_gui.files.tables.outcome import Importer, Outcome
 
 T = TypeVar("T")
+# The values of the flags that are given, by names such as "distance_unit".
+FlagValues: TypeAlias = Mapping[str, Any]
 
 # The roles that have flags of their own.
 _FLAGGED_ROLES = {
@@ -79,8 +81,7 @@ class TableFlags:
             add(name, text, action="store_const", const=True)
         return group
 
-    def given(self, options: argparse.Namespace) -> dict[str, Any]:
-        """The values of the flags that are given, by name."""
+    def given(self, options: argparse.Namespace) -> FlagValues:
         start = f"{self.kind.name}."
         values = vars(options).items()
         return {
@@ -106,7 +107,7 @@ class TableFlags:
 
         given = self.given(options)
         remembered = {} if "forget_answers" in given else recall(self.kind)
-        answers = replace(answers, remembered=remembered, **self._answers(given))
+        answers = self._answers_from(replace(answers, remembered=remembered), given)
         with naming(str(paths[0])) if len(paths) == 1 else nullcontext():
             sheets = finish(load_files(paths, self.kind, given.get("encoding")))
             in_workbook = [bool(sheet.name) and not sheet.is_track for sheet in sheets]
@@ -132,31 +133,32 @@ class TableFlags:
         ]
         return outcome
 
-    def _answers(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The fields of `Answers` that the flags set."""
+    def _answers_from(self, answers: "Answers", given: FlagValues) -> "Answers":
         roles = _FLAGGED_ROLES[self.kind]
         named = [(column, role) for role in roles for column in given.get(f"{role}_column", ())]
         named += [(column, "") for column in given.get("ignore_column", ())]
         if len(dict(named)) < len(set(named)):
             raise InputError("one column is given two roles")
-        return {
-            "roles": dict(named),
-            "units": {role: given[f"{role}_unit"] for role in roles if f"{role}_unit" in given},
-            "decimal_mark": given.get("decimal_mark"),
-            "header_line": given.get("header_line"),
-            "worksheets": tuple(given.get("worksheet", ())),
-            "track": given.get("track", ""),
-        }
+        return replace(
+            answers,
+            roles=dict(named),
+            units={role: given[f"{role}_unit"] for role in roles if f"{role}_unit" in given},
+            decimal_mark=given.get("decimal_mark"),
+            header_line=given.get("header_line"),
+            worksheets=tuple(given.get("worksheet", ())),
+            track=given.get("track", ""),
+        )
 
     def _complaint(self, outcome: "Outcome[Any]") -> str:
+        """Why there is no result, in one line."""
         sentences = (
-            [outcome.problem] if outcome.problem else list(map(self._with_flag, outcome.required_questions))
+            [outcome.problem] if outcome.problem else list(map(self._with_remedy, outcome.required_questions))
         )
         if outcome.is_recalled:
             sentences.append(f"Remembered answers are used; {self.flag('forget_answers')} forgets them")
         return ". ".join(sentences)
 
-    def _with_flag(self, question: "TableQuestion") -> str:
+    def _with_remedy(self, question: "TableQuestion") -> str:
         """The question, and the flag that answers it."""
         topic, ignore = question.topic, self.flag("ignore_column")
         if topic in ("unit", "decimal_mark", "track"):
@@ -177,7 +179,7 @@ class TableFlags:
         }
         return f"{question.text}; {remedies[topic]}"
 
-    def _remarks(self, outcome: "Outcome[Any]", given: dict[str, Any]) -> list[str]:
+    def _remarks(self, outcome: "Outcome[Any]", given: FlagValues) -> list[str]:
         """What only a user of a command needs to be told."""
         remarks = {
             f"Give {self.flag('encoding')} if the encoding is wrong.": bool(outcome.questions),

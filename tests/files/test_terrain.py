@@ -333,6 +333,7 @@ def test_what_is_not_taken_is_said():
         ("d (km),h (m)\n0,10\n5,\n", "2 to 100,000 points"),
         ("d (km),h (m)\n0,10\n", "2 to 100,000 points"),
         (table(PLAIN, "{km},{z}", dict.fromkeys(range(2, 10), -32768)), "too long to bridge"),
+        (table(PLAIN, "{km},-9999"), "2 to 100,000 points"),
         (table("Leg (km),h (m)", '{"?" if i==5 else 0.5},{z}'), "a step between two points"),
         (table(PLAIN, "{km},{z}") + table("Distance (m),Height (ft)", "{km},{z}"), "several tables"),
         (kml(RIDGE, "relativeToGround"), "no track, line or points with heights"),

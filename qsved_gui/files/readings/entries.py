@@ -72,7 +72,7 @@ class Entries:
     @staticmethod
     def joined(parts: Sequence["Entries"]) -> "Entries":
         return Entries(
-            **{name: np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])}
+            **{name: np.concatenate([vars(entries)[name] for entries in parts]) for name in vars(parts[0])}
         )
 
     def runs(self, proposal: Proposal) -> list[Index]:
@@ -89,7 +89,7 @@ def read_entries(proposal: Proposal) -> Entries:
         _read_series(RowReader(proposal, series.columns, row_faults), series, number)
         for number, series in enumerate(series_of(proposal))
     ]
-    is_dropped = np.array([part.fault == NO_READING for part in parts])  # (series, rows)
+    is_dropped = np.array([entries.fault == NO_READING for entries in parts])  # (series, rows)
     is_dropped[0, is_dropped.all(axis=0)] = False
     is_dropped[1:, row_faults != ""] = True
     entries = Entries.joined(parts).only(~is_dropped.ravel())

@@ -75,11 +75,11 @@ def split_position(cell: str, *, longitude_first: bool = False) -> tuple[str, st
         re.fullmatch(r"([NSEWO] ?\d[^A-Z]*?)[ ,;/]*([NSEWO] ?\d[^A-Z]*)", cell)
         or re.fullmatch(r"(\d[^A-Z]*[NSEWO])[ ,;/]*(\d[^A-Z]*[NSEWO])", cell)
     ):
-        first, second = (part.replace(",N", "N").replace(",S", "S") for part in lettered.groups())
-        first, second = (re.sub(",(?=[EWO]$)", "", part) for part in (first, second))
+        first, second = (half.replace(",N", "N").replace(",S", "S") for half in lettered.groups())
+        first, second = (re.sub(",(?=[EWO]$)", "", half) for half in (first, second))
         return (first, second) if re.search("[NS]", first) else (second, first)
     for separator in (" ?[;/|] ?", ", ", ",", " +"):
-        if len(parts := re.split(separator, cell)) == 2 and all(re.search("[.,°]", part) for part in parts):
+        if len(parts := re.split(separator, cell)) == 2 and all(re.search("[.,°]", half) for half in parts):
             return (parts[1], parts[0]) if longitude_first else (parts[0], parts[1])
     raise InputError(f"“{cell[:40]}” is not a position")
 

@@ -97,7 +97,7 @@ class _OdsReader(XmlReader):
             return text_cell(datetime.datetime.fromisoformat(stated["date-value"]))
         time = re.fullmatch(r"PT(\d+)H(\d+)M(\d+)[.\d]*S", stated.get("time-value", ""))
         if kind == "time" and time:
-            return ":".join(part.zfill(2) for part in time.groups()).removesuffix(":00")
+            return ":".join(digits.zfill(2) for digits in time.groups()).removesuffix(":00")
         if kind == "boolean":
             return stated.get("boolean-value", shown)
         return shown or (UNSAVED_FORMULA if "formula" in stated and not kind and not self._text else "")

@@ -99,7 +99,7 @@ def _unpacked(content: bytes) -> dict[str, bytes]:
                 with archive.open(member) as stream:
                     parts[member.filename] = stream.read(member.file_size)
     # Without its zeros, UTF-16 reads as ASCII.
-    if any(b"<!ENTITY" in part.replace(b"\0", b"") for part in parts.values()):
+    if any(b"<!ENTITY" in xml.replace(b"\0", b"") for xml in parts.values()):
         raise InputError(grid.HAS_ENTITIES)
     return parts
 
@@ -124,17 +124,17 @@ def _read_xlsx(parts: dict[str, bytes], file: str) -> Job[list[Sheet]]:
     """Reads the parts with openpyxl, once they are within the limits and in a form that it understands."""
     row_count, repacked = 1, _InterruptibleBytes()
     with zipfile.ZipFile(repacked, "w") as archive:
-        for path, part in parts.items():
+        for path, xml in parts.items():
             yield Progress(0.0)
-            rows = _ROW_END.split(part, grid.MAX_LINES)
+            rows = _ROW_END.split(xml, grid.MAX_LINES)
             if len(rows) > grid.MAX_ROWS and sum(map(bool, map(_VALUE_END.search, rows))) > grid.MAX_ROWS:
                 raise InputError(grid.TOO_MANY_ROWS)
             row_count += len(rows)
             for strict, usual in _STRICT.items():
-                part = part.replace(strict, usual)
-            if b"f>" in part:
-                part = _UNSAVED.sub(rb'<\1c\2 t="str"><\1v>%s</\1v></\1c>' % UNSAVED_FORMULA.encode(), part)
-            archive.writestr(path, part)
+                xml = xml.replace(strict, usual)
+            if b"f>" in xml:
+                xml = _UNSAVED.sub(rb'<\1c\2 t="str"><\1v>%s</\1v></\1c>' % UNSAVED_FORMULA.encode(), xml)
+            archive.writestr(path, xml)
     with _failures_explained():
         import openpyxl
 
@@ -154,11 +154,11 @@ def _read_xlsx(parts: dict[str, bytes], file: str) -> Job[list[Sheet]]:
                 collector.add(row)
             yield Progress(min(1.0, (done := done + len(batch)) / row_count))
         # openpyxl tells of hidden rows and merged cells only if it holds the whole workbook in memory.
-        part = parts.get(worksheet._worksheet_path, b"")
-        hidden = frozenset(map(int, _HIDDEN_ROW.findall(part) if b"hidden" in part else ()))
+        xml = parts.get(worksheet._worksheet_path, b"")
+        hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml) if b"hidden" in xml else ()))
         is_hidden = worksheet.sheet_state != "visible"
         with _failures_explained():
-            corners = [openpyxl.utils.range_boundaries(cells.decode()) for cells in _MERGED.findall(part)]
+            corners = [openpyxl.utils.range_boundaries(cells.decode()) for cells in _MERGED.findall(xml)]
         merged = [
             _Merged(range(top, bottom + 1), range(left - 1, right)) for left, top, right, bottom in corners
         ]

@@ -16,7 +16,7 @@ _MARK = re.compile(
 _LEAST_JUMP = 15.0
 # and by this many times the steep fifth of its other steps.
 _STEEPER = 4.0
-# A longer run of zeros may be water, under a cliff of up to this height. Both are in m.
+# A longer run at or a little below zero may be water, under a cliff of up to this height. Both are in m.
 _LONGEST_RUN_OF_ZEROS = 1000.0
 _HIGHEST_CLIFF = 200.0
 
@@ -39,12 +39,12 @@ def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
     turns = np.diff(np.sign(np.diff(height))) != 0
     is_void[kept[1:-1][is_sheer[:-1] & is_sheer[1:] & turns]] = True
     for run in np.split(np.arange(kept.size), np.flatnonzero(steps) + 1):  # of equal heights
-        if not (run.size and is_mark[run[0]] and run.size < kept.size):
+        if not (run.size and is_mark[run[0]]):
             continue
         edges = [edge for edge in (run[0] - 1, run[-1]) if 0 <= edge < steps.size]
         is_long = abs(distance[kept[run[-1]]] - distance[kept[run[0]]]) > _LONGEST_RUN_OF_ZEROS
         # A few points that were typed by hand may well fall straight to the sea.
-        may_be_sea = plain_steps.size < 3 or (is_long and steps[edges].max() <= _HIGHEST_CLIFF)
-        if not (abs(height[run[0]]) <= 1 and may_be_sea):
+        may_be_sea = plain_steps.size < 3 or (is_long and steps[edges].max(initial=0) <= _HIGHEST_CLIFF)
+        if not (may_be_sea and -100 <= height[run[0]] <= 0):
             is_void[kept[run]] |= is_jump[edges].all()
     return is_void

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files.tables.answers import Answers, Layout, Settled, recall, remember
@@ -26,6 +27,14 @@ class Attempt(NamedTuple):
     sheets: Sequence[Sheet]
     outcome: Outcome[Any]
     answers: Answers
+
+
+def _finish_with_wait_cursor(job: Job[Attempt]) -> Attempt:
+    QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        return finish(job)
+    finally:
+        QGuiApplication.restoreOverrideCursor()
 
 
 class TableFlow(QObject):
@@ -75,7 +84,7 @@ class TableFlow(QObject):
 
     def _run(self, job: Job[Attempt]) -> None:
         try:
-            attempt = finish(job)
+            attempt = _finish_with_wait_cursor(job)
         except InputError as error:
             self._fail(str(error))
         else:
