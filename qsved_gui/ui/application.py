@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from qsved_gui.drawing.qt import has_display, start_qt
 from qsved_gui.paths import shipped
 from qsved_gui.physics.errors import InputError
-from qsved_gui.ui.memory import collect_in_this_thread, share_one_heap
+from qsved_gui.ui.memory import keep_memory_down
 
 
 def tune_for_window(application: QApplication) -> None:
@@ -21,8 +21,7 @@ def tune_for_window(application: QApplication) -> None:
     application.setWindowIcon(QIcon(str(shipped("resources") / "icon.png")))
     # Python's default lets a busy worker keep the GUI thread waiting for 5 ms at every call.
     sys.setswitchinterval(2e-4)
-    share_one_heap()
-    collect_in_this_thread(application)
+    keep_memory_down(application)
 
 
 def run_window(path: Path | None) -> int:

@@ -180,21 +180,23 @@ def report_speed(driver):
 
 
 def report_memory(driver):
+    """Prints the resident memory of each thousand actions, as read after every tenth, whatever is running."""
+    from qsved_gui.ui.memory import resident_bytes
     from tests.ui.monkey import Monkey
 
     with tempfile.TemporaryDirectory() as folder:
         monkey = Monkey(driver, Path(folder), seed=1)
         for thousand in range(1, 11):
-            monkey.run(1000)
-            driver.open_example("am-broadcast")
-            driver.window.exporter.queue.wait()
-            gc.collect()
-            pages = int(Path("/proc/self/statm").read_text().split()[1])
+            readings = []
+            for _ in range(100):
+                monkey.run(10)
+                readings.append(resident_bytes() / 1e6)
             print(
-                f"{thousand * 1000:6,} actions: {pages * 4096 / 1e6:5.0f} MB resident, "
-                f"{len(gc.get_objects()):,} Python objects",
+                f"{thousand * 1000:6,} actions: {readings[-1]:4.0f} MB now, median {median(readings):4.0f}, "
+                f"at most {max(readings):4.0f}; {len(gc.get_objects()):,} Python objects",
                 flush=True,
             )
+        driver.window.exporter.queue.wait()
 
 
 if __name__ == "__main__":
