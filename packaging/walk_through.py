@@ -69,7 +69,7 @@ def map_the_coverage(user: Walker) -> None:
     user.enter("Latitude", "46.17, -123.83")
     user.enter("Frequency", "1230")
     user.enter("Radiated power", "5")
-    for name, text in (("Longitude", "-123.83°"), ("Frequency", "1.23 MHz"), ("Radiated power", "5 kW")):
+    for name, text in (("Longitude", "-123.83°"), ("Frequency", "1230 kHz"), ("Radiated power", "5 kW")):
         user.expect_field(name, text)
     user.read(rf"0\.5 mV/m contour: {_NUMBER} to {_NUMBER} km")
     user.click("KML…")

@@ -11,6 +11,8 @@ from typing import Literal
 from qsved_gui.physics.errors import InputError
 
 MAX_TEXT_LENGTH = 200
+# In Hz. Broadcasters give these channels in kHz, like the rest of their band.
+_UPPER_AM_BAND = (1e6, 1.705e6)
 
 
 @dataclass(frozen=True)
@@ -391,7 +393,10 @@ def handy_unit(size: float, dimension: Dimension) -> tuple[str, float]:
 
 def shown_unit(value: float, dimension: Dimension, digits: int = 4) -> str:
     """The unit in which `format_value` shows `value`."""
-    return handy_unit(abs(float(f"{value:.{digits}g}")), dimension)[0]
+    size = abs(float(f"{value:.{digits}g}"))
+    if dimension is FREQUENCY and _UPPER_AM_BAND[0] < size <= _UPPER_AM_BAND[1]:
+        return "kHz"
+    return handy_unit(size, dimension)[0]
 
 
 def format_value(value: float, dimension: Dimension, digits: int = 4, *, unit: str = "") -> str:

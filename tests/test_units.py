@@ -214,3 +214,8 @@ def test_broadcast_levels_stay_in_millivolts(field, text):
 def test_bare_numbers_in_a_list_beside_another_unit_are_refused():
     with pytest.raises(InputError, match="unit with every value"):
         units.parse_list("1 MHz; 2", FREQUENCY, "kHz")
+
+
+def test_am_channels_stay_in_kilohertz():
+    texts = [units.format_value(frequency, FREQUENCY) for frequency in (1230e3, 1705e3, 1.8e6)]
+    assert texts == ["1230 kHz", "1705 kHz", "1.8 MHz"]

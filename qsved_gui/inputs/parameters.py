@@ -12,6 +12,8 @@ from qsved_gui.physics.errors import InputError
 _CUSTOMARY_UNITS = {units.FREQUENCY: "kHz", units.CONDUCTIVITY: "mS/m", units.ELECTRIC_FIELD: "mV/m"}
 # An empty field for lengths that may be greater, in m, takes km.
 _LONGEST_IN_METRES = 2e4
+# Numbers that read well in any unit.
+_READABLE = (0.1, 1e4)
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Parameter:
 
     def entry_unit(self, shown: Any) -> str:
         """The unit in which a field shows the value `shown`, or which an empty field takes."""
+        return ""
+
+    def unit_to_keep(self, text: str, shown: Any) -> str:
+        """The unit in which a field goes on showing what was typed; empty for the handiest one."""
         return ""
 
     def placeholder(self, shown: Any) -> str:
@@ -76,6 +82,8 @@ class Number(Parameter):
     # Where a slider ends, if values up to `high` are rare.
     usual_high: float | None = None
     digits: int = 6
+    # The unit to show values in, in place of the handiest. See `unit_to_keep`.
+    kept_unit: str = ""
 
     def check(self, value: Any) -> Any:
         if value is None and self.blank:
@@ -101,6 +109,8 @@ class Number(Parameter):
             raise InputError(f"{error}, not {completed}") from None
 
     def entry_unit(self, shown: Any) -> str:
+        if self.kept_unit:
+            return self.kept_unit
         if shown is not None:
             return units.shown_unit(shown, self.dimension, self.digits)
         if self.dimension is units.LENGTH and self.high > _LONGEST_IN_METRES:
@@ -108,7 +118,23 @@ class Number(Parameter):
         return _CUSTOMARY_UNITS.get(self.dimension, self.dimension.symbol)
 
     def format(self, value: Any) -> str:
-        return "" if value is None else units.format_value(value, self.dimension, self.digits)
+        if value is None:
+            return ""
+        return units.format_value(value, self.dimension, self.digits, unit=self.kept_unit)
+
+    def unit_to_keep(self, text: str, shown: Any) -> str:
+        """The unit of the valid `text`, which was typed over `shown`.
+
+        So 1200 typed over 900 m stays in m, and the next bare number is not suddenly in km. A unit in which
+        values are never shown, or in which this one reads badly, is not kept.
+        """
+        if not (self.dimension.shown_as and text.strip()):
+            return ""
+        number, typed_unit = units.split_quantity(text)
+        unit = self.dimension.unit(typed_unit or self.entry_unit(shown))
+        names = (name for _, name in self.dimension.shown_as if self.dimension.units[name] == unit)
+        reads_well = _READABLE[0] <= abs(number) < _READABLE[1]
+        return next(names, "") if reads_well else ""
 
     @property
     def range_text(self) -> str:

@@ -50,6 +50,15 @@ def test_a_bare_number_takes_the_unit_that_the_field_shows(app, path, shown, typ
     assert app.project.get(path) == value
 
 
+def test_a_field_keeps_the_unit_that_was_typed_while_it_reads_well(app):
+    texts = [
+        app.type("site.distance", text).editor.text() for text in ("1200", "1500", "25000", "0,5", "9 ft")
+    ]
+    assert texts == ["1200 m", "1500 m", "25 km", "0.5 km", "2.7432 m"]
+    app.edit(site__distance=3e3)
+    assert app.field("site.distance").editor.text() == "3 km"
+
+
 def test_a_bare_number_out_of_range_is_named_with_its_unit(app):
     app.type("site.frequency", "1 MHz")
     assert "not 1230 MHz" in app.type("site.frequency", "1230").problem.text()

@@ -42,9 +42,9 @@ class Binding:
         """The edit, by path, that gives the field `value`."""
         return {self.path: value}
 
-    def typed_changes(self, project: Project, text: str) -> dict[str, Any]:
-        """The edit that `text` asks for, typed over the present value. Raises InputError."""
-        return self.changes(project, self.parameter(project).parse_entry(text, self.value(project)))
+    def typed_changes(self, project: Project, text: str, shown_as: Parameter) -> dict[str, Any]:
+        """The edit that `text` asks for, typed over the value as `shown_as` shows it. Raises InputError."""
+        return self.changes(project, shown_as.parse_entry(text, self.value(project)))
 
 
 class Coordinate(Binding):
@@ -52,10 +52,10 @@ class Coordinate(Binding):
 
     PATHS = ("site.latitude", "site.longitude")
 
-    def typed_changes(self, project: Project, text: str) -> dict[str, Any]:
+    def typed_changes(self, project: Project, text: str, shown_as: Parameter) -> dict[str, Any]:
         position = units.parse_position(text)
         if position is None:
-            return super().typed_changes(project, text)
+            return super().typed_changes(project, text, shown_as)
         if abs(position[0]) > 90:
             raise InputError("the latitude comes first, and is at most 90°")
         return dict(zip(self.PATHS, position, strict=True))
@@ -93,7 +93,7 @@ class SectionsOnly(Binding):
 class Resistivity(Binding):
     """The conductivity at `path`, as its reciprocal."""
 
-    _PARAMETER = replace(RESISTIVITY, blank="infinite")
+    _PARAMETER = replace(RESISTIVITY, blank="infinite", digits=4)
 
     def parameter(self, project: Project) -> Parameter:
         return self._PARAMETER

@@ -2,6 +2,7 @@
 
 import html
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject
@@ -162,6 +163,9 @@ class TypedField(Field):
     def __init__(self, document: Document, binding: Binding, form: QWidget, characters: float = 10) -> None:
         super().__init__(document, binding, Entry(characters), form)
         self._gesture = object()
+        # The value that was typed last stays in the unit that it was typed in.
+        self._last_typed: _Shown | None = None
+        self._kept_unit = ""
         self._slider: Slider | None = None
         self.editor.editingFinished.connect(self.commit)
         self.editor.escaped.connect(self.revert)
@@ -176,6 +180,12 @@ class TypedField(Field):
         return self._slider
 
     def _show(self, value: Any) -> None:
+        assert self._shown
+        if self._shown != self._last_typed:
+            self._last_typed, self._kept_unit = None, ""
+        self.parameter = self._shown.parameter
+        if self._kept_unit and isinstance(self.parameter, Number):
+            self.parameter = replace(self.parameter, kept_unit=self._kept_unit)
         self.editor.show_text(self.parameter.typed(value))
         self.editor.setPlaceholderText(self.parameter.placeholder(value))
         if self._slider and isinstance(self.parameter, Number) and not self._slider.isSliderDown():
@@ -188,7 +198,7 @@ class TypedField(Field):
         self.editor.mark(self.problem.text())
 
     def _typed_changes(self) -> dict[str, Any]:
-        return self.binding.typed_changes(self.document.project, self.editor.text())
+        return self.binding.typed_changes(self.document.project, self.editor.text(), self.parameter)
 
     def commit(self) -> None:
         """Takes the typed text into the project, or marks it with the reason why not."""
@@ -200,11 +210,13 @@ class TypedField(Field):
             return
         try:
             changes = self._typed_changes()
+            unit = self.parameter.unit_to_keep(self.editor.text(), self._shown.value)
             if not self._commit_with_refused(changes):
                 self.document.edit(changes, self.parameter.label)
         except InputError as error:
             self.complain(str(error))
         else:
+            self._last_typed, self._kept_unit = self._shown, unit
             self.revert()
 
     def _commit_with_refused(self, changes: dict[str, Any]) -> bool:
