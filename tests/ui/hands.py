@@ -14,6 +14,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
+    QComboBox,
     QScrollArea,
     QStyle,
     QStyleOptionButton,
@@ -142,7 +143,8 @@ def click(widget, point=None, *, button=LEFT, modifiers=NO_MODIFIER):
     window = top.windowHandle()
     QTest.mouseMove(window, place)
     QTest.mousePress(window, button, modifiers, place)
-    lay_out()
+    if not isinstance(widget, QComboBox):  # its list would take a late release for a choice
+        lay_out()
     if isValid(window):
         QTest.mouseRelease(window, button, modifiers, place)
     spin(0)

@@ -1,3 +1,5 @@
+import logging
+
 import numpy as np
 
 from qsved_gui.studies.jobs import finish
@@ -28,12 +30,13 @@ def curves_match_a_fresh_computation(app):
     return sum(len(panel.curves) for panel in chart.panels)
 
 
-def test_two_thousand_random_actions(app, tmp_path):
-    """Any Qt warning, and any exception in a slot or a paint event, fails this through pytest-qt."""
+def test_two_thousand_random_actions(app, tmp_path, caplog):
+    """Any Qt warning or exception in a slot fails this through pytest-qt. Painting logs its faults."""
     monkey = Monkey(app, tmp_path, seed=2013)
     for _ in range(10):
         monkey.run(200)
         curves_match_a_fresh_computation(app)
+    assert not [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR]
     assert list(tmp_path.glob("export.*"))
     # Where the run stops depends on timing, and may have nothing to draw. So it ends on a case that has.
     app.show("Accuracy", "curves")

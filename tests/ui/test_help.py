@@ -4,6 +4,7 @@ import re
 
 import pytest
 from PySide6.QtCore import QPoint
+from PySide6.QtGui import QTextCursor
 
 from qsved_gui.ui.dialogs import help_window
 from qsved_gui.ui.dialogs.help_window import HelpWindow
@@ -73,6 +74,37 @@ def test_find_goes_through_all_pages_and_esc_closes(app, viewer):
     assert viewer._verdict.text() == "Not found"
     app.keys("Esc")
     assert not viewer.isVisible() and app.window.isVisible()
+
+
+def link_targets(browser):
+    cursor, names = QTextCursor(browser.document()), set()
+    while cursor.movePosition(QTextCursor.MoveOperation.NextBlock) or cursor.movePosition(
+        QTextCursor.MoveOperation.Start
+    ):
+        inside = QTextCursor(cursor)
+        inside.movePosition(QTextCursor.MoveOperation.NextCharacter)
+        names.update(inside.charFormat().anchorNames())
+        if cursor.atStart():
+            break
+    return names
+
+
+def test_every_link_of_the_manual_leads_somewhere_in_it(app):
+    browser, folder = open_manual(app).browser, help_window.manual_folder()
+    assert browser.page == folder / "index.md"
+    sections = {}
+    for page in folder.glob("*.md"):
+        browser.open_page(page)
+        sections[page] = {"", *link_targets(browser)}
+    broken = []
+    for page in sections:
+        for name, section in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = (folder / name).resolve() if name else page
+            if not (target.is_file() and folder in target.parents and section in sections.get(target, {""})):
+                broken.append(f"{page.name}: {name}#{section}")
+    assert not broken
 
 
 def test_the_about_box_names_the_coastlines_licence(app):
