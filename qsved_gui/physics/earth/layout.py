@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real, ragged
 from ..interrupt import cached_property
-from .media import Column, Media, groups, ramp
+from .media import Column, Media, groups, media_with, ramp
 from .mesh import simplified
 from .path import METHODS, MixedPath
 
@@ -18,7 +18,7 @@ _CALL_POINTS = 32  # what a call of the solver costs, in points solved
 class Family(NamedTuple):
     """The cases of a call that differ in their grounds alone, and so solve their near fields together."""
 
-    media: tuple[Column, ...]  # all that they reach, sorted
+    first_starts: dict[Column, float]  # each medium that they reach, and where it first starts in m
     points: int  # the work of solving them one case at a time
     span: tuple[float, float]  # their least and greatest distance in m
 
@@ -41,7 +41,7 @@ class Layout:
         return self.profile is None and self.method == METHODS[0]
 
     def smooth(self) -> "Layout":
-        return replace(self, method=METHODS[0], profile=None)
+        return self if self.is_smooth else replace(self, method=METHODS[0], profile=None)
 
     @property
     def first_boundary(self) -> float:
@@ -70,7 +70,7 @@ def layouts(
 
     `media` has all the cases of one of the path's `distinct_grounds` after the other.
     """
-    columns = media.columns()
+    columns = media.columns
     cases = len(columns) // len(path.distinct_grounds)
     related: defaultdict[Column, list[tuple[list[Column], Index]]] = defaultdict(list)
     for number, points in groups(case, np.arange(distance.size)):
@@ -80,8 +80,12 @@ def layouts(
     result = []
     for members in related.values():
         distances = distance[np.concatenate([points for _, points in members])]
+        first_starts: dict[Column, float] = {}
+        for along, _ in members:
+            for column, start in zip(along, path.starts.tolist(), strict=False):
+                first_starts[column] = min(start, first_starts.get(column, start))
         family = Family(
-            media=tuple(sorted({column for along, _ in members for column in along})),
+            first_starts,
             points=distances.size + _CALL_POINTS * (len(members) - 1),
             span=(float(distances.min()), float(distances.max())),
         )
@@ -95,7 +99,9 @@ def _layout(path: MixedPath, along: list[Column], curved: bool, family: Family) 
     kinds = np.array([numbers.setdefault(column, len(numbers)) for column in along])
     changes = np.append(True, kinds[1:] != kinds[:-1])
     starts = path.starts[: kinds.size][changes]
-    return Layout(Media.of(list(numbers)), starts, kinds[changes], curved, path.method, path.profile, family)
+    return Layout(
+        media_with(tuple(numbers)), starts, kinds[changes], curved, path.method, path.profile, family
+    )
 
 
 def section_of(starts: Real, distance: Real) -> Index:

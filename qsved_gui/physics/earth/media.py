@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Complex, Index, Mask, Real
+from ..cache import cached
 from ..ground import Ground, Layer, air_wavenumber, contrast
 from ..interrupt import cached_property, checkpoint
 
@@ -24,10 +25,6 @@ class Media:
     """
 
     table: Real
-
-    @classmethod
-    def of(cls, columns: Sequence[Column]) -> "Media":
-        return cls(np.array(columns).T)
 
     @classmethod
     def from_rows(
@@ -138,8 +135,9 @@ class Media:
         change = np.abs(-1j * self.m * self.impedance(-1j / np.maximum(self.m, 10.0) ** 2) - self.q)
         return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(self.q), np.minimum(self.m / 10, 1.0)))
 
-    def columns(self) -> list[Column]:
-        return [tuple(column) for column in self.table.T.tolist()]
+    @cached_property
+    def columns(self) -> tuple[Column, ...]:
+        return tuple(map(tuple, self.table.T.tolist()))
 
     def with_heights(self, source: Real | float, receiver: Real | float) -> "Media":
         """The same media with other heights, in m."""
@@ -154,6 +152,12 @@ class Media:
     def ground(self, medium: Index | int) -> Ground:
         """The ground of the given media."""
         return ground_of(self.table[4:, medium])
+
+
+@cached
+def media_with(columns: tuple[Column, ...]) -> Media:
+    """The media with these `columns`. Paths that share them also share what is derived from them."""
+    return Media(np.array(columns).T)
 
 
 def ground_rows(ground: Ground, layers: int = 0) -> list[Real]:

@@ -7,7 +7,7 @@ from . import rules
 from .layout import Layout, section_of, shares, window_sums
 from .media import ramp
 from .path import CONVERGED_BELOW
-from .sections import ACCURACY, RAISED_ACCURACY, Sections, blind_stretch
+from .sections import ACCURACY, RAISED_ACCURACY, Sections, blind_stretch, sections_of
 from .sources import Dipoles, Sources
 from .terrain import height_error, over_terrain
 from .uniform import uniform_field
@@ -63,12 +63,12 @@ def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Compl
     crowding = blind_share(layout, tops[:, None], distance)
     steep, changed = ramp(crowding, *_STEEP), layout.changes_field(distance)
     grazing = bool((crowding[:, changed] <= GRAZING_BELOW).all())
-    modal = Sections(layout.media, layout.curved, sources, grazing)
+    modal = sections_of(layout.media.columns, layout.curved, sources, grazing)
     wanted, error = np.zeros((2, *steep.shape), dtype=complex), np.zeros(steep.shape)
-    if layout.media.raised:
-        error += np.where(changed, _unseen_boundaries(layout, sources, modal, distance, steep), 0.0)
-        if layout.profile is not None:
-            error += unseen_terrain(layout, distance)
+    if not grazing or modal.receiver_blind or layout.first_boundary < modal.source_blind.max():
+        error += _unseen_boundaries(layout, sources, modal, distance, steep)
+    if layout.media.raised and layout.profile is not None:
+        error += unseen_terrain(layout, distance)
     i = np.flatnonzero(changed & (steep < 1).any(axis=0))
     if i.size:
         wanted[..., i], spread = _attenuation(layout, modal, distance[i])
@@ -112,9 +112,8 @@ def _carried(
         if layout.curved:
             added *= spreading(reach, media.radius[0])
         field[:, i] += carried[source, point] * ((share[[1, 0, 0]] - 1) * field[:, i] + added)
-    return window_sums(window, field * weight).reshape(3, *shape), window_sums(
-        window, error * weight
-    ).reshape(shape)
+    field, error = window_sums(window, field * weight), window_sums(window, error * weight)
+    return field.reshape(3, *shape), error.reshape(shape)
 
 
 def _uniform_attenuation(
@@ -153,7 +152,7 @@ def _on_the_ground(layout: Layout, distance: Real) -> tuple[Complex, Real]:
 
 def _over_smooth(layout: Layout, distance: Real, value: Complex) -> Complex:
     """`value` over W of the smooth path, with both ends on the ground."""
-    modal = Sections(layout.media.with_heights(0.0, 0.0), layout.curved, _ON_THE_GROUND, grazing=True)
+    modal = sections_of(layout.media.with_heights(0.0, 0.0).columns, layout.curved, _ON_THE_GROUND, True)
     smooth = modal.along(layout.starts, layout.kinds, distance)[0, 0]
     return np.where(np.abs(smooth) > 1e-290, value / smooth, 0.0)
 

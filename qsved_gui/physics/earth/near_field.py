@@ -15,12 +15,12 @@ from ..cache import cached
 from ..elementary import exp
 from ..hankel.interpolation import Rule, Table, tabulate
 from .layout import Layout
-from .media import Column, Media, relative
+from .media import Column, Media, media_with, relative
 from .modes import roots
 from .validity import uniform_reach
 
 # Both are below the error of the modes. A raised end leaves corners where rays take over from W.
-_ON_THE_GROUND, _RAISED = Rule(tolerance=1e-5), Rule(tolerance=4e-4)
+_ON_THE_GROUND, _RAISED = Rule(tolerance=5e-5), Rule(tolerance=4e-4)
 _HALVINGS = 2  # of a table's panels; waves that beat faster are solved at each point
 _MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
 _LAST_X = 200.0  # the carrier stops decaying here, before it underflows
@@ -29,8 +29,12 @@ _LAST_X = 200.0  # the carrier stops decaying here, before it underflows
 class UniformSolver(Protocol):
     """Solves some sources over uniform ground. It is a key of the cache, so equal ones must hash alike."""
 
-    # The points for each medium from which a table is made; fewer cost less to solve.
-    worth_a_table: ClassVar[int]
+    # Of the distances at which a table may start or end. Fewer make longer tables, which more calls share.
+    ends_per_decade: ClassVar[int]
+
+    @property
+    def worth_a_table(self) -> int:
+        """The points for each medium from which a table is made; fewer cost less to solve."""
 
     @property
     def moments(self) -> Real:
@@ -55,12 +59,18 @@ def looked_up(
     A table serves the distances in `span`, in m.
     """
     family, rule = layout.family, _RAISED if layout.media.raised else _ON_THE_GROUND
-    if family.points >= solver.worth_a_table * max(len(family.media), 2):
-        # Whole decades, so that calls with similar distances find the same table.
-        low, high = (math.log10(max(end, limits.DISTANCE[0])) for end in span)
-        decades = math.floor(low), max(math.ceil(high), math.floor(low) + 1)
-        table = _table(solver, family.media, layout.curved, decades, rule)
-        place = np.array([family.media.index(column) for column in layout.media.columns()])
+    if family.points >= solver.worth_a_table * max(len(family.first_starts), 2):
+        # Round ends, so that calls with similar distances find the same table.
+        steps = solver.ends_per_decade
+        low, high = (steps * math.log10(max(end, limits.DISTANCE[0])) for end in span)
+        nearest, furthest = (
+            10 ** (math.floor(low) / steps),
+            10 ** (max(math.ceil(high), math.floor(low) + 1) / steps),
+        )
+        columns = tuple(sorted(column for column, start in family.first_starts.items() if start < furthest))
+        table = _table(solver, columns, layout.curved, nearest, furthest, rule)
+        places = {column: place for place, column in enumerate(columns)}
+        place = np.array([places.get(column, -1) for column in layout.media.columns])
         field, spread = table.at(place[medium] * len(solver.moments) + source, distance)
         error = relative(field, spread)
     else:
@@ -74,15 +84,20 @@ def looked_up(
 
 @cached
 def _table(
-    solver: UniformSolver, columns: tuple[Column, ...], curved: bool, decades: tuple[int, int], rule: Rule
+    solver: UniformSolver,
+    columns: tuple[Column, ...],
+    curved: bool,
+    nearest: float,
+    furthest: float,
+    rule: Rule,
 ) -> Table:
-    """The fields between two powers of ten in m, with a curve for each medium and within that each source."""
-    media, count = Media.of(columns), len(solver.moments)
-    furthest = np.minimum(10.0 ** decades[1], uniform_reach(media, curved)[0]).repeat(count)
-    nearest = np.minimum(10.0 ** decades[0], furthest / 2)
+    """The fields between two distances in m, with a curve for each medium and within that each source."""
+    media, count = media_with(columns), len(solver.moments)
+    ends = np.minimum(furthest, uniform_reach(media, curved)[0]).repeat(count)
+    starts = np.minimum(nearest, ends / 2)
     k0, x_per_metre = float(media.k0[0]), float(media.x_per_metre[0])
     # In the earth's shadow the field is that of the least damped mode.
-    shadowed = curved and furthest.max() * x_per_metre > 1
+    shadowed = curved and furthest * x_per_metre > 1
     root = np.array([roots(q)[0] if shadowed else 0j for q in media.q.tolist()]).repeat(count)
 
     def solve(curve: Index, distance: Real) -> tuple[Complex, Real]:
@@ -92,4 +107,4 @@ def _table(
         x = np.minimum(x_per_metre * distance, _LAST_X)
         return exp(-1j * (k0 * distance + root[curve] * x)) / distance
 
-    return tabulate(solve, nearest, furthest, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)
+    return tabulate(solve, starts, ends, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)

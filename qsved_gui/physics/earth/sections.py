@@ -11,12 +11,12 @@ import math
 
 import numpy as np
 
-from ..arrays import Complex, Index, Real, blocks, ragged
+from ..arrays import Complex, Index, Real, blocks
 from ..cache import cached
 from ..elementary import exp
 from .airy import OUTGOING, gain_from_series, gain_series, height_gain, log_derivative, series_converges
 from .layout import shares, window_sums
-from .media import Media, groups
+from .media import Column, Media, groups, media_with
 from .modes import Resolution, basis, modes
 from .sources import Sources
 
@@ -24,8 +24,9 @@ ACCURACY = 1e-4  # of W; the tests hold it against the contour integral
 RAISED_ACCURACY = 2e-3  # the same with a raised end
 
 _TRAPPED = math.radians(-35)  # a mode above this angle has left the row
-_DEAD = 100.0  # nepers below the least damped mode, from which a mode is left out
-_SUMMED_POINTS = 1024  # at a time, for one source
+# Nepers below the least damped mode: from which a mode adds nothing, and the most that it must have fallen.
+_NEGLIGIBLE, _DEAD = 18.0, 100.0
+_SUMMED_POINTS = 512  # at a time, which bounds the memory
 
 
 class Sections:
@@ -57,8 +58,9 @@ class Sections:
         # How much faster than the slowest each mode and all later ones decay, at least, in Np/m.
         excess = (self._rates.real.max(axis=1, keepdims=True) - self._rates.real).min(axis=0)
         self._excess_decay = np.minimum.accumulate(excess[::-1])[::-1]
-        # (2, media, modes)
-        self._receiver = np.hstack([_at_heights(self._resolution, q, (y2,)) for q in self._impedances])
+        # (2, media, modes). On the ground ∂W/∂y2 is −q·W, and one row will do.
+        receiver = np.hstack([_at_heights(self._resolution, q, (y2,)) for q in self._impedances])
+        self._receiver = receiver if y2 else receiver[:1]
 
     def uniform(self, medium: Index, distance: Real) -> Complex:
         """W of each point over the given medium alone."""
@@ -101,17 +103,30 @@ class Sections:
     def _sum(self, amplitudes: Complex, kinds: Index, section: Index, run: Real, distance: Real) -> Complex:
         """Adds the modes of each point's section, `run` metres after they had these `amplitudes`."""
         _, sources, size = amplitudes.shape
-        weights = (self._receiver[:, None, kinds] * amplitudes.swapaxes(0, 1)).reshape(2 * sources, -1)
-        rates = self._rates[kinds].ravel()
-        alive = self._excess_decay.searchsorted(_DEAD / np.abs(run), "right")
-        total = np.empty((2 * sources, distance.size), dtype=complex)
-        for block in blocks(distance.size, _SUMMED_POINTS // sources):
-            point, mode = ragged(alive[block])
-            mode += size * section[block][point]
+        weights = self._receiver[:, None, kinds] * amplitudes.swapaxes(0, 1)
+        # A mode is left out once it has fallen far enough below the least damped one, however it started.
+        head_start = np.log(np.abs(weights[0]).max(axis=2) / np.abs(weights[0, ..., 0])).max(axis=0)
+        nepers = np.fmin(_NEGLIGIBLE + head_start, _DEAD)[section]
+        alive = self._excess_decay.searchsorted(nepers / np.abs(run), "right")
+        weights, rates = weights.reshape(len(weights) * sources, -1), self._rates[kinds].ravel()
+        total = np.empty((len(weights), distance.size), dtype=complex)
+        for block in blocks(distance.size, _SUMMED_POINTS):
+            counts = alive[block]
+            first = counts.cumsum() - counts
+            mode = np.arange(first[-1] + counts[-1]) + (size * section[block] - first).repeat(counts)
             terms = weights.take(mode, axis=1)
-            terms *= exp(rates.take(mode) * run[block][point])
-            total[:, block] = np.add.reduceat(terms, alive[block].cumsum() - alive[block], axis=1)
-        return total.reshape(2, sources, -1) * (np.sqrt(-1j * np.pi * self._scale) * np.sqrt(distance))
+            terms *= exp(rates.take(mode) * run[block].repeat(counts))
+            total[:, block] = np.add.reduceat(terms, first, axis=1)
+        total *= np.sqrt(-1j * np.pi * self._scale) * np.sqrt(distance)
+        if len(self._receiver) == 1:
+            return np.array([total, total * -np.array(self._impedances)[kinds[section]]])
+        return total.reshape(2, sources, -1)
+
+
+@cached
+def sections_of(columns: tuple[Column, ...], curved: bool, sources: Sources, grazing: bool) -> Sections:
+    """`Sections` for the media with these columns, shared by all the paths over them."""
+    return Sections(media_with(columns), curved, sources, grazing)
 
 
 def blind_stretch(y: Real, curved: bool) -> Real:

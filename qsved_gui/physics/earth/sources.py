@@ -34,7 +34,8 @@ class Dipoles:
     """Dipoles of 1 A·m, each a source by itself."""
 
     heights: tuple[float, ...]
-    worth_a_table: ClassVar[int] = 80
+    worth_a_table: int = 80
+    ends_per_decade: ClassVar[int] = 2
 
     @property
     def moments(self) -> Real:

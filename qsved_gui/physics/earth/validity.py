@@ -4,7 +4,8 @@ import numpy as np
 
 from .. import limits
 from ..arrays import Index, Mask, Real
-from .media import Media
+from ..cache import cached
+from .media import Column, Media
 from .path import MixedPath
 
 LOWEST_FREQUENCY = 1e4  # Hz
@@ -38,10 +39,11 @@ def uniform_reach(media: Media, curved: bool) -> tuple[Real, Index]:
 def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
     """The same for each case of a path. `media` has all cases of one distinct ground after the other."""
     medium = np.arange(media.frequency.size).reshape(len(path.distinct_grounds), -1)[path.ground_numbers]
-    reach, cause = (array[medium] for array in uniform_reach(media, curved))
+    reach, cause, air_like = _of_sections(media.columns, curved)
+    reach, cause = reach[medium], cause[medium]
     # Ground like air has no surface impedance. Only the exact field, before anything changes, describes it.
     unchanged = 0.0 if path.profile is not None else np.append(path.starts, np.inf)[1]
-    air_like = media.air_like[medium] & (reach > unchanged)
+    air_like = air_like[medium] & (reach > unchanged)
     reach = np.maximum(np.where(air_like, unchanged, reach), path.starts[:, None])
     cause = np.where(air_like, _AIR_LIKE, cause)
     if path.profile is not None:
@@ -50,6 +52,13 @@ def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index
         reach = np.vstack([np.full(cases, path.profile[0, -1]), shadow, reach])
         cause = np.vstack([np.full(cases, _TERRAIN_END), np.full(cases, _SHADOW), cause])
     return reach.min(axis=0), np.take_along_axis(cause, reach.argmin(axis=0)[None], axis=0)[0]
+
+
+@cached
+def _of_sections(columns: tuple[Column, ...], curved: bool) -> tuple[Real, Index, Mask]:
+    """`uniform_reach` and `air_like`, which every bearing of a map asks of the same grounds."""
+    media = Media(np.array(columns).T)
+    return *uniform_reach(media, curved), media.air_like
 
 
 def _clear(media: Media, distance: Real | float) -> Mask:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..constants import ETA0
+from ..elementary import exp
 
 
 def dipole(k0: Real, distance: Real, drop: Real) -> Complex:
@@ -20,8 +21,8 @@ def dipole(k0: Real, distance: Real, drop: Real) -> Complex:
 
 def ground_wave(k0: Real, m: Real, distance: Real, attenuation: Complex) -> Complex:
     """The field over a perfect conductor, times W for E_z and H_φ, and times (∂W/∂y2)/(j·m) for E_ρ."""
-    inverse = -1j / (k0 * distance)
-    wave = np.exp(-1j * (k0 * distance)) * (0.5j / np.pi * k0 / distance)
+    inverse = -1j * (1 / (k0 * distance))
+    wave = exp(-1j * (k0 * distance)) * (0.5j * (k0 / np.pi / distance))
     h_phi = wave * (1 + inverse)
     e_z = -ETA0 * (wave + inverse * h_phi)
     return np.array([h_phi * attenuation[1] * (-1j * ETA0 / m), e_z * attenuation[0], h_phi * attenuation[0]])
@@ -33,9 +34,10 @@ def carried_share(known: Complex, wanted: Complex) -> Complex:
     g is the ratio of the two W wherever that is at most 1, and the second term then vanishes. Towards a null
     of the known W it goes to 1 instead of infinity, and the second term supplies the field.
     """
-    scale = np.maximum(np.maximum(np.abs(known), np.abs(wanted)), 1e-300)
-    known, wanted = known / scale, wanted / scale
-    return wanted * known.conj() + np.maximum(np.abs(wanted) ** 2 - np.abs(known) ** 2, 0.0)
+    known_size, wanted_size = np.abs(known), np.abs(wanted)
+    scale = 1 / np.maximum(np.maximum(known_size, wanted_size), 1e-300)
+    excess = np.maximum((wanted_size * scale) ** 2 - (known_size * scale) ** 2, 0.0)
+    return (wanted * scale) * (known.conj() * scale) + excess
 
 
 def dipole_weights(moments: Real, q_y: Complex) -> Real:

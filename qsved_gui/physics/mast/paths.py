@@ -13,7 +13,7 @@ from .. import limits
 from ..arrays import Complex, Index, Real
 from ..earth import MixedPath
 from ..earth.layout import Layout, layouts, section_of
-from ..earth.media import Media, relative
+from ..earth.media import relative
 from ..earth.mixed import (
     GRAZING_BELOW,
     blind_share,
@@ -45,25 +45,21 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
     field, error = unsolved(distance.size)
     middle = masts.base + masts.length / 2
     media = media_of(
-        path,
-        Media.from_rows(masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground).table,
+        path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
     )
     uniform = np.zeros(distance.size, dtype=bool)
     for layout, i in layouts(path, media, case, distance, curved):
         if layout.changes_field(distance[i]).any():
             n = case[i[0]]
-            mast = WholeMast(*(float(row[n]) for row in (masts.k0, masts.length, masts.loading, masts.base)))
+            mast = WholeMast(masts.k0[n], masts.length[n], masts.loading[n], masts.base[n])
             field[:, i], spread = _one_case(mast, layout, float(masts.depth[n]), distance[i])
             error[:, i] = spread * np.abs(field[:, i])
         else:
             uniform[i] = True
     if uniform.any():
-        first = replace(
-            masts,
-            ground=masts.ground[
-                [*range(3 * len(path.grounds[0].cover)), len(media.grounds) - 2, len(media.grounds) - 1]
-            ],
-        )
+        # The first ground's rows, without the layers that only pad them.
+        rows = media.grounds[[*range(3 * len(path.grounds[0].cover)), -2, -1], : len(masts)]
+        first = replace(masts, ground=rows)
         method = on_round_earth if curved else partial(point_by_point, False, 0.0)
         field[:, uniform], error[:, uniform] = method(first, case[uniform], distance[uniform])
     return field, error
@@ -101,12 +97,12 @@ def _in_the_air(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Comple
 
 def _on_smooth_path(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Complex, Real]:
     changed, as_one = layout.changes_field(distance), _error_as_one_source(mast, layout, distance)
-    steep = blind_share(layout, mast.top, distance)
-    of_mast = steep - blind_share(layout, 0.0, distance)
+    blind_at_top, blind_on_ground = blind_share(layout, np.array([[mast.top], [0.0]]), distance)
+    steep = blind_at_top > GRAZING_BELOW
     beside = changed & (
-        (distance < _BESIDE * mast.top) | ((steep > GRAZING_BELOW) & (of_mast > _BLIND_BESIDE))
+        (distance < _BESIDE * mast.top) | (steep & (blind_at_top - blind_on_ground > _BLIND_BESIDE))
     )
-    split = changed & ~beside & ((as_one > _ONE_SOURCE) | (steep > GRAZING_BELOW))
+    split = changed & ~beside & ((as_one > _ONE_SOURCE) | steep)
     whole = ~(beside | split)
     field, error = np.empty((3, distance.size), dtype=complex), np.empty(distance.size)
     for sources, chosen in (

@@ -6,11 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from ..arrays import Complex, Index, Real
+from ..cache import cached
 from ..earth.layout import Layout
 from ..earth.media import Media, relative
 from ..earth.near_field import looked_up
 from ..earth.sources import Dipoles
-from ..interrupt import cached_property
 from .earths import point_by_point
 from .masts import Masts, Result, far_nodes, gauss_dipoles
 
@@ -26,25 +26,23 @@ class WholeMast:
     loading: float
     base: float
     worth_a_table: ClassVar[int] = 16
+    ends_per_decade: ClassVar[int] = 1
 
     @property
     def top(self) -> float:
         return self.base + self.length
 
-    @cached_property
+    @property
     def heights(self) -> tuple[float, ...]:
-        return tuple(self.dipoles(self.nodes)[0].tolist())
+        return _dipoles_of(self, self.nodes)[0]
 
-    @cached_property
+    @property
     def moments(self) -> Real:
-        return self.dipoles(self.nodes)[1][None]
+        return _dipoles_of(self, self.nodes)[1][None]
 
     @property
     def nodes(self) -> int:
         return far_nodes(self.k0 * self.length)
-
-    def dipoles(self, count: int) -> tuple[Real, Real]:
-        return gauss_dipoles(self.k0, self.length, self.loading, self.base, count)
 
     def over(self, media: Media, depth: float = 0.0) -> Masts:
         """This mast with a case for each medium. The receiver is at their height, or `depth` m down."""
@@ -81,13 +79,13 @@ class SplitMast:
     whole: WholeMast
     nodes: int
 
-    @cached_property
+    @property
     def heights(self) -> tuple[float, ...]:
-        return tuple(self.whole.dipoles(self.nodes)[0].tolist())
+        return _dipoles_of(self.whole, self.nodes)[0]
 
-    @cached_property
+    @property
     def moments(self) -> Real:
-        return np.diag(self.whole.dipoles(self.nodes)[1])
+        return np.diag(_dipoles_of(self.whole, self.nodes)[1])
 
     def over_uniform(
         self, layout: Layout, medium: Index, source: Index, distance: Real
@@ -96,7 +94,7 @@ class SplitMast:
         places, place = np.unique(medium + 1j * distance, return_inverse=True)
         medium, distance = places.real.astype(np.intp), places.imag
         nearest = int(np.abs(np.array(self.heights) - layout.media.heights[1, 0]).argmin())
-        dipoles = Dipoles(self.heights[:nearest] + self.heights[nearest + 1 :])
+        dipoles = Dipoles(self.heights[:nearest] + self.heights[nearest + 1 :], self.whole.worth_a_table)
         dipole, i = np.divmod(np.arange((self.nodes - 1) * places.size), places.size)
         values, spread = dipoles.over_uniform(layout, medium[i], dipole, distance[i])
         values = values.reshape(3, -1, places.size) * np.delete(self.moments.diagonal(), nearest)[:, None]
@@ -106,3 +104,9 @@ class SplitMast:
         error = np.insert(spread.reshape(-1, places.size), nearest, 0.0, axis=0)
         error += relative(np.abs(field).sum(axis=1), np.abs(whole) * whole_error)
         return field[:, source, place], error[source, place]
+
+
+@cached
+def _dipoles_of(mast: WholeMast, count: int) -> tuple[tuple[float, ...], Real]:
+    heights, moments = gauss_dipoles(mast.k0, mast.length, mast.loading, mast.base, count)
+    return tuple(heights.tolist()), moments
