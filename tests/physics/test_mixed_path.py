@@ -2,14 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy.special import erfcx, wofz
+from scipy.special import erfcx
 
 from qsved_gui.physics import Ground, Layer, MixedPath, fields, max_distance
-from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
+from qsved_gui.physics.constants import ETA0
 from qsved_gui.physics.earth import METHODS, STANDARD_RADIUS, attenuation, mesh, sections, steep_stretches
 from qsved_gui.physics.earth.media import Media, ground_rows
 from qsved_gui.physics.earth.sources import Dipoles
 from qsved_gui.physics.interrupt import interruptible
+from tests.physics.plane import impedance, over_two_grounds, wavenumber
 from tests.physics.sphere import attenuation_of, decibels, degrees, rows_of, triples
 from tests.physics.tables import components, relative_error
 
@@ -22,15 +23,6 @@ COAST = MixedPath([LAND, SEA, DRY], [2e4, 5e4])
 
 def solve(frequency, distance, ground, source=0.0, receiver=0.0, radius=RADIUS):
     return fields(frequency, distance, ground, "exact", 1.0, source, receiver, earth_radius=radius)
-
-
-def wavenumber(frequency):
-    return 2 * np.pi * frequency / SPEED_OF_LIGHT
-
-
-def impedance(frequency, ground):
-    permittivity = ground.permittivity - 1j * ground.conductivity * ETA0 / wavenumber(frequency)
-    return np.sqrt(permittivity - 1) / permittivity
 
 
 def against_table(level=False, method=METHODS[0]):
@@ -103,31 +95,28 @@ def test_the_modes_give_the_w_of_uniform_ground(curved):
 
 @pytest.mark.parametrize(("source", "receiver"), [(0, 0), (60, 0), (0, 150), (100, 40)])
 def test_raised_ends_meet_the_compensation_theorem(source, receiver):
-    """For two grounds on a plane the theorem is one integral of Norton's closed form."""
     frequency, boundary = 5e6, 8e3
-    k0, first, second = wavenumber(frequency), impedance(frequency, LAND), impedance(frequency, SEA)
-
-    def norton(run, delta, one, other=0.0):
-        root = np.sqrt(-0.5j * k0 * run)
-        direct, image = (np.exp(-0.5j * k0 * (one + sign * other) ** 2 / run) for sign in (-1, 1))
-        wave = -1j * np.sqrt(np.pi) * root * delta * wofz(-root * (delta + (one + other) / run))
-        return (direct + image) / 2 + image * wave
-
     distance = boundary + np.array([30, 200, 1e3, 3e3, 2e4])
     result = solve(frequency, distance, MixedPath([LAND, SEA], [boundary]), source, receiver, None)
     for d, e_z, error in zip(distance, result.e_z, result.error, strict=True):
-        step = np.sqrt(d - boundary) / 40_000
-        back = ((np.arange(40_000) + 0.5) * step) ** 2
-        integral = (
-            2
-            * step
-            * np.sum(norton(d - back, first, source) * norton(back, second, receiver) / np.sqrt(d - back))
-        )
-        expected = (
-            norton(d, first, source, receiver) - np.sqrt(0.5j * k0 * d / np.pi) * (second - first) * integral
-        )
+        expected = over_two_grounds(frequency, d, LAND, SEA, boundary, source, receiver)
         assert abs(attenuation_of(e_z, frequency, d) / expected - 1) < error + 5e-3
     assert result.converged[-2:].all()
+
+
+@pytest.mark.parametrize(("source", "receiver", "mirror"), [(500, 20, SEA), (20, 500, DRY)])
+def test_steep_rays_are_reflected_by_the_ground_at_the_point_of_reflection(source, receiver, mirror):
+    """The point lies near the lower end. Two rays with Fresnel's coefficient there give the field."""
+    frequency, distance = 3e7, np.linspace(1500, 2500, 9)
+    k0 = wavenumber(frequency)
+    permittivity = mirror.permittivity - 1j * mirror.conductivity * ETA0 / k0
+    direct, reflected = np.hypot(distance, source - receiver), np.hypot(distance, source + receiver)
+    sine = (source + receiver) / reflected
+    inside = np.sqrt(permittivity - 1 + sine**2) / permittivity
+    rays = (1, direct), ((sine - inside) / (sine + inside), reflected)
+    h_phi = sum(factor * 1j * k0 * distance * np.exp(-1j * k0 * r) / (4 * np.pi * r**2) for factor, r in rays)
+    result = solve(frequency, distance, MixedPath([DRY, SEA], [800]), source, receiver, None)
+    assert np.abs(result.h_phi - h_phi).max() < 0.01 * np.abs(h_phi).max()
 
 
 @pytest.mark.parametrize("turn", [0.1, -0.05])
