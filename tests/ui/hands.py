@@ -104,6 +104,8 @@ def slider_handle(slider):
 def scroll_to(widget, point):
     for area in ancestors(widget):
         if isinstance(area, QScrollArea) and area.widget().isAncestorOf(widget):
+            # A form that is about to put its anchor back would undo the scrolling.
+            QApplication.sendPostedEvents(area, QEvent.Type.MetaCall)
             place = widget.mapTo(area.widget(), point)
             area.ensureVisible(place.x(), place.y(), 8, 16)
 
