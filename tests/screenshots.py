@@ -1,4 +1,4 @@
-"""Regenerates the pictures in docs/images: `python -m tests.screenshots`."""
+"""Regenerates the pictures in docs/manual/images: `python -m tests.screenshots`."""
 
 from pathlib import Path
 
@@ -25,8 +25,8 @@ def main():
         app.open_example("permafrost")
         shoot("survey")
         app.open_example("coastal-beacon")
-        app.show("Survey", "stations")
-        shoot("map")
+        app.show("Coverage")
+        shoot("coverage")
         app.open_example("synthetic-readings")
         result = app.settle().result
         app.edit(fit__excluded=(int(abs(result.residual).argmax()),))
