@@ -45,7 +45,9 @@ def run_numbers(values: Real | Index) -> Index:
 
 def run_lengths(changes: Mask) -> Index:
     """The lengths of the runs in n items, given whether a new one starts at the n − 1 places between."""
-    edges = np.concatenate([[0], changes.nonzero()[0] + 1, [changes.size + 1]])
+    is_edge = np.ones(changes.size + 2, dtype=bool)
+    is_edge[1:-1] = changes
+    edges = is_edge.nonzero()[0]
     return edges[1:] - edges[:-1]
 
 

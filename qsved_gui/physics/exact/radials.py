@@ -19,8 +19,8 @@ _SMOOTH, _SMOOTH_RADIANS = Rule(_TOLERANCE, order=32, span=2.0), 40.0  # with th
 _BEATING, _BEATING_RADIANS = Rule(_TOLERANCE, order=64, span=4.0), 64.0
 _FORECAST_FROM = 4.0  # radians of lag; see `Beats.second_wave`
 # The two waves of bare ground are analytic to about |Im ln ρ| = 2.5, so their panels can be longer.
-_TWO_WAVES = Rule(1e-10, order=32, span=4.0)
-_ACCEPTED = 2e-12  # relative error of their sum, above which a point is left to the other methods
+_TWO_WAVES = Rule(1e-9, order=32, span=4.0)
+_ACCEPTED = 5e-11  # relative error of their sum, above which a point is left to the other methods
 _NEAREST = 0.3  # |k1 − k0|·ρ; any nearer and the two waves cancel by more than a digit
 
 
@@ -67,7 +67,8 @@ def long_runs(points: Points, on_surface: Mask) -> Mask:
     if runs.max() < FEWEST:
         return np.zeros(len(points), dtype=bool)
     first = runs.cumsum() - runs
-    far = on_surface & (np.abs(cuts.wavenumber_gap(points[first])).repeat(runs) * points.distance >= _NEAREST)
+    gap = points.k0[first] * np.abs(np.sqrt(1 + points.contrast[0, first]) - 1)
+    far = on_surface & (gap.repeat(runs) * points.distance >= _NEAREST)
     return far & (np.add.reduceat(far, first) >= FEWEST).repeat(runs)
 
 
@@ -86,7 +87,7 @@ def two_waves(points: Points) -> tuple[Complex, Real]:
         waves, errors = cuts.two_waves(replace(media[case], distance=distance), alive[case])
         return waves.reshape(6, -1), errors.reshape(6, -1)
 
-    waves, errors = interpolate(solve, case, points.distance, lambda _, rho: 1 / (rho * rho), _TWO_WAVES)
+    waves, errors = interpolate(solve, case, points.distance, lambda _, rho: (1 / rho**2).astype(complex), _TWO_WAVES)
     field, error = cuts.added(waves.reshape(2, 3, -1), errors.reshape(2, 3, -1), gap[case] * points.distance)
     return field, np.where(error <= _ACCEPTED * np.abs(field), error, np.inf)
 

@@ -5,7 +5,6 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import Complex, Index, Real, blocks, run_lengths
-from ..cache import cached
 
 _CELLS = 50_000  # points × terms at a time, which stay in the processor's cache
 # A faint wave that is too quick for the nodes is spread thinly over all the coefficients. This many times
@@ -19,17 +18,17 @@ def nodes(order: int) -> Real:
 
 def series(values: Complex) -> Complex:
     """The coefficients, (…, order), from the values at the nodes, (…, order)."""
-    return values @ _to_series(values.shape[-1])
+    order = values.shape[-1]
+    # T_n(x_i) = cos(n·(2i + 1)·π/(2·order)). Whole turns are taken out before anything is rounded.
+    steps = np.arange(1, 2 * order, 2)[:, None] * np.arange(order) % (4 * order)
+    coefficients = values @ (np.cos(np.arange(4 * order) * (np.pi / (2 * order))) * (2 / order))[steps]
+    coefficients[..., 0] /= 2
+    return coefficients
 
 
 def truncation_error(coefficients: Complex) -> Real:
     """How far a series, (…, order), may be from the function that it samples: from its last coefficients."""
     return _ALIASING * np.abs(coefficients[..., -_LAST:]).sum(axis=-1)
-
-
-@cached
-def _to_series(order: int) -> Complex:
-    return np.linalg.inv(_polynomials(nodes(order), order)).astype(complex)
 
 
 def evaluate(coefficients: Complex, panel: Index, x: Real) -> Complex:

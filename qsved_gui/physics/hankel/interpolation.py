@@ -98,9 +98,10 @@ def interpolate(
         found, inherited, added = table.on_panels(np.arange(counts.size).repeat(counts), distance[inside])
         fields.append(found)
         errors.append(inherited + added)
-        if not (pending := inside[_missed(found, inherited, added, rule)]).size:
+        pending = inside[_missed(found, inherited, added, rule)]
+        if not pending.size:
             break
-    return np.hstack(fields).take(latest, axis=1), np.hstack(errors).take(latest, axis=1)
+    return _gathered(fields, latest), _gathered(errors, latest)
 
 
 def tabulate(
@@ -155,6 +156,12 @@ def _missed(field: Complex, inherited: Real, added: Real, rule: Rule) -> Mask:
     """(n,): the points at which some component is not within the tolerance, or is unknown."""
     allowed = rule.tolerance * np.abs(field) + _OF_SOLVER_ERROR * inherited
     return np.logical_not(((added <= allowed) & (allowed < np.inf)).all(axis=0))
+
+
+def _gathered(batches: list[Complex], places: Index) -> Complex:
+    """The columns at `places` of the batches, laid end to end."""
+    batches = [batch for batch in batches if batch.size]
+    return (batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)).take(places, axis=1)
 
 
 def _in_order(case: Index, distance: Real) -> Index:

@@ -42,7 +42,7 @@ _DOUBLING = 2 / (3 - _ELLIPSE)  # λ/k0 from which a rung that doubles λ is alw
 # An edge lies at Re λ = _SECTOR·lift. Up to it the series of J reaches at any distance, and beyond it
 # arg λ ≤ 22°, as the amplitudes of bessel.py require.
 _SECTOR = 2.5
-_CLOSE = np.array([1.5, 2.3])  # a rung starts in four, or in two, where k is within such an ellipse
+_CLOSE = np.array([1.3, 1.9])  # a rung starts in four, or in two, where k is within such an ellipse
 _LAST_EDGE = 2.1 * WIDE  # (λ − k0)·ρ beyond which a rung is wide, since it spans half of that
 
 
@@ -100,9 +100,9 @@ def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple
     panels = _first_panels(outline, row, longest, np.minimum.reduceat(distance, first))
     samples = Samples.joined(list(sample(kernel, panels, longest[row], tolerance, _MOST_PANELS)))
     integral, variance = _integrate(samples, kernel.orders, row, grid.table)
-    variance = variance[:, grid.which, grid.column]
+    variance = variance[:, grid.column, grid.which]
     variance += faint_variance(outline, samples, longest[row], grid.which, distance)
-    return integral[:, grid.which, grid.column], np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
+    return integral[:, grid.column, grid.which], np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
 
 
 def _first_panels(outline: Outline, row: Index, longest: Real, nearest: Real) -> Panels:
@@ -146,38 +146,45 @@ def _few_bits(x: float) -> float:
 
 
 def _integrate(samples: Samples, orders: tuple[int, ...], row: Index, table: Real) -> tuple[Complex, Real]:
-    """(components, kernels, columns): the integrals at every distance of the table, and their variances."""
-    panels = samples.panels
-    # At each end of a panel, the end term counts up to some column. That is a place in the flattened table.
-    places = (np.arange(len(table))[:, None] + 1j * table).ravel()
-    kept_until = places.searchsorted(row[panels.kernel] + 1j * WIDE / (panels.junction_widths() + 1e-200))
-    keys = np.array([row[panels.kernel], panels.start.real, panels.stop.real, *kept_until])
-    order, counts = grouped(*keys)
-    slot, distinct = np.arange(counts.size).repeat(counts), order[counts.cumsum() - counts]
+    """(components, columns, kernels): the integrals at every distance of the table, and their variances."""
+    shapes, shape_of = _distinct_panels(samples.panels, row, table)
+    # Which sample each kernel has on each distinct panel. Where it has none, that is a last one of zeros.
+    lacking = samples.panels.size
+    sample_at = np.full((shapes.shape[1], row.size), lacking)
+    sample_at[shape_of, samples.panels.kernel] = np.arange(lacking)
+    values = np.concatenate([samples.values, np.zeros((len(orders), ORDER, 1))], axis=2)
+    squares = np.zeros((len(orders), lacking + 1))
+    squares[:, :-1] = (samples.error + 4 * ROUNDING * samples.size) ** 2
 
-    integral = np.zeros((len(orders), row.size, table.shape[1]), dtype=complex)
-    variance, squares = np.zeros(integral.shape), (samples.error + 4 * ROUNDING * samples.size) ** 2
-    for block in blocks(distinct.size, _PAIRS // table.shape[1]):
-        i = distinct[block]
-        shapes = np.array([panels.start[i], panels.stop[i], keys[0, i], *kept_until[:, i]])
-        weights, weight_squares = _weights(shapes.tobytes(), table.tobytes(), len(table))
-        inside = slice(*slot.searchsorted([block.start, block.stop]))
-        kernel = panels.kernel[order[inside]]
-        for some in blocks(row.size, _DENSE):
-            chosen = (kernel >= some.start) & (kernel < some.stop)
-            i, place = order[inside][chosen], slot[inside][chosen] - block.start
-            used = np.bincount(place, minlength=weights.shape[2]).nonzero()[0]
-            cell = kernel[chosen] - some.start, used.searchsorted(place)
-            matrices = weights if used.size == weights.shape[2] else weights.take(used, axis=2)
-            values = np.zeros((some.stop - some.start, used.size, ORDER), dtype=complex)
-            errors = np.zeros(values.shape[:2])
-            for component, nu in enumerate(orders):
-                values[cell], errors[cell] = samples.values[component].T[i], squares[component, i]
-                integral[component, some] += (
-                    values.reshape(len(values), -1) @ matrices[nu].reshape(table.shape[1], -1).T
-                )
-                variance[component, some] += errors @ weight_squares[nu, used]
+    columns = table.shape[1]
+    integral = np.zeros((len(orders), columns, row.size), dtype=complex)
+    variance = np.zeros(integral.shape)
+    for block in blocks(shapes.shape[1], _PAIRS // columns):
+        weights, weight_squares = _weights(shapes[:, block].tobytes(), table.tobytes(), len(table))
+        for kernels in blocks(row.size, _DENSE):
+            used = (sample_at[block, kernels] != lacking).any(axis=1).nonzero()[0]
+            i = sample_at[block, kernels][used]
+            matrices = weights if used.size == weights.shape[3] else weights.take(used, axis=3)
+            for component, order in enumerate(orders):
+                dense = values[component].take(i, axis=1).reshape(-1, i.shape[1])
+                integral[component, :, kernels] += matrices[order].reshape(columns, -1) @ dense
+                variance[component, :, kernels] += weight_squares[order][:, used] @ squares[component, i]
     return integral, variance
+
+
+def _distinct_panels(panels: Panels, row: Index, table: Real) -> tuple[Complex, Index]:
+    """One column for each distinct panel, with all that its weights depend on; and every panel's column.
+
+    That is the start, the stop, the row, and for both ends the place in the flattened table of distances up
+    to which the end term counts.
+    """
+    places, row = (np.arange(len(table))[:, None] + 1j * table).ravel(), row[panels.kernel]
+    kept_until = places.searchsorted(row + 1j * WIDE / (panels.junction_widths() + 1e-200))
+    order, counts = grouped(row, panels.start.real, panels.stop.real, *kept_until)
+    shape_of = np.empty_like(order)
+    shape_of[order] = np.arange(counts.size).repeat(counts)
+    shapes = np.array([panels.start, panels.stop, row, *kept_until])
+    return shapes[:, order[counts.cumsum() - counts]], shape_of
 
 
 @cached

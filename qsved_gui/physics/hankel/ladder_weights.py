@@ -29,7 +29,7 @@ _BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the pro
 
 
 def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Complex, Real]:
-    """The weights, (2, D, panels, ORDER), and Σ|weights|² over the nodes, (2, panels, D).
+    """The weights, (2, D, ORDER, panels), and Σ|weights|² over the nodes, (2, D, panels).
 
     Args:
         start, stop: (panels,) in rad/m. Beyond the reach of the series, panels must be level.
@@ -37,8 +37,7 @@ def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> 
         kept_ends: (2, panels, D), which end terms of Filon's rule count.
     """
     near, narrow, wide = _regions(start, stop, rho, kept_ends)
-    by_distance = np.zeros((2, rho.shape[1], start.size, ORDER), dtype=complex)
-    weights = by_distance.swapaxes(1, 2)
+    weights = np.zeros((2, *rho.shape, ORDER), dtype=complex)
     some = near.any(axis=1)
     of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
     weights[:, some] = (of_distance @ of_node.view(np.float64)).view(complex)
@@ -52,8 +51,8 @@ def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> 
     if panel.size:
         kept = kept_ends[:, panel, column]
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
-    parts = by_distance.view(np.float64)
-    return by_distance, np.einsum("vdpn,vdpn->vpd", parts, parts)
+    parts = weights.view(np.float64)
+    return np.ascontiguousarray(weights.transpose(0, 2, 3, 1)), np.einsum("vpdn,vpdn->vdp", parts, parts)
 
 
 def _regions(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Mask, Mask, Mask]:

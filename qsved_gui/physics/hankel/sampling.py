@@ -21,7 +21,7 @@ _NEGLIGIBLE = 1e-16  # of the largest contribution so far along the path
 _FIRST_TURN = 10.0  # |λρ| up to which contributions count for the panels before them too
 # A round costs as much as a hundred panels, so a panel is cut as finely as it will probably need: in two,
 # and in four or in eight above these ratios of tail to size.
-_ROUGHNESS = np.array([1e-9, 1e-4])
+_ROUGHNESS = np.array([1e-10, 1e-5])
 _FIRST_AND_LAST = TO_LEGENDRE[[1, 2, -2, -1]]
 _WIDEST_ELLIPSE = 1.4  # major axis over the width; in a larger one the Bessel function grows too much
 _GAIN_MARGIN = 10.0  # for the constant factors that `_gauss_gain` leaves out
