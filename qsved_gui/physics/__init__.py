@@ -1,6 +1,6 @@
 """The field of a vertical electric dipole over lossy ground. SI in, SI out.
 
-The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/theory.md.
+The time factor is exp(+jωt), z points down and the dipole points along +z; see docs/methods/flat-earth.md.
 """
 
 from .earth import MixedPath, max_distance

@@ -23,7 +23,7 @@ np.empty(2**21)
 
 
 def blocks(count: int, size: int) -> Iterator[slice]:
-    """Cut range(count) into equal slices of at most `size`, with a checkpoint before each."""
+    """Cuts range(count) into equal slices of at most `size`, with a checkpoint before each."""
     pieces = -(-count // size)
     for piece in range(pieces):
         checkpoint()
@@ -31,7 +31,7 @@ def blocks(count: int, size: int) -> Iterator[slice]:
 
 
 def ragged(counts: Index) -> tuple[Index, Index]:
-    """Lay rows of the given lengths end to end; return each element's row and its place in that row."""
+    """Lays rows of the given lengths end to end, and returns each element's row and its place in that row."""
     row = np.arange(counts.size).repeat(counts)
     return row, np.arange(row.size) - (counts.cumsum() - counts)[row]
 
@@ -41,6 +41,11 @@ def run_numbers(values: Real | Index) -> Index:
     number = np.zeros(values.size, dtype=np.intp)
     np.cumsum(values[1:] != values[:-1], out=number[1:])
     return number
+
+
+def run_starts(numbers: Index) -> Index:
+    """Where each run starts, given the `run_numbers`."""
+    return numbers.searchsorted(np.arange(numbers[-1] + 1))
 
 
 def run_lengths(changes: Mask) -> Index:

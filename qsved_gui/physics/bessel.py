@@ -1,6 +1,6 @@
 """Bessel functions of complex argument, orders 0 and 1 together along a new first axis.
 
-Each is a few polynomials, far quicker than SciPy's general routines; docs/performance.md has the gains.
+Each is a few polynomials, far quicker than SciPy's general routines.
 """
 
 import math
@@ -50,9 +50,9 @@ K_SERIES = np.array(
 
 def k_amplitudes(inverse: Complex) -> Complex:
     """√(2z/π)·exp(z)·K(z) of orders 0 and 1, given 1/z, for |z| ≥ 2 and |arg z| ≤ 112°."""
-    parts = polynomials(RATIONAL, inverse)
-    result = parts[:2]
-    result *= np.reciprocal(parts[2], out=parts[2])
+    rows = polynomials(RATIONAL, inverse)
+    result, denominator = rows[:2], rows[2]
+    result *= np.reciprocal(denominator, out=denominator)
     result += 1
     return result
 
@@ -87,13 +87,13 @@ def k1_times_i1(z: Complex) -> Complex:
     """K1(z)·I1(z) for a flat array with 45° ≤ arg z ≤ 90°."""
     result = np.empty_like(z)
     for block in blocks(z.size, CACHED_POINTS):
-        part, product = z[block], result[block]
-        small = np.abs(part) < SERIES_REACH
-        quarter = 0.25 * part[small] ** 2
+        argument, product = z[block], result[block]
+        small = np.abs(argument) < SERIES_REACH
+        quarter = 0.25 * argument[small] ** 2
         i1, rest = polynomials(K_SERIES[1::2, :_TERMS_WITHIN_REACH], quarter)
-        product[small] = i1 * (0.5 + quarter * (log(0.5 * part[small]) * i1 - rest))
+        product[small] = i1 * (0.5 + quarter * (log(0.5 * argument[small]) * i1 - rest))
         if not small.all():
-            large = part[~small]
+            large = argument[~small]
             scaled_i1 = special.ive(1, large) * np.exp(-1j * large.imag)
             product[~small] = _scaled_k_rational(large)[1] * scaled_i1
     return result

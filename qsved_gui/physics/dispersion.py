@@ -18,11 +18,10 @@ _GAS_CONSTANT = 8.314  # J/(mol·K)
 
 
 def cigre_soil(frequency: Any, conductivity: Any) -> tuple[Real, Real]:
-    """CIGRE TB 781:  σ = σ0 + 4.7e-6·σ0^0.27·f^0.54,  εr = 12 + 9.5e4·σ0^0.27·f^−0.46."""
+    """Soil by CIGRE TB 781:  σ = σ0 + 4.7e-6·σ0^0.27·f^0.54,  εr = 12 + 9.5e4·σ0^0.27·f^−0.46."""
     scale = np.power(conductivity, 0.27)
-    return conductivity + 4.7e-6 * scale * np.power(frequency, 0.54), 12 + 9.5e4 * scale * np.power(
-        frequency, -0.46
-    )
+    permittivity = 12 + 9.5e4 * scale * np.power(frequency, -0.46)
+    return conductivity + 4.7e-6 * scale * np.power(frequency, 0.54), permittivity
 
 
 def _relaxation(frequency: Any, corner: Any, step: Any) -> tuple[Real, Real]:
@@ -32,7 +31,7 @@ def _relaxation(frequency: Any, corner: Any, step: Any) -> tuple[Real, Real]:
 
 
 def longmire_smith_soil(frequency: Any, conductivity: Any) -> tuple[Real, Real]:
-    """Thirteen Debye terms aₙ over ε∞ = 5, with corners at (125·σ0)^0.8312·10^(n − 1) Hz."""
+    """Soil as thirteen Debye terms aₙ over ε∞ = 5, with corners at (125·σ0)^0.8312·10^(n − 1) Hz."""
     corners = np.multiply.outer(
         np.multiply(125, conductivity) ** 0.8312, 10.0 ** np.arange(_LONGMIRE_SMITH.size)
     )
@@ -41,7 +40,10 @@ def longmire_smith_soil(frequency: Any, conductivity: Any) -> tuple[Real, Real]:
 
 
 def ice(frequency: Any, conductivity: Any, kelvin: float) -> tuple[Real, Real]:
-    """One Debye term over ε∞ = 3.1 (Kawada 1978):  Δε = 23700/(T − 15),  τ = 5.3e-16·exp(55300/(R·T)) s."""
+    """Ice as one Debye term over ε∞ = 3.1 (Kawada 1978).
+
+    Δε = 23700/(T − 15) and τ = 5.3e-16·exp(55300/(R·T)) s, for the temperature T in kelvin.
+    """
     time = 5.3e-16 * np.exp(55300 / (_GAS_CONSTANT * kelvin))
     loss, storage = _relaxation(frequency, 1 / (2 * np.pi * time), 23700 / (kelvin - 15))
     return conductivity + loss, _ICE_AT_HIGH_FREQUENCY + storage
@@ -52,6 +54,6 @@ def tabulated(frequency: Any, conductivity: Any, table: Real) -> tuple[Real, Rea
 
     The conductivities are scaled so that the first is σ0.
     """
-    logs = np.log(table).T
-    sigma, permittivity = (np.exp(np.interp(np.log(frequency), logs[0], column)) for column in logs[1:])
+    log_frequency, *log_values = np.log(table).T
+    sigma, permittivity = (np.exp(np.interp(np.log(frequency), log_frequency, log)) for log in log_values)
     return sigma * np.divide(conductivity, table[0, 1]), permittivity

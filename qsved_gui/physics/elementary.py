@@ -1,7 +1,7 @@
 """Complex elementary functions built from real ones.
 
 NumPy vectorises the real exp, tan, log and arctan2 but not their complex forms, nor sin and cos, so these are
-faster on long arrays and as accurate. docs/performance.md has what each gains.
+faster on long arrays and as accurate. tests/benchmarks/own_functions.py measures the gains.
 """
 
 import numpy as np
@@ -61,7 +61,7 @@ def sqrt(z: Complex) -> Complex:
 
 
 def sqrt_right(z: Complex) -> Complex:
-    """The same, twice as fast, for z ≠ 0 with |arg z| up to about 140°."""
+    """The principal square root, twice as fast as `sqrt`, for z ≠ 0 with |arg z| up to about 140°."""
     if _leave_to_numpy(z):
         return np.sqrt(z)
     real = np.abs(z)

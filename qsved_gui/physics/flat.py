@@ -46,10 +46,9 @@ def flat_fields(
     receiver_height: ArrayLike = 0.0,
     receiver_depth: ArrayLike = 0.0,
 ) -> Fields:
-    """`models.fields` for flat earth that is the same along the path.
+    """Computes the field of a dipole over flat earth that is the same along the path.
 
-    `receiver_depth` is in m below the surface, and 0 where the receiver is not buried. A depth exactly on an
-    interface belongs to the medium above it.
+    The arguments, their units and the errors raised are those of `models.fields`. All numbers broadcast.
     """
     if not isinstance(model, str) or model not in MODELS:
         raise InputError(f"model must be one of {', '.join(MODELS)}, not {model!r}")
@@ -100,7 +99,7 @@ def flat_fields(
 
 
 def _attenuate(field: Complex, error: Real, points: Points) -> None:
-    """Apply, in place, the attenuation that the solver leaves out. What a double cannot hold becomes 0."""
+    """Applies, in place, the attenuation that the solver leaves out. What a double cannot hold becomes 0."""
     half = np.exp(-0.5 * points.attenuation)  # the whole factor can underflow where the product does not
     field *= half
     field *= half
@@ -118,6 +117,7 @@ def _require_bare_surface(model: str, ground: Ground, **heights: Real) -> None:
 
 
 def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: Real) -> Real:
+    """The distances as an array. They may go down to 0 only where source and receiver differ in level."""
     try:
         return limits.checked("distance", distance, limits.DISTANCE, "m")
     except InputError:
@@ -144,5 +144,7 @@ def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[
         else:
             row[:] = np.broadcast_to(array, shape).flat[chunk]
     moment, frequency, distance, source, receiver, depth = table[:6]
-    media = contrast(frequency, table[6::3], table[7::3])
-    return moment, Points(air_wavenumber(frequency), distance, source, receiver, depth, media, table[8::3])
+    # The ground follows, three rows for each layer and two for the half-space.
+    conductivity, permittivity, thickness = table[6::3], table[7::3], table[8::3]
+    media = contrast(frequency, conductivity, permittivity)
+    return moment, Points(air_wavenumber(frequency), distance, source, receiver, depth, media, thickness)

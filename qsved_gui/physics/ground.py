@@ -67,7 +67,8 @@ def medium_at(ground: Ground, depth: ArrayLike) -> tuple[Real, Real]:
     layers = [layer.arrays() for layer in ground.cover]
     depth = limits.checked("depth", depth, limits.DEPTH, "m")
     number = (depth > 0) + layers_above(depth, [thickness for _, _, thickness in layers])
-    conductivity, permittivity, *_ = zip((0.0, 1.0), *layers, ground.arrays(), strict=False)
+    media = [(0.0, 1.0), *(layer[:2] for layer in layers), ground.arrays()]  # the air first
+    conductivity, permittivity = zip(*media, strict=True)
     found = np.broadcast_arrays(np.choose(number, conductivity), np.choose(number, permittivity))
     return found[0].copy(), found[1].copy()
 
@@ -75,9 +76,10 @@ def medium_at(ground: Ground, depth: ArrayLike) -> tuple[Real, Real]:
 def layers_above(depth: Real, thicknesses: Iterable[Real]) -> Index:
     """How many layers lie wholly above `depth`. A layer that ends exactly there still holds it."""
     count, bottom = np.zeros(depth.shape, dtype=np.intp), np.zeros(())
-    for sums, thickness in enumerate(thicknesses):
+    for additions, thickness in enumerate(thicknesses):
         bottom = bottom + thickness
-        count = count + (depth > bottom * (1 + sums * ROUNDING))  # 0.8 m is on the interface at 0.7 m + 0.1 m
+        # Each addition may round, and 0.8 m must be on the interface at 0.7 m + 0.1 m.
+        count = count + (depth > bottom * (1 + additions * ROUNDING))
     return count
 
 

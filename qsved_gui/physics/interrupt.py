@@ -10,7 +10,7 @@ _callback: ContextVar[Callable[[], object] | None] = ContextVar("interrupt_callb
 
 @contextmanager
 def interruptible(callback: Callable[[], object]) -> Iterator[None]:
-    """Have the solver call `callback()` every few milliseconds of work done in this thread.
+    """Has the solver call `callback()` every few milliseconds of work done in this thread.
 
     The callback may raise, which abandons the computation, or sleep, which lets other threads run.
     """
@@ -22,7 +22,7 @@ def interruptible(callback: Callable[[], object]) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """Call the callback of the innermost `interruptible`, if there is one."""
+    """Calls the callback of the innermost `interruptible`, if there is one."""
     callback = _callback.get()
     if callback is not None:
         callback()

@@ -26,7 +26,7 @@ MIN_HEIGHT_DIFFERENCE = 1e-9  # heights closer than this count as equal: the fie
 
 
 def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> Real:
-    """Return `value` as a float array, or raise InputError naming the argument and its range."""
+    """Returns `value` as a float array, or raises InputError naming the argument and its range."""
     low, high = limits
     if isinstance(value, float) and low <= value <= high:
         return np.array(value)
@@ -47,6 +47,7 @@ def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str 
 
 
 def common_shape(*arrays: Real | Mask) -> tuple[int, ...]:
+    """Returns the shape that the arrays broadcast to, or raises InputError."""
     shapes = list(dict.fromkeys(array.shape for array in arrays if array.ndim))
     if len(shapes) == 1:
         return shapes[0]

@@ -77,8 +77,11 @@ def rational_fit(points: Points) -> tuple[Complex, Real]:
 
 def _one_point(k0: float, contrast: complex, path: _Path) -> tuple[Complex, float]:
     """(ρ³·S_ρ, ρ³·S_z, ρ²·S_φ)/2 and their largest relative error."""
-    lam = path.wavenumber
-    u0, u1 = np.sqrt(lam * lam - k0 * k0), np.sqrt(lam * lam - k0 * k0 * (1 + contrast))
+    wavenumber = path.wavenumber
+    u0, u1 = (
+        np.sqrt(wavenumber * wavenumber - k0 * k0),
+        np.sqrt(wavenumber * wavenumber - k0 * k0 * (1 + contrast)),
+    )
     kernel = 1 / (u0 + u1 / (1 + contrast))
     (magnetic, vertical), error = _transforms(kernel, k0, path, 2)
     (radial,), radial_error = _transforms(kernel / (u0 + u1), k0, path, 1)
@@ -92,13 +95,13 @@ def _transforms(kernel: Complex, k0: float, path: _Path, count: int) -> tuple[Co
     The error is the transform of the misfit: the integral of the kernel along the path less the sum. That
     takes in the nodes which the fit has not seen. To it is added the rounding of both.
     """
-    lam = path.wavenumber
-    weights = np.array([lam**2 * path.order_1, -(lam**3) * path.order_0])[:count]
+    wavenumber = path.wavenumber
+    weights = np.array([wavenumber**2 * path.order_1, -(wavenumber**3) * path.order_0])[:count]
     integrals = weights @ kernel
     noise = np.abs(weights) @ np.abs(kernel)
     # Each sample counts as much as it does in the integrals.
     importance = (np.abs(weights) / np.abs(integrals)[:, None]).max(axis=0)
-    square, values, importance = (lam * lam)[::2], kernel[::2], importance[::2]
+    square, values, importance = (wavenumber * wavenumber)[::2], kernel[::2], importance[::2]
 
     best, least = np.full(count, np.nan, dtype=complex), np.inf
     for pole_count in _POLE_COUNTS:
@@ -122,20 +125,19 @@ def _lay_path(k0: float, last_branch: float) -> _Path:
     steps = int(np.ceil(np.log(_LIFT / max(min(k0, _LIFT) / _GRADING, _SMALLEST)) / np.log(_GRADING)))
     rise = _LIFT * (1 + 1j) * _GRADING ** np.arange(-steps, 0.0)
     top = np.linspace(_LIFT, corner, 1 + int(np.ceil((corner - _LIFT) / _WIDTH))) + 1j * _LIFT
-    leg = (
-        (_SLANT + 1j) * _DEAD * np.linspace(0.0, 1.0, 7) ** 1.5
-    )  # the panels lengthen as the integrand fades
+    # The panels of a leg lengthen as the integrand fades.
+    leg = (_SLANT + 1j) * _DEAD * np.linspace(0.0, 1.0, 7) ** 1.5
     nodes, weights = np.polynomial.legendre.leggauss(_ORDER)
-    parts = []
+    stretches = []
     for edges, function, share in (
         (np.concatenate([[0.0], rise, top]), special.jv, 1.0),
         (top[-1] + leg, special.hankel1, 0.5),
         (top[-1] + leg.conj(), special.hankel2, 0.5),
     ):
         half = np.diff(edges)[:, None] / 2
-        lam, step = (edges[:-1, None] + half * (1 + nodes)).ravel(), (share * half * weights).ravel()
-        parts.append([lam, step * function(0, lam), step * function(1, lam)])
-    return _Path(corner, *np.concatenate(parts, axis=1))
+        wavenumber, step = (edges[:-1, None] + half * (1 + nodes)).ravel(), (share * half * weights).ravel()
+        stretches.append([wavenumber, step * function(0, wavenumber), step * function(1, wavenumber)])
+    return _Path(corner, *np.concatenate(stretches, axis=1))
 
 
 def _first_poles(k0: float, corner: float, count: int) -> Complex:
@@ -154,7 +156,10 @@ def _relocated(poles: Complex, square: Complex, values: Complex, importance: Rea
 
 
 def _least_squares(columns: Complex, values: Complex, importance: Real) -> Complex:
-    """By QR with one round of refinement. Cutting small singular values, as lstsq does, costs two digits."""
+    """Solves the weighted fit by QR, with one round of refinement.
+
+    Cutting small singular values, as lstsq does, would cost two digits.
+    """
     matrix, target = columns * importance[:, None], values * importance
     q, r = np.linalg.qr(matrix)
     solution = np.linalg.solve(r, q.conj().T @ target)
@@ -166,8 +171,8 @@ def _residue_terms(poles: Complex, residues: Complex, corner: float) -> Complex:
 
     a = jλ for a pole under the path, as the kernel's own singularities are, and −jλ for one above it.
     """
-    lam = np.sqrt(poles)
-    enclosed = lam.real < corner + _SLANT * np.abs(lam.imag - _LIFT)
-    lam, residues = lam[enclosed], residues[enclosed]
-    a = np.where(lam.imag < np.minimum(lam.real, _LIFT), 1j, -1j) * lam
+    wavenumber = np.sqrt(poles)
+    enclosed = wavenumber.real < corner + _SLANT * np.abs(wavenumber.imag - _LIFT)
+    wavenumber, residues = wavenumber[enclosed], residues[enclosed]
+    a = np.where(wavenumber.imag < np.minimum(wavenumber.real, _LIFT), 1j, -1j) * wavenumber
     return residues * a * np.array([special.kv(1, a), a * special.kv(0, a)])

@@ -1,6 +1,6 @@
 """What each hand-built function gains: the solver's time with NumPy's or SciPy's in its place, over its own.
 
-Run as `python -m tests.benchmarks.own_functions`. A function stays only if it gains a fifth on some call.
+Run as `python -m tests.benchmarks.own_functions`.
 """
 
 import sys

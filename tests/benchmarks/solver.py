@@ -81,36 +81,36 @@ def with_empymod(case, **options):
         return np.array([empymod.dipole(**model, ab=ab, verb=0, **options) for ab in (13, 33, 53)])
 
 
-def compare(name, case, swept, target, **options):
+def compare(name, case, swept, **options):
     values = getattr(case, swept)
     probes = np.linspace(0, values.size - 1, 7).astype(int)
     expected = np.array([integrate(replace(case, **{swept: float(values[i])})) for i in probes]).T
     print(name)
     works = {"QSVED": lambda: components(case.solve()), "empymod": lambda: with_empymod(case, **options)}
     seconds = in_turns(*works.values(), seconds=3.0)
-    for (code, work), own in zip(works.items(), seconds, strict=True):
+    for (code, work), taken in zip(works.items(), seconds, strict=True):
         error = relative_error(work()[:, probes], expected)
         errors = f"median {np.median(error):.0e}, largest {error.max():.0e}"
-        print(f"  {code:8}{1e6 * own / values.size:9.2f} µs/point   error: {errors}")
-    print(f"  {seconds[1] / seconds[0]:.3g} times as fast; the target is {target}")
+        print(f"  {code:8}{1e6 * taken / values.size:9.2f} µs/point   error: {errors}")
+    print(f"  {seconds[1] / seconds[0]:.3g} times as fast")
 
 
 def beside_empymod():
     print("Errors are those of the worst component, at 7 points, against a 40-digit integration.\n")
     paper = Case(paper_frequencies(1000), PAPER_DISTANCE, 1e-3, 10.0)
-    compare("1,000 frequencies, the paper's settings", paper, "frequency", 20)
+    compare("1,000 frequencies, the paper's settings", paper, "frequency")
     surface = Case(1e6, radial(1000), 1e-3, 10.0)
-    compare("1,000 distances, 10 m to 20 km, 1 MHz, on the surface", surface, "distance", 5)
+    compare("1,000 distances, 10 m to 20 km, 1 MHz, on the surface", surface, "distance")
     layered = replace(surface, receiver_height=2.0, cover=COVER)
-    compare("The same with a 2 m receiver and two cover layers", layered, "distance", 1)
+    compare("The same with a 2 m receiver and two cover layers", layered, "distance")
     lagged = {"htarg": {"pts_per_dec": -1}}
     surface, layered = (replace(case, conductivity=1e-4) for case in (surface, layered))
-    compare("On the surface at 0.1 mS/m, against the lagged filter", surface, "distance", 1.5, **lagged)
-    compare("The same with a 2 m receiver and two cover layers", layered, "distance", 0.3, **lagged)
+    compare("On the surface at 0.1 mS/m, against the lagged filter", surface, "distance", **lagged)
+    compare("The same with a 2 m receiver and two cover layers", layered, "distance", **lagged)
 
 
 def sections():
-    print("\nA section of 200 × 200 points, in radials of 200 points at 5 m depth; the target is at most 100")
+    print("\nA section of 200 × 200 points, in radials of 200 points at 5 m depth")
     distance, level = np.linspace(0.5, 500, 200), np.linspace(0.25, 50, 200)[:, None]
     for name, case in (
         ("1 MHz, 1 mS/m", Case(1e6, distance, 1e-3, 10.0)),
@@ -149,15 +149,15 @@ def layered_studies(other):
         np.savetxt(
             readings, np.transpose([distance, frequency, level]), "%.8g", ",", header=header, comments=""
         )
-        for arguments, target in (
-            (["plan", str(other.resolve() / "resources/examples/permafrost.qsved")], 2.5),
-            (["fit", str(readings), "--cover-layer", "--permittivity", "15"], 4),
+        for arguments in (
+            ["plan", str(other.resolve() / "resources/examples/permafrost.qsved")],
+            ["fit", str(readings), "--cover-layer", "--permittivity", "15"],
         ):
             ours, theirs = np.min(
                 [[run_command(place, arguments) for place in (ROOT, other)] for _ in range(3)], axis=0
             )
             times = f"{ours:6.2f} s against {theirs:.2f} s: {theirs / ours:.2f} times as fast"
-            print(f"  {arguments[0]:5}{times}; the target is {target}")
+            print(f"  {arguments[0]:5}{times}")
 
 
 def scaling():

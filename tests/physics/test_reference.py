@@ -7,7 +7,7 @@ from tests.physics.draws import random_case, within_oracle_reach
 from tests.physics.oracle import integrate
 from tests.physics.tables import Case, assert_accurate_and_honest, components, read_table, relative_error
 
-# Tighter than the accuracy promised in docs/theory.md, so that a loss of digits shows early.
+# Tighter than the accuracy promised in the docs, so that a loss of digits shows early.
 TABLES = {
     "paper": 1e-14,
     "surface": 1e-11,

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import kv
 
+from qsved_gui.physics.arrays import run_starts
 from qsved_gui.physics.hankel import contour, ladder
 from qsved_gui.physics.hankel.kernel import Outline
 
@@ -50,9 +51,10 @@ class Textbook:
 
 
 def on_contours(names):
-    kernel, distance = Textbook(names, POLES.repeat(DISTANCE.size)), np.tile(DISTANCE, POLES.size)
-    which = np.arange(distance.size)
-    return *contour.transform(kernel, which, distance), kernel.expected(which, distance)
+    which, distance = np.arange(POLES.size).repeat(DISTANCE.size), np.tile(DISTANCE, POLES.size)
+    (batch,) = contour.batches(which, distance, 0 * distance)
+    kernel = Textbook(names, POLES[which[batch.members[run_starts(batch.which)]]])
+    return *contour.transform(kernel, batch), kernel.expected(batch.which, batch.distance)
 
 
 def on_a_ladder(names):

@@ -1,4 +1,4 @@
-"""Chooses a method for each point."""
+"""Chooses a method for each point: the quickest ones are tried first, and pass on what they decline."""
 
 from collections.abc import Callable
 
@@ -25,45 +25,56 @@ _TINY = 5e-324  # makes the relative error of a component that vanishes identica
 _LOST_BEYOND = 900.0  # nepers; no moment within the limits brings such a field back into a double's range
 
 
+class _Results:
+    """The fields found so far, and their relative error: infinite for a point that is still unsolved."""
+
+    def __init__(self, points: Points) -> None:
+        self.points = points
+        self.field, self.error = np.empty((3, len(points)), dtype=complex), np.full(len(points), np.inf)
+
+    def solve(self, method: Method, chosen: Mask, at_a_time: int | None = None) -> None:
+        """Runs `method` on those of the `chosen` points that are still unsolved."""
+        unsolved = (chosen & (self.error == np.inf)).nonzero()[0]
+        for block in blocks(unsolved.size, at_a_time or len(self.points)):
+            i = block if unsolved.size == len(self.points) else unsolved[block]  # a slice copies nothing
+            values, error = method(self.points[i])
+            relative = (error / (np.abs(values) + _TINY)).max(axis=0)
+            self.field[:, i], self.error[i] = values, np.fmin(relative, np.inf)  # NaN becomes infinite
+
+
 def exact(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields, and the estimated relative error of the worst component."""
-    field, error = np.empty((3, len(points)), dtype=complex), np.full(len(points), np.inf)
-
-    def solve(method: Method, chosen: Mask, size: int = len(points)) -> None:
-        """Run `method` on those of `chosen` that have no result yet. It declines with an infinite error."""
-        positions = (chosen & (error == np.inf)).nonzero()[0]
-        whole = positions.size == len(points)
-        for block in blocks(positions.size, size):
-            i = block if whole else positions[block]
-            values, spread = method(points if whole and size >= len(points) else points[i])
-            relative = (spread / (np.abs(values) + _TINY)).max(axis=0)
-            field[:, i], error[i] = values, np.fmin(relative, np.inf)  # an error that is NaN becomes infinite
-
-    in_air = points.depth == 0
-    covered, surface = len(points.thickness) > 0, in_air & (points.height == 0)
-    if covered:
-        solve(on_ladder, in_air)
+    """Returns the reduced fields, (3, n), and the estimated relative error of the worst component, (n,)."""
+    results, in_air = _Results(points), points.depth == 0
+    if len(points.thickness):
+        results.solve(on_ladder, in_air)
     else:
-        if len(points) >= radials.FEWEST:
-            solve(radials.two_waves, radials.long_runs(points, surface))
-        if len(points) >= _PICTURE:
-            solve(on_ladder, in_air & ~surface)
-        if error.max() == np.inf:
-            index = sqrt(1 + points.contrast[0])
-            ground_wavenumber, gap = points.k0 * np.abs(index), points.k0 * np.abs(index - 1)
-            solve(series.series, surface & (ground_wavenumber * points.distance <= series.REACH), _BLOCK)
-            solve(finite.finite, surface & (gap * points.distance <= finite.REACH), _FINITE_BLOCK)
-            solve(cuts, surface, _BLOCK)
-            far = ground_wavenumber * (points.distance + points.height) > _SADDLE_FROM
-            solve(saddle, in_air & ~surface & far, _BLOCK)
-    solve(along_distance, in_air)
+        _try_short_cuts(results, in_air)
+    results.solve(along_distance, in_air)
     if not in_air.all():
         lost = points.attenuation > _LOST_BEYOND
-        field[:, lost], error[lost] = 0.0, 0.0
-        solve(on_ladder, ~in_air)
-        solve(along_distance, ~in_air)
+        results.field[:, lost], results.error[lost] = 0.0, 0.0
+        results.solve(on_ladder, ~in_air)
+        results.solve(along_distance, ~in_air)
 
     phase = points.k0 * points.distance
-    field *= exp(-1j * phase)
-    error += ROUNDING * (2 + phase)  # k0 itself is rounded, which shifts the phase
-    return field, error
+    results.field *= exp(-1j * phase)
+    return results.field, results.error + ROUNDING * (2 + phase)  # k0 is rounded, which shifts the phase
+
+
+def _try_short_cuts(results: _Results, in_air: Mask) -> None:
+    """Solves most of the points that lie on or above bare ground."""
+    points = results.points
+    surface = in_air & (points.height == 0)
+    raised = in_air & ~surface
+    if len(points) >= radials.FEWEST:
+        results.solve(radials.two_waves, radials.long_runs(points, surface))
+    if len(points) >= _PICTURE:
+        results.solve(on_ladder, raised)
+    if results.error.max() < np.inf:
+        return
+    index, rho = sqrt(1 + points.contrast[0]), points.distance
+    ground_wavenumber, gap = points.k0 * np.abs(index), points.k0 * np.abs(index - 1)
+    results.solve(series.series, surface & (ground_wavenumber * rho <= series.REACH), _BLOCK)
+    results.solve(finite.finite, surface & (gap * rho <= finite.REACH), _FINITE_BLOCK)
+    results.solve(cuts, surface, _BLOCK)
+    results.solve(saddle, raised & (ground_wavenumber * (rho + points.height) > _SADDLE_FROM), _BLOCK)

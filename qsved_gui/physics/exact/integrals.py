@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Index, Real, blocks, grouped, run_numbers
+from ..arrays import ROUNDING, Complex, Index, Real, grouped, run_starts
 from ..elementary import exp_j_product
 from ..hankel import contour, ladder
 from ..hankel.kernel import shaping_distance
@@ -23,24 +23,29 @@ _SLOW_DECAY = 0.1  # a wave in the ground counts until it has decayed ten times 
 
 
 def on_ladder(points: Points) -> tuple[Complex, Real]:
-    """The method for many grounds, heights or depths at the same distances. It declines other points."""
+    """Solves many grounds, heights or depths at the same distances, and declines other points."""
     field, error = np.zeros((3, len(points)), dtype=complex), np.full((3, len(points)), np.inf)
     order, counts = group_by_kernel(points)
     which = np.arange(counts.size).repeat(counts)
     for grid in ladder.grids(points.k0[order], which, points.distance[order]):
-        i, first = order[grid.members], grid.first
-        some = points[i]
-        nearest, furthest = (end.reduceat(some.distance, first) for end in (np.minimum, np.maximum))
-        kernel = _kernel(some[first], np.sqrt(nearest * furthest))
-        values, spread = _with_closed_part(some, kernel, grid.which, *ladder.transform(kernel, grid))
+        i, first = order[grid.members], run_starts(grid.which)
+        chosen = points[i]
+        nearest, furthest = (end.reduceat(chosen.distance, first) for end in (np.minimum, np.maximum))
+        kernel = _kernel(chosen[first], np.sqrt(nearest * furthest))
+        values, spread = _with_closed_part(chosen, kernel, grid.which, *ladder.transform(kernel, grid))
         # The rounding of the wavenumbers is the same for any method, so it does not count against this one.
-        fit = (spread <= (_ACCEPTED_BURIED if some.depth[0] else _ACCEPTED) * np.abs(values)).all(axis=0)
-        field[:, i], error[:, i] = values, np.where(fit, _with_phase_noise(some, values, spread), np.inf)
+        accepted = (spread <= (_ACCEPTED_BURIED if chosen.depth[0] else _ACCEPTED) * np.abs(values)).all(
+            axis=0
+        )
+        field[:, i], error[:, i] = (
+            values,
+            np.where(accepted, _with_phase_noise(chosen, values, spread), np.inf),
+        )
     return field, error
 
 
 def on_contour(points: Points) -> tuple[Complex, Real]:
-    """The method that takes any point."""
+    """Solves any points."""
     field, error = _on_contours(points, extended=False)
     # Guided waves that die out just short of the receiver leave only their rounding errors, which can be
     # large beside the weak wave in the air.
@@ -64,16 +69,14 @@ def group_by_kernel(points: Points, *more_keys: Real) -> tuple[Index, Index]:
 
 def _on_contours(points: Points, extended: bool) -> tuple[Complex, Real]:
     field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
-    order, counts = group_by_kernel(points, contour.band(points.distance, points.height + points.depth))
-    group = np.arange(counts.size).repeat(counts)
-    for block in blocks(len(points), contour.POINTS):
-        some, which = points[order[block]], run_numbers(group[block])
-        first = which.searchsorted(np.arange(which[-1] + 1))
-        kernel = _kernel(some[first], np.maximum.reduceat(some.distance, first))
-        integral, spread = contour.transform(kernel, which, some.distance, extended=extended)
-        field[:, order[block]], error[:, order[block]] = _with_closed_part(
-            some, kernel, which, integral, spread
-        )
+    order, counts = group_by_kernel(points)
+    which = np.arange(counts.size).repeat(counts)
+    for batch in contour.batches(which, points.distance[order], (points.height + points.depth)[order]):
+        i, first = order[batch.members], run_starts(batch.which)
+        chosen = points[i]
+        kernel = _kernel(chosen[first], np.maximum.reduceat(batch.distance, first))
+        integral, spread = contour.transform(kernel, batch, extended=extended)
+        field[:, i], error[:, i] = _with_closed_part(chosen, kernel, batch.which, integral, spread)
     return field, error
 
 

@@ -25,7 +25,7 @@ _NEAREST = 0.3  # |k1 − k0|·ρ; any nearer and the two waves cancel by more t
 
 
 def along_distance(points: Points) -> tuple[Complex, Real]:
-    """The method for any points that are all in the air or all buried. It declines none."""
+    """Solves any points that are all in the air or all buried, and integrates as few as will do."""
     if len(points) < _WORTHWHILE:
         return on_contour(points)
     order, counts = group_by_kernel(points, points.source_height)
@@ -33,7 +33,7 @@ def along_distance(points: Points) -> tuple[Complex, Real]:
         return on_contour(points)
     media, case = points[order[counts.cumsum() - counts]], np.empty_like(order)
     case[order] = np.arange(counts.size).repeat(counts)
-    height, below = media.height, media.height + media.depth
+    height, below_image = media.height, media.height + media.depth
 
     def solve(case: Index, distance: Real) -> tuple[Complex, Real]:
         nodes = replace(media[case], distance=distance)
@@ -45,7 +45,7 @@ def along_distance(points: Points) -> tuple[Complex, Real]:
     def carrier(case: Index, rho: Real) -> Complex:
         """The spreading of the wave through the air, and the phase that its slant adds."""
         lag = (media.k0 * height**2)[case] / (np.hypot(rho, height[case]) + rho + 1e-300)
-        return exp(-1j * lag) / (rho * rho + below[case] ** 2)
+        return exp(-1j * lag) / (rho * rho + below_image[case] ** 2)
 
     beats = Beats(media, _TOLERANCE)
     many = beats.lag(case, points.distance).max() > _BEATING_RADIANS
@@ -73,7 +73,7 @@ def long_runs(points: Points, on_surface: Mask) -> Mask:
 
 
 def two_waves(points: Points) -> tuple[Complex, Real]:
-    """The method for long runs of distances on the surface of bare ground.
+    """Solves long runs of distances on the surface of bare ground.
 
     The field beats, but neither of the two waves of cuts.py does, so they are interpolated as six components.
     """
@@ -87,7 +87,9 @@ def two_waves(points: Points) -> tuple[Complex, Real]:
         waves, errors = cuts.two_waves(replace(media[case], distance=distance), alive[case])
         return waves.reshape(6, -1), errors.reshape(6, -1)
 
-    waves, errors = interpolate(solve, case, points.distance, lambda _, rho: (1 / rho**2).astype(complex), _TWO_WAVES)
+    waves, errors = interpolate(
+        solve, case, points.distance, lambda _, rho: (1 / rho**2).astype(complex), _TWO_WAVES
+    )
     field, error = cuts.added(waves.reshape(2, 3, -1), errors.reshape(2, 3, -1), gap[case] * points.distance)
     return field, np.where(error <= _ACCEPTED * np.abs(field), error, np.inf)
 

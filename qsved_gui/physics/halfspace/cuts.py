@@ -12,6 +12,8 @@ Gaussian and the integrand is even in s: see trapezoid.py. The air cut carries t
 carries the wave through the ground.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..arrays import ROUNDING, Complex, Index, Mask, Real, blocks, ragged
@@ -25,6 +27,16 @@ _BLOCK = 500  # cuts at a time, whose nodes then stay in the processor's cache
 # The other medium's root is j·√(k1² − λ²) on the air cut. On the ground cut it is √(−j·(k0² − λ²)) turned
 # back by 45°, which suits the quick square root.
 _EIGHTH_TURN_BACK = np.exp(-0.25j * np.pi)
+
+
+class _Cuts(NamedTuple):
+    """Some cuts, with wavenumbers in units of 1/ρ. Every array has one value for each."""
+
+    k: Complex  # the branch point that it starts from
+    other: Complex  # the other branch point, less k
+    pole: Complex  # kp − k
+    tilt: Real  # rad, from straight down
+    air: Mask  # whether k is k0
 
 
 def cuts(points: Points) -> tuple[Complex, Real]:
@@ -62,9 +74,10 @@ def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
     # Turning the air cut away from k1 lets the step stay long.
     tilt = np.arctan2(gap.imag, gap.real) / 2 * reaches(gap)
 
-    table = np.hstack([[k0, gap, pole, tilt], np.array([k0 + gap, -gap, pole - gap, 0 * tilt])[:, alive]])
-    on_air_cut = np.arange(table.shape[1]) < count
-    integrals, sizes = _along_cuts(table[0], table[1], table[2], table[3].real, on_air_cut)
+    in_air = k0, gap, pole, tilt, np.ones(count, dtype=bool)
+    in_ground = k0 + gap, -gap, pole - gap, np.zeros(count), np.zeros(count, dtype=bool)
+    both = (np.concatenate([air, ground[alive]]) for air, ground in zip(in_air, in_ground, strict=True))
+    integrals, sizes = _along_cuts(_Cuts._make(both))
     waves, size = np.zeros((2, 3, count), dtype=complex), np.zeros((2, 3, count))
     waves[0], waves[1][:, alive] = integrals[:, :count], integrals[:, count:]
     size[0], size[1][:, alive] = sizes[:, :count], sizes[:, count:]
@@ -75,14 +88,14 @@ def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
     return waves * factors, size * (8 * ROUNDING * np.abs(factors))
 
 
-def _along_cuts(k: Complex, other: Complex, pole: Complex, tilt: Real, air: Mask) -> tuple[Complex, Real]:
+def _along_cuts(all_cuts: _Cuts) -> tuple[Complex, Real]:
     """(3, m): exp(jk)/2·∫ u·(u_other·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ down from each k, and its size.
 
-    Arrays are (m,). `other` is the other branch point less k, `pole` is kp − k, and `air` marks the cuts
-    from k0. With offset = λ − k = s²·direction and half_turn² = direction, u is s·half_turn·√(λ + k), so
+    With offset = λ − k = s²·direction and half_turn² = direction, u is s·half_turn·√(λ + k), so
 
         u·dλ/2 = offset·half_turn·√(λ + k) ds
     """
+    k, other, pole, tilt, air = all_cuts
     half_turn = np.exp(1j * (tilt / 2 - np.pi / 4))
     direction = half_turn * half_turn
     singular = np.array([other, np.where(air, -k, pole)]) / direction  # s² there
@@ -104,15 +117,16 @@ def _along_cuts(k: Complex, other: Complex, pole: Complex, tilt: Real, air: Mask
     integrals, sizes = np.empty((3, k.size), dtype=complex), np.empty((3, k.size))
     for block in blocks(k.size, _BLOCK):
         # The nodes of all cuts lie end to end, so that none is wasted.
-        own = counts[block]
-        firsts = own.cumsum() - own
-        start, own_scale, own_step = spacing[:, block].repeat(own, axis=1)
-        s, weights = trapezoid.nodes(start + ragged(own)[1] * own_step, own_scale, own_step)
-        terms = _terms(table[:, block].repeat(own, axis=1), s, weights, firsts, at_pole[block], weight[block])
+        lengths = counts[block]
+        firsts = lengths.cumsum() - lengths
+        start, node_scale, node_step = spacing[:, block].repeat(lengths, axis=1)
+        s, weights = trapezoid.nodes(start + ragged(lengths)[1] * node_step, node_scale, node_step)
+        terms = _terms(
+            table[:, block].repeat(lengths, axis=1), s, weights, firsts, at_pole[block], weight[block]
+        )
         integrals[:, block], sizes[:, block] = (np.add.reduceat(x, firsts, 1) for x in (terms, np.abs(terms)))
-        sizes[:, block] += np.abs(
-            terms[:, firsts] * at_pole[block]
-        )  # the phase of the pole's wave is rounded
+        # The phase of the pole's wave is rounded.
+        sizes[:, block] += np.abs(terms[:, firsts] * at_pole[block])
     integrals[0] *= np.where(air, 1j, _EIGHTH_TURN_BACK)
     return integrals * half_turn, sizes
 
@@ -120,7 +134,10 @@ def _along_cuts(k: Complex, other: Complex, pole: Complex, tilt: Real, air: Mask
 def _terms(
     table: Complex, s: Real, weights: Real, firsts: Index, at_pole: Complex, weight: Complex
 ) -> Complex:
-    """(3, nodes): the weighted integrands, less their constants. The pole replaces the nodes `firsts`."""
+    """(3, nodes): the weighted integrands, less their constants. The pole replaces the nodes `firsts`.
+
+    `table` has, for each node, five values of its cut; one array is quicker to repeat than five.
+    """
     k, other, pole, direction, turn = table
     offset = (s * s) * direction
     from_pole, common = offset - pole, weights.astype(complex)

@@ -30,7 +30,6 @@ _RADIAL_WEIGHTS = np.sin(_ANGLES) ** 2 / _ANGLES.size
 
 def finite(points: Points) -> tuple[Complex, Real]:
     """Reduced fields times exp(j·k0·ρ), and their absolute error."""
-    field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
     rho, contrast = points.distance, points.contrast[0]
     phase = points.k0 * rho
     slope = log_slope(1 + contrast)
@@ -49,20 +48,13 @@ def finite(points: Points) -> tuple[Complex, Real]:
     growth = np.divide(rise, v, out=np.ones_like(v), where=np.abs(v) > 1e-100)
     radial = sqrt(growth * growth[::-1]) * np.exp(0.5 * v - lag) * x * scaled_k(x)[1]
 
-    for component, (weights, values, factor) in enumerate(
-        (
-            (
-                _RADIAL_WEIGHTS,
-                radial,
-                scale * phase**2 * span / (2 * rho * (1 + contrast) * (2 + contrast)),
-            ),
-            (WEIGHTS, vertical, scale / rho),
-            (WEIGHTS, magnetic, scale),
-        )
-    ):
-        field[component] = factor * (weights @ values)
-        error[component] = np.abs(factor) * (weights @ np.abs(values))
-    return field, 16 * ROUNDING * error
+    radial_scale = scale * phase**2 * span / (2 * rho * (1 + contrast) * (2 + contrast))
+    factors = np.array([radial_scale, scale / rho, scale])
+    means = np.array([_RADIAL_WEIGHTS @ radial, WEIGHTS @ vertical, WEIGHTS @ magnetic])
+    sizes = np.array(
+        [_RADIAL_WEIGHTS @ np.abs(radial), WEIGHTS @ np.abs(vertical), WEIGHTS @ np.abs(magnetic)]
+    )
+    return factors * means, 16 * ROUNDING * np.abs(factors) * sizes
 
 
 def _along_stretch(v: Complex, contrast: Complex, phase: Real) -> tuple[Complex, Complex, Complex]:

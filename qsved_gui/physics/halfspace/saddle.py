@@ -2,7 +2,7 @@
 
 Let r and θ be the length and the angle from the vertical of the ray from the image, and λ = k0·sin β. Then
 u0 = j·k0·cos β, and with root = √(χ + cos²β) the ground reflects with R = (ε·cos β − root)/(ε·cos β + root).
-images.py gives the source and the image of a constant R0. What remains is
+kernels/images.py gives the source and the image of a constant R0. What remains is
 
     (S_ρ, S_z, S_φ) = (k0²/π)·exp(−j·k0·r)·(−k0, −k0, j)·total
     total = ∫ (R − R0)·sin²β·(cos β·K1, sin β·K0, K1)·exp(−s²)·(dβ/ds) ds          s over the real line
@@ -23,8 +23,8 @@ from ..points import Points
 from . import trapezoid
 
 _MAX_NODES = 120  # on each side; beyond this the general method is quicker
-# A steep ray takes the path so near λ = 0 that z leaves the sector of bessel.py, unless the Gaussian has
-# died.
+# A steep ray takes the path so near λ = 0 that z leaves the sector of bessel.py, unless the Gaussian
+# has died.
 _STEEPEST_SINE = 0.7  # of θ
 _STEEP_CLEARANCE = 16.0  # k0·r·sin²θ, which is |z| at the saddle point
 _BRANCH_CLEARANCE = 3.0  # |s²| at k1; any nearer and the lateral wave cancels most of the rest
@@ -172,8 +172,8 @@ def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Comp
     """(3, n): what the cut from k1 adds to `total` once the path has swept past it, and its size.
 
     The cut is s² = branch + t² for t ≥ 0, so ds = t·dt/s. In place of R − R0 stands the jump of R across it,
-    4j·(ε/χ)·cos β·√(sin²β − ε)/((2 + χ)·cos²β − 1). `singular` holds s² at the other singularities, one row
-    each.
+    4j·(ε/χ)·cos β·√(sin²β − ε)/((2 + χ)·cos²β − 1). `singular` holds s² at the other singularities, a row
+    for each.
     """
     singular = singular - branch
     scale = trapezoid.scale_for(np.abs(singular).min(axis=0))

@@ -1,12 +1,15 @@
-"""The transform along a contour of each kernel's own, for distances within a factor of three.
+"""The transform along contours, each laid for one kernel and for distances within a factor of three.
 
 contour_path.py lays the path and sampling.py refines it. bessel_panels.py integrates its start, and
 hankel_panels.py the rest.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Complex, Index, Real, blocks
+from ..arrays import Complex, Index, Real, blocks, grouped, run_numbers, run_starts
 from .bessel_panels import BesselMoments
 from .contour_path import BAND_RATIO, first_panels
 from .faint_waves import faint_variance
@@ -15,37 +18,50 @@ from .kernel import Kernel, shaping_distance
 from .panels import BESSEL, Samples
 from .sampling import TOLERANCE, panel_cost, sample
 
-POINTS = 1024  # the most that callers should give at a time, which bounds the memory of their paths
+_POINTS = 1024  # in a batch, which bounds the memory of their paths
 # For one kernel, in the units of `panel_cost`: seconds. Only kilometres of lossless cover at VHF need it.
 MOST_WORK = 4_500_000
 _PAIRS = 5000  # of a panel and a distance at a time: a few ms between checkpoints
 
 
-def band(distance: Real, height_and_depth: Real) -> Real:
-    """A number that is the same for distances that can share a contour."""
-    return np.ceil(np.log(shaping_distance(distance, height_and_depth)) / np.log(BAND_RATIO))
+class Batch(NamedTuple):
+    """m points on n contours."""
+
+    members: Index  # (m,): their places among the points given to `batches`
+    which: Index  # (m,): their contours, rising from 0 to n − 1
+    distance: Real  # (m,) in m
+
+
+def batches(which: Index, distance: Real, height_and_depth: Real) -> Iterator[Batch]:
+    """Sorts points into the batches for `transform`. Similar distances of one kernel share a contour.
+
+    The arguments are (m,): the number of each point's kernel, its distance, and the sum of the `height` and
+    `depth` of that kernel's outline, in m.
+    """
+    band = np.ceil(np.log(shaping_distance(distance, height_and_depth)) / np.log(BAND_RATIO))
+    order, counts = grouped(which, band)
+    contour = np.arange(counts.size).repeat(counts)
+    for block in blocks(distance.size, _POINTS):
+        yield Batch(order[block], run_numbers(contour[block]), distance[order[block]])
 
 
 def transform(
-    kernel: Kernel, which: Index, distance: Real, tolerance: float = TOLERANCE, extended: bool = False
+    kernel: Kernel, batch: Batch, tolerance: float = TOLERANCE, extended: bool = False
 ) -> tuple[Complex, Real]:
-    """Returns ∫ f·J_ν(λρ) dλ and its absolute error, (components, m) each.
+    """Returns ∫ f·J_ν(λρ) dλ and its absolute error, (components, m) each, for the points of `batch`.
 
-    Args:
-        kernel: n kernels.
-        which: (m,), the kernel of each point, rising from 0 to n − 1.
-        distance: (m,) in m. Those of one kernel must lie in one `band`.
-        tolerance, extended: as in `sampling.sample`.
+    `kernel` has one kernel for each contour. `tolerance` and `extended` are as in `sampling.sample`.
     """
-    outline, counts = kernel.outline, np.bincount(which)
-    first = counts.cumsum() - counts
-    furthest = shaping_distance(np.maximum.reduceat(distance, first), outline.height + outline.depth)
+    outline, which, distance = kernel.outline, batch.which, batch.distance
+    furthest = shaping_distance(
+        np.maximum.reduceat(distance, run_starts(which)), outline.height + outline.depth
+    )
     integral = np.zeros((len(kernel.orders), distance.size), dtype=complex)
     variance, near = np.zeros(integral.shape), BesselMoments(kernel.orders, furthest)
     budget = MOST_WORK // panel_cost(kernel, extended)
     for samples in sample(kernel, first_panels(outline, furthest), furthest, tolerance, budget, extended):
         near.add(samples.take((samples.panels.wave == BESSEL).nonzero()[0]))
-        _add_hankel_panels(samples, kernel.orders, distance, counts, integral, variance)
+        _add_hankel_panels(samples, kernel.orders, batch, integral, variance)
         variance += faint_variance(outline, samples, furthest, which, distance)
     near_integral, near_variance = near.at(which, distance)
     return integral + near_integral, np.sqrt(
@@ -56,12 +72,12 @@ def transform(
 def _add_hankel_panels(
     samples: Samples,
     orders: tuple[int, ...],
-    distance: Real,
-    counts: Index,
+    batch: Batch,
     integral: Complex,
     variance: Real,
 ) -> None:
-    """Adds, in place, the integral over every Hankel panel at the `counts` distances of its kernel."""
+    """Adds, in place, the integral over every Hankel panel at every distance of its contour."""
+    counts, distance = np.bincount(batch.which), batch.distance
     hankel = (samples.panels.wave != BESSEL).nonzero()[0]
     kernel, junctions = samples.panels.kernel[hankel], samples.panels.junction_widths()
     first_point, pairs = (counts.cumsum() - counts)[kernel], counts[kernel]

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Index, Real
 from .filon import GAUSS_REACH
 from .kernel import Outline
-from .panels import Samples
+from .panels import INCOMING, Samples
 
 _IN_PHASE = 100.0  # rad
 
@@ -28,10 +28,11 @@ def faint_variance(outline: Outline, samples: Samples, furthest: Real, which: In
     if len(outline.wavenumbers) == 1:
         return variance
     panels, width = samples.panels, samples.panels.width
-    wide = width * furthest[panels.kernel] > GAUSS_REACH
+    # The leg that rises from the fork has nothing under it.
+    wide = (width * furthest[panels.kernel] > GAUSS_REACH) & (panels.wave != INCOMING)
     wavenumber = outline.wavenumbers[:, which]
     survival = np.exp(2 * wavenumber.imag * distance) * (wavenumber.real * distance > GAUSS_REACH)
-    for medium in (survival.max(axis=1) > 1e-12).nonzero()[0]:
+    for medium in survival.any(axis=1).nonzero()[0]:
         i = (wide & (panels.start.real < outline.wavenumbers[medium, panels.kernel].real)).nonzero()[0]
         kernel, square = panels.kernel[i], width[i] ** 2
         guided = outline.guides[medium, kernel] & (panels.stop[i].real > outline.k0[kernel])

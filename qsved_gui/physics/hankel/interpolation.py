@@ -22,9 +22,9 @@ from .table import Carrier, NodePanels, SecondWave, Table
 Solver = Callable[[Index, Real], tuple[Complex, Real]]
 
 _WORTHWHILE = 1.3  # points for each node, from which a panel is interpolated
-# For each round: how many times shorter its panels are, and the same ratio. It is higher on later rounds,
-# where some of the panels will fail again, and the last round solves whatever is left.
-_ROUNDS = [(1, _WORTHWHILE), *((4**n, 3.0) for n in range(1, 9)), (1, np.inf)]
+_WORTH_RETRYING = 3.0  # the same on later rounds, where some of the panels will fail again
+_FINER = 4  # how many times shorter the panels of the next round are
+_RETRIES = 8  # what is still missed after them is solved
 _OF_SOLVER_ERROR = 0.5  # the share of the solver's own error that interpolation may add
 _TINY = 1e-300
 
@@ -71,12 +71,12 @@ def interpolate(
     pending = _in_order(case, distance)
     # The results of all rounds lie end to end, and `latest` is the place of each point's last one.
     fields, errors, latest, known = [], [], np.empty(distance.size, dtype=np.intp), 0
-    for density, worthwhile in _ROUNDS:
+    for retry, worthwhile in enumerate([_WORTHWHILE, *np.full(_RETRIES, _WORTH_RETRYING), np.inf]):
         cases, rho = case[pending], distance[pending]
         position = np.log(np.maximum(rho, _TINY)) / rule.span
         if extra_panels:
             position += extra_panels(cases, rho)
-        counts = _panel_sizes(cases * (kinks.size + 1) + kinks.searchsorted(rho), density * position)
+        counts = _panel_sizes(cases * (kinks.size + 1) + kinks.searchsorted(rho), _FINER**retry * position)
         dense = counts > worthwhile * rule.order
         crowded, counts = dense.repeat(counts), counts[dense]
         inside, alone = pending[crowded], pending[~crowded]
@@ -126,8 +126,8 @@ def tabulate(
         for start, stop in zip([low, *np.nextafter(inner, np.inf)], [*inner, high], strict=True):
             edges = np.geomspace(start, stop, int(np.log(stop / start) / rule.span) + 2).clip(start, stop)
             ranges += [(number, *ends) for ends in pairwise(edges)]
-    owner, low, high = np.transpose(ranges)
-    case, finished = owner.astype(np.intp), []
+    case, low, high = map(np.array, zip(*ranges, strict=True))
+    finished = []
     for remaining in range(halvings, -1, -1):
         panels = NodePanels(case, low, high, kinks, rule.order)
         values, errors = solve(panels.node_case, panels.nodes)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import ROUNDING, Complex, Index, Real, blocks, grouped, ragged, run_numbers
+from ..arrays import ROUNDING, Complex, Index, Real, blocks, grouped, ragged, run_numbers, run_starts
 from ..cache import cached
 from .faint_waves import faint_variance
 from .filon import ORDER
@@ -50,15 +50,10 @@ class Grid(NamedTuple):
     """m points that share a table of distances, with one row for each k0."""
 
     members: Index  # (m,): their places among the points given to `grids`
-    which: Index  # (m,): their kernels, numbered anew from 0
+    which: Index  # (m,): their kernels, numbered anew and rising from 0
     row: Index  # (m,)
     column: Index  # (m,)
     table: Real  # (rows, columns) in m, rising along each row; a short row repeats its last distance
-
-    @property
-    def first(self) -> Index:
-        """The first point of each kernel, as a place among the m."""
-        return self.which.searchsorted(np.arange(self.which[-1] + 1))
 
 
 def grids(k0: Real, which: Index, distance: Real) -> Iterator[Grid]:
@@ -92,9 +87,9 @@ def grids(k0: Real, which: Index, distance: Real) -> Iterator[Grid]:
 def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple[Complex, Real]:
     """Returns ∫ f·J_ν(λρ) dλ and its absolute error, (components, m) each, for the points of `grid`.
 
-    `kernel` has one kernel for each of `grid.first`. One that needs too many panels has an infinite error.
+    `kernel` has those that `grid.which` numbers. One that needs too many panels has an infinite error.
     """
-    outline, first, distance = kernel.outline, grid.first, grid.table[grid.row, grid.column]
+    outline, first, distance = kernel.outline, run_starts(grid.which), grid.table[grid.row, grid.column]
     row = grid.row[first]
     longest = shaping_distance(grid.table[:, -1], (outline.height + outline.depth).max())
     panels = _first_panels(outline, row, longest, np.minimum.reduceat(distance, first))

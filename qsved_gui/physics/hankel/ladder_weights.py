@@ -38,9 +38,9 @@ def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> 
     """
     near, narrow, wide = _regions(start, stop, rho, kept_ends)
     weights = np.zeros((2, *rho.shape, ORDER), dtype=complex)
-    some = near.any(axis=1)
-    of_distance, of_node = _series_factors(start[some], stop[some], rho[some], near[some])
-    weights[:, some] = (of_distance @ of_node.view(np.float64)).view(complex)
+    by_series = near.any(axis=1)
+    of_distance, of_node = _series_factors(start[by_series], stop[by_series], rho[by_series], near[by_series])
+    weights[:, by_series] = (of_distance @ of_node.view(np.float64)).view(complex)
     panel, column = np.nonzero(narrow)
     if panel.size:
         c, half = _taylor_series(start[panel], stop[panel], rho[panel, column])

@@ -17,6 +17,8 @@ from .panels import Panels, Samples
 
 TOLERANCE = 4e-14  # of the kernel on the same panel; ten times the rounding in the tail itself
 _NOISE_MARGIN = 10.0  # a tail within this factor of the estimated noise may be all noise
+# A kernel may be noisier than it says. So beyond this many panels its tolerance grows with their number.
+_PATIENCE, _MOST_EASED = 200, 25.0
 _NEGLIGIBLE = 1e-16  # of the largest contribution so far along the path
 _FIRST_TURN = 10.0  # |λρ| up to which contributions count for the panels before them too
 # A round costs as much as a hundred panels, so a panel is cut as finely as it will probably need: in two,
@@ -68,7 +70,8 @@ def sample(
             values, size, tail, noise = _evaluate(kernel, panels, extended)
             spent += np.bincount(panels.kernel, minlength=spent.size)
             roughness = (tail / (size + 1e-300)).max(axis=0)
-            allowed = tolerance * size + _NOISE_MARGIN * noise
+            eased = np.clip(spent[panels.kernel] / _PATIENCE, 1.0, _MOST_EASED)
+            allowed = (tolerance * eased) * size + _NOISE_MARGIN * noise
             rough: Mask = np.any(tail > allowed, axis=0)
             if rough.any():
                 distance = furthest[panels.kernel]

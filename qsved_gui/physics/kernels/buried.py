@@ -47,7 +47,13 @@ class BuriedKernel:
 
     def noise(self, which: Index, start: Complex, stop: Complex, size: Real) -> Real:
         media = self.media[which]
-        return size * echo_roundings(media, media.height, start, stop)
+        noise = size * echo_roundings(media, media.height, start, stop)
+        if (shallow := ~np.isnan(self.reference[which])).any():
+            # The change in V can cancel most of the value on the surface, as under a thin insulating layer.
+            u = np.sqrt(np.abs(stop**2 - media.ground_wavenumbers**2))
+            change = (u * np.minimum(u * media.overburden, 1.0) / np.abs(1 + media.contrast)).sum(axis=0)
+            noise[0] += size[2] * change * shallow
+        return noise
 
     def closed_part(self, which: Index, points: Points) -> tuple[Complex, Real]:
         """As for `DipoleKernel`. It is 0, but for S_ρ just below the surface."""

@@ -16,7 +16,7 @@ from ..arrays import ROUNDING, Complex, Real
 from ..elementary import exp_and_expm1
 from ..points import Points
 
-_ORDERS = np.arange(2.0, 6.0)[:, None]
+_POWERS = np.arange(2.0, 6.0)[:, None]
 
 
 def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
@@ -32,12 +32,12 @@ def source_and_image(points: Points, contrast: Complex) -> tuple[Complex, Real]:
     near, far = np.sqrt(rho * rho + offset * offset), np.sqrt(rho * rho + height * height)
     lag = k0 * offset * offset / (near + rho)  # k0·(r − ρ)
     extra = 4 * source * receiver / (near + far)  # the image's longer path
-    # exp(−j·k0·r)/rⁿ for n = 2 … 5: at the source, at the image, and the change between the two.
-    direct = np.exp(-1j * lag) * near**-_ORDERS
-    ratio, change = exp_and_expm1(-1j * (k0 * extra) - _ORDERS * np.log1p(extra / near))
-    waves = np.array([direct, direct * change, direct * ratio]).swapaxes(0, 1)
-    first = waves[1] + 1j * k0 * waves[0]
-    second = 3 * waves[3] + 3j * k0 * waves[2] - k0 * k0 * waves[1]
+    # exp(−j·k0·r)/rⁿ for n = 2 … 5: at the source, its change from there to the image, and at the image.
+    direct = np.exp(-1j * lag) * near**-_POWERS
+    ratio, change = exp_and_expm1(-1j * (k0 * extra) - _POWERS * np.log1p(extra / near))
+    over_r2, over_r3, over_r4, over_r5 = np.array([direct, direct * change, direct * ratio]).swapaxes(0, 1)
+    first = over_r3 + 1j * k0 * over_r2
+    second = 3 * over_r5 + 3j * k0 * over_r4 - k0 * k0 * over_r3
 
     # With R near ±1 the source and its image almost cancel in some component, so R is split into the nearest
     # of −1, 0 and 1, whose image is merged with the source analytically, and a remainder.

@@ -20,14 +20,19 @@ _RADIANS_PER_NODE = 0.45  # of the beats that a panel can follow
 
 @dataclass(frozen=True)
 class NodeRule:
+    """The interpolator's `Rule`, with the span in decades."""
+
     span: float  # of a panel, in decades
     order: int  # nodes on it
     tolerance: float  # relative
 
 
 def interpolated(method: Method, rule: NodeRule, masts: Masts, case: Index, distance: Real) -> Result:
-    """Returns what `method(masts, case, distance)` would, and interpolates where the distances lie dense."""
-    if distance.size <= rule.order:
+    """Returns what `method(masts, case, distance)` would, and interpolates where the distances lie dense.
+
+    `case` and `distance`, in m, are (n,). The fields and their absolute errors are (3, n).
+    """
+    if np.bincount(case, minlength=1).max() <= rule.order:
         return method(masts, case, distance)
     height, beats = np.maximum(masts.base, masts.receiver_height), Beats(masts.media(), rule.tolerance)
 

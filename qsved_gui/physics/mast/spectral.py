@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import ROUNDING, Index, Real, blocks, grouped, run_numbers
+from ..arrays import ROUNDING, Index, Real, grouped, run_numbers, run_starts
 from ..earth.media import relative
 from ..hankel import contour, ladder
 from ..kernels.mast import Current, MastKernel
@@ -48,16 +48,12 @@ def _reduced_fields(masts: Masts, case: Index, distance: Real) -> Result:
     order = grouped(masts.k0[case], case)[0]
     for grid in ladder.grids(masts.k0[case[order]], run_numbers(case[order]), distance[order]):
         i = order[grid.members]
-        field[:, i], error[:, i] = ladder.transform(kernel_of(masts[case[i[grid.first]]]), grid, _TOLERANCE)
+        kernel = kernel_of(masts[case[i[run_starts(grid.which)]]])
+        field[:, i], error[:, i] = ladder.transform(kernel, grid, _TOLERANCE)
 
     left = (_MARGIN * relative(field, error) > _ACCEPTED).nonzero()[0]
-    if left.size:
-        order, counts = grouped(
-            case[left], contour.band(distance[left], (masts.gap + masts.depth)[case[left]])
-        )
-        group = np.arange(counts.size).repeat(counts)
-        for block in blocks(left.size, contour.POINTS):
-            i, which = left[order[block]], run_numbers(group[block])
-            kernel = kernel_of(masts[case[i[which.searchsorted(np.arange(which[-1] + 1))]]])
-            field[:, i], error[:, i] = contour.transform(kernel, which, distance[i], _TOLERANCE)
+    for batch in contour.batches(case[left], distance[left], (masts.gap + masts.depth)[case[left]]):
+        i = left[batch.members]
+        kernel = kernel_of(masts[case[i[run_starts(batch.which)]]])
+        field[:, i], error[:, i] = contour.transform(kernel, batch, _TOLERANCE)
     return field, error
