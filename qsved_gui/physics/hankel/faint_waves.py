@@ -17,6 +17,7 @@ from .kernel import Outline
 from .panels import INCOMING, Samples
 
 _IN_PHASE = 100.0  # rad
+_DEAD = 1e-15  # the share of a wave that is left, below which it is ignored
 
 
 def faint_variance(outline: Outline, samples: Samples, furthest: Real, which: Index, distance: Real) -> Real:
@@ -32,7 +33,7 @@ def faint_variance(outline: Outline, samples: Samples, furthest: Real, which: In
     wide = (width * furthest[panels.kernel] > GAUSS_REACH) & (panels.wave != INCOMING)
     wavenumber = outline.wavenumbers[:, which]
     survival = np.exp(2 * wavenumber.imag * distance) * (wavenumber.real * distance > GAUSS_REACH)
-    for medium in survival.any(axis=1).nonzero()[0]:
+    for medium in (survival.max(axis=1) > _DEAD**2).nonzero()[0]:
         i = (wide & (panels.start.real < outline.wavenumbers[medium, panels.kernel].real)).nonzero()[0]
         kernel, square = panels.kernel[i], width[i] ** 2
         guided = outline.guides[medium, kernel] & (panels.stop[i].real > outline.k0[kernel])

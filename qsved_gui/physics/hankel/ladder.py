@@ -31,7 +31,9 @@ _DISTANCES_PER_KERNEL = 48  # with more, interpolation and a contour are cheaper
 _SPARSEST = 4  # kernels × distances, over the points wanted
 _COLUMNS, _KERNELS = 400, 256  # distances and kernels of one grid, which bound its memory
 _MOST_PANELS = 600  # for one kernel; one with more guided waves has little to share
-_DENSE = 32  # kernels that are multiplied as one matrix, with zeros for the panels that only others have
+# The fewest and the most kernels that are multiplied as one matrix, which has zeros for the panels that only
+# others have. Within these limits, it takes those of one row.
+_DENSE = (4, 28)
 _PAIRS = 6000  # of a panel and a distance at a time: a few ms between checkpoints
 
 _RUNGS = 160  # enough to double from the smallest k0 to beyond the largest λ of any path
@@ -151,12 +153,12 @@ def _integrate(samples: Samples, orders: tuple[int, ...], row: Index, table: Rea
     squares = np.zeros((len(orders), lacking + 1))
     squares[:, :-1] = (samples.error + 4 * ROUNDING * samples.size) ** 2
 
-    columns = table.shape[1]
+    columns, together = table.shape[1], int(np.clip(row.size // len(table), *_DENSE))
     integral = np.zeros((len(orders), columns, row.size), dtype=complex)
     variance = np.zeros(integral.shape)
     for block in blocks(shapes.shape[1], _PAIRS // columns):
         weights, weight_squares = _weights(shapes[:, block].tobytes(), table.tobytes(), len(table))
-        for kernels in blocks(row.size, _DENSE):
+        for kernels in blocks(row.size, together):
             used = (sample_at[block, kernels] != lacking).any(axis=1).nonzero()[0]
             i = sample_at[block, kernels][used]
             matrices = weights if used.size == weights.shape[3] else weights.take(used, axis=3)

@@ -70,7 +70,7 @@ def sample(
             values, size, tail, noise = _evaluate(kernel, panels, extended)
             spent += np.bincount(panels.kernel, minlength=spent.size)
             roughness = (tail / (size + 1e-300)).max(axis=0)
-            eased = np.clip(spent[panels.kernel] / _PATIENCE, 1.0, _MOST_EASED)
+            eased = np.minimum(np.maximum(spent / _PATIENCE, 1.0), _MOST_EASED)[panels.kernel]
             allowed = (tolerance * eased) * size + _NOISE_MARGIN * noise
             rough: Mask = np.any(tail > allowed, axis=0)
             if rough.any():

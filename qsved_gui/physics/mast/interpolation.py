@@ -1,6 +1,5 @@
 """Tells the interpolator along distance what it needs to know of masts: their carrier and their beats."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,16 +17,11 @@ _FORECAST_FROM = 1.2  # radians of lag; see `Beats.second_wave`
 _RADIANS_PER_NODE = 0.45  # of the beats that a panel can follow
 
 
-@dataclass(frozen=True)
-class NodeRule:
-    """The interpolator's `Rule`, with the span in decades."""
-
-    span: float  # of a panel, in decades
-    order: int  # nodes on it
-    tolerance: float  # relative
+def NodeRule(span: float, order: int, tolerance: float) -> Rule:
+    return Rule(tolerance, order, span * np.log(10))
 
 
-def interpolated(method: Method, rule: NodeRule, masts: Masts, case: Index, distance: Real) -> Result:
+def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance: Real) -> Result:
     """Returns what `method(masts, case, distance)` would, and interpolates where the distances lie dense.
 
     `case` and `distance`, in m, are (n,). The fields and their absolute errors are (3, n).
@@ -48,7 +42,7 @@ def interpolated(method: Method, rule: NodeRule, masts: Masts, case: Index, dist
         case,
         distance,
         carrier,
-        Rule(rule.tolerance, rule.order, rule.span * np.log(10)),
+        rule,
         kinks=[limits.DISTANCE[1]],  # the flat solver ends there, which leaves a slight corner on round earth
         second_wave=beats.second_wave(_FORECAST_FROM, to_fields, lambda case: kernel_of(masts[case]).image),
         extra_panels=lambda case, distance: (
