@@ -18,11 +18,21 @@ FIELD = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permitti
 COMMANDS = {
     "sweep --preset figure-2": ("sweep.csv", "sweep.png"),
     "map --ground dry-ground": ("map.csv", "map.png"),
+    "section --ground soil-on-rock --frequency 1MHz --distance 100m": ("section.csv", "section.png"),
+    "coverage --frequency 300kHz --power 100W --ground land --latitude 50.45 --longitude -3.85 --coastline "
+    "--contour 1mV/m": ("coverage.csv", "coverage.png", "coverage.kml", "coverage.geojson"),
     "plan permafrost.qsved": ("plan.csv", "plan.gpx", "plan.pdf"),
     "fit synthetic-readings.csv --frequency 1MHz --permittivity 15": ("fit.pdf",),
 }
 # What only a file with real content holds. A PDF drawn without any font embeds none.
-SIGNS = {".csv": b"_per_m", ".png": b"IDAT", ".gpx": b"<wpt", ".pdf": b"/FontFile"}
+SIGNS = {
+    ".csv": b"_per_m",
+    ".png": b"IDAT",
+    ".gpx": b"<wpt",
+    ".pdf": b"/FontFile",
+    ".kml": b"<Polygon",
+    ".geojson": b"Polygon",
+}
 # Windows cannot do without these, nor find the user's home.
 WINDOWS_ESSENTIALS = ("SYSTEMROOT", "TEMP", "TMP", "USERPROFILE")
 
@@ -45,6 +55,7 @@ def expect(holds: object, failure: str) -> None:
 def run(
     program: Path, arguments: str, variables: dict[str, str] | None = None, status: int = 0
 ) -> subprocess.CompletedProcess[str]:
+    """Runs `program` with only these environment `variables`, and expects the exit `status`."""
     environment = bare_environment() | (variables or {})
     done = subprocess.run(
         [program, *arguments.split()], env=environment, capture_output=True, encoding="utf-8", timeout=900
@@ -79,6 +90,10 @@ def check_encoding(program: Path) -> None:
 
 
 def check_commands(program: Path) -> None:
+    """Runs each command that the program's help lists, and looks into the files that it writes."""
+    offered = set(re.findall(r"^  ([a-z]+) ", run(program, "--help").stdout, re.MULTILINE))
+    tried = {command.split()[0] for command in (FIELD, *COMMANDS)}
+    expect(offered == tried, f"the commands offered are {sorted(offered)}, those tried {sorted(tried)}")
     for example in EXAMPLES.iterdir():
         Path(example.name).write_bytes(example.read_bytes())
     for command, names in COMMANDS.items():
