@@ -97,9 +97,9 @@ def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple
     panels = _first_panels(outline, row, longest, np.minimum.reduceat(distance, first))
     samples = Samples.joined(list(sample(kernel, panels, longest[row], tolerance, _MOST_PANELS)))
     integral, variance = _integrate(samples, kernel.orders, row, grid.table)
-    variance = variance[:, grid.column, grid.which]
+    variance = variance[:, grid.which, grid.column]
     variance += faint_variance(outline, samples, longest[row], grid.which, distance)
-    return integral[:, grid.column, grid.which], np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
+    return integral[:, grid.which, grid.column], np.sqrt(np.fmin(variance, np.inf))  # NaN becomes infinite
 
 
 def _first_panels(outline: Outline, row: Index, longest: Real, nearest: Real) -> Panels:
@@ -143,29 +143,32 @@ def _few_bits(x: float) -> float:
 
 
 def _integrate(samples: Samples, orders: tuple[int, ...], row: Index, table: Real) -> tuple[Complex, Real]:
-    """(components, columns, kernels): the integrals at every distance of the table, and their variances."""
+    """(components, kernels, columns): the integrals at every distance of the table, and their variances."""
     shapes, shape_of = _distinct_panels(samples.panels, row, table)
     # Which sample each kernel has on each distinct panel. Where it has none, that is a last one of zeros.
     lacking = samples.panels.size
-    sample_at = np.full((shapes.shape[1], row.size), lacking)
-    sample_at[shape_of, samples.panels.kernel] = np.arange(lacking)
-    values = np.concatenate([samples.values, np.zeros((len(orders), ORDER, 1))], axis=2)
+    sample_at = np.full((row.size, shapes.shape[1]), lacking)
+    sample_at[samples.panels.kernel, shape_of] = np.arange(lacking)
+    values = np.empty((len(orders), lacking + 1, ORDER), dtype=complex)
+    values[:, :-1], values[:, -1] = samples.values.swapaxes(1, 2), 0.0
     squares = np.zeros((len(orders), lacking + 1))
     squares[:, :-1] = (samples.error + 4 * ROUNDING * samples.size) ** 2
 
     columns, together = table.shape[1], int(np.clip(row.size // len(table), *_DENSE))
-    integral = np.zeros((len(orders), columns, row.size), dtype=complex)
+    integral = np.zeros((len(orders), row.size, columns), dtype=complex)
     variance = np.zeros(integral.shape)
     for block in blocks(shapes.shape[1], _PAIRS // columns):
         weights, weight_squares = _weights(shapes[:, block].tobytes(), table.tobytes(), len(table))
         for kernels in blocks(row.size, together):
-            used = (sample_at[block, kernels] != lacking).any(axis=1).nonzero()[0]
-            i = sample_at[block, kernels][used]
-            matrices = weights if used.size == weights.shape[3] else weights.take(used, axis=3)
+            used = (sample_at[kernels, block] != lacking).any(axis=0).nonzero()[0]
+            if not used.size:
+                continue
+            i = sample_at[kernels, block].take(used, axis=1)
+            matrices = weights.take(used, axis=2).reshape(2, columns, -1)
             for component, order in enumerate(orders):
-                dense = values[component].take(i, axis=1).reshape(-1, i.shape[1])
-                integral[component, :, kernels] += matrices[order].reshape(columns, -1) @ dense
-                variance[component, :, kernels] += weight_squares[order][:, used] @ squares[component, i]
+                dense = values[component].take(i, axis=0).reshape(len(i), -1)
+                integral[component, kernels] += dense @ matrices[order].T
+                variance[component, kernels] += squares[component].take(i) @ weight_squares[order, used]
     return integral, variance
 
 

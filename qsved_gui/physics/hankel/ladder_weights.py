@@ -21,7 +21,7 @@ _BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the pro
 
 
 def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Complex, Real]:
-    """The weights, (2, D, ORDER, panels), and Σ|weights|² over the nodes, (2, D, panels).
+    """The weights, (2, D, panels, ORDER), and Σ|weights|² over the nodes, (2, panels, D).
 
     Args:
         start, stop: (panels,) in rad/m. Beyond the reach of the series, panels must be level.
@@ -38,7 +38,7 @@ def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> 
         kept = kept_ends[:, panel, column]
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
     parts = weights.view(np.float64)
-    return np.ascontiguousarray(weights.transpose(0, 2, 3, 1)), np.einsum("vpdn,vpdn->vdp", parts, parts)
+    return np.ascontiguousarray(weights.swapaxes(1, 2)), np.einsum("vpdn,vpdn->vpd", parts, parts)
 
 
 def _series_factors(start: Complex, stop: Complex, rho: Real, near: Mask) -> tuple[Real, Complex]:
