@@ -83,6 +83,8 @@ def find_path(
         hoped = misfit.trial(solved).cost + found.cost - misfit.stand_in(solved).trial(solved).cost
         needed = misfit.trial(best).cost * math.exp(-_HOPELESS * (count(longest) - count(best)) / readings)
         if hoped > needed and not (is_asked or has_all_expected):
+            if _is_noise(misfit.stand_in(solved), solved):
+                break
             continue
         misfit, path = _settled(misfit, longest, least)
         if has_all_expected:
@@ -100,6 +102,12 @@ def _settled(misfit: PathMisfit, guess: Real, least_readings: int = 0) -> tuple[
     """The minimum next to `guess`. A robust misfit comes back with the corner that suits it."""
     path = settle(misfit, guess, least_readings)
     return (misfit, path) if misfit.corner == math.inf else settle_robustly(misfit, path, least_readings)
+
+
+def _is_noise(misfit: Misfit, guess: Real) -> bool:
+    """Whether neighbouring residuals are no more alike than by chance. A strip would make a run of them."""
+    residuals = misfit.terms(guess[None])[0]
+    return bool(residuals[1:] @ residuals[:-1] < residuals @ residuals / math.sqrt(len(residuals)))
 
 
 def _is_better(misfit: Misfit, scatter: ScatterModel, path: Trial, other: Trial, *, is_first: bool) -> bool:
@@ -177,6 +185,6 @@ def _winner(stand_in: Misfit, starts: Real, held: Mask | None = None) -> Trial:
     allowed = stand_in.ranges.allows(starts)
     guesses = starts[allowed] if allowed.any() else starts[:1]
     for steps, kept in _HEATS:
-        ends = sorted(descend(stand_in, guesses, held=held, most_steps=steps, tolerance=1e-3), key=by_cost)
+        ends = sorted(descend(stand_in, guesses, held=held, most_steps=steps, tolerance=3e-3), key=by_cost)
         guesses = np.array([end.guess for end in ends[:kept]])
     return ends[0]

@@ -23,7 +23,7 @@ _DAMPINGS = np.append(1e-14, np.geomspace(1e-10, 1e8, 55))[:, None]
 _PATIENCE = 4
 _MOST_CORRECTIONS = 24
 # The gain, in variances of a reading, that is worth a solution of the true model.
-_LEAST_HOPE = 0.03
+_LEAST_HOPE = 0.06
 
 
 class _Parabola(NamedTuple):
@@ -72,8 +72,8 @@ def descend(
         found = _parabolas(misfit, there, free[rows], None if pinned is None else pinned[rows])
         gain = cost[rows] - found.cost
         longer = np.minimum(2 * radius[rows], _LONGEST_STEP)
-        outcomes = [gain <= 0, gain > promised / 2, gain > promised / 4]
-        radius[rows] = np.select(outcomes, [length / 4, longer, length], length / 2)
+        kept = np.where(gain > promised / 2, longer, np.where(gain > promised / 4, length, length / 2))
+        radius[rows] = np.where(gain > 0, kept, length / 4)
         better, moved = gain > 0, rows[gain > 0]
         guesses[moved] = there[better]
         cost[moved], pull[moved], curvature[moved] = (values[better] for values in found)
@@ -91,8 +91,8 @@ def _parabolas(misfit: Misfit, guesses: Real, free: Mask, pinned: Real | None) -
     """The parabola at each guess. Its slopes are forward differences, solved in the same call."""
     count, (row, entry) = len(guesses), np.nonzero(free)
     probes = guesses[row]
-    at_end = (guesses + _DIFFERENCE_STEP > misfit.ranges.around(guesses)[1])[free]
-    steps = np.where(at_end, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
+    # The ranges of the ground all take in 1, so a step towards that stays inside them.
+    steps = np.where(guesses[free] > 1, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
     probes[np.arange(len(row)), entry] += steps
     all_pinned = None if pinned is None else np.vstack([pinned, pinned[row]])
     terms = misfit.terms(np.vstack([guesses, probes]), all_pinned)
@@ -126,7 +126,7 @@ def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
         (hoped,) = descend(stand_in, best.guess[None], tolerance=1e-5)
         if not hoped.cost < stand_in.trial(best.guess).cost - _LEAST_HOPE * best.cost / len(misfit.data):
             break
-        trials = (misfit.trial(best.guess + share * (hoped.guess - best.guess)) for share in (1, 0.5, 0.2))
+        trials = (misfit.trial(best.guess + share * (hoped.guess - best.guess)) for share in (1, 0.4))
         better = next((trial for trial in trials if trial.cost < best.cost), None)
         if better is None:
             break

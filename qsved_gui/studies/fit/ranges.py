@@ -58,8 +58,9 @@ class Ranges:
         edges = np.empty((len(guesses), boundaries.shape[1] + 2))
         edges[:, 0], edges[:, 1:-1], edges[:, -1] = -np.inf, boundaries, np.inf
         is_fixed = self._is_fixed(edges) | np.isinf(edges)
-        held = np.diff(np.searchsorted(self.readings, edges, "right"))
-        has_room = (np.diff(edges) > NARROWEST) & (held >= self.least_readings)
+        passed = self.readings.searchsorted(edges, "right")
+        has_room = edges[:, 1:] - edges[:, :-1] > NARROWEST
+        has_room &= passed[:, 1:] - passed[:, :-1] >= self.least_readings
         return np.all(has_room | (is_fixed[:, 1:] & is_fixed[:, :-1]), axis=1)
 
     def _is_fixed(self, boundaries: Real) -> Mask:

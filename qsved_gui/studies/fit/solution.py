@@ -19,7 +19,7 @@ from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.jobs import Job, part_of
 
 # A lower cost that turns up in a profile starts it anew, if it is lower by this share of the margin.
-_NOTABLY_LOWER = 0.01
+_NOTABLY_LOWER = 0.02
 
 
 class FittedSection(NamedTuple):
