@@ -38,7 +38,9 @@ class Curves:
     family: dict[float, Real]
 
 
-def draw_curves(solution: Solution, data: Observations, offsets: Real) -> Job[tuple[Curves, ...]]:
+def draw_curves(
+    solution: Solution, data: Observations, offsets: Real, *, with_family: bool
+) -> Job[tuple[Curves, ...]]:
     """The curves behind `data`. `offsets` is each reading's source in dB; NaN where there is none."""
     family = _family([section.conductivity for section in solution.sections])
     model, best = solution.misfit.model, solution.best
@@ -59,7 +61,7 @@ def draw_curves(solution: Solution, data: Observations, offsets: Real) -> Job[tu
         (frequency, pattern), quantity = model.emissions[data.emission[first]], int(data.quantity[first])
         stations = Stations.along(model, frequency, distance, chosen.imag, quantity)
         levels = stations.levels(best.guess[None])
-        if chosen == fullest[0]:
+        if with_family and chosen == fullest[0]:
             levels = np.vstack([levels, stations.levels(uniform)])
         fitted, *others = np.where(levels > NO_FIELD_DB, levels, np.nan) + offsets[first]
         named = dict(zip(family, others, strict=False))

@@ -93,9 +93,19 @@ class GroupFit:
 
 
 def fit_group(
-    name: str, model: GroundModel, data: Observations, settings: FitSettings, wanted: Wanted | None = None
+    name: str,
+    model: GroundModel,
+    data: Observations,
+    settings: FitSettings,
+    wanted: Wanted | None,
+    *,
+    draft: bool,
 ) -> Job[GroupFit]:
-    """Fits those of `data` that are in use. `wanted` are the sections to fit, if any."""
+    """Fits those of `data` that are in use. `wanted` are the sections to fit, if any.
+
+    A `draft` serves for its sources and to be drawn. It has no contours and no family of curves, and the
+    intervals of its sections are rough.
+    """
     misfit = _checked_misfit(model, data[data.used].in_order(), settings.readings.line)
     if wanted and (reason := _why_no_sections(misfit)):
         refusal = InputError if np.ptp(misfit.data.distance) else TooFewReadingsError
@@ -107,7 +117,7 @@ def fit_group(
         of_paths, path = yield from part_of(find_path(misfit, best.guess, scatter, wanted), 0.1, 0.5)
         if model.sections_in(path.guess) > 1:
             misfit, best, known = of_paths, path, []
-    solution = yield from part_of(find_solution(misfit, best, known, scatter), 0.5, 0.9)
+    solution = yield from part_of(find_solution(misfit, best, known, scatter, draft=draft), 0.5, 0.9)
     best = solution.best
 
     offsets = _offsets(solution, data)
@@ -119,12 +129,13 @@ def fit_group(
     if diagnosis.trend and settings.correlated:
         explaining = _explain_trend(search, scatter, diagnosis, searched=bool(wanted))
         diagnosis = yield from part_of(explaining, 0.9, 0.95)
-    curves = yield from part_of(draw_curves(solution, data, offsets), 0.95, 1.0)
+    curves = yield from part_of(draw_curves(solution, data, offsets, with_family=not draft), 0.95, 1.0)
     of_sources = dict(_source_levels(solution))
     fields = {
         source: _field(model, source, ends) for source, ends in of_sources.items() if not model.relative
     }
     source_levels = {source: ends for source, ends in of_sources.items() if not model.knows(source)}
+    has_contours = fields and settings.contours and not draft
     second_minima = tuple(_second_minima(solution, search.minima)) if len(solution.sections) == 1 else ()
     return GroupFit(
         name=name,
@@ -135,7 +146,7 @@ def fit_group(
         source_levels=source_levels,
         sections=solution.sections if wanted else (),
         takes_sections=not _why_no_sections(misfit),
-        contours=tuple(find_contours(solution, settings.contours)) if fields and settings.contours else (),
+        contours=tuple(find_contours(solution, settings.contours)) if has_contours else (),
         scatter=solution.scatter,
         points_used=len(misfit.data),
         rms_db=float(np.sqrt(np.mean(residual[fitted] ** 2))),

@@ -54,9 +54,12 @@ class Solution:
 
 
 def find_solution(
-    misfit: Misfit, best: Trial, known: Sequence[Trial], scatter_model: ScatterModel
+    misfit: Misfit, best: Trial, known: Sequence[Trial], scatter_model: ScatterModel, *, draft: bool
 ) -> Job[Solution]:
-    """Finds the intervals round `best`, the least of `misfit` so far. `known` are trials made on the way."""
+    """Finds the intervals round `best`, the least of `misfit` so far. `known` are trials made on the way.
+
+    In a `draft`, the intervals of the ground are not checked against the true model.
+    """
     for start, stop in pairwise((0.0, 0.7, 0.9, 1.0)):
         residuals, slopes = misfit.residuals(best), misfit.slopes(best.guess)
         scatter = scatter_model.estimate(misfit.clipped(residuals), slopes)
@@ -74,7 +77,8 @@ def find_solution(
         best, known = better, profile.trials if profile.misfit is misfit else []
 
     model, count, shifts = misfit.model, misfit.model.sections_in(best.guess), _shifts_by_doubt(profile)
-    narrow, *others = (_estimate(misfit, profile, entry, shift) for entry, shift in enumerate(shifts.T))
+    judge = profile.misfit if draft else misfit
+    narrow, *others = (_estimate(judge, profile, entry, shift) for entry, shift in enumerate(shifts.T))
     permittivity = model.ground(best.guess)["permittivity"]
     found = [widen_over_low_loss(narrow, permittivity, misfit.data) if count == 1 else narrow, *others]
     estimates = dict(zip(model.keys, [found[0], *found[2 * count - 1 :]], strict=True))

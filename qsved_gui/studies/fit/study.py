@@ -156,14 +156,15 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
     radials: dict[str, GroupFit] = {}
     unfitted: dict[str, str] = {}
 
-    def fit_radials(task: FitPreview, start: float, stop: float) -> Job[None]:
+    def fit_radials(start: float, stop: float, *, draft: bool) -> Job[None]:
         """Fills `radials` and `unfitted`. A radial that was fitted before keeps its sections."""
         steps = np.linspace(start, stop, len(names) + 1).tolist()
         for place, name in enumerate(names):
-            data = task.data[task.data.radial == place]
-            wanted = _as_found(radials[name]) if name in radials else _wanted(task, name, data)
+            data = problem.data[problem.data.radial == place]
+            wanted = _as_found(radials[name]) if name in radials else _wanted(problem, name, data)
             try:
-                group = yield from part_of(_fit(task, name, data, wanted), steps[place], steps[place + 1])
+                fitting = _fit(problem, name, data, wanted, draft=draft)
+                group = yield from part_of(fitting, steps[place], steps[place + 1])
                 radials[name] = _on_its_bearing(model, group)
                 unfitted.pop(name, None)
             except TooFewReadingsError as error:
@@ -174,8 +175,7 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
     # With a shared source there are two rounds, of which the first only finds its level.
     shares = bool(names) and settings.shared_source and settings.applies("shared_source")
     radials_done = 0.7 if names else 0.0
-    first = replace(problem, settings=settings.changed(contours=())) if shares else problem
-    yield from fit_radials(first, 0.0, 0.4 if shares else radials_done)
+    yield from fit_radials(0.0, 0.4 if shares else radials_done, draft=shares)
     scatter = _scatter_about(problem, [*radials.values()]) if len(radials) > 1 else None
     of_sources = 0.0
     if scatter:
@@ -183,8 +183,8 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
     shared = dict(_shared_levels(model, [*radials.values()], of_sources)) if shares else {}
     if shares:
         problem = replace(problem, data=_with_shared(problem, shared))
-        yield from fit_radials(problem, 0.4, radials_done)
-    fitting = _fit(problem, "All readings", problem.data, _wanted(problem, "", problem.data))
+        yield from fit_radials(0.4, radials_done, draft=False)
+    fitting = _fit(problem, "All readings", problem.data, _wanted(problem, "", problem.data), draft=False)
     overall = yield from part_of(fitting, radials_done, 1.0)
     if radials and overall.diagnosis.radials_differ:  # which explains a poor fit of all
         overall = replace(overall, diagnosis=replace(overall.diagnosis, poor_fit=False))
@@ -234,13 +234,15 @@ def _radial_names(problem: Problem) -> tuple[str, ...]:
     return names
 
 
-def _fit(problem: Problem, name: str, data: Observations, wanted: Wanted | None) -> Job[GroupFit]:
+def _fit(
+    problem: Problem, name: str, data: Observations, wanted: Wanted | None, *, draft: bool
+) -> Job[GroupFit]:
     """Fits a group. Fits with sections are stored, so that a boundary moved on one radial refits no other."""
-    fitting = fit_group(name, problem.model, data, problem.settings, wanted)
+    fitting = fit_group(name, problem.model, data, problem.settings, wanted, draft=draft)
     if wanted is None:
         return (yield from fitting)
     shared_source = data.source_level.tobytes(), data.source_doubt.tobytes()
-    key = (fit_group, name, problem.site, problem.settings.changed(layouts=()), wanted, shared_source)
+    key = (fit_group, name, problem.site, problem.settings.changed(layouts=()), wanted, draft, shared_source)
     if stored := STORE.find(key):
         return stored.value
     group = yield from fitting
