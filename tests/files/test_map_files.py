@@ -210,6 +210,8 @@ BESSEL_ONLY = "+proj=longlat +ellps=bessel"
         ('{"a":' * 50_000, "nested"),
         ("<kml>" * 50_000, "nested"),
         (collection(feature("LineString", [[0, 0]] * 200_001)), "200,000 points"),
+        (KML.replace("8,47 8.2", "8,47 " * 200_001), "200,000 points"),
+        (GPX.replace("<trkseg>", "<trkseg>" + "<trkpt/>" * 200_001), "200,000 points"),
     ],
     ids=lambda value: value[:20],
 )

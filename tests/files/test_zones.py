@@ -68,6 +68,7 @@ def sea(geometry, coordinates, name=""):
         {"ground": "2 mS/m", "permittivity": 4, "conductivity_error": "1 mS/m", "fid": 7},
         {"Leitfähigkeit (mS/m)": 2, "Dielektrizitätszahl": 4, "thermal_conductivity": 1.5},
         {"conductivity": None, "sigma": "2e-3 S/m", "permittivity": 4, "conductivity_source": "Map M3"},
+        {"name": "2", "conductivity_ms_per_m": 2, "permittivity": 4, "perm": 1e-12, "ER": "A1"},
         {"notes": "dry, σ = 2 mS/m, εr = 4"},
     ],
     ids=lambda properties: next(iter(properties)),
@@ -166,6 +167,11 @@ def test_parts_overlap_across_180_degrees():
     site = site_with(collection(sea("MultiPolygon", parts)), SITE.changed(latitude=65.5, longitude=179.0))
     places = Plane(65.5, 179).place(65.5, np.array([179.2, 179.8, -179.6, -179.2, -178.8]))
     assert (kinds_at(site, places) == FIRST_ZONE).tolist() == [False, True, True, True, False]
+
+
+def test_a_conductivity_of_zero_is_pointed_out():
+    (notice,) = imported(with_properties({"cond_ms_m": 0, "eps": 4})).account.notices
+    assert notice.startswith("The conductivity is 0 in zone “Zone 1”")
 
 
 def test_the_account_names_what_is_left():

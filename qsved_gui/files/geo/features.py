@@ -19,7 +19,6 @@ from qsved_gui.physics.errors import InputError
 # The points of a route are places to visit, those of a track are where a receiver was, and a line is drawn.
 Kind = Literal["point", "route", "track", "line", "area"]
 
-TOO_MANY_POINTS = f"the file has more than {MOST_POINTS:,} points; simplify it"
 _LONGEST_NAME = 200
 _LONGEST_DESCRIPTION = 20_000
 _NO_LETTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
@@ -131,6 +130,12 @@ def without_markup(text: str) -> str:
     )
 
 
+def check_point_count(count: int) -> None:
+    """Raises InputError for too many points. Readers call it on a quick count, before the slow work."""
+    if count > MOST_POINTS:
+        raise InputError(f"the file has more than {MOST_POINTS:,} points; simplify it")
+
+
 class Findings:
     """Gathers what a reader finds in a file, and stops it as soon as there are too many points."""
 
@@ -144,8 +149,7 @@ class Findings:
 
     def add(self, feature: Feature) -> None:
         self._points += sum(map(len, feature.runs))
-        if self._points > MOST_POINTS:
-            raise InputError(TOO_MANY_POINTS)
+        check_point_count(self._points)
         self.features.append(feature)
 
     def add_checked(self, feature: Feature) -> None:

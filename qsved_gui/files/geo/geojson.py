@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 
 from qsved_gui.files.geo.features import (
-    TOO_MANY_POINTS,
     Feature,
     Findings,
     Kind,
+    check_point_count,
     feature_label,
     one_line,
     without_markup,
 )
 from qsved_gui.files.geo.reference_systems import ReferenceSystem, reference_system
 from qsved_gui.inputs.settings import naming
-from qsved_gui.inputs.shapes import MOST_POINTS
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
@@ -29,12 +28,14 @@ _NAME_KEYS = ("name", "title", "label")
 _DESCRIPTION_KEYS = ("description", "descriptio", "desc")
 # What may stand between the objects of a sequence (RFC 8142).
 _SEPARATOR = re.compile(r"[\s\x1e]*")
+_POINT_START = re.compile(r'\[(?=\s*"?-?\d[^,\]"]{0,30}"?\s*,)')
 
 JsonObject = dict[str, Any]
 
 
 def read_geojson(text: str, findings: Findings) -> None:
     """Adds the features of a GeoJSON text, with their positions on WGS84."""
+    check_point_count(len(_POINT_START.findall(text)) - text.count('"bbox"'))
     reader = _GeoJsonReader(findings)
     for member in _objects(text):
         reader.read(member, {}, None)
@@ -92,13 +93,16 @@ class _GeoJsonReader:
         if not pieces:
             self._findings.skip("feature", "with no coordinates")
             return
-        by_lower_key = {key.lower(): value for key, value in properties.items()}
-        name = one_line(next(filter(None, map(by_lower_key.get, _NAME_KEYS)), ""))
-        description = without_markup(next(filter(None, map(by_lower_key.get, _DESCRIPTION_KEYS)), ""))
+        name_key, description_key = (
+            _first_key(properties, _NAME_KEYS),
+            _first_key(properties, _DESCRIPTION_KEYS),
+        )
+        name = one_line(properties[name_key]) if name_key else ""
+        description = without_markup(properties[description_key]) if description_key else ""
         others = {
             key: one_line(value)
             for key, value in properties.items()
-            if key.lower() not in _DESCRIPTION_KEYS and one_line(value) != name
+            if key not in (name_key, description_key)
         }
         with naming(feature_label(name, kind)):
             try:
@@ -114,6 +118,12 @@ class _GeoJsonReader:
         for runs in groups:
             feature = Feature(name, kind, tuple(runs), others, description, (), rings_per_polygon)
             self._findings.add_checked(feature)
+
+
+def _first_key(properties: dict[str, str], wanted: tuple[str, ...]) -> str | None:
+    """The first of the `wanted` keys that is there, as the file spells it."""
+    spellings = {key.lower(): key for key in properties}
+    return next((spellings[key] for key in wanted if key in spellings), None)
 
 
 def _listed(member: JsonObject, key: str) -> list[Any]:
@@ -149,8 +159,6 @@ def _system_text(crs: Any) -> str:
 
 def _run(points: Any, system: ReferenceSystem | None) -> Real:
     """Rows of longitude, latitude and height, from points of two or more numbers each."""
-    if len(points) > MOST_POINTS:
-        raise InputError(TOO_MANY_POINTS)
     try:
         run = np.array([_numbers(point) for point in points], float)
     except (ValueError, OverflowError):

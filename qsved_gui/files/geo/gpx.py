@@ -1,16 +1,15 @@
 """Reads the waypoints, routes and tracks of GPX 1.0 and 1.1."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from qsved_gui.files.geo.features import TOO_MANY_POINTS, Feature, Findings, Kind, one_line
+from qsved_gui.files.geo.features import Feature, Findings, Kind, check_point_count, one_line
 from qsved_gui.files.xml_reader import XmlReader
-from qsved_gui.inputs.shapes import MOST_POINTS
 from qsved_gui.physics.arrays import Mask, Real
-from qsved_gui.physics.errors import InputError
 
 _KINDS: dict[str, Kind] = {"wpt": "point", "rte": "route", "trk": "track"}
 _POINT_TAGS = ("wpt", "rtept", "trkpt")
@@ -24,6 +23,7 @@ Fields = dict[str, str]
 
 def read_gpx(text: str, findings: Findings) -> None:
     """Adds a feature for each waypoint, route and track, in the order of the file."""
+    check_point_count(len(re.findall(r"<(?:\w+:)?(?:wpt|rtept|trkpt)\b", text)))
     _GpxReader(findings).read(text)
 
 
@@ -44,7 +44,6 @@ class _GpxReader(XmlReader):
         self._feature: _OpenFeature | None = None
         self._point: Fields | None = None
         self._text: list[str] = []
-        self._points = 0
         # A link has a text and a type of its own.
         self._in_link = False
 
@@ -61,9 +60,6 @@ class _GpxReader(XmlReader):
         elif name in _POINT_TAGS:
             self._point = {"lat": attributes.get("lat", ""), "lon": attributes.get("lon", "")}
             self._feature.segments[-1].append(self._point)
-            self._points += 1
-            if self._points > MOST_POINTS:
-                raise InputError(TOO_MANY_POINTS)
 
     def text(self, text: str) -> None:
         self._text.append(text)

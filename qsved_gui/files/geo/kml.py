@@ -2,7 +2,6 @@
 
 import io
 import posixpath
-import re
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -12,7 +11,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, tostring
 import numpy as np
 
 from qsved_gui.files.account import Items, quoted
-from qsved_gui.files.geo.features import Feature, Findings, Kind, one_line, without_markup
+from qsved_gui.files.geo.features import Feature, Findings, Kind, check_point_count, one_line, without_markup
 from qsved_gui.files.xml_reader import XmlReader, decode_markup
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
@@ -52,6 +51,8 @@ def read_kmz(content: bytes, findings: Findings, most_bytes: int) -> None:
     linked: list[str] = []
     while unread:
         member = next((name for name in linked if name in unread), unread[0])
+        if len(unread) < len(members) and member not in linked:
+            findings.notices.append(f"Nothing in the archive links to {quoted(member)}; it is read too.")
         unread.remove(member)
         packed = _unpacked(content, member, room + 1)
         room -= len(packed)
@@ -103,6 +104,7 @@ class _TreeReader(XmlReader):
 
 def _read_document(text: str, findings: Findings) -> list[str]:
     """Adds the features of one document. Returns the addresses of the files that it links to."""
+    check_point_count(text.count("</coordinates>") + text.count("</gx:coord>"))
     reader = _TreeReader()
     reader.read(text)
     root = reader.builder.close()
@@ -186,9 +188,11 @@ def _runs(geometries: Iterable[Element]) -> list[Real]:
     """The points of each geometry that has any."""
     runs = []
     for geometry in geometries:
-        text = re.sub(" ?, ?", ",", " ".join(geometry.findtext("coordinates", "").split()))
-        if text:
-            runs.append(_run([point.rstrip(",").split(",") for point in text.split()], geometry))
+        text = " ".join(geometry.findtext("coordinates", "").split())
+        points = text.replace(" ,", ",").replace(", ", ",").split()
+        check_point_count(len(points))
+        if points:
+            runs.append(_run([point.rstrip(",").split(",") for point in points], geometry))
     return runs
 
 

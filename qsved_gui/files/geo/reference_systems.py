@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qsved_gui.files.account import quoted
+from qsved_gui.files.geo.features import one_line
 from qsved_gui.inputs.geodesy import load_pyproj
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
@@ -60,7 +61,7 @@ def reference_system(text: str) -> ReferenceSystem:
     """
     pyproj = load_pyproj()
     crs = _stated_crs(text.strip())
-    name = " ".join(crs.name.split())
+    name = one_line(crs.name)
     if not (crs.is_geographic or crs.is_projected):
         raise InputError(f"the reference system {quoted(name)} gives no positions on a map of the earth")
     try:
@@ -104,7 +105,7 @@ def _stated_crs(text: str) -> "CRS":
     # PROJ answers a name with the nearest that it knows, which may be another country's.
     if crs and _letters(name) in (_letters(crs.name), _letters(_esri_name(crs))):
         return crs
-    raise InputError(f"the reference system {quoted(' '.join(name.split()))} is not known")
+    raise InputError(f"the reference system {quoted(one_line(name))} is not known")
 
 
 def _parsed(text: str) -> "CRS | None":

@@ -27,8 +27,10 @@ _AGREEMENT = 0.02
 # These are matched against a key's words in lower case. A shapefile cuts keys to ten letters.
 _CONDUCTIVITY_WORD = r"condu[ck]?t(?:iv\w*|anc\w*)?|cond|sigma|σ|leitf\w*"
 _RESISTIVITY_WORD = r"resistiv\w*"
-_PERMITTIVITY_WORD = r"(?:rel)?permit?tiv\w*|permiss?iv\w*|perm|di[eé]l\w*|eps(?:ilon)?r?|εr?|e ?r"
-_ANY_WORD = f"{_CONDUCTIVITY_WORD}|{_RESISTIVITY_WORD}|{_PERMITTIVITY_WORD}"
+_PERMITTIVITY_WORD = r"(?:rel)?permit?tiv\w*|permiss?iv\w*|di[eé]l[eé]\w*|diel|eps(?:ilon)?r?|εr?"
+# These have other meanings too, such as permeability, so they count only with a number from 1 to 99.
+_SHORT_PERMITTIVITY_WORD, _USUAL_PERMITTIVITY = r"perm|e ?r", r"[1-9]\d?([.,]\d+)?"
+_ANY_WORD = f"{_CONDUCTIVITY_WORD}|{_RESISTIVITY_WORD}|{_PERMITTIVITY_WORD}|{_SHORT_PERMITTIVITY_WORD}"
 # With one of these, a key is about something else than the value itself.
 _OTHER_WORD = (
     r"thermal|therm|hydraulic|hyd|err|error|uncertainty|unc|std|sd|stdev|tolerance|source|src|method|ref"
@@ -127,7 +129,7 @@ def _statements_in_text(key: str, text: str) -> Iterator[Statement]:
 
 
 def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
-    """`title` is the words that say what `text` is."""
+    """Tells what the value `text` states, from its unit and from the words of `title`."""
     unit = _unit_in(title)
     value = _VALUE_IN_TEXT.fullmatch(text)
     if _has_word(_OTHER_WORD, title):
@@ -136,7 +138,9 @@ def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
         return Statement(key, text, "conductivity", unit or (shared_unit if "Ω" in shared_unit else "Ω·m"))
     if unit or (value and value[2]) or _has_word(_CONDUCTIVITY_WORD, title):
         return Statement(key, text, "conductivity", unit or shared_unit)
-    if _has_word(_PERMITTIVITY_WORD, title):
+    if _has_word(_PERMITTIVITY_WORD, title) or (
+        _has_word(_SHORT_PERMITTIVITY_WORD, title) and re.fullmatch(_USUAL_PERMITTIVITY, text)
+    ):
         return Statement(key, text, "permittivity", "")
     return Statement(key, text, None, shared_unit)
 

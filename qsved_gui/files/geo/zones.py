@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from qsved_gui import units
 from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
 from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, taken_as
 from qsved_gui.files.geo.zone_ground import Statement, ZoneAnswers, stated_value, statements_of
+from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
 from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.shapes import Shape, the_short_way
@@ -21,6 +21,8 @@ from qsved_gui.physics.errors import InputError
 
 # A line is closed if the gap between its ends is at most this share of its length, as after a walk.
 _WIDEST_GAP = 0.02
+# Times the square of its length. A line that encloses less went out and came back the same way.
+_LEAST_AREA = 1e-3
 # The keys of numbers that GIS programs add by themselves.
 _BOOKKEEPING = re.compile(
     r"(?i)\w{0,7}id|(shape_)?(area|leng\w*)|perimeter|tessellate|extrude|visibility|draworder|(stroke|fill).*"
@@ -28,6 +30,8 @@ _BOOKKEEPING = re.compile(
 
 
 class ImportedZones(NamedTuple):
+    """What `zones_of` gives."""
+
     zones: tuple[Zone, ...]
     # The names of those that state no conductivity, and have the site's.
     without_conductivity: tuple[str, ...]
@@ -63,11 +67,14 @@ def zones_of(
         _ask_for_conductivity(readings)
     others = [feature for feature in features if not _encloses_ground(feature)]
     account += taken_as(items_by_kind(areas), "a zone", "zones")
-    account += _account_of_properties(areas, readings, site) + _account_of_others(others)
+    account += _account_of_properties(areas, readings) + Account(notices=_notices_on_values(readings, site))
+    account += _account_of_others(others)
     return ImportedZones(tuple(reading.zone for reading in readings), unstated, account)
 
 
 class _ZoneReading(NamedTuple):
+    """A zone, and how its ground was found."""
+
     zone: Zone
     statements: list[Statement]
     # Of the statements that gave each quantity; empty where the site's value stands in.
@@ -92,6 +99,7 @@ def _read_zone(area: Feature, name: str, site: Site, answers: ZoneAnswers) -> _Z
 
 
 def _ask_for_conductivity(readings: Sequence[_ZoneReading]) -> None:
+    """Raises Unanswered if the zones have numbers that could be their conductivity."""
     keys = dict.fromkeys(
         statement.key
         for reading in readings
@@ -103,7 +111,7 @@ def _ask_for_conductivity(readings: Sequence[_ZoneReading]) -> None:
         raise Unanswered(Question("missing conductivity", text, tuple(keys)[:20]))
 
 
-def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneReading], site: Site) -> Account:
+def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneReading]) -> Account:
     conductivity_keys = dict.fromkeys(key for reading in readings for key in reading.conductivity_keys)
     permittivity_keys = dict.fromkeys(key for reading in readings for key in reading.permittivity_keys)
     unused = dict.fromkeys(
@@ -112,26 +120,40 @@ def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneRea
         for key in area.properties
         if key not in conductivity_keys and key not in permittivity_keys
     )
-    stand_ins = {
-        f"conductivity, {units.format_value(site.conductivity, units.CONDUCTIVITY)},": [
-            reading.zone.name for reading in readings if not reading.conductivity_keys
-        ],
-        f"permittivity, {units.format_number(site.permittivity)},": [
-            reading.zone.name for reading in readings if not reading.permittivity_keys
-        ],
-    }
     return Account(
         taken=(
             Items.named("property", conductivity_keys, "as conductivity"),
             Items.named("property", permittivity_keys, "as permittivity"),
         ),
         left_out=(Items.named("property", unused),),
-        notices=tuple(
-            f"The site's {value} stands in for {Items.named('zone', names).phrase()}, where none is stated."
-            for value, names in stand_ins.items()
-            if names
-        ),
     )
+
+
+def _notices_on_values(readings: Sequence[_ZoneReading], site: Site) -> tuple[str, ...]:
+    """Says where the site's ground stands in, and where a conductivity may be a mark of missing data."""
+    no_conductivity = [reading.zone.name for reading in readings if not reading.conductivity_keys]
+    no_permittivity = [reading.zone.name for reading in readings if not reading.permittivity_keys]
+    zero = [
+        reading.zone.name
+        for reading in readings
+        if reading.conductivity_keys and not reading.zone.conductivity
+    ]
+    notices = []
+    if no_conductivity:
+        notices.append(_stand_in("conductivity", CONDUCTIVITY.format(site.conductivity), no_conductivity))
+    if no_permittivity:
+        notices.append(_stand_in("permittivity", PERMITTIVITY.format(site.permittivity), no_permittivity))
+    if zero:
+        notices.append(
+            f"The conductivity is 0 in {Items.named('zone', zero).phrase()}; "
+            "GIS programs also write that where no value was entered."
+        )
+    return tuple(notices)
+
+
+def _stand_in(quantity: str, value: str, names: Sequence[str]) -> str:
+    zones = Items.named("zone", names).phrase()
+    return f"The site's {quantity}, {value}, stands in for {zones}, where none is stated."
 
 
 def _account_of_others(others: Sequence[Feature]) -> Account:
@@ -158,8 +180,9 @@ def _is_closed(run: Real) -> bool:
         return False
     points = the_short_way(run)
     length = np.hypot(*np.diff(points, axis=0).T).sum()
-    is_there_and_back = shapely.make_valid(shapely.Polygon(points)).area <= 1e-3 * length**2
-    return bool(np.hypot(*(points[-1] - points[0])) <= _WIDEST_GAP * length and not is_there_and_back)
+    if np.hypot(*(points[-1] - points[0])) > _WIDEST_GAP * length:
+        return False
+    return bool(shapely.make_valid(shapely.Polygon(points)).area > _LEAST_AREA * length**2)
 
 
 def _enclosed_shape(area: Feature) -> Shape:
@@ -171,7 +194,8 @@ def _enclosed_shape(area: Feature) -> Shape:
     as_written = Shape.of(run[:, :2] for run in area.runs)
     if min(len(np.unique(run, axis=0)) for run in as_written.runs) < 3:
         raise InputError("a ring has fewer than three corners")
-    rings = [_beside(the_short_way(run), as_written.runs[0][0, 0]) for run in as_written.runs]
+    first_longitude = area.runs[0][0, 0]
+    rings = [_beside(the_short_way(run), first_longitude) for run in as_written.runs]
     if any(abs(ring[-1, 0] - ring[0, 0]) > 180 for ring in rings):
         return as_written  # a ring round a pole encloses nothing in longitude and latitude
     outlines = [shapely.Polygon(ring) for ring in rings]
@@ -179,10 +203,10 @@ def _enclosed_shape(area: Feature) -> Shape:
         groups = [outlines[start:end] for start, end in pairwise([0, *accumulate(area.rings_per_polygon)])]
     else:
         groups = _nested(outlines)
-    whole = shapely.MultiPolygon([_with_holes(group) for group in groups])
-    if whole.is_valid:
+    polygons = [_with_holes(group) for group in groups]
+    if shapely.MultiPolygon(polygons).is_valid:
         return as_written
-    merged = shapely.make_valid(whole, method="structure", keep_collapsed=False)
+    merged = shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
     if merged.is_empty:
         raise InputError("its rings enclose no ground")
     merged_rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(merged))]

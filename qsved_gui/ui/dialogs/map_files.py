@@ -181,7 +181,7 @@ class MapFiles:
             except Unanswered as unanswered:
                 question = unanswered.questions[0]
             is_optional = question.topic == "missing conductivity"
-            text = f"{question.text[0].upper()}{question.text[1:]}. {_PROMPTS[question.topic]}"
+            text = f"{question.text[0].upper()}{question.text[1:]}.\n\n{_PROMPTS[question.topic]}"
             choices = (*question.choices, _NO_PROPERTY) if is_optional else question.choices
             choice = choose(self._parent, _ZONES_TITLE, text, choices)
             if choice is None:
