@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMenu, QMessageBox,
 
 from qsved_gui.files import presets
 from qsved_gui.ui.forms.fields import Field
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.option_bar import OptionBar
-from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui import hands
 from tests.ui.hands import spin, wait_for
@@ -96,7 +96,7 @@ class Driver:
     def _is_offered(self, widget, holder):
         while widget is not holder:
             parent = widget.parentWidget()
-            if widget.isHidden() and not isinstance(parent, Section | OptionBar):
+            if widget.isHidden() and not isinstance(parent, FormGroup | OptionBar):
                 return False
             widget = parent
         return True
@@ -137,7 +137,7 @@ class Driver:
                 break
             if holder in (self.window.sidebar, self.window.workspace) and not holder.isVisible():
                 self.keys("F9")
-            elif isinstance(holder, Section) and not holder.header.isChecked():
+            elif isinstance(holder, FormGroup) and not holder.header.isChecked():
                 hands.click(holder.header)
             elif isinstance(holder, OptionBar) and holder.more.isVisible() and not holder.more.isChecked():
                 hands.click(holder.more)

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QDialog, QToolButton
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.towers import Extent
 from qsved_gui.ui.forms.editors import Picker
+from qsved_gui.ui.forms.form_group import Note
 from qsved_gui.ui.forms.record_table import RecordTable
-from qsved_gui.ui.forms.section import Note
 from qsved_gui.ui.forms.tower_table import TowerTable
 
 

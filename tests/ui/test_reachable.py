@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.ground import CoverLayer
 from qsved_gui.inputs.towers import Extent, Tower
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.tabs.workspace import TABS
 from tests.ui import hands
 from tests.ui.driver import example
@@ -74,8 +74,8 @@ def test_each_control_lies_under_its_own_middle(app):
     app.settle()
     check_every_view(app, finished=True)
     app.edit(**EVERY_FEATURE)
-    for section in app.window.findChildren(Section):
-        section.unfold()
+    for group in app.window.findChildren(FormGroup):
+        group.unfold()
     check_every_view(app, finished=False)
 
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox
 from qsved_gui.inputs.map_ground import Zone
 from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.towers import Tower
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
 from tests.ui import hands
 from tests.ui.driver import spin
 
@@ -56,12 +56,10 @@ def test_a_click_on_the_coastline_counts_after_a_half_typed_longitude(app):
     assert place(box) == before
 
 
-def test_a_header_stays_while_its_section_folds_at_the_end_of_the_form(app):
+def test_a_header_stays_while_its_group_folds_at_the_end_of_the_form(app):
     app.window.resize(1280, 600)
     bar = app.window.sidebar.verticalScrollBar()
-    last = max(
-        app.window.sidebar.findChildren(Section), key=lambda section: section.isVisible() * section.y()
-    )
+    last = max(app.window.sidebar.findChildren(FormGroup), key=lambda group: group.isVisible() * group.y())
     hands.lay_out()
     bar.setValue(bar.maximum())
     header, before = point_at(app, last.header)

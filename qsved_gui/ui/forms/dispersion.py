@@ -15,9 +15,9 @@ from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.click_guard import ClickGuard
 from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.fields import take_in_edits
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.pointer import SteadyForm
 from qsved_gui.ui.forms.record_table import RecordTable
-from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 
 _COLUMNS = {"frequency": "Frequency", "conductivity": "σ", "permittivity": "εr"}
@@ -46,7 +46,7 @@ class _Model(Binding):
         }
 
 
-class _Medium(Section):
+class _Medium(FormGroup):
     """The dispersion of the ground or the layer at `path`."""
 
     def __init__(self, document: Document, title: str, path: str) -> None:

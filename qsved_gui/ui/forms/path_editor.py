@@ -21,9 +21,9 @@ from qsved_gui.presentation.earth import map_ground_words, terrain_warnings
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import SectionsOnly
 from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.ground_sketch import soil_colour
 from qsved_gui.ui.forms.record_table import RecordTable
-from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 
 _COLUMNS = {"start": "From", "conductivity": "σ", "permittivity": "εr", "cover": "Cover"}
@@ -87,7 +87,7 @@ class PathStrip(QWidget):
                 free = left + width + 6
 
 
-class PathEditor(Section):
+class PathEditor(FormGroup):
     """The form's “Path”: a strip that draws it, the table of its sections, and the terrain's button."""
 
     def __init__(self, document: Document, edit_terrain: Callable[[], None]) -> None:
@@ -143,9 +143,9 @@ def _terrain_warning(project: Project) -> str:
     return " ".join(terrain_warnings(project.site, math.inf))
 
 
-def earth_sections(document: Document, edit_terrain: Callable[[], None]) -> list[Section]:
+def earth_groups(document: Document, edit_terrain: Callable[[], None]) -> list[FormGroup]:
     """Builds the form's “Earth” and “Path”. `edit_terrain` opens the terrain's dialog."""
-    earth = Section(document, "Earth", folded=True).add_group("site.earth")
+    earth = FormGroup(document, "Earth", folded=True).add_settings("site.earth")
     return [
         earth.titled(lambda project: f"Earth: {project.site.earth.shape}"),
         PathEditor(document, edit_terrain),

@@ -19,11 +19,11 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import PresetChoice, Resistivity
 from qsved_gui.ui.forms.fields import Field
+from qsved_gui.ui.forms.form_group import FormGroup, Note
 from qsved_gui.ui.forms.ground_sketch import GroundSketch
 from qsved_gui.ui.forms.layer_table import LayerTable
 from qsved_gui.ui.forms.pointer import SteadyForm
 from qsved_gui.ui.forms.relevance import unused_inputs
-from qsved_gui.ui.forms.section import Note, Section
 from qsved_gui.ui.forms.tower_table import TowerTable
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import explain
@@ -75,7 +75,7 @@ def _equivalents(unused: Collection[str], project: Project) -> str:
     return _run_on((label, value) for label, value in source_equivalents(project.site) if label not in given)
 
 
-def _ground_section(document: Document) -> Section:
+def _ground_group(document: Document) -> FormGroup:
     grounds = PresetChoice(
         "Preset",
         "Grounds of ITU-R P.368, and typical ones. Real sites vary widely.",
@@ -83,8 +83,8 @@ def _ground_section(document: Document) -> Section:
         presets.grounds(),
     )
     sketch = GroundSketch(document)
-    section = (
-        Section(document, "Ground")
+    group = (
+        FormGroup(document, "Ground")
         .add(grounds, labelled=False)
         .add("site.conductivity", sliders=True)
         .add(Resistivity("site.conductivity"))
@@ -97,13 +97,13 @@ def _ground_section(document: Document) -> Section:
         .add_widget(sketch)
     )
     sketch.refresh()
-    return section
+    return group
 
 
-def _source_section(document: Document, unused: Collection[str]) -> Section:
+def _source_group(document: Document, unused: Collection[str]) -> FormGroup:
     towers = TowerTable(document)
-    section = (
-        Section(document, "Source and receiver")
+    group = (
+        FormGroup(document, "Source and receiver")
         .add("site.frequency", "site.distance", sliders=True)
         .add_note(
             partial(_figures, unused),
@@ -122,7 +122,7 @@ def _source_section(document: Document, unused: Collection[str]) -> Section:
         .add_note(_source_problem, warning=True)
     )
     towers.refresh()
-    return section
+    return group
 
 
 class Sidebar(SteadyForm):
@@ -138,10 +138,10 @@ class Sidebar(SteadyForm):
         # Connected before the fields, which are then shown for the new project.
         document.changed.connect(self._find_unused)
         document.replaced.connect(self.let_go)
-        self._ground, self._source = _ground_section(document), _source_section(document, self._unused)
-        self._sections: Sequence[QWidget] = ()
+        self._ground, self._source = _ground_group(document), _source_group(document, self._unused)
+        self._groups: Sequence[QWidget] = ()
         self.column.addStretch()
-        self.show_sections(())
+        self.show_groups(())
         self._site_fields = self.findChildren(Field)
         self._show_what_counts()
 
@@ -165,26 +165,26 @@ class Sidebar(SteadyForm):
             note.refresh()
         self._source.findChildren(TowerTable)[0].offer("site.transmitter.towers" not in self._unused)
 
-    def show_sections(self, sections: Sequence[QWidget], leading: Sequence[QWidget] = ()) -> None:
-        """Shows a tab's `sections` under the site's, and its `leading` ones above them.
+    def show_groups(self, groups: Sequence[QWidget], leading: Sequence[QWidget] = ()) -> None:
+        """Shows a tab's `groups` under the site's, and its `leading` ones above them.
 
-        A tab with leading sections is about a transmitter, so there the source comes before the ground.
+        A tab with leading groups is about a transmitter, so there the source comes before the ground.
         """
         site = (self._source, self._ground) if leading else (self._ground, self._source)
-        wanted = [*leading, *site, *sections]
-        if wanted == self._sections:
+        wanted = [*leading, *site, *groups]
+        if wanted == self._groups:
             return
         self.let_go()
-        if self._sections and wanted[0] is not self._sections[0]:
+        if self._groups and wanted[0] is not self._groups[0]:
             self.verticalScrollBar().setValue(0)
-        for section in self._sections:
-            section.setVisible(section in wanted)
-        for place, section in enumerate(wanted):
-            if self.column.indexOf(section) != place:
-                self.column.removeWidget(section)
-                self.column.insertWidget(place, section)
-            section.show()
-        self._sections = wanted
+        for group in self._groups:
+            group.setVisible(group in wanted)
+        for place, group in enumerate(wanted):
+            if self.column.indexOf(group) != place:
+                self.column.removeWidget(group)
+                self.column.insertWidget(place, group)
+            group.show()
+        self._groups = wanted
 
     def sizeHint(self) -> QSize:
         return QSize(self.fontMetrics().horizontalAdvance("0") * 44, 400)

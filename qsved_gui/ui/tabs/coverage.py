@@ -9,8 +9,8 @@ from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.forms import map_sections
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms import map_groups
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_page import MapPage
 
@@ -21,17 +21,17 @@ class CoverageTab(MapPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         # What a first map needs beside the source. These stand at the top of the form.
-        self.leading_sections = [
-            map_sections.position_section(document),
-            Section(document, "Coverage").add("coverage.contours", "coverage.usable"),
+        self.leading_groups = [
+            map_groups.position_group(document),
+            FormGroup(document, "Coverage").add("coverage.contours", "coverage.usable"),
         ]
-        receiver = Section(document, "Receiver, for the usable area", folded=True)
-        receiver.add(*(f"survey.receiver.{name}" for name in RECEPTION)).add_note(map_sections.noise_words)
-        self._sections = [
-            self.ground_section,
+        receiver = FormGroup(document, "Receiver, for the usable area", folded=True)
+        receiver.add(*(f"survey.receiver.{name}" for name in RECEPTION)).add_note(map_groups.noise_words)
+        self._groups = [
+            self.ground_group,
             receiver,
-            map_sections.details_section(document, "coverage.radius", "coverage.bearings", "layers.shading"),
-            map_sections.report_section(document),
+            map_groups.details_group(document, "coverage.radius", "coverage.bearings", "layers.shading"),
+            map_groups.report_group(document),
         ]
         self.options.add_widgets(self.edit_button("Draw or import zones, outlines and a backdrop", {}))
         self.options.add_widgets(
@@ -42,8 +42,8 @@ class CoverageTab(MapPage):
         )
         self.finish_options(pinnable=False)
 
-    def sections(self) -> Sequence[QWidget]:
-        return self._sections
+    def form_groups(self) -> Sequence[QWidget]:
+        return self._groups
 
     def request(self, project: Project) -> Request:
         return coverage_request(self.with_backdrop_found(project))

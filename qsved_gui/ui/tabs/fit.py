@@ -21,8 +21,8 @@ from qsved_gui.studies.fit.study import FitPreview, FitResult
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.editors import Picker, tool_button
 from qsved_gui.ui.forms.fields import Field
-from qsved_gui.ui.forms.map_sections import position_section, report_section
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
+from qsved_gui.ui.forms.map_groups import position_group, report_group
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.adopting import offer_adoption
 from qsved_gui.ui.tabs.boundaries import BOUNDARY_HELP, BoundaryEditor, DrawnFit, SectionsChoice
@@ -62,10 +62,10 @@ class FitTab(Page):
         self._preview_delay = QTimer(self, singleShot=True, interval=_PREVIEW_DELAY_MS)
         self._preview_delay.timeout.connect(self._show_held_preview)
         self._boundaries = BoundaryEditor(self, self._drawn_fit)
-        self._sections = [self._fit_section(), position_section(document), report_section(document)]
+        self._groups = [self._fit_group(), position_group(document), report_group(document)]
         self._sections_field = next(
             field
-            for field in self._sections[0].findChildren(Field)
+            for field in self._groups[0].findChildren(Field)
             if isinstance(field.binding, SectionsChoice)
         )
         self._add_options()
@@ -77,17 +77,17 @@ class FitTab(Page):
         document.replaced.connect(partial(self._choose, ""))
         self._offer_inclusion()
 
-    def _fit_section(self) -> Section:
+    def _fit_group(self) -> FormGroup:
         placed_here = ("sections", *_SECTION_SETTINGS, *_RADIAL_SETTINGS)
         return (
-            Section(self.document, "Fit")
+            FormGroup(self.document, "Fit")
             .add(
                 SectionsChoice("fit.sections", self._drawn_fit),
                 *(f"fit.{name}" for name in _SECTION_SETTINGS),
             )
             .add_note(lambda project: BOUNDARY_HELP if project.fit.has_sections else "")
             .add(*(f"fit.{name}" for name in _RADIAL_SETTINGS))
-            .add_group("fit", without=(*placed_here, *_EDITED_ON_THE_CHART))
+            .add_settings("fit", without=(*placed_here, *_EDITED_ON_THE_CHART))
         )
 
     def _add_options(self) -> None:
@@ -146,8 +146,8 @@ class FitTab(Page):
             row.addWidget(button)
         return holder
 
-    def sections(self) -> Sequence[QWidget]:
-        return self._sections
+    def form_groups(self) -> Sequence[QWidget]:
+        return self._groups
 
     def request(self, project: Project) -> Request | None:
         return fit_request(project.site, project.fit, self._chosen) if project.fit.readings else None

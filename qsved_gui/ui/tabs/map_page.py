@@ -11,7 +11,7 @@ from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.ui.dialogs.map_files import MapFiles
 from qsved_gui.ui.forms.editors import tool_button
-from qsved_gui.ui.forms.map_sections import MapGroundSection
+from qsved_gui.ui.forms.map_groups import MapGroundForm
 from qsved_gui.ui.state.backdrop_watcher import BackdropWatcher
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_editor import MapEditor, Tool
@@ -27,9 +27,9 @@ class MapPage(Page):
         """A page that has stations to edit gives the `plan` that it shows."""
         super().__init__(document)
         self.editor, self.files = MapEditor(self.chart, document, plan), MapFiles(document, self)
-        self.ground_section = MapGroundSection(document, self._draw_zone, self._import_zones)
+        self.ground_group = MapGroundForm(document, self._draw_zone, self._import_zones)
         self.editor.advised.connect(self.advise)
-        self.editor.zone_drawn.connect(self.ground_section.show_newest_zone)
+        self.editor.zone_drawn.connect(self.ground_group.show_newest_zone)
         BackdropWatcher(document, self).changed.connect(self._redraw)
 
     def edit_button(self, tip: str, station_actions: Mapping[str, Callable[[], object]]) -> QToolButton:
@@ -80,4 +80,4 @@ class MapPage(Page):
 
     def _import_zones(self) -> None:
         if self.files.zones():
-            self.ground_section.show_newest_zone()
+            self.ground_group.show_newest_zone()

@@ -25,21 +25,21 @@ _TALL, _LOW, _WIDE = 48, 40, 42
 
 
 class Page(QScrollArea):
-    """One tab. A subclass fills `options`, and says which sections of the form it needs and what to compute.
+    """One tab. A subclass fills `options`, and says which groups of the form it needs and what to compute.
 
     The layout follows the view, the page's size and the user's clicks, and never the result. So nothing
     moves under the pointer when a result arrives.
     """
 
-    # Something outside the project has changed what `request` or `sections` returns.
+    # Something outside the project has changed what `request` or `form_groups` returns.
     view_changed = Signal()
     export_wanted = Signal(str)
     # Whether to paint a new chart before its words are set. For a heavy one, both at once would stall.
     curves_first = False
     # The views whose chart needs the whole height, such as a map. Their words stand beside it.
     square_views: Collection[str] = ()
-    # Sections of the form that stand above the common ones.
-    leading_sections: Sequence[QWidget] = ()
+    # Groups of the form that stand above the common ones.
+    leading_groups: Sequence[QWidget] = ()
 
     def __init__(self, document: Document) -> None:
         super().__init__(widgetResizable=True)
@@ -95,8 +95,8 @@ class Page(QScrollArea):
         """What to compute and show for `project` in the open view; None if there is nothing."""
         raise NotImplementedError
 
-    def sections(self) -> Sequence[QWidget]:
-        """The sections of the form that the open view adds to the common ones."""
+    def form_groups(self) -> Sequence[QWidget]:
+        """The groups of the form that the open view adds to the common ones."""
         raise NotImplementedError
 
     def report(self, presentation: Presentation) -> Report:

@@ -16,9 +16,9 @@ from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.editing import as_placed
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
 from qsved_gui.studies.survey.plan import Plan
-from qsved_gui.ui.forms import map_sections
+from qsved_gui.ui.forms import map_groups
 from qsved_gui.ui.forms.editors import tool_button
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_editor import HELP, Tool
 from qsved_gui.ui.tabs.map_page import MapPage
@@ -33,19 +33,17 @@ class SurveyTab(MapPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document, self._current_plan)
         self.table.row_activated.connect(self.editor.show_station)
-        receiver = Section(document, "Receiver").add_group("survey.receiver", without=_RECEIVER_DETAILS)
-        details = Section(document, "Receiver details", folded=True)
-        self._plan_sections = [
-            receiver.add_note(map_sections.noise_words),
+        receiver = FormGroup(document, "Receiver").add_settings("survey.receiver", without=_RECEIVER_DETAILS)
+        details = FormGroup(document, "Receiver details", folded=True)
+        self._plan_groups = [
+            receiver.add_note(map_groups.noise_words),
             details.add(*(f"survey.receiver.{name}" for name in _RECEIVER_DETAILS)),
-            Section(document, "Aim and limits").add_group("survey", without=("receiver", "stations")),
-            map_sections.stations_section(document),
+            FormGroup(document, "Aim and limits").add_settings("survey", without=("receiver", "stations")),
+            map_groups.stations_group(document),
         ]
-        self._place_sections = [map_sections.position_section(document), self.ground_section]
-        self._map_details = map_sections.details_section(
-            document, map_sections.WithReadings("layers.readings")
-        )
-        self._report_section = map_sections.report_section(document)
+        self._place_groups = [map_groups.position_group(document), self.ground_group]
+        self._map_details = map_groups.details_group(document, map_groups.WithReadings("layers.readings"))
+        self._report_group = map_groups.report_group(document)
         self._add_options()
         self.view_changed.connect(self._enter_view)
         document.replaced.connect(self._choose_first_view)
@@ -72,10 +70,10 @@ class SurveyTab(MapPage):
         self.finish_options()
         self.show_only_in("stations", self.options.add_widgets(self.edit_button(HELP, station_actions)))
 
-    def sections(self) -> Sequence[QWidget]:
+    def form_groups(self) -> Sequence[QWidget]:
         if self.view == "stations":
-            return [*self._place_sections, *self._plan_sections, self._map_details, self._report_section]
-        return [*self._plan_sections, *self._place_sections, self._report_section]
+            return [*self._place_groups, *self._plan_groups, self._map_details, self._report_group]
+        return [*self._plan_groups, *self._place_groups, self._report_group]
 
     def request(self, project: Project) -> Request:
         return survey_request(self.with_backdrop_found(project), self.view)

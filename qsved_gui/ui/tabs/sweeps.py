@@ -23,12 +23,12 @@ from qsved_gui.ui.forms.bindings import (
     PresetChoice,
     SectionsOnly,
 )
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 
 
-def sweep_section(document: Document) -> Section:
+def sweep_group(document: Document) -> FormGroup:
     """The inputs of the sweep, which both tabs show."""
     figures = PresetChoice(
         "Paper figure",
@@ -36,7 +36,7 @@ def sweep_section(document: Document) -> Section:
         "None",
         presets.window_figures(),
     )
-    return Section(document, "Sweep").add(figures).add_group("sweep")
+    return FormGroup(document, "Sweep").add(figures).add_settings("sweep")
 
 
 def _add_formulas(page: Page) -> list[QWidget]:
@@ -48,9 +48,9 @@ class AccuracyTab(Page):
 
     curves_first = True
 
-    def __init__(self, document: Document, sweep: Section) -> None:
+    def __init__(self, document: Document, sweep: FormGroup) -> None:
         super().__init__(document)
-        self._sections = {"curves": sweep}
+        self._groups = {"curves": sweep}
         self.add_views({"curves": "Curves", "map": "Validity map"})
         self.show_only_in("map", self.options.add("map.show", labelled=False))
         self.show_only_in("curves", *_add_formulas(self))
@@ -62,12 +62,12 @@ class AccuracyTab(Page):
         self.finish_options()
         self.chart.point_picked.connect(self._take_point)
 
-    def sections(self) -> Sequence[QWidget]:
-        if self.view not in self._sections:
-            self._sections[self.view] = Section(self.document, "Validity map").add_group(
+    def form_groups(self) -> Sequence[QWidget]:
+        if self.view not in self._groups:
+            self._groups[self.view] = FormGroup(self.document, "Validity map").add_settings(
                 "map", without=("show",)
             )
-        return [self._sections[self.view]]
+        return [self._groups[self.view]]
 
     def request(self, project: Project) -> Request:
         return validity_map_request(project) if self.view == "map" else accuracy_request(project)
@@ -93,9 +93,9 @@ class FieldsTab(Page):
 
     square_views = ("pattern",)
 
-    def __init__(self, document: Document, sweep: Section) -> None:
+    def __init__(self, document: Document, sweep: FormGroup) -> None:
         super().__init__(document)
-        self._sections: dict[str, list[QWidget]] = {"curves": [sweep], "pattern": []}
+        self._groups: dict[str, list[QWidget]] = {"curves": [sweep], "pattern": []}
         self.add_views({"curves": "Curves", "section": "Section", "pattern": "Pattern"})
         curves: tuple[Binding | str, ...] = (
             "fields.quantity",
@@ -118,12 +118,14 @@ class FieldsTab(Page):
     def _offer_pattern(self) -> None:
         self.offer_view("pattern", self.document.project.site.transmitter.is_array)
 
-    def sections(self) -> Sequence[QWidget]:
-        if self.view not in self._sections:
-            self._sections[self.view] = [
-                Section(self.document, "Cross-section").add_group("section", without=("quantity", "flow"))
+    def form_groups(self) -> Sequence[QWidget]:
+        if self.view not in self._groups:
+            self._groups[self.view] = [
+                FormGroup(self.document, "Cross-section").add_settings(
+                    "section", without=("quantity", "flow")
+                )
             ]
-        return self._sections[self.view]
+        return self._groups[self.view]
 
     def request(self, project: Project) -> Request:
         return {"curves": fields_request, "section": cross_section_request, "pattern": pattern_request}[

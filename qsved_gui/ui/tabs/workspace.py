@@ -7,12 +7,12 @@ from qsved_gui.files import presets
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.project import Project
-from qsved_gui.ui.forms.section import Section
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.computation import Computation
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
-from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_section
+from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_group
 
 TABS = {
     "Accuracy": "How wrong is each simple formula here, and where is it good enough?",
@@ -37,7 +37,7 @@ class Workspace(QTabWidget):
         self.setFocusProxy(None)  # type: ignore[arg-type]
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._document, self._sidebar = document, sidebar
-        self._sweep_section = sweep_section(document)
+        self._sweep_group = sweep_group(document)
         self._pages: dict[str, Page] = {}
         # The request whose result each page is showing.
         self._showing: dict[Page, Request | None] = {}
@@ -108,14 +108,14 @@ class Workspace(QTabWidget):
             tab.import_wanted.connect(self.import_wanted)
             tab.example_wanted.connect(self.example_wanted)
             return tab
-        return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_section)
+        return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_group)
 
     @cached_property
-    def _earth_sections(self) -> list[Section]:
+    def _earth_groups(self) -> list[FormGroup]:
         """The inputs of earth and path. Accuracy has none, since its ground is flat and uniform."""
-        from qsved_gui.ui.forms.path_editor import earth_sections
+        from qsved_gui.ui.forms.path_editor import earth_groups
 
-        return earth_sections(self._document, self._edit_terrain)
+        return earth_groups(self._document, self._edit_terrain)
 
     def _edit_terrain(self) -> None:
         from qsved_gui.ui.dialogs.terrain import TerrainDialog
@@ -125,8 +125,8 @@ class Workspace(QTabWidget):
     def enter(self) -> None:
         """Brings up the current tab or view. What it showed for earlier settings is taken down first."""
         page = self.page()
-        earth_sections = [] if self.tab_name == "Accuracy" else self._earth_sections
-        self._sidebar.show_sections([*earth_sections, *page.sections()], page.leading_sections)
+        earth_groups = [] if self.tab_name == "Accuracy" else self._earth_groups
+        self._sidebar.show_groups([*earth_groups, *page.form_groups()], page.leading_groups)
         self._sidebar.show_inputs_of(self.tab_name, page.view)
         if self._showing.get(page) != page.request(self._document.project):
             self._showing[page] = None

@@ -1,4 +1,4 @@
-"""The sections of the form for the tabs that have a map: position, map ground, stations and the like."""
+"""The groups of the form for the tabs that have a map: position, map ground, stations and the like."""
 
 import math
 from collections.abc import Callable
@@ -11,9 +11,9 @@ from qsved_gui.presentation.earth import map_ground_words
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import tool_button
+from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.pointer import bring_into_view
 from qsved_gui.ui.forms.record_table import RecordTable
-from qsved_gui.ui.forms.section import Section
 from qsved_gui.ui.state.document import Document
 from qsved_gui.units import counted
 
@@ -38,8 +38,8 @@ class _ClearButton(QWidget):
         row.addStretch()
         document.changed.connect(self._refresh)
 
-    def add_to(self, section: Section) -> None:
-        section.add_widget(self)
+    def add_to(self, group: FormGroup) -> None:
+        group.add_widget(self)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -53,14 +53,14 @@ class WithReadings(Binding):
         return bool(project.fit.readings)
 
 
-def position_section(document: Document) -> Section:
+def position_group(document: Document) -> FormGroup:
     # The note never changes, or what lies under it would move as the position is committed by a click there.
-    section = Section(document, "Transmitter position").add("site.latitude", "site.longitude")
-    return section.add_note(lambda _: "Either field takes both: 46.17, -123.83")
+    group = FormGroup(document, "Transmitter position").add("site.latitude", "site.longitude")
+    return group.add_note(lambda _: "Either field takes both: 46.17, -123.83")
 
 
-def report_section(document: Document) -> Section:
-    return Section(document, "Report", folded=True).add_group("report")
+def report_group(document: Document) -> FormGroup:
+    return FormGroup(document, "Report", folded=True).add_settings("report")
 
 
 def noise_words(project: Project) -> str:
@@ -74,12 +74,12 @@ def _placed_words(project: Project) -> str:
     return f"{counted(len(placed), 'station')}, as edited on the map." if placed else ""
 
 
-def stations_section(document: Document) -> Section:
-    section = Section(document, "Stations").add_group("survey.stations", without=("placed",))
-    section.add_note(_placed_words)
+def stations_group(document: Document) -> FormGroup:
+    group = FormGroup(document, "Stations").add_settings("survey.stations", without=("placed",))
+    group.add_note(_placed_words)
     tip = "Drop the edits, and place the stations by their bearings and spacing again"
-    _ClearButton(document, "survey.stations.placed", (), "Back to the radials", tip).add_to(section)
-    return section
+    _ClearButton(document, "survey.stations.placed", (), "Back to the radials", tip).add_to(group)
+    return group
 
 
 def _ground_title(project: Project) -> str:
@@ -89,7 +89,7 @@ def _ground_title(project: Project) -> str:
     return f"Map ground: {map_ground_words(site) or 'not used'}"
 
 
-class MapGroundSection(Section):
+class MapGroundForm(FormGroup):
     """The coastline and the table of zones. `draw` and `read` are what its buttons for new zones do."""
 
     def __init__(self, document: Document, draw: Callable[[], object], read: Callable[[], object]) -> None:
@@ -97,10 +97,10 @@ class MapGroundSection(Section):
         draw_button = _button("Draw zone", "Draw an area of other ground on the map", draw)
         self._zones = RecordTable(document, "site.map_ground.zones", _ZONE_COLUMNS, draw_button)
         self._zones.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON or KML", read))
-        self.titled(_ground_title).add_group("site.map_ground", without=("zones",)).add_widget(self._zones)
+        self.titled(_ground_title).add_settings("site.map_ground", without=("zones",)).add_widget(self._zones)
 
     def show_newest_zone(self) -> None:
-        """Unfolds the section, and brings the last zone's row into view with its conductivity selected."""
+        """Unfolds the group, and brings the last zone's row into view with its conductivity selected."""
         self.unfold()
         view, model = self._zones.view, self._zones.view.model()
         view.setCurrentIndex(model.index(model.rowCount() - 1, list(_ZONE_COLUMNS).index("conductivity")))
@@ -117,13 +117,13 @@ def _backdrop_words(project: Project) -> str:
     return f"Backdrop: {Path(backdrop).name}" if backdrop else "No backdrop. Choose one under Edit."
 
 
-def details_section(document: Document, *fields: Binding | str) -> Section:
-    """The folded section with a map's rarer `fields`, its backdrop and its outlines."""
-    section = Section(document, "Map details", folded=True).add(*fields)
-    section.add_note(_backdrop_words)
+def details_group(document: Document, *fields: Binding | str) -> FormGroup:
+    """The folded group with a map's rarer `fields`, its backdrop and its outlines."""
+    group = FormGroup(document, "Map details", folded=True).add(*fields)
+    group.add_note(_backdrop_words)
     tip = "Draw the map without its backdrop"
-    _ClearButton(document, "layers.backdrop", "", "Remove the backdrop", tip).add_to(section)
-    section.add_note(_outline_words)
+    _ClearButton(document, "layers.backdrop", "", "Remove the backdrop", tip).add_to(group)
+    group.add_note(_outline_words)
     tip = "Take all imported outlines off the map"
-    _ClearButton(document, "layers.outlines", (), "Remove the outlines", tip).add_to(section)
-    return section
+    _ClearButton(document, "layers.outlines", (), "Remove the outlines", tip).add_to(group)
+    return group

@@ -28,7 +28,7 @@ class Note(QLabel):
         self.setVisible(bool(self.text()))
 
 
-class Section(QWidget):
+class FormGroup(QWidget):
     """A part of the form under a header that folds it. Its `add` methods return it, so that calls chain."""
 
     def __init__(self, document: Document, title: str, *, folded: bool = False) -> None:
@@ -56,8 +56,8 @@ class Section(QWidget):
         layout.addWidget(self._body)
         self._show_body(not folded)
 
-    def titled(self, title: Callable[[Project], str]) -> "Section":
-        """Has the title follow the project, so that a folded section still shows what counts in it."""
+    def titled(self, title: Callable[[Project], str]) -> "FormGroup":
+        """Has the title follow the project, so that a folded group still shows what counts in it."""
         self._title = title
         self._document.changed.connect(self._retitle)
         self._retitle()
@@ -73,7 +73,7 @@ class Section(QWidget):
         self.header.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
         self._body.setVisible(shown)
 
-    def add(self, *bindings: Binding | str, sliders: bool = False, labelled: bool = True) -> "Section":
+    def add(self, *bindings: Binding | str, sliders: bool = False, labelled: bool = True) -> "FormGroup":
         """Adds a row for each binding or path. With `sliders`, each number that cannot be empty gets one."""
         for binding in bindings:
             field, row = make_field(self._document, binding, self._body), self._grid.rowCount()
@@ -99,16 +99,18 @@ class Section(QWidget):
             field.refresh()
         return self
 
-    def add_group(self, path: str, without: Collection[str] = ()) -> "Section":
+    def add_settings(self, path: str, without: Collection[str] = ()) -> "FormGroup":
         """Adds a field for each setting in the group at `path`."""
         names = self._document.project.get(path).names()
         return self.add(*(f"{path}.{name}" for name in names if name not in without))
 
-    def add_widget(self, widget: QWidget) -> "Section":
+    def add_widget(self, widget: QWidget) -> "FormGroup":
         self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 3)
         return self
 
-    def add_note(self, text: Callable[[Project], str], tip: str = "", *, warning: bool = False) -> "Section":
+    def add_note(
+        self, text: Callable[[Project], str], tip: str = "", *, warning: bool = False
+    ) -> "FormGroup":
         """Adds a line of `text` that follows the project: grey, or red for a `warning`."""
         role = QPalette.ColorRole.BrightText if warning else QPalette.ColorRole.PlaceholderText
         note = Note(self._document, text, role)
