@@ -34,7 +34,7 @@ def _spelling(symbol: str) -> str:
         return _SPELLINGS[symbol]
     if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(symbol, "")):
         return greek[2].lower() if greek[1] == "SMALL" else greek[2].title()
-    plain = "".join(part for part in unicodedata.normalize("NFKD", symbol) if not unicodedata.combining(part))
+    plain = "".join(sign for sign in unicodedata.normalize("NFKD", symbol) if not unicodedata.combining(sign))
     # A fraction keeps its code, since 1½ must not become 112.
     return plain if plain.isascii() else symbol.encode("ascii", "backslashreplace").decode()
 
