@@ -104,14 +104,16 @@ def test_the_far_corner_of_the_range_converges():
 @pytest.mark.parametrize(
     "case",
     [
-        Case(270, 1581.4, 1.49e-4, 4.19, 0, 0, ((1.106e-7, 1.961, 1.184e-3),), 6.458e-3),
+        Case(
+            np.geomspace(200, 400, 40), 1581.4, 1.49e-4, 4.19, 0, 0, ((1.106e-7, 1.961, 1.184e-3),), 6.458e-3
+        ),
         Case(8.1e4, 315.3, 0, 3.97, 0, 0, ((1.17e-6, 13270, 8.19),)),
     ],
     ids=["noise just under an insulating film", "a rough leg beside a dense layer"],
 )
 def test_what_is_harmless_costs_neither_work_nor_digits(monkeypatch, case):
-    monkeypatch.setattr(contour, "MOST_WORK", 400)
-    assert case.solve().error < 1e-10
+    monkeypatch.setattr(contour, "MOST_WORK", 120)
+    assert case.solve().error.max() < 1e-10
 
 
 def test_a_point_that_runs_out_of_work_is_marked(monkeypatch):
