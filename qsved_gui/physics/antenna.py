@@ -21,6 +21,8 @@ _MAST_NODES, _ELEVATION_NODES = 16, 64
 
 
 class Radiator(NamedTuple):
+    """One mast of an antenna. Each field is a number or an array."""
+
     length: Any  # m
     loading: Any = 0.0  # rad
     current: Any = 1.0  # I in A, complex
@@ -30,7 +32,10 @@ class Radiator(NamedTuple):
 
 
 def moment(frequency: ArrayLike, mast: Radiator) -> Any:
-    """∫ I(s) ds = I·(cos B − cos(G + B))/k0 in A·m, with G = k0·L: the dipole with the same ground wave."""
+    """The moment in A·m of the dipole with the same ground wave as the mast, at `frequency` in Hz.
+
+    That is ∫ I(s) ds = I·(cos B − cos(G + B))/k0, with G = k0·L.
+    """
     k0 = air_wavenumber(frequency)
     half = k0 * mast.length / 2
     return mast.current * 2 * np.sin(half) * np.sin(half + mast.loading) / k0
@@ -39,10 +44,11 @@ def moment(frequency: ArrayLike, mast: Radiator) -> Any:
 def pattern(frequency: ArrayLike, masts: Sequence[Radiator], bearing: ArrayLike) -> Complex:
     """The moment in A·m of the dipole with the same far field on `bearing`, in degrees from north."""
     k0, angle = air_wavenumber(frequency), np.radians(bearing)
-    lead = (k0 * (mast.east * np.sin(angle) + mast.north * np.cos(angle)) for mast in masts)
-    return np.asarray(
-        sum(moment(frequency, mast) * np.exp(1j * own) for mast, own in zip(masts, lead, strict=True))
-    )
+    total = np.zeros((), dtype=complex)
+    for mast in masts:
+        lead = k0 * (mast.east * np.sin(angle) + mast.north * np.cos(angle))
+        total = total + moment(frequency, mast) * np.exp(1j * lead)
+    return np.asarray(total)
 
 
 def _mean_square(k0: Real, masts: Sequence[Radiator], strengths: Sequence[Any]) -> Real:

@@ -65,7 +65,7 @@ def milliseconds(*works, rounds=9):
     return 1e3 * times.min(axis=0)
 
 
-def targets():
+def against_lfmf():
     for name, distance in ("log", np.geomspace(1e3, 1e6, 1000)), ("linear", np.linspace(1e3, 1e6, 1000)):
         theirs, sweep, hilly = milliseconds(
             lambda d=distance: lfmf(d),
@@ -73,13 +73,13 @@ def targets():
             along_path(2e5, 10, 1e3),
         )
         print(f"1,000 distances, 1 to 1,000 km, {name}: {sweep:.2f} ms; LF/MF {theirs:.1f} ms")
-        print(f"    {theirs / sweep:.1f} times its speed (target 4)")
-        print(f"    200 km, ten sections, terrain: {hilly:.1f} ms, {hilly / sweep:.1f} sweeps (target 10)")
+        print(f"    {theirs / sweep:.1f} times its speed")
+        print(f"    200 km, ten sections, terrain: {hilly:.1f} ms, {hilly / sweep:.1f} sweeps")
     lengths = 1e5, 2e5, 4e5, 8e5
     times = milliseconds(*(along_path(length, round(length / 2e4), 1e3) for length in lengths), rounds=3)
     power = np.polyfit(np.log(lengths), np.log(times), 1)[0]
     print(f"Terrain over 100, 200, 400 and 800 km: {np.round(times, 1)} ms")
-    print(f"    grows as the length to the power {power:.2f} (target 2)")
+    print(f"    grows as the length to the power {power:.2f}")
 
 
 def close_by():
@@ -87,8 +87,10 @@ def close_by():
     for height in 0.0, 2.0:
 
         def sweep(radius, height=height):
-            own = frequency * (1 + 1e-9 * next(CALLS))
-            return fields(own, 30.0, Ground(column, 10), receiver_height=height, earth_radius=radius)
+            unseen_frequency = frequency * (1 + 1e-9 * next(CALLS))
+            return fields(
+                unseen_frequency, 30.0, Ground(column, 10), receiver_height=height, earth_radius=radius
+            )
 
         flat, curved = milliseconds(lambda: sweep(None), lambda: sweep(STANDARD_RADIUS))
         print(f"3 grounds × 200 frequencies at 30 m, {height:g} m high: {curved:.1f} ms, flat {flat:.1f} ms")
@@ -124,6 +126,6 @@ def typical_calls():
 
 
 if __name__ == "__main__":
-    targets()
+    against_lfmf()
     close_by()
     typical_calls()

@@ -8,6 +8,7 @@ Run from the repository root:
 import itertools
 import os
 import time
+from functools import partial
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this must precede the import of NumPy
 
@@ -41,7 +42,7 @@ def compare(name, distance, ground=land, rounds=7, length=QUARTER_WAVE, frequenc
 
 
 def radials():
-    print("Radials from 10 m (target: 5 times)")
+    print("Radials from 10 m")
     earths = (
         ("flat", None, 2e4),
         ("flat", None, 1e5),
@@ -53,7 +54,7 @@ def radials():
         compare(name, np.geomspace(10, end, count), earth_radius=radius, receiver_height=height)
     for (earth, radius, _), conductivity in itertools.product(earths[::2], (5.0, 1e-3, 3e-4, 1e-4, 1e-5)):
         name = f"{earth}, 1000 distances to 20 km, over {conductivity:g} S/m"
-        compare(name, np.geomspace(10, 2e4, 1000), lambda own=conductivity: land(own), earth_radius=radius)
+        compare(name, np.geomspace(10, 2e4, 1000), partial(land, conductivity), earth_radius=radius)
 
 
 def studies():
@@ -66,13 +67,9 @@ def studies():
         "receiver_depth": np.maximum(-levels, 0),
         "rounds": 2,
     }
-    along = np.linspace(0, 1e5, 101)
 
     def column():
         return land(np.geomspace(1e-4, 0.1, 10)[:, None])
-
-    def path(terrain=None):
-        return MixedPath([land(), land(5.0), land(1e-3)], [2e4, 5e4], terrain)
 
     compare("One point", np.array(1e3))
     compare("200 frequencies, one distance", np.array(1e3), frequency=np.geomspace(1e5, 3e6, 200), rounds=3)
@@ -89,15 +86,27 @@ def studies():
     compare("The same for 12 towers", towers, column, **curved)
     compare("Section of 200 × 200, flat", across, **section)
     compare("Section of 200 × 200, round", across, earth_radius=STANDARD_RADIUS, **section)
-    compare("Three sections, 200 distances", np.geomspace(10, 1e5, 200), path, **curved)
-    compare(
-        "The same with terrain",
-        np.geomspace(10, 1e5, 200),
-        lambda: path((along, 100 * np.sin(along / 7e3))),
-        **curved,
-    )
+
+
+def paths():
+    print("Three sections, 300 distances from 10 m to 100 km. A map's bearings have known grounds")
+    along = np.linspace(0, 1e5, 101)
+    shapes = {
+        "coast at 20 km": ([2e4, 5e4], None),
+        "coast at 600 m": ([600, 5e3], None),
+        "terrain": ([2e4, 5e4], (along, 100 * np.sin(along / 7e3))),
+    }
+    kinds = {"known": partial(Ground, permittivity=15), "new": land}
+    for shape, degrees, kind in itertools.product(shapes, (90, 225, 330), kinds):
+
+        def path(ground=kinds[kind], shape=shapes[shape]):
+            return MixedPath([ground(5e-3), ground(5.0), ground(1e-3)], *shape)
+
+        name, length = f"{degrees}°, {shape}, {kind} grounds", QUARTER_WAVE * degrees / 90
+        compare(name, np.geomspace(10, 1e5, 300), path, 5, length, earth_radius=STANDARD_RADIUS)
 
 
 if __name__ == "__main__":
     radials()
     studies()
+    paths()

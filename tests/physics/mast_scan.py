@@ -1,4 +1,4 @@
-"""Random masts against a plain sum of many dipoles. The figures of docs/antennas.md come from
+"""Random masts against a plain sum of many dipoles. The figures of docs/methods/validation.md come from
 
 python -m tests.physics.mast_scan [cases for each earth]
 """

@@ -1,4 +1,4 @@
-"""A mast beside the method of moments of nec2c, over Sommerfeld ground. The table of docs/antennas.md is from
+"""A mast beside the method of moments of nec2c, over Sommerfeld ground. Print the table with
 
 python -m tests.physics.nec
 """

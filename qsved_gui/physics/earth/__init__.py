@@ -1,4 +1,9 @@
-"""The real earth: curvature, ground that changes along the path, and terrain. See docs/real-earth.md."""
+"""The real earth: curvature, ground that changes along the path, and terrain.
+
+docs/methods/real-earth.md has the equations. request.py checks a call, and hands it to uniform.py for one
+ground or to mixed.py for a path. Both change the exact flat field by the attenuation function W, which comes
+from attenuation.py, or on a path from sections.py, terrain.py or rules.py.
+"""
 
 from .path import METHODS, STEEPEST_SLOPE, MixedPath, steep_stretches
 from .radius import EARTH_RADIUS, STANDARD_K_FACTOR, STANDARD_RADIUS, k_factor

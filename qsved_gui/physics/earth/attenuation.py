@@ -1,8 +1,9 @@
-"""The attenuation function W of the ground wave, in Fock's variables; see docs/real-earth.md.
+"""The attenuation function W of the ground wave, in Fock's variables; see docs/methods/real-earth.md.
 
     W = √(πx/j) · Σ exp(−j·x·t)/(t − q²) · w(t − y1)/w(t) · w(t − y2)/w(t)    over the roots of w′ = q·w
 
-Every function returns W and ∂W/∂y2, which gives E_ρ, as an array of shape (2, points).
+`over_plane` and `over_sphere` take the index of each point's medium and its x, both (points,). They return W
+and ∂W/∂y2, which gives E_ρ, as an array of shape (2, points).
 """
 
 import math
@@ -48,10 +49,10 @@ def over_plane(media: Media, medium: Index, x: Real) -> Complex:
         slope = -0.5j * (down * direct + up * image) - q * (wave + image)
         result = np.array([(direct + image) / 2 + wave, slope])
     i = np.flatnonzero(media.drift[medium])
-    if i.size:
-        q, own = q[i], medium[i]
-        wave = 2 * np.sqrt(np.pi * x[i]) / _EIGHTH_TURN * q * np.exp(-q * (media.y1 + media.y2)[own])
-        wave *= np.exp(-1j * x[i] * (q * q + media.drift[own])) - np.exp(-1j * x[i] * q * q)
+    if i.size:  # a trapped wave is taken out, and put back with its true speed
+        q, drift, heights = q[i], media.drift[medium[i]], (media.y1 + media.y2)[medium[i]]
+        wave = 2 * np.sqrt(np.pi * x[i]) / _EIGHTH_TURN * q * np.exp(-q * heights)
+        wave *= np.exp(-1j * x[i] * (q * q + drift)) - np.exp(-1j * x[i] * q * q)
         result[:, i] += wave, -q * wave
     return result
 
@@ -63,22 +64,22 @@ def over_sphere(media: Media, medium: Index, x: Real) -> Complex:
     inductive = np.angle(media.q) > _INDUCTIVE
     close = (x < _CLOSE) & (~inductive & (media.y1 + media.y2 == 0))[medium]
     lit = np.flatnonzero(~shadow & ~close)
-    heights = media.y1 + 1j * media.y2
+    heights = media.y1 + 1j * media.y2  # both in one key
     for pair, i in groups(heights[medium[lit]] if media.raised else np.zeros(lit.size), lit):
         result[:, i] = _integral(media.q, medium[i], x[i], pair.real, pair.imag)
     with_roots = np.flatnonzero(shadow | inductive[medium])
-    for own, i in groups(medium[with_roots], with_roots):
-        t, residues = _residues(complex(media.q[own]), float(media.y1[own]), float(media.y2[own]))
+    for number, i in groups(medium[with_roots], with_roots):
+        t, residues = _residues(complex(media.q[number]), float(media.y1[number]), float(media.y2[number]))
         far, near = i[shadow[i]], i[~shadow[i]]
         result[:, far] = _root_sum(t, residues, x[far])
-        if near.size and inductive[own]:
+        if near.size and inductive[number]:
             # What the trapezoidal rule misses of a pole: nothing well inside the contour, all well outside.
             turn = 2j * np.pi / _STEP * (np.arcsinh(t / _APEX) + 1j * _TILT)
             missed = turn.real < 36
             result[:, near] += _root_sum(t[missed], residues[:, missed] / -np.expm1(turn[missed]), x[near])
-        if media.drift[own]:
-            trapped = np.argmin(np.abs(t - media.q[own] ** 2))
-            moved = t[trapped] + np.array([media.drift[own], 0])
+        if media.drift[number]:
+            trapped = np.argmin(np.abs(t - media.q[number] ** 2))
+            moved = t[trapped] + np.array([media.drift[number], 0])
             moved = moved.real + 1j * np.minimum(moved.imag, 0.0)
             result[:, i] += _root_sum(moved, residues[:, trapped, None] * [1, -1], x[i])
     result *= np.sqrt(np.pi * x) / _EIGHTH_TURN
@@ -102,6 +103,7 @@ def _close_by(q: Complex, x: Real) -> Complex:
 
 @cached
 def _residues(q: complex, y1: float, y2: float) -> tuple[Complex, Complex]:
+    """The roots t, and the factor of exp(−j·x·t) for each in W and ∂W/∂y2, shape (2, roots)."""
     t = roots(q)
     # Far out, t − q² of the trapped root is lost in rounding, and its expansion is not.
     gap = np.where(
@@ -113,6 +115,7 @@ def _residues(q: complex, y1: float, y2: float) -> tuple[Complex, Complex]:
 
 
 def _root_sum(t: Complex, residues: Complex, x: Real) -> Complex:
+    """Σ residues·exp(−j·x·t) over the roots t, shape (2, points)."""
     total = np.empty((2, x.size), dtype=complex)
     for block in blocks(x.size, 4096):
         total[:, block] = residues @ np.exp(-1j * t[:, None] * x[block])
@@ -183,6 +186,7 @@ def _second_solution() -> Complex:
 
 @cached
 def _log_derivatives() -> tuple[Complex, Complex]:
+    """f′/f on the contour, for the outgoing solution and for the second."""
     return log_derivative(_CONTOUR), log_derivative(_CONTOUR, _second_solution())
 
 
@@ -199,6 +203,7 @@ def _gain(y: float, solution: int) -> Complex:
 
 @cached
 def _series(solution: int) -> Complex:
+    """Taylor's series of `_gain`, which spares low ends the Airy function."""
     return gain_series(_CONTOUR, _log_derivatives()[solution])
 
 

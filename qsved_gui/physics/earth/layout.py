@@ -41,6 +41,7 @@ class Layout:
         return self.profile is None and self.method == METHODS[0]
 
     def smooth(self) -> "Layout":
+        """The same sections, solved by the integral equation and with no terrain."""
         return self if self.is_smooth else replace(self, method=METHODS[0], profile=None)
 
     @property

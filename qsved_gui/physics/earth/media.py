@@ -19,9 +19,10 @@ _STEADY_IMPEDANCE = 0.02  # the change in q allowed over the angles that make up
 
 @dataclass(frozen=True)
 class Media:
-    """One column of `table` for each medium.
+    """Media: grounds, each with a frequency, an earth's radius and the heights of both ends.
 
-    Its rows are frequency, radius, source height, receiver height, then those of `ground_rows`.
+    `table` has a column for each. Its rows are frequency in Hz, radius, source height and receiver height in
+    m, then those of `ground_rows`. Fock's variables m, x, y and q are those of docs/methods/real-earth.md.
     """
 
     table: Real
@@ -30,7 +31,7 @@ class Media:
     def from_rows(
         cls, frequency: ArrayLike, radius: ArrayLike, source: ArrayLike, receiver: ArrayLike, grounds: Real
     ) -> "Media":
-        """`grounds` holds `ground_rows`, shape (rows, media). The rest broadcasts against the media."""
+        """Builds media from `ground_rows` of shape (rows, media), against which the rest broadcasts."""
         table = np.empty((4 + len(grounds), grounds.shape[1]))
         table[0], table[1], table[2], table[3], table[4:] = frequency, radius, source, receiver, grounds
         return cls(table)
@@ -200,19 +201,19 @@ def relative(field: Complex, error: Real) -> Real:
 
 
 def groups(keys: NDArray[Any], members: Index) -> Iterator[tuple[Any, Index]]:
-    """Each distinct key with the members that have it, and a checkpoint before each."""
+    """Yields each distinct key with the members that have it. There is a checkpoint before each."""
     if keys.size and (keys == keys[0]).all():
         checkpoint()
         yield keys[0], members
     elif keys.size:
         order = np.argsort(keys, kind="stable")
         ordered = keys[order]
-        for part in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
+        for group in np.split(order, np.flatnonzero(ordered[1:] != ordered[:-1]) + 1):
             checkpoint()
-            yield keys[part[0]], members[part]
+            yield keys[group[0]], members[group]
 
 
 def ramp(value: Real, start: float, end: float) -> Real:
-    """0 up to `start` and 1 from `end` on, with no step in value or slope between."""
-    part = np.minimum(np.maximum((value - start) / (end - start), 0.0), 1.0)
-    return part * part * (3 - 2 * part)
+    """Rises from 0 at `start` to 1 at `end`, with no step in value or slope."""
+    progress = np.minimum(np.maximum((value - start) / (end - start), 0.0), 1.0)
+    return progress * progress * (3 - 2 * progress)

@@ -85,26 +85,35 @@ def panels(
     beat = 2 * _TURN / (k0 * size**2)
     stretch = max(1.0, np.sum(spans / longest + np.minimum(life, spans) / beat) / _MOST_PANELS)
 
-    owner, offsets, previous = [], [], math.inf
-    for i, (span, step, limit, alive, short) in enumerate(
-        np.array([spans, first, longest * stretch, life, beat * stretch]).T.tolist()
-    ):
-        offset, step = 0.0, min(step, (_GROWTH + 1) * previous)
-        while offset < span:
-            step = min(step, limit, short if offset < alive else limit)
-            previous = span - offset if span - offset < 1.3 * step else min(step, (span - offset) / 2)
-            owner.append(i)
-            offsets.append(offset)
-            offset = span if previous == span - offset else offset + previous
-            step = (_GROWTH - 1) * offset
-    start = breaks[owner] + offsets
+    piece, offsets = _graded(spans, first, longest * stretch, life, beat * stretch)
+    start = breaks[piece] + offsets
     elevation, detour = (np.cumsum(rise) - rise for rise in (slope * spans, slope**2 * spans / 2))
     return Mesh(
-        breaks[owner],
+        breaks[piece],
         start,
         np.append(start[1:], length),
-        impedance[owner],
-        slope[owner],
-        elevation[owner],
-        detour[owner],
+        impedance[piece],
+        slope[piece],
+        elevation[piece],
+        detour[piece],
     )
+
+
+def _graded(spans: Real, first: Real, longest: Real, life: Real, beat: Real) -> tuple[list[int], list[float]]:
+    """Cuts straight pieces into panels that grow. Returns each panel's piece, and where on that it starts.
+
+    All arguments are lengths in m, one for each piece. Its panels start at `first` and grow to `longest`, but
+    only to `beat` during the `life` of a trapped wave.
+    """
+    pieces, offsets, previous = [], [], math.inf
+    for piece, span in enumerate(spans.tolist()):
+        offset, step = 0.0, min(first[piece], (_GROWTH + 1) * previous)
+        while offset < span:
+            step = min(step, longest[piece], beat[piece] if offset < life[piece] else math.inf)
+            left = span - offset
+            previous = left if left < 1.3 * step else min(step, left / 2)
+            pieces.append(piece)
+            offsets.append(offset)
+            offset = span if previous == left else offset + previous
+            step = (_GROWTH - 1) * offset
+    return pieces, offsets

@@ -27,16 +27,16 @@ def earth_fields(
     earth_radius: ArrayLike | None,
     receiver_depth: ArrayLike,
 ) -> flat.Fields:
-    """`models.fields` for round earth, a path, or both."""
+    """The field of a dipole on round earth or a path. The arguments are those of `models.fields`."""
     rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
     curved = earth_radius is not None
     strength = limits.checked("moment", moment, limits.MOMENT, "A·m")
     span = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
     depth = limits.checked("receiver_depth", receiver_depth, limits.DEPTH, "m")
     shape = limits.common_shape(strength, span, depth, *rows)
-    if ((rows[3] > 0) & (depth > 0)).any():
-        raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
-    level = np.abs(rows[2] - rows[3] + depth) < limits.MIN_HEIGHT_DIFFERENCE
+    _, _, source, receiver, *_ = rows
+    require_raised_or_buried(receiver, depth)
+    level = np.abs(source - receiver + depth) < limits.MIN_HEIGHT_DIFFERENCE
     limits.checked(
         "distance", np.where(level, span, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
     )
@@ -58,7 +58,10 @@ def max_distance(
     receiver_height: ArrayLike = 0.0,
     earth_radius: ArrayLike | None = None,
 ) -> Real:
-    """The largest distance in m that `fields` accepts with these arguments, in their broadcast shape."""
+    """The largest distance in m that `fields` accepts with these arguments, in their broadcast shape.
+
+    The frequency is in Hz. Heights and the effective radius are in m, and a radius of None is flat earth.
+    """
     rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
     shape = limits.common_shape(*rows)
     if (earth_radius is None and isinstance(ground, Ground)) or not math.prod(shape):
@@ -69,12 +72,17 @@ def max_distance(
 
 
 def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: ArrayLike | None) -> str:
-    """Why the least `max_distance` on round earth or a path is no larger."""
+    """Says, as a clause, why the least `max_distance` on round earth or a path is no larger."""
     rows = _rows(frequency, ground, 0.0, 0.0, earth_radius)
     table = distinct(rows, limits.common_shape(*rows))[0]
     with np.errstate(all="ignore"):
         reach, cause = _reach(ground, media_of(ground, table), earth_radius is not None)
     return CAUSES[cause[reach.argmin()]]
+
+
+def require_raised_or_buried(receiver_height: Real, depth: Real) -> None:
+    if ((receiver_height > 0) & (depth > 0)).any():
+        raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
 
 
 def _solve(
@@ -87,7 +95,7 @@ def _solve(
     from .uniform import carried_down, uniform_field
 
     media, count = media_of(ground, table), distance.size
-    _require_reach(table[0], *_reach(ground, media, curved), case, distance)
+    _require_reach(ground, media, curved, case, distance)
     surface = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if isinstance(ground, MixedPath):
@@ -138,15 +146,19 @@ def media_of(ground: Ground | MixedPath, table: Real) -> Media:
 
 
 def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
+    """The largest distance in m for each case, and the index of its cause in CAUSES."""
     return uniform_reach(media, curved) if isinstance(ground, Ground) else path_reach(ground, media, curved)
 
 
-def _require_reach(frequency: Real, reach: Real, cause: Index, case: Index, distance: Real) -> None:
+def _require_reach(
+    ground: Ground | MixedPath, media: Media, curved: bool, case: Index, distance: Real
+) -> None:
+    reach, cause = _reach(ground, media, curved)
     # The last point of a terrain and the receiver meant to stand there may differ by rounding.
     beyond = distance > reach[case] * (1 + 1e-12)
     if beyond.any():
         i = beyond.argmax()
         raise InputError(
-            f"distance must be at most {reach[case[i]]:.6g} m at {frequency[case[i]]:g} Hz, "
+            f"distance must be at most {reach[case[i]]:.6g} m at {media.frequency[case[i]]:g} Hz, "
             f"not {distance[i]:.6g}: {CAUSES[cause[case[i]]]}"
         )

@@ -9,7 +9,7 @@ from ..arrays import Complex, Index, Real, blocks
 from ..cache import cached
 from . import attenuation
 from .layout import section_of
-from .media import Media, groups
+from .media import Column, Media, groups
 from .piecing import equivalent_entries, millington_terms
 
 # m. An equivalent distance over the sea can be far longer than any path.
@@ -26,12 +26,10 @@ def millington(
     Each section adds what its own curve of ln W gains over its stretch. The sums from both ends
     are averaged.
     """
-    ends = np.append(starts[1:], np.inf)
+    columns, ends = media.with_heights(0.0, 0.0).columns, np.append(starts[1:], np.inf)
     total, error = np.zeros(distance.size, dtype=complex), np.zeros(distance.size)
     for medium, sections in groups(kinds, np.arange(kinds.size)):
-        curve, spread = (
-            partial(np.interp, xp=_GRID, fp=table) for table in _curve(_key(media, medium), curved)
-        )
+        curve, spread = (partial(np.interp, xp=_GRID, fp=table) for table in _curve(columns[medium], curved))
         for block in blocks(distance.size, 32768 // sections.size):
             stretch = starts[sections, None], ends[sections, None], distance[block]
             total[block] += millington_terms(curve, *stretch).sum(axis=(0, 1))
@@ -44,7 +42,8 @@ def equivalent_distance(
     media: Media, starts: Real, kinds: Index, distance: Real, curved: bool
 ) -> tuple[Complex, Real]:
     """W by 47 CFR 73.183, and its relative error. The rule knows no phase, which is only kept continuous."""
-    curves = [_curve(_key(media, kind), curved) for kind in kinds]
+    columns = media.with_heights(0.0, 0.0).columns
+    curves = [_curve(columns[kind], curved) for kind in kinds]
 
     def level_at(section: int, reach: Any) -> Any:
         """ln(W/d) on the curve of a section."""
@@ -73,13 +72,8 @@ def equivalent_distance(
     return result, error
 
 
-def _key(media: Media, medium: int) -> tuple[float, ...]:
-    frequency, radius, _, _, *ground = media.table[:, medium].tolist()
-    return frequency, radius, 0.0, 0.0, *ground
-
-
 @cached
-def _curve(column: tuple[float, ...], curved: bool) -> tuple[Complex, Real]:
+def _curve(column: Column, curved: bool) -> tuple[Complex, Real]:
     """ln W on the grid with a continuous phase, and the error of interpolating it there."""
     media = Media(np.array(column)[:, None])
     x, medium = _GRID * media.x_per_metre, np.zeros(_GRID.size, dtype=np.intp)

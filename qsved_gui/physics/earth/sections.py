@@ -36,7 +36,7 @@ class Sections:
     """
 
     def __init__(self, media: Media, curved: bool, sources: Sources, grazing: bool = False) -> None:
-        """`grazing` promises distances of over three blind stretches, which spares raised sources modes."""
+        """Finds the modes. `grazing` promises distances of over three blind stretches, which need fewer."""
         self._scale, self._moments = float(media.x_per_metre[0]), sources.moments
         y_per_metre = float(media.k0[0] / media.m[0])
         self._y1, y2 = tuple(y_per_metre * height for height in sources.heights), float(media.y2[0])

@@ -14,6 +14,7 @@ import numpy as np
 from ..arrays import Complex, Index, Real, blocks, ragged
 from ..cache import cached
 from .mesh import Mesh, panels
+from .quadrature import gauss_rule
 
 _ORDERS = (3, 4, 6, 8, 10)  # nodes on a panel, tried in turn; each is checked against the one before
 _GAIN = 0.5  # the error of one order over its change from the last; measured ratios are 0.02 to 0.2
@@ -26,7 +27,16 @@ _TILE = 12_000  # entries of the kernel that stay in the processor's cache
 def over_terrain(
     profile: Real, starts: Real, impedances: Complex, k0: float, curvature: float, distance: Real, goal: float
 ) -> tuple[Complex, Real]:
-    """W on the ground and its relative error, which is brought below `goal` if the work allows."""
+    """Solves for W with both ends on the ground, and returns it with its relative error, (points,) each.
+
+    Args:
+        profile: distances and elevations in m, shape (2, corners).
+        starts, impedances: where each section starts in m, and its Δ.
+        k0: rad/m.
+        curvature: 1/radius in 1/m, or 0 for flat earth.
+        distance: m.
+        goal: the relative error at which to stop, if the work allows that.
+    """
     mesh = panels(profile, starts, impedances, k0, curvature, float(distance.max()))
     value = _Equation(mesh, k0, curvature, _ORDERS[0]).solve(distance)
     for order in _ORDERS[1:]:
@@ -45,24 +55,25 @@ def height_error(profile: Real, k0: float, heights: Real, distance: Real) -> Rea
     corner, elevation = profile
     slopes = np.diff(elevation) / np.diff(corner)
     segment = np.clip(np.searchsorted(corner, distance) - 1, 0, slopes.size - 1)
-    own = np.interp(distance, corner, elevation)
+    at_receiver = np.interp(distance, corner, elevation)
     angles = np.empty((2, distance.size))
     from_source = np.maximum.accumulate(np.abs((elevation[1:] - elevation[0]) / corner[1:] - slopes[0]))
     angles[0] = np.maximum(
-        np.append(0.0, from_source)[segment], np.abs((own - elevation[0]) / distance - slopes[0])
+        np.append(0.0, from_source)[segment], np.abs((at_receiver - elevation[0]) / distance - slopes[0])
     )
     for block in blocks(distance.size, 1 + 200_000 // corner.size):
         gap = distance[block, None] - corner
-        chords = (own[block, None] - elevation) / np.maximum(gap, 1 / k0) - slopes[segment[block], None]
+        chords = (at_receiver[block, None] - elevation) / np.maximum(gap, 1 / k0) - slopes[
+            segment[block], None
+        ]
         angles[1, block] = np.abs(chords).max(axis=1, where=gap > 1 / k0, initial=0.0)
     return ((k0 * heights[:, None] * angles) ** 2).sum(axis=0) / 2
 
 
 @cached
-def _gauss(count: int) -> tuple[Real, Real, Real]:
-    """Nodes and weights on (0, 1), and the matrix from values there to a polynomial in 2·u − 1."""
-    nodes, weights = np.polynomial.legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2, np.linalg.inv(np.vander(nodes, increasing=True)).astype(float)
+def _to_polynomial(order: int) -> Real:
+    """The matrix from values at Gauss's nodes u on (0, 1) to the coefficients of a polynomial in 2·u − 1."""
+    return np.linalg.inv(np.vander(2 * gauss_rule(order)[0] - 1, increasing=True)).astype(float)
 
 
 class _Equation:
@@ -72,7 +83,7 @@ class _Equation:
         self.mesh, self.k0, self.curvature, self.order = mesh, k0, curvature, order
         self.low = np.sqrt(mesh.start - mesh.origin)
         self.width = np.sqrt(mesh.end - mesh.origin) - self.low
-        nodes, weights, self.to_polynomial = _gauss(order)
+        (nodes, weights), self.to_polynomial = gauss_rule(order), _to_polynomial(order)
         self.panel = np.repeat(np.arange(mesh.start.size), order)
         tau = (self.low[:, None] + self.width[:, None] * nodes).ravel()
         self.x, self.height, self.bracket, self.lag = self._ground(self.panel, tau**2)
@@ -122,7 +133,7 @@ class _Equation:
         )
 
     def _kernel(self, rows: slice, columns: slice) -> tuple[Real, Real, Real]:
-        """c, and the real and imaginary part of K. One tangent costs less than a sine and a cosine."""
+        """The chord's slope c, and the real and imaginary part of K, from one tangent for speed."""
         inverse = 1 / (self.x[rows, None] - self.x[columns])
         tangent = self.height[rows, None] - self.height[columns]
         chord = tangent * inverse
@@ -142,15 +153,16 @@ class _Equation:
         """The integral over the distant panels, on which the solution is known."""
         strength = self.weight[: unknown.size] * unknown
         plain, sloped = (
-            part.view(float).reshape(-1, 2) for part in (strength * self.bracket[: unknown.size], strength)
+            values.view(float).reshape(-1, 2)
+            for values in (strength * self.bracket[: unknown.size], strength)
         )
         total = np.zeros((2, rows.stop - rows.start, 2))
         for columns in blocks(unknown.size, _TILE // _ROWS):
-            chord, *parts = self._kernel(rows, columns)
-            for subtotal, part in zip(total, parts, strict=True):
-                subtotal += part @ plain[columns]
-                part *= chord
-                subtotal -= part @ sloped[columns]
+            chord, *real_and_imaginary = self._kernel(rows, columns)
+            for subtotal, kernel in zip(total, real_and_imaginary, strict=True):
+                subtotal += kernel @ plain[columns]
+                kernel *= chord
+                subtotal -= kernel @ sloped[columns]
         real, imaginary = total.view(complex)[..., 0]
         return real + 1j * imaginary
 
@@ -160,12 +172,12 @@ class _Equation:
         τ = √(x − origin)·cos φ removes the singularity of K.
         """
         mesh, order = self.mesh, self.order
-        own = np.arange(mesh.start.size) * order
+        first_node = np.arange(mesh.start.size) * order
         reach = mesh.end + _NEAR * (mesh.end - mesh.start)
-        source, place = ragged(np.searchsorted(self.x, reach) - own)
-        by_node = np.argsort(own[source] + place, kind="stable")
-        targets, sources = (own[source] + place)[by_node], source[by_node]
-        nodes, weights, _ = _gauss(order + 4)
+        source, place = ragged(np.searchsorted(self.x, reach) - first_node)
+        by_node = np.argsort(first_node[source] + place, kind="stable")
+        targets, sources = (first_node[source] + place)[by_node], source[by_node]
+        nodes, weights = gauss_rule(order + 4)
         result = np.empty((targets.size, order), dtype=complex)
         for block in blocks(targets.size, 1024):
             target, panel = targets[block], sources[block]

@@ -42,7 +42,10 @@ class Antennas(NamedTuple):
 
 
 def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
-    """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error."""
+    """E_ρ, E_z and H_φ of a unit moment, shape (3, points), and their relative error.
+
+    Each point has the index of its `medium` and its `distance` in m. Dense points are interpolated.
+    """
     if distance.size < _WORTH_INTERPOLATING:
         return point_by_point(media, medium, distance, curved)
 
@@ -58,7 +61,7 @@ def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> 
 
 
 def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
-    """`uniform_field` without interpolation."""
+    """Solves every point of `uniform_field`: by W, by rays where those are steep, or by a blend of both."""
     dipoles = Antennas(media, partial(_flat, media), media, np.ones((media.frequency.size, 1)))
     if not (curved and media.raised):
         return by_attenuation(dipoles, medium, distance, curved, np.ones(distance.size))
@@ -97,6 +100,7 @@ def carried_down(
 def _flat(
     media: Media, medium: Index, distance: Real, heights: Real | None = None, depth: Real | float = 0.0
 ) -> tuple[Complex, Real]:
+    """The exact field on flat earth and its relative error. `heights` replace those of the media."""
     column = medium if media.frequency.size > 1 else 0
     source, receiver = media.heights[:, column] if heights is None else heights
     result = flat_fields(

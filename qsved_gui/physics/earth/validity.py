@@ -37,7 +37,10 @@ def uniform_reach(media: Media, curved: bool) -> tuple[Real, Index]:
 
 
 def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
-    """The same for each case of a path. `media` has all cases of one distinct ground after the other."""
+    """For each case of a path the largest distance in m, and the index of its cause in CAUSES.
+
+    `media` has all the cases of one of the path's `distinct_grounds` after the other.
+    """
     medium = np.arange(media.frequency.size).reshape(len(path.distinct_grounds), -1)[path.ground_numbers]
     reach, cause, air_like = _of_sections(media.columns, curved)
     reach, cause = reach[medium], cause[medium]

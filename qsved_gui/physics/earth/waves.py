@@ -1,4 +1,4 @@
-"""From W to fields. All are for a unit moment, with rows E_ρ, E_z and H_φ."""
+"""Turns the attenuation function W into fields. All are for a unit moment, with rows E_ρ, E_z and H_φ."""
 
 import numpy as np
 
@@ -29,7 +29,9 @@ def ground_wave(k0: Real, m: Real, distance: Real, attenuation: Complex) -> Comp
 
 
 def carried_share(known: Complex, wanted: Complex) -> Complex:
-    """g in  field = g·(known field) + ground_wave(wanted W − g·known W).
+    """The factor g by which a known field is carried over to another W:
+
+        field = g·(known field) + ground_wave(wanted W − g·known W)
 
     g is the ratio of the two W wherever that is at most 1, and the second term then vanishes. Towards a null
     of the known W it goes to 1 instead of infinity, and the second term supplies the field.
@@ -50,5 +52,5 @@ def dipole_weights(moments: Real, q_y: Complex) -> Real:
 
 
 def spreading(distance: Real, radius: Real) -> Real:
-    """√(θ/sin θ): on a sphere the wave front is shorter than on a plane."""
+    """The gain √(θ/sin θ) of a wave on a sphere, whose front is shorter than on a plane."""
     return 1 / np.sqrt(np.sinc(distance / (np.pi * radius)))

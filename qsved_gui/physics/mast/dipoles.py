@@ -8,6 +8,7 @@ halved while that is too large.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
@@ -39,31 +40,49 @@ def summed(dipoles: DipoleSolver, tolerance: float, masts: Masts, case: Index, d
     return field, error
 
 
+class _Panels(NamedTuple):
+    """Stretches of the masts. The last axis of every array runs over them."""
+
+    point: Index  # whose mast it is on
+    low: Real  # in shares of the length, so that points share heights
+    width: Real
+    integral: Complex  # (3, panels)
+    rule_error: Real  # absolute, (3, panels)
+    dipole_error: Real  # the same
+
+
 def _refined(dipoles: DipoleSolver, tolerance: float, masts: Masts, distance: Real) -> Result:
-    """`masts` has a case for each point. Panels are in shares of the length, so that points share heights."""
+    """Halves panels until every point is within `tolerance`. `masts` has a case for each point."""
     count, order = distance.size, _order(masts, distance, tolerance)
-    point, low, width = np.arange(count), np.zeros(count), np.ones(count)
-    value, miss, noise = _on_panels(dipoles, order, masts, distance, low, width)
+
+    def solved(point: Index, low: Real, width: Real) -> _Panels:
+        return _Panels(
+            point, low, width, *_on_panels(dipoles, order, masts[point], distance[point], low, width)
+        )
+
+    panels = solved(np.arange(count), np.zeros(count), np.ones(count))
     for remaining in reversed(range(_ROUNDS)):
-        field, missed, floor = (_by_point(point, array, count) for array in (value, miss, noise))
+        field, missed, floor = (
+            _by_point(panels.point, array, count)
+            for array in (panels.integral, panels.rule_error, panels.dipole_error)
+        )
         allowed = np.maximum(tolerance * np.abs(field), _OF_NOISE * floor)
-        panels = np.bincount(point)
-        share = np.where((missed > allowed) & (panels < _MOST_PANELS), allowed / panels, np.inf)
-        rough = (miss > share[:, point]).any(axis=0)
+        counts = np.bincount(panels.point)
+        share = np.where((missed > allowed) & (counts < _MOST_PANELS), allowed / counts, np.inf)
+        rough = (panels.rule_error > share[:, panels.point]).any(axis=0)
         if not (remaining and rough.any()):
             break
-        own, half = np.tile(point[rough], 2), np.tile(width[rough] / 2, 2)
-        new_low = np.append(low[rough], low[rough] + width[rough] / 2)
         order = _ORDERS[-1] if tolerance < 1e-6 else max(order, 6)
-        new = (own, new_low, half, *_on_panels(dipoles, order, masts[own], distance[own], new_low, half))
-        point, low, width, value, miss, noise = (
-            np.concatenate([old[..., ~rough], added], axis=-1)
-            for old, added in zip((point, low, width, value, miss, noise), new, strict=True)
+        low, half = panels.low[rough], panels.width[rough] / 2
+        halves = solved(np.tile(panels.point[rough], 2), np.append(low, low + half), np.tile(half, 2))
+        panels = _Panels._make(
+            np.concatenate([old[..., ~rough], new], axis=-1) for old, new in zip(panels, halves, strict=True)
         )
     return field, missed + floor
 
 
 def _by_point(point: Index, values: Complex, count: int) -> Complex:
+    """Adds up the panels of each point."""
     if point.size == count:
         return values
     order = np.argsort(point, kind="stable")
@@ -94,7 +113,7 @@ def _order(masts: Masts, distance: Real, tolerance: float) -> int:
 def _on_panels(
     dipoles: DipoleSolver, order: int, masts: Masts, distance: Real, low: Real, width: Real
 ) -> tuple[Complex, Real, Real]:
-    """(3, panels) each: the integral, the error of the rule, and that of the dipoles."""
+    """Integrates over panels. Returns the integral, the error of the rule and that of the dipoles."""
     nodes, to_weights, to_last = _rule(order)
     current = np.sin(masts.phase(masts.length * (low + width * (1 + _FINE[:, None]) / 2)))
     current *= _FINE_WEIGHTS[:, None] * (masts.length * width / 2)

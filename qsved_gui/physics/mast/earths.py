@@ -12,17 +12,22 @@ from ..earth.media import Media, ground_of, ramp, relative
 from ..earth.uniform import Antennas, by_attenuation
 from ..earth.waves import dipole_weights
 from ..flat import CONVERGED_BELOW
+from ..hankel.interpolation import Rule
 from ..models import fields
 from .dipoles import summed
-from .interpolation import NodeRule, interpolated
+from .interpolation import interpolated
 from .masts import Masts, Method, Result, unsolved
 from .spectral import spectral
+
+ROUND_CONVERGED_BELOW = 1e-3  # 0.009 dB
 
 # Relative tolerances. On round earth the dipoles change from W to rays with height, and leave corners of
 # about this size that only many nodes could follow.
 _FLAT, _ROUND = 3e-8, 1e-4
-_FLAT_RULE, _ROUND_RULE = NodeRule(2 / 3, 20, 10 * _FLAT), NodeRule(1.0, 14, 8 * _ROUND)
-_CARRIED = 6e-4  # up to which a mast is carried over to the sphere as a whole
+_FLAT_RULE, _ROUND_RULE = Rule(10 * _FLAT, order=20, span=1.53), Rule(2 * _ROUND, order=14, span=2.3)
+# The error up to which a mast counts as on flat earth, or is carried over to the sphere as a whole. With that
+# of interpolation it stays converged.
+_CARRIED = 5e-4
 _UNBENT = 1.5e-4  # the effect of curvature up to which the earth counts as flat
 _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles partly cancel
 # W fades out over these elevations of the reflected ray, and over these radians by which it lags.
@@ -33,52 +38,49 @@ _LARGEST_CHANGE = 0.1  # beyond it curvature changes all the dipoles of a mast a
 
 
 def on_flat_earth(masts: Masts, case: Index, distance: Real) -> Result:
+    """Solves masts on flat earth, and interpolates where the distances lie dense."""
     return interpolated(_flat_points, _FLAT_RULE, masts, case, distance)
 
 
 def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
-    """Flat earth close by, and `point_by_point` between interpolated distances beyond."""
-    result = field, error = unsolved(distance.size)
+    """Solves masts on round earth. Close by it counts as flat; beyond, dense distances are interpolated."""
+    result = unsolved(distance.size)
+    field, error = result
     bend = _curvature(masts[case], distance)
     near = (bend <= _UNBENT) & (distance <= limits.DISTANCE[1])
     _fill(result, near, on_flat_earth, masts, case, distance)
-    error[:, near] += _bending_error(masts[case[near]], distance[near], bend[near] * np.abs(field[:, near]))
-    left = ~near | (relative(field, error) > _ROUND_RULE.tolerance)
+    error[:, near] += _CANCELLING * bend[near] * np.abs(field[:, near])
+    error[:, near] += _ray_shift_error(masts[case[near]], distance[near])
+    left = ~near | (relative(field, error) > _CARRIED)
     method = partial(point_by_point, True, _CARRIED)
     _fill(result, left, partial(interpolated, method, _ROUND_RULE), masts, case, distance)
+    # Beside a null, the error inherited from the nodes can be too much.
+    _fill(result, relative(field, error) > ROUND_CONVERGED_BELOW, method, masts, case, distance)
     return result
 
 
 def point_by_point(curved: bool, tolerance: float, masts: Masts, case: Index, distance: Real) -> Result:
-    """On round earth, or on flat earth that goes on beyond the flat solver, as that of a path does.
+    """Solves every point on round earth, or on flat earth that goes on beyond 100 km, as that of a path does.
 
     The mast's exact flat field is carried over by its W. Where that adds a relative error above
     `tolerance`, the mast is summed from dipoles.
     """
-    media = Media.from_rows(masts.frequency, masts.radius, masts.top, masts.receiver_height, masts.ground)
-    heights, moments = masts.dipoles()
-    on_surface = replace(masts, depth=np.zeros(len(masts)))
-
-    def over_flat(case: Index, distance: Real) -> tuple[Complex, Real]:
-        field, error = on_flat_earth(on_surface, case, distance)
-        return field, relative(field, error)
-
-    buried = masts.depth[case] > 0
-    reach = np.where(buried, np.maximum(distance, limits.DISTANCE[0]), distance)
-    bent = _bent_share(media, case, reach) if curved else np.ones(case.size)
-    antennas = Antennas(media, over_flat, media.for_heights(heights), moments)
-    field, spread = by_attenuation(antennas, case, reach, curved, bent)
-    if buried.any():
-        factor, added = into_the_ground(masts, case[buried], distance[buried])
-        field[:, buried] *= factor
-        spread[buried] += added
-    error = spread * np.abs(field)
-    if curved:
-        doubt = _carrying_error(masts, antennas, case, reach, bent, np.abs(field))
-        error += doubt
-        left = relative(field, doubt) > tolerance
-        _fill((field, error), left, partial(summed, partial(_dipoles, True), _ROUND), masts, case, distance)
-    return field, error
+    antennas = _antennas(masts)
+    if not curved:
+        return _carried(antennas, masts, case, distance, curved, np.ones(case.size))
+    result = unsolved(distance.size)
+    field, error = result
+    bent = _bent_share(antennas.media, case, distance)
+    share, absolute = _carrying_error(antennas, masts, case, distance, bent)
+    left = ~(share <= tolerance)
+    i = np.flatnonzero(~left)
+    if i.size:
+        field[:, i], error[:, i] = _carried(antennas, masts, case[i], distance[i], curved, bent[i])
+        added = share[i] * np.abs(field[:, i]) + absolute[:, i]
+        error[:, i] += added
+        left[i] = relative(field[:, i], added) > tolerance
+    _fill(result, left, partial(summed, partial(_dipoles, True), _ROUND), masts, case, distance)
+    return result
 
 
 def into_the_ground(masts: Masts, case: Index, distance: Real) -> tuple[Complex, Real]:
@@ -92,6 +94,33 @@ def into_the_ground(masts: Masts, case: Index, distance: Real) -> tuple[Complex,
     return below / above, relative(above, above_error) + relative(below, below_error)
 
 
+def _antennas(masts: Masts) -> Antennas:
+    """The masts as earth/uniform.py takes them, with buried receivers lifted to the surface."""
+    media = Media.from_rows(masts.frequency, masts.radius, masts.top, masts.receiver_height, masts.ground)
+    heights, moments = masts.dipoles()
+    on_surface = replace(masts, depth=np.zeros(len(masts)))
+
+    def over_flat(case: Index, distance: Real) -> tuple[Complex, Real]:
+        field, error = on_flat_earth(on_surface, case, distance)
+        return field, relative(field, error)
+
+    return Antennas(media, over_flat, media.for_heights(heights), moments)
+
+
+def _carried(
+    antennas: Antennas, masts: Masts, case: Index, distance: Real, curved: bool, bent: Real
+) -> Result:
+    """The flat fields changed by W, and then taken down to any buried receiver."""
+    buried = masts.depth[case] > 0
+    above = np.where(buried, np.maximum(distance, limits.DISTANCE[0]), distance)
+    field, error = by_attenuation(antennas, case, above, curved, bent)
+    if buried.any():
+        factor, added = into_the_ground(masts, case[buried], distance[buried])
+        field[:, buried] *= factor
+        error[buried] += added
+    return field, error * np.abs(field)
+
+
 def _bent_share(media: Media, case: Index, distance: Real) -> Real:
     """The share of the effect of curvature that is taken from W, which holds for low rays only."""
     heights = media.heights.sum(axis=0)[case]
@@ -101,25 +130,25 @@ def _bent_share(media: Media, case: Index, distance: Real) -> Real:
 
 
 def _carrying_error(
-    masts: Masts, antennas: Antennas, case: Index, distance: Real, bent: Real, size: Real
-) -> Real:
-    """The absolute error of carrying the whole mast over to the sphere, for fields of the given `size`.
+    antennas: Antennas, masts: Masts, case: Index, distance: Real, bent: Real
+) -> tuple[Real, Real]:
+    """The error of carrying a whole mast over to the sphere: a share of its field, and an absolute part.
 
-    W misses part of what curvature does to steep rays, and to the near fields of dipoles that cancel.
+    W misses some of what curvature does to steep rays, and to the near fields of dipoles that cancel.
     """
     media, at_points = antennas.media, masts[case]
-    change = np.minimum(_curvature(at_points, distance), _LARGEST_CHANGE) * size
+    change = np.minimum(_curvature(at_points, distance), _LARGEST_CHANGE)
     steep = ramp(media.m[case] * media.heights.sum(axis=0)[case] / distance, *_STEEP)
+    steep[media.air_like[case]] = 1.0  # there W describes low rays no better
     gains = (antennas.dipoles.q * antennas.dipoles.y1).reshape(antennas.moments.shape)
     cancelling = dipole_weights(antennas.moments, gains).sum(axis=1)[case]
     missed = np.maximum(1 - bent, np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) * steep + _ROUND)
-    return missed * _bending_error(at_points, distance, change) + (cancelling - 1) * change / (
-        at_points.k0 * distance
-    )
+    share = change * (_CANCELLING * missed + (cancelling - 1) / (at_points.k0 * distance))
+    return share, missed * _ray_shift_error(at_points, distance)
 
 
 def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
-    """The mast's own integral, or a sum of dipoles where that does better."""
+    """Solves every point by the mast's own integral, or by a sum of dipoles where that does better."""
     field, error = spectral(masts, case, distance)
     i = np.flatnonzero(relative(field, error) > CONVERGED_BELOW)
     if i.size:
@@ -154,14 +183,14 @@ def _curvature(masts: Masts, distance: Real) -> Real:
     return np.sqrt(masts.k0 * masts.radius * arc**3 / 2) + masts.k0 * heights * arc / 2
 
 
-def _bending_error(masts: Masts, distance: Real, change: Real) -> Real:
-    """The error of ignoring curvature, given the `change` that it would make to a dipole of the same field.
+def _ray_shift_error(masts: Masts, distance: Real) -> Real:
+    """The absolute error, (3, points), of ignoring how curvature shifts the reflected ray against the direct.
 
-    It also shifts the reflected ray against the direct one, which shows most where the two cancel.
+    It shows most where the two cancel.
     """
     shift = masts.k0 * np.minimum(masts.top, masts.receiver_height) * distance / masts.radius
     moment = masts.length * np.minimum(masts.phase(np.zeros(1)), 1.0)
     ray = (
         masts.k0 * moment * distance / (4 * np.pi * (distance**2 + (masts.base + masts.receiver_height) ** 2))
     )
-    return _CANCELLING * change + np.array([[ETA0], [ETA0], [1.0]]) * np.where(shift > 0, shift * ray, 0.0)
+    return np.array([[ETA0], [ETA0], [1.0]]) * np.where(shift > 0, shift * ray, 0.0)

@@ -14,8 +14,8 @@ from ..ground import air_wavenumber, contrast
 from ..interrupt import cached_property
 from ..points import Points
 
-Result = tuple[Complex, Real]
-Method = Callable[["Masts", Index, Real], Result]
+Result = tuple[Complex, Real]  # E_ρ, E_z and H_φ, and their absolute errors: (3, points) each
+Method = Callable[["Masts", Index, Real], Result]  # given the case of each point and its distance in m
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,12 @@ class Masts:
     depth: Real
     radius: Real  # of the earth, where it is round
     ground: Real  # the `ground_rows` of earth/media.py; for a path, of one distinct ground after the other
+
+    @classmethod
+    def from_table(cls, table: Real) -> "Masts":
+        """Builds masts from a column for each case, with rows in the order of the fields."""
+        frequency, length, loading, base, receiver_height, depth, radius, *_ = table
+        return cls(frequency, length, loading, base, receiver_height, depth, radius, ground=table[7:])
 
     def __len__(self) -> int:
         return self.frequency.size
@@ -65,9 +71,8 @@ class Masts:
 
     def dipoles(self) -> tuple[Real, Real]:
         """The heights in m and moments in A·m, (cases, nodes), of a few dipoles with the same ground wave."""
-        return gauss_dipoles(
-            self.k0, self.length, self.loading, self.base, far_nodes(float((self.k0 * self.length).max()))
-        )
+        count = far_nodes(float((self.k0 * self.length).max()))
+        return gauss_dipoles(self.k0, self.length, self.loading, self.base, count)
 
     def media(self) -> Points:
         """The ground and the depth as the exact solver takes them, with no heights and no distance."""
@@ -91,4 +96,5 @@ def gauss_dipoles(
 
 
 def unsolved(count: int) -> Result:
+    """A result to be filled in, whose errors are infinite."""
     return np.zeros((3, count), dtype=complex), np.full((3, count), np.inf)

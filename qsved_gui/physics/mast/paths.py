@@ -96,6 +96,7 @@ def _in_the_air(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Comple
 
 
 def _on_smooth_path(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Complex, Real]:
+    """Solves each point with the mast whole or in pieces. Returns the fields and their relative error."""
     changed, as_one = layout.changes_field(distance), _error_as_one_source(mast, layout, distance)
     blind_at_top, blind_on_ground = blind_share(layout, np.array([[mast.top], [0.0]]), distance)
     steep = blind_at_top > GRAZING_BELOW

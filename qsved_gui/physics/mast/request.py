@@ -12,14 +12,13 @@ from ..arrays import Complex, Index, Real, blocks
 from ..constants import SPEED_OF_LIGHT
 from ..earth import STANDARD_RADIUS, MixedPath, max_distance, path
 from ..earth.media import distinct, ground_rows, relative
+from ..earth.request import require_raised_or_buried
 from ..errors import InputError
 from ..ground import Ground
 from ..models import fields
-from .earths import on_flat_earth, on_round_earth
+from .earths import ROUND_CONVERGED_BELOW, on_flat_earth, on_round_earth
 from .masts import Masts, Method
 from .paths import on_path
-
-ROUND_CONVERGED_BELOW = 1e-3  # 0.009 dB; earths.py says why round earth gets less than flat
 
 _LENGTH = (1e-6, limits.HEIGHT[1])  # m
 _CURRENT = (-1e20, 1e20)  # A; wide, but no field can overflow
@@ -60,7 +59,7 @@ def mast_fields(
     span = limits.checked(
         "distance", distance, (0.0, (limits.DISTANCE if plane else limits.ROUND_DISTANCE)[1]), "m"
     )
-    rows = [
+    rows = [  # in the order of the fields of `Masts`
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
         limits.checked("mast length", length, _LENGTH, "m"),
         limits.checked("loading", loading, (0.0, math.pi / 2), "radians"),
@@ -79,10 +78,9 @@ def mast_fields(
     with np.errstate(all="ignore"):
         if math.prod(shape):
             table, case = distinct(rows, shape)
-            masts = Masts(table[0], table[1], table[2], table[3], table[4], table[5], table[6], table[7:])
-            each = np.broadcast_to(span, shape).ravel()
-            _require_possible(masts, case, each)
-            field, error = _solve(_method(ground, curved), masts, case, each)
+            masts, reach = Masts.from_table(table), np.broadcast_to(span, shape).ravel()
+            _require_possible(masts, case, reach)
+            field, error = _solve(_method(ground, curved), masts, case, reach)
         field, error = field.reshape(3, *shape), error.reshape(shape)
         field = field * amplitude
     field[np.abs(field) < sys.float_info.min] = 0.0
@@ -99,6 +97,7 @@ def _method(ground: Ground | MixedPath, curved: bool) -> Method:
 
 
 def _solve(method: Method, masts: Masts, case: Index, distance: Real) -> tuple[Complex, Real]:
+    """The fields of 1 A, shape (3, points), and their relative error."""
     field, error = np.empty((3, case.size), dtype=complex), np.empty(case.size)
     for chunk in blocks(case.size, _CHUNK):
         field[:, chunk], spread = method(masts, case[chunk], distance[chunk])
@@ -118,8 +117,7 @@ def _require_possible(masts: Masts, case: Index, distance: Real) -> None:
         raise InputError(
             f"the top of a mast must be at most {limits.HEIGHT[1]:g} m high, not {top.max():.6g} m"
         )
-    if ((masts.receiver_height > 0) & (masts.depth > 0)).any():
-        raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
+    require_raised_or_buried(masts.receiver_height, masts.depth)
     beside = masts.gap + masts.depth < limits.MIN_HEIGHT_DIFFERENCE
     if (close := beside[case] & (distance < limits.DISTANCE[0])).any():
         raise InputError(
