@@ -211,17 +211,23 @@ class _Painting:
             self._label_grid_line(line)
 
     def _label_grid_line(self, line: GridLine) -> None:
-        """Labels a parallel at the left edge and a meridian at the top; near a pole, at the nearest edge."""
+        """Labels a parallel at the left edge and a meridian at the top, and neither among the other's labels.
+
+        A line that does not get there, as near a pole, is labelled towards its nearest edge.
+        """
         indices = np.arange(line.places.size)
-        x, y = (
-            np.interp(np.arange(0, indices[-1], 0.05), indices, axis) for axis in self._pixels(line.places)
-        )
+        steps = np.arange(0, indices[-1], 0.05)
+        x, y = (np.interp(steps, indices, axis) for axis in self._pixels(line.places))
         inside = self._in_view(x, y)
-        if not inside.size:
+        x, y = x[inside], y[inside]
+        if line.is_parallel:
+            gap, crosswise_gap, is_among_others = x, y, y < 2 * self._labels.line_height
+        else:
+            gap, crosswise_gap, is_among_others = y, x, x < _GRID_GAP / 2
+        if is_among_others.all():
             return
-        wanted_gap, crosswise_gap = (x, y) if line.is_parallel else (y, x)
         other_gap = np.minimum.reduce([crosswise_gap, self._frame.width - x, self._frame.height - y])
-        best = inside[np.minimum(wanted_gap, other_gap + _GRID_GAP / 4)[inside].argmin()]
+        best = np.where(is_among_others, np.inf, np.minimum(gap, other_gap + _GRID_GAP / 4)).argmin()
         self._labels.place(QPointF(x[best], y[best]), line.label, "muted", pushed_in=True)
 
     def _paint_markers(self, groups: Sequence[Markers]) -> None:
