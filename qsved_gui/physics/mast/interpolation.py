@@ -17,10 +17,6 @@ _FORECAST_FROM = 1.2  # radians of lag; see `Beats.second_wave`
 _RADIANS_PER_NODE = 0.45  # of the beats that a panel can follow
 
 
-def NodeRule(span: float, order: int, tolerance: float) -> Rule:
-    return Rule(tolerance, order, span * np.log(10))
-
-
 def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance: Real) -> Result:
     """Returns what `method(masts, case, distance)` would, and interpolates where the distances lie dense.
 
@@ -37,6 +33,9 @@ def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance
     def to_fields(case: Index, distance: Real) -> Complex:
         return masts.units[:, case] * exp(-1j * (masts.k0[case] * distance))
 
+    def extra_panels(case: Index, distance: Real) -> Real:
+        return beats.lag(case, distance, _FEW_BEATS) / (_RADIANS_PER_NODE * rule.order)
+
     return interpolate(
         partial(method, masts),
         case,
@@ -45,7 +44,5 @@ def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance
         rule,
         kinks=[limits.DISTANCE[1]],  # the flat solver ends there, which leaves a slight corner on round earth
         second_wave=beats.second_wave(_FORECAST_FROM, to_fields, lambda case: kernel_of(masts[case]).image),
-        extra_panels=lambda case, distance: (
-            beats.lag(case, distance, _FEW_BEATS) / (_RADIANS_PER_NODE * rule.order)
-        ),
+        extra_panels=extra_panels,
     )
