@@ -12,18 +12,16 @@ import numpy as np
 from .. import limits
 from ..arrays import Complex, Index, Real
 from ..cache import cached
-from ..elementary import exp
 from ..hankel.interpolation import Rule, Table, tabulate
 from .layout import Layout
 from .media import Column, Media, media_with, relative
-from .modes import roots
+from .uniform import ground_wave_carrier
 from .validity import uniform_reach
 
 # Both are below the error of the modes. A raised end leaves corners where rays take over from W.
 _ON_THE_GROUND, _RAISED = Rule(tolerance=5e-5), Rule(tolerance=4e-4)
 _HALVINGS = 2  # of a table's panels; waves that beat faster are solved at each point
 _MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
-_LAST_X = 200.0  # the carrier stops decaying here, before it underflows
 
 
 class UniformSolver(Protocol):
@@ -95,16 +93,12 @@ def _table(
     media, count = media_with(columns), len(solver.moments)
     ends = np.minimum(furthest, uniform_reach(media, curved)[0]).repeat(count)
     starts = np.minimum(nearest, ends / 2)
-    k0, x_per_metre = float(media.k0[0]), float(media.x_per_metre[0])
-    # In the earth's shadow the field is that of the least damped mode.
-    shadowed = curved and furthest * x_per_metre > 1
-    root = np.array([roots(q)[0] if shadowed else 0j for q in media.q.tolist()]).repeat(count)
+    of_medium = ground_wave_carrier(media, curved, np.arange(len(columns)), ends[::count])
 
     def solve(curve: Index, distance: Real) -> tuple[Complex, Real]:
         return solver.solve(media, curved, curve // count, curve % count, distance)
 
     def carrier(curve: Index, distance: Real) -> Complex:
-        x = np.minimum(x_per_metre * distance, _LAST_X)
-        return exp(-1j * (k0 * distance + root[curve] * x)) / distance
+        return of_medium(curve // count, distance)
 
     return tabulate(solve, starts, ends, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)

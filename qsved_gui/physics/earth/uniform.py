@@ -11,8 +11,10 @@ from ..arrays import ROUNDING, Complex, Index, Real
 from ..elementary import exp
 from ..flat import flat_fields
 from ..hankel.interpolation import Rule, interpolate
+from ..hankel.table import Carrier
 from . import attenuation
 from .media import Media, ramp, relative
+from .modes import roots
 from .waves import carried_share, dipole, ground_wave, spreading
 
 _FLAT_END = limits.DISTANCE[1]
@@ -20,7 +22,8 @@ _FLAT_END = limits.DISTANCE[1]
 _STEEP = (3.0, 5.0)
 _RAYS_END = (0.7 * _FLAT_END, 0.95 * _FLAT_END)  # rays need the flat solver, so they hand back before it ends
 _RAY_PHASE = (1e-5, 1e-4)  # radians that curvature adds to a ray, over which it starts to be counted
-_DENSE_SWEEP = Rule(tolerance=1e-8, order=20, span=1.2)  # below the error of W
+_DENSE_SWEEP = Rule(tolerance=3e-8, order=24, span=1.6)  # below the error of W
+_SHADOW, _LAST_X = 3.0, 200.0  # x from which one mode is the carrier, and at which that would underflow
 _WORTH_INTERPOLATING = 300  # points, which pay for the set-up
 
 
@@ -53,11 +56,27 @@ def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> 
         field, error = point_by_point(media, medium, distance, curved)
         return field, error * np.abs(field)
 
-    def carrier(medium: Index, distance: Real) -> Complex:
-        return exp(-1j * (media.k0[medium] * distance)) / np.maximum(distance, limits.DISTANCE[0])
-
+    carrier = ground_wave_carrier(media, curved, medium, distance)
     field, error = interpolate(solve, medium, distance, carrier, _DENSE_SWEEP, kinks=[_FLAT_END])
     return field, relative(field, error)
+
+
+def ground_wave_carrier(media: Media, curved: bool, medium: Index, distance: Real) -> Carrier:
+    """What changes quickly along distance, for interpolating the fields of points like the given ones.
+
+    That is exp(−j·k0·d)/d, times the least damped mode for a medium that reaches into the earth's shadow.
+    """
+    root = np.zeros(media.k0.size, dtype=complex)
+    if curved:
+        shadowed = np.unique(medium[distance * media.x_per_metre[medium] > _SHADOW])
+        root[shadowed] = [roots(q)[0] for q in media.q[shadowed].tolist()]
+
+    def carrier(medium: Index, distance: Real) -> Complex:
+        x = np.minimum(media.x_per_metre[medium] * distance, _LAST_X)
+        phase = media.k0[medium] * distance + root[medium] * x
+        return exp(-1j * phase) * (1 / np.maximum(distance, limits.DISTANCE[0]))
+
+    return carrier
 
 
 def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) -> tuple[Complex, Real]:
