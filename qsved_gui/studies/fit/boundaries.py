@@ -95,7 +95,7 @@ def find_path(
     if count(best) < wanted.fewest or readings <= misfit.unknowns(best):
         sections = max(wanted.fewest, count(best))
         raise TooFewReadingsError(f"the readings lie at too few distances for {sections} sections")
-    return _settled(misfit, best, 1)
+    return (misfit, misfit.trial(best)) if misfit.corner == math.inf else _settled(misfit, best, 1)
 
 
 def _settled(misfit: PathMisfit, guess: Real, least_readings: int = 0) -> tuple[PathMisfit, Trial]:

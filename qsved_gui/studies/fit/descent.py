@@ -18,7 +18,7 @@ M = TypeVar("M", bound=Misfit)
 _DIFFERENCE_STEP, _LEAST_STEP, _FIRST_STEP, _LONGEST_STEP = 1e-4, 1e-6, 1.0, 4.0
 # A trust region shrinks below this only on a kink, such as where a boundary passes a reading.
 _LEAST_RADIUS = 1e-3
-_DAMPINGS = np.append(1e-14, np.geomspace(1e-10, 1e8, 55))[:, None]
+_DAMPINGS = np.append(1e-14, np.geomspace(1e-10, 1e2, 37))[:, None]
 # A descent is given up if so many more steps like its last two would still not reach its goal.
 _PATIENCE = 4
 _MOST_CORRECTIONS = 24
@@ -123,7 +123,7 @@ def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
     best = misfit.trial(guess)
     for _ in range(_MOST_CORRECTIONS):
         stand_in = misfit.stand_in(best.guess, least_readings)
-        (hoped,) = descend(stand_in, best.guess[None], tolerance=1e-5)
+        (hoped,) = descend(stand_in, best.guess[None])
         if not hoped.cost < stand_in.trial(best.guess).cost - _LEAST_HOPE * best.cost / len(misfit.data):
             break
         trials = (misfit.trial(best.guess + share * (hoped.guess - best.guess)) for share in (1, 0.4))

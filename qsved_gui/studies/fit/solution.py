@@ -72,9 +72,9 @@ def find_solution(
         has_no_empty_section = replace(misfit.ranges, least_readings=1).allows(lowest.guess[None])[0]
         if stop == 1 or lowest.cost > profile.best.cost - notably or not has_no_empty_section:
             break
-        if (better := settle(misfit, lowest.guess, 1)).cost > best.cost - notably:
+        if misfit.trial(lowest.guess).cost > best.cost - notably:
             break
-        best, known = better, profile.trials if profile.misfit is misfit else []
+        best, known = settle(misfit, lowest.guess, 1), profile.trials if profile.misfit is misfit else []
 
     model, count, shifts = misfit.model, misfit.model.sections_in(best.guess), _shifts_by_doubt(profile)
     judge = profile.misfit if draft else misfit
