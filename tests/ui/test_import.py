@@ -1,15 +1,18 @@
 """Importing in the window. All readings are synthetic."""
 
+import time
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, QStandardPaths, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, QStandardPaths, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog, QPushButton
 
 from qsved_gui.files import home as qt_free
 from qsved_gui.files.tables.answers import Settled, remember
 from qsved_gui.files.tables.kinds import TERRAIN
+from qsved_gui.studies.jobs import Progress
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from tests.files.importing import workbook
 from tests.files.test_layouts import DA, DB, LOGS, QUESTIONS, SAMPLES, H, cells, log_and_track, long_track
@@ -204,6 +207,24 @@ def test_one_of_several_tracks_is_picked(app, tmp_path, monkeypatch):
     app.click(preview.import_button)
     app.click("OK")
     assert_ridge(app.project.site.path.terrain)
+
+
+def test_a_slow_import_of_terrain_leaves_the_window_alive_and_can_be_cancelled(app, tmp_path, monkeypatch):
+    def endless(*_):
+        while True:
+            time.sleep(0.01)
+            yield Progress(0.5)
+
+    def cancel():
+        if isinstance(progress := QApplication.activeModalWidget(), QProgressDialog):
+            QTest.mouseClick(progress.findChild(QPushButton), Qt.MouseButton.LeftButton)
+
+    monkeypatch.setattr("qsved_gui.ui.dialogs.terrain.import_terrain", endless)
+    timer = QTimer(interval=20, timeout=cancel)
+    timer.start()
+    dialog = terrain_dialog(app, tmp_path / "a.csv", "Distance (m),Elevation (m)\n0,1\n900,2", monkeypatch)
+    timer.stop()
+    assert dialog.isVisible() and "900" not in dialog.text.toPlainText() and not dialog.status.text()
 
 
 def test_a_remembered_unit_is_applied_once(app, tmp_path, monkeypatch):

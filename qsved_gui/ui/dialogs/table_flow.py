@@ -5,9 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressBar, QProgressDialog, QWidget
 
 from qsved_gui.files.tables.answers import Answers, Layout, Settled, recall, remember
 from qsved_gui.files.tables.grid import Sheet
@@ -15,10 +14,13 @@ from qsved_gui.files.tables.kinds import TableKind
 from qsved_gui.files.tables.loading import load_files, load_text
 from qsved_gui.files.tables.outcome import Importer, Outcome
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.jobs import Job, finish, part_of
+from qsved_gui.studies.jobs import Job, part_of
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.import_preview import ImportPreview
-from qsved_gui.ui.state.worker import explain
+from qsved_gui.ui.state.worker import Worker, explain
+
+# Work that ends within this time shows no progress.
+_QUIET_MILLISECONDS = 300
 
 
 class Attempt(NamedTuple):
@@ -29,18 +31,42 @@ class Attempt(NamedTuple):
     answers: Answers
 
 
-def _finish_with_wait_cursor(job: Job[Attempt]) -> Attempt:
-    QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+def _finish_in_worker(job: Job[Attempt], parent: QWidget) -> Attempt | None:
+    """Waits for `job` while the window goes on drawing. None if the user cancels; a failure is an InputError.
+
+    A job that takes a while gets a dialog with its progress.
+    """
+    attempts: list[Attempt] = []
+    failures: list[str] = []
+    worker, quiet_wait = Worker(), QEventLoop()
+    dialog = QProgressDialog("Reading the table…", "Cancel", 0, 100, parent)
+    dialog.setWindowTitle("Import")
+    dialog.reset()  # or it would show itself
+    dialog.setBar(bar := QProgressBar())
+    worker.progressed.connect(lambda fraction: bar.setValue(round(100 * fraction)))
+    worker.finished.connect(attempts.append)
+    worker.failed.connect(failures.append)
+    for ended in (worker.finished, worker.failed):
+        ended.connect(quiet_wait.quit)
+        ended.connect(dialog.accept)
     try:
-        return finish(job)
+        worker.submit(job)
+        QTimer.singleShot(_QUIET_MILLISECONDS, quiet_wait, quiet_wait.quit)
+        quiet_wait.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        if worker.busy:
+            dialog.exec()
     finally:
-        QGuiApplication.restoreOverrideCursor()
+        worker.stop()
+        dialog.deleteLater()
+    if failures:
+        raise InputError(failures[0])
+    return attempts[0] if attempts else None
 
 
 class TableFlow(QObject):
     """Imports, asks in a preview, and imports again with each answer, until the user accepts or gives up.
 
-    It works in the GUI thread. A subclass may hand the work to another by overriding `_run`.
+    Each call waits for its work, which a worker does. A subclass that overrides `_run` need not wait.
     """
 
     # With an `Outcome` that has a result.
@@ -66,7 +92,7 @@ class TableFlow(QObject):
         self._begin((), load_text(text, self._kind), answers if recalls else replace(answers, remembered={}))
 
     def cancel(self) -> None:
-        """Drops the work in progress, of which there is none in the GUI thread."""
+        """Drops the work in progress, of which there is none unless `_run` returns early."""
 
     def _begin(self, paths: Sequence[Path], loading: Job[list[Sheet]], answers: Answers) -> None:
         self._paths, self._attempt = paths, None
@@ -84,11 +110,14 @@ class TableFlow(QObject):
 
     def _run(self, job: Job[Attempt]) -> None:
         try:
-            attempt = _finish_with_wait_cursor(job)
+            attempt = _finish_in_worker(job, self.preview or self._window)
         except InputError as error:
             self._fail(str(error))
-        else:
+            return
+        if attempt:
             self._go_on(attempt)
+        elif self.preview:  # it would show the outcome of earlier answers
+            self.preview.reject()
 
     def _go_on(self, attempt: Attempt) -> None:
         self._attempt, outcome = attempt, attempt.outcome
