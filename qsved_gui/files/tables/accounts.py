@@ -20,6 +20,12 @@ def role_name(role: str) -> str:
     return _ROLE_NAMES.get(role, role.replace("_", " "))
 
 
+def _is_as_titled(use: ColumnUse) -> bool:
+    """Whether the title spells out the role and the unit that the column has."""
+    names_role = bool(use.role) and role_name(use.role) in use.title.casefold()
+    return names_role and (not use.unit or f"({use.unit})" in use.title)
+
+
 def account_of(
     uses: Iterable[ColumnUse],
     skipped: Sequence[Skipped],
@@ -28,10 +34,14 @@ def account_of(
 ) -> Account:
     """The account of columns and rows. It gives the reasons for the first `most_lines` skipped rows."""
     titles: dict[tuple[str, str], dict[str, None]] = {}
+    as_titled: dict[str, None] = {}
     for use in uses:
-        titles.setdefault((use.role, use.unit), {})[use.title] = None
+        if _is_as_titled(use):
+            as_titled[use.title] = None
+        else:
+            titles.setdefault((use.role, use.unit), {})[use.title] = None
     left_out = Items.named("column", titles.pop(("", ""), ()))
-    taken = []
+    taken = [Items.named("column", as_titled)] if as_titled else []
     for (role, unit), names in titles.items():
         # The "unit" of a coordinate is the side to which it counts.
         in_unit = f"in {unit}" if unit and role not in ("latitude", "longitude") else unit

@@ -26,7 +26,7 @@ from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import Worker
 from qsved_gui.units import counted
 
-# In characters. Details has the rest.
+# In characters. A button of the notice shows the rest.
 _NOTICE_LENGTH = 480
 
 
@@ -143,11 +143,11 @@ class ImportFlow(TableFlow):
         whole = outcome.account.sentences(most_named=100)
         columns = replace(outcome.account, skipped=(), notices=()).sentences()
         news = replace(outcome.account, taken=(), left_out=()).sentences()
+        if all(proposal.table.is_ours for proposal in outcome.proposals):  # its columns are no news
+            columns = []
         sentences = [headline]
         for sentence in (*news[:20], *columns):
             if len(" ".join([*sentences, sentence])) <= _NOTICE_LENGTH:
                 sentences.append(sentence)
-        if set(whole) <= set(sentences):
-            self.imported.emit(" ".join(sentences), "")
-        else:
-            self.imported.emit(" ".join([*sentences, "Details has more."]), "\n".join(whole))
+        is_all_said = set(whole) <= set(sentences)
+        self.imported.emit(" ".join(sentences), "" if is_all_said else "\n".join(whole))
