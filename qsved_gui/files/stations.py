@@ -14,12 +14,11 @@ from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.tables.positions import read_positions
 from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles
-from qsved_gui.files.tables.rows import RowReader, read_bearing
-from qsved_gui.files.tables.vocabulary import NAMES
+from qsved_gui.files.tables.rows import RowReader, no_usable_row, read_bearing
+from qsved_gui.files.tables.vocabulary import NAMES, NOT_TRUE_DEGREES
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.physics.arrays import Real
-from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.units import counted
 
@@ -31,15 +30,19 @@ def import_stations(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[li
     proposal = Proposal(choose_one_table(sheets, answers, outcome), STATIONS, answers)
     outcome.proposals.append(proposal)
     make_claims(proposal, _claim)
-    if proposal.claiming("latitude", "northing") or (
-        proposal.claiming("position") and not proposal.table.is_ours
-    ):
+    has_pairs = proposal.claiming("position") and not proposal.table.is_ours
+    if has_pairs or proposal.claiming("latitude", "northing"):  # a position wins
         for column in proposal.claiming("distance", "bearing"):
-            column.claim = column.claim if column.is_chosen else "aside"
+            if not column.is_chosen:
+                column.claim = "aside"
     assign_roles(proposal)
     if _is_polar(proposal):
         proposal.require("distance")
         proposal.require("bearing")
+        for column in proposal.having("bearing"):
+            if column.meaning.has(NOT_TRUE_DEGREES) and not column.is_chosen:
+                text = f"The bearings in {column.label} do not seem to be degrees from true north"
+                proposal.ask("role", text, "bearing", [column])
         if answers.origin is None:
             proposal.ask_origin("The stations have distances but no positions")
     elif not proposal.has_positions:
@@ -71,7 +74,7 @@ def _points(proposal: Proposal, outcome: Outcome[list[Feature]]) -> list[Feature
     names, skipped = reader.text("point"), reader.skipped()
     rows = np.flatnonzero(reader.faults == "")
     if not rows.size:
-        raise InputError(f"no row can be used; line {skipped[0].line} is skipped because {skipped[0].reason}")
+        raise no_usable_row(skipped[0])
     outcome.size = counted(rows.size, "station")
     outcome.account_for_table(skipped)
     return [Feature.point(names[row], float(latitude[row]), float(longitude[row])) for row in rows]

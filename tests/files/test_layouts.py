@@ -227,6 +227,8 @@ ONE_RADIAL = {
     "one cell, blank": "GPS,E (mV/m)\n" + rows("{lat:.6f} {lon:.6f},{a}"),
     "one cell, commas": commas("Koordinaten\tE (mV/m)\n" + rows("{lat:.6f}; {lon:.6f}\t{a}")),
     "one cell, longitude first": "Lon/Lat,E (mV/m)\n" + rows("{lon:.6f}/{lat:.6f},{a}"),
+    "a pair as in NMEA": "Position;E (mV/m)\n"
+    + rows("{4100+60*(lat-41):.4f},N,{9800-60*(lon+98):.4f},W;{a}"),
     "WKT": "WKT,E (mV/m)\n" + rows("POINT ({lon:.6f} {lat:.6f}),{a}"),
     "no fix": "Lat,Lon,E (mV/m)\n0,0,600\n" + rows("{lat:.6f},{lon:.6f},{a}"),
     "course": "Lat,Lon,Course (deg),Speed,E (mV/m)\n" + rows("{lat:.6f},{lon:.6f},{45+i*i*5},50,{a}"),
@@ -507,7 +509,7 @@ def test_answers_settle_the_questions():
     kept = load(QUESTIONS["miles for km"][0], origin=ORIGIN, roles={"dist": "distance"}).readings
     assert kept.distance[0] == 310 and "contradict the positions" in kept.notices[0]
     overruled = load(QUESTIONS["another frequency"][0], overrule_headings=True).readings
-    assert np.isnan(overruled.frequency).all() and "1.422 MHz" in overruled.notices[0]
+    assert np.isnan(overruled.frequency).all() and "1422 kHz" in overruled.notices[0]
 
 
 def test_contradictions_are_named():

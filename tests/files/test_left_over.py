@@ -71,6 +71,18 @@ SAME_RADIAL = {
     "results after names": titled("Site," + H, "Farm {chr(65+i)},{d},{a}") + "\nField at 1 km,1,300",
     "results in German": titled("Nr," + H, "{i+1},{d},{a}") + "\nLeitfähigkeit,5,15\nSollwert,1,300",
     "a last point with a name": titled("Point," + H, '{"Old mill" if i==8 else i},{d},{a}'),
+    "a result right after names": titled("Site," + H, "Farm {chr(65+i)},{d},{a}") + "Unattenuated field,1,300",
+    "a result in the notes": beside("Notes", "") + "1,300,inverse distance field",
+    "another meter in a note": beside("Notes", "second meter 54 dBµV/m"),
+    "a check below": titled("Point," + H, "{i+1},{d},{a}") + "Check,1,300",
+    "a check below numbered sites": titled("Site," + H, "S{i+1},{d},{a}") + "Count,4,9",
+    "gains in a sentence": "Measured with a 20 dB preamplifier and 2 dB of cable loss\n" + levels("Notes", "", "18"),
+    "a switch": levels("20 dB preamp", '{"on" if i>4 else "off"}', "20*(i>4)"),
+    "a switch that stays on": levels("Pad (10 dB)", "yes", "-10"),
+    "the meter's range": beside("Range", '{"1 V/m" if a>100 else "100 mV/m"}'),
+    "a lamp": split("500 W lamp nearby"),
+    "a generator": split("Generator 2 kW running"),
+    "another station": split("Music heard on 1010 kHz"),
     "lunch": split("Lunch break - recalibrated meter"),
     "daylight": split("Rain all day"),
     "nightfall": split("Stopped for the night"),
@@ -92,9 +104,44 @@ def test_a_pattern_between_the_rows_still_counts():
     assert set(load(split("Switched to night pattern")).readings.pattern) == {"", "Night"}
 
 
+@pytest.mark.parametrize("line", ["500 W", "Power: 500 W", "Reduced to 500 W", "Mill road, 500 W"])
+def test_a_power_between_the_rows_still_counts(line):
+    assert load("Power: 1 kW\n" + split(line)).readings.power.tolist() == [1000] * 4 + [500] * 5
+
+
+def test_any_power_counts_above_a_new_run_and_a_remark_is_told():
+    assert set(load(f"WXYZ 1 kW\n{H}\n{DA}WXYZ 500 W\n{DB}").readings.power) == {1000, 500}
+    assert "“500 W lamp” on line 6 is taken for a remark" in " ".join(
+        load(split("500 W lamp")).readings.notices
+    )
+
+
+@pytest.mark.parametrize(
+    "line", ["20 dB preamp off", "Without the 20 dB preamp", "Cable loss: 2 dB, included"]
+)
+def test_a_gain_that_may_not_apply_is_asked(line):
+    text = f"{line}\n" + levels("Notes", "", "0")
+    assert asked(text) == [("meaning", "")]
+    assert_reads(text, A, roles={"5": ""})
+
+
+@pytest.mark.parametrize("text", [split("From here in µV/m"), beside("Notes", '{"uV/m" if i>4 else "road"}')])
+def test_another_unit_in_a_remark_is_asked(text):
+    assert asked(text) == [("unit", "reading")]
+    assert_reads(text, A, units={"reading": "mV/m"})
+
+
+def test_a_gain_in_a_note_is_asked():
+    text = levels("Notes", '{"20 dB preamp ready" if i>4 else ""}', "0")
+    assert asked(text) == [("meaning", "")]
+    assert_reads(text, A, roles={"Notes": "notes"})
+
+
 @pytest.mark.parametrize(
     ("text", "role"),
     [
+        (titled(H + ",Scale", "{d},{a/10 if i else a/100},x{10 if i else 100}"), "correction"),
+        (titled(H + ",Multiplier", "{d},{a/10},×10"), "correction"),
         (titled(H + ",Preamp gain (dB)", "{d},{10*a},20"), "gain"),
         (titled(H + ",Correction (dB)", "{d},{a/10},20"), "correction"),
         (titled(H + ",Preamp gain (dB)", "{d},{10*a},20"), "correction"),

@@ -25,6 +25,7 @@ def outcome_of(text, **answers):
         "Site\tLat\tLon\tElevation (m)\nMill\t0°0′ N\t9°6′ E\t5\nFord\t0°6′ N\t9°0′ E\t7",
         'Name,Position\nMill,"0.0, 9.1"\nFord,"0.1, 9.0"',
         "WKT,name\nPOINT (9.1 0.0),Mill\nPOINT (9.0 0.1),Ford",
+        'Estación,Coordenadas\nMill,"0.0,N,9.1,E"\nFord,lon=9.0 lat=0.1',
         "X,Y,Name\n9.1,0.0,Mill\n9.0,0.1,Ford",
         "Station,Distance (km),Bearing\nMill,11.131949,90\nFord,11.057428,0",
         "Station,Radial,Distance (km)\nMill,90°,11.131949\nFord,0°,11.057428",
@@ -44,6 +45,8 @@ def test_a_table_gives_named_points(text):
     [
         ("Name,Distance,Bearing\nMill,5,90", [("unit", "distance")]),
         ("Name,Distance (km),Height\nMill,5,2", [("role", "bearing")]),
+        ("Name,Distance (km),Bearing (mils)\nMill,5,200", [("role", "bearing")]),
+        ("Name,Distance (km),Magnetic azimuth\nMill,5,90", [("role", "bearing")]),
         ("Name,A,B\nMill,0.5,9.1", [("role", "latitude"), ("role", "longitude")]),
         (
             "Planned lat,Planned lon,Actual lat,Actual lon\n0.1,9.1,0.2,9.2",

@@ -106,6 +106,12 @@ def test_tables(tmp_path, text, encoding):
 
 PLAIN = "Distance (km),Elevation (m)"
 SAME_RIDGE = {
+    "thousands": table("d (m);h (m)", "{1e3*km:,.0f};{z:.0f}"),
+    "a total ascent": table("Distance (km),Total ascent (m),Altitude (m)", "{km},{20*i},{z}"),
+    "fasl": table("Range km,Height (fasl)", "{km},{z/0.3048:.1f}"),
+    "from both ends": table("Distance to RX (km),Distance from TX (km),Elevation (m)", "{6-km},{km},{z}"),
+    "a summit below": table("Point," + PLAIN, "{i},{km},{z}") + "Highest point,2,240",
+    "the bearing of each step": table("Lat,Lon,Bearing,Elevation (m)", "0,{lon},{89+i%2},{z}"),
     **{
         title: table(f"Distance (km),{title}", "{km},{z}")
         for title in ("Elevation (masl)", "masl", "elev_masl", "Height (m a.s.l.)", "Altitude [m AMSL]", "Höhe (m ü. NN)", "Höhe m ü.M.", "Cota (msnm)", "Altitud (m s. n. m.)", "Ground level (m AOD)", "Metres above sea level", "Geländehöhe (m)", "z (m)", "DEM (m)", "Hoogte (m)", "Terrain height above sea level (m)")
@@ -228,8 +234,28 @@ def test_a_profile_may_start_beside_the_mast():
             "role",
             {"roles": {"B": "elevation"}, "units": {"elevation": "m"}},
         ),
-        (table("d (m);h (m)", "{1e3*km:,.0f};{z:.0f}"), "decimal_mark", {"decimal_mark": "."}),
+        (
+            table("d (m);h (m)", "{1e3*km:,.0f};{z:.0f}").replace("\n500", "\n0500"),
+            "decimal_mark",
+            {"decimal_mark": "."},
+        ),
+        (table("Distance (km),0° (m),90° (m)", "{km},7,{z}"), "role", {"roles": {"3": "elevation"}}),
+        (
+            table("Azimuth (deg)," + PLAIN, "45,{km},{z-50}") + table("", "90,{km},{z}"),
+            "track",
+            {"track": "90"},
+        ),
+        (
+            table("Radial 45°\n" + PLAIN, "{km},{z-50}") + table("Radial 90°", "{km},{z}"),
+            "track",
+            {"track": "90"},
+        ),
         (table("Distance (km),Land (m),Height (m)", "{km},{z},10"), "role", {"roles": {"land": "elevation"}}),
+        (
+            table("Distance (km),GL,Hedge height (m)", "{km},{z},{i%3}"),
+            "role",
+            {"roles": {"GL": "elevation"}, "units": {"elevation": "m"}},
+        ),
         (gpx(TRACK, RIDGE), "track", {"track": "B"}),
         (table("Radial," + PLAIN, "45,{km},{z-50}") + table("", "90,{km},{z}"), "track", {"track": "90"}),
     ],

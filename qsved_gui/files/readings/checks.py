@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from qsved_gui import units
 from qsved_gui.files.readings.entries import BEARING_ERROR_DEG, Entries
 from qsved_gui.files.tables.column_units import find_unit, units_of
 from qsved_gui.files.tables.proposal import Proposal
-from qsved_gui.files.tables.rows import SUMS_UP, named_lines, out_of_range
+from qsved_gui.files.tables.rows import SUMS_UP, length_text, named_lines, out_of_range
 from qsved_gui.files.tables.vocabulary import HEADINGS
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.radials import BEARING_GAP
@@ -52,17 +51,13 @@ def check(proposal: Proposal, entries: Entries) -> None:
         _skip_means(proposal, entries)
 
 
-def _length(metres: float) -> str:
-    return units.format_value(metres, units.LENGTH, 3)
-
-
 def _positions_make_sense(
     proposal: Proposal, placed: Entries, origin: tuple[float, float], nearest: float
 ) -> bool:
     """Looks for a flipped sign, swapped coordinates and a grid that is not UTM. `nearest` is in metres."""
     latitude, longitude = placed.latitude, placed.longitude
     are_needed = proposal.answers.by_position or np.isnan(placed.distance).any()
-    far = f"positions lie {_length(nearest)} and more from the transmitter"
+    far = f"positions lie {length_text(nearest)} and more from the transmitter"
     # By the coordinates whose sign is flipped. Where none is, the two are swapped.
     other_ways = {
         ("longitude",): (latitude, -longitude),
@@ -133,7 +128,7 @@ def _check_distances(proposal: Proposal, entries: Entries, reach: Real) -> None:
     excess = np.abs(entries.distance - reach) / _slack(proposal, entries)
     if (off := excess > 1).any():
         worst = excess.argmax()
-        said, found = _length(entries.distance[worst]), _length(reach[worst])
+        said, found = length_text(entries.distance[worst]), length_text(reach[worst])
         example = f"line {entries.line[worst]} says {said}, but lies {found} from the transmitter"
         _report_conflict(proposal, "distance", example, entries.line[off], off.mean())
 
@@ -150,7 +145,7 @@ def _check_steps(proposal: Proposal, entries: Entries) -> None:
     if (off := excess > 1).any():
         worst = excess.argmax()
         lines = f"lines {entries.line[near]} and {entries.line[worst]}"
-        example = f"{lines} differ by {_length(step[worst])}, but lie {_length(apart[worst])} apart"
+        example = f"{lines} differ by {length_text(step[worst])}, but lie {length_text(apart[worst])} apart"
         _report_conflict(proposal, "distance", example, entries.line[off], off.mean())
 
 

@@ -7,13 +7,14 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from qsved_gui.files.readings.corrections import cells_beside_readings, settle_corrections
+from qsved_gui.files.account import quoted
+from qsved_gui.files.readings.corrections import cells_beside_readings, settle_corrections, spell_out_settings
 from qsved_gui.files.readings.series import facts_of, series_of
 from qsved_gui.files.tables import vocabulary as known
 from qsved_gui.files.tables.answers import Answers
 from qsved_gui.files.tables.cells import is_number, starts_as_number
-from qsved_gui.files.tables.claims import make_claims
-from qsved_gui.files.tables.column_units import find_unit, role_of_unit
+from qsved_gui.files.tables.claims import UNITS, make_claims
+from qsved_gui.files.tables.column_units import find_unit, role_of_unit, unit_behind, units_of
 from qsved_gui.files.tables.facts import is_label
 from qsved_gui.files.tables.grid import HEAD_ROWS
 from qsved_gui.files.tables.kinds import READINGS
@@ -35,6 +36,7 @@ _LIKENESS = 0.9
 def propose_readings(table: Table, answers: Answers) -> Proposal:
     """Gives each column of `table` a role and a unit, or leaves a question."""
     proposal = Proposal(table, READINGS, answers)
+    spell_out_settings(proposal)
     make_claims(proposal, _claim)
     proposal.groups = _side_by_side(proposal)
     assign_roles(proposal)
@@ -46,6 +48,7 @@ def propose_readings(table: Table, answers: Answers) -> Proposal:
     ask_about_numbers(proposal)
     if proposal.having("reading") and not table.is_ours:
         _ask_meanings(proposal)
+        _ask_about_other_units(proposal)
     return proposal
 
 
@@ -55,6 +58,8 @@ def _claim(column: Column, proposal: Proposal) -> str | None:
     if table.is_ours and re.fullmatch("[a-z0-9_]+", column.title) and not _OUR_INPUTS.fullmatch(column.title):
         is_renamed = title.role == "reading" and not any(text.startswith("reading_") for text in table.titles)
         return title.role if is_renamed or title.role == "uncertainty" else "aside"
+    if column.claim == "distance" and sample and role_of_unit(unit_behind(sample[0])) == "reading":
+        return "scale"  # the meter's "Range", such as 100 mV/m
     if title.role == "quantity" and not any(map(quantity_named, sample)):
         return ""
     if title.role in ("", "aside", "notes", "time", "date") and _names_patterns(column):
@@ -197,6 +202,27 @@ def _ask_meanings(proposal: Proposal) -> None:
             )
             text = f"The {column.label} splits the rows into groups ({listed}), and its meaning is not known"
             proposal.ask("meaning", text, "", [column], ("pattern", "radial", "frequency", "power"))
+
+
+def _ask_about_other_units(proposal: Proposal) -> None:
+    """Asks where a note, or a line between the rows, names a unit of reading that no title has."""
+    readings, blocks = proposal.having("reading"), proposal.table.blocks
+    titled = {column.unit for column in readings}
+    if "" in titled or proposal.having(UNITS) or any(c.index in proposal.settled.units for c in readings):
+        return
+    remarks = [" ".join(row.filled) for block in blocks[1:] for row in block.above]
+    remarks += [cell for column in proposal.having("notes") for cell in column.cells]
+    for remark in dict.fromkeys(remarks):
+        # Behind a number, it is the unit of that number.
+        named = re.search(r"(?:^|[^\d\s] +|\()([^\d\s(),;]+/m)\b", remark[:200])
+        unit = find_unit(named[1]) if named else None
+        if unit and role_of_unit(unit) == "reading" and unit.name not in titled:
+            text = (
+                f"{quoted(remark)} names another unit than {readings[0].label}. "
+                "If the rows differ in their units, they need a column of units"
+            )
+            proposal.ask("unit", text, "reading", readings, units_of("reading"))
+            return
 
 
 def _move_together(column: Column, reading: Column) -> bool:

@@ -186,9 +186,8 @@ def _directions(reader: RowReader, headings: Sequence[Facts], is_alone: bool) ->
         *reader.convert(read, None, reader.cells("radial"), reader.cells("bearing")), strict=True
     )
     radial, bearing = texts(labels), np.array(bearings)
-    differs = (np.abs((bearing - bearing_above + 180) % 360 - 180) > BEARING_ERROR_DEG) & (
-        reader.faults == ""
-    )
+    turn = np.abs((bearing - bearing_above + 180) % 360 - 180)
+    differs = (turn > BEARING_ERROR_DEG) & (reader.faults == "")
     if differs.any():
         reader.proposal.notices.append(
             f"A heading gives the bearing as {bearing_above[differs][0]:g}°, but its column as "
@@ -196,9 +195,8 @@ def _directions(reader: RowReader, headings: Sequence[Facts], is_alone: bool) ->
         )
     if is_alone:
         return radial, bearing
-    return np.where(radial_above == "", radial, radial_above), np.where(
-        np.isnan(bearing), bearing_above, bearing
-    )
+    radial = np.where(radial_above == "", radial, radial_above)
+    return radial, np.where(np.isnan(bearing), bearing_above, bearing)
 
 
 def _exclusions(column: Column) -> list[bool]:

@@ -101,12 +101,15 @@ def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
             days[1, row] = days[0, row] if date["year"] else _ordinal(year, day, month)
         if time := _TIME.fullmatch(text.strip(" ,")):
             hours, minutes, second = [*filter(None, time.groups()[:8]), "0"][:3]
-            hour = int(hours) % 12 + (12 if time["half"] in "Pp" else 0) if time["half"] else int(hours)
+            hour = int(hours)
+            if time["half"]:
+                hour = hour % 12 + (12 if time["half"] in "Pp" else 0)
             seconds[row] = 3600 * hour + 60 * int(minutes) + float(second.replace(",", "."))
             if zone := time["zone"]:
                 is_utc = True
                 if zone[0] in "+-":
-                    seconds[row] -= int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[-2:]))
+                    offset = 3600 * int(zone[1:3]) + 60 * int(zone[-2:])
+                    seconds[row] += offset if zone[0] == "-" else -offset
     return _Moments(seconds, days, is_utc)
 
 

@@ -27,7 +27,7 @@ from qsved_gui.files.tables.kinds import READINGS
 from qsved_gui.files.tables.layout import Table
 from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.tables.proposal import Proposal
-from qsved_gui.files.tables.rows import HIDDEN
+from qsved_gui.files.tables.rows import HIDDEN, no_usable_row
 from qsved_gui.files.tables.titles import read_title
 from qsved_gui.inputs.readings import MAX_READINGS, RANGES, Readings, Skipped
 from qsved_gui.physics.errors import InputError
@@ -78,16 +78,11 @@ def import_readings(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Im
 def _answers_for(table: Table, tables: Sequence[Table], answers: Answers) -> Answers:
     """The number of a column counts in the meter's log, not in the GPS track beside it."""
     keys = key_columns(table.titles, READINGS)
-    if (
-        len(tables) == 1
-        or keys.values
-        or not keys.places
-        or read_title(table.titles[keys.places[0]]).role == "distance"
-    ):
+    has_positions = bool(keys.places) and read_title(table.titles[keys.places[0]]).role != "distance"
+    if len(tables) == 1 or keys.values or not has_positions:
         return answers
-    return replace(
-        answers, roles={key: role for key, role in answers.roles.items() if not str(key).isdecimal()}
-    )
+    by_title = {key: role for key, role in answers.roles.items() if not str(key).isdecimal()}
+    return replace(answers, roles=by_title)
 
 
 def _is_placed(proposal: Proposal) -> bool:
@@ -171,8 +166,7 @@ def _merged(logs: Mapping[Proposal, Entries], outcome: Outcome[Imported], source
     hidden = sum(int((entries.fault == HIDDEN).sum()) for entries in logs.values())
     usable = {log: entries.only(entries.usable) for log, entries in logs.items()}
     if not any(entries.line.size for entries in usable.values()):
-        line, reason = next((row for row in skipped if not row.reason.endswith(NO_READING)), skipped[0])
-        raise InputError(f"no row can be used; line {line} is skipped because {reason}")
+        raise no_usable_row(next((row for row in skipped if not row.reason.endswith(NO_READING)), skipped[0]))
     outcome.tell(*name_radials(usable))
     hints = _common_hints(usable, outcome)
     merged = Entries.joined(list(usable.values()))

@@ -120,9 +120,8 @@ def _models(proposal: Proposal, rows: Sequence[int], layer_count: int) -> dict[s
                 if path.startswith("cover") and int(path.split(".")[1]) >= layer_count:
                     raise InputError("there is no such layer")
                 value = parse(_the_one(set(_cells_of(column, rows))))
-                Site(cover=tuple(CoverLayer() for _ in range(layer_count))).updated(
-                    {path: value}
-                )  # checks it
+                layered_site = Site(cover=tuple(CoverLayer() for _ in range(layer_count)))
+                layered_site.updated({path: value})  # refuses a value that no site can have
                 hints[path] = value
     # The earth is replaced whole, so that the site's refractivity does not overrule the table's k-factor.
     earth = {name: hints.pop(f"earth.{name}") for name in ("shape", "k_factor") if f"earth.{name}" in hints}

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsved_gui.files.tables import vocabulary as known
 from qsved_gui.files.tables.cells import is_number, starts_as_number
-from qsved_gui.files.tables.column_units import find_unit, needs_unit, role_of_unit, unit_for
+from qsved_gui.files.tables.column_units import find_unit, needs_unit, role_of_unit, unit_behind, unit_for
 from qsved_gui.files.tables.coordinates import holds_position
 from qsved_gui.files.tables.proposal import MOST_GROUPS, Column, Proposal
 
@@ -71,7 +71,7 @@ def _claim(column: Column) -> str:
         return "position"
     if not column.title:  # cells such as 1.5 km speak for themselves
         cell = next(filter(starts_as_number, sample[:10]), "")
-        return role_of_unit(find_unit(cell.lstrip("0123456789.,+- ")))
+        return role_of_unit(unit_behind(cell))
     if role == "position" or (role in ("easting", "northing") and not any(map(_SIX_DIGITS.match, sample))):
         return "aside"
     if sample and not column.is_numeric and (needs_unit(role) or role == "minutes"):

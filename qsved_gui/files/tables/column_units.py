@@ -141,6 +141,11 @@ def find_unit(text: str) -> NamedUnit | None:
     return unit_of_words(words_of(text))
 
 
+def unit_behind(cell: str) -> NamedUnit | None:
+    """The unit that follows the number in a cell such as 1.5 km."""
+    return find_unit(cell.lstrip("0123456789.,+-− "))
+
+
 def unit_for(role: str, named: NamedUnit | None, *, tilt: bool = False) -> NamedUnit | None:
     """`named` as a unit of `role`, or None if it is not one. `tilt` says that the reading is a wave tilt."""
     if named is None:

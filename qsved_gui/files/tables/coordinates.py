@@ -66,22 +66,19 @@ def _unpacked(match: re.Match[str], parts: int) -> str:
     return f"{match[1]}{' '.join([digits[:3], *re.findall('..', digits[3:])])}{match[3] or ''}{match[4]}"
 
 
-def split_position(cell: str, *, longitude_first: bool = False) -> tuple[str, str]:
-    """The latitude and the longitude in one cell."""
+def read_pair(cell: str, *, longitude_first: bool = False, o_means: str = "W") -> tuple[float, float]:
+    """Reads one cell as degrees north and east. Letters of the hemispheres win over `longitude_first`."""
     if point := re.fullmatch(r"(?i)point ?z? ?\((\S+) (\S+)(?: \S+)?\)", cell):
-        return point[2], point[1]
-    cell = plain_text(cell)[:80].strip("()[] ")
-    if lettered := (
-        re.fullmatch(r"([NSEWO] ?\d[^A-Z]*?)[ ,;/]*([NSEWO] ?\d[^A-Z]*)", cell)
-        or re.fullmatch(r"(\d[^A-Z]*[NSEWO])[ ,;/]*(\d[^A-Z]*[NSEWO])", cell)
-    ):
-        first, second = (half.replace(",N", "N").replace(",S", "S") for half in lettered.groups())
-        first, second = (re.sub(",(?=[EWO]$)", "", half) for half in (first, second))
-        return (first, second) if re.search("[NS]", first) else (second, first)
-    for separator in (" ?[;/|] ?", ", ", ",", " +"):
-        if len(parts := re.split(separator, cell)) == 2 and all(re.search("[.,°]", half) for half in parts):
-            return (parts[1], parts[0]) if longitude_first else (parts[0], parts[1])
-    raise InputError(f"“{cell[:40]}” is not a position")
+        return read_position(point[2], point[1])
+    text = re.sub(r"(?<![A-Za-z])O(?![A-Za-z])", o_means, plain_text(cell)[:80])
+    text = re.sub(r",([NS]),(.*),([EW])$", r"\1;\2\3", text)  # as in an NMEA sentence
+    # Two whole numbers, such as 12/06, are more likely anything else.
+    is_marked = len(re.findall(r"\d[.,]\d+|[°NSEW]", text)) > 1
+    pair = units.parse_position(re.sub("[/|]", ";", text)) if is_marked else None
+    if pair is None:
+        raise InputError(f"“{cell[:40]}” is not a position")
+    latitude, longitude = pair[::-1] if longitude_first and not re.search("[NSEW]", text) else pair
+    return read_position(f"{latitude:.10f}", f"{longitude:.10f}")  # which unpacks NMEA's and checks the range
 
 
 def split_grid_position(cell: str) -> tuple[str, str, str] | None:
@@ -97,8 +94,8 @@ def holds_position(cell: str) -> bool:
         return True
     for longitude_first in (False, True):
         with suppress(InputError):
-            latitude, longitude = split_position(cell, longitude_first=longitude_first)
-            return bool(read_position(latitude, longitude))
+            read_pair(cell, longitude_first=longitude_first)
+            return True
     return False
 
 

@@ -1,6 +1,7 @@
 """Settles whether 1,500 in a column is one and a half or fifteen hundred, or asks."""
 
 import math
+import re
 from collections.abc import Iterator
 
 from qsved_gui.files.tables.cells import (
@@ -14,6 +15,7 @@ from qsved_gui.files.tables.cells import (
 )
 from qsved_gui.files.tables.column_units import find_unit, needs_unit
 from qsved_gui.files.tables.grid import HEAD_ROWS
+from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.physics.errors import InputError
 
@@ -55,6 +57,9 @@ def _evidence(proposal: Proposal, column: Column, texts: dict[Column, str]) -> I
     yield proven_marks("\n".join([*texts.values(), *left_out]))
     for other in filter(_cannot_be_thousands, texts):
         yield set(AMBIGUOUS_ALONE.findall(texts[other]))
+    # A profile does not fall from 990 to 1.010, in its distances or in its heights.
+    if proposal.kind is TERRAIN and len(in_doubt) == 1 and re.search(r"(?m)^[1-9][0-9]{2}$", text):
+        yield set(DECIMAL_MARKS) - in_doubt
     if proposal.table.sheet.delimiter == "," and in_doubt == {"."}:
         yield in_doubt
     if said:

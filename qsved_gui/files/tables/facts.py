@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from qsved_gui.files.tables import vocabulary as known
@@ -66,14 +66,12 @@ _LONE_RADIAL = re.compile(
     rf"\b(R ?\d{{1,3}}|[NS][EW]|[NSEW][NS][EW]|(?i:{known.COMPASS}))\b|^([NSW])\b(?![/.°])"
 )
 _ZONE = re.compile(r"(?i)\b(?:utm|zon[ea]|huso|fuso|fuseau)[ :=]*(\d{1,2} ?[C-X]?)\b")
+_DECIBELS = re.compile(r"(?<![\w.,])([+-]?\d{1,3}(?:[.,]\d\d?)?) ?dB\b(?!/)")
+_BETWEEN_CLAUSES = re.compile(r"[;|]|,(?!\d)| (?:\+|and|with|und|mit|y|con|com|et|avec) ")
+# The two words in front of a number of dB, and those behind it.
 _WORDS = r"[^\W\d]{2,}(?:[ -][^\W\d]{2,})?"
-_DECIBELS = r"(?<![\w.,])(?P<value>[+-]?\d{1,3}(?:[.,]\d\d?)?)"
-# "Cable loss: 1.5 dB", "Cable loss (dB) 1.5" and "20 dB preamp".
-_CORRECTIONS = (
-    re.compile(rf"(?P<name>{_WORDS})[ :=]+{_DECIBELS} ?dB\b(?!/)"),
-    re.compile(rf"(?P<name>{_WORDS}) ?[(\[]dB[)\]][ :=]+{_DECIBELS}(?![\d.,])"),
-    re.compile(rf"(?:^|[;,] ?|with ){_DECIBELS} ?dB (?P<name>{_WORDS})(?![\w ]*[:=]? ?\d)", re.MULTILINE),
-)
+_NAME_BEFORE = re.compile(rf"({_WORDS})(?: (?:of|de|von|is))?[ :=(]+$")
+_NAME_BEHIND = re.compile(rf"^ (?:(?:of|de) )?({_WORDS})")
 _AM_BAND_KHZ = (525, 1710)
 
 
@@ -100,10 +98,53 @@ def read_facts(text: str, decimal_mark: str = "", *, is_name: bool = False) -> F
 
 
 def corrections_in(text: str) -> dict[str, str]:
-    """The gains and losses that lines of text state, each as the title of a column and its cell."""
-    matches = (match for pattern in _CORRECTIONS for match in pattern.finditer(text[:5000]))
-    stated = {f"{match['name'].capitalize()} (dB)": match["value"] for match in matches}
-    return {title: cell for title, cell in stated.items() if read_title(title).role in ("gain", "loss")}
+    """The gains and losses that lines of text state, each as the title of a column and its cell.
+
+    A word such as "off" or "included" in the same line goes into the title, so that it is asked about.
+    """
+    stated = {}
+    for line in (line for line in text[:5000].split("\n") if "dB" in line):
+        # "Cable loss (dB): 1.5" to "Cable loss 1.5 dB"
+        line = re.sub(r" ?[(\[]dB[)\]][ :=]+([+-]?\d+(?:[.,]\d+)?)(?: ?dB)?", r" \1 dB", line)
+        doubts = [word for word in words_of(re.sub(r"(?i)\bno\.", "", line)) if word in known.MAY_NOT_APPLY]
+        for clause in _BETWEEN_CLAUSES.split(line):
+            for name, decibels in _named_decibels(clause):
+                if _name_role(name) in ("gain", "loss"):
+                    remark = f", {doubts[0]}" if doubts and doubts[0] not in words_of(name) else ""
+                    stated[f"{name.capitalize()}{remark} (dB)"] = decibels
+    return stated
+
+
+def _named_decibels(clause: str) -> Iterator[tuple[str, str]]:
+    """Each number of dB with its name. Names stand all in front, or all behind as in "20 dB preamp"."""
+    parts = _DECIBELS.split(clause)
+    between, numbers = parts[::2], parts[1::2]
+    before = [match[1] if (match := _NAME_BEFORE.search(text[-80:])) else "" for text in between[:-1]]
+    behind = [match[1] if (match := _NAME_BEHIND.search(text)) else "" for text in between[1:]]
+    roles = ("gain", "loss", "antenna_factor")
+    are_behind = numbers and _name_role(behind[-1]) in roles and _name_role(before[0]) not in roles
+    return zip(behind if are_behind else before, numbers, strict=True)
+
+
+def _name_role(name: str) -> str:
+    return read_title(f"{name} (dB)").role
+
+
+def mentions_in_passing(cells: Sequence[str]) -> bool:
+    """Whether cells name a power, a frequency or a time of day among words that are not about the source.
+
+    "500 W lamp nearby" and "Rain all day" do. "500 W", "Mill road, night" and "Reduced to 500 W" do not.
+    """
+    text = "; ".join(cells)[:500]
+    if not known.OPERATION.isdisjoint(words_of(text)):
+        return False
+    for clause in re.split(r"[;|\n]|, | - ", text):
+        facts = read_facts(clause)
+        if facts.power or facts.frequency or facts.pattern:
+            words = (word for word in words_of(clause) if word.isalpha() and len(word) > 2)
+            if all(find_unit(word) or read_facts(word) for word in words):
+                return False
+    return True
 
 
 def is_label(text: str) -> bool:

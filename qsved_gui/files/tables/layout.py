@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsved_gui.files.account import quoted
 from qsved_gui.files.tables import vocabulary as known
-from qsved_gui.files.tables.cells import is_number, starts_as_number
-from qsved_gui.files.tables.column_units import find_unit, words_of
-from qsved_gui.files.tables.facts import Facts, corrections_in, is_label, read_facts
+from qsved_gui.files.tables.cells import is_number, rough_numbers, starts_as_number
+from qsved_gui.files.tables.column_units import find_unit
+from qsved_gui.files.tables.facts import Facts, corrections_in, is_label, mentions_in_passing, read_facts
 from qsved_gui.files.tables.grid import HEAD_ROWS, Row, Sheet
 from qsved_gui.files.tables.header import (
     MOST_HEADER_ROWS,
@@ -70,6 +71,7 @@ class Table:
     blocks: list[Block] = field(default_factory=list)
     # For messages; empty if the import has no other table.
     name: str = ""
+    notices: list[str] = field(default_factory=list)
 
     @cached_property
     def titles(self) -> tuple[str, ...]:
@@ -133,9 +135,7 @@ def find_tables(
             widths = (max(at for at, cell in enumerate(row.cells, 1) if cell) for row in rows[:HEAD_ROWS])
             titles += tuple("" for _ in range(len(titles), max(widths, default=0)))
             tables[key] = Table(sheet, header.line, titles, decimal_mark)
-        stated = read_facts(text_of(above), decimal_mark)
-        is_remark = facts.pattern is None and tables[key].rows and _only_mentions_daylight(above, stated)
-        facts |= stated._replace(pattern=None) if is_remark else stated
+        facts |= _stated_between(tables[key], above, rows, facts, kind)
         corrections = corrections | corrections_in(text_of(above))
         tables[key].blocks.append(Block(len(tables[key].rows), above, facts, corrections))
         tables[key].rows += rows
@@ -148,10 +148,39 @@ def find_tables(
     return list(tables.values())
 
 
-def _only_mentions_daylight(above: Sequence[Row], stated: Facts) -> bool:
-    """Whether day or night is just a word in a remark, as in "Rain all day", and names no pattern."""
-    words = words_of(text_of(above)[:500])
-    return stated.pattern in ("Day", "Night") and len(words) > 1 and known.OPERATION.isdisjoint(words)
+def _stated_between(
+    table: Table, lines: Sequence[Row], below: Sequence[Row], earlier: Facts, kind: TableKind
+) -> Facts:
+    """What `lines` say of the rows `below`, which follow those that `table` has so far.
+
+    A remark in the middle of a radial starts no new source, although it may mention a power or the night.
+    """
+    text = text_of(lines)
+    stated = meant = read_facts(text, table.decimal_mark)
+    if not (table.rows and mentions_in_passing([cell for row in lines for cell in row.filled])):
+        return stated
+    places = key_columns(table.header_titles, kind).places
+    is_within_radial = bool(places) and _carries_on(table.rows[table.blocks[-1].start :], below, places[0])
+    if is_within_radial:
+        meant = meant._replace(power=None, frequency=None)
+    if stated.pattern in ("Day", "Night") and (is_within_radial or earlier.pattern is None):
+        meant = meant._replace(pattern=None)
+    if meant != stated:
+        table.notices.append(
+            f"{quoted(text)} on line {lines[0].line} is taken for a remark. "
+            "A line such as “Power: 500 W” would start a new source."
+        )
+    return meant
+
+
+def _carries_on(before: Sequence[Row], after: Sequence[Row], column: int) -> bool:
+    """Whether the numbers in `column` go on in the same direction from one run of rows to the next."""
+    old, new = (rough_numbers(row.cell(column) for row in rows) for rows in (before, after))
+    old, new = old[np.isfinite(old)], new[np.isfinite(new)]
+    if old.size < 2 or not new.size:
+        return False
+    direction = old[-1] - old[0]
+    return bool(direction * (new[0] - old[-1]) >= 0 and direction * (new[-1] - new[0]) >= 0)
 
 
 def _blocks(

@@ -29,9 +29,8 @@ def load_files(paths: Sequence[Path], kind: TableKind, encoding: str | None = No
     names_by_content: dict[int, str] = {}
     for number, path in enumerate(paths):
         is_unique = [other.name for other in paths].count(path.name) == 1
-        name = (
-            (path.name if is_unique else f"{path.parent.name}/{path.name}").encode(errors="replace").decode()
-        )
+        name = path.name if is_unique else f"{path.parent.name}/{path.name}"
+        name = name.encode(errors="replace").decode()  # a file's name need not be valid text
         try:
             content = file_content(path)
             if hash(content) in names_by_content:

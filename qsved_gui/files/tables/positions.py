@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -33,48 +34,48 @@ def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
     missing = "it has no distance" if "distance" in columns else NO_POSITION
     titled = columns.get("longitude") or columns.get("position") or ()
     is_german = any(column.meaning.has(known.GERMAN_LONGITUDE | {"koordinaten"}) for column in titled)
-    signs = (1, 1)
+    o_means = "E" if is_german else "W"
 
-    def read(latitude: str, longitude: str) -> tuple[float, float]:
-        if is_blank(latitude) or is_blank(longitude):
-            raise InputError(missing)
-        position = coordinates.read_position(latitude, longitude, signs, "E" if is_german else "W")
-        if position == (0, 0):
-            raise InputError(NO_FIX)
-        return position
+    def read_each(read: Callable[..., tuple[float, float]], *cells: Sequence[str]) -> tuple[Real, Real]:
+        def checked(*row: str) -> tuple[float, float]:
+            if any(map(is_blank, row)):
+                raise InputError(missing)
+            if (position := read(*row)) == (0, 0):
+                raise InputError(NO_FIX)
+            return position
 
-    def read_pair(cell: str) -> tuple[float, float]:
-        swapped = bool(re.search(r"(?i)(lon|lng).*lat", columns["position"][0].title))
-        return read(*coordinates.split_position(cell, longitude_first=swapped)) if cell else read("", "")
+        latitude, longitude = np.array(reader.convert(checked, (math.nan, math.nan), *cells, needed=needed)).T
+        return latitude, longitude
 
     if "latitude" in columns and "longitude" in columns:
         west = "w|west|oeste|ouest" if is_german else "w|west|oeste|ouest|o"
         signs = (_sign(columns["latitude"][0], "s|south|sur|sul|sud"), _sign(columns["longitude"][0], west))
-        cells = _whole_coordinates(reader, "latitude", "NS"), _whole_coordinates(reader, "longitude", "EWOL")
-        found = reader.convert(read, (math.nan, math.nan), *cells, needed=needed)
-    elif "easting" in columns and "northing" in columns:
+        return read_each(
+            partial(coordinates.read_position, signs=signs, o_means=o_means),
+            _whole_coordinates(reader, "latitude", "NS"),
+            _whole_coordinates(reader, "longitude", "EWOL"),
+        )
+    if "easting" in columns and "northing" in columns:
         return _from_grid(reader, _zones(reader), reader.cells("easting"), reader.cells("northing"), needed)
-    elif "position" not in columns:
+    if "position" not in columns:
         if "distance" in columns:
             reader.refuse(needed, missing)
         return np.full(reader.count, np.nan), np.full(reader.count, np.nan)
-    elif any(map(coordinates.split_grid_position, reader.cells("position")[:HEAD_ROWS])):
-        parts = [coordinates.split_grid_position(cell) or ("", "", "") for cell in reader.cells("position")]
+    cells = reader.cells("position")
+    if any(map(coordinates.split_grid_position, cells[:HEAD_ROWS])):
+        parts = [coordinates.split_grid_position(cell) or ("", "", "") for cell in cells]
         zones, eastings, northings = zip(*parts, strict=True)
         return _from_grid(reader, zones, eastings, northings, needed)
-    else:
-        found = reader.convert(read_pair, (math.nan, math.nan), reader.cells("position"), needed=needed)
-    latitude, longitude = np.array(found).T
-    return latitude, longitude
+    is_swapped = bool(re.search(r"(?i)(lon|lng).*lat", columns["position"][0].title))
+    return read_each(partial(coordinates.read_pair, longitude_first=is_swapped, o_means=o_means), cells)
 
 
 def _sign(column: Column, negative_words: str) -> int:
     """−1 if the user or the title says that the bare numbers of a coordinate count south, or west."""
     if column.unit:
         return -1 if column.unit in ("south", "west") else 1
-    return (
-        -1 if re.search(rf"(?i)(?<![a-z/])({negative_words})(?![a-z/])\W*(deg\w*\W*)?$", column.title) else 1
-    )
+    is_negative = re.search(rf"(?i)(?<![a-z/])({negative_words})(?![a-z/])\W*(deg\w*\W*)?$", column.title)
+    return -1 if is_negative else 1
 
 
 def _whole_coordinates(reader: RowReader, role: str, letters: str) -> Sequence[str]:

@@ -83,7 +83,7 @@ class Proposal:
         # The runs of columns that each hold a table of their own, as radials side by side do.
         self.groups = [range(len(self.columns))]
         self.questions: list[TableQuestion] = []
-        self.notices: list[str] = []
+        self.notices = list(table.notices)
         # The roles that flags give, by column. No other column then gets such a role.
         self.flagged = _flagged(table.titles, kind, answers)
         # What was said of these titles, in the preview or for an earlier file.

@@ -18,6 +18,7 @@ from qsved_gui.files.tables.cells import (
     is_number,
     number_and_unit,
     plain_text,
+    rough_numbers,
 )
 from qsved_gui.files.tables.claims import UNITS
 from qsved_gui.files.tables.column_units import NamedUnit, find_unit, needs_unit, unit_for
@@ -27,7 +28,7 @@ from qsved_gui.files.tables.kinds import ROLES
 from qsved_gui.files.tables.layout import SUMMARY
 from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.files.tables.titles import read_title
-from qsved_gui.files.tables.vocabulary import RESULTS, UNIT_TITLES
+from qsved_gui.files.tables.vocabulary import AT_1_KM, RESULTS, UNIT_TITLES
 from qsved_gui.inputs.readings import Skipped
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.errors import InputError
@@ -42,6 +43,10 @@ _DIMENSIONS = {"frequency": units.FREQUENCY, "power": units.POWER}
 _FILLED_DOWN = ("radial", "bearing", "frequency", "pattern", "power", "antenna_factor", "zone")
 # The lines of results and signatures below a table are no more than these.
 _LONGEST_FOOTER = 20
+# So many rows with rising distances are in order on purpose.
+_ORDERED_ROWS = 6
+# The name of a point in a series: 7, S7, P-07a.
+_NUMBERED = re.compile(r"\D{0,8}\d+(?:[.,]\d+)?[a-zA-Z]?")
 
 
 def texts(values: Iterable[str]) -> Texts:
@@ -53,6 +58,15 @@ def out_of_range(value: float, role: str, limits: tuple[float, float]) -> str:
     dimension = _DIMENSIONS.get(role, units.LENGTH)
     ends = " to ".join(units.format_value(end, dimension) for end in limits)
     return f"the {role} of {value:.7g} {dimension.symbol} is outside {ends}"
+
+
+def length_text(metres: float) -> str:
+    """A length as messages give it."""
+    return units.format_value(float(metres), units.LENGTH, 3)
+
+
+def no_usable_row(first: Skipped) -> InputError:
+    return InputError(f"no row can be used; line {first.line} is skipped because {first.reason}")
 
 
 def named_lines(lines: Index) -> str:
@@ -205,7 +219,7 @@ def unusable_rows(proposal: Proposal) -> Texts:
     sample = [row for row in table.rows[:HEAD_ROWS] if is_data(row)]
     # Where every row starts with #, it numbers the points.
     has_comments = not all(row.cells[0].startswith("#") for row in sample)
-    faults = texts(map(_misalignment_test(proposal, sample), table.rows))
+    faults = texts(_misaligned_rows(proposal, sample))
     for index, row in enumerate(table.rows):
         if row.line in table.sheet.hidden_lines:
             faults[index] = HIDDEN
@@ -217,33 +231,45 @@ def unusable_rows(proposal: Proposal) -> Texts:
     return faults
 
 
-def _misalignment_test(proposal: Proposal, sample: Sequence[Row]) -> Callable[[Row], str]:
-    """A function that says why a row's cells do not line up with the titles, if they do not."""
+def _misaligned_rows(proposal: Proposal, sample: Sequence[Row]) -> list[str]:
+    """For each row, why its cells do not line up with the titles, or an empty text."""
     table = proposal.table
     usual = Counter(len(row.cells) for row in sample).most_common(1)[0][0] if sample else 0
     titled = [column for column in proposal.columns[: len(table.header_titles)] if column.title]
     width = titled[-1].index + 1 if titled else usual
-    fewest = width - 1 if titled and titled[-1].role == "notes" else width
-    last_measured = max((column.index for column in proposal.columns if needs_unit(column.role)), default=0)
-
-    def with_commas(row: Row) -> str:
-        is_wide = len(row.cells) > width and (any(row.cells[width:]) or len(row.cells) > usual)
-        is_split = is_wide and any(
-            re.fullmatch(r"-?[0-9]+", before) and re.fullmatch(r"[0-9]+|[0-9]{3}\.[0-9]+", after)
-            for before, after in pairwise(row.cells[: last_measured + 2])
+    if table.sheet.delimiter == ",":
+        measured = max(
+            (column.index + 1 for column in proposal.columns if needs_unit(column.role)), default=1
         )
-        return "it has more cells than the header; a comma in a number needs quotes here" if is_split else ""
+        return [_split_number(row, width, usual, measured) for row in table.rows]
+    if table.sheet.delimiter == SPACES:
+        last = titled[-1] if titled else None
+        return [_miscounted_cells(row, width, last) for row in table.rows]
+    return ["" for _ in table.rows]
 
-    def with_blanks(row: Row) -> str:
-        """Blanks cannot show an empty cell, nor tell 1 500 from two numbers."""
-        count = len(row.cells)
-        if count < fewest - unit_columns or (count > fewest and is_number(row.cells[fewest])):
-            return f"it has {count} cells, but the table has {width} columns"
-        return ""
 
-    # Between blanks, a unit in the last column has joined its number.
-    unit_columns = int(bool(titled) and titled[-1].meaning.has(UNIT_TITLES) and titled[-1].role != UNITS)
-    return {",": with_commas, SPACES: with_blanks}.get(table.sheet.delimiter, lambda _: "")
+def _split_number(row: Row, width: int, usual: int, measured: int) -> str:
+    """The fault of a row in which a comma has split a number among the first `measured` columns.
+
+    The titles take `width` cells, and most rows have `usual`.
+    """
+    is_wide = len(row.cells) > width and (any(row.cells[width:]) or len(row.cells) > usual)
+    is_split = is_wide and any(
+        re.fullmatch(r"-?[0-9]+", before) and re.fullmatch(r"[0-9]+|[0-9]{3}\.[0-9]+", after)
+        for before, after in pairwise(row.cells[: measured + 1])
+    )
+    return "it has more cells than the header; a comma in a number needs quotes here" if is_split else ""
+
+
+def _miscounted_cells(row: Row, width: int, last: Column | None) -> str:
+    """The fault of a row between blanks, which cannot show an empty cell, nor tell 1 500 from two numbers."""
+    count = len(row.cells)
+    expected = width - 1 if last and last.role == "notes" else width
+    # A unit in the last column has joined its number.
+    fewest = expected - 1 if last and last.meaning.has(UNIT_TITLES) and last.role != UNITS else expected
+    if count < fewest or (count > expected and is_number(row.cells[expected])):
+        return f"it has {count} cells, but the table has {width} columns"
+    return ""
 
 
 def _summary_rows(proposal: Proposal) -> list[int]:
@@ -265,30 +291,45 @@ def _summary_rows(proposal: Proposal) -> list[int]:
 def _footer_start(proposal: Proposal) -> int:
     """The index of the first of the last rows that give results, such as "Inverse distance field, 1, 300".
 
-    Such a row has words in a column where the rows above have none, or follows an empty line. A last point
-    may well be called "Old mill", so unless both hold, the words must also name a quantity.
+    Such a row has words where the rows above have numbers. A last point may well be called "Old mill", so the
+    row must also follow an empty line, break the order of the distances, or name a quantity.
     """
-    rows, start = proposal.table.rows, len(proposal.table.rows)
+    rows = proposal.table.rows
+    start, notes = len(rows), [column.index for column in proposal.having("notes")]
     for index in reversed(range(max(len(rows) - _LONGEST_FOOTER, 1), len(rows))):
         row = rows[index]
         if not is_data(row):
             continue
+        is_out_of_order = _breaks_the_order(proposal, index)
+        if is_out_of_order and any(read_title(row.cell(column)).has(AT_1_KM) for column in notes):
+            start = index
+            continue
         # A row that lacks its point's number may have its label further right.
-        first = row.cells.index(row.filled[0])
-        label = row.cells[first] if row.cells[0] or not rows[0].cells[0] else row.filled[-1]
-        usual = [above.cell(row.cells.index(label)) for above in rows[: min(index, 3)]]
-        is_set_off = row.line > rows[index - 1].line + 1
+        label = row.filled[0] if row.cells[0] or not rows[0].cells[0] else row.filled[-1]
+        column = row.cells.index(label)
+        usual = [above.cell(column) for above in rows[: min(index, 3)]]
         if not label[0].isalpha() or _names_a_result(usual[0]):
             break
+        follows_gap = row.line > rows[index - 1].line + 1
         if _names_a_result(label):
-            is_note = proposal.having("notes") and row.cells.index(label) == proposal.having("notes")[0].index
-            is_footer = is_set_off or not (is_note or re.search(r"[^\W\d]{3}", " ".join(usual)))
-        elif all(map(is_number, usual)) and not re.search(r"\d", label):
-            is_footer = is_set_off
+            is_among_words = column in notes or re.search(r"[^\W\d]{3}", " ".join(usual))
+            is_footer = follows_gap or not is_among_words or (is_out_of_order and column not in notes)
+        elif all(map(_NUMBERED.fullmatch, usual)) and not re.search(r"\d", label):
+            is_footer = (follows_gap and all(map(is_number, usual))) or is_out_of_order
         else:
             break
-        start = index if is_footer else start
+        if is_footer:
+            start = index
     return start
+
+
+def _breaks_the_order(proposal: Proposal, index: int) -> bool:
+    """Whether the distances rise from row to row down to the one at `index`, and fall back there."""
+    columns = proposal.having("distance")
+    if not columns or index < _ORDERED_ROWS:
+        return False
+    steps = np.diff(rough_numbers(columns[0].cells[index - _ORDERED_ROWS : index + 1]))
+    return bool(np.all(steps[:-1] > 0) and steps[-1] < 0)
 
 
 def _names_a_result(label: str) -> bool:

@@ -35,7 +35,7 @@ _TOLERATED = {
 # These stand whatever the unit, since they leave the column out or ask about it.
 _ANY_UNIT = ("derived", "notes", "foreign", "source", "adjustment", "scale", "aside", "antenna_factor")
 _ABOVE_SEA_LEVEL = re.compile(
-    r"(?i)(?<![^\W_])(m(?=[asüo])|m\b|m_|ft|feet|met(?:er|re|ro)s?)"
+    r"(?i)(?<![^\W_])(m(?=[asüo])|m\b|m_|ft|feet|f(?=a)|met(?:er|re|ro)s?)"
     rf"\.?[ _]?(?:{known.SEA_LEVEL})\.?(?![^\W_])"
 )
 _NAMES_A_RADIAL = re.compile(rf"\b(?:{known.RADIAL_WORDS}|{known.BEARING_WORDS})\b")
@@ -102,7 +102,8 @@ def read_title(text: str) -> Title:
     text = re.sub(r"^[Nn]\.?[°º]", "No ", text)
     text = re.sub(r"(?i)\b(e|field|fs) ?[·⋅.] ?(?=(d|r|dist\w*)\b)", r"\1 × ", text)
     if height := _ABOVE_SEA_LEVEL.search(text):
-        text = f"{text.replace(height[0], '')} elevation ({height[1].strip('_')})"
+        length = "ft" if height[1][0] in "fF" else "m"
+        text = f"{text.replace(height[0], '')} elevation ({length})"
     words, unit = _name_and_unit(text)
     name = " ".join(words)
     for pattern, word in known.COMPOUNDS.items():

@@ -85,7 +85,8 @@ KEYWORDS = {
     "position": _words("position coordinates coords coordenadas coordonnees koordinaten posicion posicao"),
     "zone": _words("zone zona huso fuso fuseau"),
     "point": _words(
-        "point pt station stn no nr num number id waypoint wpt punto ponto numero punkt messpunkt #"
+        """point pt station stn no nr num number id waypoint wpt punto ponto estacion estacao numero punkt
+        messpunkt #"""
     ),
     "aside": _words(
         """elevation elev ele altitude alt height depth speed temperature temp humidity pressure weather sky
@@ -167,12 +168,14 @@ ELEVATIONS = _words(
 ABOVE_THE_GROUND = _words(
     """clutter cover antenna mast tower tx transmitter tree trees canopy vegetation building
     buildings obstacle obstruction agl fresnel los clearance bulge curvature geoid antena antenne torre arbol
-    arboles arbres edificio edificios vegetacion vegetacao batiment batiments sursol bewuchs bebauung"""
+    arboles arbres edificio edificios vegetacion vegetacao batiment batiments sursol bewuchs bebauung
+    structure structures forest roof rooftop"""
 )
 # The height of a receiver is above the ground, but not its elevation or its ground.
 RECEIVER = _words("rx receiver")
 HEIGHT_ALONE = _words("height heights hgt altura hauteur hohe hoehe")
-NO_HEIGHTS = _words(
+CLIMBS = _words("ascent descent climb desnivel denivele anstieg aufstieg abstieg")
+NO_HEIGHTS = CLIMBS | _words(
     """type code class slope angle gain loss change difference diff delta error accuracy depth distance
     conductivity permittivity speed roughness source wavelength thickness visibility snow
     tipo pendiente pente typ neigung"""
@@ -184,7 +187,10 @@ SEA_LEVEL = (
 )
 # The title of a column that gives each row's unit, and of one that tells several profiles apart.
 UNIT_TITLES = _words("unit units uom unidad unidades unidade unite unites einheit einheiten")
-PROFILE_TITLES = _words("radial track trk profile path route transect perfil profil trace ruta rota")
+PROFILE_TITLES = _words(
+    """radial track trk profile path route transect perfil profil trace ruta rota bearing azimuth azimut
+    azimute"""
+)
 # A meter may allow for an attenuator itself. It does where the title says that it is inside.
 ATTENUATORS = _words("attenuator attenuation atten att atenuador atenuacion atenuacao attenuateur dampfung")
 INSIDE_THE_METER = _words("att rf input internal")
@@ -196,6 +202,10 @@ TRANSMITTER = _words("tx transmitter source transmisor transmissor emisor emette
 DIFFERENCES = _words("error err deviation erro desviacion desvio erreur ecart fehler abweichung")
 # These may as well be the way in which the vehicle was going.
 HEADINGS = _words("heading hdg course cog direction rumbo rumo direccion direcao cap richtung kurs")
+# A bearing under one of these has another unit, or another north.
+NOT_TRUE_DEGREES = _words(
+    "mil mils gon gons rad radians magnetic mag compass magnetico magnetique magnetisch missweisend"
+)
 CORRECTED = _words(
     "corrected corr adjusted final corregido corregida corrigido corrige korrigiert korrigierte"
 )
@@ -205,6 +215,8 @@ RESULTS = _words(
     """conductivity permittivity rms efficiency slope result results length conductividad condutividade
     conductivite leitfahigkeit resultado resultat ergebnis"""
 )
+# With one of these, a note says that its row is the field at 1 km, and no reading.
+AT_1_KM = _words("inverse unattenuated idf inverso inversa")
 RATIOS = _words("ratio verhaltnis quotient razon razao relacion relacao rapport")
 RELATIVE = _words("relative rel relativo relativa relatif relativ relativer")
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
@@ -245,10 +257,22 @@ PATTERNS = {
     r"(?! ?:? ?\d+\b(?! ?k?W)))",
     "Night": r"\bDA-?N\b|(?i:\b(?:night(?:time)?|noche|noite|noc?turn[oae]|nuit|nacht(?:betrieb)?)\b)",
 }
-# With one of these, "day" or "night" in a line between the rows is about the transmitter.
-OPERATION = _words(
-    """pattern mode power operation antenna array radial measurements readings da nd kw w patron diagrama
-    potencia diagramme puissance diagramm betrieb leistung"""
+# With one of these, a line between the rows is about the transmitter, and no mere remark.
+OPERATION = (
+    TRANSMITTER
+    | KEYWORDS["frequency"]
+    | KEYWORDS["power"]
+    | KEYWORDS["pattern"]
+    | _words(
+        """mode operation antenna array radial measurements readings da nd carrier betrieb switched changed
+        reduced lowered raised increased now cambio reducida reduzida reduite umgeschaltet reduziert"""
+    )
+)
+# With one of these, a gain or a loss may be switched off, or be in the readings already.
+MAY_NOT_APPLY = CORRECTED | _words(
+    """no not without off out removed bypassed already included includes including incl compensated applied
+    allowed accounted sin sem sans ohne nicht aus ya ja deja bereits incluida incluido inclus incluse
+    enthalten berucksichtigt"""
 )
 # A frequency or a power after one of these is not the transmitter's.
 NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
@@ -271,6 +295,7 @@ BESIDE_SUMMARIES = (
     r"radiale?|overall|all|of|for|del?|da|des?|du|der|values?|field|readings?|points|ratio|log|\S*\d\S*"
 )
 SWITCHED_ON = _words("on in yes y true si sim oui ja ein an")
+SWITCHED_OFF = _words("off out aus")
 NO = _words("0 0.0 0,0 n no non nao não nein false falso faux falsch onwaar nee ☐")
 # In an Exclude column, these too keep the reading.
 KEEP = _words("ok keep use include included good valid")

@@ -6,7 +6,6 @@ from typing import NoReturn
 
 import numpy as np
 
-from qsved_gui import units
 from qsved_gui.files.account import Account, Items
 from qsved_gui.files.tables.answers import Answers
 from qsved_gui.files.tables.choosing import choose_one_table, which_sheet
@@ -15,7 +14,7 @@ from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.tables.positions import read_positions
 from qsved_gui.files.tables.proposal import Proposal
-from qsved_gui.files.tables.rows import RowReader, named_lines
+from qsved_gui.files.tables.rows import RowReader, length_text, named_lines
 from qsved_gui.files.terrain import track
 from qsved_gui.files.terrain.columns import PROFILE, propose_terrain
 from qsved_gui.files.terrain.voids import find_voids
@@ -50,20 +49,21 @@ def terrain_text(terrain: Terrain) -> str:
 
 
 def _choose_profile(proposal: Proposal, outcome: Outcome[Terrain]) -> Mask:
-    """Whether each row belongs to the profile that is wanted, where a column names several."""
-    columns = [column for column in proposal.claiming(PROFILE) if not column.is_chosen]
-    if not columns:
-        return np.ones(len(proposal.table.rows), bool)
-    column = columns[0]
-    cells, column.role = column.filled_down(), PROFILE
-    names = list(dict.fromkeys(filter(None, cells)))
-    outcome.track_names = names
-    if proposal.answers.track not in names:
+    """Whether each row belongs to the profile that is wanted, where a column or headings name several."""
+    table, wanted = proposal.table, proposal.answers.track
+    radials = [block.facts.radial or "" for block in table.blocks]
+    if columns := [column for column in proposal.claiming(PROFILE) if not column.is_chosen]:
+        columns[0].role = PROFILE
+        name_of_row = columns[0].filled_down()
+    elif all(radials) and len(set(radials)) > 1:
+        name_of_row = [radials[block].removesuffix("°") for block in table.block_of_row]
+    else:
+        return np.ones(len(table.rows), bool)
+    names = outcome.track_names = list(dict.fromkeys(filter(None, name_of_row)))
+    if wanted not in names:
         outcome.questions.append(which_sheet(TERRAIN, "track", names))
-    outcome.account += Account(
-        left_out=(Items.named("track", (n for n in names if n != proposal.answers.track)),)
-    )
-    return np.array(cells) == proposal.answers.track
+    outcome.account += Account(left_out=(Items.named("track", (name for name in names if name != wanted)),))
+    return np.array(name_of_row) == wanted
 
 
 class _ProfileReader:
@@ -90,7 +90,7 @@ class _ProfileReader:
         distance, elevation = distance[is_kept], elevation[is_kept]
         if distance[0] > 0:
             self._proposal.notices.append(
-                f"The ground is taken as level for the first {_length(distance[0])}."
+                f"The ground is taken as level for the first {length_text(distance[0])}."
             )
             distance, elevation = np.append(0.0, distance), np.append(elevation[0], elevation)
         if self._is_track and track.is_dense(distance):
@@ -98,7 +98,7 @@ class _ProfileReader:
                 "The track is smoothed over about 300 m, against the jitter of a GPS."
             )
             elevation = track.smoothed(distance, elevation)
-        taken = Items("point", int(is_kept.sum()), f"over {_length(distance[-1])}")
+        taken = Items("point", int(is_kept.sum()), f"over {length_text(distance[-1])}")
         outcome.size = taken.phrase()
         outcome.account += Account(taken=(taken,), skipped=tuple(self._skipped))
         outcome.account_for_table(reader.skipped(self._is_wanted))
@@ -147,7 +147,7 @@ class _ProfileReader:
             )
         if not 0 <= distance[0] <= track.START_SLACK:
             self._refuse(
-                f"the profile must start at the source, at distance 0, not at {_length(distance[0])}"
+                f"the profile must start at the source, at distance 0, not at {length_text(distance[0])}"
             )
         return rows, distance
 
@@ -171,11 +171,7 @@ class _ProfileReader:
         widths = np.where(missing > 0, np.diff(distance[edges]), 0.0)
         worst = widths.argmax()
         if widths[worst] > 0:
-            gap = f"{_length(widths[worst])} from {_length(distance[edges[worst]])} on"
+            gap = f"{length_text(widths[worst])} from {length_text(distance[edges[worst]])} on"
             if missing[worst] > _FEW_POINTS and widths[worst] > _LONGEST_GAP * distance.max():
                 raise InputError(f"there are no elevations for {gap}, which is too long to bridge")
             self._proposal.notices.append(f"Missing elevations are bridged by straight lines, at most {gap}.")
-
-
-def _length(metres: float) -> str:
-    return units.format_value(float(metres), units.LENGTH, 3)

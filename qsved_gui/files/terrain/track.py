@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qsved_gui import units
+from qsved_gui.files.tables.rows import length_text
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.errors import InputError
@@ -69,7 +69,7 @@ def ends_at(origin: tuple[float, float] | None, latitude: Real, longitude: Real)
         return False
     to_first, to_last = distance_and_bearing(origin, latitude[[0, -1]], longitude[[0, -1]])[0]
     if min(to_first, to_last) > START_SLACK:
-        gap = units.format_value(float(min(to_first, to_last)), units.LENGTH, 3)
+        gap = length_text(min(to_first, to_last))
         raise InputError(f"the profile must start at the transmitter, but its nearer end is {gap} away")
     return bool(to_last < to_first)
 
@@ -91,7 +91,7 @@ def straight_distances(latitude: Real, longitude: Real) -> tuple[Real, list[str]
     aside = np.abs(east * north[farthest] - north * east[farthest]) / max(distance[farthest], 1.0)
     if np.all(aside <= START_SLACK + np.sin(np.radians(_WIDEST_TURN_DEG)) * distance):
         return distance.round(2), []
-    width = units.format_value(float(aside.max()), units.LENGTH, 3)
+    width = length_text(aside.max())
     return distance.round(2), [f"The track strays up to {width} from a straight line, but serves as one."]
 
 
