@@ -9,6 +9,7 @@ from qsved_gui.physics.errors import InputError
 
 _PLAIN_LATITUDE = re.compile(r"[+-]?[0-8]?[0-9](?:\.[0-9]+)?")
 _PLAIN_LONGITUDE = re.compile(r"[+-]?[0-9]{1,2}(?:\.[0-9]+)?|[+-]?1[0-7][0-9]\.[0-9]+")
+_PLAIN_PAIR = re.compile(r"(-?[0-9]+\.[0-9]+)[, ] ?(-?[0-9]+\.[0-9]+)")
 _PACKED = re.compile(r"([NSEW+-]?) ?([0-9]{1,7})(\.[0-9]*)? ?([NSEW]?)")
 _LETTERS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "L": "E"}
 
@@ -70,6 +71,8 @@ def read_pair(cell: str, *, longitude_first: bool = False, o_means: str = "W") -
     """Reads one cell as degrees north and east. Letters of the hemispheres win over `longitude_first`."""
     if point := re.fullmatch(r"(?i)point ?z? ?\((\S+) (\S+)(?: \S+)?\)", cell):
         return read_position(point[2], point[1])
+    if plain := _PLAIN_PAIR.fullmatch(cell):  # what loggers write by the thousand
+        return read_position(plain[2], plain[1]) if longitude_first else read_position(plain[1], plain[2])
     text = re.sub(r"(?<![A-Za-z])O(?![A-Za-z])", o_means, plain_text(cell)[:80])
     text = re.sub(r",([NS]),(.*),([EW])$", r"\1;\2\3", text)  # as in an NMEA sentence
     # Two whole numbers, such as 12/06, are more likely anything else.

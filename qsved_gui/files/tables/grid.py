@@ -7,7 +7,7 @@ from qsved_gui.files.account import Account
 from qsved_gui.files.tables.cells import proven_marks, typed_text
 from qsved_gui.inputs.readings import MAX_READINGS
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.physics.interrupt import cached_property, checkpoint
 
 MAX_BYTES = 50 * 2**20
 # The header is looked for among this many rows that are not empty.
@@ -81,6 +81,8 @@ class RowCollector:
 
     def add(self, row: Row) -> None:
         line, cells = row
+        if line % 1000 == 0:
+            checkpoint()
         self._cells += len(cells)
         if self._cells > MAX_CELLS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
             raise InputError(TOO_MANY_CELLS)
