@@ -5,6 +5,7 @@ east + j·north from the transmitter. Bearings run clockwise from true north.
 """
 
 import os
+from collections.abc import Callable, Sequence
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -30,10 +31,12 @@ def load_pyproj() -> ModuleType:
     return pyproj
 
 
-def _flat_arrays(*values: ArrayLike) -> tuple[tuple[int, ...], list[Real]]:
-    """The shape that `values` broadcast to, and each as the flat array of floats that pyproj takes."""
+def on_arrays(function: Callable[..., Sequence[Any]], *values: ArrayLike) -> list[Real]:
+    """Calls a function of pyproj on `values`, and gives its results the shape that those broadcast to."""
     arrays = np.broadcast_arrays(*values)
-    return arrays[0].shape, [array.astype(float).ravel() for array in arrays]
+    # pyproj would take an array of one element for a scalar, which some versions of NumPy warn of.
+    flat = [float(array.item()) if array.size == 1 else array.astype(float).ravel() for array in arrays]
+    return [np.reshape(result, arrays[0].shape) for result in function(*flat)]
 
 
 def distance_and_bearing(
@@ -43,10 +46,9 @@ def distance_and_bearing(
 
     Both have the shape that `latitude` and `longitude` broadcast to. The bearing of `start` itself is 0.
     """
-    shape, ends = _flat_arrays(start[1], start[0], longitude, latitude)
-    bearing, _, distance = load_pyproj().Geod(ellps="WGS84").inv(*ends)
-    bearing = np.where(distance == 0, 0.0, np.mod(bearing, 360))
-    return np.reshape(distance, shape)[()], bearing.reshape(shape)[()]
+    ellipsoid = load_pyproj().Geod(ellps="WGS84")
+    bearing, _, distance = on_arrays(ellipsoid.inv, start[1], start[0], longitude, latitude)
+    return distance[()], np.where(distance == 0, 0.0, bearing % 360)[()]
 
 
 def positions_at(start: tuple[float, float], bearing: ArrayLike, distance: ArrayLike) -> tuple[Real, Real]:
@@ -54,9 +56,9 @@ def positions_at(start: tuple[float, float], bearing: ArrayLike, distance: Array
 
     Both have the shape that `bearing` and `distance` broadcast to. Longitudes are from −180° to 180°.
     """
-    shape, legs = _flat_arrays(start[1], start[0], bearing, distance)
-    longitude, latitude, _ = load_pyproj().Geod(ellps="WGS84").fwd(*legs)
-    return np.reshape(latitude, shape)[()], np.reshape(longitude, shape)[()]
+    ellipsoid = load_pyproj().Geod(ellps="WGS84")
+    longitude, latitude, _ = on_arrays(ellipsoid.fwd, start[1], start[0], bearing, distance)
+    return latitude[()], longitude[()]
 
 
 def position_at(latitude: float, longitude: float, bearing: float, distance: float) -> tuple[float, float]:

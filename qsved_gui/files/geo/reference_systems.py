@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from qsved_gui.files.account import quoted
 from qsved_gui.files.geo.features import one_line
-from qsved_gui.inputs.geodesy import load_pyproj
+from qsved_gui.inputs.geodesy import load_pyproj, on_arrays
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
@@ -43,14 +44,14 @@ class ReferenceSystem:
         Raises InputError for coordinates that the system cannot have.
         """
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
-        longitude, latitude = self._transformer.transform(x.ravel(), y.ravel())
+        longitude, latitude = on_arrays(self._transformer.transform, x, y)
         is_position = (np.abs(longitude) <= 361) & (np.abs(latitude) <= 91)
         if not np.all(is_position):
             first = np.argmin(is_position)
             raise InputError(
                 f"{x.flat[first]:.9g}, {y.flat[first]:.9g} is no position in {quoted(self.name)}"
             )
-        return np.reshape(longitude, x.shape), np.reshape(latitude, x.shape)
+        return longitude, latitude
 
 
 @cached
@@ -143,7 +144,9 @@ def from_utm(easting: Real, northing: Real, zone: ArrayLike, is_south: ArrayLike
     for number, south in set(zip(zone.ravel().tolist(), is_south.ravel().tolist(), strict=True)):
         inside = (zone == number) & (is_south == south)
         grid = load_pyproj().Proj(proj="utm", zone=int(number), south=bool(south), ellps="WGS84")
-        longitude[inside], latitude[inside] = grid(easting[inside], northing[inside], inverse=True)
+        longitude[inside], latitude[inside] = on_arrays(
+            partial(grid, inverse=True), easting[inside], northing[inside]
+        )
     return latitude, longitude
 
 
