@@ -9,7 +9,8 @@ from qsved_gui.commands import options as flags
 from qsved_gui.files.account import Account, Unanswered, quoted
 from qsved_gui.files.backdrops import open_backdrop
 from qsved_gui.files.geo.reading import read_geo
-from qsved_gui.files.geo.zone_ground import UNIT_CHOICES, ZoneAnswers, statements_of
+from qsved_gui.files.geo.statements import statements_of
+from qsved_gui.files.geo.zone_ground import UNIT_CHOICES, ZoneAnswers
 from qsved_gui.files.geo.zones import zones_of
 from qsved_gui.files.map_imports import outlines_of
 from qsved_gui.inputs.map_ground import Zone

@@ -1,12 +1,13 @@
 """What an import took from its file, what it left, and what it must ask.
 
 Every reader returns an `Account` beside its result. The window and the commands show its `sentences`,
-so they use the same words. Each thing in the file ends in one of four places:
+so they use the same words. Each thing in the file ends in one of three places:
 
     taken       it is in the result
     left_out    it cannot change the result: a note, a battery level
     skipped     it is a known mark of missing data: a void, no fix, a failed checksum
-    questions   it could change the result and has no plain meaning: a second track, a second height
+
+What could change the result and has no plain meaning, such as a second track, is a `Question` instead.
 
     >>> Account(
     ...     taken=(Items.named("track", ["Ridge"], "as the profile"),),
@@ -105,8 +106,6 @@ class Account:
     skipped: tuple[Items, ...] = ()
     # Whole sentences on what was applied by its plain meaning, or has no effect.
     notices: tuple[str, ...] = ()
-    # For a reader that returns a proposal to be corrected. Others raise `Unanswered`.
-    questions: tuple[Question, ...] = ()
 
     def __add__(self, other: "Account") -> "Account":
         return Account(
@@ -114,16 +113,15 @@ class Account:
             self.left_out + other.left_out,
             self.skipped + other.skipped,
             tuple(dict.fromkeys(self.notices + other.notices)),
-            self.questions + other.questions,
         )
 
     @property
     def needs_a_look(self) -> bool:
         """Whether there is more to tell than what was taken and what cannot matter."""
-        return bool(self.notices or self.questions or any(items.number for items in self.skipped))
+        return bool(self.notices or any(items.number for items in self.skipped))
 
     def sentences(self, source: str = "", most_named: int = _MOST_NAMED) -> list[str]:
-        """The account in words, without its questions. `source` names the file, where several were read."""
+        """The account in words. `source` names the file, where several were read."""
         lists = {
             f"Taken from {source}" if source else "Taken": self.taken,
             "Left out": self.left_out,

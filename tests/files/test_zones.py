@@ -68,7 +68,14 @@ def sea(geometry, coordinates, name=""):
         {"ground": "2 mS/m", "permittivity": 4, "conductivity_error": "1 mS/m", "fid": 7},
         {"Leitfähigkeit (mS/m)": 2, "Dielektrizitätszahl": 4, "thermal_conductivity": 1.5},
         {"conductivity": None, "sigma": "2e-3 S/m", "permittivity": 4, "conductivity_source": "Map M3"},
-        {"name": "2", "conductivity_ms_per_m": 2, "permittivity": 4, "perm": 1e-12, "ER": "A1"},
+        {
+            "name": "2",
+            "conductivity_ms_per_m": 2,
+            "permittivity": 4,
+            "perm": 1e-12,
+            "log10_resistivity": 2.7,
+            "ER": "A1",
+        },
         {"notes": "dry, σ = 2 mS/m, εr = 4"},
     ],
     ids=lambda properties: next(iter(properties)),
@@ -106,6 +113,7 @@ def test_a_name_may_state_the_conductivity_and_the_site_stands_in_for_the_rest()
     [
         (with_properties({"conductivity": 5}), "unit", "mS/m", (5e-3, 15)),
         (with_properties({"conductivity (10^-3 S/m)": 5}), "unit", "mS/m", (5e-3, 15)),
+        (with_properties({"resistivity (ohm-ft)": 500}), "unit", "ohm-m", (2e-3, 15)),
         (described("conductivity: 5"), "unit", "S/m", (5, 15)),
         (with_properties({"sigma": "1 mS/m", "resistivity": 50}), "conductivity", "resistivity", (0.02, 15)),
         (
@@ -129,7 +137,9 @@ def test_what_is_not_clear_is_asked_and_the_answer_counts(text, topic, choice, g
     assert (zone.conductivity, zone.permittivity) == pytest.approx(ground)
 
 
-@pytest.mark.parametrize("value", ["5-10 mS/m", "5 to 10 mS/m", "<1 mS/m", "1,500 mS/m", "-9999 mS/m"])
+@pytest.mark.parametrize(
+    "value", ["5-10 mS/m", "5 to 10 mS/m", "5 and 10 mS/m", "<1 mS/m", "1,500 mS/m", "-9999 mS/m"]
+)
 def test_no_part_of_a_range_or_a_void_is_taken(value):
     for text in (with_properties({"conductivity": value}), described(f"It has {value} or so")):
         with pytest.raises(InputError):

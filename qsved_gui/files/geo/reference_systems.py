@@ -29,9 +29,7 @@ class ReferenceSystem:
     """A system in which a file gives its coordinates. Any thread may use it."""
 
     name: str
-    # Whether its coordinates are angles.
-    is_geographic: bool
-    # In m.
+    # The unit of its heights, in m.
     height_unit: float
     # A sentence for an import's account; empty if the coordinates are plain WGS84.
     remark: str
@@ -78,7 +76,6 @@ def reference_system(text: str) -> ReferenceSystem:
     heights = [axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"]
     return ReferenceSystem(
         name,
-        crs.is_geographic,
         heights[0] if heights else 1.0,
         "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
         transformer,

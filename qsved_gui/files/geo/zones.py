@@ -10,7 +10,8 @@ import shapely
 
 from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
 from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, taken_as
-from qsved_gui.files.geo.zone_ground import Statement, ZoneAnswers, stated_value, statements_of
+from qsved_gui.files.geo.statements import Statement, statements_of
+from qsved_gui.files.geo.zone_ground import ZoneAnswers, stated_value
 from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
 from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
 from qsved_gui.inputs.settings import naming

@@ -1,0 +1,141 @@
+"""Finds the numbers that a feature gives in its properties, its description and its name.
+
+Each becomes a `Statement`. The words of its key and its unit tell whether it is a conductivity, a
+permittivity or neither. To teach it another word for one of them, extend that quantity's pattern.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from qsved_gui.files.geo.features import Feature
+
+Quantity = Literal["conductivity", "permittivity"]
+
+# These are matched against a key's words in lower case. A shapefile cuts keys to ten letters.
+_CONDUCTIVITY_WORD = r"condu[ck]?t(?:iv\w*|anc\w*)?|cond|sigma|σ|leitf\w*"
+_RESISTIVITY_WORD = r"resistiv\w*"
+_PERMITTIVITY_WORD = r"(?:rel)?permit?tiv\w*|permiss?iv\w*|di[eé]l[eé]\w*|diel|eps(?:ilon)?r?|εr?"
+# These have other meanings too, such as permeability, so they count only with a number from 1 to 99.
+_SHORT_PERMITTIVITY_WORD, _USUAL_PERMITTIVITY = r"perm|e ?r", r"[1-9]\d?([.,]\d+)?"
+_ANY_WORD = f"{_CONDUCTIVITY_WORD}|{_RESISTIVITY_WORD}|{_PERMITTIVITY_WORD}|{_SHORT_PERMITTIVITY_WORD}"
+# With one of these, a key is about something else than the value itself.
+_OTHER_WORD = (
+    r"thermal|therm|hydraulic|hyd|err|error|uncertainty|unc|std|sd|stdev|tolerance|source|src|method|ref"
+    r"|class|code|id|date|year|depth|freq|frequency|log|lg|ln"
+)
+# Units among a key's words, with groups for the prefix and the length: "ms per m", "kohm m".
+_SIEMENS_WORDS = r"(m|milli|u|µ|μ|micro|d|) ?(?:s|siemens|mhos?) (?:per )?(c?m)(?:et[er]{2})?"
+_OHM_WORDS = r"(k?)(?:ohms?|ω) ?(c?m)(?:et[er]{2}s?)?"
+# Such as 10^-3, 1e-3, x10 or 0.001.
+_POWER_OF_TEN = r"10 ?[-−^⁻]|\d[eE][-+]?\d|[x×*/] ?10|\b0[.,]0*1\b"
+_PREFIXES = {"milli": "m", "micro": "µ", "u": "µ", "μ": "µ"}
+
+# In free text. A range or a bound is taken whole, so that it is refused and no part of it is read.
+_DIGITS = r"(?:\d+(?:[.,]\d+)*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = rf"[<>≤≥]? ?-?{_DIGITS}(?: ?(?:-|–|to|and|or|bis|/|±|\.\.\.?|[x×*] ?10\^?-?) ?{_DIGITS})?"
+_UNIT = r"(?i:(?:[mµμud]|milli|micro)?(?:S|siemens|mhos?) ?(?:/|per) ?c?m|k?(?:Ω|Ω|ohms?)[ ·.*-]?c?m)\w*"
+# A number, and its unit if that is one of conductivity or resistivity.
+_VALUE_IN_TEXT = re.compile(rf"(?<![\w.])({_NUMBER}) ?({_UNIT})?")
+# The words just before a number that name its quantity: "permittivity of ", "conductivity (mS/m) = ".
+_KEY_IN_TEXT = re.compile(
+    rf"(?i)\b(?:{_ANY_WORD})(?:[ _](?:r|constant|is|of|about|approx\.?|ca\.?))*"
+    r"(?: ?[(\[].{1,12}[)\]])?[ :=≈~]*$"
+)
+# A whole line that stands for a property: "cond_ms_m: 5", "units = mS/m".
+_KEY_AND_VALUE = re.compile(rf"([^:=]{{1,60}}?) ?[:=] ?({_NUMBER} ?(?:{_UNIT})?|{_UNIT})")
+
+
+class Statement(NamedTuple):
+    """A value that a feature gives, under the key by which the user can choose it."""
+
+    key: str
+    text: str
+    # None if neither the key nor the unit tells.
+    quantity: Quantity | None
+    # The unit that holds where the text has none: the key's, or that of a property such as "units".
+    unit: str
+
+
+def statements_of(feature: Feature) -> list[Statement]:
+    """Every value with a digit in it that the feature gives. Their keys differ."""
+    lines = feature.description.splitlines()
+    pairs = [*feature.properties.items()]
+    pairs += [(match[1], match[2]) for match in map(_KEY_AND_VALUE.fullmatch, lines) if match]
+    shared_unit = next((unit_in(text) for key, text in pairs if _is_unit_property(key, text)), "")
+    found: list[Statement] = []
+    for key, text in pairs:
+        statement = _statement(key, key, text, shared_unit)
+        if _VALUE_IN_TEXT.fullmatch(text) or (statement.quantity and re.search(r"\d", text)):
+            found.append(statement)
+        elif not _has_word(_OTHER_WORD, key):
+            found += _statements_in_text(key, text)
+    for line in lines:
+        if not _KEY_AND_VALUE.fullmatch(line):
+            found += _statements_in_text("description", line)
+    found += _statements_in_text("name", feature.name)
+    by_key: dict[str, Statement] = {}
+    for statement in dict.fromkeys(found):
+        key = f"{statement.key} ({statement.text})" if statement.key in by_key else statement.key
+        by_key[key] = statement._replace(key=key)
+    return list(by_key.values())
+
+
+def _statements_in_text(key: str, text: str) -> Iterator[Statement]:
+    """The values in free text that have a unit of conductivity, or follow the name of a quantity."""
+    start = 0
+    for match in _VALUE_IN_TEXT.finditer(text):
+        words = _KEY_IN_TEXT.search(text[start : match.start()][-80:])
+        start = match.end()
+        if words or match[2]:
+            yield _statement(key, words[0] if words else "", match[0].strip(), "")
+
+
+def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
+    """Tells what the value `text` states, from its unit and from the words of `title`."""
+    unit = unit_in(title)
+    value = _VALUE_IN_TEXT.fullmatch(text)
+    if _has_word(_OTHER_WORD, title):
+        return Statement(key, text, None, unit)
+    if _has_word(_RESISTIVITY_WORD, title):
+        return Statement(key, text, "conductivity", unit or _resistivity_unit(title, shared_unit))
+    if unit or (value and value[2]) or _has_word(_CONDUCTIVITY_WORD, title):
+        return Statement(key, text, "conductivity", unit or shared_unit)
+    if _has_word(_PERMITTIVITY_WORD, title) or (
+        _has_word(_SHORT_PERMITTIVITY_WORD, title) and re.fullmatch(_USUAL_PERMITTIVITY, text)
+    ):
+        return Statement(key, text, "permittivity", "")
+    return Statement(key, text, None, shared_unit)
+
+
+def _resistivity_unit(title: str, shared_unit: str) -> str:
+    """A resistivity is in Ω·m, unless the feature says otherwise. Empty if `title` hints at another."""
+    if re.search(rf"(?i)ohm|ω|{_POWER_OF_TEN}", title):
+        return ""
+    return shared_unit if "Ω" in shared_unit else "Ω·m"
+
+
+def _words(key: str) -> str:
+    """Splits a key into words: conductivity_ms_per_m and conductivityMsPerM give "conductivity ms per m"."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z])(?=[A-Z][a-z]{2})|(?<=[^\W\d])(?=\d)", " ", key)
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def _has_word(pattern: str, key: str) -> bool:
+    return bool(re.search(rf"\b(?:{pattern})\b", _words(key)))
+
+
+def unit_in(text: str) -> str:
+    """The unit of conductivity or resistivity that `text` spells in any way, as `units` writes it; or ""."""
+    if re.search(_POWER_OF_TEN, text):  # the unit alone would be off by that factor
+        return ""
+    words = re.sub(r"\bmsm\b", "ms m", _words(text))
+    if siemens := re.search(rf"\b{_SIEMENS_WORDS}s?$", words):
+        return f"{_PREFIXES.get(siemens[1], siemens[1])}S/{siemens[2]}"
+    if ohm := re.search(rf"\b{_OHM_WORDS}$", words):
+        return f"{ohm[1]}Ω·{ohm[2]}"
+    return ""
+
+
+def _is_unit_property(key: str, text: str) -> bool:
+    return _has_word("units?|uom", key) and not re.search(r"\d", text) and bool(unit_in(text))
