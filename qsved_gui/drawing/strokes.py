@@ -22,13 +22,14 @@ DASHES: dict[str, list[float]] = {
 }
 # More symbols than this are drawn as small squares.
 _CROWD = 1500
-# The corners of each shape that has a rim, in pixels. A ring has none.
+# The corners of each shape that has a rim, in pixels. A ring is a filled circle, and has no corners.
 _RIMMED = {
     "ring": (),
     "square": ((-3.5, -3.5), (3.5, -3.5), (3.5, 3.5), (-3.5, 3.5)),
     "diamond": ((0, -5.5), (5.5, 0), (0, 5.5), (-5.5, 0)),
 }
-# From the true line to each corner of a small triangle around it, in turn, and back.
+# Three hairlines imitate one thick line. These are the painter's moves (x, y) in pixels before each,
+# which add up, and the move that brings it back.
 _HAIRLINE_STEPS, _STEP_BACK = ((0.0, -0.4), (0.35, 0.6), (-0.7, 0.0)), (0.35, -0.2)
 
 
@@ -40,6 +41,7 @@ def line_pen(colour: QColor, style: LineStyle = "solid", width: float = 1.0) -> 
 
 
 def polygon(x: Real, y: Real) -> QPolygonF:
+    """The points (x, y) as a Qt polygon, filled without a loop."""
     points = pg.functions.create_qpolygonf(x.size)
     pairs = pg.functions.ndarray_from_qpolygonf(points)
     pairs[:, 0], pairs[:, 1] = x, y
@@ -48,7 +50,7 @@ def polygon(x: Real, y: Real) -> QPolygonF:
 
 def path_through(x: Real, y: Real) -> QPainterPath:
     """A line that is lifted at each NaN."""
-    if math.isnan(np.dot(x, y)):
+    if math.isnan(np.dot(x, y)):  # a quick test for a NaN in either array
         return pg.arrayToQPath(x, y, connect="finite")
     path = QPainterPath()
     path.addPolygon(polygon(x, y))
@@ -56,7 +58,10 @@ def path_through(x: Real, y: Real) -> QPainterPath:
 
 
 def stroke(painter: QPainter, path: QPainterPath, pen: QPen, *, quickly: bool) -> None:
-    """Strokes a path; if `quickly`, as three hairlines, which look the same and take a third of the time."""
+    """Strokes a path; if `quickly`, as three hairlines, which look the same and take a third of the time.
+
+    Hairlines can imitate only an opaque pen that is between 1.5 and 2 pixels wide.
+    """
     width = pen.widthF()
     if not (quickly and 1.5 < width <= 2 and pen.color().alpha() == 255):
         painter.strokePath(path, pen)
@@ -80,6 +85,7 @@ def draw_symbols(
     painter: QPainter, x: Real, y: Real, shape: Shape, colour: QColor, rim: QColor | None = None
 ) -> None:
     """Draws a symbol at each pixel (x, y). A ring, a square and a diamond have a `rim`, to show on a map."""
+    # All the sizes below are in pixels.
     crowded = x.size > _CROWD
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not crowded)
@@ -105,7 +111,7 @@ def draw_symbols(
         painter.strokePath(
             segments(np.column_stack([x, y])[:, None, None] + arms), line_pen(colour, width=1.7)
         )
-    else:
+    else:  # a triangle
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour)
         for left, top in zip(x.tolist(), y.tolist(), strict=True):

@@ -1,4 +1,7 @@
-"""Round tick values whose labels never overlap."""
+"""Round tick values whose labels never overlap.
+
+Places and limits are in plot coordinates: the value on a linear axis, and its log10 on a logarithmic one.
+"""
 
 import math
 from collections.abc import Callable
@@ -9,6 +12,12 @@ from qsved_gui.units import format_number
 
 # Spans of a logarithmic axis, in decades.
 _ALMOST_A_DECADE, _FEW_DECADES = 0.7, 2.6
+# An axis is divided into at most this many equal steps.
+_MOST_STEPS = 12
+# A decade needs more pixels than this to get minor ticks at 2 to 9.
+_WIDE_DECADE = 45
+# A tick that rounding puts this far beyond an end of the axis still counts.
+_ROUNDING = 1e-9
 
 
 class Ticks(NamedTuple):
@@ -19,25 +28,30 @@ class Ticks(NamedTuple):
 
 
 def _multiples(low: float, high: float, step: float) -> list[float]:
-    return [index * step for index in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+    """The multiples of `step` from `low` to `high`."""
+    first, last = math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING)
+    return [index * step for index in range(first, last + 1)]
 
 
 def _in_decades(low: float, high: float, factors: range | tuple[int, ...]) -> list[float]:
+    """The places from `low` to `high` of each factor times a power of ten."""
     places = (
         decade + math.log10(factor)
         for decade in range(math.floor(low), math.ceil(high) + 1)
         for factor in factors
     )
-    return [place for place in places if low - 1e-9 <= place <= high + 1e-9]
+    return [place for place in places if low - _ROUNDING <= place <= high + _ROUNDING]
 
 
-def _round_steps(width: float) -> list[float]:
-    decade = 10.0 ** math.floor(math.log10(width / 12))
-    return [decade * factor for factor in (1, 2, 5, 10, 20, 50, 100, 200) if width / (decade * factor) <= 12]
+def _round_steps(span: float) -> list[float]:
+    """Round steps that divide a `span` of values into at most `_MOST_STEPS` parts, smallest first."""
+    decade = 10.0 ** math.floor(math.log10(span / _MOST_STEPS))
+    steps = [decade * factor for factor in (1, 2, 5, 10, 20, 50, 100, 200)]
+    return [step for step in steps if span / step <= _MOST_STEPS]
 
 
 def _labels(values: list[float]) -> list[str]:
-    labels = [format_number(value, 12) for value in values]
+    labels = [format_number(value, 12) for value in values]  # 12 digits hide rounding errors
     # 0.0001 beside 1e-5 looks like two notations, and is wider.
     return ["1e-4" if label == "0.0001" else label for label in labels]
 
@@ -69,7 +83,7 @@ def find_ticks(low: float, high: float, log: bool, length: float, room: Callable
     minor: list[float] = []
     if log and high - low > _ALMOST_A_DECADE:
         choices = _over_decades(low, high)
-        minor = _in_decades(low, high, range(1, 10) if pixels_per_unit > 45 else (1,))
+        minor = _in_decades(low, high, range(1, 10) if pixels_per_unit > _WIDE_DECADE else (1,))
     elif log:
         choices = _within_a_decade(low, high)
     else:

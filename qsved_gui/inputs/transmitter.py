@@ -1,4 +1,7 @@
-"""The source in the user's terms, and the dipole moment that follows from them."""
+"""The source in the user's terms, and the dipole moment that follows from them.
+
+The source's level is its strength. Frequencies are in Hz and moments in A·m, as numbers or arrays.
+"""
 
 import cmath
 import math
@@ -25,9 +28,9 @@ INPUTS = {
     "field": ("field_at_1km",),
     "current": ("base_current",),
 }
-# The base current of a tall mast sets no level where it is less than this share of the largest current.
+# A tall mast's base current must be this share of its largest current or more, to set the level.
 _LEAST_BASE_SHARE = 0.1
-# Nor does the field along the ground, where it is less than this share of a quarter-wave mast's.
+# Its field along the ground must exceed this share of a quarter-wave mast's, to set the level.
 _LEAST_FIELD_SHARE = 1e-3
 
 
@@ -44,6 +47,7 @@ def radiated_power(moment: Any, frequency: Any) -> Any:
 def _ground_wave(frequency: Any, mast: Radiator) -> Any:
     """The mast's moment; NaN where a mast of about a wavelength sends next to nothing along the ground."""
     moment, k0 = antenna.moment(frequency, mast), air_wavenumber(frequency)
+    # At the same current of 1 A, a quarter-wave mast has the moment 1/k0.
     return np.where((k0 * mast.length < np.pi) | (np.abs(k0 * moment) > _LEAST_FIELD_SHARE), moment, np.nan)
 
 
@@ -139,23 +143,25 @@ class Transmitter(Settings):
     def changed(self, **values: Any) -> Self:
         """A copy with new values. A source given by its current gets a quarter-wave mast if it has none."""
         if values.get("given_as", self.given_as) == "current" and not values.get("towers", self.towers):
-            values = {"mast_height": self.mast_height or Extent(90.0, True)} | values
+            values = {"mast_height": self.mast_height or Extent(90.0, electrical=True)} | values
         return super().changed(**values)
 
     def check_together(self) -> None:
         if self.given_as == "current" and not self.has_masts:
             raise InputError("A mast's current needs the mast's height")
         # A base current is that of the first tower; any other level is that of all together.
-        setting_level = self.towers[:1] if self.given_as == "current" else self.towers
-        if self.towers and not any(tower.ratio for tower in setting_level):
+        level_towers = self.towers[:1] if self.given_as == "current" else self.towers
+        if self.towers and not any(tower.ratio for tower in level_towers):
             raise InputError("The field ratio of the first tower must be above 0")
 
     @property
     def has_masts(self) -> bool:
+        """Whether the source is a mast or towers, and not a point dipole."""
         return self.applies("towers") and bool(self.towers or self.mast_height)
 
     @property
     def is_array(self) -> bool:
+        """Whether any tower has a spacing other than zero."""
         return self.has_masts and any(tower.spacing.size for tower in self.towers)
 
     def at_one_volt(self) -> Self:
@@ -167,6 +173,7 @@ class Transmitter(Settings):
         """The loading angle B in radians, of a mast whose electrical height G is `angle`.
 
         Unless it is given, it follows from the share t = sin B / sin(G + B) of the base current at the top.
+        It is then NaN for a top-loaded mast of half a wavelength or more.
         """
         if self.mast_loading is not None:
             return math.radians(self.mast_loading)
@@ -182,6 +189,7 @@ class Transmitter(Settings):
             return [Radiator(length, self._loading(air_wavenumber(frequency) * length))]
         masts = []
         for tower in self.towers:
+            # The current starts at 1 A, and is then scaled to give the tower's field ratio and phase.
             mast = Radiator(
                 tower.height.metres(frequency), math.radians(tower.loading), 1.0, *tower.foot(frequency)
             )
@@ -206,7 +214,7 @@ class Transmitter(Settings):
                 else:
                     moment = _ground_wave(frequency, masts[0])
                 scale = self.field_at_1km / np.abs(field_at_1km(moment, frequency))
-            else:
+            else:  # given as "current"
                 # The current along a mast is sinusoidal; this is its phase angle at the foot.
                 foot = air_wavenumber(frequency) * masts[0].length + masts[0].loading
                 sets_level = (foot < np.pi / 2) | (np.abs(np.sin(foot)) >= _LEAST_BASE_SHARE)
@@ -229,8 +237,9 @@ class Transmitter(Settings):
         For masts, that of the dipole whose field along the ground has the same rms over all bearings.
         """
         if masts := self.masts_at(frequency):
-            return antenna.rms_moment(frequency, masts)[()]
+            return antenna.rms_moment(frequency, masts)[()]  # a 0-d array becomes a number
         if self.given_as == "antenna":
+            # The current falls linearly to the top, so its mean is that of the two ends.
             return self.base_current * self.antenna_height * (1 + self.top_loading / 100) / 2
         if self.given_as == "power":
             return (self.power / radiated_power(1.0, frequency)) ** 0.5

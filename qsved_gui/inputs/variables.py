@@ -15,7 +15,7 @@ from qsved_gui.physics.errors import InputError
 
 
 def layer_variable(number: int, name: str) -> str:
-    """The key of a cover layer's value, counted from the top: `layer1_thickness`."""
+    """The key of a cover layer's value, with layer 1 at the top: `layer1_thickness`."""
     return f"layer{number}_{name}"
 
 
@@ -47,7 +47,10 @@ def site_values(site: Site) -> dict[str, float]:
 
 
 def media(site: Site) -> dict[str, Site | CoverLayer]:
-    """The layers, top first, and then the ground, each by the start of its variables' keys."""
+    """The layers, top first, and then the ground, for which `site` itself stands.
+
+    Each is under the prefix of its variables' keys: `{"layer1_": layer, "": site}`.
+    """
     return {**{layer_variable(number, ""): layer for number, layer in enumerate(site.cover, 1)}, "": site}
 
 
@@ -93,6 +96,7 @@ def site_changes(site: Site, values: Mapping[str, float]) -> dict[str, Any]:
 
 
 def format_variable(key: str, value: float, digits: int = 4) -> str:
+    """Writes a value of the variable `key`, given in SI, in a handy unit."""
     return units.format_value(value, VARIABLES[key].dimension, digits)
 
 

@@ -27,6 +27,7 @@ from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 
+# The signs and units of the fields, as tables and `qsved field` state them.
 CONVENTION = (
     "time factor exp(+j*omega*t); z and the dipole point down; heights are positive above the surface; "
     "SI units; fields are rms for an rms moment"
@@ -34,7 +35,11 @@ CONVENTION = (
 
 
 def derived_figures(site: Site) -> dict[str, str]:
-    """k0·ρ, |τ|, skin depth and wavelength; τ and the skin depth are those of the ground below any cover."""
+    """The texts of k0·ρ, |τ|, skin depth and wavelength, by label.
+
+    k0 and k1 are the wavenumbers of the air and of the ground below any cover, τ is k0/k1, and ρ is the
+    distance. The skin depth is that ground's too.
+    """
     k0, ground = float(air_wavenumber(site.frequency)), Cases(site).media[-1]
     k1 = complex(wavenumber(site.frequency, *ground))
     depth = 1 / abs(k1.imag) if k1.imag else math.inf
@@ -75,6 +80,7 @@ def dispersion_warnings(site: Site, frequency: Any) -> list[str]:
             warnings.append(f"The model of {name}, {model}, holds from {span} only, and is used beyond that.")
         if model.is_too_cold:
             warnings.append(f"The model of {name}, {model}, holds down to {COLDEST_ICE:g} °C only.")
+        # A model of fixed values is false. Any other gives (σ, εr), and ignores the εr that is passed in.
         if model and np.max(model.at(frequency, medium.conductivity, 1.0)[1]) >= PERMITTIVITY.high:
             warnings.append(
                 f"The model of {name}, {model}, gives an εr above {PERMITTIVITY.high:,.0f}, where it is cut "
@@ -102,7 +108,7 @@ def site_and_source_inputs(site: Site) -> dict[str, list[tuple[str, str]]]:
     )
     if site.dispersion:
         ground.append(("Dispersion", site.dispersion.typed()))
-    # The term in which the source is given is also among its equivalents.
+    # The quantity that was entered may be among the equivalents too. The dict keeps it once.
     source = dict(source_inputs(site.transmitter) + source_equivalents(site))
     return {
         "Ground and geometry": ground + depth_input(site) + earth_inputs(site) + map_ground_inputs(site),
@@ -117,12 +123,13 @@ def depth_input(site: Site) -> list[tuple[str, str]]:
 
 def earth_inputs(site: Site) -> list[tuple[str, str]]:
     """(label, value) of the earth's shape, the path's sections, its method and its terrain."""
+    # Section 1 is the site's own ground.
     sections = [(f"Section {number}", str(section)) for number, section in enumerate(site.path.sections, 2)]
     return listed(site.earth) + sections + listed(site.path, ("method", "terrain"))
 
 
 def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, str]) -> list[str]:
-    """A medium's values for a caption. `fixed` has their texts by key, and its keys start with `prefix`."""
+    """A medium's values for a caption. Their texts are in `fixed`, under keys that start with `prefix`."""
     symbols = (
         {"conductivity": "σ0 ="} if medium.dispersion else {"conductivity": "σ =", "permittivity": "εr ="}
     )
@@ -135,7 +142,10 @@ def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, st
 
 
 def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = False) -> str:
-    """The values that a chart holds fixed, on one line."""
+    """The values that a chart holds fixed, on one line.
+
+    `varied` has the keys of the variables to leave out. The source is given if it has masts or `with_source`.
+    """
     fixed = {
         key: format_variable(key, value) for key, value in site_values(site).items() if key not in varied
     }
@@ -147,6 +157,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
         phrases.append(
             f"layer {number}: {', '.join(_medium_words(layer, layer_variable(number, ''), fixed))}"
         )
+    # A receiver is either raised or buried. Varying its height or its depth decides which.
     buried = (site.receiver_depth and "receiver_height" not in varied) or "receiver_depth" in varied
     heights = [
         key for key in ("source_height", "receiver_depth" if buried else "receiver_height") if key in fixed
@@ -158,6 +169,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     if site.is_directional and "bearing" not in varied:
         phrases.append(f"bearing {site.bearing:g}°")
     if with_source or site.transmitter.has_masts:
+        # The first row, which only names the way in which the source is given, is left out.
         phrases += [
             f"{label.lower()} {value}"
             for label, value in source_inputs(site.transmitter, each_tower=False)[1:]
@@ -170,6 +182,7 @@ def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[
     towers = transmitter.towers if transmitter.has_masts else ()
     rows = listed(transmitter, [name for name in transmitter.names() if name != "towers"])
     if towers and not each_tower:
+        # The colon makes a caption read "towers: 3".
         return [*rows, ("Towers:", str(len(towers)))]
     return rows + [
         (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
@@ -204,9 +217,9 @@ def source_equivalents(site: Site) -> list[tuple[str, str]]:
 
 
 def length_warning(site: Site, frequency: float | None = None) -> str:
-    """Says so where the antenna is too long to count as a dipole; else empty."""
+    """A warning if the antenna is too long to count as a dipole at `frequency` in Hz; else empty."""
     wavelengths = gateway.excess_length(Cases(site, {"frequency": frequency or site.frequency}).source)
-    if not wavelengths:
+    if not wavelengths:  # it is 0 for a short antenna, and else the whole length
         return ""
     return (
         f"The antenna is {wavelengths:.2f} wavelengths tall, so it is not short and the moment is only "
@@ -215,6 +228,7 @@ def length_warning(site: Site, frequency: float | None = None) -> str:
 
 
 def convergence_warning(converged: Mask) -> str:
+    """A warning, listed before the ordinary ones, if any point did not converge; else empty."""
     failed = converged.size - np.count_nonzero(converged)
     if not failed:
         return ""
@@ -253,7 +267,7 @@ def model_columns(site: Site) -> dict[str, Any]:
 
 
 def case_columns(cases: Cases) -> dict[str, Any]:
-    """`model_columns`, with the bearing where it counts, and what each model gives at each frequency."""
+    """`model_columns`, with the bearing where it counts, and σ and εr of each dispersive medium by case."""
     columns: dict[str, Any] = {"bearing_deg": cases.bearing} if cases.site.is_directional else {}
     for (prefix, medium), values in zip(media(cases.site).items(), cases.media, strict=True):
         if medium.dispersion:

@@ -1,4 +1,7 @@
-"""The banner that offers starting points while the source or the ground is still the paper's test case."""
+"""The banner that offers starting points while the source or the ground is still the paper's test case.
+
+A new project holds that test case, which is no real site. docs/methods/flat-earth.md discusses the paper.
+"""
 
 from functools import partial
 
@@ -20,9 +23,9 @@ from qsved_gui.ui.forms.editors import plain_label, tool_button
 from qsved_gui.ui.forms.option_bar import OptionBar
 from qsved_gui.ui.tabs.page import Page
 
-# In pixels, from the corner of the chart.
+# The banner's least distance from the sides of the chart, in pixels.
 _MARGIN = 6
-# In widths of a digit.
+# The banner's greatest width, in widths of a digit.
 _WIDTH = 66
 
 
@@ -39,9 +42,12 @@ def _complaint(project: Project, *, for_fit: bool) -> str:
 
 
 class StartingPoints(QFrame):
-    """It floats over the corner of a page's chart, so that nothing moves as it comes and goes."""
+    """A banner that floats over the corner of a page's chart, so that nothing moves as it comes and goes.
 
-    example_wanted = Signal(object)
+    With `for_fit`, it offers only the ground of each starting point, and no examples.
+    """
+
+    example_wanted = Signal(object)  # carries the path of the example's file
 
     def __init__(self, page: Page, *, for_fit: bool) -> None:
         super().__init__(page.chart, frameShape=QFrame.Shape.StyledPanel)
@@ -58,7 +64,7 @@ class StartingPoints(QFrame):
         self._column.addWidget(self._buttons())
         page.chart.installEventFilter(self)
         page.document.changed.connect(self._refresh)
-        page.document.replaced.connect(partial(self._dismiss, False))
+        page.document.replaced.connect(partial(self._set_dismissed, False))  # another project shows it again
         self._refresh()
 
     def _buttons(self) -> OptionBar:
@@ -76,7 +82,7 @@ class StartingPoints(QFrame):
                 menu.addAction(title, partial(self.example_wanted.emit, path))
             row.add_widgets(examples)
         keep = tool_button("Keep", "Go on with the values in the form")
-        keep.clicked.connect(partial(self._dismiss, True))
+        keep.clicked.connect(partial(self._set_dismissed, True))
         row.add_widgets(keep)
         return row
 
@@ -100,7 +106,7 @@ class StartingPoints(QFrame):
         self.setVisible(bool(complaint))
         self._place()
 
-    def _dismiss(self, dismissed: bool, *_: object) -> None:
+    def _set_dismissed(self, dismissed: bool, *_: object) -> None:
         self._dismissed = dismissed
         self._refresh()
 

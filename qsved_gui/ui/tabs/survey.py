@@ -28,7 +28,9 @@ _HINT, _HINT_MS = "Drag a station to move it, double-click to add one, right-cli
 
 
 class SurveyTab(MapPage):
-    square_views = ("stations",)
+    """The page that plans a survey. Its "stations" view is a map on which the stations can be edited."""
+
+    square_views = ("stations",)  # the map needs the page's whole height
 
     def __init__(self, document: Document) -> None:
         super().__init__(document, self._current_plan)
@@ -54,7 +56,7 @@ class SurveyTab(MapPage):
         station_actions: dict[str, Callable[[], object]] = {
             "Add a &Station": partial(self.editor.start, Tool.ADD_STATION),
             "Add &Waypoints as Stations…": self._add_waypoints,
-            "&Replace the Stations by Waypoints…": partial(self.files.waypoints, ()),
+            "&Replace the Stations by Waypoints…": partial(self.files.waypoints, placed=()),
         }
         self._adopt = tool_button("Use recommendation", "Take the best frequency and distances into the plan")
         self._adopt.clicked.connect(self._use_recommendation)
@@ -91,6 +93,7 @@ class SurveyTab(MapPage):
         self._adopt.setEnabled(False)
 
     def _enter_view(self) -> None:
+        """Stops the map's tool, and shows the view's hint in the status bar."""
         self.editor.stop()
         self.advise(_HINT if self.view == "stations" else "", _HINT_MS)
 
@@ -109,6 +112,7 @@ class SurveyTab(MapPage):
         return plan if is_current else None
 
     def _add_waypoints(self) -> None:
+        """Asks for a file, and adds its waypoints to the present stations, whether planned or placed."""
         plan = self._current_plan()
         placed = as_placed(plan.stations) if plan else self.document.project.survey.stations.placed
         if placed:
@@ -127,7 +131,8 @@ class SurveyTab(MapPage):
         changes: dict[str, Any] = {}
         news = []
         if best.frequency != project.site.frequency:
-            # An automatic band would follow the frequency, and the recommendation would run away.
+            # The band is fixed at its present limits. An automatic one would move with the new frequency,
+            # and could give another recommendation each time.
             low, high = allowed_band(project.site, project.survey)
             changes |= {
                 "site.frequency": best.frequency,
