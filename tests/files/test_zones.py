@@ -123,6 +123,7 @@ def test_a_name_may_state_the_conductivity_and_the_site_stands_in_for_the_rest()
             (9e-3, 15),
         ),
         (described("3 mS/m", name="Clay 30 mS/m"), "conductivity", "description", (3e-3, 15)),
+        (described("1 250 Ω·m"), "conductivity", "description (1250 Ω·m)", (8e-4, 15)),
         (described("3 mS/m dry, 9 mS/m wet"), "conductivity", "description (9 mS/m)", (9e-3, 15)),
         (with_properties({"sigma": "1 S/m", "eps": 4, "epsilon": 9}), "permittivity", "eps", (1, 4)),
         (with_properties({"fid": 1, "M3": 8, "unit": "mS/m"}), "missing conductivity", "M3", (8e-3, 15)),

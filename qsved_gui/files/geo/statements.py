@@ -37,6 +37,7 @@ _NUMBER = rf"[<>≤≥]? ?-?{_DIGITS}(?: ?(?:-|–|to|and|or|bis|/|±|\.\.\.?|[x
 _UNIT = r"(?i:(?:[mµμud]|milli|micro)?(?:S|siemens|mhos?) ?(?:/|per) ?c?m|k?(?:Ω|Ω|ohms?)[ ·.*-]?c?m)\w*"
 # A number, and its unit if that is one of conductivity or resistivity.
 _VALUE_IN_TEXT = re.compile(rf"(?<![\w.])({_NUMBER}) ?({_UNIT})?")
+_THOUSANDS_BEFORE = re.compile(r"\b(\d{1,3})[\s'’]?$")
 # The words just before a number that name its quantity: "permittivity of ", "conductivity (mS/m) = ".
 _KEY_IN_TEXT = re.compile(
     rf"(?i)\b(?:{_ANY_WORD})(?:[ _](?:r|constant|is|of|about|approx\.?|ca\.?))*"
@@ -89,6 +90,10 @@ def _statements_in_text(key: str, text: str) -> Iterator[Statement]:
         start = match.end()
         if words or match[2]:
             yield _statement(key, words[0] if words else "", match[0].strip(), "")
+            # "1 500 Ω·m" is one number, but "Zone 1 500 Ω·m" may be two. Given both, the user is asked.
+            thousands = _THOUSANDS_BEFORE.search(text, max(match.start(1) - 8, 0), match.start(1))
+            if thousands and re.match(r"\d{3}\b", match[0].strip()):
+                yield _statement(key, "", thousands[1] + match[0].strip(), "")
 
 
 def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
