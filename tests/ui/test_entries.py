@@ -136,12 +136,6 @@ def test_a_refused_entry_is_not_dropped_without_a_word(array, tmp_path, answers,
     assert array.window.isVisible() and not answers
 
 
-def test_pin_works_from_a_field(app):
-    app.click("site.frequency")
-    app.keys("Home", "Ctrl+K")
-    assert app.control("Pin").isChecked() and app.field("site.frequency").editor.text() == "100 kHz"
-
-
 @pytest.mark.parametrize("leave", [lambda app: app.show("Fit"), lambda app: app.keys("Ctrl+2")])
 def test_a_change_of_tab_commits_a_field_that_it_may_hide(app, leave):
     app.type("site.distance", "45", then=None)

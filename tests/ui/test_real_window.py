@@ -72,6 +72,14 @@ def test_unsaved_work_comes_back_after_a_kill(display, home, tmp_path):
     assert not list(home.glob("unsaved/*"))
 
 
+def test_a_field_does_not_take_the_export_keys(display):
+    """Only under X11 does a text field claim Ctrl+E, for the end of its line."""
+    with running(display) as (_, send):
+        send("key Tab Tab Tab type 7mS/m")
+        send("key ctrl+e")
+        assert eventually(lambda: send("search --onlyvisible --name ^Export$"))
+
+
 @pytest.mark.parametrize("scale", ["1", "1.25", "2"])
 def test_every_control_can_be_reached_on_a_field_laptop(scale):
     result = subprocess.run(
