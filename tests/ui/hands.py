@@ -22,6 +22,8 @@ from PySide6.QtWidgets import (
 )
 from shiboken6 import isValid
 
+from qsved_gui.ui.forms.pointer import finish_layouts
+
 LEFT, NO_MODIFIER = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
@@ -33,10 +35,9 @@ def spin(milliseconds=1):
 
 
 def lay_out():
-    """Lets pending changes of layout finish. Each pass reaches one level of widgets farther out."""
+    """Lets pending changes of layout finish."""
     spin(0)
-    for _ in range(12):
-        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    finish_layouts()
 
 
 def wait_for(condition, seconds=120):

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout, QW
 from shiboken6 import isValid
 
 # A change of size travels outwards by one level of widgets in each pass, and no form is deeper.
-_LAYOUT_PASSES = 8
+_LAYOUT_PASSES = 12
 
 
-def _finish_layouts() -> None:
+def finish_layouts() -> None:
+    """Carries out all pending changes of layout at once."""
     for _ in range(_LAYOUT_PASSES):
         QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
@@ -54,7 +55,7 @@ class SteadyForm(QScrollArea):
     def _scroll_to(self, widget: QWidget) -> None:
         if not widget.isVisible():
             return
-        _finish_layouts()
+        finish_layouts()
         self._put_back()
         middle = widget.mapTo(self._content, widget.rect().center())
         self.ensureVisible(0, middle.y(), 0, widget.height() // 2 + 2)
@@ -119,7 +120,7 @@ class SteadyForm(QScrollArea):
     def _put_back(self) -> None:
         if not self._displaced:
             return
-        _finish_layouts()
+        finish_layouts()
         if self._watched and isValid(anchor := self._watched[0]) and anchor.isVisible():
             room = self._content.contentsMargins()
             scroll = anchor.mapTo(self._content, QPoint()).y() - room.top() - self._anchor_y
@@ -128,7 +129,7 @@ class SteadyForm(QScrollArea):
                 height = self.column.totalMinimumSize().height()
             missing = scroll + self.viewport().height() - (height - room.top() - room.bottom())
             self._content.setContentsMargins(0, max(-scroll, 0), 0, max(missing, 0) if scroll > 0 else 0)
-            _finish_layouts()
+            finish_layouts()
             self.verticalScrollBar().setValue(anchor.mapTo(self._content, QPoint()).y() - self._anchor_y)
         self._displaced = False
         self._choose_anchor()

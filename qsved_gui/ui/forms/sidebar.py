@@ -22,7 +22,7 @@ from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.form_group import FormGroup, Note
 from qsved_gui.ui.forms.ground_sketch import GroundSketch
 from qsved_gui.ui.forms.layer_table import LayerTable
-from qsved_gui.ui.forms.pointer import SteadyForm
+from qsved_gui.ui.forms.pointer import SteadyForm, finish_layouts
 from qsved_gui.ui.forms.relevance import unused_inputs
 from qsved_gui.ui.forms.tower_table import TowerTable
 from qsved_gui.ui.state.document import Document
@@ -149,6 +149,7 @@ class Sidebar(SteadyForm):
         """Hides those of the site's inputs that this view ignores."""
         self._view = (tab, view)
         self._find_unused()
+        finish_layouts()  # or the new rows may be painted squeezed, before the form has grown
 
     def _find_unused(self) -> None:
         unused = set(unused_inputs(self._document.project, *self._view))
