@@ -16,6 +16,7 @@ class WriteError(OSError):
 
 @contextlib.contextmanager
 def _explained(path: str | Path) -> Iterator[None]:
+    """Turns an OSError into a WriteError that names the file."""
     try:
         yield
     except OSError as error:
@@ -32,7 +33,10 @@ def write_atomically(path: str | Path, content: bytes) -> None:
 
 
 def _is_special(path: Path) -> bool:
-    """Unlike `Path.exists`, this raises for a link that leads in a circle."""
+    """Whether `path` exists and is no regular file: a folder, a pipe or a device.
+
+    Unlike `Path.exists`, this raises for a link that leads in a circle.
+    """
     try:
         return not stat.S_ISREG(path.stat().st_mode)
     except FileNotFoundError:

@@ -8,7 +8,10 @@ HOME_VARIABLE = "QSVED_HOME"
 
 
 def data_folder() -> Path:
-    """Holds the preferences, the log, unsaved work and import answers, in Qt's generic data location."""
+    """The folder of the preferences, the log, unsaved work and import answers.
+
+    It is the one that QSVED_HOME names, or else lies in what Qt calls the generic data location.
+    """
     if named := os.environ.get(HOME_VARIABLE):
         return Path(named)
     home = Path(os.path.expanduser("~"))  # noqa: PTH111 (never raises)

@@ -17,6 +17,7 @@ from qsved_gui.studies.jobs import finish
 
 _HEAD_BYTES = 2**16
 _PICTURES = (b"\x89PNG", b"%PDF")
+# A number that is no part of a word, and what the unit of a field or a level contains.
 _NUMBER = r"(?<![\w.])[0-9]+(?:\.[0-9]+)?"
 _FIELD_UNIT = r"(?i)[VA]/m|_per_m|dB"
 # What the user fills in on a station sheet.
@@ -26,7 +27,8 @@ _FILLED_IN = ("reading_", "date", "time", "notes")
 def holds_readings(path: Path, kept: Readings | None = None) -> bool:
     """Whether the file at `path` holds readings.
 
-    `kept` are readings that the new file will hold too, so that a fit can replace its own last export.
+    Readings that are the same as `kept` do not count, since the new file will hold them too. So a fit can
+    replace its own last export.
     """
     try:
         if not path.is_file():
@@ -35,7 +37,7 @@ def holds_readings(path: Path, kept: Readings | None = None) -> bool:
             head = stream.read(_HEAD_BYTES)
         if not head.strip() or head.startswith(_PICTURES):
             return False
-        if head.startswith((ZIP, OLD_OFFICE)):
+        if head.startswith((ZIP, OLD_OFFICE)):  # perhaps a workbook
             return True
         return _text_holds_readings(path, _text(head), kept)
     except (OSError, InputError):
@@ -62,22 +64,24 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
 
 
 def _table_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
+    """Whether a table holds readings. QSVED's own tables are known by their column `convention`."""
     lines = text.splitlines()
     titles = re.findall(r"\w+", lines[0])
     if "convention" not in titles:  # not one of ours
-        rows = sum(len(re.findall(_NUMBER, line)) >= 2 for line in lines)
-        return rows >= 3 or (rows > 0 and re.search(_FIELD_UNIT, text) is not None)
+        numeric_rows = sum(len(re.findall(_NUMBER, line)) >= 2 for line in lines)
+        return numeric_rows >= 3 or (numeric_rows > 0 and re.search(_FIELD_UNIT, text) is not None)
     if not any(title.startswith("reading_") for title in titles):
         # A station sheet whose reading column was renamed, or any table with the user's own columns.
         return "margin_db" in titles or (titles[-1] != "convention" and "pinned" not in titles)
     header, *rows_of_cells = _rows(path)
-    if "residual_db" in titles:
+    if "residual_db" in titles:  # the export of a fit
         return kept is None or not _is_export_of(header, rows_of_cells, kept)
+    # A station sheet counts once the user has filled in a cell, or added a column behind ours.
     last_of_ours = header.cells.index("convention") if "convention" in header.cells else -1
     return any(
-        cell and (place > last_of_ours or header.cells[place].startswith(_FILLED_IN))
+        cell and (column > last_of_ours or header.cells[column].startswith(_FILLED_IN))
         for row in rows_of_cells
-        for place, cell in enumerate(row.cells)
+        for column, cell in enumerate(row.cells)
     )
 
 
@@ -94,11 +98,11 @@ def _is_export_of(header: Row, rows: Sequence[Row], readings: Readings) -> bool:
     """Whether the rows hold `readings` and their notes, and nothing else that was measured."""
     if len(rows) != len(readings) or "notes" not in header.cells:
         return False
-    places = [place for place, title in enumerate(header.cells) if title.startswith("reading_")]
-    notes = header.cells.index("notes")
+    reading_columns = [column for column, title in enumerate(header.cells) if title.startswith("reading_")]
+    notes_column = header.cells.index("notes")
     for row, value, note in zip(rows, readings.value.tolist(), readings.notes, strict=True):
-        cells = [row.cell(place) for place in places if row.cell(place)]
-        if len(cells) != 1 or row.cell(notes).lstrip("'") != note.strip().lstrip("'"):
+        cells = [row.cell(column) for column in reading_columns if row.cell(column)]
+        if len(cells) != 1 or row.cell(notes_column).lstrip("'") != note.strip().lstrip("'"):
             return False
         try:
             written = float(cells[0])

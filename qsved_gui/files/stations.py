@@ -53,7 +53,7 @@ def import_stations(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[li
 
 
 def _claim(column: Column, proposal: Proposal) -> str | None:
-    """The claim of a column, where a list of stations differs from other tables."""
+    """The claim of a column, where a list of stations differs from other tables. None keeps the usual one."""
     if not column.sample:
         return "aside"
     if column.claim in ("", "aside") and column.meaning.has(NAMES):
@@ -65,6 +65,7 @@ def _claim(column: Column, proposal: Proposal) -> str | None:
 
 
 def _is_polar(proposal: Proposal) -> bool:
+    """Whether the stations are given by distance and bearing, and not by position."""
     return bool(proposal.having("distance", "bearing")) or proposal.asks_for("distance", "bearing")
 
 
@@ -81,11 +82,12 @@ def _points(proposal: Proposal, outcome: Outcome[list[Feature]]) -> list[Feature
 
 
 def _from_polar(reader: RowReader) -> tuple[Real, Real]:
-    """The positions that the distances and bearings give."""
+    """The latitudes and longitudes, in degrees, that the distances and bearings give."""
     distance = reader.measure("distance", (0.0, MAP_REACH))
     bearing = np.array([read_bearing(cell) for cell in reader.cells("bearing")])
     reader.refuse(np.isnan(distance), "it has no distance")
     reader.refuse(np.isnan(bearing), "it has no bearing in degrees")
     origin = reader.proposal.answers.origin
     assert origin is not None
-    return Plane(*origin).position(np.nan_to_num(1j * distance * np.exp(-1j * np.radians(bearing))))
+    places = 1j * distance * np.exp(-1j * np.radians(bearing))  # m east + j·north
+    return Plane(*origin).position(np.nan_to_num(places))

@@ -12,7 +12,7 @@ from qsved_gui.inputs.radials import BEARING_GAP
 from qsved_gui.inputs.readings import RANGES
 from qsved_gui.physics.arrays import Index, Mask, Real
 
-# A distance read off a map and a GPS fix differ by this much, beside their rounding.
+# A distance read off a map and that of a GPS fix may differ by this share plus these metres, and by rounding.
 _DISTANCE_SHARE = 0.03
 _GPS_ERROR_M = 15.0
 _METRES_PER_DEGREE = 111_320.0
@@ -22,14 +22,18 @@ _SYSTEMATIC = 0.25
 _NEARER = 3.0
 # A grid without a zone is UTM only if that puts a reading so near to the transmitter.
 _NEAR_M = 100e3
-# A number such as −99.9 is a marker if it lies so far from its neighbours, beside four times their scatter.
+# A number such as −99.9 is a marker for no signal if it lies farther from its neighbours than this, plus
+# four times their scatter.
 _MARKER_DB = 12.0
-# Of fewer rows, one might hold the means of the others by chance.
+# With fewer rows above it, a row might hold their means by chance.
 _FEWEST_FOR_A_MEAN = 5
 
 
 def check(proposal: Proposal, entries: Entries) -> None:
-    """Runs all checks that the table's columns allow."""
+    """Runs all checks that the table's columns allow.
+
+    They change `entries` in place, and add their notices and questions to `proposal`.
+    """
     placed, origin = entries.usable & np.isfinite(entries.latitude), proposal.answers.origin
     distance, is_stated = entries.distance, np.isfinite(entries.distance)
     if origin is None:
@@ -37,6 +41,7 @@ def check(proposal: Proposal, entries: Entries) -> None:
         if (placed & is_stated).any():
             _check_steps(proposal, entries.only(placed & is_stated))
     elif placed.any():
+        # `reach` is the distance that each position gives, in m.
         reach, bearing = distance_and_bearing(origin, entries.latitude, entries.longitude)
         if _positions_make_sense(proposal, entries.only(placed), origin, reach[placed].min()):
             if (placed & is_stated).any():
@@ -54,11 +59,14 @@ def check(proposal: Proposal, entries: Entries) -> None:
 def _positions_make_sense(
     proposal: Proposal, placed: Entries, origin: tuple[float, float], nearest: float
 ) -> bool:
-    """Looks for a flipped sign, swapped coordinates and a grid that is not UTM. `nearest` is in metres."""
+    """Whether the positions are free of a flipped sign, swapped coordinates or a grid that is not UTM.
+
+    If they do, it leaves a question or a notice. `nearest` is their least distance from `origin`, in m.
+    """
     latitude, longitude = placed.latitude, placed.longitude
     are_needed = proposal.answers.by_position or np.isnan(placed.distance).any()
-    far = f"positions lie {length_text(nearest)} and more from the transmitter"
-    # By the coordinates whose sign is flipped. Where none is, the two are swapped.
+    how_far = f"positions lie {length_text(nearest)} and more from the transmitter"
+    # Other ways to read the positions. A key names the coordinates whose sign is flipped; () swaps the two.
     other_ways = {
         ("longitude",): (latitude, -longitude),
         ("latitude",): (-latitude, longitude),
@@ -76,18 +84,18 @@ def _positions_make_sense(
             if flipped
             else "latitude and longitude swapped"
         )
-        text = f"The {far}, and make sense only with {how}"
-        here = f"{text}, here or in the transmitter's position"
+        text = f"The {how_far}, and make sense only with {how}"
+        with_hint = f"{text}, here or in the transmitter's position"
         if not are_needed:
-            proposal.notices.append(f"{here}. The distances are used.")
+            proposal.notices.append(f"{with_hint}. The distances are used.")
         elif not (flipped and columns):
             proposal.ask("role" if columns else "origin", text, "latitude", columns)
         else:
-            for role, words in zip(flipped, (here, "So does the longitude"), strict=False):
+            for role, words in zip(flipped, (with_hint, "So does the longitude"), strict=False):
                 proposal.ask("unit", words, role, proposal.having(role), units_of(role))
         return False
     if are_needed and proposal.having("easting") and not proposal.having("zone") and nearest > _NEAR_M:
-        text = f"Read as UTM, the {far}; they may be in another grid"
+        text = f"Read as UTM, the {how_far}; they may be in another grid"
         proposal.ask("role", text, "distance", proposal.having("easting", "northing"))
         return False
     return True
@@ -104,17 +112,20 @@ def _rounding(values: Real) -> float:
 def _slack(proposal: Proposal, entries: Entries) -> Real:
     """How far each stated distance may be from that of its position, in metres."""
     unit = find_unit(proposal.having("distance")[0].unit)
-    scale = unit.unit.to_si(1) if unit else 1.0
-    of_position = _GPS_ERROR_M + 1.5 * _METRES_PER_DEGREE * _rounding(
-        np.append(entries.latitude, entries.longitude)
-    )
-    return _DISTANCE_SHARE * entries.distance + of_position + scale * _rounding(entries.distance / scale)
+    metres_per_unit = unit.unit.to_si(1) if unit else 1.0
+    rounding_deg = _rounding(np.append(entries.latitude, entries.longitude))
+    position_error = _GPS_ERROR_M + 1.5 * _METRES_PER_DEGREE * rounding_deg
+    rounding_m = metres_per_unit * _rounding(entries.distance / metres_per_unit)
+    return _DISTANCE_SHARE * entries.distance + position_error + rounding_m
 
 
 def _report_conflict(
     proposal: Proposal, role: str, example: str, lines: Index, share: float, *, is_dropped: bool = False
 ) -> None:
-    """Says that the column of `role` contradicts the positions on `lines`. Asks if their share is large."""
+    """Says that the column of `role` contradicts the positions on `lines`, or asks which to use.
+
+    It asks if `share`, their part of all rows, is large. `is_dropped` means that the column is left out.
+    """
     column, positions_win = proposal.having(role)[0], is_dropped or proposal.answers.by_position
     text = f"The {role}s in {column.label} contradict the positions on {named_lines(lines)}: {example}"
     if positions_win or share <= _SYSTEMATIC or proposal.table.is_ours or column.is_chosen:
@@ -128,23 +139,24 @@ def _check_distances(proposal: Proposal, entries: Entries, reach: Real) -> None:
     excess = np.abs(entries.distance - reach) / _slack(proposal, entries)
     if (off := excess > 1).any():
         worst = excess.argmax()
-        said, found = length_text(entries.distance[worst]), length_text(reach[worst])
-        example = f"line {entries.line[worst]} says {said}, but lies {found} from the transmitter"
+        said, actual = length_text(entries.distance[worst]), length_text(reach[worst])
+        example = f"line {entries.line[worst]} says {said}, but lies {actual} from the transmitter"
         _report_conflict(proposal, "distance", example, entries.line[off], off.mean())
 
 
 def _check_steps(proposal: Proposal, entries: Entries) -> None:
-    """Checks that no two distances differ by more than their stations lie apart, which needs no origin."""
-    slack, near = _slack(proposal, entries), entries.distance.argmin()
-    start = (entries.latitude[near], entries.longitude[near])
-    step, apart = (
-        entries.distance - entries.distance[near],
-        distance_and_bearing(start, entries.latitude, entries.longitude)[0],
-    )
-    excess = (step - apart) / (slack + slack[near])
+    """Checks that no station is farther out than the nearest one by more than the two lie apart.
+
+    Unlike `_check_distances`, this works without the transmitter's position.
+    """
+    slack, nearest = _slack(proposal, entries), entries.distance.argmin()
+    start = (entries.latitude[nearest], entries.longitude[nearest])
+    step = entries.distance - entries.distance[nearest]
+    apart = distance_and_bearing(start, entries.latitude, entries.longitude)[0]
+    excess = (step - apart) / (slack + slack[nearest])
     if (off := excess > 1).any():
         worst = excess.argmax()
-        lines = f"lines {entries.line[near]} and {entries.line[worst]}"
+        lines = f"lines {entries.line[nearest]} and {entries.line[worst]}"
         example = f"{lines} differ by {length_text(step[worst])}, but lie {length_text(apart[worst])} apart"
         _report_conflict(proposal, "distance", example, entries.line[off], off.mean())
 
@@ -152,9 +164,10 @@ def _check_steps(proposal: Proposal, entries: Entries) -> None:
 def _check_bearings(proposal: Proposal, entries: Entries, placed: Mask, reach: Real, bearing: Real) -> None:
     """Compares the stated bearings with those of the positions, and drops a column that is something else."""
     stated = entries.bearing
-    turn = np.abs((stated - bearing + 180) % 360 - 180)
+    difference = np.abs((stated - bearing + 180) % 360 - 180)
+    # The angle by which errors of the GPS may turn a bearing.
     blur = np.degrees(2 * _GPS_ERROR_M / np.maximum(reach, 1.0))
-    off = placed & (turn > BEARING_ERROR_DEG + blur)
+    off = placed & (difference > BEARING_ERROR_DEG + blur)
     first = off.argmax()
     example = (
         f"line {entries.line[first]} says {stated[first]:g}°, but lies at {bearing[first].round() % 360:g}°"
@@ -165,7 +178,7 @@ def _check_bearings(proposal: Proposal, entries: Entries, placed: Mask, reach: R
         return
     column, share = proposal.having("bearing")[0], off.sum() / max(np.isfinite(stated[placed]).sum(), 1)
     if column.meaning.has(HEADINGS):  # the way the vehicle was going would scatter one radial over many
-        is_suspect = not np.all(turn[placed] <= BEARING_GAP + blur[placed])
+        is_suspect = not np.all(difference[placed] <= BEARING_GAP + blur[placed])
     else:
         is_suspect = share > _SYSTEMATIC
     may_drop = not (column.is_chosen or proposal.table.is_ours) and np.isnan(entries.distance[placed]).all()
@@ -184,12 +197,13 @@ def _skip_markers(entries: Entries, distance: Real) -> None:
     """Skips a number such as −99.9 or 9999 as no signal, where it lies far from the readings around it."""
     usable = entries.usable & np.isfinite(distance)
     scale = 2 * entries.series + entries.relative  # only readings on one scale can be compared
-    for shared in np.unique(scale[usable & entries.is_marker]):
-        rows = usable & (scale == shared)
+    for this_scale in np.unique(scale[usable & entries.is_marker]):
+        rows = usable & (scale == this_scale)
         plain, suspect = np.flatnonzero(rows & ~entries.is_marker), np.flatnonzero(rows & entries.is_marker)
         if len(plain) < 3:
             continue
         plain = plain[np.lexsort((entries.value[plain], distance[plain]))]
+        # The level of reading × distance, in dB, changes only slowly along a radial.
         level, suspect_level = (20 * np.log10(entries.value[at] * distance[at]) for at in (plain, suspect))
         expected = np.interp(distance[suspect], distance[plain], level)
         # Beyond the last reading, the field may fall as fast as 1/d³.
@@ -210,6 +224,7 @@ def _skip_means(proposal: Proposal, entries: Entries) -> None:
             and np.all(np.diff(distance[:-1]) > 0)
             and not entries.point[rows[-1]]
         ):
+            # The arithmetic mean, and that of the levels in dB.
             means = [value[:-1].mean(), np.exp(np.log(value[:-1]).mean())]
             has_mean_distance = np.isclose(distance[-1], distance[:-1].mean(), rtol=0.01, atol=0)
             if has_mean_distance and np.isclose(value[-1], means, rtol=0.007, atol=0).any():

@@ -1,4 +1,8 @@
-"""Decides what the columns of a table of readings hold, beyond what all kinds of table share."""
+"""Decides what the columns of a table of readings hold, beyond what all kinds of table share.
+
+Each column first gets a claim: the role that it seems to have, "" if that is unknown, or a reason to leave it
+out, such as "aside" (of no use here) or "derived" (no measurement itself). The claims then become roles.
+"""
 
 import re
 from collections import Counter
@@ -53,7 +57,7 @@ def propose_readings(table: Table, answers: Answers) -> Proposal:
 
 
 def _claim(column: Column, proposal: Proposal) -> str | None:
-    """The claim of a column, where a table of readings differs from others."""
+    """The claim of a column, where a table of readings differs from others. None keeps the usual claim."""
     title, sample, table = column.meaning, column.sample, proposal.table
     if table.is_ours and re.fullmatch("[a-z0-9_]+", column.title) and not _OUR_INPUTS.fullmatch(column.title):
         is_renamed = title.role == "reading" and not any(text.startswith("reading_") for text in table.titles)
@@ -94,17 +98,18 @@ def _names_patterns(column: Column) -> bool:
 
 
 def _side_by_side(proposal: Proposal) -> list[range]:
-    """Splits the columns into groups where places and readings take turns, as in d, E, d, E."""
+    """Splits the columns into groups where places and readings take turns, as in km, mV/m, km, mV/m."""
     claims = [column.claim for column in proposal.columns]
-    place = next((role for role in ("distance", "latitude", "position") if role in claims), "")
-    keys = [index for index, claim in enumerate(claims) if claim in (place, "reading")]
-    turns = [next(run) for _, run in groupby(keys, claims.__getitem__)]
-    if not place or len(turns) < 4 or len(turns) % 2 or proposal.table.is_ours:
+    place_claim = next((role for role in ("distance", "latitude", "position") if role in claims), "")
+    key_columns = [index for index, claim in enumerate(claims) if claim in (place_claim, "reading")]
+    # The first column of each turn, be it of places or of readings.
+    turns = [next(run) for _, run in groupby(key_columns, claims.__getitem__)]
+    if not place_claim or len(turns) < 4 or len(turns) % 2 or proposal.table.is_ours:
         return proposal.groups
     starts = turns[::2]
     # Columns such as "Point" may lead each group.
     while starts[0] and (leader := claims[starts[0] - 1]):
-        if any(start - 1 in keys or claims[start - 1] != leader for start in starts):
+        if any(start - 1 in key_columns or claims[start - 1] != leader for start in starts):
             break
         starts = [start - 1 for start in starts]
     return [range(start, stop) for start, stop in pairwise([*starts, len(claims)])]
@@ -128,7 +133,11 @@ def _imply_units(proposal: Proposal) -> None:
                 proposal.notices.append(f"The wave tilt in {column.label} is read as a ratio.")
         elif is_label(column.title):  # under a line such as "Field in mV/m"
             above = [read_title(cell) for row in proposal.table.blocks[0].above for cell in row.filled]
-            named = {t.unit.name for t in above if t.unit and t.role == role_of_unit(t.unit) == "reading"}
+            named = {
+                line.unit.name
+                for line in above
+                if line.unit and line.role == role_of_unit(line.unit) == "reading"
+            }
             column.unit = named.pop() if len(named) == 1 else ""
 
 
@@ -163,6 +172,7 @@ def _are_apart(proposal: Proposal, readings: Sequence[Column]) -> bool:
     if all(names) and len(set(names)) == len(names) and not are_counted:
         return True
     kinds = {(column.unit, column.meaning.quantity) for column in readings}
+    # Otherwise they must differ in unit or quantity, and no row may have a number in two of them.
     rows = zip(*(column.cells for column in readings), strict=True)
     return len(kinds) == len(readings) and not any(sum(map(starts_as_number, row)) > 1 for row in rows)
 
@@ -207,16 +217,17 @@ def _ask_meanings(proposal: Proposal) -> None:
 def _ask_about_other_units(proposal: Proposal) -> None:
     """Asks where a note, or a line between the rows, names a unit of reading that no title has."""
     readings, blocks = proposal.having("reading"), proposal.table.blocks
-    titled = {column.unit for column in readings}
-    if "" in titled or proposal.having(UNITS) or any(c.index in proposal.settled.units for c in readings):
+    title_units = {column.unit for column in readings}
+    is_answered = any(column.index in proposal.settled.units for column in readings)
+    if "" in title_units or proposal.having(UNITS) or is_answered:
         return
     remarks = [" ".join(row.filled) for block in blocks[1:] for row in block.above]
     remarks += [cell for column in proposal.having("notes") for cell in column.cells]
     for remark in dict.fromkeys(remarks):
-        # Behind a number, it is the unit of that number.
+        # A unit such as mV/m, but not behind a number: there it is the unit of that number alone.
         named = re.search(r"(?:^|[^\d\s] +|\()([^\d\s(),;]+/m)\b", remark[:200])
         unit = find_unit(named[1]) if named else None
-        if unit and role_of_unit(unit) == "reading" and unit.name not in titled:
+        if unit and role_of_unit(unit) == "reading" and unit.name not in title_units:
             text = (
                 f"{quoted(remark)} names another unit than {readings[0].label}. "
                 "If the rows differ in their units, they need a column of units"
@@ -232,11 +243,12 @@ def _move_together(column: Column, reading: Column) -> bool:
     is_count = len(set(np.diff(np.sort(pair[0])))) == 1
     if len(set(pair[0])) < 5 or len(set(pair[1])) < 5 or is_count:
         return False
-    return bool(np.min(np.corrcoef(pair.argsort().argsort())) > _LIKENESS)
+    ranks = pair.argsort().argsort()
+    return bool(np.min(np.corrcoef(ranks)) > _LIKENESS)
 
 
 def _groups_of_rows(proposal: Proposal, column: Column) -> list[str]:
-    """The values of a column, if they are few and several rows share each."""
+    """The values of a column that several rows share, if it has few values; else an empty list."""
     counts = Counter(
         cells_beside_readings(proposal, column.filled_down() if column.heads_blocks else column.cells)
     )

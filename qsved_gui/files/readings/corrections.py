@@ -12,11 +12,13 @@ from qsved_gui.files.tables.facts import corrections_in
 from qsved_gui.files.tables.kinds import CORRECTIONS
 from qsved_gui.files.tables.proposal import MOST_GROUPS, Column, Proposal
 
+# The claims of columns that may have to be applied to the readings.
 _MAY_APPLY = ("gain", "loss", "adjustment", "source", "scale")
 # A column of dB under an unknown title may be a gain if it has no more values than this, or repeats them.
 _MOST_SETTINGS = 3
 _ON = known.SWITCHED_ON | {"1", "x"}
 _OFF = known.SWITCHED_OFF | known.NO
+# A multiplier, such as x10.
 _TIMES = re.compile(r"[xX×] ?(\d+(?:[.,]\d+)?)")
 
 
@@ -27,7 +29,9 @@ class _ReadingTraits(NamedTuple):
     are_levels: bool
     # They share an unknown factor, so another constant one changes nothing.
     are_relative: bool
+    # A title says that they are corrected, or they were worked out from the levels beside them.
     are_corrected: bool
+    # Every column of them has a unit in its title.
     have_units: bool
 
 
@@ -53,7 +57,7 @@ def spell_out_settings(proposal: Proposal) -> None:
 
 
 def settle_corrections(proposal: Proposal) -> None:
-    """Leaves only those corrections their role that plainly apply, and asks about any other that matters."""
+    """Keeps the corrections that plainly apply, and asks about any other that could change the result."""
     if "voltage" not in _unit_kinds(*proposal.having("reading")):
         proposal.leave_out(proposal.having("antenna_factor"))
     traits = _traits_of(proposal)
@@ -76,7 +80,7 @@ def _is_switched_on(cell: str) -> bool:
 
 
 def _check_notes(proposal: Proposal, column: Column, traits: _ReadingTraits) -> None:
-    """A gain or a loss in a note is not applied. Beside a receiver's levels, the user must agree to that."""
+    """Says that a gain or a loss in a note is not applied. Beside a receiver's levels, it asks instead."""
     if note := next((cell for cell in column.cells if "dB" in cell and corrections_in(cell)), ""):
         text = f"The note {quoted(note)} is not applied: a gain or a loss needs a column of its own"
         if traits.are_levels:
@@ -122,7 +126,7 @@ def _settle(proposal: Proposal, column: Column, traits: _ReadingTraits) -> None:
 
 
 def _is_unknown_setting(column: Column) -> bool:
-    """Whether it has a few values of dB under a title that is at most partly known: "Ref level offset"."""
+    """Whether a column has a few values of dB under a title that is not understood: "Ref level offset"."""
     has_hint = column.meaning.has(known.KEYWORDS["gain"] | known.KEYWORDS["loss"] | {"offset"})
     is_unknown = not column.claim or (column.claim == "derived" and has_hint)
     most = max(_MOST_SETTINGS, min(MOST_GROUPS, len(column.sample) / 3))
@@ -149,13 +153,18 @@ def _is_neutral(cell: str, column: Column) -> bool:
 
 
 def _is_plain(column: Column, values: set[str]) -> bool:
-    """Whether it is a gain or a loss between the antenna and the receiver, in positive dB on every row.
+    """Whether a column is a gain or a loss between antenna and receiver, in positive dB on every row.
 
-    A receiver may allow for an attenuator itself, and an antenna factor allows for the antenna's gain.
+    Others are in doubt: a receiver may allow for an attenuator itself, and an antenna factor allows for the
+    antenna's gain.
     """
+    if column.role not in ("gain", "loss"):
+        return False
+    kinds = _unit_kinds(column)
+    if any(value.endswith("dB") for value in values):
+        kinds.add("dB")
     return (
-        column.role in ("gain", "loss")
-        and _unit_kinds(column) | {"dB" for value in values if value.endswith("dB")} == {"dB"}
+        kinds == {"dB"}
         and not column.meaning.has(known.ATTENUATORS | known.ANTENNAS | known.MAY_NOT_APPLY)
         and not _is_correction(column)
         and all(re.match(r"\+?[\d.,]", value) for value in values)
@@ -168,6 +177,7 @@ def _is_correction(column: Column) -> bool:
 
 
 def _is_in_the_meter(column: Column) -> bool:
+    """Whether a column is a loss whose title places it inside the meter, as with its attenuator."""
     title = column.meaning
     return (
         column.claim == "loss"
@@ -177,6 +187,7 @@ def _is_in_the_meter(column: Column) -> bool:
 
 
 def _ask(proposal: Proposal, column: Column, observation: str) -> None:
+    """Leaves a column out, and asks if it applies. `observation` completes “The column …”, as in “varies”."""
     proposal.leave_out([column])
     text = f"The {column.label} {observation}, and may have to be applied to the readings"
     roles = {"gain": ("gain",), "loss": ("loss",), "source": ()}.get(column.claim, ("gain", "loss"))

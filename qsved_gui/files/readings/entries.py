@@ -30,12 +30,16 @@ _DB_PER_NEPER = 20 / math.log(10)
 _MARKER = re.compile(
     r"-?([89])\1+(?:[.,]\1*0*)?|(?:0|-1|-[1-9][0-9]*0|-?3276[78]|65535)(?:[.,]0*)?|-12[78](?:[.,]\d)?"
 )
+# The quantity that a kind of unit leaves no doubt of.
 _IMPLIED_QUANTITY = {"magnetic": "h_phi", "tilt": "wave_tilt"}
 
 
 @dataclass(eq=False)
 class Entries:
-    """One entry for each cell that may hold a reading. The first columns are those of `Readings`."""
+    """The cells that may hold a reading, as arrays with one entry for each.
+
+    The fields up to `power` have the meanings and units of those of `Readings`.
+    """
 
     distance: Real
     value: Real
@@ -52,7 +56,9 @@ class Entries:
     longitude: Real
     pattern: Texts
     power: Real
+    # Whether the value is a level with an unknown factor, and no field strength.
     relative: Mask
+    # Whether the file marks it as one to leave out of the fit.
     excluded: Mask
     # Whether the number, such as −99.9, may stand for no signal.
     is_marker: Mask
@@ -76,27 +82,31 @@ class Entries:
         )
 
     def runs(self, proposal: Proposal) -> list[Index]:
-        """The indices of the entries of each series under each heading."""
+        """The indices of the entries, in one array for each series under each heading."""
         run = proposal.table.block_of_row[self.row] * len(proposal.columns) + self.series
         order = np.argsort(run, kind="stable")
         return np.split(order, np.flatnonzero(np.diff(run[order])) + 1) if run.size else []
 
 
 def read_entries(proposal: Proposal) -> Entries:
-    """The entries of all series, row by row. A row that gives no reading at all keeps one, for its fault."""
+    """Reads the entries of all series, in the order of the rows.
+
+    Blank cells give none. But a row that gives no reading at all keeps one entry, which carries its fault.
+    """
     row_faults = unusable_rows(proposal)
-    parts = [
+    by_series = [
         _read_series(RowReader(proposal, series.columns, row_faults), series, number)
         for number, series in enumerate(series_of(proposal))
     ]
-    is_dropped = np.array([entries.fault == NO_READING for entries in parts])  # (series, rows)
+    is_dropped = np.array([entries.fault == NO_READING for entries in by_series])  # (series, rows)
     is_dropped[0, is_dropped.all(axis=0)] = False
     is_dropped[1:, row_faults != ""] = True
-    entries = Entries.joined(parts).only(~is_dropped.ravel())
+    entries = Entries.joined(by_series).only(~is_dropped.ravel())
     return entries.only(np.argsort(entries.row, kind="stable"))
 
 
 def _read_series(reader: RowReader, series: Series, number: int) -> Entries:
+    """Reads one entry from every row of the table, for the series with the index `number`."""
     proposal, table = reader.proposal, reader.proposal.table
     reader.refuse(np.array([is_blank(cell) for cell in series.reading.cells]), NO_READING)
     was_usable, is_alone = reader.faults == "", len(proposal.having("reading")) == 1
@@ -109,6 +119,7 @@ def _read_series(reader: RowReader, series: Series, number: int) -> Entries:
     cells = _read_cells(reader, series.reading)
     uncertainty = _uncertainty(reader, cells)
     value, relative = _corrected(reader, cells, _by_row(reader, headings, "antenna_factor"))
+    # Patterns that differ only in case are one, spelled as it first stands.
     spellings: dict[str, str] = {}
     pattern = reader.text(
         "pattern", lambda cell: spellings.setdefault(cell.casefold(), plain_text(cell)), " "
@@ -145,7 +156,7 @@ def _read_series(reader: RowReader, series: Series, number: int) -> Entries:
 
 
 def _by_row(reader: RowReader, headings: Sequence[Facts], name: str) -> Any:
-    """One fact of each block, for each of its rows. NaN or an empty text where there is none."""
+    """For each row, the fact `name` from its block's heading. NaN or an empty text where there is none."""
     values = [getattr(facts, name) for facts in headings]
     by_block = (
         texts(value or "" for value in values) if name in ("radial", "pattern") else np.array(values, float)
@@ -161,8 +172,8 @@ def _column_or_heading(reader: RowReader, role: str, headings: Sequence[Facts]) 
     rows = np.isfinite(above) & (reader.faults == "")
     agreeing = rows & np.isclose(values, above, atol=0)
     if rows.any() and not agreeing.any():
-        said, found = (units.format_value(column[rows][0], dimension) for column in (above, values))
-        notices.append(f"A heading gives the {role} as {said}, but its column as {found}, which is used.")
+        said, used = (units.format_value(column[rows][0], dimension) for column in (above, values))
+        notices.append(f"A heading gives the {role} as {said}, but its column as {used}, which is used.")
     elif role == "power" and agreeing.any():
         said = " and ".join(units.format_value(watts, dimension) for watts in np.unique(above[agreeing])[:4])
         notices.append(f"The file's headings give the power: {said}.")
@@ -180,14 +191,15 @@ def _directions(reader: RowReader, headings: Sequence[Facts], is_alone: bool) ->
         if is_number(label):
             label = re.sub(r"[.,]0+$", "", label)  # as a spreadsheet would show it
         bearing = read_bearing(direction)
-        return label or (direction if math.isnan(bearing) else ""), bearing  # such as NE
+        # A direction that is no number, such as NE, names the radial.
+        return label or (direction if math.isnan(bearing) else ""), bearing
 
     labels, bearings = zip(
         *reader.convert(read, None, reader.cells("radial"), reader.cells("bearing")), strict=True
     )
     radial, bearing = texts(labels), np.array(bearings)
-    turn = np.abs((bearing - bearing_above + 180) % 360 - 180)
-    differs = (turn > BEARING_ERROR_DEG) & (reader.faults == "")
+    difference = np.abs((bearing - bearing_above + 180) % 360 - 180)
+    differs = (difference > BEARING_ERROR_DEG) & (reader.faults == "")
     if differs.any():
         reader.proposal.notices.append(
             f"A heading gives the bearing as {bearing_above[differs][0]:g}°, but its column as "
@@ -220,6 +232,7 @@ class _Cells(NamedTuple):
 
 
 def _read_cells(reader: RowReader, column: Column) -> _Cells:
+    """Reads a column of readings. A cell that gives none is NaN, and its row gets a fault."""
     read_number, titled_quantity = number_reader(column), column.meaning.quantity
 
     def read(cell: str, stated: str = "") -> tuple[float, str, str, bool]:
@@ -237,17 +250,21 @@ def _read_cells(reader: RowReader, column: Column) -> _Cells:
         return value, _IMPLIED_QUANTITY.get(unit.kind, quantity), unit.kind, is_marker
 
     quantities = (other.cells for other in reader.columns.get("quantity", ()))
-    found = reader.convert(read, (math.nan, "", "", False), column.cells, *quantities)
-    if marked := sum(cell != without_footnote(cell) for cell in column.cells if cell.strip("0123456789.,-")):
+    by_row = reader.convert(read, (math.nan, "", "", False), column.cells, *quantities)
+    not_bare_numbers = (cell for cell in column.cells if cell.strip("0123456789.,-"))
+    if marked := sum(cell != without_footnote(cell) for cell in not_bare_numbers):
         reader.proposal.notices.append(
             f"A footnote mark is passed over in {units.counted(marked, 'reading')}."
         )
-    value, quantity, unit_kind, is_marker = zip(*found, strict=True)
+    value, quantity, unit_kind, is_marker = zip(*by_row, strict=True)
     return _Cells(np.array(value), texts(quantity), texts(unit_kind), np.array(is_marker))
 
 
 def _corrected(reader: RowReader, cells: _Cells, factor_above_db: Real) -> tuple[Real, Mask]:
-    """The readings with their antenna factor and corrections, and whether each is only a relative level."""
+    """The readings with their antenna factor and corrections, and whether each is only a relative level.
+
+    `factor_above_db` is the antenna factor that each row's heading gives, or NaN. A column wins over it.
+    """
     value, is_voltage = cells.value, cells.unit_kind == "voltage"
     factor = reader.measure("antenna_factor")
     factor = np.where(np.isnan(factor), 10 ** (np.clip(factor_above_db, -200, 200) / 20), factor)

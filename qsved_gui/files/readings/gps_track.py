@@ -15,13 +15,17 @@ from qsved_gui.files.tables.proposal import Proposal
 from qsved_gui.files.tables.rows import RowReader
 from qsved_gui.physics.arrays import Real
 
-_DAY = 86400.0
+_DAY = 86400.0  # s
 # A reading takes its position from the fixes before and after it, if they are so close in time or in place.
 _LONGEST_GAP_S = 60.0
 _STANDSTILL_DEG = 3e-4  # about 30 m
+# The hours by which a meter's clock may be ahead of the track's: the time zones, by half hours.
 _CLOCK_OFFSETS_H = np.arange(-12.0, 14.5, 0.5)
 # A clock offset suits a log if the track then places this share of its readings.
 _PLACED = 0.8
+# The offsets are tried on a sample of at most this many readings.
+_MOST_SAMPLES = 500
+# 2024-05-31, or a date with the year last, in which day and month may stand in either order.
 _DATE = re.compile(
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)T?"
     r"|(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.](?P<last>\d{4}|\d\d)\b"
@@ -36,15 +40,15 @@ _TIME = re.compile(
 class _Moments(NamedTuple):
     """Dates and times as far as their texts settle them. NaN where they do not."""
 
-    # Since midnight, less any offset from UTC that is stated.
+    # Seconds since midnight, less any offset from UTC that is stated.
     seconds: Real
-    # Days since 1 January 1, of shape (2, moments): with the day written first, and with the month first.
+    # Ordinal day numbers, of shape (2, moments): read with the day first, and with the month first.
     days: Real
     is_utc: bool
 
 
 class Track(NamedTuple):
-    """The fixes of a GPS receiver."""
+    """The fixes of a GPS receiver: their times, and their positions in degrees."""
 
     moments: _Moments
     latitude: Real
@@ -70,10 +74,11 @@ def join_track(proposal: Proposal, entries: Entries, track: Track) -> None:
     if offset is None and log.is_utc and track.moments.is_utc:
         offset = 0.0
     if offset is None:
-        some = np.flatnonzero(entries.usable)[:: 1 + entries.usable.sum() // 500]
-        sample = _Moments(log.seconds[some], log.days[:, some], log.is_utc)
-        placed = np.array([np.isfinite(_positions_at(track, sample, h)[0]).sum() for h in _CLOCK_OFFSETS_H])
-        suited = _CLOCK_OFFSETS_H[placed >= max(1, _PLACED * len(some))]
+        sampled = np.flatnonzero(entries.usable)[:: 1 + entries.usable.sum() // _MOST_SAMPLES]
+        sample = _Moments(log.seconds[sampled], log.days[:, sampled], log.is_utc)
+        latitudes = (_positions_at(track, sample, hours)[0] for hours in _CLOCK_OFFSETS_H)
+        placed = np.array([np.isfinite(latitude).sum() for latitude in latitudes])
+        suited = _CLOCK_OFFSETS_H[placed >= max(1, _PLACED * len(sampled))]
         if len(suited) != 1:
             listed = ", ".join(f"{hours:g}" for hours in suited[:8])
             why = f"any of {listed} hours would do" if listed else "their times do not overlap"
@@ -89,6 +94,7 @@ def join_track(proposal: Proposal, entries: Entries, track: Track) -> None:
 
 
 def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
+    """Reads a date and a time from each text. They are in UTC if a title says so or a text names its zone."""
     titles = " ".join(column.title for column in proposal.having("date", "time"))
     is_utc = bool(re.search(r"(?i)(utc|gmt)\b(?! ?[-+−])", titles))
     seconds, days = np.full(len(texts), np.nan), np.full((2, len(texts)), np.nan)
@@ -100,6 +106,7 @@ def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
             days[0, row] = _ordinal(year, month, day)
             days[1, row] = days[0, row] if date["year"] else _ordinal(year, day, month)
         if time := _TIME.fullmatch(text.strip(" ,")):
+            # The groups of the one form that matched, with 0 for seconds that are missing.
             hours, minutes, second = [*filter(None, time.groups()[:8]), "0"][:3]
             hour = int(hours)
             if time["half"]:
@@ -123,7 +130,8 @@ def _ordinal(year: int, month: str, day: str) -> float:
 def _positions_at(track: Track, log: _Moments, offset: float) -> Real:
     """The latitudes and longitudes, or NaN, at the times of a log whose clock is `offset` hours ahead.
 
-    Of the two orders of day and month, the one that places more readings counts.
+    Their shape is (2, readings). Of the two orders of day and month, the one that places more readings
+    counts.
     """
     best = np.full((2, len(log.seconds)), np.nan)
     for log_days, track_days in product(log.days, track.moments.days):
@@ -138,25 +146,29 @@ def _positions_at(track: Track, log: _Moments, offset: float) -> Real:
             times = first + (times - first) % _DAY
         else:
             fixes, times = fixes + _DAY * track_days, times + _DAY * log_days
-        found = _between_fixes(track, fixes, times)
-        if np.isfinite(found).sum() > np.isfinite(best).sum():
-            best = found
+        positions = _between_fixes(track, fixes, times)
+        if np.isfinite(positions).sum() > np.isfinite(best).sum():
+            best = positions
     return best
 
 
 def _between_fixes(track: Track, fixes: Real, times: Real) -> Real:
-    """Interpolates the track, whose fixes have the times `fixes`, where a fix is near enough."""
+    """Interpolates the track at `times`, and gives NaN where no fix is near enough.
+
+    `fixes` are the times of the track's fixes; both are in s. The result has a row of latitudes and one of
+    longitudes.
+    """
     order = np.argsort(fixes)[: np.isfinite(fixes).sum()]
     if not order.size:
         return np.full((2, len(times)), np.nan)
     fixes = fixes[order]
-    place = np.array([track.latitude[order], np.unwrap(track.longitude[order], period=360)])
+    position = np.array([track.latitude[order], np.unwrap(track.longitude[order], period=360)])
     after = np.clip(np.searchsorted(fixes, times), 0, len(fixes) - 1)
     before = np.clip(after - 1, 0, None)
     is_close = (fixes[after] - fixes[before] <= _LONGEST_GAP_S) | (
-        np.abs(place[:, after] - place[:, before]).max(axis=0) < _STANDSTILL_DEG
+        np.abs(position[:, after] - position[:, before]).max(axis=0) < _STANDSTILL_DEG
     )
     is_at_fix = np.minimum(np.abs(fixes[after] - times), np.abs(fixes[before] - times)) <= 1
     is_known = is_at_fix | (is_close & (fixes[0] <= times) & (times <= fixes[-1]))
-    latitude, longitude = (np.interp(times, fixes, degrees) for degrees in place)
+    latitude, longitude = (np.interp(times, fixes, degrees) for degrees in position)
     return np.where(is_known, [latitude, (longitude + 180) % 360 - 180], np.nan)

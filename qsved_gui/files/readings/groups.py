@@ -28,6 +28,8 @@ from qsved_gui.physics.interrupt import checkpoint
 
 # Logged powers within this factor, 0.2 dB, are one setting of the transmitter.
 _SAME_POWER = 1.05
+# So many runs of a group are compared in pairs, at most.
+_MOST_COMPARED = 200
 _DATE_OR_PAGE = re.compile(r"(?i)\d+[-/.]\d+[-/.]\d+|\b(19|20)\d\d\b|\b(page|p[aá]gina|seite) \d")
 
 
@@ -49,20 +51,21 @@ class _Run(NamedTuple):
 
 
 def name_radials(logs: Mapping[Proposal, Entries]) -> list[str]:
-    """Makes a radial of each run that nothing else tells from a run over the same distances. Returns notices.
+    """Makes separate radials of runs that cover the same distances and have nothing to tell them apart.
 
     Such a radial is named after its heading, or else its place. A heading that is not understood may as well
-    mean another source, so it becomes a pattern too.
+    mean another source, so it becomes a pattern too. This changes the entries in place, and returns notices.
     """
     tables = [proposal.table for proposal in logs]
     runs = [run for proposal, entries in logs.items() for run in _unnamed_runs(proposal, entries, tables)]
+    # Runs with the same radial, bearing, frequency, pattern and power. As text, NaN equals NaN.
     alike: dict[str, list[_Run]] = {}
     for run in runs:
         marks = [getattr(run.entries, mark)[run.rows[0]] for mark in MARKS]
         alike.setdefault(str(marks), []).append(run)
     others_are_named = any((entries.radial != "").any() for entries in logs.values())
     for group in alike.values():
-        are_radials = any(_repeats(one, other) for one, other in combinations(group[:200], 2))
+        are_radials = any(_repeats(one, other) for one, other in combinations(group[:_MOST_COMPARED], 2))
         for run in group:
             entries, rows = run.entries, run.rows
             lacks_name = others_are_named and run.has_own_columns and not entries.radial[rows[0]]
@@ -91,6 +94,7 @@ def _unnamed_runs(proposal: Proposal, entries: Entries, tables: Sequence[Table])
     if proposal.having("radial", "bearing") or np.isnan(entries.distance).any():
         return
     table, all_series = proposal.table, series_of(proposal)
+    # Whether the sheet has several blocks or tables, one below the other.
     is_stacked = len(table.blocks) > 1 or sum(other.sheet is table.sheet for other in tables) > 1
     headings, source = _distinct_headings(table), _file_and_sheet(table, tables)
     for rows in entries.runs(proposal):
@@ -109,8 +113,8 @@ def _file_and_sheet(table: Table, tables: Sequence[Table]) -> str:
     file, files = table.sheet.file, {other.sheet.file for other in tables}
     names = []
     if len(files) > 1:
-        stems = [other.removesuffix(PurePath(other).suffix) for other in (file, *files)]
-        names.append(stems[0] if stems.count(stems[0]) == 2 else file)
+        stem, *all_stems = (name.removesuffix(PurePath(name).suffix) for name in (file, *files))
+        names.append(stem if all_stems.count(stem) == 1 else file)
     if any(other.sheet.file == file and other.sheet is not table.sheet for other in tables):
         names.append(table.sheet.name)
     return " ".join(names)
@@ -127,7 +131,10 @@ def _distinct_headings(table: Table) -> list[str]:
 
 
 def name_sources(entries: Entries, *, has_pattern_column: bool) -> list[str]:
-    """Splits each pattern that was read at several powers into one for each power. Returns notices."""
+    """Splits each pattern that was read at several powers into one for each power.
+
+    Only readings at one frequency are compared. This changes `entries` in place, and returns notices.
+    """
     power, pattern = entries.power, entries.pattern
     power[(power < RANGES["power"][0]) | (power > RANGES["power"][1])] = np.nan
     if len(set(pattern)) == 1 and not has_pattern_column:

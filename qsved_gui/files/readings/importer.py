@@ -46,7 +46,10 @@ class Imported:
 
 
 def import_readings(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Imported]]:
-    """Reads `sheets`, of one or more files, as one set of readings."""
+    """Reads `sheets`, of one or more files, as one set of readings.
+
+    `answers` is what the user has said so far. The outcome has the readings, or the questions still open.
+    """
     outcome = Outcome[Imported](READINGS)
     yield Progress(0.0)
     tables = choose_tables(sheets, answers, outcome)
@@ -54,6 +57,7 @@ def import_readings(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Im
     outcome.proposals = [propose_readings(table, _answers_for(table, tables, answers)) for table in tables]
     tracks = _gps_tracks(outcome.proposals)
     outcome.joins_track = bool(tracks)
+    # A log is any table of readings.
     logs = [proposal for proposal in outcome.proposals if proposal not in tracks]
     if sum(len(log.table.rows) for log in logs) > MAX_READINGS:
         raise InputError(grid.TOO_MANY_ROWS)
@@ -63,7 +67,8 @@ def import_readings(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Im
         _ask_what_is_missing(log, has_track=bool(tracks))
     entries: dict[Proposal, Entries] = {}
     # The checks need no frequency, so their questions can come together with that one.
-    if {question.topic for p in outcome.proposals for question in p.questions} <= {"frequency", "meaning"}:
+    open_topics = {question.topic for proposal in outcome.proposals for question in proposal.questions}
+    if open_topics <= {"frequency", "meaning"}:
         track = read_track(tracks) if tracks else None
         for number, log in enumerate(logs):
             yield Progress(0.3 + 0.6 * number / len(logs))
@@ -76,7 +81,7 @@ def import_readings(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Im
 
 
 def _answers_for(table: Table, tables: Sequence[Table], answers: Answers) -> Answers:
-    """The number of a column counts in the meter's log, not in the GPS track beside it."""
+    """The answers that hold for one table. A GPS track gets no role by column number: those mean the log."""
     keys = key_columns(table.titles, READINGS)
     has_positions = bool(keys.places) and read_title(table.titles[keys.places[0]]).role != "distance"
     if len(tables) == 1 or keys.values or not has_positions:
@@ -86,11 +91,15 @@ def _answers_for(table: Table, tables: Sequence[Table], answers: Answers) -> Ans
 
 
 def _is_placed(proposal: Proposal) -> bool:
+    """Whether a table says where its rows were taken, by position or by distance."""
     return proposal.has_positions or bool(proposal.having("distance"))
 
 
 def _gps_tracks(proposals: Sequence[Proposal]) -> list[Proposal]:
-    """The tables of times and positions, if another has times but no places. They ask only of positions."""
+    """Finds the tables of times and positions that can place a log which has only times.
+
+    All their questions are dropped, but those about latitude and longitude.
+    """
     timed = [proposal for proposal in proposals if proposal.having("time", "date")]
     if all(map(_is_placed, timed)):
         return []
@@ -103,6 +112,7 @@ def _gps_tracks(proposals: Sequence[Proposal]) -> list[Proposal]:
 
 
 def _ask_what_is_missing(log: Proposal, *, has_track: bool) -> None:
+    """Asks for what a log needs and lacks: distances, readings, the transmitter's position, the frequency."""
     has_positions = log.has_positions or (has_track and bool(log.having("time", "date")))
     if not (has_positions or log.asks_for("latitude", "longitude")):
         log.require(
@@ -121,12 +131,16 @@ def _ask_what_is_missing(log: Proposal, *, has_track: bool) -> None:
 
 
 def _settle_frequency(logs: Mapping[Proposal, Entries], answers: Answers, outcome: Outcome[Imported]) -> None:
-    """Every reading needs a frequency, and a heading must not contradict the one that is given."""
+    """Asks where a reading has no frequency, or a heading contradicts the given one or is out of range.
+
+    Where the user overrules the headings, their frequencies are erased from the entries.
+    """
     in_headings: set[float] = set()
     is_overruled = answers.overrule_headings and answers.frequency is not None
     for log, entries in logs.items():
         lacking = entries.usable & np.isnan(entries.frequency)
-        if answers.frequency is None and lacking.any() and all(q.topic != "frequency" for q in log.questions):
+        is_asked = any(question.topic == "frequency" for question in log.questions)
+        if answers.frequency is None and lacking.any() and not is_asked:
             log.ask("frequency", f"Line {entries.line[lacking][0]} has no frequency")
         if not log.having("frequency"):
             in_headings |= set(entries.frequency[entries.usable & ~lacking].tolist())
@@ -151,6 +165,7 @@ def _settle_frequency(logs: Mapping[Proposal, Entries], answers: Answers, outcom
 
 
 def _source(sheets: Sequence[Sheet]) -> str:
+    """Names the files that the sheets come from, for `Readings.source`."""
     names = list(dict.fromkeys(sheet.file for sheet in sheets))
     return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more files"
 

@@ -11,6 +11,8 @@ from qsved_gui.files.tables.titles import read_title
 
 
 class Series(NamedTuple):
+    """One column of readings, and the columns that go with it."""
+
     reading: Column
     # Its other columns, by role.
     columns: Mapping[str, Sequence[Column]]
@@ -26,16 +28,16 @@ class Series(NamedTuple):
 def series_of(proposal: Proposal) -> list[Series]:
     """The series that the present roles of the columns give."""
     last_reading = max((column.index for column in proposal.having("reading")), default=0)
-    found = []
+    all_series = []
     for group in proposal.groups:
         columns = {}
         for role in set(proposal.kind.roles) - {"reading"}:
-            held = proposal.having(role)
+            with_role = proposal.having(role)
             # Columns before all groups serve them all, and so does a single one behind them.
-            is_last = len(held) == 1 and held[0].index > last_reading
+            is_last = len(with_role) == 1 and with_role[0].index > last_reading
             is_shared = is_last and role not in ("excluded", "included", "notes")
-            is_shared |= all(column.index < proposal.groups[0].start for column in held)
-            if serving := [column for column in held if is_shared or column.index in group]:
+            is_shared |= all(column.index < proposal.groups[0].start for column in with_role)
+            if serving := [column for column in with_role if is_shared or column.index in group]:
                 columns[role] = serving
         claimed = [column for column in proposal.claiming("reading") if column.index in group]
         readings = [column for column in claimed if column.role]
@@ -44,12 +46,12 @@ def series_of(proposal: Proposal) -> list[Series]:
             paired = {role: [columns[role][claimed.index(reading)]] for role in paired_roles}
             is_alone = len(readings) == 1 and len(proposal.groups) > 1
             span = group if is_alone else range(reading.index, reading.index + 1)
-            found.append(Series(reading, columns | paired, span))
-    return found
+            all_series.append(Series(reading, columns | paired, span))
+    return all_series
 
 
 def name_above(series: Series, block: Block) -> str:
-    """What stands above the columns of one series among several."""
+    """The text above the titles of one series among several, such as the name of its radial."""
     names = []
     for row in block.above[-2:]:
         filled = [index for index, cell in enumerate(row.cells) if cell]

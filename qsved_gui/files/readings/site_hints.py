@@ -17,6 +17,7 @@ from qsved_gui.inputs.variables import VARIABLES, column_name, layer_variable
 from qsved_gui.physics import limits
 from qsved_gui.physics.errors import InputError
 
+# For each of these keys of VARIABLES, how the title of its column starts.
 _HEIGHTS = {
     "source_height": r"(source|transmitter|tx) height\b",
     "receiver_height": r"(receiver|meter|rx) height\b",
@@ -39,8 +40,9 @@ _MODELS: dict[str, tuple[str, Callable[[str], Any]]] = {
         for place in range(limits.MAX_LAYERS)
     },
 }
-# These only name what a table cannot hold.
+# Columns that only name what a table cannot hold, and what messages call that.
 _NAMED_ONLY = {"terrain": "terrain", "map_ground": "the ground of a map", "map_origin": "the ground of a map"}
+# The keys of the permittivity and of the layers' values, by the words of the title that QSVED gives each.
 _EXACT_TITLES = {
     " ".join(words_of(column_name(key))): key
     for key in VARIABLES
@@ -49,7 +51,10 @@ _EXACT_TITLES = {
 
 
 def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
-    """Values for `with_hints` from the `rows` that were imported. Leaves a notice of what is unused."""
+    """Reads settings of the site from the `rows` that were imported, by their paths, for `with_hints`.
+
+    A column that names a setting but cannot be used leaves a notice.
+    """
     hints: dict[str, Any] = {}
     for column in proposal.having(""):
         if (key := _variable(column.title)) and (cells := _cells_of(column, rows)):
@@ -64,7 +69,10 @@ def site_hints(proposal: Proposal, rows: Sequence[int]) -> dict[str, Any]:
 
 
 def with_hints(site: Site, hints: Mapping[str, Any]) -> Site:
-    """Applies the hints. A site without masts takes the table's with a level that is yet to be fitted."""
+    """Returns `site` with the hints applied.
+
+    Where they bring masts to a source that can have none, its level becomes a field, yet to be fitted.
+    """
     brings_masts = "transmitter.towers" in hints and not site.transmitter.applies("towers")
     return site.updated({"transmitter.given_as": "field", **hints} if brings_masts else hints)
 
@@ -88,6 +96,7 @@ def _cells_of(column: Column, rows: Sequence[int]) -> list[str]:
 
 
 def _the_one(values: set[Any]) -> Any:
+    """The only value of a column. Raises InputError if it has none or several."""
     if len(values) != 1:
         raise InputError("its value varies" if values else "its value is missing")
     return values.pop()
@@ -127,7 +136,9 @@ def _models(proposal: Proposal, rows: Sequence[int], layer_count: int) -> dict[s
     earth = {name: hints.pop(f"earth.{name}") for name in ("shape", "k_factor") if f"earth.{name}" in hints}
     if "shape" in earth:
         hints["earth"] = EarthModel(**earth)
-    return {"transmitter.towers": ()} | hints if "transmitter.mast_height" in hints else hints
+    if "transmitter.mast_height" in hints:  # the table's single mast replaces the site's array
+        return {"transmitter.towers": ()} | hints
+    return hints
 
 
 def _variable(title: str) -> str | None:
@@ -144,6 +155,7 @@ def _plain_number(cell: str) -> tuple[float, str]:
 
 
 def _value(cell: str, key: str, column: Column) -> float:
+    """A cell as the value of the variable `key`, in SI units. A height needs a unit in its cell or title."""
     number, typed = _plain_number(cell)
     if typed:
         return VARIABLES[key].dimension.unit(typed).to_si(number)

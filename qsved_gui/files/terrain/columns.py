@@ -14,6 +14,7 @@ from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles
 
 # The claim of a column that names the profile of each row.
 PROFILE = "track"
+# The claim of a column of heights that are not those of the ground.
 _ABOVE_THE_GROUND = "above the ground"
 
 
@@ -35,11 +36,11 @@ def propose_terrain(table: Table, answers: Answers) -> Proposal:
 
 
 def _claim(column: Column, _: Proposal) -> str | None:
-    """The claim of a column, where a profile differs from other tables."""
+    """The claim of a column, where a profile differs from other tables. None keeps the usual claim."""
     title = column.meaning
-    is_few = 1 < len(set(column.cells)) <= len(column.cells) / 2
+    has_few_values = 1 < len(set(column.cells)) <= len(column.cells) / 2
     names_profile = title.has(known.PROFILE_TITLES) and not title.has(known.STEPS)
-    if names_profile and title.unit_kind in ("", "angle") and is_few:
+    if names_profile and title.unit_kind in ("", "angle") and has_few_values:
         return PROFILE
     if not column.is_numeric or title.unit_kind not in ("", "length") or title.role == "derived":
         return None
@@ -68,9 +69,9 @@ def _claim(column: Column, _: Proposal) -> str | None:
 
 def _settle_rivals(proposal: Proposal) -> None:
     """Lets the numbers decide what the titles leave open: only a distance keeps rising."""
-    filled = [column for column in proposal.columns if column.is_numeric]
-    if len(filled) == 2 and _rises(filled[0]):  # nothing else could hold them
-        for column, role in zip(filled, ("distance", "elevation"), strict=True):
+    numeric = [column for column in proposal.columns if column.is_numeric]
+    if len(numeric) == 2 and _rises(numeric[0]):  # no other column could be distance or elevation
+        for column, role in zip(numeric, ("distance", "elevation"), strict=True):
             is_open = column.claim in ("", UNKNOWN_LENGTH) or not column.meaning.words
             if is_open and not column.is_chosen:
                 column.claim = role

@@ -75,6 +75,7 @@ class _ProfileReader:
         self._skipped: list[Items] = []
 
     def read(self, outcome: Outcome[Terrain]) -> Terrain:
+        """Returns the profile, and adds its account to `outcome`."""
         reader = self._reader
         rows, distance = self._along_track() if self._is_track else self._along_table()
         elevation = reader.measure("elevation")[rows]
@@ -105,6 +106,7 @@ class _ProfileReader:
         return Terrain(tuple(distance.tolist()), tuple(elevation.tolist()))
 
     def _skip(self, rows: Index, remark: str) -> None:
+        """Counts these rows as skipped points in the account. `remark` follows “3 points”."""
         if rows.size:
             lines = (
                 "" if self._proposal.table.sheet.is_track else f" ({named_lines(self._reader.lines[rows])})"
@@ -166,12 +168,13 @@ class _ProfileReader:
 
     def _check_gaps(self, distance: Real, is_kept: Mask, is_void: Mask) -> None:
         """Says how long the longest gap is that voids leave, and refuses one that is much of the profile."""
-        edges = np.append(0, np.flatnonzero(is_kept))
-        missing = np.diff(np.cumsum(is_void)[edges])
-        widths = np.where(missing > 0, np.diff(distance[edges]), 0.0)
+        kept_points = np.append(0, np.flatnonzero(is_kept))
+        # The number of voids from each of those points to the next.
+        missing = np.diff(np.cumsum(is_void)[kept_points])
+        widths = np.where(missing > 0, np.diff(distance[kept_points]), 0.0)
         worst = widths.argmax()
         if widths[worst] > 0:
-            gap = f"{length_text(widths[worst])} from {length_text(distance[edges[worst]])} on"
+            gap = f"{length_text(widths[worst])} from {length_text(distance[kept_points[worst]])} on"
             if missing[worst] > _FEW_POINTS and widths[worst] > _LONGEST_GAP * distance.max():
                 raise InputError(f"there are no elevations for {gap}, which is too long to bridge")
             self._proposal.notices.append(f"Missing elevations are bridged by straight lines, at most {gap}.")

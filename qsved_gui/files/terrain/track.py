@@ -1,4 +1,7 @@
-"""Turns the positions of a track into distances along a profile."""
+"""Turns the positions of a track into distances along a profile.
+
+A fix is one position of the track. Latitudes and longitudes are in degrees, and all lengths in m.
+"""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +21,7 @@ _NEIGHBOURS = 3
 # Where a track turns back, the median itself stays two steps behind.
 _STRAY_STEPS = 2.2
 _STRAY_M = 100.0
-# A track keeps to one radial if it stays within this angle, beside START_SLACK.
+# A track keeps to one radial if it stays within this angle of it, plus START_SLACK.
 _WIDEST_TURN_DEG = 15.0
 
 
@@ -43,14 +46,16 @@ def _starts_astray(place: Real) -> bool:
     """Whether the first point lies far from the next ones, and off the line of the track."""
     legs = place[:, :1] - place[:, 1 : _NEIGHBOURS + 1]
     nearest = np.hypot(*legs).argmin()
-    leg, course = complex(*legs[:, nearest]), complex(*(place[:, 1 + nearest] - np.median(place, axis=1)))
+    # Both point back to the start, if that is sound: from its nearest neighbour, and from the track's middle.
+    leg = complex(*legs[:, nearest])
+    course = complex(*(place[:, 1 + nearest] - np.median(place, axis=1)))
     usual_step = np.median(np.hypot(*np.diff(place)))
     is_far = abs(leg) > max(START_SLACK, 3 * _STRAY_STEPS * usual_step)
     return bool(is_far and abs(np.angle(leg * course.conjugate(), deg=True)) > _WIDEST_TURN_DEG)
 
 
 def _jumps(place: Real) -> Mask:
-    """Whether each point lies far from the running median, which never moves an end.
+    """Whether each point lies far from the running median of the track. The two ends never do.
 
     That median leaves a steady track as it is, however uneven its steps, and ignores a jump.
     """
@@ -81,13 +86,15 @@ def straight_distances(latitude: Real, longitude: Real) -> tuple[Real, list[str]
     # A track may come back and go out again, but a profile cannot carry on along another radial.
     onward = np.flatnonzero((distance == np.maximum.accumulate(distance)) & (distance > 3 * START_SLACK))
     bearing = np.degrees(np.arctan2(east[onward], north[onward]))
-    turns = np.abs((np.diff(bearing) + 180) % 360 - 180) > 2 * _WIDEST_TURN_DEG
-    if (turns := turns & (np.diff(onward) > 1)).any():
+    is_sharp = np.abs((np.diff(bearing) + 180) % 360 - 180) > 2 * _WIDEST_TURN_DEG
+    follows_return = np.diff(onward) > 1
+    if (turns := is_sharp & follows_return).any():
         first, second = bearing[turns.argmax() + np.arange(2)].round() % 360
         raise InputError(
             f"the track goes out on {first:g}° and again on {second:g}°; save each radial as a track"
         )
     farthest = distance.argmax()
+    # How far each point lies from the straight line to the farthest one.
     aside = np.abs(east * north[farthest] - north * east[farthest]) / max(distance[farthest], 1.0)
     if np.all(aside <= START_SLACK + np.sin(np.radians(_WIDEST_TURN_DEG)) * distance):
         return distance.round(2), []

@@ -14,11 +14,13 @@ _MARK = re.compile(
 )
 # Such a number may be a true height, unless the ground jumps to it by this much, in m,
 _LEAST_JUMP = 15.0
-# and by this many times the steep fifth of its other steps.
+# and by this many times the 80th percentile of its other steps.
 _STEEPER = 4.0
 # A longer run at or a little below zero may be water, under a cliff of up to this height. Both are in m.
 _LONGEST_RUN_OF_ZEROS = 1000.0
 _HIGHEST_CLIFF = 200.0
+# In m. A run lower than this is not taken for water.
+_LOWEST_WATER = -100
 
 
 def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
@@ -38,13 +40,14 @@ def find_voids(cells: Sequence[str], distance: Real, elevation: Real) -> Mask:
     is_sheer = is_jump & (steps > np.abs(np.diff(distance[kept])))
     turns = np.diff(np.sign(np.diff(height))) != 0
     is_void[kept[1:-1][is_sheer[:-1] & is_sheer[1:] & turns]] = True
-    for run in np.split(np.arange(kept.size), np.flatnonzero(steps) + 1):  # of equal heights
+    # A run of equal heights that reads like a mark is void if the ground jumps at each of its edges.
+    for run in np.split(np.arange(kept.size), np.flatnonzero(steps) + 1):
         if not (run.size and is_mark[run[0]]):
             continue
         edges = [edge for edge in (run[0] - 1, run[-1]) if 0 <= edge < steps.size]
         is_long = abs(distance[kept[run[-1]]] - distance[kept[run[0]]]) > _LONGEST_RUN_OF_ZEROS
         # A few points that were typed by hand may well fall straight to the sea.
         may_be_sea = plain_steps.size < 3 or (is_long and steps[edges].max(initial=0) <= _HIGHEST_CLIFF)
-        if not (may_be_sea and -100 <= height[run[0]] <= 0):
+        if not (may_be_sea and _LOWEST_WATER <= height[run[0]] <= 0):
             is_void[kept[run]] |= is_jump[edges].all()
     return is_void
