@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 from pathlib import Path
 from typing import Any
 
-# Other Greek letters go by their names, and accented letters lose the accent.
+# The ASCII for each symbol. Other Greek letters go by their names, and accented letters lose the accent.
 _SPELLINGS = {
     **dict.fromkeys("\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}", "u"),
     **dict.fromkeys("\N{OHM SIGN}\N{GREEK CAPITAL LETTER OMEGA}", "ohm"),
@@ -42,19 +42,19 @@ def _spelling(symbol: str) -> str:
 def spelled(text: str, encoding: str) -> str:
     """The text with ASCII in place of each symbol that the encoding lacks: ρ as rho, µV as uV."""
 
-    def replace(found: re.Match[str]) -> str:
+    def replace(symbol: re.Match[str]) -> str:
         with suppress(UnicodeEncodeError):
-            found[0].encode(encoding)
-            return found[0]
-        if found["exponent"]:
-            return "^" + unicodedata.normalize("NFKC", found[0]).replace("−", "-")
-        return _spelling(found[0])
+            symbol[0].encode(encoding)
+            return symbol[0]
+        if symbol["exponent"]:
+            return "^" + unicodedata.normalize("NFKC", symbol[0]).replace("−", "-")
+        return _spelling(symbol[0])
 
     return _SYMBOL.sub(replace, text)
 
 
 def _console_code_page() -> int:
-    """That of the Windows console which this process belongs to, or 0 without one."""
+    """The code page of the Windows console that this process belongs to, or 0 without one."""
     if sys.platform == "win32":
         import ctypes
 
@@ -78,9 +78,10 @@ def _is_pipe(stream: io.TextIOWrapper) -> bool:
 
 
 def _encoding_for(stream: io.TextIOWrapper) -> str:
+    """The encoding that the reader of `stream` most likely expects."""
     if sys.platform == "win32" and stream.isatty():  # Python hands the console Unicode, whatever is set
         return stream.encoding
-    # The standalone program's Python ignores both variables, so they are read here.
+    # The standalone program's Python ignores PYTHONIOENCODING and PYTHONUTF8, so they are read here.
     asked = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
     if asked and _is_known(asked):
         return asked
@@ -95,7 +96,7 @@ def _encoding_for(stream: io.TextIOWrapper) -> str:
 
 
 class _Output:
-    """A text stream that takes any symbol. Once its reader has left, it raises BrokenPipeError everywhere."""
+    """A text stream that takes any symbol, and raises BrokenPipeError on any system if its pipe closes."""
 
     def __init__(self, stream: io.TextIOWrapper) -> None:
         stream.reconfigure(encoding=_encoding_for(stream), errors="backslashreplace")
@@ -113,6 +114,7 @@ class _Output:
         self._attempt(self._stream.flush)
 
     def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        """Calls `action`. If that fails, the stream is sent to the null device before the error is raised."""
         try:
             action(*arguments)
         except OSError as error:
@@ -126,7 +128,7 @@ class _Output:
 
 @contextmanager
 def guarded_streams() -> Iterator[None]:
-    """Within this, `print` suits whatever reads the output."""
+    """Wraps standard output and error for a while, so that `print` suits whatever reads them."""
     with ExitStack() as stack:
         for stream, redirect in ((sys.stdout, redirect_stdout), (sys.stderr, redirect_stderr)):
             guarded: Any = stream

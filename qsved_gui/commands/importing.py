@@ -32,6 +32,7 @@ class Start(NamedTuple):
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the files of readings, and the flags that say how to read them."""
     parser.add_argument(
         "readings",
         type=Path,
@@ -97,12 +98,13 @@ def project_with_readings(options: argparse.Namespace) -> Start:
 
 
 def _import(options: argparse.Namespace, paths: list[Path], site: Site) -> Imported:
+    """Imports the readings in `paths`. A question that the flags leave open raises an InputError."""
     if options.clock_offset is not None and not abs(options.clock_offset) <= 24:
         raise InputError("--clock-offset: must be from -24 to 24 hours")
     has_frequency = flags.given(options, "site.frequency")
     if not has_frequency:
         flags.refuse(options, _OVERRULE, "--frequency is not given")
-    # Among the options, each is kept from being written over.
+    # The files in the options are guarded against being written over, so each gets an entry of its own.
     vars(options).update({f"readings {number}": path for number, path in enumerate(options.more_readings, 2)})
     answers = Answers(
         clock_offset=options.clock_offset,

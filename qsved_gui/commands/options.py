@@ -34,17 +34,18 @@ def flags_for(group: str, *names: str) -> dict[str, str]:
 
 
 SITE = flags_for("site", *(name for name in VARIABLES if name in Site.names()), "bearing")
-# These set the level of the source, and those its shape.
+# SOURCE sets the level of the source, and _SHAPE its shape.
 SOURCE = flags_for("site.transmitter", "moment", "antenna_height", "base_current", "power", "field_at_1km")
 _SHAPE = flags_for("site.transmitter", "top_loading", "mast_height", "mast_loading")
 POSITION = flags_for("site", "latitude", "longitude")
 EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
 _METHOD = {"--path-method": "site.path.method"}
+# Every flag of the earth and the path. The last two set no path: they have the name of their option.
 REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from", "--terrain": "terrain"}
 
 
 class _OneValue(argparse.Action):
-    """Stores a flag's value. Of several the last counts, with a note; but a second file is refused."""
+    """Stores a flag's value. If the flag is repeated, the last counts, with a note; two files are refused."""
 
     _earlier: Any = None
 
@@ -58,7 +59,7 @@ class _OneValue(argparse.Action):
 
 
 class _Switch(argparse.BooleanOptionalAction):
-    """A flag with a --no- form. Of the two together the last counts, with a note."""
+    """A flag with a --no- form. If both forms are given, the last counts, with a note."""
 
     def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
         earlier = getattr(namespace, self.dest)
@@ -68,6 +69,7 @@ class _Switch(argparse.BooleanOptionalAction):
 
 
 def _note_repeat(options: argparse.Namespace, action: argparse.Action, value: str) -> None:
+    """Notes that `value` counts for a repeated flag, in place of any earlier note on that flag."""
     start = f"{action.option_strings[0]} is given more than once;"
     others = [note for note in options.accounts if not note.startswith(start)]
     options.accounts = [*others, f"{start} the last counts: {value}."]
@@ -100,6 +102,7 @@ def _short_keys(parameter: Choice) -> list[str]:
 
 
 def _help(parameter: Parameter) -> str:
+    """The help of a setting, with its choices or its range, and with % escaped for argparse."""
     text = parameter.help
     if isinstance(parameter, Choice):
         text += f" One of: {', '.join(_short_keys(parameter))}."
@@ -201,11 +204,12 @@ def add_project_argument(parser: argparse.ArgumentParser) -> None:
 
 
 def starting_project(options: argparse.Namespace) -> Project:
+    """The project file that the command was given, or else the defaults."""
     return load_project(options.project) if options.project else Project()
 
 
 def given(options: argparse.Namespace, key: str) -> Any:
-    """The value of a flag by its path or its name. None if it is not given, or not the command's."""
+    """The value of a flag, by its path or its name. None if it is not given, or the command lacks it."""
     return vars(options).get(key)
 
 
@@ -222,6 +226,7 @@ def apply_flags(
 
 
 def _named_ground(name: str) -> presets.Preset:
+    """The ground of that name, which is read as any other choice is."""
     return presets.grounds()[Choice("", "", dict.fromkeys(presets.grounds(), "")).parse(name)]
 
 
@@ -234,6 +239,7 @@ def _section(text: str) -> PathSection:
 
 
 def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
+    """`project` with the flags of `add_earth_options`. Refuses those that would have no effect."""
     changes: dict[str, Any] = {}
     refraction = flags_for("site.earth", "k_factor", "refractivity")
     if len(chosen := among_given(options, refraction)) > 1:
@@ -316,8 +322,8 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
             raise InputError("give --ground or a table, not both")
     changes |= _source_changes(project.site.transmitter, options)
     project = apply_flags(project, options, SITE | SOURCE | _SHAPE | POSITION, changes)
-    void_shapes = {flag: path for flag, path in _SHAPE.items() if not project.applies_at(path)}
-    refuse(options, void_shapes, "this source has no such part")
+    unused_shapes = {flag: path for flag, path in _SHAPE.items() if not project.applies_at(path)}
+    refuse(options, unused_shapes, "this source has no such part")
     if not project.applies_at("site.permittivity"):
         refuse(options, flags_for("site", "permittivity"), "the dispersion model sets that")
     if project.site.position is None and among_given(options, POSITION):
@@ -332,8 +338,8 @@ def among_given(options: argparse.Namespace, flags: Flags) -> list[str]:
 
 def refuse(options: argparse.Namespace, flags: Flags, reason: str) -> None:
     """Raises InputError if any of `flags` is given, which cannot be obeyed. `reason` completes “since …”."""
-    if found := among_given(options, flags):
-        raise InputError(f"{', '.join(found)} would have no effect, since {reason}")
+    if present := among_given(options, flags):
+        raise InputError(f"{', '.join(present)} would have no effect, since {reason}")
 
 
 def require(options: argparse.Namespace, *flags: str) -> None:

@@ -31,10 +31,12 @@ _FLAGGED_ROLES = {
     TERRAIN: ("distance", "step", "elevation", "latitude", "longitude"),
     STATIONS: ("point", "distance", "bearing", "latitude", "longitude"),
 }
+# The flags that take no value, with their help.
 _SWITCHES = {
     "remember_answers": "Keep the columns, units and decimal mark given for files with these titles.",
     "forget_answers": "Forget what was kept for files with these titles, and read this one without.",
 }
+# What answers a question, by its topic, where that is no flag of `TableFlags`.
 _OTHER_REMEDIES = {
     "origin": "give --latitude and --longitude",
     "frequency": "give --frequency",
@@ -82,6 +84,7 @@ class TableFlags:
         return group
 
     def given(self, options: argparse.Namespace) -> FlagValues:
+        """The values of those of these flags that are given."""
         start = f"{self.kind.name}."
         values = vars(options).items()
         return {
@@ -92,8 +95,8 @@ class TableFlags:
 
     def refuse(self, options: argparse.Namespace, reason: str, *names: str) -> None:
         """Refuses the flags with these `names`, or else all. `reason` completes “since …”."""
-        if found := [self.flag(name) for name in self.given(options) if name in names or not names]:
-            raise InputError(f"{', '.join(found)} would have no effect, since {reason}")
+        if present := [self.flag(name) for name in self.given(options) if name in names or not names]:
+            raise InputError(f"{', '.join(present)} would have no effect, since {reason}")
 
     def read(
         self, options: argparse.Namespace, paths: Sequence[Path], importer: "Importer[T]", answers: "Answers"
@@ -122,7 +125,9 @@ class TableFlags:
                 raise InputError(self._complaint(outcome))
             if not outcome.track_names:
                 self.refuse(options, "the file names no tracks", "track")
-            settled = {p.layout: p.settled for p in outcome.proposals if p.can_remember}
+            settled = {
+                proposal.layout: proposal.settled for proposal in outcome.proposals if proposal.can_remember
+            }
             if "remember_answers" in given and not remember(self.kind, settled):
                 reason = "no column, unit or decimal mark is given for a table with titles"
                 self.refuse(options, reason, "remember_answers")
@@ -134,6 +139,7 @@ class TableFlags:
         return outcome
 
     def _answers_from(self, answers: "Answers", given: FlagValues) -> "Answers":
+        """`answers` with what the flags say of the table."""
         roles = _FLAGGED_ROLES[self.kind]
         named = [(column, role) for role in roles for column in given.get(f"{role}_column", ())]
         named += [(column, "") for column in given.get("ignore_column", ())]
@@ -166,14 +172,12 @@ class TableFlags:
         column = (
             self.flag(f"{question.role}_column") if question.role in _FLAGGED_ROLES[self.kind] else ignore
         )
-        worksheet, as_roles = (
-            self.flag("worksheet"),
-            (self.flag(f"{role}_column") for role in question.choices),
-        )
+        worksheet = self.flag("worksheet")
+        role_flags = (self.flag(f"{role}_column") for role in question.choices)
         more = f", once for each to read, or {worksheet} all" if self.kind is READINGS else ""
         remedies = _OTHER_REMEDIES | {
             "role": f"give {column}",
-            "meaning": f"give {', '.join(as_roles)} or {ignore}",
+            "meaning": f"give {', '.join(role_flags)} or {ignore}",
             "conflict": f"give {column} to keep them, or {ignore} to use the positions",
             "worksheet": f"give {worksheet}{more}",
         }

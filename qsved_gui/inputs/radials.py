@@ -8,7 +8,7 @@ import numpy as np
 
 from qsved_gui.physics.arrays import Index, Real
 
-# Stations found by GPS scatter about their radial; a wider gap in bearing starts the next one.
+# Stations found by GPS scatter about their radial; a gap of more degrees than this starts the next one.
 BEARING_GAP = 4.0
 
 
@@ -21,13 +21,16 @@ class Radials(NamedTuple):
 
 
 def find_radials(labels: Sequence[str], bearings: Real) -> Radials:
-    """Groups readings by their label, and those without one by their bearing in degrees."""
-    spellings: dict[str, str] = {}
+    """Groups readings by their label, and those without one by their bearing in degrees.
+
+    A missing label is empty and a missing bearing NaN. Readings with neither share the radial "No radial".
+    """
+    spellings: dict[str, str] = {}  # the first of each label, by its key
     for label in filter(None, dict.fromkeys(labels)):
         spellings.setdefault(_key(label), label)
-    places = {key: place for place, key in enumerate(spellings)}
-    place_of = {label: places[_key(label)] if label else -1 for label in set(labels)}
-    index = np.fromiter(map(place_of.__getitem__, labels), np.intp, len(labels))
+    index_of_key = {key: number for number, key in enumerate(spellings)}
+    index_of_label = {label: index_of_key[_key(label)] if label else -1 for label in set(labels)}
+    index = np.fromiter(map(index_of_label.__getitem__, labels), np.intp, len(labels))
     names = [label if "radial" in key else f"Radial {label}" for key, label in spellings.items()]
 
     unlabelled = np.flatnonzero((index < 0) & ~np.isnan(bearings))
@@ -48,7 +51,7 @@ def _key(label: str) -> str:
 
 
 def _clusters(bearings: Real) -> list[Index]:
-    """Groups the indices of bearings that no gap of over BEARING_GAP parts, across north too."""
+    """Groups the indices of the bearings, split at each gap over BEARING_GAP. A group may span north."""
     if not bearings.size:
         return []
     order = np.argsort(bearings)

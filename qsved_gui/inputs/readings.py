@@ -31,8 +31,10 @@ RANGES = {
     "longitude": (-360.0, 360.0),
     "power": (1e-12, 1e7),
 }
+# The columns of numbers in which no entry may be NaN, and the columns of text.
 _REQUIRED = ("value",)
 _TEXTS = ("quantity", "radial", "point", "date", "notes", "pattern")
+# The key of a column in the project file, where it is not the column's name.
 _PLAIN_KEYS = {
     "distance": "distance_m",
     "frequency": "frequency_hz",
@@ -65,6 +67,7 @@ class ColumnUse(NamedTuple):
     unit: str
 
 
+# The fields that hold records, and the type of those.
 _RECORDS = {"skipped": Skipped, "columns": ColumnUse}
 # The fields that describe all readings together.
 _WHOLE = ("source", "relative", "notices")
@@ -156,9 +159,10 @@ class Readings:
         return ~np.isnan(self.latitude + self.longitude)
 
     def located(self, origin: tuple[float, float] | None, *, by_position: bool = False) -> "Readings":
-        """Gives every reading a distance: the stated one, or else that from the transmitter at `origin`.
+        """Returns the readings with a distance for each: the stated one, or else that of its position.
 
-        A bearing that is not stated comes with such a distance. With `by_position`, positions win over both.
+        `origin` is the transmitter's latitude and longitude in degrees. A position that gives the distance
+        also gives the bearing, if none is stated. With `by_position`, positions win over what is stated.
         """
         derived = self.has_position & (by_position | np.isnan(self.distance))
         if not derived.any():
@@ -204,6 +208,7 @@ def _checked_numbers(name: str, column: Any, count: int) -> NDArray[Any]:
 
 
 def _checked_records(name: str, rows: Any, kind: Any) -> tuple[Any, ...]:
+    """The rows as records of the NamedTuple `kind`, each of whose fields must have its exact type."""
     types = list(kind.__annotations__.values())
     if not all(isinstance(row, list | tuple) and list(map(type, row)) == types for row in rows):
         raise InputError(f"{name}: each entry must be a list of {', '.join(kind._fields)}")
@@ -212,6 +217,7 @@ def _checked_records(name: str, rows: Any, kind: Any) -> tuple[Any, ...]:
 
 
 def _checked_texts(name: str, column: Any, count: int) -> tuple[str, ...]:
+    """A column as a tuple of `count` texts that UTF-8 can hold. One that is left out gives empty texts."""
     texts = tuple(column) or tuple("" for _ in range(count))
     if len(texts) != count:
         raise InputError(f"{name}: must have one entry per reading")
