@@ -21,7 +21,7 @@ _BLOCK_ON_PATH, _BLOCK_WITH_COVER, _BLOCK_OFF_SURFACE, _LARGEST_BLOCK = 20, 100,
 
 
 def _ground(media: Sequence[tuple[Any, Any]], thicknesses: Sequence[Any]) -> Ground:
-    """`media` are σ and εr of the layers, and last of the ground below."""
+    """A layered ground. `media` are σ and εr of the layers, top first, and last of the ground below."""
     layers = [Layer(*medium, thickness) for medium, thickness in zip(media[:-1], thicknesses, strict=True)]
     return Ground(*media[-1], cover=layers)
 
@@ -63,6 +63,7 @@ class Cases:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape to which all values and the bearing broadcast."""
         return np.broadcast_shapes(*(np.shape(value) for value in (*self.values.values(), self.bearing)))
 
     def blocks(self) -> list[tuple[slice, slice]]:
@@ -90,7 +91,7 @@ class Cases:
         return _LARGEST_BLOCK
 
     def part(self, block: tuple[slice | Index, slice | Index]) -> "Cases":
-        """Of two-dimensional cases, those in the given rows and columns."""
+        """The cases in the given rows and columns. These cases must be two-dimensional."""
 
         def cut(value: Any) -> Any:
             grid = np.atleast_2d(value)
@@ -103,7 +104,7 @@ class Cases:
         return Cases(self.site, varied, cut(self.bearing) if np.ndim(self.bearing) else self.bearing)
 
     def thinned(self, most: int) -> "Cases":
-        """Of two-dimensional cases, at most so many along each axis, the first and last among them."""
+        """A sample of two-dimensional cases: up to `most` along each axis, with the first and the last."""
         rows, columns = (np.unique(np.linspace(0, size - 1, most).round().astype(int)) for size in self.shape)
         return self.part((rows, columns))
 
@@ -178,13 +179,14 @@ class Cases:
 
     @cached_property
     def _batches(self) -> list[_Batch]:
+        """The cases sorted by route. There is one batch unless the bearings have different routes."""
         if np.size(self.bearing) == 1 or not routes.differ_by_bearing(self.site):
             return [_Batch(..., self.source, self.earth, self.receivers)]
         shape = self.shape
-        bearing, way = np.broadcast_to(self.bearing, shape), np.broadcast_to(self._longest_way, shape)
+        bearing, longest_way = np.broadcast_to(self.bearing, shape), np.broadcast_to(self._longest_way, shape)
         arrays = {key: np.broadcast_to(value, shape) for key, value in self.values.items() if np.ndim(value)}
         batches = []
-        for route, on_route in routes.group_by_route(self.site, bearing, way).items():
+        for route, on_route in routes.group_by_route(self.site, bearing, longest_way).items():
             varied = self.values | {key: array[on_route] for key, array in arrays.items()}
             cases = Cases(self.site, varied, bearing[on_route])
             batches.append(_Batch(on_route, cases.source, cases.earth_along(route), cases.receivers))
@@ -217,7 +219,7 @@ class Cases:
         return self._ask(lambda _, earth, receivers: gateway.conductivity_at(earth, receivers))
 
     def on(self, site: Site) -> "Cases":
-        """The same values on another earth."""
+        """The same values and bearing on another site, such as this one on round earth."""
         return Cases(site, self.values, self.bearing)
 
     def change_on(self, site: Site) -> float:
@@ -255,6 +257,7 @@ class Cases:
 
     @property
     def out_of_reach(self) -> Mask:
+        """For each case, whether it lies beyond the `farthest` distance."""
         return self.values["distance"] > self.farthest
 
     @property

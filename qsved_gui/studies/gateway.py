@@ -30,11 +30,14 @@ _CLEAR_HEIGHTS, _CLEAR_SPACINGS = 5, 10
 _SHORT_ANTENNA = 0.1
 # A change of level below this is neither printed nor measured.
 NOTICEABLE_DB = 0.05
-# In m at 1 MHz. Curvature costs about 0.001 dB here, and grows with the power 1.5 of the distance.
+# A distance in m, at 1 MHz. Curvature costs about 0.001 dB there, and grows as distance^1.5.
 _SURELY_FLAT = 1e3
-# The E layer at night: its height in m, a generous reflection coefficient, and the highest frequency in Hz
-# that any layer returns. Nearer than the last distance, in m, the wave comes down too steeply to be read.
-_IONOSPHERE_HEIGHT, _NIGHT_REFLECTION, _HIGHEST_REFLECTED, NEAREST_SKY = 100e3, 0.3, 30e6, 20e3
+# The E layer at night: its height in m, and a generous reflection coefficient.
+_IONOSPHERE_HEIGHT, _NIGHT_REFLECTION = 100e3, 0.3
+# In Hz: the highest frequency that any layer returns.
+_HIGHEST_REFLECTED = 30e6
+# In m. Nearer than this, the sky wave comes down too steeply to be read.
+NEAREST_SKY = 20e3
 # In Hz: about the top of the medium-wave band.
 _HIGHEST_ABSORBED_BY_DAY = 2e6
 _FLAT_END = "flat earth is computed up to 100 km, and round earth goes farther"
@@ -45,10 +48,13 @@ _MAP_END = (
 _MAP_TOLERANCE, _MAP_CONVERGED_BELOW = 1e-5, 1e-2
 # Fewer distances than this cost less to solve in one call than to interpolate in several.
 _WORTH_INTERPOLATING = 3000
+# The field where none can be computed.
 _NOTHING = complex(np.nan, np.nan)
 
 
 class Source(NamedTuple):
+    """What radiates: a vertical point dipole, or one or more masts."""
+
     frequency: ArrayLike  # Hz
     moment: ArrayLike = 1.0  # A·m
     height: ArrayLike = 0.0  # m above the surface
@@ -59,6 +65,8 @@ class Source(NamedTuple):
 
 
 class Earth(NamedTuple):
+    """What the wave travels over: one ground or a path of several, flat or round."""
+
     ground: Ground | MixedPath
     radius: float | None = None  # effective, in m; None is flat
     # In m. Beyond it the ground is not known.
@@ -66,6 +74,8 @@ class Earth(NamedTuple):
 
 
 class Receivers(NamedTuple):
+    """Where the fields are wanted, as seen from the source's origin."""
+
     distance: ArrayLike  # m
     bearing: ArrayLike = 0.0  # degrees clockwise from north
     height: ArrayLike = 0.0  # m above the surface
@@ -116,7 +126,10 @@ def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radia
 
 
 def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
-    """`_mast_radial`, interpolated if there are very many distances. Every other input is one number."""
+    """Like `_mast_radial`, but interpolates between the distances if there are very many.
+
+    Every input but the distance must be one number.
+    """
     if np.size(receivers.distance) < _WORTH_INTERPOLATING:
         return _mast_radial(source, earth, receivers, mast)
     from qsved_gui.physics.hankel.interpolation import Rule, interpolate
@@ -124,11 +137,13 @@ def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mas
     k0 = 2 * np.pi / wavelength(source.frequency)
 
     def solve(_: Index, distance: Real) -> tuple[Complex, Real]:
+        """Eρ, Ez and Hφ as rows, and their absolute errors."""
         field = _mast_radial(source, earth, receivers._replace(distance=distance), mast)
         components = np.array([field.e_rho, field.e_z, field.h_phi])
         return components, np.abs(components) * field.error
 
     def carrier(_: Index, distance: Real) -> Complex:
+        """The wave in free space, which holds the quick changes of the field."""
         return np.exp(-1j * k0 * distance) / distance
 
     boundaries = earth.ground.starts[1:] if isinstance(earth.ground, MixedPath) else np.empty(0)
@@ -153,10 +168,10 @@ def _sum_of_masts(
     Unlike the far-field `pattern`, the sum holds among the towers and in the nulls.
     """
     grounds = earth.ground.rows if isinstance(earth.ground, MixedPath) else ground_rows(earth.ground)
-    numbers = (source.frequency, source.height, *receivers, *grounds, *chain(*source.masts))
-    dimensions = max(np.ndim(number) for number in numbers)
+    inputs = (source.frequency, source.height, *receivers, *grounds, *chain(*source.masts))
+    dimensions = max(np.ndim(value) for value in inputs)
     total: Any = 0.0
-    doubt: Any = 0.0
+    doubt: Any = 0.0  # the absolute error of `total`
     converged: Any = True
     for masts in _by_build(source.masts):
         views = [_seen_from(mast, receivers) for mast in masts]
@@ -192,16 +207,17 @@ def _seen_from(mast: Radiator, receivers: Receivers) -> tuple[Real, Real]:
 
 
 def _relative(doubt: Real, components: Complex) -> Real:
-    """The largest relative error among the components, which are on the first axis."""
+    """The largest relative error among the components on the first axis. `doubt` is the absolute error."""
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.where(doubt == 0, 0.0, doubt / np.abs(components)).max(axis=0)
 
 
 def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
-    """`fields_within_reach` for a map: one frequency and earth, a column of bearings, a row of distances.
+    """The fields for a map: on one frequency and earth, at a column of bearings and a row of distances.
 
-    The fields have a row for each bearing, or no such axis if the source is the same all round. The radial
-    of an array's towers is interpolated, and `error` includes what that costs.
+    They have a row for each bearing, or no such axis if the source is the same all round, and are NaN beyond
+    the `farthest` distance. The field of an array's towers is interpolated along distance, and `error`
+    includes what that costs.
     """
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
@@ -209,13 +225,14 @@ def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
 
 
 def pattern(source: Source, bearing: ArrayLike) -> Real:
-    """The far field along the ground on `bearing`, over its rms."""
+    """The far field along the ground on `bearing`, in degrees, as a ratio to its rms over all bearings."""
     if not source.masts:
         return np.ones(np.broadcast_shapes(np.shape(source.frequency), np.shape(bearing)))
     return np.abs(antenna.pattern(source.frequency, source.masts, bearing)) / np.asarray(source.moment)
 
 
 def depends_on_bearing(source: Source) -> bool:
+    """Whether the source may radiate differently by bearing: whether any mast stands off the origin."""
     return bool(np.any(spread(source)))
 
 
@@ -225,6 +242,7 @@ def spread(source: Source) -> Any:
 
 
 def _too_tall(source: Source) -> Any:
+    """Where a mast is taller than a wavelength, or its top is above the greatest height of the model."""
     longest = reduce(np.maximum, (mast.length for mast in source.masts), 0.0)
     return longest > np.minimum(
         wavelength(np.asarray(source.frequency)) * (1 + 1e-9), limits.HEIGHT[1] - np.asarray(source.height)
@@ -237,13 +255,14 @@ def _void(source: Source) -> Any:
 
 
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
-    """`fields_at`, but NaN beyond the `farthest` distance. That is no failure to converge."""
+    """Like `fields_at`, but gives NaN beyond the `farthest` distance, which counts as converged."""
     return _within_reach(source, earth, receivers, partial(fields_at, model=model))
 
 
 def _within_reach(
     source: Source, earth: Earth, receivers: Receivers, solve: Callable[[Source, Earth, Receivers], Fields]
 ) -> Fields:
+    """Calls `solve` with harmless values in place of those out of reach, and makes their fields NaN."""
     reach = farthest(source, earth, receivers)
     beyond = np.greater(receivers.distance, reach)
     if not beyond.any():
@@ -287,13 +306,16 @@ def why_no_farther(source: Source, earth: Earth) -> str:
 
 
 def horizon(source: Source, earth: Earth, receivers: Receivers) -> Real:
-    """The distance in m up to which the model holds: for flat earth 80 km / f_MHz^(1/3), 47 CFR 73.184."""
+    """The distance in m up to which the model holds.
+
+    That is `farthest`, and on flat earth at most 80 km / f_MHz^(1/3), as in 47 CFR 73.184.
+    """
     flat = 80e3 / np.cbrt(np.divide(source.frequency, 1e6)) if earth.radius is None else np.inf
     return np.minimum(flat, farthest(source, earth, receivers))
 
 
 def may_feel_curvature(source: Source, receivers: Receivers) -> bool:
-    """A quick test, False only where round and flat earth are well within `NOTICEABLE_DB` of each other."""
+    """Whether curvature may matter. It is False only where that is surely well below `NOTICEABLE_DB`."""
     reach = _SURELY_FLAT / np.cbrt(np.divide(source.frequency, 1e6))
     return bool(np.any(np.greater(receivers.distance, reach)))
 
@@ -302,6 +324,7 @@ def sky_wave_may_matter(source: Source, distance: ArrayLike, e_z: ArrayLike) -> 
     """Where a night-time sky wave may come within 10 dB of a ground wave `e_z` in the air, in V/m.
 
     It is only estimated: one hop of length L at the elevation ψ gives 2·R·cos²ψ·E(1 km)·(1 km)/L.
+    R is the reflection coefficient, and E(1 km) the unattenuated field. `distance` is in m.
     """
     hop = np.hypot(distance, 2 * _IONOSPHERE_HEIGHT)
     unattenuated = np.abs(field_at_1km(np.asarray(source.moment), np.asarray(source.frequency))) * 1000.0
@@ -325,12 +348,15 @@ def steep_terrain(earth: Earth, within: float) -> list[tuple[float, float, float
 
 
 def clearance(source: Source) -> float:
-    """The distance in m from which the model holds."""
+    """The distance in m from which the antenna may be taken for a point; 0 if its length is not known."""
     return _CLEAR_HEIGHTS * source.length
 
 
 def far_zone(source: Source) -> float:
-    """Where 47 CFR 73.186 lets readings start, but for its one wavelength: five heights, ten spacings."""
+    """The distance in m from which 47 CFR 73.186 lets readings start: five heights, and ten spacings.
+
+    The rule's one wavelength is not applied.
+    """
     feet = [complex(mast.east, mast.north) for mast in source.masts]
     heights = [source.length, *(float(mast.length) for mast in source.masts)]
     return max([_CLEAR_HEIGHTS * max(heights), *(_CLEAR_SPACINGS * abs(a - b) for a in feet for b in feet)])

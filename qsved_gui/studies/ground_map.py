@@ -30,10 +30,11 @@ _LONGEST_SIDE = 20e3
 class Crossings(NamedTuple):
     """The sections that one bearing crosses on the map."""
 
-    # In m, the first at 0.
+    # Where each section starts, in m; the first at 0.
     starts: tuple[float, ...]
+    # The kind of ground of each section, for `medium_of`.
     kinds: tuple[int, ...]
-    # In m: where the map ends, or the most sections that a path may have.
+    # In m: where the map ends, or where the path would have more sections than it may.
     end: float
 
 
@@ -50,7 +51,8 @@ def _zone_area(plane: Plane, shape: Shape) -> Any:
     if np.abs(as_places(shapely.get_coordinates(lines))).min() > MAP_REACH + WIDEST_ZONE:
         return shapely.MultiPolygon()
     parts = [polygons_of(shapely.make_valid(shapely.Polygon(line.coords))) for line in lines]
-    while len(parts) > 1:  # in pairs, or many rings would take the square of the time
+    # A ring inside another is a hole. They are merged in pairs, since one by one takes quadratic time.
+    while len(parts) > 1:
         half = len(parts) // 2
         parts = [*shapely.symmetric_difference(parts[:half], parts[half : 2 * half]), *parts[2 * half :]]
     return polygons_of(parts[0])
@@ -74,21 +76,21 @@ def disc(radius: float) -> Any:
 
 
 class _Layers(NamedTuple):
-    """The coast's land, lakes and islands, then each zone. Of those that hold a place, the last counts."""
+    """The coast's land, lakes and islands, then each zone. Where they overlap, the last counts."""
 
-    # Of all closed rings, one after the other, in m east + j·north.
+    # The points of all closed rings, one after the other, in m east + j·north.
     points: Complex
     # For each step from a point to the next: its layer from 1 up, or 0 between two rings.
     layer: Index
     # The kind of ground under all, and then in each layer.
     kinds: Index
-    # For each layer.
+    # An array of polygons for each layer.
     polygons: list[Any]
 
 
 @cached
 def _layers(plane: Plane, zones: tuple[Shape, ...], coast_radius: float) -> _Layers:
-    """A `coast_radius` of 0 leaves the coast out."""
+    """The coast out to `coast_radius`, in m, and the zones over it. A radius of 0 leaves the coast out."""
     polygons = list(coast_about(plane, coast_radius).layers) if coast_radius else []
     polygons += map(shapely.get_parts, zone_areas(plane, zones))
     kinds = [*(_COAST_KINDS if coast_radius else (LAND,)), *range(FIRST_ZONE, FIRST_ZONE + len(zones))]
@@ -114,6 +116,7 @@ def _stretches(layers: _Layers, bearing: float) -> tuple[Real, Index]:
     is_left = turned.imag > 0
     steps = np.flatnonzero((is_left[1:] != is_left[:-1]) & (layers.layer > 0))
     before, after = turned[steps], turned[steps + 1]
+    # The distance along the ray at which each of those steps crosses it; negative behind the transmitter.
     crossing = before.real + (after.real - before.real) * before.imag / (before.imag - after.imag)
     ahead = np.argsort(crossing)[np.count_nonzero(crossing <= 0) :]
     # A row for each crossing, nearest first, and a column for each layer that the ray meets.
@@ -143,13 +146,14 @@ def crossings_on(site: Site, bearing: float, distance: float) -> Crossings:
     starts, kinds = np.append(0.0, starts[is_long][1:]), kinds[is_long]
     is_change = np.diff(kinds, prepend=-1) != 0
     kept = is_change & ((starts < min(distance, MAP_REACH)) | (starts == 0))
-    starts, kinds, most = starts[kept], kinds[kept], limits.MAX_SECTIONS
+    starts, kinds = starts[kept], kinds[kept]
+    most = limits.MAX_SECTIONS
     end = float(starts[most]) if starts.size > most else MAP_REACH
     return Crossings(tuple(starts[:most].tolist()), tuple(kinds[:most].tolist()), end)
 
 
 def medium_of(site: Site, kind: int) -> PathSection | None:
-    """The ground of a kind, whose `start` means nothing. None stands for the site's ground."""
+    """The ground of a kind, as a section whose `start` means nothing. None stands for the site's ground."""
     ground = site.map_ground
     if kind == LAND:
         return None
@@ -164,7 +168,10 @@ def medium_of(site: Site, kind: int) -> PathSection | None:
 
 
 def kinds_at(site: Site, places: Complex) -> Index:
-    """What the map shows at each place, whether or not the coastline is used: LAND, SEA, LAKE or a zone."""
+    """The kind of ground at each place, in m east + j·north: LAND, SEA, LAKE or a zone.
+
+    It is what the map shows, whether or not the site uses the coastline.
+    """
     distance = np.abs(places)
     layers = _layers_of(site, float(distance.max(initial=0.0)), coast=True)
     kinds = np.full(places.shape, layers.kinds[0])
@@ -176,8 +183,9 @@ def kinds_at(site: Site, places: Complex) -> Index:
 
 def in_water(site: Site, places: Complex) -> Mask:
     """Whether each place, in m east + j·north, lies in the sea, a lake or a zone of water."""
-    wet = np.array([False, True, True, *(zone.is_water for zone in site.map_ground.zones)])
-    return wet[kinds_at(site, places)]
+    # For LAND, SEA, LAKE and each zone.
+    kind_is_water = np.array([False, True, True, *(zone.is_water for zone in site.map_ground.zones)])
+    return kind_is_water[kinds_at(site, places)]
 
 
 def drawn_zone(plane: Plane, corners: Sequence[complex], others: Sequence[Zone]) -> Zone:

@@ -9,11 +9,14 @@ T = TypeVar("T")
 
 
 class Progress(NamedTuple):
+    """What a job yields as it goes: the share of its work that is done, from 0 to 1."""
+
     fraction: float
     # A rough result that is worth drawing while the work goes on.
     preview: Any = None
 
 
+# Work that yields its progress, and returns a result of the type T.
 Job: TypeAlias = Generator[Progress, None, T]
 
 
@@ -27,7 +30,7 @@ def finish(job: Job[T]) -> T:
 
 
 def part_of(job: Job[T], start: float, stop: float) -> Job[T]:
-    """Runs `job` as the stretch of a larger job from `start` to `stop`."""
+    """Runs `job` within a larger one, where its progress counts from `start` to `stop`. Drops previews."""
     while True:
         try:
             progress = next(job)

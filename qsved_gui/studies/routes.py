@@ -28,7 +28,7 @@ class Route(NamedTuple):
     media: tuple[PathSection | None, ...]
     # Beyond it the ground is not known.
     end: float = np.inf
-    # Level over water. It is empty where the ground is smooth.
+    # The profile, made level over water. It is empty where the ground is smooth.
     terrain: Terrain = Terrain()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from qsved_gui.physics.arrays import Mask, Real
 
+# Where a stretch starts and stops.
 Span = tuple[float, float]
 
 
@@ -14,7 +15,10 @@ def runs(holds: Mask) -> list[tuple[int, int]]:
 
 
 def spans_where(x: Real, margin: Real) -> list[Span]:
-    """Where `margin` ≥ 0, with each end interpolated between the samples around it."""
+    """The spans of `x` where `margin` ≥ 0, with each end interpolated between the samples around it.
+
+    Both arrays have one entry for each sample. Beside a margin that is not finite, a span ends on its sample.
+    """
 
     def end(inside: int, outside: int) -> float:
         if not 0 <= outside < len(x) or not np.isfinite(margin[[inside, outside]]).all():

@@ -21,18 +21,18 @@ from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.routes import Route
 
-# In ln(distance). Levels in dB are so straight over this step that it places a contour to 0.02 %.
+# The grid's step in ln(distance). Levels in dB are so straight over it that a contour is right to 0.02 %.
 _STEP = 0.035
 # The samples at a boundary, as its distance times these factors: on it, just beyond it, where a buried
 # receiver's field has jumped, and at parts of a step on, since the field first changes as a square root.
 _AT_BOUNDARY = 1 + np.array([0.0, 1e-6, _STEP / 20, _STEP / 5, _STEP / 2])
-# So many bearings at least are in each rough picture.
+# For each preview, the least number of bearings in it.
 _PREVIEWS = (6, 45)
 _FLAT_END = "flat earth holds to 80 km / f(MHz)^(1/3) only, and round earth goes farther"
 
 
 class Radial(NamedTuple):
-    """The samples on one bearing, at rising distances in m. The others are as in `Area`."""
+    """The samples on one bearing, at rising distances in m. `level` and `headroom` are as in `Area`."""
 
     distance: Real
     level: Real
@@ -58,11 +58,11 @@ class Area:
     converged: Mask
     # Where the sky wave may come within 10 dB of the ground wave.
     sky_wave: Mask
-    # For each bearing, the samples off the grid.
+    # For each bearing, the further samples where its ground changes.
     at_boundaries: list[Radial]
     # Why the model goes no farther, where that sets the radius or leaves a gap; else empty.
     limit: str
-    # By level, the regions that regions.py has traced so far.
+    # The regions that regions.py has made so far, by their level in V/m; None is the usable area.
     regions: dict[float | None, Any] = field(default_factory=dict, repr=False)
 
     @property
@@ -79,7 +79,7 @@ class Area:
         on_grid = Radial(self.distance, self.level[row], self.headroom[row])
         if not self.at_boundaries[row].distance.size:
             return on_grid
-        samples = np.hstack([on_grid, self.at_boundaries[row]])
+        samples = np.hstack([on_grid, self.at_boundaries[row]])  # rows of distance, level and headroom
         return Radial(*samples[:, samples[0].argsort()])
 
     def level_at(self, place: complex) -> float:
@@ -134,7 +134,8 @@ class _Sampler:
         self._distance = _grid_distances(radius)
         shape = (self._bearing.size, self._distance.size)
         self._grid = _Samples(np.empty(shape), np.empty(shape), np.empty(shape, bool), np.empty(shape, bool))
-        self._at_boundaries = [Radial(*np.empty((3, 0)))] * self._bearing.size
+        no_samples = Radial(*np.empty((3, 0)))
+        self._at_boundaries = [no_samples] * self._bearing.size
         self._done = np.zeros(self._bearing.size, bool)
 
     def _choose_radius(self) -> tuple[float, str]:
@@ -160,13 +161,13 @@ class _Sampler:
         longest_way = np.full(rows.size, self._distance[-1] + self._spread)
         groups = routes.group_by_route(self._site, self._bearing[rows], longest_way)
         # Up to its first boundary, a smooth route has the field of its first ground.
-        by_start: dict[Route, Mask] = {}
+        by_first_ground: dict[Route, Mask] = {}
         for route, on_route in groups.items():
-            start = Route((0.0,), route.media[:1], route.end)
             if not route.terrain:
-                by_start[start] = by_start.get(start, on_route) | on_route
-        for start, on_start in by_start.items():
-            self._fill_from(0, start, rows[on_start])
+                uniform = Route((0.0,), route.media[:1], route.end)
+                by_first_ground[uniform] = by_first_ground.get(uniform, on_route) | on_route
+        for uniform, on_uniform in by_first_ground.items():
+            self._fill_from(0, uniform, rows[on_uniform])
         for route, on_route in groups.items():
             if route.terrain:
                 self._fill_from(0, route, rows[on_route])
@@ -178,17 +179,18 @@ class _Sampler:
 
     def _fill_from(self, first: int, route: Route, rows: Index) -> None:
         """Solves the grid from its column `first` on, and the boundaries, for bearings on one route."""
-        extra = np.outer(route.starts[1:], _AT_BOUNDARY).ravel()
-        extra = extra[(extra > NEAREST) & (extra < self._distance[-1])]
-        samples = self._solve(route, rows, np.append(extra, self._distance[first:]))
+        off_grid = np.outer(route.starts[1:], _AT_BOUNDARY).ravel()
+        off_grid = off_grid[(off_grid > NEAREST) & (off_grid < self._distance[-1])]
+        samples = self._solve(route, rows, np.append(off_grid, self._distance[first:]))
         for whole, solved in zip(self._grid, samples, strict=True):
-            whole[rows, first:] = solved[:, extra.size :]
+            whole[rows, first:] = solved[:, off_grid.size :]
         for row, level, headroom in zip(rows, samples.level, samples.headroom, strict=True):
             self._at_boundaries[row] = Radial(
-                extra, level[: extra.size].copy(), headroom[: extra.size].copy()
+                off_grid, level[: off_grid.size].copy(), headroom[: off_grid.size].copy()
             )
 
     def _solve(self, route: Route, rows: Index, distance: Real) -> _Samples:
+        """The samples at `distance`, in m, on the bearings with the indices `rows`, which share `route`."""
         source, earth, receiver = self._cases.source, self._cases.earth_along(route), self._receiver
         receivers = self._cases.receivers._replace(distance=distance, bearing=self._bearing[rows, np.newaxis])
         field = gateway.fields_around(source, earth, receivers)

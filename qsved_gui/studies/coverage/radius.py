@@ -18,6 +18,7 @@ from qsved_gui.studies.receiver import Receiver
 NEAREST = 1.0
 # A mixed path, or terrain, may do this much better than its best ground alone.
 _SPARE_DB = 3.0
+# The coarse grid on which the bound is sought, in m and degrees.
 _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
 _BEARING = np.arange(0.0, 360.0, 10.0)[:, np.newaxis]
 
@@ -36,6 +37,8 @@ def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.i
     `level` is in dBµV/m. The bound lets the wave travel all the way over the ground that carries it best,
     and then meet the ground that is best for the receiver: a buried one gains most from the poorest.
     """
+    # For each ground, along _DISTANCE and on the best bearing: the level of Ez at the surface, and what
+    # must be added to that level to give the margin in dB at the receiver.
     carried, gained = [], []
     for uniform in _uniform_sites(site):
         field = _field_around(uniform)
@@ -61,12 +64,16 @@ def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.i
 
 
 def _field_around(site: Site) -> Fields:
+    """The fields of a site on the coarse grid of bearings and distances."""
     cases = Cases(site, {"distance": _DISTANCE}, _BEARING)
     return gateway.fields_around(cases.source, cases.earth, cases.receivers)
 
 
 def _uniform_sites(site: Site) -> Iterator[Site]:
-    """The site on each of its grounds alone, but for those that lie between two others."""
+    """Yields the site with each of its grounds alone.
+
+    It skips a bare ground that lies between a denser and a less dense one.
+    """
     uniform = site.unmapped().changed(path=GroundPath())
     yield uniform
     grounds = routes.other_grounds(site)

@@ -19,9 +19,9 @@ from qsved_gui.studies.coverage.radius import level_of
 from qsved_gui.studies.ground_map import polygons_of
 from qsved_gui.studies.spans import Span, spans_where
 
-# In ln(distance): how far a bearing without any stretch counts as being from one.
+# In ln(distance): how far outside the region a bearing counts that never enters it.
 _FAR_OUTSIDE = 1.0
-# In ln(distance): as good as on the outline, but on a definite side of it.
+# In ln(distance): a point this far off is as good as on the outline, but on a definite side of it.
 _HAIR = 1e-9
 # In degrees of bearing: the longest piece of an outline, so that a rough picture has arcs too.
 _LONGEST_ARC = 1.5
@@ -43,12 +43,12 @@ class Region:
     @cached_property
     def spans(self) -> list[list[Span]]:
         """For each bearing, the stretches in m that lie inside."""
-        found = []
+        by_bearing = []
         for row in range(self.area.bearing.size):
             radial = self.area.radial(row)
             logarithmic = spans_where(np.log(radial.distance), self._margin(radial))
-            found.append([(math.exp(start), math.exp(stop)) for start, stop in logarithmic])
-        return found
+            by_bearing.append([(math.exp(start), math.exp(stop)) for start, stop in logarithmic])
+        return by_bearing
 
     @cached_property
     def shape(self) -> Any:
@@ -60,12 +60,13 @@ class Region:
         area = self.area
         grid = np.log(np.append(area.distance, area.radius * 1.001))
         rows = [_depth_inside(grid, spans) for spans in (*self.spans, self.spans[0])]
-        along, depth = np.swapaxes(rows, 0, 1)
-        bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], along.shape)
-        pieces: Any = contour_generator(along, bearing, depth, line_type="Separate").lines(0.0)
+        log_distance, depth = np.swapaxes(rows, 0, 1)
+        bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], log_distance.shape)
+        pieces: Any = contour_generator(log_distance, bearing, depth, line_type="Separate").lines(0.0)
         lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
 
         def on_map(points: Real) -> Real:
+            """Turns rows of ln(distance) and bearing into rows of m east and north."""
             return as_rows(offset(points[:, 1].round(9) % 360, np.exp(points[:, 0].round(9))))
 
         outlines = shapely.transform(shapely.segmentize(lines, _LONGEST_ARC), on_map)
@@ -95,9 +96,8 @@ class Region:
         """The shape in longitude and latitude, cut at 180° and counter-clockwise, as RFC 7946 wants it."""
         assert self.area.site.position is not None
         plane, parts = Plane(*self.area.site.position), []
-        for polygon in shapely.segmentize(
-            shapely.get_parts(self.shape), _LONGEST_STEP * max(self.reach.max(), 1.0)
-        ):
+        longest_step = _LONGEST_STEP * max(self.reach.max(), 1.0)
+        for polygon in shapely.segmentize(shapely.get_parts(self.shape), longest_step):
             outer, *holes = (_enclosed(plane, ring) for ring in shapely.get_rings(polygon))
             parts.append(shapely.difference(outer, shapely.union_all(holes)) if holes else outer)
         whole = shapely.set_precision(shapely.union_all(parts), 10.0**-_DECIMALS)

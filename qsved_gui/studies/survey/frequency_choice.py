@@ -17,12 +17,16 @@ from qsved_gui.studies.survey.prediction import Prediction, nearest_station, pre
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.spacing import round_inwards, spread_out
 
+# The grid of the search: how many frequencies, distances in a decade, and samples of the conductivity's band.
 _FREQUENCIES = 31
 _POINTS_PER_DECADE = 16
 _BAND_SAMPLES = 3
+# So many of the best options are simulated. Their frequencies differ by at least this much in ln(frequency).
 _FINALISTS = 3
+_FINALISTS_APART = 0.25
+# Where the bearings differ, at least this share of an option's stations must be usable.
 _LEAST_USABLE = 0.5
-# Fine enough to see, while the band of a fixed station is a single frequency.
+# The least ratio of the chart's highest frequency to its lowest, since the band may be a single frequency.
 _LEAST_MAP_WIDTH = 4.0
 
 
@@ -39,6 +43,7 @@ def allowed_band(site: Site, settings: SurveySettings) -> Span:
 def _frequencies(band: Span) -> list[float]:
     """Round frequencies in the band, with its ends and some context on both sides."""
     low, high = band
+    # The factor by which each end moves outwards.
     pad = max(math.sqrt(_LEAST_MAP_WIDTH * low / high), (high / low) ** 0.04)
     spread = np.geomspace(low / pad, high * pad, _FREQUENCIES)
     rounded = [float(f"{frequency:.3g}") for frequency in spread]
@@ -76,15 +81,21 @@ class FrequencyChoice:
 
 
 def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommendation | None:
-    """Of the usable spans at least a decade wide (or as wide as they come), the one that fits best."""
+    """Finds the usable span whose stations give the unknown most precisely. None if no span is usable.
+
+    Only spans of at least a decade are tried, or a whole usable stretch where that is shorter.
+    """
     settings, distance = prediction.settings, prediction.distance
     readings = per_radial * len(settings.stations.bearings)
     allowed = prediction.usable & (distance >= nearest_station(site)) & (distance <= settings.reach)
     options = []
     for first, last in runs(allowed):
-        # With two unknowns the straight-line estimate is too rough to trade any span away.
+        # With two unknowns the linearised estimate is too rough to choose by, so the whole stretch is taken.
         width = min(_POINTS_PER_DECADE, last - first) if settings.unknown == "conductivity" else last - first
-        for start in range(first, last - width + 1 if width else first, 2):
+        if not width:  # a single point is no span
+            continue
+        # Every second start and every fourth stop are tried.
+        for start in range(first, last - width + 1, 2):
             for stop in range(last, start + width - 1, -4):
                 stations = slice(start, stop + 1)
                 repeats = readings / (stop + 1 - start)
@@ -100,12 +111,15 @@ def _best_span(site: Site, prediction: Prediction, per_radial: int) -> Recommend
 def _finalists(
     site: Site, settings: SurveySettings, options: list[Recommendation]
 ) -> Job[list[Recommendation]]:
-    """The most promising options, well apart in frequency, as they work out at their real stations."""
-    found: list[Recommendation] = []
+    """Picks the most promising options, well apart in frequency, and simulates a fit at their stations.
+
+    Each comes back with its span rounded and with the deviation of that simulation.
+    """
+    chosen: list[Recommendation] = []
     for option in sorted(options, key=lambda option: option.deviation):
-        if len(found) == _FINALISTS:
+        if len(chosen) == _FINALISTS:
             break
-        if any(abs(math.log(option.frequency / other.frequency)) < 0.25 for other in found):
+        if any(abs(math.log(option.frequency / other.frequency)) < _FINALISTS_APART for other in chosen):
             continue
         span = round_inwards((float(option.span[0]), float(option.span[1])))
         stations = predict_radials(
@@ -114,9 +128,11 @@ def _finalists(
         # The span was found on one bearing. On others that differ, its far end may be too weak.
         if stations.usable.all() or (site.is_directional and stations.usable.mean() >= _LEAST_USABLE):
             simulation = simulated_deviation(site, stations, stations.usable)
-            deviation = yield from part_of(simulation, len(found) / _FINALISTS, (len(found) + 1) / _FINALISTS)
-            found.append(option._replace(span=span, deviation=deviation))
-    return found
+            deviation = yield from part_of(
+                simulation, len(chosen) / _FINALISTS, (len(chosen) + 1) / _FINALISTS
+            )
+            chosen.append(option._replace(span=span, deviation=deviation))
+    return chosen
 
 
 def choose_frequency(site: Site, settings: SurveySettings, per_radial: int) -> Job[FrequencyChoice]:

@@ -1,4 +1,8 @@
-"""What the meter will read over the grounds the user expects, and what a reading says about the ground."""
+"""What the meter will read over the grounds the user expects, and what a reading says about the ground.
+
+The band is the range of conductivity that the ground may have. The unknown is the value that the survey is to
+find, `SurveySettings.unknown`.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,12 +20,14 @@ from qsved_gui.studies.survey.settings import SurveySettings
 
 # The field is not monotonic in conductivity, so the worst case may lie inside the band.
 _BAND_SAMPLES = 7
+# The step in ln(value) over which a derivative is taken.
 _LOG_STEP = 1e-3
+# In m. The planner places no station nearer than this.
 _NEAREST_AUTOMATIC = 10.0
 
 
 def conductivity_band(site: Site, settings: SurveySettings) -> tuple[float, float]:
-    """Lowest and highest conductivity, widened if need be to hold the expected one."""
+    """The lowest and the highest conductivity in S/m, widened if need be to hold the expected one."""
     expected, low, high = site.conductivity, settings.low_conductivity, settings.high_conductivity
     return (
         expected / 3 if low is None else min(low, expected),
@@ -35,32 +41,36 @@ def antenna_clearance(site: Site) -> float:
 
 
 def nearest_station(site: Site) -> float:
-    """The least distance at which the planner places a station by itself."""
+    """The least distance in m at which the planner places a station by itself."""
     return max(gateway.far_zone(Cases(site).source), _NEAREST_AUTOMATIC)
 
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """Readings at one frequency along `distance`. Row 0 of a per-ground array is the expected ground."""
+    """The readings at one frequency, at each point of `distance`, on several grounds.
+
+    The points are on the last axis of every array. Ground 0 is the expected one; the others sample the band.
+    """
 
     settings: SurveySettings
-    frequency: float
-    distance: Real
-    # Per ground, in the meter's own dB unit.
+    frequency: float  # Hz
+    distance: Real  # m
+    # Of shape (grounds, points), in the meter's own dB unit.
     readings: Real
-    # Per signal and ground, in dBµV/m.
+    # The levels that the receiver must read, of shape (signals, grounds, points), in dBµV/m.
     signals: Real
     # Change of the expected reading in dB per unit of ln(unknown).
     sensitivity: Real
     # The same for the ground's conductivity, which a fit must find too; zero where that is the unknown.
     side_sensitivity: Real
     converged: Mask
-    # The distance up to which the model holds on all those grounds.
+    # The distance in m up to which the model holds on all those grounds.
     horizon: float
     # Where the sky wave may matter, on the ground that is worst for that.
     sky_wave: Mask
-    # One for all points, or one for each; and how many stations read each point.
+    # In degrees: one for all points, or one for each.
     bearing: Any
+    # How many stations each point stands for.
     repeats: int
 
     @cached_property
@@ -69,14 +79,16 @@ class Prediction:
 
     @cached_property
     def weakest(self) -> Real:
+        """At each point, the lowest level of any signal on any ground, in dBµV/m."""
         return self.signals.min(axis=(0, 1))
 
     @cached_property
     def strongest(self) -> Real:
+        """At each point, the highest level of any signal on any ground, in dBµV/m."""
         return self.signals.max(axis=(0, 1))
 
     def headroom(self, grounds: slice = slice(None)) -> Real:
-        """dB to spare before too weak or too strong, over `grounds`. A reading is usable where it is ≥ 0."""
+        """The dB to spare before a signal is too weak or too strong on any of `grounds`; ≥ 0 is usable."""
         receiver, signals = self.settings.receiver, self.signals[:, grounds]
         return np.minimum(
             signals.min(axis=(0, 1)) - self.noise_level - receiver.required_snr,
@@ -85,10 +97,13 @@ class Prediction:
 
     @cached_property
     def slack(self) -> Real:
-        """≥ 0 where a reading is usable in the worst case and the model holds; NaN if not known."""
-        flatness = 20 * np.log10(max(self.horizon, 1e-9) / self.distance)
+        """The worst headroom in dB, or the margin to the horizon if that is less; NaN if not known.
+
+        So it is ≥ 0 where a reading is usable on every ground and the model holds.
+        """
+        to_horizon = 20 * np.log10(max(self.horizon, 1e-9) / self.distance)
         known = self.converged & np.isfinite(self.noise_level)
-        return np.where(known, np.maximum(np.fmin(self.headroom(), flatness), -1e3), np.nan)
+        return np.where(known, np.maximum(np.fmin(self.headroom(), to_horizon), -1e3), np.nan)
 
     @property
     def usable(self) -> Mask:
@@ -96,10 +111,12 @@ class Prediction:
 
     @cached_property
     def scatter(self) -> Real:
+        """The standard deviation of one reading at each point, in dB, on the expected ground."""
         return self.settings.receiver.scatter(self.signals[:, 0], self.frequency)
 
 
 def _band_samples(low: float, high: float, count: int) -> list[float]:
+    """`count` conductivities from `low`, which may be 0, to `high`, in equal ratios. Empty if low = high."""
     if low == high:
         return []
     return [low, *np.geomspace(max(low, high * 1e-6), high, count)[1:]]
@@ -136,18 +153,18 @@ def predict(
     with np.errstate(invalid="ignore"):  # a field that is zero has no level
         slopes = np.nan_to_num((readings[0] - readings[len(grounds) :]) / _LOG_STEP, posinf=0.0, neginf=0.0)
     return Prediction(
-        settings,
-        frequency,
-        distance,
-        readings[: len(grounds)],
-        receiver.signal_levels(field)[:, : len(grounds)],
-        slopes[0],
-        slopes[1:].sum(axis=0),
-        np.logical_and.reduce(field.converged),
-        float(cases.horizon.min()),
-        np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z)),
-        cases.bearing,
-        len(settings.stations.bearings) if bearing is None else 1,
+        settings=settings,
+        frequency=frequency,
+        distance=distance,
+        readings=readings[: len(grounds)],
+        signals=receiver.signal_levels(field)[:, : len(grounds)],
+        sensitivity=slopes[0],
+        side_sensitivity=slopes[1:].sum(axis=0),  # one row, or none
+        converged=np.logical_and.reduce(field.converged),
+        horizon=float(cases.horizon.min()),
+        sky_wave=np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z)),
+        bearing=cases.bearing,
+        repeats=len(settings.stations.bearings) if bearing is None else 1,
     )
 
 

@@ -27,9 +27,9 @@ class UsableRange:
 
     site: Site
     prediction: Prediction
-    # Where the model ends, or the largest distance computed.
+    # In m: where the model ends, or the largest distance computed.
     horizon: float
-    # On every ground of the band, and on the expected one.
+    # The stretches that are usable on every ground of the conductivity's band, and on the expected ground.
     worst_spans: list[Span]
     expected_spans: list[Span]
     # Why the model goes no farther; empty where the signal ends first, and at the edge of flat earth.
@@ -70,9 +70,9 @@ def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
     """Predicts the readings on the site's bearing, and finds the stretches where they are usable."""
     Cases(site, {"distance": NEAREST}).require_reach()
     # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
-    grounds = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
-    end = _search_end(site, settings, float(Cases(site, grounds).farthest.min()))
-    band = Cases(site, grounds | {"distance": end})  # a zone on the way may end the model sooner
+    varied = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
+    end = _search_end(site, settings, float(Cases(site, varied).farthest.min()))
+    band = Cases(site, varied | {"distance": end})  # a zone on the way may end the model sooner
     farthest = float(band.farthest.min())
     end = min(end, farthest)
     horizon = min(float(band.horizon.min()), end)
@@ -88,11 +88,12 @@ def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
         return spans_where(distance[inside], headroom[inside])
 
     limit = band.why_no_farther if horizon == farthest and not site.is_plain else ""
-    return UsableRange(site, prediction, horizon, spans(slice(None)), spans(slice(1)), limit)
+    all_grounds, expected_ground = slice(None), slice(1)
+    return UsableRange(site, prediction, horizon, spans(all_grounds), spans(expected_ground), limit)
 
 
 def range_if_round(flat: UsableRange) -> Job[UsableRange | None]:
-    """The range of a flat site on round earth, if that has noticeably other ranges."""
+    """The usable range of a flat site on round earth, if its ends differ noticeably there; else None."""
     site, ends = flat.site, flat.ends
     there = Cases(site, {"distance": np.array(ends)})
     if site.earth.is_round or not any(ends) or not gateway.may_feel_curvature(there.source, there.receivers):
