@@ -184,3 +184,46 @@ def test_only_new_projects_use_the_coastline_unasked():
     stored = Path(__file__).parents[1] / "data" / "format-1.qsved"
     assert json.loads(stored.read_bytes())["site"]["latitude"] is not None
     assert presets.new_project().site.map_ground.coastline and not load_project(stored).site.map_ground
+
+
+def test_the_banner_stands_beside_a_map_and_follows_the_view(app):
+    app.settle()
+    spin(20)
+    assert banner(app).isVisible() and box(app, banner(app)).left() > box(app, app.page.chart).right()
+    app.show("Survey", "stations")
+    spin(20)
+    assert banner(app).isVisible() and box(app, banner(app)).left() > box(app, app.page.chart).right()
+    app.click("Range")
+    spin(20)
+    assert box(app, app.page.chart).contains(box(app, banner(app)))
+    app.click("Beacon")
+    assert not banner(app).isVisible()
+
+
+def test_the_banner_takes_a_click_while_the_map_is_being_computed(app):
+    app.settle()
+    app.page.mark_outdated("Computing…")
+    app.click("Beacon")
+    assert app.project.site.transmitter.given_as == "power"
+
+
+def test_the_column_beside_the_map_widens_for_its_table_and_narrows_again(app):
+    app.click("AM station")
+    app.type("Latitude", "46.10, -123.70")
+    app.click("Usable area")
+    app.settle()
+    width = app.page.chart.width()
+    button = app.click("Table")
+    spin(20)
+    assert app.page.table.model().columnCount() == 5 and app.page.chart.width() < width
+    app.click(button)
+    spin(20)
+    assert app.page.chart.width() == pytest.approx(width, abs=2)
+
+
+def test_a_broadcast_survey_stays_in_millivolts_with_the_recommended_spacing(app):
+    app.click("AM station")
+    app.show("Survey", "stations")
+    app.settle()
+    app.click("Use recommendation")
+    assert "Predicted (mV/m)" in app.settle().listing.headers

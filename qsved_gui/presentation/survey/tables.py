@@ -15,11 +15,14 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.survey.frequency_choice import FrequencyChoice
+from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import Station, StationPlan
 from qsved_gui.studies.survey.usable_range import UsableRange
+
+# In Hz.
+_AM_BAND = (525e3, 1710e3)
 
 
 def _constant_columns(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
@@ -96,10 +99,12 @@ def _reads_ratio(plan: StationPlan) -> bool:
 
 
 def _reads_millivolts(plan: StationPlan) -> bool:
-    """Whether this is a broadcast proof, whose meters show mV/m."""
+    """Whether the survey is of a broadcast station, whose meters show mV/m."""
     settings = plan.prediction.settings
+    lowest, highest = allowed_band(plan.site, settings)
+    is_broadcast = settings.stations.spacing == "fcc" or _AM_BAND[0] <= lowest <= highest <= _AM_BAND[1]
     is_electric = settings.receiver.quantity.dimension == units.ELECTRIC_FIELD
-    return is_electric and settings.stations.spacing == "fcc"
+    return is_electric and is_broadcast
 
 
 def _reading(plan: StationPlan, level: float) -> str:

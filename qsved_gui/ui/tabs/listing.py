@@ -71,6 +71,8 @@ class ListingView(QTableView):
         self._repaint = QTimer(self, singleShot=True, interval=120)
         self._repaint.timeout.connect(self._catch_up)
         self._outdated = False
+        # In pixels: the width at which no column is cut off.
+        self.full_width = 0
         self.activated.connect(self._activate)
 
     def sizeHint(self) -> QSize:
@@ -89,8 +91,10 @@ class ListingView(QTableView):
         self._model.endResetModel()
         rows = [new.headers, *map(new.row, range(0, new.length, new.length // _MEASURED_ROWS + 1))]
         measure = self.fontMetrics().horizontalAdvance
-        for column, cells in enumerate(zip(*rows, strict=True)):
-            self.setColumnWidth(column, min(max(map(measure, cells)), 260) + measure("000"))
+        widths = [min(max(map(measure, cells)), 260) + measure("00") for cells in zip(*rows, strict=True)]
+        for column, width in enumerate(widths):
+            self.setColumnWidth(column, width)
+        self.full_width = sum(widths) + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
 
     def mark_outdated(self, outdated: bool) -> None:
         self._outdated = outdated

@@ -22,6 +22,8 @@ from qsved_gui.ui.tabs.words import Words
 # In heights of a line of text. A page this tall has room for a table beside a square chart, one this low for
 # only one row of options, and one this wide for words beside a square chart.
 _TALL, _LOW, _WIDE = 48, 40, 42
+# Of the page's width: the column beside a square chart, and the most that it grows to for its table.
+_COLUMN_SHARE, _WIDEST_COLUMN_SHARE = 0.32, 0.48
 
 
 class Page(QScrollArea):
@@ -34,6 +36,8 @@ class Page(QScrollArea):
     # Something outside the project has changed what `request` or `form_groups` returns.
     view_changed = Signal()
     export_wanted = Signal(str)
+    # The words have gone from under the chart to beside it, or back.
+    words_moved = Signal()
     # Whether to paint a new chart before its words are set. For a heavy one, both at once would stall.
     curves_first = False
     # The views whose chart needs the whole height, such as a map. Their words stand beside it.
@@ -66,7 +70,7 @@ class Page(QScrollArea):
         self._pin_button.clicked.connect(self.toggle_pin)
         self._table_button = tool_button("Table", "Show the numbers in a table", checkable=True)
         self._table_button.clicked.connect(self._want_table)
-        self._words_are_beside = False
+        self.words_are_beside = False
         self._lay_out()
         document.changed.connect(self._drop_news)
         document.replaced.connect(self._drop_pins)
@@ -185,7 +189,7 @@ class Page(QScrollArea):
 
     def mark_outdated(self, text: str) -> None:
         self.chart.veil(text)
-        self.words.setEnabled(False)
+        self.words.mark_outdated(True)
         self.table.mark_outdated(True)
 
     def announce(self, news: str) -> None:
@@ -221,12 +225,21 @@ class Page(QScrollArea):
 
     @property
     def _table_is_open(self) -> bool:
-        has_spare_room = self._words_are_beside and self.height() > _TALL * self.fontMetrics().height()
+        has_spare_room = self.words_are_beside and self.height() > _TALL * self.fontMetrics().height()
         return self._table_wanted.get(self.view, has_spare_room)
 
     def _want_table(self, wanted: bool) -> None:
         self._table_wanted[self.view] = wanted
         self._arrange()
+        if self.words_are_beside:
+            self._size_column()
+
+    def _size_column(self) -> None:
+        """Makes the column beside the chart as wide as its open table needs, within bounds."""
+        width = self._panes.width() - self._panes.handleWidth()
+        needed = self.table.full_width if self._table_is_open else 0
+        column = round(min(max(needed, _COLUMN_SHARE * width), _WIDEST_COLUMN_SHARE * width))
+        self._panes.setSizes([width - column, column])
 
     def _fill_table(self) -> None:
         self.table.mark_outdated(self.chart.veiled)
@@ -235,7 +248,7 @@ class Page(QScrollArea):
     def _arrange(self) -> None:
         is_wide = self.width() > max(_WIDE * self.fontMetrics().height(), 1.15 * self.height())
         beside = self.view in self.square_views and is_wide
-        if beside != self._words_are_beside:
+        if beside != self.words_are_beside:
             self._move_words(beside=beside)
         self._table_button.setChecked(self._table_is_open)
         self.table.setVisible(self._table_is_open)
@@ -243,7 +256,7 @@ class Page(QScrollArea):
         self._fill_table()
 
     def _move_words(self, *, beside: bool) -> None:
-        self._words_are_beside = beside
+        self.words_are_beside = beside
         self.words.stand_beside(beside)
         if beside:
             self._table_pane.insertWidget(0, self.words)
@@ -252,7 +265,9 @@ class Page(QScrollArea):
             self._chart_column.addWidget(self.words)
         self._table_pane.setMinimumWidth(14 * self.fontMetrics().height() if beside else 0)
         self._panes.setOrientation(Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical)
-        self._panes.setSizes([6800, 3200] if beside else [7200, 2800])
+        share = round(10_000 * _COLUMN_SHARE) if beside else 2800
+        self._panes.setSizes([10_000 - share, share])
+        self.words_moved.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

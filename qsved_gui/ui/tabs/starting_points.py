@@ -42,7 +42,9 @@ def _complaint(project: Project, *, for_fit: bool) -> str:
 
 
 class StartingPoints(QFrame):
-    """A banner that floats over the corner of a page's chart, so that nothing moves as it comes and goes.
+    """Offers the starting points on a page, in a place where nothing moves as it comes and goes.
+
+    That is the foot of the column beside a map, and the upper right corner of any other chart.
 
     With `for_fit`, it offers only the ground of each starting point, and no examples.
     """
@@ -63,9 +65,10 @@ class StartingPoints(QFrame):
         self._column.addWidget(self._text)
         self._column.addWidget(self._buttons())
         page.chart.installEventFilter(self)
+        page.words_moved.connect(self._take_place)
         page.document.changed.connect(self._refresh)
         page.document.replaced.connect(partial(self._set_dismissed, False))  # another project shows it again
-        self._refresh()
+        self._take_place()
 
     def _buttons(self) -> OptionBar:
         row = OptionBar(self._page.document)
@@ -88,10 +91,19 @@ class StartingPoints(QFrame):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
-            self._place()
+            self._float_in_corner()
         return False
 
-    def _place(self) -> None:
+    def _take_place(self) -> None:
+        if self._page.words_are_beside:
+            self._page.words.end_with(self)
+        else:
+            self.setParent(self._page.chart)
+        self._refresh()
+
+    def _float_in_corner(self) -> None:
+        if self._page.words_are_beside:
+            return
         chart, metrics = self._page.chart, self.fontMetrics()
         width = min(_WIDTH * metrics.horizontalAdvance("0"), chart.width() - 2 * _MARGIN)
         # Above it there is room for the button that resets the zoom.
@@ -104,7 +116,7 @@ class StartingPoints(QFrame):
             offer = "take the ground of" if self._for_fit else "start from"
             self._text.setText(f"{complaint} Type yours, or {offer}:")
         self.setVisible(bool(complaint))
-        self._place()
+        self._float_in_corner()
 
     def _set_dismissed(self, dismissed: bool, *_: object) -> None:
         self._dismissed = dismissed

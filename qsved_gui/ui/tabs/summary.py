@@ -12,6 +12,8 @@ from qsved_gui.presentation.request import is_minor
 from qsved_gui.ui.forms.editors import claims_copy
 
 _BULLET = "• "
+# In pixels, around the text.
+_MARGIN = 4
 
 
 class Lines(NamedTuple):
@@ -30,6 +32,9 @@ class Summary(QTextEdit):
     def __init__(self) -> None:
         super().__init__(readOnly=True, undoRedoEnabled=False, tabChangesFocus=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        # The margin lies outside the part that scrolls, or the top of one more line would show in it.
+        self.document().setDocumentMargin(0)
+        self.setViewportMargins(_MARGIN, _MARGIN, _MARGIN, _MARGIN)
         self.setAccessibleName("Summary")
         self.setAcceptDrops(False)
         self.setTextInteractionFlags(
@@ -44,14 +49,12 @@ class Summary(QTextEdit):
 
     def height_of(self, line_count: int) -> int:
         """In pixels, with the margins."""
-        return line_count * (self.fontMetrics().lineSpacing() + 1) + 2 * round(
-            self.document().documentMargin()
-        )
+        return line_count * (self.fontMetrics().lineSpacing() + 1) + 2 * _MARGIN
 
     @property
     def text_height(self) -> int:
-        """In pixels, at the present width."""
-        return round(self.document().size().height())
+        """In pixels, with the margins, at the present width."""
+        return round(self.document().size().height()) + 2 * _MARGIN
 
     def _style(self, colour: str, *, bold: bool = False) -> QTextCharFormat:
         style = QTextCharFormat()

@@ -55,10 +55,15 @@ class Words(QWidget):
         else:
             self._grid.addWidget(self.summary, 1, 0)
             self._grid.addWidget(self.fold, 1, 1, Qt.AlignmentFlag.AlignBottom)
+        self._grid.setRowStretch(2, 1 if beside else 0)
         policy = QSizePolicy.Policy
         self.setSizePolicy(policy.Ignored, policy.Expanding if beside else policy.Fixed)
         self._set_height()
         self._offer_fold()
+
+    def end_with(self, widget: QWidget) -> None:
+        """Puts `widget` at the foot of the column beside the chart."""
+        self._grid.addWidget(widget, 3, 0, 1, 2)
 
     def fit_to(self, page_height: int) -> None:
         self._page_height = page_height
@@ -70,7 +75,12 @@ class Words(QWidget):
             self._show(Lines("", self._lines.news, presentation.warnings, presentation.summary))
         else:
             self._show(Lines(news=self._lines.news))
-        self.setEnabled(True)
+        self.mark_outdated(False)
+
+    def mark_outdated(self, outdated: bool) -> None:
+        """Greys out the result's words. What stands at the foot of the column goes on working."""
+        for widget in (self.headlines, self.summary, self.fold):
+            widget.setEnabled(not outdated)
 
     def show_error(self, error: str) -> None:
         """Puts `error` above whatever is shown, until the next result."""
