@@ -31,6 +31,8 @@ _CHART_HEIGHT, _LEAST_CHART_HEIGHT, _ABOVE_CHART = 460.0, 220.0, 12.0
 # Of the size of the type: from line to line, and above a heading.
 _LEADING, _ABOVE_HEADING = 1.4, 0.6
 _BELOW_PARAGRAPH = 5.0
+# A table up to this height fits on a page under its heading, and is not split.
+_TALLEST_WHOLE_TABLE = _BODY.height() - 50
 # Sizes of type.
 _HEADING, _SUBHEADING, _TEXT, _SHEET_TEXT = 16, 12, 12, 11
 
@@ -42,18 +44,22 @@ def report_bytes(report: Report) -> bytes:
     with QPainter(pdf) as painter:
         pages = _Pages(pdf, painter, f"{title} · QSVED {__version__}")
         _print_front(pages, report, title)
-        for chart in report.charts:
+        for chart in report.charts[:1]:
+            pages.chart(chart)
+        _print_inputs(pages, report)
+        for chart in report.charts[1:]:
             pages.chart(chart)
         for sheet in report.sheets:
             pages.sheet(sheet)
         for heading, listing in report.tables.items():
-            pages.heading(heading, keep=100)
-            pages.table(lay_out_table(listing, _BODY.width()))
+            table = lay_out_table(listing, _BODY.width())
+            pages.heading(heading, keep=table.height if table.height < _TALLEST_WHOLE_TABLE else 100)
+            pages.table(table)
     return content_of(buffer)
 
 
 def _print_front(pages: "_Pages", report: Report, title: str) -> None:
-    """All that comes before the charts."""
+    """The title and the findings, which come before the first chart."""
     about = report.about
     pages.paragraph(title, 24, bold=True)
     if about.title:
@@ -75,7 +81,10 @@ def _print_front(pages: "_Pages", report: Report, title: str) -> None:
         pages.heading("Summary")
     for sentence in report.summary:
         pages.paragraph(sentence)
-    pages.heading("Inputs")
+
+
+def _print_inputs(pages: "_Pages", report: Report) -> None:
+    pages.heading("Inputs", keep=200)
     for group, pairs in report.inputs.items():
         pages.heading(group, _SUBHEADING, keep=17 * min(len(pairs), 8))
         pages.pairs(pairs)

@@ -30,6 +30,7 @@ class Report(NamedTuple):
     # Groups of (label, value).
     inputs: Mapping[str, Sequence[tuple[str, str]]]
     assumptions: Sequence[str]
+    # The first stands before the inputs.
     charts: Sequence[Chart]
     tables: Mapping[str, Listing]
     # These stand between the charts and the tables.

@@ -1,11 +1,14 @@
 """The report on a survey plan."""
 
+import numpy as np
+
 from qsved_gui import units
 from qsved_gui.presentation.coverage.tables import contour_listing
 from qsved_gui.presentation.coverage.view import area_presentation
 from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.report import Report
+from qsved_gui.presentation.request import Listing, listing_of
 from qsved_gui.presentation.site import listed, site_and_source_inputs
 from qsved_gui.presentation.spans import span_words
 from qsved_gui.presentation.survey.charts import frequency_chart, range_chart
@@ -19,9 +22,12 @@ from qsved_gui.studies.survey.frequency_choice import allowed_band
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import ReportSettings
+from qsved_gui.studies.survey.stations import StationPlan
 
 # The contours get a map of their own where they reach this much farther than the stations.
 _WIDER = 1.2
+# With fewer stations to a radial, as where they are scattered over the map, one table holds them all.
+_LEAST_STATIONS_PER_TABLE = 4
 
 
 def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
@@ -38,12 +44,26 @@ def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
     }
 
 
+def _station_tables(plan: StationPlan) -> dict[str, Listing]:
+    """A table for each radial, by heading, so that a crew has all of a radial on one page."""
+    whole, radials = station_listing(plan), np.array([station.radial for station in plan.stations])
+    numbers = np.unique(radials)
+    if numbers.size == 1 or radials.size < _LEAST_STATIONS_PER_TABLE * numbers.size:
+        return {"Stations": whole}
+    return {
+        f"Stations on radial {number}": listing_of(
+            whole.headers, [whole.row(index) for index in np.flatnonzero(radials == number).tolist()]
+        )
+        for number in numbers
+    }
+
+
 def survey_report(plan: Plan, about: ReportSettings, layers: MapLayers, area: Area | None = None) -> Report:
     """The report for a finished plan. With an `area`, it has the contours too."""
     on_map = stations_view(plan, layers, area)
     charts = [range_chart(plan), frequency_chart(plan, plan.choice) if plan.choice else None]
     assumptions = [*earth_assumptions(plan.site), *plan_assumptions(plan)]
-    tables = {"Stations": station_listing(plan.stations)}
+    tables = _station_tables(plan.stations)
     if area:
         assumptions.append(area_assumption(area))
         if farthest_inside(area) > _WIDER * stations_extent(plan):
