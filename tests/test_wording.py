@@ -1,5 +1,6 @@
 """What the commands and reports say: each thing once, and no figure that is an accident."""
 
+import csv
 import json
 import re
 from pathlib import Path
@@ -134,3 +135,29 @@ def test_the_chart_of_a_radial_marks_the_coast_on_its_own_bearing():
     near, far = chart.x.limits
     coast = [start for start in route_of(site, 270.0, far).starts if near < start < far]
     assert coast and [rule.value for rule in chart.panels[0].rules] == coast
+
+
+def test_a_joint_conductivity_says_so_in_its_own_sentence(qsved):
+    write_radials([4e-3] * 3, distance=DISTANCE[::3])
+    assert qsved(f"{FIT} --by-radial").startswith("The conductivity of all radials together is ")
+    assert qsved(FIT).startswith("The conductivity is ")
+
+
+def test_no_page_of_a_plan_splits_a_radial_and_the_first_has_a_chart(qsved):
+    station = next(path for path in presets.examples() if path.stem == "am-broadcast")
+    qsved("plan --pdf a.pdf", station)
+    pages = pdf_pages("a.pdf")
+    assert "Field against distance" in pages[0]
+    for radial in range(1, 9):
+        counts = [len(re.findall(rf"R{radial}-\d+ \d+° ", page)) for page in pages]
+        assert [count for count in counts if count] == [21]
+
+
+def test_overload_between_the_towers_is_not_where_the_signal_is_lost(qsved):
+    project = Path(__file__).parent / "data" / "cases" / "coastal-array.qsved"
+    printed = qsved("coverage --bearings 36 --csv a.csv", project)
+    with Path("a.csv").open(encoding="utf-8-sig") as file:
+        usable = [row for row in csv.DictReader(file) if row["contour"] == "Usable area"]
+    assert any(re.match(r"\d+ to \d\d;", row["spans_m"]) for row in usable)  # a gap within 100 m
+    assert min(float(row["distance_m"]) for row in usable) > 10e3 and " m, again" not in printed
+    assert "; 3 towers;" in printed

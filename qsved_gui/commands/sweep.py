@@ -12,6 +12,7 @@ from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.request import Request
+from qsved_gui.presentation.spans import from_to
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.accuracy.validity_map import ValidityGrid
@@ -117,7 +118,7 @@ def show(options: argparse.Namespace, project: Project, request: Request) -> Non
     assert shown.chart is not None
     x, held_fixed = shown.chart.x, shown.chart.caption[0]
     if shown.chart.panels[0].has_axes:
-        print(f"{x.label} {x.format(x.limits[0])} to {x.format(x.limits[1])}; {held_fixed}")
+        print(f"{x.label} {from_to(*map(x.format, x.limits))}; {held_fixed}")
     else:
         print(held_fixed)
     outputs.print_result(shown)

@@ -59,7 +59,10 @@ class Axis:
     @property
     def title(self) -> str:
         unit = self.tick_unit[0]
-        return f"{self.label} ({unit})" if unit else self.label
+        if not unit:
+            return self.label
+        # The unit joins a bracket that ends the label: η0·Hφ (loop meter, dBµV/m).
+        return f"{self.label[:-1]}, {unit})" if self.label.endswith(")") else f"{self.label} ({unit})"
 
     def format(self, value: float) -> str:
         if not math.isfinite(value):

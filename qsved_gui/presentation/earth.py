@@ -59,7 +59,11 @@ def map_ground_inputs(site: Site) -> list[tuple[str, str]]:
         ("Sea", describe_medium(ground.sea_conductivity, ground.sea_permittivity)),
         ("Lakes", describe_medium(ground.lake_conductivity, ground.lake_permittivity)),
     ]
-    zones = [(f"Zone {number}", str(zone)) for number, zone in enumerate(ground.zones, 1)]
+    # A drawn zone is named by its number, which the label says already.
+    zones = [
+        (f"Zone {number}", str(zone).removeprefix(f"Zone {number}: "))
+        for number, zone in enumerate(ground.zones, 1)
+    ]
     return waters + zones if ground.coastline else zones
 
 
@@ -72,7 +76,7 @@ def earth_words(site: Site) -> list[str]:
     else:
         words.append(f"{len(path.sections) + 1} sections of ground")
     if site.map_in_use:
-        words.append(f"{map_ground_words(site)} about {format_position(site.position)}")
+        words += [map_ground_words(site), f"transmitter at {format_position(site.position)}"]
     if site.has_sections:
         words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
     if site.follows_terrain:

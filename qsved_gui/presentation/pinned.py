@@ -1,5 +1,6 @@
 """An earlier result kept in the chart, to compare with the next."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -41,12 +42,15 @@ def with_pin(presentation: Presentation, pin: Pin, project: Project) -> Presenta
         note = Key("The pinned curves have other axes, and are hidden", "muted", "tint")
         return replace(presentation, chart=replace(chart, legend=[*chart.legend, note]))
     rows = [[_with_curves_of(twins[panel], panel) for panel in row] for row in chart.rows]
+    shifts = {
+        panel.subject: _phase_shift(twin, panel) for panel, twin in twins.items() if twin and panel.subject
+    }
     legend = [*chart.legend, Key(f"Pinned, faint: {_label(pin, project, chart)}", "muted", "tint")]
     x = _widened(chart.x, pinned.x) if chart.equal_aspect else chart.x
     return replace(
         presentation,
         chart=replace(chart, x=x, rows=rows, legend=legend),
-        table=partial(_stacked_tables, presentation, pin.presentation),
+        table=partial(_stacked_tables, presentation, pin.presentation, shifts),
     )
 
 
@@ -76,9 +80,17 @@ def _widened(axis: Axis, other: Axis) -> Axis:
     return replace(axis, limits=(min(lows), max(highs)))
 
 
-def _on_same_turn(twin: Panel, panel: Panel) -> Panel:
-    """Shifts the phases of `twin` by whole turns, to where they are nearest to those of `panel`."""
-    shift = 360.0 * round((sum(panel.y.limits) - sum(twin.y.limits)) / 2 / 360)
+def _phase_shift(twin: Panel, panel: Panel) -> float:
+    """The whole turns, in degrees, that bring the phases of `twin` nearest to those of `panel`.
+
+    It is 0 for panels of anything but a phase.
+    """
+    if panel.y.dimension is not units.ANGLE:
+        return 0.0
+    return 360.0 * round((sum(panel.y.limits) - sum(twin.y.limits)) / 2 / 360)
+
+
+def _shifted(twin: Panel, shift: float) -> Panel:
     low, high = twin.y.limits
     curves = [replace(curve, y=curve.y + shift) for curve in twin.curves]
     return replace(twin, y=replace(twin.y, limits=(low + shift, high + shift)), curves=curves)
@@ -87,8 +99,8 @@ def _on_same_turn(twin: Panel, panel: Panel) -> Panel:
 def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
     if twin is None:
         return panel
-    if panel.y.dimension is units.ANGLE:
-        twin = _on_same_turn(twin, panel)
+    if shift := _phase_shift(twin, panel):
+        twin = _shifted(twin, shift)
     faint = [
         replace(curve, label=f"Pinned: {curve.label}", opacity=_PINNED_OPACITY)
         for curve in _pinnable_curves(twin)
@@ -108,9 +120,19 @@ def _label(pin: Pin, project: Project, chart: Chart) -> str:
     return named if is_complete else f"{named[:_LONGEST_LABEL]}…"
 
 
-def _stacked_tables(present: Presentation, pinned: Presentation) -> Table:
-    """The rows of both, told apart by the column `pinned`."""
-    tables = present.table(), pinned.table()
+def _with_phases_shifted(table: Table, shifts: Mapping[str, float]) -> Table:
+    """Adds to each quantity's columns of phases the degrees that `shifts` has under its key."""
+    return dict(table) | {
+        name: np.asarray(column) + shift
+        for quantity, shift in shifts.items()
+        for name, column in table.items()
+        if name.startswith(f"{quantity}_") and name.endswith("_deg")
+    }
+
+
+def _stacked_tables(present: Presentation, pinned: Presentation, shifts: Mapping[str, float]) -> Table:
+    """The rows of both, told apart by the column `pinned`. Pinned phases are on the turn that is drawn."""
+    tables = present.table(), _with_phases_shifted(pinned.table(), shifts)
     counts = [row_count(table) for table in tables]
     columns = {
         name: [

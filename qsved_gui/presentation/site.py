@@ -170,21 +170,20 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
         phrases.append(f"bearing {site.bearing:g}°")
     if with_source or site.transmitter.has_masts:
         # The first row, which only names the way in which the source is given, is left out.
-        phrases += [
-            f"{label.lower()} {value}"
-            for label, value in source_inputs(site.transmitter, each_tower=False)[1:]
-        ]
+        phrases += [f"{label.lower()} {value}" for label, value in _inputs_but_towers(site.transmitter)[1:]]
+    if site.transmitter.has_masts and site.transmitter.towers:
+        phrases.append(units.counted(len(site.transmitter.towers), "tower"))
     return "; ".join(phrases + earth_words(site))
 
 
-def source_inputs(transmitter: Transmitter, *, each_tower: bool = True) -> list[tuple[str, str]]:
-    """(label, value) of the source as it was entered. Without `each_tower`, the towers are only counted."""
+def _inputs_but_towers(transmitter: Transmitter) -> list[tuple[str, str]]:
+    return listed(transmitter, [name for name in transmitter.names() if name != "towers"])
+
+
+def source_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
+    """(label, value) of the source as it was entered."""
     towers = transmitter.towers if transmitter.has_masts else ()
-    rows = listed(transmitter, [name for name in transmitter.names() if name != "towers"])
-    if towers and not each_tower:
-        # The colon makes a caption read "towers: 3".
-        return [*rows, ("Towers:", str(len(towers)))]
-    return rows + [
+    return _inputs_but_towers(transmitter) + [
         (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
         for number, tower in enumerate(towers, 1)
     ]

@@ -42,7 +42,7 @@ def test_the_ground_can_be_adopted_alone_or_not_at_all(app):
     assert app.project == before
     app.click("Adopt ground")
     app.click("Ground only")
-    assert app.project.site == before.site.changed(conductivity=fitted)
+    assert app.project.site == before.site.changed(conductivity=float(f"{fitted:.4g}"))
     assert "not the fitted one" in app.page.summary.toPlainText()
 
 
@@ -79,10 +79,10 @@ def test_a_ground_that_is_only_bounded_is_not_adopted_unasked(app):
 def test_the_readings_are_drawn_at_once_and_each_radial_as_it_is_fitted(app, monkeypatch):
     allowed, fit_group = threading.Semaphore(0), study.fit_group
 
-    def held_back(*arguments):
+    def held_back(*arguments, **options):
         while not allowed.acquire(timeout=0.001):
             checkpoint()
-        return fit_group(*arguments)
+        return fit_group(*arguments, **options)
 
     def curves():
         return len(app.page.shown.chart.panels[0].curves)
@@ -112,3 +112,16 @@ def test_a_warning_about_a_reading_marks_it_in_the_chart_and_the_table(app):
     column = shown.listing.headers.index("Warning")
     rows = map(shown.listing.row, range(shown.listing.length))
     assert [(row[0], row[column]) for row in rows if row[column]] == [(str(line), "far off the curve")]
+
+
+def test_the_details_of_a_fit_in_sections_repeat_no_figure_of_the_headline(app):
+    distance = every_km(30)
+    scatter = 0.3 * (-1) ** np.arange(len(distance))
+    values = 10 ** ((levels(distance, [1e-2, 2e-3], [12e3]) + scatter) / 20)
+    app.edit(site=SITE, fit__readings=Readings(distance, values), fit__sections="2")
+    app.show("Fit")
+    _, grounds, place = app.settle().headlines[0]
+    app.click("Details")
+    details = app.page.summary.toPlainText()
+    assert "interval of section 2 is" in details and "interval of boundary 1 is" in details
+    assert f"is {grounds.split(' → ')[1]}" not in details and place.replace("changes at", "is") not in details

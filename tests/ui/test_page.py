@@ -131,8 +131,11 @@ def test_a_chart_that_cannot_be_painted_says_so_and_is_not_exported(app, monkeyp
 def test_a_pinned_phase_is_drawn_on_the_turn_of_the_present_one():
     def phase_chart(degrees):
         axis = Axis("Phase", (degrees - 10, degrees + 10), units.ANGLE)
-        panel = Panel(axis, [Curve(np.arange(2.0), np.full(2, degrees), "Exact", 0)])
-        return Presentation("", None, Chart("", Axis("x", (0, 1)), [[panel]]), dict, [], [])
+        panel = Panel(axis, [Curve(np.arange(2.0), np.full(2, degrees), "Exact", 0)], subject="e_z")
+        columns = {"e_z_exact_phase_deg": np.full(2, degrees), "bearing_deg": 10.0}
+        return Presentation("", None, Chart("", Axis("x", (0, 1)), [[panel]]), columns.copy, [], [])
 
-    [panel] = with_pin(phase_chart(200.0), Pin(phase_chart(-150.0), Project()), Project()).chart.panels
+    shown = with_pin(phase_chart(200.0), Pin(phase_chart(-150.0), Project()), Project())
+    [panel], table = shown.chart.panels, shown.table()
+    assert table["e_z_exact_phase_deg"] == [200, 200, 210, 210] and set(table["bearing_deg"]) == {10}
     assert pinned_curves(panel)[0].y[0] == 210 and panel.y.limits == (190, 220)

@@ -33,6 +33,14 @@ def farthest_inside(area: Area) -> float:
     return max((float(region.reach.max()) for region in chosen_regions(area)), default=0.0)
 
 
+def foot_radius(area: Area, reach: float) -> float:
+    """How far the foot of the antenna extends, for a contour of that reach; both in m.
+
+    Gaps in it, from overload or between towers, say nothing of the coverage.
+    """
+    return max(_FOOT * reach, 2 * gateway.spread(Cases(area.site).source))
+
+
 def _subject(region: Region) -> str:
     return "The usable area" if region.level is None else f"The {region_name(region)} contour"
 
@@ -49,7 +57,8 @@ def _headline(region: Region) -> Headline:
     area, reach = region.area, region.reach
     label = "Usable out to" if region.level is None else f"{region_name(region)} contour"
     if area.is_rough:
-        return Headline(label, "…", f"{area.bearing.size} of {area.settings.bearings} bearings so far")
+        progress = f"{area.bearing.size} of {area.settings.bearings} bearings so far"
+        return Headline(label, "…", progress if region is chosen_regions(area)[0] else "")
     if not reach.any():
         return Headline(label, "none", "")
     extent = span_words(float(reach.min()), float(reach.max()))
@@ -75,8 +84,7 @@ def region_sentences(region: Region, *, has_headline: bool) -> list[str]:
 
 def _islands_and_holes(region: Region) -> list[str]:
     polygons = region.shape.geoms
-    # Holes at the foot of the antenna, from overload or between towers, go without saying.
-    foot = disc(max(_FOOT * region.reach.max(), 2 * gateway.spread(Cases(region.area.site).source)))
+    foot = disc(foot_radius(region.area, region.reach.max()))
     holes = [
         ring
         for polygon in polygons

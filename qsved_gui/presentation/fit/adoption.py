@@ -37,8 +37,14 @@ def adoption(site: Site, result: FitResult, group: GroupFit) -> Adoption:
     if group.diagnosis.radials_differ:
         doubts.append("The radials differ, so this ground is only their average.")
     with_ground = site.changed(**group.site_changes)
+    with_ground = with_ground.changed(conductivity=_rounded(with_ground.conductivity))
     ground = Change(with_ground, _ground_phrases(site, with_ground))
     return Adoption(ground, _with_source(with_ground, result, group), doubts)
+
+
+def _rounded(value: float) -> float:
+    """To four digits, which fit into a field and are more than any fit knows."""
+    return float(f"{value:.4g}")
 
 
 def _ground_phrases(old: Site, new: Site) -> list[str]:
@@ -71,7 +77,7 @@ def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | Non
     if not field.determined:
         return None
     try:
-        transmitter = site.transmitter.at_one_volt().changed(field_at_1km=float(f"{field.value:.4g}"))
+        transmitter = site.transmitter.at_one_volt().changed(field_at_1km=_rounded(field.value))
         new = site.changed(frequency=emission.frequency, transmitter=transmitter)
     except InputError:  # a level that no transmitter has
         return None

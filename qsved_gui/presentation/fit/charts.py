@@ -45,6 +45,8 @@ _FITTED_BOUNDARY, _FIXED_BOUNDARY = Key("Boundary", "ink", "long-dash"), Key("Fi
 _SERIES_STYLES: tuple[LineStyle, ...] = ("solid", "long-dash", "dot", "dash-dot")
 # In dB above and below the readings.
 _LEVEL_MARGIN = 2.0
+# The axis reaches this much farther than the largest residual, whose reading may have a circle round it.
+_RESIDUAL_ROOM = 1.2
 _NO_SUSPECTS = Suspects({"": np.empty(0, np.intp)})
 
 
@@ -135,11 +137,18 @@ class _Plot:
         names = dict.fromkeys(self._name(curves) for group in self.fits for curves in group.curves)
         return {name: _SERIES_STYLES[place % len(_SERIES_STYLES)] for place, name in enumerate(names)}
 
+    def _fit_label(self, curves: Curves) -> str:
+        """Such as `Fit, 1 MHz`. Curves that differ only by their bearing are named by that alone."""
+        bearing = on_bearing(curves.bearing)
+        return (
+            f"Fit{bearing}" if bearing and len(self._styles) == 1 else f"Fit, {self._name(curves)}{bearing}"
+        )
+
     @cached_property
     def _series(self) -> list[_Series]:
         if not self.by_radial:
             return [
-                _Series(curves, f"Fit, {self._name(curves)}{on_bearing(curves.bearing)}", colour)
+                _Series(curves, self._fit_label(curves), colour)
                 for group in self.fits
                 for colour, curves in enumerate(group.curves)
             ]
@@ -317,9 +326,9 @@ def _level_chart(plot: _Plot, radial: str) -> Chart:
         shades=marks.shades,
         notes=marks.labels,
     )
-    residual = plot.residual[plot.rows]
+    extent = _RESIDUAL_ROOM * plot.residual[plot.rows]
     lower = Panel(
-        Axis("Residual", enclosing([residual, -residual, [-0.1, 0.1]]), units.DECIBEL),
+        Axis("Residual", enclosing([extent, -extent, [-0.1, 0.1]]), units.DECIBEL),
         markers=plot.markers(plot.residual),
         rules=[Rule("y", 0.0, "muted"), *marks.rules],
         shades=marks.shades,

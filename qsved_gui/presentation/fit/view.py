@@ -74,6 +74,8 @@ def _present_pattern(result: FitResult) -> Presentation:
 def _present_preview(preview: FitPreview, shown: str) -> Presentation:
     radials = len(preview.readings.radials.names)
     progress = f"{len(preview.radials)} of {radials} radials done" if preview.radials else ""
+    if len(preview.radials) == radials:
+        progress = "the radials together"
     return Presentation(
         "fit",
         preview,

@@ -54,6 +54,8 @@ class Statement(NamedTuple):
 
     sentence: str = ""
     headline: Headline | None = None
+    # Where another finding's headline has this one's figure: what is left of the sentence.
+    remainder: str = ""
 
 
 class Wording(NamedTuple):
@@ -90,11 +92,11 @@ def fit_warnings(result: FitResult) -> list[str]:
 
 def _with_headlines(statements: Iterable[Statement]) -> Wording:
     wording = Wording([], [])
-    for sentence, headline in statements:
+    for sentence, headline, remainder in statements:
         if headline and len(wording.headlines) < _MOST_HEADLINES:
             wording.headlines.append(headline)
         elif sentence:
-            wording.sentences.append(sentence)
+            wording.sentences.append(remainder or sentence)
     return wording
 
 
@@ -146,15 +148,17 @@ def _ground(result: FitResult, group: GroupFit) -> Iterator[Statement]:
     if len(group.sections) > 1:
         del estimates["conductivity"]
         yield from _sections(group, below_cover)
+    is_joint = group is result.overall and len(result.groups) > 1
+    together = " of all radials together" if is_joint else ""
     for key, estimate in estimates.items():
         where = "" if key in (LAYER_CONDUCTIVITY, LAYER_THICKNESS) else below_cover
-        average = ", averaged over unlike radials" if group.diagnosis.radials_differ else ""
-        headline = _headline(f"{estimate.label}{where}{average}", estimate)
-        yield Statement(_finding(NAMES[key] + where, estimate), headline)
+        scope = ", all radials together" if is_joint else ""
+        if group.diagnosis.radials_differ:
+            scope = ", averaged over unlike radials"
+        headline = _headline(f"{estimate.label}{where}{scope}", estimate)
+        yield Statement(_finding(NAMES[key] + where + together, estimate), headline)
     is_searched = result.settings.sections == "auto" and not result.settings.layouts
-    if group is result.overall and len(result.groups) > 1:
-        yield Statement("All radials are taken as one here; each also has a fit of its own.")
-    elif len(group.sections) == 1 and is_searched:
+    if len(group.sections) == 1 and is_searched and not is_joint:
         yield Statement("No change of ground stands out from the scatter.")
 
 
@@ -175,10 +179,20 @@ def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
     yield Statement(headline=Headline(f"Conductivity{below_cover}", grounds + more, f"changes at {places}"))
     for number, section in enumerate(group.sections, 1):
         if section.start and section.is_fixed:
-            yield Statement(f"Boundary {number - 1} is fixed at {estimate_text(section.start)}.")
+            fixed = f"Boundary {number - 1} is fixed"
+            yield Statement(f"{fixed} at {estimate_text(section.start)}.", remainder=f"{fixed}.")
         elif section.start:
-            yield Statement(_finding(f"distance to boundary {number - 1}", section.start))
-        yield Statement(_finding(f"conductivity{below_cover} of section {number}", section.conductivity))
+            sentence = _finding(f"distance to boundary {number - 1}", section.start)
+            yield Statement(sentence, remainder=_interval_only(f"boundary {number - 1}", section.start))
+        sentence = _finding(f"conductivity{below_cover} of section {number}", section.conductivity)
+        is_in_headline = number <= _MOST_SECTIONS_IN_HEADLINE
+        remainder = _interval_only(f"section {number}", section.conductivity) if is_in_headline else ""
+        yield Statement(sentence, remainder=remainder)
+
+
+def _interval_only(name: str, estimate: Estimate) -> str:
+    """How sure a figure is that a headline shows; empty if it has no interval about a best value."""
+    return f"The 95 % interval of {name} is {span(estimate)}." if span(estimate) else ""
 
 
 def _has_strength(result: FitResult, group: GroupFit, emission: Emission) -> bool:
@@ -295,8 +309,7 @@ def _readings(result: FitResult, group: GroupFit) -> Iterator[Statement]:
         yield Statement(f"They lie {rms} from the curves of their radials.", Headline("Scatter", rms, count))
         return
     rms, independent = f"{group.rms_db:.2f} dB rms", _independent_count(group)
-    detail = f"{count}, equal to about {independent:,} independent ones" if independent else count
-    yield Statement(f"They lie {rms} from the curve.", Headline("Scatter", rms, detail))
+    yield Statement(f"They lie {rms} from the curve.", Headline("Scatter", rms, count))
     if independent:
         yield Statement(_correlation(group, independent))
 
