@@ -101,3 +101,9 @@ def test_the_name_of_a_folder_is_refused(qsved, name):
 def test_a_link_in_a_loop_is_named(qsved, line):
     Path("loop").symlink_to("loop")
     assert "loop" in qsved(line, "loop", status=2) and Path("loop").is_symlink()
+
+
+def test_an_empty_file_with_a_byte_order_mark_is_replaced(qsved):
+    Path("out.csv").write_text("", encoding="utf-8-sig")
+    qsved("sweep --points 3 --csv out.csv")
+    assert "frequency_hz" in Path("out.csv").read_text(encoding="utf-8-sig")

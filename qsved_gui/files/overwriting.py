@@ -35,7 +35,7 @@ def holds_readings(path: Path, kept: Readings | None = None) -> bool:
             return False
         with path.open("rb") as stream:
             head = stream.read(_HEAD_BYTES)
-        if not head.strip() or head.startswith(_PICTURES):
+        if not _text(head).strip() or head.startswith(_PICTURES):
             return False
         if head.startswith((ZIP, OLD_OFFICE)):  # perhaps a workbook
             return True
