@@ -16,7 +16,7 @@ _ROLE_NAMES = {
 
 
 def role_name(role: str) -> str:
-    """A role as an account says it."""
+    """The words for a role in an account."""
     return _ROLE_NAMES.get(role, role.replace("_", " "))
 
 
@@ -33,16 +33,17 @@ def account_of(
     most_lines: int | None = None,
 ) -> Account:
     """The account of columns and rows. It gives the reasons for the first `most_lines` skipped rows."""
-    titles: dict[tuple[str, str], dict[str, None]] = {}
+    # By role and unit. A dict of None keeps each title once, in order.
+    titles_by_use: dict[tuple[str, str], dict[str, None]] = {}
     as_titled: dict[str, None] = {}
     for use in uses:
         if _is_as_titled(use):
             as_titled[use.title] = None
         else:
-            titles.setdefault((use.role, use.unit), {})[use.title] = None
-    left_out = Items.named("column", titles.pop(("", ""), ()))
+            titles_by_use.setdefault((use.role, use.unit), {})[use.title] = None
+    left_out = Items.named("column", titles_by_use.pop(("", ""), ()))
     taken = [Items.named("column", as_titled)] if as_titled else []
-    for (role, unit), names in titles.items():
+    for (role, unit), names in titles_by_use.items():
         # The "unit" of a coordinate is the side to which it counts.
         in_unit = f"in {unit}" if unit and role not in ("latitude", "longitude") else unit
         taken.append(Items.named("column", names, f"as {role_name(role)} {in_unit}".strip()))

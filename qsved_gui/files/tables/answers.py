@@ -21,6 +21,7 @@ Layout: TypeAlias = tuple[str, ...]
 
 
 def layout_of(titles: Sequence[str]) -> Layout:
+    """The titles with their blanks tidied, as the key under which answers are kept."""
     return tuple(" ".join(title.split()) for title in titles)
 
 
@@ -48,26 +49,27 @@ class Answers:
     decimal_mark: str | None = None
     layouts: Mapping[Layout, Settled] = field(default_factory=dict)
     remembered: Mapping[Layout, Settled] = field(default_factory=dict)
-    # 0 says that there is no header.
+    # The line of the header, from 1. With 0 there is no header, and with None it is looked for.
     header_line: int | None = None
-    # Names, or ALL_WORKSHEETS.
+    # The names of the worksheets to read, or ALL_WORKSHEETS.
     worksheets: tuple[str, ...] = ()
     # The name of the track that is the profile.
     track: str = ""
     # Hours by which the meter's clock is ahead of that of the GPS track.
     clock_offset: float | None = None
-    # It is not stored with the readings: the fit takes it from the site.
+    # In Hz, for readings that state none. It is not stored with them: the fit takes it from the site.
     frequency: float | None = None
-    # Whether that holds even where a heading gives another.
+    # Whether `frequency` holds even where a heading gives another.
     overrule_headings: bool = False
-    # The transmitter's latitude and longitude.
+    # The transmitter's latitude and longitude, in degrees.
     origin: tuple[float, float] | None = None
-    # The fit is to take distances and bearings from the positions.
+    # Whether the fit is to take distances and bearings from the positions.
     by_position: bool = False
     # What a station sheet made for the present site would say of its terrain and its map, by column.
     site_columns: Mapping[str, Any] = field(default_factory=dict)
 
     def for_layout(self, layout: Layout) -> Settled:
+        """What the user has said of these titles: in the preview, or else for an earlier file."""
         return self.layouts.get(layout) or self.remembered.get(layout) or Settled()
 
 
@@ -89,7 +91,7 @@ class TableQuestion(Question):
     layout: Layout = ()
 
 
-def _store() -> Path:
+def _store_path() -> Path:
     return data_folder() / "import-answers.json"
 
 
@@ -102,7 +104,7 @@ def _stored() -> dict[tuple[str, Layout], Settled]:
                 {int(column): str(unit) for column, unit in entry["units"].items()},
                 str(entry["decimal_mark"]),
             )
-            for entry in json.loads(_store().read_bytes())
+            for entry in json.loads(_store_path().read_bytes())
         }
     except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return {}
@@ -132,6 +134,6 @@ def remember(kind: TableKind, layouts: Mapping[Layout, Settled]) -> int:
         entries = [
             {"kind": name, "titles": layout, **settled._asdict()} for (name, layout), settled in kept.items()
         ]
-        _store().parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(_store(), json.dumps(entries[-_MOST_REMEMBERED:], indent=1).encode())
+        _store_path().parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(_store_path(), json.dumps(entries[-_MOST_REMEMBERED:], indent=1).encode())
     return len(new)

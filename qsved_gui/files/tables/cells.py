@@ -14,16 +14,17 @@ from qsved_gui.physics.errors import InputError
 PLAIN = re.compile(r"[+-]?[0-9]{1,20}(?:[.,](?![0-9]{3}$)[0-9]{0,30})?")
 _STARTS_AS_NUMBER = re.compile(r"'?[+\-−–±]? ?[.,]?[0-9]")
 _BARE_NUMBER = re.compile(r"[+\-−]?[.,]?[0-9](?:[0-9.,]*[0-9])?(?:[eE][+-]?[0-9]+)?")
+# A bare number with at most one mark and no exponent.
 _ROUGH = re.compile(r"-?[0-9]{1,12}(?:[.,][0-9]*)?")
+# The mark of a footnote at a number: *12, 12†, 12 (a), 12². The exponent of 10² is none.
 _FOOTNOTE = re.compile(
     r"^[*†‡]+ ?(?=[-.0-9])|(?<=[0-9m]) ?(?:[*†‡§#]+|[(\[](?:[0-9]|[a-z]|\*+)[)\]])$"
     r"|(?<=[0-9])(?<!^10)(?<![ x×*·]10) ?[¹²³⁴⁵ᵃᵇᶜ]\)?$|(?<=[0-9]) ?[a-d]\)?$"
 )
 # 1,500 or 1.500: a fraction to some, thousands to others. Matches at the start of any line.
 AMBIGUOUS = re.compile(r"^'?[+\-−–±]? ?[1-9][0-9]{0,2}([.,])[0-9]{3}(?![0-9.,]|[eE][+-]?[0-9])", re.MULTILINE)
+# Each mark with its label as a choice.
 DECIMAL_MARKS = {".": "Point (1.500 is one and a half)", ",": "Comma (1,500 is one and a half)"}
-
-
 # Stands for a formula whose result the workbook does not hold.
 UNSAVED_FORMULA = "=…"
 
@@ -37,23 +38,28 @@ class StoredNumber(str):
 def _proof(mark: str, other: str) -> re.Pattern[str]:
     """Matches a line with a number that makes sense only if `mark` is the decimal mark."""
     mark, other = re.escape(mark), re.escape(other)
+    # 2,5 or 0,500 or 1234,500, if `mark` is the comma.
     fraction = rf"[0-9]*{mark}(?:[0-9]{{1,2}}|[0-9]{{4,}})|(?:0?|[0-9]{{4,}}){mark}[0-9]{{3}}"
     group = rf"(?:{other}[0-9]{{3}})"
+    # 1.000.000 or 1.000,5 or 1 000,5.
     grouped = rf"[1-9][0-9]{{0,2}}(?:{group}{{2,}}|(?:{group}|[ '’\xa0\u202f][0-9]{{3}})+{mark}[0-9]+)"
     exponent = rf"[0-9]+{mark}[0-9]+[eE][+-]?[0-9]+"
     return re.compile(rf"^[+\-−]?(?:{fraction}|{grouped}|{exponent})[^0-9.,\n]{{0,12}}$", re.MULTILINE)
 
 
 _PROOFS = {".": _proof(".", ","), ",": _proof(",", ".")}
+# An ambiguous number with nothing behind it, and one with anything but dB behind it.
 AMBIGUOUS_ALONE = re.compile(AMBIGUOUS.pattern + "$", re.MULTILINE)
 AMBIGUOUS_WITH_UNIT = re.compile(AMBIGUOUS.pattern + "(?!$| ?dB)", re.MULTILINE)
 
 
 def is_blank(cell: str) -> bool:
+    """Whether a cell is empty, or says so, as "-" and "n/a" do."""
     return cell.lower() in BLANKS
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a number with no unit, whichever its decimal mark."""
     return _BARE_NUMBER.fullmatch(cell) is not None
 
 
@@ -67,7 +73,10 @@ def plain_text(cell: str) -> str:
 
 
 def number_and_unit(cell: str, decimal_mark: str) -> tuple[float, str]:
-    """Reads `3.2 mV/m`. `decimal_mark` matters only where the cell alone leaves it open."""
+    """Splits a cell such as `3.2 mV/m` into its number and the text of its unit, which may be empty.
+
+    `decimal_mark` matters only where the cell alone leaves it open.
+    """
     if PLAIN.fullmatch(cell):
         return float(cell.replace(",", ".")), ""
     cell = without_footnote(cell)
@@ -79,7 +88,10 @@ def number_and_unit(cell: str, decimal_mark: str) -> tuple[float, str]:
 
 
 def rough_numbers(cells: Iterable[str]) -> Real:
-    """Bare numbers or NaN, with any mark taken as the decimal mark. Never to be imported."""
+    """Reads bare numbers, with any mark as the decimal mark, and gives NaN for other cells.
+
+    1,500 may be misread, so these values serve to compare columns and must not become data.
+    """
     return np.array([float(cell.replace(",", ".")) if _ROUGH.fullmatch(cell) else np.nan for cell in cells])
 
 

@@ -20,12 +20,15 @@ from qsved_gui.physics.interrupt import checkpoint
 
 # What tells one run of readings from another. Each is a role, a fact and a column of `Readings`.
 MARKS = ("radial", "bearing", "frequency", "pattern", "power")
+# So many rows of a cover sheet are searched for a frequency.
+_COVER_ROWS = 40
 
 
 class _Promise(NamedTuple):
     """How much a table looks like the kind that is wanted."""
 
     has_data: bool
+    # 0, 1 or 2: of a column that says where a row is, and one that says what is there.
     key_columns: int
 
 
@@ -33,17 +36,17 @@ def choose_tables(sheets: Sequence[Sheet], answers: Answers, outcome: Outcome[An
     """The tables to read. What is left out, and which sheet to read if that is open, goes into `outcome`."""
     files = [list(group) for _, group in groupby(sheets, lambda sheet: sheet.file)]
     tables = []
-    for file in files:
+    for file_sheets in files:
         checkpoint()
         # The name of a file can only tell it from others, so one file alone may be called anything.
-        facts = _facts_of_name(file[0].file.rpartition(".")[0]) if len(files) > 1 else Facts()
-        tables += _tables_of(file, facts, answers, outcome)
+        facts = _facts_of_name(file_sheets[0].file.rpartition(".")[0]) if len(files) > 1 else Facts()
+        tables += _tables_of(file_sheets, facts, answers, outcome)
     _name(tables)
     for key in answers.roles:
         if all(find_column(table.titles, key) is None for table in tables):
             titles = enumerate(tables[0].titles[:30], 1)
-            there = ", ".join(f"{column} {title[:30]}".strip() for column, title in titles)
-            raise InputError(f"there is no column “{key}”; the columns are {there}")
+            listing = ", ".join(f"{column} {title[:30]}".strip() for column, title in titles)
+            raise InputError(f"there is no column “{key}”; the columns are {listing}")
     return tables
 
 
@@ -61,6 +64,7 @@ def choose_one_table(sheets: Sequence[Sheet], answers: Answers, outcome: Outcome
 
 
 def _facts_of_name(name: str) -> Facts:
+    """What the name of a file or a worksheet says of its rows, as "Radial45-night" does."""
     name = re.sub(r"(?<=[^\W\d_]{2})(?=\d)|(?<=\d)-|-(?=\d)", " ", name.strip())
     return Facts(radial=name) if re.fullmatch(r"\d{1,3}|E", name) else read_facts(name, is_name=True)
 
@@ -70,36 +74,47 @@ def _tables_of(sheets: list[Sheet], facts: Facts, answers: Answers, outcome: Out
     kind, are_tracks = outcome.kind, sheets[0].is_track
     names = list(filter(None, [answers.track])) if are_tracks else answers.worksheets
     wanted = _named_sheets(sheets, names)
-    found: dict[Sheet, list[Table]] = {}
-    for sheet in wanted or [sheet for sheet in sheets if not sheet.is_hidden] or sheets:
-        mark, named = answers.decimal_mark or sheet.decimal_mark, facts | _facts_of_name(sheet.name)
+    tables_in: dict[Sheet, list[Table]] = {}
+    visible = [sheet for sheet in sheets if not sheet.is_hidden]
+    for sheet in wanted or visible or sheets:
+        decimal_mark = answers.decimal_mark or sheet.decimal_mark
+        sheet_facts = facts | _facts_of_name(sheet.name)
         try:
-            found[sheet] = find_tables(sheet, kind, answers.header_line, mark, named)
+            tables_in[sheet] = find_tables(sheet, kind, answers.header_line, decimal_mark, sheet_facts)
         except InputError:  # a cover sheet need not have the header's line
             if wanted or len(sheets) == 1 or answers.header_line is None:
                 raise
-    if not found:
+    if not tables_in:
         raise InputError(f"line {answers.header_line} is empty, so it cannot be the header")
-    promise = {table: _promise(table, kind, answers) for tables in found.values() for table in tables}
-    best = {sheet: max(promise[table] for table in tables) for sheet, tables in found.items()}
-    taken = wanted or [sheet for sheet in found if best[sheet] == max(best.values())]
-    candidates = [table for sheet in taken for table in found[sheet] if table.rows]
-    tables = [table for table in candidates if promise[table] == best[table.sheet]]
+
+    promise = {table: _promise(table, kind, answers) for tables in tables_in.values() for table in tables}
+    best_promise = {sheet: max(promise[table] for table in tables) for sheet, tables in tables_in.items()}
+    taken_sheets = wanted or [
+        sheet for sheet in tables_in if best_promise[sheet] == max(best_promise.values())
+    ]
+    candidates = [table for sheet in taken_sheets for table in tables_in[sheet] if table.rows]
+    tables = [table for table in candidates if promise[table] == best_promise[table.sheet]]
     if not tables:
         raise InputError("there are no rows below the header")
+
     offered = outcome.track_names if are_tracks else outcome.worksheet_names
     offered.extend(sheet.name for sheet in sheets if sheet.name)
-    can_join = kind is READINGS and _are_apart([found[sheet][0] for sheet in taken])
-    if len(taken) > 1 and not names and not can_join:
-        outcome.questions.append(which_sheet(kind, taken[0].noun, [sheet.name for sheet in taken]))
+    can_join = kind is READINGS and _are_apart([tables_in[sheet][0] for sheet in taken_sheets])
+    if len(taken_sheets) > 1 and not names and not can_join:
+        outcome.questions.append(
+            which_sheet(kind, taken_sheets[0].noun, [sheet.name for sheet in taken_sheets])
+        )
         return [table for table in tables if table.sheet is tables[0].sheet]
 
-    others = [sheet for sheet in sheets if sheet not in taken]
-    covers = [sheet for sheet in others if sheet in best and best[sheet].key_columns < 2]
+    other_sheets = [sheet for sheet in sheets if sheet not in taken_sheets]
+    covers = [
+        sheet for sheet in other_sheets if sheet in best_promise and best_promise[sheet].key_columns < 2
+    ]
     for table in tables:  # a cover sheet may give the frequency for all
-        table.take_frequency([row for sheet in covers for row in sheet.rows[:40]])
-    outcome.account += sum((sheet.account for sheet in taken), Account())
-    outcome.account += _left_out(tables, [table for table in candidates if table not in tables], others, kind)
+        table.take_frequency([row for sheet in covers for row in sheet.rows[:_COVER_ROWS]])
+    outcome.account += sum((sheet.account for sheet in taken_sheets), Account())
+    other_tables = [table for table in candidates if table not in tables]
+    outcome.account += _left_out(tables, other_tables, other_sheets, kind)
     return tables
 
 
@@ -110,6 +125,7 @@ def which_sheet(kind: TableKind, noun: str, names: Sequence[str]) -> TableQuesti
 
 
 def _left_out(read: list[Table], tables: list[Table], sheets: list[Sheet], kind: TableKind) -> Account:
+    """The account of the `tables` and `sheets` that are not read, and of numbers above those that are."""
     notices = [
         f"The table on line {table.header_line} holds no {kind.name}, and is left out." for table in tables
     ]
@@ -121,6 +137,7 @@ def _left_out(read: list[Table], tables: list[Table], sheets: list[Sheet], kind:
 
 
 def _promise(table: Table, kind: TableKind, answers: Answers) -> _Promise:
+    """Rates a table. A column that a flag names by its title counts as a key column."""
     titles = [key for key, role in answers.roles.items() if role and not str(key).isdecimal()]
     named = sum(find_column(table.titles, title) is not None for title in titles)
     keys = key_columns(table.titles, kind).found + named
@@ -136,22 +153,24 @@ def _named_sheets(sheets: Sequence[Sheet], names: Sequence[str]) -> list[Sheet]:
         alike = [sheet for sheet in sheets if sheet.name.strip().casefold() == name.strip().casefold()]
         chosen += [sheet for sheet in alike if sheet.name == name] or alike[:1]
         if not alike and name != ALL_WORKSHEETS:
-            there = ", ".join(sheet.name for sheet in sheets)
-            raise InputError(f"there is no {sheets[0].noun} “{name}” with anything in it; there is {there}")
+            listing = ", ".join(sheet.name for sheet in sheets)
+            raise InputError(f"there is no {sheets[0].noun} “{name}” with anything in it; there is {listing}")
     return list(dict.fromkeys(chosen))
 
 
 def _are_apart(tables: Sequence[Table]) -> bool:
-    """Whether each has a radial, a pattern or a frequency of its own, unlike a copy or a summary."""
+    """Whether all tables differ in radial, source or positions, as a copy or a summary would not."""
 
     def marks(table: Table) -> dict[str, set[str]]:
-        found = {
-            key: {str(getattr(b.facts, key)) for b in table.blocks} - {"None", "nan", ""} for key in MARKS
+        """The values that the headings or the columns of a table give for each mark."""
+        values_of = {
+            key: {str(getattr(block.facts, key)) for block in table.blocks} - {"None", "nan", ""}
+            for key in MARKS
         }
         for title, cells in zip(table.titles, table.columns, strict=True):
             if (role := read_title(title).role) in (*MARKS, "latitude", "northing", "position"):
-                found[role] = set(filter(None, cells))
-        return found
+                values_of[role] = set(filter(None, cells))
+        return values_of
 
     return all(
         any(values and other.get(key) and values.isdisjoint(other[key]) for key, values in one.items())
@@ -164,11 +183,11 @@ def _name(tables: Sequence[Table]) -> None:
     for table in tables:
         in_file = [other for other in tables if other.sheet.file == table.sheet.file]
         in_sheet = [other for other in in_file if other.sheet is table.sheet]
-        parts = []
+        places = []
         if len(in_file) < len(tables):
-            parts.append(table.sheet.file)
+            places.append(table.sheet.file)
         if len(in_sheet) < len(in_file):
-            parts.append(f"{table.sheet.noun} {table.sheet.name}")
+            places.append(f"{table.sheet.noun} {table.sheet.name}")
         if len(in_sheet) > 1:
-            parts.append(f"the table on line {table.header_line}")
-        table.name = ", ".join(parts)
+            places.append(f"the table on line {table.header_line}")
+        table.name = ", ".join(places)

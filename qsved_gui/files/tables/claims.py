@@ -16,7 +16,9 @@ from qsved_gui.files.tables.proposal import MOST_GROUPS, Column, Proposal
 UNKNOWN_LENGTH = "length"
 # The role of a column that gives the unit of another, row by row.
 UNITS = "units"
+# The start of a UTM coordinate in metres, with or without marks between its thousands.
 _SIX_DIGITS = re.compile(r"\d{6}|\d{3}\D\d{3}(?!\d)|\d(\D\d{3}){2}")
+# X and Y are degrees if most rows lie this near to the transmitter in both.
 _NEAR_DEG = 3.0
 _COORDINATES = {"latitude", "longitude", "minutes"}
 
@@ -40,6 +42,7 @@ def make_claims(proposal: Proposal, claim_of_kind: Callable[[Column, Proposal], 
 
 
 def _holds_units(column: Column) -> bool:
+    """Whether the cells of a column are units, as its title or all of its first cells show."""
     if not column.sample or column.is_numeric:
         return False
     are_units = all(role_of_unit(find_unit(cell)) for cell in set(column.sample))
@@ -54,10 +57,11 @@ def _hand_over_units(units: Column, columns: list[Column]) -> None:
         role = column.claim or ("elevation" if column.meaning.is_height else column.meaning.role)
         is_beside = column.index == units.index - 1
         if unit_for(role, unit) or (is_beside and (unit is None or not role)):
-            named = units.filled_down() if units.heads_blocks else units.cells
+            unit_names = units.filled_down() if units.heads_blocks else units.cells
+            # A StoredNumber must stay one.
             cells = [
                 type(cell)(f"{cell} {name}") if name and is_number(cell) else cell
-                for cell, name in zip(column.cells, named, strict=True)
+                for cell, name in zip(column.cells, unit_names, strict=True)
             ]
             columns[column.index] = Column(column.index, column.title, cells, column.claim, column.is_chosen)
             units.claim = units.role = UNITS
@@ -65,12 +69,14 @@ def _hand_over_units(units: Column, columns: list[Column]) -> None:
 
 
 def _claim(column: Column) -> str:
+    """The role that a title and its cells suggest, a reason to leave the column out, or an empty text."""
     title, sample = column.meaning, column.sample
     role = title.role
-    if role in ("", "position") and 2 * sum(map(holds_position, sample[:10])) > len(sample[:10]):
+    first_cells = sample[:10]
+    if role in ("", "position") and 2 * sum(map(holds_position, first_cells)) > len(first_cells):
         return "position"
     if not column.title:  # cells such as 1.5 km speak for themselves
-        cell = next(filter(starts_as_number, sample[:10]), "")
+        cell = next(filter(starts_as_number, first_cells), "")
         return role_of_unit(unit_behind(cell))
     if role == "position" or (role in ("easting", "northing") and not any(map(_SIX_DIGITS.match, sample))):
         return "aside"
@@ -91,7 +97,8 @@ def _find_degrees_under_x_and_y(proposal: Proposal) -> None:
         return
     coordinates = {"latitude": by_title["y"], "longitude": by_title["x"]}
     offsets = np.array([column.rough_numbers for column in coordinates.values()]).T - proposal.answers.origin
-    if 2 * (np.abs(offsets) < _NEAR_DEG).all(axis=1).sum() > len(offsets):
+    is_near = (np.abs(offsets) < _NEAR_DEG).all(axis=1)
+    if 2 * is_near.sum() > len(offsets):
         for role, column in coordinates.items():
             column.claim = role
 

@@ -22,13 +22,15 @@ class NamedUnit(NamedTuple):
 
     @property
     def is_level(self) -> bool:
+        """Whether it is in decibels of an amplitude, as dBµV/m is."""
         return self.unit.law == "amplitude dB"
 
 
 _DECIBEL = units.Unit("1", "amplitude dB")
 _RATIOS = {"ratio": units.Unit(), "%": units.Unit("0.01"), "dB": _DECIBEL}
+# The name that each of those has as a unit of wave tilt.
 _TILTS = {"ratio": "wave tilt", "%": "wave tilt %", "dB": "wave tilt dB"}
-# 1 mW into 50 Ω is √0.05 V.
+# The volts that 0 dB stands for. 1 mW into 50 Ω is √0.05 V.
 _VOLTAGES = {"dBm": "0.223606797749979", "dBµV": "1e-6", "dBmV": "1e-3", "dBV": "1"}
 # The kinds of unit that each role takes.
 _KINDS = {
@@ -47,6 +49,7 @@ _KINDS = {
 _ROLE_OF_UNIT = {"length": "distance", "frequency": "frequency"} | dict.fromkeys(
     ("electric", "magnetic", "voltage", "relative"), "reading"
 )
+# What stands for the unit of a coordinate: the side to which its bare numbers count.
 _SIGNS = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 
 
@@ -58,16 +61,18 @@ def words_of(text: str) -> tuple[str, ...]:
     text = re.sub(r"(?<![A-Za-z])(NM|N\.M\.?|n\.m\.)(?![A-Za-z])", "nmi", text)
     text = re.sub(r"(?<![A-Za-z])MW(?![A-Za-z])", "megaw", text)
     text = re.sub("[µμΜ]", "u", text).replace("+/-", "±").replace("+-", "±")
-    text = re.sub(r"(?<=m)\^?[-−]1\b", "", unaccented(text).casefold())
+    text = re.sub(r"(?<=m)\^?[-−]1\b", "", unaccented(text).casefold())  # V m⁻¹ has the words of V/m
     return tuple(word for word in re.findall(r"[^\W_]+|[%°#±×*]", text) if word != "per")
 
 
 def unaccented(text: str) -> str:
+    """`text` without accents. An º becomes the degree sign that it is typed for, except in Nº."""
     text = unicodedata.normalize("NFKD", re.sub("(?<![Nn])(?<![Nn]\\.)º", "°", text))
     return "".join(letter for letter in text if not unicodedata.combining(letter))
 
 
 def _all_units() -> Iterator[NamedUnit]:
+    """Yields every unit that a column may have, once for each of its names."""
     dimensions = {
         "length": units.LENGTH,
         "frequency": units.FREQUENCY,
@@ -102,12 +107,13 @@ _UNITS = {
     if named.kind != "factor"
 }
 _UNITS |= {"tilt": _UNITS["wavetilt"]}
-_FACTOR = _DISTINCT["factor", _DECIBEL]
+_ANTENNA_FACTOR = _DISTINCT["factor", _DECIBEL]
+# Only in a column of powers. Elsewhere dBm is the level at a receiver's input.
 _TRANSMITTED_DBM = NamedUnit("dBm", "power", units.POWER.units["dBm"])
 
 
 def units_of(role: str) -> tuple[str, ...]:
-    """Every unit that a column of `role` may have. For a coordinate, where its bare numbers count to."""
+    """The names of the units that a column of `role` may have. For a coordinate, its two sides."""
     if role in _SIGNS:
         return _SIGNS[role]
     if role == "elevation":
@@ -124,7 +130,7 @@ def unit_of_words(words: Iterable[str]) -> NamedUnit | None:
     if words in (["am"], ["pam"], ["nam"]):
         return None
     if words in (["db", "m"], ["db", "1", "m"]):  # with its slash, it is not dBm
-        return _FACTOR
+        return _ANTENNA_FACTOR
     key = "".join(words).removesuffix("rms")
     if key not in _UNITS:
         for long, short in known.SPELLED_OUT.items():
@@ -157,11 +163,12 @@ def unit_for(role: str, named: NamedUnit | None, *, tilt: bool = False) -> Named
     if (role, named.name) == ("power", "dBm"):
         return _TRANSMITTED_DBM
     if (role, named.name) == ("antenna_factor", "dB"):
-        return _FACTOR
+        return _ANTENNA_FACTOR
     return named if named.kind in _KINDS.get(role, ()) else None
 
 
 def needs_unit(role: str) -> bool:
+    """Whether the numbers of `role` mean nothing without a unit."""
     return role in _KINDS
 
 

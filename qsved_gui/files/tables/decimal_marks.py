@@ -46,7 +46,9 @@ def _evidence(proposal: Proposal, column: Column, texts: dict[Column, str]) -> I
     `texts` has the typed cells of every column of measurements.
     """
     said, text = proposal.said.decimal_mark, texts[column]
-    yield {proposal.answers.decimal_mark or ("" if proposal.recalls else said)} - {""}
+    # An answer for this import comes first, and one that is remembered from another file last.
+    answered = proposal.answers.decimal_mark or ("" if proposal.recalls else said)
+    yield {answered} if answered else set()
     in_doubt, unit = set(AMBIGUOUS.findall(text)), find_unit(column.unit)
     # No level has thousands of dB, and QSVED writes no thousands marks.
     if (proposal.table.is_ours or (unit and unit.is_level)) and not AMBIGUOUS_WITH_UNIT.search(text):
@@ -60,6 +62,7 @@ def _evidence(proposal: Proposal, column: Column, texts: dict[Column, str]) -> I
     # A profile does not fall from 990 to 1.010, in its distances or in its heights.
     if proposal.kind is TERRAIN and len(in_doubt) == 1 and re.search(r"(?m)^[1-9][0-9]{2}$", text):
         yield set(DECIMAL_MARKS) - in_doubt
+    # Where commas part the cells, a point is a decimal point.
     if proposal.table.sheet.delimiter == "," and in_doubt == {"."}:
         yield in_doubt
     if said:
@@ -68,6 +71,7 @@ def _evidence(proposal: Proposal, column: Column, texts: dict[Column, str]) -> I
 
 
 def _cannot_be_thousands(column: Column) -> bool:
+    """Whether a thousand of the column's unit would be absurd, so that its 1,500 has a decimal mark."""
     unit = find_unit(column.unit)
     if unit is None:
         return False
@@ -75,6 +79,7 @@ def _cannot_be_thousands(column: Column) -> bool:
 
 
 def _ask(proposal: Proposal, column: Column) -> None:
+    """Asks for the decimal mark, with the first ambiguous cell of `column` as the example."""
     line, match = next(
         (row.line, match)
         for row, cell in zip(proposal.table.rows, column.cells, strict=True)

@@ -37,30 +37,35 @@ class Facts(NamedTuple):
         return self.frequency is not None and self.frequency > 0
 
 
+# The number of a frequency or a power: 1490, 77,5 or 1 490.
 _NUMBER = r"(?<![\w.,±+/-])(\d+(?:[.,]\d+)?|\d{1,3} \d{3})"
-# Patterns of the unit, and of the words that name it.
+# For each role, a pattern of its units and one of the words that name it.
 _MEASURES = {
     "frequency": ("[kKmM]?[hH][zZ]", "|".join(known.KEYWORDS["frequency"])),
     "power": ("[kK]?[wW](?:atts?)?|[kK]ilowatts?", "|".join(known.KEYWORDS["power"])),
 }
-# Not 25 °C, nor 41°12′.
+# An angle such as 45°, 45 deg or 45 T, but not 25 °C, nor 41°12′.
 _DEGREES = (
     r"(\d{1,3}(?:[.,]\d+)?) ?(?:°|deg(?:rees?|res)?\b\.?|grad(?:os)?\b|graus\b|(?=T\b))"
     r"(?! ?[CF\d]\b| ?\d+['′])"
 )
+# "Radial 3", "Radial no. 3", "Profile NE".
 _RADIAL = re.compile(
     rf"(?i)\b(?:{known.RADIAL_WORDS})(?: (?:no|nr|number|{known.BEARING_WORDS})\b\.?)?"
     r"(?: ?\((?:deg|°)\w*\))?[ :=#-]*"
     r"(\d{1,3}(?:[.,]\d+)?(?![\d.,]| ?(?:k?m|k?W|[kM]Hz)\b)"
     rf"|(?:{known.COMPASS}|(?-i:[NSEW]{{1,3}}|[A-Z]\d*))\b)"
 )
+# Any name and a number at the end of a line. `read_title` then judges the name.
 _ANTENNA_FACTOR = re.compile(
     r"(?i)([^\d;,]{2,40}?)[ :=]+([+-]?\d+(?:[.,]\d\d?)?) ?(?:dB(?:/m|\(1/m\))?)?\W*$"
 )
+# "Bearing: 45", "Radial 3, 45°", "45° radial".
 _BEARING = re.compile(
     rf"(?i)\b(?:{known.BEARING_WORDS})\b(?: ?\([^)]*\))?[ :=.]*(\d{{1,3}}(?:[.,]\d+)?)(?![\d.,])"
     rf"|\b(?:{known.RADIAL_WORDS})\b[^°]{{0,12}}?(?<![\d.,]){_DEGREES}|{_DEGREES}\W*(?:T|true|E)?\W*radial"
 )
+# These two need no word beside them, so they count only in names: "45°", "N 45 E"; "R3", "NE", "North".
 _LONE_BEARING = re.compile(rf"(?i)(?<![\w.,-])(?:N ?)?{_DEGREES}|\bN ?(\d{{1,3}}) ?E\b")
 _LONE_RADIAL = re.compile(
     rf"\b(R ?\d{{1,3}}|[NS][EW]|[NSEW][NS][EW]|(?i:{known.COMPASS}))\b|^([NSW])\b(?![/.°])"
@@ -73,15 +78,18 @@ _WORDS = r"[^\W\d]{2,}(?:[ -][^\W\d]{2,})?"
 _NAME_BEFORE = re.compile(rf"({_WORDS})(?: (?:of|de|von|is))?[ :=(]+$")
 _NAME_BEHIND = re.compile(rf"^ (?:(?:of|de) )?({_WORDS})")
 _AM_BAND_KHZ = (525, 1710)
+# Only so many characters of a heading are read.
+_LONGEST_TEXT = 5000
 
 
 @cached
 def read_facts(text: str, decimal_mark: str = "", *, is_name: bool = False) -> Facts:
-    """Reads lines of text. In a name, as of a column or a worksheet, 45° needs no word beside it.
+    """Finds the facts that lines of text state.
 
+    With `is_name`, the text names a column, a worksheet or a file, and 45° needs no word beside it.
     `decimal_mark` is that of the file's other numbers, if they show one.
     """
-    text = unaccented(text[:5000]).replace("_", " ")
+    text = unaccented(text[:_LONGEST_TEXT]).replace("_", " ")
     patterns = patterns_in(text)
     facts = Facts(
         frequency=_one_amount(text, "frequency", decimal_mark),
@@ -103,7 +111,7 @@ def corrections_in(text: str) -> dict[str, str]:
     A word such as "off" or "included" in the same line goes into the title, so that it is asked about.
     """
     stated = {}
-    for line in (line for line in text[:5000].split("\n") if "dB" in line):
+    for line in (line for line in text[:_LONGEST_TEXT].split("\n") if "dB" in line):
         # "Cable loss (dB): 1.5" to "Cable loss 1.5 dB"
         line = re.sub(r" ?[(\[]dB[)\]][ :=]+([+-]?\d+(?:[.,]\d+)?)(?: ?dB)?", r" \1 dB", line)
         doubts = [word for word in words_of(re.sub(r"(?i)\bno\.", "", line)) if word in known.MAY_NOT_APPLY]
@@ -117,8 +125,8 @@ def corrections_in(text: str) -> dict[str, str]:
 
 def _named_decibels(clause: str) -> Iterator[tuple[str, str]]:
     """Each number of dB with its name. Names stand all in front, or all behind as in "20 dB preamp"."""
-    parts = _DECIBELS.split(clause)
-    between, numbers = parts[::2], parts[1::2]
+    pieces = _DECIBELS.split(clause)
+    between, numbers = pieces[::2], pieces[1::2]
     before = [match[1] if (match := _NAME_BEFORE.search(text[-80:])) else "" for text in between[:-1]]
     behind = [match[1] if (match := _NAME_BEHIND.search(text)) else "" for text in between[1:]]
     roles = ("gain", "loss", "antenna_factor")
@@ -127,6 +135,7 @@ def _named_decibels(clause: str) -> Iterator[tuple[str, str]]:
 
 
 def _name_role(name: str) -> str:
+    """The role that a column of decibels would have under this name."""
     return read_title(f"{name} (dB)").role
 
 
@@ -167,9 +176,12 @@ def _direction(line: str, is_name: bool) -> Facts:
 
 
 def _one_amount(text: str, role: str, decimal_mark: str) -> float | None:
-    """The transmitter's frequency or power. Amounts that a word names as such win over bare ones."""
-    found = [amount for line in text.split("\n") for amount in _amounts(line, role, decimal_mark)]
-    values = {value for is_named, value in found if is_named} or {value for _, value in found}
+    """The transmitter's frequency in Hz or power in W: None if `text` has none, NaN if it is unclear.
+
+    Amounts that a word names as such win over bare ones.
+    """
+    amounts = [amount for line in text.split("\n") for amount in _amounts(line, role, decimal_mark)]
+    values = {value for is_named, value in amounts if is_named} or {value for _, value in amounts}
     if len(values) > 1:
         return math.nan
     return values.pop() if values else None
@@ -177,22 +189,25 @@ def _one_amount(text: str, role: str, decimal_mark: str) -> float | None:
 
 def _amounts(line: str, role: str, decimal_mark: str) -> Iterator[tuple[bool, float]]:
     """For each frequency or power in `line`: whether a word names it as such, and its value in SI."""
-    unit, label = _MEASURES[role]
+    unit_pattern, label_pattern = _MEASURES[role]
     # "Frequency (kHz): 1000" to "Frequency 1000 kHz"
-    line = re.sub(rf"(?i)\b({label})\W*(?:in |en )?\b({unit})\b\W*(\d[\d.,]*\d|\d)", r"\1 \3 \2", line)
-    foreign = known.NOT_THE_SOURCE_AFTER | known.RADIATED if role == "power" else known.NOT_THE_SOURCE_AFTER
+    line = re.sub(
+        rf"(?i)\b({label_pattern})\W*(?:in |en )?\b({unit_pattern})\b\W*(\d[\d.,]*\d|\d)", r"\1 \3 \2", line
+    )
+    ruling_out = (
+        known.NOT_THE_SOURCE_AFTER | known.RADIATED if role == "power" else known.NOT_THE_SOURCE_AFTER
+    )
     start = 0
-    for match in re.finditer(rf"{_NUMBER}[ \t]?({unit}|kc)\b(?![ \t]*(?:[BR]+W|band))", line):
+    for match in re.finditer(rf"{_NUMBER}[ \t]?({unit_pattern}|kc)\b(?![ \t]*(?:[BR]+W|band))", line):
+        # The three words before the amount and the two after it, within its clause.
         before = set(words_of(re.split(r"[;,|]", line[start : match.start()])[-1])[-3:])
         after = words_of(re.split(r"[;,|]", line[match.end() :])[0])[:2]
         start = match.end()
-        named = unit_for(role, find_unit(match[2].replace("kc", "kHz")))
-        if named and before.isdisjoint(known.NOT_THE_SOURCE) and foreign.isdisjoint([*before, *after]):
-            number = _number(match[1].replace(" ", ""), named.name, decimal_mark)
-            yield (
-                bool(before & known.KEYWORDS[role]),
-                math.nan if number is None else named.unit.to_si(number),
-            )
+        unit = unit_for(role, find_unit(match[2].replace("kc", "kHz")))
+        if unit and before.isdisjoint(known.NOT_THE_SOURCE) and ruling_out.isdisjoint([*before, *after]):
+            number = _number(match[1].replace(" ", ""), unit.name, decimal_mark)
+            is_named = bool(before & known.KEYWORDS[role])
+            yield is_named, math.nan if number is None else unit.unit.to_si(number)
 
 
 def _number(digits: str, unit: str, decimal_mark: str) -> float | None:

@@ -17,7 +17,9 @@ from qsved_gui.files.tables.vocabulary import KEYWORDS
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
+# A number, and the word behind it that may be its unit.
 _MEASURED = re.compile(r"(?<![\w.,])([-−]?\d+(?:[.,]\d+)*(?:[eE]-?\d+)?) ?([^\s\d,;][^\s,;]*)")
+# A segment that starts within this of where the last one ended, about 1 km, carries it on.
 _SHORTEST_LINE_DEG = 0.01
 # The fields of a point that become columns.
 _FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power")
@@ -26,24 +28,29 @@ _FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power
 def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     """A sheet of positions and elevations for each line with heights, or else one for all waypoints."""
     with_heights = [feature for feature in geo.features if any(map(math.isfinite, feature.height))]
-    read = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
-    lines = [line for feature in read for line in _outward_lines(feature)]
+    paths = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
+    lines = [line for feature in paths for line in _outward_lines(feature)]
     points = [feature for feature in geo.features if feature.kind == "point"]
     if not lines and not any(feature.kind == "point" for feature in with_heights):
         raise InputError(f"the {geo.format} file has no track, line or points with heights above sea level")
     names = [line.name for line in lines]
+    # A line with no name, or with that of another, gets its number.
     profiles = {
         line.name if line.name and names.count(line.name) == 1 else f"{line.name} {number}".strip(): [line]
         for number, line in enumerate(lines, 1)
     } or {"": points}
-    taken = set(read or points)
-    others = Items.named("feature", [feature.name for feature in geo.features if feature not in taken])
-    account, collector, sheets = geo.account + Account(left_out=(others,)), RowCollector(), []
+    taken = set(paths or points)
+    left_out = Items.named("feature", [feature.name for feature in geo.features if feature not in taken])
+    account, collector, sheets = geo.account + Account(left_out=(left_out,)), RowCollector(), []
     for name, features in profiles.items():
         collector.add(Row(1, ("Latitude", "Longitude", "Elevation (m)")))
-        values = (point for f in features for point in zip(f.latitude, f.longitude, f.height, strict=True))
-        for line, point in enumerate(values, 2):
-            collector.add(Row(line, tuple(map(_cell, point))))
+        values = (
+            point
+            for feature in features
+            for point in zip(feature.latitude, feature.longitude, feature.height, strict=True)
+        )
+        for line_number, point in enumerate(values, 2):
+            collector.add(Row(line_number, tuple(map(_cell, point))))
         sheets.append(Sheet(file, collector.take(), name=name, is_track=True, account=account))
     return sheets
 
@@ -52,7 +59,7 @@ def _outward_lines(feature: Feature) -> list[Feature]:
     """Splits a line where one of its segments starts again, as the next radial would."""
     lines: list[list[Real]] = []
     for run in feature.located().runs:
-        if not lines or _starts_again(run[0], lines[-1][0][0], lines[-1][-1][-1]):
+        if not lines or _starts_again(run[0], start=lines[-1][0][0], end=lines[-1][-1][-1]):
             lines.append([])
         lines[-1].append(run)
     return [replace(feature, runs=tuple(runs)) for runs in lines] if len(lines) > 1 else [feature]
@@ -73,12 +80,12 @@ def point_sheet(geo: GeoFile, file: str) -> Sheet:
     if not points:
         raise InputError(f"the {geo.format} file has no points")
     titles = list(dict.fromkeys(title for point in points for title, cell in point.items() if cell))
-    readings = [title for title in titles if read_title(title).role == "reading"]
+    reading_titles = [title for title in titles if read_title(title).role == "reading"]
     collector = RowCollector()
     collector.add(Row(1, tuple(titles)))
     for line, point in enumerate(points, 2):
         # Beside waypoints with readings, the track between them is no table of readings.
-        if not readings or point["Point"] or point["Notes"] or any(map(point.get, readings)):
+        if not reading_titles or point["Point"] or point["Notes"] or any(map(point.get, reading_titles)):
             collector.add(Row(line, tuple(point.get(title, "") for title in titles)))
     rows = collector.take()
     unread = Items("point", len(points) + 1 - len(rows), "with no reading")
@@ -86,6 +93,7 @@ def point_sheet(geo: GeoFile, file: str) -> Sheet:
 
 
 def _cell(value: float) -> str:
+    """A coordinate or a height as a cell, which is empty for NaN."""
     return StoredNumber(f"{value:.10f}".rstrip("0").rstrip(".")) if math.isfinite(value) else ""
 
 
@@ -99,10 +107,8 @@ def _points(feature: Feature) -> Iterator[dict[str, str]]:
         feature.latitude, feature.longitude, fields_of_points, strict=False
     ):
         texts = {key: " ".join(text.split()) for key, text in fields.items()}
-        name, notes = (
-            texts.get("name", ""),
-            list(dict.fromkeys(filter(None, map(texts.get, ("cmt", "desc"))))),
-        )
+        name = texts.get("name", "")
+        notes = list(dict.fromkeys(filter(None, map(texts.get, ("cmt", "desc")))))
         yield {
             "Latitude": _cell(latitude),
             "Longitude": _cell(longitude),
@@ -115,16 +121,15 @@ def _points(feature: Feature) -> Iterator[dict[str, str]]:
 
 
 def _readings_in(texts: Sequence[str]) -> list[str]:
-    """Finds such as "59 mV/m" and "<0.1 mV/m", but not "predicted 59 mV/m"."""
-    found = []
+    """Finds readings in prose, such as "59 mV/m" and "<0.1 mV/m", but not "predicted 59 mV/m"."""
+    readings = []
     for text in texts:
         start = 0
         for match in _MEASURED.finditer(text[:500]):
             before, start = re.split("[;,]", text[start : match.start()])[-1].strip(), match.end()
             unit = match[2].rstrip(".") if "(" in match[2] else match[2].rstrip(".)")
-            if role_of_unit(find_unit(unit)) == "reading" and KEYWORDS["derived"].isdisjoint(
-                words_of(before)
-            ):
+            is_reading = role_of_unit(find_unit(unit)) == "reading"
+            if is_reading and KEYWORDS["derived"].isdisjoint(words_of(before)):
                 bound = before[-1] if before.endswith(("<", ">")) else ""
-                found.append(f"{bound}{match[1]} {unit}")
-    return list(dict.fromkeys(found))
+                readings.append(f"{bound}{match[1]} {unit}")
+    return list(dict.fromkeys(readings))

@@ -26,14 +26,18 @@ TOO_MANY_CELLS = f"there are more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} 
 TOO_MANY_SHEETS = f"there are more worksheets than the limit of {MAX_SHEETS}"
 HAS_ENTITIES = "the file declares XML entities, which are not expanded"
 
+# The delimiter that stands for any run of blanks.
 SPACES = " "
 
 
 class Row(NamedTuple):
+    """The cells of one row, with its line in the file or the worksheet, counted from 1."""
+
     line: int
     cells: tuple[str, ...]
 
     def cell(self, column: int) -> str:
+        """The cell in a column, counted from 0. It is empty beyond the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
 
     @property
@@ -47,13 +51,13 @@ class Sheet:
     """A text file, a worksheet or a track: its rows that are not empty, with their cells trimmed."""
 
     file: str
-    # They may differ in length.
+    # The rows may differ in length.
     rows: tuple[Row, ...] = field(repr=False)
-    # Of a text file. SPACES stands for any run of blanks.
+    # Only a text file has a delimiter and an encoding.
     delimiter: str = ""
     encoding: str = ""
     encoding_is_guess: bool = False
-    # Of a worksheet or a track; empty where a file can hold only one sheet.
+    # The name of a worksheet or a track; empty where a file can hold only one sheet.
     name: str = ""
     is_track: bool = False
     is_hidden: bool = False
@@ -77,14 +81,15 @@ class RowCollector:
 
     def __init__(self) -> None:
         self.rows: list[Row] = []
-        self._cells = 0
+        self._cell_count = 0
 
     def add(self, row: Row) -> None:
+        """Keeps a row unless it is empty. Raises an InputError beyond a limit."""
         line, cells = row
         if line % 1000 == 0:
             checkpoint()
-        self._cells += len(cells)
-        if self._cells > MAX_CELLS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
+        self._cell_count += len(cells)
+        if self._cell_count > MAX_CELLS or (len(cells) > MAX_COLUMNS and any(cells[MAX_COLUMNS:])):
             raise InputError(TOO_MANY_CELLS)
         if line > MAX_LINES:
             raise InputError(TOO_MANY_LINES)
@@ -94,6 +99,6 @@ class RowCollector:
                 raise InputError(TOO_MANY_ROWS)
 
     def take(self) -> tuple[Row, ...]:
-        """The rows of one worksheet. The cells count on, so that many worksheets cannot pass their limit."""
+        """Hands over the rows so far, and starts a new sheet. The limit of cells is for all sheets."""
         rows, self.rows = tuple(self.rows), []
         return rows

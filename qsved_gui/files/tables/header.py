@@ -14,6 +14,7 @@ from qsved_gui.files.tables.kinds import STATIONS, TERRAIN, TableKind
 from qsved_gui.files.tables.titles import read_title
 from qsved_gui.physics.errors import InputError
 
+# The roles that say where a row is.
 PLACE_ROLES = ("distance", "latitude", "position", "northing")
 MOST_HEADER_ROWS = 3
 # So many lines, such as a rule and the name of a radial, may stand between a header and its data.
@@ -26,9 +27,11 @@ VALUE = re.compile(
 
 
 class Header(NamedTuple):
-    # 0 where the table has no header.
+    """The titles of a table, and where they stand."""
+
+    # Its first line in the file; 0 where the table has no header.
     line: int = 0
-    # Those of several rows joined, with the unit in brackets.
+    # Titles that take several rows are joined, with the unit in brackets.
     titles: tuple[str, ...] = ()
     # The indices among the rows of its first row, and of the first row below it.
     top: int = 0
@@ -58,6 +61,7 @@ class Keys(NamedTuple):
 
 
 def key_columns(titles: Sequence[str], kind: TableKind) -> Keys:
+    """Finds the columns whose titles mark a table as one of this kind."""
     meanings = list(enumerate(map(read_title, titles)))
     places = [column for column, title in meanings if title.role in PLACE_ROLES]
     if kind is TERRAIN:
@@ -94,6 +98,7 @@ def is_rule(row: Row) -> bool:
 
 
 def is_prose(row: Row) -> bool:
+    """Whether a row has a colon, an equals sign or a bare number, as a note does and titles seldom do."""
     return any(":" in cell or "=" in cell or is_number(cell) for cell in row.cells)
 
 
@@ -105,7 +110,9 @@ def _is_units_row(row: Row) -> bool:
 class _Score(NamedTuple):
     """How likely some rows are to be the header. The first field weighs most."""
 
+    # As `Keys.found` counts them.
     keys: int
+    # Whether data follows within a few lines.
     leads_data: bool
     keys_with_unit: int
     keys_with_name: int
@@ -124,13 +131,15 @@ def find_header(rows: Sequence[Row], kind: TableKind, line: int | None = None) -
     holds_data = [*map(is_data, head)]
     first_data = holds_data.index(True) if any(holds_data) else 0
     best, best_score = Header(top=first_data, start=first_data), None
+    # Try each row as the header's last. `end` is the index of the row below it.
     for end, row in enumerate(head, 1):
         if holds_data[end - 1] or is_rule(row) or not (header := _ending_at(head, holds_data, end, kind)):
             continue
         keys = key_columns(header.titles, kind)
         is_above_data = any(holds_data[end : end + 2]) and not any(map(is_number, head[header.top].cells))
         if keys.are_complete or is_above_data:
-            score = _Score(keys.found, any(holds_data[end : end + 1 + _LINES_BELOW]), *_clarity(header, keys))
+            leads_data = any(holds_data[end : end + 1 + _LINES_BELOW])
+            score = _Score(keys.found, leads_data, *_clarity(header, keys))
             is_better = (best_score is None or score > best_score) and (keys.found or end <= first_data)
             is_nearer = score == best_score and header.top >= best.start and end <= first_data
             if is_better or is_nearer:
@@ -146,7 +155,9 @@ def find_header(rows: Sequence[Row], kind: TableKind, line: int | None = None) -
 def _clarity(header: Header, keys: Keys) -> tuple[int, int]:
     """How many of the key columns have a unit, and how many a name."""
     titles = [read_title(header.titles[column]) for column in keys.columns]
-    with_unit = sum(bool(unit_for("elevation" if t.is_elevation else t.role, t.unit)) for t in titles)
+    with_unit = sum(
+        bool(unit_for("elevation" if title.is_elevation else title.role, title.unit)) for title in titles
+    )
     return with_unit, sum(bool(title.words) for title in titles)
 
 
@@ -186,6 +197,7 @@ def _is_clearer(taller: Header, shorter: Header, rows: Sequence[Row], kind: Tabl
 
 
 def _header(rows: Sequence[Row], top: int, end: int) -> Header:
+    """Makes a header of rows[top:end]."""
     titles = [" ".join(cell.split()) for cell in rows[top].cells]
     titles[0] = re.sub(r"^[#%] *(?=\w)", "", titles[0])  # a header written as a comment
     for row in rows[top + 1 : end]:
@@ -194,7 +206,10 @@ def _header(rows: Sequence[Row], top: int, end: int) -> Header:
 
 
 def _joined(titles: Sequence[str], cells: Sequence[str]) -> list[str]:
-    """Titles with the row below them. One that is merged over several columns reaches each label below."""
+    """Joins titles with the row of cells below them.
+
+    A title that is merged over several columns goes with each label below it.
+    """
     joined, title = [], ""
     for above, cell in zip_longest(titles, cells, fillvalue=""):
         is_merged = not above and cell and (is_label(cell) or is_label(title))
@@ -211,7 +226,7 @@ def _joined(titles: Sequence[str], cells: Sequence[str]) -> list[str]:
 
 
 def _with_rows_below(rows: Sequence[Row], header: Header, kind: TableKind) -> Header:
-    """Takes in a row of units, a row that names the columns of readings, and a rule."""
+    """Extends a header by the rows below it that give units, label the readings, or are a rule."""
     for row in rows[header.start : header.start + MOST_HEADER_ROWS]:
         keys, titles = key_columns(header.titles, kind), Row(0, header.titles)
         filled = [column for column, cell in enumerate(row.cells) if cell]

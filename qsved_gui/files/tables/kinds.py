@@ -55,6 +55,7 @@ class TableKind(NamedTuple):
 
     # As messages say it: "the readings". Remembered answers are stored under it.
     name: str
+    # The keys of ROLES that its columns can have.
     roles: tuple[str, ...]
 
 

@@ -37,8 +37,11 @@ SUMMARY = re.compile(
     rf"(?i)(?:(?:{known.BESIDE_SUMMARIES}) ){{0,3}}(?:{known.SUMMARIES})\.?"
     rf"(?: (?:{known.BESIDE_SUMMARIES}|\(.*\))){{0,4}} ?[:=]?"
 )
+# Of the lines in a gap between rows, only the last so many can be headings.
 _MOST_HEADINGS = 30
-_MOST_LAYOUTS = 200
+_MOST_TABLES = 200
+# So many rows at the end of a sheet are searched for a frequency or a gain.
+_FOOT_ROWS = 5
 # A row that starts with such a word alone is a heading, wherever its numbers stand: "Radial, 45".
 _HEADING_START = re.compile(
     rf"(?i)(?:{known.RADIAL_WORDS}|{known.BEARING_WORDS}|{known.SOURCE_WORDS})"
@@ -75,11 +78,12 @@ class Table:
 
     @cached_property
     def titles(self) -> tuple[str, ...]:
-        """Those of the header, and then one for each gain or loss that a heading states."""
+        """The titles of the header, and then one for each gain or loss that a heading states."""
         return (*self.header_titles, *self.blocks[-1].corrections)
 
     @cached_property
     def block_of_row(self) -> Index:
+        """For each row, the index of its block."""
         starts = [block.start for block in self.blocks]
         return np.searchsorted(starts, np.arange(len(self.rows)), side="right") - 1
 
@@ -130,20 +134,25 @@ def find_tables(
             titles = titles[:-1]
         key = tuple(title.replace(" ", "").casefold() for title in titles)
         if key not in tables:
-            if len(tables) == _MOST_LAYOUTS:
-                raise InputError(f"there are more tables than the limit of {_MOST_LAYOUTS}")
-            widths = (max(at for at, cell in enumerate(row.cells, 1) if cell) for row in rows[:HEAD_ROWS])
+            if len(tables) == _MOST_TABLES:
+                raise InputError(f"there are more tables than the limit of {_MOST_TABLES}")
+            # Cells beyond the last title get columns too, with empty titles.
+            widths = (
+                max(number for number, cell in enumerate(row.cells, 1) if cell) for row in rows[:HEAD_ROWS]
+            )
             titles += tuple("" for _ in range(len(titles), max(widths, default=0)))
             tables[key] = Table(sheet, header.line, titles, decimal_mark)
-        facts |= _stated_between(tables[key], above, rows, facts, kind)
+        table = tables[key]
+        facts |= _stated_between(table, above, rows, facts, kind)
         corrections = corrections | corrections_in(text_of(above))
-        tables[key].blocks.append(Block(len(tables[key].rows), above, facts, corrections))
-        tables[key].rows += rows
+        table.blocks.append(Block(len(table.rows), above, facts, corrections))
+        table.rows += rows
     # A frequency or a gain may be noted only below the table.
-    below = [row for row in rows[-5:] if read_title(row.cells[0].partition(":")[0]).role == "frequency"]
-    noted = corrections_in(text_of([row for row in rows[-5:] if len(row.filled) < 3 and not is_data(row)]))
+    foot = rows[-_FOOT_ROWS:]  # of the last block
+    frequency_rows = [row for row in foot if read_title(row.cells[0].partition(":")[0]).role == "frequency"]
+    noted = corrections_in(text_of([row for row in foot if len(row.filled) < 3 and not is_data(row)]))
     for table in tables.values():
-        table.take_frequency(below)
+        table.take_frequency(frequency_rows)
         table.blocks = [block._replace(corrections=noted | block.corrections) for block in table.blocks]
     return list(tables.values())
 
@@ -186,7 +195,7 @@ def _carries_on(before: Sequence[Row], after: Sequence[Row], column: int) -> boo
 def _blocks(
     rows: Sequence[Row], header: Header, kind: TableKind
 ) -> Iterator[tuple[Header, list[Row], list[Row]]]:
-    """For each run of rows: its header, the lines above it, and the rows."""
+    """Splits rows at each heading or new header. Yields the header, lines above and rows of each run."""
     above, body, index = list(rows[: header.top]), list[Row](), header.start
     keys, has_data = key_columns(header.titles, kind), False
     while index < len(rows):
@@ -208,6 +217,7 @@ def _blocks(
         else:
             gap, index = rows[index:end], end
         leads_rows = new_header or (index < len(rows) and _is_body(rows[index], keys))
+        # What is no heading stays among the rows, where it is skipped with a reason if it cannot be read.
         headings = list(filter(_is_heading, gap[-_MOST_HEADINGS:])) if leads_rows else []
         body += [row for row in gap if row not in headings]
         if new_header or (headings and has_data):
@@ -249,16 +259,16 @@ def _next_header(window: Sequence[Row], current: Header, gap: int, kind: TableKi
     titles = (read_title(cell) for row in rows for cell in row.cells if not VALUE.match(cell))
     if not any(title.unit or title.role in (*PLACE_ROLES, "reading", "bearing") for title in titles):
         return None
-    found = find_header(window, kind)
-    if not found.line or found.top >= gap:
+    header = find_header(window, kind)
+    if not header.line or header.top >= gap:
         return None
-    if all(find_unit(title) or not title for title in found.titles):  # new units under the old titles
-        pairs = zip_longest(current.titles, found.titles, fillvalue="")
+    if all(find_unit(title) or not title for title in header.titles):  # new units under the old titles
+        pairs = zip_longest(current.titles, header.titles, fillvalue="")
         renewed = (f"{' '.join(read_title(old).words)} ({new})".strip() if new else old for old, new in pairs)
-        return found._replace(titles=tuple(renewed))
-    if key_columns(found.titles, kind).are_complete:
-        return found
-    meanings = map(read_title, found.titles)
+        return header._replace(titles=tuple(renewed))
+    if key_columns(header.titles, kind).are_complete:
+        return header
+    meanings = map(read_title, header.titles)
     is_titled = any(title.unit or title.role in (*PLACE_ROLES, "bearing", "derived") for title in meanings)
-    is_other_table = is_titled and not is_prose(window[found.top]) and not any(map(is_label, found.titles))
-    return found if is_other_table else None
+    is_other_table = is_titled and not is_prose(window[header.top]) and not any(map(is_label, header.titles))
+    return header if is_other_table else None

@@ -63,6 +63,7 @@ def load_text(text: str, kind: TableKind, name: str = "pasted text") -> Job[list
 
 
 def _load(content: bytes, name: str, kind: TableKind, encoding: str | None) -> Job[list[Sheet]]:
+    """The sheets of one file, whichever its format."""
     if encoding is None and is_geo(content):
         return _geo_sheets(content, name, kind)
     if content.startswith((ZIP, OLD_OFFICE)):

@@ -36,7 +36,7 @@ def read_nmea(text: str, file: str) -> Sheet | None:
             skipped["with a wrong checksum"] += 1
         elif (fix := _fix_of(sentence)) is None:
             skipped["with no fix"] += 1
-        elif fixes and fixes[-1].time == fix.time:
+        elif fixes and fixes[-1].time == fix.time:  # two sentences of one fix complete each other
             fixes[-1] = _Fix._make(first or second for first, second in zip(fixes[-1], fix, strict=True))
         else:
             fixes.append(fix)
@@ -49,18 +49,21 @@ def read_nmea(text: str, file: str) -> Sheet | None:
 
 
 def _passes_checksum(sentence: re.Match[str]) -> bool:
-    """The checksum, which a sentence need not have, is the exclusive or of the bytes between $ and *."""
+    """Whether the checksum is right or absent. It is the exclusive or of the bytes between $ and *."""
     stated = sentence["checksum"]
     return stated is None or stated.upper() == f"{reduce(operator.xor, sentence['body'].encode()):02X}"
 
 
 def _fix_of(sentence: re.Match[str]) -> _Fix | None:
+    """The cells that a sentence gives, or None if it is cut short or the receiver had no fix."""
     fields = sentence["body"].split(",")[1:10]
     if len(fields) < 9:
         return None
     if sentence["type"] == "RMC":
-        time, status, latitude, north, longitude, east, _, _, date = fields
-        date = re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"20\3-\2-\1", date)
-        return _Fix(date, time, latitude + north, longitude + east, "") if status == "A" else None
-    time, latitude, north, longitude, east, quality, _, _, elevation = fields
-    return _Fix("", time, latitude + north, longitude + east, elevation) if quality not in ("", "0") else None
+        time, status, latitude, north_south, longitude, east_west, _, _, date = fields
+        date = re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"20\3-\2-\1", date)  # from ddmmyy
+        return _Fix(date, time, latitude + north_south, longitude + east_west, "") if status == "A" else None
+    time, latitude, north_south, longitude, east_west, quality, _, _, elevation = fields
+    if quality in ("", "0"):
+        return None
+    return _Fix("", time, latitude + north_south, longitude + east_west, elevation)

@@ -32,15 +32,18 @@ class _OdsReader(XmlReader):
         # The attributes of each element that has started and not yet ended.
         self._open: dict[str, dict[str, str]] = {}
         self._hidden_styles: set[str] = set()
-        self._hidden: set[int] = set()
+        self._hidden_lines: set[int] = set()
         self._cells: list[str] = []
         self._text: list[str] = []
-        self._line = self._blanks = 0
+        # The last line that has ended.
+        self._line = 0
+        # The empty cells since the last full one. They are spelled out only if another full one follows.
+        self._blanks = 0
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self._open[name] = stated = {key.rpartition(":")[2]: value for key, value in attributes.items()}
         if name == "table":
-            self._line, self._hidden = 0, set()
+            self._line, self._hidden_lines = 0, set()
         elif name in ("table-cell", "covered-table-cell"):
             self._text = []
         elif name in ("p", "s", "tab", "line-break"):
@@ -67,10 +70,11 @@ class _OdsReader(XmlReader):
                 self._blanks = 0
         elif name == "table-row":
             lines = range(self._line + 1, self._line + 1 + _count(stated, "number-rows-repeated"))
-            for line in lines if self._cells else ():
-                self._collector.add(Row(line, tuple(self._cells)))
-                if stated.get("visibility", "visible") != "visible":
-                    self._hidden.add(line)
+            if self._cells:
+                for line in lines:
+                    self._collector.add(Row(line, tuple(self._cells)))
+                    if stated.get("visibility", "visible") != "visible":
+                        self._hidden_lines.add(line)
             self._line, self._cells, self._blanks = lines.stop - 1, [], 0
         elif name == "table":
             if len(self.sheets) == grid.MAX_SHEETS:
@@ -81,7 +85,7 @@ class _OdsReader(XmlReader):
                     self._collector.take(),
                     name=stated.get("name") or f"Sheet{len(self.sheets) + 1}",
                     is_hidden=stated.get("style-name") in self._hidden_styles,
-                    hidden_lines=frozenset(self._hidden),
+                    hidden_lines=frozenset(self._hidden_lines),
                 )
             )
 

@@ -35,7 +35,7 @@ class Outcome(Generic[T]):
     joins_track: bool = False
     # None while a required question is open, or if there is a `problem`.
     imported: T | None = None
-    # Of the result, such as "18 readings".
+    # The size of the result, such as "18 readings".
     size: str = ""
     # Complete only once there is a result.
     account: Account = field(default_factory=Account)
@@ -48,9 +48,11 @@ class Outcome(Generic[T]):
 
     @property
     def is_recalled(self) -> bool:
+        """Whether any answer that was remembered from an earlier file is used."""
         return any(proposal.is_recalled for proposal in self.proposals)
 
     def tell(self, *notices: str) -> None:
+        """Adds sentences to the account."""
         self.account += Account(notices=notices)
 
     def conclude(self, result: Callable[[], T]) -> "Outcome[T]":
@@ -62,7 +64,8 @@ class Outcome(Generic[T]):
                 # Tables with the same titles ask the same; the first speaks for all.
                 asked.setdefault(replace(question, text=""), _located(question, proposal.table.name))
         self.questions += asked.values()
-        guessed = [p.table.sheet.encoding for p in self.proposals if p.table.sheet.encoding_is_guess]
+        sheets = [proposal.table.sheet for proposal in self.proposals]
+        guessed = [sheet.encoding for sheet in sheets if sheet.encoding_is_guess]
         if guessed:
             text = f"The file does not state its encoding, and is read as {ENCODINGS[guessed[0]]}"
             self.questions.append(TableQuestion("encoding", text, tuple(ENCODINGS), required=False))
@@ -74,6 +77,7 @@ class Outcome(Generic[T]):
         return self
 
     def _refuse_void_units(self) -> None:
+        """Raises an InputError if a unit is given for a role that no column has and no question is about."""
         held = {column.role for proposal in self.proposals for column in proposal.columns}
         held |= {question.role for proposal in self.proposals for question in proposal.questions}
         for role in self.proposals[0].answers.units:
@@ -98,10 +102,15 @@ class Outcome(Generic[T]):
     def column_uses(self) -> list[ColumnUse]:
         """What became of each column that has a title or any content."""
         return [
-            ColumnUse(proposal.table.name, str(c.title) or f"column {c.index + 1}", c.role, c.unit)
+            ColumnUse(
+                proposal.table.name,
+                str(column.title) or f"column {column.index + 1}",
+                column.role,
+                column.unit,
+            )
             for proposal in self.proposals
-            for c in proposal.columns
-            if c.title or c.role or c.sample
+            for column in proposal.columns
+            if column.title or column.role or column.sample
         ]
 
 
@@ -110,6 +119,7 @@ Importer: TypeAlias = Callable[[Sequence[Sheet], Answers], Job[Outcome[T]]]
 
 
 def _located(question: TableQuestion, table_name: str) -> TableQuestion:
+    """The question, with the name of its table in front where that matters."""
     if not table_name or question.topic == "origin":
         return question
     return replace(question, text=f"In {table_name}, {question.text[0].lower()}{question.text[1:]}")

@@ -32,11 +32,14 @@ def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
     """
     columns = reader.columns
     missing = "it has no distance" if "distance" in columns else NO_POSITION
-    titled = columns.get("longitude") or columns.get("position") or ()
-    is_german = any(column.meaning.has(known.GERMAN_LONGITUDE | {"koordinaten"}) for column in titled)
+    titled_columns = columns.get("longitude") or columns.get("position") or ()
+    # O is Ost (east) in German, but Oeste or Ouest (west) elsewhere.
+    is_german = any(column.meaning.has(known.GERMAN_LONGITUDE | {"koordinaten"}) for column in titled_columns)
     o_means = "E" if is_german else "W"
 
     def read_each(read: Callable[..., tuple[float, float]], *cells: Sequence[str]) -> tuple[Real, Real]:
+        """Reads each row with `read`. A blank cell or a position of 0, 0 is a fault."""
+
         def checked(*row: str) -> tuple[float, float]:
             if any(map(is_blank, row)):
                 raise InputError(missing)
@@ -63,8 +66,8 @@ def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
         return np.full(reader.count, np.nan), np.full(reader.count, np.nan)
     cells = reader.cells("position")
     if any(map(coordinates.split_grid_position, cells[:HEAD_ROWS])):
-        parts = [coordinates.split_grid_position(cell) or ("", "", "") for cell in cells]
-        zones, eastings, northings = zip(*parts, strict=True)
+        grid_positions = [coordinates.split_grid_position(cell) or ("", "", "") for cell in cells]
+        zones, eastings, northings = zip(*grid_positions, strict=True)
         return _from_grid(reader, zones, eastings, northings, needed)
     is_swapped = bool(re.search(r"(?i)(lon|lng).*lat", columns["position"][0].title))
     return read_each(partial(coordinates.read_pair, longitude_first=is_swapped, o_means=o_means), cells)
@@ -81,28 +84,28 @@ def _sign(column: Column, negative_words: str) -> int:
 def _whole_coordinates(reader: RowReader, role: str, letters: str) -> Sequence[str]:
     """The cells of a coordinate, joined with its minutes, seconds and hemisphere from other columns."""
     degrees = reader.columns[role][0]
-    parts = [degrees.cells]
+    pieces = [degrees.cells]
     for column in reader.columns.get("minutes", ()):
-        if column.index == degrees.index + len(parts):
-            parts.append(column.cells)
+        if column.index == degrees.index + len(pieces):
+            pieces.append(column.cells)
     for column in reader.columns.get("hemisphere", ()):
         if next(filter(None, column.cells), " ")[0].upper() in letters:
             # The sign of a number says again what the letter does.
             signs = ("-+" if letter.upper()[:1] in ("S", "W", "O") else "+" for letter in column.cells)
-            parts[0] = [cell.lstrip(sign) for cell, sign in zip(parts[0], signs, strict=True)]
-            parts.append(column.cells)
-    if len(parts) == 1:
-        return parts[0]
-    return [" ".join(cells) if cells[0] else "" for cells in zip(*parts, strict=True)]
+            pieces[0] = [cell.lstrip(sign) for cell, sign in zip(pieces[0], signs, strict=True)]
+            pieces.append(column.cells)
+    if len(pieces) == 1:
+        return pieces[0]
+    return [" ".join(cells) if cells[0] else "" for cells in zip(*pieces, strict=True)]
 
 
 def _zones(reader: RowReader) -> list[str]:
     """Each row's UTM zone as text: from its cell, or else from a title, or else from a heading."""
     table = reader.proposal.table
     titles = (reader.columns[role][0].title for role in ("easting", "northing"))
-    titled = next(filter(None, (read_facts(title).zone for title in titles)), "")
+    zone_in_title = next(filter(None, (read_facts(title).zone for title in titles)), "")
     zones = [
-        cell or titled or table.blocks[block].facts.zone or ""
+        cell or zone_in_title or table.blocks[block].facts.zone or ""
         for cell, block in zip(reader.cells("zone"), table.block_of_row, strict=True)
     ]
     if "hemisphere" not in reader.columns:
@@ -118,10 +121,11 @@ def _from_grid(
     northings: Sequence[str],
     needed: Mask | bool,
 ) -> tuple[Real, Real]:
+    """Turns cells of UTM zones, eastings and northings into latitudes and longitudes in degrees, or NaN."""
     origin = reader.proposal.answers.origin
 
     def read(zone: str, easting: str, northing: str) -> tuple[float, float, int, bool]:
-        """The zone is 0 where the file names none."""
+        """Easting and northing in m, the zone (0 if the file names none), and whether it is southern."""
         if is_blank(easting) or is_blank(northing):
             raise InputError(NO_POSITION)
         # Six digits and more never have three decimals alone, so a lone mark there groups thousands.
@@ -137,8 +141,11 @@ def _from_grid(
             return east, north, 0, origin[0] < 0
         return east, north, *coordinates.read_zone(zone, north, origin)
 
-    found = reader.convert(read, (math.nan, math.nan, -1, False), zones, eastings, northings, needed=needed)
-    east, north, zone, is_south = np.array(found, dtype=float).T
+    # A row that cannot be read gets the zone −1.
+    grid_positions = reader.convert(
+        read, (math.nan, math.nan, -1, False), zones, eastings, northings, needed=needed
+    )
+    east, north, zone, is_south = np.array(grid_positions, dtype=float).T
     if origin and (unnamed := zone == 0).any():
         zone[unnamed] = nearest = _nearest_zone(np.median(east[unnamed]), np.median(north[unnamed]), origin)
         reader.proposal.notices.append(
@@ -152,7 +159,7 @@ def _from_grid(
 
 def _nearest_zone(easting: float, northing: float, origin: tuple[float, float]) -> int:
     """The UTM zone that puts this point nearest to `origin`. Western Norway uses its neighbour's."""
-    standard = int((origin[1] + 180) % 360 // 6)
+    standard = int((origin[1] + 180) % 360 // 6)  # counted from 0
     zones = (standard + np.arange(-_FARTHEST_ZONE, _FARTHEST_ZONE + 1)) % 60 + 1
     positions = from_utm(np.array(easting), np.array(northing), zones, origin[0] < 0)
     return int(zones[distance_and_bearing(origin, *positions)[0].argmin()])

@@ -41,7 +41,7 @@ class Column:
 
     @property
     def label(self) -> str:
-        """How messages name it."""
+        """The name of the column in messages."""
         return f"column {quoted(self.title)}" if self.title else f"column {self.index + 1}"
 
     @cached_property
@@ -52,6 +52,7 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
+        """Whether any of its first cells starts as a number, or is a formula with no saved result."""
         return UNSAVED_FORMULA in self.sample or any(map(starts_as_number, self.sample))
 
     @property
@@ -90,17 +91,20 @@ class Proposal:
         self.said = answers.for_layout(self.layout)
         if not any(self.said):  # release 1.1 made no columns of the gains in headings
             self.said = answers.for_layout(layout_of(table.header_titles))
-        taken = set(self.flagged.values()) - {""}
-        kept = {
-            at: role for at, role in self.said.roles.items() if at not in self.flagged and role not in taken
+        flagged_roles = set(self.flagged.values()) - {""}
+        said_roles = {
+            index: role
+            for index, role in self.said.roles.items()
+            if index not in self.flagged and role not in flagged_roles
         }
-        self.chosen = kept | self.flagged
+        # Every role that the user has given, by column.
+        self.chosen = said_roles | self.flagged
         for index, role in self.chosen.items():
             self.columns[index].claim, self.columns[index].is_chosen = role, True
         # All answers that it follows, in the form in which they are remembered.
         self.settled = Settled(self.chosen, {}, answers.decimal_mark or self.said.decimal_mark)
         # Whether it follows any answer that was remembered.
-        self.is_recalled = self.recalls and bool(kept)
+        self.is_recalled = self.recalls and bool(said_roles)
 
     @property
     def can_remember(self) -> bool:
@@ -113,9 +117,11 @@ class Proposal:
         return self.layout not in self.answers.layouts
 
     def having(self, *roles: str) -> list[Column]:
+        """The columns that have been given one of `roles`."""
         return [column for column in self.columns if column.role in roles]
 
     def claiming(self, *roles: str) -> list[Column]:
+        """The columns that claim one of `roles`, whether or not they get it."""
         return [column for column in self.columns if column.claim in roles]
 
     @property
@@ -124,7 +130,7 @@ class Proposal:
         return any(all(map(self.having, way)) for way in ways)
 
     def leave_out(self, columns: Iterable[Column]) -> None:
-        """Takes their roles away, unless the user chose them."""
+        """Takes the roles of `columns` away, unless the user chose them."""
         for column in columns:
             if not column.is_chosen:
                 column.role = column.unit = ""
@@ -137,6 +143,7 @@ class Proposal:
         columns: Iterable[Column] = (),
         choices: Iterable[str] = (),
     ) -> None:
+        """Adds a question that must be answered. `TableQuestion` lists the topics."""
         indices = tuple(column.index for column in columns)
         layout = self.layout if role or indices else ()
         self.questions.append(
@@ -144,6 +151,7 @@ class Proposal:
         )
 
     def ask_which(self, role: str, rivals: Sequence[Column]) -> None:
+        """Asks which of the `rivals` holds `role`."""
         names = " or ".join(column.label for column in rivals[:6])
         self.ask("role", f"The {ROLES[role].lower()} could be in {names}", role, rivals)
 
@@ -161,9 +169,10 @@ class Proposal:
 
 
 def _flagged(titles: Sequence[str], kind: TableKind, answers: Answers) -> dict[int, str]:
-    found = [(find_column(titles, key), role) for key, role in answers.roles.items()]
-    flagged = {column: role for column, role in found if column is not None}
-    if len(flagged) < sum(column is not None for column, _ in found):
+    """The roles that flags give, by the index of the column. Raises an InputError if they clash."""
+    given = [(find_column(titles, key), role) for key, role in answers.roles.items()]
+    flagged = {column: role for column, role in given if column is not None}
+    if len(flagged) < sum(column is not None for column, _ in given):
         raise InputError("one column is given two roles")
     for role in filter(None, flagged.values()):
         if role not in kind.roles:
@@ -179,11 +188,11 @@ def find_column(titles: Sequence[str], key: int | str) -> int | None:
         return key if 0 <= key < len(titles) else None
     wanted = " ".join(key.split()).casefold()
     names = [title.casefold() for title in titles]
-    found = [column for column, name in enumerate(names) if name == wanted]
+    matches = [column for column, name in enumerate(names) if name == wanted]
     # Without the unit, which may have come from a row of its own.
-    found = found or [column for column, name in enumerate(names) if name.split(" (")[0] == wanted]
-    if not found and wanted.isdecimal() and len(wanted) < 9:
+    matches = matches or [column for column, name in enumerate(names) if name.split(" (")[0] == wanted]
+    if not matches and wanted.isdecimal() and len(wanted) < 9:
         return find_column(titles, int(wanted) - 1)
-    if len(found) > 1:
+    if len(matches) > 1:
         raise InputError(f"several columns are called “{key}”; give the column's number")
-    return found[0] if found else None
+    return matches[0] if matches else None

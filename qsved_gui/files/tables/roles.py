@@ -21,11 +21,13 @@ _DECISIVE = ("distance", "step", "elevation", "frequency", "uncertainty", "power
 _COORDINATES = ("latitude", "longitude", "position", "easting", "northing")
 # With as many columns for one of these as for readings, each column of readings has its own.
 PAIRED = ("date", "time", "uncertainty")
+# Columns in different units say the same if they agree within their rounding and this share of the value.
+_AGREEMENT = 0.01
 
 
 def assign_roles(proposal: Proposal) -> None:
     """Gives each role to the column that claims it, and each column the unit that is stated for it."""
-    shared = range(proposal.groups[0].start)
+    shared = range(proposal.groups[0].start)  # the columns to the left of all groups
     for group in (*proposal.groups, shared):
         checkpoint()
         _assign_in(proposal, proposal.columns[group.start : group.stop])
@@ -54,10 +56,12 @@ def _assign_in(proposal: Proposal, group: Sequence[Column]) -> None:
         chosen = [column for column in group if proposal.chosen.get(column.index) == role]
         rivals = [column for column in group if column.claim == role and not column.is_chosen]
         if role == "distance" and rivals:
-            rivals = [c for c in group if c.claim in (role, UNKNOWN_LENGTH) and not c.is_chosen]
+            rivals = [
+                column for column in group if column.claim in (role, UNKNOWN_LENGTH) and not column.is_chosen
+            ]
         # --gain-column adds to the gains and losses that the titles name.
-        is_ruled = role in flagged and role not in ("gain", "loss")
-        if is_ruled and (not is_side_by_side or (role == "reading" and chosen)):
+        flag_decides = role in flagged and role not in ("gain", "loss")
+        if flag_decides and (not is_side_by_side or (role == "reading" and chosen)):
             winners = chosen
         elif role in REPEATABLE or (role in PAIRED and len(chosen + rivals) == reading_count):
             winners = chosen + rivals
@@ -68,13 +72,18 @@ def _assign_in(proposal: Proposal, group: Sequence[Column]) -> None:
 
 
 def _best_of(proposal: Proposal, role: str, rivals: list[Column]) -> list[Column]:
-    """The one of `rivals` that gets the role, as a list. It is empty if the user must choose."""
+    """Picks the one of `rivals` that gets the role, as a list of one.
+
+    The list is empty if there are none, or if the choice is open. The user is then asked, unless the role is
+    a coordinate that distances make needless.
+    """
     if len(rivals) > 1:
         rivals = [column for column in rivals if column.sample] or rivals[:1]
     if role == "bearing":
         rivals = [column for column in rivals if not column.meaning.has(known.HEADINGS)] or rivals
     places_stations = proposal.kind is STATIONS and role in (*_COORDINATES, "bearing")
     if len(rivals) < 2 or not (places_stations or role in (*_DECISIVE, *_COORDINATES)):
+        # A title of one word wins, as "Date" does over "Date of calibration".
         return sorted(rivals, key=lambda column: len(column.meaning.words) != 1)[:1]
     if finest := finest_of_equals(role, rivals):
         return [finest]
@@ -84,7 +93,7 @@ def _best_of(proposal: Proposal, role: str, rivals: list[Column]) -> list[Column
 
 
 def finest_of_equals(role: str, columns: Sequence[Column]) -> Column | None:
-    """Of columns that say the same in different units, the one that is rounded least. None if they differ."""
+    """Picks the least rounded of columns that say the same in different units. None if they differ."""
     units = [unit for column in columns if (unit := unit_for(role, column.meaning.unit))]
     if len({unit.name for unit in units}) < len(columns) or len({unit.kind for unit in units}) > 1:
         return None
@@ -94,19 +103,21 @@ def finest_of_equals(role: str, columns: Sequence[Column]) -> Column | None:
         decimals = np.array([len(re.split("[.,]", f"{cell}.")[1]) for cell in column.cells[:HEAD_ROWS]])
         with np.errstate(invalid="ignore"):
             in_si.append(to_si(numbers))
+            # Half a step of the last digit, in SI units.
             roundings.append(np.abs(to_si(numbers + 0.5 * 10.0**-decimals) - in_si[-1]))
     is_given = np.isfinite(in_si)
     rows = is_given.all(axis=0)
     if rows.sum() < 2 or (is_given.any(axis=0) != rows).any():
         return None
     value, rounding = np.array(in_si)[:, rows], np.array(roundings)[:, rows]  # (columns, rows)
-    if (np.abs(value - value[0]) > rounding + rounding[0] + 0.01 * np.abs(value[0])).any():
+    if (np.abs(value - value[0]) > rounding + rounding[0] + _AGREEMENT * np.abs(value[0])).any():
         return None
-    return columns[int(np.argmin(np.median(rounding / np.maximum(np.abs(value), 1e-30), axis=1)))]
+    relative_rounding = rounding / np.maximum(np.abs(value), 1e-30)
+    return columns[int(np.argmin(np.median(relative_rounding, axis=1)))]
 
 
 def _set_units(proposal: Proposal) -> None:
-    """A flag's unit wins over one from the preview or from memory, and that over the title's."""
+    """Gives each column its unit: from a flag, or else from the preview or memory, or else its title."""
     answered = {}
     for column in proposal.columns:
         if not column.role or not (choices := units_of(column.role)):

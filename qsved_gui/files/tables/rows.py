@@ -37,9 +37,11 @@ from qsved_gui.physics.interrupt import checkpoint
 # An array of Python strings.
 Texts: TypeAlias = NDArray[Any]
 
+# Two of the reasons to skip a row.
 HIDDEN = "it is hidden"
 SUMS_UP = "it sums up other rows"
 _DIMENSIONS = {"frequency": units.FREQUENCY, "power": units.POWER}
+# A value of these roles may stand once, at the top of the rows that it holds for.
 _FILLED_DOWN = ("radial", "bearing", "frequency", "pattern", "power", "antenna_factor", "zone")
 # The lines of results and signatures below a table are no more than these.
 _LONGEST_FOOTER = 20
@@ -66,11 +68,12 @@ def length_text(metres: float) -> str:
 
 
 def no_usable_row(first: Skipped) -> InputError:
+    """The error for a table whose rows are all skipped. It gives the reason for the `first`."""
     return InputError(f"no row can be used; line {first.line} is skipped because {first.reason}")
 
 
 def named_lines(lines: Index) -> str:
-    """Such as "line 4", or "lines 4, 7, 9"."""
+    """Names lines for a message: "line 4", or "lines 4, 7, 9"."""
     named = [str(line) for line in dict.fromkeys(lines[:1000].tolist())]
     if len(named) == 1:
         return f"line {named[0]}"
@@ -78,7 +81,7 @@ def named_lines(lines: Index) -> str:
 
 
 class RowReader:
-    """Reads a table column by column. A cell that cannot be read gives its row a fault, and the first stays.
+    """Reads a table column by column, and keeps for each row its first fault: the reason to skip it.
 
     `columns` has the columns for each role, if not all of the proposal are meant. `faults` are those of
     `unusable_rows`, if they are known already.
@@ -92,13 +95,14 @@ class RowReader:
     ) -> None:
         self.proposal, self.count = proposal, len(proposal.table.rows)
         if columns is None:
-            columns = {role: found for role in ROLES if (found := proposal.having(role))}
+            columns = {role: holders for role in ROLES if (holders := proposal.having(role))}
         self.columns = columns
         # For each row, the reason to skip it, or an empty text.
         self.faults = unusable_rows(proposal) if faults is None else faults.copy()
 
     @property
     def lines(self) -> Index:
+        """The line of each row in its file or worksheet."""
         return np.array([row.line for row in self.proposal.table.rows])
 
     def skipped(self, among: Mask | bool = True) -> list[Skipped]:
@@ -107,6 +111,7 @@ class RowReader:
         return list(map(Skipped, self.lines[rows].tolist(), self.faults[rows]))
 
     def refuse(self, rows: Mask | bool, reason: str) -> None:
+        """Gives `reason` as their fault to those of `rows` that have none yet."""
         self.faults[rows & (self.faults == "")] = reason
 
     def cells(self, role: str) -> Sequence[str]:
@@ -141,14 +146,14 @@ class RowReader:
         Where it raises an InputError, the result is `blank`, and the row gets that fault if it is `needed`.
         """
         # A typed 1.500 is not the workbook's number 1.500, so there the type belongs to the key.
-        is_single = len(columns) == 1 and not any(column.decimal_mark for column in self.proposal.columns)
-        keys = columns[0] if is_single else list(zip(*columns, map(type, columns[0]), strict=True))
+        cell_is_key = len(columns) == 1 and not any(column.decimal_mark for column in self.proposal.columns)
+        keys = columns[0] if cell_is_key else list(zip(*columns, map(type, columns[0]), strict=True))
         results, reasons = dict.fromkeys(keys, blank), {}
         for count, key in enumerate(results):
             if count % 1000 == 0:
                 checkpoint()
             try:
-                results[key] = read(key) if is_single else read(*key[:-1])
+                results[key] = read(key) if cell_is_key else read(*key[:-1])
             except InputError as error:
                 reasons[key] = str(error)
         if reasons:
@@ -157,7 +162,11 @@ class RowReader:
         return list(map(results.__getitem__, keys))
 
     def measure(self, role: str, limits: tuple[float, float] | None = None) -> Real:
-        """The values of `role` in SI units. NaN where a cell is blank, or has a fault."""
+        """The values of `role` in SI units, one for each row.
+
+        NaN stands for a cell that is blank, cannot be read, or is outside `limits`, which are in SI units
+        too. The last two give the row a fault.
+        """
         if role not in self.columns:
             return np.full(self.count, np.nan)
         return self.values(self.columns[role][0], self.cells(role), limits)
@@ -179,25 +188,29 @@ class RowReader:
 
 
 def number_reader(column: Column) -> Callable[..., tuple[float, NamedUnit]]:
-    """A function from a cell of `column` to its number and its unit. One typed in the cell wins."""
-    usual, name = unit_for(column.role, find_unit(column.unit)), column.role.replace("_", " ")
+    """Makes a function that reads a cell of `column` as a number and its unit.
+
+    A unit that is typed in the cell wins over the column's.
+    """
+    column_unit, name = unit_for(column.role, find_unit(column.unit)), column.role.replace("_", " ")
 
     def read(cell: str, *, tilt: bool = False) -> tuple[float, NamedUnit]:
-        if usual and PLAIN.fullmatch(cell):
-            return float(cell.replace(",", ".")), usual
+        if column_unit and PLAIN.fullmatch(cell):
+            return float(cell.replace(",", ".")), column_unit
         if cell == UNSAVED_FORMULA:
             raise InputError(
                 f"the {name} is a formula with no saved result; save the workbook in a spreadsheet first"
             )
         try:
-            number, typed = number_and_unit(cell, column.decimal_mark)
+            number, typed_unit = number_and_unit(cell, column.decimal_mark)
         except InputError:
             raise InputError(f"the {name} “{cell[:40]}” is not a number") from None
         # "54 dB" under dBµV/m is short for the column's unit.
-        if typed and not (usual and usual.is_level and typed.lower() == "db"):
-            unit = unit_for(column.role, find_unit(typed), tilt=tilt)
+        if typed_unit and not (column_unit and column_unit.is_level and typed_unit.lower() == "db"):
+            unit = unit_for(column.role, find_unit(typed_unit), tilt=tilt)
         else:
-            unit = usual or (unit_for(column.role, find_unit("m")) if number == 0 else None)
+            # A length of 0 needs no unit.
+            unit = column_unit or (unit_for(column.role, find_unit("m")) if number == 0 else None)
         if unit is None:
             raise InputError(f"the {name} “{cell[:40]}” is in no unit of the {name}")
         return number, unit
@@ -206,7 +219,7 @@ def number_reader(column: Column) -> Callable[..., tuple[float, NamedUnit]]:
 
 
 def read_bearing(cell: str) -> float:
-    """Degrees from north, or NaN. No bearing has thousands, so a comma is always the decimal mark."""
+    """Reads a cell as degrees from north, or NaN. A comma in it is always the decimal mark."""
     match = re.fullmatch(
         r"(?i)([+-]?[0-9]{1,3}(?:\.[0-9]*)?) ?(?:°|º|deg|degrees)? ?T?", cell.replace(",", ".")
     )
@@ -262,7 +275,11 @@ def _split_number(row: Row, width: int, usual: int, measured: int) -> str:
 
 
 def _miscounted_cells(row: Row, width: int, last: Column | None) -> str:
-    """The fault of a row between blanks, which cannot show an empty cell, nor tell 1 500 from two numbers."""
+    """The fault of a row that is parted by blanks and has too few or too many cells, or an empty text.
+
+    Such a row cannot show an empty cell, nor tell 1 500 from two numbers. The titles take `width` cells, and
+    `last` is the last column that has one.
+    """
     count = len(row.cells)
     expected = width - 1 if last and last.role == "notes" else width
     # A unit in the last column has joined its number.
@@ -274,7 +291,7 @@ def _miscounted_cells(row: Row, width: int, last: Column | None) -> str:
 
 def _summary_rows(proposal: Proposal) -> list[int]:
     """The rows with a label such as "Mean" or "Total"."""
-    found = []
+    summaries = []
     for column in proposal.columns:
         checkpoint()
         worded = {cell for cell in column.cells if cell[:1].isalpha()}
@@ -284,8 +301,8 @@ def _summary_rows(proposal: Proposal) -> list[int]:
         rows = [index for index, cell in enumerate(column.cells) if cell in labels] if labels else []
         # A column that says "Average" throughout names the meter's detector.
         if 2 * len(rows) <= len(column.cells) or column.role == "point":
-            found += rows
-    return found
+            summaries += rows
+    return summaries
 
 
 def _footer_start(proposal: Proposal) -> int:
@@ -295,27 +312,28 @@ def _footer_start(proposal: Proposal) -> int:
     row must also follow an empty line, break the order of the distances, or name a quantity.
     """
     rows = proposal.table.rows
-    start, notes = len(rows), [column.index for column in proposal.having("notes")]
+    start, note_columns = len(rows), [column.index for column in proposal.having("notes")]
     for index in reversed(range(max(len(rows) - _LONGEST_FOOTER, 1), len(rows))):
         row = rows[index]
         if not is_data(row):
             continue
         is_out_of_order = _breaks_the_order(proposal, index)
-        if is_out_of_order and any(read_title(row.cell(column)).has(AT_1_KM) for column in notes):
+        if is_out_of_order and any(read_title(row.cell(column)).has(AT_1_KM) for column in note_columns):
             start = index
             continue
         # A row that lacks its point's number may have its label further right.
         label = row.filled[0] if row.cells[0] or not rows[0].cells[0] else row.filled[-1]
         column = row.cells.index(label)
-        usual = [above.cell(column) for above in rows[: min(index, 3)]]
-        if not label[0].isalpha() or _names_a_result(usual[0]):
+        # What the first rows of the table have where this one has its label.
+        top_cells = [above.cell(column) for above in rows[: min(index, 3)]]
+        if not label[0].isalpha() or _names_a_result(top_cells[0]):
             break
         follows_gap = row.line > rows[index - 1].line + 1
         if _names_a_result(label):
-            is_among_words = column in notes or re.search(r"[^\W\d]{3}", " ".join(usual))
-            is_footer = follows_gap or not is_among_words or (is_out_of_order and column not in notes)
-        elif all(map(_NUMBERED.fullmatch, usual)) and not re.search(r"\d", label):
-            is_footer = (follows_gap and all(map(is_number, usual))) or is_out_of_order
+            is_among_words = column in note_columns or re.search(r"[^\W\d]{3}", " ".join(top_cells))
+            is_footer = follows_gap or not is_among_words or (is_out_of_order and column not in note_columns)
+        elif all(map(_NUMBERED.fullmatch, top_cells)) and not re.search(r"\d", label):
+            is_footer = (follows_gap and all(map(is_number, top_cells))) or is_out_of_order
         else:
             break
         if is_footer:
@@ -333,6 +351,7 @@ def _breaks_the_order(proposal: Proposal, index: int) -> bool:
 
 
 def _names_a_result(label: str) -> bool:
+    """Whether a label names a quantity or a result, or ends in a colon or an equals sign."""
     title = read_title(label)
     is_quantity = title.role in ("derived", "reading", "power", "frequency", "uncertainty", "source")
     return is_quantity or title.has(RESULTS) or label.endswith((":", "="))

@@ -14,8 +14,9 @@ from qsved_gui.physics.errors import InputError
 
 _PROFILE = re.compile(r"(?is)\{Begin of Profile\}(.*?)(?:\{End of Profile\}|$)")
 _TITLES = ("Distance (km)", "Elevation (m)", "Coverage code", "Ground cover height (m)", "Radio met code")
-# In either column of codes.
+# The code for water, in either column of codes.
 _WATER = "1"
+_COVERAGE_COLUMN, _RADIO_MET_COLUMN = 2, 4
 
 
 def read_sg3(text: str, file: str) -> Sheet | None:
@@ -40,7 +41,8 @@ def read_sg3(text: str, file: str) -> Sheet | None:
             for row in rows[::-1]
         ]
         notices.append("The profile starts at the receiver, so it is turned round.")
-    if wet := [_kilometres(row) for row in rows if _WATER in (row.cell(2), row.cell(4))]:
+    wet_rows = [row for row in rows if _WATER in (row.cell(_COVERAGE_COLUMN), row.cell(_RADIO_MET_COLUMN))]
+    if wet := [_kilometres(row) for row in wet_rows]:
         notices.append(
             f"The profile marks water between {min(wet):g} and {max(wet):g} km. Only its heights are taken: "
             "give the water as a ground along the path."

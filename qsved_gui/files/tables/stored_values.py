@@ -10,6 +10,7 @@ from qsved_gui.files.tables.column_units import find_unit
 
 # In a number format: text in quotes or after a backslash, a currency, and what shows nothing.
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|\[[^]]*]|[_*].')
+# Semicolons part a format into sections, each of which may have a condition such as [<1000].
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
 _CONDITION = re.compile(r"\[([<>]=?|=) ?(-?\d+(?:\.\d+)?)]")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}
@@ -49,9 +50,9 @@ def _section_for(value: float, number_format: str) -> str:
 
 
 def text_cell(value: Any) -> str:
-    """Any value but a number. Dates and times lose the zeros at their end."""
+    """The text of any stored value but a number. Dates and times lose the zeros at their end."""
     if isinstance(value, datetime.datetime):
-        value += datetime.timedelta(milliseconds=500)
+        value += datetime.timedelta(milliseconds=500)  # to round to the nearest second
         return value.isoformat(" ", "seconds").removesuffix(" 00:00:00").removesuffix(":00")
     if isinstance(value, datetime.time):
         return value.isoformat("seconds").removesuffix(":00")

@@ -15,11 +15,15 @@ from qsved_gui.files.tables.kinds import TableKind
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
 
-# Between those that fit equally well, the first wins.
+# Of delimiters that fit equally well, the first wins.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _LONGEST_LINE = 100_000
+# Line breaks in quoted cells may spread a row over so many lines.
+_MOST_LINES_OF_ROW = 20
 _SAMPLE_CHARACTERS = 200_000
+# Byte order marks, spaces of no width, marks of direction, and the end-of-file mark of DOS.
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\x1a]")
+# Many of these show that a file is not text.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 
 
@@ -27,6 +31,7 @@ def split_text(text: str, kind: TableKind) -> Job[tuple[tuple[Row, ...], str]]:
     """The rows of `text` and its delimiter."""
     lines = _lines(text)
     yield Progress(0.0)
+    # Excel's first line "sep=;" declares the delimiter.
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         lines[0] = ""
         delimiter = declared[1] if declared[1] in _DELIMITERS else _choose_delimiter(lines, kind)
@@ -43,6 +48,7 @@ def split_text(text: str, kind: TableKind) -> Job[tuple[tuple[Row, ...], str]]:
 
 
 def _lines(text: str) -> list[str]:
+    """Splits text at any kind of line end. Refuses what is not text, or is beyond the limits."""
     sample = text[:_SAMPLE_CHARACTERS].rstrip("\0")
     if len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
         raise InputError("this is not a CSV, TSV, text or GPX file, nor a workbook")
@@ -64,16 +70,16 @@ def _rows(lines: Sequence[str], delimiter: str, kind: TableKind) -> Iterator[Row
 def _delimited_rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
     index = 0
     while index < len(lines):
-        line, length = lines[index], 1
+        line, line_count = lines[index], 1
         if '"' not in line:
             cells = line.split(delimiter)
         else:
-            cells, length = _quoted_cells(lines[index : index + 20], delimiter)
+            cells, line_count = _quoted_cells(lines[index : index + _MOST_LINES_OF_ROW], delimiter)
             # A spreadsheet that expected another delimiter saves each line as one quoted cell.
-            if length == 1 and not any(cells[1:]) and cells[0].count(delimiter) > 1 and line[0] == '"':
+            if line_count == 1 and not any(cells[1:]) and cells[0].count(delimiter) > 1 and line[0] == '"':
                 cells, _ = _quoted_cells(cells[:1], delimiter)
         yield Row(index + 1, tuple(map(str.strip, cells)))
-        index += length
+        index += line_count
 
 
 def _quoted_cells(lines: Sequence[str], delimiter: str) -> tuple[list[str], int]:
@@ -101,6 +107,7 @@ class _Fit(NamedTuple):
 
 
 def _choose_delimiter(lines: Sequence[str], kind: TableKind) -> str:
+    """Tries the delimiters on the first lines, and returns the one that fits best."""
     sample, size = [], 0
     for line in islice(filter(lambda line: line.strip(" \t,;"), lines), grid.HEAD_ROWS):
         sample.append(line)
@@ -130,6 +137,7 @@ def _is_regular(sample: Sequence[str], delimiter: str, kind: TableKind) -> bool:
 
 
 def _fit(sample: Sequence[str], delimiter: str, kind: TableKind) -> _Fit:
+    """Rates the table that `delimiter` makes of the `sample` lines."""
     rows = [row for row in _rows(sample, delimiter, kind) if any(row.cells)]
     header = find_header(rows, kind)
     keys = key_columns(header.titles, kind)

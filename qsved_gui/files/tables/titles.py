@@ -14,6 +14,7 @@ from qsved_gui.files.tables.column_units import (
 )
 from qsved_gui.physics.cache import cached
 
+# The words by which a title names a quantity, under its key in `inputs.quantities.QUANTITIES`.
 _QUANTITIES = {
     "wave_tilt": r"\b(wave)?tilt\b",
     "loop": r"\bloop\b",
@@ -32,8 +33,9 @@ _TOLERATED = {
     **dict.fromkeys(("bearing", "latitude", "longitude", "position"), ("angle", "power")),  # W is west there
     **dict.fromkeys(("easting", "northing"), ("length",)),
 }
-# These stand whatever the unit, since they leave the column out or ask about it.
+# These roles stand whatever the unit, since they leave the column out or ask about it.
 _ANY_UNIT = ("derived", "notes", "foreign", "source", "adjustment", "scale", "aside", "antenna_factor")
+# A unit of length with words for the sea level behind it: masl, ft AMSL.
 _ABOVE_SEA_LEVEL = re.compile(
     r"(?i)(?<![^\W_])(m(?=[asüo])|m\b|m_|ft|feet|f(?=a)|met(?:er|re|ro)s?)"
     rf"\.?[ _]?(?:{known.SEA_LEVEL})\.?(?![^\W_])"
@@ -49,12 +51,13 @@ class Title(NamedTuple):
     unit: NamedUnit | None = None
     # A key of QUANTITIES, if the title names one.
     quantity: str = ""
-    # Without those of the unit.
+    # The words of the title, without those of its unit.
     words: tuple[str, ...] = ()
     # Whether it compares two readings, as DA/ND does.
     is_ratio: bool = False
 
     def has(self, words: frozenset[str]) -> bool:
+        """Whether the title has any of `words`."""
         return not words.isdisjoint(self.words)
 
     @property
@@ -85,12 +88,13 @@ class Patterns(NamedTuple):
 
 
 def patterns_in(text: str) -> Patterns:
-    found = []
+    """Finds the antenna patterns and times of day in a text. DA is directional, and ND is not."""
+    names = []
     for name, pattern in known.PATTERNS.items():
         if re.search(pattern, text):
-            found.append(name)
+            names.append(name)
             text = re.sub(pattern, "", text) if name == "ND" else text  # non-directional is not directional
-    return Patterns(" ".join(found), {"ND", "DA"} <= set(found) or {"Day", "Night"} <= set(found))
+    return Patterns(" ".join(names), {"ND", "DA"} <= set(names) or {"Day", "Night"} <= set(names))
 
 
 @cached
@@ -99,8 +103,8 @@ def read_title(text: str) -> Title:
     if len(text) > 120:
         return Title()
     text = re.sub(r"(?<=\S) ?(?:[*†‡]+|[¹²³](?<!⁻¹))$", "", text)  # a footnote mark
-    text = re.sub(r"^[Nn]\.?[°º]", "No ", text)
-    text = re.sub(r"(?i)\b(e|field|fs) ?[·⋅.] ?(?=(d|r|dist\w*)\b)", r"\1 × ", text)
+    text = re.sub(r"^[Nn]\.?[°º]", "No ", text)  # Nº
+    text = re.sub(r"(?i)\b(e|field|fs) ?[·⋅.] ?(?=(d|r|dist\w*)\b)", r"\1 × ", text)  # E·d is a product
     if height := _ABOVE_SEA_LEVEL.search(text):
         length = "ft" if height[1][0] in "fF" else "m"
         text = f"{text.replace(height[0], '')} elevation ({length})"
@@ -132,60 +136,68 @@ def quantity_named(text: str) -> str:
 
 def _role(title: Title) -> str:
     """The role that the words suggest. The first rule that fits decides."""
-    words, kind, by_unit = title.words, title.unit_kind, role_of_unit(title.unit)
+    words, unit_kind, unit_role = title.words, title.unit_kind, role_of_unit(title.unit)
     # In "Distance from transmitter", the head is "distance" and the rest only qualifies it.
-    end = next((at for at, word in enumerate(words[:-1]) if at and word in known.QUALIFIERS), len(words))
+    end = next(
+        (index for index, word in enumerate(words[:-1]) if index and word in known.QUALIFIERS), len(words)
+    )
     head, qualifier = words[:end], words[end:]
-    found = [role for role, keywords in known.KEYWORDS.items() if keywords.intersection(head)]
-    first = found[0] if found else ""
+    # Every role that a word of the head suggests, in order of precedence.
+    roles = [role for role, keywords in known.KEYWORDS.items() if keywords.intersection(head)]
+    first = roles[0] if roles else ""
     of_transmitter = bool(known.TRANSMITTER.intersection(head))
-    whole = "".join(word for word in head if word not in ("db", "dbm", "mv", "uv") and not word.isdecimal())
+    # The head run together, as WHOLE_TITLES has it.
+    whole_title = "".join(
+        word for word in head if word not in ("db", "dbm", "mv", "uv") and not word.isdecimal()
+    )
 
-    if kind == "factor":
+    if unit_kind == "factor":
         return "antenna_factor"
-    if {"latitude", "longitude"}.intersection(found) and not of_transmitter:
+    if {"latitude", "longitude"}.intersection(roles) and not of_transmitter:
         if known.WHOLE_TITLES["minutes"].intersection(head[1:]) and not {"deg", "°"}.intersection(head):
             return "minutes"
-        if {"latitude", "longitude"} <= set(found):
+        if {"latitude", "longitude"} <= set(roles):
             return "position"
-    if whole == "e" and kind == "length":
+    if whole_title == "e" and unit_kind == "length":
         return "easting"
-    if not by_unit or first in ("", "aside", "foreign"):
+    if not unit_role or first in ("", "aside", "foreign"):
         for role, titles in known.WHOLE_TITLES.items():
-            if whole in titles and (by_unit in ("", role) or role in ("easting", "northing")):
+            if whole_title in titles and (unit_role in ("", role) or role in ("easting", "northing")):
                 return role
 
     is_at_1km = re.search(r"\b1 ?(km|mi|mile)\b", " ".join(words))
-    if first == "derived" or is_at_1km or {"distance", "reading"} <= set(found):
+    if first == "derived" or is_at_1km or {"distance", "reading"} <= set(roles):
         return "derived"
     is_to_elsewhere = title.has(known.ROADS | known.STEPS) or known.LANDMARKS.intersection(qualifier)
     if first == "distance" and is_to_elsewhere:
         return "foreign"
-    if first == "foreign" and "offset" in head and kind == "dB":
+    if first == "foreign" and "offset" in head and unit_kind == "dB":
         return "adjustment"
-    if first == "source" and kind == "voltage" and known.RADIATED.intersection(head):
+    # dBm counts as a voltage, so the words must tell a power from a reading.
+    if first == "source" and unit_kind == "voltage" and known.RADIATED.intersection(head):
         return first
-    if first == "power" and kind == "voltage":
-        return "power" if of_transmitter or whole == "sendeleistung" else "reading"
+    if first == "power" and unit_kind == "voltage":
+        return "power" if of_transmitter or whole_title == "sendeleistung" else "reading"
     if of_transmitter and first in ("source", "gain", "loss", "adjustment"):
         return "source"
     if of_transmitter and first not in ("distance", "frequency", "power", "pattern", "bearing"):
-        if kind in ("power", "voltage"):
+        if unit_kind in ("power", "voltage"):
             return "power"
         return "" if first in ("", "point") else "aside"
-    of_place = {"distance", "frequency", "bearing", "latitude", "longitude", "position"}.intersection(found)
-    if first == "uncertainty" and (of_place or "gps" in head or kind == "length"):
+    of_place = {"distance", "frequency", "bearing", "latitude", "longitude", "position"}.intersection(roles)
+    if first == "uncertainty" and (of_place or "gps" in head or unit_kind == "length"):
         return "aside"
-    if by_unit == "reading" and first not in ("uncertainty", "distance", "scale", "notes"):
+    if unit_role == "reading" and first not in ("uncertainty", "distance", "scale", "notes"):
         return "reading"
 
-    if first == "radial" and kind == "angle":
+    if first == "radial" and unit_kind == "angle":
         return "bearing"
-    if first == "reading" and "point" in found and not kind:  # "Reading no."
+    if first == "reading" and "point" in roles and not unit_kind:  # "Reading no."
         return "point"
-    if first == "date" and "data" in head and len(found) > 1 and found[1] != "time":  # Portuguese only
-        return found[1]
-    if first == "point" and "aside" in found and kind:  # "Station elevation (m)"
+    # "Data" is a date in Portuguese only, so another word of the title wins.
+    if first == "date" and "data" in head and len(roles) > 1 and roles[1] != "time":
+        return roles[1]
+    if first == "point" and "aside" in roles and unit_kind:  # "Station elevation (m)"
         return "aside"
     if first in ("gain", "loss") and title.has(known.ELEVATIONS):  # "Elevation gain"
         return "aside"
@@ -193,7 +205,7 @@ def _role(title: Title) -> str:
         return first or "reading"
     if words:
         return "aside" if title.is_height else ""
-    return by_unit or {"power": "power", "ratio": "aside"}.get(kind, "")
+    return unit_role or {"power": "power", "ratio": "aside"}.get(unit_kind, "")
 
 
 def _name_and_unit(text: str) -> tuple[tuple[str, ...], NamedUnit | None]:
@@ -228,12 +240,14 @@ def _with_bare_unit(text: str) -> tuple[tuple[str, ...], NamedUnit | None]:
     words = words_of(text)
     if "?" in text or "\ufffd" in text:
         return words, None
+    # A unit at the end, the longest first.
     for start in range(max(1, len(words) - 6), len(words)):
         if (unit := unit_of_words(words[start:])) and words[start:] != ("in",):
             name = words[:start]
             if _SCALES.fullmatch(name[-1]) and not re.fullmatch("[eh]?[ρφσ±]", name[-1]):
                 break
             return (name[:-1] if name[-1] in ("in", "en", "em") else name), unit
+    # A unit of length at the start.
     for end in range(1, min(len(words), 4)):
         unit = unit_of_words(words[:end])
         if unit and unit.kind == "length" and words[end] in known.AFTER_A_LENGTH:

@@ -99,7 +99,8 @@ KEYWORDS = {
         temperatur wetter gelande boden ort standort satelliten"""
     ),
 }
-# Too short or too common to mean anything as part of a longer title.
+# Titles that count only as a whole, with their words run together. Most are too short or too common to mean
+# anything as part of a longer title.
 WHOLE_TITLES = {
     "distance": _words("d r rho ρ radius offset separation radio raio rayon"),
     "frequency": _words("f carrier portadora porteuse trager"),
@@ -121,7 +122,7 @@ WHOLE_TITLES = {
     "minutes": _words("min minutes sec seconds seg sek"),
     "aside": _words("timezone powerline powerlines"),
 }
-# Pairs of words that make one.
+# Patterns over a title's words, and the one word that replaces each.
 COMPOUNDS = {
     r"\bantenna (correction )?factor|\bant factor|\bfa[ct]+(or|eur) d[ae]? ant\w+|\bk faktor": "af",
     r"\b1 (d|r)\b": "inverse",
@@ -174,7 +175,9 @@ ABOVE_THE_GROUND = _words(
 # The height of a receiver is above the ground, but not its elevation or its ground.
 RECEIVER = _words("rx receiver")
 HEIGHT_ALONE = _words("height heights hgt altura hauteur hohe hoehe")
+# These name a change of height.
 CLIMBS = _words("ascent descent climb desnivel denivele anstieg aufstieg abstieg")
+# With one of these, a title names no height: "Terrain type", "Elevation gain".
 NO_HEIGHTS = CLIMBS | _words(
     """type code class slope angle gain loss change difference diff delta error accuracy depth distance
     conductivity permittivity speed roughness source wavelength thickness visibility snow
@@ -206,9 +209,11 @@ HEADINGS = _words("heading hdg course cog direction rumbo rumo direccion direcao
 NOT_TRUE_DEGREES = _words(
     "mil mils gon gons rad radians magnetic mag compass magnetico magnetique magnetisch missweisend"
 )
+# These say that corrections are in the readings already.
 CORRECTED = _words(
     "corrected corr adjusted final corregido corregida corrigido corrige korrigiert korrigierte"
 )
+# The title of a column that names stations.
 NAMES = _words("name label site location place nombre nome nom ort standort bezeichnung")
 # The label of a result below a table may have one of these.
 RESULTS = _words(
@@ -241,7 +246,7 @@ SPELLED_OUT = {
     "^(grad|grados|graus|degres|degt|°t|degtrue|°true|degreestrue)$": "°",
 }
 
-# In the lines above a table, and in the names of columns, worksheets and files.
+# Regular expressions for the lines above a table, and for the names of columns, worksheets and files.
 RADIAL_WORDS = "radiale?|profile?|perfil|transect|traverse|^(?:route|ruta|rota|strecke)"
 SOURCE_WORDS = r"fr[eé][qc]\w*|(?:tx )?power|pot[eê]ncia|puissance|(?:sende)?leistung"
 BEARING_WORDS = "bearing|azimuth?e?|acimut|az|rumbo|rumo|gisement|richtung|peilung"
@@ -249,6 +254,7 @@ COMPASS = (
     "(?:north|south|nord|sud|sued|norte|nor|sur|sul)[ -]?(?:east|west|ost|o?este?|ouest)?"
     "|east|west|ost|este?|leste|oeste|ouest"
 )
+# The states of a transmitter: non-directional (ND) or directional (DA), by day or by night.
 # Abbreviations count in capitals only: "da" is a word in Portuguese.
 PATTERNS = {
     "ND": r"\bND\b|\bNDA\b|(?i:\b(?:non|no|nao)[ -]?(?:da?\b|direc\w+)|\bomni\w*|\bungerichtet|\brundstrahl)",
@@ -286,6 +292,7 @@ NOT_THE_SOURCE_AFTER = _words("hum line lines interference qrm interferencia bro
 # A power beside one of these is not that into the antenna.
 RADIATED = _words("erp emrp eirp radiated radiada rayonnee")
 
+# A regular expression for the label of a row that sums up others.
 SUMMARIES = (
     "(grand |sub)?tota(l|ls|les|is)|sum|summe|suma|soma|somme|gesamt|mean|average|avg|median|std\\.? ?dev"
     "|m[ií]n(imum|imo)?|m[aá]x(imum|imo)?|m[eé]dia(na)?|promedio|moyenne|mittel(wert)?|durchschnitt"
@@ -294,6 +301,7 @@ SUMMARIES = (
 BESIDE_SUMMARIES = (
     r"radiale?|overall|all|of|for|del?|da|des?|du|der|values?|field|readings?|points|ratio|log|\S*\d\S*"
 )
+# The rest are whole cells, in lower case but with their accents.
 SWITCHED_ON = _words("on in yes y true si sim oui ja ein an")
 SWITCHED_OFF = _words("off out aus")
 NO = _words("0 0.0 0,0 n no non nao não nein false falso faux falsch onwaar nee ☐")

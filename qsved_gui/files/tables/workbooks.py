@@ -19,6 +19,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.jobs import Job, Progress
 
+# The first bytes of an xlsx or ods file, and those of an xls file or an xlsx file with a password.
 ZIP = b"PK\x03\x04"
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
@@ -42,6 +43,8 @@ _PASSWORD = "the workbook has a password; save it without one"
 
 
 class _Merged(NamedTuple):
+    """A rectangle of cells that are merged into one."""
+
     lines: range  # from 1
     columns: range  # from 0
 
@@ -87,7 +90,7 @@ def _failures_explained() -> Iterator[None]:
 
 
 def _unpacked(content: bytes) -> dict[str, bytes]:
-    """The XML parts of a workbook."""
+    """The XML files in the zip archive of a workbook, by their paths."""
     with _failures_explained():
         archive = zipfile.ZipFile(io.BytesIO(content))
         # zipfile never unpacks more than the stated size.
@@ -111,7 +114,8 @@ def _without_covered(rows: tuple[Row, ...], merged: Sequence[_Merged]) -> tuple[
         checkpoint()
         for index in range(bisect_left(lines, area.lines.start), bisect_left(lines, area.lines.stop)):
             line, cells = cleared[index]
-            first = area.columns.start + (line == area.lines.start)
+            # The top left cell holds the value that is shown.
+            first = area.columns.start + 1 if line == area.lines.start else area.columns.start
             if any(cells[first : area.columns.stop]):
                 kept = (
                     "" if first <= column < area.columns.stop else cell for column, cell in enumerate(cells)
@@ -132,6 +136,7 @@ def _read_xlsx(parts: dict[str, bytes], file: str) -> Job[list[Sheet]]:
             row_count += len(rows)
             for strict, usual in _STRICT.items():
                 xml = xml.replace(strict, usual)
+            # openpyxl would give a formula with no saved result as an empty cell, so it gets a mark.
             if b"f>" in xml:
                 xml = _UNSAVED.sub(rb'<\1c\2 t="str"><\1v>%s</\1v></\1c>' % UNSAVED_FORMULA.encode(), xml)
             archive.writestr(path, xml)
@@ -141,7 +146,7 @@ def _read_xlsx(parts: dict[str, bytes], file: str) -> Job[list[Sheet]]:
         book = openpyxl.load_workbook(repacked, read_only=True, data_only=True, keep_links=False)
     if len(book.worksheets) > grid.MAX_SHEETS:
         raise InputError(grid.TOO_MANY_SHEETS)
-    collector, sheets, done = RowCollector(), [], 0
+    collector, sheets, rows_read = RowCollector(), [], 0
     for worksheet in book.worksheets:
         worksheet.reset_dimensions()  # some programs state a wrong size
         records = enumerate(worksheet.iter_rows(), 1)
@@ -152,7 +157,8 @@ def _read_xlsx(parts: dict[str, bytes], file: str) -> Job[list[Sheet]]:
                 break
             for row in batch:
                 collector.add(row)
-            yield Progress(min(1.0, (done := done + len(batch)) / row_count))
+            rows_read += len(batch)
+            yield Progress(min(1.0, rows_read / row_count))
         # openpyxl tells of hidden rows and merged cells only if it holds the whole workbook in memory.
         xml = parts.get(worksheet._worksheet_path, b"")
         hidden = frozenset(map(int, _HIDDEN_ROW.findall(xml) if b"hidden" in xml else ()))
@@ -175,6 +181,7 @@ def _xlsx_cell(cell: Any) -> str:
 
 
 def _read_xls(content: bytes, file: str) -> Job[list[Sheet]]:
+    """Reads a workbook in Excel's old binary format, with xlrd."""
     import xlrd
 
     if "EncryptedPackage".encode("utf-16-le") in content:
