@@ -164,12 +164,15 @@ def _search(misfit: Misfit, *, robust: bool) -> Job[Search]:
     model, data = misfit.model, misfit.data
     stations = Stations.of(model, data, NODES_FOR_ONE_GROUND)
     share = 0.5 if stations.interpolates else 1.0
-    search = yield from part_of(find_minima(replace(misfit, predictor=stations), robust=robust), 0.0, share)
+    searching = find_minima(replace(misfit, predictor=stations), stations.batch, robust=robust)
+    search = yield from part_of(searching, 0.0, share)
     if stations.interpolates:
         some, guess = slice(None, None, len(data) // 200 + 1), search.minima[0].guess[None]
         error = stations.levels(guess)[:, some] - Stations.of(model, data[some]).levels(guess)
         if np.sqrt(np.mean(error**2)) > _INTERPOLATION_ERROR:
-            search = yield from part_of(find_minima(misfit, robust=robust), share, 1.0)
+            search = yield from part_of(
+                find_minima(misfit, Stations.of(model, data).batch, robust=robust), share, 1.0
+            )
     return search
 
 

@@ -58,6 +58,15 @@ class Misfit:
         return self.data.weights()
 
     @cached_property
+    def _root_weights(self) -> Real:
+        return np.sqrt(self.weights)
+
+    @cached_property
+    def _levels(self) -> Real:
+        """The readings less any shared source, in dB."""
+        return self.data.level - self.data.source_level
+
+    @cached_property
     def sources(self) -> Index:
         """The emissions whose strength is fitted, as places in those of the model."""
         return np.unique(self.data.emission[self.data.source_is_fitted])
@@ -78,7 +87,7 @@ class Misfit:
         """One for each row. A guess that the ranges do not allow costs infinitely much."""
         gaps = self._gaps(guesses)
         offsets, stiffness = self._best_offsets(gaps)
-        costs = np.sum(self._terms(gaps - offsets @ self.of_source) ** 2, axis=1)
+        costs = np.sum(self._terms(gaps - offsets.dot(self.of_source)) ** 2, axis=1)
         costs[~self.ranges.allows(guesses)] = np.inf
         return list(map(Trial, guesses, costs.tolist(), offsets, stiffness))
 
@@ -94,7 +103,7 @@ class Misfit:
         offsets = self._best_offsets(gaps)[0]
         if pinned is not None:
             offsets = np.where(np.isnan(pinned), offsets, pinned)
-        return self._terms(gaps - offsets @ self.of_source)
+        return self._terms(gaps - offsets.dot(self.of_source))
 
     def residuals(self, trial: Trial) -> Real:
         """Reading minus model, in dB."""
@@ -102,7 +111,7 @@ class Misfit:
 
     def clipped(self, residuals: Real) -> Real:
         """The residuals, cut back to the corner."""
-        reach = self.corner / np.sqrt(self.weights)
+        reach = self.corner / self._root_weights
         return np.clip(residuals, -reach, reach)
 
     def slopes(self, guess: Real) -> Real:
@@ -114,7 +123,7 @@ class Misfit:
 
     def with_corner_for(self, trial: Trial) -> Self:
         """This misfit with Huber's corner set by the scatter about `trial`."""
-        sizes = np.sort(np.abs(self.residuals(trial)) * np.sqrt(self.weights))
+        sizes = np.sort(np.abs(self.residuals(trial)) * self._root_weights)
         # A fit can pass through as many readings as it has unknowns, so those say nothing of the scatter.
         typical = float(np.median(sizes[min(self.unknowns(trial.guess), len(sizes)) - 1 :]))
         least = 1.0 if self.data.has_uncertainties else _LEAST_SCATTER_DB
@@ -123,10 +132,10 @@ class Misfit:
     def _gaps(self, guesses: Real) -> Real:
         """Reading minus model before the sources are fitted."""
         checkpoint()  # remembered levels pass the solver by
-        return self.data.level - self.data.source_level - self.predictor.levels(guesses)
+        return self._levels - self.predictor.levels(guesses)
 
     def _terms(self, residuals: Real) -> Real:
-        scaled = residuals * np.sqrt(self.weights)
+        scaled = residuals * self._root_weights
         if self.corner == math.inf:
             return scaled
         inner = np.clip(scaled, -self.corner, self.corner)
@@ -142,7 +151,7 @@ class Misfit:
         # Bisection takes over where a step leaves the bracket.
         low, high = gaps.min(axis=1, keepdims=True), gaps.max(axis=1, keepdims=True)
         for _ in range(60):
-            residuals = gaps - offsets @ self.of_source
+            residuals = gaps - offsets.dot(self.of_source)
             clipped = self.clipped(residuals)
             pull = (clipped * self.weights) @ self.of_source.T
             stiffness = ((clipped == residuals) * self.weights) @ self.of_source.T

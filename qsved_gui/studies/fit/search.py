@@ -21,7 +21,6 @@ from qsved_gui.studies.jobs import Job, Progress, part_of
 # By the number of unknowns.
 _NODES_PER_DECADE = {1: 6.0, 2: 3.0, 3: 1.0, 4: 0.8}
 _MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
-_POINTS_PER_CALL = 2000
 # The σ/ωε below which a medium is as good as lossless, and the nepers across a cover that hides the ground.
 _NO_LOSS, _OPAQUE = 0.01, 3.0
 # A calibration or the terrain can bend a real survey by this much, rms, whatever its statistics say.
@@ -43,20 +42,21 @@ class Search(NamedTuple):
     grid: list[Trial]
 
 
-def find_minima(misfit: Misfit, *, robust: bool) -> Job[Search]:
-    """Searches the whole range of the unknowns of one ground."""
-    search = yield from part_of(_search(misfit), 0.0, 0.6 if robust else 1.0)
+def find_minima(misfit: Misfit, batch: int, *, robust: bool) -> Job[Search]:
+    """Searches the whole range of the unknowns of one ground, `batch` guesses at a time."""
+    search = yield from part_of(_search(misfit, batch), 0.0, 0.6 if robust else 1.0)
     if robust:
-        search = yield from part_of(_search(settle_robustly(misfit, search.minima[0])[0]), 0.7, 1.0)
+        discounting, _ = settle_robustly(misfit, search.minima[0])
+        search = yield from part_of(_search(discounting, batch), 0.7, 1.0)
     return search
 
 
-def _search(misfit: Misfit) -> Job[Search]:
+def _search(misfit: Misfit, batch: int) -> Job[Search]:
     grid = _grid(misfit)
     nodes = grid.reshape(-1, grid.shape[-1])
     distinct, of_node = np.unique(_equivalents(misfit, nodes), axis=0, return_inverse=True)
     trials: list[Trial] = []
-    for block in blocks(len(distinct), max(1, _POINTS_PER_CALL // len(misfit.data))):
+    for block in blocks(len(distinct), batch):
         yield Progress(0.6 * len(trials) / len(distinct))
         trials += misfit.trials(distinct[block])
     costs = np.array([trial.cost for trial in trials])[of_node].reshape(grid.shape[:-1])

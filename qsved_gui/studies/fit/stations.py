@@ -19,7 +19,7 @@ NO_FIELD_DB = -1000.0
 NODES_FOR_ONE_GROUND, NODES_FOR_SECTIONS = 40, 120
 # Interpolating pays once a line has this many readings for each node.
 _DENSE = 4
-_KEPT_LEVELS = 4_000_000
+_POINTS_PER_CALL, _LEVELS_PER_CALL, _KEPT_LEVELS = 2000, 500_000, 4_000_000
 
 
 class Stations:
@@ -60,6 +60,8 @@ class Stations:
         self._quantities = [QUANTITIES[QUANTITY_KEYS[place]] for place in kinds]
         self._entry = kind * len(distance) + self._point
         self._solved: dict[bytes, Real] = {}
+        # How many guesses to solve in one call, so that it stays short and small.
+        self.batch = max(1, min(_POINTS_PER_CALL // len(distance), _LEVELS_PER_CALL // len(quantity)))
 
     @classmethod
     def of(cls, model: GroundModel, data: Observations, nodes_per_decade: int = 0) -> Self:
