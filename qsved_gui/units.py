@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import Literal
 
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import cached_property
 
 MAX_TEXT_LENGTH = 200
 # In Hz. Broadcasters give these channels in kHz, like the rest of their band.
@@ -48,12 +49,16 @@ class Dimension:
     # Settles spellings that are no correct unit and could be milli or mega, such as mhz.
     caseless: Mapping[str, str] = field(default_factory=dict)
 
+    @cached_property
+    def _by_canonical_name(self) -> dict[str, Unit]:
+        return {_canonical_unit(name): unit for name, unit in self.units.items()}
+
     def unit(self, text: str) -> Unit:
         """The unit that `text` names; an empty text is the SI unit."""
         wanted = _canonical_unit(text)
         if not wanted:
             return Unit()
-        known = {_canonical_unit(name): unit for name, unit in self.units.items()}
+        known = self._by_canonical_name
         if wanted in known:
             return known[wanted]
         if wanted.lower() in self.caseless:
