@@ -44,7 +44,7 @@ def _height(label: str, subject: str) -> Number:
 def _coordinate(dimension: units.Dimension, limit: float, examples: str) -> Number:
     help_text = f"WGS84 {dimension.name} of the transmitter, such as {examples}."
     label = dimension.name.capitalize()
-    return Number(label, help_text, dimension, -limit, limit, blank="not known", step=0.001, digits=10)
+    return Number(label, help_text, dimension, -limit, limit, blank="not known", step=0.001, digits=9)
 
 
 @dataclass(frozen=True)

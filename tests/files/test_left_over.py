@@ -301,3 +301,12 @@ def test_the_name_of_a_single_file_changes_nothing(tmp_path, name):
     (tmp_path / f"{name}.csv").write_text(f"{H}\n{DA}")
     readings = assert_reads(tmp_path / f"{name}.csv", A)
     assert np.isnan([readings.frequency, readings.power, readings.bearing]).all() and not any(readings.radial)
+
+
+@pytest.mark.parametrize(
+    ("heading", "hertz"),
+    [("Radial,45,700 kHz", 7e5), ("Bearing 45 700 kHz", 7e5), ("Frequency,1 230 kHz", 1.23e6)],
+)
+def test_the_number_of_a_radial_is_no_part_of_the_frequency_beside_it(qsved, tmp_path, heading, hertz):
+    (tmp_path / "a.csv").write_text(f"{heading}\nDistance (km),Field (mV/m)\n1,280\n2,130\n4,55\n8,21\n")
+    assert f"at {hertz / 1e3:g} kHz" in qsved("fit a.csv --permittivity 15")

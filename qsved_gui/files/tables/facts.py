@@ -205,7 +205,13 @@ def _amounts(line: str, role: str, decimal_mark: str) -> Iterator[tuple[bool, fl
         start = match.end()
         unit = unit_for(role, find_unit(match[2].replace("kc", "kHz")))
         if unit and before.isdisjoint(known.NOT_THE_SOURCE) and ruling_out.isdisjoint([*before, *after]):
-            number = _number(match[1].replace(" ", ""), unit.name, decimal_mark)
+            # In "Radial 45 700 kHz" the 45 belongs to the radial.
+            label = words_of(line[: match.start()])[-1:]
+            is_taken = any(
+                known.KEYWORDS[other].intersection(label) for other in ("radial", "bearing", "point")
+            )
+            digits = match[1].split()[-1] if is_taken else match[1].replace(" ", "")
+            number = _number(digits, unit.name, decimal_mark)
             is_named = bool(before & known.KEYWORDS[role])
             yield is_named, math.nan if number is None else unit.unit.to_si(number)
 

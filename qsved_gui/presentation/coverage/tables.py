@@ -11,10 +11,11 @@ from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.geodesy import positions_at
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.coverage.words import foot_radius, region_name
+from qsved_gui.presentation.coverage.words import region_name
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
 from qsved_gui.presentation.spans import place_words
+from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.radius import level_of
@@ -41,24 +42,24 @@ def _required_regions(area: Area) -> list[Region]:
     return regions
 
 
-def _spans_beyond_foot(area: Area, spans: list[Span]) -> list[Span]:
-    """The spans of one bearing, without those that end at the foot of the antenna, unless it is the last."""
+def _spans_beyond_towers(area: Area, spans: list[Span]) -> list[Span]:
+    """The spans of one bearing, without those that end among the towers of an array, unless it is the last."""
     if len(spans) < 2:
         return spans
-    foot = foot_radius(area, spans[-1][1])
-    return [span for span in spans[:-1] if span[1] > foot] + spans[-1:]
+    towers_end = 2 * gateway.spread(Cases(area.site).source)
+    return [span for span in spans[:-1] if span[1] > towers_end] + spans[-1:]
 
 
 def contour_table(area: Area) -> Table:
     """The CSV: a row for each contour and bearing.
 
-    `distance_m` is where the signal is first lost beyond the foot of the antenna.
+    `distance_m` is where the signal is first lost, beyond the towers of an array.
     """
     regions, bearing_count = _required_regions(area), area.bearing.size
     spans_by_row = [spans for region in regions for spans in region.spans]
     bearing = np.tile(area.bearing, len(regions))
     first_loss = np.array(
-        [_spans_beyond_foot(area, spans)[0][1] if spans else np.nan for spans in spans_by_row]
+        [_spans_beyond_towers(area, spans)[0][1] if spans else np.nan for spans in spans_by_row]
     )
     levels = np.repeat([region.level or np.nan for region in regions], bearing_count)
     columns: dict[str, Any] = {
@@ -79,7 +80,7 @@ def contour_table(area: Area) -> Table:
 
 
 def _listed_distances(region: Region, bearing_index: int) -> str:
-    spans = _spans_beyond_foot(region.area, region.spans[bearing_index])
+    spans = _spans_beyond_towers(region.area, region.spans[bearing_index])
     if not spans:
         return "–"
     words = [
@@ -94,7 +95,7 @@ def _listed_distances(region: Region, bearing_index: int) -> str:
 def contour_listing(area: Area) -> Listing | None:
     """Each contour's distance, about every 10°. None where all contours are circles, as the headlines say."""
     regions, is_directional = chosen_regions(area), area.site.is_directional
-    has_rings = any(len(_spans_beyond_foot(area, region.spans[0])) > 1 for region in regions)
+    has_rings = any(len(_spans_beyond_towers(area, region.spans[0])) > 1 for region in regions)
     if not regions or not (is_directional or has_rings):
         return None
     step = max(area.bearing.size // _LISTED_BEARINGS, 1)
