@@ -43,7 +43,7 @@ def _required_regions(area: Area) -> list[Region]:
 
 
 def _spans_beyond_towers(area: Area, spans: list[Span]) -> list[Span]:
-    """The spans of one bearing, without those that end among the towers of an array, unless it is the last."""
+    """The spans of one bearing, without those that end among an array's towers, unless it is the last."""
     if len(spans) < 2:
         return spans
     towers_end = 2 * gateway.spread(Cases(area.site).source)
