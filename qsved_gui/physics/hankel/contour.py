@@ -19,13 +19,14 @@ from .panels import BESSEL, Samples
 from .sampling import TOLERANCE, panel_cost, sample
 
 _POINTS = 1024  # in a batch, which bounds the memory of their paths
-# For one kernel, in the units of `panel_cost`: seconds. Only kilometres of lossless cover at VHF need it.
+# The most work for one kernel, in the units of `panel_cost`. It takes a few seconds, and only kilometres of
+# lossless cover at VHF need it.
 MOST_WORK = 4_500_000
-_PAIRS = 5000  # of a panel and a distance at a time: a few ms between checkpoints
+_PAIRS = 5000  # pairs of a panel and a distance at a time: a few ms between checkpoints
 
 
 class Batch(NamedTuple):
-    """m points on n contours."""
+    """A batch is m points that are transformed together, on n contours."""
 
     members: Index  # (m,): their places among the points given to `batches`
     which: Index  # (m,): their contours, rising from 0 to n − 1
@@ -57,16 +58,15 @@ def transform(
         np.maximum.reduceat(distance, run_starts(which)), outline.height + outline.depth
     )
     integral = np.zeros((len(kernel.orders), distance.size), dtype=complex)
-    variance, near = np.zeros(integral.shape), BesselMoments(kernel.orders, furthest)
+    variance, bessel_part = np.zeros(integral.shape), BesselMoments(kernel.orders, furthest)
     budget = MOST_WORK // panel_cost(kernel, extended)
     for samples in sample(kernel, first_panels(outline, furthest), furthest, tolerance, budget, extended):
-        near.add(samples.take((samples.panels.wave == BESSEL).nonzero()[0]))
+        bessel_part.add(samples.take((samples.panels.wave == BESSEL).nonzero()[0]))
         _add_hankel_panels(samples, kernel.orders, batch, integral, variance)
         variance += faint_variance(outline, samples, furthest, which, distance)
-    near_integral, near_variance = near.at(which, distance)
-    return integral + near_integral, np.sqrt(
-        np.fmin(variance + near_variance, np.inf)
-    )  # NaN becomes infinite
+    bessel_integral, bessel_variance = bessel_part.at(which, distance)
+    error = np.sqrt(np.fmin(variance + bessel_variance, np.inf))  # NaN becomes infinite
+    return integral + bessel_integral, error
 
 
 def _add_hankel_panels(
@@ -77,10 +77,11 @@ def _add_hankel_panels(
     variance: Real,
 ) -> None:
     """Adds, in place, the integral over every Hankel panel at every distance of its contour."""
-    counts, distance = np.bincount(batch.which), batch.distance
+    points_on_contour, distance = np.bincount(batch.which), batch.distance
     hankel = (samples.panels.wave != BESSEL).nonzero()[0]
-    kernel, junctions = samples.panels.kernel[hankel], samples.panels.junction_widths()
-    first_point, pairs = (counts.cumsum() - counts)[kernel], counts[kernel]
+    contour, junctions = samples.panels.kernel[hankel], samples.panels.junction_widths()
+    # Each panel pairs with every point of its contour. The pairs are numbered panel by panel.
+    first_point, pairs = (points_on_contour.cumsum() - points_on_contour)[contour], points_on_contour[contour]
     first_pair = pairs.cumsum() - pairs
     for block in blocks(int(pairs.sum()), _PAIRS):
         pair = np.arange(block.start, block.stop)

@@ -23,7 +23,7 @@ _SPLIT = 2.0 * BAND_RATIO  # λρ where J parts into Hankel functions, which nee
 _LEG_DECAY = 44.0  # e-foldings after which a leg ends: rounding, and a margin for the growth of the kernel
 _CORNER_CLEARANCE = 0.55  # how near a singularity may be to the last leg, as a share of the corner's lead
 _FAINT_INNER = 2.5e-5  # λ·(ρ + height + depth) below which an integral like λ³ has gathered only rounding
-_UP, _DOWN = 1 + 1j, 1 - 1j
+_UP, _DOWN = 1 + 1j, 1 - 1j  # the directions of the legs, and of the rise from 0
 # The grading of the stretches. The ratios must resolve the Bessel and Hankel functions, which
 # refinement does not look at, and should seldom need a split beside k0.
 _RATIO_BESSEL, _RATIO_UP, _RATIO_MIDDLE, _RATIO_DOWN = 5.2, 2.8, 2.7, 3.1
@@ -34,7 +34,7 @@ _FOCUS_TO_K0, _FOCUS_FROM_K0 = 1.4, 1.5  # lifts beyond k0
 
 
 class _Stretch(NamedTuple):
-    """A straight part of every contour. Its panels grow geometrically away from the `focus`."""
+    """A stretch is one straight part of each contour. Its panels grow geometrically away from `focus`."""
 
     start: Complex
     stop: Complex
@@ -44,31 +44,34 @@ class _Stretch(NamedTuple):
 
 
 def first_panels(outline: Outline, rho: Real) -> Panels:
-    """One contour for each kernel of `outline`, for distances up to `rho`, (n,) in m."""
+    """Lays one contour for each kernel of `outline`, for distances up to `rho`, (n,) in m."""
     k0, height, depth = outline.k0, outline.height, outline.depth
     lift, limit = outline.faded_at(LIFT / rho)
-    split = np.minimum(_SPLIT / rho, limit)
-    turn = np.minimum(np.maximum(outline.smooth_from(lift), split), limit)
-    middle, branch = (np.minimum(np.maximum(x, split), turn) for x in (k0 / 2, k0))
-    inner = np.minimum(np.maximum(INNER * k0, _FAINT_INNER / (rho + height + depth)), lift / 4)
-    up = np.where(split < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
-    down = np.where(turn < limit, _LEG_DECAY / (rho / BAND_RATIO + height + depth / 2), 0.0)
+    fork_real = np.minimum(_SPLIT / rho, limit)
+    corner_real = np.minimum(np.maximum(outline.smooth_from(lift), fork_real), limit)
+    # The top is cut at k0/2 and at k0, where those lie between the fork and the corner.
+    middle, branch = (np.minimum(np.maximum(x, fork_real), corner_real) for x in (k0 / 2, k0))
+    first_edge = np.minimum(np.maximum(INNER * k0, _FAINT_INNER / (rho + height + depth)), lift / 4)
+    # How far each leg runs in Re λ. A path that has ended before a leg has none.
+    up_leg = np.where(fork_real < limit, _LEG_DECAY * BAND_RATIO / rho, 0.0)
+    down_leg = np.where(corner_real < limit, _LEG_DECAY / (rho / BAND_RATIO + height + depth / 2), 0.0)
 
     top, zero = 1j * lift, np.zeros_like(lift)
-    fork, corner = split + top, turn + top
-    clearance = _CORNER_CLEARANCE * np.maximum(turn - outline.largest_wavenumber, lift)
+    fork, corner = fork_real + top, corner_real + top
+    clearance = _CORNER_CLEARANCE * np.maximum(corner_real - outline.largest_wavenumber, lift)
     before_k0, past_k0 = np.maximum(k0 - _FOCUS_FROM_K0 * lift, 0) + top, branch + _FOCUS_TO_K0 * lift + top
     start, stop, focus, ratio, wave = zip(
-        _Stretch(zero, inner * _UP, -inner * _UP, _RATIO_BESSEL, BESSEL),
-        _Stretch(inner * _UP, lift * _UP, zero, _RATIO_BESSEL, BESSEL),
+        _Stretch(zero, first_edge * _UP, -first_edge * _UP, _RATIO_BESSEL, BESSEL),
+        _Stretch(first_edge * _UP, lift * _UP, zero, _RATIO_BESSEL, BESSEL),
         _Stretch(lift * _UP, fork, top, _RATIO_BESSEL, BESSEL),
-        _Stretch(fork, fork + up * _UP, fork - _FOCUS_UP * split * _UP, _RATIO_UP, INCOMING),
+        _Stretch(fork, fork + up_leg * _UP, fork - _FOCUS_UP * fork_real * _UP, _RATIO_UP, INCOMING),
         _Stretch(fork, middle + top, top, _RATIO_MIDDLE, OUTGOING),
         _Stretch(middle + top, branch + top, past_k0, _RATIO_TO_K0, OUTGOING),
         _Stretch(branch + top, corner, before_k0, _RATIO_FROM_K0, OUTGOING),
-        _Stretch(corner, corner + down * _DOWN, corner - clearance * _DOWN, _RATIO_DOWN, OUTGOING),
+        _Stretch(corner, corner + down_leg * _DOWN, corner - clearance * _DOWN, _RATIO_DOWN, OUTGOING),
         strict=True,
     )
+    # One entry for each stretch of each kernel, kernel by kernel.
     starts, stops, foci = np.array([start, stop, focus]).swapaxes(1, 2).reshape(3, -1)
     stretch, first, last = _graded(starts, stops, foci, np.tile(ratio, k0.size))
     kernel, kind = np.divmod(stretch, len(wave))

@@ -21,7 +21,7 @@ _DEAD = 1e-15  # the share of a wave that is left, below which it is ignored
 
 
 def faint_variance(outline: Outline, samples: Samples, furthest: Real, which: Index, distance: Real) -> Real:
-    """The square of that bound, (components, m), for the kernels `which` at `distance`, both (m,).
+    """Returns the squared bound, (components, m), for the kernels `which` at `distance`, both (m,).
 
     `furthest` is the longest distance of each kernel. A kernel of one medium has no such waves.
     """
@@ -32,16 +32,19 @@ def faint_variance(outline: Outline, samples: Samples, furthest: Real, which: In
     # The leg that rises from the fork has nothing under it.
     wide = (width * furthest[panels.kernel] > GAUSS_REACH) & (panels.wave != INCOMING)
     wavenumber = outline.wavenumbers[:, which]
+    # (media, m): the squared share of each medium's wave that reaches each point.
     survival = np.exp(2 * wavenumber.imag * distance) * (wavenumber.real * distance > GAUSS_REACH)
     for medium in (survival.max(axis=1) > _DEAD**2).nonzero()[0]:
+        # The wide panels that start before this medium's k.
         i = (wide & (panels.start.real < outline.wavenumbers[medium, panels.kernel].real)).nonzero()[0]
-        kernel, square = panels.kernel[i], width[i] ** 2
+        kernel, width_squared = panels.kernel[i], width[i] ** 2
         guided = outline.guides[medium, kernel] & (panels.stop[i].real > outline.k0[kernel])
-        spans = np.array([square * guided, square, np.full(i.size, _IN_PHASE**2)])
-        terms = spans[:, None] * (samples.error[:, i] ** 2 / np.abs(panels.stop[i]))
+        # Three sums over each kernel's panels. The last lacks its 1/ρ², which differs from point to point.
+        spans_squared = np.array([width_squared * guided, width_squared, np.full(i.size, _IN_PHASE**2)])
+        terms = spans_squared[:, None] * (samples.error[:, i] ** 2 / np.abs(panels.stop[i]))
         sums = np.zeros((furthest.size, *terms.shape[:2]))
         np.add.at(sums, kernel, terms.transpose(2, 0, 1))
-        of_guided, whole, in_phase = sums.transpose(1, 2, 0).take(which, axis=2)
+        of_guided, of_whole_width, of_in_phase = sums.transpose(1, 2, 0).take(which, axis=2)
         rho = distance + 1e-30
-        variance += (of_guided + np.minimum(whole, in_phase / rho**2)) * (survival[medium] / rho)
+        variance += (of_guided + np.minimum(of_whole_width, of_in_phase / rho**2)) * (survival[medium] / rho)
     return variance

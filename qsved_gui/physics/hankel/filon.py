@@ -16,10 +16,10 @@ GAUSS_REACH = 26.0  # the largest |exponent| across a panel that plain Gauss-Leg
 
 
 def _gauss_legendre() -> tuple[Real, Real]:
-    """Nodes and weights on (0, 1). NumPy's own weights are off by 1e-13, so they are computed anew."""
+    """Returns the nodes and weights on (0, 1). NumPy's weights are off by 1e-13, so they are redone."""
     x = leggauss(ORDER)[0]
-    below, value = legvander(x, ORDER).T[-2:]
-    slope = ORDER * (below - x * value) / ((1 - x) * (1 + x))
+    previous, value = legvander(x, ORDER).T[-2:]  # the last two Legendre polynomials
+    slope = ORDER * (previous - x * value) / ((1 - x) * (1 + x))
     return (1 + x) / 2, 1 / ((1 - x) * (1 + x) * slope**2)
 
 
@@ -33,11 +33,12 @@ TO_LEGENDRE = 2 * TO_LEGENDRE - TO_LEGENDRE @ _POLYNOMIALS.T @ TO_LEGENDRE
 _AT_STOP = np.array(
     [[float(math.comb(n, m) * math.perm(n + m, m)) for m in range(ORDER)] for n in range(ORDER)]
 )
+# The coefficients of the sums in `filon_weights`, as polynomials in 1/exponent: at t = 1, then at t = 0.
 _AT_ENDS = np.vstack([_AT_STOP * (-1.0) ** _DEGREES, _AT_STOP * (-1.0) ** _DEGREES[:, None]])
 
 
 def gauss_weights(exponent: Complex, at_start: Complex) -> Complex:
-    """WEIGHTS·at_start·exp(exponent·NODES), for |exponent| ≤ GAUSS_REACH."""
+    """Returns WEIGHTS·at_start·exp(exponent·NODES), which suits |exponent| ≤ GAUSS_REACH."""
     weights = exp(NODES[:, None] * exponent)
     weights *= at_start
     weights *= WEIGHTS[:, None]
@@ -45,7 +46,9 @@ def gauss_weights(exponent: Complex, at_start: Complex) -> Complex:
 
 
 def filon_weights(exponent: Complex, at_start: Complex, at_stop: Complex) -> Complex:
-    """For larger exponents the polynomial P through the samples is integrated by parts, exactly:
+    """Returns the weights for larger exponents.
+
+    They integrate the polynomial P through the samples by parts, exactly:
 
         Σ (−1)ᵐ·[P⁽ᵐ⁾(1)·at_stop − P⁽ᵐ⁾(0)·at_start]/exponent^(m+1)          at_stop = at_start·exp(exponent)
 

@@ -17,15 +17,16 @@ from .filon import GAUSS_REACH, NODES, filon_weights, gauss_weights
 from .panels import WIDE, Samples
 
 _BLOCK = 600  # pairs at a time, which stay in the processor's cache
-_FILON_MASS = 5.0  # Σ|weights| of Filon's rule, over the size of its two end terms
+_FILON_WEIGHT_SUM = 5.0  # Σ|weights| of Filon's rule, over the size of its two end terms
 
 
 def hankel_integrals(
     samples: Samples, orders: tuple[int, ...], junctions: Real, panel: Index, distance: Real
 ) -> tuple[Index, Complex, Real]:
-    """For pairs of a panel and a distance: the m that contribute, their integrals, and the errors.
+    """Integrates over each `panel` of `samples` at the `distance`, in m, that is paired with it.
 
-    Those are (components, m). `junctions` are the `junction_widths` of all the panels.
+    `junctions` are the `junction_widths` of all the panels. A pair whose end terms both cancel is left out.
+    Returns the places of the other m pairs, and their integrals and absolute errors, (components, m) each.
     """
     kept_ends = junctions[:, panel] * distance < WIDE
     needed = np.flatnonzero(kept_ends[0] | kept_ends[1])
@@ -42,20 +43,23 @@ def hankel_integrals(
     phase = np.abs(exponent)
     short = phase <= GAUSS_REACH
     # About the sum of the magnitudes of the weights.
-    mass = np.abs(ends).sum(axis=0) * np.where(
-        short, 0.5 / (1 + 0.5 * np.abs(exponent.real)), _FILON_MASS / phase
+    weight_sum = np.abs(ends).sum(axis=0) * np.where(
+        short, 0.5 / (1 + 0.5 * np.abs(exponent.real)), _FILON_WEIGHT_SUM / phase
     )
-    mass *= np.abs(factor) / np.sqrt(np.abs(panels.start))
-    error = mass * (samples.error + 4 * ROUNDING * samples.size)[:, panel]
+    weight_sum *= np.abs(factor) / np.sqrt(np.abs(panels.start))
+    error = weight_sum * (samples.error + 4 * ROUNDING * samples.size)[:, panel]
 
     value = np.empty((len(orders), panel.size), dtype=complex)
-    for chosen, gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
+    for chosen, by_gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
         for block in blocks(chosen.size, _BLOCK):
             i = chosen[block]
             weights = (
-                gauss_weights(exponent[i], ends[0, i]) if gauss else filon_weights(exponent[i], *ends[:, i])
+                gauss_weights(exponent[i], ends[0, i])
+                if by_gauss
+                else filon_weights(exponent[i], *ends[:, i])
             )
             value[:, i] = _weighted_sum(samples, orders, panel[i], inverse_rate[i], weights)
+    # The second factor is that of H_1.
     value *= np.array([factor, factor * (-1j * panels.wave)]).take(orders, axis=0)
     return needed, value, error
 
@@ -63,10 +67,10 @@ def hankel_integrals(
 def _weighted_sum(
     samples: Samples, orders: tuple[int, ...], panel: Index, inverse_rate: Complex, weights: Complex
 ) -> Complex:
-    """(components, m): Σ weights·f·a_ν/√λ over the nodes."""
+    """Returns Σ weights·f·a_ν/√λ over the nodes, (components, m). It overwrites `weights`."""
     # Neighbouring pairs mostly share their panel, and with it all that depends on λ alone.
-    new = np.concatenate([[True], panel[1:] != panel[:-1]])
-    distinct, which = panel[new], np.cumsum(new) - 1
+    is_new = np.concatenate([[True], panel[1:] != panel[:-1]])
+    distinct, which = panel[is_new], np.cumsum(is_new) - 1
     start, stop = samples.panels.start[distinct], samples.panels.stop[distinct]
     inverse = np.reciprocal(start + NODES[:, None] * (stop - start))
     weights *= sqrt_right(inverse).take(which, axis=1)

@@ -26,11 +26,14 @@ _WORTH_RETRYING = 3.0  # the same on later rounds, where some of the panels will
 _FINER = 4  # how many times shorter the panels of the next round are
 _RETRIES = 8  # what is still missed after them is solved
 _OF_SOLVER_ERROR = 0.5  # the share of the solver's own error that interpolation may add
-_TINY = 1e-300
+_TINY = 1e-300  # keeps a distance of 0 and a stretch of no length out of logarithms and divisions
 
 
 class Rule(NamedTuple):
-    """How finely to interpolate. The defaults suit a ground wave, to a tolerance of 1e-3 to 1e-5."""
+    """A rule says how finely to interpolate.
+
+    The defaults suit a ground wave, at a tolerance of 1e-3 to 1e-5.
+    """
 
     tolerance: float  # the relative error that interpolation may add to each component
     order: int = 16  # nodes on a panel
@@ -70,35 +73,38 @@ def interpolate(
     kinks = np.asarray(kinks, dtype=float)
     pending = _in_order(case, distance)
     # The results of all rounds lie end to end, and `latest` is the place of each point's last one.
-    fields, errors, latest, known = [], [], np.empty(distance.size, dtype=np.intp), 0
+    fields, errors, latest, stored = [], [], np.empty(distance.size, dtype=np.intp), 0
+    # In the last round no panel is worthwhile, so all that is left is solved.
     for retry, worthwhile in enumerate([_WORTHWHILE, *np.full(_RETRIES, _WORTH_RETRYING), np.inf]):
         cases, rho = case[pending], distance[pending]
-        position = np.log(np.maximum(rho, _TINY)) / rule.span
+        position = np.log(np.maximum(rho, _TINY)) / rule.span  # in panels of the first round
         if extra_panels:
             position += extra_panels(cases, rho)
-        counts = _panel_sizes(cases * (kinks.size + 1) + kinks.searchsorted(rho), _FINER**retry * position)
+        stretch = cases * (kinks.size + 1) + kinks.searchsorted(rho)
+        counts = _panel_sizes(stretch, _FINER**retry * position)
         dense = counts > worthwhile * rule.order
-        crowded, counts = dense.repeat(counts), counts[dense]
-        inside, alone = pending[crowded], pending[~crowded]
+        on_dense_panel, counts = dense.repeat(counts), counts[dense]
+        inside, alone = pending[on_dense_panel], pending[~on_dense_panel]
         first, last = inside[counts.cumsum() - counts], inside[counts.cumsum() - 1]
         panels = NodePanels(case[first], distance[first], distance[last], kinks, rule.order)
 
         # The nodes and the remaining points go in one call, to share its overhead.
-        nodes = panels.nodes.size
-        values, spread = solve(
+        node_count = panels.nodes.size
+        solved, solved_errors = solve(
             np.concatenate([panels.node_case, case[alone]]), np.concatenate([panels.nodes, distance[alone]])
         )
-        fields.append(values[:, nodes:])
-        errors.append(spread[:, nodes:])
-        latest[np.concatenate([alone, inside])] = np.arange(known, known + pending.size)
-        known += pending.size
-        if not nodes:
+        fields.append(solved[:, node_count:])
+        errors.append(solved_errors[:, node_count:])
+        latest[np.concatenate([alone, inside])] = np.arange(stored, stored + pending.size)
+        stored += pending.size
+        if not node_count:
             break
-        table = Table(panels, values[:, :nodes], spread[:, :nodes], carrier, second_wave)
-        found, inherited, added = table.on_panels(np.arange(counts.size).repeat(counts), distance[inside])
-        fields.append(found)
+        table = Table(panels, solved[:, :node_count], solved_errors[:, :node_count], carrier, second_wave)
+        panel = np.arange(counts.size).repeat(counts)
+        interpolated, inherited, added = table.on_panels(panel, distance[inside])
+        fields.append(interpolated)
         errors.append(inherited + added)
-        pending = inside[_missed(found, inherited, added, rule)]
+        pending = inside[_missed(interpolated, inherited, added, rule)]
         if not pending.size:
             break
     return _gathered(fields, latest), _gathered(errors, latest)
@@ -120,6 +126,7 @@ def tabulate(
     at most `halvings` times; what it still misses shows in the error. The rest is as in `interpolate`.
     """
     kinks = np.asarray(kinks, dtype=float)
+    # The first panels, as (case, nearest, furthest). None crosses a kink.
     ranges = []
     for number, (low, high) in enumerate(zip(nearest, furthest, strict=True)):
         inner = kinks[(kinks >= low) & (kinks < high)]
@@ -134,6 +141,7 @@ def tabulate(
         panel = np.arange(case.size).repeat(rule.order)
         missed = _missed(*Table(panels, values, errors, carrier).on_panels(panel, panels.nodes), rule)
         rough = missed.reshape(case.size, -1).any(axis=1) & (remaining > 0)
+        # As (panels, components, order), so that whole panels can be picked.
         solved = (array.reshape(len(array), case.size, -1).swapaxes(0, 1) for array in (values, errors))
         finished.append([array[~rough] for array in (case, low, high, *solved)])
         if not rough.any():
@@ -153,25 +161,25 @@ def tabulate(
 
 
 def _missed(field: Complex, inherited: Real, added: Real, rule: Rule) -> Mask:
-    """(n,): the points at which some component is not within the tolerance, or is unknown."""
+    """Marks the points, (n,), at which some component is not within the tolerance, or is unknown."""
     allowed = rule.tolerance * np.abs(field) + _OF_SOLVER_ERROR * inherited
     return np.logical_not(((added <= allowed) & (allowed < np.inf)).all(axis=0))
 
 
 def _gathered(batches: list[Complex], places: Index) -> Complex:
-    """The columns at `places` of the batches, laid end to end."""
+    """Lays the batches end to end, and returns the columns at `places`."""
     batches = [batch for batch in batches if batch.size]
     return (batches[0] if len(batches) == 1 else np.concatenate(batches, axis=1)).take(places, axis=1)
 
 
 def _in_order(case: Index, distance: Real) -> Index:
-    """The indices that sort the points by case, and then by distance."""
+    """Returns the indices that sort the points by case, and then by distance."""
     order = distance.argsort(kind="stable")
     return order[case[order].argsort(kind="stable")]
 
 
 def _panel_sizes(stretch: Index, position: Real) -> Index:
-    """How many points each panel gets, when every `stretch` is cut evenly into panels no longer than 1.
+    """Counts the points on each panel, when every `stretch` is cut evenly into panels no longer than 1.
 
     Both arguments are (n,). A stretch is a run of points that no kink divides, and `position` rises along it.
     """

@@ -25,16 +25,16 @@ from .sampling import TOLERANCE, sample
 
 # The ladder pays where weights are used again: by other kernels, or by the next call of a fit.
 _FEWEST_POINTS = 8
-_FEW_FREQUENCIES = 8  # up to here they share a grid; more get one each, and need several kernels each
-_KERNELS_PER_FREQUENCY = 4
+_FEW_FREQUENCIES = 8  # up to this many frequencies share a grid; more get one each
+_KERNELS_PER_FREQUENCY = 4  # the fewest on average, where each frequency gets its own grid
 _DISTANCES_PER_KERNEL = 48  # with more, interpolation and a contour are cheaper
-_SPARSEST = 4  # kernels × distances, over the points wanted
+_SPARSEST = 4  # the most results computed, kernels × distances, for each point that is wanted
 _COLUMNS, _KERNELS = 400, 256  # distances and kernels of one grid, which bound its memory
 _MOST_PANELS = 600  # for one kernel; one with more guided waves has little to share
 # The fewest and the most kernels that are multiplied as one matrix, which has zeros for the panels that only
-# others have. Within these limits, it takes those of one row.
+# others have. Within these limits, a matrix takes as many kernels as there are for each k0.
 _DENSE = (4, 28)
-_PAIRS = 6000  # of a panel and a distance at a time: a few ms between checkpoints
+_PAIRS = 6000  # pairs of a panel and a distance at a time: a few ms between checkpoints
 
 _RUNGS = 160  # enough to double from the smallest k0 to beyond the largest λ of any path
 # A singularity stays outside the ellipse around a rung whose major axis is this many widths. The Legendre
@@ -44,16 +44,17 @@ _DOUBLING = 2 / (3 - _ELLIPSE)  # λ/k0 from which a rung that doubles λ is alw
 # An edge lies at Re λ = _SECTOR·lift. Up to it the series of J reaches at any distance, and beyond it
 # arg λ ≤ 22°, as the amplitudes of bessel.py require.
 _SECTOR = 2.5
-_CLOSE = np.array([1.3, 1.9])  # a rung starts in four, or in two, where k is within such an ellipse
+# A rung is cut in four, or in two, from the start if the half-space's k is within such an ellipse around it.
+_CLOSE = np.array([1.3, 1.9])
 _LAST_EDGE = 2.1 * WIDE  # (λ − k0)·ρ beyond which a rung is wide, since it spans half of that
 
 
 class Grid(NamedTuple):
-    """m points that share a table of distances, with one row for each k0."""
+    """A grid is m points that share a table of distances, with one row for each k0."""
 
     members: Index  # (m,): their places among the points given to `grids`
     which: Index  # (m,): their kernels, numbered anew and rising from 0
-    row: Index  # (m,)
+    row: Index  # (m,): with `column`, where their distances stand in `table`
     column: Index  # (m,)
     table: Real  # (rows, columns) in m, rising along each row; a short row repeats its last distance
 
@@ -69,27 +70,30 @@ def grids(k0: Real, which: Index, distance: Real) -> Iterator[Grid]:
     frequencies, kernels = row[-1] + 1, which[-1] + 1
     if frequencies > _FEW_FREQUENCIES and kernels < _KERNELS_PER_FREQUENCY * frequencies:
         return
+    # The distinct pairs of a row and a distance, sorted: complex numbers sort by their real part first.
     pairs, pair = np.unique(row + 1j * distance, return_inverse=True)
-    bounds = pairs.real.searchsorted(np.arange(frequencies + 1))
-    lengths, column = bounds[1:] - bounds[:-1], pair - bounds[row]
-    longest = int(lengths.max())
-    if kernels * longest > _SPARSEST * distance.size or pairs.size > _DISTANCES_PER_KERNEL * kernels:
+    row_starts = pairs.real.searchsorted(np.arange(frequencies + 1))
+    lengths, column = row_starts[1:] - row_starts[:-1], pair - row_starts[row]
+    columns = int(lengths.max())
+    if kernels * columns > _SPARSEST * distance.size or pairs.size > _DISTANCES_PER_KERNEL * kernels:
         return
-    table = pairs.imag[bounds[:-1, None] + np.minimum(np.arange(longest), lengths[:, None] - 1)]
-    if frequencies <= _FEW_FREQUENCIES and longest <= _COLUMNS and kernels <= _KERNELS:
+    table = pairs.imag[row_starts[:-1, None] + np.minimum(np.arange(columns), lengths[:, None] - 1)]
+    if frequencies <= _FEW_FREQUENCIES and columns <= _COLUMNS and kernels <= _KERNELS:
         yield Grid(np.arange(distance.size), which, row, column, table)
         return
+    # Too much for one grid: each gets one row, and at most _COLUMNS distances and _KERNELS kernels.
     order, counts = grouped(row, column // _COLUMNS, (which - which[row.searchsorted(row)]) // _KERNELS)
     for i in np.split(order, counts.cumsum()[:-1]):
-        start = column[i].min()
-        distances = table[row[i[0]], None, start : column[i].max() + 1]
-        yield Grid(i, run_numbers(which[i]), np.zeros_like(i), column[i] - start, distances)
+        first_column = column[i].min()
+        distances = table[row[i[0]], None, first_column : column[i].max() + 1]
+        yield Grid(i, run_numbers(which[i]), np.zeros_like(i), column[i] - first_column, distances)
 
 
 def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple[Complex, Real]:
     """Returns ∫ f·J_ν(λρ) dλ and its absolute error, (components, m) each, for the points of `grid`.
 
-    `kernel` has those that `grid.which` numbers. One that needs too many panels has an infinite error.
+    `kernel` holds the kernels that `grid.which` numbers. One that needs too many panels has an infinite
+    error. `tolerance` is as in `sampling.sample`.
     """
     outline, first, distance = kernel.outline, run_starts(grid.which), grid.table[grid.row, grid.column]
     row = grid.row[first]
@@ -103,7 +107,7 @@ def transform(kernel: Kernel, grid: Grid, tolerance: float = TOLERANCE) -> tuple
 
 
 def _first_panels(outline: Outline, row: Index, longest: Real, nearest: Real) -> Panels:
-    """The rungs that each kernel needs, already cut where they pass close to its branch point.
+    """Lays the rungs that each kernel needs, already cut where they pass close to its branch point.
 
     `longest` is the distance that each row serves; `row` and the `nearest` distance are those of each kernel.
     """
@@ -114,84 +118,96 @@ def _first_panels(outline: Outline, row: Index, longest: Real, nearest: Real) ->
     kernel, rung = ragged(rungs)
     start, stop, last = edges[row[kernel], rung], edges[row[kernel], rung + 1], rung == rungs[kernel] - 1
     k = outline.wavenumbers[-1, kernel]
+    # The major axis, in widths, of the ellipse through k whose foci are the ends of the rung.
     ellipse = (np.abs(k - start) + np.abs(k - stop)) / np.abs(stop - start)
-    parts = np.where(last, 1, 4 >> _CLOSE.searchsorted(ellipse))
+    parts = np.where(last, 1, 4 >> _CLOSE.searchsorted(ellipse))  # 4, 2 or 1
     return Panels(start, stop, kernel, np.full(kernel.size, BESSEL), last).split(parts)[0]
 
 
 @cached
 def _edges(k0: tuple[float, ...], longest: tuple[float, ...]) -> Complex:
-    """(rows, _RUNGS): λ between the rungs. One at most doubles λ, which resolves any lossy medium's k."""
+    """Returns λ at the ends of the rungs, (rows, _RUNGS), given each row's k0 and longest distance.
+
+    A rung at most doubles λ, which resolves the k of any lossy medium.
+    """
     edges = np.empty((len(k0), _RUNGS), dtype=complex)
     for ladder, branch_point, distance in zip(edges, k0, longest, strict=True):
-        x = lift = _few_bits(LIFT / distance)
+        real = lift = _few_bits(LIFT / distance)
         halvings = max(math.ceil(math.log2(lift / (INNER * branch_point))), 0)
         graded = [0j, *(lift * (1 + 1j) / 2**n for n in range(halvings, -1, -1))]
         sector = _few_bits(_SECTOR * lift)
-        while x < _DOUBLING * branch_point or x < sector:
-            ahead = branch_point - x
+        while real < _DOUBLING * branch_point or real < sector:
+            ahead = branch_point - real
+            # The longest rung from here that leaves k0 outside its _ELLIPSE.
             clear_of_k0 = 2 * (_ELLIPSE * math.hypot(ahead, lift) - ahead) / (_ELLIPSE**2 - 1)
-            x = _few_bits(min(x + clear_of_k0, 2 * x, sector if x < sector else math.inf))
-            graded.append(complex(x, lift))
-        ladder[:] = np.append(graded, x * 2.0 ** np.arange(1, _RUNGS - len(graded) + 1) + 1j * lift)
+            real = _few_bits(min(real + clear_of_k0, 2 * real, sector if real < sector else math.inf))
+            graded.append(complex(real, lift))
+        ladder[:] = np.append(graded, real * 2.0 ** np.arange(1, _RUNGS - len(graded) + 1) + 1j * lift)
     return edges
 
 
 def _few_bits(x: float) -> float:
-    """x to 24 bits, so that a rung is cut without rounding, and equal cuts give equal panels."""
+    """Rounds x to 24 bits, so that a rung is cut without rounding, and equal cuts give equal panels."""
     return float(np.float32(x))
 
 
 def _integrate(samples: Samples, orders: tuple[int, ...], row: Index, table: Real) -> tuple[Complex, Real]:
-    """(components, kernels, columns): the integrals at every distance of the table, and their variances."""
-    shapes, shape_of = _distinct_panels(samples.panels, row, table)
+    """Returns the integrals at every distance of `table`, and their variances.
+
+    Both are (components, kernels, columns). `row`, (kernels,), is each kernel's row of the table.
+    """
+    distinct, distinct_of = _distinct_panels(samples.panels, row, table)
     # Which sample each kernel has on each distinct panel. Where it has none, that is a last one of zeros.
     lacking = samples.panels.size
-    sample_at = np.full((row.size, shapes.shape[1]), lacking)
-    sample_at[samples.panels.kernel, shape_of] = np.arange(lacking)
+    sample_at = np.full((row.size, distinct.shape[1]), lacking)
+    sample_at[samples.panels.kernel, distinct_of] = np.arange(lacking)
     values = np.empty((len(orders), lacking + 1, ORDER), dtype=complex)
     values[:, :-1], values[:, -1] = samples.values.swapaxes(1, 2), 0.0
-    squares = np.zeros((len(orders), lacking + 1))
-    squares[:, :-1] = (samples.error + 4 * ROUNDING * samples.size) ** 2
+    error_squares = np.zeros((len(orders), lacking + 1))
+    error_squares[:, :-1] = (samples.error + 4 * ROUNDING * samples.size) ** 2
 
-    columns, together = table.shape[1], int(np.clip(row.size // len(table), *_DENSE))
+    columns, kernels_at_once = table.shape[1], int(np.clip(row.size // len(table), *_DENSE))
     integral = np.zeros((len(orders), row.size, columns), dtype=complex)
     variance = np.zeros(integral.shape)
-    for block in blocks(shapes.shape[1], _PAIRS // columns):
-        weights, weight_squares = _weights(shapes[:, block].tobytes(), table.tobytes(), len(table))
-        for kernels in blocks(row.size, together):
+    for block in blocks(distinct.shape[1], _PAIRS // columns):
+        weights, weight_squares = _weights(distinct[:, block].tobytes(), table.tobytes(), len(table))
+        for kernels in blocks(row.size, kernels_at_once):
             used = (sample_at[kernels, block] != lacking).any(axis=0).nonzero()[0]
             if not used.size:
                 continue
-            i = sample_at[kernels, block].take(used, axis=1)
+            sample_numbers = sample_at[kernels, block].take(used, axis=1)
             matrices = weights.take(used, axis=2).reshape(2, columns, -1)
             for component, order in enumerate(orders):
-                dense = values[component].take(i, axis=0).reshape(len(i), -1)
+                dense = values[component].take(sample_numbers, axis=0).reshape(len(sample_numbers), -1)
                 integral[component, kernels] += dense @ matrices[order].T
-                variance[component, kernels] += squares[component].take(i) @ weight_squares[order, used]
+                variance[component, kernels] += (
+                    error_squares[component].take(sample_numbers) @ weight_squares[order, used]
+                )
     return integral, variance
 
 
 def _distinct_panels(panels: Panels, row: Index, table: Real) -> tuple[Complex, Index]:
-    """One column for each distinct panel, with all that its weights depend on; and every panel's column.
+    """Finds the panels that have the same weights. Returns a column for each kind, and every panel's column.
 
-    That is the start, the stop, the row, and for both ends the place in the flattened table of distances up
-    to which the end term counts.
+    A column holds all that the weights depend on: the start, the stop, the row, and for both ends the place
+    in the flattened table of distances up to which the end term counts.
     """
-    places, row = (np.arange(len(table))[:, None] + 1j * table).ravel(), row[panels.kernel]
-    kept_until = places.searchsorted(row + 1j * WIDE / (panels.junction_widths() + 1e-200))
+    sorted_cells, row = (np.arange(len(table))[:, None] + 1j * table).ravel(), row[panels.kernel]
+    kept_until = sorted_cells.searchsorted(row + 1j * WIDE / (panels.junction_widths() + 1e-200))
     order, counts = grouped(row, panels.start.real, panels.stop.real, *kept_until)
-    shape_of = np.empty_like(order)
-    shape_of[order] = np.arange(counts.size).repeat(counts)
-    shapes = np.array([panels.start, panels.stop, row, *kept_until])
-    return shapes[:, order[counts.cumsum() - counts]], shape_of
+    distinct_of = np.empty_like(order)
+    distinct_of[order] = np.arange(counts.size).repeat(counts)
+    described = np.array([panels.start, panels.stop, row, *kept_until])
+    return described[:, order[counts.cumsum() - counts]], distinct_of
 
 
 @cached
 def _weights(shapes: bytes, distances: bytes, rows: int) -> tuple[Complex, Real]:
-    """`panel_weights`, kept because a fit asks for the same points over one ground after another.
+    """Returns `panel_weights`, cached because a fit asks for the same points over one ground after another.
 
-    It is kept for a whole set of panels, since the last bit of a weight depends on those computed with it.
+    `shapes` are columns from `_distinct_panels`, and `distances` is the table; as bytes they can be a key.
+    The result is kept for a whole set of panels, since the last bit of a weight depends on those computed
+    with it.
     """
     start, stop, *places = np.frombuffer(shapes, dtype=complex).reshape(5, -1)
     row, *kept_until = np.real(places).astype(np.intp)

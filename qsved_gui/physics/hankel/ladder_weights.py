@@ -21,7 +21,9 @@ _BLOCK = 300  # pairs of a panel and a distance at a time, which stay in the pro
 
 
 def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> tuple[Complex, Real]:
-    """The weights, (2, D, panels, ORDER), and Σ|weights|² over the nodes, (2, panels, D).
+    """Returns the weights, (2, D, panels, ORDER), and Σ|weights|² over the nodes, (2, panels, D).
+
+    The first axis is the order of J, and D is the number of distances.
 
     Args:
         start, stop: (panels,) in rad/m. Beyond the reach of the series, panels must be level.
@@ -37,15 +39,16 @@ def panel_weights(start: Complex, stop: Complex, rho: Real, kept_ends: Mask) -> 
     if panel.size:
         kept = kept_ends[:, panel, column]
         weights[:, panel, column] = _hankel_weights(start, stop, panel, rho[panel, column], kept)
-    parts = weights.view(np.float64)
-    return np.ascontiguousarray(weights.swapaxes(1, 2)), np.einsum("vpdn,vpdn->vpd", parts, parts)
+    real_and_imag = weights.view(np.float64)
+    squares = np.einsum("vpdn,vpdn->vpd", real_and_imag, real_and_imag)
+    return np.ascontiguousarray(weights.swapaxes(1, 2)), squares
 
 
 def _series_factors(start: Complex, stop: Complex, rho: Real, near: Mask) -> tuple[Real, Complex]:
-    """(2, panels, D, terms) and (2, panels, terms, ORDER), whose product is 0 but where `near`.
+    """Returns two matrices whose product is the Gauss weights times the series of J0 and J1.
 
-    There it is Gauss weights times the series of J0 and J1. Every term is a product, as λρ/2 = half·shape
-    with half = |stop|·ρ/2 and shape = λ/|stop|.
+    They are (2, panels, D, terms) and (2, panels, terms, ORDER), and the product is 0 where not `near`. Each
+    term of a series splits so because λρ/2 = half·shape, with half = |stop|·ρ/2 and shape = λ/|stop|.
     """
     step, scale = (stop - start)[:, None], np.abs(stop)[:, None]
     shape, half = (start[:, None] + NODES * step) / scale, scale * rho * near / 2
@@ -57,9 +60,10 @@ def _series_factors(start: Complex, stop: Complex, rho: Real, near: Mask) -> tup
 
 
 def _hankel_weights(start: Complex, stop: Complex, panel: Index, rho: Real, kept_ends: Mask) -> Complex:
-    """(2, pairs, ORDER) for pairs of a `panel` and a distance `rho`. The panels lie at Im λ = lift.
+    """Returns the weights, (2, pairs, ORDER), for pairs of a `panel` and a distance `rho` beyond the series.
 
-    So the rule for exp(+j·Re λ·ρ) is the conjugate of `rule`, that for exp(−j·Re λ·ρ). With w = j/(λρ):
+    The panels are level, at Im λ = lift. So if `rule` is the quadrature rule for exp(−j·Re λ·ρ), its
+    conjugate is that for exp(+j·Re λ·ρ). With w = j/(λρ):
 
         outgoing = (1 + j)·exp(lift·ρ)·rule/Q(−w)           incoming = (1 − j)·exp(−lift·ρ)·conj(rule)/Q(w)
 
@@ -78,21 +82,24 @@ def _hankel_weights(start: Complex, stop: Complex, panel: Index, rho: Real, kept
 
     weights = np.empty((2, rho.size, ORDER), dtype=complex)
     short = exponent.imag >= -GAUSS_REACH
-    for chosen, gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
+    for chosen, by_gauss in ((np.flatnonzero(short), True), (np.flatnonzero(~short), False)):
         for block in blocks(chosen.size, _BLOCK):
             i = chosen[block]
             outgoing = (
-                gauss_weights(exponent[i], ends[0, i]) if gauss else filon_weights(exponent[i], *ends[:, i])
+                gauss_weights(exponent[i], ends[0, i])
+                if by_gauss
+                else filon_weights(exponent[i], *ends[:, i])
             )
             incoming = outgoing.conj() * mirror[i]
             w = inverse.take(panel[i], axis=1) * inverse_rate[i]
-            parts = polynomials(_EVEN_AND_ODD, w * w)
-            even, odd = parts[:3], parts[3:]
+            even_and_odd = polynomials(_EVEN_AND_ODD, w * w)
+            even, odd = even_and_odd[:3], even_and_odd[3:]
             odd *= w
-            below, above = even[2] - odd[2], even[2] + odd[2]
-            common = envelope.take(panel[i], axis=1) * np.reciprocal(below * above)
-            outgoing *= above
-            incoming *= below
+            # Q(−w) and Q(w). Both waves are put over their product, which takes one division.
+            q_outgoing, q_incoming = even[2] - odd[2], even[2] + odd[2]
+            common = envelope.take(panel[i], axis=1) * np.reciprocal(q_outgoing * q_incoming)
+            outgoing *= q_incoming
+            incoming *= q_outgoing
             total, difference = (outgoing + incoming) * common, (outgoing - incoming) * common
             weights[0, i] = (even[0] * total - odd[0] * difference).T
             weights[1, i] = (1j * (even[1] * difference - odd[1] * total)).T

@@ -11,16 +11,17 @@ BESSEL, OUTGOING, INCOMING = 0, -1, 1
 LIFT = 2.0  # Im λ·ρ of a path: a higher one is smoother, but J grows as exp(Im λ·ρ)
 INNER = 0.4  # of k0: a kernel is smooth from the origin to there, so one panel does
 # Where two panels meet that each span this much phase, the kernel is analytic so far below the path that
-# their end terms cancel. Leaving both out saves the work and, more importantly, their rounding errors.
-WIDE = 52.0
+# their end terms in Filon's rule cancel. Leaving both out saves the work and, more importantly, their
+# rounding errors.
+WIDE = 52.0  # rad: the width of a panel times ρ
 
 
 class Panels(NamedTuple):
-    """n panels on the paths of several kernels. Every array is (n,)."""
+    """These are n straight pieces of the paths of several kernels. Every array is (n,)."""
 
     start: Complex  # rad/m
     stop: Complex
-    kernel: Index
+    kernel: Index  # the number of the kernel whose path it is on
     wave: Index  # BESSEL, OUTGOING or INCOMING
     open_ended: Mask  # the path goes on beyond this panel, but only with end terms that cancel
 
@@ -40,7 +41,10 @@ class Panels(NamedTuple):
         return batches[0] if len(batches) == 1 else Panels(*map(np.concatenate, zip(*batches, strict=True)))
 
     def junction_widths(self) -> Real:
-        """(2, n): the smaller width of the two panels that meet at each start and stop; 0 at a loose end."""
+        """Returns the smaller width of the two panels that meet at each start and each stop: (2, n).
+
+        It is 0 where no panel adjoins, but the panel's own width at an open end.
+        """
         order = np.lexsort((self.start.real, self.wave, self.kernel))
         left, right = order[:-1], order[1:]
         meet = (self.stop[left] == self.start[right]) & (self.wave[left] == self.wave[right])
@@ -59,17 +63,18 @@ class Panels(NamedTuple):
         """
         parent, place = ragged(parts + (self.open_ended & (parts > 1)))
         old, parts = self.take(parent), parts[parent]
+        # Where each piece starts, as a share of its parent. The new open end has place == parts.
         share = np.where(old.start == 0, 0.25 ** (parts - place) * (place > 0), place / parts)
         start = np.where(place == parts, old.stop, old.start + share * (old.stop - old.start))
         stop = np.where(place == parts, old.stop + old.stop.real, old.stop)
-        inner = (parent[1:] == parent[:-1]).nonzero()[0]
-        stop[inner] = start[inner + 1]  # neighbours must share their edge to the last bit
-        old.open_ended[inner] = False
+        followed = (parent[1:] == parent[:-1]).nonzero()[0]
+        stop[followed] = start[followed + 1]  # neighbours must share their edge to the last bit
+        old.open_ended[followed] = False
         return Panels(start, stop, old.kernel, old.wave, old.open_ended), parent
 
 
 class Samples(NamedTuple):
-    """A kernel at the Gauss nodes of n panels."""
+    """These are the values of the kernels at the Gauss nodes of n panels."""
 
     panels: Panels
     values: Complex  # (components, nodes, n)
