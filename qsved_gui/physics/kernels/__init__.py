@@ -18,5 +18,6 @@ The reduced fields of points.py come from one potential, with R as in layers.py:
 
     S_ρ = ∂²G/∂ρ∂d  (1/m³)      S_z = (1/ρ)·∂(ρ·∂G/∂ρ)/∂ρ  (1/m³)      S_φ = −∂G/∂ρ  (1/m²)
 
-So every kernel here has three components, which multiply J1, J0 and J1.
+So every kernel here has three components, which multiply J1, J0 and J1. hankel/kernel.py describes the
+members of a kernel class. `media` is a `Points` with one entry for each kernel.
 """

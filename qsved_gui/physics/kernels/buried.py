@@ -6,6 +6,8 @@ At the surface I = 1 + R = 2·u0/(u0 + Z). Across a slab of thickness s, with Z 
     I_bottom/I_top = 2·intrinsic·decay/(below + inside)
     (V_bottom − V_top)/I_top = −intrinsic·(Z·(1 − decay)² + intrinsic·(1 − decay²))/(below + inside)
 
+`intrinsic`, `below` and `inside` are those of layers.py.
+
 The layer that holds the receiver counts as two slabs. With `transfer` = I(z)/I(0), `local` = Z(z) and ε at z:
 
     (S_ρ, S_z, S_φ) = ∫ 2·λ²/(u0 + Z)·exp(−u0·h)·transfer·(−local·J1, −λ·J0/ε, J1) dλ
@@ -32,7 +34,10 @@ _SMALL_CHANGE = 0.5  # of V; after a larger one the sum of surface value and cha
 
 
 class BuriedKernel:
-    """One kernel for each of `media`, whose `distance` is one that the reference should suit."""
+    """This holds one kernel for each of `media`, whose receivers are buried.
+
+    The `distance` of `media` is a typical one of the points, and serves only to choose the `reference`.
+    """
 
     orders: tuple[int, ...] = ORDERS
 
@@ -56,7 +61,7 @@ class BuriedKernel:
         return noise
 
     def closed_part(self, which: Index, points: Points) -> tuple[Complex, Real]:
-        """As for `DipoleKernel`. It is 0, but for S_ρ just below the surface."""
+        """Returns what the kernels leave out, as `DipoleKernel` does: 0, but for S_ρ near the surface."""
         field, error = np.zeros((3, len(points)), dtype=complex), np.zeros((3, len(points)))
         reference = self.reference[which]
         if (shallow := np.flatnonzero(~np.isnan(reference))).size:
@@ -69,7 +74,7 @@ class BuriedKernel:
 
 @dataclass(frozen=True)
 class _Descent:
-    """The way down from the surface to the receiver, in the shape of λ."""
+    """This is what the way down from the surface does to a wave. Every array has the shape of λ."""
 
     surface: Complex  # Z(0), 1/m
     local: Complex  # Z(z), 1/m
@@ -78,31 +83,34 @@ class _Descent:
 
 
 def _descend(media: Points, u0: Complex, with_change: bool) -> _Descent:
-    square, shift = u0 * u0 * TURN, media.k0**2 * media.contrast * TURN
-    roots = [root(square - medium) for medium in shift]
-    tau2, above, loss = 1 / (1 + media.contrast), media.overburden, -media.ground_wavenumbers.imag
+    """Runs the recurrence from the half-space up to the surface. `change` is 0 unless `with_change`."""
+    turned_square, turned_shift = u0 * u0 * TURN, media.k0**2 * media.contrast * TURN
+    roots = [root(turned_square - medium_shift) for medium_shift in turned_shift]
+    tau2, overburden, loss = 1 / (1 + media.contrast), media.overburden, -media.ground_wavenumbers.imag
 
+    # From the half-space up to the receiver, through what lies beneath it of each layer.
     impedance = tau2[-1] * roots[-1]
     for n in reversed(range(len(media.thickness))):
-        if (beneath := media.thickness[n] - above[n]).any():
+        if (beneath := media.thickness[n] - overburden[n]).any():
             intrinsic = tau2[n] * roots[n]
             below, inside = blend(roots[n], intrinsic, beneath, impedance)
             impedance = below * impedance + inside * intrinsic
 
+    # From the receiver up to the surface.
     local, transfer, change = impedance, np.ones_like(u0), np.zeros_like(u0)
-    for n in reversed(np.flatnonzero(above.any(axis=1))):
-        intrinsic, nepers = tau2[n] * roots[n], loss[n] * above[n]
-        # `raised` is the decay without the loss of a plane wave, which could underflow.
-        raised, raised_less_1 = exp_and_expm1((loss[n] - roots[n]) * above[n])
+    for n in reversed(np.flatnonzero(overburden.any(axis=1))):
+        intrinsic, nepers = tau2[n] * roots[n], loss[n] * overburden[n]
+        # The loss of a plane wave, `fading`, is kept out of the transfer, since it could underflow.
+        lossless_decay, lossless_less_1 = exp_and_expm1((loss[n] - roots[n]) * overburden[n])
         fading = np.exp(-nepers)
-        decay, decay_less_1 = raised * fading, raised_less_1 * fading + np.expm1(-nepers)
+        decay, decay_less_1 = lossless_decay * fading, lossless_less_1 * fading + np.expm1(-nepers)
         echo_less_1 = decay_less_1 * (decay + 1)
         below, inside = 2 * decay * decay * intrinsic, -echo_less_1 * (intrinsic + impedance)
         scale = np.reciprocal(below + inside)
-        step = 2 * intrinsic * raised * scale
-        transfer *= step
+        slab_transfer = 2 * intrinsic * lossless_decay * scale
+        transfer *= slab_transfer
         if with_change:
-            change = change * step * fading - intrinsic * scale * (
+            change = change * slab_transfer * fading - intrinsic * scale * (
                 impedance * decay_less_1**2 - intrinsic * echo_less_1
             )
         impedance = (below * impedance + inside * intrinsic) * scale
@@ -110,7 +118,7 @@ def _descend(media: Points, u0: Complex, with_change: bool) -> _Descent:
 
 
 def reference_contrast(media: Points) -> Complex:
-    """That of dipole.py where S_ρ is best taken from its value on the surface, and NO_IMAGE elsewhere."""
+    """Returns the reference of dipole.py where S_ρ is best taken from the surface, and else NO_IMAGE."""
     reference = np.full(len(media), NO_IMAGE, dtype=complex)
     shallow = np.flatnonzero(
         (media.height + media.depth < _SHALLOW * media.distance) & (media.attenuation < 1)
@@ -124,15 +132,18 @@ def reference_contrast(media: Points) -> Complex:
 
 
 def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
-    """(3, nodes, n): what multiplies J1, J0 and J1, times exp(attenuation). Arguments as in dipole.py."""
+    """Returns what multiplies J1, J0 and J1, times exp(attenuation): (3, nodes, n).
+
+    The arguments are those of `dipole.integrands`.
+    """
     shallow = np.flatnonzero(~np.isnan(reference))
     u0 = air_root(media.k0, wavenumber, past_k0)
     descent = _descend(media, u0, with_change=shallow.size > 0)
     common = 2 * wavenumber * wavenumber / (u0 + descent.surface)
     if (height := media.height).any():
         common *= exp(u0 * -height)
-    holder = layers_above(media.depth, media.thickness)
-    tau2 = 1 / (1 + media.contrast[holder, np.arange(len(media))])
+    receiver_medium = layers_above(media.depth, media.thickness)
+    tau2 = 1 / (1 + media.contrast[receiver_medium, np.arange(len(media))])
 
     result = np.empty((3, *wavenumber.shape), dtype=u0.dtype)
     np.multiply(common, descent.transfer, out=result[2])

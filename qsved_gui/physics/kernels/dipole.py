@@ -22,11 +22,14 @@ from .layers import ORDERS, air_root, echo_roundings, outline_of, surface_impeda
 # where the integrand has grown, but the path has not yet left the axis nor exp(−u0·(h + d)) cut it off.
 _PROBE_DISTANCE, _PROBE_HEIGHT = 1 / 10, 1 / 3
 _PROBE_DIRECTION = 0.9 + 0.4j  # off the real axis, clear of the poles of guided waves
-_ALIKE = 0.3  # a real medium whose ε is this close to the apparent one cancels about as much
+_ALIKE = 0.3  # a medium of the ground whose ε is this close to the apparent one cancels about as much
 
 
 class DipoleKernel:
-    """One kernel for each of `media`, whose `distance` is one that the reference should suit."""
+    """This holds one kernel for each of `media`, whose receivers are in the air.
+
+    The `distance` of `media` is a typical one of the points, and serves only to choose the `reference`.
+    """
 
     orders: tuple[int, ...] = ORDERS
 
@@ -43,21 +46,23 @@ class DipoleKernel:
         return size * echo_roundings(media, media.height, start, stop)
 
     def closed_part(self, which: Index, points: Points) -> tuple[Complex, Real]:
-        """(3, m): what the kernels `which` leave out at `points`, times exp(j·k0·ρ); and its error."""
+        """Returns what the kernels `which` leave out at m `points`, and its absolute error: (3, m) each.
+
+        That is the source and the image of the reference, as reduced fields times exp(j·k0·ρ).
+        """
         return source_and_image(points, self.reference[which])
 
 
 def in_precision(media: Points, reference: Complex, wavenumber: Complex) -> tuple[Points, Complex]:
-    """The media and the reference in long double, if the wavenumbers are."""
+    """Returns the media and the reference, converted to long double if `wavenumber` is."""
     if wavenumber.dtype == media.contrast.dtype:
         return media, reference
-    return replace(media, contrast=media.contrast.astype(wavenumber.dtype)), reference.astype(
-        wavenumber.dtype
-    )
+    contrast = media.contrast.astype(wavenumber.dtype)
+    return replace(media, contrast=contrast), reference.astype(wavenumber.dtype)
 
 
 def probe(media: Points) -> Complex:
-    """u0 where the integrand weighs most: a little past the wavenumber of the specular ray."""
+    """Returns the u0, (n,) in 1/m, where the integrand weighs most: a little past the specular ray."""
     k0, height = media.k0, media.height
     specular = 1j * k0 * height / np.hypot(media.distance, height)
     beyond = 1 / (_PROBE_DISTANCE * media.distance + _PROBE_HEIGHT * height)
@@ -65,17 +70,20 @@ def probe(media: Points) -> Complex:
 
 
 def reference_contrast(media: Points) -> Complex:
-    """The contrast of the half-space whose static image reflects most like this ground, at the probe."""
+    """Returns the contrast, (n,), of the half-space whose static image reflects most like this ground.
+
+    The two are compared at the `probe`.
+    """
     u0 = probe(media)
     apparent = u0 / surface_impedance(media, u0, media.contrast[0])[0] - 1
-    # One of the real media is better still, since it cancels without rounding.
-    gap = np.abs(media.contrast - apparent)
-    nearest = media.contrast[gap.argmin(axis=0), np.arange(len(media))]
-    return np.where(gap.min(axis=0) < _ALIKE * np.abs(1 + apparent), nearest, apparent)
+    # One of the ground's own media is better still, since it cancels without rounding.
+    difference = np.abs(media.contrast - apparent)
+    nearest = media.contrast[difference.argmin(axis=0), np.arange(len(media))]
+    return np.where(difference.min(axis=0) < _ALIKE * np.abs(1 + apparent), nearest, apparent)
 
 
 def integrands(media: Points, reference: Complex, wavenumber: Complex, past_k0: Complex) -> Complex:
-    """(3, nodes, n): what multiplies J1, J0 and J1, at λ and λ − k0 of shape (nodes, n)."""
+    """Returns what multiplies J1, J0 and J1, (3, nodes, n), at λ and λ − k0 of shape (nodes, n)."""
     u0 = air_root(media.k0, wavenumber, past_k0)
     impedance, excess = surface_impedance(media, u0, reference)
     result = np.empty((3, *wavenumber.shape), dtype=u0.dtype)

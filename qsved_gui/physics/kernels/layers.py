@@ -26,20 +26,20 @@ TURN, _TURN_BACK = np.exp(-0.25j * np.pi), np.exp(0.125j * np.pi)
 
 
 def root(turned_square: Complex) -> Complex:
-    """u, given u²·TURN."""
+    """Returns u, given u²·TURN."""
     u = sqrt_right(turned_square)
     u *= _TURN_BACK
     return u
 
 
 def air_root(k0: Real, wavenumber: Complex, past_k0: Complex) -> Complex:
-    """u0, given λ and λ − k0."""
+    """Returns u0 = √((λ − k0)·(λ + k0)), given λ and λ − k0."""
     return root(past_k0 * (wavenumber + k0) * TURN)
 
 
 def blend(u: Complex, intrinsic: Complex, thickness: Real, impedance: Complex) -> tuple[Complex, Complex]:
-    """`below` and `inside` for a layer over `impedance`, each divided by their sum."""
-    below, inside = exp_and_expm1(u * (-2 * thickness))
+    """Returns `below` and `inside` for a layer over `impedance`, each divided by their sum."""
+    below, inside = exp_and_expm1(u * (-2 * thickness))  # echo and echo − 1, reused in place
     below *= intrinsic
     below *= -2  # both change their sign, which the division undoes
     inside *= intrinsic + impedance
@@ -50,19 +50,20 @@ def blend(u: Complex, intrinsic: Complex, thickness: Real, impedance: Complex) -
 
 
 def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[Complex, Complex]:
-    """Z, and excess = Z − u0/(1 + reference), at the wavenumbers whose air root is u0.
+    """Returns Z and excess = Z − u0/(1 + reference), in 1/m, at the wavenumbers whose air root is u0.
 
     At low frequency the excess is far below the rounding of Z, so it has its own recurrence. For a half-space
 
         excess = mismatch·u0 − τ²·shift/(u + u0)        mismatch = τ² − 1/(1 + reference)        shift = k0²·χ
     """
-    square = u0 * u0 * TURN
+    turned_square = u0 * u0 * TURN
     tau2 = 1 / (1 + media.contrast)
     shift = media.k0**2 * media.contrast
     mismatch = (reference - media.contrast) * tau2 / (1 + reference)
 
     def half_space(n: int) -> tuple[Complex, Complex, Complex]:
-        u = root(square - shift[n] * TURN)
+        """Returns u, Z and the excess that medium n would have as a half-space."""
+        u = root(turned_square - shift[n] * TURN)
         excess = mismatch[n] * u0
         excess -= (tau2[n] * shift[n]) / (u + u0)
         return u, tau2[n] * u, excess
@@ -77,26 +78,27 @@ def surface_impedance(media: Points, u0: Complex, reference: Complex) -> tuple[C
 
 
 def outline_of(media: Points, height: Real, depth: Real) -> Outline:
-    """The outline of kernels over `media` that fade with the given `height` and `depth`, in m."""
+    """Returns the outline of kernels over `media` that fade with the given `height` and `depth`, in m."""
     wavenumbers = media.ground_wavenumbers
+    # Any layer may guide waves, except a thin one on top. The half-space guides none.
     guides = np.ones(wavenumbers.shape, dtype=bool)
     if len(media.thickness):
         guides[0] = wavenumbers[0].real * media.thickness[0] > THIN_PHASE
     guides[-1] = False
-    crossed = (np.abs(wavenumbers) * (media.overburden > 0)).max(axis=0) if depth.any() else depth
-    return Outline(media.k0, wavenumbers, guides, height, depth, crossed)
+    largest_crossed = (np.abs(wavenumbers) * (media.overburden > 0)).max(axis=0) if depth.any() else depth
+    return Outline(media.k0, wavenumbers, guides, height, depth, largest_crossed)
 
 
 def echo_roundings(media: Points, height: Real, start: Complex, stop: Complex) -> Real:
-    """The roundings lost on each panel in the vertical phases: half a rounding for each radian.
+    """Returns the roundings lost on each of n panels in the vertical phases: half of one for each radian.
 
     The phases are those over `height`, of the echoes weighted by their strength, and of the way down.
     """
     phase = media.k0 * height
     if len(media.thickness):
-        across = 2 * media.thickness * sqrt(start**2 - media.k0**2 * (1 + media.contrast[:-1]))
-        phase = phase + (np.abs(across) * np.exp(-across.real.cumsum(axis=0))).sum(axis=0)
+        round_trip = 2 * media.thickness * sqrt(start**2 - media.k0**2 * (1 + media.contrast[:-1]))
+        phase = phase + (np.abs(round_trip) * np.exp(-round_trip.real.cumsum(axis=0))).sum(axis=0)
     if media.depth.any():
-        down = np.abs(stop**2 - media.k0**2 * (1 + media.contrast))
-        phase = phase + (np.sqrt(down) * media.overburden).sum(axis=0)
+        u_squared = np.abs(stop**2 - media.k0**2 * (1 + media.contrast))
+        phase = phase + (np.sqrt(u_squared) * media.overburden).sum(axis=0)
     return phase / 2

@@ -23,19 +23,19 @@ from ..points import Points
 from . import buried
 from .layers import ORDERS, air_root, echo_roundings, outline_of, surface_impedance
 
-_CLOSED_FROM = 0.3  # |λ|·span; the closed form cancels as the inverse square of this
+_CLOSED_FROM = 0.3  # |λ|·span below which quadrature replaces the closed form, which cancels as 1/(λ·span)²
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)  # exact to rounding for the two turns of a wavelength
 
 
 class Current(NamedTuple):
-    """I = sin(k0·(length − s) + loading) amperes, at s metres above the foot. Both are (n,)."""
+    """The current is I = sin(k0·(length − s) + loading) amperes at s metres above the foot."""
 
-    length: Real  # m
-    loading: Real  # rad
+    length: Real  # (n,) in m
+    loading: Real  # (n,) in rad
 
 
 class MastKernel:
-    """One kernel for each of `media`, whose `source_height` is that of the mast's foot.
+    """This holds one kernel for each of `media`, whose `source_height` is that of the mast's foot.
 
     The receivers are all in the air or all buried. For buried ones the kernel is times exp(attenuation).
     """
@@ -53,11 +53,12 @@ class MastKernel:
         u0 = air_root(media.k0, wavenumber, past_k0)
         if media.depth.any():
             # The dipole's kernel already has the way down from the foot.
-            plain = np.full(len(media), buried.NO_IMAGE, dtype=complex)
+            no_reference = np.full(len(media), buried.NO_IMAGE, dtype=complex)
             from_foot = _upwards(media.k0, current, 0.0, current.length, wavenumber, u0)
-            return buried.integrands(media, plain, wavenumber, past_k0) * from_foot
+            return buried.integrands(media, no_reference, wavenumber, past_k0) * from_foot
         potential, slope, image = _over_mirror(media, current, wavenumber, u0)
         impedance = surface_impedance(media, u0, media.contrast[0])[0]
+        # Times u0 this is (1 + R)·image, and times Z it is (1 − R)·image.
         image *= 2 / (u0 + impedance)
         square = wavenumber * wavenumber
         magnetic = (potential + image * u0) * (square / u0)
@@ -71,7 +72,7 @@ class MastKernel:
         return noise
 
     def image(self, wavenumber: Complex, u0: Complex) -> Complex:
-        """`image` alone, at λ and u0 of shape (nodes, n)."""
+        """Returns the integral `image` alone, at λ and u0 of shape (nodes, n)."""
         from_foot = _upwards(self.media.k0, self.current, 0.0, self.current.length, wavenumber, u0)
         return from_foot * exp(u0 * -self.media.height)
 
@@ -79,7 +80,7 @@ class MastKernel:
 def _over_mirror(
     media: Points, current: Current, wavenumber: Complex, u0: Complex
 ) -> tuple[Complex | float, Complex | float, Complex]:
-    """`potential` for R = −1, `slope` for R = 1, and `image`, each (nodes, n).
+    """Returns `potential` for R = −1, `slope` for R = 1, and `image`, each (nodes, n).
 
     The first two vanish on the surface, so that nothing cancels there when 1 ± R times the image is added.
     """
@@ -92,28 +93,30 @@ def _over_mirror(
         return 0.0, 0.0, above
     below = _transform(k0 * (length - level) + current.loading, k0, level, wavenumber, u0)
     below *= exp(u0 * -np.maximum(height - (foot + length), 0.0))
-    mirrored = _upwards(k0, current, 0.0, level, wavenumber, u0)
-    mirrored *= exp(u0 * -(foot + height))
+    image_of_below = _upwards(k0, current, 0.0, level, wavenumber, u0)
+    image_of_below *= exp(u0 * -(foot + height))
     echo, echo_less_1 = exp_and_expm1(u0 * (-2 * height))
-    upper = above * -echo_less_1
-    return upper + below - mirrored, upper - below - mirrored, mirrored + above * echo
+    above_less_image = above * -echo_less_1
+    potential = above_less_image + below - image_of_below
+    slope = above_less_image - below - image_of_below
+    return potential, slope, image_of_below + above * echo
 
 
 def _upwards(
     k0: Real, current: Current, start: Real | float, span: Real, wavenumber: Complex, u0: Complex
 ) -> Complex:
-    """∫ I·exp(−u0·t) dt over `span` metres of the mast, upwards from `start` metres above its foot."""
+    """Returns ∫ I·exp(−u0·t) dt over `span` metres of the mast, up from `start` metres above its foot."""
     return _transform(k0 * (current.length - start) + current.loading, -k0, span, wavenumber, u0)
 
 
 def _transform(phase: Real, rate: Real, span: Real, wavenumber: Complex, u0: Complex) -> Complex:
-    """(nodes, n): ∫ I·exp(−u0·t) dt from 0 to `span`, for I = sin(phase + rate·t) and rate = ±k0.
+    """Returns ∫ I·exp(−u0·t) dt from 0 to `span`, (nodes, n), for I = sin(phase + rate·t), rate = ±k0.
 
     Since u0² + k0² = λ², that is −[(u0·I + I′)·exp(−u0·t)]/λ².
     """
-    end = phase + rate * span
+    end_phase = phase + rate * span
     result = u0 * np.sin(phase) + rate * np.cos(phase)
-    result -= (u0 * np.sin(end) + rate * np.cos(end)) * exp(u0 * -span)
+    result -= (u0 * np.sin(end_phase) + rate * np.cos(end_phase)) * exp(u0 * -span)
     result *= 1 / (wavenumber * wavenumber)
     result[:, span == 0] = 0.0
     node, case = np.nonzero((np.abs(wavenumber) * span < _CLOSED_FROM) & (span > 0))

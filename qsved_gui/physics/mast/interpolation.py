@@ -12,9 +12,9 @@ from ..hankel.interpolation import Rule, interpolate
 from .masts import Masts, Method, Result
 from .spectral import kernel_of
 
-_FEW_BEATS = 25.0  # radians in all the life of a wave, which the panels follow as they are
+_FEW_BEATS = 25.0  # a wave that lags by no more radians than this before it fades gets no extra panels
 _FORECAST_FROM = 1.2  # radians of lag; see `Beats.second_wave`
-_RADIANS_PER_NODE = 0.45  # of the beats that a panel can follow
+_RADIANS_PER_NODE = 0.45  # a panel can follow this much lag for each of its nodes
 
 
 def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance: Real) -> Result:
@@ -27,10 +27,12 @@ def interpolated(method: Method, rule: Rule, masts: Masts, case: Index, distance
     height, beats = np.maximum(masts.base, masts.receiver_height), Beats(masts.media(), rule.tolerance)
 
     def carrier(case: Index, distance: Real) -> Complex:
+        """Returns a spherical wave, slanted by the higher of the mast's foot and the receiver."""
         slant = np.hypot(distance, height[case]) + 1e-30
         return exp(-1j * (masts.k0[case] * slant)) / slant
 
     def to_fields(case: Index, distance: Real) -> Complex:
+        """Returns the factor from reduced fields times exp(j·k0·ρ) to V/m and A/m, (3, n)."""
         return masts.units[:, case] * exp(-1j * (masts.k0[case] * distance))
 
     def extra_panels(case: Index, distance: Real) -> Real:

@@ -25,25 +25,30 @@ def spectral(masts: Masts, case: Index, distance: Real) -> Result:
     """
     field, error = unsolved(distance.size)
     buried = masts.depth[case] > 0
-    for side in (buried, ~buried):
-        if side.any():
-            field[:, side], error[:, side] = _reduced_fields(masts, case[side], distance[side])
+    for chosen in (buried, ~buried):
+        if chosen.any():
+            field[:, chosen], error[:, chosen] = _reduced_fields(masts, case[chosen], distance[chosen])
     error = _MARGIN * error + (_FLOOR + ROUNDING * masts.k0[case] * distance) * np.abs(field)
     units = masts.units[:, case]
-    half = np.exp(-0.5 * masts.media().attenuation)[case]  # the whole can underflow where the field does not
+    # The attenuation is applied in two halves, since the whole can underflow where the field does not.
+    half = np.exp(-0.5 * masts.media().attenuation)[case]
     field, error = field * (units * half) * half, error * (np.abs(units) * half) * half
-    error[np.abs(field) < sys.float_info.min] = np.inf  # whether it is truly zero is for the dipoles to say
+    error[np.abs(field) < sys.float_info.min] = np.inf  # the sum of dipoles decides if it is truly 0
     error[::2, distance == 0] = 0.0  # on the axis E_ρ and H_φ vanish identically
     return field, error
 
 
 def kernel_of(masts: Masts) -> MastKernel:
+    """Builds the kernel of each of `masts`. Their receivers must be all in the air or all buried."""
     media = replace(masts.media(), source_height=masts.base, receiver_height=masts.receiver_height)
     return MastKernel(media, Current(masts.length, masts.loading))
 
 
 def _reduced_fields(masts: Masts, case: Index, distance: Real) -> Result:
-    """For receivers that are all in the air or all buried: on a ladder where that pays, else on contours."""
+    """Returns the reduced fields and their errors: from a ladder where that pays, else from contours.
+
+    The receivers are all in the air or all buried.
+    """
     field, error = unsolved(distance.size)
     order = grouped(masts.k0[case], case)[0]
     for grid in ladder.grids(masts.k0[case[order]], run_numbers(case[order]), distance[order]):
@@ -51,9 +56,10 @@ def _reduced_fields(masts: Masts, case: Index, distance: Real) -> Result:
         kernel = kernel_of(masts[case[i[run_starts(grid.which)]]])
         field[:, i], error[:, i] = ladder.transform(kernel, grid, _TOLERANCE)
 
-    left = (_MARGIN * relative(field, error) > _ACCEPTED).nonzero()[0]
-    for batch in contour.batches(case[left], distance[left], (masts.gap + masts.depth)[case[left]]):
-        i = left[batch.members]
+    remaining = (_MARGIN * relative(field, error) > _ACCEPTED).nonzero()[0]
+    height_and_depth = (masts.gap + masts.depth)[case[remaining]]
+    for batch in contour.batches(case[remaining], distance[remaining], height_and_depth):
+        i = remaining[batch.members]
         kernel = kernel_of(masts[case[i[run_starts(batch.which)]]])
         field[:, i], error[:, i] = contour.transform(kernel, batch, _TOLERANCE)
     return field, error
