@@ -30,7 +30,7 @@ _EIGHTH_TURN_BACK = np.exp(-0.25j * np.pi)
 
 
 class _Cuts(NamedTuple):
-    """Some cuts, with wavenumbers in units of 1/ρ. Every array has one value for each."""
+    """These are m branch cuts, with wavenumbers in units of 1/ρ. Every array is (m,)."""
 
     k: Complex  # the branch point that it starts from
     other: Complex  # the other branch point, less k
@@ -40,31 +40,31 @@ class _Cuts(NamedTuple):
 
 
 def cuts(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error."""
+    """Returns the reduced fields times exp(j·k0·ρ), and their absolute error, as the sum of both cuts."""
     lag = wavenumber_gap(points) * points.distance
     return added(*two_waves(points, reaches(lag)), lag)
 
 
 def wavenumber_gap(points: Points) -> Complex:
-    """k1 − k0 in rad/m."""
+    """Returns k1 − k0 in rad/m, in a form that keeps its digits on ground that is almost air."""
     return points.k0 * points.contrast[0] / (1 + sqrt(1 + points.contrast[0]))
 
 
 def reaches(lag: Complex) -> Mask:
-    """Whether anything is left of the wave through the ground, given lag = (k1 − k0)·ρ."""
+    """Tells whether anything is left of the wave through the ground, given lag = (k1 − k0)·ρ."""
     return lag.imag > -trapezoid.OUT_OF_REACH
 
 
 def added(waves: Complex, errors: Real, lag: Complex) -> tuple[Complex, Real]:
-    """The sum of the `two_waves` times exp(j·k0·ρ), and its error, given lag = (k1 − k0)·ρ."""
+    """Adds the `two_waves`, given lag = (k1 − k0)·ρ. Returns the sum times exp(j·k0·ρ), and its error."""
     ground_error = errors[1] + (8 * ROUNDING * _PHASE_NOISE) * np.abs(lag) * np.abs(waves[1])
     return waves[0] + waves[1] * exp(-1j * lag), errors[0] + ground_error * np.exp(lag.imag)
 
 
 def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
-    """(2, 3, n): the air cut's share times exp(j·k0·ρ), the ground cut's times exp(j·k1·ρ); and errors.
+    """Returns the reduced fields of the two cuts apart, and their absolute errors: (2, 3, n) each.
 
-    The second is computed only where it is `alive`.
+    The air cut comes first, times exp(j·k0·ρ). The ground cut is times exp(j·k1·ρ), and 0 where not `alive`.
     """
     rho, contrast, count = points.distance, points.contrast[0], len(points)
     permittivity, k0 = 1 + contrast, points.k0 * rho
@@ -74,22 +74,27 @@ def two_waves(points: Points, alive: Mask) -> tuple[Complex, Real]:
     # Turning the air cut away from k1 lets the step stay long.
     tilt = np.arctan2(gap.imag, gap.real) / 2 * reaches(gap)
 
+    # The fields of `_Cuts`. The n air cuts and the ground cuts that are alive are integrated together.
     in_air = k0, gap, pole, tilt, np.ones(count, dtype=bool)
     in_ground = k0 + gap, -gap, pole - gap, np.zeros(count), np.zeros(count, dtype=bool)
-    both = (np.concatenate([air, ground[alive]]) for air, ground in zip(in_air, in_ground, strict=True))
-    integrals, sizes = _along_cuts(_Cuts._make(both))
+    columns = (np.concatenate([air, ground[alive]]) for air, ground in zip(in_air, in_ground, strict=True))
+    integrals, sizes = _along_cuts(_Cuts._make(columns))
     waves, size = np.zeros((2, 3, count), dtype=complex), np.zeros((2, 3, count))
     waves[0], waves[1][:, alive] = integrals[:, :count], integrals[:, count:]
     size[0], size[1][:, alive] = sizes[:, :count], sizes[:, count:]
 
     scale = 8 / np.pi * ratio * permittivity**2 / (contrast * rho * rho)
-    through = scale / -permittivity
-    factors = np.array([[through / rho, scale / rho, scale], [through / rho, through / rho, through]])
+    ground_scale = scale / -permittivity  # −τ²·scale, for the terms with u1
+    factors = np.array(
+        [[ground_scale / rho, scale / rho, scale], [ground_scale / rho, ground_scale / rho, ground_scale]]
+    )
     return waves * factors, size * (8 * ROUNDING * np.abs(factors))
 
 
 def _along_cuts(all_cuts: _Cuts) -> tuple[Complex, Real]:
-    """(3, m): exp(jk)/2·∫ u·(u_other·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ down from each k, and its size.
+    """Returns the integral down each of m cuts, and its size: (3, m) each.
+
+        exp(jk)/2·∫ u·(u_other·K1, jλ·K0, K1)·λ²/(λ² − kp²) dλ          from λ = k
 
     With offset = λ − k = s²·direction and half_turn² = direction, u is s·half_turn·√(λ + k), so
 
@@ -107,26 +112,34 @@ def _along_cuts(all_cuts: _Cuts) -> tuple[Complex, Real]:
     # the nodes only have to keep clear of it.
     s_pole = sqrt(pole / direction)
     v_pole = trapezoid.to_v(s_pole, scale)
-    first = np.where(air & (np.abs(v_pole.real / step % 1 - 0.5) < 0.25), 1.0, 0.5) * step
+    near_half_step = np.abs(v_pole.real / step % 1 - 0.5) < 0.25
+    first_node = np.where(air & near_half_step, 1.0, 0.5) * step  # in v
     # A turned cut may have swept past the pole, whose residue then belongs to the integral.
-    weight = trapezoid.pole_weight(v_pole, step, first) / 2 - 1j * np.pi * (v_pole.imag > 0)
-    weight, at_pole = np.where(air, weight / (s_pole * direction), 0.0), pole * air
+    pole_weight = trapezoid.pole_weight(v_pole, step, first_node) / 2 - 1j * np.pi * (v_pole.imag > 0)
+    pole_weight, pole_offset = np.where(air, pole_weight / (s_pole * direction), 0.0), pole * air
 
-    spacing = np.array([first - step, scale, step])
-    table = np.array([k, other, pole, direction, np.where(air, 1, -1j)])
+    spacing = np.array([first_node - step, scale, step])
+    constants = np.array([k, other, pole, direction, np.where(air, 1, -1j)])
     integrals, sizes = np.empty((3, k.size), dtype=complex), np.empty((3, k.size))
     for block in blocks(k.size, _BLOCK):
         # The nodes of all cuts lie end to end, so that none is wasted.
         lengths = counts[block]
-        firsts = lengths.cumsum() - lengths
+        pole_slots = lengths.cumsum() - lengths
         start, node_scale, node_step = spacing[:, block].repeat(lengths, axis=1)
         s, weights = trapezoid.nodes(start + ragged(lengths)[1] * node_step, node_scale, node_step)
         terms = _terms(
-            table[:, block].repeat(lengths, axis=1), s, weights, firsts, at_pole[block], weight[block]
+            constants[:, block].repeat(lengths, axis=1),
+            s,
+            weights,
+            pole_slots,
+            pole_offset[block],
+            pole_weight[block],
         )
-        integrals[:, block], sizes[:, block] = (np.add.reduceat(x, firsts, 1) for x in (terms, np.abs(terms)))
+        integrals[:, block], sizes[:, block] = (
+            np.add.reduceat(x, pole_slots, 1) for x in (terms, np.abs(terms))
+        )
         # The phase of the pole's wave is rounded.
-        sizes[:, block] += np.abs(terms[:, firsts] * at_pole[block])
+        sizes[:, block] += np.abs(terms[:, pole_slots] * pole_offset[block])
     integrals[0] *= np.where(air, 1j, _EIGHTH_TURN_BACK)
     return integrals * half_turn, sizes
 
@@ -134,21 +147,22 @@ def _along_cuts(all_cuts: _Cuts) -> tuple[Complex, Real]:
 def _terms(
     table: Complex, s: Real, weights: Real, firsts: Index, at_pole: Complex, weight: Complex
 ) -> Complex:
-    """(3, nodes): the weighted integrands, less their constants. The pole replaces the nodes `firsts`.
+    """Returns the weighted integrands without their constant factors, (3, nodes), for cuts laid end to end.
 
-    `table` has, for each node, five values of its cut; one array is quicker to repeat than five.
+    `table` has, for each node, five values of its cut; one array is quicker to repeat than five. The first
+    node of each cut, at `firsts`, stands for the pole: it gets λ − k = `at_pole` and the weight `weight`.
     """
     k, other, pole, direction, turn = table
     offset = (s * s) * direction
     from_pole, common = offset - pole, weights.astype(complex)
     offset[firsts], from_pole[firsts], common[firsts] = at_pole, 1.0, weight
     wavenumber = k + offset
-    both, argument = wavenumber + k, 1j * wavenumber
-    common *= exp(-1j * offset) * sqrt_right(both) * offset * (wavenumber * wavenumber)
-    common /= from_pole * (both + pole)
+    plus_k, argument = wavenumber + k, 1j * wavenumber
+    common *= exp(-1j * offset) * sqrt_right(plus_k) * offset * (wavenumber * wavenumber)
+    common /= from_pole * (plus_k + pole)
     order_0, order_1 = scaled_k(argument)
     terms = np.empty((3, s.size), dtype=complex)
     np.multiply(common, order_1, out=terms[2])
-    np.multiply(terms[2], sqrt_right(turn * (other - offset) * (both + other)), out=terms[0])
+    np.multiply(terms[2], sqrt_right(turn * (other - offset) * (plus_k + other)), out=terms[0])
     np.multiply(common * order_0, argument, out=terms[1])
     return terms

@@ -29,11 +29,11 @@ _RADIAL_WEIGHTS = np.sin(_ANGLES) ** 2 / _ANGLES.size
 
 
 def finite(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error."""
+    """Returns the reduced fields times exp(j·k0·ρ), and their absolute error, for points within REACH."""
     rho, contrast = points.distance, points.contrast[0]
     phase = points.k0 * rho
     slope = log_slope(1 + contrast)
-    span = 2 * slope * contrast
+    span = 2 * slope * contrast  # 2·ln ε, in a form that keeps its digits as ε tends to 1
     scale = 2 * slope * (1 + contrast) ** 2 / ((2 + contrast) * rho * rho)
 
     v = NODES[:, None] * span
@@ -58,7 +58,7 @@ def finite(points: Points) -> tuple[Complex, Real]:
 
 
 def _along_stretch(v: Complex, contrast: Complex, phase: Real) -> tuple[Complex, Complex, Complex]:
-    """x = jkρ, x − j·k0·ρ and exp(v) − 1."""
+    """Returns x = jkρ, x − j·k0·ρ and exp(v) − 1 at each v, given phase = k0·ρ."""
     rise = exp_and_expm1(v)[1]
     excess = rise / (2 + contrast)  # y − 1
     lag = (1j * phase) * excess / (1 + sqrt(1 + excess))

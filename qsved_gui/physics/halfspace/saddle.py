@@ -24,7 +24,7 @@ from . import trapezoid
 
 _MAX_NODES = 120  # on each side; beyond this the general method is quicker
 # A steep ray takes the path so near λ = 0 that z leaves the sector of bessel.py, unless the Gaussian
-# has died.
+# has died. So a ray must exceed one of these two.
 _STEEPEST_SINE = 0.7  # of θ
 _STEEP_CLEARANCE = 16.0  # k0·r·sin²θ, which is |z| at the saddle point
 _BRANCH_CLEARANCE = 3.0  # |s²| at k1; any nearer and the lateral wave cancels most of the rest
@@ -34,7 +34,7 @@ _EIGHTH_TURN = (1 + 1j) / np.sqrt(2)
 
 @dataclass(frozen=True)
 class _Rays:
-    """The ray from the image to the receiver, for each point; `sin` and `cos` are those of θ."""
+    """These are the rays from the image to the receiver of each point; `sin` and `cos` are those of θ."""
 
     phase: Real  # k0·r
     sin: Real
@@ -45,25 +45,29 @@ class _Rays:
         return _Rays(self.phase[which], self.sin[which], self.cos[which], self.contrast[which])
 
     def s_squared(self, sine_less_1: Complex | float, cosine: Complex | float) -> Complex:
-        """s² = j·k0·r·(cos(β − θ) − 1) at the angle β with the given sin β − 1 and cos β."""
+        """Returns s² = j·k0·r·(cos(β − θ) − 1) at the angle β with the given sin β − 1 and cos β."""
         return 1j * self.phase * (sine_less_1 * self.sin + (cosine - self.cos / (1 + self.sin)) * self.cos)
 
     def pole(self) -> tuple[Complex, Complex]:
-        """sin β and cos β at the Sommerfeld pole, where ε·cos β + root = 0."""
+        """Returns sin β and cos β at the Sommerfeld pole, where ε·cos β + root = 0."""
         cosine = -1 / sqrt(2 + self.contrast)
         return -sqrt(1 + self.contrast) * cosine, cosine
 
     def angle(self, s: Real | Complex) -> tuple[Complex, Complex, Complex]:
-        """sin β, cos β and dβ/ds."""
+        """Returns sin β, cos β and dβ/ds at the place s on the path."""
         rate = _EIGHTH_TURN * np.sqrt(2 / self.phase)
         chord = s * rate  # 2·sin((β − θ)/2)
-        cosine = 1 - 0.5 * chord * chord
-        half_cosine = sqrt(0.5 + 0.5 * cosine)
-        sine = chord * half_cosine
-        return self.sin * cosine + self.cos * sine, self.cos * cosine - self.sin * sine, rate / half_cosine
+        turn_cosine = 1 - 0.5 * chord * chord  # cos(β − θ)
+        half_cosine = sqrt(0.5 + 0.5 * turn_cosine)
+        turn_sine = chord * half_cosine
+        return (
+            self.sin * turn_cosine + self.cos * turn_sine,
+            self.cos * turn_cosine - self.sin * turn_sine,
+            rate / half_cosine,
+        )
 
     def integrands(self, sine: Complex, cosine: Complex, common: Complex) -> Complex:
-        """(3, …): common·sin²β·(cos β·K1, sin β·K0, K1)."""
+        """Returns common·sin²β·(cos β·K1, sin β·K0, K1), along a new first axis."""
         order_0, order_1 = scaled_k(sine * (1j * self.phase * self.sin))
         common = common * sine * sine
         magnetic = common * order_1
@@ -71,7 +75,10 @@ class _Rays:
 
 
 def saddle(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error: infinite where the method is unfit."""
+    """Returns the reduced fields times exp(j·k0·ρ), and their absolute error.
+
+    The error is infinite for a point that the method does not suit.
+    """
     k0, contrast, height = points.k0, points.contrast[0], points.height
     slant = np.hypot(points.distance, height)
     rays = _Rays(k0 * slant, points.distance / slant, height / slant, contrast)
@@ -81,7 +88,7 @@ def saddle(points: Points) -> tuple[Complex, Real]:
     pole_sine, pole_cosine = rays.pole()
     pole = rays.s_squared(pole_sine - 1, pole_cosine)
     origin = rays.s_squared(-1.0, 1.0)
-    # λ = 0, k1 on both sheets of u0, −k1, −kp and kp
+    # s² at the singularities: λ = 0, k1 on both sheets of u0, −k1, −kp and kp.
     singular = [
         origin,
         branch,
@@ -104,6 +111,7 @@ def saddle(points: Points) -> tuple[Complex, Real]:
     # At grazing incidence the ground reflects like R = −1 rather than like its static image.
     grazing = np.abs(1 + rays.contrast) * (rays.cos + rays.phase**-0.5) < np.abs(branch_cosine[i])
     total, size = _through_saddle(rays, scale[i], step[i], grazing, np.abs(pole) < np.abs(branch))
+    # Where the path has swept past k1, and the wave from there has not died away.
     passed = np.flatnonzero((branch.imag > 0) & (branch.real < trapezoid.OUT_OF_REACH))
     if passed.size:
         brewster = rays.s_squared(pole_sine[i] - 1, -pole_cosine[i])
@@ -123,7 +131,7 @@ def saddle(points: Points) -> tuple[Complex, Real]:
 def _through_saddle(
     rays: _Rays, scale: Real, step: Real, grazing: Mask, near_pole: Mask
 ) -> tuple[Complex, Real]:
-    """(3, n): `total` along the path, and its size.
+    """Returns `total`, the integral along the path, and its size: (3, n) each.
 
         R − R0 = 2ε/(ε·cos β + root)·cos β                             where `grazing`: R0 = −1
         R − R0 = 2ε/(ε·cos β + root)·(−χ)/((1 + ε)·(cos β + root))     elsewhere: R0 = χ/(2 + χ)
@@ -132,26 +140,27 @@ def _through_saddle(
     """
     contrast = rays.contrast
     sine, cosine = rays.pole()
+    # The sine and the cosine of β − θ at the pole.
     turn_sine, turn_cosine = sine * rays.cos - cosine * rays.sin, sine * rays.sin + cosine * rays.cos
     s_pole = turn_sine * sqrt(rays.phase / (1 + turn_cosine)) / _EIGHTH_TURN
     v_pole = trapezoid.to_v(s_pole, scale)
-    first = (v_pole.real / step + 0.5) % 1 * step  # puts the pole halfway between two nodes
+    first_node = (v_pole.real / step + 0.5) % 1 * step  # puts the pole halfway between two nodes
     residue = -2 * (1 + contrast) ** 2 * cosine / (sine * contrast * (2 + contrast))
-    weight = residue * np.exp(-s_pole * s_pole) * trapezoid.pole_weight(v_pole, step, first)
+    weight = residue * np.exp(-s_pole * s_pole) * trapezoid.pole_weight(v_pole, step, first_node)
     total = rays.integrands(sine, cosine, np.where(near_pole, weight, 0.0))
     size = np.abs(total) * (1 + np.abs(s_pole) ** 2)
 
     for i, count in trapezoid.batches(trapezoid.count_for(scale, step), sides=2):
-        local = rays[i]
+        batch = rays[i]
         s, weights = trapezoid.nodes(
-            first[i] + np.arange(-count, count)[:, None] * step[i], scale[i], step[i]
+            first_node[i] + np.arange(-count, count)[:, None] * step[i], scale[i], step[i]
         )
-        sine, cosine, slope = local.angle(s)
-        permittivity = 1 + local.contrast
-        root = _continued_root(local.contrast + cosine * cosine, sqrt(local.contrast + local.cos**2), count)
-        reflection = np.where(grazing[i], cosine, (-local.contrast / (1 + permittivity)) / (cosine + root))
+        sine, cosine, slope = batch.angle(s)
+        permittivity = 1 + batch.contrast
+        root = _continued_root(batch.contrast + cosine * cosine, sqrt(batch.contrast + batch.cos**2), count)
+        reflection = np.where(grazing[i], cosine, (-batch.contrast / (1 + permittivity)) / (cosine + root))
         reflection *= slope * (weights * np.exp(-s * s))
-        terms = local.integrands(
+        terms = batch.integrands(
             sine, cosine, reflection * (2 * permittivity) / (permittivity * cosine + root)
         )
         total[:, i] += terms.sum(axis=1)
@@ -160,16 +169,17 @@ def _through_saddle(
 
 
 def _continued_root(square: Complex, anchor: Complex, row: int) -> Complex:
-    """The square root that is continuous along the first axis and close to `anchor` in the given row."""
+    """Returns the square root that is continuous along the first axis, and close to `anchor` in `row`."""
     root = sqrt(square)
     flipped = np.zeros(root.shape, dtype=bool)
+    # The principal root has changed its sign wherever it turns by more than 90° from one row to the next.
     np.logical_xor.accumulate((root[1:] * root[:-1].conj()).real < 0, axis=0, out=flipped[1:])
     flipped ^= flipped[row] ^ ((root[row] * anchor.conj()).real < 0)
     return np.negative(root, out=root, where=flipped)
 
 
 def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Complex, Real]:
-    """(3, n): what the cut from k1 adds to `total` once the path has swept past it, and its size.
+    """Returns what the cut from k1 adds to `total` once the path has passed it, and its size: (3, n).
 
     The cut is s² = branch + t² for t ≥ 0, so ds = t·dt/s. In place of R − R0 stands the jump of R across it,
     4j·(ε/χ)·cos β·√(sin²β − ε)/((2 + χ)·cos²β − 1). `singular` holds s² at the other singularities, a row
@@ -181,14 +191,15 @@ def _lateral_wave(rays: _Rays, branch: Complex, singular: Complex) -> tuple[Comp
     counts = trapezoid.count_for(scale, step)
     total, size = np.empty((3, branch.size), dtype=complex), np.empty((3, branch.size))
     for i, count in trapezoid.batches(np.minimum(counts, _MAX_NODES)):
-        local = rays[i]
+        batch = rays[i]
         t, weights = trapezoid.nodes((np.arange(count)[:, None] + 0.5) * step[i], scale[i], step[i])
         s = sqrt(branch[i] + t * t)
-        sine, cosine, slope = local.angle(s)
-        both = sine + sqrt(1 + local.contrast)
-        root = sqrt(-(local.contrast + cosine * cosine) / both) * sqrt(both)  # √(λ − k1)·√(λ + k1)/k0
-        jump = cosine * root / ((2 + local.contrast) * cosine * cosine - 1)
-        terms = local.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
+        sine, cosine, slope = batch.angle(s)
+        plus_index = sine + sqrt(1 + batch.contrast)
+        # √(λ − k1)·√(λ + k1)/k0
+        root = sqrt(-(batch.contrast + cosine * cosine) / plus_index) * sqrt(plus_index)
+        jump = cosine * root / ((2 + batch.contrast) * cosine * cosine - 1)
+        terms = batch.integrands(sine, cosine, jump * slope * (weights * t * np.exp(-t * t)) / s)
         total[:, i], size[:, i] = terms.sum(axis=1), np.abs(terms).sum(axis=1)
     factor = 4j * (1 + rays.contrast) / rays.contrast * np.exp(-branch)
     phase_noise = 1 + _PHASE_NOISE * np.abs(branch)

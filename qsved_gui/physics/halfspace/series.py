@@ -27,7 +27,7 @@ REACH = 5.0  # the largest |k1|·ρ; the terms grow to about exp(REACH) before t
 _LAST_TERM = 1e-16  # the series stop where a term is below the rounding of the first, which is 1
 _MAX_TERMS = K_SERIES.shape[1]
 _POWER = np.arange(2, 2 * _MAX_TERMS + 2)
-_POWER_PAIRS = _POWER.reshape(-1, 2, 1).astype(float)
+_POWER_PAIRS = _POWER.reshape(-1, 2, 1).astype(float)  # (2, 3), (4, 5) …
 # The coefficients of (kρ)², (kρ)³ … in (1 + x + x²)·exp(−x) and (1 + x)·exp(−x), where x = jkρ.
 _EXPONENTIAL = np.array([(-1j) ** (n % 4) / math.factorial(n) for n in _POWER.tolist()])
 _WAVE_SERIES = _EXPONENTIAL * np.array([(_POWER - 1) ** 2, 1 - _POWER])
@@ -37,10 +37,10 @@ _RADIAL_SERIES = np.array([-2 * K_SERIES[3] * _QUARTERS, K_SERIES[1] * _QUARTERS
 
 
 def series(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields times exp(j·k0·ρ), and their absolute error."""
+    """Returns the reduced fields times exp(j·k0·ρ), and their absolute error, for points within REACH."""
     field, error = np.empty((3, len(points)), dtype=complex), np.empty((3, len(points)))
     rho, contrast = points.distance, points.contrast[0]
-    k0 = points.k0 * rho
+    k0 = points.k0 * rho  # in units of 1/ρ
     index = sqrt(1 + contrast)
     reach = k0 * np.abs(index)
     terms = _terms_needed(float(reach.max()))
@@ -58,7 +58,7 @@ def series(points: Points) -> tuple[Complex, Real]:
 
 
 def _terms_needed(reach: float) -> int:
-    """How many pairs of powers the largest |k1|·ρ of a block needs."""
+    """Returns how many pairs of powers the series need, where `reach` is the largest |k1|·ρ."""
     terms = 2
     while terms < _MAX_TERMS and reach ** (2 * terms) * terms / math.factorial(2 * terms) > _LAST_TERM:
         terms += 1
@@ -66,7 +66,7 @@ def _terms_needed(reach: float) -> int:
 
 
 def _vertical_and_magnetic(k0: Real, contrast: Complex, index: Complex, terms: int) -> Complex:
-    """(2, n): ⟨(1 + x + x²)·exp(−x)⟩_t and ⟨(1 + x)·exp(−x)⟩_t, as 1 + Σ _WAVE_SERIES·M_m over m ≥ 2.
+    """Returns ⟨(1 + x + x²)·exp(−x)⟩_t and ⟨(1 + x)·exp(−x)⟩_t, (2, n), as 1 + Σ _WAVE_SERIES·M_m, m ≥ 2.
 
     With air = k0², ground = k1² and pole = kp², integrating d(t·kᵐ)/dt gives for M_m = ⟨kᵐ⟩_t
 
@@ -101,7 +101,7 @@ def _vertical_and_magnetic(k0: Real, contrast: Complex, index: Complex, terms: i
 
 
 def _radial(k0: Real, contrast: Complex, index: Complex, terms: int) -> Complex:
-    """k0²·χ/(2·(2 + χ))·⟨x·K1(x)⟩_w, where the mean is 1 + Σ (a_m·I_m + b_m·I′_m) over m ≥ 1.
+    """Returns k0²·χ/(2·(2 + χ))·⟨x·K1(x)⟩_w, where the mean is 1 + Σ (a_m·I_m + b_m·I′_m) over m ≥ 1.
 
     With N = ∫ W/(w − kp²) dw, total = k0² + k1², product = k0²·k1² and pole = kp²:
 
@@ -127,7 +127,7 @@ def _radial(k0: Real, contrast: Complex, index: Complex, terms: int) -> Complex:
     ones = np.ones_like(total)
     plain = total / 4 * np.array([ones, centre + 0.5 * ((index - 1) / (index + 1)) ** 2])
     polar = np.array([ones, centre - slope * (index - 1) ** 2 / (2 + contrast) + spread * (slope - 1)])
-    lagged = product * np.array([spread, ones])  # of power m − 1; at m = 0 the second row drops out
+    lagged = product * np.array([spread, ones])  # product·(J, J′)_(m−1); J′_(−1) drops out
     moments = np.empty((terms, 2, k0.size), dtype=complex)
     for m in range(terms):
         polar = np.multiply(polar, pole, out=moments[m])

@@ -26,12 +26,12 @@ _END_MARGIN = 8.0  # e-foldings that this growth adds at the end of the rule, wh
 
 
 def scale_for(nearest: Real) -> Real:
-    """A good scale for an integrand whose nearest singularity has |s²| = `nearest`."""
+    """Returns a good scale for an integrand whose nearest singularity has |s²| = `nearest`."""
     return np.minimum(np.sqrt(nearest) / _SCALE_BELOW_SINGULARITY, _LARGEST_SCALE)
 
 
 def to_v(s: Complex, scale: Real) -> Complex:
-    """arsinh(s/scale), for Re s ≥ 0."""
+    """Returns v = arsinh(s/scale), for Re s ≥ 0."""
     ratio = s / scale
     if ratio.size < _SHORT:
         return np.arcsinh(ratio)
@@ -39,25 +39,31 @@ def to_v(s: Complex, scale: Real) -> Complex:
 
 
 def step_for(scale: Real, singular: Complex, tilt: Real | float = 0.0) -> Real:
-    """The longest step, given s² at each singularity (one row each) for the weight exp(−s²·exp(j·tilt))."""
-    strip = (
-        np.pi / 4 - np.abs(tilt) / 2 - _STRIP_MARGIN
-    )  # the weight stops decaying at the edge of this strip
+    """Returns the longest step in v that reaches DIGITS, for the weight exp(−s²·exp(j·tilt)).
+
+    `singular`, (singularities, n), holds s² at each singularity. `tilt` is in rad.
+    """
+    # The weight stops decaying at the edge of this strip of Im v.
+    strip = np.pi / 4 - np.abs(tilt) / 2 - _STRIP_MARGIN
     weight_limit = strip / (DIGITS + 0.5 * scale * scale)
+    # A singularity where the weight has already decayed needs fewer e-foldings from the step.
     decay = singular.real * np.cos(tilt) - singular.imag * np.sin(tilt)
     wanted = DIGITS - _DECAY_CREDIT * np.maximum(decay, 0.0)
-    limits = np.where(wanted > 0, np.abs(to_v(sqrt(singular), scale).imag) / wanted, np.inf)
-    return 2 * np.pi * np.minimum(weight_limit, limits.min(axis=0))
+    singularity_limits = np.where(wanted > 0, np.abs(to_v(sqrt(singular), scale).imag) / wanted, np.inf)
+    return 2 * np.pi * np.minimum(weight_limit, singularity_limits.min(axis=0))
 
 
 def count_for(scale: Real, step: Real, tilt: Real | float = 0.0) -> Index:
-    """How many nodes reach, on one side, to where the weight has died away."""
+    """Returns how many nodes it takes, on one side, to reach where the weight has died away."""
     end = np.sqrt((DIGITS - 2 + _END_MARGIN / (1 + scale)) / np.cos(tilt))
     return np.ceil(np.minimum(np.arcsinh(end / scale) / step, 1e6)).astype(np.intp)
 
 
 def batches(counts: Index, sides: int = 1) -> Iterator[tuple[Index, int]]:
-    """Points of similar node count, a block at a time, with the count that serves them all."""
+    """Yields blocks of points that need similar `counts` of nodes, each with the largest of its counts.
+
+    `sides` is 2 where the nodes lie on both sides of s = 0.
+    """
     order = np.argsort(counts)
     while order.size:
         checkpoint()
@@ -68,12 +74,12 @@ def batches(counts: Index, sides: int = 1) -> Iterator[tuple[Index, int]]:
 
 
 def nodes(v: Real, scale: Real, step: Real) -> tuple[Real, Real]:
-    """s and its quadrature weight at each v."""
+    """Returns s and its quadrature weight at each v."""
     return scale * np.sinh(v), (scale * step) * np.cosh(v)
 
 
 def pole_weight(v: Complex, step: Real, first: Real) -> Complex:
-    """What to add to the sum for each unit of residue at v, when one of the nodes is at v = `first`.
+    """Returns what to add to the sum for each unit of residue at v, if one node is at v = `first`.
 
     That is side·alias/(alias − 1), with alias = exp(side·(v − first)/step) and side = ±2πj as Im v ≷ 0.
     """
