@@ -1,6 +1,7 @@
 """Forecasts how the waves through the ground beat against the wave in the air, for the interpolator.
 
-The wave of a medium goes as exp(−j·k·ρ), so it lags by gap·ρ with gap = k − k0, until it has faded.
+The wave of a medium goes as exp(−j·k·ρ), so it lags by gap·ρ with gap = k − k0, until it has faded. The
+distance at which it falls below the tolerance is its `life`.
 """
 
 from collections.abc import Callable
@@ -15,13 +16,13 @@ from ..hankel.table import Carrier, SecondWave
 from ..kernels.layers import THIN_PHASE
 from ..points import Points
 
-_STRENGTH = 0.05  # about that of such a wave, beside the one in the air, before it decays
+_STRENGTH = 0.05  # about the amplitude of such a wave over that of the wave in the air, before it decays
 _TURNS = 2.0  # radians for each neper; a wave that fades sooner is not worth taking out
 _NEAR_BEATS = 25.0  # radians of lag up to which the fading modes of a cover beat in its place
 
 
 class Beats:
-    """The waves through the ground of each of `media`, as far as they exceed the relative `tolerance`.
+    """These are the waves through the ground of each of `media`, while above the relative `tolerance`.
 
     Above the ground, the wave through the half-space is known well enough to be taken out: see `second_wave`.
     The nodes have to follow all the others: see `lag`.
@@ -30,7 +31,8 @@ class Beats:
     def __init__(self, media: Points, tolerance: float) -> None:
         self._media, wavenumber = media, media.ground_wavenumbers
         self._gap = wavenumber - media.k0  # (layers + 1, cases)
-        # To a receiver in the air, the wave of a medium crosses the layers above it twice.
+        # What each wave may lose before it is below the tolerance. To a receiver in the air, the wave of a
+        # medium crosses the layers above it twice.
         nepers = np.full(wavenumber.shape, np.log(_STRENGTH / tolerance))
         for n, thickness in enumerate(media.thickness * (media.depth == 0)):
             nepers[n + 1 :] -= 2 * thickness * np.sqrt(wavenumber[n + 1 :] ** 2 - wavenumber[n] ** 2).real
@@ -38,13 +40,14 @@ class Beats:
         self._life = np.maximum(nepers, 0.0) / (np.abs(wavenumber.imag) + 1e-30)  # m
         lasting = self._gap[-1].real > _TURNS * -self._gap[-1].imag
         self._taken_out = lasting & (media.depth == 0)
-        self._most_lag = np.abs(self._gap) * self._life
+        self._most_lag = np.abs(self._gap) * self._life  # rad
         self._most_lag[-1, self._taken_out] = np.minimum(self._most_lag[-1, self._taken_out], _NEAR_BEATS)
 
     def lag(self, case: Index, distance: Real, ignored: float = 0.0) -> Real:
-        """The radians that the nodes must follow up to each distance, for the quickest of the waves.
+        """Returns the radians that the nodes must follow up to each distance, for the quickest wave.
 
-        A wave that lags by no more than `ignored` in all is left out, so that more grounds share nodes.
+        `case` and `distance`, in m, are (n,). A wave that lags by no more than `ignored` radians in all is
+        left out, so that more grounds share nodes.
         """
         most = (self._most_lag * (self._most_lag > ignored)).take(case, axis=1)
         return np.minimum(np.abs(self._gap).take(case, axis=1) * distance, most).max(axis=0)
@@ -55,12 +58,12 @@ class Beats:
         to_fields: Carrier | None = None,
         image: Callable[[Index], Image] | None = None,
     ) -> SecondWave:
-        """The wave through the half-space.
+        """Describes the wave through the half-space, for the interpolator to take out.
 
         Args:
             smooth_from: the lag in radians from which its forecast is smooth enough for the tolerance.
             to_fields: the factor from reduced fields times exp(j·k0·ρ), if other values are interpolated.
-            image: for some cases, what `lateral_wave` needs to know of a source other than a dipole.
+            image: returns the `image` for `lateral_wave` of the given cases, if the source is not a dipole.
         """
         gap, life = self._gap[-1], self._life[-1]
 

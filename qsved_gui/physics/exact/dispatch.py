@@ -14,7 +14,7 @@ from . import radials
 from .integrals import on_ladder
 from .radials import along_distance
 
-Method = Callable[[Points], tuple[Complex, Real]]
+Method = Callable[[Points], tuple[Complex, Real]]  # see __init__.py
 
 # Points at a time: enough to hide NumPy's overhead, few enough for the cache and a checkpoint every few ms.
 _BLOCK = 2048
@@ -26,7 +26,7 @@ _LOST_BEYOND = 900.0  # nepers; no moment within the limits brings such a field 
 
 
 class _Results:
-    """The fields found so far, and their relative error: infinite for a point that is still unsolved."""
+    """This holds the fields found so far, and their relative error, which is infinite while unsolved."""
 
     def __init__(self, points: Points) -> None:
         self.points = points
