@@ -14,7 +14,7 @@ Complex = NDArray[Any]  # complex128; NumPy's stubs lose the type in mixed real 
 Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-ROUNDING = sys.float_info.epsilon
+ROUNDING = sys.float_info.epsilon  # 2.2e-16: the relative error that counts as one rounding
 CACHED_POINTS = 4096  # a block of this many points keeps a formula's arrays in the processor's cache
 
 # glibc returns freed arrays to the system, and faults them in again for the next block of work, until it has
@@ -24,7 +24,7 @@ np.empty(2**21)
 
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Cuts range(count) into equal slices of at most `size`, with a checkpoint before each."""
-    pieces = -(-count // size)
+    pieces = -(-count // size)  # rounded up
     for piece in range(pieces):
         checkpoint()
         yield slice(piece * count // pieces, (piece + 1) * count // pieces)
@@ -44,12 +44,15 @@ def run_numbers(values: Real | Index) -> Index:
 
 
 def run_starts(numbers: Index) -> Index:
-    """Where each run starts, given the `run_numbers`."""
+    """Returns the index at which each run starts, given the `run_numbers`."""
     return numbers.searchsorted(np.arange(numbers[-1] + 1))
 
 
 def run_lengths(changes: Mask) -> Index:
-    """The lengths of the runs in n items, given whether a new one starts at the n − 1 places between."""
+    """Returns the lengths of the runs in n items.
+
+    `changes`, (n − 1,), marks the places between neighbours at which a new run starts.
+    """
     is_edge = np.ones(changes.size + 2, dtype=bool)
     is_edge[1:-1] = changes
     edges = is_edge.nonzero()[0]
@@ -57,9 +60,12 @@ def run_lengths(changes: Mask) -> Index:
 
 
 def grouped(*keys: Real | Index) -> tuple[Index, Index]:
-    """The order that sorts n items by their keys, the first key first; and the sizes of the equal groups."""
+    """Returns the order that sorts n items by their keys, and the sizes of the groups with equal keys.
+
+    Each key is (n,), and the first key counts most.
+    """
     table = np.array(keys)
-    table = table[(table != table[:, :1]).any(axis=1)]
+    table = table[(table != table[:, :1]).any(axis=1)]  # a constant key need not be sorted
     order = np.arange(table.shape[1])
     for key in table[::-1]:
         checkpoint()

@@ -49,7 +49,7 @@ K_SERIES = np.array(
 
 
 def k_amplitudes(inverse: Complex) -> Complex:
-    """√(2z/π)·exp(z)·K(z) of orders 0 and 1, given 1/z, for |z| ≥ 2 and |arg z| ≤ 112°."""
+    """Returns √(2z/π)·exp(z)·K(z) of orders 0 and 1, given 1/z, for |z| ≥ 2 and |arg z| ≤ 112°."""
     rows = polynomials(RATIONAL, inverse)
     result, denominator = rows[:2], rows[2]
     result *= np.reciprocal(denominator, out=denominator)
@@ -58,7 +58,7 @@ def k_amplitudes(inverse: Complex) -> Complex:
 
 
 def scaled_k(z: Complex) -> Complex:
-    """exp(z)·K0(z) and exp(z)·K1(z) for |arg z| ≤ 112°."""
+    """Returns exp(z)·K0(z) and exp(z)·K1(z), for |arg z| ≤ 112°."""
     flat = z.reshape(-1)
     small = np.abs(flat) < SERIES_REACH
     if not small.any():
@@ -84,16 +84,16 @@ def _scaled_k_series(z: Complex) -> Complex:
 
 
 def k1_times_i1(z: Complex) -> Complex:
-    """K1(z)·I1(z) for a flat array with 45° ≤ arg z ≤ 90°."""
+    """Returns K1(z)·I1(z), for a flat array with 45° ≤ arg z ≤ 90°."""
     result = np.empty_like(z)
     for block in blocks(z.size, CACHED_POINTS):
         argument, product = z[block], result[block]
         small = np.abs(argument) < SERIES_REACH
-        quarter = 0.25 * argument[small] ** 2
-        i1, rest = polynomials(K_SERIES[1::2, :_TERMS_WITHIN_REACH], quarter)
-        product[small] = i1 * (0.5 + quarter * (log(0.5 * argument[small]) * i1 - rest))
+        quarter_square = 0.25 * argument[small] ** 2
+        i1, rest1 = polynomials(K_SERIES[1::2, :_TERMS_WITHIN_REACH], quarter_square)
+        product[small] = i1 * (0.5 + quarter_square * (log(0.5 * argument[small]) * i1 - rest1))
         if not small.all():
             large = argument[~small]
-            scaled_i1 = special.ive(1, large) * np.exp(-1j * large.imag)
+            scaled_i1 = special.ive(1, large) * np.exp(-1j * large.imag)  # exp(−z)·I1(z)
             product[~small] = _scaled_k_rational(large)[1] * scaled_i1
     return result

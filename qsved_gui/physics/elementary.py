@@ -24,7 +24,7 @@ def _join(real: Real, imag: Real) -> Complex:
 
 
 def exp(z: Complex) -> Complex:
-    """exp(z), by the tangent of the half angle."""
+    """Returns exp(z), with the sine and the cosine from the tangent of the half angle."""
     if _leave_to_numpy(z):
         return np.exp(z)
     tangent = np.tan(0.5 * z.imag)
@@ -36,7 +36,7 @@ def exp(z: Complex) -> Complex:
 
 
 def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
-    """exp(z) and exp(z) − 1, each to full relative accuracy."""
+    """Returns exp(z) and exp(z) − 1, each to full relative accuracy."""
     if _leave_to_numpy(z):
         return np.exp(z), np.expm1(z)
     real = z.real.copy()
@@ -49,19 +49,20 @@ def exp_and_expm1(z: Complex) -> tuple[Complex, Complex]:
 
 
 def sqrt(z: Complex) -> Complex:
-    """The principal square root."""
+    """Returns the principal square root."""
     if _leave_to_numpy(z):
         return np.sqrt(z)
     left = z.real < 0
     if not left.any() and z.all():
         return sqrt_right(z)
+    # The larger part of the root is the real one in the right half-plane, and the imaginary one in the left.
     large = np.sqrt(0.5 * (np.abs(z) + np.abs(z.real)))
     small = z.imag / np.maximum(large + large, 1e-300)
     return _join(np.where(left, np.abs(small), large), np.where(left, np.copysign(large, small), small))
 
 
 def sqrt_right(z: Complex) -> Complex:
-    """The principal square root, twice as fast as `sqrt`, for z ≠ 0 with |arg z| up to about 140°."""
+    """Returns the principal square root, twice as fast as `sqrt`, for z ≠ 0 and |arg z| up to about 140°."""
     if _leave_to_numpy(z):
         return np.sqrt(z)
     real = np.abs(z)
@@ -76,14 +77,14 @@ def sqrt_right(z: Complex) -> Complex:
 
 
 def log(z: Complex) -> Complex:
-    """The principal logarithm, to an absolute accuracy of one rounding."""
+    """Returns the principal logarithm, to an absolute accuracy of one rounding."""
     if z.size < _SHORT_LOG:
         return np.log(z)
     return _join(np.log(np.abs(z)), np.arctan2(z.imag.copy(), z.real.copy()))
 
 
 def powers(z: Complex, count: int) -> Complex:
-    """z⁰ … z^(count − 1), along a new first axis."""
+    """Returns z⁰ … z^(count − 1), along a new first axis. `count` is at least 2."""
     table, known = np.empty((count, *z.shape), dtype=z.dtype), 2
     table[0], table[1] = 1, z
     while known < count:  # each step almost doubles the powers that are known
@@ -94,23 +95,23 @@ def powers(z: Complex, count: int) -> Complex:
 
 
 def real_matmul(matrix: Real, table: Complex) -> Complex:
-    """A real matrix times the first axis of a complex array, at half the cost of a complex product."""
+    """Multiplies a real matrix into the first axis of a complex array, at half the complex cost."""
     flat = np.ascontiguousarray(table).reshape(len(table), table[0].size).view(np.float64)
     return (matrix @ flat).view(complex).reshape(len(matrix), *table.shape[1:])
 
 
 def polynomials(coefficients: Real, z: Complex) -> Complex:
-    """Several polynomials at once: one row of `coefficients` each, lowest power first."""
+    """Evaluates one polynomial for each row of `coefficients`, lowest power first: (rows, *z.shape)."""
     return real_matmul(coefficients, powers(z, coefficients.shape[1]))
 
 
 def log_slope(z: Complex) -> Complex:
-    """log(z)/(z − 1), which keeps its digits as z tends to 1 even though z − 1 does not."""
+    """Returns log(z)/(z − 1), which keeps its digits as z tends to 1 even though z − 1 does not."""
     return np.divide(np.log(z), z - 1, out=np.ones_like(z), where=np.abs(z - 1) > 1e-100)
 
 
 def exp_j_product(a: Real, b: Real) -> Complex:
-    """exp(j·a·b) without the rounding of the product, which at a million radians would cost ten digits."""
+    """Returns exp(j·a·b) without rounding the product, which at a million radians would cost ten digits."""
     product = a * b
     a_high, b_high = _upper_half(a), _upper_half(b)
     a_low, b_low = a - a_high, b - b_high
@@ -119,6 +120,6 @@ def exp_j_product(a: Real, b: Real) -> Complex:
 
 
 def _upper_half(x: Real) -> Real:
-    """The leading 26 bits of x, so that products of the halves are exact (Dekker's splitting)."""
+    """Returns the leading 26 bits of x, so that products of the halves are exact (Dekker's splitting)."""
     spread = x * (2.0**27 + 1)
     return spread - (spread - x)

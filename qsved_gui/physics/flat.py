@@ -21,7 +21,7 @@ from .rational_fit import rational_fit
 _CLOSED_FORMS = {"second-order": second_order, "zeroth-order": zeroth_order, "norton": norton}
 _SOLVERS = {"exact": exact, "rational-fit": rational_fit}  # these also estimate their error
 MODELS = ("exact", *_CLOSED_FORMS, "rational-fit")
-CONVERGED_BELOW = 1e-6
+CONVERGED_BELOW = 1e-6  # relative error
 _CHUNK = 16384  # points at a time, which bounds the memory beside the result to some MB
 
 
@@ -68,6 +68,7 @@ def flat_fields(
             raise InputError(
                 "a receiver is either raised or buried: receiver_height or receiver_depth must be 0"
             )
+    # `_flatten` relies on this order.
     inputs = [
         limits.checked("moment", moment, limits.MOMENT, "A·m"),
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
@@ -85,13 +86,14 @@ def flat_fields(
     # Underflow is routine in the decaying integrands, and anything worse shows in `error`.
     with np.errstate(all="ignore"):
         for chunk in blocks(count, _CHUNK):
-            strength, points = _flatten(inputs, shape, chunk)
+            moments, points = _flatten(inputs, shape, chunk)
             if model in _SOLVERS:
                 reduced, error[chunk] = _SOLVERS[model](points)
             else:
                 reduced = _CLOSED_FORMS[model](points)
-            np.multiply(reduced[2], strength / (4 * np.pi), out=field[2, chunk])
-            np.multiply(reduced[:2], strength / points.k0 * (1j * ETA0 / (4 * np.pi)), out=field[:2, chunk])
+            # From the reduced fields of `Points` to A/m and V/m, with 1/(ωε0) = η0/k0.
+            np.multiply(reduced[2], moments / (4 * np.pi), out=field[2, chunk])
+            np.multiply(reduced[:2], moments / points.k0 * (1j * ETA0 / (4 * np.pi)), out=field[:2, chunk])
             if buried:
                 _attenuate(field[:, chunk], error[chunk], points)
     e_rho, e_z, h_phi = (component.reshape(shape) for component in field)
@@ -109,6 +111,7 @@ def _attenuate(field: Complex, error: Real, points: Points) -> None:
 
 
 def _require_bare_surface(model: str, ground: Ground, **heights: Real) -> None:
+    """Raises InputError if the ground has cover, or if any of `heights` is not 0."""
     if ground.cover:
         raise InputError(f"the {model} model needs homogeneous ground: cover must be empty")
     for name, height in heights.items():
@@ -117,7 +120,7 @@ def _require_bare_surface(model: str, ground: Ground, **heights: Real) -> None:
 
 
 def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: Real) -> Real:
-    """The distances as an array. They may go down to 0 only where source and receiver differ in level."""
+    """Returns the distances as an array. They may reach 0 only where source and receiver differ in level."""
     try:
         return limits.checked("distance", distance, limits.DISTANCE, "m")
     except InputError:
@@ -125,15 +128,15 @@ def _checked_distance(distance: ArrayLike, source: Real, receiver: Real, depth: 
         apart = np.abs(source - receiver + depth) >= limits.MIN_HEIGHT_DIFFERENCE
         if not apart.any():
             raise
-    array = limits.checked("distance", distance, (0.0, limits.DISTANCE[1]), "m")
-    limits.common_shape(array, apart)
-    level = np.where(apart, limits.DISTANCE[0], array)
-    limits.checked("distance", level, limits.DISTANCE, "m where the heights are equal")
-    return array
+    distances = limits.checked("distance", distance, (0.0, limits.DISTANCE[1]), "m")
+    limits.common_shape(distances, apart)
+    where_level = np.where(apart, limits.DISTANCE[0], distances)
+    limits.checked("distance", where_level, limits.DISTANCE, "m where the heights are equal")
+    return distances
 
 
 def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[Real, Points]:
-    """The moments and the points of one chunk, without ever expanding the whole input."""
+    """Returns the moments and the points of one chunk, without ever expanding the whole input."""
     count = chunk.stop - chunk.start
     table = np.empty((len(inputs), count))
     for row, array in zip(table, inputs, strict=True):
@@ -146,5 +149,5 @@ def _flatten(inputs: list[Real], shape: tuple[int, ...], chunk: slice) -> tuple[
     moment, frequency, distance, source, receiver, depth = table[:6]
     # The ground follows, three rows for each layer and two for the half-space.
     conductivity, permittivity, thickness = table[6::3], table[7::3], table[8::3]
-    media = contrast(frequency, conductivity, permittivity)
-    return moment, Points(air_wavenumber(frequency), distance, source, receiver, depth, media, thickness)
+    contrasts = contrast(frequency, conductivity, permittivity)
+    return moment, Points(air_wavenumber(frequency), distance, source, receiver, depth, contrasts, thickness)

@@ -21,10 +21,10 @@ class Layer:
     thickness: ArrayLike
 
     def __post_init__(self) -> None:
-        self.arrays()
+        self.arrays()  # checks the ranges
 
     def arrays(self) -> list[Real]:
-        """The three values as range-checked arrays."""
+        """Returns the conductivity, the permittivity and the thickness, as range-checked arrays."""
         return [
             limits.checked("layer conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
             limits.checked("layer permittivity", self.permittivity, limits.PERMITTIVITY),
@@ -49,10 +49,10 @@ class Ground:
         if len(cover) > limits.MAX_LAYERS or not all(isinstance(layer, Layer) for layer in cover):
             raise InputError(expected)
         object.__setattr__(self, "cover", cover)
-        self.arrays()
+        self.arrays()  # checks the ranges
 
     def arrays(self) -> list[Real]:
-        """Conductivity and permittivity of the half-space, as range-checked arrays."""
+        """Returns the conductivity and the permittivity of the half-space, as range-checked arrays."""
         return [
             limits.checked("conductivity", self.conductivity, limits.CONDUCTIVITY, "S/m"),
             limits.checked("permittivity", self.permittivity, limits.PERMITTIVITY),
@@ -60,21 +60,21 @@ class Ground:
 
 
 def medium_at(ground: Ground, depth: ArrayLike) -> tuple[Real, Real]:
-    """Conductivity in S/m and relative permittivity at `depth` m below the surface. Arrays broadcast.
+    """Returns the conductivity in S/m and the relative permittivity at `depth` m. Arrays broadcast.
 
     A depth exactly on an interface belongs to the medium above it, so depth 0 is in the air.
     """
     layers = [layer.arrays() for layer in ground.cover]
     depth = limits.checked("depth", depth, limits.DEPTH, "m")
-    number = (depth > 0) + layers_above(depth, [thickness for _, _, thickness in layers])
+    medium = (depth > 0) + layers_above(depth, [thickness for _, _, thickness in layers])
     media = [(0.0, 1.0), *(layer[:2] for layer in layers), ground.arrays()]  # the air first
     conductivity, permittivity = zip(*media, strict=True)
-    found = np.broadcast_arrays(np.choose(number, conductivity), np.choose(number, permittivity))
-    return found[0].copy(), found[1].copy()
+    sigma, epsilon = np.broadcast_arrays(np.choose(medium, conductivity), np.choose(medium, permittivity))
+    return sigma.copy(), epsilon.copy()
 
 
 def layers_above(depth: Real, thicknesses: Iterable[Real]) -> Index:
-    """How many layers lie wholly above `depth`. A layer that ends exactly there still holds it."""
+    """Counts the layers that lie wholly above `depth`, in m. One that ends exactly there still holds it."""
     count, bottom = np.zeros(depth.shape, dtype=np.intp), np.zeros(())
     for additions, thickness in enumerate(thicknesses):
         bottom = bottom + thickness
@@ -84,16 +84,22 @@ def layers_above(depth: Real, thicknesses: Iterable[Real]) -> Index:
 
 
 def air_wavenumber(frequency: ArrayLike) -> Real:
-    """k0 = ω/c in rad/m, for a frequency in Hz."""
+    """Returns k0 = ω/c in rad/m, for a frequency in Hz."""
     return np.asarray(frequency, dtype=float) * (2 * np.pi / SPEED_OF_LIGHT)
 
 
 def contrast(frequency: ArrayLike, conductivity: ArrayLike, permittivity: ArrayLike) -> Complex:
-    """χ = k²/k0² − 1 = εr − 1 − jσ/(ωε0). Unlike k², it keeps its digits on ground that is almost air."""
+    """Returns χ = k²/k0² − 1 = εr − 1 − jσ/(ωε0), for a frequency in Hz and a conductivity in S/m.
+
+    Unlike k², it keeps its digits on ground that is almost air.
+    """
     loss = np.asarray(conductivity, dtype=float) / (np.asarray(frequency, dtype=float) * (2 * np.pi * EPS0))
     return (np.asarray(permittivity, dtype=float) - 1.0) - 1j * loss
 
 
 def wavenumber(frequency: ArrayLike, conductivity: ArrayLike, permittivity: ArrayLike) -> Complex:
-    """k = √(ω²μ0ε − jωμ0σ) in rad/m with Im k ≤ 0: the paper's equation (7), its sign corrected."""
+    """Returns k = √(ω²μ0ε − jωμ0σ) in rad/m, with Im k ≤ 0.
+
+    This is equation (7) of Parise (2013), with its sign corrected. The arguments are those of `contrast`.
+    """
     return air_wavenumber(frequency) * np.sqrt(1.0 + contrast(frequency, conductivity, permittivity))

@@ -29,9 +29,9 @@ def checkpoint() -> None:
 
 
 class _Cached:
-    """`functools.cached_property` without the lock that all instances share before Python 3.12.
+    """This is `functools.cached_property` without the lock that all instances share before Python 3.12.
 
-    A thread that is paused inside that one keeps every other thread out for good.
+    A thread that is paused while it holds that lock keeps every other thread out for good.
     """
 
     def __init__(self, compute: Callable[[Any], Any]) -> None:

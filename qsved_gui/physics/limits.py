@@ -20,7 +20,7 @@ THICKNESS = (0.0, 1e4)
 MOMENT = (-1e30, 1e30)  # wide, but no field can overflow
 ELEVATION = (-1e5, 1e5)  # wide enough to draw the earth's bulge as terrain
 MAX_LAYERS = 10
-MAX_SECTIONS = 500
+MAX_SECTIONS = 500  # of a path
 MAX_TERRAIN_POINTS = 100_000
 MIN_HEIGHT_DIFFERENCE = 1e-9  # heights closer than this count as equal: the field at the source is infinite
 
@@ -33,16 +33,16 @@ def checked(name: str, value: ArrayLike, limits: tuple[float, float], unit: str 
     try:
         array = np.asarray(value)
     except (TypeError, ValueError):
-        array = np.array(None)
+        array = np.array(None)  # not numeric, so it is refused below
     if array.dtype.kind not in "fiu" or np.ma.is_masked(value):
-        found = "a complex number" if array.dtype.kind == "c" else f"{value!r:.40}"
+        offender = "a complex number" if array.dtype.kind == "c" else f"{value!r:.40}"
     else:
         array = array.astype(np.float64, copy=False)
         if array.size == 0 or (low <= array.min() and array.max() <= high):
             return array
-        found = f"{array[~((array >= low) & (array <= high))].flat[0]:.15g}"
+        offender = f"{array[~((array >= low) & (array <= high))].flat[0]:.15g}"
     raise InputError(
-        f"{name} must be a real number from {low:g} to {high:g} {unit}".rstrip() + f", not {found}"
+        f"{name} must be a real number from {low:g} to {high:g} {unit}".rstrip() + f", not {offender}"
     )
 
 

@@ -1,4 +1,4 @@
-"""The public call."""
+"""The public call, `fields`, which chooses between flat.py and, for round earth and paths, earth/."""
 
 from numpy.typing import ArrayLike
 
@@ -19,7 +19,7 @@ def fields(
     earth_radius: ArrayLike | None = None,
     receiver_depth: ArrayLike = 0.0,
 ) -> Fields:
-    """The field of a vertical electric dipole, for the time factor exp(+jωt) and z pointing down.
+    """Computes the field of a vertical electric dipole, for the time factor exp(+jωt), with z down.
 
     All numbers broadcast against each other, those in `ground` too.
 
@@ -33,6 +33,9 @@ def fields(
         earth_radius: the effective radius in m, or None for flat earth.
         receiver_depth: m below the surface, for a receiver that is not raised. A depth exactly on an
             interface belongs to the medium above it.
+
+    Returns:
+        E_ρ and E_z in V/m and H_φ in A/m, with their estimated error, in the broadcast shape of the input.
 
     Raises:
         ValueError: for input outside the ranges in `limits`, or a distance beyond `max_distance`.

@@ -9,7 +9,9 @@ from .points import Points
 
 
 def norton(points: Points) -> Complex:
-    """Reduced fields. With x = j·k0·ρ, Δ = τ·√(1 − τ²) and the attenuation function F(−x·Δ²/2):
+    """Returns the reduced fields, (3, n).
+
+    With x = j·k0·ρ, the surface impedance Δ = τ·√(1 − τ²) and the attenuation function F(−x·Δ²/2):
 
     E_z = jp/(2πωε0·ρ³) · exp(−x) · [1 + x + x²·(1 − Δ²)·F]
     H_φ = p/(2πρ²)      · exp(−x) · [(1 + F)/2 + x·(1 − Δ²/2)·F]

@@ -9,7 +9,7 @@ from .arrays import Complex, Index, Mask, Real
 
 @dataclass(frozen=True)
 class Points:
-    """n field points, each with its own ground. The last axis of every array runs over the points.
+    """These are n field points, each with its own ground. The last axis of every array runs over them.
 
     A model returns *reduced fields*, a (3, n) array (S_ρ, S_z, S_φ) that depends on lengths alone:
     E_ρ = jp·S_ρ/(4πωε0), E_z = jp·S_z/(4πωε0) and H_φ = p·S_φ/(4π). For a buried receiver all three
@@ -52,7 +52,7 @@ class Points:
     def overburden(self) -> Real:
         """(layers + 1, n): how much of each medium lies above the receiver, in m."""
         above = np.empty(self.contrast.shape)
-        above[-1] = self.depth
+        above[-1] = self.depth  # each layer takes its share, and the rest is in the half-space
         for n, thickness in enumerate(self.thickness):
             above[n] = np.minimum(above[-1], thickness)
             above[-1] -= above[n]
@@ -60,5 +60,5 @@ class Points:
 
     @property
     def attenuation(self) -> Real:
-        """In nepers, of a plane wave on its way straight down to the receiver. No wave loses less."""
+        """The nepers that a plane wave loses on its way straight down to the receiver. No wave loses less."""
         return -(self.ground_wavenumbers.imag * self.overburden).sum(axis=0)

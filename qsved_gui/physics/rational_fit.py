@@ -11,6 +11,7 @@ Here a is the paper's λ_m and r is 2j times its r_m. Equations (1)-(5) need two
     f = 1/((u0 + τ²·u1)·(u0 + u1))                             S_ρ = 2/ρ³·k0²·χ/(2 + χ)·Σ r·a·K1(a)
 
 The second is what remains of τ²·u1/(u0 + τ²·u1) without its limit at large λ, which adds nothing at ρ > 0.
+The other symbols are those of kernels/__init__.py.
 """
 
 from dataclasses import dataclass
@@ -31,8 +32,8 @@ _LIFT = 1.5  # of the path: it clears the branch points, while J grows only by e
 _CLEARANCE = 3.0  # from the last branch point to the legs
 _SLANT = 1.0  # of the legs, away from the cuts, which then take fewer poles to mimic
 _WIDTH = 2.0  # of a panel along the top, on which _ORDER nodes reach rounding at that lift
-_ORDER = 16
-_GRADING = 3.0  # of the panels towards λ = 0
+_ORDER = 16  # Gauss nodes on a panel
+_GRADING = 3.0  # the factor by which the panels shrink towards λ = 0
 _SMALLEST = 1e-8  # below this λ even the second kernel adds only λ² to the integral
 _POLE_COUNTS = (24, 32, 44, 60)  # tried in turn; more poles fit better but cancel more
 _RELOCATIONS = 8  # vector fitting has settled by then, and only wanders within its rounding
@@ -41,22 +42,26 @@ _GOOD_ENOUGH = 3e-14  # about the rounding of the sum
 
 @dataclass(frozen=True)
 class _Path:
-    """Where the fit has to hold: from 0 over the branch points to `corner`, then up and down along two legs.
+    """The fit has to hold on this path: from 0 over the branch points to `corner`, then along two legs.
 
-    J is (H⁽¹⁾ + H⁽²⁾)/2, and each half dies away along one leg. Arrays are (nodes,).
+    J is (H⁽¹⁾ + H⁽²⁾)/2, and each half dies away along one leg, up or down. Arrays are (nodes,).
     """
 
-    corner: float
-    wavenumber: Complex
+    corner: float  # Re λ where the legs start
+    wavenumber: Complex  # λ at the nodes
     order_0: Complex  # quadrature weight times J0, or times its half that belongs to the leg
-    order_1: Complex
+    order_1: Complex  # the same for J1
 
 
 def rational_fit(points: Points) -> tuple[Complex, Real]:
-    """Reduced fields (3, n), and the relative error of the worst component (n,)."""
+    """Returns the reduced fields, (3, n), and the relative error of the worst component, (n,).
+
+    Raises InputError for a point beyond REACH, or one whose error would exceed WORST_ERROR.
+    """
     rho, contrast = points.distance, points.contrast[0]
     k0 = points.k0 * rho
     k1 = k0 * np.sqrt(1 + contrast)
+    # Re λ of the furthest branch point whose wave still arrives.
     last_branch = np.where(k1.imag > -_DEAD, k1.real, k0)
     if last_branch.max() > REACH:
         raise InputError(
@@ -76,12 +81,10 @@ def rational_fit(points: Points) -> tuple[Complex, Real]:
 
 
 def _one_point(k0: float, contrast: complex, path: _Path) -> tuple[Complex, float]:
-    """(ρ³·S_ρ, ρ³·S_z, ρ²·S_φ)/2 and their largest relative error."""
+    """Returns (ρ³·S_ρ, ρ³·S_z, ρ²·S_φ)/2 and their largest relative error."""
     wavenumber = path.wavenumber
-    u0, u1 = (
-        np.sqrt(wavenumber * wavenumber - k0 * k0),
-        np.sqrt(wavenumber * wavenumber - k0 * k0 * (1 + contrast)),
-    )
+    u0 = np.sqrt(wavenumber * wavenumber - k0 * k0)
+    u1 = np.sqrt(wavenumber * wavenumber - k0 * k0 * (1 + contrast))
     kernel = 1 / (u0 + u1 / (1 + contrast))
     (magnetic, vertical), error = _transforms(kernel, k0, path, 2)
     (radial,), radial_error = _transforms(kernel / (u0 + u1), k0, path, 1)
@@ -90,10 +93,11 @@ def _one_point(k0: float, contrast: complex, path: _Path) -> tuple[Complex, floa
 
 
 def _transforms(kernel: Complex, k0: float, path: _Path, count: int) -> tuple[Complex, float]:
-    """The first `count` of Σ r·a·K1(a) and Σ r·a²·K0(a) for the best fit found, and their relative error.
+    """Fits `kernel`, and returns the first `count` of Σ r·a·K1(a) and Σ r·a²·K0(a), and their error.
 
-    The error is the transform of the misfit: the integral of the kernel along the path less the sum. That
-    takes in the nodes which the fit has not seen. To it is added the rounding of both.
+    The sums are those of the best fit found. The error is relative, and is the transform of the misfit: the
+    integral of the kernel along the path less the sum. The fit sees only every other node, so that takes in
+    nodes which it has not seen. To it is added the rounding of both.
     """
     wavenumber = path.wavenumber
     weights = np.array([wavenumber**2 * path.order_1, -(wavenumber**3) * path.order_0])[:count]
@@ -103,7 +107,7 @@ def _transforms(kernel: Complex, k0: float, path: _Path, count: int) -> tuple[Co
     importance = (np.abs(weights) / np.abs(integrals)[:, None]).max(axis=0)
     square, values, importance = (wavenumber * wavenumber)[::2], kernel[::2], importance[::2]
 
-    best, least = np.full(count, np.nan, dtype=complex), np.inf
+    best_sums, least_error = np.full(count, np.nan, dtype=complex), np.inf
     for pole_count in _POLE_COUNTS:
         poles = _first_poles(k0, path.corner, pole_count)
         for _ in range(_RELOCATIONS):
@@ -112,15 +116,16 @@ def _transforms(kernel: Complex, k0: float, path: _Path, count: int) -> tuple[Co
             residues = _least_squares(1 / (square[:, None] - poles), values, importance)
             terms = _residue_terms(poles, residues, path.corner)[:count]
             sums = terms.sum(axis=1)
-            spread = np.abs(sums - integrals) + ROUNDING * (noise + 2 * np.abs(terms).sum(axis=1))
-            if (error := float((spread / np.abs(integrals)).max())) < least:
-                best, least = sums, error
-            if least <= _GOOD_ENOUGH:
-                return best, least
-    return best, least
+            absolute_error = np.abs(sums - integrals) + ROUNDING * (noise + 2 * np.abs(terms).sum(axis=1))
+            if (error := float((absolute_error / np.abs(integrals)).max())) < least_error:
+                best_sums, least_error = sums, error
+            if least_error <= _GOOD_ENOUGH:
+                return best_sums, least_error
+    return best_sums, least_error
 
 
 def _lay_path(k0: float, last_branch: float) -> _Path:
+    """Lays the path and its quadrature. `rise`, `top` and `leg` are the edges of its panels."""
     corner = last_branch + _CLEARANCE
     steps = int(np.ceil(np.log(_LIFT / max(min(k0, _LIFT) / _GRADING, _SMALLEST)) / np.log(_GRADING)))
     rise = _LIFT * (1 + 1j) * _GRADING ** np.arange(-steps, 0.0)
@@ -141,14 +146,15 @@ def _lay_path(k0: float, last_branch: float) -> _Path:
 
 
 def _first_poles(k0: float, corner: float, count: int) -> Complex:
-    """Values of λ² to start from, spread over every scale of the path and well below it."""
+    """Returns values of λ² to start from, spread over every scale of the path and well below it."""
     return -1j * np.geomspace(max(min(k0, 1.0), _SMALLEST), corner + _DEAD / 2, count) ** 2
 
 
 def _relocated(poles: Complex, square: Complex, values: Complex, importance: Real) -> Complex:
-    """One step of vector fitting (Gustavsen and Semlyen), the paper's reference [23].
+    """Returns better poles, by one step of vector fitting (Gustavsen and Semlyen, the paper's [23]).
 
-    Fit σ·f by Σ r/(λ² − pole), with σ = 1 + Σ c/(λ² − pole). The zeros of σ are better poles.
+    Fit σ·f by Σ r/(λ² − pole), with σ = 1 + Σ c/(λ² − pole). The zeros of σ are the new poles.
+    `square` is λ² at the samples, `values` is f there, and `importance` is the weight of each.
     """
     basis = 1 / (square[:, None] - poles)
     c = _least_squares(np.hstack([basis, -values[:, None] * basis]), values, importance)[poles.size :]
@@ -167,7 +173,7 @@ def _least_squares(columns: Complex, values: Complex, importance: Real) -> Compl
 
 
 def _residue_terms(poles: Complex, residues: Complex, corner: float) -> Complex:
-    """(2, poles): r·a·K1(a) and r·a²·K0(a), for the poles that the path encloses.
+    """Returns r·a·K1(a) and r·a²·K0(a), (2, poles), for the poles that the path encloses.
 
     a = jλ for a pole under the path, as the kernel's own singularities are, and −jλ for one above it.
     """
