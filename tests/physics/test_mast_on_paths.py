@@ -66,6 +66,13 @@ def test_beyond_a_boundary_close_to_the_mast_it_is_the_sum_of_its_dipoles(wavele
     assert differences(result, some, *site, **ROUND, **receiver).max() < 2.3e-3  # 0.02 dB
 
 
+def test_the_error_holds_in_a_null_of_a_tall_mast():
+    path = MixedPath([Ground(0.5, 64), LAND], [250.0])
+    site = 2.2e7, np.array([120.0, 160.0, 190.0, 240.0, 1e4]), path, 11.5, 0.41
+    result = mast_fields(*site, **ROUND)
+    assert (differences(result, slice(4), *site, **ROUND) < result.error[:4]).all()
+
+
 def test_a_loaded_mast_on_round_earth_is_the_sum_of_its_dipoles():
     site = 3e5, np.geomspace(2e3, 2e6, 7), LAND, 400.0, 0.3
     heights = {"base_height": 20.0, "receiver_height": 5.0}

@@ -34,6 +34,8 @@ _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles p
 _PARAXIAL, _RAY_LAG = (0.5, 1.0), (20.0, 40.0)
 # Over these values of m times that elevation, W comes to miss this share of the bound on curvature.
 _STEEP, _MISSED_OF_STEEP = (1.5, 3.0), 0.25
+# Where its dipoles cancel this many times, a mast has nulls in elevation, in which W misses this much more.
+_NULLS, _MISSED_IN_NULLS = (2.0, 4.0), 4.0
 _LARGEST_CHANGE = 0.1  # beyond it curvature changes all the dipoles of a mast alike
 
 
@@ -142,7 +144,8 @@ def _carrying_error(
     steep[media.air_like[case]] = 1.0  # there W describes low rays no better
     gains = (antennas.dipoles.q * antennas.dipoles.y1).reshape(antennas.moments.shape)
     cancelling = dipole_weights(antennas.moments, gains).sum(axis=1)[case]
-    missed = np.maximum(1 - bent, np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) * steep + _ROUND)
+    of_steep = np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) + _MISSED_IN_NULLS * ramp(cancelling, *_NULLS)
+    missed = np.maximum(1 - bent, of_steep * steep + _ROUND)
     share = change * (_CANCELLING * missed + (cancelling - 1) / (at_points.k0 * distance))
     return share, missed * _ray_shift_error(at_points, distance)
 
