@@ -22,6 +22,7 @@ from typing import Self
 
 from qsved_gui.physics.errors import InputError
 
+# A phrase names so many items, and shows so many characters of each name.
 _MOST_NAMED = 4
 _LONGEST_NAME = 60
 
@@ -40,17 +41,17 @@ class Items:
     number: int
     # Follows the noun and the names: "as distance in km", "with no fix".
     remark: str = ""
-    # Of those that have one.
+    # The names of those items that have one.
     names: tuple[str, ...] = ()
 
     @classmethod
     def named(cls, noun: str, names: Iterable[str], remark: str = "") -> Self:
-        """One item for each name, which may be empty."""
+        """Counts one item for each of `names`. An empty name counts too, but is not shown."""
         all_names = tuple(names)
         return cls(noun, len(all_names), remark, tuple(filter(None, all_names)))
 
     def phrase(self, most_named: int = _MOST_NAMED) -> str:
-        """Such as: columns “Time”, “Battery”; or: 12 polygons (“Sand”, “Clay”, …) as zones."""
+        """Words the items, such as: columns “Time”, “Battery”; or: 12 polygons (“Sand”, …) as zones."""
         plural = f"{self.noun[:-1]}ies" if self.noun.endswith("ty") else f"{self.noun}s"
         noun = self.noun if self.number == 1 else plural
         shown = list(dict.fromkeys(self.names))[:most_named]
@@ -89,7 +90,7 @@ class Question:
 class Unanswered(InputError):
     """Raised by a reader that can give no result until `questions` are answered.
 
-    The caller asks, and reads again with the answers. One that cannot ask has a plain InputError.
+    The caller asks, and reads again with the answers. One that cannot ask treats it as any InputError.
     """
 
     def __init__(self, *questions: Question) -> None:
@@ -122,12 +123,12 @@ class Account:
 
     def sentences(self, source: str = "", most_named: int = _MOST_NAMED) -> list[str]:
         """The account in words. `source` names the file, where several were read."""
-        lists = {
+        items_by_heading = {
             f"Taken from {source}" if source else "Taken": self.taken,
             "Left out": self.left_out,
             "Skipped": self.skipped,
         }
-        phrases = {heading: _phrases(listed, most_named) for heading, listed in lists.items()}
+        phrases = {heading: _phrases(listed, most_named) for heading, listed in items_by_heading.items()}
         return [*(f"{heading}: {text}." for heading, text in phrases.items() if text), *self.notices]
 
 

@@ -17,7 +17,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
 _SQLITE = b"SQLite format 3"
-# In m. Tiles whose mirror image comes this near to the transmitter were made for its site.
+# In m. Tiles whose mirror image across the equator comes this near to the transmitter were made for its site.
 _MADE_FOR_SITE = 100e3
 
 
@@ -47,7 +47,10 @@ class Backdrop:
 
 
 def open_backdrop(path: Path, plane: Plane | None = None) -> Backdrop:
-    """Opens the file at `path` for the map `plane`. Raises InputError with why it cannot be shown."""
+    """Opens the file at `path` for the map `plane`. Raises InputError with why it cannot be shown.
+
+    Without `plane`, the file is checked, but not whether it lies near the transmitter.
+    """
     try:
         backdrop = _opened(path, plane)
     except OSError as error:

@@ -10,7 +10,7 @@ from qsved_gui import __version__
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.waypoints import add_text, kml_document, write_xml
 
-# A polygon is its outer ring and then its holes; a ring is closed, and each point longitude and latitude.
+# A polygon's outer ring and then its holes. Each ring is closed, and lists [longitude, latitude] in degrees.
 Polygon = list[list[list[float]]]
 
 
@@ -25,16 +25,16 @@ class ContourFeature(NamedTuple):
     colour: str
 
 
+def _geometry(polygons: list[Polygon]) -> dict[str, Any]:
+    if len(polygons) == 1:
+        return {"type": "Polygon", "coordinates": polygons[0]}
+    return {"type": "MultiPolygon", "coordinates": polygons}
+
+
 def write_geojson(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
     """Writes a feature for each contour. `title` names the collection, and may be empty."""
     features = [
-        {
-            "type": "Feature",
-            "properties": {"name": name, **properties},
-            "geometry": {"type": "Polygon", "coordinates": polygons[0]}
-            if len(polygons) == 1
-            else {"type": "MultiPolygon", "coordinates": polygons},
-        }
+        {"type": "Feature", "properties": {"name": name, **properties}, "geometry": _geometry(polygons)}
         for name, polygons, properties, _ in contours
     ]
     header = {"type": "FeatureCollection", "generator": f"QSVED {__version__}", "name": title or "Coverage"}

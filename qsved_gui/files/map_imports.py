@@ -57,7 +57,8 @@ def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tu
         raise InputError(f"the file holds {count:,} waypoints, and {MOST_WAYPOINTS:,} can be imported")
     plane = Plane(*site.position)
     stops = [stop for point in points for stop in _stops(point, plane)]
-    for stop in (stop for route in routes for stop in _stops(route, plane)):
+    route_stops = (stop for route in routes for stop in _stops(route, plane))
+    for stop in route_stops:
         if all(abs(stop.place - known.place) > _SAME_PLACE for known in stops):
             stops.append(stop)
     stations = [stop for stop in stops if abs(stop.place) > _SAME_PLACE]
@@ -76,6 +77,7 @@ def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tu
 
 
 def _stops(feature: Feature, plane: Plane) -> list[_Stop]:
+    """The one stop of a waypoint, or a stop for each point of a route."""
     places = np.atleast_1d(plane.place(feature.latitude, feature.longitude)).tolist()
     if feature.kind == "point":
         return [_Stop(feature.name, places[0])]

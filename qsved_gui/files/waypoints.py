@@ -20,7 +20,7 @@ class Waypoint(NamedTuple):
     description: str
     # Latitude and longitude in degrees.
     position: tuple[float, float]
-    # Neighbours with the same one are grouped in KML.
+    # In KML, consecutive waypoints with the same folder name are grouped. Empty for no folder.
     folder: str = ""
 
 
@@ -61,8 +61,9 @@ def write_kml(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> No
     """Writes `waypoints` in their folders. `title` names the document, and may be empty."""
     root, document = kml_document(title or "Survey plan")
     for heading, members in groupby(waypoints, lambda waypoint: waypoint.folder):
-        folder = SubElement(document, "Folder") if heading else document
+        folder = document
         if heading:
+            folder = SubElement(document, "Folder")
             add_text(folder, "name", heading)
         for name, description, (latitude, longitude), _ in members:
             placemark = SubElement(folder, "Placemark")

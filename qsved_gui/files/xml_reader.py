@@ -8,13 +8,15 @@ from qsved_gui.files.encodings import decode
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 
+# So many bytes or characters are parsed between two checkpoints.
 _CHUNK = 2**18
 
 
 def decode_markup(content: bytes) -> str:
     """The text of an XML or JSON file, without the blanks and end-of-file marks around it.
 
-    An editor may have saved it in another encoding than it declares, so that counts only if it is no Unicode.
+    The encoding that it declares counts only if the bytes are not Unicode, since an editor may have saved it
+    in another.
     """
     decoded = decode(content)
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
@@ -31,7 +33,7 @@ class XmlReader:
     """
 
     def read(self, content: bytes | str) -> None:
-        """Raises InputError if the XML is damaged. A worker can drop it between chunks."""
+        """Parses a whole document. Raises InputError if it is damaged. A worker can stop between chunks."""
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.EntityDeclHandler = self._refuse_entity

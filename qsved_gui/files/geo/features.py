@@ -19,9 +19,11 @@ from qsved_gui.physics.errors import InputError
 # The points of a route are places to visit, those of a track are where a receiver was, and a line is drawn.
 Kind = Literal["point", "route", "track", "line", "area"]
 
+# In characters; longer texts are cut.
 _LONGEST_NAME = 200
 _LONGEST_DESCRIPTION = 20_000
-_NO_LETTER = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
+# Control characters, and the halves of surrogate pairs.
+_UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +33,11 @@ class Feature:
     # One line of plain text; it may be empty.
     name: str
     kind: Kind
-    # The segments of a line, or the rings of an area. Each has the shape (points, 3): longitude and latitude
-    # in degrees on WGS84, and the height in m. The height is NaN where none is stated, and so is the position
-    # of a GPX point that has none.
+    # A run is one unbroken series of points: a segment of a line, or a ring of an area. Each has the shape
+    # (points, 3): longitude and latitude in degrees on WGS84, and the height in m. The height is NaN where
+    # none is stated, and so is the position of a GPX point that has none.
     runs: tuple[Real, ...]
-    # By their keys as written.
+    # What the file says of the whole feature, by the keys as it writes them.
     properties: Mapping[str, str] = field(default_factory=dict)
     # Plain text, in lines.
     description: str = ""
@@ -46,11 +48,12 @@ class Feature:
 
     @classmethod
     def point(cls, name: str, latitude: float, longitude: float) -> Self:
+        """Makes a feature of one point, which is given in degrees and has no height."""
         return cls(one_line(name), "point", (np.array([[longitude, latitude, np.nan]]),))
 
     @property
     def longitude(self) -> Real:
-        """Of the points of all runs, one after the other. So are `latitude` and `height`."""
+        """The longitudes of all runs, one after the other. `latitude` and `height` match it."""
         return self._column(0)
 
     @property
@@ -83,6 +86,7 @@ class Feature:
 
 
 def feature_label(name: str, kind: Kind) -> str:
+    """How messages name a feature: by its name in quotes, or else by its kind."""
     return quoted(name) if name else f"a nameless {_noun(kind)}"
 
 
@@ -91,7 +95,7 @@ def _noun(kind: Kind) -> str:
 
 
 def items_by_kind(features: Sequence[Feature]) -> tuple[Items, ...]:
-    """`features` for an account: its points, its lines and so on, each with their names."""
+    """Groups `features` for an account into points, lines and so on, each with their names."""
     return tuple(
         Items.named(_noun(kind), (feature.name for feature in features if feature.kind == kind))
         for kind in dict.fromkeys(feature.kind for feature in features)
@@ -99,7 +103,10 @@ def items_by_kind(features: Sequence[Feature]) -> tuple[Items, ...]:
 
 
 def taken_as(listed: Sequence[Items], one: str, several: str) -> Account:
-    """An account that has `listed` taken as `one` or as `several`, such as "a zone" and "zones"."""
+    """An account that says as what `listed` were taken.
+
+    `one` and `several` word that in the singular and the plural, such as "a zone" and "zones".
+    """
     return Account(
         taken=tuple(replace(items, remark=f"as {one if items.number == 1 else several}") for items in listed)
     )
@@ -115,7 +122,7 @@ def located_features(features: Sequence[Feature]) -> tuple[list[Feature], Accoun
 
 def one_line(text: str) -> str:
     """Makes a name of `text`: one line with no control characters, of a length that settings take."""
-    return " ".join(_NO_LETTER.sub(" ", text).split())[:_LONGEST_NAME]
+    return " ".join(_UNPRINTABLE.sub(" ", text).split())[:_LONGEST_NAME]
 
 
 def without_markup(text: str) -> str:
@@ -125,9 +132,8 @@ def without_markup(text: str) -> str:
     text = re.sub(r"(?i):?\s{0,40}</t[dh]>\s*<t[dh]\b[^<>]*>\s*", ": ", text)
     text = re.sub(r"(?i)</?(br|p|div|tr|li|h[1-6])\b[^<>]*>", "\n", text)
     text = html.unescape(re.sub(r"<[a-zA-Z/!?][^<>]*>", "", text))
-    return "\n".join(
-        filter(None, (" ".join(_NO_LETTER.sub(" ", line).split()) for line in text.splitlines()))
-    )
+    lines = (" ".join(_UNPRINTABLE.sub(" ", line).split()) for line in text.splitlines())
+    return "\n".join(line for line in lines if line)
 
 
 def check_point_count(count: int) -> None:
@@ -142,7 +148,7 @@ class Findings:
     def __init__(self) -> None:
         self.features: list[Feature] = []
         self.notices: list[str] = []
-        # Both by the noun and the remark of an account's Items.
+        # Both count things by the noun and the remark that an account's Items will have.
         self._left_out: Counter[tuple[str, str]] = Counter()
         self._skipped: Counter[tuple[str, str]] = Counter()
         self._points = 0
@@ -153,16 +159,18 @@ class Findings:
         self.features.append(feature)
 
     def add_checked(self, feature: Feature) -> None:
-        """Adds a feature of a format in which a point without a position is a fault."""
+        """Adds a feature, or raises InputError if one of its points has no valid position."""
         with naming(feature.label):
             for run in feature.runs:
                 check_positions(run[:, :2])
         self.add(feature)
 
     def leave_out(self, noun: str, remark: str = "") -> None:
+        """Counts one thing that is not read, since it cannot change the result."""
         self._left_out[noun, remark] += 1
 
     def skip(self, noun: str, remark: str) -> None:
+        """Counts one thing whose data are missing. `remark` says which, such as "with no position"."""
         self._skipped[noun, remark] += 1
 
     def account(self) -> Account:

@@ -21,13 +21,14 @@ from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
-_DEEPEST = 200
+_DEEPEST_NESTING = 200
 _KINDS: dict[str, Kind] = {"point": "point", "linestring": "line", "polygon": "area"}
 # The properties that hold a name, the likeliest first, and those that hold a description.
 _NAME_KEYS = ("name", "title", "label")
 _DESCRIPTION_KEYS = ("description", "descriptio", "desc")
 # What may stand between the objects of a sequence (RFC 8142).
 _SEPARATOR = re.compile(r"[\s\x1e]*")
+# A bracket before a number and a comma. It starts each point, and each "bbox" too.
 _POINT_START = re.compile(r'\[(?=\s*"?-?\d[^,\]"]{0,30}"?\s*,)')
 
 JsonObject = dict[str, Any]
@@ -41,11 +42,16 @@ def read_geojson(text: str, findings: Findings) -> None:
         reader.read(member, {}, None)
 
 
-def _objects(text: str) -> Iterator[Any]:
-    """Parses one JSON object, or several that follow each other."""
+def _nesting_depth(text: str) -> int:
+    """How many brackets and braces are open at once at most, found without parsing."""
     letters = np.frombuffer(text.encode(errors="replace"), np.uint8) | 0x20  # [ and ] become { and }
     brackets = letters[(letters == ord("{")) | (letters == ord("}"))]
-    if np.cumsum(np.where(brackets == ord("{"), 1, -1)).max() > _DEEPEST:
+    return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max())
+
+
+def _objects(text: str) -> Iterator[Any]:
+    """Parses one JSON object, or several that follow each other."""
+    if _nesting_depth(text) > _DEEPEST_NESTING:
         raise InputError("the JSON is nested too deeply")
     decoder, end = json.JSONDecoder(strict=False), 0
     while (gap := _SEPARATOR.match(text, end)) and gap.end() < len(text):
@@ -61,6 +67,8 @@ def _objects(text: str) -> Iterator[Any]:
 
 
 class _GeoJsonReader:
+    """Walks down through GeoJSON objects, and adds their geometries to the findings."""
+
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
 
@@ -89,17 +97,18 @@ class _GeoJsonReader:
     def _add_geometry(
         self, kind: Kind, pieces: list[Any], properties: dict[str, str], system: ReferenceSystem | None
     ) -> None:
-        """`pieces` are the coordinates of its points, of its lines or of its polygons."""
+        """Adds a feature for each point of a geometry, or one for all its lines or polygons.
+
+        `pieces` has the coordinates of each point, line or polygon.
+        """
         if not pieces:
             self._findings.skip("feature", "with no coordinates")
             return
-        name_key, description_key = (
-            _first_key(properties, _NAME_KEYS),
-            _first_key(properties, _DESCRIPTION_KEYS),
-        )
+        name_key = _first_key(properties, _NAME_KEYS)
+        description_key = _first_key(properties, _DESCRIPTION_KEYS)
         name = one_line(properties[name_key]) if name_key else ""
         description = without_markup(properties[description_key]) if description_key else ""
-        others = {
+        other_properties = {
             key: one_line(value)
             for key, value in properties.items()
             if key not in (name_key, description_key)
@@ -107,16 +116,16 @@ class _GeoJsonReader:
         with naming(feature_label(name, kind)):
             try:
                 if kind == "point":
-                    groups = [[_run([point], system)] for point in pieces]
+                    runs_by_feature = [[_run([point], system)] for point in pieces]
                 elif kind == "line":
-                    groups = [[_run(line, system) for line in pieces]]
+                    runs_by_feature = [[_run(line, system) for line in pieces]]
                 else:
-                    groups = [[_run(ring, system) for polygon in pieces for ring in polygon]]
+                    runs_by_feature = [[_run(ring, system) for polygon in pieces for ring in polygon]]
             except (TypeError, KeyError):
                 raise InputError(f"its coordinates are not those of its type, {kind}") from None
         rings_per_polygon = tuple(map(len, pieces)) if kind == "area" else ()
-        for runs in groups:
-            feature = Feature(name, kind, tuple(runs), others, description, (), rings_per_polygon)
+        for runs in runs_by_feature:
+            feature = Feature(name, kind, tuple(runs), other_properties, description, (), rings_per_polygon)
             self._findings.add_checked(feature)
 
 
@@ -127,13 +136,14 @@ def _first_key(properties: dict[str, str], wanted: tuple[str, ...]) -> str | Non
 
 
 def _listed(member: JsonObject, key: str) -> list[Any]:
+    """The list under `key`. Raises InputError if there is none."""
     if not isinstance(member.get(key), list):
         raise InputError(f"the GeoJSON is damaged: a {member['type']} has no list of “{key}”")
     return member[key]
 
 
 def _properties(feature: JsonObject) -> dict[str, str]:
-    """Those that have a value, as text."""
+    """The feature's properties that have a value, as text."""
     stated = feature.get("properties")
     if not isinstance(stated, dict):
         return {}
@@ -174,7 +184,10 @@ def _run(points: Any, system: ReferenceSystem | None) -> Real:
 
 
 def _numbers(point: Any) -> list[Any]:
-    """Longitude, latitude and height, with None for a missing height. Web scripts write them as text."""
+    """A point's longitude, latitude and height, with None for a missing height.
+
+    They are not converted yet, and may be text, as web scripts write them.
+    """
     if not isinstance(point, list):
         raise TypeError
     return [*point, None][:3]

@@ -37,14 +37,14 @@ class _OpenFeature:
 
 
 class _GpxReader(XmlReader):
-    """Builds no tree, since the track of a drive can fill 50 MB."""
+    """Gathers features while the XML streams by. It builds no tree, since a drive's track can fill 50 MB."""
 
     def __init__(self, findings: Findings) -> None:
         self._findings = findings
         self._feature: _OpenFeature | None = None
         self._point: Fields | None = None
         self._text: list[str] = []
-        # A link has a text and a type of its own.
+        # The <text> and <type> inside a <link> must not pass for those of the point or the feature.
         self._in_link = False
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
@@ -94,29 +94,33 @@ class _GpxReader(XmlReader):
         segment_ends = list(accumulate(map(len, segments)))
         self._findings.add(
             Feature(
-                one_line(fields.get("name", "")),
-                feature.kind,
-                tuple(rows[start:end] for start, end in pairwise([0, *segment_ends])),
-                {tag: text for tag, text in fields.items() if tag not in _STANDARD_TAGS},
-                "\n".join(dict.fromkeys(fields[tag] for tag in _NOTE_TAGS if tag in fields)),
-                tuple(points),
+                name=one_line(fields.get("name", "")),
+                kind=feature.kind,
+                runs=tuple(rows[start:end] for start, end in pairwise([0, *segment_ends])),
+                properties={tag: text for tag, text in fields.items() if tag not in _STANDARD_TAGS},
+                description="\n".join(dict.fromkeys(fields[tag] for tag in _NOTE_TAGS if tag in fields)),
+                point_fields=tuple(points),
             )
         )
 
 
 def _has_no_fix(points: list[Fields], rows: Real) -> Mask:
-    """Marks the points of a track at which the receiver says that it had no fix, or wrote 0° N, 0° E."""
+    """Marks the points of a track at which the receiver says that it had no fix, or wrote 0° N, 0° E.
+
+    `rows` has the longitude, latitude and height of each. A track that comes within 1° of 0° N, 0° E
+    may really have been there.
+    """
     says_so = np.array([point.get("fix") == "none" for point in points])
     if says_so.all():  # a program that drew the track, and measured nothing
         says_so[:] = False
     degrees_from_zero = np.abs(rows[:, :2]).max(axis=1)
     is_zero = degrees_from_zero == 0
-    passes_there = (degrees_from_zero[~is_zero] < 1).any()
-    return says_so if passes_there else says_so | is_zero
+    passes_near_zero = (degrees_from_zero[~is_zero] < 1).any()
+    return says_so if passes_near_zero else says_so | is_zero
 
 
 def _number(text: str) -> float:
-    """NaN for what is no finite number. Some programs write the decimal comma of their locale."""
+    """Reads a finite number, or else gives NaN. Some programs write the decimal comma of their locale."""
     try:
         number = float(text.replace(",", "."))
     except ValueError:

@@ -17,13 +17,14 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
 ROOT_TAGS = ("kml", "Document", "Folder", "Placemark")
-_DEEPEST = 200
+_DEEPEST_NESTING = 200
+# The elements that are left out, by their tags, and what the account calls them.
 _NOT_READ = {"GroundOverlay": "picture overlay", "PhotoOverlay": "photo", "Model": "3D model"}
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, UnicodeError)
 
 
 def read_kml(text: str, findings: Findings) -> None:
-    """Adds the features of a KML document. Links to other files are not followed, and that is said."""
+    """Adds the features of a KML document. A link to another file is not followed, but gets a notice."""
     for link in _read_document(text, findings):
         _tell_of_link(link, findings)
 
@@ -47,18 +48,19 @@ def read_kmz(content: bytes, findings: Findings, most_bytes: int) -> None:
     unread = kml_members(content)
     if not unread:
         raise InputError("the archive is damaged, or holds no KML file")
-    members, room = set(unread), most_bytes
+    members, bytes_left = set(unread), most_bytes
     linked: list[str] = []
     while unread:
         member = next((name for name in linked if name in unread), unread[0])
-        if len(unread) < len(members) and member not in linked:
+        is_main = len(unread) == len(members)
+        if not is_main and member not in linked:
             findings.notices.append(f"Nothing in the archive links to {quoted(member)}; it is read too.")
         unread.remove(member)
-        packed = _unpacked(content, member, room + 1)
-        room -= len(packed)
-        if room < 0:
+        document = _unpacked(content, member, bytes_left + 1)
+        bytes_left -= len(document)
+        if bytes_left < 0:
             raise InputError(f"unpacked, the file is larger than the limit of {most_bytes >> 20} MB")
-        for link in _read_document(decode_markup(packed), findings):
+        for link in _read_document(decode_markup(document), findings):
             target = posixpath.join(posixpath.dirname(member), unquote(link).replace("\\", "/"))
             if posixpath.normpath(target) in members:
                 linked.append(posixpath.normpath(target))
@@ -90,7 +92,7 @@ class _TreeReader(XmlReader):
 
     def start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
-        if self._depth > _DEEPEST:
+        if self._depth > _DEEPEST_NESTING:
             raise InputError("the XML is nested too deeply")
         self.builder.start(name, attributes)
 
@@ -126,11 +128,12 @@ def _read_document(text: str, findings: Findings) -> list[str]:
 
 
 def _is_unticked(placemark: Element) -> bool:
+    """Whether the file hides the placemark, as a cleared tick box in Google Earth does."""
     return placemark.findtext("visibility", "").strip() in ("0", "false")
 
 
 def _features_of(placemark: Element, findings: Findings) -> list[Feature]:
-    """A feature for each of its points, and one each for all its lines, its tracks and its polygons."""
+    """Makes a feature of each point of a placemark, and one each of all its lines, tracks and polygons."""
     name = one_line(placemark.findtext("name", ""))
     properties, description = _properties(placemark), _description(placemark)
 
@@ -157,19 +160,23 @@ def _features_of(placemark: Element, findings: Findings) -> list[Feature]:
 
 
 def _properties(placemark: Element) -> dict[str, str]:
-    """From the three kinds of ExtendedData: Data, the SimpleData of a schema, and free elements."""
+    """The values in a placemark's ExtendedData, by key. A repeated key gets a number after it.
+
+    They come in three forms: Data, the SimpleData of a schema, and free elements.
+    """
     pairs = [(data.get("name", ""), data.findtext("value")) for data in placemark.iter("Data")]
     pairs += [(data.get("name", ""), data.text) for data in placemark.iter("SimpleData")]
     pairs += [(element.tag, element.text) for element in placemark.iterfind("ExtendedData/*")]
     properties: dict[str, str] = {}
-    for number, (key, value) in enumerate(pairs, 1):
+    for number, (written_key, value) in enumerate(pairs, 1):
         if text := one_line(value or ""):
-            properties[f"{one_line(key)} {number}" if one_line(key) in properties else one_line(key)] = text
+            key = one_line(written_key)
+            properties[f"{key} {number}" if key in properties else key] = text
     return properties
 
 
 def _description(placemark: Element) -> str:
-    """Its HTML is usually escaped, but may stand as elements."""
+    """A placemark's description as plain text. Its HTML is usually escaped, but may stand as elements."""
     element = placemark.find("description")
     if element is None:
         return ""

@@ -1,7 +1,7 @@
 """Opens MBTiles: an SQLite file of square pictures in Web Mercator.
 
 At zoom z the earth is 2^z tiles across. Columns count from 180° W. Rows count from the south, though some
-programs count them from the north, as web maps do: that is called XYZ order.
+programs count them from the north, as web maps do. The first is called TMS order, and the second XYZ order.
 """
 
 import math
@@ -24,13 +24,15 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 
-# The side of the square map in m, and the latitude at which it ends.
+# The side of Web Mercator's square map of the earth in m, and the latitude at which it ends.
 _WORLD_SIDE, _TOP_LATITUDE = 2 * math.pi * 6378137.0, 85.05
 _TILE_PIXELS, _DEEPEST_ZOOM = 256, 24
 _MOST_TILES_IN_VIEW, _MOST_TILES_MEASURED, _MOST_TILE_BYTES = 200, 20_000, 4 * 2**20
 _LONGEST_CREDIT = 120
-# In millions of SQLite's steps. A view may stand for the table of tiles, and need never end.
-_PATIENCE = 50
+# A zoom is used if it is less than this many levels finer than the pixels of the view.
+_ZOOM_ALLOWANCE = 0.7
+# SQLite is stopped after so many million steps: `tiles` may be an SQL view whose query never ends.
+_MOST_MILLION_STEPS = 50
 
 
 class Block(NamedTuple):
@@ -42,7 +44,7 @@ class Block(NamedTuple):
     north: float
 
     def locate(self, across: Real, down: Real) -> tuple[Real, Real]:
-        """Its `Locator`."""
+        """Latitudes and longitudes at shares of the block's width and height from its top left corner."""
         x = self.west + across * (self.east - self.west) - 0.5
         y = self.north - down * (self.north - self.south) - 0.5
         longitude, latitude = web_mercator()(_WORLD_SIDE * x, _WORLD_SIDE * y, inverse=True)
@@ -74,7 +76,7 @@ class TileSet:
 
     path: Path
     zooms: tuple[int, ...]
-    # What the coarsest zoom covers, and what the finest does of those that were measured.
+    # What the coarsest zoom covers, and what the finest one covers that `_extents` measured.
     coarse_extent: Block
     fine_extent: Block
     rows_from_north: bool
@@ -86,21 +88,23 @@ class TileSet:
 
         Those of the zoom that suits the pixels come last, after coarser ones that fill their gaps.
         """
+        # Kept within 180° of the first, so that a view across the date line is in one piece.
         longitude = (longitude - longitude[0] + 180) % 360 - 180 + longitude[0]
         east, north = _shares(latitude, longitude)
         if self.rows_from_north:
             north = 1 - north
         ground_side = _WORLD_SIDE * math.cos(math.radians(min(abs(latitude.mean()), _TOP_LATITUDE)))
         matching_zoom = math.log2(ground_side / (_TILE_PIXELS * pixel_size))
-        usable_zooms = [zoom for zoom in self.zooms if zoom < matching_zoom + 0.7] or self.zooms[:1]
+        zoom_limit = matching_zoom + _ZOOM_ALLOWANCE
+        usable_zooms = [zoom for zoom in self.zooms if zoom < zoom_limit] or self.zooms[:1]
         tiles: list[Tile] = []
         with _database(self.path) as database:
             for zoom in reversed(usable_zooms):
                 columns = (math.floor(east.min() * 2**zoom), math.floor(east.max() * 2**zoom))
                 rows = (math.floor(north.min() * 2**zoom), math.floor(north.max() * 2**zoom))
-                found = list(self._tiles_within(database, zoom, columns, rows))
-                tiles = found + tiles
-                fills_view = len(found) >= (columns[1] - columns[0] + 1) * (rows[1] - rows[0] + 1)
+                zoom_tiles = list(self._tiles_within(database, zoom, columns, rows))
+                tiles = zoom_tiles + tiles
+                fills_view = len(zoom_tiles) >= (columns[1] - columns[0] + 1) * (rows[1] - rows[0] + 1)
                 if fills_view or len(tiles) >= _MOST_TILES_IN_VIEW:
                     break
         return tiles
@@ -108,6 +112,7 @@ class TileSet:
     def _tiles_within(
         self, database: sqlite3.Connection, zoom: int, columns: tuple[int, int], rows: tuple[int, int]
     ) -> Iterator[Tile]:
+        """Yields the tiles of one zoom, from the first to the last of `columns` and `rows`."""
         query = (
             "SELECT tile_column, tile_row, tile_data FROM tiles WHERE zoom_level = ? "
             f"AND tile_column BETWEEN ? AND ? AND tile_row BETWEEN ? AND ? LIMIT {_MOST_TILES_IN_VIEW}"
@@ -123,9 +128,13 @@ class TileSet:
 
 @cached
 def open_tile_set(path: Path, _stamp: tuple[int, int]) -> TileSet:
-    """Raises InputError with the cause. `_stamp` changes whenever the file does."""
+    """Checks an MBTiles file and finds what it covers. Raises InputError with the cause.
+
+    `_stamp` changes whenever the file does, so that the cache gives no stale result.
+    """
     with _database(path) as database:
         query = "SELECT tile_data FROM tiles WHERE zoom_level = ? LIMIT 1"
+        # One tile of each zoom that the file has.
         samples = {
             zoom: row[0] for zoom in range(_DEEPEST_ZOOM + 1) for row in database.execute(query, (zoom,))
         }
@@ -143,16 +152,19 @@ def open_tile_set(path: Path, _stamp: tuple[int, int]) -> TileSet:
 
 
 def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[Block]:
-    """What each zoom covers, as rows from the south. Finer zooms with too many tiles to measure are left."""
+    """What each of `zooms` covers, if its rows count from the south.
+
+    The list ends before the first zoom, after the coarsest, that has too many tiles to measure.
+    """
     query = (
         "SELECT COUNT(*), MIN(x), MAX(x), MIN(y), MAX(y) FROM (SELECT CAST(tile_column AS INTEGER) AS x, "
         "CAST(tile_row AS INTEGER) AS y FROM tiles WHERE zoom_level = ? LIMIT ?)"
     )
     extents: list[Block] = []
     for zoom in zooms:
-        limit = _MOST_TILES_MEASURED if extents else -1
-        tiles, west, east, south, north = database.execute(query, (zoom, limit)).fetchone()
-        if tiles == limit:
+        limit = _MOST_TILES_MEASURED if extents else -1  # the coarsest zoom is measured without a limit
+        tile_count, west, east, south, north = database.execute(query, (zoom, limit)).fetchone()
+        if tile_count == limit:
             break
         if None in (west, south) or min(south, west) < 0 or max(north, east) > 2**zoom:
             raise InputError(f"its tiles at zoom {zoom} are not numbered as those of Web Mercator")
@@ -168,7 +180,10 @@ def _metadata(database: sqlite3.Connection) -> dict[str, str]:
 
 
 def _counts_from_north(metadata: dict[str, str], extent: Block) -> bool:
-    """Whether the rows are in XYZ order. The bounds tell best, since converters keep an old scheme."""
+    """Whether the rows are in XYZ order.
+
+    The stated bounds are trusted before the stated scheme, since converters leave an old scheme in place.
+    """
     try:
         _, south, _, north = map(float, metadata.get("bounds", "").split(","))
     except ValueError:
@@ -191,7 +206,7 @@ def _database(path: Path) -> Iterator[sqlite3.Connection]:
         address = re.sub(r"^file://(?=[^/])", "file:////", path.absolute().as_uri())
         with closing(sqlite3.connect(f"{address}?mode=ro&immutable=1", uri=True)) as database:
             steps = count()
-            database.set_progress_handler(lambda: next(steps) > _PATIENCE, 10**6)
+            database.set_progress_handler(lambda: next(steps) > _MOST_MILLION_STEPS, 10**6)
             database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MOST_TILE_BYTES)
             yield database
     except sqlite3.Error as error:

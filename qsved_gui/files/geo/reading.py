@@ -18,10 +18,16 @@ MAX_BYTES = 50 * 2**20
 _ZIP = b"PK\x03\x04"
 # In bytes or characters. The root element stands within so many, after any comments.
 _HEAD = 2**15
+# The name of the root element, without its prefix. Comments, a DOCTYPE and <?…?> may come before it.
+_XML_ROOT = re.compile(
+    r"(?s)(?>\s*(?:<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>|<\?.*?\?>))*\s*<(?:\w+:)?(\w+)"
+)
 _READERS = {"GPX": read_gpx, "KML": kml.read_kml, "GeoJSON": read_geojson}
 
 
 class GeoFile(NamedTuple):
+    """What was read from a map file."""
+
     format: Format
     # In the order of the file. There is at least one.
     features: tuple[Feature, ...]
@@ -78,11 +84,10 @@ def _text(content: bytes | str) -> str:
 
 
 def _format_of(head: str) -> Format | None:
+    """The format that the start of a text shows, or None if it is none of ours."""
     if re.match(r'\{\s*["}]', head):
         return "GeoJSON"
-    root = re.match(
-        r"(?s)(?>\s*(?:<!--.*?-->|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>|<\?.*?\?>))*\s*<(?:\w+:)?(\w+)", head
-    )
+    root = _XML_ROOT.match(head)
     if root and root[1] == "gpx":
         return "GPX"
     return "KML" if root and root[1] in kml.ROOT_TAGS else None

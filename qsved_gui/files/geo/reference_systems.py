@@ -73,17 +73,20 @@ def reference_system(text: str) -> ReferenceSystem:
             f"no shift to WGS84 is known for the reference system {quoted(name)}; save the file in EPSG:4326"
         ) from None
     is_wgs84 = crs.is_geographic and crs.datum is not None and "System 1984" in crs.datum.name
-    heights = [axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"]
+    height_units = [axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"]
     return ReferenceSystem(
         name,
-        heights[0] if heights else 1.0,
+        height_units[0] if height_units else 1.0,
         "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
         transformer,
     )
 
 
 def _needs_no_shift(crs: "CRS") -> bool:
-    """Datums on the ellipsoid of WGS84 are mostly within 2 m of it, and maps on a sphere take its angles."""
+    """Whether the system's datum may be taken for WGS84 where no shift is known.
+
+    Datums on the ellipsoid of WGS84 are mostly within 2 m of it, and maps on a sphere take its angles.
+    """
     if crs.ellipsoid is None:
         return False
     axes = (crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre)
@@ -91,7 +94,10 @@ def _needs_no_shift(crs: "CRS") -> bool:
 
 
 def _stated_crs(text: str) -> "CRS":
-    """Well-known text that is cut short still counts, if it starts with the name of a known system."""
+    """The pyproj system that `text` defines or names. Raises InputError if there is none.
+
+    Well-known text that is cut short still counts, if it starts with the name of a known system.
+    """
     if re.fullmatch(r"(?i)(OGC:)?CRS:?84|WGS ?84", text):
         text = "OGC:CRS84"
     elif text.isdecimal():
@@ -115,6 +121,7 @@ def _parsed(text: str) -> "CRS | None":
 
 
 def _esri_name(crs: "CRS") -> str:
+    """The name that ESRI's .prj files give the system; empty if they cannot state it."""
     try:
         return _title(crs.to_wkt("WKT1_ESRI"))
     except load_pyproj().exceptions.ProjError:
@@ -122,12 +129,13 @@ def _esri_name(crs: "CRS") -> str:
 
 
 def _title(text: str) -> str:
-    """The name that well-known text starts with. Any other text is its own."""
+    """The name that well-known text starts with. Any other text is returned as it is."""
     match = re.match(r'\w+ ?\[\s*"([^"]*)"', text)
     return match[1] if match else text
 
 
 def _letters(name: str) -> str:
+    """The letters and digits of `name` in lower case, for comparing names."""
     return re.sub(r"[\W_]", "", name).lower()
 
 

@@ -43,6 +43,8 @@ _KEY_IN_TEXT = re.compile(
     rf"(?i)\b(?:{_ANY_WORD})(?:[ _](?:r|constant|is|of|about|approx\.?|ca\.?))*"
     r"(?: ?[(\[].{1,12}[)\]])?[ :=≈~]*$"
 )
+# Those words are sought within so many characters before the number.
+_KEY_REACH = 80
 # A whole line that stands for a property: "cond_ms_m: 5", "units = mS/m".
 _KEY_AND_VALUE = re.compile(rf"([^:=]{{1,60}}?) ?[:=] ?({_NUMBER} ?(?:{_UNIT})?|{_UNIT})")
 
@@ -59,24 +61,24 @@ class Statement(NamedTuple):
 
 
 def statements_of(feature: Feature) -> list[Statement]:
-    """Every value with a digit in it that the feature gives. Their keys differ."""
+    """Every value with a digit in it that the feature gives. No two have the same key."""
     lines = feature.description.splitlines()
     pairs = [*feature.properties.items()]
     pairs += [(match[1], match[2]) for match in map(_KEY_AND_VALUE.fullmatch, lines) if match]
     shared_unit = next((unit_in(text) for key, text in pairs if _is_unit_property(key, text)), "")
-    found: list[Statement] = []
+    statements: list[Statement] = []
     for key, text in pairs:
         statement = _statement(key, key, text, shared_unit)
         if _VALUE_IN_TEXT.fullmatch(text) or (statement.quantity and re.search(r"\d", text)):
-            found.append(statement)
+            statements.append(statement)
         elif not _has_word(_OTHER_WORD, key):
-            found += _statements_in_text(key, text)
+            statements += _statements_in_text(key, text)
     for line in lines:
         if not _KEY_AND_VALUE.fullmatch(line):
-            found += _statements_in_text("description", line)
-    found += _statements_in_text("name", feature.name)
+            statements += _statements_in_text("description", line)
+    statements += _statements_in_text("name", feature.name)
     by_key: dict[str, Statement] = {}
-    for statement in dict.fromkeys(found):
+    for statement in dict.fromkeys(statements):
         key = f"{statement.key} ({statement.text})" if statement.key in by_key else statement.key
         by_key[key] = statement._replace(key=key)
     return list(by_key.values())
@@ -86,7 +88,7 @@ def _statements_in_text(key: str, text: str) -> Iterator[Statement]:
     """The values in free text that have a unit of conductivity, or follow the name of a quantity."""
     start = 0
     for match in _VALUE_IN_TEXT.finditer(text):
-        words = _KEY_IN_TEXT.search(text[start : match.start()][-80:])
+        words = _KEY_IN_TEXT.search(text[start : match.start()][-_KEY_REACH:])
         start = match.end()
         if words or match[2]:
             yield _statement(key, words[0] if words else "", match[0].strip(), "")
@@ -97,14 +99,19 @@ def _statements_in_text(key: str, text: str) -> Iterator[Statement]:
 
 
 def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
-    """Tells what the value `text` states, from its unit and from the words of `title`."""
+    """Tells which quantity the value `text` is, from its unit and from the words of `title`.
+
+    `title` is a property's key, or the words before a value in free text. `shared_unit` is the unit that a
+    property such as "units" gives for the whole feature, or empty.
+    """
     unit = unit_in(title)
     value = _VALUE_IN_TEXT.fullmatch(text)
+    value_has_unit = bool(value and value[2])
     if _has_word(_OTHER_WORD, title):
         return Statement(key, text, None, unit)
     if _has_word(_RESISTIVITY_WORD, title):
         return Statement(key, text, "conductivity", unit or _resistivity_unit(title, shared_unit))
-    if unit or (value and value[2]) or _has_word(_CONDUCTIVITY_WORD, title):
+    if unit or value_has_unit or _has_word(_CONDUCTIVITY_WORD, title):
         return Statement(key, text, "conductivity", unit or shared_unit)
     if _has_word(_PERMITTIVITY_WORD, title) or (
         _has_word(_SHORT_PERMITTIVITY_WORD, title) and re.fullmatch(_USUAL_PERMITTIVITY, text)
@@ -114,7 +121,10 @@ def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
 
 
 def _resistivity_unit(title: str, shared_unit: str) -> str:
-    """A resistivity is in Ω·m, unless the feature says otherwise. Empty if `title` hints at another."""
+    """The unit of a resistivity that states none: Ω·m, unless `shared_unit` is another of resistivity.
+
+    It is empty if `title` hints at a unit or a factor that was not understood.
+    """
     if re.search(rf"(?i)ohm|ω|{_POWER_OF_TEN}", title):
         return ""
     return shared_unit if "Ω" in shared_unit else "Ω·m"
@@ -143,4 +153,5 @@ def unit_in(text: str) -> str:
 
 
 def _is_unit_property(key: str, text: str) -> bool:
+    """Whether a property only gives the unit of the others, as "units": "mS/m" does."""
     return _has_word("units?|uom", key) and not re.search(r"\d", text) and bool(unit_in(text))

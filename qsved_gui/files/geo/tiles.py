@@ -8,6 +8,7 @@ import numpy as np
 from qsved_gui.inputs.geodesy import Plane, distance_and_bearing
 from qsved_gui.physics.arrays import Real
 
+# The bytes that such files start with.
 PNG, JPEG = b"\x89PNG", b"\xff\xd8"
 # A picture is measured at this many points along each side.
 _SAMPLES = 33
@@ -34,12 +35,13 @@ def sampled_positions(locate: Locator) -> tuple[Real, Real]:
 
 
 def distance_to(locate: Locator, plane: Plane) -> float:
-    """How far a picture is at least from the middle of `plane`, in m. It is 0 for one that covers that."""
+    """A lower bound on the distance in m from the middle of `plane` to a picture; 0 if it covers that."""
     latitude, longitude = sampled_positions(locate)
     latitude = np.clip(latitude, -90, 90)
     distance = distance_and_bearing(plane, latitude, longitude)[0]
     row, column = np.unravel_index(distance.argmin(), distance.shape)
     around = np.s_[max(row - 1, 0) : row + 2, max(column - 1, 0) : column + 2]
     nearest = (latitude[row, column], longitude[row, column])
+    # The picture may come nearer between its samples, so their spacing is taken off.
     spacing = distance_and_bearing(nearest, latitude[around], longitude[around])[0].max()
     return max(float(distance.min() - spacing), 0.0)

@@ -21,14 +21,19 @@ from qsved_gui.physics.errors import InputError
 MAX_BYTES, MAX_PIXELS = 100 * 2**20, 50_000_000
 # Qt paints no picture with a longer side, and decodes none that takes more bytes.
 _LONGEST_SIDE, _MOST_DECODED_BYTES = 32_767, 256 * 2**20
-_LONGEST_SIDE_FILE = 2**16
+# So much is read of a file beside the picture, such as its world file.
+_SIDE_FILE_BYTES = 2**16
+# The markers of the JPEG segments that start a frame, and so state its size.
+_JPEG_FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _DAMAGED = "the picture is damaged"
 
 
 class _Size(NamedTuple):
+    """The size of a picture, in pixels."""
+
     width: int
     height: int
-    # As Qt holds it.
+    # Once Qt has decoded it.
     bytes_per_pixel: int = 4
 
 
@@ -61,11 +66,12 @@ def side_files(path: Path) -> list[Path]:
 
 
 def _spellings(path: Path, *suffixes: str) -> list[Path]:
+    """`path` with each of `suffixes`, in lower and in upper case."""
     return [path.with_suffix(spelling) for suffix in suffixes for spelling in (suffix, suffix.upper())]
 
 
 def _world_files(path: Path) -> list[Path]:
-    """The usual one comes first: .pgw for .png, .jgw for .jpg."""
+    """The paths that the picture's world file may have, the usual first: .pgw for .png, .jgw for .jpg."""
     suffix = path.suffix.lower() or ".png"
     return _spellings(path, f"{suffix[:2]}{suffix[-1]}w", f"{suffix}w", ".wld")
 
@@ -79,12 +85,12 @@ def _first_text(files: list[Path]) -> str | None:
     for file in files:
         if file.is_file():
             with file.open("rb") as stream:
-                return decode_markup(stream.read(_LONGEST_SIDE_FILE))
+                return decode_markup(stream.read(_SIDE_FILE_BYTES))
     return None
 
 
 def _world_matrix(path: Path) -> Real:
-    """Of shape (2, 3): x and y, each per column, per row and at the first pixel."""
+    """Reads the world file as a matrix of shape (2, 3), which turns (column, row, 1) into x and y."""
     text = _first_text(_world_files(path))
     if text is None:
         raise InputError(f"the picture has no world file, {_world_files(path)[0].name}, to say where it lies")
@@ -117,7 +123,10 @@ def _content(path: Path) -> bytes:
 
 @cached
 def _checked_size(path: Path, _stamp: tuple[int, int]) -> _Size:
-    """Raises InputError for a picture that is too large or, as far as shows without decoding, damaged."""
+    """Reads the size of a picture. `_stamp` keeps the cache from giving that of an older file.
+
+    Raises InputError for a picture that is too large or, as far as shows without decoding, damaged.
+    """
     if path.stat().st_size > MAX_BYTES:
         raise InputError("the picture is larger than the limit of 100 MB; make MBTiles of it")
     content = _content(path)
@@ -147,13 +156,17 @@ def _check_limits(size: _Size) -> None:
 
 
 def _png_size(content: bytes) -> _Size:
+    """Reads the size from the header chunk, whose data start at byte 16."""
     width, height, bits, colour_type = struct.unpack_from(">IIBB", content, 16)
     is_grey = colour_type == 0
     return _Size(width, height, 8 if bits == 16 and not is_grey else 4)
 
 
 def _check_png_chunks(content: bytes) -> None:
-    """Each chunk is its length, its type, its data and their checksum. A file cut short has no IEND."""
+    """Walks through a PNG to its last chunk, IEND, and checks the checksums of its pixel data.
+
+    Each chunk is its length, its type, its data and a checksum. A file cut short raises struct.error.
+    """
     start, chunk_type = 8, b""
     while chunk_type != b"IEND":
         length, chunk_type = struct.unpack_from(">I4s", content, start)
@@ -165,9 +178,9 @@ def _check_png_chunks(content: bytes) -> None:
 
 
 def _jpeg_size(content: bytes) -> _Size:
-    """Walks from segment to segment, up to the one that starts the frame."""
+    """Reads the size of a JPEG, by walking from segment to segment up to the one that starts the frame."""
     start = 2
-    while not (0xC0 <= content[start + 1] <= 0xCF and content[start + 1] not in (0xC4, 0xC8, 0xCC)):
+    while content[start + 1] not in _JPEG_FRAME_MARKERS:
         start += 2 + struct.unpack_from(">H", content, start + 2)[0]
     height, width = struct.unpack_from(">HH", content, start + 5)
     return _Size(width, height)

@@ -22,8 +22,10 @@ from qsved_gui.physics.errors import InputError
 
 # A line is closed if the gap between its ends is at most this share of its length, as after a walk.
 _WIDEST_GAP = 0.02
-# Times the square of its length. A line that encloses less went out and came back the same way.
+# A closed line encloses more than this times its length squared. One with less came back the way it went.
 _LEAST_AREA = 1e-3
+# A question offers at most so many properties.
+_MOST_CHOICES = 20
 # The keys of numbers that GIS programs add by themselves.
 _BOOKKEEPING = re.compile(
     r"(?i)\w{0,7}id|(shape_)?(area|leng\w*)|perimeter|tessellate|extrude|visibility|draworder|(stroke|fill).*"
@@ -31,7 +33,7 @@ _BOOKKEEPING = re.compile(
 
 
 class ImportedZones(NamedTuple):
-    """What `zones_of` gives."""
+    """The zones that were made from a file's features, with the account of that."""
 
     zones: tuple[Zone, ...]
     # The names of those that state no conductivity, and have the site's.
@@ -78,7 +80,7 @@ class _ZoneReading(NamedTuple):
 
     zone: Zone
     statements: list[Statement]
-    # Of the statements that gave each quantity; empty where the site's value stands in.
+    # The keys of the statements that gave each quantity; empty where the site's value stands in.
     conductivity_keys: tuple[str, ...]
     permittivity_keys: tuple[str, ...]
 
@@ -109,10 +111,11 @@ def _ask_for_conductivity(readings: Sequence[_ZoneReading]) -> None:
     )
     if keys:
         text = "the zones have no conductivity, unless a property of another name holds it"
-        raise Unanswered(Question("missing conductivity", text, tuple(keys)[:20]))
+        raise Unanswered(Question("missing conductivity", text, tuple(keys)[:_MOST_CHOICES]))
 
 
 def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneReading]) -> Account:
+    """Says which properties gave the conductivity and the permittivity, and which were left out."""
     conductivity_keys = dict.fromkeys(key for reading in readings for key in reading.conductivity_keys)
     permittivity_keys = dict.fromkeys(key for reading in readings for key in reading.permittivity_keys)
     unused = dict.fromkeys(
@@ -134,7 +137,7 @@ def _notices_on_values(readings: Sequence[_ZoneReading], site: Site) -> tuple[st
     """Says where the site's ground stands in, and where a conductivity may be a mark of missing data."""
     no_conductivity = [reading.zone.name for reading in readings if not reading.conductivity_keys]
     no_permittivity = [reading.zone.name for reading in readings if not reading.permittivity_keys]
-    zero = [
+    zero_conductivity = [
         reading.zone.name
         for reading in readings
         if reading.conductivity_keys and not reading.zone.conductivity
@@ -144,9 +147,9 @@ def _notices_on_values(readings: Sequence[_ZoneReading], site: Site) -> tuple[st
         notices.append(_stand_in("conductivity", CONDUCTIVITY.format(site.conductivity), no_conductivity))
     if no_permittivity:
         notices.append(_stand_in("permittivity", PERMITTIVITY.format(site.permittivity), no_permittivity))
-    if zero:
+    if zero_conductivity:
         notices.append(
-            f"The conductivity is 0 in {Items.named('zone', zero).phrase()}; "
+            f"The conductivity is 0 in {Items.named('zone', zero_conductivity).phrase()}; "
             "GIS programs also write that where no value was entered."
         )
     return tuple(notices)
@@ -158,8 +161,8 @@ def _stand_in(quantity: str, value: str, names: Sequence[str]) -> str:
 
 
 def _account_of_others(others: Sequence[Feature]) -> Account:
-    """Points and open lines are left out. One that states a conductivity was meant to count."""
-    meant = [
+    """Lists points and open lines as left out, with a notice for lines that state a conductivity."""
+    meant_as_zones = [
         feature
         for feature in others
         if feature.kind != "point"
@@ -167,7 +170,7 @@ def _account_of_others(others: Sequence[Feature]) -> Account:
     ]
     notices = [
         f"A conductivity is stated for {items.phrase()}, but a line that is not closed is no zone."
-        for items in items_by_kind(meant)
+        for items in items_by_kind(meant_as_zones)
     ]
     return Account(left_out=items_by_kind(others), notices=tuple(notices))
 
@@ -177,6 +180,7 @@ def _encloses_ground(feature: Feature) -> bool:
 
 
 def _is_closed(run: Real) -> bool:
+    """Whether a line ends near its start and encloses some area. Both are measured in degrees."""
     if len(run) < 4:
         return False
     points = the_short_way(run)
@@ -190,7 +194,7 @@ def _enclosed_shape(area: Feature) -> Shape:
     """The rings of the ground that any polygon of `area` covers.
 
     A Shape is what an odd number of its rings enclose, so polygons or holes that overlap would cancel.
-    Those are merged; rings that are in order stay as the file has them.
+    Those are merged; valid polygons keep the rings that the file has.
     """
     as_written = Shape.of(run[:, :2] for run in area.runs)
     if min(len(np.unique(run, axis=0)) for run in as_written.runs) < 3:
@@ -229,6 +233,6 @@ def _nested(loops: list[shapely.Polygon]) -> list[list[shapely.Polygon]]:
 
 
 def _with_holes(outlines: list[shapely.Polygon]) -> shapely.Polygon:
-    """The largest outline is the outer ring, whichever the file gives first."""
+    """Makes one polygon of `outlines`. The largest is its outer ring, whichever the file gives first."""
     outer, *holes = sorted(outlines, key=lambda outline: -outline.envelope.area)
     return shapely.Polygon(outer.exterior, [hole.exterior for hole in holes])
