@@ -21,14 +21,19 @@ class Unit:
     """How a number in this unit becomes SI. The scale is a decimal string, so 0.01 mS/m is exactly 1e-5."""
 
     scale: str = "1"
+    # With "reciprocal" the SI value is 1 / (number × scale), as for a conductivity that is typed in Ω·m.
+    # With either kind of dB, `scale` is the SI value of 0 dB.
     law: Literal["linear", "reciprocal", "amplitude dB", "power dB"] = "linear"
 
     def to_si(self, number: float) -> float:
+        """The SI value of `number` in this unit. It is infinite for 0 Ω·m, or for an absurd level in dB."""
         if self.law in ("amplitude dB", "power dB"):
             decades = number / (20 if self.law == "amplitude dB" else 10)
             return float(self.scale) * 10**decades if decades < 300 else math.inf
-        digits, is_decade = repr(float(number)), self.scale == "1" or self.scale.startswith("1e")
-        if self.law == "linear" and is_decade and digits[-1].isdigit() and "e" not in digits:
+        digits = repr(float(number))
+        is_power_of_ten = self.scale == "1" or self.scale.startswith("1e")
+        is_plain_decimal = digits[-1].isdigit() and "e" not in digits
+        if self.law == "linear" and is_power_of_ten and is_plain_decimal:
             return float(digits + self.scale[1:])  # the same as below, in a third of the time
         scaled = Decimal(digits) * Decimal(self.scale)
         if self.law == "reciprocal":
@@ -42,9 +47,10 @@ class Dimension:
 
     name: str
     symbol: str
+    # The SI unit as it ends the name of a CSV column or a JSON key, such as "s_per_m".
     column_suffix: str
     units: Mapping[str, Unit] = field(default_factory=dict)
-    # (least magnitude, unit), largest first; smaller values use the SI symbol.
+    # Pairs of a least magnitude in SI and the unit shown from there up, largest first. Below all is `symbol`.
     shown_as: tuple[tuple[float, str], ...] = ()
     # Settles spellings that are no correct unit and could be milli or mega, such as mhz.
     caseless: Mapping[str, str] = field(default_factory=dict)
@@ -63,6 +69,7 @@ class Dimension:
             return known[wanted]
         if wanted.lower() in self.caseless:
             return self.units[self.caseless[wanted.lower()]]
+        # The units that differ from the text only in upper and lower case.
         alike = {unit: name for name, unit in known.items() if name.lower() == wanted.lower()}
         if len(alike) == 1:
             return next(iter(alike))
@@ -96,7 +103,7 @@ def _prefixed(symbol: str, prefixes: str, *, bare: bool = True) -> dict[str, Uni
 
 
 def _named(scale: str, names: str) -> dict[str, Unit]:
-    """The units of one `scale`, from their `names` apart by spaces."""
+    """The units of one `scale`, from their `names` separated by spaces."""
     return dict.fromkeys(names.split(), Unit(scale))
 
 
@@ -184,10 +191,12 @@ ANGLE = Dimension("angle", "°", "deg", _named("1", "° º deg degree degrees"))
 LATITUDE = Dimension("latitude", "°", "deg", ANGLE.units)
 LONGITUDE = Dimension("longitude", "°", "deg", ANGLE.units)
 
+# The sign that each hemisphere letter gives.
 _HEMISPHERES = {LATITUDE: {"N": 1, "S": -1}, LONGITUDE: {"E": 1, "W": -1}}
 # What may stand between a latitude and a longitude, the surest first.
 _POSITION_GAPS = (r"[;/|]|,(?=[ +-])", " ", ",", r"(?<=[NSEW])|(?=[NSEW])")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# Its groups are the sign, the digits with any decimal and group marks, the exponent and the unit.
 _NUMBER_THEN_UNIT = re.compile(
     r"([+-]?) ?((?:[0-9]|[.,](?=[0-9]))(?:[0-9.,]|[ '’_](?=[0-9]{3}))*)(?:[eE]([+-]?[0-9]{1,4}))? ?([^0-9]*)"
 )
@@ -212,12 +221,14 @@ def _plain_digits(digits: str) -> str:
         )
     if re.fullmatch(r"[0-9]*[.,]?[0-9]*", digits):
         return digits.replace(",", ".")
+    # Thousands that are all set off by one mark, and perhaps decimals after another: 1.234.567,8.
     grouped = re.fullmatch(
         r"([1-9][0-9]{0,2}([ '’_.,])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?", digits
     )
     if not grouped:
         raise InputError(f"“{digits}” is not a number")
-    return f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or ''}"
+    whole, group_mark, decimals = grouped.groups()
+    return f"{whole.replace(group_mark, '')}.{decimals or ''}"
 
 
 def split_quantity(text: str) -> tuple[float, str]:
@@ -289,7 +300,8 @@ def _coordinate_or_none(text: str, dimension: Dimension) -> float | None:
 
 def _notation(coordinate: str) -> tuple[int, bool]:
     """How many numbers a coordinate is written with, and whether it has a hemisphere letter."""
-    return len(re.findall("[0-9][0-9.,]*", coordinate)), bool(re.search("[NSW]|E(?!G)", coordinate))
+    has_letter = bool(re.search("[NSW]|E(?!G)", coordinate))  # not the E of DEG
+    return len(re.findall("[0-9][0-9.,]*", coordinate)), has_letter
 
 
 def _positions_split_at(gap: str, text: str) -> set[tuple[float, float]]:
@@ -300,7 +312,7 @@ def _positions_split_at(gap: str, text: str) -> set[tuple[float, float]]:
         # Otherwise a slip in one coordinate, such as 47 30 75, would pass for two.
         if gap != _POSITION_GAPS[0] and _notation(first) != _notation(second):
             continue
-        if re.search("W|E(?!G)", first):
+        if re.search("W|E(?!G)", first):  # the longitude comes first
             first, second = second, first
         latitude, longitude = _coordinate_or_none(first, LATITUDE), _coordinate_or_none(second, LONGITUDE)
         if latitude is not None and longitude is not None:
@@ -351,20 +363,22 @@ def _at_lone_comma(item: str, dimension: Dimension) -> list[str]:
     )
 
 
+def _split_list(text: str) -> list[str]:
+    """Splits a list at the surest kind of separator that it has. A comma that may be a decimal mark stays."""
+    for separator in (r"[;\n\t]", r",\s+", r"\s+(?=[-+.0-9])"):
+        if re.search(separator, text):
+            return re.split(separator, text)
+    commas_separate = text.count(",") > 1 or re.search(r"[^0-9],|\.[0-9]*,", text)
+    return text.split(",") if commas_separate else [text]
+
+
 def parse_list(text: str, dimension: Dimension, bare_unit: str = "") -> tuple[float, ...]:
-    """Reads values apart by semicolons, commas or spaces, and returns them in SI.
+    """Reads values separated by semicolons, commas or spaces, and returns them in SI.
 
     A unit on the last value alone serves them all. Otherwise a bare number is in `bare_unit`, or else in
     SI; beside values in another unit it is refused, since it could be meant in either.
     """
-    text = text.strip()
-    for separator in (r"[;\n\t]", r",\s+", r"\s+(?=[-+.0-9])"):
-        if re.search(separator, text):
-            items = re.split(separator, text)
-            break
-    else:
-        items = text.split(",") if text.count(",") > 1 or re.search(r"[^0-9],|\.[0-9]*,", text) else [text]
-    items = [item.strip(" ,") for item in items if item.strip(" ,")]
+    items = [item.strip(" ,") for item in _split_list(text.strip()) if item.strip(" ,")]
     if ";" not in text:
         items = [value for item in items for value in _at_lone_comma(item, dimension)]
     typed_units = [split_quantity(item)[1] for item in items]
@@ -382,6 +396,7 @@ def format_number(value: float, digits: int = 4) -> str:
     rounded = float(f"{value:.{digits}g}")
     if rounded == 0 or 1e-4 <= abs(rounded) < 1e6:
         return f"{rounded + 0.0:.15g}"
+    # Without the padding: 1.500e+07 becomes 1.5e7.
     return re.sub(r"\.?0*e\+?(-?)0*(?=[0-9])", r"e\1", f"{rounded:.{digits - 1}e}")
 
 
@@ -391,7 +406,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def handy_unit(size: float, dimension: Dimension) -> tuple[str, float]:
-    """The unit in which to show values of this size, and that unit in SI."""
+    """The unit in which to show values whose magnitude in SI is `size`, and the SI value of that unit."""
     symbol = next((name for least, name in dimension.shown_as if least <= size < math.inf), dimension.symbol)
     return symbol, float(dimension.units[symbol].scale) if symbol else 1.0
 

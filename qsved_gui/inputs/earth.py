@@ -62,7 +62,9 @@ class EarthModel(Settings):
     )
 
     def applies(self, name: str) -> bool:
-        return name == "shape" or (self.is_round and (name != "k_factor" or self.refractivity is None))
+        if name == "k_factor":
+            return self.is_round and self.refractivity is None
+        return name == "shape" or self.is_round
 
     @property
     def is_round(self) -> bool:
@@ -99,7 +101,7 @@ class PathSection(Settings):
     @classmethod
     def parse(cls, text: str) -> "PathSection":
         """Reads `from:conductivity:permittivity`, and after each further `+` a cover layer."""
-        values, *layers = re.split(r"(?<![eE])\+", text, maxsplit=1)
+        values, *layers = re.split(r"(?<![eE])\+", text, maxsplit=1)  # not at the + of an exponent
         names = cls.names()[:3]
         if values.count(":") != len(names) - 1:
             raise InputError(f"“{text}” is not from:conductivity:permittivity, such as 20km:5S/m:70")
@@ -125,7 +127,7 @@ class Terrain:
 
     def __post_init__(self) -> None:
         if self.distance or self.elevation:
-            MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # checks it
+            MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # raises if it is invalid
 
     def __bool__(self) -> bool:
         return bool(self.distance)
@@ -169,7 +171,10 @@ class TerrainParameter(Parameter):
 
 @dataclass(frozen=True)
 class GroundPath(Settings):
-    """What lies beyond the site's own ground, which is the first section. It serves every bearing."""
+    """The further grounds and the terrain along the path, the same on every bearing.
+
+    The site's own ground is the first section, and is not among `sections`.
+    """
 
     sections: tuple[PathSection, ...] = described(
         GroupList(
@@ -189,12 +194,14 @@ class GroundPath(Settings):
     terrain: Terrain = described(TerrainParameter("Terrain", "Elevation against distance."), Terrain())
 
     def __bool__(self) -> bool:
+        """Whether anything changes along the path."""
         return bool(self.sections or self.terrain)
 
     def applies(self, name: str) -> bool:
         return bool(self.terrain if name == "terrain" else self.sections)
 
     def changed(self, **values: Any) -> Self:
+        """A copy with new values. New sections are sorted by their starts."""
         if "sections" in values:
             sections = self.declared("sections").check(values["sections"])
             values["sections"] = tuple(sorted(sections, key=lambda section: section.start))

@@ -42,12 +42,14 @@ def on_arrays(function: Callable[..., Sequence[Any]], *values: ArrayLike) -> lis
 def distance_and_bearing(
     start: tuple[float, float], latitude: ArrayLike, longitude: ArrayLike
 ) -> tuple[Real, Real]:
-    """The length in m and the first bearing of the geodesics from `start` to the given positions.
+    """The length in m and the initial bearing in degrees of the geodesics from `start` to the positions.
 
-    Both have the shape that `latitude` and `longitude` broadcast to. The bearing of `start` itself is 0.
+    `start` is a latitude and a longitude. Both results have the shape that `latitude` and `longitude`
+    broadcast to. The bearing of `start` itself is 0.
     """
     ellipsoid = load_pyproj().Geod(ellps="WGS84")
     bearing, _, distance = on_arrays(ellipsoid.inv, start[1], start[0], longitude, latitude)
+    # [()] turns an array without dimensions into a scalar, and leaves any other as it is.
     return distance[()], np.where(distance == 0, 0.0, bearing % 360)[()]
 
 
@@ -84,12 +86,12 @@ class Plane(NamedTuple):
     longitude: float
 
     def place(self, latitude: Any, longitude: Any) -> Complex:
-        """Where positions lie on the map."""
+        """The places of positions, as east + j·north in m. The arguments are in degrees, and broadcast."""
         distance, bearing = distance_and_bearing(self, latitude, longitude)
         return offset(bearing, distance)
 
     def position(self, place: Any) -> tuple[Real, Real]:
-        """The latitudes and longitudes of places."""
+        """The latitudes and longitudes of places, in degrees, each of the shape of `place`."""
         return positions_at(self, bearing_of_offset(place), np.abs(place))
 
     def project(self, points: Real) -> Real:

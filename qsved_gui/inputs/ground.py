@@ -36,10 +36,14 @@ PERMITTIVITY = Number(
 )
 
 
+# The fields of a CoverLayer that hold numbers, in the order in which they are typed.
 LAYER_VALUES = ("conductivity", "permittivity", "thickness")
-# The frequencies, in Hz, between which a model holds.
+# The frequencies, in Hz, between which a dispersion model holds.
 _MODEL_SPANS = {"cigre": (100.0, 4e6), "longmire-smith": (5.0, limits.FREQUENCY[1])}
-COLDEST_ICE = -50.0  # °C
+# In °C. Colder ice is accepted, but is `is_too_cold` for its model.
+COLDEST_ICE = -50.0
+# A dispersion as it is typed: the name of its model, and the rest. It matches any text.
+_MODEL_AND_REST = re.compile(r"\s*([A-Za-z]*(?:-[A-Za-z]+)?)[\s:]*(.*)", re.DOTALL)
 
 
 def describe_medium(conductivity: float, permittivity: float, model: "Dispersion | None" = None) -> str:
@@ -88,12 +92,15 @@ class Dispersion(Settings):
     )
 
     def __bool__(self) -> bool:
+        """Whether the values change with frequency at all."""
         return self.model != "fixed"
 
     def applies(self, name: str) -> bool:
-        return name == "model" or self.model == {"temperature": "ice", "table": "table"}[name]
+        model_of_field = {"temperature": "ice", "table": "table"}
+        return name == "model" or self.model == model_of_field[name]
 
     def changed(self, **values: Any) -> Self:
+        """A copy with new values. The rows of a new table are sorted by frequency."""
         if "table" in values:
             rows = self.declared("table").check(values["table"])
             values["table"] = tuple(sorted(rows, key=lambda row: row.frequency))
@@ -108,7 +115,7 @@ class Dispersion(Settings):
     @classmethod
     def parse(cls, text: str) -> "Dispersion":
         """Reads `cigre`, `ice -20` or `table 1kHz:1mS/m:300 & 1MHz:2mS/m:20`."""
-        name, rest = re.fullmatch(r"\s*([A-Za-z]*(?:-[A-Za-z]+)?)[\s:]*(.*)", text, re.DOTALL).groups()  # type: ignore[union-attr]
+        name, rest = _MODEL_AND_REST.fullmatch(text).groups()  # type: ignore[union-attr]
         model = cls.declared("model").parse(name)
         if model == "table":
             rows = [row.split(":") for row in rest.split("&")]
@@ -117,24 +124,29 @@ class Dispersion(Settings):
             return cls().changed(
                 model=model, table=[Sample(**Sample.parse_each(Sample.names(), row)) for row in rows]
             )
-        if rest and model != "ice":
+        if not rest:
+            return cls(model)
+        if model != "ice":
             raise InputError(f"“{rest[:40]}” is of no use to the model {model}")
-        return (
-            cls(model, **cls.parse_each(["temperature"], [rest.removesuffix("°C")])) if rest else cls(model)
-        )
+        return cls(model, **cls.parse_each(["temperature"], [rest.removesuffix("°C")]))
 
     def typed(self) -> str:
         """The text that `parse` reads back."""
-        rows = " & ".join(row.typed_fields(Sample.names()) for row in self.table)
-        return self.model + {"ice": f" {self.temperature:g}", "table": f" {rows}"}.get(self.model, "")
+        if self.model == "ice":
+            return f"ice {self.temperature:g}"
+        if self.model == "table":
+            return "table " + " & ".join(row.typed_fields(Sample.names()) for row in self.table)
+        return self.model
 
     def __str__(self) -> str:
-        name = {"cigre": "CIGRE soil", "longmire-smith": "Longmire-Smith soil", "table": "own table"}
-        return name.get(self.model) or (f"ice at {self.temperature:g} °C" if self else "fixed")
+        if self.model == "ice":
+            return f"ice at {self.temperature:g} °C"
+        names = {"cigre": "CIGRE soil", "longmire-smith": "Longmire-Smith soil", "table": "own table"}
+        return names.get(self.model, "fixed")
 
     @property
     def span(self) -> tuple[float, float]:
-        """The frequencies between which the model holds."""
+        """The frequencies between which the model holds, in Hz."""
         if self.model == "table":
             return self.table[0].frequency, self.table[-1].frequency
         return _MODEL_SPANS.get(self.model, limits.FREQUENCY)
@@ -144,7 +156,10 @@ class Dispersion(Settings):
         return self.model == "ice" and self.temperature < COLDEST_ICE
 
     def at(self, frequency: Any, conductivity: Any, permittivity: Any) -> tuple[Any, Any]:
-        """σ in S/m and εr at `frequency` in Hz, held within the solver's range. The arguments broadcast."""
+        """σ in S/m and εr at `frequency` in Hz, held within the solver's range. The arguments broadcast.
+
+        `conductivity` and `permittivity` are the values entered. Without a model they come back unchanged.
+        """
         if not self:
             return conductivity, permittivity
         if self.model == "table":
@@ -161,11 +176,14 @@ DISPERSION = Group("Dispersion", "How the values change with frequency.", Disper
 
 
 def with_table_in_step(medium: Any, values: dict[str, Any]) -> dict[str, Any]:
-    """Completes new `values` for a site or a layer: with a new table, its conductivity is the first row's."""
-    new = values.get("dispersion")
-    if new is None or new.model != "table" or new == medium.dispersion:
+    """Adds a conductivity to the new `values` of `medium`, a site or a layer, if they bring a new table.
+
+    It is that of the table's first row. A conductivity that is already among `values` stays.
+    """
+    new_dispersion = values.get("dispersion")
+    if new_dispersion is None or new_dispersion.model != "table" or new_dispersion == medium.dispersion:
         return values
-    return {"conductivity": new.table[0].conductivity} | values
+    return {"conductivity": new_dispersion.table[0].conductivity} | values
 
 
 @dataclass(frozen=True)
@@ -233,7 +251,7 @@ def _layer_texts(text: str) -> list[str]:
 
 @dataclass(frozen=True)
 class _Cover(GroupList):
-    """Cover layers in one text, apart by plus signs."""
+    """A setting that holds cover layers. They are typed as one text, separated by plus signs."""
 
     def parse(self, text: str) -> Any:
         return self.check([CoverLayer.parse(layer) for layer in _layer_texts(text)])

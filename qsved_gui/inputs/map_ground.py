@@ -12,9 +12,9 @@ from qsved_gui.inputs.settings import GroupList, Settings, described
 from qsved_gui.inputs.shapes import Shape, ShapeParameter, check_points
 from qsved_gui.physics.errors import InputError
 
-# In m. So far from the transmitter the map is known. It stays clear of the antipode at any latitude.
+# The radius of the map about the transmitter, in m. It stays clear of the antipode at any latitude.
 MAP_REACH = 3e6
-# In m from a zone's first point. With it, no zone that the map reaches can hold the antipode.
+# How far a zone may reach from its first point, in m. So no zone on the map can hold the antipode.
 WIDEST_ZONE = 6e6
 MOST_ZONES = 500
 # No soil comes near this permittivity.
@@ -22,6 +22,7 @@ _WATER_PERMITTIVITY = 65.0
 
 
 def is_water(permittivity: float) -> bool:
+    """Whether a ground of this relative permittivity counts as water."""
     return permittivity >= _WATER_PERMITTIVITY
 
 
@@ -51,6 +52,7 @@ class Zone(Settings):
 
 
 def _water(base: Number, label: str, help_text: str, default: float) -> Any:
+    """Declares a field for the sea or the lakes: the number `base`, with a label and a help of its own."""
     return described(replace(base, label=label, help=help_text), default)
 
 
@@ -80,6 +82,7 @@ class MapGround(Settings):
     )
 
     def __bool__(self) -> bool:
+        """Whether the map changes the ground anywhere: the coastline is used, or there are zones."""
         return self.coastline or bool(self.zones)
 
     def applies(self, name: str) -> bool:

@@ -8,11 +8,11 @@ from typing import Any
 from qsved_gui import units
 from qsved_gui.physics.errors import InputError
 
-# What an empty field takes, where that is not the SI unit.
+# The unit of a bare number that is typed into an empty field, where that is not the SI unit.
 _CUSTOMARY_UNITS = {units.FREQUENCY: "kHz", units.CONDUCTIVITY: "mS/m", units.ELECTRIC_FIELD: "mV/m"}
-# An empty field for lengths that may be greater, in m, takes km.
+# In m. An empty field takes km if it allows lengths above this.
 _LONGEST_IN_METRES = 2e4
-# Numbers that read well in any unit.
+# Numbers in this range read well in any unit.
 _READABLE = (0.1, 1e4)
 
 
@@ -44,7 +44,7 @@ class Parameter:
         return ""
 
     def placeholder(self, shown: Any) -> str:
-        """What a field says while it is empty: the meaning of that, and the unit that a number will take."""
+        """The text of an empty field: what leaving it empty means, and the unit of a bare number."""
         meaning, unit = getattr(self, "blank", ""), self.entry_unit(shown)
         return f"{meaning} ({unit})" if meaning and unit else meaning or unit
 
@@ -61,12 +61,13 @@ class Parameter:
         return value
 
     def from_plain(self, data: Any) -> Any:
+        """Reads and checks the JSON data of `to_plain`."""
         return self.check(data)
 
 
 @dataclass(frozen=True)
 class Number(Parameter):
-    """A number in the SI unit of its dimension."""
+    """A number from `low` to `high`, in the SI unit of its dimension."""
 
     dimension: units.Dimension
     low: float
@@ -81,6 +82,7 @@ class Number(Parameter):
     least_positive: float | None = None
     # Where a slider ends, if values up to `high` are rare.
     usual_high: float | None = None
+    # How many significant digits are shown.
     digits: int = 6
     # The unit to show values in, in place of the handiest. See `unit_to_keep`.
     kept_unit: str = ""
@@ -104,6 +106,7 @@ class Number(Parameter):
         try:
             return self.parse(completed)
         except InputError as error:
+            # Where a bare number was taken in another unit than SI, the message says how it was read.
             if completed == text or self.entry_unit(shown) == self.dimension.symbol:
                 raise
             raise InputError(f"{error}, not {completed}") from None
@@ -123,10 +126,11 @@ class Number(Parameter):
         return units.format_value(value, self.dimension, self.digits, unit=self.kept_unit)
 
     def unit_to_keep(self, text: str, shown: Any) -> str:
-        """The unit of the valid `text`, which was typed over `shown`.
+        """The unit in which to go on showing the valid `text`, which was typed over the value `shown`.
 
-        So 1200 typed over 900 m stays in m, and the next bare number is not suddenly in km. A unit in which
-        values are never shown, or in which this one reads badly, is not kept.
+        It is the unit that was typed or implied. So 1200 typed over 900 m stays in m, and the next bare
+        number is not suddenly in km. It is empty if values are never shown in that unit, or if this number
+        reads badly in it.
         """
         if not (self.dimension.shown_as and text.strip()):
             return ""
@@ -162,6 +166,7 @@ class NumberList(Parameter):
         return self.check(units.parse_list(text, self.item.dimension, self.entry_unit(shown)))
 
     def entry_unit(self, shown: Any) -> str:
+        """The unit of the smallest number shown, zero aside."""
         return self.item.entry_unit(min((abs(number) for number in shown if number), default=None))
 
     def format(self, value: Any) -> str:
@@ -213,6 +218,7 @@ class Text(Parameter):
     longest: int = 200
 
     def check(self, value: Any) -> str:
+        # Half a surrogate pair cannot be written as UTF-8.
         if not isinstance(value, str) or any("\ud800" <= letter <= "\udfff" for letter in value):
             raise InputError("must be text")
         if len(value) > self.longest:

@@ -35,8 +35,9 @@ class Quantity:
     label: str
     dimension: units.Dimension
     of: Callable[[Fields | Phasors], Complex]
-    # The amplitude of 0 dB, the name of that level's unit, and the same as the end of a column name.
+    # The amplitude of 0 dB, in SI.
     reference: float
+    # The unit of a level in dB, as it is shown ("dBµV/m") and as it ends a column's name ("dbuv_per_m").
     level_unit: str
     level_suffix: str
 

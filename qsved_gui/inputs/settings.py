@@ -26,7 +26,7 @@ def naming(subject: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Settings:
-    """Base of all settings. An instance that exists is valid."""
+    """Base of all settings. Each checks its values when it is made, so an instance that exists is valid."""
 
     def __post_init__(self) -> None:
         for name in self.names():
@@ -42,6 +42,7 @@ class Settings:
 
     @classmethod
     def names(cls) -> list[str]:
+        """The names of the fields, in the order of their declaration."""
         return list(cls.__dataclass_fields__)
 
     @classmethod
@@ -59,7 +60,7 @@ class Settings:
         return values
 
     def typed_fields(self, names: Sequence[str]) -> str:
-        """The named fields as they are typed, apart by colons."""
+        """The named fields as they are typed, separated by colons."""
         return ":".join(self.declared(name).typed(getattr(self, name)) for name in names)
 
     def parameter(self, name: str) -> Parameter:
@@ -75,7 +76,10 @@ class Settings:
         return dataclasses.replace(self, **values)
 
     def locate(self, path: str) -> tuple["Settings", str]:
-        """The settings that hold the field at `path`, and its name there."""
+        """The settings that hold the field at a dotted `path`, and its name there.
+
+        A number in the path is an index into a list, counted from 0, as in `cover.0.thickness`.
+        """
         *parents, name = path.split(".")
         owner: Any = self
         for parent in parents:
@@ -83,6 +87,7 @@ class Settings:
         return owner, name
 
     def get(self, path: str) -> Any:
+        """The value of the field at a dotted `path`."""
         return getattr(*self.locate(path))
 
     def applies_at(self, path: str) -> bool:
@@ -131,19 +136,19 @@ class Settings:
 
 
 def _updated(group: Any, values: Mapping[str, Any]) -> Any:
-    """Updates settings, or a list of them. In a list, a path starts with a place counted from 0."""
+    """A copy of settings, or of a list of them, with new values. In a list, a path starts with an index."""
     if isinstance(group, Settings):
         return group.updated(values)
     items = list(group)
     for path, value in values.items():
-        place, _, rest = path.partition(".")
-        items[int(place)] = items[int(place)].updated({rest: value})
+        index, _, rest = path.partition(".")
+        items[int(index)] = items[int(index)].updated({rest: value})
     return tuple(items)
 
 
 @dataclass(frozen=True)
 class Group(Parameter):
-    """Settings inside settings."""
+    """A setting that holds further settings, of the class `kind`."""
 
     kind: type[Settings]
 

@@ -10,18 +10,22 @@ from qsved_gui.inputs.parameters import Parameter
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 
-# Of all zones, and of all outlines.
+# The limit for all zones together, and again for all outlines.
 MOST_POINTS = 200_000
-# In degrees: about a centimetre.
-_DIGITS = 7
+# Degrees are rounded to so many decimals, which is about a centimetre.
+_DECIMALS = 7
+# A longitude and a latitude, as 64-bit floats.
 _POINT_BYTES = 16
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A point, lines or an area, as runs of points. An area is what an odd number of the runs enclose."""
+    """A point, lines or an area, as runs: unbroken series of points.
 
-    # As bytes, which compare and hash quickly.
+    An area is what an odd number of the runs enclose, so a run inside another is a hole.
+    """
+
+    # The runs as bytes, which compare and hash quickly.
     packed: tuple[bytes, ...] = field(default=(), repr=False)
 
     @classmethod
@@ -31,7 +35,7 @@ class Shape:
 
     @property
     def runs(self) -> list[Real]:
-        """Each of shape (points, 2): longitude and latitude."""
+        """The runs as read-only arrays of shape (points, 2): longitude and latitude in degrees."""
         return [np.frombuffer(run).reshape(-1, 2) for run in self.packed]
 
     @property
@@ -41,6 +45,7 @@ class Shape:
 
 
 def _checked(run: Any) -> Real:
+    """A run as rounded floats of shape (points, 2). Raises InputError if it holds anything but positions."""
     try:
         points = np.array(run)
     except ValueError:
@@ -48,7 +53,7 @@ def _checked(run: Any) -> Real:
     if points.dtype.kind not in "fi" or points.ndim != 2 or points.shape[1] != 2 or not points.size:
         raise InputError("each point must be two numbers, longitude and latitude")
     check_positions(points)
-    return points.astype(float).round(_DIGITS) + 0.0  # no negative zero, whose bytes differ
+    return points.astype(float).round(_DECIMALS) + 0.0  # no negative zero, whose bytes differ
 
 
 def check_positions(points: Real) -> None:
@@ -64,7 +69,10 @@ def check_positions(points: Real) -> None:
 
 
 def the_short_way(run: Real) -> Real:
-    """Lets the longitudes of a run go on past 180°, so that no step goes round the earth."""
+    """A run's longitudes and latitudes, with the longitudes going on past ±180° where it crosses there.
+
+    So no step goes the long way round the earth. The result has the shape (points, 2).
+    """
     return np.column_stack([np.unwrap(run[:, 0], period=360), run[:, 1]])
 
 

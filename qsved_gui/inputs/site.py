@@ -125,16 +125,19 @@ class Site(Settings):
 
     @property
     def follows_terrain(self) -> bool:
-        """Whether there is a profile and a method that uses it: the two rules for mixed paths do not."""
+        """Whether there is terrain and a method that uses it.
+
+        Millington's rule and the equivalent distance do not, but they act only where there are sections.
+        """
         return bool(self.path.terrain) and (self.path.method == "integral-equation" or not self.has_sections)
 
     @property
     def is_plain(self) -> bool:
-        """Whether this is the paper's earth: flat, and the same along the path."""
+        """Whether the earth is flat, and the same all along the path."""
         return not (self.earth.is_round or self.has_path)
 
     def plain(self) -> "Site":
-        """This site on the paper's earth."""
+        """This site on flat earth, without sections, terrain, coast or zones."""
         return self.changed(earth=EarthModel(), path=GroundPath(), map_ground=MapGround())
 
     def unmapped(self) -> "Site":
@@ -151,7 +154,11 @@ class Site(Settings):
         return None if self.latitude is None or self.longitude is None else (self.latitude, self.longitude)
 
     def ignoring(self, *names: str) -> "Site":
-        """A copy with defaults for values that a study does not use, so that editing them is free."""
+        """A copy with defaults for the named values, which a study does not use, so editing them is free.
+
+        Only the frequency, distance, conductivity, bearing, position and the receiver's height and depth are
+        reset. The position stays while the map is in use, and height and depth unless both are named.
+        """
         unused = {"frequency", "distance", "conductivity", "bearing", *POSITION_NAMES}.intersection(names)
         if self.map_in_use:
             unused -= set(POSITION_NAMES)
@@ -162,8 +169,6 @@ class Site(Settings):
     def check_together(self) -> None:
         if self.receiver_height and self.receiver_depth:
             raise InputError("The receiver is either raised or buried: its height or its depth must be 0")
-        if (
-            self.distance < limits.DISTANCE[0]
-            and self.source_height == self.receiver_height - self.receiver_depth
-        ):
+        is_level_with_source = self.source_height == self.receiver_height - self.receiver_depth
+        if self.distance < limits.DISTANCE[0] and is_level_with_source:
             raise InputError("Distance: must be 0.1 m or more unless the two heights differ")

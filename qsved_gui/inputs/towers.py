@@ -16,6 +16,7 @@ MAX_TOWERS = 12
 class Extent(NamedTuple):
     """A length. One in electrical degrees stays that share of a wavelength when the frequency changes."""
 
+    # In electrical degrees if `electrical`, and otherwise in m.
     size: float
     electrical: bool = False
 
@@ -28,6 +29,7 @@ class Extent(NamedTuple):
 class ExtentParameter(Parameter):
     """A length that is given in metres, or in electrical degrees up to `most_degrees`."""
 
+    # Describes the length when it is given in m.
     metres: Number
     most_degrees: float
     # Whether a flag's bare number is refused, since it would as likely be meant in degrees as in metres.
@@ -38,6 +40,7 @@ class ExtentParameter(Parameter):
         return self.metres.blank
 
     def _number(self, electrical: bool) -> Number:
+        """The description of the size, in electrical degrees or in m."""
         degrees = replace(self.metres, dimension=units.ANGLE, high=self.most_degrees)
         return degrees if electrical else self.metres
 
@@ -61,11 +64,13 @@ class ExtentParameter(Parameter):
         return "" if value is None else self._number(value.electrical).format(value.size)
 
     def to_plain(self, value: Any) -> Any:
-        return value and ({"degrees": value.size} if value.electrical else value.size)
+        if value is None:
+            return None
+        return {"degrees": value.size} if value.electrical else value.size
 
     def from_plain(self, data: Any) -> Extent | None:
         is_angle = isinstance(data, dict) and list(data) == ["degrees"]
-        return self.check(Extent(data["degrees"], True) if is_angle else data)
+        return self.check(Extent(data["degrees"], electrical=True) if is_angle else data)
 
 
 MAST_HEIGHT = ExtentParameter(
@@ -109,13 +114,13 @@ class Tower(Settings):
             1800.0,
             needs_unit=True,
         ),
-        Extent(0.0, True),
+        Extent(0.0, electrical=True),
     )
     orientation: float = described(
         Number("Orientation", "Its bearing from there, clockwise from true north.", units.ANGLE, 0.0, 360.0),
         0.0,
     )
-    height: Extent = described(replace(MAST_HEIGHT, needs_unit=True), Extent(90.0, True))
+    height: Extent = described(replace(MAST_HEIGHT, needs_unit=True), Extent(90.0, electrical=True))
     loading: float = described(LOADING, 0.0)
 
     @classmethod
@@ -133,6 +138,6 @@ class Tower(Settings):
         return self.typed_fields([name for name in self.names() if name != "loading" or self.loading])
 
     def foot(self, frequency: Any) -> tuple[Any, Any]:
-        """Where the tower stands from the transmitter's position: east and north, in m."""
+        """Where the tower stands at `frequency` in Hz: east and north of the transmitter's position, in m."""
         spacing, angle = self.spacing.metres(frequency), math.radians(self.orientation)
         return spacing * math.sin(angle), spacing * math.cos(angle)
