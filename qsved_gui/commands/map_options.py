@@ -20,7 +20,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.coverage.settings import Outline
 from qsved_gui.studies.project import Project
 
-# Each of these gives the key in the options by its flag.
+# Each of these maps flags to the names under which the parsed options hold their values.
 _COASTLINE = flags.flags_for("site.map_ground", "coastline")
 _WATER = flags.flags_for(
     "site.map_ground", "sea_conductivity", "sea_permittivity", "lake_conductivity", "lake_permittivity"
@@ -37,6 +37,7 @@ COVERAGE = flags.flags_for("coverage", "usable", "radius", "bearings")
 # These shape only a picture of the map.
 LOOKS = _SHADING | {"--outlines": "outlines", "--backdrop": "backdrop"}
 
+# The flag that answers each topic of `zones_of`'s questions.
 _FLAG_BY_TOPIC = {
     "conductivity": "--conductivity-property",
     "missing conductivity": "--conductivity-property",
@@ -46,6 +47,7 @@ _FLAG_BY_TOPIC = {
 
 
 def add_map_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the flags of the coverage area, of the map and its files, and of the zones' properties."""
     flags.add_contour_option(flags.add_flags(parser, "coverage", COVERAGE), "A level of Ez to outline")
     group = flags.add_flags(parser, "map", _COASTLINE | _WATER | _SHADING)
     repeatable = {
@@ -79,11 +81,10 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 
 def apply_site_and_map(project: Project, options: argparse.Namespace) -> Project:
     """The project with the flags of the site and of the map applied, and the files that they name read."""
-    # The method may be for the map's ground, so it is set once that is known.
+    # --path-method is held back until the zones and the coastline are set, since it may be meant for them.
     project = flags.apply_site(project, argparse.Namespace(**vars(options) | {"site.path.method": None}))
-    changes = _read_files(project.site, options) | flags.contour_changes(
-        project, options, "coverage.contours"
-    )
+    changes = _read_files(project.site, options)
+    changes |= flags.contour_changes(project, options, "coverage.contours")
     project = flags.apply_flags(
         project, options, _COASTLINE | _WATER | COVERAGE | _PATH_METHOD | _SHADING, changes
     )
@@ -92,9 +93,12 @@ def apply_site_and_map(project: Project, options: argparse.Namespace) -> Project
 
 
 def _refuse_idle_flags(site: Site, options: argparse.Namespace) -> None:
+    """Raises InputError for a flag that was given, but would have no effect on `site`."""
     if site.position is None:
-        placed = _FILES | _COASTLINE if site.map_ground.coastline else _FILES
-        flags.refuse(options, placed, "the transmitter has no position: give --latitude and --longitude")
+        need_position = (_FILES | _COASTLINE) if site.map_ground.coastline else _FILES
+        flags.refuse(
+            options, need_position, "the transmitter has no position: give --latitude and --longitude"
+        )
     if not options.zones:
         flags.refuse(options, _ZONE_ANSWERS, "--zones is not given")
     if not site.map_ground.coastline:
@@ -106,7 +110,10 @@ def _refuse_idle_flags(site: Site, options: argparse.Namespace) -> None:
 
 
 def _read_files(site: Site, options: argparse.Namespace) -> dict[str, Any]:
-    """The changes to the project, by path. What the files hold replaces what it had of that kind."""
+    """Reads the map files, and returns the changes to the project by dotted path.
+
+    What the files hold replaces what the project had of that kind.
+    """
     changes: dict[str, Any] = {}
     if options.zones:
         changes["site.map_ground.zones"] = _read_zones(site, options)
@@ -120,6 +127,7 @@ def _read_files(site: Site, options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _read_zones(site: Site, options: argparse.Namespace) -> tuple[Zone, ...]:
+    """The zones of all --zones files. A command cannot ask, so a question becomes an InputError."""
     answers = _zone_answers(options)
     zones: tuple[Zone, ...] = ()
     keys: set[str] = set()
@@ -137,7 +145,7 @@ def _read_zones(site: Site, options: argparse.Namespace) -> tuple[Zone, ...]:
                     "such as “conductivity”: “5 mS/m”, or those words in its description"
                 )
         zones += imported.zones
-        keys |= {found.key.lower() for feature in file.features for found in statements_of(feature)}
+        keys |= {statement.key.lower() for feature in file.features for statement in statements_of(feature)}
         _record(options, path, imported.account + file.account)
     _check_keys("--conductivity-property", answers.conductivity_keys, keys)
     _check_keys("--permittivity-property", answers.permittivity_keys, keys)
@@ -154,6 +162,7 @@ def _zone_answers(options: argparse.Namespace) -> ZoneAnswers:
 
 
 def _check_keys(flag: str, given: Sequence[str], known: set[str]) -> None:
+    """Raises InputError if `flag` names a property that is not among the lower-case keys `known`."""
     if unknown := [key for key in given if key.strip().lower() not in known]:
         raise InputError(f"{flag}: no zone has a number under {quoted(unknown[0])}")
 
@@ -163,14 +172,14 @@ def _read_outlines(options: argparse.Namespace) -> list[Outline]:
     for path in dict.fromkeys(options.outlines):
         with naming(str(path)):
             file = read_geo(path)
-            found, account = outlines_of(file.features)
-        outlines += found
+            file_outlines, account = outlines_of(file.features)
+        outlines += file_outlines
         _record(options, path, account + file.account)
     return outlines
 
 
 def _record(options: argparse.Namespace, path: Path, account: Account) -> None:
-    """Keeps a file's account to be printed, and its path among the options, so that no output takes it."""
+    """Keeps a file's account for printing, and its path among the options, so no output overwrites it."""
     options.accounts += account.sentences(path.name)
     if path not in vars(options).values():
         setattr(options, f"the map file {path}", path)

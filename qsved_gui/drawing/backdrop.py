@@ -1,4 +1,7 @@
-"""Lays the user's own map onto ours, piece by piece."""
+"""Warps the tiles of a backdrop, the user's own map, into the projection of the map about the transmitter.
+
+Each tile is cut into a square mesh of pieces, and Qt paints each piece in a perspective of its own.
+"""
 
 import math
 from collections.abc import Hashable
@@ -18,7 +21,7 @@ from qsved_gui.physics.errors import InputError
 
 # In m. Across a piece this wide, the two projections differ by no more than a perspective does.
 _PIECE_WIDTH = 25e3
-# A piece is no narrower than this many pixels, and a tile has at most so many along a side.
+# A piece is no narrower than this many pixels, and a tile has at most so many pieces along a side.
 _PIECE_PIXELS, _MOST_PIECES = 40, 24
 
 
@@ -29,10 +32,11 @@ class BackdropPainter:
     """
 
     def __init__(self) -> None:
-        # By a tile's key: its picture, by how often that has been halved.
+        # For each tile's key, its pictures by how often they have been halved. 0 is the full size.
         self._decoded: dict[Hashable, dict[int, QImage]] = {}
 
     def forget(self) -> None:
+        """Frees the decoded pictures."""
         self._decoded = {}
 
     def image(self, backdrop: Backdrop, plane: Plane, frame: Frame, samples: Complex, ratio: float) -> QImage:
@@ -59,14 +63,17 @@ class BackdropPainter:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             painter.scale(ratio, ratio)
             for tile in intact:
-                width = float(np.abs(np.diff(_mesh(tile, plane, 2))).sum(axis=1).max())
+                width = _width_on_map(tile, plane)
                 pieces = int(np.clip(width / max(_PIECE_WIDTH, _PIECE_PIXELS * pixel_size), 1, _MOST_PIECES))
                 picture = self._reduced(tile, width / pixel_size * ratio)
                 _paint_pieces(painter, picture, _mesh(tile, plane, pieces), frame)
         return image
 
     def _reduced(self, tile: Tile, shown_width: float) -> QImage:
-        """The tile's picture, halved until it is under twice `shown_width` pixels: Qt would skip pixels."""
+        """The tile's picture, halved until it is under twice `shown_width` pixels wide.
+
+        If Qt shrank it further while painting, it would skip pixels.
+        """
         sizes = self._decoded[tile.key]
         halvings = int(math.log2(max(sizes[0].width() / max(shown_width, 1), 1)))
         if halvings not in sizes:
@@ -83,6 +90,11 @@ def _mesh(tile: Tile, plane: Plane, pieces: int) -> Complex:
     shares = np.linspace(0, 1, pieces + 1)
     latitude, longitude = tile.locate(*np.meshgrid(shares, shares))
     return plane.place(np.clip(latitude, -90, 90), longitude)
+
+
+def _width_on_map(tile: Tile, plane: Plane) -> float:
+    """A tile's width in m: the greatest of those along its top, its middle and its bottom."""
+    return float(np.abs(np.diff(_mesh(tile, plane, 2))).sum(axis=1).max())
 
 
 def _paint_pieces(painter: QPainter, picture: QImage, mesh: Complex, frame: Frame) -> None:

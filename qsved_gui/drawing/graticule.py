@@ -25,9 +25,15 @@ class GridLine(NamedTuple):
 
 
 def graticule(plane: Plane, samples: Complex, most_meridians: float, most_parallels: float) -> list[GridLine]:
-    """The lines of a view, at round degrees. `samples` are places all over it, from corner to corner."""
+    """The meridians and parallels of a view, at round degrees.
+
+    `samples` is a flat array of places all over the view, from corner to corner. `most_meridians` and
+    `most_parallels` say how many lines it has room for.
+    """
+    # Samples beyond the map's reach are pulled in to its edge.
     on_map = samples * np.minimum(1, MAP_REACH / np.maximum(np.abs(samples), 1))
     latitude, longitude = plane.position(on_map)
+    # Longitudes are kept within 180° of the middle, so that a view across the date line is in one piece.
     middle = longitude[longitude.size // 2]
     longitude = (longitude - middle + 180) % 360 - 180 + middle
     south, north, west, east = latitude.min(), latitude.max(), longitude.min(), longitude.max()
@@ -37,12 +43,14 @@ def graticule(plane: Plane, samples: Complex, most_meridians: float, most_parall
     latitudes, longitudes = np.clip(_spread(south, north), -90, 90), _spread(west, east)
     meridians = [
         GridLine(
-            _within_reach(plane.place(latitudes, degrees)), _label((degrees + 180) % 360 - 180, "EW"), False
+            _within_reach(plane.place(latitudes, degrees)),
+            _label((degrees + 180) % 360 - 180, "EW"),
+            is_parallel=False,
         )
         for degrees in _round_values(west, east, most_meridians)
     ]
     parallels = [
-        GridLine(_within_reach(plane.place(degrees, longitudes)), _label(degrees, "NS"), True)
+        GridLine(_within_reach(plane.place(degrees, longitudes)), _label(degrees, "NS"), is_parallel=True)
         for degrees in _round_values(south, north, most_parallels)
         if abs(degrees) < 90
     ]
@@ -60,7 +68,10 @@ def _shows_pole(plane: Plane, samples: Complex) -> bool:
 
 
 def _spread(low: float, high: float) -> Real:
-    """The degrees along a line. They go a little further, since the samples may miss an edge's extreme."""
+    """The degrees of the points along a grid line.
+
+    They go a little beyond `low` and `high`, since the samples may miss the extreme of an edge.
+    """
     margin = (high - low) / 20
     return np.linspace(low - margin, high + margin, _POINTS_PER_LINE)
 
@@ -76,7 +87,7 @@ def _within_reach(places: Complex) -> Complex:
 
 
 def _label(degrees: float, letters: str) -> str:
-    """Such as "8.5° E". `letters` are those for positive and for negative degrees."""
+    """Writes degrees such as "8.5° E". `letters` are those for positive and for negative degrees."""
     size = round(abs(degrees), 6)
     if size in (0, 180):
         return f"{size:.8g}°"

@@ -12,7 +12,7 @@ from qsved_gui.physics.arrays import Real
 
 # In pixels: from the middle of a mark to its edge, and from a point to a label beside it.
 MARK_RADIUS, _GAP = 5, 6
-# Labels keep clear of this many marks at most; more are a texture.
+# Labels keep clear of this many marks at most, the last ones given.
 _MOST_MARKS = 600
 
 
@@ -36,7 +36,7 @@ class _PlacedLabel(NamedTuple):
 
 
 class MapLabels:
-    """The labels of one view, in its pixels. Room goes to whichever asks first."""
+    """The labels of one view, in its pixels. Labels that are placed first get the room."""
 
     def __init__(self, area: QRectF, font: QFont) -> None:
         self._area = area
@@ -49,17 +49,21 @@ class MapLabels:
         self._placed: list[_PlacedLabel] = []
 
     def keep_clear(self, box: QRectF) -> None:
+        """Keeps later labels off `box`."""
         self._taken = np.vstack([self._taken, _edges(box)])
 
     def keep_clear_of_marks(self, x: Real, y: Real) -> None:
+        """Keeps later labels off the marks whose middles are at `x` and `y`."""
         boxes = np.column_stack([x, y, x, y])[-_MOST_MARKS:] + MARK_RADIUS * np.array([-1, -1, 1, 1])
         self._taken = np.vstack([self._taken, boxes])
 
     def crowded_points(self, x: Real, y: Real) -> list[bool]:
-        """For each point, whether so many marks or labels are near that a name there could be any one's."""
-        others = self._taken[:, :2] + MARK_RADIUS
+        """For each point, whether so many marks or labels are near that a name there would be ambiguous."""
+        # The middle of each mark, and a point near the top left of any other box.
+        centres = self._taken[:, :2] + MARK_RADIUS
+        near = 1.4 * self.line_height
         return [
-            int(np.count_nonzero(np.abs(others - point).max(axis=1) < 1.4 * self.line_height)) > 1
+            int(np.count_nonzero(np.abs(centres - point).max(axis=1) < near)) > 1  # one may be its own mark
             for point in zip(x, y, strict=True)
         ]
 

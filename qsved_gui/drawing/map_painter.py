@@ -31,9 +31,14 @@ from qsved_gui.presentation.map_scene import Patch
 from qsved_gui.studies.ground_map import disc
 from qsved_gui.studies.spans import runs
 
-# In pixels: the detail and the shapes that are dropped, and the room for each grid line.
-_DETAIL, _SPECK, _GRID_GAP = 0.3, 1.5, 90.0
+# In pixels: lines are simplified to within _DETAIL, and shapes no larger than _SPECK are dropped.
+_DETAIL, _SPECK = 0.3, 1.5
+# In pixels: the room that each grid line needs.
+_GRID_GAP = 90.0
+# Room is sought for so many names of stations, zones and outlines at most.
 _MOST_NAMES = 80
+# In pixels: from the scale bar to the left and the bottom edge.
+_SCALE_BAR_MARGIN = 12
 # A line's label is tried at so many of its points.
 _LABEL_TRIES = 24
 # Pixels of a backdrop to each point of an SVG or a PDF.
@@ -69,7 +74,7 @@ class MapPainter:
 
 
 class _Traced(NamedTuple):
-    """Shapes as a path in pixels, and the points of that."""
+    """Shapes as a path in pixels, with the coordinates of its points."""
 
     path: QPainterPath
     x: Real
@@ -77,13 +82,14 @@ class _Traced(NamedTuple):
 
 
 class _Painting:
-    """One painting of one view."""
+    """Paints one view once, layer by layer, and holds what the layers share."""
 
     def __init__(self, painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -> None:
         assert panel.map is not None
         self._painter, self._frame, self._theme = painter, frame, theme
         self._scene, self._markers = panel.map, panel.markers
         (left, right), (bottom, top) = frame.x_range, frame.y_range
+        # Both in m.
         self._pixel_size = (right - left) / frame.width
         self._bounds = np.array([left, bottom, right, top])
         # Places all over the view.
@@ -193,8 +199,10 @@ class _Painting:
             self._painter.drawImage(area, image)
 
     def _paint_distance_rings(self) -> None:
+        """Paints circles at round distances, which stand in for the graticule where there is no position."""
         step, distance = _round_below(2 * _GRID_GAP * self._pixel_size), np.abs(self._samples)
-        for radius in step * np.arange(max(distance.min() // step - 1, 1), distance.max() // step + 1):
+        first_ring, last_ring = max(distance.min() // step - 1, 1), distance.max() // step
+        for radius in step * np.arange(first_ring, last_ring + 1):
             self._paint_patches([Patch(disc(radius).exterior, line="blank")])
             x, y = self._frame.from_places(radius / 2, radius * math.sqrt(0.75))  # on the bearing 30°
             self._labels.place(QPointF(float(x), float(y)), format_distance(radius), "muted")
@@ -211,15 +219,17 @@ class _Painting:
             self._label_grid_line(line)
 
     def _label_grid_line(self, line: GridLine) -> None:
-        """Labels a parallel at the left edge and a meridian at the top, and neither among the other's labels.
+        """Labels a parallel at the left edge and a meridian at the top, away from the other kind's labels.
 
         A line that does not get there, as near a pole, is labelled towards its nearest edge.
         """
+        # Twenty points to each step of the line, so that one falls close to the edge.
         indices = np.arange(line.places.size)
         steps = np.arange(0, indices[-1], 0.05)
         x, y = (np.interp(steps, indices, axis) for axis in self._pixels(line.places))
         inside = self._in_view(x, y)
         x, y = x[inside], y[inside]
+        # `gap` is the distance from the edge at which the label belongs.
         if line.is_parallel:
             gap, crosswise_gap, is_among_others = x, y, y < 2 * self._labels.line_height
         else:
@@ -227,7 +237,8 @@ class _Painting:
         if is_among_others.all():
             return
         other_gap = np.minimum.reduce([crosswise_gap, self._frame.width - x, self._frame.height - y])
-        best = np.where(is_among_others, np.inf, np.minimum(gap, other_gap + _GRID_GAP / 4)).argmin()
+        cost = np.minimum(gap, other_gap + _GRID_GAP / 4)  # any other edge counts as a little farther
+        best = np.where(is_among_others, np.inf, cost).argmin()
         self._labels.place(QPointF(x[best], y[best]), line.label, "muted", pushed_in=True)
 
     def _paint_markers(self, groups: Sequence[Markers]) -> None:
@@ -261,13 +272,13 @@ class _Painting:
     def _paint_scale_bar(self) -> None:
         painter, line_height = self._painter, self._labels.line_height
         length = _round_below(0.25 * self._frame.width * self._pixel_size)
-        bar = QRectF(12, self._frame.height - 12, length / self._pixel_size, 0)
-        text = QRectF(bar.left(), bar.top() - line_height - 2, bar.width(), line_height)
-        painter.fillRect(text.adjusted(-6, -2, 6, 8), self._theme.colour("paper", 0.8))
+        bar = QRectF(_SCALE_BAR_MARGIN, self._frame.height - _SCALE_BAR_MARGIN, length / self._pixel_size, 0)
+        text_box = QRectF(bar.left(), bar.top() - line_height - 2, bar.width(), line_height)
+        painter.fillRect(text_box.adjusted(-6, -2, 6, 8), self._theme.colour("paper", 0.8))
         painter.setPen(line_pen(self._theme.colour("ink"), width=1.5))
-        ends = (QLineF(x, bar.top() - 5, x, bar.top() + 0.75) for x in (bar.left(), bar.right()))
-        painter.drawLines([QLineF(bar.topLeft(), bar.topRight()), *ends])
-        painter.drawText(text, Qt.AlignmentFlag.AlignCenter, format_distance(length))
+        end_ticks = (QLineF(x, bar.top() - 5, x, bar.top() + 0.75) for x in (bar.left(), bar.right()))
+        painter.drawLines([QLineF(bar.topLeft(), bar.topRight()), *end_ticks])
+        painter.drawText(text_box, Qt.AlignmentFlag.AlignCenter, format_distance(length))
 
     def _paint_border(self) -> None:
         self._painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

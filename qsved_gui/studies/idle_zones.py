@@ -17,6 +17,8 @@ from qsved_gui.studies.ground_map import zone_areas
 # A zone is hidden if less than this share of its area shows: edges that coincide leave slivers.
 _SLIVER = 1e-3
 _MOST_NAMED = 3
+# A slip in the coordinates is suggested if undoing it brings a far zone so many times nearer.
+_NEARER_IF_SWAPPED, _NEARER_IF_MIRRORED = 4, 20
 
 
 def idle_zone_warnings(site: Site, reach: float = MAP_REACH, bearings: Sequence[float] = ()) -> list[str]:
@@ -52,7 +54,7 @@ def idle_zone_warnings(site: Site, reach: float = MAP_REACH, bearings: Sequence[
 
 @cached
 def _showing(plane: Plane, shapes: tuple[Shape, ...]) -> list[Any]:
-    """What no later zone covers of each zone, as polygons in m east and north."""
+    """The part of each zone that no later zone covers, as polygons in m east and north."""
     areas = np.array(zone_areas(plane, shapes))
     tree = shapely.STRtree(areas)
     showing = []
@@ -63,6 +65,7 @@ def _showing(plane: Plane, shapes: tuple[Shape, ...]) -> list[Any]:
 
 
 def _without_effect(zones: Sequence[Zone]) -> str:
+    """The start of a sentence that names `zones` and says that they have no effect."""
     names = ", ".join(f"“{zone.name[:40] or 'Zone'}”" for zone in zones[:_MOST_NAMED])
     if len(zones) == 1:
         return f"The zone {names} has no effect"
@@ -70,18 +73,20 @@ def _without_effect(zones: Sequence[Zone]) -> str:
 
 
 def _far_warning(zones: Sequence[Zone], plane: Plane, reach: float) -> str:
+    """Says that `zones` lie beyond `reach` m, and which slip in the coordinates would explain that."""
     longitude, latitude = np.concatenate([run for zone in zones for run in zone.shape.runs]).T
     nearest = float(np.abs(plane.place(latitude, longitude)).min())
-    limit = "the map's edge" if nearest > MAP_REACH else f"the {_kilometres(reach)} that are computed"
-    warning = f"{_without_effect(zones)}: {_kilometres(nearest)} from the transmitter, beyond {limit}."
-    if np.abs(longitude).max() <= 90 and np.abs(plane.place(longitude, latitude)).min() < nearest / 4:
+    limit = "the map's edge" if nearest > MAP_REACH else f"the {_length_text(reach)} that are computed"
+    warning = f"{_without_effect(zones)}: {_length_text(nearest)} from the transmitter, beyond {limit}."
+    can_be_swapped = np.abs(longitude).max() <= 90
+    if can_be_swapped and np.abs(plane.place(longitude, latitude)).min() < nearest / _NEARER_IF_SWAPPED:
         return (
             f"{warning} Latitude and longitude may be swapped, in the file or in the transmitter's position."
         )
-    if np.abs(plane.place(latitude, -longitude)).min() < nearest / 20:
+    if np.abs(plane.place(latitude, -longitude)).min() < nearest / _NEARER_IF_MIRRORED:
         return f"{warning} East and west may be swapped, in the file or in the transmitter's position."
     return warning
 
 
-def _kilometres(distance: float) -> str:
+def _length_text(distance: float) -> str:
     return units.format_value(distance, units.LENGTH, 3)

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
 
-_WIDTH = 440
+_LEAST_WIDTH_PIXELS = 440
 
 
 def choose(parent: QWidget, title: str, text: str, choices: Sequence[str]) -> str | None:
-    """The one of `choices` that the user picks, or None on Cancel. None is picked beforehand."""
+    """Asks the user to pick one of `choices`, and returns it; None on Cancel. No answer is preselected."""
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
-    dialog.setMinimumWidth(_WIDTH)
+    dialog.setMinimumWidth(_LEAST_WIDTH_PIXELS)
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setWordWrap(True)

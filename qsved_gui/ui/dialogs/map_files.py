@@ -26,11 +26,13 @@ from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.document import Document
 
 NO_POSITION = "Enter the latitude and longitude under “Transmitter position” first."
+# The name filters of the file dialogs.
 _FEATURES = "GeoJSON, KML and GPX (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx)"
 _BACKDROPS = "MBTiles, and pictures with a world file (*.mbtiles *.png *.jpg *.jpeg)"
 _STATUS_MILLISECONDS = 10_000
 _ZONES_TITLE, _STATIONS_TITLE = "Import Zones", "Import Waypoints"
-_STATIONS = "survey.stations.placed"
+_STATIONS_SETTING = "survey.stations.placed"
+# What follows the text of a question, by its topic.
 _PROMPTS = {
     "conductivity": "Which of them counts?",
     "permittivity": "Which of them counts?",
@@ -52,6 +54,7 @@ class MapFiles:
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         self._document, self._parent = document, parent
+        # The last import of a table, which may still be waiting for the user.
         self._table_flow: QObject | None = None
 
     @property
@@ -77,14 +80,18 @@ class MapFiles:
             file = parse_geo(content)
             return self._stations(file.features, file.account, placed)
 
-        self._import(_STATIONS_TITLE, f"Waypoints and tables ({PATTERNS} *.json)", _STATIONS, read)
+        self._import(_STATIONS_TITLE, f"Waypoints and tables ({PATTERNS} *.json)", _STATIONS_SETTING, read)
 
     def _stations(self, features: Sequence[Feature], account_of_file: Account, placed: Placed) -> _Read:
+        """Adds stations at `features` to `placed`, and joins the account of that to the file's."""
         stations, account = with_stations(features, self._site, placed)
         return _Read(stations, account + account_of_file)
 
     def _import_station_table(self, path: Path, placed: Placed) -> None:
-        """Returns at once if the table needs a preview, and takes the stations when the user accepts that."""
+        """Imports the stations of a table.
+
+        If it needs a preview, this returns at once, and the stations are taken when the user accepts that.
+        """
         from qsved_gui.files.stations import import_stations
         from qsved_gui.files.tables.kinds import STATIONS
         from qsved_gui.ui.dialogs.table_flow import TableFlow
@@ -97,7 +104,7 @@ class MapFiles:
             lambda outcome: self._take(
                 path,
                 _STATIONS_TITLE,
-                _STATIONS,
+                _STATIONS_SETTING,
                 lambda _: self._stations(outcome.imported, outcome.account, placed),
             )
         )
@@ -135,7 +142,10 @@ class MapFiles:
         return path is not None and self._take(path, title, setting, read)
 
     def _take(self, path: Path, title: str, setting: str, read: Callable[[Path], _Read | None]) -> bool:
-        """Sets `setting` to what `read` gives, and shows the account or the reason for failing."""
+        """Sets `setting` to what `read` gives, and shows the account or the reason for failing.
+
+        Returns whether it was set. `read` gives None if the user cancels, or if the import goes on elsewhere.
+        """
         try:
             result = read(path)
             if result is None:
@@ -148,7 +158,7 @@ class MapFiles:
         return True
 
     def _show(self, account: Account, file_name: str) -> None:
-        """A file that was taken whole gets a line in the status bar; any other gets a message."""
+        """Shows an account: one sentence in the status bar, and more in a message box."""
         sentences, window = account.sentences(file_name), self._parent.window()
         if len(sentences) > 1:
             messages.tell(self._parent, "\n\n".join(sentences), QMessageBox.Icon.Information)
@@ -156,6 +166,7 @@ class MapFiles:
             window.statusBar().showMessage(sentences[0], _STATUS_MILLISECONDS)
 
     def _read_zones(self, path: Path) -> _Read | None:
+        """The project's zones with those of a file after them. None if the user cancels a question."""
         file = read_geo(path)
         imported = self._zones_with_answers(file.features)
         if imported is None:
