@@ -21,7 +21,7 @@ ENCODINGS = {
     "gbk": "Chinese (Windows)",
 }
 
-# UTF-32 first: its mark starts with that of UTF-16.
+# Byte-order marks. UTF-32 comes first, since its mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +33,8 @@ _SAMPLE_BYTES = 65536
 
 
 class Decoded(NamedTuple):
+    """The text of a file, its encoding, and whether that had to be guessed."""
+
     text: str
     encoding: str
     is_guess: bool = False
@@ -40,18 +42,19 @@ class Decoded(NamedTuple):
 
 def decode(content: bytes, encoding: str | None = None) -> Decoded:
     """Decodes a file. Without `encoding`, a code page is chosen only where the file is not Unicode."""
-    given = bool(encoding)
+    errors = "strict" if encoding else "replace"
     if encoding := encoding or _unicode_form(content):
         try:
-            return Decoded(content.decode(encoding, "strict" if given else "replace"), encoding)
+            return Decoded(content.decode(encoding, errors), encoding)
         except UnicodeError:
             raise InputError(f"the file is damaged, or its encoding is not {encoding}") from None
         except (LookupError, ValueError):
             raise InputError(f"“{encoding}” is not a known text encoding") from None
     with contextlib.suppress(UnicodeError):
         return Decoded(content.decode("utf-8"), "utf-8")
-    page = "utf-8" if _is_damaged_utf8(content[:_SAMPLE_BYTES]) else _code_page(content[:_SAMPLE_BYTES])
-    return Decoded(content.decode(page, "replace"), page, is_guess=True)
+    sample = content[:_SAMPLE_BYTES]
+    guess = "utf-8" if _is_damaged_utf8(sample) else _code_page(sample)
+    return Decoded(content.decode(guess, "replace"), guess, is_guess=True)
 
 
 def _unicode_form(content: bytes) -> str | None:
@@ -60,21 +63,25 @@ def _unicode_form(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     sample = content[:_SAMPLE_BYTES]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    even_zeros, odd_zeros = sample[0::2].count(0), sample[1::2].count(0)
     # Digits and Latin letters leave every other byte of UTF-16 zero.
-    if max(even, odd) > len(sample) / 4 + 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
+    if max(even_zeros, odd_zeros) > len(sample) / 4 + 4 * min(even_zeros, odd_zeros):
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     return None
 
 
 def _is_damaged_utf8(sample: bytes) -> bool:
     """Whether it is UTF-8 with a few stray bytes. A Western code page hardly ever forms valid UTF-8."""
     text = sample.decode("utf-8", "replace")
-    return len(re.findall("[\xa0-\xffμρφ]", text)) >= max(1, text.count("\ufffd"))
+    intact_letters, stray_bytes = len(re.findall("[\xa0-\xffμρφ]", text)), text.count("\ufffd")
+    return intact_letters >= max(1, stray_bytes)
 
 
 def _code_page(sample: bytes) -> str:
-    """The code page that shows the µ of a unit. Numbers are the same in all of them."""
+    """Guesses the code page: the first that shows a µV or µA, or else the Western one of Windows.
+
+    Numbers are the same in all of them.
+    """
     for page in ("cp1252", "cp850", "cp932", "gbk", "cp1253"):
         if re.search("[µμ][VA]", sample.decode(page, "replace")):
             return page
