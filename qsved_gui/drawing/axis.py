@@ -14,6 +14,7 @@ from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.drawing.ticks import Ticks, find_ticks
 from qsved_gui.presentation.chart import Axis
 
+# In pixels: the length of a labelled tick. A minor one is half as long.
 _TICK = 4.0
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
 
@@ -45,25 +46,31 @@ class Scale(pg.AxisItem):
         self._cached_ticks = lru_cache(maxsize=4)(self._find_ticks)
 
     def describe(self, axis: Axis, plotted: Axis, theme: Theme, *, labelled: bool = True) -> None:
-        """Shows `axis` along a direction whose coordinates are those of `plotted`."""
+        """Shows `axis` along a direction whose coordinates are those of `plotted`.
+
+        The two differ only for a chart's top axis, whose values are proportional to those of x.
+        An axis that is not `labelled` has its tick marks alone.
+        """
         if (axis, plotted, theme, labelled) == (self._axis, self._plotted, self.theme, self._labelled):
             return
         self._axis, self._plotted, self.theme, self._labelled = axis, plotted, theme, labelled
         self.update()
-        line = self._metrics.height()
-        height = 2 * line + _TICK + 2 if labelled else _TICK + line / 2
+        line_height = self._metrics.height()
+        height = 2 * line_height + _TICK + 2 if labelled else _TICK + line_height / 2
         if self.orientation != "left" and height != self.fixedHeight:
             self.setHeight(height)
 
     def needed_width(self, length: float) -> float:
-        """The width of a left axis `length` pixels long. It is four digits at least, to seldom change."""
+        """The width in pixels that a left axis needs if it is `length` pixels long.
+
+        It has room for four digits at least, so that it seldom changes.
+        """
         labels = ["0000", *(label for _, label in self.ticks(length).labelled)]
-        return math.ceil(
-            self._metrics.height() + _TICK + 6 + max(map(self._metrics.horizontalAdvance, labels))
-        )
+        title_width, label_width = self._metrics.height(), max(map(self._metrics.horizontalAdvance, labels))
+        return math.ceil(title_width + _TICK + 6 + label_width)
 
     def ticks(self, length: float | None = None) -> Ticks:
-        """The ticks, with their places as shares of the axis's length."""
+        """The ticks for `length` pixels, or else the present length. Places are shares of that length."""
         return self._cached_ticks(self._axis, self._plotted, tuple(self.range), length or self._length)
 
     @property
@@ -71,6 +78,7 @@ class Scale(pg.AxisItem):
         return self.size().height() if self.orientation == "left" else self.size().width()
 
     def _find_ticks(self, axis: Axis, plotted: Axis, visible: tuple[float, ...], length: float) -> Ticks:
+        # From a plotted value to the number on its label: first to `axis`, then to the unit of its ticks.
         factor = axis.limits[1] / plotted.limits[1] if axis != plotted else 1.0
         factor /= axis.tick_unit[1]
         low, high = (end + math.log10(factor) if axis.log else end * factor for end in visible)
@@ -84,15 +92,16 @@ class Scale(pg.AxisItem):
 
     def _room(self, label: str) -> float:
         """The pixels along the axis that a label needs."""
-        line = self._metrics.height()
-        return (
-            1.5 * line if self.orientation == "left" else self._metrics.horizontalAdvance(label) + 0.7 * line
-        )
+        line_height = self._metrics.height()
+        if self.orientation == "left":
+            return 1.5 * line_height
+        return self._metrics.horizontalAdvance(label) + 0.7 * line_height
 
     def boundingRect(self) -> QRectF:
-        reach = 2 * self._metrics.height()
-        across = (-3, -reach, 1, reach) if self.orientation == "left" else (-reach, -1, reach, 1)
-        return self.rect().adjusted(*across)
+        overhang = 2 * self._metrics.height()  # for the labels at the two ends
+        if self.orientation == "left":
+            return self.rect().adjusted(-3, -overhang, 1, overhang)
+        return self.rect().adjusted(-overhang, -1, overhang, 1)
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         paint_guarded(self._paint, painter)
@@ -115,23 +124,28 @@ class Scale(pg.AxisItem):
         painter.setPen(self.theme.colour("ink"))
         for box, label in labels:
             painter.drawText(box, _CENTRED, label)
-        area, line = self.rect(), self._metrics.height()
+        self._paint_title(painter, [box for box, _ in labels])
+
+    def _paint_title(self, painter: QPainter, label_boxes: list[QRectF]) -> None:
+        """Paints the title on the outer side of the tick labels."""
+        area, line_height = self.rect(), self._metrics.height()
         if self.orientation == "left":
-            left = min((box.left() for box, _ in labels), default=area.width()) - line - 2
-            draw_upright(
-                painter, QRectF(max(left, -2.0), -line / 2, line, area.height() + line), self._axis.title
-            )
+            left = min((box.left() for box in label_boxes), default=area.width()) - line_height - 2
+            title_box = QRectF(max(left, -2.0), -line_height / 2, line_height, area.height() + line_height)
+            draw_upright(painter, title_box, self._axis.title)
         else:
-            top = _TICK + line if self.orientation == "bottom" else 1
-            painter.drawText(QRectF(-100, top, area.width() + 200, line), _CENTRED, self._axis.title)
+            top = _TICK + line_height if self.orientation == "bottom" else 1
+            painter.drawText(QRectF(-100, top, area.width() + 200, line_height), _CENTRED, self._axis.title)
 
     def _label_box(self, mark: QLineF, label: str) -> QRectF:
-        width, line = self._metrics.horizontalAdvance(label) + 2, self._metrics.height()
+        width, height = self._metrics.horizontalAdvance(label) + 2, self._metrics.height()
         if self.orientation == "left":
-            return QRectF(mark.x2() - width - 1, mark.y1() - line / 2, width, line)
-        return QRectF(mark.x1() - width / 2, _TICK if self.orientation == "bottom" else line + 1, width, line)
+            return QRectF(mark.x2() - width - 1, mark.y1() - height / 2, width, height)
+        top = _TICK if self.orientation == "bottom" else height + 1
+        return QRectF(mark.x1() - width / 2, top, width, height)
 
     def _mark(self, share: float, size: float) -> QLineF:
+        """The tick mark at a `share` of the axis's length. It points `size` pixels away from the panel."""
         width, height = self.size().width(), self.size().height()
         if self.orientation == "left":
             return QLineF(width, (1 - share) * height, width - size, (1 - share) * height)

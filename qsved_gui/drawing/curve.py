@@ -12,16 +12,20 @@ from qsved_gui.physics.arrays import Real
 
 
 def thinned(x: Real, y: Real, width: float) -> tuple[Real, Real]:
-    """Keeps the points that shape the picture: the extremes of each short run. `x` is in pixels, rising."""
+    """Keeps only the points that shape a curve in a panel `width` pixels wide. `x` is in pixels, rising.
+
+    The visible points are cut into equal runs, about one for two pixels. Each keeps its lowest and highest.
+    """
     visible = slice(max(np.searchsorted(x, 0) - 1, 0), np.searchsorted(x, width) + 1)
     x, y = x[visible], y[visible]
-    size = int(2 * x.size / max(width, 1.0))
-    if size < 3:
+    run_length = int(2 * x.size / max(width, 1.0))
+    if run_length < 3:
         return x, y
-    runs = y[: y.size // size * size].reshape(-1, size)
+    runs = y[: y.size // run_length * run_length].reshape(-1, run_length)
     # A NaN counts as both extremes, so gaps stay gaps.
-    extremes = np.array([runs.argmin(axis=1), runs.argmax(axis=1)]) + np.arange(len(runs)) * size
-    kept = np.union1d(extremes, [0, *range(runs.size - 1, y.size)])
+    extremes = np.array([runs.argmin(axis=1), runs.argmax(axis=1)]) + np.arange(len(runs)) * run_length
+    first_and_tail = [0, *range(runs.size - 1, y.size)]
+    kept = np.union1d(extremes, first_and_tail)
     return x[kept], y[kept]
 
 
@@ -32,23 +36,26 @@ class Line(pg.PlotCurveItem):
     """
 
     def __init__(self) -> None:
-        self._stroke = QPen()
-        self._outline: tuple[Frame | None, QPainterPath] = (None, QPainterPath())
+        self._stroke_pen = QPen()
+        # The curve in pixels, and the frame for which that was made.
+        self._pixel_path = QPainterPath()
+        self._path_frame: Frame | None = None
         super().__init__()
         self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemHasNoContents)
 
     def show_points(self, x: Real, y: Real, pen: QPen) -> None:
         """Sets the points, in plot coordinates."""
-        self.xData, self.yData, self._stroke = x, y, pen
-        self._outline = (None, self._outline[1])
+        self.xData, self.yData, self._stroke_pen = x, y, pen
+        self._path_frame = None
 
     def boundingRect(self) -> QRectF:
         return QRectF()
 
     def draw(self, painter: QPainter, frame: Frame, *, quickly: bool) -> None:
-        if self._outline[0] is not frame:
+        """Strokes the curve in the pixels of `frame`. For `quickly`, see `stroke`."""
+        if self._path_frame is not frame:
             x, y = frame.from_places(self.xData, self.yData)
             if x.size > 2 * frame.width and np.all(np.diff(x) >= 0):
                 x, y = thinned(x, y, frame.width)
-            self._outline = (frame, path_through(x, y))
-        stroke(painter, self._outline[1], self._stroke, quickly=quickly)
+            self._path_frame, self._pixel_path = frame, path_through(x, y)
+        stroke(painter, self._pixel_path, self._stroke_pen, quickly=quickly)

@@ -9,9 +9,12 @@ from qsved_gui.drawing.panel import Painted, PanelPlot, Ranges
 from qsved_gui.drawing.theme import LIGHT, Theme
 from qsved_gui.presentation.chart import Chart
 
+# In pixels: between panels that stand side by side.
 _COLUMN_GAP = 10.0
-# Room for the half of a tick label that overhangs its axis.
+# In pixels: room for the half of a tick label that overhangs its axis.
 _LAST_LABEL = 16.0
+# In pixels: the least width, and height, that the plotting areas share.
+_LEAST_ROOM = 30.0
 
 
 def _axes_of(chart: Chart) -> object:
@@ -33,11 +36,12 @@ class Figure(QObject):
         self.plots: list[PanelPlot] = []
         # Each panel's visible stretch once the user has zoomed or panned.
         self.zoom: list[Ranges] | None = None
+        # Every plot made so far. `plots` are the first of them, and the rest are hidden.
         self._pool: list[PanelPlot] = []
         self._theme = LIGHT
         self._area = QRectF(0, 0, 600, 400)
         self._margins: Margins | None = None
-        self._margin_item = Painted(self._paint_margins, -1)
+        self._margin_item = Painted(self._paint_margins, z=-1)
         scene.addItem(self._margin_item)
 
     def show(self, chart: Chart | None, theme: Theme) -> None:
@@ -50,7 +54,7 @@ class Figure(QObject):
         while len(self._pool) < len(panels):
             self._pool.append(PanelPlot(self._font, on_screen=not self._titled))
             self._scene.addItem(self._pool[-1])
-            self._pool[-1].vb.sigRangeChangedManually.connect(self._follow)
+            self._pool[-1].vb.sigRangeChangedManually.connect(self._follow_zoomed_plot)
         self.plots = self._pool[: len(panels)]
         for index, plot in enumerate(self._pool):
             plot.setVisible(index < len(panels))
@@ -62,6 +66,7 @@ class Figure(QObject):
         self.arrange(self._area)
 
     def set_zoom(self, zoom: list[Ranges] | None) -> None:
+        """Shows the given ranges, one pair for each panel, or with None the whole chart."""
         self.zoom = zoom
         self._show_ranges()
         self.arrange(self._area)
@@ -71,7 +76,7 @@ class Figure(QObject):
         for index, plot in enumerate(self.plots):
             plot.show_ranges(self.zoom[index] if self.zoom else None)
 
-    def _follow(self) -> None:
+    def _follow_zoomed_plot(self) -> None:
         self.link_to(next(plot for plot in self.plots if plot.vb is self.sender()))
 
     def link_to(self, leader: PanelPlot) -> None:
@@ -104,14 +109,15 @@ class Figure(QObject):
             for plot in self.plots[::columns]
         ]
         weights = chart.row_weights or [1.0] * len(axis_heights)
-        unit = max(area.height() - sum(axis_heights), 30.0) / sum(weights)
-        heights = [round(unit * weight) for weight in weights]
+        height_per_weight = max(area.height() - sum(axis_heights), _LEAST_ROOM) / sum(weights)
+        heights = [round(height_per_weight * weight) for weight in weights]
         needed_widths = [
             plot.scales["left"].needed_width(heights[index // columns]) if plot.panel.has_axes else 0
             for index, plot in enumerate(self.plots)
         ]
         axis_widths = [max(needed_widths[column::columns]) for column in range(columns)]
-        width = round(max(area.width() - sum(axis_widths) - (columns - 1) * _COLUMN_GAP, 30.0) / columns)
+        plotting_width = area.width() - sum(axis_widths) - (columns - 1) * _COLUMN_GAP
+        width = round(max(plotting_width, _LEAST_ROOM) / columns)
         left, top = area.left(), area.top()
         if chart.equal_aspect:
             side = min(width, heights[0])

@@ -9,13 +9,16 @@ from PySide6.QtCore import QPointF, QRectF
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation.chart import Axis
 
-# Far outside the panel. Qt is slow to dash a line that runs on for millions of pixels.
+# Pixels are clipped to this, far outside the panel. Qt is slow to dash a line of millions of pixels.
 _OUTSIDE = 2e4
 
 
 @dataclass(frozen=True)
 class Frame:
-    """A panel's axes and size. Pixels count from its top left; plot coordinates are `Axis.place`."""
+    """A panel's axes, and its size in pixels, which count from its top left.
+
+    A plot coordinate, or place, is the value on a linear axis and its log10 on a logarithmic one.
+    """
 
     x: Axis
     y: Axis
@@ -30,7 +33,7 @@ class Frame:
         return QRectF(0, 0, self.width, self.height)
 
     def from_places(self, x: Any, y: Any) -> tuple[Real, Real]:
-        """The pixels of plot coordinates."""
+        """Converts plot coordinates to pixels. `x` and `y` are numbers or arrays, each of any shape."""
         (left, right), (bottom, top) = self.x_range, self.y_range
         return (
             np.maximum(np.minimum((x - left) * (self.width / (right - left)), _OUTSIDE), -_OUTSIDE),
@@ -38,10 +41,11 @@ class Frame:
         )
 
     def pixels(self, x: Any, y: Any) -> tuple[Real, Real]:
-        """The pixels of values in the units of the axes."""
+        """Converts values in the units of the axes to pixels. A value that has no place gives NaN."""
         return self.from_places(self.x.place(x), self.y.place(y))
 
     def values_at(self, point: QPointF) -> tuple[float, float]:
+        """The x and y at a pixel, in the units of the axes."""
         (left, right), (bottom, top) = self.x_range, self.y_range
         return (
             self.x.value_at(left + point.x() / self.width * (right - left)),

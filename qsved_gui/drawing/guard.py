@@ -9,6 +9,8 @@ from PySide6.QtGui import QPainter
 
 
 class _Watch(threading.local):
+    """For each thread, the list of the innermost `collecting_failures` block; None outside any."""
+
     failures: list[Exception] | None = None
 
 
@@ -19,7 +21,7 @@ _WATCH = _Watch()
 def collecting_failures() -> Iterator[list[Exception]]:
     """Yields the list to which `paint_guarded` adds each exception while the block runs.
 
-    Whoever has a scene painted must look at it afterwards, since the picture is then incomplete.
+    Whoever has a scene painted must look at the list afterwards: a failure leaves the picture incomplete.
     """
     outer, failures = _WATCH.failures, list[Exception]()
     _WATCH.failures = failures
@@ -30,7 +32,7 @@ def collecting_failures() -> Iterator[list[Exception]]:
 
 
 def paint_guarded(paint: Callable[[QPainter], None], painter: QPainter) -> None:
-    """Calls `paint`, and hands an exception to `collecting_failures` instead of to Qt."""
+    """Calls `paint`, and hands an exception to `collecting_failures`, or else to the log, never to Qt."""
     try:
         paint(painter)
     except Exception as error:

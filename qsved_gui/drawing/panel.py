@@ -24,7 +24,7 @@ from qsved_gui.presentation.chart import Axis, Chart, Colour, LineStyle, Panel
 if TYPE_CHECKING:
     from qsved_gui.drawing.map_painter import MapPainter
 
-# In m, on a map.
+# In m: the size of a pixel on a map that is zoomed in all the way.
 _FINEST_PIXEL = 0.01
 # The visible stretch of x and of y, in plot coordinates.
 Ranges = tuple[tuple[float, float], tuple[float, float]]
@@ -37,7 +37,7 @@ def _curve_pen(theme: Theme, colour: Colour, opacity: float, style: LineStyle, w
 
 
 class Painted(QGraphicsItem):
-    """An item that leaves its painting to a function."""
+    """An item that leaves its painting to a function. One with a higher `z` is painted later, on top."""
 
     def __init__(
         self, paint: Callable[[QPainter], None], z: float, parent: QGraphicsItem | None = None
@@ -70,17 +70,20 @@ class PanelPlot(pg.PlotItem):
         self.layout.setContentsMargins(0, 0, 0, 0)
         self.panel = Panel(Axis("", (0.0, 1.0)))
         self._x = self.panel.y
+        # The form's values to mark, as in `Chart.spot`.
         self.spot: tuple[float, ...] = ()
         self._theme, self._font = LIGHT, font
         self._frame: Frame | None = None
-        self._whole: tuple[Ranges, bool] | None = None
+        # What the limits of the zoom were last set for: the axes' extents, and whether this is no map.
+        self._limited_for: tuple[Ranges, bool] | None = None
         self._lines: list[Line] = []
         self._layers = (
-            Painted(self._paint_backdrop, -200, self.vb),
-            Painted(self._paint_overlay, 100, self.vb),
+            Painted(self._paint_backdrop, z=-200, parent=self.vb),
+            Painted(self._paint_overlay, z=100, parent=self.vb),
         )
 
     def show_panel(self, chart: Chart, panel: Panel, theme: Theme) -> None:
+        """Sets the axes and curves to those of `panel`, which is one of the panels of `chart`."""
         self.panel, self._x, self._theme = panel, chart.x, theme
         self.scales["left"].describe(panel.y, panel.y, theme)
         self.scales["bottom"].describe(chart.x, chart.x, theme, labelled=panel in chart.rows[-1])
@@ -94,8 +97,8 @@ class PanelPlot(pg.PlotItem):
             self.addItem(self._lines[-1], ignoreBounds=True)
         while len(self._lines) > len(panel.curves):
             self.removeItem(self._lines.pop())
-        across = {id(curve.x): curve.x for curve in panel.curves}  # most curves share theirs
-        places = {key: chart.x.place(x) for key, x in across.items()}
+        x_arrays = {id(curve.x): curve.x for curve in panel.curves}  # most curves share theirs
+        places = {key: chart.x.place(x) for key, x in x_arrays.items()}
         for line, curve in zip(self._lines, panel.curves, strict=True):
             pen = _curve_pen(theme, curve.colour, curve.opacity, curve.style, curve.width)
             line.show_points(places[id(curve.x)], panel.y.place(curve.y), pen)
@@ -103,24 +106,31 @@ class PanelPlot(pg.PlotItem):
     def show_ranges(self, ranges: Ranges | None) -> None:
         """Shows the given stretch in plot coordinates, or else the axes' own limits."""
         whole = self._x.extent, self.panel.y.extent
-        if (whole, not self.panel.map) != self._whole:
-            self._whole = whole, not self.panel.map
+        if (whole, not self.panel.map) != self._limited_for:
+            self._limited_for = whole, not self.panel.map
             self._limit_zoom(whole)
-        x, y = self._to_scale(ranges or whole) if self.panel.map else ranges or whole
+        wanted = ranges or whole
+        x, y = self._to_scale(wanted) if self.panel.map else wanted
         if (x, y) != self.ranges:
             self.vb.setRange(xRange=x, yRange=y, padding=0)
 
     def _to_scale(self, ranges: Ranges) -> Ranges:
-        """The least view that holds `ranges` with one scale in both directions, about a place on the map."""
+        """The least view of a map that holds `ranges`, in m, with one scale in both directions.
+
+        Its middle stays within the map's reach, and its scale between the finest and the whole map.
+        """
         sides = np.maximum([self.vb.width(), self.vb.height()], 1.0)
-        pixel = np.clip((np.ptp(ranges, axis=1) / sides).max(), _FINEST_PIXEL, 2.2 * MAP_REACH / sides.min())
-        middle, half = np.clip(np.mean(ranges, axis=1), -MAP_REACH, MAP_REACH), pixel * sides / 2
+        coarsest_pixel = 2.2 * MAP_REACH / sides.min()
+        metres_per_pixel = np.clip((np.ptp(ranges, axis=1) / sides).max(), _FINEST_PIXEL, coarsest_pixel)
+        middle = np.clip(np.mean(ranges, axis=1), -MAP_REACH, MAP_REACH)
+        half = metres_per_pixel * sides / 2
         x, y = (
             (float(centre - reach), float(centre + reach)) for centre, reach in zip(middle, half, strict=True)
         )
         return x, y
 
     def _limit_zoom(self, whole: Ranges) -> None:
+        """Bounds zooming and panning around the axes' extents. A map gets none: `_to_scale` bounds it."""
         bounds: dict[str, float] = {}
         for name, (low, high) in zip("xy", whole, strict=True):
             width = high - low

@@ -29,9 +29,11 @@ from qsved_gui.files.atomic import write_atomically
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Chart
 
-# Every picture is laid out on about this many points and then scaled, so text keeps its share of it.
+# Every picture is laid out on about this many pixels and then scaled, so text keeps its share of it.
 _LAYOUT_AREA = 960 * 600
 _LEAST_LAYOUT = QSize(720, 440)
+# A layout's pixel is 1/96 inch, and a point 1/72.
+_POINTS_PER_PIXEL = 0.75
 
 
 def _layout_size(size: QSize) -> QSizeF:
@@ -75,6 +77,7 @@ def _paint_on(
 
 
 def chart_image(chart: Chart, size: QSize, zoom: list[Ranges] | None = None) -> QImage:
+    """Draws the chart as an image of `size` pixels. `zoom` is that of `Figure`; None shows all."""
     image = QImage(size, QImage.Format.Format_RGB32)
     if image.isNull():
         raise InputError(
@@ -85,6 +88,7 @@ def chart_image(chart: Chart, size: QSize, zoom: list[Ranges] | None = None) -> 
 
 
 def open_buffer() -> QBuffer:
+    """A file in memory for Qt to write to. `content_of` gives what was written."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     return buffer
@@ -114,7 +118,9 @@ def vector_bytes(chart: Chart, kind: str, size: QSize, zoom: list[Ranges] | None
         svg.setTitle(chart.title)
         _paint_on(svg, chart, layout, layout, zoom)
     else:
-        page = QPageSize(layout * 0.75, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
+        page = QPageSize(
+            layout * _POINTS_PER_PIXEL, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch
+        )
         _paint_on(pdf_writer(buffer, chart.title, page), chart, layout, layout, zoom)
     return content_of(buffer)
 
@@ -133,7 +139,11 @@ def pdf_writer(buffer: QBuffer, title: str, page: QPageSize) -> QPdfWriter:
 def prepare_picture(
     path: str | Path, chart: Chart, kind: str, size: tuple[int, int], zoom: list[Ranges] | None = None
 ) -> Callable[[], None]:
-    """Draws the picture, which only the GUI thread may do. The function returned writes it, in any thread."""
+    """Draws the picture, and returns a function that writes it to `path`.
+
+    Only the GUI thread may draw, but any may write. `kind` is png, svg or pdf, and `size` is width and
+    height in pixels. `zoom` is that of `Figure`; None shows the whole chart.
+    """
     if kind == "png":
         image = chart_image(chart, QSize(*size), zoom)
         return lambda: write_atomically(path, png_bytes(image))

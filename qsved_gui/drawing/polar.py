@@ -12,7 +12,7 @@ from qsved_gui.presentation.polar import ALL_ROUND, east_north
 
 # In degrees.
 _SPOKE_EVERY, _BEARING_OF_RING_LABELS = 30, 15
-# Of the outermost ring.
+# Where the bearings are written, in radii of the outermost ring.
 _RADIUS_OF_BEARINGS = 1.07
 
 

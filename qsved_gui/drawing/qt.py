@@ -10,6 +10,7 @@ from qsved_gui import __version__
 
 
 def has_display() -> bool:
+    """Whether Qt has somewhere to open a window, if only the platform that the user has named."""
     on_desktop = sys.platform in ("win32", "darwin")
     return on_desktop or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
 

@@ -11,7 +11,8 @@ from qsved_gui.presentation.chart import Curve, Panel, Rule
 
 # In pixels: how near the cursor must be to a marker, and to a line that can be dragged.
 _REACH, _GRIP_REACH = 9.0, 6.0
-_MOST_LINES = 24
+# A readout lists at most this many curves.
+_MOST_CURVES = 24
 
 
 class Finding(NamedTuple):
@@ -24,7 +25,7 @@ class Finding(NamedTuple):
 
 
 def grip_at(panel: Panel, frame: Frame, point: QPointF) -> Rule | None:
-    """The nearest line that can be dragged from here."""
+    """The nearest vertical line that can be dragged from `point`, in the panel's pixels, or None."""
     gaps = {
         rule: abs(float(frame.pixels(rule.value, 1.0)[0]) - point.x())
         for rule in panel.rules
@@ -34,6 +35,7 @@ def grip_at(panel: Panel, frame: Frame, point: QPointF) -> Rule | None:
 
 
 def _nearest_marker(panel: Panel, frame: Frame, point: QPointF) -> Finding | None:
+    """The readout of the nearest marker within reach that has one, or None."""
     best, reach = None, _REACH
     for markers in panel.markers:
         if markers.ids is None or markers.describe is None or not markers.ids.size:
@@ -51,32 +53,30 @@ def _curve_values(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
     """The value of each curve at the point of the first one that is nearest to the cursor."""
 
     def nearest(curve: Curve, pixel: float) -> tuple[int, float]:
-        across = frame.pixels(curve.x, 1.0)[0]
-        index = int(np.nanargmin(np.abs(across - pixel)))
-        return index, float(across[index])
+        """The index of the curve's point that is nearest to `pixel` in x, and its own x in pixels."""
+        x_pixels, _ = frame.pixels(curve.x, 1.0)
+        index = int(np.nanargmin(np.abs(x_pixels - pixel)))
+        return index, float(x_pixels[index])
 
     index, pixel = nearest(curves[0], point.x())
     x = curves[0].x[index]
     lines = [f"{frame.x.label} {frame.x.format(x)}", frame.y.label]
-    for curve in curves[:_MOST_LINES]:
+    for curve in curves[:_MOST_CURVES]:
         closest, _ = nearest(curve, pixel)
         if curve.x[0] <= x <= curve.x[-1]:
             # A pinned curve may have other points; say so rather than pass its value off as this one's.
-            elsewhere = (
-                ""
-                if np.isclose(curve.x[closest], x, rtol=1e-9, atol=0)
-                else f" at {frame.x.format(curve.x[closest])}"
-            )
+            has_same_x = np.isclose(curve.x[closest], x, rtol=1e-9, atol=0)
+            elsewhere = "" if has_same_x else f" at {frame.x.format(curve.x[closest])}"
             lines.append(f"{curve.label}: {frame.y.format(curve.y[closest])}{elsewhere}")
     return Finding(lines, pixel)
 
 
 def _on_bearing(curves: list[Curve], frame: Frame, point: QPointF) -> Finding:
-    """In a polar plot: the radius of each curve on the whole degree nearest to the cursor's bearing."""
+    """The radius of each curve of a polar plot, on the whole degree nearest to the cursor's bearing."""
     east, north = frame.values_at(point)
     bearing = round(math.degrees(math.atan2(east, north))) % 360
     lines = [f"Bearing {bearing}°"]
-    for curve in curves[:_MOST_LINES]:
+    for curve in curves[:_MOST_CURVES]:
         bearings, radii = np.degrees(np.arctan2(curve.x, curve.y)), np.hypot(curve.x, curve.y)
         radius = np.interp(bearing, bearings[radii > 0], radii[radii > 0], period=360)
         lines.append(f"{curve.label}: {frame.y.format(float(radius))}")

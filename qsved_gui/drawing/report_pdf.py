@@ -23,12 +23,12 @@ from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.report import Chapter, Report
 from qsved_gui.presentation.request import Headline, gravest_first, is_minor
 
-# All lengths are in 1/96 inch.
+# All lengths are in 1/96 inch. The body is the page within its margins.
 _BODY = QRectF(66, 60, 662, 990)
 # A chart is laid out this much larger and then shrunk, which makes its text small.
 _CHART_OVERSIZE = 850 / _BODY.width()
 _CHART_HEIGHT, _LEAST_CHART_HEIGHT, _ABOVE_CHART = 460.0, 220.0, 12.0
-# Of the size of the type: from line to line, and above a heading.
+# In sizes of the type: the distance from line to line, and above a heading.
 _LEADING, _ABOVE_HEADING = 1.4, 0.6
 _BELOW_PARAGRAPH = 5.0
 # A table up to this height fits on a page under its heading, and is not split.
@@ -44,8 +44,8 @@ def report_bytes(report: Report) -> bytes:
     with QPainter(pdf) as painter:
         pages = _Pages(pdf, painter, f"{title} · QSVED {__version__}")
         _print_front(pages, report, title)
-        for chart in report.charts[:1]:
-            pages.chart(chart)
+        if report.charts:
+            pages.chart(report.charts[0])
         _print_inputs(pages, report)
         for chart in report.charts[1:]:
             pages.chart(chart)
@@ -59,7 +59,7 @@ def report_bytes(report: Report) -> bytes:
 
 
 def _print_front(pages: "_Pages", report: Report, title: str) -> None:
-    """The title and the findings, which come before the first chart."""
+    """Prints the title and the findings, which come before the first chart."""
     about = report.about
     pages.paragraph(title, 24, bold=True)
     if about.title:
@@ -84,6 +84,7 @@ def _print_front(pages: "_Pages", report: Report, title: str) -> None:
 
 
 def _print_inputs(pages: "_Pages", report: Report) -> None:
+    """Prints the inputs by group, and the assumptions."""
     pages.heading("Inputs", keep=200)
     for group, pairs in report.inputs.items():
         pages.heading(group, _SUBHEADING, keep=17 * min(len(pairs), 8))
@@ -103,7 +104,7 @@ def _paragraph_height(text: str, size: int, *, bold: bool = False) -> float:
 
 
 def _tables_height(tables: Mapping[str, TableLayout]) -> float:
-    """On a sheet, with their headings."""
+    """The height that `tables` take on a sheet, with their headings."""
     return sum(
         _SUBHEADING * _ABOVE_HEADING + _paragraph_height(heading, _SUBHEADING, bold=True) + table.height
         for heading, table in tables.items()
@@ -137,6 +138,7 @@ class _Pages:
         return True
 
     def _print(self, left: float, top: float, text: str, font: QFont, colour: str = "ink") -> None:
+        """Prints one line. `left` counts from the body's edge, and `top` from the page's."""
         self._painter.setFont(font)
         self._painter.setPen(LIGHT.colour(colour))
         self._painter.drawText(QRectF(_BODY.left() + left, top, 1000, 100), Qt.TextFlag.TextSingleLine, text)
@@ -156,7 +158,7 @@ class _Pages:
         font = report_font(size, bold=bold)
         for index, line in enumerate(wrapped(text, font, _BODY.width() - indent)):
             self._make_room(size * _LEADING)
-            if label and not index:
+            if label and index == 0:
                 self._print(0, self._y, label, font, "muted")
             self._print(indent, self._y, line, font, colour)
             self._y += size * _LEADING
@@ -169,6 +171,7 @@ class _Pages:
         self.paragraph(text, size, "accent" if size == _HEADING else "ink", bold=True)
 
     def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
+        """Prints each label with its value beside it."""
         for label, value in pairs:
             self.paragraph(value, label=label, indent=200, gap_below=1)
 
@@ -177,6 +180,7 @@ class _Pages:
         width, small = _BODY.width() / len(figures), report_font(11)
         fonts = small, report_font(22 if len(figures) < 4 else 16, bold=True), small
         colours = "muted", "ink", "muted"
+        # A box has three tiers: label, figure and detail. Each tier is a list of lines.
         boxes = [
             [wrapped(text, font, width - 6 * PADDING) for text, font in zip(figure, fonts, strict=True)]
             for figure in figures
@@ -184,9 +188,10 @@ class _Pages:
         leadings = [1.35 * font.pixelSize() for font in fonts]
         heights = [leading * max(len(box[tier]) for box in boxes) for tier, leading in enumerate(leadings)]
         self._y += 12
-        self._make_room(height := sum(heights) + 4 * PADDING)
-        for place, box in enumerate(boxes):
-            left = place * width
+        height = sum(heights) + 4 * PADDING
+        self._make_room(height)
+        for column, box in enumerate(boxes):
+            left = column * width
             area = QRectF(_BODY.left() + left, self._y, width - 2 * PADDING, height)
             self._painter.fillRect(area, LIGHT.colour("window"))
             for tier, lines in enumerate(box):
@@ -205,7 +210,10 @@ class _Pages:
         self._y += height
 
     def sheet(self, sheet: Chapter) -> None:
-        """Starts a page for `sheet`. To keep it to that page, its chart shrinks and its last table folds."""
+        """Prints `sheet` on a new page.
+
+        To keep it to that page, its charts shrink, and its last table is set in two halves side by side.
+        """
         self._make_room(_BODY.height())
         self.paragraph(sheet.heading[:200], _HEADING, "accent", bold=True)
         paragraphs = [(warning, _colour_of(warning)) for warning in gravest_first(sheet.warnings)]
@@ -217,12 +225,10 @@ class _Pages:
         if tables and room - _tables_height(tables) < 0.75 * _CHART_HEIGHT:
             heading, listing = list(sheet.tables.items())[-1]
             tables[heading] = lay_out_table(listing, _BODY.width(), in_halves=True)
-        left_for_each = (room - _tables_height(tables)) / max(len(sheet.charts), 1)
+        height_per_chart = (room - _tables_height(tables)) / max(len(sheet.charts), 1)
+        shrinking_helps = _LEAST_CHART_HEIGHT <= height_per_chart < _CHART_HEIGHT
         for chart in sheet.charts:
-            self.chart(
-                chart,
-                left_for_each if _LEAST_CHART_HEIGHT <= left_for_each < _CHART_HEIGHT else _CHART_HEIGHT,
-            )
+            self.chart(chart, height_per_chart if shrinking_helps else _CHART_HEIGHT)
         for text, colour in paragraphs:
             self.paragraph(text, _SHEET_TEXT, colour)
         for heading, table in tables.items():
@@ -232,7 +238,7 @@ class _Pages:
     def table(self, table: TableLayout) -> None:
         """Prints the rows, with the header at the top of each page."""
         for index, row in enumerate(table.rows):
-            if self._make_room(row_height(row)) or not index:
+            if self._make_room(row_height(row)) or index == 0:
                 self._row(table, table.header, "grid", bold=True)
             self._row(table, row, "window" if index % 2 else "paper")
 

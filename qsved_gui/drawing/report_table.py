@@ -10,6 +10,7 @@ from qsved_gui.presentation.request import Listing
 
 # In 1/96 inch.
 FONT_SIZE, LINE_HEIGHT, PADDING = 10, 13.0, 4.0
+# In characters. The rest of a cell is cut off.
 _LONGEST_CELL = 400
 
 # For each column, the lines of its cell.
@@ -21,6 +22,8 @@ def row_height(row: Row) -> float:
 
 
 class TableLayout(NamedTuple):
+    """A table that is ready to print, with the widths of its columns in 1/96 inch."""
+
     widths: list[float]
     header: Row
     rows: list[Row]
@@ -38,13 +41,13 @@ def lay_out_table(listing: Listing, width: float, *, in_halves: bool = False) ->
     With `in_halves`, the second half of the rows stands beside the first, if there is room for both.
     """
     rows = [[cell[:_LONGEST_CELL] for cell in listing.row(index)] for index in range(listing.length)]
-    filled = [place for place in range(len(listing.headers)) if any(row[place] for row in rows)]
-    headers, *rows = ([row[place] for place in filled] for row in (listing.headers, *rows))
+    filled = [column for column in range(len(listing.headers)) if any(row[column] for row in rows)]
+    headers, *rows = ([row[column] for column in filled] for row in (listing.headers, *rows))
     needed = _needed_widths(headers, rows)
     in_halves = in_halves and len(rows) > 1 and 2 * sum(needed) <= 1.15 * width  # a long note may wrap
     if in_halves:
         half = (len(rows) + 1) // 2
-        later = [*rows[half:], ["" for _ in headers]]
+        later = [*rows[half:], ["" for _ in headers]]  # the blank row evens out an odd number
         rows = [first + second for first, second in zip(rows[:half], later, strict=False)]
         headers, needed = headers + headers, needed + needed
     widths = _shared_out(needed, width - PADDING)
@@ -57,12 +60,13 @@ def lay_out_table(listing: Listing, width: float, *, in_halves: bool = False) ->
 
 
 def _needed_widths(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
-    """For each column, that of its longest line, or of the longest word of its header."""
-    plain, bold = (
+    """The width that each column needs for its longest line, and for the longest word of its header."""
+    plain_width, bold_width = (
         QFontMetricsF(report_font(FONT_SIZE, bold=bold)).horizontalAdvance for bold in (False, True)
     )
     return [
-        max(*map(bold, header.split()), *map(plain, set("\n".join(cells).splitlines()))) + 2 * PADDING
+        max(*map(bold_width, header.split()), *map(plain_width, set("\n".join(cells).splitlines())))
+        + 2 * PADDING
         for header, *cells in zip(headers, *rows, strict=True)
     ]
 

@@ -1,4 +1,4 @@
-"""The type of a report, and how its text breaks into lines."""
+"""The font of a report, and how its text breaks into lines."""
 
 from PySide6.QtGui import QFont, QGuiApplication, QTextLayout, QTextOption
 
@@ -24,7 +24,7 @@ def wrapped(text: str, font: QFont, width: float) -> list[str]:
         layout.beginLayout()
         while (line := layout.createLine()).isValid():
             line.setLineWidth(width)
-            start = 2 * line.textStart()
+            start = 2 * line.textStart()  # a code unit has two bytes
             lines.append(code_units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
         layout.endLayout()
     return lines

@@ -11,11 +11,13 @@ from qsved_gui.presentation.chart import Colour
 class Theme:
     """Named colours, as hex strings."""
 
+    # The backgrounds of the widgets, and of charts and text.
     window: str
     paper: str
     ink: str
     muted: str
     grid: str
+    # A heatmap's cells that have no value.
     blank: str
     warning: str
     good: str
@@ -28,16 +30,15 @@ class Theme:
 
     def colour(self, colour: Colour, opacity: float = 1.0) -> QColor:
         """Resolves the index of a series, the name of one of this theme's colours, or a hex string."""
-        name = (
-            self.series[colour % len(self.series)]
-            if isinstance(colour, int)
-            else getattr(self, colour, colour)
-        )
-        result = QColor(name)
+        if isinstance(colour, int):
+            result = QColor(self.series[colour % len(self.series)])
+        else:
+            result = QColor(getattr(self, colour, colour))
         result.setAlphaF(opacity)
         return result
 
     def palette(self) -> QPalette:
+        """The palette that puts Qt's widgets in this theme."""
         palette = QPalette(QColor(self.window), QColor(self.window))
         role = QPalette.ColorRole
         for colour, roles in (
@@ -48,10 +49,10 @@ class Theme:
             (self.accent, (role.Highlight, role.Accent, role.Link)),
             (self.warning, (role.BrightText,)),
         ):
-            for coloured in roles:
-                palette.setColor(coloured, QColor(colour))
-        for text in (role.WindowText, role.Text, role.ButtonText):
-            palette.setColor(QPalette.ColorGroup.Disabled, text, self.colour("muted", 0.7))
+            for coloured_role in roles:
+                palette.setColor(coloured_role, QColor(colour))
+        for text_role in (role.WindowText, role.Text, role.ButtonText):
+            palette.setColor(QPalette.ColorGroup.Disabled, text_role, self.colour("muted", 0.7))
         return palette
 
     def box_palette(self) -> QPalette:
