@@ -27,6 +27,7 @@ from qsved_gui.ui.application import tune_for_window
 if TYPE_CHECKING:
     from qsved_gui.ui.window.main_window import MainWindow
 
+# The longest that a step waits for a result or a file.
 _PATIENCE_S = 120
 
 
@@ -58,7 +59,7 @@ _REFERENCE = (
 
 
 class SelfTestError(Exception):
-    pass
+    """A step found something wrong. The message says what."""
 
 
 def _expect(holds: object, failure: str) -> None:
@@ -75,7 +76,7 @@ def _check_solver() -> None:
 
 
 def _check_projections() -> None:
-    """A standalone program that lacks the database of reference systems fails here."""
+    """Converts two known positions. A standalone program without the reference systems' database fails."""
     from qsved_gui.files.geo.reference_systems import reference_system
 
     longitude, latitude = reference_system("EPSG:4301").to_wgs84(139.75, 35.68)
@@ -109,15 +110,18 @@ class _Drive:
             _expect(time.monotonic() < deadline, f"nothing happened for {_PATIENCE_S} s")
 
     def _settle(self) -> None:
+        """Waits for the finished result of the open view."""
         self._wait(lambda: self.window.computation.current)
 
     def _export(self, kind: str, name: str) -> Path:
+        """Exports the open view to a file called `name`, waits for that, and returns its path."""
         path = self._folder / name
         self.window.exporter.export(kind, path)
         self._wait(path.exists)
         return path
 
     def _csv_rows(self) -> list[dict[str, str]]:
+        """The rows of the open view's CSV export, each by column name."""
         path = self._export("csv", "data.csv")
         rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
         path.unlink()
@@ -158,13 +162,14 @@ class _Drive:
     def draw_mast_and_path(self) -> None:
         document, page = self.window.document, self.window.workspace.page()
         before = document.project
-        mast = Transmitter("power", power=1e3, towers=(Tower(height=Extent(90.0, True)),))
+        mast = Transmitter("power", power=1e3, towers=(Tower(height=Extent(90.0, electrical=True)),))
         document.edit({"site.frequency": 1e6, "site.transmitter": mast}, "Mast")
         page.show_view("pattern")
         # A quarter-wave mast gives 314 mV/m at 1 km for 1 kW.
         field_at_1km = float(self._csv_rows()[0]["field_at_1km_v_per_m"])
         _expect(abs(field_at_1km - 0.314) < 1e-3, f"a quarter-wave mast gives {field_at_1km} V/m")
-        document.edit({"site.path.sections": (PathSection(20.0, 5.0, 70.0),), "section.points": 12}, "Path")
+        sea = PathSection(start=20.0, conductivity=5.0, permittivity=70.0)
+        document.edit({"site.path.sections": (sea,), "section.points": 12}, "Path")
         page.show_view("section")
         _expect(len(self._csv_rows()) >= 12 * 12, "the section lacks points")
         page.show_view("curves")

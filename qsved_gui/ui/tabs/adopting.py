@@ -13,9 +13,14 @@ from qsved_gui.ui.tabs.page import Page
 
 
 def offer_adoption(page: Page, adoption: Adoption) -> None:
-    """Asks only where there is a source to offer or a doubt to raise. Returns before the user answers."""
+    """Takes the fitted ground, and the source if the user agrees, into the project.
+
+    It asks only where there is a source to offer or a doubt to raise, and returns before the user answers.
+    """
     ground, source, doubts = adoption
-    adopt_ground = partial(_adopt, page, ground.site, "ground", ground.phrases, source is not None)
+    adopt_ground = partial(
+        _adopt, page, ground.site, "ground", ground.phrases, source_was_declined=source is not None
+    )
     if not (source or doubts):
         adopt_ground()
         return
@@ -33,7 +38,9 @@ def offer_adoption(page: Page, adoption: Adoption) -> None:
     if source:
         both = box.addButton("Ground and source", accepts)
         phrases = ground.phrases + source.phrases
-        both.clicked.connect(lambda: _adopt(page, source.site, "ground and source", phrases, False))
+        both.clicked.connect(
+            lambda: _adopt(page, source.site, "ground and source", phrases, source_was_declined=False)
+        )
         box.setDefaultButton(both)
     box.addButton("Ground only" if source else "Adopt", accepts).clicked.connect(lambda: adopt_ground())
     if doubts:
@@ -46,6 +53,7 @@ def _listed(phrases: Sequence[str]) -> str:
 
 
 def _adopt(page: Page, site: Site, what: str, phrases: Sequence[str], source_was_declined: bool) -> None:
+    """Makes `site` the project's, and announces the `phrases`, which say what that changes."""
     page.document.edit({"site": site}, f"Adopt the fitted {what}")
     remark = " The other tabs keep their source, which is not the fitted one." if source_was_declined else ""
     page.announce(f"Adopted the {what}: {_listed(phrases)}{remark}")

@@ -39,6 +39,7 @@ class SectionsChoice(Binding):
     drawn: Callable[[], DrawnFit]
 
     def parameter(self, project: Project) -> Parameter:
+        """The choice of a number, in which Automatic also says how many sections the fit has found."""
         choice, drawn = project.describe(self.path), self.drawn()
         assert isinstance(choice, Choice)
         if self.value(project) != "auto" or drawn.is_overview or not (drawn.group and drawn.group.sections):
@@ -53,11 +54,15 @@ class SectionsChoice(Binding):
 
 
 class BoundaryEditor(QObject):
-    """Turns the chart's edits into layouts. From its first edit on, a radial has just those boundaries."""
+    """Turns edits of the chart's lines into a `Layout`, the placed boundaries of the radial shown.
+
+    From its first edit on, a radial has just those boundaries.
+    """
 
     def __init__(self, page: Page, drawn: Callable[[], DrawnFit]) -> None:
         super().__init__(page)
         self._page, self._drawn = page, drawn
+        # Where the next edit goes, if not to the fit that is drawn.
         self._aim: DrawnFit | None = None
         page.chart.rule_edited.connect(self._edit)
         page.chart.menu_wanted.connect(self._offer_menu)
@@ -67,7 +72,11 @@ class BoundaryEditor(QObject):
         self._aim = fit
 
     def _edit(self, action: str, grip: int, distance: float) -> None:
-        """`action` is add, move, fix (or free), remove or reset. `grip` counts the boundaries from 0."""
+        """Edits the boundaries as one undo step, or tells why not.
+
+        `action` is add, move, fix (which frees a fixed one), remove or reset. `grip` counts the boundaries
+        from 0. `distance` is where to add or move to, in m.
+        """
         drawn, self._aim = self._aim or self._drawn(), None
         settings = self._page.document.project.fit
         if drawn.is_overview:
@@ -76,9 +85,8 @@ class BoundaryEditor(QObject):
         if action in ("move", "fix", "remove") and (grip == NO_GRIP or drawn.group is None):
             return
         try:
-            layout = (
-                None if action == "reset" else self._edited(drawn, action, grip, float(f"{distance:.3g}"))
-            )
+            round_distance = float(f"{distance:.3g}")
+            layout = None if action == "reset" else self._edited(drawn, action, grip, round_distance)
             self._page.document.edit(
                 {"fit": settings.with_layout(drawn.radial, layout)}, "Edit the boundaries"
             )
@@ -86,11 +94,12 @@ class BoundaryEditor(QObject):
             self._page.words.show_error(f"{error}.")
 
     def _edited(self, drawn: DrawnFit, action: str, grip: int, distance: float) -> Layout:
+        """The layout after an add, move, fix or remove."""
         layout = self._layout(drawn)
         if action == "add":
             return layout.adding(distance, fixed=True)
         assert drawn.group is not None
-        section = drawn.group.sections[grip + 1]
+        section = drawn.group.sections[grip + 1]  # the one that starts at this boundary
         assert section.start is not None
         layout = layout.without(section.start.value)
         if action == "move":
@@ -112,6 +121,7 @@ class BoundaryEditor(QObject):
         return layout
 
     def _offer_menu(self, grip: int, distance: float, where: QPoint) -> None:
+        """Opens the context menu at `where` on the screen: for a boundary, or for adding one."""
         drawn = self._drawn()
         offers = {"add": "&Add a Boundary Here\tB"}
         if grip != NO_GRIP and drawn.group:

@@ -1,4 +1,8 @@
-"""A chart on screen, with zoom and a cursor readout for mouse and keyboard."""
+"""A chart on screen, with zoom and a cursor readout for mouse and keyboard.
+
+A position is in the pixels of the view. A rule is a straight line across a panel, and its grip is the number
+by which an edit names it. The veil is a label that covers the chart while there is no current one.
+"""
 
 from typing import NamedTuple
 
@@ -32,10 +36,13 @@ _ARROWS = {
     Qt.Key.Key_Up: (0, -1),
     Qt.Key.Key_Down: (0, 1),
 }
+# By key: the factor on the visible ranges.
 _ZOOM_KEYS = {Qt.Key.Key_Plus: 0.7, Qt.Key.Key_Equal: 0.7, Qt.Key.Key_Minus: 1 / 0.7}
 _RULE_KEYS = {Qt.Key.Key_B: "add", Qt.Key.Key_F: "fix", Qt.Key.Key_Delete: "remove"}
 # In pixels. A press that moves less is a click.
 _CLICK = 4
+# In pixels: the length of an arm of the cursor's cross, and the gap from the cursor to the readout.
+_CROSS_ARM, _READOUT_GAP = 5, 14
 # In place of a grip, where the pointer is on no line.
 NO_GRIP = -1
 
@@ -49,19 +56,21 @@ class _Under(NamedTuple):
     finding: Finding
 
 
-class _Place(NamedTuple):
+class _Target(NamedTuple):
     """Where on an editable chart the user acts."""
 
-    # That of the line there, or `NO_GRIP`.
+    # The grip of the line there, or `NO_GRIP`.
     grip: int
+    # In the unit of the x axis.
     x: float
 
 
 class ChartView(pg.GraphicsView):
     """Shows a `Chart`, and reports what the user picks or edits in it. It changes no project itself."""
 
-    # A point of a heatmap, in the units of its axes; and the id of a marker.
+    # Carries x and y of a point of a heatmap, in the units of its axes.
     point_picked = Signal(float, float)
+    # Carries the marker's id.
     marker_picked = Signal(int)
     # The click that picked a marker turned out to be the first of a double click.
     pick_withdrawn = Signal()
@@ -81,12 +90,13 @@ class ChartView(pg.GraphicsView):
         font = QFont(self.font())
         font.setPixelSize(QFontInfo(font).pixelSize())
         self.figure = Figure(self.scene(), font, titled=False)
+        # The positions of the readout, which mouse and keys move, and of the last press of a button.
         self._cursor: QPointF | None = None
         self._pressed = QPointF()
         # The grip of the line that is being dragged.
         self._dragged: int | None = None
         # Of the latest click: what could be edited there, and whether it picked a marker.
-        self._clicked_place: _Place | None = None
+        self._clicked_target: _Target | None = None
         self._click_picked = False
         self._in_double_click = False
         self.readout, self._hairline, self._crossbar = self._overlay(), self._overlay(), self._overlay()
@@ -107,6 +117,7 @@ class ChartView(pg.GraphicsView):
         self._paint_failed.connect(self._give_up_chart, Qt.ConnectionType.QueuedConnection)
 
     def _overlay(self) -> QLabel:
+        """A new hidden label that floats over the chart and lets the mouse through."""
         label = QLabel(self, textFormat=Qt.TextFormat.PlainText)
         label.setAutoFillBackground(True)
         label.hide()
@@ -117,12 +128,13 @@ class ChartView(pg.GraphicsView):
         return self.minimumSize()  # a scrolling page would otherwise scroll to give it more
 
     def show_chart(self, chart: Chart | None) -> None:
+        """Shows `chart`, or nothing. That lifts the veil, and ends the drag of a line."""
         self._veil.hide()
         self._dragged = None
         self._draw(chart)
 
     def paint_now(self) -> None:
-        """Does the repaint that is due, which `repaint` would do a second time."""
+        """Does the pending repaint at once. After `repaint`, Qt would still do the pending one as well."""
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
         QCoreApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
 
@@ -134,7 +146,7 @@ class ChartView(pg.GraphicsView):
         self.point_at(self._cursor)
 
     def veil(self, text: str) -> None:
-        """Greys out a chart that no longer belongs to the settings, until the next is shown."""
+        """Greys out a chart that no longer belongs to the settings, under `text`, until the next is shown."""
         palette = QPalette()
         palette.setColor(QPalette.ColorRole.Window, theme_of(self.palette()).colour("paper", 0.8))
         if self._veil.palette().window() != palette.window():
@@ -156,7 +168,7 @@ class ChartView(pg.GraphicsView):
 
     def invite(self, text: str, buttons: QWidget) -> None:
         """Shows a few words in place of a chart, and under them `buttons` with what the user can do."""
-        self.veil(text + "\n" * 4)
+        self.veil(f"{text}\n\n\n\n")  # the blank lines lift the text above the buttons
         if self._veil.layout() is None:
             column = QVBoxLayout(self._veil)
             column.setContentsMargins(0, 3 * self.fontMetrics().height(), 0, 0)
@@ -184,7 +196,8 @@ class ChartView(pg.GraphicsView):
 
     def point_at(self, position: QPointF | None) -> None:
         """Moves the readout to `position`, or hides it."""
-        self._cursor, under = position, None if self.veiled else self._under(position)
+        self._cursor = position
+        under = None if self.veiled else self._under(position)
         if not (position and under and under.finding.lines):
             for overlay in (self.readout, self._hairline, self._crossbar):
                 overlay.hide()
@@ -192,14 +205,16 @@ class ChartView(pg.GraphicsView):
         plot, _, finding = under
         area = plot.vb.mapRectToScene(plot.vb.rect()).toRect()
         x, y = area.left() + round(finding.x), round(position.y())
-        top, length = (area.top(), area.height()) if plot.panel.has_axes else (y - 5, 11)
+        cross_size = 2 * _CROSS_ARM + 1
+        top, length = (area.top(), area.height()) if plot.panel.has_axes else (y - _CROSS_ARM, cross_size)
         self._hairline.setGeometry(x, top, 1, length)
-        self._crossbar.setGeometry(x - 5, y, 11, 1)
+        self._crossbar.setGeometry(x - _CROSS_ARM, y, cross_size, 1)
         self.readout.setText("\n".join(finding.lines))
         self.readout.adjustSize()
         width, height = self.readout.width(), self.readout.height()
-        left = x + 14 if x + 14 + width < self.width() else x - 14 - width
-        self.readout.move(max(left, 0), max(min(y + 14, self.height() - height), 0))
+        fits_on_right = x + _READOUT_GAP + width < self.width()
+        left = x + _READOUT_GAP if fits_on_right else x - _READOUT_GAP - width
+        self.readout.move(max(left, 0), max(min(y + _READOUT_GAP, self.height() - height), 0))
         for overlay in (self._hairline, self._crossbar, self.readout):
             overlay.show()
             overlay.raise_()
@@ -210,10 +225,12 @@ class ChartView(pg.GraphicsView):
         return self._cursor or self._home()
 
     def marker_at(self, position: QPointF) -> int | None:
+        """The id of the marker at `position`; None if there is none, or the chart is veiled."""
         under = None if self.veiled else self._under(position)
         return under.finding.marker if under else None
 
     def _pick(self) -> None:
+        """Reports the marker, or else the point of a heatmap, that the readout is on."""
         if under := self._under(self._cursor):
             plot, point, finding = under
             if finding.marker is not None:
@@ -228,21 +245,22 @@ class ChartView(pg.GraphicsView):
         plot, (low, high) = self.figure.plots[0], self.figure.chart.editable
         return min(max(plot.frame().values_at(plot.vb.mapFromScene(position))[0], low), high)
 
-    def _editable_at(self, position: QPointF | None) -> _Place | None:
+    def _editable_at(self, position: QPointF | None) -> _Target | None:
         """What can be edited at `position`; None if nothing can."""
         under = self._under(position)
         if not (position and under and self.figure.chart and self.figure.chart.editable) or self.veiled:
             return None
         rule = grip_at(under.plot.panel, under.plot.frame(), under.point)
-        return _Place(NO_GRIP if rule is None or rule.grip is None else rule.grip, self._x_at(position))
+        return _Target(NO_GRIP if rule is None or rule.grip is None else rule.grip, self._x_at(position))
 
     def _show_drag(self, position: QPointF) -> None:
+        """Shows where the dragged line would land: a bar across all panels, and its x."""
         plots, x = self.figure.plots, self._x_at(position)
-        frame, top = plots[0].frame(), plots[0].vb.sceneBoundingRect()
-        pixel = round(top.left() + float(frame.pixels(x, 1.0)[0]))
-        self._hairline.setGeometry(
-            pixel - 1, round(top.top()), 2, round(plots[-1].vb.sceneBoundingRect().bottom() - top.top())
-        )
+        frame = plots[0].frame()
+        first_area, last_area = plots[0].vb.sceneBoundingRect(), plots[-1].vb.sceneBoundingRect()
+        pixel = round(first_area.left() + float(frame.pixels(x, 1.0)[0]))
+        height = round(last_area.bottom() - first_area.top())
+        self._hairline.setGeometry(pixel - 1, round(first_area.top()), 2, height)
         self.readout.setText(frame.x.format(x))
         self.readout.adjustSize()
         self.readout.move(min(pixel + 10, self.width() - self.readout.width()), round(position.y()))
@@ -256,16 +274,16 @@ class ChartView(pg.GraphicsView):
             return
         super().mouseMoveEvent(event)
         self.point_at(None if event.buttons() else event.position())
-        if (place := self._editable_at(self._cursor)) and place.grip != NO_GRIP:
+        if (target := self._editable_at(self._cursor)) and target.grip != NO_GRIP:
             self.viewport().setCursor(Qt.CursorShape.SplitHCursor)
         else:
             self.viewport().unsetCursor()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed, place = event.position(), self._editable_at(event.position())
-        self._clicked_place, self._click_picked, self._in_double_click = place, False, False
-        if event.button() == Qt.MouseButton.LeftButton and place and place.grip != NO_GRIP:
-            self._dragged = place.grip
+        self._pressed, target = event.position(), self._editable_at(event.position())
+        self._clicked_target, self._click_picked, self._in_double_click = target, False, False
+        if event.button() == Qt.MouseButton.LeftButton and target and target.grip != NO_GRIP:
+            self._dragged = target.grip
         else:
             super().mousePressEvent(event)
 
@@ -281,8 +299,8 @@ class ChartView(pg.GraphicsView):
             self.point_at(position)
             if not self._in_double_click:
                 self._pick()
-        elif event.button() == Qt.MouseButton.RightButton and (place := self._editable_at(position)):
-            self.menu_wanted.emit(*place, event.globalPosition().toPoint())
+        elif event.button() == Qt.MouseButton.RightButton and (target := self._editable_at(position)):
+            self.menu_wanted.emit(*target, event.globalPosition().toPoint())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         """Acts on the chart as the first click found it, since that click may have changed it."""
@@ -290,16 +308,16 @@ class ChartView(pg.GraphicsView):
         if event.button() == Qt.MouseButton.LeftButton:
             if self._click_picked:
                 self.pick_withdrawn.emit()
-            if place := self._clicked_place:
-                self.rule_edited.emit("add" if place.grip == NO_GRIP else "fix", *place)
-        self._clicked_place, self._click_picked = None, False
+            if target := self._clicked_target:
+                self.rule_edited.emit("add" if target.grip == NO_GRIP else "fix", *target)
+        self._clicked_target, self._click_picked = None, False
         super().mouseDoubleClickEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         """Serves the menu key. The mouse asks on release, since a drag with its right button zooms."""
         by_keyboard = event.reason() == QContextMenuEvent.Reason.Keyboard
-        if by_keyboard and self._cursor and (place := self._editable_at(self._cursor)):
-            self.menu_wanted.emit(*place, self.mapToGlobal(self._cursor.toPoint()))
+        if by_keyboard and self._cursor and (target := self._editable_at(self._cursor)):
+            self.menu_wanted.emit(*target, self.mapToGlobal(self._cursor.toPoint()))
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
@@ -326,12 +344,12 @@ class ChartView(pg.GraphicsView):
             moved = (self._cursor or self._home()) + QPointF(*_ARROWS[Qt.Key(key)]) * step
             self.point_at(moved if self.rect().contains(moved.toPoint()) else self._cursor)
         elif key in _ZOOM_KEYS and (under := self._under(self._cursor)):
-            box = under.plot.vb
-            box.scaleBy((_ZOOM_KEYS[Qt.Key(key)],) * 2, box.mapSceneToView(self._cursor))
+            view_box, factor = under.plot.vb, _ZOOM_KEYS[Qt.Key(key)]
+            view_box.scaleBy((factor, factor), view_box.mapSceneToView(self._cursor))
             self.figure.link_to(under.plot)
             self.point_at(self._cursor)
-        elif key in _RULE_KEYS and not event.modifiers() and (place := self._editable_at(self._cursor)):
-            self.rule_edited.emit(_RULE_KEYS[Qt.Key(key)], *place)
+        elif key in _RULE_KEYS and not event.modifiers() and (target := self._editable_at(self._cursor)):
+            self.rule_edited.emit(_RULE_KEYS[Qt.Key(key)], *target)
         elif key == Qt.Key.Key_Home:
             self.reset_zoom()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):

@@ -16,6 +16,9 @@ from qsved_gui.ui.tabs.map_page import MapPage
 
 
 class CoverageTab(MapPage):
+    """Shows the contours on a map, and offers them for export."""
+
+    # Its only view has no name.
     square_views = ("",)
 
     def __init__(self, document: Document) -> None:

@@ -1,4 +1,4 @@
-"""The Fit tab."""
+"""The Fit tab: readings, and the ground and source that explain them."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -29,12 +29,13 @@ from qsved_gui.ui.tabs.boundaries import BOUNDARY_HELP, BoundaryEditor, DrawnFit
 from qsved_gui.ui.tabs.page import Page
 
 _INVITATION = "No readings yet. You can also drop a CSV, text, workbook or GPX file on this window."
+# Names of the fit's settings, by where they are edited.
 _SECTION_SETTINGS = ("boundaries", "section_method")
 _RADIAL_SETTINGS = ("by_radial", "shared_source")
 _EDITED_ON_THE_CHART = ("readings", "excluded", "layouts")
 # A fit that ends sooner replaces the one before it directly, with no bare readings in between.
 _PREVIEW_DELAY_MS = 250
-# The page's views. Which radial the first one shows is the tab's own affair.
+# The page's views. All radials share the first; `FitTab._chosen` says which of them it shows.
 _READINGS_VIEW, _PATTERN_VIEW = "", "pattern"
 
 
@@ -48,14 +49,15 @@ class _Click(NamedTuple):
 class FitTab(Page):
     """Imports readings, shows their fit, and lets the user exclude readings and place boundaries."""
 
-    # The name of a method of the importer.
+    # Carries the name of a method of the importer: choose_file, paste or review.
     import_wanted = Signal(str)
+    # Carries the path of an example file.
     example_wanted = Signal(object)
     square_views = (_PATTERN_VIEW,)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        # The name of a radial, `PATTERN`, or empty for all readings.
+        # What the chart shows: the name of a radial, `PATTERN`, or empty for all readings.
         self._chosen = ""
         self._last_click: _Click | None = None
         self._held_preview: Presentation | None = None
@@ -106,22 +108,23 @@ class FitTab(Page):
         self._picker.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self._picker.setMinimumContentsLength(11)
         self._picker.activated.connect(lambda: self._choose(self._picker.currentData()))
+        # The picker's labels, by the value of `_chosen` that each stands for.
         self._offered: dict[str, str] = {}
         self._offer_choices(None)
         self.options.add_widgets(self._picker)
-        self._adopt = tool_button(
+        self._adopt_button = tool_button(
             "Adopt ground", "Use the fitted ground, and the source if you like, in the other tabs"
         )
-        self._adopt.clicked.connect(self._offer_adoption)
-        self._include = tool_button("Include all", "Take every excluded reading back into the fit")
-        self._include.clicked.connect(self._include_all)
-        self._report = self.add_export("Report…", "report", "Save the fit as a PDF report")
-        self.options.add_widgets(self._adopt, self._include, self._report)
+        self._adopt_button.clicked.connect(self._offer_adoption)
+        self._include_button = tool_button("Include all", "Take every excluded reading back into the fit")
+        self._include_button.clicked.connect(self._include_all)
+        self._report_button = self.add_export("Report…", "report", "Save the fit as a PDF report")
+        self.options.add_widgets(self._adopt_button, self._include_button, self._report_button)
         self.finish_options()
 
-    def _import_button(self, text: str, tip: str, way: str) -> QWidget:
+    def _import_button(self, text: str, tip: str, importer_method: str) -> QWidget:
         button = tool_button(text, tip)
-        button.clicked.connect(lambda: self.import_wanted.emit(way))
+        button.clicked.connect(lambda: self.import_wanted.emit(importer_method))
         return button
 
     @cached_property
@@ -166,6 +169,7 @@ class FitTab(Page):
         self.chart.invite(_INVITATION, self._first_steps)
 
     def receive(self, presentation: Presentation | None, finished: Request | None = None) -> None:
+        """Shows a result at once, but holds a preview back briefly if it would replace a finished fit."""
         is_preview = presentation is not None and isinstance(presentation.result, FitPreview)
         if is_preview and isinstance(self._shown_fit(), FitResult):
             self._held_preview = presentation
@@ -181,8 +185,8 @@ class FitTab(Page):
     def present(self, presentation: Presentation | None) -> None:
         super().present(presentation)
         result = presentation.result if presentation else None
-        self._adopt.setEnabled(isinstance(result, FitResult))
-        self._report.setEnabled(result is not None)
+        self._adopt_button.setEnabled(isinstance(result, FitResult))
+        self._report_button.setEnabled(result is not None)
         if isinstance(result, FitResult):
             self._offer_choices(result)
         self._sections_field.refresh()
@@ -190,7 +194,7 @@ class FitTab(Page):
     def mark_outdated(self, text: str) -> None:
         self._preview_delay.stop()
         super().mark_outdated(text)
-        self._adopt.setEnabled(False)
+        self._adopt_button.setEnabled(False)
 
     def _offer_choices(self, result: FitResult | None) -> None:
         """Fills the list of what can be shown: all readings, each radial and the pattern."""
@@ -211,7 +215,8 @@ class FitTab(Page):
         """Shows a radial, the pattern, or with an empty name all readings."""
         if name == self._chosen:
             return
-        self._chosen, view = name, _PATTERN_VIEW if name == PATTERN else _READINGS_VIEW
+        self._chosen = name
+        view = _PATTERN_VIEW if name == PATTERN else _READINGS_VIEW
         self._picker.choose(name)
         if view == self.view:
             self.view_changed.emit()
@@ -224,7 +229,8 @@ class FitTab(Page):
         return fit if fit and fit.settings.readings == self.document.project.fit.readings else None
 
     def _drawn_fit(self) -> DrawnFit:
-        fit, radial = self._shown_fit(), "" if self._chosen == PATTERN else self._chosen
+        fit = self._shown_fit()
+        radial = "" if self._chosen == PATTERN else self._chosen
         settings = self.document.project.fit
         if not isinstance(fit, FitResult) or fit.settings.layouts != settings.layouts:
             return DrawnFit(radial, None, is_overview=not radial and not settings.is_one_fit)
@@ -234,6 +240,7 @@ class FitTab(Page):
     # Excluding readings.
 
     def _toggle_reading(self, reading: int) -> None:
+        """Excludes the reading with that index, or takes it back into the fit."""
         self.document.edit(
             {"fit": self.document.project.fit.toggled(reading)}, "Exclude or include a reading"
         )
@@ -244,7 +251,10 @@ class FitTab(Page):
             self._last_click = _Click(reading, self.document.project)
 
     def _withdraw_click(self) -> None:
-        """Undoes the first click of a double click, which is about to add a boundary at that reading."""
+        """Undoes the first click of a double click, which is about to add a boundary at that reading.
+
+        In the overview of all radials, it also opens the reading's radial, which gets the boundary.
+        """
         click, fit = self._last_click, self._shown_fit()
         if click is None or fit is None or click.project is not self.document.project:
             return
@@ -257,23 +267,25 @@ class FitTab(Page):
             self._choose(radial)
 
     def _activate_row(self, row: int) -> None:
+        """Shows the radial in that row of the table, or toggles the reading in it."""
         result = self._shown_fit()
         if not isinstance(result, FitResult):
             return
         group = group_named(result, self._chosen)
         if lists_radials(result, group):
-            self._choose(result.groups[1 + row].name)
+            self._choose(result.groups[1 + row].name)  # the first group is all readings together
         else:
             self._toggle_reading(int(group.rows[row]))
 
     def _offer_inclusion(self) -> None:
-        self._include.setEnabled(bool(self.document.project.fit.excluded))
+        self._include_button.setEnabled(bool(self.document.project.fit.excluded))
 
     def _include_all(self) -> None:
         self.document.edit({"fit.excluded": ()}, "Include all readings")
 
     def _offer_adoption(self) -> None:
+        """Offers to adopt the fit that is shown, provided that it is of the present settings."""
         result, project = self._shown_fit(), self.document.project
-        wanted = fit_request(project.site, project.fit).study.arguments
-        if isinstance(result, FitResult) and (result.site, result.settings) == wanted:
+        present_inputs = fit_request(project.site, project.fit).study.arguments
+        if isinstance(result, FitResult) and (result.site, result.settings) == present_inputs:
             offer_adoption(self, adoption(project.site, result, group_named(result, self._chosen)))

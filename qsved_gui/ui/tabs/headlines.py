@@ -1,4 +1,4 @@
-"""The figures that answer the tab's question, large."""
+"""Shows the figures that answer the tab's question, in large type."""
 
 import html
 from collections.abc import Sequence
@@ -13,10 +13,12 @@ from qsved_gui.presentation.request import Headline, headline_text
 _LARGE = 1.7
 # Text that is too long shrinks to this share of its size, and only then is cut short. A figure never is.
 _SMALLEST_TEXT, _SMALLEST_FIGURE = 0.8, 0.1
-# In pixels.
+# In pixels: above and left of a headline, and between two in a row.
 _MARGIN, _GAP = 4, 14
 # In heights of a line of text.
 _WIDEST_CELL = 24
+# A font that is too large shrinks by this factor at a time.
+_SHRINK_STEP = 0.95
 
 
 class Headlines(QWidget):
@@ -53,7 +55,7 @@ class Headlines(QWidget):
         return _MARGIN + self._figure_height + 2 * self.fontMetrics().height() + gap_below
 
     def _set_height(self) -> None:
-        """A row keeps its height while it is empty, and a column has room for three at least."""
+        """Fixes the height. A row keeps it while it is empty, and a column has room for three at least."""
         height = self._cell_height * (max(len(self.figures), 3) if self._stacked else 1)
         if height != self.maximumHeight():
             self.setFixedHeight(height)
@@ -62,17 +64,19 @@ class Headlines(QWidget):
         """One box for each headline. They are equal, so that no figure moves while another changes."""
         count, height = len(self.figures), self._cell_height
         if self._stacked:
-            return [QRect(_MARGIN, place * height, self.width() - _MARGIN, height) for place in range(count)]
+            return [QRect(_MARGIN, index * height, self.width() - _MARGIN, height) for index in range(count)]
         width = min(self.width() // max(count, 1), _WIDEST_CELL * self.fontMetrics().height())
-        return [QRect(_MARGIN + place * width, 0, width - _GAP, height) for place in range(count)]
+        return [QRect(_MARGIN + index * width, 0, width - _GAP, height) for index in range(count)]
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        line, palette = self.fontMetrics().height(), self.palette()
+        line_height, palette = self.fontMetrics().height(), self.palette()
         with QPainter(self) as painter:
             for cell, (label, value, detail) in zip(self._cells(), self.figures, strict=True):
-                label_box = QRect(cell.left(), cell.top() + _MARGIN, cell.width(), line)
-                figure_box = QRect(cell.left(), label_box.top() + line, cell.width(), self._figure_height)
-                detail_box = label_box.translated(0, line + self._figure_height)
+                label_box = QRect(cell.left(), cell.top() + _MARGIN, cell.width(), line_height)
+                figure_box = QRect(
+                    cell.left(), label_box.top() + line_height, cell.width(), self._figure_height
+                )
+                detail_box = label_box.translated(0, line_height + self._figure_height)
                 painter.setPen(palette.color(QPalette.ColorRole.PlaceholderText))
                 _draw_fitted(painter, label_box, label, self.font(), _SMALLEST_TEXT)
                 _draw_fitted(painter, detail_box, detail, self.font(), _SMALLEST_TEXT)
@@ -81,13 +85,13 @@ class Headlines(QWidget):
 
 
 def _draw_fitted(painter: QPainter, box: QRect, text: str, font: QFont, smallest_share: float) -> None:
-    """Draws `text` on one line, in a smaller font where it is too long for `box`."""
+    """Draws `text` on one line of `box`. The font shrinks to `smallest_share` before the text is cut."""
     least_size = font.pointSizeF() * smallest_share
     while QFontMetrics(font).horizontalAdvance(text) > box.width():
-        if font.pointSizeF() * 0.95 < least_size:
+        if font.pointSizeF() * _SHRINK_STEP < least_size:
             text = QFontMetrics(font).elidedText(text, Qt.TextElideMode.ElideRight, box.width())
             break
         font = QFont(font)
-        font.setPointSizeF(font.pointSizeF() * 0.95)
+        font.setPointSizeF(font.pointSizeF() * _SHRINK_STEP)
     painter.setFont(font)
     painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)

@@ -23,10 +23,17 @@ from qsved_gui.ui.forms.editors import ModelIndex, claims_copy
 _ROOT = QModelIndex()
 _EMPTY = Listing((), 0, lambda _: [])
 _DISPLAY, _TOOLTIP = int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.ToolTipRole)
-_MEASURED_ROWS, _LONGEST_WITHOUT_TOOLTIP = 12, 20
+# The columns' widths come from at most this many rows, spread over the table.
+_MEASURED_ROWS = 12
+# In characters.
+_LONGEST_WITHOUT_TOOLTIP = 20
+# In pixels, without its padding.
+_WIDEST_COLUMN = 260
 
 
 class _Model(QAbstractTableModel):
+    """Gives Qt the cells of a `Listing`."""
+
     listing = _EMPTY
 
     def rowCount(self, parent: ModelIndex = _ROOT) -> int:
@@ -44,8 +51,8 @@ class _Model(QAbstractTableModel):
         return f"<p>{html.escape(text)}</p>" if len(text) > _LONGEST_WITHOUT_TOOLTIP else ""
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        across = orientation == Qt.Orientation.Horizontal
-        return self.listing.headers[section] if across and role == _DISPLAY else None
+        is_column_header = orientation == Qt.Orientation.Horizontal
+        return self.listing.headers[section] if is_column_header and role == _DISPLAY else None
 
 
 class ListingView(QTableView):
@@ -79,6 +86,7 @@ class ListingView(QTableView):
         return self.minimumSize()
 
     def show_listing(self, listing: Listing | None) -> None:
+        """Shows `listing`, or nothing. The columns are sized anew only if its length or headers differ."""
         old, new = self._model.listing, listing or _EMPTY
         # Qt asks for each cell, and a row is worded whole.
         new = new._replace(row=lru_cache(maxsize=256)(new.row))
@@ -89,14 +97,18 @@ class ListingView(QTableView):
         self._model.beginResetModel()
         self._model.listing = new
         self._model.endResetModel()
-        rows = [new.headers, *map(new.row, range(0, new.length, new.length // _MEASURED_ROWS + 1))]
+        stride = new.length // _MEASURED_ROWS + 1
+        rows = [new.headers, *map(new.row, range(0, new.length, stride))]
         measure = self.fontMetrics().horizontalAdvance
-        widths = [min(max(map(measure, cells)), 260) + measure("00") for cells in zip(*rows, strict=True)]
+        widths = [
+            min(max(map(measure, cells)), _WIDEST_COLUMN) + measure("00") for cells in zip(*rows, strict=True)
+        ]
         for column, width in enumerate(widths):
             self.setColumnWidth(column, width)
         self.full_width = sum(widths) + self.verticalScrollBar().sizeHint().width() + 2 * self.frameWidth()
 
     def mark_outdated(self, outdated: bool) -> None:
+        """Greys the table out, or brings it back, with the next delayed repaint."""
         self._outdated = outdated
         if not self._repaint.isActive():
             self._repaint.start()
@@ -124,5 +136,6 @@ class ListingView(QTableView):
 def _as_text(cell: str) -> str:
     """Keeps a note from running as a formula when it is pasted into a spreadsheet."""
     cell = " ".join(cell.split())
+    # The first character may be a sign, which must not be guarded.
     is_number = cell[1:].replace(".", "", 1).isdigit()
     return cell if is_number else guard_text(cell)

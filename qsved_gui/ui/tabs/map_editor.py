@@ -33,7 +33,7 @@ _CLICK = 4
 # In pixels. A station may end up this far from the pointer, to get a round distance and bearing.
 _SNAP = 3
 # As a share of the map's width: stations nearer than this to each other cannot be told apart.
-_ROOM = 0.02
+_LEAST_GAP = 0.02
 _ENTER = (Key.Key_Return, Key.Key_Enter, Key.Key_Space)
 HELP = (
     "Drag a station to move it, and double-click to add one. With the keyboard, N and P go from station to "
@@ -68,12 +68,16 @@ def _are_close(first: QPointF, second: QPointF) -> bool:
 class MapEditor(QObject):
     """Turns the mouse and the keys on a chart view into edits of the project, while it shows a map."""
 
-    # What to do next, or nothing.
+    # Carries a sentence on what the user can do next, or an empty string.
     advised = Signal(str)
     zone_drawn = Signal()
 
     def __init__(self, chart: ChartView, document: Document, plan: Callable[[], Plan | None] | None) -> None:
-        """`plan` gives the plan that is shown, while that is current. A map without stations has none."""
+        """Starts to watch `chart`.
+
+        `plan` returns the survey plan that is shown, or None while that is outdated. For a map without
+        stations, `plan` itself is None.
+        """
         super().__init__(chart)
         self._chart, self._document = chart, document
         self._has_stations, self._plan = plan is not None, plan or (lambda: None)
@@ -85,7 +89,7 @@ class MapEditor(QObject):
         # Where a button went down, if its release may still be a click, and where the pointer is.
         self._pressed: QPointF | None = None
         self._pointer = QPointF()
-        self._sketch = Painted(self._paint, 1000)
+        self._sketch = Painted(self._paint, z=1000)
         chart.scene().addItem(self._sketch)
         chart.installEventFilter(self)
         chart.viewport().installEventFilter(self)
@@ -139,6 +143,7 @@ class MapEditor(QObject):
             messages.tell(self._chart, explain(error))
 
     def _edit_stations(self, label: str, change: Callable[[editing.Placed], editing.Placed]) -> None:
+        """Applies `change` to the stations that are shown, which thereby become placed ones."""
         if plan := self._plan():
             # The map would otherwise frame the stations anew, and jump under the pointer.
             self._chart.figure.set_zoom([self._chart.figure.plots[0].ranges])
@@ -157,6 +162,7 @@ class MapEditor(QObject):
         self._edit_stations("Remove a station", partial(editing.removed, index=station))
 
     def _put_down(self, position: QPointF) -> None:
+        """Ends the move of a station at `position`. Outside the map, it stays where it was."""
         if self._is_inside(position):
             site, place = self._document.project.site, self._station_place(position)
             self._edit_stations(
@@ -165,6 +171,7 @@ class MapEditor(QObject):
         self.stop()
 
     def _toggle_reading(self, marker: int) -> None:
+        """Excludes the reading that `marker` stands for from the fit, or takes it back."""
         row, plan, fit = reading_of(marker), self._plan(), self._document.project.fit
         if row is None or self._tool or plan is None or plan.readings is None:
             return
@@ -182,6 +189,7 @@ class MapEditor(QObject):
             self._sketch.update()
 
     def _close_zone(self) -> None:
+        """Adds the zone that is being drawn to the project, once it has three corners."""
         site, corners = self._document.project.site, self._corners
         if site.position and len(corners) >= 3:
             plane, zones = Plane(*site.position), site.map_ground.zones
@@ -201,7 +209,8 @@ class MapEditor(QObject):
             add.setEnabled(self._plan() is not None)
         if site.position:
             menu.addAction("Draw a &Zone", partial(self.start, Tool.DRAW_ZONE))
-            if (zone := int(kinds_at(site, np.array([place]))[0]) - FIRST_ZONE) >= 0:
+            zone = int(kinds_at(site, np.array([place]))[0]) - FIRST_ZONE  # negative outside all zones
+            if zone >= 0:
                 others = site.map_ground.zones[:zone] + site.map_ground.zones[zone + 1 :]
                 remove = partial(self._edit, "Remove a zone", "site.map_ground.zones", lambda: others)
                 menu.addAction("Remove This Z&one", remove)
@@ -289,6 +298,7 @@ class MapEditor(QObject):
         return True
 
     def _take_key_for_tool(self, event: QKeyEvent, position: QPointF) -> bool:
+        """Handles a key while a tool is taken up, and returns whether it is used up."""
         key = event.key()
         if key == Key.Key_Escape:
             self.stop()
@@ -312,11 +322,12 @@ class MapEditor(QObject):
             return
         offsets, self._visited = plan.stations.offsets, index
         place, gaps = complex(offsets[index]), np.abs(np.delete(offsets, index) - offsets[index])
-        gap = float(gaps[gaps > 0].min(initial=np.inf))
+        nearest_gap = float(gaps[gaps > 0].min(initial=np.inf))
         (left, right), _ = self._chart.figure.plots[0].ranges
-        crowded = gap < _ROOM * (right - left)
+        crowded = nearest_gap < _LEAST_GAP * (right - left)
         if crowded or not self._is_inside(self._position(place)):
-            half = gap / (4 * _ROOM) if crowded else (right - left) / 2
+            # A crowded view zooms in until the gap is twice the least.
+            half = nearest_gap / (4 * _LEAST_GAP) if crowded else (right - left) / 2
             self._chart.figure.set_zoom(
                 [((place.real - half, place.real + half), (place.imag - half, place.imag + half))]
             )

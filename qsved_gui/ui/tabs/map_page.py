@@ -24,7 +24,7 @@ class MapPage(Page):
     square_views: tuple[str]
 
     def __init__(self, document: Document, plan: Callable[[], Plan | None] | None = None) -> None:
-        """A page that has stations to edit gives the `plan` that it shows."""
+        """Sets up the map's editor. On a page with stations, `plan` returns the plan that is shown."""
         super().__init__(document)
         self.editor, self.files = MapEditor(self.chart, document, plan), MapFiles(document, self)
         self.ground_group = MapGroundForm(document, self._draw_zone, self._import_zones)
@@ -33,7 +33,7 @@ class MapPage(Page):
         BackdropWatcher(document, self).changed.connect(self._redraw)
 
     def edit_button(self, tip: str, station_actions: Mapping[str, Callable[[], object]]) -> QToolButton:
-        """The button Edit. Its menu has `station_actions` by label, then those for the map itself."""
+        """Makes the button Edit. Its menu has `station_actions` by label, then those for the map itself."""
         actions = {
             **station_actions,
             "Draw a &Zone": self._draw_zone,
@@ -50,7 +50,7 @@ class MapPage(Page):
         return button
 
     def with_backdrop_found(self, project: Project) -> Project:
-        """Points the project to a backdrop that has moved with it, and so lies beside it."""
+        """Returns `project`, with a missing backdrop replaced by its namesake beside the project file."""
         stated, project_path = project.layers.backdrop, self.document.path
         if stated and project_path and not os.path.isfile(stated):  # noqa: PTH113 (never raises)
             beside = project_path.parent / PureWindowsPath(stated).name  # which takes either kind of slash
@@ -59,7 +59,7 @@ class MapPage(Page):
         return project
 
     def advise(self, text: str, milliseconds: int = 0) -> None:
-        """Shows `text` in the status bar, for so long or else until the next."""
+        """Shows `text` in the status bar for `milliseconds`, or with 0 until the next message."""
         window = self.window()
         if isinstance(window, QMainWindow):
             window.statusBar().showMessage(text, milliseconds)

@@ -19,15 +19,22 @@ from qsved_gui.ui.tabs.chart_view import ChartView
 from qsved_gui.ui.tabs.listing import ListingView
 from qsved_gui.ui.tabs.words import Words
 
-# In heights of a line of text. A page this tall has room for a table beside a square chart, one this low for
-# only one row of options, and one this wide for words beside a square chart.
-_TALL, _LOW, _WIDE = 48, 40, 42
+# The next three are in heights of a line of text. A taller page has room for a table beside a square chart.
+_TALL = 48
+# A lower page has room for only one row of options.
+_LOW = 40
+# A wider page has room for words beside a square chart.
+_WIDE = 42
 # Of the page's width: the column beside a square chart, and the most that it grows to for its table.
 _COLUMN_SHARE, _WIDEST_COLUMN_SHARE = 0.32, 0.48
+# A splitter scales the sizes that it is given to its room. These are the whole, and a table under the chart.
+_ALL_PARTS, _TABLE_PARTS = 10_000, 2800
 
 
 class Page(QScrollArea):
     """One tab. A subclass fills `options`, and says which groups of the form it needs and what to compute.
+
+    A view is one of the tab's charts, named by a key. A pin keeps a view's curves in its chart, to compare.
 
     The layout follows the view, the page's size and the user's clicks, and never the result. So nothing
     moves under the pointer when a result arrives.
@@ -35,6 +42,7 @@ class Page(QScrollArea):
 
     # Something outside the project has changed what `request` or `form_groups` returns.
     view_changed = Signal()
+    # Carries the kind of export, such as "report".
     export_wanted = Signal(str)
     # The words have gone from under the chart to beside it, or back.
     words_moved = Signal()
@@ -51,13 +59,14 @@ class Page(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.document = document
         self.view = ""
-        # With any pinned curves: what the chart shows, and so what is exported.
+        # What the chart shows, and so what is exported; and the same without the pinned curves.
         self.shown: Presentation | None = None
         self._unpinned: Presentation | None = None
         # The request of which that is the finished result; None for a preview.
         self._finished: Request | None = None
         # By view: its pin, which is None while it waits for the curves. A view without a pin has no entry.
         self._pins: dict[str, Pin | None] = {}
+        # By view: whether the user has opened or closed the table. Without an entry, the room decides.
         self._table_wanted: dict[str, bool] = {}
         self._view_of_option: dict[QWidget, str] = {}
         self._view_buttons: dict[str, QToolButton] = {}
@@ -76,10 +85,10 @@ class Page(QScrollArea):
         document.replaced.connect(self._drop_pins)
 
     def _lay_out(self) -> None:
-        """The chart is in the first pane and the table in the second. The words join one or the other."""
-        line = self.fontMetrics().height()
-        self.chart.setMinimumSize(27 * line, 13 * line)
-        self.table.setMinimumHeight(6 * line)
+        """Puts the chart in the first pane and the table in the second. The words join one or the other."""
+        line_height = self.fontMetrics().height()
+        self.chart.setMinimumSize(27 * line_height, 13 * line_height)
+        self.table.setMinimumHeight(6 * line_height)
         chart_pane = QWidget()
         self._chart_column = _column(chart_pane, 0, self.chart, self.words)
         self._table_pane = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -87,7 +96,7 @@ class Page(QScrollArea):
         self._panes = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._panes.addWidget(chart_pane)
         self._panes.addWidget(self._table_pane)
-        self._panes.setSizes([7200, 2800])
+        self._panes.setSizes([_ALL_PARTS - _TABLE_PARTS, _TABLE_PARTS])
         self._table_pane.hide()
         content = QWidget()
         self.setWidget(content)
@@ -104,6 +113,7 @@ class Page(QScrollArea):
         raise NotImplementedError
 
     def report(self, presentation: Presentation) -> Report:
+        """The content of the PDF report on `presentation`. Only a tab that offers one provides it."""
         raise NotImplementedError
 
     def kept_readings(self) -> Readings | None:
@@ -126,6 +136,7 @@ class Page(QScrollArea):
         self.show_view(next(iter(views)))
 
     def show_view(self, view: str) -> None:
+        """Opens the view with that key, and shows the options that belong to it."""
         for key, button in self._view_buttons.items():
             button.setChecked(key == view)
         for option, its_view in self._view_of_option.items():
@@ -137,6 +148,7 @@ class Page(QScrollArea):
             self.view_changed.emit()
 
     def show_only_in(self, view: str, *options: QWidget) -> None:
+        """Hides `options` in every view but `view`."""
         self._view_of_option |= dict.fromkeys(options, view)
         self.show_view(self.view)
 
@@ -145,6 +157,7 @@ class Page(QScrollArea):
         self._view_buttons[view].setVisible(offered or view == self.view)
 
     def add_export(self, text: str, kind: str, tip: str) -> QToolButton:
+        """Makes a button that asks for an export of that `kind`. The caller puts it among the options."""
         button = tool_button(text, tip)
         button.clicked.connect(lambda: self.export_wanted.emit(kind))
         return button
@@ -164,6 +177,7 @@ class Page(QScrollArea):
         self.present(presentation)
 
     def present(self, presentation: Presentation | None) -> None:
+        """Fills chart, words and table from `presentation`, with the view's pinned curves if it has any."""
         is_first, self._unpinned = self.shown is None, presentation
         self._take_pin()
         pin = self._pins.get(self.view)
@@ -188,6 +202,7 @@ class Page(QScrollArea):
         self.words.show_error(message)
 
     def mark_outdated(self, text: str) -> None:
+        """Greys out chart, words and table until the next result, and writes `text` over the chart."""
         self.chart.veil(text)
         self.words.mark_outdated(True)
         self.table.mark_outdated(True)
@@ -202,7 +217,7 @@ class Page(QScrollArea):
     # Pinning.
 
     def toggle_pin(self) -> None:
-        """Pins the finished curves of the present settings; if they are still to come, once they do."""
+        """Drops the view's pin, or else pins the curves of the present settings once they are finished."""
         take_in_edits(self.window(), self.document)
         if self.view in self._pins:
             del self._pins[self.view]
@@ -213,6 +228,7 @@ class Page(QScrollArea):
             self.present(self._unpinned)
 
     def _take_pin(self) -> None:
+        """Fills a waiting pin, if the finished result of the present settings is here."""
         is_waiting = self.view in self._pins and self._pins[self.view] is None
         if is_waiting and self._unpinned and self._finished == self.request(self.document.project):
             self._pins[self.view] = Pin(self._unpinned, self.document.project)
@@ -246,6 +262,7 @@ class Page(QScrollArea):
         self.table.show_listing(self.shown.listing if self.shown and self._table_is_open else None)
 
     def _arrange(self) -> None:
+        """Places the words, and shows or hides the table, to suit the view and the page's size."""
         is_wide = self.width() > max(_WIDE * self.fontMetrics().height(), 1.15 * self.height())
         beside = self.view in self.square_views and is_wide
         if beside != self.words_are_beside:
@@ -265,8 +282,8 @@ class Page(QScrollArea):
             self._chart_column.addWidget(self.words)
         self._table_pane.setMinimumWidth(14 * self.fontMetrics().height() if beside else 0)
         self._panes.setOrientation(Qt.Orientation.Horizontal if beside else Qt.Orientation.Vertical)
-        share = round(10_000 * _COLUMN_SHARE) if beside else 2800
-        self._panes.setSizes([10_000 - share, share])
+        second_pane = round(_ALL_PARTS * _COLUMN_SHARE) if beside else _TABLE_PARTS
+        self._panes.setSizes([_ALL_PARTS - second_pane, second_pane])
         self.words_moved.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -48,12 +48,12 @@ class Summary(QTextEdit):
             self._write()
 
     def height_of(self, line_count: int) -> int:
-        """In pixels, with the margins."""
+        """The height in pixels that so many lines need, with the margins."""
         return line_count * (self.fontMetrics().lineSpacing() + 1) + 2 * _MARGIN
 
     @property
     def text_height(self) -> int:
-        """In pixels, with the margins, at the present width."""
+        """The height in pixels that the whole text needs at the present width, with the margins."""
         return round(self.document().size().height()) + 2 * _MARGIN
 
     def _style(self, colour: str, *, bold: bool = False) -> QTextCharFormat:
@@ -81,12 +81,12 @@ class Summary(QTextEdit):
         cursor.beginEditBlock()
         cursor.select(QTextCursor.SelectionType.Document)
         cursor.removeSelectedText()
-        for text, shape, style in paragraphs:
+        for text, indentation, style in paragraphs:
             if not text:
                 continue
-            if cursor.position():
+            if cursor.position() > 0:
                 cursor.insertBlock()
-            cursor.setBlockFormat(shape)
+            cursor.setBlockFormat(indentation)
             cursor.insertText(text, style)
         cursor.endEditBlock()
         self.moveCursor(QTextCursor.MoveOperation.Start)

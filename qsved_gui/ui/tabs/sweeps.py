@@ -40,6 +40,7 @@ def sweep_group(document: Document) -> FormGroup:
 
 
 def _add_formulas(page: Page) -> list[QWidget]:
+    """Adds an option for each closed formula to the page, and returns their widgets."""
     return [page.options.add(f"comparison.{identifier(model)}") for model in FORMULAS]
 
 
@@ -50,6 +51,7 @@ class AccuracyTab(Page):
 
     def __init__(self, document: Document, sweep: FormGroup) -> None:
         super().__init__(document)
+        # By view. That of the validity map is built when it is first opened.
         self._groups = {"curves": sweep}
         self.add_views({"curves": "Curves", "map": "Validity map"})
         self.show_only_in("map", self.options.add("map.show", labelled=False))
@@ -95,9 +97,10 @@ class FieldsTab(Page):
 
     def __init__(self, document: Document, sweep: FormGroup) -> None:
         super().__init__(document)
+        # By view. That of the cross-section is built when it is first opened.
         self._groups: dict[str, list[QWidget]] = {"curves": [sweep], "pattern": []}
         self.add_views({"curves": "Curves", "section": "Section", "pattern": "Pattern"})
-        curves: tuple[Binding | str, ...] = (
+        curve_options: tuple[Binding | str, ...] = (
             "fields.quantity",
             "fields.scale",
             AgainstDistance("fields.time_delay"),
@@ -106,7 +109,7 @@ class FieldsTab(Page):
         )
         self.show_only_in(
             "curves",
-            *map(self.options.add, curves),
+            *map(self.options.add, curve_options),
             *_add_formulas(self),
             self.options.add(LayeredOnly("comparison.formula_ground")),
         )
@@ -128,6 +131,5 @@ class FieldsTab(Page):
         return self._groups[self.view]
 
     def request(self, project: Project) -> Request:
-        return {"curves": fields_request, "section": cross_section_request, "pattern": pattern_request}[
-            self.view
-        ](project)
+        requests = {"curves": fields_request, "section": cross_section_request, "pattern": pattern_request}
+        return requests[self.view](project)

@@ -9,15 +9,20 @@ from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.tabs.headlines import Headlines
 from qsved_gui.ui.tabs.summary import Lines, Summary
 
+# Qt's QWIDGETSIZE_MAX.
 _NO_HEIGHT_LIMIT = 2**24 - 1
-# In lines of text. A page lower than the first number has two lines for warnings, any other three.
-_LOW_PAGE, _LEAST_UNFOLDED = 50, 5
+# In lines of text. A lower page has two lines for warnings, any other three.
+_LOW_PAGE = 50
+# In lines of text: the least height of the unfolded text.
+_LEAST_UNFOLDED = 5
 # Of the page's height: the most that the unfolded text may take from the chart.
 _UNFOLDED_SHARE = 0.4
 
 
 class Words(QWidget):
-    """Stands under the chart or in a column beside it.
+    """Shows a result's headlines and text, under the chart or in a column beside it.
+
+    The fold is the button Details, which brings out the result's further sentences.
 
     Under the chart, its height changes only with the page's and with the fold, never with what it shows.
     So the chart stays where it is when a result or a warning arrives.
@@ -66,13 +71,17 @@ class Words(QWidget):
         self._grid.addWidget(widget, 3, 0, 1, 2)
 
     def fit_to(self, page_height: int) -> None:
+        """Adapts the height of the text to that of the page, in pixels."""
         self._page_height = page_height
         self._set_height()
 
     def show_result(self, presentation: Presentation | None) -> None:
+        """Shows the words of `presentation`, or none. An error goes, and the news stays."""
         self.headlines.show_figures(presentation.headlines if presentation else ())
         if presentation:
-            self._show(Lines("", self._lines.news, presentation.warnings, presentation.summary))
+            self._show(
+                Lines(news=self._lines.news, warnings=presentation.warnings, sentences=presentation.summary)
+            )
         else:
             self._show(Lines(news=self._lines.news))
         self.mark_outdated(False)
@@ -103,6 +112,7 @@ class Words(QWidget):
         self._set_height()
 
     def _offer_fold(self) -> None:
+        """Shows the fold's button if there is more to read. It counts the warnings if some are cut off."""
         warnings, is_open = self._lines.warnings, self.fold.isChecked()
         overflows = not self._beside and self.summary.text_height > self.summary.maximumHeight()
         hides_warnings = overflows and not is_open and len(warnings) > 1

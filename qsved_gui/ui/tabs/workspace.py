@@ -14,6 +14,7 @@ from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_group
 
+# Each tab's name, and the question that it answers, which is its tooltip.
 TABS = {
     "Accuracy": "How wrong is each simple formula here, and where is it good enough?",
     "Fields": "What field will I get, above and in the ground?",
@@ -24,6 +25,9 @@ TABS = {
 
 
 class Workspace(QTabWidget):
+    """Holds the pages, has the open one's request computed, and hands it the result."""
+
+    # These three pass on the pages' signals of the same names.
     export_wanted = Signal(str)
     import_wanted = Signal(str)
     example_wanted = Signal(object)
@@ -75,7 +79,7 @@ class Workspace(QTabWidget):
             self.show_tab("Survey")
 
     def page(self) -> Page:
-        """The page of the open tab."""
+        """The page of the open tab, which is built at the first call."""
         name = self.tab_name
         if name not in self._pages:
             self._pages[name] = page = self._build(name)
@@ -148,6 +152,7 @@ class Workspace(QTabWidget):
             self._at_rest.emit()
 
     def recompute(self) -> None:
+        """Starts the open view's request, whether or not it has changed."""
         self._compute(self.page().request(self._document.project))
 
     def _compute(self, request: Request | None) -> None:
