@@ -36,22 +36,30 @@ from qsved_gui.studies.accuracy.errors import Accuracy
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.project import Project
 
+# In percent. The axis holds each curve's largest error up to this.
+_HIGHEST_PEAK = 100.0
+# In percent. A logarithmic axis also holds each curve's least error up to this.
+_HIGHEST_TROUGH = 1e4
+
 
 def _limits(accuracy: Accuracy, errors: list[Real]) -> tuple[float, float]:
     """The limits of the error axis. A curve may leave it above 100 %, rather than flatten all the others."""
     tolerance = accuracy.settings.tolerance
-    peaks, troughs = (
-        np.ravel([pick.reduce(error, axis=-1) for error in errors]) for pick in (np.fmax, np.fmin)
-    )
+    peaks = np.ravel([np.fmax.reduce(error, axis=-1) for error in errors])
+    troughs = np.ravel([np.fmin.reduce(error, axis=-1) for error in errors])
     if not accuracy.settings.log_scale:
-        return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, 100.0)])[1]
+        return 0.0, enclosing([0.0, tolerance, np.minimum(peaks, _HIGHEST_PEAK)])[1]
     # Some of every curve shows, but not the dips where an error changes sign.
     low = np.fmin.reduce(peaks / 3, initial=tolerance / 300)
-    high = np.fmax.reduce([*np.minimum(peaks, 100.0), *np.minimum(troughs, 1e4), tolerance])
+    high = np.fmax.reduce(
+        [*np.minimum(peaks, _HIGHEST_PEAK), *np.minimum(troughs, _HIGHEST_TROUGH), tolerance]
+    )
+    # The bottom is rounded to a decade, and the top to half a decade with some room to spare.
     return 10.0 ** math.floor(math.log10(low)), 10.0 ** (math.ceil(2 * math.log10(high) + 0.2) / 2)
 
 
 def _why_blank(accuracy: Accuracy, component: int, drawn: dict[str, Real]) -> str:
+    """Says why the panel of a component has no curve; empty if it has one."""
     if not drawn:
         return "No formula is ticked"
     if not all(np.isnan(error[component]).all() for error in drawn.values()):
@@ -62,6 +70,7 @@ def _why_blank(accuracy: Accuracy, component: int, drawn: dict[str, Real]) -> st
 
 
 def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
+    """A panel for each component, with the error of each formula. `warnings` go into the caption."""
     sweep, settings = accuracy.sweep, accuracy.settings
     comparison = sweep.comparison
     errors = accuracy.errors
@@ -70,7 +79,8 @@ def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
             model: np.where(error > comparison.resolution, error, np.nan) for model, error in errors.items()
         }
     limits = _limits(accuracy, list(errors.values()))
-    on_edge = np.full(comparison.converged.shape, limits[1])
+    # A cross whose error lies above the axis, or is NaN, is drawn on the top edge.
+    top_edge = np.full(comparison.converged.shape, limits[1])
     panels = [
         Panel(
             Axis(
@@ -80,7 +90,7 @@ def accuracy_chart(accuracy: Accuracy, warnings: Sequence[str]) -> Chart:
                 settings.log_scale,
             ),
             model_curves(sweep, {model: error[index] for model, error in errors.items()}),
-            unconverged_markers(sweep, [np.fmin(error[index], on_edge) for error in errors.values()]),
+            unconverged_markers(sweep, [np.fmin(error[index], top_edge) for error in errors.values()]),
             rules=[Rule("y", settings.tolerance, "muted")],
             blank=_why_blank(accuracy, index, errors),
         )
@@ -115,6 +125,7 @@ def _table(accuracy: Accuracy) -> Table:
 
 
 def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...], site: Site) -> Presentation:
+    """Shows a sweep on flat, uniform earth. `site` has the real earth and path, for a warning."""
     accuracy = Accuracy(sweep, settings)
     warnings = accuracy_warnings(sweep.comparison, settings.tolerance, site)
     chart = replace(accuracy_chart(accuracy, warnings), spot=spot)
@@ -131,6 +142,7 @@ def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]
 
 
 def accuracy_request(project: Project) -> Request:
+    """The request for the error curves. They are computed on flat, uniform earth."""
     site = project.site
     spot = marked_spot(site, project.sweep.variable)
     return Request(

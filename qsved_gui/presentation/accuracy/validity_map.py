@@ -37,30 +37,32 @@ _LEVELS = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0)
 
 def _readout(validity: ValidityMap, frequency: float, y: float) -> list[str]:
     grid = validity.grid
-    place = heatmaps.nearest(grid.frequency, frequency), heatmaps.nearest(grid.y, y)
+    column, row = heatmaps.nearest(grid.frequency, frequency), heatmaps.nearest(grid.y, y)
     return [
-        format_variable("frequency", grid.frequency[place[0]])
+        format_variable("frequency", grid.frequency[column])
         + ", "
-        + format_variable(grid.variable, grid.y[place[1]]),
+        + format_variable(grid.variable, grid.y[row]),
         *(
-            f"{MODEL_LABELS[model]}: {format_percent(error[place])}"
+            f"{MODEL_LABELS[model]}: {format_percent(error[column, row])}"
             for model, error in validity.errors.items()
         ),
-        f"Simplest within the tolerance: {MODEL_LABELS[validity.simplest[place]]}",
+        f"Simplest within the tolerance: {MODEL_LABELS[validity.simplest[column, row]]}",
         "Click to take this point to the form",
     ]
 
 
 def _heatmap(validity: ValidityMap) -> Heatmap:
-    grid, tolerance = validity.grid, np.log10(validity.settings.tolerance)
+    """Colours the map by the simplest model within the tolerance, or by the error of one formula."""
+    grid, log_tolerance = validity.grid, np.log10(validity.settings.tolerance)
     describe = partial(_readout, validity)
-    errors = {model: heatmaps.logarithm(error) for model, error in validity.errors.items()}
+    log_errors = {model: heatmaps.logarithm(error) for model, error in validity.errors.items()}
     image = partial(heatmaps.as_image, grid.frequency, grid.y)
     contour = partial(heatmaps.contour, grid.frequency, grid.y)
     if validity.show == "simplest":
-        classes = simplest_within([image(error) for error in errors.values()], tolerance)
+        classes = simplest_within([image(error) for error in log_errors.values()], log_tolerance)
         # The edge of all that the first one, two and three formulas cover.
-        edges = [contour(best, tolerance, bold=True) for best in np.fmin.accumulate(list(errors.values()))]
+        least_errors = np.fmin.accumulate(list(log_errors.values()))
+        edges = [contour(least, log_tolerance, bold=True) for least in least_errors]
         labels = [MODEL_LABELS[model] for model in (*FORMULAS, "exact")]
         return Heatmap(
             classes,
@@ -70,11 +72,11 @@ def _heatmap(validity: ValidityMap) -> Heatmap:
             describe,
             edges,
         )
-    error = errors[validity.show]
-    picture = image(error)
+    log_error = log_errors[validity.show]
+    picture = image(log_error)
     classes = np.where(np.isnan(picture), -1, np.digitize(picture, np.log10(_LEVELS)))
-    lines = [contour(error, np.log10(level), format_percent(level)) for level in _LEVELS[::2]]
-    lines.insert(0, contour(error, tolerance, format_percent(validity.settings.tolerance), bold=True))
+    lines = [contour(log_error, np.log10(level), format_percent(level)) for level in _LEVELS[::2]]
+    lines.insert(0, contour(log_error, log_tolerance, format_percent(validity.settings.tolerance), bold=True))
     title = f"{MODEL_LABELS[validity.show]} error (%)"
     return Heatmap(
         classes, heatmaps.ramp(len(_LEVELS) + 1), title, heatmaps.level_labels(_LEVELS), describe, lines
@@ -138,6 +140,7 @@ def _present(
     spot: tuple[float, ...],
     site: Site,
 ) -> Presentation:
+    """Shows a grid on flat, uniform earth. `site` has the real earth and path, for a warning."""
     validity = ValidityMap(grid, settings, show)
     warnings = accuracy_warnings(grid.comparison, settings.tolerance, site)
     chart = replace(validity_chart(validity, warnings), spot=spot)
@@ -153,6 +156,7 @@ def _present(
 
 
 def validity_map_request(project: Project) -> Request:
+    """The request for the validity map. It is computed on flat, uniform earth."""
     axes = "frequency", project.map.variable
     grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
     study = Call(

@@ -14,7 +14,7 @@ from qsved_gui.presentation.sweep import comparison_warnings, member_labels
 from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison
 from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, departure, largest
 
-# Of the tolerance.
+# The real earth and path get a warning if they change Ez by more than this share of the tolerance.
 _SHARE_THAT_MATTERS = 0.2
 # A larger error tells only how near a point of the sweep fell to a dip of the exact field, or where it ends.
 _HOPELESS_PERCENT = 1000.0
@@ -28,6 +28,7 @@ def format_percent(error: float) -> str:
 
 
 def _at(accuracy: Accuracy, x: float) -> str:
+    """Words a value of the swept variable."""
     return format_variable(accuracy.sweep.settings.variable, x, 3)
 
 
@@ -55,9 +56,11 @@ def _within(accuracy: Accuracy, errors: Real) -> str:
 
 def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
     """For each formula its largest error, and where all its curves are within the tolerance."""
-    tolerance, headlines = units.format_value(accuracy.settings.tolerance, units.PERCENT), []
+    tolerance = units.format_value(accuracy.settings.tolerance, units.PERCENT)
+    headlines = []
     for model, errors in accuracy.errors.items():
-        within, worst = _within(accuracy, np.fmax.reduce(errors, axis=(0, 1))), largest(errors)
+        envelope = np.fmax.reduce(errors, axis=(0, 1))  # over the components and the family
+        within, worst = _within(accuracy, envelope), largest(errors)
         if np.isnan(worst):
             detail = "no error can be given at these points"
         else:
@@ -71,11 +74,8 @@ def accuracy_headlines(accuracy: Accuracy) -> list[Headline]:
 
 def verdicts(accuracy: Accuracy) -> Listing:
     """A table with a row for each curve: its largest error, and where it is within the tolerance."""
-    family, settings, members = (
-        accuracy.sweep.settings.family,
-        accuracy.settings,
-        member_labels(accuracy.sweep),
-    )
+    settings, family = accuracy.settings, accuracy.sweep.settings.family
+    members = member_labels(accuracy.sweep)
     headers = [
         "Formula",
         *([] if family == "none" else [VARIABLES[family].label]),
@@ -108,9 +108,9 @@ def accuracy_warnings(comparison: Comparison, tolerance: float, site: Site) -> l
     warnings = comparison_warnings(comparison)
     if (change := departure(comparison, site)) > _SHARE_THAT_MATTERS * tolerance:
         causes = {"round earth": site.earth.is_round, "path": site.has_path}
-        real = " and ".join(cause for cause, applies in causes.items() if applies)
+        ignored = " and ".join(cause for cause, applies in causes.items() if applies)
         warnings.append(
-            f"These errors are for flat, uniform ground. The site's {real} would change Ez by up to "
+            f"These errors are for flat, uniform ground. The site's {ignored} would change Ez by up to "
             f"{format_percent(change)} here; the Fields tab shows that."
         )
     return gravest_first(warnings)
