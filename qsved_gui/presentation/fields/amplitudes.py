@@ -10,6 +10,7 @@ _WEAKEST_FIELD = 1e-12
 
 
 def _weakest(quantity: Quantity | Absorption) -> float:
+    """The least amplitude that is given in digits, in the quantity's SI unit."""
     if isinstance(quantity, Absorption):
         return _WEAKEST_FIELD**quantity.exponent
     return _WEAKEST_FIELD if quantity.dimension in (units.ELECTRIC_FIELD, units.MAGNETIC_FIELD) else 0.0
@@ -18,7 +19,10 @@ def _weakest(quantity: Quantity | Absorption) -> float:
 def amplitude_headline(
     label: str, quantity: Quantity | Absorption, amplitude: float, *, in_decibels: bool = False
 ) -> Headline:
-    """`amplitude` is in SI units. Its level in dB, if it has one, is the detail, or else the figure."""
+    """Words an amplitude, in SI units, as a headline.
+
+    If the quantity has a level in dB, that is the detail; with `in_decibels` it is the figure instead.
+    """
     if 0 < amplitude < _weakest(quantity):
         return Headline(
             label, f"< {units.format_value(_weakest(quantity), quantity.dimension)}", "too weak to measure"

@@ -1,4 +1,8 @@
-"""The field in a cross-section through air and ground: picture, words, CSV table and request."""
+"""The field in a cross-section through air and ground: picture, words, CSV table and request.
+
+A `level` is a height in m above the surface, and negative in the ground. `key` names a quantity of `SHOWN`,
+and `values` are its amplitudes, of shape (levels, distances).
+"""
 
 import math
 from functools import partial
@@ -34,22 +38,28 @@ from qsved_gui.studies.project import Project
 from qsved_gui.studies.routes import route_of
 
 _MOST_CLASSES = 18
-# Of the values: the few next to the source would take the whole scale, and the weakest say little.
+# The percentiles of the values at which the colour scale ends. The few next to the source would take the
+# whole scale, and the weakest say little.
 _SCALE_ENDS = (2.0, 99.5)
 _MOST_DECADES = 8.0
 _ARROW_COLUMNS, _ARROW_ROWS = 20, 12
-# In widths of the picture; and its usual width over its height, which only shapes the arrows' heads.
-_ARROW_LENGTH, _ASPECT = 0.026, 1.7
+# In widths of the picture.
+_ARROW_LENGTH = 0.026
+# The picture's usual width over its height. The arrows point the right way whatever the true one is.
+_ASPECT = 1.7
+# An arrow of length 1 along the real axis: the shaft with one barb, then the other barb. NaN is a gap.
+_ARROW_OUTLINE = np.array([-0.5, 0.5, 0.2 + 0.15j, np.nan, 0.5, 0.2 - 0.15j, np.nan])
 _ARROW_INK, _LAYER_INK = "#20242a", "#000000"
 
 
-def _levels(values: Real, exponent: int) -> Real:
+def _colour_borders(values: Real, exponent: int) -> Real:
     """The log10 of the borders between the colours, in round steps. `exponent` is 2 for a power."""
     logs = np.log10(values[values > 0])
     low, high = np.percentile(logs, _SCALE_ENDS)
     low = max(low, high - _MOST_DECADES * exponent)
     step = next(step for step in (0.05, 0.1, 0.25, 0.5, 1.0, 2.0) if high - low <= step * _MOST_CLASSES)
-    return step * np.arange(math.ceil(low / step), max(math.floor(high / step), math.ceil(low / step)) + 1)
+    first, last = math.ceil(low / step), math.floor(high / step)
+    return step * np.arange(first, max(last, first) + 1)
 
 
 def _level_words(level: float) -> str:
@@ -77,21 +87,21 @@ def _readout(grid: CrossSectionGrid, key: str, values: Real, distance: float, le
 def _heatmap(grid: CrossSectionGrid, key: str, values: Real) -> Heatmap:
     quantity = SHOWN[key]
     exponent = quantity.exponent if isinstance(quantity, Absorption) else 1
-    levels = _levels(values, exponent) if np.any(values > 0) else np.zeros(1)
-    classes = np.where(values > 0, np.digitize(heatmaps.logarithm(values), levels), -1)
+    borders = _colour_borders(values, exponent) if np.any(values > 0) else np.zeros(1)
+    classes = np.where(values > 0, np.digitize(heatmaps.logarithm(values), borders), -1)
     if isinstance(quantity, Quantity) and quantity.level_unit:
-        unit, labels = quantity.level_unit, [f"{quantity.level(10**level):.0f}" for level in levels]
+        unit, labels = quantity.level_unit, [f"{quantity.level(10**border):.0f}" for border in borders]
     else:
-        unit, labels = quantity.dimension.symbol, [units.format_number(10**level, 2) for level in levels]
+        unit, labels = quantity.dimension.symbol, [units.format_number(10**border, 2) for border in borders]
     # Strong is light. The darkest colours are left out, so that the arrows show on all.
-    colours = heatmaps.ramp(round(1.25 * (len(levels) + 1)))[len(levels) :: -1]
+    colours = heatmaps.ramp(round(1.25 * (len(borders) + 1)))[len(borders) :: -1]
     return Heatmap(
         classes, colours, f"{quantity.label} ({unit})", labels, partial(_readout, grid, key, values)
     )
 
 
 def _arrows(grid: CrossSectionGrid, x: Axis) -> Curve:
-    """The arrows of the power flow, as one curve that is lifted between them.
+    """The arrows of the power flow, as one curve with gaps between them.
 
     Each is tangent to its line of flow as the picture shows it, however the axes are stretched. So they are
     built as complex numbers in widths of the picture, and only then turned into distances and levels.
@@ -100,16 +110,17 @@ def _arrows(grid: CrossSectionGrid, x: Axis) -> Curve:
         ((np.arange(count) + 0.5) / count * size).astype(int)
         for count, size in ((_ARROW_ROWS, grid.level.size), (_ARROW_COLUMNS, grid.distance.size))
     )
-    (left, right), tall = x.extent, _ASPECT * (grid.levels[1] - grid.levels[0])
+    # What one width of the picture stands for: across in plot coordinates, and upwards in m.
+    left, right = x.extent
+    x_scale, y_scale = right - left, _ASPECT * (grid.levels[1] - grid.levels[0])
     outwards, upwards = (component[np.ix_(rows, columns)] for component in grid.flow)
     per_metre = 1 / (grid.distance[columns] * math.log(10)) if x.log else 1.0
-    direction = np.exp(1j * np.angle(outwards * per_metre / (right - left) + 1j * upwards / tall))
+    direction = np.exp(1j * np.angle(outwards * per_metre / x_scale + 1j * upwards / y_scale))
     direction = np.where(np.hypot(outwards, upwards) > 0, direction, np.nan)
-    centre = x.place(grid.distance[columns]) / (right - left) + 1j * grid.level[rows, np.newaxis] / tall
-    outline = np.array([-0.5, 0.5, 0.2 + 0.15j, np.nan, 0.5, 0.2 - 0.15j, np.nan])
-    points = (centre[..., np.newaxis] + _ARROW_LENGTH * direction[..., np.newaxis] * outline).ravel()
-    across = points.real * (right - left)
-    return Curve(10**across if x.log else across, points.imag * tall, "", _ARROW_INK, width=1.0)
+    centre = x.place(grid.distance[columns]) / x_scale + 1j * grid.level[rows, np.newaxis] / y_scale
+    points = (centre[..., np.newaxis] + _ARROW_LENGTH * direction[..., np.newaxis] * _ARROW_OUTLINE).ravel()
+    across = points.real * x_scale
+    return Curve(10**across if x.log else across, points.imag * y_scale, "", _ARROW_INK, width=1.0)
 
 
 def _masts(grid: CrossSectionGrid) -> list[Curve]:
@@ -130,19 +141,19 @@ def _layer_lines(grid: CrossSectionGrid, x: Axis) -> list[Curve]:
     route = route_of(site, site.bearing, x.limits[1])
     starts = np.clip([*route.starts, math.inf], *x.limits)
     lines = [Curve(np.array(x.limits), np.zeros(2), "", _LAYER_INK, width=1.5)]
-    for place, cover in enumerate((medium or site).cover for medium in route.media):
+    for section, cover in enumerate((medium or site).cover for medium in route.media):
         for floor in np.cumsum([layer.thickness for layer in cover]):
             lines.append(
-                Curve(starts[place : place + 2], np.full(2, -floor), "", _LAYER_INK, "long-dash", 1.0)
+                Curve(starts[section : section + 2], np.full(2, -floor), "", _LAYER_INK, "long-dash", 1.0)
             )
     return lines
 
 
 def _headlines(grid: CrossSectionGrid, key: str) -> list[Headline]:
     """The quantity at round levels on the far edge. One that is zero there, as a current in air, has none."""
-    quantity, out = SHOWN[key], units.format_value(grid.distances[1], units.LENGTH)
+    quantity, far_edge = SHOWN[key], units.format_value(grid.distances[1], units.LENGTH)
     return [
-        amplitude_headline(f"{quantity.label} at {out}, {_level_words(level)}", quantity, amplitude)
+        amplitude_headline(f"{quantity.label} at {far_edge}, {_level_words(level)}", quantity, amplitude)
         for level, amplitude in zip(grid.probes.level.tolist(), grid.probes.values(key).tolist(), strict=True)
         if amplitude > 0
     ]
@@ -190,13 +201,13 @@ def _present(grid: CrossSectionGrid, key: str, flow: bool) -> Presentation:
         heatmap=_heatmap(grid, key, values),
         blank="" if np.any(values > 0) else f"{quantity.label} is zero everywhere in this picture",
     )
-    surface = grid.cases.part((slice(-1, None), slice(None)))
+    top_row = grid.cases.part((slice(-1, None), slice(None)))
     warnings = gravest_first(
         [
             length_warning(site),
             convergence_warning(grid.field.converged),
             *dispersion_warnings(site, site.frequency),
-            *field_warnings(surface, grid.field.e_z[-1:]),
+            *field_warnings(top_row, grid.field.e_z[-1:]),
         ]
     )
     legend = [Key("Surface", "ink")]
@@ -219,6 +230,7 @@ def _present(grid: CrossSectionGrid, key: str, flow: bool) -> Presentation:
 
 
 def cross_section_request(project: Project) -> Request:
+    """The request for the cross-section, whose settings are `project.section`."""
     settings = project.section
     unused = ["receiver_height", "receiver_depth", *POSITION_NAMES]
     if settings.distance is not None:

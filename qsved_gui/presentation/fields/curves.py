@@ -46,6 +46,7 @@ from qsved_gui.studies.fields.curves import (
 )
 from qsved_gui.studies.project import Project
 
+# The widest range of amplitudes that an axis holds.
 _MOST_DECADES = 16
 
 
@@ -63,6 +64,7 @@ def _amplitude_axis(curves: FieldCurves, key: str, amplitudes: dict[str, Real]) 
 
 
 def _why_blank(curves: FieldCurves, key: str) -> str:
+    """Says why the panel of the quantity `key` has no curve; empty if it has one."""
     cases, field = curves.sweep.comparison.cases, curves.sweep.comparison.models["exact"]
     if np.any(amplitude_of(key, cases, field) > 0):
         return ""
@@ -75,13 +77,14 @@ def _why_blank(curves: FieldCurves, key: str) -> str:
 
 
 def _without_jumps(curve: Curve) -> Curve:
-    """Lifts the pen where the phase wraps round."""
+    """Puts a gap into a curve of phases, in degrees, wherever it wraps round."""
     jumps = np.flatnonzero(np.abs(np.diff(curve.y)) > 180) + 1
     between = (curve.x[jumps - 1] + curve.x[jumps]) / 2
     return replace(curve, x=np.insert(curve.x, jumps, between), y=np.insert(curve.y, jumps, np.nan))
 
 
 def _beyond_the_model(curves: FieldCurves) -> list[Shade]:
+    """Shades the stretch of the sweep in which the model of the earth no longer holds."""
     x = curves.sweep.x[curves.sweep.comparison.cases.beyond_horizon.any(axis=0)]
     return [Shade(x[0], x[-1], "muted")] if x.size else []
 
@@ -143,13 +146,15 @@ def _phase_panel(curves: FieldCurves, key: str) -> Panel:
 
 
 def _sentences(curves: FieldCurves) -> list[str]:
+    """States the convention, the solver's error, and how far each other method of the path differs."""
     comparison = curves.sweep.comparison
-    site, error = comparison.cases.site, units.format_number(float(comparison.solver_error.max()), 1)
+    site = comparison.cases.site
+    error = units.format_number(float(comparison.solver_error.max()), 1)
     kind = "exact model's estimated relative" if site.is_plain else "estimated relative numerical"
     sentences = [f"Convention: exp(+jωt), z pointing down, rms. The {kind} error is at most {error}."]
     level = QUANTITIES["e_z"].level
     for method in (model for model in curves.models if model in PATH_METHODS):
-        with np.errstate(invalid="ignore"):  # two zeros
+        with np.errstate(invalid="ignore"):  # two fields of zero give −inf less −inf
             gap = np.abs(level(comparison.models[method].e_z) - level(comparison.models["exact"].e_z))
         sentences.append(f"{PATH_METHODS[method]}: Ez is up to {largest(gap):.2f} dB off the solid curve.")
     return sentences
@@ -224,6 +229,7 @@ def _present(
 
 
 def fields_request(project: Project) -> Request:
+    """The request for the field curves: the exact model, and the chosen methods and formulas."""
     site = project.site
     methods = other_methods(site) if project.fields.all_methods else ()
     # The formulas have no field inside the ground.

@@ -15,13 +15,14 @@ from qsved_gui.presentation.site import CONVENTION, model_columns, source_inputs
 from qsved_gui.studies.fields.pattern import Extreme, Pattern, run_pattern
 from qsved_gui.studies.project import Project
 
-# In degrees.
+# In degrees, between the rows of the listing.
 _LISTED_EVERY = 5
-# Of the rms. A weaker field is a null, and a pattern that varies by less is round.
+# A share of the rms. A weaker field is a null, and a pattern that varies by less is round.
 _NEGLIGIBLE = 1e-4
 
 
 def pattern_request(project: Project) -> Request:
+    """The request for the pattern, which depends on the transmitter and the frequency alone."""
     site = Site(project.site.frequency, transmitter=project.site.transmitter)
     return Request(Call(run_pattern, (site,)), Call(_present))
 
@@ -74,6 +75,7 @@ def _chart(pattern: Pattern) -> Chart:
         ],
         caption=[
             f"f = {format_variable('frequency', site.frequency)}",
+            # The first of the source's inputs only names the terms in which it is given.
             *(f"{label}: {value}" for label, value in source_inputs(site.transmitter)[1:]),
         ],
     )
@@ -82,7 +84,7 @@ def _chart(pattern: Pattern) -> Chart:
 def _listing(pattern: Pattern) -> Listing:
     def row(index: int) -> list[str]:
         bearing = index * _LISTED_EVERY
-        field = pattern.field[bearing]
+        field = pattern.field[bearing]  # there is one for each whole degree
         is_null = field < _NEGLIGIBLE * pattern.rms
         over_rms = "null" if is_null else f"{20 * np.log10(field / pattern.rms):+.1f}"
         return [f"{bearing}°", _field_text(pattern, field), over_rms]
@@ -91,6 +93,7 @@ def _listing(pattern: Pattern) -> Listing:
 
 
 def _table(pattern: Pattern) -> Table:
+    """The CSV table, with a row for each degree. The last, 360°, repeats 0° and is left out."""
     columns: Columns = {
         "bearing_deg": pattern.bearing[:-1],
         "field_at_1km_v_per_m": pattern.field[:-1],
