@@ -14,7 +14,8 @@ from qsved_gui.presentation.map_scene import ColourScale, Patch
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.regions import Region, chosen_regions, region_of
 
-# From weak to strong. It is pink on land and violet on water, where a warmer colour would turn grey.
+# RGB colours from weak to strong. The shading is pink on land and violet on water, where a warmer colour
+# would turn grey.
 _RAMP = np.array([(255, 150, 190), (250, 95, 170), (220, 50, 170), (160, 30, 190)])
 # Of the weakest shade and the strongest. Land and sea must show through all.
 _OPACITIES = (0.14, 0.5)
@@ -61,12 +62,14 @@ def _outline(region: Region) -> Patch:
 
 def _shade_levels(area: Area, extent: float) -> list[float]:
     """The field in V/m at which each shade starts, weakest first: the contours, and round levels beyond."""
+    # Levels are in dBµV/m here, and the round ones are turned into V/m below.
     known = np.where(np.isfinite(area.level), area.level, -np.inf)
     columns = np.searchsorted(area.distance, [_INNERMOST * extent, extent]).clip(max=area.distance.size - 1)
     strongest, at_frame = known[:, columns].max(axis=0)
     at_radius = known[:, -1].max()
     if not np.isfinite(strongest):
         return []
+    # Whether the area ends where the model or the user ends it.
     has_edge = bool(area.limit or area.settings.radius) or not np.isfinite(at_radius)
     # An automatic radius is no edge of anything, and may lie far outside the frame. The weakest shade then
     # ends inside it, and near the frame.
@@ -75,14 +78,15 @@ def _shade_levels(area: Area, extent: float) -> list[float]:
     first = math.floor(weakest / step) + (0 if has_edge else 1)
     last = max(math.floor(strongest / step), first)
     # Steps of 10 dB come out as 1, 3, 10 and so on.
-    ladder = [float(f"{_field_of(count * step):.1g}") for count in range(first, last + 1)][-_MOST_SHADES:]
+    round_levels = [float(f"{_field_of(count * step):.1g}") for count in range(first, last + 1)]
+    round_levels = round_levels[-_MOST_SHADES:]
     contours = area.settings.contours
     if not contours:
-        return ladder
+        return round_levels
     # Outside the last contour the map stays clear, unless the usable area may reach there.
     low = min(contours) / _LEAST_SHADE_RATIO if area.settings.usable else 0.0
     high = max(contours) * _LEAST_SHADE_RATIO
-    return sorted([*contours, *(level for level in ladder if not low < level < high)])
+    return sorted([*contours, *(level for level in round_levels if not low < level < high)])
 
 
 def _readout(area: Area, place: complex) -> list[str]:

@@ -8,7 +8,7 @@ from qsved_gui.presentation.site import listed, site_and_source_inputs
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.settings import ReportSettings
 
-# The rest of the receiver's settings bear only on a survey's precision.
+# The receiver's settings that decide where it can read. The rest bear only on a survey's precision.
 RECEPTION = tuple(name for name in Receiver.names() if name not in ("accuracy", "correlation_length"))
 
 

@@ -1,4 +1,7 @@
-"""The contours of an area as headlines, sentences and warnings."""
+"""The contours of an area as headlines, sentences and warnings.
+
+A region is what lies inside one contour, or the usable area, whose `level` is None.
+"""
 
 import shapely
 
@@ -46,14 +49,17 @@ def _subject(region: Region) -> str:
 
 
 def _size(region: Region) -> str:
+    """Words the region's area to three digits, in km² from one hectare up."""
     if region.square_metres >= 1e4:
         size, unit = region.square_metres / 1e6, "km²"
     else:
         size, unit = region.square_metres, "m²"
-    return f"{float(f'{size:.3g}'):,.10g} {unit}"
+    rounded = float(f"{size:.3g}")
+    return f"{rounded:,.10g} {unit}"
 
 
 def _headline(region: Region) -> Headline:
+    """How far the region reaches and how large it is; while the area is rough, the progress instead."""
     area, reach = region.area, region.reach
     label = "Usable out to" if region.level is None else f"{region_name(region)} contour"
     if area.is_rough:
@@ -83,6 +89,7 @@ def region_sentences(region: Region, *, has_headline: bool) -> list[str]:
 
 
 def _islands_and_holes(region: Region) -> list[str]:
+    """Counts them in words, such as `2 islands`. Holes at the foot of the antenna do not count."""
     polygons = region.shape.geoms
     foot = disc(foot_radius(region.area, region.reach.max()))
     holes = [
@@ -107,6 +114,7 @@ def area_sentences(area: Area) -> list[str]:
 
 
 def _region_warning(region: Region) -> str:
+    """Warns of a region that is empty, or cut short where the area ends; "" for any other."""
     if not region.reach.any():
         why = "nowhere usable" if region.level is None else "below it everywhere"
         return f"{_subject(region)} is empty: the field is {why}."
@@ -145,6 +153,7 @@ def area_warnings(area: Area) -> list[str]:
 
 
 def area_assumption(area: Area) -> str:
+    """Says how the contours were computed, for a report."""
     return (
         f"Contours are of Ez on the expected ground, from {area.bearing.size} bearings out to "
         f"{format_distance(area.radius)}."
