@@ -28,6 +28,8 @@ from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_b
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.prediction import conductivity_band
 
+# The borders between the colours of the frequency chart. The contrast is the change of a reading when the
+# unknown doubles, in standard deviations of one reading.
 _CONTRAST_LEVELS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0)
 
 
@@ -36,20 +38,26 @@ def _caption(plan: Plan, *varied: str) -> list[str]:
 
 
 def range_chart(plan: Plan) -> Chart:
-    """The signal against distance over the band of grounds, with the levels between which it can be read."""
+    """The signal against distance, with the levels between which it can be read.
+
+    A curve shows it on the expected ground, and a band over the conductivities that the ground may have.
+    """
     usable, receiver = plan.usable_range, plan.settings.receiver
-    prediction, offset = usable.prediction, receiver.level_offset
-    # `signals` has the axes: signal, ground, distance.
+    prediction = usable.prediction
+    offset = receiver.level_offset  # from dBµV/m to the meter's unit
+    # `signals` has the shape (signals, grounds, distances). Ground 0 is the expected one.
     distance, signals = prediction.distance, prediction.signals + offset
     is_tilt = receiver.measures == "wave_tilt"
     names = ("Eρ", "Ez") if is_tilt else (receiver.quantity.label,)
     noise, overload = prediction.noise_level + offset, receiver.overload_level + offset
     needed = noise + receiver.required_snr
-    levels = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
-    failed, boundaries = ~prediction.converged, boundary_rules(plan.site, (distance[0], distance[-1]))
+    # The axis holds the noise and the needed level, but a signal only while it is near the usable ones.
+    on_axis = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
+    failed = ~prediction.converged
+    boundaries = boundary_rules(plan.site, (distance[0], distance[-1]))
     beyond = [Shade(usable.horizon, distance[-1], "muted")] if usable.horizon < distance[-1] else []
     panel = Panel(
-        Axis("Field", enclosing(levels), unit="dBµV/m" if is_tilt else receiver.quantity.level_unit),
+        Axis("Field", enclosing(on_axis), unit="dBµV/m" if is_tilt else receiver.quantity.level_unit),
         curves=[
             Curve(distance, signal[0], names[index], index, width=2.0) for index, signal in enumerate(signals)
         ],
@@ -107,11 +115,11 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
     """How much a reading tells about the unknown, over frequency and distance."""
     frequency, distance = choice.gathered("frequency"), choice.predictions[0].distance
     contrast = choice.contrast
+    # In dB, of shape (frequencies, distances). A reading is usable where it is not negative.
     slack = np.array([prediction.slack for prediction in choice.predictions])
     shown = heatmaps.as_image(frequency, distance, slack) >= 0
-    classes = np.where(
-        shown, np.digitize(np.abs(heatmaps.as_image(frequency, distance, contrast)), _CONTRAST_LEVELS), -1
-    )
+    picture = np.abs(heatmaps.as_image(frequency, distance, contrast))
+    classes = np.where(shown, np.digitize(picture, _CONTRAST_LEVELS), -1)
     usable_contrast = np.where(slack >= 0, contrast, np.nan)
     unknown = VARIABLES[plan.settings.unknown].label.lower()
     heatmap = Heatmap(
@@ -138,20 +146,17 @@ def frequency_chart(plan: Plan, choice: FrequencyChoice) -> Chart:
     if best := choice.recommendation:
         curves = [Curve(np.full(2, best.frequency), np.array(best.span), "Recommended", 1, width=5.0)]
         legend.append(Key("Recommended", 1))
+    panel = Panel(
+        variable_axis("distance", (distance[0], distance[-1])),
+        curves,
+        rules=rules,
+        heatmap=heatmap,
+        blank="" if shown.any() else "No frequency gives a usable reading at any distance",
+    )
     return Chart(
         f"How much a reading changes when the {unknown} doubles",
         variable_axis("frequency", (frequency[0], frequency[-1])),
-        [
-            [
-                Panel(
-                    variable_axis("distance", (distance[0], distance[-1])),
-                    curves,
-                    rules=rules,
-                    heatmap=heatmap,
-                    blank="" if shown.any() else "No frequency gives a usable reading at any distance",
-                )
-            ]
-        ],
+        [[panel]],
         legend,
         _caption(plan, "frequency"),
     )

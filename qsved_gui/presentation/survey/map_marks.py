@@ -26,6 +26,8 @@ _RESIDUAL_STEPS = (0.1, 0.2, 0.5, 1.0, 2.0, 3.0, 5.0)
 
 
 class _MarkKind(NamedTuple):
+    """One symbol of the legend, and the places that are marked with it."""
+
     label: str
     colour: Colour
     shape: Shape
@@ -42,6 +44,7 @@ def reading_of(marker: int) -> int | None:
 
 
 def _marks(places: Complex, kinds: list[_MarkKind], ids: Index, describe: Callable[[int], str]) -> Overlay:
+    """Marks `places` by kind, and leaves unused kinds out of the legend. `ids` has one for each place."""
     kinds = [kind for kind in kinds if kind.among.any()]
     markers = [
         Markers(places[among].real, places[among].imag, label, colour, shape, ids[among], describe)
@@ -89,7 +92,7 @@ def _reading_readout(mapped: MappedReadings, marker: int) -> str:
 
 
 def _residual_kinds(mapped: MappedReadings, fitted: Mask) -> list[_MarkKind]:
-    """Five classes of residual, whose widths follow the median residual."""
+    """Sorts the `fitted` readings into five classes of residual, whose widths follow the median one."""
     if not fitted.any():
         return []
     typical = float(np.median(np.abs(mapped.residual[fitted])))
@@ -97,6 +100,7 @@ def _residual_kinds(mapped: MappedReadings, fitted: Mask) -> list[_MarkKind]:
     near, far = f"{step:g}", f"{3 * step:g}"
     labels = [f"below −{far}", f"−{far} to −{near}", f"within ±{near}", f"+{near} to +{far}", f"above +{far}"]
     classes = np.digitize(mapped.residual, np.array([-3, -1, 1, 3]) * step)
+    # Only the first entry of the legend says what the numbers are.
     first_shown = classes[fitted].min()
     labels[first_shown] = f"Residual {labels[first_shown]}"
     return [
@@ -120,6 +124,7 @@ def reading_overlay(mapped: MappedReadings) -> Overlay:
 
 
 def reading_warnings(mapped: MappedReadings) -> list[str]:
+    """Says which readings the map cannot show, and why they have no residuals if so."""
     warnings = []
     if missing := int(np.isnan(mapped.offsets).sum()):
         warnings.append(

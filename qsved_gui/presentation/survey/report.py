@@ -24,13 +24,14 @@ from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import ReportSettings
 from qsved_gui.studies.survey.stations import StationPlan
 
-# The contours get a map of their own where they reach this much farther than the stations.
+# The contours get a map of their own where they reach more than this many times as far as the stations.
 _WIDER = 1.2
 # With fewer stations to a radial, as where they are scattered over the map, one table holds them all.
 _LEAST_STATIONS_PER_TABLE = 4
 
 
 def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
+    """The report's inputs: by heading, rows of (label, value)."""
     settings, placed = plan.settings, plan.settings.stations.placed
     aim = [
         ("Conductivity may be", span_words(*conductivity_band(plan.site, settings), units.CONDUCTIVITY)),

@@ -42,7 +42,7 @@ def stations_chart(plan: Plan, layers: MapLayers, area: Area | None) -> Chart:
 
 
 def contour_sentences(area: Area) -> list[str]:
-    """All that is said of the contours, as sentences, since the headlines are the plan's."""
+    """Words the contours' figures as sentences, since this view's headlines are those of the plan."""
     sentences = []
     for region in chosen_regions(area):
         # A usable area that is alike on all bearings ends at the plan's expected range.

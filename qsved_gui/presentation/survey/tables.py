@@ -28,13 +28,13 @@ _AM_BAND = (525e3, 1710e3)
 def _constant_columns(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
     """The constant columns that close every survey table. The `varied` variables are left out."""
     receiver = settings.receiver
-    record: dict[str, Any] = input_columns(Cases(site))
+    inputs: dict[str, Any] = input_columns(Cases(site))
     for key in ("distance", *varied):
-        del record[column_name(key)]
-    if "frequency" in varied:
-        del record["moment_a_m"]
+        del inputs[column_name(key)]
+    if "frequency" in varied:  # the moment may change with it
+        del inputs["moment_a_m"]
     low, high = conductivity_band(site, settings)
-    return record | {
+    return inputs | {
         "lowest_conductivity_s_per_m": low,
         "highest_conductivity_s_per_m": high,
         "quantity": receiver.measures,
@@ -114,7 +114,7 @@ def _reading(plan: StationPlan, level: float) -> str:
     if _reads_ratio(plan):
         return units.format_number(10 ** (level / 20), 3)
     if _reads_millivolts(plan):
-        return units.format_number(10 ** (level / 20) / 1000, 3)
+        return units.format_number(10 ** (level / 20) / 1000, 3)  # from dBµV/m
     return f"{level:.1f}"
 
 
@@ -125,12 +125,13 @@ def _reading_unit(plan: StationPlan) -> str:
 
 
 def _band(plan: StationPlan, station: Station) -> str:
+    """Words the lowest and the highest reading that a station may give, over the possible grounds."""
     lowest, highest = _reading(plan, station.lowest), _reading(plan, station.highest)
     return lowest if lowest == highest else f"{lowest} to {highest}"
 
 
 def _distance(station: Station) -> str:
-    """The distance as finely as a crew can find it. The sheet has all its digits."""
+    """Words the distance as finely as a crew can find it. The CSV sheet has all its digits."""
     return units.format_value(station.distance, units.LENGTH, 4)
 
 
@@ -140,7 +141,8 @@ def _bearing(station: Station) -> str:
 
 def station_listing(plan: StationPlan) -> Listing:
     """The stations as a table for the screen and the report."""
-    position, unit = ["Latitude", "Longitude"] if plan.site.position else [], _reading_unit(plan)
+    position = ["Latitude", "Longitude"] if plan.site.position else []
+    unit = _reading_unit(plan)
     headers = ["Station", "Bearing", "Distance", *position]
     headers += [f"Predicted ({unit})", f"Band ({unit})", "Margin (dB)", "Warnings"]
 
@@ -187,6 +189,7 @@ def station_sheet(plan: StationPlan) -> Table:
         f"predicted_max_{suffix}": readings("highest"),
         "margin_db": column("margin"),
         "warnings": column("warnings"),
+        # The crew fills these four in.
         f"reading_{suffix}": None,
         "date": None,
         "time": None,

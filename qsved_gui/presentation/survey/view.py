@@ -18,7 +18,7 @@ SURVEY_VIEWS = {"range": "Range", "frequency": "Which frequency", "stations": "S
 def survey_request(project: Project, view: str, charts_frequencies: bool = True) -> Request:
     """The request for one of `SURVEY_VIEWS`. All have the same study, whose result is a `Plan`.
 
-    A caller who will draw no chart of the frequencies saves work by saying so.
+    A caller who will draw no chart of the frequencies saves work by turning `charts_frequencies` off.
     """
     fit = project.fit if project.fit.readings and project.layers.readings else None
     study = Call(run_plan, (project.site.ignoring("distance"), project.survey, fit, charts_frequencies))
@@ -28,8 +28,15 @@ def survey_request(project: Project, view: str, charts_frequencies: bool = True)
 
 
 def _words_only(plan: Plan, name: str) -> Presentation:
+    """What the three views share: the plan's words, with no chart and an empty CSV table."""
     return Presentation(
-        name, plan, None, dict, plan_sentences(plan), plan_warnings(plan), None, plan_headlines(plan)
+        name,
+        plan,
+        chart=None,
+        table=dict,
+        summary=plan_sentences(plan),
+        warnings=plan_warnings(plan),
+        headlines=plan_headlines(plan),
     )
 
 

@@ -25,16 +25,19 @@ from qsved_gui.studies.survey.usable_range import UsableRange
 from qsved_gui.units import counted
 
 _MOST_SPANS = 3
-# A plan whose deviation is within this factor of the best one's is as good.
+# A plan is as good as the recommended one if its standard deviation is at most this many times as large.
 _AS_GOOD = 1.02
 
 
 def _percent(deviation: float) -> str:
-    """The 95 % error for a standard deviation of the unknown's logarithm."""
-    return f"{float(f'{100 * math.expm1(COVERAGE_95 * deviation):.2g}'):g} %"
+    """Words the 95 % error that goes with a standard deviation of ln(unknown), to two digits."""
+    percent = 100 * math.expm1(COVERAGE_95 * deviation)
+    rounded = float(f"{percent:.2g}")
+    return f"{rounded:g} %"
 
 
 def _unknown(settings: SurveySettings) -> str:
+    """The name of the value that the survey is to find, such as `conductivity`."""
     return VARIABLES[settings.unknown].label.lower()
 
 
@@ -84,6 +87,7 @@ def _recommendation_headline(plan: Plan) -> Headline:
 
 
 def plan_headlines(plan: Plan) -> list[Headline]:
+    """The range, the precision and the recommendation. A figure that is still being computed is "…"."""
     return [
         _range_headline(plan.usable_range),
         _precision_headline(plan.stations),
@@ -95,7 +99,7 @@ def plan_headlines(plan: Plan) -> list[Headline]:
 
 
 def _usable_stretches(spans: list[Span], horizon: float) -> str:
-    """Where readings are usable. The end of the last span is the headline, and so is left open."""
+    """Words where readings are usable. The last span is left open, since its end is in the headline."""
     if not spans:
         return f"at no distance {place_words(NEAREST, horizon)}"
     *nearer, last = spans
@@ -136,6 +140,7 @@ def _stations_sentence(stations: StationPlan) -> str:
 
 
 def _recommendation_sentence(plan: Plan) -> str:
+    """Says how precise the recommended survey would be; empty while that is still being computed."""
     if plan.choice is None:
         return ""
     band = span_words(*allowed_band(plan.site, plan.settings), units.FREQUENCY, 4)
@@ -171,6 +176,7 @@ def plan_sentences(plan: Plan) -> list[str]:
 
 def station_warnings(stations: StationPlan) -> Iterator[str]:
     """Counts the stations that have each caution, and says what an FCC plan lacks."""
+    # By caution, a mask of the stations that have it.
     concerned = {caution: where[stations.sample] for caution, where in stations.cautions.items()}
     del concerned[stations.sky_wave_caution]  # the plan has one warning for that, with its distance
     for caution, among in (concerned | {IN_WATER: stations.in_water}).items():
@@ -185,6 +191,7 @@ def station_warnings(stations: StationPlan) -> Iterator[str]:
 
 
 def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
+    """Warns of frequencies that the recommendation leaves out, and of the model at the one it picks."""
     site, settings, best = choice.site, choice.settings, choice.recommendation
     low, high = allowed_band(site, settings)
     if not low <= site.frequency <= high:
@@ -201,6 +208,7 @@ def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
 
 
 def _flat_earth_warning(plan: Plan) -> str:
+    """Says what round earth would change: the range, or else the stations' readings; empty if neither."""
     if plan.if_round:
         worst, expected = (format_distance(end) for end in plan.if_round.ends)
         return (
@@ -237,6 +245,7 @@ def _earth_warnings(plan: Plan) -> Iterator[str]:
 
 
 def plan_warnings(plan: Plan) -> list[str]:
+    """The warnings that all views of a plan share."""
     site, settings = plan.site, plan.settings
     warnings = [
         water_warning(site),
@@ -265,6 +274,7 @@ def plan_warnings(plan: Plan) -> list[str]:
 
 
 def _noise_assumption(receiver: Receiver, level: float) -> str:
+    """Says where the noise floor, `level` in dBµV/m, comes from."""
     if receiver.noise == "typed":
         return f"The noise floor is {level:.1f} dBµV/m, as entered, and the same at every frequency."
     atmospheric = (
