@@ -22,6 +22,8 @@ class Change(NamedTuple):
 
 
 class Adoption(NamedTuple):
+    """What a site can take from a fit: the ground alone, or the source with it."""
+
     ground: Change
     # Its site has the ground too. None where no source was fitted, or the site has that one already.
     source: Change | None
@@ -43,11 +45,13 @@ def adoption(site: Site, result: FitResult, group: GroupFit) -> Adoption:
 
 
 def _rounded(value: float) -> float:
-    """To four digits, which fit into a field and are more than any fit knows."""
+    """Rounds to four digits, which fit into a box of the form and are more than any fit knows."""
     return float(f"{value:.4g}")
 
 
 def _ground_phrases(old: Site, new: Site) -> list[str]:
+    """A phrase such as `permittivity 10 → 15` for each value of the ground that reads differently."""
+
     def section_text(section: PathSection) -> str:
         conductivity = units.format_value(section.conductivity, units.CONDUCTIVITY, 3)
         return f"{conductivity} from {format_distance(section.start)}"

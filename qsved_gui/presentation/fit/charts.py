@@ -43,14 +43,19 @@ _MOST_KEYS = 8
 _FITTED_BOUNDARY, _FIXED_BOUNDARY = Key("Boundary", "ink", "long-dash"), Key("Fixed boundary", "ink")
 # Where colour tells the radials apart, these tell their patterns, frequencies and quantities apart.
 _SERIES_STYLES: tuple[LineStyle, ...] = ("solid", "long-dash", "dot", "dash-dot")
-# In dB above and below the readings.
+# In dB: the room on the axis above and below the readings.
 _LEVEL_MARGIN = 2.0
-# The axis reaches this much farther than the largest residual, whose reading may have a circle round it.
+# The axis reaches this many times as far as the largest residual, whose reading may have a circle round it.
 _RESIDUAL_ROOM = 1.2
+# The distance axis reaches this factor beyond the nearest and the farthest reading.
+_DISTANCE_ROOM = 1.25
+# It goes on by this share of the readings' span in decades, for the tags of the curves.
+_TAG_ROOM = 0.13
 _NO_SUSPECTS = Suspects({"": np.empty(0, np.intp)})
 
 
 def quantity_of(fit: FitResult | FitPreview, reading: int) -> Quantity:
+    """The quantity that a reading measures. Its unit is "relative dB" if the readings are relative."""
     quantity = QUANTITIES[QUANTITY_KEYS[fit.data.quantity[reading]]]
     return replace(quantity, level_unit="relative dB") if fit.readings.relative else quantity
 
@@ -81,16 +86,17 @@ def proof_chart(result: FitResult, group: GroupFit, name: str, rows: Index) -> C
     distance = result.data.distance[group.rows]
     x = _distance_axis(distance)
     marks = _boundary_marks(group, x)
-    y, curves, values, keys = plot.level_axis(), plot.curves(), result.data.level, marks.keys
-    if not result.readings.relative and all(
-        kind.dimension is units.ELECTRIC_FIELD for kind in plot.quantities
-    ):
+    y, curves = plot.level_axis(), plot.curves()
+    values, keys = result.data.level, marks.keys
+    is_electric = all(quantity.dimension is units.ELECTRIC_FIELD for quantity in plot.quantities)
+    if is_electric and not result.readings.relative:  # drawn in V/m; all else stays in dB
         reference, values = plot.quantities[0].reference, result.readings.value
         curves = [replace(curve, y=reference * 10 ** (curve.y / 20)) for curve in curves]
-        lines, key = _inverse_distance(group, np.geomspace(x.limits[0], 1.25 * distance.max(), 20))
+        lines, key = _inverse_distance(group, np.geomspace(x.limits[0], _DISTANCE_ROOM * distance.max(), 20))
         heights = np.concatenate([values[rows], *(curve.y for curve in (*lines, *curves) if not curve.tag)])
         limits = float(np.nanmin(heights)) / 2, float(np.nanmax(heights)) * 1.5
-        y, curves, keys = Axis(y.label, limits, units.ELECTRIC_FIELD, log=True), curves + lines, [key, *keys]
+        y = Axis(y.label, limits, units.ELECTRIC_FIELD, log=True)
+        curves, keys = curves + lines, [key, *keys]
     panel = Panel(y, curves, plot.markers(values), rules=marks.rules, shades=marks.shades, notes=marks.labels)
     return Chart(f"Field strength against distance: {name[:60]}", x, [[panel]], plot.legend() + keys)
 
@@ -116,6 +122,7 @@ class _Plot:
 
     @cached_property
     def quantities(self) -> list[Quantity]:
+        """The different quantities that the readings measure."""
         firsts = np.unique(self.fit.data.quantity[self.rows], return_index=True)[1]
         return [quantity_of(self.fit, reading) for reading in self.rows[firsts]]
 
@@ -128,17 +135,19 @@ class _Plot:
         return residual
 
     def _name(self, curves: Curves) -> str:
+        """Names curves by pattern and frequency, and by quantity if the plot has several."""
         quantity = QUANTITIES[curves.quantity].label if len(self.quantities) > 1 else ""
         words = (curves.pattern[:30], format_variable("frequency", curves.frequency, 6), quantity)
         return ", ".join(filter(None, words))
 
     @cached_property
     def _styles(self) -> dict[str, LineStyle]:
+        """A line style for each `_name`."""
         names = dict.fromkeys(self._name(curves) for group in self.fits for curves in group.curves)
-        return {name: _SERIES_STYLES[place % len(_SERIES_STYLES)] for place, name in enumerate(names)}
+        return {name: _SERIES_STYLES[index % len(_SERIES_STYLES)] for index, name in enumerate(names)}
 
     def _fit_label(self, curves: Curves) -> str:
-        """Such as `Fit, 1 MHz`. Curves that differ only by their bearing are named by that alone."""
+        """Labels a curve, such as `Fit, 1 MHz`. Curves that differ only by bearing are named by that."""
         bearing = on_bearing(curves.bearing)
         return (
             f"Fit{bearing}" if bearing and len(self._styles) == 1 else f"Fit, {self._name(curves)}{bearing}"
@@ -176,7 +185,7 @@ class _Plot:
     def markers(self, heights: Real) -> list[Markers]:
         """The readings in the colours of their curves. `heights` holds one for every reading of the fit."""
         data = self.fit.data
-        colour = np.full(len(data), -1)
+        colour = np.full(len(data), -1)  # −1 stays for a reading that has no curve
         for series in self._series:
             colour[series.curves.rows] = series.colour
         used, excluded = self.rows[data.used[self.rows]], self.rows[~data.used[self.rows]]
@@ -219,7 +228,8 @@ class _Plot:
         if self.by_radial:
             keys = [Key(group.name[:30], colour) for colour, group in enumerate(self.fits[:_MOST_KEYS])]
             styles = list(self._styles.items())[: len(_SERIES_STYLES)]
-            keys += [Key(name, "ink", style) for name, style in styles if len(styles) > 1]
+            if len(styles) > 1:
+                keys += [Key(name, "ink", style) for name, style in styles]
         else:
             keys = [Key(series.label, series.colour) for series in self._series[:_MOST_KEYS]]
         keys.append(Key("Readings", 0 if len(self._series) == 1 else "ink", "disc"))
@@ -234,7 +244,11 @@ class _Plot:
         return keys
 
     def level_axis(self) -> Axis:
-        """It follows the readings, so that they stay put while the fit changes, unless a curve is far off."""
+        """The axis of the levels in dB.
+
+        It follows the readings, so that they stay put while the fit changes. Only a curve that would leave it
+        at a used reading widens it.
+        """
         level, residual = self.fit.data.level[self.rows], self.residual[self.rows]
         limits = enclosing([level - _LEVEL_MARGIN, level + _LEVEL_MARGIN])
         fitted = (level - residual)[self.fit.data.used[self.rows]]
@@ -299,15 +313,17 @@ def _add_site_marks(marks: _Marks, plot: _Plot, x: Axis) -> None:
         if len(bearings) > 1:  # each has its own changes of ground
             return
         site = site.changed(bearing=float(bearings[0]))
-    if held := boundary_rules(site, x.limits):
-        marks.rules.extend(held)
+    if boundaries := boundary_rules(site, x.limits):
+        marks.rules.extend(boundaries)
         marks.keys.append(BOUNDARY)
 
 
 def _distance_axis(distance: Real) -> Axis:
     """A logarithmic axis, with room at the far end for the tags of the curves."""
     near, far = distance.min(), distance.max()
-    return variable_axis("distance", (near / 1.25, far * 1.25 * (far / near) ** 0.13))
+    return variable_axis(
+        "distance", (near / _DISTANCE_ROOM, far * _DISTANCE_ROOM * (far / near) ** _TAG_ROOM)
+    )
 
 
 def _level_chart(plot: _Plot, radial: str) -> Chart:
@@ -333,7 +349,8 @@ def _level_chart(plot: _Plot, radial: str) -> Chart:
         rules=[Rule("y", 0.0, "muted"), *marks.rules],
         shades=marks.shades,
     )
-    reach = data.distance[plot.rows[data.used[plot.rows]]]
+    used_distance = data.distance[plot.rows[data.used[plot.rows]]]
+    editable = (float(used_distance.min()), 0.99 * float(used_distance.max())) if used_distance.size else None
     return Chart(
         f"Readings and the fitted ground: {radial[:60] or 'All readings'}",
         x,
@@ -341,12 +358,12 @@ def _level_chart(plot: _Plot, radial: str) -> Chart:
         plot.legend() + marks.keys,
         legend_rows=2,
         row_weights=(3, 1.1),
-        editable=(float(reach.min()), 0.99 * float(reach.max())) if reach.size else None,
+        editable=editable,
     )
 
 
 def _inverse_distance(group: GroupFit, distance: Real) -> tuple[list[Curve], Key]:
-    """For each emission that has curves, the field in V/m that it would give over perfect ground."""
+    """Draws each emission's field over perfect ground, in V/m at `distance` in m, and gives their key."""
     colours: dict[Emission, int] = {}
     for colour, curves in enumerate(group.curves):
         colours.setdefault(Emission(curves.frequency, curves.pattern), colour)

@@ -16,7 +16,7 @@ _USUAL_DIGITS, _MOST_DIGITS = 3, 5
 
 
 class _Texts(NamedTuple):
-    """An open end is empty."""
+    """An estimate's value and the ends of its interval as texts with units. An open end is empty."""
 
     value: str
     low: str
@@ -24,6 +24,8 @@ class _Texts(NamedTuple):
 
 
 def _texts(estimate: Estimate) -> _Texts:
+    """Words an estimate with the fewest digits that tell the ends of its interval apart."""
+
     def with_digits(digits: int) -> _Texts:
         value, low, high = (
             "" if number is None else units.format_value(number, estimate.dimension, digits)
@@ -41,7 +43,10 @@ def is_exact(estimate: Estimate) -> bool:
 
 
 def estimate_text(estimate: Estimate) -> str:
-    """Such as `5.1 mS/m (95 % interval 4.2 to 6.3 mS/m)` or `at least 80 mS/m (95 % bound)`."""
+    """Words an estimate in full, for a sentence.
+
+    For example `5.1 mS/m (95 % interval 4.2 to 6.3 mS/m)` or `at least 80 mS/m (95 % bound)`.
+    """
     value, low, high = _texts(estimate)
     if estimate.determined:
         return f"{value} (95 % interval {span(estimate)})" if span(estimate) else value
@@ -71,7 +76,7 @@ def span(estimate: Estimate) -> str:
 
 
 def with_span(estimate: Estimate) -> str:
-    """Such as `5.1 mS/m (4.2 to 6.3 mS/m)`."""
+    """Words an estimate for a table, such as `5.1 mS/m (4.2 to 6.3 mS/m)`."""
     return f"{figure(estimate)} ({span(estimate)})" if span(estimate) else figure(estimate)
 
 
@@ -81,7 +86,10 @@ def _figure_value(estimate: Estimate) -> float:
 
 
 def spread(estimates: Sequence[Estimate]) -> str:
-    """From the least to the greatest of several, such as `2 to 9.5 mS/m`; empty if an end is too vague."""
+    """Words the range of several estimates, such as `2 to 9.5 mS/m`.
+
+    It is empty if the least or the greatest has neither a best value nor a one-sided bound.
+    """
     by_value = sorted(estimates, key=_figure_value)
     least, greatest = by_value[0], by_value[-1]
     if any(not end.determined and (end.low is None) == (end.high is None) for end in (least, greatest)):
@@ -90,6 +98,7 @@ def spread(estimates: Sequence[Estimate]) -> str:
 
 
 def hertz(frequency: float) -> str:
+    """Words a frequency in Hz, with enough digits to tell channels apart."""
     return units.format_value(float(frequency), units.FREQUENCY, 6)
 
 
@@ -104,23 +113,24 @@ def emission_name(model: GroundModel, emission: Emission) -> str:
 
 
 def for_emission(model: GroundModel, emission: Emission) -> str:
+    """The words that name an emission after a noun, such as ` for DA`; empty if it needs no name."""
     name = emission_name(model, emission)
     return f" for {name}" if name else ""
 
 
 def on_bearing(bearing: float) -> str:
-    """Such as ` on 90°`; empty for NaN, which stands for every bearing."""
+    """Words a bearing after a noun, such as ` on 90°`; empty for NaN, which stands for every bearing."""
     return "" if math.isnan(bearing) else f" on {bearing:g}°"
 
 
 def contour_name(model: GroundModel, contour: ContourReach) -> str:
-    """Such as `0.5 mV/m contour for ND`, without the bearing."""
+    """Names a contour without its bearing, such as `0.5 mV/m contour for ND`."""
     level = units.format_value(contour.field, units.ELECTRIC_FIELD)
     return f"{level} contour{for_emission(model, contour.emission)}"
 
 
 def ground_text(group: GroupFit) -> str:
-    """Such as `10 mS/m to 4 km, then 2 mS/m`, or with the interval where there is one ground."""
+    """Words a group's sections, such as `10 mS/m to 4 km, then 2 mS/m`, or one ground with its interval."""
     if len(group.sections) < 2:
         return with_span(group.conductivity)
     text = figure(group.sections[0].conductivity)

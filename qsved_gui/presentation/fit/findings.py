@@ -26,6 +26,7 @@ NAMES = {
     LAYER_CONDUCTIVITY: "conductivity of the cover",
     LAYER_THICKNESS: "thickness of the cover",
 }
+# Sentences and warnings about power and patterns speak of this many emissions at most.
 MOST_WORDED_SOURCES = 6
 _MOST_NAMED_LINES, _MOST_NAMED_RADIALS = 8, 3
 
@@ -51,7 +52,7 @@ def warnings_of(result: FitResult, group: GroupFit) -> list[str]:
 class Suspects(NamedTuple):
     """The readings that warnings are about."""
 
-    # By a few words of the warning: places in the readings.
+    # The indices of the readings, by a short reason such as "far off the curve".
     by_reason: Mapping[str, Index]
 
     @property
@@ -83,6 +84,7 @@ def suspects_of(result: FitResult, group: GroupFit) -> Suspects:
 
 
 def _of_readings(result: FitResult) -> Iterator[str]:
+    """Warns of what is missing or at odds in the readings themselves."""
     if unstated := result.without_frequency.size:
         frequency = hertz(result.site.frequency)
         yield f"The site's frequency, {frequency}, is taken for {counted(unstated, 'reading')} without one."
@@ -100,6 +102,7 @@ def _of_readings(result: FitResult) -> Iterator[str]:
 
 
 def _of_site(result: FitResult) -> Iterator[str]:
+    """Warns of settings of the site that the fit ignores, or for which its model is doubtful."""
     site, settings, data = result.site, result.settings, result.data
     if settings.known_source and settings.applies("known_source"):
         yield length_warning(site, float(data.frequency.max()))
@@ -111,6 +114,7 @@ def _of_site(result: FitResult) -> Iterator[str]:
 
 
 def _of_sources(result: FitResult) -> Iterator[str]:
+    """Warns of a disputed shared source, of an input power that is too low, and of a doubtful rms."""
     if any(level.disputed for level in result.shared.values()):
         yield grave(
             "The radials' own source strengths differ by more than their intervals, so sharing one biases "
@@ -159,8 +163,9 @@ def group_warnings(result: FitResult, group: GroupFit) -> list[str]:
 
 
 def _of_ground(group: GroupFit) -> Iterator[str]:
-    for place, minimum in enumerate(group.second_minima):
-        yield _second_minimum("another" if place else "a second", minimum, group.rms_db)
+    """Warns of further minima of the misfit, and of an interval that was widened."""
+    for index, minimum in enumerate(group.second_minima):
+        yield _second_minimum("another" if index else "a second", minimum, group.rms_db)
     if group.diagnosis.low_loss:
         yield minor(
             "The interval of the conductivity is widened. Where the ground conducts this little, the "
@@ -180,6 +185,7 @@ def _second_minimum(which: str, minimum: SecondMinimum, best_rms_db: float) -> s
 
 
 def _of_residuals(result: FitResult, group: GroupFit) -> Iterator[str]:
+    """Warns where the readings depart from the curve in a way that scatter does not explain."""
     diagnosis = group.diagnosis
     if diagnosis.poor_fit:
         yield grave(
@@ -221,6 +227,7 @@ def _of_residuals(result: FitResult, group: GroupFit) -> Iterator[str]:
 
 
 def _of_model(result: FitResult, group: GroupFit) -> Iterator[str]:
+    """Warns of readings at which the model is doubtful: unconverged, curved earth, or sky wave."""
     diagnosis, data = group.diagnosis, result.data
     if failed := diagnosis.unconverged.size:
         yield grave(f"The solver did not reach its usual accuracy at {counted(failed, 'reading')}.")
@@ -242,7 +249,7 @@ def _of_model(result: FitResult, group: GroupFit) -> Iterator[str]:
 
 
 def _ground_values(values: Mapping[str, float]) -> str:
-    """Such as `conductivity 2 mS/m, relative permittivity 80`."""
+    """Words values of the ground by their keys, such as `conductivity 2 mS/m, relative permittivity 80`."""
 
     def amount(key: str, value: float) -> str:
         text = units.format_value(value, VARIABLES[key].dimension, 2)

@@ -77,7 +77,7 @@ def radial_listing(result: FitResult) -> Listing:
 
 
 def _radial_cells(result: FitResult, group: GroupFit) -> dict[str, str]:
-    """By header. A source that the radials share is left out, since it is the same in every row."""
+    """The cells of one radial's row, by header. A source that all radials share is left out."""
     cells = {"Radial": group.name.removeprefix("Radial "), "Conductivity": ground_text(group)}
     cells |= {
         estimate.label: with_span(estimate)
@@ -97,6 +97,7 @@ def _radial_cells(result: FitResult, group: GroupFit) -> dict[str, str]:
 
 
 def _reach(contour: ContourReach, *, name_bearing: bool) -> str:
+    """Words a contour's distance for a cell. The `*` is explained by `radial_footnotes`."""
     bearing = on_bearing(contour.bearing) if name_bearing else ""
     if contour.distance is None:
         return f"out of reach{bearing}"
@@ -113,6 +114,7 @@ def radial_footnotes(result: FitResult) -> list[str]:
 
 def stacked(listing: Listing) -> Listing:
     """Puts each interval and each section on a line of its own in its cell, for narrow columns."""
+    # The expression matches a space before an opening bracket or after a comma.
     return listing._replace(
         row=lambda index: [re.sub(r" (?=\()|(?<=,) ", "\n", cell) for cell in listing.row(index)]
     )
@@ -123,6 +125,7 @@ def ratio_listing(result: FitResult) -> Listing:
     groups = {group.name: group for group in result.groups[1:]}
 
     def field_by_ratio(ratio: Ratio) -> str:
+        """The radial's field at 1 km in the reference pattern, times the ratio; empty if it has none."""
         fields = groups.get(ratio.radial, result.overall).fields_at_1km
         field = fields.get(ratio.emission._replace(pattern=ratio.reference))
         return units.format_value(field * ratio.ratio.value, units.ELECTRIC_FIELD, 3) if field else ""
@@ -151,6 +154,7 @@ def result_listing(result: FitResult, group: GroupFit) -> Listing:
 
 
 def _results(result: FitResult, group: GroupFit) -> Iterator[tuple[str, Estimate]]:
+    """Yields the label and the estimate of each row of `result_listing`."""
     model, estimates = result.model, dict(group.estimates)
     if len(group.sections) > 1:
         del estimates["conductivity"]

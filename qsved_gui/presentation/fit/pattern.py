@@ -11,12 +11,12 @@ from qsved_gui.studies.fit.radials import FittedPattern
 from qsved_gui.studies.fit.study import FitResult
 
 _MOST_PATTERNS = 3
-# Of a radial's field. An interval that reaches farther may leave the plot.
+# The plot makes room for an interval up to this many times the radial's field.
 _LONGEST_INTERVAL = 1.5
 
 
 def pattern_chart(result: FitResult, caption: Sequence[str] = ()) -> Chart:
-    """Draws the first few of `result.patterns`, of which there must be one at least."""
+    """Draws the first few of `result.patterns`, which must not be empty, in one polar plot."""
     shown = list(result.patterns.items())[:_MOST_PATTERNS]
     curves, markers, legend = [], [], []
     for colour, (emission, pattern) in enumerate(shown):
@@ -36,6 +36,7 @@ def pattern_chart(result: FitResult, caption: Sequence[str] = ()) -> Chart:
 def _curves(name: str, pattern: FittedPattern, colour: int) -> list[Curve]:
     """A bar for each radial's interval, the rms, and where the radials lie all round a line through them."""
     value, low, high = np.array([field.triple for field in pattern.fields], dtype=float).T
+    # One curve draws all the bars: each has its two ends, and then a NaN for the gap.
     bars = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
     curves = [
         Curve(*east_north(bars, np.repeat(pattern.bearings, 3)), "", colour, width=2.5, opacity=0.6),

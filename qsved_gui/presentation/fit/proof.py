@@ -1,4 +1,7 @@
-"""A fit as a report, laid out for a proof: a page for each radial, with its readings on log-log axes."""
+"""A fit as a report, laid out for a broadcast station's proof of performance.
+
+Each radial has a sheet of its own, with its readings on log-log axes.
+"""
 
 from collections.abc import Iterator
 
@@ -26,14 +29,16 @@ from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.survey.settings import ReportSettings
 
+# The most readings that the whole report lists, and the most radials that get a sheet each.
 _MOST_READINGS, _MOST_SHEETS = 2000, 72
 # Columns that a sheet leaves out if they are the same in every row: its heading and sentences say them.
 _SAID_ELSEWHERE = ("Radial", "Frequency", "Used")
-# Columns that it then says once, above the table.
+# Columns that it leaves out likewise, but whose one value it says above the table.
 _SAID_ONCE = ("Date", "Pattern", "Notes")
 
 
 def fit_report(result: FitResult, about: ReportSettings) -> Report:
+    """The report on a finished fit: the joint result, an overview of the radials, and their sheets."""
     site, settings = result.site, result.settings
     geometry = listed(site, ("source_height", "receiver_height", "latitude", "longitude"))
     inputs = {
@@ -91,36 +96,37 @@ def _radial_sheets(result: FitResult) -> Iterator[Chapter]:
         yield _sheet(result, name, overall, overall.rows, _MOST_READINGS)
         return
     fitted = {group.name: group for group in result.groups[1:]}
-    for place, name in enumerate(names):
-        rows = np.flatnonzero(result.data.radial == place)
+    for radial, name in enumerate(names):
+        rows = np.flatnonzero(result.data.radial == radial)
         most = len(rows) if len(result.data) <= _MOST_READINGS else _MOST_READINGS // len(names)
         yield _sheet(result, name, fitted.get(name, overall), rows, most)
 
 
 def _sheet(result: FitResult, name: str, group: GroupFit, rows: Index, most_listed: int) -> Chapter:
-    """The readings `rows` of `group`, with its results if they are all its readings."""
+    """The sheet for the readings `rows` of `group`, with its results if these are all its readings."""
     is_whole_group, is_radial = len(rows) == len(group.rows), group is not result.overall
     tables = {"Results": result_listing(result, group)} if is_whole_group else {}
     in_order = rows[np.lexsort((result.data.distance[rows], result.data.emission[rows]))]
-    readings, alike = _without_constant_columns(reading_listing(result, group, in_order[:most_listed]))
+    readings, said_once = _without_constant_columns(reading_listing(result, group, in_order[:most_listed]))
     left_out = len(rows) - readings.length
     tables[f"Readings (the CSV export has {left_out:,} more)" if left_out else "Readings"] = readings
     sentences = reading_sentences(result, group) if is_radial else []
     if not is_whole_group:
         sentences.append("The curve is that of all readings together.")
     warnings = group_warnings(result, group) if is_radial else []
-    return Chapter(name, sentences + alike, warnings, [proof_chart(result, group, name, rows)], tables)
+    return Chapter(name, sentences + said_once, warnings, [proof_chart(result, group, name, rows)], tables)
 
 
 def _without_constant_columns(listing: Listing) -> tuple[Listing, list[str]]:
     """Narrows a table of readings. Also returns sentences such as `Date of all readings: 3 May.`"""
     rows = [listing.row(index) for index in range(listing.length)]
     kept, sentences = [], []
-    for place, header in enumerate(listing.headers):
-        cells = {row[place] for row in rows}
-        if len(cells) != 1 or header not in (*_SAID_ELSEWHERE, *_SAID_ONCE) or cells == {"excluded"}:
-            kept.append(place)
+    for column, header in enumerate(listing.headers):
+        cells = {row[column] for row in rows}
+        is_constant, may_go = len(cells) == 1, header in (*_SAID_ELSEWHERE, *_SAID_ONCE)
+        if not (is_constant and may_go) or cells == {"excluded"}:
+            kept.append(column)
         elif header in _SAID_ONCE and (cell := cells.pop()):
             sentences.append(f"{header} of all readings: {cell[:400].rstrip('.')}.")
-    headers = [listing.headers[place] for place in kept]
-    return listing_of(headers, [[row[place] for place in kept] for row in rows]), sentences
+    headers = [listing.headers[column] for column in kept]
+    return listing_of(headers, [[row[column] for column in kept] for row in rows]), sentences

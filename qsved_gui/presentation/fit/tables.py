@@ -22,6 +22,7 @@ from qsved_gui.studies.fit.study import FitResult
 
 Json: TypeAlias = dict[str, Any]
 
+# The settings of the fit that both the CSV and the JSON record.
 _OPTIONS = ("known_source", "free_permittivity", "cover_layer", "layer_thickness", "by_radial", "robust")
 _MORE_OPTIONS_IN_JSON = ("meter", "correlated", "sections")
 
@@ -90,6 +91,7 @@ def _level_columns(result: FitResult) -> Columns:
 
 def _fitted_columns(result: FitResult) -> Columns:
     """For each reading, the ground of its section and the source, from its radial's fit if it has one."""
+    # For each reading, the index of its group and that of its section in the group.
     group_of, section_of = result.group_of_reading, _section_of_reading(result)
     columns: Columns = {
         "fit_group": np.array([group.name for group in result.groups], dtype=object)[group_of]
@@ -97,8 +99,9 @@ def _fitted_columns(result: FitResult) -> Columns:
     if result.settings.has_sections:
         columns["fitted_section"] = section_of + 1
     # The sections of all groups are numbered in one sequence.
-    counts = [max(len(group.sections), 1) for group in result.groups]
-    in_sequence = (np.cumsum(counts) - counts)[group_of] + section_of
+    section_counts = [max(len(group.sections), 1) for group in result.groups]
+    first_of_group = np.cumsum(section_counts) - section_counts
+    in_sequence = first_of_group[group_of] + section_of
     for key in result.overall.estimates:
         # A best fit that the readings only bound would pass for a finding, and so is left out.
         triples = [
@@ -106,9 +109,10 @@ def _fitted_columns(result: FitResult) -> Columns:
             for group in result.groups
             for estimate in _by_section(group, key)
         ]
-        for end, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
-            columns[_with_unit(f"fitted_{key}{end}", _unit_of(key))] = values[in_sequence]
+        for suffix, values in zip(("", "_low", "_high"), np.array(triples, dtype=float).T, strict=True):
+            columns[_with_unit(f"fitted_{key}{suffix}", _unit_of(key))] = values[in_sequence]
     emissions = result.model.emissions
+    # Of shape (groups, emissions); NaN where a group has no field for an emission.
     fields = np.array([list(map(group.fields_at_1km.get, emissions)) for group in result.groups], dtype=float)
     return columns | {"unattenuated_field_at_1km_v_per_m": fields[group_of, result.data.emission]}
 
@@ -181,14 +185,15 @@ def _group_json(result: FitResult, group: GroupFit) -> Json:
 
 def _sections_json(result: FitResult, group: GroupFit) -> list[Json]:
     """The sections, nearest first. The last one ends at the last reading."""
-    last = float(result.data.distance[group.rows[result.data.used[group.rows]]].max())
+    used_rows = group.rows[result.data.used[group.rows]]
+    farthest = float(result.data.distance[used_rows].max())
     ends = [*(section.start for section in group.sections[1:]), None]
     return [
         {
             "from_m": section.start.value if section.start else 0.0,
             "from_interval_m": _interval(section.start),
             "from_fixed": section.is_fixed,
-            "to_m": end.value if end else last,
+            "to_m": end.value if end else farthest,
             "to_interval_m": _interval(end),
             **_estimate_json("conductivity", "s_per_m", section.conductivity),
             "conductivity_determined": section.conductivity.determined,

@@ -14,17 +14,21 @@ from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitPreview, FitResult, run_fit
 
-# Stands for the polar plot among the names of the radials, all of which hold the word "radial".
+# Names the polar plot where a radial's name may stand. No radial has it: their names hold the word "radial".
 PATTERN = "Pattern"
 _MOST_WARNINGS_IN_CAPTION = 3
 
 
 def fit_request(site: Site, settings: FitSettings, shown: str = "") -> Request:
-    """`shown` names the radial to show, or is `PATTERN`; any other name shows all readings together."""
+    """The request for a fit of the readings in `settings`.
+
+    `shown` names the radial to show, or is `PATTERN`; any other name shows all readings together.
+    """
     study = Call(_run_with_previews, (site.ignoring("distance", "conductivity", "bearing"), settings))
     return Request(study, Call(_present, (shown,)))
 
 
+# Made once, since two partials never compare equal and requests must.
 _run_with_previews = partial(run_fit, previews=True)
 
 
@@ -44,7 +48,9 @@ def _present(result: FitResult | FitPreview, shown: str) -> Presentation:
     if shown == PATTERN and result.patterns:
         return _present_pattern(result)
     group = group_named(result, shown)
-    (headlines, sentences), warnings = group_wording(result, group), warnings_of(result, group)
+    headlines, sentences = group_wording(result, group)
+    warnings = warnings_of(result, group)
+    # The last sentence says what was held fixed, if anything was.
     caption = ["; ".join(map(headline_text, headlines)), sentences[-1], *warnings[:_MOST_WARNINGS_IN_CAPTION]]
     if lists_radials(result, group):
         listing, sentences = radial_listing(result), sentences + radial_footnotes(result)
@@ -57,7 +63,8 @@ def _present(result: FitResult | FitPreview, shown: str) -> Presentation:
 
 
 def _present_pattern(result: FitResult) -> Presentation:
-    (headlines, sentences), warnings = pattern_wording(result), warnings_of(result, result.overall)
+    headlines, sentences = pattern_wording(result)
+    warnings = warnings_of(result, result.overall)
     caption = ["; ".join(map(headline_text, headlines)), *warnings[:_MOST_WARNINGS_IN_CAPTION]]
     return Presentation(
         "fitted-pattern",

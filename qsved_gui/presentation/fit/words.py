@@ -54,26 +54,30 @@ class Statement(NamedTuple):
 
     sentence: str = ""
     headline: Headline | None = None
-    # Where another finding's headline has this one's figure: what is left of the sentence.
+    # Shown in place of the sentence where another finding's headline has this one's figure already.
     remainder: str = ""
 
 
 class Wording(NamedTuple):
+    """The findings as the window and the report show them."""
+
     headlines: list[Headline]
     # What the headlines do not say.
     sentences: list[str]
 
 
 def group_wording(result: FitResult, group: GroupFit) -> Wording:
+    """Words the findings of one group's fit."""
     return _with_headlines(_statements(result, group))
 
 
 def pattern_wording(result: FitResult) -> Wording:
-    """For the view of the field at 1 km by radial."""
+    """Words the findings for the polar plot: each pattern's rms, and its power if it goes all round."""
     statements: list[Statement] = []
     for emission in list(result.patterns)[:MOST_WORDED_SOURCES]:
         statements.append(_rms(result, emission))
-        statements += _power(result, result.overall, emission) if result.patterns[emission].surrounds else ()
+        if result.patterns[emission].surrounds:
+            statements += _power(result, result.overall, emission)
     return _with_headlines(statements)
 
 
@@ -91,6 +95,7 @@ def fit_warnings(result: FitResult) -> list[str]:
 
 
 def _with_headlines(statements: Iterable[Statement]) -> Wording:
+    """Sorts statements: the first few that have a headline give that, and the rest their sentence."""
     wording = Wording([], [])
     for sentence, headline, remainder in statements:
         if headline and len(wording.headlines) < _MOST_HEADLINES:
@@ -116,6 +121,7 @@ def _statements(result: FitResult, group: GroupFit) -> Iterator[Statement]:
 
 
 def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
+    """An estimate as a headline, whose detail says how sure it is and ends with `remark`."""
     if span(estimate):
         certainty = f"95 %: {span(estimate)}"
     elif is_exact(estimate):
@@ -130,6 +136,7 @@ def _headline(label: str, estimate: Estimate, remark: str = "") -> Headline:
 
 
 def _finding(name: str, estimate: Estimate) -> str:
+    """An estimate as a sentence. `name` may end in the comma that closes an inserted clause."""
     if estimate.determined:
         return f"The {name} is {estimate_text(estimate)}."
     if estimate.low is None and estimate.high is None:
@@ -138,6 +145,7 @@ def _finding(name: str, estimate: Estimate) -> str:
 
 
 def _ground(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    """States the fitted ground: its sections if it has several, and each other unknown."""
     if is_told_by_radial(result, group):
         yield _ground_by_radial(result.groups[1:])
         return
@@ -163,6 +171,7 @@ def _ground(result: FitResult, group: GroupFit) -> Iterator[Statement]:
 
 
 def _ground_by_radial(radials: Sequence[GroupFit]) -> Statement:
+    """States the range of the radials' conductivities, in place of a joint one that does not suit them."""
     conductivities = [section.conductivity for radial in radials for section in radial.sections]
     extent = spread(conductivities or [radial.conductivity for radial in radials])
     fitted = f"{counted(len(radials), 'radial')}, fitted one by one"
@@ -171,6 +180,10 @@ def _ground_by_radial(radials: Sequence[GroupFit]) -> Statement:
 
 
 def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
+    """States the sections: a headline such as `10 → 2 mS/m`, then each boundary and conductivity.
+
+    `below_cover` is the words that follow "conductivity" on layered ground, or else empty.
+    """
     *nearer, last = (figure(section.conductivity) for section in group.sections[:_MOST_SECTIONS_IN_HEADLINE])
     unit = f" {last.rpartition(' ')[2]}"
     grounds = " → ".join([*(text.removesuffix(unit) for text in nearer), last])
@@ -191,7 +204,7 @@ def _sections(group: GroupFit, below_cover: str) -> Iterator[Statement]:
 
 
 def _interval_only(name: str, estimate: Estimate) -> str:
-    """How sure a figure is that a headline shows; empty if it has no interval about a best value."""
+    """Words the interval of a figure that a headline shows; empty if it has none about a best value."""
     return f"The 95 % interval of {name} is {span(estimate)}." if span(estimate) else ""
 
 
@@ -203,7 +216,9 @@ def _has_strength(result: FitResult, group: GroupFit, emission: Emission) -> boo
 
 
 def _sources(result: FitResult, group: GroupFit) -> Iterator[Statement]:
-    model, is_overall, main = result.model, group is result.overall, result.main_emission(group)
+    """States the field at 1 km of each emission, or the rms of the radials where each has its own."""
+    model, main = result.model, result.main_emission(group)
+    is_overall = group is result.overall
     for emission in group.fields_at_1km:
         which, field = for_emission(model, emission), result.field(group, emission)
         if is_overall and emission in result.patterns and emission not in result.shared:
@@ -222,6 +237,7 @@ def _sources(result: FitResult, group: GroupFit) -> Iterator[Statement]:
 
 
 def _rms(result: FitResult, emission: Emission) -> Statement:
+    """States the rms over the radials of an emission's field at 1 km."""
     pattern, which = result.patterns[emission], for_emission(result.model, emission)
     radials = counted(len(pattern.fields), "radial")
     return Statement(
@@ -231,7 +247,7 @@ def _rms(result: FitResult, emission: Emission) -> Statement:
 
 
 def _contours(model: GroundModel, contours: Sequence[ContourReach]) -> Iterator[Statement]:
-    """A contour that is answered on several bearings has a sentence for each, and one headline for all."""
+    """States each contour's distance. One on several bearings has a sentence for each, and one headline."""
     for name, alike in groupby(contours, key=lambda contour: contour_name(model, contour)):
         by_bearing = list(alike)
         distances = [contour.distance for contour in by_bearing if contour.distance]
@@ -254,6 +270,10 @@ def _contour(name: str, contour: ContourReach) -> Statement:
 
 
 def _power(result: FitResult, group: GroupFit, emission: Emission) -> Iterator[Statement]:
+    """States the radiated power and the efficiency of an emission, as far as they are known.
+
+    EMRP is the effective monopole radiated power, and ERP the effective radiated power.
+    """
     if not _has_strength(result, group, emission):
         return
     power, which = result.power(group, emission), for_emission(result.model, emission)
@@ -277,7 +297,7 @@ def _power(result: FitResult, group: GroupFit, emission: Emission) -> Iterator[S
 
 
 def _ratios(result: FitResult, group: GroupFit) -> Iterator[Statement]:
-    """Those of the group's radial. A table has those of several radials."""
+    """States the ratios between patterns on the group's radial. A table has those of several radials."""
     is_only_radial = len(result.readings.radials.names) == 1
     for ratio in result.ratios:
         if is_only_radial or ratio.radial == group.name:
@@ -296,6 +316,7 @@ def reading_sentences(result: FitResult, group: GroupFit) -> list[str]:
 
 
 def _readings(result: FitResult, group: GroupFit) -> Iterator[Statement]:
+    """States which readings were used, how far they lie from the curve, and whether they are correlated."""
     data = result.data[group.rows]
     used = data[data.used]
     quantities = " and ".join(QUANTITIES[QUANTITY_KEYS[kind]].label for kind in np.unique(used.quantity))
@@ -317,7 +338,8 @@ def _readings(result: FitResult, group: GroupFit) -> Iterator[Statement]:
 def _independent_count(group: GroupFit) -> int | None:
     """How many independent readings those of the group equal, to two digits; None if as many as they are."""
     scatter = group.scatter
-    count = max(round(float(f"{scatter.independent_readings:.2g}")), 1)
+    to_two_digits = float(f"{scatter.independent_readings:.2g}")
+    count = max(round(to_two_digits), 1)
     differs = scatter.is_correlated and group.rms_db > RESOLUTION_DB and count < 0.95 * group.points_used
     return count if differs else None
 
@@ -342,7 +364,7 @@ def _frequencies(data: Observations) -> str:
 
 
 def _held(result: FitResult, group: GroupFit) -> Iterator[str]:
-    """What the fit took as given."""
+    """Words each thing that the fit took as given, as a phrase."""
     model, site = result.model, result.model.site
     yield from _held_ground(model)
     yield from earth_words(site)
