@@ -11,7 +11,7 @@ from qsved_gui import units
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.presentation.map_scene import MapScene
 
-# A place in the palette of series, a role of the theme such as "ink", or "#rrggbb".
+# An index into the palette of series, a role of the theme such as "ink", or "#rrggbb".
 Colour = int | str
 LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
 Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond", "halo"]
@@ -29,7 +29,7 @@ class Axis:
     unit: str = ""
 
     def place(self, values: Any) -> Any:
-        """Values as plot coordinates: log10 on a logarithmic axis. NaN where a value has no place."""
+        """Turns values into plot coordinates: log10 on a logarithmic axis. NaN where that is not finite."""
         with np.errstate(all="ignore"):
             placed = np.log10(values) if self.log else np.asarray(values, float)
         return np.where(np.isfinite(placed), placed, np.nan)
@@ -65,6 +65,7 @@ class Axis:
         return f"{self.label[:-1]}, {unit})" if self.label.endswith(")") else f"{self.label} ({unit})"
 
     def format(self, value: float) -> str:
+        """Words a value with its unit; a dash if it is not finite."""
         if not math.isfinite(value):
             return "–"
         return (
@@ -77,7 +78,11 @@ class Axis:
 def enclosing(
     arrays: Iterable[Any], *, log: bool = False, most: float = math.inf, least: float = 0.0
 ) -> tuple[float, float]:
-    """Round limits around the finite values. `most` and `least` bound the width, in decades if `log`."""
+    """Finds round axis limits around the finite values of `arrays`.
+
+    The span of the values is first cut to `most`, from below, and widened to `least`. Both are in decades if
+    `log`.
+    """
     values = np.concatenate([np.ravel(array) for array in arrays] or [np.empty(0)]).astype(float)
     values = np.log10(values[values > 0]) if log else values
     values = values[np.isfinite(values)]
@@ -86,14 +91,14 @@ def enclosing(
     width = max(high - low, least, 1e-9 * abs(high)) or 1.0
     step = 10.0 ** math.floor(math.log10(width / 2))
     step = min(step, 1.0) if log else step
-    middle, half = (low + high) / 2, width * 0.51
+    middle, half = (low + high) / 2, width * 0.51  # 1 % to spare at each end
     low, high = step * math.floor((middle - half) / step), step * math.ceil((middle + half) / step)
     return (10.0**low, 10.0**high) if log else (low, high)
 
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A line, lifted at each NaN. One without a `label` is decoration, with no readout and no pin."""
+    """A line with a gap at each NaN. One without a `label` is decoration, with no readout and no pin."""
 
     x: Real
     y: Real
@@ -108,13 +113,16 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Markers:
+    """Points that are drawn with one symbol and colour."""
+
     x: Real
     y: Real
     label: str
     colour: Colour
     shape: Shape = "disc"
-    # What a click on each marker reports, and the readout for such a number.
+    # For each marker, the number that a click on it reports.
     ids: Index | None = None
+    # Gives the readout for one of `ids`.
     describe: Callable[[int], str] | None = None
 
 
@@ -136,7 +144,7 @@ class Rule:
     value: float
     colour: Colour = "ink"
     style: LineStyle = "solid"
-    # For a line at an x that the user may drag: what an edit reports, and the readout.
+    # For a vertical line that the user may drag: the number that an edit of it reports, and its readout.
     grip: int | None = None
     hint: str = ""
 
@@ -161,7 +169,10 @@ class Shade:
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """Separate straight pieces, in plot coordinates: shape (pieces, 2 ends, x and y)."""
+    """A contour line as separate straight pieces, in plot coordinates.
+
+    `pieces` has the shape (pieces, 2, 2): the two ends of each piece, and the x and y of each end.
+    """
 
     pieces: Real
     label: str
@@ -170,13 +181,17 @@ class Contour:
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """Classes on an even grid that fills the limits of both axes; rows run upwards, and −1 is blank."""
+    """A picture on an even grid that fills the limits of both axes.
+
+    `classes` holds an index into `colours` for each cell, or −1 for a blank one. Its rows run upwards.
+    """
 
     classes: Index
     colours: Sequence[str]
     title: str
     # One for each colour, or one for each border between two.
     labels: Sequence[str]
+    # Gives the lines of the readout at an x and a y.
     describe: Callable[[float, float], list[str]]
     contours: Sequence[Contour] = ()
 
@@ -231,6 +246,7 @@ class Chart:
     legend_rows: int = 0
     # A second scale along the top; its limits correspond to those of `x`.
     top: Axis | None = None
+    # The relative heights of the rows.
     row_weights: Sequence[float] = ()
     equal_aspect: bool = False
     shared_y: bool = False

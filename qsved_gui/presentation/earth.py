@@ -22,9 +22,11 @@ BOUNDARY = Key("Change of ground", "muted", "long-dash")
 # More lines than this would hide the curves.
 _MOST_BOUNDARIES = 40
 _MOST_NAMED_SECTIONS = 3
+# The effect of curvature on a grid of cases is judged at this many points along each axis.
+_CURVATURE_PROBES = 8
 # In characters, of a text that a table repeats in every row.
 _LONGEST_CELL = 300
-# In m. A profile that the water changes by less was level there already.
+# In m. Terrain is made level over water; a smaller change than this is not worth a warning.
 _NOTABLE_LEVELLING = 1.0
 _COAST_ASSUMPTION = (
     "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
@@ -134,25 +136,25 @@ def earth_assumptions(site: Site) -> list[str]:
 
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
     """A line at each change of ground, for a distance axis with these limits in m."""
-    starts = [
-        start for start in route_of(site, site.bearing, limits[1]).starts[1:] if limits[0] < start < limits[1]
-    ]
+    near, far = limits
+    starts = [start for start in route_of(site, site.bearing, far).starts[1:] if near < start < far]
     if len(starts) > _MOST_BOUNDARIES:
         return []
     return [Rule("x", start, "muted", "long-dash") for start in starts]
 
 
 def reach_warning(cases: Cases) -> str:
+    """Says how many of `cases` lie beyond what the model can compute, and why; empty if none does."""
     beyond = cases.out_of_reach
     if not beyond.any():
         return ""
     end = float(cases.farthest[beyond].min())
-    where = f" beyond {format_distance(end)}" if end >= 0 else ""
+    where = f" beyond {format_distance(end)}" if end >= 0 else ""  # negative: no distance can be computed
     return grave(f"{counted(int(beyond.sum()), 'point')}{where} cannot be computed: {cases.why_no_farther}.")
 
 
 def water_warning(site: Site) -> str:
-    """Says so if the coastline is used and puts the transmitter in the water; else empty."""
+    """Warns if the coastline is used and puts the transmitter in the water; else empty."""
     if site.position is None or not site.map_ground.coastline:
         return ""
     from qsved_gui.studies.ground_map import LAKE, SEA, kinds_at  # the first plot must not wait for the map
@@ -166,6 +168,7 @@ def water_warning(site: Site) -> str:
 
 
 def curvature_warning(cases: Cases) -> str:
+    """Says how much round earth would change the field of `cases` on flat earth; empty if too little."""
     change = cases.curvature_db()
     if not change:
         return ""
@@ -173,7 +176,10 @@ def curvature_warning(cases: Cases) -> str:
 
 
 def sky_wave_warning(distance: float, frequency: float, *, onwards: bool = True) -> str:
-    """Warns that the sky wave may matter from `distance`, in m, at up to `frequency`, in Hz."""
+    """Warns that the sky wave may matter from `distance`, in m, at up to `frequency`, in Hz.
+
+    Without `onwards` the warning is about a single point, and names no distance.
+    """
     when = "at night" if gateway.sky_wave_is_nightly(frequency) else "by day or by night"
     place = f"From {format_distance(distance)} on" if onwards else "Here"
     return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave {when}."
@@ -190,14 +196,15 @@ def terrain_warnings(site: Site, farthest: float, bearings: Iterable[float] | No
     if not site.follows_terrain:
         method = PATH_METHODS[path.method]
         return [f"The terrain is left out: the method “{method}” treats the ground as level."]
-    routes = {
-        route_of(site, bearing, farthest) for bearing in ([site.bearing] if bearings is None else bearings)
-    }
+    if bearings is None:
+        bearings = [site.bearing]
+    routes = {route_of(site, bearing, farthest) for bearing in bearings}
     cases = Cases(site)
     steep = sorted(
         {stretch for route in routes for stretch in gateway.steep_terrain(cases.earth_along(route), farthest)}
     )
     warnings = [_steepness_warning(steep)] if steep else []
+    # A route's profile differs from the one that was entered only where it was made level over water.
     distance, elevation = path.terrain.profile[:, path.terrain.profile[0] <= farthest]
     changes = (np.abs(np.interp(distance, *route.terrain.profile) - elevation) for route in routes)
     if any((change > _NOTABLE_LEVELLING).any() for change in changes):
@@ -219,7 +226,7 @@ def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:
 def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
     """Warns of what the model leaves out at `cases`, whose field in V/m is `e_z`."""
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
-    warnings = [curvature_warning(cases.thinned(8) if distance.ndim == 2 else cases)]
+    warnings = [curvature_warning(cases.thinned(_CURVATURE_PROBES) if distance.ndim == 2 else cases)]
     if (cases.beyond_horizon & ~cases.out_of_reach).any():
         warnings.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
     if (sky := cases.sky_wave_may_matter(e_z)).any():

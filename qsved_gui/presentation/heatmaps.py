@@ -8,13 +8,14 @@ from qsved_gui import units
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.presentation.chart import Contour
 
+# Along each side of a picture.
 _PIXELS = 480
-# Even steps in lightness, so that they read in grey and with any colour vision.
+# RGB colours in even steps of lightness, so that they read in grey and with any colour vision.
 _RAMP = np.array([(252, 244, 196), (170, 214, 160), (72, 170, 178), (48, 112, 172), (58, 52, 122)])
 
 
 def ramp(count: int, through: Index = _RAMP) -> list[str]:
-    """`count` colours from light to dark."""
+    """Interpolates `count` colours, as "#rrggbb", along the RGB rows of `through`: light to dark."""
     stops = np.linspace(0, 1, len(through))
     channels = [np.interp(np.linspace(0, 1, count), stops, channel) for channel in through.T]
     return [
@@ -23,6 +24,7 @@ def ramp(count: int, through: Index = _RAMP) -> list[str]:
 
 
 def logarithm(values: Real) -> Real:
+    """Takes log10, with a floor that keeps it finite at zero."""
     return np.log10(np.maximum(values, 1e-30))
 
 
@@ -36,17 +38,19 @@ def _cells(grid: Real) -> tuple[Index, Real]:
 
 
 def as_image(x: Real, y: Real, values: Real) -> Real:
-    """`values[x, y]` as an even picture with rows along y.
+    """Interpolates `values`, of shape (x, y), to a square picture that is even in log x and log y.
 
-    Like `contour`, it splits each cell along the falling diagonal, the way lines of equal k0·ρ run.
+    The picture has a row for each y. Like `contour`, it splits each cell into two triangles along the falling
+    diagonal, the way lines of equal k0·ρ run, and is linear in each.
     """
     (column, across), (row, up) = _cells(x), _cells(y)
     left, right = (values[column + step].T.astype(np.float32) for step in (0, 1))
     up = up[:, np.newaxis]
-    beyond = across + up - 1
-    corner = np.where(beyond > 0, right[row + 1], left[row])
+    # Both triangles have the lower right and the upper left corner. The third depends on the pixel's side.
+    past_diagonal = across + up - 1
+    third_corner = np.where(past_diagonal > 0, right[row + 1], left[row])
     return (
-        corner * np.abs(beyond)
+        third_corner * np.abs(past_diagonal)
         + right[row] * np.minimum(across, 1 - up)
         + left[row + 1] * np.minimum(up, 1 - across)
     )
@@ -62,16 +66,19 @@ def level_labels(levels: Sequence[float]) -> list[str]:
 
 
 def contour(x: Real, y: Real, values: Real, level: float, label: str = "", *, bold: bool = False) -> Contour:
-    """The line `values[x, y] == level`, by marching triangles."""
+    """Traces the line on which `values`, of shape (x, y), equal `level`, by marching triangles."""
+    # The last axis of the corners, cells and edges holds log10 x, log10 y and the height above `level`.
     corners = np.stack([*np.meshgrid(np.log10(x), np.log10(y), indexing="ij"), values - level], axis=-1)
-    cells = np.array([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]]).reshape(
-        4, -1, 3
-    )
-    cells = cells[:, (cells[..., 2].min(axis=0) <= 0) & (cells[..., 2].max(axis=0) > 0)]
+    anticlockwise = [corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]]
+    cells = np.array(anticlockwise).reshape(4, -1, 3)
+    heights = cells[..., 2]
+    cells = cells[:, (heights.min(axis=0) <= 0) & (heights.max(axis=0) > 0)]
+    # The ends of the edges of each cell's two triangles, of shape (triangles, 3 edges, 3).
     start = np.concatenate([cells[[0, 1, 3]], cells[[1, 2, 3]]], axis=1).swapaxes(0, 1)
     end = np.roll(start, -1, axis=1)
     # A line that enters a triangle leaves it, so the crossed edges come in pairs.
     crossed = (start[..., 2] > 0) != (end[..., 2] > 0)
     start, end = start[crossed], end[crossed]
     share = start[:, 2:] / (start[:, 2:] - end[:, 2:])
-    return Contour((start + share * (end - start))[:, :2].reshape(-1, 2, 2), label, bold)
+    crossings = start + share * (end - start)
+    return Contour(crossings[:, :2].reshape(-1, 2, 2), label, bold)

@@ -32,11 +32,11 @@ def _listing(headers: Sequence[str], rows: Sequence[Sequence[Any]]) -> Listing:
 def import_tables(readings: Readings) -> dict[str, Listing]:
     """The tables that end a report, by heading."""
     # The first column is shown only where several tables were read.
-    start = 0 if any(use.table for use in readings.columns) else 1
-    columns = [use._replace(role=role_name(use.role))[start:] for use in readings.columns]
+    first_shown = 0 if any(use.table for use in readings.columns) else 1
+    columns = [use._replace(role=role_name(use.role))[first_shown:] for use in readings.columns]
     cut = f" (the first {_MOST_REPORTED_ROWS:,})" if len(readings.skipped) > _MOST_REPORTED_ROWS else ""
     tables = {
-        "Columns of the import": _listing(("Table", "Title", "Taken as", "Unit")[start:], columns),
+        "Columns of the import": _listing(("Table", "Title", "Taken as", "Unit")[first_shown:], columns),
         "Notices of the import": _listing(("Notice",), [(notice,) for notice in readings.notices]),
         f"Skipped rows{cut}": _listing(("Line", "Reason"), readings.skipped),
     }
@@ -44,6 +44,7 @@ def import_tables(readings: Readings) -> dict[str, Listing]:
 
 
 def import_json(readings: Readings) -> dict[str, Any]:
+    """The keys that tell of the import in the JSON of a fit."""
     return {
         "columns": [use._asdict() | {"role": use.role or None} for use in readings.columns],
         "import_notices": list(readings.notices),

@@ -27,9 +27,13 @@ from qsved_gui.studies.coast import coast_about, nearest_shore
 from qsved_gui.studies.coverage.settings import MapLayers, Outline
 from qsved_gui.studies.ground_map import FIRST_ZONE, LAKE, SEA, disc, kinds_at, projected_runs, zone_areas
 
+# Within each decade, the values that half the side of the map may take.
 _FRAME_STEPS = (1.0, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 3.9, 4.7, 5.6, 6.8, 8.2, 10.0)
-# How far the corner of a usual window is, in halves of its shorter side.
+# The map reaches at least this many times as far as what it has to show.
+_FRAME_MARGIN = 1.06
+# The distance from the centre of a usual window to its corner, in halves of its shorter side.
 _CORNER = 1.6
+# By the numbers that `kinds_at` gives. The zones follow these.
 _KIND_NAMES = ("Land", "Sea", "Lake")
 _ZONE_COLOUR, _OUTLINE_COLOUR = 4, "muted"
 
@@ -54,7 +58,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
     backdrop = _backdrop(site, layers).picture
     if plane:
         overlays = [_zones(site, plane), _outlines(plane, layers.outlines), *overlays]
-    source = "Coast: GSHHG, to about 1 km" if plane else "North is up"
+    credit = "Coast: GSHHG, to about 1 km" if plane else "North is up"
     scene = MapScene(
         plane,
         partial(_earth, plane),
@@ -64,12 +68,12 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
         [label for overlay in overlays for label in overlay.labels],
         next((overlay.scale for overlay in overlays if overlay.scale), None),
         partial(_readout, site, plane, overlays),
-        f"{backdrop.credit}; {source}" if backdrop and backdrop.credit else source,
+        f"{backdrop.credit}; {credit}" if backdrop and backdrop.credit else credit,
     )
     markers = [marker for overlay in overlays for marker in overlay.markers]
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
     half_side = _half_side(extent)
-    _earth(plane, _CORNER * half_side)  # cut out here, or the window would wait for it
+    _earth(plane, _CORNER * half_side)  # caches the coast, or the window would wait for it
     return Chart(
         title,
         Axis("East", (-half_side, half_side), units.LENGTH),
@@ -102,7 +106,7 @@ def _caption(site: Site) -> str:
 
 def _half_side(extent: float) -> float:
     """Half the side of the map in m. It moves in steps, so that most edits leave the map where it is."""
-    wanted = min(1.06 * extent, MAP_REACH)
+    wanted = min(_FRAME_MARGIN * extent, MAP_REACH)
     decade = 10.0 ** math.floor(math.log10(wanted))
     return next(step * decade for step in _FRAME_STEPS if step * decade >= wanted)
 
@@ -113,11 +117,12 @@ def _earth(plane: Plane | None, distance: float) -> tuple[Sequence[Patch], Seque
         return (), ()
     coast = coast_about(plane, distance)
     sea = Patch(disc(coast.radius), "sea")
-    layers = map(Patch, coast.layers, ("land", "sea", "land"))
+    layers = map(Patch, coast.layers, ("land", "sea", "land"))  # land, its lakes, and their islands
     return [sea, *layers], [Patch(coast.shores, line="shore")]
 
 
 def _zones(site: Site, plane: Plane) -> Overlay:
+    """Tints and names each zone of ground that lies on the map."""
     zones = site.map_ground.zones
     shapes = zone_areas(plane, tuple(zone.shape for zone in zones))
     shown = [(zone, shape) for zone, shape in zip(zones, shapes, strict=True) if not shape.is_empty]
@@ -137,6 +142,7 @@ def _zone_label(zone: Zone) -> str:
 
 @cached
 def _outlines(plane: Plane, outlines: tuple[Outline, ...]) -> Overlay:
+    """Draws the user's outlines as lines or points, with their names."""
     lines: list[Any] = []
     points: list[complex] = []
     labels: list[Label] = []
@@ -166,6 +172,7 @@ class _OpenedBackdrop(NamedTuple):
 
 
 def _backdrop(site: Site, layers: MapLayers) -> _OpenedBackdrop:
+    """Opens the picture that lies under the map, if there is one and the transmitter has a position."""
     if not (layers.backdrop and site.position):
         return _OpenedBackdrop()
     try:
@@ -175,6 +182,7 @@ def _backdrop(site: Site, layers: MapLayers) -> _OpenedBackdrop:
 
 
 def _readout(site: Site, plane: Plane | None, overlays: Sequence[Overlay], place: complex) -> list[str]:
+    """The lines of the readout for a place: where it is, what the overlays say, and its ground."""
     if abs(place) > MAP_REACH:
         return []
     lines = [format_position(plane.position(place))] if plane else []

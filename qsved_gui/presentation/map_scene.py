@@ -37,7 +37,7 @@ class ColourScale(NamedTuple):
 
     colours: Sequence[str]
     title: str
-    # Where each colour starts.
+    # The level at which each colour starts.
     labels: Sequence[str]
     opacities: Sequence[float]
 
@@ -48,7 +48,7 @@ class MapScene:
 
     # None where the transmitter's position is not known.
     plane: Plane | None
-    # Gives the water, land and shores within a distance: those under the backdrop, and those over the rest.
+    # Gives, out to a distance in m, the water and land that lie under the backdrop, and the shores on top.
     earth: Callable[[float], tuple[Sequence[Patch], Sequence[Patch]]]
     backdrop: "Backdrop | None"
     shading: Sequence[Patch]

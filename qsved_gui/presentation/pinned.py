@@ -15,6 +15,7 @@ from qsved_gui.presentation.site import differences
 from qsved_gui.studies.project import Project
 
 _PINNED_OPACITY = 0.35
+# What the legend's entry for the pinned curves may hold: settings, and characters.
 _MOST_NAMED_CHANGES, _LONGEST_LABEL = 3, 70
 
 
@@ -55,6 +56,7 @@ def with_pin(presentation: Presentation, pin: Pin, project: Project) -> Presenta
 
 
 def _pinnable_curves(panel: Panel) -> list[Curve]:
+    """The curves that are results, without decoration and the tagged curves of other grounds."""
     if panel.heatmap or panel.map:
         return []
     return [curve for curve in panel.curves if curve.label and not curve.tag]
@@ -73,7 +75,10 @@ def _twin(panel: Panel, pinned: Chart) -> Panel | None:
 
 
 def _widened(axis: Axis, other: Axis) -> Axis:
-    """`axis` with room for what `other` shows. A logarithmic one has none for the zero of a linear one."""
+    """Widens `axis` to hold the limits of `other`.
+
+    It stays as it is if only one of the two is logarithmic, since a linear axis may reach down to zero.
+    """
     if axis.log != other.log:
         return axis
     lows, highs = zip(axis.limits, other.limits, strict=True)
@@ -97,6 +102,7 @@ def _shifted(twin: Panel, shift: float) -> Panel:
 
 
 def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
+    """Adds the curves of the pinned panel `twin` to `panel`, faintly, and makes room for them."""
     if twin is None:
         return panel
     if shift := _phase_shift(twin, panel):
@@ -110,7 +116,7 @@ def _with_curves_of(twin: Panel | None, panel: Panel) -> Panel:
 
 
 def _label(pin: Pin, project: Project, chart: Chart) -> str:
-    """What tells the pinned curves from the present ones."""
+    """Says what sets the pinned curves apart: their values of the settings that have changed since."""
     changes = differences(pin.project, project)
     if not changes:  # another radial of the same fit, for instance
         pinned_title = pin.presentation.chart.title if pin.presentation.chart else chart.title
@@ -131,7 +137,10 @@ def _with_phases_shifted(table: Table, shifts: Mapping[str, float]) -> Table:
 
 
 def _stacked_tables(present: Presentation, pinned: Presentation, shifts: Mapping[str, float]) -> Table:
-    """The rows of both, told apart by the column `pinned`. Pinned phases are on the turn that is drawn."""
+    """Joins the rows of both CSV tables, with a column `pinned` that tells them apart.
+
+    The pinned phases are shifted by the same whole turns as in the chart.
+    """
     tables = present.table(), _with_phases_shifted(pinned.table(), shifts)
     counts = [row_count(table) for table in tables]
     columns = {

@@ -13,17 +13,18 @@ from qsved_gui.presentation.chart import Axis, Chart, Colour, Curve, Key, Marker
 # Every second degree, for lines that go all the way round.
 ALL_ROUND = np.linspace(0.0, 360.0, 181)
 _MOST_RINGS = 5
-# Of the outermost ring: room for the bearings that stand outside it.
+# The plot reaches this many times as far as the outermost ring, to leave room for the bearings' labels.
 _MARGIN = 1.14
 
 
 def east_north(field: ArrayLike, bearing: ArrayLike) -> tuple[Real, Real]:
-    """The place in the plot of a field on a bearing, in degrees clockwise from north."""
+    """Gives the x and y in the plot of `field` on `bearing`, in degrees clockwise from north."""
     angle = np.radians(bearing)
     return np.multiply(field, np.sin(angle)), np.multiply(field, np.cos(angle))
 
 
 def rms_circle(rms: float, colour: Colour) -> Curve:
+    """A dashed circle at the rms field of a pattern, in V/m."""
     return Curve(*east_north(rms, ALL_ROUND), "", colour, "long-dash", 1.2)
 
 

@@ -21,13 +21,13 @@ class Chapter(NamedTuple):
 class Report(NamedTuple):
     """The content of a PDF report. `drawing/report_pdf.py` sets it."""
 
-    # What it reports on. It is the title, unless `about` has one.
+    # What it reports on, such as "Field survey plan". It is the title, unless `about` has one.
     kind: str
     about: ReportSettings
     # What the headlines do not say.
     summary: Sequence[str]
     warnings: Sequence[str]
-    # Groups of (label, value).
+    # By heading, rows of (label, value).
     inputs: Mapping[str, Sequence[tuple[str, str]]]
     assumptions: Sequence[str]
     # The first stands before the inputs.

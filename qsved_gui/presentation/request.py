@@ -25,7 +25,7 @@ def listing_of(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Listing
 class Headline(NamedTuple):
     """A figure that is shown large."""
 
-    # What it is.
+    # What the figure is, such as "Conductivity".
     label: str
     value: str
     # A few words that qualify it.
@@ -38,6 +38,7 @@ def headline_text(headline: Headline) -> str:
     return f"{label}: {value} ({detail})" if detail else f"{label}: {value}"
 
 
+# A warning carries its gravity in its type, so that it stays a plain string to all who only print it.
 class _Grave(str):
     __slots__ = ()
 
@@ -103,14 +104,15 @@ class Call(NamedTuple):
 class Request(NamedTuple):
     """A study and a view of it. Equal requests give equal results, so the window computes one only once."""
 
-    # Returns a job.
+    # Its function returns a `Job`.
     study: Call
-    # Takes the study's result first, and returns a Presentation.
+    # Its function takes the study's result before the other arguments, and returns a `Presentation`.
     view: Call
 
     def present(self, result: Any) -> Presentation:
         return self.view.function(result, *self.view.arguments)
 
     def job(self) -> Job[Presentation]:
-        """The whole work, for a caller who shows no previews."""
-        return self.present((yield from part_of(self.study.function(*self.study.arguments), 0.0, 1.0)))
+        """Runs the study and then the view as one job, for a caller who shows no previews."""
+        result = yield from part_of(self.study.function(*self.study.arguments), 0.0, 1.0)
+        return self.present(result)

@@ -1,4 +1,8 @@
-"""What the charts, words and tables of a sweep have in common."""
+"""What the Accuracy and Fields tabs share in the charts, words and tables of a sweep.
+
+A sweep runs along one variable, x. Its family is a second variable with a few values, the members, each of
+which has curves of its own. Arrays have the shape (members, x).
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -45,11 +49,12 @@ NOT_CONVERGED = Key("Not converged", "warning", "cross")
 
 
 def variable_axis(key: str, limits: tuple[float, float], *, log: bool = True) -> Axis:
+    """An axis for the variable `key` of `VARIABLES`, with `limits` in SI units."""
     return Axis(VARIABLES[key].label, limits, VARIABLES[key].dimension, log)
 
 
 def member_labels(sweep: Sweep) -> list[str]:
-    """Each row's family value as text; one empty text without a family."""
+    """Words the value of each member of the family. Without a family there is one empty text."""
     family = sweep.settings.family
     if family == "none":
         return [""]
@@ -62,20 +67,21 @@ def sweep_axis(sweep: Sweep) -> Axis:
 
 
 def k0_rho_axis(sweep: Sweep) -> Axis | None:
-    """A second scale for the sweep's axis; None if k0·ρ does not change along it."""
+    """A second scale in k0·ρ, the free-space wavenumber times the distance; None if that is constant."""
     k0_rho = sweep.k0_rho
     if k0_rho[0, 0] == k0_rho[0, -1]:
         return None
-    label = "k0·ρ" if np.all(k0_rho[:, -1] == k0_rho[0, -1]) else f"k0·ρ at {member_labels(sweep)[0]}"
+    suits_all_members = np.all(k0_rho[:, -1] == k0_rho[0, -1])
+    label = "k0·ρ" if suits_all_members else f"k0·ρ at {member_labels(sweep)[0]}"
     return Axis(label, (float(k0_rho[0, 0]), float(k0_rho[0, -1])), log=sweep.settings.spacing == "log")
 
 
 def model_label(site: Site, model: str) -> str:
-    """A model's name in a legend. On any earth but the paper's, "exact" would claim too much."""
+    """A model's name in a legend. On any but flat, uniform earth, "exact" would claim too much."""
     if model == "exact" and not site.is_plain:
-        return (
-            PATH_METHODS[site.path.method] if site.has_sections else "Terrain" if site.path else "Round earth"
-        )
+        if site.has_sections:
+            return PATH_METHODS[site.path.method]
+        return "Terrain" if site.path else "Round earth"
     return (MODEL_LABELS | PATH_METHODS)[model]
 
 
@@ -87,7 +93,10 @@ def _colour(sweep: Sweep, member: int, model: str) -> int:
 
 
 def model_curves(sweep: Sweep, values: dict[str, Real]) -> list[Curve]:
-    """One curve for each family member and model: colour tells the member, line style the model."""
+    """One curve for each family member and model: colour tells the member, line style the model.
+
+    `values` has an array of shape (members, x) for each model.
+    """
     return [
         Curve(
             sweep.x,
@@ -112,6 +121,7 @@ def unconverged_markers(sweep: Sweep, values: list[Real]) -> list[Markers]:
 
 
 def sweep_legend(sweep: Sweep, models: tuple[str, ...]) -> list[Key]:
+    """The legend that goes with `model_curves` and `unconverged_markers`."""
     family = sweep.settings.family
     keys = []
     if family != "none":
@@ -151,6 +161,7 @@ def _broken_assumptions(comparison: Comparison) -> Iterator[str]:
 
 
 def comparison_warnings(comparison: Comparison, *, formulas_shown: bool = True) -> list[str]:
+    """The warnings of a comparison, gravest first; with `formulas_shown`, what the formulas ignore too."""
     return gravest_first(
         [
             convergence_warning(comparison.converged),
@@ -180,12 +191,12 @@ def comparison_table(comparison: Comparison, values: Columns) -> Columns:
 def phasor_columns(comparison: Comparison, models: Sequence[str]) -> Columns:
     """The real and imaginary parts of each component by each of `models`."""
     return {
-        f"{name}_{identifier(model)}_{component}_{QUANTITIES[name].dimension.column_suffix}": take(
+        f"{name}_{identifier(model)}_{re_or_im}_{QUANTITIES[name].dimension.column_suffix}": take(
             getattr(comparison.models[model], name)
         )
         for name in COMPONENTS
         for model in models
-        for component, take in (("re", np.real), ("im", np.imag))
+        for re_or_im, take in (("re", np.real), ("im", np.imag))
     }
 
 
