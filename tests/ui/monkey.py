@@ -189,6 +189,7 @@ class Monkey:
     def export(self):
         offered = [kind for kind in EXPORTS.values() if kind.is_offered_on(self.window.workspace.tab_name)]
         self.driver.menu("File", "Export", unmarked(self.random.choice(offered).menu_text))
+        self.wait()  # or the next edit would nearly always cancel it
 
     def wait(self):
         for _ in range(30):

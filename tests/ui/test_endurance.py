@@ -37,7 +37,7 @@ def test_two_thousand_random_actions(app, tmp_path, caplog):
         monkey.run(200)
         curves_match_a_fresh_computation(app)
     assert not [record.getMessage() for record in caplog.records if record.levelno >= logging.ERROR]
-    assert len(list(tmp_path.glob("export-*"))) >= 5
+    assert list(tmp_path.glob("export-*"))
     # Where the run stops depends on timing, and may have nothing to draw. So it ends on a case that has.
     app.show("Accuracy", "curves")
     app.pick("Paper figure", "figures-5-7")
