@@ -23,10 +23,12 @@ MODEL_LABELS = {
     "second-order": "Second order",
     "norton": "Norton",
 }
-# Simplest first.
+# The closed formulas among the models, simplest first.
 FORMULAS = ("zeroth-order", "second-order", "norton")
 # The relative error of arithmetic in double precision, with a margin.
 ROUND_OFF = 1e-13
+# A formula's error counts as resolved from this many times the exact solver's own.
+_SOLVER_MARGIN = 10
 
 
 def identifier(model: str) -> str:
@@ -35,11 +37,14 @@ def identifier(model: str) -> str:
 
 
 def _formula_flag(model: str, help_text: str) -> Any:
+    """Declares the setting that switches one formula on or off."""
     return described(Flag(MODEL_LABELS[model], help_text), True)
 
 
 @dataclass(frozen=True)
 class ComparisonSettings(Settings):
+    """Which formulas to compare with the exact field, and how to judge their errors."""
+
     zeroth_order: bool = _formula_flag("zeroth-order", "Show the classic quasi-static formulas (τ = 0).")
     second_order: bool = _formula_flag("second-order", "Show the formulas (38) to (40) of Parise (2013).")
     norton: bool = _formula_flag("norton", "Show Norton's ground wave with its near-field terms.")
@@ -74,6 +79,7 @@ class ComparisonSettings(Settings):
 
     @property
     def formulas(self) -> tuple[str, ...]:
+        """The formulas that are switched on, simplest first."""
         return tuple(model for model in FORMULAS if getattr(self, identifier(model)))
 
     @property
@@ -87,13 +93,17 @@ class Comparison:
 
     cases: Cases
     formula_ground: str
+    # By "exact", a formula, or a further method for the path. A formula is computed on first use.
     models: dict[str, Phasors]
     # The exact solver's estimate of its relative error.
     solver_error: Real
     converged: Mask
 
     def error(self, model: str, component: str, kind: str) -> Real:
-        """A formula's error in percent; NaN where the exact field is zero or the formula has no value."""
+        """A formula's error in percent; NaN where the exact field is zero or the formula has no value.
+
+        `kind` is "amplitude", which compares magnitudes, or "complex", which counts the phase too.
+        """
         exact, formula = (getattr(self.models[name], component) for name in ("exact", model))
         miss = np.abs(formula - exact) if kind == "complex" else np.abs(np.abs(formula) - np.abs(exact))
         return 100 * ratio(miss, np.abs(exact)).real
@@ -101,11 +111,11 @@ class Comparison:
     @property
     def resolution(self) -> Real:
         """The least error, in percent, that stands out from the exact solver's own."""
-        return 100 * np.maximum(10 * self.solver_error, ROUND_OFF)
+        return 100 * np.maximum(_SOLVER_MARGIN * self.solver_error, ROUND_OFF)
 
 
 def formula_medium(cases: Cases, formula_ground: str) -> tuple[Any, Any]:
-    """The conductivity and permittivity that the formulas are given in place of layered ground."""
+    """The σ in S/m and the εr that the formulas are given in place of layered ground."""
     return cases.media[0 if formula_ground == "top-layer" else -1]
 
 
@@ -113,23 +123,18 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     """A formula's field for a point dipole and a receiver on flat, uniform ground; NaN where it has none."""
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     nearest, source = limits.DISTANCE[0], cases.source
+    # Masts are replaced by the dipole that has their far field on this bearing.
+    moment = np.nan_to_num(np.multiply(source.moment, gateway.pattern(source, cases.bearing)))
     result = gateway.fields_within_reach(
-        gateway.Source(
-            source.frequency,
-            np.nan_to_num(np.multiply(source.moment, gateway.pattern(source, cases.bearing))),
-        ),
+        gateway.Source(source.frequency, moment),
         gateway.Earth(Ground(*formula_medium(cases, formula_ground))),
         gateway.Receivers(np.maximum(distance, nearest)),
         model,
     )
     # Straight above the source, two points on the surface would coincide.
+    undefined = (distance < nearest) | np.isnan(source.moment)
     nothing = complex(np.nan, np.nan)
-    return Phasors(
-        *(
-            np.where((distance < nearest) | np.isnan(source.moment), nothing, getattr(result, name))
-            for name in COMPONENTS
-        )
-    )
+    return Phasors(*(np.where(undefined, nothing, getattr(result, name)) for name in COMPONENTS))
 
 
 class _Models(dict[str, Phasors]):
@@ -144,7 +149,7 @@ class _Models(dict[str, Phasors]):
 
 
 def other_methods(site: Site) -> tuple[str, ...]:
-    """The methods for a path with sections, but for the site's own."""
+    """The methods for a path other than the one the site has chosen; none if it has no sections."""
     return tuple(method for method in PATH_METHODS if site.has_sections and method != site.path.method)
 
 
@@ -158,11 +163,11 @@ def compare(cases: Cases, formula_ground: str, methods: tuple[str, ...] = ()) ->
         in_block = cases.part(block) if len(blocks) > 1 else cases
         exact = in_block.solve()
         solver_error[block], converged[block] = exact.error, exact.converged
-        for model, whole in models.items():
+        for model, phasors in models.items():
             result = (
                 exact if model == "exact" else in_block.on(cases.site.updated({"path.method": model})).solve()
             )
             for name in COMPONENTS:
-                getattr(whole, name)[block] = getattr(result, name)
+                getattr(phasors, name)[block] = getattr(result, name)
         yield Progress(done / len(blocks))
     return Comparison(cases, formula_ground, _Models(models, cases, formula_ground), solver_error, converged)

@@ -13,9 +13,10 @@ from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.routes import route_of
 from qsved_gui.studies.spans import Span, spans_where
 
-# The paper quotes its errors for k0·ρ up to this.
+# The paper, Parise (2013), quotes its errors for k0·ρ up to this.
 QUASI_STATIC_LIMIT = 0.24
-# Along each axis. What the real earth changes grows towards the ends, so a few find it.
+# How many cases along each axis are solved again on the real earth. Its effect grows towards the ends of
+# an axis, so a few find the largest.
 _PROBES = 4
 
 
@@ -33,7 +34,7 @@ class Accuracy:
 
     @cached_property
     def errors(self) -> dict[str, Real]:
-        """By formula, in percent, with the axes component, family member and x."""
+        """Each formula's errors in percent, with the shape (components, family members, x)."""
         error, settings = self.sweep.comparison.error, self.settings
         return {
             model: np.array([error(model, component, settings.error) for component in settings.components])
@@ -41,7 +42,7 @@ class Accuracy:
         }
 
     def spans_within(self, errors: Real) -> list[Span]:
-        """Where along the sweep `errors` stay within the tolerance."""
+        """The stretches of x on which one curve of `errors`, in percent, stays within the tolerance."""
         return spans_where(self.sweep.x, self.settings.tolerance - errors)
 
     def largest_quasi_static(self, member: int, errors: Real) -> float:
@@ -58,9 +59,11 @@ def departure(comparison: Comparison, real: Site) -> float:
     cases, earth = comparison.cases, real.earth
     end = float(np.max(cases.values["distance"]))
     route = route_of(real, real.bearing, end)
-    changes_within = bool(route.terrain) or any(
+    # A section whose medium is None has the site's ground, and so changes nothing.
+    path_differs = bool(route.terrain) or any(
         medium and start < end for start, medium in zip(route.starts, route.media, strict=True)
     )
-    if not (changes_within or (earth.is_round and gateway.may_feel_curvature(cases.source, cases.receivers))):
+    if not (path_differs or (earth.is_round and gateway.may_feel_curvature(cases.source, cases.receivers))):
         return 0.0
-    return 100 * (10 ** (cases.thinned(_PROBES).change_on(real) / 20) - 1)
+    change_db = cases.thinned(_PROBES).change_on(real)
+    return 100 * (10 ** (change_db / 20) - 1)

@@ -1,4 +1,7 @@
-"""All four models along one variable, for a family of values of another."""
+"""Solves a sweep: the exact field and the closed formulas along one variable.
+
+A family repeats the sweep for a few values of a second variable. Each of those is a member.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -51,11 +54,14 @@ def starting_range(variable: str) -> tuple[float, float]:
 
 
 def _any_number(label: str, help_text: str) -> Number:
+    """A stand-in, until `SweepSettings.parameter` gives the unit and the limits of the chosen variable."""
     return Number(label, help_text, units.NUMBER, 0.0, 1e300)
 
 
 @dataclass(frozen=True)
 class SweepSettings(Settings):
+    """The swept variable with its range, and the family. Values are in their variable's SI unit."""
+
     variable: str = described(
         Choice("Sweep", "The variable along the x axis.", _VARIABLE_LABELS), "frequency"
     )
@@ -112,17 +118,17 @@ class SweepSettings(Settings):
         """A copy with `values`. A new variable brings ends in its own unit, unless they are given too."""
         if (variable := values.get("variable", self.variable)) != self.variable:
             start, stop = starting_range(variable)
-            values = (
-                {"start": start, "stop": stop}
-                | ({"family": "none"} if variable == self.family else {})
-                | values
-            )
+            implied: dict[str, Any] = {"start": start, "stop": stop}
+            if variable == self.family:
+                implied["family"] = "none"
+            values = implied | values
         if (family := values.get("family", self.family)) != self.family:
             starting = () if family == "none" else _defaults(family).family
             values = {"family_values": starting} | values
         return super().changed(**values)
 
     def axis(self) -> Real:
+        """The values of the swept variable, ascending. Rounding never takes one past the ends."""
         spread = np.geomspace if self.spacing == "log" else np.linspace
         return np.clip(spread(self.start, self.stop, self.points), self.start, self.stop)
 
@@ -137,10 +143,12 @@ class Sweep:
 
     @property
     def varied(self) -> tuple[str, ...]:
+        """The keys of the swept variable and, if there is one, of the family."""
         return tuple(key for key in (self.settings.variable, self.settings.family) if key != "none")
 
     @cached_property
     def k0_rho(self) -> Real:
+        """The distance in radians of a wave in air: the wavenumber k0 times the distance ρ."""
         cases = self.comparison.cases
         return np.broadcast_to(
             air_wavenumber(cases.values["frequency"]) * cases.values["distance"], cases.shape
@@ -148,12 +156,12 @@ class Sweep:
 
 
 def _sweep_cases(site: Site, settings: SweepSettings) -> Cases:
+    """The cases to solve, of shape (members, x). The first member has the site's value."""
     varied = {settings.variable: settings.axis()[np.newaxis, :]}
     if settings.family != "none":
-        in_form = site_value(site, settings.family)
-        varied[settings.family] = np.array(list(dict.fromkeys((in_form, *settings.family_values))))[
-            :, np.newaxis
-        ]
+        members = (site_value(site, settings.family), *settings.family_values)
+        distinct = list(dict.fromkeys(members))
+        varied[settings.family] = np.array(distinct)[:, np.newaxis]
     return Cases(site, varied)
 
 
@@ -165,7 +173,9 @@ def run_sweep(
     `formula_ground` is the choice of `ComparisonSettings`, and `methods` are more ways to solve the path.
     """
     cases = _sweep_cases(site, settings)
-    if len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS and settings.variable != "distance":
+    takes_long = len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS
+    # Points that differ only in distance share their work, so a preview of them would save little.
+    if takes_long and settings.variable != "distance":
         coarse = settings.changed(points=_PREVIEW_POINTS)
         yield Progress(0.0, finish(run_sweep(site, coarse, formula_ground, methods)))
     comparison = yield from compare(cases, formula_ground, methods)

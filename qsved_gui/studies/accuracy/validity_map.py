@@ -25,11 +25,14 @@ from qsved_gui.studies.accuracy.sweep import starting_range
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
+# The points along each axis of the preview grids.
 _COARSE_SIZES = (9, 25)
 
 
 @dataclass(frozen=True)
 class ValidityMapSettings(Settings):
+    """What the validity map shows, and its axes. `start` and `stop` are in the SI unit of `variable`."""
+
     show: str = described(
         Choice(
             "Map of",
@@ -71,8 +74,10 @@ class ValidityMapSettings(Settings):
             raise InputError("The map's axes are logarithmic and cannot start at 0")
 
     def changed(self, **values: Any) -> Self:
+        """A copy with `values`. A new variable brings ends in its own unit, unless they are given too."""
         if (variable := values.get("variable", self.variable)) != self.variable:
-            values = dict(zip(("start", "stop"), starting_range(variable), strict=True)) | values
+            start, stop = starting_range(variable)
+            values = {"start": start, "stop": stop} | values
         return super().changed(**values)
 
 
@@ -91,6 +96,7 @@ def run_validity_map(
 ) -> Job[ValidityGrid]:
     """Solves `site` on the map's grid, and first on coarse ones, which it offers as previews."""
     sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
+    # Each grid takes a share of the progress in proportion to its points.
     shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
     for size, before, after in zip(sizes, shares, shares[1:], strict=False):
         frequency = np.geomspace(settings.lowest_frequency, settings.highest_frequency, size)
@@ -104,7 +110,7 @@ def run_validity_map(
 
 
 def simplest_within(errors: list[Real], tolerance: float) -> Index:
-    """The index of the first of `errors` within the tolerance, or their count where none is."""
+    """At each point, the index of the first of `errors` within the tolerance, or their count if none is."""
     inside = [error <= tolerance for error in errors]
     return np.argmax([*inside, np.ones_like(inside[0])], axis=0)
 
@@ -131,6 +137,5 @@ class ValidityMap:
     @cached_property
     def simplest(self) -> NDArray[np.str_]:
         """The simplest model within the tolerance at each point."""
-        return np.array([*FORMULAS, "exact"])[
-            simplest_within(list(self.errors.values()), self.settings.tolerance)
-        ]
+        models = np.array([*FORMULAS, "exact"])
+        return models[simplest_within(list(self.errors.values()), self.settings.tolerance)]

@@ -1,4 +1,4 @@
-"""What the field does to the ground it is in."""
+"""The current that the field drives in the ground, and the power that the ground absorbs."""
 
 from typing import NamedTuple
 
@@ -14,13 +14,14 @@ POWER_DENSITY = units.Dimension("absorbed power", "W/m³", "w_per_m3", {"W/m³":
 
 
 class Absorption(NamedTuple):
-    """σ·|E|ⁿ, for the rms of the whole electric field. It has no phase."""
+    """A quantity σ·|E|ⁿ, where |E| is the rms of the whole electric field. It has no phase."""
 
     label: str
     dimension: units.Dimension
-    exponent: int
+    exponent: int  # n
 
     def of(self, field: Fields | Phasors, conductivity: Real) -> Real:
+        """Its value in SI units, where the ground at the receivers has `conductivity`, in S/m."""
         return conductivity * np.hypot(np.abs(field.e_rho), np.abs(field.e_z)) ** self.exponent
 
 

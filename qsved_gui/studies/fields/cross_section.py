@@ -1,4 +1,7 @@
-"""The field in a cross-section: over distance, height and depth."""
+"""The field in a cross-section: over distance, height and depth.
+
+A level is a height above the surface in m, or if negative a depth.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -21,9 +24,13 @@ from qsved_gui.studies.fields.curves import DRAWN, amplitude_of
 from qsved_gui.studies.jobs import Job, Progress, part_of
 from qsved_gui.studies.spans import Span
 
+# The points along each axis of the preview grids.
 _COARSE_SIZES = (16, 50)
 _POINTS_AT_ONCE = 5000
+# An automatic depth reaches up to this many skin depths into the ground below the layers.
 _SKIN_DEPTHS = 4.0
+# An automatic height is at least this many times that of the antenna's top.
+_HEADROOM = 1.3
 # A logarithmic axis starts this many times nearer than it ends.
 _LOG_SPAN = 1000.0
 
@@ -35,15 +42,19 @@ WHOLE_FIELD = Quantity(
     "dBµV/m",
     "dbuv_per_m",
 )
+# The quantities that a cross-section can show, by key.
 SHOWN = {"e": WHOLE_FIELD, **DRAWN}
 
 
 def _extent(base: Number, label: str, help_text: str, blank: str) -> Any:
+    """Declares an edge of the picture, which may be left empty. `blank` says what that means."""
     return described(replace(base, label=label, help=help_text, blank=blank), None)
 
 
 @dataclass(frozen=True)
 class CrossSectionSettings(Settings):
+    """What the cross-section shows, and its edges in m. An edge that is None follows from the site."""
+
     quantity: str = described(
         Choice(
             "Show",
@@ -84,7 +95,7 @@ def _amplitude(key: str, cases: Cases, field: Fields) -> Real:
 
 
 def _cases_at(site: Site, distance: Real | float, level: Real) -> Cases:
-    """`level` is a height in m, or if negative a depth."""
+    """The cases of `site` with the receiver at each `distance` and `level`, in m."""
     height, depth = np.maximum(level, 0.0), np.maximum(-level, 0.0)
     return Cases(site, {"distance": distance, "receiver_height": height, "receiver_depth": depth})
 
@@ -104,6 +115,7 @@ class Probes(NamedTuple):
 def _probe(site: Site, distance: float, levels: Span) -> Probes:
     """Solves on the surface and at two depths, or at two heights if the picture has no depth."""
     extent = levels[0] or levels[1]
+    # Round down to 1, 2 or 5 times a power of ten. The margins keep an extent that is round already.
     decade = 10.0 ** math.floor(math.log10(abs(extent)) + 1e-9)
     factor = max(factor for factor in (1, 2, 5) if factor * decade <= abs(extent) * (1 + 1e-6))
     level = math.copysign(factor * decade, extent) * np.array([0.0, 0.1, 1.0])
@@ -131,7 +143,10 @@ class CrossSectionGrid:
 
     @cached_property
     def flow(self) -> tuple[Real, Real]:
-        """Re(E × H*) in W/m², outwards and upwards. With z down, S_ρ = −Ez·Hφ* and S_z = Eρ·Hφ*."""
+        """The power flow Re(E × H*) in W/m², outwards and upwards.
+
+        With z down, S_ρ = −Ez·Hφ* and S_z = Eρ·Hφ*.
+        """
         h = np.conj(self.field.h_phi)
         return -(self.field.e_z * h).real, -(self.field.e_rho * h).real
 
@@ -139,19 +154,20 @@ class CrossSectionGrid:
 def _edges(site: Site, settings: CrossSectionSettings) -> tuple[Span, Span]:
     """The picture's stretch of distance and of level, in m.
 
-    Where the settings leave an edge open, it shows the antenna, all layers and the fall into the ground.
+    Where the settings leave an edge open, it shows the antenna, all layers and the decay below them.
     """
     end, cases = settings.distance or max(site.distance, 1.0), Cases(site)
-    loss = abs(complex(wavenumber(site.frequency, *cases.media[-1])).imag)
+    # In Np/m, in the ground below the layers. Its inverse is the skin depth.
+    attenuation = abs(complex(wavenumber(site.frequency, *cases.media[-1])).imag)
     cover = sum(layer.thickness for layer in site.cover)
-    fall = min(_SKIN_DEPTHS / loss if loss else math.inf, 2 * cover or end / 2)
+    decay_depth = _SKIN_DEPTHS / attenuation if attenuation else math.inf
+    below_cover = min(decay_depth, 2 * cover or end / 2)
     top = site.source_height + max((float(mast.length) for mast in cases.source.masts), default=0.0)
-    depth = min(max(cover + fall, top / 2), limits.DEPTH[1]) if settings.depth is None else settings.depth
-    height = (
-        min(max(1.3 * top, depth / 2 or end / 2), limits.HEIGHT[1])
-        if settings.height is None
-        else settings.height
-    )
+    depth, height = settings.depth, settings.height
+    if depth is None:
+        depth = min(max(cover + below_cover, top / 2), limits.DEPTH[1])
+    if height is None:
+        height = min(max(_HEADROOM * top, depth / 2 or end / 2), limits.HEIGHT[1])
     start = max(end / _LOG_SPAN, limits.DISTANCE[0]) if settings.spacing == "log" else 0.0
     return (start, end), (-depth, height)
 
@@ -159,10 +175,11 @@ def _edges(site: Site, settings: CrossSectionSettings) -> tuple[Span, Span]:
 def _solve(cases: Cases) -> Job[Fields]:
     """Solves whole rows at a time, since their points share most of the work."""
     rows, columns = cases.shape
-    size, strips = max(_POINTS_AT_ONCE // columns, 1), []
-    for first in range(0, rows, size):
-        strips.append(cases.part((slice(first, first + size), slice(None))).solve())
-        yield Progress(min((first + size) / rows, 1.0))
+    rows_at_once = max(_POINTS_AT_ONCE // columns, 1)
+    strips = []
+    for first in range(0, rows, rows_at_once):
+        strips.append(cases.part((slice(first, first + rows_at_once), slice(None))).solve())
+        yield Progress(min((first + rows_at_once) / rows, 1.0))
     return Fields(
         *(np.concatenate([getattr(strip, name) for strip in strips]) for name in Fields.__dataclass_fields__)
     )
@@ -174,9 +191,11 @@ def run_cross_section(site: Site, settings: CrossSectionSettings) -> Job[CrossSe
     Cases(site, {"distance": distances[1]}).require_reach()
     probes = _probe(site, distances[1], levels)
     sizes = [size for size in _COARSE_SIZES if 2 * size <= settings.points] + [settings.points]
+    # Each grid takes a share of the progress in proportion to its points.
     shares = np.cumsum([0, *np.square(sizes)]) / np.square(sizes).sum()
     for size, before, after in zip(sizes, shares, shares[1:], strict=False):
         spread = np.geomspace if settings.spacing == "log" else np.linspace
+        # Of 2·size + 1 points, the even ones are the cells' edges and the odd ones their centres.
         distance = np.maximum(spread(*distances, 2 * size + 1)[1::2], limits.DISTANCE[0])
         level = np.linspace(*levels, 2 * size + 1)[1::2]
         cases = _cases_at(site, distance[np.newaxis], level[:, np.newaxis])

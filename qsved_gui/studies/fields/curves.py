@@ -27,8 +27,10 @@ PLOTTED = QUANTITIES | {
     )
 }
 
+# Every quantity that a curve can show, with or without a phase.
 DRAWN: dict[str, Quantity | Absorption] = {**PLOTTED, **ABSORPTIONS}
 
+# A delay is followed out from the source on this many logarithmic and as many even points.
 _WAY_POINTS = 600
 # These formulas describe no travelling wave, and so have no delay.
 _QUASI_STATIC = ("zeroth-order", "second-order")
@@ -45,7 +47,7 @@ def amplitude_of(key: str, cases: Cases, field: Fields | Phasors) -> Real:
 
 
 def _travel_phase(cases: Cases) -> Real:
-    """k0·r, with r the straight distance."""
+    """The phase k0·r in radians that a wave in air gathers on the straight line r to each receiver."""
     values = cases.values
     direct = np.hypot(values["distance"], values["source_height"] - values["receiver_height"])
     return np.broadcast_to(air_wavenumber(values["frequency"]) * direct, cases.shape)
@@ -53,6 +55,8 @@ def _travel_phase(cases: Cases) -> Real:
 
 @dataclass(frozen=True)
 class FieldSettings(Settings):
+    """Which quantity the Fields tab draws along a sweep, and how it shows amplitude and phase."""
+
     quantity: str = described(
         Choice(
             "Show",
@@ -68,7 +72,6 @@ class FieldSettings(Settings):
         ),
         "si",
     )
-
     remove_delay: bool = described(
         Flag(
             "Remove delay from phase",
@@ -76,7 +79,6 @@ class FieldSettings(Settings):
         ),
         False,
     )
-
     time_delay: bool = described(
         Flag(
             "Show time delay",
@@ -126,11 +128,13 @@ class FieldCurves:
 
     @property
     def shows_delay(self) -> bool:
+        """Whether a time delay takes the place of the phase. That needs a sweep of distance."""
         wanted = self.settings.applies("time_delay") and self.settings.time_delay
         return wanted and self.sweep.settings.variable == "distance"
 
     @property
     def delay_removed(self) -> bool:
+        """Whether the phase is shown without the turns that the travel time gives it."""
         return self.settings.applies("remove_delay") and self.settings.remove_delay and not self.shows_delay
 
     @cached_property
@@ -140,7 +144,7 @@ class FieldCurves:
     @cached_property
     def values(self) -> dict[tuple[str, str], Trace]:
         """The traces by (quantity, model)."""
-        return {(key, model): self._values(key, model) for key in self.quantities for model in self.models}
+        return {(key, model): self._trace(key, model) for key in self.quantities for model in self.models}
 
     @cached_property
     def _dense(self) -> tuple[Cases, Fields]:
@@ -164,31 +168,35 @@ class FieldCurves:
         The whole turns of the lag are counted on the exact field's way out, and serve every model.
         """
         dense, field = self._dense
+        # The phase of the far field over perfect ground, apart from its travel.
         far_phase = -1j if key == "e_z" else 1j
         phasor = PLOTTED[key].of(field) * np.exp(1j * _travel_phase(dense)) / far_phase
-        # Close in, the lag is between 0 and 180°.
-        way = np.unwrap(np.nan_to_num(np.pi / 2 - np.angle(phasor * 1j)))
-        exact = way[:, np.searchsorted(dense.values["distance"][0], self.sweep.x)]
+        # The lag is −angle(phasor). Close in it is between 0 and 180°, so it is taken from −90° to 270°.
+        dense_lag = np.unwrap(np.nan_to_num(np.pi / 2 - np.angle(phasor * 1j)))
+        exact_lag = dense_lag[:, np.searchsorted(dense.values["distance"][0], self.sweep.x)]
         by_model = (
             PLOTTED[key].of(self.sweep.comparison.models[model]) * np.exp(1j * self._travel_phase) / far_phase
         )
-        lag = exact - np.angle(by_model * np.exp(1j * exact))
+        # The model's lag is taken within half a turn of the exact one.
+        lag = exact_lag - np.angle(by_model * np.exp(1j * exact_lag))
         known = (np.abs(by_model) > 0) & (model not in _QUASI_STATIC)
         return np.where(known, lag, np.nan) / (2 * np.pi * dense.values["frequency"])
 
     def _phasor(self, key: str, model: str) -> Complex:
+        """The complex value whose phase is drawn."""
         phasor = PLOTTED[key].of(self.sweep.comparison.models[model])
         return phasor * np.exp(1j * self._travel_phase) if self.delay_removed else phasor
 
-    def _values(self, key: str, model: str) -> Trace:
+    def _trace(self, key: str, model: str) -> Trace:
+        """One quantity by one model, in the form that the settings ask for."""
         comparison = self.sweep.comparison
         amplitude = amplitude_of(key, comparison.cases, comparison.models[model])
         if key in ABSORPTIONS:
             return Trace(amplitude, np.full_like(amplitude, np.nan))
         phasor = self._phasor(key, model)
-        # The jump of 360° goes opposite the usual phase, so that one near 180° does not flicker.
-        usual = np.nansum(np.exp(1j * np.angle(self._phasor(key, "exact"))))
-        centre = 90 * np.round(np.angle(usual, deg=True) / 90)
+        # The jump of 360° goes opposite the mean exact phase, so that one near 180° does not flicker.
+        resultant = np.nansum(np.exp(1j * np.angle(self._phasor(key, "exact"))))
+        centre = 90 * np.round(np.angle(resultant, deg=True) / 90)
         phase = np.angle(phasor, deg=True)
         phase = np.where(amplitude > 0, phase - 360 * np.round((phase - centre) / 360), np.nan)
         if self.delay_removed and model in _QUASI_STATIC:  # whose phase would only spin
@@ -202,5 +210,6 @@ class FieldCurves:
     @property
     def phase_outruns_points(self) -> bool:
         """Whether the travel time turns the phase shown by more than 90° from point to point."""
-        turns = self.settings.applies("remove_delay") and not (self.delay_removed or self.shows_delay)
-        return turns and bool(np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2))
+        if not self.settings.applies("remove_delay") or self.delay_removed or self.shows_delay:
+            return False  # what is shown holds no travel time
+        return bool(np.any(np.abs(np.diff(self._travel_phase)) > np.pi / 2))

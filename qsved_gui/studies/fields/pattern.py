@@ -12,18 +12,22 @@ from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import Job, Progress
 
-# In degrees. Each search looks this far to either side of the best bearing of the one before.
+# An extreme is refined in rounds. Each looks this many degrees to either side of the best bearing so far.
 _SEARCH_WIDTHS = (1.0, 0.05, 0.0025)
 _SEARCH_STEPS = np.linspace(-1.0, 1.0, 41)
+# Extremes that differ by less than this share of the rms field count as equal.
+_TIE = 1e-5
 
 
 class Extreme(NamedTuple):
+    """The strongest or the weakest point of a pattern."""
+
     bearing: float  # degrees
     field: float  # V/m
 
 
 class Pattern(NamedTuple):
-    """The unattenuated field at 1 km, in V/m."""
+    """The horizontal pattern: the unattenuated field at 1 km by bearing, in V/m."""
 
     site: Site
     # Every degree from 0 to 360, and the field there.
@@ -50,13 +54,16 @@ def run_pattern(site: Site) -> Job[Pattern]:
 
 
 def _extreme(field_on: Callable[[Real], Real], bearings: Real, sign: int, rms: float) -> Extreme:
-    """The maximum of `sign` times the field. Of equal ones, as in a symmetric pattern, the first is taken."""
-    height = sign * field_on(bearings)
-    peaks = bearings[(height >= np.roll(height, 1)) & (height >= np.roll(height, -1))]
+    """Finds the strongest field if `sign` is 1, and the weakest if it is −1.
+
+    Every local extreme among `bearings` is refined. Of equal ones, as in a symmetric pattern, the first wins.
+    """
+    signed = sign * field_on(bearings)
+    peaks = bearings[(signed >= np.roll(signed, 1)) & (signed >= np.roll(signed, -1))]
     for width in _SEARCH_WIDTHS:
         around = peaks[:, np.newaxis] + width * _SEARCH_STEPS
-        heights = sign * field_on(around.ravel()).reshape(around.shape)
-        peaks = around[np.arange(len(peaks)), heights.argmax(axis=1)]
+        signed_around = sign * field_on(around.ravel()).reshape(around.shape)
+        peaks = around[np.arange(len(peaks)), signed_around.argmax(axis=1)]
     fields = field_on(peaks)
-    best = np.flatnonzero(sign * fields >= (sign * fields).max() - 1e-5 * rms)[0]
+    best = np.flatnonzero(sign * fields >= (sign * fields).max() - _TIE * rms)[0]
     return Extreme(float(peaks[best]), float(fields[best]))
