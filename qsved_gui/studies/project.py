@@ -16,6 +16,7 @@ from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
 
 def _group(label: str, kind: type[Settings]) -> Any:
+    """Declares a field that holds a group of settings, at first with their defaults."""
     return described(Group(label, "", kind), kind())
 
 

@@ -14,7 +14,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import ETA0
 
 DB_PER_NEPER = 20 / np.log(10)
-P372_LOWEST_FREQUENCY = 0.3e6
+P372_LOWEST_FREQUENCY = 0.3e6  # Hz
 # ITU-R P.372 man-made noise figure, Fa = c − d·log10(f/MHz): (c, d).
 _P372 = {
     "city": (76.8, 27.7),
@@ -22,9 +22,14 @@ _P372 = {
     "rural": (67.2, 27.7),
     "quiet-rural": (53.6, 28.6),
 }
-# Galactic noise, in the same form. Below about this frequency the ionosphere keeps it out.
-_GALACTIC, GALACTIC_LOWEST_FREQUENCY = (52.0, 23.0), 10e6
+# Galactic noise, in the same form.
+_GALACTIC = (52.0, 23.0)
+# In Hz. Below about this, the ionosphere keeps galactic noise out.
+GALACTIC_LOWEST_FREQUENCY = 10e6
+# Noise counts as at most this many dB above a signal, so that the scatter stays finite where there is none.
+_MOST_NOISE_OVER_SIGNAL = 600.0
 
+# From V/m to dBµV/m.
 _as_level = QUANTITIES["e_z"].level
 
 
@@ -112,7 +117,6 @@ class Receiver(Settings):
         ),
         10.0,
     )
-
     correlation_length: float = described(
         Number(
             "Correlation length",
@@ -161,13 +165,20 @@ class Receiver(Settings):
         return float(-20 * np.log10(ETA0)) if self.measures == "h_phi" else 0.0
 
     def signal_levels(self, field: Fields) -> Real:
-        """The level in dBµV/m of each signal that must be received, along a new first axis. Tilt has two."""
+        """The level in dBµV/m of each signal that must be received, along a new first axis.
+
+        A wave tilt needs two signals, Eρ and Ez. Hφ is given as η0·Hφ, which is the quantity "loop".
+        """
         keys = {"wave_tilt": ("e_rho", "e_z"), "h_phi": ("loop",)}.get(self.measures, (self.measures,))
         return np.array([_as_level(QUANTITIES[key].of(field)) for key in keys])
 
     def scatter(self, signal_levels: Real, frequency: Any) -> Real:
-        """One reading's standard deviation in dB. Half the noise power is in phase with the signal."""
-        noise_over_signal = np.minimum(self.noise_level(frequency) - signal_levels, 600.0)
+        """One reading's standard deviation in dB, from the meter's accuracy and the noise.
+
+        `signal_levels` are as the method of that name gives them, and `frequency` is in Hz. Only the half of
+        the noise power that is in phase with a signal changes its level.
+        """
+        noise_over_signal = np.minimum(self.noise_level(frequency) - signal_levels, _MOST_NOISE_OVER_SIGNAL)
         return np.sqrt(
             self.accuracy**2 + DB_PER_NEPER**2 / 2 * np.sum(10 ** (noise_over_signal / 10), axis=0)
         )

@@ -19,7 +19,7 @@ from qsved_gui.studies.survey.settings import PlacedStation
 from qsved_gui.studies.survey.stations import StationPlan, locate
 
 Placed = tuple[PlacedStation, ...]
-# Enough for a round distance to come back round from the position.
+# Decimals of a latitude or longitude: enough that a round distance is still round when computed from them.
 _POSITION_DECIMALS = 11
 
 
@@ -43,9 +43,11 @@ def snapped(place: complex, tolerance: float) -> complex:
         return place
 
     def rounded(value: float, error: float) -> float:
+        """Rounds to the largest power of ten that does not exceed `error`."""
         return round(value, -math.floor(math.log10(error)))
 
-    bearing = rounded(float(bearing_of_offset(place)), min(math.degrees(tolerance / distance), 1.0))
+    tolerance_degrees = min(math.degrees(tolerance / distance), 1.0)
+    bearing = rounded(float(bearing_of_offset(place)), tolerance_degrees)
     return complex(offset(bearing, rounded(distance, tolerance)))
 
 
@@ -54,8 +56,8 @@ def _at(site: Site, station: PlacedStation, place: complex) -> PlacedStation:
     if not limits.DISTANCE[0] <= abs(place) <= MAP_REACH:
         span = " to ".join(units.format_value(end, units.LENGTH) for end in (limits.DISTANCE[0], MAP_REACH))
         subject = f"“{station.name[:40]}”" if station.name else "it"
-        here = units.format_value(abs(place), units.LENGTH)
-        raise InputError(f"a station must lie {span} from the transmitter, and {subject} lies {here} away")
+        how_far = units.format_value(abs(place), units.LENGTH)
+        raise InputError(f"a station must lie {span} from the transmitter, and {subject} lies {how_far} away")
     latitude = longitude = None
     if site.position:
         position = Plane(*site.position).position(place)
@@ -82,6 +84,7 @@ def added(site: Site, placed: Placed, places: Sequence[complex], names: Sequence
     bearings = locate(site, placed)[1].tolist() if placed else []
     for place, name in zip(places, names or [""] * len(places), strict=True):
         new = _at(site, PlacedStation(name=name), complex(place))
+        # The angle to each station so far, in degrees, the shorter way round.
         gaps = np.abs((np.array(bearings) - new.bearing + 180) % 360 - 180)
         if gaps.size and gaps.min() <= BEARING_GAP:
             radial = stations[int(gaps.argmin())].radial

@@ -15,12 +15,14 @@ from qsved_gui.studies.survey.usable_range import UsableRange, find_usable_range
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The result of planning a survey, or a preview that holds the parts found so far."""
+
     site: Site
     settings: SurveySettings
     usable_range: UsableRange
     stations: StationPlan
     readings: MappedReadings | None = None
-    # Missing only from a preview.
+    # The best frequency. It is missing only from a preview.
     choice: FrequencyChoice | None = None
     # The range on round earth, where the site is flat and curvature would change it.
     if_round: UsableRange | None = None
@@ -42,11 +44,13 @@ def run_plan(
     choice of frequency is `charted`, it has only the frequencies of the allowed band.
     """
     require_noise(site, settings.receiver)
+    # Without the placed stations, so that the cached jobs are found again after one is edited.
     on_radials = settings.updated({"stations.placed": ()})
     usable_range = yield from part_of(_find_usable_range(site, on_radials), 0.0, 0.2)
     stations = place_stations(usable_range, settings)
     plan = Plan(site, settings, usable_range, stations)
     if fit:
+        # What the fit does not use is reset, so that an edit of it finds the cached fit.
         fit_site = site.ignoring("conductivity", "bearing")
         readings = _fit_readings.known(fit_site, fit)
         if readings is None:

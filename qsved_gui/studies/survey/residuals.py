@@ -21,7 +21,7 @@ class MappedReadings(NamedTuple):
     offsets: Complex
     # The reading less the fit, in dB; NaN until that is known.
     residual: Real
-    # Why there is no fit.
+    # The message of a fit that was refused; else empty.
     failure: str = ""
 
 
@@ -32,14 +32,16 @@ def place_readings(site: Site, settings: FitSettings) -> MappedReadings:
     radial_bearing = named_bearings(radials.names)
     bearing = np.where(np.isnan(readings.bearing), radial_bearing[radials.of_reading], readings.bearing)
     offsets = offset(bearing, readings.distance)
-    if site.position and (known := readings.has_position).any():
-        offsets[known] = Plane(*site.position).place(readings.latitude[known], readings.longitude[known])
+    if site.position and (located := readings.has_position).any():
+        plane = Plane(*site.position)
+        offsets[located] = plane.place(readings.latitude[located], readings.longitude[located])
     return MappedReadings(settings, offsets, np.full(len(readings), np.nan))
 
 
 def fit_readings(site: Site, settings: FitSettings) -> Job[MappedReadings]:
     """Places the readings, and fits them as the Fit tab would to find their residuals."""
-    from qsved_gui.studies.fit.study import run_fit  # most plans have no readings, and start sooner without
+    # Loaded late, since most plans have no readings and start sooner without the fit.
+    from qsved_gui.studies.fit.study import run_fit
 
     placed = place_readings(site, settings)
     if np.isnan(placed.offsets).all():

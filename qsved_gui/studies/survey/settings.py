@@ -20,6 +20,7 @@ def _optional(base: Number, label: str, help_text: str, blank: str) -> Any:
 
 
 def _check_order(low: float | None, high: float | None, message: str) -> None:
+    """Raises InputError with `message` if both ends are given and `low` is above `high`."""
     if low is not None and high is not None and low > high:
         raise InputError(message)
 
@@ -29,16 +30,21 @@ _BEARING = Number("Bearing", "", units.ANGLE, 0.0, 360.0)
 MOST_STATIONS = 5000
 
 
-def _count(label: str) -> Any:
+def _ordinal(label: str) -> Any:
+    """Declares a field that numbers something from 1."""
     return described(Number(label, "", units.NUMBER, 1, 1e6, integer=True), 1)
 
 
 @dataclass(frozen=True)
 class PlacedStation(Settings):
-    """An edited station. It stays at its position, or without one moves with the transmitter."""
+    """A station that is placed by itself, and not by a rule of spacing.
 
-    radial: int = _count("Radial")
-    point: int = _count("Point")
+    With a latitude and a longitude it stays there when the transmitter moves. Without them it keeps its
+    bearing, in degrees, and its distance, in m.
+    """
+
+    radial: int = _ordinal("Radial")
+    point: int = _ordinal("Point")
     bearing: float = described(_BEARING, 0.0)
     distance: float = described(replace(_STATION_DISTANCE, label="Distance"), 1e3)
     latitude: float | None = described(Site.declared("latitude"), None)
@@ -110,8 +116,10 @@ class StationSettings(Settings):
     )
 
     def applies(self, name: str) -> bool:
-        if self.placed or name == "placed":
-            return bool(self.placed) and name == "placed"
+        if name == "placed":
+            return bool(self.placed)
+        if self.placed:  # they take the place of every other setting
+            return False
         if name == "count":
             return self.spacing in ("log", "linear")
         if name in ("first", "last"):

@@ -17,14 +17,18 @@ from qsved_gui.studies.survey.prediction import nearest_station
 from qsved_gui.studies.survey.settings import StationSettings
 from qsved_gui.studies.survey.usable_range import UsableRange
 
+# A rounded distance has at most this many significant digits.
 _MOST_DIGITS = 6
+# In m: where FCC spacing ends unless the user sets an end.
 _FCC_LAST = 15e3
+# In m, after 47 CFR 73.186: every 0.2 km up to 3 km, every 1 km up to 5 km, and then every 2 km.
 _FCC_DISTANCES = np.concatenate([np.arange(200.0, 3000, 200), [3000, 4000], np.arange(5000.0, 1000e3, 2000)])
 
 
 def _round(distance: float, digits: int, direction: Callable[[float], int] = round) -> float:
     """Rounds to so many significant digits. `direction` may also be `math.floor` or `math.ceil`."""
     unit = 10.0 ** (math.floor(math.log10(distance)) - digits + 1)
+    # The inner round and the 12 digits drop floating-point residue, which floor or ceil would act on.
     return float(f"{direction(round(distance / unit, 9)) * unit:.12g}")
 
 
@@ -38,7 +42,11 @@ def round_inwards(span: Span) -> Span:
 
 
 def _automatic_span(usable: UsableRange) -> Span:
-    """The widest span within reach that is usable in the worst case, or else on the expected ground."""
+    """The span in m for stations whose first and last distance are left empty.
+
+    It is the usable span within reach that has the largest ratio of its ends: usable in the worst case if
+    there is one, or else on the expected ground. If nothing is usable, it is the whole reach.
+    """
     near, far = nearest_station(usable.site), min(usable.prediction.settings.reach, usable.horizon)
     for spans in (usable.worst_spans, usable.expected_spans):
         clipped = [(max(start, near), min(stop, far)) for start, stop in spans if start < far and stop > near]
@@ -48,6 +56,7 @@ def _automatic_span(usable: UsableRange) -> Span:
 
 
 def _fcc_distances(settings: StationSettings, site: Site) -> Real:
+    """The distances of FCC spacing in m, from clear of the antenna out to the last station."""
     first = max(settings.first or 0.0, wavelength(site.frequency), gateway.far_zone(Cases(site).source))
     last = settings.last or _FCC_LAST
     distances = _FCC_DISTANCES[(first <= _FCC_DISTANCES) & (last >= _FCC_DISTANCES)]

@@ -19,10 +19,11 @@ from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
 from qsved_gui.studies.survey.spacing import station_distances
 from qsved_gui.studies.survey.usable_range import UsableRange
 
-# The least that 47 CFR 73.186 asks for on a rural site.
-_FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS, _FCC_NEAR = 6, 15, 7, 3000.0
+# The least that 47 CFR 73.186 asks for on a rural site: radials, points on each, and points within _FCC_NEAR.
+_FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS = 6, 15, 7
+_FCC_NEAR = 3000.0  # m
 IN_WATER = "in the water"
-# These do not spoil a reading on the expected ground.
+# These cautions alone do not make a station unusable. The first two are about the worst case.
 MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night", "sky wave")
 # Decimals of metres and degrees, for a station that is given by its position.
 _DECIMALS = 5
@@ -44,13 +45,13 @@ class Station(NamedTuple):
     point: int
     distance: float
     position: tuple[float, float] | None
-    # Levels in the meter's dB unit: on the expected ground, and the least and most over the band.
+    # Levels in the meter's dB unit: on the expected ground, and the least and most on all predicted grounds.
     expected: float
     lowest: float
     highest: float
     # Worst-case signal over the noise floor, in dB.
     margin: float
-    # Its cautions, apart by semicolons.
+    # Its cautions, separated by semicolons.
     warnings: str
     # The name of an imported waypoint; else empty.
     given_name: str = ""
@@ -72,7 +73,8 @@ class StationPlan:
     bearing: Real
     # Its index into the arrays of the prediction. Radials that are alike share their samples.
     sample: Index
-    # The standard deviation of ln(unknown) in a fit of all radials together; None until `simulated`.
+    # The standard deviation of the logarithm of what the survey is to find, in a fit of all radials
+    # together. It is None until `simulated`.
     deviation: float | None = None
 
     @property
@@ -81,6 +83,7 @@ class StationPlan:
 
     @property
     def sky_wave_caution(self) -> str:
+        """The key in `cautions` that warns of the sky wave at this frequency."""
         return "sky wave at night" if gateway.sky_wave_is_nightly(self.site.frequency) else "sky wave"
 
     @cached_property
@@ -114,6 +117,7 @@ class StationPlan:
 
     @cached_property
     def stations(self) -> list[Station]:
+        """The rows of the station sheet."""
         return [self._station(index) for index in range(self.count)]
 
     def _station(self, index: int) -> Station:
@@ -140,7 +144,8 @@ class StationPlan:
     def readable(self) -> Mask:
         """The samples of the prediction that give a usable reading on the expected ground."""
         faults = [where for caution, where in self.cautions.items() if caution not in MILD_CAUTIONS]
-        return ~np.any(faults, axis=0) & (self.prediction.headroom(slice(1)) >= 0)
+        expected_ground = slice(1)  # the first of the prediction's grounds
+        return ~np.any(faults, axis=0) & (self.prediction.headroom(expected_ground) >= 0)
 
     @property
     def usable_count(self) -> int:
@@ -156,6 +161,7 @@ class StationPlan:
         near = self.prediction.distance[self.sample] <= _FCC_NEAR
 
         def fewest(among: Mask) -> int:
+            """The least number of the stations `among` that any radial has."""
             return int(np.bincount(self.radial, among)[radials].min())
 
         counts = [
@@ -195,5 +201,6 @@ def place_stations(usable: UsableRange, settings: SurveySettings | None = None) 
     distance, bearings = station_distances(usable), np.array(settings.stations.bearings)
     prediction = predict_radials(site, settings, site.frequency, distance)
     radial, point = np.divmod(np.arange(bearings.size * distance.size), distance.size)
+    # The prediction holds one radial if all are alike, and else each in turn.
     sample = np.arange(radial.size) % prediction.distance.size
     return StationPlan(site, prediction, radial + 1, point + 1, bearings[radial], sample)
