@@ -47,6 +47,7 @@ def guard_text(text: str) -> str:
 
 
 def _cell(value: Any) -> Any:
+    """A value as the CSV writer is to get it: text guarded, a float in full, and NaN empty."""
     if isinstance(value, str):
         return guard_text(value)
     if isinstance(value, float):
@@ -55,18 +56,18 @@ def _cell(value: Any) -> Any:
 
 
 def csv_text(table: Table) -> str:
+    """The table as CSV text, with the columns' names in its first row."""
     rows = row_count(table)
     stream = io.StringIO()
     writer = csv.writer(stream)
     writer.writerow(table)
-    writer.writerows(
-        zip(*(map(_cell, column_values(column, rows)) for column in table.values()), strict=True)
-    )
+    columns = (map(_cell, column_values(column, rows)) for column in table.values())
+    writer.writerows(zip(*columns, strict=True))
     return stream.getvalue()
 
 
 def write_csv(path: str | Path, table: Table) -> None:
-    """Writes the whole file, or leaves what was there."""
+    """Writes `table` as a CSV file. If that fails, an existing file stays as it was."""
     text = csv_text(table)
     # Excel reads UTF-8 only behind a byte-order mark; plain ASCII needs none.
     write_atomically(path, text.encode("ascii" if text.isascii() else "utf-8-sig"))

@@ -47,7 +47,7 @@ _NEW_IN_2: dict[str, Any] = {
     "fit.by_position": False,
     "fit.reference_pattern": "",
     "fit.input_power": None,
-    # Format 1 meant intervals that hold. No best value depends on this.
+    # On, so that the intervals of an old fit allow for correlated readings. No best value depends on this.
     "fit.correlated": True,
     "fit.sections": "none",
     "fit.boundaries": [],
@@ -77,15 +77,16 @@ _NEW_IN_3: dict[str, Any] = {
 
 
 def _add(data: Any, settings: Mapping[str, Any]) -> None:
-    """Puts each setting, given by its dotted path, into `data`.
+    """Puts each setting, given by its dotted path, into `data`, unless it is there already.
 
     A group that is missing is passed over. The file is then damaged, and reading it will say so.
     """
     for path, value in settings.items():
         name, _, rest = path.partition(".")
         if name == "*":
-            for entry in data if isinstance(data, list) else ():
-                _add(entry, {rest: value})
+            if isinstance(data, list):
+                for entry in data:
+                    _add(entry, {rest: value})
         elif isinstance(data, dict) and rest:
             _add(data.get(name), {rest: value})
         elif isinstance(data, dict):

@@ -1,4 +1,4 @@
-"""The named grounds, the paper's figures and the example projects."""
+"""The named grounds, the figures of the paper (Parise, 2013) and the example projects."""
 
 import json
 import math
@@ -21,7 +21,7 @@ class Preset(NamedTuple):
 
     label: str
     help: str
-    # For `Project.updated`.
+    # The values by their dotted paths, as `Project.updated` takes them.
     changes: dict[str, Any]
 
     @property
@@ -54,8 +54,12 @@ def grounds() -> dict[str, Preset]:
 
 
 def _paper_case(distance: float, conductivity: float, permittivity: float, **family: Any) -> dict[str, Any]:
-    """The settings of one of the paper's sweeps, from k0·ρ = 0.001 to 0.36."""
-    per_k0_rho = SPEED_OF_LIGHT / (2 * math.pi * distance)
+    """The settings of one of the paper's sweeps of frequency, from k0·ρ = 0.001 to 0.36.
+
+    `distance` is ρ in m, `conductivity` is in S/m, and `family` holds further fields of `SweepSettings`.
+    """
+    # The frequency in Hz at which k0·ρ is 1.
+    unit_frequency = SPEED_OF_LIGHT / (2 * math.pi * distance)
     return {
         "site.frequency": 100e3,
         "site.distance": distance,
@@ -67,13 +71,14 @@ def _paper_case(distance: float, conductivity: float, permittivity: float, **fam
         "site.receiver_depth": 0.0,
         "site.receiver_height": 0.0,
         "site.transmitter": Transmitter(),
-        "sweep": SweepSettings(start=0.001 * per_k0_rho, stop=0.36 * per_k0_rho, **family),
+        "sweep": SweepSettings(start=0.001 * unit_frequency, stop=0.36 * unit_frequency, **family),
     }
 
 
 @cached
 def figures() -> dict[str, Preset]:
-    """Parise (2013), Figures 2 to 7: each three together, and one by one as printed."""
+    """The paper's Figures 2 to 7, by the key that `--preset` takes: in threes, and one by one as printed."""
+    # By the number of the first of three figures, which show one component each: the help and the settings.
     cases = {
         2: (
             "σ = 0.01, 0.1 and 1 mS/m",
@@ -85,16 +90,16 @@ def figures() -> dict[str, Preset]:
         ),
     }
     presets = {}
-    for first, (family, case) in cases.items():
+    for first, (help_text, case) in cases.items():
         presets[f"figures-{first}-{first + 2}"] = Preset(
             f"Figures {first} to {first + 2}: all components",
-            family,
+            help_text,
             case | {"comparison": ComparisonSettings()},
         )
         for number, component in enumerate(COMPONENTS, first):
             presets[f"figure-{number}"] = Preset(
                 f"Figure {number}: {QUANTITIES[component].label}",
-                family,
+                help_text,
                 case | {"comparison": ComparisonSettings(component=component, norton=False)},
             )
     return presets
@@ -112,13 +117,13 @@ def window_figures() -> dict[str, Preset]:
 
 
 def new_project() -> Project:
-    """The paper's first figures, on a round earth that has its coastline once a position is given."""
+    """A new project: the paper's first figures on a round earth, with a coastline once it has a position."""
     real_earth = {"site.earth.shape": "round", "site.map_ground.coastline": True}
     return Project().updated(window_figures()["figures-2-4"].changes | real_earth)
 
 
 def examples() -> dict[Path, str]:
-    """The title of each example project and file of readings."""
+    """The title of each example project and file of readings, by its path."""
     return {
         shipped("resources") / "examples" / name: title for name, title in _catalogue()["examples"].items()
     }

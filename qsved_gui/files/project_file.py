@@ -27,9 +27,8 @@ def _readable(data: Any, depth: int = 0) -> str:
 
 def project_to_bytes(project: Project) -> bytes:
     """The content of a project file, in the present format."""
-    return (
-        _readable({"format": FORMAT_NAME, "version": FORMAT_VERSION} | project.to_plain()) + "\n"
-    ).encode()
+    data = {"format": FORMAT_NAME, "version": FORMAT_VERSION} | project.to_plain()
+    return (_readable(data) + "\n").encode()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -43,25 +42,30 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _decode(content: bytes) -> Any:
+    """Parses the JSON of a project file. Raises InputError with the cause if that fails."""
     try:
         # json takes UTF-8, 16 and 32, with or without a byte-order mark.
         return json.loads(content, object_pairs_hook=_without_repeats)
     except UnicodeDecodeError:
         raise InputError("it is not UTF-8 text; if you edited it, save it as UTF-8") from None
     except json.JSONDecodeError as error:
+        # A project names its format at the top, so one that is merely damaged still shows it there.
         if FORMAT_NAME not in error.doc[:1000]:
             raise InputError("it is not a QSVED project" if error.doc.strip() else "it is empty") from None
         raise InputError(
             f"it is damaged at line {error.lineno}, column {error.colno} ({error.msg})"
         ) from None
-    except InputError:
+    except InputError:  # a repeated key, which the ValueError below must not catch
         raise
     except (RecursionError, ValueError):  # nested too deeply, or a number of thousands of digits
         raise InputError("it is not a QSVED project") from None
 
 
 def project_from_bytes(content: bytes) -> Project:
-    """Reads a project of any released format. An InputError gives the cause as a clause about “it”."""
+    """Reads a project of any released format.
+
+    An InputError gives the cause as a clause that can follow the name of the file, such as “it is empty”.
+    """
     data = _decode(content)
     if not isinstance(data, dict) or data.pop("format", None) != FORMAT_NAME:
         raise InputError("it is not a QSVED project")
@@ -81,6 +85,7 @@ def project_from_bytes(content: bytes) -> Project:
 
 
 def save_project(path: str | Path, project: Project) -> None:
+    """Writes a project file. If that fails, an existing file stays as it was."""
     write_atomically(path, project_to_bytes(project))
 
 

@@ -19,6 +19,7 @@ _COMMON_VALUES = {
     "fields.quantity": "e_z",
     "fields.remove_delay": True,
 }
+# These three tuples hold dotted paths of settings in a project.
 _GROUND = ("site.conductivity", "site.permittivity", "site.cover", "site.dispersion")
 _FIT = ("fit.meter", "fit.layer_thickness")
 # What every starting point sets. The position, the path and the map's ground are never touched.
@@ -35,7 +36,7 @@ _SET_UP = (
 
 
 def has_papers_source(site: Site) -> bool:
-    """Whether the source is still the dipole of 1 A·m."""
+    """Whether the source is still the dipole of 1 A·m with which a new project starts."""
     return site.transmitter.given_as == "moment" and site.transmitter.moment == 1.0
 
 
@@ -57,6 +58,8 @@ def has_papers_conductivity(site: Site) -> bool:
 
 
 class StartingPoint(NamedTuple):
+    """A typical kind of station or survey, whose values can set up a project."""
+
     label: str
     help: str
     # A whole project of this kind, from which values are taken.
@@ -67,10 +70,14 @@ class StartingPoint(NamedTuple):
         return {path: self.typical.get(path) for path in _GROUND}
 
     def changes(self, project: Project) -> dict[str, Any]:
-        """What sets up every tab of `project`, for `Project.updated`. What the user has entered stays."""
+        """The changes that set up every tab of `project`, for `Project.updated`.
+
+        Those of `_SET_UP` are always made, but placed stations stay. So do a ground, a source, a receiver's
+        height and contours that the user has entered, and a frequency that suits this kind of station.
+        """
         site, typical = project.site, self.typical
         paths = list(_SET_UP)
-        # A survey of a layer makes no sense without one.
+        # A survey of a layer needs a layer, so it also replaces entered ground that has none.
         if has_papers_conductivity(site) or (typical.site.cover and not site.cover):
             paths += _GROUND
         if has_papers_source(site):
@@ -84,9 +91,8 @@ class StartingPoint(NamedTuple):
             paths.append("coverage.contours")
         if not project.fit.readings:
             paths += _FIT
-        return {path: typical.get(path) for path in paths} | {
-            "survey.stations.placed": project.survey.stations.placed
-        }
+        kept = {"survey.stations.placed": project.survey.stations.placed}
+        return {path: typical.get(path) for path in paths} | kept
 
 
 @cached
