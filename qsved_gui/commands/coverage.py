@@ -43,10 +43,13 @@ def _project(options: argparse.Namespace) -> Project:
     project = flags.starting_project(options)
     if not options.project:
         project = project.changed(site=project.site.rounded())
-    receiver = flags.among_given(options, _RECEIVER)
-    changes: dict[str, object] = {"survey.receiver.noise": "typed"} if "--noise-floor" in receiver else {}
-    if options.contour or receiver:
-        changes["coverage.usable"] = bool(receiver)
+    receiver_flags = flags.among_given(options, _RECEIVER)
+    changes: dict[str, object] = {}
+    if "--noise-floor" in receiver_flags:
+        changes["survey.receiver.noise"] = "typed"
+    # A flag of the receiver asks for the usable area, and --contour without one leaves it out.
+    if options.contour or receiver_flags:
+        changes["coverage.usable"] = bool(receiver_flags)
     project = apply_site_and_map(flags.apply_flags(project, options, _RECEIVER, changes), options)
     if not project.coverage.usable:
         flags.refuse(options, _RECEIVER, "the usable area is left out")
@@ -74,6 +77,7 @@ def _require_inputs(project: Project, options: argparse.Namespace) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Computes the coverage, writes the files that the options name, and prints the result."""
     project = _project(options)
     outputs.check_outputs(options)
     if (options.geojson or options.kml) and project.site.position is None:

@@ -47,12 +47,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Solves the one case that the options describe, and prints its field."""
     site = flags.apply_site(Project(), options).site
     _require_inputs(options, site)
     cases = Cases(site)
     cases.require_reach()
     result = cases.solve(options.model)
-    (_print_json if options.json else _print_text)(cases, options.model, result)
+    if options.json:
+        _print_json(cases, options.model, result)
+    else:
+        _print_text(cases, options.model, result)
 
 
 def _require_inputs(options: argparse.Namespace, site: Site) -> None:
@@ -72,7 +76,7 @@ def _phasors(result: Fields) -> dict[str, complex]:
 
 
 def _absorbed(cases: Cases, result: Fields) -> dict[str, float]:
-    """By key of `ABSORPTIONS`, what the field does to the ground; empty for a receiver in the air."""
+    """The current density and absorbed power, by key of `ABSORPTIONS`; empty for a receiver in the air."""
     if not cases.site.receiver_depth:
         return {}
     conductivity = cases.conductivity_there()
@@ -125,6 +129,7 @@ def _print_text(cases: Cases, model: str, result: Fields) -> None:
 
 
 def _row(component: str, value: complex) -> tuple[str, ...]:
+    """One component's cells in the printed table. A zero has no level and no phase."""
     quantity = QUANTITIES[component]
     return (
         f"{quantity.label} ({quantity.dimension.symbol})",

@@ -29,8 +29,9 @@ examples:
   qsved fit readings.xlsx --frequency 1MHz --permittivity 15 --distance-unit mi --by-radial --pdf fit.pdf
   qsved fit readings.csv --permittivity 15 --sections auto --shared-source --contour 0.5mV/m"""
 
+# The flags for results that need the absolute strength of the source.
 _STRENGTH_RESULTS = flags.flags_for("fit", "input_power") | {"--contour": "contour"}
-# In characters.
+# In characters. A wider table of radials is printed stacked.
 _WIDEST_TABLE = 100
 _METHOD = "site.path.method"
 _FIT = flags.flags_for(
@@ -83,7 +84,8 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
         stated = " and ".join(map(Site.declared("frequency").format, frequencies[:3].tolist()))
         reason = f"the readings say {stated}; drop the flag, or import them with --ignore-column"
         flags.refuse(options, flags.flags_for("site", "frequency"), reason)
-    if readings and not {"", fit.meter} & readings.quantities:
+    # The meter counts for readings that name no quantity, and is harmless where some name the same.
+    if readings and readings.quantities.isdisjoint({"", fit.meter}):
         flags.refuse(options, flags.flags_for("fit", "meter"), "the readings say what they are")
     if not fit.known_source:
         flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
@@ -120,7 +122,8 @@ def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
         changes["fit.layouts"] = ()
         if not project.fit.has_sections:
             with naming("--boundaries"):
-                changes["fit.sections"] = str(len(set(project.describe("fit.boundaries").parse(text))) + 1)
+                boundaries = set(project.describe("fit.boundaries").parse(text))
+            changes["fit.sections"] = str(len(boundaries) + 1)
     elif flags.given(options, "fit.sections"):
         changes["fit.layouts"] = ()
     return changes
@@ -128,8 +131,10 @@ def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
 
 def _project(options: argparse.Namespace) -> Project:
     """The project to fit: its readings, and the flags applied to its site and its settings."""
-    # The method is that of the fitted sections where there are any, and else that of the site's path.
-    method, vars(options)[_METHOD] = flags.given(options, _METHOD), None
+    # --path-method is for the fitted sections if there are any, and else for the site's path. So it is taken
+    # out of the options until that is known.
+    method = flags.given(options, _METHOD)
+    vars(options)[_METHOD] = None
     project, from_project = importing.project_with_readings(options)
     source_given = bool(flags.among_given(options, flags.SOURCE))
     project = flags.apply_flags(project, options, _FIT, _implied(options, project))
@@ -149,9 +154,11 @@ def _project(options: argparse.Namespace) -> Project:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Fits the readings, writes the files that the options name, and prints the result."""
     project = _project(options)
     outputs.check_outputs(options, project.fit.readings)
-    shown = finish(fit_request(project.site, project.fit, PATTERN if options.view == "pattern" else "").job())
+    view = PATTERN if options.view == "pattern" else ""
+    shown = finish(fit_request(project.site, project.fit, view).job())
     if options.view == "pattern" and not shown.result.patterns:
         raise InputError(
             "--view pattern needs --by-radial and three or more radials with bearings, each with its source"

@@ -14,6 +14,7 @@ examples:
   qsved map --ground dry-ground --tolerance 1 --png map.png --csv map.csv
   qsved map --show second-order --variable conductivity --distance 30m --png map.png"""
 
+# The variable decides the unit of --from and --to, so it is set first.
 _VARIABLE = flags.flags_for("map", "variable")
 _VALUES = (
     flags.flags_for("map", "show", "lowest_frequency", "highest_frequency", "points")
@@ -31,6 +32,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
-    project = flags.apply_flags(flags.apply_flags(project, options, _VARIABLE), options, _VALUES)
+    project = flags.apply_flags(project, options, _VARIABLE)
+    project = flags.apply_flags(project, options, _VALUES)
     refuse_if_varied(options, project.map.variable)
     show(options, project, validity_map_request(project))

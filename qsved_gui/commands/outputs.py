@@ -20,7 +20,7 @@ from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, Presentation, gravest_first, headline_text
 from qsved_gui.streams import spelled
 
-# In characters.
+# In characters. A table's header is wrapped only if it is wider than both this and its cells.
 _WIDEST_UNWRAPPED_HEADER = 16
 
 
@@ -31,6 +31,7 @@ class _Target(str):
 
 
 def add_output(group: Any, flag: str, help_text: str) -> None:
+    """Adds a flag that names a file to write, which `check_outputs` will then check."""
     group.add_argument(flag, type=_Target, metavar="FILE", help=help_text)
 
 
@@ -60,26 +61,33 @@ def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> 
 
     `kept` are the readings that the CSV will hold.
     """
-    _picture_size(options)
+    _picture_size(options)  # refuses a bad --size
+    # By the name of its option, each file to read (a Path) or to write (a _Target).
     files = {name: value for name, value in vars(options).items() if isinstance(value, Path | _Target)}
-    seen: dict[str, str] = {}
+    name_by_file: dict[str, str] = {}
     for name, file in files.items():
-        if (other := seen.setdefault(os.path.normcase(os.path.realpath(file)), name)) != name:
-            raise InputError(f"{file} is given for both {other} and {name}")
+        first_name = name_by_file.setdefault(os.path.normcase(os.path.realpath(file)), name)
+        if first_name != name:
+            raise InputError(f"{file} is given for both {first_name} and {name}")
     for name, file in files.items():
         if isinstance(file, _Target):
-            if re.split(r"[/\\]" if os.altsep else "/", file)[-1] in ("", ".", ".."):
-                raise InputError(f"--{name}: “{file}” names a folder; give the name of a file")
-            check_target(Path(file))
-            if options.force or not Path(file).exists():
-                continue
-            from qsved_gui.files.overwriting import holds_readings  # it loads the whole importer
+            _check_output(name, file, options.force, kept if name == "csv" else None)
 
-            if holds_readings(Path(file), kept if name == "csv" else None):
-                raise InputError(
-                    f"--{name}: {file} holds readings, which would be lost; "
-                    "choose another name, or give --force"
-                )
+
+def _check_output(name: str, file: _Target, force: bool, kept: Readings | None) -> None:
+    """Refuses the file of the option `name` if it cannot be written, or if that would lose readings."""
+    separators = r"[/\\]" if os.altsep else "/"
+    if re.split(separators, file)[-1] in ("", ".", ".."):
+        raise InputError(f"--{name}: “{file}” names a folder; give the name of a file")
+    check_target(Path(file))
+    if force or not Path(file).exists():
+        return
+    from qsved_gui.files.overwriting import holds_readings  # it loads the whole importer
+
+    if holds_readings(Path(file), kept):
+        raise InputError(
+            f"--{name}: {file} holds readings, which would be lost; choose another name, or give --force"
+        )
 
 
 def note_without_picture(
@@ -106,6 +114,7 @@ def write_outputs(
     pictures = {kind: path for kind in PICTURE_KINDS if (path := getattr(options, kind))}
     if not pictures:
         return
+    # Qt is loaded only now, so that a command which draws nothing does without it.
     from qsved_gui.drawing.qt import start_qt
 
     start_qt(windowless=True)
@@ -117,10 +126,12 @@ def write_outputs(
         if kind == "pdf" and report:
             write_atomically(path, report_bytes(report()))
         else:
-            prepare_picture(path, shown.chart, kind, _picture_size(options))()
+            write_picture = prepare_picture(path, shown.chart, kind, _picture_size(options))
+            write_picture()
 
 
 def print_words(sentences: Iterable[str], warnings: Iterable[str]) -> None:
+    """Prints the sentences and then the warnings, gravest first, one to a line."""
     for line in (*sentences, *(f"Warning: {warning}" for warning in gravest_first(warnings))):
         print(line)
 
@@ -139,8 +150,8 @@ def print_rows(rows: Sequence[Sequence[str]]) -> None:
         for line in zip_longest(*(spelled(cell, encoding).split("\n") for cell in row), fillvalue="")
     ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for row in lines:
-        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+    for line in lines:
+        print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
 def print_listing(listing: Listing | None) -> None:

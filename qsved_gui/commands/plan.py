@@ -75,6 +75,7 @@ def _area_under_map(project: Project, options: argparse.Namespace) -> Area | Non
 
 
 def run(options: argparse.Namespace) -> None:
+    """Plans the survey, writes the files that the options name, and prints the result."""
     project = apply_site_and_map(flags.starting_project(options), options)
     project = _with_given_stations(project, options)
     outputs.check_outputs(options)
@@ -94,6 +95,7 @@ def run(options: argparse.Namespace) -> None:
 
         return survey_report(plan, project.report, project.layers, area)
 
+    # Whichever chart is shown, the CSV is the station sheet.
     outputs.write_outputs(options, replace(shown, table=partial(station_sheet, plan.stations)), report)
     if options.gpx:
         write_gpx(options.gpx, station_waypoints(plan.stations), project.report.title)

@@ -39,6 +39,7 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
 _VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
+# The flags for the ground, the earth and the geometry, which a pattern does not depend on.
 _SURROUNDINGS = (
     {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
     | {f"--{name}": name for name in ("resistivity", "ground", "layer", "dispersion")}
@@ -68,6 +69,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    """Applies the preset and then the flags to the project, and shows the chosen view."""
     project = flags.starting_project(options)
     if options.preset:
         project = project.updated(presets.figures()[options.preset].changes)
@@ -100,9 +102,9 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 
 def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
     """Refuses the flags that set one value of `variable`, which is an axis of the chart."""
-    varied = flags.flags_for("site", variable) | (
-        {"--resistivity": "resistivity"} if variable == "conductivity" else {}
-    )
+    varied = flags.flags_for("site", variable)
+    if variable == "conductivity":
+        varied = varied | {"--resistivity": "resistivity"}
     flags.refuse(options, varied, "that is an axis here; set the axis's ends instead")
 
 
@@ -129,6 +131,7 @@ def _check_earth(options: argparse.Namespace, project: Project, cases: Cases) ->
     """Refuses a dipole's sweep that runs past flat earth, or notes the flags that the errors ignore."""
     if project.site.is_plain and not project.site.transmitter.has_masts:
         cases.require_reach()
+    # The errors were computed on plain earth, although the project's may not be.
     elif cases.site.is_plain and (ignored := flags.among_given(options, flags.REAL_EARTH)):
         print(
             f"The errors are for flat, uniform ground. {', '.join(ignored)} only decides whether that is "
