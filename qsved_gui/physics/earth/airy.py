@@ -15,18 +15,22 @@ _ORDER = np.arange(1, 12)
 _VALUE_TERMS = np.cumprod([1.0, *(-(6 * _ORDER - 5) * (6 * _ORDER - 1) / (72 * _ORDER))])
 _SLOPE_TERMS = _VALUE_TERMS * [1.0, *((6 * _ORDER + 1) / (1 - 6 * _ORDER))]
 _TERMS = np.array([_VALUE_TERMS, _SLOPE_TERMS])
-_SERIES_REACH, _SERIES_TERMS = 0.8, 22  # y and y·√|t| up to which these terms suffice
+_SERIES_TERMS = 22  # of the height gain's Taylor series in y
+_SERIES_REACH = 0.8  # y and y·√|t| up to which those terms suffice
 _LARGEST_EXPONENT = 300.0  # the product of two ratios must not overflow
 
 
 def log_derivative(t: Complex, turn: Complex | complex = OUTGOING) -> Complex:
-    """f′(t)/f(t) for f(t) = Ai(turn·t)."""
+    """Returns f′(t)/f(t) for f(t) = Ai(turn·t). With the default `turn`, that is w′/w."""
     value, slope = _scaled(turn * t)
     return turn * slope / value
 
 
 def height_gain(t: Complex, y: Real | float, turn: Complex | complex = OUTGOING) -> Complex:
-    """f(t − y)/f(t) and its derivative in y, shape (2, …), for f(t) = Ai(turn·t). t and y broadcast."""
+    """Returns the height gain f(t − y)/f(t) and its derivative in y, shape (2, …).
+
+    Here f(t) = Ai(turn·t), t is a mode's eigenvalue and y is Fock's height. They broadcast.
+    """
     a, b = turn * (t - y), turn * t
     (value, slope), (base, _) = _scaled(a), _scaled(b)
     root_a, root_b = np.sqrt(a), np.sqrt(b)
@@ -44,9 +48,10 @@ def series_converges(t: Complex, y: float) -> Mask:
 
 
 def gain_series(t: Complex, slope: Complex | complex) -> Complex:
-    """Taylor's series in y of f(t − y)/f(t) and of its derivative, shape (2, terms, n), given f′(t)/f(t).
+    """Returns the Taylor coefficients in y of `height_gain`, shape (2, terms, t.size).
 
-    Airy's equation gives (n + 1)·(n + 2)·c_(n+2) = t·c_n − c_(n−1), from c_0 = 1 and c_1 = −slope.
+    `slope` is f′(t)/f(t). Airy's equation gives (n + 1)·(n + 2)·c_(n+2) = t·c_n − c_(n−1), from c_0 = 1 and
+    c_1 = −slope.
     """
     c = np.zeros((_SERIES_TERMS + 2, t.size), dtype=complex)  # the spare last row stands for c_(−1)
     c[0], c[1] = 1, -slope
@@ -56,12 +61,12 @@ def gain_series(t: Complex, slope: Complex | complex) -> Complex:
 
 
 def gain_from_series(series: Complex, y: Real | float) -> Complex:
-    """`height_gain` at a low y, or at a column of them, at a small part of its cost."""
+    """Sums a `gain_series` at a low y, or at a column of them. That costs far less than `height_gain`."""
     return y ** np.arange(_SERIES_TERMS) @ series
 
 
 def _scaled(z: Complex) -> tuple[Complex, Complex]:
-    """Ai(z) and Ai′(z), both times exp(⅔·z^(3/2))."""
+    """Returns Ai(z) and Ai′(z), both times exp(⅔·z^(3/2)), by the asymptotic expansion where it holds."""
     value, slope = np.empty_like(z), np.empty_like(z)
     angle = np.abs(np.angle(z))
     far = (np.abs(z) > _ASYMPTOTIC_FROM) & (angle < _ASYMPTOTIC_ANGLE)

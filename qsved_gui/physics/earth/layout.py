@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Complex, Index, Mask, Real, ragged
 from ..interrupt import cached_property
-from .media import Column, Media, groups, media_with, ramp
+from .media import FIRST_GROUND_ROW, Column, Media, groups, media_with, ramp
 from .mesh import simplified
 from .path import METHODS, MixedPath
 
@@ -19,7 +19,7 @@ class Family(NamedTuple):
     """The cases of a call that differ in their grounds alone, and so solve their near fields together."""
 
     first_starts: dict[Column, float]  # each medium that they reach, and where it first starts in m
-    points: int  # the work of solving them one case at a time
+    points: int  # the work of solving them one case at a time, counted in points
     span: tuple[float, float]  # their least and greatest distance in m
 
 
@@ -29,10 +29,10 @@ class Layout:
 
     media: Media  # the distinct ones, all with one frequency, radius and pair of heights
     starts: Real  # of each section, in m
-    kinds: Index  # the medium of each section
+    kinds: Index  # the index in `media` of each section's medium
     curved: bool
-    method: str
-    profile: Real | None  # the terrain, shape (2, points)
+    method: str  # one of METHODS
+    profile: Real | None  # the terrain's distances and elevations in m, shape (2, points)
     family: Family
 
     @property
@@ -46,6 +46,7 @@ class Layout:
 
     @property
     def first_boundary(self) -> float:
+        """Where the ground first changes, in m; infinite if it never does."""
         return float(self.starts[1]) if self.starts.size > 1 else np.inf
 
     @cached_property
@@ -60,26 +61,31 @@ class Layout:
         return simplified(self.profile, float(self.media.k0[0]))
 
     def changes_field(self, distance: Real) -> Mask:
-        """Where the field is no longer that over the first ground alone."""
+        """Marks the distances at which the field is no longer that over the first ground alone."""
         return distance > (self.first_boundary if self.profile is None else 0.0)
 
 
 def layouts(
     path: MixedPath, media: Media, case: Index, distance: Real, curved: bool
 ) -> list[tuple[Layout, Index]]:
-    """The layout of each case, with the indices of its points.
+    """Returns the layout of each case, with the indices of its points.
 
-    `media` has all the cases of one of the path's `distinct_grounds` after the other.
+    `case` and `distance`, in m, are (points,). `media` is ordered as `request.media_of` makes it: every case
+    of the path's first distinct ground, then every case of the second, and so on.
     """
     columns = media.columns
     cases = len(columns) // len(path.distinct_grounds)
-    related: defaultdict[Column, list[tuple[list[Column], Index]]] = defaultdict(list)
+    # A member of a family is one case: the medium of each section along it, and its points.
+    families: defaultdict[Column, list[tuple[list[Column], Index]]] = defaultdict(list)
     for number, points in groups(case, np.arange(distance.size)):
-        reached = max(1, int(path.starts.searchsorted(distance[points].max())))
-        along = [columns[number + cases * ground] for ground in path.ground_numbers[:reached].tolist()]
-        related[along[0][:4]].append((along, points))
+        sections_reached = max(1, int(path.starts.searchsorted(distance[points].max())))
+        along = [
+            columns[number + cases * ground] for ground in path.ground_numbers[:sections_reached].tolist()
+        ]
+        all_but_ground = along[0][:FIRST_GROUND_ROW]
+        families[all_but_ground].append((along, points))
     result = []
-    for members in related.values():
+    for members in families.values():
         distances = distance[np.concatenate([points for _, points in members])]
         first_starts: dict[Column, float] = {}
         for along, _ in members:
@@ -111,17 +117,22 @@ def section_of(starts: Real, distance: Real) -> Index:
 
 
 def shares(starts: Real, low: Real, high: Real) -> tuple[Index, Index, Real]:
-    """Divides windows from `low` to `high` among the sections in them, smoothly in the boundaries.
+    """Divides windows, the stretches from `low` to `high` in m, among the sections in them.
 
-    Returns the window, the section and its share for each such pair, in the order of the windows.
+    Returns three arrays with an entry for each pair of a window and a section in it, in the order of the
+    windows: the window, the section, and its share. A window's shares add up to 1, and change smoothly as a
+    boundary moves through it.
     """
     first, last = section_of(starts, low), section_of(starts, high)
     if (first == last).all():
         return np.arange(first.size), first, np.ones(first.size)
     window, place = ragged(last - first + 1)
     section = first[window] + place
-    before = np.where(place > 0, ramp((starts[section] - low[window]) / (high - low)[window], 0.0, 1.0), 0.0)
-    return window, section, np.where(section < last[window], np.append(before[1:], 0.0), 1.0) - before
+    # The share of the window that lies before each section's start, and before its end.
+    position = (starts[section] - low[window]) / (high - low)[window]
+    before_start = np.where(place > 0, ramp(position, 0.0, 1.0), 0.0)
+    before_end = np.where(section < last[window], np.append(before_start[1:], 0.0), 1.0)
+    return window, section, before_end - before_start
 
 
 def window_sums(window: Index, terms: Complex) -> Complex:

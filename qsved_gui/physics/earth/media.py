@@ -14,6 +14,8 @@ from ..interrupt import cached_property, checkpoint
 
 Column = tuple[float, ...]  # one medium, in a form that can be a key of the cache
 
+FIRST_GROUND_ROW = 4  # of a table of media; the frequency, the radius and both heights come before it
+
 _STEADY_IMPEDANCE = 0.02  # the change in q allowed over the angles that make up the ground wave
 
 
@@ -22,7 +24,8 @@ class Media:
     """Media: grounds, each with a frequency, an earth's radius and the heights of both ends.
 
     `table` has a column for each. Its rows are frequency in Hz, radius, source height and receiver height in
-    m, then those of `ground_rows`. Fock's variables m, x, y and q are those of docs/methods/real-earth.md.
+    m, then those of `ground_rows`. The last axis of every property runs over the media. The package's
+    docstring defines Fock's variables m, x, y and q.
     """
 
     table: Real
@@ -32,8 +35,9 @@ class Media:
         cls, frequency: ArrayLike, radius: ArrayLike, source: ArrayLike, receiver: ArrayLike, grounds: Real
     ) -> "Media":
         """Builds media from `ground_rows` of shape (rows, media), against which the rest broadcasts."""
-        table = np.empty((4 + len(grounds), grounds.shape[1]))
-        table[0], table[1], table[2], table[3], table[4:] = frequency, radius, source, receiver, grounds
+        table = np.empty((FIRST_GROUND_ROW + len(grounds), grounds.shape[1]))
+        table[0], table[1], table[2], table[3] = frequency, radius, source, receiver
+        table[FIRST_GROUND_ROW:] = grounds
         return cls(table)
 
     @property
@@ -46,20 +50,23 @@ class Media:
 
     @property
     def heights(self) -> Real:
+        """The heights of the source and of the receiver in m, shape (2, media)."""
         return self.table[2:4]
 
     @property
     def grounds(self) -> Real:
-        return self.table[4:]
+        """The `ground_rows`, shape (3·layers + 2, media)."""
+        return self.table[FIRST_GROUND_ROW:]
 
     @property
     def thickness(self) -> Real:
-        return self.table[6::3]
+        """The thickness of each layer of cover in m, shape (layers, media)."""
+        return self.grounds[2::3]
 
     @cached_property
     def contrast(self) -> Complex:
         """ε − 1 of each layer and of the half-space, shape (layers + 1, media)."""
-        return contrast(self.frequency, self.table[4::3], self.table[5::3])
+        return contrast(self.frequency, self.grounds[0::3], self.grounds[1::3])
 
     @cached_property
     def k0(self) -> Real:
@@ -84,6 +91,7 @@ class Media:
 
     @cached_property
     def raised(self) -> bool:
+        """Whether the source or the receiver is above the ground in any medium."""
         return bool(self.heights.any())
 
     @cached_property
@@ -91,21 +99,22 @@ class Media:
         return -1j * self.m * self.impedance()
 
     def impedance(self, excess: Complex | float = 0.0) -> Complex:
-        """Δ, the surface impedance over η0, for a wave with λ² = k0²·(1 + excess). Grazing is 0.
+        """Returns Δ, the surface impedance over η0, for a wave with the radial wavenumber λ.
 
-        With n = √(ε − λ²/k0²) and T = tan(k0·n·thickness), a layer turns Δ into (Δ + j·T·n/ε)/(1 +
-        j·T·Δ·ε/n).
+        `excess` is λ²/k0² − 1, which is 0 at grazing incidence. With n = √(ε − λ²/k0²), the half-space has
+        Δ = n/ε. With T = tan(k0·n·thickness), a layer turns Δ into (Δ + j·T·n/ε)/(1 + j·T·Δ·ε/n).
         """
         normal = np.sqrt(self.contrast - excess)
         normal = np.where(normal.imag > normal.real, -normal, normal)  # the wave that decays downwards
         permittivity = 1 + self.contrast
         impedance = normal[-1] / permittivity[-1]
         for i in reversed(range(len(self.thickness))):
-            depth = self.k0 * self.thickness[i]
-            phase = depth * normal[i]
-            length = 1j * depth * np.where(phase == 0, 1.0, np.tan(phase) / np.where(phase == 0, 1.0, phase))
-            impedance = (impedance + length * normal[i] ** 2 / permittivity[i]) / (
-                1 + length * impedance * permittivity[i]
+            k0_thickness = self.k0 * self.thickness[i]
+            phase = k0_thickness * normal[i]
+            tan_over_phase = np.where(phase == 0, 1.0, np.tan(phase) / np.where(phase == 0, 1.0, phase))
+            j_tan_over_n = 1j * k0_thickness * tan_over_phase
+            impedance = (impedance + j_tan_over_n * normal[i] ** 2 / permittivity[i]) / (
+                1 + j_tan_over_n * impedance * permittivity[i]
             )
         return impedance
 
@@ -121,23 +130,29 @@ class Media:
         if not share.any():
             return np.zeros(self.q.shape, dtype=complex)
         kappa: Complex = self.q / self.m
-        for _ in range(8):
-            miss = kappa + 1j * self.impedance(kappa**2)
+        for _ in range(8):  # Newton's method, with the slope from a finite difference
+            residual = kappa + 1j * self.impedance(kappa**2)
             nudged = kappa * (1 + 1e-6)
-            step = miss * 1e-6 * kappa / (nudged + 1j * self.impedance(nudged**2) - miss)
+            step = residual * 1e-6 * kappa / (nudged + 1j * self.impedance(nudged**2) - residual)
             kappa = kappa - step
-        root = 2 * (self.m * kappa) ** 2 / (1 + np.sqrt(1 + kappa**2))
-        found = (np.abs(step) < 1e-8 * np.abs(kappa)) & (kappa.real > 0) & (root.imag <= 1e-9 * root.real)
-        return np.where(found, share * (root - self.q**2), 0.0)
+        root = 2 * (self.m * kappa) ** 2 / (1 + np.sqrt(1 + kappa**2))  # t = 2m²·(λ/k0 − 1)
+        converged = np.abs(step) < 1e-8 * np.abs(kappa)
+        # A trapped wave decays with height, and does not grow along the ground.
+        trapped = (kappa.real > 0) & (root.imag <= 1e-9 * root.real)
+        return np.where(converged & trapped, share * (root - self.q**2), 0.0)
 
     @cached_property
     def air_like(self) -> Mask:
-        """Whether the impedance changes over the small angles, about 1/m, that make up the ground wave."""
+        """Marks the grounds that have no single surface impedance, such as those almost like air.
+
+        Their impedance changes over the small angles, about 1/m, that make up the ground wave.
+        """
         change = np.abs(-1j * self.m * self.impedance(-1j / np.maximum(self.m, 10.0) ** 2) - self.q)
         return ~(change <= _STEADY_IMPEDANCE * np.maximum(np.abs(self.q), np.minimum(self.m / 10, 1.0)))
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
+        """Each medium as a tuple, for a key of the cache. `media_with` is the inverse."""
         return tuple(map(tuple, self.table.T.tolist()))
 
     def with_heights(self, source: Real | float, receiver: Real | float) -> "Media":
@@ -145,14 +160,14 @@ class Media:
         return Media.from_rows(self.frequency, self.radius, source, receiver, self.grounds)
 
     def for_heights(self, heights: Real) -> "Media":
-        """Each medium once for each of its source `heights` in m, shape (media, n) or (n,)."""
+        """Repeats each medium for each of its source `heights` in m, which have shape (media, n) or (n,)."""
         table = self.table.repeat(heights.shape[-1], axis=1)
         table[2].reshape(-1, heights.shape[-1])[:] = heights
         return Media(table)
 
     def ground(self, medium: Index | int) -> Ground:
         """The ground of the given media."""
-        return ground_of(self.table[4:, medium])
+        return ground_of(self.grounds[:, medium])
 
 
 @cached
@@ -162,9 +177,10 @@ def media_with(columns: tuple[Column, ...]) -> Media:
 
 
 def ground_rows(ground: Ground, layers: int = 0) -> list[Real]:
-    """Conductivity, permittivity and thickness of each layer, then the first two of the half-space.
+    """Lists the values of a ground as the rows of a table.
 
-    Layers of no thickness make up the number to `layers`.
+    Each layer, top first, has its conductivity in S/m, permittivity and thickness in m. The half-space comes
+    last, with no thickness. Layers that are 0 m thick are added until there are `layers`.
     """
     below = ground.arrays()
     padding = [*below, np.zeros(())] * (layers - len(ground.cover))
@@ -178,30 +194,36 @@ def ground_of(rows: Real) -> Ground:
 
 
 def distinct(rows: Sequence[Real], shape: tuple[int, ...]) -> tuple[Real, Index]:
-    """The distinct columns among arrays that broadcast to `shape`, and the column of each flattened point."""
+    """Finds the cases of a call: the distinct combinations of `rows`, which broadcast to `shape`.
+
+    Returns a table of shape (rows, cases), and the case of each point of the flattened `shape`.
+    """
     varying = [i for i, row in enumerate(rows) if row.size != 1]
     table = np.array([row.item() if row.size == 1 else 0.0 for row in rows])[:, None]
     if not varying:
         return table, np.zeros(shape, dtype=np.intp).ravel()
-    spread = np.broadcast_arrays(*(rows[i] for i in varying))
-    values = np.array(spread).reshape(len(varying), -1)
+    broadcast = np.broadcast_arrays(*(rows[i] for i in varying))
+    values = np.array(broadcast).reshape(len(varying), -1)
     order = np.lexsort(values)
-    first = np.append(True, np.diff(values[:, order]).any(axis=0))
+    is_new = np.append(True, np.diff(values[:, order]).any(axis=0))
     column = np.empty_like(order)
-    column[order] = np.cumsum(first) - 1
-    table = np.repeat(table, first.sum(), axis=1)
-    table[varying] = values[:, order[first]]
-    return table, np.broadcast_to(column.reshape(spread[0].shape), shape).ravel()
+    column[order] = np.cumsum(is_new) - 1
+    table = np.repeat(table, is_new.sum(), axis=1)
+    table[varying] = values[:, order[is_new]]
+    return table, np.broadcast_to(column.reshape(broadcast[0].shape), shape).ravel()
 
 
 def relative(field: Complex, error: Real) -> Real:
-    """The relative error of the worst component, from absolute errors. The components are the first axis."""
+    """Turns absolute errors, (components, points), into the relative error of the worst component."""
     worst = np.where(error == 0, 0.0, error / np.abs(field)).max(axis=0)
     return np.where(np.isnan(worst), np.inf, worst)
 
 
 def groups(keys: NDArray[Any], members: Index) -> Iterator[tuple[Any, Index]]:
-    """Yields each distinct key with the members that have it. There is a checkpoint before each."""
+    """Yields each distinct key with the members that have it. `keys` has one entry for each member.
+
+    The work can be interrupted before each group.
+    """
     if keys.size and (keys == keys[0]).all():
         checkpoint()
         yield keys[0], members

@@ -1,4 +1,8 @@
-"""The field along one path: the field over uniform ground, changed as the path changes W."""
+"""The field along one path: the field over uniform ground, changed as the path changes W.
+
+At each point, the exact field over the ground in the middle of the path is multiplied by about
+(W of the path)/(W of that ground alone); see `waves.carried_share`. Steep rays keep the uniform field.
+"""
 
 import numpy as np
 
@@ -13,19 +17,19 @@ from .terrain import height_error, over_terrain
 from .uniform import uniform_field
 from .waves import carried_share, dipole_weights, ground_wave, spreading
 
-# The share of the path that raised ends are blind to, over which the field becomes that of one reflection.
+# As the `blind_share` rises from the first to the second, the field becomes that of one reflected ray.
 _STEEP = (0.6, 1.0)
 GRAZING_BELOW = _STEEP[0] / 2  # the share up to which the heights do not move the point of reflection
 # A boundary at the Fresnel number N of an end at height y sends it a wave of Δq·y/(2·√π·N^1.5); here N ≥ 2.
 _EDGE_WAVE, _LARGEST_EDGE_WAVE = 0.1, 0.2
-_WINDOW = 20.0  # radians of path to either side of the middle, whose ground supplies the near field
+_WINDOW = 20.0  # k0 times the stretch to either side of the middle whose ground supplies the near field
 _RULES = {"millington": rules.millington, "equivalent-distance": rules.equivalent_distance}
 _ON_THE_GROUND = Dipoles((0.0,))
 _POINTS = 8192  # at a time, which bounds the memory
 
 
 def dipole_field(layout: Layout, distance: Real) -> tuple[Complex, Real]:
-    """E_ρ, E_z and H_φ of a unit moment at distances in m, shape (3, points), and their relative error."""
+    """Returns E_ρ, E_z and H_φ of 1 A·m at distances in m, shape (3, points), and their relative error."""
     media, changed = layout.media, layout.changes_field(distance)
     if not changed.any():
         return uniform_field(media, np.full(distance.size, layout.kinds[0]), distance, layout.curved)
@@ -39,7 +43,7 @@ def modal_error(layout: Layout) -> float:
 
 
 def blind_share(layout: Layout, source_height: Real | float, distance: Real) -> Real:
-    """The share of each distance that a source at this height in m and the receiver are blind to."""
+    """Returns the blind stretches of the receiver and of a source at this height in m, over `distance`."""
     media = layout.media
     y1 = np.asarray(source_height * (media.k0[0] / media.m[0]))
     blind = blind_stretch(y1, layout.curved) + blind_stretch(media.y2[:1], layout.curved)
@@ -54,34 +58,37 @@ def weights_at_source(layout: Layout, sources: Sources) -> Real:
 
 
 def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Complex, Real]:
-    """E_ρ, E_z and H_φ of each source, shape (3, sources, points), and their relative error.
+    """Returns E_ρ, E_z and H_φ of each source at distances in m, (3, sources, points), and their error.
 
-    The error leaves out `modal_error`, which does not grow where the fields of several sources cancel.
+    The error is relative, shape (sources, points). It leaves out `modal_error`, which does not grow where
+    the fields of several sources cancel.
+
     A source of several dipoles must stay below a `blind_share` of GRAZING_BELOW beyond the first boundary.
     """
-    tops = np.where(sources.moments != 0, sources.heights, 0.0).max(axis=1)
-    crowding = blind_share(layout, tops[:, None], distance)
-    steep, changed = ramp(crowding, *_STEEP), layout.changes_field(distance)
-    grazing = bool((crowding[:, changed] <= GRAZING_BELOW).all())
+    tops = np.where(sources.moments != 0, sources.heights, 0.0).max(axis=1)  # of each source, in m
+    blind = blind_share(layout, tops[:, None], distance)
+    steep, changed = ramp(blind, *_STEEP), layout.changes_field(distance)
+    grazing = bool((blind[:, changed] <= GRAZING_BELOW).all())
     modal = sections_of(layout.media.columns, layout.curved, sources, grazing)
-    wanted, error = np.zeros((2, *steep.shape), dtype=complex), np.zeros(steep.shape)
+    path_w, error = np.zeros((2, *steep.shape), dtype=complex), np.zeros(steep.shape)
+    # A raised end may be blind to a boundary.
     if not grazing or modal.receiver_blind or layout.first_boundary < modal.source_blind.max():
         error += _unseen_boundaries(layout, sources, modal, distance, steep)
     if layout.media.raised and layout.profile is not None:
         error += unseen_terrain(layout, distance)
     i = np.flatnonzero(changed & (steep < 1).any(axis=0))
     if i.size:
-        wanted[..., i], spread = _attenuation(layout, modal, distance[i])
-        error[:, i] += spread
+        path_w[..., i], added_error = _attenuation(layout, modal, distance[i])
+        error[:, i] += added_error
 
     field = np.empty((3, *steep.shape), dtype=complex)
     for block in blocks(distance.size, _POINTS // len(steep)):
-        carried = np.where(changed[block], 1 - steep[:, block], 0.0)
-        window = _window(layout, tops, distance[block], crowding[:, block])
-        field[..., block], spread = _carried(
-            layout, sources, modal, distance[block], window, wanted[..., block], carried
+        applied_share = np.where(changed[block], 1 - steep[:, block], 0.0)
+        window = _window(layout, tops, distance[block], blind[:, block])
+        field[..., block], added_error = _carried(
+            layout, sources, modal, distance[block], window, path_w[..., block], applied_share
         )
-        error[:, block] += spread
+        error[:, block] += added_error
     return field, error
 
 
@@ -94,9 +101,12 @@ def _carried(
     wanted: Complex,
     carried: Real,
 ) -> tuple[Complex, Real]:
-    """The fields over the ground in each point's `stretch`, changed from its W to the `wanted` one.
+    """Returns the uniform fields, (3, sources, points), changed to the path's W, and their relative error.
 
-    `carried` is the share of the change that applies. It and both ends of `stretch` are (sources, points).
+    Args:
+        stretch: the start and end in m of the ground that supplies the uniform field, (sources, points) each.
+        wanted: W and ∂W/∂y2 of the path, shape (2, sources, points).
+        carried: the share of the change that applies, shape (sources, points).
     """
     media, shape, (low, high) = layout.media, carried.shape, stretch
     window, section, weight = shares(layout.starts, low.ravel(), high.ravel())
@@ -105,13 +115,14 @@ def _carried(
     i = np.flatnonzero(carried[source, point])
     if i.size:
         source, point = source[i], point[i]
-        reach, goal = distance[point], wanted[:, source, point]
-        known = _uniform_attenuation(modal, medium[i], source, point, distance)
-        share = carried_share(known, goal)
-        added = ground_wave(media.k0[0], media.m[0], reach, goal - share * known)
+        point_distance, path_w = distance[point], wanted[:, source, point]
+        uniform_w = _uniform_attenuation(modal, medium[i], source, point, distance)
+        share = carried_share(uniform_w, path_w)
+        added = ground_wave(media.k0[0], media.m[0], point_distance, path_w - share * uniform_w)
         if layout.curved:
-            added *= spreading(reach, media.radius[0])
-        field[:, i] += carried[source, point] * ((share[[1, 0, 0]] - 1) * field[:, i] + added)
+            added *= spreading(point_distance, media.radius[0])
+        factor = share[[1, 0, 0]]  # E_ρ follows ∂W/∂y2, and E_z and H_φ follow W
+        field[:, i] += carried[source, point] * ((factor - 1) * field[:, i] + added)
     field, error = window_sums(window, field * weight), window_sums(window, error * weight)
     return field.reshape(3, *shape), error.reshape(shape)
 
@@ -119,7 +130,10 @@ def _carried(
 def _uniform_attenuation(
     modal: Sections, medium: Index, source: Index, point: Index, distance: Real
 ) -> Complex:
-    """W and ∂W/∂y2 for each triple of a medium, a source and a point. The sources share their modes."""
+    """Returns W and ∂W/∂y2 over uniform ground, (2, n), for n triples of a medium, a source and a point.
+
+    The sources share their modes, so each pair of a medium and a point is solved once.
+    """
     if not source.any():
         return modal.uniform(medium, distance[point])[:, 0]
     pairs, pair = np.unique(medium * distance.size + point, return_inverse=True)
@@ -132,8 +146,8 @@ def _attenuation(layout: Layout, modal: Sections, distance: Real) -> tuple[Compl
         return modal.along(layout.starts, layout.kinds, distance), np.zeros(distance.size)
     value, error = _on_the_ground(layout, distance)
     if not layout.media.raised:
-        local = layout.media.q[layout.kinds[section_of(layout.starts, distance)]]
-        return np.array([[value], [-local * value]]), error
+        q_at_receiver = layout.media.q[layout.kinds[section_of(layout.starts, distance)]]
+        return np.array([[value], [-q_at_receiver * value]]), error
     # Raising the ends gains what it does on the smooth path.
     return _over_smooth(layout, distance, value) * modal.along(layout.starts, layout.kinds, distance), error
 
@@ -151,16 +165,17 @@ def _on_the_ground(layout: Layout, distance: Real) -> tuple[Complex, Real]:
 
 
 def _over_smooth(layout: Layout, distance: Real, value: Complex) -> Complex:
-    """`value` over W of the smooth path, with both ends on the ground."""
+    """Divides `value` by W of the same path without its terrain or rule, with both ends on the ground."""
     modal = sections_of(layout.media.with_heights(0.0, 0.0).columns, layout.curved, _ON_THE_GROUND, True)
     smooth = modal.along(layout.starts, layout.kinds, distance)[0, 0]
     return np.where(np.abs(smooth) > 1e-290, value / smooth, 0.0)
 
 
 def _window(layout: Layout, source: Real, distance: Real, crowding: Real) -> tuple[Real, Real]:
-    """The stretch whose grounds supply the uniform field, for each source height and distance, in m.
+    """Returns the start and end in m, (sources, points) each, of the ground that gives the uniform field.
 
-    It is the middle, which both directions share. For steep rays it moves to the point of reflection.
+    That is the middle of the path, which both directions share. For steep rays it moves to the point of
+    reflection. `source` holds the height of each source in m, and `crowding` their `blind_share`.
     """
     receiver = layout.media.heights[1, 0]
     to_reflection = (source - receiver) / np.maximum(source + receiver, 1e-300)
@@ -172,18 +187,16 @@ def _window(layout: Layout, source: Real, distance: Real, crowding: Real) -> tup
 def _unseen_boundaries(
     layout: Layout, sources: Sources, modal: Sections, distance: Real, steep: Real
 ) -> Real:
-    """(sources, points): the relative size of the wave from a boundary that a raised end is blind to."""
+    """Estimates the relative error, (sources, points), from boundaries that a raised end is blind to."""
     media, section = layout.media, section_of(layout.starts, distance)
     y1 = np.array(sources.heights) * (media.k0[0] / media.m[0])
-    at_dipoles, at_receiver = (
-        np.minimum(_EDGE_WAVE * layout.contrast * y, _LARGEST_EDGE_WAVE) for y in (y1, media.y2[0])
-    )
+    at_dipoles = np.minimum(_EDGE_WAVE * layout.contrast * y1, _LARGEST_EDGE_WAVE)
+    at_receiver = np.minimum(_EDGE_WAVE * layout.contrast * media.y2[0], _LARGEST_EDGE_WAVE)
     weights = weights_at_source(layout, sources) * at_dipoles
     when_grazing = weights @ (layout.first_boundary < modal.source_blind)
     error = np.where(steep > 0, weights.sum(axis=1)[:, None], when_grazing[:, None])
-    error += np.where(
-        (steep > 0) | (distance - layout.starts[section] < modal.receiver_blind), at_receiver, 0.0
-    )
+    just_past_boundary = distance - layout.starts[section] < modal.receiver_blind
+    error += np.where((steep > 0) | just_past_boundary, at_receiver, 0.0)
     return np.where(section > 0, error, 0.0)
 
 

@@ -28,8 +28,8 @@ _SUMMED_MODES = 1500  # the later ones lie so close that they count as a continu
 # Nodes for each e-fold of |t|. The first gives W to 1e-5; raised ends and trapped waves need the second.
 _COARSE, _FINE = 3.6, 6.5
 _PLANE_FLOOR = 0.004  # the smallest |t| resolved on a plane: 1/x at the longest distance
-_NO_IMPEDANCE = 1e-30
-_LAST_STEP = 1e-5  # of a root; it leaves an error of about its cube
+_NO_IMPEDANCE = 1e-30  # |q| up to which the ground is a perfect conductor
+_LAST_STEP = 1e-5  # a step of Halley's method this small ends it, and leaves an error of about its cube
 _ROOT_DEPTH = 12.5  # roots with −Im t beyond this add under 1e-12 where the sum over roots is used
 _ROOT_ANGLE = math.radians(42)  # and those further than this below the real axis do not disturb the contour
 
@@ -39,7 +39,7 @@ class Resolution(NamedTuple):
 
     curved: bool
     decades: int  # it resolves distances down to about x = 10^−decades
-    fine: bool = False
+    fine: bool = False  # whether it has _FINE nodes, not _COARSE
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Basis:
 
     eigenvalues: Complex
     surface: Complex
-    gaps: Complex  # t_i − t_k
+    gaps: Complex  # t_i − t_k, shape (modes, modes)
 
 
 @cached
@@ -58,21 +58,24 @@ def basis(resolution: Resolution) -> Basis:
     ceiling = 10.0**decades
     if curved:
         zeros = -ai_zeros(_SUMMED_MODES)[1]
-        start = (1.5 * np.pi * (_SUMMED_MODES - 0.25)) ** (2 / 3)  # half-way to the next zero
+        continuum_start = (1.5 * np.pi * (_SUMMED_MODES - 0.25)) ** (2 / 3)  # half-way to the next zero
         kept, summed, floor = zeros[:_KEPT_MODES], zeros[_KEPT_MODES:], 0.0
     else:
-        kept, summed, start, floor = np.empty(0), np.empty(0), 1e-30, _PLANE_FLOOR
-    # The continuum has the density 1/(π·√z) in z = |t|.
-    edges = np.linspace(math.log(start), math.log(ceiling) + 60, 241)
+        kept, summed, continuum_start, floor = np.empty(0), np.empty(0), 1e-30, _PLANE_FLOOR
+    # In z = |t|, each mode is a point mass |v_k²| = 1/z. The continuum has the density 1/(π·√z), and is cut
+    # into point masses too, by a Gauss-Legendre rule on 240 panels of ln z.
+    edges = np.linspace(math.log(continuum_start), math.log(ceiling) + 60, 241)
     nodes, weights = np.polynomial.legendre.leggauss(12)
-    half = (edges[1] - edges[0]) / 2
-    continuum = np.exp(edges[:-1, None] + half * (nodes + 1))
+    half_width = (edges[1] - edges[0]) / 2
+    continuum = np.exp(edges[:-1, None] + half_width * (nodes + 1))
     z = np.concatenate([summed, continuum.ravel()])
-    mass = np.concatenate([1 / summed, (half / np.pi * weights * np.sqrt(continuum)).ravel()])
+    mass = np.concatenate([1 / summed, (half_width / np.pi * weights * np.sqrt(continuum)).ravel()])
 
     def balance(z: Real) -> Real:
         return np.sqrt((z + floor) * (1 + z / ceiling))
 
+    # The rule is made in a variable that is ln z between `floor` and `ceiling`, and levels off outside them.
+    # The masses are divided by `balance` for it, and multiplied again afterwards.
     position = np.log((z + floor) / (1 + z / ceiling))
     count = round((_FINE if fine else _COARSE) * np.ptp(position))
     position, mass = _gauss_rule(position, mass / balance(z), count)
@@ -88,7 +91,7 @@ def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
     vectors[0] = np.sqrt(mass / mass.sum())
     for i in range(1, count):
         vector = position * vectors[i - 1]
-        for _ in range(2):
+        for _ in range(2):  # twice, since rounding spoils the orthogonality of one pass
             vector -= (vectors[:i] @ vector) @ vectors[:i]
         vectors[i] = vector / np.linalg.norm(vector)
     nodes, rotation = np.linalg.eigh((vectors * position) @ vectors.T)
@@ -97,9 +100,9 @@ def _gauss_rule(position: Real, mass: Real, count: int) -> tuple[Real, Real]:
 
 @cached
 def modes(resolution: Resolution, q: complex) -> tuple[Complex, Complex]:
-    """Eigenvalues of A, least damped first, and its eigenvectors.
+    """Returns the eigenvalues of A, least damped first, and its eigenvectors, shape (modes, modes).
 
-    Those are the rows of a matrix whose transpose is its inverse.
+    The eigenvectors are the rows. The transpose of their matrix is its inverse.
     """
     checkpoint()
     space = basis(resolution)
@@ -114,23 +117,23 @@ def modes(resolution: Resolution, q: complex) -> tuple[Complex, Complex]:
 
 
 def _shifts(space: Basis, q: complex) -> Complex:
-    """Solve q·Σ v_k²/(t − t_k) = 1 for every t − t_k at once, by Aberth's iteration."""
+    """Returns how far q moves each eigenvalue from t_k, by Aberth's iteration on q·Σ v_k²/(t − t_k) = 1."""
     poles, gaps, mass = space.eigenvalues, space.gaps, q * space.surface**2
     # Each mode moves towards the next by the phase of its reflection at the ground.
     tangent = 1j * q / np.sqrt(poles)
     shift = mass * np.arctan(tangent * (1 + 1e-3j)) / tangent
-    active = np.arange(poles.size)
+    active = np.arange(poles.size)  # the roots that have not converged
     for _ in range(200):
         diagonal = np.arange(active.size), active
-        inverse = 1 / (gaps[active] + shift[active, None])
-        inverse[diagonal] = 0
-        others = gaps[active] + (shift[active, None] - shift)
-        others[diagonal] = np.inf
+        inverse_to_poles = 1 / (gaps[active] + shift[active, None])
+        inverse_to_poles[diagonal] = 0
+        to_other_roots = gaps[active] + (shift[active, None] - shift)
+        to_other_roots[diagonal] = np.inf
         # The equation times t − t_k of the same root, which keeps the digits of a small shift.
-        rest = 1 - inverse @ mass
-        value = shift[active] * rest - mass[active]
-        slope = rest + shift[active] * ((inverse * inverse) @ mass)
-        step = value / (slope + value * (inverse - 1 / others).sum(axis=1))
+        other_terms = 1 - inverse_to_poles @ mass
+        value = shift[active] * other_terms - mass[active]
+        slope = other_terms + shift[active] * ((inverse_to_poles * inverse_to_poles) @ mass)
+        step = value / (slope + value * (inverse_to_poles - 1 / to_other_roots).sum(axis=1))
         shift[active] -= step
         active = active[~(np.abs(step) <= 1e-6 * np.abs(shift[active]))]
         if not active.size:
@@ -142,6 +145,7 @@ def _shifts(space: Basis, q: complex) -> Complex:
 def roots(q: complex) -> Complex:
     """The roots of w′(t) = q·w(t) that are near the real axis, to full precision, least damped first."""
     space = basis(Resolution(curved=True, decades=3))
+    # The eigenvalues of a small basis are the first guesses. A trapped wave far out has its own expansion.
     t: Complex = space.eigenvalues + (_shifts(space, q) if abs(q) > _NO_IMPEDANCE else 0.0)
     t = t[np.abs(t) < 2 * _ROOT_DEPTH]
     if abs(q) ** 2 > _ROOT_DEPTH and np.angle(q) > -_ROOT_ANGLE / 2:
@@ -156,7 +160,8 @@ def roots(q: complex) -> Complex:
         value, slope, bend = ratio - q, root - q * ratio, 1 + root * (ratio - q)
         step = value / (slope - value * bend / (2 * slope))
         t[active] -= step
-        if not (active := active[~(np.abs(step) < _LAST_STEP)]).size:
+        active = active[~(np.abs(step) < _LAST_STEP)]
+        if not active.size:
             break
-    t = t.real + 1j * np.minimum(t.imag, 0.0)
+    t = t.real + 1j * np.minimum(t.imag, 0.0)  # no mode of passive ground grows
     return t[np.argsort(-t.imag)]

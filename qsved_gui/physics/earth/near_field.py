@@ -18,7 +18,8 @@ from .media import Column, Media, media_with, relative
 from .uniform import ground_wave_carrier
 from .validity import uniform_reach
 
-# Both are below the error of the modes. A raised end leaves corners where rays take over from W.
+# The tables' tolerances are below the error of the modes.
+# A raised end leaves corners where rays take over from W.
 _ON_THE_GROUND, _RAISED = Rule(tolerance=5e-5), Rule(tolerance=4e-4)
 _HALVINGS = 2  # of a table's panels; waves that beat faster are solved at each point
 _MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
@@ -27,7 +28,7 @@ _MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
 class UniformSolver(Protocol):
     """Solves some sources over uniform ground. It is a key of the cache, so equal ones must hash alike."""
 
-    # Of the distances at which a table may start or end. Fewer make longer tables, which more calls share.
+    # A table starts and ends at round distances, this many to a decade. With fewer, more calls share a table.
     ends_per_decade: ClassVar[int]
 
     @property
@@ -36,7 +37,7 @@ class UniformSolver(Protocol):
 
     @property
     def moments(self) -> Real:
-        """One row for each source."""
+        """The moments in A·m, shape (sources, dipoles)."""
 
     def solve(
         self, media: Media, curved: bool, medium: Index, source: Index, distance: Real
@@ -52,31 +53,30 @@ def looked_up(
     source: Index,
     distance: Real,
 ) -> tuple[Complex, Real]:
-    """The field of each point's source over its medium alone, shape (3, points), and the relative error.
+    """Returns the field of each point's source over its medium alone, (3, points), and the relative error.
 
-    A table serves the distances in `span`, in m.
+    With enough points, they are read from a table that covers `span`, the least and greatest distance in m.
+    Otherwise, and wherever the table is not accurate enough, they are solved.
     """
     family, rule = layout.family, _RAISED if layout.media.raised else _ON_THE_GROUND
     if family.points >= solver.worth_a_table * max(len(family.first_starts), 2):
         # Round ends, so that calls with similar distances find the same table.
         steps = solver.ends_per_decade
         low, high = (steps * math.log10(max(end, limits.DISTANCE[0])) for end in span)
-        nearest, furthest = (
-            10 ** (math.floor(low) / steps),
-            10 ** (max(math.ceil(high), math.floor(low) + 1) / steps),
-        )
+        nearest = 10 ** (math.floor(low) / steps)
+        furthest = 10 ** (max(math.ceil(high), math.floor(low) + 1) / steps)
         columns = tuple(sorted(column for column, start in family.first_starts.items() if start < furthest))
         table = _table(solver, columns, layout.curved, nearest, furthest, rule)
         places = {column: place for place, column in enumerate(columns)}
         place = np.array([places.get(column, -1) for column in layout.media.columns])
-        field, spread = table.at(place[medium] * len(solver.moments) + source, distance)
-        error = relative(field, spread)
+        field, absolute_error = table.at(place[medium] * len(solver.moments) + source, distance)
+        error = relative(field, absolute_error)
     else:
         field, error = np.empty((3, distance.size), dtype=complex), np.full(distance.size, np.inf)
     i = np.flatnonzero(error > _MISSED * rule.tolerance)
     if i.size:
-        values, spread = solver.solve(layout.media, layout.curved, medium[i], source[i], distance[i])
-        field[:, i], error[i] = values, relative(values, spread)
+        values, absolute_error = solver.solve(layout.media, layout.curved, medium[i], source[i], distance[i])
+        field[:, i], error[i] = values, relative(values, absolute_error)
     return field, error
 
 
@@ -89,16 +89,16 @@ def _table(
     furthest: float,
     rule: Rule,
 ) -> Table:
-    """The fields between two distances in m, with a curve for each medium and within that each source."""
-    media, count = media_with(columns), len(solver.moments)
-    ends = np.minimum(furthest, uniform_reach(media, curved)[0]).repeat(count)
+    """Tabulates the fields between two distances in m. The curve of a source is medium·sources + source."""
+    media, sources = media_with(columns), len(solver.moments)
+    ends = np.minimum(furthest, uniform_reach(media, curved)[0]).repeat(sources)
     starts = np.minimum(nearest, ends / 2)
-    of_medium = ground_wave_carrier(media, curved, np.arange(len(columns)), ends[::count])
+    carrier_of_medium = ground_wave_carrier(media, curved, np.arange(len(columns)), ends[::sources])
 
     def solve(curve: Index, distance: Real) -> tuple[Complex, Real]:
-        return solver.solve(media, curved, curve // count, curve % count, distance)
+        return solver.solve(media, curved, curve // sources, curve % sources, distance)
 
     def carrier(curve: Index, distance: Real) -> Complex:
-        return of_medium(curve // count, distance)
+        return carrier_of_medium(curve // sources, distance)
 
     return tabulate(solve, starts, ends, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)

@@ -89,14 +89,20 @@ class MixedPath:
 
 
 def steep_stretches(terrain: tuple[ArrayLike, ArrayLike]) -> list[tuple[float, float, float]]:
-    """Where a terrain is steeper than STEEPEST_SLOPE: each stretch's start and end in m, and top slope."""
+    """Lists the stretches of a terrain that are steeper than STEEPEST_SLOPE.
+
+    `terrain` is as in `MixedPath`. Each stretch is its start and its end in m, and its largest slope.
+    """
     distance, elevation = _checked_terrain(terrain)
     slope = np.abs(np.diff(elevation) / np.diff(distance))
     edges = np.flatnonzero(np.diff(slope > STEEPEST_SLOPE, prepend=False, append=False)).reshape(-1, 2)
-    return [(float(distance[a]), float(distance[b]), float(slope[a:b].max())) for a, b in edges]
+    return [
+        (float(distance[start]), float(distance[end]), float(slope[start:end].max())) for start, end in edges
+    ]
 
 
 def _checked_terrain(terrain: tuple[ArrayLike, ArrayLike]) -> Real:
+    """Checks a terrain, and returns its distances and elevations in m as one array, (2, points)."""
     try:
         distances, elevations = terrain
     except (TypeError, ValueError):
@@ -115,6 +121,7 @@ def _checked_terrain(terrain: tuple[ArrayLike, ArrayLike]) -> Real:
 
 
 def _ascending(name: str, values: ArrayLike, span: tuple[float, float]) -> Real:
+    """Checks that `values` is a list of increasing distances in m within `span`, and returns the array."""
     array = limits.checked(name, values, span, "m")
     if array.ndim != 1:
         raise InputError(f"{name} must be a plain list of distances")

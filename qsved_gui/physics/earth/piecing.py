@@ -14,7 +14,7 @@ from ..arrays import Real
 
 
 def millington_terms(curve: Callable[[Real], Any], start: Real, end: Real, distance: Real) -> NDArray[Any]:
-    """What the section from `start` to `end` adds to the attenuation at `distance`, by ITU-R P.368.
+    """Returns what the section from `start` to `end` adds to the logarithm at `distance`, by ITU-R P.368.
 
     That is the mean of what its own `curve` gains over its stretch, seen from the source and seen from the
     receiver. The four terms of this sum lie along a new first axis.

@@ -9,12 +9,12 @@ from .. import flat, limits
 from ..arrays import Complex, Index, Real, blocks
 from ..errors import InputError
 from ..ground import Ground
-from .media import Media, distinct, ground_rows
+from .media import FIRST_GROUND_ROW, Media, distinct, ground_rows
 from .path import CONVERGED_BELOW, MixedPath
 from .radius import STANDARD_RADIUS
 from .validity import CAUSES, path_reach, uniform_reach
 
-_CHUNK = 16384
+_CHUNK = 16384  # points at a time, which bounds the memory
 
 
 def earth_fields(
@@ -30,23 +30,28 @@ def earth_fields(
     """The field of a dipole on round earth or a path. The arguments are those of `models.fields`."""
     rows = _rows(frequency, ground, source_height, receiver_height, earth_radius)
     curved = earth_radius is not None
-    strength = limits.checked("moment", moment, limits.MOMENT, "A·m")
-    span = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
+    moments = limits.checked("moment", moment, limits.MOMENT, "A·m")
+    distances = limits.checked("distance", distance, (0.0, limits.ROUND_DISTANCE[1]), "m")
     depth = limits.checked("receiver_depth", receiver_depth, limits.DEPTH, "m")
-    shape = limits.common_shape(strength, span, depth, *rows)
+    shape = limits.common_shape(moments, distances, depth, *rows)
     _, _, source, receiver, *_ = rows
     require_raised_or_buried(receiver, depth)
-    level = np.abs(source - receiver + depth) < limits.MIN_HEIGHT_DIFFERENCE
+    same_height = np.abs(source - receiver + depth) < limits.MIN_HEIGHT_DIFFERENCE
+    # Only a receiver above or below the source may be at distance 0.
     limits.checked(
-        "distance", np.where(level, span, 1.0), limits.ROUND_DISTANCE, "m where the heights are equal"
+        "distance",
+        np.where(same_height, distances, 1.0),
+        limits.ROUND_DISTANCE,
+        "m where the heights are equal",
     )
     field, error = np.empty((3, 0), dtype=complex), np.empty(0)
     if math.prod(shape):
-        span, depth = (np.broadcast_to(array, shape).ravel() for array in (span, depth))
+        distances, depth = (np.broadcast_to(array, shape).ravel() for array in (distances, depth))
         # Underflow is routine in decaying waves, and anything worse shows in `error`.
         with np.errstate(all="ignore"):
-            field, error = _solve(ground, *distinct(rows, shape), span, depth, curved)
-    e_rho, e_z, h_phi = (np.asarray(row.reshape(shape) * strength) for row in field)
+            table, case = distinct(rows, shape)
+            field, error = _solve(ground, table, case, distances, depth, curved)
+    e_rho, e_z, h_phi = (np.asarray(row.reshape(shape) * moments) for row in field)
     threshold = CONVERGED_BELOW if isinstance(ground, MixedPath) else flat.CONVERGED_BELOW
     return flat.Fields(e_rho, e_z, h_phi, error.reshape(shape), (error <= threshold).reshape(shape))
 
@@ -68,7 +73,8 @@ def max_distance(
         return np.full(shape, limits.DISTANCE[1])
     table, case = distinct(rows, shape)
     with np.errstate(all="ignore"):
-        return _reach(ground, media_of(ground, table), earth_radius is not None)[0][case].reshape(shape)
+        reach, _ = _reach(ground, media_of(ground, table), earth_radius is not None)
+    return reach[case].reshape(shape)
 
 
 def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: ArrayLike | None) -> str:
@@ -88,7 +94,11 @@ def require_raised_or_buried(receiver_height: Real, depth: Real) -> None:
 def _solve(
     ground: Ground | MixedPath, table: Real, case: Index, distance: Real, depth: Real, curved: bool
 ) -> tuple[Complex, Real]:
-    """The field of a unit moment and its error, for points that each have a column of `table`."""
+    """Returns the field of 1 A·m, shape (3, points), and its relative error.
+
+    `table` has the `_rows` of each case as a column. `case`, `distance` and `depth` are (points,), the last
+    two in m. A buried receiver is solved at the surface above it, and then carried down.
+    """
     # The solvers load on first use, so that a program on flat earth starts without them.
     from .layout import layouts, section_of
     from .mixed import dipole_field
@@ -96,21 +106,25 @@ def _solve(
 
     media, count = media_of(ground, table), distance.size
     _require_reach(ground, media, curved, case, distance)
-    surface = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
+    surface_distance = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if isinstance(ground, MixedPath):
-        for layout, i in layouts(ground, media, case, surface, curved):
-            field[:, i], error[i] = dipole_field(layout, surface[i])
-        local = case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
+        for layout, i in layouts(ground, media, case, surface_distance, curved):
+            field[:, i], error[i] = dipole_field(layout, surface_distance[i])
+        medium_at_receiver = (
+            case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
+        )
     else:
         for chunk in blocks(count, _CHUNK):
-            field[:, chunk], error[chunk] = uniform_field(media, case[chunk], surface[chunk], curved)
-        local = case
+            field[:, chunk], error[chunk] = uniform_field(media, case[chunk], surface_distance[chunk], curved)
+        medium_at_receiver = case
     buried = np.flatnonzero(depth)
     for chunk in blocks(buried.size, _CHUNK):
         i = buried[chunk]
-        field[:, i], spread = carried_down(field[:, i], media, local[i], distance[i], depth[i])
-        error[i] += spread
+        field[:, i], added_error = carried_down(
+            field[:, i], media, medium_at_receiver[i], distance[i], depth[i]
+        )
+        error[i] += added_error
     error[np.isnan(error) | ~np.isfinite(field).all(axis=0)] = np.inf
     return field, error
 
@@ -137,12 +151,15 @@ def _rows(
 
 
 def media_of(ground: Ground | MixedPath, table: Real) -> Media:
-    """The media of every case; for a path, all cases of one distinct ground after the other."""
+    """Makes the media of a `table` that has the `_rows` of each case as a column.
+
+    On a path, the medium of a case over its distinct ground number g is case + g·cases.
+    """
     if isinstance(ground, Ground):
         return Media(table)
     count = len(ground.distinct_grounds)
-    grounds = table[4:].reshape(count, -1, table.shape[1]).swapaxes(0, 1)
-    return Media(np.vstack([np.tile(table[:4], count), grounds.reshape(len(grounds), -1)]))
+    grounds = table[FIRST_GROUND_ROW:].reshape(count, -1, table.shape[1]).swapaxes(0, 1)
+    return Media(np.vstack([np.tile(table[:FIRST_GROUND_ROW], count), grounds.reshape(len(grounds), -1)]))
 
 
 def _reach(ground: Ground | MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:

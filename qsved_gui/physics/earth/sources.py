@@ -17,11 +17,11 @@ class Sources(Protocol):
 
     @property
     def heights(self) -> tuple[float, ...]:
-        """Of the dipoles, in m."""
+        """The heights of the dipoles, in m."""
 
     @property
     def moments(self) -> Real:
-        """(sources, dipoles), in A·m."""
+        """The moment that each dipole has in each source, in A·m, shape (sources, dipoles)."""
 
     def over_uniform(
         self, layout: Layout, medium: Index, source: Index, distance: Real
@@ -31,7 +31,7 @@ class Sources(Protocol):
 
 @dataclass(frozen=True)
 class Dipoles:
-    """Dipoles of 1 A·m, each a source by itself."""
+    """Dipoles of 1 A·m at `heights` in m, each a source by itself. It is `Sources` and a `UniformSolver`."""
 
     heights: tuple[float, ...]
     worth_a_table: int = 80

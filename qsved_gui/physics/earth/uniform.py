@@ -17,13 +17,15 @@ from .media import Media, ramp, relative
 from .modes import roots
 from .waves import carried_share, dipole, ground_wave, spreading
 
-_FLAT_END = limits.DISTANCE[1]
-# m times the grazing angle over which rays take over from W. Their error falls as its cube, to 0.2 % at 5.
+_FLAT_END = limits.DISTANCE[1]  # m; the flat solver goes no further
+# Rays take over from W as Fock's m times the grazing angle rises from the first value to the second.
+# Their error falls as the cube of that product, to 0.2 % at 5.
 _STEEP = (3.0, 5.0)
 _RAYS_END = (0.7 * _FLAT_END, 0.95 * _FLAT_END)  # rays need the flat solver, so they hand back before it ends
 _RAY_PHASE = (1e-5, 1e-4)  # radians that curvature adds to a ray, over which it starts to be counted
 _DENSE_SWEEP = Rule(tolerance=3e-8, order=24, span=1.6)  # below the error of W
-_SHADOW, _LAST_X = 3.0, 200.0  # x from which one mode is the carrier, and at which that would underflow
+_SHADOW = 3.0  # x from which the least damped mode is part of the carrier
+_LAST_X = 200.0  # x at which the carrier stops following that mode, which would underflow
 _WORTH_INTERPOLATING = 300  # points, which pay for the set-up
 
 
@@ -37,7 +39,7 @@ class Antennas(NamedTuple):
     moments: Real  # (media, dipoles of each), in A·m
 
     def summed(self, function: Callable[[Media, Index, Real], Complex], medium: Index, x: Real) -> Complex:
-        """A `function` of attenuation.py, summed over the dipoles of each point's antenna."""
+        """Sums `over_plane` or `over_sphere` over the dipoles of each point's antenna, shape (2, points)."""
         count = self.moments.shape[1]
         dipole = (medium * count + np.arange(count)[:, None]).ravel()
         terms = function(self.dipoles, dipole, np.tile(x, count)) * self.moments.take(dipole)
@@ -62,9 +64,9 @@ def uniform_field(media: Media, medium: Index, distance: Real, curved: bool) -> 
 
 
 def ground_wave_carrier(media: Media, curved: bool, medium: Index, distance: Real) -> Carrier:
-    """What changes quickly along distance, for interpolating the fields of points like the given ones.
+    """Returns the carrier: the quickly changing factor that is divided out of fields to interpolate them.
 
-    That is exp(−j·k0·d)/d, times the least damped mode for a medium that reaches into the earth's shadow.
+    That is exp(−j·k0·d)/d, times the least damped mode for a medium whose points reach the earth's shadow.
     """
     root = np.zeros(media.k0.size, dtype=complex)
     if curved:
@@ -86,29 +88,34 @@ def point_by_point(media: Media, medium: Index, distance: Real, curved: bool) ->
         return by_attenuation(dipoles, medium, distance, curved, np.ones(distance.size))
     radius, heights = media.radius[medium], media.heights[:, medium]
     _, lifted, span = _tangent_plane(distance, heights, radius)
-    steep = ramp(media.m[medium] * lifted.sum(axis=0) / np.maximum(span, 1e-300), *_STEEP)
-    steep *= 1 - ramp(distance, *_RAYS_END)
-    rays = steep * ramp(media.k0[medium] * distance * heights.sum(axis=0) / (2 * radius), *_RAY_PHASE)
-    rays[distance < 2 * limits.DISTANCE[0]] = 0.0
+    # The share `ray_share` of the field comes from rays, and 1 − `steep_share` from W. What is left is the
+    # flat field: rays that are steep, but too short for curvature to matter.
+    steep_share = ramp(media.m[medium] * lifted.sum(axis=0) / np.maximum(span, 1e-300), *_STEEP)
+    steep_share *= 1 - ramp(distance, *_RAYS_END)
+    ray_share = steep_share * ramp(
+        media.k0[medium] * distance * heights.sum(axis=0) / (2 * radius), *_RAY_PHASE
+    )
+    ray_share[distance < 2 * limits.DISTANCE[0]] = 0.0
     field, error = np.zeros((3, distance.size), dtype=complex), np.zeros(distance.size)
-    i = np.flatnonzero(rays < 1)
+    i = np.flatnonzero(ray_share < 1)
     if i.size:
-        bent = (1 - steep[i]) / (1 - rays[i])
+        bent = (1 - steep_share[i]) / (1 - ray_share[i])
         field[:, i], error[i] = by_attenuation(dipoles, medium[i], distance[i], curved, bent)
-    i = np.flatnonzero(rays > 0)
+    i = np.flatnonzero(ray_share > 0)
     if i.size:
-        values, spread = _by_rays(media, medium[i], distance[i])
-        field[:, i] += rays[i] * (values - field[:, i])
-        error[i] = np.maximum(error[i], spread)
+        ray_field, ray_error = _by_rays(media, medium[i], distance[i])
+        field[:, i] += ray_share[i] * (ray_field - field[:, i])
+        error[i] = np.maximum(error[i], ray_error)
     return field, error
 
 
 def carried_down(
     field: Complex, media: Media, medium: Index, distance: Real, depth: Real
 ) -> tuple[Complex, Real]:
-    """The field at a depth under the given one at the surface, and the error that this adds.
+    """Carries `field`, (3, points), from the surface down to `depth` in m.
 
-    Every mode runs at nearly k0 and enters the ground alike, so the ratio is that of flat earth.
+    Returns the field there, and the relative error that this adds. Every mode runs at nearly k0 and enters
+    the ground alike, so the ratio of the buried field to that at the surface is the one of flat earth.
     """
     distance = np.minimum(distance, _FLAT_END)
     above, error_above = _flat(media, medium, np.maximum(distance, limits.DISTANCE[0]))
@@ -131,7 +138,9 @@ def _flat(
 def by_attenuation(
     antennas: Antennas, medium: Index, distance: Real, curved: bool, bent: Real
 ) -> tuple[Complex, Real]:
-    """The flat field, changed by the share `bent` of what curvature does to W, and its relative error.
+    """Returns the flat field changed as curvature changes W, shape (3, points), and its relative error.
+
+    `distance` is in m. `bent` is the share of the change that applies at each point, from 0 to 1.
 
     Where the flat solver ends, the field differs from the ground wave by terms of the order 1/(k0·d). Beyond,
     that difference is taken from the end and falls as 1/d.
@@ -139,10 +148,11 @@ def by_attenuation(
     media = antennas.media
     count = distance.size
     inside, beyond = np.flatnonzero(distance <= _FLAT_END), np.flatnonzero(distance > _FLAT_END)
-    ends, end = np.unique(medium[beyond], return_inverse=True)
-    inside = np.append(inside, count + np.arange(ends.size))
-    medium, distance = np.append(medium, ends), np.append(distance, np.full(ends.size, _FLAT_END))
-    bent = np.append(bent, np.ones(ends.size))
+    # Each medium with points beyond the flat solver gets one more point, at _FLAT_END, after all the others.
+    far_media, end_point = np.unique(medium[beyond], return_inverse=True)
+    inside = np.append(inside, count + np.arange(far_media.size))
+    medium, distance = np.append(medium, far_media), np.append(distance, np.full(far_media.size, _FLAT_END))
+    bent = np.append(bent, np.ones(far_media.size))
     field, error = np.zeros((3, distance.size), dtype=complex), np.zeros(distance.size)
     field[:, inside], error[inside] = antennas.over_flat(medium[inside], distance[inside])
 
@@ -151,22 +161,24 @@ def by_attenuation(
     i = np.flatnonzero(bends | (distance >= _FLAT_END))
     if not i.size:
         return field, error
-    chosen, reach, bends = medium[i], distance[i], bends[i]
-    plane = antennas.summed(attenuation.over_plane, chosen, x[i])
+    point_medium, point_distance, bends = medium[i], distance[i], bends[i]
+    plane = antennas.summed(attenuation.over_plane, point_medium, x[i])
     sphere = plane.copy()
     if bends.any():
-        sphere[:, bends] = antennas.summed(attenuation.over_sphere, chosen[bends], x[i[bends]])
-    share = np.where(reach > _FLAT_END, 0.0, carried_share(plane[0], sphere[0]))
-    k0, m = media.k0[chosen], media.m[chosen]
-    values = share * field[:, i] + ground_wave(k0, m, reach, sphere - share * plane)
-    if ends.size:
-        last = slice(-ends.size, None)
-        wave = ground_wave(k0[last], m[last], reach[last], sphere[:, last])
-        excess = np.where(np.abs(wave) > 1e-290, values[:, last] / wave - 1, 0.0)
-        values[:, reach > _FLAT_END] *= 1 + excess[:, end] * (_FLAT_END / distance[beyond])
-        error[beyond] = error[count + end] + ROUNDING * media.k0[medium[beyond]] * distance[beyond]
+        sphere[:, bends] = antennas.summed(attenuation.over_sphere, point_medium[bends], x[i[bends]])
+    share = np.where(point_distance > _FLAT_END, 0.0, carried_share(plane[0], sphere[0]))
+    k0, m = media.k0[point_medium], media.m[point_medium]
+    values = share * field[:, i] + ground_wave(k0, m, point_distance, sphere - share * plane)
+    if far_media.size:
+        at_flat_end = slice(-far_media.size, None)
+        wave = ground_wave(
+            k0[at_flat_end], m[at_flat_end], point_distance[at_flat_end], sphere[:, at_flat_end]
+        )
+        excess = np.where(np.abs(wave) > 1e-290, values[:, at_flat_end] / wave - 1, 0.0)
+        values[:, point_distance > _FLAT_END] *= 1 + excess[:, end_point] * (_FLAT_END / distance[beyond])
+        error[beyond] = error[count + end_point] + ROUNDING * media.k0[medium[beyond]] * distance[beyond]
     if curved:
-        values *= spreading(reach, media.radius[chosen])
+        values *= spreading(point_distance, media.radius[point_medium])
     partly = bent[i] < 1
     values[:, partly] += (1 - bent[i[partly]]) * (field[:, i[partly]] - values[:, partly])
     field[:, i] = values
@@ -175,15 +187,18 @@ def by_attenuation(
 
 
 def _tangent_plane(distance: Real, heights: Real, radius: Real) -> tuple[Real, Real, Real]:
-    """The arcs from the point of reflection to both ends, and their heights and distance on its plane.
+    """Places both ends over the plane that touches the sphere at the point of reflection.
 
-    Beyond the horizon the heights are negative.
+    `heights` is (2, points), the source first, and all lengths are in m. Returns the arcs from that point to
+    both ends, (2, points), their heights above the plane, (2, points), and their distance along it. Beyond
+    the horizon the heights are negative.
     """
+    # The point of reflection is the root of a cubic, here in its trigonometric form.
     scale = np.sqrt((4 * radius * heights.sum(axis=0) + distance**2) / 3)
     sine = np.clip(2 * radius * distance * (heights[0] - heights[1]) / scale**3, -1.0, 1.0)
-    first = np.clip(distance / 2 + scale * np.sin(np.arcsin(sine) / 3), 0.0, distance)
-    first = np.where(heights[0] == 0, 0.0, np.where(heights[1] == 0, distance, first))
-    arcs = np.array([first, distance - first])
+    source_arc = np.clip(distance / 2 + scale * np.sin(np.arcsin(sine) / 3), 0.0, distance)
+    source_arc = np.where(heights[0] == 0, 0.0, np.where(heights[1] == 0, distance, source_arc))
+    arcs = np.array([source_arc, distance - source_arc])
     angles = arcs / radius
     lifted = heights * np.cos(angles) - 2 * radius * np.sin(angles / 2) ** 2
     return arcs, lifted, ((radius + heights) * np.sin(angles)).sum(axis=0)
@@ -197,6 +212,7 @@ def _by_rays(media: Media, medium: Index, distance: Real) -> tuple[Complex, Real
     field, error = _flat(media, medium, span, lifted)
     divergence = 1 / np.sqrt(1 + 2 * arcs[0] * arcs[1] / (radius * lifted.sum(axis=0)))
     field += (1 - divergence) * (dipole(media.k0[medium], span, lifted[0] - lifted[1]) - field)
+    # E_ρ and E_z are turned from the plane's axes to those of the ground under the receiver.
     cosine, sine = np.cos(arcs[1] / radius), np.sin(arcs[1] / radius)
     field[:2] = cosine * field[0] + sine * field[1], cosine * field[1] - sine * field[0]
     return field, error

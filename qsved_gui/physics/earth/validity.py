@@ -9,6 +9,7 @@ from .media import Column, Media
 from .path import MixedPath
 
 LOWEST_FREQUENCY = 1e4  # Hz
+# Why a distance is too far, as clauses for a message. The names below are their indices.
 CAUSES = (
     "the wave that goes round the other side of the earth is left out",
     f"below {LOWEST_FREQUENCY / 1e3:g} kHz the far field is guided by the ionosphere, which is left out",
@@ -28,25 +29,27 @@ _GUIDING = 0.8  # radians across clear cover, from which it guides waves that W 
 
 def uniform_reach(media: Media, curved: bool) -> tuple[Real, Index]:
     """For each medium the largest distance in m, and the index of its cause in CAUSES."""
-    near = np.minimum(_NEARLY_FLAT / media.x_per_metre if curved else np.inf, limits.DISTANCE[1])
-    far = np.minimum(_LARGEST_ANGLE * media.radius if curved else np.inf, limits.ROUND_DISTANCE[1])
-    cause = np.where(media.air_like, _AIR_LIKE, np.where(_clear(media, near), _CLEAR, _ANTIPODE))
+    nearly_flat = np.minimum(_NEARLY_FLAT / media.x_per_metre if curved else np.inf, limits.DISTANCE[1])
+    full_reach = np.minimum(_LARGEST_ANGLE * media.radius if curved else np.inf, limits.ROUND_DISTANCE[1])
+    cause = np.where(media.air_like, _AIR_LIKE, np.where(_clear(media, nearly_flat), _CLEAR, _ANTIPODE))
     low = media.frequency < LOWEST_FREQUENCY
-    reach = np.where(low, limits.DISTANCE[1], np.where(cause == _ANTIPODE, far, near))
+    reach = np.where(low, limits.DISTANCE[1], np.where(cause == _ANTIPODE, full_reach, nearly_flat))
     return reach, np.where(low, _IONOSPHERE, cause)
 
 
 def path_reach(path: MixedPath, media: Media, curved: bool) -> tuple[Real, Index]:
     """For each case of a path the largest distance in m, and the index of its cause in CAUSES.
 
-    `media` has all the cases of one of the path's `distinct_grounds` after the other.
+    `media` is ordered as `request.media_of` makes it.
     """
+    # The arrays are (sections, cases). Each row is a limit, and the least of them holds.
     medium = np.arange(media.frequency.size).reshape(len(path.distinct_grounds), -1)[path.ground_numbers]
     reach, cause, air_like = _of_sections(media.columns, curved)
     reach, cause = reach[medium], cause[medium]
     # Ground like air has no surface impedance. Only the exact field, before anything changes, describes it.
     unchanged = 0.0 if path.profile is not None else np.append(path.starts, np.inf)[1]
     air_like = air_like[medium] & (reach > unchanged)
+    # A section limits nothing before its own start.
     reach = np.maximum(np.where(air_like, unchanged, reach), path.starts[:, None])
     cause = np.where(air_like, _AIR_LIKE, cause)
     if path.profile is not None:
@@ -70,13 +73,13 @@ def _clear(media: Media, distance: Real | float) -> Mask:
     loss = -media.k0 * index.imag  # Np/m
     if not len(media.thickness):
         return loss[0] * distance < _DEAD
-    crossing = 2 * loss[:-1] * media.thickness
-    total = loss * distance + np.cumsum(np.insert(crossing, 0, 0.0, axis=0), axis=0)
+    crossing = 2 * loss[:-1] * media.thickness  # nepers down through each layer and back up
+    # What a wave loses that goes down to a layer or to the half-space, runs along in it, and comes up again.
+    nepers = loss * distance + np.cumsum(np.insert(crossing, 0, 0.0, axis=0), axis=0)
     # A guided wave also loses to the half-space: less in a thick guide, which it crosses at a low angle.
     depth = np.maximum(media.thickness.sum(axis=0), 1e-9)
-    leak = np.minimum((1 / index[-1]).real, (np.pi / (media.k0 * depth * np.abs(index[:-1]))) ** 2) / (
-        4 * depth
-    )
-    width = media.k0 * media.thickness * np.sqrt(media.contrast[:-1].real)
-    guiding = (width * (total[:-1] + leak * distance < _DEAD)).sum(axis=0) > _GUIDING
-    return (total[-1] < _DEAD) | guiding
+    angle = np.pi / (media.k0 * depth * np.abs(index[:-1]))
+    leak = np.minimum((1 / index[-1]).real, angle**2) / (4 * depth)  # Np/m
+    radians_across = media.k0 * media.thickness * np.sqrt(media.contrast[:-1].real)
+    guiding = (radians_across * (nepers[:-1] + leak * distance < _DEAD)).sum(axis=0) > _GUIDING
+    return (nepers[-1] < _DEAD) | guiding

@@ -1,4 +1,7 @@
-"""Turns the attenuation function W into fields. All are for a unit moment, with rows E_ρ, E_z and H_φ."""
+"""Turns the attenuation function W into fields.
+
+Fields are those of 1 A·m, with the rows E_ρ and E_z in V/m and H_φ in A/m. Lengths are in m, and k0 in rad/m.
+"""
 
 import numpy as np
 
@@ -8,23 +11,27 @@ from ..elementary import exp
 
 
 def dipole(k0: Real, distance: Real, drop: Real) -> Complex:
-    """The field in free space, `drop` metres below the source."""
-    reach = np.hypot(distance, drop)
-    x = 1j * k0 * reach
-    wave = np.exp(-x) / (4 * np.pi * reach**3)
+    """Returns a vertical dipole's field in free space, `distance` to its side and `drop` below it."""
+    slant = np.hypot(distance, drop)
+    jkr = 1j * k0 * slant
+    wave = np.exp(-jkr) / (4 * np.pi * slant**3)
     electric = wave * ETA0 / (1j * k0)
-    radial = electric * (3 + x * (3 + x)) * drop / reach**2
+    radial = electric * (3 + jkr * (3 + jkr)) * drop / slant**2
     return np.array(
-        [radial * distance, radial * drop - electric * (1 + x * (1 + x)), wave * (1 + x) * distance]
+        [radial * distance, radial * drop - electric * (1 + jkr * (1 + jkr)), wave * (1 + jkr) * distance]
     )
 
 
 def ground_wave(k0: Real, m: Real, distance: Real, attenuation: Complex) -> Complex:
-    """The field over a perfect conductor, times W for E_z and H_φ, and times (∂W/∂y2)/(j·m) for E_ρ."""
-    inverse = -1j * (1 / (k0 * distance))
+    """Returns the ground wave, shape (3, points), for `attenuation`: W and ∂W/∂y2, shape (2, points).
+
+    That is the field over a perfect conductor, times W for E_z and H_φ. E_ρ is η0·(∂W/∂y2)/(j·m) times the
+    conductor's H_φ, where m is Fock's parameter.
+    """
+    inverse_jkd = -1j * (1 / (k0 * distance))
     wave = exp(-1j * (k0 * distance)) * (0.5j * (k0 / np.pi / distance))
-    h_phi = wave * (1 + inverse)
-    e_z = -ETA0 * (wave + inverse * h_phi)
+    h_phi = wave * (1 + inverse_jkd)
+    e_z = -ETA0 * (wave + inverse_jkd * h_phi)
     return np.array([h_phi * attenuation[1] * (-1j * ETA0 / m), e_z * attenuation[0], h_phi * attenuation[0]])
 
 
@@ -43,7 +50,7 @@ def carried_share(known: Complex, wanted: Complex) -> Complex:
 
 
 def dipole_weights(moments: Real, q_y: Complex) -> Real:
-    """The size of each dipole's far field over that of their sum, with the height gain 1 − q·y.
+    """Returns the size of each dipole's far field over that of their sum, with the height gain 1 − q·y.
 
     The dipoles are the last axis. Their weights add up to 1, or to more where they cancel.
     """
