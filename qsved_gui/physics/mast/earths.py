@@ -21,18 +21,21 @@ from .spectral import spectral
 
 ROUND_CONVERGED_BELOW = 1e-3  # 0.009 dB
 
-# Relative tolerances. On round earth the dipoles change from W to rays with height, and leave corners of
-# about this size that only many nodes could follow.
-_FLAT, _ROUND = 3e-8, 1e-4
-_FLAT_RULE, _ROUND_RULE = Rule(10 * _FLAT, order=20, span=1.53), Rule(2 * _ROUND, order=14, span=2.3)
-# The error up to which a mast counts as on flat earth, or is carried over to the sphere as a whole. With that
-# of interpolation it stays converged.
-_CARRIED = 5e-4
+# Relative tolerances of a sum of dipoles. On round earth the dipoles change from W to rays with height, and
+# leave corners of about the second size that only many nodes could follow.
+_FLAT_TOLERANCE, _ROUND_TOLERANCE = 3e-8, 1e-4
+# For interpolating along distance.
+_FLAT_RULE = Rule(10 * _FLAT_TOLERANCE, order=20, span=1.53)
+_ROUND_RULE = Rule(2 * _ROUND_TOLERANCE, order=14, span=2.3)
+# The error up to which a mast counts as on flat earth, or is carried over to the sphere as a whole, which
+# means that its exact flat field is changed by W. With the error of interpolation it stays converged.
+_CARRIED_TOLERANCE = 5e-4
 _UNBENT = 1.5e-4  # the effect of curvature up to which the earth counts as flat
 _CANCELLING = 3.0  # how much more that effect can be on a mast, whose dipoles partly cancel
-# W fades out over these elevations of the reflected ray, and over these radians by which it lags.
+# Each pair in brackets below is the start and end of a `ramp`.
+# W fades out with the slope of the reflected ray, and with the radians by which that ray lags.
 _PARAXIAL, _RAY_LAG = (0.5, 1.0), (20.0, 40.0)
-# Over these values of m times that elevation, W comes to miss this share of the bound on curvature.
+# As Fock's m times that slope rises, W comes to miss this share of the bound `_curvature`.
 _STEEP, _MISSED_OF_STEEP = (1.5, 3.0), 0.25
 # Where its dipoles cancel this many times, a mast has nulls in elevation, in which W misses this much more.
 _NULLS, _MISSED_IN_NULLS = (2.0, 4.0), 4.0
@@ -48,15 +51,15 @@ def on_round_earth(masts: Masts, case: Index, distance: Real) -> Result:
     """Solves masts on round earth. Close by it counts as flat; beyond, dense distances are interpolated."""
     result = unsolved(distance.size)
     field, error = result
-    bend = _curvature(masts[case], distance)
-    near = (bend <= _UNBENT) & (distance <= limits.DISTANCE[1])
+    curvature_effect = _curvature(masts[case], distance)
+    near = (curvature_effect <= _UNBENT) & (distance <= limits.DISTANCE[1])
     _fill(result, near, on_flat_earth, masts, case, distance)
-    error[:, near] += _CANCELLING * bend[near] * np.abs(field[:, near])
+    error[:, near] += _CANCELLING * curvature_effect[near] * np.abs(field[:, near])
     error[:, near] += _ray_shift_error(masts[case[near]], distance[near])
-    left = ~near | (relative(field, error) > _CARRIED)
-    method = partial(point_by_point, True, _CARRIED)
-    _fill(result, left, partial(interpolated, method, _ROUND_RULE), masts, case, distance)
-    # Beside a null, the error inherited from the nodes can be too much.
+    remaining = ~near | (relative(field, error) > _CARRIED_TOLERANCE)
+    method = partial(point_by_point, True, _CARRIED_TOLERANCE)
+    _fill(result, remaining, partial(interpolated, method, _ROUND_RULE), masts, case, distance)
+    # Beside a null, the error inherited from the interpolator's nodes can be too much.
     _fill(result, relative(field, error) > ROUND_CONVERGED_BELOW, method, masts, case, distance)
     return result
 
@@ -73,15 +76,16 @@ def point_by_point(curved: bool, tolerance: float, masts: Masts, case: Index, di
     result = unsolved(distance.size)
     field, error = result
     bent = _bent_share(antennas.media, case, distance)
-    share, absolute = _carrying_error(antennas, masts, case, distance, bent)
-    left = ~(share <= tolerance)
-    i = np.flatnonzero(~left)
+    relative_error, absolute_error = _carrying_error(antennas, masts, case, distance, bent)
+    needs_dipoles = ~(relative_error <= tolerance)
+    i = np.flatnonzero(~needs_dipoles)
     if i.size:
         field[:, i], error[:, i] = _carried(antennas, masts, case[i], distance[i], curved, bent[i])
-        added = share[i] * np.abs(field[:, i]) + absolute[:, i]
+        added = relative_error[i] * np.abs(field[:, i]) + absolute_error[:, i]
         error[:, i] += added
-        left[i] = relative(field[:, i], added) > tolerance
-    _fill(result, left, partial(summed, partial(_dipoles, True), _ROUND), masts, case, distance)
+        needs_dipoles[i] = relative(field[:, i], added) > tolerance
+    by_dipoles = partial(summed, partial(_dipoles, True), _ROUND_TOLERANCE)
+    _fill(result, needs_dipoles, by_dipoles, masts, case, distance)
     return result
 
 
@@ -114,12 +118,12 @@ def _carried(
 ) -> Result:
     """The flat fields changed by W, and then taken down to any buried receiver."""
     buried = masts.depth[case] > 0
-    above = np.where(buried, np.maximum(distance, limits.DISTANCE[0]), distance)
-    field, error = by_attenuation(antennas, case, above, curved, bent)
+    surface_distance = np.where(buried, np.maximum(distance, limits.DISTANCE[0]), distance)
+    field, error = by_attenuation(antennas, case, surface_distance, curved, bent)
     if buried.any():
-        factor, added = into_the_ground(masts, case[buried], distance[buried])
+        factor, added_error = into_the_ground(masts, case[buried], distance[buried])
         field[:, buried] *= factor
-        error[buried] += added
+        error[buried] += added_error
     return field, error * np.abs(field)
 
 
@@ -134,20 +138,22 @@ def _bent_share(media: Media, case: Index, distance: Real) -> Real:
 def _carrying_error(
     antennas: Antennas, masts: Masts, case: Index, distance: Real, bent: Real
 ) -> tuple[Real, Real]:
-    """The error of carrying a whole mast over to the sphere: a share of its field, and an absolute part.
+    """Estimates the error of carrying a whole mast over to the sphere.
 
+    Returns a relative error, (points,), and an absolute one to add to it, (3, points).
     W misses some of what curvature does to steep rays, and to the near fields of dipoles that cancel.
     """
     media, at_points = antennas.media, masts[case]
     change = np.minimum(_curvature(at_points, distance), _LARGEST_CHANGE)
     steep = ramp(media.m[case] * media.heights.sum(axis=0)[case] / distance, *_STEEP)
     steep[media.air_like[case]] = 1.0  # there W describes low rays no better
-    gains = (antennas.dipoles.q * antennas.dipoles.y1).reshape(antennas.moments.shape)
-    cancelling = dipole_weights(antennas.moments, gains).sum(axis=1)[case]
-    of_steep = np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) + _MISSED_IN_NULLS * ramp(cancelling, *_NULLS)
-    missed = np.maximum(1 - bent, of_steep * steep + _ROUND)
-    share = change * (_CANCELLING * missed + (cancelling - 1) / (at_points.k0 * distance))
-    return share, missed * _ray_shift_error(at_points, distance)
+    q_y = (antennas.dipoles.q * antennas.dipoles.y1).reshape(antennas.moments.shape)
+    cancelling = dipole_weights(antennas.moments, q_y).sum(axis=1)[case]
+    missed_in_nulls = _MISSED_IN_NULLS * ramp(cancelling, *_NULLS)
+    missed_when_steep = np.minimum(_MISSED_OF_STEEP * cancelling, 1.0) + missed_in_nulls
+    missed_share = np.maximum(1 - bent, missed_when_steep * steep + _ROUND_TOLERANCE)
+    share = change * (_CANCELLING * missed_share + (cancelling - 1) / (at_points.k0 * distance))
+    return share, missed_share * _ray_shift_error(at_points, distance)
 
 
 def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
@@ -155,9 +161,11 @@ def _flat_points(masts: Masts, case: Index, distance: Real) -> Result:
     field, error = spectral(masts, case, distance)
     i = np.flatnonzero(relative(field, error) > CONVERGED_BELOW)
     if i.size:
-        values, spread = summed(partial(_dipoles, False), _FLAT, masts, case[i], distance[i])
-        better = relative(values, spread) <= relative(field[:, i], error[:, i])
-        field[:, i[better]], error[:, i[better]] = values[:, better], spread[:, better]
+        summed_field, summed_error = summed(
+            partial(_dipoles, False), _FLAT_TOLERANCE, masts, case[i], distance[i]
+        )
+        better = relative(summed_field, summed_error) <= relative(field[:, i], error[:, i])
+        field[:, i[better]], error[:, i[better]] = summed_field[:, better], summed_error[:, better]
     return field, error
 
 
@@ -169,11 +177,12 @@ def _fill(result: Result, chosen: Mask, method: Method, masts: Masts, case: Inde
 
 
 def _dipoles(curved: bool, masts: Masts, distance: Real, heights: Real) -> tuple[Complex, Real]:
+    """Solves dipoles with `fields`. Given `curved`, it is the `DipoleSolver` of dipoles.py."""
     ground, radius = ground_of(masts.ground), masts.radius if curved else None
-    found = fields(
+    result = fields(
         masts.frequency, distance, ground, "exact", 1.0, heights, masts.receiver_height, radius, masts.depth
     )
-    return np.array([found.e_rho, found.e_z, found.h_phi]), found.error
+    return np.array([result.e_rho, result.e_z, result.h_phi]), result.error
 
 
 def _curvature(masts: Masts, distance: Real) -> Real:
@@ -191,9 +200,8 @@ def _ray_shift_error(masts: Masts, distance: Real) -> Real:
 
     It shows most where the two cancel.
     """
-    shift = masts.k0 * np.minimum(masts.top, masts.receiver_height) * distance / masts.radius
+    shift = masts.k0 * np.minimum(masts.top, masts.receiver_height) * distance / masts.radius  # rad
     moment = masts.length * np.minimum(masts.phase(np.zeros(1)), 1.0)
-    ray = (
-        masts.k0 * moment * distance / (4 * np.pi * (distance**2 + (masts.base + masts.receiver_height) ** 2))
-    )
+    slant_squared = distance**2 + (masts.base + masts.receiver_height) ** 2
+    ray = masts.k0 * moment * distance / (4 * np.pi * slant_squared)  # roughly its H_φ, in A/m
     return np.array([[ETA0], [ETA0], [1.0]]) * np.where(shift > 0, shift * ray, 0.0)

@@ -1,4 +1,4 @@
-"""The cases of a call: all that its points differ in, apart from the distance."""
+"""The masts of a call. Each case is one mast with its ground and receiver: everything but the distance."""
 
 import math
 from collections.abc import Callable
@@ -25,12 +25,12 @@ class Masts:
     The last axis of every array runs over the cases, and lengths are in m.
     """
 
-    frequency: Real
+    frequency: Real  # Hz
     length: Real
-    loading: Real
-    base: Real
+    loading: Real  # rad, the electrical length that a top hat adds
+    base: Real  # the height of the foot above the ground
     receiver_height: Real
-    depth: Real
+    depth: Real  # of a buried receiver; 0 for one in the air
     radius: Real  # of the earth, where it is round
     ground: Real  # the `ground_rows` of earth/media.py; for a path, of one distinct ground after the other
 
@@ -56,17 +56,20 @@ class Masts:
 
     @property
     def gap(self) -> Real:
-        """How far a receiver in the air is above the top or below the foot; for a buried one, the surface."""
+        """The vertical distance from the mast to the receiver, which is 0 beside the mast.
+
+        For a buried receiver, it is measured to the surface.
+        """
         return np.maximum(np.maximum(self.base - self.receiver_height, self.receiver_height - self.top), 0.0)
 
     @property
     def units(self) -> Complex:
-        """(3, cases): from the reduced fields of `Points` to V/m and A/m."""
+        """The factors from the reduced fields of `Points` to V/m and A/m, shape (3, cases)."""
         electric = 1j * ETA0 / self.k0
         return np.array([electric, electric, np.ones(len(self))]) / (4 * np.pi)
 
     def phase(self, s: Real) -> Real:
-        """The angle whose sine is the current at s."""
+        """The angle in radians whose sine is the current, s metres above the foot."""
         return self.k0 * (self.length - s) + self.loading
 
     def dipoles(self) -> tuple[Real, Real]:

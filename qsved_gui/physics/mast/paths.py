@@ -30,12 +30,13 @@ from .sources import SplitMast, WholeMast
 
 # The error of taking a mast as one source, up to which that is done. It is an upper estimate.
 _ONE_SOURCE = 2e-3
-# The shares of a dipole's field that the modes do not hold, over the squared elevation and over 1/(k0·d).
+# The share of a dipole's field that the modes do not hold is about
+# _STEEP_FIELD·elevation² + _NEAR_FIELD/(k0·d).
 _STEEP_FIELD, _NEAR_FIELD = 3.0, 0.5
-# Beside a mast its heights are reflected by different grounds, and the field has corners along it. That is
-# within this many of its heights, and for steep rays where it is blind to this share of the path.
-_BESIDE, _BLIND_BESIDE = 2.5, 0.05
-_NODES_BESIDE = 24
+# Beside a mast its heights are reflected by different grounds, and the field has corners along it.
+_BESIDE = 2.5  # a point is beside it within this many times the height of its top,
+_BLIND_BESIDE = 0.05  # or if its rays are steep and its top is blind to this share of the path
+_NODES_BESIDE = 24  # the sources that it is then split into
 _NO_CANCELLING = 0.05  # the gain with height alone makes the dipoles cancel by about this much
 _LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees terrain that its middle looks over
 
@@ -47,26 +48,31 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
     media = media_of(
         path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
     )
-    uniform = np.zeros(distance.size, dtype=bool)
+    uniform = np.zeros(distance.size, dtype=bool)  # the points of cases that see only the first ground
     for layout, i in layouts(path, media, case, distance, curved):
         if layout.changes_field(distance[i]).any():
-            n = case[i[0]]
-            mast = WholeMast(masts.k0[n], masts.length[n], masts.loading[n], masts.base[n])
-            field[:, i], spread = _one_case(mast, layout, float(masts.depth[n]), distance[i])
-            error[:, i] = spread * np.abs(field[:, i])
+            number = case[i[0]]  # all the points of a layout are of one case
+            mast = WholeMast(
+                masts.k0[number], masts.length[number], masts.loading[number], masts.base[number]
+            )
+            field[:, i], relative_error = _one_case(mast, layout, float(masts.depth[number]), distance[i])
+            error[:, i] = relative_error * np.abs(field[:, i])
         else:
             uniform[i] = True
     if uniform.any():
         # The first ground's rows, without the layers that only pad them.
         rows = media.grounds[[*range(3 * len(path.grounds[0].cover)), -2, -1], : len(masts)]
-        first = replace(masts, ground=rows)
+        on_first_ground = replace(masts, ground=rows)
         method = on_round_earth if curved else partial(point_by_point, False, 0.0)
-        field[:, uniform], error[:, uniform] = method(first, case[uniform], distance[uniform])
+        field[:, uniform], error[:, uniform] = method(on_first_ground, case[uniform], distance[uniform])
     return field, error
 
 
 def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> tuple[Complex, Real]:
-    """The fields, shape (3, points), and their relative error. The source in `layout` is at mid-height."""
+    """Solves one mast on one layout, for a receiver `depth` m down, or in the air if that is 0.
+
+    Returns the fields, (3, points), and their relative error. The source in `layout` is at mid-height.
+    """
     if not depth:
         return _in_the_air(mast, layout, distance)
     field, error = _in_the_air(mast, layout, np.maximum(distance, limits.DISTANCE[0]))
@@ -78,32 +84,31 @@ def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> 
 def _in_the_air(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Complex, Real]:
     """The mast on the smooth path, times what terrain or a rule does to a dipole at its middle.
 
-    Both give a raised source the height gain of the smooth path, so one height tells it for all.
+    Both give a raised source the height gain of the smooth path, so one height stands for all.
     """
     smooth = layout.smooth()
     field, error = _on_smooth_path(mast, smooth, distance)
     if layout.is_smooth:
         return field, error
     distance = np.maximum(distance, limits.DISTANCE[0])
-    (wanted, wanted_error), (known, known_error) = (
-        dipole_field(layout, distance),
-        dipole_field(smooth, distance),
-    )
-    error += np.maximum(wanted_error - known_error, 0.0)
+    dipole_on_path, error_on_path = dipole_field(layout, distance)
+    dipole_on_smooth, error_on_smooth = dipole_field(smooth, distance)
+    error += np.maximum(error_on_path - error_on_smooth, 0.0)
     if layout.profile is not None and (excess := _cancelling(mast, layout) - 1) > _NO_CANCELLING:
         error += excess * unseen_terrain(layout, distance)
-    return field * np.where(known == 0, 1.0, wanted / known), np.maximum(error, _LEAST_ERROR_OF_CHANGE)
+    change = np.where(dipole_on_smooth == 0, 1.0, dipole_on_path / dipole_on_smooth)
+    return field * change, np.maximum(error, _LEAST_ERROR_OF_CHANGE)
 
 
 def _on_smooth_path(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Complex, Real]:
     """Solves each point with the mast whole or in pieces. Returns the fields and their relative error."""
-    changed, as_one = layout.changes_field(distance), _error_as_one_source(mast, layout, distance)
+    changed, one_source_error = layout.changes_field(distance), _error_as_one_source(mast, layout, distance)
     blind_at_top, blind_on_ground = blind_share(layout, np.array([[mast.top], [0.0]]), distance)
     steep = blind_at_top > GRAZING_BELOW
     beside = changed & (
         (distance < _BESIDE * mast.top) | (steep & (blind_at_top - blind_on_ground > _BLIND_BESIDE))
     )
-    split = changed & ~beside & ((as_one > _ONE_SOURCE) | steep)
+    split = changed & ~beside & ((one_source_error > _ONE_SOURCE) | steep)
     whole = ~(beside | split)
     field, error = np.empty((3, distance.size), dtype=complex), np.empty(distance.size)
     for sources, chosen in (
@@ -116,7 +121,7 @@ def _on_smooth_path(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Co
             field[:, chosen] = total = fields.sum(axis=1)
             error[chosen] = relative(total, (np.abs(fields) * errors).sum(axis=1))
     error[changed] += modal_error(layout)
-    return field, error + np.where(changed & whole, as_one, 0.0)
+    return field, error + np.where(changed & whole, one_source_error, 0.0)
 
 
 def _cancelling(mast: WholeMast, layout: Layout) -> float:
@@ -127,12 +132,16 @@ def _cancelling(mast: WholeMast, layout: Layout) -> float:
 def _error_as_one_source(mast: WholeMast, layout: Layout, distance: Real) -> Real:
     """The relative error of changing the fields of all the heights of a mast alike.
 
-    The path changes the top by about k0·length·(the contrast in Δ) more than the foot. The modes hold that.
-    The rest of the field does not: the square of the elevation, and near fields where the far ones cancel.
+    The path changes the top by about k0·length·(the contrast in Δ) more than the foot. The modes include
+    that. It is missed in the rest of the field: the terms in the square of the elevation, and the near fields
+    where the far ones cancel.
     """
     media, heights = layout.media, np.array(mast.heights)
     weights = weights_at_source(layout, mast)[0]
     # A raised receiver counts twice, since it tilts E_ρ too.
-    squares = weights @ ((heights - mast.base) / mast.length * (heights + 2 * media.heights[1, 0]) ** 2)
-    rest = (_STEEP_FIELD * squares / distance + _NEAR_FIELD * (weights.sum() - 1) / mast.k0) / distance
-    return mast.k0 * mast.length * layout.contrast / media.m[0] * rest
+    rise = heights + 2 * media.heights[1, 0]
+    squared_rise = weights @ ((heights - mast.base) / mast.length * rise**2)
+    steep_term = _STEEP_FIELD * squared_rise / distance
+    near_term = _NEAR_FIELD * (weights.sum() - 1) / mast.k0
+    outside_modes = (steep_term + near_term) / distance
+    return mast.k0 * mast.length * layout.contrast / media.m[0] * outside_modes

@@ -53,12 +53,12 @@ def mast_fields(
     """
     if not isinstance(ground, Ground | MixedPath):
         raise InputError(f"ground must be a Ground or a MixedPath, not {type(ground).__name__}")
-    curved, plane = earth_radius is not None, earth_radius is None and isinstance(ground, Ground)
+    curved = earth_radius is not None
+    flat_and_uniform = not curved and isinstance(ground, Ground)
     radius = STANDARD_RADIUS if earth_radius is None else earth_radius
     amplitude = limits.checked("current", current, _CURRENT, "A")
-    span = limits.checked(
-        "distance", distance, (0.0, (limits.DISTANCE if plane else limits.ROUND_DISTANCE)[1]), "m"
-    )
+    _, furthest = limits.DISTANCE if flat_and_uniform else limits.ROUND_DISTANCE
+    distances = limits.checked("distance", distance, (0.0, furthest), "m")
     rows = [  # in the order of the fields of `Masts`
         limits.checked("frequency", frequency, limits.FREQUENCY, "Hz"),
         limits.checked("mast length", length, _LENGTH, "m"),
@@ -69,18 +69,22 @@ def mast_fields(
         limits.checked("earth_radius", radius, limits.EARTH_RADIUS, "m"),
         *(ground.rows if isinstance(ground, MixedPath) else ground_rows(ground)),
     ]
-    shape = limits.common_shape(amplitude, span, *rows)
-    if not plane and (span > max_distance(frequency, ground, earth_radius=earth_radius)).any():
-        fields(frequency, span, ground, source_height=1.0, earth_radius=earth_radius)  # names the cause
+    shape = limits.common_shape(amplitude, distances, *rows)
+    if (
+        not flat_and_uniform
+        and (distances > max_distance(frequency, ground, earth_radius=earth_radius)).any()
+    ):
+        # A dipole has the same limit, and `fields` raises the InputError that names its cause.
+        fields(frequency, distances, ground, source_height=1.0, earth_radius=earth_radius)
 
     field, error = np.empty((3, 0), dtype=complex), np.empty(0)
     # Underflow is routine in decaying waves, and anything worse shows in `error`.
     with np.errstate(all="ignore"):
         if math.prod(shape):
             table, case = distinct(rows, shape)
-            masts, reach = Masts.from_table(table), np.broadcast_to(span, shape).ravel()
-            _require_possible(masts, case, reach)
-            field, error = _solve(_method(ground, curved), masts, case, reach)
+            masts, point_distance = Masts.from_table(table), np.broadcast_to(distances, shape).ravel()
+            _require_possible(masts, case, point_distance)
+            field, error = _solve(_method(ground, curved), masts, case, point_distance)
         field, error = field.reshape(3, *shape), error.reshape(shape)
         field = field * amplitude
     field[np.abs(field) < sys.float_info.min] = 0.0
@@ -100,12 +104,13 @@ def _solve(method: Method, masts: Masts, case: Index, distance: Real) -> tuple[C
     """The fields of 1 A, shape (3, points), and their relative error."""
     field, error = np.empty((3, case.size), dtype=complex), np.empty(case.size)
     for chunk in blocks(case.size, _CHUNK):
-        field[:, chunk], spread = method(masts, case[chunk], distance[chunk])
-        error[chunk] = relative(field[:, chunk], spread)
+        field[:, chunk], absolute_error = method(masts, case[chunk], distance[chunk])
+        error[chunk] = relative(field[:, chunk], absolute_error)
     return field, error
 
 
 def _require_possible(masts: Masts, case: Index, distance: Real) -> None:
+    """Refuses a mast that is too tall, and a receiver that is on the mast or both raised and buried."""
     wavelength = SPEED_OF_LIGHT / masts.frequency
     if (tall := masts.length > wavelength * (1 + 1e-12)).any():
         raise InputError(

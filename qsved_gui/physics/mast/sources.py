@@ -14,12 +14,16 @@ from ..earth.sources import Dipoles
 from .earths import point_by_point
 from .masts import Masts, Result, far_nodes, gauss_dipoles
 
-_CARRIED = 1.5e-3  # the error allowed for curvature; the modes of a path leave more
+_CARRIED_TOLERANCE = 1.5e-3  # the error allowed for curvature; the modes of a path leave more
 
 
 @dataclass(frozen=True)
 class WholeMast:
-    """One mast as one source, with a crest current of 1 A. The fields are those of `Masts`."""
+    """One mast as one source, with a crest current of 1 A.
+
+    Its attributes mean what they do in `Masts`. It is both `Sources` and a `UniformSolver`, and those
+    protocols in earth/ describe its methods.
+    """
 
     k0: float
     length: float
@@ -42,6 +46,7 @@ class WholeMast:
 
     @property
     def nodes(self) -> int:
+        """The number of dipoles that stand for its ground wave."""
         return far_nodes(self.k0 * self.length)
 
     def over(self, media: Media, depth: float = 0.0) -> Masts:
@@ -65,14 +70,14 @@ class WholeMast:
         return looked_up(self, layout, layout.family.span, medium, source, distance)
 
     def solve(self, media: Media, curved: bool, medium: Index, source: Index, distance: Real) -> Result:
-        return point_by_point(curved, _CARRIED, self.over(media), medium, distance)
+        return point_by_point(curved, _CARRIED_TOLERANCE, self.over(media), medium, distance)
 
 
 @dataclass(frozen=True)
 class SplitMast:
     """A mast as one source at each of its Gauss nodes.
 
-    Each is a dipole, but for the one nearest to the receiver's height. That has the rest of the mast's exact
+    Each is a dipole, except the one nearest to the receiver's height. That has the rest of the mast's exact
     field, so the pieces add up to it even beside the mast, where no few dipoles could.
     """
 
@@ -96,17 +101,20 @@ class SplitMast:
         nearest = int(np.abs(np.array(self.heights) - layout.media.heights[1, 0]).argmin())
         dipoles = Dipoles(self.heights[:nearest] + self.heights[nearest + 1 :], self.whole.worth_a_table)
         dipole, i = np.divmod(np.arange((self.nodes - 1) * places.size), places.size)
-        values, spread = dipoles.over_uniform(layout, medium[i], dipole, distance[i])
-        values = values.reshape(3, -1, places.size) * np.delete(self.moments.diagonal(), nearest)[:, None]
+        dipole_fields, dipole_errors = dipoles.over_uniform(layout, medium[i], dipole, distance[i])
+        moments = np.delete(self.moments.diagonal(), nearest)
+        dipole_fields = dipole_fields.reshape(3, -1, places.size) * moments[:, None]
         whole, whole_error = self.whole.over_uniform(layout, medium, np.zeros_like(medium), distance)
-        field = np.insert(values, nearest, whole - values.sum(axis=1), axis=1)
-        # The pieces share the mast's error. Theirs cancels in the sum, but for what the path changes.
-        error = np.insert(spread.reshape(-1, places.size), nearest, 0.0, axis=0)
+        field = np.insert(dipole_fields, nearest, whole - dipole_fields.sum(axis=1), axis=1)
+        # The pieces share the mast's error. The dipoles' errors cancel in the sum, apart from what the path
+        # changes, so the nearest piece is not charged with them.
+        error = np.insert(dipole_errors.reshape(-1, places.size), nearest, 0.0, axis=0)
         error += relative(np.abs(field).sum(axis=1), np.abs(whole) * whole_error)
         return field[:, source, place], error[source, place]
 
 
 @cached
 def _dipoles_of(mast: WholeMast, count: int) -> tuple[tuple[float, ...], Real]:
+    """Returns the heights in m and the moments in A·m of `count` dipoles that stand for the mast."""
     heights, moments = gauss_dipoles(mast.k0, mast.length, mast.loading, mast.base, count)
     return tuple(heights.tolist()), moments
