@@ -19,8 +19,10 @@ from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
 from qsved_gui.studies.routes import route_of
 
-# In m. Straight lines between these, in dB over log distance, place a contour to about 0.1 %.
+# Where the field is solved, in m. Straight lines between these, in dB over log distance, place a contour to
+# about 0.1 %.
 _DISTANCES = np.union1d(np.geomspace(1.0, 1e3, 40), [*np.geomspace(1e3, 3e6, 105), limits.DISTANCE[1]])
+# Only so many emissions get contours, chosen by `GroundModel.precedence`.
 _MOST_EMISSIONS = 6
 
 
@@ -38,13 +40,13 @@ class ContourReach(NamedTuple):
 
 def _first_fall(distances: Real, levels: Real, contour: float) -> float:
     """The distance in m at which `levels` first fall to `contour`; 0 or infinite if outside `distances`."""
-    below = int((levels < contour).argmax())
+    first_below = int((levels < contour).argmax())
     if levels[0] < contour:
         return 0.0
-    if not below or levels[below] <= NO_FIELD_DB / 2:
+    if not first_below or levels[first_below] <= NO_FIELD_DB / 2:
         return math.inf
-    share = (levels[below - 1] - contour) / (levels[below - 1] - levels[below])
-    return float(distances[below - 1] * (distances[below] / distances[below - 1]) ** share)
+    share = (levels[first_below - 1] - contour) / (levels[first_below - 1] - levels[first_below])
+    return float(distances[first_below - 1] * (distances[first_below] / distances[first_below - 1]) ** share)
 
 
 def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[ContourReach]:
@@ -58,27 +60,33 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
 
     @cache
     def radial_at(frequency: float, bearing: float) -> tuple[Real, Real]:
-        """Distances, and the levels of all guesses there. They take in the boundaries, where dips are."""
-        of_site = route_of(model.site, bearing, _DISTANCES[-1]).starts[1:]
-        distances = np.union1d(_DISTANCES, np.append(of_site, model.boundaries(guesses)).clip(_DISTANCES[0]))
+        """Distances in m, and the levels of all guesses there. Each boundary is among them, for its dip."""
+        site_boundaries = route_of(model.site, bearing, _DISTANCES[-1]).starts[1:]
+        distances = np.union1d(
+            _DISTANCES, np.append(site_boundaries, model.boundaries(guesses)).clip(_DISTANCES[0])
+        )
         stations = Stations.along(model, frequency, distances, bearing, QUANTITY_KEYS.index("e_z"))
         return distances, stations.levels(guesses)
 
-    places = sorted(np.unique(data.emission), key=lambda place: model.precedence(model.emissions[place]))
-    for place in sorted(places[:_MOST_EMISSIONS]):
-        emission, rows = model.emissions[place], np.flatnonzero(data.emission == place)
-        sources = offsets[:, misfit.sources == place].sum(axis=1, keepdims=True)
+    indices = sorted(np.unique(data.emission), key=lambda index: model.precedence(model.emissions[index]))
+    for index in sorted(indices[:_MOST_EMISSIONS]):
+        emission, rows = model.emissions[index], np.flatnonzero(data.emission == index)
+        source_levels = offsets[:, misfit.sources == index].sum(axis=1, keepdims=True)
         for field, bearing in product(fields, np.unique(bearings[rows]).tolist()):
             distances, curves = radial_at(emission.frequency, np.nan_to_num(bearing))
             level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]
-            distance = _distance_to(level, distances, curves + sources, data.source_doubt[rows[0]])
-            last = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
-            found = distance if 0 < distance.value < math.inf else None
-            yield ContourReach(emission, field, bearing, found, bool(distance.value > last))
+            distance = _distance_to(level, distances, curves + source_levels, data.source_doubt[rows[0]])
+            last_reading = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
+            reached = distance if 0 < distance.value < math.inf else None
+            yield ContourReach(emission, field, bearing, reached, bool(distance.value > last_reading))
 
 
 def _distance_to(level: float, distances: Real, curves: Real, doubt: float) -> Estimate:
-    """Where the first of `curves` falls to `level`, and the span of all, each `doubt` dB up and down."""
+    """Estimates the distance at which the field falls to `level`, in dB.
+
+    `curves` has the shape (guesses, distances), with the best fit first. The interval spans all of them, each
+    shifted up and down by `doubt` dB.
+    """
     low = min(_first_fall(distances, curve - doubt, level) for curve in curves)
     high = max(_first_fall(distances, curve + doubt, level) for curve in curves)
     best = _first_fall(distances, curves[0], level)

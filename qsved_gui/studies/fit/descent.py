@@ -14,20 +14,30 @@ from qsved_gui.studies.fit.misfit import Misfit, Trial
 
 M = TypeVar("M", bound=Misfit)
 
-# In the units of a guess. The first is far above the solver's error, and far below any interval.
-_DIFFERENCE_STEP, _LEAST_STEP, _FIRST_STEP, _LONGEST_STEP = 1e-4, 1e-6, 1.0, 4.0
+# Steps are in the units of a guess. That of a forward difference is far above the solver's error, and far
+# below any interval.
+_DIFFERENCE_STEP = 1e-4
+# The step below which a descent ends, and the first and the largest radius of a trust region.
+_LEAST_STEP, _FIRST_STEP, _LONGEST_STEP = 1e-6, 1.0, 4.0
 # A trust region shrinks below this only on a kink, such as where a boundary passes a reading.
 _LEAST_RADIUS = 1e-3
+# The Levenberg dampings that are tried for each step, rising, as multiples of the curvature's scale.
 _DAMPINGS = np.append(1e-14, np.geomspace(1e-10, 1e2, 37))[:, None]
 # A descent is given up if so many more steps like its last two would still not reach its goal.
 _PATIENCE = 4
+# How often `settle` may match a stand-in to the true misfit anew.
 _MOST_CORRECTIONS = 24
 # The gain, in variances of a reading, that is worth a solution of the true model.
 _LEAST_HOPE = 0.06
+# Huber's corner is set at most so many times, and is final once it changes by less than this share.
+_MOST_CORNERS, _CORNER_PRECISION = 12, 0.05
 
 
 class _Parabola(NamedTuple):
-    """For each guess, its cost after a step s: cost − 2·pull·s + sᵀ·curvature·s."""
+    """A quadratic model of the cost near each guess: after a step s, cost − 2·pull·s + sᵀ·curvature·s.
+
+    The shapes are (guesses,), (guesses, entries) and (guesses, entries, entries).
+    """
 
     cost: Real
     pull: Real
@@ -46,8 +56,9 @@ def descend(
 ) -> list[Trial]:
     """Descends from each row of `starts` by Gauss and Newton's method in a trust region.
 
-    `held` marks entries that stay, and `pinned` is as in `Misfit.terms`. A descent ends when a step promises
-    less than `tolerance` of its cost. `goal` gives, from all present costs, those that are still of interest.
+    `starts` has the shape (guesses, entries), and each gives one trial. `held` marks entries that stay, and
+    `pinned` is as in `Misfit.terms`. A descent ends when a step promises less than `tolerance` of its cost,
+    or when it has no hope of getting below the cost that `goal` gives from the present costs of all.
     """
     guesses, count = starts.copy(), len(starts)
     free = misfit.ranges.free(starts) if held is None else misfit.ranges.free(starts) & ~held
@@ -55,34 +66,36 @@ def descend(
         return misfit.trials(guesses)
     cost, pull, curvature = _parabolas(misfit, guesses, free, pinned)
     radius, last_gain = np.full(count, _FIRST_STEP), np.full(count, np.inf)
-    rows, tolerance = np.flatnonzero(np.isfinite(cost)), np.broadcast_to(tolerance, count)
+    active, tolerance = np.flatnonzero(np.isfinite(cost)), np.broadcast_to(tolerance, count)
     for _ in range(most_steps):
-        here = guesses[rows]
+        here = guesses[active]
         lower, upper = misfit.ranges.around(here)
-        moving = free[rows] & np.where(pull[rows] > 0, here < upper, here > lower)
-        there = np.clip(here + _steps(pull[rows], curvature[rows], moving, radius[rows]), lower, upper)
+        # An entry at the end of its range stays there while the cost pulls it outwards.
+        moving = free[active] & np.where(pull[active] > 0, here < upper, here > lower)
+        there = np.clip(here + _steps(pull[active], curvature[active], moving, radius[active]), lower, upper)
         step = there - here
         length = np.linalg.norm(step, axis=1)
-        promised = np.sum(step * (2 * pull[rows] - (curvature[rows] @ step[..., None])[..., 0]), axis=1)
-        negligible = tolerance[rows] * cost[rows] * np.minimum(radius[rows], 1.0)
+        promised = np.sum(step * (2 * pull[active] - (curvature[active] @ step[..., None])[..., 0]), axis=1)
+        negligible = tolerance[active] * cost[active] * np.minimum(radius[active], 1.0)
         goes_on = (length >= _LEAST_STEP) & ((promised < 0) | (promised > negligible))
-        rows, there, length, promised = rows[goes_on], there[goes_on], length[goes_on], promised[goes_on]
-        if not rows.size:
+        active, there, length, promised = active[goes_on], there[goes_on], length[goes_on], promised[goes_on]
+        if not active.size:
             break
-        found = _parabolas(misfit, there, free[rows], None if pinned is None else pinned[rows])
-        gain = cost[rows] - found.cost
-        longer = np.minimum(2 * radius[rows], _LONGEST_STEP)
-        kept = np.where(gain > promised / 2, longer, np.where(gain > promised / 4, length, length / 2))
-        radius[rows] = np.where(gain > 0, kept, length / 4)
-        better, moved = gain > 0, rows[gain > 0]
+        at_step = _parabolas(misfit, there, free[active], None if pinned is None else pinned[active])
+        gain = cost[active] - at_step.cost
+        # The trust region grows where the parabola foretold the gain well, and shrinks where it did not.
+        longer = np.minimum(2 * radius[active], _LONGEST_STEP)
+        next_radius = np.where(gain > promised / 2, longer, np.where(gain > promised / 4, length, length / 2))
+        radius[active] = np.where(gain > 0, next_radius, length / 4)
+        better, moved = gain > 0, active[gain > 0]
         guesses[moved] = there[better]
-        cost[moved], pull[moved], curvature[moved] = (values[better] for values in found)
+        cost[moved], pull[moved], curvature[moved] = (values[better] for values in at_step)
         # The least cost that each descent may yet hope for.
         within_reach = np.full(count, -np.inf)
         within_reach[moved] = cost[moved] - _PATIENCE * (last_gain[moved] + gain[better]) / 2
         last_gain[moved] = gain[better]
-        rows = rows[((within_reach <= goal(cost)) & (radius > _LEAST_RADIUS))[rows]]
-        if not rows.size:
+        active = active[((within_reach <= goal(cost)) & (radius > _LEAST_RADIUS))[active]]
+        if not active.size:
             break
     return misfit.trials(guesses)
 
@@ -103,18 +116,19 @@ def _parabolas(misfit: Misfit, guesses: Real, free: Mask, pinned: Real | None) -
 
 
 def _steps(pull: Real, curvature: Real, moving: Mask, radius: Real) -> Real:
-    """For each row, the least damped step of its `moving` entries that is no longer than `radius`."""
+    """Finds for each row the least damped step of its `moving` entries that is no longer than `radius`."""
     pull = pull * moving
     values, directions = np.linalg.eigh(curvature * (moving[:, None] & moving[..., None]))
     scale = np.maximum(values[:, -1], np.abs(pull).max(axis=1) / radius) + 1e-290
     damped = np.maximum(values, 0.0)[:, None] + scale[:, None, None] * _DAMPINGS
+    # Along the eigenvectors of the curvature; shape (guesses, dampings, entries).
     steps = (pull[:, None] @ directions) / damped
     least_damped = (np.sum(steps**2, axis=2) <= radius[:, None] ** 2).argmax(axis=1)
     return (directions @ steps[np.arange(len(steps)), least_damped, :, None])[..., 0] * moving
 
 
 def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
-    """Finds the minimum next to `guess`. Each section keeps `least_readings`.
+    """Finds the minimum next to `guess`. Each section keeps readings at `least_readings` distances.
 
     Where the misfit has a stand-in, that is made to meet it anew after each descent (space mapping).
     """
@@ -126,6 +140,7 @@ def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
         (hoped,) = descend(stand_in, best.guess[None])
         if not hoped.cost < stand_in.trial(best.guess).cost - _LEAST_HOPE * best.cost / len(misfit.data):
             break
+        # The whole step that the stand-in suggests, or failing that a shorter one.
         trials = (misfit.trial(best.guess + share * (hoped.guess - best.guess)) for share in (1, 0.4))
         better = next((trial for trial in trials if trial.cost < best.cost), None)
         if better is None:
@@ -136,9 +151,9 @@ def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
 
 def settle_robustly(misfit: M, best: Trial, least_readings: int = 0) -> tuple[M, Trial]:
     """Sets Huber's corner and settles in turn, since the scatter shrinks as the outliers lose their pull."""
-    for _ in range(12):
+    for _ in range(_MOST_CORNERS):
         adjusted = misfit.with_corner_for(best)
-        if abs(adjusted.corner / misfit.corner - 1) < 0.05:
+        if abs(adjusted.corner / misfit.corner - 1) < _CORNER_PRECISION:
             break
         misfit, best = adjusted, settle(adjusted, best.guess, least_readings)
     return misfit, best

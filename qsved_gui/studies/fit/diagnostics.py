@@ -16,14 +16,17 @@ from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NODES_FOR_SECTIONS, Stations
 
-# A pattern is reported when chance gives one as strong this rarely, and it is this large, rms.
+# A pattern in the residuals is reported if its p-value is below the first, and its rms above the second.
 _CHANCE = 0.01
 _LEAST_PATTERN_DB = 0.15
-# The same chance for the second test, which allows for correlation.
+# The p-value for the second test, which allows for correlation.
 _CHANCE_IF_CORRELATED = 0.05
+# Residuals with a larger rms, outliers apart, make a poor fit.
 _LARGE_SCATTER_DB = 4.0
+# An outlier lies beyond both of these. None is named with fewer degrees of freedom than the third.
 _OUTLIER_DEVIATIONS = 5.0
 _LEAST_OUTLIER_DB = 3.0
+_LEAST_FREEDOM = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,10 @@ class Diagnosis:
 
 
 def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converged: Mask) -> Diagnosis:
-    """Reads the signs in `residuals`, in dB. Both arrays follow the readings of the solution's misfit."""
+    """Looks for reasons to doubt a fit.
+
+    `residuals`, in dB, and the solver's `converged` have an entry for each reading of the solution's misfit.
+    """
     misfit, guess = solution.misfit, solution.best.guess
     data, site, freedom = misfit.data, misfit.model.site, len(residuals) - misfit.unknowns(guess)
     where = {"frequency": data.frequency, "distance": data.distance}
@@ -60,17 +66,17 @@ def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converg
     beyond = (data.distance > horizon) & (not site.earth.is_round)
     fitted = Cases(misfit.model.site_of(guess), where, np.nan_to_num(data.bearing))
     scaled = np.abs(residuals) * np.sqrt(misfit.weights)
-    far = scaled > _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(scaled)
-    far &= np.abs(residuals) > _LEAST_OUTLIER_DB
+    is_outlier = scaled > _OUTLIER_DEVIATIONS * MAD_TO_DEVIATION * np.median(scaled)
+    is_outlier &= np.abs(residuals) > _LEAST_OUTLIER_DB
     trend, radials_differ, offset = _patterns(solution, scatter, residuals)
     return Diagnosis(
-        outliers=np.sort(data.row[far & (freedom >= 5)]),
+        outliers=np.sort(data.row[is_outlier & (freedom >= _LEAST_FREEDOM)]),
         unconverged=np.sort(data.row[~converged]),
         sky_wave=np.sort(data.row[fitted.sky_wave_may_matter()]),
         beyond_flat_earth=np.sort(data.row[beyond]),
         flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
         excess_scatter=_excess_scatter(scaled, freedom) if data.has_uncertainties else None,
-        poor_fit=bool(np.sqrt(np.mean(residuals[~far] ** 2)) > _LARGE_SCATTER_DB),
+        poor_fit=bool(np.sqrt(np.mean(residuals[~is_outlier] ** 2)) > _LARGE_SCATTER_DB),
         trend=trend,
         radials_differ=radials_differ,
         offset=offset,
@@ -94,9 +100,9 @@ def _ground_if_round(solution: Solution) -> tuple[tuple[str, float], ...]:
     stations = Stations.of(model, data, NODES_FOR_SECTIONS)
     curved = settle(replace(flat, model=model, predictor=stations), best.guess)
     _, low, high = solution.source_levels.T
-    allowed = margin(data, flat.residuals(best), flat.corner, flat.unknowns(best.guess))[0]
+    independent_margin = margin(data, flat.residuals(best), flat.corner, flat.unknowns(best.guess))[0]
     source_moves = np.any((curved.offsets < low) | (curved.offsets > high))
-    if not source_moves and flat.trial(curved.guess).cost - best.cost <= allowed:
+    if not source_moves and flat.trial(curved.guess).cost - best.cost <= independent_margin:
         return ()
     ground = zip(model.entry_keys(curved.guess), model.amounts(curved.guess).tolist(), strict=True)
     return tuple((key, amount) for key, amount in ground if key != "distance")
@@ -128,6 +134,7 @@ def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> tup
     rest, bends = _without_cubics(about_tracks, weights, tracks, data)
 
     def is_real(before: Real, after: Real, terms: int, freedom: int) -> bool:
+        """The F test of whether `terms` further parameters, which leave `after` of `before`, are needed."""
         left = float(weights @ after**2)
         explained = float(weights @ before**2) - left
         if terms < 1 or freedom < 1 or explained < _LEAST_PATTERN_DB**2 * weights.sum():
@@ -135,6 +142,7 @@ def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> tup
         return bool(fdtrc(terms, freedom, explained / terms / max(left / freedom, 1e-300)) < _CHANCE)
 
     def stand_out(groups: Index) -> bool:
+        """Whether the groups' levels differ by more than correlated scatter explains."""
         return scatter.chance(residuals, solution.slopes, groups) < _CHANCE_IF_CORRELATED
 
     series_count, track_count, sources = int(series.max() + 1), int(tracks.max() + 1), len(misfit.sources)
@@ -147,23 +155,27 @@ def _patterns(solution: Solution, scatter: ScatterModel, residuals: Real) -> tup
 
 
 def _means(values: Real, weights: Real, groups: Index) -> Real:
+    """For each reading, the weighted mean of `values` over its group."""
     checkpoint()
     return (np.bincount(groups, weights * values) / np.bincount(groups, weights))[groups]
 
 
 def _without_cubics(values: Real, weights: Real, groups: Index, data: Observations) -> tuple[Real, int]:
-    """`values` less a polynomial in each group, by Gram-Schmidt, and the number of terms this took."""
+    """Takes a cubic in log distance out of `values` in each group, by Gram-Schmidt.
+
+    Small groups get a lower degree. Returns what is left, and the number of terms fitted in all groups.
+    """
     position = np.log(data.distance)
     position -= _means(position, weights, groups)
     sizes = np.bincount(groups)[groups]
     basis, terms = [np.ones(len(values))], 0
     for degree in (1, 2, 3):
-        shape = position**degree
+        polynomial = position**degree
         for earlier in basis:
-            shape = shape - earlier * _means(shape * earlier, weights, groups)
-        norm = np.sqrt(_means(shape**2, weights, groups))
+            polynomial = polynomial - earlier * _means(polynomial * earlier, weights, groups)
+        norm = np.sqrt(_means(polynomial**2, weights, groups))
         usable = (norm > 1e-6) & (sizes >= degree + 4)
-        basis.append(np.where(usable, shape / np.maximum(norm, 1e-6), 0.0))
+        basis.append(np.where(usable, polynomial / np.maximum(norm, 1e-6), 0.0))
         values = values - basis[-1] * _means(values * basis[-1], weights, groups)
         terms += len(np.unique(groups[usable]))
     return values, terms

@@ -66,6 +66,7 @@ class GroupFit:
     source_levels: dict[Emission, Real]
     # Nearest first; empty unless sections were asked for. `estimates` holds the first.
     sections: tuple[FittedSection, ...]
+    # Whether sections could be fitted to these readings.
     takes_sections: bool
     contours: tuple[ContourReach, ...]
     scatter: Scatter
@@ -101,10 +102,10 @@ def fit_group(
     *,
     draft: bool,
 ) -> Job[GroupFit]:
-    """Fits those of `data` that are in use. `wanted` are the sections to fit, if any.
+    """Fits the ground and sources to the readings in use of `data`. `wanted` are the sections, if any.
 
-    A `draft` serves for its sources and to be drawn. It has no contours and no family of curves, and the
-    intervals of its sections are rough.
+    A `draft` is made only for its sources and a preview. It has no contours and no family of curves, and
+    the intervals of its sections are rough.
     """
     misfit = _checked_misfit(model, data[data.used].in_order(), settings.readings.line)
     if wanted and (reason := _why_no_sections(misfit)):
@@ -112,29 +113,33 @@ def fit_group(
         raise refusal(f"sections cannot be fitted {reason}")
     search = yield from part_of(_search(misfit, robust=settings.robust), 0.0, 0.1 if wanted else 0.5)
     scatter = ScatterModel(misfit.data, correlated=settings.correlated)
-    misfit, best, known = search.misfit, search.minima[0], search.minima + search.grid
+    misfit, best, known_trials = search.misfit, search.minima[0], search.minima + search.grid
     if wanted:
-        of_paths, path = yield from part_of(find_path(misfit, best.guess, scatter, wanted), 0.1, 0.5)
+        path_misfit, path = yield from part_of(find_path(misfit, best.guess, scatter, wanted), 0.1, 0.5)
         if model.sections_in(path.guess) > 1:
-            misfit, best, known = of_paths, path, []
-    solution = yield from part_of(find_solution(misfit, best, known, scatter, draft=draft), 0.5, 0.9)
+            misfit, best, known_trials = path_misfit, path, []
+    solution = yield from part_of(find_solution(misfit, best, known_trials, scatter, draft=draft), 0.5, 0.9)
     best = solution.best
 
     offsets = _offsets(solution, data)
     (levels,), (converged,) = Stations.of(model, data).solve(best.guess[None])
     model_level = np.where(data.used | (levels > NO_FIELD_DB), levels, np.nan) + offsets
-    residual, fitted = data.level - model_level, np.searchsorted(data.row, misfit.data.row)
+    residual = data.level - model_level
+    # The places in `data` of the readings in use, in the misfit's order.
+    in_fit = np.searchsorted(data.row, misfit.data.row)
     yield Progress(0.9)
-    diagnosis = diagnose(solution, scatter, residual[fitted], converged[fitted])
+    diagnosis = diagnose(solution, scatter, residual[in_fit], converged[in_fit])
     if diagnosis.trend and settings.correlated:
         explaining = _explain_trend(search, scatter, diagnosis, searched=bool(wanted))
         diagnosis = yield from part_of(explaining, 0.9, 0.95)
     curves = yield from part_of(draw_curves(solution, data, offsets, with_family=not draft), 0.95, 1.0)
-    of_sources = dict(_source_levels(solution))
+    levels_by_emission = dict(_source_levels(solution))
     fields = {
-        source: _field(model, source, ends) for source, ends in of_sources.items() if not model.relative
+        source: _field(model, source, ends)
+        for source, ends in levels_by_emission.items()
+        if not model.relative
     }
-    source_levels = {source: ends for source, ends in of_sources.items() if not model.knows(source)}
+    source_levels = {source: ends for source, ends in levels_by_emission.items() if not model.knows(source)}
     has_contours = fields and settings.contours and not draft
     second_minima = tuple(_second_minima(solution, search.minima)) if len(solution.sections) == 1 else ()
     return GroupFit(
@@ -149,7 +154,7 @@ def fit_group(
         contours=tuple(find_contours(solution, settings.contours)) if has_contours else (),
         scatter=solution.scatter,
         points_used=len(misfit.data),
-        rms_db=float(np.sqrt(np.mean(residual[fitted] ** 2))),
+        rms_db=float(np.sqrt(np.mean(residual[in_fit] ** 2))),
         second_minima=second_minima,
         diagnosis=diagnosis,
         rows=data.row,
@@ -160,15 +165,15 @@ def fit_group(
 
 
 def _search(misfit: Misfit, *, robust: bool) -> Job[Search]:
-    """Searches with dense readings interpolated, and anew without if that misses the model."""
+    """Searches for one ground with dense readings interpolated, and again without if that is too coarse."""
     model, data = misfit.model, misfit.data
     stations = Stations.of(model, data, NODES_FOR_ONE_GROUND)
     share = 0.5 if stations.interpolates else 1.0
     searching = find_minima(replace(misfit, predictor=stations), stations.batch, robust=robust)
     search = yield from part_of(searching, 0.0, share)
     if stations.interpolates:
-        some, guess = slice(None, None, len(data) // 200 + 1), search.minima[0].guess[None]
-        error = stations.levels(guess)[:, some] - Stations.of(model, data[some]).levels(guess)
+        sample, guess = slice(None, None, len(data) // 200 + 1), search.minima[0].guess[None]
+        error = stations.levels(guess)[:, sample] - Stations.of(model, data[sample]).levels(guess)
         if np.sqrt(np.mean(error**2)) > _INTERPOLATION_ERROR:
             search = yield from part_of(
                 find_minima(misfit, Stations.of(model, data).batch, robust=robust), share, 1.0
@@ -200,7 +205,11 @@ def _why_no_sections(misfit: Misfit) -> str:
 def _explain_trend(
     search: Search, scatter: ScatterModel, diagnosis: Diagnosis, *, searched: bool
 ) -> Job[Diagnosis]:
-    """Where boundaries can be tried, the trend gives way to those found, if any."""
+    """Tries to explain a trend in the residuals by boundaries, and returns the diagnosis that follows.
+
+    Wherever boundaries can be tried, or were `searched` for already, the warning of a trend is dropped.
+    Those found here, if any, are reported in its place.
+    """
     misfit = search.misfit
     if searched:
         return replace(diagnosis, trend=False)
@@ -214,7 +223,10 @@ def _explain_trend(
 
 
 def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.int64]) -> Misfit:
-    """The misfit of one ground, if the model reaches the readings and they are enough. `lines` name them."""
+    """Makes the misfit of one ground, after checking that the readings are in reach and are enough.
+
+    `lines` holds the file's line number for each place in `Readings`, for the error message.
+    """
     if not len(data):
         raise TooFewReadingsError("all readings are excluded")
     where = {"frequency": data.frequency, "distance": data.distance, "conductivity": 1.0}
@@ -236,9 +248,9 @@ def _checked_misfit(model: GroundModel, data: Observations, lines: NDArray[np.in
         raise TooFewReadingsError(
             f"a fit of {unknowns} needs at least {count + 1} readings, but has {len(data)}"
         )
-    if (different := len(np.unique(data.series() + 1j * data.distance))) < count:
+    if (distinct := len(np.unique(data.series() + 1j * data.distance))) < count:
         raise TooFewReadingsError(
-            f"a fit of {unknowns} needs readings at {count} or more different distances, but has {different}"
+            f"a fit of {unknowns} needs readings at {count} or more different distances, but has {distinct}"
         )
     return misfit
 
@@ -260,7 +272,7 @@ def _field(model: GroundModel, emission: Emission, levels: Real) -> Estimate:
 
 
 def _offsets(solution: Solution, data: Observations) -> Real:
-    """The level in dB of the source for each of `data`."""
+    """The level in dB of each reading's source; NaN where that is to be fitted but has no reading in use."""
     offsets = np.full(len(solution.misfit.model.emissions), np.nan)
     offsets[solution.misfit.sources] = solution.best.offsets
     return np.where(data.source_is_fitted, offsets[data.emission], data.source_level)

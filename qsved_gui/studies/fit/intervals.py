@@ -35,14 +35,17 @@ class Estimate:
 
     @property
     def triple(self) -> tuple[float, float | None, float | None]:
+        """The value, and the low and the high end."""
         return self.value, self.low, self.high
 
     def times(self, factor: float) -> Self:
+        """A copy with the value and both ends multiplied by `factor`."""
         low, high = (end and end * factor for end in (self.low, self.high))
         return replace(self, value=self.value * factor, low=low, high=high)
 
     @property
     def determined(self) -> bool:
+        """Whether the interval is closed, and narrow enough to quote a single value."""
         return self.low is not None and self.high is not None and self.high <= _WIDEST_USEFUL * self.low
 
 
@@ -56,21 +59,23 @@ def margin(
 ) -> Real:
     """How far the cost may rise above its least before the readings speak against a guess.
 
-    With `scatter` there is a figure for each unknown, and otherwise one for all.
+    `residuals` are those of the best fit in dB, `corner` is as in `Misfit`, and `unknowns` counts all that
+    was fitted. The margin is the largest of three: from the scatter (F test), the stated uncertainties
+    (χ² test) and the resolution. With `scatter` there is one for each unknown, and otherwise one for all.
     """
     from scipy.special import ndtri, stdtrit
 
     weights, freedom = data.weights(), len(data) - unknowns
     scaled = residuals * np.sqrt(weights)
-    inner = np.clip(scaled, -corner, corner)
-    # With Huber's loss, this is the variance that makes the rise in cost an F statistic.
-    inlying = max(int(np.sum(inner == scaled)) - unknowns, 1) / freedom
+    clipped = np.clip(scaled, -corner, corner)
+    # With Huber's loss, the variance is divided by this share so that the rise in cost is an F statistic.
+    inlier_share = max(int(np.sum(clipped == scaled)) - unknowns, 1) / freedom
     tail = (1 + confidence) / 2
-    independent = float(stdtrit(freedom, tail)) ** 2 * float(inner @ inner) / freedom
+    independent = float(stdtrit(freedom, tail)) ** 2 * float(clipped @ clipped) / freedom
     stated = float(ndtri(tail)) ** 2 if data.has_uncertainties else 0.0
     resolution = np.maximum(RESOLUTION_DB, _RESOLUTION_DB_PER_M * data.distance)
     of_scatter = scatter.widened(independent) if scatter else np.array([independent])
-    return np.maximum(of_scatter / inlying, max(stated, float(weights @ resolution**2)))
+    return np.maximum(of_scatter / inlier_share, max(stated, float(weights @ resolution**2)))
 
 
 # σ/ωε. Up to here, σ changes the size of the complex permittivity by 3 % at most.

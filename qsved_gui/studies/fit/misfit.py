@@ -15,9 +15,11 @@ from qsved_gui.studies.fit.ranges import Ranges
 
 # Huber's corner in standard deviations: 95 % as efficient as least squares on Gaussian noise.
 _CORNER = 1.345
+# The standard deviation of Gaussian noise over its median absolute deviation.
 MAD_TO_DEVIATION = 1.4826
+# The least standard deviation that sets the corner, for readings without uncertainties.
 _LEAST_SCATTER_DB = 0.1
-# In the units of a guess: about the width of an interval.
+# The step to each side in `Misfit.slopes`, in the units of a guess: about the width of an interval.
 _SECANT_STEP = 0.25
 
 
@@ -26,6 +28,8 @@ class TooFewReadingsError(InputError):
 
 
 class Predictor(Protocol):
+    """A model of the readings: `Stations` solves it, and `Sketch` approximates it."""
+
     def levels(self, guesses: Real) -> Real:
         """The levels in dB, of shape (guesses, readings)."""
 
@@ -77,14 +81,15 @@ class Misfit:
         return ((self.data.emission == self.sources[:, None]) & self.data.source_is_fitted).astype(float)
 
     def unknowns(self, guess: Real) -> int:
+        """The number of unknowns: the free entries of `guess`, and the fitted sources."""
         return int(self.ranges.free(guess).sum()) + len(self.sources)
 
     def stand_in(self, guess: Real, least_readings: int = 0) -> "Misfit":
-        """The misfit to search on near `guess`. That of one ground is quick enough itself."""
+        """The misfit to search on near `guess`. One ground is quick to solve, so it needs no other."""
         return self
 
     def trials(self, guesses: Real) -> list[Trial]:
-        """One for each row. A guess that the ranges do not allow costs infinitely much."""
+        """Makes a trial of each row of `guesses`. One that the ranges do not allow has infinite cost."""
         gaps = self._gaps(guesses)
         offsets, stiffness = self._best_offsets(gaps)
         costs = np.sum(self._terms(gaps - offsets.dot(self.of_source)) ** 2, axis=1)
@@ -110,12 +115,15 @@ class Misfit:
         return self._gaps(trial.guess[None])[0] - trial.offsets @ self.of_source
 
     def clipped(self, residuals: Real) -> Real:
-        """The residuals, cut back to the corner."""
+        """The residuals in dB, cut back to Huber's corner."""
         reach = self.corner / self._root_weights
         return np.clip(residuals, -reach, reach)
 
     def slopes(self, guess: Real) -> Real:
-        """Columns of any scale that show what each free entry, and then each source, does to the readings."""
+        """What each free entry, and then each source, does to the levels; shape (readings, unknowns).
+
+        Only the direction of a column counts: it is not divided by its step.
+        """
         steps = _SECANT_STEP * np.eye(len(guess))[self.ranges.free(guess)]
         probes = np.clip(guess + np.vstack([steps, -steps]), *self.ranges.around(guess))
         up, down = np.split(self.predictor.levels(probes), 2)
@@ -131,10 +139,11 @@ class Misfit:
 
     def _gaps(self, guesses: Real) -> Real:
         """Reading minus model before the sources are fitted."""
-        checkpoint()  # remembered levels pass the solver by
+        checkpoint()  # levels that are remembered skip the solver, and so its checkpoints
         return self._levels - self.predictor.levels(guesses)
 
     def _terms(self, residuals: Real) -> Real:
+        """The weighted residuals, shrunk beyond the corner so that their squares are Huber's loss."""
         scaled = residuals * self._root_weights
         if self.corner == math.inf:
             return scaled

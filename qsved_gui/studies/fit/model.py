@@ -21,7 +21,9 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.fit.settings import FitSettings
 
 QUANTITY_KEYS = tuple(QUANTITIES)
+# Bare numbers that name radials are taken for bearings only if they lie this far apart.
 _LEAST_RADIAL_GAP = 5.0  # degrees
+# A name with one number in it, such as R3, 45°, or 120 deg T.
 _NUMBERED = re.compile(r"\D*(?P<number>\d{1,3}(?:\.\d+)?)\s*(?P<unit>°|deg\w*)?\s*T?", re.IGNORECASE)
 _NON_DIRECTIONAL = {"nd", "nda", "nond", "nonda", "nondirectional", "omni", "omnidirectional"}
 
@@ -43,8 +45,8 @@ class Observations:
     quantity: Index  # place in QUANTITY_KEYS
     level: Real
     uncertainty: Real  # dB, or NaN
-    radial: Index
-    used: Mask
+    radial: Index  # place in the names of the radials
+    used: Mask  # false where the user has excluded the reading
     bearing: Real  # degrees, or NaN
     emission: Index  # place in `GroundModel.emissions`
     source_is_fitted: Mask
@@ -54,7 +56,7 @@ class Observations:
 
     @classmethod
     def of(cls, model: "GroundModel", settings: FitSettings, readings: Readings) -> Self:
-        """The columns of `readings`, which are those of `settings` with their distances."""
+        """Makes the columns from `readings`, which are those of `settings` with distances filled in."""
         places = {key: QUANTITY_KEYS.index(key or settings.meter) for key in readings.quantities}
         quantity = np.fromiter(map(places.__getitem__, readings.quantity), np.intp, len(readings))
         references = np.array([QUANTITIES[key].reference for key in QUANTITY_KEYS])
@@ -64,18 +66,19 @@ class Observations:
         used = np.ones(len(readings), dtype=bool)
         used[list(settings.excluded)] = False
         return cls(
-            np.arange(len(readings)),
-            _frequencies(model.site, readings),
-            readings.distance,
-            quantity,
-            20 * np.log10(readings.value / references[quantity]),
-            readings.uncertainty,
-            readings.radials.of_reading,
-            used,
-            _bearings(readings),
-            model.emission_of_reading,
-            (quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
-            *np.zeros((2, len(readings))),
+            row=np.arange(len(readings)),
+            frequency=_frequencies(model.site, readings),
+            distance=readings.distance,
+            quantity=quantity,
+            level=20 * np.log10(readings.value / references[quantity]),
+            uncertainty=readings.uncertainty,
+            radial=readings.radials.of_reading,
+            used=used,
+            bearing=_bearings(readings),
+            emission=model.emission_of_reading,
+            source_is_fitted=(quantity != QUANTITY_KEYS.index("wave_tilt")) & ~is_known,
+            source_level=np.zeros(len(readings)),
+            source_doubt=np.zeros(len(readings)),
         )
 
     def __len__(self) -> int:
@@ -85,7 +88,7 @@ class Observations:
         return type(self)(*(getattr(self, column.name)[selection] for column in fields(self)))
 
     def in_order(self) -> Self:
-        """The same readings by rising distance, in an order that owes nothing to that of their rows."""
+        """The same readings by rising distance, with ties broken so that the file's order has no say."""
         return self[np.lexsort((self.bearing, self.quantity, self.frequency, self.level, self.distance))]
 
     @property
@@ -102,6 +105,7 @@ class Observations:
         return replace(self, uncertainty=np.full(len(self), np.nan))
 
     def scales_with_source(self) -> Mask:
+        """Which readings grow with the source: all but wave tilts, which are ratios of two fields."""
         return self.quantity != QUANTITY_KEYS.index("wave_tilt")
 
     def series(self) -> Index:
@@ -122,7 +126,8 @@ def _bearings(readings: Readings) -> Real:
 def named_bearings(names: Sequence[str]) -> Real:
     """The bearings in degrees that names of radials stand for, or NaN.
 
-    A name such as 45° is one. So are bare numbers such as 0, 60 and 120, which is no way to count.
+    A name such as 45° is one. So are bare numbers such as 0, 60 and 120, which nobody would count radials by:
+    three or more, well apart, with the largest above 100 and at most 360.
     """
     matches = [_NUMBERED.fullmatch(name) for name in names]
     numbers = np.array([float(match["number"]) if match else np.nan for match in matches])
@@ -142,6 +147,7 @@ def _patterns(readings: Readings) -> tuple[list[str], Index]:
 
 
 def _spelling(label: str) -> str:
+    """A label without case or spaces, for comparison."""
     return "".join(label.casefold().split())
 
 
@@ -150,10 +156,12 @@ def _reference(labels: list[str], typed: str) -> str | None:
     if typed.strip():
         if named := [label for label in labels if _spelling(label) == _spelling(typed)]:
             return named[0]
-        have = ", ".join(f"“{label[:30]}”" for label in labels[:8] if label) or "none"
-        raise InputError(f"there is no pattern “{typed}” to be the reference; the readings have {have}")
-    plain = [label for label in labels if "".join(filter(str.isalnum, label.casefold())) in _NON_DIRECTIONAL]
-    return labels[0] if len(labels) == 1 else min(plain, default=None)
+        listed = ", ".join(f"“{label[:30]}”" for label in labels[:8] if label) or "none"
+        raise InputError(f"there is no pattern “{typed}” to be the reference; the readings have {listed}")
+    non_directional = [
+        label for label in labels if "".join(filter(str.isalnum, label.casefold())) in _NON_DIRECTIONAL
+    ]
+    return labels[0] if len(labels) == 1 else min(non_directional, default=None)
 
 
 LAYER_CONDUCTIVITY = layer_variable(1, "conductivity")
@@ -168,12 +176,13 @@ SEARCH_RANGES = {
 }
 
 
-# A boundary tells on the field about five times as much as a conductivity does, for the same factor.
+# Moving a boundary changes the field about five times as much as the same factor in a conductivity does.
+# Its entry in a guess is scaled by this, so that equal steps have like effects.
 BOUNDARY_SCALE = 5.0
 
 
 def boundary_entry(distance: Sequence[float] | Real) -> Real:
-    """Distances in m, in the units of a guess."""
+    """Converts distances in m to the units of a guess."""
     return BOUNDARY_SCALE * np.log(np.asarray(distance, dtype=float))
 
 
@@ -190,7 +199,7 @@ class GroundModel:
         self.method = settings.section_method if settings.has_sections else "integral-equation"
         self.known_source = settings.known_source
         self.relative = settings.readings.relative
-        # With this source, the shift in dB that fits the readings is the field at 1 km in dB over 1 V/m.
+        # With the source `unit`, the shift that fits the readings is the field at 1 km in dB over 1 V/m.
         unit, readings = site.transmitter.at_one_volt(), settings.readings
         # Sections take the place of the map's ground, which also needs a bearing for every reading.
         if settings.has_sections or (np.isnan(_bearings(readings)) & ~readings.has_position).any():
@@ -199,6 +208,7 @@ class GroundModel:
         if settings.has_sections:
             self.site = self.site.changed(path=site.path.changed(sections=()))
         labels, pattern = _patterns(settings.readings)
+        # A frequency and a pattern are held as one complex number, so that `unique` finds the pairs.
         of_reading = _frequencies(site, readings) + 1j * pattern
         pairs, self.emission_of_reading = np.unique(of_reading, return_inverse=True)
         self.emissions = [Emission(pair.real, labels[int(pair.imag)]) for pair in pairs.tolist()]
@@ -215,9 +225,11 @@ class GroundModel:
             if not site.cover:
                 raise InputError("the top layer's thickness cannot be fitted: the ground has no cover layer")
             self.keys.append(LAYER_THICKNESS)
+        # The logarithms of the ends of the range searched, for each of `keys`.
         self.lower, self.upper = np.log([SEARCH_RANGES[key] for key in self.keys]).T
 
     def _check_source(self, settings: FitSettings) -> None:
+        """Raises InputError if a known source or an input power cannot be applied to these readings."""
         if settings.readings.quantities == {"wave_tilt"}:
             return
         if self.relative and self.known_source:
@@ -244,9 +256,11 @@ class GroundModel:
         return float(field) * 10 ** min(offset / 20, 290)
 
     def sections_in(self, guesses: Real) -> int:
+        """The number of sections in a guess, or in each of a stack of them."""
         return (guesses.shape[-1] - len(self.keys)) // 2 + 1
 
     def boundary_entries(self, guesses: Real) -> slice:
+        """Where the boundaries lie along the last axis of `guesses`."""
         count = self.sections_in(guesses)
         return slice(count, 2 * count - 1)
 

@@ -21,16 +21,21 @@ _MOST_CELLS = 150
 class PathMisfit(Misfit):
     """A misfit whose guesses may have any number of sections."""
 
-    # Least squares of the cells on the `Sketch`, and the cell of each reading.
+    # The misfit of the `Sketch` to cells, which merge neighbouring readings; and each reading's cell.
     sketched: Misfit
     cell: Index
 
     def stand_in(self, guess: Real, least_readings: int = 0) -> Misfit:
-        """The sketch, with levels to meet from which it is as far at `guess` as the true model is."""
+        """Returns the sketch's misfit, corrected to agree with the true model at `guess`.
+
+        The cells get made-up levels, which leave the sketch the same residuals there as the true model has.
+        """
         trial, cells = self.trial(guess), self.sketched
-        gaps = np.bincount(self.cell, self.weights * self.clipped(self.residuals(trial))) / cells.weights
+        cell_residuals = (
+            np.bincount(self.cell, self.weights * self.clipped(self.residuals(trial))) / cells.weights
+        )
         sources = cells.data.source_level + trial.offsets @ cells.of_source
-        level = cells.predictor.levels(guess[None])[0] + sources + gaps
+        level = cells.predictor.levels(guess[None])[0] + sources + cell_residuals
         ranges = replace(self.ranges, least_readings=least_readings)
         return replace(cells, data=replace(cells.data, level=level), ranges=ranges)
 
@@ -45,12 +50,12 @@ def path_misfit(uniform: Misfit, fixed: Sequence[float] = ()) -> PathMisfit:
     places, cell = np.unique(series + 1j * data.distance, return_inverse=True)
     if len(places) > _MOST_CELLS:
         cell = cells_along(series, data.distance, max(_MOST_CELLS // (series.max() + 1), 10))
-    totals = np.bincount(cell, uniform.weights)
+    cell_weights = np.bincount(cell, uniform.weights)
     # Single precision makes the means of equal distances equal.
-    means = (np.bincount(cell, uniform.weights * data.distance) / totals).astype(np.float32)
+    means = (np.bincount(cell, uniform.weights * data.distance) / cell_weights).astype(np.float32)
     distance = np.minimum(means, data.distance.max(), dtype=float)
-    firsts = data[np.unique(cell, return_index=True)[1]]
-    cells = replace(firsts, distance=distance, uncertainty=1 / np.sqrt(totals))
+    first_of_cell = data[np.unique(cell, return_index=True)[1]]
+    cells = replace(first_of_cell, distance=distance, uncertainty=1 / np.sqrt(cell_weights))
     sketch = Sketch(model, cells.frequency, distance)
     ranges = Ranges(model, sketch.conductivity, boundary_entry(np.unique(distance)), boundary_entry(fixed))
     is_smooth = isinstance(uniform.predictor, Stations) and uniform.predictor.interpolates

@@ -11,7 +11,7 @@ from qsved_gui.inputs.transmitter import Transmitter, field_at_1km, radiated_pow
 from qsved_gui.physics.arrays import Real
 from qsved_gui.studies.fit.intervals import Estimate
 
-# W for 1 V/m at 1 km, at any frequency.
+# The power in W that a short monopole radiates to give 1 V/m at 1 km, at any frequency.
 _WATTS = radiated_power(1 / field_at_1km(1.0, 1.0), 1.0)
 # The gain of a short monopole on perfect ground over that of a half-wave dipole in free space.
 _ERP_OVER_EMRP = 3 / 1.6409
@@ -38,7 +38,11 @@ class Power(NamedTuple):
 
 
 def power_of(field: Estimate, input_power: float | None, antenna: Transmitter, frequency: float) -> Power:
-    """Radiated power and efficiency from the field at 1 km. Of the antenna, only the gain is used."""
+    """Finds the radiated power and the efficiency from the field at 1 km.
+
+    `field` is in V/m, `input_power` in W and `frequency` in Hz. `antenna` gives the gain over a short
+    monopole; its own strength is ignored.
+    """
     value, low, high = (_WATTS * min(amount or 0.0, 1e100) ** 2 for amount in field.triple)
     emrp = Estimate("EMRP", units.POWER, value, low or None, high or None)
     power = Power(emrp, replace(emrp.times(_ERP_OVER_EMRP), label="ERP"), input_power)
@@ -55,10 +59,11 @@ def power_of(field: Estimate, input_power: float | None, antenna: Transmitter, f
 
 
 def is_steady(logged: Real) -> bool:
+    """Whether the powers logged with some readings agree. They are in W, or NaN where none is stated."""
     known = logged[~np.isnan(logged)]
     return not known.size or bool(known.max() <= _STEADY_POWER * known.min())
 
 
 def steady_power(logged: Real) -> float | None:
-    """The power that the readings of one source state, if they agree."""
+    """The mean of the logged powers in W; None if there are none, or if they disagree."""
     return float(np.nanmean(logged)) if is_steady(logged) and not np.isnan(logged).all() else None

@@ -19,17 +19,25 @@ from qsved_gui.studies.fit.descent import descend
 from qsved_gui.studies.fit.misfit import Misfit, Trial, by_cost
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
+# Towards the lower and the upper end of an interval. A side is an unknown with one of these.
 DIRECTIONS = (-1, 1)
 # In the units of a guess: how well an end is found, what counts as a move, and as the end of a range.
 _PRECISION, _MOVED, _NEAR_END = 2e-4, 1e-2, 2e-3
-# As a share of the margin.
+# How closely the cost at an end must meet its threshold, as a share of the margin.
 _COST_PRECISION = 2e-3
+# Limits the memory: the walks that descend together, times the readings.
 _READINGS_AT_ONCE = 1_000_000
+# The factor by which the true model may stretch the way to an end that was found on a stand-in.
 _MOST_WIDENING = 1.5
+# The steps of a walk in the units of a guess: the first, the longest, and the check just past a crossing.
+_FIRST_STEP, _LONGEST_STEP, _CHECKING_STEP = 0.2, 1.5, 0.02
 
 
 class _Probe(NamedTuple):
-    """A descent with one unknown held at `value`. The entries of a guess count first, then the sources."""
+    """A request for a descent from the guess `start`, with one unknown held at `value`.
+
+    Unknowns are numbered with the entries of a guess first, and then the sources.
+    """
 
     unknown: int
     value: float
@@ -47,9 +55,10 @@ class Profile:
 
     def __init__(self, misfit: Misfit, guess: Real, margins: Real, known: Sequence[Trial]) -> None:
         self.misfit, self.best, self._margins = misfit, misfit.trial(guess), margins
-        # All that were made, best first. Those acceptable for some unknown are `_inside`.
+        # All trials made so far, best first. Those acceptable for some unknown are also in `_inside`.
         self.trials: list[Trial] = []
         self.least_margin = float(margins[: len(guess)].min())
+        # For each unknown, the highest acceptable cost.
         self._thresholds = (self.best.cost + margins).tolist()
         self._keep([self.best, *known])
         self._limits = dict(zip(DIRECTIONS, misfit.ranges.around(guess), strict=True))
@@ -65,6 +74,7 @@ class Profile:
                 yield from self._walk(entry, direction)
                 reached[entry, direction] = self._outermost(entry, direction).guess[entry]
 
+        # Four passes, each with its share of the progress. A walk is repeated only if its end has moved.
         for start, stop in pairwise((0.0, 0.7, 0.8, 0.85, 0.9)):
             yield from part_of(self._together(walk(*side) for side in self._sides), start, stop)
         yield from part_of(self._together(self._push_source(*side) for side in self._source_sides), 0.9, 1.0)
@@ -72,14 +82,16 @@ class Profile:
     def end(self, unknown: int, direction: int, true: Misfit) -> float:
         """One end of an interval, in the units of a guess or in dB; infinite at the end of the range.
 
-        If the misfit explored only stands in for `true`, the end moves out as far as that fits better there.
+        `direction` is −1 or 1. If the misfit that was explored only stands in for the misfit `true`, and
+        `true` is still within the margin at that end, the end moves further out.
         """
         trial, centre = self._outermost(unknown, direction), np.append(self.best.guess, self.best.offsets)
+        # From the best fit to the end. NaN leaves a source free to be refitted.
         way = np.append(trial.guess, np.full(len(trial.offsets), np.nan)) - centre
         way[unknown] = self._reach(trial, unknown, direction) - centre[unknown]
 
         def log_rise(stretch: float) -> float:
-            """The logarithm of the true rise in cost over the margin, so many times as far out."""
+            """The logarithm of the true rise in cost over the margin, at `stretch` times the way out."""
             guess, pinned = np.split((centre + stretch * way)[None], [len(trial.guess)], axis=1)
             guess = np.clip(guess, *true.ranges.around(trial.guess))
             if not true.ranges.allows(guess)[0]:
@@ -89,16 +101,20 @@ class Profile:
 
         end = float(centre[unknown] + way[unknown])
         is_checked = true is not self.misfit and not self._is_at_limit(end, unknown, direction)
-        if is_checked and (near := log_rise(1.0)) < -0.1:
-            stretch = min(math.exp(-near / 2), _MOST_WIDENING)
-            # That logarithm is taken to run straight between the two.
-            end += way[unknown] * (stretch - 1) * near / (near - max(log_rise(stretch), 0.0))
+        if is_checked and (at_end := log_rise(1.0)) < -0.1:
+            stretch = min(math.exp(-at_end / 2), _MOST_WIDENING)
+            # A parabola would meet the margin at `stretch`. The logarithm is interpolated up to there.
+            end += way[unknown] * (stretch - 1) * at_end / (at_end - max(log_rise(stretch), 0.0))
         return direction * math.inf if self._is_at_limit(end, unknown, direction) else float(end)
 
     def extremes(self) -> tuple[Real, Real]:
-        """The best guess and others all round the edge of the acceptable ones, and their sources' levels."""
+        """Returns the best guess and others all round the edge of the acceptable ones, with their sources.
+
+        The guesses have the shape (guesses, entries), and the sources' levels in dB (guesses, sources).
+        """
         chosen = [self._outermost(*side) for side in self._sides + self._source_sides]
-        if self.misfit.model.sections_in(self.best.guess) == 1:  # its few ends leave a gap between them
+        if self.misfit.model.sections_in(self.best.guess) == 1:
+            # One ground has few ends, so five conductivities between the two outermost are added.
             between = np.linspace(chosen[0].guess[0], chosen[1].guess[0], 7)[1:-1]
             inside = np.array([trial.guess for trial in self._inside])
             nearest = np.abs(inside[:, 0] - between[:, None]).argmin(axis=1)
@@ -115,9 +131,9 @@ class Profile:
     def _together(self, walks: Iterable[_Walk]) -> Job[None]:
         """Runs the walks to their ends, and keeps every trial that they make."""
         waiting = [(walk, probe) for walk in walks if (probe := next(walk, None))]
-        rounds, most = 0, max(2, _READINGS_AT_ONCE // len(self.misfit.data))
+        rounds, batch_size = 0, max(2, _READINGS_AT_ONCE // len(self.misfit.data))
         while waiting:
-            served, waiting = waiting[:most], waiting[most:]
+            served, waiting = waiting[:batch_size], waiting[batch_size:]
             trials = self._descend([probe for _, probe in served])
             self._keep(trials)
             for (walk, _), trial in zip(served, trials, strict=True):
@@ -131,6 +147,7 @@ class Profile:
         self._inside = self.trials[: bisect_right(self.trials, max(self._thresholds), key=by_cost)]
 
     def _descend(self, probes: Sequence[_Probe]) -> list[Trial]:
+        """Makes the descents of all `probes` together, and returns a trial for each."""
         unknowns, values, starts = map(np.array, zip(*probes, strict=True))
         is_held, entries = unknowns[:, None] == np.arange(len(self._margins)), starts.shape[1]
         held, thresholds = is_held[:, :entries], np.array(self._thresholds)[unknowns]
@@ -157,6 +174,7 @@ class Profile:
         return max(acceptable, key=lambda trial: direction * self._reach(trial, unknown, direction))
 
     def _is_at_limit(self, value: float, unknown: int, direction: int) -> bool:
+        """Whether `value` lies at the end of the unknown's range. A source has no such end."""
         limits = self._limits[direction]
         return unknown < len(limits) and direction * (limits[unknown] - value) < _NEAR_END
 
@@ -172,11 +190,12 @@ class Profile:
         """Steps outwards until the cost passes the threshold, and stays beyond it a step further on."""
         limit, threshold = float(self._limits[direction][entry]), self._thresholds[entry]
         # The end of the range may be acceptable although the way there is not.
-        there = [trial for trial in self.trials if trial.guess[entry] == limit]
-        for start in (*there[: 1 if len(self.best.guess) > 2 else 2], self._outermost(entry, direction)):
+        at_limit = [trial for trial in self.trials if trial.guess[entry] == limit]
+        # Try the best one or two trials already at the limit, and then the outermost acceptable one.
+        for start in (*at_limit[: 1 if len(self.best.guess) > 2 else 2], self._outermost(entry, direction)):
             if (yield _Probe(entry, limit, start.guess)).cost <= threshold:
                 return
-        step, crossed = 0.2, False
+        step, crossed = _FIRST_STEP, False
         for _ in range(60):
             inner = self._outermost(entry, direction)
             here = float(inner.guess[entry])
@@ -185,16 +204,20 @@ class Profile:
             target = here + direction * min(step, abs(limit - here))
             outer = yield _Probe(entry, target, inner.guess) if crossed else self._ahead(entry, target, inner)
             if outer.cost <= threshold:
-                step, crossed = min(2 * step, 1.5), False
+                step, crossed = min(2 * step, _LONGEST_STEP), False
             elif crossed:
                 return
             else:
                 yield from self._find_crossing(entry, inner, outer)
                 # A long step may have lost the valley; one more short one shows whether it goes on.
-                step, crossed = 0.02, True
+                step, crossed = _CHECKING_STEP, True
 
     def _find_crossing(self, entry: int, inner: Trial, outer: Trial) -> _Walk:
-        """The Illinois method on the root of the rise in cost, which is nearly linear. It ends inside."""
+        """Finds where the cost crosses its threshold, between the acceptable `inner` and `outer`.
+
+        This is the Illinois method on the square root of the rise in cost, which is nearly linear in the
+        entry. It aims just inside the threshold.
+        """
 
         def excess(trial: Trial) -> float:
             rise = max(trial.cost - self.best.cost, 0.0) / self._margins[entry]
@@ -202,18 +225,24 @@ class Profile:
 
         # Another walk may have left this guess, with the other entries not at their best.
         inner = yield _Probe(entry, inner.guess[entry], inner.guess)
-        low, high, side = excess(inner), excess(outer), 0  # the side that moved last
+        # `last_moved` is −1 for the inner end and 1 for the outer. If one moves twice running, the excess
+        # of the other is halved.
+        inner_excess, outer_excess, last_moved = excess(inner), excess(outer), 0
         for _ in range(30):
             width = outer.guess[entry] - inner.guess[entry]
             if abs(width) < _PRECISION or excess(inner) > -_COST_PRECISION / 2:
                 return
-            share = min(max(low / (low - high), 0.002), 0.998)
+            share = min(max(inner_excess / (inner_excess - outer_excess), 0.002), 0.998)
             nearer = outer if share > 0.5 else inner
             trial = yield self._ahead(entry, inner.guess[entry] + share * width, nearer)
             if trial.cost <= self._thresholds[entry]:
-                inner, low, high, side = trial, excess(trial), high / 2 if side < 0 else high, -1
+                if last_moved < 0:
+                    outer_excess /= 2
+                inner, inner_excess, last_moved = trial, excess(trial), -1
             else:
-                outer, low, high, side = trial, low / 2 if side > 0 else low, excess(trial), 1
+                if last_moved > 0:
+                    inner_excess /= 2
+                outer, outer_excess, last_moved = trial, excess(trial), 1
 
     def _push_source(self, unknown: int, direction: int) -> _Walk:
         """Holds a source at its present end and refits the ground, which leaves room to go further."""

@@ -13,7 +13,7 @@ from qsved_gui.studies.fit.intervals import RESOLUTION_DB, Estimate, margin
 from qsved_gui.studies.fit.model import Emission, GroundModel, Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 
-_Z_95 = 1.96
+_Z_95 = 1.96  # standard deviations in half a 95 % interval
 # Readings of two patterns are at the same point if their distances agree to this share.
 _SAME_POINT = 0.01
 # In degrees. With a wider gap between radials, their rms is not that of the antenna.
@@ -86,19 +86,20 @@ def _combined(errors: Real, correlation: float) -> float:
 
 
 def share_level(levels: Real, correlation: float) -> SharedLevel:
-    """Joins the radials' levels of one source into one. A row holds a level and its two ends, in dB.
+    """Joins the radials' levels of one source into their weighted mean.
 
-    A radial pulls by the side of its interval that faces the others, since over good ground a source can
-    be much stronger than the best fit but not weaker.
+    A row of `levels` holds a radial's level and its two ends, in dB. `correlation` is that between the errors
+    of any two radials. A radial is weighted by the side of its interval that faces the mean, since over good
+    ground a source can be much stronger than the best fit but not weaker.
     """
     from scipy.special import chdtrc
 
-    found, level = levels[:, 0], float(np.median(levels[:, 0]))
-    below, above = np.maximum(np.abs(levels[:, 1:] - found[:, None]).T, RESOLUTION_DB)
+    by_radial, level = levels[:, 0], float(np.median(levels[:, 0]))
+    below, above = np.maximum(np.abs(levels[:, 1:] - by_radial[:, None]).T, RESOLUTION_DB)
     for _ in range(30):
-        weights = np.where(level > found, above, below) ** -2.0
-        level = float(np.average(found, weights=weights))
-    chi_square, freedom = _Z_95**2 * float(weights @ (found - level) ** 2), max(len(found) - 1, 1)
+        weights = np.where(level > by_radial, above, below) ** -2.0
+        level = float(np.average(by_radial, weights=weights))
+    chi_square, freedom = _Z_95**2 * float(weights @ (by_radial - level) ** 2), max(len(by_radial) - 1, 1)
     doubt = _combined(np.maximum(below, above) * weights / weights.sum(), correlation)
     disputed = bool(chdtrc(freedom, chi_square) < 0.01)
     return SharedLevel(level, doubt * math.sqrt(max(1.0, chi_square / freedom)), disputed)
@@ -108,10 +109,13 @@ def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: floa
     """The pattern and its rms, from the bearing, name and field of each radial."""
     bearings, names, fields = zip(*sorted(radials, key=lambda radial: radial[:2]), strict=True)
     gaps = np.diff(bearings, append=bearings[0] + 360)
-    value, low, high = np.log(np.array([field.triple for field in fields], dtype=float)).T
-    powers = (gaps + np.roll(gaps, 1)) / 720 * np.exp(2 * (value - value.max()))
-    rms = math.exp(value.max()) * math.sqrt(powers.sum())
-    down, up = (_combined(powers / powers.sum() * np.abs(end - value), correlation) for end in (low, high))
+    log_value, log_low, log_high = np.log(np.array([field.triple for field in fields], dtype=float)).T
+    # Each radial stands for half the gap on either side, as a share of 360°.
+    powers = (gaps + np.roll(gaps, 1)) / 720 * np.exp(2 * (log_value - log_value.max()))
+    rms = math.exp(log_value.max()) * math.sqrt(powers.sum())
+    down, up = (
+        _combined(powers / powers.sum() * np.abs(end - log_value), correlation) for end in (log_low, log_high)
+    )
     ends = rms * math.exp(-down), rms * math.exp(min(up, 50))
     estimate = Estimate("RMS field at 1 km", units.ELECTRIC_FIELD, rms, *ends)
     return FittedPattern(names, np.array(bearings), fields, estimate, bool(gaps.max() <= _WIDEST_GAP))
@@ -126,20 +130,21 @@ def find_ratios(model: GroundModel, name: str, data: Observations, *, correlated
         base_emission = emission._replace(pattern=reference)
         if emission == base_emission or base_emission not in model.emissions:
             continue
-        alike = data.quantity == data.quantity[data.emission == place].min()
-        compared = data[alike & (data.emission == place)]
-        base = data[alike & (data.emission == model.emissions.index(base_emission))]
+        same_quantity = data.quantity == data.quantity[data.emission == place].min()
+        compared = data[same_quantity & (data.emission == place)]
+        base = data[same_quantity & (data.emission == model.emissions.index(base_emission))]
         if not len(base):
             continue
         nearest = np.searchsorted((base.distance[1:] + base.distance[:-1]) / 2, compared.distance)
         paired = np.abs(base.distance[nearest] / compared.distance - 1) <= _SAME_POINT
         if paired.any():
-            gaps = (compared.level - base.level[nearest])[paired]
-            ratio = _mean_ratio(compared[paired].unweighted(), gaps, correlated)
-            yield Ratio(name, emission, reference, len(gaps), ratio)
+            differences = (compared.level - base.level[nearest])[paired]
+            ratio = _mean_ratio(compared[paired].unweighted(), differences, correlated)
+            yield Ratio(name, emission, reference, len(differences), ratio)
 
 
 def _mean_ratio(data: Observations, gaps: Real, correlated: bool) -> Estimate:
+    """The ratio of two fields with its interval, from `gaps`, their differences in dB at the readings."""
     mean = float(gaps.mean())
     if len(gaps) < 2:
         return Estimate("Ratio", units.NUMBER, 10 ** (mean / 20), None, None)

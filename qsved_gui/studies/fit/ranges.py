@@ -7,7 +7,7 @@ import numpy as np
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies.fit.model import BOUNDARY_SCALE, GroundModel
 
-# The least gap beside a free boundary, in the units of a guess: 1 % of its distance.
+# The least width of a section beside a free boundary, in the units of a guess: 1 % of its distance.
 NARROWEST = 0.01 * BOUNDARY_SCALE
 
 
@@ -58,9 +58,9 @@ class Ranges:
         edges = np.empty((len(guesses), boundaries.shape[1] + 2))
         edges[:, 0], edges[:, 1:-1], edges[:, -1] = -np.inf, boundaries, np.inf
         is_fixed = self._is_fixed(edges) | np.isinf(edges)
-        passed = self.readings.searchsorted(edges, "right")
+        readings_before = self.readings.searchsorted(edges, "right")
         has_room = edges[:, 1:] - edges[:, :-1] > NARROWEST
-        has_room &= passed[:, 1:] - passed[:, :-1] >= self.least_readings
+        has_room &= readings_before[:, 1:] - readings_before[:, :-1] >= self.least_readings
         return np.all(has_room | (is_fixed[:, 1:] & is_fixed[:, :-1]), axis=1)
 
     def _is_fixed(self, boundaries: Real) -> Mask:

@@ -18,14 +18,14 @@ from qsved_gui.studies.fit.misfit import Misfit, Trial, by_cost
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
-# By the number of unknowns.
+# The density of the grid, and how many of its hollows are descended from, by the number of unknowns.
 _NODES_PER_DECADE = {1: 6.0, 2: 3.0, 3: 1.0, 4: 0.8}
 _MOST_DESCENTS = {1: 6, 2: 8, 3: 12, 4: 12}
 # The σ/ωε below which a medium is as good as lossless, and the nepers across a cover that hides the ground.
 _NO_LOSS, _OPAQUE = 0.01, 3.0
 # A calibration or the terrain can bend a real survey by this much, rms, whatever its statistics say.
 _SYSTEMATIC_DB = 0.5
-# In the logarithm of an unknown.
+# Two minima are the same unless the logarithm of some unknown differs by more than this.
 _LEAST_SEPARATION = 0.2
 _MOST_RIVALS = 3
 # The shares of the way between two minima at which a ridge is looked for. Most are found at the first.
@@ -39,6 +39,7 @@ class Search(NamedTuple):
     misfit: Misfit
     # The local minima, best first. Several may lie in one valley.
     minima: list[Trial]
+    # The trials at the nodes of the grid.
     grid: list[Trial]
 
 
@@ -52,6 +53,7 @@ def find_minima(misfit: Misfit, batch: int, *, robust: bool) -> Job[Search]:
 
 
 def _search(misfit: Misfit, batch: int) -> Job[Search]:
+    """Solves the grid, and descends from its lowest hollows."""
     grid = _grid(misfit)
     nodes = grid.reshape(-1, grid.shape[-1])
     distinct, of_node = np.unique(_equivalents(misfit, nodes), axis=0, return_inverse=True)
@@ -61,6 +63,7 @@ def _search(misfit: Misfit, batch: int) -> Job[Search]:
         trials += misfit.trials(distinct[block])
     costs = np.array([trial.cost for trial in trials])[of_node].reshape(grid.shape[:-1])
     starts = nodes[_hollows(costs)[: _MOST_DESCENTS[costs.ndim]]]
+    # One more descent starts from the best node with the site's own permittivity.
     if "permittivity" in misfit.model.keys:
         starts = np.vstack([starts, starts[0]])
         starts[-1, misfit.model.keys.index("permittivity")] = math.log(misfit.model.site.permittivity)
@@ -75,6 +78,7 @@ def _search(misfit: Misfit, batch: int) -> Job[Search]:
 
 
 def _grid(misfit: Misfit) -> Real:
+    """The guesses at the nodes, with an axis for each unknown and a last one for the entries."""
     model = misfit.model
     density = _NODES_PER_DECADE[len(model.keys)] / math.log(10)
     axes = [
@@ -85,16 +89,21 @@ def _grid(misfit: Misfit) -> Real:
 
 
 def _equivalents(misfit: Misfit, nodes: Real) -> Real:
-    """Where a cover is fitted, for each node one that gives the same field, so that fewer need solving."""
+    """Replaces each node by a standard one with nearly the same field, so that fewer need solving.
+
+    All conductivities too low to matter count as one, and so do all grounds under an opaque cover.
+    This is done only where a cover is fitted.
+    """
     model, nodes = misfit.model, nodes.copy()
     if LAYER_CONDUCTIVITY not in model.keys or model.site.dispersion or model.site.receiver_depth:
         return nodes
     layer, thickness = model.keys.index(LAYER_CONDUCTIVITY), model.keys.index(LAYER_THICKNESS)
     omega = 2 * math.pi * float(misfit.data.frequency.min())
-    entered = min(model.site.permittivity, model.site.cover[0].permittivity)
-    least = 1.0 if "permittivity" in model.keys else entered
+    site_permittivity = min(model.site.permittivity, model.site.cover[0].permittivity)
+    least_permittivity = 1.0 if "permittivity" in model.keys else site_permittivity
+    lossless = math.log(_NO_LOSS * omega * EPS0 * least_permittivity)  # ln σ
     for axis in (0, layer):
-        nodes[nodes[:, axis] < math.log(_NO_LOSS * omega * EPS0 * least), axis] = model.lower[axis]
+        nodes[nodes[:, axis] < lossless, axis] = model.lower[axis]
     permittivity = model.site.cover[0].permittivity * EPS0 - 1j * np.exp(nodes[:, layer]) / omega
     nepers = -omega * np.sqrt(MU0 * permittivity).imag * np.exp(nodes[:, thickness])
     hidden = [axis for axis in range(len(model.keys)) if axis != layer]
@@ -103,7 +112,10 @@ def _equivalents(misfit: Misfit, nodes: Real) -> Real:
 
 
 def _hollows(costs: Real) -> list[int]:
-    """Nodes no higher than their neighbours along each axis, lowest first, and one for each level plain."""
+    """Lists the nodes that are no higher than their neighbours along each axis, lowest first.
+
+    They are indices into the flattened `costs`. Of nodes with nearly the same cost, only the first is kept.
+    """
     padded = np.pad(costs, 1, constant_values=np.inf)
     inside = (slice(1, -1),) * costs.ndim
     is_hollow = np.ones(costs.shape, dtype=bool)
@@ -119,10 +131,9 @@ def _hollows(costs: Real) -> list[int]:
 
 def find_rivals(misfit: Misfit, best: Trial, margin_95: float, minima: Sequence[Trial]) -> list[Trial]:
     """Those of `minima` that fit nearly as well as `best`, and lie behind a ridge from it."""
-    unlikely = margin(misfit.data, misfit.residuals(best), misfit.corner, misfit.unknowns(best.guess), 0.999)[
-        0
-    ]
-    allowance = max(unlikely, margin_95, _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
+    residuals, unknowns = misfit.residuals(best), misfit.unknowns(best.guess)
+    margin_999 = margin(misfit.data, residuals, misfit.corner, unknowns, 0.999)[0]
+    allowance = max(margin_999, margin_95, _SYSTEMATIC_DB**2 * float(misfit.weights.sum()))
     # A quarter of the 95 % margin is one standard deviation.
     ridge = margin_95 / 4
     valleys, seen = [best], [best]
@@ -136,7 +147,7 @@ def find_rivals(misfit: Misfit, best: Trial, margin_95: float, minima: Sequence[
 
 
 def _rises_between(misfit: Misfit, first: Trial, second: Trial, height: float) -> bool:
-    """Whether the lowest way from one minimum to the other passes `height`."""
+    """Whether the lowest way from one minimum to the other rises above the cost `height`."""
     span = second.guess - first.guess
     held = np.arange(len(span)) == np.abs(span).argmax()
     passes = (descend(misfit, first.guess + np.outer(shares, span), held=held) for shares in _WAYPOINTS)

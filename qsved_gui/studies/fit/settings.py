@@ -40,6 +40,7 @@ _BOUNDARY = Number("Boundary", "", units.LENGTH, *limits.ROUND_DISTANCE)
 
 
 def _boundaries(label: str, help_text: str) -> Any:
+    """A settings field for a list of boundaries in m, empty by default."""
     return described(NumberList(label, help_text, _BOUNDARY, MOST_SECTIONS - 1), ())
 
 
@@ -63,13 +64,16 @@ class Layout(Settings):
 
     @property
     def placed_sections(self) -> int:
+        """The number of sections that the placed boundaries make."""
         return len(self.free) + len(self.fixed) + 1
 
     def without(self, boundary: float) -> Self:
+        """A copy without the boundary at this distance, in m."""
         free, fixed = ([other for other in kind if other != boundary] for kind in (self.free, self.fixed))
         return self.changed(free=free, fixed=fixed)
 
     def adding(self, boundary: float, *, fixed: bool) -> Self:
+        """A copy with a further boundary at this distance, in m."""
         name = "fixed" if fixed else "free"
         return self.changed(**{name: sorted({*getattr(self, name), boundary})})
 
@@ -81,6 +85,8 @@ class Layout(Settings):
 
 @dataclass(frozen=True)
 class FitSettings(Settings):
+    """The readings, what to fit to them, and how."""
+
     readings: Readings = described(
         ReadingsParameter("Readings", "The measured fields and where they were taken."), Readings()
     )
@@ -224,6 +230,7 @@ class FitSettings(Settings):
         return self.sections != "none"
 
     def layout_of(self, radial: str) -> Layout | None:
+        """The boundaries that the user has placed on a radial, if any. An empty name means all readings."""
         return next((layout for layout in self.layouts if layout.radial == radial), None)
 
     @property
@@ -267,6 +274,7 @@ class FitSettings(Settings):
             raise InputError(f"Excluded readings: there are only {len(self.readings):,} readings")
 
     def applies(self, name: str) -> bool:
+        """Whether the setting `name` has any effect, given the readings and the other settings."""
         readings = self.readings
         if name == "layer_thickness":
             return not self.cover_layer
@@ -293,6 +301,7 @@ class FitSettings(Settings):
         return True
 
     def changed(self, **values: Any) -> Self:
+        """A copy with `values`. New readings or sections also reset the choices that rested on the old."""
         if values.get("readings", self.readings) != self.readings:
             values.setdefault("excluded", ())
             values.setdefault("layouts", ())

@@ -28,16 +28,20 @@ from qsved_gui.studies.fit.model import SEARCH_RANGES, GroundModel
 _LEAST_LOSS_TANGENT, _LEAST_CONDUCTIVITY = 0.1, 1e-6
 # Nodes a decade at which the field is solved.
 _SOLVED_CONDUCTIVITIES, _SOLVED_DISTANCES = 4, 8
-# The size of the table: in ln σ, in the fourth root of the distance, and in ln εr where that is fitted.
+# The table has rows evenly spaced in ln σ, columns in the fourth root of the distance, and sheets in ln εr.
+# It has only one sheet unless the permittivity is fitted. A band is one frequency, and a curve is one row.
 _ROWS, _COLUMNS, _SHEETS = 160, 160, 25
 _SOLVED_PERMITTIVITIES = np.geomspace(*SEARCH_RANGES["permittivity"], 7)
-# An equivalent distance over the sea can be this many times the path, up to the last figure in m.
+# The method of the equivalent distance "slides" along the curves, over the sea far beyond the readings. Its
+# table reaches `_SLIDE` times as far as they do, but no further than `_LONGEST_SLIDE`, in m, unless they do.
 _SLIDE, _LONGEST_SLIDE = 50.0, 1500e3
-# So many stay in the processor's cache.
+# Guesses are looked up in blocks of about this many values, which stay in the processor's cache.
 _LOOK_UPS_AT_ONCE = 3000
 
 
 class _Table(NamedTuple):
+    """The levels over uniform grounds."""
+
     # In dB; shape (frequencies, sheets, rows, columns).
     levels: Real
     # ln σ of the first and the last row, and the distance in m of the last column.
@@ -46,7 +50,10 @@ class _Table(NamedTuple):
 
 
 class Sketch:
-    """Predicts the levels at `frequency` and `distance`, both with an entry for each reading."""
+    """A quick, approximate predictor of the levels along paths.
+
+    `frequency` in Hz and `distance` in m both have an entry for each reading.
+    """
 
     def __init__(self, model: GroundModel, frequency: Real, distance: Real) -> None:
         frequencies, band = np.unique(frequency, return_inverse=True)
@@ -60,7 +67,7 @@ class Sketch:
         self.conductivity = self._table.conductivity
 
     def levels(self, guesses: Real) -> Real:
-        """The levels in dB, of shape (guesses, readings), each but for a constant of its own."""
+        """The levels in dB, of shape (guesses, readings), up to a constant for each reading."""
         size = _LOOK_UPS_AT_ONCE // (self._model.sections_in(guesses) * len(self._distance)) + 1
         levels = [self._levels(guesses[block]) for block in blocks(len(guesses), size)]
         return np.vstack(levels)[:, self._point]
@@ -79,7 +86,11 @@ class Sketch:
         return below + (place - sheet) * (above - below)
 
     def _pieced(self, sheet: Index | int, row: Real, edges: Real) -> Real:
-        """Applies the rule. `row` has the shape (guesses, sections, 1), and `edges` one section more."""
+        """Pieces the sections' curves together into levels of shape (guesses, points).
+
+        `row` is each section's fractional row in the table, with the shape (guesses, sections, 1). `edges`
+        are the sections' ends in m, from 0 to infinity, with the shape (guesses, sections + 1, 1).
+        """
         bands, sheets = self._table.levels.shape[:2]
         below = np.minimum(row.astype(np.intp), _ROWS - 2)
         # For each guess, section and band: the curve next below the section's, and the share of that above.
@@ -107,6 +118,7 @@ class Sketch:
         corner = np.minimum(place.astype(np.intp), _COLUMNS - 2)
         place -= corner
         corner += curve * _COLUMNS
+        # Bilinear interpolation in the flattened table, where the next curve lies `_COLUMNS` further on.
         table = self._table.levels.ravel()
         left, right = table.take(corner), table[1:].take(corner)
         left += share * (table[_COLUMNS:].take(corner) - left)
@@ -114,7 +126,7 @@ class Sketch:
         return left + place * (right - left)
 
     def _distance_at(self, curve: Index, share: Real, level: Real) -> Real:
-        """The inverse of `_look_up`; shape (guesses, bands)."""
+        """The inverse of `_look_up`: where a curve falls to `level`, in m; shape (guesses, bands)."""
         table = self._table.levels.reshape(-1, _COLUMNS)
         curves = table[curve] + share[..., None] * (table[curve + 1] - table[curve])
         column = np.clip(np.sum(curves > level[..., None], axis=-1, keepdims=True) - 1, 0, _COLUMNS - 2)
@@ -127,9 +139,10 @@ class Sketch:
 def _tabulate(
     site: Site, frequencies: tuple[float, ...], span: tuple[float, float], slides: bool, by_permittivity: bool
 ) -> _Table:
-    """The levels over uniform grounds, for readings within `span`, in m.
+    """Tabulates the levels over uniform grounds, for readings within `span`, in m.
 
-    For Millington's rule they are those over the best conductor. A curve that `slides` is whole, and falls.
+    For Millington's rule they are in dB relative to the best conductor. If the method `slides`, they are the
+    full levels, made to fall with distance. With `by_permittivity` there are several sheets.
     """
     far = span[1]
     near = max(min(span[0], wavelength(frequencies[-1]), far / 10), limits.DISTANCE[0])
@@ -144,28 +157,31 @@ def _tabulate(
     }
     fields = [Cases(site, varied | {"frequency": frequency}).solve().e_z for frequency in frequencies]
     levels = QUANTITIES["e_z"].level(np.array(fields))
-    for node in range(2, len(nodes)):  # out of reach: a straight line on
+    for node in range(2, len(nodes)):  # beyond the model's reach, a curve goes on straight
         beyond = ~np.isfinite(levels[..., node])
         levels[beyond, node] = 2 * levels[beyond, node - 1] - levels[beyond, node - 2]
     columns = end * np.linspace(0.0, 1.0, _COLUMNS) ** 4
-    inside, logs = np.maximum(columns, near), np.log(conductivities)
+    inside, log_sigma = np.maximum(columns, near), np.log(conductivities)
     levels = levels @ cubic_matrix(np.log(nodes), np.log(inside)).T
-    levels = cubic_matrix(logs, np.linspace(logs[0], logs[-1], _ROWS)) @ levels
+    levels = cubic_matrix(log_sigma, np.linspace(log_sigma[0], log_sigma[-1], _ROWS)) @ levels
     if by_permittivity:
         solved = np.log(_SOLVED_PERMITTIVITIES)
         to_sheets = cubic_matrix(solved, np.linspace(0.0, solved[-1], _SHEETS))
         levels = np.einsum("se,ferc->fsrc", to_sheets, levels)
     # Nearer than the first node, the attenuation grows with the root of the distance.
-    nearness, best = np.maximum(columns / inside, 1e-9), levels[:, :, -1:]
-    levels = (levels - best) * np.sqrt(nearness)
+    nearness, best_conductor = np.maximum(columns / inside, 1e-9), levels[:, :, -1:]
+    levels = (levels - best_conductor) * np.sqrt(nearness)
     if slides:
-        levels = np.minimum.accumulate(levels + best - 20 * np.log10(nearness), axis=-1)
+        levels = np.minimum.accumulate(levels + best_conductor - 20 * np.log10(nearness), axis=-1)
         levels -= 1e-6 * np.arange(_COLUMNS)  # strictly, so that it has an inverse
-    return _Table(np.ascontiguousarray(levels), (float(logs[0]), float(logs[-1])), end)
+    return _Table(np.ascontiguousarray(levels), (float(log_sigma[0]), float(log_sigma[-1])), end)
 
 
 def _conductivities(site: Site, frequencies: tuple[float, ...], far: float) -> Real:
-    """The nodes in S/m: from the least that tells on the field, and over which the model reaches `far`."""
+    """The conductivities in S/m at which the field is solved, rising.
+
+    They start at the least that affects the field and over which the model reaches `far`, in m.
+    """
     lossless = _LEAST_LOSS_TANGENT * 2 * math.pi * frequencies[0] * EPS0 * site.permittivity
     least, most = max(lossless, _LEAST_CONDUCTIVITY), limits.CONDUCTIVITY[1]
     nodes = np.geomspace(least, most, 4 + round(_SOLVED_CONDUCTIVITIES * math.log10(most / least)))

@@ -60,33 +60,37 @@ def find_solution(
 
     In a `draft`, the intervals of the ground are not checked against the true model.
     """
+    # Up to three profiles, each with its share of the progress. One is repeated if it finds a lower minimum.
     for start, stop in pairwise((0.0, 0.7, 0.9, 1.0)):
         residuals, slopes = misfit.residuals(best), misfit.slopes(best.guess)
         scatter = scatter_model.estimate(misfit.clipped(residuals), slopes)
-        of_free = margin(misfit.data, residuals, misfit.corner, slopes.shape[1], scatter=scatter)
-        margins = np.full(len(best.guess) + len(best.offsets), of_free.max())
-        margins[np.append(misfit.ranges.free(best.guess), np.ones(len(best.offsets), bool))] = of_free
+        free_margins = margin(misfit.data, residuals, misfit.corner, slopes.shape[1], scatter=scatter)
+        margins = np.full(len(best.guess) + len(best.offsets), free_margins.max())
+        margins[np.append(misfit.ranges.free(best.guess), np.ones(len(best.offsets), bool))] = free_margins
         profile = Profile(misfit.stand_in(best.guess), best.guess, margins, known)
         yield from part_of(profile.explore(), start, stop)
-        lowest, notably = profile.trials[0], _NOTABLY_LOWER * profile.least_margin
+        lowest, notable_gain = profile.trials[0], _NOTABLY_LOWER * profile.least_margin
         has_no_empty_section = replace(misfit.ranges, least_readings=1).allows(lowest.guess[None])[0]
-        if stop == 1 or lowest.cost > profile.best.cost - notably or not has_no_empty_section:
+        if stop == 1 or lowest.cost > profile.best.cost - notable_gain or not has_no_empty_section:
             break
-        if misfit.trial(lowest.guess).cost > best.cost - notably:
+        if misfit.trial(lowest.guess).cost > best.cost - notable_gain:
             break
         best, known = settle(misfit, lowest.guess, 1), profile.trials if profile.misfit is misfit else []
 
     model, count, shifts = misfit.model, misfit.model.sections_in(best.guess), _shifts_by_doubt(profile)
-    judge = profile.misfit if draft else misfit
-    narrow, *others = (_estimate(judge, profile, entry, shift) for entry, shift in enumerate(shifts.T))
+    checked_against = profile.misfit if draft else misfit
+    unwidened, *others = (
+        _estimate(checked_against, profile, entry, shift) for entry, shift in enumerate(shifts.T)
+    )
     permittivity = model.ground(best.guess)["permittivity"]
-    found = [widen_over_low_loss(narrow, permittivity, misfit.data) if count == 1 else narrow, *others]
-    estimates = dict(zip(model.keys, [found[0], *found[2 * count - 1 :]], strict=True))
-    sections = tuple(map(FittedSection, found[:count], [None, *found[count:]]))
+    conductivity = widen_over_low_loss(unwidened, permittivity, misfit.data) if count == 1 else unwidened
+    by_entry = [conductivity, *others]
+    estimates = dict(zip(model.keys, [by_entry[0], *by_entry[2 * count - 1 :]], strict=True))
+    sections = tuple(map(FittedSection, by_entry[:count], [None, *by_entry[count:]]))
     levels = np.tile(best.offsets[:, None], 3)
     for source in range(len(levels)):
         levels[source, 1:] = [profile.end(len(best.guess) + source, side, misfit) for side in DIRECTIONS]
-    is_widened = found[0] is not narrow
+    is_widened = conductivity is not unwidened
     return Solution(misfit, best, profile, estimates, sections, levels, scatter, slopes, is_widened)
 
 
@@ -101,7 +105,10 @@ def _shifts_by_doubt(profile: Profile) -> Real:
 
 
 def _estimate(misfit: Misfit, profile: Profile, entry: int, shifts: Real) -> Estimate:
-    """One entry of the best guess with its interval, to which its `shifts` add in squares."""
+    """Gives one entry of the best guess with its interval, in SI units.
+
+    `shifts` are the entry's two from `_shifts_by_doubt`. They add in squares to the end that they move to.
+    """
     guess = profile.best.guess
     key, value = misfit.model.entry_keys(guess)[entry], float(misfit.model.amounts(guess)[entry])
     variable, scale = VARIABLES[key], BOUNDARY_SCALE if key == "distance" else 1.0

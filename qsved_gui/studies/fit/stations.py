@@ -19,13 +19,18 @@ NO_FIELD_DB = -1000.0
 NODES_FOR_ONE_GROUND, NODES_FOR_SECTIONS = 40, 120
 # Interpolating pays once a line has this many readings for each node.
 _DENSE = 4
-_POINTS_PER_CALL, _LEVELS_PER_CALL, _KEPT_LEVELS = 2000, 500_000, 4_000_000
+# What one call of the solver should keep to: the points that it solves, and the levels that it gives.
+_POINTS_PER_CALL, _LEVELS_PER_CALL = 2000, 500_000
+# The remembered levels are dropped once there are more than about this many.
+_KEPT_LEVELS = 4_000_000
 
 
 class Stations:
-    """Places and quantities to predict, with an entry for each in every array. Equal places are solved once.
+    """Predicts the levels at a set of stations, each a place and a quantity. Equal places are solved once.
 
-    With `nodes_per_decade`, dense stations come from a cubic in log distance through four solved nodes.
+    Every array has an entry for each station: `frequency` in Hz, `distance` in m, `bearing` in degrees and
+    `quantity` as a place in `QUANTITY_KEYS`. With `nodes_per_decade`, dense stations come from a cubic in
+    log distance through four solved nodes.
     """
 
     def __init__(
@@ -46,6 +51,7 @@ class Stations:
         # A line is a frequency and a bearing, held as one complex number.
         lines, line = np.unique(frequency + 1j * bearing, return_inverse=True)
         nodes = _nodes(distance, len(lines), nodes_per_decade)
+        # `_point` is the solved point of each station. When interpolating it is four, weighted by `_shares`.
         self._shares: Real | None = None
         if nodes.size:
             near, self._shares = cubic_shares(np.log(nodes), np.log(distance))
@@ -58,6 +64,7 @@ class Stations:
         self._bearing = lines.imag[line] if np.ptp(lines.imag) else float(lines.imag[0])
         kinds, kind = np.unique(quantity, return_inverse=True)
         self._quantities = [QUANTITIES[QUANTITY_KEYS[place]] for place in kinds]
+        # Where each station's level lies among the solved ones, which run by quantity and then by point.
         self._entry = kind * len(distance) + self._point
         self._solved: dict[bytes, Real] = {}
         # How many guesses to solve in one call, so that it stays short and small.

@@ -34,7 +34,7 @@ from qsved_gui.studies.fit.scatter import Scatter, ScatterModel
 from qsved_gui.studies.fit.settings import MOST_RADIALS, MOST_SECTIONS, FitSettings
 from qsved_gui.studies.jobs import Job, Progress, part_of
 
-# What a hand-held GPS receiver may be off, in m, and a distance scaled from a map, as a share.
+# The error allowed in a position from a hand-held GPS, in m, and in a distance from a map, as a share.
 _POSITION_SLACK, _DISTANCE_SLACK = 60.0, 0.05
 # The least correlation between the sources of two radials under correlated scatter. They rest on the nearest
 # readings, where all radials lie close together, and the residuals cannot show what they have absorbed.
@@ -107,13 +107,13 @@ class FitResult(Problem):
 
         That of all readings comes from the rms of the pattern, where there is one all round.
         """
-        field, given = self.field(group, emission), None
+        field, input_power = self.field(group, emission), None
         if group is self.overall:
             if emission in self.patterns and self.patterns[emission].surrounds:
                 field = self.patterns[emission].rms
             typed = self.settings.input_power if emission.pattern == self.model.reference else None
-            given = typed or steady_power(self._logged_power(emission))
-        return power_of(field, given, self.model.site.transmitter, emission.frequency)
+            input_power = typed or steady_power(self._logged_power(emission))
+        return power_of(field, input_power, self.model.site.transmitter, emission.frequency)
 
     @property
     def without_frequency(self) -> Index:
@@ -127,9 +127,9 @@ class FitResult(Problem):
         readings = self.readings
         if self.site.position is None:
             return np.empty(0, np.intp)
-        true = distance_and_bearing(self.site.position, readings.latitude, readings.longitude)[0]
+        from_position = distance_and_bearing(self.site.position, readings.latitude, readings.longitude)[0]
         allowed = _POSITION_SLACK + _DISTANCE_SLACK * readings.distance
-        return np.flatnonzero(self.data.used & (np.abs(true - readings.distance) > allowed))
+        return np.flatnonzero(self.data.used & (np.abs(from_position - readings.distance) > allowed))
 
     @property
     def group_of_reading(self) -> Index:
@@ -173,15 +173,16 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
             yield Progress(steps[place + 1], preview if previews else None)
 
     # With a shared source there are two rounds, of which the first only finds its level.
-    shares = bool(names) and settings.shared_source and settings.applies("shared_source")
+    shares_source = bool(names) and settings.shared_source and settings.applies("shared_source")
+    # The share of the progress at which the radials are done, and the fit of all readings starts.
     radials_done = 0.7 if names else 0.0
-    yield from fit_radials(0.0, 0.4 if shares else radials_done, draft=shares)
+    yield from fit_radials(0.0, 0.4 if shares_source else radials_done, draft=shares_source)
     scatter = _scatter_about(problem, [*radials.values()]) if len(radials) > 1 else None
-    of_sources = 0.0
+    source_correlation = 0.0
     if scatter:
-        of_sources = max(scatter.between_radials, _NEAR_THE_MAST if scatter.is_correlated else 0.0)
-    shared = dict(_shared_levels(model, [*radials.values()], of_sources)) if shares else {}
-    if shares:
+        source_correlation = max(scatter.between_radials, _NEAR_THE_MAST if scatter.is_correlated else 0.0)
+    shared = dict(_shared_levels(model, [*radials.values()], source_correlation)) if shares_source else {}
+    if shares_source:
         problem = replace(problem, data=_with_shared(problem, shared))
         yield from fit_radials(0.4, radials_done, draft=False)
     fitting = _fit(problem, "All readings", problem.data, _wanted(problem, "", problem.data), draft=False)
@@ -198,7 +199,7 @@ def run_fit(site: Site, settings: FitSettings, previews: bool = False) -> Job[Fi
         groups=(overall, *groups),
         unfitted=unfitted,
         shared=shared,
-        patterns=dict(_patterns(groups, shared, of_sources)),
+        patterns=dict(_patterns(groups, shared, source_correlation)),
         ratios=tuple(_ratios(problem)),
         between_radials=(scatter or overall.scatter).between_radials,
     )
@@ -268,6 +269,7 @@ def _wanted(problem: Problem, name: str, data: Observations) -> Wanted | None:
         return None
     layout, choice = settings.layout_of(name), settings.sections_of(name)
     fewest, most = (1, MOST_SECTIONS) if choice == "auto" else (int(choice), int(choice))
+    # Placed boundaries are there from the start, so asking for one section adds none to them.
     if layout and layout.sections == "placed":
         return Wanted(1, 1, layout.fixed, layout.free)
     if layout:
@@ -346,13 +348,14 @@ def _patterns(
     """The pattern of each emission that is fitted on three or more radials with bearings."""
     located = [group for group in radials if not math.isnan(group.bearing)]
     for emission in dict.fromkeys(emission for group in located for emission in group.sources):
-        having = [group for group in located if emission in group.sources]
-        if len(having) > 2 and emission not in shared:
-            fields = [(group.bearing, group.name, group.sources[emission]) for group in having]
+        with_emission = [group for group in located if emission in group.sources]
+        if len(with_emission) > 2 and emission not in shared:
+            fields = [(group.bearing, group.name, group.sources[emission]) for group in with_emission]
             yield emission, pattern_of(fields, correlation)
 
 
 def _ratios(problem: Problem) -> Iterator[Ratio]:
+    """The ratio of each pattern to the reference on each radial, where the readings have several."""
     model, data = problem.model, problem.data
     if len({emission.pattern for emission in model.emissions}) > 1:
         for place, name in enumerate(problem.readings.radials.names[:MOST_RADIALS]):
