@@ -56,7 +56,8 @@ class Coordinate(Binding):
         position = units.parse_position(text)
         if position is None:
             return super().typed_changes(project, text, shown_as)
-        if abs(position[0]) > 90:
+        latitude, _ = position
+        if abs(latitude) > 90:
             raise InputError("the latitude comes first, and is at most 90°")
         return dict(zip(self.PATHS, position, strict=True))
 
@@ -108,7 +109,7 @@ class Resistivity(Binding):
 
 @dataclass(frozen=True)
 class LayerValue(Binding):
-    """The value `path` of cover layer `number`."""
+    """One value of cover layer `number`, counted from 1. `path` is only its name, such as "thickness"."""
 
     number: int
 
@@ -123,13 +124,12 @@ class LayerValue(Binding):
         return getattr(project.site.cover[self.number - 1], self.path)
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
-        return {
-            "site.cover": site_changes(project.site, {layer_variable(self.number, self.path): value})["cover"]
-        }
+        variable = layer_variable(self.number, self.path)
+        return {"site.cover": site_changes(project.site, {variable: value})["cover"]}
 
 
 class PresetChoice(Binding):
-    """Shows which preset the project matches, and applies the one chosen."""
+    """Shows which preset the project matches, or else the text `custom`, and applies the one chosen."""
 
     def __init__(self, label: str, help_text: str, custom: str, presets: dict[str, Preset]) -> None:
         super().__init__("")

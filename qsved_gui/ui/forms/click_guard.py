@@ -10,9 +10,10 @@ from qsved_gui.ui.state.document import Document
 
 
 class ClickGuard(QObject):
-    """Commits a half-typed value before a button or a tab acts, and saves the click if that moves the button.
+    """Commits a half-typed value before a button or a tab acts, without losing the click.
 
-    Tool buttons and tabs do not take the focus, so the entry would not commit by itself.
+    Tool buttons and tabs do not take the focus, so the entry would not commit by itself. If the commit moves
+    or hides the button, the release would miss it, so the guard clicks it instead.
     """
 
     def __init__(self, window: QWidget, document: Document) -> None:
@@ -22,7 +23,7 @@ class ClickGuard(QObject):
         self._pressed_area = QRect()
 
     def watch(self) -> None:
-        """Starts work. The window must have been shown."""
+        """Starts to watch the clicks. The window must have been shown."""
         self._window.windowHandle().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -1,4 +1,4 @@
-"""How the ground and each layer change with frequency."""
+"""The dialog that sets how the ground and each layer change with frequency."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,25 +25,22 @@ _COLUMNS = {"frequency": "Frequency", "conductivity": "σ", "permittivity": "εr
 
 @dataclass(frozen=True)
 class _Model(Binding):
-    """The choice of a medium's model. An empty table starts with its values at the present frequency."""
+    """The choice of a medium's dispersion model.
 
+    Choosing an empty table gives it a first row: the medium's σ and εr, at the site's frequency.
+    """
+
+    # The path of the ground or the layer.
     medium: str
 
     def changes(self, project: Project, value: Any) -> dict[str, Any]:
         table = f"{self.medium}.dispersion.table"
         if value != "table" or project.get(table):
             return {self.path: value}
-        conductivity, permittivity = (
-            project.get(f"{self.medium}.{name}") for name in ("conductivity", "permittivity")
-        )
-        row = Sample(
-            project.site.frequency, max(conductivity, Sample.declared("conductivity").low), permittivity
-        )
-        return {
-            f"{self.medium}.dispersion": project.get(f"{self.medium}.dispersion").changed(
-                model=value, table=(row,)
-            )
-        }
+        conductivity = max(project.get(f"{self.medium}.conductivity"), Sample.declared("conductivity").low)
+        row = Sample(project.site.frequency, conductivity, project.get(f"{self.medium}.permittivity"))
+        dispersion_path = f"{self.medium}.dispersion"
+        return {dispersion_path: project.get(dispersion_path).changed(model=value, table=(row,))}
 
 
 class _Medium(FormGroup):
@@ -82,8 +79,8 @@ class DispersionForm(QDialog):
         form = SteadyForm()
         column = form.column
         layers = len(document.project.site.cover)
-        for number in range(layers):
-            column.addWidget(_Medium(document, f"Layer {number + 1}", f"site.cover.{number}"))
+        for index in range(layers):
+            column.addWidget(_Medium(document, f"Layer {index + 1}", f"site.cover.{index}"))
         ground = _Medium(document, "Ground below" if layers else "Ground", "site")
         column.addWidget(ground.add_note(lambda project: " ".join(present_values(project.site))))
         column.addStretch()

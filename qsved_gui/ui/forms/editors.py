@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QFrame, QLabel, QLineEdit, QSizePolicy,
 
 from qsved_gui.ui.forms.scrubbing import SLIDER_STEPS
 
+# The arguments of `Entry.stepped` for each key.
 _STEP_KEYS = {
     Qt.Key.Key_Up: (1, False),
     Qt.Key.Key_Down: (-1, False),
@@ -50,9 +51,13 @@ def tool_button(text: str, tip: str, *, name: str = "", checkable: bool = False)
 
 
 def claims_copy(event: QEvent) -> bool:
-    """Accepts `event` if it offers Ctrl+C to the focused widget, before the menu takes it for the chart."""
+    """Keeps Ctrl+C for the focused widget, or the menu would take it to copy the chart.
+
+    Returns whether `event` was the offer of that shortcut, which is then accepted.
+    """
     offered = event.type() == QEvent.Type.ShortcutOverride
-    if claimed := offered and isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy):
+    claimed = offered and isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Copy)
+    if claimed:
         event.accept()
     return claimed
 
@@ -113,6 +118,7 @@ class Entry(QLineEdit):
         return QSize(width, super().sizeHint().height())
 
     def show_text(self, text: str) -> None:
+        """Sets the text, with its start in view."""
         self.setText(text)
         self.home(False)
 
@@ -173,6 +179,7 @@ class Picker(QComboBox):
         self.setMaxVisibleItems(24)
 
     def offer(self, options: dict[str, str]) -> None:
+        """Replaces the entries by `options`, which gives the label of each key."""
         self.clear()
         for key, label in options.items():
             self.addItem(label, key)

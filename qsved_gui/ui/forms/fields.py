@@ -27,6 +27,8 @@ def tooltip(parameter: Parameter, *, steps: bool = True) -> str:
 
 
 class _Shown(NamedTuple):
+    """What a field shows. The parameter is part of it, since a label or a range can change too."""
+
     parameter: Parameter
     value: Any
 
@@ -42,12 +44,13 @@ class Field(QObject):
         self.document, self.binding, self.editor = document, binding, editor
         self.parameter = binding.parameter(document.project)
         self.label: QLabel | None = None
+        # Further widgets that show and hide with the editor, such as a slider.
         self.extras: list[QWidget] = []
         self.problem = problem_label()
         # None while the field is hidden.
         self._shown: _Shown | None = None
         self._needs_refresh = True
-        # Whether the open view has a use for it.
+        # Whether the open view has a use for this input. The sidebar sets it.
         self.counts = True
         editor.setObjectName(binding.path)
         document.changed.connect(self.refresh)
@@ -74,14 +77,15 @@ class Field(QObject):
 
     def refresh(self) -> None:
         """Shows the document's value, or hides the field where it has no effect."""
-        project, before, is_new = self.document.project, self._shown, self._needs_refresh
+        project, before, is_forced = self.document.project, self._shown, self._needs_refresh
         applies = self.counts and self.binding.applies(project)
         shown = _Shown(self.binding.parameter(project), self.binding.value(project)) if applies else None
         self._shown, self._needs_refresh = shown, False
-        if shown == before and not is_new:
+        if shown == before and not is_forced:
             return
         self.complain("")
-        if is_new or (before is not None) != applies:
+        was_visible = before is not None
+        if is_forced or was_visible != applies:
             for widget in self.widgets:
                 widget.setVisible(applies)
         if shown:
@@ -98,6 +102,7 @@ class Field(QObject):
             widget.setAccessibleName(self.parameter.label)
 
     def _show(self, value: Any) -> None:
+        """Puts `value` into the editor."""
         raise NotImplementedError
 
     def complain(self, problem: str) -> None:
@@ -162,6 +167,7 @@ class TypedField(Field):
 
     def __init__(self, document: Document, binding: Binding, form: QWidget, characters: float = 10) -> None:
         super().__init__(document, binding, Entry(characters), form)
+        # A token for the present drag or key press: edits with the same token are one undo step.
         self._gesture = object()
         # The value that was typed last stays in the unit that it was typed in.
         self._last_typed: _Shown | None = None
@@ -265,7 +271,10 @@ class TypedField(Field):
 
 
 def make_field(document: Document, binding: Binding | str, form: QWidget, characters: float = 10) -> Field:
-    """Builds the kind of field that suits a binding, or the setting at a path. `characters` is its width."""
+    """Builds the kind of field that suits a binding, or the setting at a path.
+
+    `form` becomes the field's parent. `characters` is the width of a text entry.
+    """
     if isinstance(binding, str):
         binding = Coordinate(binding) if binding in Coordinate.PATHS else Binding(binding)
     parameter = binding.parameter(document.project)

@@ -10,7 +10,7 @@ from qsved_gui.inputs.parameters import Number
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
 from qsved_gui.ui.forms.editors import tool_button
-from qsved_gui.ui.forms.fields import FlagField, TypedField, make_field
+from qsved_gui.ui.forms.fields import Field, FlagField, TypedField, make_field
 from qsved_gui.ui.state.document import Document
 
 
@@ -26,6 +26,11 @@ class Note(QLabel):
     def refresh(self) -> None:
         self.setText(self._text(self._document.project))
         self.setVisible(bool(self.text()))
+
+
+def _can_slide(field: Field) -> bool:
+    """Whether the field holds a number that cannot be left empty."""
+    return isinstance(field.parameter, Number) and not field.parameter.blank
 
 
 class FormGroup(QWidget):
@@ -44,6 +49,7 @@ class FormGroup(QWidget):
         self.header.setFont(font)
         self.header.toggled.connect(self._show_body)
         self._body = QWidget(self)
+        # Its three columns hold the label, the editor and the slider.
         self._grid = QGridLayout(self._body)
         self._grid.setContentsMargins(4, 0, 2, 4)
         self._grid.setVerticalSpacing(3)
@@ -57,7 +63,7 @@ class FormGroup(QWidget):
         self._show_body(not folded)
 
     def titled(self, title: Callable[[Project], str]) -> "FormGroup":
-        """Has the title follow the project, so that a folded group still shows what counts in it."""
+        """Has the title follow the project, so that a folded group still shows its main setting."""
         self._title = title
         self._document.changed.connect(self._retitle)
         self._retitle()
@@ -81,12 +87,7 @@ class FormGroup(QWidget):
                 self._grid.addWidget(field.editor, row, 0, 1, 3)
             else:
                 self._grid.addWidget(field.make_label(), row, 0)
-                if (
-                    sliders
-                    and isinstance(field, TypedField)
-                    and isinstance(field.parameter, Number)
-                    and not field.parameter.blank
-                ):
+                if sliders and isinstance(field, TypedField) and _can_slide(field):
                     self._grid.addWidget(field.editor, row, 1)
                     self._grid.addWidget(field.make_slider(), row, 2)
                 else:

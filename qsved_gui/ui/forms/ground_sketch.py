@@ -14,15 +14,18 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.ui.state.document import Document
 
+# In RGB: the colours of 1 µS/m and of 10 S/m, seven decades apart.
+_SAND, _SLATE_BLUE = (250, 236, 200), (128, 168, 205)
+
 
 def soil_colour(conductivity: float) -> QColor:
     """The colour of a ground of this conductivity in S/m: from pale sand to slate blue for sea water."""
     share = min(max((math.log10(max(conductivity, 1e-6)) + 6) / 7, 0.0), 1.0)
-    return QColor(*(round(dry + share * (wet - dry)) for dry, wet in ((250, 128), (236, 168), (200, 205))))
+    return QColor(*(round(dry + share * (wet - dry)) for dry, wet in zip(_SAND, _SLATE_BLUE, strict=True)))
 
 
 class _End(NamedTuple):
-    """The source or the receiver, in pixels."""
+    """One end of the path, the source or the receiver, and where it is drawn, in pixels."""
 
     point: QPointF
     label: str
@@ -30,7 +33,7 @@ class _End(NamedTuple):
 
 
 class GroundSketch(QWidget):
-    """The sketch. It shows only where there is more to see than two points on plain ground."""
+    """Draws the site from the side. It shows only where there are layers, or an end is off the surface."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -47,18 +50,18 @@ class GroundSketch(QWidget):
             self.setVisible(
                 bool(site.cover or site.source_height or site.receiver_height or site.receiver_depth)
             )
-            self.setFixedHeight(self._line * (len(site.cover) + 3) + 4)
+            self.setFixedHeight(self._layer_height * (len(site.cover) + 3) + 4)
             self.update()
 
     @property
-    def _line(self) -> int:
+    def _layer_height(self) -> int:
         """The height of one layer, in pixels."""
         return self.fontMetrics().height() + 2
 
     @property
-    def _surface(self) -> int:
+    def _surface_y(self) -> int:
         """How far down the surface is drawn, in pixels."""
-        return 2 * self._line + 4
+        return 2 * self._layer_height + 4
 
     def paintEvent(self, event: QPaintEvent) -> None:
         site, theme = self._document.project.site, theme_of(self.palette())
@@ -81,14 +84,16 @@ class GroundSketch(QWidget):
         )
         painter.setPen(LIGHT.colour("ink"))  # the soils are pale in both themes
         for index, (conductivity, text) in enumerate(media):
-            box = QRectF(0, self._surface + index * self._line, self.width(), self._line)
+            box = QRectF(0, self._surface_y + index * self._layer_height, self.width(), self._layer_height)
             painter.fillRect(box, soil_colour(conductivity))
             painter.drawLine(box.topLeft(), box.topRight())
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def _raised(self, site: Site, name: str, height: float, left: int) -> _End:
+        """Places an end `height` m above the ground, on a square-root scale, `left` px from the edge."""
         highest = max(site.source_height, site.receiver_height) or 1.0
-        point = QPointF(left, self._surface - 7 - (self._surface - 17) * math.sqrt(height / highest))
+        ground_y, greatest_rise = self._surface_y - 7, self._surface_y - 17
+        point = QPointF(left, ground_y - greatest_rise * math.sqrt(height / highest))
         return _End(point, f"{name} {format_distance(height)}", point)
 
     def _buried_receiver(self, site: Site) -> _End:
@@ -96,15 +101,20 @@ class GroundSketch(QWidget):
         bottoms = itertools.accumulate(layer.thickness for layer in site.cover)
         layers_above = sum(site.receiver_depth > bottom for bottom in bottoms)
         label, left = f"Receiver {format_distance(site.receiver_depth)} deep", self.width() - 8
-        point = QPointF(left, self._surface + (layers_above + 0.5) * self._line)
+        point = QPointF(left, self._surface_y + (layers_above + 0.5) * self._layer_height)
         label_left = left - 12 - self.fontMetrics().horizontalAdvance(label)
-        return _End(point, label, QPointF(label_left, self._surface - 7))
+        return _End(point, label, QPointF(label_left, self._surface_y - 7))
 
     def _paint_end(self, painter: QPainter, theme: Theme, end: _End, colour: QColor) -> None:
         painter.setPen(QPen(theme.colour("muted"), 1, Qt.PenStyle.DotLine))
-        painter.drawLine(QLineF(end.point, QPointF(end.point.x(), self._surface)))
+        painter.drawLine(QLineF(end.point, QPointF(end.point.x(), self._surface_y)))
         painter.setPen(QPen(colour, 8, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
         painter.drawPoint(end.point)
         painter.setPen(theme.colour("ink"))
-        box = QRectF(end.label_at.x() + 8, end.label_at.y() - self._line / 2 - 1, self.width(), self._line)
+        box = QRectF(
+            end.label_at.x() + 8,
+            end.label_at.y() - self._layer_height / 2 - 1,
+            self.width(),
+            self._layer_height,
+        )
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, end.label)

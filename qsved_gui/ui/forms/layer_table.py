@@ -14,14 +14,28 @@ from qsved_gui.ui.forms.fields import make_field
 from qsved_gui.ui.forms.pointer import bring_into_view
 from qsved_gui.ui.state.document import Document
 
-# Each value's title, and its width in characters.
-_COLUMNS = {"conductivity": ("σ", 9), "permittivity": ("εr", 4), "thickness": ("Thickness", 7)}
+
+class _Column(NamedTuple):
+    """One value of a layer: its name in `CoverLayer`, its title, and its width in characters."""
+
+    name: str
+    title: str
+    characters: int
+
+
+_COLUMNS = (
+    _Column("conductivity", "σ", 9),
+    _Column("permittivity", "εr", 4),
+    _Column("thickness", "Thickness", 7),
+)
+# The grid also has the layer's number at the left, and the button that removes it at the right.
+_GRID_COLUMNS = len(_COLUMNS) + 2
 # Each layer has a row of entries, and one for each entry's complaint.
 _ROWS_PER_LAYER = 1 + len(_COLUMNS)
 
 
 class _RowEnds(NamedTuple):
-    """The widgets on either side of a layer's fields, which hide themselves."""
+    """The widgets on either side of a layer's fields. The table hides these; the fields hide themselves."""
 
     number: QWidget
     remove: QWidget
@@ -36,11 +50,11 @@ class LayerTable(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(3)
-        self._headers = [plain_label(title) for title in ("No.", *(title for title, _ in _COLUMNS.values()))]
-        for column, header in enumerate(self._headers):
-            self._grid.addWidget(header, 0, column)
-        for column, (_, characters) in enumerate(_COLUMNS.values(), 1):
-            self._grid.setColumnStretch(column, characters)
+        self._headers = [plain_label(title) for title in ("No.", *(column.title for column in _COLUMNS))]
+        for index, header in enumerate(self._headers):
+            self._grid.addWidget(header, 0, index)
+        for index, column in enumerate(_COLUMNS, 1):
+            self._grid.setColumnStretch(index, column.characters)
         self._row_ends: list[_RowEnds] = []
         self._add = QPushButton("Add cover layer", self)
         self._add.setObjectName("add-layer")
@@ -54,7 +68,7 @@ class LayerTable(QWidget):
         buttons = QHBoxLayout()
         buttons.addWidget(self._add)
         buttons.addWidget(self.dispersion)
-        self._grid.addLayout(buttons, 1 + MAX_LAYERS * _ROWS_PER_LAYER, 0, 1, 5)
+        self._grid.addLayout(buttons, 1 + MAX_LAYERS * _ROWS_PER_LAYER, 0, 1, _GRID_COLUMNS)
         document.changed.connect(self._refresh)
         self._refresh()
 
@@ -73,15 +87,15 @@ class LayerTable(QWidget):
         row = 1 + (number - 1) * _ROWS_PER_LAYER
         label = plain_label(str(number))
         self._grid.addWidget(label, row, 0, Qt.AlignmentFlag.AlignCenter)
-        for column, (name, (_, characters)) in enumerate(_COLUMNS.items(), 1):
-            field = make_field(self._document, LayerValue(name, number), self, characters)
-            field.editor.setObjectName(f"layer{number}_{name}")
-            self._grid.addWidget(field.editor, row, column)
-            self._grid.addWidget(field.problem, row + column, 0, 1, 5)
+        for index, column in enumerate(_COLUMNS, 1):
+            field = make_field(self._document, LayerValue(column.name, number), self, column.characters)
+            field.editor.setObjectName(f"layer{number}_{column.name}")
+            self._grid.addWidget(field.editor, row, index)
+            self._grid.addWidget(field.problem, row + index, 0, 1, _GRID_COLUMNS)
             field.refresh()
         remove = tool_button("×", "Remove this layer", name=f"Remove layer {number}")
         remove.clicked.connect(partial(self._remove_layer, number))
-        self._grid.addWidget(remove, row, 4)
+        self._grid.addWidget(remove, row, _GRID_COLUMNS - 1)
         self._row_ends.append(_RowEnds(label, remove))
 
     def _edit_dispersion(self) -> None:

@@ -22,7 +22,7 @@ _ZONE_COLUMNS = {"name": "Zone", "conductivity": "σ", "permittivity": "εr"}
 
 def _button(text: str, tip: str, action: Callable[[], object]) -> QToolButton:
     button = tool_button(text, tip)
-    button.clicked.connect(lambda: action())
+    button.clicked.connect(lambda: action())  # without the `checked` argument
     return button
 
 
@@ -54,7 +54,7 @@ class WithReadings(Binding):
 
 
 def position_group(document: Document) -> FormGroup:
-    # The note never changes, or what lies under it would move as the position is committed by a click there.
+    # The note is fixed: a click below it commits the position, and a new note would move what was clicked.
     group = FormGroup(document, "Transmitter position").add("site.latitude", "site.longitude")
     return group.add_note(lambda _: "Either field takes both: 46.17, -123.83")
 
@@ -75,6 +75,7 @@ def _placed_words(project: Project) -> str:
 
 
 def stations_group(document: Document) -> FormGroup:
+    """Builds the group that places a survey's stations, and can drop the edits made on the map."""
     group = FormGroup(document, "Stations").add_settings("survey.stations", without=("placed",))
     group.add_note(_placed_words)
     tip = "Drop the edits, and place the stations by their bearings and spacing again"

@@ -12,6 +12,7 @@ from qsved_gui.ui.forms.editors import FloatingProblem, tool_button
 from qsved_gui.ui.forms.fields import FlagField, make_field
 from qsved_gui.ui.state.document import Document
 
+# In pixels: between the items of a row, and between rows.
 _GAP = QSize(10, 3)
 
 
@@ -56,12 +57,13 @@ class _Flow(QLayout):
         """The place of each item that has something to show, in rows of this `width`."""
         sizes = [(item, size) for item in self._items if (size := item.sizeHint()).width() > 0]
         height = max((size.height() for _, size in sizes), default=0)
-        boxes, at, width = [], QPoint(), width - self.contentsMargins().right()
+        usable_width = width - self.contentsMargins().right()
+        boxes, corner = [], QPoint()
         for item, size in sizes:
-            if at.x() and at.x() + size.width() > width:
-                at = QPoint(0, at.y() + height + _GAP.height())
-            boxes.append((item, QRect(at, QSize(size.width(), height))))
-            at = at + QPoint(size.width() + _GAP.width(), 0)
+            if corner.x() and corner.x() + size.width() > usable_width:
+                corner = QPoint(0, corner.y() + height + _GAP.height())
+            boxes.append((item, QRect(corner, QSize(size.width(), height))))
+            corner = corner + QPoint(size.width() + _GAP.width(), 0)
         return boxes
 
 
@@ -72,6 +74,7 @@ class OptionBar(QWidget):
         super().__init__()
         self._document = document
         self._flow = _Flow(self)
+        # The items of the flow: a wrapper around each holder that `add_widgets` returns.
         self._slots: list[QWidget] = []
         self._flow.setContentsMargins(0, 0, 0, 0)
         self._one_row = False
@@ -90,14 +93,14 @@ class OptionBar(QWidget):
         hints = [slot.sizeHint().width() for slot in self._slots]
         widths = [hint + _GAP.width() if hint else 0 for hint in hints]
         too_long = self._one_row and sum(widths) - _GAP.width() > self.width()
-        button = self.more.sizeHint()
-        room = self.width() - button.width() if too_long and not self.more.isChecked() else math.inf
+        more_size = self.more.sizeHint()
+        room = self.width() - more_size.width() if too_long and not self.more.isChecked() else math.inf
         for slot, end in zip(self._slots, itertools.accumulate(widths), strict=True):
             slot.setVisible(end <= room)
-        reserved = button.width() + _GAP.width() if too_long else 0
+        reserved = more_size.width() + _GAP.width() if too_long else 0
         if reserved != self._flow.contentsMargins().right():
             self._flow.setContentsMargins(0, 0, reserved, 0)
-        self.more.setGeometry(QRect(QPoint(self.width() - button.width(), 0), button))
+        self.more.setGeometry(QRect(QPoint(self.width() - more_size.width(), 0), more_size))
         self.more.setVisible(too_long)
 
     def event(self, event: QEvent) -> bool:
@@ -113,8 +116,9 @@ class OptionBar(QWidget):
         row.setSpacing(4)
         for widget in widgets:
             row.addWidget(widget)
-        # The holder is the caller's to hide, and the slot around it ours.
-        self._slots.append(slot := QWidget(self))
+        # The caller may hide the holder, and `_fold` the slot around it, so neither undoes the other.
+        slot = QWidget(self)
+        self._slots.append(slot)
         QHBoxLayout(slot).setContentsMargins(0, 0, 0, 0)
         cast(QLayout, slot.layout()).addWidget(holder)
         self._flow.addWidget(slot)

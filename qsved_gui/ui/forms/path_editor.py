@@ -1,4 +1,4 @@
-"""The earth, and the sections and terrain of the path."""
+"""The groups of the form for the earth, and for the sections and terrain of the path."""
 
 import math
 from collections.abc import Callable
@@ -50,14 +50,16 @@ class PathStrip(QWidget):
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        site, theme, line = self._document.project.site, theme_of(self.palette()), self.fontMetrics().height()
-        path, floor = site.path, self.height() - line - 1
+        site, theme = self._document.project.site, theme_of(self.palette())
+        path, line_height = site.path, self.fontMetrics().height()
+        floor = self.height() - line_height - 1  # the y of the ground's lower edge, above the labels
         starts = [0.0, *(section.start for section in path.sections)]
-        end = max(1.25 * starts[-1], *path.terrain.distance[-1:], 1.0)
+        end = max(1.25 * starts[-1], *path.terrain.distance[-1:], 1.0)  # in m, at the right edge
         x = np.arange(self.width() + 1.0)
         elevation = np.interp(x * end / self.width(), *path.terrain.profile) if path.terrain else 0 * x
         relief = float(np.ptp(elevation))
-        top = floor - line * (0.8 + 1.4 * (elevation - elevation.min()) / (relief or 1.0))
+        # The ground is 0.8 lines of text thick at its lowest point, and 1.4 more at its highest.
+        top = floor - line_height * (0.8 + 1.4 * (elevation - elevation.min()) / (relief or 1.0))
         ground = polygon(np.append(x, [x[-1], 0]), np.append(top, [floor, floor]))
         with QPainter(self) as painter:
             painter.fillRect(0, 0, self.width(), floor, theme.colour("paper"))
@@ -66,25 +68,26 @@ class PathStrip(QWidget):
             media: tuple[Site | PathSection, ...] = (site, *path.sections)
             for start, medium in zip(starts, media, strict=True):
                 painter.setClipRect(QRectF(start / end * self.width(), 0, self.width(), floor))
-                painter.setBrush(soil_colour((medium.cover or (medium,))[0].conductivity))
+                uppermost = medium.cover[0] if medium.cover else medium
+                painter.setBrush(soil_colour(uppermost.conductivity))
                 painter.drawPolygon(ground)
             painter.setClipping(False)
             painter.setPen(line_pen(theme.colour(1), width=2.5))
-            painter.drawLine(QLineF(QPointF(2, top[2]), QPointF(2, top[2] - 0.7 * line)))
+            painter.drawLine(QLineF(QPointF(2, top[2]), QPointF(2, top[2] - 0.7 * line_height)))  # the source
             painter.setPen(theme.colour("ink"))
             self._paint_distances(painter, [*starts, end], floor)
 
     def _paint_distances(self, painter: QPainter, distances: list[float], floor: int) -> None:
         """Labels the distances under the strip, leaving out any that would touch the one before."""
-        free = 0.0
+        free_from_x = 0.0
         for distance in distances:
             text, x = format_distance(distance) if distance else "0", distance / distances[-1] * self.width()
             width = self.fontMetrics().horizontalAdvance(text)
             left = min(max(x - width / 2, 0), self.width() - width)
-            if left >= free:
+            if left >= free_from_x:
                 painter.drawLine(QLineF(x, floor - 3, x, floor + 2))
                 painter.drawText(QRectF(left, floor + 1, width + 1, self.height()), text)
-                free = left + width + 6
+                free_from_x = left + width + 6
 
 
 class PathEditor(FormGroup):
@@ -101,10 +104,9 @@ class PathEditor(FormGroup):
         self.terrain = tool_button("Terrain…", "Type, paste or import a profile of elevations")
         self.terrain.clicked.connect(edit_terrain)
         self.table.buttons.addWidget(self.terrain)
-        self.titled(_path_title).add_widget(strip).add_note(_first_section).add_widget(self.table)
-        self.add(SectionsOnly("site.path.method")).add_note(_terrain_words).add_note(
-            _terrain_warning, warning=True
-        )
+        self.titled(_path_title).add_widget(strip).add_note(_first_section_words).add_widget(self.table)
+        self.add(SectionsOnly("site.path.method"))
+        self.add_note(_terrain_words).add_note(_terrain_warning, warning=True)
         strip.refresh()
 
     def _add_section(self, preset: Preset) -> None:
@@ -124,7 +126,7 @@ def _path_title(project: Project) -> str:
     return f"Path: {', '.join(features) or 'uniform'}"
 
 
-def _first_section(project: Project) -> str:
+def _first_section_words(project: Project) -> str:
     """The note above the table: what the map adds, and how far the site's ground reaches."""
     site, sentences = project.site, []
     if site.map_in_use:

@@ -32,11 +32,13 @@ class SteadyForm(QScrollArea):
         self._content = QWidget()
         self.setWidget(self._content)
         self.column = QVBoxLayout(self._content)
-        # In the viewport; None while the pointer is elsewhere.
+        # The pointer's place in the viewport; None while the pointer is elsewhere.
         self._pointer: QPoint | None = None
         # The anchor and the widgets around it, any of which may move it.
         self._watched: list[QWidget] = []
+        # Where the anchor's top is to stay, in the viewport.
         self._anchor_y = 0
+        # Whether a layout may have moved the anchor, and it has yet to be put back.
         self._displaced = False
         # Queued, so that these come after the layout and before the painting.
         self._shifted.connect(self._put_back, Qt.ConnectionType.QueuedConnection)
@@ -70,6 +72,7 @@ class SteadyForm(QScrollArea):
         super().resizeEvent(event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Notes when the anchor moves, and follows the pointer by the events of the native window."""
         kind = event.type()
         if watched.isWidgetType():
             if kind == QEvent.Type.Move and watched in self._watched:
@@ -86,7 +89,7 @@ class SteadyForm(QScrollArea):
         return False
 
     def let_go(self) -> None:
-        """Gives up the anchor, for a change after which the form is another."""
+        """Gives up the anchor, as when another project or tab fills the form."""
         self._point_at(None)
 
     def _point_at(self, place: QPoint | None) -> None:
@@ -99,16 +102,17 @@ class SteadyForm(QScrollArea):
             self._content.setContentsMargins(0, 0, 0, 0)
 
     def _choose_anchor(self) -> None:
+        """Makes the widget under the pointer the anchor, and watches it and its parents for moves."""
         if self._displaced:
             return
         for widget in filter(isValid, self._watched):
             widget.removeEventFilter(self)
         self._watched = []
-        found = None if self._pointer is None else self.viewport().childAt(self._pointer)
-        while found is not None and found is not self._content:
-            self._watched.append(found)
-            found.installEventFilter(self)
-            found = found.parentWidget()
+        under_pointer = None if self._pointer is None else self.viewport().childAt(self._pointer)
+        while under_pointer is not None and under_pointer is not self._content:
+            self._watched.append(under_pointer)
+            under_pointer.installEventFilter(self)
+            under_pointer = under_pointer.parentWidget()
         if self._watched:
             self._anchor_y = self._watched[0].mapTo(self.viewport(), QPoint()).y()
 
@@ -118,17 +122,21 @@ class SteadyForm(QScrollArea):
             self._shifted.emit()
 
     def _put_back(self) -> None:
+        """Scrolls the anchor back to `_anchor_y`, adding blank room where the form is too short for that."""
         if not self._displaced:
             return
         finish_layouts()
         if self._watched and isValid(anchor := self._watched[0]) and anchor.isVisible():
-            room = self._content.contentsMargins()
-            scroll = anchor.mapTo(self._content, QPoint()).y() - room.top() - self._anchor_y
+            blank = self._content.contentsMargins()
+            # The scroll position that it takes without blank room. It may lie outside the bar's range.
+            scroll = anchor.mapTo(self._content, QPoint()).y() - blank.top() - self._anchor_y
             height = self.column.totalHeightForWidth(self._content.width())
             if height < 0:  # nothing in it wraps
                 height = self.column.totalMinimumSize().height()
-            missing = scroll + self.viewport().height() - (height - room.top() - room.bottom())
-            self._content.setContentsMargins(0, max(-scroll, 0), 0, max(missing, 0) if scroll > 0 else 0)
+            rows_height = height - blank.top() - blank.bottom()
+            blank_above = max(-scroll, 0)
+            blank_below = max(scroll + self.viewport().height() - rows_height, 0) if scroll > 0 else 0
+            self._content.setContentsMargins(0, blank_above, 0, blank_below)
             finish_layouts()
             self.verticalScrollBar().setValue(anchor.mapTo(self._content, QPoint()).y() - self._anchor_y)
         self._displaced = False

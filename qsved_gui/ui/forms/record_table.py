@@ -25,6 +25,7 @@ from qsved_gui.ui.state.document import Document
 _ROOT = QModelIndex()
 _SHOWN_ROWS = 7
 _Role = Qt.ItemDataRole
+# The role under which the model gives the placeholder text of a cell's editor.
 _PLACEHOLDER = _Role.UserRole
 
 
@@ -186,8 +187,8 @@ class RecordTable(QWidget):
 
     def _show_new_row(self, before: Sequence[Settings]) -> None:
         # Some lists sort themselves, so the new row need not be the last.
-        kept = zip(self._model.records, before, strict=False)
-        row = next((row for row, (new, old) in enumerate(kept) if new != old), len(self._model.records) - 1)
+        pairs = zip(self._model.records, before, strict=False)
+        row = next((row for row, (new, old) in enumerate(pairs) if new != old), len(self._model.records) - 1)
         self.view.doItemsLayout()  # or it scrolls within the old range
         self.view.scrollTo(self._model.index(row, 0))
         bring_into_view(self)
@@ -198,5 +199,5 @@ class RecordTable(QWidget):
 
     def _remove(self) -> None:
         records = list(self._model.records)
-        del records[self.view.currentIndex().row()]  # −1 without a selection
+        del records[self.view.currentIndex().row()]  # without a selection that is −1, the last
         self._model.store(records, "Remove a row")

@@ -6,13 +6,17 @@ from qsved_gui.inputs.parameters import Number
 
 SLIDER_STEPS = 1000
 _KEY_STEPS_PER_DECADE = 24
+# Rounding to this many significant digits removes only the noise of floating point.
+_ALL_DIGITS = 12
 
 
 def _least(number: Number) -> float:
+    """The lower end of the logarithmic scale, which cannot reach a `low` of zero."""
     return number.least_positive or number.low
 
 
 def _most(number: Number) -> float:
+    """The upper end of a logarithmic slider."""
     return number.usual_high or number.high
 
 
@@ -23,7 +27,10 @@ def _tidy(number: Number, value: float, digits: int) -> float:
 
 
 def slider_value(number: Number, position: int) -> float:
-    """The SI value at a slider's `position`, from 0 to `SLIDER_STEPS`."""
+    """The SI value at a slider's `position`, from 0 to `SLIDER_STEPS`.
+
+    The scale is linear for a number with a `step`, and otherwise logarithmic.
+    """
     share = position / SLIDER_STEPS
     if number.step or position == 0:
         return _tidy(number, number.low + share * (number.high - number.low), 3)
@@ -39,17 +46,21 @@ def slider_position(number: Number, value: float) -> int:
 
 
 def stepped(number: Number, value: float, direction: int, *, large: bool = False) -> float:
-    """The value one key press up (`direction` +1) or down (−1): about 10 %, or if `large` a factor of 10."""
+    """The SI value one key press up (`direction` +1) or down (−1).
+
+    A number with a `step` moves by that, or if `large` by ten of them. Any other moves by about 10 %, or if
+    `large` by a factor of 10.
+    """
     if number.step:
-        return _tidy(number, value + direction * number.step * (10 if large else 1), 12)
+        return _tidy(number, value + direction * number.step * (10 if large else 1), _ALL_DIGITS)
     if value < _least(number):
         return _least(number) if direction > 0 else number.low
     if large:
-        moved = _tidy(number, value * 10.0**direction, 12)
+        moved = _tidy(number, value * 10.0**direction, _ALL_DIGITS)
     else:
         # On a fixed ladder, so that up and then down returns to the same value.
         rung = round(math.log10(value) * _KEY_STEPS_PER_DECADE) + direction
         moved = _tidy(number, 10 ** (rung / _KEY_STEPS_PER_DECADE), 2)
     if number.integer and moved == value:
-        return _tidy(number, value + direction, 12)
+        return _tidy(number, value + direction, _ALL_DIGITS)
     return number.low if moved < _least(number) else moved

@@ -49,8 +49,9 @@ def _source_problem(project: Project) -> str:
     return length_warning(project.site)
 
 
-def _run_on(pairs: Iterable[tuple[str, str]]) -> str:
+def _join_pairs(pairs: Iterable[tuple[str, str]]) -> str:
     """Joins labels and their values into one text that wraps only between the pairs."""
+    # U+00A0 is a space that never breaks, and U+2060 forbids a break after the slash of a unit.
     return ";  ".join(
         f"{label} = {value}".replace(" ", "\u00a0").replace("/", "/\u2060") for label, value in pairs
     )
@@ -63,7 +64,7 @@ def _figures(unused: Collection[str], project: Project) -> str:
     figures = derived_figures(project.site)
     if "site.distance" in unused:
         figures.pop("k0·ρ", None)
-    return _run_on(figures.items())
+    return _join_pairs(figures.items())
 
 
 def _equivalents(unused: Collection[str], project: Project) -> str:
@@ -72,7 +73,9 @@ def _equivalents(unused: Collection[str], project: Project) -> str:
         return ""
     transmitter = project.site.transmitter
     given = {transmitter.parameter(name).label for name in transmitter.names() if transmitter.applies(name)}
-    return _run_on((label, value) for label, value in source_equivalents(project.site) if label not in given)
+    return _join_pairs(
+        (label, value) for label, value in source_equivalents(project.site) if label not in given
+    )
 
 
 def _ground_group(document: Document) -> FormGroup:
@@ -133,6 +136,7 @@ class Sidebar(SteadyForm):
         self.setAccessibleName("Inputs")
         self.column.setContentsMargins(6, 4, 3, 4)
         self.column.setSpacing(4)
+        # `_view` is the tab's title and the name of its view.
         self._document, self._view = document, ("Accuracy", "")
         self._unused = set(unused_inputs(document.project, *self._view))
         # Connected before the fields, which are then shown for the new project.

@@ -16,6 +16,9 @@ _COLUMNS = {
     "height": "Height",
     "loading": "Loading",
 }
+_QUARTER_WAVE_DEGREES = 90.0
+# The largest spacing that a new tower gets, in the unit of the last one's: electrical degrees or m.
+_MOST_SPACING = 1800.0
 
 
 class TowerTable(QWidget):
@@ -50,12 +53,14 @@ class TowerTable(QWidget):
         transmitter = self._document.project.site.transmitter
         first = Tower(height=transmitter.mast_height or Tower.height, loading=transmitter.mast_loading or 0.0)
         last = transmitter.towers[-1] if transmitter.towers else first
-        step = (
-            90.0
-            if last.spacing.electrical
-            else float(f"{wavelength(self._document.project.site.frequency) / 4:.3g}")
-        )
-        size = min(last.spacing.size + step, 1800.0)
+        if last.spacing.electrical:
+            quarter_wave = _QUARTER_WAVE_DEGREES
+        else:
+            quarter_wave = float(f"{wavelength(self._document.project.site.frequency) / 4:.3g}")
+        spacing = min(last.spacing.size + quarter_wave, _MOST_SPACING)
         assert self.table is not None
-        new = last.changed(spacing=last.spacing._replace(size=size))
-        self.table.append(*((new,) if transmitter.towers else (first, new)))
+        new = last.changed(spacing=last.spacing._replace(size=spacing))
+        if transmitter.towers:
+            self.table.append(new)
+        else:
+            self.table.append(first, new)
