@@ -13,7 +13,7 @@ from qsved_gui.physics.cache import STORE
 _TIDYING_MS = 500
 # Python's own thresholds: new objects before a collection, and collections before one of the next generation.
 _YOUNG_OBJECTS, _COLLECTIONS = 700, 10
-# A day of edits fills the store with results that are never asked for again, so it gets less than a command.
+# The cache's budget. It is less than a command's, since most results of a day's edits are never used again.
 _STORE_BYTES = 32_000_000
 # The heap is trimmed while the process is this much over its size at rest. That takes a few ms.
 _GROWTH_BYTES = 12_000_000
@@ -46,13 +46,22 @@ class _GlibcHeap:
 
 
 def _collect_garbage() -> None:
+    """Collects when Python's own thresholds call for it, in place of the automatic collector."""
     young, middle, old = gc.get_count()
     if young > _YOUNG_OBJECTS:
-        gc.collect(2 if old > _COLLECTIONS else 1 if middle > _COLLECTIONS else 0)
+        if old > _COLLECTIONS:
+            gc.collect(generation=2)
+        elif middle > _COLLECTIONS:
+            gc.collect(generation=1)
+        else:
+            gc.collect(generation=0)
 
 
 def keep_memory_down(owner: QObject) -> None:
-    """Starts the tidying, by a timer of `owner`. It must come before the first worker starts."""
+    """Limits the cache, and has a timer of `owner` collect garbage and trim the heap.
+
+    It must be called before the first worker starts.
+    """
     STORE.budget = _STORE_BYTES
     # A collection that happened to start in a worker would destroy Qt objects in the wrong thread.
     gc.disable()

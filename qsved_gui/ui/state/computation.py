@@ -17,11 +17,15 @@ CANCELLED = "Cancelled. Change a value, or press F5, to compute again."
 
 
 class _Shown(NamedTuple):
+    """A presentation, with the request that it answers."""
+
     request: Request
     presentation: Presentation
 
 
 class _Solved(NamedTuple):
+    """A study, with its result."""
+
     study: Call
     result: Any
 
@@ -49,7 +53,7 @@ class _Run(QObject):
         # The study that ended last, with its result: another view of it needs no new solution.
         self.solved: _Solved | None = None
         self._preview: _Shown | None = None
-        # Each job has its own, so that a dropped job never sees a later request.
+        # Each job gets a new one, so that a dropped job never sees a later request.
         self._wanted: _Wanted
         self.worker.progressed.connect(self._advance)
         self.worker.previewed.connect(self._take_preview)
@@ -57,7 +61,10 @@ class _Run(QObject):
         self.worker.failed.connect(self._fail)
 
     def serve(self, request: Request, known: Any) -> None:
-        """Starts `request`, or joins the job that runs the same study. `known` is its result, or None."""
+        """Starts `request`, or joins the job that runs the same study.
+
+        `known` is the study's result if that is at hand, and otherwise None.
+        """
         if self.worker.busy and self._wanted.request.study == request.study:
             self._wanted.request = request
             self.worker.pause(False)
@@ -71,9 +78,9 @@ class _Run(QObject):
     def _job(wanted: _Wanted, result: Any) -> Job[_Shown]:
         """Runs the study unless its `result` is given, and presents each preview and the result."""
 
-        def shown(result: Any) -> _Shown:
-            request = wanted.request
-            return _Shown(request, request.present(result))
+        def present(outcome: Any) -> _Shown:
+            request = wanted.request  # read once, since the GUI thread may change it meanwhile
+            return _Shown(request, request.present(outcome))
 
         if result is None:
             study = wanted.request.study.function(*wanted.request.study.arguments)
@@ -83,8 +90,8 @@ class _Run(QObject):
                 except StopIteration as end:
                     result = end.value
                 else:
-                    yield Progress(fraction, None if preview is None else shown(preview))
-        return shown(result)
+                    yield Progress(fraction, None if preview is None else present(preview))
+        return present(result)
 
     def _advance(self, fraction: float) -> None:
         self.fraction = fraction
@@ -92,7 +99,7 @@ class _Run(QObject):
 
     def _take_preview(self, shown: _Shown) -> None:
         request = self._wanted.request
-        if shown.request != request:  # previews are small, so this is quick
+        if shown.request != request:  # the view has changed; a preview is quick to present again
             shown = _Shown(request, request.present(shown.presentation.result))
         self._preview = shown
         self.previewed.emit(self, shown.presentation)
@@ -101,7 +108,7 @@ class _Run(QObject):
         self.solved, self._preview = _Solved(shown.request.study, shown.presentation.result), None
         if shown.request == self._wanted.request:
             self.finished.emit(self, shown.presentation)
-        else:
+        else:  # the view changed while the result was being presented
             self.serve(self._wanted.request, shown.presentation.result)
 
     def _fail(self, message: str) -> None:
@@ -116,7 +123,7 @@ class Computation(QObject):
     previewed = Signal(object)
     finished = Signal(object)
     failed = Signal(str)
-    # After any of the last two, and when there is nothing to compute.
+    # After `finished` or `failed`, and when there is nothing to compute.
     ended = Signal()
 
     def __init__(self, parent: QObject) -> None:
@@ -125,6 +132,7 @@ class Computation(QObject):
         # The finished result for `request`. Nothing else may be exported.
         self.current: Presentation | None = None
         self.failure = ""
+        # By the tab's name and the study's function.
         self._runs: dict[tuple[str, Any], _Run] = {}
         self._visible: _Run | None = None
 
@@ -135,19 +143,21 @@ class Computation(QObject):
     def start(self, request: Request | None, tab: str = "") -> None:
         """Makes `request` of `tab` the visible one, and pauses the one before. None computes nothing."""
         self.request, self.current, self.failure = request, None, ""
-        before, self._visible = self._visible, request and self._run_for(tab, request.study.function)
+        before = self._visible
+        self._visible = self._run_for(tab, request.study.function) if request else None
         if before is not None and before is not self._visible:
             before.worker.pause(True)
         if request is None or self._visible is None:
             self.ended.emit()
             return
-        known = (
+        # Any tab may have solved this very study.
+        known_results = (
             run.solved.result
             for run in self._runs.values()
             if run.solved and run.solved.study == request.study
         )
         self.started.emit()
-        self._visible.serve(request, next(known, None))
+        self._visible.serve(request, next(known_results, None))
         self._advance(self._visible)
 
     def _run_for(self, tab: str, study: Any) -> _Run:

@@ -50,10 +50,12 @@ class Document(QObject):
         self.project = project
         self.path: Path | None = None
         self.name = "Untitled"
+        # The project as it was opened or last saved; None for work that is unsaved from the start.
         self._stored: Project | None = project
         self.history = QUndoStack(self, undoLimit=UNDO_STEPS)
         self._last_edit: _Edit | None = None
         self._held: _Held | None = None
+        # Runs while a drag's last value is being drawn.
         self._hold = QTimer(self, singleShot=True, interval=_LONGEST_HOLD_MS)
         self._hold.timeout.connect(self.resume)
 
@@ -90,7 +92,7 @@ class Document(QObject):
         self._push(self.project.updated(changes), label, None)
 
     def scrub(self, changes: Mapping[str, Any], label: str, gesture: object) -> None:
-        """Makes an edit from a drag. All with one `gesture` are one undo step.
+        """Makes an edit from a drag. All edits with the same `gesture` object are one undo step.
 
         A value waits until the one before it is drawn. So the curves keep moving however slow the
         solver is, and yet no result is drawn for settings that have been superseded.
@@ -102,7 +104,7 @@ class Document(QObject):
             self.resume()
 
     def resume(self) -> None:
-        """Lets a drag go on: the plot has caught up."""
+        """Applies a drag's waiting value, now that the plot has caught up, and holds back the next."""
         self._hold.stop()
         if self._held and self._held.project != self.project:
             self._hold.start()
@@ -115,6 +117,7 @@ class Document(QObject):
             self._push(*held)
 
     def _push(self, project: Project, label: str, gesture: object) -> None:
+        """Makes `project` a new undo step, or the end of the last step if that has the same `gesture`."""
         if project == self.project:
             return
         # Not QUndoCommand.mergeWith: PySide never frees a command that was merged.

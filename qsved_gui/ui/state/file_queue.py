@@ -32,7 +32,7 @@ class FileQueue(QObject):
 
     def wait(self) -> None:
         """Returns once all queued writes are done."""
-        self._thread.submit(int).result()
+        self._thread.submit(lambda: None).result()  # the one thread takes this last
 
     def stop(self) -> None:
         self._thread.shutdown()

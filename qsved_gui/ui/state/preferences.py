@@ -13,7 +13,7 @@ _RECENT_FILES = 8
 
 
 class Preferences:
-    """The file `preferences.ini`, by key."""
+    """Reads and writes the values in `preferences.ini`, by key."""
 
     def __init__(self) -> None:
         self._store = QSettings(str(data_folder() / "preferences.ini"), QSettings.Format.IniFormat)
@@ -45,5 +45,7 @@ class Preferences:
         return [Path(name) for index in range(_RECENT_FILES) if (name := self.get(f"recent/{index}", ""))]
 
     def remember_file(self, path: Path) -> None:
-        for index, recent in enumerate(list(dict.fromkeys([path, *self.recent_files]))[:_RECENT_FILES]):
+        """Puts `path` first among the recent files."""
+        newest_first = list(dict.fromkeys([path, *self.recent_files]))
+        for index, recent in enumerate(newest_first[:_RECENT_FILES]):
             self.set(f"recent/{index}", str(recent))

@@ -17,7 +17,9 @@ from qsved_gui.studies.project import Project
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.file_queue import FileQueue
 
+# The copy is written this long after an edit, and later where many readings make it slow to write.
 _DELAY_MS = 400
+_READINGS_PER_EXTRA_MS = 30
 
 
 class Orphan(NamedTuple):
@@ -28,6 +30,7 @@ class Orphan(NamedTuple):
     origin: Path | None
 
     def belongs_to(self, path: Path | None) -> bool:
+        """Whether this is unsaved work on the project file at `path`."""
         if self.origin is None or path is None:
             return False
         return os.path.realpath(self.origin) == os.path.realpath(path)
@@ -64,11 +67,12 @@ class Recovery(QObject):
         document.saved.connect(self._keep)
 
     def _schedule(self) -> None:
-        # Not restarted: an hour of steady editing must be kept too. Many readings take longer to write.
+        # A running timer is not restarted, or steady editing would put the copy off for ever.
         if not self._timer.isActive():
-            self._timer.start(_DELAY_MS + len(self._document.project.fit.readings) // 30)
+            self._timer.start(_DELAY_MS + len(self._document.project.fit.readings) // _READINGS_PER_EXTRA_MS)
 
     def _keep(self) -> None:
+        """Writes the copy, or removes it if nothing is unsaved."""
         document = self._document
         if document.modified:
             self.queue.add(partial(self._write, document.project, document.path))
@@ -84,15 +88,15 @@ class Recovery(QObject):
 
     def orphans(self) -> list[Orphan]:
         """The copies that dead runs have left, newest first."""
-        found = []
+        orphans = []
         with contextlib.suppress(OSError):
             for copy in sorted(self._copy.parent.glob(f"*{SUFFIX}"), key=os.path.getmtime, reverse=True):
-                lock, note = _lock_of(copy), copy.with_suffix(".origin")
+                lock, origin_file = _lock_of(copy), copy.with_suffix(".origin")
                 if copy != self._copy and lock.tryLock(0):
                     lock.unlock()
-                    origin = os.fsdecode(note.read_bytes()) if note.is_file() else ""
-                    found.append(Orphan(copy, Path(origin) if origin and "\0" not in origin else None))
-        return found
+                    origin = os.fsdecode(origin_file.read_bytes()) if origin_file.is_file() else ""
+                    orphans.append(Orphan(copy, Path(origin) if origin and "\0" not in origin else None))
+        return orphans
 
     def restore(self, orphan: Orphan) -> None:
         """Opens an orphan. A damaged one raises InputError, and is set aside to be offered only once."""
@@ -110,6 +114,7 @@ class Recovery(QObject):
         _remove(orphan.copy)
 
     def _take_over(self, project: Project, orphan: Orphan) -> None:
+        """Writes this run's copy before it removes the orphan, so that the work is always on disk."""
         self._write(project, orphan.origin)
         _remove(orphan.copy)
 

@@ -13,13 +13,18 @@ from qsved_gui.physics.interrupt import interruptible
 from qsved_gui.studies.jobs import Job
 
 _log = logging.getLogger(__name__)
+# The GUI thread holds this in `right_of_way`, and a worker must pass it at each checkpoint.
 _drawing = threading.RLock()
+# The least change of a job's fraction done that is reported.
 _PROGRESS_STEP = 0.01
 
 
 @contextmanager
 def right_of_way() -> Iterator[None]:
-    """Holds workers at their next checkpoint, or drawing would queue for Python's lock at each call."""
+    """Holds all workers at their next checkpoint while the GUI thread runs the block.
+
+    Otherwise each of its calls into Qt would have to wait to get Python's global lock back.
+    """
     with _drawing:
         yield
 
@@ -57,6 +62,7 @@ class _JobThread(QThread):
             self._wake.notify()
 
     def replace(self, job: Job[Any] | None, *, stop: bool = False) -> None:
+        """Drops the present job at its next checkpoint, and has `job` follow. `stop` ends the thread."""
         with self._wake:
             self.ticket += 1
             self._paused = False
@@ -80,6 +86,8 @@ class _JobThread(QThread):
                 self.reported.emit(ticket, "failed", explain(error))
 
     def _drive(self, job: Job[Any], ticket: int) -> None:
+        """Steps through `job`, and reports its progress. It always ends by an exception: see `run`."""
+
         def checkpoint() -> None:
             if self._paused:
                 with self._wake:
@@ -88,16 +96,16 @@ class _JobThread(QThread):
                 if ticket != self.ticket:
                     raise _Superseded
 
-        reported = 0.0
+        last_fraction = 0.0
         with interruptible(checkpoint):
             while True:
                 checkpoint()
                 fraction, preview = next(job)
                 if preview is not None:
                     self.reported.emit(ticket, "previewed", preview)
-                if abs(fraction - reported) >= _PROGRESS_STEP:
-                    reported = float(fraction)
-                    self.reported.emit(ticket, "progressed", reported)
+                if abs(fraction - last_fraction) >= _PROGRESS_STEP:
+                    last_fraction = float(fraction)
+                    self.reported.emit(ticket, "progressed", last_fraction)
 
 
 class Worker(QObject):
