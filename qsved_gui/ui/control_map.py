@@ -36,25 +36,31 @@ class Control(NamedTuple):
     enabled: bool
     # What an entry or a list shows.
     text: str = ""
-    # For one that is scrolled out of sight: −1 if it is above, 1 if below, and the middle of its scroll area.
+    # −1 if it is scrolled out of sight above, and 1 if below.
     scroll: int = 0
+    # If it is out of sight, the screen's y at the middle of its scroll area.
     scroll_y: int = 0
 
 
 def _control(widget: QWidget, name: str, point: QPoint, *, enabled: bool = True, text: str = "") -> Control:
+    """Describes the control at `point` in `widget`, in the screen's physical pixels."""
     place, scale = widget.mapToGlobal(point), widget.devicePixelRatioF()
     x, y = round(place.x() * scale), round(place.y() * scale)
     control = Control(name.replace("&", ""), x, y, enabled and widget.isEnabled(), text)
     area = widget.parentWidget()
     while area is not None and not isinstance(area, QScrollArea):
         area = None if area.isWindow() else area.parentWidget()
-    if area is None or 0 <= (depth := area.mapFromGlobal(place).y()) < area.viewport().height():
+    if area is None:
+        return control
+    y_in_area = area.mapFromGlobal(place).y()
+    if 0 <= y_in_area < area.viewport().height():
         return control
     middle = area.mapToGlobal(area.rect().center()).y()
-    return control._replace(scroll=1 if depth > 0 else -1, scroll_y=round(middle * scale))
+    return control._replace(scroll=1 if y_in_area > 0 else -1, scroll_y=round(middle * scale))
 
 
 def _controls_of(widget: QWidget) -> Iterator[Control]:
+    """Yields what can be clicked in `widget` itself: a menu's entries, a bar's tabs, or the widget."""
     middle = widget.rect().center()
     if isinstance(widget, QMenu | QMenuBar):
         for action in widget.actions():

@@ -11,6 +11,7 @@ from qsved_gui.ui.forms.editors import tool_button
 
 # Work that ends sooner shows no bar, which would only flicker.
 _PATIENCE_MS = 250
+# The names of the pieces of work that the progress bar follows.
 COMPUTING, IMPORTING = "computing", "importing"
 
 
@@ -45,6 +46,7 @@ class NoticeBar(QFrame):
         self.label = _OneLine(textFormat=Qt.TextFormat.PlainText)
         self.label.setForegroundRole(QPalette.ColorRole.HighlightedText)
         self._details = ""
+        # Active from `post` until the event loop next runs.
         self._new = QTimer(self, singleShot=True, interval=0)
         more = tool_button("Read all", "Show the whole notice")
         more.clicked.connect(self._show_details)
@@ -60,6 +62,7 @@ class NoticeBar(QFrame):
             layout.addWidget(button)
 
     def post(self, text: str, details: str = "") -> None:
+        """Shows `text` in place of any earlier notice. “Read all” offers the `details` too."""
         self.label.setText(text)
         self.label.setToolTip(f"<p>{html.escape(text)}</p>")  # as markup, so that Qt wraps it
         self._details = details

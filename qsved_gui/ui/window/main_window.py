@@ -38,8 +38,9 @@ from qsved_gui.ui.window.theme_switch import ThemeSwitch
 if TYPE_CHECKING:
     from qsved_gui.ui.actions.import_flow import ImportFlow
 
-# Narrower than this, the inputs and the tabs take turns.
+# In pixels. A narrower window shows either the inputs or the tabs.
 _SIDE_BY_SIDE_WIDTH = 760
+# How long a message stays in the status bar.
 _STATUS_MS = 8000
 
 
@@ -120,6 +121,7 @@ class MainWindow(QMainWindow):
 
     @property
     def _importer_exists(self) -> bool:
+        """Whether `importer` has been built. Reading that property would build it."""
         return "importer" in vars(self)
 
     @property
@@ -179,18 +181,20 @@ class MainWindow(QMainWindow):
         self.statusBar().showMessage(text, _STATUS_MS)
 
     def event(self, event: QEvent) -> bool:
+        """Holds the workers while the window repaints."""
         if event.type() != QEvent.Type.UpdateRequest:
             return super().event(event)
         with right_of_way():
             return super().event(event)
 
     def _show_title(self) -> None:
-        # A doubled placeholder stands for itself.
+        # Qt takes [*] for the mark of unsaved changes, unless it is doubled.
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – QSVED")
         if self.document.modified != self.isWindowModified():  # each call is a trip to the window system
             self.setWindowModified(self.document.modified)
 
     def _arrange(self) -> None:
+        """Shows or hides the inputs. In a narrow window they take the place of the tabs."""
         inputs = self.show_inputs.isChecked()
         self.sidebar.setVisible(inputs)
         self.workspace.setVisible(not (inputs and self._narrow))
@@ -202,6 +206,7 @@ class MainWindow(QMainWindow):
         self._splitter.restoreState(self._preferences.get("splitter", QByteArray()))
 
     def focusNextPrevChild(self, forward: bool) -> bool:
+        """Orders the Tab stops anew at each press, since controls come and go."""
         order_tab_stops(self, first=self.workspace.tabBar())
         return super().focusNextPrevChild(forward)
 
@@ -222,6 +227,7 @@ class MainWindow(QMainWindow):
             self._arrange()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        """Accepts files, and text of several lines, which may be a table."""
         if _dropped_files(event.mimeData()) or "\n" in event.mimeData().text().strip():
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()

@@ -42,14 +42,13 @@ class Window(Protocol):
 
 
 def _bind(action: QAction, *keys: Standard | str) -> QAction:
-    """Gives `action` the platform's own keys, and the usual ones where a platform has none."""
-    sequences = [
-        sequence
-        for key in keys
-        if key
-        for sequence in (QKeySequence.keyBindings(key) if isinstance(key, Standard) else [QKeySequence(key)])
-    ]
-    action.setShortcuts(list({sequence.toString(): sequence for sequence in sequences}.values()))
+    """Gives `action` all of `keys`: standard ones as the platform binds them, and texts such as "F1"."""
+    sequences: list[QKeySequence] = []
+    for key in filter(None, keys):
+        sequences += QKeySequence.keyBindings(key) if isinstance(key, Standard) else [QKeySequence(key)]
+    # Qt takes a shortcut that is given twice for an ambiguous one.
+    distinct = {sequence.toString(): sequence for sequence in sequences}
+    action.setShortcuts(list(distinct.values()))
     return action
 
 
@@ -126,6 +125,7 @@ def _fill_view_menu(menu: QMenu, window: Window) -> None:
     workspace = window.workspace
 
     def after_edits(action: Callable[[], object]) -> None:
+        """Commits a half-typed value, and then calls `action`."""
         take_in_edits(workspace.window(), window.document)
         action()
 

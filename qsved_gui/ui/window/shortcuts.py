@@ -26,10 +26,11 @@ class ShortcutGuard(QObject):
             now.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Swallows Qt's offer of a menu's Ctrl shortcut to the control, so that the menu gets it."""
         if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent):
             return False
-        has_control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
-        if not has_control or any(event.matches(key) for key in _EDITING_KEYS):
+        has_ctrl_key = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+        if not has_ctrl_key or any(event.matches(key) for key in _EDITING_KEYS):
             return False
         keys = QKeySequence(event.keyCombination())
         return any(keys in action.shortcuts() for action in self._window.findChildren(QAction))

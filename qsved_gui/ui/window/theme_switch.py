@@ -22,7 +22,7 @@ class ThemeSwitch(QObject):
         self._apply(QGuiApplication.styleHints().colorScheme())
 
     def _apply(self, system: Qt.ColorScheme) -> None:
-        dark = system == Qt.ColorScheme.Dark if self.choice == "system" else self.choice == "dark"
+        dark = self.choice == "dark" or (self.choice == "system" and system == Qt.ColorScheme.Dark)
         theme = DARK if dark else LIGHT
         QApplication.setPalette(theme.palette())
         for kind in ("QCheckBox", "QRadioButton"):
