@@ -12,8 +12,9 @@ class ExportKind:
     # The end of the proposed file name, where that is not the view's name.
     subject: str = ""
     shortcut: str = ""
-    # Empty for all tabs.
+    # The tabs that offer it; empty for all.
     tabs: tuple[str, ...] = ()
+    # Whether the transmitter's latitude and longitude must be known.
     needs_position: bool = False
 
     def is_offered_on(self, tab: str) -> bool:

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 
 
 def _last_size() -> tuple[int, int]:
+    """The width and height in pixels that were last chosen for a picture, or else the default."""
     with suppress(InputError):
         return parse_size(Preferences().get("picture_size", ""))
     return DEFAULT_SIZE
@@ -65,6 +66,7 @@ def _ask_size(parent: QWidget) -> bool:
 
 
 def _station_writer(kind: str, path: Path, plan: "Plan", title: str) -> Callable[[], object]:
+    """Returns the call that writes a survey's stations as a `kind` of `EXPORTS`."""
     from qsved_gui.files.waypoints import write_gpx, write_kml
     from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 
@@ -74,6 +76,7 @@ def _station_writer(kind: str, path: Path, plan: "Plan", title: str) -> Callable
 
 
 def _contour_writer(kind: str, path: Path, area: "Area", title: str) -> Callable[[], object]:
+    """Returns the call that writes a coverage area's contours as a `kind` of `EXPORTS`."""
     from qsved_gui.files.contours import write_contour_kml, write_geojson
     from qsved_gui.presentation.coverage.tables import contour_features, contour_table
 
@@ -114,9 +117,9 @@ class Exporter(QObject):
         elif EXPORTS[kind].needs_position and page.document.project.site.position is None:
             self._complain("Enter the latitude and longitude under “Transmitter position” first.")
         elif kind != "png" or _ask_size(self._window):
-            suffix, name = EXPORTS[kind].suffix, EXPORTS[kind].subject
-            stem = f"{page.document.name}-{name or (page.shown.name if page.shown else 'chart')}"
-            if path := messages.choose_target(self._window, "Export", stem.removeprefix("Untitled-"), suffix):
+            subject = EXPORTS[kind].subject or (page.shown.name if page.shown else "chart")
+            stem = f"{page.document.name}-{subject}".removeprefix("Untitled-")
+            if path := messages.choose_target(self._window, "Export", stem, EXPORTS[kind].suffix):
                 self.export(kind, path)
 
     def export(self, kind: str, path: Path) -> None:
@@ -134,6 +137,7 @@ class Exporter(QObject):
         self._when_finished(self._copy_picture)
 
     def _when_finished(self, action: Callable[[], None]) -> None:
+        """Calls `action` once the result of the present settings is there, which may be at once."""
         take_in_edits(self._window, self._page().document)
         self._waiting.append(_Waiting(self._computation.request, action))
         if self._computation.busy:

@@ -1,4 +1,4 @@
-"""New, Open, Save and their kin."""
+"""The actions on whole projects: New, Open, Save, Save As and Recover."""
 
 import contextlib
 from datetime import datetime
@@ -22,14 +22,14 @@ from qsved_gui.ui.state.worker import explain
 LEFT_OVER = "An earlier run left unsaved work. File > Recover Unsaved Work opens it."
 
 
-def _written(path: Path | None) -> float | None:
-    """When a file was last written; None if there is none."""
+def _modified_at(path: Path | None) -> float | None:
+    """When a file was last written, in seconds since the epoch; None if there is none."""
     with contextlib.suppress(OSError):
         return path.stat().st_mtime if path else None
     return None
 
 
-def _when(time: float) -> str:
+def _format_time(time: float) -> str:
     return datetime.fromtimestamp(time).strftime("%Y-%m-%d %H:%M:%S")
 
 
@@ -43,7 +43,8 @@ class ProjectActions(QObject):
         self._document, self._window = document, window
         self.recovery = Recovery(document, self)
         self._warned_of_recovery = False
-        # When the project's file was written, as far as the open project takes account of it.
+        # The time of the version of the file that the open project stems from. If the file has another
+        # time, saving would overwrite changes made elsewhere.
         self._known_as_of: float | None = None
         self.recovery.queue.failed.connect(self._recovery_failed)
 
@@ -60,6 +61,7 @@ class ProjectActions(QObject):
         return self.save() if answer == Button.Save else answer == Button.Discard
 
     def new(self) -> bool:
+        """Starts a new project, unless the user would rather stay. Returns whether it did."""
         if agreed := self.may_discard():
             self._document.replace(presets.new_project())
         return agreed
@@ -83,10 +85,10 @@ class ProjectActions(QObject):
             self._document.replace(project, name=path.stem)
         else:
             self._document.replace(project, path)
-            self._known_as_of = _written(path)
+            self._known_as_of = _modified_at(path)
             Preferences().remember_file(path)
             for orphan in self.recovery.orphans():
-                if orphan.belongs_to(path) and self._prefers(orphan):
+                if orphan.belongs_to(path) and self._wants_unsaved(orphan):
                     self._restore(orphan)
                     break
         return True
@@ -98,26 +100,29 @@ class ProjectActions(QObject):
         path = self._document.path
         if path is None:
             return self.save_as()
-        written = _written(path)
+        written = _modified_at(path)
         if written is not None and written != self._known_as_of:
             question = (
-                f"{path.name} was saved on {_when(written)} with changes that are not here. Replace it?"
+                f"{path.name} was saved on {_format_time(written)} with changes that are not here. "
+                "Replace it?"
             )
             if not messages.confirm(self._window, question):
                 return self.save_as()
         return self.save_to(path)
 
     def save_as(self) -> bool:
+        """Asks for a file, and saves to it. Returns whether the project was saved."""
         if not may_go_on(self._window, self._document):
             return False
         path = messages.choose_target(self._window, "Save Project", self._document.name, SUFFIX)
         if path is None:
             return False
-        is_same_file = path.absolute() == self._document.path and _written(path) == self._known_as_of
+        is_same_file = path.absolute() == self._document.path and _modified_at(path) == self._known_as_of
         kept = self._document.project.fit.readings
         return (is_same_file or messages.may_replace(self._window, path, kept)) and self.save_to(path)
 
     def save_to(self, path: Path) -> bool:
+        """Saves to `path` without asking. Returns whether that worked, and tells the user if not."""
         take_in_edits(self._window, self._document)
         try:
             save_project(path, self._document.project)
@@ -125,7 +130,7 @@ class ProjectActions(QObject):
             messages.tell(self._window, explain(error))
             return False
         self._document.mark_saved(path.absolute())
-        self._known_as_of = _written(path)
+        self._known_as_of = _modified_at(path)
         Preferences().remember_file(path.absolute())
         return True
 
@@ -145,18 +150,19 @@ class ProjectActions(QObject):
             self._recover(orphans[0])
 
     def _recover(self, orphan: Orphan) -> None:
-        if self._prefers(orphan):
+        if self._wants_unsaved(orphan):
             self._restore(orphan)
 
-    def _prefers(self, orphan: Orphan) -> bool:
+    def _wants_unsaved(self, orphan: Orphan) -> bool:
         """Whether to open unsaved work. Where its project's file exists too, the user decides."""
-        saved, unsaved = _written(orphan.origin), _written(orphan.copy)
+        saved, unsaved = _modified_at(orphan.origin), _modified_at(orphan.copy)
         if orphan.origin is None or saved is None or unsaved is None:
             return True
         is_newer = unsaved >= saved
         question = (
-            f"An earlier run left unsaved work on {orphan.origin.name}, from {_when(unsaved)}. The file was "
-            f"saved on {_when(saved)}, so the {'unsaved work' if is_newer else 'saved file'} is newer.\n\n"
+            f"An earlier run left unsaved work on {orphan.origin.name}, from {_format_time(unsaved)}. "
+            f"The file was saved on {_format_time(saved)}, "
+            f"so the {'unsaved work' if is_newer else 'saved file'} is newer.\n\n"
             "Open the unsaved work? No keeps it for later, and Discard deletes it."
         )
         buttons = Button.Yes | Button.No | Button.Discard
@@ -166,12 +172,13 @@ class ProjectActions(QObject):
         return answer == Button.Yes
 
     def _restore(self, orphan: Orphan) -> None:
-        saved, unsaved = _written(orphan.origin), _written(orphan.copy)
+        saved, unsaved = _modified_at(orphan.origin), _modified_at(orphan.copy)
         try:
             self.recovery.restore(orphan)
         except InputError as error:
             self.noticed.emit(f"Unsaved work from an earlier run could not be recovered. {explain(error)}")
         else:
+            # A file that is newer than the unsaved work has changes that this lacks, so Save must ask.
             self._known_as_of = saved if saved and unsaved and unsaved >= saved else None
             self.noticed.emit("This is the unsaved work of an earlier run. Save it to keep it.")
 
