@@ -41,7 +41,7 @@ def _pages_in_order() -> list[Path]:
     return list(dict.fromkeys(pages))
 
 
-def _reads(page: Path, words: str) -> bool:
+def _page_contains(page: Path, words: str) -> bool:
     """Whether `words` occur in the text of `page` as it is shown."""
     document = QTextDocument()
     document.setMarkdown(page.read_text(encoding="utf-8"))
@@ -58,6 +58,7 @@ class _Browser(QTextBrowser):
         self.anchorClicked.connect(self._follow)
         # Sent as soon as a page is set, before Qt looks for the section or the place to return to.
         self.textChanged.connect(self._prepare_page)
+        # Preparing a page changes its text, which sends that signal again.
         self._preparing = False
 
     @property
@@ -120,7 +121,8 @@ class _Browser(QTextBrowser):
             return True
         pages = _pages_in_order()[::-1] if backwards else _pages_in_order()
         after = pages.index(self.page) + 1 if self.page in pages else 0
-        page = next((page for page in pages[after:] + pages[:after] if _reads(page, words)), None)
+        search_order = pages[after:] + pages[:after]  # wraps around, and ends with this page
+        page = next((page for page in search_order if _page_contains(page, words)), None)
         if page is None:
             return False
         if page != self.page:
@@ -139,6 +141,7 @@ class HelpWindow(QWidget):
         self._words = QLineEdit(placeholderText="Find in the manual (Ctrl+F)")
         self._words.setAccessibleName("Find")
         self._words.returnPressed.connect(self._find_next)
+        # It starts with its text only to take that width, so that the row never moves.
         self._verdict = plain_label("Not found")
         self._verdict.setFixedWidth(self._verdict.sizeHint().width())
         self._verdict.clear()

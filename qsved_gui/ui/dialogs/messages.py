@@ -42,6 +42,7 @@ def ask(parent: QWidget, text: str, buttons: Button, default: Button) -> Button:
 
 
 def confirm(parent: QWidget, text: str) -> bool:
+    """Asks a question of Yes or No, with No as the default. Returns whether the answer is Yes."""
     return ask(parent, text, Button.Yes | Button.No, Button.No) == Button.Yes
 
 
