@@ -231,5 +231,5 @@ def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
         warnings.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
     if (sky := cases.sky_wave_may_matter(e_z)).any():
         highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
-        warnings.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=distance.size > 1))
+        warnings.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=bool(np.ptp(distance))))
     return [*filter(None, warnings), *terrain_warnings(cases.site, float(distance.max()))]

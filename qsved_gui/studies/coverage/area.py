@@ -160,30 +160,37 @@ class _Sampler:
             return
         longest_way = np.full(rows.size, self._distance[-1] + self._spread)
         groups = routes.group_by_route(self._site, self._bearing[rows], longest_way)
-        # Up to its first boundary, a smooth route has the field of its first ground.
+        shared = np.zeros(rows.size, np.intp)
         by_first_ground: dict[Route, Mask] = {}
         for route, on_route in groups.items():
-            if not route.terrain:
-                uniform = Route((0.0,), route.media[:1], route.end)
-                by_first_ground[uniform] = by_first_ground.get(uniform, on_route) | on_route
+            shared[on_route] = self._unchanged_columns(route)
+            uniform = Route((0.0,), route.media[:1], route.end)
+            by_first_ground[uniform] = by_first_ground.get(uniform, on_route) | on_route
         for uniform, on_uniform in by_first_ground.items():
-            self._fill_from(0, uniform, rows[on_uniform])
+            self._fill(uniform, rows[on_uniform], slice(shared[on_uniform].max()))
         for route, on_route in groups.items():
-            if route.terrain:
-                self._fill_from(0, route, rows[on_route])
-            elif len(route.starts) > 1:
-                first_changed = int(np.searchsorted(self._distance, route.starts[1] - self._spread))
-                self._fill_from(min(first_changed, self._distance.size - 1), route, rows[on_route])
+            self._fill(route, rows[on_route], slice(self._unchanged_columns(route), None))
             self._done[rows[on_route]] = True
             yield Progress(self.fraction_done)
 
-    def _fill_from(self, first: int, route: Route, rows: Index) -> None:
-        """Solves the grid from its column `first` on, and the boundaries, for bearings on one route."""
+    def _unchanged_columns(self, route: Route) -> int:
+        """At how many of the grid's distances a route has the field of its first ground alone."""
+        if route.terrain:
+            return 0
+        if len(route.starts) == 1:
+            return self._distance.size
+        before_boundary = int(np.searchsorted(self._distance, route.starts[1] - self._spread))
+        return min(before_boundary, self._distance.size - 1)
+
+    def _fill(self, route: Route, rows: Index, columns: slice) -> None:
+        """Solves these columns of the grid, and the boundaries, for bearings on one route."""
+        if not self._distance[columns].size:
+            return
         off_grid = np.outer(route.starts[1:], _AT_BOUNDARY).ravel()
         off_grid = off_grid[(off_grid > NEAREST) & (off_grid < self._distance[-1])]
-        samples = self._solve(route, rows, np.append(off_grid, self._distance[first:]))
+        samples = self._solve(route, rows, np.append(off_grid, self._distance[columns]))
         for whole, solved in zip(self._grid, samples, strict=True):
-            whole[rows, first:] = solved[:, off_grid.size :]
+            whole[rows, columns] = solved[:, off_grid.size :]
         for row, level, headroom in zip(rows, samples.level, samples.headroom, strict=True):
             self._at_boundaries[row] = Radial(
                 off_grid, level[: off_grid.size].copy(), headroom[: off_grid.size].copy()

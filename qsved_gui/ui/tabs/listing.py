@@ -1,6 +1,7 @@
 """A read-only table of any length."""
 
 import html
+import re
 from functools import lru_cache
 from typing import Any
 
@@ -136,6 +137,5 @@ class ListingView(QTableView):
 def _as_text(cell: str) -> str:
     """Keeps a note from running as a formula when it is pasted into a spreadsheet."""
     cell = " ".join(cell.split())
-    # The first character may be a sign, which must not be guarded.
-    is_number = cell[1:].replace(".", "", 1).isdigit()
+    is_number = re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+(e[-+]?[0-9]+)?", cell)
     return cell if is_number else guard_text(cell)
