@@ -5,6 +5,7 @@ runs the same commands in turn.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -36,6 +37,25 @@ def seconds(checkout, arguments, folder):
     return time.perf_counter() - start
 
 
+def against_a_dipole(folder, rounds):
+    """The coastal jobs with their three towers and with one mast, each over the same job with a dipole."""
+    project = json.loads(ARRAY.read_bytes())
+    sources = {
+        "three towers": {},
+        "one mast": {"towers": []},
+        "a dipole": {"towers": [], "mast_height": None},
+    }
+    for name, changes in sources.items():
+        project["site"]["transmitter"] |= changes
+        Path(folder, f"{name}.qsved").write_text(json.dumps(project))
+    for command in ("coverage", "plan"):
+        runs = [
+            [seconds(ROOT, [command, f"{name}.qsved"], folder) for name in sources] for _ in range(rounds)
+        ]
+        array, mast, dipole = map(min, zip(*runs, strict=True))
+        print(f"{command}, over a dipole: three towers {array / dipole:.2f}, one mast {mast / dipole:.2f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", type=Path, metavar="FOLDER", help="another checkout to compare with")
@@ -51,6 +71,7 @@ def main():
             here, *there = map(min, zip(*rounds, strict=True))
             beside = f", {there[0] / here:.1f} times as fast as the other's {there[0]:.1f} s" if there else ""
             print(f"{name}: {here:.2f} s{beside}", flush=True)
+        against_a_dipole(folder, options.rounds)
 
 
 if __name__ == "__main__":
