@@ -28,6 +28,8 @@ from qsved_gui.units import counted
 
 # In characters. A button of the notice shows the rest.
 _NOTICE_LENGTH = 480
+# How many sentences on skipped items and notices are tried for the notice.
+_MOST_NEWS = 20
 
 
 class _Adopted(NamedTuple):
@@ -38,6 +40,8 @@ class _Adopted(NamedTuple):
 
 
 class ImportFlow(TableFlow):
+    """Imports readings into the document. Its calls return at once, and its signals tell the rest."""
+
     started = Signal()
     ended = Signal()
     # A few sentences, and the whole account if they are not all of it.
@@ -53,7 +57,7 @@ class ImportFlow(TableFlow):
         self.worker.failed.connect(self._fail)
         self.succeeded.connect(self._adopt)
         self.failed.connect(partial(messages.tell, window))
-        # From the cells that were read last.
+        # What the last file or pasted text gave the project; None until it has been taken in.
         self._adopted: _Adopted | None = None
         document.replaced.connect(self._forget)
 
@@ -111,21 +115,23 @@ class ImportFlow(TableFlow):
         self.started.emit()
 
     def _adopt(self, outcome: Outcome[Imported]) -> None:
+        """Puts the readings into the project, with what the file and the answers say of the site."""
         assert self._attempt is not None and outcome.imported is not None
         imported, answers = outcome.imported, self._attempt.answers
         site, fit = self._document.project.site, self._document.project.fit
         values = dict(zip(("latitude", "longitude"), answers.origin or (), strict=False))
-        values |= {"frequency": answers.frequency} if answers.frequency else {}
+        if answers.frequency:
+            values["frequency"] = answers.frequency
         values |= imported.site_hints
         # A second look at the same cells must not undo what the user has done since the first.
         earlier = self._adopted if self._adopted and self._adopted.imported.readings == fit.readings else None
-        news = {
+        new_values = {
             name: value
             for name, value in values.items()
             if not earlier or earlier.site_values.get(name) != value
         }
         try:
-            new_site = with_hints(site, news)
+            new_site = with_hints(site, new_values)
             excluded = carried_exclusions(fit, imported, earlier.imported if earlier else None)
             changes = {"site": new_site, "fit.readings": imported.readings, "fit.excluded": excluded}
             self._document.edit(changes, "Import readings")
@@ -139,14 +145,17 @@ class ImportFlow(TableFlow):
         self._announce(headline, outcome)
 
     def _announce(self, headline: str, outcome: Outcome[Imported]) -> None:
-        """Emits as much of the account as a notice holds, with what needs a look before the columns."""
+        """Emits as much of the import's account as a notice holds.
+
+        What was skipped, and any notices, come before the list of the columns that were taken or left out.
+        """
         whole = outcome.account.sentences(most_named=100)
         columns = replace(outcome.account, skipped=(), notices=()).sentences()
         news = replace(outcome.account, taken=(), left_out=()).sentences()
         if all(proposal.table.is_ours for proposal in outcome.proposals):  # its columns are no news
             columns = []
         sentences = [headline]
-        for sentence in (*news[:20], *columns):
+        for sentence in (*news[:_MOST_NEWS], *columns):
             if len(" ".join([*sentences, sentence])) <= _NOTICE_LENGTH:
                 sentences.append(sentence)
         is_all_said = set(whole) <= set(sentences)

@@ -43,10 +43,13 @@ from qsved_gui.ui.forms.editors import Entry, Picker, plain_label
 _PREVIEW_ROWS = 40
 _STATUS_LINES = 4
 _MOST_SENTENCES = 30
-# The keys of a picker's entries that are no answer: the question is open, or the importer has its own use.
-_OPEN, _FOUND = "?", "!"
+# Two entries of a picker are no answer. This is the key of “Choose…”, shown while a question is open.
+_OPEN = "?"
+# This is the key of a role that the importer gave a column, and that the user is not offered.
+_AUTOMATIC = "!"
 _CHOOSE = "Choose…"
-_ROLE_ROW, _UNIT_ROW = 0, 1
+_ROLE_ROW, _UNIT_ROW, _FIRST_DATA_ROW = 0, 1, 2
+# What is added to a question, by its topic.
 _ADVICE = {
     "track": " Choose one below.",
     "worksheet": " Choose below.",
@@ -87,6 +90,12 @@ def _narrow_picker(characters: int) -> Picker:
     return picker
 
 
+def _fill_picker(picker: Picker, options: dict[str, str], chosen: str, *, is_asked: bool) -> None:
+    """Offers `options` with `chosen` selected, or with “Choose…” while the question `is_asked`."""
+    picker.offer({_OPEN: _CHOOSE} | options if is_asked else options)
+    picker.choose(_OPEN if is_asked else chosen)
+
+
 class _ColumnTable(QTableWidget):
     """The first rows of a table, under pickers for the role and the unit of each column."""
 
@@ -104,15 +113,16 @@ class _ColumnTable(QTableWidget):
         self._titles: list[str] = []
 
     def show_proposal(self, proposal: Proposal) -> None:
+        """Shows a table's first rows, with the role and the unit that are proposed for each column."""
         rows = proposal.table.rows[:_PREVIEW_ROWS]
         titles = [column.title[:40] or f"Column {column.index + 1}" for column in proposal.columns]
-        self.setRowCount(2 + len(rows))
+        self.setRowCount(_FIRST_DATA_ROW + len(rows))
         self.setColumnCount(len(titles))
         self.setVerticalHeaderLabels(["Holds", "Unit", *(str(row.line) for row in rows)])
         self.setHorizontalHeaderLabels(titles)
         for column, cells in zip(proposal.columns, proposal.table.columns, strict=True):
             self._show_pickers(proposal, column)
-            for row, cell in enumerate(cells[:_PREVIEW_ROWS], 2):
+            for row, cell in enumerate(cells[:_PREVIEW_ROWS], _FIRST_DATA_ROW):
                 self.setItem(row, column.index, QTableWidgetItem(cell[:60]))
         if titles != self._titles:  # the same table stays as the user has sized and scrolled it
             self._titles = titles
@@ -121,9 +131,11 @@ class _ColumnTable(QTableWidget):
                 self.scrollTo(self.model().index(0, asked[0]))
 
     def _show_pickers(self, proposal: Proposal, column: Column) -> None:
+        """Fills a column's two pickers. Where its role is in question, the likely roles come first."""
         questions = [question for question in proposal.questions if column.index in question.columns]
         topics = {question.topic for question in questions}
-        roles, role = {"": "Ignore"} | {role: ROLES[role] for role in proposal.kind.roles}, column.role
+        roles = {"": "Ignore"} | {key: ROLES[key] for key in proposal.kind.roles}
+        role = column.role
         if topics & {"role", "meaning", "conflict"}:
             likely = (key for question in questions for key in (question.role, *question.choices))
             first = {_OPEN: _CHOOSE} | {key: roles[key] for key in likely if key in roles}
@@ -131,13 +143,22 @@ class _ColumnTable(QTableWidget):
         elif role in roles:
             self._offer(_ROLE_ROW, column.index, roles, role)
         else:
-            self._offer(_ROLE_ROW, column.index, {_FOUND: role_name(role).capitalize()} | roles, _FOUND)
+            self._offer(
+                _ROLE_ROW, column.index, {_AUTOMATIC: role_name(role).capitalize()} | roles, _AUTOMATIC
+            )
         choices = {unit: unit for unit in (*units_of(role), column.unit) if unit}
         if not (column.unit and needs_unit(role)):
-            choices = {"": _CHOOSE if "unit" in topics else "As written" if choices else ""} | choices
+            if "unit" in topics:
+                no_unit = _CHOOSE
+            elif choices:
+                no_unit = "As written"
+            else:
+                no_unit = ""
+            choices = {"": no_unit} | choices
         self._offer(_UNIT_ROW, column.index, choices, column.unit).setEnabled(len(choices) > 1)
 
     def _offer(self, row: int, column: int, options: dict[str, str], chosen: str) -> Picker:
+        """Fills the picker in a cell with `options`, labels by key, and returns it."""
         picker = self.cellWidget(row, column)
         if not isinstance(picker, Picker):  # kept from one outcome to the next, so that the focus stays
             picker = _narrow_picker(8)
@@ -154,13 +175,14 @@ class _ColumnTable(QTableWidget):
     def _report(self, row: int, column: int) -> None:
         picker = self.cellWidget(row, column)
         assert isinstance(picker, Picker)
-        if picker.currentData() not in (_OPEN, _FOUND):
+        if picker.currentData() not in (_OPEN, _AUTOMATIC):
             (self.unit_picked if row == _UNIT_ROW else self.role_picked).emit(column, picker.currentData())
 
 
 class ImportPreview(QDialog):
-    """Reports the user's answers. Its owner then imports again and calls `show_outcome`.
+    """Shows how a table was understood, and lets the user answer questions and correct it.
 
+    It only reports each answer: its owner then imports again and calls `show_outcome`.
     The first outcome decides which controls it has.
     """
 
@@ -232,19 +254,20 @@ class ImportPreview(QDialog):
             self._add_entry("clock", "Meter's clock", hint, self._answers.clock_offset)
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        forms, last = QHBoxLayout(), QHBoxLayout()
+        forms, bottom_row = QHBoxLayout(), QHBoxLayout()
         forms.addLayout(self._file_form, 1)
         forms.addSpacing(12)
         forms.addLayout(self._site_form, 1)
-        last.addWidget(self.keep, 1)
-        last.addWidget(buttons)
+        bottom_row.addWidget(self.keep, 1)
+        bottom_row.addWidget(buttons)
         layout = QVBoxLayout(self)
         layout.addWidget(self.status)
         layout.addWidget(self.table, 1)
         layout.addLayout(forms)
-        layout.addLayout(last)
+        layout.addLayout(bottom_row)
 
     def _picker(self, label: str, slot: Callable[[], None], is_needed: bool) -> Picker:
+        """Adds a picker to the file's form, hidden unless it `is_needed`, and returns it."""
         picker = _narrow_picker(16)
         picker.activated.connect(slot)
         self._file_form.addRow(label, picker)
@@ -262,9 +285,11 @@ class ImportPreview(QDialog):
 
     @property
     def _proposal(self) -> Proposal:
+        """The proposal for the table that is shown."""
         return self._outcome.proposals[self.shown.currentIndex()]
 
     def show_outcome(self, outcome: Outcome[Any], answers: Answers) -> None:
+        """Shows what the importer made of `answers`. Import is enabled only if that gave a result."""
         self._answers, self._outcome = answers, outcome
         self._offer_sheets()
         self._offer_tables()
@@ -278,7 +303,10 @@ class ImportPreview(QDialog):
         self.forget_button.setEnabled(not layouts.isdisjoint({*answers.remembered, *answers.layouts}))
         self.keep.setEnabled(any(proposal.can_remember for proposal in outcome.proposals))
         if outcome.imported is None:
-            asked = [f"{q.text}.{_ADVICE.get(q.topic, '')}" for q in outcome.required_questions]
+            asked = [
+                f"{question.text}.{_ADVICE.get(question.topic, '')}"
+                for question in outcome.required_questions
+            ]
             self.show_problem("\n".join(asked[:_MOST_SENTENCES]) or f"{outcome.problem}.")
         else:
             news = replace(outcome.account, taken=(), left_out=()).sentences()[:_MOST_SENTENCES]
@@ -294,31 +322,22 @@ class ImportPreview(QDialog):
         """Fills the pickers of the worksheet and the track."""
         outcome = self._outcome
         topics = {question.topic for question in outcome.questions}
-        read = {proposal.table.sheet.name for proposal in outcome.proposals}
+        sheets_read = {proposal.table.sheet.name for proposal in outcome.proposals}
         all_of_them = {ALL_WORKSHEETS: "All that hold readings"} if outcome.kind is READINGS else {}
-        for topic, picker, options, chosen in (
-            (
-                "worksheet",
-                self.worksheet,
-                all_of_them | {name: name for name in outcome.worksheet_names},
-                min(read) if len(read) == 1 else ALL_WORKSHEETS,
-            ),
-            (
-                "track",
-                self.track,
-                {name: name for name in outcome.track_names},
-                self._answers.track or min(read),
-            ),
-        ):
-            picker.offer({_OPEN: _CHOOSE} | options if topic in topics else options)
-            picker.choose(_OPEN if topic in topics else chosen)
+        worksheets = all_of_them | {name: name for name in outcome.worksheet_names}
+        worksheet = min(sheets_read) if len(sheets_read) == 1 else ALL_WORKSHEETS
+        tracks = {name: name for name in outcome.track_names}
+        track = self._answers.track or min(sheets_read)
+        _fill_picker(self.worksheet, worksheets, worksheet, is_asked="worksheet" in topics)
+        _fill_picker(self.track, tracks, track, is_asked="track" in topics)
 
     def _offer_tables(self) -> None:
-        """Stays with the table that is shown, unless only another has a question."""
+        """Fills the picker of tables. It stays on the one shown, unless only another has a question."""
         proposals = self._outcome.proposals
         current = min(max(self.shown.currentIndex(), 0), len(proposals) - 1)
         asking = [index for index, proposal in enumerate(proposals) if proposal.questions]
-        names = (p.table.name or p.table.sheet.name or p.table.sheet.file for p in proposals)
+        tables = (proposal.table for proposal in proposals)
+        names = (table.name or table.sheet.name or table.sheet.file for table in tables)
         self.shown.offer({str(index): name for index, name in enumerate(names)})
         self.shown.setCurrentIndex(current if current in asking or not asking else asking[0])
         if len(proposals) > 1:
@@ -339,13 +358,15 @@ class ImportPreview(QDialog):
 
     @property
     def _said(self) -> Settled:
+        """What the user has said so far about the columns of the table that is shown."""
         return self._answers.for_layout(self._proposal.layout)
 
     def _settle(self, said: Settled) -> None:
+        """Reports `said` as the answers for the table that is shown."""
         self.answer(layouts={**self._answers.layouts, self._proposal.layout: said})
 
     def _answer_role(self, column: int, role: str) -> None:
-        """A role that only one column can have is taken from the one that was given it before."""
+        """Gives `column` its role, and drops its unit. A role for one column only is taken from any other."""
         is_single = role and role not in REPEATABLE and len(self._proposal.groups) == 1
         roles = {
             index: "" if is_single and held == role else held for index, held in self._said.roles.items()
@@ -354,8 +375,12 @@ class ImportPreview(QDialog):
         self._settle(self._said._replace(roles=roles | {column: role}, units=other_units))
 
     def _answer_unit(self, column: int, unit: str) -> None:
-        """One answer serves all columns that were asked about together, such as those of several radials."""
-        together = (q.columns for q in self._proposal.questions if q.topic == "unit" and column in q.columns)
+        """Gives `unit` to `column`, and to those asked about with it, such as those of other radials."""
+        together = (
+            question.columns
+            for question in self._proposal.questions
+            if question.topic == "unit" and column in question.columns
+        )
         given = {**self._said.units, **dict.fromkeys(next(together, (column,)), unit)}
         self._settle(self._said._replace(units={index: name for index, name in given.items() if name}))
 
@@ -394,6 +419,7 @@ class ImportPreview(QDialog):
             self.entries[name].setText(Site.declared(name).typed(value))
 
     def _answer_site(self) -> None:
+        """Reports the typed frequency, position and clock offset, or marks those that cannot be read."""
         values, problem = self._typed_pair(), ""
         for name, entry in self.entries.items():
             try:
@@ -401,7 +427,8 @@ class ImportPreview(QDialog):
                     values[name] = _parse(name, entry.text())
                 entry.mark("")
             except InputError as error:
-                entry.mark(problem := f"{name.capitalize()}: {error}.")
+                problem = f"{name.capitalize()}: {error}."
+                entry.mark(problem)
         if problem:
             self.answered.emit(None)
             self.show_problem(problem)
@@ -413,6 +440,7 @@ class ImportPreview(QDialog):
 
 
 def _parse(name: str, text: str) -> float:
+    """Reads the entry `name`: a frequency into Hz (kHz if bare), degrees, or hours. Raises InputError."""
     if name != "clock":
         return Site.declared(name).parse(units.with_unit(text, "kHz") if name == "frequency" else text)
     if abs(hours := units.parse(text.strip().removesuffix("h"), units.NUMBER)) > 24:

@@ -66,7 +66,7 @@ def _finish_in_worker(job: Job[Attempt], parent: QWidget) -> Attempt | None:
 class TableFlow(QObject):
     """Imports, asks in a preview, and imports again with each answer, until the user accepts or gives up.
 
-    Each call waits for its work, which a worker does. A subclass that overrides `_run` need not wait.
+    A worker does the reading, and each call waits for it. A subclass can override `_run` to return at once.
     """
 
     # With an `Outcome` that has a result.
@@ -83,16 +83,16 @@ class TableFlow(QObject):
         self._attempt: Attempt | None = None
 
     def import_files(self, paths: Sequence[Path], origin: tuple[float, float] | None) -> None:
-        """`origin` is the transmitter's position."""
+        """Imports files. `origin` is the transmitter's latitude and longitude in degrees, if known."""
         self._begin(paths, load_files(paths, self._kind), self._first_answers(origin))
 
     def import_text(self, text: str, origin: tuple[float, float] | None, *, recalls: bool = True) -> None:
-        """`recalls` says whether remembered answers apply."""
+        """Imports typed or pasted text, as `import_files` does. `recalls` lets remembered answers apply."""
         answers = self._first_answers(origin)
         self._begin((), load_text(text, self._kind), answers if recalls else replace(answers, remembered={}))
 
     def cancel(self) -> None:
-        """Drops the work in progress, of which there is none unless `_run` returns early."""
+        """Drops the work in progress. Only a subclass whose `_run` does not wait has any."""
 
     def _begin(self, paths: Sequence[Path], loading: Job[list[Sheet]], answers: Answers) -> None:
         self._paths, self._attempt = paths, None
@@ -106,9 +106,11 @@ class TableFlow(QObject):
         return (yield from self._import(sheets, answers))
 
     def _import(self, sheets: Sequence[Sheet], answers: Answers) -> Job[Attempt]:
-        return Attempt(sheets, (yield from part_of(self._importer(sheets, answers), 0.5, 1.0)), answers)
+        outcome = yield from part_of(self._importer(sheets, answers), 0.5, 1.0)
+        return Attempt(sheets, outcome, answers)
 
     def _run(self, job: Job[Attempt]) -> None:
+        """Runs `job`, and passes its result to `_go_on`, or the reason for its failure to `_fail`."""
         try:
             attempt = _finish_in_worker(job, self.preview or self._window)
         except InputError as error:
@@ -120,6 +122,7 @@ class TableFlow(QObject):
             self.preview.reject()
 
     def _go_on(self, attempt: Attempt) -> None:
+        """Takes the next step after an attempt: asks in the preview, fails, or succeeds."""
         self._attempt, outcome = attempt, attempt.outcome
         # Remembered answers that lead nowhere can be forgotten in the preview.
         if self.preview or outcome.required_questions or (outcome.problem and outcome.is_recalled):
@@ -149,6 +152,7 @@ class TableFlow(QObject):
         return self.preview
 
     def _import_again(self, answers: Answers | None) -> None:
+        """Imports the same cells with new `answers`. None, for an unreadable entry, only cancels."""
         if answers and self._attempt:
             self._run(self._import(self._attempt.sheets, answers))
         else:
@@ -160,10 +164,10 @@ class TableFlow(QObject):
 
     def _forget_answers(self) -> None:
         assert self._attempt and self.preview
-        self._keep({proposal.layout: Settled() for proposal in self._attempt.outcome.proposals})
+        self._remember({proposal.layout: Settled() for proposal in self._attempt.outcome.proposals})
         self.preview.answer(layouts={}, remembered=recall(self._kind))
 
-    def _keep(self, layouts: Mapping[Layout, Settled]) -> None:
+    def _remember(self, layouts: Mapping[Layout, Settled]) -> None:
         try:
             remember(self._kind, layouts)
         except OSError as error:
@@ -174,11 +178,11 @@ class TableFlow(QObject):
         if accepted and preview and self._attempt and self._attempt.outcome.imported is not None:
             if preview.keep.isChecked():
                 proposals, answered = self._attempt.outcome.proposals, self._attempt.answers.layouts
-                self._keep(
+                self._remember(
                     {
-                        p.layout: answered[p.layout]
-                        for p in proposals
-                        if p.can_remember and p.layout in answered
+                        proposal.layout: answered[proposal.layout]
+                        for proposal in proposals
+                        if proposal.can_remember and proposal.layout in answered
                     }
                 )
             self.succeeded.emit(self._attempt.outcome)

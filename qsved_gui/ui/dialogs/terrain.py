@@ -25,6 +25,8 @@ _ADVICE = (
 
 
 class TerrainDialog(QDialog):
+    """Edits the path's terrain as text. OK reads that as a table, and stores it in the project."""
+
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Terrain")

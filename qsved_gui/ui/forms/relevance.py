@@ -7,6 +7,7 @@ import numpy as np
 from qsved_gui.inputs.transmitter import INPUTS, Transmitter
 from qsved_gui.studies.project import Project
 
+# The inputs that say how strong the source is.
 _LEVEL = tuple(
     f"site.transmitter.{name}" for names in INPUTS.values() for name in names if name != "top_loading"
 )
@@ -15,11 +16,14 @@ _RECEIVER = ("site.receiver_height", "site.receiver_depth")
 
 
 def unused_inputs(project: Project, tab: str, view: str) -> Iterator[str]:
-    """The paths of the inputs to hide: those that the view ignores, or takes for granted at their default."""
+    """Yields the paths of the inputs to hide in a `view` of the tab with the title `tab`.
+
+    They are those that the view ignores, and a receiver depth of zero outside the Fields tab.
+    """
     site, transmitter = project.site, project.site.transmitter
     if tab != "Fields" and not site.receiver_depth and project.sweep.family != "receiver_depth":
         yield "site.receiver_depth"
-    if tab == "Accuracy" and not transmitter.has_masts:  # an error is a ratio
+    if tab == "Accuracy" and not transmitter.has_masts:  # errors are ratios, so the level cancels
         yield from _SOURCE
     if view == "section":
         yield from _RECEIVER

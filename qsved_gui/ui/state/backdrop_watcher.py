@@ -9,11 +9,13 @@ from PySide6.QtCore import QFileSystemWatcher, QObject, QTimer, Signal
 from qsved_gui.files.geo.world_files import side_files
 from qsved_gui.ui.state.document import Document
 
-# In ms. An editor saves in several steps.
-_SETTLING = 200
+# How long the files must rest before they are compared: an editor saves in several steps.
+_SETTLING_MS = 200
 
 
 class BackdropWatcher(QObject):
+    """Emits `changed` when one of the backdrop's files is written, created or removed."""
+
     changed = Signal()
 
     def __init__(self, document: Document, parent: QObject) -> None:
@@ -23,7 +25,7 @@ class BackdropWatcher(QObject):
         # The time and size of each of its files that exists.
         self._stamps: dict[str, tuple[int, int]] = {}
         self._watcher: QFileSystemWatcher | None = None
-        self._settling = QTimer(self, singleShot=True, interval=_SETTLING)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLING_MS)
         self._settling.timeout.connect(self._compare)
         document.changed.connect(self._follow_project)
         self._follow_project()
@@ -40,7 +42,7 @@ class BackdropWatcher(QObject):
             self.changed.emit()
 
     def _watch(self) -> None:
-        """Starts anew, since a file that an editor has replaced is no longer watched."""
+        """Notes the files' stamps, and makes a new watcher: Qt drops a file that an editor has replaced."""
         if self._watcher:
             self._watcher.deleteLater()
         self._watcher, self._stamps = None, {}
