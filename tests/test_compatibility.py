@@ -5,6 +5,7 @@ import csv
 import importlib
 import inspect
 import json
+import re
 import shutil
 from operator import attrgetter
 from pathlib import Path
@@ -74,10 +75,12 @@ def keys_of(data, prefix=""):
 
 
 def agree(cell, released, tolerance):
+    """Whether two cells hold the same text, or numbers or spans of numbers within the tolerance."""
     try:
-        return cell == released or float(cell) == pytest.approx(float(released), rel=tolerance, abs=0)
+        now, then = ([float(number) for number in re.split(" to |; ", text)] for text in (cell, released))
+        return cell == released or now == pytest.approx(then, rel=tolerance, abs=0)
     except ValueError:
-        return False
+        return cell == released
 
 
 @pytest.mark.parametrize(("version", "line"), released("runs"))

@@ -8,6 +8,7 @@ from qsved_gui.inputs.readings import Readings
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.model import named_bearings
 from qsved_gui.studies.fit.settings import FitSettings, Layout
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
@@ -162,3 +163,7 @@ def test_a_contour_ends_in_the_dip_at_a_coast(is_fitted):
     contours = (10 ** ((at_coast + 0.15) / 20),)
     group = fit(distance, levels(distance, [1e-3, 5.0], [coast]), site, contours=contours, **options).overall
     assert group.contours[0].distance.value == pytest.approx(coast, rel=0.02)
+
+
+def test_a_minus_counts_before_a_bearing_but_not_as_a_hyphen_in_its_name():
+    assert named_bearings(["-45°", "R-45°", "Radial 120 deg"]).tolist() == [315, 45, 120]

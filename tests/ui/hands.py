@@ -161,6 +161,10 @@ def double_click(widget, point=None):
     spin(0)
 
 
+# pyqtgraph drops a move that comes within 10 ms of the one before, as no hand's does.
+MOVE_MS = 12
+
+
 def drag(widget, start, *stops, steps=4):
     """Presses at `start`, moves through `stops` and lets go. All are points of `widget`."""
     top, place = _aim(widget, start)
@@ -172,8 +176,9 @@ def drag(widget, start, *stops, steps=4):
         before, after = place, origin + QPointF(stop).toPoint()
         for step in range(1, steps + 1):
             place = before + (after - before) * (step / steps)
+            spin(MOVE_MS)
             QTest.mouseMove(window, place)
-            spin(0)
+    spin(0)
     QTest.mouseRelease(window, LEFT, NO_MODIFIER, place)
     spin(0)
 

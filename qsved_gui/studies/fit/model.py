@@ -24,7 +24,7 @@ QUANTITY_KEYS = tuple(QUANTITIES)
 # Bare numbers that name radials are taken for bearings only if they lie this far apart.
 _LEAST_RADIAL_GAP = 5.0  # degrees
 # A name with one number in it, such as R3, 45°, or 120 deg T.
-_NUMBERED = re.compile(r"\D*(?P<number>\d{1,3}(?:\.\d+)?)\s*(?P<unit>°|deg\w*)?\s*T?", re.IGNORECASE)
+_NUMBERED = re.compile(r"\D*?(?P<number>(?:^-)?\d{1,3}(?:\.\d+)?)\s*(?P<unit>°|deg\w*)?\s*T?", re.IGNORECASE)
 _NON_DIRECTIONAL = {"nd", "nda", "nond", "nonda", "nondirectional", "omni", "omnidirectional"}
 
 
