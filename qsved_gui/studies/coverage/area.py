@@ -23,6 +23,8 @@ from qsved_gui.studies.routes import Route
 
 # The grid's step in ln(distance). Levels in dB are so straight over it that a contour is right to 0.02 %.
 _STEP = 0.035
+# Hills put ripples on the field, which need a closer look.
+_STEP_OVER_TERRAIN = _STEP / 2
 # The samples at a boundary, as its distance times these factors: on it, just beyond it, where a buried
 # receiver's field has jumped, and at parts of a step on, since the field first changes as a square root.
 _AT_BOUNDARY = 1 + np.array([0.0, 1e-6, _STEP / 20, _STEP / 5, _STEP / 2])
@@ -106,9 +108,9 @@ def find_area(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job
     return sampler.area()
 
 
-def _grid_distances(radius: float) -> Real:
+def _grid_distances(radius: float, step: float) -> Real:
     """The distances of one fixed grid that lie within the radius, and the radius itself."""
-    grid = np.exp(np.arange(math.log(NEAREST), math.log(radius), _STEP))
+    grid = np.exp(np.arange(math.log(NEAREST), math.log(radius), step))
     return np.append(grid[grid < radius * (1 - 1e-9)], radius)
 
 
@@ -131,7 +133,7 @@ class _Sampler:
         self._spread = float(gateway.spread(self._cases.source))
         radius, self._limit = self._choose_radius()
         self._bearing = np.arange(settings.bearings) * 360 / settings.bearings
-        self._distance = _grid_distances(radius)
+        self._distance = _grid_distances(radius, _STEP_OVER_TERRAIN if site.follows_terrain else _STEP)
         shape = (self._bearing.size, self._distance.size)
         self._grid = _Samples(np.empty(shape), np.empty(shape), np.empty(shape, bool), np.empty(shape, bool))
         no_samples = Radial(*np.empty((3, 0)))

@@ -9,7 +9,8 @@ from qsved_gui.inputs.earth import GroundPath, PathSection
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.site import Site
-from qsved_gui.physics import Fields
+from qsved_gui.physics import Fields, limits
+from qsved_gui.physics.arrays import Real
 from qsved_gui.studies import gateway, routes
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.receiver import Receiver
@@ -37,35 +38,46 @@ def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.i
     `level` is in dBµV/m. The bound lets the wave travel all the way over the ground that carries it best,
     and then meet the ground that is best for the receiver: a buried one gains most from the poorest.
     """
-    # For each ground, along _DISTANCE and on the best bearing: the level of Ez at the surface, and what
+    # Beyond the end of flat earth no near field is solved, so a signal that gets so far is bounded cheaply.
+    is_far = _DISTANCE > limits.DISTANCE[1]
+    for distance in (_DISTANCE[is_far], _DISTANCE) if site.earth.is_round else (_DISTANCE,):
+        radius = _last_inside(site, receiver, level, distance)
+        if radius:
+            return max(radius, 10 * NEAREST)
+    return 10 * NEAREST
+
+
+def _last_inside(site: Site, receiver: Receiver | None, level: float, distance: Real) -> float:
+    """The first of the rising `distance`, in m, after the last that may lie inside; 0 if none may."""
+    # For each ground, along the distances and on the best bearing: the level of Ez at the surface, and what
     # must be added to that level to give the margin in dB at the receiver.
     carried, gained = [], []
     for uniform in _uniform_sites(site):
-        field = _field_around(uniform)
+        field = _field_around(uniform, distance)
         margin = level_of(field.e_z) - level if level < math.inf else np.full(field.e_z.shape, -np.inf)
         if receiver:
             readable = receiver.signal_levels(field).min(axis=0) - weakest_usable(site, receiver)
             margin = np.fmax(margin, readable)
         if site.receiver_height or site.receiver_depth:
-            field = _field_around(uniform.changed(receiver_height=0.0, receiver_depth=0.0))
+            field = _field_around(uniform.changed(receiver_height=0.0, receiver_depth=0.0), distance)
         at_surface = np.atleast_2d(level_of(field.e_z)).max(axis=0)
         carried.append(at_surface)
         with np.errstate(invalid="ignore"):  # a field that is zero has no level
             gained.append(np.atleast_2d(margin).max(axis=0) - at_surface)
     best_gain = np.fmax.reduce(gained)
-    radius = 10 * NEAREST
+    radius = 0.0
     for at_surface in carried:
         inside = np.flatnonzero(at_surface + best_gain > -_SPARE_DB)
         if inside.size:
-            beyond = min(inside[-1] + 1, _DISTANCE.size - 1)
+            beyond = min(inside[-1] + 1, distance.size - 1)
             # Where this ground's model ends first, that of a path may go on.
-            radius = max(radius, MAP_REACH if np.isnan(at_surface[beyond]) else _DISTANCE[beyond])
+            radius = max(radius, MAP_REACH if np.isnan(at_surface[beyond]) else distance[beyond])
     return float(radius)
 
 
-def _field_around(site: Site) -> Fields:
+def _field_around(site: Site, distance: Real) -> Fields:
     """The fields of a site on the coarse grid of bearings and distances."""
-    cases = Cases(site, {"distance": _DISTANCE}, _BEARING)
+    cases = Cases(site, {"distance": distance}, _BEARING)
     return gateway.fields_around(cases.source, cases.earth, cases.receivers)
 
 
