@@ -1,3 +1,3 @@
 """QSVED: the field of a vertical electric dipole over lossy ground."""
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"

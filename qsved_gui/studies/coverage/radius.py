@@ -21,6 +21,7 @@ NEAREST = 1.0
 _SPARE_DB = 3.0
 # The coarse grid on which the bound is sought, in m and degrees.
 _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
+_FAR_DISTANCE = _DISTANCE[_DISTANCE.searchsorted(limits.DISTANCE[1]) :]
 _BEARING = np.arange(0.0, 360.0, 10.0)[:, np.newaxis]
 
 # From V/m to dBµV/m.
@@ -38,9 +39,9 @@ def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.i
     `level` is in dBµV/m. The bound lets the wave travel all the way over the ground that carries it best,
     and then meet the ground that is best for the receiver: a buried one gains most from the poorest.
     """
-    # Beyond the end of flat earth no near field is solved, so a signal that gets so far is bounded cheaply.
-    is_far = _DISTANCE > limits.DISTANCE[1]
-    for distance in (_DISTANCE[is_far], _DISTANCE) if site.earth.is_round else (_DISTANCE,):
+    # The far distances come first, since they need no near field and often settle it.
+    searches = [_FAR_DISTANCE, _DISTANCE] if site.earth.is_round else [_DISTANCE]
+    for distance in searches:
         radius = _last_inside(site, receiver, level, distance)
         if radius:
             return max(radius, 10 * NEAREST)
