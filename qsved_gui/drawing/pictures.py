@@ -31,7 +31,7 @@ from qsved_gui.presentation.chart import Chart
 
 # Every picture is laid out on about this many pixels and then scaled, so text keeps its share of it.
 _LAYOUT_AREA = 960 * 600
-_LEAST_LAYOUT = QSize(720, 440)
+_LEAST_LAYOUT = QSize(720, 440)  # no layout is narrower or lower than this, in pixels
 # A layout's pixel is 1/96 inch, and a point 1/72.
 _POINTS_PER_PIXEL = 0.75
 
@@ -51,7 +51,7 @@ def paint_chart(
 ) -> None:
     """Lays the chart out at the size `layout` and paints it into `target`."""
     font = QFont(QGuiApplication.font())
-    font.setPixelSize(13)
+    font.setPixelSize(13)  # in pixels of the layout, so the text is scaled with the picture
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
     scene, area = pg.GraphicsScene(), QRectF(0, 0, layout.width(), layout.height())
@@ -60,7 +60,7 @@ def paint_chart(
     figure.show(chart, LIGHT)
     figure.set_zoom(zoom)
     for plot in figure.plots:
-        plot.vb.updateMatrix()  # a view would have asked for this
+        plot.vb.updateMatrix()  # no QGraphicsView shows this scene, so none asks for the update
     painter.fillRect(target, LIGHT.colour("paper"))
     with collecting_failures() as failures:
         scene.render(painter, target, area)
@@ -77,7 +77,10 @@ def _paint_on(
 
 
 def chart_image(chart: Chart, size: QSize, zoom: list[Ranges] | None = None) -> QImage:
-    """Draws the chart as an image of `size` pixels. `zoom` is that of `Figure`; None shows all."""
+    """Draws the chart as an image of `size` pixels.
+
+    `zoom` holds the visible ranges of x and y for each panel. None shows the whole chart.
+    """
     image = QImage(size, QImage.Format.Format_RGB32)
     if image.isNull():
         raise InputError(
@@ -142,7 +145,7 @@ def prepare_picture(
     """Draws the picture, and returns a function that writes it to `path`.
 
     Only the GUI thread may draw, but any may write. `kind` is png, svg or pdf, and `size` is width and
-    height in pixels. `zoom` is that of `Figure`; None shows the whole chart.
+    height in pixels. `zoom` holds the visible ranges of x and y for each panel. None shows the whole chart.
     """
     if kind == "png":
         image = chart_image(chart, QSize(*size), zoom)

@@ -10,9 +10,9 @@ from qsved_gui.physics.errors import InputError
 
 # The unit of a bare number that is typed into an empty field, where that is not the SI unit.
 _CUSTOMARY_UNITS = {units.FREQUENCY: "kHz", units.CONDUCTIVITY: "mS/m", units.ELECTRIC_FIELD: "mV/m"}
-# In m. An empty field takes km if it allows lengths above this.
+# An empty field takes km if it allows lengths above this many metres.
 _LONGEST_IN_METRES = 2e4
-# Numbers in this range read well in any unit.
+# A field keeps the unit that was typed only if the size of the typed number is in this range.
 _READABLE = (0.1, 1e4)
 
 
@@ -40,7 +40,7 @@ class Parameter:
         return ""
 
     def unit_to_keep(self, text: str, shown: Any) -> str:
-        """The unit in which a field goes on showing what was typed; empty for the handiest one."""
+        """The unit in which a field goes on showing what was typed; empty to choose it by the value."""
         return ""
 
     def placeholder(self, shown: Any) -> str:
@@ -53,7 +53,7 @@ class Parameter:
         return str(value)
 
     def typed(self, value: Any) -> str:
-        """Writes `value` as a field shows it, which `parse` reads back."""
+        """Returns the text that an entry field shows for `value`. `parse` reads it back."""
         return self.format(value)
 
     def to_plain(self, value: Any) -> Any:
@@ -84,7 +84,7 @@ class Number(Parameter):
     usual_high: float | None = None
     # How many significant digits are shown.
     digits: int = 6
-    # The unit to show values in, in place of the handiest. See `unit_to_keep`.
+    # The unit to show values in. If it is empty, the size of each value decides. See `unit_to_keep`.
     kept_unit: str = ""
 
     def check(self, value: Any) -> Any:
@@ -142,6 +142,7 @@ class Number(Parameter):
 
     @property
     def range_text(self) -> str:
+        """The range as text, with each end to seven significant digits."""
         return " to ".join(units.format_value(end, self.dimension, 7) for end in (self.low, self.high))
 
 

@@ -176,6 +176,7 @@ class _Drive:
         document.replace(before)
 
     def plan_survey(self) -> None:
+        # Saving first keeps the window from asking about unsaved changes.
         self.window.projects.save_to(self._folder / "before.qsved")
         self.window.open_path(next(iter(presets.examples())))
         self.window.workspace.show_tab("Survey")
@@ -184,7 +185,7 @@ class _Drive:
         _expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
 
     def map_a_coast(self) -> None:
-        import sqlite3  # for MBTiles
+        import sqlite3  # a build that lacks it reads no MBTiles file
 
         sqlite3.connect(":memory:").close()
         self.window.projects.new()
@@ -192,11 +193,15 @@ class _Drive:
         self.window.document.edit({"coverage.bearings": 12}, "Bearings")
         self.window.workspace.show_tab("Coverage")
         contours = self._export("geojson", "contours.geojson").read_bytes()
+        # The example asks for two contours and the usable area.
         _expect(contours.count(b"Polygon") == 3, "the GeoJSON file lacks a contour")
+        # A map credits GSHHG, the source of its coastline.
         _expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
         self.window.workspace.show_tab("Survey")
         sheet = self._export("sheet", "stations.csv").read_bytes()
+        # Seven of the example's stations lie in the water.
         _expect(sheet.count(b"in the water") == 7, "the coastline is missing or wrong")
+        # Saving keeps the next step from being asked about unsaved changes.
         self.window.projects.save_to(self._folder / "coast.qsved")
 
     def fit_readings(self) -> None:

@@ -1,6 +1,7 @@
 """The words that the importer knows, in English, Spanish, Portuguese, French and German. Data only.
 
 Words are in lower case and without accents, as `column_units.words_of` gives them.
+A role is what a column holds, such as the distance or the reading. `titles.py` finds it from the title.
 """
 
 
@@ -143,37 +144,39 @@ COMPOUNDS = {
 QUALIFIERS = _words("from to at desde hasta al a ao ate depuis au von vom zum zur bis bei")
 # With one of these next, a unit is the title of a distance: "Miles from TX", but not "Meter reading".
 AFTER_A_LENGTH = QUALIFIERS | _words("out away along tx")
-# A distance to one of these is not that from the transmitter.
+# Landmarks. A distance to one of them is not the distance from the transmitter.
 LANDMARKS = _words(
     """line lines powerline powerlines wire wires fence building tree trees obstacle next coast shore car
     vehicle linea linha ligne leitung freileitung zaun"""
 )
-# Nor is the step from the point before.
+# Words for the step from the previous point. Such a distance is not measured from the transmitter.
 STEPS = _words(
     """segment seg leg step interval incremental increment delta δ partial previous prev last between spacing
     parcial tramo trecho anterior partielle precedent troncon teilstrecke abschnitt vorigen letzten"""
 )
-# Nor is one to, or along, one of these.
+# Words for roads. A distance to or along a road is not measured from the transmitter.
 ROADS = _words("road route driving carretera camino estrada strasse")
-# On a profile, the way travelled is the distance.
+# Words for the way travelled. On a terrain profile, that is the distance.
 ALONG_A_PROFILE = _words(
     """chainage cumulative accumulated odometer total progresiva acumulada acumulado cumulee abscisse
     kumuliert kilometrierung stationierung strecke"""
 )
-# The height of the ground, unless the title also has one of the next two sets of words.
+# Words for the height of the ground. ABOVE_THE_GROUND and RECEIVER can overrule them.
 ELEVATIONS = _words(
     """elevation elevations elev ele altitude alt height heights hgt terrain ground surface dem dtm dsm srtm
     altura altitud cota elevacion elevacao terreno hauteur cote altimetrie hohe hoehe gelande
     boden sol suelo solo"""
 )
+# Words which show that a height is not that of the ground: "Antenna height".
 ABOVE_THE_GROUND = _words(
     """clutter cover antenna mast tower tx transmitter tree trees canopy vegetation building
     buildings obstacle obstruction agl fresnel los clearance bulge curvature geoid antena antenne torre arbol
     arboles arbres edificio edificios vegetacion vegetacao batiment batiments sursol bewuchs bebauung
     structure structures forest roof rooftop"""
 )
-# The height of a receiver is above the ground, but not its elevation or its ground.
+# Words for the receiver. "RX height" is a height above the ground, but "RX elevation" is that of the ground.
 RECEIVER = _words("rx receiver")
+# The words of ELEVATIONS that say only "height", and not of what.
 HEIGHT_ALONE = _words("height heights hgt altura hauteur hohe hoehe")
 # These name a change of height.
 CLIMBS = _words("ascent descent climb desnivel denivele anstieg aufstieg abstieg")
@@ -194,18 +197,19 @@ PROFILE_TITLES = _words(
     """radial track trk profile path route transect perfil profil trace ruta rota bearing azimuth azimut
     azimute"""
 )
-# A meter may allow for an attenuator itself. It does where the title says that it is inside.
+# Words for an attenuator, and for where it sits. A meter allows for an attenuator that is inside it.
 ATTENUATORS = _words("attenuator attenuation atten att atenuador atenuacion atenuacao attenuateur dampfung")
 INSIDE_THE_METER = _words("att rf input internal")
 OUTSIDE_THE_METER = _words("ext external extern externo externe inline")
-# A gain under one of these is that of an antenna, not of an amplifier behind it.
+# Words in a title which show that a gain is that of an antenna, not of an amplifier behind it.
 ANTENNAS = _words("antenna ant antena antenne dbi dbd")
+# Words which show that a title is about the transmitter.
 TRANSMITTER = _words("tx transmitter source transmisor transmissor emisor emetteur sender")
-# These may as well be the difference from a prediction.
+# Words for an uncertainty that can also mean the difference from a prediction.
 DIFFERENCES = _words("error err deviation erro desviacion desvio erreur ecart fehler abweichung")
-# These may as well be the way in which the vehicle was going.
+# Words for a bearing that can also mean the direction in which the vehicle was going.
 HEADINGS = _words("heading hdg course cog direction rumbo rumo direccion direcao cap richtung kurs")
-# A bearing under one of these has another unit, or another north.
+# Words in a title which show that a bearing is not in degrees from true north.
 NOT_TRUE_DEGREES = _words(
     "mil mils gon gons rad radians magnetic mag compass magnetico magnetique magnetisch missweisend"
 )
@@ -222,9 +226,13 @@ RESULTS = _words(
 )
 # With one of these, a note says that its row is the field at 1 km, and no reading.
 AT_1_KM = _words("inverse unattenuated idf inverso inversa")
+# Words for a column of ratios.
 RATIOS = _words("ratio verhaltnis quotient razon razao relacion relacao rapport")
+# Words which show that a reading in dB is a relative level.
 RELATIVE = _words("relative rel relativo relativa relatif relativ relativer")
+# German words for longitude. With one in a title, the letter O means east (Ost), and not west (Oeste).
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
+# The cells of a column of hemispheres, in capitals: first for latitude, then for longitude.
 HEMISPHERES = (_words("N S NORTH SOUTH"), _words("E W O L EAST WEST"))
 
 # Units in words, as patterns over a unit's words run together, and what each is short for. In order.
@@ -287,7 +295,7 @@ NOT_THE_SOURCE = KEYWORDS["foreign"] | _words(
     spacing ancho largura bande raster per normalised normalized reference near
     adjacent"""
 )
-# Nor is one that has one of these on either side.
+# A frequency or a power with one of these words on either side is not the transmitter's.
 NOT_THE_SOURCE_AFTER = _words("hum line lines interference qrm interferencia brouillage storung")
 # A power beside one of these is not that into the antenna.
 RADIATED = _words("erp emrp eirp radiated radiada rayonnee")

@@ -18,11 +18,14 @@ from .media import Column, Media, media_with, relative
 from .uniform import ground_wave_carrier
 from .validity import uniform_reach
 
-# The tables' tolerances are below the error of the modes.
-# A raised end leaves corners where rays take over from W.
+# The relative error that a table may add. It is below the error of the modes that solve the path.
+# It is larger if the source or the receiver is above the ground. The field then has corners along distance,
+# where rays take over from the attenuation function W.
 _ON_THE_GROUND, _RAISED = Rule(tolerance=5e-5), Rule(tolerance=4e-4)
-_HALVINGS = 2  # of a table's panels; waves that beat faster are solved at each point
-_MISSED = 10.0  # times the tolerance of a table, beyond which a point is solved
+# How often a panel of a table may be halved. Waves that beat faster are solved at each point.
+_HALVINGS = 2
+# A point is solved directly if the table's error there is more than this many times its tolerance.
+_MISSED = 10.0
 
 
 class UniformSolver(Protocol):
@@ -33,7 +36,7 @@ class UniformSolver(Protocol):
 
     @property
     def worth_a_table(self) -> int:
-        """The points for each medium from which a table is made; fewer cost less to solve."""
+        """The least number of points per medium for which a table is made. Fewer cost less to solve."""
 
     @property
     def moments(self) -> Real:
@@ -55,10 +58,15 @@ def looked_up(
 ) -> tuple[Complex, Real]:
     """Returns the field of each point's source over its medium alone, (3, points), and the relative error.
 
+    `medium`, `source` and `distance` have the shape (points,). They hold each point's index in
+    `layout.media`, its row of `solver.moments`, and its distance in m.
+
     With enough points, they are read from a table that covers `span`, the least and greatest distance in m.
     Otherwise, and wherever the table is not accurate enough, they are solved.
     """
     family, rule = layout.family, _RAISED if layout.media.raised else _ON_THE_GROUND
+    # The family is the cases that differ only in their grounds, and so share a table. Its `first_starts` maps
+    # each medium, as a hashable `Column`, to the distance in m at which it first occurs.
     if family.points >= solver.worth_a_table * max(len(family.first_starts), 2):
         # Round ends, so that calls with similar distances find the same table.
         steps = solver.ends_per_decade
@@ -68,6 +76,7 @@ def looked_up(
         columns = tuple(sorted(column for column, start in family.first_starts.items() if start < furthest))
         table = _table(solver, columns, layout.curved, nearest, furthest, rule)
         places = {column: place for place, column in enumerate(columns)}
+        # A medium that is not in the table gets -1. Its error is then infinite, so it is solved below.
         place = np.array([places.get(column, -1) for column in layout.media.columns])
         field, absolute_error = table.at(place[medium] * len(solver.moments) + source, distance)
         error = relative(field, absolute_error)
@@ -89,10 +98,14 @@ def _table(
     furthest: float,
     rule: Rule,
 ) -> Table:
-    """Tabulates the fields between two distances in m. The curve of a source is medium·sources + source."""
+    """Tabulates the fields between two distances in m.
+
+    The table has a curve for each medium and source, with the number medium·sources + source.
+    """
     media, sources = media_with(columns), len(solver.moments)
     ends = np.minimum(furthest, uniform_reach(media, curved)[0]).repeat(sources)
     starts = np.minimum(nearest, ends / 2)
+    # The carrier is the quickly changing factor that is divided out of a field before it is interpolated.
     carrier_of_medium = ground_wave_carrier(media, curved, np.arange(len(columns)), ends[::sources])
 
     def solve(curve: Index, distance: Real) -> tuple[Complex, Real]:
@@ -101,4 +114,5 @@ def _table(
     def carrier(curve: Index, distance: Real) -> Complex:
         return carrier_of_medium(curve // sources, distance)
 
+    # The flat solver ends at `limits.DISTANCE[1]`, so no panel may cross that distance.
     return tabulate(solve, starts, ends, carrier, rule, kinks=[limits.DISTANCE[1]], halvings=_HALVINGS)

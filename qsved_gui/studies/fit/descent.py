@@ -1,6 +1,9 @@
 """The fit's optimiser: the way downhill on a misfit, from many guesses at once.
 
 A call of the solver costs several times what a further guess in it does, so all descents step together.
+
+The entries of a guess are natural logarithms of the unknowns, and those of boundaries are also scaled (see
+`GroundModel`). So a step of 0.01 changes a conductivity by about 1 %.
 """
 
 import math
@@ -14,8 +17,8 @@ from qsved_gui.studies.fit.misfit import Misfit, Trial
 
 M = TypeVar("M", bound=Misfit)
 
-# Steps are in the units of a guess. That of a forward difference is far above the solver's error, and far
-# below any interval.
+# The step of a forward difference, in the units of a guess like all steps here. It is far above the solver's
+# error, and far below the width of any confidence interval.
 _DIFFERENCE_STEP = 1e-4
 # The step below which a descent ends, and the first and the largest radius of a trust region.
 _LEAST_STEP, _FIRST_STEP, _LONGEST_STEP = 1e-6, 1.0, 4.0
@@ -27,15 +30,17 @@ _DAMPINGS = np.append(1e-14, np.geomspace(1e-10, 1e2, 37))[:, None]
 _PATIENCE = 4
 # How often `settle` may match a stand-in to the true misfit anew.
 _MOST_CORRECTIONS = 24
-# The gain, in variances of a reading, that is worth a solution of the true model.
+# `settle` stops unless the stand-in promises to lower the cost by more than this many variances of a reading.
 _LEAST_HOPE = 0.06
-# Huber's corner is set at most so many times, and is final once it changes by less than this share.
+# Huber's corner is the weighted residual beyond which the cost grows linearly, so that outliers count less.
+# It is set at most so many times, and is final once it changes by less than this share.
 _MOST_CORNERS, _CORNER_PRECISION = 12, 0.05
 
 
 class _Parabola(NamedTuple):
     """A quadratic model of the cost near each guess: after a step s, cost − 2·pull·s + sᵀ·curvature·s.
 
+    `pull` is minus half the gradient of the cost, and `curvature` approximates half its Hessian.
     The shapes are (guesses,), (guesses, entries) and (guesses, entries, entries).
     """
 
@@ -56,9 +61,11 @@ def descend(
 ) -> list[Trial]:
     """Descends from each row of `starts` by Gauss and Newton's method in a trust region.
 
-    `starts` has the shape (guesses, entries), and each gives one trial. `held` marks entries that stay, and
-    `pinned` is as in `Misfit.terms`. A descent ends when a step promises less than `tolerance` of its cost,
-    or when it has no hope of getting below the cost that `goal` gives from the present costs of all.
+    `starts` has the shape (guesses, entries), and one trial is returned for each row. `held` marks entries
+    that stay. `pinned`, of shape (guesses, sources), holds sources at a level in dB where it is not NaN.
+
+    A descent ends when a step promises less than `tolerance` of its cost, or when it has no hope of getting
+    below its goal. `goal` takes the present costs of all descents, and returns the cost to get below.
     """
     guesses, count = starts.copy(), len(starts)
     free = misfit.ranges.free(starts) if held is None else misfit.ranges.free(starts) & ~held
@@ -104,7 +111,7 @@ def _parabolas(misfit: Misfit, guesses: Real, free: Mask, pinned: Real | None) -
     """The parabola at each guess. Its slopes are forward differences, solved in the same call."""
     count, (row, entry) = len(guesses), np.nonzero(free)
     probes = guesses[row]
-    # The ranges of the ground all take in 1, so a step towards that stays inside them.
+    # The range of each entry for the ground includes the value 1, so a step towards 1 stays inside it.
     steps = np.where(guesses[free] > 1, -_DIFFERENCE_STEP, _DIFFERENCE_STEP)
     probes[np.arange(len(row)), entry] += steps
     all_pinned = None if pinned is None else np.vstack([pinned, pinned[row]])
@@ -116,9 +123,13 @@ def _parabolas(misfit: Misfit, guesses: Real, free: Mask, pinned: Real | None) -
 
 
 def _steps(pull: Real, curvature: Real, moving: Mask, radius: Real) -> Real:
-    """Finds for each row the least damped step of its `moving` entries that is no longer than `radius`."""
+    """Finds for each row the least damped step of its `moving` entries that is no longer than `radius`.
+
+    `pull`, `moving` and the result have the shape (guesses, entries), and `radius` has the shape (guesses,).
+    """
     pull = pull * moving
     values, directions = np.linalg.eigh(curvature * (moving[:, None] & moving[..., None]))
+    # The tiny term avoids a division by zero where no entry moves.
     scale = np.maximum(values[:, -1], np.abs(pull).max(axis=1) / radius) + 1e-290
     damped = np.maximum(values, 0.0)[:, None] + scale[:, None, None] * _DAMPINGS
     # Along the eigenvectors of the curvature; shape (guesses, dampings, entries).
@@ -130,7 +141,8 @@ def _steps(pull: Real, curvature: Real, moving: Mask, radius: Real) -> Real:
 def settle(misfit: Misfit, guess: Real, least_readings: int = 0) -> Trial:
     """Finds the minimum next to `guess`. Each section keeps readings at `least_readings` distances.
 
-    Where the misfit has a stand-in, that is made to meet it anew after each descent (space mapping).
+    A misfit may have a stand-in, which is a quicker approximation of it. The descents then run on the
+    stand-in, which is first corrected each time to agree with the misfit at the best guess (space mapping).
     """
     if misfit.stand_in(guess) is misfit:
         return descend(misfit, guess[None], tolerance=1e-6)[0]

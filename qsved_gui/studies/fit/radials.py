@@ -1,4 +1,8 @@
-"""What the radials say together: a shared source, the horizontal pattern, and one pattern over another."""
+"""Combines the radials into a shared source level and a horizontal pattern, and finds ratios of patterns.
+
+An emission is a frequency and a named pattern of the transmitter, such as its day or night pattern.
+A ratio compares the readings of one named pattern with those of the reference pattern.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,9 +20,10 @@ from qsved_gui.studies.fit.scatter import ScatterModel
 _Z_95 = 1.96  # standard deviations in half a 95 % interval
 # Readings of two patterns are at the same point if their distances agree to this share.
 _SAME_POINT = 0.01
-# In degrees. With a wider gap between radials, their rms is not that of the antenna.
+# The widest gap between radials, in degrees, for which their rms counts as that of the antenna.
+# Three evenly spaced radials just pass.
 _WIDEST_GAP = 120.5
-# What 47 CFR 73.151 asks of a proof.
+# The least number of radials that 47 CFR 73.151 asks for in an antenna's proof of performance.
 LEAST_RADIALS_FOR_RMS = 6
 # In degrees. Readings that scatter more about their mean bearing lie on no one line, and go by sectors.
 _WIDEST_RADIAL, _SECTOR = 10.0, 5.0
@@ -27,7 +32,7 @@ _WIDEST_RADIAL, _SECTOR = 10.0, 5.0
 class SharedLevel(NamedTuple):
     """The strength of a source that all radials share."""
 
-    # In dB, with half the width of the 95 % interval.
+    # `level` is in dB over the model's source. `doubt` is half the width of its 95 % interval, in dB.
     level: float
     doubt: float
     # Whether the radials' own levels lie further apart than their intervals allow.
@@ -40,7 +45,7 @@ class FittedPattern(NamedTuple):
     radials: tuple[str, ...]
     bearings: Real
     fields: tuple[Estimate, ...]
-    # With each radial weighted by the angle that it stands for.
+    # The root mean square of `fields`, with each radial weighted by the angle that it stands for.
     rms: Estimate
     # Whether the radials lie all round, so that the rms gives the power.
     surrounds: bool
@@ -51,7 +56,7 @@ class FittedPattern(NamedTuple):
 
 
 class Ratio(NamedTuple):
-    """The geometric mean, over the points of a radial that have both, of one pattern over the reference."""
+    """The ratio of one pattern's field to the reference's, as a geometric mean over a radial's points."""
 
     radial: str
     emission: Emission
@@ -67,7 +72,11 @@ def mean_bearing(bearings: Real) -> float:
 
 
 def line_bearings(site: Site, data: Observations) -> Real:
-    """For each reading the bearing of its radial, in degrees; NaN if the field is the same all round."""
+    """For each reading the bearing of its radial, in degrees; NaN if the field is the same all round.
+
+    If a radial's readings lie on no one line, or there are more radials than sectors, each reading gets its
+    own bearing instead, rounded to a multiple of `_SECTOR`.
+    """
     if not site.is_directional:
         return np.full(len(data), np.nan)
     _, radial, counts = np.unique(data.radial, return_inverse=True, return_counts=True)
@@ -96,11 +105,13 @@ def share_level(levels: Real, correlation: float) -> SharedLevel:
 
     by_radial, level = levels[:, 0], float(np.median(levels[:, 0]))
     below, above = np.maximum(np.abs(levels[:, 1:] - by_radial[:, None]).T, RESOLUTION_DB)
+    # The weights depend on the mean, so the two are found in turn.
     for _ in range(30):
         weights = np.where(level > by_radial, above, below) ** -2.0
         level = float(np.average(by_radial, weights=weights))
     chi_square, freedom = _Z_95**2 * float(weights @ (by_radial - level) ** 2), max(len(by_radial) - 1, 1)
     doubt = _combined(np.maximum(below, above) * weights / weights.sum(), correlation)
+    # The levels are disputed if a χ² this large has a chance below 1 %.
     disputed = bool(chdtrc(freedom, chi_square) < 0.01)
     return SharedLevel(level, doubt * math.sqrt(max(1.0, chi_square / freedom)), disputed)
 
@@ -116,16 +127,19 @@ def pattern_of(radials: Sequence[tuple[float, str, Estimate]], correlation: floa
     down, up = (
         _combined(powers / powers.sum() * np.abs(end - log_value), correlation) for end in (log_low, log_high)
     )
-    ends = rms * math.exp(-down), rms * math.exp(min(up, 50))
+    ends = rms * math.exp(-down), rms * math.exp(min(up, 50))  # the cap prevents an overflow
     estimate = Estimate("RMS field at 1 km", units.ELECTRIC_FIELD, rms, *ends)
     return FittedPattern(names, np.array(bearings), fields, estimate, bool(gaps.max() <= _WIDEST_GAP))
 
 
 def find_ratios(model: GroundModel, name: str, data: Observations, *, correlated: bool) -> Iterator[Ratio]:
-    """The ratio of each pattern to the reference, from the readings in use of one radial."""
+    """The ratio of each pattern to the reference, from the readings in use of one radial.
+
+    `name` is the name of the radial. `correlated` is passed to the `ScatterModel` of each interval.
+    """
     reference = min(model.emissions).pattern if model.reference is None else model.reference
     data = data[data.scales_with_source()].in_order()
-    for place in np.unique(data.emission):
+    for place in np.unique(data.emission):  # an index into `model.emissions`
         emission = model.emissions[place]
         base_emission = emission._replace(pattern=reference)
         if emission == base_emission or base_emission not in model.emissions:
@@ -149,6 +163,8 @@ def _mean_ratio(data: Observations, gaps: Real, correlated: bool) -> Estimate:
     if len(gaps) < 2:
         return Estimate("Ratio", units.NUMBER, 10 ** (mean / 20), None, None)
     scatter = ScatterModel(data, correlated=correlated).estimate(gaps - mean, np.ones((len(gaps), 1)))
+    # Half the width of the 95 % interval of the mean, in dB. `margin` is asked for plain least squares (an
+    # infinite corner) with one unknown. The cap of 1000 dB prevents an overflow.
     doubt = min(math.sqrt(margin(data, gaps - mean, math.inf, 1, scatter=scatter)[0] / len(gaps)), 1000.0)
     ratio, spread = 10 ** (mean / 20), 10 ** (doubt / 20)
     return Estimate("Ratio", units.NUMBER, ratio, ratio / spread, ratio * spread)

@@ -34,8 +34,9 @@ class _Shown(NamedTuple):
 
 
 class Field(QObject):
-    """The label, editor and complaint of one input, which show the document's value and edit it.
+    """The label, editor and error message of one input, which show the document's value and edit it.
 
+    `binding` ties the field to a setting of the project, and says when the field applies.
     Its form must place `label`, `editor`, `extras` and `problem` before it calls `refresh`.
     """
 
@@ -50,7 +51,7 @@ class Field(QObject):
         # None while the field is hidden.
         self._shown: _Shown | None = None
         self._needs_refresh = True
-        # Whether the open view has a use for this input. The sidebar sets it.
+        # Whether the open view uses this input. If not, `refresh` hides the field. The sidebar sets it.
         self.counts = True
         editor.setObjectName(binding.path)
         document.changed.connect(self.refresh)
@@ -169,7 +170,7 @@ class TypedField(Field):
         super().__init__(document, binding, Entry(characters), form)
         # A token for the present drag or key press: edits with the same token are one undo step.
         self._gesture = object()
-        # The value that was typed last stays in the unit that it was typed in.
+        # The value that was typed last, and its unit. The field keeps that unit until the value changes.
         self._last_typed: _Shown | None = None
         self._kept_unit = ""
         self._slider: Slider | None = None
@@ -266,6 +267,7 @@ class TypedField(Field):
                 self._scrub(scrubbing.stepped(self.parameter, value, direction, large=large))
 
     def _end_gesture(self) -> None:
+        """Applies the value that a drag holds back, and lets the next edit start a new undo step."""
         self.document.settle()
         self._gesture = object()
 

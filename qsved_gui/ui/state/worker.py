@@ -1,4 +1,8 @@
-"""A thread that runs one job at a time. A new job replaces the one before."""
+"""A thread that runs one job at a time. A new job replaces the one before.
+
+A job can be paused or dropped only at a checkpoint. There is one at each of its yields, and one every few
+milliseconds inside the solver.
+"""
 
 import logging
 import threading
@@ -23,7 +27,7 @@ _PROGRESS_STEP = 0.01
 def right_of_way() -> Iterator[None]:
     """Holds all workers at their next checkpoint while the GUI thread runs the block.
 
-    Otherwise each of its calls into Qt would have to wait to get Python's global lock back.
+    Otherwise each call from the GUI thread into Qt would have to wait to get Python's global lock back.
     """
     with _drawing:
         yield
@@ -111,10 +115,10 @@ class _JobThread(QThread):
 class Worker(QObject):
     """Runs jobs in a thread. Its signals arrive in the GUI thread, and only for the job submitted last."""
 
-    progressed = Signal(float)
-    previewed = Signal(object)
-    finished = Signal(object)
-    failed = Signal(str)
+    progressed = Signal(float)  # the fraction done
+    previewed = Signal(object)  # a preview that the job yielded
+    finished = Signal(object)  # the value that the job returned
+    failed = Signal(str)  # a sentence for the user
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
