@@ -17,7 +17,14 @@ from .earth.quadrature import gauss_rule
 from .ground import air_wavenumber
 
 # Gauss's nodes in `power`. They are exact to rounding for masts one wavelength tall and 10 wavelengths apart.
-_MAST_NODES, _ELEVATION_NODES = 16, 64
+_ELEVATION_NODES = 64
+
+
+class UpperSection(NamedTuple):
+    """What stands above the insulator of a sectionalized tower."""
+
+    top: Any  # m above the tower's foot
+    loading: Any  # rad
 
 
 class Radiator(NamedTuple):
@@ -29,25 +36,64 @@ class Radiator(NamedTuple):
     # Of its foot, in m from the origin of distances.
     east: Any = 0.0
     north: Any = 0.0
+    # With this, the length, the loading and the current are those of the lower section.
+    upper: UpperSection | None = None
+
+    @property
+    def top(self) -> Any:
+        """The whole height in m."""
+        return self.upper.top if self.upper else self.length
 
 
-def moment(frequency: ArrayLike, mast: Radiator) -> Any:
-    """The moment in A·m of the dipole with the same ground wave as the mast, at `frequency` in Hz.
+def _stretch(start: Any, end: Any, loading: Any, sine: Any) -> Any:
+    """Returns ∫ sin(end + loading − x)·cos(sine·x) dx from `start` to `end`, all angles in radians."""
+    middle, half = (start + end) / 2, (end - start) / 2
+    return half * sum(
+        np.sin(end + loading - rate * middle) * np.sinc(rate * half / np.pi) for rate in (1 - sine, 1 + sine)
+    )
 
-    That is ∫ I(s) ds = I·(cos B − cos(G + B))/k0, with G = k0·L.
+
+def _strength(k0: Real, mast: Radiator, sine: Any) -> Any:
+    """Returns F = k0·∫ I(s)·cos(k0·s·u) ds over the mast, in A. `sine` is u, the sine of the elevation.
+
+    An upper section has a sinusoid of its own, whose current meets that of the lower at the insulator.
+    """
+    lower = k0 * mast.length
+    total = _stretch(0.0, lower, mast.loading, sine)
+    if mast.upper:
+        top, loading = k0 * mast.upper.top, mast.upper.loading
+        crest = np.sin(mast.loading) / np.sin(top + loading - lower)
+        total = total + crest * _stretch(lower, top, loading, sine)
+    return mast.current * total
+
+
+def moment(frequency: ArrayLike, mast: Radiator, elevation: ArrayLike = 0.0) -> Any:
+    """The moment in A·m of the dipole with the mast's far field at `elevation`, in degrees.
+
+    For one section along the ground, that is ∫ I(s) ds = I·(cos B − cos(G + B))/k0, with G = k0·L.
     """
     k0 = air_wavenumber(frequency)
-    half_angle = k0 * mast.length / 2
-    return mast.current * 2 * np.sin(half_angle) * np.sin(half_angle + mast.loading) / k0
+    return _strength(k0, mast, np.sin(np.radians(elevation))) / k0
 
 
-def pattern(frequency: ArrayLike, masts: Sequence[Radiator], bearing: ArrayLike) -> Complex:
-    """The moment in A·m of the dipole with the same far field on `bearing`, in degrees from north."""
-    k0, angle = air_wavenumber(frequency), np.radians(bearing)
+def vertical_factor(frequency: ArrayLike, mast: Radiator, elevation: ArrayLike) -> Real:
+    """The mast's far field at `elevation`, in degrees, over that along the ground: f(θ) of 47 CFR 73.160."""
+    mast = mast._replace(current=1.0)
+    return np.cos(np.radians(elevation)) * moment(frequency, mast, elevation) / moment(frequency, mast)
+
+
+def pattern(
+    frequency: ArrayLike, masts: Sequence[Radiator], bearing: ArrayLike, elevation: ArrayLike = 0.0
+) -> Complex:
+    """The moment in A·m of the dipole whose far field along the ground is that of the masts in a direction.
+
+    `bearing` is in degrees from north, and `elevation` in degrees above the ground.
+    """
+    k0, angle, cosine = air_wavenumber(frequency), np.radians(bearing), np.cos(np.radians(elevation))
     total = np.zeros((), dtype=complex)
     for mast in masts:
         lead = k0 * (mast.east * np.sin(angle) + mast.north * np.cos(angle))  # rad, against the origin
-        total = total + moment(frequency, mast) * np.exp(1j * lead)
+        total = total + cosine * moment(frequency, mast, elevation) * np.exp(1j * lead * cosine)
     return np.asarray(total)
 
 
@@ -78,16 +124,17 @@ def power(frequency: ArrayLike, masts: Sequence[Radiator]) -> Real:
     ⟨…⟩ is the mean over all bearings, in which each mast's F has the phase of its place.
     """
     k0 = air_wavenumber(frequency)
-    # The nodes run along new first axes: (mast node, elevation node, *frequency).
-    along, along_weights = gauss_rule(_MAST_NODES)
     sine, sine_weights = gauss_rule(_ELEVATION_NODES)
-    sine = sine.reshape(-1, *(1,) * k0.ndim)
-    along = along.reshape(-1, *(1,) * sine.ndim)
-    strengths = []
-    for mast in masts:
-        electrical_length = k0 * mast.length
-        unit_current = np.sin(electrical_length * (1 - along) + mast.loading)
-        integrand = unit_current * np.cos(electrical_length * along * sine)
-        strengths.append(mast.current * electrical_length * np.tensordot(along_weights, integrand, 1))
+    sine = sine.reshape(-1, *(1,) * k0.ndim)  # the nodes run along a new first axis
+    strengths = [_strength(k0, mast, sine) for mast in masts]
     density = (1 - sine**2) * _mean_square(k0 * np.sqrt(1 - sine**2), masts, strengths)
     return ETA0 / (2 * np.pi) * np.tensordot(sine_weights, density, 1)
+
+
+def loss_per_ohm(frequency: ArrayLike, masts: Sequence[Radiator]) -> Real:
+    """The power in W lost in 1 Ω in each mast: at its current's crest, or at its foot if it has no crest."""
+    k0 = air_wavenumber(frequency)
+    largest = (
+        mast.current * np.sin(np.minimum(k0 * mast.length + mast.loading, np.pi / 2)) for mast in masts
+    )
+    return np.asarray(sum(np.abs(current) ** 2 for current in largest))

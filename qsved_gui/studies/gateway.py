@@ -168,7 +168,7 @@ def _sum_of_masts(
     Unlike the far-field `pattern`, the sum holds among the towers and in the nulls.
     """
     grounds = earth.ground.rows if isinstance(earth.ground, MixedPath) else ground_rows(earth.ground)
-    inputs = (source.frequency, source.height, *receivers, *grounds, *chain(*source.masts))
+    inputs: tuple[Any, ...] = (source.frequency, source.height, *receivers, *grounds, *chain(*source.masts))
     dimensions = max(np.ndim(value) for value in inputs)
     total: Any = 0.0
     doubt: Any = 0.0  # the absolute error of `total`
@@ -222,6 +222,18 @@ def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
     return _within_reach(source, earth, receivers, partial(_sum_of_masts, radial=_interpolated_radial))
+
+
+def field_towards(source: Source, bearing: ArrayLike, elevation: ArrayLike = 0.0) -> Real:
+    """The unattenuated field at 1 km in V/m: the far field over perfect ground, scaled to that distance.
+
+    `bearing` is in degrees from north, and `elevation` in degrees above the ground.
+    """
+    if source.masts:
+        moment = antenna.pattern(source.frequency, source.masts, bearing, elevation)
+    else:
+        moment = np.multiply(source.moment, np.cos(np.radians(elevation))) * np.ones(np.shape(bearing))
+    return np.abs(field_at_1km(moment, np.asarray(source.frequency)))
 
 
 def pattern(source: Source, bearing: ArrayLike) -> Real:
