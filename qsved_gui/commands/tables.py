@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from qsved_gui.files.tables.column_units import units_of
-from qsved_gui.files.tables.kinds import READINGS, ROLES, STATIONS, TERRAIN, TableKind
+from qsved_gui.files.tables.kinds import PATTERN, READINGS, ROLES, STATIONS, TERRAIN, TableKind
 from qsved_gui.inputs.earth import Terrain
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
@@ -30,6 +30,7 @@ _FLAGGED_ROLES = {
     READINGS: READINGS.roles,
     TERRAIN: ("distance", "step", "elevation", "latitude", "longitude"),
     STATIONS: ("point", "distance", "bearing", "latitude", "longitude"),
+    PATTERN: PATTERN.roles,
 }
 # The flags that take no value, with their help.
 _SWITCHES = {

@@ -13,9 +13,9 @@ from qsved_gui.files.tables.kinds import STATIONS
 from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.tables.positions import read_positions
 from qsved_gui.files.tables.proposal import Column, Proposal
-from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles
+from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles, require_true_bearing
 from qsved_gui.files.tables.rows import RowReader, no_usable_row, read_bearing
-from qsved_gui.files.tables.vocabulary import NAMES, NOT_TRUE_DEGREES
+from qsved_gui.files.tables.vocabulary import NAMES
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.physics.arrays import Real
@@ -38,11 +38,7 @@ def import_stations(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[li
     assign_roles(proposal)
     if _is_polar(proposal):
         proposal.require("distance")
-        proposal.require("bearing")
-        for column in proposal.having("bearing"):
-            if column.meaning.has(NOT_TRUE_DEGREES) and not column.is_chosen:
-                text = f"The bearings in {column.label} do not seem to be degrees from true north"
-                proposal.ask("role", text, "bearing", [column])
+        require_true_bearing(proposal)
         if answers.origin is None:
             proposal.ask_origin("The stations have distances but no positions")
     elif not proposal.has_positions:

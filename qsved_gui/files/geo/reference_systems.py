@@ -33,6 +33,8 @@ class ReferenceSystem:
     height_unit: float
     # A sentence for an import's account; empty if the coordinates are plain WGS84.
     remark: str
+    # Whether its coordinates are angles, and not lengths on a grid.
+    is_geographic: bool
     _transformer: "Transformer"
 
     def to_wgs84(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, Real]:
@@ -50,6 +52,11 @@ class ReferenceSystem:
                 f"{x.flat[first]:.9g}, {y.flat[first]:.9g} is no position in {quoted(self.name)}"
             )
         return longitude, latitude
+
+    def from_wgs84(self, longitude: ArrayLike, latitude: ArrayLike) -> tuple[Real, Real]:
+        """The inverse of `to_wgs84`. Both coordinates are infinite where the system has none."""
+        x, y = on_arrays(partial(self._transformer.transform, direction="INVERSE"), longitude, latitude)
+        return x, y
 
 
 @cached
@@ -78,6 +85,7 @@ def reference_system(text: str) -> ReferenceSystem:
         name,
         height_units[0] if height_units else 1.0,
         "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
+        crs.is_geographic,
         transformer,
     )
 

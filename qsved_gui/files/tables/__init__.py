@@ -1,4 +1,4 @@
-"""The one reader of tables. It serves readings, terrain profiles and station lists: the three `kinds`.
+"""The one reader of tables. It serves readings, terrain profiles, station lists and patterns: the `kinds`.
 
 An import takes these steps, and each kind adds what only it knows:
 

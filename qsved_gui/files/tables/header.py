@@ -10,7 +10,7 @@ from qsved_gui.files.tables.cells import is_number, starts_as_number
 from qsved_gui.files.tables.column_units import find_unit, role_of_unit, unit_for
 from qsved_gui.files.tables.facts import is_label
 from qsved_gui.files.tables.grid import HEAD_ROWS, Row
-from qsved_gui.files.tables.kinds import STATIONS, TERRAIN, TableKind
+from qsved_gui.files.tables.kinds import PATTERN, STATIONS, TERRAIN, TableKind
 from qsved_gui.files.tables.titles import read_title
 from qsved_gui.physics.errors import InputError
 
@@ -63,6 +63,9 @@ class Keys(NamedTuple):
 def key_columns(titles: Sequence[str], kind: TableKind) -> Keys:
     """Finds the columns whose titles mark a table as one of this kind."""
     meanings = list(enumerate(map(read_title, titles)))
+    if kind is PATTERN:
+        bearings = [column for column, title in meanings if title.role in ("bearing", "radial")]
+        return Keys(bearings, [column for column, title in meanings if title.role in ("reading", "derived")])
     places = [column for column, title in meanings if title.role in PLACE_ROLES]
     if kind is TERRAIN:
         places += [

@@ -62,3 +62,4 @@ class TableKind(NamedTuple):
 READINGS = TableKind("readings", tuple(role for role in ROLES if role not in ("step", "elevation")))
 TERRAIN = TableKind("terrain", ("distance", "step", "elevation", *_POSITION_ROLES))
 STATIONS = TableKind("stations", ("point", "distance", "bearing", *_POSITION_ROLES))
+PATTERN = TableKind("pattern", ("bearing", "reading"))

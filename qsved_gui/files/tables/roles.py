@@ -11,7 +11,7 @@ from qsved_gui.files.tables.claims import UNKNOWN_LENGTH
 from qsved_gui.files.tables.column_units import given_unit, needs_unit, unit_for, units_of
 from qsved_gui.files.tables.decimal_marks import settle_decimal_marks
 from qsved_gui.files.tables.grid import HEAD_ROWS
-from qsved_gui.files.tables.kinds import REPEATABLE, ROLES, STATIONS
+from qsved_gui.files.tables.kinds import PATTERN, REPEATABLE, ROLES, STATIONS
 from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.physics.interrupt import checkpoint
 
@@ -81,13 +81,13 @@ def _best_of(proposal: Proposal, role: str, rivals: list[Column]) -> list[Column
         rivals = [column for column in rivals if column.sample] or rivals[:1]
     if role == "bearing":
         rivals = [column for column in rivals if not column.meaning.has(known.HEADINGS)] or rivals
-    places_stations = proposal.kind is STATIONS and role in (*_COORDINATES, "bearing")
-    if len(rivals) < 2 or not (places_stations or role in (*_DECISIVE, *_COORDINATES)):
+    places_rows = proposal.kind in (STATIONS, PATTERN) and role in (*_COORDINATES, "bearing")
+    if len(rivals) < 2 or not (places_rows or role in (*_DECISIVE, *_COORDINATES)):
         # A title of one word wins, as "Date" does over "Date of calibration".
         return sorted(rivals, key=lambda column: len(column.meaning.words) != 1)[:1]
     if finest := finest_of_equals(role, rivals):
         return [finest]
-    if places_stations or role in _DECISIVE or not proposal.claiming("distance"):
+    if places_rows or role in _DECISIVE or not proposal.claiming("distance"):
         proposal.ask_which(role, rivals)
     return []
 
@@ -132,6 +132,15 @@ def _set_units(proposal: Proposal) -> None:
         elif unit := unit_for(column.role, column.meaning.unit, tilt=tilt):
             column.unit = unit.name
     proposal.settled = proposal.settled._replace(units=answered)
+
+
+def require_true_bearing(proposal: Proposal) -> None:
+    """Asks for the column of the bearing if there is none, or if its title says mils or magnetic."""
+    proposal.require("bearing")
+    for column in proposal.having("bearing"):
+        if column.meaning.has(known.NOT_TRUE_DEGREES) and not column.is_chosen:
+            text = f"The bearings in {column.label} do not seem to be degrees from true north"
+            proposal.ask("role", text, "bearing", [column])
 
 
 def ask_about_numbers(proposal: Proposal) -> None:

@@ -230,6 +230,11 @@ AT_1_KM = _words("inverse unattenuated idf inverso inversa")
 RATIOS = _words("ratio verhaltnis quotient razon razao relacion relacao rapport")
 # Words which show that a reading in dB is a relative level.
 RELATIVE = _words("relative rel relativo relativa relatif relativ relativer")
+# In a table of field against bearing, these name a column of fields.
+PATTERN_FIELDS = RELATIVE | _words(
+    """theoretical theo standard std augmented aug modified licensed radiation unattenuated inverse idf field
+    teorico theorique theoretisch"""
+)
 # German words for longitude. With one in a title, the letter O means east (Ost), and not west (Oeste).
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
 # The cells of a column of hemispheres, in capitals: first for latitude, then for longitude.

@@ -33,7 +33,7 @@ from qsved_gui.files.tables.answers import ALL_WORKSHEETS, Answers, Settled
 from qsved_gui.files.tables.cells import DECIMAL_MARKS
 from qsved_gui.files.tables.column_units import needs_unit, units_of
 from qsved_gui.files.tables.grid import Sheet
-from qsved_gui.files.tables.kinds import READINGS, REPEATABLE, ROLES
+from qsved_gui.files.tables.kinds import PATTERN, READINGS, REPEATABLE, ROLES
 from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.tables.proposal import Column, Proposal
 from qsved_gui.inputs.site import Site
@@ -367,7 +367,8 @@ class ImportPreview(QDialog):
 
     def _answer_role(self, column: int, role: str) -> None:
         """Gives `column` its role, and drops its unit. A role for one column only is taken from any other."""
-        is_single = role and role not in REPEATABLE and len(self._proposal.groups) == 1
+        can_repeat = role in REPEATABLE and self._outcome.kind is not PATTERN
+        is_single = role and not can_repeat and len(self._proposal.groups) == 1
         roles = {
             index: "" if is_single and held == role else held for index, held in self._said.roles.items()
         }

@@ -1,0 +1,166 @@
+"""An antenna's pattern from a table of field against bearing, on top of the reader in `files.tables`."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qsved_gui import units
+from qsved_gui.files.tables import vocabulary as known
+from qsved_gui.files.tables.answers import Answers
+from qsved_gui.files.tables.cells import is_blank
+from qsved_gui.files.tables.choosing import choose_one_table
+from qsved_gui.files.tables.claims import make_claims
+from qsved_gui.files.tables.column_units import unit_for
+from qsved_gui.files.tables.grid import Sheet
+from qsved_gui.files.tables.kinds import PATTERN
+from qsved_gui.files.tables.outcome import Outcome
+from qsved_gui.files.tables.proposal import Column, Proposal
+from qsved_gui.files.tables.roles import ask_about_numbers, assign_roles, require_true_bearing
+from qsved_gui.files.tables.rows import (
+    RowReader,
+    named_lines,
+    no_usable_row,
+    number_reader,
+    read_bearing,
+)
+from qsved_gui.files.tables.titles import Title, read_title
+from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.jobs import Job, Progress
+
+# The distance at which a title says that its fields hold: "at 1 km", "@ 1 mile".
+_REFERENCE = re.compile(
+    r"(?i)(?:(?<![^\W_])(?:at|a|à|en|em|in|bei)[ _]|@ ?)?(?<![\d.,])(\d+(?:[.,]\d+)?|one)[ _]?(km|miles?|mi)"
+    r"(?![^\W_])"
+)
+
+
+class FieldsByBearing(NamedTuple):
+    """A pattern in the horizontal plane."""
+
+    # In degrees from true north, rising from 0 to below 360.
+    bearings: tuple[float, ...]
+    # The unattenuated field at 1 km on each bearing, in V/m; or an amplitude relative to anything.
+    fields: tuple[float, ...]
+    is_relative: bool
+
+
+def import_pattern(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[FieldsByBearing]]:
+    """Reads a bearing and a field from each row."""
+    outcome = Outcome[FieldsByBearing](PATTERN)
+    yield Progress(0.0)
+    proposal = Proposal(choose_one_table(sheets, answers, outcome), PATTERN, answers)
+    outcome.proposals.append(proposal)
+    make_claims(proposal, _claim)
+    _settle_untitled(proposal)
+    assign_roles(proposal)
+    require_true_bearing(proposal)
+    proposal.require("reading")
+    if len(rivals := proposal.having("reading")) > 1:  # such as the theoretical and the standard pattern
+        chosen = [column for column in rivals if column.is_chosen]
+        proposal.leave_out(rivals)
+        if len(chosen) != 1:
+            proposal.ask_which("reading", chosen or rivals)
+    for column in proposal.having("reading"):
+        column.unit = column.unit or _titled_unit(_meaning(column))
+    ask_about_numbers(proposal)
+    return outcome.conclude(lambda: _pattern(proposal, outcome))
+
+
+def _meaning(column: Column) -> Title:
+    """What a column's title says, apart from the distance at which the fields hold."""
+    return read_title(re.sub(r"[ ,]+(?=[)\]])|\( ?\)", "", _REFERENCE.sub("", column.title)).strip(" _,"))
+
+
+def _claim(column: Column, _: Proposal) -> str | None:
+    """The claim of a column. Here a field that was computed, or holds at 1 km, is what is wanted."""
+    title = _meaning(column)
+    if not column.is_numeric:
+        return "aside"
+    if title.role == "radial":
+        return "bearing"
+    is_field = title.role in ("reading", "pattern") or title.has(known.PATTERN_FIELDS)
+    if is_field or unit_for("reading", title.unit):
+        return "aside" if title.role == "uncertainty" else "reading"
+    return None
+
+
+def _settle_untitled(proposal: Proposal) -> None:
+    """Of only two columns of numbers, takes the first for the bearing and the second for the field."""
+    numeric = [column for column in proposal.columns if column.is_numeric]
+    if len(numeric) == 2:
+        for column, role in zip(numeric, ("bearing", "reading"), strict=True):
+            if not (column.claim or column.is_chosen or proposal.claiming(role)):
+                column.claim = role
+
+
+def _titled_unit(title: Title) -> str:
+    """The unit that the title of a column of fields gives, or an empty text."""
+    if unit := unit_for("reading", title.unit):
+        return unit.name
+    is_relative = title.unit is None and title.has(known.RELATIVE) and not title.has(known.KEYWORDS["power"])
+    return "relative amplitude" if is_relative else ""
+
+
+def _pattern(proposal: Proposal, outcome: Outcome[FieldsByBearing]) -> FieldsByBearing:
+    reader = RowReader(proposal)
+    bearing = np.array([read_bearing(cell) for cell in reader.cells("bearing")])
+    field, is_relative = _fields(reader)
+    reader.refuse(np.isnan(bearing), "it has no bearing in degrees")
+    reader.refuse(np.isnan(field), "it has no field")
+    usable, skipped = reader.faults == "", reader.skipped()
+    if not usable.any():
+        raise no_usable_row(skipped[0])
+    bearing, field, lines = bearing[usable], field[usable], reader.lines[usable]
+    bearings, first_row, which_bearing = np.unique(bearing, return_index=True, return_inverse=True)
+    differs = field != field[first_row][which_bearing]
+    if differs.any():
+        repeated = bearing[differs][0]
+        raise InputError(
+            f"{named_lines(lines[bearing == repeated])} give different fields for {repeated:g}°; "
+            "the table must hold one pattern, in the horizontal plane"
+        )
+    outcome.size = units.counted(bearings.size, "bearing")
+    outcome.account_for_table(skipped)
+    return FieldsByBearing(tuple(bearings.tolist()), tuple(field[first_row].tolist()), is_relative)
+
+
+def _fields(reader: RowReader) -> tuple[Real, bool]:
+    """The field of each row in V/m at 1 km, and whether they are only relative amplitudes instead."""
+    column = reader.columns["reading"][0]
+    read_number, kinds = number_reader(column), set()
+
+    def read(cell: str) -> float:
+        if is_blank(cell):
+            return math.nan
+        number, unit = read_number(cell)
+        kinds.add(unit.kind)
+        if (field := unit.unit.to_si(number)) < 0:
+            raise InputError("the field is negative")
+        return field
+
+    field = np.array(reader.convert(read, math.nan, column.cells))
+    if kinds == {"relative"}:
+        return field, True
+    if kinds - {"electric"}:
+        raise InputError("the fields of a pattern must be electric ones, such as mV/m, or all be relative")
+    return field * _reference_distance(column, reader.proposal) / 1e3, False
+
+
+def _reference_distance(column: Column, proposal: Proposal) -> float:
+    """The distance in m at which the fields hold: that of the title or of a line above it, or else 1 km."""
+    above = (cell for row in proposal.table.blocks[0].above for cell in row.filled)
+    texts = [column.title, *(text for text in above if re.search(r"(?i)V/m|field", text))]
+    stated = next(filter(None, map(_REFERENCE.search, texts)), None)
+    if stated is None:
+        return 1e3
+    number = 1.0 if stated[1].lower() == "one" else float(stated[1].replace(",", "."))
+    distance = units.LENGTH.unit("km" if stated[2].lower() == "km" else "mi").to_si(number)
+    if number != 1:
+        raise InputError(f"the fields are given “{stated[0]}”; a pattern needs those at 1 km or at 1 mile")
+    if distance != 1e3:
+        proposal.notices.append("The fields are given at 1 mile, and are converted to those at 1 km.")
+    return distance
