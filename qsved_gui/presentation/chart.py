@@ -228,7 +228,7 @@ class Key:
 
     label: str
     colour: Colour
-    sample: LineStyle | Shape | Literal["block", "tint"] = "solid"
+    sample: LineStyle | Shape | Literal["block", "tint", "hatch", "cross-hatch"] = "solid"
 
 
 @dataclass(frozen=True, eq=False)
