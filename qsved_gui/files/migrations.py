@@ -73,6 +73,11 @@ _NEW_IN_2: dict[str, Any] = {
 _NEW_IN_3: dict[str, Any] = {
     "fit.layouts.*.sections": "placed",
     "survey.fixed_frequency": False,
+    "fields.sky_wave": False,
+    "coverage.night": False,
+    "coverage.sky_contours": [5e-4, 1e-4],
+    "coverage.time_percent": "50",
+    "coverage.fading_margin": 6.0,
 }
 
 

@@ -5,11 +5,12 @@ from typing import Any, Self
 
 from qsved_gui import units
 from qsved_gui.inputs.map_ground import MAP_REACH
-from qsved_gui.inputs.parameters import Flag, Number, NumberList, Text
+from qsved_gui.inputs.parameters import Choice, Flag, Number, NumberList, Text
 from qsved_gui.inputs.settings import GroupList, Settings, described
 from qsved_gui.inputs.shapes import Shape, ShapeParameter, check_points
 
 MOST_OUTLINES = 5000
+_LEVEL, _MOST_CONTOURS = Number("Contour", "", units.ELECTRIC_FIELD, 1e-9, 1e3), 12
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,8 @@ class CoverageSettings(Settings):
         NumberList(
             "Contours",
             "Levels of Ez to draw, apart by semicolons, such as 2 mV/m; 0.5 mV/m or 60 dBµV/m.",
-            Number("Contour", "", units.ELECTRIC_FIELD, 1e-9, 1e3),
-            12,
+            _LEVEL,
+            _MOST_CONTOURS,
         ),
         (),
     )
@@ -51,11 +52,51 @@ class CoverageSettings(Settings):
         ),
         360,
     )
+    night: bool = described(
+        Flag(
+            "Night",
+            "Outline the sky wave and the fading zone, in place of the ground wave's contours. It needs the "
+            "transmitter's position, and 150 kHz to 1.705 MHz.",
+        ),
+        False,
+    )
+    sky_contours: tuple[float, ...] = described(
+        NumberList(
+            "Sky contours",
+            "Levels of the sky wave to draw, apart by semicolons, such as 0.5 mV/m; 25 µV/m.",
+            _LEVEL,
+            _MOST_CONTOURS,
+        ),
+        (5e-4, 1e-4),
+    )
+    time_percent: str = described(
+        Choice(
+            "Exceeded for",
+            "The share of the time for which the sky wave is exceeded: 50 % for service, and 10 % for "
+            "interference.",
+            {"50": "50 % of the time", "10": "10 % of the time"},
+        ),
+        "50",
+    )
+    fading_margin: float = described(
+        Number(
+            "Fading margin",
+            "The fading zone is where the sky wave and the ground wave differ by less than this.",
+            units.DECIBEL,
+            1.0,
+            40.0,
+            step=1.0,
+        ),
+        6.0,
+    )
+
+    def applies(self, name: str) -> bool:
+        return self.night or name not in ("sky_contours", "time_percent", "fading_margin")
 
     def changed(self, **values: Any) -> Self:
         """A copy with new values. A contour that is given twice counts once."""
-        if "contours" in values:
-            values["contours"] = tuple(dict.fromkeys(self.declared("contours").check(values["contours"])))
+        for name in values.keys() & {"contours", "sky_contours"}:
+            values[name] = tuple(dict.fromkeys(self.declared(name).check(values[name])))
         return super().changed(**values)
 
 

@@ -94,8 +94,18 @@ class FieldSettings(Settings):
         ),
         False,
     )
+    sky_wave: bool = described(
+        Flag(
+            "Sky wave",
+            "Also give the night's sky wave, exceeded for 50 % and for 10 % of the time, by 47 CFR 73.190. "
+            "It needs the transmitter's position, and 150 kHz to 1.705 MHz.",
+        ),
+        False,
+    )
 
     def applies(self, name: str) -> bool:
+        if name == "sky_wave":
+            return self.quantity in ("all", "e_z", "h_phi", "loop")
         if name in ("remove_delay", "time_delay"):
             return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY, *ABSORPTIONS)
         return name != "scale" or self.quantity not in (APPARENT_RESISTIVITY, *ABSORPTIONS)
