@@ -106,7 +106,7 @@ class Site(Settings):
     @property
     def is_directional(self) -> bool:
         """Whether the field depends on the bearing."""
-        return self.transmitter.is_array or bool(self.map_in_use)
+        return self.transmitter.is_array or self.transmitter.is_licensed or bool(self.map_in_use)
 
     @property
     def map_in_use(self) -> MapGround:
@@ -143,6 +143,10 @@ class Site(Settings):
     def unmapped(self) -> "Site":
         """This site without the coast and the zones."""
         return self.changed(map_ground=MapGround())
+
+    def physical(self) -> "Site":
+        """This site with its antenna as built. Only contours follow a standard or tabulated pattern."""
+        return self.changed(transmitter=self.transmitter.physical())
 
     def rounded(self) -> "Site":
         """This site on round earth."""

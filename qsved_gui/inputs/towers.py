@@ -1,16 +1,20 @@
 """Masts as broadcast engineers give them: lengths in metres or electrical degrees (47 CFR 73.150)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from qsved_gui import units
-from qsved_gui.inputs.parameters import Number, Parameter
+from qsved_gui.inputs.parameters import Flag, Number, Parameter
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.physics.errors import InputError
 
 MAX_TOWERS = 12
+# Ends the text of a tower that is placed from the one before it.
+_RELATIVE = "relative"
+_FEWEST_FIELDS = 5
 
 
 class Extent(NamedTuple):
@@ -122,22 +126,78 @@ class Tower(Settings):
     )
     height: Extent = described(replace(MAST_HEIGHT, needs_unit=True), Extent(90.0, electrical=True))
     loading: float = described(LOADING, 0.0)
+    whole_height: Extent | None = described(
+        ExtentParameter(
+            "Whole height",
+            "Of a sectionalized tower: C of 47 CFR 73.160. The height and the loading are then those of its "
+            "lower section.",
+            replace(MAST_HEIGHT.metres, blank="one section"),
+            360.0,
+            needs_unit=True,
+        ),
+        None,
+    )
+    upper_loading: float = described(
+        replace(LOADING, label="Upper loading", help="Top loading of the upper section: D of 47 CFR 73.160."),
+        0.0,
+    )
+    relative: bool = described(
+        Flag("From the tower before", "Take the spacing and the orientation from the tower before this one."),
+        False,
+    )
+
+    def applies(self, name: str) -> bool:
+        if name in ("whole_height", "upper_loading"):
+            return self.whole_height is not None
+        return name != "relative" or self.relative
+
+    def changed(self, **values: Any) -> Self:
+        """A copy with new values. A tower that loses its upper section loses that section's loading too."""
+        if "whole_height" in values and values["whole_height"] is None:
+            values.setdefault("upper_loading", 0.0)
+        return super().changed(**values)
+
+    def check_together(self) -> None:
+        if self.whole_height is None:
+            if self.upper_loading:
+                raise InputError("An upper loading needs the whole height of a sectionalized tower")
+        elif self.whole_height.electrical != self.height.electrical:
+            raise InputError("Give the height and the whole height both in degrees, or both as lengths")
+        elif self.whole_height.size <= self.height.size:
+            raise InputError("The whole height must be above the height, which is that of the lower section")
+        elif not self.loading:
+            raise InputError("A sectionalized tower needs a loading above 0°, or no current reaches its top")
 
     @classmethod
     def parse(cls, text: str) -> "Tower":
-        """Reads `ratio:phase:spacing:orientation:height`, with `:loading` after it if there is any."""
+        """Reads `ratio:phase:spacing:orientation:height`.
+
+        `:loading`, `:whole height` and `:upper loading` may follow in that order, and last `:relative`.
+        """
         texts = text.split(":")
-        if len(cls.names()) - len(texts) not in (0, 1):
+        relative = texts[-1].strip().lower() == _RELATIVE
+        if relative:
+            texts.pop()
+        if not _FEWEST_FIELDS <= len(texts) < len(cls.names()):
             raise InputError(
                 f"“{text}” is not ratio:phase:spacing:orientation:height, such as 1:-90:90deg:0:90deg"
             )
-        return cls(**cls.parse_each(cls.names()[: len(texts)], texts))
+        return cls(**cls.parse_each(cls.names()[: len(texts)], texts), relative=relative)
 
     def __str__(self) -> str:
         """The text that `parse` reads back."""
-        return self.typed_fields([name for name in self.names() if name != "loading" or self.loading])
+        names = self.names()[:-1]
+        while len(names) > _FEWEST_FIELDS and not getattr(self, names[-1]):
+            names.pop()
+        text = self.typed_fields(names)
+        return f"{text}:{_RELATIVE}" if self.relative else text
 
-    def foot(self, frequency: Any) -> tuple[Any, Any]:
-        """Where the tower stands at `frequency` in Hz: east and north of the transmitter's position, in m."""
-        spacing, angle = self.spacing.metres(frequency), math.radians(self.orientation)
-        return spacing * math.sin(angle), spacing * math.cos(angle)
+
+def feet(towers: Sequence[Tower], frequency: Any) -> list[tuple[Any, Any]]:
+    """Where each tower stands at `frequency` in Hz: east and north of the transmitter's position, in m."""
+    places: list[tuple[Any, Any]] = []
+    for tower in towers:
+        east, north = places[-1] if tower.relative else (0.0, 0.0)
+        spacing, angle = tower.spacing.metres(frequency), math.radians(tower.orientation)
+        places.append((east + spacing * math.sin(angle), north + spacing * math.cos(angle)))
+    return places

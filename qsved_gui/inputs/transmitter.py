@@ -5,6 +5,7 @@ The source's level is its strength. Frequencies are in Hz and moments in A·m, a
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -12,10 +13,17 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.parameters import Choice, Number
+from qsved_gui.inputs.patterns import (
+    ARRAY_PATTERN,
+    AUGMENTATIONS,
+    Augmentation,
+    PatternTable,
+    PatternTableParameter,
+)
 from qsved_gui.inputs.settings import GroupList, Settings, described
-from qsved_gui.inputs.towers import LOADING, MAST_HEIGHT, MAX_TOWERS, Extent, Tower
+from qsved_gui.inputs.towers import LOADING, MAST_HEIGHT, MAX_TOWERS, Extent, Tower, feet
 from qsved_gui.physics import antenna
-from qsved_gui.physics.antenna import Radiator
+from qsved_gui.physics.antenna import Radiator, UpperSection, field_at_1km
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import air_wavenumber
@@ -27,16 +35,19 @@ INPUTS = {
     "power": ("power",),
     "field": ("field_at_1km",),
     "current": ("base_current",),
+    "nominal": ("nominal_power",),
 }
+# The ways in which the level of a mast or of towers can be given, and those of them that need a mast.
+MAST_LEVELS = ("power", "field", "current", "nominal")
+_NEED_A_MAST = ("current", "nominal")
+# The fields that only say which pattern contours rest on.
+LICENCE = ("array_pattern", "augmentations", "pattern_table")
+# In Ω: the loss in each tower that 47 CFR 73.150 assumes.
+_TOWER_LOSS = 1.0
 # A tall mast's base current must be this share of its largest current or more, to set the level.
 _LEAST_BASE_SHARE = 0.1
 # Its field along the ground must exceed this share of a quarter-wave mast's, to set the level.
 _LEAST_FIELD_SHARE = 1e-3
-
-
-def field_at_1km(moment: Any, frequency: Any) -> Any:
-    """The radiation field 1 km away over perfect ground, η0·p/(λ·r), in V/m."""
-    return ETA0 * moment * frequency / (SPEED_OF_LIGHT * 1000.0)
 
 
 def radiated_power(moment: Any, frequency: Any) -> Any:
@@ -48,7 +59,12 @@ def _ground_wave(frequency: Any, mast: Radiator) -> Any:
     """The mast's moment; NaN where a mast of about a wavelength sends next to nothing along the ground."""
     moment, k0 = antenna.moment(frequency, mast), air_wavenumber(frequency)
     # At the same current of 1 A, a quarter-wave mast has the moment 1/k0.
-    return np.where((k0 * mast.length < np.pi) | (np.abs(k0 * moment) > _LEAST_FIELD_SHARE), moment, np.nan)
+    return np.where((k0 * mast.top < np.pi) | (np.abs(k0 * moment) > _LEAST_FIELD_SHARE), moment, np.nan)
+
+
+def _power_with_loss(frequency: Any, masts: Sequence[Radiator]) -> Any:
+    """The power in W that the masts take in: what they radiate, and the loss that a licence assumes."""
+    return antenna.power(frequency, masts) + _TOWER_LOSS * antenna.loss_per_ohm(frequency, masts)
 
 
 @dataclass(frozen=True)
@@ -66,6 +82,7 @@ class Transmitter(Settings):
                 "power": "Radiated power",
                 "field": "Field at 1 km",
                 "current": "Mast current",
+                "nominal": "Nominal power",
             },
         ),
         "moment",
@@ -129,8 +146,34 @@ class Transmitter(Settings):
         GroupList("Towers", "The towers of an array, in place of one mast.", Tower, MAX_TOWERS), ()
     )
 
+    array_pattern: str = described(ARRAY_PATTERN, "theoretical")
+    nominal_power: float | None = described(
+        Number(
+            "Nominal power",
+            "The power in the licence, which sets Q of the standard pattern. Where no other level is given, "
+            "it also sets the pattern's size, with a loss of 1 Ω in each tower.",
+            units.POWER,
+            1e-3,
+            1e7,
+            blank="not known",
+        ),
+        None,
+    )
+    augmentations: tuple[Augmentation, ...] = described(AUGMENTATIONS, ())
+    pattern_table: PatternTable = described(
+        PatternTableParameter("Pattern table", "The field at 1 km against bearing."), PatternTable()
+    )
+
     def applies(self, name: str) -> bool:
-        takes_masts = self.given_as in ("power", "field", "current")
+        if name == "array_pattern":
+            return self.is_array or bool(self.pattern_table)
+        if name == "pattern_table":
+            return self.array_pattern == "table"
+        if name == "augmentations":
+            return self.array_pattern == "standard"
+        if name == "nominal_power":
+            return self.given_as == "nominal" or self.array_pattern == "standard"
+        takes_masts = self.given_as in MAST_LEVELS
         one_mast = takes_masts and not self.towers and self.mast_height is not None
         return {
             "given_as": True,
@@ -141,14 +184,37 @@ class Transmitter(Settings):
         }.get(name, name in INPUTS[self.given_as])
 
     def changed(self, **values: Any) -> Self:
-        """A copy with new values. A source given by its current gets a quarter-wave mast if it has none."""
-        if values.get("given_as", self.given_as) == "current" and not values.get("towers", self.towers):
-            values = {"mast_height": self.mast_height or Extent(90.0, electrical=True)} | values
-        return super().changed(**values)
+        """A copy with new values, and with what they need.
+
+        A level that needs a mast gets a quarter-wave one if there is none, and a nominal power starts at
+        1 kW. A pattern that loses its towers or its table falls back to the theoretical one.
+        """
+        new = {name: values.get(name, getattr(self, name)) for name in self.names()}
+        needed: dict[str, Any] = {}
+        if new["given_as"] in _NEED_A_MAST and not new["towers"]:
+            needed["mast_height"] = self.mast_height or Extent(90.0, electrical=True)
+        if new["given_as"] == "nominal":
+            needed["nominal_power"] = self.nominal_power or 1000.0
+        has_array = new["given_as"] in MAST_LEVELS and any(tower.spacing.size for tower in new["towers"])
+        if not {"standard": has_array, "table": new["pattern_table"]}.get(self.array_pattern, True):
+            needed["array_pattern"] = "theoretical"
+        return super().changed(**needed | values)
 
     def check_together(self) -> None:
-        if self.given_as == "current" and not self.has_masts:
-            raise InputError("A mast's current needs the mast's height")
+        if self.given_as in _NEED_A_MAST and not self.has_masts:
+            level = "A mast's current" if self.given_as == "current" else "A level from the nominal power"
+            raise InputError(f"{level} needs the mast's height")
+        if self.given_as == "nominal" and self.nominal_power is None:
+            raise InputError("Nominal power: must be given, since it sets the level")
+        if self.array_pattern == "standard" and not self.is_array:
+            raise InputError("A standard pattern needs an array of towers")
+        if self.array_pattern == "table" and not self.pattern_table:
+            raise InputError("A tabulated pattern needs its table of field against bearing")
+        if self.towers and self.towers[0].relative:
+            raise InputError("The first tower has no tower before it to be placed from")
+        centres = [augmentation.bearing % 360 for augmentation in self.augmentations]
+        if len(set(centres)) < len(centres):
+            raise InputError(f"Two augmentations have their centre on {max(centres, key=centres.count):g}°")
         # A base current is that of the first tower; any other level is that of all together.
         level_towers = self.towers[:1] if self.given_as == "current" else self.towers
         if self.towers and not any(tower.ratio for tower in level_towers):
@@ -163,6 +229,24 @@ class Transmitter(Settings):
     def is_array(self) -> bool:
         """Whether any tower has a spacing other than zero."""
         return self.has_masts and any(tower.spacing.size for tower in self.towers)
+
+    @property
+    def is_sectionalized(self) -> bool:
+        """Whether any tower has two sections."""
+        return self.has_masts and any(tower.whole_height for tower in self.towers)
+
+    @property
+    def is_licensed(self) -> bool:
+        """Whether contours rest on a standard or tabulated pattern, and not on the antenna's own field."""
+        return self.array_pattern != "theoretical"
+
+    def physical(self) -> Self:
+        """The antenna as it is built, without what only a licence says of it."""
+        unused = {name: getattr(Transmitter, name) for name in LICENCE}
+        if self.given_as != "nominal":
+            unused["nominal_power"] = None
+        is_plain = all(getattr(self, name) == default for name, default in unused.items())
+        return self if is_plain else self.changed(**unused)
 
     def at_one_volt(self) -> Self:
         """The same antenna with 1 V/m at 1 km."""
@@ -188,11 +272,12 @@ class Transmitter(Settings):
             length = self.mast_height.metres(frequency)
             return [Radiator(length, self._loading(air_wavenumber(frequency) * length))]
         masts = []
-        for tower in self.towers:
+        for tower, foot in zip(self.towers, feet(self.towers, frequency), strict=True):
             # The current starts at 1 A, and is then scaled to give the tower's field ratio and phase.
-            mast = Radiator(
-                tower.height.metres(frequency), math.radians(tower.loading), 1.0, *tower.foot(frequency)
-            )
+            mast = Radiator(tower.height.metres(frequency), math.radians(tower.loading), 1.0, *foot)
+            if tower.whole_height:
+                upper = UpperSection(tower.whole_height.metres(frequency), math.radians(tower.upper_loading))
+                mast = mast._replace(upper=upper)
             field = cmath.rect(tower.ratio, math.radians(tower.phase))
             masts.append(mast._replace(current=field / _ground_wave(frequency, mast)))
         return masts
@@ -208,6 +293,8 @@ class Transmitter(Settings):
         with np.errstate(all="ignore"):
             if self.given_as == "power":
                 scale = np.sqrt(self.power / antenna.power(frequency, masts))
+            elif self.given_as == "nominal":
+                scale = np.sqrt(self.nominal_power / _power_with_loss(frequency, masts))
             elif self.given_as == "field":
                 if self.towers:
                     moment = antenna.rms_moment(frequency, masts)
@@ -230,6 +317,10 @@ class Transmitter(Settings):
         return (
             antenna.power(frequency, masts) if masts else radiated_power(self.moment_at(frequency), frequency)
         )
+
+    def nominal_power_at(self, frequency: float) -> float:
+        """The nominal power in W. If none is given, that which gives the masts their level with the loss."""
+        return self.nominal_power or float(_power_with_loss(frequency, self.masts_at(frequency)))
 
     def moment_at(self, frequency: Any) -> Any:
         """The rms moment in A·m at one frequency or an array of them.

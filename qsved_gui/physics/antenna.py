@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import j0
 
 from .arrays import Complex, Real
-from .constants import ETA0
+from .constants import ETA0, SPEED_OF_LIGHT
 from .earth.quadrature import gauss_rule
 from .ground import air_wavenumber
 
@@ -43,6 +43,11 @@ class Radiator(NamedTuple):
     def top(self) -> Any:
         """The whole height in m."""
         return self.upper.top if self.upper else self.length
+
+
+def field_at_1km(moment: Any, frequency: Any) -> Any:
+    """The radiation field 1 km away over perfect ground, η0·p/(λ·r), in V/m."""
+    return ETA0 * moment * frequency / (SPEED_OF_LIGHT * 1000.0)
 
 
 def _stretch(start: Any, end: Any, loading: Any, sine: Any) -> Any:

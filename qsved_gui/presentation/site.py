@@ -11,7 +11,7 @@ from qsved_gui.inputs.ground import COLDEST_ICE, PERMITTIVITY, CoverLayer, descr
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.settings import Settings
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.transmitter import Transmitter, field_at_1km
+from qsved_gui.inputs.transmitter import LICENCE, Transmitter, field_at_1km
 from qsved_gui.inputs.variables import (
     VARIABLES,
     column_name,
@@ -177,7 +177,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
 
 
 def _inputs_but_towers(transmitter: Transmitter) -> list[tuple[str, str]]:
-    return listed(transmitter, [name for name in transmitter.names() if name != "towers"])
+    return listed(transmitter, [name for name in transmitter.names() if name not in ("towers", *LICENCE)])
 
 
 def source_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:

@@ -11,6 +11,7 @@ from qsved_gui.studies.accuracy.validity_map import ValidityMapSettings
 from qsved_gui.studies.coverage.settings import CoverageSettings, MapLayers
 from qsved_gui.studies.fields.cross_section import CrossSectionSettings
 from qsved_gui.studies.fields.curves import FieldSettings
+from qsved_gui.studies.fields.pattern import PatternSettings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.survey.settings import ReportSettings, SurveySettings
 
@@ -36,3 +37,4 @@ class Project(Settings):
     section: CrossSectionSettings = _group("Section", CrossSectionSettings)
     coverage: CoverageSettings = _group("Coverage", CoverageSettings)
     layers: MapLayers = _group("Map layers", MapLayers)
+    pattern: PatternSettings = _group("Pattern", PatternSettings)

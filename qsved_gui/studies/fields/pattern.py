@@ -1,10 +1,14 @@
 """The far field of the source along the ground."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from qsved_gui import units
+from qsved_gui.inputs.parameters import Number
+from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics.arrays import Real
@@ -17,6 +21,23 @@ _SEARCH_WIDTHS = (1.0, 0.05, 0.0025)
 _SEARCH_STEPS = np.linspace(-1.0, 1.0, 41)
 # Extremes that differ by less than this share of the rms field count as equal.
 _TIE = 1e-5
+
+
+@dataclass(frozen=True)
+class PatternSettings(Settings):
+    """Which cut through the pattern is drawn."""
+
+    elevation: float = described(
+        Number(
+            "Elevation",
+            "Angle above the ground at which the pattern is drawn.",
+            units.ANGLE,
+            0.0,
+            89.0,
+            step=5.0,
+        ),
+        0.0,
+    )
 
 
 class Extreme(NamedTuple):
