@@ -60,6 +60,10 @@ class Area:
     converged: Mask
     # Where the sky wave may come within 10 dB of the ground wave.
     sky_wave: Mask
+    # Ez in dBµV/m at the surface above a buried receiver; for any other, the same as `level`.
+    level_in_air: Real
+    # Where terrain that is too steep for the method puts the level in doubt.
+    in_doubt: Mask
     # For each bearing, the further samples where its ground changes.
     at_boundaries: list[Radial]
     # Why the model goes no farther, where that sets the radius or leaves a gap; else empty.
@@ -121,6 +125,7 @@ class _Samples(NamedTuple):
     headroom: Real
     converged: Mask
     sky_wave: Mask
+    level_in_air: Real
 
 
 class _Sampler:
@@ -135,7 +140,7 @@ class _Sampler:
         self._bearing = np.arange(settings.bearings) * 360 / settings.bearings
         self._distance = _grid_distances(radius, _STEP_OVER_TERRAIN if site.follows_terrain else _STEP)
         shape = (self._bearing.size, self._distance.size)
-        self._grid = _Samples(np.empty(shape), np.empty(shape), np.empty(shape, bool), np.empty(shape, bool))
+        self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, bool, float)))
         no_samples = Radial(*np.empty((3, 0)))
         self._at_boundaries = [no_samples] * self._bearing.size
         self._done = np.zeros(self._bearing.size, bool)
@@ -214,7 +219,7 @@ class _Sampler:
             gateway.fields_around(source, earth, receivers._replace(depth=0.0)) if receivers.depth else field
         )
         sky_wave = gateway.sky_wave_may_matter(source, distance, in_air.e_z)
-        arrays = (level_of(field.e_z), headroom, field.converged, sky_wave)
+        arrays = (level_of(field.e_z), headroom, field.converged, sky_wave, level_of(in_air.e_z))
         return _Samples(*(np.broadcast_to(array, (rows.size, distance.size)) for array in arrays))
 
     def area(self) -> Area:
@@ -230,6 +235,8 @@ class _Sampler:
             headroom=self._grid.headroom[done],
             converged=self._grid.converged[done],
             sky_wave=self._grid.sky_wave[done],
+            level_in_air=self._grid.level_in_air[done],
+            in_doubt=np.zeros_like(self._grid.converged[done]),
             at_boundaries=[self._at_boundaries[row] for row in np.flatnonzero(done)],
             limit=self._limit,
         )

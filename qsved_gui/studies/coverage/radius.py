@@ -1,7 +1,7 @@
 """How far out a map must be computed, so that no contour is cut off."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -24,6 +24,9 @@ _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
 _FAR_DISTANCE = _DISTANCE[_DISTANCE.searchsorted(limits.DISTANCE[1]) :]
 _BEARING = np.arange(0.0, 360.0, 10.0)[:, np.newaxis]
 
+# A level in dBµV/m, or what gives one for a column of bearings in degrees and a row of distances in m.
+Threshold = float | Callable[[Real, Real], Real]
+
 # From V/m to dBµV/m.
 level_of = QUANTITIES["e_z"].level
 
@@ -33,11 +36,11 @@ def weakest_usable(site: Site, receiver: Receiver) -> float:
     return float(receiver.noise_level(site.frequency)) + receiver.required_snr
 
 
-def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.inf) -> float:
+def bounding_radius(site: Site, receiver: Receiver | None, level: Threshold = math.inf) -> float:
     """A distance in m beyond which, on every bearing, Ez is below `level` and the receiver reads nothing.
 
-    `level` is in dBµV/m. The bound lets the wave travel all the way over the ground that carries it best,
-    and then meet the ground that is best for the receiver: a buried one gains most from the poorest.
+    The bound lets the wave travel all the way over the ground that carries it best, and then meet the
+    ground that is best for the receiver: a buried one gains most from the poorest.
     """
     # The far distances come first, since they need no near field and often settle it.
     searches = [_FAR_DISTANCE, _DISTANCE] if site.earth.is_round else [_DISTANCE]
@@ -48,14 +51,15 @@ def bounding_radius(site: Site, receiver: Receiver | None, level: float = math.i
     return 10 * NEAREST
 
 
-def _last_inside(site: Site, receiver: Receiver | None, level: float, distance: Real) -> float:
+def _last_inside(site: Site, receiver: Receiver | None, level: Threshold, distance: Real) -> float:
     """The first of the rising `distance`, in m, after the last that may lie inside; 0 if none may."""
     # For each ground, along the distances and on the best bearing: the level of Ez at the surface, and what
     # must be added to that level to give the margin in dB at the receiver.
     carried, gained = [], []
+    threshold = level(_BEARING, distance) if callable(level) else level
     for uniform in _uniform_sites(site):
         field = _field_around(uniform, distance)
-        margin = level_of(field.e_z) - level if level < math.inf else np.full(field.e_z.shape, -np.inf)
+        margin = np.where(threshold < math.inf, level_of(field.e_z) - threshold, -np.inf)
         if receiver:
             readable = receiver.signal_levels(field).min(axis=0) - weakest_usable(site, receiver)
             margin = np.fmax(margin, readable)
