@@ -68,9 +68,9 @@ def _area_under_map(project: Project, options: argparse.Namespace) -> Area | Non
     if not (draws_map or flags.among_given(options, _CONTOUR_FLAGS)):
         return None
     # The map's libraries take 0.1 s to load.
-    from qsved_gui.presentation.coverage.view import coverage_request
+    from qsved_gui.presentation.coverage.view import ground_wave_study
 
-    study = coverage_request(project).study
+    study = ground_wave_study(project)
     return finish(study.function(*study.arguments))
 
 

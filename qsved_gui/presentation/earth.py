@@ -13,7 +13,7 @@ from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex
 from qsved_gui.presentation.chart import Key, Rule
 from qsved_gui.presentation.request import grave, minor
-from qsved_gui.studies import gateway
+from qsved_gui.studies import gateway, sky_wave
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.routes import route_of
 from qsved_gui.units import counted
@@ -105,7 +105,7 @@ def earth_columns(site: Site) -> dict[str, Any]:
     return columns
 
 
-def earth_assumptions(site: Site) -> list[str]:
+def earth_assumptions(site: Site, *, with_sky_wave: bool = False) -> list[str]:
     """What the model of the earth takes for granted, as sentences for a report."""
     earth, path = site.earth, site.path
     if earth.is_round:
@@ -130,8 +130,9 @@ def earth_assumptions(site: Site) -> list[str]:
             assumptions.append(_COAST_ASSUMPTION)
     elif path.sections:
         assumptions.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
-    left_out = "The sky wave" if site.follows_terrain else "The sky wave, terrain"
-    return [*assumptions, f"{left_out}, buildings and power lines are not modelled."]
+    modelled = {"the sky wave": with_sky_wave, "terrain": site.follows_terrain, "buildings": False}
+    left_out = ", ".join(name for name, is_modelled in modelled.items() if not is_modelled)
+    return [*assumptions, f"{left_out.capitalize()} and power lines are not modelled."]
 
 
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
@@ -180,7 +181,7 @@ def sky_wave_warning(distance: float, frequency: float, *, onwards: bool = True)
 
     Without `onwards` the warning is about a single point, and names no distance.
     """
-    when = "at night" if gateway.sky_wave_is_nightly(frequency) else "by day or by night"
+    when = "at night" if sky_wave.is_nightly(frequency) else "by day or by night"
     place = f"From {format_distance(distance)} on" if onwards else "Here"
     return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave {when}."
 
@@ -223,13 +224,16 @@ def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:
     )
 
 
-def field_warnings(cases: Cases, e_z: Complex) -> list[str]:
-    """Warns of what the model leaves out at `cases`, whose field in V/m is `e_z`."""
+def field_warnings(cases: Cases, e_z: Complex, meter: str | None = "e_z") -> list[str]:
+    """Warns of what the model leaves out at `cases`, whose field in V/m is `e_z`.
+
+    The sky wave is judged for the quantity `meter`. Pass None where it is shown, and so not left out.
+    """
     distance = np.broadcast_to(cases.values["distance"], cases.shape)
     warnings = [curvature_warning(cases.thinned(_CURVATURE_PROBES) if distance.ndim == 2 else cases)]
     if (cases.beyond_horizon & ~cases.out_of_reach).any():
         warnings.append("Beyond 80 km / f(MHz)^(1/3) the earth is no longer flat; the real field is weaker.")
-    if (sky := cases.sky_wave_may_matter(e_z)).any():
+    if meter and (sky := cases.sky_wave_may_matter(e_z, meter)).any():
         highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
         warnings.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=bool(np.ptp(distance))))
     return [*filter(None, warnings), *terrain_warnings(cases.site, float(distance.max()))]

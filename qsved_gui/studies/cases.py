@@ -13,7 +13,7 @@ from qsved_gui.physics import Fields, Ground, Layer, MixedPath
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import gateway, routes
+from qsved_gui.studies import gateway, routes, sky_wave
 from qsved_gui.studies.routes import Route
 
 # How many cases take a few hundredths of a second, by what makes them slow.
@@ -235,20 +235,21 @@ class Cases:
         change = self.change_on(self.site.rounded())
         return change if change > gateway.NOTICEABLE_DB else 0.0
 
-    def sky_wave_may_matter(self, e_z: Complex | None = None) -> Mask:
+    def sky_wave_may_matter(self, e_z: Complex | None = None, meter: Any = "e_z") -> Mask:
         """For each case, whether the sky wave may disturb it. Pass `e_z` if the cases are solved already.
 
-        Both waves lose alike on their way into the ground, so a buried receiver is judged at the surface.
+        `meter` is the key in `QUANTITIES` of what is read, or an array of keys. Both waves lose alike on
+        their way into the ground, so a buried receiver is judged at the surface.
         """
         distance = np.broadcast_to(self.values["distance"], self.shape)
-        if distance.max() < gateway.NEAREST_SKY:  # saves the solution
+        if distance.max() < sky_wave.NEAREST_WARNED:  # saves the solution
             return np.zeros(self.shape, bool)
         if np.any(self.values["receiver_depth"]):
-            surface = {"receiver_depth": 0.0, "distance": np.maximum(distance, gateway.NEAREST_SKY)}
+            surface = {"receiver_depth": 0.0, "distance": np.maximum(distance, sky_wave.NEAREST_WARNED)}
             e_z = Cases(self.site, self.values | surface, self.bearing).solve().e_z
         elif e_z is None:
             e_z = self.solve().e_z
-        return gateway.sky_wave_may_matter(self.source, distance, e_z)
+        return sky_wave.may_matter(self.source, self.site.position, self.receivers, e_z, meter)
 
     @cached_property
     def farthest(self) -> Real:

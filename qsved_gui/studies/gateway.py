@@ -17,7 +17,7 @@ from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
 from qsved_gui.physics.antenna import Radiator
-from qsved_gui.physics.arrays import Complex, Index, Mask, Real
+from qsved_gui.physics.arrays import Complex, Index, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
 from qsved_gui.physics.earth.media import ground_rows
@@ -32,14 +32,6 @@ _SHORT_ANTENNA = 0.1
 NOTICEABLE_DB = 0.05
 # A distance in m, at 1 MHz. Curvature costs about 0.001 dB there, and grows as distance^1.5.
 _SURELY_FLAT = 1e3
-# The E layer at night: its height in m, and a generous reflection coefficient.
-_IONOSPHERE_HEIGHT, _NIGHT_REFLECTION = 100e3, 0.3
-# In Hz: the highest frequency that any layer returns.
-_HIGHEST_REFLECTED = 30e6
-# In m. Nearer than this, the sky wave comes down too steeply to be read.
-NEAREST_SKY = 20e3
-# In Hz: about the top of the medium-wave band.
-_HIGHEST_ABSORBED_BY_DAY = 2e6
 _FLAT_END = "flat earth is computed up to 100 km, and round earth goes farther"
 _MAP_END = (
     f"the map gives the ground for {MAP_REACH / 1e3:,.0f} km and {limits.MAX_SECTIONS} sections at most"
@@ -330,27 +322,6 @@ def may_feel_curvature(source: Source, receivers: Receivers) -> bool:
     """Whether curvature may matter. It is False only where that is surely well below `NOTICEABLE_DB`."""
     reach = _SURELY_FLAT / np.cbrt(np.divide(source.frequency, 1e6))
     return bool(np.any(np.greater(receivers.distance, reach)))
-
-
-def sky_wave_may_matter(source: Source, distance: ArrayLike, e_z: ArrayLike) -> Mask:
-    """Where a night-time sky wave may come within 10 dB of a ground wave `e_z` in the air, in V/m.
-
-    It is only estimated: one hop of length L at the elevation ψ gives 2·R·cos²ψ·E(1 km)·(1 km)/L.
-    R is the reflection coefficient, and E(1 km) the unattenuated field. `distance` is in m.
-    """
-    hop = np.hypot(distance, 2 * _IONOSPHERE_HEIGHT)
-    unattenuated = np.abs(field_at_1km(np.asarray(source.moment), np.asarray(source.frequency))) * 1000.0
-    sky = 2 * _NIGHT_REFLECTION * np.divide(distance, hop) ** 2 * unattenuated / hop
-    return (
-        (np.abs(e_z) < sky * 10**0.5)
-        & np.less_equal(source.frequency, _HIGHEST_REFLECTED)
-        & (np.greater(distance, NEAREST_SKY))
-    )
-
-
-def sky_wave_is_nightly(frequency: float) -> bool:
-    """Whether the ionosphere absorbs the sky wave by day. At higher frequencies, day may be the worse."""
-    return frequency <= _HIGHEST_ABSORBED_BY_DAY
 
 
 def steep_terrain(earth: Earth, within: float) -> list[tuple[float, float, float]]:

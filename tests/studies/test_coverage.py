@@ -18,6 +18,7 @@ from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.presentation.coverage.words import area_warnings
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import find_area
@@ -233,7 +234,8 @@ def test_a_buried_receiver_is_warned_of_the_sky_wave_where_one_on_the_surface_is
     buried = Cases(below, distance)
     assert (buried.sky_wave_may_matter(buried.solve().e_z) == expected).all()
     areas = [area_of(there, 1e-6, radius=3e5, bearings=8) for there in (above, below)]
-    assert (areas[0].sky_wave == areas[1].sky_wave).all() and areas[0].sky_wave.any()
+    warnings = [[text for text in area_warnings(area) if "sky wave" in text] for area in areas]
+    assert warnings[0] == warnings[1] != []
 
 
 def test_the_field_around_an_array_is_within_its_stated_error_where_waves_beat():

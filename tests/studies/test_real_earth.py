@@ -20,7 +20,7 @@ from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fit.words import fit_sentences
 from qsved_gui.presentation.survey.words import plan_warnings
-from qsved_gui.studies import gateway
+from qsved_gui.studies import gateway, sky_wave
 from qsved_gui.studies.accuracy.sweep import SweepSettings
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
@@ -172,7 +172,7 @@ def test_the_range_ends_with_the_terrain_and_steep_slopes_are_named():
 def test_the_sky_wave_is_not_warned_of_where_the_ground_wave_is_strong():
     source, distance = gateway.Source(1e6, 238.6), np.array([10e3, 100e3, 100e3, 100e3])
     # At 100 km, the estimate for 1 kW is 2·0.3·0.2·300 mV/m/224 = 0.16 mV/m.
-    found = gateway.sky_wave_may_matter(source, distance, np.array([1e-9, 3e-3, 0.55e-3, 0.45e-3]))
+    found = sky_wave.may_matter(source, None, gateway.Receivers(distance), [1e-9, 3e-3, 0.55e-3, 0.45e-3])
     assert found.tolist() == [False, False, False, True]
 
 

@@ -20,13 +20,17 @@ from qsved_gui.studies.project import Project
 from qsved_gui.studies.receiver import Receiver
 
 
-def coverage_request(project: Project) -> Request:
-    """The request for the project's contours. Its result is an `Area`."""
-    settings = project.coverage
+def ground_wave_study(project: Project) -> Call:
+    """The study of the project's ground-wave contours, whether it shows day or night."""
+    settings = project.coverage.changed(night=False)
     # Without the usable area, the receiver only sets how far a map without contours goes.
     receiver = project.survey.receiver if settings.usable or not settings.contours else Receiver()
-    study = Call(run_coverage, (project.site.ignoring("distance", "bearing"), receiver, settings))
-    return Request(study, Call(area_presentation, (project.layers,)))
+    return Call(run_coverage, (project.site.ignoring("distance", "bearing"), receiver, settings))
+
+
+def coverage_request(project: Project) -> Request:
+    """The request for the project's contours. Its result is an `Area`."""
+    return Request(ground_wave_study(project), Call(area_presentation, (project.layers,)))
 
 
 def area_presentation(area: Area, layers: MapLayers) -> Presentation:

@@ -3,6 +3,7 @@
 A region is what lies inside one contour, or the usable area, whose `level` is None.
 """
 
+import numpy as np
 import shapely
 
 from qsved_gui import units
@@ -11,7 +12,7 @@ from qsved_gui.presentation.earth import curvature_warning, sky_wave_warning, te
 from qsved_gui.presentation.request import Headline, grave, headline_text
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import span_words
-from qsved_gui.studies import gateway
+from qsved_gui.studies import gateway, sky_wave
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.regions import Region, chosen_regions
@@ -134,8 +135,13 @@ def contour_warnings(area: Area) -> list[str]:
 
 
 def _sky_wave_warning(area: Area) -> str:
-    distances = area.distance[area.sky_wave.any(axis=0) & (area.distance <= farthest_inside(area))]
-    return sky_wave_warning(distances[0], area.site.frequency) if distances.size else ""
+    """Warns from where the sky wave may disturb Ez, if that is within the contours."""
+    site, source = area.site, Cases(area.site).source
+    judged = (area.distance > sky_wave.NEAREST_WARNED) & (area.distance <= farthest_inside(area))
+    distance, e_z = area.distance[judged], 1e-6 * 10 ** (area.level_in_air[:, judged] / 20)
+    receivers = gateway.Receivers(distance, area.bearing[:, np.newaxis])
+    disturbed = sky_wave.may_matter(source, site.position, receivers, e_z).any(axis=0)
+    return sky_wave_warning(distance[disturbed][0], site.frequency) if disturbed.any() else ""
 
 
 def area_warnings(area: Area) -> list[str]:

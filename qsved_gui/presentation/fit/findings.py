@@ -16,7 +16,7 @@ from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEARCH_RANGES
 from qsved_gui.studies.fit.study import FitResult
-from qsved_gui.studies.gateway import sky_wave_is_nightly
+from qsved_gui.studies.sky_wave import is_nightly
 from qsved_gui.units import counted
 
 # What sentences call each unknown of the ground.
@@ -244,7 +244,7 @@ def _of_model(result: FitResult, group: GroupFit) -> Iterator[str]:
         )
     if diagnosis.sky_wave.size:
         nearest, highest = data.distance[diagnosis.sky_wave].min(), data.frequency[diagnosis.sky_wave].max()
-        advice = " Readings taken by day are safer." if sky_wave_is_nightly(highest) else ""
+        advice = " Readings taken by day are safer." if is_nightly(highest) else ""
         yield sky_wave_warning(float(nearest), float(highest)) + advice
 
 

@@ -58,8 +58,6 @@ class Area:
     # dB to spare before the receiver finds the signal too weak or too strong.
     headroom: Real
     converged: Mask
-    # Where the sky wave may come within 10 dB of the ground wave.
-    sky_wave: Mask
     # Ez in dBµV/m at the surface above a buried receiver; for any other, the same as `level`.
     level_in_air: Real
     # Where terrain that is too steep for the method puts the level in doubt.
@@ -124,7 +122,6 @@ class _Samples(NamedTuple):
     level: Real
     headroom: Real
     converged: Mask
-    sky_wave: Mask
     level_in_air: Real
 
 
@@ -140,7 +137,7 @@ class _Sampler:
         self._bearing = np.arange(settings.bearings) * 360 / settings.bearings
         self._distance = _grid_distances(radius, _STEP_OVER_TERRAIN if site.follows_terrain else _STEP)
         shape = (self._bearing.size, self._distance.size)
-        self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, bool, float)))
+        self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, float)))
         no_samples = Radial(*np.empty((3, 0)))
         self._at_boundaries = [no_samples] * self._bearing.size
         self._done = np.zeros(self._bearing.size, bool)
@@ -218,8 +215,7 @@ class _Sampler:
         in_air = (
             gateway.fields_around(source, earth, receivers._replace(depth=0.0)) if receivers.depth else field
         )
-        sky_wave = gateway.sky_wave_may_matter(source, distance, in_air.e_z)
-        arrays = (level_of(field.e_z), headroom, field.converged, sky_wave, level_of(in_air.e_z))
+        arrays = (level_of(field.e_z), headroom, field.converged, level_of(in_air.e_z))
         return _Samples(*(np.broadcast_to(array, (rows.size, distance.size)) for array in arrays))
 
     def area(self) -> Area:
@@ -234,7 +230,6 @@ class _Sampler:
             level=self._grid.level[done],
             headroom=self._grid.headroom[done],
             converged=self._grid.converged[done],
-            sky_wave=self._grid.sky_wave[done],
             level_in_air=self._grid.level_in_air[done],
             in_doubt=np.zeros_like(self._grid.converged[done]),
             at_boundaries=[self._at_boundaries[row] for row in np.flatnonzero(done)],

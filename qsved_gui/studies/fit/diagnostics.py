@@ -11,7 +11,7 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.descent import settle
 from qsved_gui.studies.fit.intervals import margin
 from qsved_gui.studies.fit.misfit import MAD_TO_DEVIATION
-from qsved_gui.studies.fit.model import Observations
+from qsved_gui.studies.fit.model import QUANTITY_KEYS, Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NODES_FOR_SECTIONS, Stations
@@ -72,7 +72,7 @@ def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converg
     return Diagnosis(
         outliers=np.sort(data.row[is_outlier & (freedom >= _LEAST_FREEDOM)]),
         unconverged=np.sort(data.row[~converged]),
-        sky_wave=np.sort(data.row[fitted.sky_wave_may_matter()]),
+        sky_wave=np.sort(data.row[fitted.sky_wave_may_matter(meter=np.take(QUANTITY_KEYS, data.quantity))]),
         beyond_flat_earth=np.sort(data.row[beyond]),
         flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
         excess_scatter=_excess_scatter(scaled, freedom) if data.has_uncertainties else None,

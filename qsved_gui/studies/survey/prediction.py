@@ -162,7 +162,7 @@ def predict(
         side_sensitivity=slopes[1:].sum(axis=0),  # one row, or none
         converged=np.logical_and.reduce(field.converged),
         horizon=float(cases.horizon.min()),
-        sky_wave=np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z)),
+        sky_wave=np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z, receiver.measures)),
         bearing=cases.bearing,
         repeats=len(settings.stations.bearings) if bearing is None else 1,
     )

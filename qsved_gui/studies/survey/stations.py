@@ -11,7 +11,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import gateway
+from qsved_gui.studies import sky_wave
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
@@ -84,7 +84,7 @@ class StationPlan:
     @property
     def sky_wave_caution(self) -> str:
         """The key in `cautions` that warns of the sky wave at this frequency."""
-        return "sky wave at night" if gateway.sky_wave_is_nightly(self.site.frequency) else "sky wave"
+        return "sky wave at night" if sky_wave.is_nightly(self.site.frequency) else "sky wave"
 
     @cached_property
     def cautions(self) -> dict[str, Mask]:
