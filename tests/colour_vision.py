@@ -2,7 +2,7 @@
 
 import numpy as np
 
-# On linear RGB, from Machado, Oliveira and Fernandes, IEEE Trans. Vis. Comput. Graph. 15(6), 2009: severity 1.
+# On linear RGB, from Machado, Oliveira and Fernandes (2009), at severity 1.
 VISIONS = {
     "normal": np.eye(3),
     "protanopia": np.array(

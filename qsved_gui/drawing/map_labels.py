@@ -1,19 +1,21 @@
 """Finds room on a map for its words, so that they cover neither each other nor the marks."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.physics.arrays import Real
 
 # In pixels: from the middle of a mark to its edge, and from a point to a label beside it.
 MARK_RADIUS, _GAP = 5, 6
-# Labels keep clear of this many marks at most, the last ones given.
-_MOST_MARKS = 600
+# In pixels: the width of the line of paper around the letters of a town's name.
+_HALO = 2.6
+_WRAPPED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
 
 class Side(NamedTuple):
@@ -29,10 +31,12 @@ ON_POINT = (Side(0, -0.5),)
 BESIDE_POINT = (Side(1, -0.5), Side(-1, -0.5), Side(0, -1.5), Side(0, 0.5))
 
 
-class _PlacedLabel(NamedTuple):
+class PlacedLabel(NamedTuple):
     box: QRectF
     text: str
     colour: str
+    # A label with a font of its own has a halo. The others lie on a patch of paper.
+    font: QFont | None = None
 
 
 class MapLabels:
@@ -46,26 +50,32 @@ class MapLabels:
         self.line_height = self._metrics.height()
         # Left, top, right and bottom of what a label must not cover, of shape (boxes, 4).
         self._taken = np.empty((0, 4))
-        self._placed: list[_PlacedLabel] = []
+        # How many marks have their middle in each pixel, of shape (rows, columns).
+        self._marks = np.zeros((math.ceil(area.height()), math.ceil(area.width())), np.int32)
+        self.placed: list[PlacedLabel] = []
 
     def keep_clear(self, box: QRectF) -> None:
         """Keeps later labels off `box`."""
         self._taken = np.vstack([self._taken, _edges(box)])
 
     def keep_clear_of_marks(self, x: Real, y: Real) -> None:
-        """Keeps later labels off the marks whose middles are at `x` and `y`."""
-        boxes = np.column_stack([x, y, x, y])[-_MOST_MARKS:] + MARK_RADIUS * np.array([-1, -1, 1, 1])
-        self._taken = np.vstack([self._taken, boxes])
+        """Keeps later labels off the marks whose middles are at `x` and `y`, all inside the view."""
+        np.add.at(self._marks, (y.astype(int), x.astype(int)), 1)
 
-    def crowded_points(self, x: Real, y: Real) -> list[bool]:
-        """For each point, whether so many marks or labels are near that a name there would be ambiguous."""
-        # The middle of each mark, and a point near the top left of any other box.
-        centres = self._taken[:, :2] + MARK_RADIUS
-        near = 1.4 * self.line_height
-        return [
-            int(np.count_nonzero(np.abs(centres - point).max(axis=1) < near)) > 1  # one may be its own mark
-            for point in zip(x, y, strict=True)
-        ]
+    def marks_near(self, box: QRectF, margin: float = MARK_RADIUS) -> int:
+        """How many marks have their middle in `box`, or within `margin` pixels of it."""
+        rows = slice(max(int(box.top() - margin), 0), max(int(box.bottom() + margin), 0))
+        columns = slice(max(int(box.left() - margin), 0), max(int(box.right() + margin), 0))
+        return int(self._marks[rows, columns].sum())
+
+    def is_taken(self, box: QRectF) -> bool:
+        """Whether `box` meets a label, or anything else but a mark that labels keep clear of."""
+        edges = _edges(box)
+        return bool(((self._taken[:, :2] < edges[2:]) & (self._taken[:, 2:] > edges[:2])).all(axis=1).any())
+
+    def is_crowded(self, point: QPointF) -> bool:
+        """Whether so many marks are near that a name at `point` would be ambiguous. One may be its own."""
+        return self.marks_near(QRectF(point, point), 1.4 * self.line_height) > 1
 
     def place(
         self,
@@ -75,12 +85,14 @@ class MapLabels:
         sides: Sequence[Side] = ON_POINT,
         *,
         pushed_in: bool = False,
+        font: QFont | None = None,
     ) -> bool:
         """Puts `text` on the first of `sides` that is free, and returns whether one was.
 
         A label that would cross the edge of the map is dropped, or with `pushed_in` moved inside.
         """
-        width, height = self._metrics.horizontalAdvance(text) + 4, self.line_height
+        metrics = QFontMetricsF(font) if font else self._metrics
+        width, height = metrics.horizontalAdvance(text) + 4, metrics.height()
         room = self._area.adjusted(1, 1, -1, -1)
         for side in sides:
             left = point.x() + side.across * (width / 2 + _GAP) - width / 2
@@ -88,21 +100,36 @@ class MapLabels:
             if pushed_in:
                 box.moveLeft(min(max(box.left(), room.left()), room.right() - width))
                 box.moveTop(min(max(box.top(), room.top()), room.bottom() - height))
-            edges = _edges(box)
-            covers = ((self._taken[:, :2] < edges[2:]) & (self._taken[:, 2:] > edges[:2])).all(axis=1)
-            if room.contains(box) and not covers.any():
+            if room.contains(box) and not self.is_taken(box) and not self.marks_near(box):
                 self.keep_clear(box)
-                self._placed.append(_PlacedLabel(box, text, colour))
+                self.placed.append(PlacedLabel(box, text, colour, font))
                 return True
         return False
 
+    def place_credit(self, text: str, left: float) -> None:
+        """Puts `text` whole into the bottom right corner, wrapped right of `left`, whatever is there."""
+        room = self._area.adjusted(left + 2, 1, -3, -1)
+        box = self._metrics.boundingRect(room, _WRAPPED, text).adjusted(-2, 0, 2, 0)
+        box.moveBottomRight(self._area.bottomRight() - QPointF(1, 1))
+        self.keep_clear(box)
+        self.placed.append(PlacedLabel(box, text, "muted"))
+
     def paint(self, painter: QPainter, theme: Theme) -> None:
-        """Paints all that were placed, and leaves the painter with their font."""
-        painter.setFont(self.font)
-        for box, text, colour in self._placed:
-            painter.fillRect(box, theme.colour("paper", 0.85))
+        """Paints all that were placed, and leaves the painter with the usual font of the labels."""
+        halo = QPen(theme.colour("paper", 0.75), _HALO, j=Qt.PenJoinStyle.BevelJoin)
+        for box, text, colour, font in self.placed:
+            painter.setFont(font or self.font)
             painter.setPen(theme.colour(colour))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            if font:
+                start = QPointF(box.left() + 2, box.top() + QFontMetricsF(font).ascent())
+                letters = QPainterPath()
+                letters.addText(start, font, text)
+                painter.strokePath(letters, halo)
+                painter.drawText(start, text)
+            else:
+                painter.fillRect(box, theme.colour("paper", 0.85))
+                painter.drawText(box, _WRAPPED, text)
+        painter.setFont(self.font)
 
 
 def _edges(box: QRectF) -> Real:

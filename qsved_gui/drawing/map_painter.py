@@ -1,66 +1,91 @@
-"""Paints a geographic map into a panel's pixels.
-
-Shapes are shapely geometries in m east and north of the transmitter; `x` and `y` are pixels from the
-top left.
-"""
+"""Paints a geographic map into a panel's pixels, layer by layer. `x` and `y` are pixels from the top left."""
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
 import shapely
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPainterPath
 
 from qsved_gui.drawing.backdrop import BackdropPainter
+from qsved_gui.drawing.background import Fetcher
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import GridLine, graticule
+from qsved_gui.drawing.map_images import shade_backdrop
 from qsved_gui.drawing.map_labels import BESIDE_POINT, MARK_RADIUS, ON_POINT, MapLabels, Side
+from qsved_gui.drawing.map_textures import covered_by, hatch_pen, hatching, ripples
+from qsved_gui.drawing.map_towns import TownLabels
+from qsved_gui.drawing.map_view import MapView, Traced
 from qsved_gui.drawing.strokes import draw_symbols, line_pen
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.inputs.geodesy import Plane, as_rows
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.physics.arrays import Complex, Index, Real
+from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.errors import InputError
-from qsved_gui.presentation.chart import LineStyle, Markers, Panel
-from qsved_gui.presentation.map_scene import Patch
+from qsved_gui.presentation.chart import Markers, Panel
+from qsved_gui.presentation.map_scene import MapScene, Patch
+from qsved_gui.presentation.request import Call
+from qsved_gui.studies.coast import window_for
 from qsved_gui.studies.ground_map import disc
+from qsved_gui.studies.landmarks import Landmarks, landmarks_about
 from qsved_gui.studies.spans import runs
 
-# In pixels: lines are simplified to within _DETAIL, and shapes no larger than _SPECK are dropped.
-_DETAIL, _SPECK = 0.3, 1.5
 # In pixels: the room that each grid line needs.
 _GRID_GAP = 90.0
 # Room is sought for so many names of stations, zones and outlines at most.
 _MOST_NAMES = 80
-# In pixels: from the scale bar to the left and the bottom edge.
-_SCALE_BAR_MARGIN = 12
+# In pixels: from the scale bar to the left and the bottom edge, and the radius of the transmitter's disc.
+_SCALE_BAR_MARGIN, _TRANSMITTER_RADIUS = 12, 8.0
 # A line's label is tried at so many of its points.
 _LABEL_TRIES = 24
 # Pixels of a backdrop to each point of an SVG or a PDF.
 _PRINT_RATIO = 2.5
+# In m for each pixel: beyond this, rivers are drawn fainter, since they would fill the map.
+_MANY_RIVERS = 1500.0
+
+
+class _Scenery(NamedTuple):
+    """What a map shows that takes a while to read. Each is None until it is there, or if there is none."""
+
+    landmarks: Landmarks | None
+    # Why any of it is not shown.
+    problems: tuple[str, ...]
 
 
 class MapPainter:
-    """Paints the map of one panel. On a screen it keeps its picture, since the readout asks for it often."""
+    """Paints the map of one panel. On a screen it keeps its picture, since the readout asks for it often.
+
+    The screen waits for no file: its scenery is read in the background, and comes with a later painting.
+    """
 
     def __init__(self) -> None:
         self._backdrops = BackdropPainter()
+        self._landmarks = Fetcher[Landmarks]()
         self._picture = QImage()
         # The panel, frame, theme and pixel ratio that the picture shows.
         self._pictured: tuple[Panel, Frame, Theme, float] | None = None
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether the last painting lacked scenery that is on its way."""
+        return self._landmarks.is_waiting
+
     def paint(self, painter: QPainter, panel: Panel, frame: Frame, theme: Theme, *, on_screen: bool) -> None:
         """Paints `panel.map` and the panel's markers into `frame.area`."""
+        assert panel.map is not None
         ratio = painter.deviceTransform().m11()
         if not on_screen:
-            _Painting(painter, panel, frame, theme).paint(self._backdrops, max(ratio, _PRINT_RATIO))
+            view = MapView(frame)
+            self._fetch(panel.map, view, wait=True)
+            painting = _Painting(painter, panel, view, theme, max(ratio, _PRINT_RATIO))
+            painting.paint(self._backdrops, self._scenery())
             return
-        if (panel, frame, theme, ratio) != self._pictured:
+        if (panel, frame, theme, ratio) != self._pictured or self._landmarks.has_news:
+            view = MapView(frame)
+            self._fetch(panel.map, view, wait=False)
             picture = QImage(
                 math.ceil(frame.width * ratio), math.ceil(frame.height * ratio), QImage.Format.Format_RGB32
             )
@@ -68,139 +93,164 @@ class MapPainter:
             picture.fill(theme.colour("paper"))
             with QPainter(picture) as picture_painter:
                 picture_painter.setFont(painter.font())
-                _Painting(picture_painter, panel, frame, theme).paint(self._backdrops, ratio)
+                _Painting(picture_painter, panel, view, theme, ratio).paint(self._backdrops, self._scenery())
             self._picture, self._pictured = picture, (panel, frame, theme, ratio)
         painter.drawImage(QPointF(), self._picture)
 
+    def _fetch(self, scene: MapScene, view: MapView, *, wait: bool) -> None:
+        """Asks for the scenery of `view`. Until it comes, that of another view of the same place serves."""
+        landmarks = Call(landmarks_about, (scene.plane, window_for(view.farthest))) if scene.plane else None
+        self._landmarks.fetch(landmarks, scene.plane, wait=wait)
 
-class _Traced(NamedTuple):
-    """Shapes as a path in pixels, with the coordinates of its points."""
-
-    path: QPainterPath
-    x: Real
-    y: Real
+    def _scenery(self) -> _Scenery:
+        problems = (f"Towns, borders and rivers are not shown: {self._landmarks.problem}.",)
+        return _Scenery(self._landmarks.result, problems if self._landmarks.problem else ())
 
 
 class _Painting:
-    """Paints one view once, layer by layer, and holds what the layers share."""
+    """Paints one view once, and holds what the layers share. Images get `ratio` pixels to each of its own."""
 
-    def __init__(self, painter: QPainter, panel: Panel, frame: Frame, theme: Theme) -> None:
+    def __init__(self, painter: QPainter, panel: Panel, view: MapView, theme: Theme, ratio: float) -> None:
         assert panel.map is not None
-        self._painter, self._frame, self._theme = painter, frame, theme
-        self._scene, self._markers = panel.map, panel.markers
-        (left, right), (bottom, top) = frame.x_range, frame.y_range
-        # Both in m.
-        self._pixel_size = (right - left) / frame.width
-        self._bounds = np.array([left, bottom, right, top])
-        # Places all over the view.
-        self._samples = np.add.outer(np.linspace(left, right, 9), 1j * np.linspace(bottom, top, 9)).ravel()
-        self._labels = MapLabels(frame.area, painter.font())
+        self._painter, self._view, self._frame, self._theme = painter, view, view.frame, theme
+        self._scene, self._markers, self._ratio = panel.map, panel.markers, ratio
+        self._labels = MapLabels(view.frame.area, painter.font())
 
-    def paint(self, backdrops: BackdropPainter, ratio: float) -> None:
-        """Paints the layers from the lowest up. A backdrop gets `ratio` pixels to each of the frame's."""
-        painter, scene = self._painter, self._scene
+    def paint(self, backdrops: BackdropPainter, scenery: _Scenery) -> None:
+        """Paints the layers from the lowest up."""
+        painter, scene, view, landmarks = self._painter, self._scene, self._view, scenery.landmarks
         self._reserve_room()
+        for problem in scenery.problems:
+            self._say(problem)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        farthest = float(np.abs(self._samples).max())
-        land_and_water, shores = scene.earth(farthest)
-        self._paint_patches(land_and_water)
-        self._paint_backdrop(backdrops, ratio)
+        land_and_water, shores = scene.earth(view.farthest)
+        water = self._paint_land_and_water(land_and_water)
+        bands = self._traced_bands()
+        self._paint_bands(bands, water)
+        if landmarks:
+            self._paint_lines(landmarks)
+        backdrop = self._paint_backdrop(backdrops, bands)
         self._paint_patches((*scene.shading, *shores))
+        towns = TownLabels(landmarks.towns, view, self._labels, backdrop) if landmarks else None
         if scene.plane:
             self._paint_graticule(scene.plane)
         else:
             self._paint_distance_rings()
         self._paint_patches(scene.patches)
-        if farthest > MAP_REACH:
-            beyond_map = shapely.difference(shapely.box(*self._bounds), disc(MAP_REACH))
+        if view.farthest > MAP_REACH:
+            beyond_map = shapely.difference(shapely.box(*view.bounds), disc(MAP_REACH))
             self._paint_patches([Patch(beyond_map, "blank")])
-        self._paint_markers(self._markers)
         self._place_names()
+        if towns:
+            towns.paint(painter, self._theme)
+        self._paint_markers(self._markers)
         self._labels.paint(painter, self._theme)
         self._paint_scale_bar()
         self._paint_border()
 
-    def _pixels(self, places: Complex) -> tuple[Real, Real]:
-        return self._frame.from_places(places.real, places.imag)
-
-    def _in_view(self, x: Real, y: Real, margin: float = 0.0) -> Index:
-        """The indices of the points that lie in the frame, or within `margin` pixels of it."""
-        right, bottom = self._frame.width + margin, self._frame.height + margin
-        return np.flatnonzero((x > -margin) & (x < right) & (y > -margin) & (y < bottom))
-
     def _reserve_room(self) -> None:
-        """Keeps labels off the markers and the scale bar."""
-        x, y = self._pixels(np.concatenate([markers.x + 1j * markers.y for markers in self._markers]))
-        inside = self._in_view(x, y)
-        self._labels.keep_clear_of_marks(x[inside], y[inside])
-        height = 2.4 * self._labels.line_height
-        self._labels.keep_clear(QRectF(0, self._frame.height - height, 0.3 * self._frame.width, height))
+        """Keeps labels off the markers and the scale bar, and places the credit."""
+        labels, frame = self._labels, self._frame
+        x, y = self._view.pixels(np.concatenate([markers.x + 1j * markers.y for markers in self._markers]))
+        inside = self._view.inside(x, y)
+        labels.keep_clear_of_marks(x[inside], y[inside])
+        height = 2.4 * labels.line_height
+        width = 2 * _SCALE_BAR_MARGIN + self._scale_length() / self._view.pixel_size
+        labels.keep_clear(QRectF(0, frame.height - height, width, height))
+        if self._scene.credit:
+            labels.place_credit(self._scene.credit, width)
 
-    def _trace(self, shapes: Any, *, filled: bool) -> _Traced:
-        """Turns what is in view of `shapes` into a path, without detail that would not show.
+    def _say(self, problem: str) -> None:
+        """Writes a sentence across the top of the map, below the labels of the grid."""
+        sides = [Side(0, lines) for lines in (1.5, 3, 4.5)]
+        self._labels.place(QPointF(self._frame.width / 2, 0), problem, "ink", sides, pushed_in=True)
 
-        It is cut to the view here, since not every viewer of SVG obeys a clip.
-        """
-        pieces = shapely.get_parts(shapes)
-        bounds = shapely.bounds(pieces)
-        low, high = bounds[:, :2], bounds[:, 2:]
-        view_low, view_high = self._bounds[:2], self._bounds[2:]
-        shows = (high > view_low).all(axis=1) & (low < view_high).all(axis=1)
-        shows &= (high - low).max(axis=1) > _SPECK * self._pixel_size
-        juts_out = ((low < view_low).any(axis=1) | (high > view_high).any(axis=1))[shows]
-        pieces = pieces[shows]
-        if not filled:
-            pieces = np.where(shapely.get_dimensions(pieces) == 2, shapely.boundary(pieces), pieces)
-        with suppress(shapely.errors.GEOSException):  # a ring that crosses itself is drawn whole
-            pieces[juts_out] = shapely.clip_by_rect(pieces[juts_out], *self._bounds)
-        lines = shapely.get_rings(shapely.get_parts(pieces)) if filled else shapely.get_parts(pieces)
-        lines = shapely.simplify(lines, _DETAIL * self._pixel_size, preserve_topology=False)
-        points, line_of_point = shapely.get_coordinates(lines, return_index=True)
-        x, y = self._frame.from_places(*points.T)
-        if not x.size:
-            return _Traced(QPainterPath(), x, y)
-        joins_next = np.append(np.diff(line_of_point) == 0, False)
-        return _Traced(pg.arrayToQPath(x, y, joins_next, finiteCheck=False), x, y)
+    def _paint_land_and_water(self, patches: Sequence[Patch]) -> Mask:
+        """Paints the patches, and returns for each pixel of the frame whether it is water."""
+        layers = []
+        for patch in patches:
+            assert patch.fill is not None
+            path = self._view.trace(patch.shapes, filled=True).path
+            self._painter.fillPath(path, self._theme.colour(patch.fill))
+            layers.append((path, patch.fill == "sea"))
+        return covered_by(layers, self._frame)
+
+    def _traced_bands(self) -> list[tuple[QPainterPath, str]]:
+        """The area and the colour of each band, from weak to strong. Each is painted over the one before."""
+        shapes = self._scene.bands.shapes if self._scene.bands else ()
+        paths = [self._view.trace(shape, filled=True).path for shape in shapes]
+        return list(zip(paths, self._theme.shades_for(len(paths)), strict=True))
+
+    def _paint_bands(self, bands: Sequence[tuple[QPainterPath, str]], water: Mask) -> None:
+        """Paints the field opaque, so that it has the colours of its bar. Ripples mark the water under it."""
+        for path, colour in bands:
+            self._painter.fillPath(path, self._theme.colour(colour))
+        if bands and water.any():
+            shaded_water = water & covered_by([(bands[0][0], True)], self._frame)
+            origin = QPointF(*map(float, self._frame.from_places(0.0, 0.0)))
+            self._painter.strokePath(
+                ripples(shaded_water, origin), line_pen(self._theme.colour("river", 0.8))
+            )
+
+    def _paint_lines(self, landmarks: Landmarks) -> None:
+        river_width = 0.9 if self._view.pixel_size < _MANY_RIVERS else 0.45
+        self._paint_patches(
+            [
+                Patch(landmarks.rivers, line="river", width=river_width),
+                Patch(landmarks.states, line="border", width=0.8, style="short-dash"),
+                Patch(landmarks.borders, line="border", width=1.0),
+            ]
+        )
 
     def _paint_patches(self, patches: Iterable[Patch]) -> None:
+        painter, theme = self._painter, self._theme
         for patch in patches:
             if patch.fill is not None:
-                area = self._trace(patch.shapes, filled=True)
-                self._painter.fillPath(area.path, self._theme.colour(patch.fill, patch.opacity))
-            if patch.line is not None:
-                outline = self._trace(patch.shapes, filled=False)
-                style: LineStyle = "long-dash" if patch.dashed else "solid"
-                pen = line_pen(self._theme.colour(patch.line), style, patch.width)
-                self._painter.strokePath(outline.path, pen)
-                if patch.label:
-                    self._label_line(outline, patch.label)
+                area = self._view.trace(patch.shapes, filled=True)
+                painter.fillPath(area.path, theme.colour(patch.fill, patch.opacity))
+            if patch.line is None:
+                continue
+            if patch.hatch:
+                covered = covered_by([(self._view.trace(patch.shapes, filled=True).path, True)], self._frame)
+                painter.strokePath(hatching(covered, patch.hatch), hatch_pen(theme.colour(patch.line)))
+            outline = self._view.trace(patch.shapes, filled=False)
+            if patch.width:
+                style = "long-dash" if patch.dashed else patch.style
+                painter.strokePath(outline.path, line_pen(theme.colour(patch.line), style, patch.width))
+            if patch.label:
+                self._label_line(outline, patch.label)
 
-    def _label_line(self, line: _Traced, text: str) -> None:
+    def _label_line(self, line: Traced, text: str) -> None:
         """Puts `text` on the line, as high up as there is room."""
-        inside = self._in_view(line.x, line.y)
+        inside = self._view.inside(line.x, line.y)
         from_top = inside[np.argsort(line.y[inside])]
         for index in from_top[:: inside.size // _LABEL_TRIES + 1]:
             if self._labels.place(QPointF(line.x[index], line.y[index]), text, "ink"):
                 return
 
-    def _paint_backdrop(self, backdrops: BackdropPainter, ratio: float) -> None:
-        """Paints the backdrop, or else writes on the map why that failed."""
-        scene, area = self._scene, self._frame.area
+    def _paint_backdrop(
+        self, backdrops: BackdropPainter, bands: Sequence[tuple[QPainterPath, str]]
+    ) -> QImage | None:
+        """Paints the backdrop with the bands on it, and returns it. Writes on the map why that failed."""
+        scene = self._scene
         if not (scene.backdrop and scene.plane):
             backdrops.forget()
-            return
+            return None
         try:
-            image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._samples, ratio)
+            image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._view.samples, self._ratio)
         except InputError as error:
-            top, below_grid_labels = QPointF(area.center().x(), 0), (Side(0, 1.5), Side(0, 3))
-            text = f"The backdrop is not shown: {error}."
-            self._labels.place(top, text, "ink", below_grid_labels, pushed_in=True)
-        else:
-            self._painter.drawImage(area, image)
+            self._say(f"The backdrop is not shown: {error}.")
+            return None
+        if image.isNull():
+            return None
+        self._painter.drawImage(
+            self._frame.area, shade_backdrop(image, bands, self._ratio) if bands else image
+        )
+        return image
 
     def _paint_distance_rings(self) -> None:
         """Paints circles at round distances, which stand in for the graticule where there is no position."""
-        step, distance = _round_below(2 * _GRID_GAP * self._pixel_size), np.abs(self._samples)
+        step, distance = _round_below(2 * _GRID_GAP * self._view.pixel_size), np.abs(self._view.samples)
         first_ring, last_ring = max(distance.min() // step - 1, 1), distance.max() // step
         for radius in step * np.arange(first_ring, last_ring + 1):
             self._paint_patches([Patch(disc(radius).exterior, line="blank")])
@@ -209,13 +259,13 @@ class _Painting:
 
     def _paint_graticule(self, plane: Plane) -> None:
         frame, pen = self._frame, line_pen(self._theme.colour("muted", 0.4), width=0.8)
-        for line in graticule(plane, self._samples, frame.width / _GRID_GAP, frame.height / _GRID_GAP):
+        for line in graticule(plane, self._view.samples, frame.width / _GRID_GAP, frame.height / _GRID_GAP):
             stretches = [
                 shapely.LineString(as_rows(line.places[first : last + 1]))
                 for first, last in runs(np.isfinite(line.places))
                 if last > first
             ]
-            self._painter.strokePath(self._trace(stretches, filled=False).path, pen)
+            self._painter.strokePath(self._view.trace(stretches, filled=False).path, pen)
             self._label_grid_line(line)
 
     def _label_grid_line(self, line: GridLine) -> None:
@@ -226,8 +276,8 @@ class _Painting:
         # Twenty points to each step of the line, so that one falls close to the edge.
         indices = np.arange(line.places.size)
         steps = np.arange(0, indices[-1], 0.05)
-        x, y = (np.interp(steps, indices, axis) for axis in self._pixels(line.places))
-        inside = self._in_view(x, y)
+        x, y = (np.interp(steps, indices, axis) for axis in self._view.pixels(line.places))
+        inside = self._view.inside(x, y)
         x, y = x[inside], y[inside]
         # `gap` is the distance from the edge at which the label belongs.
         if line.is_parallel:
@@ -245,34 +295,36 @@ class _Painting:
         painter, theme = self._painter, self._theme
         for markers in groups:
             x, y = self._frame.from_places(markers.x, markers.y)
-            inside = self._in_view(x, y, MARK_RADIUS)
+            inside = self._view.inside(x, y, MARK_RADIUS)
             if markers.shape == "triangle":  # the transmitter, which its nearest stations would crowd out
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(theme.colour("paper"))
                 for centre in map(QPointF, x[inside], y[inside]):
-                    painter.drawEllipse(centre, 8.0, 8.0)
+                    painter.drawEllipse(centre, _TRANSMITTER_RADIUS, _TRANSMITTER_RADIUS)
             if inside.size:
                 fill = theme.colour(markers.colour)
                 draw_symbols(painter, x[inside], y[inside], markers.shape, fill, theme.colour("ink"))
 
     def _place_names(self) -> None:
-        """Finds room for the map's credit, and for the names of stations, zones and outlines."""
-        scene, labels = self._scene, self._labels
-        if scene.credit:
-            corner = QPointF(self._frame.width, self._frame.height - labels.line_height / 2)
-            labels.place(corner, scene.credit, "muted", pushed_in=True)
-        x, y = self._pixels(np.array([name.place for name in scene.labels], complex))
-        inside = self._in_view(x, y)[:_MOST_NAMES]
-        for index, is_crowded in zip(inside, labels.crowded_points(x[inside], y[inside]), strict=True):
-            if not is_crowded:
-                name = scene.labels[index]
+        """Finds room for the names of stations, zones and outlines."""
+        names = self._scene.labels
+        x, y = self._view.pixels(np.array([name.place for name in names], complex))
+        for index in self._view.inside(x, y)[:_MOST_NAMES]:
+            name, point = names[index], QPointF(x[index], y[index])
+            if not self._labels.is_crowded(point):
                 sides = ON_POINT + BESIDE_POINT if name.centred else BESIDE_POINT
-                labels.place(QPointF(x[index], y[index]), name.text, "ink", sides)
+                self._labels.place(point, name.text, "ink", sides)
+
+    def _scale_length(self) -> float:
+        """The length in m that the scale bar stands for."""
+        return _round_below(0.25 * self._frame.width * self._view.pixel_size)
 
     def _paint_scale_bar(self) -> None:
         painter, line_height = self._painter, self._labels.line_height
-        length = _round_below(0.25 * self._frame.width * self._pixel_size)
-        bar = QRectF(_SCALE_BAR_MARGIN, self._frame.height - _SCALE_BAR_MARGIN, length / self._pixel_size, 0)
+        length = self._scale_length()
+        bar = QRectF(
+            _SCALE_BAR_MARGIN, self._frame.height - _SCALE_BAR_MARGIN, length / self._view.pixel_size, 0
+        )
         text_box = QRectF(bar.left(), bar.top() - line_height - 2, bar.width(), line_height)
         painter.fillRect(text_box.adjusted(-6, -2, 6, 8), self._theme.colour("paper", 0.8))
         painter.setPen(line_pen(self._theme.colour("ink"), width=1.5))

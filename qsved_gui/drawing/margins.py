@@ -1,7 +1,7 @@
 """What stands around the panels, and so hides no data: title, legend, colour bar and caption."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import cast, get_args
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
@@ -9,10 +9,11 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 
 from qsved_gui.drawing.axis import draw_upright
 from qsved_gui.drawing.layers import TINT
+from qsved_gui.drawing.map_textures import hatch_pen, hatching
 from qsved_gui.drawing.strokes import DASHES, draw_symbols, line_pen
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.presentation.chart import Chart, Heatmap, Key, LineStyle, Shape
-from qsved_gui.presentation.map_scene import ColourScale
+from qsved_gui.presentation.map_scene import Bands, ColourScale, Hatch
 
 # All sizes are in pixels.
 _EDGE = 6.0  # around the whole chart
@@ -45,7 +46,7 @@ class Margins:
             self._place_title_and_caption(chart)
         self._keys = self._place_legend(chart.legend, 0 if titled else chart.legend_rows)
         first = chart.panels[0]
-        self._colour_scale = first.map.scale if first.map else first.heatmap
+        self._colour_scale = (first.map.bands or first.map.scale) if first.map else first.heatmap
         if self._colour_scale:
             label_width = max(map(self._metrics.horizontalAdvance, self._colour_scale.labels))
             self._bar_width = _BAR_WIDTH + label_width + (_LABEL_GAP + _TITLE_GAP) + self._metrics.height()
@@ -102,11 +103,12 @@ class Margins:
             self._paint_colour_bar(painter, self._colour_scale, area, theme)
 
     def _paint_colour_bar(
-        self, painter: QPainter, heatmap: Heatmap | ColourScale, area: QRectF, theme: Theme
+        self, painter: QPainter, heatmap: Heatmap | ColourScale | Bands, area: QRectF, theme: Theme
     ) -> None:
-        text_height, step = self._metrics.height(), area.height() / len(heatmap.colours)
+        colours = theme.shades_for(len(heatmap.labels)) if isinstance(heatmap, Bands) else heatmap.colours
+        text_height, step = self._metrics.height(), area.height() / len(colours)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for index, colour in enumerate(heatmap.colours, 1):
+        for index, colour in enumerate(colours, 1):
             # The blocks overlap by half a pixel, so that no seam shows.
             block = QRectF(area.left(), area.bottom() - index * step, _BAR_WIDTH, step + 0.5)
             opacity = 1.0
@@ -117,8 +119,8 @@ class Margins:
         painter.setPen(theme.colour("ink"))
         # `first_label` is the height of the lowest label, in blocks. A heatmap labels the middle of each
         # block (0.5) or the borders between blocks (1). A map's scale labels the lower edges (0).
-        first_label = 0.5 if len(heatmap.labels) == len(heatmap.colours) else 1.0
-        if isinstance(heatmap, ColourScale):
+        first_label = 0.5 if len(heatmap.labels) == len(colours) else 1.0
+        if isinstance(heatmap, ColourScale | Bands):
             first_label = 0.0
         stride = 1 if step >= text_height * 0.9 else 2
         for index, label in list(enumerate(heatmap.labels))[::stride]:
@@ -135,6 +137,14 @@ def _paint_sample(painter: QPainter, box: QRectF, key: Key, theme: Theme) -> Non
     if key.sample in ("block", "tint"):
         # A tint's sample is small, so it is drawn a little stronger than the area that it stands for.
         painter.fillRect(box, theme.colour(key.colour, 1.0 if key.sample == "block" else TINT * 1.3))
+    elif key.sample in get_args(Hatch):
+        whole = np.ones((round(box.height()), round(box.width())), bool)
+        painter.strokePath(
+            hatching(whole, cast(Hatch, key.sample)).translated(box.topLeft()), hatch_pen(colour)
+        )
+        painter.setPen(hatch_pen(colour))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRect(box)
     elif key.sample in DASHES:
         painter.setPen(line_pen(colour, cast(LineStyle, key.sample), 1.7))
         painter.drawLine(QLineF(box.left(), middle.y(), box.right(), middle.y()))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, QTimer
 from PySide6.QtGui import QFont, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsItem
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 # In m: the size of a pixel on a map that is zoomed in all the way.
 _FINEST_PIXEL = 0.01
+# In ms: how soon a map looks again for what is still being read.
+_LOOK_AGAIN = 40
 # The visible stretch of x and of y, in plot coordinates.
 Ranges = tuple[tuple[float, float], tuple[float, float]]
 _EVERYWHERE = QRectF(-1e4, -1e4, 2e4, 2e4)
@@ -161,10 +163,26 @@ class PanelPlot(pg.PlotItem):
 
         return MapPainter()
 
+    @cached_property
+    def _repaint_timer(self) -> QTimer:
+        timer = QTimer(self, singleShot=True, interval=_LOOK_AGAIN)
+        timer.timeout.connect(self._repaint)
+        return timer
+
+    def _repaint(self) -> None:
+        self._layers[0].update()
+
+    @property
+    def is_filling_in(self) -> bool:
+        """Whether the map on the screen still waits for its towns or its hills."""
+        return bool(self.panel.map) and self._map_painter.is_waiting
+
     def _paint_backdrop(self, painter: QPainter) -> None:
         painter.setFont(self._font)
         if self.panel.map:
             self._map_painter.paint(painter, self.panel, self.frame(), self._theme, on_screen=self._on_screen)
+            if self.is_filling_in:
+                self._repaint_timer.start()
             return
         grid = self.scales["bottom"].ticks(), self.scales["left"].ticks()
         layers.paint_backdrop(painter, self.panel, self.frame(), self._theme, grid)

@@ -25,6 +25,10 @@ class Theme:
     land: str
     sea: str
     shore: str
+    river: str
+    border: str
+    # The field on a map, from weak to strong. Neighbours stay apart with any colour vision.
+    shades: tuple[str, ...]
     # After Okabe and Ito, so that they stay apart with any colour vision.
     series: tuple[str, ...]
 
@@ -36,6 +40,11 @@ class Theme:
             result = QColor(getattr(self, colour, colour))
         result.setAlphaF(opacity)
         return result
+
+    def shades_for(self, count: int) -> list[str]:
+        """The colours of `count` bands, as far apart as they can be. A few keep to the weaker colours."""
+        last = min(2 * (count - 1), len(self.shades) - 1)
+        return [self.shades[round(last * band / max(count - 1, 1))] for band in range(count)]
 
     def palette(self) -> QPalette:
         """The palette that puts Qt's widgets in this theme."""
@@ -74,7 +83,10 @@ LIGHT = Theme(
     accent="#1668b0",
     land="#fbfaf5",
     sea="#b3d9f5",
-    shore="#3f6f94",
+    shore="#2f5f86",
+    river="#2b74b8",
+    border="#4d4652",
+    shades=("#fcf0ca", "#fddf9d", "#ffc362", "#eda172", "#f47e84", "#cc77a6", "#af72bc", "#7864c9"),
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
 DARK = Theme(
@@ -87,9 +99,12 @@ DARK = Theme(
     warning="#ff948a",
     good="#2cc497",
     accent="#6db7f2",
-    land="#44464a",
+    land="#2b2e33",
     sea="#0b2c52",
     shore="#9cc3e0",
+    river="#74b6ee",
+    border="#cfc8d4",
+    shades=("#4b3650", "#612f7c", "#86407c", "#9e436c", "#b94c56", "#a56c3c", "#a88400", "#a29a49"),
     series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
 )
 

@@ -20,7 +20,7 @@ from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Key, Markers, Panel
 from qsved_gui.presentation.earth import format_position
-from qsved_gui.presentation.map_scene import ColourScale, Label, MapScene, Patch
+from qsved_gui.presentation.map_scene import Bands, ColourScale, Label, MapScene, Patch
 from qsved_gui.presentation.request import minor
 from qsved_gui.presentation.site import caption
 from qsved_gui.studies.coast import coast_about, nearest_shore
@@ -36,6 +36,7 @@ _CORNER = 1.6
 # By the numbers that `kinds_at` gives. The zones follow these.
 _KIND_NAMES = ("Land", "Sea", "Lake")
 _ZONE_COLOUR, _OUTLINE_COLOUR = 4, "muted"
+_CREDIT = "Coast: GSHHG, to about 1 km; borders, rivers: WDBII; towns: GeoNames, CC BY 4.0"
 
 
 class Overlay(NamedTuple):
@@ -50,6 +51,8 @@ class Overlay(NamedTuple):
     scale: ColourScale | None = None
     # Gives this subject's lines of the readout for a place.
     describe: Callable[[complex], list[str]] | None = None
+    # They lie under all patches.
+    bands: Bands | None = None
 
 
 def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays: Sequence[Overlay]) -> Chart:
@@ -58,7 +61,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
     backdrop = _backdrop(site, layers).picture
     if plane:
         overlays = [_zones(site, plane), _outlines(plane, layers.outlines), *overlays]
-    credit = "Coast: GSHHG, to about 1 km" if plane else "North is up"
+    credit = _CREDIT if plane else "North is up"
     scene = MapScene(
         plane,
         partial(_earth, plane),
@@ -69,6 +72,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
         next((overlay.scale for overlay in overlays if overlay.scale), None),
         partial(_readout, site, plane, overlays),
         f"{backdrop.credit}; {credit}" if backdrop and backdrop.credit else credit,
+        next((overlay.bands for overlay in overlays if overlay.bands), None),
     )
     markers = [marker for overlay in overlays for marker in overlay.markers]
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))

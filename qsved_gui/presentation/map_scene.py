@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from qsved_gui.inputs.geodesy import Plane
 
 if TYPE_CHECKING:
     from qsved_gui.files.backdrops import Backdrop
+
+# A chart's lines take these styles too.
+LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
+Hatch = Literal["hatch", "cross-hatch"]
 
 
 class Patch(NamedTuple):
@@ -21,6 +25,9 @@ class Patch(NamedTuple):
     dashed: bool = False
     # Printed on the outline.
     label: str = ""
+    style: LineStyle = "solid"
+    # Hatches the shapes in the colour of the line. A width of 0 then leaves the outline out.
+    hatch: Hatch | None = None
 
 
 class Label(NamedTuple):
@@ -42,6 +49,16 @@ class ColourScale(NamedTuple):
     opacities: Sequence[float]
 
 
+class Bands(NamedTuple):
+    """The field as bands of colour, from weak to strong, with the words of their colour bar."""
+
+    # The area in which each band's level is reached, so each holds the next.
+    shapes: Sequence[Any]
+    title: str
+    # The level at which each band starts.
+    labels: Sequence[str]
+
+
 @dataclass(frozen=True, eq=False)
 class MapScene:
     """The layers of a map, from the bottom up."""
@@ -58,3 +75,4 @@ class MapScene:
     # The lines of the readout for a place.
     describe: Callable[[complex], list[str]]
     credit: str = ""
+    bands: Bands | None = None

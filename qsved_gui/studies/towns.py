@@ -164,7 +164,7 @@ def gazetteer() -> Gazetteer:
     """Reads the towns."""
     folder = data_folder()
     with (folder / DATA_FILES[1]).open(encoding="utf-8", newline="") as file:
-        countries = {code: name for code, name in csv.reader(file)}
+        countries = dict(csv.reader(file))
     pieces = [_columns(piece) for piece in _pieces(folder / DATA_FILES[0])]
     return Gazetteer(
         np.concatenate([piece.latitude for piece in pieces]),

@@ -1,0 +1,58 @@
+"""The layers of a map that are pictures: a backdrop under the field's colours, and the hill shading.
+
+Both only lighten and darken what lies under them, and leave it as it is where they are even.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, qRgba
+
+# In pixels: what is narrower than about this counts as a line or a letter of the backdrop.
+_FINE = 10
+# The opacity of black or white, for each step of grey by which such a line differs from its surroundings.
+_BACKDROP_GAIN = 1.6
+
+
+def _grey(image: QImage) -> Any:
+    """The lightness of each pixel from 0 to 255, of shape (rows, columns)."""
+    grey = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    rows = np.frombuffer(grey.constBits(), np.uint8).reshape(grey.height(), -1)
+    return rows[:, : grey.width()].astype(np.int16)
+
+
+def _light_and_shadow(lightness: Any, gain: float) -> QImage:
+    """White where `lightness`, of −127 to 127, is positive, and black elsewhere: `gain` times as opaque."""
+    levels = np.ascontiguousarray(lightness + 127, np.uint8)
+    image = QImage(
+        levels.data, levels.shape[1], levels.shape[0], levels.shape[1], QImage.Format.Format_Indexed8
+    )
+    black = [qRgba(0, 0, 0, min(round(gain * level), 255)) for level in range(127, 0, -1)]
+    white = [qRgba(255, 255, 255, min(round(gain * level), 255)) for level in range(128)]
+    image.setColorTable(black + white)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def shade_backdrop(backdrop: QImage, bands: Sequence[tuple[QPainterPath, str]], ratio: float) -> QImage:
+    """The backdrop in the colours of the bands, where those are, with only its lines and letters left.
+
+    Seen through a band, its seas and forests would each change the band's colour. `ratio` is the number of
+    its pixels to each of the paths'.
+    """
+    size, smoothly = backdrop.size(), Qt.TransformationMode.SmoothTransformation
+    coarse = (size / (_FINE * ratio)).expandedTo(size / max(size.width(), size.height()))
+    blurred = backdrop.scaled(coarse, mode=smoothly).scaled(size, mode=smoothly)
+    detail = _light_and_shadow((_grey(backdrop) - _grey(blurred)).clip(-127, 127), _BACKDROP_GAIN)
+    shaded = backdrop.copy()
+    with QPainter(shaded) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceAtop)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.scale(ratio, ratio)
+        for path, colour in bands:
+            painter.fillPath(path, QColor(colour))
+        painter.setClipPath(bands[0][0])
+        painter.resetTransform()
+        painter.drawImage(0, 0, detail)
+    return shaded

@@ -1,0 +1,108 @@
+"""Chooses the towns that a view has room for, and marks and names them. `x` and `y` are its pixels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFont, QImage, QPainter
+
+from qsved_gui.drawing.map_labels import BESIDE_POINT, MapLabels, Side
+from qsved_gui.drawing.map_view import MapView
+from qsved_gui.drawing.strokes import line_pen
+from qsved_gui.drawing.theme import Theme
+from qsved_gui.physics.arrays import Index
+from qsved_gui.studies.landmarks import MappedTowns
+
+# In pixels: no town is named within this distance of a larger one that is.
+_SPACING = 46.0
+# A view names one town for so many of its square pixels at most.
+_ROOM_FOR_EACH = 11_000
+# Other labels keep off the dots of so many of the largest towns.
+_FOREMOST = 6
+# Beside the dot, or failing that at one of its corners.
+_SIDES = (*BESIDE_POINT, Side(1, -1.25), Side(1, 0.25), Side(-1, -1.25), Side(-1, 0.25))
+
+
+class _Size(NamedTuple):
+    """How the towns of at least `population` are drawn."""
+
+    population: int
+    # In pixels: the dot's radius, and what is added to the height of the labels' font.
+    radius: float
+    larger: int
+    bold: bool
+
+
+_SIZES = (_Size(1_000_000, 3.4, 1, True), _Size(100_000, 2.9, 0, True), _Size(10_000, 2.4, 0, False))
+_VILLAGE = _Size(0, 1.9, -1, False)
+
+
+class TownLabels:
+    """The towns of one view. Their names get the room that is left when `paint` is called."""
+
+    def __init__(self, towns: MappedTowns, view: MapView, labels: MapLabels, backdrop: QImage | None) -> None:
+        """Leaves out the towns under `backdrop`, a picture of the view that has its own names."""
+        self._towns, self._view, self._labels = towns, view, labels
+        self._x, self._y = view.pixels(towns.places)
+        self._candidates = [
+            index for index in self._largest_in_cells() if not self._is_under(backdrop, index)
+        ]
+        # The towns whose dots have their room already.
+        self._reserved = set()
+        for index in self._candidates[:_FOREMOST]:
+            if not labels.is_taken(self._dot_box(index)):
+                labels.keep_clear(self._dot_box(index))
+                self._reserved.add(index)
+
+    def _largest_in_cells(self) -> Index:
+        """The largest town in view of each cell of a grid, largest first. The grid moves with the map."""
+        inside = self._view.inside(self._x, self._y)
+        cells = self._towns.places[inside] / (_SPACING * self._view.pixel_size)
+        numbers = np.floor(cells.real).astype(np.int64) * 2**31 + np.floor(cells.imag).astype(np.int64)
+        return inside[np.sort(np.unique(numbers, return_index=True)[1])]
+
+    def _is_under(self, backdrop: QImage | None, index: int) -> bool:
+        if backdrop is None:
+            return False
+        column = int(self._x[index] / self._view.frame.width * backdrop.width())
+        row = int(self._y[index] / self._view.frame.height * backdrop.height())
+        return backdrop.pixelColor(column, row).alpha() > 127
+
+    def _size(self, index: int) -> _Size:
+        return next((size for size in _SIZES if self._towns.population[index] >= size.population), _VILLAGE)
+
+    def _dot_box(self, index: int) -> QRectF:
+        radius = self._size(index).radius + 1
+        return QRectF(self._x[index] - radius, self._y[index] - radius, 2 * radius, 2 * radius)
+
+    def _font(self, size: _Size) -> QFont:
+        font = QFont(self._labels.font)
+        font.setPixelSize(font.pixelSize() + size.larger)
+        font.setBold(size.bold)
+        # A hinted letter would not lie within its halo.
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        return font
+
+    def paint(self, painter: QPainter, theme: Theme) -> None:
+        """Places the names, the largest town's first, and paints a dot for each name that found room."""
+        labels, frame = self._labels, self._view.frame
+        fonts = {size: self._font(size) for size in (*_SIZES, _VILLAGE)}
+        painter.setPen(line_pen(theme.colour("paper"), width=0.8))
+        painter.setBrush(theme.colour("ink"))
+        named: list[complex] = []
+        for index in self._candidates:
+            if len(named) >= frame.width * frame.height / _ROOM_FOR_EACH:
+                break
+            pixel, size, dot = (
+                complex(self._x[index], self._y[index]),
+                self._size(index),
+                self._dot_box(index),
+            )
+            if any(abs(pixel - other) < _SPACING for other in named):
+                continue
+            if index not in self._reserved and labels.is_taken(dot):
+                continue
+            if labels.place(dot.center(), self._towns.name(index), "ink", _SIDES, font=fonts[size]):
+                labels.keep_clear(dot)
+                named.append(pixel)
+                painter.drawEllipse(QPointF(pixel.real, pixel.imag), size.radius, size.radius)
