@@ -44,12 +44,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="Print JSON, with each component as [re, im].")
     flags.add_site_options(parser)
+    flags.add_flags(parser, "transmitter position", flags.POSITION)
 
 
 def run(options: argparse.Namespace) -> None:
     """Solves the one case that the options describe, and prints its field."""
     site = flags.apply_site(Project(), options).site
     _require_inputs(options, site)
+    flags.refuse_idle_position(site, options)
     cases = Cases(site)
     cases.require_reach()
     result = cases.solve(options.model)

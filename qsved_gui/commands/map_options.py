@@ -106,7 +106,7 @@ def _refuse_idle_flags(site: Site, options: argparse.Namespace) -> None:
     if not site.has_sections:
         flags.refuse(options, _PATH_METHOD, "the ground does not change along the path")
     if not site.follows_terrain:
-        flags.refuse(options, {"--terrain": "terrain"}, "only the integral equation knows terrain")
+        flags.refuse(options, flags.TERRAIN_FILES, "only the integral equation knows terrain")
 
 
 def _read_files(site: Site, options: argparse.Namespace) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from qsved_gui.commands.rasters import RASTER_FLAGS, add_raster_options, raster_changes
 from qsved_gui.commands.tables import TableFlags, read_terrain
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
@@ -40,8 +41,10 @@ _SHAPE = flags_for("site.transmitter", "top_loading", "mast_height", "mast_loadi
 POSITION = flags_for("site", "latitude", "longitude")
 EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
 _METHOD = {"--path-method": "site.path.method"}
-# Every flag of the earth and the path. The last two set no path: they have the name of their option.
-REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from", "--terrain": "terrain"}
+# These set no path: they have the name of their option.
+TERRAIN_FILES = {"--terrain": "terrain"} | RASTER_FLAGS
+# Every flag of the earth and the path.
+REAL_EARTH = EARTH | _METHOD | {"--ground-from": "ground_from"} | TERRAIN_FILES
 
 
 class _OneValue(argparse.Action):
@@ -195,7 +198,14 @@ def add_earth_options(parser: argparse.ArgumentParser, terrain_prefix: str = "")
     )
     text = "A profile of elevations: a table, an ITU-R SG3 file, or a GPX, KML or NMEA track with heights."
     group.add_argument("--terrain", type=Path, metavar="FILE", help=text)
+    add_raster_options(group)
     TableFlags(TERRAIN, terrain_prefix).add_to(parser)
+
+
+def refuse_idle_position(site: Site, options: argparse.Namespace) -> None:
+    """Refuses the flags of the position, for a command in which only a map or rasters use it."""
+    if not (site.map_in_use or site.path.rasters):
+        refuse(options, POSITION, "nothing here depends on the position; --dem would")
 
 
 def add_project_argument(parser: argparse.ArgumentParser) -> None:
@@ -249,6 +259,8 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
     if sections := given(options, "ground_from"):
         with naming("--ground-from"):
             changes["site.path.sections"] = tuple(map(_section, sections))
+    if "dem" in options:
+        changes |= raster_changes(options, project.site)
     if "terrain" in options and (terrain := read_terrain(options, project.site)):
         changes["site.path.terrain"] = terrain
     project = apply_flags(project, options, EARTH | _METHOD, changes)
@@ -257,7 +269,7 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
     if not project.site.has_sections:
         refuse(options, _METHOD, "the ground does not change along the path")
     if not project.site.follows_terrain:
-        refuse(options, {"--terrain": "terrain"}, "only the integral equation knows terrain")
+        refuse(options, TERRAIN_FILES, "only the integral equation knows terrain")
     return project
 
 

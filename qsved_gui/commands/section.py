@@ -23,10 +23,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     outputs.add_outputs(parser, "the quantity, the power flow and the complex fields at every point")
     flags.add_flags(parser, "cross-section, which ends at --distance", _SECTION)
     flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth"))
+    flags.add_flags(parser, "transmitter position", flags.POSITION)
 
 
 def run(options: argparse.Namespace) -> None:
     project = flags.apply_site(flags.starting_project(options), options)
+    flags.refuse_idle_position(project.site, options)
     # --distance also overrides the end that a project has stored for its picture.
     automatic_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
     project = flags.apply_flags(project, options, _SECTION, automatic_end)

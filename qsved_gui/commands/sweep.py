@@ -44,6 +44,7 @@ _SURROUNDINGS = (
     {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
     | {f"--{name}": name for name in ("resistivity", "ground", "layer", "dispersion")}
     | flags.REAL_EARTH
+    | flags.POSITION
 )
 
 
@@ -64,6 +65,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     outputs.add_outputs(parser, "what the chart shows, and the complex fields")
     flags.add_flags(parser, "sweep", _VARIABLES | _VALUES)
     flags.add_site_options(parser)
+    flags.add_flags(parser, "transmitter position", flags.POSITION)
     flags.add_flags(parser, "formulas and their errors", COMPARISON)
     flags.add_flags(parser, "with --view fields", _FIELDS)
 
@@ -92,6 +94,8 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
         flags.refuse(options, _FIELDS, "that needs --view fields")
     elif options.view == "fields":
         flags.refuse(options, _ERRORS, "--view fields shows no errors")
+    if not (options.view == "fields" and project.fields.sky_wave):
+        flags.refuse_idle_position(project.site, options)
     if not project.fields.applies("scale"):
         flags.refuse(options, flags.flags_for("fields", "scale"), "this quantity has no level in dB")
     if project.sweep.variable != "distance" or not project.fields.applies("time_delay"):

@@ -73,6 +73,7 @@ _NEW_IN_2: dict[str, Any] = {
 _NEW_IN_3: dict[str, Any] = {
     "fit.layouts.*.sections": "placed",
     "survey.fixed_frequency": False,
+    "site.path.rasters": {"paths": [], "height_unit": ""},
     "site.transmitter.towers.*.whole_height": None,
     "site.transmitter.towers.*.upper_loading": 0.0,
     "site.transmitter.towers.*.relative": False,

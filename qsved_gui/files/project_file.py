@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from qsved_gui.files.atomic import write_atomically
+from qsved_gui.files.geo.raster_search import with_rasters_found
 from qsved_gui.files.migrations import FORMAT_VERSION, migrate
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
@@ -97,6 +98,6 @@ def load_project(path: str | Path) -> Project:
         if Path(path).stat().st_size > MAX_BYTES:
             raise InputError(f"it is larger than {MAX_BYTES // 1_000_000} MB")
         with Path(path).open("rb") as stream:
-            return project_from_bytes(stream.read(MAX_BYTES))
+            return with_rasters_found(project_from_bytes(stream.read(MAX_BYTES)), Path(path))
     except (OSError, InputError) as error:
         raise InputError(f"Cannot open {path}: {getattr(error, 'strerror', None) or error}") from None

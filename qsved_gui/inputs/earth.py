@@ -1,7 +1,8 @@
 """The shape of the earth, and how its ground and its elevation change along the path."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
 
@@ -10,12 +11,12 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.ground import CONDUCTIVITY, COVER, PERMITTIVITY, CoverLayer, describe_medium
 from qsved_gui.inputs.parameters import Choice, Number, Parameter
+from qsved_gui.inputs.rasters import Rasters, RastersParameter
 from qsved_gui.inputs.settings import GroupList, Settings, described
 from qsved_gui.physics import Ground, MixedPath, limits
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.earth import EARTH_RADIUS, STANDARD_K_FACTOR, k_factor
 from qsved_gui.physics.errors import InputError
-from qsved_gui.physics.interrupt import cached_property
 
 PATH_METHODS = {
     "integral-equation": "Integral equation",
@@ -118,24 +119,56 @@ class PathSection(Settings):
         return f"from {units.format_value(self.start, units.LENGTH)} {medium}{cover}"
 
 
-@dataclass(frozen=True)
 class Terrain:
-    """Elevations in m at increasing distances in m from the source, joined by straight lines."""
+    """Elevations in m at increasing distances in m from the source, joined by straight lines.
 
-    distance: tuple[float, ...] = field(default=(), repr=False)
-    elevation: tuple[float, ...] = field(default=(), repr=False)
+    It is a value: it never changes, and equal profiles compare equal.
+    """
 
-    def __post_init__(self) -> None:
-        if self.distance or self.elevation:
-            MixedPath([Ground(0.0, 1.0)], terrain=(self.distance, self.elevation))  # raises if it is invalid
+    # Distances and elevations as one array, of shape (2, points).
+    profile: Real
+
+    def __init__(self, distance: Sequence[float] = (), elevation: Sequence[float] = ()) -> None:
+        if len(distance) or len(elevation):
+            MixedPath([Ground(0.0, 1.0)], terrain=(distance, elevation))  # raises if it is invalid
+        self._hold(np.array([distance, elevation], float))
+
+    @classmethod
+    def unchecked(cls, distance: Real, elevation: Real) -> Self:
+        """The terrain of arrays that are known to be valid. A map has no time to check hundreds."""
+        terrain = cls.__new__(cls)
+        terrain._hold(np.array([distance, elevation]))
+        return terrain
+
+    def _hold(self, profile: Real) -> None:
+        self.profile = profile + 0.0  # which turns −0 into 0, so that equal profiles have equal bytes
+        self.profile.flags.writeable = False
+        self._hash = hash(self.profile.tobytes())
+
+    @property
+    def distance(self) -> tuple[float, ...]:
+        return tuple(self.profile[0].tolist())
+
+    @property
+    def elevation(self) -> tuple[float, ...]:
+        return tuple(self.profile[1].tolist())
+
+    @property
+    def end(self) -> float:
+        """The distance of the last point in m; 0 if there is none."""
+        return float(self.profile[0, -1]) if self else 0.0
 
     def __bool__(self) -> bool:
-        return bool(self.distance)
+        return bool(self.profile.size)
 
-    @cached_property
-    def profile(self) -> Real:
-        """Distances and elevations as one array, of shape (2, points)."""
-        return np.array([self.distance, self.elevation])
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Terrain) and np.array_equal(self.profile, other.profile))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        return f"Terrain({self.profile.shape[1]} points)"
 
 
 @dataclass(frozen=True)
@@ -152,9 +185,9 @@ class TerrainParameter(Parameter):
             return "none"
         end, low, high = (
             units.format_value(length, units.LENGTH)
-            for length in (value.distance[-1], *np.percentile(value.profile[1], [0, 100]))
+            for length in (value.end, *np.percentile(value.profile[1], [0, 100]))
         )
-        return f"{len(value.distance):,} points to {end}, {low} to {high} high"
+        return f"{value.profile.shape[1]:,} points to {end}, {low} to {high} high"
 
     def to_plain(self, value: Any) -> dict[str, list[float]]:
         return {"distance_m": list(value.distance), "elevation_m": list(value.elevation)}
@@ -171,9 +204,10 @@ class TerrainParameter(Parameter):
 
 @dataclass(frozen=True)
 class GroundPath(Settings):
-    """The further grounds and the terrain along the path, the same on every bearing.
+    """The further grounds and the terrain along the path.
 
-    The site's own ground is the first section, and is not among `sections`.
+    The site's own ground is the first section, and is not among `sections`. The terrain is either one profile
+    for every bearing, or comes from rasters, which give each bearing its own.
     """
 
     sections: tuple[PathSection, ...] = described(
@@ -192,13 +226,21 @@ class GroundPath(Settings):
         "integral-equation",
     )
     terrain: Terrain = described(TerrainParameter("Terrain", "Elevation against distance."), Terrain())
+    rasters: Rasters = described(
+        RastersParameter("Elevation rasters", "Files of heights, which give each bearing its own terrain."),
+        Rasters(),
+    )
 
     def __bool__(self) -> bool:
         """Whether anything changes along the path."""
-        return bool(self.sections or self.terrain)
+        return bool(self.sections or self.has_terrain)
+
+    @property
+    def has_terrain(self) -> bool:
+        return bool(self.terrain or self.rasters)
 
     def applies(self, name: str) -> bool:
-        return bool(self.terrain if name == "terrain" else self.sections)
+        return bool(getattr(self, name) if name in ("terrain", "rasters") else self.sections)
 
     def changed(self, **values: Any) -> Self:
         """A copy with new values. New sections are sorted by their starts."""
@@ -208,6 +250,8 @@ class GroundPath(Settings):
         return super().changed(**values)
 
     def check_together(self) -> None:
+        if self.terrain and self.rasters:
+            raise InputError("The terrain comes from one profile or from rasters, not from both")
         for before, after in pairwise(self.sections):
             if after.start <= before.start:
                 start = units.format_value(after.start, units.LENGTH)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY, describe_medium
 from qsved_gui.inputs.parameters import Flag, Number, Text
@@ -47,6 +48,11 @@ class Zone(Settings):
     def is_water(self) -> bool:
         return is_water(self.permittivity)
 
+    @property
+    def ground(self) -> PathSection:
+        """Its ground, as a section whose `start` means nothing."""
+        return PathSection(conductivity=self.conductivity, permittivity=self.permittivity)
+
     def __str__(self) -> str:
         return f"{self.name or 'Zone'}: {describe_medium(self.conductivity, self.permittivity)}"
 
@@ -84,6 +90,22 @@ class MapGround(Settings):
     def __bool__(self) -> bool:
         """Whether the map changes the ground anywhere: the coastline is used, or there are zones."""
         return self.coastline or bool(self.zones)
+
+    @property
+    def sea(self) -> PathSection:
+        """The ground of the sea, as a section whose `start` means nothing."""
+        return PathSection(conductivity=self.sea_conductivity, permittivity=self.sea_permittivity)
+
+    @property
+    def lake(self) -> PathSection:
+        """The same for lakes."""
+        return PathSection(conductivity=self.lake_conductivity, permittivity=self.lake_permittivity)
+
+    @property
+    def grounds(self) -> list[PathSection]:
+        """Every ground that the map adds."""
+        waters = [self.sea, self.lake] if self.coastline else []
+        return [*waters, *(zone.ground for zone in self.zones)]
 
     def applies(self, name: str) -> bool:
         return name == "coastline" or bool(self.zones if name == "zones" else self.coastline)

@@ -106,7 +106,8 @@ class Site(Settings):
     @property
     def is_directional(self) -> bool:
         """Whether the field depends on the bearing."""
-        return self.transmitter.is_array or self.transmitter.is_licensed or bool(self.map_in_use)
+        has_pattern = self.transmitter.is_array or self.transmitter.is_licensed
+        return has_pattern or bool(self.map_in_use) or self.follows_rasters
 
     @property
     def map_in_use(self) -> MapGround:
@@ -129,7 +130,12 @@ class Site(Settings):
 
         Millington's rule and the equivalent distance do not, but they act only where there are sections.
         """
-        return bool(self.path.terrain) and (self.path.method == "integral-equation" or not self.has_sections)
+        return self.path.has_terrain and (self.path.method == "integral-equation" or not self.has_sections)
+
+    @property
+    def follows_rasters(self) -> bool:
+        """Whether each bearing has its own terrain, from the rasters."""
+        return bool(self.path.rasters) and self.follows_terrain
 
     @property
     def is_plain(self) -> bool:
@@ -161,10 +167,10 @@ class Site(Settings):
         """A copy with defaults for the named values, which a study does not use, so editing them is free.
 
         Only the frequency, distance, conductivity, bearing, position and the receiver's height and depth are
-        reset. The position stays while the map is in use, and height and depth unless both are named.
+        reset. The position stays with a map or rasters, and height and depth unless both are named.
         """
         unused = {"frequency", "distance", "conductivity", "bearing", *POSITION_NAMES}.intersection(names)
-        if self.map_in_use:
+        if self.map_in_use or self.path.rasters:
             unused -= set(POSITION_NAMES)
         if {"receiver_height", "receiver_depth"} <= set(names):
             unused |= {"receiver_height", "receiver_depth"}

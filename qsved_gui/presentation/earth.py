@@ -78,11 +78,13 @@ def earth_words(site: Site) -> list[str]:
     else:
         words.append(f"{len(path.sections) + 1} sections of ground")
     if site.map_in_use:
-        words += [map_ground_words(site), f"transmitter at {format_position(site.position)}"]
+        words.append(map_ground_words(site))
+    if site.position and (site.map_in_use or site.follows_rasters):
+        words.append(f"transmitter at {format_position(site.position)}")
     if site.has_sections:
         words.append(PATH_METHODS[path.method].replace("Integral", "integral").replace("Equi", "equi"))
     if site.follows_terrain:
-        words.append("with terrain")
+        words.append(f"terrain from {path.rasters}" if path.rasters else "with terrain")
     return words
 
 
@@ -100,7 +102,10 @@ def earth_columns(site: Site) -> dict[str, Any]:
         columns["map_origin"] = format_position(site.position, decimals=6)
     if site.has_sections:
         columns["path_method"] = path.method
-    if site.follows_terrain:
+    if site.follows_rasters:
+        columns["terrain"] = path.declared("rasters").format(path.rasters)[:_LONGEST_CELL]
+        columns["map_origin"] = format_position(site.position, decimals=6)
+    elif site.follows_terrain:
         columns["terrain"] = path.declared("terrain").format(path.terrain)
     return columns
 

@@ -125,7 +125,7 @@ def earth_inputs(site: Site) -> list[tuple[str, str]]:
     """(label, value) of the earth's shape, the path's sections, its method and its terrain."""
     # Section 1 is the site's own ground.
     sections = [(f"Section {number}", str(section)) for number, section in enumerate(site.path.sections, 2)]
-    return listed(site.earth) + sections + listed(site.path, ("method", "terrain"))
+    return listed(site.earth) + sections + listed(site.path, ("method", "terrain", "rasters"))
 
 
 def _medium_words(medium: Site | CoverLayer, prefix: str, fixed: Mapping[str, str]) -> list[str]:

@@ -158,12 +158,11 @@ def medium_of(site: Site, kind: int) -> PathSection | None:
     if kind == LAND:
         return None
     if kind == SEA:
-        return PathSection(conductivity=ground.sea_conductivity, permittivity=ground.sea_permittivity)
+        return ground.sea
     if kind == LAKE:
-        return PathSection(conductivity=ground.lake_conductivity, permittivity=ground.lake_permittivity)
+        return ground.lake
     if kind < FIRST_ZONE + len(ground.zones):
-        zone = ground.zones[kind - FIRST_ZONE]
-        return PathSection(conductivity=zone.conductivity, permittivity=zone.permittivity)
+        return ground.zones[kind - FIRST_ZONE].ground
     return site.path.sections[kind - FIRST_ZONE - len(ground.zones)]
 
 

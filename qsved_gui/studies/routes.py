@@ -1,17 +1,21 @@
 """What lies on each bearing from the transmitter: its grounds and its terrain.
 
 All that differs from one bearing to the next, apart from the antenna's pattern, comes from here. The
-sources are the site's own ground, its typed sections and profile, and the map's coast and zones.
+sources are the site's own ground, its typed sections and profile, its rasters, and the map's coast and zones.
 """
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qsved_gui.inputs.earth import PathSection, Terrain
 from qsved_gui.inputs.map_ground import is_water
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.studies import elevations
 from qsved_gui.studies.spans import runs
 from qsved_gui.studies.water_level import Water, level_over_water
 
@@ -30,22 +34,55 @@ class Route(NamedTuple):
     end: float = np.inf
     # The profile, made level over water. It is empty where the ground is smooth.
     terrain: Terrain = Terrain()
+    # The last height that the rasters give. From there the terrain goes on level.
+    raster_end: float = np.inf
 
 
 def differ_by_bearing(site: Site) -> bool:
     """Whether two bearings may have different routes."""
-    return bool(site.map_in_use)
+    return bool(site.map_in_use) or site.follows_rasters
 
 
 def route_of(site: Site, bearing: float, distance: float) -> Route:
-    """The route on `bearing`, in degrees from north, at least as far as `distance` in m."""
-    terrain = site.path.terrain if site.follows_terrain else Terrain()
-    if not terrain:
+    """The route on `bearing`, in degrees from north, at least as far as `distance` in m.
+
+    Its terrain is whole, whatever the distance. Raises InputError if the site's rasters cannot give it.
+    """
+    if not site.follows_terrain:
         return _grounds_on(site, bearing, distance)
+    terrain = stated_terrain(site, bearing)
     # The level of a lake depends on its far shore too, which may lie beyond the distance.
-    whole = _grounds_on(site, bearing, max(distance, terrain.distance[-1]))
-    levelled = level_over_water(terrain, _waters(site, whole))
-    return _grounds_on(site, bearing, distance)._replace(terrain=levelled)
+    route = _grounds_on(site, bearing, max(distance, terrain.end))
+    if waters := _waters(site, route):
+        terrain = level_over_water(terrain, waters)
+    if site.map_in_use:
+        wanted = max(1, bisect_left(route.starts, distance))
+        route = route._replace(starts=route.starts[:wanted], media=route.media[:wanted])
+    if not site.follows_rasters:
+        return route._replace(terrain=terrain)
+    onwards = np.append(terrain.profile, [[limits.ROUND_DISTANCE[1]], terrain.profile[1, -1:]], axis=1)
+    return route._replace(terrain=Terrain.unchecked(*onwards), raster_end=terrain.end)
+
+
+def stated_terrain(site: Site, bearing: float) -> Terrain:
+    """The profile on `bearing`, in degrees, as it was typed or as the rasters have it, sea bed and all."""
+    if not site.path.rasters:
+        return site.path.terrain
+    return elevations.profile_on(site, bearing).terrain
+
+
+def elevations_at(site: Site, bearing: ArrayLike, distance: ArrayLike) -> Real:
+    """The height in m of the ground or the water, at bearings in degrees and distances in m that broadcast.
+
+    It is NaN where the site follows no terrain, and beyond the profile or the rasters.
+    """
+    bearings, distances = np.broadcast_arrays(np.asarray(bearing, float), np.asarray(distance, float))
+    heights = np.full(distances.shape, np.nan)
+    if site.follows_terrain and distances.size:
+        for route, on_route in group_by_route(site, bearings, distances).items():
+            is_known = on_route & (distances <= min(route.terrain.end, route.raster_end))
+            heights[is_known] = np.interp(distances[is_known], *route.terrain.profile)
+    return heights
 
 
 def group_by_route(site: Site, bearing: Real, distance: Real) -> dict[Route, Mask]:
@@ -68,13 +105,7 @@ def group_by_route(site: Site, bearing: Real, distance: Real) -> dict[Route, Mas
 
 def other_grounds(site: Site) -> set[PathSection]:
     """Every ground but the site's own that some route may cross. Their `start` means nothing."""
-    ground = site.map_in_use
-    values = [(zone.conductivity, zone.permittivity) for zone in ground.zones]
-    if ground.coastline:
-        values.append((ground.sea_conductivity, ground.sea_permittivity))
-        values.append((ground.lake_conductivity, ground.lake_permittivity))
-    mapped = {PathSection(conductivity=sigma, permittivity=epsilon) for sigma, epsilon in values}
-    return mapped | set(site.path.sections)
+    return {*site.map_in_use.grounds, *site.path.sections}
 
 
 def _grounds_on(site: Site, bearing: float, distance: float) -> Route:

@@ -44,8 +44,9 @@ def level_over_water(terrain: Terrain, waters: tuple[Water, ...]) -> Terrain:
     if not shores:
         return terrain
     stays[[0, -1]] = True
-    points = dict(zip(distance[stays].tolist(), elevation[stays].tolist(), strict=True)) | shores
-    return Terrain(*zip(*sorted(points.items()), strict=True))
+    # Of a shore and a point at the same distance, the shore comes first, and so counts.
+    merged, first = np.unique(np.append(list(shores), distance[stays]), return_index=True)
+    return Terrain.unchecked(merged, np.append(list(shores.values()), elevation[stays])[first])
 
 
 def _surface_of(water: Water, distance: Real, elevation: Real) -> float:

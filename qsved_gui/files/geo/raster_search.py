@@ -1,0 +1,61 @@
+"""Looks for the rasters that a project names. This is the only way by which a site gets its heights.
+
+It only asks for the files' times and sizes, so the window does it after every edit. The files are read when a
+study first needs a height, in that study's thread.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from qsved_gui.inputs.rasters import HeightGrid, RasterFile, Rasters, side_file
+from qsved_gui.studies.project import Project
+
+
+def found(rasters: Rasters, project_file: Path | None = None) -> Rasters:
+    """`rasters` with their files as they are now, and able to give their heights.
+
+    A file that is not at its path is looked for beside `project_file`, where it is after both were moved.
+    """
+    files = tuple(_file(path, project_file) for path in rasters.paths)
+    return replace(rasters, found=files, read=_read)
+
+
+def with_rasters_found(project: Project, project_file: Path | None = None) -> Project:
+    """`project` with its rasters `found`. It is the same object if that changes nothing."""
+    before = project.site.path.rasters
+    if not before or (after := found(before, project_file)) == before:
+        return project
+    return project.updated({"site.path.rasters": after})
+
+
+def _read(rasters: Rasters) -> Sequence[HeightGrid]:
+    from qsved_gui.files.geo.rasters import read_rasters  # the first plot should not wait for the readers
+
+    return read_rasters(rasters)
+
+
+def _file(stated: str, project_file: Path | None) -> RasterFile:
+    candidates = [Path(stated)]
+    if project_file:
+        folder = project_file.absolute().parent
+        parts = PureWindowsPath(stated).parts[1:]  # which takes either kind of slash
+        # A relative path counts from the project. Then come ever fewer of the path's last folders.
+        candidates = [folder / stated, *(folder.joinpath(*parts[first:]) for first in range(len(parts)))]
+    for path in candidates:
+        if stamp := _stamp(path):
+            return RasterFile(str(path), stamp + _stamp(side_file(path)))
+    return RasterFile(str(candidates[0]), ())
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
+    """Numbers that change when the file does; none if it is not there."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return ()
+    if not os.path.isfile(path):  # noqa: PTH113 (never raises)
+        return ()
+    # A copy may keep the time and the size of the file that it replaces, but not its time of change.
+    return (status.st_mtime_ns, status.st_ctime_ns, status.st_size)
