@@ -9,11 +9,10 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.physics.arrays import Index, Real
-from qsved_gui.presentation.map_scene import MapScene
+from qsved_gui.presentation.map_scene import Hatch, LineStyle, MapScene
 
 # An index into the palette of series, a role of the theme such as "ink", or "#rrggbb".
 Colour = int | str
-LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
 Shape = Literal["disc", "cross", "triangle", "ring", "square", "diamond", "halo"]
 
 
@@ -228,7 +227,7 @@ class Key:
 
     label: str
     colour: Colour
-    sample: LineStyle | Shape | Literal["block", "tint", "hatch", "cross-hatch"] = "solid"
+    sample: LineStyle | Shape | Hatch | Literal["block", "tint"] = "solid"
 
 
 @dataclass(frozen=True, eq=False)
