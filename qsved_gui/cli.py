@@ -24,6 +24,7 @@ COMMANDS = {
     "section": "a picture of the field over distance, height and depth",
     "plan": "range, frequency and stations of a survey, from a project file",
     "coverage": "the field over an area and its contours, on a map with coastlines",
+    "noise": "the atmospheric and man-made noise at a position, by ITU-R P.372",
     "fit": "the ground that explains a file of readings",
 }
 

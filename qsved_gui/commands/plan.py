@@ -8,6 +8,7 @@ from pathlib import Path
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs, tables
 from qsved_gui.commands.map_options import COVERAGE, LOOKS, add_map_options, apply_site_and_map
+from qsved_gui.commands.noise_options import add_noise_options, apply_noise
 from qsved_gui.files.map_imports import with_stations
 from qsved_gui.files.waypoints import write_gpx, write_kml
 from qsved_gui.inputs.settings import naming
@@ -47,6 +48,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(
         parser, "in place of the project's", flags.POSITION | flags.flags_for("site", "frequency")
     )
+    add_noise_options(parser)
     flags.add_earth_options(parser)
     add_map_options(parser)
 
@@ -77,7 +79,7 @@ def _area_under_map(project: Project, options: argparse.Namespace) -> Area | Non
 def run(options: argparse.Namespace) -> None:
     """Plans the survey, writes the files that the options name, and prints the result."""
     project = apply_site_and_map(flags.starting_project(options), options)
-    project = _with_given_stations(project, options)
+    project = _with_given_stations(apply_noise(project, options), options)
     outputs.check_outputs(options)
     if (options.gpx or options.kml) and project.site.position is None:
         raise InputError("GPX and KML need the transmitter's position: give --latitude and --longitude")

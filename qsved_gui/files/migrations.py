@@ -87,6 +87,10 @@ _NEW_IN_3: dict[str, Any] = {
     "coverage.sky_contours": [5e-4, 1e-4],
     "coverage.time_percent": "50",
     "coverage.fading_margin": 6.0,
+    "survey.receiver.atmosphere": "typed",
+    "survey.receiver.month": 7,
+    "survey.receiver.utc_hour": 12,
+    "survey.receiver.upper_decile": False,
 }
 
 

@@ -117,8 +117,15 @@ def window_figures() -> dict[str, Preset]:
 
 
 def new_project() -> Project:
-    """A new project: the paper's first figures on a round earth, with a coastline once it has a position."""
-    real_earth = {"site.earth.shape": "round", "site.map_ground.coastline": True}
+    """A new project: the paper's first figures on a round earth.
+
+    Once it has a position, it has the coastline and the noise of that place.
+    """
+    real_earth = {
+        "site.earth.shape": "round",
+        "site.map_ground.coastline": True,
+        "survey.receiver.noise": "automatic",
+    }
     return Project().updated(window_figures()["figures-2-4"].changes | real_earth)
 
 

@@ -7,6 +7,7 @@ from qsved_gui.presentation.coverage.tables import contour_listing
 from qsved_gui.presentation.coverage.view import area_presentation
 from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside
 from qsved_gui.presentation.earth import earth_assumptions
+from qsved_gui.presentation.noise import receiver_inputs
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, listing_of
 from qsved_gui.presentation.site import listed, site_and_source_inputs
@@ -39,7 +40,7 @@ def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
         *listed(settings, ("unknown", "reach", "known_source")),
     ]
     return site_and_source_inputs(plan.site) | {
-        "Receiver": listed(settings.receiver),
+        "Receiver": receiver_inputs(plan.site, settings.receiver),
         "Aim": aim,
         "Stations": [("Placed on the map", str(len(placed)))] if placed else listed(settings.stations),
     }

@@ -8,12 +8,13 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
 from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings, water_warning
+from qsved_gui.presentation.noise import noise_assumption, noise_sentence, noise_warning
 from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import place_words, span_words
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.radius import NEAREST
-from qsved_gui.studies.receiver import Receiver
+from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
 from qsved_gui.studies.survey.plan import Plan
@@ -167,6 +168,7 @@ def plan_sentences(plan: Plan) -> list[str]:
         range_sentence(plan.usable_range),
         _stations_sentence(plan.stations),
         _recommendation_sentence(plan),
+        noise_sentence(plan.site, plan.settings.receiver),
     ]
     return list(filter(None, sentences))
 
@@ -199,8 +201,9 @@ def _choice_warnings(choice: FrequencyChoice) -> Iterator[str]:
             f"The frequency lies outside the allowed band ({span_words(low, high, units.FREQUENCY, 4)}), "
             "so the recommendation is for another."
         )
-    if np.isnan(settings.receiver.noise_level(low)):
-        yield minor("Frequencies below 0.3 MHz were left out: the P.372 noise curves do not hold there.")
+    if low < (lowest := settings.receiver.lowest_frequency(site.position)):
+        limit = "0.3 MHz" if lowest == P372_LOWEST_FREQUENCY else units.format_value(lowest, units.FREQUENCY)
+        yield minor(f"Frequencies below {limit} were left out: the P.372 noise curves do not hold there.")
     if best and best.frequency != site.frequency:
         warnings = [length_warning(site, best.frequency), *dispersion_warnings(site, best.frequency)]
         for warning in filter(None, warnings):
@@ -250,6 +253,7 @@ def plan_warnings(plan: Plan) -> list[str]:
     warnings = [
         water_warning(site),
         length_warning(site),
+        noise_warning(site, settings.receiver),
         convergence_warning(plan.usable_range.prediction.converged),
         *dispersion_warnings(site, site.frequency),
         *_earth_warnings(plan),
@@ -273,21 +277,6 @@ def plan_warnings(plan: Plan) -> list[str]:
 # Assumptions.
 
 
-def _noise_assumption(receiver: Receiver, level: float) -> str:
-    """Says where the noise floor, `level` in dBµV/m, comes from."""
-    if receiver.noise == "typed":
-        return f"The noise floor is {level:.1f} dBµV/m, as entered, and the same at every frequency."
-    atmospheric = (
-        "Atmospheric noise is left out, and is often larger at LF and MF."
-        if receiver.atmospheric_noise is None
-        else f"It includes atmospheric noise of Fa = {receiver.atmospheric_noise:g} dB, at every frequency."
-    )
-    return (
-        f"The noise floor is {level:.1f} dBµV/m: median man-made noise of ITU-R P.372 and, from 10 MHz up, "
-        f"galactic noise, for the vertical electric field. {atmospheric}"
-    )
-
-
 def plan_assumptions(plan: Plan) -> list[str]:
     """What the plan takes for granted, for its report."""
     receiver = plan.settings.receiver
@@ -296,7 +285,7 @@ def plan_assumptions(plan: Plan) -> list[str]:
         errors = f"reading errors that are correlated over {format_distance(receiver.correlation_length)}"
     assumptions = [
         f"Distances are planned up to {format_distance(plan.usable_range.horizon)} and no farther.",
-        _noise_assumption(receiver, plan.usable_range.prediction.noise_level),
+        noise_assumption(plan.site, receiver),
         f"The precision assumes {errors} and the same unknown on every radial. Other "
         "than the unknown and the conductivity below any cover, the ground is taken as known.",
     ]

@@ -33,7 +33,7 @@ level_of = QUANTITIES["e_z"].level
 
 def weakest_usable(site: Site, receiver: Receiver) -> float:
     """The least level that the receiver can read, in dBµV/m."""
-    return float(receiver.noise_level(site.frequency)) + receiver.required_snr
+    return receiver.noise_level(site.frequency, site.position) + receiver.required_snr
 
 
 def bounding_radius(site: Site, receiver: Receiver | None, level: Threshold = math.inf) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from qsved_gui.inputs.site import Site
-from qsved_gui.studies.coverage.study import require_noise
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.jobs import CachedJob, Job, Progress, part_of
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, choose_frequency, widen_for_chart
@@ -43,7 +42,7 @@ def run_plan(
     `fit` holds readings to show beside the stations, and the options for finding their residuals. Unless the
     choice of frequency is `charted`, it has only the frequencies of the allowed band.
     """
-    require_noise(site, settings.receiver)
+    settings.receiver.require_noise(site.frequency, site.position)
     # Without the placed stations, so that the cached jobs are found again after one is edited.
     on_radials = settings.updated({"stations.placed": ()})
     usable_range = yield from part_of(_find_usable_range(site, on_radials), 0.0, 0.2)

@@ -16,6 +16,7 @@ from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.receiver import Position
 from qsved_gui.studies.survey.settings import SurveySettings
 
 # The field is not monotonic in conductivity, so the worst case may lie inside the band.
@@ -54,6 +55,8 @@ class Prediction:
 
     settings: SurveySettings
     frequency: float  # Hz
+    # Of the transmitter, for the atmospheric noise.
+    position: Position
     distance: Real  # m
     # Of shape (grounds, points), in the meter's own dB unit.
     readings: Real
@@ -75,7 +78,7 @@ class Prediction:
 
     @cached_property
     def noise_level(self) -> float:
-        return float(self.settings.receiver.noise_level(self.frequency))
+        return self.settings.receiver.noise_level(self.frequency, self.position)
 
     @cached_property
     def weakest(self) -> Real:
@@ -112,7 +115,7 @@ class Prediction:
     @cached_property
     def scatter(self) -> Real:
         """The standard deviation of one reading at each point, in dB, on the expected ground."""
-        return self.settings.receiver.scatter(self.signals[:, 0], self.frequency)
+        return self.settings.receiver.scatter(self.signals[:, 0], self.frequency, self.position)
 
 
 def _band_samples(low: float, high: float, count: int) -> list[float]:
@@ -155,6 +158,7 @@ def predict(
     return Prediction(
         settings=settings,
         frequency=frequency,
+        position=site.position,
         distance=distance,
         readings=readings[: len(grounds)],
         signals=receiver.signal_levels(field)[:, : len(grounds)],

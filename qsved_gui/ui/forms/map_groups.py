@@ -1,6 +1,5 @@
 """The groups of the form for the tabs that have a map: position, map ground, stations and the like."""
 
-import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -61,12 +60,6 @@ def position_group(document: Document) -> FormGroup:
 
 def report_group(document: Document) -> FormGroup:
     return FormGroup(document, "Report", folded=True).add_settings("report")
-
-
-def noise_words(project: Project) -> str:
-    """The receiver's noise floor; empty at a frequency where that is not known."""
-    level = float(project.survey.receiver.noise_level(project.site.frequency))
-    return "" if math.isnan(level) else f"Noise floor {level:.1f} dBµV/m"
 
 
 def _placed_words(project: Project) -> str:

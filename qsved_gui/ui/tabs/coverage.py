@@ -11,6 +11,7 @@ from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms import map_groups
 from qsved_gui.ui.forms.form_group import FormGroup
+from qsved_gui.ui.forms.noise import add_receiver
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_page import MapPage
 
@@ -29,7 +30,7 @@ class CoverageTab(MapPage):
             FormGroup(document, "Coverage").add("coverage.contours", "coverage.usable"),
         ]
         receiver = FormGroup(document, "Receiver, for the usable area", folded=True)
-        receiver.add(*(f"survey.receiver.{name}" for name in RECEPTION)).add_note(map_groups.noise_words)
+        add_receiver(receiver, RECEPTION)
         self._groups = [
             self.ground_group,
             receiver,

@@ -13,12 +13,14 @@ from qsved_gui.presentation.spans import place_words
 from qsved_gui.presentation.survey.report import survey_report
 from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.editing import as_placed
 from qsved_gui.studies.survey.frequency_choice import Recommendation, allowed_band
 from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.ui.forms import map_groups
 from qsved_gui.ui.forms.editors import tool_button
 from qsved_gui.ui.forms.form_group import FormGroup
+from qsved_gui.ui.forms.noise import add_receiver
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_editor import HELP, Tool
 from qsved_gui.ui.tabs.map_page import MapPage
@@ -35,11 +37,10 @@ class SurveyTab(MapPage):
     def __init__(self, document: Document) -> None:
         super().__init__(document, self._current_plan)
         self.table.row_activated.connect(self.editor.show_station)
-        receiver = FormGroup(document, "Receiver").add_settings("survey.receiver", without=_RECEIVER_DETAILS)
-        details = FormGroup(document, "Receiver details", folded=True)
+        main_settings = [name for name in Receiver.names() if name not in _RECEIVER_DETAILS]
         self._plan_groups = [
-            receiver.add_note(map_groups.noise_words),
-            details.add(*(f"survey.receiver.{name}" for name in _RECEIVER_DETAILS)),
+            add_receiver(FormGroup(document, "Receiver"), main_settings),
+            add_receiver(FormGroup(document, "Receiver details", folded=True), _RECEIVER_DETAILS),
             FormGroup(document, "Aim and limits").add_settings("survey", without=("receiver", "stations")),
             map_groups.stations_group(document),
         ]

@@ -1,0 +1,119 @@
+"""The receiver's noise in words: which noise was used, and at which hours a signal is above it."""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Mask
+from qsved_gui.presentation.request import minor
+from qsved_gui.presentation.site import listed
+from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY, Receiver, Time
+from qsved_gui.studies.spans import runs
+
+# Not those of `calendar`, which follow the locale.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+EXTENDED_MAN_MADE = "The man-made noise is extended below 0.3 MHz, where its curves end."
+
+
+def time_words(time: Time) -> str:
+    return f"{MONTHS[time.month - 1]} at {time.utc_hour:02d}:00 UTC"
+
+
+def hour_spans(hours: Mask) -> list[tuple[int, int]]:
+    """The first and the last hour of each stretch among the 24 `hours`. One may run through midnight."""
+    spans = [(int(first), int(last)) for first, last in runs(hours)]
+    if len(spans) > 1 and hours[0] and hours[-1]:
+        return [*spans[1:-1], (spans[-1][0], spans[0][1])]
+    return spans
+
+
+def hours_words(hours: Mask) -> str:
+    """Words some of the 24 hours UTC, as in "from 14:00 to 21:00 UTC"."""
+    if np.all(hours):
+        return "at any hour"
+    spans = [
+        f"at {first:02d}:00" if first == last else f"from {first:02d}:00 to {last:02d}:00"
+        for first, last in hour_spans(hours)
+    ]
+    return f"{' and '.join(spans)} UTC" if spans else "at no hour"
+
+
+def _atmospheric_words(site: Site, receiver: Receiver) -> str:
+    """Names the atmospheric noise that counts; empty if none does."""
+    year = receiver.atmospheric_year(site.frequency, site.position)
+    if year is None or site.position is None:
+        is_typed = receiver.atmosphere == "typed" and receiver.atmospheric_noise is not None
+        return f"atmospheric noise of Fa = {receiver.atmospheric_noise:g} dB" if is_typed else ""
+    noise = f"{'upper-decile' if receiver.upper_decile else 'median'} atmospheric noise"
+    time = time_words(receiver.time_among(year, site.position))
+    if receiver.atmosphere == "hour":
+        return f"{noise} in {time}"
+    return f"the year's worst {noise} by {receiver.atmosphere.removeprefix('worst-')} ({time})"
+
+
+def noise_source(site: Site, receiver: Receiver) -> str:
+    """Names the noise that is used at the site's frequency, in a phrase."""
+    receiver = receiver.in_effect(site.position)
+    if receiver.noise == "typed":
+        return "typed floor"
+    man_made = f"ITU-R P.372 {receiver.noise.replace('-', ' ')}"
+    return f"{man_made} with {_atmospheric_words(site, receiver) or 'no atmospheric noise'}"
+
+
+def noise_sentence(site: Site, receiver: Receiver) -> str:
+    """Gives the noise floor and its source, if it follows from the position; else empty."""
+    if not (receiver.needs_position and site.position):
+        return ""
+    level = receiver.noise_level(site.frequency, site.position)
+    return f"The noise floor is {level:.1f} dBµV/m: {noise_source(site, receiver)}."
+
+
+def noise_note(site: Site, receiver: Receiver) -> str:
+    """The noise floor, for a line in the form; empty at a frequency where that is not known."""
+    level = receiver.noise_level(site.frequency, site.position)
+    if math.isnan(level):
+        return ""
+    if receiver.needs_position and not site.position:
+        return f"Noise floor {level:.1f} dBµV/m. Atmospheric noise needs the transmitter's position."
+    return f"Noise floor {level:.1f} dBµV/m"
+
+
+def noise_warning(site: Site, receiver: Receiver) -> str:
+    """Warns where the atmospheric noise is asked for but cannot be given; else empty."""
+    if receiver.in_effect(site.position).needs_position and not site.position:
+        return minor("Atmospheric noise is left out, since the transmitter has no position.")
+    return ""
+
+
+def noise_assumption(site: Site, receiver: Receiver) -> str:
+    """Says in full where the noise floor comes from, for a report."""
+    receiver = receiver.in_effect(site.position)
+    floor = f"The noise floor is {receiver.noise_level(site.frequency, site.position):.1f} dBµV/m"
+    if receiver.noise == "typed":
+        return f"{floor}, as entered, and the same at every frequency."
+    sentences = [
+        f"{floor}: median man-made noise of ITU-R P.372 and, from 10 MHz up, galactic noise, for the "
+        "vertical electric field."
+    ]
+    if not (atmospheric := _atmospheric_words(site, receiver)):
+        sentences.append("Atmospheric noise is left out, and is often larger at LF and MF.")
+    elif receiver.atmosphere == "typed":
+        sentences.append(f"It includes {atmospheric}, at every frequency.")
+    else:
+        figure = receiver.noise_figures(site.frequency, site.position).atmospheric
+        sentences.append(f"It includes {atmospheric}, with Fa = {figure:.1f} dB at the transmitter.")
+    if site.frequency < P372_LOWEST_FREQUENCY:
+        sentences.append(EXTENDED_MAN_MADE)
+    return " ".join(sentences)
+
+
+def receiver_inputs(
+    site: Site, receiver: Receiver, names: Collection[str] | None = None
+) -> list[tuple[str, str]]:
+    """The receiver's rows among a report's inputs, with automatic noise as what it means at the site."""
+    return listed(receiver.in_effect(site.position), names)
