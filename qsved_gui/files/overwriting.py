@@ -5,12 +5,14 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from qsved_gui.files.geo.archives import ZIP
+from qsved_gui.files.geo.reading import format_of
 from qsved_gui.files.project_file import FORMAT_NAME, load_project
 from qsved_gui.files.tables.grid import Row
 from qsved_gui.files.tables.kinds import READINGS
 from qsved_gui.files.tables.loading import load_files
 from qsved_gui.files.tables.titles import read_title
-from qsved_gui.files.tables.workbooks import OLD_OFFICE, ZIP
+from qsved_gui.files.tables.workbooks import OLD_OFFICE
 from qsved_gui.inputs.readings import Readings
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import finish
@@ -57,9 +59,7 @@ def _text_holds_readings(path: Path, text: str, kept: Readings | None) -> bool:
     if text.startswith('{"type": "FeatureCollection", "generator": "QSVED'):
         return False
     if text.lstrip().startswith("<"):
-        return bool(re.search(r"<(\w+:)?gpx\b", text)) and (
-            'creator="QSVED' not in text or _was_filled_in(path)
-        )
+        return format_of(text) == "GPX" and ('creator="QSVED' not in text or _was_filled_in(path))
     return _table_holds_readings(path, text, kept)
 
 

@@ -103,7 +103,7 @@ def test_the_ground_is_found_in_a_description(description):
 
 
 def test_a_name_may_state_the_conductivity_and_the_site_stands_in_for_the_rest():
-    zones, unstated, account = imported(described("Field 12", name="Clay 30 mS/m"))
+    zones, unstated, _, account = imported(described("Field 12", name="Clay 30 mS/m"))
     assert (zones[0].conductivity, zones[0].permittivity, unstated) == (0.03, 15, ())
     assert "The site's permittivity, 15, stands in" in account.notices[0]
 
@@ -134,7 +134,8 @@ def test_what_is_not_clear_is_asked_and_the_answer_counts(text, topic, choice, g
         imported(text)
     (question,) = asked.value.questions
     assert question.topic == topic and choice in question.choices and "fid" not in question.choices
-    (zone,) = zones_of(parse_geo(text).features, SITE, ZoneAnswers().answering(question, choice)).zones
+    answer = {"unit": choice} if topic == "unit" else {f"{topic.removeprefix('missing ')}_keys": (choice,)}
+    (zone,) = imported(text, **answer).zones
     assert (zone.conductivity, zone.permittivity) == pytest.approx(ground)
 
 

@@ -32,8 +32,8 @@ def import_zones(app, choice):
 
     def answer():
         if choice:
-            app.pick(app.control("Answer"), choice)
-        app.click("OK" if choice else "Cancel")
+            app.pick(app.control("Conductivity from"), choice)
+        app.click("Import" if choice else "Cancel")
 
     with hands.answering(answer):
         app.page.files.zones()

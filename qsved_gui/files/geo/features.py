@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.shapes import MOST_POINTS, check_positions
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import checkpoint
 
 # The points of a route are places to visit, those of a track are where a receiver was, and a line is drawn.
 Kind = Literal["point", "route", "track", "line", "area"]
@@ -24,6 +25,9 @@ _LONGEST_NAME = 200
 _LONGEST_DESCRIPTION = 20_000
 # Control characters, and the halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff]")
+# Patterns for the keys that hold a name, the likeliest first, and for those that hold a description.
+_NAME_KEYS = ("name", "title", "label", "nom|nombre|nome|bezeichnun?g?", r"(zone|area|site|unit|soil)_?name")
+_DESCRIPTION_KEYS = ("description", "descriptio", "desc")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +124,13 @@ def located_features(features: Sequence[Feature]) -> tuple[list[Feature], Accoun
     return [feature for feature in located if feature.runs], account
 
 
+def without_zero_heights(run: Real) -> Real:
+    """`run`, with NaN for its heights if all are 0. Programs write that wherever none was entered."""
+    if np.nan_to_num(run[:, 2]).any():
+        return run
+    return np.column_stack([run[:, :2], np.full(len(run), np.nan)])
+
+
 def one_line(text: str) -> str:
     """Makes a name of `text`: one line with no control characters, of a length that settings take."""
     return " ".join(_UNPRINTABLE.sub(" ", text).split())[:_LONGEST_NAME]
@@ -134,6 +145,31 @@ def without_markup(text: str) -> str:
     text = html.unescape(re.sub(r"<[a-zA-Z/!?][^<>]*>", "", text))
     lines = (" ".join(_UNPRINTABLE.sub(" ", line).split()) for line in text.splitlines())
     return "\n".join(line for line in lines if line)
+
+
+class Described(NamedTuple):
+    """What the properties of a GIS layer say of one feature, as a `Feature` holds it."""
+
+    name: str
+    description: str
+    properties: dict[str, str]
+
+
+def split_properties(properties: Mapping[str, str]) -> Described:
+    """Finds the name and the description among the properties of a feature."""
+    name_key, description_key = (_first_key(properties, keys) for keys in (_NAME_KEYS, _DESCRIPTION_KEYS))
+    return Described(
+        one_line(properties[name_key]) if name_key else "",
+        without_markup(properties[description_key]) if description_key else "",
+        {key: one_line(value) for key, value in properties.items() if key not in (name_key, description_key)},
+    )
+
+
+def _first_key(properties: Mapping[str, str], patterns: Sequence[str]) -> str | None:
+    """The key that the earliest of `patterns` matches, in any case."""
+    return next(
+        (key for pattern in patterns for key in properties if re.fullmatch(pattern, key.lower())), None
+    )
 
 
 def check_point_count(count: int) -> None:
@@ -152,8 +188,14 @@ class Findings:
         self._left_out: Counter[tuple[str, str]] = Counter()
         self._skipped: Counter[tuple[str, str]] = Counter()
         self._points = 0
+        self._told = Account()
+        # Each is explained in `reading.GeoFile`.
+        self.layers: tuple[str, ...] = ()
+        self.takes_given_system = False
+        self.heights_may_be_feet = False
 
     def add(self, feature: Feature) -> None:
+        checkpoint()
         self._points += sum(map(len, feature.runs))
         check_point_count(self._points)
         self.features.append(feature)
@@ -173,9 +215,13 @@ class Findings:
         """Counts one thing whose data are missing. `remark` says which, such as "with no position"."""
         self._skipped[noun, remark] += 1
 
+    def tell(self, account: Account) -> None:
+        """Adds to the account."""
+        self._told += account
+
     def account(self) -> Account:
         """What never became a feature. Whoever uses the features adds what was taken."""
-        return Account(
+        return self._told + Account(
             left_out=tuple(Items(noun, number, remark) for (noun, remark), number in self._left_out.items()),
             skipped=tuple(Items(noun, number, remark) for (noun, remark), number in self._skipped.items()),
             notices=tuple(dict.fromkeys(self.notices)),

@@ -14,7 +14,8 @@ from qsved_gui.files.geo.features import (
     check_point_count,
     feature_label,
     one_line,
-    without_markup,
+    split_properties,
+    without_zero_heights,
 )
 from qsved_gui.files.geo.reference_systems import ReferenceSystem, reference_system
 from qsved_gui.inputs.settings import naming
@@ -23,13 +24,12 @@ from qsved_gui.physics.errors import InputError
 
 _DEEPEST_NESTING = 200
 _KINDS: dict[str, Kind] = {"point": "point", "linestring": "line", "polygon": "area"}
-# The properties that hold a name, the likeliest first, and those that hold a description.
-_NAME_KEYS = ("name", "title", "label")
-_DESCRIPTION_KEYS = ("description", "descriptio", "desc")
 # What may stand between the objects of a sequence (RFC 8142).
 _SEPARATOR = re.compile(r"[\s\x1e]*")
 # A bracket before a number and a comma. It starts each point, and each "bbox" too.
 _POINT_START = re.compile(r'\[(?=\s*"?-?\d[^,\]"]{0,30}"?\s*,)')
+# A string, or the start of one that the file cuts short.
+_STRING = re.compile(r'(?s)"(?:[^"\\]++|\\.)*+"?')
 
 JsonObject = dict[str, Any]
 
@@ -44,9 +44,10 @@ def read_geojson(text: str, findings: Findings) -> None:
 
 def _nesting_depth(text: str) -> int:
     """How many brackets and braces are open at once at most, found without parsing."""
-    letters = np.frombuffer(text.encode(errors="replace"), np.uint8) | 0x20  # [ and ] become { and }
+    outside_strings = _STRING.sub("", text).encode("ascii", "ignore")
+    letters = np.frombuffer(outside_strings, np.uint8) | 0x20  # [ and ] become { and }
     brackets = letters[(letters == ord("{")) | (letters == ord("}"))]
-    return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max())
+    return int(np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0))
 
 
 def _objects(text: str) -> Iterator[Any]:
@@ -80,8 +81,7 @@ class _GeoJsonReader:
         type_name = str(member.get("type")).strip().lower() if isinstance(member, dict) else ""
         if type_name and member.get("crs"):
             system = reference_system(_system_text(member["crs"]))
-            if system.remark:
-                self._findings.notices.append(system.remark)
+            system.note_in(self._findings)
         if type_name == "feature":
             self.read(member.get("geometry"), _properties(member), system)
         elif type_name in ("featurecollection", "geometrycollection"):
@@ -104,15 +104,7 @@ class _GeoJsonReader:
         if not pieces:
             self._findings.skip("feature", "with no coordinates")
             return
-        name_key = _first_key(properties, _NAME_KEYS)
-        description_key = _first_key(properties, _DESCRIPTION_KEYS)
-        name = one_line(properties[name_key]) if name_key else ""
-        description = without_markup(properties[description_key]) if description_key else ""
-        other_properties = {
-            key: one_line(value)
-            for key, value in properties.items()
-            if key not in (name_key, description_key)
-        }
+        name, description, other_properties = split_properties(properties)
         with naming(feature_label(name, kind)):
             try:
                 if kind == "point":
@@ -127,12 +119,6 @@ class _GeoJsonReader:
         for runs in runs_by_feature:
             feature = Feature(name, kind, tuple(runs), other_properties, description, (), rings_per_polygon)
             self._findings.add_checked(feature)
-
-
-def _first_key(properties: dict[str, str], wanted: tuple[str, ...]) -> str | None:
-    """The first of the `wanted` keys that is there, as the file spells it."""
-    spellings = {key.lower(): key for key in properties}
-    return next((spellings[key] for key in wanted if key in spellings), None)
 
 
 def _listed(member: JsonObject, key: str) -> list[Any]:
@@ -175,12 +161,7 @@ def _run(points: Any, system: ReferenceSystem | None) -> Real:
         run = np.empty(0)
     if run.ndim != 2 or run.shape[1] != 3:
         raise InputError("each point must be two numbers, longitude and latitude")
-    if system:
-        run[:, 0], run[:, 1] = system.to_wgs84(run[:, 0], run[:, 1])
-        run[:, 2] *= system.height_unit
-    if not np.nan_to_num(run[:, 2]).any():  # a layer with heights has 0 wherever none was entered
-        run[:, 2] = np.nan
-    return run
+    return system.run_on_wgs84(run) if system else without_zero_heights(run)
 
 
 def _numbers(point: Any) -> list[Any]:

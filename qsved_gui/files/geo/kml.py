@@ -1,17 +1,23 @@
 """Reads the placemarks of KML, and of the KML files in a KMZ archive."""
 
-import io
 import posixpath
-import zipfile
-import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 
 import numpy as np
 
 from qsved_gui.files.account import Items, quoted
-from qsved_gui.files.geo.features import Feature, Findings, Kind, check_point_count, one_line, without_markup
+from qsved_gui.files.geo.archives import Archive
+from qsved_gui.files.geo.features import (
+    Feature,
+    Findings,
+    Kind,
+    check_point_count,
+    one_line,
+    without_markup,
+    without_zero_heights,
+)
 from qsved_gui.files.xml_reader import XmlReader, decode_markup
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
@@ -20,7 +26,6 @@ ROOT_TAGS = ("kml", "Document", "Folder", "Placemark")
 _DEEPEST_NESTING = 200
 # The elements that are left out, by their tags, and what the account calls them.
 _NOT_READ = {"GroundOverlay": "picture overlay", "PhotoOverlay": "photo", "Model": "3D model"}
-_ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, UnicodeError)
 
 
 def read_kml(text: str, findings: Findings) -> None:
@@ -29,26 +34,16 @@ def read_kml(text: str, findings: Findings) -> None:
         _tell_of_link(link, findings)
 
 
-def kml_members(content: bytes) -> list[str]:
-    """The names of the KML files in a zip archive, the main one first. Empty for any other content."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            names = archive.namelist()
-    except _ARCHIVE_FAULTS:
-        return []
-    members = [name for name in names if name.lower().endswith(".kml") and not name.startswith("__MACOSX/")]
+def kml_members(names: Sequence[str]) -> list[str]:
+    """The KML files among the `names` in an archive, the main one first."""
+    members = [name for name in names if name.lower().endswith(".kml")]
     return sorted(members, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
 
 
-def read_kmz(content: bytes, findings: Findings, most_bytes: int) -> None:
-    """Adds the features of every KML file in an archive, those that the main one links to first.
-
-    `most_bytes` limits their size together, unpacked.
-    """
-    unread = kml_members(content)
-    if not unread:
-        raise InputError("the archive is damaged, or holds no KML file")
-    members, bytes_left = set(unread), most_bytes
+def read_kmz(archive: Archive, findings: Findings) -> None:
+    """Adds the features of every KML file in an archive, those that the main one links to first."""
+    unread = kml_members(archive.names)
+    members = set(unread)
     linked: list[str] = []
     while unread:
         member = next((name for name in linked if name in unread), unread[0])
@@ -56,24 +51,12 @@ def read_kmz(content: bytes, findings: Findings, most_bytes: int) -> None:
         if not is_main and member not in linked:
             findings.notices.append(f"Nothing in the archive links to {quoted(member)}; it is read too.")
         unread.remove(member)
-        document = _unpacked(content, member, bytes_left + 1)
-        bytes_left -= len(document)
-        if bytes_left < 0:
-            raise InputError(f"unpacked, the file is larger than the limit of {most_bytes >> 20} MB")
-        for link in _read_document(decode_markup(document), findings):
+        for link in _read_document(decode_markup(archive.unpack(member)), findings):
             target = posixpath.join(posixpath.dirname(member), unquote(link).replace("\\", "/"))
             if posixpath.normpath(target) in members:
                 linked.append(posixpath.normpath(target))
             else:
                 _tell_of_link(link, findings)
-
-
-def _unpacked(content: bytes, member: str, most_bytes: int) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(member) as stream:
-            return stream.read(most_bytes)
-    except _ARCHIVE_FAULTS as error:
-        raise InputError(f"the archive cannot be read: {error}") from None
 
 
 def _tell_of_link(link: str, findings: Findings) -> None:
@@ -230,8 +213,6 @@ def _run(points: list[list[str]], geometry: Element) -> Real:
             row[: len(numbers)] = [float(number) for number in numbers]
         except ValueError:
             raise InputError(f"{quoted(','.join(numbers))} is no position") from None
-    # Google Earth writes 0 for all that is drawn on the ground.
-    is_drawn_on_ground = not np.nan_to_num(run[:, 2]).any()
-    if is_drawn_on_ground or geometry.findtext("altitudeMode", "").strip().startswith("relative"):
+    if geometry.findtext("altitudeMode", "").strip().startswith("relative"):
         run[:, 2] = np.nan
-    return run
+    return without_zero_heights(run)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qsved_gui.files.account import quoted
-from qsved_gui.files.geo.features import one_line
+from qsved_gui.files.geo.features import Findings, one_line, without_zero_heights
 from qsved_gui.inputs.geodesy import load_pyproj, on_arrays
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
@@ -31,6 +31,8 @@ class ReferenceSystem:
     name: str
     # The unit of its heights, in m.
     height_unit: float
+    # Whether its grid is not in metres and it states no unit of height, so that heights may be in either.
+    heights_may_be_feet: bool
     # A sentence for an import's account; empty if the coordinates are plain WGS84.
     remark: str
     # Whether its coordinates are angles, and not lengths on a grid.
@@ -58,6 +60,17 @@ class ReferenceSystem:
         x, y = on_arrays(partial(self._transformer.transform, direction="INVERSE"), longitude, latitude)
         return x, y
 
+    def run_on_wgs84(self, points: Real) -> Real:
+        """Turns rows of x, y and height into a run of a `Feature`."""
+        longitude, latitude = self.to_wgs84(points[:, 0], points[:, 1])
+        return without_zero_heights(np.column_stack([longitude, latitude, points[:, 2] * self.height_unit]))
+
+    def note_in(self, findings: Findings) -> None:
+        """Tells `findings` that the file gives coordinates in this system."""
+        findings.heights_may_be_feet |= self.heights_may_be_feet
+        if self.remark:
+            findings.notices.append(self.remark)
+
 
 @cached
 def reference_system(text: str) -> ReferenceSystem:
@@ -84,6 +97,7 @@ def reference_system(text: str) -> ReferenceSystem:
     return ReferenceSystem(
         name,
         height_units[0] if height_units else 1.0,
+        not height_units and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1,
         "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
         crs.is_geographic,
         transformer,

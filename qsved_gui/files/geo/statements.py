@@ -12,12 +12,13 @@ from qsved_gui.files.geo.features import Feature
 
 Quantity = Literal["conductivity", "permittivity"]
 
-# These are matched against a key's words in lower case. A shapefile cuts keys to ten letters.
-_CONDUCTIVITY_WORD = r"condu[ck]?t(?:iv\w*|anc\w*)?|cond|sigma|σ|leitf\w*"
-_RESISTIVITY_WORD = r"resistiv\w*"
-_PERMITTIVITY_WORD = r"(?:rel)?permit?tiv\w*|permiss?iv\w*|di[eé]l[eé]\w*|diel|eps(?:ilon)?r?|εr?"
+# These are matched against a key's words in lower case. A shapefile cuts keys to ten letters, or to
+# eight and a number: conductivi, conducti_1, soil_condu.
+_CONDUCTIVITY_WORD = r"condu[ck]?t?(?:i|iv\w*|anc\w*)?|cond|sigma|σ|leitf\w*"
+_RESISTIVITY_WORD = r"resisti(?:v\w*)?"
+_PERMITTIVITY_WORD = r"(?:rel)?permit?ti(?:v\w*)?|permiss?iv\w*|di[eé]l[eé]\w*|diel|eps(?:ilon)?r?|εr?"
 # These have other meanings too, such as permeability, so they count only with a number from 1 to 99.
-_SHORT_PERMITTIVITY_WORD, _USUAL_PERMITTIVITY = r"perm|e ?r", r"[1-9]\d?([.,]\d+)?"
+_SHORT_PERMITTIVITY_WORD, _USUAL_PERMITTIVITY = r"perm|permit{0,2}|e ?r", r"[1-9]\d?([.,]\d+)?"
 _ANY_WORD = f"{_CONDUCTIVITY_WORD}|{_RESISTIVITY_WORD}|{_PERMITTIVITY_WORD}|{_SHORT_PERMITTIVITY_WORD}"
 # With one of these, a key is about something else than the value itself.
 _OTHER_WORD = (
@@ -58,6 +59,8 @@ class Statement(NamedTuple):
     quantity: Quantity | None
     # The unit that holds where the text has none: the key's, or that of a property such as "units".
     unit: str
+    # Whether that is only the usual unit of a resistivity, which the user may overrule with another.
+    unit_is_assumed: bool = False
 
 
 def statements_of(feature: Feature) -> list[Statement]:
@@ -110,7 +113,7 @@ def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
     if _has_word(_OTHER_WORD, title):
         return Statement(key, text, None, unit)
     if _has_word(_RESISTIVITY_WORD, title):
-        return Statement(key, text, "conductivity", unit or _resistivity_unit(title, shared_unit))
+        return _resistivity(key, title, text, shared_unit)
     if unit or value_has_unit or _has_word(_CONDUCTIVITY_WORD, title):
         return Statement(key, text, "conductivity", unit or shared_unit)
     if _has_word(_PERMITTIVITY_WORD, title) or (
@@ -120,14 +123,17 @@ def _statement(key: str, title: str, text: str, shared_unit: str) -> Statement:
     return Statement(key, text, None, shared_unit)
 
 
-def _resistivity_unit(title: str, shared_unit: str) -> str:
-    """The unit of a resistivity that states none: Ω·m, unless `shared_unit` is another of resistivity.
+def _resistivity(key: str, title: str, text: str, shared_unit: str) -> Statement:
+    """The statement of a resistivity. Its unit is the title's, or a `shared_unit` of resistivity, or Ω·m.
 
-    It is empty if `title` hints at a unit or a factor that was not understood.
+    It has none if `title` hints at a unit or a factor that was not understood.
     """
-    if re.search(rf"(?i)ohm|ω|{_POWER_OF_TEN}", title):
-        return ""
-    return shared_unit if "Ω" in shared_unit else "Ω·m"
+    unit = unit_in(title)
+    if unit or re.search(rf"(?i)ohm|ω|{_POWER_OF_TEN}", title):
+        return Statement(key, text, "conductivity", unit)
+    if "Ω" in shared_unit:
+        return Statement(key, text, "conductivity", shared_unit)
+    return Statement(key, text, "conductivity", "Ω·m", unit_is_assumed=True)
 
 
 def _words(key: str) -> str:

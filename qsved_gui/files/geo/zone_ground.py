@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from qsved_gui import units
@@ -17,7 +17,7 @@ from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 
-UNIT_CHOICES = ("mS/m", "S/m", "ohm-m")
+UNIT_CHOICES = ("mS/m", "S/m", "dS/m", "uS/cm", "ohm-m", "kohm-m")
 # Rounded values of one ground, such as 3.3 mS/m and 300 Ω·m, differ by less.
 _AGREEMENT = 0.02
 
@@ -33,15 +33,15 @@ class ZoneAnswers:
     unit: str = ""
 
     def __post_init__(self) -> None:
-        units.CONDUCTIVITY.unit(unit_in(self.unit) or self.unit)  # raises for one that is not known
+        units.CONDUCTIVITY.unit(self.spelled_unit)  # raises for one that is not known
 
-    def answering(self, question: Question, choice: str) -> "ZoneAnswers":
-        """These answers, and `choice` for a question that `stated_value` or `zones_of` has put."""
-        if question.topic == "unit":
-            return replace(self, unit=choice)
-        if question.topic == "permittivity":
-            return replace(self, permittivity_keys=(*self.permittivity_keys, choice))
-        return replace(self, conductivity_keys=(*self.conductivity_keys, choice))
+    def keys_of(self, quantity: Quantity) -> tuple[str, ...]:
+        return self.conductivity_keys if quantity == "conductivity" else self.permittivity_keys
+
+    @property
+    def spelled_unit(self) -> str:
+        """The unit as the program writes it: Ω·m for ohm-m."""
+        return unit_in(self.unit) or self.unit
 
 
 class Stated(NamedTuple):
@@ -50,13 +50,16 @@ class Stated(NamedTuple):
     # S/m, or the relative permittivity.
     value: float
     keys: tuple[str, ...]
+    # Of a conductivity: the unit in which it was read, and whether the file states that.
+    unit: str = ""
+    states_unit: bool = True
 
 
 def stated_value(
     quantity: Quantity, statements: Sequence[Statement], answers: ZoneAnswers, zone_label: str
 ) -> Stated | None:
     """What `statements` give for `quantity`, or None. Raises Unanswered where the user must choose."""
-    answered = answers.conductivity_keys if quantity == "conductivity" else answers.permittivity_keys
+    answered = answers.keys_of(quantity)
     chosen = [found for key in answered for found in statements if found.key.lower() == key.strip().lower()]
     spoken_for = {key.strip().lower() for key in (*answers.conductivity_keys, *answers.permittivity_keys)}
     candidates = chosen[:1] or sorted(
@@ -73,7 +76,11 @@ def stated_value(
         text = f"{quoted(first.key)} of {zone_label} is {first.text[:20]}, which may be in S/m or in mS/m"
         raise Unanswered(Question("unit", text, UNIT_CHOICES))
     with naming(f"{zone_label}: {first.key}"):
-        return Stated(_value(quantity, first, answers.unit), tuple(found.key for found in candidates))
+        stated = Stated(_value(quantity, first, answers.unit), tuple(found.key for found in candidates))
+    if quantity == "permittivity":
+        return stated
+    states_unit = bool(_written_unit(first) or (first.unit and not first.unit_is_assumed))
+    return stated._replace(unit=_unit_of(first, answers.unit), states_unit=states_unit)
 
 
 def _agree(quantity: Quantity, candidates: Sequence[Statement], answered_unit: str) -> bool:
@@ -88,9 +95,13 @@ def _agree(quantity: Quantity, candidates: Sequence[Statement], answered_unit: s
 
 def _unit_of(statement: Statement, answered_unit: str) -> str:
     """The unit after the number, or else the one that the feature or the user gives for it."""
-    written = re.split(r"\d", statement.text)[-1].strip(" .")
-    unit = written or statement.unit or answered_unit
+    is_overruled = statement.unit_is_assumed and "Ω" in unit_in(answered_unit)
+    unit = _written_unit(statement) or (answered_unit if is_overruled else statement.unit or answered_unit)
     return unit_in(unit) or unit
+
+
+def _written_unit(statement: Statement) -> str:
+    return re.split(r"\d", statement.text)[-1].strip(" .")
 
 
 def _value(quantity: Quantity, statement: Statement, answered_unit: str) -> float:

@@ -1,7 +1,7 @@
 """Makes zones of ground from the polygons and closed lines of a map file."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import shapely
 from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
 from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, taken_as
 from qsved_gui.files.geo.statements import Statement, statements_of
-from qsved_gui.files.geo.zone_ground import ZoneAnswers, stated_value
+from qsved_gui.files.geo.zone_ground import Stated, ZoneAnswers, stated_value
 from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
 from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
 from qsved_gui.inputs.settings import naming
@@ -19,6 +19,7 @@ from qsved_gui.inputs.shapes import Shape, the_short_way
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.interrupt import checkpoint
 
 # A line is closed if the gap between its ends is at most this share of its length, as after a walk.
 _WIDEST_GAP = 0.02
@@ -28,7 +29,8 @@ _LEAST_AREA = 1e-3
 _MOST_CHOICES = 20
 # The keys of numbers that GIS programs add by themselves.
 _BOOKKEEPING = re.compile(
-    r"(?i)\w{0,7}id|(shape_)?(area|leng\w*)|perimeter|tessellate|extrude|visibility|draworder|(stroke|fill).*"
+    r"(?i)\w{0,7}id(_\d+)?|fid_\w+|shape_+(ar|le)\w*|area(_\w+)?|leng\w*|perimeter"
+    r"|tessellate|extrude|visibility|draworder|(stroke|fill).*"
 )
 
 
@@ -38,7 +40,40 @@ class ImportedZones(NamedTuple):
     zones: tuple[Zone, ...]
     # The names of those that state no conductivity, and have the site's.
     without_conductivity: tuple[str, ...]
+    # The units in which conductivities were read.
+    units: frozenset[str]
     account: Account
+
+
+class Candidate(NamedTuple):
+    """A feature that is to become a zone, with the numbers that it gives."""
+
+    name: str
+    area: Feature
+    statements: list[Statement]
+
+
+def candidates_of(features: Sequence[Feature], zones_before: int = 0) -> list[Candidate]:
+    """The polygons and closed lines among `features`. Nameless ones are numbered on from `zones_before`."""
+    areas = [feature for feature in located_features(features)[0] if _encloses_ground(feature)]
+    if not areas:
+        raise InputError("the file holds no polygon or closed track")
+    if len(areas) > MOST_ZONES:
+        raise InputError(f"the file holds {len(areas):,} polygons, and there may be {MOST_ZONES} zones")
+    return [
+        Candidate(area.name or f"Zone {number}", area, statements_of(area))
+        for number, area in enumerate(areas, zones_before + 1)
+    ]
+
+
+def keys_to_offer(candidates: Sequence[Candidate]) -> list[str]:
+    """The keys of the numbers that could be a conductivity or a permittivity."""
+    statements = (statement for candidate in candidates for statement in candidate.statements)
+    return list(
+        dict.fromkeys(
+            found.key for found in statements if found.quantity or not _BOOKKEEPING.fullmatch(found.key)
+        )
+    )
 
 
 def zones_of(
@@ -56,91 +91,106 @@ def zones_of(
     whether another number is the conductivity, where no zone states one.
     """
     features, account = located_features(features)
-    areas = [feature for feature in features if _encloses_ground(feature)]
-    if not areas:
-        raise InputError("the file holds no polygon or closed track")
-    if len(areas) > MOST_ZONES:
-        raise InputError(f"the file holds {len(areas):,} polygons, and there may be {MOST_ZONES} zones")
-    readings = [
-        _read_zone(area, area.name or f"Zone {number}", site, answers)
-        for number, area in enumerate(areas, zones_before + 1)
-    ]
-    unstated = tuple(reading.zone.name for reading in readings if not reading.conductivity_keys)
-    if ask_if_none_stated and len(unstated) == len(areas):
-        _ask_for_conductivity(readings)
-    others = [feature for feature in features if not _encloses_ground(feature)]
+    candidates = candidates_of(features, zones_before)
+    readings = [_read_zone(candidate, site, answers) for candidate in candidates]
+    unstated = tuple(reading.zone.name for reading in readings if not reading.conductivity)
+    if ask_if_none_stated and len(unstated) == len(candidates):
+        _ask_for_conductivity(candidates, readings)
+    areas = [candidate.area for candidate in candidates]
+    notices = (*_notices_on_choices(readings, answers), *_notices_on_values(readings, site))
     account += taken_as(items_by_kind(areas), "a zone", "zones")
-    account += _account_of_properties(areas, readings) + Account(notices=_notices_on_values(readings, site))
-    account += _account_of_others(others)
-    return ImportedZones(tuple(reading.zone for reading in readings), unstated, account)
+    account += _account_of_properties(areas, readings) + Account(notices=notices)
+    account += _account_of_others([feature for feature in features if not _encloses_ground(feature)])
+    units = frozenset(reading.conductivity.unit for reading in readings if reading.conductivity)
+    return ImportedZones(tuple(reading.zone for reading in readings), unstated, units, account)
 
 
 class _ZoneReading(NamedTuple):
     """A zone, and how its ground was found."""
 
     zone: Zone
-    statements: list[Statement]
-    # The keys of the statements that gave each quantity; empty where the site's value stands in.
-    conductivity_keys: tuple[str, ...]
-    permittivity_keys: tuple[str, ...]
+    # None where the site's value stands in.
+    conductivity: Stated | None
+    permittivity: Stated | None
 
 
-def _read_zone(area: Feature, name: str, site: Site, answers: ZoneAnswers) -> _ZoneReading:
-    statements = statements_of(area)
-    conductivity = stated_value("conductivity", statements, answers, quoted(name))
-    permittivity = stated_value("permittivity", statements, answers, quoted(name))
-    with naming(quoted(name)):
+def _read_zone(candidate: Candidate, site: Site, answers: ZoneAnswers) -> _ZoneReading:
+    checkpoint()
+    label = quoted(candidate.name)
+    conductivity = stated_value("conductivity", candidate.statements, answers, label)
+    permittivity = stated_value("permittivity", candidate.statements, answers, label)
+    with naming(label):
         zone = Zone(
-            name,
+            candidate.name,
             conductivity.value if conductivity else site.conductivity,
             permittivity.value if permittivity else site.permittivity,
-            _enclosed_shape(area),
+            _enclosed_shape(candidate.area),
         )
-    return _ZoneReading(
-        zone, statements, conductivity.keys if conductivity else (), permittivity.keys if permittivity else ()
-    )
+    return _ZoneReading(zone, conductivity, permittivity)
 
 
-def _ask_for_conductivity(readings: Sequence[_ZoneReading]) -> None:
+def _keys_of(values: Iterable[Stated | None]) -> list[str]:
+    """The keys that gave `values`, each once."""
+    return list(dict.fromkeys(key for value in values if value for key in value.keys))
+
+
+def _ask_for_conductivity(candidates: Sequence[Candidate], readings: Sequence[_ZoneReading]) -> None:
     """Raises Unanswered if the zones have numbers that could be their conductivity."""
-    keys = dict.fromkeys(
-        statement.key
-        for reading in readings
-        for statement in reading.statements
-        if statement.key not in reading.permittivity_keys and not _BOOKKEEPING.fullmatch(statement.key)
-    )
-    if keys:
+    permittivity_keys = _keys_of(reading.permittivity for reading in readings)
+    if keys := [key for key in keys_to_offer(candidates) if key not in permittivity_keys]:
         text = "the zones have no conductivity, unless a property of another name holds it"
-        raise Unanswered(Question("missing conductivity", text, tuple(keys)[:_MOST_CHOICES]))
+        raise Unanswered(Question("missing conductivity", text, tuple(keys[:_MOST_CHOICES])))
 
 
 def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneReading]) -> Account:
     """Says which properties gave the conductivity and the permittivity, and which were left out."""
-    conductivity_keys = dict.fromkeys(key for reading in readings for key in reading.conductivity_keys)
-    permittivity_keys = dict.fromkeys(key for reading in readings for key in reading.permittivity_keys)
+    conductivities = [reading.conductivity for reading in readings if reading.conductivity]
+    conductivity_keys = _keys_of(conductivities)
+    permittivity_keys = _keys_of(reading.permittivity for reading in readings)
     unused = dict.fromkeys(
         key
         for area in areas
         for key in area.properties
         if key not in conductivity_keys and key not in permittivity_keys
     )
+    units = " or ".join(dict.fromkeys(stated.unit for stated in conductivities))
+    is_unit_stated = all(stated.states_unit for stated in conductivities)
     return Account(
         taken=(
-            Items.named("property", conductivity_keys, "as conductivity"),
+            Items.named(
+                "property",
+                conductivity_keys,
+                "as conductivity" if is_unit_stated else f"as conductivity in {units}",
+            ),
             Items.named("property", permittivity_keys, "as permittivity"),
         ),
         left_out=(Items.named("property", unused),),
     )
 
 
+def _notices_on_choices(readings: Sequence[_ZoneReading], answers: ZoneAnswers) -> Iterator[str]:
+    """Names the zones that lack the chosen property while others have it, and take another instead."""
+    for chosen, values in (
+        (answers.conductivity_keys, [reading.conductivity for reading in readings]),
+        (answers.permittivity_keys, [reading.permittivity for reading in readings]),
+    ):
+        wanted = {key.strip().lower() for key in chosen}
+        others = [key for key in _keys_of(values) if key.lower() not in wanted]
+        if others and len(others) < len(_keys_of(values)):
+            pairs = zip(readings, values, strict=True)
+            names = [reading.zone.name for reading, value in pairs if value and value.keys[0] in others]
+            yield (
+                f"{quoted(chosen[0])} has no number for {Items.named('zone', names).phrase()}, "
+                f"so {quoted(others[0])} counts there."
+            )
+
+
 def _notices_on_values(readings: Sequence[_ZoneReading], site: Site) -> tuple[str, ...]:
     """Says where the site's ground stands in, and where a conductivity may be a mark of missing data."""
-    no_conductivity = [reading.zone.name for reading in readings if not reading.conductivity_keys]
-    no_permittivity = [reading.zone.name for reading in readings if not reading.permittivity_keys]
+    no_conductivity = [reading.zone.name for reading in readings if not reading.conductivity]
+    no_permittivity = [reading.zone.name for reading in readings if not reading.permittivity]
     zero_conductivity = [
-        reading.zone.name
-        for reading in readings
-        if reading.conductivity_keys and not reading.zone.conductivity
+        reading.zone.name for reading in readings if reading.conductivity and not reading.zone.conductivity
     ]
     notices = []
     if no_conductivity:

@@ -1,4 +1,4 @@
-"""Lays out the points of a GPX, KML or GeoJSON file as tables, so that they are read like any other."""
+"""Lays out the points of a map file as tables, so that they are read like any other."""
 
 import math
 import re
@@ -32,7 +32,7 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     lines = [line for feature in paths for line in _outward_lines(feature)]
     points = [feature for feature in geo.features if feature.kind == "point"]
     if not lines and not any(feature.kind == "point" for feature in with_heights):
-        raise InputError(f"the {geo.format} file has no track, line or points with heights above sea level")
+        raise InputError(f"the {_noun(geo)} has no track, line or points with heights above sea level")
     names = [line.name for line in lines]
     # A line with no name, or with that of another, gets its number.
     profiles = {
@@ -43,7 +43,9 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     left_out = Items.named("feature", [feature.name for feature in geo.features if feature not in taken])
     account, collector, sheets = geo.account + Account(left_out=(left_out,)), RowCollector(), []
     for name, features in profiles.items():
-        collector.add(Row(1, ("Latitude", "Longitude", "Elevation (m)")))
+        collector.add(
+            Row(1, ("Latitude", "Longitude", "Elevation" if geo.heights_may_be_feet else "Elevation (m)"))
+        )
         values = (
             point
             for feature in features
@@ -53,6 +55,10 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
             collector.add(Row(line_number, tuple(map(_cell, point))))
         sheets.append(Sheet(file, collector.take(), name=name, is_track=True, account=account))
     return sheets
+
+
+def _noun(geo: GeoFile) -> str:
+    return geo.format if geo.format == "shapefile" else f"{geo.format} file"
 
 
 def _outward_lines(feature: Feature) -> list[Feature]:
@@ -78,7 +84,7 @@ def point_sheet(geo: GeoFile, file: str) -> Sheet:
     """
     points = [point for feature in geo.features if feature.kind != "area" for point in _points(feature)]
     if not points:
-        raise InputError(f"the {geo.format} file has no points")
+        raise InputError(f"the {_noun(geo)} has no points")
     titles = list(dict.fromkeys(title for point in points for title, cell in point.items() if cell))
     reading_titles = [title for title in titles if read_title(title).role == "reading"]
     collector = RowCollector()

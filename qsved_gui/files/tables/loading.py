@@ -5,7 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from qsved_gui.files.encodings import decode
-from qsved_gui.files.geo.reading import file_content, is_geo, parse_geo
+from qsved_gui.files.geo.archives import ZIP
+from qsved_gui.files.geo.reading import GeoFile, file_content, is_geo, parse_geo
 from qsved_gui.files.tables import grid
 from qsved_gui.files.tables.geo_points import point_sheet, profile_sheets
 from qsved_gui.files.tables.grid import Sheet
@@ -13,12 +14,14 @@ from qsved_gui.files.tables.kinds import TERRAIN, TableKind
 from qsved_gui.files.tables.nmea import read_nmea
 from qsved_gui.files.tables.sg3 import read_sg3
 from qsved_gui.files.tables.text import split_text
-from qsved_gui.files.tables.workbooks import OLD_OFFICE, ZIP, read_workbook
+from qsved_gui.files.tables.workbooks import OLD_OFFICE, read_workbook
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, part_of
 
 # For the filter of a file dialog.
-PATTERNS = "*.csv *.tsv *.txt *.dat *.log *.nmea *.gpx *.kml *.kmz *.geojson *.xlsx *.xlsm *.xls *.ods"
+PATTERNS = (
+    "*.csv *.tsv *.txt *.dat *.log *.nmea *.gpx *.kml *.kmz *.geojson *.shp *.zip *.xlsx *.xlsm *.xls *.ods"
+)
 
 
 def load_files(paths: Sequence[Path], kind: TableKind, encoding: str | None = None) -> Job[list[Sheet]]:
@@ -36,7 +39,7 @@ def load_files(paths: Sequence[Path], kind: TableKind, encoding: str | None = No
             if hash(content) in names_by_content:
                 raise InputError(f"it is the same as {names_by_content[hash(content)]}")
             names_by_content[hash(content)] = name
-            loading = _load(content, name, kind, encoding)
+            loading = _load(content, path, name, kind, encoding)
             sheets += yield from part_of(loading, number / len(paths), (number + 1) / len(paths))
         except InputError as error:
             raise (InputError(f"{name}: {error}") if len(paths) > 1 else error) from None
@@ -52,7 +55,7 @@ def load_text(text: str, kind: TableKind, name: str = "pasted text") -> Job[list
         raise InputError(grid.TOO_LARGE)
     text = text.removeprefix("\ufeff")
     if is_geo(text):
-        return _geo_sheets(text, name, kind)
+        return _geo_sheets(parse_geo(text), name, kind)
     sheet = read_nmea(text, name) or (read_sg3(text, name) if kind is TERRAIN else None)
     if sheet is None:
         rows, delimiter = yield from split_text(text, kind)
@@ -62,10 +65,10 @@ def load_text(text: str, kind: TableKind, name: str = "pasted text") -> Job[list
     return [sheet]
 
 
-def _load(content: bytes, name: str, kind: TableKind, encoding: str | None) -> Job[list[Sheet]]:
+def _load(content: bytes, path: Path, name: str, kind: TableKind, encoding: str | None) -> Job[list[Sheet]]:
     """The sheets of one file, whichever its format."""
     if encoding is None and is_geo(content):
-        return _geo_sheets(content, name, kind)
+        return _geo_sheets(parse_geo(content, path), name, kind)
     if content.startswith((ZIP, OLD_OFFICE)):
         return (yield from read_workbook(content, name))
     decoded = decode(content, encoding)
@@ -73,6 +76,5 @@ def _load(content: bytes, name: str, kind: TableKind, encoding: str | None) -> J
     return [replace(sheet, encoding=decoded.encoding, encoding_is_guess=decoded.is_guess) for sheet in sheets]
 
 
-def _geo_sheets(content: bytes | str, name: str, kind: TableKind) -> list[Sheet]:
-    geo = parse_geo(content)
+def _geo_sheets(geo: GeoFile, name: str, kind: TableKind) -> list[Sheet]:
     return profile_sheets(geo, name) if kind is TERRAIN else [point_sheet(geo, name)]

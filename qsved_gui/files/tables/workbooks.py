@@ -20,7 +20,6 @@ from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.jobs import Job, Progress
 
 # The first bytes of an xlsx or ods file, and those of an xls file or an xlsx file with a password.
-ZIP = b"PK\x03\x04"
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")

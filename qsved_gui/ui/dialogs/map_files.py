@@ -1,9 +1,10 @@
 """Brings files onto the map: stations, zones, outlines and a backdrop."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
@@ -11,9 +12,10 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 from qsved_gui.files.account import Account, Unanswered
 from qsved_gui.files.backdrops import open_backdrop
 from qsved_gui.files.geo.features import Feature
-from qsved_gui.files.geo.reading import file_content, is_geo, parse_geo, read_geo
+from qsved_gui.files.geo.layers import LayerAnswers
+from qsved_gui.files.geo.reading import GeoFile, file_content, is_geo, read_geo
 from qsved_gui.files.geo.zone_ground import ZoneAnswers
-from qsved_gui.files.geo.zones import ImportedZones, zones_of
+from qsved_gui.files.geo.zones import candidates_of, zones_of
 from qsved_gui.files.map_imports import outlines_of, with_stations
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.site import Site
@@ -22,24 +24,25 @@ from qsved_gui.studies.idle_zones import idle_zone_warnings
 from qsved_gui.studies.survey.editing import Placed
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.choice import choose
+from qsved_gui.ui.dialogs.waiting import call_in_worker
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.state.document import Document
+from qsved_gui.ui.state.worker import explain
 
 NO_POSITION = "Enter the latitude and longitude under “Transmitter position” first."
 # The name filters of the file dialogs.
-_FEATURES = "GeoJSON, KML and GPX (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx)"
+_FEATURES = "GeoJSON, KML, GPX and shapefiles (*.geojson *.geojsonl *.json *.kml *.kmz *.gpx *.shp *.zip)"
 _BACKDROPS = "MBTiles, and pictures with a world file (*.mbtiles *.png *.jpg *.jpeg)"
 _STATUS_MILLISECONDS = 10_000
 _ZONES_TITLE, _STATIONS_TITLE = "Import Zones", "Import Waypoints"
 _STATIONS_SETTING = "survey.stations.placed"
 # What follows the text of a question, by its topic.
 _PROMPTS = {
-    "conductivity": "Which of them counts?",
-    "permittivity": "Which of them counts?",
-    "unit": "In which unit are the conductivities that state none?",
-    "missing conductivity": "Which one is it?",
+    "layer": "Which one is to be read?",
+    "system": "Type its EPSG code, such as EPSG:25832. Longitude and latitude on WGS84 are EPSG:4326.",
 }
-_NO_PROPERTY = "None: I will type the conductivities"
+
+T = TypeVar("T")
 
 
 class _Read(NamedTuple):
@@ -73,12 +76,12 @@ class MapFiles:
         from qsved_gui.files.tables.loading import PATTERNS  # the table reader is loaded when it is wanted
 
         def read(path: Path) -> _Read | None:
-            content = file_content(path)
-            if not is_geo(content):
+            is_table = self._work_on(path, lambda: not is_geo(file_content(path)))
+            if is_table:
                 self._import_station_table(path, placed)
-                return None
-            file = parse_geo(content)
-            return self._stations(file.features, file.account, placed)
+            if is_table is False and (file := self._read_geo(path)):
+                return self._stations(file.features, file.account, placed)
+            return None
 
         self._import(_STATIONS_TITLE, f"Waypoints and tables ({PATTERNS} *.json)", _STATIONS_SETTING, read)
 
@@ -117,9 +120,12 @@ class MapFiles:
     def outlines(self) -> None:
         """Adds the features of a file to the project's outlines."""
 
-        def read(path: Path) -> _Read:
-            file = read_geo(path)
-            outlines, account = outlines_of(file.features)
+        def read(path: Path) -> _Read | None:
+            file = self._read_geo(path)
+            made = file and self._work_on(path, partial(outlines_of, file.features))
+            if not (file and made):
+                return None
+            outlines, account = made
             return _Read((*self._document.project.layers.outlines, *outlines), account + file.account)
 
         self._import("Import Outlines", _FEATURES, "layers.outlines", read)
@@ -165,39 +171,54 @@ class MapFiles:
         elif sentences and isinstance(window, QMainWindow):
             window.statusBar().showMessage(sentences[0], _STATUS_MILLISECONDS)
 
-    def _read_zones(self, path: Path) -> _Read | None:
-        """The project's zones with those of a file after them. None if the user cancels a question."""
-        file = read_geo(path)
-        imported = self._zones_with_answers(file.features)
-        if imported is None:
-            return None
-        zones = (*self._site.map_ground.zones, *imported.zones)
-        notices = idle_zone_warnings(self._document.project.updated({"site.map_ground.zones": zones}).site)
-        if imported.without_conductivity:
-            notices.append("Type the conductivities in the table of zones.")
-        return _Read(zones, imported.account + file.account + Account(notices=tuple(notices)))
-
-    def _zones_with_answers(self, features: Sequence[Feature]) -> ImportedZones | None:
-        """Puts the reader's questions until it has none left. None if the user cancels."""
-        answers, wants_property = ZoneAnswers(), True
+    def _read_geo(self, path: Path) -> GeoFile | None:
+        """Reads a map file off the window's thread, and puts its questions. None if the user cancels."""
+        answers = LayerAnswers()
         while True:
             try:
-                return zones_of(
-                    features,
-                    self._site,
-                    answers,
-                    zones_before=len(self._site.map_ground.zones),
-                    ask_if_none_stated=wants_property,
-                )
+                return self._work_on(path, partial(read_geo, path, answers))
             except Unanswered as unanswered:
                 question = unanswered.questions[0]
-            is_optional = question.topic == "missing conductivity"
-            text = f"{question.text[0].upper()}{question.text[1:]}.\n\n{_PROMPTS[question.topic]}"
-            choices = (*question.choices, _NO_PROPERTY) if is_optional else question.choices
-            choice = choose(self._parent, _ZONES_TITLE, text, choices)
+            text = f"{explain(InputError(question.text))}\n\n{_PROMPTS[question.topic]}"
+            choice = choose(
+                self._parent,
+                "Import a Shapefile",
+                text,
+                question.choices,
+                may_type=question.topic == "system",
+            )
             if choice is None:
                 return None
-            if choice == _NO_PROPERTY:
-                wants_property = False
-            else:
-                answers = answers.answering(question, choice)
+            answers = answers.answering(question, choice)
+
+    def _work_on(self, path: Path, work: Callable[[], T]) -> T | None:
+        """Calls `work` off the window's thread, and returns its result. None if the user cancels."""
+        return call_in_worker(work, self._parent, f"Reading {path.name}…")
+
+    def _read_zones(self, path: Path) -> _Read | None:
+        """The project's zones with those of a file after them. None if the user cancels."""
+        from qsved_gui.ui.dialogs.zone_preview import ZonePreview  # it loads the table reader
+
+        project, file = self._document.project, self._read_geo(path)
+        zones_before = len(project.site.map_ground.zones)
+        candidates = file and self._work_on(path, partial(candidates_of, file.features, zones_before))
+        if not (file and candidates):
+            return None
+        preview = ZonePreview(candidates, path.name, self._parent)
+        is_cancelled = preview.offers_a_choice and not preview.exec()
+        answers = preview.answers
+        preview.deleteLater()
+        return (
+            None if is_cancelled else self._work_on(path, partial(_with_zones, project.site, file, answers))
+        )
+
+
+def _with_zones(site: Site, file: GeoFile, answers: ZoneAnswers) -> _Read:
+    """The site's zones with those of `file` after them."""
+    before = site.map_ground.zones
+    imported = zones_of(file.features, site, answers, zones_before=len(before), ask_if_none_stated=False)
+    zones = (*before, *imported.zones)
+    notices = idle_zone_warnings(replace(site, map_ground=replace(site.map_ground, zones=zones)))
+    if imported.without_conductivity:
+        notices.append("Type the conductivities in the table of zones.")
+    return _Read(zones, imported.account + file.account + Account(notices=tuple(notices)))

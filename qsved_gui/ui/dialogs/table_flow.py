@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QProgressBar, QProgressDialog, QWidget
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files.tables.answers import Answers, Layout, Settled, recall, remember
 from qsved_gui.files.tables.grid import Sheet
@@ -17,10 +17,8 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, part_of
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.import_preview import ImportPreview
-from qsved_gui.ui.state.worker import Worker, explain
-
-# Work that ends within this time shows no progress.
-_QUIET_MILLISECONDS = 300
+from qsved_gui.ui.dialogs.waiting import finish_in_worker
+from qsved_gui.ui.state.worker import explain
 
 
 class Attempt(NamedTuple):
@@ -29,38 +27,6 @@ class Attempt(NamedTuple):
     sheets: Sequence[Sheet]
     outcome: Outcome[Any]
     answers: Answers
-
-
-def _finish_in_worker(job: Job[Attempt], parent: QWidget) -> Attempt | None:
-    """Waits for `job` while the window goes on drawing. None if the user cancels; a failure is an InputError.
-
-    A job that takes a while gets a dialog with its progress.
-    """
-    attempts: list[Attempt] = []
-    failures: list[str] = []
-    worker, quiet_wait = Worker(), QEventLoop()
-    dialog = QProgressDialog("Reading the table…", "Cancel", 0, 100, parent)
-    dialog.setWindowTitle("Import")
-    dialog.reset()  # or it would show itself
-    dialog.setBar(bar := QProgressBar())
-    worker.progressed.connect(lambda fraction: bar.setValue(round(100 * fraction)))
-    worker.finished.connect(attempts.append)
-    worker.failed.connect(failures.append)
-    for ended in (worker.finished, worker.failed):
-        ended.connect(quiet_wait.quit)
-        ended.connect(dialog.accept)
-    try:
-        worker.submit(job)
-        QTimer.singleShot(_QUIET_MILLISECONDS, quiet_wait, quiet_wait.quit)
-        quiet_wait.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
-        if worker.busy:
-            dialog.exec()
-    finally:
-        worker.stop()
-        dialog.deleteLater()
-    if failures:
-        raise InputError(failures[0])
-    return attempts[0] if attempts else None
 
 
 class TableFlow(QObject):
@@ -112,9 +78,9 @@ class TableFlow(QObject):
     def _run(self, job: Job[Attempt]) -> None:
         """Runs `job`, and passes its result to `_go_on`, or the reason for its failure to `_fail`."""
         try:
-            attempt = _finish_in_worker(job, self.preview or self._window)
+            attempt = finish_in_worker(job, self.preview or self._window, "Reading the table…")
         except InputError as error:
-            self._fail(str(error))
+            self._fail(explain(error))
             return
         if attempt:
             self._go_on(attempt)
