@@ -71,7 +71,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="LINE",
         help="Leave out the reading on this line of the file. Repeat it for more.",
     )
-    flags.add_site_options(parser, without=("--distance", "--conductivity"), terrain_prefix="terrain-")
+    flags.add_site_options(
+        parser, without=("--distance", "--conductivity", "--array-pattern"), terrain_prefix="terrain-"
+    )
     importing.add_options(parser)
 
 

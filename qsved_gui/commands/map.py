@@ -27,7 +27,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "every formula's error at every point")
     flags.add_flags(parser, "validity map", _VARIABLE | _VALUES)
-    flags.add_site_options(parser, without=("--frequency",))
+    flags.add_site_options(parser, without=("--frequency", "--array-pattern"))
 
 
 def run(options: argparse.Namespace) -> None:

@@ -13,14 +13,15 @@ from qsved_gui.commands.rasters import RASTER_FLAGS, add_raster_options, raster_
 from qsved_gui.commands.tables import TableFlags, read_terrain
 from qsved_gui.files import presets
 from qsved_gui.files.project_file import load_project
-from qsved_gui.files.tables.kinds import TERRAIN
+from qsved_gui.files.tables.kinds import PATTERN, TERRAIN
 from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.ground import RESISTIVITY, CoverLayer, Dispersion
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
+from qsved_gui.inputs.patterns import Augmentation, PatternTable
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Tower
-from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.inputs.transmitter import MAST_LEVELS, Transmitter
 from qsved_gui.inputs.variables import VARIABLES
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.project import Project
@@ -36,8 +37,14 @@ def flags_for(group: str, *names: str) -> dict[str, str]:
 
 SITE = flags_for("site", *(name for name in VARIABLES if name in Site.names()), "bearing")
 # SOURCE sets the level of the source, and _SHAPE its shape.
-SOURCE = flags_for("site.transmitter", "moment", "antenna_height", "base_current", "power", "field_at_1km")
+SOURCE = flags_for(
+    "site.transmitter", "moment", "antenna_height", "base_current", "power", "field_at_1km", "nominal_power"
+)
 _SHAPE = flags_for("site.transmitter", "top_loading", "mast_height", "mast_loading")
+_ARRAY_PATTERN = flags_for("site.transmitter", "array_pattern")
+_NOMINAL_POWER = flags_for("site.transmitter", "nominal_power")
+# Every flag of the pattern that contours rest on. The last two have the name of their option.
+LICENCE = _ARRAY_PATTERN | {"--augment": "augment", "--pattern-table": "pattern_table"}
 POSITION = flags_for("site", "latitude", "longitude")
 EARTH = {"--earth": "site.earth.shape"} | flags_for("site.earth", "k_factor", "refractivity")
 _METHOD = {"--path-method": "site.path.method"}
@@ -179,9 +186,27 @@ def add_site_options(
         "--tower",
         action="append",
         metavar="RATIO:PHASE:SPACING:ORIENTATION:HEIGHT",
-        help="A tower of an array, such as 1:-90:90deg:0:75m; a loading may follow. Repeat it for more.",
+        help="A tower of an array, such as 1:-90:90deg:0:75m. Repeat it for more. :LOADING may follow, and "
+        "for a sectionalized tower :WHOLE_HEIGHT:UPPER_LOADING. End it with :relative if its spacing and "
+        "orientation are from the tower before.",
     )
+    if "--array-pattern" not in without:
+        _add_licence_options(parser)
     add_earth_options(parser, terrain_prefix)
+
+
+def _add_licence_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the flags of the pattern that contours rest on."""
+    group = add_flags(parser, "licensed pattern", _ARRAY_PATTERN)
+    group.add_argument(
+        "--augment",
+        action="append",
+        metavar="BEARING:SPAN:FIELD",
+        help="An augmentation of the standard pattern, such as 110:40:1300mV/m. Repeat it for more.",
+    )
+    text = "A table of the field at 1 km against bearing, as the pattern."
+    group.add_argument("--pattern-table", type=Path, metavar="FILE", help=text)
+    TableFlags(PATTERN, "pattern-").add_to(parser)
 
 
 def add_earth_options(parser: argparse.ArgumentParser, terrain_prefix: str = "") -> None:
@@ -285,8 +310,10 @@ def _source_changes(transmitter: Transmitter, options: argparse.Namespace) -> di
     way = _way_of_level(transmitter, options, has_new_masts)
     if has_new_masts and way is None and "readings" in options:  # a fit finds the level
         way = transmitter.given_as if transmitter.applies("towers") else "field"
-    if has_new_masts and (way or transmitter.given_as) not in ("current", "power", "field"):
-        raise InputError("a mast takes its level from --base-current, --power or --field-at-1km")
+    if has_new_masts and (way or transmitter.given_as) not in MAST_LEVELS:
+        raise InputError(
+            "a mast takes its level from --base-current, --power, --field-at-1km or --nominal-power"
+        )
     if way:
         changes["site.transmitter.given_as"] = way
     return changes
@@ -310,11 +337,62 @@ def _way_of_level(transmitter: Transmitter, options: argparse.Namespace, has_new
         raise InputError(f"the source is given in more than one way: as {' and as '.join(ways)}")
     if ways == ["antenna"] and transmitter.given_as != "antenna":
         require(options, "--antenna-height", "--base-current")
+    # The nominal power sets the level only where nothing else does, not even the project.
+    if not ways and "--nominal-power" in flags and (has_new_masts or not transmitter.has_masts):
+        if not has_new_masts:
+            raise InputError("--nominal-power needs --tower or --mast-height")
+        return "nominal"
     return ways[0] if ways else None
 
 
-def apply_site(project: Project, options: argparse.Namespace) -> Project:
-    """`project` with the flags of `add_site_options` and of the position, as far as the command has them."""
+def _read_pattern_table(options: argparse.Namespace) -> PatternTable | None:
+    """The pattern of --pattern-table, or None without that flag."""
+    if options.pattern_table is None:
+        options.pattern_flags.refuse(options, "--pattern-table is not given")
+        return None
+    from qsved_gui.files.pattern_table import import_pattern
+    from qsved_gui.files.tables.answers import Answers
+
+    path = options.pattern_table
+    fields = options.pattern_flags.read(options, [path], import_pattern, Answers()).imported
+    name = path.name.encode(errors="replace").decode()  # a file's name need not be valid text
+    with naming(str(path)):
+        return PatternTable(fields.bearings, fields.fields, fields.is_relative, name)
+
+
+def _apply_licence(project: Project, options: argparse.Namespace) -> Project:
+    """`project` with the flags of `LICENCE`. Refuses those that would have no effect."""
+    changes: dict[str, Any] = {}
+    if options.augment:
+        with naming("--augment"):
+            changes["site.transmitter.augmentations"] = tuple(map(Augmentation.parse, options.augment))
+    if table := _read_pattern_table(options):
+        changes |= {"site.transmitter.pattern_table": table, "site.transmitter.array_pattern": "table"}
+    project = apply_flags(project, options, _ARRAY_PATTERN, changes)
+    transmitter = project.site.transmitter
+    if transmitter.array_pattern != "standard":
+        refuse(options, {"--augment": "augment"}, "that needs --array-pattern standard")
+    elif transmitter.nominal_power is None and among_given(options, _ARRAY_PATTERN):
+        raise InputError("the standard pattern needs --nominal-power, which sets its Q")
+    if transmitter.array_pattern != "table":
+        refuse(options, {"--pattern-table": "pattern_table"}, "--array-pattern names another pattern")
+    elif table and table.relative and not (given(options, "project") or among_given(options, SOURCE)):
+        raise InputError("the table's fields are relative, so --field-at-1km or --power must give their rms")
+    return project
+
+
+def refuse_unused_level(options: argparse.Namespace, project: Project) -> None:
+    """Refuses the flags of the source's level where a table gives the fields in their place."""
+    has_new_masts = among_given(options, {"--tower": "tower"} | _SHAPE)  # which cannot do without a level
+    if not (project.site.transmitter.level_counts or has_new_masts):
+        refuse(options, SOURCE, "the pattern's table gives the field at 1 km")
+
+
+def apply_site(project: Project, options: argparse.Namespace, *, shows_standard: bool = False) -> Project:
+    """`project` with the flags of `add_site_options` and of the position, as far as the command has them.
+
+    `shows_standard` says that the standard pattern is shown even if contours do not rest on it.
+    """
     changes: dict[str, Any] = {}
     if name := given(options, "ground"):
         with naming("--ground"):
@@ -336,6 +414,12 @@ def apply_site(project: Project, options: argparse.Namespace) -> Project:
     project = apply_flags(project, options, SITE | SOURCE | _SHAPE | POSITION, changes)
     unused_shapes = {flag: path for flag, path in _SHAPE.items() if not project.applies_at(path)}
     refuse(options, unused_shapes, "this source has no such part")
+    if "augment" in options:
+        project = _apply_licence(project, options)
+    transmitter = project.site.transmitter
+    needs_q = transmitter.array_pattern == "standard" or (shows_standard and transmitter.is_array)
+    if transmitter.given_as != "nominal" and not needs_q:
+        refuse(options, _NOMINAL_POWER, "the level is given otherwise, and no standard pattern is asked for")
     if not project.applies_at("site.permittivity"):
         refuse(options, flags_for("site", "permittivity"), "the dispersion model sets that")
     if project.site.position is None and among_given(options, POSITION):

@@ -39,6 +39,7 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
 _VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
+_PATTERN = flags.flags_for("pattern", "elevation")
 # The flags for the ground, the earth and the geometry, which a pattern does not depend on.
 _SURROUNDINGS = (
     {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
@@ -68,6 +69,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(parser, "transmitter position", flags.POSITION)
     flags.add_flags(parser, "formulas and their errors", COMPARISON)
     flags.add_flags(parser, "with --view fields", _FIELDS)
+    flags.add_flags(parser, "with --view pattern", _PATTERN)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -75,7 +77,8 @@ def run(options: argparse.Namespace) -> None:
     project = flags.starting_project(options)
     if options.preset:
         project = project.updated(presets.figures()[options.preset].changes)
-    project = flags.apply_flags(flags.apply_site(project, options), options, _VARIABLES)
+    project = flags.apply_site(project, options, shows_standard=options.view == "pattern")
+    project = flags.apply_flags(project, options, _VARIABLES | _PATTERN)
     if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
         raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
@@ -88,8 +91,11 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if options.view == "pattern":
         flags.refuse(options, _VARIABLES | _VALUES | COMPARISON | _FIELDS, "a pattern is no sweep")
         flags.refuse(options, _SURROUNDINGS, "a pattern is the far field over perfect ground")
+        flags.refuse_unused_level(options, project)
     else:
         refuse_if_varied(options, project.sweep.variable)
+        flags.refuse(options, _PATTERN, "that needs --view pattern")
+        flags.refuse(options, flags.LICENCE, "a sweep keeps the physical antenna; see --view pattern")
     if options.view == "accuracy":
         flags.refuse(options, _FIELDS, "that needs --view fields")
     elif options.view == "fields":

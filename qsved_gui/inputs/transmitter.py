@@ -172,7 +172,7 @@ class Transmitter(Settings):
         if name == "augmentations":
             return self.array_pattern == "standard"
         if name == "nominal_power":
-            return self.given_as == "nominal" or self.array_pattern == "standard"
+            return self.given_as == "nominal" or self.is_array
         takes_masts = self.given_as in MAST_LEVELS
         one_mast = takes_masts and not self.towers and self.mast_height is not None
         return {
@@ -239,6 +239,11 @@ class Transmitter(Settings):
     def is_licensed(self) -> bool:
         """Whether contours rest on a standard or tabulated pattern, and not on the antenna's own field."""
         return self.array_pattern != "theoretical"
+
+    @property
+    def level_counts(self) -> bool:
+        """Whether the level has a say in contours. It has none where a table gives their fields."""
+        return self.array_pattern != "table" or self.pattern_table.relative
 
     def physical(self) -> Self:
         """The antenna as it is built, without what only a licence says of it."""

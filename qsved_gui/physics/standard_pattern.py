@@ -39,14 +39,10 @@ def _electrical_height(frequency: float, mast: Radiator) -> float:
     return float(air_wavenumber(frequency) * mast.top + (mast.upper or mast).loading)
 
 
-def shortest_factor(frequency: float, masts: Sequence[Radiator], elevation: ArrayLike) -> Real:
-    """g(θ): the vertical pattern of the shortest mast that radiates, with its null filled if it has one."""
+def shortest(frequency: float, masts: Sequence[Radiator]) -> Radiator:
+    """Of the masts that are fed, the one of least electrical height, its loading included."""
     fed = [mast for mast in masts if mast.current != 0]
-    shortest = min(fed, key=lambda mast: _electrical_height(frequency, mast))
-    factor = antenna.vertical_factor(frequency, shortest, elevation)
-    if _electrical_height(frequency, shortest) > np.pi * (1 + 1e-9):
-        return np.hypot(factor, _FILL) / np.hypot(1.0, _FILL)
-    return np.abs(factor)
+    return min(fed, key=lambda mast: _electrical_height(frequency, mast))
 
 
 class StandardPattern:
@@ -62,7 +58,7 @@ class StandardPattern:
         nominal_power: float,
         augmentations: Iterable[tuple[float, float, float]] = (),
     ) -> None:
-        self._frequency, self._masts = frequency, masts
+        self._frequency, self._masts, self._shortest = frequency, masts, shortest(frequency, masts)
         moments = [antenna.moment(frequency, mast) for mast in masts]
         # The root of the sum of the squares of the towers' own fields.
         self.rss = float(antenna.field_at_1km(np.linalg.norm(moments), frequency))
@@ -77,7 +73,7 @@ class StandardPattern:
         return antenna.field_at_1km(np.abs(moment), self._frequency)
 
     def q_at(self, elevation: ArrayLike) -> Real:
-        return self.q * shortest_factor(self._frequency, self._masts, elevation)
+        return self.q * self._g(elevation)
 
     def standard(self, bearing: ArrayLike, elevation: ArrayLike = 0.0) -> Real:
         """The field without the augmentations."""
@@ -86,13 +82,25 @@ class StandardPattern:
     def augmented(self, bearing: ArrayLike, elevation: ArrayLike = 0.0) -> Real:
         """The field with the augmentations, if any. Those that lower it stop at the theoretical pattern."""
         square = self._square(bearing, elevation)
-        if any(lobe.amount < 0 for lobe in self._lobes):
+        if self.is_lowered:
             square = np.maximum(square, self.theoretical(bearing, elevation) ** 2)
         return np.sqrt(square)
+
+    @property
+    def is_lowered(self) -> bool:
+        """Whether any augmentation asks for less than the field was without it."""
+        return any(lobe.amount < 0 for lobe in self._lobes)
 
     def is_below_theoretical(self, bearing: ArrayLike) -> Mask:
         """Where along the ground the augmentations ask for less than the theoretical pattern."""
         return self._square(bearing, 0.0) < self.theoretical(bearing) ** 2 * (1 - 1e-9)
+
+    def _g(self, elevation: ArrayLike) -> Real:
+        """g(θ): the vertical pattern of the shortest mast, with its null filled if it has one."""
+        factor = antenna.vertical_factor(self._frequency, self._shortest, elevation)
+        if _electrical_height(self._frequency, self._shortest) > np.pi * (1 + 1e-9):
+            return np.hypot(factor, _FILL) / np.hypot(1.0, _FILL)
+        return np.abs(factor)
 
     def _square(self, bearing: ArrayLike, elevation: ArrayLike) -> Real:
         """E² with the augmentations so far."""
@@ -100,5 +108,4 @@ class StandardPattern:
         for lobe in self._lobes:
             away = np.abs((np.subtract(bearing, lobe.centre) + 180) % 360 - 180) / lobe.span
             added = added + np.where(away < 0.5, lobe.amount * np.cos(np.pi * away) ** 2, 0.0)
-        factor = shortest_factor(self._frequency, self._masts, elevation)
-        return self.standard(bearing, elevation) ** 2 + added * factor**2
+        return self.standard(bearing, elevation) ** 2 + added * self._g(elevation) ** 2

@@ -11,7 +11,7 @@ from qsved_gui.inputs.ground import COLDEST_ICE, PERMITTIVITY, CoverLayer, descr
 from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.settings import Settings
 from qsved_gui.inputs.site import Site
-from qsved_gui.inputs.transmitter import LICENCE, Transmitter, field_at_1km
+from qsved_gui.inputs.transmitter import INPUTS, LICENCE, Transmitter, field_at_1km
 from qsved_gui.inputs.variables import (
     VARIABLES,
     column_name,
@@ -23,6 +23,7 @@ from qsved_gui.inputs.variables import (
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
 from qsved_gui.presentation.earth import earth_columns, earth_words, map_ground_inputs
+from qsved_gui.presentation.licensed import pattern_columns, pattern_inputs, pattern_name
 from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -109,7 +110,8 @@ def site_and_source_inputs(site: Site) -> dict[str, list[tuple[str, str]]]:
     if site.dispersion:
         ground.append(("Dispersion", site.dispersion.typed()))
     # The quantity that was entered may be among the equivalents too. The dict keeps it once.
-    source = dict(source_inputs(site.transmitter) + source_equivalents(site))
+    equivalents = source_equivalents(site) if site.transmitter.level_counts else []
+    source = dict(source_inputs(site.transmitter) + equivalents)
     return {
         "Ground and geometry": ground + depth_input(site) + earth_inputs(site) + map_ground_inputs(site),
         "Transmitter": list(source.items()),
@@ -169,24 +171,35 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     if site.is_directional and "bearing" not in varied:
         phrases.append(f"bearing {site.bearing:g}°")
     if with_source or site.transmitter.has_masts:
-        # The first row, which only names the way in which the source is given, is left out.
-        phrases += [f"{label.lower()} {value}" for label, value in _inputs_but_towers(site.transmitter)[1:]]
+        phrases += [f"{label.lower()} {value}" for label, value in _level_and_mast(site.transmitter)]
     if site.transmitter.has_masts and site.transmitter.towers:
         phrases.append(units.counted(len(site.transmitter.towers), "tower"))
+    if name := pattern_name(site):
+        phrases.append(name)
     return "; ".join(phrases + earth_words(site))
 
 
-def _inputs_but_towers(transmitter: Transmitter) -> list[tuple[str, str]]:
-    return listed(transmitter, [name for name in transmitter.names() if name not in ("towers", *LICENCE)])
+def _level_and_mast(transmitter: Transmitter) -> list[tuple[str, str]]:
+    """(label, value) of the source's level where that counts, and of its single mast if it has one."""
+    left_out = {"given_as", "towers", *LICENCE}
+    if not transmitter.level_counts:
+        left_out |= set(INPUTS[transmitter.given_as])
+    return listed(transmitter, [name for name in transmitter.names() if name not in left_out])
+
+
+def source_details(transmitter: Transmitter) -> list[tuple[str, str]]:
+    """(label, value) of the source's level, its mast or towers, and its pattern."""
+    towers = [
+        (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
+        for number, tower in enumerate(transmitter.towers if transmitter.has_masts else (), 1)
+    ]
+    return _level_and_mast(transmitter) + towers + pattern_inputs(transmitter)
 
 
 def source_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
-    """(label, value) of the source as it was entered."""
-    towers = transmitter.towers if transmitter.has_masts else ()
-    return _inputs_but_towers(transmitter) + [
-        (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
-        for number, tower in enumerate(towers, 1)
-    ]
+    """(label, value) of the source as it was entered: the terms of its level, and its `source_details`."""
+    terms = listed(transmitter, ("given_as",)) if transmitter.level_counts else []
+    return terms + source_details(transmitter)
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
@@ -262,6 +275,8 @@ def model_columns(site: Site) -> dict[str, Any]:
         names = ("towers",) if transmitter.towers else ("mast_height", "mast_loading", "top_loading")
         texts = {name: transmitter.declared(name).typed(getattr(transmitter, name)) for name in names}
         columns |= {name: text for name, text in texts.items() if text and transmitter.applies(name)}
+    if transmitter.is_licensed:
+        columns |= pattern_columns(site)
     return columns | earth_columns(site)
 
 

@@ -10,10 +10,11 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance, layer_variable, media, values_with
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
+from qsved_gui.physics.antenna import field_at_1km
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import gateway, routes, sky_wave
+from qsved_gui.studies import far_field, gateway, routes, sky_wave
 from qsved_gui.studies.routes import Route
 
 # How many cases take a few hundredths of a second, by what makes them slow.
@@ -110,15 +111,19 @@ class Cases:
 
     @cached_property
     def source(self) -> gateway.Source:
-        transmitter, frequency = self.site.transmitter, self.values["frequency"]
-        length = transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
-        return gateway.Source(
-            frequency,
-            transmitter.moment_at(frequency),
-            self.values["source_height"],
-            length,
-            transmitter.masts_at(frequency),
-        )
+        """The antenna, or a point in its place if only its far field is known or the site names a pattern."""
+        transmitter = self.site.transmitter
+        frequency, height = self.values["frequency"], self.values["source_height"]
+        if transmitter.is_licensed:  # a licence is for one frequency, so it does not follow a varied one
+            pattern = far_field.licensed(transmitter, self.site.frequency)
+        elif transmitter.is_sectionalized:
+            pattern = far_field.of_masts(frequency, transmitter.masts_at(frequency))
+        else:
+            length = transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
+            masts = transmitter.masts_at(frequency)
+            return gateway.Source(frequency, transmitter.moment_at(frequency), height, length, masts)
+        moment = np.nan if pattern.problem else pattern.rms / field_at_1km(1.0, frequency)
+        return gateway.Source(frequency, moment, height, far_field=pattern)
 
     @property
     def receivers(self) -> gateway.Receivers:
@@ -253,8 +258,16 @@ class Cases:
 
     @cached_property
     def farthest(self) -> Real:
-        """For each case, the largest distance that can be computed. The map is read only up to the cases."""
-        return self._ask(gateway.farthest)
+        """For each case, the largest distance that can be computed. The map is read only up to the cases.
+
+        It is negative for a case that cannot be computed for another reason, such as being `too_near`.
+        """
+        return np.where(self.too_near, -1.0, self._ask(gateway.farthest))
+
+    @property
+    def too_near(self) -> Mask:
+        """For each case, whether it lies in the near field of a source that has only a far field."""
+        return np.broadcast_to(self.values["distance"] < gateway.nearest(self.source), self.shape)
 
     @property
     def out_of_reach(self) -> Mask:
@@ -264,6 +277,9 @@ class Cases:
     @property
     def why_no_farther(self) -> str:
         """The cause of the least `farthest` distance, as a clause."""
+        if self.too_near.any():
+            start = format_distance(float(np.max(gateway.nearest(self.source))))
+            return f"a sectionalized tower has no near field here, and its far field starts at {start}"
         ends = [(self.farthest[batch.where].min(), batch) for batch in self._batches]
         _, shortest = min(ends, key=itemgetter(0))
         return gateway.why_no_farther(shortest.source, shortest.earth)

@@ -23,9 +23,8 @@ from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
 from qsved_gui.physics.earth.media import ground_rows
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import medium_at
+from qsved_gui.studies.far_field import CLEAR_HEIGHTS, FarField, clear_distance
 
-# Nearer than this many of its heights or its spacings, an antenna is no point source.
-_CLEAR_HEIGHTS, _CLEAR_SPACINGS = 5, 10
 # In wavelengths. Up to here the current on an antenna falls off in a straight line.
 _SHORT_ANTENNA = 0.1
 # A change of level below this is neither printed nor measured.
@@ -45,7 +44,7 @@ _NOTHING = complex(np.nan, np.nan)
 
 
 class Source(NamedTuple):
-    """What radiates: a vertical point dipole, or one or more masts."""
+    """What radiates: a vertical point dipole, one or more masts, or a point with a pattern."""
 
     frequency: ArrayLike  # Hz
     moment: ArrayLike = 1.0  # A·m
@@ -54,6 +53,8 @@ class Source(NamedTuple):
     length: float = 0.0
     # In place of the dipole, with their feet at `height`. `moment` is then the rms of their pattern.
     masts: tuple[Radiator, ...] = ()
+    # In place of masts: a dipole with another strength on each bearing. `moment` is then the pattern's rms.
+    far_field: FarField | None = None
 
 
 class Earth(NamedTuple):
@@ -82,6 +83,10 @@ def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "
     Raises:
         InputError: with the cause, for a receiver beyond the `farthest` distance.
     """
+    if model != "exact" and (source.masts or source.far_field):
+        raise InputError(f"the {model} model is for a point dipole, not a mast")
+    if source.far_field:
+        return _point_with_pattern(source, earth, receivers)
     if not source.masts:
         distance = np.broadcast_arrays(receivers.distance, receivers.bearing)[0]
         return fields(
@@ -95,9 +100,17 @@ def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "
             earth.radius,
             receivers.depth,
         )
-    if model != "exact":
-        raise InputError(f"the {model} model is for a point dipole, not a mast")
     return _sum_of_masts(source, earth, receivers, _mast_radial)
+
+
+def _point_with_pattern(source: Source, earth: Earth, receivers: Receivers) -> Fields:
+    """The fields of the dipole that has the source's far field on each bearing. All share one radial."""
+    assert source.far_field is not None
+    frequency = np.asarray(source.frequency)
+    moment = source.far_field.towards(receivers.bearing, 0.0) / field_at_1km(1.0, frequency)
+    unit = fields_at(Source(frequency, 1.0, source.height), earth, receivers._replace(bearing=0.0))
+    e_rho, e_z, h_phi = (moment * component for component in (unit.e_rho, unit.e_z, unit.h_phi))
+    return Fields(e_rho, e_z, h_phi, *np.broadcast_arrays(unit.error, unit.converged, e_z)[:2])
 
 
 def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
@@ -209,8 +222,10 @@ def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
 
     They have a row for each bearing, or no such axis if the source is the same all round, and are NaN beyond
     the `farthest` distance. The field of an array's towers is interpolated along distance, and `error`
-    includes what that costs.
+    includes what that costs. A point with a pattern is drawn as one at every distance.
     """
+    if source.far_field:
+        return _within_reach(source, earth, receivers, _point_with_pattern)
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
     return _within_reach(source, earth, receivers, partial(_sum_of_masts, radial=_interpolated_radial))
@@ -221,6 +236,8 @@ def field_towards(source: Source, bearing: ArrayLike, elevation: ArrayLike = 0.0
 
     `bearing` is in degrees from north, and `elevation` in degrees above the ground.
     """
+    if source.far_field:
+        return np.abs(source.far_field.towards(bearing, elevation))
     if source.masts:
         moment = antenna.pattern(source.frequency, source.masts, bearing, elevation)
     else:
@@ -230,14 +247,14 @@ def field_towards(source: Source, bearing: ArrayLike, elevation: ArrayLike = 0.0
 
 def pattern(source: Source, bearing: ArrayLike) -> Real:
     """The far field along the ground on `bearing`, in degrees, as a ratio to its rms over all bearings."""
-    if not source.masts:
+    if not (source.masts or source.far_field):
         return np.ones(np.broadcast_shapes(np.shape(source.frequency), np.shape(bearing)))
-    return np.abs(antenna.pattern(source.frequency, source.masts, bearing)) / np.asarray(source.moment)
+    return field_towards(source, bearing) / field_at_1km(source.moment, np.asarray(source.frequency))
 
 
 def depends_on_bearing(source: Source) -> bool:
-    """Whether the source may radiate differently by bearing: whether any mast stands off the origin."""
-    return bool(np.any(spread(source)))
+    """Whether the source may radiate differently by bearing: it has a pattern, or a mast off the origin."""
+    return bool(source.far_field or np.any(spread(source)))
 
 
 def spread(source: Source) -> Any:
@@ -259,8 +276,17 @@ def _void(source: Source) -> Any:
 
 
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
-    """Like `fields_at`, but gives NaN beyond the `farthest` distance, which counts as converged."""
-    return _within_reach(source, earth, receivers, partial(fields_at, model=model))
+    """Like `fields_at`, but gives NaN nearer than `nearest` and beyond `farthest`."""
+    field = _within_reach(source, earth, receivers, partial(fields_at, model=model))
+    return _without(field, np.less(receivers.distance, nearest(source))) if source.far_field else field
+
+
+def _without(field: Fields, unknown: Mask) -> Fields:
+    """`field` with NaN where it is `unknown`, which counts as converged."""
+    e_rho, e_z, h_phi = (
+        np.where(unknown, _NOTHING, value) for value in (field.e_rho, field.e_z, field.h_phi)
+    )
+    return Fields(e_rho, e_z, h_phi, np.where(unknown, 0.0, field.error), field.converged | unknown)
 
 
 def _within_reach(
@@ -279,9 +305,12 @@ def _within_reach(
         )
         source = source._replace(masts=tuple(masts), moment=np.nan_to_num(source.moment))
     inside = receivers._replace(distance=np.where(void, 1.0, np.minimum(receivers.distance, reach)))
-    near = solve(source, earth, inside)
-    e_rho, e_z, h_phi = (np.where(beyond, _NOTHING, value) for value in (near.e_rho, near.e_z, near.h_phi))
-    return Fields(e_rho, e_z, h_phi, np.where(beyond, 0.0, near.error), near.converged | beyond)
+    return _without(solve(source, earth, inside), beyond)
+
+
+def nearest(source: Source) -> Any:
+    """The least distance in m that can be computed. Only a sectionalized tower has one above 0."""
+    return source.far_field.nearest if source.far_field else 0.0
 
 
 def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
@@ -294,6 +323,8 @@ def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
 
 def why_no_farther(source: Source, earth: Earth) -> str:
     """The cause of the least `farthest` distance, as a clause."""
+    if source.far_field and source.far_field.problem:
+        return source.far_field.problem
     if np.any(_too_tall(source)):
         return "a mast may be a wavelength tall at most, and reach up to 1 km"
     if np.any(_void(source)):
@@ -332,7 +363,7 @@ def steep_terrain(earth: Earth, within: float) -> list[tuple[float, float, float
 
 def clearance(source: Source) -> float:
     """The distance in m from which the antenna may be taken for a point; 0 if its length is not known."""
-    return _CLEAR_HEIGHTS * source.length
+    return CLEAR_HEIGHTS * source.length
 
 
 def far_zone(source: Source) -> float:
@@ -340,9 +371,7 @@ def far_zone(source: Source) -> float:
 
     The rule's one wavelength is not applied.
     """
-    feet = [complex(mast.east, mast.north) for mast in source.masts]
-    heights = [source.length, *(float(mast.length) for mast in source.masts)]
-    return max([_CLEAR_HEIGHTS * max(heights), *(_CLEAR_SPACINGS * abs(a - b) for a in feet for b in feet)])
+    return float(max(clearance(source), clear_distance(source.masts), nearest(source)))
 
 
 def excess_length(source: Source) -> float:

@@ -143,7 +143,7 @@ def _present(sweep: Sweep, settings: ComparisonSettings, spot: tuple[float, ...]
 
 def accuracy_request(project: Project) -> Request:
     """The request for the error curves. They are computed on flat, uniform earth."""
-    site = project.site
+    site = project.site.physical()
     spot = marked_spot(site, project.sweep.variable)
     return Request(
         sweep_call(project, site.plain()),

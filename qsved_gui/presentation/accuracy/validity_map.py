@@ -157,11 +157,11 @@ def _present(
 
 def validity_map_request(project: Project) -> Request:
     """The request for the validity map. It is computed on flat, uniform earth."""
-    axes = "frequency", project.map.variable
+    site, axes = project.site.physical(), ("frequency", project.map.variable)
     grid = project.map.changed(show="simplest")  # what the map shows is no input of the solver
     study = Call(
         run_validity_map,
-        (project.site.plain().ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground),
+        (site.plain().ignoring(*axes, *POSITION_NAMES), grid, project.comparison.formula_ground),
     )
     return Request(
         study,
@@ -170,8 +170,8 @@ def validity_map_request(project: Project) -> Request:
             (
                 project.comparison,
                 project.map.show,
-                marked_spot(project.site, *axes),
-                project.site.ignoring(*POSITION_NAMES),
+                marked_spot(site, *axes),
+                site.ignoring(*POSITION_NAMES),
             ),
         ),
     )

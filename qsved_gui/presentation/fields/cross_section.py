@@ -235,7 +235,7 @@ def cross_section_request(project: Project) -> Request:
     unused = ["receiver_height", "receiver_depth", *POSITION_NAMES]
     if settings.distance is not None:
         unused.append("distance")
-    site = project.site.changed(distance=max(project.site.distance, 1.0)).ignoring(*unused)
+    site = project.site.physical().changed(distance=max(project.site.distance, 1.0)).ignoring(*unused)
     # What the picture shows is no input of the solver.
     study = Call(run_cross_section, (site, settings.changed(quantity="e", flow=True)))
     return Request(study, Call(_present, (settings.quantity, settings.flow)))

@@ -24,7 +24,9 @@ def fit_request(site: Site, settings: FitSettings, shown: str = "") -> Request:
 
     `shown` names the radial to show, or is `PATTERN`; any other name shows all readings together.
     """
-    study = Call(_run_with_previews, (site.ignoring("distance", "conductivity", "bearing"), settings))
+    study = Call(
+        _run_with_previews, (site.physical().ignoring("distance", "conductivity", "bearing"), settings)
+    )
     return Request(study, Call(_present, (shown,)))
 
 

@@ -1,0 +1,111 @@
+"""Says which pattern a result rests on: the theoretical one, the standard one, or a table."""
+
+from qsved_gui import units
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.inputs.variables import format_distance
+from qsved_gui.presentation.request import minor
+from qsved_gui.studies import far_field
+
+# In degrees. A null or a lobe can hide between bearings that lie farther apart.
+_COARSE_GAP = 20.0
+
+
+def field_text(field: float, digits: int = 4) -> str:
+    """A field in V/m as a licence writes it."""
+    return units.format_value(field, units.ELECTRIC_FIELD, digits, unit="mV/m")
+
+
+def name_of(transmitter: Transmitter) -> str:
+    """The pattern in use, such as "standard pattern". Empty for an antenna that is the same all round."""
+    if transmitter.array_pattern == "standard":
+        return "augmented standard pattern" if transmitter.augmentations else "standard pattern"
+    if transmitter.array_pattern == "table":
+        return "tabulated pattern"
+    return "theoretical pattern" if transmitter.is_array else ""
+
+
+def pattern_name(site: Site) -> str:
+    """The pattern that the site's contours rest on, as `name_of` gives it."""
+    return name_of(site.transmitter)
+
+
+def pattern_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
+    """(label, value) of the pattern in use, with its augmentations or its table."""
+    if not (name := name_of(transmitter)):
+        return []
+    rows = [("Pattern", name.removesuffix(" pattern"))]
+    if transmitter.applies("pattern_table"):
+        rows.append(
+            ("Pattern table", transmitter.declared("pattern_table").format(transmitter.pattern_table))
+        )
+    if transmitter.applies("augmentations"):
+        rows += [
+            (
+                f"Augmentation {number}",
+                f"{field_text(lobe.field, 6)} on {lobe.bearing:g}°, span {lobe.span:g}°",
+            )
+            for number, lobe in enumerate(transmitter.augmentations, 1)
+        ]
+    return rows
+
+
+def pattern_columns(site: Site) -> dict[str, str]:
+    """The pattern in use, as a column of a table or a property of a contour. Empty if there is no pattern."""
+    name = pattern_name(site)
+    return {"array_pattern": name.removesuffix(" pattern")} if name else {}
+
+
+def pattern_sentences(site: Site) -> list[str]:
+    """What a contour of the site rests on, if it has a pattern."""
+    transmitter, name = site.transmitter, pattern_name(site)
+    if transmitter.array_pattern == "standard":
+        rule = "73.152" if transmitter.augmentations else "73.150"
+        q = field_text(far_field.standard_pattern(transmitter, site.frequency).q)
+        return [f"Contours are those of a point source with the {name} of 47 CFR {rule}, with Q = {q}."]
+    if transmitter.array_pattern == "table":
+        table = transmitter.pattern_table
+        size = ", scaled so that its rms is the source's field at 1 km" if table.relative else ""
+        origin = transmitter.declared("pattern_table").format(table)
+        return [f"Contours are those of a point source with the {name}: {origin}{size}."]
+    if name:
+        return [f"Contours rest on the {name}. A licence rests on the standard one, whose nulls are filled."]
+    return []
+
+
+def pattern_warnings(site: Site, *, sky_wave: bool = False) -> list[str]:
+    """What is doubtful about the site's pattern. With `sky_wave`, also about its field above the ground."""
+    transmitter, warnings = site.transmitter, []
+    if transmitter.array_pattern == "standard":
+        warnings.append(nominal_power_warning(transmitter, site.frequency))
+    if transmitter.array_pattern == "table":
+        if (gap := transmitter.pattern_table.widest_gap) > _COARSE_GAP:
+            warnings.append(
+                f"The pattern's bearings lie up to {gap:.3g}° apart. The field between them is interpolated, "
+                "and misses any null or lobe there."
+            )
+        if sky_wave:
+            antenna = "the shortest mast" if transmitter.has_masts else "a short antenna"
+            warnings.append(
+                "The table holds along the ground only. The sky wave takes it times the vertical pattern of "
+                f"{antenna}, and may be far stronger in its nulls."
+            )
+    elif transmitter.is_sectionalized and not transmitter.is_licensed:
+        warnings.append(minor(no_near_field(site)))
+    return [warning for warning in warnings if warning]
+
+
+def nominal_power_warning(transmitter: Transmitter, frequency: float) -> str:
+    """Says which power Q rests on, if none is given; else empty."""
+    if transmitter.nominal_power:
+        return ""
+    power = units.format_value(transmitter.nominal_power_at(frequency), units.POWER, 3)
+    return f"No nominal power is given. Q takes {power}, which gives this rms with a loss of 1 Ω a tower."
+
+
+def no_near_field(site: Site) -> str:
+    """Says that a sectionalized tower serves the far field only; empty if the site has none."""
+    if not site.transmitter.is_sectionalized:
+        return ""
+    start = format_distance(float(far_field.clear_distance(site.transmitter.masts_at(site.frequency))))
+    return f"A sectionalized tower has no near field. The antenna is a point, which holds from {start} on."
