@@ -6,6 +6,7 @@ from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.presentation.request import minor
 from qsved_gui.studies import far_field
+from qsved_gui.studies.cases import Cases
 
 # In degrees. A null or a lobe can hide between bearings that lie farther apart.
 _COARSE_GAP = 20.0
@@ -71,6 +72,31 @@ def pattern_sentences(site: Site) -> list[str]:
     if name:
         return [f"Contours rest on the {name}. A licence rests on the standard one, whose nulls are filled."]
     return []
+
+
+def _licensed_e_z(site: Site) -> float:
+    """|Ez| in V/m at the site's receiver, from a point source with the site's pattern."""
+    cases = Cases(site)
+    cases.require_reach()
+    return float(abs(cases.solve().e_z))
+
+
+def licensed_record(site: Site) -> dict[str, str | float]:
+    """What a standard or tabulated pattern adds to the JSON of one point. Empty for any other source."""
+    if not site.transmitter.is_licensed:
+        return {}
+    return {**pattern_columns(site), "licensed_e_z_v_per_m": _licensed_e_z(site)}
+
+
+def licensed_lines(site: Site) -> list[str]:
+    """The same as `licensed_record`, in words."""
+    if not site.transmitter.is_licensed:
+        return []
+    field = units.format_value(_licensed_e_z(site), units.ELECTRIC_FIELD, 4)
+    return [
+        f"Ez of a point source with the {pattern_name(site)}: {field}. The components above are those of the "
+        "physical antenna."
+    ]
 
 
 def pattern_warnings(site: Site, *, sky_wave: bool = False) -> list[str]:
