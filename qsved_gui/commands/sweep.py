@@ -7,6 +7,7 @@ from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files import presets
+from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.accuracy.curves import accuracy_request
 from qsved_gui.presentation.fields.curves import fields_request
@@ -17,6 +18,7 @@ from qsved_gui.studies.accuracy.comparison import ComparisonSettings
 from qsved_gui.studies.accuracy.sweep import Sweep
 from qsved_gui.studies.accuracy.validity_map import ValidityGrid
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fields.pattern import PatternSettings
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
@@ -39,7 +41,8 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
 _VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
 _FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
-_PATTERN = flags.flags_for("pattern", "elevation")
+# It has the name of its option, since those that start with "pattern." say how to read a pattern's table.
+_ELEVATION = {"--elevation": "elevation"}
 # The flags for the ground, the earth and the geometry, which a pattern does not depend on.
 _SURROUNDINGS = (
     {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
@@ -69,7 +72,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_flags(parser, "transmitter position", flags.POSITION)
     flags.add_flags(parser, "formulas and their errors", COMPARISON)
     flags.add_flags(parser, "with --view fields", _FIELDS)
-    flags.add_flags(parser, "with --view pattern", _PATTERN)
+    parser.add_argument_group("with --view pattern").add_argument(
+        "--elevation", metavar="VALUE", help=PatternSettings.declared("elevation").help
+    )
 
 
 def run(options: argparse.Namespace) -> None:
@@ -78,7 +83,11 @@ def run(options: argparse.Namespace) -> None:
     if options.preset:
         project = project.updated(presets.figures()[options.preset].changes)
     project = flags.apply_site(project, options, shows_standard=options.view == "pattern")
-    project = flags.apply_flags(project, options, _VARIABLES | _PATTERN)
+    project = flags.apply_flags(project, options, _VARIABLES)
+    if options.elevation is not None:
+        with naming("--elevation"):
+            elevation = PatternSettings.declared("elevation").parse(options.elevation)
+        project = project.updated({"pattern.elevation": elevation})
     if flags.given(options, "sweep.family_values") is not None and project.sweep.family == "none":
         raise InputError("--family-values needs --family")
     project = flags.apply_flags(project, options, _VALUES | COMPARISON | _FIELDS)
@@ -94,7 +103,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
         flags.refuse_unused_level(options, project)
     else:
         refuse_if_varied(options, project.sweep.variable)
-        flags.refuse(options, _PATTERN, "that needs --view pattern")
+        flags.refuse(options, _ELEVATION, "that needs --view pattern")
         flags.refuse(options, flags.LICENCE, "a sweep keeps the physical antenna; see --view pattern")
     if options.view == "accuracy":
         flags.refuse(options, _FIELDS, "that needs --view fields")

@@ -241,6 +241,13 @@ class Transmitter(Settings):
         return self.array_pattern != "theoretical"
 
     @property
+    def pattern_kind(self) -> str:
+        """The pattern that contours rest on: "theoretical", "standard", "augmented" or "tabulated"."""
+        if self.array_pattern == "standard" and self.augmentations:
+            return "augmented"
+        return "tabulated" if self.array_pattern == "table" else self.array_pattern
+
+    @property
     def level_counts(self) -> bool:
         """Whether the level has a say in contours. It has none where a table gives their fields."""
         return self.array_pattern != "table" or self.pattern_table.relative

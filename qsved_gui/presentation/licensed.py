@@ -8,6 +8,13 @@ from qsved_gui.presentation.request import minor
 from qsved_gui.studies import far_field
 from qsved_gui.studies.cases import Cases
 
+# By `Transmitter.pattern_kind`.
+PATTERN_LABELS = {
+    "theoretical": "Theoretical",
+    "standard": "Standard",
+    "augmented": "Augmented standard",
+    "tabulated": "Tabulated",
+}
 # In degrees. A null or a lobe can hide between bearings that lie farther apart.
 _COARSE_GAP = 20.0
 
@@ -19,11 +26,8 @@ def field_text(field: float, digits: int = 4) -> str:
 
 def name_of(transmitter: Transmitter) -> str:
     """The pattern in use, such as "standard pattern". Empty for an antenna that is the same all round."""
-    if transmitter.array_pattern == "standard":
-        return "augmented standard pattern" if transmitter.augmentations else "standard pattern"
-    if transmitter.array_pattern == "table":
-        return "tabulated pattern"
-    return "theoretical pattern" if transmitter.is_array else ""
+    has_pattern = transmitter.is_array or transmitter.is_licensed
+    return f"{PATTERN_LABELS[transmitter.pattern_kind].lower()} pattern" if has_pattern else ""
 
 
 def pattern_name(site: Site) -> str:
@@ -100,25 +104,34 @@ def licensed_lines(site: Site) -> list[str]:
 
 
 def pattern_warnings(site: Site, *, sky_wave: bool = False) -> list[str]:
-    """What is doubtful about the site's pattern. With `sky_wave`, also about its field above the ground."""
-    transmitter, warnings = site.transmitter, []
-    if transmitter.array_pattern == "standard":
-        warnings.append(nominal_power_warning(transmitter, site.frequency))
+    """What is doubtful about the pattern of the site's contours, with `sky_wave` those of the night too."""
+    transmitter = site.transmitter
     if transmitter.array_pattern == "table":
-        if (gap := transmitter.pattern_table.widest_gap) > _COARSE_GAP:
-            warnings.append(
-                f"The pattern's bearings lie up to {gap:.3g}° apart. The field between them is interpolated, "
-                "and misses any null or lobe there."
-            )
-        if sky_wave:
-            antenna = "the shortest mast" if transmitter.has_masts else "a short antenna"
-            warnings.append(
-                "The table holds along the ground only. The sky wave takes it times the vertical pattern of "
-                f"{antenna}, and may be far stronger in its nulls."
-            )
-    elif transmitter.is_sectionalized and not transmitter.is_licensed:
-        warnings.append(minor(no_near_field(site)))
-    return [warning for warning in warnings if warning]
+        return table_warnings(transmitter, above_ground=sky_wave)
+    if transmitter.array_pattern == "standard":
+        warning = nominal_power_warning(transmitter, site.frequency)
+    else:
+        warning = minor(no_near_field(site))
+    return [warning] if warning else []
+
+
+def table_warnings(transmitter: Transmitter, *, above_ground: bool) -> list[str]:
+    """What a tabulated pattern leaves open, if one is in use; `above_ground`, about its elevations too."""
+    if transmitter.array_pattern != "table":
+        return []
+    warnings = []
+    if (gap := transmitter.pattern_table.widest_gap) > _COARSE_GAP:
+        warnings.append(
+            f"The pattern's bearings lie up to {gap:.3g}° apart. The field between them is interpolated, and "
+            "misses any null or lobe there."
+        )
+    if above_ground:
+        antenna = "the shortest mast" if transmitter.has_masts else "a short antenna"
+        warnings.append(
+            f"The table holds along the ground. Above it, the field is taken to fall as that of {antenna} "
+            "does, while a real array may fill its nulls there."
+        )
+    return warnings
 
 
 def nominal_power_warning(transmitter: Transmitter, frequency: float) -> str:

@@ -32,6 +32,8 @@ class FarField(NamedTuple):
     towards: Callable[[ArrayLike, ArrayLike], Any]
     # The field at 1 km by which the pattern's size is stated: the rms of the theoretical or tabulated one.
     rms: Any
+    # Those that the pattern is computed from. Their near field is not used.
+    masts: Sequence[Radiator] = ()
     # In m: where the far field starts. A licensed pattern is by definition that of a point, and has 0.
     nearest: Any = 0.0
     # Why there is no such pattern, as a clause; else empty.
@@ -52,7 +54,7 @@ def of_masts(frequency: Any, masts: Sequence[Radiator]) -> FarField:
         return field_at_1km(antenna.pattern(frequency, masts, bearing, elevation), frequency)
 
     rms = field_at_1km(antenna.rms_moment(frequency, masts), frequency)
-    return FarField(towards, rms, clear_distance(masts))
+    return FarField(towards, rms, masts, clear_distance(masts))
 
 
 def standard_pattern(transmitter: Transmitter, frequency: float) -> StandardPattern:
@@ -68,11 +70,14 @@ def standard_pattern(transmitter: Transmitter, frequency: float) -> StandardPatt
 
 def licensed(transmitter: Transmitter, frequency: float) -> FarField:
     """The standard or tabulated pattern that the transmitter names, at `frequency` in Hz."""
-    rms = float(field_at_1km(transmitter.moment_at(frequency), frequency))
+    rms, masts = (
+        float(field_at_1km(transmitter.moment_at(frequency), frequency)),
+        transmitter.masts_at(frequency),
+    )
     if transmitter.array_pattern == "table":
-        return _tabulated(transmitter.pattern_table, rms, frequency, transmitter.masts_at(frequency))
+        return _tabulated(transmitter.pattern_table, rms, frequency, masts)
     pattern = standard_pattern(transmitter, frequency)
-    return FarField(pattern.augmented, rms, problem=_too_low(pattern, transmitter.augmentations))
+    return FarField(pattern.augmented, rms, masts, problem=_too_low(pattern, transmitter.augmentations))
 
 
 def _too_low(pattern: StandardPattern, augmentations: Sequence[Augmentation]) -> str:
@@ -117,4 +122,4 @@ def _tabulated(table: PatternTable, own_rms: float, frequency: float, masts: Seq
             factor = np.cos(np.radians(elevation))
         return np.interp(np.asarray(bearing, float), bearings, fields, period=360) * factor
 
-    return FarField(towards, rms)
+    return FarField(towards, rms, masts)

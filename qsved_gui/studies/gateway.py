@@ -17,7 +17,7 @@ from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
 from qsved_gui.physics.antenna import Radiator
-from qsved_gui.physics.arrays import Complex, Index, Real
+from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
 from qsved_gui.physics.earth.media import ground_rows
@@ -264,7 +264,8 @@ def spread(source: Source) -> Any:
 
 def _too_tall(source: Source) -> Any:
     """Where a mast is taller than a wavelength, or its top is above the greatest height of the model."""
-    longest = reduce(np.maximum, (mast.length for mast in source.masts), 0.0)
+    masts = source.far_field.masts if source.far_field else source.masts
+    longest = reduce(np.maximum, (mast.top for mast in masts), 0.0)
     return longest > np.minimum(
         wavelength(np.asarray(source.frequency)) * (1 + 1e-9), limits.HEIGHT[1] - np.asarray(source.height)
     )
@@ -273,6 +274,25 @@ def _too_tall(source: Source) -> Any:
 def _void(source: Source) -> Any:
     """Where the masts are beyond the model, or their level cannot be set as it was given."""
     return _too_tall(source) | np.isnan(source.moment)
+
+
+def _why_void(source: Source) -> str:
+    """Why the source is `_void`, as a clause."""
+    if source.far_field and source.far_field.problem:
+        return source.far_field.problem
+    if np.any(_too_tall(source)):
+        return "a mast may be a wavelength tall at most, and reach up to 1 km"
+    return (
+        "the mast's level cannot be set this way at this height. Near a half wave the base current is "
+        "zero, near a full wave the field along the ground, and beyond a half wave the top loading must "
+        "be an angle"
+    )
+
+
+def require_source(source: Source) -> None:
+    """Raises InputError, with the cause, if the source has no field at any distance."""
+    if np.any(_void(source)):
+        raise InputError(_why_void(source))
 
 
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
@@ -323,16 +343,8 @@ def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
 
 def why_no_farther(source: Source, earth: Earth) -> str:
     """The cause of the least `farthest` distance, as a clause."""
-    if source.far_field and source.far_field.problem:
-        return source.far_field.problem
-    if np.any(_too_tall(source)):
-        return "a mast may be a wavelength tall at most, and reach up to 1 km"
     if np.any(_void(source)):
-        return (
-            "the mast's level cannot be set this way at this height. Near a half wave the base current is "
-            "zero, near a full wave the field along the ground, and beyond a half wave the top loading must "
-            "be an angle"
-        )
+        return _why_void(source)
     if earth.radius is None and isinstance(earth.ground, Ground):
         return _FLAT_END
     if earth.end < np.min(max_distance(source.frequency, earth.ground, earth_radius=earth.radius)):
