@@ -12,6 +12,7 @@ from qsved_gui.inputs.rasters import HEIGHT_UNITS, Rasters
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.elevations import check_rasters
 
 # By flag, the name under which the parsed options hold its value.
 RASTER_FLAGS = {"--dem": "dem", "--dem-unit": "dem_unit"}
@@ -49,7 +50,9 @@ def raster_changes(options: argparse.Namespace, site: Site) -> dict[str, Any]:
         raise InputError("--dem needs the transmitter's position: give --latitude and --longitude")
     if site.path.terrain:
         options.accounts = [*options.accounts, "--dem takes the place of the project's terrain profile."]
-    return {"site.path.rasters": _read(options), "site.path.terrain": Terrain()}
+    rasters = _read(options)
+    check_rasters(site.changed(path=GroundPath(rasters=rasters)))
+    return {"site.path.rasters": rasters, "site.path.terrain": Terrain()}
 
 
 def _read(options: argparse.Namespace) -> Rasters:

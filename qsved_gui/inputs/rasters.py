@@ -87,6 +87,11 @@ class Rasters:
             return ", ".join(names)
         return f"{', '.join(names[: _MOST_NAMED - 1])} and {len(names) - _MOST_NAMED + 1} more"
 
+    @property
+    def missing(self) -> list[str]:
+        """The paths of the files that were not found."""
+        return [file.path for file in self.found if not file.stamp]
+
     def grids(self) -> Sequence[HeightGrid]:
         """The heights, finest first. The first call reads the files, so the window's thread must not make it.
 

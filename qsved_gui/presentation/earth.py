@@ -1,21 +1,21 @@
 """The earth and the path in words, columns and chart marks, and what a result on them leaves out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from qsved_gui import units
-from qsved_gui.inputs.earth import PATH_METHODS
+from qsved_gui.inputs.earth import PATH_METHODS, Terrain
 from qsved_gui.inputs.ground import describe_medium
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.physics.arrays import Complex
+from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.presentation.chart import Key, Rule
 from qsved_gui.presentation.request import grave, minor
 from qsved_gui.studies import gateway, sky_wave
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.routes import route_of
+from qsved_gui.studies.routes import Route, grounds_on, route_of, stated_terrain, voids_on_land
 from qsved_gui.units import counted
 
 BOUNDARY = Key("Change of ground", "muted", "long-dash")
@@ -28,6 +28,8 @@ _CURVATURE_PROBES = 8
 _LONGEST_CELL = 300
 # In m. Terrain is made level over water; a smaller change than this is not worth a warning.
 _NOTABLE_LEVELLING = 1.0
+# In m. A shorter void is only remarked on, and land that lies no lower is common behind dykes.
+_NOTABLE_VOID, _NOTABLE_DEPTH = 500.0, -10.0
 _COAST_ASSUMPTION = (
     "The coast is that of GSHHG 2.3.6 (Wessel and Smith) at its intermediate resolution: good to about 1 km, "
     "without the smallest islands and lakes, and without tides or sea ice."
@@ -102,9 +104,9 @@ def earth_columns(site: Site) -> dict[str, Any]:
         columns["map_origin"] = format_position(site.position, decimals=6)
     if site.has_sections:
         columns["path_method"] = path.method
-    if site.follows_rasters:
-        columns["terrain"] = path.declared("rasters").format(path.rasters)[:_LONGEST_CELL]
-        columns["map_origin"] = format_position(site.position, decimals=6)
+    if site.follows_rasters and site.position:
+        names = path.declared("rasters").format(path.rasters)[:_LONGEST_CELL]
+        columns["terrain"] = f"{names}, about {format_position(site.position, decimals=6)}"
     elif site.follows_terrain:
         columns["terrain"] = path.declared("terrain").format(path.terrain)
     return columns
@@ -136,6 +138,11 @@ def earth_assumptions(site: Site, *, with_sky_wave: bool = False) -> list[str]:
     elif path.sections:
         assumptions.append(f"The ground changes alike on every bearing. Method: {PATH_METHODS[path.method]}.")
     modelled = {"the sky wave": with_sky_wave, "terrain": site.follows_terrain, "buildings": False}
+    if site.follows_rasters:
+        assumptions.append(
+            f"Each bearing has its own terrain, from {path.rasters}. Hills beside the path are ignored. "
+            "Water is level, and so is the ground beyond the last height."
+        )
     left_out = ", ".join(name for name, is_modelled in modelled.items() if not is_modelled)
     return [*assumptions, f"{left_out.capitalize()} and power lines are not modelled."]
 
@@ -143,7 +150,7 @@ def earth_assumptions(site: Site, *, with_sky_wave: bool = False) -> list[str]:
 def boundary_rules(site: Site, limits: tuple[float, float]) -> list[Rule]:
     """A line at each change of ground, for a distance axis with these limits in m."""
     near, far = limits
-    starts = [start for start in route_of(site, site.bearing, far).starts[1:] if near < start < far]
+    starts = [start for start in grounds_on(site, site.bearing, far).starts[1:] if near < start < far]
     if len(starts) > _MOST_BOUNDARIES:
         return []
     return [Rule("x", start, "muted", "long-dash") for start in starts]
@@ -192,30 +199,78 @@ def sky_wave_warning(distance: float, frequency: float, *, onwards: bool = True)
 
 
 def terrain_warnings(site: Site, farthest: float, bearings: Iterable[float] | None = None) -> list[str]:
-    """Says if the terrain out to `farthest` m is left out, levelled over water, or too steep.
+    """Says if the terrain out to `farthest` m is left out, too steep, not known, or levelled over water.
 
     That is judged on `bearings`, in degrees, or else on the site's.
     """
     path = site.path
-    if not path.terrain:
+    if not path.has_terrain:
         return []
     if not site.follows_terrain:
         method = PATH_METHODS[path.method]
         return [f"The terrain is left out: the method “{method}” treats the ground as level."]
-    if bearings is None:
-        bearings = [site.bearing]
-    routes = {route_of(site, bearing, farthest) for bearing in bearings}
+    bearings = [site.bearing] if bearings is None else sorted(set(bearings))
+    routes = {bearing: route_of(site, bearing, farthest) for bearing in bearings}
     cases = Cases(site)
     steep = sorted(
-        {stretch for route in routes for stretch in gateway.steep_terrain(cases.earth_along(route), farthest)}
+        {
+            stretch
+            for route in set(routes.values())
+            for stretch in gateway.steep_terrain(cases.earth_along(route), farthest)
+        }
     )
     warnings = [_steepness_warning(steep)] if steep else []
-    # A route's profile differs from the one that was entered only where it was made level over water.
-    distance, elevation = path.terrain.profile[:, path.terrain.profile[0] <= farthest]
-    changes = (np.abs(np.interp(distance, *route.terrain.profile) - elevation) for route in routes)
-    if any((change > _NOTABLE_LEVELLING).any() for change in changes):
+    if site.follows_rasters:
+        warnings += filter(None, _raster_warnings(site, routes, farthest))
+    if any(_is_levelled(stated_terrain(site, bearing), route, farthest) for bearing, route in routes.items()):
         warnings.append(minor("The terrain is taken as level over water."))
     return warnings
+
+
+def _within(terrain: Terrain, farthest: float) -> Real:
+    """The points of a profile up to `farthest` m, of shape (2, points)."""
+    return terrain.profile[:, terrain.profile[0] <= farthest]
+
+
+def _is_levelled(stated: Terrain, route: Route, farthest: float) -> bool:
+    """Whether a route's profile differs from the stated one, which it does only over water."""
+    distance, elevation = _within(stated, farthest)
+    return bool((np.abs(np.interp(distance, *route.terrain.profile) - elevation) > _NOTABLE_LEVELLING).any())
+
+
+def _raster_warnings(site: Site, routes: Mapping[float, Route], farthest: float) -> Iterator[str]:
+    """Says where the routes, by their bearings, leave the rasters, cross voids or may run along a sea bed."""
+
+    def on(bearing: float) -> str:
+        return f" on {bearing:.4g}°" if len(routes) > 1 else ""
+
+    end, bearing = min((route.raster_end, bearing) for bearing, route in routes.items())
+    if end < farthest:
+        others = ", and farther out on other bearings" if len(routes) > 1 else ""
+        yield (
+            f"The heights of {site.path.rasters} end at {format_distance(end)}{on(bearing)}{others}. Beyond "
+            "them the ground is taken as level."
+        )
+    voids = [
+        (stop - start, start, bearing)
+        for bearing, route in routes.items()
+        for start, stop in voids_on_land(site, bearing, farthest)
+    ]
+    if voids:
+        length, start, bearing = max(voids)
+        warning = (
+            f"Voids in the heights are bridged by straight lines. The longest is {format_distance(length)} "
+            f"long, from {format_distance(start)}{on(bearing)}."
+        )
+        yield minor(warning) if length < _NOTABLE_VOID else warning
+    lowest, bearing = min(
+        (_within(route.terrain, farthest)[1].min(), bearing) for bearing, route in routes.items()
+    )
+    if lowest < _NOTABLE_DEPTH:
+        yield (
+            f"The ground goes down to {format_distance(-lowest)} below sea level{on(bearing)}. If that is a "
+            "sea bed, give the path its water: by the coastline, a zone or a section."
+        )
 
 
 def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:

@@ -19,7 +19,7 @@ from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
-from qsved_gui.studies.spans import runs
+from qsved_gui.studies.spans import Span, runs
 
 # In m, between the points of a profile.
 _STEPS = (1.0, 128.0)
@@ -39,7 +39,7 @@ class RasterProfile(NamedTuple):
 
     terrain: Terrain
     # Where each stretch without heights starts and stops, in m. A straight line bridges it.
-    voids: tuple[tuple[float, float], ...]
+    voids: tuple[Span, ...]
 
 
 class _Footprint(NamedTuple):

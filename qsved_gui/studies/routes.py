@@ -16,7 +16,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.studies import elevations
-from qsved_gui.studies.spans import runs
+from qsved_gui.studies.spans import Span, runs
 from qsved_gui.studies.water_level import Water, level_over_water
 
 # In S/m. Water that conducts this well is salt.
@@ -49,10 +49,10 @@ def route_of(site: Site, bearing: float, distance: float) -> Route:
     Its terrain is whole, whatever the distance. Raises InputError if the site's rasters cannot give it.
     """
     if not site.follows_terrain:
-        return _grounds_on(site, bearing, distance)
+        return grounds_on(site, bearing, distance)
     terrain = stated_terrain(site, bearing)
     # The level of a lake depends on its far shore too, which may lie beyond the distance.
-    route = _grounds_on(site, bearing, max(distance, terrain.end))
+    route = grounds_on(site, bearing, max(distance, terrain.end))
     if waters := _waters(site, route):
         terrain = level_over_water(terrain, waters)
     if site.map_in_use:
@@ -69,6 +69,16 @@ def stated_terrain(site: Site, bearing: float) -> Terrain:
     if not site.path.rasters:
         return site.path.terrain
     return elevations.profile_on(site, bearing).terrain
+
+
+def voids_on_land(site: Site, bearing: float, distance: float) -> list[Span]:
+    """The stretches of `bearing` without heights in the rasters, that start before `distance` in m.
+
+    Those whose middle is water do not count, since many rasters leave out the sea.
+    """
+    voids = [void for void in elevations.profile_on(site, bearing).voids if void[0] < distance]
+    waters = _waters(site, grounds_on(site, bearing, voids[-1][1])) if voids else ()
+    return [void for void in voids if not any(water.start <= sum(void) / 2 <= water.stop for water in waters)]
 
 
 def elevations_at(site: Site, bearing: ArrayLike, distance: ArrayLike) -> Real:
@@ -108,7 +118,7 @@ def other_grounds(site: Site) -> set[PathSection]:
     return {*site.map_in_use.grounds, *site.path.sections}
 
 
-def _grounds_on(site: Site, bearing: float, distance: float) -> Route:
+def grounds_on(site: Site, bearing: float, distance: float) -> Route:
     """The route without its terrain. Of the map's sections, it has those that start before `distance`."""
     if not site.map_in_use:
         return Route((0.0, *(section.start for section in site.path.sections)), (None, *site.path.sections))

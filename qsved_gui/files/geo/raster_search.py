@@ -12,14 +12,18 @@ from pathlib import Path, PureWindowsPath
 from qsved_gui.inputs.rasters import HeightGrid, RasterFile, Rasters, side_file
 from qsved_gui.studies.project import Project
 
+# Beside a project, a moved file is looked for by its name and up to two of its folders.
+_MOST_PARTS = 3
+
 
 def found(rasters: Rasters, project_file: Path | None = None) -> Rasters:
     """`rasters` with their files as they are now, and able to give their heights.
 
     A file that is not at its path is looked for beside `project_file`, where it is after both were moved.
+    Where it is found becomes its path.
     """
     files = tuple(_file(path, project_file) for path in rasters.paths)
-    return replace(rasters, found=files, read=_read)
+    return replace(rasters, paths=tuple(file.path for file in files), found=files, read=_read)
 
 
 def with_rasters_found(project: Project, project_file: Path | None = None) -> Project:
@@ -28,6 +32,14 @@ def with_rasters_found(project: Project, project_file: Path | None = None) -> Pr
     if not before or (after := found(before, project_file)) == before:
         return project
     return project.updated({"site.path.rasters": after})
+
+
+def as_stored(project: Project) -> Project:
+    """`project` without what was found on disk, for asking whether there is anything to save."""
+    rasters = project.site.path.rasters
+    if not rasters:
+        return project
+    return project.updated({"site.path.rasters": Rasters(rasters.paths, rasters.height_unit)})
 
 
 def _read(rasters: Rasters) -> Sequence[HeightGrid]:
@@ -40,13 +52,14 @@ def _file(stated: str, project_file: Path | None) -> RasterFile:
     candidates = [Path(stated)]
     if project_file:
         folder = project_file.absolute().parent
-        parts = PureWindowsPath(stated).parts[1:]  # which takes either kind of slash
+        either = PureWindowsPath(stated)  # it takes either kind of slash
+        parts = either.parts[1 if either.anchor else 0 :][-_MOST_PARTS:]
         # A relative path counts from the project. Then come ever fewer of the path's last folders.
         candidates = [folder / stated, *(folder.joinpath(*parts[first:]) for first in range(len(parts)))]
     for path in candidates:
         if stamp := _stamp(path):
             return RasterFile(str(path), stamp + _stamp(side_file(path)))
-    return RasterFile(str(candidates[0]), ())
+    return RasterFile(stated, ())
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

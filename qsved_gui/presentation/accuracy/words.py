@@ -9,7 +9,8 @@ from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import VARIABLES, format_variable
 from qsved_gui.physics.arrays import Real
-from qsved_gui.presentation.request import Headline, Listing, gravest_first
+from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.request import Headline, Listing, gravest_first, minor
 from qsved_gui.presentation.sweep import comparison_warnings, member_labels
 from qsved_gui.studies.accuracy.comparison import MODEL_LABELS, Comparison
 from qsved_gui.studies.accuracy.errors import QUASI_STATIC_LIMIT, Accuracy, departure, largest
@@ -106,7 +107,16 @@ def verdicts(accuracy: Accuracy) -> Listing:
 def accuracy_warnings(comparison: Comparison, tolerance: float, site: Site) -> list[str]:
     """The comparison's warnings, and one if the earth or path of `site`, which it ignores, would matter."""
     warnings = comparison_warnings(comparison)
-    if (change := departure(comparison, site)) > _SHARE_THAT_MATTERS * tolerance:
+    try:
+        change = departure(comparison, site)
+    except InputError as error:  # a raster that cannot be used, which these errors do not need
+        if not site.follows_rasters:
+            raise
+        change = 0.0
+        warnings.append(
+            minor(f"These errors are for flat ground. What terrain would change is not known: {error}.")
+        )
+    if change > _SHARE_THAT_MATTERS * tolerance:
         causes = {"round earth": site.earth.is_round, "path": site.has_path}
         ignored = " and ".join(cause for cause, applies in causes.items() if applies)
         warnings.append(

@@ -16,7 +16,7 @@ from qsved_gui.studies.fit.paths import PathMisfit, path_misfit
 from qsved_gui.studies.fit.ranges import NARROWEST
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.jobs import Job, Progress
-from qsved_gui.studies.routes import route_of
+from qsved_gui.studies.routes import grounds_on
 
 # Distances of readings that a section must hold: when it is found unasked, and when it is asked for.
 _LEAST_FOUND, _LEAST_ASKED = 3, 2
@@ -53,7 +53,7 @@ class Wanted(NamedTuple):
 
 def starting_boundaries(site: Site, bearing: float, distance: float) -> list[float]:
     """Where the site has its ground change, in m. The map counts up to `distance`, on a known bearing."""
-    return list(route_of(site.unmapped() if math.isnan(bearing) else site, bearing, distance).starts[1:])
+    return list(grounds_on(site.unmapped() if math.isnan(bearing) else site, bearing, distance).starts[1:])
 
 
 def find_path(

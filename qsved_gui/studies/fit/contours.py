@@ -17,11 +17,13 @@ from qsved_gui.studies.fit.model import QUANTITY_KEYS, Emission
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NO_FIELD_DB, Stations
-from qsved_gui.studies.routes import route_of
+from qsved_gui.studies.routes import grounds_on
 
 # Where the field is solved, in m. Straight lines between these, in dB over log distance, place a contour to
 # about 0.1 %.
 _DISTANCES = np.union1d(np.geomspace(1.0, 1e3, 40), [*np.geomspace(1e3, 3e6, 105), limits.DISTANCE[1]])
+# Hills put ripples on the field, which need a closer look.
+_OVER_HILLS = np.union1d(_DISTANCES, np.geomspace(100.0, 300e3, 800))
 # Only so many emissions get contours, chosen by `GroundModel.precedence`.
 _MOST_EMISSIONS = 6
 
@@ -61,9 +63,10 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
     @cache
     def radial_at(frequency: float, bearing: float) -> tuple[Real, Real]:
         """Distances in m, and the levels of all guesses there. Each boundary is among them, for its dip."""
-        site_boundaries = route_of(model.site, bearing, _DISTANCES[-1]).starts[1:]
+        site_boundaries = grounds_on(model.site, bearing, _DISTANCES[-1]).starts[1:]
         distances = np.union1d(
-            _DISTANCES, np.append(site_boundaries, model.boundaries(guesses)).clip(_DISTANCES[0])
+            _OVER_HILLS if model.site.follows_rasters else _DISTANCES,
+            np.append(site_boundaries, model.boundaries(guesses)).clip(_DISTANCES[0]),
         )
         stations = Stations.along(model, frequency, distances, bearing, QUANTITY_KEYS.index("e_z"))
         return distances, stations.levels(guesses)

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.quantities import QUANTITIES
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.studies import gateway
@@ -19,6 +20,8 @@ NO_FIELD_DB = -1000.0
 NODES_FOR_ONE_GROUND, NODES_FOR_SECTIONS = 40, 120
 # Interpolating pays once a line has this many readings for each node.
 _DENSE = 4
+# In m. Over hills, a station this close beside the line to a farther one shares its profile.
+_BESIDE_A_LINE = 10.0
 # What one call of the solver should keep to: the points that it solves, and the levels that it gives.
 _POINTS_PER_CALL, _LEVELS_PER_CALL = 2000, 500_000
 # The remembered levels are dropped once there are more than about this many.
@@ -44,7 +47,9 @@ class Stations:
     ) -> None:
         self._model = model
         bearing = np.nan_to_num(bearing)
-        if differ_by_bearing(model.site):  # a route is solved for each, and the coast is no finer than this
+        if model.site.follows_rasters:  # no cubic follows the ripples that hills put on the field
+            bearing, nodes_per_decade = _shared_bearings(bearing % 360, distance), 0
+        elif differ_by_bearing(model.site):  # a route is solved for each, and the coast is no finer than this
             bearing = bearing.round() % 360
         elif not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
             bearing = np.full_like(bearing, bearing[0])
@@ -110,6 +115,17 @@ class Stations:
         if self._shares is None:
             return levels, converged[:, self._point]
         return np.einsum("gkn,kn->gn", levels, self._shares), converged[:, self._point[1]]
+
+
+def _shared_bearings(bearing: Real, distance: Real) -> Real:
+    """The stations' bearings in degrees, each replaced by that of a farther one which passes close by."""
+    shared, pending = bearing.copy(), np.argsort(-distance, kind="stable")
+    while pending.size:
+        line = bearing[pending[0]]
+        aside = np.abs(offset(bearing[pending], distance[pending]) - offset(line, distance[pending]))
+        shared[pending[aside <= _BESIDE_A_LINE]] = line
+        pending = pending[aside > _BESIDE_A_LINE]
+    return shared
 
 
 def _nodes(distance: Real, lines: int, per_decade: int) -> Real:

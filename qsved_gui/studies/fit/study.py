@@ -218,6 +218,11 @@ def _checked_problem(site: Site, settings: FitSettings) -> FitPreview:
         raise InputError(
             f"the source is an array, so the reading on line {line} needs a bearing or a position"
         )
+    if model.site.follows_rasters and (lost := data.used & np.isnan(data.bearing)).any():
+        raise InputError(
+            f"each bearing has its own terrain, so the reading on line {readings.line[lost][0]} needs a "
+            "bearing or a position"
+        )
     return FitPreview(site, settings, readings, data, model)
 
 

@@ -46,7 +46,7 @@ class PathStrip(QWidget):
     def refresh(self) -> None:
         if (site := self._document.project.site) != self._site:
             self._site = site
-            self.setVisible(bool(site.path))
+            self.setVisible(bool(site.path.sections or site.path.terrain))
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -54,7 +54,7 @@ class PathStrip(QWidget):
         path, line_height = site.path, self.fontMetrics().height()
         floor = self.height() - line_height - 1  # the y of the ground's lower edge, above the labels
         starts = [0.0, *(section.start for section in path.sections)]
-        end = max(1.25 * starts[-1], *path.terrain.distance[-1:], 1.0)  # in m, at the right edge
+        end = max(1.25 * starts[-1], path.terrain.end, 1.0)  # in m, at the right edge
         x = np.arange(self.width() + 1.0)
         elevation = np.interp(x * end / self.width(), *path.terrain.profile) if path.terrain else 0 * x
         relief = float(np.ptp(elevation))
@@ -101,7 +101,7 @@ class PathEditor(FormGroup):
         for preset in presets.grounds().values():
             menu.addAction(preset.label, partial(self._add_section, preset))
         self.table, strip = RecordTable(document, "site.path.sections", _COLUMNS, add), PathStrip(document)
-        self.terrain = tool_button("Terrain…", "Type, paste or import a profile of elevations")
+        self.terrain = tool_button("Terrain…", "Give a profile of elevations, or rasters of heights")
         self.terrain.clicked.connect(edit_terrain)
         self.table.buttons.addWidget(self.terrain)
         self.titled(_path_title).add_widget(strip).add_note(_first_section_words).add_widget(self.table)
@@ -119,7 +119,7 @@ def _path_title(project: Project) -> str:
     path, features = project.site.path, []
     if path.sections:
         features.append(f"{len(path.sections) + 1} sections")
-    if path.terrain:
+    if path.has_terrain:
         features.append("terrain")
     if project.site.map_in_use:
         features.append("from the map")
@@ -138,11 +138,19 @@ def _first_section_words(project: Project) -> str:
 
 def _terrain_words(project: Project) -> str:
     path = project.site.path
+    if path.rasters:
+        return f"Terrain on each bearing, from {path.rasters}"
     return f"Terrain: {path.declared('terrain').format(path.terrain)}" if path.terrain else ""
 
 
 def _terrain_warning(project: Project) -> str:
-    return " ".join(terrain_warnings(project.site, math.inf))
+    site = project.site
+    if not site.follows_rasters:
+        return " ".join(terrain_warnings(site, math.inf))
+    # What needs the heights is said with the results, since this thread must not read them.
+    if missing := site.path.rasters.missing:
+        return f"{missing[0]} is not there."
+    return "" if site.position else "The rasters need the transmitter's latitude and longitude."
 
 
 def earth_groups(document: Document, edit_terrain: Callable[[], None]) -> list[FormGroup]:

@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from qsved_gui.files.geo.raster_search import as_stored, with_rasters_found
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.state.worker import right_of_way
 
 UNDO_STEPS = 1000
 # A drag moves on after this long, even if its last value was never drawn.
 _LONGEST_HOLD_MS = 1000
+# How often the project's rasters are compared with the files on disk.
+_RASTER_CHECK_MS = 1000
 
 
 class _Held(NamedTuple):
@@ -47,7 +50,7 @@ class Document(QObject):
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.project = project
+        self.project = with_rasters_found(project)
         self.path: Path | None = None
         self.name = "Untitled"
         # The project as it was opened or last saved; None for work that is unsaved from the start.
@@ -58,17 +61,37 @@ class Document(QObject):
         # Runs while a drag's last value is being drawn.
         self._hold = QTimer(self, singleShot=True, interval=_LONGEST_HOLD_MS)
         self._hold.timeout.connect(self.resume)
+        # Runs while the project has rasters.
+        self._raster_check = QTimer(self, interval=_RASTER_CHECK_MS)
+        self._raster_check.timeout.connect(self._look_at_rasters)
+        self._watch_rasters()
 
     @property
     def modified(self) -> bool:
-        return self.project != self._stored
+        return self._stored is None or as_stored(self.project) != as_stored(self._stored)
 
     def become(self, project: Project) -> None:
         """Sets the project without an undo step."""
         self._held = None
-        self.project = project
+        self.project = with_rasters_found(project, self.path)
+        self._watch_rasters()
         with right_of_way():
             self.changed.emit()
+
+    def _watch_rasters(self) -> None:
+        if self.project.site.path.rasters:
+            self._raster_check.start()
+        elif self._raster_check.isActive():
+            from qsved_gui.files.geo.rasters import release_heights  # not for a project that never had any
+
+            self._raster_check.stop()
+            release_heights()
+
+    def _look_at_rasters(self) -> None:
+        """Takes in a raster that has changed, gone or come back. That is no edit."""
+        if with_rasters_found(self.project, self.path) is not self.project:
+            self.settle()
+            self.become(self.project)
 
     def replace(
         self, project: Project, path: Path | None = None, name: str = "", *, stored: bool = True
@@ -78,7 +101,7 @@ class Document(QObject):
         self._last_edit = None
         self.path, self.name = path, name or (path.stem if path else "Untitled")
         self._stored = project if stored else None
-        self.project = project
+        self.project = with_rasters_found(project, path)
         self.replaced.emit()
         self.become(project)
 
