@@ -1,18 +1,20 @@
-"""The dialog in which a terrain profile is typed, pasted or imported."""
+"""The dialog for the terrain: a profile that is typed, pasted or imported, or elevation rasters."""
 
 import re
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QRadioButton, QVBoxLayout, QWidget
 
 from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.loading import PATTERNS
 from qsved_gui.files.tables.outcome import Outcome
 from qsved_gui.files.terrain.importer import import_terrain, terrain_text
 from qsved_gui.inputs.earth import Terrain
+from qsved_gui.inputs.rasters import Rasters
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.dialogs.import_preview import StatusArea
+from qsved_gui.ui.dialogs.raster_list import RasterList
 from qsved_gui.ui.dialogs.table_flow import TableFlow
 from qsved_gui.ui.forms.editors import plain_label
 from qsved_gui.ui.state.document import Document
@@ -25,7 +27,10 @@ _ADVICE = (
 
 
 class TerrainDialog(QDialog):
-    """Edits the path's terrain as text. OK reads that as a table, and stores it in the project."""
+    """Edits the path's terrain, as the text of a profile or as a list of rasters.
+
+    OK stores the kind that is chosen in the project, in place of the other.
+    """
 
     def __init__(self, document: Document, parent: QWidget) -> None:
         super().__init__(parent)
@@ -47,14 +52,42 @@ class TerrainDialog(QDialog):
         buttons = QDialogButtonBox(
             QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
         )
-        buttons.addButton("&Import…", QDialogButtonBox.ButtonRole.ActionRole).clicked.connect(self._choose)
-        buttons.addButton("C&lear", QDialogButtonBox.ButtonRole.ResetRole).clicked.connect(self._clear)
+        import_button = buttons.addButton("&Import…", QDialogButtonBox.ButtonRole.ActionRole)
+        import_button.clicked.connect(self._choose)
+        clear_button = buttons.addButton("C&lear", QDialogButtonBox.ButtonRole.ResetRole)
+        clear_button.clicked.connect(self._clear)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        advice = plain_label(_ADVICE, wrap=True)
+        self._profile_widgets = (advice, self.text, import_button, clear_button)
+        self.raster_list = RasterList(document.project.site, self.status)
+        self.as_profile = QRadioButton("One &profile for every bearing")
+        self.as_rasters = QRadioButton("&Elevation rasters, which give each bearing its own")
         layout = QVBoxLayout(self)
-        for widget in (plain_label(_ADVICE, wrap=True), self.text, self.status, buttons):
+        for widget in (
+            self.as_profile,
+            self.as_rasters,
+            advice,
+            self.text,
+            self.raster_list,
+            self.status,
+            buttons,
+        ):
             layout.addWidget(widget)
-        self.resize(520, min(520, parent.height()))
+        has_rasters = bool(document.project.site.path.rasters)
+        (self.as_rasters if has_rasters else self.as_profile).setChecked(True)
+        self.as_rasters.toggled.connect(self._show_kind)
+        self._show_kind(has_rasters)
+        (self.raster_list.list if has_rasters else self.text).setFocus()
+        self.resize(560, min(560, parent.height()))
+
+    def _show_kind(self, as_rasters: bool) -> None:
+        self.raster_list.setVisible(as_rasters)
+        for widget in self._profile_widgets:
+            widget.setVisible(not as_rasters)
+        path = self._document.project.site.path
+        other, name = (path.terrain, "profile") if as_rasters else (path.rasters, "rasters")
+        self.status.show_news(f"OK removes the project's {name}." if other else "")
 
     def _clear(self) -> None:
         self.text.setPlainText(terrain_text(Terrain()))
@@ -72,7 +105,9 @@ class TerrainDialog(QDialog):
 
     def accept(self) -> None:
         text = self.text.toPlainText()
-        if text == terrain_text(self._shown):
+        if self.as_rasters.isChecked():
+            self._store(Terrain(), self.raster_list.rasters)
+        elif text == terrain_text(self._shown):
             self._store(self._shown)
         elif re.search("[0-9]", text):
             # What was answered for a file with these titles has been applied to the numbers already.
@@ -90,9 +125,11 @@ class TerrainDialog(QDialog):
         else:
             self._store(outcome.imported or Terrain())
 
-    def _store(self, terrain: Terrain) -> None:
+    def _store(self, terrain: Terrain, rasters: Rasters | None = None) -> None:
         try:
-            self._document.edit({"site.path.terrain": terrain}, "Terrain")
+            self._document.edit(
+                {"site.path.terrain": terrain, "site.path.rasters": rasters or Rasters()}, "Terrain"
+            )
         except InputError as error:
             self.status.show_problem(explain(error))
         else:
