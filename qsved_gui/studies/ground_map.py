@@ -24,7 +24,7 @@ _COAST_KINDS = (SEA, LAND, LAKE, LAND)
 # In m. Anything shorter is the seam between two polygons that touch.
 _SHORTEST = 1.0
 # In m, between the points of a drawn zone.
-_LONGEST_SIDE = 20e3
+LONGEST_SIDE = 20e3
 
 
 class Crossings(NamedTuple):
@@ -189,7 +189,7 @@ def in_water(site: Site, places: Complex) -> Mask:
 
 def drawn_zone(plane: Plane, corners: Sequence[complex], others: Sequence[Zone]) -> Zone:
     """A new zone with these corners, and enough points along its sides that they stay straight on the map."""
-    ring = shapely.segmentize(shapely.LineString(as_rows(np.array([*corners, corners[0]]))), _LONGEST_SIDE)
+    ring = shapely.segmentize(shapely.LineString(as_rows(np.array([*corners, corners[0]]))), LONGEST_SIDE)
     taken = {zone.name for zone in others}
     name = next(name for number in count(1) if (name := f"Zone {number}") not in taken)
     return Zone(name, shape=Shape.of([plane.unproject(shapely.get_coordinates(ring))]))
