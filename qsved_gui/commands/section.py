@@ -22,7 +22,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "the quantity, the power flow and the complex fields at every point")
     flags.add_flags(parser, "cross-section, which ends at --distance", _SECTION)
-    flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth"))
+    flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth", "--array-pattern"))
     flags.add_flags(parser, "transmitter position", flags.POSITION)
 
 
