@@ -1,4 +1,4 @@
-"""Warps the tiles of a backdrop, the user's own map, into the projection of the map about the transmitter.
+"""Warps the tiles of a backdrop, from a file or a server, into the projection about the transmitter.
 
 Each tile is cut into a square mesh of pieces, and Qt paints each piece in a perspective of its own.
 """
@@ -16,13 +16,15 @@ from qsved_gui.files.backdrops import Backdrop
 from qsved_gui.files.geo.tiles import Tile
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.inputs.map_ground import MAP_REACH
-from qsved_gui.physics.arrays import Complex
+from qsved_gui.physics.arrays import Complex, Real
 from qsved_gui.physics.errors import InputError
 
 # In m. Across a piece this wide, the two projections differ by no more than a perspective does.
 _PIECE_WIDTH = 25e3
 # A piece is no narrower than this many pixels, and a tile has at most so many pieces along a side.
 _PIECE_PIXELS, _MOST_PIECES = 40, 24
+# In pixels: the spacing of the places that stand for a view, along its edges and inside it.
+_EDGE_STEP, _INNER_STEP = 4, 64
 
 
 class BackdropPainter:
@@ -46,7 +48,8 @@ class BackdropPainter:
         Raises InputError if the file has gone, or if none of the view's pictures can be decoded.
         """
         pixel_size = float(np.ptp(frame.x_range)) / frame.width
-        tiles = backdrop.tiles(*plane.position(samples), pixel_size)
+        places = _places_in_view(frame)
+        tiles = backdrop.tiles(*plane.position(places), pixel_size) if places.size else []
         self._decoded = {
             tile.key: self._decoded.get(tile.key) or {0: QImage.fromData(tile.content())} for tile in tiles
         }
@@ -83,6 +86,21 @@ class BackdropPainter:
                 mode=Qt.TransformationMode.SmoothTransformation,
             )
         return sizes[halvings]
+
+
+def _places_in_view(frame: Frame) -> Complex:
+    """Places on the map in `frame`, so close together that each tile in view holds one."""
+
+    def along_axes(step: int) -> tuple[Real, Real]:
+        return (
+            np.linspace(*frame.x_range, math.ceil(frame.width / step) + 1),
+            np.linspace(*frame.y_range, math.ceil(frame.height / step) + 1),
+        )
+
+    (east, north), (inner_east, inner_north) = along_axes(_EDGE_STEP), along_axes(_INNER_STEP)
+    grids = ((east, north[[0, -1]]), (east[[0, -1]], north), (inner_east, inner_north))
+    places = np.concatenate([np.add.outer(x, 1j * y).ravel() for x, y in grids])
+    return places[np.abs(places) <= MAP_REACH]
 
 
 def _mesh(tile: Tile, plane: Plane, pieces: int) -> Complex:

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent
 from qsved_gui.ui.application import tune_for_window
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.window.main_window import MainWindow
+from tests.tile_server import loopback_only  # noqa: F401 (a fixture of every test)
 from tests.ui.driver import Driver
 
 

@@ -13,61 +13,22 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from qsved_gui.files.geo.features import one_line, without_markup
-from qsved_gui.files.geo.reference_systems import web_mercator
+from qsved_gui.files.geo.mercator import DEEPEST_ZOOM, Block, block_of, matching_zoom, shares
 from qsved_gui.files.geo.tiles import JPEG, PNG, Tile
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 
-# The side of Web Mercator's square map of the earth in m, and the latitude at which it ends.
-_WORLD_SIDE, _TOP_LATITUDE = 2 * math.pi * 6378137.0, 85.05
-_TILE_PIXELS, _DEEPEST_ZOOM = 256, 24
 _MOST_TILES_IN_VIEW, _MOST_TILES_MEASURED, _MOST_TILE_BYTES = 200, 20_000, 4 * 2**20
 _LONGEST_CREDIT = 120
 # A zoom is used if it is less than this many levels finer than the pixels of the view.
 _ZOOM_ALLOWANCE = 0.7
 # SQLite is stopped after so many million steps: `tiles` may be an SQL view whose query never ends.
 _MOST_MILLION_STEPS = 50
-
-
-class Block(NamedTuple):
-    """A rectangle of the square map, in shares of its side from the south-west corner."""
-
-    west: float
-    south: float
-    east: float
-    north: float
-
-    def locate(self, across: Real, down: Real) -> tuple[Real, Real]:
-        """Latitudes and longitudes at shares of the block's width and height from its top left corner."""
-        x = self.west + across * (self.east - self.west) - 0.5
-        y = self.north - down * (self.north - self.south) - 0.5
-        longitude, latitude = web_mercator()(_WORLD_SIDE * x, _WORLD_SIDE * y, inverse=True)
-        return latitude, longitude
-
-    def mirrored(self) -> "Block":
-        """Where it lies if the rows count the other way: across the equator."""
-        return Block(self.west, 1 - self.north, self.east, 1 - self.south)
-
-
-def _block(
-    zoom: int, columns: tuple[int, int], rows: tuple[int, int], rows_from_north: bool = False
-) -> Block:
-    """The block from the first to the last of `columns` and `rows`."""
-    side = 2**zoom
-    block = Block(columns[0] / side, rows[0] / side, (columns[1] + 1) / side, (rows[1] + 1) / side)
-    return block.mirrored() if rows_from_north else block
-
-
-def _shares(latitude: Real, longitude: Real) -> tuple[Real, Real]:
-    """Where positions lie on the square map, in shares of its side from the west and from the south."""
-    x, y = web_mercator()(longitude, np.clip(latitude, -_TOP_LATITUDE, _TOP_LATITUDE))
-    return x / _WORLD_SIDE + 0.5, y / _WORLD_SIDE + 0.5
 
 
 @dataclass(frozen=True)
@@ -90,12 +51,10 @@ class TileSet:
         """
         # Kept within 180° of the first, so that a view across the date line is in one piece.
         longitude = (longitude - longitude[0] + 180) % 360 - 180 + longitude[0]
-        east, north = _shares(latitude, longitude)
+        east, north = shares(latitude, longitude)
         if self.rows_from_north:
             north = 1 - north
-        ground_side = _WORLD_SIDE * math.cos(math.radians(min(abs(latitude.mean()), _TOP_LATITUDE)))
-        matching_zoom = math.log2(ground_side / (_TILE_PIXELS * pixel_size))
-        zoom_limit = matching_zoom + _ZOOM_ALLOWANCE
+        zoom_limit = matching_zoom(latitude, pixel_size) + _ZOOM_ALLOWANCE
         usable_zooms = [zoom for zoom in self.zooms if zoom < zoom_limit] or self.zooms[:1]
         tiles: list[Tile] = []
         with _database(self.path) as database:
@@ -122,7 +81,7 @@ class TileSet:
                 query, (zoom, columns[0] + turn, columns[1] + turn, *rows)
             ):
                 if isinstance(data, bytes):
-                    block = _block(zoom, (column, column), (row, row), self.rows_from_north)
+                    block = block_of(zoom, (column, column), (row, row), self.rows_from_north)
                     yield Tile(data, partial(bytes, data), block.locate)
 
 
@@ -136,7 +95,7 @@ def open_tile_set(path: Path, _stamp: tuple[int, int]) -> TileSet:
         query = "SELECT tile_data FROM tiles WHERE zoom_level = ? LIMIT 1"
         # One tile of each zoom that the file has.
         samples = {
-            zoom: row[0] for zoom in range(_DEEPEST_ZOOM + 1) for row in database.execute(query, (zoom,))
+            zoom: row[0] for zoom in range(DEEPEST_ZOOM + 1) for row in database.execute(query, (zoom,))
         }
         if not samples:
             raise InputError("the MBTiles file holds no tiles")
@@ -168,7 +127,7 @@ def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[Block]:
             break
         if None in (west, south) or min(south, west) < 0 or max(north, east) > 2**zoom:
             raise InputError(f"its tiles at zoom {zoom} are not numbered as those of Web Mercator")
-        extents.append(_block(zoom, (west, east), (south, north)))
+        extents.append(block_of(zoom, (west, east), (south, north)))
     return extents
 
 
@@ -189,7 +148,7 @@ def _counts_from_north(metadata: dict[str, str], extent: Block) -> bool:
     except ValueError:
         south = north = math.nan
     if math.isfinite(south + north):
-        middle = _shares(np.array([south, north]), np.zeros(2))[1].mean()
+        middle = shares(np.array([south, north]), np.zeros(2))[1].mean()
         fits_as_stored, fits_mirrored = (
             block.south <= middle <= block.north for block in (extent, extent.mirrored())
         )

@@ -2,16 +2,14 @@
 
 import html
 import re
-import struct
-import zlib
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
+from qsved_gui.files.geo.picture_headers import PictureSize, picture_size
 from qsved_gui.files.geo.reference_systems import ReferenceSystem, reference_system
-from qsved_gui.files.geo.tiles import PNG, Tile, sampled_positions
+from qsved_gui.files.geo.tiles import Tile, sampled_positions
 from qsved_gui.files.xml_reader import decode_markup
 from qsved_gui.inputs.settings import naming
 from qsved_gui.physics.arrays import Real
@@ -23,18 +21,6 @@ MAX_BYTES, MAX_PIXELS = 100 * 2**20, 50_000_000
 _LONGEST_SIDE, _MOST_DECODED_BYTES = 32_767, 256 * 2**20
 # So much is read of a file beside the picture, such as its world file.
 _SIDE_FILE_BYTES = 2**16
-# The markers of the JPEG segments that start a frame, and so state its size.
-_JPEG_FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_DAMAGED = "the picture is damaged"
-
-
-class _Size(NamedTuple):
-    """The size of a picture, in pixels."""
-
-    width: int
-    height: int
-    # Once Qt has decoded it.
-    bytes_per_pixel: int = 4
 
 
 def placed_picture(path: Path, stamp: tuple[int, int]) -> Tile:
@@ -122,28 +108,20 @@ def _content(path: Path) -> bytes:
 
 
 @cached
-def _checked_size(path: Path, _stamp: tuple[int, int]) -> _Size:
+def _checked_size(path: Path, _stamp: tuple[int, int]) -> PictureSize:
     """Reads the size of a picture. `_stamp` keeps the cache from giving that of an older file.
 
     Raises InputError for a picture that is too large or, as far as shows without decoding, damaged.
     """
     if path.stat().st_size > MAX_BYTES:
         raise InputError("the picture is larger than the limit of 100 MB; make MBTiles of it")
-    content = _content(path)
-    try:
-        size = _png_size(content) if content.startswith(PNG) else _jpeg_size(content)
-        _check_limits(size)
-        if content.startswith(PNG):
-            _check_png_chunks(content)
-    except (IndexError, struct.error):
-        raise InputError(_DAMAGED) from None
+    size = picture_size(_content(path))
+    _check_limits(size)
     return size
 
 
-def _check_limits(size: _Size) -> None:
+def _check_limits(size: PictureSize) -> None:
     pixels = size.width * size.height
-    if not pixels:
-        raise InputError(_DAMAGED)
     if pixels > MAX_PIXELS:
         excess = f"more than {MAX_PIXELS // 10**6} million pixels"
     elif max(size.width, size.height) > _LONGEST_SIDE:
@@ -153,34 +131,3 @@ def _check_limits(size: _Size) -> None:
     else:
         return
     raise InputError(f"the picture is too large to show, with {excess}; make MBTiles of it")
-
-
-def _png_size(content: bytes) -> _Size:
-    """Reads the size from the header chunk, whose data start at byte 16."""
-    width, height, bits, colour_type = struct.unpack_from(">IIBB", content, 16)
-    is_grey = colour_type == 0
-    return _Size(width, height, 8 if bits == 16 and not is_grey else 4)
-
-
-def _check_png_chunks(content: bytes) -> None:
-    """Walks through a PNG to its last chunk, IEND, and checks the checksums of its pixel data.
-
-    Each chunk is its length, its type, its data and a checksum. A file cut short raises struct.error.
-    """
-    start, chunk_type = 8, b""
-    while chunk_type != b"IEND":
-        length, chunk_type = struct.unpack_from(">I4s", content, start)
-        end = start + 8 + length
-        (checksum,) = struct.unpack_from(">I", content, end)
-        if chunk_type == b"IDAT" and zlib.crc32(memoryview(content)[start + 4 : end]) != checksum:
-            raise InputError(_DAMAGED)
-        start = end + 4
-
-
-def _jpeg_size(content: bytes) -> _Size:
-    """Reads the size of a JPEG, by walking from segment to segment up to the one that starts the frame."""
-    start = 2
-    while content[start + 1] not in _JPEG_FRAME_MARKERS:
-        start += 2 + struct.unpack_from(">H", content, start + 2)[0]
-    height, width = struct.unpack_from(">HH", content, start + 5)
-    return _Size(width, height)

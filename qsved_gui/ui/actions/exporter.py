@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 
 from PySide6.QtCore import QObject, QSize, Signal
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
 
 from qsved_gui.drawing.picture_size import (
@@ -21,19 +21,23 @@ from qsved_gui.drawing.picture_size import (
 from qsved_gui.files.atomic import write_atomically
 from qsved_gui.files.csv_export import write_csv
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.chart import Chart
 from qsved_gui.ui.actions.export_kinds import EXPORTS
 from qsved_gui.ui.actions.open_edits import may_go_on
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.fields import take_in_edits
-from qsved_gui.ui.state.computation import Computation
 from qsved_gui.ui.state.file_queue import FileQueue
 from qsved_gui.ui.state.preferences import Preferences
 from qsved_gui.ui.state.worker import explain
-from qsved_gui.ui.tabs.page import Page
+from qsved_gui.ui.tabs.workspace import Workspace
 
 if TYPE_CHECKING:
     from qsved_gui.studies.coverage.area import Area
     from qsved_gui.studies.survey.plan import Plan
+
+Drawn = TypeVar("Drawn")
+# Draws an export. It is given the function that puts the streets under a map.
+Drawing: TypeAlias = Callable[[Callable[[Chart], Chart]], Drawn]
 
 
 def _last_size() -> tuple[int, int]:
@@ -98,14 +102,15 @@ class Exporter(QObject):
 
     status = Signal(str)
 
-    def __init__(self, computation: Computation, page: Callable[[], Page], window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
-        self._computation, self._page, self._window = computation, page, window
+        self._workspace, self._window = workspace, window
+        self._computation, self._page = workspace.computation, workspace.page
         self._waiting: list[_Waiting] = []
         self.queue = FileQueue(self)
         self.queue.written.connect(self.status)
         self.queue.failed.connect(self._complain)
-        computation.ended.connect(self._serve)
+        self._computation.ended.connect(self._serve)
 
     def ask_and_export(self, kind: str) -> None:
         """Asks for a file name, and exports what the open tab shows. `kind` is a key of `EXPORTS`."""
@@ -130,8 +135,14 @@ class Exporter(QObject):
             self._when_finished(partial(self._write, kind, path))
 
     def _write(self, kind: str, path: Path) -> None:
-        self.status.emit(f"Writing {path}…")
-        self.queue.add(self._prepare(kind, path), f"Exported {path}")
+        def write(finish: Callable[[], object], remark: str = "") -> None:
+            self.status.emit(f"Writing {path}…")
+            self.queue.add(finish, f"Exported {path}{remark}")
+
+        if kind in PICTURE_KINDS or kind == "report":
+            self._draw(self._drawing(kind, path), write)
+        else:
+            write(self._data_writer(kind, path))
 
     def copy_picture(self) -> None:
         self._when_finished(self._copy_picture)
@@ -156,10 +167,13 @@ class Exporter(QObject):
             elif self._computation.current is None:
                 self._complain(self._why_not())
             else:
-                try:
-                    action()
-                except Exception as error:  # the other exports that wait must still be served
-                    self._complain(explain(error))
+                self._attempt(action)
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except Exception as error:  # the other exports that wait must still be served
+            self._complain(explain(error))
 
     def _why_not(self) -> str:
         return f"There is no result to export. {self._computation.failure}".strip()
@@ -170,24 +184,62 @@ class Exporter(QObject):
     def _copy_picture(self) -> None:
         from qsved_gui.drawing.pictures import chart_image
 
-        figure = self._page().chart.figure
-        assert figure.chart is not None
-        QGuiApplication.clipboard().setImage(chart_image(figure.chart, QSize(*_last_size()), figure.zoom))
-        self.status.emit("Copied the chart to the clipboard")
+        def copy(image: QImage, remark: str) -> None:
+            QGuiApplication.clipboard().setImage(image)
+            self.status.emit(f"Copied the chart to the clipboard{remark}")
 
-    def _prepare(self, kind: str, path: Path) -> Callable[[], object]:
-        """Does the drawing, which must be done in this thread, and returns the rest of the work."""
+        page, size = self._page(), QSize(*_last_size())
+        assert page.shown is not None and page.shown.chart is not None
+        chart, zoom = page.shown.chart, page.chart.figure.zoom
+        self._draw(lambda with_streets: chart_image(with_streets(chart), size, zoom), copy)
+
+    def _draw(self, drawing: Drawing[Drawn], deliver: Callable[[Drawn, str], None]) -> None:
+        """Hands what `drawing` gives to `deliver`, with any remark for the status bar.
+
+        The first drawing shows which street tiles its map needs. If some must be fetched, it is drawn again.
+        """
+        streets = self._workspace.streets
+        if streets is None:
+            deliver(drawing(lambda chart: chart), "")
+            return
+        from qsved_gui.ui.state.streets import StreetView
+
+        view = StreetView()
+        with_streets = partial(streets.under, view=view)
+
+        def finish(drawn: Drawn) -> None:
+            deliver(drawn, "" if view.is_whole else ", with some streets missing")
+
+        drawn = drawing(with_streets)
+        if streets.fetch_for_export(view, partial(self._attempt, lambda: finish(drawing(with_streets)))):
+            self.status.emit("The export waits for its streets…")
+        else:
+            finish(drawn)
+
+    def _drawing(self, kind: str, path: Path) -> Drawing[Callable[[], object]]:
+        """The drawing of a picture or a report, for this thread. It returns the call that writes it."""
         # Imported here, since the first plot should not wait for them.
         from qsved_gui.drawing.pictures import prepare_picture
         from qsved_gui.drawing.report_pdf import report_bytes
 
         page = self._page()
-        shown, title = page.shown, page.document.project.report.title
-        assert shown is not None and shown.chart is not None
+        assert page.shown is not None and page.shown.chart is not None
         if kind in PICTURE_KINDS:
-            return prepare_picture(path, shown.chart, kind, _last_size(), page.chart.figure.zoom)
-        if kind == "report":
-            return partial(write_atomically, path, report_bytes(page.report(shown)))
+            chart, size, zoom = page.shown.chart, _last_size(), page.chart.figure.zoom
+            return lambda with_streets: prepare_picture(path, with_streets(chart), kind, size, zoom)
+        report = page.report(page.shown)
+
+        def draw_report(with_streets: Callable[[Chart], Chart]) -> Callable[[], object]:
+            content = report_bytes(report._replace(charts=list(map(with_streets, report.charts))))
+            return partial(write_atomically, path, content)
+
+        return draw_report
+
+    def _data_writer(self, kind: str, path: Path) -> Callable[[], object]:
+        """Returns the call that writes an export without a picture."""
+        page = self._page()
+        shown, title = page.shown, page.document.project.report.title
+        assert shown is not None
         if kind == "csv":
             return lambda: write_csv(path, shown.table())
         if EXPORTS[kind].subject == "stations":

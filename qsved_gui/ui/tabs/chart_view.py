@@ -4,6 +4,7 @@ A position is in the pixels of the view. A rule is a straight line across a pane
 by which an edit names it. The veil is a label that covers the chart while there is no current one.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import pyqtgraph as pg
@@ -90,6 +91,10 @@ class ChartView(pg.GraphicsView):
         font = QFont(self.font())
         font.setPixelSize(QFontInfo(font).pixelSize())
         self.figure = Figure(self.scene(), font, titled=False)
+        # Adds to each chart what comes from outside the project, such as a map's streets.
+        self.complete: Callable[[Chart | None], Chart | None] = lambda chart: chart
+        # The chart as it was given.
+        self._chart: Chart | None = None
         # The positions of the readout, which mouse and keys move, and of the last press of a button.
         self._cursor: QPointF | None = None
         self._pressed = QPointF()
@@ -138,11 +143,16 @@ class ChartView(pg.GraphicsView):
         QCoreApplication.sendPostedEvents(self.scene(), QEvent.Type.MetaCall)
         QCoreApplication.sendPostedEvents(self.window(), QEvent.Type.UpdateRequest)
 
+    def redraw(self) -> None:
+        """Draws the same chart again, in the present theme and completed anew."""
+        self._draw(self._chart)
+
     def _draw(self, chart: Chart | None) -> None:
+        self._chart = chart
         theme = theme_of(self.palette())
         if self.backgroundBrush().color() != theme.colour("paper"):
             self.setBackgroundBrush(theme.colour("paper"))
-        self.figure.show(chart, theme)
+        self.figure.show(self.complete(chart), theme)
         self.point_at(self._cursor)
 
     def veil(self, text: str) -> None:
@@ -366,7 +376,7 @@ class ChartView(pg.GraphicsView):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and hasattr(self, "_reset"):
-            self._draw(self.figure.chart)
+            self.redraw()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with right_of_way(), collecting_failures() as failures:

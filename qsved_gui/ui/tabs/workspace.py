@@ -1,5 +1,7 @@
 """The five tabs. Only the visible one computes, and each is built when it is first opened."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
@@ -13,6 +15,10 @@ from qsved_gui.ui.state.computation import Computation
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_group
+
+if TYPE_CHECKING:
+    from qsved_gui.ui.state.streets import Streets
+    from qsved_gui.ui.tabs.map_page import MapPage
 
 # Each tab's name, and the question that it answers, which is its tooltip.
 TABS = {
@@ -31,6 +37,7 @@ class Workspace(QTabWidget):
     export_wanted = Signal(str)
     import_wanted = Signal(str)
     example_wanted = Signal(object)
+    noticed = Signal(str)
     # The chart was painted, or will not be.
     _at_rest = Signal()
 
@@ -43,6 +50,8 @@ class Workspace(QTabWidget):
         self._document, self._sidebar = document, sidebar
         self._sweep_group = sweep_group(document)
         self._pages: dict[str, Page] = {}
+        # None until a map or their dialog needs them.
+        self.streets: Streets | None = None
         # The request whose result each page is showing.
         self._showing: dict[Page, Request | None] = {}
         for name, question in TABS.items():
@@ -100,11 +109,11 @@ class Workspace(QTabWidget):
         if name == "Coverage":
             from qsved_gui.ui.tabs.coverage import CoverageTab
 
-            return CoverageTab(self._document)
+            return self._with_streets(CoverageTab(self._document))
         if name == "Survey":
             from qsved_gui.ui.tabs.survey import SurveyTab
 
-            return SurveyTab(self._document)
+            return self._with_streets(SurveyTab(self._document))
         if name == "Fit":
             from qsved_gui.ui.tabs.fit import FitTab
 
@@ -113,6 +122,24 @@ class Workspace(QTabWidget):
             tab.example_wanted.connect(self.example_wanted)
             return tab
         return (AccuracyTab if name == "Accuracy" else FieldsTab)(self._document, self._sweep_group)
+
+    def _load_streets(self) -> "Streets":
+        from qsved_gui.ui.state.streets import Streets
+
+        if self.streets is None:
+            self.streets = Streets(self._document, self)
+            self.streets.noticed.connect(self.noticed)
+        return self.streets
+
+    def _with_streets(self, page: "MapPage") -> Page:
+        page.show_streets(self._load_streets())
+        page.streets_wanted.connect(self.edit_streets)
+        return page
+
+    def edit_streets(self) -> None:
+        from qsved_gui.ui.dialogs.streets import StreetsDialog
+
+        StreetsDialog(self._load_streets(), self.window()).open()
 
     @cached_property
     def _earth_groups(self) -> list[FormGroup]:

@@ -57,7 +57,7 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self.document, self.sidebar)
         self.computation = self.workspace.computation
         self.projects = ProjectActions(self.document, self)
-        self.exporter = Exporter(self.computation, self.workspace.page, self)
+        self.exporter = Exporter(self.workspace, self)
         self.notice, self.progress = NoticeBar(), ProgressBar()
         self.show_inputs = QAction("&Inputs", self, checkable=True, checked=True, shortcut=QKeySequence("F9"))
         self._narrow = False
@@ -102,6 +102,7 @@ class MainWindow(QMainWindow):
         self.progress.became_slow.connect(self.workspace.mark_waiting)
         self.progress.cancel_wanted.connect(self.cancel)
         self.projects.noticed.connect(self.notice.post)
+        self.workspace.noticed.connect(self.notice.post)
         self.exporter.status.connect(self._show_status)
         self.workspace.export_wanted.connect(self.exporter.ask_and_export)
         self.workspace.import_wanted.connect(self.start_import)
@@ -264,6 +265,8 @@ class MainWindow(QMainWindow):
         self.computation.stop()
         if self._importer_exists:
             self.importer.worker.stop()
+        if self.workspace.streets:
+            self.workspace.streets.stop()
         self.exporter.queue.stop()
         self.projects.recovery.stop(keep_unsaved=keep_unsaved)
 

@@ -141,6 +141,7 @@ def _fill_view_menu(menu: QMenu, window: Window) -> None:
     _add(menu, "&Next Pane", window.focus_next_pane, "F6")
     _add(menu, "&Pin or Unpin Curves", lambda: workspace.page().toggle_pin(), "Ctrl+K")
     _add(menu, "Reset &Zoom", lambda: workspace.page().chart.reset_zoom(), "Ctrl+0")
+    _add(menu, "&Streets…", workspace.edit_streets)
     menu.addSeparator()
     _add(menu, "Compute &Again", partial(after_edits, workspace.recompute), "F5")
     _add(menu, "&Cancel Computation", window.cancel, "Esc")
