@@ -11,7 +11,7 @@ from PyInstaller.depend.bindepend import get_imports
 from PyInstaller.utils.hooks import collect_submodules
 
 from qsved_gui import __version__
-from qsved_gui.studies import coast
+from qsved_gui.studies import atmospheric_noise, coast, towns
 
 HERE = Path(CONF["specpath"])
 ROOT = HERE.parent
@@ -22,7 +22,8 @@ import pruning  # noqa: E402
 import system_packages  # noqa: E402
 
 data = [(ROOT / "resources", "qsved_gui/resources"), (ROOT / "docs" / "manual", "qsved_gui/docs/manual")]
-data += [(coast.data_folder() / name, coast.DATA_FOLDER) for name in coast.DATA_FILES]
+for reader in (atmospheric_noise, coast, towns):
+    data += [(reader.data_folder() / name, reader.DATA_FOLDER) for name in reader.DATA_FILES]
 if sys.platform == "linux":
     data.append((HERE / "linux" / "fonts.conf", "fonts"))
     data += [(system_packages.find_font(name), "fonts") for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf")]
@@ -33,7 +34,7 @@ found = Analysis(
     datas=data,
     # The commands are imported by name, and so is OpenGL by pyqtgraph.
     hiddenimports=[*collect_submodules("qsved_gui"), "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"],
-    excludes=pruning.UNUSED_MODULES,
+    excludes=[*pruning.UNUSED_MODULES, *pruning.unused_pillow_modules()],
     optimize=2,  # without docstrings, which SciPy otherwise parses and rewrites at every start
 )
 # PyInstaller's start-up hooks would load Qt and more before every command; launcher.py does what is needed.

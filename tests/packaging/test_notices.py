@@ -3,13 +3,14 @@ import shutil
 from pathlib import Path
 
 import numpy
+import PIL
 import pyproj
 import PySide6
 import pytest
 import shapely
 
 import notices
-from qsved_gui.studies import coast
+from qsved_gui.studies import atmospheric_noise, coast, towns
 
 pytestmark = pytest.mark.skipif(not shutil.which("dpkg-query"), reason="Linux builds need dpkg")
 
@@ -31,6 +32,14 @@ def test_notices_cover_the_coastline_and_the_geometry(tmp_path):
     text = notices.collect([str(coast.data_folder() / coast.DATA_FILES[0]), shapely.__file__], tmp_path)
     assert all(
         words in text for words in ("GSHHG", "Wessel", "Version 3, 29 June 2007", "GEOS", "Version 2.1")
+    )
+
+
+def test_notices_cover_the_towns_the_noise_and_pillow(tmp_path):
+    data = [str(reader.data_folder() / reader.DATA_FILES[0]) for reader in (towns, atmospheric_noise)]
+    text = notices.collect([*data, PIL.__file__], tmp_path)
+    assert all(
+        words in text for words in ("GeoNames", "by/4.0", "P.372", "Shovkoplyas", "Fredrik Lundh", "ZSTD")
     )
 
 

@@ -1,7 +1,10 @@
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 import pruning
 import qsved_gui
@@ -15,8 +18,19 @@ def test_nothing_that_the_source_imports_is_left_out():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 parent = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
                 imported |= {f"{parent}{alias.name}." for alias in node.names}
-    left_out = tuple(f"{name}." for name in pruning.UNUSED_MODULES)
+    left_out = tuple(f"{name}." for name in (*pruning.UNUSED_MODULES, *pruning.unused_pillow_modules()))
     assert "xlrd." in imported and [name for name in imported if name.startswith(left_out)] == []
+
+
+def test_what_is_kept_of_pillow_unpacks_a_tiff_and_lets_openpyxl_start(tmp_path):
+    Image.new("L", (3, 2), 7).save(tmp_path / "grey.tif", compression="tiff_lzw")
+    unused = pruning.unused_pillow_modules()
+    script = (
+        f"import sys; sys.modules.update(dict.fromkeys({unused})); import openpyxl; "
+        "from PIL import TiffImagePlugin; print(*TiffImagePlugin.TiffImageFile('grey.tif').tobytes())"
+    )
+    printed = subprocess.check_output([sys.executable, "-W", "error", "-c", script], cwd=tmp_path, text=True)
+    assert printed.split() == ["7"] * 6 and {"PIL._avif", "PIL.ImageTk"} < set(unused)
 
 
 @pytest.mark.parametrize(
