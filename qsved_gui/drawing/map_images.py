@@ -7,13 +7,19 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath, qRgba
+
+from qsved_gui.drawing.frame import Frame
+from qsved_gui.physics.arrays import Mask
+from qsved_gui.presentation.hill_shading import Relief
 
 # In pixels: what is narrower than about this counts as a line or a letter of the backdrop.
 _FINE = 10
 # The opacity of black or white, for each step of grey by which such a line differs from its surroundings.
 _BACKDROP_GAIN = 1.6
+# The same for each step of a relief's light. The steepest slopes get a quarter of black or white.
+_RELIEF_GAIN = 0.5
 
 
 def _grey(image: QImage) -> Any:
@@ -25,7 +31,7 @@ def _grey(image: QImage) -> Any:
 
 def _light_and_shadow(lightness: Any, gain: float) -> QImage:
     """White where `lightness`, of −127 to 127, is positive, and black elsewhere: `gain` times as opaque."""
-    levels = np.ascontiguousarray(lightness + 127, np.uint8)
+    levels = np.ascontiguousarray(lightness.astype(np.int16) + 127, np.uint8)
     image = QImage(
         levels.data, levels.shape[1], levels.shape[0], levels.shape[1], QImage.Format.Format_Indexed8
     )
@@ -56,3 +62,24 @@ def shade_backdrop(backdrop: QImage, bands: Sequence[tuple[QPainterPath, str]], 
         painter.resetTransform()
         painter.drawImage(0, 0, detail)
     return shaded
+
+
+def hill_picture(relief: Relief, frame: Frame, water: Mask, ratio: float) -> QImage:
+    """The relief as `frame` shows it, at `ratio` pixels to each of the frame's. `water` is left level."""
+    picture = QImage((frame.area.size() * ratio).toSize(), QImage.Format.Format_ARGB32_Premultiplied)
+    if picture.isNull():
+        return picture
+    picture.fill(0)
+    west, south, east, north = relief.bounds
+    # Not frame.from_places, which would pull in a corner that lies far outside.
+    scale = frame.width / (frame.x_range[1] - frame.x_range[0])
+    top_left = QPointF(west - frame.x_range[0], frame.y_range[1] - north)
+    target = QRectF(top_left * scale, QSizeF(east - west, north - south) * scale)
+    with QPainter(picture) as painter:
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.scale(ratio, ratio)
+        painter.drawImage(target, _light_and_shadow(relief.light, _RELIEF_GAIN))
+        if water.any():
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOut)
+            painter.drawImage(frame.area, _light_and_shadow(np.where(water, 127, 0), 255 / 127))
+    return picture

@@ -13,7 +13,7 @@ from qsved_gui.drawing.backdrop import BackdropPainter
 from qsved_gui.drawing.background import Fetcher
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import GridLine, graticule
-from qsved_gui.drawing.map_images import shade_backdrop
+from qsved_gui.drawing.map_images import hill_picture, shade_backdrop
 from qsved_gui.drawing.map_labels import BESIDE_POINT, MARK_RADIUS, ON_POINT, MapLabels, Side
 from qsved_gui.drawing.map_textures import covered_by, hatch_pen, hatching, ripples
 from qsved_gui.drawing.map_towns import TownLabels
@@ -26,6 +26,7 @@ from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Markers, Panel
+from qsved_gui.presentation.hill_shading import Relief, relief
 from qsved_gui.presentation.map_scene import MapScene, Patch
 from qsved_gui.presentation.request import Call
 from qsved_gui.studies.coast import window_for
@@ -43,16 +44,17 @@ _SCALE_BAR_MARGIN, _TRANSMITTER_RADIUS = 12, 8.0
 _LABEL_TRIES = 24
 # Pixels of a backdrop to each point of an SVG or a PDF.
 _PRINT_RATIO = 2.5
-# In m for each pixel: beyond this, rivers are drawn fainter, since they would fill the map.
-_MANY_RIVERS = 1500.0
+# In m for each pixel: from here rivers are fainter, and from here left out, as they would fill the map.
+_FAINT_RIVERS, _NO_RIVERS = 1200.0, 4000.0
 
 
 class _Scenery(NamedTuple):
     """What a map shows that takes a while to read. Each is None until it is there, or if there is none."""
 
     landmarks: Landmarks | None
+    relief: Relief | None
     # Why any of it is not shown.
-    problems: tuple[str, ...]
+    problems: list[str]
 
 
 class MapPainter:
@@ -63,7 +65,7 @@ class MapPainter:
 
     def __init__(self) -> None:
         self._backdrops = BackdropPainter()
-        self._landmarks = Fetcher[Landmarks]()
+        self._landmarks, self._relief = Fetcher[Landmarks](), Fetcher[Relief]()
         self._picture = QImage()
         # The panel, frame, theme and pixel ratio that the picture shows.
         self._pictured: tuple[Panel, Frame, Theme, float] | None = None
@@ -71,7 +73,7 @@ class MapPainter:
     @property
     def is_waiting(self) -> bool:
         """Whether the last painting lacked scenery that is on its way."""
-        return self._landmarks.is_waiting
+        return self._landmarks.is_waiting or self._relief.is_waiting
 
     def paint(self, painter: QPainter, panel: Panel, frame: Frame, theme: Theme, *, on_screen: bool) -> None:
         """Paints `panel.map` and the panel's markers into `frame.area`."""
@@ -83,7 +85,8 @@ class MapPainter:
             painting = _Painting(painter, panel, view, theme, max(ratio, _PRINT_RATIO))
             painting.paint(self._backdrops, self._scenery())
             return
-        if (panel, frame, theme, ratio) != self._pictured or self._landmarks.has_news:
+        has_news = self._landmarks.has_news or self._relief.has_news
+        if has_news or (panel, frame, theme, ratio) != self._pictured:
             view = MapView(frame)
             self._fetch(panel.map, view, wait=False)
             picture = QImage(
@@ -101,10 +104,13 @@ class MapPainter:
         """Asks for the scenery of `view`. Until it comes, that of another view of the same place serves."""
         landmarks = Call(landmarks_about, (scene.plane, window_for(view.farthest))) if scene.plane else None
         self._landmarks.fetch(landmarks, scene.plane, wait=wait)
+        grid = scene.hills.grid_for(view.bounds) if scene.hills else None
+        self._relief.fetch(Call(relief, grid) if grid else None, scene.hills, wait=wait)
 
     def _scenery(self) -> _Scenery:
-        problems = (f"Towns, borders and rivers are not shown: {self._landmarks.problem}.",)
-        return _Scenery(self._landmarks.result, problems if self._landmarks.problem else ())
+        reasons = {"Towns, borders and rivers": self._landmarks.problem, "The hills": self._relief.problem}
+        problems = [f"{subject} are not shown: {reason}." for subject, reason in reasons.items() if reason]
+        return _Scenery(self._landmarks.result, self._relief.result, problems)
 
 
 class _Painting:
@@ -130,6 +136,8 @@ class _Painting:
         if landmarks:
             self._paint_lines(landmarks)
         backdrop = self._paint_backdrop(backdrops, bands)
+        if scenery.relief:
+            painter.drawImage(self._frame.area, hill_picture(scenery.relief, self._frame, water, self._ratio))
         self._paint_patches((*scene.shading, *shores))
         towns = TownLabels(landmarks.towns, view, self._labels, backdrop) if landmarks else None
         if scene.plane:
@@ -193,14 +201,11 @@ class _Painting:
             )
 
     def _paint_lines(self, landmarks: Landmarks) -> None:
-        river_width = 0.9 if self._view.pixel_size < _MANY_RIVERS else 0.45
-        self._paint_patches(
-            [
-                Patch(landmarks.rivers, line="river", width=river_width),
-                Patch(landmarks.states, line="border", width=0.8, style="short-dash"),
-                Patch(landmarks.borders, line="border", width=1.0),
-            ]
-        )
+        if self._view.pixel_size < _NO_RIVERS:
+            width = 1.0 if self._view.pixel_size < _FAINT_RIVERS else 0.45
+            self._paint_patches([Patch(landmarks.rivers, line="river", width=width)])
+        states = Patch(landmarks.states, line="border", width=0.8, style="short-dash")
+        self._paint_patches([states, Patch(landmarks.borders, line="border")])
 
     def _paint_patches(self, patches: Iterable[Patch]) -> None:
         painter, theme = self._painter, self._theme

@@ -84,9 +84,9 @@ LIGHT = Theme(
     land="#fbfaf5",
     sea="#b3d9f5",
     shore="#2f5f86",
-    river="#2b74b8",
+    river="#1763ad",
     border="#4d4652",
-    shades=("#fcf0ca", "#fddf9d", "#ffc362", "#eda172", "#f47e84", "#cc77a6", "#af72bc", "#7864c9"),
+    shades=("#fef4c8", "#ffe79b", "#ffd168", "#f2b68e", "#f59b98", "#ff7caf", "#c58ccb", "#9c86e2"),
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
 DARK = Theme(
@@ -104,7 +104,7 @@ DARK = Theme(
     shore="#9cc3e0",
     river="#74b6ee",
     border="#cfc8d4",
-    shades=("#4b3650", "#612f7c", "#86407c", "#9e436c", "#b94c56", "#a56c3c", "#a88400", "#a29a49"),
+    shades=("#41364e", "#523273", "#783e90", "#90467c", "#a64964", "#c0544f", "#c07142", "#cb8a3a"),
     series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
 )
 

@@ -10,21 +10,25 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from qsved_gui import units
 from qsved_gui.files.backdrops import Backdrop, open_backdrop
-from qsved_gui.inputs.geodesy import Plane, bearing_of_offset
+from qsved_gui.inputs.geodesy import Plane, as_rows, bearing_of_offset
 from qsved_gui.inputs.map_ground import MAP_REACH, Zone
 from qsved_gui.inputs.site import Site
+from qsved_gui.physics.arrays import Complex
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Key, Markers, Panel
 from qsved_gui.presentation.earth import format_position
+from qsved_gui.presentation.hill_shading import Hills
 from qsved_gui.presentation.map_scene import Bands, ColourScale, Label, MapScene, Patch
 from qsved_gui.presentation.request import minor
 from qsved_gui.presentation.site import caption
 from qsved_gui.studies.coast import coast_about, nearest_shore
 from qsved_gui.studies.coverage.settings import MapLayers, Outline
+from qsved_gui.studies.elevations import raster_outline
 from qsved_gui.studies.ground_map import FIRST_ZONE, LAKE, SEA, disc, kinds_at, projected_runs, zone_areas
 
 # Within each decade, the values that half the side of the map may take.
@@ -59,8 +63,9 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
     """Draws `overlays`, the last on top, on a map that reaches `extent` m from the transmitter."""
     plane = Plane(*site.position) if site.position else None
     backdrop = _backdrop(site, layers).picture
+    edges = raster_outline(site) if site.follows_rasters else []
     if plane:
-        overlays = [_zones(site, plane), _outlines(plane, layers.outlines), *overlays]
+        overlays = [_terrain_edges(edges), _zones(site, plane), _outlines(plane, layers.outlines), *overlays]
     credit = _CREDIT if plane else "North is up"
     scene = MapScene(
         plane,
@@ -73,6 +78,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
         partial(_readout, site, plane, overlays),
         f"{backdrop.credit}; {credit}" if backdrop and backdrop.credit else credit,
         next((overlay.bands for overlay in overlays if overlay.bands), None),
+        Hills.of(site, np.concatenate(edges)) if edges else None,
     )
     markers = [marker for overlay in overlays for marker in overlay.markers]
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
@@ -123,6 +129,17 @@ def _earth(plane: Plane | None, distance: float) -> tuple[Sequence[Patch], Seque
     sea = Patch(disc(coast.radius), "sea")
     layers = map(Patch, coast.layers, ("land", "sea", "land"))  # land, its lakes, and their islands
     return [sea, *layers], [Patch(coast.shores, line="shore")]
+
+
+def _terrain_edges(edges: Sequence[Complex]) -> Overlay:
+    """Draws the rings of places at which the rasters end."""
+    if not edges:
+        return Overlay()
+    lines = [shapely.LineString(as_rows(ring)) for ring in edges]
+    return Overlay(
+        patches=[Patch(lines, line="border", width=1.8, style="dash-dot-dot")],
+        legend=[Key("Level ground beyond", "border", "dash-dot-dot")],
+    )
 
 
 def _zones(site: Site, plane: Plane) -> Overlay:

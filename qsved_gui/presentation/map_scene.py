@@ -8,6 +8,7 @@ from qsved_gui.inputs.geodesy import Plane
 
 if TYPE_CHECKING:
     from qsved_gui.files.backdrops import Backdrop
+    from qsved_gui.presentation.hill_shading import Hills
 
 # A chart's lines take these styles too.
 LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
@@ -76,3 +77,4 @@ class MapScene:
     describe: Callable[[complex], list[str]]
     credit: str = ""
     bands: Bands | None = None
+    hills: "Hills | None" = None

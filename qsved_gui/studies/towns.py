@@ -39,6 +39,10 @@ class Town(NamedTuple):
     longitude: float
     population: int
 
+    @property
+    def full_name(self) -> str:
+        return ", ".join(filter(None, (self.name, self.state, self.country)))
+
 
 class Lines(NamedTuple):
     """Many short texts in one, which takes a fifth of the room of a list."""

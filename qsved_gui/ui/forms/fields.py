@@ -6,14 +6,19 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QMainWindow, QWidget
 
 from qsved_gui.inputs.parameters import Choice, Flag, Number, Parameter
 from qsved_gui.physics.errors import InputError
+from qsved_gui.studies.towns import Town
 from qsved_gui.ui.forms import scrubbing
 from qsved_gui.ui.forms.bindings import Binding, Coordinate
 from qsved_gui.ui.forms.editors import CellEntry, Entry, Picker, Slider, plain_label, problem_label
+from qsved_gui.ui.forms.town_list import TownList, is_name
 from qsved_gui.ui.state.document import Document
+
+# How long the status bar names the town that was chosen.
+_NOTICE_MS = 15_000
 
 
 def tooltip(parameter: Parameter, *, steps: bool = True) -> str:
@@ -272,6 +277,45 @@ class TypedField(Field):
         self._gesture = object()
 
 
+class CoordinateField(TypedField):
+    """The transmitter's latitude or longitude. A town's name in it offers that town's position."""
+
+    def __init__(self, document: Document, binding: Binding, form: QWidget, characters: float) -> None:
+        super().__init__(document, binding, form, characters)
+        self._towns: TownList | None = None
+        self.editor.textEdited.connect(self._offer_towns)
+
+    def _offer_towns(self) -> None:
+        if self._towns is None and is_name(self.editor.text()):
+            self._towns = TownList(self.editor)
+            self._towns.chosen.connect(self._take_town)
+            self._towns.refused.connect(self.complain)
+        if self._towns is not None:
+            self._towns.follow_text()
+
+    def commit(self) -> None:
+        """A name is taken only from the list, since many towns share theirs."""
+        if not is_name(self.editor.text()):
+            super().commit()
+        elif self._towns is None or not self._towns.is_taking:
+            self.complain("type degrees, or a town's name and choose it from the list")
+
+    def _take_town(self, town: Town) -> None:
+        try:
+            self.document.edit(
+                dict(zip(Coordinate.PATHS, (town.latitude, town.longitude), strict=True)), "Position"
+            )
+        except InputError as error:
+            self.complain(str(error))
+            return
+        self.revert()
+        window = self.editor.window()
+        if isinstance(window, QMainWindow):
+            window.statusBar().showMessage(
+                f"The transmitter is at the middle of {town.full_name}.", _NOTICE_MS
+            )
+
+
 def make_field(document: Document, binding: Binding | str, form: QWidget, characters: float = 10) -> Field:
     """Builds the kind of field that suits a binding, or the setting at a path.
 
@@ -280,6 +324,8 @@ def make_field(document: Document, binding: Binding | str, form: QWidget, charac
     if isinstance(binding, str):
         binding = Coordinate(binding) if binding in Coordinate.PATHS else Binding(binding)
     parameter = binding.parameter(document.project)
+    if isinstance(binding, Coordinate):
+        return CoordinateField(document, binding, form, characters)
     if isinstance(parameter, Choice):
         return ChoiceField(document, binding, form)
     if isinstance(parameter, Flag):

@@ -55,7 +55,7 @@ class WithReadings(Binding):
 def position_group(document: Document) -> FormGroup:
     # The note is fixed: a click below it commits the position, and a new note would move what was clicked.
     group = FormGroup(document, "Transmitter position").add("site.latitude", "site.longitude")
-    return group.add_note(lambda _: "Either field takes both: 46.17, -123.83")
+    return group.add_note(lambda _: "Type a town, or both: 46.17, -123.83")
 
 
 def report_group(document: Document) -> FormGroup:
@@ -90,7 +90,7 @@ class MapGroundForm(FormGroup):
         super().__init__(document, "Map ground", folded=True)
         draw_button = _button("Draw zone", "Draw an area of other ground on the map", draw)
         self._zones = RecordTable(document, "site.map_ground.zones", _ZONE_COLUMNS, draw_button)
-        self._zones.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON or KML", read))
+        self._zones.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON, KML or a shapefile", read))
         self.titled(_ground_title).add_settings("site.map_ground", without=("zones",)).add_widget(self._zones)
 
     def show_newest_zone(self) -> None:
