@@ -6,7 +6,6 @@ A window is the part of it around one position. Geometries are Shapely's.
 """
 
 import math
-import sys
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,9 +14,9 @@ import shapely
 
 from qsved_gui.inputs.geodesy import Plane, as_places
 from qsved_gui.inputs.map_ground import MAP_REACH
+from qsved_gui.paths import package_data
 from qsved_gui.physics.arrays import Index, Real
 from qsved_gui.physics.cache import cached
-from qsved_gui.physics.errors import InputError
 
 DATA_FOLDER = "mpl_toolkits/basemap_data"
 DATA_FILES = tuple(
@@ -70,15 +69,7 @@ class _World(NamedTuple):
 
 
 def data_folder() -> Path:
-    """The folder of the data, found along `sys.path`.
-
-    Nothing is imported to find it, so that the standalone program needs only the files.
-    """
-    folders = (Path(entry, DATA_FOLDER) for entry in sys.path)
-    folder = next((folder for folder in folders if (folder / DATA_FILES[0]).is_file()), None)
-    if folder is None:
-        raise InputError("the coastline is not installed; it comes with the package basemap-data")
-    return folder
+    return package_data(DATA_FOLDER, DATA_FILES[0], "the coastline", "basemap-data")
 
 
 @cached

@@ -90,7 +90,9 @@ class MapGroundForm(FormGroup):
         super().__init__(document, "Map ground", folded=True)
         draw_button = _button("Draw zone", "Draw an area of other ground on the map", draw)
         self._zones = RecordTable(document, "site.map_ground.zones", _ZONE_COLUMNS, draw_button)
-        self._zones.buttons.insertWidget(1, _button("Import…", "Read zones from GeoJSON, KML or a shapefile", read))
+        self._zones.buttons.insertWidget(
+            1, _button("Import…", "Read zones from GeoJSON, KML or a shapefile", read)
+        )
         self.titled(_ground_title).add_settings("site.map_ground", without=("zones",)).add_widget(self._zones)
 
     def show_newest_zone(self) -> None:

@@ -15,7 +15,12 @@ _VISIBLE_ROWS = 8
 # In ms: how often the list looks for the result of its search, and for where its entry is.
 _INTERVAL = 30
 # The rows by which each key moves the choice.
-_MOVES = {Qt.Key.Key_Down: 1, Qt.Key.Key_Up: -1, Qt.Key.Key_PageDown: _VISIBLE_ROWS, Qt.Key.Key_PageUp: -_VISIBLE_ROWS}
+_MOVES = {
+    Qt.Key.Key_Down: 1,
+    Qt.Key.Key_Up: -1,
+    Qt.Key.Key_PageDown: _VISIBLE_ROWS,
+    Qt.Key.Key_PageUp: -_VISIBLE_ROWS,
+}
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
