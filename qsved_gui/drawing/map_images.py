@@ -18,8 +18,17 @@ from qsved_gui.presentation.hill_shading import Relief
 _FINE = 10
 # The opacity of black or white, for each step of grey by which such a line differs from its surroundings.
 _BACKDROP_GAIN = 1.6
-# The same for each step of a relief's light. The steepest slopes get a quarter of black or white.
+# A backdrop whose mean grey is above this is a printed map. Aerial photographs are darker.
+_PAPER_GREY = 165
+# The opacity for each step of a relief's light. The steepest slopes get a quarter of black or white.
 _RELIEF_GAIN = 0.5
+_RGBA, _ALPHA = QImage.Format.Format_RGBA8888_Premultiplied, 3
+
+
+def _channels(image: QImage) -> Any:
+    """Red, green, blue and alpha of each pixel, premultiplied, of shape (rows, columns, 4)."""
+    converted = image.convertToFormat(_RGBA)
+    return np.frombuffer(converted.constBits(), np.uint8).reshape(image.height(), image.width(), 4).copy()
 
 
 def _grey(image: QImage) -> Any:
@@ -39,6 +48,21 @@ def _light_and_shadow(lightness: Any, gain: float) -> QImage:
     white = [qRgba(255, 255, 255, min(round(gain * level), 255)) for level in range(128)]
     image.setColorTable(black + white)
     return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+
+
+def for_dark_theme(backdrop: QImage) -> QImage:
+    """A light backdrop with its lightness turned over and its hues kept, so that light ink shows on it."""
+    small = backdrop.scaled(32, 32)
+    shown = _channels(small)[..., _ALPHA] > 127
+    if not shown.any() or _grey(small)[shown].mean() < _PAPER_GREY:
+        return backdrop
+    channels = _channels(backdrop).astype(np.int16)
+    red, green, blue, alpha = np.moveaxis(channels, -1, 0)
+    # Lightness is the mean of the greatest and the least channel. Premultiplied, white is `alpha`.
+    change = alpha - np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+    pixels = np.stack([red + change, green + change, blue + change, alpha], axis=-1).astype(np.uint8)
+    turned = QImage(pixels.data, backdrop.width(), backdrop.height(), _RGBA)
+    return turned.convertToFormat(backdrop.format())
 
 
 def shade_backdrop(backdrop: QImage, bands: Sequence[tuple[QPainterPath, str]], ratio: float) -> QImage:

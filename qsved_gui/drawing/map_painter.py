@@ -13,13 +13,13 @@ from qsved_gui.drawing.backdrop import BackdropPainter
 from qsved_gui.drawing.background import Fetcher
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import GridLine, graticule
-from qsved_gui.drawing.map_images import hill_picture, shade_backdrop
+from qsved_gui.drawing.map_images import for_dark_theme, hill_picture, shade_backdrop
 from qsved_gui.drawing.map_labels import BESIDE_POINT, MARK_RADIUS, ON_POINT, MapLabels, Side
 from qsved_gui.drawing.map_textures import covered_by, hatch_pen, hatching, ripples
 from qsved_gui.drawing.map_towns import TownLabels
 from qsved_gui.drawing.map_view import MapView, Traced
 from qsved_gui.drawing.strokes import draw_symbols, line_pen
-from qsved_gui.drawing.theme import Theme
+from qsved_gui.drawing.theme import DARK, Theme
 from qsved_gui.inputs.geodesy import Plane, as_rows
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.variables import format_distance
@@ -248,6 +248,8 @@ class _Painting:
             return None
         if image.isNull():
             return None
+        if self._theme is DARK:
+            image = for_dark_theme(image)
         self._painter.drawImage(
             self._frame.area, shade_backdrop(image, bands, self._ratio) if bands else image
         )
