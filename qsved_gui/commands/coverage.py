@@ -5,6 +5,7 @@ import argparse
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
 from qsved_gui.commands.map_options import LOOKS, add_map_options, apply_site_and_map
+from qsved_gui.commands.noise_options import NOISE, add_noise_options, apply_noise
 from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files.contours import write_contour_kml, write_geojson
 from qsved_gui.physics.errors import InputError
@@ -15,16 +16,20 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 
 EXAMPLES = """The earth is round, unless --earth or the project says otherwise. With --contour, the usable
-area is left out unless --usable or an option of the receiver asks for it.
+area is left out unless --usable or an option of the receiver asks for it. With --night, --contour gives
+the levels of the sky wave.
 
 examples:
   qsved coverage --frequency 1MHz --field-at-1km 282mV/m --conductivity 6mS/m --permittivity 15 \\
       --latitude 41.2 --longitude -98.4 --contour 0.5mV/m --geojson out.geojson
   qsved coverage --frequency 300kHz --power 100W --ground land --latitude 50.45 --longitude -3.85 \\
       --coastline --contour 1mV/m --noise-floor 10uV/m --png map.png --csv distances.csv
-  qsved coverage site.qsved --zones soils.geojson --kml out.kml --pdf coverage.pdf"""
+  qsved coverage site.qsved --zones soils.geojson --kml out.kml --pdf coverage.pdf
+  qsved coverage site.qsved --night --time-percent 10 --contour 25uV/m --kml night.kml"""
 
 _RECEIVER = flags.flags_for("survey.receiver", "measures", "noise_floor", "required_snr", "overload")
+_NIGHT = flags.flags_for("coverage", "night")
+_SKY_WAVE = flags.flags_for("coverage", "time_percent", "fading_margin")
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -33,29 +38,40 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     outputs.add_output(group, "--geojson", "Write the contours as GeoJSON.")
     outputs.add_output(group, "--kml", "Write the contours as KML.")
     add_map_options(parser)
+    flags.add_flags(parser, "at night", _NIGHT | _SKY_WAVE)
     flags.add_flags(parser, "transmitter position", flags.POSITION)
     flags.add_flags(parser, "receiver, for the usable area", _RECEIVER)
+    add_noise_options(parser)
     flags.add_site_options(parser, without=("--distance",))
 
 
 def _project(options: argparse.Namespace) -> Project:
     """The project that the options describe. Refuses those that it cannot obey."""
-    project = flags.starting_project(options)
+    project = flags.apply_flags(flags.starting_project(options), options, _NIGHT | _SKY_WAVE)
+    is_night = project.coverage.night
+    if not is_night:
+        flags.refuse(options, _SKY_WAVE, "the map is for the day: give --night")
     if not options.project:
         project = project.changed(site=project.site.rounded())
-    receiver_flags = flags.among_given(options, _RECEIVER)
+    receiver_flags = flags.among_given(options, _RECEIVER | NOISE)
     changes: dict[str, object] = {}
     if "--noise-floor" in receiver_flags:
         changes["survey.receiver.noise"] = "typed"
     # A flag of the receiver asks for the usable area, and --contour without one leaves it out.
-    if options.contour or receiver_flags:
+    if options.contour or receiver_flags or (is_night and not options.project):
         changes["coverage.usable"] = bool(receiver_flags)
+    if is_night:
+        changes |= flags.contour_changes(project, options, "coverage.sky_contours")
     project = apply_site_and_map(flags.apply_flags(project, options, _RECEIVER, changes), options)
     if not project.coverage.usable:
-        flags.refuse(options, _RECEIVER, "the usable area is left out")
+        flags.refuse(options, _RECEIVER | NOISE, "the usable area is left out")
+    if is_night and options.worst_by == "day":
+        raise InputError("--worst-by day does not suit a map of the night: give --worst-by night")
+    project = apply_noise(project, options)
+    flags.refuse_unused_level(options, project)
     if not options.project:
         _require_inputs(project, options)
-    if not (project.coverage.contours or project.coverage.usable):
+    if not (is_night or project.coverage.contours or project.coverage.usable):
         raise InputError("there is nothing to outline: give --contour or --usable")
     return project
 
@@ -67,13 +83,17 @@ def _require_inputs(project: Project, options: argparse.Namespace) -> None:
         required.append("--conductivity")
     if not options.ground and site.applies("permittivity"):
         required.append("--permittivity")
+    if project.coverage.night:
+        required += flags.POSITION
     flags.require(options, *required)
-    if not flags.among_given(options, flags.SOURCE):
+    if site.transmitter.level_counts and not flags.among_given(options, flags.SOURCE):
         raise InputError("the source must be given, as with --power, --field-at-1km or --moment")
-    if project.coverage.usable and not flags.given(options, _RECEIVER["--noise-floor"]):
-        raise InputError(
-            "the usable area needs --noise-floor" if options.contour else "give --contour or --noise-floor"
-        )
+    has_noise = flags.given(options, _RECEIVER["--noise-floor"]) or project.survey.receiver.noise != "typed"
+    if project.coverage.usable and not has_noise:
+        is_night = project.coverage.night
+        start = "the usable area needs" if options.contour or is_night else "give --contour or"
+        time = "night" if is_night else "day"
+        raise InputError(f"{start} --noise-floor, or P.372's noise, as with --worst-by {time}")
 
 
 def run(options: argparse.Namespace) -> None:

@@ -23,6 +23,8 @@ class ContourFeature(NamedTuple):
     properties: Mapping[str, Any]
     # As #rrggbb.
     colour: str
+    # What the contour rests on, which a map viewer shows with its name; may be empty.
+    description: str = ""
 
 
 def _geometry(polygons: list[Polygon]) -> dict[str, Any]:
@@ -34,8 +36,12 @@ def _geometry(polygons: list[Polygon]) -> dict[str, Any]:
 def write_geojson(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
     """Writes a feature for each contour. `title` names the collection, and may be empty."""
     features = [
-        {"type": "Feature", "properties": {"name": name, **properties}, "geometry": _geometry(polygons)}
-        for name, polygons, properties, _ in contours
+        {
+            "type": "Feature",
+            "properties": {"name": contour.name, **contour.properties},
+            "geometry": _geometry(contour.polygons),
+        }
+        for contour in contours
     ]
     header = {"type": "FeatureCollection", "generator": f"QSVED {__version__}", "name": title or "Coverage"}
     write_atomically(path, json.dumps(header | {"features": features}, allow_nan=False).encode() + b"\n")
@@ -53,9 +59,11 @@ def _add_polygon(parent: Element, polygon: Polygon) -> None:
 def write_contour_kml(path: str | Path, contours: Sequence[ContourFeature], title: str) -> None:
     """Writes a placemark in its colour for each contour. `title` names the document, and may be empty."""
     root, document = kml_document(title or "Coverage")
-    for name, polygons, properties, colour in contours:
+    for name, polygons, properties, colour, description in contours:
         placemark = SubElement(document, "Placemark")
         add_text(placemark, "name", name)
+        if description:
+            add_text(placemark, "description", description)
         # KML writes a colour as opacity, blue, green, red.
         blue_green_red = colour[5:7] + colour[3:5] + colour[1:3]
         style = SubElement(placemark, "Style")

@@ -13,6 +13,7 @@ from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import ionosphere
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.physics.ground import air_wavenumber
 from qsved_gui.studies import gateway
 
 # The shares of the time, in per cent, for which the sky wave is given.
@@ -94,8 +95,17 @@ def field(
     radiated = np.zeros(())
     for elevation in elevations:
         received = np.where(reads_ez, np.cos(np.radians(elevation)), 1.0)
-        radiated = np.maximum(radiated, gateway.field_towards(source, bearing, elevation) * received)
+        radiated = np.maximum(radiated, _radiated(source, bearing, elevation) * received)
     return np.where(in_band(source.frequency), ratio * radiated, np.nan)
+
+
+def _radiated(source: gateway.Source, bearing: ArrayLike, elevation: Real) -> Real:
+    """The field at 1 km in a direction. A raised dipole and its image add with the factor cos(k0·h·sin θ)."""
+    on_ground = gateway.field_towards(source, bearing, elevation)
+    if source.masts:
+        return on_ground
+    lead = air_wavenumber(source.frequency) * np.asarray(source.height) * np.sin(np.radians(elevation))
+    return on_ground * np.abs(np.cos(lead))
 
 
 def _rough_estimate(source: gateway.Source, distance: ArrayLike, reads_ez: ArrayLike) -> Real:

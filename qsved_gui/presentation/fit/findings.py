@@ -15,6 +15,7 @@ from qsved_gui.presentation.request import grave, gravest_first, minor, reworded
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEARCH_RANGES
+from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.sky_wave import is_nightly
 from qsved_gui.units import counted
@@ -110,7 +111,10 @@ def _of_site(result: FitResult) -> Iterator[str]:
         yield "The fit leaves out the map's ground, since some readings have no bearing."
     yield from dispersion_warnings(site, data.frequency)
     path_in_use = result.overall.site_changes.get("path", site.path)
-    yield from terrain_warnings(result.model.site.changed(path=path_in_use), float(data.distance.max()))
+    bearings = np.unique(np.nan_to_num(line_bearings(result.model.site, data))).tolist()
+    yield from terrain_warnings(
+        result.model.site.changed(path=path_in_use), float(data.distance.max()), bearings
+    )
 
 
 def _of_sources(result: FitResult) -> Iterator[str]:

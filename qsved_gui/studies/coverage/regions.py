@@ -43,34 +43,13 @@ class Region:
     @cached_property
     def spans(self) -> list[list[Span]]:
         """For each bearing, the stretches in m that lie inside."""
-        by_bearing = []
-        for row in range(self.area.bearing.size):
-            radial = self.area.radial(row)
-            logarithmic = spans_where(np.log(radial.distance), self._margin(radial))
-            by_bearing.append([(math.exp(start), math.exp(stop)) for start, stop in logarithmic])
-        return by_bearing
+        radials = map(self.area.radial, range(self.area.bearing.size))
+        return [spans_inside(radial.distance, self._margin(radial)) for radial in radials]
 
     @cached_property
     def shape(self) -> Any:
-        """A MultiPolygon in m east and north, with all islands and holes. It passes through `spans`.
-
-        The outlines are traced over bearing and ln(distance), and joined at north. One more column, outside
-        the radius, closes those that reach the edge.
-        """
-        area = self.area
-        grid = np.log(np.append(area.distance, area.radius * 1.001))
-        rows = [_depth_inside(grid, spans) for spans in (*self.spans, self.spans[0])]
-        log_distance, depth = np.swapaxes(rows, 0, 1)
-        bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], log_distance.shape)
-        pieces: Any = contour_generator(log_distance, bearing, depth, line_type="Separate").lines(0.0)
-        lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
-
-        def on_map(points: Real) -> Real:
-            """Turns rows of ln(distance) and bearing into rows of m east and north."""
-            return as_rows(offset(points[:, 1].round(9) % 360, np.exp(points[:, 0].round(9))))
-
-        outlines = shapely.transform(shapely.segmentize(lines, _LONGEST_ARC), on_map)
-        return polygons_of(shapely.build_area(shapely.union_all(outlines)))
+        """A MultiPolygon in m east and north, with all islands and holes. It passes through `spans`."""
+        return outline(self.area, self.spans)
 
     @cached_property
     def reach(self) -> Real:
@@ -80,8 +59,12 @@ class Region:
     @cached_property
     def cut_short(self) -> Any:
         """For each bearing, whether the radius or the model ends while still inside."""
-        margin = np.pad(self._margin(self.area), ((0, 0), (0, 1)), constant_values=np.nan)
-        return ((margin[:, :-1] >= 0) & np.isnan(margin[:, 1:])).any(axis=1)
+        return ends_inside(self._margin(self.area))
+
+    @property
+    def ends(self) -> Real:
+        """For each bearing that is `cut_short`, the distance in m at which that happens."""
+        return self.reach
 
     @property
     def square_metres(self) -> float:
@@ -102,6 +85,38 @@ class Region:
             parts.append(shapely.difference(outer, shapely.union_all(holes)) if holes else outer)
         whole = shapely.set_precision(shapely.union_all(parts), 10.0**-_DECIMALS)
         return shapely.orient_polygons(polygons_of(whole))
+
+
+def spans_inside(distance: Real, margin: Real) -> list[Span]:
+    """The stretches in m of one bearing where `margin` ≥ 0. It is interpolated along ln(distance)."""
+    return [(math.exp(start), math.exp(stop)) for start, stop in spans_where(np.log(distance), margin)]
+
+
+def ends_inside(margin: Real) -> Any:
+    """Whether the samples along the last axis end, or turn NaN, while `margin` ≥ 0."""
+    before_gap = (margin[..., :-1] >= 0) & np.isnan(margin[..., 1:])
+    return before_gap.any(axis=-1) | (margin[..., -1] >= 0)
+
+
+def outline(area: Area, spans_by_bearing: list[list[Span]]) -> Any:
+    """The MultiPolygon, in m east and north, that holds these stretches of the area's bearings.
+
+    The outlines are traced over bearing and ln(distance), and joined at north. One more column, outside the
+    radius, closes those that reach the edge.
+    """
+    grid = np.log(np.append(area.distance, area.radius * 1.001))
+    rows = [_depth_inside(grid, spans) for spans in (*spans_by_bearing, spans_by_bearing[0])]
+    log_distance, depth = np.swapaxes(rows, 0, 1)
+    bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], log_distance.shape)
+    pieces: Any = contour_generator(log_distance, bearing, depth, line_type="Separate").lines(0.0)
+    lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
+
+    def on_map(points: Real) -> Real:
+        """Turns rows of ln(distance) and bearing into rows of m east and north."""
+        return as_rows(offset(points[:, 1].round(9) % 360, np.exp(points[:, 0].round(9))))
+
+    outlines = shapely.transform(shapely.segmentize(lines, _LONGEST_ARC), on_map)
+    return polygons_of(shapely.build_area(shapely.union_all(outlines)))
 
 
 def _enclosed(plane: Plane, ring: Any) -> Any:
@@ -137,6 +152,11 @@ def _depth_inside(grid: Real, spans: list[Span]) -> tuple[Real, Real]:
     is_inside = np.searchsorted(ends, along) % 2 == 1
     to_nearest_end = np.maximum(np.abs(along[:, np.newaxis] - ends).min(axis=1), _HAIR)
     return along, np.where(is_inside, to_nearest_end, -to_nearest_end)
+
+
+def doubtful_shape(area: Area) -> Any:
+    """Where steep terrain puts the level in doubt, as a MultiPolygon in m east and north."""
+    return outline(area, [spans_inside(area.distance, row - 0.5) for row in area.in_doubt])
 
 
 def region_of(area: Area, level: float | None) -> Region:

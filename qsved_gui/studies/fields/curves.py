@@ -110,6 +110,10 @@ class FieldSettings(Settings):
             return self.quantity not in ("wave_tilt", APPARENT_RESISTIVITY, *ABSORPTIONS)
         return name != "scale" or self.quantity not in (APPARENT_RESISTIVITY, *ABSORPTIONS)
 
+    @property
+    def shows_sky_wave(self) -> bool:
+        return self.sky_wave and self.applies("sky_wave")
+
 
 class Trace(NamedTuple):
     """One quantity by one model, with the shape (members, x). Where it is zero, it has no level or phase."""
