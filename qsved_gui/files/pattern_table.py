@@ -10,7 +10,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.files.tables import vocabulary as known
 from qsved_gui.files.tables.answers import Answers
-from qsved_gui.files.tables.cells import is_blank
+from qsved_gui.files.tables.cells import is_blank, rough_numbers
 from qsved_gui.files.tables.choosing import choose_one_table
 from qsved_gui.files.tables.claims import make_claims
 from qsved_gui.files.tables.column_units import unit_for
@@ -36,6 +36,10 @@ _REFERENCE = re.compile(
     r"(?i)(?:(?<![^\W_])(?:at|a|à|en|em|in|bei)[ _]|@ ?)?(?<![\d.,])(\d+(?:[.,]\d+)?|one)[ _]?(km|miles?|mi)"
     r"(?![^\W_])"
 )
+# Of the many fields in QSVED's export of a pattern, this is the one that the map uses.
+_EXPORTED_FIELD = "field_at_1km_v_per_m"
+# The claim of a column of angles above the horizon.
+_ELEVATION = "elevation angle"
 
 
 class FieldsByBearing(NamedTuple):
@@ -75,17 +79,31 @@ def _meaning(column: Column) -> Title:
     return read_title(re.sub(r"[ ,]+(?=[)\]])|\( ?\)", "", _REFERENCE.sub("", column.title)).strip(" _,"))
 
 
-def _claim(column: Column, _: Proposal) -> str | None:
+def _claim(column: Column, proposal: Proposal) -> str | None:
     """The claim of a column. Here a field that was computed, or holds at 1 km, is what is wanted."""
     title = _meaning(column)
     if not column.is_numeric:
         return "aside"
+    if _EXPORTED_FIELD in proposal.table.titles and title.role != "bearing" and not _is_elevation(column):
+        return "reading" if column.title == _EXPORTED_FIELD else "aside"
+    if _is_elevation(column):
+        return _ELEVATION
     if title.role == "radial":
         return "bearing"
     is_field = title.role in ("reading", "pattern") or title.has(known.PATTERN_FIELDS)
     if is_field or unit_for("reading", title.unit):
         return "aside" if title.role == "uncertainty" else "reading"
     return None
+
+
+def _is_elevation(column: Column) -> bool:
+    """Whether a column gives the angle above the horizon."""
+    title = column.meaning
+    return (
+        title.has(known.VERTICAL_ANGLES)
+        and title.unit_kind in ("", "angle")
+        and not title.has(known.RELATIVE)
+    )
 
 
 def _settle_untitled(proposal: Proposal) -> None:
@@ -101,14 +119,21 @@ def _titled_unit(title: Title) -> str:
     """The unit that the title of a column of fields gives, or an empty text."""
     if unit := unit_for("reading", title.unit):
         return unit.name
-    is_relative = title.unit is None and title.has(known.RELATIVE) and not title.has(known.KEYWORDS["power"])
-    return "relative amplitude" if is_relative else ""
+    if title.unit_kind == "dB":
+        return "relative dB"
+    is_relative = title.unit_kind == "%" or (title.unit is None and title.has(known.RELATIVE))
+    return "relative amplitude" if is_relative and not title.has(known.KEYWORDS["power"]) else ""
 
 
 def _pattern(proposal: Proposal, outcome: Outcome[FieldsByBearing]) -> FieldsByBearing:
     reader = RowReader(proposal)
     bearing = np.array([read_bearing(cell) for cell in reader.cells("bearing")])
     field, is_relative = _fields(reader)
+    for column in proposal.claiming(_ELEVATION):
+        column.role = _ELEVATION
+        reader.refuse(
+            rough_numbers(cell.rstrip("° ") for cell in column.cells) != 0, "its elevation is not 0°"
+        )
     reader.refuse(np.isnan(bearing), "it has no bearing in degrees")
     reader.refuse(np.isnan(field), "it has no field")
     usable, skipped = reader.faults == "", reader.skipped()

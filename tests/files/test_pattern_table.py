@@ -24,6 +24,8 @@ def outcome_of(text, **answers):
         "Radial\tUnattenuated field (V/m)\tNotes\n0°\t1\tlobe\n120°\t0.1\t\n240°\t0.01\tnull\nRMS\t0.58\t",
         "Azimuth,mV/m @ 1 mile\n0,621.3712\n120,62.13712\n240,6.213712",
         "Fields in mV/m at one mile\nAzimuth,Field (mV/m)\n0,621.3712\n120,62.13712\n240,6.213712",
+        "Azimuth,Elevation,Field (mV/m)\n0,0,1000\n0,5,900\n120,0,100\n240,0,10\n240,5,12",
+        "bearing_deg,field_at_1km_v_per_m,q_v_per_m,elevation_deg\n0,1,3,0.0\n120,0.1,3,0.0\n240,0.01,3,0.0",
         "0,1000 mV/m\n120,100 mV/m\n240,10 mV/m",
     ],
 )
@@ -67,7 +69,8 @@ def test_one_of_two_patterns_is_chosen():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("Azimuth,Elevation (deg),Field (mV/m)\n0,0,100\n0,10,90", "lines 2, 3 give different fields for 0°"),
+        ("Azimuth,Field (mV/m)\n0,100\n360,90", "lines 2, 3 give different fields for 0°"),
+        ("Azimuth,Elevation (deg),Field (mV/m)\n0,10,100\n180,10,90", "its elevation is not 0°"),
         ("Azimuth,Field at 5 km (mV/m)\n0,100\n180,20", "at 5 km"),
         ("Azimuth,Level (dBm)\n0,-40\n180,-60", "must be electric"),
     ],

@@ -235,6 +235,8 @@ PATTERN_FIELDS = RELATIVE | _words(
     """theoretical theo standard std augmented aug modified licensed radiation unattenuated inverse idf field
     teorico theorique theoretisch"""
 )
+# In such a table, these name the angle above the horizon.
+VERTICAL_ANGLES = _words("elevation elev elevacion elevacao vertical theta θ erhebungswinkel")
 # German words for longitude. With one in a title, the letter O means east (Ost), and not west (Oeste).
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
 # The cells of a column of hemispheres, in capitals: first for latitude, then for longitude.
