@@ -103,6 +103,23 @@ def test_a_server_is_added_turned_on_kept_and_turned_off(launch, service, projec
     )
 
 
+def test_looking_at_or_removing_a_server_turns_no_other_on(launch, service):
+    first, second, third = (TileServer(name, f"{service.template}?{name}", "", 9) for name in "abc")
+    Preferences().set("streets", StreetChoice([first, second, third], second).as_text())
+    app = launch()
+    for name, then, expected in (
+        ("c", [], ([first, second, third], second)),
+        ("a", ["Remove"], ([second, third], second)),
+        ("b", ["Remove"], ([third], None)),
+    ):
+        app.menu("View", "Streets…")
+        app.pick(app.control("Server"), name)
+        assert app.control("Show streets from this server").isChecked() == (name == "b")
+        for button in (*then, "OK"):
+            app.click(button)
+        assert app.window.workspace.streets.choice == expected
+
+
 def test_exactly_the_tiles_in_view_are_fetched_and_each_is_drawn_in_its_place(app, service):
     def colour(tile):
         return 60 * (tile[1] % 4), 250, 60 * (tile[2] % 4)

@@ -4,7 +4,7 @@ import threading
 from dataclasses import asdict
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -41,7 +41,7 @@ class _Draft(NamedTuple):
 
 
 class StreetsDialog(QDialog):
-    """Shows one server of the list at a time. That one is used, if streets are turned on."""
+    """Shows one server of the list at a time. One of them at most is turned on."""
 
     def __init__(self, streets: Streets, parent: QWidget) -> None:
         super().__init__(parent)
@@ -50,12 +50,13 @@ class StreetsDialog(QDialog):
         self._streets = streets
         servers, chosen = streets.choice
         self._drafts = [_Draft(**asdict(server)) for server in servers]
+        # The index of the one that is turned on.
+        self._chosen = servers.index(chosen) if chosen else None
         self._turned_on = QCheckBox("&Show streets from this server")
-        self._turned_on.setChecked(chosen is not None)
         self._list = QComboBox()
         self._list.setAccessibleName("Server")
         self._list.addItems([server.name for server in servers])
-        self._list.setCurrentIndex(servers.index(chosen) if chosen else 0)
+        self._list.setCurrentIndex(self._chosen or 0)
         self._add = tool_button("Add", "Add a server to the list")
         self._remove = tool_button("Remove", "Take this server off the list")
         self._name, self._attribution = QLineEdit(), QLineEdit(placeholderText="Printed on the map")
@@ -65,6 +66,7 @@ class StreetsDialog(QDialog):
         self._lay_out()
         self._show_server()
         self._list.currentIndexChanged.connect(self._show_server)
+        self._turned_on.clicked.connect(self._turn)
         self._add.clicked.connect(self._add_server)
         self._remove.clicked.connect(self._remove_server)
         for entry in (self._name, self._template, self._attribution):
@@ -107,6 +109,7 @@ class StreetsDialog(QDialog):
             entry.setText(text)
             entry.setCursorPosition(0)
         self._zoom.setValue(draft.greatest_zoom)
+        self._turned_on.setChecked(self._chosen == self._list.currentIndex())
         for control in (*texts, self._zoom, self._remove, self._turned_on):
             control.setEnabled(bool(self._drafts))
 
@@ -118,6 +121,9 @@ class StreetsDialog(QDialog):
             self._drafts[self._list.currentIndex()] = _Draft(name, template, attribution, self._zoom.value())
             self._list.setItemText(self._list.currentIndex(), name)
 
+    def _turn(self, on: bool) -> None:
+        self._chosen = self._list.currentIndex() if on else None
+
     def _add_server(self) -> None:
         self._drafts.append(_Draft())
         self._list.addItem(self._drafts[-1].name)
@@ -126,9 +132,12 @@ class StreetsDialog(QDialog):
         self._name.setFocus()
 
     def _remove_server(self) -> None:
-        self._turned_on.setChecked(False)  # or the next server would be turned on unasked
-        del self._drafts[self._list.currentIndex()]
-        self._list.removeItem(self._list.currentIndex())
+        index = self._list.currentIndex()
+        if self._chosen is not None and self._chosen >= index:
+            self._chosen = None if self._chosen == index else self._chosen - 1
+        del self._drafts[index]
+        with QSignalBlocker(self._list):  # in between, it names rows that are gone
+            self._list.removeItem(index)
         self._show_server()
 
     def _empty_cache(self) -> None:
@@ -141,11 +150,9 @@ class StreetsDialog(QDialog):
             try:
                 servers.append(TileServer(*draft))
             except InputError as error:
-                if index != self._list.currentIndex():  # or the next OK would turn that server on unasked
-                    self._turned_on.setChecked(False)
                 self._list.setCurrentIndex(index)
                 self.status.show_problem(str(error))
                 return
-        chosen = servers[self._list.currentIndex()] if self._turned_on.isChecked() else None
+        chosen = None if self._chosen is None else servers[self._chosen]
         self._streets.choose(StreetChoice(servers, chosen))
         super().accept()
