@@ -67,6 +67,7 @@ def _choices(project: Project, options: argparse.Namespace) -> dict[str, Any]:
         choices["atmosphere"] = f"worst-{options.worst_by}"
     elif time_flags := flags.among_given(options, _TIME):
         if len(time_flags) < len(_TIME) and not receiver.applies("month"):
+            flags.apply_flags(project, options, _TIME)  # a wrong value is the first thing to mend
             raise InputError("give both --month and --utc-hour")
         choices["atmosphere"] = "hour"
     return choices

@@ -8,6 +8,8 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.paths import shipped
 from qsved_gui.physics.cache import cached
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.receiver import Receiver
+from qsved_gui.studies.survey.settings import StationSettings
 
 # All starting points draw the field against distance, which suits any frequency that is typed later.
 # At such distances Norton's is the only formula worth comparing.
@@ -33,11 +35,28 @@ _SET_UP = (
     "coverage.usable",
     "survey",
 )
+# Of the survey, these stay where the user has entered them. The rest is the starting point's aim.
+_SURVEY_ENTRIES = (
+    *(f"survey.receiver.{name}" for name in Receiver.names()),
+    *(f"survey.stations.{name}" for name in StationSettings.names()),
+    *(f"survey.{name}" for name in ("low_conductivity", "high_conductivity", "reach", "known_source")),
+)
+
+
+def survey_entries(project: Project) -> dict[str, Any]:
+    """By path, the settings of the meter, the noise and the stations that differ from a new project's."""
+    new = presets.new_project()
+    return {
+        path: project.get(path)
+        for path in _SURVEY_ENTRIES
+        if project.get(path) != new.get(path) and project.applies_at(path)
+    }
 
 
 def has_papers_source(site: Site) -> bool:
     """Whether the source is still the dipole of 1 A·m with which a new project starts."""
-    return site.transmitter.given_as == "moment" and site.transmitter.moment == 1.0
+    transmitter = site.transmitter
+    return transmitter.given_as == "moment" and transmitter.moment == 1.0 and transmitter.level_counts
 
 
 def _has_ground_of(site: Site, preset: presets.Preset) -> bool:
@@ -72,8 +91,8 @@ class StartingPoint(NamedTuple):
     def changes(self, project: Project) -> dict[str, Any]:
         """The changes that set up every tab of `project`, for `Project.updated`.
 
-        Those of `_SET_UP` are always made, but placed stations stay. So do a ground, a source, a receiver's
-        height and contours that the user has entered, and a frequency that suits this kind of station.
+        Those of `_SET_UP` are always made, but the `survey_entries` stay. So do a ground, a source, a
+        receiver's height and contours that the user has entered, and a frequency that suits the station.
         """
         site, typical = project.site, self.typical
         paths = list(_SET_UP)
@@ -91,7 +110,9 @@ class StartingPoint(NamedTuple):
             paths.append("coverage.contours")
         if not project.fit.readings:
             paths += _FIT
-        kept = {"survey.stations.placed": project.survey.stations.placed}
+        kept = survey_entries(project)
+        if project.survey.receiver.noise == "typed":  # even a floor that equals the default
+            kept["survey.receiver.noise_floor"] = project.survey.receiver.noise_floor
         return {path: typical.get(path) for path in paths} | kept
 
 

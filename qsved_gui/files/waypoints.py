@@ -1,5 +1,6 @@
 """Writes stations as GPX 1.1 waypoints and as KML placemarks."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import groupby
@@ -22,6 +23,8 @@ class Waypoint(NamedTuple):
     position: tuple[float, float]
     # In KML, consecutive waypoints with the same folder name are grouped. Empty for no folder.
     folder: str = ""
+    # The height of the ground in m; NaN if that is not known.
+    elevation: float = math.nan
 
 
 def add_text(parent: Element, tag: str, text: str) -> None:
@@ -40,10 +43,12 @@ def write_gpx(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> No
         "gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator=f"QSVED {__version__}"
     )
     add_text(SubElement(root, "metadata"), "name", title or "Survey plan")
-    for name, description, (latitude, longitude), _ in waypoints:
+    for name, description, (latitude, longitude), _, elevation in waypoints:
         # GPX takes longitudes from −180 up to, but not including, 180.
         longitude = (round(longitude, 8) + 180) % 360 - 180
         waypoint = SubElement(root, "wpt", lat=f"{latitude:.8f}", lon=f"{longitude:.8f}")
+        if math.isfinite(elevation):
+            add_text(waypoint, "ele", f"{elevation:.1f}")
         add_text(waypoint, "name", name)
         add_text(waypoint, "desc", description)
     write_xml(path, root)
@@ -65,9 +70,10 @@ def write_kml(path: str | Path, waypoints: Sequence[Waypoint], title: str) -> No
         if heading:
             folder = SubElement(document, "Folder")
             add_text(folder, "name", heading)
-        for name, description, (latitude, longitude), _ in members:
+        for name, description, (latitude, longitude), _, elevation in members:
             placemark = SubElement(folder, "Placemark")
             add_text(placemark, "name", name)
             add_text(placemark, "description", description)
-            add_text(SubElement(placemark, "Point"), "coordinates", f"{longitude:.8f},{latitude:.8f}")
+            height = f",{elevation:.1f}" if math.isfinite(elevation) else ""
+            add_text(SubElement(placemark, "Point"), "coordinates", f"{longitude:.8f},{latitude:.8f}{height}")
     write_xml(path, root)

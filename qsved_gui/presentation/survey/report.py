@@ -14,7 +14,7 @@ from qsved_gui.presentation.site import listed, site_and_source_inputs
 from qsved_gui.presentation.spans import span_words
 from qsved_gui.presentation.survey.charts import frequency_chart, range_chart
 from qsved_gui.presentation.survey.station_map import stations_extent
-from qsved_gui.presentation.survey.tables import station_listing
+from qsved_gui.presentation.survey.tables import station_listing, town_cells
 from qsved_gui.presentation.survey.view import stations_view
 from qsved_gui.presentation.survey.words import plan_assumptions
 from qsved_gui.studies.coverage.area import Area
@@ -48,7 +48,7 @@ def _inputs(plan: Plan) -> dict[str, list[tuple[str, str]]]:
 
 def _station_tables(plan: StationPlan) -> dict[str, Listing]:
     """A table for each radial, by heading, so that a crew has all of a radial on one page."""
-    whole, radials = station_listing(plan), np.array([station.radial for station in plan.stations])
+    whole, radials = station_listing(plan, town_cells(plan)), plan.radial
     numbers = np.unique(radials)
     if numbers.size == 1 or radials.size < _LEAST_STATIONS_PER_TABLE * numbers.size:
         return {"Stations": whole}

@@ -1,6 +1,7 @@
 """A survey plan as CSV tables, as a listing and as waypoints."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,13 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import column_name
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.noise import hours_words, noise_source
 from qsved_gui.presentation.request import Listing
 from qsved_gui.presentation.site import CONVENTION, input_columns, model_columns
+from qsved_gui.presentation.survey.hours import period_words
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
+from qsved_gui.studies.survey.hours import readable_hours
 from qsved_gui.studies.survey.prediction import conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.stations import Station, StationPlan
@@ -23,6 +27,7 @@ from qsved_gui.studies.survey.usable_range import UsableRange
 
 # In Hz.
 _AM_BAND = (525e3, 1710e3)
+_TOWN_CREDIT = "GeoNames, CC BY 4.0"
 
 
 def _constant_columns(site: Site, settings: SurveySettings, *varied: str) -> dict[str, Any]:
@@ -139,12 +144,18 @@ def _bearing(station: Station) -> str:
     return f"{round(station.bearing, 1):g}°"
 
 
-def station_listing(plan: StationPlan) -> Listing:
-    """The stations as a table for the screen and the report."""
+def _elevation(height: float) -> str:
+    return f"{height:.0f}" if math.isfinite(height) else "–"
+
+
+def station_listing(plan: StationPlan, towns: Sequence[str] = ()) -> Listing:
+    """The stations as a table for the screen and the report. `towns` has a cell for each station, or none."""
     position = ["Latitude", "Longitude"] if plan.site.position else []
+    heights = plan.elevations if plan.site.follows_terrain else None
     unit = _reading_unit(plan)
-    headers = ["Station", "Bearing", "Distance", *position]
-    headers += [f"Predicted ({unit})", f"Band ({unit})", "Margin (dB)", "Warnings"]
+    headers = ["Station", "Bearing", "Distance", *position, *([] if heights is None else ["Elevation (m)"])]
+    headers += [f"Predicted ({unit})", f"Band ({unit})", "Margin (dB)"]
+    headers += ["Nearest town", "Warnings"] if towns else ["Warnings"]
 
     def row(index: int) -> list[str]:
         station = plan.stations[index]
@@ -153,13 +164,35 @@ def station_listing(plan: StationPlan) -> Listing:
             _bearing(station),
             _distance(station),
             *(f"{degrees:.5f}" for degrees in station.position or ()),
+            *([] if heights is None else [_elevation(heights[index])]),
             _reading(plan, station.expected),
             _band(plan, station),
             f"{station.margin:.1f}" if math.isfinite(station.margin) else "–",
+            *towns[index : index + 1],
             station.warnings,
         ]
 
     return Listing(headers, len(plan.stations), row)
+
+
+def town_cells(plan: StationPlan) -> list[str]:
+    """Says for each station where it lies from the nearest town; empty without a position."""
+    return [near.words for near in plan.towns]
+
+
+def _crew_columns(plan: StationPlan) -> dict[str, Any]:
+    """The columns of the sheet that tell where a station is and when to go, as far as that is known."""
+    columns: dict[str, Any] = {}
+    if plan.site.follows_terrain:
+        columns["elevation_m"] = [
+            round(height, 1) if math.isfinite(height) else None for height in plan.elevations.tolist()
+        ]
+    if plan.towns:
+        columns |= {"nearest_town": town_cells(plan), "town_credit": _TOWN_CREDIT}
+    if hours := readable_hours(plan):
+        period = period_words(hours)
+        columns["readable"] = [f"{hours_words(suitable)} {period}" for suitable in hours.during(hours.months)]
+    return columns
 
 
 def station_sheet(plan: StationPlan) -> Table:
@@ -199,7 +232,9 @@ def station_sheet(plan: StationPlan) -> Table:
     }
     if any(names := column("given_name")):
         columns["station"] = names
-    return columns | _constant_columns(plan.site, prediction.settings)
+    # Scripts may count on the places of the other columns, so these come last.
+    last = _crew_columns(plan) | {"noise_source": noise_source(plan.site, receiver)}
+    return columns | _constant_columns(plan.site, prediction.settings) | last
 
 
 def station_waypoints(plan: StationPlan) -> list[Waypoint]:
@@ -207,12 +242,13 @@ def station_waypoints(plan: StationPlan) -> list[Waypoint]:
     origin = plan.site.position
     if origin is None:
         raise InputError("GPX and KML files need the transmitter's latitude and longitude")
-    waypoints = [Waypoint("TX", "Transmitter", origin)]
+    waypoints = [Waypoint("TX", f"Transmitter. Towns: {_TOWN_CREDIT}", origin)]
     is_placed = bool(plan.prediction.settings.stations.placed)
-    for station in plan.stations:
+    for station, town, elevation in zip(plan.stations, town_cells(plan), plan.elevations, strict=True):
         place = f"{_distance(station)} at {_bearing(station)}"
         reading = f"predicted {_reading(plan, station.expected)} {_reading_unit(plan)}"
-        description = "; ".join(filter(None, (place, reading, station.warnings)))
+        height = f"elevation {_elevation(elevation)} m" if math.isfinite(elevation) else ""
+        description = "; ".join(filter(None, (place, town, height, reading, station.warnings)))
         folder = f"Radial {station.radial}" if is_placed else f"Radial {station.radial}, {_bearing(station)}"
-        waypoints.append(Waypoint(station.name, description, station.position or origin, folder))
+        waypoints.append(Waypoint(station.name, description, station.position or origin, folder, elevation))
     return waypoints

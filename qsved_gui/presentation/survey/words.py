@@ -12,6 +12,7 @@ from qsved_gui.presentation.noise import noise_assumption, noise_sentence, noise
 from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import place_words, span_words
+from qsved_gui.presentation.survey.hours import hours_sentence
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.radius import NEAREST
 from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY
@@ -167,6 +168,7 @@ def plan_sentences(plan: Plan) -> list[str]:
     sentences = [
         range_sentence(plan.usable_range),
         _stations_sentence(plan.stations),
+        hours_sentence(plan.stations),
         _recommendation_sentence(plan),
         noise_sentence(plan.site, plan.settings.receiver),
     ]

@@ -11,20 +11,21 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import sky_wave
+from qsved_gui.studies import routes, sky_wave
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
 from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
 from qsved_gui.studies.survey.spacing import station_distances
 from qsved_gui.studies.survey.usable_range import UsableRange
+from qsved_gui.studies.towns import NearTown, nearest_towns
 
 # The least that 47 CFR 73.186 asks for on a rural site: radials, points on each, and points within _FCC_NEAR.
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS = 6, 15, 7
 _FCC_NEAR = 3000.0  # m
-IN_WATER = "in the water"
+IN_WATER, SKY_WAVE_AT_NIGHT = "in the water", "sky wave at night"
 # These cautions alone do not make a station unusable. The first two are about the worst case.
-MILD_CAUTIONS = ("weak signal", "overload", "sky wave at night", "sky wave")
+MILD_CAUTIONS = ("weak signal", "overload", SKY_WAVE_AT_NIGHT, "sky wave")
 # Decimals of metres and degrees, for a station that is given by its position.
 _DECIMALS = 5
 
@@ -84,7 +85,7 @@ class StationPlan:
     @property
     def sky_wave_caution(self) -> str:
         """The key in `cautions` that warns of the sky wave at this frequency."""
-        return "sky wave at night" if sky_wave.is_nightly(self.site.frequency) else "sky wave"
+        return SKY_WAVE_AT_NIGHT if sky_wave.is_nightly(self.site.frequency) else "sky wave"
 
     @cached_property
     def cautions(self) -> dict[str, Mask]:
@@ -141,11 +142,27 @@ class StationPlan:
         )
 
     @cached_property
+    def elevations(self) -> Real:
+        """The height of the terrain at each station, in m; NaN where that is not known."""
+        return routes.elevations_at(self.site, self.bearing, self.prediction.distance[self.sample])
+
+    @cached_property
+    def towns(self) -> list[NearTown]:
+        """The town nearest to each station; empty without a position. The first use reads a large file."""
+        positions = [station.position for station in self.stations if station.position]
+        return nearest_towns(*np.transpose(positions)) if positions else []
+
+    @property
+    def faulty(self) -> Mask:
+        """The samples of the prediction that are unusable, however strong the signal is."""
+        faults = [where for caution, where in self.cautions.items() if caution not in MILD_CAUTIONS]
+        return np.any(faults, axis=0)
+
+    @cached_property
     def readable(self) -> Mask:
         """The samples of the prediction that give a usable reading on the expected ground."""
-        faults = [where for caution, where in self.cautions.items() if caution not in MILD_CAUTIONS]
         expected_ground = slice(1)  # the first of the prediction's grounds
-        return ~np.any(faults, axis=0) & (self.prediction.headroom(expected_ground) >= 0)
+        return ~self.faulty & (self.prediction.headroom(expected_ground) >= 0)
 
     @property
     def usable_count(self) -> int:

@@ -16,6 +16,7 @@ from qsved_gui.files.starting_points import (
     has_papers_ground,
     has_papers_source,
     starting_points,
+    survey_entries,
 )
 from qsved_gui.inputs.variables import format_variable
 from qsved_gui.studies.project import Project
@@ -39,6 +40,22 @@ def _complaint(project: Project, *, for_fit: bool) -> str:
     if has_papers_conductivity(site):
         leftovers.append(f"{format_variable('conductivity', site.conductivity)} ground")
     return f"Still the paper's {' and '.join(leftovers)}." if leftovers else ""
+
+
+def _entered(project: Project) -> list[str]:
+    """Names the kinds of the survey's settings that the user has entered."""
+    kinds = {
+        "survey.receiver.noise": "noise",
+        "survey.receiver": "receiver",
+        "survey.stations.bearings": "bearings",
+        "survey.stations": "stations",
+        "survey": "survey limits",
+    }
+    named = (
+        next(kind for start, kind in kinds.items() if path.startswith(start))
+        for path in survey_entries(project)
+    )
+    return list(dict.fromkeys(named))
 
 
 class StartingPoints(QFrame):
@@ -128,8 +145,9 @@ class StartingPoints(QFrame):
             document.edit(start.ground_changes(), f"Take the ground of {start.label}")
             return
         changes = start.changes(document.project)
-        document.edit(changes, f"Start from {start.label}")
         names = {"site.frequency": "frequency", "site.transmitter": "source", "site.conductivity": "ground"}
-        kept = [name for path, name in names.items() if path not in changes]
+        kept = [name for path, name in names.items() if path not in changes] + _entered(document.project)
+        document.edit(changes, f"Start from {start.label}")
         if kept:
-            self._page.announce(f"All tabs are set up as “{start.label}”, with your {' and '.join(kept)}.")
+            listed = " and ".join(filter(None, (", ".join(kept[:-1]), kept[-1])))
+            self._page.announce(f"All tabs are set up as “{start.label}”, with your {listed}.")

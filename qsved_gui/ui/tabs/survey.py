@@ -11,7 +11,7 @@ from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.presentation.spans import place_words
 from qsved_gui.presentation.survey.report import survey_report
-from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request
+from qsved_gui.presentation.survey.view import SURVEY_VIEWS, survey_request, surveyed_site
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.editing import as_placed
@@ -109,7 +109,7 @@ class SurveyTab(MapPage):
         if self.shown is None:
             return None
         plan, project = self.shown.result, self.document.project
-        is_current = plan.site == project.site.ignoring("distance") and plan.settings == project.survey
+        is_current = plan.site == surveyed_site(project) and plan.settings == project.survey
         return plan if is_current else None
 
     def _add_waypoints(self) -> None:
