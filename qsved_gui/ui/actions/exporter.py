@@ -75,8 +75,9 @@ def _station_writer(kind: str, path: Path, plan: "Plan", title: str) -> Callable
     from qsved_gui.presentation.survey.tables import station_sheet, station_waypoints
 
     if kind == "sheet":
-        return partial(write_csv, path, station_sheet(plan.stations))
-    return partial(write_gpx if kind == "gpx" else write_kml, path, station_waypoints(plan.stations), title)
+        return lambda: write_csv(path, station_sheet(plan.stations))
+    write = write_gpx if kind == "gpx" else write_kml
+    return lambda: write(path, station_waypoints(plan.stations), title)
 
 
 def _contour_writer(kind: str, path: Path, area: "Area", title: str) -> Callable[[], object]:

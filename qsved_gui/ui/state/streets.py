@@ -82,7 +82,7 @@ class Streets(QObject):
         """That of the chosen server."""
         server = self.choice.chosen
         if server and server not in self._fetchers:
-            from qsved_gui.files.streets.fetcher import TileFetcher  # a map without streets loads no OpenSSL
+            from qsved_gui.files.streets.fetcher import TileFetcher  # a map without streets needs none of it
 
             self._fetchers[server] = TileFetcher(server, self.cache)
         return self._fetchers[server] if server else None
