@@ -90,7 +90,7 @@ class Figure(QObject):
         self._area, chart = area, self.chart
         self._margins = Margins(chart, area, self._font, titled=self._titled) if chart else None
         if chart and self._margins and chart.panels[0].map:
-            gap_to_colour_bar = _COLUMN_GAP if chart.panels[0].map.scale or chart.panels[0].map.bands else 0.0
+            gap_to_colour_bar = _COLUMN_GAP if chart.panels[0].map.bands else 0.0
             self._place_map(self._margins.inner.adjusted(0, 0, -gap_to_colour_bar, 0))
         elif chart and self._margins:
             self._place_panels(chart, self._margins.inner.adjusted(0, 0, -_LAST_LABEL, 0))

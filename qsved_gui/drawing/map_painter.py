@@ -138,7 +138,7 @@ class _Painting:
         backdrop = self._paint_backdrop(backdrops, bands)
         if scenery.relief:
             painter.drawImage(self._frame.area, hill_picture(scenery.relief, self._frame, water, self._ratio))
-        self._paint_patches((*scene.shading, *shores))
+        self._paint_patches(shores)
         towns = TownLabels(landmarks.towns, view, self._labels, backdrop) if landmarks else None
         if scene.plane:
             self._paint_graticule(scene.plane)
@@ -220,8 +220,7 @@ class _Painting:
                 painter.strokePath(hatching(covered, patch.hatch), hatch_pen(theme.colour(patch.line)))
             outline = self._view.trace(patch.shapes, filled=False)
             if patch.width:
-                style = "long-dash" if patch.dashed else patch.style
-                painter.strokePath(outline.path, line_pen(theme.colour(patch.line), style, patch.width))
+                painter.strokePath(outline.path, line_pen(theme.colour(patch.line), patch.style, patch.width))
             if patch.label:
                 self._label_line(outline, patch.label)
 

@@ -13,7 +13,7 @@ from qsved_gui.drawing.map_textures import hatch_pen, hatching
 from qsved_gui.drawing.strokes import DASHES, draw_symbols, line_pen
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.presentation.chart import Chart, Heatmap, Key, LineStyle, Shape
-from qsved_gui.presentation.map_scene import Bands, ColourScale, Hatch
+from qsved_gui.presentation.map_scene import Bands, Hatch
 
 # All sizes are in pixels.
 _EDGE = 6.0  # around the whole chart
@@ -46,7 +46,7 @@ class Margins:
             self._place_title_and_caption(chart)
         self._keys = self._place_legend(chart.legend, 0 if titled else chart.legend_rows)
         first = chart.panels[0]
-        self._colour_scale = (first.map.bands or first.map.scale) if first.map else first.heatmap
+        self._colour_scale = first.map.bands if first.map else first.heatmap
         if self._colour_scale:
             label_width = max(map(self._metrics.horizontalAdvance, self._colour_scale.labels))
             self._bar_width = _BAR_WIDTH + label_width + (_LABEL_GAP + _TITLE_GAP) + self._metrics.height()
@@ -103,7 +103,7 @@ class Margins:
             self._paint_colour_bar(painter, self._colour_scale, area, theme)
 
     def _paint_colour_bar(
-        self, painter: QPainter, heatmap: Heatmap | ColourScale | Bands, area: QRectF, theme: Theme
+        self, painter: QPainter, heatmap: Heatmap | Bands, area: QRectF, theme: Theme
     ) -> None:
         colours = theme.shades_for(len(heatmap.labels)) if isinstance(heatmap, Bands) else heatmap.colours
         text_height, step = self._metrics.height(), area.height() / len(colours)
@@ -111,16 +111,12 @@ class Margins:
         for index, colour in enumerate(colours, 1):
             # The blocks overlap by half a pixel, so that no seam shows.
             block = QRectF(area.left(), area.bottom() - index * step, _BAR_WIDTH, step + 0.5)
-            opacity = 1.0
-            if isinstance(heatmap, ColourScale):  # as it looks on land
-                opacity = heatmap.opacities[index - 1]
-                painter.fillRect(block, theme.colour("land"))
-            painter.fillRect(block, theme.colour(colour, opacity))
+            painter.fillRect(block, theme.colour(colour))
         painter.setPen(theme.colour("ink"))
         # `first_label` is the height of the lowest label, in blocks. A heatmap labels the middle of each
         # block (0.5) or the borders between blocks (1). A map's scale labels the lower edges (0).
         first_label = 0.5 if len(heatmap.labels) == len(colours) else 1.0
-        if isinstance(heatmap, ColourScale | Bands):
+        if isinstance(heatmap, Bands):
             first_label = 0.0
         stride = 1 if step >= text_height * 0.9 else 2
         for index, label in list(enumerate(heatmap.labels))[::stride]:

@@ -14,10 +14,10 @@ _PIXELS = 480
 _RAMP = np.array([(252, 244, 196), (170, 214, 160), (72, 170, 178), (48, 112, 172), (58, 52, 122)])
 
 
-def ramp(count: int, through: Index = _RAMP) -> list[str]:
-    """Interpolates `count` colours, as "#rrggbb", along the RGB rows of `through`: light to dark."""
-    stops = np.linspace(0, 1, len(through))
-    channels = [np.interp(np.linspace(0, 1, count), stops, channel) for channel in through.T]
+def ramp(count: int) -> list[str]:
+    """Interpolates `count` colours, as "#rrggbb", from light to dark."""
+    stops = np.linspace(0, 1, len(_RAMP))
+    channels = [np.interp(np.linspace(0, 1, count), stops, channel) for channel in _RAMP.T]
     return [
         "#" + "".join(f"{round(level):02x}" for level in colour) for colour in zip(*channels, strict=True)
     ]

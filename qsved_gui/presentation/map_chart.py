@@ -1,4 +1,4 @@
-"""The geographic map that Coverage and Survey draw on: land and sea, backdrop, zones and outlines.
+"""The geographic map that Coverage and Survey draw on: land and sea, backdrop, hills, zones and outlines.
 
 Places are east + j·north, in m from the transmitter.
 """
@@ -23,7 +23,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Key, Markers, Panel
 from qsved_gui.presentation.earth import format_position
 from qsved_gui.presentation.hill_shading import Hills
-from qsved_gui.presentation.map_scene import Bands, ColourScale, Label, MapScene, Patch
+from qsved_gui.presentation.map_scene import Bands, Label, MapScene, Patch
 from qsved_gui.presentation.request import minor
 from qsved_gui.presentation.site import caption
 from qsved_gui.studies.coast import coast_about, nearest_shore
@@ -50,13 +50,10 @@ class Overlay(NamedTuple):
     markers: Sequence[Markers] = ()
     labels: Sequence[Label] = ()
     legend: Sequence[Key] = ()
-    # Bands of colour, which lie under all patches, and their scale.
-    shading: Sequence[Patch] = ()
-    scale: ColourScale | None = None
-    # Gives this subject's lines of the readout for a place.
-    describe: Callable[[complex], list[str]] | None = None
     # They lie under all patches.
     bands: Bands | None = None
+    # Gives this subject's lines of the readout for a place.
+    describe: Callable[[complex], list[str]] | None = None
 
 
 def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays: Sequence[Overlay]) -> Chart:
@@ -68,17 +65,15 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
         overlays = [_terrain_edges(edges), _zones(site, plane), _outlines(plane, layers.outlines), *overlays]
     credit = _CREDIT if plane else "North is up"
     scene = MapScene(
-        plane,
-        partial(_earth, plane),
-        backdrop,
-        [patch for overlay in overlays for patch in overlay.shading],
-        [patch for overlay in overlays for patch in overlay.patches],
-        [label for overlay in overlays for label in overlay.labels],
-        next((overlay.scale for overlay in overlays if overlay.scale), None),
-        partial(_readout, site, plane, overlays),
-        f"{backdrop.credit}; {credit}" if backdrop and backdrop.credit else credit,
-        next((overlay.bands for overlay in overlays if overlay.bands), None),
-        Hills.of(site, np.concatenate(edges)) if edges else None,
+        plane=plane,
+        earth=partial(_earth, plane),
+        backdrop=backdrop,
+        bands=next((overlay.bands for overlay in overlays if overlay.bands), None),
+        hills=Hills.of(site, np.concatenate(edges)) if edges else None,
+        patches=[patch for overlay in overlays for patch in overlay.patches],
+        labels=[label for overlay in overlays for label in overlay.labels],
+        describe=partial(_readout, site, plane, overlays),
+        credit=f"{backdrop.credit}; {credit}" if backdrop and backdrop.credit else credit,
     )
     markers = [marker for overlay in overlays for marker in overlay.markers]
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))

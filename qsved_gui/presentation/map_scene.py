@@ -23,10 +23,9 @@ class Patch(NamedTuple):
     opacity: float = 1.0
     line: int | str | None = None
     width: float = 1.0
-    dashed: bool = False
+    style: LineStyle = "solid"
     # Printed on the outline.
     label: str = ""
-    style: LineStyle = "solid"
     # Hatches the shapes in the colour of the line. A width of 0 then leaves the outline out.
     hatch: Hatch | None = None
 
@@ -38,16 +37,6 @@ class Label(NamedTuple):
     text: str
     # Whether it is printed on its place instead.
     centred: bool = False
-
-
-class ColourScale(NamedTuple):
-    """The colour bar of the shading, from weak to strong."""
-
-    colours: Sequence[str]
-    title: str
-    # The level at which each colour starts.
-    labels: Sequence[str]
-    opacities: Sequence[float]
 
 
 class Bands(NamedTuple):
@@ -62,19 +51,17 @@ class Bands(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MapScene:
-    """The layers of a map, from the bottom up."""
+    """The layers of a map. Its painter adds the borders, rivers and towns about `plane`."""
 
     # None where the transmitter's position is not known.
     plane: Plane | None
     # Gives, out to a distance in m, the water and land that lie under the backdrop, and the shores on top.
     earth: Callable[[float], tuple[Sequence[Patch], Sequence[Patch]]]
     backdrop: "Backdrop | None"
-    shading: Sequence[Patch]
+    bands: Bands | None
+    hills: "Hills | None"
     patches: Sequence[Patch]
     labels: Sequence[Label]
-    scale: ColourScale | None
     # The lines of the readout for a place.
     describe: Callable[[complex], list[str]]
     credit: str = ""
-    bands: Bands | None = None
-    hills: "Hills | None" = None
