@@ -232,9 +232,8 @@ def station_sheet(plan: StationPlan) -> Table:
     }
     if any(names := column("given_name")):
         columns["station"] = names
-    # Scripts may count on the places of the other columns, so these come last.
-    last = _crew_columns(plan) | {"noise_source": noise_source(plan.site, receiver)}
-    return columns | _constant_columns(plan.site, prediction.settings) | last
+    columns |= _crew_columns(plan) | {"noise_source": noise_source(plan.site, receiver)}
+    return columns | _constant_columns(plan.site, prediction.settings)
 
 
 def station_waypoints(plan: StationPlan) -> list[Waypoint]:
