@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from qsved_gui.files.account import quoted
-from qsved_gui.files.geo.geotiff_keys import GeoKeys
+from qsved_gui.files.geo.geotiff_keys import GeoKeys, coordinates_in
 from qsved_gui.files.geo.geotiff_pixels import Block, Directory, Image, Tag
 from qsved_gui.files.geo.raster_grid import Header, Placement
 from qsved_gui.files.xml_reader import XmlReader
@@ -62,9 +62,11 @@ def geotiff_header(path: Path) -> Header:
     with path.open("rb") as stream:
         image = Image(stream)
     tags, keys = image.tags, GeoKeys(image.tags)
-    placement = _placement(tags, keys.pixel_is_point)
-    system, to_system = keys.system()
     items = _metadata(path, tags)
+    placement = _placement(tags, keys.pixel_is_point)
+    coordinates = coordinates_in(items["srs"]) if "srs" in items else keys.coordinates()
+    # A system that is stated as text has m for its heights unless it says otherwise.
+    system_unit = coordinates.system.height_unit if coordinates.system.height_unit != 1 else None
     scale, offset = _scale_and_offset(items, tags, keys)
 
     def blocks() -> Iterator[Block]:
@@ -74,14 +76,14 @@ def geotiff_header(path: Path) -> Header:
     return Header(
         image.shape,
         image.dtype,
-        system,
-        Placement(*(to_system * value for value in placement)),
+        coordinates.system,
+        Placement(*(coordinates.to_system * value for value in placement)),
         blocks,
         no_data=_number(items, "nodatavalue"),
         scale=scale,
         offset=offset,
-        unit=_height_unit(items, keys),
-        has_other_lengths=not system.is_geographic and abs(keys.coordinate_unit() - 1) > 0.01,
+        unit=_height_unit(items, keys.height_unit() or system_unit),
+        has_other_lengths=abs(coordinates.unit - 1) > 0.01,
         overviews=image.overviews,
     )
 
@@ -111,10 +113,14 @@ def _metadata(path: Path, tags: Directory) -> dict[str, str]:
         reader.items["nodatavalue"] = no_data
     if text := tags.text(Tag.GDAL_METADATA).strip():
         reader.read(text)
+        # In the tag, these names are mere remarks.
+        reader.items = {
+            name: item for name, item in reader.items.items() if name not in ("srs", "geotransform")
+        }
     if (side := side_file(path)).is_file():
         with naming(side.name), side.open("rb") as stream:
             reader.read(stream.read(_LARGEST_SIDE_FILE))
-            if "geotransform" in reader.items or "srs" in reader.items:
+            if "geotransform" in reader.items:
                 raise InputError("it places the raster anew, which is not read; save both as one GeoTIFF")
     return reader.items
 
@@ -143,19 +149,18 @@ def _scale_and_offset(items: dict[str, str], tags: Directory, keys: GeoKeys) -> 
     return scale, offset
 
 
-def _height_unit(items: dict[str, str], keys: GeoKeys) -> float | None:
-    """The unit of the heights in m, negative for depths; None if the file states none."""
-    by_keys = keys.height_unit()
+def _height_unit(items: dict[str, str], by_system: float | None) -> float | None:
+    """The unit of the heights in m, negative for depths; None if no item and no system states one."""
     name = next((items[item] for item in _UNIT_ITEMS if item in items), "")
     letters = re.sub(r"[\W_]", "", name).lower()
     if letters in ("", "unknown", "none", "unspecified"):
-        return by_keys
+        return by_system
     by_name = next((unit for pattern, unit in _UNITS.items() if re.fullmatch(pattern, letters)), None)
     if by_name is None:
         raise InputError(f"its values are in {quoted(name)}, which is no unit of height")
-    if by_keys and not math.isclose(abs(by_keys), by_name, rel_tol=1e-3):
+    if by_system and not math.isclose(abs(by_system), by_name, rel_tol=1e-3):
         raise InputError(
-            f"it states two units for its heights: {quoted(name)}, and one of {abs(by_keys):.4g} m in its "
+            f"it states two units for its heights: {quoted(name)}, and one of {abs(by_system):.4g} m in its "
             "reference system"
         )
-    return by_keys or by_name
+    return by_system or by_name

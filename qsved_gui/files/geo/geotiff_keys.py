@@ -2,7 +2,7 @@
 
 import math
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qsved_gui.files.geo.geotiff_pixels import DAMAGED, Directory, Tag
 from qsved_gui.files.geo.reference_systems import ReferenceSystem, reference_system
@@ -86,6 +86,27 @@ _METHODS = {
 }
 
 
+class Coordinates(NamedTuple):
+    """What the x and y of a file mean."""
+
+    system: ReferenceSystem
+    # Their unit in m; 1 for angles.
+    unit: float
+    # The factor that turns them into the system's, where the file has a unit of its own.
+    to_system: float = 1.0
+
+
+def coordinates_in(definition: str) -> Coordinates:
+    """Coordinates in the unit of the system that a code or well-known text defines."""
+    system = reference_system(definition)
+    if system.is_geographic:
+        return Coordinates(system, 1.0)
+    try:
+        return Coordinates(system, load_pyproj().CRS(definition).axis_info[0].unit_conversion_factor)
+    except load_pyproj().exceptions.ProjError:  # the text is cut short, and only its name is known
+        raise InputError(f"its reference system is not known; {_SAVE_ANEW}") from None
+
+
 class GeoKeys:
     """The GeoKeys of one image."""
 
@@ -138,24 +159,16 @@ class GeoKeys:
             unit = math.copysign(_length_of_unit(code), unit or 1.0)
         return unit
 
-    def system(self) -> tuple[ReferenceSystem, float]:
-        """The reference system, and the file's unit of coordinates as a multiple of the system's."""
-        pyproj = load_pyproj()
+    def coordinates(self) -> Coordinates:
+        """What the coordinates mean. Raises InputError if the keys state no system that is known."""
         try:
-            system = reference_system(self._definition())
-        except pyproj.exceptions.ProjError:
+            coordinates = coordinates_in(self._definition())
+        except load_pyproj().exceptions.ProjError:
             raise InputError(f"its reference system is not known; {_SAVE_ANEW}") from None
         stated = self._stated_unit()
-        if system.is_geographic or stated is None:
-            return system, 1.0
-        return system, stated / self._unit_of_system()
-
-    def coordinate_unit(self) -> float:
-        """The unit in m of the coordinates of a projected system."""
-        return self._stated_unit() or self._unit_of_system()
-
-    def _unit_of_system(self) -> float:
-        return load_pyproj().CRS.from_user_input(self._definition()).axis_info[0].unit_conversion_factor
+        if coordinates.system.is_geographic or stated is None:
+            return coordinates
+        return Coordinates(coordinates.system, stated, stated / coordinates.unit)
 
     def _stated_unit(self) -> float | None:
         code = self._code(Key.LINEAR_UNIT)

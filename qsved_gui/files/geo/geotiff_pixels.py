@@ -4,12 +4,14 @@ Pillow is made for pictures: it takes some sample types, byte orders and predict
 word. So it only unpacks the compressed bytes here, and NumPy gives them their meaning.
 """
 
+import ctypes
 import io
 import math
 import os
 import struct
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from typing import BinaryIO, NamedTuple
 
@@ -284,6 +286,7 @@ def _through_pillow(strips: Sequence[bytes], compression: int, shape: tuple[int,
     """Unpacks `strips` of `rows` rows each, by handing them to Pillow as a grey picture of `shape` bytes."""
     from PIL import TiffImagePlugin
 
+    _silence_libtiff()
     sizes = [len(strip) for strip in strips]
     picture = io.BytesIO()
     # The strips come first, so that their offsets are known.
@@ -309,6 +312,14 @@ def _through_pillow(strips: Sequence[bytes], compression: int, shape: tuple[int,
         raise InputError(
             f"{DAMAGED}: its {_UNPACKED_BY_PILLOW[compression]} data cannot be unpacked"
         ) from None
+
+
+def _silence_libtiff() -> None:
+    """Keeps Pillow's libtiff from printing errors of its own beside ours, where it can be reached."""
+    from PIL import _imaging
+
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(_imaging.__file__).TIFFSetErrorHandler(None)
 
 
 def _packed_directory(fields: dict[Tag, list[int]], offset: int) -> bytes:
