@@ -36,10 +36,13 @@ class BackdropPainter:
     def __init__(self) -> None:
         # For each tile's key, its pictures by how often they have been halved. 0 is the full size.
         self._decoded: dict[Hashable, dict[int, QImage]] = {}
+        # The last image, and all that it depends on. Most edits leave it as it is.
+        self._image = QImage()
+        self._image_of: object = None
 
     def forget(self) -> None:
         """Frees the decoded pictures."""
-        self._decoded = {}
+        self._decoded, self._image, self._image_of = {}, QImage(), None
 
     def image(self, backdrop: Backdrop, plane: Plane, frame: Frame, samples: Complex, ratio: float) -> QImage:
         """The backdrop as `frame` shows it, at `ratio` pixels to each of the frame's.
@@ -47,9 +50,15 @@ class BackdropPainter:
         `samples` are places all over the view. SVG and PDF know no perspective, so they too get this image.
         Raises InputError if the file has gone, or if none of the view's pictures can be decoded.
         """
-        pixel_size = float(np.ptp(frame.x_range)) / frame.width
         places = _places_in_view(frame)
-        tiles = backdrop.tiles(*plane.position(places), pixel_size) if places.size else []
+        tiles = backdrop.tiles(*plane.position(places), _pixel_size(frame)) if places.size else []
+        subject = [(tile.key, _mesh(tile, plane, 1).tobytes()) for tile in tiles], frame, ratio
+        if subject != self._image_of:
+            self._image, self._image_of = self._warped(tiles, plane, frame, ratio), subject
+        return QImage(self._image)  # which shares its pixels until someone paints on it
+
+    def _warped(self, tiles: list[Tile], plane: Plane, frame: Frame, ratio: float) -> QImage:
+        pixel_size = _pixel_size(frame)
         self._decoded = {
             tile.key: self._decoded.get(tile.key) or {0: QImage.fromData(tile.content())} for tile in tiles
         }
@@ -88,6 +97,11 @@ class BackdropPainter:
         return sizes[halvings]
 
 
+def _pixel_size(frame: Frame) -> float:
+    """In m."""
+    return float(np.ptp(frame.x_range)) / frame.width
+
+
 def _places_in_view(frame: Frame) -> Complex:
     """Places on the map in `frame`, so close together that each tile in view holds one."""
 
@@ -120,7 +134,7 @@ def _paint_pieces(painter: QPainter, picture: QImage, mesh: Complex, frame: Fram
     pieces = len(mesh) - 1
     piece_width, piece_height = picture.width() / pieces, picture.height() / pieces
     # Not frame.from_places, which would pull in a corner that lies far outside.
-    pixel_size = np.ptp(frame.x_range) / frame.width
+    pixel_size = _pixel_size(frame)
     x, y = (mesh.real - frame.x_range[0]) / pixel_size, (frame.y_range[1] - mesh.imag) / pixel_size
     to_device = painter.transform()
     for row, column in product(range(pieces), repeat=2):
