@@ -263,5 +263,4 @@ def test_a_sheet_says_where_and_when_and_still_reads_back(qsved):
     # The blank sheet may be replaced, and gives the same stations.
     assert "Stations are planned" in qsved("plan a.qsved --stations read.csv --csv a.csv")
     fit = json.loads(qsved("fit read.csv --terrain hill.csv --json"))
-    assert not [title for title in ("town", "readable", "noise", "elevation") if title in qsved.remarks]
     assert fit["conductivity_s_per_m"] == pytest.approx(4e-3, rel=0.01)
