@@ -44,10 +44,10 @@ class BackdropPainter:
         """Frees the decoded pictures."""
         self._decoded, self._image, self._image_of = {}, QImage(), None
 
-    def image(self, backdrop: Backdrop, plane: Plane, frame: Frame, samples: Complex, ratio: float) -> QImage:
+    def image(self, backdrop: Backdrop, plane: Plane, frame: Frame, ratio: float) -> QImage:
         """The backdrop as `frame` shows it, at `ratio` pixels to each of the frame's.
 
-        `samples` are places all over the view. SVG and PDF know no perspective, so they too get this image.
+        SVG and PDF know no perspective, so they too get this image.
         Raises InputError if the file has gone, or if none of the view's pictures can be decoded.
         """
         places = _places_in_view(frame)

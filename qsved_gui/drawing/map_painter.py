@@ -241,7 +241,7 @@ class _Painting:
             backdrops.forget()
             return None
         try:
-            image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._view.samples, self._ratio)
+            image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._ratio)
         except InputError as error:
             self._say(f"The backdrop is not shown: {error}.")
             return None

@@ -38,10 +38,10 @@ def picture(folder, world, projection=None, content=None):
 
 def painted(path, origin, half):
     """The backdrop in 400 × 400 pixels, `half` m each way from `origin`."""
-    axis, span = Axis("", (-half, half)), np.linspace(-half, half, 9)
+    axis = Axis("", (-half, half))
     frame = Frame(axis, axis, axis.limits, axis.limits, 400, 400)
-    plane, samples = Plane(*origin), np.add.outer(span, 1j * span).ravel()
-    return BackdropPainter().image(open_backdrop(path, plane), plane, frame, samples, 1.0)
+    plane = Plane(*origin)
+    return BackdropPainter().image(open_backdrop(path, plane), plane, frame, 1.0)
 
 
 def assert_quarters_meet_at(path, origin, middle, half):
