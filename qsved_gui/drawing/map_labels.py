@@ -109,6 +109,14 @@ class MapLabels:
     def place_credit(self, text: str, left: float) -> None:
         """Puts `text` whole into the bottom right corner, wrapped right of `left`, whatever is there."""
         room = self._area.adjusted(left + 2, 1, -3, -1)
+        # A line ends between two sources, unless one alone is too long for it.
+        lines: list[str] = []
+        for source in text.split("; "):
+            if lines and self._metrics.horizontalAdvance(f"{lines[-1]}; {source};") <= room.width():
+                lines[-1] += f"; {source}"
+            else:
+                lines.append(source)
+        text = ";\n".join(lines)
         box = self._metrics.boundingRect(room, _WRAPPED, text).adjusted(-2, 0, 2, 0)
         box.moveBottomRight(self._area.bottomRight() - QPointF(1, 1))
         self.keep_clear(box)

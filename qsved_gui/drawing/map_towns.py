@@ -1,9 +1,10 @@
 """Chooses the towns that a view has room for, and marks and names them. `x` and `y` are its pixels."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QFont, QImage, QPainter
 
 from qsved_gui.drawing.map_labels import BESIDE_POINT, MapLabels, Side
@@ -13,14 +14,25 @@ from qsved_gui.drawing.theme import Theme
 from qsved_gui.physics.arrays import Index
 from qsved_gui.studies.landmarks import MappedTowns
 
-# In pixels: no town is named within this distance of a larger one that is.
-_SPACING = 46.0
+# In pixels: the side of the cells of a grid, in each of which only the largest town may be named.
+_CELL = 26.0
 # A view names one town for so many of its square pixels at most.
 _ROOM_FOR_EACH = 11_000
-# Other labels keep off the dots of so many of the largest towns.
+# So many of the largest towns are the foremost. Other labels keep off their dots.
 _FOREMOST = 6
 # Beside the dot, or failing that at one of its corners.
 _SIDES = (*BESIDE_POINT, Side(1, -1.25), Side(1, 0.25), Side(-1, -1.25), Side(-1, 0.25))
+# In pixels: how far the name of one of the foremost towns may stand off, at the end of a line.
+_LEADER_LENGTHS = (16, 28, 44, 64)
+# The directions of that line, with y downwards, and the side of its end on which the name stands.
+_LEADERS = (
+    (1, Side(1, -0.5)),
+    (-1, Side(-1, -0.5)),
+    (0.7 - 0.7j, Side(1, -0.9)),
+    (-0.7 - 0.7j, Side(-1, -0.9)),
+    (0.7 + 0.7j, Side(1, -0.1)),
+    (-0.7 + 0.7j, Side(-1, -0.1)),
+)
 
 
 class _Size(NamedTuple):
@@ -31,10 +43,16 @@ class _Size(NamedTuple):
     radius: float
     larger: int
     bold: bool
+    # In pixels: it is not named within this distance of a larger town that is.
+    spacing: float
 
 
-_SIZES = (_Size(1_000_000, 3.4, 1, True), _Size(100_000, 2.9, 0, True), _Size(10_000, 2.4, 0, False))
-_VILLAGE = _Size(0, 1.9, -1, False)
+_SIZES = (
+    _Size(1_000_000, radius=3.4, larger=1, bold=True, spacing=20),
+    _Size(100_000, radius=2.9, larger=0, bold=True, spacing=38),
+    _Size(10_000, radius=2.4, larger=0, bold=False, spacing=46),
+    _Size(0, radius=1.9, larger=-1, bold=False, spacing=46),
+)
 
 
 class TownLabels:
@@ -48,7 +66,7 @@ class TownLabels:
             index for index in self._largest_in_cells() if not self._is_under(backdrop, index)
         ]
         # The towns whose dots have their room already.
-        self._reserved = set()
+        self._reserved: set[int] = set()
         for index in self._candidates[:_FOREMOST]:
             if not labels.is_taken(self._dot_box(index)):
                 labels.keep_clear(self._dot_box(index))
@@ -57,7 +75,7 @@ class TownLabels:
     def _largest_in_cells(self) -> Index:
         """The largest town in view of each cell of a grid, largest first. The grid moves with the map."""
         inside = self._view.inside(self._x, self._y)
-        cells = self._towns.places[inside] / (_SPACING * self._view.pixel_size)
+        cells = self._towns.places[inside] / (_CELL * self._view.pixel_size)
         numbers = np.floor(cells.real).astype(np.int64) * 2**31 + np.floor(cells.imag).astype(np.int64)
         return inside[np.sort(np.unique(numbers, return_index=True)[1])]
 
@@ -69,7 +87,7 @@ class TownLabels:
         return backdrop.pixelColor(column, row).alpha() > 127
 
     def _size(self, index: int) -> _Size:
-        return next((size for size in _SIZES if self._towns.population[index] >= size.population), _VILLAGE)
+        return next(size for size in _SIZES if self._towns.population[index] >= size.population)
 
     def _dot_box(self, index: int) -> QRectF:
         radius = self._size(index).radius + 1
@@ -86,8 +104,7 @@ class TownLabels:
     def paint(self, painter: QPainter, theme: Theme) -> None:
         """Places the names, the largest town's first, and paints a dot for each name that found room."""
         labels, frame = self._labels, self._view.frame
-        fonts = {size: self._font(size) for size in (*_SIZES, _VILLAGE)}
-        painter.setPen(line_pen(theme.colour("paper"), width=0.8))
+        fonts = {size: self._font(size) for size in _SIZES}
         painter.setBrush(theme.colour("ink"))
         named: list[complex] = []
         for index in self._candidates:
@@ -98,11 +115,26 @@ class TownLabels:
                 self._size(index),
                 self._dot_box(index),
             )
-            if any(abs(pixel - other) < _SPACING for other in named):
+            if any(abs(pixel - other) < size.spacing for other in named):
                 continue
             if index not in self._reserved and labels.is_taken(dot):
                 continue
-            if labels.place(dot.center(), self._towns.name(index), "ink", _SIDES, font=fonts[size]):
-                labels.keep_clear(dot)
-                named.append(pixel)
-                painter.drawEllipse(QPointF(pixel.real, pixel.imag), size.radius, size.radius)
+            if not labels.place(dot.center(), self._towns.name(index), "ink", _SIDES, font=fonts[size]):
+                leader = self._place_with_leader(index, fonts[size]) if index in self._reserved else None
+                if leader is None:
+                    continue
+                painter.setPen(line_pen(theme.colour("ink"), width=0.7))
+                painter.drawLine(leader)
+            labels.keep_clear(dot)
+            named.append(pixel)
+            painter.setPen(line_pen(theme.colour("paper"), width=0.8))
+            painter.drawEllipse(dot.center(), size.radius, size.radius)
+
+    def _place_with_leader(self, index: int, font: QFont) -> QLineF | None:
+        """Places a town's name beyond the stations that crowd it, and returns the line that leads there."""
+        dot = QPointF(self._x[index], self._y[index])
+        for length, (direction, side) in product(_LEADER_LENGTHS, _LEADERS):
+            step = QPointF(direction.real, direction.imag)
+            if self._labels.place(dot + step * length, self._towns.name(index), "ink", [side], font=font):
+                return QLineF(dot, dot + step * (length + 5))  # across most of the gap before the name
+        return None

@@ -86,7 +86,7 @@ LIGHT = Theme(
     shore="#2f5f86",
     river="#1763ad",
     border="#4d4652",
-    shades=("#fef4c8", "#ffe79b", "#ffd168", "#f2b68e", "#f59b98", "#ff7caf", "#c58ccb", "#9c86e2"),
+    shades=("#e0f8da", "#d8ee99", "#f8dc60", "#f1b457", "#f89875", "#f47399", "#c27dc6", "#907eeb"),
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
 DARK = Theme(

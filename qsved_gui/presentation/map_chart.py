@@ -104,7 +104,8 @@ def map_warnings(site: Site, layers: MapLayers, extent: float) -> list[str]:
 
 def _caption(site: Site) -> str:
     inputs = caption(site, ("distance", "bearing"), with_source=True)
-    if site.position and not site.map_in_use:  # the words for the map's ground hold the position
+    # The words for the map's ground and for the rasters hold the position.
+    if site.position and not (site.map_in_use or site.follows_rasters):
         return f"{inputs}; transmitter at {format_position(site.position)}"
     return inputs
 
@@ -127,13 +128,13 @@ def _earth(plane: Plane | None, distance: float) -> tuple[Sequence[Patch], Seque
 
 
 def _terrain_edges(edges: Sequence[Complex]) -> Overlay:
-    """Draws the rings of places at which the rasters end."""
+    """Draws the rings of places at which the rasters end, and names the shading of their hills."""
     if not edges:
         return Overlay()
     lines = [shapely.LineString(as_rows(ring)) for ring in edges]
     return Overlay(
         patches=[Patch(lines, line="border", width=1.8, style="dash-dot-dot")],
-        legend=[Key("Level ground beyond", "border", "dash-dot-dot")],
+        legend=[Key("Hill shading", "muted", "tint"), Key("Level ground beyond", "border", "dash-dot-dot")],
     )
 
 

@@ -245,6 +245,12 @@ def test_towns_are_named_by_size_and_no_label_covers_another_or_a_station(positi
     assert not any(label.box.intersects(mark) for label in picture.labels if label.font for mark in marks)
 
 
+def test_the_transmitters_town_is_named_although_stations_crowd_it():
+    stations = np.outer(np.geomspace(300, 15e3, 21), 1j * np.exp(1j * np.pi / 3 * np.arange(6))).ravel()
+    marks = Markers(stations.real, stations.imag, "Station", "paper", "ring")
+    assert "Knoxville" in Picture(bare_map(project_at(KNOXVILLE), 15e3, Overlay(markers=[marks]))).towns
+
+
 def test_exports_name_the_towns_and_give_the_whole_credit_over_any_marks(tmp_path):
     corner = 60e3 - 58e3j + 1e3 * np.arange(30)
     chart = bare_map(

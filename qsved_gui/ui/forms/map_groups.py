@@ -55,7 +55,7 @@ class WithReadings(Binding):
 def position_group(document: Document) -> FormGroup:
     # The note is fixed: a click below it commits the position, and a new note would move what was clicked.
     group = FormGroup(document, "Transmitter position").add("site.latitude", "site.longitude")
-    return group.add_note(lambda _: "Type a town, or both: 46.17, -123.83")
+    return group.add_note(lambda _: "Type a town, or paste 46.17, -123.83")
 
 
 def report_group(document: Document) -> FormGroup:
