@@ -13,7 +13,7 @@ from qsved_gui.presentation.polar import ALL_ROUND, east_north
 # In degrees.
 _SPOKE_EVERY, _BEARING_OF_RING_LABELS = 30, 15
 # Where the bearings are written, in radii of the outermost ring.
-_RADIUS_OF_BEARINGS = 1.07
+_RADIUS_OF_BEARINGS = 1.09
 
 
 def paint_polar_grid(painter: QPainter, rings: Sequence[float], frame: Frame, theme: Theme) -> None:

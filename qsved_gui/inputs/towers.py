@@ -38,6 +38,8 @@ class ExtentParameter(Parameter):
     most_degrees: float
     # Whether a flag's bare number is refused, since it would as likely be meant in degrees as in metres.
     needs_unit: bool = False
+    # The unit of a bare number that is typed into an empty field.
+    first_unit: str = "m"
 
     @property
     def blank(self) -> str:
@@ -62,7 +64,7 @@ class ExtentParameter(Parameter):
         return self.check(Extent(self._number(electrical).parse(text), electrical))
 
     def entry_unit(self, shown: Any) -> str:
-        return "m" if shown is None else self._number(shown.electrical).entry_unit(shown.size)
+        return self.first_unit if shown is None else self._number(shown.electrical).entry_unit(shown.size)
 
     def format(self, value: Any) -> str:
         return "" if value is None else self._number(value.electrical).format(value.size)
@@ -145,6 +147,11 @@ class Tower(Settings):
         Flag("From the tower before", "Take the spacing and the orientation from the tower before this one."),
         False,
     )
+
+    def parameter(self, name: str) -> Parameter:
+        if name == "whole_height" and self.height.electrical:
+            return replace(self.declared(name), first_unit="°")
+        return self.declared(name)
 
     def applies(self, name: str) -> bool:
         if name in ("whole_height", "upper_loading"):

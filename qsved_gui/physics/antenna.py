@@ -50,26 +50,34 @@ def field_at_1km(moment: Any, frequency: Any) -> Any:
     return ETA0 * moment * frequency / (SPEED_OF_LIGHT * 1000.0)
 
 
-def _stretch(start: Any, end: Any, loading: Any, sine: Any) -> Any:
-    """Returns ∫ sin(end + loading − x)·cos(sine·x) dx from `start` to `end`, all angles in radians."""
-    middle, half = (start + end) / 2, (end - start) / 2
-    return half * sum(
-        np.sin(end + loading - rate * middle) * np.sinc(rate * half / np.pi) for rate in (1 - sine, 1 + sine)
-    )
+def unsectioned(frequency: ArrayLike, mast: Radiator) -> tuple[Radiator, ...]:
+    """Masts of one section, on the same foot, whose currents add up to that of `mast`.
+
+    An upper section has a sinusoid of its own, whose current meets that of the lower at the insulator. One
+    mast carries that sinusoid down to the ground, and another, as tall as the lower section, the rest there.
+    """
+    if mast.upper is None:
+        return (mast,)
+    # Δ of 47 CFR 73.160: the upper sinusoid's angle at the insulator.
+    delta = air_wavenumber(frequency) * (mast.upper.top - mast.length) + mast.upper.loading
+    whole = mast.current * np.sin(mast.loading) / np.sin(delta)
+    rest = mast.current * np.cos(mast.loading) - whole * np.cos(delta)
+    foot = mast.east, mast.north
+    return Radiator(mast.upper.top, mast.upper.loading, whole, *foot), Radiator(mast.length, 0.0, rest, *foot)
 
 
-def _strength(k0: Real, mast: Radiator, sine: Any) -> Any:
+def _strength(frequency: ArrayLike, mast: Radiator, sine: Any) -> Any:
     """Returns F = k0·∫ I(s)·cos(k0·s·u) ds over the mast, in A. `sine` is u, the sine of the elevation.
 
-    An upper section has a sinusoid of its own, whose current meets that of the lower at the insulator.
+    It is written with sinc, so that it holds at the zenith and for the shortest masts.
     """
-    lower = k0 * mast.length
-    total = _stretch(0.0, lower, mast.loading, sine)
-    if mast.upper:
-        top, loading = k0 * mast.upper.top, mast.upper.loading
-        crest = np.sin(mast.loading) / np.sin(top + loading - lower)
-        total = total + crest * _stretch(lower, top, loading, sine)
-    return mast.current * total
+    total = 0.0
+    for plain in unsectioned(frequency, mast):
+        half = air_wavenumber(frequency) * plain.length / 2
+        for rate in (1 - sine, 1 + sine):
+            middle = np.sin((2 - rate) * half + plain.loading)
+            total = total + plain.current * half * middle * np.sinc(rate * half / np.pi)
+    return total
 
 
 def moment(frequency: ArrayLike, mast: Radiator, elevation: ArrayLike = 0.0) -> Any:
@@ -77,8 +85,7 @@ def moment(frequency: ArrayLike, mast: Radiator, elevation: ArrayLike = 0.0) -> 
 
     For one section along the ground, that is ∫ I(s) ds = I·(cos B − cos(G + B))/k0, with G = k0·L.
     """
-    k0 = air_wavenumber(frequency)
-    return _strength(k0, mast, np.sin(np.radians(elevation))) / k0
+    return _strength(frequency, mast, np.sin(np.radians(elevation))) / air_wavenumber(frequency)
 
 
 def vertical_factor(frequency: ArrayLike, mast: Radiator, elevation: ArrayLike) -> Real:
@@ -131,7 +138,7 @@ def power(frequency: ArrayLike, masts: Sequence[Radiator]) -> Real:
     k0 = air_wavenumber(frequency)
     sine, sine_weights = gauss_rule(_ELEVATION_NODES)
     sine = sine.reshape(-1, *(1,) * k0.ndim)  # the nodes run along a new first axis
-    strengths = [_strength(k0, mast, sine) for mast in masts]
+    strengths = [_strength(frequency, mast, sine) for mast in masts]
     density = (1 - sine**2) * _mean_square(k0 * np.sqrt(1 - sine**2), masts, strengths)
     return ETA0 / (2 * np.pi) * np.tensordot(sine_weights, density, 1)
 

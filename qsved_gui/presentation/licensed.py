@@ -147,4 +147,4 @@ def no_near_field(site: Site) -> str:
     if not site.transmitter.is_sectionalized:
         return ""
     start = format_distance(float(far_field.clear_distance(site.transmitter.masts_at(site.frequency))))
-    return f"A sectionalized tower has no near field. The antenna is a point, which holds from {start} on."
+    return f"A sectionalized tower has no near field here. Its field holds from {start} on."

@@ -14,7 +14,7 @@ from qsved_gui.presentation.chart import Axis, Chart, Colour, Curve, Key, Marker
 ALL_ROUND = np.linspace(0.0, 360.0, 181)
 _MOST_RINGS = 5
 # The plot reaches this many times as far as the outermost ring, to leave room for the bearings' labels.
-_MARGIN = 1.14
+_MARGIN = 1.2
 
 
 def east_north(field: ArrayLike, bearing: ArrayLike) -> tuple[Real, Real]:

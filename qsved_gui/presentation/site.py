@@ -171,7 +171,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     if site.is_directional and "bearing" not in varied:
         phrases.append(f"bearing {site.bearing:g}°")
     if with_source or site.transmitter.has_masts:
-        phrases += [f"{label.lower()} {value}" for label, value in _level_and_mast(site.transmitter)]
+        phrases += [f"{label.lower()} {value}" for label, value in level_and_mast(site.transmitter)]
     if site.transmitter.has_masts and site.transmitter.towers:
         phrases.append(units.counted(len(site.transmitter.towers), "tower"))
     if name := pattern_name(site):
@@ -179,7 +179,7 @@ def caption(site: Site, varied: Collection[str] = (), *, with_source: bool = Fal
     return "; ".join(phrases + earth_words(site))
 
 
-def _level_and_mast(transmitter: Transmitter) -> list[tuple[str, str]]:
+def level_and_mast(transmitter: Transmitter) -> list[tuple[str, str]]:
     """(label, value) of the source's level where that counts, and of its single mast if it has one."""
     left_out = {"given_as", "towers", *LICENCE}
     if not transmitter.level_counts:
@@ -187,19 +187,14 @@ def _level_and_mast(transmitter: Transmitter) -> list[tuple[str, str]]:
     return listed(transmitter, [name for name in transmitter.names() if name not in left_out])
 
 
-def source_details(transmitter: Transmitter) -> list[tuple[str, str]]:
-    """(label, value) of the source's level, its mast or towers, and its pattern."""
+def source_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
+    """(label, value) of the source as it was entered: its level, its mast or towers, and its pattern."""
+    terms = listed(transmitter, ("given_as",)) if transmitter.level_counts else []
     towers = [
         (f"Tower {number}", ", ".join(f"{label.lower()} {value}" for label, value in listed(tower)))
         for number, tower in enumerate(transmitter.towers if transmitter.has_masts else (), 1)
     ]
-    return _level_and_mast(transmitter) + towers + pattern_inputs(transmitter)
-
-
-def source_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
-    """(label, value) of the source as it was entered: the terms of its level, and its `source_details`."""
-    terms = listed(transmitter, ("given_as",)) if transmitter.level_counts else []
-    return terms + source_details(transmitter)
+    return terms + level_and_mast(transmitter) + towers + pattern_inputs(transmitter)
 
 
 def differences(old: Settings, new: Settings) -> list[str]:

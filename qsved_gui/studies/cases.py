@@ -10,7 +10,7 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance, layer_variable, media, values_with
 from qsved_gui.physics import Fields, Ground, Layer, MixedPath
-from qsved_gui.physics.antenna import field_at_1km
+from qsved_gui.physics.antenna import field_at_1km, unsectioned
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import cached_property
@@ -111,19 +111,23 @@ class Cases:
 
     @cached_property
     def source(self) -> gateway.Source:
-        """The antenna, or a point in its place if only its far field is known or the site names a pattern."""
+        """The antenna, or a point in its place if the site names a standard or tabulated pattern."""
         transmitter = self.site.transmitter
         frequency, height = self.values["frequency"], self.values["source_height"]
         if transmitter.is_licensed:  # a licence is for one frequency, so it does not follow a varied one
             pattern = far_field.licensed(transmitter, self.site.frequency)
-        elif transmitter.is_sectionalized:
-            pattern = far_field.of_masts(frequency, transmitter.masts_at(frequency))
-        else:
-            length = transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0
-            masts = transmitter.masts_at(frequency)
-            return gateway.Source(frequency, transmitter.moment_at(frequency), height, length, masts)
-        moment = np.nan if pattern.problem else pattern.rms / field_at_1km(1.0, frequency)
-        return gateway.Source(frequency, moment, height, far_field=pattern)
+            moment = np.nan if pattern.problem else pattern.rms / field_at_1km(1.0, frequency)
+            return gateway.Source(frequency, moment, height, far_field=pattern)
+        return gateway.Source(
+            frequency,
+            transmitter.moment_at(frequency),
+            height,
+            transmitter.antenna_height if transmitter.given_as == "antenna" else 0.0,
+            tuple(
+                plain for mast in transmitter.masts_at(frequency) for plain in unsectioned(frequency, mast)
+            ),
+            has_near_field=not transmitter.is_sectionalized,
+        )
 
     @property
     def receivers(self) -> gateway.Receivers:

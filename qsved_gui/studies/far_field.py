@@ -1,7 +1,4 @@
-"""Sources that are known only by their far field, and so count as a point with a strength for each direction.
-
-They are a standard pattern, a tabulated one, and an array with a sectionalized tower.
-"""
+"""A standard or tabulated pattern as a source: a point with a strength for each direction."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -27,15 +24,12 @@ _CHECKED_BEARINGS = np.arange(0.0, 360.0, 0.25)
 class FarField(NamedTuple):
     """A point source's field by direction."""
 
-    # From a bearing and an elevation in degrees to the unattenuated field at 1 km in V/m. It is complex
-    # where the phase is known.
-    towards: Callable[[ArrayLike, ArrayLike], Any]
+    # From a bearing and an elevation in degrees to the unattenuated field at 1 km in V/m.
+    towards: Callable[[ArrayLike, ArrayLike], Real]
     # The field at 1 km by which the pattern's size is stated: the rms of the theoretical or tabulated one.
-    rms: Any
+    rms: float
     # Those that the pattern is computed from. Their near field is not used.
     masts: Sequence[Radiator] = ()
-    # In m: where the far field starts. A licensed pattern is by definition that of a point, and has 0.
-    nearest: Any = 0.0
     # Why there is no such pattern, as a clause; else empty.
     problem: str = ""
 
@@ -45,16 +39,6 @@ def clear_distance(masts: Sequence[Radiator]) -> Any:
     heights = [CLEAR_HEIGHTS * mast.top for mast in masts]
     spacings = [_CLEAR_SPACINGS * np.hypot(a.east - b.east, a.north - b.north) for a in masts for b in masts]
     return reduce(np.maximum, heights + spacings, 0.0)
-
-
-def of_masts(frequency: Any, masts: Sequence[Radiator]) -> FarField:
-    """The theoretical far field of masts, at a frequency in Hz or an array of them."""
-
-    def towards(bearing: ArrayLike, elevation: ArrayLike) -> Any:
-        return field_at_1km(antenna.pattern(frequency, masts, bearing, elevation), frequency)
-
-    rms = field_at_1km(antenna.rms_moment(frequency, masts), frequency)
-    return FarField(towards, rms, masts, clear_distance(masts))
 
 
 def standard_pattern(transmitter: Transmitter, frequency: float) -> StandardPattern:

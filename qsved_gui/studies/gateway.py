@@ -20,7 +20,7 @@ from qsved_gui.physics.antenna import Radiator
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
-from qsved_gui.physics.earth.media import ground_rows
+from qsved_gui.physics.earth.media import ground_rows, relative
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import medium_at
 from qsved_gui.studies.far_field import CLEAR_HEIGHTS, FarField, clear_distance
@@ -55,6 +55,8 @@ class Source(NamedTuple):
     masts: tuple[Radiator, ...] = ()
     # In place of masts: a dipole with another strength on each bearing. `moment` is then the pattern's rms.
     far_field: FarField | None = None
+    # False with a sectionalized tower, whose currents are a convention that holds for the far field only.
+    has_near_field: bool = True
 
 
 class Earth(NamedTuple):
@@ -158,7 +160,8 @@ def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mas
     one_curve = np.zeros(distance.size, np.intp)
     components, doubt = interpolate(solve, one_curve, distance, carrier, Rule(_MAP_TOLERANCE), kinks=kinks)
     e_rho, e_z, h_phi = components.reshape(3, *shape)
-    error = _relative(doubt, components).reshape(shape)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        error = relative(components, doubt).reshape(shape)
     return Fields(e_rho, e_z, h_phi, error, error <= _MAP_CONVERGED_BELOW)
 
 
@@ -190,7 +193,8 @@ def _sum_of_masts(
             total = total + components
             doubt = doubt + np.abs(components) * field.error[number]
             converged = converged & field.converged[number]
-    return Fields(total[0], total[1], total[2], _relative(doubt, total), converged)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return Fields(total[0], total[1], total[2], relative(total, doubt), converged)
 
 
 def _by_build(masts: tuple[Radiator, ...]) -> list[list[Radiator]]:
@@ -211,18 +215,12 @@ def _seen_from(mast: Radiator, receivers: Receivers) -> tuple[Real, Real]:
     return distance, along / distance
 
 
-def _relative(doubt: Real, components: Complex) -> Real:
-    """The largest relative error among the components on the first axis. `doubt` is the absolute error."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.where(doubt == 0, 0.0, doubt / np.abs(components)).max(axis=0)
-
-
 def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
     """The fields for a map: on one frequency and earth, at a column of bearings and a row of distances.
 
     They have a row for each bearing, or no such axis if the source is the same all round, and are NaN beyond
     the `farthest` distance. The field of an array's towers is interpolated along distance, and `error`
-    includes what that costs. A point with a pattern is drawn as one at every distance.
+    includes what that costs. A map leaves no hole within the `nearest` distance.
     """
     if source.far_field:
         return _within_reach(source, earth, receivers, _point_with_pattern)
@@ -298,7 +296,7 @@ def require_source(source: Source) -> None:
 def fields_within_reach(source: Source, earth: Earth, receivers: Receivers, model: str = "exact") -> Fields:
     """Like `fields_at`, but gives NaN nearer than `nearest` and beyond `farthest`."""
     field = _within_reach(source, earth, receivers, partial(fields_at, model=model))
-    return _without(field, np.less(receivers.distance, nearest(source))) if source.far_field else field
+    return field if source.has_near_field else _without(field, np.less(receivers.distance, nearest(source)))
 
 
 def _without(field: Fields, unknown: Mask) -> Fields:
@@ -329,8 +327,8 @@ def _within_reach(
 
 
 def nearest(source: Source) -> Any:
-    """The least distance in m that can be computed. Only a sectionalized tower has one above 0."""
-    return source.far_field.nearest if source.far_field else 0.0
+    """The least distance in m that can be computed: where the far field starts, if there is no other."""
+    return 0.0 if source.has_near_field else clear_distance(source.masts)
 
 
 def farthest(source: Source, earth: Earth, receivers: Receivers) -> Real:
@@ -383,7 +381,7 @@ def far_zone(source: Source) -> float:
 
     The rule's one wavelength is not applied.
     """
-    return float(max(clearance(source), clear_distance(source.masts), nearest(source)))
+    return float(max(clearance(source), clear_distance(source.masts)))
 
 
 def excess_length(source: Source) -> float:

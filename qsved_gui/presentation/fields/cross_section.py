@@ -168,7 +168,7 @@ def _sentences(grid: CrossSectionGrid, key: str, values: Real, *, flow: bool) ->
         )
     if flow:
         sentences.append("Arrows show the direction of the power flow, stretched like the axes.")
-    if grid.cases.site.path.terrain:
+    if grid.cases.site.path.has_terrain:
         sentences.append("Heights and depths are from the local surface.")
     return sentences
 

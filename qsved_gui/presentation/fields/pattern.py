@@ -18,8 +18,8 @@ from qsved_gui.presentation.licensed import (
     table_warnings,
 )
 from qsved_gui.presentation.polar import east_north, polar_chart, rms_circle
-from qsved_gui.presentation.request import Call, Headline, Listing, Presentation, Request
-from qsved_gui.presentation.site import CONVENTION, model_columns, source_details
+from qsved_gui.presentation.request import Call, Headline, Listing, Presentation, Request, headline_text
+from qsved_gui.presentation.site import CONVENTION, level_and_mast, listed, model_columns
 from qsved_gui.studies.fields.pattern import BEARINGS, Extreme, Pattern, run_pattern
 from qsved_gui.studies.project import Project
 
@@ -27,6 +27,8 @@ from qsved_gui.studies.project import Project
 _LISTED_EVERY = 5
 # A share of the rms. A weaker field is a null, and a pattern that varies by less is round.
 _NEGLIGIBLE = 1e-4
+# The source's inputs that get a line each in the caption.
+_LISTS = ("towers", "augmentations", "pattern_table")
 # By kind of pattern.
 _COLOURS = {"theoretical": 0, "standard": 1, "augmented": 2, "tabulated": 2}
 
@@ -89,7 +91,7 @@ def _label(pattern: Pattern, kind: str) -> str:
 
 
 def _chart(pattern: Pattern) -> Chart:
-    site, rms = pattern.site, pattern.cuts[pattern.in_use].rms
+    rms = pattern.cuts[pattern.in_use].rms
     curves: list[Curve] = []
     legend: list[Key] = []
     for kind, cut in reversed(pattern.cuts.items()):  # so that no dashed line is covered
@@ -108,12 +110,23 @@ def _chart(pattern: Pattern) -> Chart:
         [rms_circle(rms, "muted"), *curves],
         markers,
         legend + [Key(marks.label, marks.colour, marks.shape) for marks in markers],
-        caption=[
-            f"f = {format_variable('frequency', site.frequency)}"
-            + (f"; elevation {pattern.elevation:g}°" if pattern.elevation else ""),
-            *(f"{label}: {value}" for label, value in source_details(site.transmitter)),
-        ],
+        _caption(pattern),
     )
+
+
+def _caption(pattern: Pattern) -> list[str]:
+    """The inputs and the headlines. Towers and augmentations are written as flags take them, to save room."""
+    transmitter = pattern.site.transmitter
+    phrases = [f"f = {format_variable('frequency', pattern.site.frequency)}"]
+    if pattern.elevation:
+        phrases.append(f"elevation {pattern.elevation:g}°")
+    phrases += [f"{label.lower()} {value}" for label, value in level_and_mast(transmitter)]
+    lists = listed(transmitter, [name for name in _LISTS if getattr(transmitter, name)])
+    return [
+        "; ".join(phrases),
+        *(f"{label}: {value}" for label, value in lists),
+        "; ".join(map(headline_text, _headlines(pattern))),
+    ]
 
 
 def _listing(pattern: Pattern) -> Listing:

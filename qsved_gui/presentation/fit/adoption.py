@@ -1,16 +1,20 @@
-"""What a site becomes when it adopts a fit's ground and source, and that change in words."""
+"""What a site becomes when it adopts a fit's ground, source or pattern, and that change in words."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from qsved_gui import units
 from qsved_gui.inputs.earth import PathSection
+from qsved_gui.inputs.patterns import PatternTable
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
 from qsved_gui.studies.fit.group import GroupFit
+from qsved_gui.studies.fit.model import Emission
 from qsved_gui.studies.fit.study import FitResult
 
 
@@ -42,6 +46,28 @@ def adoption(site: Site, result: FitResult, group: GroupFit) -> Adoption:
     with_ground = with_ground.changed(conductivity=_rounded(with_ground.conductivity))
     ground = Change(with_ground, _ground_phrases(site, with_ground))
     return Adoption(ground, _with_source(with_ground, result, group), doubts)
+
+
+def pattern_adoption(site: Site, result: FitResult, emission: Emission) -> Change:
+    """The site with one of `result.patterns` as the table that its contours rest on, at that frequency.
+
+    Raises InputError if the radials do not make a pattern.
+    """
+    model = result.model
+    pattern = result.patterns[emission]
+    for radial, field in zip(pattern.radials, pattern.fields, strict=True):
+        if not field.determined:
+            raise InputError(f"the readings of {radial[:40]} do not pin its field at 1 km down")
+    # Radials on one bearing give their mean.
+    bearings, place = np.unique(pattern.bearings.round(1) % 360, return_inverse=True)
+    fields = np.bincount(place, [field.value for field in pattern.fields]) / np.bincount(place)
+    origin = f"the proof {result.readings.source[:200]}".strip() + for_emission(model, emission)
+    table = PatternTable(tuple(bearings.tolist()), tuple(map(_rounded, fields)), origin=origin)
+    transmitter = site.transmitter.changed(array_pattern="table", pattern_table=table)
+    phrases = [f"contours now rest on the fields of {len(bearings)} radials{for_emission(model, emission)}"]
+    if emission.frequency != site.frequency:
+        phrases.append(f"frequency {hertz(site.frequency)} → {hertz(emission.frequency)}")
+    return Change(site.changed(frequency=emission.frequency, transmitter=transmitter), phrases)
 
 
 def _rounded(value: float) -> float:

@@ -187,6 +187,8 @@ def _solve(cases: Cases) -> Job[Fields]:
 
 def run_cross_section(site: Site, settings: CrossSectionSettings) -> Job[CrossSectionGrid]:
     """Solves `site` on the picture's grid, and first on coarse ones, which it offers as previews."""
+    if site.transmitter.is_sectionalized:
+        raise InputError("a sectionalized tower has no near field here, and so no cross-section")
     distances, levels = _edges(site, settings)
     Cases(site, {"distance": distances[1]}).require_reach()
     probes = _probe(site, distances[1], levels)

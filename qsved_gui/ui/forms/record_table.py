@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from qsved_gui.inputs.parameters import Flag
 from qsved_gui.inputs.settings import Settings, naming
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.forms.editors import CellEntry, ModelIndex, problem_label, tool_button
@@ -62,15 +63,25 @@ class _Model(QAbstractTableModel):
         return 0 if parent.isValid() else len(self._columns)
 
     def flags(self, index: ModelIndex) -> Qt.ItemFlag:
-        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+        how = Qt.ItemFlag.ItemIsUserCheckable if self._is_box(index) else Qt.ItemFlag.ItemIsEditable
+        return super().flags(index) | how
+
+    def _is_box(self, index: ModelIndex) -> bool:
+        """Whether a cell holds a choice of yes or no, and so is a check box."""
+        name = list(self._columns)[index.column()]
+        return index.isValid() and isinstance(self.records[index.row()].declared(name), Flag)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if role != _Role.DisplayRole:
+            return None
         across = orientation == Qt.Orientation.Horizontal
-        return list(self._columns.values())[section] if across and role == _Role.DisplayRole else None
+        return list(self._columns.values())[section] if across else str(section + 1)
 
     def data(self, index: ModelIndex, role: int = _Role.DisplayRole) -> Any:
         record, name = self.records[index.row()], list(self._columns)[index.column()]
-        if role in (_Role.DisplayRole, _Role.EditRole):
+        if role == _Role.CheckStateRole and self._is_box(index):
+            return Qt.CheckState.Checked if getattr(record, name) else Qt.CheckState.Unchecked
+        if role in (_Role.DisplayRole, _Role.EditRole) and not self._is_box(index):
             return record.parameter(name).typed(getattr(record, name))
         if role == _PLACEHOLDER:
             return record.parameter(name).placeholder(getattr(record, name))
@@ -81,6 +92,11 @@ class _Model(QAbstractTableModel):
             return False
         records, name = list(self.records), list(self._columns)[index.column()]
         parameter = records[index.row()].parameter(name)
+        if role == _Role.CheckStateRole:
+            records[index.row()] = records[index.row()].changed(
+                **{name: not getattr(records[index.row()], name)}
+            )
+            return self.store(records, parameter.label)
         try:
             with naming(parameter.label):
                 value = parameter.parse_entry(text, getattr(records[index.row()], name))
@@ -132,10 +148,13 @@ class _View(QTableView):
 class RecordTable(QWidget):
     """An editable table of the list of settings at `path`, with buttons under it.
 
-    `columns` gives the title of each field that is shown. `add` is the owner's button for a new row.
+    `columns` gives the title of each field that is shown. `add` is the owner's button for a new row. Without
+    it there are no buttons, and the rows are numbered: the table then holds further columns of another.
     """
 
-    def __init__(self, document: Document, path: str, columns: Mapping[str, str], add: QWidget) -> None:
+    def __init__(
+        self, document: Document, path: str, columns: Mapping[str, str], add: QWidget | None
+    ) -> None:
         super().__init__()
         self._model = _Model(document, path, columns, self)
         self.view = _View(wordWrap=False)
@@ -146,7 +165,7 @@ class RecordTable(QWidget):
         self.view.setTabKeyNavigation(False)
         self.view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.view.verticalHeader().hide()
+        self.view.verticalHeader().setVisible(add is None)
         self.view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.view.horizontalHeader().setHighlightSections(False)
@@ -155,15 +174,19 @@ class RecordTable(QWidget):
         self.problem = problem_label()
         self.buttons = QHBoxLayout()
         self.buttons.setAlignment(Qt.AlignmentFlag.AlignLeft)
-        for button in (add, self.remove):
-            self.buttons.addWidget(button)
+        # These are hidden while there are no rows.
+        self._for_rows: list[QWidget] = [self.view]
+        if add is not None:
+            self.buttons.addWidget(add)
+            self.buttons.addWidget(self.remove)
+            self._for_rows.append(self.remove)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(3)
         layout.addWidget(self.view)
         layout.addWidget(self.problem)
         layout.addLayout(self.buttons)
-        self._model.refused.connect(self._complain)
+        self._model.refused.connect(self.complain)
         document.replaced.connect(self._start_afresh)
         document.changed.connect(self._refresh)
         self._refresh()
@@ -174,12 +197,12 @@ class RecordTable(QWidget):
     def _start_afresh(self) -> None:
         """Takes the rows of another project, which are not new rows to scroll to."""
         self._model.refresh()
-        self._complain("")
+        self.complain("")
 
     def _refresh(self) -> None:
         before = self._model.records
         self._model.refresh()
-        for widget in (self.view, self.remove):
+        for widget in self._for_rows:
             widget.setVisible(bool(self._model.records))
         self.view.setFixedHeight(self.view.sizeHint().height())
         if len(self._model.records) > len(before) and self.window() is not self:
@@ -193,7 +216,8 @@ class RecordTable(QWidget):
         self.view.scrollTo(self._model.index(row, 0))
         bring_into_view(self)
 
-    def _complain(self, problem: str) -> None:
+    def complain(self, problem: str) -> None:
+        """Shows `problem` under the rows, or takes the last one away if it is empty."""
         self.problem.setText(problem)
         self.problem.setVisible(bool(problem))
 

@@ -7,9 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
 from qsved_gui.inputs.site import Site
-from qsved_gui.presentation.fit.adoption import Adoption
+from qsved_gui.physics.errors import InputError
+from qsved_gui.presentation.fit.adoption import Adoption, pattern_adoption
+from qsved_gui.presentation.fit.estimates import emission_name
+from qsved_gui.studies.fit.model import Emission
+from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.tabs.page import Page
+
+_MOST_PATTERNS_OFFERED = 6
 
 
 def offer_adoption(page: Page, adoption: Adoption) -> None:
@@ -46,6 +52,30 @@ def offer_adoption(page: Page, adoption: Adoption) -> None:
     if doubts:
         box.setDefaultButton(messages.Button.Cancel)
     box.open()
+
+
+def offer_pattern(page: Page, result: FitResult) -> None:
+    """Takes the radials' fields into the project as a tabulated pattern. Of several, it asks which."""
+    if len(result.patterns) == 1:
+        _adopt_pattern(page, result, *result.patterns)
+        return
+    question = "Which pattern should the contours rest on?"
+    box = messages.message_box(page, QMessageBox.Icon.Question, question, messages.Button.Cancel)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for emission in sorted(result.patterns, key=result.model.precedence)[:_MOST_PATTERNS_OFFERED]:
+        name = emission_name(result.model, emission).replace("&", "&&")
+        button = box.addButton(name, QMessageBox.ButtonRole.AcceptRole)
+        button.clicked.connect(lambda _=False, emission=emission: _adopt_pattern(page, result, emission))
+    box.open()
+
+
+def _adopt_pattern(page: Page, result: FitResult, emission: Emission) -> None:
+    try:
+        site, phrases = pattern_adoption(page.document.project.site, result, emission)
+    except InputError as error:
+        messages.tell(page, f"This pattern cannot be adopted: {error}.")
+    else:
+        _adopt(page, site, "pattern", phrases, source_was_declined=False)
 
 
 def _listed(phrases: Sequence[str]) -> str:

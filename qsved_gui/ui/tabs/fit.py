@@ -24,7 +24,7 @@ from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.map_groups import position_group, report_group
 from qsved_gui.ui.state.document import Document
-from qsved_gui.ui.tabs.adopting import offer_adoption
+from qsved_gui.ui.tabs.adopting import offer_adoption, offer_pattern
 from qsved_gui.ui.tabs.boundaries import BOUNDARY_HELP, BoundaryEditor, DrawnFit, SectionsChoice
 from qsved_gui.ui.tabs.page import Page
 
@@ -116,10 +116,17 @@ class FitTab(Page):
             "Adopt ground", "Use the fitted ground, and the source if you like, in the other tabs"
         )
         self._adopt_button.clicked.connect(self._offer_adoption)
+        self._pattern_button = tool_button(
+            "Adopt pattern", "Rest the contours on the fields of these radials"
+        )
+        self._pattern_button.clicked.connect(self._offer_pattern)
         self._include_button = tool_button("Include all", "Take every excluded reading back into the fit")
         self._include_button.clicked.connect(self._include_all)
         self._report_button = self.add_export("Report…", "report", "Save the fit as a PDF report")
-        self.options.add_widgets(self._adopt_button, self._include_button, self._report_button)
+        self.options.add_widgets(
+            self._adopt_button, self._pattern_button, self._include_button, self._report_button
+        )
+        self.show_only_in(_PATTERN_VIEW, self._pattern_button)
         self.finish_options()
 
     def _import_button(self, text: str, tip: str, importer_method: str) -> QWidget:
@@ -186,6 +193,7 @@ class FitTab(Page):
         super().present(presentation)
         result = presentation.result if presentation else None
         self._adopt_button.setEnabled(isinstance(result, FitResult))
+        self._pattern_button.setEnabled(isinstance(result, FitResult) and bool(result.patterns))
         self._report_button.setEnabled(result is not None)
         if isinstance(result, FitResult):
             self._offer_choices(result)
@@ -195,6 +203,7 @@ class FitTab(Page):
         self._preview_delay.stop()
         super().mark_outdated(text)
         self._adopt_button.setEnabled(False)
+        self._pattern_button.setEnabled(False)
 
     def _offer_choices(self, result: FitResult | None) -> None:
         """Fills the list of what can be shown: all readings, each radial and the pattern."""
@@ -283,9 +292,17 @@ class FitTab(Page):
     def _include_all(self) -> None:
         self.document.edit({"fit.excluded": ()}, "Include all readings")
 
-    def _offer_adoption(self) -> None:
-        """Offers to adopt the fit that is shown, provided that it is of the present settings."""
+    def _present_fit(self) -> FitResult | None:
+        """The fit that is shown, provided that it is finished and of the present settings."""
         result, project = self._shown_fit(), self.document.project
-        present_inputs = fit_request(project.site, project.fit).study.arguments
-        if isinstance(result, FitResult) and (result.site, result.settings) == present_inputs:
-            offer_adoption(self, adoption(project.site, result, group_named(result, self._chosen)))
+        inputs = fit_request(project.site, project.fit).study.arguments
+        return result if isinstance(result, FitResult) and (result.site, result.settings) == inputs else None
+
+    def _offer_adoption(self) -> None:
+        if result := self._present_fit():
+            site = self.document.project.site
+            offer_adoption(self, adoption(site, result, group_named(result, self._chosen)))
+
+    def _offer_pattern(self) -> None:
+        if (result := self._present_fit()) and result.patterns:
+            offer_pattern(self, result)

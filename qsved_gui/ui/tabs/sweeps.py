@@ -114,12 +114,14 @@ class FieldsTab(Page):
             self.options.add(LayeredOnly("comparison.formula_ground")),
         )
         self.show_only_in("section", *map(self.options.add, ("section.quantity", "section.flow")))
+        self.show_only_in("pattern", self.options.add("pattern.elevation"))
         self.finish_options()
         document.changed.connect(self._offer_pattern)
         self._offer_pattern()
 
     def _offer_pattern(self) -> None:
-        self.offer_view("pattern", self.document.project.site.transmitter.is_array)
+        transmitter = self.document.project.site.transmitter
+        self.offer_view("pattern", transmitter.is_array or transmitter.is_licensed)
 
     def form_groups(self) -> Sequence[QWidget]:
         if self.view not in self._groups:
