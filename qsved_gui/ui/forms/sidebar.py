@@ -22,6 +22,7 @@ from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.form_group import FormGroup, Note
 from qsved_gui.ui.forms.ground_sketch import GroundSketch
 from qsved_gui.ui.forms.layer_table import LayerTable
+from qsved_gui.ui.forms.pattern_inputs import AUGMENTATIONS_PATH, AugmentationTable, PatternChoice
 from qsved_gui.ui.forms.pointer import SteadyForm, finish_layouts
 from qsved_gui.ui.forms.relevance import unused_inputs
 from qsved_gui.ui.forms.tower_table import TowerTable
@@ -35,6 +36,7 @@ _SOURCE_FIELDS = (
     "base_current",
     "power",
     "field_at_1km",
+    "nominal_power",
     "mast_height",
     "top_loading",
     "mast_loading",
@@ -44,7 +46,7 @@ _SOURCE_FIELDS = (
 def _source_problem(project: Project) -> str:
     """Why the source cannot be computed, or is doubtful as a point; empty if all is well."""
     cases = Cases(project.site)
-    if project.site.transmitter.has_masts and cases.farthest < 0:
+    if project.site.transmitter.has_masts and cases.farthest < 0 and not cases.too_near:
         return explain(InputError(cases.why_no_farther))
     return length_warning(project.site)
 
@@ -118,6 +120,8 @@ def _source_group(document: Document, unused: Collection[str]) -> FormGroup:
         )
         .add(*(f"site.transmitter.{name}" for name in _SOURCE_FIELDS), sliders=True)
         .add_widget(towers)
+        .add(PatternChoice())
+        .add_widget(AugmentationTable(document))
         .add_note(
             partial(_equivalents, unused),
             "The same source in other terms, at the frequency above and over perfect ground.",
@@ -143,6 +147,7 @@ class Sidebar(SteadyForm):
         document.changed.connect(self._find_unused)
         document.replaced.connect(self.let_go)
         self._ground, self._source = _ground_group(document), _source_group(document, self._unused)
+        self.towers = self._source.findChildren(TowerTable)[0]
         self._groups: Sequence[QWidget] = ()
         self.column.addStretch()
         self.show_groups(())
@@ -168,7 +173,8 @@ class Sidebar(SteadyForm):
             field.refresh()
         for note in self._source.findChildren(Note):
             note.refresh()
-        self._source.findChildren(TowerTable)[0].offer("site.transmitter.towers" not in self._unused)
+        self.towers.offer("site.transmitter.towers" not in self._unused)
+        self._source.findChildren(AugmentationTable)[0].offer(AUGMENTATIONS_PATH not in self._unused)
 
     def show_groups(self, groups: Sequence[QWidget], leading: Sequence[QWidget] = ()) -> None:
         """Shows a tab's `groups` under the site's, and its `leading` ones above them.

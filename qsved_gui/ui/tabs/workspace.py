@@ -17,6 +17,7 @@ from qsved_gui.ui.tabs.page import Page
 from qsved_gui.ui.tabs.sweeps import AccuracyTab, FieldsTab, sweep_group
 
 if TYPE_CHECKING:
+    from qsved_gui.ui.dialogs.pattern_table import PatternImport
     from qsved_gui.ui.state.streets import Streets
     from qsved_gui.ui.tabs.map_page import MapPage
 
@@ -66,6 +67,7 @@ class Workspace(QTabWidget):
         self.computation.failed.connect(self._show_failure)
         self._at_rest.connect(self._caught_up, Qt.ConnectionType.QueuedConnection)
         self.currentChanged.connect(self.enter)
+        sidebar.towers.pattern_table_wanted.connect(lambda: self._pattern_import.choose_file())
         document.changed.connect(self.refresh)
         document.replaced.connect(self._clear)
 
@@ -147,6 +149,12 @@ class Workspace(QTabWidget):
         from qsved_gui.ui.forms.path_editor import earth_groups
 
         return earth_groups(self._document, self._edit_terrain)
+
+    @cached_property
+    def _pattern_import(self) -> "PatternImport":
+        from qsved_gui.ui.dialogs.pattern_table import PatternImport
+
+        return PatternImport(self._document, self._sidebar.towers, self.window())
 
     def _edit_terrain(self) -> None:
         from qsved_gui.ui.dialogs.terrain import TerrainDialog
