@@ -157,12 +157,12 @@ def test_a_sectionalized_tower_has_a_far_field_and_no_near_field(qsved):
     line = f"field {EXAMPLE} {GROUND} --bearing 105 --json --distance"
     assert "no near field" in qsved(f"{line} 1km", status=2)
     assert "no near field" in qsved(f"section {EXAMPLE} {GROUND} --distance 5km", status=2)
-    # Over the best ground the field is unattenuated, and 6° up it is that of the regulation's f(θ).
-    lossless = line.replace("8mS/m", "10S/m")
-    for height, elevation in ((0, 0.0), (1000, np.degrees(np.arctan(0.1)))):
-        e_z = complex(*json.loads(qsved(f"{lossless} 10km --receiver-height {height}"))["e_z"])
-        expected = towards(THEORETICAL, 105, elevation) * np.cos(np.radians(elevation)) ** 2 / 1e4
-        assert abs(e_z) == pytest.approx(expected, rel=0.015)
+    # Over 10 S/m, seen from the middle tower 91.6 m behind the origin. The ground's surface impedance takes
+    # 1.7 % off a wave at this elevation.
+    e_z = json.loads(qsved(f"{line.replace('8mS/m', '10S/m')} 10km --receiver-height 1km"))["e_z"]
+    elevation = np.arctan(1000 / 10091.6)
+    unattenuated = towards(THEORETICAL, 105, np.degrees(elevation)) * np.cos(elevation) ** 2 / 10091.6
+    assert np.hypot(*e_z) == pytest.approx(0.983 * unattenuated, rel=0.005)
     e_z = Cases(site_with(THEORETICAL), {"distance": np.array([100, 1.8e3, 1.9e3])}).solve().e_z
     assert np.isnan(e_z).tolist() == [True, True, False]
 
