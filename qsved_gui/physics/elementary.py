@@ -17,20 +17,28 @@ def _leave_to_numpy(z: Complex) -> bool:
 
 
 def _join(real: Real, imag: Real) -> Complex:
-    result = np.empty(real.shape, dtype=complex)
+    result = np.empty(real.shape, dtype=np.result_type(real, 1j))
     result.real = real
     result.imag = imag
     return result
 
 
 def exp(z: Complex) -> Complex:
-    """Returns exp(z), with the sine and the cosine from the tangent of the half angle."""
-    if _leave_to_numpy(z):
-        return np.exp(z)
-    tangent = np.tan(0.5 * z.imag)
+    """Returns exp(z)."""
+    return np.exp(z) if _leave_to_numpy(z) else polar(np.exp(z.real.copy()), z.imag)
+
+
+def polar(size: Real | float, angle: Real) -> Complex:
+    """Returns size·exp(j·angle), in the precision of `angle`.
+
+    NumPy does vectorise the sine and the cosine of single floats. For doubles they come from the tangent of
+    the half angle.
+    """
+    if angle.dtype == np.float32:
+        return _join(np.cos(angle) * size, np.sin(angle) * size)
+    tangent = np.tan(0.5 * angle)
     square = tangent * tangent
-    scale = np.exp(z.real.copy())
-    scale /= 1 + square
+    scale = size / (1 + square)
     tangent += tangent
     return _join((1 - square) * scale, tangent * scale)
 

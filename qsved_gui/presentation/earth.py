@@ -11,14 +11,17 @@ from qsved_gui.inputs.ground import describe_medium
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Complex, Real
+from qsved_gui.physics.earth.steepness import DOUBTFUL_DB
 from qsved_gui.presentation.chart import Key, Rule
 from qsved_gui.presentation.request import grave, minor
-from qsved_gui.studies import gateway, sky_wave
+from qsved_gui.studies import hills, sky_wave
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.hills import SteepPlaces
 from qsved_gui.studies.routes import Route, grounds_on, route_of, stated_terrain, voids_on_land
 from qsved_gui.units import counted
 
 BOUNDARY = Key("Change of ground", "muted", "long-dash")
+IN_DOUBT = f"There the field may be off by {DOUBTFUL_DB:g} dB or more."
 # More lines than this would hide the curves.
 _MOST_BOUNDARIES = 40
 _MOST_NAMED_SECTIONS = 3
@@ -198,10 +201,13 @@ def sky_wave_warning(distance: float, frequency: float, *, onwards: bool = True)
     return f"{place}, the sky wave, which is left out, may come within 10 dB of the ground wave {when}."
 
 
-def terrain_warnings(site: Site, farthest: float, bearings: Iterable[float] | None = None) -> list[str]:
+def terrain_warnings(
+    site: Site, farthest: float, bearings: Iterable[float] | None = None, steep: SteepPlaces | None = None
+) -> list[str]:
     """Says if the terrain out to `farthest` m is left out, too steep, not known, or levelled over water.
 
-    That is judged on `bearings`, in degrees, or else on the site's.
+    That is judged on `bearings`, in degrees, or else on the site's. Where only some places on them have
+    results, `steep` has those that are in doubt.
     """
     path = site.path
     if not path.has_terrain:
@@ -211,15 +217,8 @@ def terrain_warnings(site: Site, farthest: float, bearings: Iterable[float] | No
         return [f"The terrain is left out: the method “{method}” treats the ground as level."]
     bearings = [site.bearing] if bearings is None else sorted(set(bearings))
     routes = {bearing: route_of(site, bearing, farthest) for bearing in bearings}
-    cases = Cases(site)
-    steep = sorted(
-        {
-            stretch
-            for route in set(routes.values())
-            for stretch in gateway.steep_terrain(cases.earth_along(route), farthest)
-        }
-    )
-    warnings = [_steepness_warning(steep)] if steep else []
+    steep = steep or hills.steep_places_within(site, set(routes.values()), farthest)
+    warnings = [_steepness_warning(steep)] if steep.starts else []
     if site.follows_rasters:
         warnings += filter(None, _raster_warnings(site, routes, farthest))
     if any(_is_levelled(stated_terrain(site, bearing), route, farthest) for bearing, route in routes.items()):
@@ -273,14 +272,12 @@ def _raster_warnings(site: Site, routes: Mapping[float, Route], farthest: float)
         )
 
 
-def _steepness_warning(stretches: list[tuple[float, float, float]]) -> str:
-    """Words the steep stretches, nearest first. Each has its start and end in m, and its top slope."""
-    starts, _, slopes = zip(*stretches, strict=True)
-    others = len(set(starts)) - 1
+def _steepness_warning(steep: SteepPlaces) -> str:
+    others = len(steep.starts) - 1
     more = f" and in {counted(others, 'more place')}" if others else ""
     return (
-        f"The terrain is too steep for the method at {format_distance(starts[0])}{more}, with slopes of up "
-        f"to {100 * max(slopes):.0f} %. From there on the field is only an estimate."
+        f"The terrain is too steep for the method at {format_distance(steep.starts[0])}{more}, with slopes "
+        f"of up to {100 * steep.slope:.0f} %. {IN_DOUBT}"
     )
 
 
@@ -296,4 +293,5 @@ def field_warnings(cases: Cases, e_z: Complex, meter: str | None = "e_z") -> lis
     if meter and (sky := cases.sky_wave_may_matter(e_z, meter)).any():
         highest = float(np.broadcast_to(cases.values["frequency"], cases.shape)[sky].max())
         warnings.append(sky_wave_warning(float(distance[sky].min()), highest, onwards=bool(np.ptp(distance))))
-    return [*filter(None, warnings), *terrain_warnings(cases.site, float(distance.max()))]
+    steep = hills.steep_places(cases.site, cases.bearing, distance, cases.values["frequency"])
+    return [*filter(None, warnings), *terrain_warnings(cases.site, float(distance.max()), steep=steep)]

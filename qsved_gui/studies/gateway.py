@@ -5,6 +5,7 @@ other.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial, reduce
 from itertools import chain
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
 from qsved_gui.physics.antenna import Radiator
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
-from qsved_gui.physics.earth import max_distance, reach_cause, steep_stretches
+from qsved_gui.physics.earth import max_distance, reach_cause
 from qsved_gui.physics.earth.media import ground_rows, relative
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import medium_at
@@ -102,7 +103,7 @@ def fields_at(source: Source, earth: Earth, receivers: Receivers, model: str = "
             earth.radius,
             receivers.depth,
         )
-    return _sum_of_masts(source, earth, receivers, _mast_radial)
+    return _array_fields(source, earth, receivers, _mast_radial)
 
 
 def _point_with_pattern(source: Source, earth: Earth, receivers: Receivers) -> Fields:
@@ -163,6 +164,34 @@ def _interpolated_radial(source: Source, earth: Earth, receivers: Receivers, mas
     with np.errstate(invalid="ignore", divide="ignore"):
         error = relative(components, doubt).reshape(shape)
     return Fields(e_rho, e_z, h_phi, error, error <= _MAP_CONVERGED_BELOW)
+
+
+def _array_fields(
+    source: Source,
+    earth: Earth,
+    receivers: Receivers,
+    radial: Callable[[Source, Earth, Receivers, Radiator], Fields],
+) -> Fields:
+    """The sum of the masts' fields, changed by the terrain as that of the `leading_mast` at the origin is.
+
+    All towers reach a receiver over the same hills. At each tower's own distance along the profile the
+    receiver would stand on other ground, which would fill the nulls.
+    """
+    path, mast = earth.ground, leading_mast(source)
+    if not (mast and isinstance(path, MixedPath) and path.terrain and depends_on_bearing(source)):
+        return _sum_of_masts(source, earth, receivers, radial)
+    smooth = earth._replace(ground=replace(path, terrain=None))
+    field = _sum_of_masts(source, smooth, receivers, radial)
+    off_the_mast = receivers._replace(distance=np.maximum(receivers.distance, limits.DISTANCE[0]))
+    hilly, level = (_mast_radial(source, ground, off_the_mast, mast) for ground in (earth, smooth))
+    factor = np.divide(hilly.h_phi, level.h_phi, out=np.ones_like(level.h_phi), where=level.h_phi != 0)
+    e_rho, e_z, h_phi = (factor * component for component in (field.e_rho, field.e_z, field.h_phi))
+    return Fields(e_rho, e_z, h_phi, field.error + hilly.error, field.converged & hilly.converged)
+
+
+def leading_mast(source: Source) -> Radiator | None:
+    """The mast with the largest current, if the source has any."""
+    return max(source.masts, key=lambda mast: np.nan_to_num(np.abs(mast.current)).max(), default=None)
 
 
 def _sum_of_masts(
@@ -226,7 +255,7 @@ def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
         return _within_reach(source, earth, receivers, _point_with_pattern)
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
-    return _within_reach(source, earth, receivers, partial(_sum_of_masts, radial=_interpolated_radial))
+    return _within_reach(source, earth, receivers, partial(_array_fields, radial=_interpolated_radial))
 
 
 def field_towards(source: Source, bearing: ArrayLike, elevation: ArrayLike = 0.0) -> Real:
@@ -363,12 +392,6 @@ def may_feel_curvature(source: Source, receivers: Receivers) -> bool:
     """Whether curvature may matter. It is False only where that is surely well below `NOTICEABLE_DB`."""
     reach = _SURELY_FLAT / np.cbrt(np.divide(source.frequency, 1e6))
     return bool(np.any(np.greater(receivers.distance, reach)))
-
-
-def steep_terrain(earth: Earth, within: float) -> list[tuple[float, float, float]]:
-    """Start and end in m, and top slope, of each stretch nearer than `within` that is too steep."""
-    terrain = earth.ground.terrain if isinstance(earth.ground, MixedPath) else None
-    return [stretch for stretch in steep_stretches(terrain) if stretch[0] < within] if terrain else []
 
 
 def clearance(source: Source) -> float:

@@ -36,14 +36,16 @@ def over_two_grounds(frequency, distance, first, second, boundary, source, recei
     return norton(frequency, distance, first, source, receiver) - change
 
 
-def parabolic_equation(frequency, ground, along, elevation):
+def parabolic_equation(frequency, ground, along, elevation, mast=0.0):
     """W on the ground at the evenly spaced distances `along`, over terrain that is level up to the first.
 
     With z the height above the terrain ζ(x), the field is v·exp(−j·k0·(x + ζ′·z + ½·∫ζ′² dx)), and
 
         ∂v/∂x = −j/(2·k0) · ∂²v/∂z² + j·k0·ζ″·z·v        ∂v/∂z = j·k0·Δ·v at z = 0
 
-    Crank and Nicolson's rule marches v = W/√x from Norton's closed form. The upper half of the grid absorbs.
+    Crank and Nicolson's rule marches v = W/√x from Norton's closed form, and each turn of the ground tilts v
+    exactly. The upper half of the grid absorbs. With the height of a `mast` in m, the result is the mean
+    over its current, which by reciprocity is W of that mast transmitting back.
     """
     k0, dx, dz = wavenumber(frequency), along[1] - along[0], SPEED_OF_LIGHT / frequency / 20
     top = 5 * np.sqrt(along[-1] * SPEED_OF_LIGHT / frequency)
@@ -58,12 +60,16 @@ def parabolic_equation(frequency, ground, along, elevation):
     upper[0] *= 2
     level[0] -= 2j * k0 * impedance(frequency, ground) * dz * coupling
 
-    slope = np.gradient(elevation, dx)
-    on_ground = [v[0]]
-    for turn in np.diff(slope):
-        diagonal = level + 0.5j * k0 * turn * z
+    current = np.sin(k0 * (mast - z[z < mast])) if mast else np.ones(1)
+    current[0] /= 2  # the trapezoidal rule
+    current, low = current / current.sum(), slice(current.size)
+    slopes = np.diff(elevation) / dx
+    received = [v[low] @ current]
+    for slope, turn in zip(slopes, np.diff(slopes, prepend=0.0), strict=True):
+        if abs(turn) > 1e-9:
+            v = v * np.exp(1j * k0 * turn * z)
         # (1 − A)⁻¹·(1 + A)·v = 2·(1 − A)⁻¹·v − v
-        v = 2 * zgtsv(-lower, 1 - diagonal, -upper, v)[3] - v
-        on_ground.append(v[0])
+        v = 2 * zgtsv(-lower, 1 - level, -upper, v)[3] - v
+        received.append(v[low] * np.exp(-1j * k0 * slope * z[low]) @ current)
     detour = np.append(0, np.cumsum(np.diff(elevation) ** 2 / dx)) / 2
-    return np.array(on_ground) * np.sqrt(along) * np.exp(-1j * k0 * detour)
+    return np.array(received) * np.sqrt(along) * np.exp(-1j * k0 * detour)

@@ -6,7 +6,15 @@ from scipy.special import erfcx
 
 from qsved_gui.physics import Ground, Layer, MixedPath, fields, max_distance
 from qsved_gui.physics.constants import ETA0
-from qsved_gui.physics.earth import METHODS, STANDARD_RADIUS, attenuation, mesh, sections, steep_stretches
+from qsved_gui.physics.earth import (
+    METHODS,
+    STANDARD_RADIUS,
+    attenuation,
+    mesh,
+    relief,
+    sections,
+    steep_stretches,
+)
 from qsved_gui.physics.earth.media import Media, ground_rows
 from qsved_gui.physics.earth.sources import Dipoles
 from qsved_gui.physics.interrupt import interruptible
@@ -183,7 +191,7 @@ def test_the_error_covers_what_a_finer_terrain_changes(monkeypatch):
         COAST.grounds, COAST.boundaries, (along, 90 * np.sin(along / 4e3) + 20 * np.sin(along / 900))
     )
     result = solve(1e6, along[5::5], path)
-    monkeypatch.setattr(mesh, "_NEGLIGIBLE", 1e-5)
+    monkeypatch.setattr(relief, "_NEGLIGIBLE", 1e-5)
     monkeypatch.setattr(mesh, "_TURN", 0.5)
     change = np.abs(result.e_z / solve(1e6, along[5::5], path).e_z - 1)
     assert result.converged.all() and np.all(change < 2 * result.error)

@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import Complex, Index, Mask, Real, ragged
 from ..interrupt import cached_property
 from .media import FIRST_GROUND_ROW, Column, Media, groups, media_with, ramp
-from .mesh import simplified
 from .path import METHODS, MixedPath
 
 _CALL_POINTS = 32  # what a call of the solver costs, in points solved
@@ -25,24 +24,26 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """The sections of a path up to its furthest receiver, with equal neighbours joined."""
+    """The sections of a path up to its furthest receiver, with equal neighbours joined.
+
+    The path's terrain is not part of it; see terrain.py.
+    """
 
     media: Media  # the distinct ones, all with one frequency, radius and pair of heights
     starts: Real  # of each section, in m
     kinds: Index  # the index in `media` of each section's medium
     curved: bool
     method: str  # one of METHODS
-    profile: Real | None  # the terrain's distances and elevations in m, shape (2, points)
     family: Family
 
     @property
-    def is_smooth(self) -> bool:
-        """Whether the modes alone solve it: by the integral equation, and with no terrain."""
-        return self.profile is None and self.method == METHODS[0]
+    def has_rule(self) -> bool:
+        """Whether a rule solves it, and not the integral equation."""
+        return self.method != METHODS[0]
 
-    def smooth(self) -> "Layout":
-        """The same sections, solved by the integral equation and with no terrain."""
-        return self if self.is_smooth else replace(self, method=METHODS[0], profile=None)
+    def without_rule(self) -> "Layout":
+        """The same sections, solved by the integral equation."""
+        return replace(self, method=METHODS[0]) if self.has_rule else self
 
     @property
     def first_boundary(self) -> float:
@@ -54,15 +55,9 @@ class Layout:
         """The largest difference in q between its grounds."""
         return float(np.abs(self.media.q - self.media.q[:, None]).max())
 
-    @cached_property
-    def corners(self) -> tuple[Real, float]:
-        """The points of the terrain that matter at this frequency, and the effect on W of one left out."""
-        assert self.profile is not None
-        return simplified(self.profile, float(self.media.k0[0]))
-
     def changes_field(self, distance: Real) -> Mask:
         """Marks the distances at which the field is no longer that over the first ground alone."""
-        return distance > (self.first_boundary if self.profile is None else 0.0)
+        return distance > self.first_boundary
 
 
 def layouts(
@@ -106,9 +101,7 @@ def _layout(path: MixedPath, along: list[Column], curved: bool, family: Family) 
     kinds = np.array([numbers.setdefault(column, len(numbers)) for column in along])
     changes = np.append(True, kinds[1:] != kinds[:-1])
     starts = path.starts[: kinds.size][changes]
-    return Layout(
-        media_with(tuple(numbers)), starts, kinds[changes], curved, path.method, path.profile, family
-    )
+    return Layout(media_with(tuple(numbers)), starts, kinds[changes], curved, path.method, family)
 
 
 def section_of(starts: Real, distance: Real) -> Index:

@@ -10,10 +10,8 @@ from ..arrays import Complex, Index, Real, blocks
 from . import rules
 from .layout import Layout, section_of, shares, window_sums
 from .media import ramp
-from .path import CONVERGED_BELOW
 from .sections import ACCURACY, RAISED_ACCURACY, Sections, blind_stretch, sections_of
 from .sources import Dipoles, Sources
-from .terrain import height_error, over_terrain
 from .uniform import uniform_field
 from .waves import carried_share, dipole_weights, ground_wave, spreading
 
@@ -24,7 +22,7 @@ GRAZING_BELOW = _STEEP[0] / 2  # the share up to which the heights do not move t
 _EDGE_WAVE, _LARGEST_EDGE_WAVE = 0.1, 0.2
 _WINDOW = 20.0  # k0 times the stretch to either side of the middle whose ground supplies the near field
 _RULES = {"millington": rules.millington, "equivalent-distance": rules.equivalent_distance}
-_ON_THE_GROUND = Dipoles((0.0,))
+ON_THE_GROUND = Dipoles((0.0,))
 _POINTS = 8192  # at a time, which bounds the memory
 
 
@@ -48,6 +46,11 @@ def blind_share(layout: Layout, source_height: Real | float, distance: Real) -> 
     y1 = np.asarray(source_height * (media.k0[0] / media.m[0]))
     blind = blind_stretch(y1, layout.curved) + blind_stretch(media.y2[:1], layout.curved)
     return blind / media.x_per_metre[0] / np.maximum(distance, 1e-3)
+
+
+def steep_share(layout: Layout, source_height: float, distance: Real) -> Real:
+    """The share of the field at distances in m that is one reflected ray, which no path changes."""
+    return ramp(blind_share(layout, source_height, distance), *_STEEP)
 
 
 def weights_at_source(layout: Layout, sources: Sources) -> Real:
@@ -74,8 +77,6 @@ def path_fields(layout: Layout, sources: Sources, distance: Real) -> tuple[Compl
     # A raised end may be blind to a boundary.
     if not grazing or modal.receiver_blind or layout.first_boundary < modal.source_blind.max():
         error += _unseen_boundaries(layout, sources, modal, distance, steep)
-    if layout.media.raised and layout.profile is not None:
-        error += unseen_terrain(layout, distance)
     i = np.flatnonzero(changed & (steep < 1).any(axis=0))
     if i.size:
         path_w[..., i], added_error = _attenuation(layout, modal, distance[i])
@@ -142,33 +143,23 @@ def _uniform_attenuation(
 
 def _attenuation(layout: Layout, modal: Sections, distance: Real) -> tuple[Complex, Real]:
     """W and ∂W/∂y2 of the path by its method, shape (2, sources, points), and the method's relative error."""
-    if layout.is_smooth:
-        return modal.along(layout.starts, layout.kinds, distance), np.zeros(distance.size)
-    value, error = _on_the_ground(layout, distance)
-    if not layout.media.raised:
-        q_at_receiver = layout.media.q[layout.kinds[section_of(layout.starts, distance)]]
-        return np.array([[value], [-q_at_receiver * value]]), error
-    # Raising the ends gains what it does on the smooth path.
-    return _over_smooth(layout, distance, value) * modal.along(layout.starts, layout.kinds, distance), error
-
-
-def _on_the_ground(layout: Layout, distance: Real) -> tuple[Complex, Real]:
-    """W over terrain or by a rule, with both ends on the ground, and its relative error."""
     media, starts, kinds = layout.media, layout.starts, layout.kinds
-    if layout.profile is None:
-        return _RULES[layout.method](media, starts, kinds, distance, layout.curved)
-    k0, curvature = float(media.k0[0]), 1 / float(media.radius[0]) if layout.curved else 0.0
-    profile, left_out = layout.corners
-    goal = CONVERGED_BELOW - modal_error(layout) - min(left_out, CONVERGED_BELOW / 2)
-    value, error = over_terrain(profile, starts, media.impedance()[kinds], k0, curvature, distance, goal)
-    return value, error + left_out
+    if not layout.has_rule:
+        return modal.along(starts, kinds, distance), np.zeros(distance.size)
+    value, error = _RULES[layout.method](media, starts, kinds, distance, layout.curved)
+    if not media.raised:
+        q_at_receiver = media.q[kinds[section_of(starts, distance)]]
+        return np.array([[value], [-q_at_receiver * value]]), error
+    # Raising the ends gains what it does by the integral equation.
+    on_the_ground = smooth_attenuation(layout, ON_THE_GROUND, distance)
+    change = np.where(np.abs(on_the_ground) > 1e-290, value / on_the_ground, 0.0)
+    return change * modal.along(starts, kinds, distance), error
 
 
-def _over_smooth(layout: Layout, distance: Real, value: Complex) -> Complex:
-    """Divides `value` by W of the same path without its terrain or rule, with both ends on the ground."""
-    modal = sections_of(layout.media.with_heights(0.0, 0.0).columns, layout.curved, _ON_THE_GROUND, True)
-    smooth = modal.along(layout.starts, layout.kinds, distance)[0, 0]
-    return np.where(np.abs(smooth) > 1e-290, value / smooth, 0.0)
+def smooth_attenuation(layout: Layout, source: Sources, distance: Real) -> Complex:
+    """W of one source by the integral equation, with no terrain, and with the receiver on the ground."""
+    modal = sections_of(layout.media.with_heights(0.0, 0.0).columns, layout.curved, source, True)
+    return modal.along(layout.starts, layout.kinds, distance)[0, 0]
 
 
 def _window(layout: Layout, source: Real, distance: Real, crowding: Real) -> tuple[Real, Real]:
@@ -198,9 +189,3 @@ def _unseen_boundaries(
     just_past_boundary = distance - layout.starts[section] < modal.receiver_blind
     error += np.where((steep > 0) | just_past_boundary, at_receiver, 0.0)
     return np.where(section > 0, error, 0.0)
-
-
-def unseen_terrain(layout: Layout, distance: Real) -> Real:
-    """The relative error of giving the raised ends in `layout.media` the height gain of level ground."""
-    k0, heights = float(layout.media.k0[0]), layout.media.heights[:, 0]
-    return height_error(layout.corners[0], k0, heights, np.maximum(distance, 1e-3))

@@ -1,6 +1,7 @@
 """Checks and broadcasts the input of a call on round earth or along a path."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,9 @@ from .media import FIRST_GROUND_ROW, Media, distinct, ground_rows
 from .path import CONVERGED_BELOW, MixedPath
 from .radius import STANDARD_RADIUS
 from .validity import CAUSES, path_reach, uniform_reach
+
+if TYPE_CHECKING:
+    from .layout import Layout
 
 _CHUNK = 16384  # points at a time, which bounds the memory
 
@@ -86,6 +90,17 @@ def reach_cause(frequency: ArrayLike, ground: Ground | MixedPath, earth_radius: 
     return CAUSES[cause[reach.argmin()]]
 
 
+def layout_of(
+    frequency: float, path: MixedPath, source: float, receiver: float, radius: float | None, distance: Real
+) -> "Layout":
+    """The layout of a path that has one case, up to the farthest `distance`. Lengths are in m."""
+    from .layout import layouts
+
+    table, case = distinct(_rows(frequency, path, source, receiver, radius), distance.shape)
+    ((layout, _),) = layouts(path, media_of(path, table), case, distance, radius is not None)
+    return layout
+
+
 def require_raised_or_buried(receiver_height: Real, depth: Real) -> None:
     if ((receiver_height > 0) & (depth > 0)).any():
         raise InputError("a receiver is either raised or buried: receiver_height or receiver_depth must be 0")
@@ -102,6 +117,7 @@ def _solve(
     # The solvers load on first use, so that a program on flat earth starts without them.
     from .layout import layouts, section_of
     from .mixed import dipole_field
+    from .terrain import terrain_factor
     from .uniform import carried_down, uniform_field
 
     media, count = media_of(ground, table), distance.size
@@ -111,6 +127,10 @@ def _solve(
     if isinstance(ground, MixedPath):
         for layout, i in layouts(ground, media, case, surface_distance, curved):
             field[:, i], error[i] = dipole_field(layout, surface_distance[i])
+            if ground.profile is not None:
+                factor, added_error = terrain_factor(layout, ground.profile, surface_distance[i])
+                field[:, i] *= factor
+                error[i] += added_error
         medium_at_receiver = (
             case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
         )

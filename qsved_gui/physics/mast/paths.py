@@ -20,10 +20,10 @@ from ..earth.mixed import (
     dipole_field,
     modal_error,
     path_fields,
-    unseen_terrain,
     weights_at_source,
 )
 from ..earth.request import media_of
+from ..earth.terrain import terrain_factor
 from .earths import into_the_ground, on_round_earth, point_by_point
 from .masts import Masts, Result, unsolved
 from .sources import SplitMast, WholeMast
@@ -37,8 +37,7 @@ _STEEP_FIELD, _NEAR_FIELD = 3.0, 0.5
 _BESIDE = 2.5  # a point is beside it within this many times the height of its top,
 _BLIND_BESIDE = 0.05  # or if its rays are steep and its top is blind to this share of the path
 _NODES_BESIDE = 24  # the sources that it is then split into
-_NO_CANCELLING = 0.05  # the gain with height alone makes the dipoles cancel by about this much
-_LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees terrain that its middle looks over
+_LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees boundaries that its middle looks over
 
 
 def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
@@ -49,12 +48,13 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
         path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
     )
     uniform = np.zeros(distance.size, dtype=bool)  # the points of cases that see only the first ground
+    by_terrain, terrain_error = np.ones(distance.size, dtype=complex), np.zeros(distance.size)
     for layout, i in layouts(path, media, case, distance, curved):
+        number = case[i[0]]  # all the points of a layout are of one case
+        mast = WholeMast(masts.k0[number], masts.length[number], masts.loading[number], masts.base[number])
+        if path.profile is not None:
+            by_terrain[i], terrain_error[i] = terrain_factor(layout, path.profile, distance[i], mast)
         if layout.changes_field(distance[i]).any():
-            number = case[i[0]]  # all the points of a layout are of one case
-            mast = WholeMast(
-                masts.k0[number], masts.length[number], masts.loading[number], masts.base[number]
-            )
             field[:, i], relative_error = _one_case(mast, layout, float(masts.depth[number]), distance[i])
             error[:, i] = relative_error * np.abs(field[:, i])
         else:
@@ -65,7 +65,9 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
         on_first_ground = replace(masts, ground=rows)
         method = on_round_earth if curved else partial(point_by_point, False, 0.0)
         field[:, uniform], error[:, uniform] = method(on_first_ground, case[uniform], distance[uniform])
-    return field, error
+    if path.profile is None:
+        return field, error
+    return field * by_terrain, (error + terrain_error * np.abs(field)) * np.abs(by_terrain)
 
 
 def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> tuple[Complex, Real]:
@@ -82,20 +84,18 @@ def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> 
 
 
 def _in_the_air(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Complex, Real]:
-    """The mast on the smooth path, times what terrain or a rule does to a dipole at its middle.
+    """The mast by the integral equation, times what a rule does to a dipole at its middle.
 
-    Both give a raised source the height gain of the smooth path, so one height stands for all.
+    A rule gives a raised source the height gain of the integral equation, so one height stands for all.
     """
-    smooth = layout.smooth()
+    smooth = layout.without_rule()
     field, error = _on_smooth_path(mast, smooth, distance)
-    if layout.is_smooth:
+    if not layout.has_rule:
         return field, error
     distance = np.maximum(distance, limits.DISTANCE[0])
     dipole_on_path, error_on_path = dipole_field(layout, distance)
     dipole_on_smooth, error_on_smooth = dipole_field(smooth, distance)
     error += np.maximum(error_on_path - error_on_smooth, 0.0)
-    if layout.profile is not None and (excess := _cancelling(mast, layout) - 1) > _NO_CANCELLING:
-        error += excess * unseen_terrain(layout, distance)
     change = np.where(dipole_on_smooth == 0, 1.0, dipole_on_path / dipole_on_smooth)
     return field * change, np.maximum(error, _LEAST_ERROR_OF_CHANGE)
 
@@ -122,11 +122,6 @@ def _on_smooth_path(mast: WholeMast, layout: Layout, distance: Real) -> tuple[Co
             error[chosen] = relative(total, (np.abs(fields) * errors).sum(axis=1))
     error[changed] += modal_error(layout)
     return field, error + np.where(changed & whole, one_source_error, 0.0)
-
-
-def _cancelling(mast: WholeMast, layout: Layout) -> float:
-    """How many times the far fields of the mast's dipoles exceed their sum; 1 up to half a wavelength."""
-    return float(weights_at_source(layout, mast).sum())
 
 
 def _error_as_one_source(mast: WholeMast, layout: Layout, distance: Real) -> Real:

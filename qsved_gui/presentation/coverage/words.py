@@ -10,7 +10,7 @@ import shapely
 
 from qsved_gui import units
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.presentation.earth import curvature_warning, sky_wave_warning, terrain_warnings
+from qsved_gui.presentation.earth import IN_DOUBT, curvature_warning, sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.licensed import pattern_name, pattern_warnings
 from qsved_gui.presentation.request import Headline, grave, headline_text
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
@@ -22,6 +22,7 @@ from qsved_gui.studies.coverage.area import Area
 from qsved_gui.studies.coverage.night import Coverage, FadingZone, Night, ground_of, regions_of
 from qsved_gui.studies.coverage.regions import Region
 from qsved_gui.studies.ground_map import disc
+from qsved_gui.studies.hills import NOWHERE
 from qsved_gui.studies.idle_zones import idle_zone_warnings
 from qsved_gui.studies.spans import Span
 from qsved_gui.units import counted
@@ -195,6 +196,20 @@ def _sky_wave_warning(area: Area) -> str:
     return sky_wave_warning(distance[disturbed][0], site.frequency) if disturbed.any() else ""
 
 
+def _steepness_warning(area: Area, farthest: float) -> str:
+    """Says how much of the map within `farthest` m is in doubt; empty if none is."""
+    within = area.distance <= farthest
+    if not area.in_doubt[:, within].any():
+        return ""
+    # The distances grow by equal ratios, so a sample stands for an area that grows as its square.
+    percent = 100 * np.average(area.in_doubt[:, within].mean(axis=0), weights=area.distance[within] ** 2)
+    share = f"{percent:.0f} %" if percent >= 1 else "under 1 %"
+    return (
+        f"The terrain is too steep for the method on {share} of the area within {format_distance(farthest)}, "
+        f"which the map hatches. {IN_DOUBT}"
+    )
+
+
 def _night_warnings(night: Night) -> list[str]:
     """The notes on the sky wave, judged at the transmitter and at the outer edge of the regions."""
     reach = np.max([region.reach for region in regions_of(night)], axis=0)
@@ -213,7 +228,8 @@ def area_warnings(coverage: Coverage) -> list[str]:
         *pattern_warnings(site, sky_wave=isinstance(coverage, Night)),
         *idle_zone_warnings(site, area.radius, area.bearing.tolist()),
         curvature_warning(Cases(site, {"distance": farthest})),
-        *terrain_warnings(site, farthest, range(0, 360, _TERRAIN_STEP)),
+        _steepness_warning(area, farthest),
+        *terrain_warnings(site, farthest, range(0, 360, _TERRAIN_STEP), steep=NOWHERE),
         *(_night_warnings(coverage) if isinstance(coverage, Night) else [_sky_wave_warning(area)]),
     ]
 

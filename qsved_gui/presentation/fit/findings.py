@@ -17,6 +17,7 @@ from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEARCH_RANGES
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.study import FitResult
+from qsved_gui.studies.hills import steep_places
 from qsved_gui.studies.sky_wave import is_nightly
 from qsved_gui.units import counted
 
@@ -111,10 +112,10 @@ def _of_site(result: FitResult) -> Iterator[str]:
         yield "The fit leaves out the map's ground, since some readings have no bearing."
     yield from dispersion_warnings(site, data.frequency)
     path_in_use = result.overall.site_changes.get("path", site.path)
-    bearings = np.unique(np.nan_to_num(line_bearings(result.model.site, data))).tolist()
-    yield from terrain_warnings(
-        result.model.site.changed(path=path_in_use), float(data.distance.max()), bearings
-    )
+    bearing = np.nan_to_num(line_bearings(result.model.site, data))
+    fitted = result.model.site.changed(path=path_in_use)
+    steep = steep_places(fitted, bearing, data.distance, data.frequency)
+    yield from terrain_warnings(fitted, float(data.distance.max()), np.unique(bearing).tolist(), steep)
 
 
 def _of_sources(result: FitResult) -> Iterator[str]:

@@ -5,6 +5,7 @@ Each bearing is also sampled where its ground changes, since the field has its d
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 from qsved_gui.inputs.geodesy import bearing_of_offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Mask, Real
-from qsved_gui.studies import gateway, routes
+from qsved_gui.studies import gateway, hills, routes
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.radius import NEAREST, bounding_radius, level_of, weakest_usable
 from qsved_gui.studies.coverage.settings import CoverageSettings
@@ -30,6 +31,8 @@ _STEP_OVER_TERRAIN = _STEP / 2
 _AT_BOUNDARY = 1 + np.array([0.0, 1e-6, _STEP / 20, _STEP / 5, _STEP / 2])
 # For each preview, the least number of bearings in it.
 _PREVIEWS = (6, 45)
+# Bearings with terrain that are solved at a time, which bounds the memory and lets the progress move.
+_BEARINGS_AT_A_TIME = 160
 _FLAT_END = "flat earth holds to 80 km / f(MHz)^(1/3) only, and round earth goes farther"
 
 
@@ -106,7 +109,10 @@ def find_area(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job
         for stride in strides:
             yield from sampler.fill(np.arange(0, count, stride))
             yield Progress(sampler.fraction_done, sampler.area())
-    yield from sampler.fill(np.arange(count))
+    for rows in np.array_split(
+        np.arange(count), -(-count // _BEARINGS_AT_A_TIME) if site.follows_rasters else 1
+    ):
+        yield from sampler.fill(rows)
     return sampler.area()
 
 
@@ -114,6 +120,14 @@ def _grid_distances(radius: float, step: float) -> Real:
     """The distances of one fixed grid that lie within the radius, and the radius itself."""
     grid = np.exp(np.arange(math.log(NEAREST), math.log(radius), step))
     return np.append(grid[grid < radius * (1 - 1e-9)], radius)
+
+
+def _merged(groups: Iterable[tuple[Route, Mask]]) -> dict[Route, Mask]:
+    """Joins the masks of equal routes."""
+    merged: dict[Route, Mask] = {}
+    for route, on_route in groups:
+        merged[route] = merged.get(route, on_route) | on_route
+    return merged
 
 
 class _Samples(NamedTuple):
@@ -126,11 +140,14 @@ class _Samples(NamedTuple):
 
 
 class _Sampler:
-    """Fills in an area, some bearings at a time. Bearings with the same route share their work."""
+    """Fills in an area, some bearings at a time.
+
+    Bearings with the same grounds share the field over smooth earth. The terrain of each then changes it.
+    """
 
     def __init__(self, site: Site, receiver: Receiver, settings: CoverageSettings) -> None:
         self._site, self._receiver, self._settings = site, receiver, settings
-        self._cases = Cases(site, {"distance": NEAREST})
+        self._cases = Cases(site, {"distance": max(NEAREST, float(gateway.nearest(Cases(site).source)))})
         self._cases.require_reach()
         self._spread = float(gateway.spread(self._cases.source))
         radius, self._limit = self._choose_radius()
@@ -140,6 +157,9 @@ class _Sampler:
         self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, float)))
         no_samples = Radial(*np.empty((3, 0)))
         self._at_boundaries = [no_samples] * self._bearing.size
+        # What the terrain does on the grid, and its gain in dB at the boundaries of each bearing.
+        self._by_terrain = hills.Change(np.zeros(shape), np.ones(shape, bool), np.zeros(shape, bool))
+        self._gain_at_boundaries: dict[int, Real] = {}
         self._done = np.zeros(self._bearing.size, bool)
 
     def _choose_radius(self) -> tuple[float, str]:
@@ -164,12 +184,15 @@ class _Sampler:
             return
         longest_way = np.full(rows.size, self._distance[-1] + self._spread)
         groups = routes.group_by_route(self._site, self._bearing[rows], longest_way)
+        if self._site.follows_terrain:
+            self._follow_terrain(rows, groups)
+            groups = _merged((hills.without_terrain(route), on_route) for route, on_route in groups.items())
         shared = np.zeros(rows.size, np.intp)
-        by_first_ground: dict[Route, Mask] = {}
         for route, on_route in groups.items():
             shared[on_route] = self._unchanged_columns(route)
-            uniform = Route((0.0,), route.media[:1], route.end)
-            by_first_ground[uniform] = by_first_ground.get(uniform, on_route) | on_route
+        by_first_ground = _merged(
+            (Route((0.0,), route.media[:1], route.end), on_route) for route, on_route in groups.items()
+        )
         for uniform, on_uniform in by_first_ground.items():
             self._fill(uniform, rows[on_uniform], slice(shared[on_uniform].max()))
         for route, on_route in groups.items():
@@ -177,10 +200,22 @@ class _Sampler:
             self._done[rows[on_route]] = True
             yield Progress(self.fraction_done)
 
+    def _follow_terrain(self, rows: Index, groups: dict[Route, Mask]) -> None:
+        """Finds what the terrain does on these bearings. `groups` sorts them by route."""
+        distances = {route: np.append(self._off_grid(route), self._distance) for route in groups}
+        for route, change in hills.changes_around(self._cases, distances).items():
+            on_route, off_grid = rows[groups[route]], change.gain.size - self._distance.size
+            for whole, solved in zip(self._by_terrain, change, strict=True):
+                whole[on_route] = solved[off_grid:]
+            self._gain_at_boundaries |= dict.fromkeys(on_route.tolist(), change.gain[:off_grid].copy())
+
+    def _off_grid(self, route: Route) -> Real:
+        """The distances in m of the samples at a route's boundaries."""
+        off_grid = np.outer(route.starts[1:], _AT_BOUNDARY).ravel()
+        return off_grid[(off_grid > NEAREST) & (off_grid < self._distance[-1])]
+
     def _unchanged_columns(self, route: Route) -> int:
         """At how many of the grid's distances a route has the field of its first ground alone."""
-        if route.terrain:
-            return 0
         if len(route.starts) == 1:
             return self._distance.size
         before_boundary = int(np.searchsorted(self._distance, route.starts[1] - self._spread))
@@ -190,9 +225,12 @@ class _Sampler:
         """Solves these columns of the grid, and the boundaries, for bearings on one route."""
         if not self._distance[columns].size:
             return
-        off_grid = np.outer(route.starts[1:], _AT_BOUNDARY).ravel()
-        off_grid = off_grid[(off_grid > NEAREST) & (off_grid < self._distance[-1])]
-        samples = self._solve(route, rows, np.append(off_grid, self._distance[columns]))
+        off_grid, gain = self._off_grid(route), self._by_terrain.gain[rows, columns]
+        at_boundaries = np.zeros((rows.size, off_grid.size))
+        if off_grid.size and self._site.follows_terrain:
+            at_boundaries[:] = [self._gain_at_boundaries.pop(row) for row in rows.tolist()]
+        distance = np.append(off_grid, self._distance[columns])
+        samples = self._solve(route, rows, distance, np.hstack([at_boundaries, gain]))
         for whole, solved in zip(self._grid, samples, strict=True):
             whole[rows, columns] = solved[:, off_grid.size :]
         for row, level, headroom in zip(rows, samples.level, samples.headroom, strict=True):
@@ -200,8 +238,11 @@ class _Sampler:
                 off_grid, level[: off_grid.size].copy(), headroom[: off_grid.size].copy()
             )
 
-    def _solve(self, route: Route, rows: Index, distance: Real) -> _Samples:
-        """The samples at `distance`, in m, on the bearings with the indices `rows`, which share `route`."""
+    def _solve(self, route: Route, rows: Index, distance: Real, gain: Real) -> _Samples:
+        """The samples at `distance`, in m, on the bearings with the indices `rows`, which share `route`.
+
+        `gain` is what their terrain adds in dB, shape (rows, distances).
+        """
         source, earth, receiver = self._cases.source, self._cases.earth_along(route), self._receiver
         receivers = self._cases.receivers._replace(distance=distance, bearing=self._bearing[rows, np.newaxis])
         field = gateway.fields_around(source, earth, receivers)
@@ -209,18 +250,19 @@ class _Sampler:
             self._limit = gateway.why_no_farther(source, earth)
         signals = receiver.signal_levels(field)
         headroom = np.minimum(
-            signals.min(axis=0) - weakest_usable(self._site, receiver),
-            receiver.overload_level - signals.max(axis=0),
+            signals.min(axis=0) + gain - weakest_usable(self._site, receiver),
+            receiver.overload_level - signals.max(axis=0) - gain,
         )
         in_air = (
             gateway.fields_around(source, earth, receivers._replace(depth=0.0)) if receivers.depth else field
         )
-        arrays = (level_of(field.e_z), headroom, field.converged, level_of(in_air.e_z))
+        arrays = (level_of(field.e_z) + gain, headroom, field.converged, level_of(in_air.e_z) + gain)
         return _Samples(*(np.broadcast_to(array, (rows.size, distance.size)) for array in arrays))
 
     def area(self) -> Area:
         """The area of the bearings that are done."""
         done = self._done
+        beyond = np.isnan(self._grid.level[done])
         return Area(
             site=self._site,
             receiver=self._receiver,
@@ -229,9 +271,9 @@ class _Sampler:
             distance=self._distance,
             level=self._grid.level[done],
             headroom=self._grid.headroom[done],
-            converged=self._grid.converged[done],
+            converged=self._grid.converged[done] & (self._by_terrain.converged[done] | beyond),
             level_in_air=self._grid.level_in_air[done],
-            in_doubt=np.zeros_like(self._grid.converged[done]),
+            in_doubt=self._by_terrain.in_doubt[done] & ~beyond,
             at_boundaries=[self._at_boundaries[row] for row in np.flatnonzero(done)],
             limit=self._limit,
         )
