@@ -12,7 +12,7 @@ from qsved_gui.files.project_file import load_project, save_project
 from qsved_gui.inputs.patterns import Augmentation, PatternTable
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
-from qsved_gui.physics import antenna
+from qsved_gui.physics import Ground, antenna, fields
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fields.cross_section import cross_section_request
 from qsved_gui.presentation.fields.curves import fields_request
@@ -157,14 +157,21 @@ def test_a_sectionalized_tower_has_a_far_field_and_no_near_field(qsved):
     line = f"field {EXAMPLE} {GROUND} --bearing 105 --json --distance"
     assert "no near field" in qsved(f"{line} 1km", status=2)
     assert "no near field" in qsved(f"section {EXAMPLE} {GROUND} --distance 5km", status=2)
-    # Over 10 S/m, seen from the middle tower 91.6 m behind the origin. The ground's surface impedance takes
-    # 1.7 % off a wave at this elevation.
-    e_z = json.loads(qsved(f"{line.replace('8mS/m', '10S/m')} 10km --receiver-height 1km"))["e_z"]
-    elevation = np.arctan(1000 / 10091.6)
-    unattenuated = towards(THEORETICAL, 105, np.degrees(elevation)) * np.cos(elevation) ** 2 / 10091.6
-    assert np.hypot(*e_z) == pytest.approx(0.983 * unattenuated, rel=0.005)
     e_z = Cases(site_with(THEORETICAL), {"distance": np.array([100, 1.8e3, 1.9e3])}).solve().e_z
     assert np.isnan(e_z).tolist() == [True, True, False]
+
+
+def test_a_sectionalized_tower_is_the_sum_of_the_dipoles_along_it():
+    tower = Transmitter("current", base_current=2.0, towers=(Tower.parse("1:0:0:0:120deg:20:220deg:15"),))
+    site = site_with(tower).plain().changed(distance=5e3, receiver_height=800.0)
+    degrees, metres_per_degree = np.arange(0.5, 220), 299.792458 / 360
+    lower, upper = np.sin(np.radians([140 - degrees, 235 - degrees]))
+    current = np.where(degrees < 120, lower, upper * np.sin(np.radians(20)) / np.sin(np.radians(115)))
+    dipoles = fields(
+        1e6, 5e3, Ground(8e-3, 15.0), "exact", metres_per_degree, degrees * metres_per_degree, 800.0
+    )
+    expected = 2.0 / np.sin(np.radians(140)) * current @ dipoles.e_z
+    assert Cases(site).solve().e_z == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_fit_takes_no_reading_from_the_near_field_of_a_sectionalized_tower():
