@@ -5,6 +5,7 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QRadioButton, QVBoxLayout, QWidget
 
+from qsved_gui.files.geo.rasters import release_heights
 from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.loading import PATTERNS
 from qsved_gui.files.tables.outcome import Outcome
@@ -114,6 +115,11 @@ class TerrainDialog(QDialog):
             self.text_flow.import_text(text, self._document.project.site.position, recalls=False)
         else:  # titles alone, or nothing, are no terrain
             self._store(Terrain())
+
+    def reject(self) -> None:
+        if not self._document.project.site.path.rasters:
+            release_heights()  # of rasters that were added here
+        super().reject()
 
     def _take_typed(self, outcome: Outcome[Terrain]) -> None:
         """Stores the profile. If reading it changed anything, shows that first, and waits for another OK."""
