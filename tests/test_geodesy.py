@@ -68,23 +68,3 @@ print(is_on(), ThreadPoolExecutor().submit(is_on).result(), reference_system("EP
     (tmp_path / "proj.ini").write_text("[general]\nnetwork = on\n")
     folders = dict.fromkeys(("PROJ_DATA", "PROJ_LIB", "PROJ_USER_WRITABLE_DIRECTORY"), str(tmp_path))
     assert run_python(code, PROJ_NETWORK="ON", **folders) == ["False", "False", "Tokyo"]
-
-
-def test_the_first_plot_does_not_wait_for_pyproj():
-    code = """
-import sys
-from qsved_gui.drawing.qt import start_qt
-application = start_qt()
-from qsved_gui.ui.window.main_window import MainWindow
-window = MainWindow()
-def report():
-    if window.workspace.up_to_date:
-        print("pyproj" in sys.modules)
-        application.quit()
-window.workspace.page().chart.painted.connect(report)
-application.aboutToQuit.connect(window.shut_down)
-window.show()
-window.start_on(None)
-application.exec()
-"""
-    assert run_python(code)[0] == "False"

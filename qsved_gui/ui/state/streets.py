@@ -54,7 +54,7 @@ class Streets(QObject):
 
     # The maps need drawing again.
     changed = Signal()
-    # Whether a view `waits_for_leave` may have changed.
+    # Whether a view `waits_for_consent` may have changed.
     looked = Signal()
     noticed = Signal(str)
 
@@ -70,11 +70,11 @@ class Streets(QObject):
         self._exports: list[_WaitingExport] = []
         self._arrivals_drawn = 0
         self._has_complained = False
-        self._has_leave = False
+        self._has_consent = False
         self._opened_at = document.project.site.position
         self._timer = QTimer(self, singleShot=True, interval=_LOOK_MS)
         self._timer.timeout.connect(self._look)
-        document.replaced.connect(self._withdraw_leave)
+        document.replaced.connect(self._withdraw_consent)
         document.changed.connect(self._follow_transmitter)
 
     @property
@@ -92,8 +92,9 @@ class Streets(QObject):
         Preferences().set(_PREFERENCE, choice.as_text())
         if self._fetcher and choice.chosen != self.choice.chosen:
             self._fetcher.rest()
-        self._forget_views()
-        self.choice, self._has_complained, self._has_leave = choice, False, True
+        for view in self._views:
+            view.addresses = []
+        self.choice, self._has_complained, self._has_consent = choice, False, True
         if self._fetcher:
             self._fetcher.end_pause()
         self._look_soon()
@@ -101,28 +102,23 @@ class Streets(QObject):
 
     # When the server may be asked.
 
-    def give_leave(self) -> None:
+    def give_consent(self) -> None:
         """Lets the open project's maps fetch their tiles."""
-        if not self._has_leave:
-            self._has_leave = True
+        if not self._has_consent:
+            self._has_consent = True
             self.changed.emit()  # the next painting says which tiles are in view by now
 
-    def waits_for_leave(self, view: StreetView) -> bool:
+    def waits_for_consent(self, view: StreetView) -> bool:
         """Whether `view` lacks fresh tiles only because its project has just been opened."""
-        return not self._has_leave and self._lacks_tiles(view)
+        return not self._has_consent and self._lacks_tiles(view)
 
-    def _withdraw_leave(self) -> None:
-        self._has_leave, self._opened_at = False, self._document.project.site.position
+    def _withdraw_consent(self) -> None:
+        self._has_consent, self._opened_at = False, self._document.project.site.position
         self._pass_on_wishes()
 
     def _follow_transmitter(self) -> None:
-        if not self._has_leave and self._document.project.site.position != self._opened_at:
-            self._forget_views()  # they still show the former place
-            self._has_leave = True
-
-    def _forget_views(self) -> None:
-        for view in self._views:
-            view.addresses = []
+        if self._document.project.site.position != self._opened_at:
+            self._has_consent = True  # without `changed`, since the map still shows the former place
 
     # Maps.
 
@@ -171,7 +167,7 @@ class Streets(QObject):
 
         Returns False, and does neither, if there is nothing to wait for.
         """
-        if not (self._has_leave and view.addresses and (self._lacks_tiles(view) or not view.is_whole)):
+        if not (self._has_consent and view.addresses and (self._lacks_tiles(view) or not view.is_whole)):
             return False
         self._exports.append(_WaitingExport(view, QDeadlineTimer(EXPORT_PATIENCE_MS), finish))
         self._views.add(view)
@@ -187,7 +183,7 @@ class Streets(QObject):
         """Ends all requests, and lets the waiting exports go ahead with the tiles that there are."""
         for export in list(self._exports):
             self._finish(export)
-        self._has_leave = False
+        self._has_consent = False
         for fetcher in self._fetchers.values():
             fetcher.rest(_QUIT_PATIENCE)
         self._timer.stop()
@@ -195,7 +191,7 @@ class Streets(QObject):
     def _pass_on_wishes(self) -> None:
         if self._fetcher:
             wanted = [address for view in self._views for address in view.addresses]
-            self._fetcher.want(wanted if self._has_leave else [])
+            self._fetcher.want(wanted if self._has_consent else [])
             self._look_soon()
 
     def _look_soon(self) -> None:

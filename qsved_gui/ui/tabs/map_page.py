@@ -44,7 +44,7 @@ class MapPage(Page):
         )
         self._load_streets.setParent(self.chart)
         self._load_streets.hide()
-        self._load_streets.clicked.connect(streets.give_leave)
+        self._load_streets.clicked.connect(streets.give_consent)
         self.chart.complete = self._with_streets
         self.chart.figure.zoom_changed.connect(self._follow_zoom)
         streets.changed.connect(self.chart.redraw)
@@ -103,10 +103,10 @@ class MapPage(Page):
 
     def _follow_zoom(self) -> None:
         if self.chart.figure.zoom and self.view in self.square_views:
-            self._streets.give_leave()
+            self._streets.give_consent()
 
     def _offer_streets(self) -> None:
-        self._load_streets.setVisible(self._streets.waits_for_leave(self._street_view))
+        self._load_streets.setVisible(self._streets.waits_for_consent(self._street_view))
 
     def _redraw(self) -> None:
         if self.isVisible():  # a hidden page is drawn anew when it is opened
