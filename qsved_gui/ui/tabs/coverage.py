@@ -43,7 +43,7 @@ class CoverageTab(MapPage):
             ),
         ]
         receiver = FormGroup(document, "Receiver, for the usable area", folded=True)
-        add_receiver(receiver, RECEPTION)
+        add_receiver(receiver, RECEPTION, for_map=True)
         self._groups = [
             self.ground_group,
             receiver,
