@@ -11,6 +11,7 @@ from qsved_gui.presentation.coverage.words import (
     area_sentences,
     area_warnings,
     farthest_inside,
+    ground_wave_extent,
     night_sentence,
 )
 from qsved_gui.presentation.earth import water_warning
@@ -48,10 +49,10 @@ def coverage_request(project: Project) -> Request:
 
 def area_presentation(area: Area, layers: MapLayers) -> Presentation:
     """Shows an area, rough or finished, on a map that frames its contours."""
-    extent = farthest_inside(area) or area.radius
+    extent = ground_wave_extent(area)
     overlay = field_overlay(area, extent, shaded=layers.shading)
     chart = map_chart("Coverage", area.site, layers, extent, [overlay])
-    return _presentation("coverage", area, chart, layers, extent)
+    return _presentation("coverage", area, chart, layers)
 
 
 def _night_presentation(ground: Area, settings: CoverageSettings, layers: MapLayers) -> Presentation:
@@ -61,14 +62,12 @@ def _night_presentation(ground: Area, settings: CoverageSettings, layers: MapLay
     overlays = night_overlays(night, extent, shaded=layers.shading)
     chart = map_chart("Coverage at night", night.site, layers, extent, overlays)
     meaning = night_sentence(night)
-    shown = _presentation("night", night, replace(chart, caption=[*chart.caption, meaning]), layers, extent)
+    shown = _presentation("night", night, replace(chart, caption=[*chart.caption, meaning]), layers)
     return replace(shown, summary=[*shown.summary, meaning])
 
 
-def _presentation(
-    name: str, coverage: Coverage, chart: Chart, layers: MapLayers, extent: float
-) -> Presentation:
-    """Adds the words and the tables to the map `chart`, which is framed to `extent` m."""
+def _presentation(name: str, coverage: Coverage, chart: Chart, layers: MapLayers) -> Presentation:
+    """Adds the words and the tables to the map `chart`."""
     ground = ground_of(coverage)
     site, receiver = ground.site, ground.receiver
     sentences, warnings = [*area_sentences(coverage), *pattern_sentences(site)], [water_warning(site)]
@@ -76,7 +75,7 @@ def _presentation(
         sentences += filter(None, [noise_sentence(site, receiver)])
         warnings.append(noise_warning(site, receiver))
     if not ground.is_rough:
-        warnings += [*area_warnings(coverage), *map_warnings(site, layers, extent)]
+        warnings += [*area_warnings(coverage), *map_warnings(site, layers, ground_wave_extent(coverage))]
     return Presentation(
         name,
         coverage,

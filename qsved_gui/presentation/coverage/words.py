@@ -65,6 +65,13 @@ def farthest_inside(coverage: Coverage) -> float:
     return max((float(region.reach.max()) for region in regions_of(coverage)), default=0.0)
 
 
+def ground_wave_extent(coverage: Coverage) -> float:
+    """How far the regions that rest on the ground wave reach, in m; its radius if all are empty."""
+    area = ground_of(coverage)
+    reaches = (float(region.reach.max()) for region in regions_of(coverage) if region.area is area)
+    return max(reaches, default=0.0) or area.radius
+
+
 def _among_towers(area: Area) -> float:
     """The distance in m up to which gaps in a contour come from standing between an array's towers."""
     return 2 * gateway.spread(Cases(area.site).source)
@@ -218,9 +225,7 @@ def _night_warnings(night: Night) -> list[str]:
 
 def area_warnings(coverage: Coverage) -> list[str]:
     """`contour_warnings`, and what the model leaves out within the regions."""
-    area = ground_of(coverage)
-    site, regions = area.site, [region for region in regions_of(coverage) if region.area is area]
-    farthest = max((float(region.reach.max()) for region in regions), default=0.0) or area.radius
+    area, site, farthest = ground_of(coverage), coverage.site, ground_wave_extent(coverage)
     return [
         length_warning(site),
         *dispersion_warnings(site, site.frequency),
