@@ -1,0 +1,163 @@
+"""Coverage at night: the sky wave's contours, the fading zone, and their files."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import shapely
+from fastkml import KML, Placemark
+from fastkml.utils import find_all
+from geographiclib.geodesic import Geodesic
+from scipy.optimize import brentq
+
+from qsved_gui.files.project_file import save_project
+from qsved_gui.inputs.earth import GroundPath, PathSection
+from qsved_gui.inputs.geodesy import offset
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.presentation.coverage.tables import contour_features
+from qsved_gui.presentation.coverage.view import coverage_request
+from qsved_gui.presentation.sky_wave import sky_wave_of
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.night import regions_of
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
+from tests.pdf import pdf_text
+from tests.studies.test_coverage import geodesic_area
+
+STATION = Site(
+    1e6, conductivity=5e-3, latitude=40, longitude=-100, transmitter=Transmitter("power", power=1e4)
+).rounded()
+COMMAND = "coverage --frequency 1MHz --power 10kW --ground land --bearings 8"
+NIGHT = f"{COMMAND} --latitude 40 --longitude -100 --night"
+
+
+def project_of(site, **settings):
+    values = {"night": True, "usable": False, "bearings": 12, "sky_contours": (5e-4,)} | settings
+    return Project(site).updated({f"coverage.{name}": value for name, value in values.items()})
+
+
+def night_of(site, **settings):
+    return finish(coverage_request(project_of(site, **settings)).job())
+
+
+def sky(site, distance, bearing, percent=50):
+    return float(sky_wave_of(Cases(site, {"distance": distance}, bearing), percent))
+
+
+def lead(site, distance, bearing, percent=50):
+    """By how many dB the ground wave exceeds the sky wave."""
+    ground = abs(Cases(site, {"distance": distance}, bearing).solve().e_z)
+    return 20 * np.log10(ground / sky(site, distance, bearing, percent))
+
+
+def rows_of(name):
+    return list(csv.DictReader(Path(name).read_text(encoding="utf-8-sig").splitlines()))
+
+
+@pytest.mark.parametrize("percent", [50, 10])
+def test_a_contour_is_a_ring_between_the_two_distances_with_its_level(percent):
+    contour, _ = regions_of(night_of(STATION, time_percent=str(percent)).result)
+    for row in (0, 6):
+        ends = [
+            brentq(lambda distance, row=row: sky(STATION, distance, 30 * row, percent) - 5e-4, *between)
+            for between in ((1e3, 2e5), (2e5, 3e6))
+        ]
+        assert contour.spans[row] == [pytest.approx(ends, rel=1e-3)]
+    # The wave is weaker towards the geomagnetic pole.
+    assert contour.reach[0] < 0.97 * contour.reach[6]
+    assert not contour.shape.contains(shapely.Point(0, 0)) and len(contour.shape.geoms) == 1
+
+
+@pytest.mark.parametrize(("margin", "percent"), [(1, 50), (6, 50), (20, 10)])
+def test_the_fading_zone_ends_where_the_waves_differ_by_the_margin(margin, percent):
+    zone = night_of(STATION, fading_margin=margin, time_percent=str(percent)).result.fading_zone
+    [(start, stop)] = zone.spans[3]
+    leads = [lead(STATION, distance, 90, percent) for distance in (start, stop)]
+    assert leads == pytest.approx([margin, -margin], abs=0.02) and not zone.cut_short.any()
+    places = offset(90, np.array([0.98 * start, (start + stop) / 2, 1.02 * stop]))
+    assert shapely.contains_xy(zone.shape, places.real, places.imag).tolist() == [False, True, False]
+
+
+def test_the_fading_zone_comes_again_where_the_ground_wave_recovers_over_the_sea():
+    site = STATION.changed(conductivity=1e-3, path=GroundPath(sections=(PathSection(60e3, 5.0, 70.0),)))
+    first, *_, last = night_of(site, fading_margin=4).result.fading_zone.spans[0]
+    assert first[1] < 60e3 < last[0] and lead(site, last[1], 0) == pytest.approx(-4, abs=0.02)
+
+
+def test_a_buried_receiver_has_the_fading_zone_of_the_surface():
+    above, below = (night_of(STATION.changed(receiver_depth=depth)) for depth in (0.0, 3.0))
+    assert below.result.fading_zone.reach == pytest.approx(above.result.fading_zone.reach)
+    assert any("at the surface" in warning for warning in below.warnings)
+
+
+def test_flat_earth_says_that_it_ends_before_the_fading_zone_and_keeps_the_sky_wave():
+    shown = night_of(STATION.changed(conductivity=5.0).plain())
+    assert shown.headlines[1].value == "not reached" and "cut short at 80 km" in shown.warnings[0]
+    assert shown.headlines[0] == night_of(STATION).headlines[0]
+
+
+def test_an_empty_contour_says_how_strong_the_sky_wave_gets():
+    peak = max(sky(STATION, distance, 190) for distance in np.linspace(1e5, 3e5, 101))
+    assert f"is {1e3 * peak:.3f} mV/m at most" in " ".join(night_of(STATION, sky_contours=(0.01,)).warnings)
+
+
+@pytest.mark.parametrize("position", [(-17, 179.8), (-45, -180), (87, 10), (90, 0), (-89.8, -60)])
+def test_the_rings_keep_their_size_and_their_holes_across_180_degrees_and_round_a_pole(position):
+    night = night_of(STATION.changed(latitude=position[0], longitude=position[1]), bearings=36).result
+    for region, feature in zip(regions_of(night), contour_features(night), strict=True):
+        shape = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in feature.polygons])
+        assert shape.is_valid and shapely.box(-180, -90, 180, 90).covers(shape)
+        size = sum(map(geodesic_area, feature.polygons))
+        assert size == pytest.approx(region.square_metres, rel=2e-3)
+        [(start, stop)] = region.spans[4]
+        points = [Geodesic.WGS84.Direct(*position, 40, way) for way in (start / 2, (start + stop) / 2)]
+        assert [shapely.contains_xy(shape, at["lon2"], at["lat2"]) for at in points] == [False, True]
+
+
+def test_every_export_has_the_rings_and_says_what_they_rest_on(qsved):
+    towers = "--tower 1:0:0:0:90deg --tower 1:90:90deg:0:90deg --array-pattern standard --nominal-power 10kW"
+    files = "--csv a.csv --kml a.kml --geojson a.json --pdf a.pdf --svg a.svg"
+    line = f"{NIGHT.replace('1MHz', '300kHz')} {towers} --contour 1mV/m --time-percent 10 --fading-margin 3"
+    printed = qsved(f"{line} {files}")
+    names = ["1 mV/m sky wave (10 %)", "Fading zone (3 dB, 10 %)"]
+    features = json.loads(Path("a.json").read_text(encoding="utf-8"))["features"]
+    assert [feature["properties"]["name"] for feature in features] == names
+    assert [mark.name for mark in find_all(KML.parse("a.kml"), of_type=Placemark)] == names
+    rows = rows_of("a.csv")
+    assert [row["contour"] for row in rows[::8]] == names
+    assert 0 < float(rows[4]["nearest_distance_m"]) < float(rows[4]["distance_m"])
+    texts = [Path(f"a.{kind}").read_text(encoding="utf-8") for kind in ("csv", "kml", "json", "svg")]
+    for text in (printed, " ".join(pdf_text("a.pdf").split()), *texts):
+        assert "standard" in text and "extension" in text and "Fading zone" in text
+
+
+def test_the_usable_area_has_the_noise_of_the_night_and_a_plan_keeps_the_day(qsved):
+    project = project_of(STATION.changed(latitude=5, longitude=20), usable=True, contours=(2e-3,)).updated(
+        {"survey.receiver.noise": "quiet-rural", "survey.receiver.atmosphere": "worst-day"}
+    )
+    save_project("a.qsved", project)
+    assert "noise by night" in qsved("coverage a.qsved --csv night.csv")
+    assert "noise by day" in qsved("coverage a.qsved --no-night --csv day.csv")
+    night, day = (float(rows_of(f"{name}.csv")[-1]["distance_m"]) for name in ("night", "day"))
+    assert night < day
+    assert "2 mV/m contour" in qsved("plan a.qsved --view stations --bearings 8")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        (f"{COMMAND} --night", "--latitude, --longitude must be given"),
+        (NIGHT.replace("1MHz", "137kHz"), "150 kHz to 1705 kHz"),
+        (f"{COMMAND} --contour 1mV/m --fading-margin 3", "give --night"),
+        (f"{COMMAND} --contour 1mV/m --time-percent 10", "give --night"),
+        (f"{NIGHT} --time-percent 90", "50, 10"),
+        (f"{NIGHT} --fading-margin 0", "--fading-margin"),
+        (f"{NIGHT} --worst-by day", "--worst-by night"),
+        (f"{NIGHT} --usable", "--noise-floor"),
+    ],
+)
+def test_a_night_that_cannot_be_mapped_is_refused(qsved, line, cause):
+    assert cause in qsved(line, status=2)
