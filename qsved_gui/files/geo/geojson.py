@@ -83,7 +83,7 @@ class _GeoJsonReader:
             system = reference_system(_system_text(member["crs"]))
             system.note_in(self._findings)
         if type_name == "feature":
-            self.read(member.get("geometry"), _properties(member), system)
+            self.read(member.get("geometry"), _properties(member.get("properties")), system)
         elif type_name in ("featurecollection", "geometrycollection"):
             for child in _listed(member, "features" if type_name == "featurecollection" else "geometries"):
                 self.read(child, properties, system)
@@ -128,16 +128,15 @@ def _listed(member: JsonObject, key: str) -> list[Any]:
     return member[key]
 
 
-def _properties(feature: JsonObject) -> dict[str, str]:
-    """The feature's properties that have a value, as text."""
-    stated = feature.get("properties")
-    if not isinstance(stated, dict):
-        return {}
-    texts = {
-        one_line(key): value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-        for key, value in stated.items()
-        if value is not None
-    }
+def _properties(stated: Any, prefix: str = "") -> dict[str, str]:
+    """A feature's properties that have a value, as text. Those within another get keys such as ground.eps."""
+    texts: dict[str, str] = {}
+    for key, value in stated.items() if isinstance(stated, dict) else ():
+        if isinstance(value, dict):
+            texts |= _properties(value, f"{prefix}{key}.")
+        elif value is not None:
+            text = value.strip() if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            texts[one_line(prefix + key)] = text
     return {key: text for key, text in texts.items() if text}
 
 

@@ -37,6 +37,8 @@ class ReferenceSystem:
     remark: str
     # Whether its coordinates are angles, and not lengths on a grid.
     is_geographic: bool
+    # The semi-axes of its ellipsoid, in m.
+    axes: tuple[float, float]
     _transformer: "Transformer"
 
     def to_wgs84(self, x: ArrayLike, y: ArrayLike) -> tuple[Real, Real]:
@@ -100,8 +102,16 @@ def reference_system(text: str) -> ReferenceSystem:
         not height_units and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1,
         "" if is_wgs84 else f"The positions are converted from {quoted(name)} to WGS84.",
         crs.is_geographic,
+        _axes(crs),
         transformer,
     )
+
+
+def _axes(crs: "CRS") -> tuple[float, float]:
+    """The semi-axes of the system's ellipsoid in m, or NaN if it has none."""
+    if crs.ellipsoid is None:
+        return np.nan, np.nan
+    return crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre
 
 
 def _needs_no_shift(crs: "CRS") -> bool:
@@ -109,9 +119,7 @@ def _needs_no_shift(crs: "CRS") -> bool:
 
     Datums on the ellipsoid of WGS84 are mostly within 2 m of it, and maps on a sphere take its angles.
     """
-    if crs.ellipsoid is None:
-        return False
-    axes = (crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre)
+    axes = _axes(crs)
     return axes[0] == axes[1] or bool(np.allclose(axes, _WGS84_AXES, rtol=0, atol=0.01))
 
 
@@ -161,16 +169,19 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", name).lower()
 
 
-def from_utm(easting: Real, northing: Real, zone: ArrayLike, is_south: ArrayLike) -> tuple[Real, Real]:
-    """Latitudes and longitudes in degrees, from metres on the UTM grid of WGS84.
+def from_utm(
+    easting: Real, northing: Real, zone: ArrayLike, is_south: ArrayLike, datum: ReferenceSystem | None = None
+) -> tuple[Real, Real]:
+    """Latitudes and longitudes in degrees, from metres on the UTM grid. Both are on `datum`, or on WGS84.
 
-    `zone` counts from 1 to 60. All four arguments broadcast, so that each point may have its own zone.
+    `zone` counts from 1 to 60. The four arrays broadcast, so that each point may have its own zone.
     """
+    ellipsoid = {"a": datum.axes[0], "b": datum.axes[1]} if datum else {"ellps": "WGS84"}
     easting, northing, zone, is_south = np.broadcast_arrays(easting, northing, zone, is_south)
     latitude, longitude = np.empty(easting.shape), np.empty(easting.shape)
     for number, south in set(zip(zone.ravel().tolist(), is_south.ravel().tolist(), strict=True)):
         inside = (zone == number) & (is_south == south)
-        grid = load_pyproj().Proj(proj="utm", zone=int(number), south=bool(south), ellps="WGS84")
+        grid = load_pyproj().Proj(proj="utm", zone=int(number), south=bool(south), **ellipsoid)
         longitude[inside], latitude[inside] = on_arrays(
             partial(grid, inverse=True), easting[inside], northing[inside]
         )

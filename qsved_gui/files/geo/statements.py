@@ -68,7 +68,7 @@ def statements_of(feature: Feature) -> list[Statement]:
     lines = feature.description.splitlines()
     pairs = [*feature.properties.items()]
     pairs += [(match[1], match[2]) for match in map(_KEY_AND_VALUE.fullmatch, lines) if match]
-    shared_unit = next((unit_in(text) for key, text in pairs if _is_unit_property(key, text)), "")
+    shared_unit = next((unit_in(text) for key, text in pairs if is_unit_property(key, text)), "")
     statements: list[Statement] = []
     for key, text in pairs:
         statement = _statement(key, key, text, shared_unit)
@@ -158,6 +158,6 @@ def unit_in(text: str) -> str:
     return ""
 
 
-def _is_unit_property(key: str, text: str) -> bool:
+def is_unit_property(key: str, text: str) -> bool:
     """Whether a property only gives the unit of the others, as "units": "mS/m" does."""
     return _has_word("units?|uom", key) and not re.search(r"\d", text) and bool(unit_in(text))

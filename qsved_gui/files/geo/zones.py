@@ -10,7 +10,7 @@ import shapely
 
 from qsved_gui.files.account import Account, Items, Question, Unanswered, quoted
 from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, taken_as
-from qsved_gui.files.geo.statements import Statement, statements_of
+from qsved_gui.files.geo.statements import Statement, is_unit_property, statements_of
 from qsved_gui.files.geo.zone_ground import Stated, ZoneAnswers, stated_value
 from qsved_gui.inputs.ground import CONDUCTIVITY, PERMITTIVITY
 from qsved_gui.inputs.map_ground import MOST_ZONES, Zone
@@ -147,11 +147,15 @@ def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneRea
     conductivities = [reading.conductivity for reading in readings if reading.conductivity]
     conductivity_keys = _keys_of(conductivities)
     permittivity_keys = _keys_of(reading.permittivity for reading in readings)
+    properties = (pair for area in areas for pair in area.properties.items())
+    unit_keys = dict.fromkeys(
+        key for key, text in properties if conductivities and is_unit_property(key, text)
+    )
     unused = dict.fromkeys(
         key
         for area in areas
         for key in area.properties
-        if key not in conductivity_keys and key not in permittivity_keys
+        if key not in (*conductivity_keys, *permittivity_keys, *unit_keys)
     )
     units = " or ".join(dict.fromkeys(stated.unit for stated in conductivities))
     is_unit_stated = all(stated.states_unit for stated in conductivities)
@@ -162,6 +166,7 @@ def _account_of_properties(areas: Sequence[Feature], readings: Sequence[_ZoneRea
                 conductivity_keys,
                 "as conductivity" if is_unit_stated else f"as conductivity in {units}",
             ),
+            Items.named("property", unit_keys, "as its unit"),
             Items.named("property", permittivity_keys, "as permittivity"),
         ),
         left_out=(Items.named("property", unused),),

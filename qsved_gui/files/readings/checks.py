@@ -3,19 +3,20 @@
 import numpy as np
 
 from qsved_gui.files.readings.entries import BEARING_ERROR_DEG, Entries
+from qsved_gui.files.tables.cells import rounding_of
 from qsved_gui.files.tables.column_units import find_unit, units_of
+from qsved_gui.files.tables.positions import GPS_ERROR_M, NAME_THE_GRID, position_error
 from qsved_gui.files.tables.proposal import Proposal
 from qsved_gui.files.tables.rows import SUMS_UP, length_text, named_lines, out_of_range
+from qsved_gui.files.tables.systems import stated_system
 from qsved_gui.files.tables.vocabulary import HEADINGS
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.inputs.radials import BEARING_GAP
 from qsved_gui.inputs.readings import RANGES
 from qsved_gui.physics.arrays import Index, Mask, Real
 
-# A distance read off a map and that of a GPS fix may differ by this share plus these metres, and by rounding.
+# A distance read off a map and that of a GPS fix may differ by this share plus the error of the fix.
 _DISTANCE_SHARE = 0.03
-_GPS_ERROR_M = 15.0
-_METRES_PER_DEGREE = 111_320.0
 # Where more than this share of the rows disagree, the column is at fault; where fewer, those rows are.
 _SYSTEMATIC = 0.25
 # Positions are suspect if another way to read them brings all this many times nearer than the nearest.
@@ -94,29 +95,22 @@ def _positions_make_sense(
             for role, words in zip(flipped, (with_hint, "So does the longitude"), strict=False):
                 proposal.ask("unit", words, role, proposal.having(role), units_of(role))
         return False
-    if are_needed and proposal.having("easting") and not proposal.having("zone") and nearest > _NEAR_M:
-        text = f"Read as UTM, the {how_far}; they may be in another grid"
+    is_unnamed_grid = proposal.having("easting") and not (proposal.having("zone") or stated_system(proposal))
+    if are_needed and is_unnamed_grid and nearest > _NEAR_M:
+        text = f"Read as UTM, the {how_far}; {NAME_THE_GRID}"
         proposal.ask("role", text, "distance", proposal.having("easting", "northing"))
         return False
     return True
-
-
-def _rounding(values: Real) -> float:
-    """Half the last decimal place that any of `values` uses."""
-    for decimals in range(7):
-        if np.allclose(values, values.round(decimals), rtol=0, atol=1e-9):
-            return 0.5 * 10.0**-decimals
-    return 0.0
 
 
 def _slack(proposal: Proposal, entries: Entries) -> Real:
     """How far each stated distance may be from that of its position, in metres."""
     unit = find_unit(proposal.having("distance")[0].unit)
     metres_per_unit = unit.unit.to_si(1) if unit else 1.0
-    rounding_deg = _rounding(np.append(entries.latitude, entries.longitude))
-    position_error = _GPS_ERROR_M + 1.5 * _METRES_PER_DEGREE * rounding_deg
-    rounding_m = metres_per_unit * _rounding(entries.distance / metres_per_unit)
-    return _DISTANCE_SHARE * entries.distance + position_error + rounding_m
+    rounding_m = metres_per_unit * rounding_of(entries.distance / metres_per_unit)
+    return (
+        _DISTANCE_SHARE * entries.distance + position_error(entries.latitude, entries.longitude) + rounding_m
+    )
 
 
 def _report_conflict(
@@ -166,7 +160,7 @@ def _check_bearings(proposal: Proposal, entries: Entries, placed: Mask, reach: R
     stated = entries.bearing
     difference = np.abs((stated - bearing + 180) % 360 - 180)
     # The angle by which errors of the GPS may turn a bearing.
-    blur = np.degrees(2 * _GPS_ERROR_M / np.maximum(reach, 1.0))
+    blur = np.degrees(2 * GPS_ERROR_M / np.maximum(reach, 1.0))
     off = placed & (difference > BEARING_ERROR_DEG + blur)
     first = off.argmax()
     example = (
@@ -215,7 +209,7 @@ def _skip_markers(entries: Entries, distance: Real) -> None:
 
 
 def _skip_means(proposal: Proposal, entries: Entries) -> None:
-    """Skips a last row without a name that holds the mean distance and the mean reading of those above it."""
+    """Skips a last row without a name that holds the means or the sums of the rows above it."""
     for run in entries.runs(proposal):
         rows = run[(entries.fault[run] == "") & np.isfinite(entries.distance[run])]
         distance, value = entries.distance[rows], entries.value[rows]
@@ -227,5 +221,7 @@ def _skip_means(proposal: Proposal, entries: Entries) -> None:
             # The arithmetic mean, and that of the levels in dB.
             means = [value[:-1].mean(), np.exp(np.log(value[:-1]).mean())]
             has_mean_distance = np.isclose(distance[-1], distance[:-1].mean(), rtol=0.01, atol=0)
-            if has_mean_distance and np.isclose(value[-1], means, rtol=0.007, atol=0).any():
+            has_means = has_mean_distance and np.isclose(value[-1], means, rtol=0.007, atol=0).any()
+            sums = [distance[:-1].sum(), value[:-1].sum()]
+            if has_means or np.allclose([distance[-1], value[-1]], sums, rtol=0.007, atol=0):
                 entries.fault[rows[-1]] = SUMS_UP

@@ -71,7 +71,7 @@ def settle_corrections(proposal: Proposal) -> None:
             proposal.notices.append(f"The {column.role} in {column.label} is {how} the readings, in dB.")
         elif column.meaning.role in ("gain", "loss") and any(map(_is_switched_on, column.sample)):
             proposal.notices.append(f"The {column.label} gives no number of dB, so it is not applied.")
-        elif column.role == "notes" and not (column.is_chosen or traits.are_corrected):
+        elif column.claim in ("notes", "", "aside") and not (column.is_chosen or traits.are_corrected):
             _check_notes(proposal, column, traits)
 
 

@@ -13,7 +13,7 @@ from qsved_gui.files.readings.entries import Entries
 from qsved_gui.files.tables.positions import read_positions
 from qsved_gui.files.tables.proposal import Proposal
 from qsved_gui.files.tables.rows import RowReader
-from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.arrays import Mask, Real
 
 _DAY = 86400.0  # s
 # A reading takes its position from the fixes before and after it, if they are so close in time or in place.
@@ -44,7 +44,8 @@ class _Moments(NamedTuple):
     seconds: Real
     # Ordinal day numbers, of shape (2, moments): read with the day first, and with the month first.
     days: Real
-    is_utc: bool
+    # Whether each is in UTC by the word of the file, and not by a clock of unknown zone.
+    is_utc: Mask
 
 
 class Track(NamedTuple):
@@ -65,17 +66,17 @@ def read_track(proposals: Sequence[Proposal]) -> Track:
         positions.append(position[:, rows])
         moments.append(_read_moments(proposal, reader.dates()[rows].tolist()))
     seconds, days, are_utc = zip(*moments, strict=True)
-    return Track(_Moments(np.hstack(seconds), np.hstack(days), all(are_utc)), *np.hstack(positions))
+    return Track(_Moments(np.hstack(seconds), np.hstack(days), np.hstack(are_utc)), *np.hstack(positions))
 
 
 def join_track(proposal: Proposal, entries: Entries, track: Track) -> None:
     """Sets the positions of `entries`, or asks how far the meter's clock is ahead."""
     log, offset = _read_moments(proposal, entries.date.tolist()), proposal.answers.clock_offset
-    if offset is None and log.is_utc and track.moments.is_utc:
+    if offset is None and log.is_utc.all() and track.moments.is_utc.all():
         offset = 0.0
     if offset is None:
         sampled = np.flatnonzero(entries.usable)[:: 1 + entries.usable.sum() // _MOST_SAMPLES]
-        sample = _Moments(log.seconds[sampled], log.days[:, sampled], log.is_utc)
+        sample = _Moments(log.seconds[sampled], log.days[:, sampled], log.is_utc[sampled])
         latitudes = (_positions_at(track, sample, hours)[0] for hours in _CLOCK_OFFSETS_H)
         placed = np.array([np.isfinite(latitude).sum() for latitude in latitudes])
         suited = _CLOCK_OFFSETS_H[placed >= max(1, _PLACED * len(sampled))]
@@ -94,9 +95,9 @@ def join_track(proposal: Proposal, entries: Entries, track: Track) -> None:
 
 
 def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
-    """Reads a date and a time from each text. They are in UTC if a title says so or a text names its zone."""
+    """Reads a date and a time from each text. It is in UTC if a title says so or the text names its zone."""
     titles = " ".join(column.title for column in proposal.having("date", "time"))
-    is_utc = bool(re.search(r"(?i)(utc|gmt)\b(?! ?[-+−])", titles))
+    is_utc = np.full(len(texts), bool(re.search(r"(?i)(utc|gmt)\b(?! ?[-+−])", titles)))
     seconds, days = np.full(len(texts), np.nan), np.full((2, len(texts)), np.nan)
     for row, text in enumerate(texts):
         if date := _DATE.search(text):
@@ -113,11 +114,11 @@ def _read_moments(proposal: Proposal, texts: Sequence[str]) -> _Moments:
                 hour = hour % 12 + (12 if time["half"] in "Pp" else 0)
             seconds[row] = 3600 * hour + 60 * int(minutes) + float(second.replace(",", "."))
             if zone := time["zone"]:
-                is_utc = True
+                is_utc[row] = True
                 if zone[0] in "+-":
                     offset = 3600 * int(zone[1:3]) + 60 * int(zone[-2:])
                     seconds[row] += offset if zone[0] == "-" else -offset
-    return _Moments(seconds, days, is_utc)
+    return _Moments(seconds, days, is_utc | np.isnan(seconds))  # a row with no time raises no doubt
 
 
 def _ordinal(year: int, month: str, day: str) -> float:
@@ -134,8 +135,10 @@ def _positions_at(track: Track, log: _Moments, offset: float) -> Real:
     counts.
     """
     best = np.full((2, len(log.seconds)), np.nan)
+    # Among times by the meter's clock, one that names its zone needs no offset.
+    offsets = offset if log.is_utc.all() else np.where(log.is_utc, 0.0, offset)
     for log_days, track_days in product(log.days, track.moments.days):
-        fixes, times = track.moments.seconds, log.seconds - 3600 * offset
+        fixes, times = track.moments.seconds, log.seconds - 3600 * offsets
         if np.isnan(track.moments.days).all():
             times = times % _DAY
         elif np.isnan(log.days).all():

@@ -95,6 +95,14 @@ def rough_numbers(cells: Iterable[str]) -> Real:
     return np.array([float(cell.replace(",", ".")) if _ROUGH.fullmatch(cell) else np.nan for cell in cells])
 
 
+def rounding_of(values: Real) -> float:
+    """Half the last decimal place that any of `values` uses."""
+    for decimals in range(7):
+        if np.allclose(values, values.round(decimals), rtol=0, atol=1e-9):
+            return 0.5 * 10.0**-decimals
+    return 0.0
+
+
 def without_footnote(cell: str) -> str:
     return _FOOTNOTE.sub("", cell) if len(cell) < 40 and _FOOTNOTE.search(cell) else cell
 

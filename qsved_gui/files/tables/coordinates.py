@@ -13,6 +13,8 @@ _PLAIN_LONGITUDE = re.compile(r"[+-]?[0-9]{1,2}(?:\.[0-9]+)?|[+-]?1[0-7][0-9]\.[
 _PLAIN_PAIR = re.compile(r"(-?[0-9]+\.[0-9]+)[, ] ?(-?[0-9]+\.[0-9]+)")
 # Digits that may run degrees and minutes together: sign or letter, digits, fraction, letter.
 _PACKED = re.compile(r"([NSEW+-]?) ?([0-9]{1,7})(\.[0-9]*)? ?([NSEW]?)")
+# A point as well-known text, also as the only one of a multipoint.
+_WKT_POINT = re.compile(r"(?i)(?:multi)?point ?z?m? ?\(+([^\s,()]+) ([^\s,()]+)(?: [^\s,()]+){0,2}\)+")
 # L is the Portuguese Leste.
 _LETTERS = {"NORTH": "N", "SOUTH": "S", "EAST": "E", "WEST": "W", "L": "E"}
 
@@ -76,7 +78,7 @@ def _unpacked(match: re.Match[str], parts: int) -> str:
 
 def read_pair(cell: str, *, longitude_first: bool = False, o_means: str = "W") -> tuple[float, float]:
     """Reads one cell as degrees north and east. Letters of the hemispheres win over `longitude_first`."""
-    if point := re.fullmatch(r"(?i)point ?z? ?\((\S+) (\S+)(?: \S+)?\)", cell):  # WKT has the longitude first
+    if point := _WKT_POINT.fullmatch(cell):  # WKT has the longitude first
         return read_position(point[2], point[1])
     if plain := _PLAIN_PAIR.fullmatch(cell):  # what loggers write by the thousand
         return read_position(plain[2], plain[1]) if longitude_first else read_position(plain[1], plain[2])

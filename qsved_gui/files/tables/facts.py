@@ -77,6 +77,12 @@ _BETWEEN_CLAUSES = re.compile(r"[;|]|,(?!\d)| (?:\+|and|with|und|mit|y|con|com|e
 _WORDS = r"[^\W\d]{2,}(?:[ -][^\W\d]{2,})?"
 _NAME_BEFORE = re.compile(rf"({_WORDS})(?: (?:of|de|von|is))?[ :=(]+$")
 _NAME_BEHIND = re.compile(rf"^ (?:(?:of|de) )?({_WORDS})")
+# "Scale factor: 10", "Multiply readings by 10", "Readings x 0.1"; "Add 6 dB".
+_FACTOR = re.compile(
+    r"(?i)\b(?:(?:scal\w+|correction|calibration|meter) factor|multiplier|multiply (?:\w+ ){0,3}by"
+    r"|(?:readings|values) ?[x×])[ :=]*[x×]?(\d+(?:[.,]\d+)?)(?![\d.,]*(?: ?dB|\d))"
+)
+_ADD_OR_SUBTRACT = re.compile(r"(?i)\b(add|subtract) (\d{1,3}(?:[.,]\d\d?)?) ?dB (?:to|from)\b")
 _AM_BAND_KHZ = (525, 1710)
 # Only so many characters of a heading are read.
 _LONGEST_TEXT = 5000
@@ -106,18 +112,22 @@ def read_facts(text: str, decimal_mark: str = "", *, is_name: bool = False) -> F
 
 
 def corrections_in(text: str) -> dict[str, str]:
-    """The gains and losses that lines of text state, each as the title of a column and its cell.
+    """The gains, losses and factors that lines of text state, each as the title of a column and its cell.
 
     A word such as "off" or "included" in the same line goes into the title, so that it is asked about.
     """
     stated = {}
+    if factor := _FACTOR.search(text[:_LONGEST_TEXT]):
+        stated["Factor"] = f"x{factor[1]}"
+    if step := _ADD_OR_SUBTRACT.search(text[:_LONGEST_TEXT]):
+        stated["Correction (dB)"] = step[2] if step[1].lower() == "add" else f"-{step[2]}"
     for line in (line for line in text[:_LONGEST_TEXT].split("\n") if "dB" in line):
         # "Cable loss (dB): 1.5" to "Cable loss 1.5 dB"
         line = re.sub(r" ?[(\[]dB[)\]][ :=]+([+-]?\d+(?:[.,]\d+)?)(?: ?dB)?", r" \1 dB", line)
         doubts = [word for word in words_of(re.sub(r"(?i)\bno\.", "", line)) if word in known.MAY_NOT_APPLY]
         for clause in _BETWEEN_CLAUSES.split(line):
             for name, decibels in _named_decibels(clause):
-                if _name_role(name) in ("gain", "loss"):
+                if _name_role(name) in ("gain", "loss", "adjustment"):
                     remark = f", {doubts[0]}" if doubts and doubts[0] not in words_of(name) else ""
                     stated[f"{name.capitalize()}{remark} (dB)"] = decibels
     return stated

@@ -7,11 +7,12 @@ from dataclasses import replace
 from itertools import repeat
 
 from qsved_gui.files.account import Account, Items
-from qsved_gui.files.geo.features import Feature
+from qsved_gui.files.geo.features import Feature, items_by_kind
 from qsved_gui.files.geo.reading import GeoFile
 from qsved_gui.files.tables.cells import StoredNumber, is_number
 from qsved_gui.files.tables.column_units import find_unit, role_of_unit, words_of
 from qsved_gui.files.tables.grid import Row, RowCollector, Sheet
+from qsved_gui.files.tables.kinds import POSITION_ROLES
 from qsved_gui.files.tables.titles import read_title
 from qsved_gui.files.tables.vocabulary import KEYWORDS
 from qsved_gui.physics.arrays import Real
@@ -21,7 +22,7 @@ from qsved_gui.physics.errors import InputError
 _MEASURED = re.compile(r"(?<![\w.,])([-−]?\d+(?:[.,]\d+)*(?:[eE]-?\d+)?) ?([^\s\d,;][^\s,;]*)")
 # A segment that starts within this of where the last one ended, about 1 km, carries it on.
 _SHORTEST_LINE_DEG = 0.01
-# The fields of a point that become columns.
+# The fields of a track's point that become columns. Of a single point, all properties do.
 _FIELD_ROLES = ("reading", "frequency", "antenna_factor", "gain", "loss", "power")
 
 
@@ -31,6 +32,8 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     paths = [feature for feature in with_heights if feature.kind in ("track", "route", "line")]
     lines = [line for feature in paths for line in _outward_lines(feature)]
     points = [feature for feature in geo.features if feature.kind == "point"]
+    if not lines and _may_have_height_in_properties(points):
+        return [_sampled_points(geo, points, file)]
     if not lines and not any(feature.kind == "point" for feature in with_heights):
         raise InputError(f"the {_noun(geo)} has no track, line or points with heights above sea level")
     names = [line.name for line in lines]
@@ -43,9 +46,7 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
     left_out = Items.named("feature", [feature.name for feature in geo.features if feature not in taken])
     account, collector, sheets = geo.account + Account(left_out=(left_out,)), RowCollector(), []
     for name, features in profiles.items():
-        collector.add(
-            Row(1, ("Latitude", "Longitude", "Elevation" if geo.heights_may_be_feet else "Elevation (m)"))
-        )
+        collector.add(Row(1, ("Latitude", "Longitude", _height_title(geo))))
         values = (
             point
             for feature in features
@@ -55,6 +56,44 @@ def profile_sheets(geo: GeoFile, file: str) -> list[Sheet]:
             collector.add(Row(line_number, tuple(map(_cell, point))))
         sheets.append(Sheet(file, collector.take(), name=name, is_track=True, account=account))
     return sheets
+
+
+def _height_title(geo: GeoFile) -> str:
+    return "Elevation" if geo.heights_may_be_feet else "Elevation (m)"
+
+
+def _may_have_height_in_properties(points: Sequence[Feature]) -> bool:
+    """Whether a property is named as an elevation, or is a number while the points have no heights."""
+    properties = [pair for point in points for pair in _property_cells(point).items()]
+    if any(read_title(key).is_elevation for key, _ in properties):
+        return True
+    has_heights = any(math.isfinite(point.height[0]) for point in points)
+    return not has_heights and any(is_number(text) for _, text in properties)
+
+
+def _sampled_points(geo: GeoFile, points: Sequence[Feature], file: str) -> Sheet:
+    """A row for each point with its properties, as a GIS writes them after sampling a raster along a line."""
+    rows = [
+        {
+            "Latitude": _cell(point.latitude[0]),
+            "Longitude": _cell(point.longitude[0]),
+            f"{_height_title(geo)} of the point": _cell(point.height[0]),
+            **_property_cells(point),
+        }
+        for point in points
+    ]
+    others = [feature for feature in geo.features if feature.kind != "point"]
+    return Sheet(file, _table_of(rows), account=geo.account + Account(left_out=items_by_kind(others)))
+
+
+def _table_of(points: Sequence[Mapping[str, str]]) -> tuple[Row, ...]:
+    """A row of titles, and a row for each point. A column that is empty throughout is left out."""
+    titles = tuple(dict.fromkeys(title for point in points for title, cell in point.items() if cell))
+    collector = RowCollector()
+    collector.add(Row(1, titles))
+    for line, point in enumerate(points, 2):
+        collector.add(Row(line, tuple(point.get(title, "") for title in titles)))
+    return collector.take()
 
 
 def _noun(geo: GeoFile) -> str:
@@ -85,17 +124,14 @@ def point_sheet(geo: GeoFile, file: str) -> Sheet:
     points = [point for feature in geo.features if feature.kind != "area" for point in _points(feature)]
     if not points:
         raise InputError(f"the {_noun(geo)} has no points")
-    titles = list(dict.fromkeys(title for point in points for title, cell in point.items() if cell))
-    reading_titles = [title for title in titles if read_title(title).role == "reading"]
-    collector = RowCollector()
-    collector.add(Row(1, tuple(titles)))
-    for line, point in enumerate(points, 2):
-        # Beside waypoints with readings, the track between them is no table of readings.
-        if not reading_titles or point["Point"] or point["Notes"] or any(map(point.get, reading_titles)):
-            collector.add(Row(line, tuple(point.get(title, "") for title in titles)))
-    rows = collector.take()
-    unread = Items("point", len(points) + 1 - len(rows), "with no reading")
-    return Sheet(file, rows, account=geo.account + Account(left_out=(unread,)))
+    header, *rows = _table_of(points)
+    reading_titles = [title for title in header.cells if read_title(title).role == "reading"]
+    if reading_titles:  # beside waypoints with readings, the track between them is no table of readings
+        titles = ("Point", "Notes", *reading_titles)
+        rows = [row for row, point in zip(rows, points, strict=True) if any(map(point.get, titles))]
+    unread = Items("point", len(points) - len(rows), "with no reading")
+    areas = items_by_kind([feature for feature in geo.features if feature.kind == "area"])
+    return Sheet(file, (header, *rows), account=geo.account + Account(left_out=(unread, *areas)))
 
 
 def _cell(value: float) -> str:
@@ -115,15 +151,20 @@ def _points(feature: Feature) -> Iterator[dict[str, str]]:
         texts = {key: " ".join(text.split()) for key, text in fields.items()}
         name = texts.get("name", "")
         notes = list(dict.fromkeys(filter(None, map(texts.get, ("cmt", "desc")))))
-        yield {
-            "Latitude": _cell(latitude),
-            "Longitude": _cell(longitude),
-            **{key: text for key, text in texts.items() if read_title(key).role in _FIELD_ROLES},
+        cells = {"Latitude": _cell(latitude), "Longitude": _cell(longitude)}
+        cells |= {key: text for key, text in texts.items() if read_title(key).role in _FIELD_ROLES}
+        described = {
             "Point": name,
-            "Time (UTC)": texts.get("time", ""),
+            "Time (UTC)": "" if "time" in feature.properties else texts.get("time", ""),
             "Notes": "; ".join(notes),
             "Reading": "; ".join(_readings_in([*notes, name]) or filter(is_number, notes)),
         }
+        yield cells | described | (_property_cells(feature) if feature.kind == "point" else {})
+
+
+def _property_cells(point: Feature) -> dict[str, str]:
+    """The properties of a point, without the coordinates that a GIS keeps from a table. Its place wins."""
+    return {key: text for key, text in point.properties.items() if read_title(key).role not in POSITION_ROLES}
 
 
 def _readings_in(texts: Sequence[str]) -> list[str]:

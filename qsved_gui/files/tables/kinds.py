@@ -38,7 +38,7 @@ ROLES = {
 CORRECTIONS = ("correction", "gain", "loss")
 # Several columns may share one of these roles.
 REPEATABLE = ("reading", "notes", "pattern", "hemisphere", "minutes", "excluded", *CORRECTIONS)
-_POSITION_ROLES = (
+POSITION_ROLES = (
     "latitude",
     "longitude",
     "position",
@@ -60,6 +60,6 @@ class TableKind(NamedTuple):
 
 
 READINGS = TableKind("readings", tuple(role for role in ROLES if role not in ("step", "elevation")))
-TERRAIN = TableKind("terrain", ("distance", "step", "elevation", *_POSITION_ROLES))
-STATIONS = TableKind("stations", ("point", "distance", "bearing", *_POSITION_ROLES))
+TERRAIN = TableKind("terrain", ("distance", "step", "elevation", *POSITION_ROLES))
+STATIONS = TableKind("stations", ("point", "distance", "bearing", *POSITION_ROLES))
 PATTERN = TableKind("pattern", ("bearing", "reading"))

@@ -7,29 +7,54 @@ from functools import partial
 
 import numpy as np
 
-from qsved_gui.files.geo.reference_systems import from_utm
+from qsved_gui.files.geo.reference_systems import ReferenceSystem, from_utm
 from qsved_gui.files.tables import coordinates
 from qsved_gui.files.tables import vocabulary as known
-from qsved_gui.files.tables.cells import is_blank, number_and_unit
+from qsved_gui.files.tables.cells import is_blank, number_and_unit, rounding_of
 from qsved_gui.files.tables.facts import read_facts
 from qsved_gui.files.tables.grid import HEAD_ROWS
 from qsved_gui.files.tables.proposal import Column
 from qsved_gui.files.tables.rows import RowReader
+from qsved_gui.files.tables.systems import stated_system
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.physics.arrays import Mask, Real
 from qsved_gui.physics.errors import InputError
 
 NO_POSITION = "it has no position"
 NO_FIX = "its position is 0, 0: the GPS had no fix"
+NAME_THE_GRID = "a line such as “EPSG:27700” above the table names another grid"
+GPS_ERROR_M = 15.0
+_METRES_PER_DEGREE = 111_320.0
 # A country may carry one UTM zone this many zones beyond its own.
 _FARTHEST_ZONE = 3
 
 
 def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
-    """The latitude and longitude of each row in degrees, or NaN.
+    """The latitude and longitude of each row in degrees on WGS84, or NaN.
 
     A position that cannot be read is a fault of its row only where it is `needed`.
     """
+    system = stated_system(reader.proposal) if reader.proposal.has_positions else None
+    if system is None:
+        return _read_on_datum(reader, needed, None)
+    if system.is_geographic:
+        y, x = _read_on_datum(reader, needed, system)
+    elif "easting" in reader.columns:
+        cells = reader.cells("easting"), reader.cells("northing")
+        x, y = np.array(reader.convert(_grid_numbers, (math.nan, math.nan), *cells, needed=needed)).T
+    else:  # the grid is that of other columns, or of a map
+        return _read_on_datum(reader, needed, None)
+    reader.proposal.notices.append(system.remark)
+    latitude, longitude = np.full((2, reader.count), np.nan)
+    rows = np.isfinite(x)
+    longitude[rows], latitude[rows] = system.to_wgs84(x[rows], y[rows])
+    return latitude, longitude
+
+
+def _read_on_datum(
+    reader: RowReader, needed: Mask | bool, datum: ReferenceSystem | None
+) -> tuple[Real, Real]:
+    """Like `read_positions`, for degrees or UTM. The result is still on `datum`; None stands for WGS84."""
     columns = reader.columns
     missing = "it has no distance" if "distance" in columns else NO_POSITION
     titled_columns = columns.get("longitude") or columns.get("position") or ()
@@ -59,7 +84,8 @@ def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
             _whole_coordinates(reader, "longitude", "EWOL"),
         )
     if "easting" in columns and "northing" in columns:
-        return _from_grid(reader, _zones(reader), reader.cells("easting"), reader.cells("northing"), needed)
+        eastings, northings = reader.cells("easting"), reader.cells("northing")
+        return _from_grid(reader, _zones(reader), eastings, northings, needed, datum)
     if "position" not in columns:
         if "distance" in columns:
             reader.refuse(needed, missing)
@@ -68,9 +94,14 @@ def read_positions(reader: RowReader, needed: Mask | bool) -> tuple[Real, Real]:
     if any(map(coordinates.split_grid_position, cells[:HEAD_ROWS])):
         grid_positions = [coordinates.split_grid_position(cell) or ("", "", "") for cell in cells]
         zones, eastings, northings = zip(*grid_positions, strict=True)
-        return _from_grid(reader, zones, eastings, northings, needed)
+        return _from_grid(reader, zones, eastings, northings, needed, datum)
     is_swapped = bool(re.search(r"(?i)(lon|lng).*lat", columns["position"][0].title))
     return read_each(partial(coordinates.read_pair, longitude_first=is_swapped, o_means=o_means), cells)
+
+
+def position_error(latitude: Real, longitude: Real) -> float:
+    """How far positions may be off, in m: by the error of a GPS, and by the decimals that they have."""
+    return GPS_ERROR_M + 1.5 * _METRES_PER_DEGREE * rounding_of(np.append(latitude, longitude))
 
 
 def _sign(column: Column, negative_words: str) -> int:
@@ -114,29 +145,34 @@ def _zones(reader: RowReader) -> list[str]:
     return [f"{zone} {side}".strip() for zone, side in zip(zones, sides, strict=True)]
 
 
+def _grid_numbers(easting: str, northing: str) -> tuple[float, float]:
+    if is_blank(easting) or is_blank(northing):
+        raise InputError(NO_POSITION)
+    # Six digits and more never have three decimals alone, so a lone mark there groups thousands.
+    east, north = (
+        number_and_unit(re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", cell), "")[0] for cell in (easting, northing)
+    )
+    return east, north
+
+
 def _from_grid(
     reader: RowReader,
     zones: Sequence[str],
     eastings: Sequence[str],
     northings: Sequence[str],
     needed: Mask | bool,
+    datum: ReferenceSystem | None,
 ) -> tuple[Real, Real]:
     """Turns cells of UTM zones, eastings and northings into latitudes and longitudes in degrees, or NaN."""
     origin = reader.proposal.answers.origin
 
     def read(zone: str, easting: str, northing: str) -> tuple[float, float, int, bool]:
         """Easting and northing in m, the zone (0 if the file names none), and whether it is southern."""
-        if is_blank(easting) or is_blank(northing):
-            raise InputError(NO_POSITION)
-        # Six digits and more never have three decimals alone, so a lone mark there groups thousands.
-        east, north = (
-            number_and_unit(re.sub(r"^(\d{3})[.,](\d{3})$", r"\1\2", cell), "")[0]
-            for cell in (easting, northing)
-        )
+        east, north = _grid_numbers(easting, northing)
         if 1e7 < east < 6.1e7:  # the zone in front of the easting, as in Germany
             zone, east = zone or f"{east // 1e6:.0f}", east % 1e6
         if not (1e5 <= east <= 9e5 and 0 <= north <= 1e7):
-            raise InputError(f"“{easting[:20]}, {northing[:20]}” is not a UTM position")
+            raise InputError(f"“{easting[:20]}, {northing[:20]}” is not a UTM position; {NAME_THE_GRID}")
         if origin and not zone:
             return east, north, 0, origin[0] < 0
         return east, north, *coordinates.read_zone(zone, north, origin)
@@ -153,7 +189,7 @@ def _from_grid(
         )
     latitude, longitude = np.full((2, reader.count), np.nan)
     rows = zone > 0
-    latitude[rows], longitude[rows] = from_utm(east[rows], north[rows], zone[rows], is_south[rows])
+    latitude[rows], longitude[rows] = from_utm(east[rows], north[rows], zone[rows], is_south[rows], datum)
     return latitude, longitude
 
 

@@ -321,6 +321,10 @@ def _footer_start(proposal: Proposal) -> int:
         if is_out_of_order and any(read_title(row.cell(column)).has(AT_1_KM) for column in note_columns):
             start = index
             continue
+        is_last = not any(map(is_data, rows[index + 1 : start]))
+        if is_last and _lacks_its_number(proposal, index):
+            start = index
+            continue
         # A row that lacks its point's number may have its label further right.
         label = row.filled[0] if row.cells[0] or not rows[0].cells[0] else row.filled[-1]
         column = row.cells.index(label)
@@ -341,12 +345,20 @@ def _footer_start(proposal: Proposal) -> int:
     return start
 
 
-def _breaks_the_order(proposal: Proposal, index: int) -> bool:
-    """Whether the distances rise from row to row down to the one at `index`, and fall back there."""
-    columns = proposal.having("distance")
-    if not columns or index < _ORDERED_ROWS:
+def _lacks_its_number(proposal: Proposal, index: int) -> bool:
+    """Whether the row at `index` lacks the point that those above have, and is out of their order."""
+    points = proposal.having("point")
+    if not points or points[0].cells[index] or not all(points[0].cells[:index][-_ORDERED_ROWS:]):
         return False
-    steps = np.diff(rough_numbers(columns[0].cells[index - _ORDERED_ROWS : index + 1]))
+    return _breaks_the_order(proposal, index, _ORDERED_ROWS // 2)
+
+
+def _breaks_the_order(proposal: Proposal, index: int, rising_rows: int = _ORDERED_ROWS) -> bool:
+    """Whether the distances rise through so many rows above the one at `index`, and fall back there."""
+    columns = proposal.having("distance")
+    if not columns or index < rising_rows:
+        return False
+    steps = np.diff(rough_numbers(columns[0].cells[index - rising_rows : index + 1]))
     return bool(np.all(steps[:-1] > 0) and steps[-1] < 0)
 
 

@@ -103,6 +103,7 @@ def read_title(text: str) -> Title:
     if len(text) > 120:
         return Title()
     text = re.sub(r"(?<=\S) ?(?:[*†‡]+|[¹²³](?<!⁻¹))$", "", text)  # a footnote mark
+    text = re.sub(r"(?i)(?<=\w)[ _(\[]+EPSG[ :_]*\d+[)\]]?", "", text)  # read in `systems`
     text = re.sub(r"^[Nn]\.?[°º]", "No ", text)  # Nº
     text = re.sub(r"(?i)\b(e|field|fs) ?[·⋅.] ?(?=(d|r|dist\w*)\b)", r"\1 × ", text)  # E·d is a product
     if height := _ABOVE_SEA_LEVEL.search(text):

@@ -55,7 +55,8 @@ KEYWORDS = {
         atenuador atenuacion atenuacao cabo perte pertes attenuateur affaiblissement dampfung kabel"""
     ),
     "adjustment": _words(
-        "correction factor multiplier correccion correcao fator facteur korrektur korrekturfaktor faktor"
+        """correction factor multiplier mult correccion correcao fator facteur korrektur
+        korrekturfaktor faktor"""
     ),
     "scale": _words("scale fsd escala echelle calibre gamme messbereich bereich skala"),
     "uncertainty": _words(
@@ -195,7 +196,7 @@ SEA_LEVEL = (
 UNIT_TITLES = _words("unit units uom unidad unidades unidade unite unites einheit einheiten")
 PROFILE_TITLES = _words(
     """radial track trk profile path route transect perfil profil trace ruta rota bearing azimuth azimut
-    azimute"""
+    azimute layer"""
 )
 # Words for an attenuator, and for where it sits. A meter allows for an attenuator that is inside it.
 ATTENUATORS = _words("attenuator attenuation atten att atenuador atenuacion atenuacao attenuateur dampfung")
@@ -239,6 +240,31 @@ PATTERN_FIELDS = RELATIVE | _words(
 VERTICAL_ANGLES = _words("elevation elev elevacion elevacao vertical theta θ erhebungswinkel")
 # German words for longitude. With one in a title, the letter O means east (Ost), and not west (Oeste).
 GERMAN_LONGITUDE = _words("lange laenge langengrad laengengrad")
+# A regular expression for the words that announce a reference system.
+SYSTEM_WORDS = (
+    r"datum|crs|srs|epsg|grid|utm|projection|co-?ordinates?|positions?|\w*system|sistema|syst[eè]me"
+)
+# Patterns for the names that GPS units and maps give to reference systems, with their EPSG codes. Datums
+# within 2 m of WGS84 count as that. Those named after a town count only alone, or beside the word datum.
+SYSTEMS = {
+    "WGS[ -]?(19)?84|NAD[ -]?(19)?83|ETRS[ -]?(19)?89|GDA[ -]?(94|2020)|SIRGAS": "4326",
+    "British (National )?Grid|BNG": "27700",
+    "NAD[ -]?(19)?27|North American (Datum (of )?)?1927": "4267",
+    "ED[ -]?50|European (Datum )?1950": "4230",
+    "OSGB[ -]?(19)?36|Ord Srvy GB": "4277",
+    r"DHDN|(^|datum\W+|(?<=\())Potsdam(?=$|\))|Potsdam datum": "4314",
+    r"(^|datum\W+|(?<=\())Tokyo(?=$|\))|Tokyo datum": "4301",
+    "AGD[ -]?66|Austra?l(ian)? Geod\\w* '?(19)?66": "4202",
+    "AGD[ -]?84|Austra?l(ian)? Geod\\w* '?(19)?84": "4203",
+    "NZGD[ -]?(19)?49": "4272",
+    "SAD[ -]?69|South American (19)?69": "4618",
+    "PSAD[ -]?56": "4248",
+    "C[oó]rrego Alegre": "4225",
+    "Pulkovo( 1942)?|SK-?42": "4284",
+    "CH[ -]?1903": "4149",
+    "NTF": "4275",
+    "Roma? ?(19)?40|Rome 1940|Monte Mario": "4265",
+}
 # The cells of a column of hemispheres, in capitals: first for latitude, then for longitude.
 HEMISPHERES = (_words("N S NORTH SOUTH"), _words("E W O L EAST WEST"))
 

@@ -12,13 +12,14 @@ from qsved_gui.files.tables.choosing import choose_one_table, which_sheet
 from qsved_gui.files.tables.grid import Sheet
 from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.outcome import Outcome
-from qsved_gui.files.tables.positions import read_positions
+from qsved_gui.files.tables.positions import position_error, read_positions
 from qsved_gui.files.tables.proposal import Proposal
 from qsved_gui.files.tables.rows import RowReader, length_text, named_lines
 from qsved_gui.files.terrain import track
 from qsved_gui.files.terrain.columns import PROFILE, propose_terrain
 from qsved_gui.files.terrain.voids import find_voids
 from qsved_gui.inputs.earth import Terrain
+from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.errors import InputError
@@ -27,6 +28,8 @@ from qsved_gui.studies.jobs import Job, Progress
 # A gap is bridged unless it lacks more points than this, and is more than this share of the profile.
 _FEW_POINTS = 3
 _LONGEST_GAP = 1 / 3
+# Stated distances give way to the positions if so many of them differ from those by more than this share.
+_SYSTEMATIC, _DISTANCE_SHARE = 0.25, 0.05
 
 
 def import_terrain(sheets: Sequence[Sheet], answers: Answers) -> Job[Outcome[Terrain]]:
@@ -77,6 +80,7 @@ class _ProfileReader:
     def read(self, outcome: Outcome[Terrain]) -> Terrain:
         """Returns the profile, and adds its account to `outcome`."""
         reader = self._reader
+        self._is_track = self._is_track or self._positions_overrule()
         rows, distance = self._along_track() if self._is_track else self._along_table()
         elevation = reader.measure("elevation")[rows]
         cells = reader.cells("elevation")
@@ -99,11 +103,47 @@ class _ProfileReader:
                 "The track is smoothed over about 300 m, against the jitter of a GPS."
             )
             elevation = track.smoothed(distance, elevation)
+        if self._proposal.table.sheet.is_track and np.ptp(elevation) == 0:
+            self._proposal.notices.append(
+                f"All points have the same height, {length_text(elevation[0])}: a drawn line does not follow "
+                "the ground, and needs heights from an elevation model."
+            )
         taken = Items("point", int(is_kept.sum()), f"over {length_text(distance[-1])}")
         outcome.size = taken.phrase()
         outcome.account += Account(taken=(taken,), skipped=tuple(self._skipped))
         outcome.account_for_table(reader.skipped(self._is_wanted))
         return Terrain(tuple(distance.tolist()), tuple(elevation.tolist()))
+
+    def _positions_overrule(self) -> bool:
+        """Whether the table's positions show that its distances are not those from the transmitter.
+
+        They may count from the far end, or along a road. The column is then left out, with a notice.
+        """
+        proposal, origin = self._proposal, self._proposal.answers.origin
+        columns = proposal.having("distance")
+        if not (columns and proposal.has_positions) or columns[0].is_chosen:
+            return False
+        reader = RowReader(proposal)
+        (latitude, longitude), stated = read_positions(reader, needed=True), reader.measure("distance")
+        rows = self._is_wanted & (reader.faults == "") & np.isfinite(stated)
+        if 2 * rows.sum() <= self._is_wanted.sum():
+            return False
+        latitude, longitude, stated = latitude[rows], longitude[rows], stated[rows]
+        slack = track.START_SLACK + position_error(latitude, longitude)
+        reach = distance_and_bearing(origin or (latitude[0], longitude[0]), latitude, longitude)[0]
+        if min(reach[0], reach[-1]) > slack + stated.min():
+            proposal.notices.append(
+                f"By its positions, the profile starts {length_text(reach[0])} from the transmitter. "
+                "Its distances are used all the same."
+            )
+            return False
+        if np.mean(np.abs(stated - reach) > slack + _DISTANCE_SHARE * stated) < _SYSTEMATIC:
+            return False
+        proposal.notices.append(
+            f"The distances in {columns[0].label} are not those from the transmitter; the positions are used."
+        )
+        proposal.leave_out(columns)
+        return True
 
     def _skip(self, rows: Index, remark: str) -> None:
         """Counts these rows as skipped points in the account. `remark` follows “3 points”."""

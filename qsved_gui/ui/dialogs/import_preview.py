@@ -416,6 +416,8 @@ class ImportPreview(QDialog):
         values = self._typed_pair()
         if self._answers.frequency and not self.entries["frequency"].invalid:
             values["frequency"] = self._answers.frequency
+        if self.entries["latitude"].invalid or self.entries["longitude"].invalid:
+            values = {name: value for name, value in values.items() if name == "frequency"}
         for name, value in values.items():
             self.entries[name].setText(Site.declared(name).typed(value))
 
@@ -424,7 +426,9 @@ class ImportPreview(QDialog):
         values, problem = self._typed_pair(), ""
         for name, entry in self.entries.items():
             try:
-                if name not in values and entry.text().strip():
+                if name in values:
+                    Site.declared(name).check(values[name])
+                elif entry.text().strip():
                     values[name] = _parse(name, entry.text())
                 entry.mark("")
             except InputError as error:
