@@ -15,7 +15,7 @@ from .earth.mixed import ON_THE_GROUND
 from .earth.relief import smoothed
 from .earth.request import layout_of
 from .earth.steepness import steepness
-from .earth.terrain import Crossing, terrain_factors
+from .earth.terrain import Crossing, factors_on_map
 from .ground import air_wavenumber
 from .mast.sources import WholeMast
 
@@ -61,7 +61,7 @@ def effects(
             )
             for path, profiles, distance in hills
         ]
-        solved = terrain_factors(crossings, whole or ON_THE_GROUND)
+        solved = factors_on_map(crossings, whole or ON_THE_GROUND)
         return [
             Effect(factor, error, np.array([steepness(frequency, p, distance).doubt for p in profiles]))
             for (_, profiles, distance), (factor, error) in zip(crossings, solved, strict=True)

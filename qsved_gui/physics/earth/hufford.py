@@ -23,7 +23,7 @@ from ..cache import cached
 from ..elementary import polar
 from ..interrupt import checkpoint
 from .mesh import Mesh, Track
-from .plane_waves import PlaneWaves, angles, largest_phase
+from .plane_waves import PlaneWaves, angles, applied, largest_phase
 from .quadrature import gauss_rule
 
 _NEAR = 2.5  # panel lengths within which the Gauss rule does not resolve the kernel
@@ -36,10 +36,13 @@ _FADING_PHASE = 9.0
 _SINGLE_PRECISION = 5e-6  # the least tolerance that floats of 32 bits meet
 
 
-def attenuation(mesh: Mesh, order: int, tracks: Sequence[Track]) -> list[Complex]:
-    """Returns W at the distances of each of the mesh's tracks, with `order` nodes on each panel."""
+def attenuation(mesh: Mesh, order: int, tracks: Sequence[Track], *, rough: bool = False) -> list[Complex]:
+    """Returns W at the distances of each of the mesh's tracks, with `order` nodes on each panel.
+
+    `rough` allows single floats, which are quicker, but too noisy for a derivative by a small difference.
+    """
     distances = [track.distance for track in tracks]
-    equation = _Equation(mesh, order)
+    equation = _Equation(mesh, order, rough)
     sizes = [distance.size for distance in distances]
     track = np.arange(len(sizes)).repeat(sizes)
     return np.split(equation.read(equation.march(), track, np.concatenate(distances)), np.cumsum(sizes)[:-1])
@@ -62,14 +65,14 @@ class _Step(NamedTuple):
 class _Equation:
     """The equation on one mesh with `order` nodes on each panel."""
 
-    def __init__(self, mesh: Mesh, order: int) -> None:
-        self.mesh, self.order, self.tracks = mesh, order, mesh.slope.shape[1]
+    def __init__(self, mesh: Mesh, order: int, rough: bool) -> None:
+        self.mesh, self.order, self.tracks = mesh, order, mesh.impedance.shape[1]
         self.k0, self.curvature = mesh.wave.k0, mesh.wave.curvature
         # What the plane waves may miss. It falls with the order, so that two orders check them too, and with
         # the earth's shadow, where W is what is left of terms that are up to exp(2x) times as large.
         shadow = mesh.end[-1] * np.cbrt(self.k0 * self.curvature**2 / 2)
         self.tolerance = max(10.0 ** -(order + 2) * math.exp(-2 * max(shadow - 1, 0.0)), 1e-15)
-        self.real: Any = np.float32 if self.tolerance > _SINGLE_PRECISION else np.float64
+        self.real: Any = np.float32 if rough and self.tolerance > _SINGLE_PRECISION else np.float64
         self.complex = np.result_type(self.real, 1j)
         self.factor = complex(np.sqrt(0.5j * self.k0 / np.pi))
         # Where each panel starts, and its width, in τ.
@@ -110,7 +113,7 @@ class _Equation:
         near_columns = near_panel[:, None] * order + np.arange(order)
         steps = self._steps(near_node, near_panel)
         waves, gathered = self._plane_waves(steps), 0
-        unknown = np.empty(height.shape, self.complex)
+        unknown = np.empty((x.size, self.tracks), self.complex)
         for rows, first_column, pairs in steps:
             checkpoint()
             if waves and first_column > gathered:
@@ -121,7 +124,7 @@ class _Equation:
             # On near panels, the finer rule replaces Gauss's.
             matrix[near_node[pairs, None] - rows.start, near_columns[pairs] - gathered] = near_weights[pairs]
             known = rows.start - gathered
-            right_side -= (matrix[:, :known] * unknown[gathered : rows.start]).sum(axis=1)
+            right_side = right_side - applied(matrix[:, :known], unknown[gathered : rows.start])
             diagonal = np.arange(rows.stop - rows.start)
             matrix[diagonal, known + diagonal] += self.to_v[rows]
             solved = np.linalg.solve(matrix[:, known:].transpose(2, 0, 1), right_side.T[..., None])
@@ -138,6 +141,7 @@ class _Equation:
         )
         value = np.polynomial.polynomial.polyval(position, terms, tensor=False)
         # W counts its phase from the arc under the path, not from the straight line that x runs along.
+        track = np.minimum(track, mesh.slope.shape[1] - 1)  # they may share one profile
         by_panel = mesh.slope * ((mesh.end**2 - mesh.start**2) / 2)[:, None]
         slope_integral = (by_panel.cumsum(axis=0) - by_panel)[panel, track]  # ∫ slope·s ds before the panel
         start = mesh.start[panel]
@@ -195,7 +199,7 @@ class _Equation:
         if not gaps:
             return None
         k0, some = self.k0, slice(self.order - 1, None, self.order)
-        height = np.vstack([np.zeros(self.tracks), self.height[some]])
+        height = np.vstack([np.zeros_like(self.height[0]), self.height[some]])
         phase = largest_phase(np.append(0.0, self.x[some]), height, k0)
         if self.mesh.wave.fresnel_distance:  # the mast's height adds to the rise
             phase = (math.sqrt(phase) + 1) ** 2
@@ -217,9 +221,10 @@ class _Equation:
         chord = phase * inverse
         phase *= chord
         phase *= -self.k0 / 2
-        matrix = polar(np.sqrt(inverse), phase)
-        matrix *= self.bracket[columns] - chord
-        matrix *= self.weight[columns]
+        kernel = polar(np.sqrt(inverse), phase)
+        kernel *= self.weight[columns]
+        matrix = self.bracket[columns] - chord
+        matrix *= kernel
         return matrix
 
     def _near_weights(self, near_node: Index, near_panel: Index) -> Complex:
@@ -229,6 +234,7 @@ class _Equation:
         (pairs, order, tracks).
         """
         mesh, real, points = self.mesh, self.real, self.order + 4
+        impedance = mesh.impedance.astype(self.complex)
         result = np.empty((near_node.size, self.order, self.tracks), self.complex)
         for many in blocks(near_node.size, _TILE // points):
             node, panel = near_node[many], near_panel[many]
@@ -237,7 +243,7 @@ class _Equation:
             # The earth's curve takes `sag` off the slope of the chord, and `bulge` more off ζ′.
             sag = (self.curvature * (s + gap / 2)).astype(real)
             bulge = (self.curvature / 2 * gap).astype(real)
-            for few in blocks(node.size, 1 + _TILE // (points * self.tracks)):
+            for few in blocks(node.size, 1 + _TILE // (points * mesh.slope.shape[1])):
                 target, source = node[few], panel[few]
                 start, slope = mesh.start[source, None], mesh.slope[source]
                 # How high the node is above the line of the panel. On its own piece that is exactly 0.
@@ -249,10 +255,14 @@ class _Equation:
                 phase = np.square(slope + turn - sag[few])
                 phase *= half_gap[few]
                 phase += self._lag(slope, start[:, None], s[few])
-                term = polar(1.0, -phase)
-                term *= mesh.impedance[source, None].astype(self.complex) + (bulge[few] - turn)
-                # Complex numbers are taken as pairs of floats, so that the product is real.
-                result[many][few] = (rule[few] @ term.view(real)).view(self.complex)
+                # The bracket is Δ + bulge − turn. Complex numbers are taken as pairs of floats, so that the
+                # products with the rule are real.
+                wave = polar(1.0, -phase)
+                plain, sloped = (
+                    (rule[few] @ term.view(real)).view(self.complex)
+                    for term in (wave, wave * (bulge[few] - turn))
+                )
+                result[many][few] = plain * impedance[source, None] + sloped
         result *= self.factor
         return result
 

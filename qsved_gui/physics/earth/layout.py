@@ -51,6 +51,11 @@ class Layout:
         return float(self.starts[1]) if self.starts.size > 1 else np.inf
 
     @cached_property
+    def impedances(self) -> Complex:
+        """Δ of each section."""
+        return self.media.impedance()[self.kinds]
+
+    @cached_property
     def contrast(self) -> float:
         """The largest difference in q between its grounds."""
         return float(np.abs(self.media.q - self.media.q[:, None]).max())

@@ -57,8 +57,8 @@ class Mesh:
     origin: Real  # where its piece starts
     start: Real
     end: Real
-    # These are (panels, tracks).
-    impedance: Complex  # Δ
+    impedance: Complex  # Δ, (panels, tracks)
+    # These are (panels, tracks) too, or (panels, 1) if all tracks have the same profile.
     slope: Real  # rise over run
     elevation: Real  # at the start, above the source
     # The relative change in W that a corner would cause which was left out.
@@ -117,10 +117,12 @@ def panels(tracks: Sequence[Track], wave: Wave) -> Mesh:
 
 
 def _pieces(tracks: Sequence[Track], wave: Wave, length: float) -> tuple[Real, Real, float]:
-    """Returns the ends of the pieces, the tracks' elevations there, (ends, tracks), and `Mesh.left_out`."""
-    points = breaks_of(tracks)
+    """Returns the ends of the pieces, the elevations there, (ends, tracks or 1), and `Mesh.left_out`."""
+    points, profiles = breaks_of(tracks), [track.profile for track in tracks]
+    if all(profile is profiles[0] for profile in profiles):
+        del profiles[1:]
     points = np.append(points[points < length], length)
-    heights = np.transpose([np.interp(points, *track.profile) for track in tracks])
+    heights = np.transpose([np.interp(points, *profile) for profile in profiles])
     matters, left_out = corners_that_matter(points, heights, wave.k0)
     corners, heights = points[matters], heights[matters]
     boundaries = np.concatenate([track.starts for track in tracks])

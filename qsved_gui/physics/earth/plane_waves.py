@@ -64,7 +64,7 @@ class PlaneWaves:
     """The amplitudes of the plane waves on some tracks, at a point that moves along the ground.
 
     At first that is the foot of the source, and they are its wave. Distances are (points,), and heights are
-    (points, tracks), both in m. `real` is the type of float to compute in.
+    (points, tracks or 1), both in m. `real` is the type of float to compute in.
     """
 
     def __init__(self, wave: Wave, angle: Complex, weight: Complex, tracks: int, real: Any) -> None:
@@ -76,7 +76,7 @@ class PlaneWaves:
         self._weight = weight.astype(self._complex)[:, None]
         launched = np.exp(1j * k0 * np.outer(angle, wave.heights)) @ wave.moments
         self._amplitude = launched.astype(self._complex)[:, None].repeat(tracks, axis=1)
-        self._distance, self._height = 0.0, np.zeros(tracks)
+        self._distance, self._height = 0.0, np.zeros(1)
 
     def _waves(self, gap: Real, rise: Real) -> Complex:
         """exp(j·k0·θ·(θ·gap/2 − rise)), shape (points, angles, tracks)."""
@@ -90,15 +90,21 @@ class PlaneWaves:
     def gather(self, distance: Real, height: Real, strength: Complex, bracket: Complex) -> None:
         """Moves on to the last of these points. Each takes away its strength·(bracket − chord's slope)·K."""
         gap = distance[-1] - np.append(self._distance, distance[:-1])
-        waves = self._waves(gap, height[-1] - np.vstack([self._height, height[:-1]]))
+        rise = height[-1] - np.roll(height, 1, axis=0)
+        rise[0] = height[-1] - self._height
+        waves = self._waves(gap, rise)  # from the present point, and from all but the last of these
         self._amplitude *= waves[0]
-        plain, sloped = strength * bracket, strength
-        self._amplitude -= (waves[1:] * plain[:-1, None]).sum(axis=0) + plain[-1]
-        self._amplitude += self._angle * ((waves[1:] * sloped[:-1, None]).sum(axis=0) + sloped[-1])
+        plain, between = strength * bracket, waves[1:].swapaxes(0, 1)
+        self._amplitude -= applied(between, plain[:-1]) + plain[-1]
+        self._amplitude += self._angle * (applied(between, strength[:-1]) + strength[-1])
         self._distance, self._height = distance[-1], height[-1]
 
     def at(self, distance: Real, height: Real) -> Complex:
         """Their sum at points further on, shape (points, tracks)."""
         waves = self._waves(distance - self._distance, height - self._height)
-        waves *= self._weight * self._amplitude
-        return waves.sum(axis=1)
+        return applied(waves, self._weight * self._amplitude)
+
+
+def applied(matrices: Complex, vectors: Complex) -> Complex:
+    """Multiplies each track's vector, (n, tracks), by its matrix, (m, n, tracks), or by one for all."""
+    return matrices[..., 0] @ vectors if matrices.shape[-1] == 1 else (matrices * vectors).sum(axis=1)

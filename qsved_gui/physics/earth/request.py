@@ -117,7 +117,7 @@ def _solve(
     # The solvers load on first use, so that a program on flat earth starts without them.
     from .layout import layouts, section_of
     from .mixed import dipole_field
-    from .terrain import terrain_factor
+    from .terrain import Case, factor_on_path
     from .uniform import carried_down, uniform_field
 
     media, count = media_of(ground, table), distance.size
@@ -125,12 +125,13 @@ def _solve(
     surface_distance = np.where(depth > 0, np.maximum(distance, limits.DISTANCE[0]), distance)
     field, error = np.empty((3, count), dtype=complex), np.empty(count)
     if isinstance(ground, MixedPath):
-        for layout, i in layouts(ground, media, case, surface_distance, curved):
+        by_case = layouts(ground, media, case, surface_distance, curved)
+        for layout, i in by_case:
             field[:, i], error[i] = dipole_field(layout, surface_distance[i])
-            if ground.profile is not None:
-                factor, added_error = terrain_factor(layout, ground.profile, surface_distance[i])
-                field[:, i] *= factor
-                error[i] += added_error
+        if ground.profile is not None:
+            cases = [Case(layout, i) for layout, i in by_case]
+            factor, added_error = factor_on_path(ground.profile, cases, surface_distance)
+            field, error = field * factor, error + added_error
         medium_at_receiver = (
             case + table.shape[1] * ground.ground_numbers[section_of(ground.starts, distance)]
         )

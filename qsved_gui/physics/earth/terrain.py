@@ -5,6 +5,7 @@ the ground. It holds for every component. A mast has its true height in both; a 
 keeps the height gain of the smooth path, so that both directions are alike.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import limits
-from ..arrays import Complex, Real
+from ..arrays import Complex, Index, Real, blocks
 from .hufford import attenuation
 from .layout import Layout
 from .media import ramp
@@ -25,8 +26,8 @@ from .sources import Sources
 
 _ORDERS = (2, 3, 4, 6, 8, 10)  # nodes on a panel, tried in turn; each is checked against the one before
 # The error of one order over its change from the last. Measured ratios are 0.02 to 0.3.
-_ERROR_PER_CHANGE = 0.5
-_GOAL = CONVERGED_BELOW / 2  # the rest is for the smooth path, and for the corners that are left out
+_ERROR_PER_CHANGE = 0.3
+_GOAL = 0.55 * CONVERGED_BELOW  # the rest is for the smooth path, and for the corners that are left out
 _MOST_NODES = 60_000  # on one track; about a second of work
 # Between these many heights of its top, the rays from a mast become low enough for the equation.
 _CLEAR_OF_MAST = (1.0, 2.5)
@@ -42,36 +43,56 @@ class Crossing(NamedTuple):
     """Paths that have the same sections, and each its own terrain."""
 
     layout: Layout
-    profiles: Sequence[Real]  # distances and elevations in m, (2, points) each
+    profiles: Sequence[Real]  # `smoothed` distances and elevations in m, (2, points) each
     distance: Real  # in m, where the factor is wanted on each of them
 
 
+class Case(NamedTuple):
+    """One case of a call on a path with terrain."""
+
+    layout: Layout
+    points: Index  # its places among the points of the call
+    mast: Sources = ON_THE_GROUND  # or else the source is the dipole in `layout`
+
+
 class _Refinement(NamedTuple):
-    """W at the points of some tracks with one order, beside the order before."""
+    """W on some tracks with one order, beside the order before."""
 
-    value: Complex
+    values: list[Complex]
     lower_order: int
-    change: Real  # relative
+    change: Real  # relative, at the points of all tracks
 
 
-def terrain_factor(
-    layout: Layout, profile: Real, distance: Real, mast: Sources = ON_THE_GROUND
-) -> tuple[Complex, Real]:
-    """Returns the factor on one path at distances in m, and its relative error.
+def factor_on_path(profile: Real, cases: Sequence[Case], distance: Real) -> tuple[Complex, Real]:
+    """Returns the factor and its relative error at the points of a call, whose distances are in m.
 
-    The source is the dipole in `layout`, unless there is a `mast`.
+    Cases that differ only in their grounds are solved together, with one mesh and one order. So a small
+    change of the ground changes the result smoothly.
     """
-    crossing = Crossing(layout, [profile], np.maximum(distance, limits.DISTANCE[0]))
-    tracks = _tracks(crossing)
-    mesh = panels(tracks, _wave(layout, mast))
-    for refined in _refinements(mesh, tracks, _ORDERS[1:]):
-        if _ERROR_PER_CHANGE * refined.change.max() <= _GOAL:
-            break
-    (factor,), (error,) = _factors(crossing, mast, tracks, refined.value[None])
-    return factor, error + _ERROR_PER_CHANGE * refined.change + mesh.left_out
+    distance = np.maximum(distance, limits.DISTANCE[0])
+    factor, error = np.empty(distance.size, dtype=complex), np.empty(distance.size)
+    families: defaultdict[tuple[int, Sources], list[Case]] = defaultdict(list)
+    for case in cases:
+        families[id(case.layout.family), case.mast].append(case)
+    for family in families.values():
+        wave = _wave(family[0].layout, family[0].mast)
+        seen = smoothed(profile, wave.k0, max(distance[case.points].max() for case in family))
+        for some in blocks(len(family), 1 + _MOST_CELLS // seen.shape[1]):
+            tracks = [_track(layout, seen, distance[points]) for layout, points, _ in family[some]]
+            mesh = panels(tracks, wave)
+            for refined in _refinements(mesh, tracks, rough=False):
+                if _ERROR_PER_CHANGE * refined.change.max() <= _GOAL:
+                    break
+            for (layout, points, mast), track, value in zip(
+                family[some], tracks, refined.values, strict=True
+            ):
+                (factor[points],), (error[points],) = _factors(layout, mast, [track], value[None])
+            points = np.concatenate([case.points for case in family[some]])
+            error[points] += _ERROR_PER_CHANGE * refined.change + mesh.left_out
+    return factor, error
 
 
-def terrain_factors(
+def factors_on_map(
     crossings: Sequence[Crossing], mast: Sources = ON_THE_GROUND
 ) -> Iterator[tuple[Complex, Real]]:
     """Yields for each crossing its factors and their relative error, (profiles, distances) each.
@@ -80,21 +101,25 @@ def terrain_factors(
     orders, to find the lowest that is good to CONVERGED_BELOW. Their error stands for all.
     """
     wave = _wave(crossings[0].layout, mast)
-    by_crossing = [_tracks(crossing) for crossing in crossings]
+    by_crossing = [
+        [_track(layout, profile, distance) for profile in profiles]
+        for layout, profiles, distance in crossings
+    ]
     tracks = [track for of_crossing in by_crossing for track in of_crossing]
     probes = sorted(tracks, key=_detour, reverse=True)[: -(-len(tracks) // _TRACKS_PER_PROBE)]
-    mesh = panels(probes, wave)
-    for refined in _refinements(mesh, probes, _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS):
+    for refined in _refinements(panels(probes, wave), probes, rough=True):
         probed_error = float(np.quantile(refined.change, _PROBED_SHARE))
         if probed_error <= CONVERGED_BELOW:
             break
     solved = (
         value
         for batch in _batches(tracks)
-        for value in attenuation(panels(batch, wave), refined.lower_order, batch)
+        for value in attenuation(panels(batch, wave), refined.lower_order, batch, rough=True)
     )
     for crossing, of_crossing in zip(crossings, by_crossing, strict=True):
-        factors, error = _factors(crossing, mast, of_crossing, np.array([next(solved) for _ in of_crossing]))
+        factors, error = _factors(
+            crossing.layout, mast, of_crossing, np.array([next(solved) for _ in of_crossing])
+        )
         yield factors, np.maximum(error, probed_error)
 
 
@@ -103,21 +128,18 @@ def _wave(layout: Layout, mast: Sources) -> Wave:
     return Wave(float(layout.media.k0[0]), curvature, np.array(mast.heights), mast.moments[0])
 
 
-def _tracks(crossing: Crossing) -> list[Track]:
-    layout, profiles, distance = crossing
-    k0, impedances = float(layout.media.k0[0]), layout.media.impedance()[layout.kinds]
-    length = float(distance.max())
-    return [Track(smoothed(profile, k0, length), layout.starts, impedances, distance) for profile in profiles]
+def _track(layout: Layout, profile: Real, distance: Real) -> Track:
+    return Track(profile, layout.starts, layout.impedances, distance)
 
 
 def _factors(
-    crossing: Crossing, mast: Sources, tracks: Sequence[Track], attenuations: Complex
+    layout: Layout, mast: Sources, tracks: Sequence[Track], attenuations: Complex
 ) -> tuple[Complex, Real]:
     """Turns W over terrain into factors. Returns them and the relative error that this step adds.
 
-    All three are (tracks, distances).
+    All three are (tracks, distances). The tracks share `layout` and their distances.
     """
-    layout, _, distance = crossing
+    distance = tracks[0].distance
     k0, (source, receiver) = float(layout.media.k0[0]), layout.media.heights[:, 0].tolist()
     smooth = smooth_attenuation(layout, mast, distance)
     factors = np.where(np.abs(smooth) > 1e-290, attenuations / smooth, 0.0)
@@ -137,14 +159,15 @@ def _factors(
     return np.where(applied > 0, 1 + (factors - 1) * applied, 1.0), error
 
 
-def _refinements(mesh: Mesh, tracks: Sequence[Track], orders: Sequence[int]) -> Iterator[_Refinement]:
+def _refinements(mesh: Mesh, tracks: Sequence[Track], *, rough: bool) -> Iterator[_Refinement]:
     """Solves with one order after another, for as long as the work allows, and yields all but the first."""
-    value = np.concatenate(attenuation(mesh, orders[0], tracks))
+    orders = _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS
+    values = attenuation(mesh, orders[0], tracks, rough=True)
     for lower, order in pairwise(orders):
         if lower > orders[0] and order * mesh.start.size > _MOST_NODES:
             return
-        before, value = value, np.concatenate(attenuation(mesh, order, tracks))
-        yield _Refinement(value, lower, np.abs(before / value - 1))
+        before, values = values, attenuation(mesh, order, tracks, rough=rough)
+        yield _Refinement(values, lower, np.abs(np.concatenate(before) / np.concatenate(values) - 1))
 
 
 def _detour(track: Track) -> float:

@@ -23,7 +23,7 @@ from ..earth.mixed import (
     weights_at_source,
 )
 from ..earth.request import media_of
-from ..earth.terrain import terrain_factor
+from ..earth.terrain import Case, factor_on_path
 from .earths import into_the_ground, on_round_earth, point_by_point
 from .masts import Masts, Result, unsolved
 from .sources import SplitMast, WholeMast
@@ -48,12 +48,11 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
         path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
     )
     uniform = np.zeros(distance.size, dtype=bool)  # the points of cases that see only the first ground
-    by_terrain, terrain_error = np.ones(distance.size, dtype=complex), np.zeros(distance.size)
+    cases = []
     for layout, i in layouts(path, media, case, distance, curved):
         number = case[i[0]]  # all the points of a layout are of one case
         mast = WholeMast(masts.k0[number], masts.length[number], masts.loading[number], masts.base[number])
-        if path.profile is not None:
-            by_terrain[i], terrain_error[i] = terrain_factor(layout, path.profile, distance[i], mast)
+        cases.append(Case(layout, i, mast))
         if layout.changes_field(distance[i]).any():
             field[:, i], relative_error = _one_case(mast, layout, float(masts.depth[number]), distance[i])
             error[:, i] = relative_error * np.abs(field[:, i])
@@ -67,7 +66,8 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
         field[:, uniform], error[:, uniform] = method(on_first_ground, case[uniform], distance[uniform])
     if path.profile is None:
         return field, error
-    return field * by_terrain, (error + terrain_error * np.abs(field)) * np.abs(by_terrain)
+    factor, added_error = factor_on_path(path.profile, cases, distance)
+    return field * factor, (error + added_error * np.abs(field)) * np.abs(factor)
 
 
 def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> tuple[Complex, Real]:
