@@ -14,8 +14,9 @@ from qsved_gui.presentation.fields.curves import fields_request
 from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.request import Request
 from qsved_gui.presentation.spans import from_to
+from qsved_gui.studies import sky_wave
 from qsved_gui.studies.accuracy.comparison import ComparisonSettings
-from qsved_gui.studies.accuracy.sweep import Sweep
+from qsved_gui.studies.accuracy.sweep import Sweep, sweep_cases
 from qsved_gui.studies.accuracy.validity_map import ValidityGrid
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.pattern import PatternSettings
@@ -40,7 +41,9 @@ _VALUES = {"--from": "sweep.start", "--to": "sweep.stop"} | flags.flags_for(
 )
 _VIEWS = {"accuracy": accuracy_request, "fields": fields_request, "pattern": pattern_request}
 _ERRORS = flags.flags_for("comparison", "component", "error", "tolerance", "log_scale")
-_FIELDS = flags.flags_for("fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods")
+_FIELDS = flags.flags_for(
+    "fields", "quantity", "scale", "remove_delay", "time_delay", "all_methods", "sky_wave"
+)
 # It has the name of its option, since those that start with "pattern." say how to read a pattern's table.
 _ELEVATION = {"--elevation": "elevation"}
 # The flags for the ground, the earth and the geometry, which a pattern does not depend on.
@@ -104,19 +107,34 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     else:
         refuse_if_varied(options, project.sweep.variable)
         flags.refuse(options, _ELEVATION, "that needs --view pattern")
+    if options.view == "fields" and project.fields.shows_sky_wave:
+        _require_sky_wave(options, project)
+    elif options.view != "pattern":
         flags.refuse(options, flags.LICENCE, "a sweep keeps the physical antenna; see --view pattern")
     if options.view == "accuracy":
         flags.refuse(options, _FIELDS, "that needs --view fields")
     elif options.view == "fields":
         flags.refuse(options, _ERRORS, "--view fields shows no errors")
-    if not (options.view == "fields" and project.fields.sky_wave):
+    if options.view != "fields":  # whose warning of the sky wave depends on the position
         flags.refuse_idle_position(project.site, options)
+    if not project.fields.applies("sky_wave"):
+        flags.refuse(options, flags.flags_for("fields", "sky_wave"), "the sky wave has only Ez and Hφ")
     if not project.fields.applies("scale"):
         flags.refuse(options, flags.flags_for("fields", "scale"), "this quantity has no level in dB")
     if project.sweep.variable != "distance" or not project.fields.applies("time_delay"):
         flags.refuse(options, flags.flags_for("fields", "time_delay"), "it needs a field against distance")
     if not project.site.has_sections:
         flags.refuse(options, flags.flags_for("fields", "all_methods"), "the ground does not change")
+
+
+def _require_sky_wave(options: argparse.Namespace, project: Project) -> None:
+    """Refuses --sky-wave where none would be drawn. A project's own choice only gives a warning."""
+    if not flags.given(options, "fields.sky_wave"):
+        return
+    with naming("--sky-wave"):
+        if not options.project:
+            flags.require(options, *flags.POSITION, "--bearing")
+        sky_wave.require_known(project.site, sweep_cases(project.site, project.sweep).values["frequency"])
 
 
 def refuse_if_varied(options: argparse.Namespace, variable: str) -> None:
@@ -131,7 +149,9 @@ def show(options: argparse.Namespace, project: Project, request: Request) -> Non
     """Computes `request`, writes the files that the options name, and prints the result."""
     outputs.check_outputs(options)
     shown = finish(request.job())
-    if isinstance(shown.result, Sweep | ValidityGrid):
+    # The sky wave goes on where flat earth ends.
+    has_sky_wave = flags.given(options, "view") == "fields" and project.fields.shows_sky_wave
+    if isinstance(shown.result, Sweep | ValidityGrid) and not has_sky_wave:
         _check_earth(options, project, shown.result.comparison.cases)
     outputs.write_outputs(options, shown)
     styles = flags.flags_for("comparison", "log_scale") | flags.flags_for("map", "show")

@@ -23,7 +23,9 @@ PLACES = {
 
 
 def seconds(transmitter, place):
-    project = Project(site_with(transmitter)).updated({"coverage.contours": (5e-4,), "coverage.usable": False} | place)
+    project = Project(site_with(transmitter)).updated(
+        {"coverage.contours": (5e-4,), "coverage.usable": False} | place
+    )
     STORE.clear()
     start = time.process_time()
     finish(coverage_request(project).job())
@@ -40,7 +42,9 @@ def main():
     }
     for where, place in PLACES.items():
         for name, pair in pairs.items():
-            licensed, plain = np.min([[seconds(source, place) for source in pair] for _ in range(ROUNDS)], axis=0)
+            licensed, plain = np.min(
+                [[seconds(source, place) for source in pair] for _ in range(ROUNDS)], axis=0
+            )
             print(f"On {where}, {name}: {licensed:.2f} s and {plain:.2f} s, {licensed / plain:.2f} times")
 
 

@@ -17,6 +17,12 @@ Ratio\tPhase\tSpacing\tOrientation\tHeight\tLoading
 """
 
 
+def choose_from_licence(app, label):
+    """Lets go of the button before it picks from the menu, as a hand does."""
+    app.click("Licence")
+    app.menu(label)
+
+
 def labels(app):
     return [field.parameter.label for field in app.fields()]
 
@@ -28,15 +34,16 @@ def test_the_regulations_example_is_entered_and_drawn(app):
     app.type("Field at 1 km", "685 mV/m")
     towers = app.window.sidebar.towers
     QGuiApplication.clipboard().setText("no table")
-    app.choose("Licence", "Paste towers")
+    choose_from_licence(app, "Paste towers")
     assert "Cannot paste" in towers.table.problem.text() and not app.project.site.transmitter.towers
     QGuiApplication.clipboard().setText(PASTED)
-    app.choose("Licence", "Paste towers")
+    choose_from_licence(app, "Paste towers")
     assert "3 towers" in towers.remark.text() and not towers.rare_table.isVisible()
-    app.choose("Licence", "Relative and sectionalized towers")
+    choose_from_licence(app, "Relative and sectionalized towers")
     rare = app.reveal(towers.rare_table.view)
     box = rare.visualRect(rare.model().index(2, 0))
     app.click(rare.viewport(), QPoint(box.left() + 10, box.center().y()))
+    assert app.project.site.transmitter.towers[2].relative
     app.type_cell(rare, 2, 1, "220")
     app.type_cell(rare, 2, 2, "15")
     assert "no near field" in towers.remark.text() and "Contour pattern" not in labels(app)
@@ -60,7 +67,7 @@ def test_a_pattern_table_is_imported_and_can_be_left_again(app, tmp_path, monkey
     monkeypatch.setattr(messages, "choose_existing", lambda *_: path)
     app.show("Fields")
     app.pick("site.transmitter.given_as", "field")
-    app.choose("Licence", "Import a pattern table…")
+    choose_from_licence(app, "Import a pattern table…")
     wait_for(lambda: app.project.site.transmitter.is_licensed)
     assert "36 bearings of day.csv" in app.window.sidebar.towers.remark.text()
     app.show("Fields", "pattern")

@@ -155,7 +155,7 @@ class Sweep:
         )
 
 
-def _sweep_cases(site: Site, settings: SweepSettings) -> Cases:
+def sweep_cases(site: Site, settings: SweepSettings) -> Cases:
     """The cases to solve, of shape (members, x). The first member has the site's value."""
     varied = {settings.variable: settings.axis()[np.newaxis, :]}
     if settings.family != "none":
@@ -172,7 +172,7 @@ def run_sweep(
 
     `formula_ground` is the choice of `ComparisonSettings`, and `methods` are more ways to solve the path.
     """
-    cases = _sweep_cases(site, settings)
+    cases = sweep_cases(site, settings)
     takes_long = len(cases.blocks()) > 1 and settings.points > 4 * _PREVIEW_POINTS
     # Points that differ only in distance share their work, so a preview of them would save little.
     if takes_long and settings.variable != "distance":

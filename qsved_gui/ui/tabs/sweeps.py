@@ -24,6 +24,7 @@ from qsved_gui.ui.forms.bindings import (
     SectionsOnly,
 )
 from qsved_gui.ui.forms.form_group import FormGroup
+from qsved_gui.ui.forms.sky_wave import sky_wave_group
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.page import Page
 
@@ -106,6 +107,7 @@ class FieldsTab(Page):
             AgainstDistance("fields.time_delay"),
             PhaseShown("fields.remove_delay"),
             SectionsOnly("fields.all_methods"),
+            "fields.sky_wave",
         )
         self.show_only_in(
             "curves",
@@ -116,8 +118,22 @@ class FieldsTab(Page):
         self.show_only_in("section", *map(self.options.add, ("section.quantity", "section.flow")))
         self.show_only_in("pattern", self.options.add("pattern.elevation"))
         self.finish_options()
+        self._position_group = sky_wave_group(document)
+        self.view_changed.connect(self._offer_position)
+        document.changed.connect(self._offer_position)
+        self._offer_position()
         document.changed.connect(self._offer_pattern)
         self._offer_pattern()
+
+    def _offer_position(self) -> None:
+        """Puts the position at the top of the form while the sky wave or the rasters need it."""
+        project = self.document.project
+        has_sky_wave = self.view == "curves" and project.fields.shows_sky_wave
+        is_needed = has_sky_wave or (self.view != "pattern" and bool(project.site.path.rasters))
+        if is_needed != bool(self.leading_groups):
+            self.leading_groups = [self._position_group] if is_needed else []
+            if self.isVisible():  # a hidden page is asked for its groups when it is opened
+                self.view_changed.emit()
 
     def _offer_pattern(self) -> None:
         transmitter = self.document.project.site.transmitter
