@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath, QPen
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QFont, QFontMetricsF, QImage, QPainter, QPainterPath, QPen
 
 from qsved_gui.drawing.theme import Theme
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.cache import cached
 
 # In pixels: from the middle of a mark to its edge, and from a point to a label beside it.
 MARK_RADIUS, _GAP = 5, 6
@@ -48,34 +49,30 @@ class MapLabels:
         self.font.setPixelSize(max(round(font.pixelSize() * 0.85), 9))
         self._metrics = QFontMetricsF(self.font)
         self.line_height = self._metrics.height()
-        # Left, top, right and bottom of what a label must not cover, of shape (boxes, 4).
-        self._taken = np.empty((0, 4))
-        # How many marks have their middle in each pixel, of shape (rows, columns).
+        # For each pixel, of shape (rows, columns): how many marks have their middle in it, and whether it
+        # belongs to a label or to anything else that labels keep off.
         self._marks = np.zeros((math.ceil(area.height()), math.ceil(area.width())), np.int32)
+        self._taken = np.zeros(self._marks.shape, bool)
         self.placed: list[PlacedLabel] = []
 
     def keep_clear(self, box: QRectF) -> None:
         """Keeps later labels off `box`."""
-        self._taken = np.vstack([self._taken, _edges(box)])
+        self._taken[_pixels_of(box)] = True
 
     def keep_clear_of_marks(self, x: Real, y: Real) -> None:
         """Keeps later labels off the marks whose middles are at `x` and `y`, all inside the view."""
         np.add.at(self._marks, (y.astype(int), x.astype(int)), 1)
 
-    def marks_near(self, box: QRectF, margin: float = MARK_RADIUS) -> int:
-        """How many marks have their middle in `box`, or within `margin` pixels of it."""
-        rows = slice(max(int(box.top() - margin), 0), max(int(box.bottom() + margin), 0))
-        columns = slice(max(int(box.left() - margin), 0), max(int(box.right() + margin), 0))
-        return int(self._marks[rows, columns].sum())
-
     def is_taken(self, box: QRectF) -> bool:
-        """Whether `box` meets a label, or anything else but a mark that labels keep clear of."""
-        edges = _edges(box)
-        return bool(((self._taken[:, :2] < edges[2:]) & (self._taken[:, 2:] > edges[:2])).all(axis=1).any())
+        """Whether `box` meets a label, or anything else but a mark that labels keep off."""
+        return bool(self._taken[_pixels_of(box)].any())
+
+    def _covers_mark(self, box: QRectF) -> bool:
+        return bool(self._marks[_pixels_of(box, MARK_RADIUS - 1)].any())
 
     def is_crowded(self, point: QPointF) -> bool:
         """Whether so many marks are near that a name at `point` would be ambiguous. One may be its own."""
-        return self.marks_near(QRectF(point, point), 1.4 * self.line_height) > 1
+        return int(self._marks[_pixels_of(QRectF(point, point), 1.4 * self.line_height)].sum()) > 1
 
     def place(
         self,
@@ -100,7 +97,7 @@ class MapLabels:
             if pushed_in:
                 box.moveLeft(min(max(box.left(), room.left()), room.right() - width))
                 box.moveTop(min(max(box.top(), room.top()), room.bottom() - height))
-            if room.contains(box) and not self.is_taken(box) and not self.marks_near(box):
+            if room.contains(box) and not self.is_taken(box) and not self._covers_mark(box):
                 self.keep_clear(box)
                 self.placed.append(PlacedLabel(box, text, colour, font))
                 return True
@@ -122,23 +119,64 @@ class MapLabels:
         self.keep_clear(box)
         self.placed.append(PlacedLabel(box, text, "muted"))
 
-    def paint(self, painter: QPainter, theme: Theme) -> None:
-        """Paints all that were placed, and leaves the painter with the usual font of the labels."""
-        halo = QPen(theme.colour("paper", 0.75), _HALO, j=Qt.PenJoinStyle.BevelJoin)
+    def paint(self, painter: QPainter, theme: Theme, screen_ratio: float | None) -> None:
+        """Paints all that were placed, and leaves the painter with the usual font of the labels.
+
+        `screen_ratio` is the screen's pixels to each of the view's. None is an export, which keeps text.
+        """
         for box, text, colour, font in self.placed:
-            painter.setFont(font or self.font)
-            painter.setPen(theme.colour(colour))
-            if font:
-                start = QPointF(box.left() + 2, box.top() + QFontMetricsF(font).ascent())
-                letters = QPainterPath()
-                letters.addText(start, font, text)
-                painter.strokePath(letters, halo)
-                painter.drawText(start, text)
-            else:
+            if font is None:
+                painter.setFont(self.font)
+                painter.setPen(theme.colour(colour))
                 painter.fillRect(box, theme.colour("paper", 0.85))
                 painter.drawText(box, _WRAPPED, text)
+            elif screen_ratio is None:
+                _paint_with_halo(painter, box.topLeft(), text, colour, font, theme)
+            else:
+                stamp = _stamp(text, colour, font.toString(), theme, screen_ratio)
+                painter.drawImage(
+                    QPointF((box.topLeft() * screen_ratio).toPoint()) / screen_ratio, stamp.image
+                )
         painter.setFont(self.font)
 
 
-def _edges(box: QRectF) -> Real:
-    return np.array([box.left(), box.top(), box.right(), box.bottom()])
+def _paint_with_halo(
+    painter: QPainter, corner: QPointF, text: str, colour: str, font: QFont, theme: Theme
+) -> None:
+    start, letters = corner + QPointF(2, QFontMetricsF(font).ascent()), QPainterPath()
+    letters.addText(start, font, text)
+    painter.strokePath(letters, QPen(theme.colour("paper", 0.75), _HALO, j=Qt.PenJoinStyle.BevelJoin))
+    painter.setFont(font)
+    painter.setPen(theme.colour(colour))
+    painter.drawText(start, text)
+
+
+class _Stamp(NamedTuple):
+    image: QImage
+    # Its size, for the cache.
+    nbytes: int
+
+
+@cached
+def _stamp(text: str, colour: str, font_description: str, theme: Theme, ratio: float) -> _Stamp:
+    """A label with its halo as a picture, since stroking the halos anew would slow a pan."""
+    font = QFont()
+    font.fromString(font_description)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # which the description lacks
+    metrics = QFontMetricsF(font)
+    size = QSizeF(metrics.horizontalAdvance(text) + 5, metrics.height() + 1) * ratio
+    image = QImage(size.toSize(), QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(0)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        _paint_with_halo(painter, QPointF(), text, colour, font, theme)
+    return _Stamp(image, image.sizeInBytes())
+
+
+def _pixels_of(box: QRectF, margin: float = 0.0) -> tuple[slice, slice]:
+    """The rows and the columns of the pixels that `box` touches, grown by `margin` on each side."""
+    return (
+        slice(max(int(box.top() - margin), 0), max(math.ceil(box.bottom() + margin), 0)),
+        slice(max(int(box.left() - margin), 0), max(math.ceil(box.right() + margin), 0)),
+    )

@@ -82,8 +82,9 @@ class MapPainter:
         if not on_screen:
             view = MapView(frame)
             self._fetch(panel.map, view, wait=True)
-            painting = _Painting(painter, panel, view, theme, max(ratio, _PRINT_RATIO))
-            painting.paint(self._backdrops, self._scenery())
+            _Painting(painter, panel, view, theme, ratio, on_screen=False).paint(
+                self._backdrops, self._scenery()
+            )
             return
         has_news = self._landmarks.has_news or self._relief.has_news
         if has_news or (panel, frame, theme, ratio) != self._pictured:
@@ -96,7 +97,8 @@ class MapPainter:
             picture.fill(theme.colour("paper"))
             with QPainter(picture) as picture_painter:
                 picture_painter.setFont(painter.font())
-                _Painting(picture_painter, panel, view, theme, ratio).paint(self._backdrops, self._scenery())
+                painting = _Painting(picture_painter, panel, view, theme, ratio, on_screen=True)
+                painting.paint(self._backdrops, self._scenery())
             self._picture, self._pictured = picture, (panel, frame, theme, ratio)
         painter.drawImage(QPointF(), self._picture)
 
@@ -114,12 +116,16 @@ class MapPainter:
 
 
 class _Painting:
-    """Paints one view once, and holds what the layers share. Images get `ratio` pixels to each of its own."""
+    """Paints one view once, and holds what the layers share."""
 
-    def __init__(self, painter: QPainter, panel: Panel, view: MapView, theme: Theme, ratio: float) -> None:
+    def __init__(
+        self, painter: QPainter, panel: Panel, view: MapView, theme: Theme, ratio: float, *, on_screen: bool
+    ) -> None:
         assert panel.map is not None
         self._painter, self._view, self._frame, self._theme = painter, view, view.frame, theme
-        self._scene, self._markers, self._ratio = panel.map, panel.markers, ratio
+        self._scene, self._markers, self._on_screen = panel.map, panel.markers, on_screen
+        # The pixels of an image to each of the view's.
+        self._ratio = ratio if on_screen else max(ratio, _PRINT_RATIO)
         self._labels = MapLabels(view.frame.area, painter.font())
 
     def paint(self, backdrops: BackdropPainter, scenery: _Scenery) -> None:
@@ -128,9 +134,10 @@ class _Painting:
         self._reserve_room()
         for problem in scenery.problems:
             self._say(problem)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         land_and_water, shores = scene.earth(view.farthest)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # slow, and shores hide the edges
         water = self._paint_land_and_water(land_and_water)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         bands = self._traced_bands()
         self._paint_bands(bands, water)
         if landmarks:
@@ -152,7 +159,7 @@ class _Painting:
         if towns:
             towns.paint(painter, self._theme)
         self._paint_markers(self._markers)
-        self._labels.paint(painter, self._theme)
+        self._labels.paint(painter, self._theme, self._ratio if self._on_screen else None)
         self._paint_scale_bar()
         self._paint_border()
 
@@ -265,13 +272,15 @@ class _Painting:
 
     def _paint_graticule(self, plane: Plane) -> None:
         frame, pen = self._frame, line_pen(self._theme.colour("muted", 0.4), width=0.8)
-        for line in graticule(plane, self._view.samples, frame.width / _GRID_GAP, frame.height / _GRID_GAP):
-            stretches = [
-                shapely.LineString(as_rows(line.places[first : last + 1]))
-                for first, last in runs(np.isfinite(line.places))
-                if last > first
-            ]
-            self._painter.strokePath(self._view.trace(stretches, filled=False).path, pen)
+        lines = graticule(plane, self._view.samples, frame.width / _GRID_GAP, frame.height / _GRID_GAP)
+        stretches = [
+            shapely.linestrings(as_rows(line.places[first : last + 1]))
+            for line in lines
+            for first, last in runs(np.isfinite(line.places))
+            if last > first
+        ]
+        self._painter.strokePath(self._view.trace(stretches, filled=False).path, pen)
+        for line in lines:
             self._label_grid_line(line)
 
     def _label_grid_line(self, line: GridLine) -> None:

@@ -106,17 +106,17 @@ class TownLabels:
         labels, frame = self._labels, self._view.frame
         fonts = {size: self._font(size) for size in _SIZES}
         painter.setBrush(theme.colour("ink"))
-        named: list[complex] = []
-        for index in self._candidates:
-            if len(named) >= frame.width * frame.height / _ROOM_FOR_EACH:
+        pixels = self._x[self._candidates] + 1j * self._y[self._candidates]
+        # For each candidate: the distance in pixels to the nearest town that is named.
+        clearance = np.full(pixels.size, np.inf)
+        room = frame.width * frame.height / _ROOM_FOR_EACH
+        for number, index in enumerate(self._candidates):
+            if room <= 0:
                 break
-            pixel, size, dot = (
-                complex(self._x[index], self._y[index]),
-                self._size(index),
-                self._dot_box(index),
-            )
-            if any(abs(pixel - other) < size.spacing for other in named):
+            size = self._size(index)
+            if clearance[number] < size.spacing:
                 continue
+            dot = self._dot_box(index)
             if index not in self._reserved and labels.is_taken(dot):
                 continue
             if not labels.place(dot.center(), self._towns.name(index), "ink", _SIDES, font=fonts[size]):
@@ -126,7 +126,7 @@ class TownLabels:
                 painter.setPen(line_pen(theme.colour("ink"), width=0.7))
                 painter.drawLine(leader)
             labels.keep_clear(dot)
-            named.append(pixel)
+            clearance, room = np.minimum(clearance, np.abs(pixels - pixels[number])), room - 1
             painter.setPen(line_pen(theme.colour("paper"), width=0.8))
             painter.drawEllipse(dot.center(), size.radius, size.radius)
 

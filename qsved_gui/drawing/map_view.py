@@ -53,7 +53,7 @@ class MapView:
 
         It is cut to the view here, since not every viewer of SVG obeys a clip.
         """
-        pieces = shapely.get_parts(shapes)
+        pieces = _parts(shapes)
         bounds = shapely.bounds(pieces)
         low, high = bounds[:, :2], bounds[:, 2:]
         view_low, view_high = self.bounds[:2], self.bounds[2:]
@@ -65,7 +65,7 @@ class MapView:
             pieces = np.where(shapely.get_dimensions(pieces) == 2, shapely.boundary(pieces), pieces)
         with suppress(shapely.errors.GEOSException):  # a ring that crosses itself is drawn whole
             pieces[juts_out] = shapely.clip_by_rect(pieces[juts_out], *self.bounds)
-        lines = shapely.get_rings(shapely.get_parts(pieces)) if filled else shapely.get_parts(pieces)
+        lines = shapely.get_rings(_parts(pieces)) if filled else _parts(pieces)
         lines = shapely.simplify(lines, _DETAIL * self.pixel_size, preserve_topology=False)
         points, line_of_point = shapely.get_coordinates(lines, return_index=True)
         x, y = self.frame.from_places(*points.T)
@@ -73,3 +73,10 @@ class MapView:
             return Traced(QPainterPath(), x, y)
         joins_next = np.append(np.diff(line_of_point) == 0, False)
         return Traced(pg.arrayToQPath(x, y, joins_next, finiteCheck=False), x, y)
+
+
+def _parts(shapes: Any) -> Any:
+    """A new array of the simple geometries in `shapes`. `shapely.get_parts` would copy each of them."""
+    shapes = np.ravel(np.asarray(shapes, object))
+    is_collection = shapely.get_type_id(shapes) >= shapely.GeometryType.MULTIPOINT
+    return np.concatenate([shapes[~is_collection], shapely.get_parts(shapes[is_collection])])
