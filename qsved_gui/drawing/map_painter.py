@@ -29,7 +29,7 @@ from qsved_gui.presentation.chart import Markers, Panel
 from qsved_gui.presentation.hill_shading import Relief, relief
 from qsved_gui.presentation.map_scene import MapScene, Patch
 from qsved_gui.presentation.request import Call
-from qsved_gui.studies.coast import window_for
+from qsved_gui.studies.coast import Coast, coast_about, window_for
 from qsved_gui.studies.ground_map import disc
 from qsved_gui.studies.landmarks import Landmarks, landmarks_about
 from qsved_gui.studies.spans import runs
@@ -44,8 +44,8 @@ _SCALE_BAR_MARGIN, _TRANSMITTER_RADIUS = 12, 8.0
 _LABEL_TRIES = 24
 # Pixels of a backdrop to each point of an SVG or a PDF.
 _PRINT_RATIO = 2.5
-# In m for each pixel: from here rivers are fainter, and from here left out, as they would fill the map.
-_FAINT_RIVERS, _NO_RIVERS = 1200.0, 4000.0
+# In m for each pixel: from here on rivers are fainter, since they are many.
+_FAINT_RIVERS = 1200.0
 
 
 class _Scenery(NamedTuple):
@@ -66,6 +66,8 @@ class MapPainter:
     def __init__(self) -> None:
         self._backdrops = BackdropPainter()
         self._landmarks, self._relief = Fetcher[Landmarks](), Fetcher[Relief]()
+        # Only to have it cached: under an overview, the readout and a closer view still need the fine coast.
+        self._coast = Fetcher[Coast]()
         self._picture = QImage()
         # The panel, frame, theme and pixel ratio that the picture shows.
         self._pictured: tuple[Panel, Frame, Theme, float] | None = None
@@ -104,10 +106,13 @@ class MapPainter:
 
     def _fetch(self, scene: MapScene, view: MapView, *, wait: bool) -> None:
         """Asks for the scenery of `view`. Until it comes, that of another view of the same place serves."""
-        landmarks = Call(landmarks_about, (scene.plane, window_for(view.farthest))) if scene.plane else None
-        self._landmarks.fetch(landmarks, scene.plane, wait=wait)
+        plane, radius = scene.plane, window_for(view.farthest)
+        landmarks = Call(landmarks_about, (plane, radius, view.is_overview))
+        self._landmarks.fetch(landmarks if plane else None, plane, wait=wait)
         grid = scene.hills.grid_for(view.bounds) if scene.hills else None
         self._relief.fetch(Call(relief, grid) if grid else None, scene.hills, wait=wait)
+        if plane and not wait:
+            self._coast.fetch(Call(coast_about, (plane, radius)), plane)
 
     def _scenery(self) -> _Scenery:
         reasons = {"Towns, borders and rivers": self._landmarks.problem, "The hills": self._relief.problem}
@@ -134,7 +139,7 @@ class _Painting:
         self._reserve_room()
         for problem in scenery.problems:
             self._say(problem)
-        land_and_water, shores = scene.earth(view.farthest)
+        land_and_water, shores = scene.earth(view.farthest, view.is_overview)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # slow, and shores hide the edges
         water = self._paint_land_and_water(land_and_water)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -208,11 +213,10 @@ class _Painting:
             )
 
     def _paint_lines(self, landmarks: Landmarks) -> None:
-        if self._view.pixel_size < _NO_RIVERS:
-            width = 1.0 if self._view.pixel_size < _FAINT_RIVERS else 0.45
-            self._paint_patches([Patch(landmarks.rivers, line="river", width=width)])
+        is_faint = self._view.pixel_size > _FAINT_RIVERS
+        rivers = Patch(landmarks.rivers, line="river", width=0.45 if is_faint else 1.0)
         states = Patch(landmarks.states, line="border", width=0.8, style="short-dash")
-        self._paint_patches([states, Patch(landmarks.borders, line="border")])
+        self._paint_patches([rivers, states, Patch(landmarks.borders, line="border")])
 
     def _paint_patches(self, patches: Iterable[Patch]) -> None:
         painter, theme = self._painter, self._theme

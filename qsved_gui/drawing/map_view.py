@@ -14,6 +14,7 @@ from PySide6.QtGui import QPainterPath
 
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.physics.arrays import Complex, Index, Real
+from qsved_gui.studies.coast import is_overview
 
 # In pixels: lines are simplified to within _DETAIL, and shapes no larger than _SPECK are dropped.
 _DETAIL, _SPECK = 0.3, 1.5
@@ -39,6 +40,7 @@ class MapView:
         # Places all over the view, and the distance of the farthest in m.
         self.samples = np.add.outer(np.linspace(left, right, 9), 1j * np.linspace(bottom, top, 9)).ravel()
         self.farthest = float(np.abs(self.samples).max())
+        self.is_overview = is_overview(min(right - left, top - bottom) / 2)
 
     def pixels(self, places: Complex) -> tuple[Real, Real]:
         return self.frame.from_places(places.real, places.imag)

@@ -26,7 +26,7 @@ from qsved_gui.presentation.hill_shading import Hills
 from qsved_gui.presentation.map_scene import Bands, Label, MapScene, Patch
 from qsved_gui.presentation.request import minor
 from qsved_gui.presentation.site import caption
-from qsved_gui.studies.coast import coast_about, nearest_shore
+from qsved_gui.studies.coast import coast_about, is_overview, nearest_shore
 from qsved_gui.studies.coverage.settings import MapLayers, Outline
 from qsved_gui.studies.elevations import raster_outline
 from qsved_gui.studies.ground_map import FIRST_ZONE, LAKE, SEA, disc, kinds_at, projected_runs, zone_areas
@@ -78,7 +78,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
     markers = [marker for overlay in overlays for marker in overlay.markers]
     markers.append(Markers(np.zeros(1), np.zeros(1), "Transmitter", "ink", "triangle"))
     half_side = _half_side(extent)
-    _earth(plane, _CORNER * half_side)  # caches the coast, or the window would wait for it
+    _earth(plane, _CORNER * half_side, is_overview(half_side))  # cached, or the window would wait for it
     return Chart(
         title,
         Axis("East", (-half_side, half_side), units.LENGTH),
@@ -117,11 +117,11 @@ def _half_side(extent: float) -> float:
     return next(step * decade for step in _FRAME_STEPS if step * decade >= wanted)
 
 
-def _earth(plane: Plane | None, distance: float) -> tuple[Sequence[Patch], Sequence[Patch]]:
+def _earth(plane: Plane | None, distance: float, overview: bool) -> tuple[Sequence[Patch], Sequence[Patch]]:
     """Water and land out to `distance`, which lie under a backdrop, and the shores, which lie over it."""
     if plane is None:
         return (), ()
-    coast = coast_about(plane, distance)
+    coast = coast_about(plane, distance, overview=overview)
     sea = Patch(disc(coast.radius), "sea")
     layers = map(Patch, coast.layers, ("land", "sea", "land"))  # land, its lakes, and their islands
     return [sea, *layers], [Patch(coast.shores, line="shore")]

@@ -56,7 +56,8 @@ class MapScene:
     # None where the transmitter's position is not known.
     plane: Plane | None
     # Gives, out to a distance in m, the water and land that lie under the backdrop, and the shores on top.
-    earth: Callable[[float], tuple[Sequence[Patch], Sequence[Patch]]]
+    # Its second argument says whether the view is an overview.
+    earth: Callable[[float, bool], tuple[Sequence[Patch], Sequence[Patch]]]
     backdrop: "Backdrop | None"
     bands: Bands | None
     hills: "Hills | None"

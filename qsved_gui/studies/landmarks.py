@@ -10,7 +10,15 @@ import numpy as np
 from qsved_gui.inputs.geodesy import Plane
 from qsved_gui.physics.arrays import Complex, Index
 from qsved_gui.physics.cache import cached
-from qsved_gui.studies.coast import boxes_around, lines_about, shapes_size, window_for
+from qsved_gui.studies.coast import (
+    BORDERS,
+    RIVERS,
+    STATES,
+    boxes_around,
+    lines_about,
+    shapes_size,
+    window_for,
+)
 from qsved_gui.studies.towns import Lines, gazetteer
 
 
@@ -61,11 +69,12 @@ def _towns_about(plane: Plane, radius: float) -> MappedTowns:
 
 
 @cached
-def _window(plane: Plane, radius: float) -> Landmarks:
-    borders, states, rivers = (lines_about(plane, radius, name) for name in ("countries", "states", "rivers"))
+def _window(plane: Plane, radius: float, overview: bool) -> Landmarks:
+    rivers = np.empty(0, object) if overview else lines_about(plane, radius, RIVERS)
+    borders, states = lines_about(plane, radius, BORDERS), lines_about(plane, radius, STATES)
     return Landmarks(borders, states, rivers, _towns_about(plane, radius))
 
 
-def landmarks_about(plane: Plane, distance: float) -> Landmarks:
-    """The landmarks out to `distance` at least, in m from the plane's origin."""
-    return _window(plane, window_for(distance))
+def landmarks_about(plane: Plane, distance: float, overview: bool = False) -> Landmarks:
+    """The landmarks out to `distance` at least, in m. An `overview` has no rivers, which would fill it."""
+    return _window(plane, window_for(distance), overview)
