@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.arrays import Index, Mask, Real
 
 # Where a stretch starts and stops.
 Span = tuple[float, float]
@@ -19,11 +19,12 @@ def spans_where(x: Real, margin: Real) -> list[Span]:
 
     Both arrays have one entry for each sample. Beside a margin that is not finite, a span ends on its sample.
     """
+    first, last = np.reshape(runs(margin >= 0), (-1, 2)).astype(int).T
 
-    def end(inside: int, outside: int) -> float:
-        if not 0 <= outside < len(x) or not np.isfinite(margin[[inside, outside]]).all():
-            return float(x[inside])
-        share = margin[inside] / (margin[inside] - margin[outside])
-        return float(x[inside] + share * (x[outside] - x[inside]))
+    def ends(inside: Index, outside: Index) -> list[float]:
+        outside = np.clip(outside, 0, len(x) - 1)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            share = margin[inside] / (margin[inside] - margin[outside])
+        return (x[inside] + np.where(np.isfinite(share), share, 0.0) * (x[outside] - x[inside])).tolist()
 
-    return [(end(first, first - 1), end(last, last + 1)) for first, last in runs(margin >= 0)]
+    return list(zip(ends(first, first - 1), ends(last, last + 1), strict=True))

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from qsved_gui.inputs.earth import GroundPath, PathSection
 from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.presentation.coverage.overlay import field_overlay
 from qsved_gui.presentation.coverage.tables import contour_features
 from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.sky_wave import sky_wave_of
@@ -161,3 +163,13 @@ def test_the_usable_area_has_the_noise_of_the_night_and_a_plan_keeps_the_day(qsv
 )
 def test_a_night_that_cannot_be_mapped_is_refused(qsved, line, cause):
     assert cause in qsved(line, status=2)
+
+
+def test_the_map_hatches_the_samples_that_are_in_doubt():
+    area = night_of(STATION, bearings=36).result.sky
+    assert not any(patch.hatch for patch in field_overlay(area, 1e6, shaded=False).patches)
+    in_doubt = np.outer(np.isin(area.bearing, (350, 0, 10)), (area.distance > 2e4) & (area.distance < 5e4))
+    hatched = field_overlay(replace(area, in_doubt=in_doubt), 1e6, shaded=False).patches[0]
+    places = offset(np.array([355, 5, 25, 5, 5]), np.array([3e4, 3e4, 3e4, 1.8e4, 5.5e4]))
+    inside = shapely.contains_xy(shapely.union_all(hatched.shapes), places.real, places.imag)
+    assert hatched.hatch and inside.tolist() == [True, True, False, False, False]

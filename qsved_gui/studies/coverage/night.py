@@ -110,12 +110,12 @@ class FadingZone(Region):
     @cached_property
     def _heard(self) -> list[list[Span]]:
         """For each bearing, where the ground wave is not below the sky wave by more than the margin."""
-        return [spans_inside(distance, lead + self.margin) for distance, lead in self._leads]
+        return spans_inside([(distance, lead + self.margin) for distance, lead in self._leads])
 
     @cached_property
     def _steady(self) -> list[list[Span]]:
         """For each bearing, where the ground wave is above the sky wave by the margin or more."""
-        return [spans_inside(distance, lead - self.margin) for distance, lead in self._leads]
+        return spans_inside([(distance, lead - self.margin) for distance, lead in self._leads])
 
     @cached_property
     def spans(self) -> list[list[Span]]:

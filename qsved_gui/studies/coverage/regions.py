@@ -1,6 +1,5 @@
 """Where the field of an area is above a level: as polygons on the map, and on the earth."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,12 +16,15 @@ from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies.coverage.area import Area, Radial
 from qsved_gui.studies.coverage.radius import level_of
 from qsved_gui.studies.ground_map import polygons_of
-from qsved_gui.studies.spans import Span, spans_where
+from qsved_gui.studies.spans import Span, runs, spans_where
 
 # In ln(distance): how far outside the region a bearing counts that never enters it.
 _FAR_OUTSIDE = 1.0
 # In ln(distance): a point this far off is as good as on the outline, but on a definite side of it.
 _HAIR = 1e-9
+# In ln(distance): where bearings are laid end to end, each takes this much, which is far more than it spans.
+_ROW_PITCH = 200.0
+_NO_MARGIN = np.full(1, np.nan)
 # In degrees of bearing: the longest piece of an outline, so that a rough picture has arcs too.
 _LONGEST_ARC = 1.5
 # An exported outline has a point at least this often, as a share of its reach, and this many decimals.
@@ -44,7 +46,7 @@ class Region:
     def spans(self) -> list[list[Span]]:
         """For each bearing, the stretches in m that lie inside."""
         radials = map(self.area.radial, range(self.area.bearing.size))
-        return [spans_inside(radial.distance, self._margin(radial)) for radial in radials]
+        return spans_inside([(radial.distance, self._margin(radial)) for radial in radials])
 
     @cached_property
     def shape(self) -> Any:
@@ -87,9 +89,19 @@ class Region:
         return shapely.orient_polygons(polygons_of(whole))
 
 
-def spans_inside(distance: Real, margin: Real) -> list[Span]:
-    """The stretches in m of one bearing where `margin` ≥ 0. It is interpolated along ln(distance)."""
-    return [(math.exp(start), math.exp(stop)) for start, stop in spans_where(np.log(distance), margin)]
+def spans_inside(radials: list[tuple[Real, Real]]) -> list[list[Span]]:
+    """For each bearing's distances in m and margins, the stretches where the margin is 0 or more.
+
+    It is interpolated along ln(distance). The bearings go end to end, each closed by a sample without margin.
+    """
+    distance = np.concatenate([piece for distance, _ in radials for piece in (distance, distance[-1:])])
+    margin = np.concatenate([piece for _, margin in radials for piece in (margin, _NO_MARGIN)])
+    stops = np.cumsum([distance.size + 1 for distance, _ in radials])
+    rows = np.searchsorted(stops, [first for first, _ in runs(margin >= 0)], "right")
+    by_bearing: list[list[Span]] = [[] for _ in radials]
+    for row, (start, stop) in zip(rows, np.exp(spans_where(np.log(distance), margin)).tolist(), strict=True):
+        by_bearing[row].append((start, stop))
+    return by_bearing
 
 
 def ends_inside(margin: Real) -> Any:
@@ -105,18 +117,18 @@ def outline(area: Area, spans_by_bearing: list[list[Span]]) -> Any:
     radius, closes those that reach the edge.
     """
     grid = np.log(np.append(area.distance, area.radius * 1.001))
-    rows = [_depth_inside(grid, spans) for spans in (*spans_by_bearing, spans_by_bearing[0])]
-    log_distance, depth = np.swapaxes(rows, 0, 1)
+    log_distance, depth = _depth_inside(grid, [*spans_by_bearing, spans_by_bearing[0]])
     bearing = np.broadcast_to(np.append(area.bearing, 360.0)[:, np.newaxis], log_distance.shape)
     pieces: Any = contour_generator(log_distance, bearing, depth, line_type="Separate").lines(0.0)
     lines = [shapely.LineString(piece) for piece in pieces if np.ptp(piece, axis=0).any()]
 
-    def on_map(points: Real) -> Real:
-        """Turns rows of ln(distance) and bearing into rows of m east and north."""
-        return as_rows(offset(points[:, 1].round(9) % 360, np.exp(points[:, 0].round(9))))
-
-    outlines = shapely.transform(shapely.segmentize(lines, _LONGEST_ARC), on_map)
+    outlines = shapely.transform(shapely.segmentize(lines, _LONGEST_ARC), _on_map)
     return polygons_of(shapely.build_area(shapely.union_all(outlines)))
+
+
+def _on_map(points: Real) -> Real:
+    """Turns rows of ln(distance) and bearing into rows of m east and north."""
+    return as_rows(offset(points[:, 1].round(9) % 360, np.exp(points[:, 0].round(9))))
 
 
 def _enclosed(plane: Plane, ring: Any) -> Any:
@@ -134,29 +146,51 @@ def _enclosed(plane: Plane, ring: Any) -> Any:
     return shapely.union_all(polygons_of(shapely.intersection(copies, shapely.box(-180, -90, 180, 90))))
 
 
-def _depth_inside(grid: Real, spans: list[Span]) -> tuple[Real, Real]:
-    """Points along one bearing, and how far each lies inside the spans; both in ln(distance).
+def _depth_inside(grid: Real, spans_by_bearing: list[list[Span]]) -> tuple[Real, Real]:
+    """Points along each bearing, and how far each lies inside its spans; in ln(distance), (bearings, points).
 
     The points are those of `grid`, but where a span or a gap lies between two of them, the nearer one moves
     into it. The depth is negative outside, so its zeros are the ends of the spans.
     """
-    if not spans:
-        return grid, np.full(grid.size, -_FAR_OUTSIDE)
-    ends, along = np.log(spans).ravel(), grid.copy()
-    if ends[0] <= grid[0] + _HAIR:  # the transmitter is inside
-        ends[0] = -np.inf
+    along = np.tile(grid, (len(spans_by_bearing), 1))
+    # The ends of all spans, one bearing after the other, and the row of each.
+    ends = np.log([end for spans in spans_by_bearing for span in spans for end in span])
+    counts = np.array([2 * len(spans) for spans in spans_by_bearing])
+    if not ends.size:
+        return along, np.full(along.shape, -_FAR_OUTSIDE)
+    rows = np.arange(counts.size)
+    row_of_end, first_end = np.repeat(rows, counts), np.cumsum(counts) - counts
+    holds_transmitter = (np.arange(ends.size) == first_end[row_of_end]) & (ends <= grid[0] + _HAIR)
+    ends[holds_transmitter] = -_ROW_PITCH / 4
     cell = np.searchsorted(grid, ends)
-    for narrow in np.flatnonzero(cell[1:] == cell[:-1]):
-        middle = ends[narrow : narrow + 2].mean()
-        along[np.abs(grid - middle).argmin()] = middle
-    is_inside = np.searchsorted(ends, along) % 2 == 1
-    to_nearest_end = np.maximum(np.abs(along[:, np.newaxis] - ends).min(axis=1), _HAIR)
-    return along, np.where(is_inside, to_nearest_end, -to_nearest_end)
+    narrow = np.flatnonzero((np.diff(cell) == 0) & (np.diff(row_of_end) == 0))
+    middle = (ends[narrow] + ends[narrow + 1]) / 2
+    along[row_of_end[narrow], np.searchsorted((grid[1:] + grid[:-1]) / 2, middle)] = middle
+    # With the bearings laid end to end, one search finds the next end for every point.
+    following = np.searchsorted(ends + _ROW_PITCH * row_of_end, along + _ROW_PITCH * rows[:, np.newaxis])
+    first, last = first_end[:, np.newaxis], (first_end + counts - 1)[:, np.newaxis]
+    before, after = (
+        ends.take(np.clip(index, first, last), mode="clip") for index in (following - 1, following)
+    )
+    to_nearest_end = np.maximum(np.minimum(np.abs(along - before), np.abs(along - after)), _HAIR)
+    depth = np.where(following % 2 == 1, to_nearest_end, -to_nearest_end)
+    depth[counts == 0] = -_FAR_OUTSIDE
+    return along, depth
 
 
 def doubtful_shape(area: Area) -> Any:
-    """Where steep terrain puts the level in doubt, as a MultiPolygon in m east and north."""
-    return outline(area, [spans_inside(area.distance, row - 0.5) for row in area.in_doubt])
+    """Where steep terrain puts the level in doubt, as polygons in m east and north.
+
+    They are only drawn, so they are traced between the samples, and are not joined at north.
+    """
+    in_doubt = np.vstack([area.in_doubt, area.in_doubt[:1]])
+    generator = contour_generator(
+        np.log(area.distance), np.append(area.bearing, 360.0), in_doubt, fill_type="ChunkCombinedOffsetOffset"
+    )
+    traced: Any = generator.filled(0.5, np.inf)
+    [points], [ring_starts], [polygon_starts] = traced
+    polygons = shapely.from_ragged_array(shapely.GeometryType.POLYGON, points, (ring_starts, polygon_starts))
+    return shapely.transform(shapely.segmentize(polygons, _LONGEST_ARC), _on_map)
 
 
 def region_of(area: Area, level: float | None) -> Region:
