@@ -21,8 +21,8 @@ from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.spans import Span, runs
 
-# In m, between the points of a profile.
-_STEPS = (1.0, 128.0)
+# In m, between the points of a profile: the least and the most, and what is fine enough for medium waves.
+_STEPS, _FINE_STEP = (1.0, 128.0), 16.0
 # In m. Over this distance a geodesic is straight in a raster's coordinates, to about a centimetre.
 _KNOT_STEP = 512.0
 # A profile with more points is thinned evenly.
@@ -135,10 +135,19 @@ def _footprints(rasters: Rasters, plane: Plane) -> list[_Footprint]:
     footprints = []
     for grid, lattice in zip(grids, lattices, strict=True):
         centre = complex(lattice.mean())
-        # About half the spacing. Powers of two give all tiles the same distances, however a raster is cut.
-        step = float(np.clip(2.0 ** round(math.log2(grid.spacing / 2)), *_STEPS))
+        step = _step_for(grid.spacing)
         footprints.append(_Footprint(centre, 1.02 * np.abs(lattice - centre).max() + step, step))
     return footprints
+
+
+def _step_for(spacing: float) -> float:
+    """The distance in m between the points of a profile, over posts that are `spacing` m apart.
+
+    A chord cuts the corner at each row of posts, so wide spacings get four points, and narrow ones two.
+    Powers of two give all tiles the same distances, however a raster is cut.
+    """
+    wanted = max(spacing / 4, min(spacing / 2, _FINE_STEP))
+    return float(np.clip(2.0 ** round(math.log2(wanted)), *_STEPS))
 
 
 def _distances_across(footprint: _Footprint, bearing: float) -> Real:
