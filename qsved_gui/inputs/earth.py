@@ -143,7 +143,8 @@ class Terrain:
     def _hold(self, profile: Real) -> None:
         self.profile = profile + 0.0  # which turns −0 into 0, so that equal profiles have equal bytes
         self.profile.flags.writeable = False
-        self._hash = hash(self.profile.tobytes())
+        # Equal profiles have equal samples, and a few are quick to hash.
+        self._hash = hash(self.profile[:, :: 1 + profile.shape[1] // 100].tobytes())
 
     @property
     def distance(self) -> tuple[float, ...]:

@@ -20,6 +20,8 @@ WIDEST_ZONE = 6e6
 MOST_ZONES = 500
 # No soil comes near this permittivity.
 _WATER_PERMITTIVITY = 65.0
+# In S/m. Nor does any come near this conductivity.
+_SEA_CONDUCTIVITY = 1.0
 
 
 def is_water(permittivity: float) -> bool:
@@ -46,7 +48,8 @@ class Zone(Settings):
 
     @property
     def is_water(self) -> bool:
-        return is_water(self.permittivity)
+        """Whether it is water. Files often give only a conductivity, so that of the sea tells too."""
+        return is_water(self.permittivity) or self.conductivity >= _SEA_CONDUCTIVITY
 
     @property
     def ground(self) -> PathSection:

@@ -88,6 +88,11 @@ class Rasters:
         return f"{', '.join(names[: _MOST_NAMED - 1])} and {len(names) - _MOST_NAMED + 1} more"
 
     @property
+    def nbytes(self) -> int:
+        """What it adds to a key of the cache: nothing, since all keys share it and it holds no heights."""
+        return 0
+
+    @property
     def missing(self) -> list[str]:
         """The paths of the files that were not found."""
         return [file.path for file in self.found if not file.stamp]

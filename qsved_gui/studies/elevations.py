@@ -23,8 +23,8 @@ from qsved_gui.studies.spans import Span, runs
 
 # In m, between the points of a profile: the least and the most, and what is fine enough for medium waves.
 _STEPS, _FINE_STEP = (1.0, 128.0), 16.0
-# In m. Over this distance a geodesic is straight in a raster's coordinates, to about a centimetre.
-_KNOT_STEP = 512.0
+# In m. Over this distance a geodesic is straight in a raster's coordinates, to a few centimetres.
+_KNOT_STEP = 1024.0
 # A profile with more points is thinned evenly.
 _MOST_POINTS = 50_000
 # Along each side of the lattice of positions that stands for a raster's area.
@@ -40,6 +40,11 @@ class RasterProfile(NamedTuple):
     terrain: Terrain
     # Where each stretch without heights starts and stops, in m. A straight line bridges it.
     voids: tuple[Span, ...]
+
+    @property
+    def nbytes(self) -> int:
+        """Its size, which the cache would be slow to work out."""
+        return self.terrain.profile.nbytes
 
 
 class _Footprint(NamedTuple):
@@ -165,7 +170,8 @@ def _distances_across(footprint: _Footprint, bearing: float) -> Real:
 def _profile(rasters: Rasters, plane: Plane, bearing: float) -> RasterProfile:
     across = [_distances_across(footprint, bearing) for footprint in _footprints(rasters, plane)]
     grids = [grid for grid, distance in zip(rasters.grids(), across, strict=True) if distance.size]
-    distance = np.unique(np.concatenate([[0.0], *across]))
+    distance = np.sort(np.concatenate([[0.0], *across]), kind="stable")  # which is quick on sorted runs
+    distance = distance[np.append(True, distance[1:] > distance[:-1])]
     distance = distance[:: math.ceil(distance.size / _MOST_POINTS)]
     knots = np.arange(0.0, distance[-1] + _KNOT_STEP, _KNOT_STEP)
     latitude, longitude = positions_at(plane, bearing, knots)
@@ -174,7 +180,7 @@ def _profile(rasters: Rasters, plane: Plane, bearing: float) -> RasterProfile:
     is_known = ~np.isnan(height)
     if not is_known[0]:
         height[0] = _height_about_transmitter(rasters, plane)
-    last = max(np.flatnonzero(is_known), default=0)
+    last = int(np.flatnonzero(is_known).max(initial=0))
     voids = tuple(
         (float(distance[max(first - 1, 0)]), float(distance[final + 1]))
         for first, final in runs(~is_known[:last])

@@ -4,6 +4,7 @@ All that differs from one bearing to the next, apart from the antenna's pattern,
 sources are the site's own ground, its typed sections and profile, its rasters, and the map's coast and zones.
 """
 
+import math
 from bisect import bisect_left
 from typing import NamedTuple
 
@@ -131,7 +132,10 @@ def grounds_on(site: Site, bearing: float, distance: float) -> Route:
 
 def _waters(site: Site, route: Route) -> tuple[Water, ...]:
     """The stretches of water on a route. Sections of water that touch are one stretch."""
-    conductivity = np.array([_water_conductivity(medium or site) for medium in route.media])
+    of_medium = {medium: _water_conductivity(site, medium) for medium in set(route.media)}
+    if all(map(math.isnan, of_medium.values())):
+        return ()
+    conductivity = np.array([of_medium[medium] for medium in route.media])
     edges = (*route.starts, np.inf)
     return tuple(
         Water(edges[first], edges[last + 1], is_salt=bool(conductivity[first : last + 1].max() >= _SALT))
@@ -139,10 +143,14 @@ def _waters(site: Site, route: Route) -> tuple[Water, ...]:
     )
 
 
-def _water_conductivity(ground: Site | PathSection) -> float:
-    """σ in S/m of the water that a ground is made of, open or under ice. NaN for land."""
+def _water_conductivity(site: Site, section: PathSection | None) -> float:
+    """σ in S/m of the water that a ground of a route is made of, open or under ice. NaN for land."""
+    ground = section or site
     for medium in (*ground.cover[:1], ground):
         # With dispersion the permittivity that was typed does not count.
         if medium.applies("permittivity") and is_water(medium.permittivity):
             return medium.conductivity
+    same_values = (zone for zone in site.map_in_use.zones if zone.conductivity == ground.conductivity)
+    if any(zone.is_water and zone.ground == section for zone in same_values):
+        return ground.conductivity
     return np.nan

@@ -11,6 +11,8 @@ from scipy.ndimage import map_coordinates
 from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
 from qsved_gui.inputs.geodesy import load_pyproj
+from qsved_gui.inputs.map_ground import Zone
+from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import Site
 from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.earth import terrain_warnings
@@ -37,8 +39,8 @@ def site(dem):
 
 
 def cut(bearing, end=40e3):
-    """The profile on a bearing, each 25 m, by SciPy's interpolation. It is level off the raster."""
-    distance = np.arange(0.0, end + 1, 25.0)
+    """The profile on a bearing, each 5 m, by SciPy's interpolation. It is level off the raster."""
+    distance = np.arange(0.0, end + 1, 5.0)
     start = [np.full(distance.size, float(value)) for value in (LONGITUDE, LATITUDE, bearing)]
     longitude, latitude, _ = load_pyproj().Geod(ellps="WGS84").fwd(*start, distance)
     pixel = np.array([NORTH - latitude, longitude - WEST]) / STEP
@@ -126,6 +128,18 @@ def test_water_is_level_over_a_sea_bed(tmp_path):
     profile = route_of(wet, 90, 1e3).terrain.profile
     assert np.interp([1e3, 3e3, 5e3, 7e3, 9e3, 90e3], *profile) == pytest.approx([20, 0, 0, 0, 20, 20])
     assert not any("below sea level" in warning for warning in terrain_warnings(wet, 9e3))
+
+
+def test_a_zone_that_conducts_as_the_sea_does_is_level_whatever_its_permittivity(site):
+    ring = [
+        (LONGITUDE + east, LATITUDE + north) for east, north in [(0.02, -1), (0.05, -1), (0.05, 1), (0.02, 1)]
+    ]
+    relief = {}
+    for conductivity in (0.03, 5.0):
+        zone = Zone("", conductivity, 15.0, Shape.of([np.array(ring)]))
+        profile = route_of(site.updated({"map_ground.zones": (zone,)}), 90, 9e3).terrain.profile
+        relief[conductivity] = np.ptp(np.interp(np.arange(2e3, 4e3, 100), *profile))
+    assert relief[5.0] == 0 and relief[0.03] > 20
 
 
 def test_a_changed_file_is_read_anew(qsved, tmp_path):
