@@ -144,10 +144,13 @@ class _Painting:
         water = self._paint_land_and_water(land_and_water)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         bands = self._traced_bands()
-        self._paint_bands(bands, water)
+        for path, colour in bands:  # opaque, so that they have the colours of their bar over land and sea
+            painter.fillPath(path, self._theme.colour(colour))
         if landmarks:
             self._paint_lines(landmarks)
         backdrop = self._paint_backdrop(backdrops, bands)
+        if bands and water.any():
+            self._paint_ripples(water & covered_by([(bands[0][0], True)], self._frame))
         if scenery.relief:
             painter.drawImage(self._frame.area, hill_picture(scenery.relief, self._frame, water, self._ratio))
         self._paint_patches(shores)
@@ -201,16 +204,10 @@ class _Painting:
         paths = [self._view.trace(shape, filled=True).path for shape in shapes]
         return list(zip(paths, self._theme.shades_for(len(paths)), strict=True))
 
-    def _paint_bands(self, bands: Sequence[tuple[QPainterPath, str]], water: Mask) -> None:
-        """Paints the field opaque, so that it has the colours of its bar. Ripples mark the water under it."""
-        for path, colour in bands:
-            self._painter.fillPath(path, self._theme.colour(colour))
-        if bands and water.any():
-            shaded_water = water & covered_by([(bands[0][0], True)], self._frame)
-            origin = QPointF(*map(float, self._frame.from_places(0.0, 0.0)))
-            self._painter.strokePath(
-                ripples(shaded_water, origin), line_pen(self._theme.colour("river", 0.8))
-            )
+    def _paint_ripples(self, shaded_water: Mask) -> None:
+        """Marks the water whose own colour the bands hide."""
+        origin = QPointF(*map(float, self._frame.from_places(0.0, 0.0)))
+        self._painter.strokePath(ripples(shaded_water, origin), line_pen(self._theme.colour("river", 0.8)))
 
     def _paint_lines(self, landmarks: Landmarks) -> None:
         is_faint = self._view.pixel_size > _FAINT_RIVERS

@@ -161,8 +161,9 @@ def lines_about(plane: Plane, radius: float, name: str) -> Any:
     pieces = np.concatenate([_within(_world(name), box) for box in boxes_around(plane, radius)])
     if not pieces.size:
         return pieces
-    # The data breaks its lines into short pieces, each of which would start its dashes anew.
-    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    # Many borders are in the data twice, and the dashes of one would fill the gaps of the other.
+    network = shapely.multilinestrings(pieces) if name == RIVERS else shapely.union_all(pieces)
+    lines = shapely.get_parts(shapely.line_merge(network))
     return shapely.transform(lines, plane.project)
 
 

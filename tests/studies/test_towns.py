@@ -98,6 +98,11 @@ def test_lines_lie_where_an_atlas_has_them(kind, position):
     assert shapely.distance(lines, shapely.Point(place.real, place.imag)).min() < 1500
 
 
+def test_a_border_between_two_states_is_there_once():
+    states = landmarks_about(Plane(35.7, -83.5), 50e3).states
+    assert shapely.length(states).sum() == pytest.approx(shapely.union_all(states).length)
+
+
 def test_towns_on_both_sides_of_the_date_line_are_on_one_map():
     mapped = landmarks_about(Plane(-17.0, -179.9), 1000e3).towns
     places = {mapped.name(index): place for index, place in enumerate(mapped.places)}

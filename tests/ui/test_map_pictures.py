@@ -23,6 +23,7 @@ from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.map_chart import Overlay, map_chart
 from qsved_gui.presentation.map_scene import Bands, Label, Patch
 from qsved_gui.presentation.map_shading import MOST_BANDS, field_bands
+from qsved_gui.studies.coast import coast_about
 from qsved_gui.studies.ground_map import disc, in_water
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.landmarks import landmarks_about
@@ -243,6 +244,14 @@ def test_towns_are_named_by_size_and_no_label_covers_another_or_a_station(positi
     assert all(map(picture.frame.area.contains, boxes))
     assert not any(one.intersects(other) for one, other in combinations(boxes, 2))
     assert not any(label.box.intersects(mark) for label in picture.labels if label.font for mark in marks)
+
+
+def test_only_an_overview_is_drawn_from_the_coarse_shores():
+    scene = bare_map(project_at(DEVON), 2000e3).panels[0].map
+    (coarse,), (fine,) = (scene.earth(1200e3, overview)[1] for overview in (True, False))
+    assert fine.shapes is coast_about(scene.plane, 1200e3).shores
+    points = [shapely.get_num_coordinates(patch.shapes).sum() for patch in (coarse, fine)]
+    assert 3 * points[0] < points[1]
 
 
 def test_the_transmitters_town_is_named_although_stations_crowd_it():
