@@ -104,7 +104,7 @@ def run(options: argparse.Namespace) -> None:
         raise InputError("GeoJSON and KML need the transmitter's position: give --latitude and --longitude")
     shown = finish(coverage_request(project).job())
     outputs.note_without_picture(options, LOOKS, PICTURE_KINDS)
-    outputs.write_outputs(options, shown, lambda: coverage_report(shown, project.report))
+    outputs.write_outputs(options, shown, lambda: coverage_report(shown, project.report, project.layers))
     if options.geojson:
         write_geojson(options.geojson, contour_features(shown.result), project.report.title)
     if options.kml:

@@ -55,15 +55,18 @@ def area_presentation(area: Area, layers: MapLayers) -> Presentation:
     return _presentation("coverage", area, chart, layers)
 
 
+def night_chart(title: str, night: Night, layers: MapLayers, extent: float) -> Chart:
+    """The map of the night, framed to `extent` m."""
+    chart = map_chart(title, night.site, layers, extent, night_overlays(night, extent, shaded=layers.shading))
+    return replace(chart, caption=[*chart.caption, night_sentence(night)])
+
+
 def _night_presentation(ground: Area, settings: CoverageSettings, layers: MapLayers) -> Presentation:
     """Shows the night that goes with the ground wave, rough or finished, on a map that frames its regions."""
     night = Night(ground, settings)
-    extent = farthest_inside(night) or ground.radius
-    overlays = night_overlays(night, extent, shaded=layers.shading)
-    chart = map_chart("Coverage at night", night.site, layers, extent, overlays)
-    meaning = night_sentence(night)
-    shown = _presentation("night", night, replace(chart, caption=[*chart.caption, meaning]), layers)
-    return replace(shown, summary=[*shown.summary, meaning])
+    chart = night_chart("Coverage at night", night, layers, farthest_inside(night) or ground.radius)
+    shown = _presentation("night", night, chart, layers)
+    return replace(shown, summary=[*shown.summary, night_sentence(night)])
 
 
 def _presentation(name: str, coverage: Coverage, chart: Chart, layers: MapLayers) -> Presentation:

@@ -117,9 +117,9 @@ def _headline(region: Region, *, is_first: bool = False) -> Headline:
         extent = place_words(nearest, float(reach.max())) + (" or more" if is_cut else "")
     else:
         extent = ("at least " if is_cut else "") + span_words(float(reach.min()), float(reach.max()))
-    details = [f"{_size(region)} or more" if is_cut else _size(region), pattern_name(area.site)]
+    details = [pattern_name(area.site), f"{_size(region)} or more" if is_cut else _size(region)]
     if not is_cut and format_distance(reach.min()) != format_distance(reach.max()):
-        details.insert(1, f"farthest on {area.bearing[reach.argmax()]:.4g}°")
+        details.append(f"farthest on {area.bearing[reach.argmax()]:.4g}°")
     return Headline(label, extent, "; ".join(filter(None, details)))
 
 

@@ -126,12 +126,19 @@ class SkyCurves:
         return columns
 
     def headlines(self, value_in_form: float, place: str) -> list[Headline]:
-        """The regulation's sky wave at the form's value of the swept variable, which `place` words."""
+        """The sky wave at the form's value of the swept variable, which `place` words.
+
+        It is Ez where the chart has only that, and else the regulation's field.
+        """
+        reads_ez = self.curves.quantities == ("e_z",)
         cases = Cases(self.site, {self.curves.sweep.settings.variable: value_in_form})
-        median, decile = (float(sky_wave_of(cases, percent)) for percent in sky_wave.PERCENTS)
+        median, decile = (
+            float(sky_wave_of(cases, percent, reads_ez=reads_ez)) for percent in sky_wave.PERCENTS
+        )
         if not median > 0:
             return []
         median_words, decile_words = (
             units.format_value(field, units.ELECTRIC_FIELD, 3) for field in (median, decile)
         )
-        return [Headline(f"Sky wave at {place}, 50 %", median_words, f"10 %: {decile_words}; for a loop")]
+        detail = f"{'Ez' if reads_ez else 'for a loop'}; 10 %: {decile_words}"
+        return [Headline(f"Sky wave at {place}, 50 %", median_words, detail)]

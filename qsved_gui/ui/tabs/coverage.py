@@ -87,4 +87,5 @@ class CoverageTab(MapPage):
         return coverage_request(self.with_backdrop_found(project))
 
     def report(self, presentation: Presentation) -> Report:
-        return coverage_report(presentation, self.document.project.report)
+        project = self.with_backdrop_found(self.document.project)
+        return coverage_report(presentation, project.report, project.layers)
