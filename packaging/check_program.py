@@ -12,8 +12,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+from synthetic_hills import write_hills
+
 EXAMPLES = Path(__file__).resolve().parent.parent / "resources" / "examples"
 FIELD = "field --frequency 100kHz --distance 30m --conductivity 1mS/m --permittivity 10 --json"
+NOISE = "noise --frequency 1MHz --latitude 40 --longitude -105 --month 7 --utc-hour 0 --json"
 # Command → the files it must write.
 COMMANDS = {
     "sweep --preset figure-2": ("sweep.csv", "sweep.png"),
@@ -21,6 +24,9 @@ COMMANDS = {
     "section --ground soil-on-rock --frequency 1MHz --distance 100m": ("section.csv", "section.png"),
     "coverage --frequency 300kHz --power 100W --ground land --latitude 50.45 --longitude -3.85 --coastline "
     "--contour 1mV/m": ("coverage.csv", "coverage.png", "coverage.kml", "coverage.geojson"),
+    "coverage licensed-array.qsved --bearings 36": ("night.csv", "night.geojson"),
+    "coverage --frequency 1MHz --power 1W --ground land --latitude 35.5 --longitude -83.5 --dem N35W084.hgt "
+    "--contour 1mV/m --bearings 36": ("hills.csv", "hills.png"),
     "plan permafrost.qsved": ("plan.csv", "plan.gpx", "plan.pdf"),
     "fit synthetic-readings.csv --frequency 1MHz --permittivity 15": ("fit.pdf",),
 }
@@ -89,13 +95,19 @@ def check_encoding(program: Path) -> None:
     expect(plain.isascii() and "rho" in plain, f"PYTHONIOENCODING=ascii gave:\n{plain}")
 
 
+def check_noise(program: Path) -> None:
+    figure = json.loads(run(program, NOISE).stdout)["atmospheric_fa_db"]
+    expect(abs(figure - 88.269) < 0.01, f"Fa is {figure} dB, where ITU's program gives 88.269 dB")
+
+
 def check_commands(program: Path) -> None:
     """Runs each command that the program's help lists, and looks into the files that it writes."""
     offered = set(re.findall(r"^  ([a-z]+) ", run(program, "--help").stdout, re.MULTILINE))
-    tried = {command.split()[0] for command in (FIELD, *COMMANDS)}
+    tried = {command.split()[0] for command in (FIELD, NOISE, *COMMANDS)}
     expect(offered == tried, f"the commands offered are {sorted(offered)}, those tried {sorted(tried)}")
     for example in EXAMPLES.iterdir():
         Path(example.name).write_bytes(example.read_bytes())
+    write_hills(Path())
     for command, names in COMMANDS.items():
         outputs = [Path(name) for name in names]
         run(program, " ".join([command, *(f"--{path.suffix[1:]} {path}" for path in outputs)]))
@@ -110,6 +122,7 @@ def main(program: Path) -> None:
         check_window(program)
         check_field_loads_no_qt(program)
         check_encoding(program)
+        check_noise(program)
         check_commands(program)
 
 

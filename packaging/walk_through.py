@@ -6,6 +6,7 @@ Each walk-through gets a fresh run of the program, and ends at the files that it
 """
 
 import csv
+import json
 import re
 import struct
 import sys
@@ -13,6 +14,7 @@ import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
+from synthetic_hills import HIGHEST, LOWEST, write_hills
 from walker import Walker, WalkError, started
 
 # In bytes. A blank picture of the exported size packs into a third of this.
@@ -41,6 +43,12 @@ def export_data_and_picture(user: Walker) -> list[dict[str, str]]:
     expect(picture.startswith(b"\x89PNG") and min(width, height) > 500, "the picture is no PNG of full size")
     expect(len(picture) > _LEAST_PICTURE, "the picture is blank")
     return rows
+
+
+def export_report(user: Walker) -> None:
+    user.click("Report…")
+    report = user.save_as("report.pdf").read_bytes()
+    expect(report.startswith(b"%PDF") and b"/FontFile" in report, "the report is no PDF with text")
 
 
 def judge_a_formula(user: Walker) -> None:
@@ -115,7 +123,68 @@ def fit_readings(user: Walker) -> None:
         expect(adopted and abs(float(adopted[1]) / true_value - 1) < 0.1, f"{name} was not adopted")
 
 
-WALKS = (judge_a_formula, predict_a_field, map_the_coverage, plan_a_survey, fit_readings)
+def cover_day_and_night(user: Walker) -> None:
+    user.click("File", "Examples", "Synthetic Array by Day and by Night")
+    user.read(rf"0\.5 mV/m sky wave.* {_NUMBER} km")
+    user.click("Details")
+    user.read("worst median atmospheric noise by night")
+    user.click("GeoJSON…")
+    features = json.loads(user.save_as("night.geojson").read_bytes())["features"]
+    names, patterns = (
+        {feature["properties"][key] for feature in features} for key in ("name", "array_pattern")
+    )
+    expect(any("Fading zone" in name for name in names), f"the night has only {names}")
+    expect(patterns == {"augmented standard"}, f"the contours rest on {patterns}")
+    export_report(user)
+
+    user.click("Day")
+    nearest = rf"0\.5 mV/m contour: {_NUMBER} to .*"
+    licensed = float(user.read(f"{nearest}standard pattern")[1])
+    user.click("Contour pattern", "Theoretical")
+    theoretical = float(user.read(f"{nearest}theoretical pattern")[1])
+    expect(licensed > 1.5 * theoretical, f"in the null, the patterns give {licensed} and {theoretical} km")
+
+    farthest = rf"Usable out to: {_NUMBER} to {_NUMBER} km"
+    in_summer = float(user.read(farthest)[2])
+    user.click("Receiver, for the usable area", "Atmospheric", "Month and hour")
+    user.enter("Month", "1")
+    user.read("atmospheric noise in January")
+    expect(float(user.read(farthest)[2]) > 1.3 * in_summer, "the quiet of January adds no range")
+    export_data_and_picture(user)
+
+
+def drive_from_a_town(user: Walker) -> None:
+    user.click("Coverage tab", "AM station")
+    user.enter("Latitude", "Gatlinburg")
+    user.wait_for("the town's position", lambda screen: user.field_text("Longitude").startswith("-83.5"))
+    user.enter("Radiated power", "50 W")
+    user.click("Path: from the map", "Terrain…", "Elevation rasters, which give each bearing its own", "Add…")
+    user.choose_file(write_hills(user.folder))
+    user.read("N35W084")
+    user.click("OK")
+    user.read(rf"0\.5 mV/m contour: {_NUMBER} to {_NUMBER} km")
+    export_report(user)
+    user.click("Survey tab", "Station map")
+    user.read("Range")
+    user.click("Details")
+    user.read("farthest stations can be read")
+    user.click("Sheet…")
+    stations = rows_of(user.save_as("stations.csv"))
+    expect("Gatlinburg" in stations[0]["nearest_town"], f"the first station is {stations[0]['nearest_town']}")
+    heights = {float(station["elevation_m"]) for station in stations}
+    expect(len(heights) > 10 and LOWEST <= min(heights) < max(heights) <= HIGHEST, "the elevations are wrong")
+    expect("atmospheric noise by day" in stations[0]["noise_source"], "the noise is not that of the position")
+
+
+WALKS = (
+    judge_a_formula,
+    predict_a_field,
+    map_the_coverage,
+    cover_day_and_night,
+    drive_from_a_town,
+    plan_a_survey,
+    fit_readings,
+)
 
 
 def main(program: str, *arguments: str) -> None:

@@ -59,7 +59,7 @@ class Walker:
     """A user in front of one run of the program, who saves files into `folder`."""
 
     def __init__(self, process: "subprocess.Popen[bytes]", control_map: Path, folder: Path) -> None:
-        self._process, self._control_map, self._folder = process, control_map, folder
+        self._process, self._control_map, self.folder = process, control_map, folder
 
     def _screen(self) -> Screen | None:
         if not self._control_map.exists():
@@ -135,11 +135,15 @@ class Walker:
             lambda screen: None if screen.busy else re.search(pattern, "\n".join(screen.texts)),
         )
 
-    def save_as(self, name: str) -> Path:
-        """Fills in the file dialog, and waits for the file. The program writes files whole or not at all."""
-        path = self._folder / name
+    def choose_file(self, path: Path) -> None:
+        """Fills in the file dialog."""
         self.wait_for("the file dialog", lambda screen: screen.find("fileNameEdit"))
         self.enter("fileNameEdit", str(path))
+
+    def save_as(self, name: str) -> Path:
+        """Saves under `name`, and waits for the file. The program writes files whole or not at all."""
+        path = self.folder / name
+        self.choose_file(path)
         self.wait_for(name, lambda screen: path.exists() and not screen.is_dialog)
         return path
 

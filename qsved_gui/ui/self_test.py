@@ -6,8 +6,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QFontDatabase, QImage
@@ -20,69 +21,17 @@ from qsved_gui.inputs.earth import PathSection
 from qsved_gui.inputs.towers import Extent, Tower
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.paths import shipped
-from qsved_gui.physics import Ground, Layer, fields
+from qsved_gui.physics import Ground, fields
 from qsved_gui.physics.earth import STANDARD_RADIUS
+from qsved_gui.ui import self_test_checks as checks
 from qsved_gui.ui.application import tune_for_window
+from qsved_gui.ui.self_test_checks import SelfTestError, expect
 
 if TYPE_CHECKING:
     from qsved_gui.ui.window.main_window import MainWindow
 
 # The longest that a step waits for a result or a file.
 _PATIENCE_S = 120
-
-
-class _Reference(NamedTuple):
-    """Ez of a dipole of 1 A·m on the ground, in SI units."""
-
-    frequency: float
-    distance: float
-    ground: Ground
-    receiver_height: float
-    e_z: complex
-
-
-# From the reference tables of the tests, integrated in 400-bit arithmetic.
-_REFERENCE = (
-    _Reference(
-        16655.136555555557, 28.64788975654116, Ground(1e-5, 10), 0.0, 0.3319418671715091 + 6.966699554184323j
-    ),
-    _Reference(10e6, 500.0, Ground(1e-4, 1), 0.0, 0.0013728513427308524 + 0.00015830825678460943j),
-    _Reference(72570.0, 24.95, Ground(4.329e-6, 80.84), 3.337, -0.0001429516978949548 + 2.3091634171226825j),
-    _Reference(
-        1e6,
-        3000.0,
-        Ground(1e-4, 6, cover=[Layer(1e-2, 15, 3)]),
-        2.0,
-        -0.00017653683395782077 - 0.0002211761818229101j,
-    ),
-)
-
-
-class SelfTestError(Exception):
-    """A step found something wrong. The message says what."""
-
-
-def _expect(holds: object, failure: str) -> None:
-    if not holds:
-        raise SelfTestError(failure)
-
-
-def _check_solver() -> None:
-    for frequency, distance, ground, height, expected in _REFERENCE:
-        e_z = complex(fields(frequency, distance, ground, receiver_height=height).e_z)
-        _expect(
-            abs(e_z / expected - 1) < 1e-9, f"Ez at {frequency} Hz, {distance} m is {e_z}, not {expected}"
-        )
-
-
-def _check_projections() -> None:
-    """Converts two known positions. A standalone program without the reference systems' database fails."""
-    from qsved_gui.files.geo.reference_systems import reference_system
-
-    longitude, latitude = reference_system("EPSG:4301").to_wgs84(139.75, 35.68)
-    _expect(abs(longitude - 139.74677) + abs(latitude - 35.68324) < 1e-4, "the Tokyo datum is not shifted")
-    longitude, latitude = reference_system("EPSG:32755").to_wgs84(500_000, 6_681_215)
-    _expect(abs(longitude - 147) + abs(latitude + 30) < 1e-4, "a southern UTM position is wrong")
 
 
 class _Drive:
@@ -101,13 +50,13 @@ class _Drive:
             loop = QEventLoop()
             QTimer.singleShot(5, loop.quit)
             loop.exec()
-            _expect(not self._faults, repr(self._faults))
+            expect(not self._faults, repr(self._faults))
             if box := self.window.findChild(QMessageBox):
                 raise SelfTestError(box.text())
-            _expect(not self.window.computation.failure, self.window.computation.failure)
+            expect(not self.window.computation.failure, self.window.computation.failure)
             if reached():
                 return
-            _expect(time.monotonic() < deadline, f"nothing happened for {_PATIENCE_S} s")
+            expect(time.monotonic() < deadline, f"nothing happened for {_PATIENCE_S} s")
 
     def _settle(self) -> None:
         """Waits for the finished result of the open view."""
@@ -133,25 +82,25 @@ class _Drive:
         self.window = MainWindow()
         self.window.show()
         self._settle()
-        _expect(QFontDatabase.families(), "no font is installed, so no text can be shown")
-        _expect(not self.window.windowIcon().pixmap(16).isNull(), "the icon is missing")
-        _expect((shipped("docs") / "manual/index.md").is_file(), "the help is missing")
+        expect(QFontDatabase.families(), "no font is installed, so no text can be shown")
+        expect(not self.window.windowIcon().pixmap(16).isNull(), "the icon is missing")
+        expect((shipped("docs") / "manual/index.md").is_file(), "the help is missing")
 
     def change_and_export_csv(self) -> None:
         before = self._csv_rows()
         self.window.document.edit({"site.conductivity": 3e-5}, "Conductivity")
         after = self._csv_rows()
         column = "e_rho_exact_re_v_per_m"
-        _expect(
+        expect(
             float(after[0]["conductivity_s_per_m"]) == 3e-5, "the CSV does not record the new conductivity"
         )
-        _expect(after[0][column] != before[0][column], "the field did not change with the conductivity")
+        expect(after[0][column] != before[0][column], "the field did not change with the conductivity")
 
     def export_pictures(self) -> None:
         image = QImage(str(self._export("png", "chart.png")))
         colours = {image.pixel(x, y) for x in range(0, image.width(), 7) for y in range(0, image.height(), 7)}
-        _expect(len(colours) > 20, "the PNG is blank or unreadable")
-        _expect(b"<svg" in self._export("svg", "chart.svg").read_bytes(), "the SVG is not one")
+        expect(len(colours) > 20, "the PNG is blank or unreadable")
+        expect(b"<svg" in self._export("svg", "chart.svg").read_bytes(), "the SVG is not one")
 
     def draw_validity_map_and_fields(self) -> None:
         self.window.workspace.page().show_view("map")
@@ -167,11 +116,11 @@ class _Drive:
         page.show_view("pattern")
         # A quarter-wave mast gives 314 mV/m at 1 km for 1 kW.
         field_at_1km = float(self._csv_rows()[0]["field_at_1km_v_per_m"])
-        _expect(abs(field_at_1km - 0.314) < 1e-3, f"a quarter-wave mast gives {field_at_1km} V/m")
+        expect(abs(field_at_1km - 0.314) < 1e-3, f"a quarter-wave mast gives {field_at_1km} V/m")
         sea = PathSection(start=20.0, conductivity=5.0, permittivity=70.0)
         document.edit({"site.path.sections": (sea,), "section.points": 12}, "Path")
         page.show_view("section")
-        _expect(len(self._csv_rows()) >= 12 * 12, "the section lacks points")
+        expect(len(self._csv_rows()) >= 12 * 12, "the section lacks points")
         page.show_view("curves")
         document.replace(before)
 
@@ -181,8 +130,8 @@ class _Drive:
         self.window.open_path(next(iter(presets.examples())))
         self.window.workspace.show_tab("Survey")
         self._settle()
-        _expect(self._export("report", "plan.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
-        _expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
+        expect(self._export("report", "plan.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
+        expect(b"<wpt" in self._export("gpx", "stations.gpx").read_bytes(), "the GPX file has no waypoints")
 
     def map_a_coast(self) -> None:
         import sqlite3  # a build that lacks it reads no MBTiles file
@@ -194,15 +143,23 @@ class _Drive:
         self.window.workspace.show_tab("Coverage")
         contours = self._export("geojson", "contours.geojson").read_bytes()
         # The example asks for two contours and the usable area.
-        _expect(contours.count(b"Polygon") == 3, "the GeoJSON file lacks a contour")
+        expect(contours.count(b"Polygon") == 3, "the GeoJSON file lacks a contour")
         # A map credits GSHHG, the source of its coastline.
-        _expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
+        expect(b"GSHHG" in self._export("svg", "map.svg").read_bytes(), "the map was not drawn")
         self.window.workspace.show_tab("Survey")
         sheet = self._export("sheet", "stations.csv").read_bytes()
         # Seven of the example's stations lie in the water.
-        _expect(sheet.count(b"in the water") == 7, "the coastline is missing or wrong")
+        expect(sheet.count(b"in the water") == 7, "the coastline is missing or wrong")
         # Saving keeps the next step from being asked about unsaved changes.
         self.window.projects.save_to(self._folder / "coast.qsved")
+
+    def map_the_night(self) -> None:
+        self.window.open_path(next(path for path in presets.examples() if path.stem == "licensed-array"))
+        self.window.document.edit({"coverage.bearings": 12}, "Bearings")
+        contours = self._export("geojson", "night.geojson").read_text(encoding="utf-8").lower()
+        for words in ("sky wave", "fading zone", "augmented standard", "atmospheric noise by night"):
+            expect(words in contours, f"the night's contours lack “{words}”")
+        self.window.projects.save_to(self._folder / "night.qsved")
 
     def fit_readings(self) -> None:
         import openpyxl
@@ -219,21 +176,21 @@ class _Drive:
         self.window.open_path(self._folder / "synthetic.xlsx")
         self._wait(lambda: document.project.fit.readings)
         conductivity = float(self._csv_rows()[0]["fitted_conductivity_s_per_m"])
-        _expect(
+        expect(
             abs(conductivity / 4e-3 - 1) < 1e-3,
             f"synthetic readings over 0.004 S/m were fitted with {conductivity} S/m",
         )
 
     def fit_sections(self) -> None:
         self.window.document.edit({"fit.sections": "2"}, "Sections")
-        _expect(self._export("report", "fit.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
+        expect(self._export("report", "fit.pdf").read_bytes().startswith(b"%PDF"), "the report is no PDF")
 
     def save_and_open(self) -> None:
         project, path = self.window.document.project, self._folder / "project.qsved"
         self.window.projects.save_to(path)
         self.window.projects.new()
         self.window.open_path(path)
-        _expect(self.window.document.project == project, "the project came back changed")
+        expect(self.window.document.project == project, "the project came back changed")
 
 
 def run_self_test() -> int:
@@ -244,9 +201,13 @@ def run_self_test() -> int:
         application = start_qt(windowless=not has_display())
         tune_for_window(application)
         drive = _Drive(Path(folder))
-        steps = {
-            "solver against reference values": _check_solver,
-            "a projection and a datum shift": _check_projections,
+        steps: dict[str, Callable[[], None]] = {
+            "solver against reference values": checks.check_solver,
+            "a projection and a datum shift": checks.check_projections,
+            "atmospheric noise": checks.check_noise,
+            "towns, borders and rivers": checks.check_landmarks,
+            "a zipped shapefile": partial(checks.check_shapefile, Path(folder)),
+            "compressed GeoTIFF": partial(checks.check_geotiff, Path(folder)),
             f"window ({application.platformName()})": drive.open_window,
             "a change through the worker, and CSV export": drive.change_and_export_csv,
             "PNG and SVG export": drive.export_pictures,
@@ -254,6 +215,7 @@ def run_self_test() -> int:
             "a mast, a path and a section": drive.draw_mast_and_path,
             "survey plan, report and GPX": drive.plan_survey,
             "coastline, contours and map": drive.map_a_coast,
+            "a licensed pattern by night": drive.map_the_night,
             "import and fit": drive.fit_readings,
             "a fit in sections, and its report": drive.fit_sections,
             "project file": drive.save_and_open,
