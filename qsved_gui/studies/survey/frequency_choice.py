@@ -21,6 +21,8 @@ from qsved_gui.studies.survey.spacing import round_inwards, spread_out
 _FREQUENCIES = 31
 _POINTS_PER_DECADE = 16
 _BAND_SAMPLES = 3
+# Over a raster's terrain each frequency is slow to solve, so the chart gets only so many outside the band.
+_FREQUENCIES_AROUND_ON_RASTERS = 8
 # So many of the best options are simulated. Their frequencies differ by at least this much in ln(frequency).
 _FINALISTS = 3
 _FINALISTS_APART = 0.25
@@ -156,6 +158,9 @@ def widen_for_chart(choice: FrequencyChoice) -> Job[FrequencyChoice]:
     site, settings = choice.site, choice.settings
     tried = {prediction.frequency for prediction in choice.predictions}
     others = [frequency for frequency in _frequencies(allowed_band(site, settings)) if frequency not in tried]
+    if site.follows_rasters and len(others) > _FREQUENCIES_AROUND_ON_RASTERS:
+        picked = np.linspace(0, len(others) - 1, _FREQUENCIES_AROUND_ON_RASTERS).round().astype(int)
+        others = [others[index] for index in picked]
     predictions = choice.predictions + (yield from _predict_each(site, settings, others))
     return replace(choice, predictions=sorted(predictions, key=lambda prediction: prediction.frequency))
 
