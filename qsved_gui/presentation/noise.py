@@ -36,6 +36,8 @@ def hours_words(hours: Mask) -> str:
     """Words some of the 24 hours UTC, as in "from 14:00 to 21:00 UTC"."""
     if np.all(hours):
         return "at any hour"
+    if np.count_nonzero(~hours) == 1:
+        return f"at any hour but {hours.argmin():02d}:00 UTC"
     spans = [
         f"at {first:02d}:00" if first == last else f"from {first:02d}:00 to {last:02d}:00"
         for first, last in hour_spans(hours)

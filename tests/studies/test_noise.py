@@ -205,6 +205,7 @@ def test_a_station_that_the_sky_wave_disturbs_is_readable_only_by_day():
 
 def test_hours_run_through_midnight():
     assert hours_words(np.isin(np.arange(24), [22, 23, 0, 1, 9])) == "at 09:00 and from 22:00 to 01:00 UTC"
+    assert hours_words(np.arange(24) != 1) == "at any hour but 01:00 UTC"
 
 
 def test_the_command_prints_the_median_whichever_level_makes_the_floor(qsved):
