@@ -92,26 +92,33 @@ def noise_warning(site: Site, receiver: Receiver) -> str:
     return ""
 
 
+def _mapped_noise_assumption(site: Site, receiver: Receiver) -> str:
+    """Adds to `noise_sentence` what the floor is made of."""
+    figure = receiver.noise_figures(site.frequency, site.position).atmospheric
+    assumption = (
+        f"The atmospheric noise, Fa = {figure:.1f} dB, is that of ITU-R P.372 at the transmitter, for the "
+        "vertical electric field. It adds in power to the median man-made noise and, from 10 MHz up, the "
+        "galactic noise. A nearby storm or power line may be much louder."
+    )
+    return f"{assumption} {EXTENDED_MAN_MADE}" if site.frequency < P372_LOWEST_FREQUENCY else assumption
+
+
 def noise_assumption(site: Site, receiver: Receiver) -> str:
-    """Says in full where the noise floor comes from, for a report."""
+    """Says what the noise floor takes for granted, for a report."""
     receiver = receiver.in_effect(site.position)
+    if receiver.atmospheric_year(site.frequency, site.position) is not None:
+        return _mapped_noise_assumption(site, receiver)
     floor = f"The noise floor is {receiver.noise_level(site.frequency, site.position):.1f} dBµV/m"
     if receiver.noise == "typed":
         return f"{floor}, as entered, and the same at every frequency."
-    sentences = [
-        f"{floor}: median man-made noise of ITU-R P.372 and, from 10 MHz up, galactic noise, for the "
-        "vertical electric field."
-    ]
-    if not (atmospheric := _atmospheric_words(site, receiver)):
-        sentences.append("Atmospheric noise is left out, and is often larger at LF and MF.")
-    elif receiver.atmosphere == "typed":
-        sentences.append(f"It includes {atmospheric}, at every frequency.")
+    if typed := _atmospheric_words(site, receiver):
+        atmospheric = f"It includes {typed}, at every frequency."
     else:
-        figure = receiver.noise_figures(site.frequency, site.position).atmospheric
-        sentences.append(f"It includes {atmospheric}, with Fa = {figure:.1f} dB at the transmitter.")
-    if site.frequency < P372_LOWEST_FREQUENCY:
-        sentences.append(EXTENDED_MAN_MADE)
-    return " ".join(sentences)
+        atmospheric = "Atmospheric noise is left out, and is often larger at LF and MF."
+    return (
+        f"{floor}: median man-made noise of ITU-R P.372 and, from 10 MHz up, galactic noise, for the "
+        f"vertical electric field. {atmospheric}"
+    )
 
 
 def receiver_inputs(
