@@ -175,7 +175,7 @@ def _sky_wave_lines(cases: Cases) -> list[str]:
 
 def _print_text(point: _Point) -> None:
     site, fields, lines = point.cases.site, point.fields, []
-    print(f"Model {point.model}; {caption(site, with_source=True)}")
+    print(f"Model {point.model}; {caption(point.site if fields is None else site, with_source=True)}")
     print("; ".join(f"{label} = {value}" for label, value in derived_figures(site).items()))
     if fields is not None:
         rows = [_row(name, value) for name, value in _phasors(fields).items()]

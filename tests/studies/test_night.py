@@ -101,6 +101,12 @@ def test_flat_earth_says_that_it_ends_before_the_fading_zone_and_keeps_the_sky_w
     assert shown.headlines[0] == night_of(STATION).headlines[0]
 
 
+def test_a_ring_beyond_the_radius_is_not_called_empty():
+    shown = night_of(STATION, radius=2e4, sky_contours=(5e-4, 0.01))
+    assert [headline.value for headline in shown.headlines] == ["not reached", "none", "not reached"]
+    assert "0.5 mV/m sky-wave contour is cut short at 20 km" in shown.warnings[0]
+
+
 def test_an_empty_contour_says_how_strong_the_sky_wave_gets():
     peak = max(sky(STATION, distance, 190) for distance in np.linspace(1e5, 3e5, 101))
     assert f"is {1e3 * peak:.3f} mV/m at most" in " ".join(night_of(STATION, sky_contours=(0.01,)).warnings)

@@ -171,7 +171,8 @@ def _why_empty(region: Region) -> str:
         return "the two waves are nowhere that close" if is_ring(region) else "the field is nowhere usable"
     if is_ring(region):
         strongest = units.format_value(field_of(region.area.level.max()), units.ELECTRIC_FIELD, 3)
-        return f"the sky wave is {strongest} at most"
+        where = " within the radius" if region.area.settings.radius else ""
+        return f"the sky wave is {strongest} at most{where}"
     return "the field is below it everywhere"
 
 

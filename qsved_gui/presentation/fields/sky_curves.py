@@ -111,7 +111,7 @@ class SkyCurves:
     def warnings(self) -> list[str]:
         warnings = [*sky_wave_notes(self._cases), *pattern_warnings(self.site, sky_wave=True)]
         if not sky_wave.in_band(self._cases.values["frequency"]).all():
-            warnings.append(f"Mind that {sky_wave.band_words()}. It may matter beyond, too.")
+            warnings.append(f"Some points have the ground wave alone: {sky_wave.band_words()}.")
         return warnings
 
     @property
@@ -135,7 +135,7 @@ class SkyCurves:
         median, decile = (
             float(sky_wave_of(cases, percent, reads_ez=reads_ez)) for percent in sky_wave.PERCENTS
         )
-        if not median > 0:
+        if not median > 0 or cases.values["distance"] < sky_wave.NEAREST_WARNED:
             return []
         median_words, decile_words = (
             units.format_value(field, units.ELECTRIC_FIELD, 3) for field in (median, decile)

@@ -57,13 +57,34 @@ def find_ground_wave(site: Site, receiver: Receiver, settings: CoverageSettings)
     return find_area(site, receiver, settings.changed(night=False, contours=(), radius=radius))
 
 
+@dataclass(frozen=True, eq=False)
+class _SkyContour(Region):
+    """A contour of the sky wave. Being a ring, it may lie wholly beyond the radius."""
+
+    # For each bearing, the strongest sky wave from the radius on, in dBµV/m.
+    strongest_beyond: Real
+
+    @cached_property
+    def cut_short(self) -> Any:
+        assert self.level is not None
+        return self.strongest_beyond >= level_of(self.level)
+
+    @property
+    def ends(self) -> Real:
+        return np.full(self.area.bearing.size, self.area.radius)
+
+
+def _distances(first: float, last: float) -> Real:
+    """The sky wave's grid between two distances in m. Only its last step depends on where it ends."""
+    return np.append(np.exp(np.arange(math.log(first), math.log(last) - _STEP / 2, _STEP)), last)
+
+
 def _sky_area(ground: Area, settings: CoverageSettings) -> Area:
     """The sky wave on the bearings of `ground`, as an area whose contours are those of the sky."""
-    radius = settings.radius or MAP_REACH
-    grid = np.exp(np.arange(math.log(min(_NEAREST_SKY, radius / 2)), math.log(radius) - _STEP / 2, _STEP))
-    distance = np.append(grid, radius)
-    level = _sky_level(ground.site, settings, ground.bearing[:, np.newaxis], distance)
-    return Area(
+    radius, bearing = settings.radius or MAP_REACH, ground.bearing[:, np.newaxis]
+    distance = _distances(min(_NEAREST_SKY, radius / 2), radius)
+    level = _sky_level(ground.site, settings, bearing, distance)
+    area = Area(
         site=ground.site,
         receiver=ground.receiver,
         settings=settings.changed(contours=settings.sky_contours, usable=False),
@@ -77,6 +98,9 @@ def _sky_area(ground: Area, settings: CoverageSettings) -> Area:
         at_boundaries=[Radial(*np.empty((3, 0)))] * ground.bearing.size,
         limit="" if settings.radius else _MAP_END,
     )
+    beyond = _sky_level(ground.site, settings, bearing, _distances(radius, MAP_REACH)).max(axis=1)
+    area.regions.update({field: _SkyContour(area, field, beyond) for field in settings.sky_contours})
+    return area
 
 
 @dataclass(frozen=True, eq=False)
