@@ -86,7 +86,7 @@ class Workspace(QTabWidget):
             self.show_tab("Coverage")
         elif project.site.path:
             self.show_tab("Fields")
-        elif project.survey != presets.new_project().survey:
+        elif project.survey not in (presets.new_project().survey, Project().survey):
             self.show_tab("Survey")
 
     def page(self) -> Page:
