@@ -156,6 +156,7 @@ class Transmitter(Settings):
             1e-3,
             1e7,
             blank="not known",
+            kept_unit="kW",
         ),
         None,
     )

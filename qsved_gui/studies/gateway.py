@@ -345,9 +345,14 @@ def _within_reach(
     if not beyond.any():
         return solve(source, earth, receivers)
     void = reach < 0
-    if np.any(void):  # any short mast will do there
+    if np.any(void):  # any short mast at the origin will do there
         masts = (
-            mast._replace(length=np.where(void, 0.01, mast.length), loading=np.nan_to_num(mast.loading))
+            mast._replace(
+                length=np.where(void, 0.01, mast.length),
+                loading=np.nan_to_num(mast.loading),
+                east=np.where(void, 0.0, mast.east),
+                north=np.where(void, 0.0, mast.north),
+            )
             for mast in source.masts
         )
         source = source._replace(masts=tuple(masts), moment=np.nan_to_num(source.moment))

@@ -174,6 +174,12 @@ def test_a_sectionalized_tower_is_the_sum_of_the_dipoles_along_it():
     assert Cases(site).solve().e_z == pytest.approx(expected, rel=1e-4)
 
 
+def test_a_sweep_leaves_a_gap_where_towers_in_degrees_stand_beyond_the_models_reach():
+    site = site_with(THEORETICAL.changed(towers=PLAIN_TOWERS))
+    e_z = Cases(site, {"frequency": np.array([1e3, 1e6])}).solve().e_z
+    assert np.isnan(e_z).tolist() == [True, False]
+
+
 def test_a_fit_takes_no_reading_from_the_near_field_of_a_sectionalized_tower():
     project = Project(site_with(THEORETICAL)).updated(
         {"fit.readings": proof({105: 1225}, (500, 1e3, 3e3, 9e3))}

@@ -83,7 +83,7 @@ def _headlines(pattern: Pattern) -> list[Headline]:
     if pattern.rss is not None and pattern.q is not None:
         where = " along the ground" if pattern.elevation else ""
         headlines.append(Headline("Q", text(pattern.q), f"rss {text(pattern.rss)}{where}"))
-    return headlines
+    return headlines + (proofs.headlines(pattern.proof) if pattern.proof else [])
 
 
 def _label(pattern: Pattern, kind: str) -> str:

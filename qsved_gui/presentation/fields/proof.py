@@ -10,7 +10,7 @@ from qsved_gui.inputs.variables import format_distance
 from qsved_gui.presentation.chart import Colour, Markers, Shape
 from qsved_gui.presentation.licensed import field_text
 from qsved_gui.presentation.polar import east_north
-from qsved_gui.presentation.request import grave, minor
+from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.units import counted
 
 if TYPE_CHECKING:  # the fit is loaded only once there are readings
@@ -47,15 +47,22 @@ def markers(proof: "Proof") -> list[Markers]:
     return [kind for kind in kinds if kind.x.size]
 
 
-def sentences(proof: "Proof") -> list[str]:
-    """How the proof was analysed, and that it passes if it does."""
+def headlines(proof: "Proof") -> list[Headline]:
+    """The verdict, if any radial is judged."""
     if not proof.radials:
         return []
-    size = counted(len(proof.radials), "radial")
-    passes = not any(radial.exceeds for radial in proof.radials)
-    texts = [f"The proof stays within the standard pattern on {size}."] if passes else []
+    above, size = sum(radial.exceeds for radial in proof.radials), counted(len(proof.radials), "radial")
+    if above:
+        return [Headline("Proof", f"{above} of {size}", "above the standard pattern")]
+    return [Headline("Proof", size, "all within the standard pattern")]
+
+
+def sentences(proof: "Proof") -> list[str]:
+    """How the proof was analysed."""
+    if not proof.radials:
+        return []
     near = f", without {counted(proof.too_near, 'reading')} nearer than {format_distance(proof.start)}"
-    texts.append(f"Each radial is fitted as from a point source{near if proof.too_near else ''}.")
+    texts = [f"Each radial is fitted as from a point source{near if proof.too_near else ''}."]
     if proof.pattern:
         texts.append(
             f"Of the readings' patterns, “{proof.pattern[:30]}” is taken, as the most like this one."
