@@ -282,7 +282,7 @@ class Cases:
     def why_no_farther(self) -> str:
         """The cause of the least `farthest` distance, as a clause."""
         if self.too_near.any():
-            start = format_distance(float(np.max(gateway.nearest(self.source))))
+            start = format_distance(float(np.nanmin(gateway.nearest(self.source))))
             return f"a sectionalized tower has no near field here, and its far field starts at {start}"
         ends = [(self.farthest[batch.where].min(), batch) for batch in self._batches]
         _, shortest = min(ends, key=itemgetter(0))

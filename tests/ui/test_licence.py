@@ -76,9 +76,12 @@ def test_a_pattern_table_is_imported_and_can_be_left_again(app, tmp_path, monkey
     assert app.settle().headlines[0].value == "300 mV/m"
 
 
-def test_a_proof_is_adopted_as_the_pattern(app):
-    fields = {0: 300, 60: 500, 120: 700, 180: 400, 240: 100, 300: 200}
-    app.edit(site=site_with(THEORETICAL.changed(towers=())), fit__readings=proof(fields), fit__by_radial=True)
+@pytest.mark.parametrize("towers", [(), PLAIN_TOWERS[:2]], ids=["dipole", "array"])
+def test_a_proof_is_adopted_as_the_pattern(app, towers):
+    fields = {0: 300, 120: 700, 240: 40}
+    app.edit(
+        site=site_with(THEORETICAL.changed(towers=towers)), fit__readings=proof(fields), fit__by_radial=True
+    )
     app.show("Fit")
     app.settle()
     app.pick(app.control("Radial"), "Field at 1 km")

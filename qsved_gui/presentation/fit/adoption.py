@@ -53,8 +53,9 @@ def pattern_adoption(site: Site, result: FitResult, emission: Emission) -> Chang
 
     Raises InputError if the radials do not make a pattern.
     """
-    model = result.model
-    pattern = result.patterns[emission]
+    if emission not in result.patterns:
+        raise InputError("fewer than three radials have enough readings")
+    model, pattern = result.model, result.patterns[emission]
     for radial, field in zip(pattern.radials, pattern.fields, strict=True):
         if not field.determined:
             raise InputError(f"the readings of {radial[:40]} do not pin its field at 1 km down")
@@ -65,6 +66,8 @@ def pattern_adoption(site: Site, result: FitResult, emission: Emission) -> Chang
     table = PatternTable(tuple(bearings.tolist()), tuple(map(_rounded, fields)), origin=origin)
     transmitter = site.transmitter.changed(array_pattern="table", pattern_table=table)
     phrases = [f"contours now rest on the fields of {len(bearings)} radials{for_emission(model, emission)}"]
+    if result.unfitted:
+        phrases.append(f"{units.counted(len(result.unfitted), 'radial')} with too few readings left out")
     if emission.frequency != site.frequency:
         phrases.append(f"frequency {hertz(site.frequency)} → {hertz(emission.frequency)}")
     return Change(site.changed(frequency=emission.frequency, transmitter=transmitter), phrases)

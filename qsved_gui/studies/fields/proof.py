@@ -59,24 +59,34 @@ class Proof(NamedTuple):
     failure: str = ""
 
 
+def far_zone(site: Site) -> float:
+    """The distance in m from which the readings of a proof count."""
+    return float(far_field.clear_distance(site.transmitter.masts_at(site.frequency)))
+
+
+def fit_as_point(site: Site, settings: FitSettings) -> Job[FitResult]:
+    """Fits each radial as the field of a point source, without the readings nearer than `far_zone`."""
+    readings = settings.readings.located(site.position, by_position=settings.by_position)
+    too_near = np.flatnonzero(readings.distance < far_zone(site)).tolist()
+    by_radial = settings.changed(
+        excluded=tuple(sorted({*settings.excluded, *too_near})),
+        by_radial=True,
+        known_source=False,
+        # Radials may share the source of a reference pattern, but not that of the one to be proved.
+        shared_source=settings.shared_source and len(set(readings.pattern)) > 1,
+        contours=(),
+    )
+    return (yield from part_of(_run_fit(site.changed(transmitter=Transmitter()), by_radial), 0.0, 1.0))
+
+
 def run_proof(site: Site, settings: FitSettings, standard: StandardPattern) -> Job[Proof]:
     """Finds each radial's field at 1 km from the readings in `settings`, and its limit in `standard`."""
-    start = float(far_field.clear_distance(site.transmitter.masts_at(site.frequency)))
     try:
-        readings = settings.readings.located(site.position, by_position=settings.by_position)
-        too_near = set(np.flatnonzero(readings.distance < start).tolist()) - set(settings.excluded)
-        by_radial = settings.changed(
-            excluded=tuple(sorted({*settings.excluded, *too_near})),
-            by_radial=True,
-            known_source=False,
-            # Radials may share the source of a reference pattern, but not that of the one to be proved.
-            shared_source=settings.shared_source and len(set(readings.pattern)) > 1,
-            contours=(),
-        )
-        fit = yield from part_of(_run_fit(site.changed(transmitter=Transmitter()), by_radial), 0.0, 1.0)
+        fit = yield from fit_as_point(site, settings)
     except InputError as error:
         return Proof(failure=str(error))
-    return _judged(fit, standard)._replace(start=start, too_near=len(too_near))
+    too_near = len(set(fit.settings.excluded) - set(settings.excluded))
+    return _judged(fit, standard)._replace(start=far_zone(site), too_near=too_near)
 
 
 def _judged(fit: FitResult, standard: StandardPattern) -> Proof:

@@ -157,7 +157,7 @@ class RecordTable(QWidget):
     ) -> None:
         super().__init__()
         self._model = _Model(document, path, columns, self)
-        self.view = _View(wordWrap=False)
+        self.view = _View(wordWrap=False, cornerButtonEnabled=False)
         self.view.setModel(self._model)
         self.view.setItemDelegate(_Cells(self.view))
         self.view.setObjectName(path)

@@ -7,12 +7,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
 from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.adoption import Adoption, pattern_adoption
 from qsved_gui.presentation.fit.estimates import emission_name
+from qsved_gui.studies.fields.proof import far_zone, fit_as_point
 from qsved_gui.studies.fit.model import Emission
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.dialogs.waiting import finish_in_worker
 from qsved_gui.ui.tabs.page import Page
 
 _MOST_PATTERNS_OFFERED = 6
@@ -70,12 +73,21 @@ def offer_pattern(page: Page, result: FitResult) -> None:
 
 
 def _adopt_pattern(page: Page, result: FitResult, emission: Emission) -> None:
+    """Adopts one pattern. An array's radials are first fitted anew, since its model fails in the nulls."""
+    site, remarks = page.document.project.site, []
     try:
-        site, phrases = pattern_adoption(page.document.project.site, result, emission)
+        if site.transmitter.is_array:
+            refitting = fit_as_point(result.site, result.settings)
+            if (as_point := finish_in_worker(refitting, page, "Fitting the radials…")) is None:
+                return
+            result = as_point
+            start = format_distance(far_zone(site))
+            remarks.append(f"each is fitted anew as from a point source, with its readings from {start} on")
+        site, phrases = pattern_adoption(site, result, emission)
     except InputError as error:
         messages.tell(page, f"This pattern cannot be adopted: {error}.")
     else:
-        _adopt(page, site, "pattern", phrases, source_was_declined=False)
+        _adopt(page, site, "pattern", phrases + remarks, source_was_declined=False)
 
 
 def _listed(phrases: Sequence[str]) -> str:
