@@ -17,7 +17,7 @@ def _leave_to_numpy(z: Complex) -> bool:
 
 
 def _join(real: Real, imag: Real) -> Complex:
-    result = np.empty(real.shape, dtype=np.result_type(real, 1j))
+    result = np.empty(real.shape, dtype=complex)
     result.real = real
     result.imag = imag
     return result
@@ -35,7 +35,10 @@ def polar(size: Real | float, angle: Real) -> Complex:
     the half angle.
     """
     if angle.dtype == np.float32:
-        return _join(np.cos(angle) * size, np.sin(angle) * size)
+        result = np.empty(angle.shape, np.complex64)
+        np.multiply(np.cos(angle), size, out=result.real)
+        np.multiply(np.sin(angle), size, out=result.imag)
+        return result
     tangent = np.tan(0.5 * angle)
     square = tangent * tangent
     scale = size / (1 + square)

@@ -1,6 +1,6 @@
 """What terrain does to the field on many paths at once, as a map needs it.
 
-`fields` and `mast_fields` give the same for one path: its field without terrain, times the factor.
+`fields` and `mast_fields` give the same for one path: its field without terrain, changed by the gain.
 """
 
 from collections.abc import Sequence
@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .antenna import Radiator
-from .arrays import Complex, Real
+from .arrays import Real
 from .earth import MixedPath
 from .earth.mixed import ON_THE_GROUND
 from .earth.relief import smoothed
 from .earth.request import layout_of
-from .earth.steepness import steepness
-from .earth.terrain import Crossing, factors_on_map
+from .earth.sources import Sources
+from .earth.steepness import doubt_of_smoothed
+from .earth.terrain import Crossing, Precision, factors_on_map, probed_precision
 from .ground import air_wavenumber
 from .mast.sources import WholeMast
 
@@ -31,38 +32,55 @@ class Hills(NamedTuple):
 class Effect(NamedTuple):
     """What the terrain does to the fields of some `Hills`, in arrays of (profiles, distances)."""
 
-    factor: Complex
+    gain: Real  # dB
     error: Real  # relative
     doubt: Real  # in dB, from steep slopes
 
 
-def effects(
-    frequency: float,
-    hills: Sequence[Hills],
-    source_height: float,
-    receiver_height: float,
-    earth_radius: float | None,
-    mast: Radiator | None,
-) -> list[Effect]:
-    """The effect for each of `hills`. The arguments are those of `fields`.
+class MapTerrain:
+    """Solves the terrain of one map, some of its paths at a time.
 
-    The source is a dipole, or else `mast` with its foot at `source_height`.
+    The arguments are those of `fields`. The source is a dipole, or else `mast` with its foot at
+    `source_height`.
     """
-    k0 = float(air_wavenumber(np.array(frequency)))
-    whole = WholeMast(k0, float(mast.length), float(mast.loading), source_height) if mast else None
-    middle = source_height + (whole.length / 2 if whole else 0.0)
-    with np.errstate(all="ignore"):  # underflow is routine, and anything worse shows in `error`
-        crossings = [
-            Crossing(
-                layout_of(frequency, path, middle, receiver_height, earth_radius, distance),
-                # Smoothed once for both of their uses. The doubt looks half a wavelength ahead.
-                [smoothed(profile, k0, distance.max() + np.pi / k0) for profile in profiles],
-                distance,
-            )
-            for path, profiles, distance in hills
-        ]
-        solved = factors_on_map(crossings, whole or ON_THE_GROUND)
-        return [
-            Effect(factor, error, np.array([steepness(frequency, p, distance).doubt for p in profiles]))
-            for (_, profiles, distance), (factor, error) in zip(crossings, solved, strict=True)
-        ]
+
+    def __init__(
+        self,
+        frequency: float,
+        source_height: float,
+        receiver_height: float,
+        earth_radius: float | None,
+        mast: Radiator | None,
+    ) -> None:
+        self._frequency, self._k0 = frequency, float(air_wavenumber(np.array(frequency)))
+        self._mast: Sources = ON_THE_GROUND
+        if mast:
+            self._mast = WholeMast(self._k0, float(mast.length), float(mast.loading), source_height)
+            source_height += float(mast.length) / 2
+        self._geometry = source_height, receiver_height, earth_radius
+        self._precision: Precision | None = None
+
+    def effects(self, hills: Sequence[Hills], *, unchecked: bool = False) -> list[Effect]:
+        """The effect for each of `hills`.
+
+        The first call checks how finely the map must be solved, so its paths should come from all over the
+        map. `unchecked` leaves that to a later call, for a quick first look.
+        """
+        with np.errstate(all="ignore"):  # underflow is routine, and anything worse shows in `error`
+            crossings = [self._crossing(*some) for some in hills]
+            if not (self._precision or unchecked):
+                self._precision = probed_precision(crossings, self._mast)
+            solved = factors_on_map(crossings, self._mast, self._precision or Precision())
+            return [
+                Effect(20 * np.log10(np.abs(factors)), error, self._doubt(crossing))
+                for crossing, (factors, error) in zip(crossings, solved, strict=True)
+            ]
+
+    def _crossing(self, path: MixedPath, profiles: Sequence[Real], distance: Real) -> Crossing:
+        length = distance.max() + np.pi / self._k0  # the doubt looks half a wavelength ahead
+        layout = layout_of(self._frequency, path, *self._geometry, distance)
+        return Crossing(layout, [smoothed(profile, self._k0, length) for profile in profiles], distance)
+
+    def _doubt(self, crossing: Crossing) -> Real:
+        _, profiles, distance = crossing
+        return np.array([doubt_of_smoothed(profile, self._k0, distance) for profile in profiles])

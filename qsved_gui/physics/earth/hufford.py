@@ -71,7 +71,7 @@ class _Equation:
         # What the plane waves may miss. It falls with the order, so that two orders check them too, and with
         # the earth's shadow, where W is what is left of terms that are up to exp(2x) times as large.
         shadow = mesh.end[-1] * np.cbrt(self.k0 * self.curvature**2 / 2)
-        self.tolerance = max(10.0 ** -(order + 2) * math.exp(-2 * max(shadow - 1, 0.0)), 1e-15)
+        self.tolerance = max(10.0 ** (-1.5 * order) * math.exp(-2 * max(shadow - 1, 0.0)), 1e-15)
         self.real: Any = np.float32 if rough and self.tolerance > _SINGLE_PRECISION else np.float64
         self.complex = np.result_type(self.real, 1j)
         self.factor = complex(np.sqrt(0.5j * self.k0 / np.pi))
@@ -185,6 +185,9 @@ class _Equation:
         edges = np.append(np.arange(0, self.x.size, math.ceil(rows / self.order) * self.order), self.x.size)
         pair_edges = near_node.searchsorted(edges)
         first_columns = np.minimum.reduceat(near_panel, pair_edges[:-1]) * self.order
+        # The shortest gap sets how many plane waves there are, so tiny panels join them late.
+        gap = _NEAR * np.median(self.mesh.end - self.mesh.start)
+        first_columns = np.minimum(first_columns, self.x.searchsorted(self.x[edges[:-1]] - gap))
         first_columns[self.x[edges[:-1]] < self.mesh.wave.fresnel_distance] = 0  # too steep for few waves
         return [
             _Step(slice(*edges[i : i + 2].tolist()), first_column, slice(*pair_edges[i : i + 2].tolist()))
@@ -205,11 +208,7 @@ class _Equation:
             phase = (math.sqrt(phase) + 1) ** 2
         angle, weight = angles(k0, (min(gaps), self.x[-1]), phase, self.tolerance)
         # A node meets each wave twice, or else half of all the nodes.
-        return (
-            PlaneWaves(self.mesh.wave, angle, weight, self.tracks, self.real)
-            if 4 * angle.size < self.x.size
-            else None
-        )
+        return PlaneWaves(self.mesh, angle, weight, self.real) if 4 * angle.size < self.x.size else None
 
     def _matrix(self, rows: slice, columns: slice) -> Complex:
         """The weight of each column's unknown in each row's integral by Gauss, (rows, columns, tracks)."""

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..arrays import Complex, Real
 from ..elementary import polar
-from .mesh import Wave
+from .mesh import Mesh
 
 _TURNS = np.linspace(0.05, 1.0, 20)  # the α that are tried, as shares of the largest
 _LARGEST_TURN = 0.7  # radians; the integrand stops decaying at twice π/4
@@ -61,22 +61,22 @@ def angles(k0: float, gaps: tuple[float, float], phase: float, tolerance: float)
 
 
 class PlaneWaves:
-    """The amplitudes of the plane waves on some tracks, at a point that moves along the ground.
+    """The amplitudes of the plane waves on the tracks of a mesh, at a point that moves along the ground.
 
     At first that is the foot of the source, and they are its wave. Distances are (points,), and heights are
     (points, tracks or 1), both in m. `real` is the type of float to compute in.
     """
 
-    def __init__(self, wave: Wave, angle: Complex, weight: Complex, tracks: int, real: Any) -> None:
-        k0 = wave.k0
+    def __init__(self, mesh: Mesh, angle: Complex, weight: Complex, real: Any) -> None:
+        k0, _, heights, moments = mesh.wave
         self._real, self._complex = real, np.result_type(real, 1j)
         self._per_gap = 0.5j * k0 * angle**2
         self._per_rise = (-1j * k0 * angle).astype(self._complex)[:, None]
         self._angle = angle.astype(self._complex)[:, None]
         self._weight = weight.astype(self._complex)[:, None]
-        launched = np.exp(1j * k0 * np.outer(angle, wave.heights)) @ wave.moments
-        self._amplitude = launched.astype(self._complex)[:, None].repeat(tracks, axis=1)
-        self._distance, self._height = 0.0, np.zeros(1)
+        launched = np.exp(1j * k0 * np.outer(angle, heights)) @ moments
+        self._amplitude = launched.astype(self._complex)[:, None].repeat(mesh.impedance.shape[1], axis=1)
+        self._distance, self._height = 0.0, np.zeros((1, mesh.slope.shape[1]))
 
     def _waves(self, gap: Real, rise: Real) -> Complex:
         """exp(j·k0·θ·(θ·gap/2 − rise)), shape (points, angles, tracks)."""
@@ -90,14 +90,13 @@ class PlaneWaves:
     def gather(self, distance: Real, height: Real, strength: Complex, bracket: Complex) -> None:
         """Moves on to the last of these points. Each takes away its strength·(bracket − chord's slope)·K."""
         gap = distance[-1] - np.append(self._distance, distance[:-1])
-        rise = height[-1] - np.roll(height, 1, axis=0)
-        rise[0] = height[-1] - self._height
+        rise = height[-1] - np.concatenate([self._height, height[:-1]])
         waves = self._waves(gap, rise)  # from the present point, and from all but the last of these
         self._amplitude *= waves[0]
         plain, between = strength * bracket, waves[1:].swapaxes(0, 1)
         self._amplitude -= applied(between, plain[:-1]) + plain[-1]
         self._amplitude += self._angle * (applied(between, strength[:-1]) + strength[-1])
-        self._distance, self._height = distance[-1], height[-1]
+        self._distance, self._height = distance[-1], height[-1:]
 
     def at(self, distance: Real, height: Real) -> Complex:
         """Their sum at points further on, shape (points, tracks)."""

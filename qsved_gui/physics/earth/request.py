@@ -116,8 +116,8 @@ def _solve(
     """
     # The solvers load on first use, so that a program on flat earth starts without them.
     from .layout import layouts, section_of
-    from .mixed import dipole_field
-    from .terrain import Case, factor_on_path
+    from .mixed import ON_THE_GROUND, dipole_field
+    from .terrain import factor_on_path
     from .uniform import carried_down, uniform_field
 
     media, count = media_of(ground, table), distance.size
@@ -129,7 +129,7 @@ def _solve(
         for layout, i in by_case:
             field[:, i], error[i] = dipole_field(layout, surface_distance[i])
         if ground.profile is not None:
-            cases = [Case(layout, i) for layout, i in by_case]
+            cases = [(layout, i, ON_THE_GROUND) for layout, i in by_case]
             factor, added_error = factor_on_path(ground.profile, cases, surface_distance)
             field, error = field * factor, error + added_error
         medium_at_receiver = (

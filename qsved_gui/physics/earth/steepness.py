@@ -33,10 +33,16 @@ class Steepness(NamedTuple):
 def steepness(frequency: float, profile: Real, distance: Real) -> Steepness:
     """Judges a profile, (2, points) in m, at `frequency` in Hz and at distances in m, (n,)."""
     k0 = float(air_wavenumber(np.array(frequency)))
-    reach = np.pi / k0  # half a wavelength
-    corner, elevation = smoothed(profile, k0, float(distance.max()) + reach)
-    slope = np.diff(elevation) / np.diff(corner)
-    squares = np.append(0.0, np.cumsum(slope * np.diff(elevation)))  # ∫ s² up to each corner
+    seen = corner, elevation = smoothed(profile, k0, float(distance.max()) + np.pi / k0)
+    slope = np.abs(np.diff(elevation) / np.diff(corner))
+    before, after = (slope[corner[1:-1].searchsorted(distance, side)] for side in ("left", "right"))
+    return Steepness(doubt_of_smoothed(seen, k0, distance), np.maximum(before, after))
+
+
+def doubt_of_smoothed(profile: Real, k0: float, distance: Real) -> Real:
+    """The doubt in dB, on a profile that is `smoothed` for k0 to half a wavelength past the distances."""
+    (corner, elevation), (run, rise), reach = profile, np.diff(profile), np.pi / k0
+    squares = np.append(0.0, np.cumsum(rise * rise / run))  # ∫ s² up to each corner
     places = np.append(distance, 0.0)  # the source comes last
     near, far = np.maximum(places - reach, 0.0), places + reach
     mean, mean_square = (
@@ -45,7 +51,4 @@ def steepness(frequency: float, profile: Real, distance: Real) -> Steepness:
     )
     local = np.maximum(mean_square - mean**2, 0.0) + mean_square**2
     on_path = np.interp(distance, corner, squares) / np.maximum(distance, reach)
-    before, after = (np.abs(slope)[corner[1:-1].searchsorted(distance, side)] for side in ("left", "right"))
-    return Steepness(
-        _DB_PER_SLOPE * np.sqrt(local[:-1] + local[-1] / 2 + on_path**2), np.maximum(before, after)
-    )
+    return _DB_PER_SLOPE * np.sqrt(local[:-1] + local[-1] / 2 + on_path**2)

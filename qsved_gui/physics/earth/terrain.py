@@ -31,8 +31,7 @@ _GOAL = 0.55 * CONVERGED_BELOW  # the rest is for the smooth path, and for the c
 _MOST_NODES = 60_000  # on one track; about a second of work
 # Between these many heights of its top, the rays from a mast become low enough for the equation.
 _CLEAR_OF_MAST = (1.0, 2.5)
-# Of a map's tracks, the roughest one in so many chooses the order for all.
-_TRACKS_PER_PROBE = 60
+_PROBES = 2  # of a map's paths, the roughest, which choose the order for all
 _PROBED_SHARE = 0.98  # of the probes' points, which must be within the goal. The rest lie in nulls
 _FEW_PANELS = 100  # they cost too little for the lowest order to be worth its error
 _BATCH_COST = 12  # what a mesh costs beside its tracks, counted in tracks
@@ -47,12 +46,11 @@ class Crossing(NamedTuple):
     distance: Real  # in m, where the factor is wanted on each of them
 
 
-class Case(NamedTuple):
-    """One case of a call on a path with terrain."""
+class Precision(NamedTuple):
+    """How finely the paths of a map are solved. The default is the quickest, and has not been checked."""
 
-    layout: Layout
-    points: Index  # its places among the points of the call
-    mast: Sources = ON_THE_GROUND  # or else the source is the dipole in `layout`
+    order: int = _ORDERS[0]
+    error: float = 0.0  # relative, of the size of a factor
 
 
 class _Refinement(NamedTuple):
@@ -60,67 +58,75 @@ class _Refinement(NamedTuple):
 
     values: list[Complex]
     lower_order: int
-    change: Real  # relative, at the points of all tracks
+    ratio: Complex  # of its W to this one, at the points of all tracks
 
 
-def factor_on_path(profile: Real, cases: Sequence[Case], distance: Real) -> tuple[Complex, Real]:
+def factor_on_path(
+    profile: Real, cases: Sequence[tuple[Layout, Index, Sources]], distance: Real
+) -> tuple[Complex, Real]:
     """Returns the factor and its relative error at the points of a call, whose distances are in m.
 
+    Each case has its layout, the indices of its points, and its mast, which is ON_THE_GROUND for a dipole.
     Cases that differ only in their grounds are solved together, with one mesh and one order. So a small
     change of the ground changes the result smoothly.
     """
     distance = np.maximum(distance, limits.DISTANCE[0])
     factor, error = np.empty(distance.size, dtype=complex), np.empty(distance.size)
-    families: defaultdict[tuple[int, Sources], list[Case]] = defaultdict(list)
-    for case in cases:
-        families[id(case.layout.family), case.mast].append(case)
-    for family in families.values():
-        wave = _wave(family[0].layout, family[0].mast)
-        seen = smoothed(profile, wave.k0, max(distance[case.points].max() for case in family))
+    families: defaultdict[tuple[int, Sources], list[tuple[Layout, Index]]] = defaultdict(list)
+    for layout, points, mast in cases:
+        families[id(layout.family), mast].append((layout, points))
+    for (_, mast), family in families.items():
+        k0 = float(family[0][0].media.k0[0])
+        seen = smoothed(profile, k0, max(distance[points].max() for _, points in family))
         for some in blocks(len(family), 1 + _MOST_CELLS // seen.shape[1]):
-            tracks = [_track(layout, seen, distance[points]) for layout, points, _ in family[some]]
-            mesh = panels(tracks, wave)
-            for refined in _refinements(mesh, tracks, rough=False):
-                if _ERROR_PER_CHANGE * refined.change.max() <= _GOAL:
-                    break
-            for (layout, points, mast), track, value in zip(
-                family[some], tracks, refined.values, strict=True
-            ):
-                (factor[points],), (error[points],) = _factors(layout, mast, [track], value[None])
-            points = np.concatenate([case.points for case in family[some]])
-            error[points] += _ERROR_PER_CHANGE * refined.change + mesh.left_out
+            crossings = [Crossing(layout, [seen], distance[points]) for layout, points in family[some]]
+            points = np.concatenate([points for _, points in family[some]])
+            factor[points], error[points] = _refined(crossings, mast)
     return factor, error
 
 
-def factors_on_map(
-    crossings: Sequence[Crossing], mast: Sources = ON_THE_GROUND
-) -> Iterator[tuple[Complex, Real]]:
-    """Yields for each crossing its factors and their relative error, (profiles, distances) each.
-
-    All have one frequency, radius and pair of heights. Only the roughest paths are solved with several
-    orders, to find the lowest that is good to CONVERGED_BELOW. Their error stands for all.
-    """
-    wave = _wave(crossings[0].layout, mast)
-    by_crossing = [
-        [_track(layout, profile, distance) for profile in profiles]
-        for layout, profiles, distance in crossings
-    ]
-    tracks = [track for of_crossing in by_crossing for track in of_crossing]
-    probes = sorted(tracks, key=_detour, reverse=True)[: -(-len(tracks) // _TRACKS_PER_PROBE)]
-    for refined in _refinements(panels(probes, wave), probes, rough=True):
-        probed_error = float(np.quantile(refined.change, _PROBED_SHARE))
-        if probed_error <= CONVERGED_BELOW:
+def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Real]:
+    """The factors and their error at the points of all crossings, which have one profile each."""
+    tracks = _tracks(crossings)
+    mesh = panels(tracks, _wave(crossings[0].layout, mast))
+    for refined in _refinements(mesh, tracks, rough=False):
+        order_error = _ERROR_PER_CHANGE * np.abs(refined.ratio - 1)
+        if order_error.max() <= _GOAL:
             break
     solved = (
-        value
-        for batch in _batches(tracks)
-        for value in attenuation(panels(batch, wave), refined.lower_order, batch, rough=True)
+        _factors(crossing, mast, value[None])
+        for crossing, value in zip(crossings, refined.values, strict=True)
     )
-    for crossing, of_crossing in zip(crossings, by_crossing, strict=True):
-        factors, error = _factors(
-            crossing.layout, mast, of_crossing, np.array([next(solved) for _ in of_crossing])
-        )
-        yield factors, np.maximum(error, probed_error)
+    factor, error = (np.concatenate(rows, axis=1)[0] for rows in zip(*solved, strict=True))
+    return factor, error + order_error + mesh.left_out
+
+
+def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
+    """Finds the lowest order that gives the level to CONVERGED_BELOW on the roughest of a map's paths."""
+    probes = sorted(_tracks(crossings), key=_detour)[-_PROBES:]
+    for refined in _refinements(panels(probes, _wave(crossings[0].layout, mast)), probes, rough=True):
+        error = float(np.quantile(np.abs(np.abs(refined.ratio) - 1), _PROBED_SHARE))
+        if error <= CONVERGED_BELOW:
+            break
+    return Precision(refined.lower_order, error)
+
+
+def factors_on_map(
+    crossings: Sequence[Crossing], mast: Sources, precision: Precision
+) -> Iterator[tuple[Complex, Real]]:
+    """Yields for each crossing its factors and the relative error of their size, (profiles, distances) each.
+
+    All have one frequency, radius and pair of heights.
+    """
+    wave = _wave(crossings[0].layout, mast)
+    solved = (
+        value
+        for batch in _batches(_tracks(crossings))
+        for value in attenuation(panels(batch, wave), precision.order, batch, rough=True)
+    )
+    for crossing in crossings:
+        factors, error = _factors(crossing, mast, np.array([next(solved) for _ in crossing.profiles]))
+        yield factors, np.maximum(error, precision.error)
 
 
 def _wave(layout: Layout, mast: Sources) -> Wave:
@@ -128,18 +134,20 @@ def _wave(layout: Layout, mast: Sources) -> Wave:
     return Wave(float(layout.media.k0[0]), curvature, np.array(mast.heights), mast.moments[0])
 
 
-def _track(layout: Layout, profile: Real, distance: Real) -> Track:
-    return Track(profile, layout.starts, layout.impedances, distance)
+def _tracks(crossings: Sequence[Crossing]) -> list[Track]:
+    return [
+        Track(profile, layout.starts, layout.impedances, distance)
+        for layout, profiles, distance in crossings
+        for profile in profiles
+    ]
 
 
-def _factors(
-    layout: Layout, mast: Sources, tracks: Sequence[Track], attenuations: Complex
-) -> tuple[Complex, Real]:
+def _factors(crossing: Crossing, mast: Sources, attenuations: Complex) -> tuple[Complex, Real]:
     """Turns W over terrain into factors. Returns them and the relative error that this step adds.
 
-    All three are (tracks, distances). The tracks share `layout` and their distances.
+    All three are (profiles, distances).
     """
-    distance = tracks[0].distance
+    layout, profiles, distance = crossing
     k0, (source, receiver) = float(layout.media.k0[0]), layout.media.heights[:, 0].tolist()
     smooth = smooth_attenuation(layout, mast, distance)
     factors = np.where(np.abs(smooth) > 1e-290, attenuations / smooth, 0.0)
@@ -155,7 +163,7 @@ def _factors(
         cancelling = weights_at_source(layout, mast).sum() - 1
         error += cancelling * np.abs(1 - 1 / factors) * (top / distance) ** 2 * applied
     if source or receiver:
-        error += [height_error(track.profile, k0, source, receiver, distance) for track in tracks]
+        error += [height_error(profile, k0, source, receiver, distance) for profile in profiles]
     return np.where(applied > 0, 1 + (factors - 1) * applied, 1.0), error
 
 
@@ -167,7 +175,7 @@ def _refinements(mesh: Mesh, tracks: Sequence[Track], *, rough: bool) -> Iterato
         if lower > orders[0] and order * mesh.start.size > _MOST_NODES:
             return
         before, values = values, attenuation(mesh, order, tracks, rough=rough)
-        yield _Refinement(values, lower, np.abs(np.concatenate(before) / np.concatenate(values) - 1))
+        yield _Refinement(values, lower, np.concatenate(before) / np.concatenate(values))
 
 
 def _detour(track: Track) -> float:

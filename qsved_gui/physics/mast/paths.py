@@ -13,7 +13,7 @@ from .. import limits
 from ..arrays import Complex, Index, Real
 from ..earth import MixedPath
 from ..earth.layout import Layout, layouts, section_of
-from ..earth.media import relative
+from ..earth.media import Media, relative
 from ..earth.mixed import (
     GRAZING_BELOW,
     blind_share,
@@ -23,7 +23,7 @@ from ..earth.mixed import (
     weights_at_source,
 )
 from ..earth.request import media_of
-from ..earth.terrain import Case, factor_on_path
+from ..earth.terrain import factor_on_path
 from .earths import into_the_ground, on_round_earth, point_by_point
 from .masts import Masts, Result, unsolved
 from .sources import SplitMast, WholeMast
@@ -43,24 +43,17 @@ _LEAST_ERROR_OF_CHANGE = 1e-3  # close by, the foot of a mast sees boundaries th
 def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
     """The field along `path`, whose `distinct_grounds` are in `masts`, one after the other."""
     field, error = unsolved(distance.size)
-    middle = masts.base + masts.length / 2
-    media = media_of(
-        path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
-    )
     uniform = np.zeros(distance.size, dtype=bool)  # the points of cases that see only the first ground
-    cases = []
-    for layout, i in layouts(path, media, case, distance, curved):
-        number = case[i[0]]  # all the points of a layout are of one case
-        mast = WholeMast(masts.k0[number], masts.length[number], masts.loading[number], masts.base[number])
-        cases.append(Case(layout, i, mast))
+    cases = _cases(path, curved, masts, case, distance)
+    for layout, i, mast in cases:
         if layout.changes_field(distance[i]).any():
-            field[:, i], relative_error = _one_case(mast, layout, float(masts.depth[number]), distance[i])
+            field[:, i], relative_error = _one_case(mast, layout, float(masts.depth[case[i[0]]]), distance[i])
             error[:, i] = relative_error * np.abs(field[:, i])
         else:
             uniform[i] = True
     if uniform.any():
         # The first ground's rows, without the layers that only pad them.
-        rows = media.grounds[[*range(3 * len(path.grounds[0].cover)), -2, -1], : len(masts)]
+        rows = _media(path, masts).grounds[[*range(3 * len(path.grounds[0].cover)), -2, -1], : len(masts)]
         on_first_ground = replace(masts, ground=rows)
         method = on_round_earth if curved else partial(point_by_point, False, 0.0)
         field[:, uniform], error[:, uniform] = method(on_first_ground, case[uniform], distance[uniform])
@@ -68,6 +61,34 @@ def on_path(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: 
         return field, error
     factor, added_error = factor_on_path(path.profile, cases, distance)
     return field * factor, (error + added_error * np.abs(field)) * np.abs(factor)
+
+
+def change_by_terrain(path: MixedPath, curved: bool, masts: Masts, case: Index, distance: Real) -> Result:
+    """Like `on_path`, but gives only the factor by which the path's terrain changes each component."""
+    assert path.profile is not None
+    factor, error = factor_on_path(path.profile, _cases(path, curved, masts, case, distance), distance)
+    return np.tile(factor, (3, 1)), np.tile(error * np.abs(factor), (3, 1))
+
+
+def _media(path: MixedPath, masts: Masts) -> Media:
+    """The media of the path's grounds, with the source at the middle of each mast."""
+    middle = masts.base + masts.length / 2
+    return media_of(
+        path, np.vstack([masts.frequency, masts.radius, middle, masts.receiver_height, masts.ground])
+    )
+
+
+def _cases(
+    path: MixedPath, curved: bool, masts: Masts, case: Index, distance: Real
+) -> list[tuple[Layout, Index, WholeMast]]:
+    """The layout of each case, with the indices of its points and with its mast."""
+    cases = []
+    for layout, points in layouts(path, _media(path, masts), case, distance, curved):
+        i = case[points[0]]
+        cases.append(
+            (layout, points, WholeMast(masts.k0[i], masts.length[i], masts.loading[i], masts.base[i]))
+        )
+    return cases
 
 
 def _one_case(mast: WholeMast, layout: Layout, depth: float, distance: Real) -> tuple[Complex, Real]:

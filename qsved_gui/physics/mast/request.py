@@ -18,7 +18,7 @@ from ..ground import Ground
 from ..models import fields
 from .earths import ROUND_CONVERGED_BELOW, on_flat_earth, on_round_earth
 from .masts import Masts, Method
-from .paths import on_path
+from .paths import change_by_terrain, on_path
 
 _LENGTH = (1e-6, limits.HEIGHT[1])  # m
 _CURRENT = (-1e20, 1e20)  # A; wide, but no field can overflow
@@ -36,6 +36,8 @@ def mast_fields(
     receiver_height: ArrayLike = 0.0,
     earth_radius: ArrayLike | None = None,
     receiver_depth: ArrayLike = 0.0,
+    *,
+    terrain_only: bool = False,
 ) -> flat.Fields:
     """The field of a mast that carries current·sin(k0·(length − s) + loading) at s metres above its foot.
 
@@ -47,6 +49,7 @@ def mast_fields(
         loading: radians, from 0 for a bare top to π/2.
         current: A, at the crest of the sinusoid, which a short mast does not reach.
         base_height: m from the surface to the foot.
+        terrain_only: gives, in place of each field, the factor by which the path's terrain changes it.
 
     Raises:
         InputError: for input outside its range, or a receiver on the mast.
@@ -84,7 +87,7 @@ def mast_fields(
             table, case = distinct(rows, shape)
             masts, point_distance = Masts.from_table(table), np.broadcast_to(distances, shape).ravel()
             _require_possible(masts, case, point_distance)
-            field, error = _solve(_method(ground, curved), masts, case, point_distance)
+            field, error = _solve(_method(ground, curved, terrain_only), masts, case, point_distance)
         field, error = field.reshape(3, *shape), error.reshape(shape)
         field = field * amplitude
     field[np.abs(field) < sys.float_info.min] = 0.0
@@ -94,9 +97,9 @@ def mast_fields(
     return flat.Fields(e_rho, e_z, h_phi, np.asarray(error), np.asarray(converged))
 
 
-def _method(ground: Ground | MixedPath, curved: bool) -> Method:
+def _method(ground: Ground | MixedPath, curved: bool, terrain_only: bool) -> Method:
     if isinstance(ground, MixedPath):
-        return partial(on_path, ground, curved)
+        return partial(change_by_terrain if terrain_only else on_path, ground, curved)
     return on_round_earth if curved else on_flat_earth
 
 

@@ -14,13 +14,15 @@ import numpy as np
 from qsved_gui.inputs.geodesy import bearing_of_offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Index, Mask, Real
-from qsved_gui.studies import gateway, hills, routes
+from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.studies import gateway, routes
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.radius import NEAREST, bounding_radius, level_of, weakest_usable
 from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.routes import Route
+from qsved_gui.studies.terrain_around import Change, TerrainAround, without_terrain
 
 # The grid's step in ln(distance). Levels in dB are so straight over it that a contour is right to 0.02 %.
 _STEP = 0.035
@@ -83,6 +85,13 @@ class Area:
 
     def radial(self, row: int) -> Radial:
         """All samples on one bearing: those of the grid and those at its boundaries."""
+        return self._radials[row]
+
+    @cached_property
+    def _radials(self) -> list[Radial]:
+        return [self._merged_radial(row) for row in range(self.bearing.size)]
+
+    def _merged_radial(self, row: int) -> Radial:
         on_grid = Radial(self.distance, self.level[row], self.headroom[row])
         if not self.at_boundaries[row].distance.size:
             return on_grid
@@ -107,8 +116,11 @@ def find_area(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job
     strides = [count // least for least in _PREVIEWS if count >= 2 * least]
     if routes.differ_by_bearing(site):
         for stride in strides:
-            yield from sampler.fill(np.arange(0, count, stride))
+            unchecked = site.follows_terrain and stride == strides[0]
+            yield from sampler.fill(np.arange(0, count, stride), unchecked=unchecked)
             yield Progress(sampler.fraction_done, sampler.area())
+            if unchecked:
+                sampler.forget()
     for rows in np.array_split(
         np.arange(count), -(-count // _BEARINGS_AT_A_TIME) if site.follows_rasters else 1
     ):
@@ -157,8 +169,9 @@ class _Sampler:
         self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, float)))
         no_samples = Radial(*np.empty((3, 0)))
         self._at_boundaries = [no_samples] * self._bearing.size
+        self._terrain = TerrainAround(self._cases) if site.follows_terrain else None
         # What the terrain does on the grid, and its gain in dB at the boundaries of each bearing.
-        self._by_terrain = hills.Change(np.zeros(shape), np.ones(shape, bool), np.zeros(shape, bool))
+        self._by_terrain = Change(np.zeros(shape), np.ones(shape, bool), np.zeros(shape, bool))
         self._gain_at_boundaries: dict[int, Real] = {}
         self._done = np.zeros(self._bearing.size, bool)
 
@@ -177,16 +190,25 @@ class _Sampler:
     def fraction_done(self) -> float:
         return float(self._done.mean())
 
-    def fill(self, rows: Index) -> Job[None]:
-        """Computes those of these bearings that are not done yet."""
+    def forget(self) -> None:
+        """Has every bearing computed anew."""
+        self._done[:] = False
+
+    def fill(self, rows: Index, *, unchecked: bool = False) -> Job[None]:
+        """Computes those of these bearings that are not done yet.
+
+        With `unchecked` their terrain is solved in the quickest way, and must be solved again later.
+        """
         rows = rows[~self._done[rows]]
         if not rows.size:
             return
         longest_way = np.full(rows.size, self._distance[-1] + self._spread)
         groups = routes.group_by_route(self._site, self._bearing[rows], longest_way)
-        if self._site.follows_terrain:
-            self._follow_terrain(rows, groups)
-            groups = _merged((hills.without_terrain(route), on_route) for route, on_route in groups.items())
+        if self._terrain:
+            distances = {route: np.append(self._off_grid(route), self._distance) for route in groups}
+            for route, change in self._terrain.changes(distances, unchecked=unchecked).items():
+                self._keep(change, rows[groups[route]])
+            groups = _merged((without_terrain(route), on_route) for route, on_route in groups.items())
         shared = np.zeros(rows.size, np.intp)
         for route, on_route in groups.items():
             shared[on_route] = self._unchanged_columns(route)
@@ -200,14 +222,12 @@ class _Sampler:
             self._done[rows[on_route]] = True
             yield Progress(self.fraction_done)
 
-    def _follow_terrain(self, rows: Index, groups: dict[Route, Mask]) -> None:
-        """Finds what the terrain does on these bearings. `groups` sorts them by route."""
-        distances = {route: np.append(self._off_grid(route), self._distance) for route in groups}
-        for route, change in hills.changes_around(self._cases, distances).items():
-            on_route, off_grid = rows[groups[route]], change.gain.size - self._distance.size
-            for whole, solved in zip(self._by_terrain, change, strict=True):
-                whole[on_route] = solved[off_grid:]
-            self._gain_at_boundaries |= dict.fromkeys(on_route.tolist(), change.gain[:off_grid].copy())
+    def _keep(self, change: Change, rows: Index) -> None:
+        """Keeps what the terrain does on these bearings, at their boundaries and then on the grid."""
+        off_grid = change.gain.size - self._distance.size
+        for whole, solved in zip(self._by_terrain, change, strict=True):
+            whole[rows] = solved[off_grid:]
+        self._gain_at_boundaries |= dict.fromkeys(rows.tolist(), change.gain[:off_grid].copy())
 
     def _off_grid(self, route: Route) -> Real:
         """The distances in m of the samples at a route's boundaries."""
@@ -227,7 +247,7 @@ class _Sampler:
             return
         off_grid, gain = self._off_grid(route), self._by_terrain.gain[rows, columns]
         at_boundaries = np.zeros((rows.size, off_grid.size))
-        if off_grid.size and self._site.follows_terrain:
+        if off_grid.size and self._terrain:
             at_boundaries[:] = [self._gain_at_boundaries.pop(row) for row in rows.tolist()]
         distance = np.append(off_grid, self._distance[columns])
         samples = self._solve(route, rows, distance, np.hstack([at_boundaries, gain]))

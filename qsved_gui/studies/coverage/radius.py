@@ -17,8 +17,8 @@ from qsved_gui.studies.receiver import Receiver
 
 # In m: the first distance of every map and range.
 NEAREST = 1.0
-# A mixed path, or terrain, may do this much better than its best ground alone.
-_SPARE_DB = 3.0
+# A mixed path may do this much better than its best ground alone, and the top of a hill this much.
+_SPARE_DB, _SPARE_OVER_TERRAIN_DB = 3.0, 10.0
 # The coarse grid on which the bound is sought, in m and degrees.
 _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
 _FAR_DISTANCE = _DISTANCE[_DISTANCE.searchsorted(limits.DISTANCE[1]) :]
@@ -70,9 +70,9 @@ def _last_inside(site: Site, receiver: Receiver | None, level: Threshold, distan
         with np.errstate(invalid="ignore"):  # a field that is zero has no level
             gained.append(np.atleast_2d(margin).max(axis=0) - at_surface)
     best_gain = np.fmax.reduce(gained)
-    radius = 0.0
+    radius, spare = 0.0, _SPARE_OVER_TERRAIN_DB if site.follows_terrain else _SPARE_DB
     for at_surface in carried:
-        inside = np.flatnonzero(at_surface + best_gain > -_SPARE_DB)
+        inside = np.flatnonzero(at_surface + best_gain > -spare)
         if inside.size:
             beyond = min(inside[-1] + 1, distance.size - 1)
             # Where this ground's model ends first, that of a path may go on.
