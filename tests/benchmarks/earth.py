@@ -6,13 +6,12 @@ Run from the repository root, with the `test` extra installed:
 """
 
 import itertools
-import os
 import time
 import tracemalloc
 
-# Both codes get one thread. This must precede the import of NumPy.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+import qsved_gui.cli  # noqa: F401 (starts the process as `qsved` does)
 
+# isort: split
 import numpy as np
 from ITS.Propagation import LFMF
 

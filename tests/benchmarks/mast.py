@@ -6,12 +6,12 @@ Run from the repository root:
 """
 
 import itertools
-import os
 import time
 from functools import partial
 
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this must precede the import of NumPy
+import qsved_gui.cli  # noqa: F401 (starts the process as `qsved` does)
 
+# isort: split
 import numpy as np
 
 from qsved_gui.physics import Ground, Layer, MixedPath, fields

@@ -18,9 +18,9 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
-# Both codes get one thread. This must precede the import of NumPy.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+import qsved_gui.cli  # noqa: F401 (starts the process as `qsved` does)
 
+# isort: split
 import numpy as np
 import scipy
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arrays import ROUNDING, Complex, Mask, Real, blocks
+from .contour_path import BAND_RATIO
 from .filon import GAUSS_REACH, NODES, ORDER, TO_LEGENDRE
 from .kernel import Kernel
 from .panels import Panels, Samples
@@ -123,8 +124,8 @@ def _negligible(panels: Panels, size: Real, distance: Real) -> Real:
     Later panels count only within the first turn of J. Beyond it they may be large and still cancel.
     """
     argument = np.abs(panels.stop) * distance
-    # A Hankel function dies away along a leg, most slowly at the nearest distance, a third of the furthest.
-    decay = np.maximum(panels.wave * panels.start.imag, 0.0) * distance / 3
+    # A Hankel function dies away along a leg, most slowly at the nearest distance of its band.
+    decay = np.maximum(panels.wave * panels.start.imag, 0.0) * distance / BAND_RATIO
     # About what a panel adds to the integral, for a kernel of size 1.
     weight = np.exp(-decay) / np.sqrt(1 + argument) * np.minimum(panels.width, 1 / distance)
     path = panels.kernel - panels.kernel[0]
