@@ -17,17 +17,18 @@ from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.earth import GroundPath, PathSection
 from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.towers import Extent
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.presentation.coverage.overlay import field_overlay
 from qsved_gui.presentation.coverage.tables import contour_features
 from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.sky_wave import sky_wave_of
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.night import regions_of
+from qsved_gui.studies.coverage.night import FadingZone, regions_of
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from tests.pdf import pdf_text
-from tests.studies.test_coverage import geodesic_area
+from tests.studies.test_coverage import area_of, geodesic_area
 
 STATION = Site(
     1e6, conductivity=5e-3, latitude=40, longitude=-100, transmitter=Transmitter("power", power=1e4)
@@ -87,6 +88,15 @@ def test_the_fading_zone_comes_again_where_the_ground_wave_recovers_over_the_sea
     site = STATION.changed(conductivity=1e-3, path=GroundPath(sections=(PathSection(60e3, 5.0, 70.0),)))
     first, *_, last = night_of(site, fading_margin=4).result.fading_zone.spans[0]
     assert first[1] < 60e3 < last[0] and lead(site, last[1], 0) == pytest.approx(-4, abs=0.02)
+
+
+@pytest.mark.parametrize("height", [215.0, 225.0, 230.0])
+def test_the_fading_zone_in_a_null_of_the_sky_wave_does_not_depend_on_the_radius(height):
+    mast = STATION.transmitter.changed(mast_height=Extent(height, electrical=True))
+    site = STATION.changed(frequency=1.5e6, transmitter=mast)
+    automatic = night_of(site).result.fading_zone
+    wide = FadingZone(area_of(site, radius=1e6, bearings=12), None, automatic.sky)
+    assert np.ravel(automatic.spans[0]) == pytest.approx(np.ravel(wide.spans[0]), rel=1e-3)
 
 
 def test_a_buried_receiver_has_the_fading_zone_of_the_surface():

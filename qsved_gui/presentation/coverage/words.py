@@ -12,7 +12,7 @@ from qsved_gui import units
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.presentation.earth import IN_DOUBT, curvature_warning, sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.licensed import pattern_name, pattern_warnings
-from qsved_gui.presentation.request import Headline, grave, headline_text
+from qsved_gui.presentation.request import Headline, grave, headline_text, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.sky_wave import sky_wave_method, sky_wave_notes
 from qsved_gui.presentation.spans import place_words, span_words
@@ -180,7 +180,10 @@ def _region_warning(region: Region) -> str:
     """Warns of a region that is empty, or cut short where the area ends; "" for any other."""
     cut = region.cut_short
     if not cut.any():
-        return "" if region.reach.any() else f"{_subject(region)} is empty: {_why_empty(region)}."
+        if region.reach.any():
+            return ""
+        warning = f"{_subject(region)} is empty: {_why_empty(region)}."
+        return minor(warning) if is_ring(region) else warning  # most stations have no strong sky wave
     bearings = "" if cut.all() else f" on {counted(int(cut.sum()), 'bearing')}"
     return grave(
         f"{_subject(region)} is cut short at {format_distance(region.ends[cut].min())}{bearings}: "

@@ -42,15 +42,21 @@ def _sky_level(site: Site, settings: CoverageSettings, bearing: Real, distance: 
     return np.maximum(level_of(field), _NO_FIELD)
 
 
+def _least_fading(site: Site, settings: CoverageSettings, bearing: Real, distance: Real) -> Real:
+    """The weakest ground wave that fades anywhere from each `distance` to the next, in dBµV/m.
+
+    The sky wave is looked at on its own finer grid, since a null of it lets a weak ground wave fade.
+    """
+    fine = _distances(_NEAREST_SKY, MAP_REACH)
+    cells = np.searchsorted(fine, distance).clip(max=fine.size - 1)
+    weakest = np.minimum.reduceat(_sky_level(site, settings, bearing, fine), cells, axis=1)
+    return weakest - settings.fading_margin
+
+
 def find_ground_wave(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job[Area]:
     """Computes the ground wave, without contours, as far as the fading zone and the usable area may reach."""
     gateway.require_source(Cases(site).source)
-    sky_level = partial(_sky_level, site, settings)
-    radius = bounding_radius(
-        site.changed(receiver_depth=0.0),
-        None,
-        lambda bearing, distance: sky_level(bearing, distance) - settings.fading_margin,
-    )
+    radius = bounding_radius(site.changed(receiver_depth=0.0), None, partial(_least_fading, site, settings))
     if settings.usable:
         radius = max(radius, bounding_radius(site, receiver))
     radius = min(radius, settings.radius or math.inf)
@@ -107,7 +113,7 @@ def _sky_area(ground: Area, settings: CoverageSettings) -> Area:
 class FadingZone(Region):
     """Where the ground wave of `area` and the wave of `sky` are within the fading margin. It has no level.
 
-    It is what the ground wave reaches with the margin's help, less what it reaches in spite of it.
+    It is the region where the ground wave is `_heard`, less that where it is `_steady`.
     """
 
     sky: Area
