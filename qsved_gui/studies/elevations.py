@@ -132,10 +132,12 @@ def _footprints(rasters: Rasters, plane: Plane) -> list[_Footprint]:
     lattices = [plane.place(*grid.lattice(_LATTICE_POINTS)) for grid in grids]
     latitude, longitude = np.array([plane.latitude]), np.array([plane.longitude])
     if not any(grid.covers(grid.locate(latitude, longitude))[0] for grid in grids):
-        nearest = min(np.abs(lattice).min() for lattice in lattices)
+        nearest = min(lattices, key=lambda lattice: np.abs(lattice).min())
+        middle = plane.position(nearest[_LATTICE_POINTS // 2, _LATTICE_POINTS // 2])
+        subject = "its middle" if len(grids) == 1 else "the middle of the nearest tile"
         raise InputError(
-            f"the transmitter stands off the terrain from {rasters}, about {format_distance(nearest)} from "
-            "its edge; check the latitude and the longitude"
+            f"the transmitter stands off the terrain from {rasters}: {subject} is at {middle[0]:.3f}, "
+            f"{middle[1]:.3f}. Check the latitude and the longitude"
         )
     footprints = []
     for grid, lattice in zip(grids, lattices, strict=True):

@@ -10,13 +10,14 @@ from scipy.ndimage import map_coordinates
 
 from qsved_gui.files.project_file import save_project
 from qsved_gui.inputs.earth import GroundPath, PathSection, Terrain
-from qsved_gui.inputs.geodesy import load_pyproj
+from qsved_gui.inputs.geodesy import load_pyproj, offset
 from qsved_gui.inputs.map_ground import Zone
 from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import Site
 from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.earth import terrain_warnings
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.fit.stations import lines_through
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.routes import elevations_at, route_of
@@ -115,6 +116,16 @@ def test_the_fit_finds_the_ground_under_the_hills_on_bearings_between_whole_degr
         assert max(abs(float(row["residual_db"])) for row in csv.DictReader(stream)) < 0.05
     write_readings([40.5], with_bearing=False)
     assert "line 2 needs a bearing" in qsved(f"{line} --force --dem", dem, status=2)
+
+
+def test_a_drive_all_round_is_fitted_on_a_bounded_number_of_lines_close_to_its_readings():
+    random = np.random.default_rng(0)
+    bearing, distance = random.uniform(0, 360, 5000), random.uniform(100, 15e3, 5000)
+    lines = lines_through(bearing, distance)
+    assert lines.is_coarse and len(set(lines.bearing)) <= 180 and lines.aside < 700
+    assert np.abs(offset(lines.bearing, distance) - offset(bearing, distance)).max() <= lines.aside
+    radials = lines_through(bearing := np.repeat([40.3, 41.0, 200.0], 20), np.tile(distance[:20] + 1e3, 3))
+    assert not radials.is_coarse and np.array_equal(radials.bearing, bearing)
 
 
 def test_water_is_level_over_a_sea_bed(tmp_path):

@@ -131,16 +131,14 @@ def _check_units(headers: dict[RasterFile, list[Header]], unit: str) -> None:
 def _account(grid: Grid) -> Account:
     header = grid.header
     rows, columns = header.shape
-    spacing, low, high = (
-        units.format_value(length, units.LENGTH, 4) for length in (grid.spacing, *grid.range)
-    )
+    spacing, (low, high) = units.format_value(grid.spacing, units.LENGTH, 3), grid.range
     unit = next((name for name, size in HEIGHT_UNITS.items() if abs(abs(grid.unit) / size - 1) < 1e-3), "")
     meaning = f"{'depths ' if grid.unit < 0 else ''}in {unit or f'units of {abs(grid.unit):g} m'}"
     if header.unit is None:
         meaning = f"taken to be {meaning}"
     if (header.scale, header.offset) != (1, 0):
         meaning += f" with scale {header.scale:g} and offset {header.offset:g}"
-    remark = f"({columns:,} × {rows:,}, {spacing} apart), {meaning}, from {low} to {high}"
+    remark = f"({columns:,} × {rows:,}, {spacing} apart), {meaning}, from {low:,.0f} m to {high:,.0f} m"
     return Account(
         taken=(Items("height", rows * columns - grid.voids, remark),),
         left_out=(Items("overview", header.overviews),),

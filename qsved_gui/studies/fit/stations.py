@@ -1,7 +1,7 @@
 """The levels that guesses at the ground predict at the places of the readings."""
 
 import math
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -22,6 +22,7 @@ NODES_FOR_ONE_GROUND, NODES_FOR_SECTIONS = 40, 120
 _DENSE = 4
 # In m. Over hills, a station this close beside the line to a farther one shares its profile.
 _BESIDE_A_LINE = 10.0
+_MOST_LINES = 180
 # What one call of the solver should keep to: the points that it solves, and the levels that it gives.
 _POINTS_PER_CALL, _LEVELS_PER_CALL = 2000, 500_000
 # The remembered levels are dropped once there are more than about this many.
@@ -48,7 +49,7 @@ class Stations:
         self._model = model
         bearing = np.nan_to_num(bearing)
         if model.site.follows_rasters:  # no cubic follows the ripples that hills put on the field
-            bearing, nodes_per_decade = _shared_bearings(bearing % 360, distance), 0
+            bearing, nodes_per_decade = lines_through(bearing, distance).bearing, 0
         elif differ_by_bearing(model.site):  # a route is solved for each, and the coast is no finer than this
             bearing = bearing.round() % 360
         elif not gateway.depends_on_bearing(Cases(model.site, {"frequency": frequency.max()}).source):
@@ -117,15 +118,36 @@ class Stations:
         return np.einsum("gkn,kn->gn", levels, self._shares), converged[:, self._point[1]]
 
 
-def _shared_bearings(bearing: Real, distance: Real) -> Real:
-    """The stations' bearings in degrees, each replaced by that of a farther one which passes close by."""
-    shared, pending = bearing.copy(), np.argsort(-distance, kind="stable")
-    while pending.size:
-        line = bearing[pending[0]]
-        aside = np.abs(offset(bearing[pending], distance[pending]) - offset(line, distance[pending]))
-        shared[pending[aside <= _BESIDE_A_LINE]] = line
-        pending = pending[aside > _BESIDE_A_LINE]
-    return shared
+class Lines(NamedTuple):
+    """The lines over hills whose profiles stand for those of a set of stations."""
+
+    # For each station, that of its line, in degrees.
+    bearing: Real
+    # In m: how far a station may lie beside its line.
+    aside: float
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether the stations are too many to have the profiles of their own bearings."""
+        return self.aside > _BESIDE_A_LINE
+
+
+def lines_through(bearing: Real, distance: Real) -> Lines:
+    """Puts each station on the line to a farther one that passes close by, or else on a line of its own.
+
+    `bearing` is in degrees and `distance` in m. Each line costs a solution for every guess, so if there would
+    be too many, the stations may lie farther aside.
+    """
+    direction, aside = offset(bearing, 1.0), _BESIDE_A_LINE
+    while True:
+        shared, pending = bearing % 360, np.argsort(-distance, kind="stable")
+        for _ in range(_MOST_LINES):
+            is_beside = np.abs(direction[pending] - direction[pending[0]]) * distance[pending] <= aside
+            shared[pending[is_beside]] = shared[pending[0]]
+            pending = pending[~is_beside]
+            if not pending.size:
+                return Lines(shared, aside)
+        aside *= 2
 
 
 def _nodes(distance: Real, lines: int, per_decade: int) -> Real:
