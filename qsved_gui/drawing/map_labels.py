@@ -103,6 +103,17 @@ class MapLabels:
                 return True
         return False
 
+    def place_notice(self, text: str) -> None:
+        """Puts `text` whole across the top, wrapped, below the labels of the grid and any earlier one."""
+        box = self._metrics.boundingRect(self._area.adjusted(20, 0, -20, 0), _WRAPPED, text).adjusted(
+            -2, 0, 2, 0
+        )
+        box.moveTop(1.5 * self.line_height)
+        while self.is_taken(box):
+            box.translate(0, self.line_height)
+        self.keep_clear(box)
+        self.placed.append(PlacedLabel(box, text, "ink"))
+
     def place_credit(self, text: str, left: float) -> None:
         """Puts `text` whole into the bottom right corner, wrapped right of `left`, whatever is there."""
         room = self._area.adjusted(left + 2, 1, -3, -1)

@@ -14,7 +14,7 @@ from qsved_gui.drawing.background import Fetcher
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import GridLine, graticule
 from qsved_gui.drawing.map_images import for_dark_theme, hill_picture, shade_backdrop
-from qsved_gui.drawing.map_labels import BESIDE_POINT, MARK_RADIUS, ON_POINT, MapLabels, Side
+from qsved_gui.drawing.map_labels import BESIDE_POINT, MARK_RADIUS, ON_POINT, MapLabels
 from qsved_gui.drawing.map_textures import covered_by, hatch_pen, hatching, ripples
 from qsved_gui.drawing.map_towns import TownLabels
 from qsved_gui.drawing.map_view import MapView, Traced
@@ -84,9 +84,8 @@ class MapPainter:
         if not on_screen:
             view = MapView(frame)
             self._fetch(panel.map, view, wait=True)
-            _Painting(painter, panel, view, theme, ratio, on_screen=False).paint(
-                self._backdrops, self._scenery()
-            )
+            painting = _Painting(painter, panel, view, theme, ratio, on_screen=False)
+            painting.paint(self._backdrops, self._scenery())
             return
         has_news = self._landmarks.has_news or self._relief.has_news
         if has_news or (panel, frame, theme, ratio) != self._pictured:
@@ -138,7 +137,7 @@ class _Painting:
         painter, scene, view, landmarks = self._painter, self._scene, self._view, scenery.landmarks
         self._reserve_room()
         for problem in scenery.problems:
-            self._say(problem)
+            self._labels.place_notice(problem)
         land_and_water, shores = scene.earth(view.farthest, view.is_overview)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # slow, and shores hide the edges
         water = self._paint_land_and_water(land_and_water)
@@ -147,22 +146,23 @@ class _Painting:
         for path, colour in bands:  # opaque, so that they have the colours of their bar over land and sea
             painter.fillPath(path, self._theme.colour(colour))
         if landmarks:
-            self._paint_lines(landmarks)
+            self._paint_landmarks(landmarks)
         backdrop = self._paint_backdrop(backdrops, bands)
         if bands and water.any():
             self._paint_ripples(water & covered_by([(bands[0][0], True)], self._frame))
         if scenery.relief:
             painter.drawImage(self._frame.area, hill_picture(scenery.relief, self._frame, water, self._ratio))
-        self._paint_patches(shores)
+        self._paint_lines(shores)
         towns = TownLabels(landmarks.towns, view, self._labels, backdrop) if landmarks else None
         if scene.plane:
             self._paint_graticule(scene.plane)
         else:
             self._paint_distance_rings()
-        self._paint_patches(scene.patches)
+        self._paint_tints(scene.patches, bands[0][0] if bands else None)
+        self._paint_lines(scene.patches)
         if view.farthest > MAP_REACH:
             beyond_map = shapely.difference(shapely.box(*view.bounds), disc(MAP_REACH))
-            self._paint_patches([Patch(beyond_map, "blank")])
+            self._paint_tints([Patch(beyond_map, "blank")], None)
         self._place_names()
         if towns:
             towns.paint(painter, self._theme)
@@ -182,11 +182,6 @@ class _Painting:
         labels.keep_clear(QRectF(0, frame.height - height, width, height))
         if self._scene.credit:
             labels.place_credit(self._scene.credit, width)
-
-    def _say(self, problem: str) -> None:
-        """Writes a sentence across the top of the map, below the labels of the grid."""
-        sides = [Side(0, lines) for lines in (1.5, 3, 4.5)]
-        self._labels.place(QPointF(self._frame.width / 2, 0), problem, "ink", sides, pushed_in=True)
 
     def _paint_land_and_water(self, patches: Sequence[Patch]) -> Mask:
         """Paints the patches, and returns for each pixel of the frame whether it is water."""
@@ -209,18 +204,30 @@ class _Painting:
         origin = QPointF(*map(float, self._frame.from_places(0.0, 0.0)))
         self._painter.strokePath(ripples(shaded_water, origin), line_pen(self._theme.colour("river", 0.8)))
 
-    def _paint_lines(self, landmarks: Landmarks) -> None:
+    def _paint_landmarks(self, landmarks: Landmarks) -> None:
         is_faint = self._view.pixel_size > _FAINT_RIVERS
         rivers = Patch(landmarks.rivers, line="river", width=0.45 if is_faint else 1.0)
         states = Patch(landmarks.states, line="border", width=0.8, style="short-dash")
-        self._paint_patches([rivers, states, Patch(landmarks.borders, line="border")])
+        self._paint_lines([rivers, states, Patch(landmarks.borders, line="border")])
 
-    def _paint_patches(self, patches: Iterable[Patch]) -> None:
-        painter, theme = self._painter, self._theme
+    def _paint_tints(self, patches: Iterable[Patch], shaded: QPainterPath | None) -> None:
+        """Fills the patches, but not within `shaded`, where that would falsify the colours of the field."""
+        painter = self._painter
+        painter.save()
+        if shaded is not None:
+            unshaded = QPainterPath(shaded)
+            unshaded.addRect(self._frame.area.adjusted(-1, -1, 1, 1))  # what both cover is outside the path
+            painter.setClipPath(unshaded, Qt.ClipOperation.IntersectClip)
         for patch in patches:
             if patch.fill is not None:
                 area = self._view.trace(patch.shapes, filled=True)
-                painter.fillPath(area.path, theme.colour(patch.fill, patch.opacity))
+                painter.fillPath(area.path, self._theme.colour(patch.fill, patch.opacity))
+        painter.restore()
+
+    def _paint_lines(self, patches: Iterable[Patch]) -> None:
+        """Hatches, outlines and labels the patches."""
+        painter, theme = self._painter, self._theme
+        for patch in patches:
             if patch.line is None:
                 continue
             if patch.hatch:
@@ -251,7 +258,7 @@ class _Painting:
         try:
             image = backdrops.image(scene.backdrop, scene.plane, self._frame, self._ratio)
         except InputError as error:
-            self._say(f"The backdrop is not shown: {error}.")
+            self._labels.place_notice(f"The backdrop is not shown: {error}.")
             return None
         if image.isNull():
             return None
@@ -267,7 +274,7 @@ class _Painting:
         step, distance = _round_below(2 * _GRID_GAP * self._view.pixel_size), np.abs(self._view.samples)
         first_ring, last_ring = max(distance.min() // step - 1, 1), distance.max() // step
         for radius in step * np.arange(first_ring, last_ring + 1):
-            self._paint_patches([Patch(disc(radius).exterior, line="blank")])
+            self._paint_lines([Patch(disc(radius).exterior, line="blank")])
             x, y = self._frame.from_places(radius / 2, radius * math.sqrt(0.75))  # on the bearing 30°
             self._labels.place(QPointF(float(x), float(y)), format_distance(radius), "muted")
 

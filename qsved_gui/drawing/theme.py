@@ -27,6 +27,7 @@ class Theme:
     shore: str
     river: str
     border: str
+    zone: str
     # The field on a map, from weak to strong. Neighbours stay apart with any colour vision.
     shades: tuple[str, ...]
     # After Okabe and Ito, so that they stay apart with any colour vision.
@@ -86,6 +87,7 @@ LIGHT = Theme(
     shore="#2f5f86",
     river="#1763ad",
     border="#4d4652",
+    zone="#8a4b08",
     shades=("#e0f8da", "#d8ee99", "#f8dc60", "#f1b457", "#f89875", "#f47399", "#c27dc6", "#907eeb"),
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
 )
@@ -104,6 +106,7 @@ DARK = Theme(
     shore="#9cc3e0",
     river="#74b6ee",
     border="#cfc8d4",
+    zone="#f0e442",
     shades=("#41364e", "#523273", "#783e90", "#90467c", "#a64964", "#c0544f", "#c07142", "#cb8a3a"),
     series=("#56b4e9", "#f08a3c", "#2cc497", "#e096c0", "#f0e442", "#9aa7ff"),
 )

@@ -39,7 +39,7 @@ _FRAME_MARGIN = 1.06
 _CORNER = 1.6
 # By the numbers that `kinds_at` gives. The zones follow these.
 _KIND_NAMES = ("Land", "Sea", "Lake")
-_ZONE_COLOUR, _OUTLINE_COLOUR = 4, "muted"
+_ZONE_COLOUR, _OUTLINE_COLOUR = "zone", "muted"
 _CREDIT = "Coast: GSHHG, to about 1 km; borders, rivers: WDBII; towns: GeoNames, CC BY 4.0"
 
 

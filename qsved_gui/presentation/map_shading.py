@@ -19,13 +19,14 @@ _INNERMOST = 0.05
 
 def field_bands(area: Area, extent: float) -> Bands | None:
     """The field of `area` as bands, for a map that is framed to `extent` m. None where it has no field."""
-    levels = _band_levels(area, extent)
+    shapes = {level: region_of(area, level).shape for level in _band_levels(area, extent)}
+    levels = [level for level, shape in shapes.items() if not shape.is_empty]
     if not levels:
         return None
     unit, unit_size = units.handy_unit(levels[len(levels) // 2], units.ELECTRIC_FIELD)
     labels = [units.format_number(level / unit_size, 3) for level in levels]
     quantity = "Sky wave" if area.settings.night else "Ez"
-    return Bands([region_of(area, level).shape for level in levels], f"{quantity} ({unit})", labels)
+    return Bands([shapes[level] for level in levels], f"{quantity} ({unit})", labels)
 
 
 def _band_levels(area: Area, extent: float) -> list[float]:

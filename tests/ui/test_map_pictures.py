@@ -152,6 +152,10 @@ def test_many_contours_share_the_colours_that_can_be_told_apart():
     assert len(set(labels)) == MOST_BANDS and (labels[0], labels[-1]) == ("1", "12")
 
 
+def test_a_level_that_is_nowhere_reached_has_no_band():
+    assert field_bands(coverage((5e-3, 1e3)).result, 50e3).labels == ["5"]
+
+
 def two_bands(radius):
     return Overlay(bands=Bands([disc(radius), disc(radius / 2)], "Ez", ["1", "10"]))
 
@@ -175,6 +179,16 @@ def test_a_backdrop_keeps_its_lines_under_the_field_but_not_its_tints_or_our_tow
     assert "Mainz" in picture.towns and "Frankfurt am Main" not in picture.towns
     unshaded = np.median(picture.at(-42e3 + 40e3j + scattered(3e3, 99)), axis=0)
     assert contrast(unshaded, rgb([theme.ink])) > 7
+
+
+def test_a_tint_leaves_the_bands_as_they_are():
+    project = project_at(DEVON).updated({"site.latitude": None})
+    zone = Overlay(patches=[Patch(shapely.box(0, -1e3, 1e3, 1e3), "zone", 0.22)])
+    plain, tinted = (Picture(bare_map(project, 1e3, two_bands(700.0), *more)) for more in ((), (zone,)))
+    places = scattered(950)
+    changed = (plain.at(places) != tinted.at(places)).any(axis=1)
+    assert not changed[np.abs(places) < 690].any()
+    assert changed[(np.abs(places) > 710) & (places.real > 10)].mean() > 0.9
 
 
 def test_hills_are_lit_from_the_north_west_and_level_ground_and_water_keep_their_colour(tmp_path):
@@ -278,11 +292,11 @@ def test_exports_name_the_towns_and_give_the_whole_credit_over_any_marks(tmp_pat
 
 def test_a_map_says_so_if_its_towns_cannot_be_read(monkeypatch):
     def missing(*_):
-        raise InputError("the list of towns is not installed")
+        raise InputError("the list of towns is not installed" + 9 * ", and so on")
 
     monkeypatch.setattr(map_painter, "landmarks_about", missing)
     texts = [label.text for label in Picture(bare_map(project_at(KNOXVILLE), 50e3)).labels]
-    assert "Towns, borders and rivers are not shown: the list of towns is not installed." in texts
+    assert any(text.startswith("Towns, borders and rivers are not shown: the list of") for text in texts)
 
 
 def test_the_screen_shows_the_map_at_once_and_its_towns_when_they_are_read(app, monkeypatch):
