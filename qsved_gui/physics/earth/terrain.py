@@ -33,7 +33,8 @@ _MOST_NODES = 60_000  # on one track; about a second of work
 _CLEAR_OF_MAST = (1.0, 2.5)
 _PROBES = 2  # of a map's paths, the roughest, which choose the order for all
 _PROBED_SHARE = 0.98  # of the probes' points, which must be within the goal. The rest lie in nulls
-_FEW_PANELS = 100  # they cost too little for the lowest order to be worth its error
+# So few panels, on one path and on all those of a map, cost too little for the lowest order to be worth it.
+_FEW_PANELS, _FEW_ON_A_MAP = 100, 3000
 _BATCH_COST = 12  # what a mesh costs beside its tracks, counted in tracks
 _MOST_CELLS = 100_000  # corners times tracks on one mesh, which bounds the memory
 
@@ -89,7 +90,8 @@ def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Rea
     """The factors and their error at the points of all crossings, which have one profile each."""
     tracks = _tracks(crossings)
     mesh = panels(tracks, _wave(crossings[0].layout, mast))
-    for refined in _refinements(mesh, tracks, rough=False):
+    orders = _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS
+    for refined in _refinements(mesh, tracks, orders, rough=False):
         order_error = _ERROR_PER_CHANGE * np.abs(refined.ratio - 1)
         if order_error.max() <= _GOAL:
             break
@@ -103,8 +105,11 @@ def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Rea
 
 def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
     """Finds the lowest order that gives the level to CONVERGED_BELOW on the roughest of a map's paths."""
-    probes = sorted(_tracks(crossings), key=_detour)[-_PROBES:]
-    for refined in _refinements(panels(probes, _wave(crossings[0].layout, mast)), probes, rough=True):
+    tracks = _tracks(crossings)
+    probes = sorted(tracks, key=_detour)[-_PROBES:]
+    mesh = panels(probes, _wave(crossings[0].layout, mast))
+    orders = _ORDERS[1:] if mesh.start.size * len(tracks) < _FEW_ON_A_MAP else _ORDERS
+    for refined in _refinements(mesh, probes, orders, rough=True):
         error = float(np.quantile(np.abs(np.abs(refined.ratio) - 1), _PROBED_SHARE))
         if error <= CONVERGED_BELOW:
             break
@@ -167,9 +172,10 @@ def _factors(crossing: Crossing, mast: Sources, attenuations: Complex) -> tuple[
     return np.where(applied > 0, 1 + (factors - 1) * applied, 1.0), error
 
 
-def _refinements(mesh: Mesh, tracks: Sequence[Track], *, rough: bool) -> Iterator[_Refinement]:
+def _refinements(
+    mesh: Mesh, tracks: Sequence[Track], orders: Sequence[int], *, rough: bool
+) -> Iterator[_Refinement]:
     """Solves with one order after another, for as long as the work allows, and yields all but the first."""
-    orders = _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS
     values = attenuation(mesh, orders[0], tracks, rough=True)
     for lower, order in pairwise(orders):
         if lower > orders[0] and order * mesh.start.size > _MOST_NODES:
