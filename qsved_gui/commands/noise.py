@@ -15,7 +15,7 @@ from qsved_gui.studies.atmospheric_noise import HIGHEST_FREQUENCY, LOWEST_FREQUE
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY, Receiver, noise_field
 
-EXAMPLES = """Give a month and an hour, or ask for the worst of the year.
+EXAMPLES = """The frequency must be from 10 kHz to 30 MHz. Give a month and an hour, or --worst-by.
 
 examples:
   qsved noise --frequency 1MHz --latitude 40 --longitude -105 --month 7 --utc-hour 0 --json
