@@ -68,17 +68,20 @@ def _search_end(site: Site, settings: SurveySettings, farthest: float) -> float:
 
 def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
     """Predicts the readings on the site's bearing, and finds the stretches where they are usable."""
-    Cases(site, {"distance": NEAREST}).require_reach()
+    first = max(NEAREST, float(gateway.nearest(Cases(site).source)))
+    Cases(site, {"distance": first}).require_reach()
     # A derivative is taken at a slightly lower conductivity, which may reach a little less far.
     varied = {"conductivity": np.multiply.outer((1.0, 0.99), band_grounds(site, settings))}
-    end = _search_end(site, settings, float(Cases(site, varied).farthest.min()))
+    end = _search_end(
+        site, settings, float(Cases(site, varied | {"distance": max(site.distance, first)}).farthest.min())
+    )
     band = Cases(site, varied | {"distance": end})  # a zone on the way may end the model sooner
     farthest = float(band.farthest.min())
     end = min(end, farthest)
     horizon = min(float(band.horizon.min()), end)
-    count = max(round(np.log10(end / NEAREST) * _POINTS_PER_DECADE), 1) + 1
-    starts = [start for start in routes.route_of(site, site.bearing, end).starts if NEAREST < start < end]
-    distance = np.union1d(np.geomspace(min(NEAREST, end / 2), end, count), [horizon, *starts])
+    count = max(round(np.log10(end / first) * _POINTS_PER_DECADE), 1) + 1
+    starts = [start for start in routes.route_of(site, site.bearing, end).starts if first < start < end]
+    distance = np.union1d(np.geomspace(min(first, end / 2), end, count), [horizon, *starts])
     yield Progress(0.0)
     prediction = predict(site, settings, site.frequency, distance)
     inside = distance <= horizon
