@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from qsved_gui import units
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.presentation.request import minor
@@ -64,7 +65,8 @@ def noise_source(site: Site, receiver: Receiver) -> str:
     if receiver.noise == "typed":
         return "typed floor"
     man_made = f"ITU-R P.372 {receiver.noise.replace('-', ' ')}"
-    return f"{man_made} with {_atmospheric_words(site, receiver) or 'no atmospheric noise'}"
+    bandwidth = units.format_value(receiver.bandwidth, units.FREQUENCY)
+    return f"{man_made} with {_atmospheric_words(site, receiver) or 'no atmospheric noise'}, in {bandwidth}"
 
 
 def noise_sentence(site: Site, receiver: Receiver) -> str:
@@ -80,9 +82,10 @@ def noise_note(site: Site, receiver: Receiver) -> str:
     level = receiver.noise_level(site.frequency, site.position)
     if math.isnan(level):
         return ""
+    floor = f"Noise floor {level:.1f} dBµV/m"
     if receiver.needs_position and not site.position:
-        return f"Noise floor {level:.1f} dBµV/m. Atmospheric noise needs the transmitter's position."
-    return f"Noise floor {level:.1f} dBµV/m"
+        return f"{floor}. Atmospheric noise needs the transmitter's position."
+    return f"{floor} at a rural site" if receiver.noise == "automatic" and site.position else floor
 
 
 def noise_warning(site: Site, receiver: Receiver) -> str:

@@ -25,7 +25,7 @@ from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.tabs.map_editor import HELP, Tool
 from qsved_gui.ui.tabs.map_page import MapPage
 
-_RECEIVER_DETAILS = ("bandwidth", "required_snr", "overload")
+_RECEIVER_DETAILS = ("required_snr", "overload")
 _HINT, _HINT_MS = "Drag a station to move it, double-click to add one, right-click for more.", 8000
 
 
