@@ -108,6 +108,8 @@ class StartingPoint(NamedTuple):
             paths.append("site.receiver_height")
         if not project.coverage.contours:
             paths.append("coverage.contours")
+        if project.coverage.sky_contours == presets.new_project().coverage.sky_contours:
+            paths.append("coverage.sky_contours")
         if not project.fit.readings:
             paths += _FIT
         kept = survey_entries(project)

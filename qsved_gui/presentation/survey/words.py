@@ -14,7 +14,6 @@ from qsved_gui.presentation.site import convergence_warning, dispersion_warnings
 from qsved_gui.presentation.spans import place_words, span_words
 from qsved_gui.presentation.survey.hours import hours_sentence
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.radius import NEAREST
 from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
@@ -100,10 +99,10 @@ def plan_headlines(plan: Plan) -> list[Headline]:
 # Sentences.
 
 
-def _usable_stretches(spans: list[Span], horizon: float) -> str:
+def _usable_stretches(spans: list[Span], searched: Span) -> str:
     """Words where readings are usable. The last span is left open, since its end is in the headline."""
     if not spans:
-        return f"at no distance {place_words(NEAREST, horizon)}"
+        return f"at no distance {place_words(*searched)}"
     *nearer, last = spans
     words = [place_words(*span) for span in nearer[:_MOST_SPANS]]
     if len(nearer) > _MOST_SPANS:
@@ -118,8 +117,9 @@ def range_sentence(usable: UsableRange) -> str:
     settings = usable.prediction.settings
     quantity = settings.receiver.quantity.label.replace("Wave", "wave")
     band = span_words(*conductivity_band(usable.site, settings), units.CONDUCTIVITY)
+    searched = (float(usable.prediction.distance[0]), usable.horizon)
     worst, expected = (
-        _usable_stretches(spans, usable.horizon) for spans in (usable.worst_spans, usable.expected_spans)
+        _usable_stretches(spans, searched) for spans in (usable.worst_spans, usable.expected_spans)
     )
     sentences = [f"In the worst case (σ = {band}), {quantity} can be read {worst}."]
     if expected != worst and not len(usable.worst_spans) == len(usable.expected_spans) == 1:
