@@ -171,7 +171,7 @@ class Transmitter(Settings):
         if name == "pattern_table":
             return self.array_pattern == "table"
         if name == "augmentations":
-            return self.array_pattern == "standard"
+            return self.array_pattern == "standard" or (self.is_array and bool(self.augmentations))
         if name == "nominal_power":
             return self.given_as == "nominal" or self.is_array
         takes_masts = self.given_as in MAST_LEVELS

@@ -44,7 +44,7 @@ def pattern_inputs(transmitter: Transmitter) -> list[tuple[str, str]]:
         rows.append(
             ("Pattern table", transmitter.declared("pattern_table").format(transmitter.pattern_table))
         )
-    if transmitter.applies("augmentations"):
+    if transmitter.array_pattern == "standard":
         rows += [
             (
                 f"Augmentation {number}",

@@ -42,13 +42,12 @@ def clear_distance(masts: Sequence[Radiator]) -> Any:
 
 
 def standard_pattern(transmitter: Transmitter, frequency: float) -> StandardPattern:
-    """The standard pattern of an array at `frequency` in Hz, with its augmentations if those are in use."""
-    augmentations = transmitter.augmentations if transmitter.applies("augmentations") else ()
+    """The standard pattern of an array at `frequency` in Hz, with its augmentations."""
     return StandardPattern(
         frequency,
         transmitter.masts_at(frequency),
         transmitter.nominal_power_at(frequency),
-        [(augmentation.bearing, augmentation.span, augmentation.field) for augmentation in augmentations],
+        [(lobe.bearing, lobe.span, lobe.field) for lobe in transmitter.augmentations],
     )
 
 
@@ -61,10 +60,10 @@ def licensed(transmitter: Transmitter, frequency: float) -> FarField:
     if transmitter.array_pattern == "table":
         return _tabulated(transmitter.pattern_table, rms, frequency, masts)
     pattern = standard_pattern(transmitter, frequency)
-    return FarField(pattern.augmented, rms, masts, problem=_too_low(pattern, transmitter.augmentations))
+    return FarField(pattern.augmented, rms, masts, problem=too_low(pattern, transmitter.augmentations))
 
 
-def _too_low(pattern: StandardPattern, augmentations: Sequence[Augmentation]) -> str:
+def too_low(pattern: StandardPattern, augmentations: Sequence[Augmentation]) -> str:
     """Says where augmentations go below the theoretical pattern, which 47 CFR 73.152 forbids; else empty."""
 
     def text(field: ArrayLike) -> str:

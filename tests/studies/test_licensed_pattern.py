@@ -330,7 +330,9 @@ def test_a_table_of_half_the_circle_is_refused(qsved):
 
 def test_a_proof_is_held_against_the_augmented_pattern():
     readings = proof({0: 25, 105: 1250, 235: 35, 247: 110})
-    for transmitter, expected in ((STANDARD, [235, 247]), (AUGMENTED, [247])):
+    # The licence's limits hold whichever pattern the contours rest on.
+    theoretical = AUGMENTED.changed(array_pattern="theoretical")
+    for transmitter, expected in ((STANDARD, [235, 247]), (AUGMENTED, [247]), (theoretical, [247])):
         view = shown(transmitter, **{"fit.readings": readings})
         radials = view.result.proof.radials
         assert [1e3 * radial.field.value for radial in radials] == pytest.approx(

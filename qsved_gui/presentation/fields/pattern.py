@@ -30,7 +30,7 @@ _NEGLIGIBLE = 1e-4
 # The source's inputs that get a line each in the caption.
 _LISTS = ("towers", "augmentations", "pattern_table")
 # By kind of pattern.
-_COLOURS = {"theoretical": 0, "standard": 1, "augmented": 2, "tabulated": 2}
+_COLOURS = {"theoretical": 0, "standard": 1, "augmented": 2, "tabulated": 3}
 
 
 def pattern_request(project: Project) -> Request:
@@ -75,15 +75,14 @@ def _headlines(pattern: Pattern) -> list[Headline]:
         return Headline(label, text(extreme.field), f"on {round(extreme.bearing) % 360}°")
 
     others = [f"{kind} {text(cut.rms)}" for kind, cut in pattern.cuts.items() if kind != pattern.in_use]
-    headlines = [
-        Headline(f"{pattern_name(pattern.site).capitalize()}, rms", text(rms), "; ".join(others)),
-        headline("Strongest", pattern.strongest),
-        headline("Weakest", pattern.weakest),
-    ]
+    verdict = proofs.headlines(pattern.proof) if pattern.proof else []
+    headlines = [Headline(f"{pattern_name(pattern.site).capitalize()}, rms", text(rms), "; ".join(others))]
+    if not verdict:  # which needs their room for its warnings
+        headlines += [headline("Strongest", pattern.strongest), headline("Weakest", pattern.weakest)]
     if pattern.rss is not None and pattern.q is not None:
         where = " along the ground" if pattern.elevation else ""
         headlines.append(Headline("Q", text(pattern.q), f"rss {text(pattern.rss)}{where}"))
-    return headlines + (proofs.headlines(pattern.proof) if pattern.proof else [])
+    return headlines + verdict
 
 
 def _label(pattern: Pattern, kind: str) -> str:
@@ -132,15 +131,18 @@ def _caption(pattern: Pattern) -> list[str]:
 def _listing(pattern: Pattern) -> Listing:
     in_use = pattern.cuts[pattern.in_use]
 
+    titles = [kind.capitalize() for kind in pattern.cuts] if len(pattern.cuts) > 1 else ["Field at 1 km"]
+    # With more patterns, the level has no room beside the chart.
+    headers = ("Bearing", *titles, "Over the rms (dB)") if len(titles) < 3 else ("Bearing", *titles)
+
     def row(index: int) -> list[str]:
         bearing = index * _LISTED_EVERY  # there is a field for each whole degree
         field = in_use.field[bearing]
         over_rms = "null" if field < _NEGLIGIBLE * in_use.rms else f"{20 * np.log10(field / in_use.rms):+.1f}"
         fields = [_field_text(pattern, cut.field[bearing]) for cut in pattern.cuts.values()]
-        return [f"{bearing}°", *fields, over_rms]
+        return [f"{bearing}°", *fields, over_rms][: len(headers)]
 
-    titles = [kind.capitalize() for kind in pattern.cuts] if len(pattern.cuts) > 1 else ["Field at 1 km"]
-    return Listing(("Bearing", *titles, "Over the rms (dB)"), 360 // _LISTED_EVERY, row)
+    return Listing(headers, 360 // _LISTED_EVERY, row)
 
 
 def _table(pattern: Pattern) -> Table:

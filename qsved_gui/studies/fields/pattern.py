@@ -13,6 +13,7 @@ from qsved_gui.inputs.settings import Settings, described
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.antenna import field_at_1km
 from qsved_gui.physics.arrays import Real
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies import far_field, gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
@@ -96,6 +97,10 @@ def run_pattern(site: Site, settings: PatternSettings, fit: FitSettings | None =
         standard = far_field.standard_pattern(transmitter, site.frequency)
         cuts["theoretical"] = _cut(partial(standard.theoretical, elevation=elevation))
         cuts["standard"] = _cut(partial(standard.standard, elevation=elevation))
+        if problem := far_field.too_low(standard, transmitter.augmentations):
+            raise InputError(problem)
+        if transmitter.augmentations:
+            cuts["augmented"] = _cut(partial(standard.augmented, elevation=elevation))
     in_use = transmitter.pattern_kind
     cuts[in_use] = _cut(field_on)
     if not elevation and transmitter.array_pattern != "standard":  # then the rms is known exactly

@@ -35,7 +35,7 @@ class PatternChoice(Binding):
 
 
 class AugmentationTable(QWidget):
-    """The table of augmentations. It is built and shown only for a standard pattern."""
+    """The table of augmentations. It is built and shown only where they count."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
