@@ -40,6 +40,10 @@ class HeightGrid(Protocol):
     def spacing(self) -> float:
         """The distance in m between neighbouring heights, along the axis on which they are closer."""
 
+    @property
+    def is_ragged(self) -> bool:
+        """Whether voids reach its edge, as where it was clipped or reprojected."""
+
     def lattice(self, points: int) -> tuple[Real, Real]:
         """Positions all over the raster, from edge to edge, each array of shape (points, points)."""
 

@@ -79,8 +79,11 @@ def post_spacing(site: Site) -> float:
 
 
 def raster_outline(site: Site) -> list[Complex]:
-    """The edges of the area that the rasters cover together, as closed rings of places."""
-    return _outline(site.path.rasters, _plane_of(site))
+    """Where the heights of all rasters together end, as closed rings of places."""
+    rasters, plane = site.path.rasters, _plane_of(site)
+    if any(grid.is_ragged for grid in rasters.grids()):
+        return _last_heights(rasters, plane)
+    return _edges(rasters, plane)
 
 
 def profile_on(site: Site, bearing: float) -> RasterProfile:
@@ -209,7 +212,16 @@ def _height_about_transmitter(rasters: Rasters, plane: Plane) -> float:
 
 
 @cached
-def _outline(rasters: Rasters, plane: Plane) -> list[Complex]:
+def _last_heights(rasters: Rasters, plane: Plane) -> list[Complex]:
+    """One ring through the ends of the profiles, on whole degrees, which a map has cut already."""
+    bearings = np.arange(361.0) % 360
+    ends = [_profile(rasters, plane, bearing).terrain.end for bearing in bearings.tolist()]
+    return [offset(bearings, np.array(ends))]
+
+
+@cached
+def _edges(rasters: Rasters, plane: Plane) -> list[Complex]:
+    """The rings about the union of the rasters' rectangles."""
     import shapely  # a field at one point should not wait for it
 
     grids = rasters.grids()

@@ -233,6 +233,17 @@ def test_tiles_give_the_profile_of_the_whole_raster(tmp_path, overlap):
         assert_heights(profile.terrain.profile, profile_on(whole, bearing).terrain.profile)
 
 
+def test_the_outline_follows_the_edges_or_the_voids_that_reach_them(tiff):
+    row, column = np.indices((100, 100)) - 49.5
+    heights = np.full(row.shape, 200.0)
+    positions = load_pyproj().Proj("EPSG:32616")(500e3, 4e6, inverse=True)[::-1]
+    for radius, nearest, farthest in [(np.inf, 1500, 1500 * 2**0.5), (30, 900, 900)]:
+        heights[np.hypot(row, column) > radius] = np.nan
+        write_tiff(tiff, heights, (498.5e3, 4001.5e3), 30.0, SYSTEMS["EPSG:32616"])
+        (ring,) = raster_outline(site_on(rasters_at(tiff), *positions))
+        assert np.percentile(np.abs(ring), [0, 100]) == pytest.approx([nearest, farthest], abs=35)
+
+
 def test_a_finer_raster_lies_over_a_coarser_one_in_either_order(tmp_path):
     coarse = write_tiff(tmp_path / "coarse.tif", np.full((20, 20), 100, np.int16), step=10 * STEP)
     fine = write_tiff(tmp_path / "fine.tif", np.full((50, 50), 120, np.int16))

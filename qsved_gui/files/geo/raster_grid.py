@@ -89,6 +89,8 @@ class Grid:
         self.voids = rows * columns
         # The lowest and the highest height, in m.
         self.range = self._fill()
+        inner = self._numbers[1:-1, 1:-1]
+        self.is_ragged = any((edge == self._void).any() for edge in (inner[[0, -1]], inner[:, [0, -1]]))
         across = header.placement.column_step
         if header.system.is_geographic and abs(abs(across.real) * columns - 360) < abs(across) / 100:
             self._numbers[:, [0, -1]] = self._numbers[:, [-2, 1]]  # it goes round the globe
