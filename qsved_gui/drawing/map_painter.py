@@ -208,7 +208,11 @@ class _Painting:
         is_faint = self._view.pixel_size > _FAINT_RIVERS
         rivers = Patch(landmarks.rivers, line="river", width=0.45 if is_faint else 1.0)
         states = Patch(landmarks.states, line="border", width=0.8, style="short-dash")
-        self._paint_lines([rivers, states, Patch(landmarks.borders, line="border")])
+        # Dashes tell a border from a contour, but in an overview they would break it up.
+        borders = Patch(
+            landmarks.borders, line="border", style="solid" if self._view.is_overview else "long-dash"
+        )
+        self._paint_lines([rivers, states, borders])
 
     def _paint_tints(self, patches: Iterable[Patch], shaded: QPainterPath | None) -> None:
         """Fills the patches, but not within `shaded`, where that would falsify the colours of the field."""

@@ -149,7 +149,7 @@ def _zones(site: Site, plane: Plane) -> Overlay:
             Label(complex(*shape.point_on_surface().coords[0]), _zone_label(zone), centred=True)
             for zone, shape in shown
         ],
-        legend=[Key("Zone", _ZONE_COLOUR, "tint")] if shown else [],
+        legend=[Key("Zone", _ZONE_COLOUR)] if shown else [],
     )
 
 
