@@ -7,7 +7,9 @@ import numpy as np
 
 from qsved_gui.files.account import Account, Items
 from qsved_gui.files.geo.features import Feature, items_by_kind, located_features, one_line, taken_as
+from qsved_gui.files.geo.slips import likely_slips
 from qsved_gui.inputs.geodesy import Plane
+from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.shapes import Shape
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
@@ -64,7 +66,10 @@ def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tu
     stations = [stop for stop in stops if abs(stop.place) > _SAME_PLACE]
     if not stations:
         raise InputError("the file holds no waypoint or route away from the transmitter")
-    names = [stop.name for stop in stations]
+    names, places = [stop.name for stop in stations], np.array([stop.place for stop in stations])
+    slip = next(likely_slips(site.position, *plane.position(places)), None)
+    if slip and np.abs(places).max() > MAP_REACH:
+        raise InputError(slip.text[0].lower() + slip.text[1:])
     account += taken_as([Items.named("point", names)], "a station", "stations")
     account += Account(
         left_out=(
@@ -72,8 +77,9 @@ def with_stations(features: Sequence[Feature], site: Site, placed: Placed) -> tu
             Items("point", count - len(stops), "that a route repeats"),
             *items_by_kind(others),
         ),
+        notices=(f"{slip.text}, here or in the transmitter's position.",) if slip else (),
     )
-    return added(site, placed, [stop.place for stop in stations], names), account
+    return added(site, placed, places.tolist(), names), account
 
 
 def _stops(feature: Feature, plane: Plane) -> list[_Stop]:

@@ -23,28 +23,37 @@ from qsved_gui.studies.ground_map import LONGEST_SIDE
 _SAME_STEP = 1e-3
 
 
-class _Ring(NamedTuple):
-    """One ring of a zone, with each point once."""
+class _Points(NamedTuple):
+    """The points of one zone, ring after ring, with each point once."""
 
     # Rows of longitude and latitude in degrees, and the same points in m east + j·north.
-    points: Real
-    places: Complex
+    degrees: Real
+    place: Complex
+    # The index of the ring of each.
+    ring: Index
     # The indices of the points that are corners.
     corners: Index
 
 
+def _neighbours(ring: Index) -> tuple[Index, Index]:
+    """The indices of the point before and the point after each, given the `ring` that each belongs to."""
+    index = np.arange(ring.size)
+    first, last = np.searchsorted(ring, ring), np.searchsorted(ring, ring, "right") - 1
+    return np.where(index == first, last, index - 1), np.where(index == last, first, index + 1)
+
+
 @cached
-def _rings(plane: Plane, shape: Shape) -> list[_Ring]:
-    rings = []
-    for run in shape.runs:
-        points = run[(run != np.roll(run, -1, axis=0)).any(axis=1)]
-        places = plane.place(points[:, 1], points[:, 0])
-        step_after = np.roll(places, -1) - places
-        length = np.abs(step_after)
-        goes_straight_on = np.abs(step_after - np.roll(step_after, 1)) < _SAME_STEP * length
-        is_along_side = goes_straight_on & (length > 0.49 * LONGEST_SIDE) & (length < 1.01 * LONGEST_SIDE)
-        rings.append(_Ring(points, places, np.flatnonzero(~is_along_side)))
-    return rings
+def _points(plane: Plane, shape: Shape) -> _Points:
+    runs = shape.runs
+    degrees, ring = np.concatenate(runs), np.repeat(np.arange(len(runs)), [len(run) for run in runs])
+    is_new = (degrees != degrees[_neighbours(ring)[1]]).any(axis=1)
+    degrees, ring = degrees[is_new], ring[is_new]
+    place, (before, after) = plane.place(degrees[:, 1], degrees[:, 0]), _neighbours(ring)
+    step = place[after] - place
+    length = np.abs(step)
+    goes_straight_on = np.abs(step - step[before]) < _SAME_STEP * length
+    is_along_side = goes_straight_on & (length > 0.49 * LONGEST_SIDE) & (length < 1.01 * LONGEST_SIDE)
+    return _Points(degrees, place, ring, np.flatnonzero(~is_along_side))
 
 
 class Corners(NamedTuple):
@@ -54,10 +63,9 @@ class Corners(NamedTuple):
     place: Complex
     before: Complex
     after: Complex
-    # The index of its zone, of its ring in that zone, and its own among the corners of that ring.
+    # The index of its zone, and its own among the points of that zone.
     zone: Index
-    ring: Index
-    number: Index
+    point: Index
 
     def nearest(self, place: complex, reach: float) -> int | None:
         """The index of the nearest corner within `reach` m. Of several at one place, the later zone's."""
@@ -86,21 +94,14 @@ def _last_least(distance: Real, reach: float) -> int | None:
 @cached
 def corners_of(plane: Plane, shapes: tuple[Shape, ...]) -> Corners:
     """The corners of the zones with these `shapes`, of which there must be at least one."""
-    of_each_ring = []
+    of_each_zone = []
     for zone, shape in enumerate(shapes):
-        for ring_index, ring in enumerate(_rings(plane, shape)):
-            place = ring.places[ring.corners]
-            of_each_ring.append(
-                Corners(
-                    place,
-                    before=np.roll(place, 1),
-                    after=np.roll(place, -1),
-                    zone=np.full(place.size, zone),
-                    ring=np.full(place.size, ring_index),
-                    number=np.arange(place.size),
-                )
-            )
-    return Corners(*map(np.concatenate, zip(*of_each_ring, strict=True)))
+        points = _points(plane, shape)
+        place, (before, after) = points.place[points.corners], _neighbours(points.ring[points.corners])
+        of_each_zone.append(
+            Corners(place, place[before], place[after], np.full(place.size, zone), points.corners)
+        )
+    return Corners(*map(np.concatenate, zip(*of_each_zone, strict=True)))
 
 
 def with_corner_moved(plane: Plane, zones: Sequence[Zone], corner: int, place: complex) -> tuple[Zone, ...]:
@@ -125,33 +126,37 @@ def _rerouted(
     Raises InputError if the ring would then cross itself or another of its zone.
     """
     corners = corners_of(plane, tuple(zone.shape for zone in zones))
-    index, ring_index, number = corners.zone[corner], corners.ring[corner], corners.number[corner]
-    rings = _rings(plane, zones[index].shape)
-    ring = rings[ring_index]
-    if not by_way_of and ring.corners.size <= 3:
+    index, point = corners.zone[corner], corners.point[corner]
+    points = _points(plane, zones[index].shape)
+    ring = points.ring[point]
+    ring_corners = points.corners[points.ring[points.corners] == ring]
+    if not by_way_of and ring_corners.size <= 3:
         raise InputError("a zone needs three corners or more, and so does a hole in it")
-    start = ring.corners[number if keeps_corner else number - 1]
-    end = ring.corners[(number + 1) % ring.corners.size]
-    # The points that stay, from `end` round to `start`.
-    kept = (end + np.arange((start - end) % ring.places.size + 1)) % ring.places.size
-    new_way = shapely.LineString(as_rows(np.array([ring.places[start], *by_way_of, ring.places[end]])))
-    _check_way(new_way, ring, kept, [other for other in rings if other is not ring])
-    new_points = plane.unproject(shapely.get_coordinates(shapely.segmentize(new_way, LONGEST_SIDE))[1:-1])
-    runs = zones[index].shape.runs
-    runs[ring_index] = np.vstack([ring.points[kept], new_points, ring.points[end]])
-    return (*zones[:index], replace(zones[index], shape=Shape.of(runs)), *zones[index + 1 :])
+    number = int(np.searchsorted(ring_corners, point))
+    start, end = point if keeps_corner else ring_corners[number - 1], np.roll(ring_corners, -1)[number]
+    # The ring's points from `end` on. Those up to `start` stay.
+    in_ring = np.flatnonzero(points.ring == ring)
+    in_ring = np.roll(in_ring, in_ring[0] - end)
+    kept = in_ring[: (start - end) % in_ring.size + 1]
+    new_way = shapely.LineString(as_rows(np.array([points.place[start], *by_way_of, points.place[end]])))
+    _check_way(new_way, points, kept)
+    new_degrees = plane.unproject(shapely.get_coordinates(shapely.segmentize(new_way, LONGEST_SIDE))[1:-1])
+    new_ring = Shape.of([np.vstack([points.degrees[kept], new_degrees, points.degrees[end]])])
+    packed = zones[index].shape.packed
+    shape = Shape((*packed[:ring], *new_ring.packed, *packed[ring + 1 :]))
+    return (*zones[:index], replace(zones[index], shape=shape), *zones[index + 1 :])
 
 
-def _check_way(new_way: shapely.LineString, ring: _Ring, kept: Index, other_rings: Sequence[_Ring]) -> None:
-    """Raises InputError if `new_way`, with the `kept` points of `ring`, would turn ground inside out."""
-    kept_way = as_rows(ring.places[kept])
+def _check_way(new_way: shapely.LineString, points: _Points, kept: Index) -> None:
+    """Raises InputError if `new_way`, with the `kept` points of its ring, would turn ground inside out."""
+    ring, kept_way = points.ring[kept[0]], as_rows(points.place[kept])
     if new_way.crosses(shapely.LineString(kept_way)):
         raise InputError("the zone's sides would cross each other")
-    old = shapely.Polygon(as_rows(ring.places))
+    rings = shapely.linearrings(as_rows(points.place), indices=points.ring)
+    old = shapely.Polygon(rings[ring])
     new = shapely.Polygon(np.vstack([kept_way, shapely.get_coordinates(new_way)]))
-    others = [shapely.LinearRing(as_rows(other.places)) for other in other_rings]
-    # The middle of a side, since rings may touch at a corner.
-    marks = as_rows(np.array([other.places[:2].mean() for other in other_rings], complex))
-    changes_side = shapely.contains_xy(old, marks) != shapely.contains_xy(new, marks)
-    if changes_side.any() or any(map(new_way.crosses, others)):
+    others = np.delete(rings, ring)
+    # A point along each, since rings may touch at a corner.
+    marks = shapely.line_interpolate_point(others, 1e-3, normalized=True)
+    if (old.contains(marks) != new.contains(marks)).any() or new_way.crosses(others).any():
         raise InputError("the side would run into or past a hole or another part of the zone")

@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 
+from qsved_gui.files.geo.features import Feature
+from qsved_gui.files.map_imports import with_stations
 from qsved_gui.files.stations import import_stations
 from qsved_gui.files.tables.answers import Answers
 from qsved_gui.files.tables.kinds import STATIONS, TERRAIN
 from qsved_gui.files.terrain.importer import import_terrain
+from qsved_gui.inputs.site import Site
+from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import finish
 from tests.files.importing import asked, load, outcome_of, sheets_of
 from tests.files.map_samples import box, collection, feature
@@ -84,6 +88,16 @@ def test_a_factor_above_the_table_is_asked_about_and_then_applied(line, title, f
     assert load(text, roles={title: "correction"}).readings.value[0] == pytest.approx(0.28 * factor)
 
 
+def test_a_lone_row_out_of_order_below_an_empty_line_is_no_reading():
+    text = "Distance (km),Field (mV/m)\n" + "".join(f"{d},{e}\n" for d, e in ROWS)
+    assert [len(load(text + last).readings) for last in ("\n1,300", "1,300")] == [7, 8]
+
+
+@pytest.mark.parametrize("line", ["Antenna correction factor: 20", "Antenna correction factor 20 dB"])
+def test_an_antenna_factor_is_not_also_a_correction(line):
+    assert load(f"{line}\nDistance (km),Level (dBµV)\n1,80\n2,73").readings.value[0] == pytest.approx(0.1)
+
+
 def test_a_gain_under_any_title_is_asked_about():
     rows = "".join(f"{d},{e},0,preamp 20 dB\n" for d, e in ROWS)
     assert asked(f"Distance (km),Level (dBµV),AF (dB/m),Setup\n{rows}") == [("meaning", "")]
@@ -138,3 +152,11 @@ def test_nested_properties_and_brackets_in_a_text_are_read():
     result = imported(collection(feature("Polygon", [box(10, 50, 11, 51)], ground=ground, note="[" * 300)))
     assert (result.zones[0].conductivity, result.zones[0].permittivity) == (0.005, 4)
     assert "Left out: property “note”." in result.account.sentences()
+
+
+def test_stations_with_a_slip_in_their_coordinates_say_so():
+    site = Site(latitude=50.3, longitude=-3.85)
+    _, account = with_stations([Feature.point("A", 50.4, 3.9)], site, ())
+    assert "only with the sign of the longitude flipped" in account.notices[0]
+    with pytest.raises(InputError, match="latitude and longitude swapped"):
+        with_stations([Feature.point("A", -3.9, 50.4)], site, ())

@@ -252,3 +252,11 @@ def test_commands_find_the_folder_of_the_window(application, monkeypatch):
     assert qt_free.data_folder() == Path(
         QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "qsved"
     )
+
+
+def test_a_pasted_position_is_held_to_the_range_of_a_typed_one(app, tmp_path):
+    opened(app, tmp_path / "a.csv", "Lat,Lon,Field (mV/m)\n50.1,10,20\n50.2,10,8\n")
+    preview = app.window.importer.preview
+    enter(app, preview.entries["latitude"], "95.5, 10.5")
+    assert preview.status.text().startswith("Latitude: must be") and preview.entries["latitude"].invalid
+    preview.reject()

@@ -73,6 +73,18 @@ def test_the_menu_adds_and_removes_a_corner(app):
     assert has_corner(app, 4e3 + 2e3j) and not has_corner(app, 6e3 + 6e3j)
 
 
+def test_a_refused_zone_does_not_open_the_table_of_zones(app):
+    give_zone(app, SQUARE)
+    app.page.chart.figure.set_zoom([((-3e6, 3e6), (-3e6, 3e6))])
+    drawn = []
+    app.page.editor.zone_drawn.connect(lambda: drawn.append(True))
+    app.choose("Edit", "Draw a Zone")
+    for corner in ((-2.4e6, -2.4e6), (2.4e6, 2.4e6), (0, 2e6)):
+        app.click_chart(*corner)
+    app.keys("Return")
+    assert "km across at most" in app.messages()[0] and not drawn
+
+
 def test_a_drag_on_crowded_corners_pans_the_map(app):
     before = give_zone(app, offset(np.arange(0, 360, 0.1), 4e3))
     app.drag_chart((4e3, 0), (6e3, 0))

@@ -102,7 +102,8 @@ def _read_document(text: str, findings: Findings) -> list[str]:
     for tag, noun in _NOT_READ.items():
         for _ in root.iter(tag):
             findings.leave_out(noun)
-    unticked = [one_line(mark.findtext("name", "")) for mark in root.iter("Placemark") if _is_unticked(mark)]
+    hidden = {mark for element in filter(_is_unticked, root.iter()) for mark in element.iter("Placemark")}
+    unticked = [one_line(mark.findtext("name", "")) for mark in root.iter("Placemark") if mark in hidden]
     if unticked:
         findings.notices.append(
             f"The file hides {Items.named('placemark', unticked).phrase()}; what is hidden is read too."
@@ -110,9 +111,9 @@ def _read_document(text: str, findings: Findings) -> list[str]:
     return [link.findtext(".//href", "").strip() for link in root.iter("NetworkLink")]
 
 
-def _is_unticked(placemark: Element) -> bool:
-    """Whether the file hides the placemark, as a cleared tick box in Google Earth does."""
-    return placemark.findtext("visibility", "").strip() in ("0", "false")
+def _is_unticked(element: Element) -> bool:
+    """Whether the file hides a placemark or a folder, as a cleared tick box in Google Earth does."""
+    return element.findtext("visibility", "").strip() in ("0", "false")
 
 
 def _features_of(placemark: Element, findings: Findings) -> list[Feature]:

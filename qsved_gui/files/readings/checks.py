@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qsved_gui.files.geo.slips import likely_slips
 from qsved_gui.files.readings.entries import BEARING_ERROR_DEG, Entries
 from qsved_gui.files.tables.cells import rounding_of
 from qsved_gui.files.tables.column_units import find_unit, units_of
@@ -19,8 +20,6 @@ from qsved_gui.physics.arrays import Index, Mask, Real
 _DISTANCE_SHARE = 0.03
 # Where more than this share of the rows disagree, the column is at fault; where fewer, those rows are.
 _SYSTEMATIC = 0.25
-# Positions are suspect if another way to read them brings all this many times nearer than the nearest.
-_NEARER = 3.0
 # A grid without a zone is UTM only if that puts a reading so near to the transmitter.
 _NEAR_M = 100e3
 # A number such as −99.9 is a marker for no signal if it lies farther from its neighbours than this, plus
@@ -64,28 +63,12 @@ def _positions_make_sense(
 
     If they do, it leaves a question or a notice. `nearest` is their least distance from `origin`, in m.
     """
-    latitude, longitude = placed.latitude, placed.longitude
     are_needed = proposal.answers.by_position or np.isnan(placed.distance).any()
-    how_far = f"positions lie {length_text(nearest)} and more from the transmitter"
-    # Other ways to read the positions. A key names the coordinates whose sign is flipped; () swaps the two.
-    other_ways = {
-        ("longitude",): (latitude, -longitude),
-        ("latitude",): (-latitude, longitude),
-        ("latitude", "longitude"): (-latitude, -longitude),
-        (): (np.clip(longitude, -90, 90), latitude),
-    }
-    for flipped, position in other_ways.items():
+    for flipped, text in likely_slips(origin, placed.latitude, placed.longitude):
         columns = proposal.having(*(flipped or ("latitude", "longitude")))
         answered = proposal.settled.units if flipped else proposal.settled.roles
-        is_nearer = _NEARER * np.median(distance_and_bearing(origin, *position)[0]) <= nearest
-        if not is_nearer or any(column.index in answered for column in columns):
+        if any(column.index in answered for column in columns):
             continue
-        how = (
-            f"the sign of the {' and '.join(flipped)} flipped"
-            if flipped
-            else "latitude and longitude swapped"
-        )
-        text = f"The {how_far}, and make sense only with {how}"
         with_hint = f"{text}, here or in the transmitter's position"
         if not are_needed:
             proposal.notices.append(f"{with_hint}. The distances are used.")
@@ -97,7 +80,8 @@ def _positions_make_sense(
         return False
     is_unnamed_grid = proposal.having("easting") and not (proposal.having("zone") or stated_system(proposal))
     if are_needed and is_unnamed_grid and nearest > _NEAR_M:
-        text = f"Read as UTM, the {how_far}; {NAME_THE_GRID}"
+        how_far = f"{length_text(nearest)} and more from the transmitter"
+        text = f"Read as UTM, the positions lie {how_far}; {NAME_THE_GRID}"
         proposal.ask("role", text, "distance", proposal.having("easting", "northing"))
         return False
     return True

@@ -82,6 +82,8 @@ _FACTOR = re.compile(
     r"(?i)\b(?:(?:scal\w+|correction|calibration|meter) factor|multiplier|multiply (?:\w+ ){0,3}by"
     r"|(?:readings|values) ?[x×])[ :=]*[x×]?(\d+(?:[.,]\d+)?)(?![\d.,]*(?: ?dB|\d))"
 )
+# Names of the antenna factor whose last two words would pass for another correction.
+_ANTENNA_CORRECTION = re.compile(r"(?i)\bantenna correction factor|\bfa[ct]+(or|eur) d[ae']? ?ant\w+")
 _ADD_OR_SUBTRACT = re.compile(r"(?i)\b(add|subtract) (\d{1,3}(?:[.,]\d\d?)?) ?dB (?:to|from)\b")
 _AM_BAND_KHZ = (525, 1710)
 # Only so many characters of a heading are read.
@@ -117,11 +119,12 @@ def corrections_in(text: str) -> dict[str, str]:
     A word such as "off" or "included" in the same line goes into the title, so that it is asked about.
     """
     stated = {}
-    if factor := _FACTOR.search(text[:_LONGEST_TEXT]):
+    text = _ANTENNA_CORRECTION.sub("antenna factor", text[:_LONGEST_TEXT])
+    if factor := _FACTOR.search(text):
         stated["Factor"] = f"x{factor[1]}"
-    if step := _ADD_OR_SUBTRACT.search(text[:_LONGEST_TEXT]):
+    if step := _ADD_OR_SUBTRACT.search(text):
         stated["Correction (dB)"] = step[2] if step[1].lower() == "add" else f"-{step[2]}"
-    for line in (line for line in text[:_LONGEST_TEXT].split("\n") if "dB" in line):
+    for line in (line for line in text.split("\n") if "dB" in line):
         # "Cable loss (dB): 1.5" to "Cable loss 1.5 dB"
         line = re.sub(r" ?[(\[]dB[)\]][ :=]+([+-]?\d+(?:[.,]\d+)?)(?: ?dB)?", r" \1 dB", line)
         doubts = [word for word in words_of(re.sub(r"(?i)\bno\.", "", line)) if word in known.MAY_NOT_APPLY]

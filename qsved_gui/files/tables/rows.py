@@ -322,7 +322,7 @@ def _footer_start(proposal: Proposal) -> int:
             start = index
             continue
         is_last = not any(map(is_data, rows[index + 1 : start]))
-        if is_last and _lacks_its_number(proposal, index):
+        if is_last and _stands_apart(proposal, index):
             start = index
             continue
         # A row that lacks its point's number may have its label further right.
@@ -345,12 +345,14 @@ def _footer_start(proposal: Proposal) -> int:
     return start
 
 
-def _lacks_its_number(proposal: Proposal, index: int) -> bool:
-    """Whether the row at `index` lacks the point that those above have, and is out of their order."""
-    points = proposal.having("point")
-    if not points or points[0].cells[index] or not all(points[0].cells[:index][-_ORDERED_ROWS:]):
-        return False
-    return _breaks_the_order(proposal, index, _ORDERED_ROWS // 2)
+def _stands_apart(proposal: Proposal, index: int) -> bool:
+    """Whether the row at `index` is out of order, and lacks its point or else follows an empty line."""
+    if points := proposal.having("point"):
+        is_nameless = not points[0].cells[index] and all(points[0].cells[:index][-_ORDERED_ROWS:])
+        return is_nameless and _breaks_the_order(proposal, index, _ORDERED_ROWS // 2)
+    rows = proposal.table.rows  # which may be double-spaced throughout
+    follows_gap = rows[index].line - rows[index - 1].line > rows[1].line - rows[0].line
+    return follows_gap and _breaks_the_order(proposal, index)
 
 
 def _breaks_the_order(proposal: Proposal, index: int, rising_rows: int = _ORDERED_ROWS) -> bool:

@@ -19,7 +19,7 @@ from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies.jobs import Job, Progress
 
-# The first bytes of an xlsx or ods file, and those of an xls file or an xlsx file with a password.
+# The first bytes of an xls file, or of an xlsx file with a password.
 OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 _ROW_END = re.compile(rb"</(?:\w+:)?row>")

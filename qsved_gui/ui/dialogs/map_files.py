@@ -80,15 +80,20 @@ class MapFiles:
             if is_table:
                 self._import_station_table(path, placed)
             if is_table is False and (file := self._read_geo(path)):
-                return self._stations(file.features, file.account, placed)
+                return self._stations(path, file.features, file.account, placed)
             return None
 
         self._import(_STATIONS_TITLE, f"Waypoints and tables ({PATTERNS} *.json)", _STATIONS_SETTING, read)
 
-    def _stations(self, features: Sequence[Feature], account_of_file: Account, placed: Placed) -> _Read:
-        """Adds stations at `features` to `placed`, and joins the account of that to the file's."""
-        stations, account = with_stations(features, self._site, placed)
-        return _Read(stations, account + account_of_file)
+    def _stations(
+        self, path: Path, features: Sequence[Feature], account: Account, placed: Placed
+    ) -> _Read | None:
+        """Adds stations at `features` to `placed`, and joins the account of that to the file's `account`."""
+        made = self._work_on(path, partial(with_stations, features, self._site, placed))
+        if made is None:
+            return None
+        stations, account_of_stations = made
+        return _Read(stations, account_of_stations + account)
 
     def _import_station_table(self, path: Path, placed: Placed) -> None:
         """Imports the stations of a table.
@@ -108,7 +113,7 @@ class MapFiles:
                 path,
                 _STATIONS_TITLE,
                 _STATIONS_SETTING,
-                lambda _: self._stations(outcome.imported, outcome.account, placed),
+                lambda _: self._stations(path, outcome.imported, outcome.account, placed),
             )
         )
         flow.import_files([path], self._site.position)
