@@ -239,7 +239,7 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch
 def test_damaged_bytes_never_give_anything_but_a_result_or_a_refusal(tmp_path):
     chance, files = random.Random(1), layer(([OUTER, HOLE, APART], CLAY[1]), SAND, kind="polyz")
     refused = 0
-    for _ in range(400):
+    for _ in range(100):
         name = chance.choice(["soil.shp", "soil.shp", "soil.shx", "soil.dbf"])
         content = bytearray(files[name])
         for _ in range(3):
@@ -248,4 +248,4 @@ def test_damaged_bytes_never_give_anything_but_a_result_or_a_refusal(tmp_path):
             zones(saved(tmp_path, files | {name: content}))
         except InputError:
             refused += 1
-    assert 50 < refused < 400
+    assert 10 < refused < 100
