@@ -25,6 +25,8 @@ def _unused_by_pattern(site: Site, tab: str, view: str) -> Iterator[str]:
         if transmitter.is_licensed and not site.physical().is_directional:
             yield "site.bearing"
     needs_q = draws_standard or (follows_licence and transmitter.array_pattern == "standard")
+    if not needs_q:
+        yield "site.transmitter.augmentations"
     if not needs_q and transmitter.given_as != "nominal":
         yield "site.transmitter.nominal_power"
     if tab == "Coverage" and not transmitter.level_counts:
