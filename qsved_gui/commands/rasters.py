@@ -1,6 +1,7 @@
 """The flags that give each bearing its terrain from elevation rasters."""
 
 import argparse
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,7 @@ def raster_changes(options: argparse.Namespace, site: Site) -> dict[str, Any]:
         raise InputError("--dem-unit would have no effect, since --dem is not given")
     # No output may overwrite a file that the options name.
     for path in options.dem or [Path(file.path) for file in site.path.rasters.found]:
-        setattr(options, f"the raster {path}", path)
+        setattr(options, f"the raster {os.path.realpath(path)}", path)
     if options.terrain and site.path.rasters:
         options.accounts = [*options.accounts, "--terrain takes the place of the project's rasters."]
         return {"site.path.rasters": Rasters()}

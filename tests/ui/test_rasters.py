@@ -50,6 +50,9 @@ def test_rasters_replace_a_profile_and_are_read_off_the_windows_thread(app, hill
     assert "shade.tif" in dialog.status.text() and not dialog.raster_list.list.count()
     add(app, dialog, monkeypatch, hills)
     assert "138,632 heights" in dialog.status.text()
+    for highest in ("328 m", "1,076 m"):
+        app.click(dialog.raster_list.in_feet)
+        assert highest in dialog.status.text()
     accept(app, dialog)
     assert app.project.site.path.rasters.paths == (str(hills),) and not app.project.site.path.terrain
     assert "terrain from hills.tif" in " ".join(app.settle().chart.caption)
@@ -68,6 +71,7 @@ def test_a_unit_in_doubt_and_a_transmitter_off_the_raster_are_told(app, hills, m
     dialog = open_dialog(app)
     app.click(dialog.as_rasters)
     add(app, dialog, monkeypatch, hills)
+    assert dialog.raster_list.in_feet.isChecked()
     assert "stands off the terrain" in dialog.status.text() and "to be in ft" in dialog.status.text()
     accept(app, dialog)
     assert app.project.site.path.rasters.height_unit == "ft"

@@ -4,6 +4,7 @@ Heights are far larger than the program's cache, and a site's key in that must n
 module holds them, for the one set of files that was asked for last.
 """
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -88,7 +89,8 @@ def _headers(file: RasterFile) -> list[Header]:
     path = Path(file.path)
     with _naming(file):
         if not file.stamp:
-            raise InputError("the file is not there")
+            is_folder = os.path.isdir(path)  # noqa: PTH112 (never raises)
+            raise InputError("it is a folder; name each file" if is_folder else "the file is not there")
         with path.open("rb") as stream:
             head = stream.read(16)
         if head.startswith(SIGNATURES):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
 
 from qsved_gui.files.account import Unanswered
 from qsved_gui.files.geo.raster_search import found
@@ -40,11 +40,14 @@ class RasterList(QWidget):
         self.add_button.clicked.connect(self._add)
         self.remove_button.clicked.connect(self._remove)
         self.list.itemSelectionChanged.connect(self._offer_removal)
+        self.in_feet = QCheckBox("Heights that state no unit are in &feet")
+        self.in_feet.clicked.connect(self._change_unit)
         buttons = QHBoxLayout()
         for button in (self.add_button, self.remove_button):
             button.setAutoDefault(False)
             buttons.addWidget(button)
         buttons.addStretch()
+        buttons.addWidget(self.in_feet)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(plain_label(_ADVICE, wrap=True))
@@ -56,8 +59,10 @@ class RasterList(QWidget):
         self.rasters = rasters
         self.list.clear()
         for path in rasters.paths:
-            self.list.addItem(QListWidgetItem(f"Not there: {path}" if path in rasters.missing else path))
+            self.list.addItem(f"Not there: {path}" if path in rasters.missing else path)
         self.list.setCurrentRow(self.list.count() - 1)
+        self.in_feet.setEnabled(bool(rasters))
+        self.in_feet.setChecked(rasters.height_unit == "ft")
         self._offer_removal()
 
     def _offer_removal(self) -> None:
@@ -81,10 +86,11 @@ class RasterList(QWidget):
             if not (name in names and path in before.missing)
         ]
         paths = dict.fromkeys([*kept, *(str(path.absolute()) for path in chosen)])
-        try:
-            self._read(found(GroundPath(rasters=Rasters(tuple(paths), before.height_unit)).rasters))
-        except InputError as error:
-            self._status.show_problem(explain(error))
+        self._read(found(Rasters(tuple(paths), before.height_unit)))
+
+    def _change_unit(self, in_feet: bool) -> None:
+        self._show(self.rasters)  # the box changes only once the rasters are read
+        self._read(replace(self.rasters, height_unit="ft" if in_feet else "m"))
 
     def _read(self, rasters: Rasters) -> None:
         """Takes `rasters` if they can be read, and shows their account. Asks for a unit in doubt."""
@@ -96,6 +102,9 @@ class RasterList(QWidget):
             if unit := choose(self, "Unit of the Heights", text, question.choices):
                 self._read(replace(rasters, height_unit=unit))
             return
+        except InputError as error:
+            self._status.show_problem(explain(error))
+            return
         if outcome:
             sentences, problem = outcome
             self._show(rasters)
@@ -105,9 +114,10 @@ class RasterList(QWidget):
 
 def _examined(site: Site, rasters: Rasters) -> tuple[list[str], str]:
     """Reads the rasters. Returns their accounts, and why they cannot serve the site yet, if they cannot."""
+    path = GroundPath(rasters=rasters)  # which refuses too many
     sentences = accounts_of(rasters)
     try:
-        check_rasters(site.changed(path=GroundPath(rasters=rasters)))
+        check_rasters(site.changed(path=path))
     except InputError as error:  # another tile or a position may yet mend that
         return sentences, explain(error)
     return sentences, ""
