@@ -117,6 +117,14 @@ def test_the_properties_of_a_layer_of_points_are_its_columns():
     assert result.readings.value[0] == 0.28 and result.readings.latitude[0] > 50
 
 
+def test_what_a_gps_notes_of_its_fixes_raises_no_question():
+    waypoints = (
+        f'<wpt lat="{50 + d / 111}" lon="10"><cmt>{e} mV/m</cmt><geoidheight>{47 + d // 6}</geoidheight></wpt>'
+        for d, e in ROWS
+    )
+    assert len(load(f"<gpx>{''.join(waypoints)}</gpx>", origin=ORIGIN).readings) == 7
+
+
 def test_points_with_sampled_heights_are_terrain():
     profile = terrain(collection(*(point(km, elevation_m=100 + km) for km in range(4)))).imported
     assert profile.elevation == (100, 101, 102, 103)

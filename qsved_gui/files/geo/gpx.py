@@ -14,8 +14,12 @@ from qsved_gui.physics.arrays import Mask, Real
 _KINDS: dict[str, Kind] = {"wpt": "point", "rte": "route", "trk": "track"}
 _POINT_TAGS = ("wpt", "rtept", "trkpt")
 _NOTE_TAGS = ("cmt", "desc")
-# The tags that GPX itself gives a feature. Any other is an extension, and counts as a property.
-_STANDARD_TAGS = {"lat", "lon", "ele", "time", "name", "cmt", "desc", "src", "url", "number", "type", "sym"}
+# The tags that GPX itself gives a feature, and Garmin's for its looks. Any other counts as a property.
+_STANDARD_TAGS = {
+    *("lat", "lon", "ele", "time", "name", "cmt", "desc", "src", "url", "urlname", "number", "type", "sym"),
+    *("magvar", "geoidheight", "fix", "sat", "hdop", "vdop", "pdop", "ageofdgpsdata", "dgpsid"),
+    *("course", "speed", "DisplayMode", "DisplayColor"),
+}
 
 # The texts of the elements inside a point, a route or a track, by their tags.
 Fields = dict[str, str]
