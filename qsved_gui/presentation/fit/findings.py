@@ -16,6 +16,7 @@ from qsved_gui.presentation.site import dispersion_warnings, length_warning
 from qsved_gui.studies.fit.group import GroupFit, SecondMinimum
 from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEARCH_RANGES
 from qsved_gui.studies.fit.radials import line_bearings
+from qsved_gui.studies.fit.stations import lines_through
 from qsved_gui.studies.fit.study import FitResult
 from qsved_gui.studies.hills import steep_places
 from qsved_gui.studies.sky_wave import is_nightly
@@ -116,6 +117,13 @@ def _of_site(result: FitResult) -> Iterator[str]:
     fitted = result.model.site.changed(path=path_in_use)
     steep = steep_places(fitted, bearing, data.distance, data.frequency)
     yield from terrain_warnings(fitted, float(data.distance.max()), np.unique(bearing).tolist(), steep)
+    if fitted.follows_rasters:
+        lines = lines_through(np.nan_to_num(data.bearing), data.distance)
+        if lines.is_coarse:
+            yield (
+                "The readings lie on so many bearings that each takes the terrain of a line up to "
+                f"{format_distance(lines.aside)} beside it."
+            )
 
 
 def _of_sources(result: FitResult) -> Iterator[str]:
