@@ -61,6 +61,18 @@ def pattern_columns(site: Site) -> dict[str, str]:
     return {"array_pattern": name.removesuffix(" pattern")} if name else {}
 
 
+def licence_columns(transmitter: Transmitter) -> dict[str, str | float]:
+    """What a standard or tabulated pattern is made from, besides the towers, as columns of a table."""
+    if transmitter.array_pattern == "table":
+        return {"pattern_table": transmitter.declared("pattern_table").format(transmitter.pattern_table)}
+    columns: dict[str, str | float] = {}
+    if transmitter.nominal_power:
+        columns["nominal_power_w"] = transmitter.nominal_power
+    if transmitter.augmentations:
+        columns["augmentations"] = "; ".join(map(str, transmitter.augmentations))
+    return columns
+
+
 def pattern_sentences(site: Site) -> list[str]:
     """What a contour of the site rests on, if it has a pattern."""
     transmitter, name = site.transmitter, pattern_name(site)

@@ -23,7 +23,7 @@ from qsved_gui.inputs.variables import (
 from qsved_gui.physics.arrays import Mask
 from qsved_gui.physics.ground import air_wavenumber, wavenumber
 from qsved_gui.presentation.earth import earth_columns, earth_words, map_ground_inputs
-from qsved_gui.presentation.licensed import pattern_columns, pattern_inputs, pattern_name
+from qsved_gui.presentation.licensed import licence_columns, pattern_columns, pattern_inputs, pattern_name
 from qsved_gui.presentation.request import grave
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
@@ -261,7 +261,7 @@ def input_columns(cases: Cases) -> dict[str, Any]:
 def model_columns(site: Site) -> dict[str, Any]:
     """The constant columns that tell which antenna, ground model and earth a table is for."""
     transmitter = site.transmitter
-    columns = {
+    columns: dict[str, Any] = {
         f"{prefix}dispersion": medium.dispersion.typed()
         for prefix, medium in media(site).items()
         if medium.dispersion
@@ -271,7 +271,7 @@ def model_columns(site: Site) -> dict[str, Any]:
         texts = {name: transmitter.declared(name).typed(getattr(transmitter, name)) for name in names}
         columns |= {name: text for name, text in texts.items() if text and transmitter.applies(name)}
     if transmitter.is_licensed:
-        columns |= pattern_columns(site)
+        columns |= pattern_columns(site) | licence_columns(transmitter)
     return columns | earth_columns(site)
 
 

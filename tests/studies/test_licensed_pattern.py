@@ -140,6 +140,7 @@ def test_contours_of_the_standard_pattern_meet_the_regulators_curves(qsved):
     found = [float(rows[bearing]["distance_m"]) / 1e3 for bearing in BEARINGS]
     assert found == pytest.approx([24.8, 134.1, 21.9, 44.7], rel=0.02)
     assert "standard pattern" in text and rows[0]["array_pattern"] == "standard"
+    assert float(rows[0]["nominal_power_w"]) == 5e3
 
 
 def test_a_sectionalized_tower_serves_the_theoretical_contour(qsved):

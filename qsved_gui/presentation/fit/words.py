@@ -112,6 +112,8 @@ def _statements(result: FitResult, group: GroupFit) -> Iterator[Statement]:
     # Where the radials have contours of their own, that of all together would only mislead.
     if group is not result.overall or len(result.groups) == 1:
         yield from _contours(result.model, group.contours)
+    if group.contours and result.model.site.transmitter.is_array:
+        yield Statement("The contours rest on the fitted theoretical pattern, and not on the standard one.")
     for emission in list(group.fields_at_1km)[:MOST_WORDED_SOURCES]:
         yield from _power(result, group, emission)
     yield from _ratios(result, group)

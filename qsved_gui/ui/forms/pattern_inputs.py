@@ -1,11 +1,13 @@
 """The form's inputs of the pattern that contours rest on: the choice, and the augmentations."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from qsved_gui.inputs.parameters import Parameter
 from qsved_gui.inputs.patterns import ARRAY_PATTERN, MAX_AUGMENTATIONS, Augmentation
+from qsved_gui.presentation.licensed import pattern_name
 from qsved_gui.studies import far_field
 from qsved_gui.studies.project import Project
 from qsved_gui.ui.forms.bindings import Binding
@@ -14,6 +16,7 @@ from qsved_gui.ui.forms.record_table import RecordTable
 from qsved_gui.ui.state.document import Document
 
 AUGMENTATIONS_PATH = "site.transmitter.augmentations"
+_CHOICE_PATH = "site.transmitter.array_pattern"
 _COLUMNS = {"bearing": "Augmented on", "span": "Span", "field": "Field at 1 km"}
 
 
@@ -21,7 +24,7 @@ class PatternChoice(Binding):
     """Offers the standard pattern only for an array, and a table, by its origin, only once there is one."""
 
     def __init__(self) -> None:
-        super().__init__("site.transmitter.array_pattern")
+        super().__init__(_CHOICE_PATH)
 
     def parameter(self, project: Project) -> Parameter:
         transmitter, options = project.site.transmitter, dict(ARRAY_PATTERN.options)
@@ -32,6 +35,13 @@ class PatternChoice(Binding):
         else:
             del options["table"]
         return replace(ARRAY_PATTERN, options=options)
+
+
+def physical_note(unused: Collection[str], project: Project) -> str:
+    """Says that the open view ignores the licensed pattern. `unused` holds the hidden inputs' paths."""
+    if not project.site.transmitter.is_licensed or _CHOICE_PATH not in unused:
+        return ""
+    return f"The ground wave here is the antenna's own. Contours rest on the {pattern_name(project.site)}."
 
 
 class AugmentationTable(QWidget):
