@@ -22,7 +22,12 @@ from qsved_gui.ui.forms.fields import Field
 from qsved_gui.ui.forms.form_group import FormGroup, Note
 from qsved_gui.ui.forms.ground_sketch import GroundSketch
 from qsved_gui.ui.forms.layer_table import LayerTable
-from qsved_gui.ui.forms.pattern_inputs import AUGMENTATIONS_PATH, AugmentationTable, PatternChoice
+from qsved_gui.ui.forms.pattern_inputs import (
+    AUGMENTATIONS_PATH,
+    AugmentationTable,
+    PatternChoice,
+    physical_note,
+)
 from qsved_gui.ui.forms.pointer import SteadyForm, finish_layouts
 from qsved_gui.ui.forms.relevance import unused_inputs
 from qsved_gui.ui.forms.tower_table import TowerTable
@@ -122,6 +127,7 @@ def _source_group(document: Document, unused: Collection[str]) -> FormGroup:
         .add_widget(towers)
         .add(PatternChoice())
         .add_widget(AugmentationTable(document))
+        .add_note(partial(physical_note, unused))
         .add_note(
             partial(_equivalents, unused),
             "The same source in other terms, at the frequency above and over perfect ground.",
