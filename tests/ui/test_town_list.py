@@ -61,11 +61,11 @@ def test_a_click_chooses_a_town_and_the_list_moves_nothing(app):
     assert not app.field("Longitude").editor.invalid and not open_list(app)
 
 
-def test_enter_ahead_of_the_search_takes_the_town_of_the_whole_text_and_the_window_goes_on(app, monkeypatch):
+def test_keys_ahead_of_the_search_count_when_it_ends_and_the_window_goes_on(app, monkeypatch):
     may_end = threading.Event()
     monkeypatch.setattr(town_list, "towns_named", lambda text: may_end.wait(20) and towns_named(text))
-    app.type("Latitude", "Springfield, Illinois")
-    app.keys("Tab")
+    app.type("Latitude", "Springfield", then=None)
+    app.keys("Down", "Down", "Return", "Tab")
     spin(50)
     assert app.project.site.position is None and not app.field("Latitude").editor.invalid
     may_end.set()

@@ -43,8 +43,11 @@ class TownList(QListWidget):
         super().__init__(entry.window())
         self._entry, self._search = entry, Fetcher[list[Town]]()
         self._towns: list[Town] = []
-        # Whether Enter came before the search had ended.
-        self._takes_first = False
+        # The text that the rows were found for.
+        self._listed_for = ""
+        # Keys may come before the search has ended: the row that they lead to, and whether Enter was one.
+        self._wanted_row = 0
+        self.is_taking = False
         self._timer = QTimer(self, interval=_INTERVAL)
         self._timer.timeout.connect(self._look)
         self.setAccessibleName("Towns")
@@ -54,14 +57,9 @@ class TownList(QListWidget):
         self.hide()
         entry.installEventFilter(self)
 
-    @property
-    def is_taking(self) -> bool:
-        """Whether a town will be chosen as soon as the search ends."""
-        return self._takes_first
-
     def follow_text(self) -> None:
         """Searches for the entry's text, or closes the list if that is no name."""
-        self._takes_first = False
+        self._listed_for, self._wanted_row, self.is_taking = "", 0, False
         if is_name(self._entry.text()):
             self._timer.start()
             self._look()
@@ -71,7 +69,7 @@ class TownList(QListWidget):
     def withdraw(self) -> None:
         self._timer.stop()
         self._search.fetch(None, None)
-        self._takes_first, self._towns = False, []
+        self._listed_for, self._towns, self.is_taking = "", [], False
         self.clear()
         self.hide()
 
@@ -80,14 +78,14 @@ class TownList(QListWidget):
         if watched is not self._entry or not self._timer.isActive():
             return super().eventFilter(watched, event)
         kind = event.type()
-        if kind == QEvent.Type.Hide or (kind == QEvent.Type.FocusOut and not self._takes_first):
+        if kind == QEvent.Type.Hide or (kind == QEvent.Type.FocusOut and not self.is_taking):
             self.withdraw()
         elif kind == QEvent.Type.KeyPress and isinstance(event, QKeyEvent):
             key = Qt.Key(event.key())
             if key in _MOVES:
-                self.setCurrentRow(min(max(self.currentRow() + _MOVES[key], 0), len(self._towns) - 1))
+                self._choose_row(self._wanted_row + _MOVES[key])
             elif key in _ENTER:
-                self._takes_first = True
+                self.is_taking = True
                 self._look()
             return key in _MOVES or key in _ENTER
         return False
@@ -98,15 +96,15 @@ class TownList(QListWidget):
         if not self._entry.isModified():  # Esc, an undo or another project has taken the text back
             self.withdraw()
             return
-        has_news = search.has_news
         search.fetch(Call(towns_named, (text,)), None)
         if not search.is_waiting:
             nothing_found = search.problem or f"no town is called “{text.strip()}”"
-            if has_news:
+            if text != self._listed_for:
+                self._listed_for = text
                 self._show_towns(search.result or [], nothing_found)
-            if self._takes_first and self._towns:
+            if self.is_taking and self._towns:
                 self._take_current()
-            elif self._takes_first:
+            elif self.is_taking:
                 self.withdraw()
                 self.refused.emit(nothing_found)
         if self.count():
@@ -117,25 +115,27 @@ class TownList(QListWidget):
         self.clear()
         self.addItems([_row_text(town) for town in towns])
         if towns:
-            self.setCurrentRow(0)
+            self._choose_row(self._wanted_row)
         else:
-            QListWidgetItem(nothing_found[0].upper() + nothing_found[1:], self).setFlags(
-                Qt.ItemFlag.NoItemFlags
-            )
+            notice = QListWidgetItem(nothing_found[0].upper() + nothing_found[1:], self)
+            notice.setFlags(Qt.ItemFlag.NoItemFlags)
+
+    def _choose_row(self, row: int) -> None:
+        self._wanted_row = max(row, 0)
+        if self._listed_for and self._towns:
+            self._wanted_row = min(self._wanted_row, len(self._towns) - 1)
+            self.setCurrentRow(self._wanted_row)
 
     def _place(self) -> None:
         """Hangs the list under the entry, or over it where there is no room. It hides with its entry."""
         window, frame = self._entry.window(), 2 * self.frameWidth()
-        width = min(
-            self.sizeHintForColumn(0) + self.verticalScrollBar().sizeHint().width() + frame, window.width()
-        )
+        widest_row = self.sizeHintForColumn(0) + self.verticalScrollBar().sizeHint().width() + frame
+        width = min(max(widest_row, self._entry.width()), window.width())
         height = min(self.count(), _VISIBLE_ROWS) * self.sizeHintForRow(0) + frame
         corner = self._entry.mapTo(window, QPoint())
         below = corner.y() + self._entry.height()
         top = below if below + height <= window.height() else corner.y() - height
-        self.setGeometry(
-            min(corner.x(), window.width() - width), top, max(width, self._entry.width()), height
-        )
+        self.setGeometry(min(corner.x(), window.width() - width), top, width, height)
         self.setVisible(not self._entry.visibleRegion().isEmpty())
         self.raise_()
 
