@@ -244,8 +244,10 @@ class _Painting:
                 self._label_line(outline, patch.label)
 
     def _label_line(self, line: Traced, text: str) -> None:
-        """Puts `text` on the line, as high up as there is room."""
+        """Puts `text` on the line, as high up as there is room, and not on an islet that it would hide."""
         inside = self._view.inside(line.x, line.y)
+        lengths = line.line_length[inside]
+        inside = inside[lengths >= lengths.max(initial=0.0) / 4]
         from_top = inside[np.argsort(line.y[inside])]
         for index in from_top[:: inside.size // _LABEL_TRIES + 1]:
             if self._labels.place(QPointF(line.x[index], line.y[index]), text, "ink"):

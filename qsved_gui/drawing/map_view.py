@@ -26,6 +26,8 @@ class Traced(NamedTuple):
     path: QPainterPath
     x: Real
     y: Real
+    # For each point, the length in m of the ring or line that it lies on.
+    line_length: Real
 
 
 class MapView:
@@ -72,9 +74,10 @@ class MapView:
         points, line_of_point = shapely.get_coordinates(lines, return_index=True)
         x, y = self.frame.from_places(*points.T)
         if not x.size:
-            return Traced(QPainterPath(), x, y)
+            return Traced(QPainterPath(), x, y, np.empty(0))
         joins_next = np.append(np.diff(line_of_point) == 0, False)
-        return Traced(pg.arrayToQPath(x, y, joins_next, finiteCheck=False), x, y)
+        path = pg.arrayToQPath(x, y, joins_next, finiteCheck=False)
+        return Traced(path, x, y, shapely.length(lines)[line_of_point])
 
 
 def _parts(shapes: Any) -> Any:

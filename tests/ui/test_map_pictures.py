@@ -262,6 +262,15 @@ def test_towns_are_named_by_size_and_no_label_covers_another_or_a_station(positi
     assert not any(label.box.intersects(mark) for label in picture.labels if label.font for mark in marks)
 
 
+def test_a_contour_is_labelled_on_its_main_line_and_not_on_an_islet():
+    contour = Patch(
+        shapely.MultiPolygon([disc(500.0), shapely.box(0, 800, 20, 820)]), line="ink", label="1 V/m"
+    )
+    picture = Picture(bare_map(project_at(DEVON), 1e3, Overlay(patches=[contour])))
+    (box,) = (label.box for label in picture.labels if label.text == "1 V/m")
+    assert np.hypot(*picture.frame.values_at(box.center())) == pytest.approx(500, abs=5)
+
+
 def test_only_an_overview_is_drawn_from_the_coarse_shores():
     scene = bare_map(project_at(DEVON), 2000e3).panels[0].map
     (coarse,), (fine,) = (scene.earth(1200e3, overview)[1] for overview in (True, False))
