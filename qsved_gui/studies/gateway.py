@@ -116,8 +116,10 @@ def _point_with_pattern(source: Source, earth: Earth, receivers: Receivers) -> F
     return Fields(e_rho, e_z, h_phi, *np.broadcast_arrays(unit.error, unit.converged, e_z)[:2])
 
 
-def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radiator) -> Fields:
-    """The fields of one mast at the origin, with 1 A at the crest of its current."""
+def _mast_radial(
+    source: Source, earth: Earth, receivers: Receivers, mast: Radiator, terrain_only: bool = False
+) -> Fields:
+    """The fields of one mast at the origin, with 1 A at the crest of its current; see `mast_fields`."""
     from qsved_gui.physics.mast import mast_fields  # the first plot should not wait for it
 
     return mast_fields(
@@ -130,6 +132,7 @@ def _mast_radial(source: Source, earth: Earth, receivers: Receivers, mast: Radia
         receiver_height=receivers.height,
         earth_radius=earth.radius,
         receiver_depth=receivers.depth,
+        terrain_only=terrain_only,
     )
 
 
@@ -180,13 +183,11 @@ def _array_fields(
     path, mast = earth.ground, leading_mast(source)
     if not (mast and isinstance(path, MixedPath) and path.terrain and depends_on_bearing(source)):
         return _sum_of_masts(source, earth, receivers, radial)
-    smooth = earth._replace(ground=replace(path, terrain=None))
-    field = _sum_of_masts(source, smooth, receivers, radial)
+    field = _sum_of_masts(source, earth._replace(ground=replace(path, terrain=None)), receivers, radial)
     off_the_mast = receivers._replace(distance=np.maximum(receivers.distance, limits.DISTANCE[0]))
-    hilly, level = (_mast_radial(source, ground, off_the_mast, mast) for ground in (earth, smooth))
-    factor = np.divide(hilly.h_phi, level.h_phi, out=np.ones_like(level.h_phi), where=level.h_phi != 0)
-    e_rho, e_z, h_phi = (factor * component for component in (field.e_rho, field.e_z, field.h_phi))
-    return Fields(e_rho, e_z, h_phi, field.error + hilly.error, field.converged & hilly.converged)
+    change = _mast_radial(source, earth, off_the_mast, mast, terrain_only=True)
+    e_rho, e_z, h_phi = (change.e_z * component for component in (field.e_rho, field.e_z, field.h_phi))
+    return Fields(e_rho, e_z, h_phi, field.error + change.error, field.converged & change.converged)
 
 
 def leading_mast(source: Source) -> Radiator | None:

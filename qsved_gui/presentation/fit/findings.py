@@ -9,7 +9,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
 from qsved_gui.physics.arrays import Index
-from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings
+from qsved_gui.presentation.earth import IN_DOUBT, sky_wave_warning, terrain_warnings
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
 from qsved_gui.presentation.request import grave, gravest_first, minor, reworded
 from qsved_gui.presentation.site import dispersion_warnings, length_warning
@@ -18,7 +18,7 @@ from qsved_gui.studies.fit.model import LAYER_CONDUCTIVITY, LAYER_THICKNESS, SEA
 from qsved_gui.studies.fit.radials import line_bearings
 from qsved_gui.studies.fit.stations import lines_through
 from qsved_gui.studies.fit.study import FitResult
-from qsved_gui.studies.hills import steep_places
+from qsved_gui.studies.hills import NOWHERE
 from qsved_gui.studies.sky_wave import is_nightly
 from qsved_gui.units import counted
 
@@ -77,6 +77,7 @@ def suspects_of(result: FitResult, group: GroupFit) -> Suspects:
         "far off the curve": [diagnosis.outliers for diagnosis in diagnoses],
         "distance and position disagree": [result.misplaced],
         "solver not converged": [diagnosis.unconverged for diagnosis in diagnoses],
+        "steep terrain": [diagnosis.steep for diagnosis in diagnoses],
         "beyond flat earth": [diagnosis.beyond_flat_earth for diagnosis in diagnoses],
         "sky wave possible": [diagnosis.sky_wave for diagnosis in diagnoses],
         "no frequency stated": [result.without_frequency],
@@ -115,8 +116,7 @@ def _of_site(result: FitResult) -> Iterator[str]:
     path_in_use = result.overall.site_changes.get("path", site.path)
     bearing = np.nan_to_num(line_bearings(result.model.site, data))
     fitted = result.model.site.changed(path=path_in_use)
-    steep = steep_places(fitted, bearing, data.distance, data.frequency)
-    yield from terrain_warnings(fitted, float(data.distance.max()), np.unique(bearing).tolist(), steep)
+    yield from terrain_warnings(fitted, float(data.distance.max()), np.unique(bearing).tolist(), NOWHERE)
     if fitted.follows_rasters:
         lines = lines_through(np.nan_to_num(data.bearing), data.distance)
         if lines.is_coarse:
@@ -240,10 +240,12 @@ def _of_residuals(result: FitResult, group: GroupFit) -> Iterator[str]:
 
 
 def _of_model(result: FitResult, group: GroupFit) -> Iterator[str]:
-    """Warns of readings at which the model is doubtful: unconverged, curved earth, or sky wave."""
+    """Warns of readings at which the model is doubtful: unconverged, steep, curved earth, or sky wave."""
     diagnosis, data = group.diagnosis, result.data
     if failed := diagnosis.unconverged.size:
         yield grave(f"The solver did not reach its usual accuracy at {counted(failed, 'reading')}.")
+    if steep := diagnosis.steep.size:
+        yield f"The terrain is too steep for the method at {counted(steep, 'reading')}. {IN_DOUBT}"
     if beyond := diagnosis.beyond_flat_earth.size:
         yield (
             f"Flat earth ends at {format_distance(diagnosis.flat_earth_end)}, with "

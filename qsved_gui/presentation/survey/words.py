@@ -7,13 +7,14 @@ import numpy as np
 
 from qsved_gui import units
 from qsved_gui.inputs.variables import VARIABLES, format_distance
-from qsved_gui.presentation.earth import sky_wave_warning, terrain_warnings, water_warning
+from qsved_gui.presentation.earth import IN_DOUBT, sky_wave_warning, terrain_warnings, water_warning
 from qsved_gui.presentation.noise import noise_assumption, noise_sentence, noise_warning
 from qsved_gui.presentation.request import Headline, grave, minor
 from qsved_gui.presentation.site import convergence_warning, dispersion_warnings, length_warning
 from qsved_gui.presentation.spans import place_words, span_words
 from qsved_gui.presentation.survey.hours import hours_sentence
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.hills import NOWHERE
 from qsved_gui.studies.receiver import P372_LOWEST_FREQUENCY
 from qsved_gui.studies.spans import Span
 from qsved_gui.studies.survey.frequency_choice import FrequencyChoice, allowed_band
@@ -21,7 +22,7 @@ from qsved_gui.studies.survey.plan import Plan
 from qsved_gui.studies.survey.precision import COVERAGE_95, LARGEST_MEANINGFUL_FACTOR, is_meaningful
 from qsved_gui.studies.survey.prediction import antenna_clearance, conductivity_band
 from qsved_gui.studies.survey.settings import SurveySettings
-from qsved_gui.studies.survey.stations import IN_WATER, MILD_CAUTIONS, StationPlan
+from qsved_gui.studies.survey.stations import IN_WATER, MILD_CAUTIONS, STEEP, StationPlan
 from qsved_gui.studies.survey.usable_range import UsableRange
 from qsved_gui.units import counted
 
@@ -188,6 +189,8 @@ def station_warnings(stations: StationPlan) -> Iterator[str]:
             warning = f"{caution.capitalize()}: {among.sum()} of {counted(among.size, 'station')}."
             if caution == IN_WATER:
                 yield minor(warning)
+            elif caution == STEEP:
+                yield f"{warning} {IN_DOUBT}"
             else:
                 yield warning if caution in MILD_CAUTIONS else grave(warning)
     for subject, least, present in stations.fcc_shortfalls:
@@ -245,7 +248,10 @@ def _earth_warnings(plan: Plan) -> Iterator[str]:
         )
     yield _flat_earth_warning(plan)
     bearings = {plan.site.bearing, *plan.stations.bearing.round().tolist()}
-    yield from terrain_warnings(plan.site, max(farthest, plan.stations.prediction.distance.max()), bearings)
+    # Real hills are steep in dozens of places. The stations that stand on one have a caution instead.
+    steep = NOWHERE if plan.site.follows_rasters else None
+    farthest = max(farthest, plan.stations.prediction.distance.max())
+    yield from terrain_warnings(plan.site, farthest, bearings, steep)
     yield _sky_wave_warning(plan)
 
 

@@ -24,6 +24,8 @@ from qsved_gui.studies.routes import grounds_on
 _DISTANCES = np.union1d(np.geomspace(1.0, 1e3, 40), [*np.geomspace(1e3, 3e6, 105), limits.DISTANCE[1]])
 # Hills put ripples on the field, which need a closer look.
 _OVER_HILLS = np.union1d(_DISTANCES, np.geomspace(100.0, 300e3, 800))
+# In m. Terrain costs more the farther it is solved, so a contour is sought up to each of these in turn.
+_ENDS_OVER_TERRAIN = (60e3, 250e3, math.inf)
 # Only so many emissions get contours, chosen by `GroundModel.precedence`.
 _MOST_EMISSIONS = 6
 
@@ -61,13 +63,14 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
     (guesses, offsets), bearings = solution.profile.extremes(), line_bearings(model.site, data)
 
     @cache
-    def radial_at(frequency: float, bearing: float) -> tuple[Real, Real]:
-        """Distances in m, and the levels of all guesses there. Each boundary is among them, for its dip."""
+    def radial_at(frequency: float, bearing: float, end: float) -> tuple[Real, Real]:
+        """Distances up to `end` in m, and all guesses' levels there. Each boundary is one, for its dip."""
         site_boundaries = grounds_on(model.site, bearing, _DISTANCES[-1]).starts[1:]
         distances = np.union1d(
             _OVER_HILLS if model.site.follows_rasters else _DISTANCES,
             np.append(site_boundaries, model.boundaries(guesses)).clip(_DISTANCES[0]),
         )
+        distances = distances[distances <= end]
         stations = Stations.along(model, frequency, distances, bearing, QUANTITY_KEYS.index("e_z"))
         return distances, stations.levels(guesses)
 
@@ -76,9 +79,12 @@ def find_contours(solution: Solution, fields: Sequence[float]) -> Iterator[Conto
         emission, rows = model.emissions[index], np.flatnonzero(data.emission == index)
         source_levels = offsets[:, misfit.sources == index].sum(axis=1, keepdims=True)
         for field, bearing in product(fields, np.unique(bearings[rows]).tolist()):
-            distances, curves = radial_at(emission.frequency, np.nan_to_num(bearing))
             level = float(QUANTITIES["e_z"].level(field)) - data.source_level[rows[0]]
-            distance = _distance_to(level, distances, curves + source_levels, data.source_doubt[rows[0]])
+            for end in _ENDS_OVER_TERRAIN if model.site.follows_terrain else [math.inf]:
+                distances, curves = radial_at(emission.frequency, np.nan_to_num(bearing), end)
+                distance = _distance_to(level, distances, curves + source_levels, data.source_doubt[rows[0]])
+                if distance.high is not None:
+                    break
             last_reading = data.distance[rows][np.isnan(bearing) | (bearings[rows] == bearing)].max()
             reached = distance if 0 < distance.value < math.inf else None
             yield ContourReach(emission, field, bearing, reached, bool(distance.value > last_reading))

@@ -15,6 +15,7 @@ from qsved_gui.studies.fit.model import QUANTITY_KEYS, Observations
 from qsved_gui.studies.fit.scatter import ScatterModel
 from qsved_gui.studies.fit.solution import Solution
 from qsved_gui.studies.fit.stations import NODES_FOR_SECTIONS, Stations
+from qsved_gui.studies.hills import in_doubt
 
 # A pattern in the residuals is reported if its p-value is below the first, and its rms above the second.
 _CHANCE = 0.01
@@ -37,6 +38,8 @@ class Diagnosis:
     unconverged: Index
     # Where a sky wave may disturb the ground wave.
     sky_wave: Index
+    # Where the terrain is too steep for the model.
+    steep: Index
     beyond_flat_earth: Index
     flat_earth_end: float  # m; infinite on round earth, or with no reading beyond it
     # How many times their stated uncertainty the readings scatter, where that is too much for chance.
@@ -73,6 +76,7 @@ def diagnose(solution: Solution, scatter: ScatterModel, residuals: Real, converg
         outliers=np.sort(data.row[is_outlier & (freedom >= _LEAST_FREEDOM)]),
         unconverged=np.sort(data.row[~converged]),
         sky_wave=np.sort(data.row[fitted.sky_wave_may_matter(meter=np.take(QUANTITY_KEYS, data.quantity))]),
+        steep=np.sort(data.row[in_doubt(fitted.site, fitted.bearing, data.distance, data.frequency)]),
         beyond_flat_earth=np.sort(data.row[beyond]),
         flat_earth_end=float(horizon[beyond].min(initial=np.inf)),
         excess_scatter=_excess_scatter(scaled, freedom) if data.has_uncertainties else None,

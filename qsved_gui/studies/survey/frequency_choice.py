@@ -167,7 +167,8 @@ def widen_for_chart(choice: FrequencyChoice) -> Job[FrequencyChoice]:
 
 def _predict_each(site: Site, settings: SurveySettings, frequencies: list[float]) -> Job[list[Prediction]]:
     """A prediction for each frequency, all at the same distances."""
-    end = max(limits.DISTANCE[1], settings.reach)
+    # Real hills cost in proportion to the distance, and no station is planned beyond the reach.
+    end = settings.reach if site.follows_rasters else max(limits.DISTANCE[1], settings.reach)
     count = round(math.log10(end / NEAREST) * _POINTS_PER_DECADE) + 1
     grid = [float(f"{step:.6g}") for step in np.geomspace(NEAREST, end, count)]
     distance = np.union1d(grid, [settings.reach, nearest_station(site)])

@@ -11,7 +11,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
-from qsved_gui.studies import routes, sky_wave
+from qsved_gui.studies import hills, routes, sky_wave
 from qsved_gui.studies.jobs import Job
 from qsved_gui.studies.survey.precision import simulated_deviation
 from qsved_gui.studies.survey.prediction import Prediction, antenna_clearance, predict, predict_radials
@@ -24,8 +24,9 @@ from qsved_gui.studies.towns import NearTown, nearest_towns
 _FCC_RADIALS, _FCC_POINTS, _FCC_NEAR_POINTS = 6, 15, 7
 _FCC_NEAR = 3000.0  # m
 IN_WATER, SKY_WAVE_AT_NIGHT = "in the water", "sky wave at night"
+STEEP = "steep terrain"
 # These cautions alone do not make a station unusable. The first two are about the worst case.
-MILD_CAUTIONS = ("weak signal", "overload", SKY_WAVE_AT_NIGHT, "sky wave")
+MILD_CAUTIONS = ("weak signal", "overload", SKY_WAVE_AT_NIGHT, "sky wave", STEEP)
 # Decimals of metres and degrees, for a station that is given by its position.
 _DECIMALS = 5
 
@@ -99,6 +100,7 @@ class StationPlan:
             "within five antenna heights": prediction.distance < antenna_clearance(self.site),
             beyond: prediction.distance > prediction.horizon,
             self.sky_wave_caution: prediction.sky_wave,
+            STEEP: hills.in_doubt(self.site, prediction.bearing, prediction.distance, prediction.frequency),
             "solver did not converge": ~prediction.converged,
         }
 
