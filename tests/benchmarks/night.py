@@ -20,6 +20,7 @@ JOBS = {
     "three towers on a coast": [str(ARRAY)],
     "a dipole inland": f"{INLAND} --power 5kW --contour 0.5mV/m".split(),
     "three towers inland": f"{INLAND} --power 5kW {TOWERS} --contour 0.5mV/m".split(),
+    "50 kW inland with its lakes": f"{INLAND} --power 50kW --coastline --contour 0.5mV/m".split(),
     "a dipole among islands": f"{ISLANDS} --power 1kW --contour 0.5mV/m".split(),
 }
 

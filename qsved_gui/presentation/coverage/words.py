@@ -244,12 +244,13 @@ def area_warnings(coverage: Coverage) -> list[str]:
 
 
 def night_sentence(night: Night) -> str:
-    """Says what the sky wave and the fading zone are."""
+    """Says what the regions of the night are."""
     settings = night.settings
+    usable = " The usable area is that of the ground wave." if settings.usable else ""
     return (
         f"The sky wave is that of {sky_wave_method(night.site.frequency)}, exceeded for "
         f"{settings.time_percent} % of the time at night, as a loop reads it. In the fading zone it is "
-        f"within {settings.fading_margin:g} dB of the ground wave."
+        f"within {settings.fading_margin:g} dB of the ground wave.{usable}"
     )
 
 
