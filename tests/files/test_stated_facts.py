@@ -119,7 +119,7 @@ def test_the_properties_of_a_layer_of_points_are_its_columns():
 
 def test_what_a_gps_notes_of_its_fixes_raises_no_question():
     waypoints = (
-        f'<wpt lat="{50 + d / 111}" lon="10"><cmt>{e} mV/m</cmt><geoidheight>{47 + d // 6}</geoidheight></wpt>'
+        f'<wpt lat="{50 + d / 111}" lon="10"><cmt>{e} mV/m</cmt><geoidheight>{d // 6}</geoidheight></wpt>'
         for d, e in ROWS
     )
     assert len(load(f"<gpx>{''.join(waypoints)}</gpx>", origin=ORIGIN).readings) == 7
