@@ -22,7 +22,9 @@ _SPARE_DB, _SPARE_OVER_TERRAIN_DB = 3.0, 10.0
 # The coarse grid on which the bound is sought, in m and degrees.
 _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
 _FAR_DISTANCE = _DISTANCE[_DISTANCE.searchsorted(limits.DISTANCE[1]) :]
-_BEARING = np.arange(0.0, 360.0, 10.0)[:, np.newaxis]
+_BEARING_STEP = 10.0
+# An augmentation or a table may have a far narrower lobe than towers give. All its bearings share one radial.
+_LICENSED_BEARING_STEP = 1.0
 
 # A level in dBµV/m, or what gives one for a column of bearings in degrees and a row of distances in m.
 Threshold = float | Callable[[Real, Real], Real]
@@ -56,7 +58,7 @@ def _last_inside(site: Site, receiver: Receiver | None, level: Threshold, distan
     # For each ground, along the distances and on the best bearing: the level of Ez at the surface, and what
     # must be added to that level to give the margin in dB at the receiver.
     carried, gained = [], []
-    threshold = level(_BEARING, distance) if callable(level) else level
+    threshold = level(_bearings(site), distance) if callable(level) else level
     for uniform in _uniform_sites(site):
         field = _field_around(uniform, distance)
         margin = np.where(threshold < math.inf, level_of(field.e_z) - threshold, -np.inf)
@@ -80,9 +82,15 @@ def _last_inside(site: Site, receiver: Receiver | None, level: Threshold, distan
     return float(radius)
 
 
+def _bearings(site: Site) -> Real:
+    """The bearings of the coarse grid, as a column."""
+    step = _LICENSED_BEARING_STEP if site.transmitter.is_licensed else _BEARING_STEP
+    return np.arange(0.0, 360.0, step)[:, np.newaxis]
+
+
 def _field_around(site: Site, distance: Real) -> Fields:
     """The fields of a site on the coarse grid of bearings and distances."""
-    cases = Cases(site, {"distance": distance}, _BEARING)
+    cases = Cases(site, {"distance": distance}, _bearings(site))
     return gateway.fields_around(cases.source, cases.earth, cases.receivers)
 
 
