@@ -23,6 +23,8 @@ from qsved_gui.studies import far_field, gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.survey.settings import SurveySettings
+from qsved_gui.studies.survey.usable_range import find_usable_range
 from tests.licence import (
     ARRAY_FLAGS,
     AUGMENT_FLAGS,
@@ -266,6 +268,17 @@ def test_a_table_gives_the_contour_of_a_point_source_on_each_bearing(qsved):
     found = [float(rows[bearing]["distance_m"]) / 1e3 for bearing in BEARINGS[:3]]
     assert found == pytest.approx([24.8, 134.1, 21.9], rel=0.02)
     assert "tabulated pattern" in text and "105° apart" in text and "Taken from a.csv" in qsved.remarks
+
+
+def test_the_map_reaches_as_far_as_a_narrow_lobe(qsved):
+    Path("a.csv").write_text("Bearing,mV/m\n0,50\n104,50\n105,1286.78\n106,50\n180,50\n270,50\n")
+    qsved(f"coverage --frequency 1MHz {GROUND} --pattern-table a.csv --contour 0.5mV/m --csv b.csv")
+    assert float(rows_of("b.csv")[105]["distance_m"]) == pytest.approx(134.1e3, rel=0.02)
+
+
+def test_a_survey_of_a_sectionalized_tower_starts_in_its_far_field():
+    job = find_usable_range(site_with(THEORETICAL), SurveySettings())
+    assert finish(job).expected_spans[0][0] == pytest.approx(10 * 220 / 360 * 299.79, rel=1e-3)
 
 
 def test_a_relative_table_takes_its_rms_from_the_source():

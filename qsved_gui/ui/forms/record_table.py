@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from qsved_gui.drawing.theme import theme_of
 from qsved_gui.inputs.parameters import Flag
 from qsved_gui.inputs.settings import Settings, naming
 from qsved_gui.physics.errors import InputError
@@ -119,6 +120,11 @@ class _Model(QAbstractTableModel):
 
 class _Cells(QStyledItemDelegate):
     """Gives each cell an editor that `take_in_edits` can commit."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: ModelIndex) -> None:
+        super().initStyleOption(option, index)
+        if index.data(_Role.CheckStateRole) is not None:  # or an empty box vanishes in the dark theme
+            option.palette = theme_of(option.palette).box_palette()
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: ModelIndex) -> QWidget:
         editor = CellEntry(parent, frame=False, placeholderText=index.data(_PLACEHOLDER))

@@ -59,6 +59,7 @@ class TowerTable(QWidget):
         self._rare_wanted = menu.addAction("Relative and sectionalized towers")
         self._rare_wanted.setCheckable(True)
         self._rare_wanted.toggled.connect(self.refresh)
+        self._document.replaced.connect(lambda: self._rare_wanted.setChecked(False))
         menu.addAction("Import a pattern table…", self.pattern_table_wanted.emit)
         self.table.buttons.addWidget(licence)
         self.rare_table = RecordTable(self._document, _PATH, _RARE_COLUMNS, None)
