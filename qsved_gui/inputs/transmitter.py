@@ -302,8 +302,8 @@ class Transmitter(Settings):
         """
         if not self.has_masts:
             return ()
-        masts = self._shapes(frequency)
         with np.errstate(all="ignore"):
+            masts = self._shapes(frequency)
             if self.given_as == "power":
                 scale = np.sqrt(self.power / antenna.power(frequency, masts))
             elif self.given_as == "nominal":

@@ -330,6 +330,8 @@ PATTERN = f"sweep --view pattern {EXAMPLE}"
         ("sweep --view pattern --nominal-power 1kW", "needs --tower"),
         (f"sweep --view fields --variable distance {EXAMPLE} {STANDARD_FLAGS}", "keeps the physical antenna"),
         (f"coverage {EXAMPLE} {GROUND} --contour 1mV/m --nominal-power 5kW", "--nominal-power would have no"),
+        ("sweep --view pattern --nominal-power 1kW --tower 1:0:0:0:90deg --tower 1:180:0:0:90deg", "cancel"),
+        (f"{PATTERN} {STANDARD_FLAGS} --tower 1:0:9deg:0:360deg", "level cannot be set"),
         ("sweep --elevation 10", "needs --view pattern"),
     ],
 )

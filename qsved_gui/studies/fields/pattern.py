@@ -90,6 +90,8 @@ def run_pattern(site: Site, settings: PatternSettings, fit: FitSettings | None =
     transmitter, elevation = site.transmitter, settings.elevation
     source = Cases(site).source
     gateway.require_source(source)
+    if not source.moment:
+        raise InputError("the towers' fields cancel on every bearing")
     yield Progress(0.0)
     field_on = partial(gateway.field_towards, source, elevation=elevation)
     cuts, standard = {}, None
