@@ -1,8 +1,8 @@
-"""Independent values of the attenuation function W on flat earth: closed forms and a parabolic equation."""
+"""Independent values of the ground wave on flat earth: closed forms, and two solvers over terrain."""
 
 import numpy as np
 from scipy.linalg.lapack import zgtsv
-from scipy.special import wofz
+from scipy.special import j0, j1, wofz, y0, y1
 
 from qsved_gui.physics.constants import ETA0, SPEED_OF_LIGHT
 
@@ -47,7 +47,7 @@ def parabolic_equation(frequency, ground, along, elevation, mast=0.0):
     exactly. The upper half of the grid absorbs. With the height of a `mast` in m, the result is the mean
     over its current, which by reciprocity is W of that mast transmitting back.
     """
-    k0, dx, dz = wavenumber(frequency), along[1] - along[0], SPEED_OF_LIGHT / frequency / 20
+    k0, dx, dz = wavenumber(frequency), along[1] - along[0], min(SPEED_OF_LIGHT / frequency / 20, 15.0)
     top = 5 * np.sqrt(along[-1] * SPEED_OF_LIGHT / frequency)
     z = np.arange(0, top, dz)
     depth_in_absorber = np.maximum(2 * z / top - 1, 0)
@@ -73,3 +73,35 @@ def parabolic_equation(frequency, ground, along, elevation, mast=0.0):
         received.append(v[low] * np.exp(-1j * k0 * slope * z[low]) @ current)
     detour = np.append(0, np.cumsum(np.diff(elevation) ** 2 / dx)) / 2
     return np.array(received) * np.sqrt(along) * np.exp(-1j * k0 * detour)
+
+
+def whole_wave_equation(frequency, ground, profile, distance, step):
+    """The field on the ground of a line source at distance 0, times √distance, with no small slope assumed.
+
+    It solves H/2 = H_source + ∫ (∂G/∂n − j·k0·Δ·G)·H dl, with G = H0⁽²⁾(k0·r)/4j, on straight elements that
+    are `step` m wide. The ground goes on for three wavelengths at both ends, and fades out over two of them.
+    """
+    k0, delta, wavelength = wavenumber(frequency), impedance(frequency, ground), SPEED_OF_LIGHT / frequency
+    behind = round(3 * wavelength / step)
+    x = step * np.arange(-behind, distance.max() / step + behind)
+    ends = x + 1j * np.interp(x, *profile)
+    along = np.diff(ends)
+    length, middle = np.abs(along), ends[:-1] + along / 2
+    matrix = 0.0
+    for node in -(12**-0.5), 12**-0.5:  # Gauss's rule
+        apart = middle[:, None] - (middle + node * along)
+        kr = k0 * np.abs(apart)
+        off_normal = (apart / along).imag * length * k0 / kr
+        hankel_0, hankel_1 = j0(kr) - 1j * y0(kr), j1(kr) - 1j * y1(kr)
+        matrix = matrix - k0 * length / 8 * (1j * hankel_1 * off_normal + delta * hankel_0)
+    mean_hankel_0 = 1 - 2j / np.pi * (np.log(k0 * length / 4) + np.euler_gamma - 1)  # about its own middle
+    np.fill_diagonal(matrix, -k0 * length / 4 * delta * mean_hankel_0)
+    inside = np.clip(np.minimum(middle.real - x[0], x[-1] - middle.real) / (2 * wavelength), 0, 1)
+    kr = k0 * np.abs(middle - middle[behind])
+    kr[behind] = k0 * length[behind] / (2 * np.e)
+    field = np.linalg.solve(
+        np.eye(length.size) / 2 - matrix * inside**2 * (3 - 2 * inside), j0(kr) - 1j * y0(kr)
+    )
+    return np.interp(
+        distance, middle.real, field * np.exp(1j * k0 * middle.real) * np.abs(middle.real) ** 0.5
+    )

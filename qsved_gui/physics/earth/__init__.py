@@ -2,7 +2,8 @@
 
 docs/methods/real-earth.md has the equations. request.py checks a call, and hands it to uniform.py for one
 ground or to mixed.py for a path. Both change the exact flat field by the attenuation function W, which comes
-from attenuation.py, or on a path from sections.py, terrain.py or rules.py.
+from attenuation.py, or on a path from sections.py or rules.py. terrain.py gives the factor by which terrain
+then changes the field; see docs/methods/terrain.md.
 
 W is the ground wave divided by that over a flat, perfect conductor. It is a function of Fock's variables,
 which have no unit. With the earth's effective radius a, the distance d and the surface impedance Δ·η0:

@@ -22,6 +22,7 @@ from .mesh import Mesh
 _TURNS = np.linspace(0.05, 1.0, 20)  # the α that are tried, as shares of the largest
 _LARGEST_TURN = 0.7  # radians; the integrand stops decaying at twice π/4
 _MOST_GROWTH = 4.0  # nepers by which a wave may exceed K, and so magnify rounding
+_EVEN_UP_TO = 1.3  # θ0 in units of √(2/(k0·greatest gap)), which is the width of the narrowest beam
 _FADED = -40.0  # nepers; anything smaller would slow the arithmetic with denormal numbers
 
 
@@ -53,7 +54,7 @@ def angles(k0: float, gaps: tuple[float, float], phase: float, tolerance: float)
     # In units of √(2/(k0·gap)), a wave at |θ| = v has lost decay·v² − 2·growth·v nepers.
     decay, growth = math.sin(2 * turn), math.sin(turn) * math.sqrt(phase)
     widest = (growth + math.sqrt(growth**2 + decay * nepers)) / decay * math.sqrt(2 / (k0 * gaps[0]))
-    scale = math.sqrt(2 / (k0 * gaps[1])) * max(1.0, math.sqrt(nepers) / 2)
+    scale = _EVEN_UP_TO * math.sqrt(2 / (k0 * gaps[1]))
     count = math.ceil(math.asinh(widest / scale) / step)
     u = step * np.arange(0.5 - count, count)
     direction = scale * np.exp(1j * turn)

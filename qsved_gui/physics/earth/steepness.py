@@ -5,7 +5,7 @@ from 100 kHz to 3 MHz. With the slope s of the smoothed profile, and means ⟨·
 a place,
 
     local = ⟨s²⟩ − ⟨s⟩² + ⟨s²⟩²
-    doubt = 4.2 dB · √(local at the receiver + ½·local at the source + (mean of s² on the path)²)
+    doubt = 4.2 dB · √(local at the receiver + ⅓·local at the source + (mean of s² on the path)²)
 
 The first two terms of `local` are relief too small for the wave, which the equation takes too seriously. The
 squares of s² are the terms that it drops.
@@ -51,4 +51,4 @@ def doubt_of_smoothed(profile: Real, k0: float, distance: Real) -> Real:
     )
     local = np.maximum(mean_square - mean**2, 0.0) + mean_square**2
     on_path = np.interp(distance, corner, squares) / np.maximum(distance, reach)
-    return _DB_PER_SLOPE * np.sqrt(local[:-1] + local[-1] / 2 + on_path**2)
+    return _DB_PER_SLOPE * np.sqrt(local[:-1] + local[-1] / 3 + on_path**2)

@@ -166,7 +166,7 @@ def _factors(crossing: Crossing, mast: Sources, attenuations: Complex) -> tuple[
         applied *= ramp(distance / top, *_CLEAR_OF_MAST)
         # The equation knows the far field alone, which is not all that is left where the dipoles cancel.
         cancelling = weights_at_source(layout, mast).sum() - 1
-        error += cancelling * np.abs(1 - 1 / factors) * (top / distance) ** 2 * applied
+        error += 2 * cancelling * np.abs(1 - 1 / factors) * (top / distance) ** 2 * applied
     if source or receiver:
         error += [height_error(profile, k0, source, receiver, distance) for profile in profiles]
     return np.where(applied > 0, 1 + (factors - 1) * applied, 1.0), error

@@ -1,0 +1,119 @@
+"""The map's terrain against single fields, and what is said of steep places in each tab."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from qsved_gui.inputs.earth import GroundPath, Terrain
+from qsved_gui.inputs.site import Site
+from qsved_gui.inputs.towers import Tower
+from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.presentation.coverage.view import coverage_request
+from qsved_gui.presentation.fit.findings import suspects_of
+from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.radius import level_of
+from qsved_gui.studies.hills import in_doubt
+from qsved_gui.studies.jobs import finish
+from qsved_gui.studies.project import Project
+from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
+from qsved_gui.studies.survey.stations import place_stations
+from qsved_gui.studies.survey.usable_range import find_usable_range
+from tests.raster_samples import LATITUDE, LONGITUDE, NORTH, WEST, jacksboro, rasters_at, write_tiff
+from tests.synthetic import fit
+
+CARDIOID = Transmitter("power", towers=tuple(map(Tower.parse, ["1:0:0:0:90deg", "1:-90:90deg:0:90deg"])))
+SITE = Site(1e6, conductivity=3e-3, permittivity=15.0, transmitter=Transmitter("power")).rounded()
+OPTIONS = "--frequency 1MHz --permittivity 15"
+# Level but for a step of 100 m, with a slope of 0.67.
+CLIFF = "distance_m,elevation_m\n0,0\n2000,0\n2150,100\n30000,100\n"
+
+
+def over_hills(folder, latitude=LATITUDE, longitude=LONGITUDE):
+    """The site in the middle of the real hills, which are moved to its position."""
+    corner = WEST + longitude - LONGITUDE, NORTH + latitude - LATITUDE
+    rasters = rasters_at(write_tiff(folder / "hills.tif", jacksboro(), corner))
+    return SITE.changed(latitude=latitude, longitude=longitude, path=GroundPath(rasters=rasters))
+
+
+def map_of(site, **settings):
+    changes = {f"coverage.{name}": value for name, value in ({"usable": False} | settings).items()}
+    return finish(coverage_request(Project(site).updated(changes)).job())
+
+
+@pytest.mark.parametrize("case", ["dipole", "array on a coast", "buried"])
+def test_a_map_has_the_level_of_a_single_field_at_each_place(tmp_path, case):
+    site = over_hills(tmp_path).changed(receiver_depth=2.0 if case == "buried" else 0.0)
+    if case == "array on a coast":
+        site = over_hills(tmp_path, 50.3, -3.75).changed(transmitter=CARDIOID)
+        site = site.updated({"map_ground.coastline": True})
+    area = map_of(site, bearings=96, radius=20e3, contours=(1e-3,)).result
+    assert area.converged.all()
+    misses, boundaries = [], 0
+    for row in range(3, 96, 10):
+        distance, level, _ = area.radial(row)
+        single = Cases(site, {"distance": distance}, area.bearing[row]).solve()
+        misses.append(np.abs(level - level_of(single.e_z)))
+        boundaries += distance.size > area.distance.size
+    assert np.percentile(np.concatenate(misses), 98) < 0.07 and np.concatenate(misses).max() < 0.2
+    assert (boundaries > 2) == (case == "array on a coast")
+
+
+def test_a_map_marks_few_places_and_the_same_as_a_single_field(tmp_path):
+    site = over_hills(tmp_path)
+    shown = map_of(site, bearings=24, radius=14e3, contours=(1e-3,))
+    area = shown.result
+    assert np.array_equal(area.in_doubt, in_doubt(site, area.bearing[:, None], area.distance, 1e6))
+    assert 0.01 < area.in_doubt[:, area.distance > 3e3].mean() < 0.15
+    assert sum("too steep for the method on" in warning for warning in shown.warnings) == 1
+
+
+def test_the_automatic_radius_holds_the_hilltops(tmp_path):
+    shown = map_of(
+        over_hills(tmp_path).changed(frequency=1.5e6, permittivity=22.0), bearings=36, contours=(1e-3,)
+    )
+    assert shown.result.level[:, -1].max() < 60 and not any("cut short" in line for line in shown.warnings)
+
+
+def test_hills_do_not_fill_the_null_of_an_array(tmp_path):
+    site, distance = over_hills(tmp_path).changed(transmitter=CARDIOID), np.linspace(4e3, 12e3, 30)
+    null = Cases(site, {"distance": distance}, 180.0).solve().e_z
+    one_mast = site.changed(transmitter=Transmitter("power", towers=CARDIOID.towers[:1]))
+    assert np.abs(null / Cases(one_mast, {"distance": distance}, 180.0).solve().e_z).max() < 0.03
+
+
+@pytest.mark.parametrize(("distance", "warned"), [("1km", False), ("2080m", True), ("9km", False)])
+def test_a_field_is_warned_of_only_on_the_steep_place(qsved, distance, warned):
+    Path("cliff.csv").write_text(CLIFF)
+    line = f"field {OPTIONS} --conductivity 3mS/m --terrain cliff.csv --distance {distance} --json"
+    assert any("too steep" in warning for warning in json.loads(qsved(line))["warnings"]) == warned
+
+
+def test_a_step_far_below_the_wavelength_is_not_in_doubt():
+    site = SITE.changed(path=GroundPath(terrain=Terrain((0, 2000, 2150, 3e4), (0, 0, 100, 100))))
+    assert in_doubt(site, 0.0, 2080.0, [3e4, 1e6]).tolist() == [False, True]
+
+
+def test_the_station_and_the_reading_on_the_steep_place_are_marked(qsved):
+    Path("cliff.csv").write_text(CLIFF)
+    site = SITE.changed(path=GroundPath(terrain=Terrain((0, 2000, 2150, 3e4), (0, 0, 100, 100))))
+    distance = np.array([500, 1000, 2080, 4000, 8000.0])
+    levels = level_of(Cases(site, {"distance": distance}).solve().e_z)
+    np.savetxt(
+        "r.csv",
+        np.transpose([distance, levels]),
+        "%.3f",
+        ",",
+        header="distance_m,e_z_dbuv_per_m",
+        comments="",
+    )
+    printed = qsved(f"fit r.csv {OPTIONS} --earth round --terrain cliff.csv")
+    assert "too steep for the method at 1 reading" in printed
+    result = fit(distance, levels - 120, site)
+    assert suspects_of(result, result.overall).by_reason["steep terrain"].tolist() == [2]
+    placed = tuple(PlacedStation(bearing=0.0, distance=metres) for metres in distance.tolist())
+    settings = SurveySettings().updated({"stations.placed": placed})
+    plan = place_stations(finish(find_usable_range(site, settings)))
+    assert ["steep terrain" in station.warnings for station in plan.stations] == list(distance == 2080)
+    assert not plan.faulty.any()
