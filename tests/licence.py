@@ -26,6 +26,16 @@ def site_with(transmitter):
     return Site(1e6, conductivity=8e-3, permittivity=15.0, transmitter=transmitter).rounded()
 
 
+def joined(*proofs, patterns=()):
+    """The readings of several proofs as one, with a name for the pattern of each if `patterns` are given."""
+    distance, value, bearing = (
+        np.concatenate([getattr(readings, name) for readings in proofs])
+        for name in ("distance", "value", "bearing")
+    )
+    names = [name for name, readings in zip(patterns, proofs, strict=False) for _ in range(len(readings))]
+    return Readings(distance, value, bearing=bearing, pattern=names)
+
+
 def proof(fields, distances=(2e3, 2.5e3, 3e3, 4e3, 6e3, 9e3, 13e3, 20e3)):
     """Synthetic readings over 8 mS/m. `fields` has each radial's field at 1 km in mV/m, by its bearing."""
     for_one_volt = 10 ** (synthetic.levels(np.array(distances), [8e-3]) / 20) / synthetic.AT_1KM

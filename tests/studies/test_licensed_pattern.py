@@ -33,6 +33,7 @@ from tests.licence import (
     STANDARD,
     STANDARD_FLAGS,
     THEORETICAL,
+    joined,
     proof,
     site_with,
 )
@@ -361,10 +362,12 @@ def test_a_proof_is_held_against_the_augmented_pattern():
 
 
 def test_a_proof_leaves_out_the_readings_within_ten_spacings():
-    far, near = proof({235: 20}), proof({235: 200}, (300.0, 600.0))
-    both = type(far)(
-        *(np.r_[getattr(near, name), getattr(far, name)] for name in ("distance", "value")),
-        bearing=[235.0] * 10,
-    )
+    both = joined(proof({235: 200}, (300.0, 600.0)), proof({235: 20}))
     view = shown(STANDARD, **{"fit.readings": both})
     assert not view.warnings and "without 2 readings nearer than 1.83 km" in " ".join(view.summary)
+
+
+def test_of_two_patterns_in_a_proof_the_directional_one_is_judged():
+    omni, directional = proof({0: 600, 105: 600, 235: 600}), proof({0: 25, 105: 1250, 235: 30})
+    view = shown(STANDARD, **{"fit.readings": joined(omni, directional, patterns=("A", "B"))})
+    assert view.result.proof.pattern == "B" and view.headlines[-1].value == "1 of 3 radials"

@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 
 from qsved_gui.ui.dialogs import messages
 from qsved_gui.ui.forms.pattern_inputs import AugmentationTable
-from tests.licence import PLAIN_TOWERS, STANDARD, THEORETICAL, proof, site_with
+from tests.licence import PLAIN_TOWERS, STANDARD, THEORETICAL, joined, proof, site_with
 from tests.ui.driver import wait_for
 
 PASTED = """\
@@ -92,6 +92,20 @@ def test_a_proof_is_adopted_as_the_pattern(app, towers):
     assert [1e3 * field for field in transmitter.pattern_table.field] == pytest.approx(
         [*fields.values()], rel=0.01
     )
+
+
+def test_of_two_patterns_the_user_picks_the_one_to_adopt(app):
+    day, night = proof({0: 600, 120: 600, 240: 600}), proof({0: 30, 120: 900, 240: 30})
+    readings = joined(day, night, patterns=("Day", "Night"))
+    app.edit(site=site_with(THEORETICAL.changed(towers=())), fit__readings=readings, fit__by_radial=True)
+    app.show("Fit")
+    app.settle()
+    app.pick(app.control("Radial"), "Field at 1 km")
+    app.settle()
+    app.click("Adopt pattern")
+    app.click("Night")
+    table = app.project.site.transmitter.pattern_table
+    assert table.field == pytest.approx((0.03, 0.9, 0.03), rel=0.01) and "Night" in table.origin
 
 
 def test_removing_the_towers_ends_the_standard_pattern(app):
