@@ -12,6 +12,7 @@ from qsved_gui.files import presets
 from qsved_gui.files.project_file import save_project
 from qsved_gui.files.streets.servers import StreetChoice, TileServer
 from qsved_gui.inputs.geodesy import Plane
+from qsved_gui.presentation.map_chart import map_chart
 from qsved_gui.ui.state.preferences import Preferences
 from tests.pdf import pdf_text
 from tests.tile_server import plain_png, serving
@@ -58,7 +59,7 @@ def load_streets(app):
 
 def wait_for_streets(app):
     view = app.page._street_view
-    wait_for(lambda: view.addresses and view.is_whole, seconds=30)
+    wait_for(lambda: view.tiles and view.is_whole, seconds=30)
 
 
 def green_share(picture):
@@ -179,6 +180,18 @@ def test_exports_have_their_streets_and_the_attribution(app, service, tmp_path):
     app.show("Survey", "range")
     assert CREDIT in " ".join(pdf_text(export("report", "report.pdf")).split())
     assert len(set(service.tiles)) == len(service.tiles) < 60
+
+
+def test_each_map_of_a_report_gets_its_streets(app, service, tmp_path, monkeypatch):
+    load_streets(app)
+    wait_for_streets(app)
+    on_screen, report = service.tiles[0][0], app.page.report(app.page.shown)
+    maps = [map_chart("Map", app.project.site, app.project.layers, extent, []) for extent in (500.0, 60e3)]
+    monkeypatch.setattr(app.page, "report", lambda _: report._replace(charts=maps))
+    app.export("report", path := tmp_path / "report.pdf")
+    wait_for(path.exists, seconds=30)
+    zooms = [zoom for zoom, _, _ in service.tiles]
+    assert min(zooms) < on_screen < max(zooms)
 
 
 def test_a_command_asks_for_nothing_with_streets_turned_on(app, service, project, qsved):

@@ -35,12 +35,15 @@ _QUIT_PATIENCE = 0.1
 
 @dataclass(eq=False)
 class StreetView:
-    """A map on the screen, or that of an export."""
+    """The map on a page, or all the maps of an export."""
 
-    # The tiles that it needed when it was last painted, and whether all were at hand.
-    addresses: list[TileAddress] = field(default_factory=list)
-    is_whole: bool = True
     is_on_screen: bool = False
+    # The tiles that it needs, most urgent first, each with whether it was at hand when last painted.
+    tiles: dict[TileAddress, bool] = field(default_factory=dict)
+
+    @property
+    def is_whole(self) -> bool:
+        return all(self.tiles.values())
 
 
 class _WaitingExport(NamedTuple):
@@ -93,7 +96,7 @@ class Streets(QObject):
         if self._fetcher and choice.chosen != self.choice.chosen:
             self._fetcher.rest()
         for view in self._views:
-            view.addresses = []
+            view.tiles = {}
         self.choice, self._has_complained, self._has_consent = choice, False, True
         if self._fetcher:
             self._fetcher.end_pause()
@@ -143,9 +146,10 @@ class Streets(QObject):
         pixel_size: float,
     ) -> list[Tile]:
         """The tiles to paint: the streets that are at hand, and over them those of the user's own map."""
-        view.addresses = addresses_in_view(latitude, longitude, pixel_size, fetcher.server.greatest_zoom)
-        contents = {address: fetcher.content(address) for address in view.addresses}
-        view.is_whole = all(contents.values())
+        addresses = addresses_in_view(latitude, longitude, pixel_size, fetcher.server.greatest_zoom)
+        contents = {address: fetcher.content(address) for address in addresses}
+        at_hand = {address: bool(content) for address, content in contents.items()}
+        view.tiles = at_hand if view.is_on_screen else view.tiles | at_hand
         if view.is_on_screen:
             self._views.add(view)
             self._pass_on_wishes()
@@ -155,19 +159,19 @@ class Streets(QObject):
     def drop(self, view: StreetView) -> None:
         """Fetches no more for a map that is gone."""
         if view in self._views:
-            view.addresses = []
+            view.tiles = {}
             self._views.remove(view)
             self._pass_on_wishes()
 
     def _lacks_tiles(self, view: StreetView) -> bool:
-        return self._fetcher is not None and any(map(self._fetcher.is_due, view.addresses))
+        return self._fetcher is not None and any(map(self._fetcher.is_due, view.tiles))
 
     def fetch_for_export(self, view: StreetView, finish: Callable[[], None]) -> bool:
         """Fetches the tiles of `view`, and calls `finish` once they have come or failed to.
 
         Returns False, and does neither, if there is nothing to wait for.
         """
-        if not (self._has_consent and view.addresses and (self._lacks_tiles(view) or not view.is_whole)):
+        if not (self._has_consent and (self._lacks_tiles(view) or not view.is_whole)):
             return False
         self._exports.append(_WaitingExport(view, QDeadlineTimer(EXPORT_PATIENCE_MS), finish))
         self._views.add(view)
@@ -190,7 +194,7 @@ class Streets(QObject):
 
     def _pass_on_wishes(self) -> None:
         if self._fetcher:
-            wanted = [address for view in self._views for address in view.addresses]
+            wanted = [address for view in self._views for address in view.tiles]
             self._fetcher.want(wanted if self._has_consent else [])
             self._look_soon()
 
