@@ -34,7 +34,7 @@ DATA_FILES = tuple(
 # In m: a map that reaches this far from its middle in every direction is an overview.
 _OVERVIEW = 1100e3
 # In m. A few sizes of window serve all distances, so that each is cut out only once.
-_RADII = (50e3, 150e3, 450e3, 750e3, 1200e3, 1800e3, MAP_REACH)
+_RADII = (50e3, 150e3, 450e3, 750e3, 1200e3, 1800e3, 2300e3, MAP_REACH)
 # The least length of a degree of latitude in m, less a margin.
 _DEGREE = 105e3
 # In degrees. A step this long is straight on the map to some tens of metres.
