@@ -117,6 +117,10 @@ def test_a_ring_beyond_the_radius_is_not_called_empty():
     assert "0.5 mV/m sky-wave contour is cut short at 20 km" in shown.warnings[0]
 
 
+def test_a_hole_too_small_for_the_grid_is_given_no_size():
+    assert night_of(STATION, sky_contours=(1e-8,)).headlines[0].value == "out to 3000 km or more"
+
+
 def test_an_empty_contour_says_how_strong_the_sky_wave_gets():
     peak = max(sky(STATION, distance, 190) for distance in np.linspace(1e5, 3e5, 101))
     assert f"is {1e3 * peak:.3f} mV/m at most" in " ".join(night_of(STATION, sky_contours=(0.01,)).warnings)

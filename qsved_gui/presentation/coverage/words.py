@@ -3,6 +3,7 @@
 A region is what lies inside one contour, or the usable area or the fading zone, whose `level` is None.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -99,6 +100,15 @@ def _size(region: Region) -> str:
     return f"{rounded:,.10g} {unit}"
 
 
+def _ring_words(region: Region) -> str:
+    """Words a ring's nearest and farthest point. A hole within the first sample is not known."""
+    nearest = min(spans[0][0] for spans in spans_beyond_towers(region) if spans)
+    farthest = float(region.reach.max())
+    if math.isclose(nearest, region.area.distance[0]):
+        return f"out to {format_distance(farthest)}"
+    return place_words(nearest, farthest)
+
+
 def _headline(region: Region, *, is_first: bool = False) -> Headline:
     """How far the region reaches and how large it is; while the area is rough, the progress instead."""
     area, reach = region.area, region.reach
@@ -113,8 +123,7 @@ def _headline(region: Region, *, is_first: bool = False) -> Headline:
     if not reach.any():
         return Headline(label, "not reached" if is_cut else "none", "")
     if is_ring(region):
-        nearest = min(spans[0][0] for spans in spans_beyond_towers(region) if spans)
-        extent = place_words(nearest, float(reach.max())) + (" or more" if is_cut else "")
+        extent = _ring_words(region) + (" or more" if is_cut else "")
     else:
         extent = ("at least " if is_cut else "") + span_words(float(reach.min()), float(reach.max()))
     details = [pattern_name(area.site), f"{_size(region)} or more" if is_cut else _size(region)]
