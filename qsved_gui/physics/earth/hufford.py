@@ -13,7 +13,7 @@ waves. The last axis of an array runs over the tracks.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ from .quadrature import gauss_rule
 _NEAR = 2.5  # panel lengths within which the Gauss rule does not resolve the kernel
 # Nodes solved at a time: many on one track, to save calls, and few on many, to save arithmetic.
 _FEWEST_ROWS, _MOST_ROWS = 8, 48
+_MOST_WEIGHTS = 200_000  # of near panels at a time, which bounds the memory
 _TILE = 30_000  # entries of the kernel that stay in the processor's cache
 # Radians by which the way from a raised dipole may exceed that along the ground. Closer to the mast its wave
 # turns too quickly to add anything, and is faded out.
@@ -109,12 +110,11 @@ class _Equation:
         """
         x, height, order = self.x, self.height, self.order
         near_node, near_panel = self._near_pairs()
-        near_weights = self._near_weights(near_node, near_panel)
         near_columns = near_panel[:, None] * order + np.arange(order)
         steps = self._steps(near_node, near_panel)
         waves, gathered = self._plane_waves(steps), 0
         unknown = np.empty((x.size, self.tracks), self.complex)
-        for rows, first_column, pairs in steps:
+        for (rows, first_column, pairs), near_weights in self._with_weights(steps, near_node, near_panel):
             checkpoint()
             if waves and first_column > gathered:
                 old, gathered = slice(gathered, first_column), first_column
@@ -122,7 +122,7 @@ class _Equation:
             right_side = waves.at(x[rows], height[rows]) if waves and gathered else self._incident(rows)
             matrix = self._matrix(rows, slice(gathered, rows.stop))
             # On near panels, the finer rule replaces Gauss's.
-            matrix[near_node[pairs, None] - rows.start, near_columns[pairs] - gathered] = near_weights[pairs]
+            matrix[near_node[pairs, None] - rows.start, near_columns[pairs] - gathered] = near_weights
             known = rows.start - gathered
             right_side = right_side - applied(matrix[:, :known], unknown[gathered : rows.start])
             diagonal = np.arange(rows.stop - rows.start)
@@ -225,6 +225,17 @@ class _Equation:
         matrix = self.bracket[columns] - chord
         matrix *= kernel
         return matrix
+
+    def _with_weights(
+        self, steps: list[_Step], near_node: Index, near_panel: Index
+    ) -> Iterator[tuple[_Step, Complex]]:
+        """Yields each step with its `_near_weights`, which are computed for many steps at a time."""
+        per_step = near_node.size * self.order * self.tracks // len(steps)
+        for some in blocks(len(steps), 1 + _MOST_WEIGHTS // per_step):
+            first, last = steps[some.start].pairs.start, steps[some.stop - 1].pairs.stop
+            weights = self._near_weights(near_node[first:last], near_panel[first:last])
+            for step in steps[some]:
+                yield step, weights[step.pairs.start - first : step.pairs.stop - first]
 
     def _near_weights(self, near_node: Index, near_panel: Index) -> Complex:
         """Integrates over the panels near each node, where Gauss's rule does not resolve K.

@@ -31,12 +31,11 @@ _GOAL = 0.55 * CONVERGED_BELOW  # the rest is for the smooth path, and for the c
 _MOST_NODES = 60_000  # on one track; about a second of work
 # Between these many heights of its top, the rays from a mast become low enough for the equation.
 _CLEAR_OF_MAST = (1.0, 2.5)
-_PROBES = 2  # of a map's paths, the roughest, which choose the order for all
 _PROBED_SHARE = 0.98  # of the probes' points, which must be within the goal. The rest lie in nulls
 # So few panels, on one path and on all those of a map, cost too little for the lowest order to be worth it.
 _FEW_PANELS, _FEW_ON_A_MAP = 100, 3000
 _BATCH_COST = 12  # what a mesh costs beside its tracks, counted in tracks
-_MOST_CELLS = 100_000  # corners times tracks on one mesh, which bounds the memory
+_MOST_CELLS = 80_000  # corners times tracks on one mesh, which bounds the memory
 
 
 class Crossing(NamedTuple):
@@ -88,7 +87,7 @@ def factor_on_path(
 
 def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Real]:
     """The factors and their error at the points of all crossings, which have one profile each."""
-    tracks = _tracks(crossings)
+    tracks = _tracks(crossings, mast)
     mesh = panels(tracks, _wave(crossings[0].layout, mast))
     orders = _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS
     for refined in _refinements(mesh, tracks, orders, rough=False):
@@ -104,9 +103,12 @@ def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Rea
 
 
 def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
-    """Finds the lowest order that gives the level to CONVERGED_BELOW on the roughest of a map's paths."""
-    tracks = _tracks(crossings)
-    probes = sorted(tracks, key=_detour)[-_PROBES:]
+    """Finds the lowest order that gives the level to CONVERGED_BELOW on two of a map's paths.
+
+    They are the roughest, and of the others the roughest of those with the most sections.
+    """
+    tracks = sorted(_tracks(crossings, mast), key=_detour, reverse=True)
+    probes = [tracks[0], max(tracks[1:] or tracks, key=lambda track: track.starts.size)]
     mesh = panels(probes, _wave(crossings[0].layout, mast))
     orders = _ORDERS[1:] if mesh.start.size * len(tracks) < _FEW_ON_A_MAP else _ORDERS
     for refined in _refinements(mesh, probes, orders, rough=True):
@@ -126,7 +128,7 @@ def factors_on_map(
     wave = _wave(crossings[0].layout, mast)
     solved = (
         value
-        for batch in _batches(_tracks(crossings))
+        for batch in _batches(_tracks(crossings, mast))
         for value in attenuation(panels(batch, wave), precision.order, batch, rough=True)
     )
     for crossing in crossings:
@@ -139,9 +141,10 @@ def _wave(layout: Layout, mast: Sources) -> Wave:
     return Wave(float(layout.media.k0[0]), curvature, np.array(mast.heights), mast.moments[0])
 
 
-def _tracks(crossings: Sequence[Crossing]) -> list[Track]:
+def _tracks(crossings: Sequence[Crossing], mast: Sources) -> list[Track]:
+    nearest = _CLEAR_OF_MAST[0] * max(mast.heights)  # closer in, W is not used and must not raise the order
     return [
-        Track(profile, layout.starts, layout.impedances, distance)
+        Track(profile, layout.starts, layout.impedances, np.maximum(distance, nearest))
         for layout, profiles, distance in crossings
         for profile in profiles
     ]
