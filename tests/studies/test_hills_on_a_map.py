@@ -56,7 +56,7 @@ def test_a_map_has_the_level_of_a_single_field_at_each_place(tmp_path, case):
         single = Cases(site, {"distance": distance}, area.bearing[row]).solve()
         misses.append(np.abs(level - level_of(single.e_z)))
         boundaries += distance.size > area.distance.size
-    assert np.percentile(np.concatenate(misses), 98) < 0.07 and np.concatenate(misses).max() < 0.2
+    assert np.percentile(np.concatenate(misses), 99) < 0.07 and np.concatenate(misses).max() < 0.15
     assert (boundaries > 2) == (case == "array on a coast")
 
 

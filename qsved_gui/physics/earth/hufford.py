@@ -17,10 +17,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from ..arrays import Complex, Index, Real, blocks, ragged
 from ..cache import cached
-from ..elementary import polar
+from ..elementary import exp, polar
 from ..interrupt import checkpoint
 from .mesh import Mesh, Track
 from .plane_waves import PlaneWaves, angles, applied, largest_phase
@@ -29,6 +30,7 @@ from .quadrature import gauss_rule
 _NEAR = 2.5  # panel lengths within which the Gauss rule does not resolve the kernel
 # Nodes solved at a time: many on one track, to save calls, and few on many, to save arithmetic.
 _FEWEST_ROWS, _MOST_ROWS = 8, 48
+_BEND = 0.3  # 0.5 would meet the slope at a panel's start exactly, but part of that is due to higher powers
 _MOST_WEIGHTS = 200_000  # of near panels at a time, which bounds the memory
 _TILE = 30_000  # entries of the kernel that stay in the processor's cache
 # Radians by which the way from a raised dipole may exceed that along the ground. Closer to the mast its wave
@@ -53,6 +55,19 @@ def attenuation(mesh: Mesh, order: int, tracks: Sequence[Track], *, rough: bool 
 def _to_polynomial(order: int) -> Real:
     """The matrix from values at Gauss's nodes u on (0, 1) to the coefficients of a polynomial in 2·u − 1."""
     return np.linalg.inv(np.vander(2 * gauss_rule(order)[0] - 1, increasing=True)).astype(float)
+
+
+def _between_two_nodes(at_nodes: Complex, start_slope: Complex, position: Real) -> Complex:
+    """The unknown at positions from −1 to 1 on panels with two nodes, where it is `at_nodes`, (2, points).
+
+    A straight line through them is poor at the panel's ends. Its logarithm is straighter, and is bent towards
+    its `start_slope` where that is known, by the parabola that vanishes at the nodes.
+    """
+    ratio = at_nodes[1] / at_nodes[0]
+    half_rise = (np.log(np.abs(ratio)) + 1j * np.angle(ratio)) / 2
+    slope = half_rise * math.sqrt(3)  # the nodes are at ±1/√3
+    bend = np.where(np.isnan(start_slope), 0.0, _BEND * (slope - start_slope))
+    return at_nodes[0] * exp(half_rise + slope * position + bend * (position**2 - 1 / 3))
 
 
 class _Step(NamedTuple):
@@ -136,10 +151,11 @@ class _Equation:
         mesh = self.mesh
         panel = np.maximum(mesh.start.searchsorted(distance) - 1, 0)
         position = 2 * (np.sqrt(distance - mesh.origin[panel]) - self.low[panel]) / self.width[panel] - 1
-        terms = (
-            _to_polynomial(self.order) @ unknown[panel * self.order + np.arange(self.order)[:, None], track]
-        )
-        value = np.polynomial.polynomial.polyval(position, terms, tensor=False)
+        at_nodes = unknown[panel * self.order + np.arange(self.order)[:, None], track]
+        if self.order == 2:
+            value = _between_two_nodes(at_nodes, self._start_slopes()[panel, track], position)
+        else:
+            value = polyval(position, _to_polynomial(self.order) @ at_nodes, tensor=False)
         # W counts its phase from the arc under the path, not from the straight line that x runs along.
         track = np.minimum(track, mesh.slope.shape[1] - 1)  # they may share one profile
         by_panel = mesh.slope * ((mesh.end**2 - mesh.start**2) / 2)[:, None]
@@ -148,6 +164,14 @@ class _Equation:
         phase = self.curvature * (self.curvature / 6 * start * start * start - slope_integral)
         phase -= mesh.slope[panel, track] ** 2 / 2 * (distance - start)
         return value * polar(1.0, self.k0 * (phase - self._lean()[track]))
+
+    def _start_slopes(self) -> Complex:
+        """The slope of ln W at the start of each panel, against its position from −1 to 1, or NaN.
+
+        It is known where a piece starts: W changes by 2·√(j·k0/2π)·(the step in ζ′ − Δ)·τ.
+        """
+        step = np.diff(self.mesh.slope - self.mesh.impedance, axis=0, prepend=np.nan)
+        return np.where(self.low[:, None] > 0, np.nan, self.factor * step * self.width[:, None])
 
     def _incident(self, rows: slice) -> Complex:
         """Σ moment·K(x, source) over the source's dipoles, each at its height, shape (rows, tracks)."""

@@ -25,13 +25,13 @@ from .sections import ACCURACY, RAISED_ACCURACY
 from .sources import Sources
 
 _ORDERS = (2, 3, 4, 6, 8, 10)  # nodes on a panel, tried in turn; each is checked against the one before
-# The error of one order over its change from the last. Measured ratios are 0.02 to 0.3.
-_ERROR_PER_CHANGE = 0.3
+# The error of one order over its change from the last. Measured ratios are 0.02 to 0.4.
+_ERROR_PER_CHANGE = 0.5
 _GOAL = 0.55 * CONVERGED_BELOW  # the rest is for the smooth path, and for the corners that are left out
 _MOST_NODES = 60_000  # on one track; about a second of work
 # Between these many heights of its top, the rays from a mast become low enough for the equation.
 _CLEAR_OF_MAST = (1.0, 2.5)
-_PROBED_SHARE = 0.98  # of the probes' points, which must be within the goal. The rest lie in nulls
+_PROBED_SHARE = 0.995  # of the probes' points, which must be within the goal. The rest lie in nulls
 # So few panels, on one path and on all those of a map, cost too little for the lowest order to be worth it.
 _FEW_PANELS, _FEW_ON_A_MAP = 100, 3000
 _BATCH_COST = 12  # what a mesh costs beside its tracks, counted in tracks
