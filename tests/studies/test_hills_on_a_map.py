@@ -69,6 +69,14 @@ def test_a_map_marks_few_places_and_the_same_as_a_single_field(tmp_path):
     assert sum("too steep for the method on" in warning for warning in shown.warnings) == 1
 
 
+def test_a_mast_of_five_eighths_converges_all_over_the_hills(tmp_path):
+    tall = Transmitter("power", towers=(Tower.parse("1:0:0:0:225deg"),))
+    area = map_of(
+        over_hills(tmp_path).changed(transmitter=tall), bearings=24, radius=8e3, contours=(1e-2,)
+    ).result
+    assert area.converged.all()
+
+
 def test_the_automatic_radius_holds_the_hilltops(tmp_path):
     shown = map_of(
         over_hills(tmp_path).changed(frequency=1.5e6, permittivity=22.0), bearings=36, contours=(1e-3,)

@@ -31,6 +31,7 @@ _GOAL = 0.55 * CONVERGED_BELOW  # the rest is for the smooth path, and for the c
 _MOST_NODES = 60_000  # on one track; about a second of work
 # Between these many heights of its top, the rays from a mast become low enough for the equation.
 _CLEAR_OF_MAST = (1.0, 2.5)
+_MILD_CANCELLING = 2.0  # how many times their sum the fields of a mast's dipoles may be; up to about 250°
 _PROBED_SHARE = 0.995  # of the probes' points, which must be within the goal. The rest lie in nulls
 # So few panels, on one path and on all those of a map, cost too little for the lowest order to be worth it.
 _FEW_PANELS, _FEW_ON_A_MAP = 100, 3000
@@ -115,7 +116,7 @@ def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
         error = float(np.quantile(np.abs(np.abs(refined.ratio) - 1), _PROBED_SHARE))
         if error <= CONVERGED_BELOW:
             break
-    return Precision(refined.lower_order, error)
+    return Precision(refined.lower_order, max(error, mesh.left_out))
 
 
 def factors_on_map(
@@ -168,7 +169,7 @@ def _factors(crossing: Crossing, mast: Sources, attenuations: Complex) -> tuple[
         source, top = 0.0, max(mast.heights)
         applied *= ramp(distance / top, *_CLEAR_OF_MAST)
         # The equation knows the far field alone, which is not all that is left where the dipoles cancel.
-        cancelling = weights_at_source(layout, mast).sum() - 1
+        cancelling = max(weights_at_source(layout, mast).sum() - _MILD_CANCELLING, 0.0)
         error += 2 * cancelling * np.abs(1 - 1 / factors) * (top / distance) ** 2 * applied
     if source or receiver:
         error += [height_error(profile, k0, source, receiver, distance) for profile in profiles]
