@@ -25,10 +25,10 @@ def time_words(time: Time) -> str:
     return f"{MONTHS[time.month - 1]} at {time.utc_hour:02d}:00 UTC"
 
 
-def hour_spans(hours: Mask) -> list[tuple[int, int]]:
-    """The first and the last hour of each stretch among the 24 `hours`. One may run through midnight."""
-    spans = [(int(first), int(last)) for first, last in runs(hours)]
-    if len(spans) > 1 and hours[0] and hours[-1]:
+def cyclic_runs(holds: Mask) -> list[tuple[int, int]]:
+    """The first and the last index of each run of True in a cycle, such as a day. One may span its end."""
+    spans = runs(holds)
+    if len(spans) > 1 and holds[0] and holds[-1]:
         return [*spans[1:-1], (spans[-1][0], spans[0][1])]
     return spans
 
@@ -41,7 +41,7 @@ def hours_words(hours: Mask) -> str:
         return f"at any hour but {hours.argmin():02d}:00 UTC"
     spans = [
         f"at {first:02d}:00" if first == last else f"from {first:02d}:00 to {last:02d}:00"
-        for first, last in hour_spans(hours)
+        for first, last in cyclic_runs(hours)
     ]
     return f"{' and '.join(spans)} UTC" if spans else "at no hour"
 

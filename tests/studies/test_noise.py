@@ -188,7 +188,8 @@ def test_a_years_hours_name_the_quietest_season():
         (WATT, "December to February"),
         (WATT.changed(latitude=-25.0, longitude=28.0), "June to August"),
     ):
-        assert f"from {winter}" in hours_sentence(stations_at(site, by_day, 15e3))
+        assert f"from {winter}" in hours_sentence(stations_at(site, by_day, 60e3))
+    assert "at any hour from September to May" in hours_sentence(stations_at(WATT, by_day, 15e3))
     assert "at any hour all year." in hours_sentence(stations_at(WATT, by_day, 500.0, bearings=(0, 90)))
     assert "at no hour of the year" in hours_sentence(
         stations_at(WATT.updated({"transmitter.power": 1e-6}), by_day, 50e3)
