@@ -106,7 +106,8 @@ def test_a_pin_says_when_it_is_hidden_and_belongs_to_its_view(app):
     app.click("Pin")
     app.edit(site__transmitter__power=10.0)
     chart = app.settle().chart
-    assert len(pinned_curves(chart.panels[0])) == 1 and chart.panels[0].rings == strong.panels[0].rings
+    assert len(pinned_curves(chart.panels[0])) == 2  # the theoretical and the standard pattern
+    assert chart.panels[0].rings == strong.panels[0].rings
     assert chart.x.limits == chart.panels[0].y.limits == strong.x.limits
 
 

@@ -63,7 +63,9 @@ def _field_text(pattern: Pattern, field: float) -> str:
     rms = pattern.cuts[pattern.in_use].rms
     if field < _NEGLIGIBLE * rms:
         return "0 mV/m"
-    return units.format_value(field, units.ELECTRIC_FIELD, 4, unit="mV/m" if 1e-3 <= rms < 10 else "")
+    # A fourth digit is needed only to tell one pattern from another.
+    digits = 4 if len(pattern.cuts) > 1 else 3
+    return units.format_value(field, units.ELECTRIC_FIELD, digits, unit="mV/m" if 1e-3 <= rms < 10 else "")
 
 
 def _headlines(pattern: Pattern) -> list[Headline]:
