@@ -132,11 +132,11 @@ def test_the_plane_waves_add_up_to_the_kernel(phase, tolerance):
 
 
 def test_grounds_that_are_solved_together_have_their_own_fields_and_smooth_derivatives():
-    profile, distance = ridges(250, 12e3), np.geomspace(300, 1e4, 20)
+    profile, distance = ridges(120, 22e3), np.geomspace(300, 2e4, 20)
     conductivity = np.array([[1e-4], [5.0], [3e-3], [3e-3 * np.exp(1e-5)], [3e-3 * np.exp(1e-2)]])
-    together = change(1e6, distance, profile, Ground(conductivity, 15), earth_radius=STANDARD_RADIUS)
+    together = change(3e5, distance, profile, Ground(conductivity, 15), earth_radius=STANDARD_RADIUS)
     for row in 0, 1, 2:
-        alone = change(1e6, distance, profile, Ground(conductivity[row], 15), earth_radius=STANDARD_RADIUS)
+        alone = change(3e5, distance, profile, Ground(conductivity[row], 15), earth_radius=STANDARD_RADIUS)
         assert decibels(together[row] / alone).max() < 0.05
     by_small_step, by_large_step = np.log(together[3:] / together[2]) / [[1e-5], [1e-2]]
     assert np.abs(by_small_step - by_large_step).max() < 0.02 * np.abs(by_large_step).max()
