@@ -4,8 +4,11 @@ import argparse
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.commands.licence_options import refuse_unused_level
 from qsved_gui.commands.map_options import LOOKS, add_map_options, apply_site_and_map
 from qsved_gui.commands.noise_options import NOISE, add_noise_options, apply_noise
+from qsved_gui.commands.site_options import POSITION, add_site_options, ground_flags_needed
+from qsved_gui.commands.source_options import SOURCE
 from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files.contours import write_contour_kml, write_geojson
 from qsved_gui.physics.errors import InputError
@@ -39,10 +42,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     outputs.add_output(group, "--kml", "Write the contours as KML.")
     add_map_options(parser)
     flags.add_flags(parser, "at night", _NIGHT | _SKY_WAVE)
-    flags.add_flags(parser, "transmitter position", flags.POSITION)
+    flags.add_flags(parser, "transmitter position", POSITION)
     flags.add_flags(parser, "receiver, for the usable area", _RECEIVER)
     add_noise_options(parser)
-    flags.add_site_options(parser, without=("--distance",))
+    add_site_options(parser, without=("--distance",))
 
 
 def _project(options: argparse.Namespace) -> Project:
@@ -68,7 +71,7 @@ def _project(options: argparse.Namespace) -> Project:
     if is_night and options.worst_by == "day":
         raise InputError("--worst-by day does not suit a map of the night: give --worst-by night")
     project = apply_noise(project, options)
-    flags.refuse_unused_level(options, project)
+    refuse_unused_level(options, project)
     if not options.project:
         _require_inputs(project, options)
     if not (is_night or project.coverage.contours or project.coverage.usable):
@@ -78,15 +81,10 @@ def _project(options: argparse.Namespace) -> Project:
 
 def _require_inputs(project: Project, options: argparse.Namespace) -> None:
     """Refuses a command line that lacks an input, since a default would give a map of something else."""
-    site, required = project.site, ["--frequency"]
-    if not options.ground and options.resistivity is None and site.dispersion.model != "table":
-        required.append("--conductivity")
-    if not options.ground and site.applies("permittivity"):
-        required.append("--permittivity")
-    if project.coverage.night:
-        required += flags.POSITION
-    flags.require(options, *required)
-    if site.transmitter.level_counts and not flags.among_given(options, flags.SOURCE):
+    site = project.site
+    required = flags.flags_for("site", "frequency") | ground_flags_needed(options, site)
+    flags.require(options, required | POSITION if project.coverage.night else required)
+    if site.transmitter.level_counts and not flags.among_given(options, SOURCE):
         raise InputError("the source must be given, as with --power, --field-at-1km or --moment")
     has_noise = flags.given(options, _RECEIVER["--noise-floor"]) or project.survey.receiver.noise != "typed"
     if project.coverage.usable and not has_noise:

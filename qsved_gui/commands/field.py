@@ -8,7 +8,15 @@ from typing import Any, NamedTuple
 
 from qsved_gui import units
 from qsved_gui.commands import options as flags
+from qsved_gui.commands.licence_options import LICENCE
 from qsved_gui.commands.outputs import print_rows, print_words
+from qsved_gui.commands.site_options import (
+    POSITION,
+    SKY_WAVE_PATH,
+    add_site_options,
+    apply_site,
+    ground_flags_needed,
+)
 from qsved_gui.inputs.quantities import COMPONENTS, QUANTITIES
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
@@ -50,8 +58,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "`qsved sweep` shows what ignoring those costs.",
     )
     parser.add_argument("--json", action="store_true", help="Print JSON, with each component as [re, im].")
-    flags.add_site_options(parser)
-    flags.add_flags(parser, "transmitter position", flags.POSITION)
+    add_site_options(parser)
+    flags.add_flags(parser, "transmitter position", POSITION)
     flags.add_flags(parser, "at night", flags.flags_for("fields", "sky_wave"))
 
 
@@ -72,14 +80,14 @@ def run(options: argparse.Namespace) -> None:
 
     Where the sky wave is asked for, it is also given beyond the reach of the ground wave.
     """
-    site = flags.apply_site(Project(), options).site
+    site = apply_site(Project(), options).site
     _require_inputs(options, site)
     if options.model != "exact":
-        flags.refuse(options, flags.LICENCE, "only the exact model knows a pattern")
+        flags.refuse(options, LICENCE, "only the exact model knows a pattern")
     cases, with_sky_wave = Cases(site.physical()), bool(flags.given(options, "fields.sky_wave"))
     if with_sky_wave:
         with naming("--sky-wave"):
-            flags.require(options, *flags.POSITION, "--bearing")
+            flags.require(options, SKY_WAVE_PATH)
             sky_wave.require_known(site, site.frequency)
         gateway.require_source(Cases(site).source)
     if not with_sky_wave or cases.farthest < 0:
@@ -94,14 +102,11 @@ def run(options: argparse.Namespace) -> None:
 
 def _require_inputs(options: argparse.Namespace, site: Site) -> None:
     """Refuses to let a default stand in for anything that decides the field."""
-    required = ["--frequency", "--distance"]
-    if not options.ground and options.resistivity is None and site.dispersion.model != "table":
-        required.append("--conductivity")
-    if not options.ground and site.applies("permittivity"):
-        required.append("--permittivity")
-    flags.require(options, *required)
+    flags.require(
+        options, flags.flags_for("site", "frequency", "distance") | ground_flags_needed(options, site)
+    )
     if site.is_directional:
-        flags.require(options, "--bearing")
+        flags.require(options, flags.flags_for("site", "bearing"))
 
 
 def _phasors(result: Fields) -> dict[str, complex]:

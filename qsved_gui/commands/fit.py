@@ -8,6 +8,8 @@ import numpy as np
 
 from qsved_gui.commands import importing, outputs
 from qsved_gui.commands import options as flags
+from qsved_gui.commands.site_options import add_site_options, apply_site
+from qsved_gui.commands.source_options import SOURCE
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
@@ -71,7 +73,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="LINE",
         help="Leave out the reading on this line of the file. Repeat it for more.",
     )
-    flags.add_site_options(
+    add_site_options(
         parser, without=("--distance", "--conductivity", "--array-pattern"), terrain_prefix="terrain-"
     )
     importing.add_options(parser)
@@ -90,13 +92,13 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if readings and readings.quantities.isdisjoint({"", fit.meter}):
         flags.refuse(options, flags.flags_for("fit", "meter"), "the readings say what they are")
     if not fit.known_source:
-        flags.refuse(options, flags.SOURCE, "the source strength is to be fitted")
+        flags.refuse(options, SOURCE, "the source strength is to be fitted")
     if readings.relative:
-        strengths = flags.SOURCE | _STRENGTH_RESULTS
+        strengths = SOURCE | _STRENGTH_RESULTS
         flags.refuse(options, strengths, "the levels are relative")
     if readings.quantities == {"wave_tilt"}:
         flags.refuse(options, _STRENGTH_RESULTS, "a wave tilt does not depend on the source")
-        flags.refuse(options, flags.SOURCE, "a wave tilt does not depend on the source")
+        flags.refuse(options, SOURCE, "a wave tilt does not depend on the source")
     if fit.by_position and not readings.has_position.any():
         flags.refuse(options, flags.flags_for("fit", "by_position"), "the readings have no positions")
     if not fit.has_sections:
@@ -116,7 +118,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
 
 def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
     """The changes, by path, that the given flags imply for settings that have no flag given."""
-    changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, flags.SOURCE) else {}
+    changes: dict[str, Any] = {"fit.known_source": True} if flags.among_given(options, SOURCE) else {}
     changes |= flags.contour_changes(project, options, "fit.contours")
     if flags.given(options, "fit.shared_source"):
         changes["fit.by_radial"] = True
@@ -138,7 +140,7 @@ def _project(options: argparse.Namespace) -> Project:
     method = flags.given(options, _METHOD)
     vars(options)[_METHOD] = None
     project, from_project = importing.project_with_readings(options)
-    source_given = bool(flags.among_given(options, flags.SOURCE))
+    source_given = bool(flags.among_given(options, SOURCE))
     project = flags.apply_flags(project, options, _FIT, _implied(options, project))
     if project.fit.has_sections:
         with naming("--path-method"):
@@ -146,7 +148,7 @@ def _project(options: argparse.Namespace) -> Project:
         project = project.updated({"fit.section_method": chosen})
     else:
         vars(options)[_METHOD] = method
-    project = flags.apply_site(project, options)
+    project = apply_site(project, options)
     if not from_project and project.fit.known_source and not source_given:
         raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"

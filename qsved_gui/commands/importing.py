@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qsved_gui.commands import options as flags
+from qsved_gui.commands.site_options import POSITION, apply_site
 from qsved_gui.commands.tables import TableFlags
 from qsved_gui.files.project_file import SUFFIX, load_project
 from qsved_gui.files.readings.importer import Imported, import_readings
@@ -47,7 +48,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="MORE",
         help="More files to fit with it, the GPS track of a meter's log, or new readings for a project.",
     )
-    flags.add_flags(parser, "for readings with positions", flags.POSITION)
+    flags.add_flags(parser, "for readings with positions", POSITION)
     group = _TABLE_FLAGS.add_to(parser)
     group.add_argument(
         "--clock-offset",
@@ -82,7 +83,7 @@ def project_with_readings(options: argparse.Namespace) -> Start:
         flags.refuse(options, _CLOCK | _OVERRULE, reason)
         options.accounts += readings_account(project.fit.readings).sentences(most_named=100)
         return Start(project, from_project)
-    site = flags.apply_site(project, options).site
+    site = apply_site(project, options).site
     imported = _import(options, paths, site)
     if (
         not from_project

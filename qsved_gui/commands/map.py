@@ -4,6 +4,7 @@ import argparse
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.commands.site_options import add_site_options, apply_site
 from qsved_gui.commands.sweep import refuse_if_varied, show
 from qsved_gui.presentation.accuracy.validity_map import validity_map_request
 
@@ -27,11 +28,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "every formula's error at every point")
     flags.add_flags(parser, "validity map", _VARIABLE | _VALUES)
-    flags.add_site_options(parser, without=("--frequency", "--array-pattern"))
+    add_site_options(parser, without=("--frequency", "--array-pattern"))
 
 
 def run(options: argparse.Namespace) -> None:
-    project = flags.apply_site(flags.starting_project(options), options)
+    project = apply_site(flags.starting_project(options), options)
     project = flags.apply_flags(project, options, _VARIABLE)
     project = flags.apply_flags(project, options, _VALUES)
     refuse_if_varied(options, project.map.variable)

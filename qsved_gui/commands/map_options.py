@@ -6,6 +6,7 @@ from typing import Any
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.map_files import add_answer_options, read_zones_and_outlines
+from qsved_gui.commands.site_options import PATH_METHOD, TERRAIN_FILES, apply_site
 from qsved_gui.files.backdrops import open_backdrop
 from qsved_gui.inputs.settings import naming
 from qsved_gui.inputs.site import Site
@@ -17,7 +18,6 @@ _WATER = flags.flags_for(
     "site.map_ground", "sea_conductivity", "sea_permittivity", "lake_conductivity", "lake_permittivity"
 )
 _SHADING = flags.flags_for("layers", "shading")
-_PATH_METHOD = {"--path-method": "site.path.method"}
 _FILES = {"--zones": "zones", "--outlines": "outlines", "--backdrop": "backdrop"}
 COVERAGE = flags.flags_for("coverage", "usable", "radius", "bearings")
 # These shape only a picture of the map.
@@ -49,11 +49,11 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 def apply_site_and_map(project: Project, options: argparse.Namespace) -> Project:
     """The project with the flags of the site and of the map applied, and the files that they name read."""
     # --path-method is held back until the zones and the coastline are set, since it may be meant for them.
-    project = flags.apply_site(project, argparse.Namespace(**vars(options) | {"site.path.method": None}))
+    project = apply_site(project, argparse.Namespace(**vars(options) | {"site.path.method": None}))
     changes = _read_files(project.site, options)
     changes |= flags.contour_changes(project, options, "coverage.contours")
     project = flags.apply_flags(
-        project, options, _COASTLINE | _WATER | COVERAGE | _PATH_METHOD | _SHADING, changes
+        project, options, _COASTLINE | _WATER | COVERAGE | PATH_METHOD | _SHADING, changes
     )
     _refuse_idle_flags(project.site, options)
     return project
@@ -69,9 +69,9 @@ def _refuse_idle_flags(site: Site, options: argparse.Namespace) -> None:
     if not site.map_ground.coastline:
         flags.refuse(options, _WATER, "the coastline is not used: give --coastline")
     if not site.has_sections:
-        flags.refuse(options, _PATH_METHOD, "the ground does not change along the path")
+        flags.refuse(options, PATH_METHOD, "the ground does not change along the path")
     if not site.follows_terrain:
-        flags.refuse(options, flags.TERRAIN_FILES, "only the integral equation knows terrain")
+        flags.refuse(options, TERRAIN_FILES, "only the integral equation knows terrain")
 
 
 def _read_files(site: Site, options: argparse.Namespace) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from qsved_gui import units
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.noise_options import add_noise_options, apply_noise
 from qsved_gui.commands.outputs import print_rows, print_words
+from qsved_gui.commands.site_options import POSITION
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.noise import EXTENDED_MAN_MADE, noise_source, time_words
@@ -21,7 +22,7 @@ examples:
   qsved noise --frequency 1MHz --latitude 40 --longitude -105 --month 7 --utc-hour 0 --json
   qsved noise --frequency 137kHz --latitude 52 --longitude 0 --worst-by night --bandwidth 10Hz"""
 
-_PLACE = flags.flags_for("site", "frequency") | flags.POSITION
+_PLACE = flags.flags_for("site", "frequency") | POSITION
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _project(options: argparse.Namespace) -> Project:
     """The site and the receiver that the options describe. No default stands in for a place or a time."""
     project = flags.apply_flags(Project(), options, _PLACE)
-    flags.require(options, *_PLACE)
+    flags.require(options, _PLACE)
     if project.site.position is None:
         raise InputError("--latitude and --longitude must not be empty")
     if not LOWEST_FREQUENCY <= project.site.frequency <= HIGHEST_FREQUENCY:

@@ -9,6 +9,7 @@ from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs, tables
 from qsved_gui.commands.map_options import COVERAGE, LOOKS, add_map_options, apply_site_and_map
 from qsved_gui.commands.noise_options import add_noise_options, apply_noise
+from qsved_gui.commands.site_options import POSITION, add_earth_options
 from qsved_gui.files.map_imports import with_stations
 from qsved_gui.files.waypoints import write_gpx, write_kml
 from qsved_gui.inputs.settings import naming
@@ -45,11 +46,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="Plan for these stations: a table, or the waypoints and routes of GPX, KML or GeoJSON.",
     )
     tables.add_station_options(parser)
-    flags.add_flags(
-        parser, "in place of the project's", flags.POSITION | flags.flags_for("site", "frequency")
-    )
+    flags.add_flags(parser, "in place of the project's", POSITION | flags.flags_for("site", "frequency"))
     add_noise_options(parser)
-    flags.add_earth_options(parser)
+    add_earth_options(parser)
     add_map_options(parser)
 
 

@@ -4,6 +4,7 @@ import argparse
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.commands.site_options import POSITION, add_site_options, apply_site, refuse_idle_position
 from qsved_gui.commands.sweep import show
 from qsved_gui.presentation.fields.cross_section import cross_section_request
 
@@ -22,13 +23,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     flags.add_project_argument(parser)
     outputs.add_outputs(parser, "the quantity, the power flow and the complex fields at every point")
     flags.add_flags(parser, "cross-section, which ends at --distance", _SECTION)
-    flags.add_site_options(parser, without=("--receiver-height", "--receiver-depth", "--array-pattern"))
-    flags.add_flags(parser, "transmitter position", flags.POSITION)
+    add_site_options(parser, without=("--receiver-height", "--receiver-depth", "--array-pattern"))
+    flags.add_flags(parser, "transmitter position", POSITION)
 
 
 def run(options: argparse.Namespace) -> None:
-    project = flags.apply_site(flags.starting_project(options), options)
-    flags.refuse_idle_position(project.site, options)
+    project = apply_site(flags.starting_project(options), options)
+    refuse_idle_position(project.site, options)
     # --distance also overrides the end that a project has stored for its picture.
     automatic_end = {"section.distance": None} if flags.given(options, "site.distance") else {}
     project = flags.apply_flags(project, options, _SECTION, automatic_end)

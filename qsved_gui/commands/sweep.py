@@ -5,6 +5,16 @@ import sys
 
 from qsved_gui.commands import options as flags
 from qsved_gui.commands import outputs
+from qsved_gui.commands.licence_options import LICENCE, refuse_unused_level
+from qsved_gui.commands.site_options import (
+    POSITION,
+    REAL_EARTH,
+    SITE,
+    SKY_WAVE_PATH,
+    add_site_options,
+    apply_site,
+    refuse_idle_position,
+)
 from qsved_gui.drawing.picture_size import PICTURE_KINDS
 from qsved_gui.files import presets
 from qsved_gui.inputs.settings import naming
@@ -48,10 +58,10 @@ _FIELDS = flags.flags_for(
 _ELEVATION = {"--elevation": "elevation"}
 # The flags for the ground, the earth and the geometry, which a pattern does not depend on.
 _SURROUNDINGS = (
-    {flag: path for flag, path in flags.SITE.items() if flag != "--frequency"}
+    {flag: path for flag, path in SITE.items() if flag != "--frequency"}
     | {f"--{name}": name for name in ("resistivity", "ground", "layer", "dispersion")}
-    | flags.REAL_EARTH
-    | flags.POSITION
+    | REAL_EARTH
+    | POSITION
 )
 
 
@@ -71,8 +81,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     outputs.add_outputs(parser, "what the chart shows, and the complex fields")
     flags.add_flags(parser, "sweep", _VARIABLES | _VALUES)
-    flags.add_site_options(parser)
-    flags.add_flags(parser, "transmitter position", flags.POSITION)
+    add_site_options(parser)
+    flags.add_flags(parser, "transmitter position", POSITION)
     flags.add_flags(parser, "formulas and their errors", COMPARISON)
     flags.add_flags(parser, "with --view fields", _FIELDS)
     parser.add_argument_group("with --view pattern").add_argument(
@@ -85,7 +95,7 @@ def run(options: argparse.Namespace) -> None:
     project = flags.starting_project(options)
     if options.preset:
         project = project.updated(presets.figures()[options.preset].changes)
-    project = flags.apply_site(project, options, shows_standard=options.view == "pattern")
+    project = apply_site(project, options, shows_standard=options.view == "pattern")
     project = flags.apply_flags(project, options, _VARIABLES)
     if options.elevation is not None:
         with naming("--elevation"):
@@ -103,20 +113,20 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if options.view == "pattern":
         flags.refuse(options, _VARIABLES | _VALUES | COMPARISON | _FIELDS, "a pattern is no sweep")
         flags.refuse(options, _SURROUNDINGS, "a pattern is the far field over perfect ground")
-        flags.refuse_unused_level(options, project)
+        refuse_unused_level(options, project)
     else:
         refuse_if_varied(options, project.sweep.variable)
         flags.refuse(options, _ELEVATION, "that needs --view pattern")
     if options.view == "fields" and project.fields.shows_sky_wave:
         _require_sky_wave(options, project)
     elif options.view != "pattern":
-        flags.refuse(options, flags.LICENCE, "a sweep keeps the physical antenna; see --view pattern")
+        flags.refuse(options, LICENCE, "a sweep keeps the physical antenna; see --view pattern")
     if options.view == "accuracy":
         flags.refuse(options, _FIELDS, "that needs --view fields")
     elif options.view == "fields":
         flags.refuse(options, _ERRORS, "--view fields shows no errors")
     if options.view != "fields":  # whose warning of the sky wave depends on the position
-        flags.refuse_idle_position(project.site, options)
+        refuse_idle_position(project.site, options)
     if not project.fields.applies("sky_wave"):
         flags.refuse(options, flags.flags_for("fields", "sky_wave"), "the sky wave has only Ez and Hφ")
     if not project.fields.applies("scale"):
@@ -133,7 +143,7 @@ def _require_sky_wave(options: argparse.Namespace, project: Project) -> None:
         return
     with naming("--sky-wave"):
         if not options.project:
-            flags.require(options, *flags.POSITION, "--bearing")
+            flags.require(options, SKY_WAVE_PATH)
         sky_wave.require_known(project.site, sweep_cases(project.site, project.sweep).values["frequency"])
 
 
@@ -171,7 +181,7 @@ def _check_earth(options: argparse.Namespace, project: Project, cases: Cases) ->
     if project.site.is_plain and not project.site.transmitter.has_masts:
         cases.require_reach()
     # The errors were computed on plain earth, although the project's may not be.
-    elif cases.site.is_plain and (ignored := flags.among_given(options, flags.REAL_EARTH)):
+    elif cases.site.is_plain and (ignored := flags.among_given(options, REAL_EARTH)):
         print(
             f"The errors are for flat, uniform ground. {', '.join(ignored)} only decides whether that is "
             "warned of.",
