@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qsved_gui.commands import options as flags
 from qsved_gui.commands.site_options import POSITION, apply_site
 from qsved_gui.commands.tables import TableFlags
-from qsved_gui.files.project_file import SUFFIX, load_project
+from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.files.readings.importer import Imported, import_readings
 from qsved_gui.files.readings.site_hints import with_hints
 from qsved_gui.files.tables.answers import Answers
@@ -73,7 +73,7 @@ def project_with_readings(options: argparse.Namespace) -> Start:
         raise InputError("only the first file can be a project")
     from_project = options.readings.suffix.lower() == SUFFIX
     if from_project:
-        project, paths = load_project(options.readings), options.more_readings
+        project, paths = flags.opened_project(options, options.readings), options.more_readings
     else:
         project = Project().changed(site=Site()).updated({"site.earth.shape": "round"})
         paths = [options.readings, *options.more_readings]
@@ -105,8 +105,7 @@ def _import(options: argparse.Namespace, paths: list[Path], site: Site) -> Impor
     has_frequency = flags.given(options, "site.frequency")
     if not has_frequency:
         flags.refuse(options, _OVERRULE, "--frequency is not given")
-    # The files in the options are guarded against being written over, so each gets an entry of its own.
-    vars(options).update({f"readings {number}": path for number, path in enumerate(options.more_readings, 2)})
+    flags.protect(options, "readings", paths)
     answers = Answers(
         clock_offset=options.clock_offset,
         frequency=site.frequency if has_frequency else None,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from qsved_gui.commands import options as flags
-from qsved_gui.files.account import Account, Unanswered, quoted
+from qsved_gui.files.account import Unanswered, quoted
 from qsved_gui.files.geo.layers import LayerAnswers, is_named
 from qsved_gui.files.geo.reading import GeoFile, read_geo
 from qsved_gui.files.geo.statements import statements_of
@@ -75,6 +75,7 @@ def read_zones_and_outlines(site: Site, options: argparse.Namespace) -> dict[str
     for path in dict.fromkeys([*(options.zones or ()), *(options.outlines or ())]):
         with _reading(path):
             files[path] = read_geo(path, answers)
+    flags.protect(options, "a map file", files)
     _refuse_idle_layer_answers(options, list(files.values()))
     changes: dict[str, Any] = {}
     if options.zones:
@@ -127,7 +128,7 @@ def _zones(files: dict[Path, GeoFile], site: Site, options: argparse.Namespace) 
                 raise InputError(_lack_of_conductivity(imported.without_conductivity[0], file))
         zones += imported.zones
         units |= imported.units
-        _record(options, path, imported.account + file.account)
+        options.accounts += (imported.account + file.account).sentences(path.name)
     if answers.unit and answers.spelled_unit not in units:
         stated = " or ".join(sorted(units))
         raise InputError(f"--property-unit would have no effect, since the zones state their unit, {stated}")
@@ -165,12 +166,5 @@ def _outlines(files: dict[Path, GeoFile], options: argparse.Namespace) -> list[O
         with _reading(path):
             file_outlines, account = outlines_of(file.features)
         outlines += file_outlines
-        _record(options, path, account + file.account)
+        options.accounts += (account + file.account).sentences(path.name)
     return outlines
-
-
-def _record(options: argparse.Namespace, path: Path, account: Account) -> None:
-    """Keeps a file's account for printing, and its path among the options, so no output overwrites it."""
-    options.accounts += account.sentences(path.name)
-    if path not in vars(options).values():
-        setattr(options, f"the map file {path}", path)

@@ -48,8 +48,8 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 
 def apply_site_and_map(project: Project, options: argparse.Namespace) -> Project:
     """The project with the flags of the site and of the map applied, and the files that they name read."""
-    # --path-method is held back until the zones and the coastline are set, since it may be meant for them.
-    project = apply_site(project, argparse.Namespace(**vars(options) | {"site.path.method": None}))
+    # --path-method may be meant for the zones and the coastline, which are not set yet.
+    project = apply_site(project, options, leaves_method=True)
     changes = _read_files(project.site, options)
     changes |= flags.contour_changes(project, options, "coverage.contours")
     project = flags.apply_flags(

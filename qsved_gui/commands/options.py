@@ -6,8 +6,8 @@ reads them. A flag is obeyed or refused.
 
 import argparse
 import sys
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping
+from pathlib import Path, PureWindowsPath
 from typing import Any, TypeAlias
 
 from qsved_gui.files.project_file import load_project
@@ -62,10 +62,19 @@ def prepare(parser: argparse.ArgumentParser) -> None:
 
     A repeated flag then never drops a value in silence: it adds to a list, or is refused if it names a file,
     or overrides with a note, as scripts with common settings need. `options.accounts` collects such notes
-    and what the readers of files have to say, for `print_accounts`.
+    and what the readers of files have to say, for `print_accounts`. `options.inputs` collects the files of
+    `protect`.
     """
     parser.register("action", None, _OneValue)
-    parser.set_defaults(accounts=[])
+    parser.set_defaults(accounts=[], inputs={})
+
+
+def protect(options: argparse.Namespace, role: str, paths: Iterable[Path | str]) -> None:
+    """Keeps every output from being written over `paths`. `role` names them in the refusal: "a raster".
+
+    A flag that takes one file needs no such call.
+    """
+    options.inputs |= dict.fromkeys(map(Path, paths), role)
 
 
 def print_accounts(options: argparse.Namespace) -> None:
@@ -131,7 +140,18 @@ def add_project_argument(parser: argparse.ArgumentParser) -> None:
 
 def starting_project(options: argparse.Namespace) -> Project:
     """The project file that the command was given, or else the defaults."""
-    return load_project(options.project) if options.project else Project()
+    return opened_project(options, options.project) if options.project else Project()
+
+
+def opened_project(options: argparse.Namespace, path: Path) -> Project:
+    """Reads a project file, and protects the files that it names."""
+    project = load_project(path)
+    protect(options, "a raster of the project", project.site.path.rasters.paths)
+    if backdrop := project.layers.backdrop:
+        # The window also finds it beside the project.
+        beside = path.parent / PureWindowsPath(backdrop).name
+        protect(options, "the project's backdrop", [backdrop, beside])
+    return project
 
 
 def given(options: argparse.Namespace, key: str) -> Any:

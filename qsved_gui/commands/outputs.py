@@ -66,12 +66,21 @@ def check_outputs(options: argparse.Namespace, kept: Readings | None = None) -> 
     files = {name: value for name, value in vars(options).items() if isinstance(value, Path | _Target)}
     name_by_file: dict[str, str] = {}
     for name, file in files.items():
-        first_name = name_by_file.setdefault(os.path.normcase(os.path.realpath(file)), name)
+        first_name = name_by_file.setdefault(_identity(file), name)
         if first_name != name:
             raise InputError(f"{file} is given for both {first_name} and {name}")
+    present = filter(os.path.exists, options.inputs)
+    role_by_file = {_identity(path): options.inputs[path] for path in present}
     for name, file in files.items():
         if isinstance(file, _Target):
+            if role := role_by_file.get(_identity(file)):
+                raise InputError(f"{file} is given for both {role} and {name}")
             _check_output(name, file, options.force, kept if name == "csv" else None)
+
+
+def _identity(file: Path | str) -> str:
+    """The same text for every way to name one file."""
+    return os.path.normcase(os.path.realpath(file))
 
 
 def _check_output(name: str, file: _Target, force: bool, kept: Readings | None) -> None:

@@ -1,11 +1,11 @@
 """The flags that give each bearing its terrain from elevation rasters."""
 
 import argparse
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from qsved_gui.commands import options as flags
 from qsved_gui.files.account import Unanswered
 from qsved_gui.files.geo.raster_search import found
 from qsved_gui.inputs.earth import GroundPath, Terrain
@@ -39,18 +39,16 @@ def raster_changes(options: argparse.Namespace, site: Site) -> dict[str, Any]:
         raise InputError("give --terrain or --dem, not both")
     if options.dem_unit and not options.dem:
         raise InputError("--dem-unit would have no effect, since --dem is not given")
-    # No output may overwrite a file that the options name.
-    for path in options.dem or [Path(file.path) for file in site.path.rasters.found]:
-        setattr(options, f"the raster {os.path.realpath(path)}", path)
+    flags.protect(options, "a raster", options.dem or ())
     if options.terrain and site.path.rasters:
-        options.accounts = [*options.accounts, "--terrain takes the place of the project's rasters."]
+        options.accounts.append("--terrain takes the place of the project's rasters.")
         return {"site.path.rasters": Rasters()}
     if not options.dem:
         return {}
     if site.position is None:
         raise InputError("--dem needs the transmitter's position: give --latitude and --longitude")
     if site.path.terrain:
-        options.accounts = [*options.accounts, "--dem takes the place of the project's terrain profile."]
+        options.accounts.append("--dem takes the place of the project's terrain profile.")
     rasters = _read(options)
     check_rasters(site.changed(path=GroundPath(rasters=rasters)))
     return {"site.path.rasters": rasters, "site.path.terrain": Terrain()}
@@ -65,7 +63,7 @@ def _read(options: argparse.Namespace) -> Rasters:
         rasters = GroundPath.declared("rasters").check(Rasters(tuple(paths)))
     rasters = found(replace(rasters, height_unit=options.dem_unit or ""))
     try:
-        options.accounts = [*options.accounts, *accounts_of(rasters)]
+        options.accounts += accounts_of(rasters)
     except Unanswered as unanswered:
         raise InputError(unanswered.questions[0].with_flag("--dem-unit")) from None
     if options.dem_unit and not takes_unit(rasters):

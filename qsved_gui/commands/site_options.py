@@ -84,10 +84,17 @@ def add_earth_options(parser: argparse.ArgumentParser, terrain_prefix: str = "")
     TableFlags(TERRAIN, terrain_prefix).add_to(parser)
 
 
-def apply_site(project: Project, options: argparse.Namespace, *, shows_standard: bool = False) -> Project:
+def apply_site(
+    project: Project,
+    options: argparse.Namespace,
+    *,
+    shows_standard: bool = False,
+    leaves_method: bool = False,
+) -> Project:
     """`project` with the flags of `add_site_options` and of the position, as far as the command has them.
 
-    `shows_standard` says that the standard pattern is shown even if contours do not rest on it.
+    `shows_standard` says that the standard pattern is shown even if contours do not rest on it. With
+    `leaves_method`, the caller applies --path-method.
     """
     changes = _ground_changes(options) | source_changes(project.site.transmitter, options)
     project = flags.apply_flags(project, options, SITE | SOURCE | SHAPE | POSITION, changes)
@@ -100,7 +107,7 @@ def apply_site(project: Project, options: argparse.Namespace, *, shows_standard:
         flags.refuse(options, flags.flags_for("site", "permittivity"), "the dispersion model sets that")
     if project.site.position is None and flags.among_given(options, POSITION):
         flags.require(options, POSITION)
-    return _apply_earth(project, options)
+    return _apply_earth(project, options, {} if leaves_method else PATH_METHOD)
 
 
 def _ground_changes(options: argparse.Namespace) -> dict[str, Any]:
@@ -138,8 +145,11 @@ def _section(text: str) -> PathSection:
     return PathSection(**PathSection.parse_each(["start"], [start]), **_named_ground(name).ground)
 
 
-def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
-    """`project` with the flags of `add_earth_options`. Refuses those that would have no effect."""
+def _apply_earth(project: Project, options: argparse.Namespace, method: flags.Flags) -> Project:
+    """`project` with the flags of `add_earth_options`. Refuses those that would have no effect.
+
+    `method` is `PATH_METHOD`, or empty to leave that flag alone.
+    """
     changes: dict[str, Any] = {}
     refraction = flags.flags_for("site.earth", "k_factor", "refractivity")
     if len(chosen := flags.among_given(options, refraction)) > 1:
@@ -153,11 +163,11 @@ def _apply_earth(project: Project, options: argparse.Namespace) -> Project:
         changes |= raster_changes(options, project.site)
     if "terrain" in options and (terrain := read_terrain(options, project.site)):
         changes["site.path.terrain"] = terrain
-    project = flags.apply_flags(project, options, _EARTH | PATH_METHOD, changes)
+    project = flags.apply_flags(project, options, {**_EARTH, **method}, changes)
     if not project.site.earth.is_round:
         flags.refuse(options, refraction, "the earth is flat")
     if not project.site.has_sections:
-        flags.refuse(options, PATH_METHOD, "the ground does not change along the path")
+        flags.refuse(options, method, "the ground does not change along the path")
     if not project.site.follows_terrain:
         flags.refuse(options, TERRAIN_FILES, "only the integral equation knows terrain")
     return project
