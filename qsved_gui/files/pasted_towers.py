@@ -29,18 +29,26 @@ _EXTENTS = ("spacing", "height", "lower_height", "whole_height")
 # D are the symbols of 47 CFR 73.160; "kind" is the FCC's switch for top loading, and "aside" has no effect.
 _TITLES = {
     "kind": r"\b(top ?load\w*|tl|sectional\w*)\b.*\b(switch|sw)\b",
+    "ratio": r"\bratio\b|^((relative )?field|f|fi)$",
+    "phase": r"\bphas(e|ing)\b|^(ψ|psi)$",
     "relative": r"\b(ref|reference|relative|previous|before)\b",
     "upper_loading": r"\bupper load\w*|(^|load\w* |sectional\w* |towers? )d$",
     "whole_height": r"\b(whole|total|overall) height|(^|load\w* |sectional\w* |towers? )c$",
     "lower_height": r"(^|load\w* |sectional\w* |towers? )a$",
     "loading": r"\b(top ?)?load(ing)?\b|(^|towers? )b$",
-    "ratio": r"\bratio\b|^(field|f|fi)$",
-    "phase": r"\bphas(e|ing)\b|^(ψ|psi)$",
     "spacing": r"\b(spacing|distance)\b|^(s|si)$",
     "orientation": r"\b(orient\w*|bearing|azimuth)\b|^(φ|φi|phi)$",
     "height": r"\b(height|ht|hgt)\b|^g$",
     "aside": r"^(tower|twr|no|nr|number|#|name|id)\b|\b(asr\w*|registration|notes?|remarks?|comments?)\b",
 }
+# In a title, this only says what holds anyway.
+_FROM_THE_REFERENCE = re.compile(r" from (the )?ref\w*( tower| point)?$")
+# Titles that would be misread: of the number of the tower to measure from, whose 1 is no "yes", and of a
+# value that counts from the tower before.
+_MISLEADING = re.compile(
+    r"^(ref|reference) (tower|twr|no|number)( no| number)?$|^relative to( tower)?$"
+    r"|(ratio|phas|spacing|distance|orient|bearing|azimuth).* (previous|before)\b"
+)
 # The words of a title that give its unit.
 _UNITS = {
     **dict.fromkeys(("°", "deg", "degree", "degrees", "elec", "electrical"), "°"),
@@ -61,6 +69,8 @@ _OTHER_UNITS = {
     "magnetic",
     "current",
 }
+# The values of the switch for top loading.
+_PLAIN, _TOP_LOADED, _SECTIONALIZED = 0, 1, 2
 _YES, _NO = {"1", "y", "yes", "true", "x", "relative"}, {"0", "n", "no", "false"}
 
 
@@ -87,9 +97,8 @@ def read_towers(text: str) -> tuple[tuple[Tower, ...], Account]:
     if titles and sheet.delimiter == SPACES:
         titles = _spaced_titles(re.split(r"\r*\n|\r", text), data[0])
     columns = _titled(titles, data) if titles else _untitled(data)
-    marks = proven_marks("\n".join(cell for row in data for cell in row.cells))
-    # A licence writes 1.000 for one, and no value of a tower has thousands.
-    mark = marks.pop() if len(marks) == 1 else "," if "." not in "".join(data[0].cells) else "."
+    _refuse_stray_unit(sheet.rows, data, columns)
+    mark = _decimal_mark(data, columns)
     towers = tuple(_tower(row, columns, mark) for row in data)
     return towers, _account(towers, columns, titles, len(sheet.rows) - header.start - len(data))
 
@@ -123,14 +132,14 @@ def _titled(titles: Sequence[str], data: Sequence[Row]) -> list[_Column]:
     for place in range(max(len(row.cells) for row in data)):
         title = titles[place] if place < len(titles) else ""
         words = words_of(title)
-        name = " ".join(word for word in words if word not in _UNITS)
+        name = _FROM_THE_REFERENCE.sub("", " ".join(word for word in words if word not in _UNITS))
         holds = next((key for key, pattern in _TITLES.items() if re.search(pattern, name)), "")
         has_numbers = any(starts_as_number(row.cell(place)) for row in data)
         if holds == "aside" or (not holds and (not has_numbers or _counts_towers(data, place))):
             columns.append(_Column(place, "aside"))
             continue
         label = f"column {quoted(title)}" if title else f"column {place + 1}"
-        if not holds or _OTHER_UNITS.intersection(words):
+        if not holds or _OTHER_UNITS.intersection(words) or _MISLEADING.search(name):
             raise InputError(f"the {label} is not understood; retitle it or leave it out")
         if any(column.holds == holds for column in columns):
             raise InputError(f"the {label} and an earlier one hold the same; leave one out")
@@ -160,6 +169,33 @@ def _untitled(data: Sequence[Row]) -> list[_Column]:
     return [_Column(first + place, name) for place, name in enumerate(_IN_ORDER[: width - first])]
 
 
+def _refuse_stray_unit(rows: Sequence[Row], data: Sequence[Row], columns: Sequence[_Column]) -> None:
+    """Raises InputError if bare numbers would be taken for degrees, while a remark speaks of lengths."""
+    extents = [column for column in columns if column.holds in _EXTENTS]
+    if any(column.unit for column in extents):
+        return
+    if not any(row.cell(column.place)[-1:].isdigit() for row in data for column in extents):
+        return
+    remarks = [row.cell(column.place) for row in data for column in columns if column.holds == "aside"]
+    remarks += [" ".join(row.filled) for row in rows if row not in data]
+    for remark in remarks:
+        if re.search(r"(?i)^(m|ft|met(er|re)s|feet)$|\b(in|units?:?) (m|ft|met(er|re)s|feet)\b", remark):
+            raise InputError(f"{quoted(remark)} names a unit; put that into the titles, as in Height (m)")
+
+
+def _decimal_mark(data: Sequence[Row], columns: Sequence[_Column]) -> str:
+    """The mark that the values prove; empty if they prove none, or both.
+
+    Only a spacing or a height may reach a thousand, and none ten thousand. So a ratio of 1.000 proves it too.
+    """
+    marks = proven_marks("\n".join(cell for row in data for cell in row.cells))
+    for column in columns:
+        if column.holds != "aside":
+            proof = r"\d\d([.,])\d" if column.holds in _EXTENTS else r"([.,])\d"
+            marks.update(mark for row in data for mark in re.findall(proof, row.cell(column.place)))
+    return marks.pop() if len(marks) == 1 else ""
+
+
 def _tower(row: Row, columns: Sequence[_Column], decimal_mark: str) -> Tower:
     values: dict[str, Any] = {}
     with naming(f"line {row.line}"):
@@ -168,7 +204,11 @@ def _tower(row: Row, columns: Sequence[_Column], decimal_mark: str) -> Tower:
             if column.holds != "aside" and not is_blank(cell):
                 with naming(column.holds.replace("_", " ")):
                     values[column.holds] = _value(cell, column, decimal_mark)
-        values.pop("kind", None)
+        kind = values.pop("kind", _PLAIN)
+        if kind == _TOP_LOADED and not values.get("loading"):
+            raise InputError("it is marked as top-loaded, but has no loading")
+        if kind == _SECTIONALIZED and not values.get("whole_height"):
+            raise InputError("it is marked as sectionalized, but has no whole height")
         values["height"] = values.pop("lower_height", None) or values.get("height")
         if missing := [name for name in _REQUIRED if values.get(name) is None]:
             raise InputError(f"it has no {missing[0]}")
@@ -183,7 +223,7 @@ def _value(cell: str, column: _Column, decimal_mark: str) -> Any:
         return cell.lower() in _YES
     number, unit = number_and_unit(cell, decimal_mark)
     if column.holds == "kind":
-        if number not in (0, 1, 2):
+        if number not in (_PLAIN, _TOP_LOADED, _SECTIONALIZED):
             raise InputError(
                 "only plain, top-loaded and sectionalized towers are known, which are 0, 1 and 2"
             )
