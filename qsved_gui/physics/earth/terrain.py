@@ -59,7 +59,7 @@ class _Refinement(NamedTuple):
 
     values: list[Complex]
     lower_order: int
-    ratio: Complex  # of its W to this one, at the points of all tracks
+    ratios: list[Complex]  # of its W to this one
 
 
 def factor_on_path(
@@ -68,8 +68,8 @@ def factor_on_path(
     """Returns the factor and its relative error at the points of a call, whose distances are in m.
 
     Each case has its layout, the indices of its points, and its mast, which is ON_THE_GROUND for a dipole.
-    Cases that differ only in their grounds are solved together, with one mesh and one order. So a small
-    change of the ground changes the result smoothly.
+    Cases that differ only in their grounds are solved together, on one mesh. So a small change of the ground
+    changes the result smoothly.
     """
     distance = np.maximum(distance, limits.DISTANCE[0])
     factor, error = np.empty(distance.size, dtype=complex), np.empty(distance.size)
@@ -91,16 +91,20 @@ def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Rea
     tracks = _tracks(crossings, mast)
     mesh = panels(tracks, _wave(crossings[0].layout, mast))
     orders = _ORDERS[1:] if mesh.start.size < _FEW_PANELS else _ORDERS
+    # Each track keeps the first order that meets the goal, as it would alone: by its number, W and its error.
+    kept: dict[int, tuple[Complex, Real]] = {}
     for refined in _refinements(mesh, tracks, orders, rough=False):
-        order_error = _ERROR_PER_CHANGE * np.abs(refined.ratio - 1)
-        if order_error.max() <= _GOAL:
+        for i, (value, ratio) in enumerate(zip(refined.values, refined.ratios, strict=True)):
+            if i not in kept or not kept[i][1].max() <= _GOAL:
+                kept[i] = value, _ERROR_PER_CHANGE * np.abs(ratio - 1)
+        if all(error.max() <= _GOAL for _, error in kept.values()):
             break
-    solved = (
-        _factors(crossing, mast, value[None])
-        for crossing, value in zip(crossings, refined.values, strict=True)
-    )
-    factor, error = (np.concatenate(rows, axis=1)[0] for rows in zip(*solved, strict=True))
-    return factor, error + order_error + mesh.left_out
+    factors, errors = [], []
+    for crossing, (value, order_error) in zip(crossings, kept.values(), strict=True):
+        (factor,), (error,) = _factors(crossing, mast, value[None])
+        factors.append(factor)
+        errors.append(error + order_error + mesh.left_out)
+    return np.concatenate(factors), np.concatenate(errors)
 
 
 def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
@@ -113,7 +117,7 @@ def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
     mesh = panels(probes, _wave(crossings[0].layout, mast))
     orders = _ORDERS[1:] if mesh.start.size * len(tracks) < _FEW_ON_A_MAP else _ORDERS
     for refined in _refinements(mesh, probes, orders, rough=True):
-        error = float(np.quantile(np.abs(np.abs(refined.ratio) - 1), _PROBED_SHARE))
+        error = float(np.quantile(np.abs(np.abs(np.concatenate(refined.ratios)) - 1), _PROBED_SHARE))
         if error <= CONVERGED_BELOW:
             break
     return Precision(refined.lower_order, max(error, mesh.left_out))
@@ -185,7 +189,7 @@ def _refinements(
         if lower > orders[0] and order * mesh.start.size > _MOST_NODES:
             return
         before, values = values, attenuation(mesh, order, tracks, rough=rough)
-        yield _Refinement(values, lower, np.concatenate(before) / np.concatenate(values))
+        yield _Refinement(values, lower, list(map(np.divide, before, values)))
 
 
 def _detour(track: Track) -> float:
