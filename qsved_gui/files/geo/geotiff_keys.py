@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _USER_DEFINED = 32767
-_PROJECTED, _GEOGRAPHIC = 1, 2
-_PIXEL_IS_POINT = 2
+# Values of the keys MODEL and RASTER_TYPE.
+_GEOGRAPHIC, _PIXEL_IS_POINT = 2, 2
 _DEGREES = (9102, 9122)
 _ESRI_TEXT = "ESRI PE String = "
 _SAVE_ANEW = "save it with an EPSG code"

@@ -30,8 +30,8 @@ _MOST_TAGS, _MOST_IMAGES = 4096, 64
 # The bits of NewSubfileType.
 _OVERVIEW, _MASK = 1, 4
 
-_UNCOMPRESSED, _DEFLATE = 1, (8, 32946)
-_UNPACKED_BY_PILLOW = {5: "LZW", 32773: "PackBits", 34925: "LZMA", 50000: "Zstandard"}
+_UNCOMPRESSED, _PACKBITS, _DEFLATE = 1, 32773, (8, 32946)
+_UNPACKED_BY_PILLOW = {5: "LZW", _PACKBITS: "PackBits", 34925: "LZMA", 50000: "Zstandard"}
 _NOT_READ = {6: "JPEG", 7: "JPEG", 34712: "JPEG 2000", 34887: "LERC", 50001: "WebP", 50002: "JPEG XL"}
 # By SampleFormat: NumPy's letter for it, and the bits that a height may have.
 _SAMPLE_FORMATS = {1: ("u", (16, 32)), 2: ("i", (16, 32)), 3: ("f", (32, 64))}
@@ -170,7 +170,7 @@ class Image:
         if compression not in (_UNCOMPRESSED, *_DEFLATE, *_UNPACKED_BY_PILLOW):
             name = _NOT_READ.get(compression, f"number {compression}")
             raise InputError(f"its compression, {name}, is not read; save it with LZW or deflate")
-        if compression in (_UNCOMPRESSED, 32773):  # these have no predictor, whatever the tag says
+        if compression in (_UNCOMPRESSED, _PACKBITS):  # these have no predictor, whatever the tag says
             self._predictor = _NO_PREDICTOR
         last_predictor = _FLOAT_DIFFERENCES if self.dtype.kind == "f" else _DIFFERENCES
         if not _NO_PREDICTOR <= self._predictor <= last_predictor:
