@@ -99,6 +99,13 @@ def test_the_fading_zone_in_a_null_of_the_sky_wave_does_not_depend_on_the_radius
     assert np.ravel(automatic.spans[0]) == pytest.approx(np.ravel(wide.spans[0]), rel=1e-3)
 
 
+def test_the_radius_does_not_end_within_the_fading_zone_of_a_null():
+    mast = STATION.transmitter.changed(mast_height=Extent(225.0, electrical=True))
+    site = STATION.changed(frequency=1.3e6, permittivity=15, latitude=-33.9, longitude=151, transmitter=mast)
+    zone = night_of(site).result.fading_zone
+    assert not zone.cut_short.any() and lead(site, zone.spans[0][-1][1], 0) < -5
+
+
 def test_a_buried_receiver_has_the_fading_zone_of_the_surface():
     above, below = (night_of(STATION.changed(receiver_depth=depth)) for depth in (0.0, 3.0))
     assert below.result.fading_zone.reach == pytest.approx(above.result.fading_zone.reach)

@@ -45,11 +45,14 @@ def _sky_level(site: Site, settings: CoverageSettings, bearing: Real, distance: 
 def _least_fading(site: Site, settings: CoverageSettings, bearing: Real, distance: Real) -> Real:
     """The weakest ground wave that fades anywhere from each `distance` to the next, in dBµV/m.
 
-    The sky wave is looked at on its own finer grid, since a null of it lets a weak ground wave fade.
+    The sky wave is looked at on its own finer grid, since a null of it lets a weak ground wave fade. The
+    samples on both sides of each `distance` count, as the sky wave is interpolated between them.
     """
     fine = _distances(_NEAREST_SKY, MAP_REACH)
     cells = np.searchsorted(fine, distance).clip(max=fine.size - 1)
-    weakest = np.minimum.reduceat(_sky_level(site, settings, bearing, fine), cells, axis=1)
+    level = _sky_level(site, settings, bearing, fine)
+    before, after = level[:, (cells - 1).clip(min=0)], level[:, np.append(cells[1:], -1)]
+    weakest = np.minimum.reduce([before, np.minimum.reduceat(level, cells, axis=1), after])
     return weakest - settings.fading_margin
 
 
