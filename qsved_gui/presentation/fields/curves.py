@@ -242,7 +242,8 @@ def _present(sweep: Sweep, settings: FieldSettings, models: tuple[str, ...], sit
     """Shows the sweep. `site` is the form's, with the values that the sweep has left out."""
     curves, spot = FieldCurves(sweep, settings, models), marked_spot(site, sweep.settings.variable)
     has_sky = settings.shows_sky_wave and not why_unknown(site, sweep.comparison.cases.values["frequency"])
-    sky = SkyCurves(curves, site) if has_sky else None
+    # A licence is for one frequency, so at several the sky wave is the antenna's own, like the ground wave.
+    sky = SkyCurves(curves, site.physical() if sweep.settings.varies_frequency else site) if has_sky else None
     warnings = sweep_warnings(curves, site.position, sky)
     return Presentation(
         "fields",

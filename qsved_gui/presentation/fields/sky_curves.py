@@ -118,6 +118,8 @@ class SkyCurves:
     def columns(self) -> Columns:
         """The regulation's sky wave, and then the curves as they are drawn."""
         columns = sky_wave_columns(self._cases)
+        if "array_pattern" in columns:  # the ground wave in the same rows is that of the physical antenna
+            columns["sky_wave_pattern"] = columns.pop("array_pattern")
         for key, by_percent in self.amplitudes.items():
             quantity = PLOTTED[key]
             unit = quantity.level_suffix if self.curves.in_decibels else quantity.dimension.column_suffix

@@ -127,6 +127,10 @@ class SweepSettings(Settings):
             values = {"family_values": starting} | values
         return super().changed(**values)
 
+    @property
+    def varies_frequency(self) -> bool:
+        return "frequency" in (self.variable, self.family)
+
     def axis(self) -> Real:
         """The values of the swept variable, ascending. Rounding never takes one past the ends."""
         spread = np.geomspace if self.spacing == "log" else np.linspace
