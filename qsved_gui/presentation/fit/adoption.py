@@ -13,6 +13,7 @@ from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
+from qsved_gui.studies import far_field
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import Emission
 from qsved_gui.studies.fit.study import FitResult
@@ -97,6 +98,20 @@ def _ground_phrases(old: Site, new: Site) -> list[str]:
     return [f"{name} {before[name]} → {after[name]}" for name in before if before[name] != after[name]]
 
 
+def _licence_phrases(site: Site) -> list[str]:
+    """What a new level does to the standard or tabulated pattern of `site`, if it has one."""
+    transmitter = site.transmitter
+    if not transmitter.level_counts:
+        return ["contours keep the fields of the pattern's table"]
+    if transmitter.array_pattern != "standard":
+        return []
+    problem = far_field.licensed(transmitter, site.frequency).problem
+    return [
+        "the standard pattern then rests on this rms, in place of the licence's",
+        *filter(None, [problem]),
+    ]
+
+
 def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | None:
     """The site with the fitted field at 1 km and its frequency. The antenna keeps its shape."""
     if site.transmitter.is_array:  # whose level is the rms of its pattern, and not one radial's field
@@ -125,4 +140,5 @@ def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | Non
         step = f" ({20 * math.log10(field.value / before):+.1f} dB)" if before > 0 else ""
         which = for_emission(result.model, emission)
         phrases.append(f"field at 1 km{which} {old_level} → {new_level}{step}")
+        phrases += _licence_phrases(new)
     return Change(new, phrases) if phrases else None
