@@ -2,7 +2,12 @@
 
 from qsved_gui.presentation.chart import Chart
 from qsved_gui.presentation.coverage.view import night_chart
-from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside, ground_wave_extent
+from qsved_gui.presentation.coverage.words import (
+    area_assumption,
+    distances_heading,
+    farthest_inside,
+    ground_wave_extent,
+)
 from qsved_gui.presentation.earth import earth_assumptions
 from qsved_gui.presentation.noise import noise_assumption, receiver_inputs
 from qsved_gui.presentation.report import Report
@@ -44,6 +49,6 @@ def coverage_report(shown: Presentation, about: ReportSettings, layers: MapLayer
         inputs,
         assumptions,
         [shown.chart, *_closer_maps(shown.result, layers)],
-        {"Contour distances": shown.listing} if shown.listing else {},
+        {distances_heading(shown.result): shown.listing} if shown.listing else {},
         headlines=shown.headlines,
     )

@@ -135,9 +135,10 @@ def contour_features(coverage: Coverage) -> Sequence[ContourFeature]:
         raise InputError("GeoJSON and KML files need the transmitter's latitude and longitude")
     latitude, longitude = coverage.site.position
     inputs = _inputs(coverage) | {"latitude_deg": latitude, "longitude_deg": longitude}
-    basis = [pattern_name(coverage.site), str(inputs.get("sky_wave_method", ""))]
-    features, remark = [], "; ".join(filter(None, basis))
+    features = []
     for number, region in enumerate(_required_regions(coverage)):
+        law = sky_wave_method(coverage.site.frequency) if is_ring(region) else ""
+        remark = "; ".join(filter(None, (pattern_name(coverage.site), law)))
         polygons = [
             [shapely.get_coordinates(ring).round(7).tolist() for ring in shapely.get_rings(polygon)]
             for polygon in region.on_earth().geoms

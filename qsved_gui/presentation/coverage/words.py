@@ -138,6 +138,11 @@ def area_headlines(coverage: Coverage) -> list[Headline]:
     return [_headline(region, is_first=region is regions[0]) for region in regions]
 
 
+def distances_heading(coverage: Coverage) -> str:
+    """The heading of the contours' distances in a report, with their pattern if they have one."""
+    return ", ".join(filter(None, ("Contour distances", pattern_name(coverage.site))))
+
+
 def region_sentences(region: Region, *, has_headline: bool) -> list[str]:
     """The region's islands and holes, if any, and before them its figures unless it has a headline."""
     sentences = [] if has_headline else [headline_text(_headline(region))]
@@ -182,7 +187,12 @@ def _why_empty(region: Region) -> str:
         strongest = units.format_value(field_of(region.area.level.max()), units.ELECTRIC_FIELD, 3)
         where = " within the radius" if region.area.settings.radius else ""
         return f"the sky wave is {strongest} at most{where}"
-    return "the field is below it everywhere"
+    start = float(gateway.nearest(Cases(region.area.site).source))
+    return (
+        f"the field is below it from {format_distance(start)} on"
+        if start
+        else "the field is below it everywhere"
+    )
 
 
 def _region_warning(region: Region) -> str:

@@ -5,8 +5,9 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.presentation.coverage.tables import contour_listing
 from qsved_gui.presentation.coverage.view import area_presentation
-from qsved_gui.presentation.coverage.words import area_assumption, farthest_inside
+from qsved_gui.presentation.coverage.words import area_assumption, distances_heading, farthest_inside
 from qsved_gui.presentation.earth import earth_assumptions
+from qsved_gui.presentation.licensed import pattern_inputs
 from qsved_gui.presentation.noise import receiver_inputs
 from qsved_gui.presentation.report import Report
 from qsved_gui.presentation.request import Listing, listing_of
@@ -65,19 +66,21 @@ def survey_report(plan: Plan, about: ReportSettings, layers: MapLayers, area: Ar
     on_map = stations_view(plan, layers, area)
     charts = [range_chart(plan), frequency_chart(plan, plan.choice) if plan.choice else None]
     assumptions = [*earth_assumptions(plan.site), *plan_assumptions(plan)]
-    tables = _station_tables(plan.stations)
+    inputs, tables = _inputs(plan), _station_tables(plan.stations)
     if area:
+        if area.site.transmitter.is_licensed:
+            inputs["Contours"] = pattern_inputs(area.site.transmitter)
         assumptions.append(area_assumption(area))
         if farthest_inside(area) > _WIDER * stations_extent(plan):
             charts.append(area_presentation(area, layers).chart)
         if distances := contour_listing(area):
-            tables["Contour distances"] = distances
+            tables[distances_heading(area)] = distances
     return Report(
         "Field survey plan",
         about,
         on_map.summary,
         on_map.warnings,
-        _inputs(plan),
+        inputs,
         assumptions,
         [chart for chart in (*charts, on_map.chart) if chart],
         tables,

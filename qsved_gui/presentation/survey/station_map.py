@@ -6,6 +6,7 @@ from qsved_gui.inputs.variables import format_distance
 from qsved_gui.presentation.chart import Chart, Key
 from qsved_gui.presentation.coverage.overlay import field_overlay
 from qsved_gui.presentation.coverage.words import contour_warnings, farthest_inside, region_sentences
+from qsved_gui.presentation.licensed import pattern_sentences, pattern_warnings
 from qsved_gui.presentation.map_chart import Overlay, map_chart, map_warnings
 from qsved_gui.presentation.map_scene import Patch
 from qsved_gui.presentation.survey.map_marks import reading_overlay, reading_warnings, station_overlay
@@ -38,7 +39,9 @@ def stations_chart(plan: Plan, layers: MapLayers, area: Area | None) -> Chart:
     overlays += [_range_overlay(plan), station_overlay(plan.stations)]
     if plan.readings:
         overlays.append(reading_overlay(plan.readings))
-    return map_chart("Plan view of the stations", plan.site, layers, extent, overlays)
+    # The caption names the pattern of the field that is drawn, and a plan knows only the physical antenna.
+    site = area.site if area else plan.site
+    return map_chart("Plan view of the stations", site, layers, extent, overlays)
 
 
 def contour_sentences(area: Area) -> list[str]:
@@ -48,6 +51,11 @@ def contour_sentences(area: Area) -> list[str]:
         # A usable area that is alike on all bearings ends at the plan's expected range.
         is_the_range = region.level is None and not area.site.is_directional
         sentences += region_sentences(region, has_headline=is_the_range)
+    if area.site.transmitter.is_licensed:
+        sentences += [
+            *pattern_sentences(area.site),
+            "The stations' fields are those of the physical antenna.",
+        ]
     return sentences
 
 
@@ -57,6 +65,8 @@ def station_map_warnings(plan: Plan, layers: MapLayers, area: Area | None) -> li
     warnings = map_warnings(plan.site, layers, extent)
     if area:
         warnings += contour_warnings(area)
+        if area.site.transmitter.is_licensed:
+            warnings += pattern_warnings(area.site)
     if plan.readings:
         warnings += reading_warnings(plan.readings)
     return warnings
