@@ -41,6 +41,7 @@ def main():
             site__transmitter__power=50.0,
             site__path__rasters=rasters_at(write_tiff(Path(folder) / "jacksboro.tif", jacksboro())),
             coverage__contours=(5e-3, 2e-3),
+            coverage__usable=False,
         )
         shoot("hills")
         app.open_example("synthetic-readings")
