@@ -17,6 +17,7 @@ from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from qsved_gui.ui.forms.relevance import unused_inputs
 from tests.licence import proof, site_with
 
 # Its lengths are in metres, so that its pattern changes with the frequency.
@@ -46,11 +47,28 @@ def test_a_sweep_of_frequency_has_the_sky_wave_of_the_antenna_at_each_frequency(
         point = json.loads(qsved(f"field {PATH} {PAIR_FLAGS} --frequency {frequency} --json"))
         assert swept == pytest.approx(point["sky_wave_50_v_per_m"])
     assert table["sky_wave_pattern"] == "theoretical"
+    line = f"sweep --view fields {PATH} {PAIR_FLAGS} --array-pattern standard --nominal-power 2kW"
+    assert "a licence is for one frequency" in qsved(line, status=2)
 
 
 def test_a_sweep_of_distance_names_the_licensed_pattern_for_the_sky_wave_alone():
     table = finish(fields_request(sweep_of(LICENSED, "distance", 5e4, 9e4)).job()).table()
     assert table["sky_wave_pattern"] == "augmented standard" and "array_pattern" not in table
+
+
+@pytest.mark.parametrize(
+    ("transmitter", "variable", "shown"),
+    [
+        (LICENSED, "distance", {"bearing", "array_pattern", "nominal_power", "augmentations"}),
+        (LICENSED, "frequency", {"bearing"}),
+        (TABULATED, "distance", {"bearing", "array_pattern"}),
+        (TABULATED, "frequency", {"bearing"}),
+    ],
+)
+def test_fields_shows_the_inputs_that_its_sky_wave_depends_on(transmitter, variable, shown):
+    hidden = unused_inputs(sweep_of(transmitter, variable, 2e4, 9e4), "Fields", "curves")
+    names = {"bearing", "array_pattern", "nominal_power", "augmentations"}
+    assert names - {path.rpartition(".")[2] for path in hidden} == shown
 
 
 def test_a_surveys_report_names_the_pattern_of_its_contours():

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import INPUTS, LICENCE, Transmitter
 from qsved_gui.studies.project import Project
 
@@ -16,13 +15,17 @@ _SOURCE = tuple(f"site.transmitter.{name}" for name in Transmitter.names())
 _RECEIVER = ("site.receiver_height", "site.receiver_depth")
 
 
-def _unused_by_pattern(site: Site, tab: str, view: str) -> Iterator[str]:
-    """Yields the inputs that count only for some patterns. Contours and the Pattern view alone have those."""
-    transmitter, draws_standard = site.transmitter, (tab, view) == ("Fields", "pattern")
-    follows_licence = draws_standard or tab == "Coverage"
+def _unused_by_pattern(project: Project, tab: str, view: str) -> Iterator[str]:
+    """Yields the inputs that count only for some patterns. Contours, Pattern and the sky wave have those."""
+    site, transmitter = project.site, project.site.transmitter
+    draws_standard = (tab, view) == ("Fields", "pattern")
+    draws_sky_wave = (tab, view) == ("Fields", "curves") and project.fields.shows_sky_wave
+    follows_licence = (
+        draws_standard or tab == "Coverage" or (draws_sky_wave and not project.sweep.varies_frequency)
+    )
     if not follows_licence:
         yield from (f"site.transmitter.{name}" for name in LICENCE)
-        if transmitter.is_licensed and not site.physical().is_directional:
+        if transmitter.is_licensed and not (draws_sky_wave or site.physical().is_directional):
             yield "site.bearing"
     needs_q = draws_standard or (follows_licence and transmitter.array_pattern == "standard")
     if not needs_q:
@@ -43,7 +46,7 @@ def unused_inputs(project: Project, tab: str, view: str) -> Iterator[str]:
         yield "site.receiver_depth"
     if tab == "Accuracy" and not transmitter.has_masts:  # errors are ratios, so the level cancels
         yield from _SOURCE
-    yield from _unused_by_pattern(site, tab, view)
+    yield from _unused_by_pattern(project, tab, view)
     if view == "section":
         yield from _RECEIVER
     if view == "pattern":
