@@ -197,7 +197,9 @@ class Transmitter(Settings):
         if new["given_as"] == "nominal":
             needed["nominal_power"] = self.nominal_power or 1000.0
         has_array = new["given_as"] in MAST_LEVELS and any(tower.spacing.size for tower in new["towers"])
-        if not {"standard": has_array, "table": new["pattern_table"]}.get(self.array_pattern, True):
+        loses_array = self.array_pattern == "standard" and not has_array
+        loses_table = self.array_pattern == "table" and not new["pattern_table"]
+        if loses_array or loses_table:
             needed["array_pattern"] = "theoretical"
         return super().changed(**needed | values)
 

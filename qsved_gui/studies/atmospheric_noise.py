@@ -96,7 +96,7 @@ def _at_frequency(mapped: Real, spectrum: Real, frequency: float) -> Real:
     return curve * scale + offset
 
 
-def hours_ahead(longitude: float) -> int:
+def _hours_ahead(longitude: float) -> int:
     """How far the recommendation's local time is ahead of UTC: the whole part of longitude/15."""
     return math.trunc(longitude / 15)
 
@@ -106,7 +106,7 @@ def _by_month_and_hour(levels: Real, longitude: float) -> Real:
 
     As in ITU's own program, a block's level holds at its start, and the power runs linearly to the next.
     """
-    block, hours_into = np.divmod((np.arange(24) + hours_ahead(longitude)) % 24, _BLOCK_HOURS)
+    block, hours_into = np.divmod((np.arange(24) + _hours_ahead(longitude)) % 24, _BLOCK_HOURS)
     share = hours_into / _BLOCK_HOURS
     power = 10 ** (levels / 10)
     hourly = (1 - share) * power[:, block] + share * power[:, (block + 1) % _BLOCKS]
@@ -141,7 +141,5 @@ def daylight(position: tuple[float, float]) -> Mask:
     declination = np.arcsin(math.sin(tilt) * np.sin(sun_longitude))
     right_ascension = np.arctan2(math.cos(tilt) * np.sin(sun_longitude), np.cos(sun_longitude))
     hour_angle = np.pi * (np.arange(24) / 12 - 1) + longitude + mean_longitude - right_ascension
-    height = np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.cos(
-        hour_angle
-    )
-    return height > math.sin(math.radians(_SUNRISE))
+    mean, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    return mean + swing * np.cos(hour_angle) > math.sin(math.radians(_SUNRISE))

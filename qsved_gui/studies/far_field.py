@@ -53,10 +53,8 @@ def standard_pattern(transmitter: Transmitter, frequency: float) -> StandardPatt
 
 def licensed(transmitter: Transmitter, frequency: float) -> FarField:
     """The standard or tabulated pattern that the transmitter names, at `frequency` in Hz."""
-    rms, masts = (
-        float(field_at_1km(transmitter.moment_at(frequency), frequency)),
-        transmitter.masts_at(frequency),
-    )
+    rms = float(field_at_1km(transmitter.moment_at(frequency), frequency))
+    masts = transmitter.masts_at(frequency)
     if transmitter.array_pattern == "table":
         return _tabulated(transmitter.pattern_table, rms, frequency, masts)
     pattern = standard_pattern(transmitter, frequency)

@@ -19,12 +19,12 @@ from qsved_gui.studies import sky_wave
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.curves import PLOTTED, FieldCurves
 
-# By the share of the time. The models of the ground wave have their styles at the usual width.
+# The line of each share of the time. It is wider than those of the ground wave, some of which have its style.
 _STYLES: dict[int, LineStyle] = {50: "short-dash", 10: "sparse-dot"}
 _WIDTH = 2.4
-# Without a family, whose members have the colours. The methods of a path have the first ones.
+# The colour where no family's members need theirs. The methods of a path take those before it.
 _COLOUR = 3
-# The law gives no Eρ.
+# The quantities that get a sky wave. The law gives no Eρ.
 _DRAWN = ("e_z", "h_phi", "loop")
 
 
@@ -92,7 +92,8 @@ class SkyCurves:
         """
         values = []
         for rows in self.amplitudes.get(key, {}).values():
-            values += [np.fmax.reduce(rows, axis=1), rows[~(rows < ground_wave)]]
+            is_below = rows < ground_wave  # false where the ground wave is NaN, beyond its reach
+            values += [np.fmax.reduce(rows, axis=1), rows[~is_below]]
         return values
 
     @property

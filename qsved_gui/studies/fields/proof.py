@@ -13,7 +13,8 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.standard_pattern import StandardPattern
-from qsved_gui.studies import far_field
+from qsved_gui.studies import gateway
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.intervals import Estimate
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import FitResult, run_fit
@@ -61,7 +62,7 @@ class Proof(NamedTuple):
 
 def far_zone(site: Site) -> float:
     """The distance in m from which the readings of a proof count."""
-    return float(far_field.clear_distance(site.transmitter.masts_at(site.frequency)))
+    return gateway.far_zone(Cases(site.physical()).source)
 
 
 def fit_as_point(site: Site, settings: FitSettings) -> Job[FitResult]:
