@@ -31,11 +31,18 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.jobs import Job, Progress
 
-# The distance at which a title says that its fields hold: "at 1 km", "@ 1 mile".
+# The distance at which a title says that its fields hold: "at 1 km", "@ 1 mile", "per mile". Metres and feet
+# count only after such a word.
 _REFERENCE = re.compile(
-    r"(?i)(?:(?<![^\W_])(?:at|a|à|en|em|in|bei)[ _]|@ ?)?(?<![\d.,])(\d+(?:[.,]\d+)?|one)[ _]?(km|miles?|mi)"
-    r"(?![^\W_])"
+    r"(?i)(?P<at>(?<![^\W_])(?:at|a|à|en|em|in|bei)[ _]|@ ?)?"
+    r"(?:(?<![\d.,])(?P<number>\d+(?:[.,]\d+)?|one)[ _]?|\bper )(?:statute )?"
+    r"(?P<unit>km|kilomet(?:er|re)s?|(?:nautical )?miles?|n?mi|(?(at)(?:m|met(?:er|re)s|ft|feet)|(?!)))(?![^\W_])"
 )
+# The angle above the horizon at which a title or a heading says that they hold, before or after its name.
+_ANGLE, _ANGLE_NAME = r"(\d+(?:[.,]\d+)?) ?(?:°|deg\w*)", r"(?:elevation|vertical angle|theta|θ)"
+_STATED_ELEVATION = re.compile(rf"(?i){_ANGLE_NAME}(?: angle| of|[ :=])*{_ANGLE}|{_ANGLE} {_ANGLE_NAME}")
+# A title of decibels that count downwards.
+_DOWNWARDS = re.compile(r"(?i)reduction|attenuation|loss|suppression|\bdown\b|\bbelow\b")
 # Of the many fields in QSVED's export of a pattern, this is the one that the map uses.
 _EXPORTED_FIELD = "field_at_1km_v_per_m"
 # The claim of a column of angles above the horizon.
@@ -168,24 +175,46 @@ def _fields(reader: RowReader) -> tuple[Real, bool]:
         return field
 
     field = np.array(reader.convert(read, math.nan, column.cells))
+    _require_horizontal([column.title, *_headings(reader.proposal)])
     if kinds == {"relative"}:
+        if "dB" in column.unit and _DOWNWARDS.search(column.title) and (field > 1).any():
+            raise InputError(f"the {column.label} counts dB downwards; give them as negative numbers")
         return field, True
     if kinds - {"electric"}:
         raise InputError("the fields of a pattern must be electric ones, such as mV/m, or all be relative")
     return field * _reference_distance(column, reader.proposal) / 1e3, False
 
 
+def _headings(proposal: Proposal) -> list[str]:
+    """The texts above the table."""
+    return [cell for row in proposal.table.blocks[0].above for cell in row.filled]
+
+
+def _require_horizontal(texts: Sequence[str]) -> None:
+    """Raises InputError if any of `texts` says that the fields are those above the horizon."""
+    for stated in filter(None, map(_STATED_ELEVATION.search, texts)):
+        if float((stated[1] or stated[2]).replace(",", ".")):
+            raise InputError(
+                f"the fields are given for “{stated[0]}”; a pattern needs those along the ground"
+            )
+
+
 def _reference_distance(column: Column, proposal: Proposal) -> float:
     """The distance in m at which the fields hold: that of the title or of a line above it, or else 1 km."""
-    above = (cell for row in proposal.table.blocks[0].above for cell in row.filled)
-    texts = [column.title, *(text for text in above if re.search(r"(?i)V/m|field", text))]
-    stated = next(filter(None, map(_REFERENCE.search, texts)), None)
+    # A heading may give other distances, so it must speak of the fields, or say nothing else.
+    about_fields = [
+        text
+        for text in _headings(proposal)
+        if re.search(r"(?i)V/m|field|value", text) or _REFERENCE.fullmatch(text.strip("(). "))
+    ]
+    stated = next(filter(None, map(_REFERENCE.search, [column.title, *about_fields])), None)
     if stated is None:
         return 1e3
-    number = 1.0 if stated[1].lower() == "one" else float(stated[1].replace(",", "."))
-    distance = units.LENGTH.unit("km" if stated[2].lower() == "km" else "mi").to_si(number)
-    if number != 1:
-        raise InputError(f"the fields are given “{stated[0]}”; a pattern needs those at 1 km or at 1 mile")
-    if distance != 1e3:
+    number = float((stated["number"] or "one").lower().replace("one", "1").replace(",", "."))
+    unit = stated["unit"].lower()
+    if number == 1 and unit in ("mi", "mile", "miles"):
         proposal.notices.append("The fields are given at 1 mile, and are converted to those at 1 km.")
-    return distance
+        return units.LENGTH.unit("mi").to_si(1.0)
+    if (number == 1 and unit.startswith("k")) or (number == 1000 and unit in ("m", "metres", "meters")):
+        return 1e3
+    raise InputError(f"the fields are given “{stated[0]}”; a pattern needs those at 1 km or at 1 mile")
