@@ -36,7 +36,8 @@ from qsved_gui.studies.jobs import Job, Progress
 _REFERENCE = re.compile(
     r"(?i)(?P<at>(?<![^\W_])(?:at|a|à|en|em|in|bei)[ _]|@ ?)?"
     r"(?:(?<![\d.,])(?P<number>\d+(?:[.,]\d+)?|one)[ _]?|\bper )(?:statute )?"
-    r"(?P<unit>km|kilomet(?:er|re)s?|(?:nautical )?miles?|n?mi|(?(at)(?:m|met(?:er|re)s|ft|feet)|(?!)))(?![^\W_])"
+    r"(?P<unit>km|kilomet(?:er|re)s?|(?:nautical )?miles?|n?mi|(?(at)(?:m|met(?:er|re)s|ft|feet)|(?!)))"
+    r"(?![^\W_])"
 )
 # The angle above the horizon at which a title or a heading says that they hold, before or after its name.
 _ANGLE, _ANGLE_NAME = r"(\d+(?:[.,]\d+)?) ?(?:°|deg\w*)", r"(?:elevation|vertical angle|theta|θ)"
