@@ -120,7 +120,7 @@ def _refuse_void_flags(options: argparse.Namespace, project: Project) -> None:
     if options.view == "fields" and project.fields.shows_sky_wave:
         _require_sky_wave(options, project)
         if project.sweep.varies_frequency:
-            flags.refuse(options, flags.LICENCE, "a licence is for one frequency, and this sweep has several")
+            flags.refuse(options, LICENCE, "a licence is for one frequency, and this sweep has several")
     elif options.view != "pattern":
         flags.refuse(options, LICENCE, "a sweep keeps the physical antenna; see --view pattern")
     if options.view == "accuracy":
