@@ -11,9 +11,11 @@ from qsved_gui.inputs.patterns import PatternTable
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.inputs.variables import format_distance
+from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fit.estimates import for_emission, hertz
-from qsved_gui.studies import far_field
+from qsved_gui.studies import far_field, gateway
+from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.group import GroupFit
 from qsved_gui.studies.fit.model import Emission
 from qsved_gui.studies.fit.study import FitResult
@@ -112,6 +114,16 @@ def _licence_phrases(site: Site) -> list[str]:
     ]
 
 
+def _share_of_rms(site: Site, frequency: float, bearings: Real) -> float:
+    """The antenna's rms over radials on the rising `bearings`, as a share of its rms over all bearings.
+
+    A few radials can miss an array's nulls or its lobes. They are weighted as in the rms of a fitted pattern.
+    """
+    closed = np.append(bearings, bearings[0] + 360)
+    ratios = gateway.pattern(Cases(site.physical().changed(frequency=frequency)).source, closed)
+    return math.sqrt(np.trapezoid(ratios**2, closed) / 360)
+
+
 def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | None:
     """The site with the fitted field at 1 km and its frequency. The antenna keeps its shape."""
     if site.transmitter.is_array:  # whose level is the rms of its pattern, and not one radial's field
@@ -120,12 +132,14 @@ def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | Non
     if emission is None or emission not in group.sources:
         return None
     field, pattern = group.sources[emission], result.patterns.get(emission)
+    share = 1.0
     if group is result.overall and pattern and pattern.surrounds:
-        field = pattern.rms
-    if not field.determined:
+        field, share = pattern.rms, _share_of_rms(site, emission.frequency, pattern.bearings)
+    if not (field.determined and share > 0):
         return None
+    level = field.value / share
     try:
-        transmitter = site.transmitter.at_one_volt().changed(field_at_1km=_rounded(field.value))
+        transmitter = site.transmitter.at_one_volt().changed(field_at_1km=_rounded(level))
         new = site.changed(frequency=emission.frequency, transmitter=transmitter)
     except InputError:  # a level that no transmitter has
         return None
@@ -133,12 +147,14 @@ def _with_source(site: Site, result: FitResult, group: GroupFit) -> Change | Non
     if new.frequency != site.frequency:
         phrases.append(f"frequency {hertz(site.frequency)} → {hertz(new.frequency)}")
     before = float(field_at_1km(site.transmitter.moment_at(site.frequency), site.frequency))
-    old_level, new_level = (
-        units.format_value(level, units.ELECTRIC_FIELD, 3) for level in (before, field.value)
+    old_level, new_level, on_radials = (
+        units.format_value(value, units.ELECTRIC_FIELD, 3) for value in (before, level, field.value)
     )
     if old_level != new_level:
-        step = f" ({20 * math.log10(field.value / before):+.1f} dB)" if before > 0 else ""
+        step = f" ({20 * math.log10(level / before):+.1f} dB)" if before > 0 else ""
         which = for_emission(result.model, emission)
         phrases.append(f"field at 1 km{which} {old_level} → {new_level}{step}")
+        if on_radials != new_level:
+            phrases.append(f"that is the array's rms all round, with {on_radials} over the radials")
         phrases += _licence_phrases(new)
     return Change(new, phrases) if phrases else None
