@@ -52,7 +52,9 @@ def test_a_sweep_of_frequency_has_the_sky_wave_of_the_antenna_at_each_frequency(
 
 
 def test_a_sweep_of_distance_names_the_licensed_pattern_for_the_sky_wave_alone():
-    table = finish(fields_request(sweep_of(LICENSED, "distance", 5e4, 9e4)).job()).table()
+    shown = finish(fields_request(sweep_of(LICENSED, "distance", 5e4, 9e4)).job())
+    assert any("Only the sky wave rests on the augmented" in warning for warning in shown.warnings)
+    table = shown.table()
     assert table["sky_wave_pattern"] == "augmented standard" and "array_pattern" not in table
 
 

@@ -11,7 +11,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.constants import ETA0
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.chart import Curve, Key, LineStyle
-from qsved_gui.presentation.licensed import pattern_warnings
+from qsved_gui.presentation.licensed import pattern_name, pattern_warnings
 from qsved_gui.presentation.request import Headline
 from qsved_gui.presentation.sky_wave import sky_wave_columns, sky_wave_notes, sky_wave_of, sky_wave_sentence
 from qsved_gui.presentation.sweep import member_labels
@@ -111,6 +111,9 @@ class SkyCurves:
     @property
     def warnings(self) -> list[str]:
         warnings = [*sky_wave_notes(self._cases), *pattern_warnings(self.site, sky_wave=True)]
+        if self.site.transmitter.is_licensed:
+            name = pattern_name(self.site)
+            warnings.append(f"Only the sky wave rests on the {name}. The ground wave is the antenna's own.")
         if not sky_wave.in_band(self._cases.values["frequency"]).all():
             warnings.append(f"Some points have the ground wave alone: {sky_wave.band_words()}.")
         return warnings
