@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from qsved_gui import units
 from qsved_gui.files.contours import ContourFeature
 from qsved_gui.files.csv_export import Table
 from qsved_gui.inputs.geodesy import positions_at
-from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.coverage.words import is_ring, region_name, spans_beyond_towers
 from qsved_gui.presentation.licensed import pattern_columns, pattern_name
@@ -27,7 +27,7 @@ from qsved_gui.studies.spans import Span
 # These stand out on a map viewer's imagery. The contours take them in turn.
 _CONTOUR_COLOURS = ("#d55e00", "#e69f00", "#cc79a7", "#f0e442", "#56b4e9")
 _USABLE_COLOUR, _FADING_COLOUR = "#009e73", "#0072b2"
-_LISTED_BEARINGS, _LISTED_SPANS = 36, 3
+_LISTED_BEARINGS = 36
 
 
 def _inputs(coverage: Coverage) -> dict[str, Any]:
@@ -87,40 +87,58 @@ def contour_table(coverage: Coverage) -> Table:
     return columns | _inputs(coverage) | {"convention": CONVENTION}
 
 
-def _listed_distances(region: Region, spans: list[Span], *, is_cut: bool) -> str:
-    """Words the `spans` of one bearing."""
+def _listed_distances(region: Region, spans: list[Span], *, is_cut: bool) -> tuple[str, str]:
+    """Words the `spans` of one bearing: the first, and in a phrase of its own all that follow it."""
     if not spans:
-        return "not reached" if is_cut else "–"
-    words = [
-        span_words(*spans[0]) if is_ring(region) else format_distance(spans[0][1]),
-        *(f"again {place_words(*span)}" for span in spans[1:_LISTED_SPANS]),
-    ]
-    if len(spans) > _LISTED_SPANS:
-        words.append("…")
-    return ", ".join(words) + (" or more" if is_cut else "")
+        return "not reached" if is_cut else "–", ""
+    (start, stop), *later = spans
+    digits = _digits_apart(stop, later[0][0]) if later else 3
+    first = span_words(start, stop, digits=digits) if is_ring(region) else _distance_words(stop, digits)
+    more = " or more" if is_cut else ""
+    if not later:
+        return first + more, ""
+    count = f" in {len(later)} stretches" if len(later) > 1 else ""
+    return (
+        first,
+        f"{region_name(region)}{count} {place_words(later[0][0], later[-1][1], digits=digits)}{more}",
+    )
+
+
+def _distance_words(distance: float, digits: int) -> str:
+    return units.format_value(distance, units.LENGTH, digits)
+
+
+def _digits_apart(near: float, far: float) -> int:
+    """The fewest digits, from 3 to 6, with which the two sides of a gap read differently."""
+    return next((n for n in range(3, 6) if _distance_words(near, n) != _distance_words(far, n)), 6)
 
 
 def contour_listing(coverage: Coverage) -> Listing | None:
-    """Each region's distances, about every 10°. None where all are discs, as the headlines say."""
+    """Each region's distances, about every 10°. None where all are discs, as the headlines say.
+
+    What lies beyond a gap has the last column, where its length pushes no other out of sight.
+    """
     regions, bearings = regions_of(coverage), ground_of(coverage).bearing
     spans = [spans_beyond_towers(region) for region in regions]
     # The sky wave depends on the bearing, through the geomagnetic latitude.
     is_directional = coverage.site.is_directional or isinstance(coverage, Night)
-    has_gaps = any(len(by_bearing[0]) > 1 for by_bearing in spans)
-    if not regions or not (is_directional or has_gaps):
-        return None
     step = max(bearings.size // _LISTED_BEARINGS, 1)
     listed = range(0, bearings.size if is_directional else 1, step)
+    has_gaps = any(len(by_bearing[index]) > 1 for by_bearing in spans for index in listed)
+    if not regions or not (is_directional or has_gaps):
+        return None
 
     def row(number: int) -> list[str]:
         index = listed[number]
-        distances = (
+        distances = [
             _listed_distances(region, by_bearing[index], is_cut=region.cut_short[index])
             for region, by_bearing in zip(regions, spans, strict=True)
-        )
-        return [f"{bearings[index]:.4g}°" if is_directional else "All", *distances]
+        ]
+        cells = [f"{bearings[index]:.4g}°" if is_directional else "All", *(first for first, _ in distances)]
+        return [*cells, "; ".join(later for _, later in distances if later)] if has_gaps else cells
 
-    return Listing(["Bearing", *map(region_name, regions)], len(listed), row)
+    headers = ["Bearing", *map(region_name, regions)]
+    return Listing([*headers, "Reached again"] if has_gaps else headers, len(listed), row)
 
 
 def _colour(region: Region, number: int) -> str:

@@ -16,7 +16,7 @@ from qsved_gui.inputs.site import POSITION_NAMES
 from qsved_gui.inputs.variables import format_distance
 from qsved_gui.physics.arrays import Real
 from qsved_gui.presentation import heatmaps
-from qsved_gui.presentation.chart import Axis, Chart, Curve, Heatmap, Key, Panel
+from qsved_gui.presentation.chart import Axis, Chart, Curve, Heatmap, Key, Markers, Panel
 from qsved_gui.presentation.earth import BOUNDARY, boundary_rules, field_warnings
 from qsved_gui.presentation.fields.amplitudes import amplitude_headline
 from qsved_gui.presentation.request import Call, Headline, Presentation, Request, gravest_first
@@ -30,7 +30,7 @@ from qsved_gui.presentation.site import (
     length_warning,
     source_name,
 )
-from qsved_gui.presentation.sweep import variable_axis
+from qsved_gui.presentation.sweep import NOT_CONVERGED, variable_axis
 from qsved_gui.studies import gateway
 from qsved_gui.studies.fields.absorption import Absorption
 from qsved_gui.studies.fields.cross_section import SHOWN, CrossSectionGrid, run_cross_section
@@ -43,6 +43,8 @@ _MOST_CLASSES = 18
 _SCALE_ENDS = (2.0, 99.5)
 _MOST_DECADES = 8.0
 _ARROW_COLUMNS, _ARROW_ROWS = 20, 12
+# Of each block of so many rows and columns, one point that did not converge is marked.
+_CROSS_BLOCK = 10
 # In widths of the picture.
 _ARROW_LENGTH = 0.026
 # The picture's usual width over its height. The arrows point the right way whatever the true one is.
@@ -123,6 +125,17 @@ def _arrows(grid: CrossSectionGrid, x: Axis) -> Curve:
     return Curve(10**across if x.log else across, points.imag * y_scale, "", _ARROW_INK, width=1.0)
 
 
+def _crosses(grid: CrossSectionGrid) -> list[Markers]:
+    """Marks where the solver did not converge, thinly enough to leave the picture readable."""
+    rows, columns = np.nonzero(~grid.field.converged)
+    if not rows.size:
+        return []
+    block = rows // _CROSS_BLOCK * grid.distance.size + columns // _CROSS_BLOCK
+    marked = np.unique(block, return_index=True)[1]
+    x, y = grid.distance[columns[marked]], grid.level[rows[marked]]
+    return [Markers(x, y, NOT_CONVERGED.label, "warning", "cross")]
+
+
 def _masts(grid: CrossSectionGrid) -> list[Curve]:
     """A bar for each mast, where it stands on the picture's left edge."""
     source = grid.cases.source
@@ -197,6 +210,7 @@ def _present(grid: CrossSectionGrid, key: str, flow: bool) -> Presentation:
     panel = Panel(
         Axis("Depth and height", grid.levels, units.LENGTH),
         [*lines, *_masts(grid), *([_arrows(grid, x)] if flow else [])],
+        markers=_crosses(grid),
         rules=boundaries,
         heatmap=_heatmap(grid, key, values),
         blank="" if np.any(values > 0) else f"{quantity.label} is zero everywhere in this picture",
@@ -215,6 +229,8 @@ def _present(grid: CrossSectionGrid, key: str, flow: bool) -> Presentation:
         legend.append(Key("Floor of a layer", "ink", "long-dash"))
     if boundaries:
         legend.append(BOUNDARY)
+    if panel.markers:
+        legend.append(NOT_CONVERGED)
     about = caption(site, ("distance", "receiver_height", "receiver_depth"), with_source=True)
     chart = Chart(f"{quantity.label} around {source_name(site)}", x, [[panel]], legend, [about, *warnings])
     return Presentation(

@@ -53,7 +53,7 @@ def range_chart(plan: Plan) -> Chart:
     needed = noise + receiver.required_snr
     # The axis holds the noise and the needed level, but a signal only while it is near the usable ones.
     on_axis = [noise - 10, needed + 10, np.clip(signals, noise - 30, max(overload, needed) + 20)]
-    failed = ~prediction.converged
+    failed = prediction.failed
     boundaries = boundary_rules(plan.site, (distance[0], distance[-1]))
     beyond = [Shade(usable.horizon, distance[-1], "muted")] if usable.horizon < distance[-1] else []
     panel = Panel(

@@ -262,7 +262,7 @@ def plan_warnings(plan: Plan) -> list[str]:
         water_warning(site),
         length_warning(site),
         noise_warning(site, settings.receiver),
-        convergence_warning(plan.usable_range.prediction.converged),
+        convergence_warning(~plan.usable_range.prediction.failed),
         *dispersion_warnings(site, site.frequency),
         *_earth_warnings(plan),
         *station_warnings(plan.stations),

@@ -25,6 +25,8 @@ _BAND_SAMPLES = 7
 _LOG_STEP = 1e-3
 # In m. The planner places no station nearer than this.
 _NEAREST_AUTOMATIC = 10.0
+# Where the solver did not converge, the true error is taken to be at most this many times its estimate.
+_ERROR_ALLOWANCE = 5.0
 
 
 def conductivity_band(site: Site, settings: SurveySettings) -> tuple[float, float]:
@@ -67,6 +69,8 @@ class Prediction:
     # The same for the ground's conductivity, which a fit must find too; zero where that is the unknown.
     side_sensitivity: Real
     converged: Mask
+    # The solver's estimate of the relative error, on the ground where it is largest.
+    error: Real
     # The distance in m up to which the model holds on all those grounds.
     horizon: float
     # Where the sky wave may matter, on the ground that is worst for that.
@@ -98,6 +102,18 @@ class Prediction:
             receiver.overload_level - signals.max(axis=(0, 1)),
         )
 
+    def known_headroom(self, grounds: slice = slice(None)) -> Real:
+        """Like `headroom`, but NaN where the solver did not converge and its error could change the sign."""
+        headroom = self.headroom(grounds)
+        is_beyond_doubt = _ERROR_ALLOWANCE * self.error < 1 - 10 ** (-np.abs(headroom) / 20)
+        return np.where(self.converged | is_beyond_doubt, headroom, np.nan)
+
+    @cached_property
+    def failed(self) -> Mask:
+        """Where the solver did not converge, unless the signal is lost in the noise whatever its error."""
+        highest = self.strongest + 20 * np.log10(1 + _ERROR_ALLOWANCE * self.error)
+        return ~self.converged & ~(highest < self.noise_level)
+
     @cached_property
     def slack(self) -> Real:
         """The worst headroom in dB, or the margin to the horizon if that is less; NaN if not known.
@@ -105,7 +121,7 @@ class Prediction:
         So it is ≥ 0 where a reading is usable on every ground and the model holds.
         """
         to_horizon = 20 * np.log10(max(self.horizon, 1e-9) / self.distance)
-        known = self.converged & np.isfinite(self.noise_level)
+        known = (self.converged | np.isfinite(self.known_headroom())) & np.isfinite(self.noise_level)
         return np.where(known, np.maximum(np.fmin(self.headroom(), to_horizon), -1e3), np.nan)
 
     @property
@@ -165,6 +181,7 @@ def predict(
         sensitivity=slopes[0],
         side_sensitivity=slopes[1:].sum(axis=0),  # one row, or none
         converged=np.logical_and.reduce(field.converged),
+        error=field.error.max(axis=0),
         horizon=float(cases.horizon.min()),
         sky_wave=np.logical_or.reduce(cases.sky_wave_may_matter(field.e_z, receiver.measures)),
         bearing=cases.bearing,

@@ -87,8 +87,7 @@ def find_usable_range(site: Site, settings: SurveySettings) -> Job[UsableRange]:
     inside = distance <= horizon
 
     def spans(grounds: slice) -> list[Span]:
-        headroom = np.where(prediction.converged, prediction.headroom(grounds), np.nan)
-        return spans_where(distance[inside], headroom[inside])
+        return spans_where(distance[inside], prediction.known_headroom(grounds)[inside])
 
     limit = band.why_no_farther if horizon == farthest and not site.is_plain else ""
     all_grounds, expected_ground = slice(None), slice(1)
