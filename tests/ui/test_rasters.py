@@ -1,8 +1,10 @@
 import threading
+import zipfile
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QDialogButtonBox, QPushButton
 
 from qsved_gui.files.geo import rasters
 from qsved_gui.files.project_file import load_project
@@ -11,6 +13,7 @@ from qsved_gui.ui.dialogs import messages, raster_list
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from qsved_gui.ui.forms.path_editor import PathEditor
 from tests.raster_samples import LATITUDE, LONGITUDE, jacksboro, rasters_at, write_tiff
+from tests.ui.test_import import drop
 
 
 @pytest.fixture
@@ -91,3 +94,47 @@ def test_a_file_that_changes_goes_and_comes_back_is_followed_and_is_no_edit(app,
     qtbot.waitUntil(lambda: computation.current is not None)
     before, after = (shown.result.comparison.models["exact"].e_z for shown in (first, computation.current))
     assert np.abs(after / before - 1).max() > 0.05 and not app.document.modified
+
+
+def shown_dialog(app):
+    app.settle()
+    return next(dialog for dialog in app.window.findChildren(TerrainDialog) if dialog.isVisible())
+
+
+def test_dropped_rasters_are_offered_as_terrain_without_their_side_files(app, hills, qtbot):
+    app.show("Accuracy")
+    side_file = hills.with_name("hills.tfw")
+    side_file.write_text("1\n0\n0\n-1\n0\n0\n")
+    with zipfile.ZipFile(tile := hills.with_name("tiles.zip"), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("N36W084.hgt", np.full(1201**2, 300, ">i2").tobytes())
+    for paths, taken in (([hills, side_file], [hills]), ([tile], [hills, tile])):
+        drop(app, paths)
+        dialog = shown_dialog(app)
+        qtbot.waitUntil(lambda dialog=dialog: "Taken from" in dialog.status.text())
+        accept(app, dialog)
+        assert app.project.site.path.rasters.paths == tuple(map(str, taken))
+        assert app.window.workspace.tab_name == "Coverage"
+        app.show("Accuracy")
+
+
+@pytest.mark.parametrize("label", ["Choose a &Backdrop…", "&Import Zones…", "&Elevation Rasters…"])
+def test_the_maps_menu_leads_to_the_rasters(app, hills, monkeypatch, qtbot, label):
+    app.show("Coverage")
+    monkeypatch.setattr(messages, "choose_existing", lambda *_: hills)
+    monkeypatch.setattr(messages, "confirm", lambda *_: True)
+    actions = app.window.workspace.page().findChildren(QAction)
+    next(action for action in actions if action.text() == label).trigger()
+    dialog = shown_dialog(app)
+    assert dialog.raster_list.isVisible()
+    if "Rasters" not in label:
+        qtbot.waitUntil(lambda: dialog.raster_list.rasters.paths == (str(hills),))
+    dialog.reject()
+
+
+def test_a_raster_that_is_imported_as_a_profile_joins_the_rasters(app, hills, monkeypatch, qtbot):
+    dialog = open_dialog(app)
+    monkeypatch.setattr(messages, "choose_existing", lambda *_: hills)
+    app.click(next(button for button in dialog.findChildren(QPushButton) if button.text() == "&Import…"))
+    qtbot.waitUntil(lambda: "Taken from" in dialog.status.text())
+    accept(app, dialog)
+    assert app.project.site.path.rasters.paths == (str(hills),)

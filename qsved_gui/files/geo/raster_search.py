@@ -14,6 +14,34 @@ from qsved_gui.studies.project import Project
 
 # Beside a project, a moved file is looked for by its name and up to two of its folders.
 _MOST_PARTS = 3
+_ENDINGS = (".tif", ".tiff", ".hgt", ".hgt.zip", ".hgt.gz")
+
+
+def is_raster(path: Path) -> bool:
+    """Whether a file is meant as an elevation raster, by its name or by those in its archive."""
+    name = path.name.lower()
+    if name.endswith(_ENDINGS) or not name.endswith(".zip"):
+        return name.endswith(_ENDINGS)
+    import zipfile  # the first plot should not wait for it
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(member.lower().endswith(_ENDINGS) for member in archive.namelist())
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False  # the reader of tables says what is wrong with it
+
+
+def rasters_among(paths: Sequence[Path]) -> list[Path]:
+    """The files without those that only go with a raster, such as its `.aux.xml`. Empty if none is a raster.
+
+    A file of another kind stays among them, to be refused by name when they are read.
+    """
+    stems = tuple(f"{path.stem}." for path in paths if is_raster(path))
+    return [path for path in paths if stems and not (path.name.startswith(stems) and _goes_with_raster(path))]
+
+
+def _goes_with_raster(path: Path) -> bool:
+    return path.suffix.lower() in (".xml", ".ovr", ".prj", ".tfw")
 
 
 def found(rasters: Rasters, project_file: Path | None = None) -> Rasters:

@@ -21,6 +21,7 @@ from qsved_gui.presentation.earth import earth_columns
 from qsved_gui.presentation.site import differences
 from qsved_gui.studies.jobs import Job
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.dialogs.dropping import dropped_files
 from qsved_gui.ui.dialogs.table_flow import Attempt, TableFlow
 from qsved_gui.ui.state.document import Document
 from qsved_gui.ui.state.worker import Worker
@@ -70,8 +71,7 @@ class ImportFlow(TableFlow):
 
     def take(self, data: QMimeData | None) -> None:
         """Imports the files or the text that were dropped or copied."""
-        files = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []
-        if files:
+        if files := dropped_files(data):
             self.read(files)
         elif data and data.text().strip():
             self._adopted = None

@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QWidget
 
 from qsved_gui.files.account import Account, Unanswered
 from qsved_gui.files.backdrops import open_backdrop
 from qsved_gui.files.geo.features import Feature
 from qsved_gui.files.geo.layers import LayerAnswers
+from qsved_gui.files.geo.raster_search import is_raster
 from qsved_gui.files.geo.reading import GeoFile, file_content, is_geo, read_geo
 from qsved_gui.files.geo.zone_ground import ZoneAnswers
 from qsved_gui.files.geo.zones import candidates_of, zones_of
@@ -52,10 +53,14 @@ class _Read(NamedTuple):
     account: Account = Account()
 
 
-class MapFiles:
+class MapFiles(QObject):
     """The map's imports. Each is one step of undo, and one that fails or is cancelled changes nothing."""
 
+    # With the paths of the elevation rasters that were chosen in place of another kind of file.
+    rasters_wanted = Signal(list)
+
     def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent)
         self._document, self._parent = document, parent
         # The last import of a table, which may still be waiting for the user.
         self._table_flow: QObject | None = None
@@ -150,6 +155,14 @@ class MapFiles:
     ) -> bool:
         """Asks for a file, and takes it. Returns whether the project was given its content."""
         path = messages.choose_existing(self._parent, title, name_filter) if self.has_position() else None
+        if path and is_raster(path):
+            question = (
+                f"{path.name} is a raster. Use it as heights, for the terrain?\n\n"
+                "A picture of a map can be a backdrop once it is saved as PNG with a world file."
+            )
+            if messages.confirm(self._parent, question):
+                self.rasters_wanted.emit([path])
+            return False
         return path is not None and self._take(path, title, setting, read)
 
     def _take(self, path: Path, title: str, setting: str, read: Callable[[Path], _Read | None]) -> bool:

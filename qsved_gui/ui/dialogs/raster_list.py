@@ -1,7 +1,9 @@
 """The list of elevation rasters in the terrain's dialog."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QListWidget, QPushButton, QVBoxLayout, QWidget
 
@@ -37,7 +39,7 @@ class RasterList(QWidget):
         self.list.setAccessibleName("Rasters")
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.add_button, self.remove_button = QPushButton("&Add…"), QPushButton("&Remove")
-        self.add_button.clicked.connect(self._add)
+        self.add_button.clicked.connect(self._choose)
         self.remove_button.clicked.connect(self._remove)
         self.list.itemSelectionChanged.connect(self._offer_removal)
         self.in_feet = QCheckBox("Heights that state no unit are in &feet")
@@ -74,8 +76,11 @@ class RasterList(QWidget):
         self._show(found(Rasters(kept, self.rasters.height_unit)) if kept else Rasters())
         self._status.show_news("")
 
-    def _add(self) -> None:
-        chosen = messages.choose_several(self, "Add Elevation Rasters", f"GeoTIFF and SRTM ({PATTERNS})")
+    def _choose(self) -> None:
+        self.add(messages.choose_several(self, "Add Elevation Rasters", f"GeoTIFF and SRTM ({PATTERNS})"))
+
+    def add(self, chosen: Sequence[Path]) -> None:
+        """Reads the files, and lists them after the others. The status says why that failed."""
         if not chosen:
             return
         before, names = self.rasters, {path.name for path in chosen}

@@ -1,10 +1,14 @@
 """The dialog for the terrain: a profile that is typed, pasted or imported, or elevation rasters."""
 
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QRadioButton, QVBoxLayout, QWidget
 
+from qsved_gui.files.geo.raster_search import is_raster, rasters_among
 from qsved_gui.files.geo.rasters import release_heights
 from qsved_gui.files.tables.kinds import TERRAIN
 from qsved_gui.files.tables.loading import PATTERNS
@@ -14,6 +18,7 @@ from qsved_gui.inputs.earth import Terrain
 from qsved_gui.inputs.rasters import Rasters
 from qsved_gui.physics.errors import InputError
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.dialogs.dropping import dropped_files
 from qsved_gui.ui.dialogs.import_preview import StatusArea
 from qsved_gui.ui.dialogs.raster_list import RasterList
 from qsved_gui.ui.dialogs.table_flow import TableFlow
@@ -37,6 +42,7 @@ class TerrainDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Terrain")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setAcceptDrops(True)
         self._document = document
         # The profile that was last put into the editor.
         self._shown = document.project.site.path.terrain
@@ -82,6 +88,23 @@ class TerrainDialog(QDialog):
         (self.raster_list.list if has_rasters else self.text).setFocus()
         self.resize(560, min(560, parent.height()))
 
+    def offer_rasters(self, paths: Sequence[Path] = ()) -> None:
+        """Turns to the list of rasters, and adds `paths` to it."""
+        self.as_rasters.setChecked(True)
+        self.raster_list.list.setFocus()
+        # A drag's source would hang while the files are read within its drop.
+        QTimer.singleShot(0, self, lambda: self.raster_list.add(paths))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(map(is_raster, dropped_files(event.mimeData()))):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.offer_rasters(rasters_among(dropped_files(event.mimeData())))
+
     def _show_kind(self, as_rasters: bool) -> None:
         self.raster_list.setVisible(as_rasters)
         for widget in self._profile_widgets:
@@ -95,7 +118,10 @@ class TerrainDialog(QDialog):
         self.status.show_news("")
 
     def _choose(self) -> None:
-        if path := messages.choose_existing(self, "Import Terrain", f"Tables and tracks ({PATTERNS})"):
+        path = messages.choose_existing(self, "Import Terrain", f"Tables and tracks ({PATTERNS})")
+        if path and is_raster(path):
+            self.offer_rasters([path])
+        elif path:
             self.file_flow.import_files([path], self._document.project.site.position)
 
     def _show(self, outcome: Outcome[Terrain]) -> None:

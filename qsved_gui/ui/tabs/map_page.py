@@ -58,6 +58,7 @@ class MapPage(Page):
             "&Import Zones…": self._import_zones,
             "Import &Outlines…": self.files.outlines,
             "Choose a &Backdrop…": self.files.backdrop,
+            "&Elevation Rasters…": lambda: self.files.rasters_wanted.emit([]),
             "S&treets…": self.streets_wanted.emit,
         }
         button = tool_button("Edit", tip)

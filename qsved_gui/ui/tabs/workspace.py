@@ -1,5 +1,7 @@
 """The five tabs. Only the visible one computes, and each is built when it is first opened."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -9,6 +11,7 @@ from qsved_gui.files import presets
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.presentation.request import Presentation, Request
 from qsved_gui.studies.project import Project
+from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.form_group import FormGroup
 from qsved_gui.ui.forms.sidebar import Sidebar
 from qsved_gui.ui.state.computation import Computation
@@ -136,6 +139,7 @@ class Workspace(QTabWidget):
     def _with_streets(self, page: "MapPage") -> Page:
         page.show_streets(self._load_streets())
         page.streets_wanted.connect(self.edit_streets)
+        page.files.rasters_wanted.connect(self.offer_rasters)
         return page
 
     def edit_streets(self) -> None:
@@ -160,6 +164,17 @@ class Workspace(QTabWidget):
         from qsved_gui.ui.dialogs.terrain import TerrainDialog
 
         TerrainDialog(self._document, self.window()).open()
+
+    def offer_rasters(self, paths: Sequence[Path] = ()) -> None:
+        """Opens the terrain's dialog on its list of rasters, with `paths` added."""
+        from qsved_gui.ui.dialogs.terrain import TerrainDialog
+
+        take_in_edits(self.window(), self._document)
+        dialog = TerrainDialog(self._document, self.window())
+        if self.tab_name == "Accuracy":  # which knows no terrain
+            dialog.accepted.connect(lambda: self.show_tab("Coverage"))
+        dialog.open()
+        dialog.offer_rasters(paths)
 
     def enter(self) -> None:
         """Brings up the current tab or view. What it showed for earlier settings is taken down first."""

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
 from PySide6.QtGui import (
     QAction,
     QCloseEvent,
@@ -17,11 +17,13 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMainWindow, QSplitter, QToolButton
 
 from qsved_gui.files import presets
+from qsved_gui.files.geo.raster_search import is_raster, rasters_among
 from qsved_gui.files.project_file import SUFFIX
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.ui.actions.exporter import Exporter
 from qsved_gui.ui.actions.projects import LEFT_OVER, ProjectActions
 from qsved_gui.ui.dialogs import messages
+from qsved_gui.ui.dialogs.dropping import dropped_files
 from qsved_gui.ui.forms.click_guard import ClickGuard
 from qsved_gui.ui.forms.fields import take_in_edits
 from qsved_gui.ui.forms.sidebar import Sidebar
@@ -151,9 +153,11 @@ class MainWindow(QMainWindow):
         self.projects.resume_work(importing=path is not None and path.suffix.lower() != SUFFIX)
 
     def open_path(self, path: Path) -> None:
-        """Opens a project or imports readings, as the file's name suggests."""
+        """Opens a project, offers a raster or imports readings, as the file's name suggests."""
         if path.suffix.lower() == SUFFIX:
             self.open_project(path)
+        elif is_raster(path):
+            self.workspace.offer_rasters([path])
         else:
             take_in_edits(self, self.document)
             self.importer.read([path])
@@ -229,18 +233,20 @@ class MainWindow(QMainWindow):
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         """Accepts files, and text of several lines, which may be a table."""
-        if _dropped_files(event.mimeData()) or "\n" in event.mimeData().text().strip():
+        if dropped_files(event.mimeData()) or "\n" in event.mimeData().text().strip():
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
         event.accept()
-        paths = _dropped_files(event.mimeData())
+        paths = dropped_files(event.mimeData())
         if len(paths) == 1:
             self.open_path(paths[0])
         elif any(path.suffix.lower() == SUFFIX for path in paths):
-            messages.tell(self, "Drop one project, or any number of files with readings.")
+            messages.tell(self, "Drop one project, or any number of files with readings or heights.")
+        elif rasters := rasters_among(paths):
+            self.workspace.offer_rasters(rasters)
         else:
             self.importer.take(event.mimeData())
 
@@ -269,7 +275,3 @@ class MainWindow(QMainWindow):
             self.workspace.streets.stop()
         self.exporter.queue.stop()
         self.projects.recovery.stop(keep_unsaved=keep_unsaved)
-
-
-def _dropped_files(data: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
