@@ -13,7 +13,7 @@ T = TypeVar("T")
 _THREAD = ThreadPoolExecutor(max_workers=1, thread_name_prefix="background")
 
 
-class Fetcher(Generic[T]):
+class BackgroundCall(Generic[T]):
     """Holds the result of the last call that has ended. Its owner asks again while it `is_waiting`."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPainterPath
 
 from qsved_gui.drawing.backdrop import BackdropPainter
-from qsved_gui.drawing.background import Fetcher
+from qsved_gui.drawing.background import BackgroundCall
 from qsved_gui.drawing.frame import Frame
 from qsved_gui.drawing.graticule import GridLine, graticule
 from qsved_gui.drawing.map_images import for_dark_theme, hill_picture, shade_backdrop
@@ -65,9 +65,9 @@ class MapPainter:
 
     def __init__(self) -> None:
         self._backdrops = BackdropPainter()
-        self._landmarks, self._relief = Fetcher[Landmarks](), Fetcher[Relief]()
+        self._landmarks, self._relief = BackgroundCall[Landmarks](), BackgroundCall[Relief]()
         # Only to have it cached: under an overview, the readout and a closer view still need the fine coast.
-        self._coast = Fetcher[Coast]()
+        self._coast = BackgroundCall[Coast]()
         self._picture = QImage()
         # The panel, frame, theme and pixel ratio that the picture shows.
         self._pictured: tuple[Panel, Frame, Theme, float] | None = None

@@ -33,7 +33,7 @@ class Relief(NamedTuple):
     bounds: Bounds
 
 
-class Hills(NamedTuple):
+class MappedRasters(NamedTuple):
     """Rasters of heights as they lie on the map."""
 
     # It holds only the position and the rasters, so that no other edit has the hills shaded anew.

@@ -22,7 +22,7 @@ from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.chart import Axis, Chart, Key, Markers, Panel
 from qsved_gui.presentation.earth import format_position
-from qsved_gui.presentation.hill_shading import Hills
+from qsved_gui.presentation.hill_shading import MappedRasters
 from qsved_gui.presentation.map_scene import Bands, Label, MapScene, Patch
 from qsved_gui.presentation.request import minor
 from qsved_gui.presentation.site import caption
@@ -69,7 +69,7 @@ def map_chart(title: str, site: Site, layers: MapLayers, extent: float, overlays
         earth=partial(_earth, plane),
         backdrop=backdrop,
         bands=next((overlay.bands for overlay in overlays if overlay.bands), None),
-        hills=Hills.of(site, np.concatenate(edges)) if edges else None,
+        hills=MappedRasters.of(site, np.concatenate(edges)) if edges else None,
         patches=[patch for overlay in overlays for patch in overlay.patches],
         labels=[label for overlay in overlays for label in overlay.labels],
         describe=partial(_readout, site, plane, overlays),

@@ -8,7 +8,7 @@ from qsved_gui.inputs.geodesy import Plane
 
 if TYPE_CHECKING:
     from qsved_gui.files.backdrops import Backdrop
-    from qsved_gui.presentation.hill_shading import Hills
+    from qsved_gui.presentation.hill_shading import MappedRasters
 
 # A chart's lines take these styles too.
 LineStyle = Literal["solid", "long-dash", "dot", "dash-dot", "short-dash", "dash-dot-dot", "sparse-dot"]
@@ -60,7 +60,7 @@ class MapScene:
     earth: Callable[[float, bool], tuple[Sequence[Patch], Sequence[Patch]]]
     backdrop: "Backdrop | None"
     bands: Bands | None
-    hills: "Hills | None"
+    hills: "MappedRasters | None"
     patches: Sequence[Patch]
     labels: Sequence[Label]
     # The lines of the readout for a place.

@@ -332,6 +332,17 @@ def test_other_files_are_refused(tmp_path):
             read(tmp_path / name)
 
 
+@pytest.mark.parametrize("packing", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_damaged_archive_of_a_tile_is_refused(tmp_path, packing):
+    path = tmp_path / "tile.zip"
+    with zipfile.ZipFile(path, "w", packing) as archive:
+        archive.writestr("N36W085.hgt", bytes(2 * 1201**2))
+    content = path.read_bytes()
+    path.write_bytes(content[:55] + bytes(range(230, 250)) + content[75:])
+    with pytest.raises(InputError, match=r"tile\.zip cannot be used"):
+        read(path)
+
+
 def test_too_many_heights_are_refused_from_the_headers(tmp_path):
     def claiming(name, side):
         return write_tiff(tmp_path / name, HEIGHTS, tags={256: ("I", [side]), 257: ("I", [side])})

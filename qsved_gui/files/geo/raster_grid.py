@@ -99,9 +99,8 @@ class Grid:
         placement = self.header.placement
         points = self._centre + np.array([0, placement.column_step, placement.row_step])
         longitude, latitude = self.header.system.to_wgs84(points.real, points.imag)
-        along_row, along_column = distance_and_bearing((latitude[0], longitude[0]), latitude, longitude)[0][
-            1:
-        ]
+        distances, _ = distance_and_bearing((latitude[0], longitude[0]), latitude[1:], longitude[1:])
+        along_row, along_column = distances
         if not (along_row > 0 and along_column > 0):
             raise InputError("its pixels have no size on the earth")
         return float(min(along_row, along_column))
@@ -174,6 +173,12 @@ class Grid:
         return total * self._scale + weight * self._offset, weight
 
 
+def _end_of_range(integers: np.dtype) -> int:
+    """The lowest number of a signed type, or the highest of an unsigned one. It is never a height."""
+    limits = np.iinfo(integers)
+    return limits.max if integers.kind == "u" else limits.min
+
+
 def _void_number(header: Header) -> np.generic:
     """The number that marks a void in memory."""
     kind = header.held_type.type
@@ -186,7 +191,7 @@ def _void_number(header: Header) -> np.generic:
         and limits.min <= header.no_data <= limits.max
     ):
         return kind(header.no_data)
-    return kind(limits.min or limits.max)
+    return kind(_end_of_range(header.held_type))
 
 
 def _voids_of(pixels: np.ndarray, header: Header) -> Mask:
@@ -195,11 +200,7 @@ def _voids_of(pixels: np.ndarray, header: Header) -> Mask:
     if header.no_data is not None and abs(header.no_data) < _HUGE:
         # The value is stated as text, and a float32 is only the nearest to it.
         marks.append(float(header.dtype.type(header.no_data)) if header.dtype.kind == "f" else header.no_data)
-    if header.dtype.kind == "f":
-        is_void = ~(np.abs(pixels) < _HUGE)
-    else:
-        limits = np.iinfo(header.dtype)
-        is_void = pixels == (limits.min or limits.max)
+    is_void = ~(np.abs(pixels) < _HUGE) if header.dtype.kind == "f" else pixels == _end_of_range(header.dtype)
     low, high = float(np.fmin.reduce(pixels, axis=None)), float(np.fmax.reduce(pixels, axis=None))
     for mark in marks:
         if low <= mark <= high:

@@ -5,6 +5,7 @@ spacing. It holds big-endian 16-bit heights in m, in rows from the north, and sh
 """
 
 import gzip
+import lzma
 import re
 import zipfile
 import zlib
@@ -16,12 +17,13 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from qsved_gui.files.account import quoted
+from qsved_gui.files.geo.archives import ZIP
 from qsved_gui.files.geo.geotiff_pixels import DAMAGED, Block
 from qsved_gui.files.geo.raster_grid import Header, Placement
 from qsved_gui.files.geo.reference_systems import reference_system
 from qsved_gui.physics.errors import InputError
 
-ZIP, GZIP = b"PK\3\4", b"\x1f\x8b"
+GZIP = b"\x1f\x8b"
 # The posts along a side, at 3″ and at 1″, by the size of the file.
 _POSTS = {2 * posts**2: posts for posts in (1201, 3601)}
 _CORNER = re.compile(r"(?i)(?<![a-z])([NS])(\d\d)_?([EW])(\d\d\d)(?!\d)")
@@ -57,7 +59,7 @@ def srtm_headers(path: Path, head: bytes) -> list[Header]:
 def _telling_damage() -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError):
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError):
         raise InputError(DAMAGED) from None
     except (NotImplementedError, RuntimeError):  # as zipfile has it
         raise InputError("the archive is encrypted or packed in an unknown way; unpack it first") from None

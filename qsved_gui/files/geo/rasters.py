@@ -12,10 +12,11 @@ from pathlib import Path
 
 from qsved_gui import units
 from qsved_gui.files.account import Account, Items, Question, Unanswered
+from qsved_gui.files.geo.archives import ZIP
 from qsved_gui.files.geo.geotiff import geotiff_header
 from qsved_gui.files.geo.geotiff_pixels import SIGNATURES
 from qsved_gui.files.geo.raster_grid import Grid, Header
-from qsved_gui.files.geo.raster_srtm import GZIP, ZIP, srtm_headers
+from qsved_gui.files.geo.raster_srtm import GZIP, srtm_headers
 from qsved_gui.files.geo.tiles import JPEG, PNG
 from qsved_gui.inputs.rasters import HEIGHT_UNITS, RasterFile, Rasters
 from qsved_gui.physics.errors import InputError

@@ -93,9 +93,8 @@ class Connection:
     def get(self, url: str, headers: Mapping[str, str]) -> Reply:
         """The reply, whatever its status, after any redirects. Raises ServerError if there is none."""
         self._aborted = False
-        watchdog = threading.Timer(
-            MOST_SECONDS, self.abort
-        )  # a socket's own timeout starts anew at each byte
+        # A socket's own timeout starts anew at each byte.
+        watchdog = threading.Timer(MOST_SECONDS, self.abort)
         watchdog.daemon = True
         watchdog.start()
         try:

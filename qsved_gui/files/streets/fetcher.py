@@ -179,7 +179,7 @@ class TileFetcher:
     def _back_off(self, error: ServerError) -> None:
         self.trouble, now = str(error), time.monotonic()
         if not self.is_paused:  # otherwise the other thread has just met the same failure
-            self._pause = min(2 * self._pause or FIRST_PAUSE, _LONGEST_PAUSE)
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE) if self._pause else FIRST_PAUSE
             self._paused_until = now + self._pause
         self._unwelcome_until = max(self._unwelcome_until, now + min(error.retry_after, _LONGEST_ASKED_PAUSE))
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem
 
-from qsved_gui.drawing.background import Fetcher
+from qsved_gui.drawing.background import BackgroundCall
 from qsved_gui.presentation.request import Call
 from qsved_gui.studies.town_search import towns_named
 from qsved_gui.studies.towns import Town
@@ -41,7 +41,7 @@ class TownList(QListWidget):
 
     def __init__(self, entry: QLineEdit) -> None:
         super().__init__(entry.window())
-        self._entry, self._search = entry, Fetcher[list[Town]]()
+        self._entry, self._search = entry, BackgroundCall[list[Town]]()
         self._towns: list[Town] = []
         # The text that the rows were found for.
         self._listed_for = ""
