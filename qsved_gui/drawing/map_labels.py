@@ -49,9 +49,9 @@ class MapLabels:
         self.font.setPixelSize(max(round(font.pixelSize() * 0.85), 9))
         self._metrics = QFontMetricsF(self.font)
         self.line_height = self._metrics.height()
-        # For each pixel, of shape (rows, columns): how many marks have their middle in it, and whether it
+        # For each pixel, of shape (rows, columns): whether a mark has its middle in it, and whether it
         # belongs to a label or to anything else that labels keep off.
-        self._marks = np.zeros((math.ceil(area.height()), math.ceil(area.width())), np.int32)
+        self._marks = np.zeros((math.ceil(area.height()), math.ceil(area.width())), bool)
         self._taken = np.zeros(self._marks.shape, bool)
         self.placed: list[PlacedLabel] = []
 
@@ -61,7 +61,8 @@ class MapLabels:
 
     def keep_clear_of_marks(self, x: Real, y: Real) -> None:
         """Keeps later labels off the marks whose middles are at `x` and `y`, all inside the view."""
-        np.add.at(self._marks, (y.astype(int), x.astype(int)), 1)
+        # A reading lies on its station, and the two are one mark to the eye.
+        self._marks[y.astype(int), x.astype(int)] = True
 
     def is_taken(self, box: QRectF) -> bool:
         """Whether `box` meets a label, or anything else but a mark that labels keep off."""
