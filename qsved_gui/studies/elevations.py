@@ -6,7 +6,7 @@ position, or if it stands off them. None may run in the window's thread, since i
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.inputs.rasters import HeightGrid, Rasters
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.variables import format_distance
-from qsved_gui.physics.arrays import Complex, Real
+from qsved_gui.physics.arrays import Complex, Real, blocks
 from qsved_gui.physics.cache import cached
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.spans import Span, runs
@@ -27,6 +27,8 @@ _STEPS, _FINE_STEP = (1.0, 128.0), 16.0
 _KNOT_STEP = 1024.0
 # A profile with more points is thinned evenly.
 _MOST_POINTS = 50_000
+# Of a grid of heights: enough to save calls, and few enough to stay in the processor's cache.
+_POINTS_AT_A_TIME = 10_000
 # Along each side of the lattice of positions that stands for a raster's area.
 _LATTICE_POINTS = 33
 # The least sum of bilinear weights that gives a height. A raster's edge and a void's lie there.
@@ -67,9 +69,9 @@ def heights_on_grid(site: Site, east: Real, north: Real) -> Real:
     latitude, longitude = plane.position(knots + 1j * north[:, np.newaxis])
     grids, heights = site.path.rasters.grids(), np.empty((north.size, east.size))
     knot_points = [grid.locate(latitude, longitude) for grid in grids]
-    for row in range(north.size):
-        points = (np.interp(east, knots, of_grid[row]) for of_grid in knot_points)
-        heights[row] = _interpolated(zip(grids, points, strict=True), east.shape)
+    for rows in blocks(north.size, 1 + _POINTS_AT_A_TIME // east.size):
+        points = (np.array([np.interp(east, knots, row) for row in of_grid[rows]]) for of_grid in knot_points)
+        heights[rows] = _interpolated(zip(grids, points, strict=True), heights[rows].shape)
     return heights
 
 
@@ -225,9 +227,14 @@ def _edges(rasters: Rasters, plane: Plane) -> list[Complex]:
     import shapely  # a field at one point should not wait for it
 
     grids = rasters.grids()
-    cells = []
+    cells: list[Any] = []
     for grid in grids:
         lattice = plane.place(*grid.lattice(_LATTICE_POINTS))
+        rim = np.concatenate([lattice[0, :-1], lattice[:-1, -1], lattice[-1, :0:-1], lattice[:0:-1, 0]])
+        whole = shapely.polygons(as_rows(rim)) if np.abs(lattice).max() < 2 * MAP_REACH else None
+        if shapely.is_valid(whole):  # joining its cells would give the same, but keep the map waiting
+            cells.append([whole])
+            continue
         corners = np.stack([lattice[:-1, :-1], lattice[:-1, 1:], lattice[1:, 1:], lattice[1:, :-1]], axis=-1)
         # Cells far round the globe are torn apart on the map.
         corners = corners[np.abs(corners).min(axis=-1) < 2 * MAP_REACH]
