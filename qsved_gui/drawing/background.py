@@ -1,8 +1,9 @@
 """Reads what the window can do without for a moment, such as the towns, off its thread."""
 
+import threading
 from collections.abc import Hashable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.request import Call
@@ -11,6 +12,15 @@ T = TypeVar("T")
 
 # One thread for all, so that no file is read twice at once. It starts with the first call.
 _THREAD = ThreadPoolExecutor(max_workers=1, thread_name_prefix="background")
+# The GUI thread holds this while it draws, and the other threads must pass it before they go on.
+DRAWING = threading.RLock()
+
+
+def _after_drawing(call: Call) -> Any:
+    """Makes the call once the painting that asked for it is done, which it would otherwise slow down."""
+    with DRAWING:
+        pass
+    return call.function(*call.arguments)
 
 
 class BackgroundCall(Generic[T]):
@@ -54,7 +64,7 @@ class BackgroundCall(Generic[T]):
         if wait:
             self._take(call)
         else:
-            self._running = _THREAD.submit(call.function, *call.arguments)
+            self._running = _THREAD.submit(_after_drawing, call)
 
     def _take(self, call: Call) -> None:
         try:

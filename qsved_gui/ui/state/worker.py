@@ -12,13 +12,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal, Slot
 
+from qsved_gui.drawing.background import DRAWING
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.interrupt import interruptible
 from qsved_gui.studies.jobs import Job
 
 _log = logging.getLogger(__name__)
-# The GUI thread holds this in `right_of_way`, and a worker must pass it at each checkpoint.
-_drawing = threading.RLock()
 # The least change of a job's fraction done that is reported.
 _PROGRESS_STEP = 0.01
 
@@ -29,7 +28,7 @@ def right_of_way() -> Iterator[None]:
 
     Otherwise each call from the GUI thread into Qt would have to wait to get Python's global lock back.
     """
-    with _drawing:
+    with DRAWING:
         yield
 
 
@@ -96,7 +95,7 @@ class _JobThread(QThread):
             if self._paused:
                 with self._wake:
                     self._wake.wait_for(lambda: not self._paused)
-            with _drawing:
+            with DRAWING:
                 if ticket != self.ticket:
                     raise _Superseded
 
