@@ -20,6 +20,9 @@ from .earth.terrain import Crossing, Precision, factors_on_map, probed_precision
 from .ground import air_wavenumber
 from .mast.sources import WholeMast
 
+# The steps that a path is smoothed to for a first look, so that its cost does not grow with its length.
+_FIRST_LOOK_STEPS = 256
+
 
 class Hills(NamedTuple):
     """Paths that have the same sections, and each its own terrain."""
@@ -64,22 +67,30 @@ class MapTerrain:
         """The effect for each of `hills`.
 
         The first call checks how finely the map must be solved, so its paths should come from all over the
-        map. `unchecked` leaves that to a later call, for a quick first look.
+        map. `unchecked` leaves that to a later call, for a quick first look, which sees only the large hills
+        and finds no doubt.
         """
         with np.errstate(all="ignore"):  # underflow is routine, and anything worse shows in `error`
-            crossings = [self._crossing(*some) for some in hills]
+            crossings = [self._crossing(some, unchecked) for some in hills]
             if not (self._precision or unchecked):
                 self._precision = probed_precision(crossings, self._mast)
             solved = factors_on_map(crossings, self._mast, self._precision or Precision())
             return [
-                Effect(20 * np.log10(np.abs(factors)), error, self._doubt(crossing))
+                Effect(
+                    20 * np.log10(np.abs(factors)),
+                    error,
+                    np.zeros_like(error) if unchecked else self._doubt(crossing),
+                )
                 for crossing, (factors, error) in zip(crossings, solved, strict=True)
             ]
 
-    def _crossing(self, path: MixedPath, profiles: Sequence[Real], distance: Real) -> Crossing:
+    def _crossing(self, hills: Hills, unchecked: bool) -> Crossing:
+        path, profiles, distance = hills
         length = distance.max() + np.pi / self._k0  # the doubt looks half a wavelength ahead
         layout = layout_of(self._frequency, path, *self._geometry, distance)
-        return Crossing(layout, [smoothed(profile, self._k0, length) for profile in profiles], distance)
+        least_spacing = length / _FIRST_LOOK_STEPS if unchecked else 0.0
+        seen = [smoothed(profile, self._k0, length, least_spacing) for profile in profiles]
+        return Crossing(layout, seen, distance)
 
     def _doubt(self, crossing: Crossing) -> Real:
         _, profiles, distance = crossing

@@ -16,6 +16,7 @@ from qsved_gui.inputs.map_ground import is_water
 from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Mask, Real
+from qsved_gui.physics.interrupt import checkpoint
 from qsved_gui.studies import elevations
 from qsved_gui.studies.spans import Span, runs
 from qsved_gui.studies.water_level import Water, level_over_water
@@ -49,6 +50,7 @@ def route_of(site: Site, bearing: float, distance: float) -> Route:
 
     Its terrain is whole, whatever the distance. Raises InputError if the site's rasters cannot give it.
     """
+    checkpoint()  # a map asks for hundreds in a row, while the window paints its preview
     if not site.follows_terrain:
         return grounds_on(site, bearing, distance)
     terrain = stated_terrain(site, bearing)

@@ -10,13 +10,18 @@ from qsved_gui.inputs.earth import GroundPath, Terrain
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Tower
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.physics.interrupt import interruptible
 from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.fit.findings import suspects_of
 from qsved_gui.studies.cases import Cases
+from qsved_gui.studies.coverage.area import find_area
 from qsved_gui.studies.coverage.radius import level_of
+from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.hills import in_doubt
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from qsved_gui.studies.receiver import Receiver
+from qsved_gui.studies.routes import group_by_route
 from qsved_gui.studies.survey.settings import PlacedStation, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
 from qsved_gui.studies.survey.usable_range import find_usable_range
@@ -67,6 +72,25 @@ def test_a_map_marks_few_places_and_the_same_as_a_single_field(tmp_path):
     assert np.array_equal(area.in_doubt, in_doubt(site, area.bearing[:, None], area.distance, 1e6))
     assert 0.01 < area.in_doubt[:, area.distance > 3e3].mean() < 0.15
     assert sum("too steep for the method on" in warning for warning in shown.warnings) == 1
+
+
+def test_the_first_preview_is_rougher_and_leaves_no_trace_in_the_map(tmp_path):
+    site = over_hills(tmp_path)
+    settings = CoverageSettings().changed(bearings=12, radius=50e3, contours=(1e-3,), usable=False)
+    job = find_area(site, Receiver(), settings)
+    first, area = next(preview for _, preview in job if preview), finish(job)
+    assert first.is_rough and not first.in_doubt.any()
+    assert 0.2 < np.abs(first.level - area.level[::2]).max() < 3
+    without_preview = finish(find_area(site, Receiver(), settings.changed(bearings=8)))
+    assert np.abs(area.level[::3] - without_preview.level[::2]).max() < 0.1
+    assert np.array_equal(area.in_doubt[::3], without_preview.in_doubt[::2]) and area.in_doubt[::2].any()
+
+
+def test_cutting_the_profiles_can_be_paused_at_each_bearing(tmp_path):
+    site, checkpoints = over_hills(tmp_path), []
+    with interruptible(lambda: checkpoints.append(None)):
+        group_by_route(site, np.arange(20.0), np.full(20, 5e3))
+    assert len(checkpoints) >= 20
 
 
 def test_a_mast_of_five_eighths_converges_all_over_the_hills(tmp_path):

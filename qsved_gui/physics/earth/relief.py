@@ -27,14 +27,16 @@ def knot_spacing(k0: float) -> float:
     return min(wavelength / 4, math.sqrt(wavelength * _RELIEF))
 
 
-def smoothed(profile: Real, k0: float, length: float) -> Real:
+def smoothed(profile: Real, k0: float, length: float, least_spacing: float = 0.0) -> Real:
     """The profile up to `length` in m, without the detail that is finer than `knot_spacing`.
 
     Where many points lie closer than that, knots at its multiples replace them. The knots get the heights
     whose straight lines fit the profile best, by least squares. The result hardly depends on how the ground
     was sampled, and does not depend on `length`, beyond which it has one point at most.
+    A `least_spacing` in m sets the knots farther apart, for a rough look.
     """
-    spacing = knot_spacing(k0)
+    checkpoint()
+    spacing = max(knot_spacing(k0), least_spacing)
     last = profile[0].searchsorted(length + (_SWEEPS + 2) * spacing) + _FEWEST_SMOOTHED
     distance, elevation = profile[:, : last + 1]
     knots = _knots(distance, spacing)
