@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QPushButton
 from qsved_gui.files.geo import rasters
 from qsved_gui.files.project_file import load_project
 from qsved_gui.inputs.earth import Terrain
+from qsved_gui.inputs.rasters import Rasters
+from qsved_gui.inputs.towers import Extent
 from qsved_gui.ui.dialogs import messages, raster_list
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from qsved_gui.ui.forms.path_editor import PathEditor
@@ -138,3 +140,18 @@ def test_a_raster_that_is_imported_as_a_profile_joins_the_rasters(app, hills, mo
     qtbot.waitUntil(lambda: "Taken from" in dialog.status.text())
     accept(app, dialog)
     assert app.project.site.path.rasters.paths == (str(hills),)
+
+
+@pytest.mark.parametrize("latitude", [LATITUDE, None])
+def test_no_form_reads_the_rasters_under_a_mast(app, hills, monkeypatch, latitude):
+    threads, grids = [], Rasters.grids
+    monkeypatch.setattr(Rasters, "grids", lambda self: threads.append(threading.get_ident()) or grids(self))
+    app.edit(site__transmitter__given_as="power", site__transmitter__mast_height=Extent(90.0, True))
+    app.edit(site__latitude=latitude)
+    assert app.project.site.transmitter.has_masts
+    app.edit(site__path__rasters=rasters_at(hills.with_name("gone.tif")))
+    for tab in ("Fields", "Coverage", "Survey", "Fit"):
+        app.show(tab)
+        app.settle()
+        assert tab == "Fit" or "gone.tif" in app.window.workspace.computation.failure
+    assert threading.get_ident() not in threads

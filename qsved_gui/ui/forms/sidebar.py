@@ -7,6 +7,7 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QWidget
 
 from qsved_gui.files import presets
+from qsved_gui.inputs.rasters import Rasters
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.site import (
     derived_figures,
@@ -50,10 +51,12 @@ _SOURCE_FIELDS = (
 
 def _source_problem(project: Project) -> str:
     """Why the source cannot be computed, or is doubtful as a point; empty if all is well."""
-    cases = Cases(project.site)
-    if project.site.transmitter.has_masts and cases.farthest < 0 and not cases.too_near:
+    # This thread must not read the rasters, and they set no limit to the source.
+    site = project.site
+    cases = Cases(site.updated({"path.rasters": Rasters()}) if site.path.rasters else site)
+    if site.transmitter.has_masts and cases.farthest < 0 and not cases.too_near:
         return explain(InputError(cases.why_no_farther))
-    return length_warning(project.site)
+    return length_warning(site)
 
 
 def _join_pairs(pairs: Iterable[tuple[str, str]]) -> str:
