@@ -9,7 +9,7 @@ import numpy as np
 
 from qsved_gui.files.account import quoted
 from qsved_gui.files.geo.geotiff_keys import GeoKeys, coordinates_in
-from qsved_gui.files.geo.geotiff_pixels import Block, Directory, Image, Tag
+from qsved_gui.files.geo.geotiff_pixels import Directory, Image, PixelBlock, Tag
 from qsved_gui.files.geo.raster_grid import Header, Placement
 from qsved_gui.files.xml_reader import XmlReader
 from qsved_gui.inputs.rasters import side_file
@@ -69,7 +69,7 @@ def geotiff_header(path: Path) -> Header:
     system_unit = coordinates.system.height_unit if coordinates.system.height_unit != 1 else None
     scale, offset = _scale_and_offset(items, tags, keys)
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Iterator[PixelBlock]:
         with path.open("rb") as stream:
             yield from image.blocks(stream)
 

@@ -87,7 +87,7 @@ class Directory(NamedTuple):
         return self.numbers(tag).tobytes().rstrip(b"\0").decode("utf-8", "replace")
 
 
-class Block(NamedTuple):
+class PixelBlock(NamedTuple):
     """The pixels of one strip or tile, with the row and the column of its first."""
 
     row: int
@@ -178,7 +178,7 @@ class Image:
         if tags.number(Tag.FILL_ORDER, 1) != 1 or tags.number(Tag.ORIENTATION, 1) != 1:
             raise InputError("its rows or bits are stored in reverse order, which is not read")
 
-    def blocks(self, stream: BinaryIO) -> Iterator[Block]:
+    def blocks(self, stream: BinaryIO) -> Iterator[PixelBlock]:
         """Reads the pixels, a few megabytes at a time. Tiles that a sparse file leaves out are not given."""
         chunks = self._chunks()
         if self._compression == _UNCOMPRESSED:
@@ -194,7 +194,7 @@ class Image:
             pixels = self._decoded(self._unpacked(stream, batch))
             for chunk in batch:
                 within = pixels[: min(chunk.rows, self.shape[0] - chunk.row), : self.shape[1] - chunk.column]
-                yield Block(chunk.row, chunk.column, within)
+                yield PixelBlock(chunk.row, chunk.column, within)
                 pixels = pixels[chunk.rows :]
 
     def _chunks(self) -> list[_Chunk]:

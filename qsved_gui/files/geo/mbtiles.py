@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from qsved_gui.files.geo.features import one_line, without_markup
-from qsved_gui.files.geo.mercator import DEEPEST_ZOOM, Block, block_of, matching_zoom, shares
+from qsved_gui.files.geo.mercator import DEEPEST_ZOOM, MercatorBlock, block_of, matching_zoom, shares
 from qsved_gui.files.geo.tiles import JPEG, PNG, Tile
 from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.cache import cached
@@ -38,8 +38,8 @@ class TileSet:
     path: Path
     zooms: tuple[int, ...]
     # What the coarsest zoom covers, and what the finest one covers that `_extents` measured.
-    coarse_extent: Block
-    fine_extent: Block
+    coarse_extent: MercatorBlock
+    fine_extent: MercatorBlock
     rows_from_north: bool
     # What the file asks to be credited with, as plain text.
     credit: str
@@ -110,7 +110,7 @@ def open_tile_set(path: Path, _stamp: tuple[int, int]) -> TileSet:
     return TileSet(path, tuple(sorted(samples)), extents[0], extents[-1], rows_from_north, credit)
 
 
-def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[Block]:
+def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[MercatorBlock]:
     """What each of `zooms` covers, if its rows count from the south.
 
     The list ends before the first zoom, after the coarsest, that has too many tiles to measure.
@@ -119,7 +119,7 @@ def _extents(database: sqlite3.Connection, zooms: list[int]) -> list[Block]:
         "SELECT COUNT(*), MIN(x), MAX(x), MIN(y), MAX(y) FROM (SELECT CAST(tile_column AS INTEGER) AS x, "
         "CAST(tile_row AS INTEGER) AS y FROM tiles WHERE zoom_level = ? LIMIT ?)"
     )
-    extents: list[Block] = []
+    extents: list[MercatorBlock] = []
     for zoom in zooms:
         limit = _MOST_TILES_MEASURED if extents else -1  # the coarsest zoom is measured without a limit
         tile_count, west, east, south, north = database.execute(query, (zoom, limit)).fetchone()
@@ -138,7 +138,7 @@ def _metadata(database: sqlite3.Connection) -> dict[str, str]:
     return {name: str(value) for name, value in database.execute(query) if value is not None}
 
 
-def _counts_from_north(metadata: dict[str, str], extent: Block) -> bool:
+def _counts_from_north(metadata: dict[str, str], extent: MercatorBlock) -> bool:
     """Whether the rows are in XYZ order.
 
     The stated bounds are trusted before the stated scheme, since converters leave an old scheme in place.

@@ -13,7 +13,7 @@ _WORLD_SIDE, TOP_LATITUDE = 2 * math.pi * 6378137.0, 85.05
 _TILE_PIXELS, DEEPEST_ZOOM = 256, 24
 
 
-class Block(NamedTuple):
+class MercatorBlock(NamedTuple):
     """A rectangle of the square map, in shares of its side from the south-west corner."""
 
     west: float
@@ -28,17 +28,17 @@ class Block(NamedTuple):
         longitude, latitude = web_mercator()(_WORLD_SIDE * x, _WORLD_SIDE * y, inverse=True)
         return latitude, longitude
 
-    def mirrored(self) -> "Block":
+    def mirrored(self) -> "MercatorBlock":
         """Where it lies if the rows count the other way: across the equator."""
-        return Block(self.west, 1 - self.north, self.east, 1 - self.south)
+        return MercatorBlock(self.west, 1 - self.north, self.east, 1 - self.south)
 
 
 def block_of(
     zoom: int, columns: tuple[int, int], rows: tuple[int, int], rows_from_north: bool = False
-) -> Block:
+) -> MercatorBlock:
     """The block from the first to the last of `columns` and `rows`."""
     side = 2**zoom
-    block = Block(columns[0] / side, rows[0] / side, (columns[1] + 1) / side, (rows[1] + 1) / side)
+    block = MercatorBlock(columns[0] / side, rows[0] / side, (columns[1] + 1) / side, (rows[1] + 1) / side)
     return block.mirrored() if rows_from_north else block
 
 

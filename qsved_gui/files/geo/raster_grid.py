@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsved_gui.files.geo.geotiff_pixels import Block
+from qsved_gui.files.geo.geotiff_pixels import PixelBlock
 from qsved_gui.files.geo.reference_systems import ReferenceSystem
 from qsved_gui.inputs.geodesy import distance_and_bearing
 from qsved_gui.physics.arrays import Complex, Mask, Real
@@ -53,7 +53,7 @@ class Header:
     system: ReferenceSystem
     placement: Placement
     # Reads the stored numbers.
-    blocks: Callable[[], Iterable[Block]]
+    blocks: Callable[[], Iterable[PixelBlock]]
     no_data: float | None = None
     scale: float = 1.0
     offset: float = 0.0

@@ -18,7 +18,7 @@ import numpy as np
 
 from qsved_gui.files.account import quoted
 from qsved_gui.files.geo.archives import ZIP
-from qsved_gui.files.geo.geotiff_pixels import DAMAGED, Block
+from qsved_gui.files.geo.geotiff_pixels import DAMAGED, PixelBlock
 from qsved_gui.files.geo.raster_grid import Header, Placement
 from qsved_gui.files.geo.reference_systems import reference_system
 from qsved_gui.physics.errors import InputError
@@ -111,13 +111,13 @@ def _opened(tile: _Tile) -> Iterator[IO[bytes] | gzip.GzipFile]:
             yield stream
 
 
-def _blocks(tile: _Tile) -> Iterator[Block]:
+def _blocks(tile: _Tile) -> Iterator[PixelBlock]:
     posts = _POSTS[tile.size]
     with _telling_damage(), _opened(tile) as stream:
         for row in range(0, posts, _ROWS_AT_A_TIME):
             size = 2 * posts * min(_ROWS_AT_A_TIME, posts - row)
             if len(content := stream.read(size)) < size:
                 raise InputError(DAMAGED)
-            yield Block(row, 0, np.frombuffer(content, ">i2").reshape(-1, posts).astype(np.int16))
+            yield PixelBlock(row, 0, np.frombuffer(content, ">i2").reshape(-1, posts).astype(np.int16))
         if stream.read(1):  # at its end an archive compares its checksum
             raise InputError(DAMAGED)
