@@ -79,6 +79,7 @@ def test_a_copy_in_format_1_is_recovered(app, home):
     shutil.copy(Path(__file__).parents[1] / "data" / "format-1.qsved", home / "unsaved")
     app.window.start_on(None)
     assert app.project.report.title == "Süd <b>&</b> Nord" and len(app.project.fit.readings) == 4
+    assert app.window.workspace.tab_name == "Fit"
 
 
 def test_saving_asks_if_another_window_has_saved_meanwhile(app, tmp_path, answers):

@@ -37,6 +37,8 @@ class ProjectActions(QObject):
     """Opens, saves and recovers the document's project, and asks before any work would be lost."""
 
     noticed = Signal(str)
+    # Unsaved work of an earlier run has become the open project.
+    recovered = Signal()
 
     def __init__(self, document: Document, window: QWidget) -> None:
         super().__init__(window)
@@ -180,6 +182,7 @@ class ProjectActions(QObject):
         else:
             # A file that is newer than the unsaved work has changes that this lacks, so Save must ask.
             self._known_as_of = saved if saved and unsaved and unsaved >= saved else None
+            self.recovered.emit()
             self.noticed.emit("This is the unsaved work of an earlier run. Save it to keep it.")
 
     def _recovery_failed(self, reason: str) -> None:

@@ -104,6 +104,7 @@ class MainWindow(QMainWindow):
         self.progress.became_slow.connect(self.workspace.mark_waiting)
         self.progress.cancel_wanted.connect(self.cancel)
         self.projects.noticed.connect(self.notice.post)
+        self.projects.recovered.connect(self._show_projects_tab)
         self.workspace.noticed.connect(self.notice.post)
         self.exporter.status.connect(self._show_status)
         self.workspace.export_wanted.connect(self.exporter.ask_and_export)
@@ -174,7 +175,10 @@ class MainWindow(QMainWindow):
     def open_project(self, path: Path) -> None:
         """Opens a project on the tab that it was most likely made for."""
         if self.projects.open(path):
-            self.workspace.show_tab_for(self.document.project)
+            self._show_projects_tab()
+
+    def _show_projects_tab(self) -> None:
+        self.workspace.show_tab_for(self.document.project)
 
     def cancel(self) -> None:
         if self._importer_exists:
