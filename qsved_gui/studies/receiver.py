@@ -286,7 +286,7 @@ class Receiver(Settings):
         shown = units.format_value(frequency, units.FREQUENCY)
         raise InputError(f"The P.372 noise curves hold from {known}. At {shown}, {remedy}.")
 
-    def noise_level(self, frequency: float, position: Position = None) -> float:
+    def noise_level(self, frequency: float, position: Position) -> float:
         """The noise floor in dBµV/m at `frequency`, in Hz, about a transmitter at `position`.
 
         It is NaN where P.372 does not hold.
@@ -323,7 +323,7 @@ class Receiver(Settings):
         keys = {"wave_tilt": ("e_rho", "e_z"), "h_phi": ("loop",)}.get(self.measures, (self.measures,))
         return np.array([_as_level(QUANTITIES[key].of(field)) for key in keys])
 
-    def scatter(self, signal_levels: Real, frequency: float, position: Position = None) -> Real:
+    def scatter(self, signal_levels: Real, frequency: float, position: Position) -> Real:
         """One reading's standard deviation in dB, from the meter's accuracy and the noise.
 
         `signal_levels` are as the method of that name gives them, and `frequency` is in Hz. Only the half of

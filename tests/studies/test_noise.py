@@ -115,7 +115,7 @@ def test_the_parts_add_in_power():
 
 
 def test_outside_the_maps_frequencies():
-    assert at(7, 0).noise_level(5e7, BOULDER) == Receiver(noise="rural").noise_level(5e7)
+    assert at(7, 0).noise_level(5e7, BOULDER) == Receiver(noise="rural").noise_level(5e7, None)
     assert math.isnan(at(7, 0).noise_level(9e3, BOULDER))
     with pytest.raises(InputError, match=r"from 10 kHz up\. At 9 kHz, set the noise to Typed in"):
         at(7, 0).require_noise(9e3, BOULDER)
@@ -123,7 +123,7 @@ def test_outside_the_maps_frequencies():
 
 def test_a_new_project_takes_the_noise_of_its_position_unless_a_floor_is_typed():
     receiver = presets.new_project().survey.receiver
-    assert receiver.noise_level(1e6) == pytest.approx(9.542, abs=1e-3)  # 3 µV/m
+    assert receiver.noise_level(1e6, None) == pytest.approx(9.542, abs=1e-3)  # 3 µV/m
     assert receiver.noise_level(1e6, BOULDER) == Receiver(noise="rural", atmosphere="worst-day").noise_level(
         1e6, BOULDER
     )

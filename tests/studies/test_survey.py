@@ -84,7 +84,7 @@ def test_a_tall_antenna_and_a_near_station_are_warned_of():
 
 def test_p372_noise_holds_only_in_its_range():
     # 67.2 − 27.7·log10(2) + 20·log10(2) + 40 − 95.5
-    assert Receiver(noise="rural", bandwidth=1e4).noise_level(2e6) == pytest.approx(9.382, abs=1e-3)
+    assert Receiver(noise="rural", bandwidth=1e4).noise_level(2e6, None) == pytest.approx(9.382, abs=1e-3)
     settings = SurveySettings(receiver=Receiver(noise="city"))
     with pytest.raises(ValueError, match=r"0\.3 to 250 MHz"):
         finish(run_plan(KILOWATT.changed(frequency=2e5), settings))
@@ -263,10 +263,12 @@ def test_galactic_and_atmospheric_noise_add_in_power():
     quiet = Receiver(noise="quiet-rural", bandwidth=1e4)
     # At 30 MHz Fa is 11.35 dB man-made and 18.03 dB galactic, together 18.87.
     # 20·log10(30) + 40 − 95.5 = −25.96.
-    assert quiet.noise_level(30e6) == pytest.approx(18.87 - 25.96, abs=0.01)
+    assert quiet.noise_level(30e6, None) == pytest.approx(18.87 - 25.96, abs=0.01)
     # At 1 MHz, 53.6 dB man-made and as much atmospheric are 56.61 dB. The ionosphere stops the galaxy's.
-    assert quiet.changed(atmospheric_noise=53.6).noise_level(1e6) == pytest.approx(56.61 - 55.5, abs=0.01)
-    assert Receiver(atmospheric_noise=100.0).noise_level(1e6) == pytest.approx(
+    assert quiet.changed(atmospheric_noise=53.6).noise_level(1e6, None) == pytest.approx(
+        56.61 - 55.5, abs=0.01
+    )
+    assert Receiver(atmospheric_noise=100.0).noise_level(1e6, None) == pytest.approx(
         9.54, abs=0.01
     )  # 3 µV/m, typed
 
@@ -299,7 +301,7 @@ def test_a_magnetic_meter_sees_its_noise_floor_in_its_own_unit():
 )
 def test_man_made_noise_at_3_mhz(place, figure):
     # In 1 kHz, the field is 9.54 + 30 − 95.5 dB above the noise figure.
-    assert Receiver(noise=place).noise_level(3e6) == pytest.approx(figure - 55.96, abs=0.01)
+    assert Receiver(noise=place).noise_level(3e6, None) == pytest.approx(figure - 55.96, abs=0.01)
 
 
 def test_the_contrast_is_the_change_for_a_doubling_over_the_scatter():
@@ -325,7 +327,7 @@ def test_the_band_of_conductivities_is_threefold_unless_typed():
 def test_the_scatter_of_a_weak_reading_is_that_of_simulated_noise():
     receiver = Receiver(noise_floor=1e-6, accuracy=0.2)
     levels = 20 * np.log10(noisy(np.full(40_000, 10e-6), receiver, np.random.default_rng(1)))
-    assert receiver.scatter(np.array([20.0]), 1e6) == pytest.approx(levels.std(), rel=0.02)
+    assert receiver.scatter(np.array([20.0]), 1e6, None) == pytest.approx(levels.std(), rel=0.02)
 
 
 def test_a_frequency_without_a_noise_curve_is_not_usable():
