@@ -21,6 +21,7 @@ from qsved_gui.presentation.earth import terrain_warnings
 from qsved_gui.presentation.site import source_equivalents
 from qsved_gui.presentation.survey.charts import range_chart
 from qsved_gui.presentation.survey.tables import station_listing
+from qsved_gui.presentation.survey.view import survey_request
 from qsved_gui.presentation.survey.words import (
     plan_headlines,
     plan_sentences,
@@ -399,6 +400,16 @@ def test_a_plan_computes_the_area_only_for_a_map(qsved, monkeypatch):
     assert not areas and said.count("usable station") == 1
     assert "2 mV/m contour" in qsved("plan a.qsved --view stations --contour 2mV/m --svg map.svg")
     assert areas and "Contour" in Path("map.svg").read_text(encoding="utf-8")
+
+
+def test_no_preview_charts_a_fixed_frequency_on_an_axis_without_width():
+    project = Project(KILOWATT.changed(conductivity=7e-3), survey=SurveySettings(fixed_frequency=True))
+    request = survey_request(project, "frequency")
+    steps = request.study.function(*request.study.arguments)
+    previews = [request.present(step.preview) for step in steps if step.preview]
+    assert any(preview.result.choice for preview in previews)
+    charts = [shown.chart for shown in (*previews, finish(request.job())) if shown.chart]
+    assert charts and all(chart.x.limits[0] < chart.x.limits[1] for chart in charts)
 
 
 def test_a_broadcast_proof_lists_its_levels_in_millivolts():

@@ -59,7 +59,7 @@ def _range_view(plan: Plan) -> Presentation:
 
 def _frequency_view(plan: Plan) -> Presentation:
     shown, choice = _words_only(plan, "frequency"), plan.choice
-    if choice is None:
+    if choice is None or len(choice.predictions) == 1:  # the preview of a fixed frequency spans no axis
         return shown
     return replace(shown, chart=frequency_chart(plan, choice), table=partial(frequency_table, choice))
 
