@@ -84,6 +84,14 @@ class MapTerrain:
                 for crossing, (factors, error) in zip(crossings, solved, strict=True)
             ]
 
+    def height_gain(self, path: MixedPath, profile: Real) -> float:
+        """1 + k0·|Δ|·h in dB, for the path's largest impedance Δ and the range h of the profile's heights.
+
+        That bounds the gain of an end which is raised by h over level ground.
+        """
+        layout = layout_of(self._frequency, path, *self._geometry, profile[0, -1:])
+        return float(20 * np.log10(1 + self._k0 * np.abs(layout.impedances).max() * np.ptp(profile[1])))
+
     def _crossing(self, hills: Hills, unchecked: bool) -> Crossing:
         path, profiles, distance = hills
         length = distance.max() + np.pi / self._k0  # the doubt looks half a wavelength ahead

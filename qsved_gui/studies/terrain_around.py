@@ -39,6 +39,15 @@ class TerrainAround:
             site.frequency, site.source_height, site.receiver_height, site.earth.radius, mast
         )
 
+    def height_gain(self, route: Route) -> float:
+        """The most in dB that the field may gain from the route's lowest point to its highest."""
+        return self._solver.height_gain(self._path(without_terrain(route)), route.terrain.profile)
+
+    def _path(self, grounds: Route) -> MixedPath:
+        path = self._cases.earth_along(grounds).ground
+        assert isinstance(path, MixedPath)
+        return path
+
     def changes(self, distances: Mapping[Route, Real], *, unchecked: bool) -> dict[Route, Change]:
         """What each route's terrain does at its `distances` in m. `unchecked` is as for the solver.
 
@@ -52,9 +61,8 @@ class TerrainAround:
             by_grounds.setdefault(without_terrain(route), []).append(route)
         hills = []
         for grounds, alike in by_grounds.items():
-            path = self._cases.earth_along(grounds).ground
-            assert isinstance(path, MixedPath)
-            hills.append(Hills(path, [route.terrain.profile for route in alike], distances[alike[0]]))
+            profiles = [route.terrain.profile for route in alike]
+            hills.append(Hills(self._path(grounds), profiles, distances[alike[0]]))
         changes: dict[Route, Change] = {}
         effects = self._solver.effects(hills, unchecked=unchecked)
         for alike, (gain, error, doubt) in zip(by_grounds.values(), effects, strict=True):

@@ -15,6 +15,7 @@ from qsved_gui.presentation.coverage.view import coverage_request
 from qsved_gui.presentation.fit.findings import suspects_of
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import find_area
+from qsved_gui.studies.coverage.night import ground_of, regions_of
 from qsved_gui.studies.coverage.radius import level_of
 from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.hills import in_doubt
@@ -106,6 +107,35 @@ def test_the_automatic_radius_holds_the_hilltops(tmp_path):
         over_hills(tmp_path).changed(frequency=1.5e6, permittivity=22.0), bearings=36, contours=(1e-3,)
     )
     assert shown.result.level[:, -1].max() < 60 and not any("cut short" in line for line in shown.warnings)
+
+
+@pytest.mark.parametrize("night", [False, True])
+def test_terrain_is_solved_only_as_far_as_it_matters_on_each_bearing(tmp_path, night):
+    site = over_hills(tmp_path, 50.3, -3.75).updated({"map_ground.coastline": True})
+    coverage = map_of(site, bearings=8, contours=(1e-3,), night=night).result
+    area, region = ground_of(coverage), regions_of(coverage)[-1]
+    ends = np.array([area.distance[np.isfinite(levels)].max() for levels in area.level])
+    assert ends[0] < ends[4] * 0.8 and ends.max() == area.radius  # the sea lies to the south
+    assert not region.cut_short.any() and region.reach.all() and (region.reach < ends).all()
+    for row in (0, 4):
+        known = np.flatnonzero(np.isfinite(area.level[row]))[-200::4]
+        single = Cases(site, {"distance": area.distance[known]}, area.bearing[row]).solve()
+        assert np.abs(area.level[row, known] - level_of(single.e_z)).max() < 0.15
+    if not night:
+        whole = regions_of(map_of(site, bearings=8, contours=(1e-3,), radius=area.radius).result)[0]
+        assert np.isfinite(whole.area.level).all() and region.reach == pytest.approx(whole.reach, rel=0.01)
+
+
+def test_a_far_mountain_that_rises_into_a_contour_is_found():
+    mountain = Terrain((0, 60e3, 72e3, 84e3, 900e3), (0, 0, 3000, 0, 0))
+    site = SITE.changed(latitude=48.0, longitude=2.0, path=GroundPath(terrain=mountain))
+    summit, level_ground = (
+        level_of(Cases(one, {"distance": 72e3}).solve().e_z).item() for one in (site, SITE)
+    )
+    assert summit > level_ground + 13
+    contour = 1e-6 * 10 ** ((level_ground + 12) / 20)
+    shown = map_of(site.updated({"map_ground.coastline": True}), bearings=8, contours=(contour,))
+    assert (regions_of(shown.result)[0].reach > 71e3).all()
 
 
 def test_hills_do_not_fill_the_null_of_an_array(tmp_path):

@@ -36,6 +36,10 @@ _PROBED_SHARE = 0.995  # of the probes' points, which must be within the goal. T
 # So few panels, on one path and on all those of a map, cost too little for the lowest order to be worth it.
 _FEW_PANELS, _FEW_ON_A_MAP = 100, 3000
 _BATCH_COST = 12  # what a mesh costs beside its tracks, counted in tracks
+# The longest track of a batch over its shortest. Far into the shadow all tracks need many more plane waves.
+_LENGTH_RATIO = 2.0
+# In Fock's x. From here on so many are needed that the work grows as the square of the panels.
+_DEEP_SHADOW = 4.0
 _MOST_CELLS = 80_000  # corners times tracks on one mesh, which bounds the memory
 
 
@@ -108,14 +112,25 @@ def _refined(crossings: Sequence[Crossing], mast: Sources) -> tuple[Complex, Rea
 
 
 def probed_precision(crossings: Sequence[Crossing], mast: Sources) -> Precision:
-    """Finds the lowest order that gives the level to CONVERGED_BELOW on two of a map's paths.
+    """Finds the lowest order that gives the level to CONVERGED_BELOW on the hardest of a map's paths.
 
-    They are the roughest, and of the others the roughest of those with the most sections.
+    They are the roughest, of the others the roughest of those with the most sections, and by itself the
+    longest if it goes far beyond both.
     """
     tracks = sorted(_tracks(crossings, mast), key=_detour, reverse=True)
     probes = [tracks[0], max(tracks[1:] or tracks, key=lambda track: track.starts.size)]
-    mesh = panels(probes, _wave(crossings[0].layout, mast))
-    orders = _ORDERS[1:] if mesh.start.size * len(tracks) < _FEW_ON_A_MAP else _ORDERS
+    wave, longest = _wave(crossings[0].layout, mast), max(tracks, key=_length)
+    precision = _probed(probes, wave, len(tracks))
+    if _length(longest) > _LENGTH_RATIO * max(map(_length, probes)):
+        far = _probed([longest], wave, len(tracks))
+        return Precision(max(precision.order, far.order), max(precision.error, far.error))
+    return precision
+
+
+def _probed(probes: Sequence[Track], wave: Wave, map_tracks: int) -> Precision:
+    """The precision that the probes need, which stand for so many `map_tracks`."""
+    mesh = panels(probes, wave)
+    orders = _ORDERS[1:] if mesh.start.size * map_tracks < _FEW_ON_A_MAP else _ORDERS
     for refined in _refinements(mesh, probes, orders, rough=True):
         error = float(np.quantile(np.abs(np.abs(np.concatenate(refined.ratios)) - 1), _PROBED_SHARE))
         if error <= CONVERGED_BELOW:
@@ -133,7 +148,7 @@ def factors_on_map(
     wave = _wave(crossings[0].layout, mast)
     solved = (
         value
-        for batch in _batches(_tracks(crossings, mast))
+        for batch in _batches(_tracks(crossings, mast), wave)
         for value in attenuation(panels(batch, wave), precision.order, batch, rough=True)
     )
     for crossing in crossings:
@@ -192,24 +207,33 @@ def _refinements(
         yield _Refinement(values, lower, list(map(np.divide, before, values)))
 
 
+def _length(track: Track) -> float:
+    return float(track.distance.max())
+
+
 def _detour(track: Track) -> float:
     """How much longer the hills make the way, in m."""
     run, rise = np.diff(track.profile)
     return float(rise @ (rise / run)) / 2
 
 
-def _batches(tracks: Sequence[Track]) -> Iterator[Sequence[Track]]:
+def _batches(tracks: Sequence[Track], wave: Wave) -> Iterator[Sequence[Track]]:
     """Cuts a row of tracks into batches that are solved on one mesh each.
 
-    A mesh has the corners and boundaries of all its tracks. So a batch is halved while that is less work.
+    A mesh has the corners and boundaries of all its tracks. So a batch is halved while that is less work,
+    or while its tracks differ much in length.
     """
+    shortest, longest = min(map(_length, tracks)), max(map(_length, tracks))
+    in_deep_shadow = longest * np.cbrt(wave.k0 * wave.curvature**2 / 2) > _DEEP_SHADOW
 
     def work(batch: Sequence[Track]) -> int:
-        return breaks_of(batch).size * (len(batch) + _BATCH_COST)
+        breaks = breaks_of(batch).size
+        return breaks**2 * (len(batch) + 1) if in_deep_shadow else breaks * (len(batch) + _BATCH_COST)
 
     halves = tracks[: len(tracks) // 2], tracks[len(tracks) // 2 :]
-    if len(tracks) > 1 and work(tracks) > min(_MOST_CELLS, sum(map(work, halves))):
+    is_uneven = longest > _LENGTH_RATIO * shortest
+    if is_uneven or (len(tracks) > 1 and work(tracks) > min(_MOST_CELLS, sum(map(work, halves)))):
         for half in halves:
-            yield from _batches(half)
+            yield from _batches(half, wave)
     else:
         yield tracks

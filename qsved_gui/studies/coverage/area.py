@@ -2,6 +2,9 @@
 
 The distances that are sampled do not depend on the radius, so asking for one more contour moves no other.
 Each bearing is also sampled where its ground changes, since the field has its dips and jumps there.
+
+An automatic radius allows for the map's best ground on every bearing, which is far too much on most. Terrain
+is dear, so each bearing's is solved only as far as its own grounds could carry a field that matters.
 """
 
 import math
@@ -17,7 +20,14 @@ from qsved_gui.physics.arrays import Index, Mask, Real
 from qsved_gui.physics.interrupt import cached_property
 from qsved_gui.studies import gateway, routes
 from qsved_gui.studies.cases import Cases
-from qsved_gui.studies.coverage.radius import NEAREST, bounding_radius, level_of, weakest_usable
+from qsved_gui.studies.coverage.radius import (
+    NEAREST,
+    SPARE_OVER_TERRAIN_DB,
+    Threshold,
+    bounding_radius,
+    level_of,
+    weakest_usable,
+)
 from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver
@@ -50,7 +60,7 @@ class Radial(NamedTuple):
 class Area:
     """The field on a polar grid: a row for each bearing, a column for each distance.
 
-    NaN is beyond the model.
+    NaN is beyond the model, or where terrain was not solved since no region can reach there.
     """
 
     site: Site
@@ -109,9 +119,15 @@ class Area:
         return float(np.interp(np.log(abs(place)), np.log(self.distance[pair]), levels))
 
 
-def find_area(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job[Area]:
-    """Computes the area. Where each bearing has its own route, rough areas come first as previews."""
-    sampler = _Sampler(site, receiver, settings)
+def find_area(
+    site: Site, receiver: Receiver, settings: CoverageSettings, weakest: Threshold | None = None
+) -> Job[Area]:
+    """Computes the area. Where each bearing has its own route, rough areas come first as previews.
+
+    `weakest` is the least level that matters outside the usable area. Without it that is the lowest contour,
+    or any level at all if the settings give a radius.
+    """
+    sampler = _Sampler(site, receiver, settings, weakest)
     count = settings.bearings
     strides = [count // least for least in _PREVIEWS if count >= 2 * least]
     if routes.differ_by_bearing(site):
@@ -143,12 +159,18 @@ def _merged(groups: Iterable[tuple[Route, Mask]]) -> dict[Route, Mask]:
 
 
 class _Samples(NamedTuple):
-    """What `Area` keeps of the field, in arrays of (bearings, distances)."""
+    """The field over smooth earth, in arrays of (bearings, distances), or of distances on one bearing."""
 
     level: Real
-    headroom: Real
+    # The two sides of the headroom, in dB.
+    above_noise: Real
+    below_overload: Real
     converged: Mask
     level_in_air: Real
+
+    def headroom(self, gain: Real) -> Real:
+        """In dB, where terrain adds `gain` dB."""
+        return np.minimum(self.above_noise + gain, self.below_overload - gain)
 
 
 class _Sampler:
@@ -157,8 +179,13 @@ class _Sampler:
     Bearings with the same grounds share the field over smooth earth. The terrain of each then changes it.
     """
 
-    def __init__(self, site: Site, receiver: Receiver, settings: CoverageSettings) -> None:
+    def __init__(
+        self, site: Site, receiver: Receiver, settings: CoverageSettings, weakest: Threshold | None
+    ) -> None:
         self._site, self._receiver, self._settings = site, receiver, settings
+        self._lowest_contour = float(level_of(min(settings.contours, default=math.inf)))
+        self._seeks_usable = settings.usable or not (settings.contours or weakest)
+        self._weakest = self._lowest_contour if weakest is None and not settings.radius else weakest
         self._cases = Cases(site, {"distance": max(NEAREST, float(gateway.nearest(Cases(site).source)))})
         self._cases.require_reach()
         self._spread = float(gateway.spread(self._cases.source))
@@ -166,21 +193,22 @@ class _Sampler:
         self._bearing = np.arange(settings.bearings) * 360 / settings.bearings
         self._distance = _grid_distances(radius, _STEP_OVER_TERRAIN if site.follows_terrain else _STEP)
         shape = (self._bearing.size, self._distance.size)
-        self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, bool, float)))
-        no_samples = Radial(*np.empty((3, 0)))
-        self._at_boundaries = [no_samples] * self._bearing.size
+        self._grid = _Samples(*(np.empty(shape, kind) for kind in (float, float, float, bool, float)))
+        # By row: the distances in m of the samples at its boundaries, and those samples.
+        self._at_boundaries: dict[int, tuple[Real, _Samples]] = {}
         self._terrain = TerrainAround(self._cases) if site.follows_terrain else None
         # What the terrain does on the grid, and its gain in dB at the boundaries of each bearing.
         self._by_terrain = Change(np.zeros(shape), np.ones(shape, bool), np.zeros(shape, bool))
         self._gain_at_boundaries: dict[int, Real] = {}
+        # For each bearing, at how many of the grid's distances its field is known.
+        self._columns = np.full(self._bearing.size, self._distance.size)
         self._done = np.zeros(self._bearing.size, bool)
 
     def _choose_radius(self) -> tuple[float, str]:
         """The radius in m, and why it is less than was wanted, if it is."""
         settings, cases = self._settings, self._cases
-        lowest = float(level_of(min(settings.contours, default=math.inf)))
-        receiver = self._receiver if settings.usable or not settings.contours else None
-        wanted = settings.radius or bounding_radius(self._site, receiver, lowest)
+        receiver = self._receiver if self._seeks_usable else None
+        wanted = settings.radius or bounding_radius(self._site, receiver, self._lowest_contour)
         radius = min(wanted, max(float(cases.horizon), 10 * NEAREST))
         if radius == wanted:
             return radius, ""
@@ -203,11 +231,9 @@ class _Sampler:
         if not rows.size:
             return
         longest_way = np.full(rows.size, self._distance[-1] + self._spread)
-        groups = routes.group_by_route(self._site, self._bearing[rows], longest_way)
+        by_route = routes.group_by_route(self._site, self._bearing[rows], longest_way)
+        groups = by_route
         if self._terrain:
-            distances = {route: np.append(self._off_grid(route), self._distance) for route in groups}
-            for route, change in self._terrain.changes(distances, unchecked=unchecked).items():
-                self._keep(change, rows[groups[route]])
             groups = _merged((without_terrain(route), on_route) for route, on_route in groups.items())
         shared = np.zeros(rows.size, np.intp)
         for route, on_route in groups.items():
@@ -219,15 +245,55 @@ class _Sampler:
             self._fill(uniform, rows[on_uniform], slice(shared[on_uniform].max()))
         for route, on_route in groups.items():
             self._fill(route, rows[on_route], slice(self._unchanged_columns(route), None))
-            self._done[rows[on_route]] = True
+            if not self._terrain:
+                self._done[rows[on_route]] = True
+                yield Progress(self.fraction_done)
+        if self._terrain:
+            rows_of = {route: rows[on_route] for route, on_route in by_route.items()}
+            self._add_terrain(self._terrain, rows_of, unchecked=unchecked)
+            self._done[rows] = True
             yield Progress(self.fraction_done)
 
-    def _keep(self, change: Change, rows: Index) -> None:
-        """Keeps what the terrain does on these bearings, at their boundaries and then on the grid."""
-        off_grid = change.gain.size - self._distance.size
-        for whole, solved in zip(self._by_terrain, change, strict=True):
-            whole[rows] = solved[off_grid:]
-        self._gain_at_boundaries |= dict.fromkeys(rows.tolist(), change.gain[:off_grid].copy())
+    def _add_terrain(self, terrain: TerrainAround, rows_of: dict[Route, Index], *, unchecked: bool) -> None:
+        """Solves and keeps what the terrain does on these routes, whose smooth field is known."""
+        columns = self._columns_that_matter(terrain, rows_of)
+        distances, is_solved = {}, {}
+        for route in rows_of:
+            on_grid, off_grid = self._distance[: columns[without_terrain(route)]], self._off_grid(route)
+            is_solved[route] = off_grid < on_grid[-1]
+            distances[route] = np.append(off_grid[is_solved[route]], on_grid)
+        for route, change in terrain.changes(distances, unchecked=unchecked).items():
+            rows, count = rows_of[route], columns[without_terrain(route)]
+            self._columns[rows] = count
+            self._by_terrain.gain[rows, count:] = np.nan
+            for whole, solved in zip(self._by_terrain, change, strict=True):
+                whole[rows, :count] = solved[-count:]
+            at_boundaries = np.full(is_solved[route].size, np.nan)
+            at_boundaries[is_solved[route]] = change.gain[:-count]
+            self._gain_at_boundaries |= dict.fromkeys(rows.tolist(), at_boundaries)
+
+    def _columns_that_matter(self, terrain: TerrainAround, rows_of: dict[Route, Index]) -> dict[Route, int]:
+        """For the grounds of these routes, at how many of the grid's distances terrain must be solved."""
+        if self._weakest is None or not self._site.map_in_use:
+            return {without_terrain(route): self._distance.size for route in rows_of}
+        rows, weakest = np.concatenate(list(rows_of.values())), self._weakest
+        margin = np.empty(self._grid.level.shape)
+        threshold = weakest(self._bearing[rows, np.newaxis], self._distance) if callable(weakest) else weakest
+        margin[rows] = self._grid.level_in_air[rows] - threshold
+        if self._seeks_usable:
+            margin[rows] = np.fmax(margin[rows], self._grid.above_noise[rows])
+        farthest: dict[Route, float] = {}
+        for route, on_route in rows_of.items():
+            spare, grounds = SPARE_OVER_TERRAIN_DB + terrain.height_gain(route), without_terrain(route)
+            inside = [self._distance[(margin[on_route] > -spare).any(axis=0)]]
+            if self._seeks_usable:  # a buried receiver may read on an islet between two of the distances
+                at_boundaries = (self._at_boundaries[row] for row in on_route.tolist())
+                inside += [distance[samples.above_noise > -spare] for distance, samples in at_boundaries]
+            farthest[grounds] = np.concatenate(inside).max(initial=farthest.get(grounds, 10 * NEAREST))
+        return {
+            grounds: min(int(self._distance.searchsorted(distance, "right")) + 1, self._distance.size)
+            for grounds, distance in farthest.items()
+        }
 
     def _off_grid(self, route: Route) -> Real:
         """The distances in m of the samples at a route's boundaries."""
@@ -245,55 +311,54 @@ class _Sampler:
         """Solves these columns of the grid, and the boundaries, for bearings on one route."""
         if not self._distance[columns].size:
             return
-        off_grid, gain = self._off_grid(route), self._by_terrain.gain[rows, columns]
-        at_boundaries = np.zeros((rows.size, off_grid.size))
-        if off_grid.size and self._terrain:
-            at_boundaries[:] = [self._gain_at_boundaries.pop(row) for row in rows.tolist()]
-        distance = np.append(off_grid, self._distance[columns])
-        samples = self._solve(route, rows, distance, np.hstack([at_boundaries, gain]))
+        off_grid = self._off_grid(route)
+        samples = self._solve(route, rows, np.append(off_grid, self._distance[columns]))
         for whole, solved in zip(self._grid, samples, strict=True):
             whole[rows, columns] = solved[:, off_grid.size :]
-        for row, level, headroom in zip(rows, samples.level, samples.headroom, strict=True):
-            self._at_boundaries[row] = Radial(
-                off_grid, level[: off_grid.size].copy(), headroom[: off_grid.size].copy()
-            )
+        for number, row in enumerate(rows.tolist()):
+            at_boundaries = (solved[number, : off_grid.size].copy() for solved in samples)
+            self._at_boundaries[row] = off_grid, _Samples._make(at_boundaries)
 
-    def _solve(self, route: Route, rows: Index, distance: Real, gain: Real) -> _Samples:
-        """The samples at `distance`, in m, on the bearings with the indices `rows`, which share `route`.
-
-        `gain` is what their terrain adds in dB, shape (rows, distances).
-        """
+    def _solve(self, route: Route, rows: Index, distance: Real) -> _Samples:
+        """The samples at `distance`, in m, on the bearings with the indices `rows`, which share `route`."""
         source, earth, receiver = self._cases.source, self._cases.earth_along(route), self._receiver
         receivers = self._cases.receivers._replace(distance=distance, bearing=self._bearing[rows, np.newaxis])
         field = gateway.fields_around(source, earth, receivers)
         if not self._limit and np.isnan(field.e_z).any():
             self._limit = gateway.why_no_farther(source, earth)
         signals = receiver.signal_levels(field)
-        headroom = np.minimum(
-            signals.min(axis=0) + gain - weakest_usable(self._site, receiver),
-            receiver.overload_level - signals.max(axis=0) - gain,
-        )
+        above_noise = signals.min(axis=0) - weakest_usable(self._site, receiver)
+        below_overload = receiver.overload_level - signals.max(axis=0)
         in_air = (
             gateway.fields_around(source, earth, receivers._replace(depth=0.0)) if receivers.depth else field
         )
-        arrays = (level_of(field.e_z) + gain, headroom, field.converged, level_of(in_air.e_z) + gain)
+        arrays = (level_of(field.e_z), above_noise, below_overload, field.converged, level_of(in_air.e_z))
         return _Samples(*(np.broadcast_to(array, (rows.size, distance.size)) for array in arrays))
 
+    def _radial_at_boundaries(self, row: int) -> Radial:
+        distance, smooth = self._at_boundaries[row]
+        gain = self._gain_at_boundaries.get(row, np.zeros(distance.size))
+        is_solved = distance < self._distance[self._columns[row] - 1]
+        return Radial(*np.array([distance, smooth.level + gain, smooth.headroom(gain)])[:, is_solved])
+
     def area(self) -> Area:
-        """The area of the bearings that are done."""
-        done = self._done
-        beyond = np.isnan(self._grid.level[done])
+        """The area of the bearings that are done, as far as any of them is known."""
+        done, columns = self._done, slice(self._columns[self._done].max())
+        smooth = _Samples._make(whole[done, columns] for whole in self._grid)
+        gain, converged, in_doubt = Change._make(whole[done, columns] for whole in self._by_terrain)
+        left_out = np.arange(columns.stop) >= self._columns[done, np.newaxis]
+        beyond = np.isnan(smooth.level) | left_out
         return Area(
             site=self._site,
             receiver=self._receiver,
             settings=self._settings,
             bearing=self._bearing[done],
-            distance=self._distance,
-            level=self._grid.level[done],
-            headroom=self._grid.headroom[done],
-            converged=self._grid.converged[done] & (self._by_terrain.converged[done] | beyond),
-            level_in_air=self._grid.level_in_air[done],
-            in_doubt=self._by_terrain.in_doubt[done] & ~beyond,
-            at_boundaries=[self._at_boundaries[row] for row in np.flatnonzero(done)],
+            distance=self._distance[columns],
+            level=smooth.level + gain,
+            headroom=smooth.headroom(gain),
+            converged=(smooth.converged | left_out) & (converged | beyond),
+            level_in_air=smooth.level_in_air + gain,
+            in_doubt=in_doubt & ~beyond,
+            at_boundaries=[self._radial_at_boundaries(row) for row in np.flatnonzero(done).tolist()],
             limit=self._limit,
         )

@@ -59,11 +59,12 @@ def _least_fading(site: Site, settings: CoverageSettings, bearing: Real, distanc
 def find_ground_wave(site: Site, receiver: Receiver, settings: CoverageSettings) -> Job[Area]:
     """Computes the ground wave, without contours, as far as the fading zone and the usable area may reach."""
     gateway.require_source(Cases(site).source)
-    radius = bounding_radius(site.changed(receiver_depth=0.0), None, partial(_least_fading, site, settings))
+    least_fading = partial(_least_fading, site, settings)
+    radius = bounding_radius(site.changed(receiver_depth=0.0), None, least_fading)
     if settings.usable:
         radius = max(radius, bounding_radius(site, receiver))
     radius = min(radius, settings.radius or math.inf)
-    return find_area(site, receiver, settings.changed(night=False, contours=(), radius=radius))
+    return find_area(site, receiver, settings.changed(night=False, contours=(), radius=radius), least_fading)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from qsved_gui.studies.receiver import Receiver
 # In m: the first distance of every map and range.
 NEAREST = 1.0
 # A mixed path may do this much better than its best ground alone, and the top of a hill this much.
-_SPARE_DB, _SPARE_OVER_TERRAIN_DB = 3.0, 10.0
+_SPARE_DB, SPARE_OVER_TERRAIN_DB = 3.0, 10.0
 # The coarse grid on which the bound is sought, in m and degrees.
 _DISTANCE = np.geomspace(NEAREST, MAP_REACH, 80)
 _FAR_DISTANCE = _DISTANCE[_DISTANCE.searchsorted(limits.DISTANCE[1]) :]
@@ -72,7 +72,7 @@ def _last_inside(site: Site, receiver: Receiver | None, level: Threshold, distan
         with np.errstate(invalid="ignore"):  # a field that is zero has no level
             gained.append(np.atleast_2d(margin).max(axis=0) - at_surface)
     best_gain = np.fmax.reduce(gained)
-    radius, spare = 0.0, _SPARE_OVER_TERRAIN_DB if site.follows_terrain else _SPARE_DB
+    radius, spare = 0.0, SPARE_OVER_TERRAIN_DB if site.follows_terrain else _SPARE_DB
     for at_surface in carried:
         inside = np.flatnonzero(at_surface + best_gain > -spare)
         if inside.size:
