@@ -57,3 +57,14 @@ def answers(monkeypatch):
     monkeypatch.setattr(messages, "ask", lambda *_: queue.pop(0))
     yield queue
     assert not queue, "an expected question was not asked"
+
+
+@pytest.fixture
+def small_map(launch):
+    """The window on a quick coverage map of 10 km about 50° N, 10° E."""
+    driver = launch()
+    driver.edit(site__frequency=1e6, site__latitude=50.0, site__longitude=10.0, coverage__bearings=8)
+    driver.edit(coverage__contours=(1e-4,), coverage__usable=False, coverage__radius=10e3)
+    driver.show("Coverage")
+    driver.settle()
+    return driver

@@ -11,13 +11,8 @@ EAST = [box(10.02, 49.98, 10.06, 50.02)]
 
 
 @pytest.fixture
-def app(launch):
-    driver = launch()
-    driver.edit(site__frequency=1e6, site__latitude=50.0, site__longitude=10.0, coverage__bearings=8)
-    driver.edit(coverage__contours=(1e-4,), coverage__usable=False, coverage__radius=10e3)
-    driver.show("Coverage")
-    driver.settle()
-    return driver
+def app(small_map):
+    return small_map
 
 
 @pytest.fixture

@@ -17,13 +17,8 @@ SQUARE = [2e3 + 2e3j, 6e3 + 2e3j, 6e3 + 6e3j, 2e3 + 6e3j]
 
 
 @pytest.fixture
-def app(launch):
-    driver = launch()
-    driver.edit(site__frequency=1e6, site__latitude=50.0, site__longitude=10.0, coverage__bearings=8)
-    driver.edit(coverage__contours=(1e-4,), coverage__usable=False, coverage__radius=10e3)
-    driver.show("Coverage")
-    driver.settle()
-    return driver
+def app(small_map):
+    return small_map
 
 
 def give_zone(app, corners):
