@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -58,6 +59,13 @@ def lead(site, distance, bearing, percent=50):
 
 def rows_of(name):
     return list(csv.DictReader(Path(name).read_text(encoding="utf-8-sig").splitlines()))
+
+
+def test_the_days_warning_starts_where_a_fading_zone_of_10_db_does():
+    zone = night_of(STATION, fading_margin=10.0).result.fading_zone
+    day = night_of(STATION, night=False, contours=(1e-4,))
+    [start] = re.findall(r"From ([0-9.]+) km on, the sky wave", " ".join(day.warnings))
+    assert 1e3 * float(start) == pytest.approx(min(spans[0][0] for spans in zone.spans), rel=0.04)
 
 
 @pytest.mark.parametrize("percent", [50, 10])

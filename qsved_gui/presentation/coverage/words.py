@@ -217,12 +217,15 @@ def contour_warnings(coverage: Coverage) -> list[str]:
 
 
 def _sky_wave_warning(area: Area) -> str:
-    """Warns from where the sky wave may disturb Ez, if that is within the contours."""
+    """Warns from where the sky wave may disturb the ground wave, if that is within the contours.
+
+    It is judged for a loop, as the night's fading zone is, so that the warning starts before that zone.
+    """
     site, source = area.site, Cases(area.site).source
     judged = (area.distance > sky_wave.NEAREST_WARNED) & (area.distance <= farthest_inside(area))
     distance, e_z = area.distance[judged], field_of(area.level_in_air[:, judged])
     receivers = gateway.Receivers(distance, area.bearing[:, np.newaxis])
-    disturbed = sky_wave.may_matter(source, site.position, receivers, e_z).any(axis=0)
+    disturbed = sky_wave.may_matter(source, site.position, receivers, e_z, "loop").any(axis=0)
     return sky_wave_warning(distance[disturbed][0], site.frequency) if disturbed.any() else ""
 
 
