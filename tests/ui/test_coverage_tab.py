@@ -161,6 +161,17 @@ def test_a_new_zones_row_comes_into_view(app):
     )
 
 
+def test_what_is_typed_after_drawing_a_zone_is_its_conductivity(small_map):
+    small_map.page.chart.figure.set_zoom([((-1e4, 1e4), (-1e4, 1e4))])
+    small_map.choose("Edit", "Draw a Zone")
+    for corner in ((-2e3, 2e3), (2e3, 2e3)):
+        small_map.click_chart(*corner)
+    small_map.double_click(small_map.page.chart.viewport(), small_map.chart_point(2e3, 5e3))
+    small_map.write("0.5")
+    small_map.keys("Return")
+    assert [zone.conductivity for zone in small_map.project.site.map_ground.zones] == [0.5e-3]
+
+
 def test_the_coastline_takes_a_click_while_a_longitude_is_half_typed(app):
     app.type("Latitude", "50.45")
     app.reveal("Use the coastline")

@@ -96,10 +96,11 @@ class MapGroundForm(FormGroup):
         self.titled(_ground_title).add_settings("site.map_ground", without=("zones",)).add_widget(self._zones)
 
     def show_newest_zone(self) -> None:
-        """Unfolds the group, and brings the last zone's row into view with its conductivity selected."""
+        """Unfolds the group, and brings the last zone's row into view, ready for its conductivity."""
         self.unfold()
         view, model = self._zones.view, self._zones.view.model()
         view.setCurrentIndex(model.index(model.rowCount() - 1, list(_ZONE_COLUMNS).index("conductivity")))
+        view.setFocus()
         bring_into_view(self._zones)
 
 
