@@ -1,7 +1,10 @@
+import threading
+
 import pytest
 
 from qsved_gui.inputs.earth import Terrain
 from qsved_gui.inputs.ground import CoverLayer
+from qsved_gui.studies import ground_map
 from qsved_gui.ui.dialogs.terrain import TerrainDialog
 from qsved_gui.ui.forms.path_editor import PathEditor
 
@@ -32,6 +35,20 @@ def test_sections_are_added_edited_sorted_and_removed_with_undo(app, editor):
     assert len(app.project.site.path.sections) == 2 and "Integral equation" in [
         key.label for key in app.settle().chart.legend
     ]
+
+
+def test_the_form_cuts_out_no_more_coast_than_its_terrain_reaches(app, editor, monkeypatch):
+    radii, coast_about = [], ground_map.coast_about
+
+    def noting_radius(plane, radius):
+        if threading.current_thread() is threading.main_thread():
+            radii.append(radius)
+        return coast_about(plane, radius)
+
+    monkeypatch.setattr(ground_map, "coast_about", noting_radius)
+    app.edit(site__path__terrain=Terrain((0, 2e4), (5, 40)))
+    app.edit(site__latitude=60.123, site__longitude=-100.0, site__map_ground__coastline=True)
+    assert set(radii) == {50e3}
 
 
 def test_a_typed_terrain_is_taken_and_a_bad_one_stays_to_be_mended(app, editor):

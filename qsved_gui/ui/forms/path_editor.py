@@ -1,6 +1,5 @@
 """The groups of the form for the earth, and for the sections and terrain of the path."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
@@ -146,7 +145,8 @@ def _terrain_words(project: Project) -> str:
 def _terrain_warning(project: Project) -> str:
     site = project.site
     if not site.follows_rasters:
-        return " ".join(terrain_warnings(site, math.inf))
+        # Any farther, and this thread would have to cut out a far wider coast.
+        return " ".join(terrain_warnings(site, site.path.terrain.end))
     # What needs the heights is said with the results, since this thread must not read them.
     if missing := site.path.rasters.missing:
         return f"{missing[0]} is not there."
