@@ -15,7 +15,7 @@ import shapely
 from qsved_gui.inputs.geodesy import Plane, as_places
 from qsved_gui.inputs.map_ground import MAP_REACH
 from qsved_gui.paths import package_data
-from qsved_gui.physics.arrays import Index, Real
+from qsved_gui.physics.arrays import Index, Real, blocks
 from qsved_gui.physics.cache import cached
 
 
@@ -41,6 +41,10 @@ _DEGREE = 105e3
 LONGEST_STEP = 0.2
 # GSHHG's levels for land, lakes and islands in lakes. Antarctica, level 5, ends at its ice front.
 _LEVELS = ((1, 5), (2,), (3,))
+# Projecting makes several copies of a polygon, so the thousands in a wide window are taken in turns.
+_POLYGONS_AT_A_TIME = 500
+# What GEOS and Python spend on a geometry, and on each of its points.
+_SHAPE_BYTES, _POINT_BYTES = 240, 24
 
 # West, south, east and north, in degrees.
 Box = tuple[float, float, float, float]
@@ -61,8 +65,9 @@ class Coast(NamedTuple):
 
 
 def shapes_size(*arrays: Any) -> int:
-    """The bytes of geometries, for the cache, which cannot see inside them: three numbers for each point."""
-    return 24 * sum(int(shapely.get_num_coordinates(shapes).sum()) for shapes in arrays)
+    """The bytes of arrays of geometries, for the cache, which cannot see inside them."""
+    shapes = np.concatenate(arrays)
+    return _SHAPE_BYTES * shapes.size + _POINT_BYTES * int(shapely.get_num_coordinates(shapes).sum())
 
 
 class _World(NamedTuple):
@@ -150,10 +155,13 @@ def _window(plane: Plane, radius: float, name: str) -> Coast:
     """Cuts the coast within `radius`, in m, out of the data of this name, and projects it on `plane`."""
     world, boxes = _world(name), boxes_around(plane, radius)
     layers = [np.concatenate([_within(world, box, levels) for box in boxes]) for levels in _LEVELS]
-    layers = [shapely.segmentize(layer, LONGEST_STEP) for layer in layers]
-    projected = tuple(shapely.transform(layer, plane.project) for layer in layers)
-    shores = _shores(shapely.get_rings(np.concatenate(layers)), shapely.get_rings(np.concatenate(projected)))
-    return Coast(radius, projected, shores)
+    shores = [np.empty(0, object)]
+    for layer in layers:
+        for some in blocks(layer.size, _POLYGONS_AT_A_TIME):
+            in_degrees = shapely.segmentize(layer[some], LONGEST_STEP)
+            layer[some] = shapely.transform(in_degrees, plane.project)
+            shores.append(_shores(shapely.get_rings(in_degrees), shapely.get_rings(layer[some])))
+    return Coast(radius, tuple(layers), np.concatenate(shores))
 
 
 def lines_about(plane: Plane, radius: float, name: str) -> Any:

@@ -15,7 +15,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics import limits
 from qsved_gui.physics.arrays import Complex, Index, Mask, Real
 from qsved_gui.physics.cache import cached
-from qsved_gui.studies.coast import LONGEST_STEP, coast_about, window_for
+from qsved_gui.studies.coast import LONGEST_STEP, coast_about, shapes_size, window_for
 
 # The kinds of ground. The zones follow, in their order, and after them the site's own sections.
 LAND, SEA, LAKE, FIRST_ZONE = range(4)
@@ -86,6 +86,11 @@ class _Layers(NamedTuple):
     kinds: Index
     # An array of polygons for each layer.
     polygons: list[Any]
+
+    @property
+    def nbytes(self) -> int:
+        """Its size for the cache, where it keeps the polygons alive even after the coast has gone."""
+        return self.points.nbytes + self.layer.nbytes + shapes_size(*self.polygons)
 
 
 @cached
