@@ -220,8 +220,7 @@ class Cases:
         ]
         if len(solved) == 1 and solved[0].e_z.shape == self.shape:
             return solved[0]
-        names = ("e_rho", "e_z", "h_phi", "error", "converged")
-        return Fields(*(self._joined([getattr(field, name) for field in solved]) for name in names))
+        return gateway.joined(solved, self._joined)
 
     def conductivity_there(self) -> Real:
         """σ in S/m at each receiver; 0 in the air."""

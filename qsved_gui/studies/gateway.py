@@ -4,7 +4,7 @@ It also tells the studies where a model holds. Every number may be an array, and
 other.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import chain
@@ -18,7 +18,7 @@ from qsved_gui.inputs.quantities import wavelength
 from qsved_gui.inputs.transmitter import field_at_1km
 from qsved_gui.physics import Fields, Ground, MixedPath, antenna, fields, limits
 from qsved_gui.physics.antenna import Radiator
-from qsved_gui.physics.arrays import Complex, Index, Mask, Real
+from qsved_gui.physics.arrays import Complex, Index, Mask, Real, blocks
 from qsved_gui.physics.constants import SPEED_OF_LIGHT
 from qsved_gui.physics.earth import max_distance, reach_cause
 from qsved_gui.physics.earth.media import ground_rows, relative
@@ -40,6 +40,8 @@ _MAP_END = (
 _MAP_TOLERANCE, _MAP_CONVERGED_BELOW = 1e-5, 1e-2
 # Fewer distances than this cost less to solve in one call than to interpolate in several.
 _WORTH_INTERPOLATING = 3000
+# Pairs of a tower and a place on a map that are solved at a time. Each takes about 400 bytes meanwhile.
+_MOST_TOWER_POINTS = 40_000
 # The field where none can be computed.
 _NOTHING = complex(np.nan, np.nan)
 
@@ -256,7 +258,18 @@ def fields_around(source: Source, earth: Earth, receivers: Receivers) -> Fields:
         return _within_reach(source, earth, receivers, _point_with_pattern)
     if not depends_on_bearing(source):
         return fields_within_reach(source, earth, receivers._replace(bearing=0.0))
-    return _within_reach(source, earth, receivers, partial(_array_fields, radial=_interpolated_radial))
+    solve, distance = partial(_array_fields, radial=_interpolated_radial), np.ravel(receivers.distance)
+    at_a_time = max(_MOST_TOWER_POINTS // (np.size(receivers.bearing) * len(source.masts)), 1)
+    rings = [
+        _within_reach(source, earth, receivers._replace(distance=distance[some]), solve)
+        for some in blocks(distance.size, at_a_time)
+    ]
+    return joined(rings, np.hstack)
+
+
+def joined(pieces: Sequence[Fields], join: Callable[[list[Any]], Any]) -> Fields:
+    """The fields that were solved in `pieces`. `join` makes each array whole from its pieces."""
+    return Fields(*(join([getattr(piece, name) for piece in pieces]) for name in Fields.__dataclass_fields__))
 
 
 def field_towards(source: Source, bearing: ArrayLike, elevation: ArrayLike = 0.0) -> Real:

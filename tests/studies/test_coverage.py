@@ -2,6 +2,7 @@
 
 import csv
 import json
+import tracemalloc
 from pathlib import Path
 
 import geojson
@@ -247,6 +248,19 @@ def test_the_field_around_an_array_is_within_its_stated_error_where_waves_beat()
     missed = np.abs(around.e_z[::6] / exact.e_z - 1)
     assert (missed <= around.error[::6] + exact.error).all() and 0 < np.median(around.error) < 1e-4
     assert missed.max() < 1e-3
+
+
+def test_a_map_of_many_towers_is_solved_in_rings_that_join_up_and_take_little_memory():
+    towers = tuple(Tower.parse(f"1:{-30 * number}:{90 * number}deg:30:90deg") for number in range(6))
+    site = Site(1e6, conductivity=8e-3, transmitter=KILOWATT.changed(towers=towers))
+    cases = Cases(site, {"distance": np.geomspace(1e3, 9e4, 120)}, np.arange(360.0)[:, np.newaxis])
+    exact = cases.part((slice(None, None, 90), slice(None))).solve()
+    tracemalloc.start()
+    around = gateway.fields_around(cases.source, cases.earth, cases.receivers)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert around.e_z[::90] == pytest.approx(exact.e_z, rel=1e-3)
+    assert peak < 40e6  # all at once they would take 100 MB
 
 
 @pytest.mark.parametrize("seed", range(6))

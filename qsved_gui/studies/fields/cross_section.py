@@ -19,6 +19,7 @@ from qsved_gui.physics.arrays import Real
 from qsved_gui.physics.errors import InputError
 from qsved_gui.physics.ground import wavenumber
 from qsved_gui.physics.interrupt import cached_property
+from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fields.curves import DRAWN, amplitude_of
 from qsved_gui.studies.jobs import Job, Progress, part_of
@@ -180,9 +181,7 @@ def _solve(cases: Cases) -> Job[Fields]:
     for first in range(0, rows, rows_at_once):
         strips.append(cases.part((slice(first, first + rows_at_once), slice(None))).solve())
         yield Progress(min((first + rows_at_once) / rows, 1.0))
-    return Fields(
-        *(np.concatenate([getattr(strip, name) for strip in strips]) for name in Fields.__dataclass_fields__)
-    )
+    return gateway.joined(strips, np.concatenate)
 
 
 def run_cross_section(site: Site, settings: CrossSectionSettings) -> Job[CrossSectionGrid]:
