@@ -7,7 +7,7 @@ import numpy as np
 from qsved_gui import units
 from qsved_gui.presentation.map_scene import Bands
 from qsved_gui.studies.coverage.area import Area
-from qsved_gui.studies.coverage.regions import region_of
+from qsved_gui.studies.coverage.regions import Region
 
 # A theme has this many colours. More could not be told apart.
 MOST_BANDS = 8
@@ -19,7 +19,7 @@ _INNERMOST = 0.05
 
 def field_bands(area: Area, extent: float) -> Bands | None:
     """The field of `area` as bands, for a map that is framed to `extent` m. None where it has no field."""
-    shapes = {level: region_of(area, level).shape for level in _band_levels(area, extent)}
+    shapes = {level: Region(area, level).shape for level in _band_levels(area, extent)}
     levels = [level for level, shape in shapes.items() if not shape.is_empty]
     if not levels:
         return None

@@ -23,7 +23,7 @@ from qsved_gui.presentation.coverage.words import area_warnings
 from qsved_gui.studies import gateway
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.area import find_area
-from qsved_gui.studies.coverage.regions import region_of
+from qsved_gui.studies.coverage.regions import Region
 from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
@@ -88,7 +88,7 @@ def test_a_signal_that_recovers_gives_an_island_and_a_poor_patch_a_hole(qsved):
     site = site_at(0, 0, zone(5.0, box(-0.3, 0.3, 0.3, 1.0)), transmitter=KILOWATT)
     site = site.changed(conductivity=5e-4)
     at_coast = abs(Cases(site, {"distance": 33e3}).solve().e_z)
-    island = region_of(area_of(site, 1.2 * at_coast, bearings=72), 1.2 * at_coast)
+    island = Region(area_of(site, 1.2 * at_coast, bearings=72), 1.2 * at_coast)
     assert len(island.shape.geoms) == 2 and [len(island.spans[row]) for row in (0, 36)] == [2, 1]
     for end in np.ravel(island.spans[0])[1:]:
         assert abs(Cases(site, {"distance": end}).solve().e_z) == pytest.approx(1.2 * at_coast, rel=0.01)
@@ -120,7 +120,7 @@ def test_the_usable_area_runs_from_overload_to_the_noise():
     ends = [
         brentq(lambda d, e=e: abs(Cases(site, {"distance": d}).solve().e_z) - e, 10, 1e6) for e in (1, 1e-4)
     ]
-    usable = region_of(area, None)
+    usable = Region(area, None)
     assert usable.spans[7][0] == pytest.approx(ends, rel=1e-3)
     assert shapely.contains_xy(usable.shape, [0, 1e4], 0).tolist() == [False, True]
     assert area.level_at(complex(offset(359.5, ends[1]))) == pytest.approx(40, abs=0.01)
@@ -188,12 +188,12 @@ def test_a_contour_does_not_depend_on_the_others():
     site = site_at(55.68, 12.3, coastline=True, transmitter=KILOWATT).changed(
         conductivity=3e-3, permittivity=22
     )
-    alone = region_of(area_of(site, 5e-4, bearings=72), 5e-4)
+    alone = Region(area_of(site, 5e-4, bearings=72), 5e-4)
     for settings in (
         CoverageSettings((5e-4, 5e-6), False, bearings=72),
         CoverageSettings((5e-4,), bearings=72),
     ):
-        beside = region_of(finish(find_area(site, Receiver(), settings)), 5e-4)
+        beside = Region(finish(find_area(site, Receiver(), settings)), 5e-4)
         assert np.concatenate(beside.spans) == pytest.approx(np.concatenate(alone.spans), rel=2e-3)
     distance = np.arange(20e3, 150e3, 20.0)
     inside = np.abs(Cases(site, {"distance": distance}, 295.0).solve().e_z) >= 5e-4
@@ -206,7 +206,7 @@ def test_an_island_between_two_distances_of_the_grid_is_found_and_drawn():
     site = site_at(0, 0, strip, transmitter=KILOWATT).changed(conductivity=0.1, receiver_depth=0.5)
     middle = north_to(0.30025)
     level = abs(Cases(site, {"distance": middle}).solve().e_z) / 2
-    region = region_of(area_of(site, level, bearings=72), level)
+    region = Region(area_of(site, level, bearings=72), level)
     assert region.spans[0][-1] == pytest.approx((north_to(0.3), north_to(0.3005)), abs=1)
     assert shapely.contains_xy(region.shape, 0.1, [middle - 50, middle, middle + 50]).tolist() == [0, 1, 0]
 
@@ -215,13 +215,13 @@ def test_the_radius_holds_a_buried_receiver_in_poor_ground_beyond_good():
     site = site_at(0, 0, zone(1e-4, box(-1, 1.0, 1, 2)), transmitter=KILOWATT)
     site = site.changed(conductivity=5.0, receiver_depth=1.0)
     level = abs(Cases(site, {"distance": north_to(1.02)}).solve().e_z)
-    region = region_of(area_of(site, level, bearings=8), level)
+    region = Region(area_of(site, level, bearings=8), level)
     assert region.reach[0] == pytest.approx(north_to(1.02), rel=5e-3) and not region.cut_short.any()
 
 
 def test_the_size_of_a_wide_contour_is_that_on_the_earth():
     site = site_at(0, 0, transmitter=KILOWATT).changed(frequency=20e3, conductivity=5.0)
-    region = region_of(area_of(site, 1e-9, radius=3e6), 1e-9)
+    region = Region(area_of(site, 1e-9, radius=3e6), 1e-9)
     cap = 2 * np.pi * 6371e3**2 * (1 - np.cos(3e6 / 6371e3))
     assert region.square_metres == pytest.approx(cap, rel=2e-4)
 
@@ -270,7 +270,7 @@ def test_one_more_contour_or_the_usable_area_moves_no_contour(seed):
     strips = [zone(10 ** random.uniform(-4, 0.7), box(-1, south, 1, north)) for south, north in edges]
     site = site_at(0, 0, *strips, transmitter=KILOWATT, receiver_depth=random.choice([0.0, 0.5]))
     level = abs(Cases(site, {"distance": random.uniform(20e3, 60e3)}).solve().e_z)
-    alone = region_of(area_of(site, level, bearings=8), level)
+    alone = Region(area_of(site, level, bearings=8), level)
     more = CoverageSettings((level, 10 ** random.uniform(-8, -2)), usable=seed % 2 == 1, bearings=8)
-    beside = region_of(finish(find_area(site, Receiver(), more)), level)
+    beside = Region(finish(find_area(site, Receiver(), more)), level)
     assert np.concatenate(beside.spans) == pytest.approx(np.concatenate(alone.spans), rel=1e-3)

@@ -1,8 +1,10 @@
 """Coverage at night: the sky wave's contours, the fading zone, and their files."""
 
 import csv
+import gc
 import json
 import re
+import weakref
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,6 +22,7 @@ from qsved_gui.inputs.geodesy import offset
 from qsved_gui.inputs.site import Site
 from qsved_gui.inputs.towers import Extent
 from qsved_gui.inputs.transmitter import Transmitter
+from qsved_gui.physics.cache import STORE
 from qsved_gui.presentation.coverage.overlay import field_overlay
 from qsved_gui.presentation.coverage.tables import contour_features
 from qsved_gui.presentation.coverage.view import coverage_request
@@ -112,6 +115,19 @@ def test_the_radius_does_not_end_within_the_fading_zone_of_a_null():
     site = STATION.changed(frequency=1.3e6, permittivity=15, latitude=-33.9, longitude=151, transmitter=mast)
     zone = night_of(site).result.fading_zone
     assert not zone.cut_short.any() and lead(site, zone.spans[0][-1][1], 0) < -5
+
+
+@pytest.mark.parametrize("night", [False, True])
+def test_a_map_is_freed_without_the_garbage_collector(night):
+    gc.disable()
+    try:
+        shown = night_of(STATION, night=night, contours=(1e-3,), usable=True, radius=123e3)
+        areas = [weakref.ref(region.area) for region in regions_of(shown.result)]
+        del shown
+        STORE.clear()
+        assert areas and not any(area() for area in areas)
+    finally:
+        gc.enable()
 
 
 def test_a_buried_receiver_has_the_fading_zone_of_the_surface():

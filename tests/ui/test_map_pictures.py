@@ -154,7 +154,7 @@ def test_many_contours_share_the_colours_that_can_be_told_apart():
 
 def test_a_level_that_is_nowhere_reached_has_no_band():
     area = coverage((5e-4, 2e-3, 5e-3)).result
-    capped = replace(area, level=np.minimum(area.level, 70.0), regions={})  # 3.2 mV/m
+    capped = replace(area, level=np.minimum(area.level, 70.0))  # 3.2 mV/m
     assert field_bands(capped, 50e3).labels == ["0.5", "2"]
 
 

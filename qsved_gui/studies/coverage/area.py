@@ -32,6 +32,7 @@ from qsved_gui.studies.coverage.settings import CoverageSettings
 from qsved_gui.studies.jobs import Job, Progress
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.routes import Route
+from qsved_gui.studies.spans import Span
 from qsved_gui.studies.terrain_around import Change, TerrainAround, without_terrain
 
 # The grid's step in ln(distance). Levels in dB are so straight over it that a contour is right to 0.02 %.
@@ -81,8 +82,10 @@ class Area:
     at_boundaries: list[Radial]
     # Why the model goes no farther, where that sets the radius or leaves a gap; else empty.
     limit: str
-    # The regions that regions.py has made so far, by their level in V/m; None is the usable area.
-    regions: dict[float | None, Any] = field(default_factory=dict, repr=False)
+    # What regions.py has traced so far, by the level in V/m; None is the usable area. The regions themselves
+    # are not kept: they refer to the area, and only a rare full collection would free such a cycle.
+    traced_spans: dict[float | None, list[list[Span]]] = field(default_factory=dict, init=False, repr=False)
+    traced_shapes: dict[float | None, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def radius(self) -> float:

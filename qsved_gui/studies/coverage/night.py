@@ -91,10 +91,10 @@ def _distances(first: float, last: float) -> Real:
 
 def _sky_area(ground: Area, settings: CoverageSettings) -> Area:
     """The sky wave on the bearings of `ground`, as an area whose contours are those of the sky."""
-    radius, bearing = settings.radius or MAP_REACH, ground.bearing[:, np.newaxis]
+    radius = settings.radius or MAP_REACH
     distance = _distances(min(_NEAREST_SKY, radius / 2), radius)
-    level = _sky_level(ground.site, settings, bearing, distance)
-    area = Area(
+    level = _sky_level(ground.site, settings, ground.bearing[:, np.newaxis], distance)
+    return Area(
         site=ground.site,
         receiver=ground.receiver,
         settings=settings.changed(contours=settings.sky_contours, usable=False),
@@ -108,9 +108,6 @@ def _sky_area(ground: Area, settings: CoverageSettings) -> Area:
         at_boundaries=[Radial(*np.empty((3, 0)))] * ground.bearing.size,
         limit="" if settings.radius else _MAP_END,
     )
-    beyond = _sky_level(ground.site, settings, bearing, _distances(radius, MAP_REACH)).max(axis=1)
-    area.regions.update({field: _SkyContour(area, field, beyond) for field in settings.sky_contours})
-    return area
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,6 +190,14 @@ class Night:
         return _sky_area(self.ground, self.settings)
 
     @cached_property
+    def sky_contours(self) -> list[Region]:
+        sky, settings = self.sky, self.settings
+        beyond = _sky_level(
+            self.site, settings, sky.bearing[:, np.newaxis], _distances(sky.radius, MAP_REACH)
+        )
+        return [_SkyContour(sky, field, beyond.max(axis=1)) for field in settings.sky_contours]
+
+    @cached_property
     def fading_zone(self) -> FadingZone:
         return FadingZone(self.ground, None, self.sky)
 
@@ -209,4 +214,4 @@ def regions_of(coverage: Coverage) -> list[Region]:
     """All that is outlined. At night: the sky wave's contours, the fading zone, and any usable area."""
     if isinstance(coverage, Area):
         return chosen_regions(coverage)
-    return [*chosen_regions(coverage.sky), coverage.fading_zone, *chosen_regions(coverage.ground)]
+    return [*coverage.sky_contours, coverage.fading_zone, *chosen_regions(coverage.ground)]

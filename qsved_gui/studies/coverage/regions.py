@@ -42,16 +42,22 @@ class Region:
         """In dB, at each sample: positive inside, and NaN where the model ends."""
         return samples.headroom if self.level is None else samples.level - level_of(self.level)
 
-    @cached_property
+    @property
     def spans(self) -> list[list[Span]]:
         """For each bearing, the stretches in m that lie inside."""
-        radials = map(self.area.radial, range(self.area.bearing.size))
-        return spans_inside([(radial.distance, self._margin(radial)) for radial in radials])
+        traced = self.area.traced_spans
+        if self.level not in traced:
+            radials = map(self.area.radial, range(self.area.bearing.size))
+            traced[self.level] = spans_inside([(radial.distance, self._margin(radial)) for radial in radials])
+        return traced[self.level]
 
-    @cached_property
+    @property
     def shape(self) -> Any:
         """A MultiPolygon in m east and north, with all islands and holes. It passes through `spans`."""
-        return outline(self.area, self.spans)
+        traced = self.area.traced_shapes
+        if self.level not in traced:
+            traced[self.level] = outline(self.area, self.spans)
+        return traced[self.level]
 
     @cached_property
     def reach(self) -> Real:
@@ -193,12 +199,7 @@ def doubtful_shape(area: Area) -> Any:
     return shapely.transform(shapely.segmentize(polygons, _LONGEST_ARC), _on_map)
 
 
-def region_of(area: Area, level: float | None) -> Region:
-    """The region of `level`, in V/m. The area keeps it, so that its outline is traced only once."""
-    return area.regions.setdefault(level, Region(area, level))
-
-
 def chosen_regions(area: Area) -> list[Region]:
     """The contours, and the usable area if that is wanted."""
-    contours = [region_of(area, level) for level in area.settings.contours]
-    return [*contours, region_of(area, None)] if area.settings.usable else contours
+    contours = [Region(area, level) for level in area.settings.contours]
+    return [*contours, Region(area, None)] if area.settings.usable else contours
