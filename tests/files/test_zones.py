@@ -1,6 +1,5 @@
 """Zones from map files: their ground, their shapes, their questions, and those that have no effect."""
 
-import csv
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -19,6 +18,7 @@ from qsved_gui.inputs.site import Site
 from qsved_gui.physics.errors import InputError
 from qsved_gui.studies.ground_map import FIRST_ZONE, kinds_at
 from qsved_gui.studies.idle_zones import idle_zone_warnings
+from tests.csv_rows import csv_rows
 from tests.files.map_samples import box, collection, feature, kml, kml_polygon
 
 SITE = Site(latitude=50.0, longitude=10.0, conductivity=6e-3, permittivity=15.0)
@@ -222,7 +222,7 @@ def test_a_zone_without_effect_is_named_with_the_reason(boxes, limits, warning):
 
 def distances(qsved, *flags):
     qsved(COVERAGE, "--csv", "out.csv", *flags)
-    rows = csv.DictReader(Path("out.csv").read_text("utf-8-sig").splitlines())
+    rows = csv_rows("out.csv")
     return [float(row["distance_m"]) for row in rows]
 
 

@@ -1,6 +1,5 @@
 """The standard pattern, its augmentations and tables, against the regulation's worked example."""
 
-import csv
 import json
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.survey.settings import SurveySettings
 from qsved_gui.studies.survey.usable_range import find_usable_range
+from tests.csv_rows import csv_rows
 from tests.licence import (
     ARRAY_FLAGS,
     AUGMENT_FLAGS,
@@ -71,10 +71,6 @@ def towards(transmitter, bearing, elevation=0.0):
     return 1e3 * gateway.field_towards(Cases(site_with(transmitter)).source, bearing, elevation)
 
 
-def rows_of(path):
-    return list(csv.DictReader(Path(path).read_text(encoding="utf-8-sig").splitlines()))
-
-
 def shown(transmitter, **changes):
     return finish(pattern_request(Project(site_with(transmitter)).updated(changes)).job())
 
@@ -88,7 +84,7 @@ def test_the_fields_of_the_regulations_tables(kind):
 @pytest.mark.parametrize("kind", TABLES)
 def test_the_command_writes_the_chosen_pattern_at_an_elevation(qsved, kind):
     text = qsved(f"sweep --view pattern {EXAMPLE} {FLAGS[kind]} --elevation 30 --csv a.csv")
-    rows = rows_of("a.csv")
+    rows = csv_rows("a.csv")
     found = [1e3 * float(rows[bearing]["field_at_1km_v_per_m"]) for bearing in BEARINGS]
     assert found == pytest.approx([row[1] for row in TABLES[kind]], abs=0.01)
     assert rows[0]["array_pattern"].startswith(kind) and f"\n{kind.capitalize()}" in text
@@ -139,7 +135,7 @@ def test_an_augmentation_reaches_across_north_and_may_lower_the_standard_pattern
 
 def test_contours_of_the_standard_pattern_meet_the_regulators_curves(qsved):
     text = qsved(f"coverage {EXAMPLE} {GROUND} {STANDARD_FLAGS} --contour 0.5mV/m --csv a.csv")
-    rows = rows_of("a.csv")
+    rows = csv_rows("a.csv")
     found = [float(rows[bearing]["distance_m"]) / 1e3 for bearing in BEARINGS]
     assert found == pytest.approx([24.8, 134.1, 21.9, 44.7], rel=0.02)
     assert "standard pattern" in text and rows[0]["array_pattern"] == "standard"
@@ -149,7 +145,7 @@ def test_contours_of_the_standard_pattern_meet_the_regulators_curves(qsved):
 def test_a_sectionalized_tower_serves_the_theoretical_contour(qsved):
     text = qsved(f"coverage {EXAMPLE} {GROUND} --contour 0.5mV/m --csv a.csv")
     qsved(f"coverage {ONE_SECTION} {GROUND} --contour 0.5mV/m --csv b.csv")
-    sectioned, plain = (float(rows_of(name)[105]["distance_m"]) for name in ("a.csv", "b.csv"))
+    sectioned, plain = (float(csv_rows(name)[105]["distance_m"]) for name in ("a.csv", "b.csv"))
     assert (
         sectioned == pytest.approx(plain, rel=0.01)
         and "theoretical pattern" in text
@@ -257,7 +253,7 @@ def test_the_nominal_power_sets_the_size_only_where_nothing_else_does(qsved):
     lost = np.sum((323.6 * np.array([1, 1.89, 1]) / 59.958 / forms) ** 2) / 1e3
     for flags, rms in (("", 0.685 * (5 / (radiated + lost)) ** 0.5), ("--field-at-1km 685mV/m", 0.685)):
         qsved(f"sweep --view pattern {ARRAY_FLAGS} --nominal-power 5kW {flags} --csv a.csv")
-        assert float(rows_of("a.csv")[0]["rms_field_at_1km_v_per_m"]) == pytest.approx(rms, rel=1e-4)
+        assert float(csv_rows("a.csv")[0]["rms_field_at_1km_v_per_m"]) == pytest.approx(rms, rel=1e-4)
 
 
 def test_a_table_gives_the_contour_of_a_point_source_on_each_bearing(qsved):
@@ -265,7 +261,7 @@ def test_a_table_gives_the_contour_of_a_point_source_on_each_bearing(qsved):
         "Azimuth (deg),Field (mV/m at 1 km)\n0,28.86\n105,1286.78\n180,0\n235,23.48\n300,100\n"
     )
     text = qsved(f"coverage --frequency 1MHz {GROUND} --pattern-table a.csv --contour 0.5mV/m --csv b.csv")
-    rows = rows_of("b.csv")
+    rows = csv_rows("b.csv")
     found = [float(rows[bearing]["distance_m"]) / 1e3 for bearing in BEARINGS[:3]]
     assert found == pytest.approx([24.8, 134.1, 21.9], rel=0.02)
     assert "tabulated pattern" in text and "105° apart" in text and "Taken from a.csv" in qsved.remarks
@@ -274,7 +270,7 @@ def test_a_table_gives_the_contour_of_a_point_source_on_each_bearing(qsved):
 def test_the_map_reaches_as_far_as_a_narrow_lobe(qsved):
     Path("a.csv").write_text("Bearing,mV/m\n0,50\n104,50\n105,1286.78\n106,50\n180,50\n270,50\n")
     qsved(f"coverage --frequency 1MHz {GROUND} --pattern-table a.csv --contour 0.5mV/m --csv b.csv")
-    assert float(rows_of("b.csv")[105]["distance_m"]) == pytest.approx(134.1e3, rel=0.02)
+    assert float(csv_rows("b.csv")[105]["distance_m"]) == pytest.approx(134.1e3, rel=0.02)
 
 
 def test_a_survey_of_a_sectionalized_tower_starts_in_its_far_field():

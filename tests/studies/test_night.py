@@ -1,6 +1,5 @@
 """Coverage at night: the sky wave's contours, the fading zone, and their files."""
 
-import csv
 import gc
 import json
 import re
@@ -31,6 +30,7 @@ from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.coverage.night import FadingZone, regions_of
 from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
+from tests.csv_rows import csv_rows
 from tests.pdf import pdf_text
 from tests.studies.test_coverage import area_of, geodesic_area
 
@@ -58,10 +58,6 @@ def lead(site, distance, bearing, percent=50):
     """By how many dB the ground wave exceeds the sky wave."""
     ground = abs(Cases(site, {"distance": distance}, bearing).solve().e_z)
     return 20 * np.log10(ground / sky(site, distance, bearing, percent))
-
-
-def rows_of(name):
-    return list(csv.DictReader(Path(name).read_text(encoding="utf-8-sig").splitlines()))
 
 
 def test_the_days_warning_starts_where_a_fading_zone_of_10_db_does():
@@ -179,7 +175,7 @@ def test_every_export_has_the_rings_and_says_what_they_rest_on(qsved):
     features = json.loads(Path("a.json").read_text(encoding="utf-8"))["features"]
     assert [feature["properties"]["name"] for feature in features] == names
     assert [mark.name for mark in find_all(KML.parse("a.kml"), of_type=Placemark)] == names
-    rows = rows_of("a.csv")
+    rows = csv_rows("a.csv")
     assert [row["contour"] for row in rows[::8]] == names
     assert 0 < float(rows[4]["nearest_distance_m"]) < float(rows[4]["distance_m"])
     texts = [Path(f"a.{kind}").read_text(encoding="utf-8") for kind in ("csv", "kml", "json", "svg")]
@@ -194,7 +190,7 @@ def test_the_usable_area_has_the_noise_of_the_night_and_a_plan_keeps_the_day(qsv
     save_project("a.qsved", project)
     assert "noise by night" in qsved("coverage a.qsved --csv night.csv")
     assert "noise by day" in qsved("coverage a.qsved --no-night --csv day.csv")
-    night, day = (float(rows_of(f"{name}.csv")[-1]["distance_m"]) for name in ("night", "day"))
+    night, day = (float(csv_rows(f"{name}.csv")[-1]["distance_m"]) for name in ("night", "day"))
     assert night < day
     assert "2 mV/m contour" in qsved("plan a.qsved --view stations --bearings 8")
 

@@ -27,6 +27,7 @@ from qsved_gui.studies.survey.hours import readable_hours
 from qsved_gui.studies.survey.settings import StationSettings, SurveySettings
 from qsved_gui.studies.survey.stations import place_stations
 from qsved_gui.studies.survey.usable_range import find_usable_range
+from tests.csv_rows import csv_rows
 
 BOULDER, SYDNEY = (40.0, -105.0), (-34.0, 151.0)
 NOISE = "noise --frequency 1MHz --latitude 40 --longitude -105"
@@ -251,7 +252,7 @@ def test_a_sheet_says_where_and_when_and_still_reads_back(qsved):
     assert "can be read" in qsved(
         "plan a.qsved --month 7 --utc-hour 18 --terrain hill.csv --csv a.csv --gpx a.gpx"
     )
-    rows = list(csv.DictReader(Path("a.csv").read_text(encoding="utf-8-sig").splitlines()))
+    rows = csv_rows("a.csv")
     last = rows[11]  # 10 km to the north
     assert float(last["elevation_m"]) == 1520 and "<ele>1520.0</ele>" in Path("a.gpx").read_text(
         encoding="utf-8"

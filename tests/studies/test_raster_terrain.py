@@ -22,6 +22,7 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.project import Project
 from qsved_gui.studies.routes import elevations_at, route_of
 from qsved_gui.studies.survey.prediction import predict_radials
+from tests.csv_rows import csv_rows
 from tests.raster_samples import LATITUDE, LONGITUDE, NORTH, STEP, WEST, jacksboro, rasters_at, write_tiff
 
 GROUND = "--frequency 1MHz --conductivity 3mS/m --permittivity 13"
@@ -112,8 +113,7 @@ def test_the_fit_finds_the_ground_under_the_hills_on_bearings_between_whole_degr
     line = f"fit readings.csv --frequency 1MHz --permittivity 13 {POSITION} --csv fit.csv --json"
     result = json.loads(qsved(f"{line} --dem", dem))
     assert result["conductivity_s_per_m"] == pytest.approx(3e-3, rel=0.01)
-    with Path("fit.csv").open(encoding="utf-8-sig") as stream:
-        assert max(abs(float(row["residual_db"])) for row in csv.DictReader(stream)) < 0.05
+    assert max(abs(float(row["residual_db"])) for row in csv_rows("fit.csv")) < 0.05
     write_readings([40.5], with_bearing=False)
     assert "line 2 needs a bearing" in qsved(f"{line} --force --dem", dem, status=2)
 

@@ -1,9 +1,7 @@
 """The sky wave at one point and along a sweep, and the warnings that rest on it."""
 
-import csv
 import json
 import math
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,6 +21,7 @@ from qsved_gui.studies.jobs import finish
 from qsved_gui.studies.receiver import Receiver
 from qsved_gui.studies.survey.prediction import predict
 from qsved_gui.studies.survey.settings import SurveySettings
+from tests.csv_rows import csv_rows
 
 SPHERE = Geodesic(111.18e3 * 180 / math.pi, 0.0)
 # The example of 47 CFR 73.185(d).
@@ -140,7 +139,7 @@ def test_a_sky_wave_that_cannot_be_given_is_refused(qsved, line, cause):
 def test_a_sweep_has_the_sky_wave_of_field_and_none_outside_the_band(qsved):
     line = f"--ground land --field-at-1km 260mV/m --distance 724km {PLACE} --sky-wave"
     printed = qsved(f"sweep --view fields {line} --from 100kHz --to 1MHz --points 3 --csv a.csv")
-    low, _, high = csv.DictReader(Path("a.csv").read_text(encoding="utf-8-sig").splitlines())
+    low, _, high = csv_rows("a.csv")
     point = json.loads(qsved(f"field {line} --frequency 1MHz --json"))
     assert float(high["sky_wave_10_v_per_m"]) == pytest.approx(point["sky_wave_10_v_per_m"])
     loop, e_z, h_phi = (
