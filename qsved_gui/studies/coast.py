@@ -66,8 +66,8 @@ class Coast(NamedTuple):
 
 def shapes_size(*arrays: Any) -> int:
     """The bytes of arrays of geometries, for the cache, which cannot see inside them."""
-    shapes = np.concatenate(arrays)
-    return _SHAPE_BYTES * shapes.size + _POINT_BYTES * int(shapely.get_num_coordinates(shapes).sum())
+    points = sum(int(shapely.get_num_coordinates(shapes).sum()) for shapes in arrays)
+    return _SHAPE_BYTES * sum(map(len, arrays)) + _POINT_BYTES * points
 
 
 class _World(NamedTuple):
