@@ -10,6 +10,7 @@ import shutil
 from operator import attrgetter
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from qsved_gui import physics
@@ -83,6 +84,24 @@ def agree(cell, released, tolerance):
         return cell == released
 
 
+def with_the_arrays_phase(row):
+    """Corrects a row of the sweep of format-2.qsved, in which 1.1 gave the formulas no phase of the array."""
+    # Its second tower has the ratio 0.8 and the phase −95°, and stands 240 m away, 10° off the bearing.
+    lead = 2 * np.pi * 3e5 / 299792458 * 240 * np.cos(np.radians(10)) - np.radians(95)
+    turn, corrected = np.exp(1j * np.angle(1 + 0.8 * np.exp(1j * lead))), dict(row)
+    for name, unit in (("e_rho", "v_per_m"), ("e_z", "v_per_m"), ("h_phi", "a_per_m")):
+        for formula in ("zeroth_order", "second_order"):
+            exact, released = (
+                complex(*(float(row[f"{name}_{model}_{part}_{unit}"]) for part in ("re", "im")))
+                for model in ("exact", formula)
+            )
+            value = complex(turn * released)
+            corrected[f"{name}_{formula}_re_{unit}"] = str(value.real)
+            corrected[f"{name}_{formula}_im_{unit}"] = str(value.imag)
+            corrected[f"{name}_{formula}_complex_error_percent"] = str(100 * abs(value / exact - 1))
+    return corrected
+
+
 @pytest.mark.parametrize(("version", "line"), released("runs"))
 def test_each_command_keeps_its_keys_its_columns_and_its_results(qsved, version, line):
     for project in DATA.glob("format-*.qsved"):
@@ -100,6 +119,8 @@ def test_each_command_keeps_its_keys_its_columns_and_its_results(qsved, version,
         with Path("out.csv").open(encoding="utf-8-sig", newline="") as stream:
             rows = list(csv.DictReader(stream))
         expected, row = run["middle_row"], rows[len(rows) // 2]
+        if line == "sweep format-2.qsved --csv out.csv":
+            expected = with_the_arrays_phase(expected)
         assert len(rows) == run["rows"] and [name for name in row if name in expected] == list(expected)
         if "contour" in expected:  # a label for people, whose prefix may change
             assert len({parse(cells["contour"], ELECTRIC_FIELD) for cells in (row, expected)}) == 1

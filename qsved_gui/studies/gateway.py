@@ -293,6 +293,11 @@ def pattern(source: Source, bearing: ArrayLike) -> Real:
     return field_towards(source, bearing) / field_at_1km(source.moment, np.asarray(source.frequency))
 
 
+def phase_lead(source: Source, bearing: ArrayLike) -> Any:
+    """The radians by which the far field on `bearing`, in degrees, leads that of a dipole at the origin."""
+    return np.angle(antenna.pattern(source.frequency, source.masts, bearing)) if source.masts else 0.0
+
+
 def depends_on_bearing(source: Source) -> bool:
     """Whether the source may radiate differently by bearing: it has a pattern, or a mast off the origin."""
     return bool(source.far_field or np.any(spread(source)))

@@ -13,6 +13,7 @@ from qsved_gui.inputs.transmitter import Transmitter
 from qsved_gui.physics.errors import InputError
 from qsved_gui.presentation.fields.pattern import pattern_request
 from qsved_gui.presentation.survey.tables import station_sheet
+from qsved_gui.studies.accuracy.comparison import compare
 from qsved_gui.studies.cases import Cases
 from qsved_gui.studies.fit.settings import FitSettings
 from qsved_gui.studies.fit.study import run_fit
@@ -38,6 +39,12 @@ def closed_form(length, distance):
     slant = np.hypot(distance, length)
     waves = np.exp(-1j * K0 * slant) / slant - np.cos(K0 * length) * np.exp(-1j * K0 * distance) / distance
     return -1j * ETA0 / (2 * np.pi) * waves
+
+
+@pytest.mark.parametrize("bearing", [0.0, 90.0, 200.0])
+def test_nortons_formula_for_an_array_has_the_phase_of_its_far_field(bearing):
+    comparison = finish(compare(Cases(ARRAY, {"distance": np.array([[1e4, 2e4]])}, bearing), "top-layer"))
+    assert comparison.error("norton", "e_z", "complex").max() < 10
 
 
 @pytest.mark.parametrize(("height", "millivolts"), [("90deg", 314), ("180deg", 380), ("1m", 299.85)])

@@ -134,7 +134,8 @@ def _formula_fields(cases: Cases, model: str, formula_ground: str) -> Phasors:
     # Straight above the source, two points on the surface would coincide.
     undefined = (distance < nearest) | np.isnan(source.moment)
     nothing = complex(np.nan, np.nan)
-    return Phasors(*(np.where(undefined, nothing, getattr(result, name)) for name in COMPONENTS))
+    turn = np.exp(1j * gateway.phase_lead(source, cases.bearing))
+    return Phasors(*(np.where(undefined, nothing, turn * getattr(result, name)) for name in COMPONENTS))
 
 
 class _Models(dict[str, Phasors]):
