@@ -135,20 +135,15 @@ def _implied(options: argparse.Namespace, project: Project) -> dict[str, Any]:
 
 def _project(options: argparse.Namespace) -> Project:
     """The project to fit: its readings, and the flags applied to its site and its settings."""
-    # --path-method is for the fitted sections if there are any, and else for the site's path. So it is taken
-    # out of the options until that is known.
-    method = flags.given(options, _METHOD)
-    vars(options)[_METHOD] = None
     project, from_project = importing.project_with_readings(options)
     source_given = bool(flags.among_given(options, SOURCE))
     project = flags.apply_flags(project, options, _FIT, _implied(options, project))
-    if project.fit.has_sections:
+    # --path-method is for the fitted sections if there are any, and else for the site's path.
+    if project.fit.has_sections and (method := flags.given(options, _METHOD)):
         with naming("--path-method"):
-            chosen = project.describe(_METHOD).parse(method) if method else project.fit.section_method
+            chosen = project.describe(_METHOD).parse(method)
         project = project.updated({"fit.section_method": chosen})
-    else:
-        vars(options)[_METHOD] = method
-    project = apply_site(project, options)
+    project = apply_site(project, options, leaves_method=project.fit.has_sections)
     if not from_project and project.fit.known_source and not source_given:
         raise InputError(
             "--known-source needs the source: give --field-at-1km, --power, --moment or the antenna"

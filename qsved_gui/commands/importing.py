@@ -83,7 +83,7 @@ def project_with_readings(options: argparse.Namespace) -> Start:
         flags.refuse(options, _CLOCK | _OVERRULE, reason)
         options.accounts += readings_account(project.fit.readings).sentences(most_named=100)
         return Start(project, from_project)
-    site = apply_site(project, options).site
+    site = apply_site(project, options, leaves_method=True).site
     imported = _import(options, paths, site)
     if (
         not from_project
