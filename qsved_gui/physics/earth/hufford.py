@@ -86,7 +86,7 @@ class _Equation:
         self.k0, self.curvature = mesh.wave.k0, mesh.wave.curvature
         # What the plane waves may miss. It falls with the order, so that two orders check them too, and with
         # the earth's shadow, where W is what is left of terms that are up to exp(2x) times as large.
-        shadow = mesh.end[-1] * np.cbrt(self.k0 * self.curvature**2 / 2)
+        shadow = mesh.end[-1] * mesh.wave.x_per_metre
         self.tolerance = max(10.0 ** (-1.5 * order) * math.exp(-2 * max(shadow - 1, 0.0)), 1e-15)
         self.real: Any = np.float32 if rough and self.tolerance > _SINGLE_PRECISION else np.float64
         self.complex = np.result_type(self.real, 1j)

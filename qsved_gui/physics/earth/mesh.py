@@ -34,6 +34,11 @@ class Wave(NamedTuple):
         """k0·height²/2 of the highest dipole, in m."""
         return self.k0 * float(self.heights.max()) ** 2 / 2
 
+    @property
+    def x_per_metre(self) -> float:
+        """Fock's x for each m of distance: (k0·curvature²/2)^(1/3). It is 0 on flat earth."""
+        return float(np.cbrt(self.k0 * self.curvature**2 / 2))
+
 
 class Track(NamedTuple):
     """One path with terrain, and the places on it at which W is wanted. Lengths are in m."""
@@ -95,7 +100,7 @@ def panels(tracks: Sequence[Track], wave: Wave) -> Mesh:
     steepest = (np.abs(slope) + np.sqrt(spans @ slope**2 / length)).max(axis=1)
     longest = 2 * _TURN / (k0 * (steepest + curvature * length / 2 + 1e-30) ** 2)
     if curvature:
-        longest = np.minimum(longest, _FOCK_LENGTH / np.cbrt(k0 * curvature**2 / 2))
+        longest = np.minimum(longest, _FOCK_LENGTH / wave.x_per_metre)
     # A trapped wave slips by k0·|Δ|²/2 per metre, for as long as it lives.
     trapped = impedance.imag > np.abs(impedance.real)
     life = np.where(trapped, _TRAPPED_LIFE / (k0 * np.abs(impedance.real * impedance.imag) + 1e-30), 0.0)

@@ -224,7 +224,7 @@ def _batches(tracks: Sequence[Track], wave: Wave) -> Iterator[Sequence[Track]]:
     or while its tracks differ much in length.
     """
     shortest, longest = min(map(_length, tracks)), max(map(_length, tracks))
-    in_deep_shadow = longest * np.cbrt(wave.k0 * wave.curvature**2 / 2) > _DEEP_SHADOW
+    in_deep_shadow = longest * wave.x_per_metre > _DEEP_SHADOW
 
     def work(batch: Sequence[Track]) -> int:
         breaks = breaks_of(batch).size
